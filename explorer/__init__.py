@@ -1,0 +1,1 @@
+"""Fishery Explorer."""
