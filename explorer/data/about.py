@@ -1,0 +1,31 @@
+"""What is known of a table besides its cells."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+_EDITED = " (edited)"
+
+
+@dataclass(frozen=True)
+class About:
+    """Where data came from and, for a simulated stock, the truth behind them.
+
+    `name` is the name in the catalogue, and empty for a user's own or edited data. `schema` names
+    the Schema that the data suit, and `settings` holds parameter values that suit them.
+    """
+
+    name: str = ""
+    title: str = ""
+    kind: Literal["real", "reconstructed", "simulated", "own"] = "own"
+    source: str = ""
+    description: str = ""
+    units: Mapping[str, str] = field(default_factory=dict)
+    schema: str = ""
+    settings: Mapping[str, float | str] = field(default_factory=dict)
+    truth: Mapping[str, float] = field(default_factory=dict)
+    true_series: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
+
+    def edited(self) -> "About":
+        """The same origin, no longer passing for the catalogue's dataset."""
+        return replace(self, name="", title=self.title.removesuffix(_EDITED) + _EDITED)

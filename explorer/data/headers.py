@@ -1,0 +1,66 @@
+"""The words of a header: its name, its unit, and what it says the column is."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+YEAR_NAMES = ("year", "years", "yr", "yrs", "ano", "anos", "anio", "anno", "annee", "annees")
+
+_MEASURES = (
+    "t|mt|kt|kg|kgs|g|lb|lbs|tons?|tonnes?|toneladas?|tm|cm|mm|"
+    "thousands?|millions?|miles|millones|milliers|milhares|milhoes"
+)
+_UNIT_WORD = re.compile(rf"\b(?:{_MEASURES}|per|000s?|numbers?|units?|relative|yyyy|hours|days)\b")
+_BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\W*")
+_SUFFIXED = re.compile(
+    rf"(.+?)(?:[ _.,]+(?:in|en|em))?[ _.,]+((?:'?000 ?|1000 ?)?(?:{_MEASURES})(?:/\w+)?)\.?",
+    re.IGNORECASE,
+)
+_YEARLY = re.compile(r"\b(?:per|por|par|by) (?:year|yr|y|ano|an|annee)\b")
+
+
+def words(text: str) -> str:
+    """Lower-case words without accents, one space apart: 'AñoCaptura_2' is 'ano captura 2'."""
+    text = unicodedata.normalize("NFKD", text[:200].replace("/", " per "))
+    text = "".join(letter for letter in text if not unicodedata.combining(letter))
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).casefold()
+    return " ".join(_YEARLY.sub("", " ".join(re.findall(r"[^\W\d_]+|\d+", text))).split())
+
+
+def mention(text: str, phrases: Iterable[str]) -> str | None:
+    """The longest of the phrases that stands, as whole words, in text already made into words."""
+    return max((each for each in phrases if f" {each} " in f" {text} "), key=len, default=None)
+
+
+def is_year_name(header: str) -> bool:
+    return mention(words(split_unit(header)[0]), YEAR_NAMES) is not None
+
+
+def split_unit(header: str) -> tuple[str, str]:
+    """'Catch (t)', 'catch_t' and 'Catch in t' are each a name and a unit."""
+    if len(header) < 200:
+        match = _BRACKETED.fullmatch(header) or _SUFFIXED.fullmatch(header)
+        if match and match[1]:
+            return match[1], match[2].strip()
+    return header, ""
+
+
+def is_unit(text: str) -> bool:
+    """Whether a cell holds a unit and no name."""
+    bracketed = text.startswith(("(", "[")) and text.endswith((")", "]"))
+    return bracketed or bool(_UNIT_WORD.match(words(text).removeprefix("1000 ")))
+
+
+def unique(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
+    """Number the repeats: 'Year', 'Year 2'."""
+    seen = set(taken)
+    counts: dict[str, int] = {}
+    result = []
+    for name in names:
+        candidate = name
+        while candidate in seen:
+            counts[name] = counts.get(name, 1) + 1
+            candidate = f"{name} {counts[name]}"
+        seen.add(candidate)
+        result.append(candidate)
+    return result

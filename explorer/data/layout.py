@@ -1,0 +1,263 @@
+"""Find the table on a sheet: its header and body, among titles, units, totals and footnotes."""
+
+import re
+from dataclasses import dataclass, replace
+from itertools import pairwise, zip_longest
+
+from explorer.data.errors import InputError
+from explorer.data.grid import Cell, Grid, Row, quote, show
+from explorer.data.headers import is_unit, is_year_name, words
+from explorer.data.numerals import are_years, calendar_year, is_missing, is_value, to_number
+
+_SAMPLE_ROWS = 300
+_SUMMARY = re.compile(
+    r"(grand |sub ?)?(totals?|totale?s|totaux|sum|suma|soma|somme|mean|average|avg|media|promedio"
+    r"|moyenne|median|min|max|minimum|maximum|sd)\b"
+)
+_RULE = re.compile(r"[-=_:+~ ]*")
+_COMMENT = re.compile(r"#(?!N/[AD]|NV|[A-Z/0]+[!?])|//|%")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`body` lists the rows of `grid` that hold data. `headers` is empty if there are none."""
+
+    grid: Grid
+    headers: tuple[str, ...]
+    body: tuple[int, ...]
+    notes: tuple[str, ...]
+
+
+def find_layout(grid: Grid) -> Layout:
+    notes = list(grid.notes)
+    if turned := _turned(grid):
+        grid = turned
+        notes.append("The years run across the top: read each row as a series.")
+    filled = [position for position, row in enumerate(grid.rows) if not _is_blank(row)]
+    live = [position for position in filled if not _is_comment(grid.rows[position])]
+    numeric = _numeric_columns([grid.rows[position] for position in live[:_SAMPLE_ROWS]])
+    start = _first_data_row(grid, live, numeric)
+    above = [position for position in filled if position < start]
+    headers = _headers(grid, above, numeric)
+    body, asides = _body(grid, [position for position in live if position >= start], numeric)
+    _refuse_second_table(grid, asides, body, headers)
+    if asides:
+        text = " ".join(show(cell) for cell in grid.rows[asides[0]])
+        others = f" and {len(asides) - 1} more like it" if len(asides) > 1 else ""
+        notes.append(f"Left out {grid.line(asides[0])} ({quote(text)}){others}: not data.")
+    if grid.origin == "text" and not grid.turned:
+        headers = _fit_headers(grid, headers, body)
+        short = [position for position in body if len(grid.rows[position]) < len(headers)]
+        if short and grid.separator == " ":
+            notes.append(
+                f"Some rows are short (first, {grid.line(short[0])}): took their last values "
+                "to be the missing ones. Write NA for a missing value to be sure."
+            )
+    return Layout(grid, headers, tuple(body), tuple(notes))
+
+
+def _at(row: Row, column: int) -> Cell:
+    return row[column] if column < len(row) else ""
+
+
+def _is_text(cell: Cell) -> bool:
+    return not is_missing(cell) and not is_value(cell)
+
+
+def _is_blank(row: Row) -> bool:
+    return all(
+        isinstance(cell, str) and (_RULE.fullmatch(cell) or is_missing(cell)) for cell in row
+    )
+
+
+def _is_comment(row: Row) -> bool:
+    return isinstance(row[0], str) and bool(_COMMENT.match(row[0]))
+
+
+def _turned(grid: Grid) -> Grid | None:
+    """The grid on its side, from its row of years down, if the years run across."""
+    for position, row in enumerate(grid.rows[:30]):
+        values = [cell for cell in row if is_value(cell)]
+        if len(values) >= 3 and all(map(calendar_year, values)) and are_years(values):
+            below = grid.rows[position : position + _SAMPLE_ROWS]
+            if any(map(are_years, zip_longest(*below, fillvalue=""))):
+                return None
+            rows = [
+                row
+                if i >= position and any(map(is_value, row[1:])) and not _is_comment(row)
+                else ()
+                for i, row in enumerate(grid.rows)
+            ]
+            # The corner labels the series as often as it labels the years.
+            first = rows[position].index(values[0])
+            if first:
+                rows[position] = ("year", *[""] * (first - 1), *rows[position][first:])
+            return replace(grid, rows=tuple(zip_longest(*rows, fillvalue="")), turned=True)
+    return None
+
+
+def _numeric_columns(rows: list[Row]) -> list[int]:
+    mostly_values = [row for row in rows if sum(map(is_value, row)) > sum(map(_is_text, row))]
+    rows = mostly_values or [row for row in rows if any(map(is_value, row))]
+    return [
+        position
+        for position, cells in enumerate(zip_longest(*rows, fillvalue=""))
+        if sum(map(is_value, cells)) > sum(map(_is_text, cells))
+    ]
+
+
+def _is_data(row: Row, numeric: list[int]) -> bool:
+    """Whether a row is data, perhaps mistyped, rather than words that happen to hold a number."""
+    cells = [_at(row, column) for column in numeric]
+    if _is_text(cells[0]):
+        typo = bool(re.search(r"\d", show(cells[0])))
+        return typo and sum(map(is_value, cells)) >= sum(map(_is_text, cells))
+    return any(map(is_value, cells))
+
+
+def _first_data_row(grid: Grid, live: list[int], numeric: list[int]) -> int:
+    rows = [grid.rows[position] for position in live[:_SAMPLE_ROWS]] if numeric else []
+    data = [_is_data(row, numeric) and not _is_numbered_header(row, numeric) for row in rows]
+    for i, is_data in enumerate(data):
+        # A lone number above the header belongs to the title.
+        header_follows = any(
+            not data[j] and any(is_year_name(show(cell)) for cell in rows[j])
+            for j in range(i + 1, min(i + 4, len(rows)))
+        )
+        if is_data and not (header_follows and not all(data[i : i + 3])):
+            return live[i]
+    raise InputError(
+        f"{grid.title} has no rows of numbers. It needs a table with a header and numbers below."
+    )
+
+
+def _is_numbered_header(row: Row, numeric: list[int]) -> bool:
+    """Ages along the top, over an empty corner."""
+    ages = [to_number(_at(row, column), ".") for column in numeric[1:]]
+    known = [age for age in ages if age is not None]
+    rising = len(known) > 2 and all(later == age + 1 for age, later in pairwise(known))
+    return rising and _at(row, numeric[0]) == ""
+
+
+def _headers(grid: Grid, above: list[int], numeric: list[int]) -> tuple[str, ...]:
+    def is_header(row: Row) -> bool:
+        covered = sum(_at(row, column) != "" for column in numeric)
+        return covered >= min(2, len(numeric) - 1) and sum(cell != "" for cell in row) >= min(
+            2, len(numeric) - 1
+        )
+
+    plain = [grid.rows[position] for position in above if not _is_comment(grid.rows[position])]
+    rows = [[" ".join(show(cell).split()) for cell in row] for row in plain[-6:]]
+    units: list[str] = []
+    if len(rows) > 1 and _is_unit_row(rows[-1]):
+        units = [unit.strip("()[]") for unit in rows.pop()]
+    rows = [row for row in rows if is_header(tuple(row))]
+    if not rows and above and _is_comment(last := grid.rows[above[-1]]):
+        uncommented = [show(cell).lstrip("#%/ ") for cell in last]
+        if is_header(tuple(uncommented)) and not is_value(uncommented[0]):
+            rows = [uncommented]
+    if not rows:
+        return ()
+    names = rows[-1]
+    if len(rows) > 1 and grid.separator != " " and _is_upper_header(rows[-2], names):
+        names = _stack(rows[-2], names)
+    if grid.separator == " " and len(units) == len(names) - 1:
+        units.insert(0, "")
+    return tuple(
+        f"{name} ({unit})" if name and not is_missing(unit) else name
+        for name, unit in zip_longest(names, units, fillvalue="")
+    )
+
+
+def _is_unit_row(row: list[str]) -> bool:
+    cells = [cell for cell in row if not is_missing(cell) and not is_year_name(cell)]
+    return 2 * sum(map(is_unit, cells)) >= max(len(cells), 1)
+
+
+def _is_upper_header(upper: list[str], lower: list[str]) -> bool:
+    if any(map(is_year_name, lower)):
+        return not upper[0] and sum(map(bool, upper)) > 1
+    return any(len(cell.split()) < 3 and is_year_name(cell) for cell in upper)
+
+
+def _stack(upper: list[str], lower: list[str]) -> list[str]:
+    """Join two rows of headers, where one upper cell may span several lower ones."""
+    names, spanning = [], ""
+    for top, bottom in zip_longest(upper, lower, fillvalue=""):
+        spanning = top or (spanning if bottom and not is_year_name(spanning) else "")
+        names.append(bottom if is_year_name(bottom) else f"{spanning} {bottom}".strip())
+    return names
+
+
+def _body(grid: Grid, live: list[int], numeric: list[int]) -> tuple[list[int], list[int]]:
+    """Rows of data, and rows to leave out. A doubtful row is data, so that it gets an error."""
+    end = len(live)
+    while end > 1 and _is_footnote(grid.rows[live[end - 1]], numeric):
+        end -= 1
+    body, asides = [], []
+    for position in live[:end]:
+        row = grid.rows[position]
+        lead = row[: numeric[0] + 1]
+        if is_value(_at(row, numeric[0])) and len(lead) == 1:
+            body.append(position)
+        elif any(_SUMMARY.match(words(show(cell))) for cell in lead) and _is_unkeyed(row, numeric):
+            asides.append(position)
+        elif any(is_value(_at(row, column)) for column in numeric):
+            body.append(position)
+        else:
+            asides.append(position)
+    return body, asides + live[end:]
+
+
+def _is_unkeyed(row: Row, numeric: list[int]) -> bool:
+    return calendar_year(_at(row, numeric[0])) is None
+
+
+def _is_footnote(row: Row, numeric: list[int]) -> bool:
+    if not _is_data(row, numeric):
+        return True
+    values, texts = sum(map(is_value, row)), sum(_is_text(_at(row, i)) for i in numeric)
+    numbered = values == 1 and len(show(row[0])) == 1 and texts >= min(2, len(numeric) - 1) > 0
+    return numbered or (texts > 1 and sum(map(_is_text, row)) > 2 * values)
+
+
+def _refuse_second_table(
+    grid: Grid, asides: list[int], body: list[int], headers: tuple[str, ...]
+) -> None:
+    for position in asides:
+        cells = [show(cell) for cell in grid.rows[position] if cell != ""]
+        repeated = all(any(header.startswith(cell) for header in headers) for cell in cells)
+        if body and position < body[-1] and len(cells) > 1 and not repeated:
+            if any(map(is_year_name, cells)):
+                raise InputError(
+                    f"{grid.place(position, 0)}: {quote(' '.join(cells))} starts a second table. "
+                    "Put the tables side by side, or on sheets of their own."
+                )
+
+
+def _fit_headers(grid: Grid, headers: tuple[str, ...], body: list[int]) -> tuple[str, ...]:
+    """Check that the header and the rows of a text file were split alike."""
+    if not headers or not body:
+        return headers
+    rows = [grid.rows[position] for position in body]
+    if all(len(row) == len(headers) + 1 for row in rows) and any(row[-1] for row in rows):
+        # R writes row names with no header above them.
+        named_years = is_year_name(headers[0])
+        first, second = (are_years(row[i] for row in rows) for i in (0, 1))
+        counted = [row[0] for row in rows] == [str(i + 1) for i in range(len(rows))]
+        if (second and not first) if named_years else (first or counted):
+            return ("", *headers)
+    for position, row in zip(body, rows, strict=True):
+        for column in range(len(headers), len(row)):
+            if is_value(row[column]):
+                raise InputError(
+                    f"{grid.place(position, column)}: {quote(row[column])} has no header, as the "
+                    f"row has more cells than the {len(headers)} of the header. Add a header, or "
+                    "look for a separator inside a number."
+                )
+    if grid.separator == " " and len(headers) > (width := max(map(len, rows))):
+        raise InputError(
+            f"{grid.title}: the header {quote(' '.join(headers))} has {len(headers)} words over "
+            f"{width} columns. Make each name one word, or separate the columns with commas."
+        )
+    return headers

@@ -1,0 +1,171 @@
+"""Decide which columns play which roles: the user's choice, then the names, then the order."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from explorer.data.columns import Column, Sheet
+from explorer.data.grid import quote
+from explorer.data.headers import mention, words
+from explorer.data.numerals import are_years
+from explorer.data.roles import Kind, Role, is_commentary, listed
+
+Part = tuple[Sheet, Mapping[str, tuple[str, ...]]]
+
+
+@dataclass
+class Match:
+    """Columns for each role, perhaps incomplete. `problems` say why they cannot be used."""
+
+    sheets: list[Sheet]
+    columns: dict[Role, list[Column]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    lacking: list[Role] = field(default_factory=list)
+    assumed: bool = False
+
+    @property
+    def title(self) -> str:
+        return " and ".join(sheet.grid.title for sheet in self.sheets)
+
+    @property
+    def free(self) -> list[Column]:
+        taken = {column for columns in self.columns.values() for column in columns}
+        return [column for sheet in self.sheets for column in sheet.columns if column not in taken]
+
+
+def match_columns(roles: Sequence[Role], parts: Sequence[Part]) -> Match:
+    match = Match([sheet for sheet, _ in parts], {role: [] for role in roles})
+    chosen = _take_choices(match, roles, parts)
+    open_roles = [role for role in roles if role not in chosen and role.kind is not Kind.YEAR]
+    for role in open_roles:
+        _take_named(match, role)
+    for role in roles:
+        if role.kind is Kind.YEAR:
+            for sheet in match.sheets:
+                _take_years(match, role, sheet)
+        elif role.stand_in and not match.columns[role]:
+            _take_named(match, role.stand_in)
+    for role in open_roles:
+        if role.required and not _is_filled(match, role):
+            _take_unnamed(match, role, roles)
+    for role in roles:
+        if role.required and not _is_filled(match, role):
+            _report_lack(match, role, match.sheets)
+    if unused := [column.header for column in match.free if column.label or not column.is_counter]:
+        match.notes.append(f"Did not use {listed(unused)}.")
+    return match
+
+
+def _is_filled(match: Match, role: Role) -> bool:
+    return bool(match.columns[role] or (role.stand_in and match.columns.get(role.stand_in)))
+
+
+def _report_lack(match: Match, role: Role, sheets: list[Sheet]) -> None:
+    headers = listed(column.header for sheet in sheets for column in sheet.columns)
+    match.lacking.append(role)
+    match.problems.append(
+        f"{' and '.join(sheet.grid.title for sheet in sheets)}: found no {role.label.lower()} "
+        f"column among {headers}. Head one '{role.name}', or choose it "
+        f'(in Python, columns={{"{role.name}": "its header"}}).'
+    )
+
+
+def _take_choices(match: Match, roles: Sequence[Role], parts: Sequence[Part]) -> set[Role]:
+    by_name = {role.name: role for role in roles}
+    chosen = set()
+    for sheet, choices in parts:
+        for name, headers in choices.items():
+            if name not in by_name:
+                match.problems.append(f"{quote(name)} is not one of the roles {listed(by_name)}.")
+                continue
+            role = by_name[name]
+            chosen.add(role)
+            for header in dict.fromkeys(headers):
+                _take_choice(match, role, sheet, str(header))
+            if len(headers) > 1 and not (role.many or role.adds or role.kind is Kind.YEAR):
+                match.problems.append(f"Choose one column as {name}, not {listed(headers)}.")
+    return chosen
+
+
+def _take_choice(match: Match, role: Role, sheet: Sheet, header: str) -> None:
+    found = [column for column in sheet.columns if column.header == header] or [
+        column
+        for column in sheet.columns
+        if words(header) in (words(column.header), words(column.name))
+    ]
+    if len(found) != 1:
+        headers = listed((column.header for column in sheet.columns), limit=20)
+        match.lacking.append(role)
+        match.problems.append(
+            f"{sheet.grid.title} has no column {quote(header)}. It has {headers}."
+        )
+    elif found[0] not in match.free:
+        match.problems.append(f"{quote(header)} is chosen twice. Give each column one role.")
+    else:
+        match.columns[role].append(found[0])
+
+
+def _take_named(match: Match, role: Role) -> None:
+    found = [c for c in match.free if c.sample and role.recognises(c.label)]
+    # pandas heads its row numbers "index", and a column of words may be headed "Survey".
+    found = [c for c in found if not (c.is_counter and c.position == 0) and c.has_numbers]
+    if len(found) > 1 and not role.many:
+        totals = [c for c in found if mention(words(c.label), ("total", "totale", "totales"))]
+        if role.adds and len(totals) == 1:
+            found = totals
+            match.notes.append(f"Took {quote(totals[0].header)} as the whole {role.name}.")
+        else:
+            advice = "Choose one, or several to add up" if role.adds else "Choose one"
+            match.problems.append(
+                f"{match.title}: {listed(c.header for c in found)} could each be the {role.name}. "
+                f"{advice}, or leave only one in the file."
+            )
+    if found:
+        match.columns[role] = found
+
+
+def _take_years(match: Match, role: Role, sheet: Sheet) -> None:
+    """A sheet's year column, and that of each further block beside it."""
+    years = match.columns[role]
+    free = [column for column in match.free if column in sheet.columns and column.sample]
+    named = [column for column in free if role.recognises(column.label)]
+    if not any(column in sheet.columns for column in years):
+        dated = [column for column in free if are_years(column.sample)]
+        counted = [column for column in free[:1] if column.is_counter]
+        found = [column for column in named if column in dated] or named or dated or counted
+        if not found:
+            _report_lack(match, role, [sheet])
+            return
+        years.append(found[0])
+        if not named:
+            match.notes.append(f"Took {quote(found[0].header)} as the year.")
+    for before, column in zip(sheet.columns, sheet.columns[1:], strict=False):
+        alike = any(column.label == year.label for year in years)
+        dated_block = column in free and (column in named or alike) and are_years(column.sample)
+        if (
+            column not in years
+            and before not in years
+            and (dated_block or (alike and column in named))
+        ):
+            years.append(column)
+
+
+def _take_unnamed(match: Match, role: Role, roles: Sequence[Role]) -> None:
+    """With no header, go by the order. A role for many columns also takes unfamiliar names."""
+    others = [word for each in roles for word in (*each.names, *each.unless)]
+    found = [
+        column
+        for column in match.free
+        if column.is_numeric
+        and not column.is_counter
+        and not is_commentary(column.label)
+        and not mention(words(column.label), others)
+    ]
+    headed = any(column.label for sheet in match.sheets for column in sheet.columns)
+    if not role.many:
+        found = [] if headed else found[:1]
+    if found and all(_is_filled(match, each) for each in roles[: roles.index(role)]):
+        match.columns[role] = found
+        match.assumed = True
+        reason = "No header names the" if headed else "There is no header for the"
+        match.notes.append(f"{reason} {role.name}: took {listed(c.header for c in found)}.")

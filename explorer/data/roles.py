@@ -1,0 +1,133 @@
+"""What a column can stand for, and how its cells become numbers."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from explorer.data.errors import InputError
+from explorer.data.grid import Cell, quote, show
+from explorer.data.headers import YEAR_NAMES, mention, split_unit, words
+from explorer.data.numerals import MARKS, is_missing, is_number, to_number, unmarked, year_of_date
+
+Values = NDArray[np.float64]
+
+_MISSING_CODES = (-1, -9, -11, -99, -999, -9999, -99.9, -999.9)
+# Columns that describe a series, or come out of a model, often carry the series' own name.
+_NOT_OBSERVATIONS = tuple(
+    "cv cvs se sd std stdev stderr dev sigma var variance error err erro erreur ee ecart "
+    "desviacion desvio ci ic lcl ucl lci uci lower upper low high lo hi lwr upr min max "
+    "log ln residual residuals resid predicted pred fitted fit expected cumulative cum "
+    "percent pct proportion weighting timing month id flag".split()
+)
+
+
+class Kind(Enum):
+    """The values that a role accepts."""
+
+    YEAR = "year"
+    AMOUNT = "amount"  # never negative, so a code such as -9 means missing
+    NUMBER = "number"
+
+
+@dataclass(frozen=True)
+class Role:
+    """One part that columns play in a model's data.
+
+    A header suits the role if it mentions one of `names` and, besides, none of `unless`; both are
+    lower case without accents. A role with `many` keeps several columns apart, and one that `adds`
+    sums those that the user chooses. `stand_in` is looked for when the role has no column.
+    """
+
+    name: str
+    label: str
+    kind: Kind = Kind.AMOUNT
+    names: tuple[str, ...] = ()
+    unless: tuple[str, ...] = ()
+    many: bool = False
+    required: bool = True
+    adds: bool = False
+    stand_in: "Role | None" = None
+
+    def recognises(self, header: str) -> bool:
+        name = words(split_unit(header)[0])
+        found = mention(name, self.names)
+        if found is None or is_commentary(header):
+            return False
+        return not mention(f" {name} ".replace(f" {found} ", " "), self.unless)
+
+
+YEAR = Role("year", "Year", Kind.YEAR, YEAR_NAMES)
+
+
+def is_commentary(header: str) -> bool:
+    """Whether a header names an error, a bound or a fitted value rather than observations."""
+    text = words(header).replace("c v", "cv").replace("s e", "se").replace("s d", "sd")
+    return "%" in header or any(mention(t, _NOT_OBSERVATIONS) for t in (text, words(header)))
+
+
+def read_values(
+    cells: Sequence[Cell], role: Role, name: str, decimal: str, place: Callable[[int], str]
+) -> tuple[Values, list[str]]:
+    """A column's numbers, NaN where missing, and notes of what was assumed."""
+    numbers: dict[Cell, float] = {"": np.nan}
+    missing: Counter[str] = Counter()
+    notes: dict[str, str] = {}
+    for cell, count in Counter(cells).items():
+        if cell == "":
+            continue
+        number = to_number(cell, decimal)
+        if number is None and role.kind is Kind.YEAR and (number := year_of_date(cell)):
+            notes.setdefault("date", f"Read {quote(cell)} as {number:.0f}, and so on.")
+        if is_missing(cell) or (role.kind is Kind.AMOUNT and number in _MISSING_CODES):
+            missing[quote(cell) if number is None else show(number)] += count
+            numbers[cell] = np.nan
+        elif number is None or not _suits(number, role.kind):
+            raise InputError(
+                f"{place(cells.index(cell))}: {_complaint(cell, number, role, decimal)}"
+            )
+        else:
+            numbers[cell] = number + 0.0  # turns -0.0 into 0.0
+            if isinstance(cell, str) and unmarked(cell) != cell:
+                notes.setdefault("mark", f"Ignored the footnote mark in {quote(cell)}.")
+    return np.array([numbers[cell] for cell in cells], dtype=float), [
+        *notes.values(),
+        *(
+            f"Read {code} as missing in {count} cell{'s' * (count > 1)} of {quote(name)}."
+            for code, count in missing.items()
+        ),
+    ]
+
+
+def _suits(number: float, kind: Kind) -> bool:
+    if kind is Kind.YEAR:
+        return number.is_integer() and 0 <= number <= 9999
+    return kind is Kind.NUMBER or number >= 0
+
+
+def _complaint(cell: Cell, number: float | None, role: Role, decimal: str) -> str:
+    if role.kind is Kind.YEAR:
+        return f"{quote(cell)} is not a year. Write a whole number, such as 1990."
+    if number is not None:
+        return (
+            f"{quote(cell)} is negative, and {role.label.lower()} cannot be. "
+            "Correct it, or leave the cell empty if the value is missing."
+        )
+    if show(cell).startswith(("#", "=")):
+        return f"{quote(cell)} is a formula without a result. Mend it and save again, or empty it."
+    if is_number(cell) and to_number(cell, "," if decimal == "." else ".") is not None:
+        return (
+            f"{quote(cell)} is not a number with a decimal {MARKS[decimal]}. "
+            "Use one decimal mark throughout."
+        )
+    return f"{quote(cell)} is not a number. Correct it, or leave the cell empty if it is missing."
+
+
+def listed(names: Iterable[str], limit: int = 8) -> str:
+    """Quoted names for a message."""
+    quoted = [quote(name) for name in names]
+    more = f" and {len(quoted) - limit} more" if len(quoted) > limit else ""
+    return ", ".join(quoted[:limit]) + more

@@ -1,0 +1,199 @@
+"""What a model needs of its data, and the data once they meet that need."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice, zip_longest
+
+import pandas as pd
+
+from explorer.data.about import About
+from explorer.data.columns import find_columns
+from explorer.data.draft import Draft, gather
+from explorer.data.editing import apply_edits
+from explorer.data.errors import InputError
+from explorer.data.grid import letters, quote, show
+from explorer.data.matching import Match, Part, match_columns
+from explorer.data.roles import Kind, Role, listed
+from explorer.data.table import Table, read_frame
+
+_PREVIEW_ROWS = 200
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Data:
+    """Validated numbers. `columns` names those of `frame` that play each role."""
+
+    _frame: pd.DataFrame
+    columns: Mapping[str, tuple[str, ...]]
+    units: Mapping[str, str]
+    notes: tuple[str, ...]
+    about: About
+    schema: "Schema"
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """A copy of the numbers, with NaN for missing."""
+        return self._frame.copy()
+
+    def edited(self, cells: Mapping[tuple[int, str], str]) -> "Data":
+        """A copy with text typed into cells, each given as (row position, column).
+
+        Empty text is missing. Rows past the end are added, their years counting on.
+        """
+        draft = apply_edits(self._frame, self.columns, self.schema.roles, cells)
+        draft.units, draft.notes = dict(self.units), [*self.notes, *draft.notes]
+        return self.schema.finish(draft, self.about.edited())
+
+    def __repr__(self) -> str:
+        table = self._frame.to_string(max_rows=10, index=False, float_format=show, na_rep="")
+        return "\n".join([self.about.title, table, *self.notes])
+
+
+@dataclass(frozen=True)
+class Preview:
+    """What was made of a table, as far as reading got. Either `data` or `error` is set."""
+
+    sheet: str | None = None
+    headers: tuple[str, ...] = ()
+    columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    rows: list[list[str]] = field(default_factory=list)
+    data: Data | None = None
+    error: str | None = None
+
+
+Source = Table | pd.DataFrame | Data | Sequence[Table | pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Schema:
+    """Roles to find among a table's columns, and `rules` that the numbers must then meet."""
+
+    name: str
+    description: str
+    roles: tuple[Role, ...] = field(repr=False)
+    rules: Callable[[Draft], None] = field(repr=False)
+
+    def understand(self, source: Source) -> Data:
+        """Validated data from a table or a DataFrame, or from several joined on the year."""
+        if isinstance(source, Data):
+            if source.schema == self:
+                return source
+            return self.understand(replace(read_frame(source.frame), about=source.about))
+        several = isinstance(source, list | tuple) and len(source) > 0
+        tables = [_as_table(each) for each in source] if several else [_as_table(source)]  # type: ignore[union-attr]
+        return self._data(self._match(tables), tables)
+
+    def preview(self, table: Table) -> Preview:
+        """What `understand` makes of a table, with any error as text."""
+        try:
+            match = self._match([table])
+        except InputError as error:
+            grid = table.chosen_grids[0]
+            rows = [list(map(show, row)) for row in grid.rows[:_PREVIEW_ROWS]]
+            cells = list(zip_longest(*rows, fillvalue=""))
+            headers = tuple(f"Column {letters(i)}" for i in range(len(cells)))
+            none: dict[str, tuple[str, ...]] = {role.name: () for role in self.roles}
+            rows = list(map(list, zip(*cells, strict=True)))
+            return Preview(grid.sheet, headers, none, rows, error=str(error))
+        columns = [column for sheet in match.sheets for column in sheet.columns]
+        body = islice(zip_longest(*(c.cells for c in columns), fillvalue=""), _PREVIEW_ROWS)
+        preview = Preview(
+            match.sheets[0].grid.sheet if len(match.sheets) == 1 else None,
+            tuple(column.header for column in columns),
+            {role.name: tuple(c.header for c in match.columns[role]) for role in self.roles},
+            [list(map(show, row)) for row in body],
+        )
+        try:
+            return replace(preview, data=self._data(match, [table]))
+        except InputError as error:
+            return replace(preview, error=str(error))
+
+    def finish(self, draft: Draft, about: About) -> Data:
+        """Apply the rules to a draft."""
+        self.rules(draft)
+        order = [name for role in self.roles for name in draft.columns[role.name]]
+        return Data(
+            pd.DataFrame({name: draft.values[name] for name in order}),
+            {role.name: draft.columns[role.name] for role in self.roles},
+            {name: draft.units[name] or about.units.get(name, "") for name in order},
+            tuple(dict.fromkeys(draft.notes)),
+            about,
+            self,
+        )
+
+    def _data(self, match: Match, tables: list[Table]) -> Data:
+        if match.problems:
+            raise InputError(match.problems[0])
+        about = tables[0].about
+        if len(tables) > 1:
+            title = " and ".join(table.about.title for table in tables)
+            about = About(title=title, source=title)
+        return self.finish(gather(match), replace(about, schema=self.name))
+
+    def _match(self, tables: list[Table]) -> Match:
+        if len(tables) == 1:
+            return self._best_sheet(tables[0])
+        if not any(role.kind is Kind.YEAR for role in self.roles):
+            raise InputError(f"Give one table: {self.description}")
+        parts = [(s, t.columns) for t in tables for s in self._best_sheet(t).sheets]
+        return match_columns(self.roles, parts)
+
+    def _best_sheet(self, table: Table) -> Match:
+        """The first sheet that has every role, or else the sheets that have them together."""
+        matches, failures = [], []
+        for grid in table.chosen_grids:
+            try:
+                part: Part = (find_columns(grid, table.decimal), table.columns)
+            except InputError as error:
+                failures.append(error)
+                continue
+            matches.append(match_columns(self.roles, [part]))
+            if not matches[-1].lacking and not matches[-1].assumed:
+                break
+        if not matches:
+            raise failures[0]
+        best = min(matches, key=lambda match: (len(match.lacking), match.assumed))
+        if best.lacking and (together := self._sheets_together(matches, table)):
+            return together
+        if len(table.chosen_grids) > 1:
+            others = listed(name for name in table.sheets if name != best.sheets[0].grid.sheet)
+            best.notes.insert(
+                0, f"Read sheet {quote(best.sheets[0].grid.sheet or '')}, not {others}."
+            )
+        return best
+
+    def _sheets_together(self, matches: list[Match], table: Table) -> Match | None:
+        keys = [role for role in self.roles if role.kind is Kind.YEAR]
+        sheets = [
+            match.sheets[0]
+            for match in matches
+            if keys and any(keys[0].recognises(c.label) for c in match.sheets[0].columns)
+        ]
+        if len(sheets) < 2:
+            return None
+        parts = []
+        for sheet in sheets:
+            # Headers must stay unique for a preview to choose among them.
+            columns = tuple(
+                replace(c, header=f"{sheet.grid.sheet}: {c.header}") for c in sheet.columns
+            )
+            headers = {column.header for column in columns}
+            choices = {
+                role: tuple(header for header in chosen if header in headers)
+                for role, chosen in table.columns.items()
+            }
+            parts.append((replace(sheet, columns=columns), choices))
+        match = match_columns(self.roles, parts)
+        match.notes.insert(0, f"Read sheets {listed(s.grid.sheet or '' for s in sheets)} together.")
+        return None if match.lacking else match
+
+
+def _as_table(source: object) -> Table:
+    if isinstance(source, Table):
+        return source
+    if isinstance(source, pd.DataFrame):
+        return read_frame(source)
+    raise InputError(
+        f"Data must be a table or a DataFrame, not {type(source).__name__}. "
+        "Use read(path) for a file, or dataset(name) for a bundled dataset."
+    )

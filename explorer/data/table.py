@@ -1,0 +1,147 @@
+"""A table as the user brought it, and the ways to bring one."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import pandas as pd
+
+from explorer.data.about import About
+from explorer.data.columns import Column, find_columns
+from explorer.data.decoding import decode
+from explorer.data.errors import InputError
+from explorer.data.grid import MAX_BYTES, Grid, quote, show
+from explorer.data.numerals import MARKS, is_missing, to_number
+from explorer.data.text import split_text
+from explorer.data.workbook import is_workbook, split_frame, split_workbook
+
+Choices = Mapping[str, str | Sequence[str]]
+
+
+@dataclass(frozen=True, repr=False)
+class Table:
+    """Raw cells, and the user's choices of how to read them. A model gives them their meaning."""
+
+    name: str
+    grids: tuple[Grid, ...]
+    about: About
+    sheet: str | None = None
+    columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    decimal: str | None = None
+
+    @property
+    def sheets(self) -> tuple[str, ...]:
+        """The names of a workbook's sheets that hold anything."""
+        return tuple(grid.sheet for grid in self.grids if grid.sheet is not None)
+
+    @property
+    def chosen_grids(self) -> tuple[Grid, ...]:
+        return tuple(grid for grid in self.grids if self.sheet in (None, grid.sheet))
+
+    def choose(
+        self, sheet: str | None = None, columns: Choices | None = None, decimal: str | None = None
+    ) -> "Table":
+        """A copy with a chosen sheet, columns (role: header or headers) or decimal mark.
+
+        None keeps an earlier choice. "" for the sheet or the mark, or {} for the columns, returns
+        to guessing. Changing the sheet forgets the columns chosen on the old one.
+        """
+        if sheet and sheet not in self.sheets:
+            has = ", ".join(map(quote, self.sheets)) or "none, being text"
+            raise InputError(f"{self.name} has no sheet {quote(str(sheet))}. Its sheets: {has}.")
+        if decimal and decimal not in MARKS:
+            raise InputError(f"The decimal mark must be '.' or ',', not {quote(str(decimal))}.")
+        sheet = self.sheet if sheet is None else sheet or None
+        if columns is None:
+            columns = self.columns if sheet == self.sheet else {}
+        chosen = {
+            role: (headers,) if isinstance(headers, str) else tuple(headers)
+            for role, headers in columns.items()
+        }
+        decimal = self.decimal if decimal is None else decimal or None
+        return replace(self, sheet=sheet, columns=chosen, decimal=decimal)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The first table found, under its own headers. Columns of numbers become numbers."""
+        failures = []
+        for grid in self.chosen_grids:
+            try:
+                columns = find_columns(grid, self.decimal).columns
+            except InputError as error:
+                failures.append(error)
+            else:
+                return pd.DataFrame({column.header: _tidy(column) for column in columns})
+        raise failures[0]
+
+    def __repr__(self) -> str:
+        try:
+            return f"{self.about.title}\n{self.to_frame().to_string(max_rows=10, index=False)}"
+        except InputError as error:
+            return f"{self.about.title}\n{error}"
+
+
+def _tidy(column: Column) -> pd.Series:
+    present = [cell for cell in set(column.cells) if not is_missing(cell)]
+    numbers = {cell: to_number(cell, column.decimal or ".") for cell in present}
+    if column.decimal is None or None in numbers.values():
+        return pd.Series([show(cell) if cell in numbers else None for cell in column.cells])
+    values = pd.Series([numbers.get(cell) for cell in column.cells], dtype=float)
+    return values.astype(int) if ((values % 1 == 0) & (values.abs() < 2**53)).all() else values
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    sheet: str | None = None,
+    columns: Choices | None = None,
+    decimal: str | None = None,
+) -> Table:
+    """Read a CSV, TSV, spaced text, xlsx, xls or ods file.
+
+    The sheet, the columns and the decimal mark are worked out unless given, as in
+    `read("cod.xlsx", sheet="2024", columns={"index": ["spring", "fall"]}, decimal=",")`.
+    """
+    file = Path(os.path.expanduser(path))
+    try:
+        with file.open("rb") as stream:
+            content = stream.read(MAX_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError(f"There is no file '{path}'. Check its name and folder.") from None
+    except (OSError, ValueError) as error:
+        reason = "it is a folder" if os.path.isdir(file) else getattr(error, "strerror", error)
+        raise InputError(f"Cannot open '{path}': {reason}.") from None
+    return read_bytes(content, file.name).choose(sheet, columns, decimal)
+
+
+def read_bytes(content: bytes, name: str) -> Table:
+    """Read an uploaded file. Its format is told from its content, not its name."""
+    _check_length(len(content), name)
+    if is_workbook(content):
+        return _table(name, split_workbook(content, name))
+    text, notes = decode(content, name)
+    return _table(name, (split_text(text, name, notes),))
+
+
+def read_text(text: str, name: str = "Pasted data") -> Table:
+    """Read pasted text."""
+    _check_length(len(text), name)
+    return _table(name, (split_text(text, name),))
+
+
+def read_frame(frame: pd.DataFrame) -> Table:
+    return _table("DataFrame", (split_frame(frame, "DataFrame"),))
+
+
+def _check_length(length: int, name: str) -> None:
+    if length > MAX_BYTES:
+        raise InputError(
+            f"{name} is too large: the limit is {MAX_BYTES // 10**6} MB. "
+            "Copy just the table you need to a new file."
+        )
+
+
+def _table(name: str, grids: tuple[Grid, ...]) -> Table:
+    if not any(cell != "" for grid in grids for row in grid.rows for cell in row):
+        raise InputError(f"{name} is empty.")
+    return Table(name, grids, About(title=name, source=name))
