@@ -14,8 +14,8 @@ from explorer.data.grid import MAX_UNZIPPED_BYTES, check_size
 
 Errors = dict[tuple[int, int], str]
 
-_COLUMN = re.compile(rb""" r=["']([A-Za-z]+)\d+["'][^>/]*><""")
-_ROW = re.compile(rb""" r=["'][A-Za-z]+(\d+)["'][^>/]*><""")
+_COLUMN = re.compile(rb""" r=["']([A-Za-z]+)\d+["'][^>/]*>\s*<[^/]""")
+_ROW = re.compile(rb""" r=["'][A-Za-z]+(\d+)["'][^>/]*>\s*<[^/]""")
 _ERROR = re.compile(
     rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<[^v][^<]*){0,2}<v>([^<]*)</v>'
 )

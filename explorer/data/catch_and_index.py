@@ -5,57 +5,47 @@ import numpy as np
 from explorer.data.draft import Draft
 from explorer.data.errors import InputError
 from explorer.data.grid import quote
+from explorer.data.headers import phrases
 from explorer.data.roles import YEAR, Role, Values
 from explorer.data.schema import Schema
 
 MIN_YEARS = 3
 MAX_YEARS = 1000
 
-_CATCH = tuple(
-    "catch catches landing landings yield harvest removals totalcatch captura capturas "
-    "desembarque desembarques desembarco desembarcos descargas capture captures prise prises "
-    "debarquement debarquements".split()
+_CATCH = phrases(
+    "catch, catches, landing, landings, yield, harvest, removals, totalcatch, captura, capturas, "
+    "desembarque, desembarques, desembarco, desembarcos, descargas, capture, captures, prise, "
+    "prises, debarquement, debarquements"
 )
-_EFFORT = tuple(
-    "effort efforts esfuerzo esforco hooks hours days trips boats vessels tows hauls sets "
-    "stations anzuelos horas dias heures jours".split()
+_EFFORT = phrases(
+    "effort, efforts, esfuerzo, esforco, hooks, hours, days, trips, boats, vessels, tows, hauls, "
+    "sets, anzuelos, horas, dias, heures, jours"
 )
-_INDEX = (
-    *"index indices indexes indice idx cpue lpue cpua npue wpue pue survey surveys abundance "
-    "abundancia abondance campana campagne campanha crucero cruzeiro releve rendimiento "
-    "rendement rendimento".split(),
-    "c p u e",
-    "catch rate",
-    "catch rates",
-    "tasa de captura",
-    "taxa de captura",
-    "taux de capture",
-    *(
-        f"{catch} {per}"
-        for catch in (
-            "catch",
-            "landings",
-            "captura",
-            "capturas",
-            "capture",
-            "captures",
-            "prise",
-            "prises",
-        )
-        for per in ("per", "por", "par")
-    ),
+_PER = phrases("per, por, par")
+_INDEX = phrases(
+    "index, indices, indexes, indice, idx, cpue, c p u e, lpue, cpua, npue, wpue, pue, survey, "
+    "surveys, abundance, abundancia, abondance, campana, campagne, campanha, crucero, cruzeiro, "
+    "releve, rendimiento, rendement, rendimento, catch rate, catch rates, tasa de captura, "
+    "taxa de captura, taux de capture"
 )
-_PER_EFFORT = (
-    *(f"catch per {unit}{effort}" for unit in ("", "unit ", "unit of ") for effort in _EFFORT),
-    "captura por unidad de esfuerzo",
-    "captura por unidade de esforco",
-    "captura per esfuerzo",
-    "captura per esforco",
-    *(f"{catch} par unite d effort" for catch in ("capture", "captures", "prise", "prises")),
+_CATCH_RATE = tuple(f"{catch} {per}" for catch in _CATCH for per in _PER)
+_NOT_CATCH = phrases(
+    "tac, quota, cuota, limit, advice, advised, price, rate, ratio, discard, discards, bycatch, "
+    "descartes, rejets, rejeicoes"
 )
-_ADVICE = ("tac", "quota", "cuota", "limit", "advice", "advised", "value", "price", "rate", "ratio")
 
+_CATCH_ROLE = Role(
+    "catch", "Catch", names=_CATCH, unless=(*_INDEX, *_EFFORT, *_PER, *_NOT_CATCH), adds=True
+)
 _EFFORT_ROLE = Role("effort", "Effort", names=_EFFORT, unless=(*_CATCH, *_INDEX))
+_INDEX_ROLE = Role(
+    "index",
+    "Index",
+    names=(*_INDEX, *_CATCH_RATE),
+    unless=(*_EFFORT, *YEAR.names, "date", "stations", "samples", "n"),
+    many=True,
+    stand_in=_EFFORT_ROLE,
+)
 
 
 def _rules(draft: Draft) -> None:
@@ -118,6 +108,8 @@ def _trim_to_catches(draft: Draft) -> None:
                 draft.notes.append(f"Left out {quote(name)} in {_some(years[left_out])}: {reason}.")
         draft.values[name] = np.where(index > 0, index, np.nan)
         wanted |= inside & (index > 0)
+    if (~wanted).any():
+        draft.notes.append(f"Left out {_some(years[~wanted])}: no catch is given.")
     draft.keep(wanted)
 
 
@@ -130,23 +122,6 @@ def _some(years: Values) -> str:
 CATCH_AND_INDEX = Schema(
     "catch-and-index",
     "A year, a catch for every year, and one or more indices of abundance, which may have gaps.",
-    (
-        YEAR,
-        Role(
-            "catch",
-            "Catch",
-            names=_CATCH,
-            unless=(*_INDEX, *_EFFORT, *_ADVICE, "per", "por", "par"),
-            adds=True,
-        ),
-        Role(
-            "index",
-            "Index",
-            names=_INDEX + _PER_EFFORT,
-            unless=("effort", "esfuerzo", "esforco", "stations", "tows", "hauls", "year", "date"),
-            many=True,
-            stand_in=_EFFORT_ROLE,
-        ),
-    ),
+    (YEAR, _CATCH_ROLE, _INDEX_ROLE),
     _rules,
 )

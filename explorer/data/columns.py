@@ -1,5 +1,6 @@
 """The columns of a table, each knowing where its cells came from and how it writes numbers."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -53,9 +54,7 @@ class Column:
 
     @property
     def has_numbers(self) -> bool:
-        return any(
-            char.isdigit() for cell in self.sample for char in show(cell).lstrip("<>~$-")[:1]
-        )
+        return any(re.search(r"(?<!\w)\d", show(cell)) for cell in self.sample)
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -117,6 +116,8 @@ def _with_decimals(columns: list[Column], chosen: str | None, grid: Grid) -> lis
         mark: str | None
         if votes or doubtful is None:
             mark = max(votes, key=votes.__getitem__, default=".")
+        elif is_year_name(column.label):  # years are whole, so 1,990 has grouped thousands
+            mark = "." if "," in doubtful else ","
         elif len(elsewhere) == 1:
             (mark,) = elsewhere
         elif not elsewhere and (
@@ -126,12 +127,12 @@ def _with_decimals(columns: list[Column], chosen: str | None, grid: Grid) -> lis
         else:
             mark = None
         note = None
-        if doubtful and mark and mark not in doubtful:
-            note = (
-                f"Read {quote(doubtful)} in {quote(column.header)} as having a thousands separator."
-            )
-        elif doubtful and mark and not elsewhere and grid.separator != ",":
-            note = f"Read {quote(doubtful)} in {quote(column.header)} as having a decimal {MARKS[mark]}."
+        if doubtful and mark:
+            reading = f"Read {quote(doubtful)} in {quote(column.header)} as having a"
+            if mark not in doubtful:
+                note = f"{reading} thousands separator."
+            elif not elsewhere and grid.separator != ",":
+                note = f"{reading} decimal {MARKS[mark]}."
         settled.append(replace(column, decimal=mark, decimal_note=note))
     return settled
 

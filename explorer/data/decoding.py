@@ -1,7 +1,7 @@
 """Bytes to text."""
 
 import codecs
-import unicodedata
+import re
 
 from charset_normalizer import from_bytes
 
@@ -16,6 +16,8 @@ _BYTE_ORDER_MARKS = (
 )
 _WESTERN = ("cp1252", "mac_roman", "cp850")
 _WESTERN_LETTERS = frozenset("áàâãäåæçéèêëíîïñóôõöøúùûüœßðþÁÉÍÓÚÑÅØ°µ²³–—’\u00a0")
+# What ñ and ó become when a Mac's file is read as a Windows one.
+_DASH_IN_WORD = re.compile(r"(?<=[A-Za-z])[–—](?=[a-z])")
 _SAMPLE = 100_000
 
 
@@ -55,7 +57,7 @@ def _code_page(content: bytes) -> str | None:
     sample = b"\n".join(line for line in content.splitlines() if not line.isascii())[:_SAMPLE]
 
     def familiar(encoding: str) -> float:
-        text = unicodedata.normalize("NFC", sample.decode(encoding, errors="replace"))
+        text = _DASH_IN_WORD.sub("\ufffd", sample.decode(encoding, errors="replace"))
         accented = [letter for letter in text if not letter.isascii()]
         return sum(letter in _WESTERN_LETTERS for letter in accented) / max(len(accented), 1)
 

@@ -63,7 +63,7 @@ def gather(match: Match) -> Draft:
 
     def describe(name: str, year: float) -> str:
         column = sources[name]
-        rows = np.flatnonzero(read[key_of[column]] == year) if keys else []
+        rows = np.flatnonzero(read[key_of[column]] == year).tolist() if keys else []
         if len(rows) == 0:
             return f"{column.grid.title} has no row for it"
         cell = column.cells[rows[0]]
@@ -77,11 +77,9 @@ def gather(match: Match) -> Draft:
             names = [role.name] if columns else []
         draft.columns[role.name] = tuple(names)
         for name, column in zip(names, columns, strict=False):
-            sources[name], draft.values[name], draft.units[name] = (
-                column,
-                found[column],
-                column.unit,
-            )
+            sources[name] = column
+            draft.values[name] = found[column]
+            draft.units[name] = "" if role.many and name == column.label else column.unit
         if role.adds and len(columns) > 1:
             draft.values[role.name] = _add(role, columns, found, notes)
     return draft
@@ -115,7 +113,7 @@ def _join(
     joined = {}
     for column, key in key_of.items():
         values, dated = read[column], ~np.isnan(read[key])
-        for row in np.flatnonzero(~dated & ~np.isnan(values)):
+        for row in np.flatnonzero(~dated & ~np.isnan(values)).tolist():
             if dated[row:].any() or not np.isclose(
                 values[row], np.nansum(values[dated]), rtol=1e-3
             ):

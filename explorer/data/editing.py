@@ -61,7 +61,7 @@ def apply_edits(
             write(row, name, f"{values[key][row]:.0f}" if key else f"row {row + 1}")
 
     def describe(name: str, year: float) -> str:
-        rows = np.flatnonzero(values[key] == year) if key else []
+        rows = np.flatnonzero(values[key] == year).tolist() if key else []
         if len(rows) == 0:
             return "no row has that year"
         text = typed.get((rows[0], name))

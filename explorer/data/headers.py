@@ -27,9 +27,19 @@ def words(text: str) -> str:
     return " ".join(_YEARLY.sub("", " ".join(re.findall(r"[^\W\d_]+|\d+", text))).split())
 
 
-def mention(text: str, phrases: Iterable[str]) -> str | None:
-    """The longest of the phrases that stands, as whole words, in text already made into words."""
-    return max((each for each in phrases if f" {each} " in f" {text} "), key=len, default=None)
+def subject(text: str) -> str:
+    """The words up to any "per": catch per day counts no days, and kg/min is no minimum."""
+    return re.sub(r"\b(per|por|par) .*", r"\1", words(text))
+
+
+def phrases(text: str) -> tuple[str, ...]:
+    """A vocabulary written as one comma-separated string."""
+    return tuple(phrase.strip() for phrase in text.split(","))
+
+
+def mention(text: str, vocabulary: Iterable[str]) -> str | None:
+    """The longest phrase that stands, as whole words, in text already made into words."""
+    return max((each for each in vocabulary if f" {each} " in f" {text} "), key=len, default=None)
 
 
 def is_year_name(header: str) -> bool:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from itertools import pairwise, zip_longest
 
 from explorer.data.errors import InputError
-from explorer.data.grid import Cell, Grid, Row, quote, show
-from explorer.data.headers import is_unit, is_year_name, words
+from explorer.data.grid import Cell, Grid, Row, check_size, quote, show
+from explorer.data.headers import is_unit, is_year_name, split_unit, words
 from explorer.data.numerals import are_years, calendar_year, is_missing, is_value, to_number
 
 _SAMPLE_ROWS = 300
@@ -92,6 +92,7 @@ def _turned(grid: Grid) -> Grid | None:
             first = rows[position].index(values[0])
             if first:
                 rows[position] = ("year", *[""] * (first - 1), *rows[position][first:])
+            check_size(grid.title, max(map(len, rows)), len(rows))
             return replace(grid, rows=tuple(zip_longest(*rows, fillvalue="")), turned=True)
     return None
 
@@ -124,7 +125,8 @@ def _first_data_row(grid: Grid, live: list[int], numeric: list[int]) -> int:
             not data[j] and any(is_year_name(show(cell)) for cell in rows[j])
             for j in range(i + 1, min(i + 4, len(rows)))
         )
-        if is_data and not (header_follows and not all(data[i : i + 3])):
+        dated = calendar_year(_at(rows[i], numeric[0])) and sum(map(is_value, rows[i])) > 1
+        if is_data and (dated or all(data[i : i + 3]) or not header_follows):
             return live[i]
     raise InputError(
         f"{grid.title} has no rows of numbers. It needs a table with a header and numbers below."
@@ -141,9 +143,8 @@ def _is_numbered_header(row: Row, numeric: list[int]) -> bool:
 
 def _headers(grid: Grid, above: list[int], numeric: list[int]) -> tuple[str, ...]:
     def is_header(row: Row) -> bool:
-        covered = sum(_at(row, column) != "" for column in numeric)
-        return covered >= min(2, len(numeric) - 1) and sum(cell != "" for cell in row) >= min(
-            2, len(numeric) - 1
+        return sum(cell != "" for cell in row) >= min(2, len(numeric) - 1) and any(
+            _at(row, column) != "" for column in numeric
         )
 
     plain = [grid.rows[position] for position in above if not _is_comment(grid.rows[position])]
@@ -224,15 +225,15 @@ def _is_footnote(row: Row, numeric: list[int]) -> bool:
 def _refuse_second_table(
     grid: Grid, asides: list[int], body: list[int], headers: tuple[str, ...]
 ) -> None:
+    repeats = {*headers, *(split_unit(header)[0] for header in headers)}
     for position in asides:
         cells = [show(cell) for cell in grid.rows[position] if cell != ""]
-        repeated = all(any(header.startswith(cell) for header in headers) for cell in cells)
-        if body and position < body[-1] and len(cells) > 1 and not repeated:
-            if any(map(is_year_name, cells)):
-                raise InputError(
-                    f"{grid.place(position, 0)}: {quote(' '.join(cells))} starts a second table. "
-                    "Put the tables side by side, or on sheets of their own."
-                )
+        is_header = len(cells) > 1 and any(map(is_year_name, cells))
+        if is_header and body and position < body[-1] and not repeats.issuperset(cells):
+            raise InputError(
+                f"{grid.place(position, 0)}: {quote(' '.join(cells))} starts a second table. "
+                "Put the tables side by side, or on sheets of their own."
+            )
 
 
 def _fit_headers(grid: Grid, headers: tuple[str, ...], body: list[int]) -> tuple[str, ...]:

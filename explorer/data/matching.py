@@ -157,7 +157,7 @@ def _take_unnamed(match: Match, role: Role, roles: Sequence[Role]) -> None:
         column
         for column in match.free
         if column.is_numeric
-        and not column.is_counter
+        and not (column.is_counter and (column.label or column.position == 0))
         and not is_commentary(column.label)
         and not mention(words(column.label), others)
     ]

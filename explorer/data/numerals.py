@@ -8,22 +8,24 @@ from statistics import median
 
 from explorer.data.errors import InputError
 from explorer.data.grid import Cell, quote
+from explorer.data.headers import phrases
 
 MARKS = {".": "point", ",": "comma"}
 _SPACES = " \u00a0\u2009\u202f'’"
 _MINUSES = "−–‐‑－"
 _FOOTNOTE_MARKS = "*†‡⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜ"
 _MISSING_WORDS = frozenset(
-    "na n/a n.a. n.a nan #n/a #n/d #nv <na> null none nd n/d n.d. s/d s.d. missing "
-    "- -- --- – — − . .. ... … ? *".split()
+    phrases(
+        "na, n/a, n.a., n.a, nan, #n/a, #n/d, #nv, <na>, null, none, nd, n/d, n.d., s/d, s.d., "
+        "missing, -, --, ---, –, —, −, ., .., ..., …, ?, *"
+    )
 )
 
 
 def _pattern(decimal: str, other: str) -> re.Pattern[str]:
-    grouped = (
-        rf"[1-9]\d{{0,2}}(?P<gap>[{other}{_SPACES}])\d{{3}}(?:(?P=gap)\d{{3}})*"
-        rf"|[1-9]\d?(?:,\d\d)+,\d{{3}}"  # lakhs and crores
-    )
+    grouped = rf"[1-9]\d{{0,2}}(?P<gap>[{other}{_SPACES}])\d{{3}}(?:(?P=gap)\d{{3}})*"
+    if decimal == ".":
+        grouped += r"|[1-9]\d?(?:,\d\d)+,\d{3}"  # lakhs and crores
     return re.compile(
         rf"[+\-{_MINUSES}]?(?:(?:\d+|{grouped})(?:[{decimal}]\d+|\.(?<=[{decimal}]))?|[{decimal}]\d+)"
         rf"(?:[eE][+\-{_MINUSES}]?\d+)?"

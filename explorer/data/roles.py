@@ -10,18 +10,19 @@ from numpy.typing import NDArray
 
 from explorer.data.errors import InputError
 from explorer.data.grid import Cell, quote, show
-from explorer.data.headers import YEAR_NAMES, mention, split_unit, words
+from explorer.data.headers import YEAR_NAMES, mention, phrases, split_unit, subject
 from explorer.data.numerals import MARKS, is_missing, is_number, to_number, unmarked, year_of_date
 
 Values = NDArray[np.float64]
 
 _MISSING_CODES = (-1, -9, -11, -99, -999, -9999, -99.9, -999.9)
 # Columns that describe a series, or come out of a model, often carry the series' own name.
-_NOT_OBSERVATIONS = tuple(
-    "cv cvs se sd std stdev stderr dev sigma var variance error err erro erreur ee ecart "
-    "desviacion desvio ci ic lcl ucl lci uci lower upper low high lo hi lwr upr min max "
-    "log ln residual residuals resid predicted pred fitted fit expected cumulative cum "
-    "percent pct proportion weighting timing month id flag".split()
+_NOT_OBSERVATIONS = phrases(
+    "cv, cvs, c v, se, s e, sd, s d, std, stdev, stderr, dev, sigma, var, variance, error, err, "
+    "erro, erreur, ee, ecart, desviacion, desvio, ci, ic, lcl, ucl, lci, uci, lower, upper, low, "
+    "high, lo, hi, lwr, upr, min, max, log, ln, logcpue, lncpue, residual, residuals, resid, "
+    "predicted, pred, fitted, fit, expected, cumulative, cum, percent, pct, proportion, "
+    "weighting, timing, month, id, flag"
 )
 
 
@@ -53,7 +54,9 @@ class Role:
     stand_in: "Role | None" = None
 
     def recognises(self, header: str) -> bool:
-        name = words(split_unit(header)[0])
+        name, unit = map(subject, split_unit(header))
+        if unit.endswith("per"):  # a catch in kg/h is a catch rate
+            name += " per"
         found = mention(name, self.names)
         if found is None or is_commentary(header):
             return False
@@ -65,8 +68,8 @@ YEAR = Role("year", "Year", Kind.YEAR, YEAR_NAMES)
 
 def is_commentary(header: str) -> bool:
     """Whether a header names an error, a bound or a fitted value rather than observations."""
-    text = words(header).replace("c v", "cv").replace("s e", "se").replace("s d", "sd")
-    return "%" in header or any(mention(t, _NOT_OBSERVATIONS) for t in (text, words(header)))
+    texts = map(subject, split_unit(header))
+    return "%" in header or any(mention(text, _NOT_OBSERVATIONS) for text in texts)
 
 
 def read_values(

@@ -79,8 +79,8 @@ class Schema:
             if source.schema == self:
                 return source
             return self.understand(replace(read_frame(source.frame), about=source.about))
-        several = isinstance(source, list | tuple) and len(source) > 0
-        tables = [_as_table(each) for each in source] if several else [_as_table(source)]  # type: ignore[union-attr]
+        several = source if isinstance(source, list | tuple) and source else [source]
+        tables = [_as_table(each) for each in several]
         return self._data(self._match(tables), tables)
 
     def preview(self, table: Table) -> Preview:

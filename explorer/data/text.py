@@ -15,18 +15,20 @@ _SEPARATORS = ("\t", ";", "|", ",", " ")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _INVISIBLE = re.compile(r"[\ufeff\u200b\u200e\u200f\u2060\x1a]")
+# A no-break space is an ordinary one, except where it groups thousands.
+_LOOSE_SPACE = re.compile(r"\u00a0(?:(?<!\d.)|(?<=\d{4}.)|(?!\d{3}(?!\d)))")
 _WORD = re.compile(r'"[^"]*"|[^ \t]+(?: +(?:\([^()]{0,60}\)|\[[^\[\]]{0,60}\]))?')
 _GAP = re.compile(r"[ \t]{2,}|\t")
 _SAMPLE_LINES = 300
 
 
 def split_text(text: str, name: str, notes: tuple[str, ...] = ()) -> Grid:
-    text = _INVISIBLE.sub("", text).rstrip("\0")
+    text = _LOOSE_SPACE.sub(" ", _INVISIBLE.sub("", text)).rstrip("\0")
     if _CONTROL.search(text):
         raise not_a_table(name)
     if text.lstrip()[:1] in ("<", "{") and text.rstrip()[-1:] in (">", "}"):
         raise InputError(f"{name} holds HTML, XML or JSON. Save the table as CSV or xlsx.")
-    lines = re.split(r"\r*\n|\r", text.rstrip())
+    lines = re.split(r"\r{0,2}\n|\r", text.rstrip())
     check_size(name, len(lines), 1)
     if declared := _DECLARED.fullmatch(lines[0]):
         separator, lines[0] = declared[1], ""
@@ -107,10 +109,10 @@ def _mend_tabbed_header(rows: list[list[str]]) -> None:
     for position, row in enumerate(rows):
         if _is_data(row):
             break
-        if len(row) < width and (words := _split_to_width("\t".join(row), width)):
-            # A title can have as many words by chance, but is not directly above the numbers.
-            if "  " in "".join(row) or any(map(_is_data, rows[position + 1 : position + 2])):
-                rows[position] = words
+        # A title can have as many words by chance, but is not directly above the numbers.
+        likely = "  " in "".join(row) or any(map(_is_data, rows[position + 1 : position + 2]))
+        if likely and len(row) < width:
+            rows[position] = _split_to_width("\t".join(row), width) or row
 
 
 def _is_data(row: list[str]) -> bool:

@@ -1,0 +1,39 @@
+import runpy
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from explorer.data import CATCH_AND_INDEX, InputError, dataset, datasets, shipped
+
+
+def test_every_file_is_listed():
+    names = [about.name for about in datasets()]
+    assert names[0] == "simulated-stock"
+    assert set(names) == {file.stem for file in shipped("datasets").glob("*.csv")}
+
+
+@pytest.mark.parametrize("about", datasets(), ids=lambda about: about.name)
+def test_a_dataset_is_described_and_read_as_written(about):
+    data = CATCH_AND_INDEX.understand(dataset(about.name))
+    np.testing.assert_array_equal(
+        data.frame, pd.read_csv(shipped("datasets") / f"{about.name}.csv")
+    )
+    assert (data.about, data.notes) == (about, ())
+    assert all([about.source, about.description, *(data.units[c] for c in data.frame.columns[1:])])
+    assert about.kind == "real" or about.title.endswith(f"({about.kind})")
+    assert all(list(series) == list(data.frame["year"]) for series in about.true_series.values())
+
+
+@pytest.mark.parametrize("name", ["perch", "pacific-ocean-perhc", "zzz"])
+def test_an_unknown_name_gets_suggestions(name):
+    with pytest.raises(InputError, match="pacific-ocean-perch"):
+        dataset(name)
+
+
+def test_the_script_reproduces_the_simulated_stock():
+    script = runpy.run_path(str(shipped("datasets") / "simulate.py"))
+    stock, table = script["simulate"](), dataset("simulated-stock")
+    pd.testing.assert_frame_equal(stock.drop(columns="biomass"), table.to_frame())
+    assert table.about.true_series["biomass"] == stock.set_index("year")["biomass"].to_dict()
+    assert table.about.truth == {"r": script["R"], "K": script["K"], "initial_depletion": 1}
