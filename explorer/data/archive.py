@@ -31,7 +31,7 @@ def inspect_archive(content: bytes, name: str) -> dict[str, Errors]:
                 "Copy just the table you need to a new file."
             )
         if "content.xml" in archive.namelist():
-            _check_ods(archive, name)
+            return _inspect_ods(archive, name)
         if "xl/workbook.xml" not in archive.namelist():
             return {}
         return {
@@ -69,23 +69,28 @@ def _inspect_xlsx(xml: bytes, title: str) -> Errors:
     }
 
 
-def _check_ods(archive: zipfile.ZipFile, name: str) -> None:
+def _inspect_ods(archive: zipfile.ZipFile, name: str) -> dict[str, Errors]:
     """An ods file can repeat one cell millions of times in a few bytes."""
+    sheets: dict[str, Errors] = {}
+    errors: Errors = {}
     row = column = width = 0
     filled = False
     with archive.open("content.xml") as xml:
         for _, element in ElementTree.iterparse(xml):
-            tag = element.tag.rpartition("}")[2]
+            tag, attributes = element.tag.rpartition("}")[2], _attributes(element)
             if tag.endswith("table-cell"):
-                attributes = _attributes(element)
+                if attributes.get("value-type") == "error":
+                    errors[row, column] = "".join(element.itertext()).strip()
                 column += int(attributes.get("number-columns-repeated", 1))
                 if "value-type" in attributes:
                     width, filled = max(width, column), True
             elif tag == "table-row":
-                row += int(_attributes(element).get("number-rows-repeated", 1))
+                row += int(attributes.get("number-rows-repeated", 1))
                 if filled:
                     check_size(name, row, width)
                 column, filled = 0, False
                 element.clear()
             elif tag == "table":
-                row = width = 0
+                sheets[attributes.get("name", "")] = errors
+                errors, row, width = {}, 0, 0
+    return sheets

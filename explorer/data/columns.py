@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import zip_longest
+from itertools import filterfalse, islice, zip_longest
 
 from explorer.data.errors import InputError
 from explorer.data.grid import Cell, Grid, letters, quote, show
@@ -50,7 +50,7 @@ class Column:
 
     @cached_property
     def sample(self) -> list[Cell]:
-        return [cell for cell in self.cells if not is_missing(cell)][:_SAMPLE_CELLS]
+        return list(islice(filterfalse(is_missing, self.cells), _SAMPLE_CELLS))
 
     @property
     def has_numbers(self) -> bool:

@@ -6,13 +6,14 @@ from itertools import pairwise, zip_longest
 
 from explorer.data.errors import InputError
 from explorer.data.grid import Cell, Grid, Row, check_size, quote, show
-from explorer.data.headers import is_unit, is_year_name, split_unit, words
+from explorer.data.headers import is_unit, is_year_name, split_unit
 from explorer.data.numerals import are_years, calendar_year, is_missing, is_value, to_number
 
 _SAMPLE_ROWS = 300
 _SUMMARY = re.compile(
-    r"(grand |sub ?)?(totals?|totale?s|totaux|sum|suma|soma|somme|mean|average|avg|media|promedio"
-    r"|moyenne|median|min|max|minimum|maximum|sd)\b"
+    r"(grand |sub ?)?(totals?|totale?s|totaux|sum|suma|soma|somme|mean|average|avg|m[eé]dia"
+    r"|promedio|moyenne|median|min|max|minimum|maximum|sd)\b",
+    re.IGNORECASE,
 )
 _RULE = re.compile(r"[-=_:+~ ]*")
 _COMMENT = re.compile(r"#(?!N/[AD]|NV|[A-Z/0]+[!?])|//|%")
@@ -39,7 +40,8 @@ def find_layout(grid: Grid) -> Layout:
     start = _first_data_row(grid, live, numeric)
     above = [position for position in filled if position < start]
     headers = _headers(grid, above, numeric)
-    body, asides = _body(grid, [position for position in live if position >= start], numeric)
+    below = [position for position in live if position >= start]
+    body, asides = _body(grid, below, numeric, headers)
     _refuse_second_table(grid, asides, body, headers)
     if asides:
         text = " ".join(show(cell) for cell in grid.rows[asides[0]])
@@ -47,12 +49,7 @@ def find_layout(grid: Grid) -> Layout:
         notes.append(f"Left out {grid.line(asides[0])} ({quote(text)}){others}: not data.")
     if grid.origin == "text" and not grid.turned:
         headers = _fit_headers(grid, headers, body)
-        short = [position for position in body if len(grid.rows[position]) < len(headers)]
-        if short and grid.separator == " ":
-            notes.append(
-                f"Some rows are short (first, {grid.line(short[0])}): took their last values "
-                "to be the missing ones. Write NA for a missing value to be sure."
-            )
+        notes += _uneven_rows(grid, headers, body)
     return Layout(grid, headers, tuple(body), tuple(notes))
 
 
@@ -190,28 +187,35 @@ def _stack(upper: list[str], lower: list[str]) -> list[str]:
     return names
 
 
-def _body(grid: Grid, live: list[int], numeric: list[int]) -> tuple[list[int], list[int]]:
+def _body(
+    grid: Grid, live: list[int], numeric: list[int], headers: tuple[str, ...]
+) -> tuple[list[int], list[int]]:
     """Rows of data, and rows to leave out. A doubtful row is data, so that it gets an error."""
+    years = [i for i, header in enumerate(headers) if i > numeric[0] and is_year_name(header)]
+
+    def has_block_beside(row: Row) -> bool:
+        return any(calendar_year(_at(row, column)) for column in years)
+
     end = len(live)
-    while end > 1 and _is_footnote(grid.rows[live[end - 1]], numeric):
+    while end > 1 and _is_footnote(row := grid.rows[live[end - 1]], numeric):
+        if has_block_beside(row):
+            break
         end -= 1
     body, asides = [], []
     for position in live[:end]:
         row = grid.rows[position]
-        lead = row[: numeric[0] + 1]
-        if is_value(_at(row, numeric[0])) and len(lead) == 1:
-            body.append(position)
-        elif any(_SUMMARY.match(words(show(cell))) for cell in lead) and _is_unkeyed(row, numeric):
-            asides.append(position)
-        elif any(is_value(_at(row, column)) for column in numeric):
+        has_values = any(is_value(_at(row, column)) for column in numeric)
+        if has_values and (not _is_summary(row, numeric[0]) or has_block_beside(row)):
             body.append(position)
         else:
             asides.append(position)
     return body, asides + live[end:]
 
 
-def _is_unkeyed(row: Row, numeric: list[int]) -> bool:
-    return calendar_year(_at(row, numeric[0])) is None
+def _is_summary(row: Row, first: int) -> bool:
+    """Whether a row has a word like Total up to its first column of numbers, and no year there."""
+    labels = (cell for cell in row[: first + 1] if isinstance(cell, str) and cell[:1].isalpha())
+    return any(_SUMMARY.match(label) for label in labels) and not calendar_year(_at(row, first))
 
 
 def _is_footnote(row: Row, numeric: list[int]) -> bool:
@@ -262,3 +266,22 @@ def _fit_headers(grid: Grid, headers: tuple[str, ...], body: list[int]) -> tuple
             f"{width} columns. Make each name one word, or separate the columns with commas."
         )
     return headers
+
+
+def _uneven_rows(grid: Grid, headers: tuple[str, ...], body: list[int]) -> list[str]:
+    """Notes on rows whose cells may have slipped into the wrong columns."""
+    lengths = [len(grid.rows[position]) for position in body]
+    width = len(headers) or max(lengths, default=0)
+    short = [position for position in body if len(grid.rows[position]) < width]
+    long = [position for position in body if len(grid.rows[position]) > width]
+    if short and (grid.separator == " " or not headers):
+        return [
+            f"Some rows are short (first, {grid.line(short[0])}): took their last values "
+            "to be the missing ones. Write NA for a missing value to be sure."
+        ]
+    if long and len(long) < len(body) and grid.separator == ",":
+        return [
+            f"Some rows have more cells than the header (first, {grid.line(long[0])}): "
+            "check that no number there has a comma in it."
+        ]
+    return []

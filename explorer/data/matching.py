@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from explorer.data.columns import Column, Sheet
 from explorer.data.grid import quote
 from explorer.data.headers import mention, words
-from explorer.data.numerals import are_years
+from explorer.data.numerals import are_years, calendar_year
 from explorer.data.roles import Kind, Role, is_commentary, listed
 
 Part = tuple[Sheet, Mapping[str, tuple[str, ...]]]
@@ -132,21 +133,25 @@ def _take_years(match: Match, role: Role, sheet: Sheet) -> None:
     if not any(column in sheet.columns for column in years):
         dated = [column for column in free if are_years(column.sample)]
         counted = [column for column in free[:1] if column.is_counter]
-        found = [column for column in named if column in dated] or named or dated or counted
+        likely = [column for column in named if any(map(calendar_year, column.sample))]
+        found = likely or named or dated or counted
         if not found:
             _report_lack(match, role, [sheet])
             return
         years.append(found[0])
         if not named:
             match.notes.append(f"Took {quote(found[0].header)} as the year.")
-    for before, column in zip(sheet.columns, sheet.columns[1:], strict=False):
-        alike = any(column.label == year.label for year in years)
-        dated_block = column in free and (column in named or alike) and are_years(column.sample)
-        if (
-            column not in years
-            and before not in years
-            and (dated_block or (alike and column in named))
-        ):
+    first = sheet.columns[0]
+    if first in named and first not in years and any(first.label == y.label for y in years):
+        years.append(first)
+    for before, column in pairwise(sheet.columns):
+        if column in years or before in years or column not in free:
+            continue
+        if column in named:
+            starts_block = any(map(calendar_year, column.sample)) or column.label == years[0].label
+        else:
+            starts_block = column.position > before.position + 1 and are_years(column.sample)
+        if starts_block:
             years.append(column)
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
-from itertools import pairwise
+from itertools import islice, pairwise
 from statistics import median
 
 from explorer.data.errors import InputError
@@ -11,6 +11,7 @@ from explorer.data.grid import Cell, quote
 from explorer.data.headers import phrases
 
 MARKS = {".": "point", ",": "comma"}
+_EVIDENCE = 2000
 _SPACES = " \u00a0\u2009\u202f'’"
 _MINUSES = "−–‐‑－"
 _FOOTNOTE_MARKS = "*†‡⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜ"
@@ -110,14 +111,14 @@ def decimal_evidence(cells: Iterable[Cell]) -> tuple[dict[str, int], str | None]
     """How many different cells need each decimal mark, and one that could be read both ways."""
     votes: dict[str, int] = {}
     doubtful = None
-    for cell in dict.fromkeys(cells):
-        if isinstance(cell, str) and ("." in cell or "," in cell):
-            text = unmarked(cell)
-            fits = [mark for mark in MARKS if _PATTERNS[mark].fullmatch(text)]
-            if len(fits) == 1:
-                votes[fits[0]] = votes.get(fits[0], 0) + 1
-            elif fits:
-                doubtful = doubtful or cell
+    marked = (cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell))
+    # A later cell that disagrees is refused when it is read.
+    for cell in dict.fromkeys(islice(marked, _EVIDENCE)):
+        fits = [mark for mark in MARKS if _PATTERNS[mark].fullmatch(unmarked(cell))]
+        if len(fits) == 1:
+            votes[fits[0]] = votes.get(fits[0], 0) + 1
+        elif fits:
+            doubtful = doubtful or cell
     return votes, doubtful
 
 

@@ -48,8 +48,10 @@ def _grid(
     check_size(f"{name}, sheet '{title}'", last_row + 1, last_column + 1)
     rows = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
     for (row, column), text in errors.items():
-        if row < len(rows) and column < len(rows[row]):
-            rows[row][column] = text
+        # calamine may have trimmed an error cell that is at the sheet's edge.
+        rows.extend([] for _ in range(row + 1 - len(rows)))
+        rows[row].extend([""] * (column + 1 - len(rows[row])))
+        rows[row][column] = text
     return Grid(name, tuple(map(tuple, rows)), sheet=title, origin="workbook")
 
 

@@ -1,6 +1,8 @@
 import io
+import re
 import zipfile
 
+import pandas as pd
 import pytest
 from openpyxl import Workbook
 
@@ -32,3 +34,17 @@ def test_an_ods_cell_repeated_without_end(refusal):
     cell = '<table-cell value-type="float" number-columns-repeated="1000"/>'
     xml = f'<table><table-row number-rows-repeated="1000000">{cell}</table-row></table>'
     assert "too large" in refusal(zipped("content.xml", xml))
+
+
+def test_an_error_in_an_ods_file(refusal):
+    frame = pd.DataFrame({"year": [1990, 1991, 1992], "catch": 1, "cpue": [1, 77, 1]})
+    frame.to_excel(file := io.BytesIO(), engine="odf", index=False)
+    error = (  # as LibreOffice writes one
+        '<table:table-cell office:value-type="string" office:string-value="" xmlns:calcext="c" '
+        'calcext:value-type="error"><text:p>#DIV/0!</text:p>'
+    )
+    with zipfile.ZipFile(file) as old, zipfile.ZipFile(changed := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            cell = r"<table:table-cell[^>]*><text:p>77</text:p>"
+            new.writestr(name, re.sub(cell, error, old.read(name).decode()))
+    assert "cell C3: '#DIV/0!'" in refusal(changed.getvalue())

@@ -78,3 +78,12 @@ def test_rows_left_out_are_noted(understand):
 )
 def test_faults_are_placed(refusal, text, message):
     assert message in refusal(text)
+
+
+def test_a_total_does_not_take_the_block_beside_it_along(refusal):
+    text = "year,cpue,,year,catch\n1990,1,,1990,5\n1991,1,,1991,5\nMean,1,,1992,5"
+    assert "cell A4: 'Mean' is not a year" in refusal(text)
+
+
+def test_a_row_that_may_have_slipped_is_noted(understand):
+    assert "row 2" in understand(HEADER + BODY.replace("1200,1.5", "1,200,")).notes[0]

@@ -98,7 +98,13 @@ def test_no_header_is_said(understand):
     assert "There is no header" in " ".join(understand("1990,5,1\n1991,5,1\n1992,5,1").notes)
 
 
+@pytest.mark.parametrize("second", ["Year", "Yr", "When"])
 @pytest.mark.parametrize("choices", [{}, {"year": "Year"}])
-def test_blocks_side_by_side_keep_their_own_years(is_usual, choices):
-    text = "Year,Catch,,Year,CPUE\n1990,1200,,1992,2\n1991,900,,1991,1.25\n1992,0,,1990,1.5"
+def test_blocks_side_by_side_keep_their_own_years(is_usual, choices, second):
+    text = f"Year,Catch,,{second},CPUE\n1990,1200,,1992,2\n1991,900,,1991,1.25\n1992,0,,1990,1.5"
     assert is_usual(text, columns=choices)
+
+
+def test_choosing_the_second_block_s_year_leaves_the_first_its_own(is_usual):
+    text = "Year,Catch,Year,CPUE\n1990,1200,1992,2\n1991,900,1991,1.25\n1992,0,1990,1.5"
+    assert is_usual(text, columns={"year": "Year 2"})
