@@ -23,6 +23,7 @@ class About:
     units: Mapping[str, str] = field(default_factory=dict)
     schema: str = ""
     settings: Mapping[str, float | str] = field(default_factory=dict)
+    model: str = ""  # the model whose parameters `truth` holds
     truth: Mapping[str, float] = field(default_factory=dict)
     true_series: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
 

@@ -1,0 +1,206 @@
+"""The `fishery-explorer` command."""
+
+import json
+import math
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from explorer import data
+from explorer.data import InputError, Table
+from explorer.inference.checks import Check
+from explorer.models.catalogue import CATALOGUE, find
+from explorer.models.description import describe, describe_in_words
+from explorer.models.estimable import EstimableModel
+from explorer.models.model import Model
+from explorer.models.results import summarise
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
+ModelName = Annotated[str, typer.Argument(metavar="MODEL", help="A name from `models`.")]
+Sources = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="[DATA]...",
+        help="Files, or names from `datasets`. Several are joined. With none, the model's example.",
+    ),
+]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Set a parameter.")
+]
+Sheet = Annotated[str | None, typer.Option(help="The sheet of the workbook to read.")]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option("--column", metavar="ROLE=HEADER", help="Say which column holds what."),
+]
+Decimal = Annotated[str | None, typer.Option(help="The file's decimal mark: . or ,")]
+
+
+@app.callback(invoke_without_command=True)
+def start(context: typer.Context) -> None:
+    """Learn fish stock assessment by touching it. With no command, opens the app in a browser."""
+    if context.invoked_subcommand is None:
+        serve()
+
+
+@app.command()
+def serve(
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 5006,
+    address: Annotated[str, typer.Option(help="0.0.0.0 lets other computers in.")] = "127.0.0.1",
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Open no browser.")] = False,
+    processes: Annotated[int, typer.Option(min=1, max=64, help="Server processes to run.")] = 1,
+) -> None:
+    """Serve the app, on this computer only unless told otherwise."""
+    from explorer.views import server  # Panel takes seconds to import
+
+    server.serve(port, address, not no_browser, processes, typer.echo)
+
+
+@app.command()
+def models(
+    name: Annotated[str | None, typer.Argument(metavar="[MODEL]")] = None, as_json: Json = False
+) -> None:
+    """List the models, or show one model's parameters and data."""
+    chosen = [find(name)] if name else list(CATALOGUE.values())
+    if as_json:
+        _print_json([describe(model) for model in chosen])
+    elif name:
+        typer.echo(describe_in_words(chosen[0]))
+    else:
+        width = max(map(len, CATALOGUE))
+        typer.echo("\n".join(f"{model.key:<{width}}  {model.summary()}" for model in chosen))
+
+
+@app.command()
+def datasets(as_json: Json = False) -> None:
+    """List the bundled datasets, with their units and sources."""
+    fields = ("name", "title", "kind", "source", "description")
+    found = [
+        {field: getattr(about, field) for field in fields} | {"units": dict(about.units)}
+        for about in data.datasets()
+    ]
+    if as_json:
+        _print_json(found)
+        return
+    for one in found:
+        units = "; ".join(f"{column}: {unit}" for column, unit in one["units"].items())
+        typer.echo(f"{one['name']}\n  {one['title']}. {one['description']}")
+        typer.echo(f"  Kind: {one['kind']}\n  Units: {units}\n  Source: {one['source']}\n")
+
+
+@app.command()
+def run(
+    name: ModelName,
+    sources: Sources = None,
+    settings: Settings = None,
+    sheet: Sheet = None,
+    columns: Columns = None,
+    decimal: Decimal = None,
+    as_json: Json = False,
+) -> None:
+    """Evaluate a model at the parameters given, and at a guess for the rest."""
+    model = _build(name, sources, settings, sheet, columns, decimal)
+    checks = model.run_checks()
+    if as_json:
+        _print_result(model, checks)
+        return
+    typer.echo(summarise(model.heading, model.overview(), {}, checks, model.notes))
+    typer.echo(f"\n{model.sheet.to_string(index=False, na_rep='', float_format='{:.6g}'.format)}")
+
+
+@app.command()
+def fit(
+    name: ModelName,
+    sources: Sources = None,
+    settings: Settings = None,
+    fix: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Hold a parameter.")] = None,
+    free: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Estimate one.")] = None,
+    sheet: Sheet = None,
+    columns: Columns = None,
+    decimal: Decimal = None,
+    as_json: Json = False,
+) -> None:
+    """Estimate a model's free parameters, and check the result."""
+    model = _build(name, sources, settings, sheet, columns, decimal)
+    if not isinstance(model, EstimableModel):
+        raise InputError(f"The model {model.key!r} has nothing to estimate. Use `run`.")
+    if both := set(fix or ()) & set(free or ()):
+        raise InputError(f"{both.pop()!r} is given to both --fix and --free.")
+    result = model.free(*free or ()).fix(*fix or ()).fit()
+    if as_json:
+        _print_result(model, result.checks)
+    else:
+        typer.echo(result)
+
+
+def _pairs(texts: Sequence[str] | None, option: str) -> list[tuple[str, str]]:
+    for text in texts or ():
+        if "=" not in text:
+            raise InputError(f"{option} takes a name, an equals sign and a value, not {text!r}.")
+    return [(text.split("=")[0].strip(), text.split("=", 1)[1]) for text in texts or ()]
+
+
+def _table(source: str) -> Table:
+    looks_like_a_file = Path(source).suffix or Path(source).name != source
+    return data.read(source) if looks_like_a_file or Path(source).exists() else data.dataset(source)
+
+
+def _build(
+    name: str,
+    sources: Sequence[str] | None,
+    settings: Sequence[str] | None,
+    sheet: str | None,
+    columns: Sequence[str] | None,
+    decimal: str | None,
+) -> Model:
+    kind, chosen = find(name), dict[str, list[str]]()
+    for role, header in _pairs(columns, "--column"):
+        chosen.setdefault(role, []).append(header)
+    roles = [role.name for role in kind.schema.roles] if kind.schema else []
+    tables = []
+    for source in sources or ([kind.example] if kind.example else []):
+        role, _, rest = source.partition("=")
+        table = _table(rest if role in roles and rest else source)
+        tables.append(table.choose(sheet=sheet, columns=chosen or None, decimal=decimal))
+    model = kind(tables[0] if len(tables) == 1 else tables or None)
+    return model.reset(**dict(_pairs(settings, "--set")))
+
+
+def _print_result(model: Model, checks: Sequence[Check]) -> None:
+    _print_json(
+        {
+            "model": model.key,
+            "parameters": model.parameters,
+            "quantities": model.quantities,
+            "tables": {name: table.to_dict("records") for name, table in model.tables.items()},
+            "checks": [{"name": c.name, "passed": c.passed, "message": c.message} for c in checks],
+            "notes": model.notes,
+        }
+    )
+
+
+def _print_json(value: Any) -> None:
+    typer.echo(json.dumps(_finite(value), indent=2))
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a Windows code page has no θ
+            stream.reconfigure(errors="replace")
+    try:
+        app(arguments, prog_name="fishery-explorer")
+    except InputError as error:
+        typer.echo(f"Error: {error}", err=True)
+        sys.exit(2)

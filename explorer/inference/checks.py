@@ -1,0 +1,207 @@
+"""Whether to believe a fit, in a biologist's words. Each failure says what to try next."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammaln
+
+from explorer.equations import Array
+from explorer.inference.intervals import DROP_95, Interval
+from explorer.inference.problem import Axis
+from explorer.inference.search import Optimum
+from explorer.inference.words import listed, number
+
+WIDEST_RATIO = 10.0  # of the ends of a 95% interval
+RUNS_LEVEL = 0.05  # shared out between the series
+SPARE_POINTS = 5
+
+
+@dataclass(frozen=True)
+class Check:
+    """One question about a result. `title` is the answer in a few words.
+
+    A `grave` failure means that the estimates cannot be used; any other calls for caution.
+    """
+
+    name: str
+    passed: bool
+    title: str
+    message: str
+    grave: bool = True
+
+
+def check_fit(optimum: Optimum, intervals: Mapping[str, Interval]) -> list[Check]:
+    return [
+        _converged(optimum),
+        _inside_bounds(optimum),
+        _determined(optimum, intervals),
+        _single_optimum(optimum),
+        _enough_points(optimum),
+        _no_pattern(optimum),
+    ]
+
+
+def verdict(checks: Sequence[Check]) -> tuple[str, str]:
+    """The checks in a word ('sound', 'doubtful' or 'unsound') and in a sentence."""
+    failed = [check for check in checks if not check.passed]
+    if any(check.grave for check in failed):
+        return "unsound", "Do not rely on these estimates."
+    if failed:
+        return "doubtful", "Use these estimates with caution."
+    return "sound", f"This fit passes all {len(checks)} checks."
+
+
+def _converged(optimum: Optimum) -> Check:
+    if optimum.converged:
+        return Check("converged", True, "The search settled", "No small move improves the fit.")
+    return Check(
+        "converged",
+        False,
+        "The search did not settle",
+        "The fit was still improving when the search stopped. Fit again from here; if it still "
+        "does not settle, fix one parameter at a value that you trust.",
+    )
+
+
+def _inside_bounds(optimum: Optimum) -> Check:
+    space, point = optimum.space, optimum.point
+    stuck = [
+        f"{axis.symbol} ran to the {end} value allowed ({number(limit, 3)})"
+        for axis, at in zip(space.axes, point, strict=True)
+        for end, limit in zip(("smallest", "largest"), axis.limits, strict=True)
+        if abs(at - axis.scaled(limit)) < 1e-3
+    ]
+    nudges = 1e-4 * np.eye(len(point))
+    if stuck:
+        title = "An estimate is on a bound"
+        message = f"{listed(stuck)}, so the bound chose it and the data did not."
+    elif np.isinf(space.nll(point + np.vstack([nudges, -nudges]))).any():
+        title = "The fit is on the edge of what is possible"
+        message = f"The slightest step from this fit means that {space.problem.infeasible}."
+    else:
+        return Check("inside_bounds", True, "Inside the bounds", "No estimate rests on a bound.")
+    advice = " Check the data for slips, or fix a parameter at a value from another source."
+    return Check("inside_bounds", False, title, message + advice)
+
+
+def _too_wide(axis: Axis, interval: Interval) -> bool:
+    if axis.log and interval.high > WIDEST_RATIO * interval.low:
+        return True
+    if not axis.log and interval.high - interval.low > axis.span[1] - axis.span[0]:
+        return True
+    return interval.open_low and interval.open_high
+
+
+def describe(interval: Interval) -> str:
+    low = number(interval.low, 3) + (" or less" if interval.open_low else "")
+    high = number(interval.high, 3) + (" or more" if interval.open_high else "")
+    return f"{low} to {high}"
+
+
+def _determined(optimum: Optimum, intervals: Mapping[str, Interval]) -> Check:
+    axes = optimum.space.axes
+    loose = [axis for axis in axes if _too_wide(axis, intervals[axis.name])]
+    ranges = "; ".join(
+        f"{axis.symbol} from {describe(intervals[axis.name])}" for axis in loose or axes
+    )
+    if not loose:
+        return Check("determined", True, "The data fix the estimates", f"95% intervals: {ranges}.")
+    title = f"These data cannot fix {listed((axis.symbol for axis in loose), 'or')}"
+    shape = "The best fit lies on a ridge, where very" if len(loose) > 1 else "Very"
+    advice = " ".join(dict.fromkeys(axis.advice for axis in loose if axis.advice))
+    return Check(
+        "determined",
+        False,
+        title,
+        f"{title}. {shape} different values fit almost equally well: {ranges}. "
+        + (advice or "Fix one at a value from another source, or add data that cover more ground."),
+    )
+
+
+def _single_optimum(optimum: Optimum) -> Check:
+    if optimum.rival is None or optimum.rival_nll > optimum.nll + DROP_95:
+        message = "No other start found a separate fit that is nearly as good."
+        return Check("single_optimum", True, "One best fit", message)
+    values = optimum.space.natural(optimum.rival)
+    where = listed(f"{a.symbol} = {number(float(values[a.name]), 3)}" for a in optimum.space.axes)
+    return Check(
+        "single_optimum",
+        False,
+        "A rival fit is nearly as good",
+        f"A separate optimum, at {where}, fits nearly as well. Try those values, and choose "
+        "between the two on what you know of the species, or report both.",
+        grave=False,
+    )
+
+
+def _enough_points(optimum: Optimum) -> Check:
+    likelihood, free = optimum.space.problem.likelihood, len(optimum.point)
+    points, estimated = likelihood.points, free + likelihood.nuisance
+    count = f"{points} observations for {estimated} estimated values"
+    if likelihood.nuisance:
+        count += f" ({likelihood.nuisance} of them solved directly, such as the scatter)"
+    # With its own variance, a series that can be matched exactly outweighs all the others.
+    short = [repr(s.name) for s in likelihood.series if len(s.positions) <= free + 1]
+    if points < max(2 * estimated, estimated + SPARE_POINTS):
+        message = (
+            f"There are only {count}, so a close fit proves little. Add data, or fix a parameter."
+        )
+    elif short:
+        message = (
+            f"The model can match {listed(short)} almost exactly, which lets so few points "
+            "outweigh all the other data. Leave it out and fit again."
+        )
+    else:
+        return Check("enough_points", True, "Enough points", f"There are {count}.")
+    return Check("enough_points", False, "Too few points", message)
+
+
+def _no_pattern(optimum: Optimum) -> Check:
+    problem = optimum.space.problem
+    likelihood, residuals = problem.likelihood, optimum.space.residuals(optimum.point[None])[0]
+    found = []
+    for series, part in zip(likelihood.series, likelihood.slices, strict=True):
+        # Points that share a position have no order, so they count once, by their sum.
+        places, place = np.unique(series.positions, return_inverse=True)
+        totals = np.bincount(place, residuals[part])
+        clear = np.abs(totals) > 1e-7  # an exact fit leaves only rounding
+        if runs_probability(totals[clear]) < RUNS_LEVEL / len(likelihood.series):
+            runs = np.split(places[clear], np.flatnonzero(np.diff(totals[clear] > 0)) + 1)
+            longest = max(runs, key=len)
+            found.append(
+                f"{series.name!r} stays on one side of the fit for {len(longest)} points in a row "
+                f"({longest[0]:g} to {longest[-1]:g})"
+            )
+    if not found:
+        message = "The observations fall above and below the fit as if by chance."
+        return Check("no_pattern", True, "No pattern in the residuals", message)
+    return Check(
+        "no_pattern",
+        False,
+        "The residuals show a pattern",
+        f"The residuals change sign too seldom for chance: {listed(found)}. The model misses "
+        "something, so the intervals are too narrow. Look at the residuals, then free another "
+        "parameter or try another form of the model.",
+        grave=False,
+    )
+
+
+def runs_probability(residuals: Array) -> float:
+    """The exact chance of so few runs of like sign, or fewer (Wald and Wolfowitz, one-sided)."""
+    signs = residuals > 0
+    above, below = int(signs.sum()), int((~signs).sum())
+    if not above or not below:
+        return 1.0
+    runs = np.arange(2, 2 + np.count_nonzero(np.diff(signs)))
+    fewer, more = runs // 2, (runs + 1) // 2
+    total = _log_choose(above + below, np.array(above))
+    ways = (
+        _log_choose(above - 1, a - 1) + _log_choose(below - 1, b - 1) - total
+        for a, b in ((fewer, more), (more, fewer))
+    )
+    return float(sum(np.exp(way).sum() for way in ways))
+
+
+def _log_choose(n: int, k: np.ndarray) -> Array:
+    return np.asarray(gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1))

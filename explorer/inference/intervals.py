@@ -1,0 +1,127 @@
+"""95% profile-likelihood intervals: how far a parameter can go while the others make up for it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from explorer.equations import Array
+from explorer.inference.optimiser import curvature, refit
+from explorer.inference.problem import Progress, unwatched
+from explorer.inference.search import Optimum
+
+Z_95 = 1.959964
+DROP_95 = Z_95**2 / 2  # the rise in nll at the ends of one parameter's interval
+
+_FIRST_TRIES = np.array([0.7, 0.9, 1.1, 1.35, 1.8])  # multiples of the normal approximation
+_ROUNDS = 12
+
+
+@dataclass(frozen=True)
+class Interval:
+    """An end is open when the data had not ruled it out by the limit of the search."""
+
+    low: float
+    high: float
+    open_low: bool
+    open_high: bool
+
+
+@dataclass
+class _Walk:
+    """The search for one end. Depth is √(2 Δnll), which is nearly linear in distance."""
+
+    column: int
+    sign: float
+    reach: float  # the distance to the limit
+    heading: Array  # how all the parameters move with each unit of distance
+    tries: Array
+    point: Array  # the furthest point known to be inside
+    inside: tuple[float, float] = (0.0, 0.0)  # its distance and depth
+    outside: tuple[float, float] = (np.inf, np.inf)
+
+    def learn(self, points: Array, depths: Array) -> None:
+        for distance, point, depth in zip(self.tries, points, depths, strict=True):
+            if depth <= Z_95 and distance > self.inside[0]:
+                self.heading = (point - self.point) / (distance - self.inside[0])
+                self.inside, self.point = (distance, depth), point
+        beyond = [
+            tried for tried in zip(self.tries, depths, strict=True) if tried[0] > self.inside[0]
+        ]
+        near = self.inside[0]
+        # An outside point is tried again from nearer by, in case its refit had merely failed.
+        self.outside = beyond[0] if beyond else (np.inf, np.inf)
+        if beyond:
+            self.tries = near + (self.outside[0] - near) * np.linspace(0.2, 1, len(self.tries))
+        else:
+            stride = min(near, 1.0) * 2.0 ** np.arange(-1, len(self.tries) - 1)
+            self.tries = np.minimum(near + stride, self.reach)
+
+    @property
+    def open(self) -> bool:
+        return self.inside[0] >= self.reach
+
+    @property
+    def done(self) -> bool:
+        (near, shallow), (far, deep) = self.inside, self.outside
+        return self.open or deep - shallow < 0.6 or far - near < 1e-3 * near
+
+    @property
+    def distance(self) -> float:
+        (near, shallow), (far, deep) = self.inside, self.outside
+        return near + (far - near) * (Z_95 - shallow) / (deep - shallow) if deep < np.inf else near
+
+
+@np.errstate(all="ignore")
+def profile_intervals(optimum: Optimum, progress: Progress = unwatched) -> dict[str, Interval]:
+    """Walk outwards from the optimum, every parameter in both directions at once."""
+    space, best = optimum.space, optimum.point
+    walks = _walks(optimum)
+    for round_ in range(_ROUNDS):
+        progress(round_ / _ROUNDS)
+        active = [walk for walk in walks if not walk.done]
+        if not active:
+            break
+        movable = np.repeat(
+            [np.arange(len(best)) != w.column for w in active], len(_FIRST_TRIES), axis=0
+        )
+        candidates = np.concatenate([_candidates(walk, best) for walk in active], axis=1)
+        ends = refit(space, space.clip(candidates), movable, tolerance=1e-3)
+        depths = np.sqrt(2 * np.maximum(ends.nll - optimum.nll, 0))
+        for walk, points, depth in zip(
+            active, np.split(ends.points, len(active)), np.split(depths, len(active)), strict=True
+        ):
+            walk.learn(points, depth)
+    return {
+        axis.name: Interval(
+            float(axis.natural(centre - down.distance)),
+            float(axis.natural(centre + up.distance)),
+            bool(down.open),
+            bool(up.open),
+        )
+        for axis, centre, down, up in zip(space.axes, best, walks[::2], walks[1::2], strict=True)
+    }
+
+
+def _walks(optimum: Optimum) -> list[_Walk]:
+    space, best = optimum.space, optimum.point
+    hessian = curvature(space, best[None], list(range(len(best))))[2][0]
+    bends, directions = np.linalg.eigh(hessian)
+    covariance = directions / np.maximum(bends, 1e-3) @ directions.T
+    walks = []
+    for column, variance in enumerate(covariance.diagonal()):
+        half_width = np.clip(Z_95 * np.sqrt(variance), 1e-9, 1.0)
+        for sign, limit in ((-1.0, space.lower[column]), (1.0, space.upper[column])):
+            reach = abs(limit - best[column])
+            tries = np.minimum(half_width * _FIRST_TRIES, reach)
+            heading = sign * covariance[column] / variance
+            walks.append(_Walk(column, sign, reach, heading, tries, best))
+    return walks
+
+
+def _candidates(walk: _Walk, best: Array) -> Array:
+    """Starts for the next refits. Valleys bend and border on collapse, so offer several."""
+    onward = (walk.tries - walk.inside[0])[:, None] * walk.heading
+    followed = np.array([0.0, 0.3, 0.6, 0.8, 1.0, 1.2, 1.5, 2.0])[:, None, None]
+    candidates = walk.point + followed * onward
+    candidates[..., walk.column] = best[walk.column] + walk.sign * walk.tries
+    return candidates

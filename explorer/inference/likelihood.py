@@ -1,0 +1,83 @@
+"""From residuals to a negative log-likelihood."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from explorer.equations import Array
+
+# Keeps the logarithm finite on noise-free data, and is far below any real scatter.
+_LEAST_VARIANCE = 1e-20
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A run of residuals that share a variance. `positions` are their years, ages or lengths."""
+
+    name: str
+    positions: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Likelihood:
+    """Normal residuals, each series with its own variance, solved in closed form.
+
+    nll = Σ (n ln σ + n/2) with σ² = SSE/n. The constant n/2 ln 2π is left out, as in ICES (1999).
+    `solved` counts the model's other closed-form parameters, such as catchabilities.
+    """
+
+    series: tuple[Series, ...]
+    solved: int = 0
+
+    @cached_property
+    def sizes(self) -> Array:
+        return np.array([len(series.positions) for series in self.series], dtype=float)
+
+    @cached_property
+    def slices(self) -> list[slice]:
+        ends = np.cumsum(self.sizes).astype(int)
+        return [slice(end - int(size), end) for end, size in zip(ends, self.sizes, strict=True)]
+
+    @cached_property
+    def points(self) -> int:
+        """How many observations there are."""
+        return int(self.sizes.sum())
+
+    @property
+    def nuisance(self) -> int:
+        """How many parameters are estimated besides the free ones."""
+        return self.solved + len(self.series)
+
+    @property
+    def name(self) -> str:
+        """The quantity that users see minimised."""
+        return "sse" if len(self.series) == 1 else "nll"
+
+    @property
+    def label(self) -> str:
+        return "SSE" if self.name == "sse" else "Negative log-likelihood"
+
+    def squares(self, residuals: Array) -> Array:
+        """Each series' sum of squares: a row for each row of residuals."""
+        sums = np.empty((len(residuals), len(self.series)))
+        for column, part in enumerate(self.slices):
+            sums[:, column] = np.einsum("ij,ij->i", residuals[:, part], residuals[:, part])
+        return sums
+
+    def variances(self, residuals: Array) -> Array:
+        return self.squares(residuals) / self.sizes + _LEAST_VARIANCE
+
+    def nll(self, residuals: Array) -> Array:
+        return (np.log(self.variances(residuals)) + 1.0) @ self.sizes / 2
+
+    def weights(self, residuals: Array) -> Array:
+        """w for each residual e, such that the gradient of nll is Σ w e ∇e."""
+        weights = 1.0 / self.variances(residuals)
+        return weights if len(self.series) == 1 else weights.repeat(self.sizes.astype(int), axis=1)
+
+    def objective(self, nll: Array) -> Array:
+        """The quantity called `name` that goes with these values of nll."""
+        if self.name == "nll":
+            return nll
+        return self.points * np.maximum(np.exp(2 * nll / self.points - 1) - _LEAST_VARIANCE, 0)

@@ -1,0 +1,105 @@
+"""All that inference knows of a model: a batch of parameter values in, residuals out."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from explorer.equations import Array
+from explorer.inference.likelihood import Likelihood
+
+Progress = Callable[[float], None]
+"""Told the fraction done, now and then. It may raise to cancel the work."""
+
+
+def unwatched(fraction: float) -> None:
+    """The `Progress` of work that nobody is waiting on."""
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One parameter. A fit stays within `limits`; `span` is its plausible range, for sliders."""
+
+    name: str
+    label: str
+    symbol: str
+    unit: str
+    value: float
+    guess: float
+    span: tuple[float, float]
+    limits: tuple[float, float]
+    log: bool
+    advice: str = ""  # what to try when the data cannot fix it
+
+    def scaled(self, value: Any) -> Array:
+        """The unit-free scale that searches work on, where a step of 1 is a large one."""
+        return np.log(value) if self.log else np.divide(value, (self.span[1] - self.span[0]) / 4)
+
+    def natural(self, scaled: Any) -> Array:
+        return np.exp(scaled) if self.log else np.multiply(scaled, self.span[1] - self.span[0]) / 4
+
+    def grid(self, low: float, high: float, points: int) -> Array:
+        return self.natural(np.linspace(self.scaled(low), self.scaled(high), points))
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A model, frozen at one moment.
+
+    `residuals` takes equally long arrays for some parameters, holds the others at their values,
+    and gives a row for each set. A row that contains NaN is infeasible.
+    """
+
+    axes: Mapping[str, Axis]
+    free: tuple[str, ...]
+    residuals: Callable[[Mapping[str, Array]], Array]
+    likelihood: Likelihood
+    chunk: int = 2500  # rows in one call, to bound memory
+    infeasible: str = field(default="the model cannot be computed")
+
+
+class Space:
+    """Some of a problem's parameters, as the columns of a matrix on their search scales."""
+
+    def __init__(self, problem: Problem, names: Sequence[str]) -> None:
+        self.problem = problem
+        self.names = tuple(names)
+        self.axes = [problem.axes[name] for name in names]
+        self.lower = self.scaled([axis.limits[0] for axis in self.axes])
+        self.upper = self.scaled([axis.limits[1] for axis in self.axes])
+
+    def scaled(self, values: Sequence[float]) -> Array:
+        return np.array([axis.scaled(v) for axis, v in zip(self.axes, values, strict=True)])
+
+    def natural(self, points: Array) -> dict[str, Array]:
+        return {axis.name: axis.natural(points[..., i]) for i, axis in enumerate(self.axes)}
+
+    def clip(self, points: Array) -> Array:
+        return np.minimum(np.maximum(points, self.lower), self.upper)
+
+    def residuals(self, points: Array) -> Array:
+        if len(points) <= self.problem.chunk:
+            return self.problem.residuals(self.natural(points))
+        return np.concatenate([self.residuals(part) for part in self.chunks(points)])
+
+    def nll(self, points: Array, progress: Progress = unwatched) -> Array:
+        """The negative log-likelihood of each row; infinite where it is infeasible."""
+        parts, values = self.chunks(points), []
+        with np.errstate(all="ignore"):
+            for done, part in enumerate(parts):
+                progress(done / len(parts))
+                values.append(self.problem.likelihood.nll(self.residuals(part)))
+        nll = np.concatenate(values)
+        return np.where(np.isnan(nll), np.inf, nll)
+
+    def chunks(self, points: Array) -> list[Array]:
+        size = self.problem.chunk
+        return [points[first : first + size] for first in range(0, len(points), size)]
+
+    def scatter(self, count: int) -> Array:
+        """Points spread evenly over the plausible ranges: a Latin hypercube, always the same."""
+        random = np.random.default_rng(0)
+        low, high = (self.scaled([axis.span[end] for axis in self.axes]) for end in (0, 1))
+        strata = random.permuted(np.tile(np.arange(count), (len(low), 1)), axis=1).T
+        return self.clip(low + (high - low) * (strata + 0.5) / count)

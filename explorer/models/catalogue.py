@@ -1,0 +1,32 @@
+"""Every model that the app, the command line and the conformance suite know."""
+
+from difflib import get_close_matches
+from types import MappingProxyType
+
+from explorer.data import About, InputError, datasets
+from explorer.models.equilibrium import EquilibriumFox, EquilibriumSchaefer
+from explorer.models.model import Model
+from explorer.models.production import Fox, PellaTomlinson, Schaefer
+from explorer.models.shrinkage import Shrinkage
+
+_MODELS: tuple[type[Model], ...] = (
+    Schaefer,
+    Fox,
+    PellaTomlinson,
+    EquilibriumSchaefer,
+    EquilibriumFox,
+    Shrinkage,
+)
+CATALOGUE = MappingProxyType({model.key: model for model in _MODELS})
+
+
+def find(name: str) -> type[Model]:
+    if name.casefold() in CATALOGUE:
+        return CATALOGUE[name.casefold()]
+    close = get_close_matches(name.casefold(), CATALOGUE, 1)
+    hint = f"Did you mean {close[0]!r}?" if close else f"Choose from {', '.join(CATALOGUE)}."
+    raise InputError(f"There is no model called {name!r}. {hint}")
+
+
+def datasets_for(model: type[Model]) -> list[About]:
+    return [about for about in datasets() if model.schema and about.schema == model.schema.name]

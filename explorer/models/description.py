@@ -1,0 +1,49 @@
+"""A model's declaration, spelled out for the command line."""
+
+from typing import Any
+
+from explorer.models.model import Model
+from explorer.models.parameters import Choice
+
+
+def describe(kind: type[Model]) -> dict[str, Any]:
+    """Units and values are those that the model has with its example data."""
+    model, schema = kind(), kind.schema
+    return {
+        "name": kind.key,
+        "title": kind.title,
+        "summary": kind.summary(),
+        "source": kind.source,
+        "example": kind.example or None,
+        "data": [
+            {"name": role.name, "required": role.required, "many": role.many}
+            for role in (schema.roles if schema else ())
+        ],
+        "parameters": [
+            {
+                "name": name,
+                "title": one.label,
+                "description": one.doc,
+                "unit": model.unit(getattr(one, "unit", "")),
+                "value": model.parameters[name],
+                "estimated": name in getattr(model, "estimated", ()),
+                "options": list(one.offered(model)) if isinstance(one, Choice) else None,
+            }
+            for name, one in model.settings().items()
+        ],
+        "quantities": [{"name": one.name, "title": one.label} for one in model.variables()],
+    }
+
+
+def describe_in_words(kind: type[Model]) -> str:
+    facts = describe(kind)
+    lines = [f"{kind.title} ({kind.key})", kind.summary(), f"Source: {kind.source}.", ""]
+    if kind.schema:
+        lines += [f"Data: {kind.schema.description}", f"Example: {kind.example}", ""]
+    lines.append("Parameters:")
+    for one in facts["parameters"]:
+        details = one["unit"], ", ".join(one["options"] or ()), "estimated" * one["estimated"]
+        heading = f"  {one['name']}: {one['title']} ({'; '.join(filter(None, details))})"
+        lines += [heading.removesuffix(" ()"), f"      {one['description']}"]
+    lines += ["", "Quantities:", *(f"  {q['name']}: {q['title']}" for q in facts["quantities"])]
+    return "\n".join(lines)

@@ -1,0 +1,168 @@
+"""A model with residuals, which therefore has a fit, a surface and checks."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+import param
+
+from explorer.data import InputError
+from explorer.equations import Array
+from explorer.inference.checks import Check, check_fit
+from explorer.inference.intervals import Interval, profile_intervals
+from explorer.inference.likelihood import Likelihood
+from explorer.inference.problem import Problem, Progress, Space, unwatched
+from explorer.inference.search import search
+from explorer.inference.surface import surface
+from explorer.models.model import Model, Values
+from explorer.models.parameters import Quantity
+from explorer.models.results import Fit, Variable
+
+MOST_POINTS = 1000  # along one side of a surface
+_NUMBERS_PER_CALL = 60_000  # few enough to stay in the processor's cache
+
+
+class EstimableModel(Model):
+    """A model that can be fitted to its data."""
+
+    infeasible: ClassVar[str] = "the model cannot be computed"
+
+    estimated = param.Parameter((), doc="The parameters that `fit` moves. See `fix` and `free`.")
+
+    # What a model declares
+
+    def likelihood(self) -> Likelihood:
+        """How the residuals are grouped and scored."""
+        raise NotImplementedError
+
+    def residuals(self, p: Values) -> Array:
+        """A row of residuals for each parameter set, containing NaN where it is infeasible."""
+        raise NotImplementedError
+
+    def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
+        """Checks that only this kind of model needs, made at the best fit."""
+        return []
+
+    # What follows from it
+
+    def scores(self, p: Values) -> list[Variable]:
+        """The quantities that say how well each parameter set fits."""
+        likelihood, residuals = self.likelihood(), self.residuals(p)
+        return [
+            Variable(
+                "sse",
+                "SSE",
+                likelihood.squares(residuals).sum(axis=1),
+                doc="Sum of squared residuals: the smaller, the closer the fit.",
+                headline=likelihood.name == "sse",
+            ),
+            Variable(
+                "nll",
+                "Negative log-likelihood",
+                likelihood.nll(residuals),
+                doc="The smaller, the closer the fit. It weighs each series by its own scatter.",
+                headline=likelihood.name == "nll",
+            ),
+        ]
+
+    def estimable(self) -> dict[str, Quantity]:
+        return {
+            name: one
+            for name, one in self.settings().items()
+            if isinstance(one, Quantity) and not one.whole
+        }
+
+    def reset(self, /, **values: Any) -> Self:
+        with param.parameterized.batch_call_watchers(self):
+            super().reset(**values)
+            self.estimated = tuple(name for name, one in self.estimable().items() if not one.fixed)
+        return self
+
+    def fix(self, *names: str) -> Self:
+        """Hold these parameters at their values in later fits."""
+        self._require_estimable(*names)
+        self.estimated = tuple(name for name in self.estimated if name not in names)
+        return self
+
+    def free(self, *names: str) -> Self:
+        """Estimate these parameters in later fits."""
+        self._require_estimable(*names)
+        self.estimated = tuple(n for n in self.estimable() if n in (*names, *self.estimated))
+        return self
+
+    def _require_estimable(self, *names: str) -> None:
+        for name in names:
+            self.setting(name)
+            if name not in self.estimable():
+                raise InputError(f"{name!r} is a setting that you choose, and is never estimated.")
+
+    def problem(self) -> Problem:
+        """The model as inference sees it. Later changes to the model do not reach it."""
+        frozen = self.clone()
+        likelihood = frozen.likelihood()
+        return Problem(
+            frozen.axes(),
+            frozen.estimated,
+            lambda varied: frozen.residuals(Values(frozen, varied)),
+            likelihood,
+            max(1, _NUMBERS_PER_CALL // int(likelihood.sizes.sum())),
+            self.infeasible,
+        )
+
+    def best_fit(self, progress: Progress = unwatched) -> Fit:
+        """What `fit` would find, leaving the parameters where they are."""
+        if not self.estimated:
+            raise InputError("Every parameter is fixed, so there is nothing to fit. Free one.")
+        problem = self.problem()
+        optimum = search(Space(problem, problem.free), lambda done: progress(done / 2))
+        intervals = profile_intervals(optimum, lambda done: progress((1 + done) / 2))
+        fitted = self.clone().set(**optimum.values)
+        overview = fitted.overview()
+        parameters = fitted.parameters
+        return Fit(
+            fitted.heading,
+            parameters,
+            {v.name: v.values for v in overview if v.name not in parameters},
+            intervals,
+            (*check_fit(optimum, intervals), *fitted.own_checks(intervals)),
+            fitted.notes,
+            optimum,
+            overview,
+        )
+
+    def fit(self) -> Fit:
+        """Move the free parameters to the best optimum found from many starts, and check it."""
+        fit = self.best_fit()
+        self.set(**{name: fit.parameters[name] for name in self.estimated})
+        return fit
+
+    def surface(
+        self,
+        x: str,
+        y: str,
+        points: int = 100,
+        *,
+        x_range: tuple[float, float] | None = None,
+        y_range: tuple[float, float] | None = None,
+        refit: bool = False,
+    ) -> pd.DataFrame:
+        """The objective on a grid, with `y` down and `x` across; NaN where it is infeasible.
+
+        The objective is the SSE, or the negative log-likelihood when there are several series.
+        The ranges default to the sliders'. With `refit`, the other free parameters are estimated
+        afresh in each cell; otherwise they are held.
+        """
+        self._require_estimable(x, y)
+        if x == y:
+            raise InputError(f"A surface needs two different parameters, not {x!r} twice.")
+        if not isinstance(points, int | np.integer) or not 2 <= points <= MOST_POINTS:
+            raise InputError(f"A surface has 2 to {MOST_POINTS} points a side, not {points!r}.")
+        problem = self.problem()
+        across, down = (
+            tuple(self.setting(name).clean(self, end) for end in ends or problem.axes[name].span)
+            for name, ends in ((x, x_range), (y, y_range))
+        )
+        others = [name for name in problem.free if refit and name not in (x, y)]
+        window = (across[0], across[1]), (down[0], down[1])
+        return surface(problem, [x, y, *others], window, points).to_frame()

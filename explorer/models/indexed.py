@@ -1,0 +1,176 @@
+"""What every stock fitted to catches and indices shares, whatever its dynamics."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from explorer.data import CATCH_AND_INDEX, InputError
+from explorer.equations import Array
+from explorer.equations.observation import index_residuals
+from explorer.inference.likelihood import Likelihood, Series
+from explorer.models.estimable import EstimableModel
+from explorer.models.model import Values
+from explorer.models.parameters import Choice, Columns
+from explorer.models.results import Variable
+
+# A user's index may be headed with a word that the sheet already uses.
+_TAKEN = ("year", "catch", "biomass", "production", "harvest_rate", "predicted", "residual")
+
+
+@dataclass(frozen=True, eq=False)
+class Index:
+    """One index, over the years of its `History`. `rows` are those that are fitted."""
+
+    name: str
+    key: str  # its column in the sheet
+    values: Array
+    rows: NDArray[np.intp]
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The data, ready to use. `years` runs one past the last catch."""
+
+    years: NDArray[np.int64]
+    catch: Array
+    indices: tuple[Index, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def fitted(self) -> list[Index]:
+        return [index for index in self.indices if len(index.rows)]
+
+
+class IndexedStock(EstimableModel):
+    """A stock from which known catches are taken, and which indices follow up to a constant."""
+
+    schema = CATCH_AND_INDEX
+    infeasible = "the stock cannot supply its catches"
+
+    index_timing = Choice(
+        {"start": "Start of year", "mid": "Mid-year"},
+        label="Index timing",
+        doc="When in the year the index sees the stock. Mid-year uses the average of this "
+        "year's and next year's biomass, which suits a catch rate from the whole season.",
+    )
+    indices = Columns("index", label="Indices to fit", doc="The indices that count in the fit.")
+
+    def biomass(self, p: Values) -> Array:
+        """Start-of-year biomass over `history().years`; NaN once a catch cannot be supplied."""
+        raise NotImplementedError
+
+    def history(self) -> History:
+        return self.remember("history", (self.data, self.index_timing, self.indices), self._history)
+
+    def _history(self) -> History:
+        frame, notes, indices = self.data.frame, [], []
+        catch = frame["catch"].dropna().to_numpy()
+        years = int(frame["year"].iloc[0]) + np.arange(len(catch) + 1)
+        for name in self.data.columns["index"]:
+            values = np.append(frame[name].to_numpy(), np.nan)[: len(years)]
+            used = np.isfinite(values) & (name in self.parameters["indices"])
+            if self.index_timing == "mid" and used[-1]:
+                used[-1] = False
+                notes.append(f"Left out {name!r} in {years[-1]}: mid-year needs that year's catch.")
+            if used.sum() == 1:
+                used[:] = False
+                notes.append(f"Left out {name!r}: a single value says nothing about the trend.")
+            key = f"{name}_index" if name in _TAKEN else name
+            indices.append(Index(name, key, values, np.flatnonzero(used)))
+        history = History(years, catch, tuple(indices), tuple(notes))
+        if not history.fitted:
+            raise InputError("An index needs values in at least two years to show a trend.")
+        return history
+
+    def assumptions(self) -> list[str]:
+        return list(self.history().notes)
+
+    def likelihood(self) -> Likelihood:
+        history = self.history()
+        series = (Series(i.name, history.years[i.rows].astype(float)) for i in history.fitted)
+        return Likelihood(tuple(series), solved=len(history.fitted))
+
+    def seen(self, biomass: Array) -> Array:
+        """The biomass that an index sees in each year."""
+        if self.index_timing == "start":
+            return biomass
+        middle = np.full_like(biomass, np.nan)
+        middle[:, :-1] = (biomass[:, :-1] + biomass[:, 1:]) / 2
+        return middle
+
+    def residuals(self, p: Values) -> Array:
+        biomass = self.biomass(p)
+        seen = self.seen(biomass)
+        parts = [
+            index_residuals(index.values[index.rows], seen[:, index.rows])[0]
+            for index in self.history().fitted
+        ]
+        residuals = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
+        residuals[:, 0] += 0 * biomass[:, -1]  # a collapse after the last index is infeasible too
+        return residuals
+
+    def suffix(self, index: Index) -> tuple[str, str]:
+        """What tells this index's names, and labels, from the others'."""
+        return (f"_{index.key}", f", {index.name}") if len(self.history().indices) > 1 else ("", "")
+
+    def index_quantities(self, biomass: Array) -> list[Variable]:
+        found = []
+        for index in self.history().fitted:
+            errors, q = index_residuals(index.values[index.rows], self.seen(biomass)[:, index.rows])
+            key, words = self.suffix(index)
+            found += [
+                Variable(f"q{key}", f"Catchability{words}", q, doc="Index per unit of biomass."),
+                Variable(
+                    f"sigma{key}",
+                    f"Scatter{words}",
+                    np.sqrt((errors**2).mean(axis=1)),
+                    doc="Standard deviation of the log residuals; roughly the index's CV.",
+                ),
+            ]
+        return found
+
+    def input_columns(self) -> list[Variable]:
+        history, units = self.history(), self.data.units
+        catch = np.append(history.catch, np.nan)
+        return [
+            Variable("year", "Year", history.years, exact=True),
+            Variable(
+                "catch", "Catch", catch, units["catch"], "Removed in the year.", source="catch"
+            ),
+            *(
+                Variable(i.key, i.name, i.values, units.get(i.name, ""), "An index.", source=i.name)
+                for i in history.indices
+            ),
+        ]
+
+    def predicted(self, biomass: Array, index: Index) -> Array:
+        """q B for one stock. If it collapses, q comes from the years before, for the plot's sake."""
+        seen = self.seen(biomass)[0]
+        rows = index.rows[np.isfinite(seen[index.rows])]
+        return seen * (index_residuals(index.values[rows], seen[rows])[1] if len(rows) else np.nan)
+
+    def fit_columns(self, biomass: Array) -> list[Variable]:
+        columns = []
+        for index in self.history().fitted:
+            predicted, (key, words) = self.predicted(biomass, index), self.suffix(index)
+            columns += [
+                Variable(
+                    f"predicted{key}",
+                    f"Predicted{words or ' index'}",
+                    predicted,
+                    self.data.units.get(index.name, ""),
+                    "Catchability q times biomass.",
+                ),
+                Variable(
+                    f"residual{key}",
+                    f"Residual{words}",
+                    np.log(index.values / predicted),
+                    doc="ln(observed) − ln(predicted)",
+                ),
+            ]
+        return columns
+
+    def collapse_year(self) -> int | None:
+        gone = np.flatnonzero(np.isnan(self.column("biomass")))
+        return int(self.history().years[max(gone[0] - 1, 0)]) if len(gone) else None

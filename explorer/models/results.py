@@ -1,0 +1,89 @@
+"""What a model hands back."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from explorer.inference.checks import Check, describe, verdict
+from explorer.inference.intervals import Interval
+from explorer.inference.search import Optimum
+from explorer.inference.words import number
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    """A derived quantity, or a column of a table, with the words that explain it."""
+
+    name: str
+    label: str
+    values: Any
+    unit: str = ""
+    doc: str = ""
+    headline: bool = False  # a quantity shown beside the sliders
+    source: str | None = None  # the data column that editing this one changes
+    exact: bool = False  # a label or a count: shown in full, never rounded
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Fit:
+    """The outcome of `Model.fit`. It prints as a summary with its checks."""
+
+    title: str
+    parameters: Mapping[str, Any]
+    quantities: Mapping[str, float]
+    intervals: Mapping[str, Interval]
+    checks: tuple[Check, ...]
+    notes: tuple[str, ...]
+    _optimum: Optimum
+    overview: tuple[Variable, ...]
+
+    @property
+    def passed(self) -> bool:
+        """Whether every check passed."""
+        return all(check.passed for check in self.checks)
+
+    @property
+    def verdict(self) -> str:
+        return verdict(self.checks)[1]
+
+    @property
+    def steps(self) -> dict[str, Any]:
+        return self._optimum.space.natural(self._optimum.path)
+
+    @property
+    def path(self) -> pd.DataFrame:
+        """The optimiser's steps, a column for each estimated parameter."""
+        return pd.DataFrame(self.steps).rename_axis("step")
+
+    def __repr__(self) -> str:
+        remarks = {name: f"95%: {describe(ends)}" for name, ends in self.intervals.items()}
+        return summarise(self.title, self.overview, remarks, self.checks, self.notes, self.verdict)
+
+
+def summarise(
+    title: str,
+    variables: tuple[Variable, ...],
+    remarks: Mapping[str, str],
+    checks: tuple[Check, ...],
+    notes: tuple[str, ...],
+    conclusion: str = "",
+) -> str:
+    """Values, checks and notes as plain text."""
+    rows = [(v.name, _shown(v), v.unit, v.label, remarks.get(v.name, "")) for v in variables]
+    name, value, unit, label = (max(len(row[i]) for row in rows) for i in range(4))
+    lines = [
+        f"  {row[0]:<{name}}  {row[1]:>{value}} {row[2]:<{unit}}  {row[3]:<{label}}  {row[4]}".rstrip()
+        for row in rows
+    ]
+    verdicts = [f"  {'ok     ' if c.passed else 'WARNING'} {c.message}" for c in checks]
+    blocks = [[title], lines, [conclusion, *verdicts], [f"Note: {note}" for note in notes]]
+    return "\n\n".join("\n".join(filter(None, block)) for block in blocks if any(block))
+
+
+def _shown(variable: Variable) -> str:
+    value = variable.values
+    if isinstance(value, tuple):
+        return ", ".join(value)
+    return number(value) if isinstance(value, float) else str(value)

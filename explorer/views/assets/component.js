@@ -1,0 +1,57 @@
+// Shared by every piece: keep `el` showing the model's html, and report what the user does.
+
+function mount({ model, el }, update = () => {}) {
+  const root = el.appendChild(document.createElement("div"))
+  root.className = "root"
+  let html = null
+
+  const identity = (node) => `${node.dataset.action}/${node.dataset.name}/${node.dataset.option}`
+  const refresh = () => {
+    const rebuilt = html !== model.html
+    if (rebuilt) {
+      const focused = el.getRootNode().activeElement
+      root.innerHTML = html = model.html
+      if (focused?.dataset.action) {
+        const twin = [...root.querySelectorAll("[data-action]")]
+        twin.find((node) => identity(node) === identity(focused))?.focus({ preventScroll: true })
+      }
+    }
+    update(root, JSON.parse(model.live), rebuilt)
+  }
+  const report = (node, value) =>
+    model.send_msg({
+      action: node.dataset.action,
+      ...(node.dataset.name !== undefined && { name: node.dataset.name }),
+      ...(value !== undefined && { value }),
+    })
+
+  root.addEventListener("click", ({ target }) => {
+    const button = target.closest("button[data-action]")
+    if (button) report(button)
+  })
+  root.addEventListener("change", ({ target }) => {
+    if (!target.dataset.action) return
+    if (target.dataset.option !== undefined) {
+      const ticked = [...target.closest("fieldset").querySelectorAll(":checked")]
+      if (ticked.length) report(target, ticked.map((box) => box.dataset.option))
+      else target.checked = true
+    } else if (target.type === "checkbox") {
+      report(target, target.checked)
+    } else {
+      report(target, target.value)
+      // The server's answer moves the menu, so a refused choice leaves it telling the truth.
+      if (target.tagName === "SELECT") {
+        target.selectedIndex = Math.max(0, [...target.options].findIndex((o) => o.defaultSelected))
+      }
+    }
+  })
+  model.on("html", refresh)
+  model.on("live", refresh)
+  refresh()
+}
+
+// Listen on the whole document for as long as this piece exists.
+function listen(model, type, handler) {
+  document.addEventListener(type, handler)
+  model.on("remove", () => document.removeEventListener(type, handler))
+}

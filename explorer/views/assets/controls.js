@@ -1,0 +1,78 @@
+// Sliders and their number boxes. One move is in flight at a time, so a drag never queues up.
+
+const STEPS = 500
+const LOST_AFTER_MS = 2000
+
+const shown = (value) =>
+  String(Math.abs(value) >= 1000 ? Math.round(value) : Number(value.toPrecision(4)))
+
+export function render({ model, el }) {
+  let live, waiting, timer, held
+  let serial = 0
+  let inFlight = false
+  let gesture = 0
+  const page = Math.random()
+
+  const scale = (row) => {
+    const [, low, high] = live.sliders[row.dataset.name]
+    const [to, from] = "log" in row.dataset ? [Math.log, Math.exp] : [Number, Number]
+    const width = to(high) - to(low)
+    return {
+      position: (value) => ((to(value) - to(low)) / width) * row.querySelector(".slider").max,
+      value: (fraction) => from(to(low) + fraction * width),
+    }
+  }
+  const paint = (row, value, move) => {
+    const slider = row.querySelector(".slider")
+    const box = row.querySelector(".box")
+    if (move) slider.value = scale(row).position(value)
+    slider.style.setProperty("--filled", `${(100 * slider.value) / slider.max}%`)
+    slider.setAttribute("aria-valuetext", shown(value))
+    if (!box.dataset.typing) box.value = shown(value)
+  }
+  const send = () => {
+    clearTimeout(timer)
+    inFlight = Boolean(waiting)
+    if (!waiting) return
+    model.send_msg({ action: "set", ...waiting, serial: ++serial })
+    waiting = null
+    timer = setTimeout(send, LOST_AFTER_MS)
+  }
+  const set = (name, value) => {
+    waiting = { name, value, gesture: page + gesture }
+    if (!inFlight) send()
+  }
+
+  mount({ model, el }, (root, state) => {
+    live = state
+    if (!live) return
+    serial = Math.max(serial, live.answered)
+    if (live.answered === serial) send()
+    for (const row of root.querySelectorAll(".quantity")) {
+      const [value, low, high] = live.sliders[row.dataset.name] ?? []
+      if (value === undefined || (inFlight && row.dataset.name === held)) continue
+      row.querySelector(".slider").max = "whole" in row.dataset ? high - low : STEPS
+      paint(row, value, true)
+    }
+  })
+
+  el.addEventListener("input", ({ target }) => {
+    const row = target.closest(".quantity")
+    if (target.matches(".box")) target.dataset.typing = "yes"
+    if (!target.matches(".slider")) return
+    const exact = scale(row).value(target.value / target.max)
+    const value = "whole" in row.dataset ? Math.round(exact) : Number(exact.toPrecision(4))
+    held = row.dataset.name
+    paint(row, value, false)
+    set(held, value)
+  })
+  el.addEventListener("change", ({ target }) => {
+    if (!target.matches(".box")) return
+    delete target.dataset.typing
+    gesture++
+    set(target.closest(".quantity").dataset.name, target.value)
+    gesture++
+  })
+  el.addEventListener("focusout", ({ target }) => delete target.dataset.typing)
+  for (const type of ["pointerdown", "focusin"]) el.addEventListener(type, () => gesture++)
+}

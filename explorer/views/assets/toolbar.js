@@ -1,0 +1,19 @@
+// Keeps the address bar naming the model and data on show, and gives undo its usual keys.
+
+export function render({ model, el }) {
+  let wholePage = false
+  mount({ model, el }, (root, live) => {
+    wholePage = live?.wholePage
+    const bar = root.querySelector("header")
+    if (!wholePage || !bar) return
+    const query = Object.entries(bar.dataset).filter(([, value]) => value)
+    history.replaceState(null, "", `?${new URLSearchParams(query)}`)
+  })
+  listen(model, "keydown", (event) => {
+    const typing = event.composedPath()[0].matches?.("textarea, [data-typing], dialog *")
+    const key = event.key?.toLowerCase()
+    if (!wholePage || typing || !(event.ctrlKey || event.metaKey) || !["z", "y"].includes(key)) return
+    event.preventDefault()
+    model.send_msg({ action: key === "z" && !event.shiftKey ? "undo" : "redo" })
+  })
+}

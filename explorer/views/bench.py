@@ -1,0 +1,178 @@
+"""What one page is working on: the model, its history and its fit. The pieces only show this."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import nullcontext
+from typing import Any
+
+import panel as pn
+
+from explorer.data import InputError
+from explorer.inference.problem import Axis, Progress
+from explorer.models.estimable import EstimableModel
+from explorer.models.model import Model
+from explorer.models.results import Fit
+from explorer.views.jobs import Jobs
+
+_UNDO_STEPS = 200
+
+Snapshot = tuple[Model, dict[str, Any]]
+
+
+class Bench:
+    """The state of a page. Every change goes through `act`, which then redraws once."""
+
+    def __init__(self, model: Model) -> None:
+        self.jobs = Jobs(self.act)
+        self.views: list[Callable[[], None]] = []
+        self.message = ""  # why the last action was refused
+        self.revealed = False
+        self.best: Fit | None = None  # found unasked, to compare the sliders with
+        self.fit: Fit | None = None  # asked for, so its path and checks are shown
+        self.epoch = 0  # goes up when plots should choose their axes afresh
+        self.undos: deque[Snapshot] = deque(maxlen=_UNDO_STEPS)
+        self.redos: list[Snapshot] = []
+        self._gesture: Any = None
+        self._pending: deque[Callable[[], None]] | None = None
+        self._question: Any = None
+        self._subject: Any = None
+        self._watch(model)
+        if self.jobs.document is not None:
+            self.jobs.document.on_session_destroyed(lambda _context: self.close())
+
+    def show_in(self, view: Callable[[], None]) -> None:
+        """Draw a view now, and after every change."""
+        self.act(lambda: self.views.append(view))
+
+    def act(self, change: Callable[[], None]) -> None:
+        """Make a change, then redraw in one held update. A refusal becomes a message."""
+        if self._pending is not None:
+            self._pending.append(change)
+            return
+        self._pending = deque([change])
+        try:
+            with pn.io.hold(self.jobs.document) if self.jobs.document else nullcontext():
+                while self._pending:
+                    try:
+                        self._pending.popleft()()
+                    except InputError as error:
+                        self.message = str(error)
+                    self._follow_model()
+                    for view in self.views:
+                        view()
+        finally:
+            self._pending = None
+
+    def change(self, change: Callable[[], Any], gesture: Any = None) -> None:
+        """Make an undoable change. The changes of one gesture, such as a drag, undo together."""
+        before = self._snapshot()
+        try:
+            change()
+            self.model.columns()  # data that this model cannot use are refused here
+        except InputError:
+            self._restore(before)
+            raise
+        self.message = ""
+        if self._snapshot() != before and (gesture is None or gesture != self._gesture):
+            self.undos.append(before)
+            self.redos.clear()
+            self._gesture = gesture
+
+    def open(self, model: Model) -> None:
+        self.change(lambda: self._watch(model))
+
+    def reset(self) -> None:
+        self.change(self.model.reset)
+        self.fit, self.epoch = None, self.epoch + 1
+
+    def undo(self) -> None:
+        self._step(self.undos, self.redos)
+
+    def redo(self) -> None:
+        self._step(self.redos, self.undos)
+
+    def start_fit(self) -> None:
+        model = self.model
+        if not isinstance(model, EstimableModel):
+            return
+        frozen = model.clone()
+
+        def receive(fit: Fit) -> None:
+            self.change(lambda: model.set(**{n: fit.parameters[n] for n in frozen.estimated}))
+            self.fit = self.best = fit
+            self.epoch += 1
+
+        self.jobs.start("fit", "Fitting", lambda progress: [frozen.best_fit(progress)], receive)
+
+    @property
+    def at_fit(self) -> bool:
+        return self.fit is not None and self.fit.parameters == self.model.parameters
+
+    @property
+    def truth(self) -> dict[str, float]:
+        """The true parameters, once revealed, if this is the model that made the data."""
+        about = self.model.data.about if self.revealed and self.model.data else None
+        return dict(about.truth) if about and about.model == self.model.key else {}
+
+    def span(self, name: str) -> tuple[float, float]:
+        """A slider's range. It stretches to take in a typed or fitted value, and stays so."""
+        value, axis = self.model.parameters[name], self.axes[name]
+        low, high = self._spans.get(name, axis.span)
+        self._spans[name] = min(low, value), max(high, value)
+        return self._spans[name]
+
+    def close(self) -> None:
+        self.jobs.cancel()
+        self._unwatch()
+        self.views.clear()
+
+    def _snapshot(self) -> Snapshot:
+        return self.model, self.model.state()
+
+    def _restore(self, snapshot: Snapshot) -> None:
+        self._watch(snapshot[0])
+        self.model.restore(snapshot[1])
+
+    def _step(self, source: Any, destination: Any) -> None:
+        if source:
+            destination.append(self._snapshot())
+            self._restore(source.pop())
+            self.message, self._gesture = "", None
+
+    def _watch(self, model: Model) -> None:
+        if hasattr(self, "model"):
+            self._unwatch()
+        self.model: Model = model
+        self._unwatch: Callable[[], None] = model.on_change(self._changed_elsewhere)
+
+    def _changed_elsewhere(self) -> None:
+        if self._pending is None:
+            self.jobs.post(lambda: None)
+
+    def _follow_model(self) -> None:
+        """Drop whatever the model's latest change has made stale."""
+        model = self.model
+        if self._subject != (subject := (model, model.data, model.choices())):
+            self._subject, self.epoch = subject, self.epoch + 1
+            self.axes: dict[str, Axis] = model.axes()
+            self._spans: dict[str, tuple[float, float]] = {}
+        free = getattr(model, "estimated", ())
+        held = {name: value for name, value in model.parameters.items() if name not in free}
+        if self._question != (question := (model, model.data, held)):
+            self._question, self.best, self.fit = question, None, None
+            self.jobs.cancel("fit", "best")
+            if free:
+                self._find_best()
+
+    def _find_best(self) -> None:
+        frozen = self.model.clone()
+
+        def work(progress: Progress) -> Iterator[Fit]:
+            try:
+                yield frozen.best_fit(progress)
+            except InputError:
+                return  # nobody asked: pressing Fit will explain
+
+        self.jobs.start(
+            "best", "Finding the best fit", work, lambda fit: setattr(self, "best", fit)
+        )

@@ -1,0 +1,47 @@
+"""The one bridge to the browser for everything that is not a plot.
+
+Panel's stock widgets wait 50 ms before each change and lay the whole page out again after it.
+These pieces do neither, which is most of what makes a slider feel attached to its plots.
+"""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+import param
+from panel.custom import JSComponent
+
+from explorer.views.bench import Bench
+from explorer.views.markup import asset, render
+
+
+def script(*names: str) -> str:
+    return "\n".join(asset(name) for name in ("component.js", *names))
+
+
+class Piece(JSComponent):
+    """Part of a page. `html` is its structure, and `live` is JSON that changes on every move.
+
+    A click or change on an element with `data-action="x"` calls the method `on_x` with the
+    element's `data-name` and value.
+    """
+
+    html = param.String()
+    live = param.String("null")
+
+    _esm = script() + "\nexport const render = mount"
+    _stylesheets = [asset("theme.css"), asset("pieces.css")]
+
+    def __init__(self, bench: Bench, **params: Any) -> None:
+        super().__init__(**{"margin": 0, "sizing_mode": "stretch_width", **params})
+        self._bench = bench
+
+    def draw(self, template: str, /, live: Any = None, **values: Any) -> None:
+        self.param.update(html=render(template, **values), live=json.dumps(live, allow_nan=False))
+
+    def refresh(self) -> None:
+        """Show the bench as it now is. Only what has changed is sent."""
+
+    def _handle_msg(self, data: dict[str, Any]) -> None:
+        handler: Callable[..., None] = getattr(self, f"on_{data.pop('action')}")
+        self._bench.act(lambda: handler(**data))

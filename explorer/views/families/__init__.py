@@ -1,0 +1,22 @@
+"""Each family of models brings its plots. A model gets those of its nearest listed ancestor."""
+
+from types import MappingProxyType
+
+from explorer.models.equilibrium import EquilibriumModel
+from explorer.models.model import Model
+from explorer.models.production import ProductionModel
+from explorer.models.shrinkage import Shrinkage
+from explorer.views.families import equilibrium, production, shrinkage
+from explorer.views.figure import Plots
+
+_FAMILIES = MappingProxyType(
+    {
+        ProductionModel: production.PLOTS,
+        EquilibriumModel: equilibrium.PLOTS,
+        Shrinkage: shrinkage.PLOTS,
+    }
+)
+
+
+def plots_for(model: Model) -> Plots:
+    return next(_FAMILIES[family] for family in type(model).__mro__ if family in _FAMILIES)

@@ -1,0 +1,95 @@
+"""Plots as plain descriptions, and the colours that mean the same on every page.
+
+A family of models says what to draw with these. `LivePlot` does the drawing.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+# Okabe and Ito's palette, which stays distinct for colour-blind readers.
+MODEL = "#d55e00"  # the model, at the sliders' values
+OBSERVED = "#17324d"
+TRUTH = "#00845f"
+GUIDE = "#7a8794"
+FAINT = "#c5d0da"
+SERIES = ("#0072b2", "#cc79a7", "#e69f00", "#56b4e9", "#6a4c93", "#8c6d31", "#17324d")
+MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle", "hex", "plus")
+
+Ends = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """One kind of mark. Layers with a `label` appear in the legend.
+
+    `stems` and `bars` rise from zero. `boxes` and an `image` take their two edges as x and as y;
+    an image's `z` runs from 0 to 1. `text` writes `z` at each point.
+    """
+
+    kind: Literal["line", "points", "stems", "bars", "boxes", "text", "image"]
+    x: Any
+    y: Any
+    colour: str = MODEL
+    label: str = ""
+    dashed: bool = False
+    size: float | None = None  # line width or marker size, in pixels
+    marker: str = "circle"
+    alpha: float = 1.0
+    z: Any = None
+    framed: bool = True  # whether the axes must take it in
+
+    @property
+    def style(self) -> tuple[Any, ...]:
+        return self.kind, self.colour, self.dashed, self.size, self.marker, self.alpha
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    """A plot. An axis with no range follows its data; `zero` keeps y = 0 in view."""
+
+    title: str
+    x_label: str
+    y_label: str
+    layers: list[Layer]
+    x_range: Ends | None = None
+    y_range: Ends | None = None
+    zero: bool = True
+    log_x: bool = False
+    log_y: bool = False
+    years: bool = False  # x is in whole years
+    scale: Mapping[float, str] = field(default_factory=dict)  # an image's colour bar: z to words
+    note: str = ""  # shown over the plot
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What a plot may show: the model, and whether the truth has been revealed."""
+
+    model: Any
+    revealed: bool = False
+
+
+Draw = Callable[[Scene], Figure]
+
+
+@dataclass(frozen=True)
+class Plots:
+    """A family's plots. `side` stands where the surface would, for a model that has no fit."""
+
+    main: Draw
+    tabs: Mapping[str, tuple[Draw, ...]] = field(default_factory=dict)
+    side: Draw | None = None
+    first_tab: str = "Sheet"
+
+
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit and unit != "no unit" else label
+
+
+def series_colour(position: int) -> str:
+    return SERIES[position % len(SERIES)]
+
+
+def series_marker(position: int) -> str:
+    return MARKERS[position % len(MARKERS)]

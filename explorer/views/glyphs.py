@@ -1,0 +1,70 @@
+"""How each kind of layer is declared in HoloViews, and which columns feed it afterwards."""
+
+from typing import Any
+
+import holoviews as hv
+import holoviews.plotting.bokeh  # registers the backend without touching a notebook's page
+import numpy as np
+from bokeh.palettes import interp_palette
+
+from explorer.views.figure import Layer
+
+# Light is good. The lightness falls steadily, so the order survives any colour blindness.
+_DEPTHS = interp_palette(("#fffbe6", "#d5eed3", "#8fcfc6", "#4f9fbf", "#2f649b", "#223a66"), 64)
+
+
+def declare(layer: Layer) -> Any:
+    """An element with the layer's look and stand-in data."""
+    colour, alpha, point = layer.colour, layer.alpha, [(1.0, 1.0)]
+    match layer.kind:
+        case "line":
+            dash = "dashed" if layer.dashed else "solid"
+            element = hv.Curve(point)
+            style = {"color": colour, "line_width": layer.size or 2.5, "line_dash": dash}
+        case "points":
+            element = hv.Scatter(point)
+            style = {"color": colour, "size": layer.size or 8, "marker": layer.marker}
+            style |= {"line_color": "white", "line_width": 1.5 if (layer.size or 0) > 10 else 0.7}
+        case "stems":
+            element = hv.Segments([(1.0, 1.0, 2.0, 2.0)], ["x", "y", "x1", "y1"])
+            style = {"color": colour, "line_width": layer.size or 1.2}
+        case "bars" | "boxes":
+            element = hv.Rectangles([(1.0, 1.0, 2.0, 2.0)], ["x", "y", "x1", "y1"])
+            style = {"fill_color": colour, "line_color": None}
+        case "text":
+            element = hv.Labels([(1.0, 1.0, "")], vdims="text")
+            style = {"text_color": colour, "text_font_size": "11px", "text_baseline": "bottom"}
+        case "image":
+            element = hv.Image(np.eye(2), bounds=(1, 1, 2, 2))
+            style = {"cmap": list(_DEPTHS), "clim": (0, 1), "colorbar": True}
+    return element.opts(alpha=alpha, show_legend=False, backend="bokeh", **style)
+
+
+def columns(layer: Layer) -> dict[str, Any]:
+    """The layer's data under the names that HoloViews gave its source's columns."""
+    x, y = np.array(layer.x, dtype=float, ndmin=1), np.array(layer.y, dtype=float, ndmin=1)
+    match layer.kind:
+        case "line" | "points":
+            return {"x": x, "y": y}
+        case "stems":
+            return {"x0": x, "x1": x, "y0": np.zeros_like(y), "y1": y}
+        case "bars":
+            half = 0.4 * (np.diff(x).min() if len(x) > 1 else 1.0)
+            return {"left": x - half, "right": x + half, "bottom": np.zeros_like(y), "top": y}
+        case "boxes":
+            return {"left": x[:1], "right": x[1:], "bottom": y[:1], "top": y[1:]}
+        case "text":
+            return {"x": x, "y": y, "text": list(layer.z)}
+        case "image":
+            image = [np.asarray(layer.z, dtype=np.float32)]
+            return {"image": image, "x": x[:1], "y": y[:1], "dw": np.diff(x), "dh": np.diff(y)}
+
+
+def same(one: Layer, other: Layer) -> bool:
+    """Whether two layers hold the same data."""
+    if one is other:
+        return True
+    pairs = ((one.x, other.x), (one.y, other.y))
+    if not all(np.array_equal(a, b, equal_nan=True) for a, b in pairs):
+        return False
+    return one.z is other.z or (one.kind == "text" and list(one.z) == list(other.z))

@@ -1,0 +1,128 @@
+"""Work off the event loop, with progress, that can be cancelled or overtaken."""
+
+import asyncio
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import panel as pn
+from panel.io.state import set_curdoc
+
+from explorer.data import InputError
+from explorer.inference.problem import Progress
+
+_PATIENCE = 0.3  # seconds before a job shows its progress, and between reports
+
+Work = Callable[[Progress], Iterable[Any]]
+
+
+class _Cancelled(Exception):
+    pass
+
+
+@dataclass(eq=False)
+class Job:
+    label: str
+    work: Work
+    receive: Callable[[Any], None]
+    fraction: float | None = None  # None until it has run long enough to be worth showing
+    cancelled: bool = False
+    reported: float = field(default_factory=time.monotonic)
+
+
+class Jobs:
+    """One page's background work. Each name runs one job at a time, and the newest wins.
+
+    `act` makes a change to the page, and is only ever called where that is safe. With no event
+    loop, as in a script, work is done at once.
+    """
+
+    def __init__(self, act: Callable[[Callable[[], None]], None]) -> None:
+        self._act = act
+        self.document = pn.state.curdoc if getattr(pn.state.curdoc, "session_context", 0) else None
+        try:
+            self._loop: asyncio.AbstractEventLoop | None = asyncio.get_running_loop()
+        except RuntimeError:
+            self._loop = None
+        self._running: dict[str, Job] = {}
+        self._waiting: dict[str, Job] = {}
+
+    def post(self, change: Callable[[], None]) -> None:
+        """From any thread, have a change made to the page."""
+        if self.document is not None:
+            if self.document.session_context is not None:  # else the tab has been closed
+                self.document.add_next_tick_callback(partial(self._in_document, change))
+        elif self._loop is not None and threading.current_thread() is not threading.main_thread():
+            self._loop.call_soon_threadsafe(self._act, change)
+        else:
+            self._act(change)
+
+    def _in_document(self, change: Callable[[], None]) -> None:
+        with set_curdoc(self.document):
+            self._act(change)
+
+    def start(self, name: str, label: str, work: Work, receive: Callable[[Any], None]) -> None:
+        """Run `work`, and hand each result that it yields to `receive`."""
+        job = Job(label, work, receive)
+        if name in self._running:
+            self._running[name].cancelled = True
+            self._waiting[name] = job
+        else:
+            self._launch(name, job)
+
+    def cancel(self, *names: str) -> None:
+        """Stop the named jobs, or all of them."""
+        for name in names or list(self._running):
+            self._waiting.pop(name, None)
+            if name in self._running:
+                self._running[name].cancelled = True
+
+    @property
+    def slow(self) -> Job | None:
+        """The job whose progress is worth showing."""
+        jobs = self._running.values()
+        return next((job for job in jobs if job.fraction is not None and not job.cancelled), None)
+
+    def _launch(self, name: str, job: Job) -> None:
+        self._running[name] = job
+        job.reported = time.monotonic()
+        if self._loop is None and self.document is None:
+            self._run(name, job)
+        else:
+            threading.Thread(target=self._run, args=(name, job), daemon=True).start()
+
+    def _run(self, name: str, job: Job) -> None:
+        failure = None
+        try:
+            for result in job.work(partial(self._progress, job)):
+                self.post(partial(self._deliver, job, result))
+        except _Cancelled:
+            pass
+        except InputError as error:
+            failure = error
+        except Exception:
+            logging.getLogger(__name__).exception("%s failed", job.label)
+            failure = InputError(f"{job.label} failed because of a fault in Fishery Explorer.")
+        self.post(partial(self._finish, name, job, failure))
+
+    def _progress(self, job: Job, fraction: float) -> None:
+        if job.cancelled:
+            raise _Cancelled
+        if time.monotonic() - job.reported > _PATIENCE:
+            job.fraction, job.reported = fraction, time.monotonic()
+            self.post(lambda: None)
+
+    def _deliver(self, job: Job, result: Any) -> None:
+        if not job.cancelled:
+            job.receive(result)
+
+    def _finish(self, name: str, job: Job, failure: InputError | None) -> None:
+        del self._running[name]
+        if name in self._waiting:
+            self._launch(name, self._waiting.pop(name))
+        if failure and not job.cancelled:
+            raise failure

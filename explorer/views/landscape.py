@@ -1,0 +1,102 @@
+"""A surface made ready to look at: its window, its best point, its colours and its contour."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from time import perf_counter
+
+import numpy as np
+from contourpy import contour_generator
+
+from explorer.data import InputError
+from explorer.equations import Array
+from explorer.inference.intervals import profile_intervals
+from explorer.inference.problem import Problem, Progress, Space
+from explorer.inference.search import Optimum, search
+from explorer.inference.surface import DROP_95_JOINT, Surface, Window, surface
+from explorer.inference.words import number
+from explorer.views.figure import Ends
+
+_COARSE, _FINE = 24, 120
+_QUICK = 0.004  # a coarse surface that takes fewer seconds than this is not worth showing
+
+
+@dataclass(frozen=True, eq=False)
+class Landscape:
+    window: Window
+    edges: Window  # of the image: half a cell beyond the outermost points
+    shade: Array
+    scale: dict[float, str]
+    contour: Array  # x and y, with NaN between separate lines
+    best: tuple[float, float]
+
+
+def survey(
+    problem: Problem, names: Sequence[str], window: Window, close: bool, progress: Progress
+) -> Iterator[Landscape]:
+    """The surface, coarse first if it is slow. With `close`, the window shrinks onto the best."""
+    try:
+        optimum: Optimum | None = search(Space(problem, names), progress)
+    except InputError:
+        optimum = None
+    if optimum is not None:
+        window = _frame(optimum, window, close, progress)
+    started = perf_counter()
+    coarse = surface(problem, names, window, _COARSE, progress)
+    if perf_counter() - started > _QUICK:
+        yield _landscape(coarse, window, optimum)
+    fine = _FINE if len(names) == 2 else _FINE // 2
+    yield _landscape(surface(problem, names, window, fine, progress), window, optimum)
+
+
+def _frame(optimum: Optimum, window: Window, close: bool, progress: Progress) -> Window:
+    intervals = profile_intervals(optimum, progress) if close else {}
+    ends: list[Ends] = []
+    for axis, best, given in zip(optimum.space.axes, optimum.point, window, strict=False):
+        low, high = axis.scaled(given)
+        if close:
+            interval, here = intervals[axis.name], axis.scaled(axis.value)
+            down, up = np.abs(axis.scaled((interval.low, interval.high)) - best)
+            near = np.array([best - max(3 * down, 1e-3), best + max(3 * up, 1e-3)])
+            near = np.array([min(near[0], here), max(near[1], here)])
+            near += np.array([-0.15, 0.15]) * np.ptp(near)
+            low, high = max(low, near[0]), min(high, near[1])
+        if not low <= best <= high:
+            margin = 0.04 * (max(high, best) - min(low, best))
+            low, high = min(low, best - margin), max(high, best + margin)
+        ends.append((float(axis.natural(low)), float(axis.natural(high))))
+    return ends[0], ends[1]
+
+
+def _landscape(grid: Surface, window: Window, optimum: Optimum | None) -> Landscape:
+    axes, feasible = (grid.x_axis, grid.y_axis), grid.nll[np.isfinite(grid.nll)]
+    lowest = min(feasible.min(initial=np.inf), optimum.nll if optimum else np.inf)
+    shade, scale, contour = grid.nll, {}, np.empty((2, 0))
+    if len(feasible):
+        # A square root spends the colours on the valley, where the interest is.
+        depth = max(np.quantile(feasible, 0.95) - lowest, DROP_95_JOINT)
+        shade = np.sqrt(np.minimum((grid.nll - lowest) / depth, 1))
+        ticks = np.array([0.02, 0.35, 0.6, 0.8, 0.97])
+        values = grid.likelihood.objective(lowest + depth * ticks**2)
+        scale = {float(z): number(value, 3) for z, value in zip(ticks, values, strict=True)}
+        contour = _contour(grid, lowest)
+    edges = [
+        tuple(map(float, a.natural(a.scaled(ends) + np.diff(a.scaled(x[:2])) * (-0.5, 0.5))))
+        for a, x, ends in zip(axes, (grid.x, grid.y), window, strict=True)
+    ]
+    best = [optimum.values[axis.name] if optimum else np.nan for axis in axes]
+    return Landscape(
+        window,
+        ((edges[0][0], edges[0][1]), (edges[1][0], edges[1][1])),
+        shade,
+        scale,
+        contour,
+        (best[0], best[1]),
+    )
+
+
+def _contour(grid: Surface, lowest: float) -> Array:
+    # Depth is nearly linear in distance, so lines interpolate well; collapse counts as far outside.
+    depth = np.sqrt(np.nan_to_num(grid.nll - lowest, nan=100 * DROP_95_JOINT))
+    lines = contour_generator(grid.x, grid.y, depth, line_type="ChunkCombinedNan")
+    points = lines.lines(np.sqrt(DROP_95_JOINT))[0][0]
+    return np.empty((2, 0)) if points is None else np.asarray(points).T

@@ -1,0 +1,165 @@
+"""The adapter between figures and the screen: declare once, then write only what has changed."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+import panel as pn
+from bokeh.models import CustomJSTickFormatter, FixedTicker, HoverTool
+
+from explorer.views import glyphs
+from explorer.views.figure import Ends, Figure, Layer
+from explorer.views.markup import asset
+
+_FONT = "system-ui, Segoe UI, Helvetica, Arial, sans-serif"
+_INK, _RULE = "#44525f", "#e8edf1"
+
+
+@dataclass
+class _Drawing:
+    """The Bokeh objects of one rendering. A notebook can show a plot more than once."""
+
+    sources: dict[int, Any] = field(default_factory=dict)
+    dots: list[Any] = field(default_factory=list)
+    colour_bar: Any = None
+    figure: Any = None
+
+
+class LivePlot:
+    """Shows a succession of figures in `pane`, rebuilding only when their structure changes."""
+
+    def __init__(self, on_tap: Callable[[float, float], None] | None = None) -> None:
+        self.pane = pn.pane.HoloViews(
+            backend="bokeh", linked_axes=False, sizing_mode="stretch_both", margin=0
+        )
+        self._on_tap = on_tap
+        self._structure: Any = None
+        self._epoch: Any = None
+        self._drawings: list[_Drawing] = []
+        self._next = _Drawing()
+        self.ranges: tuple[Ends, Ends] = (0, 1), (0, 1)
+
+    def show(self, figure: Figure, epoch: Any = None) -> None:
+        """Axes keep still while the data stay inside them, until `epoch` changes."""
+        structure = [layer.style for layer in figure.layers], figure.log_x, figure.log_y
+        fresh = structure != self._structure or epoch != self._epoch
+        previous, self.figure = getattr(self, "figure", None), figure
+        self.ranges = (
+            figure.x_range or _ends(figure, "x", None if fresh else self.ranges[0]),
+            figure.y_range or _ends(figure, "y", None if fresh else self.ranges[1]),
+        )
+        self._epoch = epoch
+        if structure != self._structure:
+            self._structure, self._drawings = structure, []
+            self.pane.object = self._declare()
+            return
+        for drawing in self._drawings:
+            self._write(drawing, previous)
+        pn.io.push_notebook(self.pane)
+
+    def _declare(self) -> Any:
+        elements = [
+            glyphs.declare(layer).opts(hooks=[partial(self._note_layer, position)], backend="bokeh")
+            for position, layer in enumerate(self.figure.layers)
+        ]
+        if self._on_tap:
+            self._tap = hv.streams.Tap(source=elements[0], transient=True)
+            self._tap.add_subscriber(self._on_tap)
+        return hv.Overlay(elements).opts(
+            backend="bokeh",
+            responsive=True,
+            toolbar=None,
+            default_tools=[],
+            show_legend=False,
+            show_title=False,
+            shared_axes=False,
+            logx=self.figure.log_x,
+            logy=self.figure.log_y,
+            hooks=[self._note_figure],
+        )
+
+    def _note_layer(self, position: int, plot: Any, _element: Any) -> None:
+        self._next.sources[position] = plot.handles["source"]
+        self._next.colour_bar = plot.handles.get("colorbar", self._next.colour_bar)
+        if self.figure.layers[position].kind == "points":
+            self._next.dots.append(plot.handles["glyph_renderer"])
+
+    def _note_figure(self, plot: Any, _element: Any) -> None:
+        drawing, self._next = self._next, _Drawing()
+        drawing.figure = plot.state
+        _dress(drawing, self.figure)
+        self._write(drawing, None)
+        self._drawings.append(drawing)
+
+    def _write(self, drawing: _Drawing, previous: Figure | None) -> None:
+        figure, target = self.figure, drawing.figure
+        for position, layer in enumerate(figure.layers):
+            if previous is None or not glyphs.same(layer, previous.layers[position]):
+                drawing.sources[position].data = glyphs.columns(layer)
+        for axis, (start, end) in zip((target.x_range, target.y_range), self.ranges, strict=True):
+            if (axis.start, axis.end) != (start, end):
+                axis.update(start=start, end=end)
+        if previous is None or previous.x_label != figure.x_label:
+            target.xaxis.axis_label = figure.x_label
+        if previous is None or previous.y_label != figure.y_label:
+            target.yaxis.axis_label = figure.y_label
+        if drawing.colour_bar and (previous is None or previous.scale != figure.scale):
+            drawing.colour_bar.ticker.ticks = list(figure.scale)
+            drawing.colour_bar.major_label_overrides = dict(figure.scale)
+
+
+def _ends(figure: Figure, axis: str, current: Ends | None) -> Ends:
+    framed: list[Layer] = [layer for layer in figure.layers if layer.framed]
+    values = np.concatenate([np.ravel(getattr(layer, axis)) for layer in framed] + [[]])
+    values = values[np.abs(values) < 1e100]
+    if not len(values):
+        return current or (0.0, 1.0)
+    low, high = float(values.min()), float(values.max())
+    if grounded := axis == "y" and figure.zero:
+        low, high = min(low, 0.0), max(high, 0.0)
+    width = high - low or abs(high) or 1.0
+    if current and current[0] <= low and high <= current[1] < current[0] + 5 * width:
+        return current
+    # A curve that has left its axes once is probably still on the move.
+    margin = width * (0.25 if current else 0.08 if axis == "y" else 0.03)
+    return 0.0 if grounded and low == 0 else low - margin, high + margin
+
+
+def _dress(drawing: _Drawing, figure: Figure) -> None:
+    target = drawing.figure
+    target.update(outline_line_color=None, min_border_right=14, min_border_top=6)
+    target.grid.update(grid_line_color=_RULE, visible=drawing.colour_bar is None)
+    text = {"major_label_text_font": _FONT, "major_label_text_color": _INK}
+    for axis in (*target.xaxis, *target.yaxis):
+        axis.update(
+            **text,
+            axis_label_text_font=_FONT,
+            axis_label_text_font_style="normal",
+            axis_label_text_font_size="12px",
+            axis_label_text_color=_INK,
+            axis_line_color="#aab6c1",
+            major_tick_line_color="#aab6c1",
+            major_tick_in=0,
+            minor_tick_line_color=None,
+            formatter=CustomJSTickFormatter(code=asset("ticks.js")),
+        )
+    if figure.years:
+        target.xaxis[0].ticker.min_interval = 1
+    if drawing.colour_bar:
+        drawing.colour_bar.update(
+            **text, ticker=FixedTicker(ticks=[]), width=10, padding=4, bar_line_color=None
+        )
+        drawing.colour_bar.major_tick_line_color = None
+        # Cells with no value are transparent, so this is what an impossible cell looks like.
+        target.update(
+            background_fill_color="#eef0f2",
+            background_hatch_pattern="/",
+            background_hatch_color="#c9cfd5",
+            background_hatch_scale=8,
+        )
+    elif drawing.dots:
+        tips = [(figure.x_label, "@x{0.[000]}"), (figure.y_label, "@y")]
+        target.add_tools(HoverTool(renderers=drawing.dots, tooltips=tips))

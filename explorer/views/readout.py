@@ -1,0 +1,64 @@
+"""The numbers that follow the sliders, and the verdict on a fit."""
+
+from collections.abc import Callable
+
+from explorer.inference.checks import verdict
+from explorer.views.bench import Bench
+from explorer.views.component import Piece
+
+
+class Readout(Piece):
+    """The headline quantities, beside their values at the best fit."""
+
+    def __init__(self, bench: Bench, open_tab: Callable[[str], None]) -> None:
+        super().__init__(bench)
+        self._open_tab = open_tab
+
+    def refresh(self) -> None:
+        bench, model = self._bench, self._bench.model
+        about = model.data.about if model.data else None
+        self.draw(
+            "readout",
+            variables=[variable for variable in model.variables() if variable.headline],
+            fittable=hasattr(model, "estimated"),
+            best=bench.best,
+            fit=bench.fit,
+            at_fit=bench.at_fit,
+            verdict=verdict(bench.fit.checks) if bench.fit else None,
+            notes=len(model.data.notes) + len(model.assumptions()) if model.data else 0,
+            has_truth=bool(about and (about.truth or about.true_series)),
+            revealed=bench.revealed,
+        )
+
+    def on_tab(self, name: str) -> None:
+        self._open_tab(name)
+
+    def on_reveal(self) -> None:
+        self._bench.revealed = not self._bench.revealed
+
+
+class Results(Piece):
+    """Every check in full, and the estimates with their intervals."""
+
+    def refresh(self) -> None:
+        fit = self._bench.fit
+        self.draw(
+            "checks",
+            fit=fit,
+            verdict=verdict(fit.checks) if fit else None,
+            axes=self._bench.axes,
+            others=[one for one in fit.overview if one.name in fit.quantities] if fit else [],
+        )
+
+    def on_fit(self) -> None:
+        self._bench.start_fit()
+
+
+class Equations(Piece):
+    def refresh(self) -> None:
+        self.draw("equations", model=self._bench.model)
+
+
+class AboutData(Piece):
+    def refresh(self) -> None:
+        self.draw("about", data=self._bench.model.data, notes=self._bench.model.notes)

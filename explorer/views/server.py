@@ -1,0 +1,113 @@
+"""The web server: the home page, and a workbench for each tab."""
+
+import errno
+import os
+import socket
+import threading
+import webbrowser
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+import psutil
+from panel.io.server import get_server
+from tornado.process import task_id
+from tornado.web import RequestHandler
+
+from explorer.data import MAX_BYTES, InputError, dataset, datasets
+from explorer.models.catalogue import CATALOGUE, find
+from explorer.models.model import Model
+from explorer.models.production import Schaefer
+from explorer.views.markup import asset, render
+from explorer.views.workbench import Workbench
+
+_LOOPBACK = ("127.0.0.1", "localhost")
+
+
+class _Fixed(RequestHandler):
+    def initialize(self, text: str, content_type: str) -> None:
+        self._text, self._content_type = text, content_type
+
+    def get(self) -> None:
+        self.set_header("Content-Type", f"{self._content_type}; charset=utf-8")
+        self.write(self._text)
+
+
+def _argument(name: str) -> str:
+    return pn.state.session_args.get(name, [b""])[0].decode(errors="replace")
+
+
+def workbench_page() -> Any:
+    """The page at /explore?model=NAME&dataset=NAME. With `load=1` it asks for data at once."""
+    message = ""
+    model: Model
+    try:
+        name = _argument("dataset")
+        model = find(_argument("model") or Schaefer.key)(dataset(name) if name else None)
+    except InputError as error:
+        model, message = Schaefer(), f"{error} Showing the simulated stock instead."
+    workbench = Workbench(model, whole_page=True)
+
+    def greet() -> None:
+        workbench.bench.message = message
+        if _argument("load"):
+            workbench.loader.show()
+
+    workbench.bench.act(greet)
+    pn.state.curdoc.template = render("page")
+    return workbench.layout
+
+
+def _own_names(address: str) -> list[str]:
+    """The names by which a browser may reach this server. Pages from any other are refused."""
+    if address in _LOOPBACK:
+        return list(_LOOPBACK)
+    if address != "0.0.0.0":
+        return [address]
+    cards = psutil.net_if_addrs().values()
+    addresses = [one.address for card in cards for one in card if one.family == socket.AF_INET]
+    return list(dict.fromkeys([*_LOOPBACK, *addresses, socket.gethostname().lower()]))
+
+
+def serve(
+    port: int, address: str, browser: bool, processes: int, say: Callable[[str], Any]
+) -> None:
+    """Run until interrupted."""
+    if processes > 1 and not hasattr(os, "fork"):
+        raise InputError("--processes is not available on Windows. Leave it out.")
+    names = _own_names(address)
+    home = render("home", models=list(CATALOGUE.values()), datasets=datasets())
+    try:
+        server = get_server(
+            {"/explore": workbench_page},
+            port=port,
+            address=address,
+            websocket_origin=[f"{name}:{port}" for name in names],
+            title="Fishery Explorer",
+            location=False,
+            num_procs=processes,
+            use_index=False,
+            redirect_root=False,
+            websocket_max_message_size=2 * MAX_BYTES,
+            extra_patterns=[
+                ("/", _Fixed, {"text": home, "content_type": "text/html"}),
+                ("/icon.svg", _Fixed, {"text": asset("icon.svg"), "content_type": "image/svg+xml"}),
+            ],
+        )
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise InputError(
+                f"Port {port} is in use: Fishery Explorer may be running already, at "
+                f"http://localhost:{port}/. To start another, add --port {port + 1}."
+            ) from None
+        raise InputError(f"Cannot listen on {address}, port {port}: {error.strerror}.") from None
+    server.start()
+    if not task_id():  # of several processes, only the first speaks
+        url = f"http://{'localhost' if 'localhost' in names else address}:{port}/"
+        say(f"Fishery Explorer is running at {url}\nPress Ctrl+C to stop it.")
+        if browser:  # a text-mode browser would otherwise block the server that it is calling
+            threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+    try:
+        server.io_loop.start()
+    except KeyboardInterrupt:
+        say("Stopped.")

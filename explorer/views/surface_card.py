@@ -1,0 +1,122 @@
+"""The surface on the page: you are here, the best fit, the 95% contour, and tap to move."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from explorer.inference.surface import Window
+from explorer.views.bench import Bench
+from explorer.views.card import Card
+from explorer.views.component import Piece
+from explorer.views.figure import MODEL, OBSERVED, TRUTH, Figure, Layer, with_unit
+from explorer.views.landscape import Landscape, survey
+
+_BLANK = np.full((2, 2), np.nan)
+
+
+class SurfaceOptions(Piece):
+    """The heading of the surface, where its axes and manner are chosen."""
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        names = list(dict.fromkeys([*bench.model.estimated, *bench.model.estimable()]))
+        self._chosen = {"x": names[0], "y": names[1], "others": "held", "zoom": "close"}
+
+    @property
+    def chosen(self) -> dict[str, str]:
+        return dict(self._chosen)
+
+    def on_choose(self, name: str, value: str) -> None:
+        if name in "xy" and value == self._chosen[other := "y" if name == "x" else "x"]:
+            self._chosen[other] = self._chosen[name]
+        self._chosen[name] = value
+
+
+class SurfaceCard(Card):
+    """Recomputes the surface only when something other than its own axes changes."""
+
+    def __init__(self, bench: Bench) -> None:
+        self.options = SurfaceOptions(bench)
+        super().__init__(bench, self.options, self._tapped)
+        self._landscape: Landscape | None = None
+        self._view: Any = None
+        self._asked: Any = None
+        self._window: Window | None = None  # None while a new one is being chosen
+
+    def refresh(self) -> None:
+        bench, model, chosen = self.bench, self.bench.model, self.options.chosen
+        x, y, values = chosen["x"], chosen["y"], model.parameters
+        others = [name for name in model.estimated if name not in (x, y)]
+        names = [x, y, *(others if chosen["others"] == "refitted" else ())]
+        if self._view != (view := (x, y, chosen["zoom"], names, bench.epoch)):
+            if self._view is None or self._view[:2] != (x, y):
+                self._landscape = None
+            self._view, self._window, self._asked = view, None, None
+        elif self._window and self._window != (wider := self._widened(self._window, (x, y))):
+            self._window, self._asked = wider, None
+        held = {name: value for name, value in values.items() if name not in names}
+        if self._asked != held:
+            self._asked = held
+            close = self._window is None and chosen["zoom"] == "close"
+            window = self._window or (bench.span(x), bench.span(y))
+            work = partial(survey, model.problem(), names, window, close)
+            bench.jobs.start("surface", "Drawing the surface", work, self._receive)
+        self.show(
+            self._figure(x, y, whole=set(names) == set(model.estimated)),
+            "surface_heading",
+            chosen=chosen,
+            axes=[(name, bench.axes[name].symbol) for name in model.estimable()],
+            has_others=bool(others),
+        )
+
+    def _receive(self, landscape: Landscape) -> None:
+        self._landscape, self._window = landscape, landscape.window
+
+    def _widened(self, window: Window, names: tuple[str, str]) -> Window:
+        """Once the marker leaves, open that side as far as its slider goes."""
+        ends = []
+        for name, (low, high) in zip(names, window, strict=True):
+            value, span = self.bench.model.parameters[name], self.bench.span(name)
+            ends.append((span[0] if value < low else low, span[1] if value > high else high))
+        return ends[0], ends[1]
+
+    def _tapped(self, x: float | None, y: float | None) -> None:
+        if x is None or y is None:
+            return
+        chosen, bench = self.options.chosen, self.bench
+        if all(low <= at <= high for at, (low, high) in zip((x, y), self.plot.ranges, strict=True)):
+            values = {chosen["x"]: float(f"{x:.4g}"), chosen["y"]: float(f"{y:.4g}")}
+            bench.jobs.post(lambda: bench.change(lambda: bench.model.set(**values)))
+
+    def _figure(self, x: str, y: str, whole: bool) -> Figure:
+        bench, land, values = self.bench, self._landscape, self.bench.model.parameters
+        across, down = bench.axes[x], bench.axes[y]
+        edges = land.edges if land else (bench.span(x), bench.span(y))
+        best, contour = (land.best, land.contour) if land else (([], []), ([], []))
+        path = bench.fit.steps if bench.fit else {}
+        steps = [path.get(name, values[name]) for name in (x, y)] if path else ([], [])
+        steps = np.broadcast_arrays(*steps)
+        truth = [bench.truth.get(name, np.nan) for name in (x, y)]
+        masked = land is not None and bool(np.isnan(land.shade).any())
+        layers = [
+            Layer("image", *edges, label="Impossible" * masked, z=land.shade if land else _BLANK),
+            Layer("line", *contour, OBSERVED, "95% contour", size=1.3),
+            Layer("line", *steps, "#8a3b00", "Search" * bool(path), size=1.2, dashed=True),
+            Layer("points", *steps, "#8a3b00", size=5),
+            Layer("points", *truth, TRUTH, "Truth" * bool(bench.truth), size=15, marker="diamond"),
+            Layer("points", values[x], values[y], MODEL, "You", size=15),
+            Layer(
+                "points", *best, OBSERVED, "Best" if whole else "Best here", size=10, marker="star"
+            ),
+        ]
+        return Figure(
+            bench.model.likelihood().label,
+            with_unit(f"{across.label} {across.symbol}", across.unit),
+            with_unit(f"{down.label} {down.symbol}", down.unit),
+            layers,
+            *edges,
+            log_x=across.log,
+            log_y=down.log,
+            scale=land.scale if land else {},
+        )

@@ -1,0 +1,71 @@
+"""The workbench: controls, main plot, surface and sheet, all following one model."""
+
+from typing import Any
+
+import panel as pn
+
+from explorer.models.model import Model
+from explorer.views.bench import Bench
+from explorer.views.card import PlotCard, box
+from explorer.views.controls import Controls
+from explorer.views.families import plots_for
+from explorer.views.loader import Loader
+from explorer.views.readout import Readout
+from explorer.views.surface_card import SurfaceCard
+from explorer.views.tabs import Tabs
+from explorer.views.toolbar import Toolbar
+
+_NOTEBOOK_HEIGHT = 740
+
+
+class Workbench:
+    """`layout` is the page. With `whole_page` it may take over dropped files and Ctrl+Z."""
+
+    def __init__(self, model: Model, whole_page: bool = False) -> None:
+        self.bench = bench = Bench(model)
+        self.loader = Loader(bench, whole_page)
+        self.tabs = Tabs(bench)
+        self.toolbar = Toolbar(bench, self.loader, whole_page)
+        self.controls, self.readout = Controls(bench), Readout(bench, self.tabs.on_tab)
+        self.cards: list[Any] = []
+        self._plots = box(name="plots")
+        self._built_for: Any = None
+        side = box(self.controls, self.readout, name="side")
+        self.layout = box(
+            self.toolbar,
+            box(side, self._plots, self.tabs.layout, name="desk"),
+            self.loader,
+            name="workbench",
+        )
+        bench.show_in(self.refresh)
+
+    def refresh(self) -> None:
+        model = self.bench.model
+        if rebuilt := self._built_for != (shape := (type(model), tuple(model.settings()))):
+            self._built_for, plots = shape, plots_for(model)
+            side = PlotCard(self.bench, plots.side) if plots.side else SurfaceCard(self.bench)
+            self.cards = [PlotCard(self.bench, plots.main), side]
+            self.tabs.offer(plots)
+        for view in (
+            *self.cards,
+            self.controls,
+            self.readout,
+            self.tabs,
+            self.toolbar,
+            self.loader,
+        ):
+            view.refresh()
+        if rebuilt:
+            self._plots.objects = [card.layout for card in self.cards]
+
+
+def embed(model: Model) -> Any:
+    """The workbench for a notebook cell, or for a user's own `panel serve` script."""
+    served = getattr(pn.state.curdoc, "session_context", None) is not None
+    if not served:
+        # Inline, so that a notebook needs no network. It does nothing outside one.
+        pn.extension(inline=True)
+    layout = Workbench(model).layout
+    if not served:
+        layout.param.update(sizing_mode="stretch_width", height=_NOTEBOOK_HEIGHT)
+    return layout

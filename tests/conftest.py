@@ -1,0 +1,23 @@
+"""Fixtures for every test."""
+
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
+settings.load_profile("quick")
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Find a reference file that belongs to others and so is not in the repository."""
+
+    def find(name):
+        if not (SHARED / name).exists():
+            pytest.skip(f"the reference file shared/{name} is not beside this checkout")
+        return SHARED / name
+
+    return find
