@@ -25,6 +25,7 @@ class About:
     settings: Mapping[str, float | str] = field(default_factory=dict)
     model: str = ""  # the model whose parameters `truth` holds
     truth: Mapping[str, float] = field(default_factory=dict)
+    true_quantities: Mapping[str, float] = field(default_factory=dict)
     true_series: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
 
     def edited(self) -> "About":

@@ -10,7 +10,7 @@ from explorer.equations import Array
 from explorer.inference.intervals import DROP_95, Interval
 from explorer.inference.problem import Axis
 from explorer.inference.search import Optimum
-from explorer.inference.words import listed, number
+from explorer.inference.words import listed, rough
 
 WIDEST_RATIO = 10.0  # of the ends of a 95% interval
 RUNS_LEVEL = 0.05  # shared out between the series
@@ -67,7 +67,7 @@ def _converged(optimum: Optimum) -> Check:
 def _inside_bounds(optimum: Optimum) -> Check:
     space, point = optimum.space, optimum.point
     stuck = [
-        f"{axis.symbol} ran to the {end} value allowed ({number(limit, 3)})"
+        f"{axis.symbol} ran to the {end} value allowed ({rough(limit)})"
         for axis, at in zip(space.axes, point, strict=True)
         for end, limit in zip(("smallest", "largest"), axis.limits, strict=True)
         if abs(at - axis.scaled(limit)) < 1e-3
@@ -94,8 +94,8 @@ def _too_wide(axis: Axis, interval: Interval) -> bool:
 
 
 def describe(interval: Interval) -> str:
-    low = number(interval.low, 3) + (" or less" if interval.open_low else "")
-    high = number(interval.high, 3) + (" or more" if interval.open_high else "")
+    low = f"under {rough(interval.low)}" if interval.open_low else rough(interval.low)
+    high = f"over {rough(interval.high)}" if interval.open_high else rough(interval.high)
     return f"{low} to {high}"
 
 
@@ -124,7 +124,7 @@ def _single_optimum(optimum: Optimum) -> Check:
         message = "No other start found a separate fit that is nearly as good."
         return Check("single_optimum", True, "One best fit", message)
     values = optimum.space.natural(optimum.rival)
-    where = listed(f"{a.symbol} = {number(float(values[a.name]), 3)}" for a in optimum.space.axes)
+    where = listed(f"{a.symbol} = {rough(float(values[a.name]))}" for a in optimum.space.axes)
     return Check(
         "single_optimum",
         False,
@@ -164,7 +164,7 @@ def _no_pattern(optimum: Optimum) -> Check:
     for series, part in zip(likelihood.series, likelihood.slices, strict=True):
         # Points that share a position have no order, so they count once, by their sum.
         places, place = np.unique(series.positions, return_inverse=True)
-        totals = np.bincount(place, residuals[part])
+        totals = np.bincount(place, residuals[part]).astype(float)
         clear = np.abs(totals) > 1e-7  # an exact fit leaves only rounding
         if runs_probability(totals[clear]) < RUNS_LEVEL / len(likelihood.series):
             runs = np.split(places[clear], np.flatnonzero(np.diff(totals[clear] > 0)) + 1)

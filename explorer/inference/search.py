@@ -1,6 +1,7 @@
 """Finding the best optimum, and any rival to it, from many starts."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -72,17 +73,14 @@ def _polish(space: Space, point: Array) -> tuple[Array, float, bool]:
     from scipy.optimize import minimize  # slow to import, and seldom needed
 
     inward = np.where(point + 0.02 > space.upper, -0.02, 0.02)
+    simplex = np.vstack([point, point + np.diag(inward)])
+    options: Any = {"initial_simplex": simplex, "xatol": 1e-6, "fatol": 1e-8}
     result = minimize(
         lambda at: space.nll(at[None])[0],
         point,
         method="Nelder-Mead",
         bounds=list(zip(space.lower, space.upper, strict=True)),
-        options={
-            "initial_simplex": np.vstack([point, point + np.diag(inward)]),
-            "xatol": 1e-6,
-            "fatol": 1e-8,
-            "maxfev": 400 * len(point),
-        },
+        options=options | {"maxfev": 400 * len(point)},
     )
     return result.x, result.fun, result.success
 

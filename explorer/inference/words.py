@@ -18,6 +18,12 @@ def number(value: float, digits: int = 4) -> str:
     return text.replace(",", "\u202f" if abs(value) >= 1e4 else "")
 
 
+def rough(value: float) -> str:
+    """Three figures at most, for a sentence."""
+    text = number(float(f"{value:.3g}"), 3)
+    return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
+
+
 def listed(items: Iterable[str], conjunction: str = "and") -> str:
     """'a', 'a and b', or 'a, b and c'."""
     *others, last = items

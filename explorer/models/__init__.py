@@ -1,1 +1,1 @@
-"""Models as declarations: parameters, the data needed, tables and quantities. None of them draws."""
+"""Models as declarations: parameters, the data needed, tables and quantities. None draws."""

@@ -7,10 +7,10 @@ import numpy as np
 
 from explorer.data import CATCH_AND_INDEX, InputError
 from explorer.equations import Array
-from explorer.inference.checks import Check
+from explorer.inference.checks import Check, verdict
 from explorer.inference.intervals import Interval
 from explorer.inference.likelihood import Likelihood, Series
-from explorer.inference.words import number
+from explorer.inference.words import rough
 from explorer.models.estimable import EstimableModel
 from explorer.models.model import Ranges, Values
 from explorer.models.parameters import Columns, Quantity
@@ -27,7 +27,7 @@ class EquilibriumModel(EstimableModel):
     group = ProductionModel.group
     source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 3.2"
     schema = CATCH_AND_INDEX
-    example = "sebastes-marinus-reconstructed"
+    example = "simulated-stock"
     dynamic: ClassVar[type[ProductionModel]]
 
     unfished_index = Quantity(
@@ -94,17 +94,18 @@ class EquilibriumModel(EstimableModel):
         _, effort, index = self.points()
         return self.transform(index) - (self.transform(p.unfished_index) - p.slope * effort)
 
-    def dynamic_msy(self) -> float:
-        """MSY by the matching dynamic model, fitted to the same index."""
+    def dynamic_fit(self) -> tuple[float, bool]:
+        """MSY by the matching dynamic model on the same index, and whether that fit is usable."""
 
-        def fit() -> float:
-            stock = self.dynamic(self.data, indices=self.parameters["index"])
-            return stock.best_fit().quantities["msy"]
+        def fit() -> tuple[float, bool]:
+            found = self.dynamic(self.data, indices=self.parameters["index"]).best_fit()
+            return found.quantities["msy"], verdict(found.checks)[0] != "unsound"
 
         return self.remember("dynamic", (self.data, self.index), fit)
 
     def derive(self, p: Values) -> list[Variable]:
         effort, unit = np.where(p.slope > 0, self.best_effort(p), np.nan), self.unit("{catch}")
+        dynamic, usable = self.dynamic_fit()
         return [
             *self.scores(p),
             Variable(
@@ -118,8 +119,8 @@ class EquilibriumModel(EstimableModel):
             Variable("effort_msy", "Effort at MSY", effort, "", "In catch over index.", True),
             Variable(
                 "dynamic_msy",
-                "Dynamic model's MSY",
-                np.full(p.size, self.dynamic_msy()),
+                "Dynamic model's MSY" if usable else "Dynamic MSY (unreliable)",
+                np.full(p.size, dynamic),
                 unit,
                 f"From the {self.dynamic.title} model, which follows the stock from year to year.",
                 headline=True,
@@ -151,19 +152,24 @@ class EquilibriumModel(EstimableModel):
         return "The catch rate does not fall with effort, so the yield has no peak and no MSY."
 
     def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
-        ours, dynamic = self.quantities["msy"], self.dynamic_msy()
+        ours, (dynamic, usable) = self.quantities["msy"], self.dynamic_fit()
         both = (
-            f"The equilibrium MSY is {number(ours, 3)}, against {number(dynamic, 3)} from the "
-            f"dynamic {self.dynamic.title} model."
+            f"The equilibrium MSY is {rough(ours)}, against {rough(dynamic)} from the "
+            f"dynamic {self.dynamic.title} model{'' if usable else ', whose own fit is unsound'}."
         )
         advice = "Use the dynamic model, and read its own checks."
         if trouble := self.trouble():
             return [Check("equilibrium", False, "There is no MSY", f"{trouble} {advice}")]
-        if 1 / _AGREEMENT < ours / dynamic < _AGREEMENT:
+        if usable and 1 / _AGREEMENT < ours / dynamic < _AGREEMENT:
             return [Check("equilibrium", True, "The dynamic model agrees", both)]
-        cause = "This fit takes a stock that is being run down, or rebuilt, for one in balance."
+        cause = "This fit mistakes a stock that is being run down, or rebuilt, for one in balance."
         return [
-            Check("equilibrium", False, "The stock was not in balance", f"{both} {cause} {advice}")
+            Check(
+                "equilibrium",
+                False,
+                "The dynamic model does not bear it out",
+                f"{both} {cause} {advice}",
+            )
         ]
 
 
@@ -177,7 +183,7 @@ class EquilibriumSchaefer(EquilibriumModel):
         **_EFFORT,
         "If the stock were always in balance with the effort": r"\hat{U} = a - b E",
         "Yield is effort times catch rate, and peaks at": r"\text{MSY} = \frac{a^2}{4 b}",
-        "The fit makes the sum of squares least": r"\text{SSE} = \sum_y (U_y - \hat{U}_y)^2",
+        "The fit makes this sum least": r"\text{SSE} = \sum_y (U_y - \hat{U}_y)^2",
     }
 
     def predict(self, effort: Array, p: Values) -> Array:
@@ -200,7 +206,7 @@ class EquilibriumFox(EquilibriumModel):
         **_EFFORT,
         "If the stock were always in balance with the effort": r"\hat{U} = a \, e^{-b E}",
         "Yield is effort times catch rate, and peaks at": r"\text{MSY} = \frac{a}{b \, e}",
-        "The fit makes the sum of squares least": r"\text{SSE} = \sum_y (\ln U_y - \ln \hat{U}_y)^2",
+        "The fit makes this sum least": r"\text{SSE} = \sum_y (\ln U_y - \ln \hat{U}_y)^2",
     }
 
     def predict(self, effort: Array, p: Values) -> Array:

@@ -145,7 +145,7 @@ class IndexedStock(EstimableModel):
         ]
 
     def predicted(self, biomass: Array, index: Index) -> Array:
-        """q B for one stock. If it collapses, q comes from the years before, for the plot's sake."""
+        """q B for one stock. If it collapses, q comes from the years before."""
         seen = self.seen(biomass)[0]
         rows = index.rows[np.isfinite(seen[index.rows])]
         return seen * (index_residuals(index.values[rows], seen[rows])[1] if len(rows) else np.nan)

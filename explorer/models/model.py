@@ -179,7 +179,7 @@ class Model(param.Parameterized):
         for name, one in self.settings().items():
             if not isinstance(one, Quantity):
                 continue
-            guess = guesses.get(name, one.default)
+            guess = guesses.get(name, float(one.default))
             span = spans.get(name) or one.span or _widened((guess, guess), 4, one)
             axes[name] = Axis(
                 name,

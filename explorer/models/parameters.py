@@ -103,7 +103,7 @@ class Choice(Setting):
     __slots__ = ("options",)
 
     def __init__(self, options: Mapping[str, str], *, label: str, doc: str) -> None:
-        super().__init__(default=next(iter(options), ""), label=label, doc=doc)
+        super().__init__(default=next(iter(options), ()), label=label, doc=doc)
         self.options = dict(options)
 
     def offered(self, model: Any) -> Mapping[str, str]:
@@ -130,7 +130,7 @@ class Columns(Choice):
 
     def __init__(self, role: str, *, label: str, doc: str, single: bool = False) -> None:
         super().__init__({}, label=label, doc=doc)
-        self.default, self.role, self.single = (), role, single
+        self.role, self.single = role, single
 
     def offered(self, model: Any) -> Mapping[str, str]:
         return {name: name for name in model.data.columns[self.role]}

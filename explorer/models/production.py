@@ -125,7 +125,7 @@ class ProductionModel(IndexedStock):
                 "f_msy",
                 "Harvest rate at MSY",
                 msy / b_msy,
-                "per year",
+                "a year",
                 "The share of the biomass that MSY takes each year.",
                 headline=True,
             ),

@@ -74,12 +74,13 @@ def summarise(
     rows = [(v.name, _shown(v), v.unit, v.label, remarks.get(v.name, "")) for v in variables]
     name, value, unit, label = (max(len(row[i]) for row in rows) for i in range(4))
     lines = [
-        f"  {row[0]:<{name}}  {row[1]:>{value}} {row[2]:<{unit}}  {row[3]:<{label}}  {row[4]}".rstrip()
-        for row in rows
+        f"  {a:<{name}}  {b:>{value}} {c:<{unit}}  {d:<{label}}  {e}".rstrip()
+        for a, b, c, d, e in rows
     ]
     verdicts = [f"  {'ok     ' if c.passed else 'WARNING'} {c.message}" for c in checks]
     blocks = [[title], lines, [conclusion, *verdicts], [f"Note: {note}" for note in notes]]
-    return "\n\n".join("\n".join(filter(None, block)) for block in blocks if any(block))
+    text = "\n\n".join("\n".join(filter(None, block)) for block in blocks if any(block))
+    return text.replace("\u202f", " ")  # many terminals lack the narrow space
 
 
 def _shown(variable: Variable) -> str:

@@ -1,6 +1,7 @@
 """Trading bias for variance, on a regression whose truth is known."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -44,13 +45,15 @@ class Shrinkage(Model):
             r"\hat{y} = (1 - \theta) \, \bar{y} + \theta \, \hat{y}_{\text{LS}}"
         ),
         "Its mean square error depends on the estimator only through the risk r": (
-            r"\text{MSE} = \sigma^2 \left( \frac{1}{n} + \frac{(x' - \bar{x})^2}{S_{xx}} \, r \right)"
+            r"\text{MSE} = \sigma^2 "
+            r"\left( \frac{1}{n} + \frac{(x' - \bar{x})^2}{S_{xx}} \, r \right)"
         ),
         "Risk is variance plus squared bias; τ² is signal over noise": (
             r"r = \theta^2 + (1 - \theta)^2 \tau^2 \qquad \tau^2 = \frac{\beta^2 S_{xx}}{\sigma^2}"
         ),
         "The best θ needs the truth; the estimate uses the slope's t statistic": (
-            r"\theta_{\text{best}} = \frac{\tau^2}{1 + \tau^2} \qquad \hat{\theta} = \frac{t^2}{1 + t^2}"
+            r"\theta_{\text{best}} = \frac{\tau^2}{1 + \tau^2} "
+            r"\qquad \hat{\theta} = \frac{t^2}{1 + t^2}"
         ),
     }
 
@@ -119,7 +122,13 @@ class Shrinkage(Model):
         slopes = random.normal(true_slope, 1 / np.sqrt(sxx), REPLICATES)
         t2 = slopes**2 * sxx * (self.n - 2) / random.chisquare(self.n - 2, REPLICATES)
         means[0], slopes[0], t2[0] = shrinkage.regress(x, y)
-        weights = (0, 1, self.tau2 / (1 + self.tau2), shrinkage.best_theta(t2), self.manual_theta)
+        weights: Any = (
+            0,
+            1,
+            self.tau2 / (1 + self.tau2),
+            shrinkage.best_theta(t2),
+            self.manual_theta,
+        )
         shrunk = {key: theta * slopes for key, theta in zip(ESTIMATORS, weights, strict=True)}
         return Simulation(x, y, true_slope, means, shrunk)
 

@@ -13,6 +13,7 @@ OBSERVED = "#17324d"
 TRUTH = "#00845f"
 GUIDE = "#7a8794"
 FAINT = "#c5d0da"
+IMPOSSIBLE = "#dedbd8"
 SERIES = ("#0072b2", "#cc79a7", "#e69f00", "#56b4e9", "#6a4c93", "#8c6d31", "#17324d")
 MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle", "hex", "plus")
 

@@ -15,7 +15,7 @@ _DEPTHS = interp_palette(("#fffbe6", "#d5eed3", "#8fcfc6", "#4f9fbf", "#2f649b",
 
 def declare(layer: Layer) -> Any:
     """An element with the layer's look and stand-in data."""
-    colour, alpha, point = layer.colour, layer.alpha, [(1.0, 1.0)]
+    colour, point = layer.colour, [(1.0, 1.0)]
     match layer.kind:
         case "line":
             dash = "dashed" if layer.dashed else "solid"
@@ -37,7 +37,8 @@ def declare(layer: Layer) -> Any:
         case "image":
             element = hv.Image(np.eye(2), bounds=(1, 1, 2, 2))
             style = {"cmap": list(_DEPTHS), "clim": (0, 1), "colorbar": True}
-    return element.opts(alpha=alpha, show_legend=False, backend="bokeh", **style)
+    style["text_alpha" if layer.kind == "text" else "alpha"] = layer.alpha
+    return element.opts(show_legend=False, backend="bokeh", **style)
 
 
 def columns(layer: Layer) -> dict[str, Any]:
@@ -47,7 +48,7 @@ def columns(layer: Layer) -> dict[str, Any]:
         case "line" | "points":
             return {"x": x, "y": y}
         case "stems":
-            return {"x0": x, "x1": x, "y0": np.zeros_like(y), "y1": y}
+            return {"x": x, "x1": x, "y": np.zeros_like(y), "y1": y}
         case "bars":
             half = 0.4 * (np.diff(x).min() if len(x) > 1 else 1.0)
             return {"left": x - half, "right": x + half, "bottom": np.zeros_like(y), "top": y}

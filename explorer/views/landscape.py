@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from time import perf_counter
+from time import thread_time
 
 import numpy as np
 from contourpy import contour_generator
@@ -16,8 +16,8 @@ from explorer.inference.surface import DROP_95_JOINT, Surface, Window, surface
 from explorer.inference.words import number
 from explorer.views.figure import Ends
 
-_COARSE, _FINE = 24, 120
-_QUICK = 0.004  # a coarse surface that takes fewer seconds than this is not worth showing
+_COARSE, _FINE, _FINEST = 24, 80, 200
+_QUICK = 0.003  # a coarse surface that takes fewer seconds than this is not worth showing
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +40,12 @@ def survey(
         optimum = None
     if optimum is not None:
         window = _frame(optimum, window, close, progress)
-    started = perf_counter()
+    started = thread_time()
     coarse = surface(problem, names, window, _COARSE, progress)
-    if perf_counter() - started > _QUICK:
+    fine = _FINEST
+    if thread_time() - started > _QUICK:
         yield _landscape(coarse, window, optimum)
-    fine = _FINE if len(names) == 2 else _FINE // 2
+        fine = _FINE
     yield _landscape(surface(problem, names, window, fine, progress), window, optimum)
 
 
@@ -72,11 +73,11 @@ def _landscape(grid: Surface, window: Window, optimum: Optimum | None) -> Landsc
     lowest = min(feasible.min(initial=np.inf), optimum.nll if optimum else np.inf)
     shade, scale, contour = grid.nll, {}, np.empty((2, 0))
     if len(feasible):
-        # A square root spends the colours on the valley, where the interest is.
+        # A power below 1 spends the colours on the valley, where the interest is.
         depth = max(np.quantile(feasible, 0.95) - lowest, DROP_95_JOINT)
-        shade = np.sqrt(np.minimum((grid.nll - lowest) / depth, 1))
-        ticks = np.array([0.02, 0.35, 0.6, 0.8, 0.97])
-        values = grid.likelihood.objective(lowest + depth * ticks**2)
+        shade = np.minimum((grid.nll - lowest) / depth, 1) ** 0.75
+        ticks = np.array([0.02, 0.25, 0.5, 0.75, 0.98])
+        values = grid.likelihood.objective(lowest + depth * ticks ** (1 / 0.75))
         scale = {float(z): number(value, 3) for z, value in zip(ticks, values, strict=True)}
         contour = _contour(grid, lowest)
     edges = [

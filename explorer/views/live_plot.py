@@ -11,10 +11,10 @@ import panel as pn
 from bokeh.models import CustomJSTickFormatter, FixedTicker, HoverTool
 
 from explorer.views import glyphs
-from explorer.views.figure import Ends, Figure, Layer
+from explorer.views.figure import IMPOSSIBLE, Ends, Figure, Layer
 from explorer.views.markup import asset
 
-_FONT = "system-ui, Segoe UI, Helvetica, Arial, sans-serif"
+_FONT = "Segoe UI, Helvetica Neue, Arial, sans-serif"
 _INK, _RULE = "#44525f", "#e8edf1"
 
 
@@ -99,9 +99,12 @@ class LivePlot:
         for position, layer in enumerate(figure.layers):
             if previous is None or not glyphs.same(layer, previous.layers[position]):
                 drawing.sources[position].data = glyphs.columns(layer)
-        for axis, (start, end) in zip((target.x_range, target.y_range), self.ranges, strict=True):
-            if (axis.start, axis.end) != (start, end):
-                axis.update(start=start, end=end)
+        for side, ends, log in zip("xy", self.ranges, (figure.log_x, figure.log_y), strict=True):
+            shown = getattr(target, f"{side}_range")
+            if previous is None or (shown.start, shown.end) != ends:
+                shown.update(start=ends[0], end=ends[1])
+                if log:
+                    getattr(target, f"{side}axis")[0].ticker.ticks = _log_ticks(*ends)
         if previous is None or previous.x_label != figure.x_label:
             target.xaxis.axis_label = figure.x_label
         if previous is None or previous.y_label != figure.y_label:
@@ -128,10 +131,27 @@ def _ends(figure: Figure, axis: str, current: Ends | None) -> Ends:
     return 0.0 if grounded and low == 0 else low - margin, high + margin
 
 
+def _log_ticks(low: float, high: float) -> list[float]:
+    """Round numbers spread over a log axis. Bokeh's own bunch at one end of a short one."""
+    if high < 3 * low:
+        step = 10 ** np.floor(np.log10((high - low) / 3))
+        step *= next(m for m in (1, 2, 5, 10) if (high - low) / (m * step) < 7)
+        return (np.arange(np.ceil(low / step), high / step) * step).tolist()
+    decades = 10 ** np.arange(np.floor(np.log10(low)), np.log10(high))
+    for multiples in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):
+        ticks = [tick for tick in np.outer(decades, multiples).ravel() if low <= tick <= high]
+        if len(ticks) <= 7:
+            break
+    return [float(tick) for tick in ticks[:: 1 + len(ticks) // 8]]
+
+
 def _dress(drawing: _Drawing, figure: Figure) -> None:
     target = drawing.figure
+    # WebGL is read back into the page after every move, which is slower for plots this small.
+    target.output_backend = "canvas"
     target.update(outline_line_color=None, min_border_right=14, min_border_top=6)
-    target.grid.update(grid_line_color=_RULE, visible=drawing.colour_bar is None)
+    for grid in target.grid:
+        grid.update(grid_line_color=_RULE, visible=drawing.colour_bar is None)
     text = {"major_label_text_font": _FONT, "major_label_text_color": _INK}
     for axis in (*target.xaxis, *target.yaxis):
         axis.update(
@@ -146,20 +166,18 @@ def _dress(drawing: _Drawing, figure: Figure) -> None:
             minor_tick_line_color=None,
             formatter=CustomJSTickFormatter(code=asset("ticks.js")),
         )
+    for axis, log in ((target.xaxis[0], figure.log_x), (target.yaxis[0], figure.log_y)):
+        if log:
+            axis.ticker = FixedTicker(ticks=[])
     if figure.years:
         target.xaxis[0].ticker.min_interval = 1
     if drawing.colour_bar:
         drawing.colour_bar.update(
             **text, ticker=FixedTicker(ticks=[]), width=10, padding=4, bar_line_color=None
         )
-        drawing.colour_bar.major_tick_line_color = None
+        drawing.colour_bar.update(major_tick_line_color=None, title=None)
         # Cells with no value are transparent, so this is what an impossible cell looks like.
-        target.update(
-            background_fill_color="#eef0f2",
-            background_hatch_pattern="/",
-            background_hatch_color="#c9cfd5",
-            background_hatch_scale=8,
-        )
+        target.background_fill_color = IMPOSSIBLE
     elif drawing.dots:
         tips = [(figure.x_label, "@x{0.[000]}"), (figure.y_label, "@y")]
         target.add_tools(HoverTool(renderers=drawing.dots, tooltips=tips))

@@ -41,4 +41,4 @@ def _mathml(latex: str) -> str:
     """Browsers draw MathML themselves, so equations need no script and no network."""
     from latex2mathml.converter import convert
 
-    return convert(latex, display="block")
+    return convert(latex.replace(r"\ln ", r"\ln\,"), display="block")

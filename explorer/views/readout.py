@@ -17,6 +17,8 @@ class Readout(Piece):
     def refresh(self) -> None:
         bench, model = self._bench, self._bench.model
         about = model.data.about if model.data else None
+        sheet = {column.name for column in model.columns()["sheet"]}
+        truths = about and (about.truth or about.true_quantities or sheet & set(about.true_series))
         self.draw(
             "readout",
             variables=[variable for variable in model.variables() if variable.headline],
@@ -26,7 +28,8 @@ class Readout(Piece):
             at_fit=bench.at_fit,
             verdict=verdict(bench.fit.checks) if bench.fit else None,
             notes=len(model.data.notes) + len(model.assumptions()) if model.data else 0,
-            has_truth=bool(about and (about.truth or about.true_series)),
+            has_truth=bool(truths),
+            truth=about.true_quantities if about and bench.revealed else {},
             revealed=bench.revealed,
         )
 

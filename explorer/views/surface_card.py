@@ -9,7 +9,7 @@ from explorer.inference.surface import Window
 from explorer.views.bench import Bench
 from explorer.views.card import Card
 from explorer.views.component import Piece
-from explorer.views.figure import MODEL, OBSERVED, TRUTH, Figure, Layer, with_unit
+from explorer.views.figure import IMPOSSIBLE, MODEL, OBSERVED, TRUTH, Figure, Layer, with_unit
 from explorer.views.landscape import Landscape, survey
 
 _BLANK = np.full((2, 2), np.nan)
@@ -93,21 +93,23 @@ class SurfaceCard(Card):
         bench, land, values = self.bench, self._landscape, self.bench.model.parameters
         across, down = bench.axes[x], bench.axes[y]
         edges = land.edges if land else (bench.span(x), bench.span(y))
-        best, contour = (land.best, land.contour) if land else (([], []), ([], []))
+        best = land.best if land else (np.nan, np.nan)
+        across_95, up_95 = land.contour if land else np.empty((2, 0))
         path = bench.fit.steps if bench.fit else {}
-        steps = [path.get(name, values[name]) for name in (x, y)] if path else ([], [])
-        steps = np.broadcast_arrays(*steps)
-        truth = [bench.truth.get(name, np.nan) for name in (x, y)]
+        along, up = np.broadcast_arrays(*(path.get(n, values[n] if path else []) for n in (x, y)))
+        steps, truth = (along, up), (bench.truth.get(x, np.nan), bench.truth.get(y, np.nan))
         masked = land is not None and bool(np.isnan(land.shade).any())
         layers = [
-            Layer("image", *edges, label="Impossible" * masked, z=land.shade if land else _BLANK),
-            Layer("line", *contour, OBSERVED, "95% contour", size=1.3),
+            Layer(
+                "image", *edges, IMPOSSIBLE, "Impossible" * masked, z=land.shade if land else _BLANK
+            ),
+            Layer("line", across_95, up_95, OBSERVED, "95% contour", size=1.3),
             Layer("line", *steps, "#8a3b00", "Search" * bool(path), size=1.2, dashed=True),
             Layer("points", *steps, "#8a3b00", size=5),
             Layer("points", *truth, TRUTH, "Truth" * bool(bench.truth), size=15, marker="diamond"),
-            Layer("points", values[x], values[y], MODEL, "You", size=15),
+            Layer("points", values[x], values[y], MODEL, "You", size=17),
             Layer(
-                "points", *best, OBSERVED, "Best" if whole else "Best here", size=10, marker="star"
+                "points", *best, OBSERVED, "Best" if whole else "Best here", size=13, marker="star"
             ),
         ]
         return Figure(

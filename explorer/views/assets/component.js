@@ -1,6 +1,7 @@
 // Shared by every piece: keep `el` showing the model's html, and report what the user does.
 
 function mount({ model, el }, update = () => {}) {
+  el.className = "" // Panel names it after the Python class, which our own rules would then match
   const root = el.appendChild(document.createElement("div"))
   root.className = "root"
   let html = null

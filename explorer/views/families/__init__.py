@@ -1,5 +1,6 @@
 """Each family of models brings its plots. A model gets those of its nearest listed ancestor."""
 
+from collections.abc import Mapping
 from types import MappingProxyType
 
 from explorer.models.equilibrium import EquilibriumModel
@@ -9,7 +10,7 @@ from explorer.models.shrinkage import Shrinkage
 from explorer.views.families import equilibrium, production, shrinkage
 from explorer.views.figure import Plots
 
-_FAMILIES = MappingProxyType(
+_FAMILIES: Mapping[type, Plots] = MappingProxyType(
     {
         ProductionModel: production.PLOTS,
         EquilibriumModel: equilibrium.PLOTS,

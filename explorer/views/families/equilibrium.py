@@ -35,7 +35,7 @@ def catch_rate(scene: Scene) -> Figure:
 def sustained_yield(scene: Scene) -> Figure:
     model, (_, effort, index) = scene.model, scene.model.points()
     efforts, rates = _curve(scene, 2.0)
-    dynamic = [model.dynamic_msy()] * 2
+    dynamic = [model.dynamic_fit()[0]] * 2
     return Figure(
         "The yield that this fit promises",
         _EFFORT,

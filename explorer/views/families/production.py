@@ -42,7 +42,7 @@ def kobe(scene: Scene) -> Figure:
         "Biomass over that at MSY",
         "Harvest over MSY rate",
         [
-            *(Layer("boxes", *quarter, framed=False) for quarter in quarters),
+            *(Layer("boxes", xs, ys, tint, framed=False) for xs, ys, tint in quarters),
             Layer("line", [0, 2], [0, 2], alpha=0),  # keeps all four quarters in view
             Layer("line", x, y, GUIDE, size=1.2),
             Layer("points", x, y, OBSERVED, size=5),

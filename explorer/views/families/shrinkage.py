@@ -63,7 +63,8 @@ def distributions(scene: Scene) -> Figure:
     model, simulation = scene.model, scene.model.simulation()
     truth = TRUE_MEAN + simulation.true_slope * model.target
     predictions = {k: simulation.means + simulation.slopes[k] * model.target for k in _RIVALS}
-    edges = np.linspace(*np.quantile(list(predictions.values()), (0.001, 0.999)), 41)
+    low, high = np.quantile(list(predictions.values()), (0.001, 0.999))
+    edges = np.linspace(low, high, 31)
     middles = (edges[1:] + edges[:-1]) / 2
     share = len(simulation.means) * (edges[1] - edges[0])
     return Figure(
@@ -91,8 +92,8 @@ PLOTS = Plots(
     ),
     {
         _TAB: (
-            partial(risk, parts=slice(1), title="Variance", label="Share of the risk"),
-            partial(risk, parts=slice(1, 2), title="Squared bias", label="Share of the risk"),
+            partial(risk, parts=slice(1), title="Variance", label="Risk"),
+            partial(risk, parts=slice(1, 2), title="Squared bias", label="Risk"),
             distributions,
         )
     },
