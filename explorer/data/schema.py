@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import islice, zip_longest
 
 import pandas as pd
@@ -13,7 +14,7 @@ from explorer.data.editing import apply_edits
 from explorer.data.errors import InputError
 from explorer.data.grid import letters, quote, show
 from explorer.data.matching import Match, Part, match_columns
-from explorer.data.roles import Kind, Role, listed
+from explorer.data.roles import Kind, Role, Values, listed
 from explorer.data.table import Table, read_frame
 
 _PREVIEW_ROWS = 200
@@ -34,6 +35,14 @@ class Data:
     def frame(self) -> pd.DataFrame:
         """A copy of the numbers, with NaN for missing."""
         return self._frame.copy()
+
+    @cached_property
+    def arrays(self) -> Mapping[str, Values]:
+        """Each column's numbers, read-only and not copied."""
+        arrays = {str(name): column.to_numpy(copy=True) for name, column in self._frame.items()}
+        for values in arrays.values():
+            values.flags.writeable = False
+        return arrays
 
     def edited(self, cells: Mapping[tuple[int, str], str]) -> "Data":
         """A copy with text typed into cells, each given as (row position, column).

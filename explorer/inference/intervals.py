@@ -6,8 +6,8 @@ import numpy as np
 
 from explorer.equations import Array
 from explorer.inference.optimiser import curvature, refit
-from explorer.inference.problem import Progress, unwatched
-from explorer.inference.search import Optimum
+from explorer.inference.problem import Progress, Space, unwatched
+from explorer.inference.search import Optimum, search
 
 Z_95 = 1.959964
 DROP_95 = Z_95**2 / 2  # the rise in nll at the ends of one parameter's interval
@@ -71,10 +71,22 @@ class _Walk:
         return near + (far - near) * (Z_95 - shallow) / (deep - shallow) if deep < np.inf else near
 
 
+def estimate(space: Space, progress: Progress = unwatched) -> tuple[Optimum, dict[str, Interval]]:
+    """The best fit and its intervals. If a profile stumbles on a better fit, that one is used."""
+    hint = None
+    for _ in range(3):
+        optimum = search(space, lambda done: progress(done / 2), hint)
+        intervals, hint = _profile(optimum, lambda done: progress((1 + done) / 2))
+        if hint is None:
+            break
+    return optimum, intervals
+
+
 @np.errstate(all="ignore")
-def profile_intervals(optimum: Optimum, progress: Progress = unwatched) -> dict[str, Interval]:
+def _profile(optimum: Optimum, progress: Progress) -> tuple[dict[str, Interval], Array | None]:
     """Walk outwards from the optimum, every parameter in both directions at once."""
     space, best = optimum.space, optimum.point
+    better, lowest = None, optimum.nll - 1e-3
     walks = _walks(optimum)
     for round_ in range(_ROUNDS):
         progress(round_ / _ROUNDS)
@@ -86,6 +98,8 @@ def profile_intervals(optimum: Optimum, progress: Progress = unwatched) -> dict[
         )
         candidates = np.concatenate([_candidates(walk, best) for walk in active], axis=1)
         ends = refit(space, space.clip(candidates), movable, tolerance=1e-3)
+        if ends.nll.min() < lowest:
+            better, lowest = ends.points[ends.nll.argmin()], ends.nll.min()
         depths = np.sqrt(2 * np.maximum(ends.nll - optimum.nll, 0))
         for walk, points, depth in zip(
             active, np.split(ends.points, len(active)), np.split(depths, len(active)), strict=True
@@ -99,7 +113,11 @@ def profile_intervals(optimum: Optimum, progress: Progress = unwatched) -> dict[
             bool(up.open),
         )
         for axis, centre, down, up in zip(space.axes, best, walks[::2], walks[1::2], strict=True)
-    }
+    }, better
+
+
+def profile_intervals(optimum: Optimum, progress: Progress = unwatched) -> dict[str, Interval]:
+    return _profile(optimum, progress)[0]
 
 
 def _walks(optimum: Optimum) -> list[_Walk]:

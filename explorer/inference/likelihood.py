@@ -8,7 +8,7 @@ import numpy as np
 from explorer.equations import Array
 
 # Keeps the logarithm finite on noise-free data, and is far below any real scatter.
-_LEAST_VARIANCE = 1e-20
+_LEAST_VARIANCE = 1e-18
 
 
 @dataclass(frozen=True, eq=False)

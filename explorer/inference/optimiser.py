@@ -9,11 +9,14 @@ from explorer.equations import Array
 from explorer.inference.problem import Progress, Space, unwatched
 
 Mask = NDArray[np.bool_]
+Rows = NDArray[np.intp]
 
 _DIFFERENCE = 1e-7
 _LONGEST_STEP = 1.0
 # A direction with less curvature than this is flat: crossing all of it changes nll by nothing.
 _FLAT = 1e-6
+_LAP = 6  # iterations over which a row's pace is judged
+_NO_RIVAL = 3.0  # an optimum this much worse than the best is of no interest
 
 
 @dataclass(frozen=True)
@@ -56,68 +59,81 @@ def descend(
     """Minimise nll from each row of `starts`, changing only its `movable` entries.
 
     A row has converged when a full Gauss-Newton step promises less than `tolerance`. In a `race`
-    the rows are rivals on one problem, and a row that has joined a better one's track is dropped.
+    the rows are rivals on one problem, and those that cannot matter are dropped.
     """
     points = starts.copy()
     movable = np.ones(points.shape, dtype=bool) if movable is None else movable
     columns = np.flatnonzero(movable.any(axis=0)).tolist()
     movable, lower, upper = movable[:, columns], space.lower[columns], space.upper[columns]
-    identity = np.eye(len(columns))
     nll, gradient, hessian = curvature(space, points, columns)
     nll[np.isnan(nll)] = np.inf
     converged = np.zeros(len(points), dtype=bool)
     damping = np.ones(len(points))
-    trail = [points.copy()]
+    trail, record = [points.copy()], [nll.copy()]
     rows = np.flatnonzero(np.isfinite(nll))
 
     for _ in range(iterations):
         progress(1 - len(rows) / len(points))
-        here, slope = points[rows][:, columns], gradient[rows]
+        trial, slope = points[rows], gradient[rows]
+        here = trial[:, columns]
         loose = movable[rows] & ~np.where(slope > 0, here <= lower, here >= upper)
-        slope = slope * loose
-        # One decomposition gives both the undamped promise and the damped step.
-        bends, directions = np.linalg.eigh(hessian[rows] * (loose[:, None] & loose[..., None]))
-        bends = np.maximum(bends, 0.0)
-        along = (slope[:, None] @ directions)[:, 0]
-        promise = (along * along / (bends + _FLAT)).sum(axis=1) / 2
-        shares = -along / (bends + damping[rows, None])
-        shares = np.minimum(np.maximum(shares, -_LONGEST_STEP), _LONGEST_STEP)
-        step = (directions @ shares[..., None])[..., 0] * loose
-        stalled = np.abs(step).max(axis=1, initial=0.0) < 1e-9
-        # Rounding in the differences can stall a row just short of the tolerance.
-        converged[rows] = promise < np.where(stalled, max(tolerance, 1e-6), tolerance)
+        step, promise = _step(slope, hessian[rows], loose, damping[rows])
+        trial[:, columns] = np.minimum(np.maximum(here + step, lower), upper)
+        step = trial[:, columns] - here
+        stalled = np.abs(step).max(axis=1, initial=0.0) < 1e-12
+        converged[rows] = promise < tolerance
+        if stalled.any():  # by rounding, or where the residuals turn and the promise is empty
+            level = np.abs(slope * loose).max(axis=1, initial=0.0) < 1e-3
+            converged[rows] |= stalled & (level | (promise < 1e-5))
         going = ~(converged[rows] | stalled)
         if race:
-            going &= ~_overtaken(points, nll, rows)
-        rows, here, slope, step = rows[going], here[going], slope[going], step[going]
+            going &= ~_beaten(points, record, rows, converged)
+        rows, trial, step = rows[going], trial[going], step[going]
         if not len(rows):
             break
 
-        trial = points[rows]
-        trial[:, columns] = np.minimum(np.maximum(here + step, lower), upper)
-        step = trial[:, columns] - here
-        bent = ((hessian[rows] + _FLAT * identity) @ step[..., None])[..., 0]
-        expected = -((slope + bent / 2) * step).sum(axis=1)
-        new_nll, new_gradient, new_hessian = curvature(space, trial, columns)
-        gain = nll[rows] - new_nll
+        bent = (hessian[rows] @ step[..., None])[..., 0]
+        expected = -((gradient[rows] + bent / 2) * step).sum(axis=1)
+        found = curvature(space, trial, columns)
+        gain = nll[rows] - found[0]
         better = gain > 0
-        # After a refusal, damp by at least the curvature met, so that the next step is shorter.
-        met = np.abs(expected) / (step * step).sum(axis=1).clip(1e-300)
-        eased = np.maximum(0.1, 1 - (2 * np.clip(gain / expected, 0, 1) - 1) ** 3)
+        # After a poor step, damp by at least the curvature met, so that the next is shorter.
+        met = np.abs(expected) / np.maximum((step * step).sum(axis=1), 1e-300)
+        eased = np.maximum(0.1, 1 - (2 * np.minimum(gain / expected, 1) - 1) ** 3)
         damping[rows] = np.where(
-            better, np.maximum(damping[rows] * eased, _FLAT), 2 * (damping[rows] + met)
+            better & (gain > 0.1 * expected) & (expected > 0),
+            np.maximum(damping[rows] * eased, _FLAT),
+            2 * (damping[rows] + met),
         )
-        moved = rows[better]
-        points[moved], nll[moved] = trial[better], new_nll[better]
-        gradient[moved], hessian[moved] = new_gradient[better], new_hessian[better]
+        for kept, new in zip((points, nll, gradient, hessian), (trial, *found), strict=True):
+            kept[rows[better]] = new[better]
         if race:
             trail.append(points.copy())
+            record.append(nll.copy())
     return Descent(points, nll, converged, np.array(trail))
 
 
-def _overtaken(points: Array, nll: Array, rows: NDArray[np.intp]) -> Mask:
+def _step(gradient: Array, hessian: Array, loose: Mask, damping: Array) -> tuple[Array, Array]:
+    """The damped step, and the fall in nll that an undamped one promises."""
+    bends, directions = np.linalg.eigh(hessian * (loose[:, None] & loose[..., None]))
+    bends, along = np.maximum(bends, 0.0), ((gradient * loose)[:, None] @ directions)[:, 0]
+    shares = -along / (bends + damping[:, None])
+    shares = np.minimum(np.maximum(shares, -_LONGEST_STEP), _LONGEST_STEP)
+    promise = (along * along / (bends + _FLAT)).sum(axis=1) / 2
+    return (directions @ shares[..., None])[..., 0] * loose, promise
+
+
+def _beaten(points: Array, record: list[Array], rows: Rows, converged: Mask) -> Mask:
+    """Rows that are on a better row's track, or are far behind and hardly gaining."""
+    nll = record[-1]
     close = np.abs(points[rows, None] - points).max(axis=2) < 0.05
-    return np.asarray((close & (nll < nll[rows, None])).any(axis=1))
+    if rows[0] == 0:  # its path is the one on show, so it goes all the way
+        close[0] &= converged
+    beaten = (close & (nll < nll[rows, None])).any(axis=1)
+    if len(record) > _LAP:
+        pace = record[-_LAP - 1][rows] - nll[rows]
+        beaten |= nll[rows] - 20 * pace > nll.min() + _NO_RIVAL
+    return np.asarray(beaten)
 
 
 def refit(space: Space, candidates: Array, movable: Mask, tolerance: float = 1e-4) -> Descent:

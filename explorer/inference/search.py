@@ -31,9 +31,10 @@ class Optimum:
         return {name: float(value) for name, value in self.space.natural(self.point).items()}
 
 
-def search(space: Space, progress: Progress = unwatched) -> Optimum:
+def search(space: Space, progress: Progress = unwatched, hint: Array | None = None) -> Optimum:
     """Descend from the current values, from the guess, and from points all over the ranges."""
-    descent = descend(space, _starts(space), race=True, progress=progress)
+    starts = _starts(space) if hint is None else np.vstack([_starts(space), hint])
+    descent = descend(space, starts, race=True, progress=progress)
     best = int(descent.nll.argmin())
     point, nll, converged = descent.points[best], descent.nll[best], descent.converged[best]
     if not converged:
@@ -70,16 +71,20 @@ def _starts(space: Space) -> Array:
 
 def _polish(space: Space, point: Array) -> tuple[Array, float, bool]:
     """Finish without derivatives, as a kink or the edge of the feasible region demands."""
-    from scipy.optimize import minimize  # slow to import, and seldom needed
+    from scipy.optimize import Bounds, minimize  # slow to import, and seldom needed
 
     inward = np.where(point + 0.02 > space.upper, -0.02, 0.02)
     simplex = np.vstack([point, point + np.diag(inward)])
     options: Any = {"initial_simplex": simplex, "xatol": 1e-6, "fatol": 1e-8}
+
+    def nll(at: Array) -> float:
+        return float(space.nll(at[None])[0])
+
     result = minimize(
-        lambda at: space.nll(at[None])[0],
+        nll,
         point,
         method="Nelder-Mead",
-        bounds=list(zip(space.lower, space.upper, strict=True)),
+        bounds=Bounds(space.lower, space.upper),
         options=options | {"maxfev": 400 * len(point)},
     )
     return result.x, result.fun, result.success

@@ -13,6 +13,8 @@ from explorer.inference.problem import Axis, Problem, Progress, Space, unwatched
 
 DROP_95_JOINT = 2.995732  # half the 95th percentile of χ² with 2 degrees of freedom
 
+_SWEEPS = 2
+
 Window = tuple[tuple[float, float], tuple[float, float]]
 
 
@@ -56,10 +58,17 @@ def surface(
 
 def _refitted(space: Space, cells: Array, progress: Progress) -> Array:
     others = np.arange(cells.shape[1]) >= 2
-    starts = np.vstack([cells[0], space.scatter(6 * others.sum()), space.upper])
-    parts, values = space.chunks(cells), []
-    for done, part in enumerate(parts):
-        progress(done / len(parts))
-        candidates = np.where(others, starts[:, None], part)
-        values.append(refit(space, candidates, np.tile(others, (len(part), 1))).nll)
-    return np.concatenate(values)
+    side = round(len(cells) ** 0.5)
+    scattered = np.vstack([cells[0], space.scatter(12 * others.sum()), space.upper])
+    starts = np.broadcast_to(scattered[:, None], (len(scattered), *cells.shape))
+    nll, size = np.empty(len(cells)), space.problem.chunk
+    for sweep in range(_SWEEPS):
+        for first in range(0, len(cells), size):
+            progress((sweep + first / len(cells)) / _SWEEPS)
+            part = slice(first, first + size)
+            candidates = np.where(others, starts[:, part], cells[part])
+            ends = refit(space, candidates, np.broadcast_to(others, candidates.shape[1:]))
+            cells[part], nll[part] = ends.points, ends.nll
+        # A cell that found a worse optimum than its neighbour did gets to start from that one.
+        starts = np.array([np.roll(cells, shift, axis=0) for shift in (0, 1, -1, side, -side)])
+    return nll

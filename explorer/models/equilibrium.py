@@ -61,8 +61,8 @@ class EquilibriumModel(EstimableModel):
 
     def _series(self) -> tuple[Array, Array, Array]:
         """Year, catch and index, in every row of the data."""
-        frame, (name,) = self.data.frame, self.parameters["index"]
-        return frame["year"].to_numpy(), frame["catch"].to_numpy(), frame[name].to_numpy()
+        arrays, (name,) = self.data.arrays, self.parameters["index"]
+        return arrays["year"], arrays["catch"], arrays[name]
 
     def points(self) -> tuple[Array, Array, Array]:
         """Year, effort and index, in the years that have both a catch and an index."""

@@ -10,10 +10,9 @@ import param
 from explorer.data import InputError
 from explorer.equations import Array
 from explorer.inference.checks import Check, check_fit
-from explorer.inference.intervals import Interval, profile_intervals
+from explorer.inference.intervals import Interval, estimate
 from explorer.inference.likelihood import Likelihood
 from explorer.inference.problem import Problem, Progress, Space, unwatched
-from explorer.inference.search import search
 from explorer.inference.surface import surface
 from explorer.models.model import Model, Values
 from explorer.models.parameters import Quantity
@@ -28,7 +27,9 @@ class EstimableModel(Model):
 
     infeasible: ClassVar[str] = "the model cannot be computed"
 
-    estimated = param.Parameter((), doc="The parameters that `fit` moves. See `fix` and `free`.")
+    estimated = param.Parameter(
+        (), doc="The parameters that `fit` moves. See `fix` and `free`.", per_instance=False
+    )
 
     # What a model declares
 
@@ -115,8 +116,7 @@ class EstimableModel(Model):
         if not self.estimated:
             raise InputError("Every parameter is fixed, so there is nothing to fit. Free one.")
         problem = self.problem()
-        optimum = search(Space(problem, problem.free), lambda done: progress(done / 2))
-        intervals = profile_intervals(optimum, lambda done: progress((1 + done) / 2))
+        optimum, intervals = estimate(Space(problem, problem.free), progress)
         fitted = self.clone().set(**optimum.values)
         overview = fitted.overview()
         parameters = fitted.parameters

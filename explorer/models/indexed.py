@@ -64,11 +64,11 @@ class IndexedStock(EstimableModel):
         return self.remember("history", (self.data, self.index_timing, self.indices), self._history)
 
     def _history(self) -> History:
-        frame, notes, indices = self.data.frame, [], []
-        catch = frame["catch"].dropna().to_numpy()
-        years = int(frame["year"].iloc[0]) + np.arange(len(catch) + 1)
+        arrays, notes, indices = self.data.arrays, [], []
+        catch = arrays["catch"][np.isfinite(arrays["catch"])]
+        years = int(arrays["year"][0]) + np.arange(len(catch) + 1)
         for name in self.data.columns["index"]:
-            values = np.append(frame[name].to_numpy(), np.nan)[: len(years)]
+            values = np.append(arrays[name], np.nan)[: len(years)]
             used = np.isfinite(values) & (name in self.parameters["indices"])
             if self.index_timing == "mid" and used[-1]:
                 used[-1] = False

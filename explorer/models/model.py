@@ -56,7 +56,9 @@ class Model(param.Parameterized):
     schema: ClassVar[Schema | None] = None
     example: ClassVar[str] = ""
 
-    data = _DataParameter(doc="The data: a table from `read` or `dataset`, or a DataFrame.")
+    data = _DataParameter(
+        doc="The data: a table from `read` or `dataset`, or a DataFrame.", per_instance=False
+    )
 
     def __init__(self, data: Any = None, **values: Any) -> None:
         super().__init__()
@@ -270,8 +272,9 @@ class Model(param.Parameterized):
 
     def restore(self, state: Mapping[str, Any]) -> None:
         with param.parameterized.batch_call_watchers(self):
-            for name, value in state.items():  # the data come first: other values refer to them
-                param.Parameter.__set__(self.param[name], self, value)
+            declared = type(self).param.objects(instance=False)
+            for name, value in state.items():  # they were checked when they were first set
+                param.Parameter.__set__(declared[name], self, value)
 
     def on_change(self, callback: Callable[[], None]) -> Callable[[], None]:
         """Call back after every change, until the function returned is called."""

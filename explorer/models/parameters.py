@@ -16,6 +16,10 @@ class Setting(param.Parameter):
 
     __slots__ = ()
 
+    def __init__(self, default: Any, *, label: str, doc: str) -> None:
+        # A declaration never changes, so instances share it, which makes them quick to copy.
+        super().__init__(default=default, label=label, doc=doc, per_instance=False)
+
     def __set__(self, model: Any, value: Any) -> None:
         super().__set__(model, value if model is None else self.clean(model, value))
 

@@ -1,0 +1,98 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+import explorer as fx
+from explorer.cli import main
+from tests.helpers import schaefer_stock
+
+
+@pytest.fixture
+def call(capsys):
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return stop.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_fit_prints_one_json_object(call, tmp_path):
+    data = schaefer_stock()
+    data.loc[[2, 3], "index"] = -9
+    data.to_csv(tmp_path / "my stock.csv", index=False, sep=";", decimal=",")
+    code, out, err = call("fit", "schaefer", tmp_path / "my stock.csv", "--json")
+    result = json.loads(out)
+    assert (code, err) == (0, "")
+    assert result["parameters"]["r"] == pytest.approx(fx.Schaefer(data).fit().parameters["r"])
+    assert result["tables"]["sheet"][2]["index"] is None
+    assert result["checks"][1] == {
+        "name": "inside_bounds",
+        "passed": True,
+        "message": "No estimate rests on a bound.",
+    }
+    assert result["notes"] == ["Read -9 as missing in 2 cells of 'index'."]
+
+
+def test_set_fix_and_free(call):
+    options = ["--set", "r=0,35", "--fix", "r", "--free", "initial_depletion", "--json"]
+    found = json.loads(call("fit", "fox", *options)[1])["parameters"]
+    assert found["r"] == 0.35
+    assert found["initial_depletion"] != 1
+
+
+def test_catch_and_index_may_come_in_two_files(call, tmp_path):
+    data = schaefer_stock()
+    data[["year", "catch"]].to_csv(tmp_path / "c.csv", index=False)
+    data[["year", "index"]][::-1].to_csv(tmp_path / "i.csv", index=False)
+    out = call("fit", "schaefer", f"catch={tmp_path}/c.csv", tmp_path / "i.csv", "--json")[1]
+    assert json.loads(out)["quantities"] == pytest.approx(fx.Schaefer(data).fit().quantities)
+
+
+def test_failed_checks_and_impossible_runs_still_exit_0(call):
+    code, out, _ = call("fit", "schaefer", "pacific-ocean-perch")
+    assert code == 0
+    assert "Do not rely on these estimates." in out
+    code, out, _ = call("run", "schaefer", "--set", "K=3000", "--json")
+    result = json.loads(out)
+    assert (code, result["quantities"]["sse"], result["checks"][0]["passed"]) == (0, None, False)
+
+
+@pytest.mark.parametrize("command", ["models", "datasets"])
+def test_listings(call, command):
+    listed = json.loads(call(command, "--json")[1])
+    text = call(command)[1]
+    assert len(listed) > 5
+    assert all(one["title"] and one["name"] in text for one in listed)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("fit shaefer", "Did you mean 'schaefer'"),
+        ("fit schaefer nowhere.csv", "no file 'nowhere.csv'"),
+        ("fit schaefer perch", "pacific-ocean-perch"),
+        ("run schaefer --set r=-1", "above zero"),
+        ("run schaefer --set r=fast", "'fast'"),
+        ("run schaefer --set self=1", "no parameter 'self'"),
+        ("run schaefer --set r", "equals sign"),
+        ("run schaefer --set index_timing=end", "'start' or 'mid'"),
+        ("fit schaefer --fix r --free r", "both"),
+        ("fit schaefer --fix x", "no parameter 'x'"),
+        ("fit shrinkage", "nothing to estimate"),
+        ("run shrinkage simulated-stock", "takes no data"),
+    ],
+)
+def test_bad_input_exits_2_with_one_message(call, arguments, words):
+    code, out, err = call(*arguments.split(), "--json")
+    assert (code, out, err.count("\n")) == (2, "", 1)
+    assert words in err
+
+
+def test_fitting_loads_neither_panel_nor_bokeh():
+    script = "import sys, explorer.cli; explorer.Schaefer().fit(); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "explorer.models.production" in loaded
+    assert not {"panel", "bokeh", "holoviews"} & set(loaded)
