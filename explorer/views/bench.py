@@ -1,5 +1,6 @@
 """What one page is working on: the model, its history and its fit. The pieces only show this."""
 
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
@@ -34,6 +35,8 @@ class Bench:
         self.redos: list[Snapshot] = []
         self._gesture: Any = None
         self._pending: deque[Callable[[], None]] | None = None
+        self._turn = threading.RLock()  # Jupyter runs cells and hears the page on separate threads
+        self._actor: int | None = None  # the thread that is making a change
         self._question: Any = None
         self._subject: Any = None
         self._watch(model)
@@ -46,10 +49,14 @@ class Bench:
 
     def act(self, change: Callable[[], None]) -> None:
         """Make a change, then redraw in one held update. A refusal becomes a message."""
-        if self._pending is not None:
-            self._pending.append(change)
-            return
-        self._pending = deque([change])
+        with self._turn:
+            if self._pending is None:
+                self._carry_out(change)
+            else:
+                self._pending.append(change)
+
+    def _carry_out(self, change: Callable[[], None]) -> None:
+        self._pending, self._actor = deque([change]), threading.get_ident()
         try:
             with pn.io.hold(self.jobs.document) if self.jobs.document else nullcontext():
                 while self._pending:
@@ -61,7 +68,7 @@ class Bench:
                     for view in self.views:
                         view()
         finally:
-            self._pending = None
+            self._pending = self._actor = None
 
     def change(self, change: Callable[[], Any], gesture: Any = None) -> None:
         """Make an undoable change. The changes of one gesture, such as a drag, undo together."""
@@ -83,7 +90,7 @@ class Bench:
 
     def reset(self) -> None:
         self.change(self.model.reset)
-        self.fit, self.epoch = None, self.epoch + 1
+        self.fit, self._subject = None, None
 
     def undo(self) -> None:
         self._step(self.undos, self.redos)
@@ -115,7 +122,7 @@ class Bench:
         return dict(about.truth) if about and about.model == self.model.key else {}
 
     def span(self, name: str) -> tuple[float, float]:
-        """A slider's range. It stretches to take in a typed or fitted value, and stays so."""
+        """A slider's range. It stretches to take in a typed or fitted value, until undone."""
         value, axis = self.model.parameters[name], self.axes[name]
         low, high = self._spans.get(name, axis.span)
         self._spans[name] = min(low, value), max(high, value)
@@ -138,6 +145,8 @@ class Bench:
             destination.append(self._snapshot())
             self._restore(source.pop())
             self.message, self._gesture = "", None
+            if any(span != self.axes[name].span for name, span in self._spans.items()):
+                self._subject = None  # a slip of the keys must not leave a slider stretched
 
     def _watch(self, model: Model) -> None:
         if hasattr(self, "model"):
@@ -146,7 +155,7 @@ class Bench:
         self._unwatch: Callable[[], None] = model.on_change(self._changed_elsewhere)
 
     def _changed_elsewhere(self) -> None:
-        if self._pending is None:
+        if self._actor != threading.get_ident():
             self.jobs.post(lambda: None)
 
     def _follow_model(self) -> None:

@@ -5,6 +5,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -44,12 +45,14 @@ class Jobs:
     def __init__(self, act: Callable[[Callable[[], None]], None]) -> None:
         self._act = act
         self.document = pn.state.curdoc if getattr(pn.state.curdoc, "session_context", 0) else None
-        try:
-            self._loop: asyncio.AbstractEventLoop | None = asyncio.get_running_loop()
-        except RuntimeError:
-            self._loop = None
+        self._loop: asyncio.AbstractEventLoop | None = None
         self._running: dict[str, Job] = {}
         self._waiting: dict[str, Job] = {}
+
+    def use_running_loop(self) -> None:
+        """From now on work in the background of a notebook's event loop, if there is one."""
+        with suppress(RuntimeError):
+            self._loop = asyncio.get_running_loop()
 
     def post(self, change: Callable[[], None]) -> None:
         """From any thread, have a change made to the page."""
@@ -57,7 +60,8 @@ class Jobs:
             if self.document.session_context is not None:  # else the tab has been closed
                 self.document.add_next_tick_callback(partial(self._in_document, change))
         elif self._loop is not None and threading.current_thread() is not threading.main_thread():
-            self._loop.call_soon_threadsafe(self._act, change)
+            if not self._loop.is_closed():
+                self._loop.call_soon_threadsafe(self._act, change)
         else:
             self._act(change)
 

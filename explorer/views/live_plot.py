@@ -65,9 +65,6 @@ class LivePlot:
             glyphs.declare(layer).opts(hooks=[partial(self._note_layer, position)], backend="bokeh")
             for position, layer in enumerate(self.figure.layers)
         ]
-        if self._on_tap:
-            self._tap = hv.streams.Tap(source=elements[0], transient=True)
-            self._tap.add_subscriber(self._on_tap)
         return hv.Overlay(elements).opts(
             backend="bokeh",
             responsive=True,
@@ -91,6 +88,8 @@ class LivePlot:
         drawing, self._next = self._next, _Drawing()
         drawing.figure = plot.state
         _dress(drawing, self.figure)
+        if on_tap := self._on_tap:  # HoloViews' Tap stream does not hear taps in a notebook
+            drawing.figure.on_event("tap", lambda event: on_tap(event.x, event.y))
         self._write(drawing, None)
         self._drawings.append(drawing)
 
@@ -150,6 +149,8 @@ def _dress(drawing: _Drawing, figure: Figure) -> None:
     # WebGL is read back into the page after every move, which is slower for plots this small.
     target.output_backend = "canvas"
     target.update(outline_line_color=None, min_border_right=14, min_border_top=6)
+    # A plot takes no keys, so the outline that a tap would leave round it says nothing.
+    target.css_variables = {"--outline-width": "0", "--highlight-color": "transparent"}
     for grid in target.grid:
         grid.update(grid_line_color=_RULE, visible=drawing.colour_bar is None)
     text = {"major_label_text_font": _FONT, "major_label_text_color": _INK}

@@ -15,7 +15,7 @@ from explorer.views.surface_card import SurfaceCard
 from explorer.views.tabs import Tabs
 from explorer.views.toolbar import Toolbar
 
-_NOTEBOOK_HEIGHT = 740
+_EMBEDDED_HEIGHT = 740
 
 
 class Workbench:
@@ -61,11 +61,12 @@ class Workbench:
 
 def embed(model: Model) -> Any:
     """The workbench for a notebook cell, or for a user's own `panel serve` script."""
-    served = getattr(pn.state.curdoc, "session_context", None) is not None
-    if not served:
+    if getattr(pn.state.curdoc, "session_context", None) is None:
         # Inline, so that a notebook needs no network. It does nothing outside one.
         pn.extension(inline=True)
-    layout = Workbench(model).layout
-    if not served:
-        layout.param.update(sizing_mode="stretch_width", height=_NOTEBOOK_HEIGHT)
-    return layout
+    workbench = Workbench(model)
+    # Only now, so that a cell's output is complete from the start, and when saved.
+    workbench.bench.jobs.use_running_loop()
+    # A cell, or a page that holds other things, has no height to stretch into.
+    workbench.layout.param.update(sizing_mode="stretch_width", height=_EMBEDDED_HEIGHT)
+    return workbench.layout

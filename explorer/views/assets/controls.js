@@ -3,8 +3,11 @@
 const STEPS = 500
 const LOST_AFTER_MS = 2000
 
-const shown = (value) =>
-  String(Math.abs(value) >= 1000 ? Math.round(value) : Number(value.toPrecision(4)))
+function shown(value) {
+  const [size, rounded] = [Math.abs(value), Number(value.toPrecision(4))]
+  if (size >= 1e9 || (size > 0 && size < 1e-3)) return rounded.toExponential() // to fit the box
+  return String(size >= 1000 ? Math.round(value) : rounded)
+}
 
 export function render({ model, el }) {
   let live, waiting, timer, held
