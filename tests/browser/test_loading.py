@@ -1,0 +1,50 @@
+"""Bringing data to the page."""
+
+import pandas as pd
+from playwright.sync_api import expect
+
+import explorer as fx
+
+
+def test_a_sheet_and_its_columns_can_be_picked(visit, tmp_path):
+    frame, path = fx.Schaefer().data.frame.head(25), tmp_path / "stocks.xlsx"
+    with pd.ExcelWriter(path) as workbook:
+        frame.head(10).to_excel(workbook, sheet_name="North", index=False)
+        south = frame.set_axis(["year", "first", "second"], axis=1)
+        south.to_excel(workbook, sheet_name="South", index=False)
+    bench = visit()
+    bench.pick(path)
+    bench.menu("sheet").select_option("South")
+    for header, role in (("first", "catch"), ("second", "index")):
+        menu = bench.dialog.get_by_label(f"What {header} holds")
+        menu.select_option(role)
+        expect(menu).to_have_value(role)
+    expect(bench.dialog).to_contain_text("Read 25 rows")
+    bench.use()
+    bench.expect_stock(fx.Schaefer(frame))
+
+
+def test_a_bad_file_is_explained_and_the_work_stays(visit):
+    bench = visit()
+    bench.type("r", "0.45")
+    bench.drop("bad.csv", "year,catch,index\n2000,10,1\n2001,ten,2\n2002,12,3\n2003,9,2\n")
+    expect(bench.dialog.get_by_role("alert")).to_contain_text("'ten'")
+    expect(bench.button("Use these data")).to_be_disabled()
+    bench.drop("empty.csv", "")
+    expect(bench.dialog.get_by_role("alert")).to_contain_text("empty.csv")
+    bench.page.keyboard.press("Escape")
+    expect(bench.dialog).to_be_hidden()
+    bench.expect_stock(fx.Schaefer().set(r=0.45))
+
+
+def test_pasted_headers_that_look_like_html_stay_text(visit):
+    header = "cpue <img src=x>"
+    frame = fx.Schaefer().data.frame
+    bench = visit("load=1")
+    bench.dialog.get_by_label("Or paste cells").click()
+    bench.paste(frame.assign(**{header: frame["survey"][::-1].to_numpy()}).to_csv(index=False))
+    expect(bench.dialog.locator("th").last).to_contain_text(header)
+    bench.use()
+    expect(bench.page.get_by_role("checkbox", name=header)).to_be_checked()
+    expect(bench.page.locator(".legend").first).to_contain_text(header)
+    expect(bench.page.locator("img")).to_have_count(0)

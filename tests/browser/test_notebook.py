@@ -1,0 +1,93 @@
+"""`fx.explore` away from our own server: in JupyterLab, and under `panel serve`."""
+
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+import explorer as fx
+from tests.browser.pages import Workbench
+from tests.browser.servers import running
+
+TOUR = Path(__file__).parents[2] / "lessons" / "tour.ipynb"
+PANEL_SERVE = ["-m", "panel", "serve", "--address", "127.0.0.1"]
+JUPYTER_LAB = [
+    *("-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1"),
+    "--IdentityProvider.token=tour",
+    "--ServerApp.port_retries=0",
+    "--LabApp.news_url=None",
+    "--LabApp.extension_manager=readonly",
+    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+]
+
+
+def drive(bench, stock):
+    """Move a slider and tap the surface, keeping `stock` in step."""
+    bench.drag("r", 0.8)
+    stock.r = bench.box("r").input_value()
+    bench.expect_stock(stock)
+    target = bench.tap(0.6, 0.7)
+    expect(bench.box("r")).not_to_have_value(f"{stock.r:g}")
+    stock.r, stock.K = bench.marker()
+    assert [stock.r, stock.K] == pytest.approx(target, rel=0.03)
+    bench.expect_stock(stock)
+
+
+def test_the_tour_works_in_jupyterlab(context, tmp_path):
+    shutil.copy(TOUR, tmp_path)
+    homes = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
+    with running(JUPYTER_LAB, tmp_path, **{name: str(tmp_path / name) for name in homes}) as lab:
+        page = context.new_page()
+        page.set_viewport_size({"width": 1366, "height": 1000})
+        page.goto(f"{lab.url}/lab/tree/tour.ipynb?token=tour")
+        expect(page.get_by_text("| Idle")).to_be_visible()
+
+        def run(code):
+            cell = page.locator(".jp-CodeCell", has_text=code)
+            cell.locator(".cm-content").click()
+            page.keyboard.press("Control+Enter")
+            expect(cell.locator(".jp-InputPrompt")).to_have_text(re.compile(r"\d"))
+
+        run("import explorer")
+        run("fx.explore(stock)")
+        bench, stock = Workbench(page).ready(), fx.Schaefer()
+        bench.button("Fit").evaluate("button => button.scrollIntoView()")
+        bench.expect_stock(stock)
+        drive(bench, stock)
+
+        run("stock.r = 0.5")
+        bench.expect_stock(stock.set(r=0.5))
+
+        bench.edit(2, 1, "1234")
+        stock.data = stock.data.edited({(2, "catch"): "1234"})
+        bench.fit()
+        stock.fit()
+        bench.expect_stock(stock)
+        bench.open_tab("Residuals")
+        bench.eventually(lambda: bench.plots()[2])
+        assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
+        page.close()
+
+
+def test_panel_serves_the_tour_and_a_script(context, tmp_path):
+    script = tmp_path / "mine.py"
+    script.write_text("import explorer as fx\n\nfx.explore(fx.Fox(r=0.25)).servable()\n")
+    with running([*PANEL_SERVE, str(TOUR), str(script)], tmp_path) as server:
+        page = context.new_page()
+        page.goto(f"{server.url}/mine")
+        bench, stock = Workbench(page).ready(), fx.Fox(r=0.25)
+        bench.expect_stock(stock)
+        drive(bench, stock)
+
+        # The frame that Panel puts round a notebook asks for a web font, and does without it.
+        page.route("https://fonts.googleapis.com/css?family=Lato*", lambda route: route.fulfill())
+        page.goto(f"{server.url}/tour")
+        expect(page.get_by_role("heading", name="Fit it by eye")).to_be_visible()
+        stock = fx.Schaefer(r=0.5)
+        stock.fit()
+        bench.ready().expect_stock(stock)
+        bench.button("Fit").evaluate("button => button.scrollIntoView()")
+        drive(bench, stock)
+        assert "Traceback" not in server.news()

@@ -1,0 +1,64 @@
+"""Background work: its progress, and being cancelled or overtaken."""
+
+import asyncio
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+from explorer.views.jobs import Jobs
+
+
+def on_a_loop(scenario):
+    """Run on a thread of its own, since the browser tests keep a loop on this one."""
+
+    async def run():
+        jobs = Jobs(lambda change: change())
+        jobs.use_running_loop()
+        return await asyncio.wait_for(scenario(jobs), 30)
+
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(asyncio.run, run()).result()
+
+
+async def until(condition):
+    while not condition():
+        await asyncio.sleep(0.01)
+
+
+def endless(stopped):
+    def work(progress):
+        try:
+            while not stopped.wait(0.01):
+                progress(0.5)
+        finally:
+            stopped.set()
+        yield "endless"
+
+    return work
+
+
+def test_slow_work_shows_progress_and_can_be_cancelled():
+    stopped, results = threading.Event(), []
+
+    async def scenario(jobs):
+        jobs.start("fit", "Fitting", endless(stopped), results.append)
+        await until(lambda: jobs.slow)
+        assert (jobs.slow.label, jobs.slow.fraction) == ("Fitting", 0.5)
+        jobs.cancel()
+        assert jobs.slow is None
+        await until(stopped.is_set)
+
+    on_a_loop(scenario)
+    assert results == []
+
+
+def test_the_newest_job_of_a_name_wins():
+    results = []
+
+    async def scenario(jobs):
+        jobs.start("surface", "", endless(threading.Event()), results.append)
+        jobs.start("surface", "", lambda _: ["second"], results.append)
+        jobs.start("surface", "", lambda _: ["third"], results.append)
+        await until(lambda: results)
+
+    on_a_loop(scenario)
+    assert results == ["third"]
