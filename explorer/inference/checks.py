@@ -143,6 +143,7 @@ def _enough_points(optimum: Optimum) -> Check:
         count += f" ({likelihood.nuisance} of them solved directly, such as the scatter)"
     # With its own variance, a series that can be matched exactly outweighs all the others.
     short = [repr(s.name) for s in likelihood.series if len(s.positions) <= free + 1]
+    short *= len(likelihood.series) > 1
     if points < max(2 * estimated, estimated + SPARE_POINTS):
         message = (
             f"There are only {count}, so a close fit proves little. Add data, or fix a parameter."

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -13,10 +14,16 @@ _LEAST_VARIANCE = 1e-18
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """A run of residuals that share a variance. `positions` are their years, ages or lengths."""
+    """A run of residuals that share a variance. `positions` are their years, ages or lengths.
+
+    Observations at one position may be pooled into one residual. `pooled` is then how many there
+    were in all, and `within` the part of their sum of squares that no curve could remove.
+    """
 
     name: str
     positions: Array
+    pooled: float | None = None
+    within: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,10 +36,16 @@ class Likelihood:
 
     series: tuple[Series, ...]
     solved: int = 0
+    squares_name: ClassVar[str] = "SSE"
 
     @cached_property
     def sizes(self) -> Array:
         return np.array([len(series.positions) for series in self.series], dtype=float)
+
+    @cached_property
+    def counts(self) -> Array:
+        """The number of observations in each series."""
+        return np.array([s.pooled or len(s.positions) for s in self.series], dtype=float)
 
     @cached_property
     def slices(self) -> list[slice]:
@@ -42,7 +55,7 @@ class Likelihood:
     @cached_property
     def points(self) -> int:
         """How many observations there are."""
-        return int(self.sizes.sum())
+        return round(self.counts.sum())
 
     @property
     def nuisance(self) -> int:
@@ -63,13 +76,14 @@ class Likelihood:
         sums = np.empty((len(residuals), len(self.series)))
         for column, part in enumerate(self.slices):
             sums[:, column] = np.einsum("ij,ij->i", residuals[:, part], residuals[:, part])
+            sums[:, column] += self.series[column].within
         return sums
 
     def variances(self, residuals: Array) -> Array:
-        return self.squares(residuals) / self.sizes + _LEAST_VARIANCE
+        return self.squares(residuals) / self.counts + _LEAST_VARIANCE
 
     def nll(self, residuals: Array) -> Array:
-        return (np.log(self.variances(residuals)) + 1.0) @ self.sizes / 2
+        return (np.log(self.variances(residuals)) + 1.0) @ self.counts / 2
 
     def weights(self, residuals: Array) -> Array:
         """w for each residual e, such that the gradient of nll is Σ w e ∇e."""
@@ -80,4 +94,27 @@ class Likelihood:
         """The quantity called `name` that goes with these values of nll."""
         if self.name == "nll":
             return nll
-        return self.points * np.maximum(np.exp(2 * nll / self.points - 1) - _LEAST_VARIANCE, 0)
+        count = self.counts[0]
+        return count * np.maximum(np.exp(2 * nll / count - 1) - _LEAST_VARIANCE, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Deviance(Likelihood):
+    """Deviance residuals of counts, whose scatter is known: nll = `saturated` + deviance/2."""
+
+    saturated: float = 0.0
+    squares_name: ClassVar[str] = "Deviance"
+
+    @property
+    def nuisance(self) -> int:
+        return self.solved
+
+    @property
+    def name(self) -> str:
+        return "nll"
+
+    def nll(self, residuals: Array) -> Array:
+        return self.saturated + self.squares(residuals).sum(axis=1) / 2
+
+    def weights(self, residuals: Array) -> Array:
+        return np.ones((len(residuals), 1))

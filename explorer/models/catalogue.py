@@ -4,6 +4,7 @@ from difflib import get_close_matches
 from types import MappingProxyType
 
 from explorer.data import About, InputError, datasets
+from explorer.models import biology, recruitment, reference
 from explorer.models.equilibrium import EquilibriumFox, EquilibriumSchaefer
 from explorer.models.model import Model
 from explorer.models.production import Fox, PellaTomlinson, Schaefer
@@ -15,6 +16,9 @@ _MODELS: tuple[type[Model], ...] = (
     PellaTomlinson,
     EquilibriumSchaefer,
     EquilibriumFox,
+    *biology.MODELS,
+    *recruitment.MODELS,
+    *reference.MODELS,
     Shrinkage,
 )
 CATALOGUE = MappingProxyType({model.key: model for model in _MODELS})

@@ -24,10 +24,12 @@ def describe(kind: type[Model]) -> dict[str, Any]:
                 "name": name,
                 "title": one.label,
                 "description": one.doc,
-                "unit": model.unit(getattr(one, "unit", "")),
+                "unit": model.unit_of(name),
                 "value": model.parameters[name],
                 "estimated": name in getattr(model, "estimated", ()),
-                "options": list(one.offered(model)) if isinstance(one, Choice) else None,
+                "options": list(one.offered(model.owner(name)))
+                if isinstance(one, Choice)
+                else None,
             }
             for name, one in model.settings().items()
         ],

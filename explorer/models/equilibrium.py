@@ -1,7 +1,7 @@
 """Equilibrium fits of catch rate against effort. They are here to show how they mislead."""
 
 from collections.abc import Mapping
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -61,7 +61,7 @@ class EquilibriumModel(EstimableModel):
 
     def _series(self) -> tuple[Array, Array, Array]:
         """Year, catch and index, in every row of the data."""
-        arrays, (name,) = self.data.arrays, self.parameters["index"]
+        arrays, (name,) = self.data.arrays, self.value("index")
         return arrays["year"], arrays["catch"], arrays[name]
 
     def points(self) -> tuple[Array, Array, Array]:
@@ -88,7 +88,10 @@ class EquilibriumModel(EstimableModel):
         return {"slope": (-self._steepest(), 2 * self._steepest())}
 
     def likelihood(self) -> Likelihood:
-        return Likelihood((Series(self.parameters["index"][0], self.points()[0]),))
+        return Likelihood((Series(self.value("index")[0], self.points()[0]),))
+
+    def errors(self) -> tuple[Any, ...]:
+        return self.key, *super().errors()  # each form has its own scale of error
 
     def residuals(self, p: Values) -> Array:
         _, effort, index = self.points()
@@ -98,7 +101,7 @@ class EquilibriumModel(EstimableModel):
         """MSY by the matching dynamic model on the same index, and whether that fit is usable."""
 
         def fit() -> tuple[float, bool]:
-            found = self.dynamic(self.data, indices=self.parameters["index"]).best_fit()
+            found = self.dynamic(self.data, indices=self.value("index")).best_fit()
             return found.quantities["msy"], verdict(found.checks)[0] != "unsound"
 
         return self.remember("dynamic", (self.data, self.index), fit)
@@ -128,7 +131,7 @@ class EquilibriumModel(EstimableModel):
         ]
 
     def tabulate(self, p: Values) -> dict[str, list[Variable]]:
-        (year, catch, index), (name,) = self._series(), self.parameters["index"]
+        (year, catch, index), (name,) = self._series(), self.value("index")
         effort, units = catch / index, self.data.units
         predicted = self.predict(effort, p)[0]
         residual = self.transform(index) - self.transform(predicted)

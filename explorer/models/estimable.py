@@ -27,9 +27,7 @@ class EstimableModel(Model):
 
     infeasible: ClassVar[str] = "the model cannot be computed"
 
-    estimated = param.Parameter(
-        (), doc="The parameters that `fit` moves. See `fix` and `free`.", per_instance=False
-    )
+    _free = param.Parameter((), per_instance=False)
 
     # What a model declares
 
@@ -45,6 +43,15 @@ class EstimableModel(Model):
         """Checks that only this kind of model needs, made at the best fit."""
         return []
 
+    def errors(self) -> tuple[Any, ...]:
+        """Equal for two models of one dataset whose likelihoods can be compared."""
+        series = self.likelihood().series
+        return tuple((one.name, one.pooled, one.within, *one.positions) for one in series)
+
+    def breadth(self) -> int:
+        """The length of the longest array that one parameter set needs, to size batches by."""
+        return int(self.likelihood().sizes.sum())
+
     # What follows from it
 
     def scores(self, p: Values) -> list[Variable]:
@@ -52,8 +59,8 @@ class EstimableModel(Model):
         likelihood, residuals = self.likelihood(), self.residuals(p)
         return [
             Variable(
-                "sse",
-                "SSE",
+                likelihood.squares_name.lower(),
+                likelihood.squares_name,
                 likelihood.squares(residuals).sum(axis=1),
                 doc="Sum of squared residuals: the smaller, the closer the fit.",
                 headline=likelihood.name == "sse",
@@ -62,7 +69,7 @@ class EstimableModel(Model):
                 "nll",
                 "Negative log-likelihood",
                 likelihood.nll(residuals),
-                doc="The smaller, the closer the fit. It weighs each series by its own scatter.",
+                doc="The smaller, the closer the fit. Any series is weighed by its own scatter.",
                 headline=likelihood.name == "nll",
             ),
         ]
@@ -71,25 +78,34 @@ class EstimableModel(Model):
         return {
             name: one
             for name, one in self.settings().items()
-            if isinstance(one, Quantity) and not one.whole
+            if isinstance(one, Quantity) and not (one.whole or one.scenario)
         }
 
     def reset(self, /, **values: Any) -> Self:
         with param.parameterized.batch_call_watchers(self):
             super().reset(**values)
-            self.estimated = tuple(name for name, one in self.estimable().items() if not one.fixed)
+            self._free = tuple(self.usually_free())
         return self
+
+    def usually_free(self) -> list[str]:
+        """A part's parameters are taken as known until they are freed."""
+        return [name for name, one in self.estimable().items() if not one.fixed and "." not in name]
+
+    @property
+    def estimated(self) -> tuple[str, ...]:
+        """The parameters that `fit` moves. See `fix` and `free`."""
+        return tuple(name for name in self.estimable() if name in self._free)
 
     def fix(self, *names: str) -> Self:
         """Hold these parameters at their values in later fits."""
         self._require_estimable(*names)
-        self.estimated = tuple(name for name in self.estimated if name not in names)
+        self._free = tuple(name for name in self.estimated if name not in names)
         return self
 
     def free(self, *names: str) -> Self:
         """Estimate these parameters in later fits."""
         self._require_estimable(*names)
-        self.estimated = tuple(n for n in self.estimable() if n in (*names, *self.estimated))
+        self._free = tuple(n for n in self.estimable() if n in (*names, *self._free))
         return self
 
     def _require_estimable(self, *names: str) -> None:
@@ -107,15 +123,15 @@ class EstimableModel(Model):
             frozen.estimated,
             lambda varied: frozen.residuals(Values(frozen, varied)),
             likelihood,
-            max(1, _NUMBERS_PER_CALL // int(likelihood.sizes.sum())),
+            max(1, _NUMBERS_PER_CALL // frozen.breadth()),
             self.infeasible,
         )
 
     def best_fit(self, progress: Progress = unwatched) -> Fit:
         """What `fit` would find, leaving the parameters where they are."""
-        if not self.estimated:
-            raise InputError("Every parameter is fixed, so there is nothing to fit. Free one.")
         problem = self.problem()
+        if not problem.free:
+            raise InputError("Every parameter is fixed, so there is nothing to fit. Free one.")
         optimum, intervals = estimate(Space(problem, problem.free), progress)
         fitted = self.clone().set(**optimum.values)
         overview = fitted.overview()

@@ -69,7 +69,7 @@ class IndexedStock(EstimableModel):
         years = int(arrays["year"][0]) + np.arange(len(catch) + 1)
         for name in self.data.columns["index"]:
             values = np.append(arrays[name], np.nan)[: len(years)]
-            used = np.isfinite(values) & (name in self.parameters["indices"])
+            used = np.isfinite(values) & (name in self.value("indices"))
             if self.index_timing == "mid" and used[-1]:
                 used[-1] = False
                 notes.append(f"Left out {name!r} in {years[-1]}: mid-year needs that year's catch.")

@@ -1,9 +1,9 @@
 """The contract that every model keeps. Sliders, sheet and command line all come from it."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -13,12 +13,14 @@ from explorer.data import Data, InputError, Schema, dataset
 from explorer.equations import Array
 from explorer.inference.checks import Check
 from explorer.inference.problem import Axis
-from explorer.inference.words import listed
-from explorer.models.parameters import Choice, Columns, Quantity, Setting
-from explorer.models.results import Variable
+from explorer.models.parameters import Quantity
+from explorer.models.results import Table, Tables, Variable
+from explorer.models.settable import Settable
 
 Ranges = dict[str, tuple[float, float]]
-T = TypeVar("T")
+
+# What a part that has no data of its own is taken to be in.
+_USUAL_UNITS = {"length": "cm", "weight": "kg", "ssb": "t", "recruits": "thousands"}
 
 
 class Values:
@@ -27,6 +29,14 @@ class Values:
     def __init__(self, model: "Model", varied: Mapping[str, Array] | None = None) -> None:
         self._model, self._varied = model, varied or {}
         self.size = max(map(len, self._varied.values()), default=1)
+
+    def part(self, name: str) -> "Values":
+        """The values of one part: a batch of one, unless some of them vary."""
+        prefix = f"{name}."
+        varied = {
+            k.removeprefix(prefix): v for k, v in self._varied.items() if k.startswith(prefix)
+        }
+        return Values(getattr(self._model, name), varied)
 
     def __getattr__(self, name: str) -> Array:
         if name in self._varied:
@@ -41,14 +51,13 @@ class _DataParameter(param.Parameter):
         super().__set__(model, value if model is None else model.understand(value))
 
 
-class Model(param.Parameterized):
+class Model(Settable):
     """A declaration of parameters, data, equations and outputs.
 
     Parameters that are not given start at a guess made from the data, and the data default to the
     model's example.
     """
 
-    key: ClassVar[str]  # its name in the catalogue, on the command line and in links
     title: ClassVar[str]
     group: ClassVar[str]  # the question that it answers, as a heading in menus
     source: ClassVar[str]
@@ -62,7 +71,6 @@ class Model(param.Parameterized):
 
     def __init__(self, data: Any = None, **values: Any) -> None:
         super().__init__()
-        self._memo: dict[str, tuple[Any, Any]] = {}
         self.data = data
         self.reset(**values)
 
@@ -84,8 +92,8 @@ class Model(param.Parameterized):
         """The derived quantities, each with a value for every parameter set in the batch."""
         raise NotImplementedError
 
-    def tabulate(self, p: Values) -> dict[str, list[Variable]]:
-        """The tables at one parameter set, as columns. The first is called 'sheet'."""
+    def tabulate(self, p: Values) -> Mapping[str, Table]:
+        """The tables at one parameter set. The first is 'sheet'; a costly one is a function."""
         raise NotImplementedError
 
     def trouble(self) -> str | None:
@@ -115,8 +123,8 @@ class Model(param.Parameterized):
             return cls()
         theirs, model = other.settings(), cls(other.data)
         kept = {
-            name: getattr(other, name)
-            for name, one in model.settings().items()
+            name: other.value(name)
+            for name, one in cls.declared().items()
             if theirs.get(name) is one and getattr(one, "fixed", True)
         }
         return model.reset(**kept)
@@ -125,54 +133,35 @@ class Model(param.Parameterized):
     def summary(cls) -> str:
         return (cls.__doc__ or "").strip().splitlines()[0]
 
-    def settings(self) -> dict[str, Setting]:
-        """The declared parameters: the numbers in order, and then the choices."""
-        declared = type(self).param.objects(instance=False)
-        found = [(name, one) for name, one in declared.items() if isinstance(one, Setting)]
-        return dict(sorted(found, key=lambda pair: isinstance(pair[1], Choice)))
-
-    def setting(self, name: str) -> Setting:
-        settings = self.settings()
-        if name not in settings:
-            raise InputError(
-                f"The model {self.key!r} has no parameter {name!r}. It has {listed(settings)}."
-            )
-        return settings[name]
-
-    @property
-    def parameters(self) -> dict[str, Any]:
-        """Every parameter's current value."""
-        return {
-            name: one.chosen(self) if isinstance(one, Columns) else getattr(self, name)
-            for name, one in self.settings().items()
-        }
-
-    def choices(self) -> dict[str, Any]:
-        """The parameters that are not numbers."""
-        return {k: v for k, v in self.parameters.items() if isinstance(v, str | tuple)}
-
-    def set(self, /, **values: Any) -> Self:
-        """Change several parameters at once. If any value is refused, none is changed."""
-        self.param.update({k: self.setting(k).clean(self, v) for k, v in values.items()})
-        return self
+    @classmethod
+    def bare(cls, **values: Any) -> Self:
+        """The model with no data and no guess, to serve as a part."""
+        model = cls.__new__(cls)
+        Settable.__init__(model)
+        return model.set(**values)
 
     def reset(self, /, **values: Any) -> Self:
         """Go back to the defaults and the guess, apart from the values given."""
-        settings = self.settings()
+        # Worked out on a copy, so that a refused value changes nothing and views see one change.
+        fresh = self.clone()
+        fresh.restore({name: one.initial() for name, one in self.declared().items()})
         suited = self.data.about.settings if self.data else {}
-        values = {name: value for name, value in suited.items() if name in settings} | values
-        # The guess is made on a copy, because it may depend on the values given.
-        fresh = self.clone().set(**{name: one.default for name, one in settings.items()} | values)
-        return self.set(
-            **{name: getattr(fresh, name) for name in settings} | fresh.guess() | values
-        )
+        values = {name: value for name, value in suited.items() if name in self.declared()} | values
+        fresh.set(**values)
+        fresh.set(**{name: value for name, value in fresh.guess().items() if name not in values})
+        self.restore(fresh.state())
+        return self
 
     def unit(self, template: str) -> str:
         """Fill the roles that a unit names with the data's own units."""
-        return re.sub(r"\{(\w+)\}", lambda m: self._unit_of(m[1]), template)
+        return re.sub(r"\{(\w+)\}", lambda m: self._role_unit(m[1]), template)
 
-    def _unit_of(self, role: str) -> str:
-        return (self.data.units.get(role) if self.data else "") or f"{role} units"
+    def unit_of(self, name: str) -> str:
+        return str(self.owner(name).unit(getattr(self.setting(name), "unit", "")))
+
+    def _role_unit(self, role: str) -> str:
+        given = self.data.units.get(role) if self.data else _USUAL_UNITS.get(role)
+        return given or ("years" if role == "age" else f"{role} units")
 
     def axes(self) -> dict[str, Axis]:
         """Each numeric parameter, with its guess and ranges for these data."""
@@ -181,19 +170,18 @@ class Model(param.Parameterized):
         for name, one in self.settings().items():
             if not isinstance(one, Quantity):
                 continue
-            guess = guesses.get(name, float(one.default))
-            span = spans.get(name) or one.span or _widened((guess, guess), 4, one)
+            owner = self.owner(name)
+            value, symbol = getattr(owner, one.name), one.symbol
+            if owner is self:
+                guess = guesses.get(name, float(one.default))
+                span = spans.get(name) or one.span or _widened((guess, guess), 4, one)
+            else:  # a part comes with its values, so its sliders surround them
+                guess, span = value, spans.get(name) or _widened((value, value), 2, one)
+                symbol += f" ({self.setting(name.partition('.')[0]).label.lower()})"
+            bounds = limits.get(name) or one.limits or _widened(span, 100, one)
+            unit = owner.unit(one.unit)
             axes[name] = Axis(
-                name,
-                one.label,
-                one.symbol,
-                self.unit(one.unit),
-                getattr(self, name),
-                guess,
-                span,
-                limits.get(name) or one.limits or _widened(span, 100, one),
-                one.positive,
-                one.advice,
+                name, one.label, symbol, unit, value, guess, span, bounds, one.positive, one.advice
             )
         return axes
 
@@ -205,14 +193,14 @@ class Model(param.Parameterized):
                 found = self.derive(Values(self))
             return [replace(one, values=float(np.ravel(one.values)[0])) for one in found]
 
-        return self.remember("variables", tuple(self.state().values()), derive)
+        return self.remember("variables", self.signature(), derive)
 
     def overview(self) -> tuple[Variable, ...]:
         """The parameters and then the quantities, for a printed summary."""
         values = self.parameters
         return (
             *(
-                Variable(name, one.label, values[name], self.unit(getattr(one, "unit", "")))
+                Variable(name, one.label, values[name], self.unit_of(name))
                 for name, one in self.settings().items()
             ),
             *(variable for variable in self.variables() if variable.name not in values),
@@ -223,12 +211,15 @@ class Model(param.Parameterized):
         """The derived quantities at the current parameters; NaN where there is none."""
         return {variable.name: variable.values for variable in self.variables()}
 
-    def columns(self) -> dict[str, list[Variable]]:
-        def tabulate() -> dict[str, list[Variable]]:
-            with np.errstate(all="ignore"):
-                return self.tabulate(Values(self))
+    def columns(self) -> Mapping[str, list[Variable]]:
+        """The tables at the current parameters, each computed when it is first read."""
 
-        return self.remember("columns", tuple(self.state().values()), tabulate)
+        def tabulate() -> Tables:
+            with np.errstate(all="ignore"):
+                return Tables(self.tabulate(Values(self)))
+
+        # A table computed later reads this model, so a copy must not inherit it.
+        return self.remember("columns", (id(self), self.signature()), tabulate)
 
     def column(self, name: str) -> Array:
         """One column of the sheet, at the current parameters."""
@@ -264,41 +255,6 @@ class Model(param.Parameterized):
         """The checks on a run that estimates nothing."""
         trouble = self.trouble()
         return (Check("feasible", False, "Impossible values", trouble),) if trouble else ()
-
-    def state(self) -> dict[str, Any]:
-        """Everything that `restore` needs. The values are immutable, so nothing is copied."""
-        names = type(self).param.objects(instance=False)
-        return {name: getattr(self, name) for name in names if name != "name"}
-
-    def restore(self, state: Mapping[str, Any]) -> None:
-        with param.parameterized.batch_call_watchers(self):
-            declared = type(self).param.objects(instance=False)
-            for name, value in state.items():  # they were checked when they were first set
-                param.Parameter.__set__(declared[name], self, value)
-
-    def on_change(self, callback: Callable[[], None]) -> Callable[[], None]:
-        """Call back after every change, until the function returned is called."""
-        watcher = self.param.watch(lambda *_events: callback(), list(self.state()))
-        return lambda: self.param.unwatch(watcher)
-
-    def clone(self) -> Self:
-        """A copy that no view is watching."""
-        twin = type(self).__new__(type(self))
-        param.Parameterized.__init__(twin)
-        twin._memo = dict(self._memo)
-        twin.restore(self.state())
-        return twin
-
-    def remember(self, name: str, depends_on: tuple[Any, ...], compute: Callable[[], T]) -> T:
-        """Keep a result for as long as what it depends on stays the same."""
-        kept = self._memo.get(name)
-        if kept is None or kept[0] != depends_on:
-            kept = self._memo[name] = (depends_on, compute())
-        return kept[1]
-
-    def __repr__(self) -> str:
-        values = ", ".join(f"{name}={value!r}" for name, value in self.parameters.items())
-        return f"{type(self).__name__}({values})"
 
 
 def _widened(ends: tuple[float, float], factor: float, quantity: Quantity) -> tuple[float, float]:

@@ -2,8 +2,8 @@
 
 import math
 import numbers
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, ClassVar
 
 import param
 
@@ -12,13 +12,34 @@ from explorer.inference.words import listed
 
 
 class Setting(param.Parameter):
-    """A parameter that users set, in Python, on the page or on the command line."""
+    """A parameter that users set, in Python, on the page or on the command line.
 
-    __slots__ = ()
+    A `scenario` setting has no bearing on the fit: a future catch, say. An `observation` setting
+    concerns only the model's own data, so it is hidden when the model is a part of another.
+    """
 
-    def __init__(self, default: Any, *, label: str, doc: str) -> None:
+    __slots__ = ("observation", "scenario")
+    rank: ClassVar[int] = 0  # its place among the controls
+
+    def __init__(
+        self,
+        default: Any,
+        *,
+        label: str,
+        doc: str,
+        scenario: bool = False,
+        observation: bool = False,
+    ) -> None:
         # A declaration never changes, so instances share it, which makes them quick to copy.
         super().__init__(default=default, label=label, doc=doc, per_instance=False)
+        self.scenario, self.observation = scenario, observation
+
+    def initial(self) -> Any:
+        return self.default
+
+    def value(self, model: Any) -> Any:
+        """The current value, as users see it."""
+        return getattr(model, self.name)
 
     def __set__(self, model: Any, value: Any) -> None:
         super().__set__(model, value if model is None else self.clean(model, value))
@@ -64,8 +85,9 @@ class Quantity(Setting):
         limits: tuple[float, float] | None = None,
         span: tuple[float, float] | None = None,
         advice: str = "",
+        **flags: bool,
     ) -> None:
-        super().__init__(default=int(default) if whole else float(default), label=label, doc=doc)
+        super().__init__(int(default) if whole else float(default), label=label, doc=doc, **flags)
         self.symbol, self.unit, self.advice = symbol, unit, advice
         self.positive, self.whole, self.fixed = positive, whole, fixed
         self.bounds, self.limits, self.span = bounds, limits, span
@@ -101,20 +123,35 @@ class Seed(Quantity):
         super().__init__(1, label=label, symbol="", unit="", doc=doc, whole=True, bounds=(0, 2**53))
 
 
+Options = Mapping[str, str]
+
+
 class Choice(Setting):
-    """One of a few named options. `options` maps each name to its words on the page."""
+    """One of a few named options. `options` maps each name to its words on the page.
+
+    It may be a function of the model, when the data decide what is on offer. The first option is
+    the default, and stands in for a choice that is no longer offered: read it by `model.value`.
+    """
 
     __slots__ = ("options",)
+    rank = 1
 
-    def __init__(self, options: Mapping[str, str], *, label: str, doc: str) -> None:
-        super().__init__(default=next(iter(options), ()), label=label, doc=doc)
-        self.options = dict(options)
+    def __init__(
+        self, options: Options | Callable[[Any], Options], *, label: str, doc: str, **flags: bool
+    ) -> None:
+        default = None if callable(options) else next(iter(options))
+        super().__init__(default, label=label, doc=doc, **flags)
+        self.options = options
 
-    def offered(self, model: Any) -> Mapping[str, str]:
-        return self.options
+    def offered(self, model: Any) -> Options:
+        return self.options(model) if callable(self.options) else self.options
+
+    def value(self, model: Any) -> Any:
+        stored, offered = getattr(model, self.name), self.offered(model)
+        return stored if stored in offered else next(iter(offered))
 
     def chosen(self, model: Any) -> tuple[str, ...]:
-        return (getattr(model, self.name),)
+        return (self.value(model),)
 
     def clean(self, model: Any, value: Any) -> Any:
         offered = self.offered(model)
@@ -130,19 +167,23 @@ class Choice(Setting):
 class Columns(Choice):
     """Which of the data's columns in one role to use. Empty means all, or the first if `single`."""
 
-    __slots__ = ("role", "single")
+    __slots__ = ("single",)
 
     def __init__(self, role: str, *, label: str, doc: str, single: bool = False) -> None:
-        super().__init__({}, label=label, doc=doc)
-        self.role, self.single = role, single
-
-    def offered(self, model: Any) -> Mapping[str, str]:
-        return {name: name for name in model.data.columns[self.role]}
+        super().__init__(
+            lambda m: {name: name for name in m.data.columns[role]}, label=label, doc=doc
+        )
+        self.single = single
 
     def chosen(self, model: Any) -> tuple[str, ...]:
         offered = tuple(self.offered(model))
-        kept = tuple(name for name in offered if name in getattr(model, self.name)) or offered
+        kept = (
+            tuple(name for name in offered if name in (getattr(model, self.name) or ())) or offered
+        )
         return kept[:1] if self.single else kept
+
+    def value(self, model: Any) -> tuple[str, ...]:
+        return self.chosen(model)
 
     def clean(self, model: Any, value: Any) -> tuple[str, ...]:
         if isinstance(value, str):
@@ -152,3 +193,37 @@ class Columns(Choice):
         if self.single and len(value) > 1:
             raise InputError(f"{self.label} ({self.name}) takes one column, not {len(value)}.")
         return tuple(Choice.clean(self, model, name) for name in value)
+
+
+class Part(Choice):
+    """Another model plugged into this one: any curve of a family, as an object or by its name.
+
+    An object is used as it is, so the stock follows its parameters. A name gives that form, set to
+    resemble the curve that it replaces.
+    """
+
+    __slots__ = ("family", "make")
+    rank = 2
+
+    def __init__(
+        self, family: Any, make: Callable[[], Any], *, label: str, doc: str, **flags: bool
+    ) -> None:
+        super().__init__(
+            lambda _: {f.key: f.title for f in family.forms()}, label=label, doc=doc, **flags
+        )
+        self.family, self.make = family, make
+
+    def initial(self) -> Any:
+        return self.make()
+
+    def value(self, model: Any) -> str:
+        return str(getattr(model, self.name).key)
+
+    def clean(self, model: Any, value: Any) -> Any:
+        if isinstance(value, self.family):
+            return value
+        key, current = super().clean(model, value), getattr(model, self.name)
+        if current.key == key:
+            return current
+        form = next(form for form in self.family.forms() if form.key == key)
+        return model.likeness(self.name, form)

@@ -1,9 +1,10 @@
 """What a model hands back."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from explorer.inference.checks import Check, describe, verdict
@@ -24,6 +25,29 @@ class Variable:
     headline: bool = False  # a quantity shown beside the sliders
     source: str | None = None  # the data column that editing this one changes
     exact: bool = False  # a label or a count: shown in full, never rounded
+
+
+Table = list[Variable] | Callable[[], list[Variable]]
+
+
+class Tables(Mapping[str, list[Variable]]):
+    """Tables by name, as lists of columns. Those given as functions are computed on first use."""
+
+    def __init__(self, tables: Mapping[str, Table]) -> None:
+        self._tables = dict(tables)
+
+    def __getitem__(self, name: str) -> list[Variable]:
+        table = self._tables[name]
+        if callable(table):
+            with np.errstate(all="ignore"):
+                table = self._tables[name] = table()
+        return table
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._tables)
+
+    def __len__(self) -> int:
+        return len(self._tables)
 
 
 @dataclass(frozen=True, repr=False, eq=False)

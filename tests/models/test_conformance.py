@@ -33,7 +33,7 @@ def nearby(model, count):
 def figures(model):
     plots = plots_for(model)
     draws = [plots.main, plots.side, *(draw for tab in plots.tabs.values() for draw in tab)]
-    return [draw(Scene(model, revealed=True)) for draw in draws if draw]
+    return [draw(Scene(model, revealed=True)) for draw in draws if callable(draw)]
 
 
 @every_model

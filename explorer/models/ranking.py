@@ -1,0 +1,47 @@
+"""Rival models of one dataset, ranked by AICc."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from explorer.data import InputError
+from explorer.models.estimable import EstimableModel
+from explorer.models.results import Variable
+
+
+def ranking(models: Sequence[EstimableModel]) -> list[Variable]:
+    """A table of fitted models, best first. AICc = 2 nll + 2kn/(n - k - 1)."""
+    n = np.array([model.likelihood().points for model in models])
+    k = np.array([len(model.estimated) + model.likelihood().nuisance for model in models])
+    nll = np.array([model.quantities["nll"] for model in models])
+    with np.errstate(all="ignore"):
+        aicc = np.where(n > k + 1, 2 * nll + 2 * k * n / (n - k - 1), np.inf)
+        behind = aicc - aicc.min(initial=np.inf)
+        weight = np.exp(-behind / 2) / np.exp(-behind / 2).sum()
+    order = np.argsort(aicc, kind="stable")
+    return [
+        Variable("model", "Form", [models[i].title for i in order], exact=True),
+        Variable("estimated", "Estimated", k[order], doc="With the scatter.", exact=True),
+        Variable("aicc", "AICc", aicc[order], doc="Misfit, plus a price for each parameter."),
+        Variable(
+            "delta_aicc", "Behind by", behind[order], doc="Under 2 is a tie; over 10, a rout."
+        ),
+        Variable("weight", "Weight", weight[order], doc="Its share of the support."),
+    ]
+
+
+def compare(*models: EstimableModel) -> pd.DataFrame:
+    """Fit copies of some models to the same observations, and rank them by AICc."""
+    if not models or not all(isinstance(model, EstimableModel) for model in models):
+        raise InputError("Give compare the models to rank, as in compare(first, second).")
+    first, fitted = models[0], [model.clone() for model in models]
+    for model in fitted:
+        model.fit()
+        same = first.data.frame.equals(model.data.frame) and first.errors() == model.errors()
+        if not same:
+            raise InputError(
+                f"{model.title} and {first.title} are not fitted to the same observations in the "
+                "same way, so their AICc cannot be compared."
+            )
+    return pd.DataFrame({column.name: column.values for column in ranking(fitted)})

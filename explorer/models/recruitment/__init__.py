@@ -1,0 +1,5 @@
+"""Stock and recruitment."""
+
+from explorer.models.model import Model
+
+MODELS: tuple[type[Model], ...] = ()

@@ -1,0 +1,5 @@
+"""Reference points: per recruit, in equilibrium, and from stock and recruitment data."""
+
+from explorer.models.model import Model
+
+MODELS: tuple[type[Model], ...] = ()

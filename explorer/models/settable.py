@@ -1,0 +1,162 @@
+"""Setting, copying and watching parameters, including those of a model's parts."""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any, ClassVar, Self, TypeVar
+
+import param
+
+from explorer.data import InputError
+from explorer.inference.words import listed
+from explorer.models.parameters import Choice, Part, Setting
+
+T = TypeVar("T")
+
+
+class Settable(param.Parameterized):
+    """A part's parameter is addressed through the part, as `growth.k`."""
+
+    key: ClassVar[str]  # its name in the catalogue, on the command line and in links
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._memo: dict[str, tuple[Any, Any]] = {}
+
+    @classmethod
+    @cache
+    def declared(cls) -> Mapping[str, Setting]:
+        """Its own parameters: the numbers in order, then the choices, then the parts."""
+        found = [(k, v) for k, v in cls.param.objects(False).items() if isinstance(v, Setting)]
+        return dict(sorted(found, key=lambda pair: pair[1].rank))
+
+    def parts(self) -> dict[str, Any]:
+        names = (name for name, one in self.declared().items() if isinstance(one, Part))
+        return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+
+    def settings(self) -> dict[str, Setting]:
+        """Every parameter, with each part's after the part itself."""
+        found, parts = {}, self.parts()
+        for name, one in self.declared().items():
+            found[name] = one
+            if name in parts:
+                inner = parts[name].declared().items()
+                found |= {f"{name}.{k}": v for k, v in inner if not v.observation}
+        return found
+
+    def setting(self, name: str) -> Setting:
+        settings = self.settings()
+        if name not in settings:
+            raise InputError(
+                f"The model {self.key!r} has no parameter {name!r}. It has {listed(settings)}."
+            )
+        return settings[name]
+
+    def owner(self, name: str) -> Any:
+        """The model that holds a parameter: this one, or a part."""
+        return getattr(self, name.partition(".")[0]) if "." in name else self
+
+    def value(self, name: str) -> Any:
+        """One of its own parameters, as `parameters` gives it."""
+        return self.declared()[name].value(self)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """Every parameter's current value. A part is given by its name in the catalogue."""
+        return {name: one.value(self.owner(name)) for name, one in self.settings().items()}
+
+    def choices(self) -> dict[str, Any]:
+        """The parameters that are not numbers."""
+        settings = self.settings()
+        return {k: v for k, v in self.parameters.items() if isinstance(settings[k], Choice)}
+
+    def held(self, *varied: str) -> dict[str, Any]:
+        """The values that a fit or a surface over the named parameters depends on."""
+        settings = self.settings()
+        return {
+            k: v for k, v in self.parameters.items() if k not in varied and not settings[k].scenario
+        }
+
+    def likeness(self, name: str, form: Any) -> Any:
+        """A curve of the given form, to take the place of the named part."""
+        return form.bare()
+
+    def set(self, /, **values: Any) -> Self:
+        """Change several parameters at once. If any value is refused, none is changed."""
+        own = {k: self.setting(k).clean(self, v) for k, v in values.items() if "." not in k}
+        parts = self.parts() | {k: v for k, v in own.items() if isinstance(v, Settable)}
+        inner: dict[Any, dict[str, Any]] = {}
+        for name, value in values.items():
+            if "." in name:
+                prefix, _, rest = name.partition(".")
+                if prefix not in parts or rest not in parts[prefix].declared():
+                    self.clone().set(**own).setting(name)  # raises, listing the right names
+                part = parts[prefix]
+                inner.setdefault(part, {})[rest] = part.setting(rest).clean(part, value)
+        for model, cleaned in (*inner.items(), (self, own)):
+            model.restore(cleaned)
+        return self
+
+    def state(self) -> dict[str, Any]:
+        """Everything that `restore` needs. Only parts are mutable, and their values are listed."""
+        state = {name: getattr(self, name) for name in self._stored()}
+        for name, part in self.parts().items():
+            state |= {f"{name}.{inner}": getattr(part, inner) for inner in part._stored()}
+        return state
+
+    @classmethod
+    @cache
+    def _stored(cls) -> Mapping[str, Any]:
+        return {name: one for name, one in cls.param.objects(False).items() if name != "name"}
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        """Store values that have been checked already."""
+        with param.parameterized.batch_call_watchers(self):
+            for name, value in state.items():
+                owner = self.owner(name)
+                param.Parameter.__set__(owner._stored()[name.rpartition(".")[2]], owner, value)
+
+    def signature(self) -> tuple[Any, ...]:
+        """Equal for two moments at which every output is the same."""
+        return tuple(type(v) if isinstance(v, Settable) else v for v in self.state().values())
+
+    def on_change(self, callback: Callable[[], None]) -> Callable[[], None]:
+        """Call back after every change, until the function returned is called."""
+        watched: list[tuple[Any, Any]] = []
+
+        def stop() -> None:
+            while watched:
+                model, watcher = watched.pop()
+                model.param.unwatch(watcher)
+
+        def watch() -> None:
+            for model in (self, *self.parts().values()):
+                watched.append((model, model.param.watch(changed, list(model._stored()))))
+
+        def changed(*_events: Any) -> None:
+            if [model for model, _ in watched[1:]] != list(self.parts().values()):
+                stop()
+                watch()
+            callback()
+
+        watch()
+        return stop
+
+    def clone(self) -> Self:
+        """A copy, parts and all, that no view is watching."""
+        twin = type(self).__new__(type(self))
+        Settable.__init__(twin)
+        twin._memo = dict(self._memo)
+        parts = {name: part.clone() for name, part in self.parts().items()}
+        twin.restore({name: getattr(self, name) for name in self._stored()} | parts)
+        return twin
+
+    def remember(self, name: str, depends_on: tuple[Any, ...], compute: Callable[[], T]) -> T:
+        """Keep a result for as long as what it depends on stays the same."""
+        kept = self._memo.get(name)
+        if kept is None or kept[0] != depends_on:
+            kept = self._memo[name] = (depends_on, compute())
+        return kept[1]
+
+    def __repr__(self) -> str:
+        own = {name: self.value(name) for name in self.declared()} | self.parts()
+        return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in own.items())})"
