@@ -3,16 +3,30 @@
 from explorer.data.about import About
 from explorer.data.catalogue import dataset, datasets, shipped
 from explorer.data.catch_and_index import CATCH_AND_INDEX
+from explorer.data.catch_and_survey import CATCH_AND_SURVEY
+from explorer.data.catch_at_age import CATCH_AT_AGE
 from explorer.data.errors import InputError
+from explorer.data.fish import AGE_AND_LENGTH, LENGTH_AND_WEIGHT
 from explorer.data.grid import MAX_BYTES
+from explorer.data.maturity import MATURITY
 from explorer.data.numerals import parse_number
 from explorer.data.roles import Kind, Role
 from explorer.data.schema import Data, Preview, Schema, Source
+from explorer.data.sexes import FEMALE, MALE
+from explorer.data.stock_and_recruits import STOCK_AND_RECRUITS
 from explorer.data.table import Table, read, read_bytes, read_text
 
 __all__ = [
+    "AGE_AND_LENGTH",
     "CATCH_AND_INDEX",
+    "CATCH_AND_SURVEY",
+    "CATCH_AT_AGE",
+    "FEMALE",
+    "LENGTH_AND_WEIGHT",
+    "MALE",
+    "MATURITY",
     "MAX_BYTES",
+    "STOCK_AND_RECRUITS",
     "About",
     "Data",
     "InputError",

@@ -34,11 +34,11 @@ _NOT_CATCH = phrases(
     "descartes, rejets, rejeicoes"
 )
 
-_CATCH_ROLE = Role(
+CATCH = Role(
     "catch", "Catch", names=_CATCH, unless=(*_INDEX, *_EFFORT, *_PER, *_NOT_CATCH), adds=True
 )
 _EFFORT_ROLE = Role("effort", "Effort", names=_EFFORT, unless=(*_CATCH, *_INDEX))
-_INDEX_ROLE = Role(
+INDEX = Role(
     "index",
     "Index",
     names=(*_INDEX, *_CATCH_RATE),
@@ -122,6 +122,6 @@ def _some(years: Values) -> str:
 CATCH_AND_INDEX = Schema(
     "catch-and-index",
     "A year, a catch for every year, and one or more indices of abundance, which may have gaps.",
-    (YEAR, _CATCH_ROLE, _INDEX_ROLE),
+    (YEAR, CATCH, INDEX),
     _rules,
 )

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import filterfalse, islice, zip_longest
+from itertools import filterfalse, islice, pairwise, zip_longest
 
 from explorer.data.errors import InputError
 from explorer.data.grid import Cell, Grid, letters, quote, show
@@ -18,6 +18,7 @@ from explorer.data.numerals import (
     decimal_evidence,
     is_missing,
     is_value,
+    to_number,
 )
 
 _VALUE_NAMES = ("value", "values", "valor", "valeur", "obs", "data", "amount", "")
@@ -36,9 +37,15 @@ class Column:
     rows: Sequence[int]
     decimal: str | None = None
     decimal_note: str | None = None
+    positions: Sequence[int] = ()  # of each cell, if they were gathered from several columns
 
     def place(self, row: int) -> str:
-        return self.grid.place(self.rows[row], self.position)
+        position = self.positions[row] if self.positions else self.position
+        return self.grid.place(self.rows[row], position)
+
+    def cite(self, row: int) -> str:
+        """A cell's place and text, to open a message."""
+        return f"{self.place(row)}: {quote(self.cells[row])}"
 
     @property
     def name(self) -> str:
@@ -66,6 +73,12 @@ class Column:
         texts = [show(cell) for cell in self.sample]
         counts = ([str(i + first) for i in range(len(texts))] for first in (0, 1))
         return len(texts) > 2 and texts in counts
+
+    @property
+    def is_serial(self) -> bool:
+        """Whether it rises by one from row to row, as the numbers given to fish do."""
+        numbers = [to_number(cell, ".") or 0.0 for cell in self.sample]
+        return len(numbers) > 3 and all(b == a + 1 for a, b in pairwise(numbers))
 
     def decimal_mark(self) -> str:
         if self.decimal is None:

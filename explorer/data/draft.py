@@ -11,24 +11,62 @@ from explorer.data.errors import InputError
 from explorer.data.grid import quote
 from explorer.data.headers import unique
 from explorer.data.matching import Match
-from explorer.data.roles import Kind, Role, Values, listed, read_values
+from explorer.data.roles import YEAR, Role, Values, counted, listed, read_values
 
 
 @dataclass
 class Draft:
     """Equally long series, which a schema's rules check and trim in place.
 
-    `describe(name, year)` gives the place and text of a value, for a message.
+    `describe(name, year)` gives the place and text of a value, for a message, and
+    `cite(name, row)` does so by its first position. `labels` holds the headers as written; edited
+    numbers have none.
     """
 
     title: str
     describe: Callable[[str, float], str]
+    cite: Callable[[str, int], str]
     values: dict[str, Values] = field(default_factory=dict)
     columns: dict[str, tuple[str, ...]] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    labels: dict[str, str] = field(default_factory=dict)
+    facts: dict[str, float] = field(default_factory=dict)
+    _first_rows: np.ndarray | None = None
+
+    def __len__(self) -> int:
+        return len(next(iter(self.values.values())))
+
+    @property
+    def first_rows(self) -> np.ndarray:
+        """Where each row stood before any was moved or left out."""
+        return np.arange(len(self)) if self._first_rows is None else self._first_rows
+
+    def refuse(self, name: str, wrong: np.ndarray, complaint: str) -> None:
+        """Name the first of the wrong cells, if there is one."""
+        if wrong.any():
+            raise InputError(f"{self.cite(name, int(self.first_rows[wrong][0]))} {complaint}")
+
+    def leave_out(self, rows: np.ndarray, reason: str) -> None:
+        if rows.any():
+            self.notes.append(f"Left out {counted(int(rows.sum()), 'row')} with {reason}.")
+            self.keep(~rows)
+
+    def require(self, *names: str) -> None:
+        """Leave out the rows that lack any of these values, and insist that some remain."""
+        for name in names:
+            self.leave_out(np.isnan(self.values[name]), f"no value for {quote(name)}")
+        if not len(self):
+            raise InputError(
+                f"{self.title} has no usable row: each needs {listed(names)}. "
+                "Check which columns are which."
+            )
+
+    def add(self, role: str, values: Values) -> None:
+        self.values[role], self.columns[role], self.units[role] = values, (role,), ""
 
     def keep(self, rows: np.ndarray) -> None:
+        self._first_rows = self.first_rows[rows]
         self.values = {name: values[rows] for name, values in self.values.items()}
 
     def drop(self, role: str, name: str) -> None:
@@ -56,7 +94,7 @@ def gather(match: Match) -> Draft:
             decimal = column.decimal_mark()
             read[column], said = read_values(column.cells, role, column.name, decimal, column.place)
             notes += [column.decimal_note, *said] if column.decimal_note else said
-    keys = [c for role, cs in match.columns.items() if role.kind is Kind.YEAR for c in cs]
+    keys = [c for role, cs in match.columns.items() if role.is_key for c in cs]
     key_of = {column: _key(column, keys) for column in read} if keys else {}
     found = _join(read, key_of, notes) if keys else read
     sources: dict[str, Column] = {}
@@ -69,7 +107,10 @@ def gather(match: Match) -> Draft:
         cell = column.cells[rows[0]]
         return f"{column.place(rows[0])} {'is empty' if cell == '' else f'holds {quote(cell)}'}"
 
-    draft = Draft(match.title, describe, notes=notes)
+    def cite(name: str, row: int) -> str:
+        return describe(name, found[keys[0]][row]) if keys else sources[name].cite(row)
+
+    draft = Draft(match.title, describe, cite, notes=notes)
     for role, columns in match.columns.items():
         if role.many:
             names = _names(columns, taken=[each.name for each in match.columns if not each.many])
@@ -78,6 +119,9 @@ def gather(match: Match) -> Draft:
         draft.columns[role.name] = tuple(names)
         for name, column in zip(names, columns, strict=False):
             sources[name] = column
+            draft.labels[name] = column.label
+            if keys:  # of tables side by side, the last role's says what the years are
+                draft.labels[YEAR.name] = key_of[column].label
             draft.values[name] = found[column]
             draft.units[name] = "" if role.many and name == column.label else column.unit
         if role.adds and len(columns) > 1:
@@ -118,8 +162,7 @@ def _join(
                 values[row], np.nansum(values[dated]), rtol=1e-3
             ):
                 raise InputError(
-                    f"{column.place(row)}: {quote(column.cells[row])} has no year. "
-                    "Give the row its year, or delete it."
+                    f"{column.cite(row)} has no year. Give the row its year, or delete it."
                 )
             notes.append(f"Left out {column.grid.line(column.rows[row])}: it holds totals.")
         joined[column] = np.full(len(years), np.nan)

@@ -7,9 +7,9 @@ import pandas as pd
 
 from explorer.data.draft import Draft, check_years
 from explorer.data.errors import InputError
-from explorer.data.grid import MAX_CELLS, Cell, quote
+from explorer.data.grid import MAX_CELLS, Cell, quote, show
 from explorer.data.numerals import decimal_evidence, is_number, parse_number
-from explorer.data.roles import Kind, Role, Values, listed, read_values
+from explorer.data.roles import Role, Values, listed, read_values
 
 
 def apply_edits(
@@ -28,7 +28,7 @@ def apply_edits(
     table = np.full((frame.shape[1], length), np.nan)
     table[:, : len(frame)] = frame.to_numpy().T
     values: dict[str, Values] = dict(zip(frame.columns, table, strict=True))
-    key = next((name for name, role in role_of.items() if role.kind is Kind.YEAR), None)
+    key = next((name for name, role in role_of.items() if role.is_key), None)
     typed = {place: text.strip() for place, text in cells.items()}
     # A pasted block may show its decimal mark in other cells than the doubtful one.
     marks = list(decimal_evidence(typed.values())[0])
@@ -67,7 +67,11 @@ def apply_edits(
         text = typed.get((rows[0], name))
         return f"{quote(name)} " + (f"holds {quote(text)}" if text else "is empty")
 
-    draft = Draft("The sheet", describe, dict(values), dict(columns), notes=notes)
+    def cite(name: str, row: int) -> str:
+        text = typed.get((row, name), show(values[name][row]))
+        return f"{quote(name)} in row {row + 1}: {quote(text)}"
+
+    draft = Draft("The sheet", describe, cite, dict(values), dict(columns), notes=notes)
     if key:
         draft.keep(np.argsort(values[key]))
     return draft

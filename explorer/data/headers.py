@@ -7,7 +7,7 @@ from collections.abc import Iterable
 YEAR_NAMES = ("year", "years", "yr", "yrs", "ano", "anos", "anio", "anno", "annee", "annees")
 
 _MEASURES = (
-    "t|mt|kt|kg|kgs|g|lb|lbs|tons?|tonnes?|toneladas?|tm|cm|mm|"
+    "t|mt|kt|kg|kgs|g|lb|lbs|tons?|tonnes?|toneladas?|tm|cm|mm|mg|gr|grams?|inch(?:es)?|"
     "thousands?|millions?|miles|millones|milliers|milhares|milhoes"
 )
 _UNIT_WORD = re.compile(rf"\b(?:{_MEASURES}|per|000s?|numbers?|units?|relative|yyyy|hours|days)\b")
@@ -30,6 +30,11 @@ def words(text: str) -> str:
 def subject(text: str) -> str:
     """The words up to any "per": catch per day counts no days, and kg/min is no minimum."""
     return re.sub(r"\b(per|por|par) .*", r"\1", words(text))
+
+
+def stage_key(text: str) -> str:
+    """A stage as it is compared: case, accents and spacing do not matter."""
+    return words(text.lower()) or text
 
 
 def phrases(text: str) -> tuple[str, ...]:

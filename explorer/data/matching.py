@@ -1,7 +1,7 @@
 """Decide which columns play which roles: the user's choice, then the names, then the order."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from explorer.data.columns import Column, Sheet
@@ -23,6 +23,10 @@ class Match:
     problems: list[str] = field(default_factory=list)
     lacking: list[Role] = field(default_factory=list)
     assumed: bool = False
+    stages: tuple[str, ...] = ()  # of maturity, where the user must say which are mature
+
+    def column(self, role: Role) -> Column | None:
+        return next(iter(self.columns.get(role, ())), None)
 
     @property
     def title(self) -> str:
@@ -34,7 +38,9 @@ class Match:
         return [column for sheet in self.sheets for column in sheet.columns if column not in taken]
 
 
-def match_columns(roles: Sequence[Role], parts: Sequence[Part]) -> Match:
+def match_columns(
+    roles: Sequence[Role], parts: Sequence[Part], one_of: Sequence[Role] = ()
+) -> Match:
     match = Match([sheet for sheet, _ in parts], {role: [] for role in roles})
     chosen = _take_choices(match, roles, parts)
     open_roles = [role for role in roles if role not in chosen and role.kind is not Kind.YEAR]
@@ -42,6 +48,8 @@ def match_columns(roles: Sequence[Role], parts: Sequence[Part]) -> Match:
         _take_named(match, role)
     for role in roles:
         if role.kind is Kind.YEAR:
+            if role in chosen and not role.required and not match.columns[role]:
+                continue
             for sheet in match.sheets:
                 _take_years(match, role, sheet)
         elif role.stand_in and not match.columns[role]:
@@ -52,6 +60,14 @@ def match_columns(roles: Sequence[Role], parts: Sequence[Part]) -> Match:
     for role in roles:
         if role.required and not _is_filled(match, role):
             _report_lack(match, role, match.sheets)
+    if one_of and not any(match.columns[role] for role in one_of):
+        label = " or ".join(role.label for role in one_of)
+        _report_lack(match, replace(one_of[0], label=label), match.sheets)
+    if match.assumed and any(c.is_numeric and not c.label and c.position for c in match.free):
+        match.problems.append(
+            f"{match.title} has no header, and too many columns to go by their order. "
+            f"Head them with names from {listed(role.name for role in roles)}, or choose them."
+        )
     if unused := [column.header for column in match.free if column.label or not column.is_counter]:
         match.notes.append(f"Did not use {listed(unused)}.")
     return match
@@ -109,7 +125,12 @@ def _take_choice(match: Match, role: Role, sheet: Sheet, header: str) -> None:
 def _take_named(match: Match, role: Role) -> None:
     found = [c for c in match.free if c.sample and role.recognises(c.label)]
     # pandas heads its row numbers "index", and a column of words may be headed "Survey".
-    found = [c for c in found if not (c.is_counter and c.position == 0) and c.has_numbers]
+    if role.many:
+        found = [c for c in found if not (c.is_counter and c.position == 0)]
+    if not role.levels:
+        found = [c for c in found if c.has_numbers]
+    # A vague name such as "Number" may only number the fish.
+    found = [c for c in found if role.is_named_in(c.label)] or [c for c in found if not c.is_serial]
     if len(found) > 1 and not role.many:
         totals = [c for c in found if mention(words(c.label), ("total", "totale", "totales"))]
         if role.adds and len(totals) == 1:
@@ -134,13 +155,16 @@ def _take_years(match: Match, role: Role, sheet: Sheet) -> None:
         dated = [column for column in free if are_years(column.sample)]
         counted = [column for column in free[:1] if column.is_counter]
         likely = [column for column in named if any(map(calendar_year, column.sample))]
-        found = likely or named or dated or counted
+        found = likely or named or dated or (counted if role.required else [])
         if not found:
-            _report_lack(match, role, [sheet])
+            if role.required or len(match.sheets) > 1:
+                _report_lack(match, role, [sheet])
             return
         years.append(found[0])
         if not named:
             match.notes.append(f"Took {quote(found[0].header)} as the year.")
+    if role.repeats:
+        return
     first = sheet.columns[0]
     if first in named and first not in years and any(first.label == y.label for y in years):
         years.append(first)
@@ -169,7 +193,8 @@ def _take_unnamed(match: Match, role: Role, roles: Sequence[Role]) -> None:
     headed = any(column.label for sheet in match.sheets for column in sheet.columns)
     if not role.many:
         found = [] if headed else found[:1]
-    if found and all(_is_filled(match, each) for each in roles[: roles.index(role)]):
+    earlier = [each for each in roles[: roles.index(role)] if each.required]
+    if found and all(_is_filled(match, each) for each in earlier):
         match.columns[role] = found
         match.assumed = True
         reason = "No header names the" if headed else "There is no header for the"

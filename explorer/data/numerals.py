@@ -7,7 +7,7 @@ from itertools import islice, pairwise
 from statistics import median
 
 from explorer.data.errors import InputError
-from explorer.data.grid import Cell, quote
+from explorer.data.grid import Cell, quote, show
 from explorer.data.headers import phrases
 
 MARKS = {".": "point", ",": "comma"}
@@ -46,6 +46,9 @@ _DATES = (
     re.compile(r"\d\d?[- ][^\W\d]{3,10}\.?[- ](?P<year>\d{4})"),
 )
 _SEASON = re.compile(r"(\d{4}) ?[-/–] ?(\d\d|\d{4})")
+_BOUND = r"(\d{1,4}(?:[.,]\d\d?)?)"
+_RANGE = re.compile(rf"[\[(]?{_BOUND} ?(?:[-–—]|to|a|à) ?<?{_BOUND}[\])\[]?")
+_OPEN = re.compile(rf"{_BOUND} ?(?:\+|plus)|(?:>=?|≥) ?{_BOUND}")
 
 
 def is_missing(cell: Cell) -> bool:
@@ -88,8 +91,25 @@ def year_of_date(cell: Cell) -> float | None:
     return None
 
 
+def midpoint(cell: Cell) -> float | None:
+    """The middle of a class such as 20-24."""
+    if not (found := _RANGE.fullmatch(show(cell))):
+        return None
+    lower, upper = (float(bound.replace(",", ".")) for bound in found.groups())
+    return (lower + upper) / 2 if lower < upper and not calendar_year(lower) else None
+
+
+def open_class(cell: Cell) -> float | None:
+    """The start of a class with no end, such as 10+."""
+    found = _OPEN.fullmatch(show(cell))
+    return float((found[1] or found[2]).replace(",", ".")) if found else None
+
+
 def is_value(cell: Cell) -> bool:
-    return is_number(cell) or year_of_date(cell) is not None
+    """Whether a cell is a number, a date or a class, as opposed to words."""
+    return is_number(cell) or any(
+        read(cell) is not None for read in (year_of_date, midpoint, open_class)
+    )
 
 
 def calendar_year(cell: Cell) -> float | None:

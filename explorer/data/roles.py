@@ -1,8 +1,8 @@
 """What a column can stand for, and how its cells become numbers."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from enum import Enum
 
 import numpy as np
@@ -10,12 +10,15 @@ from numpy.typing import NDArray
 
 from explorer.data.errors import InputError
 from explorer.data.grid import Cell, quote, show
-from explorer.data.headers import YEAR_NAMES, mention, phrases, split_unit, subject
+from explorer.data.headers import YEAR_NAMES, mention, phrases, split_unit, subject, words
 from explorer.data.numerals import MARKS, is_missing, is_number, to_number, unmarked, year_of_date
 
 Values = NDArray[np.float64]
+# From a column's distinct cells, counted, to the numbers that some stand for, and notes.
+Translation = tuple[dict[Cell, float], list[str]]
+Translator = Callable[[Mapping[Cell, int], str], Translation]
 
-_MISSING_CODES = (-1, -9, -11, -99, -999, -9999, -99.9, -999.9)
+MISSING_CODES = (-1, -9, -11, -99, -999, -9999, -99.9, -999.9)
 # Columns that describe a series, or come out of a model, often carry the series' own name.
 _NOT_OBSERVATIONS = phrases(
     "cv, cvs, c v, se, s e, sd, s d, std, stdev, stderr, dev, sigma, var, variance, error, err, "
@@ -32,6 +35,7 @@ class Kind(Enum):
     YEAR = "year"
     AMOUNT = "amount"  # never negative, so a code such as -9 means missing
     NUMBER = "number"
+    LEVEL = "level"  # one of the role's `levels`, written as a word or a code
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,11 @@ class Role:
     A header suits the role if it mentions one of `names` and, besides, none of `unless`; both are
     lower case without accents. A role with `many` keeps several columns apart, and one that `adds`
     sums those that the user chooses. `stand_in` is looked for when the role has no column.
+
+    Failing `names`, a header that is `exactly` one of some vaguer names will do. `despite` lists
+    words, such as "lower", that would otherwise mark a column as commentary. `translate` reads
+    cells that are not plain numbers, and `levels` names coded values. A year joins the other
+    columns, and so comes only once, unless it `repeats`.
     """
 
     name: str
@@ -52,13 +61,25 @@ class Role:
     required: bool = True
     adds: bool = False
     stand_in: "Role | None" = None
+    exactly: tuple[str, ...] = ()
+    despite: tuple[str, ...] = ()
+    repeats: bool = False
+    translate: Translator | None = field(default=None, repr=False)
+    levels: Mapping[float, str] = field(default_factory=dict, compare=False)
+
+    @property
+    def is_key(self) -> bool:
+        return self.kind is Kind.YEAR and not self.repeats
 
     def recognises(self, header: str) -> bool:
+        return self.is_named_in(header) or words(split_unit(header)[0]) in self.exactly
+
+    def is_named_in(self, header: str) -> bool:
         name, unit = map(subject, split_unit(header))
         if unit.endswith("per"):  # a catch in kg/h is a catch rate
             name += " per"
         found = mention(name, self.names)
-        if found is None or is_commentary(header):
+        if found is None or is_commentary(header, self.despite):
             return False
         return not mention(f" {name} ".replace(f" {found} ", " "), self.unless)
 
@@ -66,10 +87,11 @@ class Role:
 YEAR = Role("year", "Year", Kind.YEAR, YEAR_NAMES)
 
 
-def is_commentary(header: str) -> bool:
+def is_commentary(header: str, despite: Sequence[str] = ()) -> bool:
     """Whether a header names an error, a bound or a fitted value rather than observations."""
     texts = map(subject, split_unit(header))
-    return "%" in header or any(mention(text, _NOT_OBSERVATIONS) for text in texts)
+    marks = [mark for mark in _NOT_OBSERVATIONS if mark not in despite]
+    return ("%" in header and "%" not in despite) or any(mention(text, marks) for text in texts)
 
 
 def read_values(
@@ -79,13 +101,16 @@ def read_values(
     numbers: dict[Cell, float] = {"": np.nan}
     missing: Counter[str] = Counter()
     notes: dict[str, str] = {}
-    for cell, count in Counter(cells).items():
-        if cell == "":
+    counts = Counter(cells)
+    meanings, said = role.translate(counts, name) if role.translate else ({}, [])
+    numbers |= meanings
+    for cell, count in counts.items():
+        if cell in numbers:
             continue
         number = to_number(cell, decimal)
         if number is None and role.kind is Kind.YEAR and (number := year_of_date(cell)):
             notes.setdefault("date", f"Read {quote(cell)} as {number:.0f}, and so on.")
-        if is_missing(cell) or (role.kind is Kind.AMOUNT and number in _MISSING_CODES):
+        if is_missing(cell) or (role.kind is Kind.AMOUNT and number in MISSING_CODES):
             missing[quote(cell) if number is None else show(number)] += count
             numbers[cell] = np.nan
         elif number is None or not _suits(number, role.kind):
@@ -97,9 +122,10 @@ def read_values(
             if isinstance(cell, str) and unmarked(cell) != cell:
                 notes.setdefault("mark", f"Ignored the footnote mark in {quote(cell)}.")
     return np.array([numbers[cell] for cell in cells], dtype=float), [
+        *said,
         *notes.values(),
         *(
-            f"Read {code} as missing in {count} cell{'s' * (count > 1)} of {quote(name)}."
+            f"Read {code} as missing in {counted(count, 'cell')} of {quote(name)}."
             for code, count in missing.items()
         ),
     ]
@@ -108,12 +134,17 @@ def read_values(
 def _suits(number: float, kind: Kind) -> bool:
     if kind is Kind.YEAR:
         return number.is_integer() and 0 <= number <= 9999
-    return kind is Kind.NUMBER or number >= 0
+    return kind is Kind.NUMBER or (kind is Kind.AMOUNT and number >= 0)
 
 
 def _complaint(cell: Cell, number: float | None, role: Role, decimal: str) -> str:
     if role.kind is Kind.YEAR:
         return f"{quote(cell)} is not a year. Write a whole number, such as 1990."
+    if role.kind is Kind.LEVEL:
+        return (
+            f"{quote(cell)} is not a known {role.label.lower()}. Write one of "
+            f"{listed(role.levels.values())}, or leave the cell empty."
+        )
     if number is not None:
         return (
             f"{quote(cell)} is negative, and {role.label.lower()} cannot be. "
@@ -127,6 +158,11 @@ def _complaint(cell: Cell, number: float | None, role: Role, decimal: str) -> st
             "Use one decimal mark throughout."
         )
     return f"{quote(cell)} is not a number. Correct it, or leave the cell empty if it is missing."
+
+
+def counted(number: int, noun: str) -> str:
+    """'1 row', '1,200 rows'."""
+    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def listed(names: Iterable[str], limit: int = 8) -> str:

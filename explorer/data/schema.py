@@ -13,8 +13,9 @@ from explorer.data.draft import Draft, gather
 from explorer.data.editing import apply_edits
 from explorer.data.errors import InputError
 from explorer.data.grid import letters, quote, show
+from explorer.data.headers import stage_key
 from explorer.data.matching import Match, Part, match_columns
-from explorer.data.roles import Kind, Role, Values, listed
+from explorer.data.roles import Role, Values, listed
 from explorer.data.table import Table, read_frame
 
 _PREVIEW_ROWS = 200
@@ -22,7 +23,10 @@ _PREVIEW_ROWS = 200
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Data:
-    """Validated numbers. `columns` names those of `frame` that play each role."""
+    """Validated numbers. `columns` names those of `frame` that play each role.
+
+    `facts` holds what the headers said besides names and units, such as "recruit_age".
+    """
 
     _frame: pd.DataFrame
     columns: Mapping[str, tuple[str, ...]]
@@ -30,6 +34,7 @@ class Data:
     notes: tuple[str, ...]
     about: About
     schema: "Schema"
+    facts: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -51,6 +56,7 @@ class Data:
         """
         draft = apply_edits(self._frame, self.columns, self.schema.roles, cells)
         draft.units, draft.notes = dict(self.units), [*self.notes, *draft.notes]
+        draft.facts = dict(self.facts)
         return self.schema.finish(draft, self.about.edited())
 
     def __repr__(self) -> str:
@@ -60,7 +66,10 @@ class Data:
 
 @dataclass(frozen=True)
 class Preview:
-    """What was made of a table, as far as reading got. Either `data` or `error` is set."""
+    """What was made of a table, as far as reading got. Either `data` or `error` is set.
+
+    `stages` lists the stages of maturity found, if they need mapping, and `mature` those chosen.
+    """
 
     sheet: str | None = None
     headers: tuple[str, ...] = ()
@@ -68,6 +77,8 @@ class Preview:
     rows: list[list[str]] = field(default_factory=list)
     data: Data | None = None
     error: str | None = None
+    stages: tuple[str, ...] = ()
+    mature: tuple[str, ...] = ()
 
 
 Source = Table | pd.DataFrame | Data | Sequence[Table | pd.DataFrame]
@@ -75,12 +86,18 @@ Source = Table | pd.DataFrame | Data | Sequence[Table | pd.DataFrame]
 
 @dataclass(frozen=True)
 class Schema:
-    """Roles to find among a table's columns, and `rules` that the numbers must then meet."""
+    """Roles to find among a table's columns, and `rules` that the numbers must then meet.
+
+    At least `one_of` some optional roles must have a column. `prepare` may rewrite the matched
+    columns before they are read as numbers.
+    """
 
     name: str
     description: str
     roles: tuple[Role, ...] = field(repr=False)
     rules: Callable[[Draft], None] = field(repr=False)
+    one_of: tuple[Role, ...] = field(default=(), repr=False)
+    prepare: Callable[[Match, Table], None] | None = field(default=None, repr=False)
 
     def understand(self, source: Source) -> Data:
         """Validated data from a table or a DataFrame, or from several joined on the year."""
@@ -113,9 +130,12 @@ class Schema:
             [list(map(show, row)) for row in body],
         )
         try:
-            return replace(preview, data=self._data(match, [table]))
+            preview = replace(preview, data=self._data(match, [table]))
         except InputError as error:
-            return replace(preview, error=str(error))
+            preview = replace(preview, error=str(error))
+        chosen = set(map(stage_key, table.mature))
+        mature = tuple(stage for stage in match.stages if stage_key(stage) in chosen)
+        return replace(preview, stages=match.stages, mature=mature)
 
     def finish(self, draft: Draft, about: About) -> Data:
         """Apply the rules to a draft."""
@@ -128,11 +148,14 @@ class Schema:
             tuple(dict.fromkeys(draft.notes)),
             about,
             self,
+            draft.facts,
         )
 
     def _data(self, match: Match, tables: list[Table]) -> Data:
         if match.problems:
             raise InputError(match.problems[0])
+        if self.prepare:
+            self.prepare(match, tables[0])
         about = tables[0].about
         if len(tables) > 1:
             title = " and ".join(table.about.title for table in tables)
@@ -142,7 +165,7 @@ class Schema:
     def _match(self, tables: list[Table]) -> Match:
         if len(tables) == 1:
             return self._best_sheet(tables[0])
-        if not any(role.kind is Kind.YEAR for role in self.roles):
+        if not any(role.is_key for role in self.roles):
             raise InputError(f"Give one table: {self.description}")
         parts = [(s, t.columns) for t in tables for s in self._best_sheet(t).sheets]
         return match_columns(self.roles, parts)
@@ -156,7 +179,7 @@ class Schema:
             except InputError as error:
                 failures.append(error)
                 continue
-            matches.append(match_columns(self.roles, [part]))
+            matches.append(match_columns(self.roles, [part], self.one_of))
             if not matches[-1].lacking and not matches[-1].assumed:
                 break
         if not matches:
@@ -172,7 +195,7 @@ class Schema:
         return best
 
     def _sheets_together(self, matches: list[Match], table: Table) -> Match | None:
-        keys = [role for role in self.roles if role.kind is Kind.YEAR]
+        keys = [role for role in self.roles if role.is_key]
         sheets = [
             match.sheets[0]
             for match in matches

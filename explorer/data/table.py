@@ -17,6 +17,7 @@ from explorer.data.text import split_text
 from explorer.data.workbook import is_workbook, split_frame, split_workbook
 
 Choices = Mapping[str, str | Sequence[str]]
+Stages = str | Sequence[str | float]
 
 
 @dataclass(frozen=True, repr=False)
@@ -29,6 +30,7 @@ class Table:
     sheet: str | None = None
     columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     decimal: str | None = None
+    mature: tuple[str, ...] = ()
 
     @property
     def sheets(self) -> tuple[str, ...]:
@@ -40,12 +42,18 @@ class Table:
         return tuple(grid for grid in self.grids if self.sheet in (None, grid.sheet))
 
     def choose(
-        self, sheet: str | None = None, columns: Choices | None = None, decimal: str | None = None
+        self,
+        sheet: str | None = None,
+        columns: Choices | None = None,
+        decimal: str | None = None,
+        mature: Stages | None = None,
     ) -> "Table":
         """A copy with a chosen sheet, columns (role: header or headers) or decimal mark.
 
-        None keeps an earlier choice. "" for the sheet or the mark, or {} for the columns, returns
-        to guessing. Changing the sheet forgets the columns chosen on the old one.
+        `mature` lists the stages that count as mature, as ["III", "IV"] or "III,IV".
+
+        None keeps an earlier choice, and an empty value undoes it. Changing the sheet forgets the
+        columns chosen on the old one.
         """
         if sheet and sheet not in self.sheets:
             has = ", ".join(map(quote, self.sheets)) or "none, being text"
@@ -60,7 +68,8 @@ class Table:
             for role, headers in columns.items()
         }
         decimal = self.decimal if decimal is None else decimal or None
-        return replace(self, sheet=sheet, columns=chosen, decimal=decimal)
+        stages = self.mature if mature is None else _stages(mature)
+        return replace(self, sheet=sheet, columns=chosen, decimal=decimal, mature=stages)
 
     def to_frame(self) -> pd.DataFrame:
         """The first table found, under its own headers. Columns of numbers become numbers."""
@@ -81,6 +90,11 @@ class Table:
             return f"{self.about.title}\n{error}"
 
 
+def _stages(stages: Stages) -> tuple[str, ...]:
+    texts = map(show, stages.split(",") if isinstance(stages, str) else stages)
+    return tuple(filter(None, map(str.strip, texts)))
+
+
 def _tidy(column: Column) -> pd.Series:
     present = [cell for cell in set(column.cells) if not is_missing(cell)]
     numbers = {cell: to_number(cell, column.decimal or ".") for cell in present}
@@ -96,11 +110,13 @@ def read(
     sheet: str | None = None,
     columns: Choices | None = None,
     decimal: str | None = None,
+    mature: Stages | None = None,
 ) -> Table:
     """Read a CSV, TSV, spaced text, xlsx, xls or ods file.
 
     The sheet, the columns and the decimal mark are worked out unless given, as in
     `read("cod.xlsx", sheet="2024", columns={"index": ["spring", "fall"]}, decimal=",")`.
+    Stages of maturity are never guessed: list the mature ones, as in `mature=["III", "IV"]`.
     """
     file = Path(os.path.expanduser(path))
     try:
@@ -111,7 +127,7 @@ def read(
     except (OSError, ValueError) as error:
         reason = "it is a folder" if os.path.isdir(file) else getattr(error, "strerror", error)
         raise InputError(f"Cannot open '{path}': {reason}.") from None
-    return read_bytes(content, file.name).choose(sheet, columns, decimal)
+    return read_bytes(content, file.name).choose(sheet, columns, decimal, mature)
 
 
 def read_bytes(content: bytes, name: str) -> Table:

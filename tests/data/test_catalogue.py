@@ -13,7 +13,11 @@ def test_every_file_is_listed():
     assert set(names) == {file.stem for file in shipped("datasets").glob("*.csv")}
 
 
-@pytest.mark.parametrize("about", datasets(), ids=lambda about: about.name)
+@pytest.mark.parametrize(
+    "about",
+    [a for a in datasets() if a.schema == CATCH_AND_INDEX.name],
+    ids=lambda about: about.name,
+)
 def test_a_dataset_is_described_and_read_as_written(about):
     data = CATCH_AND_INDEX.understand(dataset(about.name))
     np.testing.assert_array_equal(

@@ -1,0 +1,68 @@
+"""The data of a catch curve: numbers caught at each age, in one year or many."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from explorer.data.catch_and_index import CATCH
+from explorer.data.draft import Draft
+from explorer.data.headers import phrases
+from explorer.data.matching import Match
+from explorer.data.measures import AGE, COUNT, WEIGHT, plus_groups
+from explorer.data.roles import YEAR, Role, Values
+from explorer.data.schema import Schema
+from explorer.data.table import Table
+
+_YEAR = replace(YEAR, required=False, repeats=True, unless=("class",))
+_AGE = replace(AGE, translate=lambda cells, _: (plus_groups(cells), []))
+_CATCH = replace(
+    CATCH,
+    names=(*CATCH.names, *COUNT.names, "canum", "caa", "caught"),
+    unless=(*CATCH.unless, *WEIGHT.names),
+    exactly=(*COUNT.exactly, "value", "data"),
+)
+_PLUS = Role("plus", "Plus group", exactly=phrases("plus, plus group, plusgroup"), required=False)
+
+
+def _prepare(match: Match, table: Table) -> None:
+    """Mark the ages that are written like 10+."""
+    (age,) = match.columns[_AGE]
+    groups = plus_groups(Counter(age.cells))
+    if len(groups) > 1 and len(groups) == len(set(age.sample)):
+        match.notes.append("Every age has a plus sign: read them as plain ages, not plus groups.")
+    elif groups and not match.columns[_PLUS]:
+        marks = tuple(float(cell in groups) for cell in age.cells)
+        match.columns[_PLUS] = [replace(age, label="", cells=marks)]
+
+
+def _years(draft: Draft) -> Values:
+    return draft.values.get("year", np.zeros(len(draft)))
+
+
+def _rules(draft: Draft) -> None:
+    draft.add("plus", np.nan_to_num(draft.values.get("plus", np.zeros(len(draft)))))
+    draft.require(*(name for name in ("catch", "age", "year") if name in draft.values))
+    draft.refuse("age", draft.values["age"] % 1 != 0, "is not a whole age.")
+    draft.refuse("plus", ~np.isin(draft.values["plus"], (0, 1)), "is not 0 or 1.")
+    draft.keep(np.lexsort((draft.values["age"], _years(draft))))
+    same_year = np.diff(_years(draft)) == 0
+    draft.refuse(
+        "age",
+        np.append(False, same_year & (np.diff(draft.values["age"]) == 0)),
+        "is an age that comes twice in one year. Give one catch for each year and age.",
+    )
+    draft.refuse(
+        "age",
+        np.append(same_year, False) & (draft.values["plus"] == 1),
+        "is a plus group, yet an older age has a catch in the same year. Correct one of them.",
+    )
+
+
+CATCH_AT_AGE = Schema(
+    "catch-at-age",
+    "The catch in numbers at each age, perhaps by year and with a plus group such as 10+.",
+    (_YEAR, _AGE, _CATCH, _PLUS),
+    _rules,
+    prepare=_prepare,
+)

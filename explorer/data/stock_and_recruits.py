@@ -1,0 +1,71 @@
+"""The data of a recruitment curve: the spawning stock and its recruits."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from explorer.data.draft import Draft
+from explorer.data.errors import InputError
+from explorer.data.headers import mention, phrases, words
+from explorer.data.roles import YEAR, Role, counted
+from explorer.data.schema import Schema
+
+_YEAR_CLASS = phrases(
+    "yearclass, year class, yc, ycl, cohort, brood year, broodyear, spawning year, cohorte, "
+    "coorte, clase anual, classe anual, classe annuelle"
+)
+_RECRUITS = phrases(
+    "recruits, recruit, recruitment, rec, recs, recr, reclutas, reclutamiento, recrues, "
+    "recrutement, recrutas, recrutamento"
+)
+_SPAWNERS = phrases(
+    "ssb, spawners, spawner, spawning, spawn, escapement, stock size, stocksize, parents, bsr, "
+    "reproductores, reproductora, desovante, desovantes, reproducteurs, reproductrice, geniteurs, "
+    "feconde, reprodutores, reprodutora"
+)
+_NOT_AMOUNTS = phrases("per, por, par, ratio, year, lim, pa, msy, trigger")
+_RECRUIT_AGE = re.compile(r"\b(?:age|edad|idade) (\d+)\b|\b(\d+) (?:group|years? old|ans?|anos?)\b")
+
+_YEAR = replace(YEAR, names=YEAR.names + _YEAR_CLASS, required=False)
+_SSB = Role(
+    "ssb",
+    "Spawning stock",
+    names=_SPAWNERS,
+    unless=_RECRUITS + _NOT_AMOUNTS,
+    exactly=phrases("s, sb, stock, adults, eggs, biomass, biomasa, biomasse, biomassa"),
+)
+_RECRUITS_ROLE = Role(
+    "recruits",
+    "Recruits",
+    names=(*_RECRUITS, "r age"),
+    unless=(*_SPAWNERS, *phrases("per, ratio, age at")),
+    exactly=("r", "returns"),
+)
+
+
+def _rules(draft: Draft) -> None:
+    if mention(words(draft.labels.get("year", "")), _YEAR_CLASS):
+        draft.facts["paired"] = 1.0
+    if age := _RECRUIT_AGE.search(words(draft.labels.get("recruits", ""))):
+        draft.facts["recruit_age"] = float(age[1] or age[2])
+    for name in ("ssb", "recruits"):
+        if (zero := draft.values[name] == 0).any():
+            draft.values[name] = np.where(zero, np.nan, draft.values[name])
+            cells = counted(int(zero.sum()), "cell")
+            draft.notes.append(f"Read 0 as missing in {cells} of '{name}': it has no logarithm.")
+        if np.isnan(draft.values[name]).all():
+            raise InputError(f"{draft.title} has no '{name}' above zero. Check which column it is.")
+    if "year" in draft.values:
+        empty = np.isnan(draft.values["ssb"]) & np.isnan(draft.values["recruits"])
+        draft.leave_out(empty, "neither stock nor recruits")
+    else:
+        draft.require("ssb", "recruits")
+
+
+STOCK_AND_RECRUITS = Schema(
+    "stock-and-recruits",
+    "The spawning stock and the recruits, by year or already paired.",
+    (_YEAR, _SSB, _RECRUITS_ROLE),
+    _rules,
+)
