@@ -76,12 +76,17 @@ Draw = Callable[[Scene], Figure]
 
 @dataclass(frozen=True)
 class Plots:
-    """A family's plots. `side` stands where the surface would, for a model that has no fit."""
+    """A family's plots. `side` stands where the surface would, for a model that has no fit.
+
+    A tab holds plots side by side, and tables by name. A table that no tab holds gets its own.
+    `surface` names the two parameters that the surface opens on, where the model has them.
+    """
 
     main: Draw
-    tabs: Mapping[str, tuple[Draw, ...]] = field(default_factory=dict)
+    tabs: Mapping[str, tuple[Draw | str, ...]] = field(default_factory=dict)
     side: Draw | None = None
     first_tab: str = "Sheet"
+    surface: tuple[str, ...] = ()
 
 
 def with_unit(label: str, unit: str) -> str:

@@ -33,10 +33,11 @@ class Tabs(Piece):
         makers: dict[str, list[Callable[[], Any]]] = {
             name.replace("_", " ").capitalize(): [partial(Grid, bench, name)]
             for name in model.columns()
+            if not any(name in tab for tab in plots.tabs.values())
         }
         makers |= {
-            title: [partial(PlotCard, bench, draw) for draw in draws]
-            for title, draws in plots.tabs.items()
+            title: [partial(PlotCard if callable(item) else Grid, bench, item) for item in tab]
+            for title, tab in plots.tabs.items()
         }
         for title, piece, wanted in (
             ("Checks", Results, hasattr(model, "estimated")),

@@ -3,11 +3,20 @@
 from collections.abc import Mapping
 from types import MappingProxyType
 
+from explorer.models.curve import Curve
 from explorer.models.equilibrium import EquilibriumModel
 from explorer.models.model import Model
 from explorer.models.production import ProductionModel
 from explorer.models.shrinkage import Shrinkage
-from explorer.views.families import equilibrium, production, shrinkage
+from explorer.views.families import (
+    biology,
+    curves,
+    equilibrium,
+    production,
+    recruitment,
+    reference,
+    shrinkage,
+)
 from explorer.views.figure import Plots
 
 _FAMILIES: Mapping[type, Plots] = MappingProxyType(
@@ -15,6 +24,10 @@ _FAMILIES: Mapping[type, Plots] = MappingProxyType(
         ProductionModel: production.PLOTS,
         EquilibriumModel: equilibrium.PLOTS,
         Shrinkage: shrinkage.PLOTS,
+        Curve: curves.PLOTS,
+        **biology.PLOTS,
+        **recruitment.PLOTS,
+        **reference.PLOTS,
     }
 )
 

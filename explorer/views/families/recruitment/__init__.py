@@ -1,0 +1,5 @@
+"""Plots of stock and recruitment."""
+
+from explorer.views.figure import Plots
+
+PLOTS: dict[type, Plots] = {}

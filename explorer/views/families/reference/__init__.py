@@ -1,0 +1,5 @@
+"""Plots of reference points."""
+
+from explorer.views.figure import Plots
+
+PLOTS: dict[type, Plots] = {}
