@@ -28,6 +28,7 @@ class Bench:
         self.views: list[Callable[[], None]] = []
         self.message = ""  # why the last action was refused
         self.revealed = False
+        self.listening = True  # whether the page can yet be told of changes made from code
         self.best: Fit | None = None  # found unasked, to compare the sliders with
         self.fit: Fit | None = None  # asked for, so its path and checks are shown
         self.epoch = 0  # goes up when plots should choose their axes afresh
@@ -155,7 +156,7 @@ class Bench:
         self._unwatch: Callable[[], None] = model.on_change(self._changed_elsewhere)
 
     def _changed_elsewhere(self) -> None:
-        if self._actor != threading.get_ident():
+        if self.listening and self._actor != threading.get_ident():
             self.jobs.post(lambda: None)
 
     def _follow_model(self) -> None:

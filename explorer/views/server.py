@@ -1,6 +1,7 @@
 """The web server: the home page, and a workbench for each tab."""
 
 import errno
+import logging
 import os
 import socket
 import threading
@@ -13,6 +14,7 @@ import psutil
 from panel.io.server import get_server
 from tornado.process import task_id
 from tornado.web import RequestHandler
+from tornado.websocket import WebSocketClosedError
 
 from explorer.data import MAX_BYTES, InputError, dataset, datasets
 from explorer.models.catalogue import CATALOGUE, find
@@ -69,6 +71,11 @@ def _own_names(address: str) -> list[str]:
     return list(dict.fromkeys([*_LOOPBACK, *addresses, socket.gethostname().lower()]))
 
 
+def _worth_logging(record: logging.LogRecord) -> bool:
+    """A tab that is closed while an update is on its way is no fault."""
+    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
+
+
 def serve(
     port: int, address: str, browser: bool, processes: int, say: Callable[[str], Any]
 ) -> None:
@@ -101,6 +108,7 @@ def serve(
                 f"http://localhost:{port}/. To start another, add --port {port + 1}."
             ) from None
         raise InputError(f"Cannot listen on {address}, port {port}: {error.strerror}.") from None
+    logging.getLogger("asyncio").addFilter(_worth_logging)
     server.start()
     if not task_id():  # of several processes, only the first speaks
         url = f"http://{'localhost' if 'localhost' in names else address}:{port}/"

@@ -28,7 +28,8 @@ class Toolbar(Piece):
             "can_undo": bool(bench.undos),
             "can_redo": bool(bench.redos),
             "message": bench.message,
-            "job": job and (job.label, job.fraction),
+            "job": job and job.label,
+            "done": job and job.fraction,
         }
         if state == self._shown:
             return
@@ -38,7 +39,7 @@ class Toolbar(Piece):
         models = dict.fromkeys([*CATALOGUE.values(), type(model)])
         self.draw(
             "toolbar",
-            {"wholePage": self._whole_page},
+            {"wholePage": self._whole_page, "done": state["done"]},
             groups=[(group, list(ones)) for group, ones in groupby(models, lambda m: m.group)],
             datasets=datasets_for(type(model)),
             own=[title for title, data in self._own.items() if data.schema is model.schema],
@@ -57,6 +58,9 @@ class Toolbar(Piece):
         data = self._own[name] if kind == "own" else dataset(name)
         self._bench.revealed = False
         self._bench.open(type(self._bench.model)(data))
+
+    def on_ready(self) -> None:
+        self._bench.listening = True
 
     def on_load(self) -> None:
         self._loader.show()

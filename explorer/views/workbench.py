@@ -61,12 +61,16 @@ class Workbench:
 
 def embed(model: Model) -> Any:
     """The workbench for a notebook cell, or for a user's own `panel serve` script."""
-    if getattr(pn.state.curdoc, "session_context", None) is None:
+    served = getattr(pn.state.curdoc, "session_context", None) is not None
+    if not served:
         # Inline, so that a notebook needs no network. It does nothing outside one.
         pn.extension(inline=True)
     workbench = Workbench(model)
     # Only now, so that a cell's output is complete from the start, and when saved.
     workbench.bench.jobs.use_running_loop()
+    # Under Run All, later cells change the model before the page is there, and Jupyter garbles
+    # what is sent that early. The page catches up when it says that it is ready.
+    workbench.bench.listening = served
     # A cell, or a page that holds other things, has no height to stretch into.
     workbench.layout.param.update(sizing_mode="stretch_width", height=_EMBEDDED_HEIGHT)
     return workbench.layout

@@ -82,5 +82,4 @@ def visit(context, server):
         return Workbench(page).ready()
 
     yield visit
-    news = server.news()
-    assert "Traceback" not in news, news
+    server.assert_no_fault()

@@ -37,6 +37,10 @@ class Server:
         news, self.seen = text[self.seen :], len(text)
         return news
 
+    def assert_no_fault(self):
+        news = self.news()
+        assert "Traceback" not in news, news
+
 
 def until(condition, what):
     """Poll until the condition gives something true, and return that."""

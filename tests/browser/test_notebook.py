@@ -1,6 +1,5 @@
 """`fx.explore` away from our own server: in JupyterLab, and under `panel serve`."""
 
-import re
 import shutil
 from pathlib import Path
 
@@ -44,20 +43,18 @@ def test_the_tour_works_in_jupyterlab(context, tmp_path):
         page.goto(f"{lab.url}/lab/tree/tour.ipynb?token=tour")
         expect(page.get_by_text("| Idle")).to_be_visible()
 
-        def run(code):
-            cell = page.locator(".jp-CodeCell", has_text=code)
-            cell.locator(".cm-content").click()
-            page.keyboard.press("Control+Enter")
-            expect(cell.locator(".jp-InputPrompt")).to_have_text(re.compile(r"\d"))
-
-        run("import explorer")
-        run("fx.explore(stock)")
+        page.get_by_role("menuitem", name="Run", exact=True).click()
+        page.locator(".lm-Menu [data-command='runmenu:run-all']").click()
+        expect(page.locator(".jp-InputPrompt", has_text="[6]")).to_be_attached()
+        page.locator(".jp-WindowedPanel-outer").evaluate("notebook => notebook.scrollTo(0, 500)")
         bench, stock = Workbench(page).ready(), fx.Schaefer()
+        stock.set(r=0.5).fit()  # as the later cells have done
         bench.button("Fit").evaluate("button => button.scrollIntoView()")
         bench.expect_stock(stock)
         drive(bench, stock)
 
-        run("stock.r = 0.5")
+        page.locator(".jp-CodeCell .cm-content", has_text="stock.r = 0.5").click()
+        page.keyboard.press("Control+Enter")
         bench.expect_stock(stock.set(r=0.5))
 
         bench.edit(2, 1, "1234")
@@ -81,13 +78,14 @@ def test_panel_serves_the_tour_and_a_script(context, tmp_path):
         bench.expect_stock(stock)
         drive(bench, stock)
 
+        page = context.new_page()
         # The frame that Panel puts round a notebook asks for a web font, and does without it.
         page.route("https://fonts.googleapis.com/css?family=Lato*", lambda route: route.fulfill())
         page.goto(f"{server.url}/tour")
         expect(page.get_by_role("heading", name="Fit it by eye")).to_be_visible()
-        stock = fx.Schaefer(r=0.5)
+        stock = fx.Schaefer().set(r=0.5)
         stock.fit()
         bench.ready().expect_stock(stock)
         bench.button("Fit").evaluate("button => button.scrollIntoView()")
         drive(bench, stock)
-        assert "Traceback" not in server.news()
+        server.assert_no_fault()

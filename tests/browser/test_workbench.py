@@ -140,6 +140,16 @@ def test_boxes_keys_and_history(visit):
     expect(bench.box("r")).to_have_value("1.5")
 
 
+def test_a_click_survives_the_redraw_that_leaving_a_box_causes(visit):
+    bench = visit()
+    bench.box("r").fill("0.35")
+    bench.button("Fit").hover()
+    bench.page.mouse.down()
+    bench.expect_numbers(fx.Schaefer().set(r=0.35))
+    bench.page.mouse.up()
+    expect(bench.verdict).to_contain_text(fx.Schaefer().fit().verdict)
+
+
 def test_the_surface_menus_change_its_axes(visit):
     bench = visit()
     bench.menu("y").select_option("initial_depletion")

@@ -5,10 +5,12 @@ function mount({ model, el }, update = () => {}) {
   const root = el.appendChild(document.createElement("div"))
   root.className = "root"
   let html = null
+  let pressed = false
 
   const identity = (node) => `${node.dataset.action}/${node.dataset.name}/${node.dataset.option}`
   const refresh = () => {
     const rebuilt = html !== model.html
+    if (rebuilt && pressed) return // a button replaced while it is held down loses its click
     if (rebuilt) {
       const focused = el.getRootNode().activeElement
       root.innerHTML = html = model.html
@@ -26,6 +28,16 @@ function mount({ model, el }, update = () => {}) {
       ...(value !== undefined && { value }),
     })
 
+  const release = () => {
+    pressed = false
+    refresh()
+  }
+  root.addEventListener("pointerdown", ({ target, button }) => {
+    pressed = button === 0 && Boolean(target.closest("button:enabled"))
+  })
+  for (const type of ["pointerup", "pointercancel"]) {
+    listen(model, type, () => pressed && setTimeout(release))
+  }
   root.addEventListener("click", ({ target }) => {
     const button = target.closest("button[data-action]")
     if (button) report(button)

@@ -4,11 +4,14 @@ export function render({ model, el }) {
   let wholePage = false
   mount({ model, el }, (root, live) => {
     wholePage = live?.wholePage
+    // Progress is live, so that a menu that is open stays open while it advances.
+    root.querySelector("progress")?.setAttribute("value", live.done ?? 0)
     const bar = root.querySelector("header")
     if (!wholePage || !bar) return
     const query = Object.entries(bar.dataset).filter(([, value]) => value)
     history.replaceState(null, "", `?${new URLSearchParams(query)}`)
   })
+  if (!wholePage) model.send_msg({ action: "ready" })
   listen(model, "keydown", (event) => {
     const typing = event.composedPath()[0].matches?.("textarea, [data-typing], dialog *")
     const key = event.key?.toLowerCase()
