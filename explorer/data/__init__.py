@@ -14,6 +14,7 @@ from explorer.data.roles import Kind, Role
 from explorer.data.schema import Data, Preview, Schema, Source
 from explorer.data.sexes import FEMALE, MALE
 from explorer.data.stock_and_recruits import STOCK_AND_RECRUITS
+from explorer.data.suitable import SCHEMAS, suitable
 from explorer.data.table import Table, read, read_bytes, read_text
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "MALE",
     "MATURITY",
     "MAX_BYTES",
+    "SCHEMAS",
     "STOCK_AND_RECRUITS",
     "About",
     "Data",
@@ -43,4 +45,5 @@ __all__ = [
     "read_bytes",
     "read_text",
     "shipped",
+    "suitable",
 ]

@@ -7,12 +7,13 @@ import numpy as np
 
 from explorer.data.catch_and_index import CATCH
 from explorer.data.draft import Draft
-from explorer.data.headers import phrases
+from explorer.data.headers import is_year_class, phrases
 from explorer.data.matching import Match
 from explorer.data.measures import AGE, COUNT, WEIGHT, plus_groups
 from explorer.data.roles import YEAR, Role, Values
 from explorer.data.schema import Schema
 from explorer.data.table import Table
+from explorer.data.wide import Wide
 
 _YEAR = replace(YEAR, required=False, repeats=True, unless=("class",))
 _AGE = replace(AGE, translate=lambda cells, _: (plus_groups(cells), []))
@@ -40,22 +41,43 @@ def _years(draft: Draft) -> Values:
     return draft.values.get("year", np.zeros(len(draft)))
 
 
+def _move_plus_groups(draft: Draft) -> None:
+    """Where years in a row stop short of an empty plus group, their last age is the plus group."""
+    years, ages, plus = (draft.values[name] for name in ("year", "age", "plus"))
+    caught = ~np.isnan(draft.values["catch"]) & ~np.isnan(ages)
+    short = np.setdiff1d(years[(plus == 1) & ~caught], years[(plus == 1) & caught])
+    oldest = {year: ages[caught & (years == year)].max(initial=-1) for year in short.tolist()}
+    for age in sorted(set(oldest.values()) - {-1}):
+        ending = [year for year, last in oldest.items() if last == age]
+        if run := [year for year in ending if year - 1 in ending or year + 1 in ending]:
+            plus[caught & np.isin(years, run) & (ages == age)] = 1
+            draft.notes.append(
+                f"The catches stop at age {age:g} in {len(run)} years from {run[0]:.0f} to "
+                f"{run[-1]:.0f}: took it as their plus group. Write 0 at older ages if it is not."
+            )
+
+
 def _rules(draft: Draft) -> None:
     draft.add("plus", np.nan_to_num(draft.values.get("plus", np.zeros(len(draft)))))
+    if draft.labels and "year" in draft.values:
+        if is_year_class(draft.labels["year"]):
+            draft.values["year"] = draft.values["year"] + draft.values["age"]
+            draft.notes.append("Added the age to the year class to give the year of the catch.")
+        _move_plus_groups(draft)
     draft.require(*(name for name in ("catch", "age", "year") if name in draft.values))
     draft.refuse("age", draft.values["age"] % 1 != 0, "is not a whole age.")
     draft.refuse("plus", ~np.isin(draft.values["plus"], (0, 1)), "is not 0 or 1.")
     draft.keep(np.lexsort((draft.values["age"], _years(draft))))
     same_year = np.diff(_years(draft)) == 0
     draft.refuse(
-        "age",
+        "catch",
         np.append(False, same_year & (np.diff(draft.values["age"]) == 0)),
-        "is an age that comes twice in one year. Give one catch for each year and age.",
+        "is a second catch for the same year and age. Give just one, adding up any fleets.",
     )
     draft.refuse(
-        "age",
-        np.append(same_year, False) & (draft.values["plus"] == 1),
-        "is a plus group, yet an older age has a catch in the same year. Correct one of them.",
+        "catch",
+        np.append(False, same_year & (draft.values["plus"][:-1] == 1)),
+        "is a catch at an age above that year's plus group. Correct one of them.",
     )
 
 
@@ -65,4 +87,5 @@ CATCH_AT_AGE = Schema(
     (_YEAR, _AGE, _CATCH, _PLUS),
     _rules,
     prepare=_prepare,
+    wide=Wide((YEAR, AGE), _CATCH.name),
 )

@@ -112,13 +112,13 @@ def find_columns(grid: Grid, decimal: str | None) -> Sheet:
             )
             column = column or ("",) * len(layout.body)
             columns.append(Column(header, label or "", column, grid, position, layout.body))
-    columns, notes = _widen(_with_decimals(columns, decimal, grid))
+    columns, notes = _widen(with_decimals(columns, decimal, grid))
     headers = unique(column.header for column in columns)
     columns = [replace(c, header=header) for c, header in zip(columns, headers, strict=True)]
     return Sheet(grid, tuple(columns), layout.notes + notes)
 
 
-def _with_decimals(columns: list[Column], chosen: str | None, grid: Grid) -> list[Column]:
+def with_decimals(columns: list[Column], chosen: str | None, grid: Grid) -> list[Column]:
     """Settle each column's decimal mark: by its own numbers, then by the rest of the sheet."""
     if chosen:
         return [replace(column, decimal=chosen) for column in columns]

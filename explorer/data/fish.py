@@ -5,6 +5,7 @@ from explorer.data.grid import quote
 from explorer.data.measures import AGE, COUNT, LENGTH, WEIGHT, settle_measures
 from explorer.data.schema import Schema
 from explorer.data.sexes import SEX
+from explorer.data.wide import Wide
 
 
 def _age_and_length_rules(draft: Draft) -> None:
@@ -29,6 +30,7 @@ AGE_AND_LENGTH = Schema(
     "The age and length of each fish, perhaps with its sex; or counts of fish by length and age.",
     (AGE, LENGTH, SEX, COUNT),
     _age_and_length_rules,
+    wide=Wide((LENGTH, AGE), COUNT.name, blank=0.0),
 )
 LENGTH_AND_WEIGHT = Schema(
     "length-and-weight",

@@ -26,6 +26,7 @@ class Grid:
     separator: str = ""
     notes: tuple[str, ...] = ()
     turned: bool = False
+    corner: str = ""  # what stood before the years of a turned grid
 
     @property
     def title(self) -> str:

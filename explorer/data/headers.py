@@ -34,12 +34,18 @@ def subject(text: str) -> str:
 
 def stage_key(text: str) -> str:
     """A stage as it is compared: case, accents and spacing do not matter."""
-    return words(text.lower()) or text
+    return words(text.lower()) + text[len(text.rstrip("+-")) :] or text
 
 
 def phrases(text: str) -> tuple[str, ...]:
     """A vocabulary written as one comma-separated string."""
     return tuple(phrase.strip() for phrase in text.split(","))
+
+
+YEAR_CLASS_NAMES = phrases(
+    "yearclass, year class, yc, ycl, cohort, brood year, broodyear, spawning year, cohorte, "
+    "coorte, clase anual, classe anual, classe annuelle"
+)
 
 
 def mention(text: str, vocabulary: Iterable[str]) -> str | None:
@@ -49,6 +55,10 @@ def mention(text: str, vocabulary: Iterable[str]) -> str | None:
 
 def is_year_name(header: str) -> bool:
     return mention(words(split_unit(header)[0]), YEAR_NAMES) is not None
+
+
+def is_year_class(header: str) -> bool:
+    return mention(words(header), YEAR_CLASS_NAMES) is not None
 
 
 def split_unit(header: str) -> tuple[str, str]:

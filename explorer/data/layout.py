@@ -4,10 +4,18 @@ import re
 from dataclasses import dataclass, replace
 from itertools import pairwise, zip_longest
 
+from explorer.data.alignment import fit_headers, uneven_rows
 from explorer.data.errors import InputError
 from explorer.data.grid import Cell, Grid, Row, check_size, quote, show
-from explorer.data.headers import is_unit, is_year_name, split_unit
-from explorer.data.numerals import are_years, calendar_year, is_missing, is_value, to_number
+from explorer.data.headers import is_unit, is_year_class, is_year_name, split_unit
+from explorer.data.numerals import (
+    are_years,
+    calendar_year,
+    class_value,
+    is_missing,
+    is_value,
+    open_class,
+)
 
 _SAMPLE_ROWS = 300
 _SUMMARY = re.compile(
@@ -48,8 +56,8 @@ def find_layout(grid: Grid) -> Layout:
         others = f" and {len(asides) - 1} more like it" if len(asides) > 1 else ""
         notes.append(f"Left out {grid.line(asides[0])} ({quote(text)}){others}: not data.")
     if grid.origin == "text" and not grid.turned:
-        headers = _fit_headers(grid, headers, body)
-        notes += _uneven_rows(grid, headers, body)
+        headers = fit_headers(grid, headers, body)
+        notes += uneven_rows(grid, headers, body)
     return Layout(grid, headers, tuple(body), tuple(notes))
 
 
@@ -62,9 +70,10 @@ def _is_text(cell: Cell) -> bool:
 
 
 def _is_blank(row: Row) -> bool:
-    return all(
-        isinstance(cell, str) and (_RULE.fullmatch(cell) or is_missing(cell)) for cell in row
-    )
+    for cell in row:
+        if not isinstance(cell, str) or not (_RULE.fullmatch(cell) or is_missing(cell)):
+            return False
+    return True
 
 
 def _is_comment(row: Row) -> bool:
@@ -87,20 +96,24 @@ def _turned(grid: Grid) -> Grid | None:
             ]
             # The corner labels the series as often as it labels the years.
             first = rows[position].index(values[0])
+            corner = " ".join(map(show, rows[position][:first])).strip()
             if first:
-                rows[position] = ("year", *[""] * (first - 1), *rows[position][first:])
+                label = "year class" if is_year_class(corner) else "year"
+                rows[position] = (label, *[""] * (first - 1), *rows[position][first:])
             check_size(grid.title, max(map(len, rows)), len(rows))
-            return replace(grid, rows=tuple(zip_longest(*rows, fillvalue="")), turned=True)
+            columns = tuple(zip_longest(*rows, fillvalue=""))
+            return replace(grid, rows=columns, turned=True, corner=corner)
     return None
 
 
 def _numeric_columns(rows: list[Row]) -> list[int]:
     mostly_values = [row for row in rows if sum(map(is_value, row)) > sum(map(_is_text, row))]
     rows = mostly_values or [row for row in rows if any(map(is_value, row))]
+    # The first of these rows may be a header of ages, whose corner has no say.
     return [
         position
         for position, cells in enumerate(zip_longest(*rows, fillvalue=""))
-        if sum(map(is_value, cells)) > sum(map(_is_text, cells))
+        if sum(map(is_value, cells)) > sum(map(_is_text, cells[1:]))
     ]
 
 
@@ -115,7 +128,12 @@ def _is_data(row: Row, numeric: list[int]) -> bool:
 
 def _first_data_row(grid: Grid, live: list[int], numeric: list[int]) -> int:
     rows = [grid.rows[position] for position in live[:_SAMPLE_ROWS]] if numeric else []
-    data = [_is_data(row, numeric) and not _is_numbered_header(row, numeric) for row in rows]
+    data = [
+        _is_data(row, numeric) and not _is_numbered_header(row, numeric, least=3 if i else 2)
+        for i, row in enumerate(rows)
+    ]
+    if data and grid.origin == "frame" and live[0] == 0:
+        data[0] = False
     for i, is_data in enumerate(data):
         # A lone number above the header belongs to the title.
         header_follows = any(
@@ -130,12 +148,15 @@ def _first_data_row(grid: Grid, live: list[int], numeric: list[int]) -> int:
     )
 
 
-def _is_numbered_header(row: Row, numeric: list[int]) -> bool:
-    """Ages along the top, over an empty corner."""
-    ages = [to_number(_at(row, column), ".") for column in numeric[1:]]
-    known = [age for age in ages if age is not None]
-    rising = len(known) > 2 and all(later == age + 1 for age, later in pairwise(known))
-    return rising and _at(row, numeric[0]) == ""
+def _is_numbered_header(row: Row, numeric: list[int], least: int) -> bool:
+    """Evenly rising ages or lengths along the top, over a corner that is no number."""
+    cornerless = len(row) == len(numeric) - 1  # as R writes a matrix
+    labels = row if cornerless else [_at(row, column) for column in numeric[1:]]
+    known = [n for cell in labels if not open_class(cell) and (n := class_value(cell)) is not None]
+    steps = {later - earlier for earlier, later in pairwise(known)}
+    corner = "" if cornerless else _at(row, numeric[0])
+    rising = len(steps) == 1 and min(steps) > 0 and len(known) >= (least if steps == {1} else 3)
+    return rising and (corner == "" or show(corner)[0].isalpha())
 
 
 def _headers(grid: Grid, above: list[int], numeric: list[int]) -> tuple[str, ...]:
@@ -147,7 +168,7 @@ def _headers(grid: Grid, above: list[int], numeric: list[int]) -> tuple[str, ...
     plain = [grid.rows[position] for position in above if not _is_comment(grid.rows[position])]
     rows = [[" ".join(show(cell).split()) for cell in row] for row in plain[-6:]]
     units: list[str] = []
-    if len(rows) > 1 and _is_unit_row(rows[-1]):
+    if len(rows) > 1 and _is_unit_row(rows[-1]) and is_header(tuple(rows[-2])):
         units = [unit.strip("()[]") for unit in rows.pop()]
     rows = [row for row in rows if is_header(tuple(row))]
     if not rows and above and _is_comment(last := grid.rows[above[-1]]):
@@ -215,15 +236,16 @@ def _body(
 def _is_summary(row: Row, first: int) -> bool:
     """Whether a row has a word like Total up to its first column of numbers, and no year there."""
     labels = (cell for cell in row[: first + 1] if isinstance(cell, str) and cell[:1].isalpha())
-    return any(_SUMMARY.match(label) for label in labels) and not calendar_year(_at(row, first))
+    return any(map(_SUMMARY.match, labels)) and not calendar_year(_at(row, first))
 
 
 def _is_footnote(row: Row, numeric: list[int]) -> bool:
     if not _is_data(row, numeric):
         return True
     values, texts = sum(map(is_value, row)), sum(_is_text(_at(row, i)) for i in numeric)
+    sentence = len(" ".join(map(show, row)).split()) > 2
     numbered = values == 1 and len(show(row[0])) == 1 and texts >= min(2, len(numeric) - 1) > 0
-    return numbered or (texts > 1 and sum(map(_is_text, row)) > 2 * values)
+    return (numbered and sentence) or (texts > 1 and sum(map(_is_text, row)) > 2 * values)
 
 
 def _refuse_second_table(
@@ -238,50 +260,3 @@ def _refuse_second_table(
                 f"{grid.place(position, 0)}: {quote(' '.join(cells))} starts a second table. "
                 "Put the tables side by side, or on sheets of their own."
             )
-
-
-def _fit_headers(grid: Grid, headers: tuple[str, ...], body: list[int]) -> tuple[str, ...]:
-    """Check that the header and the rows of a text file were split alike."""
-    if not headers or not body:
-        return headers
-    rows = [grid.rows[position] for position in body]
-    if all(len(row) == len(headers) + 1 for row in rows) and any(row[-1] for row in rows):
-        # R writes row names with no header above them.
-        named_years = is_year_name(headers[0])
-        first, second = (are_years(row[i] for row in rows) for i in (0, 1))
-        counted = [row[0] for row in rows] == [str(i + 1) for i in range(len(rows))]
-        if (second and not first) if named_years else (first or counted):
-            return ("", *headers)
-    for position, row in zip(body, rows, strict=True):
-        for column in range(len(headers), len(row)):
-            if is_value(row[column]):
-                raise InputError(
-                    f"{grid.place(position, column)}: {quote(row[column])} has no header, as the "
-                    f"row has more cells than the {len(headers)} of the header. Add a header, or "
-                    "look for a separator inside a number."
-                )
-    if grid.separator == " " and len(headers) > (width := max(map(len, rows))):
-        raise InputError(
-            f"{grid.title}: the header {quote(' '.join(headers))} has {len(headers)} words over "
-            f"{width} columns. Make each name one word, or separate the columns with commas."
-        )
-    return headers
-
-
-def _uneven_rows(grid: Grid, headers: tuple[str, ...], body: list[int]) -> list[str]:
-    """Notes on rows whose cells may have slipped into the wrong columns."""
-    lengths = [len(grid.rows[position]) for position in body]
-    width = len(headers) or max(lengths, default=0)
-    short = [position for position in body if len(grid.rows[position]) < width]
-    long = [position for position in body if len(grid.rows[position]) > width]
-    if short and (grid.separator == " " or not headers):
-        return [
-            f"Some rows are short (first, {grid.line(short[0])}): took their last values "
-            "to be the missing ones. Write NA for a missing value to be sure."
-        ]
-    if long and len(long) < len(body) and grid.separator == ",":
-        return [
-            f"Some rows have more cells than the header (first, {grid.line(long[0])}): "
-            "check that no number there has a comma in it."
-        ]
-    return []

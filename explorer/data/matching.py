@@ -130,7 +130,8 @@ def _take_named(match: Match, role: Role) -> None:
     if not role.levels:
         found = [c for c in found if c.has_numbers]
     # A vague name such as "Number" may only number the fish.
-    found = [c for c in found if role.is_named_in(c.label)] or [c for c in found if not c.is_serial]
+    vague = [c for c in found if role.required or not c.is_serial]
+    found = [c for c in found if role.is_named_in(c.label)] or vague
     if len(found) > 1 and not role.many:
         totals = [c for c in found if mention(words(c.label), ("total", "totale", "totales"))]
         if role.adds and len(totals) == 1:
@@ -182,11 +183,13 @@ def _take_years(match: Match, role: Role, sheet: Sheet) -> None:
 def _take_unnamed(match: Match, role: Role, roles: Sequence[Role]) -> None:
     """With no header, go by the order. A role for many columns also takes unfamiliar names."""
     others = [word for each in roles for word in (*each.names, *each.unless)]
+    # Ages count up just as row numbers do.
+    counters = any(each.is_key for each in roles)
     found = [
         column
         for column in match.free
         if column.is_numeric
-        and not (column.is_counter and (column.label or column.position == 0))
+        and not (counters and column.is_counter and (column.label or column.position == 0))
         and not is_commentary(column.label)
         and not mention(words(column.label), others)
     ]

@@ -1,5 +1,6 @@
 """The data of a maturity ogive: single fish, or counts, by length or age."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -29,6 +30,9 @@ _YES = phrases("yes, y, true, t, si, s, verdadero, oui, o, vrai, sim, verdadeiro
 _NO = phrases("no, n, false, f, falso, non, faux, nao")
 _ANSWERS = dict.fromkeys(_MATURE + _YES, 1.0) | dict.fromkeys(_IMMATURE + _NO, 0.0)
 _STAGE = phrases("stage, stages, estadio, estado, stade, estagio, fase, phase")
+_TOTALS = phrases("total, totals, tot, ntot, examined, sampled, sample size")
+_COUNTED = (*_MATURE, *COUNT.exactly, "nmat")
+_WHOLE_ROW = "proportion of the row"
 _PERCENT = ("percent", "pct", "porcentaje", "pourcentage", "percentagem")
 _PROPORTION = phrases("proportion, prop, p, fraction, proporcion, proporcao")
 
@@ -56,7 +60,7 @@ _MATURE_ROLE = Role(
 _TOTAL = Role(
     "total",
     "Number examined",
-    names=(*COUNT.names, *phrases("total, totals, tot, ntot, examined, sampled, sample size")),
+    names=(*COUNT.names, *_TOTALS),
     unless=(*LENGTH.names, *WEIGHT.names, *_MATURE, *_IMMATURE, *COUNT.unless),
     exactly=COUNT.exactly,
     required=False,
@@ -65,30 +69,45 @@ _TOTAL = Role(
 
 
 def _prepare(match: Match, table: Table) -> None:
-    """Turn stages into 0 and 1, and a stage with a number of fish into a count."""
+    """Turn stages into 0 and 1, and mark a column whose answer holds for a row's whole total."""
     (column,) = match.columns[_MATURE_ROLE]
-    found = dict.fromkeys(cell for cell in column.cells if not is_missing(cell))
-    answers, _ = _translate(dict.fromkeys(found, 1), column.name)
+    found = Counter(cell for cell in column.cells if not is_missing(cell))
+    answers, _ = _translate(found, column.name)
     numbers = {cell: to_number(cell, column.decimal or ".") for cell in found}
     cells = [cell for cell in found if numbers[cell] not in MISSING_CODES]
-    others = [cell for cell in cells if cell not in answers and numbers[cell] not in (0, 1)]
+    said = words(column.label)
+    plain = () if mention(said, _STAGE) else (0, 1)
+    others = [cell for cell in cells if cell not in answers and numbers[cell] not in plain]
+    fractions = [cell for cell in others if (numbers[cell] or 0) % 1]
+    shares = bool(_scale(column.label) or (fractions and plain))
     total = match.column(_TOTAL)
-    counts = bool(total or match.column(_IMMATURE_ROLE)) and any(numbers.values())
-    if mention(words(column.label), _STAGE):
-        counts = False
-    if table.mature or (others and not counts):
-        shares = [cell for cell in others if (numbers[cell] or 0) % 1]
-        if not table.mature and (shares or (others and _scale(column.label))):
+    if not table.mature:
+        if total or match.column(_IMMATURE_ROLE):
+            # "Maturity" beside a number of fish is a stage; "mature" is a count.
+            named = plain and (mention(said, _COUNTED) or not _MATURE_ROLE.recognises(column.label))
+            several = any(numbers[cell] for cell in others)
+            if shares or not total or (named and (several or _says_total(total, answers))):
+                return
+        elif shares and others:
             raise InputError(
-                f"{column.cite(column.cells.index((shares or others)[0]))} looks like a proportion."
-                " A fit needs numbers of fish: add a column 'total' of the number examined."
+                f"{column.cite(column.cells.index((fractions or others)[0]))} looks like a "
+                "proportion. A fit needs numbers of fish: add a column 'total' of those examined."
             )
-        answers = _map_stages(match, column, cells, (others or cells), table.mature)
+    if table.mature or others:
+        answers = _map_stages(match, column, cells, others or cells, table.mature)
         column = replace(column, cells=tuple(answers.get(cell, cell) for cell in column.cells))
-    if total and answers and not (counts and not table.mature):
-        match.notes.append(f"Took {quote(total.header)} as the number of fish in each row.")
-        column = replace(column, label="proportion")
+    if total:
+        match.notes.append(
+            f"Took {quote(total.header)} as the number of fish in each row, all of them mature "
+            "or all immature."
+        )
+        column = replace(column, label=_WHOLE_ROW)
     match.columns[_MATURE_ROLE] = [column]
+
+
+def _says_total(column: Column, answers: Mapping[Cell, float]) -> bool:
+    """Whether noughts and ones beside this column are counts out of it, and not yes or no."""
+    return not answers and mention(words(column.label), _TOTALS) is not None
 
 
 def _map_stages(
@@ -98,7 +117,7 @@ def _map_stages(
     if len(stages) > MAX_STAGES:
         raise InputError(
             f"{column.cite(column.cells.index(odd[0]))} is not 0 or 1, and there are too many "
-            "different values for stages. If they are counts, add a column 'total'."
+            "values for stages. If they are counts, head them 'mature', beside a column 'total'."
         )
     match.stages = tuple(stages[key] for key in sorted(stages, key=_natural))
     found = listed(match.stages, MAX_STAGES)
@@ -107,7 +126,7 @@ def _map_stages(
             f"{column.cite(column.cells.index(odd[0]))} does not say whether a fish is mature. "
             f"{quote(column.header)} has the stages {found}. Choose those that count as mature: on "
             'the page, with --mature III,IV,V, or in Python with mature=["III", "IV", "V"]. '
-            "If they are counts, add a column 'total'."
+            "If they are counts, head them 'mature', beside a column 'total'."
         )
     chosen = set(map(stage_key, mature))
     if not chosen & stages.keys():
@@ -140,7 +159,7 @@ def _rules(draft: Draft) -> None:
         draft.drop("immature", "immature")
         draft.notes.append("Added the mature and the immature as the total.")
     measures = [name for name in ("length", "age") if name in draft.values]
-    lacking = np.isnan([draft.values[name] for name in measures]).all(axis=0)
+    lacking = np.logical_and.reduce([np.isnan(draft.values[name]) for name in measures])
     draft.leave_out(lacking, f"no {' or '.join(measures)}")
     if "total" in draft.values:
         _settle_counts(draft)
@@ -166,12 +185,13 @@ def _settle_counts(draft: Draft) -> None:
         elif total.max() > 1:
             draft.notes.append(
                 f"Read {quote(label)} as counts, though none is above 1. If 1 means that all the "
-                "fish of a row are mature, head it 'proportion mature'."
+                "fish of a row are mature, write yes and no instead."
             )
     if scale:
         draft.refuse("mature", mature > scale, f"is more than {scale:g}, which is every fish.")
         draft.values["mature"], draft.units["mature"] = mature / scale * total, ""
-        draft.notes.append("Multiplied the share mature by the total to count the mature fish.")
+        if label != _WHOLE_ROW:
+            draft.notes.append("Multiplied the share mature by the total to count the mature fish.")
     else:
         draft.refuse("mature", mature > total, "is more than the row's total. Correct one of them.")
 

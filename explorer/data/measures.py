@@ -9,7 +9,7 @@ import numpy as np
 from explorer.data.draft import Draft
 from explorer.data.grid import Cell, quote, show
 from explorer.data.headers import mention, phrases, split_unit, words
-from explorer.data.numerals import midpoint, open_class, to_number
+from explorer.data.numerals import is_first_class, is_last_class, midpoint, open_class, to_number
 from explorer.data.roles import Role, Translation, listed
 
 _AGE = phrases("age, ages, edad, edades, idade, idades, annuli")
@@ -19,7 +19,7 @@ _LENGTH = phrases(
     "comprimento, comprimentos, compr, tamanho"
 )
 _WEIGHT = phrases("weight, weights, wt, wgt, wght, mass, tw, bw, peso, pesos, poids, masse, massa")
-_LOWER_BOUND = phrases("from, lower, low, min, desde, inferior, inf, inferieure, a partir")
+LOWER_BOUND = phrases("from, lower, low, min, desde, inferior, inf, inferieure, a partir")
 _OTHER_THINGS = phrases(
     "otolith, otolito, otolithe, gonad, gonads, gonada, gonade, liver, higado, foie, stomach, "
     "sample, muestra, mesh, vessel, tow, haul, reader, method, code, quality, type, unit, units"
@@ -29,7 +29,10 @@ _MONTHS_OR_DAYS = phrases("months, meses, mois, weeks, days, dias, jours, d")
 
 def plus_groups(cells: Mapping[Cell, int]) -> dict[Cell, float]:
     """The cells such as 10+, with the age or length at which each starts."""
-    return {cell: start for cell in cells if (start := open_class(cell)) is not None}
+    groups = {cell: start for cell in cells if (start := open_class(cell)) is not None}
+    if last := list(filter(is_last_class, cells)):
+        groups |= dict.fromkeys(last, max(to_number(cell, ".") or 0 for cell in cells) + 1)
+    return groups
 
 
 def _translate_ages(cells: Mapping[Cell, int], name: str) -> Translation:
@@ -43,8 +46,7 @@ def _translate_ages(cells: Mapping[Cell, int], name: str) -> Translation:
 
 
 def _translate_lengths(cells: Mapping[Cell, int], name: str) -> Translation:
-    small = [cell for cell in cells if isinstance(cell, str) and cell.startswith(("<", "≤"))]
-    meanings, notes = _without([*small, *plus_groups(cells)], "lengths")
+    meanings, notes = _without([*filter(is_first_class, cells), *plus_groups(cells)], "lengths")
     if middles := {cell: middle for cell in cells if (middle := midpoint(cell)) is not None}:
         first = next(iter(middles))
         notes.append(
@@ -71,7 +73,7 @@ LENGTH = Role(
     names=_LENGTH,
     unless=(*_OTHER_THINGS, *_WEIGHT, *phrases("to, hasta, superior, sup, stock, n, number")),
     exactly=phrases("l, cm, mm, long, comp, ct, lower bound, midpoint"),
-    despite=_LOWER_BOUND,
+    despite=LOWER_BOUND,
     translate=_translate_lengths,
 )
 WEIGHT = Role(
@@ -110,13 +112,13 @@ def _centre_classes(draft: Draft) -> None:
     if not len(steps) or any(" as midpoints: " in note for note in draft.notes):
         return
     width = steps.min()
-    are_classes = len(steps) > 1 and (steps == width).mean() > 0.7
-    if mention(words(label), _LOWER_BOUND):
+    are_classes = len(steps) > 2 and (steps == width).mean() > 0.7
+    if mention(words(label), LOWER_BOUND):
         draft.values["length"] = lengths + width / 2
         draft.notes.append(
             f"{quote(label)} gives lower bounds: added {width / 2:g}, half the width of a class."
         )
-        if mention(words(split_unit(label)[1]), _LOWER_BOUND):
+        if mention(words(split_unit(label)[1]), LOWER_BOUND):
             draft.units["length"] = mention(words(label), ("cm", "mm")) or ""
     elif width > 1 and are_classes and not mention(words(label), ("mid", "midpoint")):
         draft.notes.append(

@@ -74,6 +74,8 @@ def is_number(cell: Cell) -> bool:
     """Whether a cell is a number under either decimal mark."""
     if not isinstance(cell, str):
         return True
+    if cell.replace(".", "", 1).isdecimal():  # the usual case, without a regular expression
+        return True
     text = unmarked(cell)
     return bool(_PATTERNS["."].fullmatch(text) or _PATTERNS[","].fullmatch(text))
 
@@ -105,11 +107,27 @@ def open_class(cell: Cell) -> float | None:
     return float((found[1] or found[2]).replace(",", ".")) if found else None
 
 
+def is_last_class(cell: Cell) -> bool:
+    """Whether a cell is a plus group that does not give its age."""
+    return isinstance(cell, str) and cell.lower() in ("+gp", "+ gp", "+grp", "+group")
+
+
+def is_first_class(cell: Cell) -> bool:
+    """Whether a cell is a class with no start, such as <20."""
+    return isinstance(cell, str) and cell[:1] in ("<", "≤") and is_number(cell.lstrip("<≤= "))
+
+
+def class_value(cell: Cell) -> float | None:
+    """A number, or roughly where a class lies, for telling what a row of labels is."""
+    readings = (to_number(cell, "."), to_number(cell, ","), midpoint(cell), open_class(cell))
+    return next((number for number in readings if number is not None), None)
+
+
 def is_value(cell: Cell) -> bool:
     """Whether a cell is a number, a date or a class, as opposed to words."""
-    return is_number(cell) or any(
-        read(cell) is not None for read in (year_of_date, midpoint, open_class)
-    )
+    if is_number(cell) or is_first_class(cell) or is_last_class(cell):
+        return True
+    return any(read(cell) is not None for read in (year_of_date, midpoint, open_class))
 
 
 def calendar_year(cell: Cell) -> float | None:

@@ -8,15 +8,16 @@ from itertools import islice, zip_longest
 import pandas as pd
 
 from explorer.data.about import About
-from explorer.data.columns import find_columns
+from explorer.data.columns import Sheet, find_columns
 from explorer.data.draft import Draft, gather
 from explorer.data.editing import apply_edits
 from explorer.data.errors import InputError
 from explorer.data.grid import letters, quote, show
 from explorer.data.headers import stage_key
-from explorer.data.matching import Match, Part, match_columns
+from explorer.data.matching import Match, match_columns
 from explorer.data.roles import Role, Values, listed
 from explorer.data.table import Table, read_frame
+from explorer.data.wide import Wide, lengthen
 
 _PREVIEW_ROWS = 200
 
@@ -89,7 +90,8 @@ class Schema:
     """Roles to find among a table's columns, and `rules` that the numbers must then meet.
 
     At least `one_of` some optional roles must have a column. `prepare` may rewrite the matched
-    columns before they are read as numbers.
+    columns before they are read as numbers. `wide` describes the cross-tables that may stand for
+    long columns, and `combine` makes one table of several that no year joins.
     """
 
     name: str
@@ -98,6 +100,8 @@ class Schema:
     rules: Callable[[Draft], None] = field(repr=False)
     one_of: tuple[Role, ...] = field(default=(), repr=False)
     prepare: Callable[[Match, Table], None] | None = field(default=None, repr=False)
+    wide: Wide | None = field(default=None, repr=False)
+    combine: Callable[[list[Table]], Table] | None = field(default=None, repr=False)
 
     def understand(self, source: Source) -> Data:
         """Validated data from a table or a DataFrame, or from several joined on the year."""
@@ -107,12 +111,14 @@ class Schema:
             return self.understand(replace(read_frame(source.frame), about=source.about))
         several = source if isinstance(source, list | tuple) and source else [source]
         tables = [_as_table(each) for each in several]
-        return self._data(self._match(tables), tables)
+        if self.combine and len(tables) > 1:
+            tables = [self.combine(tables)]
+        return self._data(self.match(tables), tables)
 
     def preview(self, table: Table) -> Preview:
         """What `understand` makes of a table, with any error as text."""
         try:
-            match = self._match([table])
+            match = self.match([table])
         except InputError as error:
             grid = table.chosen_grids[0]
             rows = [list(map(show, row)) for row in grid.rows[:_PREVIEW_ROWS]]
@@ -162,7 +168,8 @@ class Schema:
             about = About(title=title, source=title)
         return self.finish(gather(match), replace(about, schema=self.name))
 
-    def _match(self, tables: list[Table]) -> Match:
+    def match(self, tables: list[Table]) -> Match:
+        """The columns that play each role, as far as they can be found."""
         if len(tables) == 1:
             return self._best_sheet(tables[0])
         if not any(role.is_key for role in self.roles):
@@ -170,16 +177,21 @@ class Schema:
         parts = [(s, t.columns) for t in tables for s in self._best_sheet(t).sheets]
         return match_columns(self.roles, parts)
 
+    def _match_sheet(self, sheet: Sheet, table: Table) -> Match:
+        match = match_columns(self.roles, [(sheet, table.columns)], self.one_of)
+        if match.problems and self.wide and (long := lengthen(sheet, self.wide, table.decimal)):
+            return match_columns(self.roles, [(long, table.columns)], self.one_of)
+        return match
+
     def _best_sheet(self, table: Table) -> Match:
         """The first sheet that has every role, or else the sheets that have them together."""
         matches, failures = [], []
         for grid in table.chosen_grids:
             try:
-                part: Part = (find_columns(grid, table.decimal), table.columns)
+                matches.append(self._match_sheet(find_columns(grid, table.decimal), table))
             except InputError as error:
                 failures.append(error)
                 continue
-            matches.append(match_columns(self.roles, [part], self.one_of))
             if not matches[-1].lacking and not matches[-1].assumed:
                 break
         if not matches:

@@ -7,14 +7,11 @@ import numpy as np
 
 from explorer.data.draft import Draft
 from explorer.data.errors import InputError
-from explorer.data.headers import mention, phrases, words
+from explorer.data.grid import quote
+from explorer.data.headers import YEAR_CLASS_NAMES, is_year_class, phrases, words
 from explorer.data.roles import YEAR, Role, counted
 from explorer.data.schema import Schema
 
-_YEAR_CLASS = phrases(
-    "yearclass, year class, yc, ycl, cohort, brood year, broodyear, spawning year, cohorte, "
-    "coorte, clase anual, classe anual, classe annuelle"
-)
 _RECRUITS = phrases(
     "recruits, recruit, recruitment, rec, recs, recr, reclutas, reclutamiento, recrues, "
     "recrutement, recrutas, recrutamento"
@@ -27,7 +24,7 @@ _SPAWNERS = phrases(
 _NOT_AMOUNTS = phrases("per, por, par, ratio, year, lim, pa, msy, trigger")
 _RECRUIT_AGE = re.compile(r"\b(?:age|edad|idade) (\d+)\b|\b(\d+) (?:group|years? old|ans?|anos?)\b")
 
-_YEAR = replace(YEAR, names=YEAR.names + _YEAR_CLASS, required=False)
+_YEAR = replace(YEAR, names=YEAR.names + YEAR_CLASS_NAMES, required=False)
 _SSB = Role(
     "ssb",
     "Spawning stock",
@@ -45,10 +42,14 @@ _RECRUITS_ROLE = Role(
 
 
 def _rules(draft: Draft) -> None:
-    if mention(words(draft.labels.get("year", "")), _YEAR_CLASS):
+    if is_year_class(draft.labels.get("year", "")):
         draft.facts["paired"] = 1.0
     if age := _RECRUIT_AGE.search(words(draft.labels.get("recruits", ""))):
         draft.facts["recruit_age"] = float(age[1] or age[2])
+    if words(label := draft.labels.get("ssb", "")).startswith("biomas") and not _SSB.is_named_in(
+        label
+    ):
+        draft.notes.append(f"Took {quote(label)} as the spawning stock.")
     for name in ("ssb", "recruits"):
         if (zero := draft.values[name] == 0).any():
             draft.values[name] = np.where(zero, np.nan, draft.values[name])

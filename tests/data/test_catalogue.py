@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from explorer.data import CATCH_AND_INDEX, InputError, dataset, datasets, shipped
+from explorer.data import CATCH_AND_INDEX, SCHEMAS, InputError, dataset, datasets, shipped
 
 
 def test_every_file_is_listed():
@@ -41,3 +41,17 @@ def test_the_script_reproduces_the_simulated_stock():
     pd.testing.assert_frame_equal(stock.drop(columns="biomass"), table.to_frame())
     assert table.about.true_series["biomass"] == stock.set_index("year")["biomass"].to_dict()
     assert table.about.truth == {"r": script["R"], "K": script["K"], "initial_depletion": 1}
+
+
+@pytest.mark.parametrize("about", datasets(), ids=lambda about: about.name)
+def test_a_dataset_meets_its_schema_with_units(about):
+    (schema,) = (schema for schema in SCHEMAS if schema.name == about.schema)
+    data = schema.understand(dataset(about.name))
+    assert all(data.units[name] for name in data.units.keys() - {"year", "sex", "mature", "plus"})
+    assert about.kind == "real" or about.title.endswith(f"({about.kind})")
+    assert not any(note.startswith(("Left out", "Did not use")) for note in data.notes)
+
+
+def test_the_script_reproduces_every_simulated_file():
+    for name, table in runpy.run_path(str(shipped("datasets") / "simulate.py"))["tables"]().items():
+        pd.testing.assert_frame_equal(table, pd.read_csv(shipped("datasets") / f"{name}.csv"))

@@ -1,0 +1,22 @@
+import pytest
+
+from explorer.data import dataset, datasets, read_text, suitable
+
+
+@pytest.mark.parametrize("about", datasets(), ids=lambda about: about.name)
+def test_a_dataset_suits_its_own_schema_best(about):
+    assert suitable(dataset(about.name))[0].name == about.schema
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("length,stage\n20,I\n30,IV", ["maturity"]),
+        ("age,length,weight\n1,20,5\n2,30,9", ["age-and-length", "length-and-weight"]),
+        ("year,catch,ssb,rec\n1990,1,2,3\n1991,4,5,6", ["stock-and-recruits"]),
+        ("1990,5,6\n1991,4,3\n1992,7,8", []),
+        ("only words", []),
+    ],
+)
+def test_only_names_count(text, names):
+    assert [schema.name for schema in suitable(read_text(text))] == names
