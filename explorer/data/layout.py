@@ -142,7 +142,9 @@ def _first_data_row(grid: Grid, live: list[int], numeric: list[int]) -> int:
         )
         dated = calendar_year(_at(rows[i], numeric[0])) and sum(map(is_value, rows[i])) > 1
         if is_data and (dated or all(data[i : i + 3]) or not header_follows):
-            return live[i]
+            # A fish with a sex but no measurements may come first, under the header.
+            worded = [j for j in range(i) if not all(is_missing(_at(rows[j], c)) for c in numeric)]
+            return live[worded[-1] + 1 if worded else i]
     raise InputError(
         f"{grid.title} has no rows of numbers. It needs a table with a header and numbers below."
     )
@@ -156,7 +158,7 @@ def _is_numbered_header(row: Row, numeric: list[int], least: int) -> bool:
     steps = {later - earlier for earlier, later in pairwise(known)}
     corner = "" if cornerless else _at(row, numeric[0])
     rising = len(steps) == 1 and min(steps) > 0 and len(known) >= (least if steps == {1} else 3)
-    return rising and (corner == "" or show(corner)[0].isalpha())
+    return rising and (corner == "" or _is_text(corner))
 
 
 def _headers(grid: Grid, above: list[int], numeric: list[int]) -> tuple[str, ...]:

@@ -73,6 +73,7 @@ def test_what_is_assumed_of_ages_and_lengths_is_said(rows, said, text, expected,
     [
         ("age,len\n1,5\n2,7\n3,abc", "cell B4: 'abc' is not a number"),
         ("age,len\n1,5\n-2,7\n3,8", "cell A3: '-2' is negative"),
+        ("age,len\n1,5\n2,1e308", "cell B3: '1e308' is too large"),
         ("age,len,sex\n1,5,F\n2,7,Q", "cell C3: 'Q' is not a known sex"),
         ("age,TL,FL\n1,5,4\n2,7,6", "'TL', 'FL' could each be the length"),
         ("1,20,4\n2,30,3\n3,35,9", "too many columns"),

@@ -53,6 +53,12 @@ def test_stages_are_listed_until_they_are_mapped():
         preview.data.edited({(0, "mature"): "3"})
 
 
+def test_a_first_row_without_numbers_is_not_the_header(rows, said):
+    text = "length,mature\nNA,no\n20,no\n30,yes"
+    assert rows(MATURITY, text) == [[20, 0], [30, 1]]
+    assert "Left out row 2" in said(MATURITY, text)
+
+
 def test_a_row_needs_a_length_or_an_age(rows):
     text = "length,age,mature\n20,,0\n,3,1\n,,1\n30,4,1"
     assert rows(MATURITY, text) == [[20, None, 0], [None, 3, 1], [30, 4, 1]]
