@@ -1,0 +1,28 @@
+"""The logistic ogive, and the binomial misfit of fish to it."""
+
+import numpy as np
+from scipy.special import expit, xlogy
+
+from explorer.equations import Array
+
+
+def log_odds(x: Array, x50: Array, x95: Array) -> Array:
+    """ln 19 (x - x50) / (x95 - x50); NaN unless x95 is above x50."""
+    return np.log(19) * (x - x50) / np.where(x95 > x50, x95 - x50, np.nan)
+
+
+def logistic(x: Array, x50: Array, x95: Array) -> Array:
+    """The share at length or age x, which is 50% at x50 and 95% at x95."""
+    return expit(log_odds(x, x50, x95))
+
+
+def least_nll(share: Array) -> Array:
+    """The Bernoulli negative log-likelihood of each fish, under a curve that hits its share."""
+    return -xlogy(share, share) - xlogy(1 - share, 1 - share)
+
+
+def deviance_residuals(share: Array, count: Array, odds: Array) -> Array:
+    """The signed root deviance of `count` fish with a `share` mature, given the log odds."""
+    nll = share * np.logaddexp(0, -odds) + (1 - share) * np.logaddexp(0, odds)
+    above = share * expit(-odds) - (1 - share) * expit(odds)  # share - p, exact in both tails
+    return np.sign(above) * np.sqrt(2 * count * np.maximum(nll - least_nll(share), 0))

@@ -1,0 +1,69 @@
+"""What maturity and selectivity share: a share of the fish, by length or by age."""
+
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from explorer.models.biology.units import unit_trouble
+from explorer.models.curve import Curve
+from explorer.models.model import Ranges
+from explorer.models.parameters import Choice, Options, Quantity
+
+GROUP = "Which fish breed, and which are caught?"
+DISORDER = "the 95% point is not above the 50% point"
+
+
+def _offered(model: Any) -> Options:
+    roles = [role for role in ("length", "age") if model.data is None or model.data.columns[role]]
+    return {role: role.capitalize() for role in roles}
+
+
+def place(default: float, *, label: str, symbol: str, doc: str, **more: Any) -> Quantity:
+    """A parameter that is a length or an age, as the curve's `by` has it."""
+    return Quantity(
+        default, label=label, symbol=symbol, unit="{by}", doc=doc, **{"positive": True} | more
+    )
+
+
+class Ogive(Curve):
+    """A family lists this before `Curve` in its bases. `{by}` in a unit is that of x."""
+
+    places: ClassVar[tuple[str, ...]]  # the parameters that say where on x the curve lies
+
+    by = Choice(_offered, label="By", doc="Whether the curve follows length or age.")
+
+    @property
+    def x_role(self) -> str:  # type: ignore[override]
+        return str(self.value("by"))
+
+    def unit(self, template: str) -> str:
+        unit = super().unit(template.replace("{by}", f"{{{self.x_role}}}"))
+        return unit.replace("per years", "per year")
+
+    def set(self, /, **values: Any) -> Self:
+        """As for any model, but a length is no use as an age, so a new `by` guesses afresh."""
+        if "by" in values and self.data is not None:
+            trial = Curve.set(self.clone(), **values)
+            if trial.x_role != self.x_role:
+                values = trial.guess() | values
+        return super().set(**values)
+
+    def extent(self) -> tuple[float, float]:
+        """The range of x in the data, kept clear of zero for a log scale."""
+        x = self.pooled().x
+        return max(x[0], x[-1] / 40), x[-1]
+
+    def spans(self) -> Ranges:
+        return dict.fromkeys(self.places, self.extent())
+
+    def limits(self) -> Ranges:
+        low, high = self.extent()
+        return dict.fromkeys(self.places, (low / 10, high * 10))
+
+    def trouble(self) -> str | None:
+        name, x = self.places[0], self.pooled().x
+        if self.x_role == "length" and not x[0] <= self.value(name) <= x[-1]:
+            with np.errstate(all="ignore"):
+                if trouble := unit_trouble(np.divide(self.value(name), self.guess()[name])):
+                    return trouble
+        return super().trouble()
