@@ -1,7 +1,9 @@
 """The life of a fish: growth, weight, maturity, selectivity and mortality."""
 
+from explorer.models.biology.catch_curve import CatchCurve
 from explorer.models.biology.growth import Gompertz, Schnute, VonBertalanffy
 from explorer.models.biology.maturity import LogisticMaturity
+from explorer.models.biology.mortality import Cohort
 from explorer.models.biology.selectivity import (
     DomeSelectivity,
     ExponentialSelectivity,
@@ -23,4 +25,6 @@ MODELS: tuple[type[Model], ...] = (
     KnifeEdge,
     ExponentialSelectivity,
     DomeSelectivity,
+    Cohort,
+    CatchCurve,
 )

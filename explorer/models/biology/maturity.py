@@ -13,7 +13,7 @@ from explorer.inference.intervals import Interval
 from explorer.inference.likelihood import Deviance, Likelihood, Series
 from explorer.inference.problem import Progress, unwatched
 from explorer.inference.words import rough
-from explorer.models.biology.ogive import DISORDER, GROUP, Ogive, place
+from explorer.models.biology.ogive import DISORDER, GROUP, LOGISTIC, Ogive, place
 from explorer.models.biology.sexes import BySex
 from explorer.models.curve import Curve, Observed
 from explorer.models.model import Values
@@ -35,9 +35,7 @@ class LogisticMaturity(BySex, Ogive, Curve):
     places = ("x50", "x95")
     infeasible = DISORDER
     equations = {
-        "The share mature at length or age x": (
-            r"m(x) = \frac{1}{1 + \exp \left( -\ln 19 \, \frac{x - x_{50}}{x_{95} - x_{50}} \right)}"
-        ),
+        "The share mature at length or age x": (r"m(x) = " + LOGISTIC),
         "Each fish is mature (y = 1) or not (y = 0), and the fit makes this least": (
             r"-\ln L = -\sum_i \left( y_i \ln m(x_i) + (1 - y_i) \ln (1 - m(x_i)) \right)"
         ),

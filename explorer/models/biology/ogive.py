@@ -1,16 +1,17 @@
 """What maturity and selectivity share: a share of the fish, by length or by age."""
 
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import numpy as np
 
+from explorer.models.biology.guessing import GuessesAfresh
 from explorer.models.biology.units import unit_trouble
-from explorer.models.curve import Curve
 from explorer.models.model import Ranges
 from explorer.models.parameters import Choice, Options, Quantity
 
 GROUP = "Which fish breed, and which are caught?"
 DISORDER = "the 95% point is not above the 50% point"
+LOGISTIC = r"\frac{1}{1 + \exp \left( -\ln 19 \, \frac{x - x_{50}}{x_{95} - x_{50}} \right)}"
 
 
 def _offered(model: Any) -> Options:
@@ -25,9 +26,10 @@ def place(default: float, *, label: str, symbol: str, doc: str, **more: Any) -> 
     )
 
 
-class Ogive(Curve):
+class Ogive(GuessesAfresh):
     """A family lists this before `Curve` in its bases. `{by}` in a unit is that of x."""
 
+    decisive = "by"
     places: ClassVar[tuple[str, ...]]  # the parameters that say where on x the curve lies
 
     by = Choice(_offered, label="By", doc="Whether the curve follows length or age.")
@@ -39,14 +41,6 @@ class Ogive(Curve):
     def unit(self, template: str) -> str:
         unit = super().unit(template.replace("{by}", f"{{{self.x_role}}}"))
         return unit.replace("per years", "per year")
-
-    def set(self, /, **values: Any) -> Self:
-        """As for any model, but a length is no use as an age, so a new `by` guesses afresh."""
-        if "by" in values and self.data is not None:
-            trial = Curve.set(self.clone(), **values)
-            if trial.x_role != self.x_role:
-                values = trial.guess() | values
-        return super().set(**values)
 
     def extent(self) -> tuple[float, float]:
         """The range of x in the data, kept clear of zero for a log scale."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from explorer.data import CATCH_AND_SURVEY
 from explorer.equations import Array, maturity, selectivity
-from explorer.models.biology.ogive import DISORDER, GROUP, Ogive, place
+from explorer.models.biology.ogive import DISORDER, GROUP, LOGISTIC, Ogive, place
 from explorer.models.curve import Curve, Observed
 from explorer.models.model import Ranges, Values
 from explorer.models.parameters import Choice, Quantity
@@ -148,7 +148,7 @@ class SelectivityCurve(Ogive, Curve):
                 "Selected at maturity",
                 self.curve(p.maturity_x50, p),
                 "of full",
-                "Selectivity where half are assumed mature. Near 1, fish are caught before breeding.",
+                "Selectivity where half are assumed mature. Near 1, fish are caught too young.",
                 headline=True,
             ),
         ]
@@ -235,9 +235,7 @@ class LogisticSelectivity(SelectivityCurve):
     places = ("x50", "x95")
     infeasible = DISORDER
     equations = {
-        "Selectivity at length or age x": (
-            r"s(x) = \frac{1}{1 + \exp \left( -\ln 19 \, \frac{x - x_{50}}{x_{95} - x_{50}} \right)}"
-        ),
+        "Selectivity at length or age x": (r"s(x) = " + LOGISTIC),
         **_FIT,
     }
 
