@@ -11,6 +11,7 @@ from explorer.models.recruitment.curves import (
     Ricker,
     Shepherd,
 )
+from explorer.models.recruitment.steepness import Steepness
 
 __all__ = [
     "MODELS",
@@ -22,6 +23,7 @@ __all__ = [
     "RecruitmentCurve",
     "Ricker",
     "Shepherd",
+    "Steepness",
 ]
 
 MODELS: tuple[type[Model], ...] = (
@@ -32,4 +34,5 @@ MODELS: tuple[type[Model], ...] = (
     HockeyStick,
     Depensatory,
     ConstantRecruitment,
+    Steepness,
 )

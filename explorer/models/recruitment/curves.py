@@ -136,7 +136,7 @@ class RecruitmentCurve(YearClasses, Curve):
 
         def run() -> list[Variable]:
             fitted = {one.key: one for one in self.rivals()}
-            return evidence.tests(fitted, *self.pairs())
+            return evidence.tests(fitted, *self.scatter())
 
         return self.remember("tests", (self.observed(),), run)
 
@@ -200,7 +200,7 @@ class BevertonHoltSteepness(RecruitmentCurve):
 
     key = "beverton-holt-steepness"
     title = "Beverton-Holt by steepness"
-    source = "Harley (2002), Statistical catch-at-length model for porbeagle shark"
+    source = "Harley (2002), the porbeagle catch-at-length model"
     equations = {
         "A fifth of the unfished stock S₀ gives a share h of the unfished recruits R₀": (
             r"R = \frac{4 h R_0 S}{(1 - h) S_0 + (5 h - 1) S} \qquad S_0 = \phi_0 R_0"
@@ -349,7 +349,7 @@ class HockeyStick(RecruitmentCurve):
 
     key = "hockey-stick"
     title = "Hockey stick"
-    source = "Barrowman and Myers (2000), Canadian Journal of Fisheries and Aquatic Sciences 57"
+    source = "A standard form, also known as segmented regression"
     equations = {
         "Recruits R rise in a straight line until the stock S reaches b": (
             r"R = a \, \min \left( \frac{S}{b}, 1 \right)"

@@ -75,7 +75,7 @@ def steady(fitted: Any) -> Check:
 
 def tests(fitted: Mapping[str, Curve], stock: Array, recruits: Array) -> list[Variable]:
     """The three tests as a table, from every form at its best."""
-    simple, known = fitted["beverton-holt"], np.isfinite(stock + recruits)
+    simple = fitted["beverton-holt"]
     rows = [
         _against(
             "Overcompensation",
@@ -91,7 +91,7 @@ def tests(fitted: Mapping[str, Curve], stock: Array, recruits: Array) -> list[Va
             "power",
             ("Yes: small stocks breed poorly", "No: small stocks breed well"),
         ),
-        _median_split(stock[known], recruits[known]),
+        _median_split(stock, recruits),
     ]
     names, statistics, chances, verdicts = zip(*rows, strict=True)
     return [

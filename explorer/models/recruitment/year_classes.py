@@ -43,7 +43,7 @@ class YearClasses(Model):
 
     def spans(self) -> Ranges:
         rows = len(self.data.arrays["ssb"]) if self.data else 0
-        return {"recruitment_age": (0, int(np.clip(rows // 3, 1, 8)))}
+        return super().spans() | {"recruitment_age": (0, int(np.clip(rows // 3, 1, 8)))}
 
     def years(self) -> Array | None:
         return self.data.arrays.get("year")
@@ -58,6 +58,13 @@ class YearClasses(Model):
             (self.data, self.recruitment_age),
             lambda: pd.Series(recruits, years).reindex(years + self.recruitment_age).to_numpy(),
         )
+
+    def scatter(self) -> tuple[Array, Array]:
+        """The complete pairs, from the smallest stock to the largest."""
+        stock, recruits = self.pairs()
+        rows = np.flatnonzero(np.isfinite(stock + recruits))
+        rows = rows[np.argsort(stock[rows], kind="stable")]
+        return stock[rows], recruits[rows]
 
     def lagged_columns(self) -> list[Variable]:
         """The recruits moved back to the year of their spawning, if they had to be moved."""

@@ -1,5 +1,9 @@
-"""Reference points: per recruit, in equilibrium, and from stock and recruitment data."""
+"""Reference points."""
 
 from explorer.models.model import Model
+from explorer.models.reference.per_recruit import PerRecruit
+from explorer.models.reference.replacement import Replacement
 
-MODELS: tuple[type[Model], ...] = ()
+__all__ = ["MODELS", "PerRecruit", "Replacement"]
+
+MODELS: tuple[type[Model], ...] = (PerRecruit, Replacement)

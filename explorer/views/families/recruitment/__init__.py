@@ -1,5 +1,7 @@
 """Plots of stock and recruitment."""
 
+from explorer.models.recruitment import RecruitmentCurve, Steepness
+from explorer.views.families.recruitment import curves, steepness
 from explorer.views.figure import Plots
 
-PLOTS: dict[type, Plots] = {}
+PLOTS: dict[type, Plots] = {RecruitmentCurve: curves.PLOTS, Steepness: steepness.PLOTS}

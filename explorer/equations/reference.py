@@ -1,0 +1,70 @@
+"""Finding reference points, for a whole batch of stocks at once.
+
+A `Response` takes trial values, shaped (batch or 1, many), and gives a result for each.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from explorer.equations import Array
+from explorer.equations.cohort import MOST_F
+
+Response = Callable[[Array], Array]
+
+RICKER_HALF = 0.23196095298653444  # the smaller root of x exp(1 - x) = 1/2
+_F_GRID = np.append(0, np.geomspace(1e-3, MOST_F, 40))
+_ZOOM = np.linspace(0, 1, 17)
+_ROUNDS = 6  # each is 8 times finer, which leaves about one part in a million
+
+
+def peak(response: Response, grid: Array = _F_GRID) -> Array:
+    """Where a response is greatest, shaped (batch, 1); NaN if it is still rising at the end.
+
+    It zooms in on a grid rather than follow a slope, so a peak may be the edge of a cliff.
+    """
+    trials = grid[None]
+    for round_ in range(_ROUNDS + 1):
+        heights = response(trials)
+        best, rows = heights.argmax(axis=1), np.arange(len(heights))
+        trials, last = np.broadcast_to(trials, heights.shape), heights.shape[1] - 1
+        if round_ == 0:
+            found = (best < last) & ~np.isnan(heights[rows, best])
+        low, at, high = (trials[rows, i] for i in (best - (best > 0), best, best + (best < last)))
+        trials = low[:, None] + (high - low)[:, None] * _ZOOM
+    return np.where(found, at, np.nan)[:, None]
+
+
+def falls_to(response: Response, level: Array | float) -> Array:
+    """The F that brings a falling response to a level: 0 if it starts below, NaN if none does."""
+    reached = response(_F_GRID[None, -1:]) < level
+    # One more point, so that a crossing just short of the greatest F is inside the grid.
+    beyond = np.append(_F_GRID, 2 * MOST_F)
+    return np.where(reached, peak(lambda f: -np.abs(response(f) - level), beyond), np.nan)
+
+
+def f_tenth(yield_per_recruit: Response) -> Array:
+    """F0.1, where the yield curve has a tenth of its slope at the origin."""
+    tiny = 1e-10
+    slope = yield_per_recruit(np.array([[tiny]])) / tiny
+    return peak(lambda f: yield_per_recruit(f) - 0.1 * slope * f)
+
+
+def serebryakov(stock: Array, recruits: Array, good_recruitment: float) -> float:
+    """The stock that gives a good recruitment when survival R/S is at its 90th percentile."""
+    return float(good_recruitment / np.quantile(recruits / stock, 0.9))
+
+
+def lognormal_slope(stock: Array, recruits: Array) -> float:
+    """β in R = α + β S, by least squares on ln R. The line stays above zero over the data."""
+    width = np.ptp(stock)
+    if not width:
+        return np.nan
+    along = (stock - stock.min()) / width
+
+    def misses(log_rise: Array) -> Array:
+        """For lines that start at 1 and end at exp(log_rise)."""
+        return np.log(recruits) - np.log1p(np.expm1(log_rise)[..., None] * along)
+
+    log_rise = peak(lambda trial: -misses(trial).var(axis=-1), np.linspace(-25, 25, 101))
+    return float(np.exp(misses(log_rise).mean()) * np.expm1(log_rise).item() / width)
