@@ -6,19 +6,59 @@ The names in `__all__` are the public API. The submodules are internal, and may 
 from typing import Any
 
 from explorer.data import InputError, dataset, read
+from explorer.models.age_structured import AgeStructuredProduction
+from explorer.models.biology.growth import Gompertz, Schnute, VonBertalanffy
+from explorer.models.biology.maturity import LogisticMaturity
+from explorer.models.biology.selectivity import (
+    DomeSelectivity,
+    ExponentialSelectivity,
+    KnifeEdge,
+    LogisticSelectivity,
+    NormalSelectivity,
+)
+from explorer.models.biology.weight import LengthWeight
 from explorer.models.equilibrium import EquilibriumFox, EquilibriumSchaefer
 from explorer.models.model import Model
 from explorer.models.production import Fox, PellaTomlinson, Schaefer
+from explorer.models.ranking import compare
+from explorer.models.recruitment.curves import (
+    BevertonHolt,
+    BevertonHoltSteepness,
+    ConstantRecruitment,
+    Depensatory,
+    HockeyStick,
+    Ricker,
+    Shepherd,
+)
 from explorer.models.shrinkage import Shrinkage
 
 __all__ = [
+    "AgeStructuredProduction",
+    "BevertonHolt",
+    "BevertonHoltSteepness",
+    "ConstantRecruitment",
+    "Depensatory",
+    "DomeSelectivity",
     "EquilibriumFox",
     "EquilibriumSchaefer",
+    "ExponentialSelectivity",
     "Fox",
+    "Gompertz",
+    "HockeyStick",
     "InputError",
+    "KnifeEdge",
+    "LengthWeight",
+    "LogisticMaturity",
+    "LogisticSelectivity",
+    "NormalSelectivity",
     "PellaTomlinson",
+    "Ricker",
     "Schaefer",
+    "Schnute",
+    "Shepherd",
     "Shrinkage",
+    "VonBertalanffy",
+    "compare",
     "dataset",
     "explore",
     "read",

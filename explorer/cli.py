@@ -37,6 +37,7 @@ Columns = Annotated[
     list[str] | None,
     typer.Option("--column", metavar="ROLE=HEADER", help="Say which column holds what."),
 ]
+Mature = Annotated[str | None, typer.Option(metavar="III,IV", help="The mature stages.")]
 Decimal = Annotated[str | None, typer.Option(help="The file's decimal mark: . or ,")]
 
 
@@ -100,10 +101,11 @@ def run(
     sheet: Sheet = None,
     columns: Columns = None,
     decimal: Decimal = None,
+    mature: Mature = None,
     as_json: Json = False,
 ) -> None:
     """Evaluate a model at the parameters given, and at a guess for the rest."""
-    model = _build(name, sources, settings, sheet, columns, decimal)
+    model = _build(name, sources, settings, columns, sheet=sheet, decimal=decimal, mature=mature)
     checks = model.run_checks()
     if as_json:
         _print_result(model, checks)
@@ -122,10 +124,11 @@ def fit(
     sheet: Sheet = None,
     columns: Columns = None,
     decimal: Decimal = None,
+    mature: Mature = None,
     as_json: Json = False,
 ) -> None:
     """Estimate a model's free parameters, and check the result."""
-    model = _build(name, sources, settings, sheet, columns, decimal)
+    model = _build(name, sources, settings, columns, sheet=sheet, decimal=decimal, mature=mature)
     if not isinstance(model, EstimableModel):
         raise InputError(f"The model {model.key!r} has nothing to estimate. Use `run`.")
     if both := set(fix or ()) & set(free or ()):
@@ -153,9 +156,8 @@ def _build(
     name: str,
     sources: Sequence[str] | None,
     settings: Sequence[str] | None,
-    sheet: str | None,
     columns: Sequence[str] | None,
-    decimal: str | None,
+    **reading: str | None,
 ) -> Model:
     kind, chosen = find(name), dict[str, list[str]]()
     for role, header in _pairs(columns, "--column"):
@@ -165,7 +167,7 @@ def _build(
     for source in sources or ([kind.example] if kind.example else []):
         role, _, rest = source.partition("=")
         table = _table(rest if role in roles and rest else source)
-        tables.append(table.choose(sheet=sheet, columns=chosen or None, decimal=decimal))
+        tables.append(table.choose(columns=chosen or None, **reading))
     model = kind(tables[0] if len(tables) == 1 else tables or None)
     return model.reset(**dict(_pairs(settings, "--set")))
 

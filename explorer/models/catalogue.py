@@ -1,12 +1,16 @@
 """Every model that the app, the command line and the conformance suite know."""
 
+from collections.abc import Mapping
 from difflib import get_close_matches
+from functools import cache
 from types import MappingProxyType
 
 from explorer.data import About, InputError, datasets
 from explorer.models import biology, recruitment, reference
+from explorer.models.age_structured import AgeStructuredProduction
 from explorer.models.equilibrium import EquilibriumFox, EquilibriumSchaefer
 from explorer.models.model import Model
+from explorer.models.parameters import Part
 from explorer.models.production import Fox, PellaTomlinson, Schaefer
 from explorer.models.shrinkage import Shrinkage
 
@@ -16,6 +20,7 @@ _MODELS: tuple[type[Model], ...] = (
     PellaTomlinson,
     EquilibriumSchaefer,
     EquilibriumFox,
+    AgeStructuredProduction,
     *biology.MODELS,
     *recruitment.MODELS,
     *reference.MODELS,
@@ -30,6 +35,22 @@ def find(name: str) -> type[Model]:
     close = get_close_matches(name.casefold(), CATALOGUE, 1)
     hint = f"Did you mean {close[0]!r}?" if close else f"Choose from {', '.join(CATALOGUE)}."
     raise InputError(f"There is no model called {name!r}. {hint}")
+
+
+@cache
+def hosts_for(curve: type[Model]) -> Mapping[type[Model], str]:
+    """The stocks that can take a curve as a part, each with the name of that part."""
+    return {
+        model: name
+        for model in _MODELS
+        for name, one in model.declared().items()
+        if isinstance(one, Part) and not one.observation and issubclass(curve, one.family)
+    }
+
+
+def model_for(schema: str) -> type[Model]:
+    """The usual model for a kind of data: the first listed that is fitted to it."""
+    return next(model for model in _MODELS if model.schema and model.schema.name == schema)
 
 
 def datasets_for(model: type[Model]) -> list[About]:

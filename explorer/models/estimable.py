@@ -54,9 +54,10 @@ class EstimableModel(Model):
 
     # What follows from it
 
-    def scores(self, p: Values) -> list[Variable]:
+    def scores(self, p: Values, residuals: Array | None = None) -> list[Variable]:
         """The quantities that say how well each parameter set fits."""
-        likelihood, residuals = self.likelihood(), self.residuals(p)
+        likelihood = self.likelihood()
+        residuals = self.residuals(p) if residuals is None else residuals
         return [
             Variable(
                 likelihood.squares_name.lower(),

@@ -15,7 +15,18 @@ from explorer.models.parameters import Choice, Columns
 from explorer.models.results import Variable
 
 # A user's index may be headed with a word that the sheet already uses.
-_TAKEN = ("year", "catch", "biomass", "production", "harvest_rate", "predicted", "residual")
+_TAKEN = (
+    "year",
+    "catch",
+    "biomass",
+    "production",
+    "harvest_rate",
+    "predicted",
+    "residual",
+    "spawners",
+    "recruits",
+    "fishing_mortality",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +111,9 @@ class IndexedStock(EstimableModel):
         return middle
 
     def residuals(self, p: Values) -> Array:
-        biomass = self.biomass(p)
+        return self.residuals_of(self.biomass(p))
+
+    def residuals_of(self, biomass: Array) -> Array:
         seen = self.seen(biomass)
         parts = [
             index_residuals(index.values[index.rows], seen[:, index.rows])[0]

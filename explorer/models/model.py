@@ -130,6 +130,12 @@ class Model(Settable):
         return model.reset(**kept)
 
     @classmethod
+    def given(cls, data: Any, before: "Model") -> Self:
+        """A model of new data. A stock keeps the parts that it had before."""
+        parts = before.parts() if type(before) is cls else {}
+        return cls(data, **{name: part.clone() for name, part in parts.items()})
+
+    @classmethod
     def summary(cls) -> str:
         return (cls.__doc__ or "").strip().splitlines()[0]
 

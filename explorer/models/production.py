@@ -111,7 +111,7 @@ class ProductionModel(IndexedStock):
         msy = self.production(b_msy, p)
         last, harvest = biomass[:, -1:], self.history().catch[-1] / biomass[:, -2:-1]
         return [
-            *self.scores(p),
+            *self.scores(p, self.residuals_of(biomass)),
             Variable(
                 "msy",
                 "MSY",

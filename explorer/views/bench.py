@@ -40,6 +40,7 @@ class Bench:
         self._actor: int | None = None  # the thread that is making a change
         self._question: Any = None
         self._subject: Any = None
+        self.visited: dict[type[Model], Model] = {}  # each kind of model, as it was left
         self._watch(model)
         if self.jobs.document is not None:
             self.jobs.document.on_session_destroyed(lambda _context: self.close())
@@ -89,6 +90,11 @@ class Bench:
     def open(self, model: Model) -> None:
         self.change(lambda: self._watch(model))
 
+    def carry(self, host: type[Model], name: str) -> None:
+        """Open a stock, as it was left, with a copy of the curve on show as one of its parts."""
+        stock = self.visited[host].clone() if host in self.visited else host()
+        self.open(stock.set(**{name: self.model.clone()}))
+
     def reset(self) -> None:
         self.change(self.model.reset)
         self.fit, self._subject = None, None
@@ -114,7 +120,10 @@ class Bench:
 
     @property
     def at_fit(self) -> bool:
-        return self.fit is not None and self.fit.parameters == self.model.parameters
+        fit, values = self.fit, self.model.parameters
+        return fit is not None and all(
+            fit.parameters[name] == values[name] for name in fit.intervals
+        )
 
     @property
     def truth(self) -> dict[str, float]:
@@ -124,7 +133,7 @@ class Bench:
 
     def span(self, name: str) -> tuple[float, float]:
         """A slider's range. It stretches to take in a typed or fitted value, until undone."""
-        value, axis = self.model.parameters[name], self.axes[name]
+        value, axis = getattr(self.model.owner(name), name.rpartition(".")[2]), self.axes[name]
         low, high = self._spans.get(name, axis.span)
         self._spans[name] = min(low, value), max(high, value)
         return self._spans[name]
@@ -153,6 +162,7 @@ class Bench:
         if hasattr(self, "model"):
             self._unwatch()
         self.model: Model = model
+        self.visited[type(model)] = model
         self._unwatch: Callable[[], None] = model.on_change(self._changed_elsewhere)
 
     def _changed_elsewhere(self) -> None:
@@ -167,8 +177,7 @@ class Bench:
             self.axes: dict[str, Axis] = model.axes()
             self._spans: dict[str, tuple[float, float]] = {}
         free = getattr(model, "estimated", ())
-        held = {name: value for name, value in model.parameters.items() if name not in free}
-        if self._question != (question := (model, model.data, held)):
+        if self._question != (question := (model, model.data, model.held(*free))):
             self._question, self.best, self.fit = question, None, None
             self.jobs.cancel("fit", "best")
             if free:
@@ -184,5 +193,5 @@ class Bench:
                 return  # nobody asked: pressing Fit will explain
 
         self.jobs.start(
-            "best", "Finding the best fit", work, lambda fit: setattr(self, "best", fit)
+            "best", "Finding the best fit", work, lambda fit: setattr(self, "best", fit), lazy=True
         )

@@ -29,10 +29,14 @@ class Card:
     ) -> None:
         self.bench, self.plot = bench, LivePlot(on_tap)
         self.heading = heading or Piece(bench)
+        self._words: Any = None
         self.layout = box(self.heading, self.plot.pane, name="card")
 
     def show(self, figure: Figure, template: str = "heading", **values: Any) -> None:
-        self.heading.draw(template, figure=figure, **values)
+        words = figure.title, figure.note, [(one.label, one.style) for one in figure.layers], values
+        if words != self._words:
+            self._words = words
+            self.heading.draw(template, figure=figure, **values)
         self.plot.show(figure, self.bench.epoch)
 
 

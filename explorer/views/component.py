@@ -10,6 +10,7 @@ from typing import Any
 
 import param
 from panel.custom import JSComponent
+from panel.io.state import set_curdoc
 
 from explorer.views.bench import Bench
 from explorer.views.markup import asset, render
@@ -37,10 +38,20 @@ class Piece(JSComponent):
         self._bench = bench
 
     def draw(self, template: str, /, live: Any = None, **values: Any) -> None:
-        self.param.update(html=render(template, **values), live=json.dumps(live, allow_nan=False))
+        self.send(render(template, **values), live)
+
+    def send(self, html: str, live: Any) -> None:
+        wanted = {"html": html, "live": json.dumps(live, allow_nan=False)}
+        if changes := {name: text for name, text in wanted.items() if text != getattr(self, name)}:
+            self.param.update(changes)
 
     def refresh(self) -> None:
         """Show the bench as it now is. Only what has changed is sent."""
+
+    def _process_bokeh_event(self, doc: Any, event: Any) -> None:
+        # As Panel's own, less its process-wide busy counter: a fifth of the cost of a move.
+        with set_curdoc(doc):
+            self._process_event(event)
 
     def _handle_msg(self, data: dict[str, Any]) -> None:
         handler: Callable[..., None] = getattr(self, f"on_{data.pop('action')}")

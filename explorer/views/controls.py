@@ -2,50 +2,68 @@
 
 from typing import Any
 
-from explorer.models.parameters import Choice, Columns, Quantity, Seed, Setting
+from explorer.models.parameters import Choice, Columns, Part, Quantity, Seed, Setting
 from explorer.views.bench import Bench
 from explorer.views.component import Piece, script
+from explorer.views.markup import render
 
 
 class Controls(Piece):
-    """Sliders with number boxes, menus, and ticks for which parameters are fitted."""
+    """Sliders with number boxes, menus, and ticks for which parameters are fitted.
+
+    Each part of a model folds away under its own heading.
+    """
 
     _esm = script("controls.js")
 
     def __init__(self, bench: Bench) -> None:
-        super().__init__(bench)
+        # It scrolls by itself, so that the readout beneath stays in view.
+        super().__init__(bench, styles={"flex": "0 1 auto", "overflow-y": "auto"})
         self._answered = 0  # the browser sends a drag's next move only when the last is answered
+        self._unfolded: set[str] = set()
+        self._drawn_for: Any = None
 
     def refresh(self) -> None:
         bench, model = self._bench, self._bench.model
-        described = (self._describe(name, one) for name, one in model.settings().items())
-        controls = [control for control in described if control]
+        free = getattr(model, "estimated", ())
+        structure = bench.axes, free, bench.truth, set(self._unfolded)
+        html = self.html
+        if structure != self._drawn_for or bench.axes is not self._drawn_for[0]:
+            self._drawn_for, html = structure, render("controls", controls=self._controls(""))
         values = model.parameters
-        sliders = {
-            control["name"]: [values[control["name"]], *bench.span(control["name"])]
-            for control in controls
-            if control["kind"] == "slider"
-        }
-        self.draw("controls", {"sliders": sliders, "answered": self._answered}, controls=controls)
+        sliders = {name: [values[name], *bench.span(name)] for name in bench.axes}
+        self.send(html, {"sliders": sliders, "answered": self._answered})
+
+    def _controls(self, part: str) -> list[dict[str, Any]]:
+        settings = self._bench.model.settings().items()
+        found = (self._describe(k, one) for k, one in settings if k.rpartition(".")[0] == part)
+        return [control for control in found if control]
 
     def _describe(self, name: str, setting: Setting) -> dict[str, Any] | None:
-        bench, model = self._bench, self._bench.model
+        bench, model, owner = self._bench, self._bench.model, self._bench.model.owner(name)
         control = {"name": name, "setting": setting}
         if isinstance(setting, Seed):
             return control | {"kind": "seed"}
         if isinstance(setting, Quantity):
-            estimable = hasattr(model, "estimated") and not setting.whole
+            estimable = hasattr(model, "estimated") and name in model.estimable()
             return control | {
                 "kind": "slider",
                 "axis": bench.axes[name],
                 "free": name in model.estimated if estimable else None,
                 "truth": bench.truth.get(name),
             }
-        if isinstance(setting, Choice) and len(options := setting.offered(model)) > 1:
-            several = isinstance(setting, Columns) and not setting.single
-            kind = "ticks" if several else "menu"
-            return control | {"kind": kind, "options": options, "chosen": setting.chosen(model)}
-        return None
+        assert isinstance(setting, Choice)
+        options = setting.offered(owner)
+        control |= {"options": options, "chosen": setting.chosen(owner)}
+        if isinstance(setting, Part):
+            return control | {
+                "kind": "part",
+                "title": getattr(model, name).title,
+                "open": name in self._unfolded,
+                "inner": self._controls(name),
+            }
+        several = isinstance(setting, Columns) and not setting.single
+        return control | {"kind": "ticks" if several else "menu"} if len(options) > 1 else None
 
     def on_set(self, name: str, value: Any, gesture: Any = None, serial: int = 0) -> None:
         self._answered = serial or self._answered
@@ -60,3 +78,10 @@ class Controls(Piece):
 
     def on_redraw(self, name: str) -> None:
         self.on_set(name, self._bench.model.parameters[name] + 1)
+
+    def on_fold(self, name: str) -> None:
+        self._unfolded ^= {name}
+
+    def on_visit(self, name: str) -> None:
+        part = getattr(self._bench.model, name)
+        self._bench.open(part.clone() if part.data else type(part)())

@@ -17,6 +17,8 @@ from explorer.data import InputError
 from explorer.inference.problem import Progress
 
 _PATIENCE = 0.3  # seconds before a job shows its progress, and between reports
+_SLOW = 0.06  # seconds of work that a drag would feel
+_SETTLE = 0.25
 
 Work = Callable[[Progress], Iterable[Any]]
 
@@ -30,6 +32,7 @@ class Job:
     label: str
     work: Work
     receive: Callable[[Any], None]
+    delay: float
     fraction: float | None = None  # None until it has run long enough to be worth showing
     cancelled: bool = False
     reported: float = field(default_factory=time.monotonic)
@@ -48,6 +51,7 @@ class Jobs:
         self._loop: asyncio.AbstractEventLoop | None = None
         self._running: dict[str, Job] = {}
         self._waiting: dict[str, Job] = {}
+        self._were_slow: set[str] = set()
 
     def use_running_loop(self) -> None:
         """From now on work in the background of a notebook's event loop, if there is one."""
@@ -69,9 +73,15 @@ class Jobs:
         with set_curdoc(self.document):
             self._act(change)
 
-    def start(self, name: str, label: str, work: Work, receive: Callable[[Any], None]) -> None:
-        """Run `work`, and hand each result that it yields to `receive`."""
-        job = Job(label, work, receive)
+    def start(
+        self, name: str, label: str, work: Work, receive: Callable[[Any], None], lazy: bool = False
+    ) -> None:
+        """Run `work`, and hand each result that it yields to `receive`.
+
+        Nobody is waiting for `lazy` work. If it was slow last time, it first waits to see whether
+        it is overtaken, so that a drag does not compete with work that will be thrown away.
+        """
+        job = Job(label, work, receive, _SETTLE if lazy and name in self._were_slow else 0.0)
         if name in self._running:
             self._running[name].cancelled = True
             self._waiting[name] = job
@@ -93,17 +103,21 @@ class Jobs:
 
     def _launch(self, name: str, job: Job) -> None:
         self._running[name] = job
-        job.reported = time.monotonic()
         if self._loop is None and self.document is None:
             self._run(name, job)
         else:
-            threading.Thread(target=self._run, args=(name, job), daemon=True).start()
+            thread = threading.Timer(job.delay, self._run, (name, job))
+            thread.daemon = True
+            thread.start()
 
     def _run(self, name: str, job: Job) -> None:
-        failure = None
+        failure, started = None, time.thread_time()
         try:
+            job.reported = time.monotonic()
+            self._progress(job, 0.0)
             for result in job.work(partial(self._progress, job)):
                 self.post(partial(self._deliver, job, result))
+            self._were_slow.discard(name)
         except _Cancelled:
             pass
         except InputError as error:
@@ -111,6 +125,8 @@ class Jobs:
         except Exception:
             logging.getLogger(__name__).exception("%s failed", job.label)
             failure = InputError(f"{job.label} failed because of a fault in Fishery Explorer.")
+        if time.thread_time() - started > _SLOW:
+            self._were_slow.add(name)
         self.post(partial(self._finish, name, job, failure))
 
     def _progress(self, job: Job, fraction: float) -> None:

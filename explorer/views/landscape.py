@@ -1,7 +1,7 @@
 """A surface made ready to look at: its window, its best point, its colours and its contour."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import thread_time
 
 import numpy as np
@@ -28,25 +28,28 @@ class Landscape:
     scale: dict[float, str]
     contour: Array  # x and y, with NaN between separate lines
     best: tuple[float, float]
+    settled: bool = True  # whether the window is final
 
 
 def survey(
     problem: Problem, names: Sequence[str], window: Window, close: bool, progress: Progress
 ) -> Iterator[Landscape]:
     """The surface, coarse first if it is slow. With `close`, the window shrinks onto the best."""
+    started = thread_time()
+    glimpse = surface(problem, names, window, _COARSE, progress)
+    slow = thread_time() - started > _QUICK
+    if slow and not close:
+        yield replace(_landscape(glimpse, window, None), settled=False)
     try:
         optimum: Optimum | None = search(Space(problem, names), progress)
     except InputError:
         optimum = None
     if optimum is not None:
         window = _frame(optimum, window, close, progress)
-    started = thread_time()
-    coarse = surface(problem, names, window, _COARSE, progress)
-    fine = _FINEST
-    if thread_time() - started > _QUICK:
-        yield _landscape(coarse, window, optimum)
-        fine = _FINE
-    yield _landscape(surface(problem, names, window, fine, progress), window, optimum)
+    if slow and close:
+        yield _landscape(surface(problem, names, window, _COARSE, progress), window, optimum)
+    fine = surface(problem, names, window, _FINE if slow else _FINEST, progress)
+    yield _landscape(fine, window, optimum)
 
 
 def _frame(optimum: Optimum, window: Window, close: bool, progress: Progress) -> Window:

@@ -1,9 +1,11 @@
 """Bringing data in: by drop, file or paste, with a preview before anything changes."""
 
 import base64
+from collections.abc import Callable
 from typing import Any
 
-from explorer.data import MAX_BYTES, InputError, Preview, Table, read_bytes, read_text
+from explorer.data import MAX_BYTES, InputError, Preview, Table, read_bytes, read_text, suitable
+from explorer.models.catalogue import CATALOGUE, find, model_for
 from explorer.models.model import Model
 from explorer.models.production import Schaefer
 from explorer.views.bench import Bench
@@ -18,21 +20,28 @@ class Loader(Piece):
     def __init__(self, bench: Bench, whole_page: bool) -> None:
         super().__init__(bench, height=0)
         self._whole_page, self._open = whole_page, False
+        self._was_open = False
         self._table: Table | None = None
         self._choices: dict[str, Any] = {}
         self._preview: Preview | None = None
+        self._model: type[Model] | None = None  # the one to open, if not that on show
         self._error = ""
 
     @property
     def _target(self) -> type[Model]:
-        return type(self._bench.model) if self._bench.model.schema else Schaefer
+        model = self._bench.model
+        return self._model or (type(model) if model.schema else Schaefer)
 
     def refresh(self) -> None:
-        preview = self._preview
+        if not self._open and self.html and not self._was_open:
+            return
+        preview, self._was_open = self._preview, self._open
         self.draw(
             "loader",
             {"open": self._open, "wholePage": self._whole_page, "mostBytes": MAX_BYTES},
             schema=self._target.schema,
+            target=self._target,
+            models=[model for model in CATALOGUE.values() if model.schema],
             table=self._table,
             preview=preview,
             roles={h: role for role, hs in preview.columns.items() for h in hs} if preview else {},
@@ -42,6 +51,7 @@ class Loader(Piece):
 
     def show(self) -> None:
         self._open, self._table, self._preview, self._error = True, None, None, ""
+        self._model = None
 
     def on_again(self) -> None:
         self.show()
@@ -62,30 +72,46 @@ class Loader(Piece):
     def _bring(self, read: Any) -> None:
         self.show()
         self._choices = {}
-        self._look(read)
+        self._look(read, suggest=True)
 
-    def _look(self, read: Any) -> None:
-        schema, choices = self._target.schema, dict(self._choices)
-        assert schema is not None
+    def _look(self, read: Callable[[], Any], suggest: bool = False) -> None:
+        """Preview a table. With `suggest`, one that is plainly meant for another model gets it."""
+        wanted, choices = self._target, dict(self._choices)
 
-        def work(_progress: Any) -> list[tuple[Table | None, Preview | None, str]]:
+        def work(_progress: Any) -> list[tuple[Any, ...]]:
             try:
-                table = read()
-                return [(table, schema.preview(table.choose(**choices)), "")]
+                table, target = read(), wanted
+                if suggest and (schemas := suitable(table)) and target.schema not in schemas:
+                    target = model_for(schemas[0].name)
+                assert target.schema is not None
+                return [(table, target, target.schema.preview(table.choose(**choices)), "")]
             except InputError as error:
-                return [(None, None, str(error))]
+                return [(None, wanted, None, str(error))]
 
-        def receive(outcome: tuple[Table | None, Preview | None, str]) -> None:
-            self._table, self._preview, self._error = outcome
+        def receive(outcome: tuple[Any, ...]) -> None:
+            self._table, self._model, self._preview, self._error = outcome
 
         self._bench.jobs.start("read", "Reading the file", work, receive)
+
+    def _look_again(self) -> None:
+        table = self._table
+        self._look(lambda: table)
+
+    def on_model(self, value: str) -> None:
+        if find(value).schema is not self._target.schema:
+            self._choices.pop("columns", None)
+        self._model = find(value)
+        self._look_again()
+
+    def on_mature(self, value: list[str]) -> None:
+        self._choices["mature"] = value
+        self._look_again()
 
     def on_option(self, name: str, value: str) -> None:
         if name == "sheet":
             self._choices.pop("columns", None)
         self._choices[name] = value
-        table = self._table
-        self._look(lambda: table)
+        self._look_again()
 
     def on_role(self, name: str, value: str) -> None:
         schema, preview = self._target.schema, self._preview
@@ -98,14 +124,13 @@ class Loader(Piece):
                 kept = [*kept, name] if role.many or role.adds else [name]
             columns[role.name] = [header for header in preview.headers if header in kept]
         self._choices |= {"sheet": preview.sheet, "columns": columns}
-        table = self._table
-        self._look(lambda: table)
+        self._look_again()
 
     def on_use(self) -> None:
         if self._preview is None or self._preview.data is None:
             return
         try:
-            self._bench.open(self._target(self._preview.data))
+            self._bench.open(self._target.given(self._preview.data, self._bench.model))
         except InputError as error:
             self._error = str(error)
         else:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from explorer.inference.checks import verdict
+from explorer.models.catalogue import find, hosts_for
 from explorer.views.bench import Bench
 from explorer.views.component import Piece
 
@@ -31,10 +32,15 @@ class Readout(Piece):
             has_truth=bool(truths),
             truth=about.true_quantities if about and bench.revealed else {},
             revealed=bench.revealed,
+            hosts=hosts_for(type(model)),
         )
 
     def on_tab(self, name: str) -> None:
         self._open_tab(name)
+
+    def on_carry(self, name: str) -> None:
+        host = find(name)
+        self._bench.carry(host, hosts_for(type(self._bench.model))[host])
 
     def on_reveal(self) -> None:
         self._bench.revealed = not self._bench.revealed

@@ -17,7 +17,7 @@ from tornado.web import RequestHandler
 from tornado.websocket import WebSocketClosedError
 
 from explorer.data import MAX_BYTES, InputError, dataset, datasets
-from explorer.models.catalogue import CATALOGUE, find
+from explorer.models.catalogue import CATALOGUE, find, model_for
 from explorer.models.model import Model
 from explorer.models.production import Schaefer
 from explorer.views.markup import asset, render
@@ -45,7 +45,9 @@ def workbench_page() -> Any:
     model: Model
     try:
         name = _argument("dataset")
-        model = find(_argument("model") or Schaefer.key)(dataset(name) if name else None)
+        table = dataset(name) if name else None
+        usual = model_for(table.about.schema) if table else Schaefer
+        model = find(_argument("model") or usual.key)(table)
     except InputError as error:
         model, message = Schaefer(), f"{error} Showing the simulated stock instead."
     workbench = Workbench(model, whole_page=True)

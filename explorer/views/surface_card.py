@@ -1,10 +1,11 @@
 """The surface on the page: you are here, the best fit, the 95% contour, and tap to move."""
 
-from functools import partial
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from explorer.inference.problem import Progress
 from explorer.inference.surface import Window
 from explorer.views.bench import Bench
 from explorer.views.card import Card
@@ -18,10 +19,13 @@ _BLANK = np.full((2, 2), np.nan)
 class SurfaceOptions(Piece):
     """The heading of the surface, where its axes and manner are chosen."""
 
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, bench: Bench, preferred: tuple[str, ...]) -> None:
         super().__init__(bench)
-        names = list(dict.fromkeys([*bench.model.estimated, *bench.model.estimable()]))
-        self._chosen = {"x": names[0], "y": names[1], "others": "held", "zoom": "close"}
+        estimable = bench.model.estimable()
+        suits = bool(preferred) and all(name in estimable for name in preferred)
+        names = preferred if suits else list(dict.fromkeys([*bench.model.estimated, *estimable]))
+        zoom = "whole" if suits else "close"
+        self._chosen = {"x": names[0], "y": names[1], "others": "held", "zoom": zoom}
 
     @property
     def chosen(self) -> dict[str, str]:
@@ -36,8 +40,8 @@ class SurfaceOptions(Piece):
 class SurfaceCard(Card):
     """Recomputes the surface only when something other than its own axes changes."""
 
-    def __init__(self, bench: Bench) -> None:
-        self.options = SurfaceOptions(bench)
+    def __init__(self, bench: Bench, preferred: tuple[str, ...] = ()) -> None:
+        self.options = SurfaceOptions(bench, preferred)
         super().__init__(bench, self.options, self._tapped)
         self._landscape: Landscape | None = None
         self._view: Any = None
@@ -46,7 +50,7 @@ class SurfaceCard(Card):
 
     def refresh(self) -> None:
         bench, model, chosen = self.bench, self.bench.model, self.options.chosen
-        x, y, values = chosen["x"], chosen["y"], model.parameters
+        x, y = chosen["x"], chosen["y"]
         others = [name for name in model.estimated if name not in (x, y)]
         names = [x, y, *(others if chosen["others"] == "refitted" else ())]
         if self._view != (view := (x, y, chosen["zoom"], names, bench.epoch)):
@@ -55,13 +59,17 @@ class SurfaceCard(Card):
             self._view, self._window, self._asked = view, None, None
         elif self._window and self._window != (wider := self._widened(self._window, (x, y))):
             self._window, self._asked = wider, None
-        held = {name: value for name, value in values.items() if name not in names}
-        if self._asked != held:
+        if self._asked != (held := model.held(*names)):
             self._asked = held
             close = self._window is None and chosen["zoom"] == "close"
             window = self._window or (bench.span(x), bench.span(y))
-            work = partial(survey, model.problem(), names, window, close)
-            bench.jobs.start("surface", "Drawing the surface", work, self._receive)
+            frozen = model.clone()
+
+            def work(progress: Progress) -> Iterator[Landscape]:
+                return survey(frozen.problem(), names, window, close, progress)
+
+            lazy = self._landscape is not None
+            bench.jobs.start("surface", "Drawing the surface", work, self._receive, lazy)
         self.show(
             self._figure(x, y, whole=set(names) == set(model.estimated)),
             "surface_heading",
@@ -71,14 +79,18 @@ class SurfaceCard(Card):
         )
 
     def _receive(self, landscape: Landscape) -> None:
-        self._landscape, self._window = landscape, landscape.window
+        self._landscape = landscape
+        self._window = landscape.window if landscape.settled else self._window
 
     def _widened(self, window: Window, names: tuple[str, str]) -> Window:
         """Once the marker leaves, open that side as far as its slider goes."""
         ends = []
         for name, (low, high) in zip(names, window, strict=True):
             value, span = self.bench.model.parameters[name], self.bench.span(name)
-            ends.append((span[0] if value < low else low, span[1] if value > high else high))
+            slack = 1e-9 * abs(value)  # a window's ends have been through a logarithm and back
+            ends.append(
+                (span[0] if value < low - slack else low, span[1] if value > high + slack else high)
+            )
         return ends[0], ends[1]
 
     def _tapped(self, x: float | None, y: float | None) -> None:

@@ -9,6 +9,7 @@ from explorer.views.bench import Bench
 from explorer.views.card import PlotCard, box
 from explorer.views.controls import Controls
 from explorer.views.families import plots_for
+from explorer.views.families.slices import objective_line
 from explorer.views.loader import Loader
 from explorer.views.readout import Readout
 from explorer.views.surface_card import SurfaceCard
@@ -41,9 +42,15 @@ class Workbench:
 
     def refresh(self) -> None:
         model = self.bench.model
-        if rebuilt := self._built_for != (shape := (type(model), tuple(model.settings()))):
+        shape = type(model), tuple(model.settings()), tuple(model.columns())
+        if rebuilt := self._built_for != shape:
             self._built_for, plots = shape, plots_for(model)
-            side = PlotCard(self.bench, plots.side) if plots.side else SurfaceCard(self.bench)
+            self.bench.jobs.cancel("surface")
+            side = (
+                SurfaceCard(self.bench, plots.surface)
+                if not plots.side and len(model.estimable()) > 1
+                else PlotCard(self.bench, plots.side or objective_line)
+            )
             self.cards = [PlotCard(self.bench, plots.main), side]
             self.tabs.offer(plots)
         for view in (

@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from types import MappingProxyType
 
+from explorer.models.age_structured import AgeStructuredProduction
 from explorer.models.curve import Curve
 from explorer.models.equilibrium import EquilibriumModel
 from explorer.models.model import Model
 from explorer.models.production import ProductionModel
 from explorer.models.shrinkage import Shrinkage
 from explorer.views.families import (
+    age_structured,
     biology,
     curves,
     equilibrium,
@@ -24,6 +26,7 @@ _FAMILIES: Mapping[type, Plots] = MappingProxyType(
         ProductionModel: production.PLOTS,
         EquilibriumModel: equilibrium.PLOTS,
         Shrinkage: shrinkage.PLOTS,
+        AgeStructuredProduction: age_structured.PLOTS,
         Curve: curves.PLOTS,
         **biology.PLOTS,
         **recruitment.PLOTS,

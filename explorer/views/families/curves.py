@@ -35,10 +35,10 @@ def reach(model: Curve) -> Array:
     return np.linspace(0, 1.05 * model.pooled().x[-1], 160)
 
 
-def some_rows(model: Curve) -> Array:
+def some_rows(model: Curve) -> np.ndarray:
     """The rows to draw: all that are fitted, or a fixed sample in proportion to their counts."""
 
-    def choose() -> Array:
+    def choose() -> np.ndarray:
         seen = model.observed()
         rows = np.flatnonzero(np.isfinite(seen.x + seen.y))
         if len(rows) <= MOST_DOTS:

@@ -1,0 +1,132 @@
+"""The cohort engine: numbers by sex and age, carried through seasons in which fleets fish.
+
+Every array leads with a batch axis, which may have length 1 where nothing varies. Rates are per
+year. Numbers times weight has the unit of the catch.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from explorer.equations import Array
+
+MOST_F = 5.0  # a catch that needs more, killing over 99% of fully selected fish, is infeasible
+_NEWTON_STEPS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Biology:
+    """Shaped (batch, sex, age), and selectivity (batch, fleet, sex, age).
+
+    `fecundity` is what one fish adds to the spawning stock. `first_age` is at least 1.
+    """
+
+    weight: Array
+    natural_mortality: Array
+    fecundity: Array
+    selectivity: Array
+    first_age: int = 1
+    plus_group: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Year:
+    """The stock at the start of a year, and each fleet's F in the year before it."""
+
+    numbers: Array
+    spawners: Array
+    fishing: Array
+
+
+Harvest = Callable[[Array, Biology, Array, float], tuple[Array, Array]]
+
+
+def survivorship(total_mortality: Array, plus_group: bool) -> Array:
+    """Numbers at each age for one recruit, in equilibrium. Ages are the last axis."""
+    before = np.cumsum(total_mortality, axis=-1) - total_mortality
+    alive = np.exp(-before)
+    if plus_group:
+        alive[..., -1] /= -np.expm1(-total_mortality[..., -1])
+    return alive
+
+
+def unfished(biology: Biology, recruits: Array) -> Array:
+    """Equilibrium numbers with no fishing. Recruits, shaped (batch,), split evenly by sex."""
+    alive = survivorship(biology.natural_mortality, biology.plus_group)
+    return recruits[:, None, None] * alive / alive.shape[1]
+
+
+def total(numbers: Array, each: Array) -> Array:
+    """The sum over sexes and ages of numbers times a weight, a fecundity or the like."""
+    return np.einsum("...sa,...sa->...", numbers, each)
+
+
+def take_continuously(
+    numbers: Array, biology: Biology, catch: Array, duration: float
+) -> tuple[Array, Array]:
+    """Survivors of a season, and the F at which each fleet takes its catch by Baranov's equation.
+
+    Both are NaN for a stock that cannot supply the catches.
+    """
+    selectivity, natural = biology.selectivity, biology.natural_mortality * duration
+    exposed = (numbers * biology.weight)[:, None] * selectivity
+
+    def mortality(fishing: Array) -> Array:
+        return natural + (fishing[:, :, None, None] * selectivity).sum(axis=1)
+
+    # Pope's approximation, as an instantaneous rate, is within a few per cent.
+    share = catch / total(exposed, np.exp(-natural / 2)[:, None])
+    fishing = np.where(catch > 0, -np.log1p(-np.minimum(share, 0.9)), 0.0)
+    for _ in range(_NEWTON_STEPS):
+        z = mortality(fishing)
+        alive = np.exp(-z)
+        dying = (1 - alive) / z
+        per_f = total(exposed, dying[:, None])
+        bend = np.einsum("bfsa,bgsa->bfg", exposed * ((alive - dying) / z)[:, None], selectivity)
+        slopes = fishing[:, :, None] * bend + per_f[:, :, None] * np.eye(len(catch))
+        step = np.where(catch > 0, _solve(slopes, catch - fishing * per_f), 0.0)
+        fishing = np.where(fishing + step <= MOST_F, fishing + step, np.nan)
+        # Newton's method squares the error, so a step this small leaves one near 1e-14.
+        if not (np.abs(step) > 1e-7 * fishing).any():
+            break
+    return numbers * np.exp(-mortality(fishing)), fishing
+
+
+def _solve(matrices: Array, vectors: Array) -> Array:
+    if vectors.shape[1] == 1:
+        return vectors / matrices[:, 0]
+    sound = np.abs(np.linalg.det(matrices)) > 0
+    safe = np.where(sound[:, None, None], matrices, np.eye(vectors.shape[1]))
+    return np.where(sound[:, None], np.linalg.solve(safe, vectors[..., None])[..., 0], np.nan)
+
+
+def simulate(
+    biology: Biology,
+    numbers: Array,
+    catch: Array,
+    recruit: Callable[[Array], Array],
+    harvest: Harvest = take_continuously,
+) -> Iterator[Year]:
+    """The starting year, and then one after each row of `catch`, shaped (year, season, fleet).
+
+    `recruit` turns the spawners of `first_age` years ago into recruits. Before the start, the
+    spawners are taken to have been as they are at it.
+    """
+    spawners = total(numbers, biology.fecundity)
+    parents = deque([spawners] * biology.first_age, maxlen=biology.first_age)
+    yield Year(numbers, spawners, np.full((len(numbers), catch.shape[2]), np.nan))
+    for seasons in catch:
+        fishing = np.zeros(1)
+        for taken in seasons:
+            numbers, rate = harvest(numbers, biology, taken, 1 / len(seasons))
+            fishing = fishing + rate
+        older = np.empty_like(numbers)
+        older[..., 1:] = numbers[..., :-1]
+        older[..., 0] = recruit(parents[0])[:, None] / numbers.shape[1]
+        if biology.plus_group:
+            older[..., -1] += numbers[..., -1]
+        numbers, spawners = older, total(older, biology.fecundity)
+        parents.append(spawners)
+        yield Year(numbers, spawners, fishing)
