@@ -30,7 +30,8 @@ _EQUILIBRIUM = "With φ spawners per recruit, the stock settles where R = S/φ"
 
 
 def _quantity(default: float, label: str, symbol: str, unit: str, doc: str, **more: Any) -> Any:
-    more = {"positive": True, "advice": _CONTRAST} | more
+    more.setdefault("positive", True)
+    more.setdefault("advice", _CONTRAST)
     return Quantity(default, label=label, symbol=symbol, unit=unit, doc=doc, **more)
 
 

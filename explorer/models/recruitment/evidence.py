@@ -12,7 +12,7 @@ from explorer.models.curve import Curve
 from explorer.models.results import Variable
 
 LEVEL = 0.05
-_NO_EVIDENCE = "No evidence of it"
+_NO_EVIDENCE = "No evidence"
 
 Row = tuple[str, float, float, str]
 
@@ -82,14 +82,14 @@ def tests(fitted: Mapping[str, Curve], stock: Array, recruits: Array) -> list[Va
             simple,
             fitted["shepherd"],
             "shape",
-            ("Yes: large stocks give fewer recruits", "No: recruitment keeps rising"),
+            ("Yes: a dome", "No: keeps rising"),
         ),
         _against(
             "Depensation",
             simple,
             fitted["depensatory"],
             "power",
-            ("Yes: small stocks breed poorly", "No: small stocks breed well"),
+            ("Yes: S-shaped", "No: the reverse"),
         ),
         _median_split(stock, recruits),
     ]
@@ -106,7 +106,7 @@ def _against(name: str, simple: Curve, full: Curve, power: str, words: tuple[str
     """Test a curve against the Beverton-Holt that it becomes when its power is 1."""
     count = full.pooled().count
     if count <= len(full.estimated) + 1:
-        return name, np.nan, np.nan, "Too few pairs to tell"
+        return name, np.nan, np.nan, "Too few pairs"
     statistic, chance = recruitment.likelihood_ratio(
         simple.quantities["sse"], full.quantities["sse"], count
     )
@@ -117,5 +117,5 @@ def _against(name: str, simple: Curve, full: Curve, power: str, words: tuple[str
 def _median_split(stock: Array, recruits: Array) -> Row:
     a, b, c, d = recruitment.median_split(stock, recruits)
     statistic, chance = recruitment.median_split_test(a, b, c, d)
-    link = f"Larger stocks give {'more' if b * c > a * d else 'fewer'} recruits"
-    return "Median split", statistic, chance, link if chance < LEVEL else "No evidence of a link"
+    link = f"R {'rises' if b * c > a * d else 'falls'} with S"
+    return "Median split", statistic, chance, link if chance < LEVEL else _NO_EVIDENCE

@@ -21,8 +21,8 @@ class YearClasses(Model):
 
     recruitment_age = Quantity(
         0,
-        label="Years from spawning to recruits",
-        symbol="lag",
+        label="Lag to recruitment",
+        symbol="",
         unit="years",
         doc="Each year's spawners are paired with the recruits of this many years later. "
         "Use 0 if every row holds its own pair already.",

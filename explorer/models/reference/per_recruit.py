@@ -35,7 +35,7 @@ POINTS = {
         "There is no Fmax: yield per recruit rises with every increase in F. Use F0.1.",
     ),
     "f_spr": (
-        "F at the SPR target",
+        "F at target SPR",
         "Spawners per recruit are at the target share of their unfished value.",
         f"So many fish spawn before they are caught that {_NEVER} reaches the SPR target.",
     ),
@@ -45,8 +45,8 @@ POINTS = {
         "There is no MSY: the equilibrium yield rises with every increase in F.",
     ),
     "f_pope": (
-        "Half the collapse F",
-        "Pope's target, which keeps about half of the unfished recruitment or more.",
+        "Pope's target",
+        "Half the collapse F, meant to keep half of the unfished recruitment.",
         "With no collapse point, Pope's target is not defined.",
     ),
     "f_collapse": (

@@ -23,11 +23,15 @@ METHODS: Mapping[str, tuple[str, str]] = {
     "bh50": ("BH50", BevertonHolt.key),
     "rk50": ("RK50", Ricker.key),
     "serebryakov": ("Serebryakov", ""),
-    "serebryakov_mean": ("Serebryakov, mean R", ""),
-    "virgin_mean": ("20% virgin, mean R", ""),
-    "virgin_beverton_holt": ("20% virgin, Beverton-Holt", BevertonHolt.key),
-    "virgin_ricker": ("20% virgin, Ricker", Ricker.key),
+    "serebryakov_mean": ("Sbv, mean R", ""),
+    "virgin_mean": ("20% by mean R", ""),
+    "virgin_beverton_holt": ("20% by B-H", BevertonHolt.key),
+    "virgin_ricker": ("20% by Ricker", Ricker.key),
 }
+_METHODS_DOC = (
+    "The least acceptable stock: where a curve gives half of its greatest recruitment (BH50, "
+    "RK50), by Serebryakov's rule (Sbv), or as 20% of the virgin stock."
+)
 VIRGIN_SHARE = 0.2
 FEWEST_FOR_SLOPE = 5
 
@@ -122,7 +126,7 @@ class Replacement(YearClasses, LifeHistory):
                 for name, (label, below) in LINES.items()
             ),
             *(
-                Variable(name, METHODS[name][0], level, unit, "An MBAL.", name in shown)
+                Variable(name, METHODS[name][0], level, unit, _METHODS_DOC, name in shown)
                 for name, level in levels.items()
             ),
             Variable(
@@ -150,7 +154,7 @@ class Replacement(YearClasses, LifeHistory):
         ratio = recruits[below:].mean() / recruits[:below].mean() if 0 < below < count else np.nan
         lower, upper = self.slope(0, below), self.slope(below, count)
         credible = not curve or self.fitted()[curve][1]
-        words = judge(lower, upper) if credible else "The curve's fit is not credible"
+        words = judge(lower, upper) if credible else "Fit not credible"
         return below, ratio, lower, upper, words
 
     def mbal(self) -> list[Variable]:
@@ -160,7 +164,7 @@ class Replacement(YearClasses, LifeHistory):
         below, ratio, lower, upper, words = zip(*map(self._judged, levels, curves), strict=True)
         doc = f"Of recruits on stock, with lognormal errors. It needs {FEWEST_FOR_SLOPE} years."
         return [
-            Variable("method", "Method", list(labels), exact=True),
+            Variable("method", "Method", list(labels), doc=_METHODS_DOC, exact=True),
             Variable("mbal", "MBAL", levels, self.unit("{ssb}")),
             Variable("years_below", "Years below", np.array(below), exact=True),
             Variable(
@@ -231,7 +235,7 @@ class Replacement(YearClasses, LifeHistory):
 def judge(lower: float, upper: float) -> str:
     """The report's reading of the slopes of recruits on stock below and above an MBAL."""
     if np.isnan(lower) or np.isnan(upper):
-        return f"Too few years {'below' if np.isnan(lower) else 'above'} it to judge"
+        return f"Too few {'below' if np.isnan(lower) else 'above'}"
     if lower > 0:
         return "Sensible" if lower > upper else "Too low"
     return "Meaningless" if upper > 0 else "Too cautious"

@@ -66,7 +66,7 @@ def reciprocal(scene: Scene) -> Figure:
         curve = height / model.curve(largest / along, Values(model))[0]
     window = np.full(SMOOTHED_YEARS, 1 / SMOOTHED_YEARS)
     enough = model.years() is not None and len(x) >= SMOOTHED_YEARS
-    smooth_x, smooth_y = (np.convolve(v, window, "valid") if enough else [] for v in (x, y))
+    smooth_x, smooth_y = (np.convolve(v, window, "valid") if enough else v[:0] for v in (x, y))
     return Figure(
         "Pope's reciprocal plot: Beverton-Holt is straight, and the steeper it is the more fragile",
         "Largest stock / stock",

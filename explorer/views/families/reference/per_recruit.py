@@ -31,7 +31,7 @@ def _here(model: PerRecruit) -> Layer:
 def _marks(model: PerRecruit, y: str, marks: dict[str, str], scale: float = 1.0) -> list[Layer]:
     """Reference points as dots on one of the sheet's curves."""
     table = {column.name: column.values for column in model.columns()["reference_points"]}
-    layers = []
+    layers: list[Layer] = []
     for name, label in marks.items():
         row = list(POINTS).index(name)
         at = table["fishing_mortality"][row], scale * table[y][row]

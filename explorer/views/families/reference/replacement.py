@@ -19,7 +19,6 @@ from explorer.views.figure import (
 )
 
 _COLOURS = {"f_med": MODEL, "f_high": SERIES[0]}
-_SHORT = ("BH50", "RK50", "Sbv", "Sbv, mean", "20%, mean", "20%, BH", "20%, RK")
 
 
 def _scatter(model: Replacement, title: str, layers: list[Layer], note: str = "") -> Figure:
@@ -42,6 +41,7 @@ def lines(scene: Scene) -> Figure:
     layers = [
         *(Layer("line", x, x * model.survival(n), _COLOURS[n], LINES[n][0]) for n in LINES),
         Layer("line", x, unfished, GUIDE, "No fishing", True, 1.5),
+        *curves.truth(Scene(model.fitted()["ricker"][0], scene.revealed), np.linspace(*x, 200)),
     ]
     return _scatter(model, "Replacement lines", layers, model.trouble() or "")
 
@@ -78,7 +78,7 @@ def levels(scene: Scene) -> Figure:
     ]
     marks = [
         Layer("line", [model.quantities[name]] * 2, [0, 1e15], series_colour(i), words, size=2)
-        for i, (name, words) in enumerate(zip(METHODS, _SHORT, strict=True))
+        for i, (name, (words, _)) in enumerate(METHODS.items())
     ]
     return _scatter(model, "Each method's MBAL", [*fits, *marks])
 

@@ -1,0 +1,62 @@
+"""The tests of a curve's shape, and steepness from the life history."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import binom
+
+from explorer.equations.recruitment import median_split, median_split_test
+from explorer.models.recruitment import BevertonHolt, Depensatory, Shepherd, Steepness
+
+
+def simulated(curve, seed, noise=0.4):
+    stock = np.geomspace(10, 1000, 50)
+    recruits = curve(stock) * np.random.default_rng(seed).lognormal(0, noise, 50)
+    model = BevertonHolt(pd.DataFrame({"ssb": stock, "recruits": recruits}))
+    return {column.name: column.values for column in model.tests()}
+
+
+def test_median_split_matches_ices_230_table_3_1_1(shared):
+    table = pd.read_csv(shared("data/stock-recruit/median-split-counts.csv"))
+    found = [median_split_test(row.a, row.b, row.c, row.d)[1] for row in table.itertuples()]
+    assert len(found) == 37
+    assert [float(f"{p:.3g}") for p in found] == table.printed_p.tolist()
+    assert sum(p < 0.05 for p in found) == 9
+
+
+def test_the_median_year_counts_as_low():
+    assert median_split(np.arange(5.0), np.arange(5.0)) == (0, 2, 3, 0)
+    assert median_split(np.arange(4.0), -np.arange(4.0)) == (2, 0, 0, 2)
+
+
+def test_the_tests_find_what_is_there():
+    assert simulated(Shepherd.bare(a=5, K=200, shape=3), 1)["verdict"][0] == "Yes: a dome"
+    verdicts = simulated(Depensatory.bare(a=500, b=60, power=3), 1)["verdict"]
+    assert verdicts[1:] == ["Yes: S-shaped", "R rises with S"]
+    assert simulated(BevertonHolt.bare(), 1, noise=0)["verdict"][:2] == ["No evidence"] * 2
+
+
+def test_false_alarms_are_about_one_in_twenty():
+    runs = 60
+    alarms = sum(simulated(BevertonHolt.bare(), seed)["p_value"][:2] < 0.05 for seed in range(runs))
+    assert (alarms <= binom.ppf(0.99, runs, 0.05)).all()
+    pairs = np.random.default_rng(0).lognormal(size=(2000, 2, 40))
+    assert np.mean([median_split_test(*median_split(*pair))[1] < 0.05 for pair in pairs]) <= 0.05
+
+
+def test_steepness_matches_harley_table_2(shared):
+    rows = json.loads(shared("data/porbeagle/expected.json").read_text())["harley_steepness"]
+    names = ("pup_mortality", "immature_mortality", "mature_mortality")
+    for row in rows:
+        found = Steepness(**dict(zip(names, row["m"], strict=True))).quantities["steepness"]
+        assert found == pytest.approx(row["reference"], rel=1e-4)
+        if "misprint" not in row:
+            assert found == pytest.approx(row["printed"], abs=row["abs_tol"])
+
+
+def test_a_life_that_cannot_replace_itself_is_named():
+    model = Steepness(female_pups=0.5)
+    assert model.quantities["steepness"] < 0.2
+    assert "dies out" in model.trouble()
