@@ -1,7 +1,7 @@
 """The logistic ogive, and the binomial misfit of fish to it."""
 
 import numpy as np
-from scipy.special import expit, xlogy
+from scipy.special import entr, expit
 
 from explorer.equations import Array
 
@@ -18,7 +18,7 @@ def logistic(x: Array, x50: Array, x95: Array) -> Array:
 
 def least_nll(share: Array) -> Array:
     """The Bernoulli negative log-likelihood of each fish, under a curve that hits its share."""
-    return -xlogy(share, share) - xlogy(1 - share, 1 - share)
+    return np.asarray(entr(share) + entr(1 - share))
 
 
 def deviance_residuals(share: Array, count: Array, odds: Array) -> Array:

@@ -23,7 +23,7 @@ def regression(age: Array, logs: Array, weight: Array) -> tuple[float, float, fl
     z = -weight @ ((age - centre) * (logs - level)) / spread
     spare = np.count_nonzero(weight) - 2
     variance = weight @ (logs - level + z * (age - centre)) ** 2 / spare if spare > 0 else np.nan
-    return level + z * centre, z, np.sqrt(variance / spread)
+    return float(level + z * centre), float(z), float(np.sqrt(variance / spread))
 
 
 def chapman_robson(since: Array, catch: Array) -> tuple[float, float]:

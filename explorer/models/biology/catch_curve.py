@@ -22,11 +22,12 @@ from explorer.models.results import Table, Variable
 
 METHODS = {
     "regression": "Regression",
-    "weighted": "Weighted regression",
-    "chapman_robson": "Chapman-Robson",
-    "hoenig": "Hoenig's correction",
-    "smith": "Smith's correction",
+    "weighted": "Weighted",
+    "chapman_robson": "C-R original",
+    "hoenig": "C-R Hoenig",
+    "smith": "C-R Smith",
 }
+_SHORT = "C-R is the method of Chapman and Robson."
 _AGES = "Use more ages, from the peak of the catch onwards."
 
 
@@ -116,7 +117,7 @@ class CatchCurve(GuessesAfresh, Curve):
         return sample.plain & (self.first_age <= sample.age) & (sample.age <= self.last_age)
 
     def _enough(self) -> bool:
-        return np.count_nonzero(self.drawn().catch[self.used()]) > 1
+        return bool(np.count_nonzero(self.drawn().catch[self.used()]) > 1)
 
     def observe(self) -> Observed:
         # With too few ages the page still has the others to show, though nothing is scored.
@@ -186,8 +187,8 @@ class CatchCurve(GuessesAfresh, Curve):
         for name, one in self.estimates().items():
             headline = name in ("weighted", "chapman_robson")
             found += [
-                Variable(f"z_{name}", f"Z, {METHODS[name]}", one.z, "per year", headline=headline),
-                Variable(f"se_{name}", f"Its standard error, {METHODS[name]}", one.se, "per year"),
+                Variable(f"z_{name}", f"Z, {METHODS[name]}", one.z, "per year", _SHORT, headline),
+                Variable(f"se_{name}", f"Standard error, {METHODS[name]}", one.se, "per year"),
             ]
         return found
 
@@ -215,11 +216,12 @@ class CatchCurve(GuessesAfresh, Curve):
     def _estimate_table(self) -> list[Variable]:
         z, se, reach = np.array([(e.z, e.se, e.reach) for e in self.estimates().values()]).T
         return [
-            Variable("method", "Method", list(METHODS.values()), exact=True),
+            Variable("method", "Method", list(METHODS.values()), doc=_SHORT, exact=True),
             Variable("z", "Z", z, "per year"),
             Variable("se", "Standard error", se),
             Variable("low", "95% from", z - reach * se),
             Variable("high", "95% to", z + reach * se),
+            Variable("annual_mortality", "Annual mortality", -np.expm1(-z)),
         ]
 
     def tabulate(self, p: Values) -> dict[str, Table]:

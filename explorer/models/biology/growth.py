@@ -181,7 +181,7 @@ class Gompertz(AsymptoticGrowth):
 
     key = "gompertz"
     title = "Gompertz"
-    source = "Gompertz (1825), as applied to the growth of fish"
+    source = "The curve of Gompertz, in the form that fisheries use"
     timing = "inflection"
     equations = {
         "Growth is quickest at 37% of L∞": r"L(t) = L_\infty \exp \left( -e^{-k (t - t_i)} \right)",
@@ -228,7 +228,7 @@ class Schnute(GrowthCurve):
 
     key = "schnute"
     title = "Schnute"
-    source = "Schnute (1981), Canadian Journal of Fisheries and Aquatic Sciences 38"
+    source = "The four-parameter curve of Schnute"
     infeasible = "the two ages are the same, or lengths grow without bound"
     equations = {
         "The curve joins two lengths; b = 1 gives von Bertalanffy": (

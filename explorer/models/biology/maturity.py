@@ -17,7 +17,7 @@ from explorer.models.biology.ogive import DISORDER, GROUP, LOGISTIC, Ogive, plac
 from explorer.models.biology.sexes import BySex
 from explorer.models.curve import Curve, Observed
 from explorer.models.model import Values
-from explorer.models.results import Fit, Variable
+from explorer.models.results import Fit, Table, Variable
 
 _MORE = "Sample more fish from the sizes or ages at which some are mature and some are not."
 
@@ -58,7 +58,7 @@ class LogisticMaturity(BySex, Ogive, Curve):
 
     def likelihood(self) -> Likelihood:
         def build() -> Deviance:
-            saturated = pooled.weight @ maturity.least_nll(pooled.mean)
+            saturated = float(pooled.weight @ maturity.least_nll(pooled.mean))
             return Deviance((Series("mature", pooled.x, pooled.count),), saturated=saturated)
 
         pooled = self.pooled()
@@ -92,6 +92,10 @@ class LogisticMaturity(BySex, Ogive, Curve):
             Variable("intercept", "Intercept", intercept, doc=doc),
             Variable("slope", "Slope", slope, self.unit("per {by}"), doc),
         ]
+
+    def tabulate(self, p: Values) -> dict[str, Table]:
+        tables = super().tabulate(p)
+        return tables if self.data.columns["sex"] else {"sheet": tables["sheet"]}
 
     def assumptions(self) -> list[str]:
         lacking = np.isnan(self.observed().x).sum()

@@ -21,9 +21,8 @@ def _offered(model: Any) -> Options:
 
 def place(default: float, *, label: str, symbol: str, doc: str, **more: Any) -> Quantity:
     """A parameter that is a length or an age, as the curve's `by` has it."""
-    return Quantity(
-        default, label=label, symbol=symbol, unit="{by}", doc=doc, **{"positive": True} | more
-    )
+    more.setdefault("positive", True)
+    return Quantity(default, label=label, symbol=symbol, unit="{by}", doc=doc, **more)
 
 
 class Ogive(GuessesAfresh):

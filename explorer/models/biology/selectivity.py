@@ -1,6 +1,7 @@
 """The share of fish that the gear takes, by length or by age."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any, Self
 
 import numpy as np
@@ -10,7 +11,7 @@ from explorer.equations import Array, maturity, selectivity
 from explorer.models.biology.ogive import DISORDER, GROUP, LOGISTIC, Ogive, place
 from explorer.models.curve import Curve, Observed
 from explorer.models.model import Ranges, Values
-from explorer.models.parameters import Choice, Quantity
+from explorer.models.parameters import Choice, Quantity, Setting
 from explorer.models.results import Variable
 
 _RISE = "The data must cover the rise, from fish that are seldom caught to those that always are."
@@ -69,7 +70,8 @@ class SelectivityCurve(Ogive, Curve):
     )
 
     @classmethod
-    def declared(cls) -> Mapping[str, Any]:
+    @cache
+    def declared(cls) -> Mapping[str, Setting]:
         """A form's own numbers come before those that the family gives it."""
         ranked = sorted(super().declared().items(), key=lambda p: (p[1].rank, p[1].observation))
         return dict(ranked)
@@ -108,7 +110,9 @@ class SelectivityCurve(Ogive, Curve):
         grid = dict(zip(trials, map(np.ravel, np.broadcast_arrays(*trials.values())), strict=True))
         shapes = self.curve(pooled.x, Values(self, grid))
         solved = shapes @ (pooled.weight * pooled.mean) / (shapes**2 @ pooled.weight + 1e-300)
-        scales = np.clip(solved, *self.limits()["scale"]) if scale is None else solved * 0 + scale
+        scales = np.clip(solved, *self.limits()["scale"])
+        if scale is not None:
+            scales[:] = scale
         best = ((pooled.mean - scales[:, None] * shapes) ** 2 @ pooled.weight).argmin()
         caught = np.cumsum(pooled.weight * pooled.mean)
         quarter = max(pooled.x[np.searchsorted(caught, caught[-1] / 4)], self.extent()[0])

@@ -39,7 +39,7 @@ def by_sex(scene: Scene) -> Figure:
         if name != "both":
             seen, rows = one.observed(), curves.some_rows(one)
             dots.append(Layer("points", seen.x[rows], seen.y[rows], colour, size=4, alpha=0.45))
-    title = "Comparing the sexes takes fish of both"
+    title = "These data lack enough fish of each sex"
     if test:
         chance = "< 0.001" if test.p_value < 0.001 else f"= {rough(test.p_value)}"
         finding = "The sexes differ" if test.p_value < 0.05 else "One curve will do for both"

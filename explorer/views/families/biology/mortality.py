@@ -95,6 +95,6 @@ def methods(scene: Scene) -> Figure:
 COHORT = Plots(survivors, {"Logarithms": (logarithms,)}, side=deaths)
 CATCH_CURVE = Plots(
     catch_curve,
-    {"Estimates": (methods, "estimates"), "Residuals": (curves.residuals,)},
+    {"Intervals": (methods,), "Residuals": (curves.residuals,)},
     first_tab="Estimates",
 )
