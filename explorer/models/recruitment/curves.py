@@ -225,10 +225,10 @@ class BevertonHoltSteepness(RecruitmentCurve):
     )
     spawners_per_recruit = _quantity(
         1,
-        "Unfished spawners per recruit",
+        "Unfished SPR",
         "φ₀",
         "{ssb} per {recruits}",
-        "It comes from the life history, and says where on the curve the unfished stock lies.",
+        "Spawners per recruit with no fishing. It comes from the life history.",
         fixed=True,
         advice="These data cannot tell φ₀: fix it at the value that the life history gives.",
     )
@@ -271,7 +271,7 @@ class BevertonHoltSteepness(RecruitmentCurve):
             return super().assumptions()
         return [
             *super().assumptions(),
-            "φ₀ is a placeholder, which puts the unfished stock at about twice the largest seen. "
+            "φ₀ is a placeholder: twice the largest stock, over the typical recruitment. "
             "The steepness depends on it, so set it from the life history.",
         ]
 

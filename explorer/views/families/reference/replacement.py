@@ -41,7 +41,9 @@ def lines(scene: Scene) -> Figure:
     layers = [
         *(Layer("line", x, x * model.survival(n), _COLOURS[n], LINES[n][0]) for n in LINES),
         Layer("line", x, unfished, GUIDE, "No fishing", True, 1.5),
-        *curves.truth(Scene(model.fitted()["ricker"][0], scene.revealed), np.linspace(*x, 200)),
+        *curves.truth(
+            Scene(model.fitted()["ricker"][0], scene.revealed), np.linspace(0, x[1], 200)
+        ),
     ]
     return _scatter(model, "Replacement lines", layers, model.trouble() or "")
 
