@@ -7,8 +7,10 @@ from typing import Any
 
 from explorer.data import InputError, dataset, read
 from explorer.models.age_structured import AgeStructuredProduction
+from explorer.models.biology.catch_curve import CatchCurve
 from explorer.models.biology.growth import Gompertz, Schnute, VonBertalanffy
 from explorer.models.biology.maturity import LogisticMaturity
+from explorer.models.biology.mortality import Cohort
 from explorer.models.biology.selectivity import (
     DomeSelectivity,
     ExponentialSelectivity,
@@ -30,12 +32,17 @@ from explorer.models.recruitment.curves import (
     Ricker,
     Shepherd,
 )
+from explorer.models.recruitment.steepness import Steepness
+from explorer.models.reference.per_recruit import PerRecruit
+from explorer.models.reference.replacement import Replacement
 from explorer.models.shrinkage import Shrinkage
 
 __all__ = [
     "AgeStructuredProduction",
     "BevertonHolt",
     "BevertonHoltSteepness",
+    "CatchCurve",
+    "Cohort",
     "ConstantRecruitment",
     "Depensatory",
     "DomeSelectivity",
@@ -52,11 +59,14 @@ __all__ = [
     "LogisticSelectivity",
     "NormalSelectivity",
     "PellaTomlinson",
+    "PerRecruit",
+    "Replacement",
     "Ricker",
     "Schaefer",
     "Schnute",
     "Shepherd",
     "Shrinkage",
+    "Steepness",
     "VonBertalanffy",
     "compare",
     "dataset",

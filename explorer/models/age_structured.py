@@ -83,6 +83,7 @@ class AgeStructuredProduction(LifeHistory, IndexedStock):
         whole=True,
         bounds=(1, 1000),
         span=(1, 60),
+        minor=True,
         scenario=True,
     )
     stock_recruit = Part(

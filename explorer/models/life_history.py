@@ -76,6 +76,7 @@ class LifeHistory(Model):
         whole=True,
         bounds=(1, 30),
         span=(1, 10),
+        minor=True,
     )
     oldest_age = Quantity(
         65,
@@ -86,11 +87,13 @@ class LifeHistory(Model):
         whole=True,
         bounds=(2, 200),
         span=(5, 100),
+        minor=True,
     )
     last_age = Choice(
         {"die": "Die", "plus": "Stay (plus group)"},
         label="Oldest fish",
         doc="Whether fish die after the oldest age, or stay in it as a plus group.",
+        minor=True,
     )
     growth = Part(
         GrowthCurve,
@@ -196,9 +199,11 @@ class LifeHistory(Model):
             ogive, longest = getattr(life, name)[0], life.length.max()
             small = name in by_length and getattr(self, name)(longest / 8) > 0.5
             if not ogive.max() > 0.01 or small:
-                hint = " Growth and it may differ by a factor of ten: mm against cm."
+                hint = " Is it for another species, or do the two differ by a factor of ten (mm and cm)?"
                 state = (
-                    "is over a half in the very smallest fish" if small else "is nil at every age"
+                    "is over a half at an eighth of the greatest length"
+                    if small
+                    else "is nil at every age"
                 )
                 return f"{name.capitalize()} {state}.{hint * (name in by_length)}"
         return None

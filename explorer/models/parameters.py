@@ -15,10 +15,11 @@ class Setting(param.Parameter):
     """A parameter that users set, in Python, on the page or on the command line.
 
     A `scenario` setting has no bearing on the fit: a future catch, say. An `observation` setting
-    concerns only the model's own data, so it is hidden when the model is a part of another.
+    concerns only the model's own data, so it is hidden when the model is a part of another. A
+    `minor` one is folded away on the page.
     """
 
-    __slots__ = ("observation", "scenario")
+    __slots__ = ("minor", "observation", "scenario")
     rank: ClassVar[int] = 0  # its place among the controls
 
     def __init__(
@@ -29,10 +30,11 @@ class Setting(param.Parameter):
         doc: str,
         scenario: bool = False,
         observation: bool = False,
+        minor: bool = False,
     ) -> None:
         # A declaration never changes, so instances share it, which makes them quick to copy.
         super().__init__(default=default, label=label, doc=doc, per_instance=False)
-        self.scenario, self.observation = scenario, observation
+        self.scenario, self.observation, self.minor = scenario, observation, minor
 
     def initial(self) -> Any:
         return self.default

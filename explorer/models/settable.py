@@ -1,7 +1,6 @@
 """Setting, copying and watching parameters, including those of a model's parts."""
 
 from collections.abc import Callable, Mapping
-from functools import cache
 from typing import Any, ClassVar, Self, TypeVar
 
 import param
@@ -17,17 +16,21 @@ class Settable(param.Parameterized):
     """A part's parameter is addressed through the part, as `growth.k`."""
 
     key: ClassVar[str]  # its name in the catalogue, on the command line and in links
+    _declared: ClassVar[Mapping[str, Setting]]
+    _params: ClassVar[Mapping[str, Any]]
 
     def __init__(self) -> None:
         super().__init__()
         self._memo: dict[str, tuple[Any, Any]] = {}
 
     @classmethod
-    @cache
     def declared(cls) -> Mapping[str, Setting]:
-        """Its own parameters: the numbers in order, then the choices, then the parts."""
-        found = [(k, v) for k, v in cls.param.objects(False).items() if isinstance(v, Setting)]
-        return dict(sorted(found, key=lambda pair: pair[1].rank))
+        """Its own parameters: numbers (those usually fixed last), then choices, then parts."""
+        if "_declared" not in vars(cls):
+            found = [(k, v) for k, v in cls._stored().items() if isinstance(v, Setting)]
+            found.sort(key=lambda pair: (pair[1].rank, getattr(pair[1], "fixed", False)))
+            cls._declared = dict(found)
+        return cls._declared
 
     def parts(self) -> dict[str, Any]:
         names = (name for name, one in self.declared().items() if isinstance(one, Part))
@@ -104,9 +107,10 @@ class Settable(param.Parameterized):
         return state
 
     @classmethod
-    @cache
     def _stored(cls) -> Mapping[str, Any]:
-        return {name: one for name, one in cls.param.objects(False).items() if name != "name"}
+        if "_params" not in vars(cls):
+            cls._params = {k: v for k, v in cls.param.objects(False).items() if k != "name"}
+        return cls._params
 
     def restore(self, state: Mapping[str, Any]) -> None:
         """Store values that have been checked already."""

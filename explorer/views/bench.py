@@ -28,6 +28,7 @@ class Bench:
         self.views: list[Callable[[], None]] = []
         self.message = ""  # why the last action was refused
         self.revealed = False
+        self.kept: dict[str, Model] = {}  # named scenarios: copies that never change
         self.listening = True  # whether the page can yet be told of changes made from code
         self.best: Fit | None = None  # found unasked, to compare the sliders with
         self.fit: Fit | None = None  # asked for, so its path and checks are shown
@@ -40,7 +41,7 @@ class Bench:
         self._actor: int | None = None  # the thread that is making a change
         self._question: Any = None
         self._subject: Any = None
-        self.visited: dict[type[Model], Model] = {}  # each kind of model, as it was left
+        self.visited: dict[str, Model] = {}  # each kind of model, as it was left
         self._watch(model)
         if self.jobs.document is not None:
             self.jobs.document.on_session_destroyed(lambda _context: self.close())
@@ -92,8 +93,9 @@ class Bench:
 
     def carry(self, host: type[Model], name: str) -> None:
         """Open a stock, as it was left, with a copy of the curve on show as one of its parts."""
-        stock = self.visited[host].clone() if host in self.visited else host()
-        self.open(stock.set(**{name: self.model.clone()}))
+        stock = self.visited[host.key].clone() if host.key in self.visited else host()
+        guess = stock.set(**{name: self.model.clone()}).guess()
+        self.open(stock.set(**{k: guess[k] for k in getattr(stock, "estimated", ()) if k in guess}))
 
     def reset(self) -> None:
         self.change(self.model.reset)
@@ -162,7 +164,7 @@ class Bench:
         if hasattr(self, "model"):
             self._unwatch()
         self.model: Model = model
-        self.visited[type(model)] = model
+        self.visited[model.key] = model
         self._unwatch: Callable[[], None] = model.on_change(self._changed_elsewhere)
 
     def _changed_elsewhere(self) -> None:

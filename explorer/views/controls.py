@@ -29,7 +29,10 @@ class Controls(Piece):
         structure = bench.axes, free, bench.truth, set(self._unfolded)
         html = self.html
         if structure != self._drawn_for or bench.axes is not self._drawn_for[0]:
-            self._drawn_for, html = structure, render("controls", controls=self._controls(""))
+            self._drawn_for, html = (
+                structure,
+                render("controls", controls=self._controls(""), more="" in self._unfolded),
+            )
         values = model.parameters
         sliders = {name: [values[name], *bench.span(name)] for name in bench.axes}
         self.send(html, {"sliders": sliders, "answered": self._answered})

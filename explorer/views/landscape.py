@@ -64,9 +64,10 @@ def _frame(optimum: Optimum, window: Window, close: bool, progress: Progress) ->
             near = np.array([min(near[0], here), max(near[1], here)])
             near += np.array([-0.15, 0.15]) * np.ptp(near)
             low, high = max(low, near[0]), min(high, near[1])
-        if not low <= best <= high:
-            margin = 0.04 * (max(high, best) - min(low, best))
-            low, high = min(low, best - margin), max(high, best + margin)
+        for marker in (best, axis.scaled(axis.value)):  # neither is cut in half by the frame
+            margin = 0.03 * (max(high, marker) - min(low, marker))
+            if not low + margin / 2 <= marker <= high - margin / 2:
+                low, high = min(low, marker - margin), max(high, marker + margin)
         ends.append((float(axis.natural(low)), float(axis.natural(high))))
     return ends[0], ends[1]
 

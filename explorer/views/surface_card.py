@@ -126,8 +126,8 @@ class SurfaceCard(Card):
         ]
         return Figure(
             bench.model.likelihood().label,
-            with_unit(f"{across.label} {across.symbol}", across.unit),
-            with_unit(f"{down.label} {down.symbol}", down.unit),
+            with_unit(f"{across.label} {bench.model.setting(x).symbol}", across.unit),
+            with_unit(f"{down.label} {bench.model.setting(y).symbol}", down.unit),
             layers,
             *edges,
             log_x=across.log,
