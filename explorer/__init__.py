@@ -36,6 +36,7 @@ from explorer.models.recruitment.steepness import Steepness
 from explorer.models.reference.per_recruit import PerRecruit
 from explorer.models.reference.replacement import Replacement
 from explorer.models.shrinkage import Shrinkage
+from explorer.models.workbook import Workbook
 
 __all__ = [
     "AgeStructuredProduction",
@@ -68,6 +69,7 @@ __all__ = [
     "Shrinkage",
     "Steepness",
     "VonBertalanffy",
+    "Workbook",
     "compare",
     "dataset",
     "explore",

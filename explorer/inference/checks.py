@@ -1,6 +1,6 @@
 """Whether to believe a fit, in a biologist's words. Each failure says what to try next."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +8,7 @@ from scipy.special import gammaln
 
 from explorer.equations import Array
 from explorer.inference.intervals import DROP_95, Interval
-from explorer.inference.problem import Axis
+from explorer.inference.problem import MANY, Axis
 from explorer.inference.search import Optimum
 from explorer.inference.words import listed, rough
 
@@ -32,11 +32,13 @@ class Check:
 
 
 def check_fit(optimum: Optimum, intervals: Mapping[str, Interval]) -> list[Check]:
+    if not optimum.space.problem.likelihood.calibrated:
+        return [_converged(optimum), _inside_bounds(optimum), _all_matter(optimum)]
     return [
         _converged(optimum),
         _inside_bounds(optimum),
         _determined(optimum, intervals),
-        _single_optimum(optimum),
+        *([] if optimum.space.many else [_single_optimum(optimum)]),
         _enough_points(optimum),
         _no_pattern(optimum),
     ]
@@ -75,7 +77,7 @@ def _inside_bounds(optimum: Optimum) -> Check:
     nudges = 1e-4 * np.eye(len(point))
     if stuck:
         title = "An estimate is on a bound"
-        message = f"{listed(stuck)}, so the bound chose it and the data did not."
+        message = f"{_some(stuck)}, so the bound chose it and the data did not."
     elif np.isinf(space.nll(point + np.vstack([nudges, -nudges]))).any():
         title = "The fit is on the edge of what is possible"
         message = f"The slightest step from this fit means that {space.problem.infeasible}."
@@ -103,11 +105,11 @@ def _determined(optimum: Optimum, intervals: Mapping[str, Interval]) -> Check:
     axes = optimum.space.axes
     loose = [axis for axis in axes if _too_wide(axis, intervals[axis.name])]
     ranges = "; ".join(
-        f"{axis.symbol} from {describe(intervals[axis.name])}" for axis in loose or axes
+        f"{axis.symbol} from {describe(intervals[axis.name])}" for axis in (loose or axes)[:MANY]
     )
     if not loose:
         return Check("determined", True, "The data fix the estimates", f"95% intervals: {ranges}.")
-    title = f"These data cannot fix {listed((axis.symbol for axis in loose), 'or')}"
+    title = f"These data cannot fix {_some((axis.symbol for axis in loose), 'or')}"
     shape = "The best fit lies on a ridge, where very" if len(loose) > 1 else "Very"
     advice = " ".join(dict.fromkeys(axis.advice for axis in loose if axis.advice))
     return Check(
@@ -117,6 +119,24 @@ def _determined(optimum: Optimum, intervals: Mapping[str, Interval]) -> Check:
         f"{title}. {shape} different values fit almost equally well: {ranges}. "
         + (advice or "Fix one at a value from another source, or add data that cover more ground."),
     )
+
+
+def _all_matter(optimum: Optimum) -> Check:
+    """All that can be said of how well parameters are fixed, when the objective has no scale."""
+    space, nudges = optimum.space, 0.1 * np.eye(len(optimum.point))
+    moved = space.nll(space.clip(optimum.point + np.vstack([nudges, -nudges])))
+    idle = (moved == optimum.nll).reshape(2, -1).all(axis=0)
+    if not idle.any():
+        message = "Each one changes the objective. How tightly it is fixed cannot be told."
+        return Check("determined", True, "Every parameter matters", message)
+    names = _some(axis.symbol for axis, unused in zip(space.axes, idle, strict=True) if unused)
+    message = f"The objective does not depend on {names}. Fix that, or check the formulas."
+    return Check("determined", False, "A parameter has no effect", message)
+
+
+def _some(names: Iterable[str], conjunction: str = "and") -> str:
+    every = list(names)
+    return listed(every if len(every) < 7 else [*every[:5], f"{len(every) - 5} more"], conjunction)
 
 
 def _single_optimum(optimum: Optimum) -> Check:

@@ -86,6 +86,10 @@ def estimate(space: Space, progress: Progress = unwatched) -> tuple[Optimum, dic
 def _profile(optimum: Optimum, progress: Progress) -> tuple[dict[str, Interval], Array | None]:
     """Walk outwards from the optimum, every parameter in both directions at once."""
     space, best = optimum.space, optimum.point
+    if not space.problem.likelihood.calibrated:
+        return {}, None
+    if space.many:
+        return _normal_intervals(optimum), None
     better, lowest = None, optimum.nll - 1e-3
     walks = _walks(optimum)
     for round_ in range(_ROUNDS):
@@ -120,11 +124,27 @@ def profile_intervals(optimum: Optimum, progress: Progress = unwatched) -> dict[
     return _profile(optimum, progress)[0]
 
 
-def _walks(optimum: Optimum) -> list[_Walk]:
-    space, best = optimum.space, optimum.point
-    hessian = curvature(space, best[None], list(range(len(best))))[2][0]
+def _covariance(optimum: Optimum) -> Array:
+    hessian = curvature(optimum.space, optimum.point[None], list(range(len(optimum.point))))[2][0]
     bends, directions = np.linalg.eigh(hessian)
-    covariance = directions / np.maximum(bends, 1e-3) @ directions.T
+    return directions / np.maximum(bends, 1e-3) @ directions.T
+
+
+def _normal_intervals(optimum: Optimum) -> dict[str, Interval]:
+    """From the curvature at the optimum alone."""
+    space, half = optimum.space, Z_95 * np.sqrt(_covariance(optimum).diagonal())
+    ends = space.natural(space.clip(optimum.point + np.array([-half, half])))
+    beyond = zip(
+        optimum.point - half < space.lower, optimum.point + half > space.upper, strict=True
+    )
+    return {
+        name: Interval(float(ends[name][0]), float(ends[name][1]), bool(low), bool(high))
+        for name, (low, high) in zip(space.names, beyond, strict=True)
+    }
+
+
+def _walks(optimum: Optimum) -> list[_Walk]:
+    space, best, covariance = optimum.space, optimum.point, _covariance(optimum)
     walks = []
     for column, variance in enumerate(covariance.diagonal()):
         half_width = np.clip(Z_95 * np.sqrt(variance), 1e-9, 1.0)

@@ -37,6 +37,7 @@ class Likelihood:
     series: tuple[Series, ...]
     solved: int = 0
     squares_name: ClassVar[str] = "SSE"
+    calibrated: ClassVar[bool] = True  # whether a rise in nll has a statistical meaning
 
     @cached_property
     def sizes(self) -> Array:
@@ -118,3 +119,30 @@ class Deviance(Likelihood):
 
     def weights(self, residuals: Array) -> Array:
         return np.ones((len(residuals), 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Objective(Likelihood):
+    """A single number to make small, large, or equal to `goal`. It stands in for the residuals.
+
+    Nothing is known of its scale, so it supports a search and a surface but no interval.
+    """
+
+    goal: str | float = "min"
+    calibrated: ClassVar[bool] = False
+
+    @property
+    def name(self) -> str:
+        return "objective" if isinstance(self.goal, str) else "squared_miss"
+
+    @property
+    def label(self) -> str:
+        return "Objective" if isinstance(self.goal, str) else "Squared miss"
+
+    def nll(self, residuals: Array) -> Array:
+        if isinstance(self.goal, str):
+            return self.objective(residuals[:, 0])
+        return (residuals[:, 0] - self.goal) ** 2
+
+    def objective(self, nll: Array) -> Array:
+        return -nll if self.goal == "max" else nll

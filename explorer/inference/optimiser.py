@@ -72,8 +72,8 @@ def descend(
     trail, record = [points.copy()], [nll.copy()]
     rows = np.flatnonzero(np.isfinite(nll))
 
-    for _ in range(iterations):
-        progress(1 - len(rows) / len(points))
+    for done in range(iterations):
+        progress(1 - 0.9**done * len(rows) / len(points))
         trial, slope = points[rows], gradient[rows]
         here = trial[:, columns]
         loose = movable[rows] & ~np.where(slope > 0, here <= lower, here >= upper)

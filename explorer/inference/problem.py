@@ -9,6 +9,8 @@ import numpy as np
 from explorer.equations import Array
 from explorer.inference.likelihood import Likelihood
 
+MANY = 8  # with more free parameters than this, many starts and profiles cost too much
+
 Progress = Callable[[float], None]
 """Told the fraction done, now and then. It may raise to cancel the work."""
 
@@ -66,6 +68,7 @@ class Space:
         self.problem = problem
         self.names = tuple(names)
         self.axes = [problem.axes[name] for name in names]
+        self.many = len(names) > MANY
         self.lower = self.scaled([axis.limits[0] for axis in self.axes])
         self.upper = self.scaled([axis.limits[1] for axis in self.axes])
 

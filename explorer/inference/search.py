@@ -7,6 +7,7 @@ import numpy as np
 
 from explorer.data.errors import InputError
 from explorer.equations import Array
+from explorer.inference.general import descend_generally
 from explorer.inference.optimiser import Descent, descend
 from explorer.inference.problem import Progress, Space, unwatched
 
@@ -34,10 +35,13 @@ class Optimum:
 def search(space: Space, progress: Progress = unwatched, hint: Array | None = None) -> Optimum:
     """Descend from the current values, from the guess, and from points all over the ranges."""
     starts = _starts(space) if hint is None else np.vstack([_starts(space), hint])
-    descent = descend(space, starts, race=True, progress=progress)
+    if space.problem.likelihood.calibrated:
+        descent = descend(space, starts, race=True, progress=progress)
+    else:
+        descent = descend_generally(space, starts[: STARTS // 3], progress)
     best = int(descent.nll.argmin())
     point, nll, converged = descent.points[best], descent.nll[best], descent.converged[best]
-    if not converged:
+    if not converged and not space.many:
         point, nll, converged = _polish(space, point)
     # The user's own start makes the most telling path, provided that it led here.
     walker = 0 if np.abs(descent.points[0] - point).max() < 0.2 else best
@@ -49,7 +53,9 @@ def search(space: Space, progress: Progress = unwatched, hint: Array | None = No
 def _starts(space: Space) -> Array:
     current = space.scaled([axis.value for axis in space.axes])
     guess = space.scaled([axis.guess for axis in space.axes])
-    spread = space.scatter(_CANDIDATES_PER_PARAMETER * len(current))
+    if space.many and np.isfinite(space.nll(space.clip(current[None]))[0]):
+        return space.clip(current[None])  # in so many dimensions, scattered starts find nothing
+    spread = space.scatter(_CANDIDATES_PER_PARAMETER * min(len(current), 8))
     # Stretched over the whole of the limits, for when the plausible ranges hold nothing feasible.
     stretch = (spread - spread.min(axis=0)) / np.ptp(spread, axis=0)
     for others in (spread, space.lower + stretch * (space.upper - space.lower)):

@@ -46,6 +46,8 @@ def surface(
     progress: Progress = unwatched,
 ) -> Surface:
     """Vary the first two names over the window, and re-fit any further ones in every cell."""
+    if len(names) > 2 and not problem.likelihood.calibrated:
+        raise InputError("The others can be re-fitted only when the objective is a sum of squares.")
     space = Space(problem, names)
     x_axis, y_axis = space.axes[:2]
     x, y = x_axis.grid(*window[0], points), y_axis.grid(*window[1], points)

@@ -124,7 +124,7 @@ class AgeStructuredProduction(LifeHistory, IndexedStock):
         """At the current parameters, with `ahead` years of projection."""
 
         def follow() -> Trajectory:
-            catch = np.append(self.history().catch, np.full(ahead, self.projected_catch))
+            catch = np.append(self.history().catch, np.full(ahead, float(self.projected_catch)))
             with np.errstate(all="ignore"):
                 exposed, years = self.run(Values(self), catch)
                 states = list(years)

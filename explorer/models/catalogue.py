@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from difflib import get_close_matches
-from functools import cache
 from types import MappingProxyType
 
 from explorer.data import About, InputError, datasets
@@ -13,6 +12,7 @@ from explorer.models.model import Model
 from explorer.models.parameters import Part
 from explorer.models.production import Fox, PellaTomlinson, Schaefer
 from explorer.models.shrinkage import Shrinkage
+from explorer.models.workbook import Workbook
 
 _MODELS: tuple[type[Model], ...] = (
     Schaefer,
@@ -25,6 +25,7 @@ _MODELS: tuple[type[Model], ...] = (
     *recruitment.MODELS,
     *reference.MODELS,
     Shrinkage,
+    Workbook,
 )
 CATALOGUE = MappingProxyType({model.key: model for model in _MODELS})
 
@@ -37,7 +38,6 @@ def find(name: str) -> type[Model]:
     raise InputError(f"There is no model called {name!r}. {hint}")
 
 
-@cache
 def hosts_for(curve: type[Model]) -> Mapping[type[Model], str]:
     """The stocks that can take a curve as a part, each with the name of that part."""
     return {

@@ -123,7 +123,8 @@ class LifeHistory(Model):
 
     def ages(self) -> Array:
         """There are always at least two."""
-        return np.arange(self.first_age, max(self.oldest_age, self.first_age + 1) + 1, dtype=float)
+        first, oldest = float(self.first_age), float(self.oldest_age)
+        return np.arange(first, max(oldest, first + 1) + 1)
 
     def schedule(self, p: Values) -> Schedule:
         ages = self.ages()

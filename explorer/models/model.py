@@ -177,7 +177,7 @@ class Model(Settable):
             if not isinstance(one, Quantity):
                 continue
             owner = self.owner(name)
-            value, symbol = getattr(owner, one.name), one.symbol
+            value, symbol = getattr(owner, one.name), one.symbol or one.label
             if owner is self:
                 guess = guesses.get(name, float(one.default))
                 span = spans.get(name) or one.span or _widened((guess, guess), 4, one)

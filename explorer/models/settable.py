@@ -28,7 +28,13 @@ class Settable(param.Parameterized):
         """Its own parameters: numbers (those usually fixed last), then choices, then parts."""
         if "_declared" not in vars(cls):
             found = [(k, v) for k, v in cls._stored().items() if isinstance(v, Setting)]
-            found.sort(key=lambda pair: (pair[1].rank, getattr(pair[1], "fixed", False)))
+            found.sort(
+                key=lambda pair: (
+                    pair[1].rank,
+                    pair[1].observation,
+                    getattr(pair[1], "fixed", False),
+                )
+            )
             cls._declared = dict(found)
         return cls._declared
 
@@ -164,3 +170,6 @@ class Settable(param.Parameterized):
     def __repr__(self) -> str:
         own = {name: self.value(name) for name in self.declared()} | self.parts()
         return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in own.items())})"
+
+    def __str__(self) -> str:
+        return repr(self)

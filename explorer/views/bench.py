@@ -4,12 +4,12 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
-from typing import Any
+from typing import Any, TypeVar
 
 import panel as pn
 
 from explorer.data import InputError
-from explorer.inference.problem import Axis, Progress
+from explorer.inference.problem import MANY, Axis, Progress
 from explorer.models.estimable import EstimableModel
 from explorer.models.model import Model
 from explorer.models.results import Fit
@@ -17,6 +17,7 @@ from explorer.views.jobs import Jobs
 
 _UNDO_STEPS = 200
 
+T = TypeVar("T")
 Snapshot = tuple[Model, dict[str, Any]]
 
 
@@ -90,6 +91,10 @@ class Bench:
 
     def open(self, model: Model) -> None:
         self.change(lambda: self._watch(model))
+
+    def prepare(self, label: str, make: Callable[[], T], then: Callable[[T], None]) -> None:
+        """Make something off the event loop, as a user's workbook must be, and then use it."""
+        self.jobs.start("prepare", label, lambda _progress: [make()], then)
 
     def carry(self, host: type[Model], name: str) -> None:
         """Open a stock, as it was left, with a copy of the curve on show as one of its parts."""
@@ -182,7 +187,7 @@ class Bench:
         if self._question != (question := (model, model.data, model.held(*free))):
             self._question, self.best, self.fit = question, None, None
             self.jobs.cancel("fit", "best")
-            if free:
+            if 0 < len(free) <= MANY:
                 self._find_best()
 
     def _find_best(self) -> None:

@@ -33,11 +33,20 @@ class Card:
         self.layout = box(self.heading, self.plot.pane, name="card")
 
     def show(self, figure: Figure, template: str = "heading", **values: Any) -> None:
-        words = figure.title, figure.note, [(one.label, one.style) for one in figure.layers], values
+        words = (
+            figure.title,
+            figure.note,
+            figure.placeholder,
+            [(one.label, one.style) for one in figure.layers],
+            values,
+        )
         if words != self._words:
             self._words = words
             self.heading.draw(template, figure=figure, **values)
-        self.plot.show(figure, self.bench.epoch)
+        if self.plot.pane.visible != bool(figure.layers):
+            self.plot.pane.visible = bool(figure.layers)
+        if figure.layers:
+            self.plot.show(figure, self.bench.epoch)
 
 
 class PlotCard(Card):

@@ -61,6 +61,7 @@ class Figure:
     years: bool = False  # x is in whole years
     scale: Mapping[float, str] = field(default_factory=dict)  # an image's colour bar: z to words
     note: str = ""  # shown over the plot
+    placeholder: str = ""  # shown instead of it
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from explorer.models.equilibrium import EquilibriumModel
 from explorer.models.model import Model
 from explorer.models.production import ProductionModel
 from explorer.models.shrinkage import Shrinkage
+from explorer.models.workbook import Workbook
 from explorer.views.families import (
     age_structured,
     biology,
@@ -18,6 +19,7 @@ from explorer.views.families import (
     recruitment,
     reference,
     shrinkage,
+    workbook,
 )
 from explorer.views.figure import Plots
 
@@ -36,4 +38,6 @@ _FAMILIES: Mapping[type, Plots] = MappingProxyType(
 
 
 def plots_for(model: Model) -> Plots:
+    if isinstance(model, Workbook):  # its plots are part of the user's own document
+        return workbook.plots(model)
     return next(_FAMILIES[family] for family in type(model).__mro__ if family in _FAMILIES)

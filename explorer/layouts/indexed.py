@@ -1,0 +1,61 @@
+"""The columns that every stock fitted to catches and indices shares."""
+
+import numpy as np
+
+from explorer.layouts.builder import Builder, Table, first_rows, headed
+from explorer.models.indexed import IndexedStock
+
+
+def inputs(book: Builder, model: IndexedStock) -> Table:
+    """The first table, with the year, the catch and each index."""
+    history, units = model.history(), model.data.units
+    sheet = book.table("sheet", len(history.years))
+    sheet.values("year", "Year", history.years)
+    sheet.values(
+        "catch", headed("Catch", units["catch"]), np.append(history.catch, np.nan), "catch"
+    )
+    for number, index in enumerate(history.indices):
+        sheet.values(f"index{number}", index.name, index.values, index.name)
+    return sheet
+
+
+def fit(book: Builder, model: IndexedStock, sheet: Table) -> None:
+    """From the column `biomass` to the objective, with the main chart."""
+    history, mid = model.history(), model.index_timing == "mid"
+    seen, rows = "({biomass}+{biomass+1})/2" if mid else "{biomass}", sheet.rows - mid
+    numbers = [history.indices.index(index) for index in history.fitted]
+    for n, index in zip(numbers, history.fitted, strict=True):
+        key, words = model.suffix(index)
+        observed, plain = f"{{index{n}}}", f"q{key}".isidentifier()
+        name = f"q{key}" if plain else f"q_{n + 1}"
+        ratio = f"{observed}/({seen})" if mid else f"{observed}/{seen}"
+        for column, label, template, same_as in (
+            ("ratio", "ln(index / biomass)", f'IF({observed}="","",LN({ratio}))', None),
+            ("predicted", "Predicted", f"{{{name}}}*{seen}", f"predicted{key}"),
+            (
+                "residual",
+                "Residual",
+                f'IF({observed}="","",LN({observed}/{{predicted{n}}}))',
+                f"residual{key}",
+            ),
+        ):
+            sheet.formula(f"{column}{n}", label + words, first_rows(rows, template), same_as)
+        book.quantity(
+            name, f"EXP(AVERAGE({{ratio{n}:}}))", None if plain else f"Catchability{words}"
+        )
+    squares = [f"SUMSQ({{residual{n}:}})" for n in numbers]
+    counts = [f"COUNT({{residual{n}:}})" for n in numbers]
+    book.quantity("sse", "+".join(squares))
+    book.quantity(
+        "nll", "+".join(f"{n}/2*(LN({s}/{n})+1)" for s, n in zip(squares, counts, strict=True))
+    )
+    series = [
+        (i.name, f"residual{n}", "year") for n, i in zip(numbers, history.fitted, strict=True)
+    ]
+    book.fit(model.likelihood().name, *series)
+    for n, index in zip(numbers, history.fitted, strict=True):
+        title = f"Observed and predicted {index.name}"
+        book.chart(title, "year", "Index", (f"index{n}", "points"), (f"predicted{n}", "line"))
+    amount = headed("Amount", model.data.units["catch"])
+    book.chart("Biomass and catch", "year", amount, ("catch", "bars"), ("biomass", "line"))
+    book.chart("Residuals", "year", "Residual", *((f"residual{n}", "points") for n in numbers))

@@ -1,0 +1,35 @@
+"""The dynamic production models, as a spreadsheet would have them."""
+
+from explorer.layouts import indexed
+from explorer.layouts.builder import Builder, first_rows, headed
+from explorer.models.production import Fox, PellaTomlinson, ProductionModel, Schaefer
+
+# Production at biomass B, the biomass at MSY, and MSY.
+_FORMS = {
+    Schaefer: ("{r}*B*(1-B/{K})", "{K}/2", "{r}*{K}/4"),
+    Fox: ("{r}*B*LN({K}/B)", "{K}/EXP(1)", "{r}*{K}/EXP(1)"),
+    PellaTomlinson: (
+        "{r}/{shape}*B*(1-(B/{K})^{shape})",
+        "{K}*(1+{shape})^(-1/{shape})",
+        "{r}*{b_msy}/(1+{shape})",
+    ),
+}
+
+
+def lay_out(book: Builder, model: ProductionModel) -> None:
+    production, b_msy, msy = _FORMS[type(model)]
+    sheet, unit = indexed.inputs(book, model), model.data.units["catch"]
+    step = "{biomass-1}+{production-1}-{catch-1}"
+    sheet.formula(
+        "biomass", headed("Biomass", unit), lambda row: step if row else "{initial_depletion}*{K}"
+    )
+    sheet.formula("production", headed("Production", unit), production.replace("B", "{biomass}"))
+    sheet.formula("harvest_rate", "Harvest rate", first_rows(sheet.rows - 1, "{catch}/{biomass}"))
+    indexed.fit(book, model, sheet)
+    book.quantity("msy", msy)
+    book.quantity("b_msy", b_msy)
+    book.quantity("f_msy", "{msy}/{b_msy}")
+    book.quantity("depletion", "{biomass@-1}/{K}")
+
+
+LAYOUTS = dict.fromkeys(_FORMS, lay_out)

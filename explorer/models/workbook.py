@@ -1,0 +1,222 @@
+"""A user's own formulas, behind the same contract as every other model."""
+
+import keyword
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from explorer.data import InputError
+from explorer.equations import Array
+from explorer.inference.likelihood import Likelihood
+from explorer.models.estimable import EstimableModel
+from explorer.models.model import Model, Values
+from explorer.models.parameters import Quantity
+from explorer.models.results import Table, Variable
+from explorer.models.workbook_fit import Scoring, scoring
+from explorer.sheet.area import Area, column_name
+from explorer.sheet.book import Content
+from explorer.sheet.document import Document, Slider
+from explorer.sheet.engine import HINTS, Engine
+from explorer.sheet.opening import document_from
+
+
+class Workbook(EstimableModel):
+    """A spreadsheet of your own: any cell can be a slider, and any cell the objective."""
+
+    key = "workbook"
+    title = "Your own workbook"
+    group = "What would my own formulas say?"
+    source = "Your formulas, calculated by IronCalc"
+    equations = {
+        "Fit moves the ticked sliders' cells p until the objective cell f meets its goal": (
+            r"\min_p f(p)"
+        ),
+        "With observed and predicted columns instead, it makes the sum of squares least": (
+            r"\text{SSE} = \sum_i (\text{observed}_i - \text{predicted}_i)^2"
+        ),
+    }
+    infeasible = "a cell that the fit needs shows an error"
+
+    # Each document has its own parameters, so each gets a subclass, which holds these.
+    document: ClassVar[Document]
+    engine: ClassVar[Engine]
+    scoring: ClassVar[Scoring | None]
+    origin: ClassVar[Model | None] = None  # the built-in model that it was edited from
+
+    def __new__(cls, data: Any = None, **_values: Any) -> Self:
+        if not hasattr(cls, "document"):
+            cls = cls.of(document_from(data))
+        return super().__new__(cls)
+
+    @classmethod
+    def of(cls, document: Document, origin: Model | None = None) -> type[Self]:
+        """The class of a document. This checks and loads it, which can take seconds."""
+        document.check()
+        sliders = _nameable(document.sliders)
+        engine = Engine(document.book, [slider.cell for slider in sliders])
+        values = [float(document.book.get(slider.cell) or 0) for slider in sliders]
+        members = {s.name: _quantity(s, value) for s, value in zip(sliders, values, strict=True)}
+        return type(
+            "Workbook",
+            (Workbook,),
+            {
+                **members,
+                "__doc__": Workbook.__doc__,
+                "document": replace(document, sliders=sliders),
+                "engine": engine,
+                "scoring": scoring(document, engine, values),
+                "origin": origin,
+            },
+        )
+
+    @classmethod
+    def understand(cls, source: Any) -> None:
+        return None  # the data are in the cells
+
+    def current(self) -> Document:
+        """The document with the sliders' values in their cells, and today's choice of free ones."""
+        free = self.estimated
+        sliders = tuple(replace(one, free=one.name in free) for one in self.document.sliders)
+        return replace(self.document, sliders=sliders).with_values(self.parameters)
+
+    @property
+    def heading(self) -> str:
+        return f"Your workbook: {self.document.title}"
+
+    def assumptions(self) -> list[str]:
+        return [*self.document.notes, *(self.scoring.notes if self.scoring else ())]
+
+    def _inputs(self, p: Values) -> Array:
+        columns = [getattr(p, slider.name) for slider in self.document.sliders]
+        return np.hstack([np.empty((p.size, 0)), *columns])
+
+    def read(self, *areas: Area) -> list[Content | None]:
+        """What some cells show now. All are errors if the formulas had to be stopped."""
+        places = self.engine.places(areas)
+        try:
+            return self.engine.cells(self._inputs(Values(self))[0].tolist(), places)
+        except InputError:
+            return ["#CALC!"] * len(places)
+
+    def _numbers(self, p: Values, places: list[Any]) -> Array:
+        try:
+            return self.engine.numbers(self._inputs(p), places)
+        except InputError:
+            if p.size > 1:
+                raise
+            return np.full((1, len(places)), np.nan)
+
+    def _scoring(self) -> Scoring:
+        if self.scoring is None:
+            raise InputError(
+                "There is nothing to fit yet. Say which cell is the objective, or which columns "
+                "are observed and predicted: on the page, select them and use the Set up menu."
+            )
+        return self.scoring
+
+    def likelihood(self) -> Likelihood:
+        return self._scoring().likelihood
+
+    def residuals(self, p: Values) -> Array:
+        return self._scoring().residuals(self._numbers(p, self._scoring().places))
+
+    def breadth(self) -> int:
+        return max(len(self._scoring().places), round(3e5 * self.engine.seconds))
+
+    def derive(self, p: Values) -> list[Variable]:
+        outputs, found = self.document.outputs, {}
+        fitted = self.scoring.places if self.scoring else []
+        numbers = self._numbers(p, self.engine.places([one.cell for one in outputs]) + fitted)
+        if self.scoring:
+            scores = self.scoring.scores(numbers[:, len(outputs) :])
+            found = {one.name: one for one in scores}
+        for one, values in zip(outputs, numbers.T, strict=False):
+            doc = f"The cell {one.cell.place}."
+            found.setdefault(
+                one.name, Variable(one.name, one.label, values, one.unit, doc, one.headline)
+            )
+        return list(found.values())
+
+    def tabulate(self, p: Values) -> Mapping[str, Table]:
+        """A table for each worksheet, with Excel's own row numbers and column letters."""
+
+        def table(sheet: str) -> list[Variable]:
+            used = list(self.document.book.sheets[sheet])
+            shown = dict(zip(used, self.read(*(Area.at(sheet, *c) for c in used)), strict=True))
+            numbers = sorted({row for row, _ in used})
+            return [
+                Variable("row", "Row", numbers, exact=True),
+                *(
+                    Variable(
+                        column_name(c),
+                        column_name(c),
+                        [shown.get((r, c)) for r in numbers],
+                        exact=True,
+                    )
+                    for c in sorted({column for _, column in used})
+                ),
+            ]
+
+        first, *others = self.document.book.sheets
+        names = {"sheet": first} | {name if name != "sheet" else "sheet_2": name for name in others}
+        return {name: lambda sheet=sheet: table(sheet) for name, sheet in names.items()}
+
+    def trouble(self) -> str | None:
+        if self.engine.failure:
+            return f"{self.engine.failure} Undo, or edit a cell, to start them again."
+        if self.scoring is None or np.isfinite(self.quantities[self.scoring.likelihood.name]):
+            return None
+        book = self.document.book
+        for sheet, cells in book.sheets.items():
+            used = sorted(cells)
+            for cell, shown in zip(
+                used, self.read(*(Area.at(sheet, *c) for c in used)), strict=True
+            ):
+                if shown in HINTS:
+                    return f"{Area.at(sheet, *cell).place} shows {shown}. {HINTS[str(shown)]}"
+        return "The objective is not a number, or a logged value is not above zero."
+
+
+def _nameable(sliders: tuple[Slider, ...]) -> tuple[Slider, ...]:
+    """Each slider becomes an attribute, so its name must be free to use."""
+    named: dict[str, Slider] = {}
+    for slider in sliders:
+        name = slider.name if slider.name.isidentifier() else slider.cell.address()
+        name = name.lstrip("_") or "value"
+        while (
+            name in named or name in _RESERVED or hasattr(Workbook, name) or keyword.iskeyword(name)
+        ):
+            name += "_"
+        named[name] = replace(slider, name=name)
+    return tuple(named.values())
+
+
+_RESERVED = ("document", "engine", "scoring", "size", "part", "objective", "sse", "nll", "self")
+
+
+def _quantity(slider: Slider, value: float) -> Quantity:
+    positive = slider.positive and value > 0
+    reach = abs(value) or 1.0
+    low = -1e6 * reach if slider.low is None else slider.low
+    high = 1e6 * reach if slider.high is None else slider.high
+    if positive and low <= 0:
+        low = value / 1e6
+    span = slider.span or ((value / 4, value * 4) if positive else (value - reach, value + reach))
+    if not slider.span and max(span[0], low) < min(span[1], high):
+        span = max(span[0], low), min(span[1], high)
+    if not (low <= high and span[0] < span[1] and (span[0] > 0 or not positive)):
+        raise InputError(f"The range of {slider.label} ({slider.cell.place}) is empty.")
+    return Quantity(
+        value,
+        label=slider.label,
+        symbol=slider.symbol,
+        unit=slider.unit.replace("{", "(").replace("}", ")"),
+        doc=f"The cell {slider.cell.place}.",
+        positive=positive,
+        fixed=not slider.free,
+        limits=(low, high),
+        span=span,
+        advice=slider.advice,
+    )

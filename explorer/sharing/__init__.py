@@ -1,0 +1,1 @@
+"""Taking work away, and bringing it back: scenario files, links, tables and scripts."""

@@ -1,0 +1,137 @@
+"""A workbook's cells and names. It never changes: every edit gives a new one."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from explorer.data import InputError, parse_number
+from explorer.sheet import formulas, limits
+from explorer.sheet.area import Area, Cell, Reshape
+from explorer.sheet.formulas import Formula
+
+Content = float | bool | str  # a str is text, unless it is a Formula
+Cells = Mapping[Cell, Content]
+
+
+def typed(text: str) -> Content | None:
+    """What typing this into a cell means. A leading apostrophe makes anything text."""
+    trimmed = text.strip()
+    if trimmed.startswith("'"):
+        return trimmed[1:] or None
+    if trimmed.startswith("=") and len(trimmed) > 1:
+        return Formula(trimmed)
+    if trimmed.upper() in ("TRUE", "FALSE"):
+        return trimmed.upper() == "TRUE"
+    try:
+        percent = trimmed.endswith("%")
+        return parse_number(trimmed.removesuffix("%")) / (100 if percent else 1)
+    except InputError:
+        if re.fullmatch(r"[-+−]?\d{1,3},\d{3}", trimmed):
+            raise  # 1,200 is a number, but which?
+        return trimmed or None
+
+
+def as_typed(content: Content | None) -> str:
+    """The text that `typed` turns back into this content."""
+    if isinstance(content, bool):
+        return str(content).upper()
+    if isinstance(content, str):
+        mistaken = content[:1] in "='" or re.match(r"[-+−.\d]|(TRUE|FALSE)$", content, re.I)
+        return content if isinstance(content, Formula) or not mistaken else f"'{content}"
+    return "" if content is None else repr(float(content)).removesuffix(".0")
+
+
+def usable_name(text: str, taken: Mapping[str, object] | set[str]) -> str:
+    """A name that Excel accepts, made from some words. Names ignore case."""
+    name = re.sub(r"[^A-Za-z0-9]+", "_", text).strip("_")[:60] or "value"
+    if re.fullmatch(r"\d.*|[A-Z]{1,3}\d+|R\d*(C\d*)?|C\d*|TRUE|FALSE", name, re.I):
+        name = f"{name}_value" if name[0].isalpha() else f"value_{name}"
+    used = {other.casefold() for other in taken}
+    others = (f"{name}_{n}" for n in range(2, len(used) + 3))
+    return next(one for one in (name, *others) if one.casefold() not in used)
+
+
+@dataclass(frozen=True, eq=False)
+class Book:
+    sheets: Mapping[str, Cells]
+    names: Mapping[str, Area] = field(default_factory=dict)
+
+    def get(self, area: Area) -> Content | None:
+        """The content of an area's first cell."""
+        return self.sheets.get(area.sheet, {}).get(area.corner)
+
+    @cached_property
+    def extents(self) -> dict[str, tuple[int, int]]:
+        """Each sheet's last row and last column in use."""
+        return {
+            name: (max((r for r, _ in cells), default=0), max((c for _, c in cells), default=0))
+            for name, cells in self.sheets.items()
+        }
+
+    @cached_property
+    def size(self) -> int:
+        return sum(map(len, self.sheets.values()))
+
+    def check_limits(self) -> None:
+        """Refuse, quickly, a workbook that is past the stated limits."""
+        texts = [
+            one for cells in self.sheets.values() for one in cells.values() if isinstance(one, str)
+        ]
+        for found, most, what in (
+            (len(self.sheets), limits.MOST_SHEETS, "sheets"),
+            (len(self.names), limits.MOST_NAMES, "names"),
+            (self.size, limits.MOST_CELLS, "cells in use"),
+            (max((rows for rows, _ in self.extents.values()), default=0), limits.MOST_ROWS, "rows"),
+            (max((c for _, c in self.extents.values()), default=0), limits.MOST_COLUMNS, "columns"),
+            (max(map(len, texts), default=0), limits.LONGEST_TEXT, "characters in one cell"),
+            (sum(map(len, texts)), limits.MOST_FORMULA_TEXT, "characters of formulas and text"),
+        ):
+            if found > most:
+                raise InputError(f"This workbook has {found:,} {what}. The limit is {most:,}.")
+        if not self.sheets:
+            raise InputError("This workbook has no sheets.")
+        for name, area in self.names.items():
+            if area.size > limits.LARGEST_RANGE:
+                raise InputError(f"The name {name} covers over {limits.LARGEST_RANGE:,} cells.")
+        for sheet, cells in self.sheets.items():
+            for cell, content in cells.items():
+                if isinstance(content, Formula):
+                    formulas.check_limits(content, Area.at(sheet, *cell).place)
+                elif isinstance(content, float) and not math.isfinite(content):
+                    raise InputError(f"{Area.at(sheet, *cell).place} is not a finite number.")
+
+    def written(self, sheet: str, changes: Mapping[Cell, Content | None]) -> "Book":
+        """With some cells set, or emptied by None."""
+        merged = {**self.sheets[sheet], **changes}
+        cells = {cell: content for cell, content in merged.items() if content is not None}
+        return replace(self, sheets={**self.sheets, sheet: cells})
+
+    def copied(self, source: Area, target: Area) -> dict[Cell, Content | None]:
+        """The changes that paste `source` over `target`, repeating it, as a fill does too."""
+        (height, width), cells = source.shape, self.sheets[source.sheet]
+        changes: dict[Cell, Content | None] = {}
+        for row, column in target:
+            origin = (
+                source.top + (row - target.top) % height,
+                source.left + (column - target.left) % width,
+            )
+            content = cells.get(origin)
+            if isinstance(content, Formula):
+                content = formulas.moved(content, row - origin[0], column - origin[1])
+            changes[row, column] = content
+        return changes
+
+    def after(self, change: Reshape) -> "Book":
+        """With rows or columns inserted or deleted, and every reference following its cell."""
+        sheets: dict[str, dict[Cell, Content]] = {}
+        for sheet, cells in self.sheets.items():
+            sheets[sheet] = {}
+            for cell, content in cells.items():
+                if place := Area.at(sheet, *cell).after(change):
+                    if isinstance(content, Formula):
+                        content = formulas.reshaped(content, sheet, change)
+                    sheets[sheet][place.corner] = content
+        names = {name: area.after(change) for name, area in self.names.items()}
+        return Book(sheets, {name: area for name, area in names.items() if area})

@@ -1,0 +1,152 @@
+"""A workbook together with what makes it a model: sliders, an objective, outputs and charts."""
+
+from dataclasses import dataclass, fields, is_dataclass, replace
+from typing import Any, Literal
+
+from explorer.data import InputError
+from explorer.sheet import limits
+from explorer.sheet.area import Area, Reshape
+from explorer.sheet.book import Book
+from explorer.sheet.formulas import Formula
+
+Ends = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Slider:
+    """A cell that holds a parameter. Without a `span`, its range surrounds the cell's value."""
+
+    name: str
+    cell: Area
+    label: str
+    symbol: str = ""
+    unit: str = ""
+    span: Ends | None = None
+    low: float | None = None  # the bounds of a fit
+    high: float | None = None
+    positive: bool = False
+    free: bool = True
+    advice: str = ""
+
+
+@dataclass(frozen=True)
+class Output:
+    """A cell shown as a derived quantity."""
+
+    name: str
+    cell: Area
+    label: str
+    unit: str = ""
+    headline: bool = True
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """One series: `cells` less `predicted`, or `cells` alone if they are residuals already.
+
+    Blank cells are skipped. `positions` are the years or ages that put the series in order, and
+    `count` is how many observations it stands for, if that is not one for each cell.
+    """
+
+    name: str
+    cells: Area
+    predicted: Area | None = None
+    logged: bool = False
+    positions: Area | None = None
+    count: float | None = None
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One column of a chart. Its `x` is the chart's unless it has its own."""
+
+    label: str
+    y: Area
+    kind: Literal["points", "line", "bars"] = "line"
+    x: Area | None = None
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    x: Area
+    traces: tuple[Trace, ...]
+    x_label: str = ""
+    y_label: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Document:
+    """A fit moves the sliders' cells to meet `goal` in `objective`: "min", "max" or a value.
+
+    With no objective it makes the residuals' squares least. With both, the residuals are used only
+    while they account for the objective. `solved` counts parameters that formulas find directly.
+    `notes` name whatever a file held that could not be honoured.
+    """
+
+    title: str
+    book: Book
+    sliders: tuple[Slider, ...] = ()
+    objective: Area | None = None
+    goal: Literal["min", "max"] | float = "min"
+    residuals: tuple[Residuals, ...] = ()
+    outputs: tuple[Output, ...] = ()
+    charts: tuple[Chart, ...] = ()
+    solved: int = 0
+    notes: tuple[str, ...] = ()
+
+    def areas(self) -> list[Area]:
+        """Every area that the set-up names."""
+        found: list[Area] = []
+        _map_areas(replace(self, book=Book({})), lambda area: found.append(area) or area)
+        return found
+
+    def check(self) -> None:
+        """Refuse a set-up that is past the limits, or that its workbook cannot support."""
+        self.book.check_limits()
+        areas = [*self.areas(), *self.book.names.values()]
+        if len(self.sliders) > limits.MOST_SLIDERS:
+            raise InputError(
+                f"There are {len(self.sliders)} changing cells. The limit is {limits.MOST_SLIDERS}."
+            )
+        if (
+            len(areas) > 2 * limits.MOST_NAMES
+            or sum(a.size for a in self.areas()) > 5 * limits.LARGEST_RANGE
+        ):
+            raise InputError("The fit and the charts of this workbook use too many cells.")
+        for area in areas:
+            if area.sheet not in self.book.sheets:
+                raise InputError(f"{area.place} is on a sheet that this workbook does not have.")
+        for slider in self.sliders:
+            if isinstance(self.book.get(slider.cell), Formula | str | bool):
+                raise InputError(f"{slider.cell.place} must hold a number to be a slider.")
+        for series in self.residuals:
+            for other in (series.predicted, series.positions):
+                if other and other.size != series.cells.size:
+                    raise InputError(f"{series.cells.place} and {other.place} differ in length.")
+
+    def with_values(self, values: dict[str, float]) -> "Document":
+        """With the sliders' values written into their cells."""
+        book = self.book
+        for sheet in {slider.cell.sheet for slider in self.sliders}:
+            here = (one for one in self.sliders if one.cell.sheet == sheet and one.name in values)
+            book = book.written(sheet, {one.cell.corner: float(values[one.name]) for one in here})
+        return replace(self, book=book)
+
+    def after(self, change: Reshape) -> "Document":
+        """With rows or columns inserted or deleted. Whatever loses all its cells is dropped."""
+        moved = _map_areas(self, lambda area: area.after(change))
+        return replace(moved, book=self.book.after(change))
+
+
+def _map_areas(item: Any, change: Any) -> Any:
+    if isinstance(item, Area):
+        return change(item)
+    if isinstance(item, tuple):
+        return tuple(new for one in item if (new := _map_areas(one, change)) is not None)
+    if not is_dataclass(item) or isinstance(item, Book | type):
+        return item
+    old = {one.name: getattr(item, one.name) for one in fields(item)}
+    new = {name: _map_areas(value, change) for name, value in old.items()}
+    lost = any(isinstance(old[name], Area) and new[name] is None for name in old)
+    return None if lost and not isinstance(item, Document) else replace(item, **new)

@@ -1,0 +1,129 @@
+"""Recalculating a workbook for any values of its input cells."""
+
+import time
+import uuid
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from explorer.data import InputError
+from explorer.sheet import formulas, limits
+from explorer.sheet.area import Area
+from explorer.sheet.book import Book, Content
+from explorer.sheet.formulas import Formula
+from explorer.sheet.pool import POOL, Overrun
+
+Place = tuple[int, int, int]
+
+_LOAD_SECONDS = 10.0
+_GRACE = 1.0  # how far a recalculation may overrun what it usually takes
+_ERRAND = 0.05  # seconds of work asked for at once
+
+HINTS = {
+    "#DIV/0!": "Something is divided by zero, or by an empty cell.",
+    "#NAME?": "A name or function in this formula, or in a cell that it uses, is not known.",
+    "#NUM!": "A number is out of range, such as the logarithm or root of a negative.",
+    "#VALUE!": "Text is used where a number is needed.",
+    "#REF!": "This refers to a cell or a sheet that is not there.",
+    "#CIRC!": "This cell depends on itself, directly or through other cells.",
+    "#ERROR!": "This formula, or one in a cell that it uses, is not written correctly.",
+    "#N/A": "A lookup found nothing.",
+    "#SPILL!": "This gives several values, and other cells are in their way.",
+    "#N/IMPL!": "The formula engine cannot yet do this.",
+    "#CALC!": "This calculation has no result.",
+    "#NULL!": "These ranges do not meet.",
+}
+
+
+class Engine:
+    """One workbook, with some cells as inputs. It holds no values, so threads may share it.
+
+    Making one loads and times the workbook, which can take seconds: keep that off the event loop.
+    `trusted` skips the checks on each formula, for a workbook that we wrote.
+    """
+
+    def __init__(self, book: Book, inputs: Sequence[Area], trusted: bool = False) -> None:
+        self.book, self._key = book, uuid.uuid4().hex
+        self._sheets = {name: number for number, name in enumerate(book.sheets)}
+        self._inputs = self.places(inputs)
+        self.faults = {} if trusted else self._find_faults()
+        self.failure: Overrun | None = None
+        self.seconds = _LOAD_SECONDS / 4  # what one recalculation takes
+        values = [float(book.get(area) or 0) for area in inputs]
+        timings = []
+        while len(timings) < 2:  # the first includes the loading
+            started = time.perf_counter()
+            self.cells(values, [])
+            timings.append(time.perf_counter() - started)
+        self.seconds = min(timings)
+        if self.seconds > limits.SLOWEST_RECALCULATION and not trusted:
+            raise InputError(
+                f"This workbook takes {self.seconds:.1f} seconds to recalculate, and the limit "
+                f"is {limits.SLOWEST_RECALCULATION}. Look for formulas over very large ranges."
+            )
+
+    def _find_faults(self) -> dict[Place, str]:
+        return {
+            (self._sheets[sheet], *cell): hint
+            for sheet, cells in self.book.sheets.items()
+            for cell, content in cells.items()
+            if isinstance(content, Formula) and (hint := formulas.fault(content))
+        }
+
+    def places(self, areas: Sequence[Area]) -> list[Place]:
+        return [(self._sheets[area.sheet], *cell) for area in areas for cell in area]
+
+    def cells(self, values: Sequence[float], places: list[Place]) -> list[Content | None]:
+        """What some cells show at one set of inputs. An error is its text, such as "#NUM!"."""
+        return list(self._ask("cells", (self._inputs, list(map(float, values)), places), 1))
+
+    def numbers(self, rows: NDArray[np.float64], places: list[Place]) -> NDArray[np.float64]:
+        """Some cells' numbers for each row of inputs; NaN where a cell holds anything else."""
+        size = max(1, int(4 * _ERRAND / self.seconds))
+        parts = [rows[first : first + size].tolist() for first in range(0, len(rows), size)]
+        replies = (self._ask("numbers", (self._inputs, part, places), len(part)) for part in parts)
+        return np.frombuffer(b"".join(replies)).reshape(len(rows), len(places)).copy()
+
+    def _ask(self, action: str, arguments: Any, recalculations: int) -> Any:
+        if self.failure:  # one overrun is all that a workbook may cost the other users
+            raise self.failure
+        request, seconds = (
+            (action, self._key, arguments),
+            _GRACE + 3 * recalculations * self.seconds,
+        )
+        try:
+            with POOL.lease(self._key) as worker:
+                outcome, reply = "unknown", None
+                if self._key in worker.recent:
+                    outcome, reply = worker.ask(request, seconds)
+                if outcome == "unknown":
+                    outcome, reply = worker.ask(
+                        ("load", self._key, self._contents()), _LOAD_SECONDS
+                    )
+                    if outcome == "done":
+                        outcome, reply = worker.ask(request, seconds)
+        except Overrun as overrun:
+            self.failure = overrun
+            raise
+        if outcome != "done":
+            raise InputError(f"The formula engine refused this workbook: {reply}")
+        return reply
+
+    def _contents(self) -> tuple[Any, ...]:
+        def described(place: Place, content: Content) -> tuple[Any, ...]:
+            if isinstance(content, Formula):
+                return *place[1:], "formula", "=#ERROR!" if place in self.faults else str(content)
+            if isinstance(content, bool | str):
+                return *place[1:], "bool" if isinstance(content, bool) else "text", content
+            return *place[1:], "number", float(content)
+
+        sheets = [
+            (
+                name,
+                [described((number, *cell), one) for cell, one in self.book.sheets[name].items()],
+            )
+            for name, number in self._sheets.items()
+        ]
+        return sheets, {name: str(area) for name, area in self.book.names.items()}
