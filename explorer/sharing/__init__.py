@@ -1,1 +1,1 @@
-"""Taking work away, and bringing it back: scenario files, links, tables and scripts."""
+"""Taking work away: scenario files, links, and exports that need no drawing."""

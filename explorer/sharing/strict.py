@@ -1,0 +1,76 @@
+"""Reading JSON that anyone may have written: each value is of the expected kind, or refused."""
+
+import json
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from explorer.data import InputError
+
+_LONGEST_TEXT = 32_767
+_MOST_CONTAINERS = 1_000_000  # an empty list is two bytes in a file, and sixty in memory
+
+T = TypeVar("T")
+
+
+def damaged(what: str) -> InputError:
+    return InputError(f"This scenario is damaged: {what}. Save or share it again.")
+
+
+def parse(content: str | bytes) -> Any:
+    try:
+        text = content if isinstance(content, str) else content.decode("utf-8-sig")
+        if text.count("[") + text.count("{") > _MOST_CONTAINERS:
+            raise ValueError
+        value = json.loads(text.removeprefix("\ufeff"))
+        # Refuses NaN, infinities and half characters, which Python's reader lets through.
+        json.dumps(value, ensure_ascii=False, allow_nan=False).encode()
+    except (ValueError, RecursionError):
+        raise damaged("it is cut short, or is not JSON") from None
+    return value
+
+
+def compact(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+
+
+def text(value: Any, what: str) -> str:
+    if not isinstance(value, str) or len(value) > _LONGEST_TEXT:
+        raise damaged(f"{what} must be text of at most {_LONGEST_TEXT:,} characters")
+    return value
+
+
+def number(value: Any, what: str) -> float:
+    if type(value) not in (int, float) or abs(value) > 1.7e308 or math.isnan(value):
+        raise damaged(f"{what} must be a number")
+    return float(value)
+
+
+def anything(value: Any, _what: str) -> Any:
+    return value
+
+
+def items(value: Any, what: str, read: Callable[[Any, str], T], most: int = 5000) -> list[T]:
+    if not isinstance(value, list) or len(value) > most:
+        raise damaged(f"{what} must be a list of at most {most:,} items")
+    return [read(item, f"each of {what}") for item in value]
+
+
+def named(value: Any, what: str, read: Callable[[Any, str], T], most: int = 5000) -> dict[str, T]:
+    if not isinstance(value, dict) or len(value) > most:
+        raise damaged(f"{what} must be an object of at most {most:,} entries")
+    return {
+        text(key, "a name"): read(item, f"{key[:40]!r} in {what}") for key, item in value.items()
+    }
+
+
+def record(value: Any, what: str, *required: str, **defaults: Any) -> dict[str, Any]:
+    """An object with all the required fields, and no others than those that have defaults."""
+    found = named(value, what, anything)
+    for field in required:
+        if field not in found:
+            raise damaged(f"{what} has no {field!r}")
+    for field in found:
+        if field not in required and field not in defaults:
+            raise damaged(f"{what} has an unknown field {field[:40]!r}")
+    return defaults | found
