@@ -1,66 +1,25 @@
-"""Laying a model out as a workbook, from formulas that name columns rather than cells.
-
-A template is an Excel formula without its equals sign, in which these stand for references:
-
-    {biomass}  {biomass-1}  {biomass+1}    this table's column: the same row, or one near it
-    {biomass:}  {biomass@0}  {biomass@-1}  the whole column; its first row; its last
-    {by_age!weight:}  {by_age!weight@3}    the same in another table
-    {numbers!age1..age65}                  a run of columns, in the same row or with @ or -1
-    {r}  {growth.k}  {msy}                 a parameter or a quantity, by its defined name
-"""
+"""Gathering a model's tables, quantities and charts into a workbook with named parameters."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
 
-import numpy as np
-
+from explorer.inference.problem import Axis
+from explorer.layouts.table import Table, Writer, sheet_title
+from explorer.models.estimable import EstimableModel
 from explorer.models.model import Model
-from explorer.sheet.area import Area, Cell, column_name, sheet_prefix
+from explorer.sheet.area import Area, Cell
 from explorer.sheet.book import Book, Content, usable_name
 from explorer.sheet.document import Chart, Document, Output, Residuals, Slider, Trace
-from explorer.sheet.formulas import Formula
 
 SUMMARY = "Summary"
 
-Template = str | Callable[[int], str | float | None]  # or one for each row, counted from 0
-
-_REFERENCE = re.compile(r"\{(?:(\w+)!)?([\w.]+?)(?:\.\.(\w+))?(?:([-+]\d+)|@(-?\d+)|(:))?\}")
+Drawn = tuple[str, Literal["points", "line", "bars"]]
 
 
-def sheet_title(table: str) -> str:
-    return table.replace("_", " ").capitalize()
-
-
-@dataclass(frozen=True)
-class Column:
-    """`same_as` names the column of the model's own table that this one must equal."""
-
-    label: str
-    content: Any  # a template, or a sequence of values
-    same_as: str | None
-    source: str | None = None
-
-
-@dataclass
-class Table:
-    """One worksheet: a row of headings, and then `rows` rows."""
-
-    name: str
-    rows: int
-    columns: dict[str, Column] = field(default_factory=dict)
-
-    def values(self, key: str, label: str, values: Any, source: str | None = None) -> None:
-        """A column of numbers or text. `source` is the data column that typing in it changes."""
-        self.columns[key] = Column(label, np.asarray(values).tolist(), None, source)
-
-    def formula(self, key: str, label: str, template: Template, same_as: str | None = None) -> None:
-        self.columns[key] = Column(label, template, same_as or key)
-
-    def area(self, key: str) -> Area:
-        column = list(self.columns).index(key) + 1
-        return Area(sheet_title(self.name), 2, column, self.rows + 1, column)
+class InexpressibleError(Exception):
+    """This set-up of a model cannot be written as formulas."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,30 +38,50 @@ class Layout:
         return columns[cell[1] - 1].source if inside else None
 
 
+@dataclass(frozen=True)
+class _Result:
+    template: str
+    label: str
+    same_as: str
+
+
 class Builder:
     """Collects tables, quantities and charts. A parameter gets a cell if any formula names it."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
         self.tables: dict[str, Table] = {}
-        self._quantities: dict[str, tuple[str, str | None]] = {}
+        self._results: dict[str, _Result] = {}
         self._names: dict[str, str] = {}
         self._residuals: list[Residuals] = []
         self._charts: list[Chart] = []
+        self._remarks: list[str] = []
         self._objective: str | None = None
 
     def table(self, name: str, rows: int) -> Table:
         """The first is called 'sheet'."""
         return self.tables.setdefault(name, Table(name, rows))
 
-    def quantity(self, name: str, template: str, label: str | None = None) -> None:
-        """One of the model's quantities, or with a label a step on the way to them."""
-        self._quantities[name] = template, label
+    def quantity(self, name: str, template: str, label: str = "", same_as: str = "") -> None:
+        """One of the model's quantities, or else a step on the way to them, which needs a label."""
+        self._results[name] = _Result(template, label, same_as or name)
 
-    def area(self, column: str) -> Area:
-        """Of 'biomass' in the first table, or of 'by_age!weight'."""
+    def remark(self, text: str) -> None:
+        """A line at the foot of the summary, to say what the formulas do or leave out."""
+        self._remarks.append(text)
+
+    def _column(self, column: str) -> tuple[Table, str]:
+        """From 'biomass' in the first table, or 'by_age!weight'."""
         table, _, key = column.rpartition("!")
-        return self.tables[table or "sheet"].area(key)
+        return self.tables[table or "sheet"], key
+
+    def _area(self, column: str) -> Area:
+        table, key = self._column(column)
+        return table.area(key)
+
+    def _label(self, column: str) -> str:
+        table, key = self._column(column)
+        return table.columns[key].label
 
     def fit(
         self, objective: str, *series: tuple[str, str, str], count: float | None = None
@@ -110,71 +89,51 @@ class Builder:
         """The quantity minimised, and each series behind it: name, residuals and positions."""
         self._objective = objective
         self._residuals = [
-            Residuals(name, self.area(cells), positions=self.area(positions), count=count)
+            Residuals(name, self._area(cells), positions=self._area(positions), count=count)
             for name, cells, positions in series
         ]
 
-    def chart(
-        self,
-        title: str,
-        x: str,
-        y_label: str,
-        *traces: tuple[str, Literal["points", "line", "bars"]],
-    ) -> None:
-        """The first chart is the main one. Each trace is a column, and how to draw it."""
-
-        def label(column: str) -> str:
-            table, _, key = column.rpartition("!")
-            return self.tables[table or "sheet"].columns[key].label
-
-        drawn = tuple(Trace(label(y), self.area(y), kind) for y, kind in traces)
-        self._charts.append(Chart(title, self.area(x), drawn, label(x), y_label))
+    def chart(self, title: str, x: str, y_label: str, *traces: Drawn) -> None:
+        """The first chart is the main one. A trace from another table uses that table's own x."""
+        home, across = self._column(x)
+        drawn = []
+        for y, kind in traces:
+            table, _ = self._column(y)
+            own = None if table is home else table.area(across)
+            drawn.append(Trace(self._label(y), self._area(y), kind, own))
+        self._charts.append(Chart(title, self._area(x), tuple(drawn), self._label(x), y_label))
 
     def build(self) -> Layout:
-        model, known = self.model, {one.name: one for one in self.model.variables()}
-        sheets = {sheet_title(name): self._cells(table) for name, table in self.tables.items()}
-        results = {name: self._formula(one[0], None, 0) for name, one in self._quantities.items()}
+        model, writer = self.model, Writer(self.tables, self._name)
+        sheets = {sheet_title(name): writer.cells(table) for name, table in self.tables.items()}
+        formulas = {name: writer.compiled(one.template)(0) for name, one in self._results.items()}
         axes = {name: axis for name, axis in model.axes().items() if name in self._names}
+        known = {one.name: one for one in model.variables()}
         rows: list[Sequence[Content]] = [("Parameter", "Value", "Unit", "Name")]
-        names, sliders, outputs = {}, [], []
+        names: dict[str, Area] = {}
+
+        def enter(name: str, label: str, content: Content, unit: str) -> Area:
+            rows.append((label, content, unit, self._name(name)))
+            return names.setdefault(self._name(name), Area.at(SUMMARY, len(rows), 2))
+
+        sliders, outputs = [], []
         for name, axis in axes.items():
-            rows.append((axis.label, float(axis.value), axis.unit, self._names[name]))
-            cell = names[self._names[name]] = Area.at(SUMMARY, len(rows), 2)
-            setting: Any = model.setting(name)
-            label = (
-                axis.label
-                if "." not in name
-                else f"{model.setting(name.partition('.')[0]).label}: {axis.label.lower()}"
-            )
-            sliders.append(
-                Slider(
-                    name.replace(".", "_"),
-                    cell,
-                    label,
-                    setting.symbol,
-                    axis.unit,
-                    (float(axis.span[0]), float(axis.span[1])),
-                    float(axis.limits[0]),
-                    float(axis.limits[1]),
-                    axis.log,
-                    name in getattr(model, "estimated", ()),
-                    axis.advice,
-                )
-            )
+            label = self._parameter_label(axis)
+            sliders.append(self._slider(axis, enter(name, label, float(axis.value), axis.unit)))
         rows += [(), ("Result", "Value", "Unit", "Name")]
-        for name, (_, step) in self._quantities.items():
-            label, unit = (step, "") if step else (known[name].label, known[name].unit)
-            rows.append((label, results[name], unit, self._name(name)))
-            cell = names[self._name(name)] = Area.at(SUMMARY, len(rows), 2)
-            if not step:
-                outputs.append(Output(name, cell, label, unit, known[name].headline))
+        for name, result in self._results.items():
+            if own := known.get(result.same_as):
+                cell = enter(name, own.label, formulas[name], own.unit)
+                outputs.append(Output(own.name, cell, own.label, own.unit, own.headline))
+            else:
+                enter(name, result.label, formulas[name], "")
+        rows += [(), *((remark,) for remark in self._remarks)]
         sheets[SUMMARY] = {
             (r, c): content
             for r, row in enumerate(rows, start=1)
             for c, content in enumerate(row, start=1)
             if content != ""
         }
-        fitted = self._objective is not None
         document = Document(
             model.heading,
             Book(sheets, names),
@@ -184,62 +143,38 @@ class Builder:
             tuple(self._residuals),
             tuple(outputs),
             tuple(self._charts),
-            model.likelihood().solved if fitted else 0,
+            model.likelihood().solved if isinstance(model, EstimableModel) else 0,
             model.notes,
         )
         return Layout(document, tuple(axes), self.tables)
 
-    def _cells(self, table: Table) -> dict[Cell, Content]:
-        cells: dict[Cell, Content] = {}
-        for number, column in enumerate(table.columns.values(), start=1):
-            cells[1, number] = column.label
-            for row in range(table.rows):
-                if isinstance(column.content, list):
-                    content = column.content[row]
-                else:
-                    content = column.content(row) if callable(column.content) else column.content
-                    content = (
-                        self._formula(content, table, row) if isinstance(content, str) else content
-                    )
-                if isinstance(content, int):
-                    content = float(content)
-                if content is not None and content != "" and content == content:
-                    cells[row + 2, number] = content
-        return cells
+    def _parameter_label(self, axis: Axis) -> str:
+        part = axis.name.rpartition(".")[0]
+        return f"{self.model.setting(part).label}: {axis.label.lower()}" if part else axis.label
+
+    def _slider(self, axis: Axis, cell: Area) -> Slider:
+        return Slider(
+            axis.name.replace(".", "_"),
+            cell,
+            self._parameter_label(axis),
+            getattr(self.model.setting(axis.name), "symbol", ""),
+            axis.unit,
+            (float(axis.span[0]), float(axis.span[1])),
+            float(axis.limits[0]),
+            float(axis.limits[1]),
+            axis.log,
+            axis.name in getattr(self.model, "estimated", ()),
+            axis.advice,
+        )
 
     def _name(self, name: str) -> str:
         """The defined name of a parameter or a quantity: its label, for a parameter."""
         if name not in self._names:
             words = name
-            if name not in self._quantities:
+            if name not in self._results:
                 part, _, _ = name.rpartition(".")
-                label = self.model.setting(name).label.lower()
+                # A name cannot start with a digit, so "95% mature" becomes mature_95.
+                label = re.sub(r"^(\d+)% (.*)", r"\2 \1", self.model.setting(name).label.lower())
                 words = label if label.startswith(part) else f"{part} {label}"
             self._names[name] = usable_name(words, set(self._names.values()))
         return self._names[name]
-
-    def _formula(self, template: str, home: Table | None, row: int) -> Formula:
-        def reference(found: re.Match[str]) -> str:
-            other, key, last, offset, at, whole = found.groups()
-            table = self.tables[other] if other else home or self.tables["sheet"]
-            bare = not (other or last or offset or at or whole)
-            if bare and (home is None or key not in home.columns):
-                return self._name(key)
-            prefix = "" if table is home else sheet_prefix(sheet_title(table.name))
-            if whole:
-                return prefix + table.area(key).address("$")
-            number = (int(at) % table.rows if at else row + int(offset or 0)) + 2
-            fixed = "$" if at else ""
-            ends = (column_name(table.area(one).left) for one in filter(None, (key, last)))
-            return prefix + ":".join(f"{fixed}{letter}{fixed}{number}" for letter in ends)
-
-        return Formula("=" + _REFERENCE.sub(reference, template))
-
-
-def headed(label: str, unit: str) -> str:
-    return f"{label} ({unit})" if unit else label
-
-
-def first_rows(rows: int, template: str) -> Template:
-    """A formula that stops short of the foot of its table."""
-    return lambda row: template if row < rows else None

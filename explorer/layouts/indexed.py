@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from explorer.layouts.builder import Builder, Table, first_rows, headed
+from explorer.layouts.builder import Builder
+from explorer.layouts.fitting import normal_nll
+from explorer.layouts.table import Table, first_rows, headed
 from explorer.models.indexed import IndexedStock
 
 
@@ -26,8 +28,8 @@ def fit(book: Builder, model: IndexedStock, sheet: Table) -> None:
     numbers = [history.indices.index(index) for index in history.fitted]
     for n, index in zip(numbers, history.fitted, strict=True):
         key, words = model.suffix(index)
-        observed, plain = f"{{index{n}}}", f"q{key}".isidentifier()
-        name = f"q{key}" if plain else f"q_{n + 1}"
+        # Numbered, since an index's own name is the user's text.
+        observed, name = f"{{index{n}}}", f"q_{n + 1}" if key else "q"
         ratio = f"{observed}/({seen})" if mid else f"{observed}/{seen}"
         for column, label, template, same_as in (
             ("ratio", "ln(index / biomass)", f'IF({observed}="","",LN({ratio}))', None),
@@ -40,15 +42,13 @@ def fit(book: Builder, model: IndexedStock, sheet: Table) -> None:
             ),
         ):
             sheet.formula(f"{column}{n}", label + words, first_rows(rows, template), same_as)
-        book.quantity(
-            name, f"EXP(AVERAGE({{ratio{n}:}}))", None if plain else f"Catchability{words}"
-        )
+        # A stock that collapses after the last index value must not fit either.
+        catchability = f"IF(MIN({{biomass:}})>0,EXP(AVERAGE({{ratio{n}:}})),NA())"
+        book.quantity(name, catchability, same_as=f"q{key}")
     squares = [f"SUMSQ({{residual{n}:}})" for n in numbers]
     counts = [f"COUNT({{residual{n}:}})" for n in numbers]
     book.quantity("sse", "+".join(squares))
-    book.quantity(
-        "nll", "+".join(f"{n}/2*(LN({s}/{n})+1)" for s, n in zip(squares, counts, strict=True))
-    )
+    book.quantity("nll", "+".join(map(normal_nll, squares, counts)))
     series = [
         (i.name, f"residual{n}", "year") for n, i in zip(numbers, history.fitted, strict=True)
     ]

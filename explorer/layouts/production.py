@@ -1,7 +1,8 @@
 """The dynamic production models, as a spreadsheet would have them."""
 
 from explorer.layouts import indexed
-from explorer.layouts.builder import Builder, first_rows, headed
+from explorer.layouts.builder import Builder
+from explorer.layouts.table import first_rows, headed, starting
 from explorer.models.production import Fox, PellaTomlinson, ProductionModel, Schaefer
 
 # Production at biomass B, the biomass at MSY, and MSY.
@@ -20,9 +21,7 @@ def lay_out(book: Builder, model: ProductionModel) -> None:
     production, b_msy, msy = _FORMS[type(model)]
     sheet, unit = indexed.inputs(book, model), model.data.units["catch"]
     step = "{biomass-1}+{production-1}-{catch-1}"
-    sheet.formula(
-        "biomass", headed("Biomass", unit), lambda row: step if row else "{initial_depletion}*{K}"
-    )
+    sheet.formula("biomass", headed("Biomass", unit), starting("{initial_depletion}*{K}", step))
     sheet.formula("production", headed("Production", unit), production.replace("B", "{biomass}"))
     sheet.formula("harvest_rate", "Harvest rate", first_rows(sheet.rows - 1, "{catch}/{biomass}"))
     indexed.fit(book, model, sheet)
