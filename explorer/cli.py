@@ -2,8 +2,11 @@
 
 import json
 import math
+import os
 import sys
-from collections.abc import Sequence
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,16 +15,24 @@ import typer
 from explorer import data
 from explorer.data import InputError, Table
 from explorer.inference.checks import Check
+from explorer.inference.problem import Progress
 from explorer.models.catalogue import CATALOGUE, find
 from explorer.models.description import describe, describe_in_words
 from explorer.models.estimable import EstimableModel
 from explorer.models.model import Model
-from explorer.models.results import summarise
+from explorer.models.results import Fit, summarise
+from explorer.sharing import files
+from explorer.sharing.scenario import Scenario
+from explorer.views import exports
+
+_PATIENCE = 0.3  # seconds before progress is shown, and between reports
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
-ModelName = Annotated[str, typer.Argument(metavar="MODEL", help="A name from `models`.")]
+ModelName = Annotated[
+    str, typer.Argument(metavar="MODEL", help="A name from `models`, or a saved scenario file.")
+]
 Sources = Annotated[
     list[str] | None,
     typer.Argument(
@@ -39,6 +50,12 @@ Columns = Annotated[
 ]
 Mature = Annotated[str | None, typer.Option(metavar="III,IV", help="The mature stages.")]
 Decimal = Annotated[str | None, typer.Option(help="The file's decimal mark: . or ,")]
+Export = Annotated[
+    str | None,
+    typer.Option(
+        metavar="FILE", help="Also write .xlsx, .csv, .html (report) or .json (scenario)."
+    ),
+]
 
 
 @app.callback(invoke_without_command=True)
@@ -102,11 +119,15 @@ def run(
     columns: Columns = None,
     decimal: Decimal = None,
     mature: Mature = None,
+    export: Export = None,
     as_json: Json = False,
 ) -> None:
     """Evaluate a model at the parameters given, and at a guess for the rest."""
-    model = _build(name, sources, settings, columns, sheet=sheet, decimal=decimal, mature=mature)
+    _check_export(export)
+    work = _build(name, sources, settings, columns, sheet=sheet, decimal=decimal, mature=mature)
+    model = work.model
     checks = model.run_checks()
+    _export(export, work)
     if as_json:
         _print_result(model, checks)
         return
@@ -125,15 +146,21 @@ def fit(
     columns: Columns = None,
     decimal: Decimal = None,
     mature: Mature = None,
+    export: Export = None,
     as_json: Json = False,
 ) -> None:
     """Estimate a model's free parameters, and check the result."""
-    model = _build(name, sources, settings, columns, sheet=sheet, decimal=decimal, mature=mature)
+    _check_export(export)
+    work = _build(name, sources, settings, columns, sheet=sheet, decimal=decimal, mature=mature)
+    model = work.model
     if not isinstance(model, EstimableModel):
         raise InputError(f"The model {model.key!r} has nothing to estimate. Use `run`.")
     if both := set(fix or ()) & set(free or ()):
         raise InputError(f"{both.pop()!r} is given to both --fix and --free.")
-    result = model.free(*free or ()).fix(*fix or ()).fit()
+    with _progress("Fitting") as progress:
+        result = model.free(*free or ()).fix(*fix or ()).best_fit(progress)
+    model.set(**{name: result.parameters[name] for name in model.estimated})
+    _export(export, work, result)
     if as_json:
         _print_result(model, result.checks)
     else:
@@ -147,9 +174,12 @@ def _pairs(texts: Sequence[str] | None, option: str) -> list[tuple[str, str]]:
     return [(text.split("=")[0].strip(), text.split("=", 1)[1]) for text in texts or ()]
 
 
+def _is_file(text: str) -> bool:
+    return bool(Path(text).suffix) or Path(text).name != text or os.path.exists(text)
+
+
 def _table(source: str) -> Table:
-    looks_like_a_file = Path(source).suffix or Path(source).name != source
-    return data.read(source) if looks_like_a_file or Path(source).exists() else data.dataset(source)
+    return data.read(source) if _is_file(source) else data.dataset(source)
 
 
 def _build(
@@ -158,18 +188,63 @@ def _build(
     settings: Sequence[str] | None,
     columns: Sequence[str] | None,
     **reading: str | None,
-) -> Model:
-    kind, chosen = find(name), dict[str, list[str]]()
+) -> Scenario:
+    is_file = name.casefold() not in CATALOGUE and _is_file(name)
+    saved = files.open_file(name) if is_file else None
+    kind = CATALOGUE[saved.model.key] if saved else find(name)
+    values, chosen = dict(_pairs(settings, "--set")), dict[str, list[str]]()
     for role, header in _pairs(columns, "--column"):
         chosen.setdefault(role, []).append(header)
+    if saved and not sources:
+        if chosen or any(reading.values()):
+            raise InputError("A scenario's data have been read already. Give DATA to read afresh.")
+        return Scenario(saved.model.set(**values), saved.kept)
+    if saved and kind.schema is None:
+        raise InputError(f"The {kind.key} model in '{name}' takes no DATA.")
     roles = [role.name for role in kind.schema.roles] if kind.schema else []
     tables = []
     for source in sources or ([kind.example] if kind.example else []):
         role, _, rest = source.partition("=")
         table = _table(rest if role in roles and rest else source)
         tables.append(table.choose(columns=chosen or None, **reading))
-    model = kind(tables[0] if len(tables) == 1 else tables or None)
-    return model.reset(**dict(_pairs(settings, "--set")))
+    given = tables[0] if len(tables) == 1 else tables or None
+    if saved:
+        saved.model.data = given
+        return Scenario(saved.model.set(**values), saved.kept)
+    return Scenario(kind(given).reset(**values))
+
+
+def _check_export(path: str | None) -> None:
+    if path is not None:
+        exports.extension(path)
+        files.check_writable(path)
+
+
+def _export(path: str | None, work: Scenario, result: Fit | None = None) -> None:
+    if path is not None:
+        suffix = exports.extension(path)
+        with _progress("Exporting") as progress:
+            files.write(path, exports.content(suffix, work.model, work.kept, result, progress))
+        typer.echo(f"Wrote {path}. {exports.remark(suffix, work.model)}".strip(), err=True)
+
+
+@contextmanager
+def _progress(label: str) -> Iterator[Progress]:
+    """One line on a terminal's standard error, once the work has proved slow."""
+    due, width = time.monotonic() + _PATIENCE, 0
+
+    def show(fraction: float) -> None:
+        nonlocal due, width
+        if time.monotonic() >= due and sys.stderr.isatty():
+            line = f"{label}: {fraction:4.0%}"
+            due, width = time.monotonic() + _PATIENCE, len(line)
+            typer.echo(f"\r{line}", nl=False, err=True)
+
+    try:
+        yield show
+    finally:
+        if width:
+            typer.echo(f"\r{' ' * width}\r", nl=False, err=True)
 
 
 def _print_result(model: Model, checks: Sequence[Check]) -> None:

@@ -17,11 +17,12 @@ from explorer.models.parameters import Part
 from explorer.models.workbook import Workbook
 from explorer.sharing import stored_data, strict
 from explorer.sharing.strict import anything, damaged, named, text
+from explorer.sheet import serial
 from explorer.sheet.document import Document
 
 FORMAT = "fishery-explorer-scenario"
 VERSION = 1
-MOST_KEPT = 100
+MOST_KEPT = 24
 MOST_WORKBOOKS = 25  # each is loaded into the engine
 NONE_KEPT: Mapping[str, Model] = MappingProxyType({})
 
@@ -66,6 +67,8 @@ def outline(model: Model, kept: Mapping[str, Model], refer: Refer) -> dict[str, 
     for one in (model, *kept.values()):
         if not isinstance(one, Workbook) and CATALOGUE.get(one.key) is not type(one):
             raise InputError(f"{type(one).__name__} is not in the catalogue, so cannot be saved.")
+        if one.schema is not None and one.data is None:
+            raise InputError("A bare curve is saved only as a part of a stock. Give it data.")
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -77,8 +80,6 @@ def outline(model: Model, kept: Mapping[str, Model], refer: Refer) -> dict[str, 
 def attachment(one: Attachment, by_name: bool = False) -> dict[str, Any]:
     if isinstance(one, Data):
         return stored_data.to_plain(one, by_name)
-    from explorer.sheet import serial
-
     return serial.to_plain(one)
 
 
@@ -117,7 +118,7 @@ def from_plain(plain: Any) -> Scenario:
     reader = _Reader(named(found["attachments"], "the attachments", anything))
     kept = named(found["kept"], "the kept scenarios", anything, MOST_KEPT)
     return Scenario(
-        reader.whole(found["current"]), {name: reader.whole(one) for name, one in kept.items()}
+        reader.model(found["current"]), {name: reader.model(one) for name, one in kept.items()}
     )
 
 
@@ -149,13 +150,9 @@ class _Reader:
         self._data: dict[str, Data] = {}
         self._workbooks: dict[str, tuple[type[Workbook], dict[str, str]]] = {}
 
-    def whole(self, plain: Any, kinds: Mapping[str, type[Model]] = CATALOGUE) -> Model:
-        model = self._model(plain, kinds)
-        if model.schema is not None and model.data is None:
-            raise damaged(f"its {model.key} model has no data")
-        return model
-
-    def _model(self, plain: Any, kinds: Mapping[str, type[Model]]) -> Model:
+    def model(
+        self, plain: Any, kinds: Mapping[str, type[Model]] = CATALOGUE, is_part: bool = False
+    ) -> Model:
         optional = dict.fromkeys(("data", "free", "workbook", "origin"))
         state = strict.record(plain, "a model", "model", parameters={}, parts={}, **optional)
         key = text(state["model"], "a model's name")
@@ -173,12 +170,12 @@ class _Reader:
         for name, part in named(state["parts"], "the parts", anything).items():
             if not isinstance(slot := kind.declared().get(name), Part):
                 raise damaged(f"the {key} model has no part {name[:40]!r}")
-            values[name] = self._model(part, {form.key: form for form in slot.family.forms()})
+            values[name] = self.model(part, {form.key: form for form in slot.family.forms()}, True)
         if state["data"] is not None:
             model = kind(self._table(state["data"], kind), **values)
         elif kind.schema is None:
             model = kind(None, **values)
-        elif any(kind.declared()[name].observation for name in values):
+        elif not is_part or any(kind.declared()[name].observation for name in values):
             raise damaged(f"its {key} model has no data")
         else:
             model = kind.bare(**values)
@@ -202,14 +199,12 @@ class _Reader:
 
     def _workbook(self, state: Mapping[str, Any]) -> tuple[type[Workbook], dict[str, str]]:
         """The class, and today's name for each slider: a later release may reserve an old one."""
-        from explorer.sheet import serial
-
         plain = self._attached(state["workbook"])
         identity = strict.compact([state["workbook"], state["origin"]])
         if identity not in self._workbooks:
             _check_workbooks(len(self._workbooks) + 1)
             built_in = {key: kind for key, kind in CATALOGUE.items() if kind is not Workbook}
-            origin = None if state["origin"] is None else self.whole(state["origin"], built_in)
+            origin = None if state["origin"] is None else self.model(state["origin"], built_in)
             document = serial.from_plain(plain)
             kind = Workbook.of(document, origin)
             pairs = zip(document.sliders, kind.document.sliders, strict=True)

@@ -1,45 +1,64 @@
 """The bar along the top: which model, which data, and what to do with them."""
 
+from collections.abc import Callable
 from itertools import groupby
+from typing import Any
+
+import param
 
 from explorer.data import Data, dataset
+from explorer.inference.problem import Progress
 from explorer.models.catalogue import CATALOGUE, datasets_for, find
+from explorer.models.workbook import Workbook
+from explorer.sharing import link, tables
+from explorer.views import takeaway
 from explorer.views.bench import Bench
 from explorer.views.component import Piece, script
+from explorer.views.keeper import Keeper
 from explorer.views.loader import Loader
+from explorer.views.markup import asset, render
 
 
 class Toolbar(Piece):
     """Also shows the progress of slow work, and why an action was refused."""
 
-    _esm = script("toolbar.js")
+    overlays = param.String()  # the menu and the dialogs, which never change
+    outline = param.String()  # of the state, for the browser to keep
+
+    _esm = script("pictures.js", "takeaway.js", "keeper.js", "toolbar.js")
+    _stylesheets = [*Piece._stylesheets, asset("toolbar.css")]
 
     def __init__(self, bench: Bench, loader: Loader, whole_page: bool) -> None:
-        super().__init__(bench)
+        super().__init__(bench, overlays=render("takeaway", longest=link.LONGEST))
         self._loader, self._whole_page = loader, whole_page
         self._own: dict[str, Data] = {}  # by title, so that the menu can go back to them
         self._shown: object = None
+        self._keeper = Keeper(bench, self._own, self._send_msg)
 
     def refresh(self) -> None:
         bench, model, job = self._bench, self._bench.model, self._bench.jobs.slow
+        if model.data and not model.data.about.name:
+            self._own[model.data.about.title] = model.data
+        if self._whole_page and self.outline != (outline := self._keeper.outline()):
+            self.outline = outline
         state = {
             "model": model,
             "data": model.data,
             "can_undo": bool(bench.undos),
             "can_redo": bool(bench.redos),
             "message": bench.message,
+            "restoring": self._keeper.restoring,
             "job": job and job.label,
             "done": job and job.fraction,
         }
         if state == self._shown:
             return
         self._shown = state
-        if model.data and not model.data.about.name:
-            self._own[model.data.about.title] = model.data
-        models = dict.fromkeys([*CATALOGUE.values(), type(model)])
+        models = ({**CATALOGUE, model.key: type(model)}).values()
+        formulas = tables.has_formulas(model)
         self.draw(
             "toolbar",
-            {"wholePage": self._whole_page, "done": state["done"]},
+            {"wholePage": self._whole_page, "done": state["done"], "formulas": formulas},
             groups=[(group, list(ones)) for group, ones in groupby(models, lambda m: m.group)],
             datasets=datasets_for(type(model)),
             own=[title for title, data in self._own.items() if data.schema is model.schema],
@@ -50,7 +69,14 @@ class Toolbar(Piece):
 
     def on_model(self, value: str) -> None:
         self._shown = None  # the menu must go back if the choice is refused
-        self._bench.open(find(value).following(self._bench.model))
+        bench, kind = self._bench, find(value)
+        if kind is not Workbook:  # an edited sheet hands on the data of the model that it came from
+            before = bench.model.origin if isinstance(bench.model, Workbook) else None
+            bench.open(kind.following(before or bench.model))
+        elif kind.key in bench.visited:
+            bench.open(bench.visited[kind.key])
+        else:
+            bench.prepare("Opening the workbook", Workbook, bench.open)
 
     def on_dataset(self, value: str) -> None:
         self._shown = None
@@ -61,6 +87,24 @@ class Toolbar(Piece):
 
     def on_ready(self) -> None:
         self._bench.listening = True
+
+    def on_resume(self, **held: Any) -> None:
+        if self._whole_page:
+            self._keeper.resume(**held)
+
+    def on_supply(self, keys: list[str]) -> None:
+        self._keeper.supply(keys)
+
+    def on_share(self) -> None:
+        self._hand_over("share", "Making the link", takeaway.share(self._bench))
+
+    def on_export(self, name: str) -> None:
+        bench = self._bench
+        make = takeaway.python(bench) if name == "python" else takeaway.download(bench, name)
+        self._hand_over(f"export {name}", "Exporting", make)
+
+    def _hand_over(self, job: str, label: str, make: Callable[[Progress], Any]) -> None:
+        self._bench.jobs.start(job, label, lambda progress: [make(progress)], self._send_msg)
 
     def on_load(self) -> None:
         self._loader.show()

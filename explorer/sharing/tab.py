@@ -1,0 +1,82 @@
+"""What a browser tab keeps: a scenario's outline, and its attachments packed one by one.
+
+The outline is small and is written on every change. An attachment is packed only when the browser
+says that it lacks it.
+"""
+
+import secrets
+from dataclasses import dataclass, field
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from explorer.data import MAX_BYTES, Data
+from explorer.models.model import Model
+from explorer.sharing import link, scenario, stored_data, strict
+from explorer.sharing.scenario import Attachment, Scenario
+
+MOST_SPARE = 5
+
+
+@dataclass(frozen=True)
+class Tab:
+    work: Scenario
+    fitted: bool = False
+    revealed: bool = False
+    spare: list[Data] = field(default_factory=list)  # the user's data that the menu still offers
+    workbook: Model | None = None  # the user's workbook, while another model is on show
+
+
+class Packer:
+    """Gives each attachment a key that lasts as long as it does."""
+
+    def __init__(self) -> None:
+        self._keys: WeakKeyDictionary[Attachment, str] = WeakKeyDictionary()
+        self.needed: dict[str, Attachment] = {}  # by the latest outline
+
+    def outline(self, tab: Tab) -> str:
+        needed: dict[str, Attachment] = {}
+
+        def refer(one: Attachment) -> str:
+            if one not in self._keys:
+                self._keys[one] = secrets.token_hex(6)
+            needed[self._keys[one]] = one
+            return self._keys[one]
+
+        plain = {
+            "work": scenario.outline(tab.work.model, tab.work.kept, refer),
+            "fitted": tab.fitted,
+            "revealed": tab.revealed,
+            "spare": [refer(data) for data in tab.spare[-MOST_SPARE:]],
+            "workbook": tab.workbook and scenario.outline(tab.workbook, {}, refer),
+        }
+        self.needed = needed
+        return strict.compact(plain | {"needs": list(needed)})
+
+
+def pack(one: Attachment) -> str:
+    return link.pack(strict.compact(scenario.attachment(one)))
+
+
+def restore(outline: Any, packed: Any) -> Tab:
+    """Open what a browser sent back. It is checked as strictly as any file."""
+    if not isinstance(outline, str) or len(outline) > MAX_BYTES:
+        raise strict.damaged("the browser's copy is unreadable")
+    optional = dict.fromkeys(("fitted", "revealed", "workbook", "needs"))
+    found = strict.record(strict.parse(outline), "the browser's copy", "work", spare=[], **optional)
+    attachments, room = {}, MAX_BYTES
+    for key, one in strict.named(packed, "the attachments", strict.anything, 1000).items():
+        content = link.unpack(one if isinstance(one, str) else "", room)
+        attachments[key], room = strict.parse(content), room - len(content)
+
+    def opened(plain: Any) -> Scenario:
+        whole = strict.named(plain, "the outline", strict.anything) | {"attachments": attachments}
+        return scenario.from_plain(whole)
+
+    spare = strict.items(found["spare"], "the spare data", strict.text, MOST_SPARE)
+    return Tab(
+        opened(found["work"]),
+        found["fitted"] is True,
+        found["revealed"] is True,
+        [stored_data.from_plain(attachments.get(key)) for key in spare],
+        opened(found["workbook"]).model if found["workbook"] else None,
+    )

@@ -1,0 +1,106 @@
+"""A model for a spreadsheet program: as an Excel workbook, or its sheet as CSV."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from explorer.data import InputError
+from explorer.data.grid import MAX_CELLS
+from explorer.layouts import has_layout, lay_out
+from explorer.models.model import Model
+from explorer.models.results import Variable
+from explorer.models.workbook import Workbook
+from explorer.sheet.area import Area
+from explorer.sheet.book import Book, Cells, Content
+from explorer.sheet.document import Document
+
+VALUES_ONLY = "This model has no spreadsheet formulas, so the workbook holds its values only."
+
+# Where Excel may start a cell: in many countries it also splits a line at semicolons.
+_FORMULA_START = re.compile(r"(^|[;\t\r\n])(?=[ \u00a0\"]{0,50}[=+\-@＝＋－＠])")
+
+
+def has_formulas(model: Model) -> bool:
+    return isinstance(model, Workbook) or has_layout(type(model))
+
+
+def to_xlsx(model: Model) -> bytes:
+    from explorer.sheet.excel_out import write_xlsx
+
+    if isinstance(model, Workbook):
+        return write_xlsx(model.current())
+    layout = lay_out(model)
+    return write_xlsx(layout.document if layout else _values(model))
+
+
+def to_csv(model: Model) -> bytes:
+    """The byte-order mark tells Excel that the file is UTF-8."""
+    rows = (
+        _first_worksheet(model) if isinstance(model, Workbook) else _rows(model.columns()["sheet"])
+    )
+    text = io.StringIO()
+    csv.writer(text).writerows([_written(_content(cell)) for cell in row] for row in rows)
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _rows(columns: Sequence[Variable]) -> Iterator[Sequence[Any]]:
+    yield [column.name for column in columns]
+    yield from zip(*(column.values for column in columns), strict=True)
+
+
+def _first_worksheet(model: Workbook) -> list[list[Content | None]]:
+    book = model.document.book
+    name, cells = next(iter(book.sheets.items()))
+    height, width = book.extents[name]
+    if height * width > MAX_CELLS:
+        raise InputError(f"The sheet spans over {MAX_CELLS:,} cells. Export it as .xlsx instead.")
+    shown = dict(zip(cells, model.read(*(Area.at(name, *cell) for cell in cells)), strict=True))
+    return [[shown.get((r + 1, c + 1)) for c in range(width)] for r in range(height)]
+
+
+def _content(value: Any) -> Content | None:
+    value = value.item() if isinstance(value, np.generic) else value
+    if value is None or isinstance(value, bool):
+        return value
+    if isinstance(value, int | float):
+        return float(value) if math.isfinite(value) else None
+    return (", ".join(value) if isinstance(value, tuple) else str(value)) or None
+
+
+def _written(content: Content | None) -> str:
+    if isinstance(content, str):
+        return _FORMULA_START.sub(r"\1'", content)
+    if isinstance(content, bool):
+        return str(content).upper()
+    return "" if content is None else repr(content).removesuffix(".0")
+
+
+def _cells(rows: Iterable[Sequence[Any]]) -> Cells:
+    return {
+        (r, c): content
+        for r, row in enumerate(rows, 1)
+        for c, value in enumerate(row, 1)
+        if (content := _content(value)) is not None
+    }
+
+
+def _values(model: Model) -> Document:
+    summary = [
+        (model.heading,),
+        (VALUES_ONLY,),
+        (),
+        ("Parameter or quantity", "Value", "Unit", "Name"),
+        *((one.label, one.values, one.unit, one.name) for one in model.overview()),
+        (),
+        *((note,) for note in model.notes),
+    ]
+    tables = {
+        name.replace("_", " ").capitalize()[:31]: _cells(_rows(columns))
+        for name, columns in model.columns().items()
+    }
+    return Document(model.heading, Book({"Model": _cells(summary), **tables}))

@@ -1,0 +1,104 @@
+// Keeps the page's state in its tab, and brings it back after a reload or a lost connection.
+//
+// Session storage belongs to one tab. Within it, each visit in the history has a key of its own,
+// so a link always opens what it names, and Back returns to the work that was left.
+
+function keep({ model, view }, show) {
+  const PREFIX = "fishery-explorer/"
+  const returning = performance.getEntriesByType("navigation")[0]?.type !== "navigate"
+  const visit = (returning && history.state?.visit) || `${PREFIX}${Math.random().toString(36).slice(2)}/`
+  history.replaceState({ visit }, "")
+
+  const attachments = new Map()
+  let [timer, asked, askedAt, warning, kept] = [null, "", 0, null, ""]
+  const needs = (outline) => JSON.parse(outline).needs
+  const linked = () => (location.hash.startsWith("#scenario=") ? location.hash.slice(1) : "")
+
+  const forget = (unwanted) =>
+    Object.keys(sessionStorage)
+      .filter((key) => key.startsWith(PREFIX) && unwanted(key))
+      .forEach((key) => sessionStorage.removeItem(key))
+  const write = (outline) => {
+    const wanted = new Set([...needs(outline), "outline"].map((key) => visit + key))
+    const present = new Set(Object.keys(sessionStorage))
+    const put = () => {
+      for (const key of needs(outline)) {
+        if (!present.has(visit + key)) sessionStorage.setItem(visit + key, attachments.get(key))
+      }
+      sessionStorage.setItem(`${visit}outline`, outline)
+    }
+    forget((key) => key.startsWith(visit) && !wanted.has(key))
+    try {
+      put()
+    } catch {
+      forget((key) => !wanted.has(key)) // earlier visits give way to this one
+      put()
+    }
+  }
+  const store = () => {
+    clearTimeout(timer)
+    timer = null
+    const outline = model.outline
+    if (!outline || outline === kept) return
+    for (const key of attachments.keys()) if (!needs(outline).includes(key)) attachments.delete(key)
+    const lacking = needs(outline).filter((key) => !attachments.has(key))
+    if (lacking.length) {
+      timer = setTimeout(store, 2000) // in case the answer is cancelled
+      if (asked === String(lacking) && Date.now() - askedAt < 10_000) return
+      ;[asked, askedAt] = [String(lacking), Date.now()]
+      return model.send_msg({ action: "supply", keys: lacking })
+    }
+    asked = ""
+    try {
+      write(outline)
+      kept = outline
+      warning?.remove()
+      warning = null
+      if (linked()) history.replaceState(history.state, "", location.search)
+    } catch {
+      warning ??= show("full")
+      try {
+        forget((key) => key.startsWith(visit))
+      } catch {} // storage is switched off altogether
+    }
+  }
+  // A move is written a moment later, or as the page goes. New data are asked for at once.
+  model.on("outline", () => {
+    if (model.outline && needs(model.outline).some((key) => !attachments.has(key))) store()
+    else timer ??= setTimeout(store, 250)
+  })
+  model.on("msg:custom", ({ kind, packed }) => {
+    if (kind !== "attachments") return
+    for (const [key, text] of Object.entries(packed)) attachments.set(key, text)
+    store()
+  })
+  addEventListener("pagehide", store)
+  addEventListener("pageshow", ({ persisted }) => persisted && location.reload())
+  addEventListener("hashchange", () => {
+    history.replaceState({ visit }, "")
+    if (linked()) model.send_msg({ action: "resume", fragment: linked() })
+  })
+
+  view.model.document.on_event("connection_lost", async () => {
+    store()
+    const banner = show("lost")
+    banner.classList.add("lost")
+    if (warning) banner.lastChild.textContent = "Your work was too large to keep in this tab. Reload the page once the server is back."
+    while (!warning) {
+      await new Promise((wake) => setTimeout(wake, 1000 + 500 * Math.random()))
+      const answer = await fetch("icon.svg", { cache: "no-store" }).catch(() => null)
+      if (answer?.ok) return location.reload()
+    }
+  })
+
+  const stored = () => {
+    try {
+      const outline = sessionStorage.getItem(`${visit}outline`)
+      const packed = needs(outline).map((key) => [key, sessionStorage.getItem(visit + key)])
+      return { outline, packed: Object.fromEntries(packed) }
+    } catch {
+      return {}
+    }
+  }
+  model.send_msg({ action: "resume", ...(linked() ? { fragment: linked() } : stored()) })
+}

@@ -1,0 +1,95 @@
+// Share and Export: the menu, the dialogs and the downloads. Returns a way to show an overlay.
+
+function takeaway({ model, el, view }, state) {
+  const stage = el.appendChild(document.createElement("div"))
+  stage.className = "root"
+  const templates = document.createElement("div")
+  templates.innerHTML = model.overlays
+  const show = (name) =>
+    stage.appendChild(templates.querySelector(`[data-name="${name}"]`).content.firstElementChild.cloneNode(true))
+  const dialog = (name, fill = () => {}) => {
+    stage.querySelector("dialog")?.remove()
+    const box = show(name)
+    fill(box)
+    box.onclose = () => box.remove()
+    box.showModal()
+  }
+  const save = (name, type, base64) => {
+    const text = atob(base64)
+    const bytes = new Uint8Array(text.length).map((_, place) => text.charCodeAt(place))
+    const href = URL.createObjectURL(new Blob([bytes], { type }))
+    Object.assign(document.createElement("a"), { href, download: name }).click()
+    setTimeout(() => URL.revokeObjectURL(href), 60_000)
+  }
+
+  const openMenu = (button) => {
+    const menu = show("menu")
+    const items = [...menu.children]
+    const { bottom, right } = button.getBoundingClientRect()
+    menu.style.top = `${bottom + 6}px`
+    menu.style.right = `${document.documentElement.clientWidth - right}px`
+    if (!state().formulas) items[0].lastChild.textContent = "Values only: this model has no formulas"
+    menu.ontoggle = ({ newState }) => newState === "closed" && menu.remove()
+    menu.onkeydown = (event) => {
+      const step = { ArrowDown: 1, ArrowUp: -1 }[event.key]
+      if (event.key === "Tab") menu.hidePopover()
+      if (!step) return
+      event.preventDefault()
+      event.stopPropagation()
+      items.at((items.indexOf(event.target) + step) % items.length).focus()
+    }
+    menu.showPopover()
+    items[0].focus()
+  }
+  const showPictures = (box) => {
+    for (const { title, url } of pictures(view.parent)) {
+      const button = box.querySelector(".pictures").appendChild(document.createElement("button"))
+      const name = title.toLowerCase().match(/[\p{L}\p{N}]+/gu)?.join("-").slice(0, 60) ?? "plot"
+      button.append(Object.assign(new Image(), { src: url, alt: "" }), `Save “${title}”`)
+      button.onclick = () => save(`${name}.png`, "image/png", url.split(",")[1])
+    }
+  }
+  const copy = async (box) => {
+    const field = box.querySelector("input, textarea")
+    field.select()
+    // The clipboard API exists only on https and localhost, and a class's server is neither.
+    const copied = await (navigator.clipboard?.writeText(field.value) ?? Promise.reject()).then(
+      () => true,
+      () => (field.focus(), document.execCommand("copy")),
+    )
+    box.querySelector("[role=status]").textContent = copied ? "Copied" : "Press Ctrl+C to copy"
+  }
+
+  let wasOpen = false // a press on the button closes the menu before its click arrives
+  el.addEventListener("pointerdown", () => (wasOpen = Boolean(stage.querySelector(":popover-open"))))
+  el.addEventListener("click", ({ target, detail }) => {
+    const button = target.closest("button")
+    const box = button?.closest("dialog, .banner")
+    if (!button) return
+    if (button.matches("[aria-haspopup]") && !(wasOpen && detail)) openMenu(button)
+    if (button.matches("[data-close]")) box.close ? box.close() : box.remove()
+    if (button.matches("[data-copy]")) copy(box)
+    const what = button.dataset.take
+    if (what) button.closest("[popover]")?.hidePopover()
+    if (what === "images") dialog("images", showPictures)
+    else if (what) model.send_msg({ action: "export", name: what })
+  })
+  model.on("msg:custom", (message) => {
+    if (message.kind === "file") save(message.name, message.type, message.content)
+    if (message.kind === "python") {
+      dialog("python", (box) => {
+        const rows = Math.min(22, message.code.split("\n").length)
+        Object.assign(box.querySelector("textarea"), { value: message.code, rows })
+        box.querySelector(".needs-file").hidden = !message.needsFile
+      })
+    }
+    if (message.kind === "link" && !message.fragment) dialog("too-large")
+    else if (message.kind === "link") {
+      dialog("link", (box) => {
+        box.querySelector("input").value = new URL(`?model=${message.model}#${message.fragment}`, location)
+        box.querySelector(".local").hidden = !["localhost", "127.0.0.1"].includes(location.hostname)
+      })
+    }
+  })
+  return show
+}

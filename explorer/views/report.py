@@ -1,0 +1,143 @@
+"""The report: one HTML file with no script, which opens offline and prints."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from explorer.data import InputError
+from explorer.inference.checks import verdict
+from explorer.inference.problem import Progress
+from explorer.inference.words import number
+from explorer.models.estimable import EstimableModel
+from explorer.models.model import Model
+from explorer.models.results import Fit, Variable
+from explorer.models.workbook import Workbook
+from explorer.sheet.area import Area
+from explorer.sheet.formulas import Formula
+from explorer.views.families import plots_for
+from explorer.views.families.slices import objective_line
+from explorer.views.figure import IMPOSSIBLE, MODEL, OBSERVED, Figure, Layer, Scene, with_unit
+from explorer.views.landscape import survey
+from explorer.views.markup import render
+from explorer.views.still_plot import svg
+
+MOST_ROWS, MOST_COLUMNS = 500, 80  # of each table
+
+
+@dataclass(frozen=True)
+class _Table:
+    title: str
+    columns: Sequence[Variable]
+    rows: list[tuple[str, ...]]
+    shape: tuple[int, int]  # before it was cut short
+
+
+def report(model: Model, kept: Mapping[str, Model], fit: Fit | None, progress: Progress) -> str:
+    parameters, overview = model.parameters, model.overview()
+    data = model.origin.data if isinstance(model, Workbook) and model.origin else model.data
+    return render(
+        "report",
+        model=model,
+        data=model.data,
+        about=data.about if data else None,
+        formulas=_formulas(model),
+        notes=model.notes,
+        parameters=[one for one in overview if one.name in parameters],
+        quantities=[one for one in overview if one.name not in parameters],
+        free=getattr(model, "estimated", ()),
+        fit=fit,
+        checks=fit.checks if fit else model.run_checks(),
+        verdict=verdict(fit.checks) if fit else None,
+        figures=[(one, svg(one)) for one in _figures(model, progress) if one.layers],
+        tables=[_table(name, columns) for name, columns in model.columns().items()],
+        kept={name: (one.heading, _headlines(one)) for name, one in kept.items()},
+        shown=_shown,
+        most=MOST_ROWS,
+    )
+
+
+def _formulas(model: Model) -> list[tuple[str, str]]:
+    """A workbook's equations are its cells. One more than can be shown says that there are more."""
+    sheets = model.document.book.sheets if isinstance(model, Workbook) else {}
+    found = (
+        (Area.at(sheet, *cell).place, str(content))
+        for sheet, cells in sheets.items()
+        for cell in sorted(cells, key=lambda cell: cell[::-1])
+        if isinstance(content := cells[cell], Formula)
+    )
+    return list(islice(found, MOST_ROWS + 1))
+
+
+def _headlines(model: Model) -> list[Variable]:
+    free = getattr(model, "estimated", model.parameters)
+    return [one for one in model.overview() if one.headline or one.name in free]
+
+
+def _figures(model: Model, progress: Progress) -> list[Figure]:
+    plots, scene = plots_for(model), Scene(model)
+    figures = [plots.main(scene)]
+    if plots.side:
+        figures.append(plots.side(scene))
+    elif isinstance(model, EstimableModel):
+        try:
+            several = len(model.estimable()) > 1
+            side = _surface(model, plots.surface, progress) if several else objective_line(scene)
+            figures.append(side)
+        except InputError:
+            pass  # the model's own trouble is reported with its checks
+    others = dict.fromkeys(plots.draws())
+    return figures + [draw(scene) for draw in others if draw not in (plots.main, plots.side)]
+
+
+def _surface(model: EstimableModel, preferred: tuple[str, ...], progress: Progress) -> Figure:
+    estimable, problem = model.estimable(), model.problem()
+    suits = bool(preferred) and all(name in estimable for name in preferred)
+    names = list(preferred if suits else dict.fromkeys([*model.estimated, *estimable]))[:2]
+    x, y = (problem.axes[name] for name in names)
+    across, up = ((min(a.span[0], a.value), max(a.span[1], a.value)) for a in (x, y))
+    *_, land = survey(problem, names, (across, up), not suits, progress)
+    whole = set(names) == set(model.estimated)
+    contour = "95% contour" * bool(land.contour.size)
+    layers = [
+        Layer(
+            "image",
+            land.edges[0],
+            land.edges[1],
+            IMPOSSIBLE,
+            "Impossible" * bool(np.isnan(land.shade).any()),
+            z=land.shade,
+        ),
+        Layer("line", land.contour[0], land.contour[1], OBSERVED, contour, size=1.3),
+        Layer("points", x.value, y.value, MODEL, "These values", size=17),
+        Layer(
+            "points", *land.best, OBSERVED, "Best" + " here" * (not whole), size=11, marker="star"
+        ),
+    ]
+    return Figure(
+        f"{problem.likelihood.label} surface" + ", other parameters held" * (not whole),
+        with_unit(f"{x.label} {x.symbol}", x.unit),
+        with_unit(f"{y.label} {y.symbol}", y.unit),
+        layers,
+        *land.edges,
+        log_x=x.log,
+        log_y=y.log,
+        scale=land.scale,
+    )
+
+
+def _table(name: str, columns: Sequence[Variable]) -> _Table:
+    some = columns[:MOST_COLUMNS]
+    cells = ([_shown(value, one.exact) for value in one.values[:MOST_ROWS]] for one in some)
+    shape = len(columns[0].values) if columns else 0, len(columns)
+    return _Table(name.replace("_", " ").capitalize(), some, list(zip(*cells, strict=True)), shape)
+
+
+def _shown(value: Any, exact: bool = False) -> str:
+    if isinstance(value, tuple):
+        return ", ".join(value)
+    if isinstance(value, float | np.floating):
+        return "" if np.isnan(value) else f"{value:.10g}" if exact else number(float(value))
+    return "" if value is None else str(value)
