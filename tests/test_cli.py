@@ -96,3 +96,49 @@ def test_fitting_loads_neither_panel_nor_bokeh():
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "explorer.models.production" in loaded
     assert not {"panel", "bokeh", "holoviews"} & set(loaded)
+
+
+@pytest.mark.parametrize("suffix", [".xlsx", ".csv", ".html", ".json"])
+def test_export_leaves_one_json_value_on_standard_output(call, tmp_path, suffix):
+    path = tmp_path / f"result{suffix}"
+    code, out, err = call("fit", "fox", "--export", path, "--json")
+    assert (code, json.loads(out)["model"]) == (0, "fox")
+    assert str(path) in err
+    assert path.stat().st_size > 500
+
+
+@pytest.mark.parametrize("name", ["result.pdf", "absent/result.csv"])
+def test_a_bad_export_is_refused_before_the_work(call, tmp_path, name):
+    code, out, err = call("fit", "fox", "absent.csv", "--export", tmp_path / name)
+    assert (code, out) == (2, "")
+    assert "result." in err
+
+
+def test_a_refused_run_leaves_no_export_behind(call, tmp_path):
+    assert call("run", "fox", "--set", "r=-1", "--export", tmp_path / "a.csv")[0] == 2
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_scenario_stands_for_a_model(call, tmp_path):
+    saved, table = tmp_path / "saved.json", tmp_path / "other.csv"
+    schaefer_stock(years=20).to_csv(table, index=False)
+    call("fit", "fox", "pacific-ocean-perch", "--set", "r=0.07", "--fix", "r", "--export", saved)
+    result = json.loads(call("run", saved, "--set", "K=300000", "--json")[1])
+    assert (result["model"], len(result["tables"]["sheet"])) == ("fox", 36)
+    assert (result["parameters"]["r"], result["parameters"]["K"]) == (0.07, 300000)
+    result = json.loads(call("fit", saved, table, "--json")[1])
+    assert result["parameters"]["r"] == 0.07
+    assert result["parameters"]["K"] == pytest.approx(
+        fx.Fox(fx.read(table), r=0.07).fix("r").fit().parameters["K"], rel=1e-5
+    )
+
+
+def test_a_workbook_is_fitted_with_progress_on_a_terminal(call, tmp_path, monkeypatch):
+    fx.export(fx.Schaefer(), tmp_path / "book.xlsx")
+    monkeypatch.setattr("explorer.cli._PATIENCE", 0)
+    assert call("fit", "workbook", tmp_path / "book.xlsx")[2] == ""
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    _, out, err = call("fit", "workbook", tmp_path / "book.xlsx", "--json")
+    assert "Fitting:" in err
+    best = fx.Schaefer().fit().quantities["sse"]
+    assert json.loads(out)["quantities"]["objective"] == pytest.approx(best)
