@@ -16,32 +16,13 @@ from explorer.inference.problem import Axis
 from explorer.models.parameters import Quantity
 from explorer.models.results import Table, Tables, Variable
 from explorer.models.settable import Settable
+from explorer.models.values import Values
+from explorer.models.what_if import goal, tables
 
 Ranges = dict[str, tuple[float, float]]
 
 # What a part that has no data of its own is taken to be in.
 _USUAL_UNITS = {"length": "cm", "weight": "kg", "ssb": "t", "recruits": "thousands"}
-
-
-class Values:
-    """A batch of parameter sets. Each quantity is an attribute, shaped (batch, 1) to broadcast."""
-
-    def __init__(self, model: "Model", varied: Mapping[str, Array] | None = None) -> None:
-        self._model, self._varied = model, varied or {}
-        self.size = max(map(len, self._varied.values()), default=1)
-
-    def part(self, name: str) -> "Values":
-        """The values of one part: a batch of one, unless some of them vary."""
-        prefix = f"{name}."
-        varied = {
-            k.removeprefix(prefix): v for k, v in self._varied.items() if k.startswith(prefix)
-        }
-        return Values(getattr(self._model, name), varied)
-
-    def __getattr__(self, name: str) -> Array:
-        if name in self._varied:
-            return self._varied[name][:, None]
-        return np.full((self.size, 1), float(getattr(self._model, name)))
 
 
 class _DataParameter(param.Parameter):
@@ -261,6 +242,25 @@ class Model(Settable):
         """The checks on a run that estimates nothing."""
         trouble = self.trouble()
         return (Check("feasible", False, "Impossible values", trouble),) if trouble else ()
+
+    def goal_seek(self, quantity: str, value: float, by: str) -> goal.Goal:
+        """Move the parameter `by` to the nearest place where a quantity has this value.
+
+        If there is none, nothing moves, and the error says what can be reached.
+        """
+        found = goal.seek(self, quantity, value, by)
+        if not found.solutions:
+            raise InputError(found.message)
+        self.set(**{by: found.value})
+        return found
+
+    def vary(self, quantity: str, /, **values: Any) -> pd.DataFrame:
+        """A quantity at the given values of one parameter (rows) or two (rows, then columns)."""
+        return tables.vary(self, quantity, values)
+
+    def sensitivity(self, quantity: str, percent: float = 10) -> pd.DataFrame:
+        """A quantity with each parameter moved down and up in turn, the largest effect first."""
+        return tables.sensitivity(self, quantity, percent)
 
 
 def _widened(ends: tuple[float, float], factor: float, quantity: Quantity) -> tuple[float, float]:

@@ -15,6 +15,7 @@ GUIDE = "#7a8794"
 FAINT = "#c5d0da"
 IMPOSSIBLE = "#dedbd8"
 SERIES = ("#0072b2", "#cc79a7", "#e69f00", "#56b4e9", "#6a4c93", "#8c6d31", "#17324d")
+KEPT = (*SERIES[:6], "#44aa99", "#555555")  # scenarios, in the order that they were kept
 MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle", "hex", "plus")
 
 Ends = tuple[float, float]
@@ -63,6 +64,15 @@ class Figure:
     note: str = ""  # shown over the plot
     placeholder: str = ""  # shown instead of it
 
+    def curves(self) -> list[Layer]:
+        """The lines that are the model's own answer, as against guides, bands and the truth."""
+        return [
+            one
+            for one in self.layers
+            if one.kind == "line" and one.alpha > 0 and one.colour not in (GUIDE, TRUTH)
+            if one.size is None or (one.colour == MODEL and one.size >= 2)
+        ]
+
 
 @dataclass(frozen=True)
 class Scene:
@@ -89,6 +99,10 @@ class Plots:
     first_tab: str = "Sheet"
     surface: tuple[str, ...] = ()
 
+    def draws(self) -> list[Draw]:
+        items = (self.main, self.side, *(item for tab in self.tabs.values() for item in tab))
+        return [item for item in items if callable(item)]
+
 
 def with_unit(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit and unit != "no unit" else label
@@ -96,6 +110,10 @@ def with_unit(label: str, unit: str) -> str:
 
 def series_colour(position: int) -> str:
     return SERIES[position % len(SERIES)]
+
+
+def kept_colour(position: int) -> str:
+    return KEPT[position % len(KEPT)]
 
 
 def series_marker(position: int) -> str:

@@ -15,14 +15,15 @@ _DEPTHS = interp_palette(("#fffbe6", "#d5eed3", "#8fcfc6", "#4f9fbf", "#2f649b",
 
 def declare(layer: Layer) -> Any:
     """An element with the layer's look and stand-in data."""
-    colour, point = layer.colour, [(1.0, 1.0)]
+    # HoloViews would widen the range of a lone point down to zero, which a log axis cannot show.
+    colour, points = layer.colour, [(1.0, 1.0), (2.0, 2.0)]
     match layer.kind:
         case "line":
             dash = "dashed" if layer.dashed else "solid"
-            element = hv.Curve(point)
+            element = hv.Curve(points)
             style = {"color": colour, "line_width": layer.size or 2.5, "line_dash": dash}
         case "points":
-            element = hv.Scatter(point)
+            element = hv.Scatter(points)
             style = {"color": colour, "size": layer.size or 8, "marker": layer.marker}
             style |= {"line_color": "white", "line_width": 1.5 if (layer.size or 0) > 10 else 0.7}
         case "stems":
@@ -32,7 +33,7 @@ def declare(layer: Layer) -> Any:
             element = hv.Rectangles([(1.0, 1.0, 2.0, 2.0)], ["x", "y", "x1", "y1"])
             style = {"fill_color": colour, "line_color": None}
         case "text":
-            element = hv.Labels([(1.0, 1.0, "")], vdims="text")
+            element = hv.Labels([(*point, "") for point in points], vdims="text")
             style = {"text_color": colour, "text_font_size": "11px", "text_baseline": "bottom"}
         case "image":
             element = hv.Image(np.eye(2), bounds=(1, 1, 2, 2))

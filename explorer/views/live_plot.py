@@ -25,6 +25,7 @@ class _Drawing:
     sources: dict[int, Any] = field(default_factory=dict)
     dots: list[Any] = field(default_factory=list)
     colour_bar: Any = None
+    hover: Any = None
     figure: Any = None
 
 
@@ -43,8 +44,9 @@ class LivePlot:
         self.ranges: tuple[Ends, Ends] = (0, 1), (0, 1)
 
     def show(self, figure: Figure, epoch: Any = None) -> None:
-        """Axes keep still while the data stay inside them, until `epoch` changes."""
+        """Axes keep still while the data stay inside them, until `epoch` or a label changes."""
         structure = [layer.style for layer in figure.layers], figure.log_x, figure.log_y
+        epoch = epoch, figure.x_label, figure.y_label
         fresh = structure != self._structure or epoch != self._epoch
         previous, self.figure = getattr(self, "figure", None), figure
         self.ranges = (
@@ -108,6 +110,8 @@ class LivePlot:
             target.xaxis.axis_label = figure.x_label
         if previous is None or previous.y_label != figure.y_label:
             target.yaxis.axis_label = figure.y_label
+        if drawing.hover and (previous is None or _tips(previous) != _tips(figure)):
+            drawing.hover.tooltips = _tips(figure)
         if drawing.colour_bar and (previous is None or previous.scale != figure.scale):
             drawing.colour_bar.ticker.ticks = list(figure.scale)
             drawing.colour_bar.major_label_overrides = dict(figure.scale)
@@ -180,5 +184,9 @@ def _dress(drawing: _Drawing, figure: Figure) -> None:
         # Cells with no value are transparent, so this is what an impossible cell looks like.
         target.background_fill_color = IMPOSSIBLE
     elif drawing.dots:
-        tips = [(figure.x_label, "@x{0.[000]}"), (figure.y_label, "@y")]
-        target.add_tools(HoverTool(renderers=drawing.dots, tooltips=tips))
+        drawing.hover = HoverTool(renderers=drawing.dots)
+        target.add_tools(drawing.hover)
+
+
+def _tips(figure: Figure) -> list[tuple[str, str]]:
+    return [(figure.x_label, "@x{0.[000]}"), (figure.y_label, "@y")]

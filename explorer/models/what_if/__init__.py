@@ -1,0 +1,1 @@
+"""Goal seek, tables, sensitivity and scenarios, each written once for every model."""

@@ -1,0 +1,99 @@
+"""One derived quantity at many parameter sets: what every what-if question comes down to."""
+
+import time
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from explorer.data import InputError
+from explorer.equations import Array
+from explorer.inference.problem import Progress, unwatched
+from explorer.inference.words import listed
+from explorer.models.parameters import Quantity, Seed
+from explorer.models.results import Variable
+from explorer.models.values import Values
+
+if TYPE_CHECKING:
+    from explorer.models.model import Model
+
+_FIRST_CHUNK, _LARGEST_CHUNK = 16, 512
+_BRISK = 0.05  # seconds: a chunk that takes less is followed by a larger one
+
+
+def levers(model: "Model") -> dict[str, Quantity]:
+    """The numeric parameters for which more and less mean something."""
+    return {
+        name: one
+        for name, one in model.settings().items()
+        if isinstance(one, Quantity) and not isinstance(one, Seed)
+    }
+
+
+def numeric(model: "Model", name: str) -> Quantity:
+    setting = model.setting(name)
+    if not isinstance(setting, Quantity):
+        raise InputError(f"{setting.label} ({name}) is a choice. Only a number can be varied.")
+    return setting
+
+
+def derived(model: "Model", name: str) -> Variable:
+    found = {one.name: one for one in model.variables()}
+    if name not in found:
+        offer = listed(found) if found else "none"
+        raise InputError(f"The model {model.key!r} has no quantity {name!r}. It has {offer}.")
+    return found[name]
+
+
+def evaluate(
+    model: "Model", quantity: str, varied: Mapping[str, Array], progress: Progress = unwatched
+) -> Array:
+    """The quantity for each row of equally long arrays; NaN where the model has no answer."""
+    found = np.full(len(next(iter(varied.values()))), np.nan)
+    size, done = _FIRST_CHUNK, 0
+    for shaped, rows, smooth in _structures(model, varied):
+        while len(rows):
+            progress(done / len(found))
+            chunk, rows, started = rows[:size], rows[size:], time.monotonic()
+            try:
+                with np.errstate(all="ignore"):
+                    results = shaped.derive(Values(shaped, {k: varied[k][chunk] for k in smooth}))
+            except InputError:
+                if shaped is model:  # else it is these whole numbers that the data cannot take
+                    raise
+                results = []
+            found[chunk] = next((np.ravel(v.values) for v in results if v.name == quantity), np.nan)
+            done += len(chunk)
+            if len(chunk) == size and time.monotonic() - started < _BRISK:
+                size = min(4 * size, _LARGEST_CHUNK)
+    return np.where(np.isfinite(found), found, np.nan)
+
+
+def _structures(
+    model: "Model", varied: Mapping[str, Array]
+) -> Iterator[tuple["Model", np.ndarray, list[str]]]:
+    """A model for each set of whole numbers, with its rows and the parameters left to batch.
+
+    A whole number, such as the oldest age, can change the shapes of a model's arrays.
+    """
+    settings = {name: numeric(model, name) for name in varied}
+    allowed = np.all([_allowed(model, settings[k], varied[k]) for k in varied], axis=0)
+    whole = [name for name, one in settings.items() if one.whole]
+    smooth = [name for name in varied if name not in whole]
+    groups: dict[tuple[float, ...], list[int]] = {}
+    for row in np.flatnonzero(allowed).tolist():
+        groups.setdefault(tuple(varied[name][row] for name in whole), []).append(row)
+    for numbers, rows in groups.items():
+        shaped = model.clone().set(**dict(zip(whole, numbers, strict=True))) if whole else model
+        yield shaped, np.array(rows), smooth
+
+
+def _allowed(model: "Model", setting: Quantity, values: Array) -> np.ndarray:
+    distinct, places = np.unique(values, return_inverse=True)
+    accepted = np.ones(len(distinct), dtype=bool)
+    for position, value in enumerate(distinct.tolist()):
+        try:
+            setting.clean(model, value)
+        except InputError:
+            accepted[position] = False
+    return accepted[places]
