@@ -1,6 +1,9 @@
 """A table as the user brought it, and the ways to bring one."""
 
+import io
 import os
+import re
+import zipfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -31,6 +34,7 @@ class Table:
     columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     decimal: str | None = None
     mature: tuple[str, ...] = ()
+    content: bytes | None = None  # of an xlsx or xlsm file, whose formulas can be a model
 
     @property
     def sheets(self) -> tuple[str, ...]:
@@ -134,7 +138,12 @@ def read_bytes(content: bytes, name: str) -> Table:
     """Read an uploaded file. Its format is told from its content, not its name."""
     _check_length(len(content), name)
     if is_workbook(content):
-        return _table(name, split_workbook(content, name))
+        grids = split_workbook(content, name)
+        if not _is_xlsx(content):
+            return _table(name, grids)
+        if not grids and _holds_formulas(content):  # they have never been calculated
+            return Table(name, (Grid(name, ()),), About(title=name, source=name), content=content)
+        return replace(_table(name, grids), content=content)
     text, notes = decode(content, name)
     return _table(name, (split_text(text, name, notes),))
 
@@ -147,6 +156,16 @@ def read_text(text: str, name: str = "Pasted data") -> Table:
 
 def read_frame(frame: pd.DataFrame) -> Table:
     return _table("DataFrame", (split_frame(frame, "DataFrame"),))
+
+
+def _is_xlsx(content: bytes) -> bool:
+    return content.startswith(b"PK") and b"xl/workbook.xml" in content
+
+
+def _holds_formulas(content: bytes) -> bool:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        sheets = (path for path in archive.namelist() if path.startswith("xl/worksheets/"))
+        return any(re.search(rb"<(\w+:)?f[ >]", archive.read(path)) for path in sheets)
 
 
 def _check_length(length: int, name: str) -> None:

@@ -10,14 +10,15 @@ import numpy as np
 from explorer.data import InputError
 from explorer.equations import Array
 from explorer.inference.likelihood import Likelihood
+from explorer.inference.problem import Progress, unwatched
 from explorer.models.estimable import EstimableModel
 from explorer.models.model import Model, Values
 from explorer.models.parameters import Quantity
-from explorer.models.results import Table, Variable
+from explorer.models.results import Fit, Table, Variable
 from explorer.models.workbook_fit import Scoring, scoring
 from explorer.sheet.area import Area, column_name
 from explorer.sheet.book import Content
-from explorer.sheet.document import Document, Slider
+from explorer.sheet.document import HOW_TO_SET_UP, Document, Slider
 from explorer.sheet.engine import HINTS, Engine
 from explorer.sheet.opening import document_from
 
@@ -86,7 +87,9 @@ class Workbook(EstimableModel):
         return f"Your workbook: {self.document.title}"
 
     def assumptions(self) -> list[str]:
-        return [*self.document.notes, *(self.scoring.notes if self.scoring else ())]
+        ready = self.scoring and self.document.sliders
+        notes = [one for one in self.document.notes if not (ready and one.endswith(HOW_TO_SET_UP))]
+        return [*notes, *(self.scoring.notes if self.scoring else ())]
 
     def _inputs(self, p: Values) -> Array:
         columns = [getattr(p, slider.name) for slider in self.document.sliders]
@@ -110,11 +113,17 @@ class Workbook(EstimableModel):
 
     def _scoring(self) -> Scoring:
         if self.scoring is None:
-            raise InputError(
-                "There is nothing to fit yet. Say which cell is the objective, or which columns "
-                "are observed and predicted: on the page, select them and use the Set up menu."
-            )
+            raise self._not_set_up()
         return self.scoring
+
+    def _not_set_up(self) -> InputError:
+        reasons = [note for note in self.document.notes if note.endswith(HOW_TO_SET_UP)]
+        return InputError(f"There is nothing to fit yet. {(*reasons, HOW_TO_SET_UP)[0]}")
+
+    def best_fit(self, progress: Progress = unwatched) -> Fit:
+        if not self.document.sliders:
+            raise self._not_set_up()
+        return super().best_fit(progress)
 
     def likelihood(self) -> Likelihood:
         return self._scoring().likelihood
@@ -199,8 +208,9 @@ _RESERVED = ("document", "engine", "scoring", "size", "part", "objective", "sse"
 def _quantity(slider: Slider, value: float) -> Quantity:
     positive = slider.positive and value > 0
     reach = abs(value) or 1.0
-    low = -1e6 * reach if slider.low is None else slider.low
-    high = 1e6 * reach if slider.high is None else slider.high
+    far = 1e6 * max(reach, 1.0, abs(slider.low or 0), abs(slider.high or 0))
+    low = -far if slider.low is None else slider.low
+    high = far if slider.high is None else slider.high
     if positive and low <= 0:
         low = value / 1e6
     span = slider.span or ((value / 4, value * 4) if positive else (value - reach, value + reach))

@@ -10,8 +10,8 @@ from explorer.data.grid import letters
 
 Cell = tuple[int, int]
 
-_CORNER = r"\$?([A-Za-z]{1,3})\$?([1-9]\d{0,6})"
-_AREA = re.compile(rf"(?:(?:'((?:[^']|'')+)'|([^!']+))!)?{_CORNER}(?::{_CORNER})?")
+_CORNER = r"\$?([A-Za-z]{1,3})\$?([1-9][0-9]{0,6})"
+_AREA = re.compile(rf"(?:(?:'((?:[^']|'')+)'|([^!'(),*/^+&=<>]+))!)?{_CORNER}(?::{_CORNER})?")
 
 
 def column_name(column: int) -> str:
@@ -23,13 +23,13 @@ def column_number(name: str) -> int:
 
 
 def sheet_prefix(sheet: str) -> str:
-    plain = re.fullmatch(r"[A-Za-z_]{2,}|Sheet\d+", sheet)
+    plain = re.fullmatch(r"(?!(?i:RC|TRUE|FALSE)$)[A-Za-z_]{2,}|Sheet[0-9]+", sheet)
     return f"{sheet}!" if plain else "'" + sheet.replace("'", "''") + "'!"
 
 
 @dataclass(frozen=True)
 class Reshape:
-    """`count` rows or columns inserted before `index`, or deleted from it if `count` is negative."""
+    """`count` rows or columns inserted before `index`, or if it is negative deleted from there."""
 
     sheet: str
     axis: Literal["rows", "columns"]
@@ -61,9 +61,17 @@ class Area:
     @classmethod
     def parse(cls, text: str, sheet: str = "") -> "Area":
         """From B2, $B$2:$C$9 or 'My data'!B2. `sheet` stands in when the text names none."""
+        area = cls.find(text, sheet)
+        if area is None:
+            raise InputError(f"{text[:80]!r} is not a cell or a range. Write it like B2 or B2:B9.")
+        return area
+
+    @classmethod
+    def find(cls, text: str, sheet: str = "") -> "Area | None":
+        """As `parse`, but None for anything else."""
         found = _AREA.fullmatch(text.strip().removeprefix("="))
         if not found:
-            raise InputError(f"{text!r} is not a cell or a range. Write it like B2 or B2:B9.")
+            return None
         quoted, plain, left, top, right, bottom = found.groups()
         rows = sorted((int(top), int(bottom or top)))
         columns = sorted((column_number(left), column_number(right or left)))

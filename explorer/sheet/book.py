@@ -1,5 +1,6 @@
 """A workbook's cells and names. It never changes: every edit gives a new one."""
 
+import itertools
 import math
 import re
 from collections.abc import Mapping
@@ -13,6 +14,8 @@ from explorer.sheet.formulas import Formula
 
 Content = float | bool | str  # a str is text, unless it is a Formula
 Cells = Mapping[Cell, Content]
+
+_REACH = 100  # how far from a cell its heading may be
 
 
 def typed(text: str) -> Content | None:
@@ -92,6 +95,11 @@ class Book:
                 raise InputError(f"This workbook has {found:,} {what}. The limit is {most:,}.")
         if not self.sheets:
             raise InputError("This workbook has no sheets.")
+        for sheet in self.sheets:
+            if not re.fullmatch(r"(?!')[^\[\]:*?/\\\x00-\x1f]{1,31}(?<!')", sheet):
+                raise InputError(f"{sheet[:40]!r} cannot be the name of a sheet.")
+        if len({sheet.casefold() for sheet in self.sheets}) < len(self.sheets):
+            raise InputError("Two sheets have the same name.")
         for name, area in self.names.items():
             if area.size > limits.LARGEST_RANGE:
                 raise InputError(f"The name {name} covers over {limits.LARGEST_RANGE:,} cells.")
@@ -135,3 +143,36 @@ class Book:
                     sheets[sheet][place.corner] = content
         names = {name: area.after(change) for name, area in self.names.items()}
         return Book(sheets, {name: area for name, area in names.items() if area})
+
+    def label(self, area: Area) -> str:
+        """Words for an area, from the text beside or above it; failing that, its address."""
+        cells, (row, column) = self.sheets[area.sheet], area.corner
+        left = [cells.get((row, c)) for c in range(column - 1, max(column - _REACH, 0), -1)]
+        above = [cells.get((r, column)) for r in range(row - 1, max(row - _REACH, 0), -1)]
+        lines = (above, left) if area.shape[0] > 1 else (left, above)
+        for line in lines:
+            if line and type(line[0]) is str:
+                return _tidied(line[0])
+        # One of a run of values: the run's heading, and the year or age that stands beside it.
+        headings = [
+            (distance, one, other)
+            for line, other in (lines, lines[::-1])
+            for distance, one in enumerate(line)
+            if type(one) is str and None not in line[:distance]
+        ]
+        if not headings:
+            return area.address()
+        _, heading, across = min(headings, key=lambda one: (_key(one[2]) is None, one[0]))
+        key = _key(across)
+        return f"{_tidied(heading)} {area.address() if key is None else key}"
+
+
+def _tidied(text: str) -> str:
+    return " ".join(text.split()).rstrip(":= ")[:60] or text[:60]
+
+
+def _key(line: list[Content | None]) -> int | None:
+    """The furthest whole number in an unbroken run of cells."""
+    run = itertools.takewhile(lambda one: one is not None, line)
+    whole = [int(one) for one in run if isinstance(one, float) and one.is_integer()]
+    return whole[-1] if whole else None

@@ -1,5 +1,6 @@
 """A workbook together with what makes it a model: sliders, an objective, outputs and charts."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import Any, Literal
 
@@ -10,6 +11,11 @@ from explorer.sheet.book import Book
 from explorer.sheet.formulas import Formula
 
 Ends = tuple[float, float]
+
+HOW_TO_SET_UP = (
+    "Say which cells change and which is the objective: on the page, select them and use the "
+    "Set up menu; or fill in Solver's dialog in Excel and save the workbook."
+)
 
 
 @dataclass(frozen=True)
@@ -98,8 +104,18 @@ class Document:
     def areas(self) -> list[Area]:
         """Every area that the set-up names."""
         found: list[Area] = []
-        _map_areas(replace(self, book=Book({})), lambda area: found.append(area) or area)
+
+        def keep(area: Area) -> Area:
+            found.append(area)
+            return area
+
+        self.relocated(keep)
         return found
+
+    def relocated(self, change: Callable[[Area], Area | None]) -> "Document":
+        """With each area of the set-up changed. Whatever loses its cells is dropped."""
+        moved: Document = _map_areas(self, change)
+        return moved
 
     def check(self) -> None:
         """Refuse a set-up that is past the limits, or that its workbook cannot support."""
@@ -117,6 +133,17 @@ class Document:
         for area in areas:
             if area.sheet not in self.book.sheets:
                 raise InputError(f"{area.place} is on a sheet that this workbook does not have.")
+            if area.bottom > limits.LAST_ROW or area.right > limits.LAST_COLUMN:
+                raise InputError(f"{area.place} is beyond the edge of a sheet.")
+        cells = [one.cell for one in (*self.sliders, *self.outputs)]
+        for area in filter(None, (self.objective, *cells)):
+            if area.size != 1:
+                raise InputError(f"{area.place} must be a single cell.")
+        if len({slider.cell for slider in self.sliders}) < len(self.sliders):
+            raise InputError("One cell cannot be two sliders.")
+        counts = [one.count for one in self.residuals if one.count is not None]
+        if not 0 <= self.solved <= limits.MOST_CELLS or not all(0 < n < 1e12 for n in counts):
+            raise InputError("A count of observations or of parameters is out of range.")
         for slider in self.sliders:
             if isinstance(self.book.get(slider.cell), Formula | str | bool):
                 raise InputError(f"{slider.cell.place} must hold a number to be a slider.")
@@ -135,7 +162,7 @@ class Document:
 
     def after(self, change: Reshape) -> "Document":
         """With rows or columns inserted or deleted. Whatever loses all its cells is dropped."""
-        moved = _map_areas(self, lambda area: area.after(change))
+        moved = self.relocated(lambda area: area.after(change))
         return replace(moved, book=self.book.after(change))
 
 

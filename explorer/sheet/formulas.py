@@ -1,7 +1,8 @@
-"""Checking and moving the text of formulas, on openpyxl's tokens. Only the engine evaluates them."""
+"""Checking and moving the text of formulas, on openpyxl's tokens. The engine evaluates them."""
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 from openpyxl.formula.tokenizer import Token, Tokenizer, TokenizerError
 from openpyxl.formula.translate import Translator, TranslatorError
@@ -12,8 +13,11 @@ from explorer.sheet.area import Area, Reshape, column_name
 
 # They look outside the workbook, or give a different answer each time.
 _REFUSED = frozenset(
-    "CALL CELL FILTERXML IMAGE INFO PY RAND RANDARRAY RANDBETWEEN REGISTER.ID RTD WEBSERVICE".split()
+    {"CALL", "CELL", "DDE", "FILTERXML", "IMAGE", "INFO", "PY", "REGISTER.ID", "RTD", "WEBSERVICE"}
+    | {"NOW", "RAND", "RANDARRAY", "RANDBETWEEN"}
 )
+_ROW = re.compile(r"(?<=[A-Z$])[1-9][0-9]*(?![\w.(])")
+_PIPE = re.compile(r"('[^']*'|[^'|]*)\|")
 _CORNER = re.compile(r"(\$?)[A-Za-z]+(\$?)\d+")
 
 
@@ -40,10 +44,7 @@ def functions(formula: str) -> Iterator[str]:
 def _area(token: Token, sheet: str) -> Area | None:
     if token.type != Token.OPERAND or token.subtype != Token.RANGE:
         return None
-    try:
-        return Area.parse(token.value, sheet)
-    except InputError:
-        return None  # a name, or whole rows or columns
+    return Area.find(token.value, sheet)  # None for a name, or whole rows or columns
 
 
 def references(formula: str, sheet: str) -> list[Area]:
@@ -73,6 +74,16 @@ def fault(formula: str) -> str | None:
 
     The engine stops reading at the first thing that it does not expect, so =0,5*2 would give 0.
     """
+    return _fault(formula) if _fault(pattern(formula)) else None
+
+
+def pattern(formula: str) -> str:
+    """The same for all the formulas of a filled column, so that it is examined only once."""
+    return _ROW.sub("1", formula)
+
+
+@lru_cache(maxsize=1024)
+def _fault(formula: str) -> str | None:
     items, depth, wanted_operand = tokens(formula), 0, True
     if not items:
         return "This formula is incomplete. Check its brackets and quotation marks."
@@ -87,13 +98,23 @@ def fault(formula: str) -> str | None:
             return "Separate a function's arguments with commas, and write decimals with a point."
         if (opens or token.type == Token.OPERAND) and not wanted_operand:
             return f"An operator is missing before {token.value!r}. To multiply, write *."
-        if token.type == Token.OPERAND and token.subtype == Token.RANGE and "[" in token.value:
+        if token.subtype == Token.RANGE and "[" in token.value:
             return f"{token.value} points into another file or a table, which cannot be followed."
+        if (
+            token.type == Token.OPERAND
+            and token.subtype == Token.RANGE
+            and _PIPE.match(token.value)
+        ):
+            return f"{token.value} asks another program for a value, which is not allowed."
+        if wanted_operand and token.type in (Token.OP_IN, Token.OP_POST):
+            return f"A value is missing before {token.value!r}."
         wanted_operand = not (
             token.type in (Token.OPERAND, Token.OP_POST) or token.subtype == Token.CLOSE
         )
     if depth:
         return "A bracket is opened and never closed."
+    if wanted_operand:
+        return "This formula is incomplete: it ends with an operator."
     if refused := _REFUSED.intersection(functions(formula)):
         return f"{min(refused)} is not available: a model must depend on its own cells alone."
     return None

@@ -1,23 +1,30 @@
 """The documents that a workbook can start from."""
 
+import os
 from typing import Any
 
-from explorer.data import InputError
+from explorer.data import InputError, Table, read
 from explorer.sheet.area import Area
 from explorer.sheet.book import Book, Content
 from explorer.sheet.document import Chart, Document, Residuals, Slider, Trace
+from explorer.sheet.excel_in import read_xlsx
 from explorer.sheet.formulas import Formula
 
 _SHEET = "Sheet"
 
 
 def document_from(source: Any) -> Document:
-    """From a document, or with nothing the example."""
+    """From an .xlsx file's path or Table, or a document; with nothing, the example."""
     if source is None:
         return example()
     if isinstance(source, Document):
         return source
-    raise InputError("A workbook is opened from an .xlsx file.")
+    if isinstance(source, str | os.PathLike):
+        source = read(source)
+    if isinstance(source, Table) and source.content:
+        return read_xlsx(source.content, source.name)
+    name = f"{source.name} is not one" if isinstance(source, Table) else "give its path"
+    raise InputError(f"A workbook is opened from one .xlsx or .xlsm file: {name}.")
 
 
 def blank() -> Document:

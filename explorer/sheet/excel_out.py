@@ -1,0 +1,189 @@
+"""A document as an .xlsx file, with live formulas, charts and Solver's set-up."""
+
+import io
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import xlsxwriter
+
+from explorer.data import InputError
+from explorer.sheet import dialect, embedded, formulas, limits, solver, squares
+from explorer.sheet.area import Area, Cell
+from explorer.sheet.book import Book, Content
+from explorer.sheet.document import Document
+from explorer.sheet.engine import HINTS, Engine
+from explorer.sheet.excel_charts import native
+from explorer.sheet.formulas import Formula
+
+_EXCEL_ERRORS = ("#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!")
+_ROWS_PER_CHART = 18
+_LONGEST_SPILL = 2000
+
+Shown = dict[Cell, Content | None]
+
+
+def write_xlsx(document: Document) -> bytes:
+    """The limits on a live workbook do not apply: past them, Excel calculates it on opening."""
+    for sheet, (rows, columns) in document.book.extents.items():
+        if rows > limits.LAST_ROW or columns > limits.LAST_COLUMN:
+            raise InputError(f"The sheet {sheet} has more rows or columns than Excel allows.")
+    document, objective = _with_objective(document)
+    book, stream = document.book, io.BytesIO()
+    workbook = xlsxwriter.Workbook(
+        stream, {"in_memory": True, "use_future_functions": True, "nan_inf_to_errors": True}
+    )
+    sheets = {name: workbook.add_worksheet(name) for name in book.sheets}
+    writer = _Writer(workbook, document)
+    for name, sheet in sheets.items():
+        writer.fill(sheet, name)
+    placed = dict.fromkeys(sheets, 0)
+    for chart in (chart for chart in document.charts if chart.traces):
+        name = chart.x.sheet
+        row, column = 1 + _ROWS_PER_CHART * placed[name], book.extents[name][1] + 1
+        sheets[name].insert_chart(row, column, native(workbook, chart))
+        placed[name] += 1
+    properties, hidden = embedded.pack(document)
+    home = solver.home(document)
+    sheets[home].activate()  # Solver shows the set-up of the open sheet
+    # define_name can neither hide a name nor take one such as "age10".
+    workbook.defined_names += [
+        *([name, -1, str(area), False] for name, area in book.names.items()),
+        *([name, -1, text, True] for name, text in hidden.items()),
+        *(
+            [name, sheets[home].index, text, True]
+            for name, text in solver.names_for(document, objective).items()
+        ),
+    ]
+    for name, text in properties.items():
+        workbook.set_custom_property(name, text, "text")
+    workbook.close()
+    return stream.getvalue()
+
+
+def _with_objective(document: Document) -> tuple[Document, Area | None]:
+    """Solver needs a cell to optimise, on the sheet of its changing cells."""
+    sheet, objective = solver.home(document), document.objective
+    if objective is None and not document.residuals:
+        return document, None
+    if objective and objective.sheet == sheet:
+        return document, objective
+    formula = Formula(f"={objective}") if objective else squares.objective_of(document.residuals)
+    cells = document.book.sheets[sheet]
+    for cell, content in cells.items():
+        if objective and isinstance(content, Formula) and content == formula:
+            return document, Area.at(sheet, *cell)
+    # To the right of everything, where no range that is in use can take it in.
+    used = [area.right for area in document.areas() if area.sheet == sheet]
+    column = max([document.book.extents[sheet][1], *used]) + 2
+    book = document.book.written(sheet, {(1, column): "Objective", (2, column): formula})
+    added = Area.at(sheet, 2, column)
+    goal = document.goal if objective else "min"
+    return replace(document, book=book, objective=objective or added, goal=goal), added
+
+
+class _Writer:
+    def __init__(self, workbook: Any, document: Document) -> None:
+        book = self._book = document.book
+        self._inputs = {slider.cell for slider in document.sliders}
+        self._engine = _engine(book)
+        self._names = frozenset(name.casefold() for name in book.names)
+        ranges = frozenset(name.casefold() for name, area in book.names.items() if area.size > 1)
+        self._is_array: Callable[[str], bool] = cache(lambda f: dialect.needs_array(f, ranges))
+        self._is_spelled: Callable[[str], bool] = cache(lambda f: self._spelled(f) == f)
+        self._heading = workbook.add_format({"bold": True, "bottom": 1, "text_wrap": True})
+        self._tint = workbook.add_format({"bg_color": "#FFF2CC", "font_color": "#0000C0"})
+
+    def _spelled(self, formula: str) -> str:
+        return dialect.for_file(formula, self._names)
+
+    def _shown(self, sheet: str, cells: list[Cell]) -> Shown:
+        if self._engine is None:
+            return {}
+        places = self._engine.places([Area.at(sheet, *cell) for cell in cells])
+        return dict(zip(cells, self._engine.cells([], places), strict=True))
+
+    def fill(self, sheet: Any, name: str) -> None:
+        cells = self._book.sheets[name]
+        live = [cell for cell, content in cells.items() if isinstance(content, Formula)]
+        beside = {near for r, c in live for near in ((r + 1, c), (r, c + 1)) if near not in cells}
+        shown = self._shown(name, [*live, *beside])
+        tints = {area.corner: self._tint for area in self._inputs if area.sheet == name}
+        first = [content for (row, _), content in cells.items() if row == 1]
+        headed = len(first) > 1 and all(type(content) is str for content in first)
+        widths: dict[int, int] = {}
+        for (row, column), content in sorted({**dict.fromkeys(tints, 0.0), **cells}.items()):
+            heading = headed and row == 1
+            style = tints.get((row, column), self._heading if heading else None)
+            if isinstance(content, Formula) and not formulas.fault(content):
+                self._formula(sheet, Area.at(name, row, column), content, shown)
+            elif isinstance(content, str):  # Excel would call a file with a bad formula damaged
+                sheet.write_string(row - 1, column - 1, _literal(content), style)
+                width = min(len(content) + 2, 22 if heading else 44)
+                widths[column] = max(widths.get(column, 0), width)
+            elif isinstance(content, bool):
+                sheet.write_boolean(row - 1, column - 1, content, style)
+            else:
+                sheet.write_number(row - 1, column - 1, _Exact(content), style)
+        for column in range(self._book.extents[name][1]):
+            sheet.set_column(column, column, max(12, widths.get(column + 1, 0)))
+        if headed:
+            sheet.freeze_panes(1, 0)
+
+    def _formula(self, sheet: Any, at: Area, formula: str, shown: Shown) -> None:
+        pattern, row, column = formulas.pattern(formula), at.top - 1, at.left - 1
+        text = formula if self._is_spelled(pattern) else self._spelled(formula)
+        value = _saved(shown.get(at.corner))
+        if not self._is_array(pattern):
+            sheet.write_formula(row, column, text, None, value)
+            return
+        area = self._spill(at, shown)
+        write = sheet.write_dynamic_array_formula if area.size > 1 else sheet.write_array_formula
+        write(row, column, area.bottom - 1, area.right - 1, text, None, value)
+        for (r, c), one in self._shown(at.sheet, list(area)[1:]).items() if area.size > 1 else ():
+            if isinstance(one, str):
+                sheet.write_string(r - 1, c - 1, _literal(one))
+            else:
+                sheet.write(r - 1, c - 1, one)
+
+    def _spill(self, at: Area, shown: Shown) -> Area:
+        """The cells that an array fills: those that show a value but hold nothing."""
+        cells = self._book.sheets[at.sheet]
+
+        def reach(down: int, across: int) -> int:
+            nearest = at.top + down, at.left + across
+            if nearest in cells or shown.get(nearest) is None:
+                return 0
+            steps = range(1, _LONGEST_SPILL if across else limits.MOST_ROWS // 10)
+            line = self._shown(at.sheet, [(at.top + n * down, at.left + n * across) for n in steps])
+            ends = (n for n, (cell, one) in enumerate(line.items()) if one is None or cell in cells)
+            return next(ends, len(line))
+
+        area = replace(at, bottom=at.top + reach(1, 0), right=at.left + reach(0, 1))
+        return area if area.size <= limits.LARGEST_RANGE else at
+
+
+class _Exact(float):
+    """XlsxWriter rounds to 16 digits, and a number needs 17 to come back the same."""
+
+    def __format__(self, _spec: str) -> str:
+        return repr(float(self)).removesuffix(".0").upper()
+
+
+def _literal(text: str) -> str:
+    """XlsxWriter writes text between these tags as XML of its own."""
+    return f"{text} " if text.startswith("<r>") and text.endswith("</r>") else str(text)
+
+
+def _engine(book: Book) -> Engine | None:
+    try:
+        book.check_limits()
+        return Engine(book, [])
+    except InputError:
+        return None
+
+
+def _saved(value: Content | None) -> Content:
+    """An empty value makes a spreadsheet calculate the cell when it opens the file."""
+    return "" if value is None or (value in HINTS and value not in _EXCEL_ERRORS) else value

@@ -1,0 +1,203 @@
+"""Solver's set-up, which Excel keeps as hidden names on the sheet that it applies to."""
+
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from explorer.data import InputError
+from explorer.sheet import limits
+from explorer.sheet.area import Area
+from explorer.sheet.document import Document, Slider
+from explorer.sheet.names import Glossary
+from explorer.sheet.package import Names
+
+_AT_MOST, _EQUAL, _AT_LEAST = 1, 2, 3
+_RELATIONS = {1: "<=", 2: "=", 3: ">=", 4: "is an integer", 5: "is binary", 6: "are all different"}
+_JUST_ABOVE_ZERO = 1e-12
+_MOST_CONSTRAINTS = 1000
+_PART = re.compile(r"(?:'[^']*'|[^,~;'])+")  # LibreOffice joins ranges with ~
+
+
+@dataclass(frozen=True)
+class Constraint:
+    cells: Area | None
+    relation: int
+    side: str  # a number, a reference or a formula
+    words: str
+
+
+@dataclass(frozen=True)
+class SetUp:
+    """`changing` is empty, and `objective` None, where the name is missing or stale."""
+
+    sheet: str
+    objective: Area | None
+    changing: tuple[Area, ...]
+    goal: Literal["min", "max"] | float
+    non_negative: bool
+    constraints: tuple[Constraint, ...]
+    evolutionary: bool
+    stale: bool
+
+
+def number(text: str) -> float | None:
+    try:
+        value = float(text.strip('"'))
+    except ValueError:
+        return None
+    return value if math.isfinite(value) else None
+
+
+def set_ups(names: Names, glossary: Glossary, sheets: Sequence[str], active: str) -> list[SetUp]:
+    """One for each sheet that has any: complete ones first, and of those the open sheet's."""
+    owned: dict[str, dict[str, str]] = {}
+    for (owner, name), text in sorted(names.items(), key=lambda one: one[0][0] is not None):
+        if name.lower().startswith("solver_"):
+            owned.setdefault(owner or active, {})[name[7:].lower()] = text
+    found = [
+        _set_up(sheet, settings, glossary, sheets)
+        for sheet, settings in owned.items()
+        if {"opt", "adj"} & settings.keys()
+    ]
+    return sorted(found, key=lambda one: (not one.changing, not one.objective, one.sheet != active))
+
+
+def _set_up(
+    sheet: str, settings: dict[str, str], glossary: Glossary, sheets: Sequence[str]
+) -> SetUp:
+    def area(text: str) -> Area | None:
+        found = glossary.area(text.strip(), sheet)
+        return found if found and found.sheet in sheets else None
+
+    def setting(key: str, default: float = 0) -> float:
+        value = number(settings.get(key, ""))
+        return default if value is None else value
+
+    def constraint(n: int) -> Constraint:
+        left, side = (settings.get(f"{end}{n}", "#REF!") for end in ("lhs", "rhs"))
+        relation = int(setting(f"rel{n}"))
+        words = f"{left} {_RELATIONS.get(relation, '?')} {side if relation <= _AT_LEAST else ''}"
+        return Constraint(area(left), relation, side, words.replace("$", "").strip()[:200])
+
+    parts = [area(part) for part in _PART.findall(settings.get("adj", "").strip("()"))]
+    whole = [] if None in parts else [part for part in parts if part]
+    if (size := sum(part.size for part in whole)) > limits.MOST_SLIDERS:
+        raise InputError(f"There are {size:,} changing cells. The limit is {limits.MOST_SLIDERS}.")
+    changing = dict.fromkeys(Area.at(part.sheet, *cell) for part in whole for cell in part)
+    objective = area(settings.get("opt", ""))
+    objective = objective if objective and objective.size == 1 else None
+    # Deleted constraints leave their names behind, so the count decides.
+    count = int(setting("num", sum(key.startswith("lhs") for key in settings)))
+    if count > _MOST_CONSTRAINTS:
+        raise InputError(f"Solver has {count:,} constraints. The limit is {_MOST_CONSTRAINTS:,}.")
+    kind = setting("typ", 1)
+    return SetUp(
+        sheet,
+        objective,
+        tuple(changing),
+        "max" if kind == 1 else setting("val") if kind == 3 else "min",
+        setting("neg") == 1,
+        tuple(map(constraint, range(1, count + 1))),
+        setting("eng") == 3,
+        None in parts or ("opt" in settings and not objective),
+    )
+
+
+def bounded(
+    set_up: SetUp, sliders: Sequence[Slider], constants: Callable[[str], list[float] | None]
+) -> tuple[list[Slider], list[str]]:
+    """The changing cells' sliders with Solver's bounds, and the constraints that are not bounds.
+
+    `constants` gives the numbers on a constraint's right, or None if a fit would change them.
+    """
+    ends = {slider.cell: (-math.inf, math.inf) for slider in sliders}
+    refused = []
+    for one in set_up.constraints:
+        simple = one.cells and one.cells.size <= len(ends) and _AT_MOST <= one.relation <= _AT_LEAST
+        cells = [Area.at(one.cells.sheet, *c) for c in one.cells] if one.cells and simple else []
+        values = constants(one.side) if cells and ends.keys() >= set(cells) else None
+        if not values or len(values) not in (1, len(cells)):
+            refused.append(one.words)
+            continue
+        narrowed = {
+            cell: (
+                ends[cell][0] if one.relation == _AT_MOST else max(ends[cell][0], value),
+                ends[cell][1] if one.relation == _AT_LEAST else min(ends[cell][1], value),
+            )
+            for cell, value in zip(cells, values * len(cells), strict=False)
+        }
+        if all(low <= high for low, high in narrowed.values()):
+            ends |= narrowed
+        else:
+            refused.append(f"{one.words} (it contradicts another)")
+    return [_within(one, *ends[one.cell], set_up.non_negative) for one in sliders], refused
+
+
+def _within(slider: Slider, low: float, high: float, non_negative: bool) -> Slider:
+    if non_negative and low == -math.inf and high >= 0:
+        low = 0.0
+    ours = low == _floor(slider)
+    return replace(
+        slider,
+        low=slider.low if ours else low if low > -math.inf else None,
+        high=high if high < math.inf else None,
+        positive=slider.positive and (ours or low >= 0),
+        free=low < high,
+    )
+
+
+def _floor(slider: Slider) -> float | None:
+    """Solver has no log scale, so a bound must keep a positive parameter positive."""
+    return _JUST_ABOVE_ZERO if slider.positive and (slider.low or 0) <= 0 else slider.low
+
+
+def home(document: Document) -> str:
+    """Solver changes cells on one sheet only, and needs the objective there too."""
+    sheets = [one.cell.sheet for one in document.sliders if one.free]
+    sheets = sheets or [one.cell.sheet for one in document.sliders]
+    fallback = document.objective.sheet if document.objective else next(iter(document.book.sheets))
+    return max(sheets, key=sheets.count, default=fallback)
+
+
+def names_for(document: Document, objective: Area | None) -> dict[str, str]:
+    """The names to define on the `home` sheet, where `objective` is."""
+    sheet, goal = home(document), document.goal
+    free = [one for one in document.sliders if one.free and one.cell.sheet == sheet]
+    if not (free or objective):
+        return {}
+    settings: dict[str, object] = {
+        "opt": objective,
+        "adj": ",".join(map(str, _runs([one.cell for one in free]))) or None,
+        "typ": {"max": 1, "min": 2}[goal] if isinstance(goal, str) else 3,
+        "val": 0 if isinstance(goal, str) else float(goal),
+        "eng": 1,  # GRG Nonlinear
+        "neg": 2,  # no bounds but those given
+        "scl": 1,  # automatic scaling
+        "ver": 3,
+    }
+    bounds = [
+        (one.cell, relation, float(value))
+        for one in free
+        for relation, value in ((_AT_LEAST, _floor(one)), (_AT_MOST, one.high))
+        if value is not None and math.isfinite(value)
+    ]
+    for n, (cell, relation, value) in enumerate(bounds, start=1):
+        settings |= {f"lhs{n}": cell, f"rel{n}": relation, f"rhs{n}": repr(value).upper()}
+    settings["num"] = len(bounds)
+    return {f"solver_{key}": str(value) for key, value in settings.items() if value is not None}
+
+
+def _runs(cells: list[Area]) -> Iterator[Area]:
+    """Neighbouring cells as ranges, since Solver's box holds few characters."""
+    run = None
+    for cell in cells:
+        if run and run.shape[1] == 1 and cell.corner == (run.bottom + 1, run.left):
+            run = replace(run, bottom=cell.bottom)
+        elif run and run.shape[0] == 1 and cell.corner == (run.top, run.right + 1):
+            run = replace(run, right=cell.right)
+        else:
+            yield from filter(None, [run])
+            run = cell
+    yield from filter(None, [run])
