@@ -12,7 +12,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -137,7 +137,13 @@ def _centre(handle: Locator) -> tuple[float, float]:
     return box["x"] + thumb / 2 + along * (box["width"] - thumb), box["y"] + thumb / 2
 
 
-def workbench_slider(browser: Browser, server: Server, model: str, name: str) -> Slider:
+def workbench_slider(
+    browser: Browser,
+    server: Server,
+    model: str,
+    name: str,
+    prepare: Callable[[Page], None] | None = None,
+) -> Slider:
     """Slider `name` on /explore?model=`model`. Both plots, the readout and the sheet must follow.
 
     For a slider that changes other parts of the page, make a `Slider` directly.
@@ -145,6 +151,8 @@ def workbench_slider(browser: Browser, server: Server, model: str, name: str) ->
     page = open_page(browser, f"{server.url}/explore?model={model}")
     handle = page.locator(f".quantity[data-name='{name}'] .slider")
     handle.wait_for()
+    if prepare:
+        prepare(page)
     _wait_until_idle(server, page)  # the surface and the best fit arrive after the page
     cards = page.locator(".plots .card")
     parts = {
@@ -153,6 +161,8 @@ def workbench_slider(browser: Browser, server: Server, model: str, name: str) ->
         "readout": page.locator(".root:has(> .readout)"),
         "sheet": page.locator(".root:has(> .scroller)"),
     }
+    if name not in page.locator(".options select").evaluate_all("all => all.map((s) => s.value)"):
+        del parts["side plot"]  # its marker stays put, and the surface is redrawn once moves stop
     return Slider(server, handle, parts)
 
 

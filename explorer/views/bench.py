@@ -29,6 +29,7 @@ class Bench:
         self.views: list[Callable[[], None]] = []
         self.message = ""  # why the last action was refused
         self.revealed = False
+        self.notes: dict[str, Any] = {}  # what pieces remember while their tabs are closed
         self.kept: dict[str, Model] = {}  # named scenarios: copies that never change
         self.listening = True  # whether the page can yet be told of changes made from code
         self.best: Fit | None = None  # found unasked, to compare the sliders with
@@ -128,9 +129,7 @@ class Bench:
     @property
     def at_fit(self) -> bool:
         fit, values = self.fit, self.model.parameters
-        return fit is not None and all(
-            fit.parameters[name] == values[name] for name in fit.intervals
-        )
+        return fit is not None and all(fit.parameters[name] == values[name] for name in fit.steps)
 
     @property
     def truth(self) -> dict[str, float]:

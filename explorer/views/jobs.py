@@ -75,7 +75,7 @@ class Jobs:
 
     def start(
         self, name: str, label: str, work: Work, receive: Callable[[Any], None], lazy: bool = False
-    ) -> None:
+    ) -> Job:
         """Run `work`, and hand each result that it yields to `receive`.
 
         Nobody is waiting for `lazy` work. If it was slow last time, it first waits to see whether
@@ -87,6 +87,7 @@ class Jobs:
             self._waiting[name] = job
         else:
             self._launch(name, job)
+        return job
 
     def cancel(self, *names: str) -> None:
         """Stop the named jobs, or all of them."""

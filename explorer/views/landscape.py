@@ -57,7 +57,7 @@ def _frame(optimum: Optimum, window: Window, close: bool, progress: Progress) ->
     ends: list[Ends] = []
     for axis, best, given in zip(optimum.space.axes, optimum.point, window, strict=False):
         low, high = axis.scaled(given)
-        if close:
+        if intervals:
             interval, here = intervals[axis.name], axis.scaled(axis.value)
             down, up = np.abs(axis.scaled((interval.low, interval.high)) - best)
             near = np.array([best - max(3 * down, 1e-3), best + max(3 * up, 1e-3)])
@@ -78,12 +78,14 @@ def _landscape(grid: Surface, window: Window, optimum: Optimum | None) -> Landsc
     shade, scale, contour = grid.nll, {}, np.empty((2, 0))
     if len(feasible):
         # A power below 1 spends the colours on the valley, where the interest is.
-        depth = max(np.quantile(feasible, 0.95) - lowest, DROP_95_JOINT)
+        calibrated = grid.likelihood.calibrated
+        depth = np.quantile(feasible, 0.95 if calibrated else 0.7) - lowest
+        depth = max(depth, DROP_95_JOINT) if calibrated else depth or 1.0
         shade = np.minimum((grid.nll - lowest) / depth, 1) ** 0.75
         ticks = np.array([0.02, 0.25, 0.5, 0.75, 0.98])
         values = grid.likelihood.objective(lowest + depth * ticks ** (1 / 0.75))
         scale = {float(z): number(value, 3) for z, value in zip(ticks, values, strict=True)}
-        contour = _contour(grid, lowest)
+        contour = _contour(grid, lowest) if calibrated else contour
     edges = [
         tuple(map(float, a.natural(a.scaled(ends) + np.diff(a.scaled(x[:2])) * (-0.5, 0.5))))
         for a, x, ends in zip(axes, (grid.x, grid.y), window, strict=True)

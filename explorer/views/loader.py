@@ -8,6 +8,9 @@ from explorer.data import MAX_BYTES, InputError, Preview, Table, read_bytes, rea
 from explorer.models.catalogue import CATALOGUE, find, model_for
 from explorer.models.model import Model
 from explorer.models.production import Schaefer
+from explorer.models.workbook import Workbook
+from explorer.sharing.scenario import Scenario, is_scenario, loads
+from explorer.sheet.excel_in import has_formulas, has_solver, read_xlsx
 from explorer.views.bench import Bench
 from explorer.views.component import Piece, script
 
@@ -25,6 +28,7 @@ class Loader(Piece):
         self._choices: dict[str, Any] = {}
         self._preview: Preview | None = None
         self._model: type[Model] | None = None  # the one to open, if not that on show
+        self._workbook: tuple[bytes, str] | None = None  # the file, if it has formulas
         self._error = ""
 
     @property
@@ -42,6 +46,7 @@ class Loader(Piece):
             schema=self._target.schema,
             target=self._target,
             models=[model for model in CATALOGUE.values() if model.schema],
+            has_formulas=self._workbook is not None,
             table=self._table,
             preview=preview,
             roles={h: role for role, hs in preview.columns.items() for h in hs} if preview else {},
@@ -51,7 +56,7 @@ class Loader(Piece):
 
     def show(self) -> None:
         self._open, self._table, self._preview, self._error = True, None, None, ""
-        self._model = None
+        self._model = self._workbook = None
 
     def on_again(self) -> None:
         self.show()
@@ -64,7 +69,57 @@ class Loader(Piece):
         self._error = value
 
     def on_file(self, name: str, value: str) -> None:
-        self._bring(lambda: read_bytes(base64.b64decode(value), name))
+        """A scenario, or a workbook with a Solver set-up, opens at once. Any other is previewed."""
+        content, editing = base64.b64decode(value), isinstance(self._bench.model, Workbook)
+        self.show()
+
+        def identify() -> Scenario | Workbook | bool:
+            if is_scenario(content):
+                return loads(content)
+            if has_solver(content) or ((formulas := has_formulas(content)) and editing):
+                return Workbook(read_xlsx(content, name))
+            return formulas
+
+        def receive(found: Scenario | Workbook | bool) -> None:
+            if isinstance(found, bool):
+                self._bring(lambda: read_bytes(content, name))
+                self._workbook = (content, name) if found else None
+            else:
+                self._open_whole(found)
+
+        self._attempt(identify, receive)
+
+    def on_formulas(self) -> None:
+        if file := self._workbook:
+            self._attempt(lambda: Workbook(read_xlsx(*file)), self._open_whole)
+
+    def _attempt(self, make: Callable[[], Any], receive: Callable[[Any], None]) -> None:
+        """Off the event loop, with any refusal shown in the dialog."""
+
+        def work(_progress: Any) -> list[Any]:
+            try:
+                return [make()]
+            except InputError as error:
+                return [error]
+
+        def deliver(outcome: Any) -> None:
+            if isinstance(outcome, InputError):
+                self._table, self._preview, self._error = None, None, str(outcome)
+            else:
+                receive(outcome)
+
+        self._bench.jobs.start("read", "Reading the file", work, deliver)
+
+    def _open_whole(self, found: Scenario | Workbook) -> None:
+        bench = self._bench
+        self.on_close()
+        if isinstance(found, Scenario):
+            bench.kept = bench.kept | found.kept
+            bench.open(found.model)
+        else:
+            bench.open(found)
+            if found.scoring and found.estimated:
+                bench.jobs.post(bench.start_fit)
 
     def on_paste(self, value: str) -> None:
         self._bring(lambda: read_text(value))
@@ -78,20 +133,17 @@ class Loader(Piece):
         """Preview a table. With `suggest`, one that is plainly meant for another model gets it."""
         wanted, choices = self._target, dict(self._choices)
 
-        def work(_progress: Any) -> list[tuple[Any, ...]]:
-            try:
-                table, target = read(), wanted
-                if suggest and (schemas := suitable(table)) and target.schema not in schemas:
-                    target = model_for(schemas[0].name)
-                assert target.schema is not None
-                return [(table, target, target.schema.preview(table.choose(**choices)), "")]
-            except InputError as error:
-                return [(None, wanted, None, str(error))]
+        def look() -> tuple[Any, ...]:
+            table, target = read(), wanted
+            if suggest and (schemas := suitable(table)) and target.schema not in schemas:
+                target = model_for(schemas[0].name)
+            assert target.schema is not None
+            return table, target, target.schema.preview(table.choose(**choices)), ""
 
         def receive(outcome: tuple[Any, ...]) -> None:
             self._table, self._model, self._preview, self._error = outcome
 
-        self._bench.jobs.start("read", "Reading the file", work, receive)
+        self._attempt(look, receive)
 
     def _look_again(self) -> None:
         table = self._table

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from explorer.inference.checks import verdict
 from explorer.models.catalogue import find, hosts_for
+from explorer.models.workbook import Workbook
 from explorer.views.bench import Bench
 from explorer.views.component import Piece
 
@@ -18,17 +19,22 @@ class Readout(Piece):
     def refresh(self) -> None:
         bench, model = self._bench, self._bench.model
         about = model.data.about if model.data else None
-        sheet = {column.name for column in model.columns()["sheet"]}
-        truths = about and (about.truth or about.true_quantities or sheet & set(about.true_series))
+        truths = about and (
+            about.truth
+            or about.true_quantities
+            or any(column.name in about.true_series for column in model.columns()["sheet"])
+        )
         self.draw(
             "readout",
             variables=[variable for variable in model.variables() if variable.headline],
-            fittable=hasattr(model, "estimated"),
+            fittable=hasattr(model, "estimated") and getattr(model, "scoring", True),
             best=bench.best,
             fit=bench.fit,
             at_fit=bench.at_fit,
             verdict=verdict(bench.fit.checks) if bench.fit else None,
-            notes=len(model.data.notes) + len(model.assumptions()) if model.data else 0,
+            notes=[*(model.data.notes if model.data else ()), *model.assumptions()],
+            has_data=model.data is not None,
+            own=model if isinstance(model, Workbook) else None,
             has_truth=bool(truths),
             truth=about.true_quantities if about and bench.revealed else {},
             revealed=bench.revealed,
@@ -37,6 +43,9 @@ class Readout(Piece):
 
     def on_tab(self, name: str) -> None:
         self._open_tab(name)
+
+    def on_built_in(self) -> None:
+        self._bench.open(self._bench.model.origin.clone())
 
     def on_carry(self, name: str) -> None:
         host = find(name)
@@ -70,4 +79,5 @@ class Equations(Piece):
 
 class AboutData(Piece):
     def refresh(self) -> None:
-        self.draw("about", data=self._bench.model.data, notes=self._bench.model.notes)
+        model = self._bench.model
+        self.draw("about", data=model.data, notes=model.notes, heading=model.heading)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from explorer.inference.problem import Progress
+from explorer.inference.problem import MANY, Progress
 from explorer.inference.surface import Window
 from explorer.views.bench import Bench
 from explorer.views.card import Card
@@ -52,6 +52,7 @@ class SurfaceCard(Card):
         bench, model, chosen = self.bench, self.bench.model, self.options.chosen
         x, y = chosen["x"], chosen["y"]
         others = [name for name in model.estimated if name not in (x, y)]
+        others *= len(others) < MANY and model.likelihood().calibrated
         names = [x, y, *(others if chosen["others"] == "refitted" else ())]
         if self._view != (view := (x, y, chosen["zoom"], names, bench.epoch)):
             if self._view is None or self._view[:2] != (x, y):
@@ -111,11 +112,12 @@ class SurfaceCard(Card):
         along, up = np.broadcast_arrays(*(path.get(n, values[n] if path else []) for n in (x, y)))
         steps, truth = (along, up), (bench.truth.get(x, np.nan), bench.truth.get(y, np.nan))
         masked = land is not None and bool(np.isnan(land.shade).any())
+        calibrated = bench.model.likelihood().calibrated
         layers = [
             Layer(
                 "image", *edges, IMPOSSIBLE, "Impossible" * masked, z=land.shade if land else _BLANK
             ),
-            Layer("line", across_95, up_95, OBSERVED, "95% contour", size=1.3),
+            Layer("line", across_95, up_95, OBSERVED, "95% contour" * calibrated, size=1.3),
             Layer("line", *steps, "#8a3b00", "Search" * bool(path), size=1.2, dashed=True),
             Layer("points", *steps, "#8a3b00", size=5),
             Layer("points", *truth, TRUTH, "Truth" * bool(bench.truth), size=15, marker="diamond"),

@@ -4,12 +4,18 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from explorer.layouts.builder import sheet_title
+from explorer.models.workbook import Workbook
 from explorer.views.bench import Bench
 from explorer.views.card import PlotCard, box
 from explorer.views.component import Piece
-from explorer.views.figure import Plots
-from explorer.views.grid import Grid
+from explorer.views.figure import Draw, Plots
 from explorer.views.readout import AboutData, Equations, Results
+from explorer.views.sheet.grid import Grid
+from explorer.views.sheet.spreadsheet import Spreadsheet
+from explorer.views.what_if import Scenarios, WhatIf
+
+_SHEET = "Sheet"
 
 
 class Tabs(Piece):
@@ -17,11 +23,14 @@ class Tabs(Piece):
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)
+        self.tall = False  # whether the tabs have taken the plots' room
         self._body = box(name="tab-body")
         self._layout = box(self, self._body, name="tabs")
+        self._sheet = Spreadsheet(bench)
         self._makers: dict[str, list[Callable[[], Any]]] = {}
         self._wanted, self._open = "", ""
         self._views: list[Any] = []
+        self._drawn: Any = None
 
     @property
     def layout(self) -> Any:
@@ -30,35 +39,48 @@ class Tabs(Piece):
     def offer(self, plots: Plots) -> None:
         """Lay out the tabs for another model, staying on the same one if it has it."""
         bench, model = self._bench, self._bench.model
-        makers: dict[str, list[Callable[[], Any]]] = {
-            name.replace("_", " ").capitalize(): [partial(Grid, bench, name)]
-            for name in model.columns()
-            if not any(name in tab for tab in plots.tabs.values())
-        }
-        makers |= {
-            title: [partial(PlotCard if callable(item) else Grid, bench, item) for item in tab]
-            for title, tab in plots.tabs.items()
-        }
+        held = {item for tab in plots.tabs.values() for item in tab}
+        tables = [] if isinstance(model, Workbook) else list(model.columns())[1:]
+        makers: dict[str, list[Callable[[], Any]]] = {_SHEET: [lambda: self._sheet]}
+        makers |= {sheet_title(name): [self._maker(name)] for name in tables if name not in held}
+        makers |= {title: list(map(self._maker, tab)) for title, tab in plots.tabs.items()}
+        makers |= {"What if": [partial(WhatIf, bench)], "Scenarios": [partial(Scenarios, bench)]}
         for title, piece, wanted in (
             ("Checks", Results, hasattr(model, "estimated")),
             ("Equations", Equations, True),
-            ("About the data", AboutData, model.data is not None),
+            ("About the data" if model.data else "Notes", AboutData, True),
         ):
             if wanted:
                 makers[title] = [partial(piece, bench, sizing_mode="stretch_both")]
-        if makers.keys() != self._makers.keys():
+        if self._wanted not in makers or (
+            self._wanted == _SHEET and makers.keys() != self._makers.keys()
+        ):
             self._wanted = plots.first_tab
-        self._makers, self._open = makers, ""
+        self._makers = makers
+        if self._open != _SHEET:  # the sheet stays, so that an edit keeps its place and the focus
+            self._open = ""
+
+    def _maker(self, item: Draw | str) -> Callable[[], Any]:
+        if isinstance(item, str):
+            return partial(Grid, self._bench, item)
+        return partial(PlotCard, self._bench, item)
 
     def on_tab(self, name: str) -> None:
         if name in self._makers:
             self._wanted = name
 
+    def on_tall(self) -> None:
+        self.tall = not self.tall
+
     def refresh(self) -> None:
         if changed := self._open != self._wanted:
             self._open = self._wanted
             self._views = [make() for make in self._makers[self._open]]
-            self.draw("tabs", titles=list(self._makers), open=self._open)
+        if self._drawn != (
+            strip := {"titles": list(self._makers), "open": self._open, "tall": self.tall}
+        ):
+            self._drawn = strip
+            self.draw("tabs", **strip)
         for view in self._views:
             view.refresh()
         if changed:

@@ -10,6 +10,7 @@ from explorer.views.card import PlotCard, box
 from explorer.views.controls import Controls
 from explorer.views.families import plots_for
 from explorer.views.families.slices import objective_line
+from explorer.views.figure import Plots
 from explorer.views.loader import Loader
 from explorer.views.readout import Readout
 from explorer.views.surface_card import SurfaceCard
@@ -32,9 +33,10 @@ class Workbench:
         self._plots = box(name="plots")
         self._built_for: Any = None
         side = box(self.controls, self.readout, name="side")
+        self._desk = box(side, self._plots, self.tabs.layout, name="desk")
         self.layout = box(
             self.toolbar,
-            box(side, self._plots, self.tabs.layout, name="desk"),
+            self._desk,
             self.loader,
             name="workbench",
         )
@@ -42,9 +44,10 @@ class Workbench:
 
     def refresh(self) -> None:
         model = self.bench.model
-        shape = type(model), tuple(model.settings()), tuple(model.columns())
+        plots = plots_for(model)
+        shape = model.key, tuple(model.settings()), tuple(model.columns()), _outline(plots)
         if rebuilt := self._built_for != shape:
-            self._built_for, plots = shape, plots_for(model)
+            self._built_for = shape
             self.bench.jobs.cancel("surface")
             side = (
                 SurfaceCard(self.bench, plots.surface)
@@ -62,8 +65,17 @@ class Workbench:
             self.loader,
         ):
             view.refresh()
+        for area in (self._desk, self._plots):
+            if ("tall" in area.css_classes) != self.tabs.tall:
+                area.css_classes = [area.css_classes[0], *["tall"] * self.tabs.tall]
         if rebuilt:
             self._plots.objects = [card.layout for card in self.cards]
+
+
+def _outline(plots: Plots) -> tuple[Any, ...]:
+    """Equal for two sets of plots that the same cards can show."""
+    draws = (plots.main, plots.side, *(draw for tab in plots.tabs.values() for draw in tab))
+    return tuple((getattr(draw, "func", draw), getattr(draw, "args", ())) for draw in draws)
 
 
 def embed(model: Model) -> Any:

@@ -48,7 +48,8 @@ class Workbench:
         self.dialog = page.get_by_role("dialog", name="Load data")
         self.message = page.locator(".toast[role=alert]")
         self.verdict = page.locator(".readout .verdict[role=status]")
-        self.tabs = page.get_by_role("navigation", name="Views").get_by_role("button")
+        self.tabs = page.get_by_role("navigation", name="Views").locator("[data-action=tab]")
+        self.formula = page.get_by_role("textbox", name="Formula", exact=True)
 
     def ready(self):
         expect(self.page.locator(".slider").first).to_be_visible()
@@ -86,7 +87,11 @@ class Workbench:
         return self.page.locator(f"[data-quantity={name}] .{column}")
 
     def cell(self, row, column):
-        return self.page.locator(f".rows tr[data-row='{row}'] td").nth(column)
+        """Counted from 0, below the headings."""
+        return self.page.locator(f".rows tr[data-row='{row + 1}'] td").nth(column)
+
+    def at(self, address):
+        return self.cell(int(address[1:]) - 2, ord(address[0]) - ord("A"))
 
     def menu(self, name):
         """The toolbar's `model` or `dataset`, or the surface's `x`, `y`, `others` or `zoom`."""
@@ -144,6 +149,16 @@ class Workbench:
         self.page.keyboard.type(text)
         self.page.keyboard.press("Enter")
 
+    def put(self, address, text):
+        self.edit(int(address[1:]) - 2, ord(address[0]) - ord("A"), text)
+
+    def select(self, first, last):
+        self.at(first).click()
+        self.at(last).click(modifiers=["Shift"])
+
+    def command(self, menu, name):
+        self.page.get_by_label(menu, exact=True).select_option(name)
+
     def paste(self, text):
         self.page.evaluate("text => navigator.clipboard.writeText(text)", text)
         self.page.keyboard.press("ControlOrMeta+v")
@@ -180,6 +195,9 @@ class Workbench:
             if variable.headline:
                 expect(self.quantity(variable.name)).to_have_text(number(variable.values))
 
+    def expect_numbers_of(self, model, name):
+        expect(self.quantity(name)).to_have_text(number(model.quantities[name]))
+
     def expect_stock(self, stock):
         """The readout, sheet, plot and surface marker all show this stock of one index."""
         self.expect_numbers(stock)
@@ -192,7 +210,7 @@ class Workbench:
             np.testing.assert_allclose(self.marker(), (stock.r, stock.K), rtol=1e-6)
             row = self.page.locator(".rows tr").nth(2)
             shown = row.locator("td").nth(list(stock.sheet).index("biomass")).inner_text()
-            biomass = stock.column("biomass")[int(row.get_attribute("data-row"))]
+            biomass = stock.column("biomass")[int(row.get_attribute("data-row")) - 1]
             np.testing.assert_allclose(float(shown.replace("\u202f", "")), biomass, rtol=2e-3)
 
         self.eventually(agree)

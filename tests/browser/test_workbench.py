@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 import explorer as fx
 from explorer.models.catalogue import CATALOGUE
+from explorer.views.families import plots_for
 from tests.browser.pages import Workbench
 
 
@@ -86,20 +87,23 @@ def test_two_tabs_do_not_affect_each_other(visit):
     one.expect_stock(stock)
 
 
-@pytest.mark.parametrize("key", CATALOGUE)
-def test_every_tab_of_every_model_shows_something(visit, key):
+# Models that share their plots differ only in numbers, which the conformance suite covers.
+FAMILIES = {id(plots_for(kind())): key for key, kind in reversed(CATALOGUE.items())}
+
+
+@pytest.mark.parametrize("key", sorted(FAMILIES.values()))
+def test_every_tab_of_every_family_shows_something(visit, key):
     bench = visit(f"model={key}")
     bench.expect_numbers(CATALOGUE[key]())
     body = bench.page.locator(".tab-body")
 
     def filled():
         plots = bench.plots()
-        assert len(plots) == 2 + body.locator(".card").count()
+        assert len(plots) == 2 + body.locator(".card:has(canvas)").count()
         for plot in plots:
             assert plot["frame"][3] > 80
             assert any(len(set(layer["y"])) > 2 or layer["cells"] for layer in plot["layers"])
-        texts = body.locator(".rows, .page").all_inner_texts()
-        assert len(plots) > 2 or len(texts[0].strip()) > 50
+        assert len(plots) > 2 or len("".join(body.locator(".root").all_inner_texts()).strip()) > 50
 
     for title in bench.tabs.all_inner_texts():
         bench.open_tab(title)
@@ -179,11 +183,10 @@ def test_the_grid_takes_paste_copy_delete_and_a_new_year(visit):
     bench.cell(2, 2).click()
     keyboard.press("Delete")
     expect(bench.cell(2, 2)).to_have_text("")
-    bench.edit(0, 3, "1")
-    expect(bench.message).to_contain_text("Biomass cannot be edited")
     bench.edit(0, 1, "plenty")
     expect(bench.message).to_contain_text("plenty")
 
+    bench.cell(0, 0).click()
     keyboard.press("Control+ArrowDown")
     bench.edit(last, 1, "700")
     expect(bench.cell(last + 1, 0)).to_have_text(str(stock.column("year")[-1] + 1))

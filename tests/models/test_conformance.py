@@ -135,7 +135,7 @@ def test_the_command_line_works(kind, capsys):
     for arguments in (["run", kind.key], ["models", kind.key]):
         with pytest.raises(SystemExit, match="0"):
             main(arguments)
-        assert kind.title in capsys.readouterr().out
+        assert next(iter(kind().parameters)) in capsys.readouterr().out
 
 
 @every_fitted_model

@@ -68,3 +68,16 @@ function listen(model, type, handler) {
   document.addEventListener(type, handler)
   model.on("remove", () => document.removeEventListener(type, handler))
 }
+
+// When two containers get new children at once, Bokeh lays the page out as soon as the first is
+// ready, and fails on the second's plots, which are built but not yet on the page. Skip those.
+const layouts = Bokeh.require("models/layouts/layout_dom").LayoutDOMView.prototype
+if (!layouts.skipsUnplaced) {
+  const { get } = Object.getOwnPropertyDescriptor(layouts, "layoutable_views")
+  Object.defineProperty(layouts, "layoutable_views", {
+    get() {
+      return get.call(this).filter((view) => view.el.parentNode)
+    },
+  })
+  layouts.skipsUnplaced = true
+}

@@ -1,192 +1,312 @@
-// The grid: draws only the rows in view, and takes keys as a spreadsheet does.
-// One text box lies over the active cell. It holds the focus, and shows itself while editing.
+// The grid takes keys and clicks as a spreadsheet does. One text box lies over the active cell: it
+// holds the focus, and shows itself while editing.
 
-const ROW = 24
 const MOVES = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] }
 
-function format(value, decimals) {
-  if (value === null || value === undefined) return ""
-  if (decimals === null) return String(value)
-  if (Math.abs(value) >= 1e12) return value.toExponential(3)
-  const [whole, fraction] = Math.abs(value).toFixed(decimals).split(".")
-  const grouped = whole.length > 4 ? whole.replace(/\B(?=(\d{3})+$)/g, "\u202f") : whole
-  const sign = value < 0 && /[1-9]/.test(whole + fraction) ? "−" : ""
-  return sign + grouped + (fraction ? `.${fraction}` : "")
-}
-
 export function render({ model, el }) {
-  let live, scroller, body, editor, heads, asked
-  let active = [0, 1]
-  let anchor = active
-  let editing = false
-  let dragging = false
+  let root, live, frame, framed, heads, asked, scroller, editor, bar
+  let anchor = [0, 0] // the active cell
+  let reach = anchor // the selection's far corner
+  let touched = false
+  let editing = false // "over" when typing replaced the content; "within" when arrows move the caret
+  let pointing = null // a reference being chosen for the formula
+  let dragging = null
+  let copied = null
+  let tabbedFrom = null
+  let view = { top: 0, height: 400 }
+  const sent = new Map() // edits on their way, so that the cell does not flick back
 
-  const value = (row, column) => live.cells[column]?.[row - live.first]
-  const editable = (column) => heads[column].classList.contains("input")
-  const ends = (i) => [Math.min(active[i], anchor[i]), Math.max(active[i], anchor[i])]
-  const range = (i) => Array.from({ length: ends(i)[1] - ends(i)[0] + 1 }, (_, n) => ends(i)[0] + n)
-  const within = (at, i) => ends(i)[0] <= at && at <= ends(i)[1]
+  const send = (action, details) => model.send_msg({ action, ...details })
+  const value = (row, column) => live.cells[row - live.first]?.[column]
+  const content = (row, column) => sent.get(`${row},${column}`) ?? frame.contents?.[`${row},${column}`] ?? String(value(row, column) ?? "")
+  const selection = () => spanning(anchor, reach)
   const clamp = ([row, column]) => [
-    Math.max(0, Math.min(row, live.rows - 1)),
+    Math.max(0, Math.min(row, frame.rows - 1)),
     Math.max(0, Math.min(column, heads.length - 1)),
   ]
+  const table = ([top, left, bottom, right], each) =>
+    Array.from({ length: bottom - top + 1 }, (_, r) => Array.from({ length: right - left + 1 }, (_, c) => each(top + r, left + c)))
+  const loaded = (row) => row >= live.first && row < live.first + (live.count ?? live.cells.length)
+  const typing = () => (el.getRootNode().activeElement === bar ? bar : editor)
 
-  // Reads no layout, so that a slider move does not make the browser lay the page out twice.
-  let view = { top: 0, height: 400 }
   function draw() {
-    if (!body || live.cells.length !== heads.length) return
-    const first = Math.max(0, Math.min(Math.floor(view.top / ROW) - 1, live.rows - 1))
-    const count = Math.min(Math.ceil(view.height / ROW) + 2, live.rows - first)
-    while (body.rows.length > count) body.deleteRow(-1)
-    while (body.rows.length < count) {
-      const row = body.insertRow()
-      heads.forEach(() => row.insertCell())
-    }
-    scroller.style.setProperty("--above", `${first * ROW}px`)
-    scroller.style.setProperty("--below", `${(live.rows - first - count) * ROW}px`)
-    for (let i = 0; i < count; i++) {
-      const row = first + i
-      body.rows[i].dataset.row = row
-      heads.forEach((_, column) => {
-        const cell = body.rows[i].cells[column]
-        const text = format(value(row, column), live.decimals[column])
-        const look = [
-          editable(column) && "input",
-          within(row, 0) && within(column, 1) && "selected",
-          row === anchor[0] && column === anchor[1] && "active",
-        ].filter(Boolean).join(" ")
-        if (cell.textContent !== text) cell.textContent = text
-        if (cell.className !== look) cell.className = look
-      })
-    }
-    const missing = first < live.first || first + count > live.first + live.cells[0].length
-    if (missing && asked !== first) model.send_msg({ action: "scroll", row: (asked = first) })
+    const area = selection()
+    const text = editing ? typing().value : touched ? content(...anchor) : ""
+    const used = mentions(text, frame)
+    const isError = (shown, key) => frame.contents?.[key]?.[0] === "=" && Object.hasOwn(frame.hints, shown)
+    const [first, count] = drawRows(scroller, frame, view, (row, column) => {
+      const [shown, key, head] = [value(row, column), `${row},${column}`, frame.heads[column]]
+      const mention = used.areas.findIndex((one) => holds(one, row, column))
+      const look = [
+        (frame.sheet ? typeof shown === "number" && !frame.contents[key] : head.input) && "input",
+        isError(shown, key) ? "faulty" : typeof shown === "string" && !(row === 0 && typeof (value(2, column) ?? value(1, column)) === "number" && frame.sheet) && "text",
+        frame.marks?.[key],
+        mention >= 0 && `used${mention % 4}`,
+        touched && holds(area, row, column) && "selected",
+        touched && row === anchor[0] && column === anchor[1] && "active",
+        touched && row === area[2] && column === area[3] && "corner",
+      ]
+      return [sent.has(key) ? "…" : format(shown, head.decimals), look.filter(Boolean).join(" ")]
+    })
+    if (!(loaded(first) && loaded(first + count - 1)) && count && asked !== first) send("scroll", { row: (asked = first) })
+
+    const [key, remark] = [anchor.join(), root.querySelector(".remark")]
+    const error = touched && !editing && isError(value(...anchor), key)
+    const hint = error ? (frame.faults[key] ?? frame.hints[value(...anchor)]) : frame.remark || [...used.elsewhere].join("; ")
+    if (remark.textContent !== hint) remark.textContent = hint
+    remark.classList.toggle("faulty", Boolean(error))
+    if (typing() !== bar && bar.value !== text) bar.value = text
+    const address = frame.sheet && touched ? addressOf(area, frame.heads) : ""
+    if (root.querySelector(".address").value !== address) root.querySelector(".address").value = address
   }
 
   function measure() {
     view = { top: scroller.scrollTop, height: scroller.clientHeight || view.height }
-    draw()
+    if (frame && live) draw()
   }
 
-  function select(cell, extend) {
-    active = clamp(cell)
-    if (!extend) anchor = active
-    const header = heads[0].offsetHeight
-    const top = active[0] * ROW
-    const lowest = top + header + ROW - scroller.clientHeight
-    scroller.scrollTop = Math.max(Math.min(scroller.scrollTop, top), lowest)
-    const { offsetLeft: left, offsetWidth: width } = heads[active[1]]
-    const leftmost = left + width - scroller.clientWidth
-    scroller.scrollLeft = Math.max(Math.min(scroller.scrollLeft, left - heads[0].offsetWidth), leftmost)
-    const under = heads[anchor[1]]
-    Object.assign(editor.style, {
-      top: `${header + anchor[0] * ROW}px`,
-      left: `${under.offsetLeft}px`,
-      width: `${under.offsetWidth}px`,
-    })
-    editor.setAttribute("aria-label", `${under.innerText}, row ${anchor[0] + 1}: ${value(...anchor) ?? "empty"}`)
+  function reveal([row, column]) {
+    const { offsetLeft: left, offsetWidth: width, offsetHeight: header } = heads[column]
+    const sticky = heads[0].parentNode.firstChild.offsetWidth
+    scroller.scrollTop = Math.max(Math.min(scroller.scrollTop, row * ROW), header + (row + 1) * ROW - scroller.clientHeight)
+    scroller.scrollLeft = Math.max(Math.min(scroller.scrollLeft, left - sticky), left + width - scroller.clientWidth)
+  }
+
+  function select(cell, extend, scroll = true) {
+    touched = true
+    reach = clamp(cell)
+    if (!extend) anchor = reach
+    if (scroll) reveal(reach)
+    const { offsetLeft, offsetWidth, offsetHeight } = heads[anchor[1]]
+    Object.assign(editor.style, { top: `${offsetHeight + anchor[0] * ROW}px`, left: `${offsetLeft}px`, minWidth: `${offsetWidth}px` })
+    const { letter = "", label } = frame.heads[anchor[1]]
+    editor.setAttribute("aria-label", `${letter}${anchor[0] + 1}, ${label}: ${value(...anchor) ?? "empty"}`)
     editor.focus({ preventScroll: true })
     measure()
   }
 
-  const write = (row, column, block) => model.send_msg({ action: "edit", row, column, block })
-
-  function begin(text) {
-    editing = true
-    editor.dataset.typing = "yes"
+  function begin(manner, text) {
+    editing = manner
+    editor.dataset.typing = bar.dataset.typing = "yes"
     if (text !== undefined) editor.value = text
+    draw()
   }
 
   function finish(keep) {
-    if (editing && keep) write(...anchor, [[editor.value]])
-    editing = false
+    const text = editor.value
+    if (editing && keep && text !== content(...anchor)) {
+      const key = anchor.join()
+      send("edit", { row: anchor[0], column: anchor[1], block: [[text]] })
+      sent.set(key, text)
+      setTimeout(() => sent.delete(key) && draw(), 700)
+    }
+    editing = pointing = false
     editor.value = ""
     delete editor.dataset.typing
+    delete bar.dataset.typing
+  }
+
+  // While a formula waits for an operand, choosing cells writes their address into it.
+  function point(cell, extend) {
+    const box = typing()
+    const before = box.value.slice(0, box.selectionStart)
+    if (!editing || !frame.sheet || !(pointing || /^=(.*[-+*/^(,:<>=&])?$/.test(before))) return false
+    pointing ||= { before, after: box.value.slice(box.selectionEnd), reach: anchor }
+    pointing.reach = clamp(cell(pointing.reach))
+    if (!extend || !pointing.anchor) pointing.anchor = pointing.reach
+    const head = pointing.before + addressOf(spanning(pointing.anchor, pointing.reach), frame.heads)
+    editor.value = bar.value = head + pointing.after
+    box.setSelectionRange(head.length, head.length)
+    reveal(pointing.reach)
+    measure()
+    return true
+  }
+
+  // Ctrl and an arrow go to the edge of the block of filled cells.
+  function edge([row, column], [down, across]) {
+    const filled = (r, c) => ![null, undefined].includes(value(r, c)) || (!loaded(r) && r < (frame.used ?? frame.rows))
+    const run = filled(row, column) && filled(row + down, column + across)
+    while (clamp([row + down, column + across]).join() !== [row, column].join()) {
+      if (run && !filled(row + down, column + across)) break
+      ;[row, column] = [row + down, column + across]
+      if (!run && filled(row, column)) break
+    }
+    return [row, column]
+  }
+
+  function fill(down) {
+    const [top, left, bottom, right] = selection()
+    const back = (down ? top === bottom : left === right) ? 1 : 0 // one row is filled from the one above
+    const source = down ? [top - back, left, top - back, right] : [top, left - back, bottom, left - back]
+    if (frame.sheet && Math.min(...source) >= 0) send("copy", { sheet: frame.sheet, source, target: selection() })
   }
 
   function onKey(event) {
-    const { key, shiftKey } = event
-    const far = event.ctrlKey || event.metaKey ? 1e9 : 1
+    const { shiftKey } = event
+    const control = event.ctrlKey || event.metaKey
+    const key = event.key.length === 1 ? event.key.toLowerCase() : event.key
     const page = Math.floor(view.height / ROW) - 2
-    const step = { ...MOVES, Enter: [shiftKey ? -1 : 1, 0], Tab: [0, shiftKey ? -1 : 1], PageUp: [-page, 0], PageDown: [page, 0] }[key]
+    const sign = shiftKey ? -1 : 1
+    const step = { ...MOVES, Enter: [sign, 0], Tab: [0, sign], PageUp: [-page, 0], PageDown: [page, 0] }[key]
+    const stepped = ([row, column]) => [row + step[0], column + step[1]]
     // Tab at the end of a row leaves the grid, so that the keyboard is never trapped in it.
-    if (key === "Tab" && heads[active[1] + step[1]] === undefined) return finish(true)
-    if (editing === "within" && ["ArrowLeft", "ArrowRight"].includes(key)) return
+    if (key === "Tab" && heads[anchor[1] + sign] === undefined) return finish(true)
+    if (event.isComposing || (editing === "within" && key in MOVES)) return
+    if (key in MOVES && point(stepped, shiftKey)) return event.preventDefault()
     if (step) {
       finish(true)
-      select([active[0] + step[0] * far, active[1] + step[1] * far], shiftKey && key in MOVES)
-    } else if (key === "Escape") finish(false)
-    else if (editing) return
-    else if (key === "F2") open()
-    else if (key === "a" && far > 1) {
+      const extend = shiftKey && key in MOVES
+      const [row, column] = control && key in MOVES ? edge(reach, step) : stepped(extend ? reach : anchor)
+      select([row, key === "Enter" ? (tabbedFrom ?? column) : column], extend)
+      tabbedFrom = key === "Tab" ? (tabbedFrom ?? column - sign) : null
+    } else if (key === "Escape") {
+      finish(false)
+      select(anchor)
+    } else if (editing) return
+    else if (key === "F2") begin("within", content(...anchor))
+    else if (key === "Home") select([control ? 0 : anchor[0], 0])
+    else if (control && "dr".includes(key)) fill(key === "d")
+    else if (control && key === "a") {
       anchor = [0, 0]
-      select([far, far], true)
-    } else if (key === "Delete" || key === "Backspace") {
-      write(ends(0)[0], ends(1)[0], range(0).map(() => range(1).map(() => "")))
-    } else return
+      select([(frame.used ?? frame.rows) - 1, heads.length], true, false)
+    } else if (key === "Delete" || key === "Backspace") clear()
+    else return
     event.preventDefault()
   }
 
-  function open() {
-    begin(String(value(...anchor) ?? ""))
-    editing = "within"
-  }
+  const clear = () => send("edit", { row: selection()[0], column: selection()[1], block: table(selection(), () => "") })
 
   function onCopy(event) {
     if (editing) return
     event.preventDefault()
-    if (ends(0).some((row) => value(row, 0) === undefined)) {
-      const most = live.cells[0].length
-      return model.send_msg({ action: "refuse", value: `Copy fewer than ${most / 3} rows at a time.` })
-    }
-    const lines = range(0).map((row) => range(1).map((column) => value(row, column) ?? "").join("\t"))
-    event.clipboardData.setData("text/plain", lines.join("\n"))
+    const area = selection()
+    if (!loaded(area[0]) || !loaded(area[2])) return send("refuse", { value: "That is too many rows to copy. Export the sheet instead." })
+    const text = table(area, (row, column) => clipboardText(value(row, column))).map((line) => line.join("\t")).join("\n")
+    event.clipboardData.setData("text/plain", text)
+    copied = frame.sheet && { sheet: frame.sheet, source: area, text }
   }
 
   function onPaste(event) {
     if (editing) return
     event.preventDefault()
-    const text = event.clipboardData.getData("text/plain").replace(/\r\n?/g, "\n").replace(/\n$/, "")
-    if (text) write(ends(0)[0], ends(1)[0], text.split("\n").map((line) => line.split("\t")))
-  }
-
-  const cellAt = ({ target }) => {
-    const cell = target.closest(".rows td")
-    return cell && [Number(cell.parentNode.dataset.row), cell.cellIndex]
-  }
-  const resizes = new ResizeObserver(() => scroller && measure())
-
-  mount({ model, el }, (root, state, rebuilt) => {
-    live = state
-    if (!live || !root.firstElementChild) return
-    if (rebuilt) {
-      scroller = root.querySelector(".scroller")
-      body = root.querySelector(".rows")
-      editor = root.querySelector(".editor")
-      heads = [...root.querySelectorAll("th")]
-      view.top = 0
-      resizes.disconnect()
-      resizes.observe(scroller)
-      scroller.onscroll = measure
-      Object.assign(editor, { onkeydown: onKey, oncopy: onCopy, onpaste: onPaste })
-      editor.oninput = () => editing || begin()
-      editor.onblur = () => finish(true)
-      body.onmousedown = (event) => {
-        if (!cellAt(event)) return
-        event.preventDefault()
-        finish(true)
-        dragging = true
-        select(cellAt(event), event.shiftKey)
-      }
-      body.onmouseover = (event) => {
-        dragging &&= event.buttons === 1
-        if (dragging && cellAt(event)) select(cellAt(event), true)
-      }
-      body.ondblclick = open
+    const text = event.clipboardData.getData("text/plain").replaceAll("\r\n", "\n")
+    const [row, column, bottom, right] = selection()
+    if (frame.sheet && copied?.text === text) {
+      const [top, left, last, far] = copied.source
+      const target = [row, column, Math.max(bottom, row + last - top), Math.max(right, column + far - left)]
+      return send("copy", { sheet: copied.sheet, source: copied.source, target })
     }
-    active = clamp(active)
-    anchor = clamp(anchor)
+    const block = blockFrom(text)
+    const single = block.length === 1 && block[0].length === 1
+    if (text) send("edit", { row, column, block: single ? table(selection(), () => block[0][0]) : block })
+  }
+
+  function cellAt({ target }) {
+    const cell = target.closest(".rows td")
+    return cell && [Number(cell.parentNode.dataset.row), cell.cellIndex - (frame.sheet ? 1 : 0)]
+  }
+  const onHandle = ({ target, offsetX, offsetY }) =>
+    frame.sheet && target.matches(".corner") && target.clientWidth - offsetX < 9 && ROW - offsetY < 10
+
+  function onPress(event) {
+    const [cell, head] = [cellAt(event), frame.sheet && event.target.closest("th")]
+    if (event.button !== 0 || !(cell || head)) return
+    event.preventDefault()
+    if (cell && point(() => cell, event.shiftKey)) return (dragging = "reference")
+    finish(true)
+    tabbedFrom = null
+    if (head) {
+      const [row, column] = [Number(head.parentNode.dataset.row), heads.indexOf(head)]
+      anchor = column < 0 ? [event.shiftKey ? anchor[0] : row, 0] : [0, event.shiftKey ? anchor[1] : column]
+      return select(column < 0 ? [row, heads.length] : [frame.used - 1, column], true, false)
+    }
+    dragging = onHandle(event) ? selection() : "selection"
+    if (dragging === "selection") select(cell, event.shiftKey)
+  }
+
+  function onDrag(event) {
+    const cell = cellAt(event)
+    if (!dragging || !cell || event.buttons !== 1) return
+    if (dragging === "reference") return point(() => cell, true)
+    if (dragging === "selection") return select(cell, true)
+    const [top, left, bottom, right] = dragging // the fill handle goes down or right, not both
+    anchor = [top, left]
+    select(cell[0] - bottom >= cell[1] - right ? [Math.max(cell[0], bottom), right] : [bottom, Math.max(cell[1], right)], true)
+  }
+
+  function onRelease() {
+    if (Array.isArray(dragging) && dragging.join() !== selection().join()) {
+      send("copy", { sheet: frame.sheet, source: dragging, target: selection() })
+    }
+    dragging = null
+  }
+
+  function onDoubleClick(event) {
+    if (!cellAt(event) || editing) return
+    if (!onHandle(event)) return begin("within", content(...anchor))
+    const source = selection()
+    anchor = source.slice(0, 2)
+    select([edge([source[2], Math.max(0, source[1] - 1)], [1, 0])[0], source[3]], true, false)
+    send("copy", { sheet: frame.sheet, source, target: selection() })
+  }
+
+  function onCommand({ target }) {
+    const name = target.value
+    target.value = ""
+    if (name.startsWith("fill")) fill(name === "fill-down")
+    else send("command", { name, selection: selection() })
+    select(reach, true, false)
+  }
+
+  const resizes = new ResizeObserver(measure)
+  function wire() {
+    ;[scroller, editor, bar] = [".scroller", ".editor", ".formula"].map((name) => root.querySelector(name))
+    resizes.observe(scroller)
+    Object.assign(scroller, { onscroll: measure, onmousedown: onPress, onmouseover: onDrag, ondblclick: onDoubleClick })
+    Object.assign(editor, { oncopy: onCopy, onpaste: onPaste, onfocus: () => touched || select(anchor) })
+    editor.oncut = (event) => {
+      onCopy(event)
+      copied = null
+      if (!editing) clear()
+    }
+    bar.onfocus = () => {
+      touched = true
+      bar.value = editing ? editor.value : content(...anchor)
+      begin("within", bar.value)
+    }
+    for (const box of [editor, bar]) {
+      box.onkeydown = onKey
+      box.oninput = () => {
+        pointing = null
+        begin(editing || "over", box === bar ? bar.value : undefined)
+      }
+      box.onblur = ({ relatedTarget }) => [editor, bar].includes(relatedTarget) || (finish(true), draw())
+    }
+    for (const menu of root.querySelectorAll(".commands")) menu.onchange = onCommand
+  }
+
+  function update() {
+    if (framed !== model.frame) {
+      const before = frame
+      frame = JSON.parse((framed = model.frame))
+      if (!frame) return
+      heads = drawHeads(root, frame)
+      asked = null
+      sent.clear()
+      if (before && (before.sheet !== frame.sheet || before.title !== frame.title)) [anchor, reach, touched, scroller.scrollTop] = [[0, 0], [0, 0], false, 0]
+    }
+    if (!frame || !live) return
+    for (const [key, text] of sent) if (Number(text) === value(...key.split(",").map(Number))) sent.delete(key)
+    ;[anchor, reach] = [clamp(anchor), clamp(reach)]
     draw()
+  }
+
+  mount({ model, el }, (node, state, rebuilt) => {
+    ;[root, live] = [node, state]
+    if (rebuilt) wire()
+    update()
   })
+  model.on("frame", update)
+  listen(model, "mouseup", onRelease)
   model.on("remove", () => resizes.disconnect())
 }

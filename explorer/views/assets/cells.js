@@ -1,0 +1,91 @@
+// Drawing the grid: only the rows in view, and only what has changed in them.
+
+const ROW = 24
+const GUTTER = 44
+
+function format(value, decimals) {
+  if (value === null || value === undefined) return ""
+  if (typeof value === "boolean") return String(value).toUpperCase()
+  if (typeof value !== "number" || decimals === null) return String(value)
+  const size = Math.abs(value)
+  if (size >= 1e10 || (decimals === undefined && size > 0 && size < 1e-4)) return value.toExponential(2).replace("-", "−")
+  if (decimals === undefined) {
+    // A number that someone typed shows as it is; a computed one, to four figures.
+    const short = Number(size.toPrecision(7)) === size
+    decimals = short ? (String(size).split(".")[1] ?? "").length : Math.max(0, 3 - Math.floor(Math.log10(size)))
+  }
+  const [whole, fraction] = size.toFixed(decimals).split(".")
+  const grouped = whole.length > 4 ? whole.replace(/\B(?=(\d{3})+$)/g, "\u202f") : whole
+  const sign = value < 0 && /[1-9]/.test(whole + fraction) ? "−" : ""
+  return sign + grouped + (fraction ? `.${fraction}` : "")
+}
+
+function make(tag, properties = {}, ...children) {
+  const node = Object.assign(document.createElement(tag), properties)
+  node.append(...children)
+  return node
+}
+
+function drawHeads(root, frame) {
+  const book = Boolean(frame.sheet)
+  const heads = frame.heads.map(({ letter, label, unit, doc, left, width }) => {
+    const head = book
+      ? make("th", { title: label }, letter, make("b", {}, label))
+      : make("th", { title: `${label}. ${doc}`, className: left ? "text" : "" }, label, make("small", {}, unit))
+    head.style.width = `${width}px`
+    return head
+  })
+  const corner = book ? [make("td", { style: `width: ${GUTTER}px; height: 0; background: var(--wash)` })] : []
+  root.querySelector("thead tr").replaceChildren(...corner, ...heads)
+  root.querySelector("table").style.width = `${frame.heads.reduce((sum, { width }) => sum + width, book * GUTTER)}px`
+  root.classList.toggle("book", book)
+  const sheets = (frame.sheets ?? []).map((name) => new Option(name, name, name === frame.sheet, name === frame.sheet))
+  root.querySelector(".sheets").replaceChildren(...sheets)
+  return heads
+}
+
+// `describe(row, column)` gives a cell's text and its classes. Nothing here reads the layout, so a
+// slider move does not make the browser lay the page out twice.
+function drawRows(scroller, frame, view, describe) {
+  const body = scroller.querySelector(".rows")
+  const gutter = frame.sheet ? 1 : 0
+  const first = Math.max(0, Math.min(Math.floor(view.top / ROW) - 1, frame.rows - 1))
+  const count = Math.min(Math.ceil(view.height / ROW) + 2, frame.rows - first)
+  while (body.rows.length > count) body.deleteRow(-1)
+  while (body.rows.length < count) body.insertRow()
+  scroller.style.setProperty("--above", `${first * ROW}px`)
+  scroller.style.setProperty("--below", `${(frame.rows - first - count) * ROW}px`)
+  scroller.classList.toggle("scrolled", view.top > ROW / 2)
+  const write = (cell, text, look) => {
+    if (cell.textContent !== text) cell.textContent = text
+    if (cell.className !== look) cell.className = look
+  }
+  for (const [i, line] of [...body.rows].entries()) {
+    if ((line.cells[0]?.tagName === "TH") !== Boolean(gutter)) line.replaceChildren(...(gutter ? [make("th")] : []))
+    while (line.cells.length > frame.heads.length + gutter) line.deleteCell(-1)
+    while (line.cells.length < frame.heads.length + gutter) line.insertCell()
+    line.dataset.row = first + i
+    if (gutter) write(line.cells[0], String(first + i + 1), "")
+    frame.heads.forEach((_, column) => write(line.cells[column + gutter], ...describe(first + i, column)))
+  }
+  return [first, count]
+}
+
+// Text as spreadsheets put it on the clipboard: tabs, lines, and quotes round awkward cells.
+function blockFrom(text) {
+  const block = [[]]
+  const source = text.replace(/\r\n?/g, "\n").replace(/\n$/, "")
+  for (const [, quoted, plain, end] of `${source}\n`.matchAll(/(?:"((?:[^"]|"")*)"|([^\t\n]*))(\t|\n)/gy)) {
+    block.at(-1).push(quoted?.replaceAll('""', '"') ?? plain)
+    if (end === "\n") block.push([])
+  }
+  return block.slice(0, -1)
+}
+
+// Numbers go out with the browser's own decimal mark, which is the one that its Excel expects.
+function clipboardText(value) {
+  if (typeof value === "number") return String(value).replace(".", (0.5).toLocaleString().includes(",") ? "," : ".")
+  const text = format(value)
+  const guarded = /^[=+\-@]/.test(text) ? `'${text}` : text
+  return /[\t\n"]/.test(guarded) ? `"${guarded.replaceAll('"', '""')}"` : guarded
+}

@@ -1,0 +1,1 @@
+"""The grid, and the spreadsheet that is built on it."""

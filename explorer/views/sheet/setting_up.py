@@ -1,0 +1,134 @@
+"""Turning selected cells into a model: sliders, an objective, results and plots."""
+
+from dataclasses import replace
+from typing import Literal
+
+from explorer.data import InputError
+from explorer.sheet import limits
+from explorer.sheet.area import Area
+from explorer.sheet.book import usable_name
+from explorer.sheet.document import Chart, Document, Output, Residuals, Slider, Trace
+from explorer.sheet.formulas import Formula
+
+_MOST_TRACES = 12
+
+
+def _text(document: Document, area: Area, down: int = 0, across: int = 0) -> str:
+    content = document.book.get(Area.at(area.sheet, area.top + down, area.left + across))
+    is_text = isinstance(content, str) and not isinstance(content, Formula)
+    return str(content).strip(" :=")[:60] if is_text else ""
+
+
+def _label(document: Document, cell: Area) -> str:
+    return _text(document, cell, across=-1) or _text(document, cell, down=-1)
+
+
+def _single(area: Area, purpose: str) -> Area:
+    if area.size != 1:
+        raise InputError(f"Select one cell to be {purpose}, not {area.address()}.")
+    return area
+
+
+def add_sliders(document: Document, area: Area) -> Document:
+    """Each number in the area becomes a slider, named for the text beside it."""
+    cells = (
+        [Area.at(area.sheet, *cell) for cell in area]
+        if area.size < 10 * limits.MOST_SLIDERS
+        else []
+    )
+    numbers = [cell for cell in cells if isinstance(document.book.get(cell), float)]
+    if not numbers:
+        raise InputError(
+            f"A slider needs a cell that holds a plain number, and {area.address()} has none. "
+            "Type a starting value first."
+        )
+    names, sliders = dict(document.book.names), list(document.sliders)
+    for cell in numbers:
+        if all(cell != slider.cell for slider in sliders):
+            label, name = _label(document, cell), cell.address()
+            if label:
+                name = next((k for k, v in names.items() if v == cell), usable_name(label, names))
+                names[name] = cell
+            value = float(document.book.get(cell) or 0)
+            reach = abs(value) or 1.0
+            sliders.append(Slider(name, cell, label or name, span=(value - reach, value + reach)))
+    return replace(document, book=replace(document.book, names=names), sliders=tuple(sliders))
+
+
+def remove_from(document: Document, area: Area) -> Document:
+    """The cells in the area stop being sliders or results."""
+
+    def outside(cell: Area) -> bool:
+        across, down = area.left <= cell.left <= area.right, area.top <= cell.top <= area.bottom
+        return not (cell.sheet == area.sheet and across and down)
+
+    sliders = tuple(one for one in document.sliders if outside(one.cell))
+    outputs = tuple(one for one in document.outputs if outside(one.cell))
+    if (sliders, outputs) == (document.sliders, document.outputs):
+        raise InputError(f"There is no slider or result in {area.address()}.")
+    return replace(document, sliders=sliders, outputs=outputs)
+
+
+def set_objective(document: Document, area: Area, goal: Literal["min", "max"]) -> Document:
+    if not isinstance(document.book.get(_single(area, "the objective")), Formula):
+        raise InputError(f"The objective must be a formula, and {area.address()} is not one.")
+    return replace(document, objective=area, goal=goal)
+
+
+def add_output(document: Document, area: Area) -> Document:
+    label = _label(document, _single(area, "a result")) or area.address()
+    others = [one for one in document.outputs if one.cell != area]
+    taken = {"objective", "sse", "nll", *(one.name for one in (*others, *document.sliders))}
+    return replace(document, outputs=(*others, Output(usable_name(label, taken), area, label)))
+
+
+def _column(document: Document, area: Area) -> tuple[Area, str]:
+    """A column of cells less its heading, and the heading."""
+    if heading := _text(document, area):
+        return replace(area, top=min(area.top + 1, area.bottom)), heading
+    return area, _text(document, area, down=-1) or area.address()
+
+
+def compare(document: Document, observed: Area, predicted: Area, logged: bool) -> Document:
+    """Fit by least squares. A workbook with no plot gets one of the two columns."""
+    (observed, name), (predicted, other) = _column(document, observed), _column(document, predicted)
+    if observed.shape != predicted.shape or observed == predicted:
+        raise InputError(
+            f"The observed cells are {observed.address()} and the predicted {predicted.address()}. "
+            "They must be different cells, and as many."
+        )
+    first, charts = replace(observed, left=1, right=1), document.charts
+    x = first if observed.shape[1] == 1 and first not in (observed, predicted) else None
+    if x and not charts:
+        traces = Trace(name, observed, "points"), Trace(other, predicted)
+        charts = (Chart("Observed and predicted", x, traces, _column(document, x)[1], name),)
+    series = Residuals(name, observed, predicted, logged, x)
+    return replace(document, residuals=(series,), objective=None, goal="min", charts=charts)
+
+
+def add_chart(document: Document, x: Area | None, area: Area) -> Document:
+    """Each column against `x`, or against the first. Typed numbers are points; formulas, lines."""
+    columns = [replace(area, left=c, right=c) for c in range(area.left, area.right + 1)]
+    x = x or columns.pop(0)
+    if not 0 < len(columns) <= _MOST_TRACES or area.shape[0] < 2:
+        raise InputError(
+            f"Select 2 to {_MOST_TRACES} columns of numbers, with x on the left. If x is elsewhere, "
+            "first select it and choose 'Use as x'."
+        )
+    traces = []
+    for y, label in (_column(document, column) for column in columns):
+        computed = isinstance(document.book.get(replace(y, top=(y.top + y.bottom) // 2)), Formula)
+        traces.append(Trace(label, y, "line" if computed else "points"))
+    x, x_label = _column(document, x)
+    if x.size != traces[0].y.size:
+        raise InputError(f"x is {x.address()}, which is not as long as {traces[0].y.address()}.")
+    chart = Chart(
+        f"{traces[0].label} against {x_label}", x, tuple(traces), x_label, traces[0].label
+    )
+    return replace(document, charts=(chart, *document.charts))
+
+
+def remove_chart(document: Document) -> Document:
+    if not document.charts:
+        raise InputError("There is no plot to remove.")
+    return replace(document, charts=document.charts[1:])
