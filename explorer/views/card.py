@@ -57,6 +57,8 @@ class Card:
 
 
 class Heading(Piece):
+    _stylesheets = [*Piece._stylesheets, asset("what_if.css")]
+
     def on_keep(self) -> None:
         keep(self._bench.kept, self._bench.model)
 

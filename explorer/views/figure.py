@@ -15,7 +15,8 @@ GUIDE = "#7a8794"
 FAINT = "#c5d0da"
 IMPOSSIBLE = "#dedbd8"
 SERIES = ("#0072b2", "#cc79a7", "#e69f00", "#56b4e9", "#6a4c93", "#8c6d31", "#17324d")
-KEPT = (*SERIES[:6], "#44aa99", "#555555")  # scenarios, in the order that they were kept
+# Scenarios, in the order kept: mostly Paul Tol's muted palette, to differ from series.
+KEPT = ("#332288", "#44aa99", "#aa4499", "#999933", "#882255", "#555555", "#117733", "#6699cc")
 MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle", "hex", "plus")
 
 Ends = tuple[float, float]

@@ -1,6 +1,7 @@
 """The What if and Scenarios tabs and the overlay, with no browser. Jobs run at once."""
 
 import logging
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -99,6 +100,12 @@ def test_a_bad_range_is_explained_in_place(typed, words):
     send(tab.form, "tool", name="table")
     choose(tab, first="r", **typed)
     assert words in tab.answer.html
+
+
+def test_a_workbook_with_no_sliders_says_what_it_needs():
+    kind = type(fx.Workbook())
+    _, tab = opened(WhatIf, kind.of(replace(kind.document, sliders=()))())
+    assert "nothing to ask yet" in tab.answer.html
 
 
 def test_going_back_is_undoable_and_leaves_the_scenario_alone():

@@ -91,7 +91,7 @@ def seek(
         )
     if solutions and (trouble := model.clone().set(**{by: value}).trouble()):
         message += f" But there: {trouble}"
-    return Goal(by, target, value, tuple(solutions), message, scan)
+    return Goal(by, target, round(value) if whole else value, tuple(solutions), message, scan)
 
 
 def _distance(axis: Axis, x: Array | float) -> Array:
@@ -106,7 +106,7 @@ def _first_scan(axis: Axis, whole: bool) -> Array:
         return np.unique(np.round(np.concatenate(points)))
     for end, limit in ((low, min(low, axis.limits[0])), (high, max(high, axis.limits[1]))):
         if limit != end and math.isfinite(limit) and (limit > 0 or not axis.log):
-            reach = axis.scaled(limit) - axis.scaled(end)
+            reach = float(axis.scaled(limit) - axis.scaled(end))
             shares = np.geomspace(min(0.05 / abs(reach), 0.5), 1, _BEYOND)[:-1]
             points += [axis.natural(axis.scaled(end) + reach * shares), np.array([limit])]
     return np.unique(np.concatenate(points))
@@ -124,7 +124,7 @@ def _refined(
         starts = np.unique(np.concatenate([turns, turns + 1, edges, crossings]))
         starts = starts[np.argsort(_distance(axis, x[starts]))[:_MOST_INTERVALS]]
         inside = np.linspace(x[starts], x[starts + 1], _PIECES + 1)[1:-1]
-        more = np.setdiff1d(np.round(inside) if whole else inside, x)
+        more = np.setdiff1d(np.round(inside) if whole else inside, x).astype(float)
         if not len(more):
             break
         x, order = np.unique(np.concatenate([x, more]), return_index=True)

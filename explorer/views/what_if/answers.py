@@ -77,6 +77,7 @@ def _ask_table(form: Form) -> partial[pd.DataFrame]:
 def _show_table(bench: Bench, form: Form, table: pd.DataFrame) -> Shown:
     names, x = form.varied, table.index.to_numpy(float)
     now = [bench.model.parameters[name] for name in names]
+    column: int | None
     if len(names) == 1:
         layers = [
             Layer("line", x, table.iloc[:, 0].to_numpy(), OBSERVED, size=2),
@@ -118,14 +119,14 @@ def _ranked(
 def _show_sensitivity(bench: Bench, form: Form, ranked: tuple[float, pd.DataFrame]) -> Shown:
     now, table = ranked
     changes = table[["at_low", "at_high"]] - now
-    bars = (50 * changes / changes.abs().max(axis=None)).fillna(0).round(1)
+    bars = (50 * changes / changes.abs().max().max()).fillna(0).round(1)
     inert = (table["swing"] == 0) & changes.notna().all(axis=1)
     values = {
         "quantity": form.quantity,
         "now": now,
         "rows": [
-            (form.label(name), row, bars.loc[name].tolist())
-            for name, row in table[~inert].to_dict("index").items()
+            (form.label(name), table.loc[name].to_dict(), bars.loc[name].tolist())
+            for name in table.index[~inert]
         ],
         "inert": [form.label(name) for name in table.index[inert]],
     }

@@ -86,12 +86,14 @@ class Form(WhatIfPiece):
         return np.unique(np.round(values) if levers(self._bench.model)[name].whole else values)
 
     def _usual_range(self, name: str) -> list[str]:
-        """The slider's, in round numbers that the parameter can take."""
-        setting, span = levers(self._bench.model)[name], self._bench.axes[name].span
-        if setting.whole:
-            return [f"{end:.0f}" for end in (math.ceil(span[0]), math.floor(span[1]))]
-        ends = np.clip([float(_short(end)) for end in span], *setting.bounds)
-        return [f"{end:.10g}" for end in (ends if ends[0] < ends[1] else span)]
+        """Half either side of the value that the model opened with, or else the whole slider."""
+        setting, axis = levers(self._bench.model)[name], self._bench.axes[name]
+        middle = float(_short(axis.value))
+        ends = np.clip([middle - abs(middle) / 2, middle + abs(middle) / 2], *axis.span)
+        if setting.whole or ends[0] == ends[1]:
+            ends = np.round(axis.span) if setting.whole else np.array(axis.span)
+        ends = np.clip([float(f"{end:.4g}") for end in ends], *setting.bounds)
+        return [f"{end:.10g}" for end in ends]
 
     def refresh(self) -> None:
         model = self._bench.model
