@@ -1,7 +1,7 @@
 """What a browser tab keeps: a scenario's outline, and its attachments packed one by one.
 
-The outline is small and is written on every change. An attachment is packed only when the browser
-says that it lacks it.
+The outline is small and is written on every change. An attachment is packed once: a small one
+straight away, and a large one when the browser says that it lacks it.
 """
 
 import secrets
@@ -15,6 +15,7 @@ from explorer.sharing import link, scenario, stored_data, strict
 from explorer.sharing.scenario import Attachment, Scenario
 
 MOST_SPARE = 5
+_SMALL = 3000  # cells; packed in a few milliseconds
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Packer:
     def __init__(self) -> None:
         self._keys: WeakKeyDictionary[Attachment, str] = WeakKeyDictionary()
         self.needed: dict[str, Attachment] = {}  # by the latest outline
+        self.fresh = "{}"  # the small attachments that were last added to those, packed
 
     def outline(self, tab: Tab) -> str:
         needed: dict[str, Attachment] = {}
@@ -49,8 +51,15 @@ class Packer:
             "spare": [refer(data) for data in tab.spare[-MOST_SPARE:]],
             "workbook": tab.workbook and scenario.outline(tab.workbook, {}, refer),
         }
+        new = {key: one for key, one in needed.items() if key not in self.needed}
+        if small := {key: pack(one) for key, one in new.items() if _cells(one) <= _SMALL}:
+            self.fresh = strict.compact(small)
         self.needed = needed
         return strict.compact(plain | {"needs": list(needed)})
+
+
+def _cells(one: Attachment) -> int:
+    return sum(map(len, one.arrays.values())) if isinstance(one, Data) else one.book.size
 
 
 def pack(one: Attachment) -> str:

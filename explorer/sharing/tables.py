@@ -19,23 +19,32 @@ from explorer.sheet.area import Area
 from explorer.sheet.book import Book, Cells, Content
 from explorer.sheet.document import Document
 
-VALUES_ONLY = "This model has no spreadsheet formulas, so the workbook holds its values only."
+VALUES_ONLY = "The workbook holds values only: this model, as it is set up, has no live formulas."
 
 # Where Excel may start a cell: in many countries it also splits a line at semicolons.
 _FORMULA_START = re.compile(r"(^|[;\t\r\n])(?=[ \u00a0\"]{0,50}[=+\-@＝＋－＠])")
 
 
-def has_formulas(model: Model) -> bool:
+def may_have_formulas(model: Model) -> bool:
+    """A quick answer. A layout can still decline a set-up that formulas cannot express."""
     return isinstance(model, Workbook) or has_layout(type(model))
 
 
-def to_xlsx(model: Model) -> bytes:
-    from explorer.sheet.excel_out import write_xlsx
+def has_formulas(model: Model) -> bool:
+    return _document(model) is not None
 
+
+def to_xlsx(model: Model) -> bytes:
+    from explorer.sheet.excel_out import write_xlsx  # only those who export pay for the import
+
+    return write_xlsx(_document(model) or _values(model))
+
+
+def _document(model: Model) -> Document | None:
     if isinstance(model, Workbook):
-        return write_xlsx(model.current())
-    layout = lay_out(model)
-    return write_xlsx(layout.document if layout else _values(model))
+        return model.current()
+    layout = model.remember("exported layout", model.signature(), lambda: lay_out(model))
+    return layout.document if layout else None
 
 
 def to_csv(model: Model) -> bytes:

@@ -49,6 +49,11 @@ class Keeper:
                 bench.message = f"This tab can no longer keep your work for a reload. {error}"
         return self._outline
 
+    @property
+    def fresh(self) -> str:
+        """Small attachments go with the outline, so that even an instant reload loses no edit."""
+        return self._packer.fresh
+
     def supply(self, keys: list[str]) -> None:
         """Send the attachments that the browser lacks."""
         wanted = {key: one for key, one in self._packer.needed.items() if key in keys}

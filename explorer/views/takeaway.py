@@ -19,6 +19,7 @@ def download(bench: Bench, suffix: str) -> Callable[[Progress], Message]:
     return lambda progress: {
         "kind": "file",
         "name": name,
+        "remark": exports.remark(suffix, model),
         "type": exports.MEDIA_TYPES[suffix],
         "content": base64.b64encode(exports.content(suffix, model, kept, fit, progress)).decode(),
     }

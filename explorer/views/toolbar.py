@@ -24,6 +24,7 @@ class Toolbar(Piece):
 
     overlays = param.String()  # the menu and the dialogs, which never change
     outline = param.String()  # of the state, for the browser to keep
+    fresh = param.String("{}")
 
     _esm = script("pictures.js", "takeaway.js", "keeper.js", "toolbar.js")
     _stylesheets = [*Piece._stylesheets, asset("toolbar.css")]
@@ -40,7 +41,7 @@ class Toolbar(Piece):
         if model.data and not model.data.about.name:
             self._own[model.data.about.title] = model.data
         if self._whole_page and self.outline != (outline := self._keeper.outline()):
-            self.outline = outline
+            self.param.update(fresh=self._keeper.fresh, outline=outline)
         state = {
             "model": model,
             "data": model.data,
@@ -55,7 +56,7 @@ class Toolbar(Piece):
             return
         self._shown = state
         models = ({**CATALOGUE, model.key: type(model)}).values()
-        formulas = tables.has_formulas(model)
+        formulas = tables.may_have_formulas(model)
         self.draw(
             "toolbar",
             {"wholePage": self._whole_page, "done": state["done"], "formulas": formulas},
@@ -104,7 +105,11 @@ class Toolbar(Piece):
         self._hand_over(f"export {name}", "Exporting", make)
 
     def _hand_over(self, job: str, label: str, make: Callable[[Progress], Any]) -> None:
-        self._bench.jobs.start(job, label, lambda progress: [make(progress)], self._send_msg)
+        def deliver(message: dict[str, Any]) -> None:
+            self._bench.message = message.pop("remark", "") or self._bench.message
+            self._send_msg(message)
+
+        self._bench.jobs.start(job, label, lambda progress: [make(progress)], deliver)
 
     def on_load(self) -> None:
         self._loader.show()

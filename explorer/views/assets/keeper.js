@@ -12,6 +12,7 @@ function keep({ model, view }, show) {
   const attachments = new Map()
   let [timer, asked, askedAt, warning, kept] = [null, "", 0, null, ""]
   const needs = (outline) => JSON.parse(outline).needs
+  const receive = (packed) => Object.entries(packed).forEach(([key, text]) => attachments.set(key, text))
   const linked = () => (location.hash.startsWith("#scenario=") ? location.hash.slice(1) : "")
 
   const forget = (unwanted) =>
@@ -40,8 +41,10 @@ function keep({ model, view }, show) {
     timer = null
     const outline = model.outline
     if (!outline || outline === kept) return
-    for (const key of attachments.keys()) if (!needs(outline).includes(key)) attachments.delete(key)
-    const lacking = needs(outline).filter((key) => !attachments.has(key))
+    const wanted = needs(outline)
+    receive(JSON.parse(model.fresh))
+    for (const key of attachments.keys()) if (!wanted.includes(key)) attachments.delete(key)
+    const lacking = wanted.filter((key) => !attachments.has(key))
     if (lacking.length) {
       timer = setTimeout(store, 2000) // in case the answer is cancelled
       if (asked === String(lacking) && Date.now() - askedAt < 10_000) return
@@ -64,12 +67,12 @@ function keep({ model, view }, show) {
   }
   // A move is written a moment later, or as the page goes. New data are asked for at once.
   model.on("outline", () => {
-    if (model.outline && needs(model.outline).some((key) => !attachments.has(key))) store()
+    if (model.outline && needs(model.outline).some((key) => !attachments.has(key))) queueMicrotask(store)
     else timer ??= setTimeout(store, 250)
   })
   model.on("msg:custom", ({ kind, packed }) => {
     if (kind !== "attachments") return
-    for (const [key, text] of Object.entries(packed)) attachments.set(key, text)
+    receive(packed)
     store()
   })
   addEventListener("pagehide", store)

@@ -1,0 +1,190 @@
+"""Taking work away: reloads, restarts, links and exports."""
+
+import csv
+import io
+import subprocess
+import sys
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+import explorer as fx
+from explorer.layouts import lay_out
+from explorer.sharing.scenario import dumps, loads
+from tests.browser.pages import Workbench
+from tests.browser.servers import running, until
+from tests.helpers import schaefer_stock
+
+FORMULA, HTML = "=cmd|' /C calc'!A0", "<img src=x onerror=alert(1)>"
+
+
+def export(bench, item):
+    bench.button("Export").click()
+    bench.page.get_by_role("menuitem", name=item).click()
+
+
+def downloaded(bench, click, folder):
+    with bench.page.expect_download() as download:
+        click()
+    path = folder / download.value.suggested_filename
+    download.value.save_as(path)
+    return path
+
+
+def own_stock(bench):
+    frame = schaefer_stock().round(4)
+    bench.drop("mine.csv", frame.to_csv(index=False))
+    bench.use()
+    bench.type("r", "0.37")
+    stock = fx.Schaefer(frame).set(r=0.37)
+    bench.expect_numbers(stock)
+    return stock
+
+
+def test_a_reload_keeps_data_values_and_the_fit_in_its_own_tab(visit, server):
+    bench, other = visit("model=schaefer"), visit("model=schaefer")
+    stock = own_stock(bench)
+    bench.button("Keep").click()
+    bench.type("K", "1100")
+    bench.expect_numbers(stock.set(K=1100))
+    bench.page.reload()  # at once: the last move must not wait for a timer
+    bench.ready().expect_numbers(stock)
+    expect(bench.page.locator(".legend").first).to_contain_text("Scenario 1")
+    expect(bench.button("Undo")).to_be_disabled()
+
+    bench.fit()
+    stock.fit()
+    bench.page.reload()
+    expect(bench.verdict).to_be_visible()
+    expect(bench.verdict).not_to_contain_text("You have moved")
+
+    other.page.reload()
+    other.ready().expect_numbers(fx.Schaefer())
+    bench.page.goto(f"{server.url}/explore?model=fox")
+    bench.ready().expect_numbers(fx.Fox())
+    bench.page.go_back()
+    bench.ready().expect_numbers(stock)
+
+
+def test_the_page_comes_back_after_the_server_does(browser, tmp_path):
+    arguments = ["-m", "explorer", "serve", "--no-browser"]
+    with browser.new_context() as context:  # not the watched one: failed requests are expected
+        with running(arguments, tmp_path) as server:
+            page = context.new_page()
+            page.goto(f"{server.url}/explore")
+            bench = Workbench(page).ready()
+            stock = own_stock(bench)
+        lost = page.get_by_text("The connection to the server is lost")
+        expect(lost).to_be_visible()
+        again = subprocess.Popen([sys.executable, *arguments, "--port", str(server.port)])
+        try:
+            until(lambda: not lost.is_visible(), "the page to reload")
+            bench.ready().expect_numbers(stock)
+            bench.type("r", "0.41")
+            bench.expect_numbers(stock.set(r=0.41))
+        finally:
+            again.kill()
+            again.wait()
+
+
+def test_a_link_carries_formulas_to_a_new_tab_which_keeps_them(visit, context):
+    bench, origin = visit(), fx.Fox(schaefer_stock().round(3))
+    edited = fx.Workbook.of(lay_out(origin).document, origin)().set(r=0.29)
+    bench.drop("work.json", dumps(edited))
+    bench.expect_numbers(edited)
+    bench.button("Share").click()
+    address = bench.page.get_by_role("textbox", name="Link").input_value()
+    # As on plain http, where there is no clipboard API.
+    bench.page.evaluate("window.board = navigator.clipboard; delete Navigator.prototype.clipboard")
+    bench.button("Copy link").click()
+    expect(bench.page.get_by_text("Copied")).to_be_visible()
+    assert bench.page.evaluate("board.readText()") == address
+
+    opened = Workbench(context.new_page())
+    opened.page.goto(address)
+    opened.ready().expect_numbers(edited)
+    opened.page.wait_for_function("!location.hash")
+    opened.page.reload()
+    opened.ready().expect_numbers(edited)
+    opened.page.goto(address[:-20])
+    expect(opened.message).to_contain_text("cut short")
+
+
+def test_large_work_is_offered_as_a_file(visit, tmp_path):
+    bench, lengths = visit(), np.random.default_rng(1).uniform(10, 90, 3000)
+    growth = fx.VonBertalanffy(pd.DataFrame({"age": lengths // 9, "length": lengths}))
+    bench.page.evaluate(  # leave the tab's storage all but full
+        """() => { for (let size = 2 ** 23; size > 2 ** 12; size /= 2)
+          try { sessionStorage.setItem(size, "x".repeat(size)) } catch {} }"""
+    )
+    bench.drop("work.json", dumps(growth))
+    expect(bench.page.get_by_text("too large for this browser to keep")).to_be_visible()
+    bench.button("Share").click()
+    dialog = bench.page.get_by_role("dialog", name="Share")
+    expect(dialog).to_contain_text("too large for a link")
+    path = downloaded(bench, dialog.get_by_text("Save the scenario file").click, tmp_path)
+    assert fx.load(path).quantities == growth.quantities
+    bench.button("Close").click()
+    bench.menu("model").select_option("mbal")
+    expect(bench.menu("model")).to_have_value("mbal")
+    downloaded(bench, lambda: export(bench, ".xlsx"), tmp_path)
+    expect(bench.message).to_contain_text("values only")
+
+
+def test_each_export_downloads_and_hostile_names_stay_text(visit, context, tmp_path, monkeypatch):
+    frame = schaefer_stock().rename(columns={"index": FORMULA})
+    frame.assign(**{HTML: frame[FORMULA][::-1].to_numpy()}).to_csv(tmp_path / "a.csv", index=False)
+    stock = fx.Schaefer(fx.read(tmp_path / "a.csv", columns={"index": [FORMULA, HTML]}))
+    bench = visit()
+    bench.drop("work.json", dumps(stock, {HTML: stock, FORMULA: stock}))
+    bench.expect_numbers(stock)
+    bench.fit()
+    stock.fit()
+    assert bench.page.locator("img").count() == 0
+    files = {
+        item: downloaded(bench, lambda item=item: export(bench, item), tmp_path)
+        for item in (".xlsx", ".csv", ".html", ".json")
+    }
+
+    saved = loads(files[".json"].read_bytes())
+    assert saved.model.r == pytest.approx(stock.r)
+    assert list(saved.kept) == [HTML, FORMULA]
+    assert f"'{FORMULA}" in next(csv.reader(io.StringIO(files[".csv"].read_text("utf-8-sig"))))
+    book = openpyxl.load_workbook(files[".xlsx"])
+    cells = [cell for sheet in book for row in sheet.rows for cell in row]
+    assert {cell.data_type for cell in cells if "cmd|" in str(cell.value)} == {"s"}
+    assert sum(cell.data_type == "f" for cell in cells) > 60
+
+    report = context.new_page()
+    requests = []
+    report.on("request", lambda request: requests.append(request.url))
+    report.goto(files[".html"].as_uri())
+    expect(report.get_by_role("heading", name="Checks")).to_be_visible()
+    expect(report.get_by_role("heading", name=HTML)).to_be_visible()
+    assert report.locator("img").count() == 0
+    assert requests == [files[".html"].as_uri()]
+    report.close()
+
+    export(bench, "Python")
+    monkeypatch.chdir(tmp_path)
+    exec(bench.page.get_by_role("textbox", name="Code").input_value(), names := {})
+    assert names["model"].parameters == saved.model.parameters
+    bench.button("Close").click()
+
+    bench.surface()
+    export(bench, ".png")
+    save = bench.page.get_by_role("button", name="surface”")
+    pixels = np.asarray(Image.open(downloaded(bench, save.click, tmp_path)).convert("L"))
+    assert pixels[8:30].min() < 100  # the title
+    assert len(np.unique(pixels[80:200, 100:300])) > 20
+
+
+def test_the_toolbar_fits_one_line(visit):
+    bench = visit("model=age-structured-production")
+    assert bench.page.locator("header").bounding_box()["height"] < 50
+    place = bench.button("Export").bounding_box()
+    assert place["x"] + place["width"] <= 1366
