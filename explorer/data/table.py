@@ -4,7 +4,9 @@ import io
 import os
 import re
 import zipfile
+import zlib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -21,6 +23,8 @@ from explorer.data.workbook import is_workbook, split_frame, split_workbook
 
 Choices = Mapping[str, str | Sequence[str]]
 Stages = str | Sequence[str | float]
+
+FORMULA_TAG = re.compile(rb"<(\w+:)?f[ >]")
 
 
 @dataclass(frozen=True, repr=False)
@@ -163,9 +167,10 @@ def _is_xlsx(content: bytes) -> bool:
 
 
 def _holds_formulas(content: bytes) -> bool:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+    with suppress(zipfile.BadZipFile, zlib.error), zipfile.ZipFile(io.BytesIO(content)) as archive:
         sheets = (path for path in archive.namelist() if path.startswith("xl/worksheets/"))
-        return any(re.search(rb"<(\w+:)?f[ >]", archive.read(path)) for path in sheets)
+        return any(FORMULA_TAG.search(archive.read(path)) for path in sheets)
+    return False
 
 
 def _check_length(length: int, name: str) -> None:

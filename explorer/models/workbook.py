@@ -213,7 +213,11 @@ def _quantity(slider: Slider, value: float) -> Quantity:
     high = far if slider.high is None else slider.high
     if positive and low <= 0:
         low = value / 1e6
-    span = slider.span or ((value / 4, value * 4) if positive else (value - reach, value + reach))
+    inside = min(max(value, low), high)  # a file's value can break its own bounds
+    reach = abs(inside) or reach
+    span = slider.span or (
+        (inside / 4, inside * 4) if positive else (inside - reach, inside + reach)
+    )
     if not slider.span and max(span[0], low) < min(span[1], high):
         span = max(span[0], low), min(span[1], high)
     if not (low <= high and span[0] < span[1] and (span[0] > 0 or not positive)):

@@ -85,7 +85,7 @@ def of_formulas(book: Book, sheets: Mapping[str, Sheet], engine: Engine) -> Iter
     )
 
 
-def _unknown(live: Mapping[Area, Formula]) -> Iterator[str]:
+def _unknown(live: dict[Area, Formula]) -> Iterator[str]:
     """A function that the engine knows objects to having no arguments, but not to its name."""
     users: dict[str, Area] = {}
     for pattern, area in {formulas.pattern(f): area for area, f in reversed(live.items())}.items():

@@ -4,6 +4,7 @@ import itertools
 import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -22,7 +23,7 @@ def typed(text: str) -> Content | None:
     """What typing this into a cell means. A leading apostrophe makes anything text."""
     trimmed = text.strip()
     if trimmed.startswith("'"):
-        return trimmed[1:] or None
+        return text.lstrip()[1:] or None
     if trimmed.startswith("=") and len(trimmed) > 1:
         return Formula(trimmed)
     if trimmed.upper() in ("TRUE", "FALSE"):
@@ -41,8 +42,11 @@ def as_typed(content: Content | None) -> str:
     if isinstance(content, bool):
         return str(content).upper()
     if isinstance(content, str):
-        mistaken = content[:1] in "='" or re.match(r"[-+−.\d]|(TRUE|FALSE)$", content, re.I)
-        return content if isinstance(content, Formula) or not mistaken else f"'{content}"
+        with suppress(InputError):
+            again = typed(content)
+            if isinstance(content, Formula) or (type(again) is str and again == content):
+                return content
+        return f"'{content}"
     return "" if content is None else repr(float(content)).removesuffix(".0")
 
 
@@ -158,7 +162,7 @@ class Book:
             (distance, one, other)
             for line, other in (lines, lines[::-1])
             for distance, one in enumerate(line)
-            if type(one) is str and None not in line[:distance]
+            if type(one) is str and line[:distance].count(None) <= 1
         ]
         if not headings:
             return area.address()

@@ -66,10 +66,6 @@ def is_name(text: str) -> bool:
     return bool(_NAME.fullmatch(name)) and not Area.find(name)
 
 
-def binds_names(formula: str) -> bool:
-    return bool(_BINDS.search(formula))
-
-
 def needs_array(formula: str, ranges: frozenset[str]) -> bool:
     """Whether a file must mark this as an array formula. `ranges` are names, in lower case."""
     for one in _placed(formula):
@@ -79,27 +75,24 @@ def needs_array(formula: str, ranges: frozenset[str]) -> bool:
         if one.token.subtype == Token.RANGE and (":" in text or text.casefold() in ranges):
             taken = one.alone and one.inside and one.inside[-1] in _TAKE_RANGES
             summed = "SUMPRODUCT" in one.inside and not {"IF", "IFERROR"} & set(one.inside)
-            if not (taken or summed or text.startswith("@")):
+            if not (taken or summed):
                 return True
     return False
 
 
 def for_file(formula: str, names: frozenset[str]) -> str:
     """In capitals, so that XlsxWriter sees which functions need a prefix, and with LET's marked."""
-    binds = binds_names(formula)
+    binds = _BINDS.search(formula)
 
     def spelled(token: Token) -> str:
         text: str = token.value
         if token.type == Token.FUNC and token.subtype == Token.OPEN:
-            start, colon, function = text.rpartition(":")
-            return start + colon + re.sub(r"^(_XL[A-Z]+\.)+", "", function.upper())
-        if token.subtype == Token.RANGE and text.startswith("@"):
-            return f"SINGLE({text[1:]})"
+            return formulas.function_name(token) + "("
         if token.subtype == Token.RANGE and binds and is_name(text):
             return text if text.casefold() in names else f"_xlpm.{text}"
         return text
 
-    return "=" + "".join(map(spelled, formulas.tokens(formula)))
+    return str(formulas.rewritten(formula, spelled))
 
 
 def from_file(

@@ -135,7 +135,7 @@ class Document:
                 raise InputError(f"{area.place} is on a sheet that this workbook does not have.")
             if area.bottom > limits.LAST_ROW or area.right > limits.LAST_COLUMN:
                 raise InputError(f"{area.place} is beyond the edge of a sheet.")
-        cells = [one.cell for one in (*self.sliders, *self.outputs)]
+        cells = [one.cell for one in self.sliders] + [one.cell for one in self.outputs]
         for area in filter(None, (self.objective, *cells)):
             if area.size != 1:
                 raise InputError(f"{area.place} must be a single cell.")

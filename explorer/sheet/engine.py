@@ -19,6 +19,7 @@ Place = tuple[int, int, int]
 
 _LOAD_SECONDS = 10.0
 _GRACE = 1.0  # how far a recalculation may overrun what it usually takes
+_READING = 1e-5  # seconds allowed for each cell that is read
 _ERRAND = 0.05  # seconds of work asked for at once
 
 HINTS = {
@@ -50,10 +51,14 @@ class Engine:
         self._inputs = self.places(inputs)
         self.faults = {} if trusted else self._find_faults()
         self.failure: Overrun | None = None
-        self.seconds = _LOAD_SECONDS / 4  # what one recalculation takes
+        # What one recalculation takes; until that is known, the most that the first may.
+        self.seconds = _LOAD_SECONDS / 4 if trusted else 2 * limits.SLOWEST_RECALCULATION
         values = [float(book.get(area) or 0) for area in inputs]
-        timings = []
-        while len(timings) < 2:  # the first includes the loading
+        timings: list[float] = []
+        # The first includes the loading, and a busy machine can spoil any one.
+        while len(timings) < 2 or (
+            len(timings) < 4 and min(timings) > limits.SLOWEST_RECALCULATION
+        ):
             started = time.perf_counter()
             self.cells(values, [])
             timings.append(time.perf_counter() - started)
@@ -91,7 +96,7 @@ class Engine:
             raise self.failure
         request, seconds = (
             (action, self._key, arguments),
-            _GRACE + 3 * recalculations * self.seconds,
+            _GRACE + recalculations * (3 * self.seconds + _READING * len(arguments[-1])),
         )
         try:
             with POOL.lease(self._key) as worker:
@@ -112,9 +117,13 @@ class Engine:
         return reply
 
     def _contents(self) -> tuple[Any, ...]:
+        titles = list(self._sheets)
+        names = {name.casefold(): area for name, area in self.book.names.items()}
+
         def described(place: Place, content: Content) -> tuple[Any, ...]:
             if isinstance(content, Formula):
-                return *place[1:], "formula", "=#ERROR!" if place in self.faults else str(content)
+                text = formulas.for_engine(content, titles[place[0]], names)
+                return *place[1:], "formula", "=#ERROR!" if place in self.faults else text
             if isinstance(content, bool | str):
                 return *place[1:], "bool" if isinstance(content, bool) else "text", content
             return *place[1:], "number", float(content)

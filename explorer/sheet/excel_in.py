@@ -11,6 +11,7 @@ from xml.etree.ElementTree import ParseError
 import numpy as np
 
 from explorer.data import InputError
+from explorer.data.table import FORMULA_TAG
 from explorer.sheet import audit, embedded, limits, solver, squares
 from explorer.sheet.area import Area, Cell
 from explorer.sheet.book import Book, Content, usable_name
@@ -55,7 +56,7 @@ def has_formulas(content: bytes) -> bool:
     """Whether any cell of a file holds a formula. It never raises."""
     with suppress(InputError), _reading(""):
         package = Package(content)
-        return any(re.search(rb"<(\w+:)?f[ >]", package.xml(p)) for p in package.paths.values())
+        return any(FORMULA_TAG.search(package.xml(p)) for p in package.paths.values())
     return False
 
 
@@ -123,7 +124,7 @@ def _set_up(
     document: Document, set_ups: list[solver.SetUp], glossary: Glossary, engine: Engine
 ) -> Document:
     """Solver's names win over our own, since they are what a user can change in Excel."""
-    set_up, notes = set_ups[0] if set_ups else None, []
+    set_up = set_ups[0] if set_ups else None
     known = {slider.cell: slider for slider in document.sliders if slider.cell.size == 1}
     changing = set_up.changing if set_up else ()
     new = {cell: _slider(cell, document.book) for cell in changing if cell not in known}

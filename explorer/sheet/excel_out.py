@@ -116,7 +116,7 @@ class _Writer:
         for (row, column), content in sorted({**dict.fromkeys(tints, 0.0), **cells}.items()):
             heading = headed and row == 1
             style = tints.get((row, column), self._heading if heading else None)
-            if isinstance(content, Formula) and not formulas.fault(content):
+            if isinstance(content, Formula) and formulas.exportable(content):
                 self._formula(sheet, Area.at(name, row, column), content, shown)
             elif isinstance(content, str):  # Excel would call a file with a bad formula damaged
                 sheet.write_string(row - 1, column - 1, _literal(content), style)

@@ -1,7 +1,7 @@
 """Checking and moving the text of formulas, on openpyxl's tokens. The engine evaluates them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 
 from openpyxl.formula.tokenizer import Token, Tokenizer, TokenizerError
@@ -11,13 +11,24 @@ from explorer.data import InputError
 from explorer.sheet import limits
 from explorer.sheet.area import Area, Reshape, column_name
 
-# They look outside the workbook, or give a different answer each time.
-_REFUSED = frozenset(
+_OUTSIDE = frozenset(
     {"CALL", "CELL", "DDE", "FILTERXML", "IMAGE", "INFO", "PY", "REGISTER.ID", "RTD", "WEBSERVICE"}
-    | {"NOW", "RAND", "RANDARRAY", "RANDBETWEEN"}
 )
+_CHANGEABLE = frozenset({"NOW", "RAND", "RANDARRAY", "RANDBETWEEN"})
 _ROW = re.compile(r"(?<=[A-Z$])[1-9][0-9]*(?![\w.(])")
-_PIPE = re.compile(r"('[^']*'|[^'|]*)\|")
+_WRONG_WORDS = (
+    (re.compile(r".*\["), "points into another file or a table, which cannot be followed"),
+    (re.compile(r"('[^']*'|[^'|]*)\|"), "asks another program for a value, which is not allowed"),
+    (re.compile(r"(?![\d.]+[Ee]$)[\d.][^:!]*$"), "is missing an operator. To multiply, write *"),
+    (re.compile("@"), "is not available: refer to the one cell that you mean"),
+)
+_WHOLE_LINES = re.compile(r"(^|!)\$?([A-Z]+:\$?[A-Z]+|\d+:\$?\d+)$", re.I)
+_ARGUMENT = r"\s*((?:'(?:[^']|'')+'!)?[\w.$:!]+)\s*"
+_SUMXMY2 = re.compile(rf'"[^"]*"|\bSUMXMY2\({_ARGUMENT},{_ARGUMENT}\)', re.I)
+# Given a range, the engine gives one answer for all of it, and no error.
+_TESTS_A_RANGE = re.compile(
+    r"\b(IS(?:NUMBER|BLANK|TEXT|NONTEXT|LOGICAL|ERROR|ERR|NA))\([^()\"]*:[^()\"]*\)", re.I
+)
 _CORNER = re.compile(r"(\$?)[A-Za-z]+(\$?)\d+")
 
 
@@ -30,15 +41,30 @@ class Formula(str):
 def tokens(formula: str) -> list[Token]:
     """Empty if the formula is too broken to split; the engine then shows it as an error."""
     try:
-        return list(Tokenizer(formula).items)
+        return [part for token in Tokenizer(formula).items for part in _parts(token)]
     except (TokenizerError, IndexError):
         return []
+
+
+def _parts(token: Token) -> tuple[Token, ...]:
+    """openpyxl leaves the colon of A1:INDEX(...) or INDEX(...):A9 inside its neighbour."""
+    if token.type == Token.FUNC and ":" in token.value:
+        start, _, function = token.value.rpartition(":")
+        before = (Token.make_operand(start),) if start else ()
+        return *before, Token(":", Token.OP_IN), Token.make_subexp(function)
+    if token.subtype == Token.RANGE and len(token.value) > 1 and token.value[0] == ":":
+        return Token(":", Token.OP_IN), Token.make_operand(token.value[1:])
+    return (token,)
 
 
 def functions(formula: str) -> Iterator[str]:
     for token in tokens(formula):
         if token.type == Token.FUNC and token.subtype == Token.OPEN:
-            yield re.sub(r"^(_XL[A-Z]+\.)+", "", token.value[:-1].upper().rpartition(":")[2])
+            yield function_name(token)
+
+
+def function_name(token: Token) -> str:
+    return re.sub(r"^(_XL[A-Z]+\.)+", "", token.value[:-1].upper())
 
 
 def _area(token: Token, sheet: str) -> Area | None:
@@ -56,8 +82,8 @@ def check_limits(formula: str, place: str) -> None:
     if len(formula) > limits.LONGEST_FORMULA:
         raise InputError(f"{place}: a formula may have {limits.LONGEST_FORMULA:,} characters.")
     depth = 0
-    for mark in re.findall(r'"[^"]*"|[(){}]', formula):
-        depth += (mark in ("(", "{")) - (mark in (")", "}"))
+    for mark in re.findall(r"""[(){}]|"[^"]*"|'[^']*'""", formula):
+        depth = max(depth + (mark in ("(", "{")) - (mark in (")", "}")), 0)
         if depth > limits.DEEPEST_NESTING:
             raise InputError(f"{place}: brackets may nest {limits.DEEPEST_NESTING} deep.")
     for text in re.findall(
@@ -83,69 +109,116 @@ def pattern(formula: str) -> str:
 
 
 @lru_cache(maxsize=1024)
-def _fault(formula: str) -> str | None:
-    items, depth, wanted_operand = tokens(formula), 0, True
+def _unsound(formula: str) -> str | None:
+    items, wanted_operand = tokens(formula), True
     if not items:
         return "This formula is incomplete. Check its brackets and quotation marks."
+    opened, callable_ = [], False
     for token in items:
         if token.type == Token.WSPACE:
             continue
         opens = token.subtype == Token.OPEN
-        depth += opens - (token.subtype == Token.CLOSE)
         if token.value == "," and token.type == Token.OP_IN:
             return "Formulas take a decimal point, not a comma: write 0.5."
         if token.value == ";" and "{" not in formula:
             return "Separate a function's arguments with commas, and write decimals with a point."
-        if (opens or token.type == Token.OPERAND) and not wanted_operand:
+        called = callable_ and token.value == "("
+        if (opens or token.type == Token.OPERAND) and not (wanted_operand or called):
             return f"An operator is missing before {token.value!r}. To multiply, write *."
-        if token.subtype == Token.RANGE and "[" in token.value:
-            return f"{token.value} points into another file or a table, which cannot be followed."
-        if (
-            token.type == Token.OPERAND
-            and token.subtype == Token.RANGE
-            and _PIPE.match(token.value)
-        ):
-            return f"{token.value} asks another program for a value, which is not allowed."
         if wanted_operand and token.type in (Token.OP_IN, Token.OP_POST):
             return f"A value is missing before {token.value!r}."
+        if token.subtype == Token.RANGE or (opens and token.type == Token.FUNC):
+            for wrong, hint in _WRONG_WORDS:
+                if wrong.match(token.value):
+                    return f"{token.value} {hint}."
+        opened += [token.value.upper()] * opens
+        callable_ = token.subtype == Token.CLOSE and opened.pop().endswith("LAMBDA(")
         wanted_operand = not (
             token.type in (Token.OPERAND, Token.OP_POST) or token.subtype == Token.CLOSE
         )
-    if depth:
+    if opened:
         return "A bracket is opened and never closed."
     if wanted_operand:
         return "This formula is incomplete: it ends with an operator."
-    if refused := _REFUSED.intersection(functions(formula)):
+    return _refusal(formula, _OUTSIDE)
+
+
+@lru_cache(maxsize=1024)
+def _fault(formula: str) -> str | None:
+    if test := _TESTS_A_RANGE.search(formula):
+        return f'{test[1]} can test only one cell here. For the numbers in a range, use A1:A9<"".'
+    return _unsound(formula) or _refusal(formula, _CHANGEABLE)
+
+
+def _refusal(formula: str, names: frozenset[str]) -> str | None:
+    if refused := names.intersection(functions(formula)):
         return f"{min(refused)} is not available: a model must depend on its own cells alone."
     return None
 
 
+def exportable(formula: str) -> bool:
+    """Whether it is well formed and stays inside the workbook, even if it cannot be used here."""
+    return not _unsound(pattern(formula))
+
+
+def paired_squares(first: Area, second: Area, logged: bool = False) -> tuple[str, str]:
+    """Array formulas for the sum of squared differences between pairs of numbers, and their count.
+
+    Only a number is less than "". Unlike ISNUMBER, that test lets an error through to the result.
+    """
+    a, b = str(first), str(second) if second.shape == first.shape else f"TRANSPOSE({second})"
+    both, miss = f'({a}<"")*({b}<"")', f"LN({a})-LN({b})" if logged else f"{a}-{b}"
+    return f"SUM(IF({both},({miss})^2,0))", f"SUMPRODUCT({both})"
+
+
+def for_engine(formula: str, sheet: str, names: Mapping[str, Area]) -> str:
+    """Excel's SUMXMY2 skips a pair with a blank or text, which the engine would take for zero.
+
+    `names` are in lower case.
+    """
+
+    def skipping(found: re.Match[str]) -> str:
+        texts = (text or "" for text in found.groups())
+        first, second = (names.get(text.casefold()) or Area.find(text, sheet) for text in texts)
+        if first and second and second.shape in (first.shape, first.shape[::-1]):
+            return paired_squares(first, second)[0]
+        return found[0]
+
+    return _SUMXMY2.sub(skipping, formula) if "SUMXMY2" in formula.upper() else str(formula)
+
+
 def moved(formula: str, rows: int, columns: int) -> Formula:
     """The formula as it reads when copied so far down and across."""
-    try:
-        return Formula(
-            Translator(formula, "A1").translate_formula(row_delta=rows, col_delta=columns)
-        )
-    except TranslatorError:
-        return Formula("=#REF!")
-    except (TokenizerError, IndexError):
-        return Formula(formula)
+
+    def shifted(token: Token) -> str:
+        if token.subtype != Token.RANGE:
+            return str(token.value)
+        try:
+            return str(Translator.translate_range(token.value, rows, columns))
+        except (TranslatorError, ValueError):
+            return "#REF!"
+
+    return rewritten(formula, shifted)
+
+
+def rewritten(formula: str, change: Callable[[Token], str]) -> Formula:
+    """With each token replaced. A formula that is too broken to split is left as it is."""
+    items = tokens(formula)
+    return Formula("=" + "".join(map(change, items)) if items else formula)
 
 
 def reshaped(formula: str, sheet: str, change: Reshape) -> Formula:
     """The formula, on `sheet`, after rows or columns have been inserted or deleted."""
-    items = tokens(formula)
-    texts = [_reshaped(token, sheet, change) for token in items]
-    return Formula("=" + "".join(texts)) if items else Formula(formula)
+    return rewritten(formula, lambda token: _reshaped(token, sheet, change))
 
 
 def _reshaped(token: Token, sheet: str, change: Reshape) -> str:
     area, text = _area(token, sheet), str(token.value)
     if area is None:
-        if token.subtype == Token.RANGE and re.search(
-            r"(^|!)\$?([A-Z]+:\$?[A-Z]+|\d+:\$?\d+)$", text, re.I
-        ):
-            if text.rpartition(":")[2].strip("$").isdigit() == (change.axis == "rows"):
+        whole = token.subtype == Token.RANGE and _WHOLE_LINES.search(text)
+        if whole and text[-1].isdigit() == (change.axis == "rows"):
+            here = text.rpartition("!")[0].strip("'").replace("''", "'") or sheet
+            if here.casefold() == change.sheet.casefold():
                 raise InputError(f"A formula uses all of {text}. Give it a range with ends first.")
         return text
     after = area.after(change)

@@ -142,15 +142,9 @@ def objective_of(residuals: Sequence[Residuals]) -> Formula:
     """What a fit to these minimises: the sum of squares of one, or the likelihood of several."""
     terms = []
     for one in residuals:
-        first, second = str(one.cells), str(one.predicted)
-        squares, count = f"SUMSQ({first})", f"COUNT({first})"
+        squares, count = f"SUMSQ({one.cells})", f"COUNT({one.cells})"
         if one.predicted:
-            second = second if one.predicted.shape == one.cells.shape else f"TRANSPOSE({second})"
-            both = f"ISNUMBER({first})*ISNUMBER({second})"
-            miss = f"LN({first})-LN({second})" if one.logged else f"{first}-{second}"
-            # An error must not pass for a blank, or Solver would seek errors out.
-            used = f"({both}+ISERROR({second}))"
-            squares, count = f"SUM(IF({used},({miss})^2,0))", f"SUMPRODUCT({both})"
+            squares, count = formulas.paired_squares(one.cells, one.predicted, one.logged)
         count = repr(float(one.count)) if one.count else count
         terms.append(squares if len(residuals) == 1 else f"{count}/2*(LN({squares}/{count})+1)")
     return Formula("=" + "+".join(terms))

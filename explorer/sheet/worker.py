@@ -78,7 +78,7 @@ def main() -> None:
                     del books[next(iter(books))]
             elif key in books:
                 books[key] = books.pop(key)  # now the most recently used
-                reply = "done", {"numbers": numbers, "cells": cells}[action](books[key], *arguments)
+                reply = "done", (numbers if action == "numbers" else cells)(books[key], *arguments)
             else:
                 reply = "unknown", None
         except ironcalc.WorkbookError as error:
