@@ -1,4 +1,4 @@
-"""What the heavier models cost, as ratios to Schaefer, to a loop, and to the bare formula engine."""
+"""What the heavier models cost, as ratios to Schaefer, a loop, and the bare formula engine."""
 
 import sys
 import tempfile

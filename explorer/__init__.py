@@ -75,6 +75,7 @@ __all__ = [
     "dataset",
     "explore",
     "export",
+    "lesson",
     "load",
     "read",
 ]
@@ -88,6 +89,13 @@ def explore(model: Model | None = None) -> Any:
     from explorer.views.workbench import embed  # Panel is loaded only by those who ask for a page
 
     return embed(Schaefer() if model is None else model)
+
+
+def lesson(name: str) -> Any:
+    """The teaching kit for one lesson: views, questions and tasks, with progress under `name`."""
+    from explorer.teaching.kit import Lesson
+
+    return Lesson(name)
 
 
 def load(path: str | os.PathLike[str]) -> Model:

@@ -23,6 +23,7 @@ from explorer.models.model import Model
 from explorer.models.results import Fit, summarise
 from explorer.sharing import files
 from explorer.sharing.scenario import Scenario
+from explorer.teaching import course
 from explorer.views import exports
 
 _PATIENCE = 0.3  # seconds before progress is shown, and between reports
@@ -71,11 +72,41 @@ def serve(
     address: Annotated[str, typer.Option(help="0.0.0.0 lets other computers in.")] = "127.0.0.1",
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Open no browser.")] = False,
     processes: Annotated[int, typer.Option(min=1, max=64, help="Server processes to run.")] = 1,
+    own: Annotated[
+        Path | None, typer.Option("--lessons", metavar="DIR", help="Your own notebooks and data.")
+    ] = None,
 ) -> None:
     """Serve the app, on this computer only unless told otherwise."""
-    from explorer.views import server  # Panel takes seconds to import
+    if own:
+        if not own.is_dir():
+            raise InputError(f"There is no folder '{own}'. Give --lessons a folder of notebooks.")
+        own = own.resolve()
+        os.chdir(own)  # so that a notebook finds the files beside it, as it does in Jupyter
+    from explorer.teaching import site  # Panel takes seconds to import
+    from explorer.views import server
 
-    server.serve(port, address, not no_browser, processes, typer.echo)
+    server.serve(port, address, not no_browser, processes, typer.echo, *site.routes(own))
+
+
+@app.command()
+def lessons(
+    copy: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Put editable copies in this folder.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """List the lessons, or hand out copies of their notebooks."""
+    if copy:
+        written, left = course.copy_lessons(copy)
+        typer.echo(f"Copied {len(written)} notebooks to {copy}.", err=True)
+        for file in left:
+            typer.echo(f"Left {file.name} as it is: it was there already.", err=True)
+    fields, found = ("name", "title", "path", "question", "minutes"), course.lessons()
+    if as_json:
+        _print_json([{field: getattr(one, field) for field in fields} for one in found])
+    else:
+        width = max(len(one.name) for one in found)
+        typer.echo("\n".join(f"{one.name:<{width}}  {one.title}" for one in found))
 
 
 @app.command()

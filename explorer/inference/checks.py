@@ -13,6 +13,7 @@ from explorer.inference.search import Optimum
 from explorer.inference.words import listed, rough
 
 WIDEST_RATIO = 10.0  # of the ends of a 95% interval
+OPEN_RATIO = 3.0
 RUNS_LEVEL = 0.05  # shared out between the series
 SPARE_POINTS = 5
 
@@ -88,7 +89,8 @@ def _inside_bounds(optimum: Optimum) -> Check:
 
 
 def _too_wide(axis: Axis, interval: Interval) -> bool:
-    if axis.log and interval.high > WIDEST_RATIO * interval.low:
+    unbounded = interval.open_low or interval.open_high  # so it is wider than it looks
+    if axis.log and interval.high > (OPEN_RATIO if unbounded else WIDEST_RATIO) * interval.low:
         return True
     if not axis.log and interval.high - interval.low > axis.span[1] - axis.span[0]:
         return True

@@ -57,7 +57,7 @@ def _starts(space: Space) -> Array:
         return space.clip(current[None])  # in so many dimensions, scattered starts find nothing
     spread = space.scatter(_CANDIDATES_PER_PARAMETER * min(len(current), 8))
     # Stretched over the whole of the limits, for when the plausible ranges hold nothing feasible.
-    stretch = (spread - spread.min(axis=0)) / np.ptp(spread, axis=0)
+    stretch = (spread - spread.min(axis=0)) / np.maximum(np.ptp(spread, axis=0), 1e-12)
     for others in (spread, space.lower + stretch * (space.upper - space.lower)):
         candidates = space.clip(np.vstack([current, guess, others]))
         nll = space.nll(candidates)

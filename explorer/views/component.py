@@ -8,6 +8,7 @@ import json
 from collections.abc import Callable
 from typing import Any
 
+import panel as pn
 import param
 from panel.custom import JSComponent
 from panel.io.state import set_curdoc
@@ -33,9 +34,9 @@ class Piece(JSComponent):
     _esm = script() + "\nexport const render = mount"
     _stylesheets = [asset("theme.css"), asset("pieces.css")]
 
-    def __init__(self, bench: Bench, **params: Any) -> None:
+    def __init__(self, bench: Any, **params: Any) -> None:
         super().__init__(**{"margin": 0, "sizing_mode": "stretch_width", **params})
-        self._bench = bench
+        self._bench: Bench = bench  # None for a piece that stands alone, such as a question
 
     def draw(self, template: str, /, live: Any = None, **values: Any) -> None:
         self.send(render(template, **values), live)
@@ -55,4 +56,9 @@ class Piece(JSComponent):
 
     def _handle_msg(self, data: dict[str, Any]) -> None:
         handler: Callable[..., None] = getattr(self, f"on_{data.pop('action')}")
-        self._bench.act(lambda: handler(**data))
+        if self._bench is not None:
+            self._bench.act(lambda: handler(**data))
+            return
+        with pn.io.hold():
+            handler(**data)
+            self.refresh()

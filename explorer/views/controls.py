@@ -1,5 +1,6 @@
 """A control for each parameter that a model declares."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from explorer.models.parameters import Choice, Columns, Part, Quantity, Seed, Setting
@@ -11,14 +12,15 @@ from explorer.views.markup import render
 class Controls(Piece):
     """Sliders with number boxes, menus, and ticks for which parameters are fitted.
 
-    Each part of a model folds away under its own heading.
+    Each part of a model folds away under its own heading. `only` names the controls to show.
     """
 
     _esm = script("controls.js")
 
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, bench: Bench, only: Sequence[str] | None = None, ticks: bool = True) -> None:
         # It scrolls by itself, so that the readout beneath stays in view.
         super().__init__(bench, styles={"flex": "0 1 auto", "overflow-y": "auto"})
+        self._only, self._ticks = only, ticks
         self._answered = 0  # the browser sends a drag's next move only when the last is answered
         self._unfolded: set[str] = set()
         self._drawn_for: Any = None
@@ -38,17 +40,21 @@ class Controls(Piece):
         self.send(html, {"sliders": sliders, "answered": self._answered})
 
     def _controls(self, part: str) -> list[dict[str, Any]]:
-        settings = self._bench.model.settings().items()
-        found = (self._describe(k, one) for k, one in settings if k.rpartition(".")[0] == part)
+        settings = self._bench.model.settings()
+        names = [name for name in settings if name.rpartition(".")[0] == part]
+        # A choice of controls is a flat list. If the model has become another, all are shown.
+        if self._only is not None and all(name in settings for name in self._only):
+            names = list(self._only)
+        found = (self._describe(name, settings[name]) for name in names)
         return [control for control in found if control]
 
     def _describe(self, name: str, setting: Setting) -> dict[str, Any] | None:
         bench, model, owner = self._bench, self._bench.model, self._bench.model.owner(name)
-        control = {"name": name, "setting": setting}
+        control = {"name": name, "setting": setting, "minor": setting.minor and self._only is None}
         if isinstance(setting, Seed):
             return control | {"kind": "seed"}
         if isinstance(setting, Quantity):
-            estimable = hasattr(model, "estimated") and name in model.estimable()
+            estimable = self._ticks and hasattr(model, "estimated") and name in model.estimable()
             return control | {
                 "kind": "slider",
                 "axis": bench.axes[name],
@@ -58,7 +64,7 @@ class Controls(Piece):
         assert isinstance(setting, Choice)
         options = setting.offered(owner)
         control |= {"options": options, "chosen": setting.chosen(owner)}
-        if isinstance(setting, Part):
+        if isinstance(setting, Part) and not (self._only and name in self._only):
             return control | {
                 "kind": "part",
                 "title": getattr(model, name).title,

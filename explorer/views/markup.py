@@ -27,7 +27,7 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
-    environment.filters.update(number=number, interval=describe, mathml=_mathml)
+    environment.filters.update(number=number, interval=describe, mathml=mathml)
     environment.globals["asset"] = asset
     return environment
 
@@ -37,8 +37,8 @@ def render(template: str, /, **values: Any) -> str:
 
 
 @cache
-def _mathml(latex: str) -> str:
+def mathml(latex: str, display: str = "block") -> str:
     """Browsers draw MathML themselves, so equations need no script and no network."""
     from latex2mathml.converter import convert
 
-    return convert(latex.replace(r"\ln ", r"\ln\,"), display="block")
+    return convert(latex.replace(r"\ln ", r"\ln\,"), display=display)

@@ -6,7 +6,7 @@ import os
 import socket
 import threading
 import webbrowser
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import panel as pn
@@ -21,6 +21,7 @@ from explorer.models.catalogue import CATALOGUE, find, model_for
 from explorer.models.model import Model
 from explorer.models.production import Schaefer
 from explorer.views.markup import asset, render
+from explorer.views.query import argument
 from explorer.views.workbench import Workbench
 
 _LOOPBACK = ("127.0.0.1", "localhost")
@@ -35,26 +36,22 @@ class _Fixed(RequestHandler):
         self.write(self._text)
 
 
-def _argument(name: str) -> str:
-    return pn.state.session_args.get(name, [b""])[0].decode(errors="replace")
-
-
 def workbench_page() -> Any:
     """The page at /explore?model=NAME&dataset=NAME. With `load=1` it asks for data at once."""
     message = ""
     model: Model
     try:
-        name = _argument("dataset")
+        name = argument("dataset")
         table = dataset(name) if name else None
         usual = model_for(table.about.schema) if table else Schaefer
-        model = find(_argument("model") or usual.key)(table)
+        model = find(argument("model") or usual.key)(table)
     except InputError as error:
         model, message = Schaefer(), f"{error} Showing the simulated stock instead."
     workbench = Workbench(model, whole_page=True)
 
     def greet() -> None:
         workbench.bench.message = message
-        if _argument("load"):
+        if argument("load"):
             workbench.loader.show()
 
     workbench.bench.act(greet)
@@ -79,16 +76,22 @@ def _worth_logging(record: logging.LogRecord) -> bool:
 
 
 def serve(
-    port: int, address: str, browser: bool, processes: int, say: Callable[[str], Any]
+    port: int,
+    address: str,
+    browser: bool,
+    processes: int,
+    say: Callable[[str], Any],
+    pages: Mapping[str, Callable[[], Any]],
+    handlers: Sequence[Any],
 ) -> None:
-    """Run until interrupted."""
+    """Run until interrupted, with further Panel pages and Tornado handlers beside our own."""
     if processes > 1 and not hasattr(os, "fork"):
         raise InputError("--processes is not available on Windows. Leave it out.")
     names = _own_names(address)
     home = render("home", models=list(CATALOGUE.values()), datasets=datasets())
     try:
         server = get_server(
-            {"/explore": workbench_page},
+            {"/explore": workbench_page, **pages},
             port=port,
             address=address,
             websocket_origin=[f"{name}:{port}" for name in names],
@@ -101,6 +104,7 @@ def serve(
             extra_patterns=[
                 ("/", _Fixed, {"text": home, "content_type": "text/html"}),
                 ("/icon.svg", _Fixed, {"text": asset("icon.svg"), "content_type": "image/svg+xml"}),
+                *handlers,
             ],
         )
     except OSError as error:

@@ -75,6 +75,8 @@ class Tabs(Piece):
     def refresh(self) -> None:
         if changed := self._open != self._wanted:
             self._open = self._wanted
+            for view in self._views:
+                getattr(view, "close", lambda: None)()  # its background work is no longer wanted
             self._views = [make() for make in self._makers[self._open]]
         if self._drawn != (
             strip := {"titles": list(self._makers), "open": self._open, "tall": self.tall}

@@ -45,7 +45,7 @@ class Workbench:
     def refresh(self) -> None:
         model = self.bench.model
         plots = plots_for(model)
-        shape = model.key, tuple(model.settings()), tuple(model.columns()), _outline(plots)
+        shape = model.key, tuple(model.settings()), tuple(model.columns()), outline(plots)
         if rebuilt := self._built_for != shape:
             self._built_for = shape
             self.bench.jobs.cancel("surface")
@@ -72,24 +72,35 @@ class Workbench:
             self._plots.objects = [card.layout for card in self.cards]
 
 
-def _outline(plots: Plots) -> tuple[Any, ...]:
+def outline(plots: Plots) -> tuple[Any, ...]:
     """Equal for two sets of plots that the same cards can show."""
     draws = (plots.main, plots.side, *(draw for tab in plots.tabs.values() for draw in tab))
     return tuple((getattr(draw, "func", draw), getattr(draw, "args", ())) for draw in draws)
 
 
-def embed(model: Model) -> Any:
-    """The workbench for a notebook cell, or for a user's own `panel serve` script."""
-    served = getattr(pn.state.curdoc, "session_context", None) is not None
-    if not served:
-        # Inline, so that a notebook needs no network. It does nothing outside one.
+def _served() -> bool:
+    return getattr(pn.state.curdoc, "session_context", None) is not None
+
+
+def load_extension() -> None:
+    """Inline, so that a notebook needs no network. It does nothing outside one."""
+    if not _served():
         pn.extension(inline=True)
-    workbench = Workbench(model)
-    # Only now, so that a cell's output is complete from the start, and when saved.
-    workbench.bench.jobs.use_running_loop()
+
+
+def adopt_notebook(bench: Bench) -> None:
+    """Call once a view is drawn, so that a cell's output is complete from the start."""
+    bench.jobs.use_running_loop()
     # Under Run All, later cells change the model before the page is there, and Jupyter garbles
     # what is sent that early. The page catches up when it says that it is ready.
-    workbench.bench.listening = served
+    bench.listening = _served()
+
+
+def embed(model: Model) -> Any:
+    """The workbench for a notebook cell, or for a user's own `panel serve` script."""
+    load_extension()
+    workbench = Workbench(model)
+    adopt_notebook(workbench.bench)
     # A cell, or a page that holds other things, has no height to stretch into.
     workbench.layout.param.update(sizing_mode="stretch_width", height=_EMBEDDED_HEIGHT)
     return workbench.layout

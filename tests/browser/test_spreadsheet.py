@@ -95,7 +95,6 @@ def test_a_growth_model_is_built_from_a_blank_sheet(visit):
     found = [shown(bench, name) for name in ("Linf", "k", "tzero")]
     assert found == pytest.approx([growth.l_inf, growth.k, growth.t0], rel=2e-3)
 
-    bench.page.wait_for_timeout(1500)  # the browser stores the state once it has come to rest
     bench.page.reload()
     bench.ready().expect_numbers_of(growth, "sse")
     bench.at("C3").click()

@@ -28,7 +28,7 @@ class Grid(Piece):
         super().__init__(bench, sizing_mode="stretch_both", html=render("grid"))
         self._table, self._first = table, 0
 
-    def _columns(self) -> list[Variable]:
+    def columns(self) -> list[Variable]:
         return self._bench.model.columns()[self._table]
 
     def _window(self, rows: int) -> range:
@@ -39,7 +39,7 @@ class Grid(Piece):
         self.show_values()
 
     def show_values(self, remark: str = "") -> None:
-        columns = self._columns()
+        columns = self.columns()
         rows = self._window(len(columns[0].values))
         cells = [_cells(column.values[rows.start : rows.stop]) for column in columns]
         heads = [_head(column, shown) for column, shown in zip(columns, cells, strict=True)]
@@ -54,7 +54,7 @@ class Grid(Piece):
 
     def on_edit(self, row: int, column: int, block: list[list[str]]) -> None:
         """Write typed or pasted text, with its top left corner at the given cell."""
-        columns, model = self._columns(), self._bench.model
+        columns, model = self.columns(), self._bench.model
         if column + max(map(len, block)) > len(columns):
             raise InputError("What you pasted is wider than the sheet. Use Load data for a table.")
         edits = {}

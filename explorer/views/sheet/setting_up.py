@@ -9,6 +9,7 @@ from explorer.sheet.area import Area
 from explorer.sheet.book import usable_name
 from explorer.sheet.document import Chart, Document, Output, Residuals, Slider, Trace
 from explorer.sheet.formulas import Formula
+from explorer.sheet.squares import residuals_of
 
 _MOST_TRACES = 12
 
@@ -72,7 +73,8 @@ def remove_from(document: Document, area: Area) -> Document:
 def set_objective(document: Document, area: Area, goal: Literal["min", "max"]) -> Document:
     if not isinstance(document.book.get(_single(area, "the objective")), Formula):
         raise InputError(f"The objective must be a formula, and {area.address()} is not one.")
-    return replace(document, objective=area, goal=goal)
+    residuals = residuals_of(document.book, area) or document.residuals
+    return replace(document, objective=area, goal=goal, residuals=residuals)
 
 
 def add_output(document: Document, area: Area) -> Document:
@@ -112,8 +114,8 @@ def add_chart(document: Document, x: Area | None, area: Area) -> Document:
     x = x or columns.pop(0)
     if not 0 < len(columns) <= _MOST_TRACES or area.shape[0] < 2:
         raise InputError(
-            f"Select 2 to {_MOST_TRACES} columns of numbers, with x on the left. If x is elsewhere, "
-            "first select it and choose 'Use as x'."
+            f"Select 2 to {_MOST_TRACES} columns of numbers, with x on the left. If x is "
+            "elsewhere, first select it and choose 'Use as x'."
         )
     traces = []
     for y, label in (_column(document, column) for column in columns):

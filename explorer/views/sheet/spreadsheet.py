@@ -39,7 +39,7 @@ class Spreadsheet(Grid):
         if document is None:
             self._framed = None
             self.show_values(
-                "Values only: these data are too many, or this set-up too complex, for live formulas."
+                "Values only: this is too large, or too complex, for live formulas."
                 if has_layout(type(self._bench.model))
                 else "Values only: this model finds its answers by iteration, not by formulas."
             )

@@ -1,0 +1,1 @@
+"""Lessons: the kit that they are written with, and the pages that serve them."""

@@ -1,0 +1,190 @@
+"""Some pieces of the workbench on their own, with only the controls that a step needs."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from explorer.data import InputError
+from explorer.inference.checks import verdict
+from explorer.inference.words import listed
+from explorer.models.model import Model
+from explorer.sharing import link
+from explorer.views.bench import Bench
+from explorer.views.card import PlotCard, box
+from explorer.views.component import Piece, script
+from explorer.views.controls import Controls
+from explorer.views.families import plots_for
+from explorer.views.loader import Loader
+from explorer.views.readout import Equations, Results
+from explorer.views.sheet.grid import Grid
+from explorer.views.sheet.spreadsheet import Spreadsheet
+from explorer.views.surface_card import SurfaceCard
+from explorer.views.workbench import adopt_notebook, embed, outline
+
+_PLOT_HEIGHT, _WIDE_HEIGHT = 350, 290
+
+
+def offered(bench: Bench) -> dict[str, Callable[[], Any]]:
+    """Every piece that a model's page has, by name."""
+    model, plots = bench.model, plots_for(bench.model)
+    draws = {"main": plots.main} | ({"side": plots.side} if plots.side else {})
+    for title, tab in plots.tabs.items():
+        for number, draw in enumerate(filter(callable, tab), start=1):
+            draws.setdefault(getattr(draw, "__name__", f"{title.lower()} {number}"), draw)
+    pieces: dict[str, Callable[[], Any]] = {
+        f"table {name}": partial(Grid, bench, name) for name in model.columns()
+    }
+    pieces |= {name: partial(PlotCard, bench, draw) for name, draw in draws.items()}
+    pieces["sheet"] = partial(Spreadsheet, bench)
+    pieces["equations"] = partial(Equations, bench)
+    if hasattr(model, "estimated"):
+        pieces["checks"] = partial(Results, bench)
+        pieces["surface"] = (
+            partial(PlotCard, bench, plots.side)
+            if plots.side
+            else partial(SurfaceCard, bench, plots.surface)
+        )
+    return pieces
+
+
+class ExcerptPanel(Piece):
+    """The chosen quantities, and the few buttons of an excerpt."""
+
+    _esm = script("excerpt.js")
+
+    def __init__(self, excerpt: "Excerpt") -> None:
+        super().__init__(excerpt.bench)
+        self._excerpt, self._link = excerpt, None
+
+    def refresh(self) -> None:
+        bench, excerpt = self._bench, self._excerpt
+        model, job, wanted = bench.model, bench.jobs.slow, excerpt.quantities
+        found = {one.name: one for one in model.variables()}
+        names = [name for name, one in found.items() if one.headline] if wanted is None else wanted
+        self.draw(
+            "excerpt",
+            {"link": self._link},
+            variables=[found[name] for name in names if name in found],
+            buttons=excerpt.buttons,
+            checks=bench.fit.checks if bench.at_fit and bench.fit else (),
+            verdict=verdict(bench.fit.checks) if bench.at_fit and bench.fit else None,
+            about=model.data.about if model.data else None,
+            revealed=bench.revealed,
+            message=bench.message,
+            job=job and job.label,
+            can_undo=bool(bench.undos),
+        )
+
+    def on_ready(self) -> None:
+        self._bench.listening = True
+
+    def on_fit(self) -> None:
+        self._bench.start_fit()
+
+    def on_undo(self) -> None:
+        self._bench.undo()
+
+    def on_cancel(self) -> None:
+        self._bench.jobs.cancel()
+
+    def on_reveal(self) -> None:
+        self._bench.revealed = not self._bench.revealed
+
+    def on_load(self) -> None:
+        self._excerpt.loader.show()
+
+    def on_again(self) -> None:
+        self._excerpt.start_again()
+
+    def on_workbench(self) -> None:
+        """In the app, in a new tab. Elsewhere there is no such page, so it opens in place."""
+        fragment = link.encode(self._bench.model) if self._excerpt.in_app else None
+        if fragment:
+            self._link = [f"explore#{fragment}", (self._link[1] if self._link else 0) + 1]
+        else:
+            self._excerpt.unfold()
+
+
+class Excerpt:
+    """Plots stand beside the controls. Sheets, tables and text go beneath, at full width."""
+
+    def __init__(
+        self,
+        model: Model,
+        pieces: Sequence[str],
+        controls: Sequence[str] | None,
+        quantities: Sequence[str] | None,
+        buttons: Sequence[str],
+        in_app: bool,
+    ) -> None:
+        self.bench = bench = Bench(model)
+        self.quantities, self.buttons, self.in_app = quantities, buttons, in_app
+        self._start, self._names = (model, model.state()), pieces
+        _require(pieces, offered(bench), "piece", model)
+        _require(controls or (), model.settings(), "parameter", model)
+        _require(quantities or (), model.quantities, "quantity", model)
+        _require(buttons, ("fit", "free", "reveal", "load"), "button", model)
+        self.loader = Loader(bench, whole_page=False)
+        self._fixed = [
+            Controls(bench, controls, ticks="free" in buttons),
+            ExcerptPanel(self),
+            self.loader,
+        ]
+        self._views: dict[str, Any] = {}
+        self._built_for: Any = None
+        self._plots = box(name="excerpt-plots", sizing_mode="stretch_width")
+        self._wide = box(name="excerpt-wide", sizing_mode="stretch_width")
+        side = box(*self._fixed, name="excerpt-side", sizing_mode="stretch_width")
+        self._frame = box(
+            side, self._plots, self._wide, name="excerpt", sizing_mode="stretch_width"
+        )
+        self.layout = pn.Column(self._frame, sizing_mode="stretch_width", margin=(8, 0))
+        bench.show_in(self.refresh)
+        adopt_notebook(bench)
+
+    def refresh(self) -> None:
+        model = self.bench.model
+        shape = model.key, tuple(model.settings()), outline(plots_for(model))
+        if rebuilt := self._built_for != shape:
+            self._built_for, pieces = shape, offered(self.bench)
+            self.bench.jobs.cancel("surface")
+            kept = {name: view for name, view in self._views.items() if name == "sheet"}
+            # Editing a formula, or loading other data, can bring a model that lacks a piece.
+            names = [name for name in self._names if name in pieces] or ["main"]
+            self._views = {name: kept.get(name) or pieces[name]() for name in names}
+        for view in (*self._views.values(), *self._fixed):
+            view.refresh()
+        if rebuilt:
+            self._arrange()
+
+    def _arrange(self) -> None:
+        cards = [view.layout for view in self._views.values() if not isinstance(view, Piece)]
+        wide = [view for view in self._views.values() if isinstance(view, Piece)]
+        for card in cards:
+            card.param.update(sizing_mode="stretch_width", height=_PLOT_HEIGHT)
+        for view in wide:
+            if isinstance(view, Grid):
+                rows = len(view.columns()[0].values) if type(view) is Grid else 99
+                view.param.update(
+                    sizing_mode="stretch_width", height=min(_WIDE_HEIGHT, 56 + 24 * rows)
+                )
+        beside, beneath = (cards, wide) if cards else (wide[:1], wide[1:])
+        self._plots.objects, self._wide.objects = beside, beneath
+
+    def start_again(self) -> None:
+        model, state = self._start
+        self.bench.open(model)
+        self.bench.change(lambda: model.restore(state))
+        self.bench.fit = None
+
+    def unfold(self) -> None:
+        self.layout.objects = [self._frame, embed(self.bench.model)]
+
+
+def _require(names: Sequence[str], known: Any, what: str, model: Model) -> None:
+    for name in names:
+        if name not in known:
+            options = listed(map(repr, known))
+            raise InputError(f"{model.title} has no {what} {name!r}. It has {options}.")

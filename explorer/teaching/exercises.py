@@ -1,0 +1,152 @@
+"""Questions and tasks, and how each is marked. Nothing here draws."""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from explorer.data import InputError, parse_number
+from explorer.inference.words import number
+from explorer.models.model import Model
+
+
+@dataclass(frozen=True)
+class Mark:
+    correct: bool
+    message: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exercise:
+    """`question`, each hint and `worked` are Markdown."""
+
+    key: str
+    question: str
+    hints: Sequence[str] = ()
+    worked: str = ""
+
+    def mark(self, answer: str) -> Mark:
+        """Raises InputError for something that is not an answer at all."""
+        raise NotImplementedError
+
+    def right_answer(self) -> str:
+        """As a learner would give it."""
+        raise NotImplementedError
+
+    def explanation(self) -> str:
+        return self.worked
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice(Exercise):
+    """`options` maps each option to what a learner who picks it is told."""
+
+    options: Mapping[str, str]
+    answer: str
+
+    def __post_init__(self) -> None:
+        if self.answer not in self.options:
+            raise InputError(f"In {self.key!r}, the answer {self.answer!r} is not an option.")
+
+    def mark(self, answer: str) -> Mark:
+        if answer not in self.options:
+            raise InputError("Pick one of the options first.")
+        return Mark(True) if answer == self.answer else Mark(False, self.options[answer])
+
+    def explanation(self) -> str:
+        return f"{self.options[self.answer]}\n\n{self.worked}"
+
+    def right_answer(self) -> str:
+        return self.answer
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prediction(Choice):
+    """A choice that is made once, before the outcome can be seen. Making it is what counts."""
+
+    then: Callable[[], Any] | None = None  # makes the view of the outcome
+
+
+@dataclass(frozen=True, kw_only=True)
+class Number(Exercise):
+    """Right if within `tolerance` of `answer`. `mistakes` maps likely wrong values to their cause."""
+
+    answer: float
+    tolerance: float
+    unit: str = ""
+    mistakes: Mapping[float, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if not (math.isfinite(self.answer) and self.tolerance > 0):
+            raise InputError(f"In {self.key!r}, the answer must be a number, within a tolerance.")
+        if any(abs(value - self.answer) <= self.tolerance for value in self.mistakes):
+            raise InputError(f"In {self.key!r}, a mistake is within the tolerance of the answer.")
+
+    def readings(self, text: str) -> list[float]:
+        """What the text can mean. 25% is 0.25, unless the unit is %; 1,200 may be either number."""
+        text = text.strip()
+        if self.unit and self.unit != "%" and text.lower().endswith(self.unit.lower()):
+            text = text[: -len(self.unit)].strip()
+        scale = 0.01 if text.endswith("%") and self.unit != "%" else 1.0
+        text = text.removesuffix("%").strip()
+        if re.fullmatch(r"[-−]?[1-9]\d{0,2}[.,]\d{3}", text):
+            forms = [text.replace(",", "."), re.sub("[.,]", "", text)]
+            return [scale * parse_number(form) for form in forms]
+        if not text:
+            raise InputError("Type a number first.")
+        return [scale * parse_number(text)]
+
+    def mark(self, answer: str) -> Mark:
+        values = self.readings(answer)
+
+        def near(target: float, tolerance: float) -> bool:
+            return any(abs(value - target) <= tolerance * (1 + 1e-9) for value in values)
+
+        if near(self.answer, self.tolerance):
+            return Mark(True)
+        relative = self.tolerance / abs(self.answer) if self.answer else 0.0
+        for value, cause in self.mistakes.items():
+            if near(value, max(self.tolerance, min(relative, 0.05) * abs(value))):
+                return Mark(False, cause)
+        if self.answer and near(100 * self.answer, 100 * self.tolerance) and self.unit != "%":
+            return Mark(
+                False, "That is a hundred times too large. For a percentage, add the % sign."
+            )
+        if near(self.answer / 100, self.tolerance / 100) and self.unit == "%":
+            return Mark(False, "That is the fraction. Give it as a percentage.")
+        return Mark(False, "That is too high." if values[0] > self.answer else "That is too low.")
+
+    def right_answer(self) -> str:
+        return f"{self.answer:g}" if float(self.answer).is_integer() else number(self.answer)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Task(Exercise):
+    """Marked on the state of `model`. `solution` holds parameter values that do it."""
+
+    model: Model
+    done: Callable[[Any], bool]
+    solution: Mapping[str, Any]
+    mistakes: Sequence[tuple[Callable[[Any], bool], str]] = ()
+
+    def mark(self, answer: str = "") -> Mark:
+        return self.mark_model(self.model)
+
+    def mark_model(self, model: Model) -> Mark:
+        if self.done(model):
+            return Mark(True)
+        causes = (cause for applies, cause in self.mistakes if applies(model))
+        return Mark(False, next(causes, model.trouble() or "Not there yet. Keep going."))
+
+    def describe(self, values: Mapping[str, Any]) -> str:
+        """The parameters that matter to this task, in words."""
+        said = (
+            f"{self.model.setting(name).label} {number(value) if isinstance(value, float) else value}"
+            for name, value in values.items()
+            if name in self.solution
+        )
+        return ", ".join(said)
+
+    def right_answer(self) -> str:
+        return self.describe(self.solution)

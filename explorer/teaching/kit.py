@@ -1,0 +1,145 @@
+"""What a lesson is written with. Each method gives something to end a notebook cell with."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextvars import ContextVar
+from typing import Any
+
+import panel as pn
+
+from explorer.data import InputError
+from explorer.models.model import Model
+from explorer.teaching.excerpt import Excerpt
+from explorer.teaching.exercise_view import ExerciseView, ProgressButtons
+from explorer.teaching.exercises import Choice, Exercise, Number, Prediction, Task
+from explorer.views.workbench import load_extension
+
+# Set by the app's own lesson page while it runs a notebook: the name that progress is kept under.
+SERVED_AS: ContextVar[str | None] = ContextVar("served_as", default=None)
+
+Then = Callable[[], Any] | None
+
+
+class Lesson:
+    """Progress is kept in the learner's browser under `name` and each exercise's key."""
+
+    def __init__(self, name: str) -> None:
+        self._in_app = SERVED_AS.get() is not None
+        self.name = SERVED_AS.get() or name
+        self.exercises: dict[str, Exercise] = {}
+        self._excerpts: list[Excerpt] = []
+        load_extension()
+
+    def show(
+        self,
+        model: Model,
+        *pieces: str,
+        controls: Sequence[str] | None = None,
+        quantities: Sequence[str] | None = None,
+        buttons: Sequence[str] = (),
+    ) -> Any:
+        """Pieces of the workbench, by name: "main" if none is given. A wrong name lists them all.
+
+        `controls` and `quantities` default to all of the model's. `buttons` may hold "fit", "free"
+        (the ticks that say what is fitted), "reveal" (the truth) and "load" (the learner's data).
+        """
+        excerpt = Excerpt(model, pieces or ("main",), controls, quantities, buttons, self._in_app)
+        self._excerpts.append(excerpt)
+        return excerpt.layout
+
+    def predict(
+        self, key: str, question: str, options: Mapping[str, str], answer: str, then: Then = None
+    ) -> Any:
+        """One committed guess. Only afterwards is `then` called, and what it gives shown."""
+        return self._ask(
+            Prediction(key=key, question=question, options=options, answer=answer, then=then)
+        )
+
+    def choice(
+        self,
+        key: str,
+        question: str,
+        options: Mapping[str, str],
+        answer: str,
+        *,
+        hints: Sequence[str] = (),
+        worked: str = "",
+    ) -> Any:
+        """`options` maps each option to the explanation for a learner who picks it."""
+        return self._ask(
+            Choice(
+                key=key,
+                question=question,
+                options=options,
+                answer=answer,
+                hints=hints,
+                worked=worked,
+            )
+        )
+
+    def number(
+        self,
+        key: str,
+        question: str,
+        answer: float,
+        *,
+        within: float | None = None,
+        unit: str = "",
+        mistakes: Mapping[float, str] | None = None,
+        hints: Sequence[str] = (),
+        worked: str = "",
+    ) -> Any:
+        """Right if no further than `within` from the answer: by default, 3% of it."""
+        return self._ask(
+            Number(
+                key=key,
+                question=question,
+                answer=float(answer),
+                tolerance=0.03 * abs(answer) if within is None else within,
+                unit=unit,
+                mistakes=mistakes or {},
+                hints=hints,
+                worked=worked,
+            )
+        )
+
+    def task(
+        self,
+        key: str,
+        question: str,
+        model: Model,
+        *,
+        done: Callable[[Any], bool],
+        solution: Mapping[str, Any],
+        mistakes: Sequence[tuple[Callable[[Any], bool], str]] = (),
+        hints: Sequence[str] = (),
+        worked: str = "",
+    ) -> Any:
+        """Marked by `done(model)`. `solution` holds values that do it; each mistake is a test of
+        the model and its explanation."""
+        return self._ask(
+            Task(
+                key=key,
+                question=question,
+                model=model,
+                done=done,
+                solution=solution,
+                mistakes=mistakes,
+                hints=hints,
+                worked=worked,
+            )
+        )
+
+    def progress(self) -> Any:
+        """Buttons that save the learner's progress to a file, and load it."""
+        return pn.Column(ProgressButtons(), sizing_mode="stretch_width", margin=0)
+
+    def close_views(self) -> None:
+        """Stop every view that has been shown from following its model."""
+        while self._excerpts:
+            self._excerpts.pop().bench.close()
+
+    def _ask(self, exercise: Exercise) -> Any:
+        if isinstance(exercise.hints, str):
+            raise InputError(f"In {exercise.key!r}, give the hints as a list.")
+        self.exercises[exercise.key] = exercise
+        return ExerciseView(self.name, exercise).layout

@@ -1,0 +1,84 @@
+"""A lesson inside the app, one step at a time."""
+
+from typing import Any
+
+import pandas as pd
+import panel as pn
+
+from explorer.models.model import Model
+from explorer.models.results import Fit
+from explorer.teaching.course import Notebook
+from explorer.teaching.exercise_view import STYLES
+from explorer.teaching.prose import to_html
+from explorer.teaching.runner import Failure, Runner
+from explorer.views.card import box
+from explorer.views.component import Piece, script
+
+
+class LessonText(Piece):
+    _stylesheets = STYLES
+
+    def __init__(self, template: str, **values: Any) -> None:
+        super().__init__(None)
+        self.draw(template, **values)
+
+
+class StepBar(Piece):
+    """The bar at the top, or the buttons at the foot."""
+
+    _esm = script("progress.js", "steps.js")
+    _stylesheets = STYLES
+
+    def __init__(self, page: "LessonPage", template: str) -> None:
+        super().__init__(None)
+        self._page, self._template = page, template
+
+    def refresh(self) -> None:
+        page, lesson = self._page, self._page.notebook
+        live = {"lesson": lesson.progress_name, "name": lesson.name, "step": page.step}
+        self.draw(self._template, live, lesson=lesson, step=page.step, following=page.following)
+
+    def on_step(self, name: str) -> None:
+        self._page.go(int(name))
+
+
+class LessonPage:
+    def __init__(self, notebook: Notebook, step: int, following: Notebook | None) -> None:
+        self.notebook, self.following, self.step = notebook, following, 0
+        self._runner = Runner(notebook)
+        self._bars = StepBar(self, "lesson_top"), StepBar(self, "lesson_foot")
+        self._body = box(name="lesson-step", sizing_mode="stretch_width")
+        self.layout = box(
+            self._bars[0], self._body, self._bars[1], name="lesson", sizing_mode="stretch_width"
+        )
+        self.go(step)
+
+    def go(self, step: int) -> None:
+        notebook = self.notebook
+        self.step = max(0, min(step, len(notebook.steps) - 1))
+        views: list[Any] = []
+        if notebook.fault:
+            views.append(LessonText("lesson_text", body="", verbatim=notebook.fault))
+        else:
+            outputs = self._runner.outputs(self.step)
+            here = {cell.number for cell, _ in outputs}
+            # A failure in an earlier step is the likeliest cause of one in this.
+            earlier = {f.cell.number: f for f in self._runner.failures if f.cell.number < min(here)}
+            views += map(self._view, earlier.values())
+            for cell, shown in outputs:
+                if not cell.is_code:
+                    views.append(LessonText("lesson_text", body=to_html(cell.source), verbatim=""))
+                views += map(self._view, shown)
+        self._body.objects = views
+        for bar in self._bars:
+            bar.refresh()
+
+    def _view(self, shown: Any) -> Any:
+        if isinstance(shown, Failure):
+            return LessonText("lesson_failure", failure=shown, file=self.notebook.file.name)
+        if isinstance(shown, pd.DataFrame):
+            table = shown.to_html(max_rows=40, border=0, na_rep="", float_format="{:.4g}".format)
+            return LessonText("lesson_text", body=table, verbatim="")
+        if isinstance(shown, str | int | float | dict | list | tuple | Fit | Model):
+            return LessonText("lesson_text", body="", verbatim=str(shown))
+        return pn.panel(shown)

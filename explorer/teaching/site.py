@@ -1,0 +1,70 @@
+"""The course's routes: its page, each lesson, the teacher's notes, and a teacher's own files."""
+
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+from tornado.web import HTTPError, RequestHandler, StaticFileHandler
+
+from explorer.teaching.course import Notebook, lessons
+from explorer.teaching.lesson_page import LessonPage
+from explorer.teaching.prose import to_html
+from explorer.views.markup import render
+from explorer.views.query import argument
+
+_TABLES = ("csv", "tsv", "txt", "dat", "xlsx", "xls", "ods")
+_PICTURES = ("png", "jpg", "jpeg", "gif", "pdf")
+
+
+class _Page(RequestHandler):
+    """Notebooks are read at each request, so an author sees an edit by reloading."""
+
+    def initialize(self, own: Path | None) -> None:
+        self.own = own
+
+
+class _Course(_Page):
+    def get(self) -> None:
+        files = (
+            sorted(f.name for kind in _TABLES for f in self.own.glob(f"*.{kind}"))
+            if self.own
+            else []
+        )
+        self.write(render("course", lessons=lessons(self.own), own=self.own, files=files))
+
+
+class _Notes(_Page):
+    def get(self) -> None:
+        name = self.get_argument("name", "")
+        lesson = next((one for one in lessons(self.own) if one.name == name), None)
+        if lesson is None or lesson.notes is None:
+            raise HTTPError(404)
+        body = to_html(
+            lesson.notes.read_text(encoding="utf-8-sig", errors="replace"), explain=False
+        )
+        self.write(render("teachers_notes", lesson=lesson, body=body))
+
+
+def routes(own: Path | None) -> tuple[dict[str, Any], list[Any]]:
+    """The Panel pages, and the plain handlers."""
+
+    def lesson_page() -> Any:
+        name, step, found = argument("name"), argument("step"), lessons(own)
+        position = next((i for i, one in enumerate(found) if one.name == name), None)
+        if position is None:
+            missing = f"There is no lesson called {name!r}."
+            page = LessonPage(Notebook(Path(), name, "No such lesson", fault=missing), 0, None)
+        else:
+            following = next(iter(found[position + 1 :]), None)
+            page = LessonPage(
+                found[position], int(step[:4]) - 1 if step.isdecimal() else 0, following
+            )
+        pn.state.curdoc.template = render("page")
+        return page.layout
+
+    handlers: list[Any] = [("/lessons", _Course, {"own": own}), ("/notes", _Notes, {"own": own})]
+    if own:
+        # Only tables and pictures, and nothing hidden: a notebook would give its answers away.
+        pattern = rf"/files/((?:[^./][^/]*/)*[^./][^/]*\.(?:{'|'.join(_TABLES + _PICTURES)}))"
+        handlers.append((pattern, StaticFileHandler, {"path": str(own)}))
+    return {"/lesson": lesson_page}, handlers

@@ -1,0 +1,29 @@
+// One exercise: hands the server the stored record, and stores each new one.
+
+export function render({ model, el }) {
+  let live, stored, draft
+  const field = () => el.querySelector("input[type=text], input:checked")
+  const restore = () => model.send_msg({ action: "restore", record: progressOf(live.lesson).answers[live.key] ?? null })
+
+  mount({ model, el }, (root, state, rebuilt) => {
+    live = state
+    const box = root.querySelector("input[type=text]")
+    // A hint must not wipe out a half-made answer.
+    if (rebuilt && draft !== undefined && box) box.value = draft
+    if (rebuilt) for (const option of root.querySelectorAll("[type=radio]:enabled")) option.checked ||= option.value === draft
+    const record = JSON.stringify(live.record)
+    if (!live.record || record === stored) return
+    stored = record
+    const kept = changeProgress((lessons) => (lessonIn(lessons, live.lesson).answers[live.key] = live.record))
+    root.querySelector(".unkept").hidden = kept
+  })
+  el.addEventListener("input", ({ target }) => (draft = target.value))
+  el.addEventListener("submit", (event) => {
+    event.preventDefault()
+    draft = undefined
+    model.send_msg({ action: "check", value: field()?.value ?? "" })
+  })
+  if (progressOf(live.lesson).answers[live.key]) restore()
+  window.addEventListener(PROGRESS.format, restore)
+  model.on("remove", () => window.removeEventListener(PROGRESS.format, restore))
+}

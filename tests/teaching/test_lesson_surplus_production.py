@@ -1,0 +1,55 @@
+"""Each number and shape that the lesson, and its notes, claim."""
+
+import numpy as np
+import pytest
+
+import explorer as fx
+from tests.helpers import failed
+
+
+@pytest.fixture
+def names(lesson_names):
+    return lesson_names("04-surplus-production")
+
+
+def test_the_answers_in_the_notes(names):
+    answers = {key: getattr(one, "answer", None) for key, one in names.lesson.exercises.items()}
+    assert answers["small-and-quick"] == "Neither"
+    assert names.slow.quantities["msy"] == pytest.approx(1000)
+    assert answers["next-year"] == pytest.approx(3760)
+    assert answers["one-way"] == "More than ten times as wide"
+    assert answers["redfish"] == pytest.approx(3.9, abs=0.05)
+    assert answers["equilibrium"] == "Over ten times as much"
+
+
+def test_only_k_moves_the_hump_sideways(names):
+    peak = names.toy.quantities["b_msy"]
+    assert peak == names.toy.K / 2 == names.toy.clone().set(r=0.6).quantities["b_msy"]
+
+
+def test_thirty_years_fix_r_and_the_truth_is_inside_the_contour(names):
+    ends, truth = names.best.intervals["r"], fx.Schaefer(r=0.4, K=10_000)
+    assert (ends.low, ends.high) == pytest.approx((0.35, 0.42), abs=0.006)
+    assert truth.quantities["nll"] - names.best.quantities["nll"] < 2.996
+    assert fx.Schaefer(r=names.best.parameters["r"], K=0.95 * names.best.parameters["K"]).trouble()
+    sheet = truth.sheet.set_index("year")
+    assert sheet["biomass"].idxmin() == 2007
+
+
+def test_fourteen_years_are_a_one_way_trip_that_fits_as_closely(names):
+    early = names.early.clone()
+    fit = early.fit()
+    assert early.data.frame["year"].max() == 2004
+    assert (np.diff(early.sheet["biomass"][:14]) < 0).all()
+    assert "determined" in failed(fit)
+    assert fit.quantities["sigma"] < names.best.quantities["sigma"]
+    assert (fit.intervals["r"].low, fit.intervals["r"].high) == pytest.approx((0.07, 2), abs=0.005)
+
+
+def test_redfish_and_perch(names):
+    survey = names.redfish.data.frame.set_index("year")["survey"]
+    assert survey[1994] < survey[1985] / 2
+    assert max(names.low["depletion"], names.high["depletion"]) < 0.2
+    assert names.found["dynamic_msy"] == pytest.approx(2100, abs=10)
+    assert names.found["msy"] == pytest.approx(74_000, abs=500)
+    assert names.found["msy"] > 3 * names.perch.data.frame["catch"].max()
