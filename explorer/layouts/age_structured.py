@@ -8,6 +8,7 @@ from explorer.layouts.life_history import Life
 from explorer.layouts.table import Table, first_rows, headed, starting
 from explorer.models.age_structured import AgeStructuredProduction
 from explorer.models.recruitment.curves import ConstantRecruitment
+from explorer.models.recruitment.units import conversion
 
 _NEWTON_STEPS = 7  # enough for ten digits at the greatest F
 
@@ -53,7 +54,9 @@ def _recruits(book: Builder, model: AgeStructuredProduction, sheet: Table) -> No
         sheet.formula("recruits", label, "{recruitment}")
         return
     curve, balance = Formulas(book, "stock_recruit"), book.table("balance", 1)
-    balance.formula("phi", "Unfished spawners per recruit", "{unfished_spawners_per_recruit}")
+    factor = conversion(model.stock_recruit)[0]
+    phi = "{unfished_spawners_per_recruit}" + f"*{factor:G}" * (factor != 1)
+    balance.formula("phi", "Unfished spawners per recruit, in the curve's units", phi)
     balance.formula("stock", "Unfished stock, on the curve", curve.equilibrium(balance, "phi"))
     balance.formula("recruits", "Unfished recruits, on the curve", "{stock}/{phi}")
 

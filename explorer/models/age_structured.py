@@ -1,4 +1,4 @@
-"""The age-structured production model: a life history, known catches, and one number to estimate."""
+"""The age-structured production model: a life history, catches, and one number to estimate."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -14,6 +14,7 @@ from explorer.models.model import Ranges, Values
 from explorer.models.parameters import Part, Quantity
 from explorer.models.production import ProductionModel
 from explorer.models.recruitment.curves import ConstantRecruitment, RecruitmentCurve
+from explorer.models.recruitment.units import conversion
 from explorer.models.results import Table, Variable
 
 # Weights are in kilograms, so the catch's unit decides what a recruit stands for.
@@ -41,7 +42,9 @@ class AgeStructuredProduction(LifeHistory, IndexedStock):
     source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 3.4.2"
     example = "sebastes-marinus-reconstructed"
     equations = {
-        "The stock starts unfished, with R recruits a year": r"N_{\text{first},a} = R \, e^{-M (a - a_1)}",
+        "The stock starts unfished, with R recruits a year": (
+            r"N_{\text{first},a} = R \, e^{-M (a - a_1)}"
+        ),
         "Each year class dies at the rate Z; s is selectivity": (
             r"N_{y+1,a+1} = N_{y,a} \, e^{-Z_{y,a}} \qquad Z_{y,a} = M + s_a F_y"
         ),
@@ -104,7 +107,7 @@ class AgeStructuredProduction(LifeHistory, IndexedStock):
         numbers = cohort.unfished(biology, recruits)
         unfished = cohort.total(numbers, biology.fecundity)[:, None]
         curve, shape = self.stock_recruit, p.part("stock_recruit")
-        balance = curve.equilibrium(unfished / p.recruitment, shape)
+        balance = curve.equilibrium(conversion(curve)[0] * unfished / p.recruitment, shape)
         scale = p.recruitment / curve.curve(balance, shape)
         # A curve that cannot replace even the unfished stock leaves nothing to fish.
         numbers = numbers * np.where(balance > 0, 1.0, np.nan)[..., None]
@@ -244,6 +247,10 @@ class AgeStructuredProduction(LifeHistory, IndexedStock):
         if np.isnan(self.column("biomass")[0]):
             return "This recruitment curve cannot replace even the unfished stock. Make it steeper."
         return f"This stock could not have supplied the catch of {year}. Raise the recruitment."
+
+    def assumptions(self) -> list[str]:
+        fitted = self.stock_recruit.data is not None  # so it has units of its own
+        return super().assumptions() + [conversion(self.stock_recruit)[1]] * fitted
 
     def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
         if mismatch := self.mismatch():

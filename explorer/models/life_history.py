@@ -14,6 +14,7 @@ from explorer.models.biology.weight import LengthWeight
 from explorer.models.model import Model, Ranges, Values
 from explorer.models.parameters import Choice, Part, Quantity
 from explorer.models.recruitment.curves import BevertonHoltSteepness, ConstantRecruitment
+from explorer.models.recruitment.units import conversion
 from explorer.models.results import Variable
 
 _USUAL_STEEPNESS = 0.75
@@ -171,13 +172,16 @@ class LifeHistory(Model):
                 unfished_recruits=old.a,
                 spawners_per_recruit=spawners_per_recruit,
             )
-        unfished = float(np.ravel(old.equilibrium(spawners_per_recruit, Values(old)))[0])
+        factor = conversion(old)[0]
+        unfished = float(np.ravel(old.equilibrium(factor * spawners_per_recruit, Values(old)))[0])
         if not unfished > 0:
             return form.bare()
         spawners = np.linspace(0.04, 1.2, 30) * unfished
         known = {"spawners_per_recruit": float(f"{spawners_per_recruit:.4g}")}
         return form.through(
-            spawners, old(spawners), **{k: v for k, v in known.items() if k in form.declared()}
+            spawners / factor,
+            old(spawners),
+            **{k: v for k, v in known.items() if k in form.declared()},
         )
 
     def mismatch(self) -> str | None:
@@ -200,7 +204,7 @@ class LifeHistory(Model):
             ogive, longest = getattr(life, name)[0], life.length.max()
             small = name in by_length and getattr(self, name)(longest / 8) > 0.5
             if not ogive.max() > 0.01 or small:
-                hint = " Is it for another species, or do the two differ by a factor of ten (mm and cm)?"
+                hint = " Is it for another species, or out by a factor of ten (mm and cm)?"
                 state = (
                     "is over a half at an eighth of the greatest length"
                     if small

@@ -7,6 +7,7 @@ from typing import Any
 from explorer.data import Data, InputError
 from explorer.inference.problem import Progress
 from explorer.models.results import Fit
+from explorer.models.what_if.scenarios import merged
 from explorer.models.workbook import Workbook
 from explorer.sharing import link, tab
 from explorer.sharing.fitted import fit_at
@@ -95,7 +96,7 @@ class Keeper:
             bench.undos.clear()
             bench.visited = {model.key: model}
         self._settled, bench.revealed = True, found.revealed
-        bench.kept.update(found.work.kept)
+        bench.kept = merged(bench.kept, found.work.kept)
         self._own.update({data.about.title: data for data in found.spare})
         if found.workbook:
             bench.visited[found.workbook.key] = found.workbook

@@ -8,6 +8,7 @@ from explorer.data import MAX_BYTES, InputError, Preview, Table, read_bytes, rea
 from explorer.models.catalogue import CATALOGUE, find, model_for
 from explorer.models.model import Model
 from explorer.models.production import Schaefer
+from explorer.models.what_if.scenarios import merged
 from explorer.models.workbook import Workbook
 from explorer.sharing.scenario import Scenario, is_scenario, loads
 from explorer.sheet.excel_in import has_formulas, has_solver, read_xlsx
@@ -114,7 +115,7 @@ class Loader(Piece):
         bench = self._bench
         self.on_close()
         if isinstance(found, Scenario):
-            bench.kept = bench.kept | found.kept
+            bench.kept = merged(bench.kept, found.kept)
             bench.open(found.model)
         else:
             bench.open(found)

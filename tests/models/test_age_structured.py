@@ -157,3 +157,17 @@ def test_growth_in_millimetres_among_parts_in_centimetres_is_named():
     fish = pd.DataFrame({"age": range(1, 40), "length (mm)": 10 * Stock().growth(range(1, 40))})
     assert "factor of ten" in Stock(growth=fx.VonBertalanffy(fish)).trouble()
     assert "factor of ten" in Stock(**{"growth.l_inf": 550}).trouble()
+
+
+def test_a_fitted_recruitment_curve_means_the_same_in_any_units():
+    stock = np.linspace(5e4, 1e6, 12)
+    recruits = 1.1e5 * stock / (1e5 + stock)
+    depletions = []
+    for unit, size in (("thousands", 1), ("millions", 1e3)):
+        curve = fx.BevertonHolt(pd.DataFrame({"SSB (t)": stock, f"R ({unit})": recruits / size}))
+        curve.fit()
+        model = Stock(stock_recruit=curve, recruitment=110_000, projected_catch=10_000)
+        depletions.append(model.tables["projection"]["biomass"].iloc[-1])
+        swapped = model.set(stock_recruit="shepherd").tables["projection"]["biomass"].iloc[-1]
+        assert swapped == pytest.approx(depletions[-1], rel=0.02)
+    assert depletions[0] == pytest.approx(depletions[1], rel=1e-6)

@@ -12,10 +12,10 @@ from explorer.models.life_history import LifeHistory, Schedule
 from explorer.models.model import Ranges, Values
 from explorer.models.parameters import Part, Quantity, Setting
 from explorer.models.recruitment.curves import BevertonHoltSteepness, RecruitmentCurve
+from explorer.models.recruitment.units import conversion
 from explorer.models.reference.stock import (
     GROUP,
     PER_RECRUIT,
-    conversion,
     fishing_for,
     likely_fishing,
 )

@@ -11,9 +11,10 @@ from explorer.inference.words import rough
 from explorer.models.life_history import LifeHistory
 from explorer.models.model import Values
 from explorer.models.recruitment.curves import BevertonHolt, RecruitmentCurve, Ricker
+from explorer.models.recruitment.units import conversion
 from explorer.models.recruitment.year_classes import YearClasses
 from explorer.models.reference import examples
-from explorer.models.reference.stock import GROUP, PER_RECRUIT, conversion, fishing_for
+from explorer.models.reference.stock import GROUP, PER_RECRUIT, fishing_for
 from explorer.models.results import Table, Variable
 
 # The label of each replacement line, and the share of the year classes that lie below it.

@@ -98,3 +98,9 @@ def _equal(one: Any, other: Any) -> bool:
     if isinstance(one, float) and isinstance(other, float):
         return math.isclose(one, other) or (math.isnan(one) and math.isnan(other))
     return bool(one == other)
+
+
+def merged(kept: dict[str, Model], opened: dict[str, Model]) -> dict[str, Model]:
+    """All of a file's or a link's scenarios, and as many of the page's own as still fit."""
+    others = [(name, model) for name, model in kept.items() if name not in opened]
+    return dict(others[: max(0, MOST_SCENARIOS - len(opened))]) | opened

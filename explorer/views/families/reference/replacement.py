@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from explorer.models.recruitment.units import conversion
 from explorer.models.reference.replacement import LINES, METHODS, Replacement
-from explorer.models.reference.stock import conversion, likely_fishing
+from explorer.models.reference.stock import likely_fishing
 from explorer.views.families import curves, life_history
 from explorer.views.figure import (
     GUIDE,
