@@ -1,7 +1,7 @@
 """A user's own formulas, behind the same contract as every other model."""
 
 import keyword
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, Self
 
@@ -16,11 +16,12 @@ from explorer.models.model import Model, Values
 from explorer.models.parameters import Quantity
 from explorer.models.results import Fit, Table, Variable
 from explorer.models.workbook_fit import Scoring, scoring
+from explorer.sheet import writing
 from explorer.sheet.area import Area, column_name
-from explorer.sheet.book import Content
+from explorer.sheet.book import Content, as_typed
 from explorer.sheet.document import HOW_TO_SET_UP, Document, Slider
 from explorer.sheet.engine import HINTS, Engine
-from explorer.sheet.opening import document_from
+from explorer.sheet.opening import blank, document_from
 
 
 class Workbook(EstimableModel):
@@ -71,6 +72,61 @@ class Workbook(EstimableModel):
                 "origin": origin,
             },
         )
+
+    @classmethod
+    def from_cells(
+        cls,
+        cells: writing.Entries | None = None,
+        *,
+        sliders: writing.Sliders = (),
+        objective: str | None = None,
+        plot: str | Sequence[str] = (),
+        title: str = "My model",
+    ) -> "Workbook":
+        """A new workbook of one sheet, empty if no cells are given. See `with_cells`."""
+        document = writing.enter(replace(blank(), title=title), {} if cells is None else cells)
+        return Workbook(writing.set_up(document, sliders, objective, plot))
+
+    def with_cells(
+        self,
+        cells: writing.Entries | None = None,
+        *,
+        sliders: writing.Sliders = (),
+        objective: str | None = None,
+        plot: str | Sequence[str] = (),
+    ) -> "Workbook":
+        """A copy with cells entered, and then set up. This workbook is unchanged.
+
+        `cells` is a DataFrame, or maps addresses to what would be typed there: a list runs down
+        from its cell, and one formula given for a range is filled through it. `sliders` are
+        addresses, or map each to its range. `objective` is the cell to make least. `plot` is a
+        block of columns with x on the left, or a list of ranges with x first. It replaces others.
+        """
+        document = writing.enter(self.current(), {} if cells is None else cells)
+        return Workbook.of(writing.set_up(document, sliders, objective, plot), self.origin)()
+
+    def __getitem__(self, address: str) -> Any:
+        """What a cell shows now, or a list for a range, row by row. An empty cell is None."""
+        area = writing.locate(self.document, address)
+        shown = self.read(area)
+        return shown[0] if area.size == 1 else shown
+
+    def formula(self, address: str) -> str:
+        """What the formula bar shows for a cell."""
+        return as_typed(self.current().book.get(writing.locate(self.document, address)))
+
+    @property
+    def slider_cells(self) -> list[str]:
+        """The address of each slider's cell."""
+        return [self._address(one.cell) for one in self.document.sliders]
+
+    @property
+    def objective_cell(self) -> str | None:
+        """The address of the objective, if one is named."""
+        return self._address(self.document.objective) if self.document.objective else None
+
+    def _address(self, area: Area) -> str:
+        return area.address() if area.sheet == next(iter(self.document.book.sheets)) else area.place
 
     @classmethod
     def understand(cls, source: Any) -> None:

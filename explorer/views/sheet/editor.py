@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any
 
 from explorer.data import InputError
@@ -15,6 +14,7 @@ from explorer.sheet.book import Content, as_typed
 from explorer.sheet.document import Document
 from explorer.sheet.engine import Engine
 from explorer.sheet.formulas import Formula
+from explorer.sheet.setting_up import write_cells
 from explorer.views.bench import Bench
 from explorer.views.jobs import Job
 
@@ -55,8 +55,8 @@ class Editor:
         """The model's parameter behind each slider's cell."""
         model, document = self._bench.model, self.document()
         assert document is not None
-        own = isinstance(model, Workbook) or not self._layout
-        names = [one.name for one in document.sliders] if own else self._layout.parameters
+        layout = None if isinstance(model, Workbook) else self._layout
+        names = layout.parameters if layout else [one.name for one in document.sliders]
         return {one.cell: name for one, name in zip(document.sliders, names, strict=True)}
 
     def read(self, area: Area) -> list[Content | None]:
@@ -105,7 +105,7 @@ class Editor:
             elif source and not isinstance(content, Formula):
                 inputs[row - 2, source] = content if isinstance(content, str) else as_typed(content)
             else:
-                return lambda own: own_cells(own, sheet, changes)
+                return lambda own: write_cells(own, sheet, changes)
 
         def apply() -> None:
             if inputs:
@@ -152,13 +152,3 @@ class Editor:
 
         job = self._bench.jobs.start("edit", "Recalculating", work, receive)
         self._job = None if outcome else job
-
-
-def own_cells(document: Document, sheet: str, changes: Changes) -> Document:
-    """With cells written. A slider whose cell no longer holds a number stops being one."""
-    book = document.book.written(sheet, changes)
-    touched = {Area.at(sheet, *cell) for cell in changes}
-    kept = (
-        s for s in document.sliders if s.cell not in touched or isinstance(book.get(s.cell), float)
-    )
-    return replace(document, book=book, sliders=tuple(kept))

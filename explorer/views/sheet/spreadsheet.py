@@ -8,7 +8,7 @@ from typing import Any, Literal
 from explorer.data import InputError
 from explorer.layouts import has_layout
 from explorer.models.workbook import Workbook
-from explorer.sheet import limits
+from explorer.sheet import limits, setting_up
 from explorer.sheet.area import Area, Reshape, column_name
 from explorer.sheet.book import as_typed, typed
 from explorer.sheet.document import Document
@@ -16,8 +16,7 @@ from explorer.sheet.engine import HINTS
 from explorer.sheet.formulas import Formula, fault
 from explorer.sheet.opening import blank
 from explorer.views.bench import Bench
-from explorer.views.sheet import setting_up
-from explorer.views.sheet.editor import Editor
+from explorer.views.sheet.editor import Editor, Revision
 from explorer.views.sheet.grid import Grid, width
 
 _SPARE_ROWS, _SPARE_COLUMNS, _LEAST_COLUMNS = 60, 2, 11
@@ -151,22 +150,21 @@ class Spreadsheet(Grid):
             logged = name == "predicted-logs"
             self._editor.revise(lambda d: setting_up.compare(d, noted["observed"], area, logged))
         else:
-            self._editor.revise(
-                {
-                    "slider": partial(setting_up.add_sliders, area=area),
-                    "remove": partial(setting_up.remove_from, area=area),
-                    "minimise": partial(setting_up.set_objective, area=area, goal="min"),
-                    "maximise": partial(setting_up.set_objective, area=area, goal="max"),
-                    "result": partial(setting_up.add_output, area=area),
-                    "plot": partial(setting_up.add_chart, x=noted.get("x"), area=area),
-                    "unplot": setting_up.remove_chart,
-                    "insert-rows": partial(_reshape, area, "rows", 1),
-                    "insert-columns": partial(_reshape, area, "columns", 1),
-                    "delete-rows": partial(_reshape, area, "rows", -1),
-                    "delete-columns": partial(_reshape, area, "columns", -1),
-                    "add-sheet": _add_sheet,
-                }[name]
-            )
+            revisions: dict[str, Revision] = {
+                "slider": partial(setting_up.add_sliders, area=area),
+                "remove": partial(setting_up.remove_from, area=area),
+                "minimise": partial(setting_up.set_objective, area=area, goal="min"),
+                "maximise": partial(setting_up.set_objective, area=area, goal="max"),
+                "result": partial(setting_up.add_output, area=area),
+                "plot": partial(setting_up.add_chart, x=noted.get("x"), area=area),
+                "unplot": setting_up.remove_chart,
+                "insert-rows": partial(_reshape, area, "rows", 1),
+                "insert-columns": partial(_reshape, area, "columns", 1),
+                "delete-rows": partial(_reshape, area, "rows", -1),
+                "delete-columns": partial(_reshape, area, "columns", -1),
+                "add-sheet": _add_sheet,
+            }
+            self._editor.revise(revisions[name])
 
 
 def _reshape(

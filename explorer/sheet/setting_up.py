@@ -1,12 +1,13 @@
 """Turning selected cells into a model: sliders, an objective, results and plots."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Literal
 
 from explorer.data import InputError
 from explorer.sheet import limits
-from explorer.sheet.area import Area
-from explorer.sheet.book import usable_name
+from explorer.sheet.area import Area, Cell
+from explorer.sheet.book import Content, usable_name
 from explorer.sheet.document import Chart, Document, Output, Residuals, Slider, Trace
 from explorer.sheet.formulas import Formula
 from explorer.sheet.squares import residuals_of
@@ -28,6 +29,21 @@ def _single(area: Area, purpose: str) -> Area:
     if area.size != 1:
         raise InputError(f"Select one cell to be {purpose}, not {area.address()}.")
     return area
+
+
+def write_cells(document: Document, sheet: str, changes: Mapping[Cell, Content | None]) -> Document:
+    """With cells written. A slider whose cell no longer holds a number stops being one, and the
+    residuals follow an objective that is retyped."""
+    book, residuals = document.book.written(sheet, changes), document.residuals
+    touched = {Area.at(sheet, *cell) for cell in changes}
+    kept = (
+        s for s in document.sliders if s.cell not in touched or isinstance(book.get(s.cell), float)
+    )
+    if document.objective and document.objective in touched:
+        found = residuals_of(book, document.objective)
+        if found and [one.cells for one in found] != [one.cells for one in residuals]:
+            residuals = found
+    return replace(document, book=book, sliders=tuple(kept), residuals=residuals)
 
 
 def add_sliders(document: Document, area: Area) -> Document:
@@ -80,7 +96,8 @@ def set_objective(document: Document, area: Area, goal: Literal["min", "max"]) -
 def add_output(document: Document, area: Area) -> Document:
     label = _label(document, _single(area, "a result")) or area.address()
     others = [one for one in document.outputs if one.cell != area]
-    taken = {"objective", "sse", "nll", *(one.name for one in (*others, *document.sliders))}
+    taken = {"objective", "sse", "nll", *(one.name for one in others)}
+    taken |= {one.name for one in document.sliders}
     return replace(document, outputs=(*others, Output(usable_name(label, taken), area, label)))
 
 
@@ -108,9 +125,11 @@ def compare(document: Document, observed: Area, predicted: Area, logged: bool) -
     return replace(document, residuals=(series,), objective=None, goal="min", charts=charts)
 
 
-def add_chart(document: Document, x: Area | None, area: Area) -> Document:
+def add_chart(document: Document, x: Area | None, area: Area, *more: Area) -> Document:
     """Each column against `x`, or against the first. Typed numbers are points; formulas, lines."""
-    columns = [replace(area, left=c, right=c) for c in range(area.left, area.right + 1)]
+    columns = [
+        replace(a, left=c, right=c) for a in (area, *more) for c in range(a.left, a.right + 1)
+    ]
     x = x or columns.pop(0)
     if not 0 < len(columns) <= _MOST_TRACES or area.shape[0] < 2:
         raise InputError(
@@ -119,7 +138,8 @@ def add_chart(document: Document, x: Area | None, area: Area) -> Document:
         )
     traces = []
     for y, label in (_column(document, column) for column in columns):
-        computed = isinstance(document.book.get(replace(y, top=(y.top + y.bottom) // 2)), Formula)
+        middle = document.book.get(replace(y, top=(y.top + y.bottom) // 2))
+        computed = isinstance(document.book.get(y) if middle is None else middle, Formula)
         traces.append(Trace(label, y, "line" if computed else "points"))
     x, x_label = _column(document, x)
     if x.size != traces[0].y.size:
