@@ -10,6 +10,7 @@ from explorer.data import InputError
 from explorer.inference.checks import verdict
 from explorer.inference.words import listed
 from explorer.models.model import Model
+from explorer.models.workbook import Workbook
 from explorer.sharing import link
 from explorer.views.bench import Bench
 from explorer.views.card import PlotCard, box
@@ -24,6 +25,8 @@ from explorer.views.surface_card import SurfaceCard
 from explorer.views.workbench import adopt_notebook, embed, outline
 
 _PLOT_HEIGHT, _WIDE_HEIGHT = 350, 290
+_ROW, _SHEET_TRIM = 24, 80  # pixels: the trim is the formula bar, the letters and the remark
+_FEWEST_ROWS, _MOST_ROWS = 9, 15
 
 
 def offered(bench: Bench) -> dict[str, Callable[[], Any]]:
@@ -31,7 +34,7 @@ def offered(bench: Bench) -> dict[str, Callable[[], Any]]:
     model, plots = bench.model, plots_for(bench.model)
     draws = {"main": plots.main} | ({"side": plots.side} if plots.side else {})
     for title, tab in plots.tabs.items():
-        for number, draw in enumerate(filter(callable, tab), start=1):
+        for number, draw in enumerate((one for one in tab if callable(one)), start=1):
             draws.setdefault(getattr(draw, "__name__", f"{title.lower()} {number}"), draw)
     pieces: dict[str, Callable[[], Any]] = {
         f"table {name}": partial(Grid, bench, name) for name in model.columns()
@@ -56,7 +59,8 @@ class ExcerptPanel(Piece):
 
     def __init__(self, excerpt: "Excerpt") -> None:
         super().__init__(excerpt.bench)
-        self._excerpt, self._link = excerpt, None
+        self._excerpt = excerpt
+        self._link: tuple[str, int] | None = None  # the count tells one click from the next
 
     def refresh(self) -> None:
         bench, excerpt = self._bench, self._excerpt
@@ -102,7 +106,7 @@ class ExcerptPanel(Piece):
         """In the app, in a new tab. Elsewhere there is no such page, so it opens in place."""
         fragment = link.encode(self._bench.model) if self._excerpt.in_app else None
         if fragment:
-            self._link = [f"explore#{fragment}", (self._link[1] if self._link else 0) + 1]
+            self._link = f"explore#{fragment}", (self._link[1] if self._link else 0) + 1
         else:
             self._excerpt.unfold()
 
@@ -166,12 +170,21 @@ class Excerpt:
             card.param.update(sizing_mode="stretch_width", height=_PLOT_HEIGHT)
         for view in wide:
             if isinstance(view, Grid):
-                rows = len(view.columns()[0].values) if type(view) is Grid else 99
-                view.param.update(
-                    sizing_mode="stretch_width", height=min(_WIDE_HEIGHT, 56 + 24 * rows)
-                )
+                view.param.update(sizing_mode="stretch_width", height=self._height(view))
         beside, beneath = (cards, wide) if cards else (wide[:1], wide[1:])
         self._plots.objects, self._wide.objects = beside, beneath
+
+    def _height(self, view: Grid) -> int:
+        model = self._start[0]  # so that a sheet does not change size while it is typed in
+        if type(view) is Grid:
+            return min(_WIDE_HEIGHT, 56 + _ROW * len(view.columns()[0].values))
+        if not isinstance(model, Workbook):
+            return _WIDE_HEIGHT
+        used = next(iter(model.document.book.extents.values()))[0]
+        return _SHEET_TRIM + _ROW * min(max(used + 1, _FEWEST_ROWS), _MOST_ROWS)
+
+    def began_with(self, model: Model) -> bool:
+        return self._start[0] is model
 
     def start_again(self) -> None:
         model, state = self._start

@@ -76,7 +76,7 @@ class ExerciseView(Piece):
         except InputError as error:
             self._mark, self._complaint = None, str(error)
         if isinstance(exercise, Task):
-            self._answer = exercise.describe(exercise.model.parameters)
+            self._answer = exercise.describe(exercise.current().parameters)
 
     def on_hint(self, value: str = "") -> None:
         self._hints, self._changed = min(self._hints + 1, len(self._exercise.hints)), True

@@ -9,6 +9,8 @@ from typing import Any
 from explorer.data import InputError, parse_number
 from explorer.inference.words import number
 from explorer.models.model import Model
+from explorer.models.workbook import Workbook
+from explorer.sheet.writing import difference
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,7 @@ class Prediction(Choice):
 
 @dataclass(frozen=True, kw_only=True)
 class Number(Exercise):
-    """Right if within `tolerance` of `answer`. `mistakes` maps likely wrong values to their cause."""
+    """Right if within `tolerance` of `answer`. `mistakes` maps likely slips to their cause."""
 
     answer: float
     tolerance: float
@@ -123,15 +125,38 @@ class Number(Exercise):
 
 @dataclass(frozen=True, kw_only=True)
 class Task(Exercise):
-    """Marked on the state of `model`. `solution` holds parameter values that do it."""
+    """Marked on the state of `model`, or of whatever has taken its place in the view.
+
+    `solution` holds parameter values that do it, or is the workbook as it should end up.
+    """
 
     model: Model
     done: Callable[[Any], bool]
-    solution: Mapping[str, Any]
+    solution: Mapping[str, Any] | Workbook
     mistakes: Sequence[tuple[Callable[[Any], bool], str]] = ()
+    shown: Callable[[], Model] | None = None  # editing a formula gives the view a new model
+
+    def __post_init__(self) -> None:
+        if isinstance(self.solution, Workbook) and not isinstance(self.model, Workbook):
+            raise InputError(f"In {self.key!r}, the model must be a workbook too.")
+
+    def current(self) -> Model:
+        return self.shown() if self.shown else self.model
+
+    def solved(self) -> Model:
+        """A copy of the model with the solution carried out."""
+        if isinstance(self.solution, Workbook):
+            return self.solution.clone()
+        return self.model.clone().set(**self.solution)
 
     def mark(self, answer: str = "") -> Mark:
-        return self.mark_model(self.model)
+        model = self.current()
+        try:
+            return self.mark_model(model)
+        except (LookupError, AttributeError, TypeError):
+            if model is self.model:
+                raise
+            return Mark(False, "Something that this task needs has gone. Undo, or start again.")
 
     def mark_model(self, model: Model) -> Mark:
         if self.done(model):
@@ -141,6 +166,8 @@ class Task(Exercise):
 
     def describe(self, values: Mapping[str, Any]) -> str:
         """The parameters that matter to this task, in words."""
+        if isinstance(self.solution, Workbook):
+            return ""
         said = (
             f"{self.model.setting(name).label} {number(value) if isinstance(value, float) else value}"
             for name, value in values.items()
@@ -149,4 +176,7 @@ class Task(Exercise):
         return ", ".join(said)
 
     def right_answer(self) -> str:
+        if isinstance(self.solution, Workbook):
+            assert isinstance(self.model, Workbook)
+            return "; ".join(difference(self.model.current(), self.solution.current())) + "."
         return self.describe(self.solution)

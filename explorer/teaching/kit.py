@@ -8,6 +8,7 @@ import panel as pn
 
 from explorer.data import InputError
 from explorer.models.model import Model
+from explorer.models.workbook import Workbook
 from explorer.teaching.excerpt import Excerpt
 from explorer.teaching.exercise_view import ExerciseView, ProgressButtons
 from explorer.teaching.exercises import Choice, Exercise, Number, Prediction, Task
@@ -109,18 +110,22 @@ class Lesson:
         model: Model,
         *,
         done: Callable[[Any], bool],
-        solution: Mapping[str, Any],
+        solution: Mapping[str, Any] | Workbook,
         mistakes: Sequence[tuple[Callable[[Any], bool], str]] = (),
         hints: Sequence[str] = (),
         worked: str = "",
     ) -> Any:
-        """Marked by `done(model)`. `solution` holds values that do it; each mistake is a test of
-        the model and its explanation."""
+        """Marked by `done(model)`. Each mistake is a test of the model, and its explanation.
+
+        The model marked is the one now in the view that was shown with `model`, so a learner's
+        formulas count. `solution` holds values that do it, or is the finished workbook.
+        """
         return self._ask(
             Task(
                 key=key,
                 question=question,
                 model=model,
+                shown=lambda: self._now_showing(model),
                 done=done,
                 solution=solution,
                 mistakes=mistakes,
@@ -137,6 +142,11 @@ class Lesson:
         """Stop every view that has been shown from following its model."""
         while self._excerpts:
             self._excerpts.pop().bench.close()
+
+    def _now_showing(self, model: Model) -> Model:
+        """Of several views that began with a model, the latest in which it has been replaced."""
+        shown = (one.bench.model for one in reversed(self._excerpts) if one.began_with(model))
+        return next((one for one in shown if one is not model), model)
 
     def _ask(self, exercise: Exercise) -> Any:
         if isinstance(exercise.hints, str):

@@ -42,7 +42,8 @@ def test_the_worked_answer_is_right_and_the_likely_mistakes_are_not(notebook, le
         if isinstance(exercise, Task):
             model = exercise.model.clone()
             assert not exercise.mark_model(model).correct, f"{key} is solved as it opens"
-            assert exercise.mark_model(model.set(**exercise.solution)).correct, key
+            assert exercise.mark_model(exercise.solved()).correct, key
+            assert exercise.right_answer().strip("."), f"{key} has no solution to show"
             assert exercise.mistakes, key
             continue
         assert exercise.mark(exercise.right_answer()).correct, key
