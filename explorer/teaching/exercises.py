@@ -169,7 +169,8 @@ class Task(Exercise):
         if isinstance(self.solution, Workbook):
             return ""
         said = (
-            f"{self.model.setting(name).label} {number(value) if isinstance(value, float) else value}"
+            f"{self.model.setting(name).label} "
+            f"{number(value) if isinstance(value, float) else value}"
             for name, value in values.items()
             if name in self.solution
         )
