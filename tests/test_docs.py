@@ -15,7 +15,9 @@ def test_links_lead_to_files(page):
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/interface.md", "docs/models.md"])
+@pytest.mark.parametrize(
+    "name", ["README.md", "docs/interface.md", "docs/models.md", "docs/writing-a-lesson.md"]
+)
 def test_python_examples_run(name):
     names = {}
     for code in re.findall(r"```python\n(.*?)```", (ROOT / name).read_text("utf-8"), re.S):

@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Final
 
 import pandas as pd
 
@@ -25,6 +26,8 @@ Choices = Mapping[str, str | Sequence[str]]
 Stages = str | Sequence[str | float]
 
 FORMULA_TAG = re.compile(rb"<(\w+:)?f[ >]")
+
+_KINDS: Final = ("real", "reconstructed", "simulated")
 
 
 @dataclass(frozen=True, repr=False)
@@ -88,7 +91,10 @@ class Table:
             except InputError as error:
                 failures.append(error)
             else:
-                return pd.DataFrame({column.header: _tidy(column) for column in columns})
+                frame = pd.DataFrame({column.header: _tidy(column) for column in columns})
+                # So that simulated data are still labelled as such after pandas has reshaped them.
+                frame.attrs.update(title=self.about.edited().title, kind=self.about.kind)
+                return frame
         raise failures[0]
 
     def __repr__(self) -> str:
@@ -159,7 +165,10 @@ def read_text(text: str, name: str = "Pasted data") -> Table:
 
 
 def read_frame(frame: pd.DataFrame) -> Table:
-    return _table("DataFrame", (split_frame(frame, "DataFrame"),))
+    table = _table("DataFrame", (split_frame(frame, "DataFrame"),))
+    kind = next((k for k in _KINDS if k == frame.attrs.get("kind")), table.about.kind)
+    title = str(frame.attrs.get("title", "A table made in Python"))
+    return replace(table, about=replace(table.about, title=title, kind=kind))
 
 
 def _is_xlsx(content: bytes) -> bool:

@@ -34,7 +34,9 @@ class Scoring:
         predicted = np.zeros_like(observed)
         predicted[:, self.paired] = rest
         with np.errstate(all="ignore"):
-            return np.where(self.logged, np.log(observed) - np.log(predicted), observed - predicted)
+            gaps = np.where(self.logged, np.log(observed) - np.log(predicted), observed - predicted)
+        # An objective that shows an error rules these values out, whatever the residuals say.
+        return gaps + 0 * numbers[:, :1] if self.has_objective else gaps
 
     def scores(self, numbers: Array) -> list[Variable]:
         likelihood = self.likelihood

@@ -45,6 +45,7 @@ def _text(_renderer: Any, tokens: Any, position: int, _options: Any, seen: Any) 
         return f'<dfn tabindex="0">{found[0]}<span role="tooltip">{escape(glossary()[term])}</span></dfn>'
 
     text = escape(tokens[position].content, quote=False)
+    text = re.sub(r"(?<=\d) (?=\d{3}\b)", "\u00a0", text)  # 85 000 stays on one line
     return text if seen.get(" plain") else _terms().sub(explained, text)
 
 

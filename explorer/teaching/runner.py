@@ -53,17 +53,17 @@ class Runner:
             return self._said[cell.number]
         view = [body.pop()] if body and _is_view(body[-1]) else []
         if cell.number not in self._said:
-            self._said[cell.number] = self._execute(cell, body)
+            self._said[cell.number] = self._execute(cell, body, echo=not view)
         said = self._said[cell.number]
         failed = any(isinstance(one, Failure) for one in said)
         return said + (self._execute(cell, view) if show and not failed else [])
 
-    def _execute(self, cell: Cell, body: list[ast.stmt]) -> list[Any]:
-        """What some statements print and display, and the value of the last."""
+    def _execute(self, cell: Cell, body: list[ast.stmt], echo: bool = True) -> list[Any]:
+        """What some statements print and display and, with `echo`, the value of the last."""
         filename, printed = f"<cell {cell.number}>", io.StringIO()
         shown: list[Any] = []
         self.names["display"] = lambda *objects: shown.extend(objects)
-        last = body[-1] if body and isinstance(body[-1], ast.Expr) else None
+        last = body[-1] if echo and body and isinstance(body[-1], ast.Expr) else None
         served = SERVED_AS.set(self.notebook.progress_name)
         try:
             with redirect_stdout(printed):

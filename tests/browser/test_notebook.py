@@ -1,6 +1,7 @@
 """`fx.explore` away from our own server: in JupyterLab, and under `panel serve`."""
 
 import shutil
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -34,17 +35,42 @@ def drive(bench, stock):
     bench.expect_stock(stock)
 
 
-def test_the_tour_works_in_jupyterlab(context, tmp_path):
-    shutil.copy(TOUR, tmp_path)
+@contextmanager
+def run_in_jupyterlab(notebook, context, folder):
+    """The page, just after Run All has been chosen."""
+    shutil.copy(notebook, folder)
     homes = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
-    with running(JUPYTER_LAB, tmp_path, **{name: str(tmp_path / name) for name in homes}) as lab:
+    with running(JUPYTER_LAB, folder, **{name: str(folder / name) for name in homes}) as lab:
         page = context.new_page()
         page.set_viewport_size({"width": 1366, "height": 1000})
-        page.goto(f"{lab.url}/lab/tree/tour.ipynb?token=tour")
+        page.goto(f"{lab.url}/lab/tree/{notebook.name}?token=tour")
         expect(page.get_by_text("| Idle")).to_be_visible()
-
         page.get_by_role("menuitem", name="Run", exact=True).click()
         page.locator(".lm-Menu [data-command='runmenu:run-all']").click()
+        yield page
+        assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
+        page.close()
+
+
+def test_a_lesson_works_in_jupyterlab(context, tmp_path):
+    with run_in_jupyterlab(
+        TOUR.with_name("04-surplus-production.ipynb"), context, tmp_path
+    ) as page:
+        expect(page.get_by_role("button", name="Save my progress")).to_be_attached(timeout=120_000)
+        page.locator(".jp-WindowedPanel-outer").evaluate("notebook => notebook.scrollTo(0, 700)")
+        form = page.locator("form.exercise", has_text="One stock has")
+        form.get_by_label("Neither").check()
+        form.get_by_role("button", name="Lock in").click()
+        expect(form).to_contain_text("You predicted it.")
+        revealed = page.locator(".jp-CodeCell", has=form).locator(".excerpt")
+        revealed.locator("[data-name=r] .box").fill("0.25")
+        revealed.locator("[data-name=r] .box").press("Enter")
+        expect(revealed.locator("[data-quantity=msy] .now")).to_have_text("1250")
+        assert "small-and-quick" in page.evaluate("localStorage['fishery-explorer-progress']")
+
+
+def test_the_tour_works_in_jupyterlab(context, tmp_path):
+    with run_in_jupyterlab(TOUR, context, tmp_path) as page:
         expect(page.locator(".jp-InputPrompt", has_text="[6]")).to_be_attached()
         page.locator(".jp-WindowedPanel-outer").evaluate("notebook => notebook.scrollTo(0, 500)")
         bench, stock = Workbench(page).ready(), fx.Schaefer()
@@ -64,8 +90,6 @@ def test_the_tour_works_in_jupyterlab(context, tmp_path):
         bench.expect_stock(stock)
         bench.open_tab("Residuals")
         bench.eventually(lambda: bench.plots()[2])
-        assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
-        page.close()
 
 
 def test_panel_serves_the_tour_and_a_script(context, tmp_path):

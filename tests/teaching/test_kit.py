@@ -71,10 +71,11 @@ def notebook(tmp_path, *sources):
 
 def test_a_late_step_runs_the_statements_before_it_but_builds_none_of_their_views(tmp_path):
     start = "import explorer as fx\nlesson = fx.lesson('x')\nstock = fx.Schaefer()"
-    cells = "# Title", start, "stock.fit()", "lesson.number('a', '?', 1)", "## Next", "stock.r"
+    cells = "# Title", start, "stock.fit()\nlesson.number('a', '?', 1)", "## Next", "stock.r"
     runner = Runner(notebook(tmp_path, *cells))
     assert runner.outputs(1)[-1][1] == [pytest.approx(0.3879, abs=1e-4)]
     assert runner.names["lesson"].exercises == {}
+    assert len(runner.outputs(0)[-1][1]) == 1  # as in Jupyter, only the last line is shown
 
 
 def test_a_failing_cell_is_reported_with_its_line_and_the_rest_still_run(tmp_path):

@@ -193,6 +193,13 @@ class CatchCurve(GuessesAfresh, Curve):
         return found
 
     def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
+        peak = self.drawn().limb()[0]
+        if self.z > 0 and self.first_age < peak and self.used()[self.drawn().age < peak].any():
+            message = (
+                f"The catch peaks at age {peak:g}, so younger fish are probably not fully selected, "
+                "and they make Z too low. Raise the first age to the peak."
+            )
+            return [Check("falls", False, "The line includes ages before the peak", message)]
         if self.z > 0:
             return [Check("falls", True, "The catch falls with age", "Older fish are scarcer.")]
         message = (

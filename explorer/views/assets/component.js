@@ -28,6 +28,9 @@ function mount({ model, el }, update = () => {}) {
       ...(value !== undefined && { value }),
     })
 
+  // JupyterLab cannot see into our boxes, and would take what is typed there for its shortcuts.
+  root.addEventListener("focusin", () => document.activeElement?.setAttribute("data-lm-suppress-shortcuts", ""))
+
   const release = () => {
     pressed = false
     refresh()
@@ -81,3 +84,6 @@ if (!layouts.skipsUnplaced) {
   })
   layouts.skipsUnplaced = true
 }
+
+// A colour bar that is updated before its first layout would fail, and lose the rest of the update.
+Bokeh.require("models/annotations/base_color_bar").BaseColorBarView.prototype.layout ??= {}

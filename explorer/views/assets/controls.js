@@ -69,13 +69,14 @@ export function render({ model, el }) {
     paint(row, value, false)
     set(held, value)
   })
-  el.addEventListener("change", ({ target }) => {
-    if (!target.matches(".box")) return
+  const commit = ({ target }) => {
+    if (!target.matches(".box[data-typing]")) return
     delete target.dataset.typing
     gesture++
     set(target.closest(".quantity").dataset.name, target.value)
     gesture++
-  })
-  el.addEventListener("focusout", ({ target }) => delete target.dataset.typing)
+  }
+  el.addEventListener("keydown", (event) => event.key === "Enter" && commit(event))
+  el.addEventListener("focusout", commit)
   for (const type of ["pointerdown", "focusin"]) el.addEventListener(type, () => gesture++)
 }

@@ -18,6 +18,11 @@ export function render({ model, el }) {
     root.querySelector(".unkept").hidden = kept
   })
   el.addEventListener("input", ({ target }) => (draft = target.value))
+  el.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || !event.target.matches("input")) return
+    event.preventDefault() // JupyterLab would have, and then the form is never submitted
+    event.target.form.requestSubmit()
+  })
   el.addEventListener("submit", (event) => {
     event.preventDefault()
     draft = undefined
@@ -26,4 +31,14 @@ export function render({ model, el }) {
   if (progressOf(live.lesson).answers[live.key]) restore()
   window.addEventListener(PROGRESS.format, restore)
   model.on("remove", () => window.removeEventListener(PROGRESS.format, restore))
+}
+
+// Plain `panel serve` sets a notebook's cells out as a dashboard, each where it was first measured.
+// An exercise grows as it is answered, so let them flow down the page instead.
+if (document.querySelector(".muuri-grid-item") && !document.getElementById("lesson-flow")) {
+  const textContent = `
+    .muuri-grid { height: auto !important; max-width: 1160px; margin: auto; }
+    .muuri-grid-item { position: static !important; transform: none !important; width: auto !important; height: auto !important; overflow: visible !important; }
+    .muuri-handle { display: none !important; }`
+  document.head.append(Object.assign(document.createElement("style"), { id: "lesson-flow", textContent }))
 }

@@ -20,7 +20,7 @@ from explorer.views.sheet.editor import Editor, Revision
 from explorer.views.sheet.grid import Grid, width
 
 _SPARE_ROWS, _SPARE_COLUMNS, _LEAST_COLUMNS = 60, 2, 11
-_NUMBER = "0" * 9
+_NUMBER = "0" * 10
 
 
 class Spreadsheet(Grid):
