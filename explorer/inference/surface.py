@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from explorer.data.errors import InputError
 from explorer.equations import Array
 from explorer.inference.likelihood import Likelihood
 from explorer.inference.optimiser import refit

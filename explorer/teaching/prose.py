@@ -42,7 +42,8 @@ def _text(_renderer: Any, tokens: Any, position: int, _options: Any, seen: Any) 
         if term in seen:
             return found[0]
         seen[term] = True
-        return f'<dfn tabindex="0">{found[0]}<span role="tooltip">{escape(glossary()[term])}</span></dfn>'
+        meaning = f'<span role="tooltip">{escape(glossary()[term])}</span>'
+        return f'<dfn tabindex="0">{found[0]}{meaning}</dfn>'
 
     text = escape(tokens[position].content, quote=False)
     text = re.sub(r"(?<=\d) (?=\d{3}\b)", "\u00a0", text)  # 85 000 stays on one line

@@ -196,8 +196,8 @@ class CatchCurve(GuessesAfresh, Curve):
         peak = self.drawn().limb()[0]
         if self.z > 0 and self.first_age < peak and self.used()[self.drawn().age < peak].any():
             message = (
-                f"The catch peaks at age {peak:g}, so younger fish are probably not fully selected, "
-                "and they make Z too low. Raise the first age to the peak."
+                f"The catch peaks at age {peak:g}, so younger fish are probably not fully "
+                "selected, and they make Z too low. Raise the first age to the peak."
             )
             return [Check("falls", False, "The line includes ages before the peak", message)]
         if self.z > 0:
