@@ -102,7 +102,8 @@ def test_every_tab_of_every_family_shows_something(visit, key):
         assert len(plots) == 2 + body.locator(".card:has(canvas)").count()
         for plot in plots:
             assert plot["frame"][3] > 80
-            assert any(len(set(layer["y"])) > 2 or layer["cells"] for layer in plot["layers"])
+            heights = {y for layer in plot["layers"] for y in layer["y"] if y is not None}
+            assert len(heights) > 3 or plot["layers"][0]["cells"]
         assert len(plots) > 2 or len("".join(body.locator(".root").all_inner_texts()).strip()) > 50
 
     for title in bench.tabs.all_inner_texts():
@@ -201,7 +202,7 @@ def test_the_home_page_leads_to_the_workbench(context, server):
     page.goto(server.url)
     for key in CATALOGUE:
         expect(page.locator(f".shelf a[href='explore?model={key}']")).to_be_visible()
-    page.get_by_role("link", name="Try a real one").click()
+    page.get_by_role("link", name="Pacific ocean perch").click()
     expect(Workbench(page).ready().menu("dataset")).to_have_value("example:pacific-ocean-perch")
 
 

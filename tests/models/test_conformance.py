@@ -119,7 +119,7 @@ def test_a_bad_value_is_refused_and_changes_nothing(kind):
     names = [name for name, one in model.settings().items() if isinstance(one, Quantity)]
     for bad in ("many", np.nan, None):
         with pytest.raises(fx.InputError, match=names[-1].split(".")[-1]):
-            model.set(**{names[0]: before[names[0]] * 2, names[-1]: bad})
+            model.set(**{names[0]: before[names[0]] * 0.9, names[-1]: bad})
     assert model.parameters == before
 
 

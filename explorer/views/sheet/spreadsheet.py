@@ -78,7 +78,8 @@ class Spreadsheet(Grid):
             "rows": last_row + _SPARE_ROWS,
             "used": last_row,
             "heads": heads,
-            "title": document.title,
+            # The selection starts afresh on other data, but not when these are edited.
+            "title": document.title.removesuffix(" (edited)"),
             "sheet": sheet,
             "sheets": list(book.sheets),
             "contents": {place: as_typed(one) for place, one in texts.items()},
