@@ -117,9 +117,10 @@ def test_a_bad_value_is_refused_and_changes_nothing(kind):
     model = kind()
     before = model.parameters
     names = [name for name, one in model.settings().items() if isinstance(one, Quantity)]
+    good = {name: values[0] for name, values in nearby(model, 1).items()}
     for bad in ("many", np.nan, None):
         with pytest.raises(fx.InputError, match=names[-1].split(".")[-1]):
-            model.set(**{names[0]: before[names[0]] * 0.9, names[-1]: bad})
+            model.set(**good | {names[-1]: bad})
     assert model.parameters == before
 
 
