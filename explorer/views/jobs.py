@@ -98,8 +98,8 @@ class Jobs:
 
     @property
     def slow(self) -> Job | None:
-        """The job whose progress is worth showing."""
-        jobs = self._running.values()
+        """The job whose progress is worth showing: a fit, before anything in the background."""
+        jobs = (self._running[name] for name in sorted(self._running, key=lambda n: n != "fit"))
         return next((job for job in jobs if job.fraction is not None and not job.cancelled), None)
 
     def _launch(self, name: str, job: Job) -> None:

@@ -95,7 +95,9 @@ class Workbench:
 
     def menu(self, name):
         """The toolbar's `model` or `dataset`, or the surface's `x`, `y`, `others` or `zoom`."""
-        return self.page.locator(f"select[data-action={name}]:not(.sheets), select[data-name={name}]")
+        return self.page.locator(
+            f"select[data-action={name}]:not(.sheets), select[data-name={name}]"
+        )
 
     def plots(self):
         return self.page.evaluate(_PLOTS)

@@ -74,7 +74,7 @@ def distributions(scene: Scene) -> Figure:
         [
             Layer("line", [truth] * 2, [0, 1e4], TRUTH, "Truth", True, 2, framed=False),
             *(
-                _line(key, middles, np.histogram(values, edges)[0] / share, legend=False)
+                _line(key, middles, np.histogram(values, edges)[0] / share)
                 for key, values in predictions.items()
             ),
         ],
