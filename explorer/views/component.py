@@ -14,6 +14,7 @@ from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 
 from explorer.views.bench import Bench
+from explorer.views.jobs import once_loaded
 from explorer.views.markup import asset, render
 
 
@@ -55,6 +56,9 @@ class Piece(JSComponent):
             self._process_event(event)
 
     def _handle_msg(self, data: dict[str, Any]) -> None:
+        once_loaded(lambda: self._answer_message(data))
+
+    def _answer_message(self, data: dict[str, Any]) -> None:
         handler: Callable[..., None] = getattr(self, f"on_{data.pop('action')}")
         if self._bench is not None:
             self._bench.act(lambda: handler(**data))

@@ -38,6 +38,17 @@ class Job:
     reported: float = field(default_factory=time.monotonic)
 
 
+def once_loaded(change: Callable[[], None]) -> None:
+    """Make a change now or, if a served page is still being drawn, as soon as it has been.
+
+    Until then Panel drops every update, although the browser already has its copy of the page.
+    """
+    if getattr(pn.state.curdoc, "session_context", None) is None or pn.state.loaded:
+        change()
+    else:
+        pn.state.onload(change)
+
+
 class Jobs:
     """One page's background work. Each name runs one job at a time, and the newest wins.
 
@@ -71,7 +82,7 @@ class Jobs:
 
     def _in_document(self, change: Callable[[], None]) -> None:
         with set_curdoc(self.document):
-            self._act(change)
+            once_loaded(partial(self._act, change))
 
     def start(
         self, name: str, label: str, work: Work, receive: Callable[[Any], None], lazy: bool = False
