@@ -10,7 +10,7 @@ from bokeh.palettes import interp_palette
 from explorer.views.figure import Layer
 
 # Light is good. The lightness falls steadily, so the order survives any colour blindness.
-_DEPTHS = interp_palette(("#fffbe6", "#d5eed3", "#8fcfc6", "#4f9fbf", "#2f649b", "#223a66"), 64)
+DEPTHS = interp_palette(("#fffbe6", "#d5eed3", "#8fcfc6", "#4f9fbf", "#2f649b", "#223a66"), 64)
 
 
 def declare(layer: Layer) -> Any:
@@ -37,7 +37,7 @@ def declare(layer: Layer) -> Any:
             style = {"text_color": colour, "text_font_size": "11px", "text_baseline": "bottom"}
         case "image":
             element = hv.Image(np.eye(2), bounds=(1, 1, 2, 2))
-            style = {"cmap": list(_DEPTHS), "clim": (0, 1), "colorbar": True}
+            style = {"cmap": list(DEPTHS), "clim": (0, 1), "colorbar": True}
     style["text_alpha" if layer.kind == "text" else "alpha"] = layer.alpha
     return element.opts(show_legend=False, backend="bokeh", **style)
 

@@ -38,12 +38,17 @@ class Job:
     reported: float = field(default_factory=time.monotonic)
 
 
+def served() -> bool:
+    """Whether this is a page on a server, and not a notebook or a script."""
+    return getattr(pn.state.curdoc, "session_context", None) is not None
+
+
 def once_loaded(change: Callable[[], None]) -> None:
     """Make a change now or, if a served page is still being drawn, as soon as it has been.
 
     Until then Panel drops every update, although the browser already has its copy of the page.
     """
-    if getattr(pn.state.curdoc, "session_context", None) is None or pn.state.loaded:
+    if not served() or pn.state.loaded:
         change()
     else:
         pn.state.onload(change)
@@ -58,7 +63,7 @@ class Jobs:
 
     def __init__(self, act: Callable[[Callable[[], None]], None]) -> None:
         self._act = act
-        self.document = pn.state.curdoc if getattr(pn.state.curdoc, "session_context", 0) else None
+        self.document = pn.state.curdoc if served() else None
         self._loop: asyncio.AbstractEventLoop | None = None
         self._running: dict[str, Job] = {}
         self._waiting: dict[str, Job] = {}

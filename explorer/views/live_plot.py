@@ -50,8 +50,8 @@ class LivePlot:
         fresh = structure != self._structure or epoch != self._epoch
         previous, self.figure = getattr(self, "figure", None), figure
         self.ranges = (
-            figure.x_range or _ends(figure, "x", None if fresh else self.ranges[0]),
-            figure.y_range or _ends(figure, "y", None if fresh else self.ranges[1]),
+            figure.x_range or axis_ends(figure, "x", None if fresh else self.ranges[0]),
+            figure.y_range or axis_ends(figure, "y", None if fresh else self.ranges[1]),
         )
         self._epoch = epoch
         if structure != self._structure:
@@ -105,7 +105,7 @@ class LivePlot:
             if previous is None or (shown.start, shown.end) != ends:
                 shown.update(start=ends[0], end=ends[1])
                 if log:
-                    getattr(target, f"{side}axis")[0].ticker.ticks = _log_ticks(*ends)
+                    getattr(target, f"{side}axis")[0].ticker.ticks = log_ticks(*ends)
         if previous is None or previous.x_label != figure.x_label:
             target.xaxis.axis_label = figure.x_label
         if previous is None or previous.y_label != figure.y_label:
@@ -117,7 +117,7 @@ class LivePlot:
             drawing.colour_bar.major_label_overrides = dict(figure.scale)
 
 
-def _ends(figure: Figure, axis: str, current: Ends | None) -> Ends:
+def axis_ends(figure: Figure, axis: str, current: Ends | None) -> Ends:
     framed: list[Layer] = [layer for layer in figure.layers if layer.framed]
     values = np.concatenate([np.ravel(getattr(layer, axis)) for layer in framed] + [[]])
     values = values[np.abs(values) < 1e100]
@@ -134,7 +134,7 @@ def _ends(figure: Figure, axis: str, current: Ends | None) -> Ends:
     return 0.0 if grounded and low == 0 else low - margin, high + margin
 
 
-def _log_ticks(low: float, high: float) -> list[float]:
+def log_ticks(low: float, high: float) -> list[float]:
     """Round numbers spread over a log axis. Bokeh's own bunch at one end of a short one."""
     if high < 3 * low:
         step = 10 ** np.floor(np.log10((high - low) / 3))

@@ -11,7 +11,7 @@ from markupsafe import Markup, escape
 from explorer.equations import Array
 from explorer.views import glyphs
 from explorer.views.figure import IMPOSSIBLE, Ends, Figure, Layer
-from explorer.views.live_plot import _ends, _log_ticks
+from explorer.views.live_plot import axis_ends, log_ticks
 
 _WIDTH, _HEIGHT = 520, 310
 _LEFT, _TOP, _BOTTOM = 68, 8, 266
@@ -55,7 +55,7 @@ class _Scale:
         if not 0 < high - low < np.inf or (self.log and low <= 0):
             return []
         if self.log:
-            ticks = np.array(_log_ticks(low, high))
+            ticks = np.array(log_ticks(low, high))
         else:
             step = 10 ** np.floor(np.log10((high - low) / 7))
             step *= next(m for m in (1, 2, 5, 10, 20) if (high - low) / (m * step) <= 7)
@@ -69,8 +69,8 @@ class _Scale:
 
 def svg(figure: Figure) -> Markup:
     right = _WIDTH - (64 if figure.scale else 14)
-    x = _Scale(figure.x_range or _ends(figure, "x", None), (_LEFT, right), figure.log_x)
-    y = _Scale(figure.y_range or _ends(figure, "y", None), (_BOTTOM, _TOP), figure.log_y)
+    x = _Scale(figure.x_range or axis_ends(figure, "x", None), (_LEFT, right), figure.log_x)
+    y = _Scale(figure.y_range or axis_ends(figure, "y", None), (_BOTTOM, _TOP), figure.log_y)
     width, height = right - _LEFT, _BOTTOM - _TOP
     parts = []
     for at, words in x.ticks(figure.years):
@@ -157,7 +157,7 @@ def _marker(shape: str, x: float, y: float, radius: float) -> str:
 
 def _image(shade: Array, left: float, top: float, width: float, height: float) -> str:
     """Values from 0 to 1, with the first row lowest, as a PNG in the surface's colours."""
-    colours = [*glyphs._DEPTHS, IMPOSSIBLE]
+    colours = [*glyphs.DEPTHS, IMPOSSIBLE]
     last = len(colours) - 1
     levels = np.where(np.isnan(shade), last, np.clip(shade * last, 0, last - 1)).astype(np.uint8)
     chunks = {

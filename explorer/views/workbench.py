@@ -11,6 +11,7 @@ from explorer.views.controls import Controls
 from explorer.views.families import plots_for
 from explorer.views.families.slices import objective_line
 from explorer.views.figure import Plots
+from explorer.views.jobs import served
 from explorer.views.loader import Loader
 from explorer.views.readout import Readout
 from explorer.views.surface_card import SurfaceCard
@@ -78,13 +79,9 @@ def outline(plots: Plots) -> tuple[Any, ...]:
     return tuple((getattr(draw, "func", draw), getattr(draw, "args", ())) for draw in draws)
 
 
-def _served() -> bool:
-    return getattr(pn.state.curdoc, "session_context", None) is not None
-
-
 def load_extension() -> None:
     """Inline, so that a notebook needs no network. It does nothing outside one."""
-    if not _served():
+    if not served():
         pn.extension(inline=True)
 
 
@@ -93,7 +90,7 @@ def adopt_notebook(bench: Bench) -> None:
     bench.jobs.use_running_loop()
     # Under Run All, later cells change the model before the page is there, and Jupyter garbles
     # what is sent that early. The page catches up when it says that it is ready.
-    bench.listening = _served()
+    bench.listening = served()
 
 
 def embed(model: Model) -> Any:
