@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from types import MappingProxyType
 
 from explorer.data import About, InputError, datasets
-from explorer.models import biology, recruitment, reference
+from explorer.models import bayes, biology, management, recruitment, reference
 from explorer.models.age_structured import AgeStructuredProduction
 from explorer.models.equilibrium import EquilibriumFox, EquilibriumSchaefer
 from explorer.models.model import Model
@@ -21,9 +21,11 @@ _MODELS: tuple[type[Model], ...] = (
     EquilibriumSchaefer,
     EquilibriumFox,
     AgeStructuredProduction,
+    *bayes.MODELS,
     *biology.MODELS,
     *recruitment.MODELS,
     *reference.MODELS,
+    *management.MODELS,
     Shrinkage,
     Workbook,
 )

@@ -12,9 +12,11 @@ from explorer.models.shrinkage import Shrinkage
 from explorer.models.workbook import Workbook
 from explorer.views.families import (
     age_structured,
+    bayes,
     biology,
     curves,
     equilibrium,
+    management,
     production,
     recruitment,
     reference,
@@ -30,7 +32,9 @@ _FAMILIES: Mapping[type, Plots] = MappingProxyType(
         Shrinkage: shrinkage.PLOTS,
         AgeStructuredProduction: age_structured.PLOTS,
         Curve: curves.PLOTS,
+        **bayes.PLOTS,
         **biology.PLOTS,
+        **management.PLOTS,
         **recruitment.PLOTS,
         **reference.PLOTS,
     }

@@ -1,0 +1,1 @@
+"""Projections, control rules and management procedures, against the `Stock` protocol."""

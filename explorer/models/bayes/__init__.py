@@ -1,0 +1,5 @@
+"""Priors, posteriors, and the stock reduction analysis."""
+
+from explorer.models.model import Model
+
+MODELS: tuple[type[Model], ...] = ()

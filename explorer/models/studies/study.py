@@ -1,0 +1,29 @@
+"""A long computation on a model, declared once for the page, the lessons and Python."""
+
+from typing import Any, ClassVar
+
+from explorer.inference.problem import Progress, unwatched
+from explorer.models.settable import Settable
+
+
+class Study(Settable):
+    """Its settings are declared as a model's are, and become the form beside a Run button."""
+
+    title: ClassVar[str]
+
+    def __init__(self, model: Any, /, **values: Any) -> None:
+        super().__init__()
+        self.model = model
+        self.set(**values)
+
+    @classmethod
+    def suits(cls, model: Any) -> bool:
+        """Whether this kind of model can support it at all."""
+        raise NotImplementedError
+
+    def check(self) -> None:
+        """Refuse, before any work, a request that is impossible or beyond the stated limits."""
+
+    def run(self, progress: Progress = unwatched) -> Any:
+        """Do the work on a copy of the model, reporting progress often enough to be cancelled."""
+        raise NotImplementedError

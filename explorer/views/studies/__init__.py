@@ -1,0 +1,1 @@
+"""The tabs that run a study and show what it found."""
