@@ -1,10 +1,11 @@
 """The age-structured production model: a life history, catches, and one number to estimate."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from explorer.advice.stock import AgedStock, Present
 from explorer.equations import Array, cohort
 from explorer.inference.checks import Check
 from explorer.inference.intervals import Interval
@@ -101,8 +102,8 @@ class AgeStructuredProduction(LifeHistory, IndexedStock):
         recruits = _RECRUIT_UNITS.get(self.data.units["catch"], "catch units per kg")
         return super().unit(template.replace("{recruitment}", recruits))
 
-    def run(self, p: Values, catch: Array) -> tuple[Array, Iterator[cohort.Year]]:
-        """The weight of one fish open to fishing at each age, and the stock year by year."""
+    def unfished(self, p: Values) -> AgedStock:
+        """The stock before its first catch."""
         biology, recruits = self.schedule(p).biology(), p.recruitment[:, 0]
         numbers = cohort.unfished(biology, recruits)
         unfished = cohort.total(numbers, biology.fecundity)[:, None]
@@ -115,8 +116,31 @@ class AgeStructuredProduction(LifeHistory, IndexedStock):
         def recruit(spawners: Array) -> Array:
             return (scale * curve.curve(spawners[:, None] * balance / unfished, shape))[:, 0]
 
-        years = cohort.simulate(biology, numbers, catch[:, None, None], recruit)
-        return biology.selectivity[:, 0] * biology.weight, years
+        biomass = cohort.total(numbers, biology.selectivity[:, 0] * biology.weight)
+        return AgedStock(biology, numbers, recruit, biomass, unfished[:, 0])
+
+    def run(self, p: Values, catch: Array) -> tuple[Array, Iterator[cohort.Year]]:
+        """The weight of one fish open to fishing at each age, and the stock year by year."""
+        first = self.unfished(p)
+        years = cohort.simulate(first.biology, first.numbers, catch[:, None, None], first.recruit)
+        return first.biology.selectivity[:, 0] * first.biology.weight, years
+
+    def present(self, p: Values) -> Present:
+        """The stock after its last catch, from which projections start."""
+        history, first, spawners, fishing = self.history(), self.unfished(p), [], []
+        for year in self.run(p, history.catch)[1]:
+            spawners.append(year.spawners)
+            fishing.append(year.fishing[:, 0])
+        return Present(
+            replace(first, numbers=year.numbers, earlier=tuple(spawners[:-1])),
+            history.years,
+            np.array(spawners).T,
+            np.array(fishing[1:]).T,
+            history.catch,
+            self.unit("{catch}"),
+            "Spawning biomass",
+            "F",
+        )
 
     def biomass(self, p: Values) -> Array:
         with np.errstate(all="ignore"):

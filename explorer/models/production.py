@@ -5,6 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from explorer.advice.stock import BiomassStock, Present
 from explorer.equations import Array, production
 from explorer.models.indexed import IndexedStock
 from explorer.models.model import Ranges, Values
@@ -88,6 +89,14 @@ class ProductionModel(IndexedStock):
         form, arguments = type(self).form, [getattr(p, name)[:, 0] for name in self.form_parameters]
         first = (p.initial_depletion * p.K)[:, 0]
         return production.project(lambda now: form(now, *arguments), first, self.history().catch)
+
+    def present(self, p: Values) -> Present:
+        """The stock after its last catch, from which projections start."""
+        form, arguments = type(self).form, [getattr(p, name)[:, 0] for name in self.form_parameters]
+        history, biomass = self.history(), self.biomass(p)
+        stock = BiomassStock(biomass[:, -1], p.K[:, 0], lambda now: form(now, *arguments))
+        harvest = history.catch / biomass[:, :-1]
+        return Present(stock, history.years, biomass, harvest, history.catch, self.unit("{catch}"))
 
     def guess(self) -> dict[str, float]:
         """A middling r, and a K comfortably above the least that could have given the catches."""
