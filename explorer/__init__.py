@@ -7,6 +7,7 @@ import os
 from typing import Any
 
 from explorer.data import InputError, dataset, read
+from explorer.inference.priors import Prior
 from explorer.models.age_structured import AgeStructuredProduction
 from explorer.models.biology.catch_curve import CatchCurve
 from explorer.models.biology.growth import Gompertz, Schnute, VonBertalanffy
@@ -62,6 +63,7 @@ __all__ = [
     "NormalSelectivity",
     "PellaTomlinson",
     "PerRecruit",
+    "Prior",
     "Replacement",
     "Ricker",
     "Schaefer",

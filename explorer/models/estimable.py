@@ -14,15 +14,16 @@ from explorer.inference.intervals import Interval, estimate
 from explorer.inference.likelihood import Likelihood
 from explorer.inference.problem import Problem, Progress, Space, unwatched
 from explorer.inference.surface import surface
-from explorer.models.model import Model, Values
+from explorer.models.model import Values
 from explorer.models.parameters import Quantity
+from explorer.models.priors import WithPriors
 from explorer.models.results import Fit, Variable
 
 MOST_POINTS = 1000  # along one side of a surface
 _NUMBERS_PER_CALL = 60_000  # few enough to stay in the processor's cache
 
 
-class EstimableModel(Model):
+class EstimableModel(WithPriors):
     """A model that can be fitted to its data."""
 
     infeasible: ClassVar[str] = "the model cannot be computed"
