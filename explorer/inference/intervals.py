@@ -1,5 +1,6 @@
 """95% profile-likelihood intervals: how far a parameter can go while the others make up for it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +25,9 @@ class Interval:
     high: float
     open_low: bool
     open_high: bool
+
+    def __iter__(self) -> Iterator[float]:
+        return iter((self.low, self.high))
 
 
 @dataclass

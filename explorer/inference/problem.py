@@ -19,6 +19,11 @@ def unwatched(fraction: float) -> None:
     """The `Progress` of work that nobody is waiting on."""
 
 
+def share(progress: Progress, start: float, end: float) -> Progress:
+    """The `Progress` of a stage that fills this part of the whole."""
+    return lambda fraction: progress(start + (end - start) * fraction)
+
+
 @dataclass(frozen=True)
 class Axis:
     """One parameter. A fit stays within `limits`; `span` is its plausible range, for sliders."""

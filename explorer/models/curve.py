@@ -14,7 +14,7 @@ from explorer.inference.search import search
 from explorer.models.estimable import EstimableModel
 from explorer.models.model import Values
 from explorer.models.ranking import ranking
-from explorer.models.results import Table, Variable
+from explorer.models.results import Table, Track, Variable
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,6 +136,14 @@ class Curve(EstimableModel):
 
     def derive(self, p: Values) -> list[Variable]:
         return [*self.scores(p), *self.own_quantities(p)]
+
+    def trajectories(self, p: Values) -> list[Track]:
+        pooled, seen = self.pooled(), self.observed()
+        labels = {role.name: role.label for role in self.data.schema.roles}
+        x, x_unit = np.linspace(pooled.x[0], pooled.x[-1], 80), self.unit(f"{{{self.x_role}}}")
+        x_label = f"{labels.get(self.x_role, self.x_role.capitalize())} ({x_unit})"
+        label, unit = labels.get(self.y_role, "Predicted"), self.data.units.get(self.y_role, "")
+        return [Track("predicted", label, x, self.expected(x, p), x_label, unit, (seen.x, seen.y))]
 
     def trouble(self) -> str | None:
         if np.isfinite(self.quantities["nll"]):

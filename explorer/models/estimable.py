@@ -17,7 +17,7 @@ from explorer.inference.surface import surface
 from explorer.models.model import Values
 from explorer.models.parameters import Quantity
 from explorer.models.priors import WithPriors
-from explorer.models.results import Fit, Variable
+from explorer.models.results import Fit, Track, Variable
 
 MOST_POINTS = 1000  # along one side of a surface
 _NUMBERS_PER_CALL = 60_000  # few enough to stay in the processor's cache
@@ -53,7 +53,15 @@ class EstimableModel(WithPriors):
         """The length of the longest array that one parameter set needs, to size batches by."""
         return int(self.likelihood().sizes.sum())
 
+    def trajectories(self, p: Values) -> list[Track]:
+        """What is worth drawing with a band about it, the most telling first."""
+        return []
+
     # What follows from it
+
+    def batch_size(self) -> int:
+        """How many parameter sets to compute at once."""
+        return max(1, _NUMBERS_PER_CALL // self.breadth())
 
     def scores(self, p: Values, residuals: Array | None = None) -> list[Variable]:
         """The quantities that say how well each parameter set fits."""
@@ -125,7 +133,7 @@ class EstimableModel(WithPriors):
             frozen.estimated,
             lambda varied: frozen.residuals(Values(frozen, varied)),
             likelihood,
-            max(1, _NUMBERS_PER_CALL // frozen.breadth()),
+            frozen.batch_size(),
             self.infeasible,
         )
 

@@ -12,7 +12,7 @@ from explorer.inference.likelihood import Likelihood, Series
 from explorer.models.estimable import EstimableModel
 from explorer.models.model import Values
 from explorer.models.parameters import Choice, Columns
-from explorer.models.results import Variable
+from explorer.models.results import Track, Variable
 
 # A user's index may be headed with a word that the sheet already uses.
 _TAKEN = (
@@ -142,6 +142,25 @@ class IndexedStock(EstimableModel):
                 ),
             ]
         return found
+
+    def trajectories(self, p: Values) -> list[Track]:
+        history, biomass, units = self.history(), self.biomass(p), self.data.units
+        years, seen = history.years, self.seen(biomass)
+        tracks = [Track("biomass", "Biomass", years, biomass, unit=units["catch"])]
+        for index in history.fitted:
+            observed, (key, words) = index.values[index.rows], self.suffix(index)
+            tracks.append(
+                Track(
+                    f"predicted{key}",
+                    f"Predicted{words or ' index'}",
+                    years,
+                    seen * index_residuals(observed, seen[:, index.rows])[1],
+                    unit=units.get(index.name, ""),
+                    observed=(years[index.rows], observed),
+                    level=f"q{key}",
+                )
+            )
+        return tracks
 
     def input_columns(self) -> list[Variable]:
         history, units = self.history(), self.data.units

@@ -27,6 +27,20 @@ class Variable:
     exact: bool = False  # a label or a count: shown in full, never rounded
 
 
+@dataclass(frozen=True, eq=False)
+class Track:
+    """Something that a model follows along `x`. `values` has a row for each parameter set."""
+
+    name: str
+    label: str
+    x: Any
+    values: Any
+    x_label: str = "Year"
+    unit: str = ""
+    observed: tuple[Any, Any] | None = None  # the x and y of the data that it should pass through
+    level: str = ""  # a quantity, solved from the data, to which it is proportional
+
+
 Table = list[Variable] | Callable[[], list[Variable]]
 
 

@@ -14,7 +14,7 @@ from explorer.inference.problem import Progress, unwatched
 from explorer.models.estimable import EstimableModel
 from explorer.models.model import Model, Values
 from explorer.models.parameters import Quantity
-from explorer.models.results import Fit, Table, Variable
+from explorer.models.results import Fit, Table, Track, Variable
 from explorer.models.workbook_fit import Scoring, scoring
 from explorer.sheet import writing
 from explorer.sheet.area import Area, column_name
@@ -203,6 +203,24 @@ class Workbook(EstimableModel):
                 one.name, Variable(one.name, one.label, values, one.unit, doc, one.headline)
             )
         return list(found.values())
+
+    def trajectories(self, p: Values) -> list[Track]:
+        """The plotted lines. Where a chart also has one set of points, those are its data."""
+
+        def now(area: Area) -> Array:
+            return self._numbers(Values(self), self.engine.places([area]))[0]
+
+        tracks: dict[str, Track] = {}
+        for chart in self.document.charts:
+            dots = [(now(t.x or chart.x), now(t.y)) for t in chart.traces if t.kind == "points"]
+            for line in (trace for trace in chart.traces if trace.kind == "line"):
+                x, y = now(line.x or chart.x), self._numbers(p, self.engine.places([line.y]))
+                rows = np.flatnonzero(np.isfinite(x[: y.shape[1]]))
+                seen = dots[0] if len(dots) == 1 else None
+                tracks[line.y.place] = Track(
+                    line.y.place, line.label, x[rows], y[:, rows], chart.x_label, observed=seen
+                )
+        return list(tracks.values())
 
     def tabulate(self, p: Values) -> Mapping[str, Table]:
         """A table for each worksheet, with Excel's own row numbers and column letters."""
