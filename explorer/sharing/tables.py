@@ -48,10 +48,13 @@ def _document(model: Model) -> Document | None:
 
 
 def to_csv(model: Model) -> bytes:
-    """The byte-order mark tells Excel that the file is UTF-8."""
-    rows = (
+    return rows_to_csv(
         _first_worksheet(model) if isinstance(model, Workbook) else _rows(model.columns()["sheet"])
     )
+
+
+def rows_to_csv(rows: Iterable[Sequence[Any]]) -> bytes:
+    """The byte-order mark tells Excel that the file is UTF-8."""
     text = io.StringIO()
     csv.writer(text).writerows([_written(_content(cell)) for cell in row] for row in rows)
     return text.getvalue().encode("utf-8-sig")
