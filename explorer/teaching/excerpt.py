@@ -1,7 +1,8 @@
 """Some pieces of the workbench on their own, with only the controls that a step needs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from types import MappingProxyType
 from typing import Any
 
 import panel as pn
@@ -21,16 +22,20 @@ from explorer.views.loader import Loader
 from explorer.views.readout import Equations, Results
 from explorer.views.sheet.grid import Grid
 from explorer.views.sheet.spreadsheet import Spreadsheet
+from explorer.views.studies.registry import studies_for
+from explorer.views.studies.tab import StudyTab
 from explorer.views.surface_card import SurfaceCard
 from explorer.views.workbench import adopt_notebook, embed, outline
 
-_PLOT_HEIGHT, _WIDE_HEIGHT = 350, 290
+_PLOT_HEIGHT, _WIDE_HEIGHT, _STUDY_HEIGHT = 350, 290, 420
 _ROW, _SHEET_TRIM = 24, 80  # pixels: the trim is the formula bar, the letters and the remark
 _FEWEST_ROWS, _MOST_ROWS = 9, 15
 
 
-def offered(bench: Bench) -> dict[str, Callable[[], Any]]:
-    """Every piece that a model's page has, by name."""
+def offered(
+    bench: Bench, settings: Mapping[str, Any] = MappingProxyType({})
+) -> dict[str, Callable[[], Any]]:
+    """Every piece that a model's page has, by name. Its studies begin with these settings."""
     model, plots = bench.model, plots_for(bench.model)
     draws = {"main": plots.main} | ({"side": plots.side} if plots.side else {})
     for title, tab in plots.tabs.items():
@@ -49,6 +54,10 @@ def offered(bench: Bench) -> dict[str, Callable[[], Any]]:
             if plots.side
             else partial(SurfaceCard, bench, plots.surface)
         )
+    for title, offers in studies_for(model).items():
+        alone = {offer.study.title: (offer,) for offer in offers}
+        for name, menu in (alone | {title: offers}).items():
+            pieces.setdefault(name.lower(), partial(StudyTab, bench, name, menu, settings))
     return pieces
 
 
@@ -122,10 +131,11 @@ class Excerpt:
         quantities: Sequence[str] | None,
         buttons: Sequence[str],
         in_app: bool,
+        settings: Mapping[str, Any] = MappingProxyType({}),
     ) -> None:
         self.bench = bench = Bench(model)
         self.quantities, self.buttons, self.in_app = quantities, buttons, in_app
-        self._start, self._names = (model, model.state()), pieces
+        self._start, self._names, self._settings = (model, model.state()), pieces, settings
         _require(pieces, offered(bench), "piece", model)
         _require(controls or (), model.settings(), "parameter", model)
         _require(quantities or (), model.quantities, "quantity", model)
@@ -146,13 +156,18 @@ class Excerpt:
         )
         self.layout = pn.Column(self._frame, sizing_mode="stretch_width", margin=(8, 0))
         bench.show_in(self.refresh)
+        tabs = (view for view in self._views.values() if isinstance(view, StudyTab))
+        known = {n: 0 for tab in tabs for one in tab.inquiry.offers for n in one.study.declared()}
+        if settings and not known:
+            raise InputError("Settings are for a study, and none of these pieces is one.")
+        _require([name.partition(".")[0] for name in settings], known, "study setting", model)
         adopt_notebook(bench)
 
     def refresh(self) -> None:
         model = self.bench.model
         shape = model.key, tuple(model.settings()), outline(plots_for(model))
         if rebuilt := self._built_for != shape:
-            self._built_for, pieces = shape, offered(self.bench)
+            self._built_for, pieces = shape, offered(self.bench, self._settings)
             self.bench.jobs.cancel("surface")
             kept = {name: view for name, view in self._views.items() if name == "sheet"}
             # Editing a formula, or loading other data, can bring a model that lacks a piece.
@@ -164,13 +179,18 @@ class Excerpt:
             self._arrange()
 
     def _arrange(self) -> None:
-        cards = [view.layout for view in self._views.values() if not isinstance(view, Piece)]
-        wide = [view for view in self._views.values() if isinstance(view, Piece)]
+        views = self._views.values()
+        cards = [view.layout for view in views if not isinstance(view, Piece | StudyTab)]
+        wide = [view for view in views if isinstance(view, Piece)]
+        studies = [view.layout for view in views if isinstance(view, StudyTab)]
+        for study in studies:
+            study.param.update(sizing_mode="stretch_width", height=_STUDY_HEIGHT)
         for card in cards:
             card.param.update(sizing_mode="stretch_width", height=_PLOT_HEIGHT)
         for view in wide:
             if isinstance(view, Grid):
                 view.param.update(sizing_mode="stretch_width", height=self._height(view))
+        wide += studies
         beside, beneath = (cards, wide) if cards else (wide[:1], wide[1:])
         self._plots.objects, self._wide.objects = beside, beneath
 

@@ -37,13 +37,17 @@ class Lesson:
         controls: Sequence[str] | None = None,
         quantities: Sequence[str] | None = None,
         buttons: Sequence[str] = (),
+        settings: Mapping[str, Any] | None = None,
     ) -> Any:
         """Pieces of the workbench, by name: "main" if none is given. A wrong name lists them all.
 
         `controls` and `quantities` default to all of the model's. `buttons` may hold "fit", "free"
         (the ticks that say what is fitted), "reveal" (the truth) and "load" (the learner's data).
+        `settings` fill in the form of a piece that is a study, such as "uncertainty".
         """
-        excerpt = Excerpt(model, pieces or ("main",), controls, quantities, buttons, self._in_app)
+        excerpt = Excerpt(
+            model, pieces or ("main",), controls, quantities, buttons, self._in_app, settings or {}
+        )
         self._excerpts.append(excerpt)
         return excerpt.layout
 

@@ -70,7 +70,7 @@ class Bench:
                     except InputError as error:
                         self.message = str(error)
                     self._follow_model()
-                    for view in self.views:
+                    for view in tuple(self.views):
                         view()
         finally:
             self._pending = self._actor = None

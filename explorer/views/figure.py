@@ -3,9 +3,11 @@
 A family of models says what to draw with these. `LivePlot` does the drawing.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
+
+import numpy as np
 
 # Okabe and Ito's palette, which stays distinct for colour-blind readers.
 MODEL = "#d55e00"  # the model, at the sliders' values
@@ -27,10 +29,11 @@ class Layer:
     """One kind of mark. Layers with a `label` appear in the legend.
 
     `stems` and `bars` rise from zero. `boxes` and an `image` take their two edges as x and as y;
-    an image's `z` runs from 0 to 1. `text` writes `z` at each point.
+    an image's `z` runs from 0 to 1, and for several boxes each edge is an array. `text` writes `z`
+    at each point. A `band` fills from `y` up to `z`.
     """
 
-    kind: Literal["line", "points", "stems", "bars", "boxes", "text", "image"]
+    kind: Literal["line", "points", "stems", "bars", "boxes", "text", "image", "band"]
     x: Any
     y: Any
     colour: str = MODEL
@@ -64,6 +67,8 @@ class Figure:
     scale: Mapping[float, str] = field(default_factory=dict)  # an image's colour bar: z to words
     note: str = ""  # shown over the plot
     placeholder: str = ""  # shown instead of it
+    x_ticks: Mapping[float, str] = field(default_factory=dict)  # words in place of numbers
+    y_ticks: Mapping[float, str] = field(default_factory=dict)
 
     def curves(self) -> list[Layer]:
         """The lines that are the model's own answer, as against guides, bands and the truth."""
@@ -103,6 +108,25 @@ class Plots:
     def draws(self) -> list[Draw]:
         items = (self.main, self.side, *(item for tab in self.tabs.values() for item in tab))
         return [item for item in items if callable(item)]
+
+
+def fan(
+    x: Any,
+    paths: Any,
+    colour: str = MODEL,
+    label: str = "Median",
+    levels: Sequence[float] = (0.95, 0.5),
+) -> list[Layer]:
+    """Bands that hold these central shares of the paths (a row each), then their median.
+
+    With no label, nothing is put in the legend. Where any path has no value there is a gap.
+    """
+    layers = []
+    for depth, level in enumerate(sorted(levels, reverse=True)):
+        low, high = np.quantile(paths, [(1 - level) / 2, (1 + level) / 2], axis=0)
+        words = f"{level:.0%}" * bool(label)
+        layers.append(Layer("band", x, low, colour, words, alpha=0.18 + 0.1 * depth, z=high))
+    return [*layers, Layer("line", x, np.median(paths, axis=0), colour, label)]
 
 
 def with_unit(label: str, unit: str) -> str:

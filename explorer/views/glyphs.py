@@ -32,6 +32,9 @@ def declare(layer: Layer) -> Any:
         case "bars" | "boxes":
             element = hv.Rectangles([(1.0, 1.0, 2.0, 2.0)], ["x", "y", "x1", "y1"])
             style = {"fill_color": colour, "line_color": None}
+        case "band":
+            element = hv.Area([(1.0, 1.0, 2.0), (2.0, 1.0, 2.0)], vdims=["y", "z"])
+            style = {"fill_color": colour, "line_color": None}
         case "text":
             element = hv.Labels([(*point, "") for point in points], vdims="text")
             style = {"text_color": colour, "text_font_size": "11px", "text_baseline": "bottom"}
@@ -54,7 +57,10 @@ def columns(layer: Layer) -> dict[str, Any]:
             half = 0.4 * (np.diff(x).min() if len(x) > 1 else 1.0)
             return {"left": x - half, "right": x + half, "bottom": np.zeros_like(y), "top": y}
         case "boxes":
-            return {"left": x[:1], "right": x[1:], "bottom": y[:1], "top": y[1:]}
+            (left, right), (bottom, top) = x.reshape(2, -1), y.reshape(2, -1)
+            return {"left": left, "right": right, "bottom": bottom, "top": top}
+        case "band":
+            return _outline(x, y, np.array(layer.z, dtype=float, ndmin=1))
         case "text":
             return {"x": x, "y": y, "text": list(layer.z)}
         case "image":
@@ -62,11 +68,23 @@ def columns(layer: Layer) -> dict[str, Any]:
             return {"image": image, "x": x[:1], "y": y[:1], "dw": np.diff(x), "dh": np.diff(y)}
 
 
+def _outline(x: Any, low: Any, high: Any) -> dict[str, Any]:
+    """Along the bottom and back along the top of each unbroken stretch, with NaN between them."""
+    known = np.flatnonzero(np.isfinite(x + low + high))
+    stretches = np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)
+    return {
+        name: np.concatenate([np.r_[out[at], back[at[::-1]], np.nan] for at in stretches])[:-1]
+        for name, out, back in (("x", x, x), ("y", low, high))
+    }
+
+
 def same(one: Layer, other: Layer) -> bool:
     """Whether two layers hold the same data."""
     if one is other:
         return True
-    pairs = ((one.x, other.x), (one.y, other.y))
+    pairs = ((one.x, other.x), (one.y, other.y), *[(one.z, other.z)] * (one.kind == "band"))
     if not all(np.array_equal(a, b, equal_nan=True) for a, b in pairs):
         return False
-    return one.z is other.z or (one.kind == "text" and list(one.z) == list(other.z))
+    if one.kind == "text":
+        return list(one.z) == list(other.z)
+    return one.kind == "band" or one.z is other.z

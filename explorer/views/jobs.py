@@ -35,6 +35,9 @@ class Job:
     delay: float
     fraction: float | None = None  # None until it has run long enough to be worth showing
     cancelled: bool = False
+    long: bool = False
+    queued: bool = False  # waiting for other long jobs to finish
+    over: bool = False
     reported: float = field(default_factory=time.monotonic)
 
 
@@ -90,14 +93,21 @@ class Jobs:
             once_loaded(partial(self._act, change))
 
     def start(
-        self, name: str, label: str, work: Work, receive: Callable[[Any], None], lazy: bool = False
+        self,
+        name: str,
+        label: str,
+        work: Work,
+        receive: Callable[[Any], None],
+        lazy: bool = False,
+        long: bool = False,
     ) -> Job:
         """Run `work`, and hand each result that it yields to `receive`.
 
         Nobody is waiting for `lazy` work. If it was slow last time, it first waits to see whether
         it is overtaken, so that a drag does not compete with work that will be thrown away.
         """
-        job = Job(label, work, receive, _SETTLE if lazy and name in self._were_slow else 0.0)
+        delay = _SETTLE if lazy and name in self._were_slow else 0.0
+        job = Job(label, work, receive, delay, long=long)
         if name in self._running:
             self._running[name].cancelled = True
             self._waiting[name] = job
@@ -159,6 +169,7 @@ class Jobs:
 
     def _finish(self, name: str, job: Job, failure: InputError | None) -> None:
         del self._running[name]
+        job.over = True
         if name in self._waiting:
             self._launch(name, self._waiting.pop(name))
         if failure and not job.cancelled:

@@ -45,7 +45,8 @@ class LivePlot:
 
     def show(self, figure: Figure, epoch: Any = None) -> None:
         """Axes keep still while the data stay inside them, until `epoch` or a label changes."""
-        structure = [layer.style for layer in figure.layers], figure.log_x, figure.log_y
+        axes = figure.log_x, figure.log_y, figure.years, figure.x_ticks, figure.y_ticks
+        structure = [layer.style for layer in figure.layers], axes
         epoch = epoch, figure.x_label, figure.y_label
         fresh = structure != self._structure or epoch != self._epoch
         previous, self.figure = getattr(self, "figure", None), figure
@@ -61,6 +62,10 @@ class LivePlot:
         for drawing in self._drawings:
             self._write(drawing, previous)
         pn.io.push_notebook(self.pane)
+
+    def forget_axes(self) -> None:
+        """Have the next figure choose its axes afresh."""
+        self._epoch = None
 
     def _declare(self) -> Any:
         elements = [
@@ -119,7 +124,8 @@ class LivePlot:
 
 def axis_ends(figure: Figure, axis: str, current: Ends | None) -> Ends:
     framed: list[Layer] = [layer for layer in figure.layers if layer.framed]
-    values = np.concatenate([np.ravel(getattr(layer, axis)) for layer in framed] + [[]])
+    tops = [np.ravel(layer.z) for layer in framed if layer.kind == "band" and axis == "y"]
+    values = np.concatenate([np.ravel(getattr(layer, axis)) for layer in framed] + tops + [[]])
     values = values[np.abs(values) < 1e100]
     if not len(values):
         return current or (0.0, 1.0)
@@ -176,6 +182,9 @@ def _dress(drawing: _Drawing, figure: Figure) -> None:
             axis.ticker = FixedTicker(ticks=[])
     if figure.years:
         target.xaxis[0].ticker.min_interval = 1
+    for axis, words in ((target.xaxis[0], figure.x_ticks), (target.yaxis[0], figure.y_ticks)):
+        if words:
+            axis.update(ticker=FixedTicker(ticks=list(words)), major_label_overrides=dict(words))
     if drawing.colour_bar:
         drawing.colour_bar.update(
             **text, ticker=FixedTicker(ticks=[]), width=10, padding=4, bar_line_color=None
@@ -189,4 +198,5 @@ def _dress(drawing: _Drawing, figure: Figure) -> None:
 
 
 def _tips(figure: Figure) -> list[tuple[str, str]]:
-    return [(figure.x_label, "@x{0.[000]}"), (figure.y_label, "@y")]
+    tips = [(figure.x_label, "@x{0.[000]}"), (figure.y_label, "@y")]
+    return [tip for tip in tips if tip[0]]

@@ -3,6 +3,7 @@
 import base64
 import struct
 import zlib
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,7 +51,9 @@ class _Scale:
             placed = self.pixels[0] + (at - low) / (high - low) * (self.pixels[1] - self.pixels[0])
         return np.clip(placed, -_FAR, _FAR)
 
-    def ticks(self, whole: bool = False) -> list[tuple[float, str]]:
+    def ticks(self, named: Mapping[float, str], whole: bool = False) -> list[tuple[float, str]]:
+        if named:
+            return list(zip(self(np.array(list(named))).tolist(), named.values(), strict=True))
         low, high = sorted(self.ends)
         if not 0 < high - low < np.inf or (self.log and low <= 0):
             return []
@@ -68,23 +71,24 @@ class _Scale:
 
 
 def svg(figure: Figure) -> Markup:
+    left = max([_LEFT, *(14 + 6 * len(words) for words in figure.y_ticks.values())])
     right = _WIDTH - (64 if figure.scale else 14)
-    x = _Scale(figure.x_range or axis_ends(figure, "x", None), (_LEFT, right), figure.log_x)
+    x = _Scale(figure.x_range or axis_ends(figure, "x", None), (left, right), figure.log_x)
     y = _Scale(figure.y_range or axis_ends(figure, "y", None), (_BOTTOM, _TOP), figure.log_y)
-    width, height = right - _LEFT, _BOTTOM - _TOP
+    width, height = right - left, _BOTTOM - _TOP
     parts = []
-    for at, words in x.ticks(figure.years):
+    for at, words in x.ticks(figure.x_ticks, figure.years):
         parts.append(f'<path d="M{at:.1f} {_TOP}v{height + 4}" stroke="#e8edf1"/>')
         parts.append(_text(at, _BOTTOM + 17, words))
-    for at, words in y.ticks():
-        parts.append(f'<path d="M{_LEFT - 4} {at:.1f}H{right}" stroke="#e8edf1"/>')
-        parts.append(_text(_LEFT - 7, at + 4, words, 'text-anchor="end"'))
-    frame = f'x="{_LEFT}" y="{_TOP}" width="{width}" height="{height}"'
+    for at, words in y.ticks(figure.y_ticks):
+        parts.append(f'<path d="M{left - 4} {at:.1f}H{right}" stroke="#e8edf1"/>')
+        parts.append(_text(left - 7, at + 4, words, 'text-anchor="end"'))
+    frame = f'x="{left}" y="{_TOP}" width="{width}" height="{height}"'
     parts += [
-        f'<path d="M{_LEFT} {_TOP}V{_BOTTOM}H{right}" stroke="#aab6c1" fill="none"/>',
-        _text(_LEFT + width / 2, _HEIGHT - 7, figure.x_label, 'font-size="12"'),
+        f'<path d="M{left} {_TOP}V{_BOTTOM}H{right}" stroke="#aab6c1" fill="none"/>',
+        _text(left + width / 2, _HEIGHT - 7, figure.x_label, 'font-size="12"'),
         _text(-_TOP - height / 2, 12, figure.y_label, 'font-size="12" transform="rotate(-90)"'),
-        f'<svg {frame} viewBox="{_LEFT} {_TOP} {width} {height}">',  # which clips what it holds
+        f'<svg {frame} viewBox="{left} {_TOP} {width} {height}">',  # which clips what it holds
         *(f'<g opacity="{one.alpha}">{_marks(one, x, y)}</g>' for one in figure.layers),
         "</svg>",
     ]
@@ -113,11 +117,13 @@ def _marks(layer: Layer, x: _Scale, y: _Scale) -> str:
         return list(rows[np.isfinite(rows).all(axis=1)].round(1).tolist())
 
     match layer.kind:
-        case "line":
+        case "line" | "band":
             across, up = x(data["x"]), y(data["y"])
             drawn = np.isfinite(across + up)
             pens = np.where(np.append(False, drawn[:-1]), "L", "M")
             steps = (f"{pens[n]}{across[n]:.1f} {up[n]:.1f}" for n in np.flatnonzero(drawn))
+            if layer.kind == "band":
+                return f'<path d="{"".join(steps)}" fill="{colour}"/>'
             return _stroke("".join(steps), layer, 2.5)
         case "stems":
             stems = (f"M{a} {b}L{c} {d}" for a, b, c, d in placed("x", "y", "x1", "y1"))

@@ -13,6 +13,8 @@ from explorer.views.figure import Draw, Plots
 from explorer.views.readout import AboutData, Equations, Results
 from explorer.views.sheet.grid import Grid
 from explorer.views.sheet.spreadsheet import Spreadsheet
+from explorer.views.studies.registry import studies_for
+from explorer.views.studies.tab import StudyTab
 from explorer.views.what_if import Scenarios, WhatIf
 
 _SHEET = "Sheet"
@@ -36,6 +38,12 @@ class Tabs(Piece):
     def layout(self) -> Any:
         return self._layout
 
+    @property
+    def room(self) -> list[str]:
+        """The style classes that share the height between the plots and the tabs."""
+        roomy = any(isinstance(view, StudyTab) for view in self._views)
+        return ["tall"] if self.tall else ["roomy"] * roomy
+
     def offer(self, plots: Plots) -> None:
         """Lay out the tabs for another model, staying on the same one if it has it."""
         bench, model = self._bench, self._bench.model
@@ -44,6 +52,8 @@ class Tabs(Piece):
         makers: dict[str, list[Callable[[], Any]]] = {_SHEET: [lambda: self._sheet]}
         makers |= {sheet_title(name): [self._maker(name)] for name in tables if name not in held}
         makers |= {title: list(map(self._maker, tab)) for title, tab in plots.tabs.items()}
+        for title, offers in studies_for(model).items():
+            makers[title] = [partial(StudyTab, bench, title, offers)]
         makers |= {"What if": [partial(WhatIf, bench)], "Scenarios": [partial(Scenarios, bench)]}
         for title, piece, wanted in (
             ("Checks", Results, hasattr(model, "estimated")),

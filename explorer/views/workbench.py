@@ -67,8 +67,8 @@ class Workbench:
         ):
             view.refresh()
         for area in (self._desk, self._plots):
-            if ("tall" in area.css_classes) != self.tabs.tall:
-                area.css_classes = [area.css_classes[0], *["tall"] * self.tabs.tall]
+            if area.css_classes[1:] != self.tabs.room:
+                area.css_classes = [area.css_classes[0], *self.tabs.room]
         if rebuilt:
             self._plots.objects = [card.layout for card in self.cards]
 

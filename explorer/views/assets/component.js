@@ -66,6 +66,15 @@ function mount({ model, el }, update = () => {}) {
   refresh()
 }
 
+// Hand the user a file.
+function save(name, type, base64) {
+  const text = atob(base64)
+  const bytes = new Uint8Array(text.length).map((_, place) => text.charCodeAt(place))
+  const href = URL.createObjectURL(new Blob([bytes], { type }))
+  Object.assign(document.createElement("a"), { href, download: name }).click()
+  setTimeout(() => URL.revokeObjectURL(href), 60_000)
+}
+
 // Listen on the whole document for as long as this piece exists.
 function listen(model, type, handler) {
   document.addEventListener(type, handler)

@@ -14,13 +14,6 @@ function takeaway({ model, el, view }, state) {
     box.onclose = () => box.remove()
     box.showModal()
   }
-  const save = (name, type, base64) => {
-    const text = atob(base64)
-    const bytes = new Uint8Array(text.length).map((_, place) => text.charCodeAt(place))
-    const href = URL.createObjectURL(new Blob([bytes], { type }))
-    Object.assign(document.createElement("a"), { href, download: name }).click()
-    setTimeout(() => URL.revokeObjectURL(href), 60_000)
-  }
 
   const openMenu = (button) => {
     const menu = show("menu")

@@ -1,0 +1,31 @@
+"""The tabs that hold studies. Each is offered for every model that one of its studies suits.
+
+To add one, write a function from a `Run` to `Findings` (see `findings.py`), and add a line:
+
+    "Projection": (Offer(Projection, advice.projection),),
+
+Several offers under one title become a menu. In a lesson the title, in lower case, names the
+whole tab, and a study's own title names it alone:
+
+    lesson.show(stock, "projection", settings={"years": 10})
+"""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+from explorer.models.model import Model
+from explorer.views.studies.findings import Offer
+
+TABS: Mapping[str, tuple[Offer, ...]] = MappingProxyType(
+    {
+        # In the order of the strip.
+    }
+)
+
+
+def studies_for(model: Model) -> dict[str, tuple[Offer, ...]]:
+    suited = {
+        title: tuple(offer for offer in offers if offer.study.suits(model))
+        for title, offers in TABS.items()
+    }
+    return {title: offers for title, offers in suited.items() if offers}
