@@ -94,6 +94,25 @@ def take_continuously(
     return numbers * np.exp(-mortality(fishing)), fishing
 
 
+def take_at_midseason(
+    numbers: Array, biology: Biology, catch: Array, duration: float
+) -> tuple[Array, Array]:
+    """Survivors of a season whose catches are all taken in one pulse, half way through it.
+
+    In place of F, each fleet has its harvest rate: its catch over the biomass then open to it.
+    Both are NaN where a rate reaches 1, or the fleets together want more of an age than there is.
+    """
+    half = np.exp(-biology.natural_mortality * duration / 2)
+    exposed = total(numbers[:, None], biology.selectivity * (half * biology.weight)[:, None])
+    rate = np.divide(catch, exposed, out=0 * exposed, where=catch > 0)
+    taken = np.einsum("...f,...fsa->...sa", rate, biology.selectivity)
+    possible = (rate < 1).all(axis=1)
+    if rate.shape[1] > 1 or biology.selectivity.max() > 1:
+        possible &= (taken <= 1).all(axis=(1, 2))
+    rate[~possible], taken[~possible] = np.nan, np.nan
+    return numbers * (1 - taken) * half**2, rate
+
+
 def _solve(matrices: Array, vectors: Array) -> Array:
     if vectors.shape[1] == 1:
         return vectors / matrices[:, 0]

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtr
 
 from explorer.data import InputError
 from explorer.equations import Array
@@ -163,6 +164,16 @@ class Prior:
         below, mass = self._kept
         shares = np.minimum(below + mass * np.asarray(probabilities), 1)
         return np.clip(self._whole.ppf(shares), *self.support)
+
+    def at_score(self, scores: Array) -> Array:
+        """The values that lie as far into the prior as these lie into a standard normal."""
+        below, mass = self._kept
+        tail, upper = mass * ndtr(-np.abs(scores)), scores > 0
+        values = np.empty(scores.shape)
+        # Each tail from its own end, since 1 - p has no digits left far out in the upper one.
+        values[upper] = self._whole.isf(self._whole.sf(self.support[1]) + tail[upper])
+        values[~upper] = self._whole.ppf(below + tail[~upper])
+        return np.clip(values, *self.support)
 
     def sample(self, count: int, seed: int | np.random.Generator = 1) -> Array:
         return self.quantile(np.random.default_rng(seed).random(count))

@@ -1,7 +1,7 @@
 """Priors as part of a model's state, so that they are copied, undone and saved with it."""
 
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import param
 
@@ -13,6 +13,10 @@ from explorer.models.parameters import Quantity
 
 class WithPriors(Model):
     """Priors bear on the posterior alone: `fit` is maximum likelihood with or without them."""
+
+    # Whether a posterior integrates over the parameters solved in closed form, such as ln q. That
+    # is exact where each only shifts its series' residuals. Otherwise they are held at their best.
+    integrates_solved: ClassVar[bool] = True
 
     _priors = param.Parameter((), per_instance=False)  # the user's, as (name, prior) pairs
 

@@ -10,6 +10,7 @@ from types import MappingProxyType
 from typing import Any
 
 from explorer.data import MAX_BYTES, Data, InputError
+from explorer.inference.priors import Prior
 from explorer.models.catalogue import CATALOGUE
 from explorer.models.estimable import EstimableModel
 from explorer.models.model import Model
@@ -21,7 +22,7 @@ from explorer.sheet import serial
 from explorer.sheet.document import Document
 
 FORMAT = "fishery-explorer-scenario"
-VERSION = 1
+VERSION = 2  # which added priors. A model without them is as it was in version 1.
 MOST_KEPT = 24
 MOST_WORKBOOKS = 25  # each is loaded into the engine
 NONE_KEPT: Mapping[str, Model] = MappingProxyType({})
@@ -97,6 +98,8 @@ def _state(model: Model, refer: Refer) -> dict[str, Any]:
     state: dict[str, Any] = {"model": model.key, "parameters": own_values(model)}
     if isinstance(model, EstimableModel):
         state["free"] = model.estimated
+        if priors := model.own_priors:
+            state["priors"] = {name: prior.to_plain() for name, prior in priors.items()}
     if parts := model.parts():
         state["parts"] = {name: _state(part, refer) for name, part in parts.items()}
     if model.data is not None:
@@ -154,7 +157,9 @@ class _Reader:
         self, plain: Any, kinds: Mapping[str, type[Model]] = CATALOGUE, is_part: bool = False
     ) -> Model:
         optional = dict.fromkeys(("data", "free", "workbook", "origin"))
-        state = strict.record(plain, "a model", "model", parameters={}, parts={}, **optional)
+        state = strict.record(
+            plain, "a model", "model", parameters={}, parts={}, priors={}, **optional
+        )
         key = text(state["model"], "a model's name")
         if key not in kinds:
             raise InputError(
@@ -182,6 +187,10 @@ class _Reader:
         if state["free"] is not None and isinstance(model, EstimableModel):
             free = strict.items(state["free"], "the free parameters", text)
             model.fix(*model.estimated).free(*(renamed.get(name, name) for name in free))
+        for name, prior in named(state["priors"], "the priors", anything).items():
+            if not isinstance(model, EstimableModel):
+                raise damaged(f"the {key} model cannot have priors")
+            model.set_prior(renamed.get(name, name), Prior.from_plain(prior))
         return model
 
     def _attached(self, key: Any) -> Any:

@@ -34,6 +34,8 @@ def script(model: Model, file: str) -> Script:
     ending = ["print(model.quantities)"]
     if getattr(model, "estimated", ()):
         ending.append("# print(model.fit())  # to estimate the free parameters, with checks")
+        if getattr(model, "priors", None):
+            ending.append("# print(model.posterior())  # to weigh the priors against the data")
     return Script("\n".join([*imports, "", *lines, *ending, ""]), needs_file)
 
 
@@ -63,6 +65,8 @@ class _Writer:
             for method, these, those in (("fix", usual, free), ("free", free, usual)):
                 if changed := [repr(one) for one in these if one not in those]:
                     self.lines.append(_call(f"{name}.{method}", changed))
+            for one, prior in model.own_priors.items():
+                self.lines.append(_call(f"{name}.set_prior", [repr(one), f"fx.{prior!r}"]))
         return True
 
     def _data(self, data: Data, name: str) -> str | None:

@@ -92,7 +92,7 @@ def test_version_1_files_and_links_still_open():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"version": 2, "novelty": 1}, "newer Fishery Explorer"),
+        ({"version": 3, "novelty": 1}, "newer Fishery Explorer"),
         ({"version": "1"}, "no version"),
         ({"format": "other"}, "not a Fishery Explorer scenario"),
         ({"path": "x.csv"}, "unknown field"),
