@@ -9,6 +9,7 @@ from typing import Any
 from explorer.data import InputError, dataset, read
 from explorer.inference.priors import Prior
 from explorer.models.age_structured import AgeStructuredProduction
+from explorer.models.bayes.stock_reduction import StockReduction
 from explorer.models.biology.catch_curve import CatchCurve
 from explorer.models.biology.growth import Gompertz, Schnute, VonBertalanffy
 from explorer.models.biology.maturity import LogisticMaturity
@@ -71,6 +72,7 @@ __all__ = [
     "Shepherd",
     "Shrinkage",
     "Steepness",
+    "StockReduction",
     "VonBertalanffy",
     "Workbook",
     "compare",

@@ -1,11 +1,13 @@
 """What every stock fitted to catches and indices shares, whatever its dynamics."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from explorer.data import CATCH_AND_INDEX, InputError
+from explorer.data.catch_and_index import MIN_YEARS
 from explorer.equations import Array
 from explorer.equations.observation import index_residuals
 from explorer.inference.likelihood import Likelihood, Series
@@ -110,13 +112,17 @@ class IndexedStock(EstimableModel):
         middle[:, :-1] = (biomass[:, :-1] + biomass[:, 1:]) / 2
         return middle
 
+    def compare(self, index: Array, biomass: Array) -> tuple[Array, Array]:
+        """An index's residuals, and its catchability. They are lognormal unless a model differs."""
+        return index_residuals(index, biomass)
+
     def residuals(self, p: Values) -> Array:
         return self.residuals_of(self.biomass(p))
 
     def residuals_of(self, biomass: Array) -> Array:
         seen = self.seen(biomass)
         parts = [
-            index_residuals(index.values[index.rows], seen[:, index.rows])[0]
+            self.compare(index.values[index.rows], seen[:, index.rows])[0]
             for index in self.history().fitted
         ]
         residuals = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
@@ -130,7 +136,7 @@ class IndexedStock(EstimableModel):
     def index_quantities(self, biomass: Array) -> list[Variable]:
         found = []
         for index in self.history().fitted:
-            errors, q = index_residuals(index.values[index.rows], self.seen(biomass)[:, index.rows])
+            errors, q = self.compare(index.values[index.rows], self.seen(biomass)[:, index.rows])
             key, words = self.suffix(index)
             found += [
                 Variable(f"q{key}", f"Catchability{words}", q, doc="Index per unit of biomass."),
@@ -154,13 +160,41 @@ class IndexedStock(EstimableModel):
                     f"predicted{key}",
                     f"Predicted{words or ' index'}",
                     years,
-                    seen * index_residuals(observed, seen[:, index.rows])[1],
+                    seen * self.compare(observed, seen[:, index.rows])[1],
                     unit=units.get(index.name, ""),
                     observed=(years[index.rows], observed),
                     level=f"q{key}",
                 )
             )
         return tracks
+
+    def solved_quantities(self) -> list[tuple[str, str]]:
+        keys = [self.suffix(index)[0] for index in self.history().fitted]
+        return [(f"q{key}", f"sigma{key}") for key in keys]
+
+    def last_year(self) -> int:
+        return int(self.data.arrays["year"][-1])
+
+    def peeled(self, years: int) -> Self:
+        frame, most = self.data.frame, len(self.data.arrays["year"]) - MIN_YEARS
+        if years > most:
+            raise InputError(f"Peel {most} years at most: a fit needs {MIN_YEARS} of the data.")
+        kept = frame.iloc[: len(frame) - years].copy()
+        if np.isnan(frame["catch"].iloc[-1]):  # the index runs a year ahead, as it did then
+            kept.loc[kept.index[-1], "catch"] = np.nan
+        twin = self.clone()
+        twin.data = replace(self.data, _frame=kept)
+        twin.history()  # it refuses if no index is left
+        return twin
+
+    def compared(self) -> list[Track]:
+        history, biomass = self.history(), self.biomass(Values(self))
+        known, unit = history.years <= self.last_year(), self.data.units["catch"]
+        harvest = history.catch / biomass[:, :-1]
+        return [
+            Track("biomass", "Biomass", history.years[known], biomass[:, known], unit=unit),
+            Track("harvest_rate", "Harvest rate", history.years[:-1], harvest, unit="a year"),
+        ]
 
     def input_columns(self) -> list[Variable]:
         history, units = self.history(), self.data.units
@@ -180,7 +214,7 @@ class IndexedStock(EstimableModel):
         """q B for one stock. If it collapses, q comes from the years before."""
         seen = self.seen(biomass)[0]
         rows = index.rows[np.isfinite(seen[index.rows])]
-        return seen * (index_residuals(index.values[rows], seen[rows])[1] if len(rows) else np.nan)
+        return seen * (self.compare(index.values[rows], seen[rows])[1] if len(rows) else np.nan)
 
     def fit_columns(self, biomass: Array) -> list[Variable]:
         columns = []
