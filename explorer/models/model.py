@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -14,10 +14,13 @@ from explorer.equations import Array
 from explorer.inference.checks import Check
 from explorer.inference.problem import Axis
 from explorer.models.parameters import Quantity
-from explorer.models.results import Table, Tables, Variable
+from explorer.models.results import Table, Tables, Track, Variable
 from explorer.models.settable import Settable
 from explorer.models.values import Values
 from explorer.models.what_if import goal, tables
+
+if TYPE_CHECKING:
+    from explorer.models.studies.retrospective import Peels
 
 Ranges = dict[str, tuple[float, float]]
 
@@ -84,6 +87,18 @@ class Model(Settable):
     def assumptions(self) -> list[str]:
         """What the model had to assume or leave out to use these data."""
         return []
+
+    def last_year(self) -> int | None:
+        """The last year of the data, in a model that also declares `peeled` and `compared`."""
+        return None
+
+    def peeled(self, years: int) -> Self:
+        """A copy that has not seen the last so many years; an InputError if too few are left."""
+        raise NotImplementedError
+
+    def compared(self) -> list[Track]:
+        """The series that a retrospective analysis compares, each ending at its last estimate."""
+        raise NotImplementedError
 
     # What follows from it
 
@@ -253,6 +268,18 @@ class Model(Settable):
             raise InputError(found.message)
         self.set(**{by: found.value})
         return found
+
+    def retrospective(self, peels: int = 5) -> "Peels":
+        """Assess again without the last year, the last two, and so on, and give Mohn's rho."""
+        from explorer.models.studies.retrospective import Retrospective
+
+        return Retrospective(self, peels=peels).run()
+
+    def project(self, /, **settings: Any) -> Any:
+        """Carry a stock forward under a catch, an F or a rule. See docs/advice.md for settings."""
+        from explorer.models.advice.projection import Projection  # which is built on this module
+
+        return Projection(self, **settings).run()
 
     def vary(self, quantity: str, /, **values: Any) -> pd.DataFrame:
         """A quantity at the given values of one parameter (rows) or two (rows, then columns)."""
