@@ -68,8 +68,8 @@ class HockeyStick:
     fishing: Number
     trigger: Number
     limit: Number = 0.0
-    rise: float = np.inf
-    fall: float = 1.0
+    rise: Number = np.inf
+    fall: Number = 1.0
     lapse: bool = False
 
     def target(self, biomass: Array) -> Array:

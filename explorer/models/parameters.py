@@ -2,7 +2,8 @@
 
 import math
 import numbers
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import param
@@ -166,6 +167,13 @@ class Choice(Setting):
         raise InputError(f"{self.label} ({self.name}) must be {names}, not {value!r}.")
 
 
+class Mode(Choice):
+    """A choice that decides what the other controls are about, and so comes before them."""
+
+    __slots__ = ()
+    rank = -1
+
+
 class Columns(Choice):
     """Which of the data's columns in one role to use. Empty means all, or the first if `single`."""
 
@@ -229,3 +237,43 @@ class Part(Choice):
             return current
         form = next(form for form in self.family.forms() if form.key == key)
         return model.likeness(self.name, form)
+
+
+@dataclass(frozen=True)
+class Move:
+    """A button of a game. `values` are the settings that it changes, and do not show."""
+
+    label: str
+    doc: str
+    values: Mapping[str, Any] = field(compare=False)
+    primary: bool = False
+
+
+@dataclass(frozen=True)
+class Turn:
+    """Where a game stands, and what can be done next."""
+
+    heading: str
+    advice: str
+    moves: Mapping[str, Move]
+
+
+class Decisions(Setting):
+    """The amounts chosen so far in a game, kept as text with spaces between them.
+
+    Its control shows the model's `turn()`.
+    """
+
+    __slots__ = ("most",)
+
+    def __init__(self, *, label: str, doc: str, most: int) -> None:
+        super().__init__("", label=label, doc=doc)
+        self.most = most
+
+    def clean(self, model: Any, value: Any) -> str:
+        items = value.replace(";", " ").split() if isinstance(value, str) else value
+        if not isinstance(items, Iterable) or len(items := list(items)) > self.most:
+            raise InputError(f"{self.label} ({self.name}) takes at most {self.most} numbers.")
+        one = Quantity(0, label=self.label, symbol="", unit="", doc="", bounds=(0, math.inf))
+        one.name = self.name
+        return " ".join(f"{one.clean(model, item):.10g}" for item in items)

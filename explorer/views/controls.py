@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from explorer.models.parameters import Choice, Columns, Part, Quantity, Seed, Setting
+from explorer.models.parameters import Choice, Columns, Decisions, Part, Quantity, Seed, Setting
 from explorer.views.bench import Bench
 from explorer.views.component import Piece, script
 from explorer.views.markup import render
@@ -13,6 +13,7 @@ class Controls(Piece):
     """Sliders with number boxes, menus, and ticks for which parameters are fitted.
 
     Each part of a model folds away under its own heading. `only` names the controls to show.
+    A model's `hidden()` may name those that have no bearing just now.
     """
 
     _esm = script("controls.js")
@@ -24,11 +25,14 @@ class Controls(Piece):
         self._answered = 0  # the browser sends a drag's next move only when the last is answered
         self._unfolded: set[str] = set()
         self._drawn_for: Any = None
+        self._hidden: Sequence[str] = ()
 
     def refresh(self) -> None:
         bench, model = self._bench, self._bench.model
         free = getattr(model, "estimated", ())
-        structure = bench.axes, free, bench.truth, set(self._unfolded)
+        self._hidden = getattr(model, "hidden", tuple)()
+        turn = getattr(model, "turn", lambda: None)()
+        structure = bench.axes, free, bench.truth, set(self._unfolded), self._hidden, turn
         html = self.html
         if structure != self._drawn_for or bench.axes is not self._drawn_for[0]:
             self._drawn_for, html = (
@@ -45,12 +49,14 @@ class Controls(Piece):
         # A choice of controls is a flat list. If the model has become another, all are shown.
         if self._only is not None and all(name in settings for name in self._only):
             names = list(self._only)
-        found = (self._describe(name, settings[name]) for name in names)
+        found = (self._describe(name, settings[name]) for name in names if name not in self._hidden)
         return [control for control in found if control]
 
     def _describe(self, name: str, setting: Setting) -> dict[str, Any] | None:
         bench, model, owner = self._bench, self._bench.model, self._bench.model.owner(name)
         control = {"name": name, "setting": setting, "minor": setting.minor and self._only is None}
+        if isinstance(setting, Decisions):
+            return control | {"kind": "turn", "turn": model.turn()}
         if isinstance(setting, Seed):
             return control | {"kind": "seed"}
         if isinstance(setting, Quantity):
@@ -87,6 +93,11 @@ class Controls(Piece):
 
     def on_redraw(self, name: str) -> None:
         self.on_set(name, self._bench.model.parameters[name] + 1)
+
+    def on_move(self, name: str) -> None:
+        model: Any = self._bench.model
+        if move := model.turn().moves.get(name):  # a second click may arrive after the last turn
+            self._bench.change(lambda: model.set(**move.values))
 
     def on_fold(self, name: str) -> None:
         self._unfolded ^= {name}

@@ -78,5 +78,7 @@ export function render({ model, el }) {
   }
   el.addEventListener("keydown", (event) => event.key === "Enter" && commit(event))
   el.addEventListener("focusout", commit)
+  // A move of a game must not overtake the number that it plays.
+  el.addEventListener("click", ({ target }) => target.closest('[data-action="move"]') && waiting && send(), true)
   for (const type of ["pointerdown", "focusin"]) el.addEventListener(type, () => gesture++)
 }

@@ -1,5 +1,8 @@
 """Plots: management procedures, and the quota game."""
 
+from explorer.models.management.game import QuotaGame
+from explorer.models.management.procedures import ManagementProcedures
+from explorer.views.families.management import game, procedures
 from explorer.views.figure import Plots
 
-PLOTS: dict[type, Plots] = {}
+PLOTS: dict[type, Plots] = {ManagementProcedures: procedures.PLOTS, QuotaGame: game.PLOTS}

@@ -1,0 +1,136 @@
+"""Assessors: a `Record` goes in and an `Estimate` comes out. None can reach the true stock.
+
+The two are options A and B of ICES (1999), 1993 meeting, section 4.4.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from explorer.advice.observing import Record
+from explorer.equations import Array, production
+from explorer.equations.observation import index_residuals
+from explorer.inference.likelihood import Likelihood, Series
+from explorer.inference.optimiser import Mask, refit
+from explorer.inference.problem import Axis, Problem, Space, passenger
+
+GROWTH_LIMITS = (0.01, 1.5)
+FALLBACK = (
+    "A refit fails if it does not converge, or cannot put a size on the stock. The last accepted "
+    "fit then stands, and turns this year's survey into a biomass. Before any fit is accepted, the "
+    "quota is last year's catch."
+)
+_LARGEST_K = 50  # times all the catch so far: a stock that large has not felt the fishery
+_ROOM = np.log([1.0, 1.02, 1.1, 1.5])  # last year's K may be too small for the newest catch
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """What is believed of each run; NaN where nothing is.
+
+    `forecast` comes before this year's survey and `surveyed` after it, for two-stage rules.
+    `fit` has columns r, K and q, from an assessor that fits them.
+    """
+
+    biomass: Array
+    forecast: Array
+    surveyed: Array
+    msy: Array
+    b_msy: Array
+    failed: Mask
+    fit: Array | None = None
+
+
+class Assessor(Protocol):
+    def assess(self, record: Record, last: Estimate | None) -> Estimate: ...
+
+
+@dataclass(frozen=True)
+class Shortcut:
+    """Option A: believe the noisy estimate in the record, and reference points given beforehand."""
+
+    msy: float
+    b_msy: float
+
+    def assess(self, record: Record, last: Estimate | None) -> Estimate:
+        seen, each = record.estimate, np.ones_like(record.estimate)
+        return Estimate(seen, record.forecast, seen, self.msy * each, self.b_msy * each, each == 0)
+
+
+@dataclass(frozen=True)
+class Refit:
+    """Option B: fit a Schaefer model to each run's own catches and index, all runs at once."""
+
+    initial_depletion: float = 1.0
+
+    def biomass(self, r: Array, K: Array, catch: Array) -> Array:
+        """Shaped (year, run). It is negative or NaN once a catch cannot be supplied."""
+        biomass = np.empty((len(catch) + 1, len(r)))
+        biomass[0] = now = self.initial_depletion * K
+        with np.errstate(all="ignore"):
+            for after, removed in zip(biomass[1:], catch, strict=True):
+                now = np.add(now, production.schaefer(now, r, K), out=after)
+                now -= removed
+        return biomass
+
+    @np.errstate(all="ignore")
+    def assess(self, record: Record, last: Estimate | None) -> Estimate:
+        space, runs = self._space(record), record.catch.shape[1]
+        before = np.full((runs, 3), np.nan) if last is None or last.fit is None else last.fit
+        movable = np.tile([True, True, False], (runs, 1))
+        found = refit(space, self._starts(space, record, before), movable)
+        r, K = np.exp(found.points[:, :2].T)
+        biomass, seen = self.biomass(r, K, record.catch), _surveyed(record)
+        q = index_residuals(record.index[seen].T, biomass[seen].T)[1][:, 0]
+        sized = _LARGEST_K * record.catch.sum(axis=0) > K
+        accepted = found.converged & np.isfinite(q) & sized
+        fit = np.where(accepted[:, None], np.column_stack([r, K, q]), before)
+        (r, K, q), latest = fit.T, record.index[-1]
+        now = np.where(accepted, biomass[-1], latest / q)
+        return Estimate(now, now, latest / q, r * K / 4, K / 2, ~accepted, fit)
+
+    def _space(self, record: Record) -> Space:
+        """The run's number is a third parameter that never moves, and picks out its own data."""
+        seen, total = _surveyed(record), record.catch.sum(axis=0).max()
+        logs = np.log(record.index[seen])
+
+        def residuals(values: Mapping[str, Array]) -> Array:
+            runs = values["run"].astype(np.intp)
+            biomass = self.biomass(values["r"], values["K"], record.catch.take(runs, axis=1))
+            errors = logs.take(runs, axis=1) - np.log(biomass[seen])
+            return (errors - errors.mean(axis=0)).T
+
+        sizes = total / 1000, 2 * _LARGEST_K * total
+        axes = {
+            "r": Axis("r", "", "", "", 1, 1, GROWTH_LIMITS, GROWTH_LIMITS, log=True),
+            "K": Axis("K", "", "", "", 1, 1, sizes, sizes, log=True),
+            "run": passenger("run"),
+        }
+        likelihood = Likelihood((Series("index", seen.astype(float)),), solved=1)
+        return Space(Problem(axes, ("r", "K"), residuals, likelihood), tuple(axes))
+
+    def _starts(self, space: Space, record: Record, before: Array) -> Array:
+        """Last year's fit, with room to grow; or for a run without one, the best of a grid."""
+        runs, total = np.arange(len(before)), record.catch.sum(axis=0)
+        start = np.column_stack([np.log(before[:, :2]), runs])
+        if len(cold := np.flatnonzero(np.isnan(before[:, 0]))):
+            start[cold] = _best_of_grid(space, cold, total[cold])
+        starts = np.repeat(start[None], len(_ROOM) + 1, axis=0)
+        starts[:-1, :, 1] += _ROOM[:, None]
+        starts[-1, :, 1] = np.log(2 * total / self.initial_depletion)  # supplies any catches
+        return space.clip(starts)
+
+
+def _surveyed(record: Record) -> Array:
+    return np.flatnonzero(~np.isnan(record.index[:, 0]))
+
+
+def _best_of_grid(space: Space, runs: Array, total: Array) -> Array:
+    r, share = np.meshgrid(np.geomspace(0.05, 1.2, 6), np.geomspace(0.05, 4, 16))
+    grid = np.empty((r.size, len(runs), 3))
+    grid[..., 0], grid[..., 2] = np.log(r.reshape(-1, 1)), runs
+    grid[..., 1] = np.log(share.reshape(-1, 1) * total)
+    nll = space.nll(grid.reshape(-1, 3)).reshape(grid.shape[:2])
+    return grid[nll.argmin(axis=0), np.arange(len(runs))]

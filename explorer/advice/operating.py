@@ -1,0 +1,112 @@
+"""The truth of a simulation: a stock and its past. Nothing here observes or manages it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from operator import attrgetter
+from typing import Self
+
+import numpy as np
+
+from explorer.advice.stock import MOST_HARVEST, BiomassStock, Stock
+from explorer.equations import Array, production
+
+_SETTLING_YEARS = 1000
+# A fishery that grew to twice the rate that gives MSY, was cut back, and is creeping up again.
+_PAST_PRESSURE = np.interp(np.arange(25), (0, 9, 14, 16, 21, 24), (0.2, 2.0, 2.0, 0.6, 0.6, 1.6))
+
+
+@dataclass(frozen=True, eq=False)
+class OperatingModel:
+    """One true stock, about to enter the last of `years`.
+
+    `abundance` is what a survey sees in each of those years, and `sees` reads it from a stock.
+    `catch` stops a year earlier, as does `surveyed`, which marks the years that had a survey.
+    `b_msy` is the biomass open to fishing at MSY.
+    """
+
+    stock: Stock
+    years: Array
+    abundance: Array
+    catch: Array
+    msy: float
+    b_msy: float
+    unit: str = "t"
+    surveyed: Array | None = None
+    sees: Callable[[Stock], Array] = attrgetter("biomass")
+
+
+@dataclass(frozen=True, eq=False)
+class ShortLivedStock:
+    """A stock that is mostly recruits. What escapes the fishery spawns, and few of those survive.
+
+    With S = B - C, B' = `survival` S + a S / (b + S) exp(deviation). `spawners` is last year's S.
+    """
+
+    biomass: Array
+    spawners: Array
+    survival: float
+    a: float
+    b: float
+
+    @property
+    def unfished_biomass(self) -> Array:
+        return np.array([self.a / (1 - self.survival) - self.b])
+
+    @property
+    def unfished_spawners(self) -> Array:
+        return self.unfished_biomass
+
+    def catch_at(self, fishing: Array) -> Array:
+        return np.minimum(fishing, MOST_HARVEST) * self.biomass
+
+    def fishing_for(self, catch: Array) -> Array:
+        return np.minimum(catch / self.biomass, MOST_HARVEST)
+
+    def step(self, fishing: Array, deviation: Array | float = 0.0) -> Self:
+        left = self.biomass - self.catch_at(fishing)
+        recruits = self.a * left / (self.b + left) * np.exp(deviation)
+        return replace(self, biomass=self.survival * left + recruits, spawners=left)
+
+
+def long_lived(r: float = 0.3, K: float = 100_000.0) -> OperatingModel:
+    """A simulated Schaefer stock, fished down and partly rebuilt."""
+    size = np.array([K])
+    stock = BiomassStock(size, size, partial(production.schaefer, r=np.array([r]), K=size))
+    return _with_past(stock, r * K / 4, K / 2, _PAST_PRESSURE)
+
+
+def short_lived(
+    unfished: float = 1_000_000.0, steepness: float = 0.6, survival: float = 0.2
+) -> OperatingModel:
+    """A simulated stock like anchovy or capelin, with Beverton-Holt recruitment."""
+    b = unfished * (1 - steepness) / (5 * steepness - 1)
+    a = (1 - survival) * (unfished + b)
+    best = np.sqrt(a * b / (1 - survival)) - b  # the escapement that gives the most yield
+    b_msy = float(survival * best + a * best / (b + best))
+    size = np.array([unfished])
+    stock = ShortLivedStock(size, size, survival, a, b)
+    return _with_past(stock, b_msy - float(best), b_msy, _PAST_PRESSURE * 0.6)
+
+
+def _with_past(stock: Stock, msy: float, b_msy: float, pressure: Array) -> OperatingModel:
+    biomass, catch = [stock.biomass[0]], []
+    for fishing in pressure[:, None] * msy / b_msy:
+        catch.append(stock.catch_at(fishing)[0])
+        stock = stock.step(fishing)
+        biomass.append(stock.biomass[0])
+    years = np.arange(1.0, len(biomass) + 1)
+    return OperatingModel(stock, years, np.array(biomass), np.array(catch), msy, b_msy)
+
+
+def maximum_yield(stock: Stock) -> tuple[float, float]:
+    """MSY and the biomass that gives it, for any one stock, by fishing it until it settles."""
+    rates = np.geomspace(1e-3, 3.0, 60)
+    for _ in range(2):
+        settled = stock
+        for _ in range(_SETTLING_YEARS):
+            settled = settled.step(rates)
+        yields = settled.catch_at(rates)
+        best = int(np.argmax(yields))
+        rates = np.linspace(rates[max(best - 1, 0)], rates[min(best + 1, len(rates) - 1)], 101)
+    return float(yields[best]), float(settled.biomass[best])

@@ -1,0 +1,285 @@
+"""The quota game: manage a hidden stock by hand, and then see how a rule would have done."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from explorer.advice.assessing import FALLBACK, Estimate, Refit
+from explorer.advice.loop import Outcome, compare, simulate
+from explorer.advice.observing import Luck, Noise, Record
+from explorer.advice.operating import OperatingModel, long_lived
+from explorer.advice.performance import Paths
+from explorer.advice.procedures import RULES, Tuning
+from explorer.equations import Array
+from explorer.inference.words import rough
+from explorer.models.management.trial import GROUP, SOURCE
+from explorer.models.model import Model, Values
+from explorer.models.parameters import Choice, Decisions, Move, Quantity, Turn
+from explorer.models.results import Table, Variable
+
+YEARS, LIMIT, PENALTY = 12, 0.2, 10
+RIVAL, YOU = "hockey-stick", "you"
+_RIVALS = (RIVAL, "constant-f", "constant-catch")
+_STOCKS = 9999
+_NOISE = {
+    "normal": Noise(process=0.08, index=0.25),
+    "easy": Noise(process=0.03, index=0.1),
+    "hard": Noise(process=0.12, index=0.4, implementation=0.15),
+}
+_SCORE = (
+    "Your catch, plus what you added to the stock or less what you took from it, as a percentage "
+    f"of {YEARS} years of MSY. Each year below {LIMIT:.0%} of the unfished stock costs {PENALTY}."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Position:
+    """All that the player may know. Series run from the first year to this one."""
+
+    years: Array
+    catch: Array
+    quotas: Array
+    index: Array
+    fitted: Array  # the latest assessment's biomass
+    estimate: Estimate
+
+    @property
+    def fit(self) -> Array:
+        """r, K and q; NaN if no assessment has yet been accepted."""
+        assert self.estimate.fit is not None
+        return np.asarray(self.estimate.fit[0])
+
+
+@dataclass(frozen=True, eq=False)
+class Ending:
+    """The truth, and what the player and each rule made of the same luck."""
+
+    truth: OperatingModel
+    paths: dict[str, Paths]
+
+    def score(self, name: str) -> float:
+        paths = self.paths[name]
+        made = paths.catch.sum() + paths.biomass[-1, 0] - paths.biomass[0, 0]
+        return float(100 * made / (YEARS * self.truth.msy) - PENALTY * paths.years_below(LIMIT)[0])
+
+
+class QuotaGame(Model):
+    """Set the quota by hand from a noisy survey; then see the truth, and what a rule would do."""
+
+    key = "quota-game"
+    title = "Quota game"
+    group = GROUP
+    source = SOURCE
+    equations = {
+        "The hidden stock has good and bad years ε": (
+            r"B_{y+1} = \left( B_y + r B_y \left( 1 - \frac{B_y}{K} \right) - C_y \right) "
+            r"e^{\varepsilon_y}"
+        ),
+        "You, and the assessment, see only the catches and a noisy survey": (
+            r"U_y = q \, B_y \, e^{\eta_y}"
+        ),
+        "Your score counts fish landed and fish left, less a fine for each year that is too low": (
+            rf"100 \, \frac{{\sum C_y + B_{{\text{{end}}}} - B_{{\text{{start}}}}}}"
+            rf"{{{YEARS} \, \text{{MSY}}}} - {PENALTY} \, n_{{\text{{low}}}}"
+        ),
+    }
+
+    quota = Quantity(
+        1000,
+        label="This year's quota",
+        symbol="",
+        unit="t",
+        doc="What the fleet may catch this year. Nothing happens until you press Fish this year.",
+        bounds=(0, 1e6),
+        span=(0, 3000),
+    )
+    quotas = Decisions(label="Quotas so far", doc="One for each year played, in t.", most=YEARS)
+    seed = Quantity(
+        1,
+        label="Stock number",
+        symbol="",
+        unit="",
+        doc="The same number gives the same stock and the same luck, so a class can compare.",
+        whole=True,
+        fixed=True,
+        bounds=(1, _STOCKS),
+        span=(1, 50),
+    )
+    difficulty = Choice(
+        {"normal": "Normal", "easy": "Easy", "hard": "Hard"},
+        label="Difficulty",
+        doc="Harder means a noisier survey, a more fickle stock, and a fleet that misses its quota.",
+    )
+
+    @property
+    def played(self) -> list[float]:
+        return [float(quota) for quota in self.quotas.split()]
+
+    @property
+    def over(self) -> bool:
+        return len(self.played) == YEARS
+
+    def hidden(self) -> tuple[str, ...]:
+        """The stock is chosen before the first turn, and there is no quota after the last."""
+        return ("seed", "difficulty", *["quota"] * self.over) if self.played else ()
+
+    def _world(self) -> tuple[OperatingModel, Noise, Luck]:
+        # Each difficulty has its own stocks, or a look at an easy game would give away a hard one.
+        random = np.random.default_rng([self.seed, list(_NOISE).index(self.difficulty)])
+        r, msy = random.uniform(0.25, 0.6), random.uniform(600, 1500)
+        truth = long_lived(r, 4 * msy / r)
+        luck = Luck.draw(int(random.integers(2**32)), 1, YEARS, len(truth.catch))
+        return truth, _NOISE[self.difficulty], luck
+
+    def _game(self) -> tuple[object, ...]:
+        return self.seed, self.difficulty, self.quotas
+
+    def _outcome(self) -> Outcome:
+        quotas = np.array(self.played)[:, None]
+        return self.remember(
+            "outcome",
+            self._game(),
+            lambda: simulate(*self._world(), Refit(), lambda told: quotas[told.year], len(quotas)),
+        )
+
+    def position(self) -> Position:
+        outcome = self._outcome()
+        return _position(outcome.record, outcome.estimate, self.played)
+
+    def ending(self) -> Ending | None:
+        """Nothing, until the last year has been fished."""
+
+        def reveal() -> Ending:
+            truth, noise, luck = self._world()
+            rivals = compare(truth, noise, luck, Refit(), Tuning(), _RIVALS)
+            return Ending(truth, {YOU: self._outcome().paths, **rivals})
+
+        return self.remember("ending", self._game(), reveal) if self.over else None
+
+    def turn(self) -> Turn:
+        fresh = {"quotas": "", "quota": type(self).quota}
+        again = Move("Start this stock again", "The same stock, and the same luck.", fresh)
+        if ending := self.ending():
+            other = fresh | {"seed": self.seed % _STOCKS + 1}
+            new = Move("Play a new stock", "Another stock, with other luck.", other, True)
+            return Turn(*_verdict(ending), {"new": new, "again": again})
+        quotas = {"quotas": [*self.played, self.quota]}
+        fish = Move("Fish this year", "Take the quota, and see next year's survey.", quotas, True)
+        heading = f"Turn {len(self.played) + 1} of {YEARS}"
+        if not self.played:
+            aim = (
+                "Land all you can without running the stock down. Keep it above the red line: "
+                f"{LIMIT:.0%} of its unfished size. You see the truth only at the end."
+            )
+            return Turn(heading, aim, {"fish": fish})
+        return Turn(heading, _news(self.position()), {"fish": fish, "again": again})
+
+    def derive(self, p: Values) -> list[Variable]:
+        now, each = self.position(), np.ones(p.size)
+        if ending := self.ending():
+            found = [
+                ("score", "Your score", ending.score(YOU), "points", _SCORE),
+                ("rule_score", "Hockey stick's score", ending.score(RIVAL), "points", _SCORE),
+                ("msy", "True MSY", ending.truth.msy, "t", "The largest lasting catch."),
+            ]
+        else:
+            biomass, doc = now.estimate.biomass[0], "From a Schaefer fit to the data so far."
+            found = [
+                ("harvest", "Quota over estimated stock", 100 * p.quota[:, 0] / biomass, "%", ""),
+                ("estimated_biomass", "Estimated stock", biomass, "t", doc),
+                (
+                    "estimated_depletion",
+                    "Estimated stock",
+                    100 * biomass / now.fit[1],
+                    "% of unfished",
+                    doc,
+                ),
+            ]
+        said = now.estimate.msy[0]
+        found += [
+            (
+                "estimated_msy",
+                "Estimated MSY",
+                said,
+                "t",
+                "The assessment's largest lasting catch.",
+            ),
+            (
+                "landed",
+                "Landed so far",
+                now.catch[np.isfinite(now.quotas + now.catch)].sum(),
+                "t",
+                "",
+            ),
+        ]
+        return [
+            Variable(name, label, value * each, unit, doc, headline=True)
+            for name, label, value, unit, doc in found
+        ]
+
+    def tabulate(self, p: Values) -> dict[str, Table]:
+        now, ending = self.position(), self.ending()
+        quotas = now.quotas if ending else np.append(now.quotas[:-1], self.quota)
+        sheet = [
+            Variable("year", "Year", now.years.astype(int), exact=True),
+            Variable("quota", "Your quota", quotas, "t"),
+            Variable("catch", "Catch", now.catch, "t"),
+            Variable(
+                "index", "Survey", now.index, doc="At the start of the year. It has no units."
+            ),
+            Variable("estimate", "Estimated stock", now.fitted, "t", "By the latest assessment."),
+        ]
+        if ending:
+            true = np.append(ending.truth.abundance[:-1], ending.paths[YOU].biomass)
+            sheet.append(Variable("biomass", "True stock", true, "t"))
+        newest_first = [replace(column, values=column.values[::-1]) for column in sheet]
+        return {"sheet": newest_first}
+
+    def scoreboard(self) -> dict[str, float]:
+        """Each manager's score, the best first. It is empty until the game is over."""
+        ending = self.ending()
+        found = (
+            {RULES.get(name, "You"): ending.score(name) for name in ending.paths} if ending else {}
+        )
+        return dict(sorted(found.items(), key=lambda pair: -pair[1]))
+
+    def assumptions(self) -> list[str]:
+        return [
+            "The stock is simulated. The rules meet the same luck and use the same assessment.",
+            f"The score: {_SCORE}",
+            FALLBACK,
+        ]
+
+
+def _position(record: Record, estimate: Estimate, played: list[float]) -> Position:
+    assert estimate.fit is not None
+    count, (r, K, _) = len(record.index), estimate.fit.T
+    fitted = Refit().biomass(r, K, record.catch)[:, 0]
+    fitted = np.append(np.where(fitted > 0, fitted, np.nan)[:-1], estimate.biomass)
+    quotas = np.concatenate([np.full(count - len(played) - 1, np.nan), played, [np.nan]])
+    catch = np.append(record.catch, np.nan)
+    return Position(np.arange(1.0, count + 1), catch, quotas, record.index[:, 0], fitted, estimate)
+
+
+def _news(now: Position) -> str:
+    catch, quota, change = now.catch[-2], now.quotas[-2], now.index[-1] / now.index[-2] - 1
+    landed = f"The fleet landed {rough(catch)} t"
+    landed += ", far short of its quota." if catch < 0.6 * quota else "."
+    survey = f"The new survey is {'up' if change > 0 else 'down'} {abs(change):.0%}."
+    doubt = " The assessment failed, so the estimate rests on the survey alone."
+    return f"{landed} {survey}{doubt * bool(now.estimate.failed[0])} Fish, or just noise?"
+
+
+def _verdict(ending: Ending) -> tuple[str, str]:
+    yours, rival = round(ending.score(YOU)), round(ending.score(RIVAL))
+    low = int(ending.paths[YOU].years_below(LIMIT)[0])
+    heading = (
+        "You beat the rule" if yours > rival else "A draw" if yours == rival else "The rule wins"
+    )
+    safety = (
+        f"was below the red line in {low} of {YEARS} years" if low else "never crossed the red line"
+    )
+    return (
+        f"{heading}: {yours} to {rival}" if yours >= rival else f"{heading}: {rival} to {yours}",
+        f"Your stock {safety}. A hockey-stick rule had the same luck and the same assessment.",
+    )

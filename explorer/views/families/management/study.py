@@ -1,0 +1,36 @@
+"""The findings of a trial of control rules."""
+
+import pandas as pd
+
+from explorer.advice.assessing import FALLBACK
+from explorer.advice.procedures import RULES
+from explorer.inference.words import rough
+from explorer.models.management.trial import Trial
+from explorer.views.families.management import procedures as plots
+from explorer.views.figure import with_unit
+from explorer.views.studies.findings import Findings, Run, Table
+
+
+def findings(run: Run) -> Findings:
+    trial: Trial = run.result
+    rule, scores = run.choose("Rule", RULES), trial.table
+    frame = pd.DataFrame({with_unit(one.label, one.unit): one.values for one in trial.columns()})
+    risk = f"Risk is the chance of passing below {trial.limit:.0%} of the unfished spawners."
+    table = Table("Every rule on the same luck", frame, note=f"{risk} {FALLBACK * trial.refitted}")
+    shown = scores.loc[rule]
+    return Findings(
+        {
+            "Trade-offs": [
+                plots.trade_off_of(trial, rule),
+                plots.trade_off_of(trial, rule, "variation"),
+            ],
+            "Table": [table],
+            "Stock and catch": [plots.spawners_of(trial, rule), plots.catches_of(trial, rule)],
+            "Perception": [plots.perception_of(trial, rule), plots.errors_of(trial, rule)],
+        },
+        f"{RULES[rule]}: a mean catch of {rough(shown['mean_catch'])} {trial.truth.unit}, changing "
+        f"by {shown['variation']:.0f}% a year, with a {shown['risk']:.0f}% chance of passing below "
+        "the limit. The futures are simulated.",
+        trial.covers,
+        trial.warnings,
+    )
