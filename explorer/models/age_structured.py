@@ -102,14 +102,28 @@ class AgeStructuredProduction(LifeHistory, IndexedStock):
         recruits = _RECRUIT_UNITS.get(self.data.units["catch"], "catch units per kg")
         return super().unit(template.replace("{recruitment}", recruits))
 
+    def _rescaling(self, p: Values, unfished: Array) -> tuple[Array, Array]:
+        """The unfished spawners in the curve's own units, and what multiplies its recruits."""
+        curve, shape = self.stock_recruit, p.part("stock_recruit")
+        balance = curve.equilibrium(conversion(curve)[0] * unfished / p.recruitment, shape)
+        return balance, p.recruitment / curve.curve(balance, shape)
+
+    def _pairs(self, p: Values, unfished: Array) -> tuple[Array, Array] | None:
+        """The data of a fitted curve, rescaled with it, and so that it runs through their mean."""
+        curve = self.stock_recruit
+        if curve.data is None:
+            return None
+        (spawners, recruits), (balance, scale) = curve.scatter(), self._rescaling(p, unfished)
+        excess = (recruits / curve.curve(spawners, p.part("stock_recruit"))).mean(axis=1)
+        return spawners * unfished / balance, recruits * scale / excess[:, None]
+
     def unfished(self, p: Values) -> AgedStock:
         """The stock before its first catch."""
         biology, recruits = self.schedule(p).biology(), p.recruitment[:, 0]
         numbers = cohort.unfished(biology, recruits)
         unfished = cohort.total(numbers, biology.fecundity)[:, None]
         curve, shape = self.stock_recruit, p.part("stock_recruit")
-        balance = curve.equilibrium(conversion(curve)[0] * unfished / p.recruitment, shape)
-        scale = p.recruitment / curve.curve(balance, shape)
+        balance, scale = self._rescaling(p, unfished)
         # A curve that cannot replace even the unfished stock leaves nothing to fish.
         numbers = numbers * np.where(balance > 0, 1.0, np.nan)[..., None]
 
@@ -140,6 +154,7 @@ class AgeStructuredProduction(LifeHistory, IndexedStock):
             self.unit("{catch}"),
             "Spawning biomass",
             "F",
+            self._pairs(p, first.unfished_spawners[:, None]),
         )
 
     def biomass(self, p: Values) -> Array:
