@@ -17,10 +17,11 @@ from explorer.inference.problem import Progress
 LogLikelihood = Callable[[Array], Array]
 
 LEAST_EFFECTIVE = 400  # with fewer, the ends of a 95% interval are unsteady
-MOST_WEIGHT = 0.01  # of any one trial (McAllister and Ianelli 1997)
+MOST_WEIGHT = 0.01  # of any one trial
 _ROUND = 2000  # trials
-_MOST_ROUNDS = 15
-_MOST_TRIALS_PER_DRAW = 20
+_MOST_ROUNDS = 25
+_ATTEMPTS = 2
+_MOST_TRIALS_PER_DRAW = 15
 _MOST_NUMBERS = 4_000_000  # kept, to bound memory
 _FROM_PRIOR = 0.1
 _FREEDOM = 5  # of the t distributions
@@ -47,6 +48,10 @@ class Trials:
     @property
     def effective(self) -> float:
         return effective_size(self.log_weights)
+
+    @property
+    def thin(self) -> bool:
+        return self.effective < LEAST_EFFECTIVE or softmax(self.log_weights).max() > MOST_WEIGHT
 
 
 def effective_size(log_weights: Array) -> float:
@@ -99,14 +104,14 @@ def _fitted(trials: Trials) -> _Mixture:
     """Slices along the longest axis start the parts off, so that they can follow a bent ridge."""
     scores, width = trials.scores, trials.scores.shape[1]
     weights = tempered(trials.log_weights, max(100, 10 * width))
-    count = int(np.clip(1 / (weights**2).sum() // (12 * width), 1, 6))
+    count = int(np.clip(1 / (weights**2).sum() // (3 * width + 3), 1, 10))
 
     def moments(shares: Array) -> tuple[Array, Array]:
         centre = shares @ scores / shares.sum()
         return centre, (shares * (scores - centre).T) @ (scores - centre) / shares.sum()
 
     whole = moments(weights)[1]
-    floor = np.diag(1e-4 * np.diag(whole) + 1e-20)
+    floor = np.diag(1e-6 * np.diag(whole) + 1e-20)
     order = (scores @ np.linalg.eigh(whole)[1][:, -1]).argsort()
     slices = np.empty(len(scores), dtype=int)
     slices[order] = np.minimum(weights[order].cumsum() * count, count - 1)
@@ -115,9 +120,15 @@ def _fitted(trials: Trials) -> _Mixture:
         parts = [part for part in belonging * weights if part.sum() > 1e-3]
         centres, spreads = map(np.array, zip(*map(moments, parts), strict=True))
         shares = np.sum(parts, axis=1) / np.sum(parts)
-        factors = np.linalg.cholesky(spreads + floor)
+        # A part that rests on few trials borrows a little of the others' shape.
+        usual = np.tensordot(shares, spreads, 1)
+        factors = np.linalg.cholesky(0.8 * spreads + 0.02 * usual + floor)
         belonging = softmax(_log_t(scores, centres, factors) + np.log(shares)[:, None], axis=0)
-    return _Mixture(np.append(_FROM_PRIOR, (1 - _FROM_PRIOR) * shares), centres, factors)
+    # Each part has a wider twin, for the tails that the pilot did not reach.
+    shares = (1 - _FROM_PRIOR) * np.append(0.85 * shares, 0.15 * shares)
+    return _Mixture(
+        np.append(_FROM_PRIOR, shares), np.vstack([centres] * 2), np.vstack([factors, 3 * factors])
+    )
 
 
 def weigh(
@@ -143,13 +154,21 @@ def weigh(
             mixture = _fitted(pilot)
     wanted = max(count, 2 * LEAST_EFFECTIVE) if count else 0
     most = min(_MOST_TRIALS_PER_DRAW * wanted, _MOST_NUMBERS // (width + 1))
-    scores, weights, made = np.empty((0, width)), np.empty(0), 0
-    while not made or (made < most and effective_size(weights) < wanted):
-        progress(0.5 + 0.5 * max(made / max(most, 1), effective_size(weights) / max(wanted, 1)))
-        more = best.trials(likelihood, random)
-        scores, weights = np.vstack([scores, more.scores]), np.append(weights, more.log_weights)
-        made += more.made
-    return Trials(scores, weights, made) if len(weights) else None
+    for attempt in range(_ATTEMPTS):
+        scores, weights, made = np.empty((0, width)), np.empty(0), 0
+        while not made or (made < most and effective_size(weights) < wanted):
+            progress(0.5 + 0.5 * (attempt + made / max(most, 1)) / _ATTEMPTS)
+            more = best.trials(likelihood, random)
+            scores, weights = np.vstack([scores, more.scores]), np.append(weights, more.log_weights)
+            made += more.made
+        trials = Trials(scores, weights, made)
+        if not wanted or len(weights) <= 2 * width or not trials.thin:
+            break
+        # The heavy trials mark what the mixture missed.
+        rows = random.choice(len(weights), 5 * _ROUND, p=tempered(weights, LEAST_EFFECTIVE))
+        rows, repeats = np.unique(rows, return_counts=True)
+        best = _fitted(Trials(scores[rows], np.log(repeats), made))
+    return trials if len(weights) else None
 
 
 def resample(trials: Trials, count: int, random: np.random.Generator) -> Sample:
@@ -172,5 +191,5 @@ def resample(trials: Trials, count: int, random: np.random.Generator) -> Sample:
             "Trials": trials.made,
             "Infeasible trials": trials.made - len(weights),
         },
-        (warning,) if effective < LEAST_EFFECTIVE or largest > MOST_WEIGHT else (),
+        (warning,) if trials.thin else (),
     )

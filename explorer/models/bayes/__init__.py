@@ -1,5 +1,6 @@
 """Priors, posteriors, and the stock reduction analysis."""
 
+from explorer.models.bayes.stock_reduction import StockReduction
 from explorer.models.model import Model
 
-MODELS: tuple[type[Model], ...] = ()
+MODELS: tuple[type[Model], ...] = (StockReduction,)

@@ -14,7 +14,6 @@ from explorer.inference.priors import Prior
 from explorer.inference.problem import Progress, share, unwatched
 from explorer.inference.words import number
 from explorer.models.estimable import EstimableModel
-from explorer.models.indexed import IndexedStock
 from explorer.models.parameters import Choice, Quantity, Seed
 from explorer.models.studies.spread import Spread, quantities_at
 from explorer.models.studies.study import Study
@@ -137,18 +136,18 @@ class Posterior(Study):
 def _solved(
     model: EstimableModel, values: Mapping[str, Array], random: np.random.Generator
 ) -> dict[str, Array]:
-    """Each index's σ and q, drawn given the other parameters: their best values vary too little.
+    """Each series' σ and q, drawn given the other parameters: their best values vary too little.
 
     Under flat priors on their logs, SSE / σ² is χ² with n - 1 degrees of freedom, and ln q is
     normal about its best value with variance σ² / n.
     """
-    if not isinstance(model, IndexedStock) or not model.integrates_solved:
+    if not model.integrates_solved or not model.solved_quantities():
         return {}
     best, drawn = quantities_at(model, values), {}
-    for index in model.history().fitted:
-        q, sigma = (f"{name}{model.suffix(index)[0]}" for name in ("q", "sigma"))
-        if q in best and sigma in best:
-            n, count = len(index.rows), len(best[q])
-            drawn[sigma] = best[sigma] * np.sqrt(n / random.chisquare(n - 1, count))
-            drawn[q] = best[q] * np.exp(random.normal(0, drawn[sigma] / np.sqrt(n)))
+    for (q, sigma), n in zip(model.solved_quantities(), model.likelihood().counts, strict=True):
+        if sigma in best:
+            freedom = n - bool(q)
+            drawn[sigma] = best[sigma] * np.sqrt(n / random.chisquare(freedom, len(best[sigma])))
+            if q in best:
+                drawn[q] = best[q] * np.exp(random.normal(0, drawn[sigma] / np.sqrt(n)))
     return drawn

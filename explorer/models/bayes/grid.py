@@ -1,0 +1,130 @@
+"""The posterior of unfished biomass on a grid, averaged over random series of recruitment."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import softmax
+
+from explorer.equations import Array
+from explorer.inference.priors import Prior
+from explorer.inference.words import rough
+from explorer.models.results import Variable
+
+LIMIT = 0.2  # of the unfished biomass
+_POINTS, _POINTS_WITHOUT_CHANCE = 46, 451
+_TAIL = 1e-4  # of a prior with no end, left off the grid
+_PATHS = 1000
+_FEWEST_SERIES = 10  # effective
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """`prior` and `weights` are probabilities: of each size, and of each size with each series.
+
+    `depletion` is shaped (size, series, year). If no stock survives, the weights are all NaN.
+    """
+
+    sizes: Array
+    widths: Array
+    prior: Array
+    weights: Array
+    depletion: Array
+
+    @classmethod
+    def over(
+        cls, prior: Prior, series: int, follow: Callable[[Array, int], tuple[Array, Array]]
+    ) -> "Grid":
+        """`follow` gives the negative log-likelihood and the depletion for each size and series.
+
+        It is the likelihood that is averaged, not its logarithm, and a crash counts as zero. A
+        first pass, on the one series of average recruitment, shows where to crowd the points.
+        """
+        tails = prior.quantile([_TAIL, 1 - _TAIL])
+        ends = zip(prior.support, tails, strict=True)
+        low, high = (end if 0 < end < np.inf else tail for end, tail in ends)
+        spaced = np.geomspace if high > 12 * low else np.linspace
+        even = spaced(low, high, _POINTS_WITHOUT_CHANCE)
+        pilot = np.nan_to_num(cls._at(even, prior, *follow(even, 1)).posterior) ** (1 / 3)
+        crowding = np.cumsum(pilot + 0.7 * (pilot.mean() or 1.0))
+        places = np.linspace(crowding[0], crowding[-1], _POINTS if series > 1 else len(even))
+        sizes = np.interp(places, crowding, even)
+        return cls._at(sizes, prior, *follow(sizes, series))
+
+    @classmethod
+    def _at(cls, sizes: Array, prior: Prior, nll: Array, depletion: Array) -> "Grid":
+        edges = np.concatenate([sizes[:1], (sizes[1:] + sizes[:-1]) / 2, sizes[-1:]])
+        mass = np.diff(prior.cdf(edges))
+        weights = softmax(np.log(mass)[:, None] - np.where(np.isnan(nll), np.inf, nll))
+        return cls(sizes, np.diff(edges), mass / mass.sum(), weights, depletion)
+
+    @cached_property
+    def posterior(self) -> Array:
+        return self.weights.sum(axis=1)
+
+    @property
+    def empty(self) -> bool:
+        return bool(np.isnan(self.posterior).any())
+
+    @property
+    def density(self) -> Array:
+        return self.posterior / self.widths
+
+    @property
+    def mode(self) -> float:
+        return np.nan if self.empty else float(self.sizes[self.density.argmax()])
+
+    def quantile(self, share: float) -> float:
+        edges = self.sizes[0] + np.append(0, self.widths.cumsum())
+        below = np.append(0, self.posterior.cumsum())
+        return np.nan if self.empty else float(np.interp(share, below, edges))
+
+    @cached_property
+    def risk(self) -> Array:
+        """The probability, in each year, that the stock is below `LIMIT` of its unfished size."""
+        return np.einsum("gs,gsy->y", self.weights, self.depletion < LIMIT)
+
+    @cached_property
+    def paths(self) -> Array:
+        """Equally likely histories of depletion, a row each."""
+        every = self.depletion.reshape(self.weights.size, -1)
+        if self.empty:
+            return every[:1] * np.nan
+        return every[np.searchsorted(self.weights.cumsum(), (np.arange(_PATHS) + 0.5) / _PATHS)]
+
+    @property
+    def effective_series(self) -> float:
+        """How many equally weighted series the random ones are worth."""
+        return float(1 / (self.weights.sum(axis=0) ** 2).sum())
+
+    @property
+    def warning(self) -> str:
+        if self.empty:
+            return "No stock that the prior allows could have supplied the catches. Raise its end."
+        if self.posterior.max() > 0.35:
+            return f"The grid is too coarse here. Narrow the prior about {rough(self.mode)}."
+        if self.weights.shape[1] > 1 and self.effective_series < _FEWEST_SERIES:
+            return (
+                f"The recruitment series are worth only {self.effective_series:.0f} equal ones, "
+                "so this is rough. Use more."
+            )
+        return ""
+
+    def size_columns(self, unit: str) -> list[Variable]:
+        return [
+            Variable("unfished_biomass", "Unfished biomass", self.sizes, unit),
+            Variable("prior", "Prior", self.prior, doc="The probability of this part of the grid."),
+            Variable("posterior", "Posterior", self.posterior, doc="The same, given the data."),
+        ]
+
+    def year_columns(self, years: Array) -> list[Variable]:
+        low, median, high = np.quantile(self.paths, [0.05, 0.5, 0.95], axis=0)
+        doc = "Of the posterior of mid-year biomass over unfished biomass."
+        return [
+            Variable("year", "Year", years, exact=True),
+            Variable("low", "5%", low, doc=doc),
+            Variable("median", "Median", median, doc=doc),
+            Variable("high", "95%", high, doc=doc),
+            Variable("risk", "P(B < 0.2 B₀)", self.risk, doc="The chance of being below a fifth."),
+        ]

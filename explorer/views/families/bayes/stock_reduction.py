@@ -1,0 +1,72 @@
+"""Plots for the Bayesian stock reduction analysis."""
+
+import numpy as np
+
+from explorer.inference.words import rough
+from explorer.models.bayes.grid import LIMIT
+from explorer.views.families import indexed, life_history
+from explorer.views.figure import GUIDE, MODEL, SERIES, Figure, Layer, Plots, Scene, fan, with_unit
+
+_POSTERIOR = SERIES[0]
+
+
+def prior_and_posterior(scene: Scene) -> Figure:
+    model, grid = scene.model, scene.model.grid()
+    prior = grid.prior / grid.widths
+    top = prior.max() if grid.empty else grid.density.max()
+    height, low, high = grid.density / top, grid.quantile(0.05), grid.quantile(0.95)
+    return Figure(
+        f"Unfished biomass: mode {rough(grid.mode)}, 90% from {rough(low)} to {rough(high)}",
+        with_unit("Unfished biomass B₀", model.unit("{catch}")),
+        "Relative probability",
+        [
+            Layer("band", grid.sizes, 0 * height, _POSTERIOR, alpha=0.2, z=height),
+            Layer("line", grid.sizes, prior / top, GUIDE, "Prior", True, 1.5),
+            Layer("line", grid.sizes, height, _POSTERIOR, "Posterior", size=2),
+            Layer("stems", [model.unfished_biomass], [1.0], MODEL, "Slider", size=2),
+        ],
+        note=grid.warning,
+    )
+
+
+def depletion(scene: Scene) -> Figure:
+    model, years = scene.model, scene.model.history().years
+    grid = model.grid()
+    here = model.column("mid_biomass") / model.unfished_biomass
+    return Figure(
+        "Depletion",
+        "Year",
+        "Biomass over B₀",
+        [
+            *fan(years, grid.paths, _POSTERIOR, "Posterior median", (0.9,)),
+            Layer("line", years[[0, -1]], [LIMIT] * 2, GUIDE, "", True, 1.3),
+            Layer("line", years, here, MODEL, "Slider"),
+        ],
+        years=True,
+    )
+
+
+def risk(scene: Scene) -> Figure:
+    years, chance = scene.model.history().years, scene.model.grid().risk
+    now = f": {chance[-1]:.0%} in {years[-1]}" * bool(np.isfinite(chance[-1]))
+    return Figure(
+        f"Chance of being below 0.2 B₀{now}",
+        "Year",
+        "Probability",
+        [Layer("line", years, chance, _POSTERIOR, size=2)],
+        y_range=(-0.02, 1.02),
+        years=True,
+    )
+
+
+PLOTS = Plots(
+    indexed.fitted_index,
+    {
+        "Stock status": (depletion, risk),
+        "Grid": ("grid", "status"),
+        "Life history": life_history.CURVES,
+        "Residuals": (indexed.residuals,),
+    },
+    side=prior_and_posterior,
+    first_tab="Stock status",
+)
