@@ -23,6 +23,9 @@ from explorer.models.biology.selectivity import (
 )
 from explorer.models.biology.weight import LengthWeight
 from explorer.models.equilibrium import EquilibriumFox, EquilibriumSchaefer
+from explorer.models.management.game import QuotaGame
+from explorer.models.management.procedures import ManagementProcedures
+from explorer.models.management.study import Procedures
 from explorer.models.model import Model
 from explorer.models.production import Fox, PellaTomlinson, Schaefer
 from explorer.models.ranking import compare
@@ -61,10 +64,13 @@ __all__ = [
     "LengthWeight",
     "LogisticMaturity",
     "LogisticSelectivity",
+    "ManagementProcedures",
     "NormalSelectivity",
     "PellaTomlinson",
     "PerRecruit",
     "Prior",
+    "Procedures",
+    "QuotaGame",
     "Replacement",
     "Ricker",
     "Schaefer",

@@ -238,7 +238,12 @@ def test_every_bundled_dataset_is_laid_out(key):
 
 
 def test_only_the_searches_and_the_users_own_workbook_have_no_layout():
-    assert set(CATALOGUE) - set(LAID_OUT) == {"mbal", "workbook"}
+    assert set(CATALOGUE) - set(LAID_OUT) == {
+        "management-procedures",
+        "quota-game",
+        "mbal",
+        "workbook",
+    }
     assert lay_out(CATALOGUE["mbal"]()) is None
 
 

@@ -13,12 +13,18 @@ whole tab, and a study's own title names it alone:
 from collections.abc import Mapping
 from types import MappingProxyType
 
+from explorer.models.bayes.posterior import Posterior
+from explorer.models.management.study import Procedures
 from explorer.models.model import Model
+from explorer.views.families.management import study as management
+from explorer.views.studies import draws
 from explorer.views.studies.findings import Offer
 
 TABS: Mapping[str, tuple[Offer, ...]] = MappingProxyType(
     {
         # In the order of the strip.
+        "Uncertainty": (Offer(Posterior, draws.show, refits=True, priors="free", overlays=True),),
+        "Procedures": (Offer(Procedures, management.findings, hidden=Procedures.hidden),),
     }
 )
 
