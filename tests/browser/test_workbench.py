@@ -91,10 +91,19 @@ def test_two_tabs_do_not_affect_each_other(visit):
 FAMILIES = {id(plots_for(kind())): key for key, kind in reversed(CATALOGUE.items())}
 
 
-@pytest.mark.parametrize("key", sorted(FAMILIES.values()))
-def test_every_tab_of_every_family_shows_something(visit, key):
-    bench = visit(f"model={key}")
-    bench.expect_numbers(CATALOGUE[key]())
+@pytest.mark.parametrize("share", range(4))
+def test_every_tab_of_every_family_shows_something(visit, share):
+    bench, model = visit(), fx.Schaefer()
+    for key in sorted(FAMILIES.values())[share::4]:  # by the menu, which is quicker than a new page
+        print(key)
+        model = CATALOGUE[key].following(model)
+        bench.menu("model").select_option(key)
+        expect(bench.page.locator(f"option[value='{key}'][selected]")).to_have_count(1)
+        bench.expect_numbers(model)
+        open_every_tab(bench)
+
+
+def open_every_tab(bench):
     body = bench.page.locator(".tab-body")
 
     def filled():

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from jupyter_client import KernelManager
 from nbclient import NotebookClient
 
 LESSONS = sorted((Path(__file__).parents[2] / "lessons").glob("*.ipynb"))
@@ -18,11 +19,28 @@ def test_a_lesson_is_stored_clean_and_avoids_the_traps_of_panel_serve(path):
         assert ("\\" if cell.cell_type == "markdown" else ".servable(") not in cell.source
 
 
-@each_lesson
-def test_a_lesson_runs_and_shows_a_workbench(path, tmp_path):
-    client = NotebookClient(nbformat.read(path, 4), resources={"metadata": {"path": tmp_path}})
+@pytest.fixture(scope="module")
+def run_in_kernel(tmp_path_factory):
+    """One kernel serves every notebook, since starting it costs more than running one."""
+    manager = KernelManager(client_class="jupyter_client.AsyncKernelClient")
+    manager.start_kernel(cwd=tmp_path_factory.mktemp("kernel"))
+
+    def run(path):
+        notebook = nbformat.read(path, 4)
+        notebook.cells.insert(0, nbformat.v4.new_code_cell("%reset -f"))
+        client = NotebookClient(notebook, km=manager)
+        try:
+            return client.execute()
+        finally:
+            client.kc.stop_channels()
+
     with ThreadPoolExecutor(1) as pool:  # the browser tests keep an event loop on this thread
-        notebook = pool.submit(client.execute).result()
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+        yield lambda path: pool.submit(run, path).result()
+        pool.submit(manager.shutdown_kernel, now=True).result()
+
+
+@each_lesson
+def test_a_lesson_runs_and_shows_a_workbench(path, run_in_kernel):
+    outputs = [output for cell in run_in_kernel(path).cells for output in cell.get("outputs", ())]
     assert [output.text for output in outputs if output.get("name") == "stderr"] == []
     assert any("application/vnd.holoviews_exec.v0+json" in o.get("data", ()) for o in outputs)
