@@ -21,6 +21,8 @@ from explorer.models.description import describe, describe_in_words
 from explorer.models.estimable import EstimableModel
 from explorer.models.model import Model
 from explorer.models.results import Fit, summarise
+from explorer.models.studies.bootstrap import Bootstrap
+from explorer.models.studies.spread import Spread
 from explorer.sharing import files
 from explorer.sharing.scenario import Scenario
 from explorer.teaching import course
@@ -173,6 +175,10 @@ def fit(
     settings: Settings = None,
     fix: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Hold a parameter.")] = None,
     free: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Estimate one.")] = None,
+    bootstrap: Annotated[
+        int | None, typer.Option(metavar="N", help="Add 95% intervals from N resampled refits.")
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="The bootstrap's seed.")] = 1,
     sheet: Sheet = None,
     columns: Columns = None,
     decimal: Decimal = None,
@@ -188,14 +194,20 @@ def fit(
         raise InputError(f"The model {model.key!r} has nothing to estimate. Use `run`.")
     if both := set(fix or ()) & set(free or ()):
         raise InputError(f"{both.pop()!r} is given to both --fix and --free.")
+    model.free(*free or ()).fix(*fix or ())
+    study = None if bootstrap is None else Bootstrap(model, replicates=bootstrap, seed=seed)
+    if study:
+        study.check()
     with _progress("Fitting") as progress:
-        result = model.free(*free or ()).fix(*fix or ()).best_fit(progress)
+        result = model.best_fit(progress)
     model.set(**{name: result.parameters[name] for name in model.estimated})
+    with _progress("Bootstrap") as progress:
+        spread = study.run(progress) if study else None
     _export(export, work, result)
     if as_json:
-        _print_result(model, result.checks)
+        _print_result(model, result.checks, spread)
     else:
-        typer.echo(result)
+        typer.echo(f"{result}\n\n{spread}" if spread else result)
 
 
 def _pairs(texts: Sequence[str] | None, option: str) -> list[tuple[str, str]]:
@@ -278,12 +290,20 @@ def _progress(label: str) -> Iterator[Progress]:
             typer.echo(f"\r{' ' * width}\r", nl=False, err=True)
 
 
-def _print_result(model: Model, checks: Sequence[Check]) -> None:
+def _print_result(model: Model, checks: Sequence[Check], spread: Spread | None = None) -> None:
+    more = {}
+    if spread:
+        for warning in spread.warnings:
+            typer.echo(f"Warning: {warning}", err=True)
+        more["intervals"] = {name: list(ends) for name, ends in spread.intervals.items()}
+        message = f"{spread.failed} of {spread.failed + len(spread.draws)} bootstrap refits failed."
+        checks = [*checks, Check("bootstrap", not spread.failed, "Bootstrap", message)]
     _print_json(
         {
             "model": model.key,
             "parameters": model.parameters,
             "quantities": model.quantities,
+            **more,
             "tables": {name: table.to_dict("records") for name, table in model.tables.items()},
             "checks": [{"name": c.name, "passed": c.passed, "message": c.message} for c in checks],
             "notes": model.notes,

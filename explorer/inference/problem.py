@@ -50,6 +50,11 @@ class Axis:
         return self.natural(np.linspace(self.scaled(low), self.scaled(high), points))
 
 
+def passenger(name: str) -> Axis:
+    """An axis for a number that rides along with each row, unscaled and unbounded."""
+    return Axis(name, name, name, "", 0.0, 0.0, (0.0, 4.0), (-np.inf, np.inf), log=False)
+
+
 @dataclass(frozen=True)
 class Problem:
     """A model, frozen at one moment.
@@ -85,6 +90,9 @@ class Space:
 
     def clip(self, points: Array) -> Array:
         return np.minimum(np.maximum(points, self.lower), self.upper)
+
+    def on_bound(self, points: Array) -> Any:
+        return np.minimum(points - self.lower, self.upper - points) < 1e-3
 
     def residuals(self, points: Array) -> Array:
         if len(points) <= self.problem.chunk:

@@ -10,11 +10,14 @@ from explorer.data import InputError
 from explorer.equations import Array
 from explorer.inference.likelihood import Likelihood, Series
 from explorer.inference.problem import Space
+from explorer.inference.resampling import Individuals
 from explorer.inference.search import search
 from explorer.models.estimable import EstimableModel
 from explorer.models.model import Values
 from explorer.models.ranking import ranking
 from explorer.models.results import Table, Track, Variable
+
+_MOST_INDIVIDUALS = 500_000  # to redraw one by one
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,6 +139,24 @@ class Curve(EstimableModel):
 
     def derive(self, p: Values) -> list[Variable]:
         return [*self.scores(p), *self.own_quantities(p)]
+
+    def solved_quantities(self) -> list[tuple[str, str]]:
+        return [("", "sigma")]
+
+    def individuals(self) -> Individuals | None:
+        seen, pooled = self.observed(), self.pooled()
+        count = np.ones(len(seen.x)) if seen.count is None else seen.count
+        weight = np.ones(len(seen.x)) if seen.weight is None else seen.weight
+        rows = np.flatnonzero(np.isfinite(seen.x + seen.y) & (count * weight > 0))
+        if (count[rows] % 1).any() or pooled.count > _MOST_INDIVIDUALS:
+            return None
+        rows = rows[seen.x[rows].argsort(kind="stable")]
+        rows = rows.repeat(count[rows].astype(int))
+        group, root = pooled.x.searchsorted(seen.x[rows]), np.sqrt(weight[rows])
+        means = self.residuals(Values(self))[0] / np.sqrt(pooled.weight)
+        residuals = root * (self.scaled(seen.y[rows]) - pooled.mean[group] + means[group])
+        starts = group.searchsorted(np.arange(len(pooled.x)))
+        return Individuals(residuals, root / np.sqrt(pooled.weight[group]), starts)
 
     def trajectories(self, p: Values) -> list[Track]:
         pooled, seen = self.pooled(), self.observed()

@@ -1,7 +1,7 @@
 """A model with residuals, which therefore has a fit, a surface and checks."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -13,11 +13,18 @@ from explorer.inference.checks import Check, check_fit
 from explorer.inference.intervals import Interval, estimate
 from explorer.inference.likelihood import Likelihood
 from explorer.inference.problem import Problem, Progress, Space, unwatched
+from explorer.inference.resampling import Individuals, Resampler
 from explorer.inference.surface import surface
 from explorer.models.model import Values
 from explorer.models.parameters import Quantity
 from explorer.models.priors import WithPriors
 from explorer.models.results import Fit, Track, Variable
+
+if TYPE_CHECKING:  # the studies are built on this module
+    from explorer.inference.priors import Prior
+    from explorer.models.studies.inputs import Shares
+    from explorer.models.studies.profile import ProfileCurve
+    from explorer.models.studies.spread import Spread
 
 MOST_POINTS = 1000  # along one side of a surface
 _NUMBERS_PER_CALL = 60_000  # few enough to stay in the processor's cache
@@ -56,6 +63,21 @@ class EstimableModel(WithPriors):
     def trajectories(self, p: Values) -> list[Track]:
         """What is worth drawing with a band about it, the most telling first."""
         return []
+
+    def solved_quantities(self) -> list[tuple[str, str]]:
+        """For each series, the quantities that hold its directly solved level and scatter, or ''.
+
+        The level is a factor, such as a catchability, whose logarithm centres the residuals.
+        """
+        return []
+
+    def individuals(self) -> Individuals | None:
+        """The observations behind pooled residuals, at the current parameters."""
+        return None
+
+    def own_resampler(self, random: np.random.Generator) -> tuple[str, Resampler] | None:
+        """For data that are not a prediction plus an error: their kind, and a source of new ones."""
+        return None
 
     # What follows from it
 
@@ -162,6 +184,59 @@ class EstimableModel(WithPriors):
         fit = self.best_fit()
         self.set(**{name: fit.parameters[name] for name in self.estimated})
         return fit
+
+    def standard_errors(self, draws: int = 1000, *, seed: int = 1) -> "Spread":
+        """Standard errors and 95% intervals by the delta method, with normal draws for bands.
+
+        Like the other measures of uncertainty, this fits a copy, and the model does not move.
+        """
+        from explorer.models.studies.errors import StandardErrors
+
+        return StandardErrors(self, draws=draws, seed=seed).run()
+
+    def profile(self, name: str) -> "ProfileCurve":
+        """The profile likelihood of a free parameter or a quantity, and its 95% interval."""
+        from explorer.models.studies.profile import Profile
+
+        return Profile(self, of=name).run()
+
+    def bootstrap(
+        self, replicates: int = 1000, *, seed: int = 1, kind: str = "residual"
+    ) -> "Spread":
+        """Refits to resampled data. `kind` is "residual" or "parametric"."""
+        from explorer.models.studies.bootstrap import Bootstrap
+
+        return Bootstrap(self, replicates=replicates, seed=seed, kind=kind).run()
+
+    def monte_carlo(
+        self,
+        inputs: "Mapping[str, Prior] | None" = None,
+        replicates: int = 500,
+        *,
+        seed: int = 1,
+        observations: str = "held",
+    ) -> "Spread":
+        """Refits with fixed parameters drawn from `inputs`, or else from their priors.
+
+        `observations` may be "resampled" as well, to add the scatter of the data.
+        """
+        from explorer.models.studies.inputs import MonteCarlo
+
+        study = MonteCarlo(self, inputs, replicates=replicates, seed=seed)
+        return study.set(observations=observations).run()
+
+    def fast(
+        self,
+        quantity: str,
+        inputs: "Mapping[str, Prior] | None" = None,
+        samples: int = 500,
+        *,
+        seed: int = 1,
+    ) -> "Shares":
+        """Each input's share of a quantity's variance, with the free parameters refitted."""
+        from explorer.models.studies.inputs import Fast
+
+        return Fast(self, inputs, of=quantity, samples=samples, seed=seed).run()
 
     def surface(
         self,

@@ -9,8 +9,9 @@ import numpy as np
 
 from explorer.data import InputError
 from explorer.equations import Array
-from explorer.inference.likelihood import Likelihood
-from explorer.inference.problem import Progress, unwatched
+from explorer.inference.covariance import scatter
+from explorer.inference.likelihood import Deviance, Likelihood
+from explorer.inference.problem import Progress, Space, unwatched
 from explorer.models.estimable import EstimableModel
 from explorer.models.model import Model, Values
 from explorer.models.parameters import Quantity
@@ -188,7 +189,9 @@ class Workbook(EstimableModel):
         return self._scoring().residuals(self._numbers(p, self._scoring().places))
 
     def breadth(self) -> int:
-        return max(len(self._scoring().places), round(3e5 * self.engine.seconds))
+        return max(
+            len(self.scoring.places) if self.scoring else 1, round(3e5 * self.engine.seconds)
+        )
 
     def derive(self, p: Values) -> list[Variable]:
         outputs, found = self.document.outputs, {}
@@ -221,6 +224,43 @@ class Workbook(EstimableModel):
                     line.y.place, line.label, x[rows], y[:, rows], chart.x_label, observed=seen
                 )
         return list(tracks.values())
+
+    def own_resampler(self, random: np.random.Generator) -> None:
+        if isinstance(self.likelihood(), Deviance):
+            raise InputError(
+                "This sheet's objective is a likelihood whose data, such as counts, cannot be "
+                "redrawn from its residuals. Use a profile or standard errors, or a built-in model."
+            )
+
+    def last_year(self) -> int | None:
+        series = self.scoring.likelihood.series if self.scoring else ()
+        places = np.concatenate([[], *(one.positions for one in series)])
+        yearly = len(places) and ((places % 1 == 0) & (places > 1500) & (places < 2500)).all()
+        return int(places.max()) if yearly and self._yearly(places.max()) else None
+
+    def _yearly(self, last: float) -> list[Track]:
+        lines = self.trajectories(Values(self))
+        return [one for one in lines if last in one.x and len(set(one.x)) == len(one.x)]
+
+    def peeled(self, years: int) -> Self:
+        """The cells stay as they are, and the fit no longer sees the later residuals."""
+        space, last = Space(self.problem(), self.estimated), self.last_year() or 0
+        levelled = scatter(space, space.scaled([axis.value for axis in space.axes])).levelled
+        early = self._scoring().until(last - years, levelled)
+        if early.likelihood.points <= len(self.estimated) + len(early.levelled):
+            raise InputError(f"Peeling {years} years leaves too few residuals to fit. Peel fewer.")
+        twin: Self = type("Workbook", (type(self),), {"scoring": early})()
+        twin.restore(self.state())
+        return twin
+
+    def compared(self) -> list[Track]:
+        """Predictions are left out if there are other lines: their level may use every year."""
+        last = self.last_year() or 0
+        lines = self._yearly(last)
+        return [
+            replace(one, x=one.x[one.x <= last], values=one.values[:, one.x <= last])
+            for one in [line for line in lines if line.observed is None] or lines
+        ]
 
     def tabulate(self, p: Values) -> Mapping[str, Table]:
         """A table for each worksheet, with Excel's own row numbers and column letters."""

@@ -6,6 +6,7 @@ for the objective cell. If its formula says anything else, the cell has the last
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -26,6 +27,8 @@ class Scoring:
     paired: np.ndarray  # which residuals have a predicted value
     logged: np.ndarray
     notes: tuple[str, ...] = ()
+    kept: np.ndarray | None = None  # which residuals count, if later years are peeled off
+    levelled: tuple[slice, ...] = ()  # those among them whose level must then be solved again
 
     def residuals(self, numbers: Array) -> Array:
         if not self.likelihood.calibrated:
@@ -35,8 +38,22 @@ class Scoring:
         predicted[:, self.paired] = rest
         with np.errstate(all="ignore"):
             gaps = np.where(self.logged, np.log(observed) - np.log(predicted), observed - predicted)
+            if self.kept is not None:
+                gaps = gaps[:, self.kept]
+            for part in self.levelled:
+                gaps[:, part] -= gaps[:, part].mean(axis=1, keepdims=True)
         # An objective that shows an error rules these values out, whatever the residuals say.
         return gaps + 0 * numbers[:, :1] if self.has_objective else gaps
+
+    def until(self, year: int, levelled: np.ndarray) -> "Scoring":
+        """Blind to later years. `levelled` says which series have a level that formulas solve."""
+        whole = self.likelihood.series
+        early = [(s.positions <= year) & ((s.positions <= year).sum() > 1) for s in whole]
+        left = np.array([rows.any() for rows in early])
+        series = (Series(s.name, s.positions[rows]) for s, rows in zip(whole, early, strict=True))
+        likelihood = replace(self.likelihood, series=tuple(compress(series, left)))
+        parts = tuple(compress(likelihood.slices, levelled[left]))
+        return replace(self, likelihood=likelihood, kept=np.concatenate(early), levelled=parts)
 
     def scores(self, numbers: Array) -> list[Variable]:
         likelihood = self.likelihood

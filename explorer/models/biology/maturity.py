@@ -12,6 +12,7 @@ from explorer.inference.checks import RUNS_LEVEL, Check
 from explorer.inference.intervals import Interval
 from explorer.inference.likelihood import Deviance, Likelihood, Series
 from explorer.inference.problem import Progress, unwatched
+from explorer.inference.resampling import Datasets, Resampler
 from explorer.inference.words import rough
 from explorer.models.biology.ogive import DISORDER, GROUP, LOGISTIC, Ogive, place
 from explorer.models.biology.sexes import BySex
@@ -68,6 +69,24 @@ class LogisticMaturity(BySex, Ogive, Curve):
         pooled = self.pooled()
         odds = maturity.log_odds(pooled.x, p.x50, p.x95)
         return maturity.deviance_residuals(pooled.mean, pooled.weight, odds)
+
+    def own_resampler(self, random: np.random.Generator) -> tuple[str, Resampler]:
+        """Each fish keeps its size, and is mature by chance, as the curve has it."""
+        pooled, frozen = self.pooled(), self.clone()
+        fish, chance = np.maximum(pooled.weight.round(), 1), np.nan_to_num(self(pooled.x))
+
+        def more(count: int) -> Datasets:
+            shares = random.binomial(fish.astype(int), chance, (count, len(fish))) / fish
+
+            def residuals(varied: Mapping[str, Array], rows: np.ndarray) -> Array:
+                p = Values(frozen, varied)
+                odds = maturity.log_odds(pooled.x, p.x50, p.x95)
+                return maturity.deviance_residuals(shares[rows], fish, odds)
+
+            likelihood = Deviance(frozen.likelihood().series)
+            return Datasets(residuals, likelihood, offsets=maturity.least_nll(shares) @ fish)
+
+        return "binomial", more
 
     def guess(self) -> dict[str, float]:
         return self.remember("guess", (self.pooled(),), self._guess)

@@ -68,7 +68,10 @@ class Spread:
             if 0 < len(known) < len(values):
                 gaps.append(f"{variables[name].label} in {len(values) - len(known)}")
         lacking = f"Some draws give no value, and are left out of that interval: {', '.join(gaps)}."
-        warnings = (_failures(sample), *sample.warnings, lacking if gaps else "")
+        still = [variables[name].label for name, one in columns.items() if (one == one[0]).all()]
+        unmoved = f"The draws do not move these, so say nothing of their error: {', '.join(still)}."
+        remarks = [text for text, names in ((lacking, gaps), (unmoved, still)) if names]
+        warnings = (_failures(sample), *sample.warnings, *remarks)
         return cls(
             f"{sample.method}. {model.heading}",
             sample,

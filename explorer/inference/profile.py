@@ -1,0 +1,114 @@
+"""The profile likelihood of any function of the parameters.
+
+A spring pulls the function towards a target while the parameters are refitted. Wherever it comes to
+rest, no other fit with that value of the function is better, so the spring need not be stiff.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from explorer.equations import Array
+from explorer.inference.intervals import Z_95, Interval
+from explorer.inference.likelihood import Likelihood
+from explorer.inference.optimiser import descend
+from explorer.inference.problem import Problem, Progress, Space, passenger, share
+
+# Depth is √(2 Δnll), which is nearly linear in distance.
+_STRIDE = 0.15
+_DEEPEST = 2.7
+_MOST_STEPS = 100
+_TARGET, _SLACK = " target", " slack"
+
+
+@dataclass(frozen=True, eq=False)
+class Valley:
+    """The points of a profile, by ascending value. `rise` is in nll, from the best fit."""
+
+    values: Array
+    rise: Array
+    points: Array
+    interval: Interval
+
+
+@dataclass(frozen=True, eq=False)
+class _Sprung(Likelihood):
+    """Another likelihood, and one more residual whose variance is 1."""
+
+    inner: Likelihood = Likelihood(())
+
+    def nll(self, residuals: Array) -> Array:
+        return np.asarray(self.inner.nll(residuals[:, :-1]) + residuals[:, -1] ** 2 / 2)
+
+    def weights(self, residuals: Array) -> Array:
+        weights = np.ones(residuals.shape)
+        weights[:, :-1] = self.inner.weights(residuals[:, :-1])
+        return weights
+
+
+@np.errstate(all="ignore")
+def trace(
+    space: Space,
+    best: Array,
+    function: Callable[[Mapping[str, Array]], Array],
+    error: float,
+    progress: Progress,
+) -> Valley:
+    """Walk both ways from the best fit. `error` is a rough standard error of the function."""
+    sprung = Space(_sprung(space.problem, function), [*space.names, _TARGET, _SLACK])
+    centre, least = float(function(space.natural(best[None]))[0]), space.nll(best[None])[0]
+    first = min(_STRIDE * error, max(0.1 * abs(centre), 1e-3 * error))
+    points, values, depths = np.array([best, best]), np.full(2, centre), np.zeros(2)
+    steps, stalls, closings = np.array([-first, first]), np.zeros(2), np.zeros(2)
+    sides = [[(centre, 0.0, best)], [(centre, 0.0, best)]]
+    for done in range(_MOST_STEPS):
+        rows = np.flatnonzero((depths < _DEEPEST) & (stalls < 4))
+        if not len(rows):
+            break
+        starts = np.column_stack([points, values + steps, steps / 3])[rows]
+        movable = np.tile(np.arange(len(best) + 2) < len(best), (len(rows), 1))
+        watch = share(progress, 1 - 0.93**done, 1 - 0.93 ** (done + 1))
+        ends = descend(sprung, starts, movable, tolerance=1e-6, iterations=60, progress=watch)
+        found = ends.points[:, :-2]
+        reached = zip(rows, found, function(space.natural(found)), space.nll(found), strict=True)
+        for row, point, value, nll in reached:
+            depth = np.sqrt(2 * max(nll - least, 0))
+            deeper, gone = depth - depths[row], (value - values[row]) / steps[row]
+            crossing = depths[row] <= Z_95 < depth and closings[row] < 2
+            if deeper > 3 * _STRIDE or crossing:  # the end itself is approached in short steps
+                steps[row], closings[row] = steps[row] / 4, closings[row] + crossing
+            elif not gone > 0.02:  # at a bound, unless a stiffer spring will move it
+                steps[row], stalls[row] = steps[row] / 5, stalls[row] + 1
+            else:
+                points[row], values[row], depths[row], stalls[row] = point, value, depth, 0
+                steps[row] *= min(gone, 1) * np.clip(_STRIDE / max(deeper, 1e-9), 0.3, 2)
+                sides[row].append((value, nll - least, point))
+    (low, open_low), (high, open_high) = (_end(space, side) for side in sides)
+    columns = (np.array(column) for column in zip(*sides[0][:0:-1], *sides[1], strict=True))
+    return Valley(*columns, interval=Interval(low, high, open_low, open_high))  # type: ignore[misc]
+
+
+def _sprung(problem: Problem, function: Callable[[Mapping[str, Array]], Array]) -> Problem:
+    def residuals(varied: Mapping[str, Array]) -> Array:
+        free = {name: one for name, one in varied.items() if name not in (_TARGET, _SLACK)}
+        pull = (function(free) - varied[_TARGET]) / varied[_SLACK]
+        return np.column_stack([problem.residuals(free), pull])
+
+    axes = {**problem.axes, _TARGET: passenger(_TARGET), _SLACK: passenger(_SLACK)}
+    likelihood = _Sprung((), inner=problem.likelihood)
+    return replace(problem, axes=axes, residuals=residuals, likelihood=likelihood)
+
+
+def _end(space: Space, side: list[tuple[float, float, Array]]) -> tuple[float, bool]:
+    """Where the walk last left the 95% interval, or else how far it got.
+
+    An end is open, too, if a parameter ran on to a bound on the way, for then the bound set it.
+    """
+    depths = np.sqrt(2 * np.maximum([rise for _, rise, _ in side], 0))
+    last = int(np.flatnonzero(depths <= Z_95)[-1])
+    if last == len(side) - 1:
+        return float(side[last][0]), True
+    ends = [side[last][0], side[last + 1][0]]
+    before, after = (space.on_bound(side[step][2]) for step in (0, last))
+    return float(np.interp(Z_95, depths[last : last + 2], ends)), bool((after & ~before).any())

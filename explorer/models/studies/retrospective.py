@@ -1,0 +1,141 @@
+"""What the assessment would have said in earlier years (ICES 1999, 1993 meeting, section 2.5)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from explorer.data import InputError
+from explorer.inference.problem import Progress, share, unwatched
+from explorer.inference.words import number
+from explorer.models.estimable import EstimableModel
+from explorer.models.parameters import Quantity
+from explorer.models.results import Track
+from explorer.models.studies.fitted import SCORES, Fitted
+from explorer.models.studies.study import Study
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Peels:
+    """Assessments on ever fewer years, each known by the last year of its data.
+
+    Each of `series` has years down and assessments across, the full one first. `rho` is Mohn's
+    (1999): the mean relative error of each peel's last value, against the full assessment.
+    """
+
+    title: str
+    tracks: Mapping[str, Track]
+    series: Mapping[str, pd.DataFrame]
+    estimates: pd.DataFrame
+    failures: Mapping[int, str]
+    warnings: tuple[str, ...]
+
+    @property
+    def errors(self) -> pd.DataFrame:
+        """The relative errors that `rho` averages: a row for each peel."""
+        return pd.DataFrame({name: _errors(table) for name, table in self.series.items()})
+
+    @property
+    def rho(self) -> dict[str, float]:
+        return {str(name): float(errors.mean()) for name, errors in self.errors.items()}
+
+    def __repr__(self) -> str:
+        lines = [
+            f"{self.title}\n",
+            self.estimates.to_string(float_format=number, na_rep="–"),
+            "",
+            *(f"Mohn's rho, {self.tracks[k].label}: {rho:+.3f}" for k, rho in self.rho.items()),
+            *(f"WARNING {text}" for text in self.warnings),
+        ]
+        return "\n".join(lines).replace("\u202f", " ")
+
+
+def _errors(table: pd.DataFrame) -> pd.Series:
+    full, errors = table.iloc[:, 0], {}
+    for name in table.columns[1:]:
+        year = table[name].last_valid_index()
+        usable = year is not None and full[year] != 0
+        errors[name] = table[name][year] / full[year] - 1 if usable else np.nan
+    return pd.Series(errors, dtype=float).rename_axis("last_year")
+
+
+class Retrospective(Study):
+    """Take off the last year of data, assess again, and repeat."""
+
+    key = "retrospective"
+    title = "Retrospective analysis"
+
+    peels = Quantity(
+        5,
+        label="Years to peel",
+        symbol="",
+        unit="years",
+        doc="How many earlier assessments to make.",
+        whole=True,
+        bounds=(1, 50),
+        span=(1, 15),
+    )
+
+    @classmethod
+    def suits(cls, model: Any) -> bool:
+        return model.last_year() is not None
+
+    def check(self) -> None:
+        if not self.suits(self.model):
+            raise InputError(
+                f"{self.model.title} has no series of years to peel. A sheet needs residuals "
+                "beside a column of years, and a line plotted against those years."
+            )
+        self.model.peeled(self.peels)  # it refuses if too little would be left
+
+    def run(self, progress: Progress = unwatched) -> Peels:
+        self.check()
+        full, last, count = self.model.clone(), self.model.last_year(), self.peels + 1
+        found, estimates, failures, warnings = {}, {}, {}, []
+        for peel in range(count):
+            progress(peel / count)
+            year, watch = last - peel, share(progress, peel / count, (peel + 1) / count)
+            try:
+                model, doubts = _assessed(full.peeled(peel) if peel else full, watch)
+                found[year] = {track.name: track for track in model.compared()}
+            except InputError as error:
+                if not peel:
+                    raise
+                failures[year] = str(error)
+                warnings.append(f"The assessment to {year} failed, and is left out. {error}")
+                continue
+            full = full if peel else model
+            free = getattr(model, "estimated", ())
+            estimates[year] = {
+                one.name: one.values
+                for one in model.overview()
+                if one.name in free or (one.headline and one.name not in SCORES)
+            }
+            warnings += [f"To {year}: {'. '.join(doubts)}."] if doubts else []
+        series = {
+            name: pd.DataFrame(
+                {
+                    year: pd.Series(np.ravel(tracks[name].values), np.asarray(tracks[name].x, int))
+                    for year, tracks in found.items()
+                    if name in tracks
+                }
+            ).rename_axis(index="year", columns="last_year")
+            for name in found[last]
+        }
+        table = pd.DataFrame.from_dict(estimates, "index").rename_axis("last_year")
+        title = f"{self.title}. {full.heading}"
+        return Peels(title, found[last], series, table, failures, tuple(warnings))
+
+
+def _assessed(model: Any, progress: Progress) -> tuple[Any, list[str]]:
+    """The model with its estimates made, and the titles of the grave checks that it fails."""
+    if isinstance(model, EstimableModel) and model.estimated:
+        fitted = Fitted.of(model, progress)
+        model, checks = fitted.model, fitted.fit.checks
+    else:
+        checks = model.run_checks()
+    if trouble := model.trouble():
+        raise InputError(trouble)
+    return model, [check.title for check in checks if check.grave and not check.passed]
