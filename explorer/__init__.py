@@ -8,6 +8,7 @@ from typing import Any
 
 from explorer.data import InputError, dataset, read
 from explorer.inference.priors import Prior
+from explorer.models.advice.result import Advice
 from explorer.models.age_structured import AgeStructuredProduction
 from explorer.models.bayes.stock_reduction import StockReduction
 from explorer.models.biology.catch_curve import CatchCurve
@@ -45,6 +46,7 @@ from explorer.models.shrinkage import Shrinkage
 from explorer.models.workbook import Workbook
 
 __all__ = [
+    "Advice",
     "AgeStructuredProduction",
     "BevertonHolt",
     "BevertonHoltSteepness",

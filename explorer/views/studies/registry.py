@@ -16,8 +16,13 @@ from types import MappingProxyType
 from explorer.models.bayes.posterior import Posterior
 from explorer.models.management.study import Procedures
 from explorer.models.model import Model
+from explorer.models.studies.bootstrap import Bootstrap
+from explorer.models.studies.errors import StandardErrors
+from explorer.models.studies.inputs import Fast, MonteCarlo
+from explorer.models.studies.profile import Profile
+from explorer.models.studies.retrospective import Retrospective
 from explorer.views.families.management import study as management
-from explorer.views.studies import draws
+from explorer.views.studies import advice, draws, peels, profile, shares
 from explorer.views.studies.findings import Offer
 
 TABS: Mapping[str, tuple[Offer, ...]] = MappingProxyType(
@@ -25,6 +30,7 @@ TABS: Mapping[str, tuple[Offer, ...]] = MappingProxyType(
         # In the order of the strip.
         "Uncertainty": (Offer(Posterior, draws.show, refits=True, priors="free", overlays=True),),
         "Procedures": (Offer(Procedures, management.findings, hidden=Procedures.hidden),),
+        "Advice": (advice.OFFER,),
     }
 )
 
