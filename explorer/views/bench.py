@@ -34,6 +34,7 @@ class Bench:
         self.listening = True  # whether the page can yet be told of changes made from code
         self.best: Fit | None = None  # found unasked, to compare the sliders with
         self.fit: Fit | None = None  # asked for, so its path and checks are shown
+        self.spread: Any = None  # the uncertainty that a study has put on the plots
         self.epoch = 0  # goes up when plots should choose their axes afresh
         self.undos: deque[Snapshot] = deque(maxlen=_UNDO_STEPS)
         self.redos: list[Snapshot] = []

@@ -17,6 +17,7 @@ from explorer.views.families import plots_for
 from explorer.views.figure import MODEL, Draw, Figure, Layer, Scene, kept_colour
 from explorer.views.live_plot import LivePlot
 from explorer.views.markup import asset
+from explorer.views.studies.overlay import with_bands
 
 
 def box(*children: Any, name: str, rules: str = "layout.css", **params: Any) -> Any:
@@ -86,7 +87,7 @@ class PlotCard(Card):
             ]
         if self._kept:
             figure = replace(figure, layers=[*figure.layers, *self._kept])
-        self.show(figure, keeps=self._main)
+        self.show(with_bands(figure, self.bench.spread), keeps=self._main)
 
     def _curves_of(self, other: Model, figure: Figure) -> list[Layer]:
         """What another model draws in this plot, if that can fairly be set beside the figure."""

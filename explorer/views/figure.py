@@ -44,6 +44,8 @@ class Layer:
     alpha: float = 1.0
     z: Any = None
     framed: bool = True  # whether the axes must take it in
+    track: str = ""  # the model's trajectory that a line shows, so that it can be given a band
+    per: float = 1.0  # what that trajectory has been divided by
 
     @property
     def style(self) -> tuple[Any, ...]:

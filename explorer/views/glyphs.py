@@ -26,6 +26,7 @@ def declare(layer: Layer) -> Any:
             element = hv.Scatter(points)
             style = {"color": colour, "size": layer.size or 8, "marker": layer.marker}
             style |= {"line_color": "white", "line_width": 1.5 if (layer.size or 0) > 10 else 0.7}
+            style |= {"line_color": None} if (layer.size or 8) < 3 else {}
         case "stems":
             element = hv.Segments([(1.0, 1.0, 2.0, 2.0)], ["x", "y", "x1", "y1"])
             style = {"color": colour, "line_width": layer.size or 1.2}

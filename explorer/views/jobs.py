@@ -4,8 +4,8 @@ import asyncio
 import logging
 import threading
 import time
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -19,6 +19,11 @@ from explorer.inference.problem import Progress
 _PATIENCE = 0.3  # seconds before a job shows its progress, and between reports
 _SLOW = 0.06  # seconds of work that a drag would feel
 _SETTLE = 0.25
+_STINT, _LONGEST_PAUSE = 0.008, 0.1  # seconds that a long job works for, and then gives way for
+MOST_LONG_JOBS = 4
+
+# Shared by every page, since it is the process's memory and interpreter that run short.
+_places = threading.BoundedSemaphore(MOST_LONG_JOBS)
 
 Work = Callable[[Progress], Iterable[Any]]
 
@@ -39,6 +44,8 @@ class Job:
     queued: bool = False  # waiting for other long jobs to finish
     over: bool = False
     reported: float = field(default_factory=time.monotonic)
+    resumed: float = 0.0
+    server: asyncio.AbstractEventLoop | None = None  # the loop that a long job gives way to
 
 
 def served() -> bool:
@@ -57,6 +64,16 @@ def once_loaded(change: Callable[[], None]) -> None:
         pn.state.onload(change)
 
 
+def _give_way(loop: asyncio.AbstractEventLoop) -> None:
+    """Wait behind whatever the loop has to do. Threads take turns at one interpreter, and the
+    loop loses its turn at every small array operation, so a busy thread would slow it manyfold.
+    """
+    reached = threading.Event()
+    with suppress(RuntimeError):  # the server has stopped
+        loop.call_soon_threadsafe(reached.set)
+        reached.wait(_LONGEST_PAUSE)
+
+
 class Jobs:
     """One page's background work. Each name runs one job at a time, and the newest wins.
 
@@ -71,6 +88,7 @@ class Jobs:
         self._running: dict[str, Job] = {}
         self._waiting: dict[str, Job] = {}
         self._were_slow: set[str] = set()
+        self.shown_elsewhere: Job | None = None  # by an open tab, with its own Cancel
 
     def use_running_loop(self) -> None:
         """From now on work in the background of a notebook's event loop, if there is one."""
@@ -105,9 +123,13 @@ class Jobs:
 
         Nobody is waiting for `lazy` work. If it was slow last time, it first waits to see whether
         it is overtaken, so that a drag does not compete with work that will be thrown away.
+        `long` work waits for one of a few places, and pauses whenever the server has other work.
         """
         delay = _SETTLE if lazy and name in self._were_slow else 0.0
         job = Job(label, work, receive, delay, long=long)
+        if long and self.document is not None:
+            with suppress(RuntimeError):
+                job.server = asyncio.get_running_loop()
         if name in self._running:
             self._running[name].cancelled = True
             self._waiting[name] = job
@@ -126,7 +148,8 @@ class Jobs:
     def slow(self) -> Job | None:
         """The job whose progress is worth showing: a fit, before anything in the background."""
         jobs = (self._running[name] for name in sorted(self._running, key=lambda n: n != "fit"))
-        return next((job for job in jobs if job.fraction is not None and not job.cancelled), None)
+        shown = (job for job in jobs if job.fraction is not None and not job.cancelled)
+        return next((job for job in shown if job is not self.shown_elsewhere), None)
 
     def _launch(self, name: str, job: Job) -> None:
         self._running[name] = job
@@ -142,8 +165,9 @@ class Jobs:
         try:
             job.reported = time.monotonic()
             self._progress(job, 0.0)
-            for result in job.work(partial(self._progress, job)):
-                self.post(partial(self._deliver, job, result))
+            with self._place(job) if job.long else nullcontext():
+                for result in job.work(partial(self._progress, job)):
+                    self.post(partial(self._deliver, job, result))
             self._were_slow.discard(name)
         except _Cancelled:
             pass
@@ -156,7 +180,21 @@ class Jobs:
             self._were_slow.add(name)
         self.post(partial(self._finish, name, job, failure))
 
+    @contextmanager
+    def _place(self, job: Job) -> Iterator[None]:
+        while not _places.acquire(timeout=_PATIENCE):
+            job.queued = True
+            self._progress(job, 0.0)
+        job.queued = False
+        try:
+            yield
+        finally:
+            _places.release()
+
     def _progress(self, job: Job, fraction: float) -> None:
+        if job.server is not None and time.monotonic() - job.resumed > _STINT:
+            _give_way(job.server)
+            job.resumed = time.monotonic()
         if job.cancelled:
             raise _Cancelled
         if time.monotonic() - job.reported > _PATIENCE:

@@ -12,6 +12,7 @@ from explorer.views.card import Card
 from explorer.views.component import Piece
 from explorer.views.figure import IMPOSSIBLE, MODEL, OBSERVED, TRUTH, Figure, Layer, with_unit
 from explorer.views.landscape import Landscape, survey
+from explorer.views.studies.overlay import cloud
 
 _BLANK = np.full((2, 2), np.nan)
 
@@ -117,6 +118,7 @@ class SurfaceCard(Card):
             Layer(
                 "image", *edges, IMPOSSIBLE, "Impossible" * masked, z=land.shade if land else _BLANK
             ),
+            *cloud(bench.spread, x, y),
             Layer("line", across_95, up_95, OBSERVED, "95% contour" * calibrated, size=1.3),
             Layer("line", *steps, "#8a3b00", "Search" * bool(path), size=1.2, dashed=True),
             Layer("points", *steps, "#8a3b00", size=5),

@@ -1,7 +1,16 @@
-// A study's pieces: the bar moves without redrawing its neighbours, and a table can be saved.
+// A study's pieces: boxes and the bar change without a redraw, and a table can be saved.
 
 export function render(context) {
-  mount(context, (root, live) => {
+  let scrolled = 0
+  mount(context, (root, live, rebuilt) => {
+    const page = root.firstElementChild
+    if (rebuilt && page) {
+      page.scrollTop = scrolled
+      page.onscroll = () => (scrolled = page.scrollTop)
+    }
+    for (const box of root.querySelectorAll("input[type=text]")) {
+      if (rebuilt || !box.matches(":focus")) box.value = live?.texts?.[box.dataset.name] ?? ""
+    }
     const bar = root.querySelector("progress")
     if (bar && live?.done) bar.value = live.done
   })

@@ -92,7 +92,7 @@ def fitted(scene: Scene, extra: Sequence[Layer] = (), y_label: str = "") -> Figu
             *dots(model),
             *extra,
             *truth(scene, x),
-            Layer("line", x, np.where(y >= 0, y, np.nan), MODEL, "Model"),
+            Layer("line", x, np.where(y >= 0, y, np.nan), MODEL, "Model", track="predicted"),
         ],
         note=model.trouble() or "",
     )

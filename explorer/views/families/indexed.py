@@ -44,11 +44,13 @@ def fitted_index(scene: Scene) -> Figure:
         colour, marker = _look(model, index)
         observed = index.values[index.rows]
         scale = observed.mean() if several else 1.0
-        predicted = model.column(f"predicted{model.suffix(index)[0]}") / scale
+        track = f"predicted{model.suffix(index)[0]}"
+        predicted = model.column(track) / scale
+        look = (colour, "") if several else (MODEL, "Model")
         name = index.name if len(history.indices) > 1 else "Observed"
         layers += [
             Layer("points", years[index.rows], observed / scale, colour, name, marker=marker),
-            Layer("line", years, predicted, colour if several else MODEL, "Model" * (not several)),
+            Layer("line", years, predicted, *look, track=track, per=scale),
         ]
     if model.data.about.true_series and not several:
         true = _true_biomass(scene)
@@ -70,7 +72,7 @@ def biomass(scene: Scene) -> Figure:
     model, years = scene.model, scene.model.history().years
     layers = [
         Layer("bars", years, model.column("catch"), FAINT, "Catch"),
-        Layer("line", years, model.column("biomass"), MODEL, "Biomass"),
+        Layer("line", years, model.column("biomass"), MODEL, "Biomass", track="biomass"),
         _truth(years, _true_biomass(scene), "Truth"),
     ]
     if (b_msy := model.quantities.get("b_msy")) is not None:

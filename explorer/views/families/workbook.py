@@ -44,7 +44,10 @@ def chart(number: int, scene: Scene) -> Figure:
         alone = [one.kind for one in spec.traces].count(trace.kind) == 1
         colour = _COLOURS[trace.kind] if alone else series_colour(position)
         size = 5 if trace.kind == "points" and len(rows) > 150 else None
-        layers.append(Layer(trace.kind, x[rows], y[rows], colour, trace.label, size=size))
+        track = trace.y.place if trace.kind == "line" else ""
+        layers.append(
+            Layer(trace.kind, x[rows], y[rows], colour, trace.label, size=size, track=track)
+        )
     note = "" if number else model.trouble() or ""
     return Figure(spec.title, spec.x_label or "x", spec.y_label or "Value", layers, note=note)
 

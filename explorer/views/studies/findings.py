@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -57,10 +57,14 @@ class Offer:
     """A study, and the function that shows its result.
 
     One that `refits` starts from the best fit, so the free parameters' sliders do not make it
-    stale. `hidden` names the settings that have no bearing, given the others.
+    stale. `hidden` names the settings that have no bearing, given the others. With `priors`, the
+    form edits those of the free parameters, or of the fixed ones that are taken as uncertain.
+    The bands and draws of a result that `overlays` are drawn on the ordinary plots too.
     """
 
     study: type[Study]
     show: Callable[[Run], Findings]
     refits: bool = False
     hidden: Callable[[Any], Collection[str]] = lambda _study: ()
+    priors: Literal["", "free", "fixed"] = ""
+    overlays: bool = False

@@ -1,5 +1,6 @@
 """A study's declared settings, as a compact form under its Run button."""
 
+from collections.abc import Callable
 from typing import Any
 
 from explorer.models.parameters import Choice, Columns, Quantity, Setting
@@ -34,22 +35,23 @@ class StudyForm(StudyPiece):
             for name, one in settings.items()
             if study and name not in hidden
         ]
+        editor, (bearers, others) = inquiry.editor, inquiry.bearers()
+        # The boxes' text is sent apart, since drawing again would disturb whoever is typing.
+        texts = {one["name"]: one.pop("text") for one in fields if "text" in one}
+        texts |= {f"{n} {key}": text for n in bearers for key, text in editor.texts(n).items()}
         values = {
+            "fields": fields,
             "titles": [offer.study.title for offer in inquiry.offers],
             "title": inquiry.offer.study.title,
             "running": inquiry.job is not None,
             "unfolded": inquiry.unfolded,
+            "role": inquiry.offer.priors,
+            "priors": [editor.describe(name) for name in bearers],
+            "others": {name: editor.label(name) for name in others},
         }
-        # Not after typing: drawing again would disturb the next box, where the user now is.
-        shape = [{k: v for k, v in one.items() if k != "text"} for one in fields]
-        untyped = [one.get("text") for one in fields if one["name"] not in inquiry.typed]
-        if self._drawn is None or self._drawn[0] != (values, shape) or self._moved(untyped):
-            self.draw("study_form", fields=fields, **values)
-        self._drawn = (values, shape), untyped
-
-    def _moved(self, untyped: list[Any]) -> bool:
-        """Whether a box that nobody typed in has a new value."""
-        return any(text not in self._drawn[1] for text in untyped)
+        if self._drawn != (values, texts):
+            self._drawn = values, texts
+            self.draw("study_form", {"texts": texts}, **values)
 
     def _field(self, study: Study, name: str, setting: Setting) -> dict[str, Any]:
         owner = study.owner(name)
@@ -73,6 +75,32 @@ class StudyForm(StudyPiece):
 
     def on_set(self, name: str, value: Any) -> None:
         self._inquiry.typed[name], self._inquiry.refusal = value, ""
+
+    def on_add(self, value: str) -> None:
+        model: Any = self._bench.model
+
+        def add() -> None:
+            if value not in model.priors:
+                self._inquiry.editor.begin(value)
+            if self._inquiry.offer.priors == "free":
+                model.free(value)
+
+        if value:
+            self._edit(add)
+
+    def on_kind(self, name: str, value: str) -> None:
+        self._edit(lambda: self._inquiry.editor.begin(name, value))
+
+    def on_prior(self, name: str, value: str) -> None:
+        parameter, _, key = name.rpartition(" ")
+        self._edit(lambda: self._inquiry.editor.type(parameter, key, value))
+
+    def on_remove(self, name: str) -> None:
+        self._edit(lambda: self._inquiry.editor.remove(name))
+
+    def _edit(self, change: Callable[[], None]) -> None:
+        self._inquiry.refusal = ""
+        self._bench.change(change)
 
     def on_fold(self) -> None:
         self._inquiry.unfolded = not self._inquiry.unfolded

@@ -11,10 +11,12 @@ from explorer.models.studies.study import Study
 from explorer.views.bench import Bench
 from explorer.views.jobs import Job
 from explorer.views.studies.findings import Findings, Offer, Run
+from explorer.views.studies.prior_editor import PriorEditor
 
 
 @dataclass(frozen=True, eq=False)
 class _Done:
+    offer: Offer
     run: Run
     basis: Any
     typed: Mapping[str, Any]
@@ -31,8 +33,11 @@ class Inquiry:
         self.page, self.unfolded = "", False
         self.chosen: dict[str, str] = {}  # in the menus over the findings
         self.refusal = ""
+        self.overlaid = True
+        self.editor = PriorEditor(bench)
+        self._laid: Any = None
         self._typed: dict[tuple[str, Offer], dict[str, Any]] = {}
-        self._done: dict[Offer, _Done] = {}
+        self._done: dict[Any, _Done] = {}
         self._job: Job | None = None
         self._subject: Any = None
         self._drafted: Any = None
@@ -60,6 +65,26 @@ class Inquiry:
                 self._typed.clear()  # a catch or a prior is in the units of the old data
             self._subject, self._done, self.refusal = subject, {}, ""
             self.cancel()
+        done = self._latest
+        fresh = done and self.offer.overlays and done.basis == self._basis(self.offer)
+        laid = done.run.result if done and fresh and self.overlaid else None
+        if laid is not None or self._bench.spread is self._laid:
+            self._bench.spread = self._laid = laid
+
+    def bearers(self) -> tuple[list[str], list[str]]:
+        """The parameters whose priors the study uses, and those that could be added."""
+        model: Any = self._bench.model
+        if not self.offer.priors:
+            return [], []
+        fixed = [name for name in model.estimable() if name not in model.estimated]
+        if self.offer.priors == "free":
+            return list(model.estimated), fixed
+        stated = model.priors
+        return [n for n in fixed if n in stated], [n for n in fixed if n not in stated]
+
+    @property
+    def problem(self) -> str:
+        return self.refusal or self.draft()[1] or self.editor.problem(self.bearers()[0])
 
     @property
     def typed(self) -> dict[str, Any]:
@@ -94,7 +119,7 @@ class Inquiry:
 
     def start(self) -> None:
         study, self.refusal = self._build(self._bench.model.clone())
-        if study is None or self.refusal:
+        if study is None or self.problem:
             return
         offer, basis, typed = self.offer, self._basis(self.offer), {**self.typed}
 
@@ -109,8 +134,10 @@ class Inquiry:
             if isinstance(run, InputError):
                 self.refusal = str(run)
                 return
-            self._done.pop(offer, None)  # so that the latest comes last
-            self._done[offer] = _Done(run, basis, typed)
+            # Another kind of bootstrap, or the profile of something else, is kept to compare with.
+            key = offer, *(getattr(run.result, word, None) for word in ("method", "name"))
+            self._done.pop(key, None)  # so that the latest comes last
+            self._done[key] = _Done(offer, run, basis, typed)
 
         self._job = self._bench.jobs.start(self.title, study.title, work, receive, long=True)
 
@@ -122,26 +149,34 @@ class Inquiry:
         """The run that is under way."""
         return self._job if self._job and not (self._job.cancelled or self._job.over) else None
 
+    @property
+    def _latest(self) -> _Done | None:
+        return next((one for one in reversed(self._done.values()) if one.offer == self.offer), None)
+
     def _basis(self, offer: Offer) -> Any:
         model = self._bench.model
         free = getattr(model, "estimated", ())
-        return free, {k: v for k, v in model.parameters.items() if not (offer.refits and k in free)}
+        values = {k: v for k, v in model.parameters.items() if not (offer.refits and k in free)}
+        priors = getattr(model, "own_priors", {}) if offer.priors or not offer.refits else {}
+        if offer.priors:
+            priors = {k: v for k, v in priors.items() if (k in free) == (offer.priors == "free")}
+        return free, values, priors
 
     def current(self) -> list[Run]:
         """The runs that still describe the model, oldest first."""
-        return [done.run for offer, done in self._done.items() if done.basis == self._basis(offer)]
+        return [done.run for done in self._done.values() if done.basis == self._basis(done.offer)]
 
     @property
     def stale(self) -> str:
         """Why the findings on show are out of date, if they are."""
-        done = self._done.get(self.offer)
+        done = self._latest
         if done and done.basis != self._basis(self.offer):
             return "The model has changed since this was run."
         return "The settings have changed." if done and done.typed != self.typed else ""
 
     def findings(self) -> tuple[Run, Findings] | None:
         """The chosen study's last result. It is the same object for as long as it looks alike."""
-        if (done := self._done.get(self.offer)) is None:
+        if (done := self._latest) is None:
             return None
         current, revealed = self.current(), self._bench.revealed
         others = current if done.run in current else [done.run]

@@ -28,7 +28,15 @@ from explorer.views.studies.findings import Offer
 TABS: Mapping[str, tuple[Offer, ...]] = MappingProxyType(
     {
         # In the order of the strip.
-        "Uncertainty": (Offer(Posterior, draws.show, refits=True, priors="free", overlays=True),),
+        "Uncertainty": (
+            Offer(Bootstrap, draws.show, refits=True, overlays=True),
+            Offer(Profile, profile.show, refits=True),
+            Offer(StandardErrors, draws.show, refits=True, overlays=True),
+            Offer(Posterior, draws.show, refits=True, priors="free", overlays=True),
+            Offer(MonteCarlo, draws.show, refits=True, priors="fixed", overlays=True),
+            Offer(Fast, shares.show, refits=True, priors="fixed"),
+        ),
+        "Retrospective": (Offer(Retrospective, peels.show, refits=True),),
         "Procedures": (Offer(Procedures, management.findings, hidden=Procedures.hidden),),
         "Advice": (advice.OFFER,),
     }

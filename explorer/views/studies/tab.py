@@ -29,6 +29,9 @@ class Summary(StudyPiece):
     def on_page(self, name: str) -> None:
         self._inquiry.page = name
 
+    def on_overlay(self, value: bool) -> None:
+        self._inquiry.overlaid = value
+
     def on_choose(self, name: str, value: str) -> None:
         self._inquiry.chosen[name] = value
 
@@ -98,6 +101,7 @@ class StudyTab:
 
     def refresh(self) -> None:
         inquiry, job = self.inquiry, self.inquiry.job
+        self._bench.jobs.shown_elsewhere = job
         self.form.refresh()
         run, findings = inquiry.findings() or (None, None)
         pages = findings.pages if findings else {}
@@ -107,7 +111,8 @@ class StudyTab:
             "page": page,
             "menus": run.menus if run else {},
             "stale": inquiry.stale,
-            "problem": inquiry.refusal or inquiry.draft()[1],
+            "problem": inquiry.problem,
+            "overlaid": inquiry.overlaid if inquiry.offer.overlays else None,
             "about": (inspect.getdoc(inquiry.offer.study) or "").partition("\n\n")[0],
             "job": job and ("Waiting for other runs to finish" if job.queued else job.label),
         }
@@ -117,6 +122,9 @@ class StudyTab:
         if (items := pages.get(page, ())) is not self._items:
             self._items = items
             self._show(items)
+
+    def close(self) -> None:
+        self._bench.jobs.shown_elsewhere = None
 
     def _show(self, items: Sequence[Figure | Table]) -> None:
         kinds = [Card if isinstance(item, Figure) else TablePiece for item in items]

@@ -1,0 +1,45 @@
+"""The findings of a likelihood profile."""
+
+import numpy as np
+
+from explorer.inference.checks import describe
+from explorer.inference.words import number
+from explorer.views.figure import GUIDE, MODEL, OBSERVED, Figure, Layer, with_unit
+from explorer.views.studies.findings import Findings, Run, Table
+from explorer.views.studies.intervals import compared, truth_line
+
+_RISE = "Rise in −log-likelihood"
+
+
+def show(run: Run) -> Findings:
+    profile, model = run.result, run.study.model
+    variable, ends, cutoff = profile.variable, profile.interval, profile.cutoff
+    x, rise = profile.curve["value"].to_numpy(), profile.curve["rise"].to_numpy()
+    top, label = 2.5 * cutoff, with_unit(variable.label, variable.unit)
+    near = np.convolve(rise < top, [1, 1, 1])[1:-1] > 0  # and the first point beyond, each side
+    figure = Figure(
+        "Profile: the data allow what lies under the dashed line",
+        label,
+        _RISE,
+        [
+            Layer("band", list(ends), [0, 0], MODEL, "95%", alpha=0.18, z=[cutoff] * 2),
+            Layer("line", x[near][[0, -1]], [cutoff] * 2, GUIDE, dashed=True, size=1.5),
+            Layer("line", x[near], rise[near], OBSERVED),
+            Layer("points", variable.values, 0, MODEL, "Estimate", size=11),
+            *truth_line(run, variable.name, 0, top),
+        ],
+        y_range=(min(-0.2, float(np.nanmin(rise))), top),
+    )
+    headings = {name: f"{model.setting(name).label}, refitted" for name in model.estimated}
+    table = profile.curve.drop(columns=variable.name, errors="ignore")
+    table = table.rename(columns=headings | {"value": label, "rise": _RISE})
+    return Findings(
+        {
+            "Profile": (figure,),
+            "Compare methods": compared(run, variable),
+            "Table": (Table("Profile", table),),
+        },
+        f"{variable.label}: {number(variable.values)}, with a 95% interval of {describe(ends)}.",
+        profile.covers,
+        profile.warnings,
+    )
