@@ -11,7 +11,7 @@ from explorer.advice.rules import HockeyStick, Perceived, Rule
 from explorer.advice.stock import Present, Stock
 from explorer.equations import Array
 
-# From the start, the stock and last year's catch: this year's fishing, and the catch that is wanted.
+# From the start, the stock and last year's catch: this year's fishing, and the catch wanted.
 Policy = Callable[[Present, Stock, Array], tuple[Array, Array]]
 
 

@@ -1,8 +1,8 @@
 """The luck of future years: ICES (1999), 1993 meeting, section 4.3.
 
 Each kind turns one uniform number for each run and year into the stock's next step, so that every
-option can be tried on the same luck. The first year's number is for the year class that has just
-arrived, which no data have yet seen.
+option can be tried on the same luck. The first number is for the year just ended, whose luck no
+data have yet shown.
 """
 
 from dataclasses import dataclass, replace
@@ -11,15 +11,15 @@ from typing import Any, Protocol
 import numpy as np
 from scipy.special import ndtri
 
-from explorer.advice.stock import AgedStock, Stock
+from explorer.advice.stock import AgedStock, BiomassStock, Stock
 from explorer.equations import Array
 
 _WIDTHS = np.geomspace(0.02, 5, 40)  # in ln(spawners)
 
 
 class Luck(Protocol):
-    def arrive(self, stock: AgedStock) -> AgedStock:
-        """The present stock, with its youngest fish drawn too."""
+    def arrive(self, stock: Any) -> Stock:
+        """The present stock, with the luck of the year just ended."""
 
     def step(self, stock: Any, fishing: Array, year: int) -> Stock:
         """The stock after this year of the projection, counted from 0."""
@@ -31,8 +31,11 @@ class Deviations:
 
     values: Array
 
-    def arrive(self, stock: AgedStock) -> AgedStock:
-        return _with_youngest(stock, stock.numbers[..., 0].sum(axis=1) * np.exp(self.values[:, 0]))
+    def arrive(self, stock: AgedStock | BiomassStock) -> Stock:
+        factor = np.exp(self.values[:, 0])
+        if isinstance(stock, BiomassStock):
+            return replace(stock, biomass=stock.biomass * factor)
+        return _with_youngest(stock, stock.numbers[..., 0].sum(axis=1) * factor)
 
     def step(self, stock: Stock, fishing: Array, year: int) -> Stock:
         return stock.step(fishing, self.values[:, year + 1])

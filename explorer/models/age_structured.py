@@ -20,6 +20,7 @@ from explorer.models.results import Table, Variable
 
 # Weights are in kilograms, so the catch's unit decides what a recruit stands for.
 _RECRUIT_UNITS = {"kg": "fish", "t": "thousands", "tonnes": "thousands", "kt": "millions"}
+_MOST_PAIRS = 500  # every run of a projection holds its own copy
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +112,7 @@ class AgeStructuredProduction(LifeHistory, IndexedStock):
     def _pairs(self, p: Values, unfished: Array) -> tuple[Array, Array] | None:
         """The data of a fitted curve, rescaled with it, and so that it runs through their mean."""
         curve = self.stock_recruit
-        if curve.data is None:
+        if curve.data is None or len(curve.scatter()[0]) > _MOST_PAIRS:
             return None
         (spawners, recruits), (balance, scale) = curve.scatter(), self._rescaling(p, unfished)
         excess = (recruits / curve.curve(spawners, p.part("stock_recruit"))).mean(axis=1)

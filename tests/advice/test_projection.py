@@ -12,6 +12,8 @@ from explorer.inference.draws import Draws
 from explorer.layouts import lay_out
 from explorer.models.advice.projection import Projection
 from explorer.models.values import Values
+from explorer.views.studies.advice import OFFER
+from explorer.views.studies.findings import Run
 
 CERTAIN = {"uncertainty": "none", "recruitment": "none", "runs": 20}
 
@@ -88,19 +90,38 @@ def test_with_small_errors_the_methods_profiles_converge():
     noise = np.exp(np.random.default_rng(1).normal(0, 0.01, len(truth)))
     model = fx.Schaefer(truth[["year", "catch"]].assign(index=truth["biomass"] * noise))
     model.fit()
-    profiles = model.project(profiles="all", years=1).profiles
+    profiles = model.project(profiles="all", recruitment="none", years=1).profiles
     assert len(profiles) >= 3
     ends = np.array([np.quantile(one, [0.1, 0.5, 0.9]) for one in profiles.values()])
     assert np.ptp(ends, axis=0).max() < 0.2 * np.ptp(ends[0])
 
 
-def test_the_risk_in_one_year_is_the_normal_tail(stock):
+def test_the_risk_in_one_year_matches_quadrature(stock):
     advice = stock.project(uncertainty="none", catch=900, limit=0.55, years=1, runs=20_000)
-    last = stock.sheet.iloc[-1]
-    expected = last["biomass"] + last["production"] - 900
-    tail = stats.norm.cdf(np.log(0.55 * stock.K / expected), -0.005, 0.1)
+    luck = stats.norm(-0.005, 0.1)
+    now = stock.sheet["biomass"].iloc[-1] * np.exp(luck.ppf((np.arange(500) + 0.5) / 500))
+    expected = now + stock.r * now * (1 - now / stock.K) - 900
+    tail = luck.cdf(np.log(0.55 * stock.K / expected)).mean()
     assert 0.02 < tail < 0.98
     assert advice.risk == pytest.approx(tail, abs=0.01)
+
+
+def test_every_stock_in_the_catalogue_can_be_projected_and_shown():
+    for form in (fx.Schaefer, fx.PellaTomlinson, fx.AgeStructuredProduction, fx.StockReduction):
+        study = Projection(form(), runs=30, years=3)
+        findings = OFFER.show(Run(study, study.run()))
+        assert "present state of the stock (Bootstrap)" in findings.covers
+        assert findings.pages["Decision table"][0].frame.notna().all(axis=None)
+
+
+def test_monte_carlo_carries_an_uncertain_input():
+    model = fx.AgeStructuredProduction()
+    model.set_prior("natural_mortality", fx.Prior.uniform(0.02, 0.2))
+    held, drawn = (
+        np.ptp(model.project(uncertainty=one, runs=40, years=1).fans["spawners"].table.iloc[0])
+        for one in ("bootstrap", "monte-carlo")
+    )
+    assert drawn > 2 * held
 
 
 def test_options_share_their_draws_and_a_seed_repeats_them(stock):

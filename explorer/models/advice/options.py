@@ -43,7 +43,9 @@ def options(study: Any, unit: str, rate: str) -> tuple[str, dict[str, projection
             return "No fishing", projection.by_fishing(0.0)
         shown = f"{level:.10g}" if level < 1e4 or level % 1 else number(level)
         if policy == "catch":
-            return f"Catch {shown} {unit}", projection.by_quota(ConstantCatch(level))
+            return f"Catch {shown} {unit}".removesuffix(" catch units"), projection.by_quota(
+                ConstantCatch(level)
+            )
         if policy == "fishing":
             return f"{rate} {shown}", projection.by_fishing(level)
         rule = HockeyStick(level, study.trigger, study.closure)

@@ -92,9 +92,7 @@ class Projection(ProjectionSettings):
                 continue
             start = start if sound.all() else self._at(model, sample, rows[sound])
             luck = self._luck(start, np.maximum(uniform[rows[sound]], 1e-16))
-            if isinstance(start.stock, AgedStock):
-                start = replace(start, stock=luck.arrive(start.stock))
-            yield start, luck
+            yield replace(start, stock=luck.arrive(start.stock)), luck
 
     def _at(self, model: Any, sample: Draws, rows: Any) -> Present:
         return self._present(model, Values(model, {k: v[rows] for k, v in sample.values.items()}))
@@ -102,7 +100,7 @@ class Projection(ProjectionSettings):
     def _luck(self, start: Present, uniform: Array) -> recruitment.Luck:
         kind = self.value("recruitment")
         if kind in ("resampled", "kernel"):
-            assert start.pairs is not None and self.now.pairs is not None
+            assert start.pairs is not None
             spawners, recruits = (
                 np.broadcast_to(a, (len(uniform), a.shape[1])) for a in start.pairs
             )
@@ -153,7 +151,6 @@ class Projection(ProjectionSettings):
             {name: Outcomes.joined(parts) for name, parts in outcomes.items()},
             {draws.method: runs["profile"], **profiles},
             self._sources(draws),
-            self.aged,
             (*methods.warnings(draws, done), *self._warnings(runs), *remarks),
         )
 

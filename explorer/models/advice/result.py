@@ -47,7 +47,6 @@ class Advice:
     outcomes: Mapping[str, risk.Outcomes]
     profiles: Mapping[str, Array]
     sources: Mapping[str, str]
-    aged: bool  # whether recruits are told apart, and so bear on next year's catch
     warnings: tuple[str, ...]
 
     @property
@@ -63,12 +62,10 @@ class Advice:
         """The height of the chosen method's probability profile at this catch next year."""
         return float(risk.profile(next(iter(self.profiles.values())), np.array([catch]))[0])
 
-    def coverage(self, profile: bool = False) -> str:
-        """Which of the five sources of uncertainty the projection, or the profile, covers."""
-        every = self.aged or not profile
-        carried = {name: how for name, how in self.sources.items() if every or name == "state"}
-        covered = [f"{risk.SOURCES[name]} ({how})" for name, how in carried.items()]
-        left = [words for name, words in risk.SOURCES.items() if name not in carried]
+    def coverage(self) -> str:
+        """Which of the five sources of uncertainty the runs cover."""
+        covered = [f"{risk.SOURCES[name]} ({how})" for name, how in self.sources.items()]
+        left = [words for name, words in risk.SOURCES.items() if name not in self.sources]
         return f"{listed(covered or ['none'])}. Left out: {listed(left)}."
 
     def decision_columns(self) -> list[Variable]:
@@ -114,8 +111,8 @@ class Advice:
     @property
     def summary(self) -> str:
         return (
-            f"{self.option}: the stock is below {self.limit * 100:g}% of its unfished size at least "
-            f"once by {self.risk_by_year.index[-1]} in {self.risk:.1%} of {self.runs} runs."
+            f"{self.option}: the stock is below {self.limit * 100:g}% of its unfished size at "
+            f"least once by {self.risk_by_year.index[-1]} in {self.risk:.1%} of {self.runs} runs."
         )
 
     def __repr__(self) -> str:

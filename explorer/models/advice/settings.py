@@ -8,11 +8,22 @@ from explorer.advice.stock import MOST_HARVEST, AgedStock, Present
 from explorer.equations.cohort import MOST_F
 from explorer.models.advice import methods
 from explorer.models.advice.options import Levels
-from explorer.models.parameters import Choice, Quantity, Seed
+from explorer.models.parameters import Choice, Quantity, Seed, Setting
 from explorer.models.studies.study import Study
 
 MOST_RUNS, MOST_YEARS = 20_000, 100
 _ASSUMED_PROCESS_ERROR, _ASSUMED_RECRUITMENT_SCATTER = 0.1, 0.5
+_ORDER = (
+    "policy",
+    "catch",
+    "fishing",
+    "trigger",
+    "closure",
+    "limit",
+    "years",
+    "uncertainty",
+    "recruitment",
+)
 
 
 def _number(default: float, label: str, unit: str, doc: str, *ends: float, **more: Any) -> Any:
@@ -99,6 +110,11 @@ class ProjectionSettings(Study):
         minor=True,
     )
     seed = Seed(label="Seed", doc="The same seed repeats a run.")
+
+    def settings(self) -> dict[str, Setting]:
+        """Each menu comes before the numbers that depend on it."""
+        found = super().settings()
+        return {name: found[name] for name in _ORDER} | found
 
     @property
     def aged(self) -> bool:

@@ -93,7 +93,7 @@ class SheetStock:
         return Present(stock, years[0].astype(int), biomass, harvest, catch[0, :-1], self._unit)
 
     def _check(self, inputs: Array, years: Array, biomass: Array, catch: Array) -> None:
-        """The last row's formulas must give back every past year, or they say nothing of the next."""
+        """The last row's formulas must give every past year, or they say nothing of the next."""
         repeated = np.tile(inputs, (len(catch), 1))
         again = self._next(repeated, biomass[:-1], catch)
         if (wrong := ~np.isclose(again, biomass[1:], rtol=1e-8, atol=0)).any():

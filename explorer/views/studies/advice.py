@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from explorer.models.advice.projection import Projection
 from explorer.models.advice.result import Advice, Fan
 from explorer.views.figure import GUIDE, MODEL, OBSERVED, Figure, Layer, series_colour, with_unit
-from explorer.views.studies.findings import Findings, Run, Table
+from explorer.views.studies.findings import Findings, Offer, Run, Table
 
 _SHARES = ("risk", "final_risk", "depletion", "yearly_change", "short")
 _STEPS = np.linspace(0.005, 0.995, 100)
@@ -23,10 +24,7 @@ def projection(run: Run) -> Findings:
         "Profile": (_profile(advice),),
         "By year": (_by_year(advice),),
     }
-    covers = advice.coverage()
-    if covers != advice.coverage(profile=True):
-        covers += " The profile, being for next year, leaves out future recruitment too."
-    return Findings(pages, advice.summary, covers, advice.warnings)
+    return Findings(pages, advice.summary, advice.coverage(), advice.warnings)
 
 
 def _fan(advice: Advice, fan: Fan, title: str = "", *more: Layer) -> Figure:
@@ -92,3 +90,6 @@ def _by_year(advice: Advice) -> Table:
     return Table(
         advice.option, frame, list(risks.columns), "The stock is at the start of the year."
     )
+
+
+OFFER = Offer(Projection, projection, hidden=Projection.idle)
