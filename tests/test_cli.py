@@ -142,3 +142,20 @@ def test_a_workbook_is_fitted_with_progress_on_a_terminal(call, tmp_path, monkey
     assert "Fitting:" in err
     best = fx.Schaefer().fit().quantities["sse"]
     assert json.loads(out)["quantities"]["objective"] == pytest.approx(best)
+
+
+def test_bootstrap_adds_an_interval_for_every_free_parameter_and_quantity(call):
+    code, out, _ = call("fit", "schaefer", "--bootstrap", 200, "--seed", 7, "--json")
+    result, expected = json.loads(out), fx.Schaefer().bootstrap(200, seed=7).intervals
+    assert (code, set(result["intervals"])) == (0, {"r", "K", *result["quantities"]})
+    assert result["intervals"]["msy"] == pytest.approx(list(expected["msy"]))
+    assert result["checks"][-1]["message"] == "0 of 200 bootstrap refits failed."
+    assert "intervals" not in json.loads(call("fit", "schaefer", "--json")[1])
+    assert "Residual bootstrap" in call("fit", "schaefer", "--bootstrap", 20)[1]
+
+
+@pytest.mark.parametrize("count", [0, -5, 10**9])
+def test_an_impossible_bootstrap_is_refused(call, count):
+    code, out, err = call("fit", "schaefer", "--bootstrap", count, "--json")
+    assert (code, out) == (2, "")
+    assert "Replicates" in err

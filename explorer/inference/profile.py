@@ -5,20 +5,21 @@ rest, no other fit with that value of the function is better, so the spring need
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from explorer.equations import Array
 from explorer.inference.intervals import Z_95, Interval
 from explorer.inference.likelihood import Likelihood
-from explorer.inference.optimiser import descend
+from explorer.inference.optimiser import curvature, descend
 from explorer.inference.problem import Problem, Progress, Space, passenger, share
 
 # Depth is √(2 Δnll), which is nearly linear in distance.
 _STRIDE = 0.15
 _DEEPEST = 2.7
 _MOST_STEPS = 100
+_PRESSING = 0.1  # the slope of nll against a bound, beyond which the bound matters
 _TARGET, _SLACK = " target", " slack"
 
 
@@ -36,7 +37,7 @@ class Valley:
 class _Sprung(Likelihood):
     """Another likelihood, and one more residual whose variance is 1."""
 
-    inner: Likelihood = Likelihood(())
+    inner: Likelihood = field(kw_only=True)
 
     def nll(self, residuals: Array) -> Array:
         return np.asarray(self.inner.nll(residuals[:, :-1]) + residuals[:, -1] ** 2 / 2)
@@ -61,7 +62,7 @@ def trace(
     first = min(_STRIDE * error, max(0.1 * abs(centre), 1e-3 * error))
     points, values, depths = np.array([best, best]), np.full(2, centre), np.zeros(2)
     steps, stalls, closings = np.array([-first, first]), np.zeros(2), np.zeros(2)
-    sides = [[(centre, 0.0, best)], [(centre, 0.0, best)]]
+    sides = [[(centre, 0.0, best, False)] for _ in steps]
     for done in range(_MOST_STEPS):
         rows = np.flatnonzero((depths < _DEEPEST) & (stalls < 4))
         if not len(rows):
@@ -71,8 +72,10 @@ def trace(
         watch = share(progress, 1 - 0.93**done, 1 - 0.93 ** (done + 1))
         ends = descend(sprung, starts, movable, tolerance=1e-6, iterations=60, progress=watch)
         found = ends.points[:, :-2]
-        reached = zip(rows, found, function(space.natural(found)), space.nll(found), strict=True)
-        for row, point, value, nll in reached:
+        forces = np.abs(curvature(sprung, ends.points, list(range(len(best))))[1])
+        held = (space.on_bound(found) & (forces > _PRESSING)).any(axis=1)
+        reached = function(space.natural(found)), space.nll(found), held
+        for row, point, value, nll, pressed in zip(rows, found, *reached, strict=True):
             depth = np.sqrt(2 * max(nll - least, 0))
             deeper, gone = depth - depths[row], (value - values[row]) / steps[row]
             crossing = depths[row] <= Z_95 < depth and closings[row] < 2
@@ -83,10 +86,10 @@ def trace(
             else:
                 points[row], values[row], depths[row], stalls[row] = point, value, depth, 0
                 steps[row] *= min(gone, 1) * np.clip(_STRIDE / max(deeper, 1e-9), 0.3, 2)
-                sides[row].append((value, nll - least, point))
-    (low, open_low), (high, open_high) = (_end(space, side) for side in sides)
-    columns = (np.array(column) for column in zip(*sides[0][:0:-1], *sides[1], strict=True))
-    return Valley(*columns, interval=Interval(low, high, open_low, open_high))  # type: ignore[misc]
+                sides[row].append((value, nll - least, point, bool(pressed)))
+    (low, open_low), (high, open_high) = map(_end, sides)
+    values, rise, points, _ = map(np.array, zip(*sides[0][:0:-1], *sides[1], strict=True))
+    return Valley(values, rise, points, Interval(low, high, open_low, open_high))
 
 
 def _sprung(problem: Problem, function: Callable[[Mapping[str, Array]], Array]) -> Problem:
@@ -100,15 +103,14 @@ def _sprung(problem: Problem, function: Callable[[Mapping[str, Array]], Array]) 
     return replace(problem, axes=axes, residuals=residuals, likelihood=likelihood)
 
 
-def _end(space: Space, side: list[tuple[float, float, Array]]) -> tuple[float, bool]:
+def _end(side: list[tuple[float, float, Array, bool]]) -> tuple[float, bool]:
     """Where the walk last left the 95% interval, or else how far it got.
 
-    An end is open, too, if a parameter ran on to a bound on the way, for then the bound set it.
+    An end is open, too, if a bound on some parameter was holding the walk back.
     """
-    depths = np.sqrt(2 * np.maximum([rise for _, rise, _ in side], 0))
+    depths = np.sqrt(2 * np.maximum([rise for _, rise, *_ in side], 0))
     last = int(np.flatnonzero(depths <= Z_95)[-1])
     if last == len(side) - 1:
         return float(side[last][0]), True
     ends = [side[last][0], side[last + 1][0]]
-    before, after = (space.on_bound(side[step][2]) for step in (0, last))
-    return float(np.interp(Z_95, depths[last : last + 2], ends)), bool((after & ~before).any())
+    return float(np.interp(Z_95, depths[last : last + 2], ends)), side[last + 1][3]

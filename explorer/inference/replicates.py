@@ -15,6 +15,7 @@ _MOST_IN_JACOBIAN = 1_000_000
 _TOLERANCE = 1e-6  # in nll: about a thousandth of a standard error
 _PROBE = 1e-4
 _ATTEMPTS = 6
+_REACHES = (0.3, 1, 2, 3, 5, 8)  # on the search scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +72,7 @@ def _block(
     space = Space(problem, [*plain.names, _ROW])
     points = np.column_stack([np.tile(best, (count, 1)), np.arange(count)])
     if inputs:
-        _rescue(plain, space, points, progress)
+        _restart(plain, space, points, progress)
     movable = np.tile(np.arange(len(best) + 1) < len(best), (count, 1))
     ends = descend(space, points, movable, tolerance=_TOLERANCE, progress=progress)
     points, nll, settled = ends.points, ends.nll, ends.converged & (not stepped)
@@ -114,17 +115,16 @@ def _one_at_a_time(
     return points
 
 
-def _rescue(plain: Space, space: Space, points: Array, progress: Progress) -> None:
-    """Other inputs can make the best fit impossible. Start those rows from somewhere that is not."""
-    rows = np.flatnonzero(np.isinf(space.nll(points)))
-    best, lowest = points[0, :-1].copy(), np.full(len(rows), np.inf)
-    steps = np.eye(len(best)) if not plain.many else np.ones((1, len(best)))
-    near = [best + length * step for length in (0.2, -0.2, 1, -1, 3, -3) for step in steps]
-    for start in plain.clip(np.vstack([near, plain.scatter(12)])) if len(rows) else ():
+def _restart(plain: Space, space: Space, points: Array, progress: Progress) -> None:
+    """Other inputs can make the best fit poor or impossible, so try starts all about it."""
+    best, lowest = points[0, :-1].copy(), space.nll(points)
+    steps = np.ones((1, len(best))) if plain.many else np.eye(len(best))
+    about = best + np.vstack([sign * far * steps for far in _REACHES for sign in (1, -1)])
+    for start in plain.clip(np.vstack([about, plain.scatter(12)])):
         progress(0)
-        trial = np.column_stack([np.tile(start, (len(rows), 1)), points[rows, -1]])
+        trial = np.column_stack([np.tile(start, (len(points), 1)), points[:, -1]])
         nll = space.nll(trial)
-        points[rows[nll < lowest]] = trial[nll < lowest]
+        points[nll < lowest] = trial[nll < lowest]
         lowest = np.minimum(lowest, nll)
 
 

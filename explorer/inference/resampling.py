@@ -11,7 +11,7 @@ from explorer.inference.likelihood import Likelihood
 from explorer.inference.optimiser import Rows
 from explorer.inference.problem import Problem
 
-_MOST_AT_ONCE = 1_000_000  # single observations
+_MOST_AT_ONCE = 200_000  # single observations
 
 
 @dataclass(frozen=True, eq=False)

@@ -76,7 +76,7 @@ class EstimableModel(WithPriors):
         return None
 
     def own_resampler(self, random: np.random.Generator) -> tuple[str, Resampler] | None:
-        """For data that are not a prediction plus an error: their kind, and a source of new ones."""
+        """For data that are not a prediction plus an error: their kind, and a source of more."""
         return None
 
     # What follows from it

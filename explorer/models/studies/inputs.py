@@ -26,7 +26,7 @@ _TAIL = 1e-4  # FAST's curves touch both ends of each range, where a normal quan
 
 
 class InputStudy(FitStudy):
-    """`inputs` give fixed parameters their distributions. By default they are the model's priors."""
+    """`inputs` give fixed parameters their distributions. The default is the model's priors."""
 
     def __init__(
         self, model: Any, /, inputs: Mapping[str, Prior] | None = None, **values: Any

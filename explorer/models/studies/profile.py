@@ -103,8 +103,8 @@ class Profile(FitStudy):
             return np.asarray(fitted.outputs(free)[name] * np.exp(varied.get(_LEVEL, 0.0)))
 
         valley = trace(space, best, function, error, share(progress, 0.2, 1))
-        refits = pd.DataFrame(fitted.space.natural(valley.points))
-        curve = pd.DataFrame({"value": valley.values, "rise": valley.rise})
+        own = {"value": valley.values, "rise": valley.rise}
+        curve = pd.DataFrame(own | fitted.space.natural(valley.points) | own)
         warnings = list(fitted.warnings)
         if valley.interval.open_low or valley.interval.open_high:
             warnings.append(
@@ -114,7 +114,6 @@ class Profile(FitStudy):
         if valley.rise.min() < -0.01:
             warnings.append("The profile found a better fit than the estimate. Fit again from it.")
         title = f"{self.title}. {fitted.model.heading}"
-        curve = curve.join(refits, rsuffix="_parameter")
         return ProfileCurve(title, variable, curve, valley.interval, tuple(warnings))
 
 

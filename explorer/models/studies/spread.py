@@ -1,5 +1,6 @@
 """What any method of drawing parameter sets says about a model: intervals, and bands."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -23,7 +24,8 @@ LEVELS = {
     "upper_quartile": 0.75,
     "high": 0.975,
 }
-_MOST_IN_BANDS = 2_000_000  # numbers held at once; beyond it, bands come from evenly thinned draws
+# Beyond either of these, bands come from evenly thinned draws, which bounds their memory.
+_MOST_IN_BANDS, _MOST_NUMBERS = 2000, 5_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,7 +168,8 @@ def _bands(model: Any, sample: Draws, progress: Progress) -> dict[str, Band]:
     tracks = model.trajectories(Values(model))
     if not tracks:
         return {}
-    step = 1 + len(sample) * sum(len(track.x) for track in tracks) // _MOST_IN_BANDS
+    most = min(_MOST_IN_BANDS, 1 + _MOST_NUMBERS // max(sum(len(one.x) for one in tracks), 1))
+    step = math.ceil(len(sample) / most)
     thinned = {name: values[::step] for name, values in sample.values.items()}
     parts = [
         [np.broadcast_to(one.values, (p.size, len(one.x))) for one in model.trajectories(p)]

@@ -1,0 +1,66 @@
+"""How often each method's 95% interval holds the truth, on well-determined simulated stocks."""
+
+import sys
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+import explorer as fx
+
+R, K, NOISE = 0.4, 1000.0, 0.15
+NAMES = ("r", "K", "msy", "depletion")
+STOCKS = 200
+LENGTHS = (30, 15)  # years of data
+LEAST = 0.85  # any lower is a fault, and more than a small sample can excuse
+
+
+def simulate(years: int, seed: int) -> tuple[pd.DataFrame, dict[str, float]]:
+    """A Schaefer stock that is fished down and then left to recover, and the truth about it."""
+    rates = R / 2 * np.interp(np.arange(years) / years, [0, 0.5, 0.6, 1], [0.6, 2.2, 0.3, 0.5])
+    biomass, rows = K, []
+    for year, rate in enumerate(rates, start=1990):
+        rows.append((year, rate * biomass, 0.002 * biomass))
+        biomass += R * biomass * (1 - biomass / K) - rate * biomass
+    frame = pd.DataFrame(rows, columns=["year", "catch", "index"])
+    frame["index"] *= np.exp(np.random.default_rng([years, seed]).normal(0, NOISE, years))
+    return frame, {"r": R, "K": K, "msy": R * K / 4, "depletion": biomass / K}
+
+
+def coverage(years: int, stocks: int) -> tuple[pd.DataFrame, Counter[str]]:
+    """The share of intervals that hold the truth, and how many draws failed, by method."""
+    rows, failed = [], Counter[str]()
+    for seed in range(stocks):
+        frame, truth = simulate(years, seed)
+        stock = fx.Schaefer(frame)
+        stock.fit()
+        results = {
+            "Delta method": stock.standard_errors(20),
+            "Residual bootstrap": stock.bootstrap(seed=seed),
+            "Parametric bootstrap": stock.bootstrap(seed=seed, kind="parametric"),
+            "Posterior": stock.posterior(1000, seed=seed),
+        }
+        intervals = {method: result.intervals for method, result in results.items()}
+        intervals["Profile likelihood"] = {name: stock.profile(name).interval for name in NAMES}
+        failed.update({m: one.failed for m, one in results.items() if m != "Delta method"})
+        rows += [
+            {"method": method} | {n: ends[n].low <= truth[n] <= ends[n].high for n in NAMES}
+            for method, ends in intervals.items()
+        ]
+    return pd.DataFrame(rows).groupby("method", sort=False).mean(), +failed
+
+
+def main(stocks: int = STOCKS) -> int:
+    error, met = np.sqrt(0.95 * 0.05 / stocks), True
+    print(f"{stocks} stocks each; a true 95% is measured with a standard error of {error:.1%}")
+    for years in LENGTHS:
+        table, failed = coverage(years, stocks)
+        print(f"\n{years} years\n{table.to_string(float_format='{:.1%}'.format)}")
+        print(f"Failed draws: {dict(failed) or 'none'}", flush=True)
+        met &= bool(table.to_numpy().min() >= LEAST)
+    print(f"\nEvery method holds the truth {LEAST:.0%} of the time: {'met' if met else 'MISSED'}")
+    return 0 if met else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:2])))
