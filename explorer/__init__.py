@@ -43,6 +43,7 @@ from explorer.models.recruitment.steepness import Steepness
 from explorer.models.reference.per_recruit import PerRecruit
 from explorer.models.reference.replacement import Replacement
 from explorer.models.shrinkage import Shrinkage
+from explorer.models.studies.spread import Spread, side_by_side
 from explorer.models.workbook import Workbook
 
 __all__ = [
@@ -79,6 +80,7 @@ __all__ = [
     "Schnute",
     "Shepherd",
     "Shrinkage",
+    "Spread",
     "Steepness",
     "StockReduction",
     "VonBertalanffy",
@@ -90,6 +92,7 @@ __all__ = [
     "lesson",
     "load",
     "read",
+    "side_by_side",
 ]
 
 
