@@ -11,9 +11,13 @@ import numpy as np
 from explorer.advice.stock import MOST_HARVEST, BiomassStock, Stock
 from explorer.equations import Array, production
 
+PAST_YEARS = 25
+_CALM = np.zeros((2, PAST_YEARS))
 _SETTLING_YEARS = 1000
 # A fishery that grew to twice the rate that gives MSY, was cut back, and is creeping up again.
-_PAST_PRESSURE = np.interp(np.arange(25), (0, 9, 14, 16, 21, 24), (0.2, 2.0, 2.0, 0.6, 0.6, 1.6))
+_PAST_PRESSURE = np.interp(
+    np.arange(PAST_YEARS), (0, 9, 14, 16, 21, 24), (0.2, 2.0, 2.0, 0.6, 0.6, 1.6)
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,11 +73,14 @@ class ShortLivedStock:
         return replace(self, biomass=self.survival * left + recruits, spawners=left)
 
 
-def long_lived(r: float = 0.3, K: float = 100_000.0) -> OperatingModel:
-    """A simulated Schaefer stock, fished down and partly rebuilt."""
+def long_lived(r: float = 0.3, K: float = 100_000.0, shocks: Array = _CALM) -> OperatingModel:
+    """A simulated Schaefer stock, fished down and partly rebuilt.
+
+    `shocks`, shaped (2, `PAST_YEARS`), are log deviations in its past fishing and its past growth.
+    """
     size = np.array([K])
     stock = BiomassStock(size, size, partial(production.schaefer, r=np.array([r]), K=size))
-    return _with_past(stock, r * K / 4, K / 2, _PAST_PRESSURE)
+    return with_past(stock, r * K / 4, K / 2, _PAST_PRESSURE * np.exp(shocks[0]), shocks[1])
 
 
 def short_lived(
@@ -86,14 +93,18 @@ def short_lived(
     b_msy = float(survival * best + a * best / (b + best))
     size = np.array([unfished])
     stock = ShortLivedStock(size, size, survival, a, b)
-    return _with_past(stock, b_msy - float(best), b_msy, _PAST_PRESSURE * 0.6)
+    return with_past(stock, b_msy - float(best), b_msy, _PAST_PRESSURE * 0.6, _CALM[1])
 
 
-def _with_past(stock: Stock, msy: float, b_msy: float, pressure: Array) -> OperatingModel:
+def with_past(
+    stock: Stock, msy: float, b_msy: float, pressure: Array, deviations: Array
+) -> OperatingModel:
+    """Any one stock, after years of fishing at these multiples of the harvest rate at MSY."""
     biomass, catch = [stock.biomass[0]], []
-    for fishing in pressure[:, None] * msy / b_msy:
+    for rate, deviation in zip(pressure * msy / b_msy, deviations, strict=True):
+        fishing = stock.fishing_for(rate * stock.biomass)
         catch.append(stock.catch_at(fishing)[0])
-        stock = stock.step(fishing)
+        stock = stock.step(fishing, deviation)
         biomass.append(stock.biomass[0])
     years = np.arange(1.0, len(biomass) + 1)
     return OperatingModel(stock, years, np.array(biomass), np.array(catch), msy, b_msy)

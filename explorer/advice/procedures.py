@@ -46,7 +46,7 @@ class Tuning:
 
     catch: Number = 1.0
     fishing: Number = 1.0
-    trigger: Number = 1.0
+    trigger: Number = 0.7
     closure: Number = 0.4
     change: Number = 0.2
     anchovy_share: Number = 0.5

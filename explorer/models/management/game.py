@@ -6,8 +6,8 @@ import numpy as np
 
 from explorer.advice.assessing import FALLBACK, Estimate, Refit
 from explorer.advice.loop import Outcome, compare, simulate
-from explorer.advice.observing import Luck, Noise, Record
-from explorer.advice.operating import OperatingModel, long_lived
+from explorer.advice.observing import Luck, Noise, Record, log_error
+from explorer.advice.operating import PAST_YEARS, OperatingModel, long_lived
 from explorer.advice.performance import Paths
 from explorer.advice.procedures import RULES, Tuning
 from explorer.equations import Array
@@ -21,6 +21,7 @@ YEARS, LIMIT, PENALTY = 12, 0.2, 10
 RIVAL, YOU = "hockey-stick", "you"
 _RIVALS = (RIVAL, "constant-f", "constant-catch")
 _STOCKS = 9999
+_FLEET_CV = 0.15  # of fishing from year to year, before the player takes over
 _NOISE = {
     "normal": Noise(process=0.08, index=0.25),
     "easy": Noise(process=0.03, index=0.1),
@@ -108,7 +109,7 @@ class QuotaGame(Model):
     difficulty = Choice(
         {"normal": "Normal", "easy": "Easy", "hard": "Hard"},
         label="Difficulty",
-        doc="Harder means a noisier survey, a more fickle stock, and a fleet that misses its quota.",
+        doc="Hard has a noisier survey, a more fickle stock, and a fleet that misses its quota.",
     )
 
     @property
@@ -127,9 +128,11 @@ class QuotaGame(Model):
         # Each difficulty has its own stocks, or a look at an easy game would give away a hard one.
         random = np.random.default_rng([self.seed, list(_NOISE).index(self.difficulty)])
         r, msy = random.uniform(0.25, 0.6), random.uniform(600, 1500)
-        truth = long_lived(r, 4 * msy / r)
-        luck = Luck.draw(int(random.integers(2**32)), 1, YEARS, len(truth.catch))
-        return truth, _NOISE[self.difficulty], luck
+        noise, (fleet, nature) = _NOISE[self.difficulty], random.standard_normal((2, PAST_YEARS))
+        shocks = np.array([log_error(_FLEET_CV, fleet), log_error(noise.process, nature)])
+        truth = long_lived(r, 4 * msy / r, shocks)
+        luck = Luck.draw(int(random.integers(2**32)), 1, YEARS, PAST_YEARS)
+        return truth, noise, luck
 
     def _game(self) -> tuple[object, ...]:
         return self.seed, self.difficulty, self.quotas
@@ -227,7 +230,7 @@ class QuotaGame(Model):
             Variable(
                 "index", "Survey", now.index, doc="At the start of the year. It has no units."
             ),
-            Variable("estimate", "Estimated stock", now.fitted, "t", "By the latest assessment."),
+            Variable("estimate", "Estimate", now.fitted, "t", "By the latest assessment."),
         ]
         if ending:
             true = np.append(ending.truth.abundance[:-1], ending.paths[YOU].biomass)
@@ -267,7 +270,7 @@ def _news(now: Position) -> str:
     landed += ", far short of its quota." if catch < 0.6 * quota else "."
     survey = f"The new survey is {'up' if change > 0 else 'down'} {abs(change):.0%}."
     doubt = " The assessment failed, so the estimate rests on the survey alone."
-    return f"{landed} {survey}{doubt * bool(now.estimate.failed[0])} Fish, or just noise?"
+    return f"{landed} {survey}{doubt * bool(now.estimate.failed[0])} Is that the stock, or noise?"
 
 
 def _verdict(ending: Ending) -> tuple[str, str]:

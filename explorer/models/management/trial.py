@@ -38,7 +38,7 @@ class TrialSettings(Settable):
     )
     catch = share(1, "Constant catch", "× MSY", "The quota that never changes.", 1.5, 10)
     trigger = share(
-        1, "Trigger", "× biomass at MSY", "Below this, the hockey stick fishes less hard.", 2, 10
+        0.7, "Trigger", "× biomass at MSY", "Below this, the hockey stick fishes less hard.", 2, 10
     )
     change = share(
         0.2,
@@ -111,9 +111,9 @@ def scores(paths: Paths, limit: Number, unit: str) -> list[Variable]:
         Variable("mean_catch", "Mean catch", paths.mean_catch(), unit, "Over all years and runs."),
         Variable(
             "variation",
-            "Yearly change",
+            "Change",
             100 * paths.variation(),
-            "%",
+            "% a year",
             "The average change in catch from one year to the next.",
         ),
         Variable(
@@ -125,9 +125,9 @@ def scores(paths: Paths, limit: Number, unit: str) -> list[Variable]:
         ),
         Variable(
             "years_below",
-            "Years below limit",
+            "Years low",
             100 * below / len(paths.catch),
-            "%",
+            "% under limit",
             "The share of all years in which the spawning stock is below the limit.",
         ),
         Variable(
@@ -189,4 +189,4 @@ def coverage(process: float, assessment: str, implementation: float) -> str:
         "implementation error": implementation > 0,
     }
     named = "; ".join(words for words, present in sources.items() if present) or "no chance at all"
-    return f"{named}. Not doubt about the true stock's model, parameters or present state."
+    return f"{named}. The true stock's model, parameters and present state are taken as known."

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from explorer.equations import Array, production
-from explorer.models.management.game import LIMIT, RIVAL, YEARS, YOU, Position
+from explorer.advice.operating import PAST_YEARS
+from explorer.equations import production
+from explorer.models.management.game import LIMIT, RIVAL, YEARS, YOU
 from explorer.views.families.management.procedures import DANGER
 from explorer.views.figure import (
     FAINT,
@@ -12,7 +13,6 @@ from explorer.views.figure import (
     OBSERVED,
     SERIES,
     TRUTH,
-    Ends,
     Figure,
     Layer,
     Plots,
@@ -20,19 +20,12 @@ from explorer.views.figure import (
 )
 
 _RULE = SERIES[0]
-
-
-def _span(now: Position) -> Ends:
-    return 0.0, float(np.isnan(now.quotas).sum() + YEARS + 1)
-
-
-def _turns(now: Position) -> Array:
-    return now.years[np.isnan(now.quotas).sum() - 1 :]
+_SPAN = 0.0, PAST_YEARS + YEARS + 2.0
 
 
 def stock(scene: Scene) -> Figure:
     now, ending = scene.model.position(), scene.model.ending()
-    (_, K, q), years, ends = now.fit, now.years, _span(now)
+    (_, K, q), years, ends = now.fit, now.years, _SPAN
     if np.isnan(q) and not ending:
         survey = [Layer("points", years, now.index, OBSERVED, "Survey")]
         note = "The assessment has failed: there is only the survey."
@@ -48,7 +41,7 @@ def stock(scene: Scene) -> Figure:
             Layer("line", years, true, TRUTH, "Truth", size=3),
             Layer(
                 "line",
-                _turns(now),
+                years[PAST_YEARS:],
                 ending.paths[RIVAL].biomass[:, 0],
                 _RULE,
                 "Under the rule",
@@ -72,13 +65,13 @@ def catches(scene: Scene) -> Figure:
     if ending:
         rival = ending.paths[RIVAL].catch[:, 0]
         layers += [
-            Layer("line", _turns(now)[:-1], rival, _RULE, "The rule's", size=2),
-            Layer("line", np.array(_span(now)), [ending.truth.msy] * 2, TRUTH, "MSY", True, 1.5),
+            Layer("line", now.years[PAST_YEARS:-1], rival, _RULE, "The rule's", size=2),
+            Layer("line", np.array(_SPAN), [ending.truth.msy] * 2, TRUTH, "MSY", True, 1.5),
         ]
     else:
         quota = np.array([scene.model.quota])
         layers.append(Layer("points", now.years[-1:], quota, MODEL, "This year's quota", size=11))
-    return Figure("Catches", "Year", "Catch (t)", layers, _span(now), years=True)
+    return Figure("Catches", "Year", "Catch (t)", layers, _SPAN, years=True)
 
 
 def outlook(scene: Scene) -> Figure:

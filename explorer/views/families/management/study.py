@@ -13,11 +13,11 @@ from explorer.views.studies.findings import Findings, Run, Table
 
 def findings(run: Run) -> Findings:
     trial: Trial = run.result
-    rule, scores = run.choose("Rule", RULES), trial.table
+    rule = run.choose("Rule", RULES, run.study.model.parameters.get("rule", ""))
     frame = pd.DataFrame({with_unit(one.label, one.unit): one.values for one in trial.columns()})
     risk = f"Risk is the chance of passing below {trial.limit:.0%} of the unfished spawners."
     table = Table("Every rule on the same luck", frame, note=f"{risk} {FALLBACK * trial.refitted}")
-    shown = scores.loc[rule]
+    shown = trial.table.loc[rule]
     return Findings(
         {
             "Trade-offs": [
