@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from explorer.inference.checks import describe
 from explorer.models.results import Variable
 from explorer.views.figure import MODEL, TRUTH, Figure, Layer, series_colour, with_unit
 from explorer.views.studies.findings import Run, Table
@@ -51,7 +50,9 @@ def compared(run: Run, variable: Variable) -> tuple[Figure, Table]:
         layers += [
             Layer("line", list(ends), [y, y], colour, size=4),
             Layer("points", estimate, y, MODEL, "Estimate" * (not place), size=10),
-            Layer("text", unbounded, [y + 0.1] * len(unbounded), colour, z=["?"] * len(unbounded)),
+            Layer(
+                "text", unbounded, [y + 0.1] * len(unbounded), colour, z=["open"] * len(unbounded)
+            ),
         ]
         rows.append((result.method, estimate, *ends, _remark(result, name)))
     y_range = 0.4 - len(results), 0.6
@@ -66,14 +67,16 @@ def compared(run: Run, variable: Variable) -> tuple[Figure, Table]:
     )
     frame = pd.DataFrame(rows, columns=["Method", "Estimate", "From", "To", "Remark"])
     note = "Run another method to see it beside this one." if len(results) == 1 else ""
+    if frame["Remark"].any():
+        note += " Choose a method in the menu to read its warnings."
     return figure, Table(label, frame if frame["Remark"].any() else frame.iloc[:, :-1], note=note)
 
 
 def _remark(result: Any, name: str) -> str:
     ends, failed = result.intervals[name], getattr(result, "failed", 0)
-    remarks = [describe(ends)] * (ends.open_low or ends.open_high)
+    remarks = ["Open below"] * bool(ends.open_low) + ["Open above"] * bool(ends.open_high)
     remarks += [f"{failed} failed"] * bool(failed)
-    return "; ".join(remarks) or "See its warning" * bool(result.warnings)
+    return "; ".join(remarks) or "Warning" * bool(result.warnings)
 
 
 def estimates(result: Any) -> Table:

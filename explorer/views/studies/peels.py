@@ -58,7 +58,8 @@ def _in_words(peels: Any, name: str) -> str:
     )
     return (
         f"{label}: Mohn's rho is {_signed(rho)}. On average, earlier assessments put their last "
-        f"year {abs(rho):.1%} {'above' if rho > 0 else 'below'} what all the data now say. {verdict}"
+        f"year {abs(rho):.1%} {'above' if rho > 0 else 'below'} what all the data now say. "
+        + verdict
     )
 
 

@@ -2,12 +2,12 @@
 
 To add one, write a function from a `Run` to `Findings` (see `findings.py`), and add a line:
 
-    "Projection": (Offer(Projection, advice.projection),),
+    "Retrospective": (Offer(Retrospective, peels.show, refits=True),),
 
 Several offers under one title become a menu. In a lesson the title, in lower case, names the
 whole tab, and a study's own title names it alone:
 
-    lesson.show(stock, "projection", settings={"years": 10})
+    lesson.show(stock, "retrospective", settings={"peels": 7})
 """
 
 from collections.abc import Mapping

@@ -109,6 +109,7 @@ class StudyTab:
         said = {
             "findings": findings,
             "page": page,
+            "apart": inquiry.offer.overlays and not self._bench.at_fit,
             "menus": run.menus if run else {},
             "stale": inquiry.stale,
             "problem": inquiry.problem,
