@@ -5,6 +5,7 @@ change of scale carries its Jacobian with it, so none appears, and no draw can l
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -103,11 +104,12 @@ def _strains(target: Target, values: Mapping[str, Array], scores: Array) -> list
     for (name, prior), column in zip(target.priors.items(), scores.T, strict=True):
         label = f"{target.problem.axes[name].label} ({name})"
         if prior.kind in ("uniform", "log-uniform"):
-            low, high = prior.cdf(np.quantile(values[name], [0.01, 0.99]))
+            least, most = np.quantile(values[name], [0.01, 0.99])
+            low, high = prior.cdf([least, most])
             for side, end, gap in zip(
                 ("lower", "upper"), prior.support, (low, 1 - high), strict=True
             ):
-                if gap < 0.03 * (high - low) and end != 0:
+                if gap < 0.07 * (high - low) and not 0 <= 3 * end <= least:
                     found.append(
                         f"{label} reaches the {side} end of its prior, {rough(end)}. The data "
                         "do not rule out values beyond it, so the interval depends on that choice."
@@ -149,10 +151,8 @@ def mode(
     depths = depth(known)
     ceiling = float(depths[np.isfinite(depths)].max(initial=0)) + 100  # stands for infeasible
     starts = [known[depths.argmin()]]
-    try:
+    with suppress(InputError):  # the priors may reach feasible values that a fit's limits do not
         starts.append(np.clip(search(space, lambda _: progress(0.0)).point, low, high))
-    except InputError:  # nothing is feasible within the limits of a fit, though the priors found it
-        pass
     options: Any = {"maxfun": 300, "ftol": 1e-12}
     climbs = [
         minimize(sloped, s, jac=True, method="L-BFGS-B", bounds=Bounds(low, high), options=options)

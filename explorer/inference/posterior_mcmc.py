@@ -63,7 +63,9 @@ def walk(
         if len(chain) < needed:
             goal = int(needed * 4 / 3) + _BLOCK
     alive = np.isfinite(sampler.get_log_prob(discard=sampler.iteration // 4))
-    pool, effective = chain[alive], alive.sum() / time
+    # Steps spread evenly along the chains are the nearest to independent.
+    kept = np.linspace(len(chain) - 1, 0, -(-count // walkers)).astype(int)
+    pool, effective = chain[kept][alive[kept]], alive.sum() / time
     acceptance = float(sampler.acceptance_fraction.mean())
     poor = len(chain) < _LEAST_LENGTH * time or effective < LEAST_EFFECTIVE
     warning = (

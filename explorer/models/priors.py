@@ -23,6 +23,11 @@ class WithPriors(Model):
     def estimable(self) -> dict[str, Quantity]:
         raise NotImplementedError
 
+    def reset(self, /, **values: Any) -> Self:
+        super().reset(**values)
+        self._priors = ()
+        return self
+
     def default_priors(self) -> Mapping[str, Prior]:
         """The priors that a model declares, which may follow its data. The user's replace them."""
         return {}

@@ -47,6 +47,8 @@ class Grid:
         spaced = np.geomspace if high > 12 * low else np.linspace
         even = spaced(low, high, _POINTS_WITHOUT_CHANCE)
         pilot = np.nan_to_num(cls._at(even, prior, *follow(even, 1)).posterior) ** (1 / 3)
+        if series > 1:  # luck spreads the posterior, even to sizes that would crash without it
+            pilot = np.convolve(pilot, np.hanning(len(even) // 5), "same")
         crowding = np.cumsum(pilot + 0.7 * (pilot.mean() or 1.0))
         places = np.linspace(crowding[0], crowding[-1], _POINTS if series > 1 else len(even))
         sizes = np.interp(places, crowding, even)

@@ -1,4 +1,4 @@
-"""Stock reduction analysis: how large must the stock have been, to give these catches and trends?"""
+"""Stock reduction analysis: how large was the stock that gave these catches and trends?"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -38,7 +38,7 @@ class StockReduction(LifeHistory, IndexedStock):
     example = "pacific-ocean-perch"
     integrates_solved = False
     equations = {
-        "The catch C is a share u of the biomass V open to fishing at mid-year; unfished, V is B₀": (
+        "The catch C is a share u of the biomass V open to it at mid-year; unfished, V is B₀": (
             r"V_y = e^{-M/2} \sum_a s_a w_a N_{y,a} \qquad u_y = C_y / V_y"
         ),
         "The survivors grow a year older": r"N_{y+1,a+1} = N_{y,a} \, e^{-M} (1 - s_a u_y)",
@@ -91,7 +91,7 @@ class StockReduction(LifeHistory, IndexedStock):
         label="Recruitment series",
         symbol="",
         unit="",
-        doc="How many random series the likelihood is averaged over. More are steadier, and slower.",
+        doc="How many random series the likelihood is averaged over. More are steadier but slower.",
         whole=True,
         bounds=(2, 2000),
         span=(20, 400),

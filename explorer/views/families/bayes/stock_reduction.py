@@ -23,7 +23,7 @@ def prior_and_posterior(scene: Scene) -> Figure:
             Layer("band", grid.sizes, 0 * height, _POSTERIOR, alpha=0.2, z=height),
             Layer("line", grid.sizes, prior / top, GUIDE, "Prior", True, 1.5),
             Layer("line", grid.sizes, height, _POSTERIOR, "Posterior", size=2),
-            Layer("stems", [model.unfished_biomass], [1.0], MODEL, "Slider", size=2),
+            Layer("line", [model.unfished_biomass] * 2, [0, 1], MODEL, "Slider", size=1.8),
         ],
         note=grid.warning,
     )
@@ -48,7 +48,8 @@ def depletion(scene: Scene) -> Figure:
 
 def risk(scene: Scene) -> Figure:
     years, chance = scene.model.history().years, scene.model.grid().risk
-    now = f": {chance[-1]:.0%} in {years[-1]}" * bool(np.isfinite(chance[-1]))
+    latest = ", ".join(f"{chance[row]:.0%} in {years[row]}" for row in (-2, -1))
+    now = f": {latest}" * bool(np.isfinite(chance[-1]))
     return Figure(
         f"Chance of being below 0.2 B₀{now}",
         "Year",
@@ -63,7 +64,7 @@ PLOTS = Plots(
     indexed.fitted_index,
     {
         "Stock status": (depletion, risk),
-        "Grid": ("grid", "status"),
+        "Tables": ("status", "grid", "by_age"),
         "Life history": life_history.CURVES,
         "Residuals": (indexed.residuals,),
     },
