@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
+from numpy.typing import NDArray
 
 from explorer.advice.projection import Paths
 from explorer.equations import Array
@@ -33,12 +34,12 @@ class Outcomes:
     def of(cls, paths: Paths, limit: float) -> "Outcomes":
         under = below(paths, limit)[:, 1:]
         return cls(
-            under.any(axis=1) * 1.0,
+            np.asarray(under.any(axis=1), float),
             under[:, -1] * 1.0,
             paths.spawners[:, -1] / paths.unfished,
             paths.catch.sum(axis=1),
             yearly_change(paths.catch, paths.last_catch),
-            paths.short.any(axis=1) * 1.0,
+            np.asarray(paths.short.any(axis=1), float),
         )
 
     @classmethod
@@ -46,7 +47,7 @@ class Outcomes:
         return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
 
-def below(paths: Paths, limit: float) -> Array:
+def below(paths: Paths, limit: float) -> NDArray[np.bool_]:
     """Whether each run is, in each year, under this share of its own unfished spawners."""
     return paths.spawners < limit * paths.unfished[:, None]
 

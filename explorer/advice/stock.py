@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Protocol, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from explorer.equations import Array, cohort
 from explorer.equations.mortality import baranov
@@ -136,7 +137,7 @@ class Present:
     """
 
     stock: Stock
-    years: Array
+    years: NDArray[np.int64]
     spawners: Array
     fishing: Array
     catch: Array

@@ -83,7 +83,8 @@ class Projection(ProjectionSettings):
     def _starts(self, model: Any, sample: Draws) -> Iterator[tuple[Present, recruitment.Luck]]:
         """The stocks that could have supplied their catches, a few at a time, with their luck."""
         # A stream apart from the parameters', and by year, so that more years extend the same luck.
-        uniform = np.random.default_rng([self.seed, 2]).random((self.years + 1, len(sample))).T
+        seed: Any = self.seed
+        uniform = np.random.default_rng([seed, 2]).random((self.years + 1, len(sample))).T
         for first in range(0, len(sample), _RUNS_AT_ONCE):
             rows = np.arange(first, min(first + _RUNS_AT_ONCE, len(sample)))
             start = self._at(model, sample, rows)
@@ -154,7 +155,7 @@ class Projection(ProjectionSettings):
             (*methods.warnings(draws, done), *self._warnings(runs), *remarks),
         )
 
-    def _record(self, start: Present, paths: Paths) -> dict[str, Array]:
+    def _record(self, start: Present, paths: Paths) -> dict[str, Any]:
         spawners = np.hstack([start.spawners[:, :-1], paths.spawners])
         least = start.pairs[0].min(axis=1, keepdims=True) if start.pairs else 0.0
         return {

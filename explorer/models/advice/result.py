@@ -91,7 +91,7 @@ class Advice:
             Variable(
                 "yearly_change",
                 "Yearly change",
-                median("yearly_change"),
+                median("yearly_change").round(9),  # a steady catch is met only to rounding error
                 doc="The change in catch from one year to the next, as a share of it. Median.",
             ),
             Variable(

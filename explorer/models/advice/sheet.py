@@ -24,7 +24,11 @@ _ROWS_CHECKED = 3
 
 def stock_columns(model: Workbook) -> dict[str, Area] | None:
     """The headings Year, Catch and Biomass, if one row has all three."""
-    for sheet, cells in model.document.book.sheets.items():
+    return model.remember("stock columns", (), lambda: _headings(model.document.book))
+
+
+def _headings(book: Book) -> dict[str, Area] | None:
+    for sheet, cells in book.sheets.items():
         rows: dict[int, dict[str, Area]] = {}
         for (row, column), content in sorted(cells.items()):
             if isinstance(content, str) and (found := _HEADING.fullmatch(content.strip())):
@@ -100,7 +104,8 @@ class SheetStock:
             raise InputError(
                 f"{_REFUSAL}the formulas behind {self._last.place} do not give the biomass of "
                 f"{years[1:][wrong][0]:.0f} from the biomass and catch of the year before. Every "
-                "year needs the same formulas, using nothing else that changes with the year."
+                "year needs the same formulas, using nothing else that changes with the year, "
+                "such as numbers at age."
             )
         rested = self._next(repeated, biomass[:-1], 0 * catch)
         if not np.allclose(rested - catch, again, rtol=1e-8, atol=0):
@@ -134,12 +139,17 @@ def _level(production: Callable[[Array], Array], low: Array) -> Array:
 def _needed(book: Book, cell: Area) -> Book:
     """Only the formulas that one cell depends on, which recalculate far sooner than all."""
     names = {name.casefold(): area for name, area in book.names.items()}
-    reached, waiting = set(), [cell]
+    reached, searched, waiting = set(), set(), [cell]
     titles = {title.casefold(): title for title in book.sheets}
     while waiting:
         area = waiting.pop()
         sheet = titles.get(area.sheet.casefold(), "")
-        for (row, column), content in book.sheets.get(sheet, {}).items():
+        if area in searched:
+            continue
+        searched.add(area)
+        cells = book.sheets.get(sheet, {})
+        for row, column in area if area.size < len(cells) else cells:
+            content = cells.get((row, column))
             inside = area.top <= row <= area.bottom and area.left <= column <= area.right
             if inside and isinstance(content, Formula) and (sheet, row, column) not in reached:
                 reached.add((sheet, row, column))
