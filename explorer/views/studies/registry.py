@@ -37,8 +37,8 @@ TABS: Mapping[str, tuple[Offer, ...]] = MappingProxyType(
             Offer(Fast, shares.show, refits=True, priors="fixed"),
         ),
         "Retrospective": (Offer(Retrospective, peels.show, refits=True),),
-        "Procedures": (Offer(Procedures, management.findings, hidden=Procedures.hidden),),
         "Advice": (advice.OFFER,),
+        "Procedures": (Offer(Procedures, management.findings, hidden=Procedures.hidden),),
     }
 )
 
