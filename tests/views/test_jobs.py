@@ -4,7 +4,7 @@ import asyncio
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
-from explorer.views.jobs import Jobs
+from explorer.views.jobs import MOST_LONG_JOBS, Jobs
 
 
 def on_a_loop(scenario):
@@ -62,3 +62,25 @@ def test_the_newest_job_of_a_name_wins():
 
     on_a_loop(scenario)
     assert results == ["third"]
+
+
+def test_long_jobs_beyond_the_limit_wait_their_turn_and_short_ones_do_not():
+    stops, results = [threading.Event() for _ in range(MOST_LONG_JOBS)], []
+
+    async def scenario(jobs):
+        first = [
+            jobs.start(str(n), "", endless(stop), results.append, long=True)
+            for n, stop in enumerate(stops)
+        ]
+        await until(lambda: all(job.fraction == 0.5 for job in first))
+        late = jobs.start("late", "", lambda _: ["late"], results.append, long=True)
+        jobs.start("fit", "", lambda _: ["fit"], results.append)
+        await until(lambda: late.queued and results)
+        assert results == ["fit"]
+        jobs.cancel("0")
+        await until(lambda: late.over)
+        jobs.cancel()
+        await until(lambda: all(job.over for job in first))
+
+    on_a_loop(scenario)
+    assert results == ["fit", "late"]
