@@ -65,6 +65,7 @@ class SheetStock:
         self._engine = Engine(book, [*(one.cell for one in model.document.sliders), *fed])
 
     def _next(self, inputs: Array, biomass: Array, catch: Array) -> Array:
+        inputs = np.broadcast_to(inputs, (len(biomass), inputs.shape[1]))  # one set, many runs
         rows = np.column_stack([inputs, biomass, catch])
         found, usable = np.full(len(rows), np.nan), np.isfinite(rows).all(axis=1)
         found[usable] = self._engine.numbers(rows[usable], self._engine.places([self._last]))[:, 0]
