@@ -35,7 +35,7 @@ class Outcomes:
         under = below(paths, limit)[:, 1:]
         return cls(
             np.asarray(under.any(axis=1), float),
-            under[:, -1] * 1.0,
+            under[:, -1].astype(float),
             paths.spawners[:, -1] / paths.unfished,
             paths.catch.sum(axis=1),
             yearly_change(paths.catch, paths.last_catch),
