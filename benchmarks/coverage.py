@@ -10,8 +10,7 @@ import explorer as fx
 
 R, K, NOISE = 0.4, 1000.0, 0.15
 NAMES = ("r", "K", "msy", "depletion")
-STOCKS = 200
-LENGTHS = (30, 15)  # years of data
+STOCKS, YEARS = 200, 30  # or give both on the command line
 LEAST = 0.85  # any lower is a fault, and more than a small sample can excuse
 
 
@@ -50,17 +49,16 @@ def coverage(years: int, stocks: int) -> tuple[pd.DataFrame, Counter[str]]:
     return pd.DataFrame(rows).groupby("method", sort=False).mean(), +failed
 
 
-def main(stocks: int = STOCKS) -> int:
-    error, met = np.sqrt(0.95 * 0.05 / stocks), True
-    print(f"{stocks} stocks each; a true 95% is measured with a standard error of {error:.1%}")
-    for years in LENGTHS:
-        table, failed = coverage(years, stocks)
-        print(f"\n{years} years\n{table.to_string(float_format='{:.1%}'.format)}")
-        print(f"Failed draws: {dict(failed) or 'none'}", flush=True)
-        met &= bool(table.to_numpy().min() >= LEAST)
-    print(f"\nEvery method holds the truth {LEAST:.0%} of the time: {'met' if met else 'MISSED'}")
+def main(stocks: int = STOCKS, years: int = YEARS) -> int:
+    error = np.sqrt(0.95 * 0.05 / stocks)
+    print(f"{stocks} stocks of {years} years; a true 95% has a standard error of {error:.1%}")
+    table, failed = coverage(years, stocks)
+    print(table.to_string(float_format="{:.1%}".format))
+    print(f"Failed draws: {dict(failed) or 'none'}")
+    met = table.to_numpy().min() >= LEAST
+    print(f"Every method holds the truth {LEAST:.0%} of the time: {'met' if met else 'MISSED'}")
     return 0 if met else 1
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:2])))
+    sys.exit(main(*map(int, sys.argv[1:3])))

@@ -66,13 +66,15 @@ def covariance(space: Space, point: Array, found: Scatter, progress: Progress = 
 @np.errstate(all="ignore")
 def _hessian(space: Space, point: Array, progress: Progress) -> Array:
     """In full: with counts, J'J of the deviance residuals is not the information."""
-    columns, rows = list(range(len(point))), []
-    for step in _WIDE_STEP * np.eye(len(point)):
-        progress(len(rows) / len(point))
+    columns, hessian = list(range(len(point))), np.empty((len(point), len(point)))
+    for row, step in enumerate(_WIDE_STEP * np.eye(len(point))):
+        progress(row / len(point))
         nll, (up, down), rough = curvature(space, point + np.array([step, -step]), columns)
-        inside = np.isfinite(nll).all()
-        rows.append((up - down) / (2 * _WIDE_STEP) if inside else rough[:, len(rows)].max(axis=0))
-    return np.asarray((np.array(rows) + np.array(rows).T) / 2)
+        inside = np.isfinite(nll)  # at the edge of what is feasible, J'J has to do
+        hessian[row] = (
+            (up - down) / (2 * _WIDE_STEP) if inside.all() else rough[inside.argmax(), row]
+        )
+    return (hessian + hessian.T) / 2
 
 
 def _inverse(information: Array) -> Array:

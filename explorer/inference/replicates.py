@@ -102,7 +102,7 @@ def _one_at_a_time(
     for column, axis in enumerate(plain.axes):
         tried = points[:, column] + np.append(0, nudges)[:, None]
         if widely:
-            across = np.linspace(*axis.scaled(np.array(axis.span)), 40)
+            across = axis.scaled(axis.grid(*axis.span, 40))
             tried = np.vstack([tried, np.tile(across[:, None], count)])
         trials = np.tile(points, (len(tried), 1, 1))
         trials[..., column] = tried

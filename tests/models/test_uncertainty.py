@@ -5,7 +5,7 @@ from scipy import optimize, stats
 
 import explorer as fx
 from explorer.inference.draws import Draws
-from explorer.inference.likelihood import Likelihood, Series
+from explorer.inference.likelihood import Deviance, Likelihood, Series
 from explorer.inference.priors import Prior
 from explorer.inference.replicates import refit_each
 from explorer.layouts import lay_out
@@ -312,3 +312,31 @@ def test_progress_is_reported_and_can_cancel(study):
         study(stock).run(watch)
     assert len(seen) > 5
     assert 0 <= min(seen) <= max(seen) <= 1
+
+
+def test_thirty_parameters_with_known_scatter():
+    random = np.random.default_rng(0)
+    design, seen, names = random.normal(size=(30, 90)), random.normal(size=90), range(30)
+    members = {
+        f"p{n}": Quantity(0, label="p", symbol="p", unit="", doc="p", span=(-2, 2)) for n in names
+    }
+
+    class Known(type("Many", (estimable.EstimableModel,), members)):
+        key = title = "known"
+
+        def likelihood(self):
+            return Deviance((Series("y", np.arange(90.0)),))
+
+        def residuals(self, p):
+            return seen - np.hstack([getattr(p, name) for name in members]) @ design
+
+        def derive(self, p):
+            return self.scores(p)
+
+    model, expected = Known(), np.sqrt(np.linalg.inv(design @ design.T).diagonal())
+    errors = model.standard_errors(10).table["standard_error"].to_numpy()[:30]
+    assert errors == pytest.approx(expected, rel=1e-3)
+    low, high = model.profile("p0").interval
+    assert high - low == pytest.approx(2 * 1.96 * expected[0], rel=2e-3)
+    spread = model.bootstrap(150, kind="parametric").draws[list(members)].std()
+    assert (spread / expected).mean() == pytest.approx(1, abs=0.04)

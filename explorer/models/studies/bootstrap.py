@@ -51,7 +51,7 @@ def resampler(
     """The kind of resampling that these data allow, a source of datasets, and any warnings."""
     model, problem = fitted.model, fitted.space.problem
     if own := model.own_resampler(random):
-        return *own, ()
+        return own[0], own[1], ()
     likelihood, found, individuals, warnings = problem.likelihood, fitted.scatter, None, []
     if kind == "residual" and (likelihood.counts != likelihood.sizes).any():
         individuals = model.individuals()

@@ -69,9 +69,9 @@ class Spread:
             errors[name] = float(known.std(ddof=1)) if len(known) > 1 else np.nan
             if 0 < len(known) < len(values):
                 gaps.append(f"{variables[name].label} in {len(values) - len(known)}")
-        lacking = f"Some draws give no value, and are left out of that interval: {', '.join(gaps)}."
+        lacking = f"Some draws give no value, and are left out of that interval: {'; '.join(gaps)}."
         still = [variables[name].label for name, one in columns.items() if (one == one[0]).all()]
-        unmoved = f"The draws do not move these, so say nothing of their error: {', '.join(still)}."
+        unmoved = f"The draws do not move these, so say nothing of their error: {'; '.join(still)}."
         remarks = [text for text, names in ((lacking, gaps), (unmoved, still)) if names]
         warnings = (_failures(sample), *sample.warnings, *remarks)
         return cls(
