@@ -9,7 +9,7 @@ import pandas as pd
 
 from explorer.data import InputError
 from explorer.inference.problem import Progress, share, unwatched
-from explorer.inference.words import number
+from explorer.inference.words import listed, number
 from explorer.models.estimable import EstimableModel
 from explorer.models.parameters import Quantity
 from explorer.models.results import Track
@@ -94,6 +94,7 @@ class Retrospective(Study):
         self.check()
         full, last, count = self.model.clone(), self.model.last_year(), self.peels + 1
         found, estimates, failures, warnings = {}, {}, {}, []
+        doubted: dict[str, list[str]] = {}
         for peel in range(count):
             progress(peel / count)
             year, watch = last - peel, share(progress, peel / count, (peel + 1) / count)
@@ -113,7 +114,9 @@ class Retrospective(Study):
                 for one in model.overview()
                 if one.name in free or (one.headline and one.name not in SCORES)
             }
-            warnings += [f"To {year}: {'. '.join(doubts)}."] if doubts else []
+            for doubt in doubts:
+                doubted.setdefault(doubt, []).append(str(year))
+        warnings += [f"With data to {listed(years)}: {doubt}." for doubt, years in doubted.items()]
         series = {
             name: pd.DataFrame(
                 {
