@@ -13,7 +13,7 @@ from explorer.advice.observing import Record
 from explorer.equations import Array, production
 from explorer.equations.observation import index_residuals
 from explorer.inference.likelihood import Likelihood, Series
-from explorer.inference.optimiser import Mask, refit
+from explorer.inference.optimiser import Mask, Rows, refit
 from explorer.inference.problem import Axis, Problem, Space, passenger
 
 GROWTH_LIMITS = (0.01, 1.5)
@@ -123,11 +123,11 @@ class Refit:
         return space.clip(starts)
 
 
-def _surveyed(record: Record) -> Array:
+def _surveyed(record: Record) -> Rows:
     return np.flatnonzero(~np.isnan(record.index[:, 0]))
 
 
-def _best_of_grid(space: Space, runs: Array, total: Array) -> Array:
+def _best_of_grid(space: Space, runs: Rows, total: Array) -> Array:
     r, share = np.meshgrid(np.geomspace(0.05, 1.2, 6), np.geomspace(0.05, 4, 16))
     grid = np.empty((r.size, len(runs), 3))
     grid[..., 0], grid[..., 2] = np.log(r.reshape(-1, 1)), runs

@@ -10,7 +10,6 @@ from explorer.advice.observing import Luck, Noise, Record, assessment_errors, lo
 from explorer.advice.operating import OperatingModel
 from explorer.advice.performance import Paths
 from explorer.advice.procedures import Briefing, Manager, Tuning
-from explorer.equations import Array
 from explorer.inference.problem import Progress, unwatched
 
 _ROWS = 1000  # in one batch, to bound memory
@@ -88,7 +87,7 @@ def compare(
     size, years = _ROWS // len(names), len(luck.process)
     parts: dict[str, list[Paths]] = {name: [] for name in names}
     for first in range(0, luck.runs, size):
-        runs: Array = np.arange(first, min(first + size, luck.runs))
+        runs = np.arange(first, min(first + size, luck.runs))
 
         def told(done: float, first: int = first, count: int = len(runs)) -> None:
             progress((first + done * count) / luck.runs)

@@ -7,6 +7,7 @@ import numpy as np
 
 from explorer.advice.rules import Number
 from explorer.equations import Array
+from explorer.inference.optimiser import Rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,7 @@ class Luck:
     def runs(self) -> int:
         return int(self.process.shape[1])
 
-    def of(self, runs: Array) -> Self:
+    def of(self, runs: Rows) -> Self:
         """These runs, in this order. A run may be repeated."""
         return replace(self, **{f.name: getattr(self, f.name)[:, runs] for f in fields(self)})
 

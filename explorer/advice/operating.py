@@ -112,6 +112,10 @@ def with_past(
 
 def maximum_yield(stock: Stock) -> tuple[float, float]:
     """MSY and the biomass that gives it, for any one stock, by fishing it until it settles."""
+    if isinstance(stock, BiomassStock):  # its yield at each biomass can be read off
+        sizes = np.linspace(0, stock.unfished_biomass[0], 2001)[1:]
+        surplus = stock.production(sizes)
+        return float(surplus.max()), float(sizes[surplus.argmax()])
     rates = np.geomspace(1e-3, 3.0, 60)
     for _ in range(2):
         settled = stock

@@ -54,7 +54,7 @@ class Tuning:
 
     def rule(self, name: str, msy: Array, b_msy: Array) -> rules.Rule:
         fishing, trigger = self.fishing * msy / b_msy, self.trigger * b_msy
-        return {
+        tuned: dict[str, rules.Rule] = {
             "constant-catch": rules.ConstantCatch(self.catch * msy),
             "constant-f": rules.ConstantF(fishing),
             "hockey-stick": rules.HockeyStick(
@@ -62,7 +62,8 @@ class Tuning:
             ),
             "anchovy": rules.Anchovy(self.anchovy_share * msy / b_msy),
             "capelin": rules.Capelin(self.escapement * (b_msy - msy)),
-        }[name]
+        }
+        return tuned[name]
 
     def manager(self, *names: str) -> Manager:
         """The runs are shared out among the named rules in equal blocks, in order."""

@@ -16,6 +16,7 @@ from explorer.advice.operating import long_lived, maximum_yield, short_lived
 from explorer.advice.performance import Paths
 from explorer.advice.procedures import RULES, Tuning
 from explorer.equations import production
+from explorer.layouts import lay_out
 
 NOISY = Noise(process=0.08, index=0.2, assessment=0.2)
 LONG, SHORT = long_lived(), short_lived()
@@ -57,7 +58,7 @@ def test_without_noise_it_settles_at_the_analytic_equilibrium():
 
 
 @pytest.mark.parametrize("truth", [LONG, SHORT])
-def test_msy_by_fishing_to_equilibrium_matches_the_closed_form(truth):
+def test_msy_found_by_search_matches_the_closed_form(truth):
     assert maximum_yield(truth.stock) == pytest.approx((truth.msy, truth.b_msy), rel=1e-3)
 
 
@@ -175,6 +176,13 @@ def test_any_fitted_stock_can_be_the_truth(kind):
     assert trial.paths["capelin"].biomass[0] == pytest.approx(model.sheet["biomass"].iloc[-1])
     assert trial.years[0] == model.sheet["year"].iloc[-1]
     assert "refitted" in trial.covers
+
+
+def test_a_users_sheet_is_managed_as_the_model_that_it_states():
+    model = fx.Schaefer(r=0.39, K=10_200)
+    sheet = fx.Workbook.of(lay_out(model).document, model)()
+    ours, theirs = (fx.Procedures(one, runs=3, years=3).run().table for one in (model, sheet))
+    np.testing.assert_allclose(theirs, ours, rtol=1e-4, atol=1e-6)
 
 
 def test_the_study_and_the_live_page_agree_under_the_shortcut():

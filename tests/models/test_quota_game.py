@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import explorer as fx
-from explorer.models.management.game import RIVAL, YEARS, YOU
+from explorer.models.management.position import RIVAL, YEARS, YOU
 from explorer.sharing import link
 from explorer.views.bench import Bench
 from explorer.views.controls import Controls

@@ -1,24 +1,31 @@
 """The quota game: manage a hidden stock by hand, and then see how a rule would have done."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from explorer.advice.assessing import FALLBACK, Estimate, Refit
+from explorer.advice.assessing import FALLBACK, Refit
 from explorer.advice.loop import Outcome, compare, simulate
-from explorer.advice.observing import Luck, Noise, Record, log_error
+from explorer.advice.observing import Luck, Noise, log_error
 from explorer.advice.operating import PAST_YEARS, OperatingModel, long_lived
-from explorer.advice.performance import Paths
 from explorer.advice.procedures import RULES, Tuning
-from explorer.equations import Array
-from explorer.inference.words import rough
+from explorer.models.management.position import (
+    LIMIT,
+    PENALTY,
+    RIVAL,
+    YEARS,
+    YOU,
+    Ending,
+    Position,
+    news,
+    position_of,
+    verdict,
+)
 from explorer.models.management.trial import GROUP, SOURCE
 from explorer.models.model import Model, Values
 from explorer.models.parameters import Choice, Decisions, Move, Quantity, Turn
 from explorer.models.results import Table, Variable
 
-YEARS, LIMIT, PENALTY = 12, 0.2, 10
-RIVAL, YOU = "hockey-stick", "you"
 _RIVALS = (RIVAL, "constant-f", "constant-catch")
 _STOCKS = 9999
 _FLEET_CV = 0.15  # of fishing from year to year, before the player takes over
@@ -31,37 +38,6 @@ _SCORE = (
     "Your catch, plus what you added to the stock or less what you took from it, as a percentage "
     f"of {YEARS} years of MSY. Each year below {LIMIT:.0%} of the unfished stock costs {PENALTY}."
 )
-
-
-@dataclass(frozen=True, eq=False)
-class Position:
-    """All that the player may know. Series run from the first year to this one."""
-
-    years: Array
-    catch: Array
-    quotas: Array
-    index: Array
-    fitted: Array  # the latest assessment's biomass
-    estimate: Estimate
-
-    @property
-    def fit(self) -> Array:
-        """r, K and q; NaN if no assessment has yet been accepted."""
-        assert self.estimate.fit is not None
-        return np.asarray(self.estimate.fit[0])
-
-
-@dataclass(frozen=True, eq=False)
-class Ending:
-    """The truth, and what the player and each rule made of the same luck."""
-
-    truth: OperatingModel
-    paths: dict[str, Paths]
-
-    def score(self, name: str) -> float:
-        paths = self.paths[name]
-        made = paths.catch.sum() + paths.biomass[-1, 0] - paths.biomass[0, 0]
-        return float(100 * made / (YEARS * self.truth.msy) - PENALTY * paths.years_below(LIMIT)[0])
 
 
 class QuotaGame(Model):
@@ -126,7 +102,8 @@ class QuotaGame(Model):
 
     def _world(self) -> tuple[OperatingModel, Noise, Luck]:
         # Each difficulty has its own stocks, or a look at an easy game would give away a hard one.
-        random = np.random.default_rng([self.seed, list(_NOISE).index(self.difficulty)])
+        stream: list[int] = [self.value("seed"), list(_NOISE).index(self.difficulty)]
+        random = np.random.default_rng(stream)
         r, msy = random.uniform(0.25, 0.6), random.uniform(600, 1500)
         noise, (fleet, nature) = _NOISE[self.difficulty], random.standard_normal((2, PAST_YEARS))
         shocks = np.array([log_error(_FLEET_CV, fleet), log_error(noise.process, nature)])
@@ -147,7 +124,7 @@ class QuotaGame(Model):
 
     def position(self) -> Position:
         outcome = self._outcome()
-        return _position(outcome.record, outcome.estimate, self.played)
+        return position_of(outcome.record, outcome.estimate, self.played)
 
     def ending(self) -> Ending | None:
         """Nothing, until the last year has been fished."""
@@ -165,7 +142,7 @@ class QuotaGame(Model):
         if ending := self.ending():
             other = fresh | {"seed": self.seed % _STOCKS + 1}
             new = Move("Play a new stock", "Another stock, with other luck.", other, True)
-            return Turn(*_verdict(ending), {"new": new, "again": again})
+            return Turn(*verdict(ending), {"new": new, "again": again})
         quotas = {"quotas": [*self.played, self.quota]}
         fish = Move("Fish this year", "Take the quota, and see next year's survey.", quotas, True)
         heading = f"Turn {len(self.played) + 1} of {YEARS}"
@@ -175,7 +152,7 @@ class QuotaGame(Model):
                 f"{LIMIT:.0%} of its unfished size. You see the truth only at the end."
             )
             return Turn(heading, aim, {"fish": fish})
-        return Turn(heading, _news(self.position()), {"fish": fish, "again": again})
+        return Turn(heading, news(self.position()), {"fish": fish, "again": again})
 
     def derive(self, p: Values) -> list[Variable]:
         now, each = self.position(), np.ones(p.size)
@@ -252,37 +229,3 @@ class QuotaGame(Model):
             f"The score: {_SCORE}",
             FALLBACK,
         ]
-
-
-def _position(record: Record, estimate: Estimate, played: list[float]) -> Position:
-    assert estimate.fit is not None
-    count, (r, K, _) = len(record.index), estimate.fit.T
-    fitted = Refit().biomass(r, K, record.catch)[:, 0]
-    fitted = np.append(np.where(fitted > 0, fitted, np.nan)[:-1], estimate.biomass)
-    quotas = np.concatenate([np.full(count - len(played) - 1, np.nan), played, [np.nan]])
-    catch = np.append(record.catch, np.nan)
-    return Position(np.arange(1.0, count + 1), catch, quotas, record.index[:, 0], fitted, estimate)
-
-
-def _news(now: Position) -> str:
-    catch, quota, change = now.catch[-2], now.quotas[-2], now.index[-1] / now.index[-2] - 1
-    landed = f"The fleet landed {rough(catch)} t"
-    landed += ", far short of its quota." if catch < 0.6 * quota else "."
-    survey = f"The new survey is {'up' if change > 0 else 'down'} {abs(change):.0%}."
-    doubt = " The assessment failed, so the estimate rests on the survey alone."
-    return f"{landed} {survey}{doubt * bool(now.estimate.failed[0])} Is that the stock, or noise?"
-
-
-def _verdict(ending: Ending) -> tuple[str, str]:
-    yours, rival = round(ending.score(YOU)), round(ending.score(RIVAL))
-    low = int(ending.paths[YOU].years_below(LIMIT)[0])
-    heading = (
-        "You beat the rule" if yours > rival else "A draw" if yours == rival else "The rule wins"
-    )
-    safety = (
-        f"was below the red line in {low} of {YEARS} years" if low else "never crossed the red line"
-    )
-    return (
-        f"{heading}: {yours} to {rival}" if yours >= rival else f"{heading}: {rival} to {yours}",
-        f"Your stock {safety}. A hockey-stick rule had the same luck and the same assessment.",
-    )

@@ -11,7 +11,7 @@ from explorer.advice.assessing import Shortcut
 from explorer.advice.loop import compare, simulate
 from explorer.advice.observing import Luck, Noise
 from explorer.advice.procedures import RULES
-from explorer.equations import Array
+from explorer.inference.optimiser import Rows
 from explorer.models.management.trial import (
     GROUP,
     SOURCE,
@@ -118,7 +118,7 @@ class ManagementProcedures(TrialSettings, Model):
 
         return self.remember("trial", self.signature(), run)
 
-    def _scores(self, p: Values, sets: Array) -> list[Variable]:
+    def _scores(self, p: Values, sets: Rows) -> list[Variable]:
         """The rule on show, with every run repeated for each of these parameter sets."""
         truth, luck = self.truth(), self._luck().of(np.tile(np.arange(RUNS), len(sets)))
         values = SimpleNamespace(

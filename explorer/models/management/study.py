@@ -12,12 +12,16 @@ from explorer.advice.operating import OperatingModel, maximum_yield
 from explorer.advice.procedures import RULES
 from explorer.data import InputError
 from explorer.inference.problem import Progress, unwatched
+from explorer.models.advice.projection import Projection
+from explorer.models.advice.sheet import SheetStock
 from explorer.models.indexed import IndexedStock
+from explorer.models.life_history import LifeHistory
 from explorer.models.management.procedures import SHORTCUT, ManagementProcedures
 from explorer.models.management.trial import Trial, TrialSettings, coverage, share, tuning
-from explorer.models.parameters import Mode, Quantity
+from explorer.models.parameters import Mode, Quantity, Seed
 from explorer.models.studies.study import Study
 from explorer.models.values import Values
+from explorer.models.workbook import Workbook
 
 MOST_REFITS = 250_000
 _REFIT = "survey noise, and the errors of a Schaefer model refitted to it each year"
@@ -53,19 +57,20 @@ class Procedures(Study, TrialSettings):
         1,
         2,
     )
+    seed = Seed(label="Seed", doc="Every rule meets the same luck. The same seed repeats it.")
 
     def __init__(self, model: Any, /, **values: Any) -> None:
         usual: dict[str, Any] = {}
         if isinstance(model, ManagementProcedures):
             usual = {name: getattr(model, name) for name in TrialSettings.declared()}
             usual["process_cv"] = model.natural_variation()
-        elif hasattr(model, "recruitment"):
+        elif isinstance(model, LifeHistory):
             usual = {"process_cv": 0.5}
         super().__init__(model, **usual | values)
 
     @classmethod
     def suits(cls, model: Any) -> bool:
-        return hasattr(model, "present") or isinstance(model, ManagementProcedures)
+        return Projection.suits(model) or isinstance(model, ManagementProcedures)
 
     def hidden(self) -> tuple[str, ...]:
         """The settings of the other kind of assessment, and any that the page's sliders set."""
@@ -113,9 +118,10 @@ def _as_truth(model: Any) -> OperatingModel:
     """The stock at the model's current parameters, surveyed in the years that it really was."""
     p = Values(model)
     with np.errstate(all="ignore"):
-        now = model.present(p)
-        msy, b_msy = maximum_yield(now.stock)
-    if not (np.isfinite(now.spawners).all() and msy > 0):
+        now = (SheetStock(model) if isinstance(model, Workbook) else model).present(p)
+        possible = np.isfinite(now.spawners).all()
+        msy, b_msy = maximum_yield(now.stock) if possible else (0.0, 0.0)
+    if not msy > 0:
         raise InputError("At these parameters the stock has no lasting yield. Fit the model first.")
     years, catch = now.years.astype(float), np.ravel(now.catch)
     if not isinstance(model, IndexedStock):

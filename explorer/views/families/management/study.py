@@ -17,7 +17,7 @@ def findings(run: Run) -> Findings:
     frame = pd.DataFrame({with_unit(one.label, one.unit): one.values for one in trial.columns()})
     risk = f"Risk is the chance of passing below {trial.limit:.0%} of the unfished spawners."
     table = Table("Every rule on the same luck", frame, note=f"{risk} {FALLBACK * trial.refitted}")
-    shown = trial.table.loc[rule]
+    shown = trial.table.to_dict("index")[rule]
     return Findings(
         {
             "Trade-offs": [
