@@ -92,7 +92,7 @@ def sample(
     return Draws(
         found.method,
         values,
-        "The priors and the scatter of the data. The model and its fixed values are taken as true.",
+        "the priors and the scatter of the data. The model and its fixed values are taken as true.",
         diagnostics=found.diagnostics,
         warnings=(*found.warnings, *_strains(target, values, found.scores)),
     )

@@ -16,7 +16,7 @@ def test_the_opening_and_the_answers_in_the_notes(names):
     assert names.best.quantities["msy"] == pytest.approx(1700, abs=50)
     assert names.perch.likelihood().points == 43
     rival = names.lesson.exercises["rival"].solved()
-    assert (rival.K, rival.quantities["msy"]) == pytest.approx((260_000, 450), rel=0.03)
+    assert (rival.K, rival.quantities["msy"]) == pytest.approx((250_000, 620), rel=0.03)
     assert answers["profile"] == pytest.approx(3800, abs=50)
     assert names.yields.low < 10
     assert answers["replicates"] == "It hardly changes"

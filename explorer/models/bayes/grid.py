@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import softmax
 
 from explorer.equations import Array
@@ -120,7 +121,7 @@ class Grid:
             Variable("posterior", "Posterior", self.posterior, doc="The same, given the data."),
         ]
 
-    def year_columns(self, years: Array) -> list[Variable]:
+    def year_columns(self, years: NDArray[np.int64]) -> list[Variable]:
         low, median, high = np.quantile(self.paths, [0.05, 0.5, 0.95], axis=0)
         doc = "Of the posterior of mid-year biomass over unfished biomass."
         return [

@@ -109,7 +109,7 @@ class Posterior(Study):
             target, self.draws, self.seed, self.value("method"), share(progress, 0, 0.8)
         )
         mode = posterior.mode(target, drawn.values, share(progress, 0.8, 0.85))
-        random = np.random.default_rng([self.seed, 1])
+        random = np.random.default_rng([int(self.seed), 1])
         before = {name: prior.sample(self.draws, random) for name, prior in priors.items()}
         drawn = replace(drawn, quantities=_solved(model, drawn.values, random))
         found = PosteriorSpread.of(
