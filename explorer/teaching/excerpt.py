@@ -151,6 +151,7 @@ class Excerpt:
         self._plots = box(name="excerpt-plots", sizing_mode="stretch_width")
         self._wide = box(name="excerpt-wide", sizing_mode="stretch_width")
         side = box(*self._fixed, name="excerpt-side", sizing_mode="stretch_width")
+        self._bare = all(names is not None and not names for names in (controls, quantities))
         self._frame = box(
             side, self._plots, self._wide, name="excerpt", sizing_mode="stretch_width"
         )
@@ -190,6 +191,8 @@ class Excerpt:
         for view in wide:
             if isinstance(view, Grid):
                 view.param.update(sizing_mode="stretch_width", height=self._height(view))
+        alone = self._bare and not cards + wide  # a study's own form is the side that it needs
+        self._frame.css_classes = ["excerpt", *["alone"] * alone]
         wide += studies
         beside, beneath = (cards, wide) if cards else (wide[:1], wide[1:])
         self._plots.objects, self._wide.objects = beside, beneath

@@ -102,9 +102,11 @@ def _banded(run: Run, band: Band) -> Figure:
     ]
     if track.observed is not None:
         step = 1 + len(track.observed[0]) // MOST_DOTS
-        dots = (np.asarray(side)[::step] for side in track.observed)
+        along, up = (np.asarray(side)[::step] for side in track.observed)
         crowded = len(track.observed[0]) > 150
-        layers.insert(0, Layer("points", *dots, OBSERVED, size=2.5 if crowded else 6, alpha=0.6))
+        layers.insert(
+            0, Layer("points", along, up, OBSERVED, size=2.5 if crowded else 6, alpha=0.6)
+        )
     layers.append(Layer("line", x, column["estimate"], MODEL, "Estimate", size=2))
     if run.revealed and data and (true := data.about.true_series.get(track.name)):
         layers.append(Layer("line", list(true), list(true.values()), TRUTH, "Truth", True, 2))

@@ -46,7 +46,7 @@ class Run:
 
     def choose(self, label: str, options: Mapping[str, str], usual: str = "") -> str:
         """Put a menu of names and their words over the findings, and give the name picked."""
-        wanted = (self.chosen.get(label), usual, *options)
+        wanted = (self.chosen.get(label, usual), usual, *options)
         name = next(name for name in wanted if name in options)
         self.menus[label] = options, name
         return name

@@ -36,7 +36,7 @@ def ogive(scene: Scene) -> Figure:
             Layer("points", middle[~few], share[~few], OBSERVED, "Observed", size=9),
             Layer("points", middle[few], share[few], OBSERVED, "Under 10 fish", size=5, alpha=0.6),
             *(curves.truth(scene, x) if simulated_by == model.x_role else []),
-            Layer("line", x, curves.line(model, x), MODEL, "Model"),
+            Layer("line", x, curves.line(model, x), MODEL, "Model", track="predicted"),
         ],
         y_range=(-0.04, 1.04),
         note=model.trouble() or "",
