@@ -5,7 +5,17 @@ from difflib import get_close_matches
 from types import MappingProxyType
 
 from explorer.data import About, InputError, datasets
-from explorer.models import bayes, biology, management, recruitment, reference
+from explorer.models import (
+    bayes,
+    biology,
+    blue_shark,
+    catch_rates,
+    management,
+    marlin,
+    porbeagle,
+    recruitment,
+    reference,
+)
 from explorer.models.age_structured import AgeStructuredProduction
 from explorer.models.equilibrium import EquilibriumFox, EquilibriumSchaefer
 from explorer.models.model import Model
@@ -26,6 +36,10 @@ _MODELS: tuple[type[Model], ...] = (
     *recruitment.MODELS,
     *reference.MODELS,
     *management.MODELS,
+    *catch_rates.MODELS,
+    *porbeagle.MODELS,
+    *blue_shark.MODELS,
+    *marlin.MODELS,
     Shrinkage,
     Workbook,
 )

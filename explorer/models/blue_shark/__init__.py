@@ -1,0 +1,5 @@
+"""The blue shark assessment of Apostolaki et al. (2005)."""
+
+from explorer.models.model import Model
+
+MODELS: tuple[type[Model], ...] = ()

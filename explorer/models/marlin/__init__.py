@@ -1,0 +1,5 @@
+"""The white marlin model of Porch (2002)."""
+
+from explorer.models.model import Model
+
+MODELS: tuple[type[Model], ...] = ()

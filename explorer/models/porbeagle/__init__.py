@@ -1,0 +1,5 @@
+"""The porbeagle assessments of Harley (2002) and Gibson and Campana (2005)."""
+
+from explorer.models.model import Model
+
+MODELS: tuple[type[Model], ...] = ()
