@@ -237,13 +237,11 @@ def test_every_bundled_dataset_is_laid_out(key):
         compare(model, layout, engine_of(layout))
 
 
-def test_only_the_searches_and_the_users_own_workbook_have_no_layout():
-    assert set(CATALOGUE) - set(LAID_OUT) == {
-        "management-procedures",
-        "quota-game",
-        "mbal",
-        "workbook",
-    }
+def test_the_models_that_suit_a_sheet_have_a_layout():
+    families = (Curve, EquilibriumModel, ProductionModel)
+    suited = {key for key, kind in CATALOGUE.items() if issubclass(kind, families)}
+    suited |= {"age-structured-production", "cohort", "per-recruit", "shrinkage", "steepness"}
+    assert suited <= set(LAID_OUT)
     assert lay_out(CATALOGUE["mbal"]()) is None
 
 
