@@ -8,7 +8,10 @@ import explorer as fx
 from explorer.layouts import SUMMARY, fits_live, has_layout, lay_out
 from explorer.models.age_structured import AgeStructuredProduction
 from explorer.models.catalogue import CATALOGUE, datasets_for
+from explorer.models.curve import Curve
+from explorer.models.equilibrium import EquilibriumModel
 from explorer.models.estimable import EstimableModel
+from explorer.models.production import ProductionModel
 from explorer.sheet import formulas
 from explorer.sheet.engine import Engine
 from explorer.sheet.formulas import Formula
