@@ -5,10 +5,13 @@ from explorer.data.catalogue import dataset, datasets, shipped
 from explorer.data.catch_and_index import CATCH_AND_INDEX
 from explorer.data.catch_and_survey import CATCH_AND_SURVEY
 from explorer.data.catch_at_age import CATCH_AT_AGE
+from explorer.data.composite import Composite
+from explorer.data.composite_data import CompositeData
 from explorer.data.errors import InputError
 from explorer.data.fish import AGE_AND_LENGTH, LENGTH_AND_WEIGHT
 from explorer.data.grid import MAX_BYTES
 from explorer.data.maturity import MATURITY
+from explorer.data.members import Entry, Member
 from explorer.data.numerals import parse_number
 from explorer.data.roles import Kind, Role
 from explorer.data.schema import Data, Preview, Schema, Source
@@ -30,9 +33,13 @@ __all__ = [
     "SCHEMAS",
     "STOCK_AND_RECRUITS",
     "About",
+    "Composite",
+    "CompositeData",
     "Data",
+    "Entry",
     "InputError",
     "Kind",
+    "Member",
     "Preview",
     "Role",
     "Schema",

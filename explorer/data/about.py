@@ -1,10 +1,12 @@
 """What is known of a table besides its cells."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, get_args
 
 _EDITED = " (edited)"
+
+Origin = Literal["simulated", "reconstructed", "own", "real"]
 
 
 @dataclass(frozen=True)
@@ -17,7 +19,7 @@ class About:
 
     name: str = ""
     title: str = ""
-    kind: Literal["real", "reconstructed", "simulated", "own"] = "own"
+    kind: Origin = "own"
     source: str = ""
     description: str = ""
     units: Mapping[str, str] = field(default_factory=dict)
@@ -31,3 +33,8 @@ class About:
     def edited(self) -> "About":
         """The same origin, no longer passing for the catalogue's dataset."""
         return replace(self, name="", title=self.title.removesuffix(_EDITED) + _EDITED)
+
+
+def least_real(abouts: Iterable[About]) -> Origin:
+    """The kind of a whole, which is as real as its least real part."""
+    return min((about.kind for about in abouts), key=get_args(Origin).index, default="own")

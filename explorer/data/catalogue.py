@@ -4,6 +4,7 @@ import difflib
 import tomllib
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from explorer.data.about import About
 from explorer.data.errors import InputError
@@ -18,11 +19,15 @@ def shipped(folder: str) -> Path:
     return installed if installed.is_dir() else package.parent / folder
 
 
+def _catalogue() -> dict[str, Any]:
+    return tomllib.loads((shipped("datasets") / "catalogue.toml").read_text(encoding="utf-8"))
+
+
 def datasets() -> list[About]:
     """Every bundled dataset, in the order of the menu."""
-    catalogue = tomllib.loads((shipped("datasets") / "catalogue.toml").read_text(encoding="utf-8"))
     found = []
-    for name, entry in catalogue.items():
+    for name, entry in _catalogue().items():
+        entry.pop("tables", None)
         true_series = {
             quantity: dict(enumerate(series["values"], start=series["first_year"]))
             for quantity, series in entry.pop("true_series", {}).items()
@@ -32,7 +37,8 @@ def datasets() -> list[About]:
 
 
 def dataset(name: str) -> Table:
-    """A bundled dataset, such as "pacific-ocean-perch"."""
+    """A bundled dataset, such as "pacific-ocean-perch", or one table of it, as "name:table"."""
+    name, _, key = name.partition(":")
     known = {about.name: about for about in datasets()}
     if name not in known:
         close = [each for each in known if name and name.lower() in each]
@@ -41,4 +47,19 @@ def dataset(name: str) -> Table:
             f"Did you mean {' or '.join(close)}?" if close else f"Choose from {', '.join(known)}."
         )
         raise InputError(f"There is no dataset {quote(name)}. {advice}")
-    return replace(read(shipped("datasets") / f"{name}.csv"), about=known[name])
+    about, entries = known[name], _catalogue()[name].get("tables", {})
+    if key and key not in entries:
+        has = f"Choose from {', '.join(entries)}." if entries else "It is a single table."
+        raise InputError(f"The dataset {quote(name)} has no table {quote(key)}. {has}")
+    if key:
+        return _part(about, key, **entries[key])
+    parts = {key: _part(about, key, **entry) for key, entry in entries.items()}
+    first = next(iter(parts.values())) if parts else read(shipped("datasets") / f"{name}.csv")
+    return replace(first, about=about, parts=parts)
+
+
+def _part(whole: About, key: str, file: str, facts: Any = None, **said: Any) -> Table:
+    title = f"{whole.title}: {key.rpartition(':')[2].replace('_', ' ')}"
+    about = About(f"{whole.name}:{key}", title, whole.kind, whole.source, units=whole.units)
+    table = read(shipped("datasets") / file)
+    return replace(table, about=replace(about, **said), facts=facts or {})

@@ -33,6 +33,15 @@ class Match:
         return " and ".join(sheet.grid.title for sheet in self.sheets)
 
     @property
+    def is_named(self) -> bool:
+        """Whether the headers name every required role, so that nothing was assumed."""
+        return not (self.lacking or self.assumed) and all(
+            any(role.recognises(column.label) for column in columns)
+            for role, columns in self.columns.items()
+            if role.required and role.kind is Kind.YEAR
+        )
+
+    @property
     def free(self) -> list[Column]:
         taken = {column for columns in self.columns.values() for column in columns}
         return [column for sheet in self.sheets for column in sheet.columns if column not in taken]

@@ -7,7 +7,7 @@ from itertools import islice, zip_longest
 
 import pandas as pd
 
-from explorer.data.about import About
+from explorer.data.about import About, least_real
 from explorer.data.columns import Sheet, find_columns
 from explorer.data.draft import Draft, gather
 from explorer.data.editing import apply_edits
@@ -49,6 +49,12 @@ class Data:
         for values in arrays.values():
             values.flags.writeable = False
         return arrays
+
+    @property
+    def provenance(self) -> tuple[str, ...]:
+        """What must be said wherever the data show, if they were not simply observed."""
+        made = self.about.kind in ("simulated", "reconstructed")
+        return (f"These data are {self.about.kind}.",) if made else ()
 
     def edited(self, cells: Mapping[tuple[int, str], str]) -> "Data":
         """A copy with text typed into cells, each given as (row position, column).
@@ -103,14 +109,19 @@ class Schema:
     wide: Wide | None = field(default=None, repr=False)
     combine: Callable[[list[Table]], Table] | None = field(default=None, repr=False)
 
+    @property
+    def joins(self) -> bool:
+        """Whether several tables can be read as one."""
+        return self.combine is not None or any(role.is_key for role in self.roles)
+
     def understand(self, source: Source) -> Data:
         """Validated data from a table or a DataFrame, or from several joined on the year."""
         if isinstance(source, Data):
             if source.schema == self:
                 return source
-            return self.understand(replace(read_frame(source.frame), about=source.about))
+            return self.understand(as_table(source))
         several = source if isinstance(source, list | tuple) and source else [source]
-        tables = [_as_table(each) for each in several]
+        tables = [as_table(each) for each in several]
         if self.combine and len(tables) > 1:
             tables = [self.combine(tables)]
         return self._data(self.match(tables), tables)
@@ -165,8 +176,11 @@ class Schema:
         about = tables[0].about
         if len(tables) > 1:
             title = " and ".join(table.about.title for table in tables)
-            about = About(title=title, source=title)
-        return self.finish(gather(match), replace(about, schema=self.name))
+            about = About(title=title, source=title, kind=least_real(t.about for t in tables))
+        draft = gather(match)
+        for table in tables:
+            draft.facts |= table.facts
+        return self.finish(draft, replace(about, schema=self.name))
 
     def match(self, tables: list[Table]) -> Match:
         """The columns that play each role, as far as they can be found."""
@@ -232,11 +246,13 @@ class Schema:
         return None if match.lacking else match
 
 
-def _as_table(source: object) -> Table:
+def as_table(source: object) -> Table:
     if isinstance(source, Table):
         return source
     if isinstance(source, pd.DataFrame):
         return read_frame(source)
+    if isinstance(source, Data):
+        return replace(read_frame(source.frame), about=source.about)
     raise InputError(
         f"Data must be a table or a DataFrame, not {type(source).__name__}. "
         "Use read(path) for a file, or dataset(name) for a bundled dataset."

@@ -1,15 +1,12 @@
-"""Which kinds of data a table could be, going by its headers."""
-
-from dataclasses import replace
+"""Which kinds of data some tables could be, going by their headers."""
 
 from explorer.data.catch_and_index import CATCH_AND_INDEX
 from explorer.data.catch_and_survey import CATCH_AND_SURVEY
 from explorer.data.catch_at_age import CATCH_AT_AGE
+from explorer.data.composite import Composite
 from explorer.data.errors import InputError
 from explorer.data.fish import AGE_AND_LENGTH, LENGTH_AND_WEIGHT
-from explorer.data.matching import Match
 from explorer.data.maturity import MATURITY
-from explorer.data.roles import Kind
 from explorer.data.schema import Schema
 from explorer.data.stock_and_recruits import STOCK_AND_RECRUITS
 from explorer.data.table import Table
@@ -23,26 +20,38 @@ SCHEMAS = (
     CATCH_AND_SURVEY,
     CATCH_AT_AGE,
 )
-_ROWS = 300
 
 
-def suitable(table: Table) -> list[Schema]:
-    """The schemas whose required roles the headers name, those that use most columns first."""
-    top = replace(table, grids=tuple(replace(g, rows=g.rows[:_ROWS]) for g in table.grids))
-    used = {}
+def suitable(*tables: Table) -> list[Schema]:
+    """The schemas whose required roles the headers name, those that use most columns first.
+
+    Data of several tables come after the rest if just one of their tables is there.
+    """
+    tops, used = [table.top() for table in tables], {}
     for schema in SCHEMAS:
         try:
-            match = schema.match([top])
+            found = _shared(schema, tops) if isinstance(schema, Composite) else _used(schema, tops)
         except InputError:
             continue
-        if _is_named(match):
-            used[schema] = sum(map(bool, match.columns.values()))
+        if found:
+            used[schema] = found
     return sorted(used, key=lambda schema: -used[schema])
 
 
-def _is_named(match: Match) -> bool:
-    return not (match.lacking or match.assumed) and all(
-        any(role.recognises(column.label) for column in columns)
-        for role, columns in match.columns.items()
-        if role.required and role.kind is Kind.YEAR
-    )
+def _used(schema: Schema, tables: list[Table]) -> float:
+    if schema.combine and len(tables) > 1:
+        tables = [schema.combine(tables)]
+    match = schema.match(tables)
+    return sum(map(bool, match.columns.values())) if match.is_named else 0
+
+
+def _shared(schema: Composite, tables: list[Table]) -> float:
+    used = {
+        entry.role: _used(schema.member(entry.role).schema, [entry.table])
+        for entry in schema.sort(tables)
+        if entry.role and isinstance(entry.table, Table)
+    }
+    if not all(member.name in used for member in schema.members if member.required):
+        return 0
+    # Tables that one model joins on the year have that column once between them.
+    return sum(used.values()) - len(used) + 1 if len(used) > 1 else 0.5 * any(used.values())

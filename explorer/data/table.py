@@ -28,6 +28,7 @@ Stages = str | Sequence[str | float]
 FORMULA_TAG = re.compile(rb"<(\w+:)?f[ >]")
 
 _KINDS: Final = ("real", "reconstructed", "simulated")
+_TOP_ROWS = 300
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,6 +43,9 @@ class Table:
     decimal: str | None = None
     mature: tuple[str, ...] = ()
     content: bytes | None = None  # of an xlsx or xlsm file, whose formulas can be a model
+    text: str = ""  # of a text file, for the readers of special formats
+    facts: Mapping[str, float] = field(default_factory=dict)  # stated outside the cells
+    parts: Mapping[str, "Table"] = field(default_factory=dict)  # of a dataset of several tables
 
     @property
     def sheets(self) -> tuple[str, ...]:
@@ -51,6 +55,10 @@ class Table:
     @property
     def chosen_grids(self) -> tuple[Grid, ...]:
         return tuple(grid for grid in self.grids if self.sheet in (None, grid.sheet))
+
+    def top(self) -> "Table":
+        """Enough of the first rows to tell what kind of table this is."""
+        return replace(self, grids=tuple(replace(g, rows=g.rows[:_TOP_ROWS]) for g in self.grids))
 
     def choose(
         self,
@@ -98,6 +106,8 @@ class Table:
         raise failures[0]
 
     def __repr__(self) -> str:
+        if self.parts:
+            return "\n\n".join([self.about.title, *map(repr, self.parts.values())])
         try:
             return f"{self.about.title}\n{self.to_frame().to_string(max_rows=10, index=False)}"
         except InputError as error:
@@ -155,13 +165,13 @@ def read_bytes(content: bytes, name: str) -> Table:
             return Table(name, (Grid(name, ()),), About(title=name, source=name), content=content)
         return replace(_table(name, grids), content=content)
     text, notes = decode(content, name)
-    return _table(name, (split_text(text, name, notes),))
+    return replace(_table(name, (split_text(text, name, notes),)), text=text)
 
 
 def read_text(text: str, name: str = "Pasted data") -> Table:
     """Read pasted text."""
     _check_length(len(text), name)
-    return _table(name, (split_text(text, name),))
+    return replace(_table(name, (split_text(text, name),)), text=text)
 
 
 def read_frame(frame: pd.DataFrame) -> Table:
