@@ -114,16 +114,38 @@ class AgedStock:
             fishing = cohort.take_continuously(each, self.biology, np.ones(1), 1.0)[1][:, 0]
         return np.where(catch > 0, np.where(fishing >= 0, fishing, cohort.MOST_F), 0.0)
 
+    def _survivors(self, fishing: Array) -> Array:
+        return self.numbers * np.exp(-self._rates(fishing) - self.biology.natural_mortality)
+
     def step(self, fishing: Array, deviation: Array | float = 0.0) -> Self:
-        rates = self._rates(np.minimum(fishing, cohort.MOST_F))
-        alive = self.numbers * np.exp(-rates - self.biology.natural_mortality)
+        alive = self._survivors(np.minimum(fishing, cohort.MOST_F))
         parents = (*self.earlier, self.spawners)[-self.biology.first_age :]
-        older = np.empty_like(alive)
-        older[..., 1:] = alive[..., :-1]
-        older[..., 0] = (self.recruit(parents[0]) * np.exp(deviation))[:, None] / alive.shape[1]
-        if self.biology.plus_group:
-            older[..., -1] += alive[..., -1]
+        recruits = self.recruit(parents[0]) * np.exp(deviation)
+        older = cohort.birthday(alive, recruits, self.biology.plus_group)
         return replace(self, numbers=older, earlier=parents)
+
+
+@dataclass(frozen=True, eq=False)
+class PulsedStock(AgedStock):
+    """Fished in one pulse at mid-year, which takes the share 1 - exp(-F) of the selected fish."""
+
+    @cached_property
+    def biomass(self) -> Array:
+        life = self.biology
+        at_midyear = self.numbers * np.exp(-life.natural_mortality / 2)
+        return cohort.total(at_midyear, life.selectivity[:, 0] * life.weight)
+
+    def catch_at(self, fishing: Array) -> Array:
+        return -np.expm1(-np.minimum(fishing, cohort.MOST_F)) * self.biomass
+
+    def fishing_for(self, catch: Array) -> Array:
+        with np.errstate(all="ignore"):
+            share = np.minimum(catch / self.biomass, -np.expm1(-cohort.MOST_F))
+        return np.where(catch > 0, -np.log1p(-share), 0.0)
+
+    def _survivors(self, fishing: Array) -> Array:
+        left = 1 - self._rates(-np.expm1(-fishing))
+        return self.numbers * left * np.exp(-self.biology.natural_mortality)
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,3 +167,4 @@ class Present:
     spawners_label: str = "Biomass"
     fishing_label: str = "Harvest rate"
     pairs: tuple[Array, Array] | None = None
+    spawners_unit: str = ""  # where it is not that of the catch

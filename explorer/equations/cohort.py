@@ -63,6 +63,16 @@ def total(numbers: Array, each: Array) -> Array:
     return np.einsum("...sa,...sa->...", numbers, each)
 
 
+def birthday(survivors: Array, recruits: Array, plus_group: bool) -> Array:
+    """Every fish a year older, and the recruits, split evenly by sex, at the first age."""
+    older = np.empty_like(survivors)
+    older[..., 1:] = survivors[..., :-1]
+    older[..., 0] = recruits[..., None] / survivors.shape[-2]
+    if plus_group:
+        older[..., -1] += survivors[..., -1]
+    return older
+
+
 def take_continuously(
     numbers: Array, biology: Biology, catch: Array, duration: float
 ) -> tuple[Array, Array]:
@@ -141,11 +151,7 @@ def simulate(
         for taken in seasons:
             numbers, rate = harvest(numbers, biology, taken, 1 / len(seasons))
             fishing = fishing + rate
-        older = np.empty_like(numbers)
-        older[..., 1:] = numbers[..., :-1]
-        older[..., 0] = recruit(parents[0])[:, None] / numbers.shape[1]
-        if biology.plus_group:
-            older[..., -1] += numbers[..., -1]
-        numbers, spawners = older, total(older, biology.fecundity)
+        numbers = birthday(numbers, recruit(parents[0]), biology.plus_group)
+        spawners = total(numbers, biology.fecundity)
         parents.append(spawners)
         yield Year(numbers, spawners, fishing)
