@@ -11,6 +11,7 @@ from explorer.data import InputError
 from explorer.inference.checks import verdict
 from explorer.inference.words import listed
 from explorer.models.model import Model
+from explorer.models.published.cases import live_cases
 from explorer.models.workbook import Workbook
 from explorer.sharing import link
 from explorer.views.bench import Bench
@@ -19,6 +20,7 @@ from explorer.views.component import Piece, script
 from explorer.views.controls import Controls
 from explorer.views.families import plots_for
 from explorer.views.loader import Loader
+from explorer.views.paper import PaperPiece
 from explorer.views.readout import Equations, Results
 from explorer.views.sheet.grid import Grid
 from explorer.views.sheet.spreadsheet import Spreadsheet
@@ -47,6 +49,8 @@ def offered(
     pieces |= {name: partial(PlotCard, bench, draw) for name, draw in draws.items()}
     pieces["sheet"] = partial(Spreadsheet, bench)
     pieces["equations"] = partial(Equations, bench)
+    if live_cases(model):
+        pieces["paper"] = partial(PaperPiece, bench)
     if hasattr(model, "estimated"):
         pieces["checks"] = partial(Results, bench)
         pieces["surface"] = (

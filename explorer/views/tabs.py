@@ -5,11 +5,13 @@ from functools import partial
 from typing import Any
 
 from explorer.layouts.builder import sheet_title
+from explorer.models.published.cases import live_cases
 from explorer.models.workbook import Workbook
 from explorer.views.bench import Bench
 from explorer.views.card import PlotCard, box
 from explorer.views.component import Piece
 from explorer.views.figure import Draw, Plots
+from explorer.views.paper import PaperPiece
 from explorer.views.readout import AboutData, Equations, Results
 from explorer.views.sheet.grid import Grid
 from explorer.views.sheet.spreadsheet import Spreadsheet
@@ -57,6 +59,7 @@ class Tabs(Piece):
         makers |= {"What if": [partial(WhatIf, bench)], "Scenarios": [partial(Scenarios, bench)]}
         for title, piece, wanted in (
             ("Checks", Results, hasattr(model, "estimated")),
+            ("Paper", PaperPiece, bool(live_cases(model))),
             ("Equations", Equations, True),
             ("About the data" if model.data else "Notes", AboutData, True),
         ):
