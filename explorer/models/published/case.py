@@ -41,6 +41,12 @@ class Case:
     def key(self) -> str:
         return "-".join(re.findall(r"\w+", f"{self.paper.cited} {self.title}".lower()))
 
+    @property
+    def reasons(self) -> dict[str, int]:
+        """Each different reason for a gap, numbered from 1."""
+        different = dict.fromkeys(row.reason for row in self.rows if row.reason)
+        return {reason: number for number, reason in enumerate(different, start=1)}
+
     def suits(self, model: Model) -> bool:
         """Whether a model has this case's data, unedited."""
         if model.data is None:

@@ -1,0 +1,25 @@
+"""How near a model is to a paper's set-up."""
+
+from collections.abc import Sequence
+
+from explorer.models.model import Model
+from explorer.models.parameters import Quantity
+from explorer.models.published.case import Case
+
+
+def departures(model: Model, start: Model, case: Case) -> list[str]:
+    """The parameters in which a model differs from a case's set-up, apart from those it fits."""
+    fitted = getattr(start, "estimated", ()) if case.fitted else ()
+    ours = model.parameters
+    return [k for k, v in start.parameters.items() if k not in fitted and ours.get(k) != v]
+
+
+def nearest(model: Model, starts: Sequence[tuple[Case, Model]]) -> Case:
+    """The case that shares the most choices with a model, and then the most numbers."""
+
+    def distance(pair: tuple[Case, Model]) -> tuple[int, int]:
+        case, start = pair
+        names, settings = departures(model, start, case), start.settings()
+        return sum(not isinstance(settings[name], Quantity) for name in names), len(names)
+
+    return min(starts, key=distance)[0]
