@@ -1,0 +1,117 @@
+"""A year of quarters for a fish that bears its young alive (Apostolaki et al. 2005, appendix 1).
+
+Arrays are shaped as in `cohort`, with ages from 0. Pups are born, and every fish has its birthday,
+at mid-year. Natural survival is a share per year.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from explorer.equations import Array, cohort
+
+MOST_HARVEST = 0.95  # of the fully selected fish, by one fleet in one quarter
+AGE_IN_QUARTER = (0.5, 0.75, 0.0, 0.25)  # the part of a year since the last birthday
+
+PupSurvival = Callable[[Array, Array, Array], Array]
+
+
+def beverton_holt(sparse: Array, unfished: Array, crowding: Array) -> Array:
+    """1 / (1/s + (1/s0 - 1/s) P/P0): s when pups are few, and s0 at the unfished number P0."""
+    return 1 / (1 / sparse + (1 / unfished - 1 / sparse) * crowding)
+
+
+def ricker(sparse: Array, unfished: Array, crowding: Array) -> Array:
+    """s (s0/s)^(P/P0), with the same two ends as `beverton_holt`."""
+    return sparse * (unfished / sparse) ** crowding
+
+
+@dataclass(frozen=True, eq=False)
+class Life:
+    """Each is for the average fish of an age, half female and half male: (batch, 1, age).
+
+    Survival and selectivity are the same for both sexes, so their numbers stay equal, and one row
+    carries both exactly. `survival` starts at age 1. `weight` has an array for each quarter, and
+    `selectivity` one for each fleet. `mature_weight` is at pupping.
+    """
+
+    survival: Array
+    pups: Array
+    maturity: Array
+    mature_weight: Array
+    weight: tuple[Array, ...]
+    selectivity: tuple[Array, ...]
+
+    def per_recruit(self) -> Array:
+        """Unfished numbers just after pupping, per fish of age 1, with a plus group."""
+        older = cohort.survivorship(-np.log(self.survival), plus_group=True)
+        pups = cohort.total(older, self.pups[..., 1:])
+        numbers = np.empty((len(pups), 1, older.shape[2] + 1))
+        numbers[..., 1:], numbers[:, 0, 0] = older, pups
+        return numbers
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """The stock through its years, NaN from the first whose catch it cannot supply.
+
+    `unfished` and `numbers` (year, batch, 1, age) are counts just after pupping. `exposed` is the
+    number open to each fleet, averaged over the quarters, and `harvest` each quarter's rate:
+    (year, fleet, batch) and (year, quarter, fleet, batch).
+    """
+
+    unfished: Array
+    numbers: Array
+    exposed: Array
+    harvest: Array
+
+
+@np.errstate(all="ignore")
+def follow(
+    life: Life, mature_biomass: Array, sparse: Array, survive: PupSurvival, catch: Array
+) -> Course:
+    """Fish an unfished stock from 1 January. `catch` is shaped (year, fleet, batch).
+
+    The fleets fish in turn in the middle of each quarter, each taking a quarter of its catch.
+    `sparse` is the survival of pups when they are few.
+    """
+    each = life.per_recruit()
+    unfished = each * (mature_biomass / cohort.total(each, life.mature_weight))[:, None, None]
+    born, usual = unfished[:, 0, 0], 1 / each[:, 0, 0]
+    sparse = np.where(sparse > usual, sparse, np.nan)  # or the stock could not replace itself
+
+    # The batch runs fastest in memory, which suits sums over so few ages.
+    eighth, caught = np.empty(unfished.shape, order="F"), np.empty(unfished.shape, order="F")
+    eighth[..., 1:], eighth[:, 0, 0] = life.survival**0.125, usual**0.125
+    numbers = np.asfortranarray(unfished * eighth**4)
+    gears = [np.asfortranarray(gear) for gear in life.selectivity]
+    weights = [[np.asfortranarray(gear * weight) for gear in gears] for weight in life.weight]
+
+    counts = np.empty((len(catch), *unfished.shape))
+    exposed, harvest = np.empty((2, len(catch), 4, *catch.shape[1:]))
+    for year, catches in enumerate(catch / 4):
+        for quarter in range(4):
+            numbers *= eighth
+            for fleet, gear in enumerate(gears):
+                exposed[year, quarter, fleet] = cohort.total(numbers, gear)
+                rate = catches[fleet] / cohort.total(numbers, weights[quarter][fleet])
+                harvest[year, quarter, fleet] = rate
+                np.multiply(numbers, gear, out=caught)
+                caught *= rate[:, None, None]
+                numbers -= caught
+            numbers *= eighth
+            if quarter == 1:
+                numbers[..., -2] += numbers[..., -1]
+                numbers[..., 1:] = numbers[..., :-1]
+                numbers[:, 0, 0] = pups = cohort.total(numbers[..., 1:], life.pups[..., 1:])
+                eighth[:, 0, 0] = survive(sparse, usual, pups / born) ** 0.125
+                counts[year] = numbers
+    supplied = np.logical_and.accumulate((harvest <= MOST_HARVEST).all(axis=(1, 2)))
+    gone = np.where(supplied, 1.0, np.nan)
+    return Course(
+        unfished,
+        counts * gone[..., None, None],
+        exposed.mean(axis=1) * gone[:, None],
+        harvest * gone[:, None, None],
+    )
