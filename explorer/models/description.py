@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from explorer.data import Composite, Schema
 from explorer.models.model import Model
 from explorer.models.parameters import Choice
 
@@ -15,10 +16,7 @@ def describe(kind: type[Model]) -> dict[str, Any]:
         "summary": kind.summary(),
         "source": kind.source,
         "example": kind.example or None,
-        "data": [
-            {"name": role.name, "required": role.required, "many": role.many}
-            for role in (schema.roles if schema else ())
-        ],
+        "data": _needs(schema) if schema else [],
         "parameters": [
             {
                 "name": name,
@@ -37,11 +35,32 @@ def describe(kind: type[Model]) -> dict[str, Any]:
     }
 
 
+def _needs(schema: Schema) -> list[dict[str, Any]]:
+    """What ROLE may be in ROLE=FILE: each column, or each table with its own columns."""
+    if isinstance(schema, Composite):
+        return [
+            {"name": m.name, "required": m.required, "many": m.many, "columns": _needs(m.schema)}
+            for m in schema.members
+        ]
+    return [{"name": r.name, "required": r.required, "many": r.many} for r in schema.roles]
+
+
+def _tables(schema: Schema) -> list[str]:
+    lines = []
+    for one in schema.members if isinstance(schema, Composite) else ():
+        need = ("needed" if one.required else "optional") + ", repeatable" * one.many
+        columns = (r.name if r.required else f"[{r.name}]" for r in one.schema.roles)
+        lines += [f"  {one.name}=FILE: {one.label} ({need})", f"      {one.schema.description}"]
+        lines.append(f"      Columns: {', '.join(columns)}")
+    return lines
+
+
 def describe_in_words(kind: type[Model]) -> str:
     facts = describe(kind)
     lines = [f"{kind.title} ({kind.key})", kind.summary(), f"Source: {kind.source}.", ""]
     if kind.schema:
-        lines += [f"Data: {kind.schema.description}", f"Example: {kind.example}", ""]
+        lines += [f"Data: {kind.schema.description}", *_tables(kind.schema)]
+        lines += [f"Example: {kind.example}", ""]
     lines.append("Parameters:")
     for one in facts["parameters"]:
         details = one["unit"], ", ".join(one["options"] or ()), "estimated" * one["estimated"]

@@ -13,7 +13,7 @@ from explorer.data import Data, InputError, Schema, dataset
 from explorer.equations import Array
 from explorer.inference.checks import Check
 from explorer.inference.problem import Axis
-from explorer.models.parameters import Quantity
+from explorer.models.parameters import Preset, Quantity
 from explorer.models.results import Table, Tables, Track, Variable
 from explorer.models.settable import Settable
 from explorer.models.values import Values
@@ -60,7 +60,7 @@ class Model(Settable):
 
     # What a model declares
 
-    def guess(self) -> dict[str, float]:
+    def guess(self) -> dict[str, Any]:
         """Starting values made from the data. Parameters left out keep their defaults."""
         return {}
 
@@ -149,8 +149,11 @@ class Model(Settable):
         fresh.restore({name: one.initial() for name, one in self.declared().items()})
         suited = self.data.about.settings if self.data else {}
         values = {name: value for name, value in suited.items() if name in self.declared()} | values
+        presets = {k: v.value(fresh) for k, v in self.declared().items() if isinstance(v, Preset)}
+        values = fresh.with_presets(presets | values)
         fresh.set(**values)
-        fresh.set(**{name: value for name, value in fresh.guess().items() if name not in values})
+        given = {name.partition("[")[0] for name in values}
+        fresh.set(**{name: value for name, value in fresh.guess().items() if name not in given})
         self.restore(fresh.state())
         return self
 
@@ -176,11 +179,11 @@ class Model(Settable):
             value, symbol = getattr(owner, one.name), one.symbol or one.label
             if owner is self:
                 guess = guesses.get(name, float(one.default))
-                span = spans.get(name) or one.span or _widened((guess, guess), 4, one)
+                span = spans.get(name) or one.span or one.widened((guess, guess), 4)
             else:  # a part comes with its values, so its sliders surround them
-                guess, span = value, spans.get(name) or _widened((value, value), 2, one)
+                guess, span = value, spans.get(name) or one.widened((value, value), 2)
                 symbol += f" ({self.setting(name.partition('.')[0]).label.lower()})"
-            bounds = limits.get(name) or one.limits or _widened(span, 100, one)
+            bounds = limits.get(name) or one.limits or one.widened(span, 100)
             unit = owner.unit(one.unit)
             axes[name] = Axis(
                 name, one.label, symbol, unit, value, guess, span, bounds, one.positive, one.advice
@@ -198,12 +201,13 @@ class Model(Settable):
         return self.remember("variables", self.signature(), derive)
 
     def overview(self) -> tuple[Variable, ...]:
-        """The parameters and then the quantities, for a printed summary."""
-        values = self.parameters
+        """The parameters and then the quantities, for a printed summary. Vectors are left out."""
+        values, vectors = self.parameters, self.vectors()
         return (
             *(
                 Variable(name, one.label, values[name], self.unit_of(name))
                 for name, one in self.settings().items()
+                if name not in vectors
             ),
             *(variable for variable in self.variables() if variable.name not in values),
         )
@@ -245,9 +249,7 @@ class Model(Settable):
         """What was assumed in reading and using the data."""
         if self.data is None:
             return tuple(self.assumptions())
-        kind = self.data.about.kind
-        made = [f"These data are {kind}."] if kind in ("simulated", "reconstructed") else []
-        return (*made, *self.data.notes, *self.assumptions())
+        return (*self.data.provenance, *self.data.notes, *self.assumptions())
 
     @property
     def heading(self) -> str:
@@ -288,13 +290,3 @@ class Model(Settable):
     def sensitivity(self, quantity: str, percent: float = 10) -> pd.DataFrame:
         """A quantity with each parameter moved down and up in turn, the largest effect first."""
         return tables.sensitivity(self, quantity, percent)
-
-
-def _widened(ends: tuple[float, float], factor: float, quantity: Quantity) -> tuple[float, float]:
-    low, high = ends
-    if quantity.positive:
-        low, high = low / factor, high * factor
-    else:
-        margin = (high - low or abs(low) or 1.0) * np.sqrt(factor)
-        low, high = low - margin, high + margin
-    return max(low, quantity.bounds[0]), min(high, quantity.bounds[1])
