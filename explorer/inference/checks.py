@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from explorer.equations import Array
+from explorer.inference.composite import Composite
 from explorer.inference.intervals import DROP_95, Interval
 from explorer.inference.problem import MANY, Axis
 from explorer.inference.search import Optimum
@@ -42,7 +43,21 @@ def check_fit(optimum: Optimum, intervals: Mapping[str, Interval]) -> list[Check
         *([] if optimum.space.many else [_single_optimum(optimum)]),
         _enough_points(optimum),
         _no_pattern(optimum),
+        *_reweighted(optimum),
     ]
+
+
+def _reweighted(optimum: Optimum) -> list[Check]:
+    likelihood = optimum.space.problem.likelihood
+    parts = likelihood.components if isinstance(likelihood, Composite) else ()
+    changed = [f"{one.label} by {one.weight:g}" for one in parts if one.weight not in (0, 1)]
+    if not changed:
+        return []
+    message = (
+        f"The objective weights {listed(changed)}. The intervals take a weight of 2 to mean twice "
+        "the data, so they are only as sound as the weights."
+    )
+    return [Check("weights", False, "The components are reweighted", message, grave=False)]
 
 
 def verdict(checks: Sequence[Check]) -> tuple[str, str]:
@@ -104,7 +119,8 @@ def describe(interval: Interval) -> str:
 
 
 def _determined(optimum: Optimum, intervals: Mapping[str, Interval]) -> Check:
-    axes = optimum.space.axes
+    # One year's deviation is seldom well known, and need not be.
+    axes = [axis for axis in optimum.space.axes if not axis.element] or optimum.space.axes
     loose = [axis for axis in axes if _too_wide(axis, intervals[axis.name])]
     ranges = "; ".join(
         f"{axis.symbol} from {describe(intervals[axis.name])}" for axis in (loose or axes)[:MANY]
@@ -159,13 +175,15 @@ def _single_optimum(optimum: Optimum) -> Check:
 
 def _enough_points(optimum: Optimum) -> Check:
     likelihood, free = optimum.space.problem.likelihood, len(optimum.point)
-    points, estimated = likelihood.points, free + likelihood.nuisance
+    restrained = min(sum(axis.element for axis in optimum.space.axes), likelihood.restraints)
+    points, estimated = likelihood.points, free - restrained + likelihood.nuisance
     count = f"{points} observations for {estimated} estimated values"
     if likelihood.nuisance:
         count += f" ({likelihood.nuisance} of them solved directly, such as the scatter)"
+    if restrained:
+        count += f", besides {restrained} deviations that are held near their expected values"
     # With its own variance, a series that can be matched exactly outweighs all the others.
-    short = [repr(s.name) for s in likelihood.series if len(s.positions) <= free + 1]
-    short *= len(likelihood.series) > 1
+    short = [repr(name) for name, size in likelihood.outweighing if size <= free + 1]
     if points < max(2 * estimated, estimated + SPARE_POINTS):
         message = (
             f"There are only {count}, so a close fit proves little. Add data, or fix a parameter."
@@ -184,12 +202,13 @@ def _no_pattern(optimum: Optimum) -> Check:
     problem = optimum.space.problem
     likelihood, residuals = problem.likelihood, optimum.space.residuals(optimum.point[None])[0]
     found = []
-    for series, part in zip(likelihood.series, likelihood.slices, strict=True):
+    tested = [s for s in zip(likelihood.series, likelihood.slices, strict=True) if s[0].ordered]
+    for series, part in tested:
         # Points that share a position have no order, so they count once, by their sum.
         places, place = np.unique(series.positions, return_inverse=True)
         totals = np.bincount(place, residuals[part]).astype(float)
         clear = np.abs(totals) > 1e-7  # an exact fit leaves only rounding
-        if runs_probability(totals[clear]) < RUNS_LEVEL / len(likelihood.series):
+        if runs_probability(totals[clear]) < RUNS_LEVEL / len(tested):
             runs = np.split(places[clear], np.flatnonzero(np.diff(totals[clear] > 0)) + 1)
             longest = max(runs, key=len)
             found.append(

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from explorer.equations import Array
+from explorer.inference.composite import Composite
 from explorer.inference.intervals import Z_95
 from explorer.inference.likelihood import Deviance
 from explorer.inference.optimiser import Mask, curvature
@@ -38,6 +39,8 @@ class Scatter:
 def scatter(space: Space, point: Array) -> Scatter:
     likelihood = space.problem.likelihood
     residuals, jacobian = differences(space.residuals, point)
+    if isinstance(likelihood, Composite):
+        return _stated(likelihood, residuals, jacobian)
     levelled = np.array([_levelled(residuals[s], jacobian[:, s]) for s in likelihood.slices])
     weighted = jacobian * np.sqrt(likelihood.weights(residuals[None]))
     leverage = (weighted * (_inverse(weighted @ weighted.T) @ weighted)).sum(axis=0)
@@ -46,6 +49,17 @@ def scatter(space: Space, point: Array) -> Scatter:
     spare, known = np.maximum(likelihood.counts - used, 1e-9), isinstance(likelihood, Deviance)
     variances = np.ones(len(spare)) if known else likelihood.squares(residuals[None])[0] / spare
     return Scatter(residuals, jacobian, levelled, spare, variances + 1e-24, known)
+
+
+def _stated(likelihood: Composite, residuals: Array, jacobian: Array) -> Scatter:
+    """The components state their own scatter, so nothing is rescaled."""
+    owners = [one for one in likelihood.components for _ in one.series]
+    bends = likelihood.weights(residuals[None])[0]
+    means = np.array([bends[part].mean() for part in likelihood.slices])
+    variances = np.divide(1, means, out=np.zeros(len(means)), where=means > 0)
+    levelled = np.array([one.levelled for one in owners], dtype=bool)
+    spare = np.array([max(one.size - one.levelled * len(one.series), 1.0) for one in owners])
+    return Scatter(residuals, jacobian, levelled, spare, variances, known=True)
 
 
 def _levelled(residuals: Array, jacobian: Array) -> bool:
@@ -57,6 +71,9 @@ def _levelled(residuals: Array, jacobian: Array) -> bool:
 
 def covariance(space: Space, point: Array, found: Scatter, progress: Progress = unwatched) -> Array:
     """On the search scale. For least squares it is s² (J'J)⁻¹, as in a nonlinear regression."""
+    if isinstance(likelihood := space.problem.likelihood, Composite) and space.many:
+        weights = likelihood.weights(found.residuals[None])  # the expected information
+        return _inverse(found.jacobian * weights @ found.jacobian.T)
     if found.known:
         return _inverse(_hessian(space, point, progress))
     sizes = space.problem.likelihood.sizes.astype(int)

@@ -9,7 +9,7 @@ import numpy as np
 from explorer.equations import Array
 
 # Keeps the logarithm finite on noise-free data, and is far below any real scatter.
-_LEAST_VARIANCE = 1e-18
+LEAST_VARIANCE = 1e-18
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +24,7 @@ class Series:
     positions: Array
     pooled: float | None = None
     within: float = 0.0
+    ordered: bool = True  # whether runs of like sign along it mean anything
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,21 @@ class Likelihood:
         return round(self.counts.sum())
 
     @property
+    def width(self) -> int:
+        """The length of a row of residuals."""
+        return int(self.sizes.sum())
+
+    @property
+    def restraints(self) -> int:
+        """How many residuals are not observations, but hold deviations near their expectation."""
+        return 0
+
+    @property
+    def outweighing(self) -> list[tuple[str, int]]:
+        """The name and length of whatever would outweigh the other data if matched exactly."""
+        return [(s.name, len(s.positions)) for s in self.series if len(self.series) > 1]
+
+    @property
     def nuisance(self) -> int:
         """How many parameters are estimated besides the free ones."""
         return self.solved + len(self.series)
@@ -81,13 +97,25 @@ class Likelihood:
         return sums
 
     def variances(self, residuals: Array) -> Array:
-        return self.squares(residuals) / self.counts + _LEAST_VARIANCE
+        return self.squares(residuals) / self.counts + LEAST_VARIANCE
 
     def nll(self, residuals: Array) -> Array:
         return (np.log(self.variances(residuals)) + 1.0) @ self.counts / 2
 
+    def marginal(self, residuals: Array, integrated: bool) -> Array:
+        """nll for a posterior: if `integrated`, over the solved levels as well as each σ."""
+        nll = self.nll(residuals)
+        if integrated and self.solved and type(self).nll is Likelihood.nll:
+            lost = self.solved / len(self.series)
+            return np.asarray(nll - lost / 2 * np.log(self.variances(residuals)).sum(axis=1))
+        return nll
+
+    def slopes(self, residuals: Array) -> Array:
+        """The slope of nll in each residual."""
+        return self.weights(residuals) * residuals
+
     def weights(self, residuals: Array) -> Array:
-        """w for each residual e, such that the gradient of nll is Σ w e ∇e."""
+        """w for each residual e, such that the curvature of nll is about Σ w ∇e ∇e'."""
         weights = 1.0 / self.variances(residuals)
         return weights if len(self.series) == 1 else weights.repeat(self.sizes.astype(int), axis=1)
 
@@ -96,7 +124,7 @@ class Likelihood:
         if self.name == "nll":
             return nll
         count = self.counts[0]
-        return count * np.maximum(np.exp(2 * nll / count - 1) - _LEAST_VARIANCE, 0)
+        return count * np.maximum(np.exp(2 * nll / count - 1) - LEAST_VARIANCE, 0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,7 +41,7 @@ def curvature(space: Space, points: Array, columns: list[int]) -> tuple[Array, A
     jacobian[~np.isfinite(jacobian)] = 0.0
     likelihood = space.problem.likelihood
     weighted = jacobian * likelihood.weights(residuals)[:, None, :]
-    gradient = (weighted @ residuals[:, :, None])[:, :, 0]
+    gradient = (jacobian @ likelihood.slopes(residuals)[:, :, None])[:, :, 0]
     return likelihood.nll(residuals), gradient, weighted @ jacobian.transpose(0, 2, 1)
 
 

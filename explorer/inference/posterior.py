@@ -14,7 +14,6 @@ import numpy as np
 from explorer.data import InputError
 from explorer.equations import Array
 from explorer.inference.draws import Draws
-from explorer.inference.likelihood import Likelihood
 from explorer.inference.posterior_mcmc import walk
 from explorer.inference.posterior_sir import Sample, resample, weigh
 from explorer.inference.priors import Prior
@@ -46,14 +45,10 @@ class Target:
     def log_likelihood(self, values: Mapping[str, Array]) -> Array:
         """Minus infinity where the model is infeasible."""
         likelihood, size = self.problem.likelihood, self.problem.chunk
-        normal = type(likelihood).nll is Likelihood.nll
-        lost = likelihood.solved / len(likelihood.series) if normal and self.integrated else 0
         parts = []
         for first in range(0, len(next(iter(values.values()))), size):
             errors = self.problem.residuals({k: v[first : first + size] for k, v in values.items()})
-            nll = likelihood.nll(errors)
-            if lost:
-                nll = nll - lost / 2 * np.log(likelihood.variances(errors)).sum(axis=1)
+            nll = likelihood.marginal(errors, self.integrated)
             parts.append(np.where(np.isfinite(nll), -nll, -np.inf))
         return np.concatenate(parts)
 

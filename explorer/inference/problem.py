@@ -39,6 +39,11 @@ class Axis:
     log: bool
     advice: str = ""  # what to try when the data cannot fix it
 
+    @property
+    def element(self) -> bool:
+        """Whether it is one value of a vector, as `effort[1960]` is."""
+        return self.name.endswith("]")
+
     def scaled(self, value: Any) -> Array:
         """The unit-free scale that searches work on, where a step of 1 is a large one."""
         return np.log(value) if self.log else np.divide(value, (self.span[1] - self.span[0]) / 4)

@@ -42,6 +42,9 @@ class _Sprung(Likelihood):
     def nll(self, residuals: Array) -> Array:
         return np.asarray(self.inner.nll(residuals[:, :-1]) + residuals[:, -1] ** 2 / 2)
 
+    def slopes(self, residuals: Array) -> Array:
+        return np.column_stack([self.inner.slopes(residuals[:, :-1]), residuals[:, -1]])
+
     def weights(self, residuals: Array) -> Array:
         weights = np.ones(residuals.shape)
         weights[:, :-1] = self.inner.weights(residuals[:, :-1])

@@ -40,7 +40,7 @@ def refit_each(
 ) -> Refits:
     """Refit from `best`, a block at a time. `inputs` give each replicate's fixed parameters."""
     problem = space.problem
-    fitting = min(2 * problem.chunk, _MOST_IN_JACOBIAN // int(problem.likelihood.sizes.sum()))
+    fitting = min(2 * problem.chunk, _MOST_IN_JACOBIAN // problem.likelihood.width)
     size, blocks = max(1, fitting // (len(best) + 1)), []
     # A parameter that acts in steps has no slope to follow.
     stepped = not curvature(space, best[None], list(range(len(best))))[2][0].diagonal().all()

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from explorer.equations import Array
+from explorer.inference.composite import Composite
 from explorer.inference.covariance import Scatter
 from explorer.inference.likelihood import Likelihood
 from explorer.inference.optimiser import Rows
@@ -42,6 +43,17 @@ class Individuals:
 
 def unchanged(problem: Problem) -> Resampler:
     return lambda _: Datasets(lambda varied, _: problem.residuals(varied), problem.likelihood)
+
+
+def simulated(problem: Problem, likelihood: Composite, random: np.random.Generator) -> Resampler:
+    """Each component's own errors, about the predictions at the problem's values."""
+
+    def more(count: int) -> Datasets:
+        row = problem.residuals({})[0]
+        shifts = np.array([likelihood.simulate(row, random) for _ in range(count)])
+        return Datasets(lambda varied, rows: problem.residuals(varied) + shifts[rows], likelihood)
+
+    return more
 
 
 def additive(

@@ -53,8 +53,11 @@ def search(space: Space, progress: Progress = unwatched, hint: Array | None = No
 def _starts(space: Space) -> Array:
     current = space.scaled([axis.value for axis in space.axes])
     guess = space.scaled([axis.guess for axis in space.axes])
-    if space.many and np.isfinite(space.nll(space.clip(current[None]))[0]):
-        return space.clip(current[None])  # in so many dimensions, scattered starts find nothing
+    if space.many:  # in so many dimensions, scattered starts find nothing
+        own = space.clip(np.array([current, guess]))
+        here, guessed = space.nll(own)
+        if np.isfinite(min(here, guessed)):
+            return own if guessed < here else own[:1]
     spread = space.scatter(_CANDIDATES_PER_PARAMETER * min(len(current), 8))
     # Stretched over the whole of the limits, for when the plausible ranges hold nothing feasible.
     stretch = (spread - spread.min(axis=0)) / np.maximum(np.ptp(spread, axis=0), 1e-12)
@@ -65,9 +68,10 @@ def _starts(space: Space) -> Array:
         if len(feasible):
             break
     else:
+        names = " and ".join(dict.fromkeys(name.partition("[")[0] for name in space.names))
         raise InputError(
-            f"There is nothing to fit: at every value of {' and '.join(space.names)} that was "
-            f"tried, {space.problem.infeasible}. Free another parameter, or change a fixed one."
+            f"There is nothing to fit: at every value of {names} that was tried, "
+            f"{space.problem.infeasible}. Free another parameter, or change a fixed one."
         )
     # Promising starts find the optimum quickly; arbitrary ones find its rivals.
     promising = feasible[nll[feasible].argsort()][: STARTS // 2]

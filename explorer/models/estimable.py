@@ -16,7 +16,7 @@ from explorer.inference.problem import Problem, Progress, Space, unwatched
 from explorer.inference.resampling import Individuals, Resampler
 from explorer.inference.surface import surface
 from explorer.models.model import Values
-from explorer.models.parameters import Quantity
+from explorer.models.parameters import Quantity, Weight
 from explorer.models.priors import WithPriors
 from explorer.models.results import Fit, Track, Variable
 
@@ -34,6 +34,7 @@ class EstimableModel(WithPriors):
     """A model that can be fitted to its data."""
 
     infeasible: ClassVar[str] = "the model cannot be computed"
+    slow: ClassVar[bool] = False  # whether a fit or a surface takes too long to start unasked
 
     _free = param.Parameter((), per_instance=False)
 
@@ -58,7 +59,7 @@ class EstimableModel(WithPriors):
 
     def breadth(self) -> int:
         """The length of the longest array that one parameter set needs, to size batches by."""
-        return int(self.likelihood().sizes.sum())
+        return self.likelihood().width
 
     def trajectories(self, p: Values) -> list[Track]:
         """What is worth drawing with a band about it, the most telling first."""
@@ -107,10 +108,12 @@ class EstimableModel(WithPriors):
         ]
 
     def estimable(self) -> dict[str, Quantity]:
+        """The single numbers that can be estimated. Any of `vectors` can be, too."""
         return {
             name: one
             for name, one in self.settings().items()
-            if isinstance(one, Quantity) and not (one.whole or one.scenario)
+            if isinstance(one, Quantity)
+            and not (one.whole or one.scenario or isinstance(one, Weight))
         }
 
     def reset(self, /, **values: Any) -> Self:
@@ -121,38 +124,55 @@ class EstimableModel(WithPriors):
 
     def usually_free(self) -> list[str]:
         """A part's parameters are taken as known until they are freed."""
-        return [name for name, one in self.estimable().items() if not one.fixed and "." not in name]
+        every: dict[str, Any] = {**self.estimable(), **self.vectors()}
+        return [name for name, one in every.items() if not one.fixed and "." not in name]
 
     @property
     def estimated(self) -> tuple[str, ...]:
         """The parameters that `fit` moves. See `fix` and `free`."""
-        return tuple(name for name in self.estimable() if name in self._free)
+        return tuple(name for name in (*self.estimable(), *self.vectors()) if name in self._free)
+
+    @property
+    def unknowns(self) -> tuple[str, ...]:
+        """Every number that `fit` moves: as `estimated`, with each vector's elements spelt out."""
+        vectors = self.vectors()
+        return tuple(
+            element
+            for name in self.estimated
+            for element in (vectors[name].elements(self) if name in vectors else (name,))
+        )
 
     def fix(self, *names: str) -> Self:
         """Hold these parameters at their values in later fits."""
-        self._require_estimable(*names)
+        self._require_estimable(*(name for name in names if name not in self.vectors()))
         self._free = tuple(name for name in self.estimated if name not in names)
         return self
 
     def free(self, *names: str) -> Self:
         """Estimate these parameters in later fits."""
-        self._require_estimable(*names)
-        self._free = tuple(n for n in self.estimable() if n in (*names, *self._free))
+        self._require_estimable(*(name for name in names if name not in self.vectors()))
+        self._free = tuple(
+            n for n in (*self.estimable(), *self.vectors()) if n in (*names, *self._free)
+        )
         return self
 
     def _require_estimable(self, *names: str) -> None:
         for name in names:
             self.setting(name)
+            if name in self.vectors():
+                raise InputError(f"{name!r} has many values, and this takes a single parameter.")
             if name not in self.estimable():
                 raise InputError(f"{name!r} is a setting that you choose, and is never estimated.")
 
     def problem(self) -> Problem:
         """The model as inference sees it. Later changes to the model do not reach it."""
         frozen = self.clone()
-        likelihood = frozen.likelihood()
+        likelihood, axes = frozen.likelihood(), frozen.axes()
+        for vector in frozen.vectors().values():
+            axes |= vector.axes(frozen)
         return Problem(
-            frozen.axes(),
-            frozen.estimated,
+            axes,
+            frozen.unknowns,
             lambda varied: frozen.residuals(Values(frozen, varied)),
             likelihood,
             frozen.batch_size(),
@@ -172,7 +192,7 @@ class EstimableModel(WithPriors):
             fitted.heading,
             parameters,
             {v.name: v.values for v in overview if v.name not in parameters},
-            intervals,
+            {name: ends for name, ends in intervals.items() if name in parameters},
             (*check_fit(optimum, intervals), *fitted.own_checks(intervals)),
             fitted.notes,
             optimum,

@@ -17,10 +17,10 @@ class Setting(param.Parameter):
 
     A `scenario` setting has no bearing on the fit: a future catch, say. An `observation` setting
     concerns only the model's own data, so it is hidden when the model is a part of another. A
-    `minor` one is folded away on the page.
+    `minor` one is folded away on the page, and so is one with a `group`, under that heading.
     """
 
-    __slots__ = ("minor", "observation", "scenario")
+    __slots__ = ("group", "minor", "observation", "scenario")
     rank: ClassVar[int] = 0  # its place among the controls
 
     def __init__(
@@ -32,10 +32,12 @@ class Setting(param.Parameter):
         scenario: bool = False,
         observation: bool = False,
         minor: bool = False,
+        group: str = "",
     ) -> None:
         # A declaration never changes, so instances share it, which makes them quick to copy.
         super().__init__(default=default, label=label, doc=doc, per_instance=False)
         self.scenario, self.observation, self.minor = scenario, observation, minor
+        self.group = group
 
     def initial(self) -> Any:
         return self.default
@@ -88,7 +90,7 @@ class Quantity(Setting):
         limits: tuple[float, float] | None = None,
         span: tuple[float, float] | None = None,
         advice: str = "",
-        **flags: bool,
+        **flags: Any,
     ) -> None:
         super().__init__(int(default) if whole else float(default), label=label, doc=doc, **flags)
         self.symbol, self.unit, self.advice = symbol, unit, advice
@@ -116,6 +118,28 @@ class Quantity(Setting):
                 raise InputError(f"{subject} must be {rule}, not {value:g}.")
         return int(value) if self.whole else value
 
+    def widened(self, ends: tuple[float, float], factor: float) -> tuple[float, float]:
+        """A range stretched both ways, as far as the bounds allow."""
+        low, high = ends
+        if self.positive:
+            low, high = low / factor, high * factor
+        else:
+            margin = (high - low or abs(low) or 1.0) * math.sqrt(factor)
+            low, high = low - margin, high + margin
+        return max(low, self.bounds[0]), min(high, self.bounds[1])
+
+
+class Weight(Quantity):
+    """What one component of the objective is multiplied by. It is chosen, never estimated."""
+
+    __slots__ = ()
+
+    def __init__(self, of: str, default: float = 1.0, *, group: str = "Weights") -> None:
+        doc = "Multiplies this part of the objective: 1 takes it as it is, and 0 leaves it out."
+        ranges: Any = {"bounds": (0, 1e6), "span": (0, max(5.0, 2 * default))}
+        label = f"Weight: {of}"
+        super().__init__(default, label=label, symbol="", unit="", doc=doc, group=group, **ranges)
+
 
 class Seed(Quantity):
     """The seed of a simulation, shown as a button that draws again."""
@@ -140,7 +164,7 @@ class Choice(Setting):
     rank = 1
 
     def __init__(
-        self, options: Options | Callable[[Any], Options], *, label: str, doc: str, **flags: bool
+        self, options: Options | Callable[[Any], Options], *, label: str, doc: str, **flags: Any
     ) -> None:
         default = None if callable(options) else next(iter(options))
         super().__init__(default, label=label, doc=doc, **flags)
@@ -172,6 +196,36 @@ class Mode(Choice):
 
     __slots__ = ()
     rank = -1
+
+
+class Preset(Mode):
+    """A choice that sets other parameters, which can then be moved away from it.
+
+    `values` gives them for each option, as a mapping or as a function of the model and the option.
+    """
+
+    __slots__ = ("values",)
+
+    def __init__(
+        self,
+        options: Options | Callable[[Any], Options],
+        values: Mapping[str, Mapping[str, Any]] | Callable[[Any, str], Mapping[str, Any]],
+        *,
+        label: str,
+        doc: str,
+        **flags: Any,
+    ) -> None:
+        super().__init__(options, label=label, doc=doc, **flags)
+        self.values = values
+
+    def sets(self, model: Any, option: str) -> Mapping[str, Any]:
+        return self.values(model, option) if callable(self.values) else self.values[option]
+
+    def __set__(self, model: Any, value: Any) -> None:
+        if model is None:
+            super().__set__(model, value)
+        else:
+            model.set(**{self.name: value})
 
 
 class Columns(Choice):
@@ -216,7 +270,7 @@ class Part(Choice):
     rank = 2
 
     def __init__(
-        self, family: Any, make: Callable[[], Any], *, label: str, doc: str, **flags: bool
+        self, family: Any, make: Callable[[], Any], *, label: str, doc: str, **flags: Any
     ) -> None:
         super().__init__(
             lambda _: {f.key: f.title for f in family.forms()}, label=label, doc=doc, **flags

@@ -1,5 +1,6 @@
 """What a model hands back."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -88,7 +89,8 @@ class Fit:
 
     @property
     def steps(self) -> dict[str, Any]:
-        return self._optimum.space.natural(self._optimum.path)
+        steps = self._optimum.space.natural(self._optimum.path)
+        return {name: values for name, values in steps.items() if name in self.parameters}
 
     @property
     def path(self) -> pd.DataFrame:
@@ -97,7 +99,10 @@ class Fit:
 
     def __repr__(self) -> str:
         remarks = {name: f"95%: {describe(ends)}" for name, ends in self.intervals.items()}
-        return summarise(self.title, self.overview, remarks, self.checks, self.notes, self.verdict)
+        vectors = Counter(a.name.partition("[")[0] for a in self._optimum.space.axes if a.element)
+        more = (f"{count} values of {name} were estimated too." for name, count in vectors.items())
+        notes = (*self.notes, *more)
+        return summarise(self.title, self.overview, remarks, self.checks, notes, self.verdict)
 
 
 def summarise(

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, Self, TypeVar
 
+import pandas as pd
 import param
 
 from explorer.data import InputError
 from explorer.inference.words import listed
-from explorer.models.parameters import Choice, Part, Setting
+from explorer.models.parameters import Choice, Part, Preset, Setting
+from explorer.models.vectors import Vector, gathered
 
 T = TypeVar("T")
 
@@ -91,7 +93,13 @@ class Settable(param.Parameterized):
 
     def set(self, /, **values: Any) -> Self:
         """Change several parameters at once. If any value is refused, none is changed."""
+        values = self.with_presets(gathered(values))
+        vectors = {k: values.pop(k) for k in self.vectors() if k in values}
         own = {k: self.setting(k).clean(self, v) for k, v in values.items() if "." not in k}
+        if vectors:  # their labels may follow the other values
+            after = self.clone()
+            after.restore(own)
+            own |= {k: self.setting(k).clean(after, v) for k, v in vectors.items()}
         parts = self.parts() | {k: v for k, v in own.items() if isinstance(v, Settable)}
         inner: dict[Any, dict[str, Any]] = {}
         for name, value in values.items():
@@ -104,6 +112,40 @@ class Settable(param.Parameterized):
         for model, cleaned in (*inner.items(), (self, own)):
             model.restore(cleaned)
         return self
+
+    def with_presets(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """These values, and those that any preset among them sets and they do not."""
+        found: dict[str, Any] = {}
+        for name, value in values.items():
+            if isinstance(one := self.declared().get(name), Preset):
+                found |= one.sets(self, one.clean(self, value))
+        kept = {k: v for k, v in found.items() if k.partition(".")[0] not in values}
+        return kept | dict(values)
+
+    def moved(self, preset: str) -> list[str]:
+        """The parameters that are no longer where the named preset put them."""
+        one, now = self.setting(preset), self.parameters
+        if not isinstance(one, Preset):
+            raise InputError(f"{preset!r} is not a preset.")
+        option, names = one.value(self), list(one.sets(self, one.value(self)))
+        then = self.remember(
+            f"preset {preset}",
+            (option, getattr(self, "data", None), names),
+            lambda: self.clone().set(**{preset: option}).parameters,
+        )
+        return [name for name in names if now.get(name) != then.get(name)]
+
+    @classmethod
+    def vectors(cls) -> dict[str, Vector]:
+        return {name: one for name, one in cls.declared().items() if isinstance(one, Vector)}
+
+    def labelled(self, name: str) -> "pd.Series[float]":
+        """A vector parameter's values, by year, age or whatever labels them."""
+        one = self.setting(name)
+        if not isinstance(one, Vector):
+            raise InputError(f"{name!r} is a single value, not a vector.")
+        labels = pd.Index(list(one.labels(self)), name=one.per)
+        return pd.Series(one.value(self), labels, dtype=float, name=name)
 
     def state(self) -> dict[str, Any]:
         """Everything that `restore` needs. Only parts are mutable, and their values are listed."""
@@ -168,7 +210,8 @@ class Settable(param.Parameterized):
         return kept[1]
 
     def __repr__(self) -> str:
-        own = {name: self.value(name) for name in self.declared()} | self.parts()
+        own = {name: self.value(name) for name in self.declared() if name not in self.vectors()}
+        own |= self.parts()
         return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in own.items())})"
 
     def __str__(self) -> str:

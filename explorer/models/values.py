@@ -6,10 +6,14 @@ import numpy as np
 
 from explorer.equations import Array
 from explorer.models.settable import Settable
+from explorer.models.vectors import Vector
 
 
 class Values:
-    """A batch of parameter sets. Each quantity is an attribute, shaped (batch, 1) to broadcast."""
+    """A batch of parameter sets. Each quantity is an attribute, shaped (batch, 1) to broadcast.
+
+    A vector is shaped (batch, labels), and is varied by its elements, as `effort[1960]`.
+    """
 
     def __init__(self, model: Settable, varied: Mapping[str, Array] | None = None) -> None:
         self._model, self._varied = model, varied or {}
@@ -26,4 +30,11 @@ class Values:
     def __getattr__(self, name: str) -> Array:
         if name in self._varied:
             return self._varied[name][:, None]
-        return np.full((self.size, 1), float(getattr(self._model, name)))
+        value = getattr(self._model, name)
+        if isinstance(value, tuple) and isinstance(one := self._model.declared()[name], Vector):
+            rows = np.tile(np.array(one.value(self._model), float), (self.size, 1))
+            for column, element in enumerate(one.elements(self._model) if self._varied else ()):
+                if element in self._varied:
+                    rows[:, column] = self._varied[element]
+            return rows
+        return np.full((self.size, 1), float(value))

@@ -130,7 +130,8 @@ class Bench:
     @property
     def at_fit(self) -> bool:
         fit, values = self.fit, self.model.parameters
-        return fit is not None and all(fit.parameters[name] == values[name] for name in fit.steps)
+        free = getattr(self.model, "estimated", ())
+        return fit is not None and all(fit.parameters[name] == values[name] for name in free)
 
     @property
     def truth(self) -> dict[str, float]:
@@ -184,10 +185,11 @@ class Bench:
             self.axes: dict[str, Axis] = model.axes()
             self._spans: dict[str, tuple[float, float]] = {}
         free = getattr(model, "estimated", ())
-        if self._question != (question := (model, model.data, model.held(*free))):
+        priors = getattr(model, "fits_mode", False) and model.own_priors
+        if self._question != (question := (model, model.data, model.held(*free), priors)):
             self._question, self.best, self.fit = question, None, None
             self.jobs.cancel("fit", "best")
-            if 0 < len(free) <= MANY:
+            if free and not model.slow and 0 < len(model.unknowns) <= MANY:
                 self._find_best()
 
     def _find_best(self) -> None:

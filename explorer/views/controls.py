@@ -3,17 +3,29 @@
 from collections.abc import Sequence
 from typing import Any
 
-from explorer.models.parameters import Choice, Columns, Decisions, Part, Quantity, Seed, Setting
+from explorer.models.parameters import (
+    Choice,
+    Columns,
+    Decisions,
+    Part,
+    Preset,
+    Quantity,
+    Seed,
+    Setting,
+)
+from explorer.models.vectors import Vector, outline
 from explorer.views.bench import Bench
 from explorer.views.component import Piece, script
 from explorer.views.markup import render
+
+_MORE = "More settings"
 
 
 class Controls(Piece):
     """Sliders with number boxes, menus, and ticks for which parameters are fitted.
 
-    Each part of a model folds away under its own heading. `only` names the controls to show.
-    A model's `hidden()` may name those that have no bearing just now.
+    Each part of a model, and each group of settings, folds away under its own heading. `only`
+    names the controls to show. A model's `hidden()` may name those with no bearing just now.
     """
 
     _esm = script("controls.js")
@@ -32,16 +44,22 @@ class Controls(Piece):
         free = getattr(model, "estimated", ())
         self._hidden = getattr(model, "hidden", tuple)()
         turn = getattr(model, "turn", lambda: None)()
-        structure = bench.axes, free, bench.truth, set(self._unfolded), self._hidden, turn
+        settings, values = model.settings(), model.parameters
+        moved = {k: model.moved(k) for k, v in settings.items() if isinstance(v, Preset)}
+        vectors = [values[name] for name in model.vectors()]
+        structure = bench.axes, free, bench.truth, set(self._unfolded), self._hidden, turn, vectors
         html = self.html
         if structure != self._drawn_for or bench.axes is not self._drawn_for[0]:
+            groups: dict[str, list[dict[str, Any]]] = {"": []}
+            for control in sorted(self._controls(""), key=lambda one: one["group"] == _MORE):
+                groups.setdefault(control["group"], []).append(control)
             self._drawn_for, html = (
                 structure,
-                render("controls", controls=self._controls(""), more="" in self._unfolded),
+                render("controls", groups=groups, unfolded=self._unfolded),
             )
-        values = model.parameters
         sliders = {name: [values[name], *bench.span(name)] for name in bench.axes}
-        self.send(html, {"sliders": sliders, "answered": self._answered})
+        labels = {name: [settings[k].label for k in names] for name, names in moved.items()}
+        self.send(html, {"sliders": sliders, "moved": labels, "answered": self._answered})
 
     def _controls(self, part: str) -> list[dict[str, Any]]:
         settings = self._bench.model.settings()
@@ -54,7 +72,13 @@ class Controls(Piece):
 
     def _describe(self, name: str, setting: Setting) -> dict[str, Any] | None:
         bench, model, owner = self._bench, self._bench.model, self._bench.model.owner(name)
-        control = {"name": name, "setting": setting, "minor": setting.minor and self._only is None}
+        group = (setting.group or _MORE * setting.minor) * (self._only is None)
+        control = {"name": name, "setting": setting, "group": group}
+        if isinstance(setting, Vector):
+            free = name in model.estimated if self._ticks and hasattr(model, "estimated") else None
+            values = setting.value(owner)
+            found = {"kind": "vector", "free": free, "outline": outline(values)}
+            return control | found if values else None
         if isinstance(setting, Decisions):
             return control | {"kind": "turn", "turn": model.turn()}
         if isinstance(setting, Seed):
@@ -70,6 +94,7 @@ class Controls(Piece):
         assert isinstance(setting, Choice)
         options = setting.offered(owner)
         control |= {"options": options, "chosen": setting.chosen(owner)}
+        control["preset"] = isinstance(setting, Preset)
         if isinstance(setting, Part) and not (self._only and name in self._only):
             return control | {
                 "kind": "part",
@@ -86,6 +111,9 @@ class Controls(Piece):
 
     def on_tick(self, name: str, value: list[str]) -> None:
         self.on_set(name, value)
+
+    def on_restore(self, name: str) -> None:
+        self.on_set(name, self._bench.model.value(name))
 
     def on_free(self, name: str, value: bool) -> None:
         model = self._bench.model

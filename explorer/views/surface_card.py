@@ -24,7 +24,8 @@ class SurfaceOptions(Piece):
         super().__init__(bench)
         estimable = bench.model.estimable()
         suits = bool(preferred) and all(name in estimable for name in preferred)
-        names = preferred if suits else list(dict.fromkeys([*bench.model.estimated, *estimable]))
+        free_first = sorted(estimable, key=lambda name: name not in bench.model.estimated)
+        names = preferred if suits else free_first
         zoom = "whole" if suits else "close"
         self._chosen = {"x": names[0], "y": names[1], "others": "held", "zoom": zoom}
 
@@ -52,7 +53,7 @@ class SurfaceCard(Card):
     def refresh(self) -> None:
         bench, model, chosen = self.bench, self.bench.model, self.options.chosen
         x, y = chosen["x"], chosen["y"]
-        others = [name for name in model.estimated if name not in (x, y)]
+        others = [name for name in model.unknowns if name not in (x, y)]
         others *= len(others) < MANY and model.likelihood().calibrated
         names = [x, y, *(others if chosen["others"] == "refitted" else ())]
         if self._view != (view := (x, y, chosen["zoom"], names, bench.epoch)):
@@ -73,7 +74,7 @@ class SurfaceCard(Card):
             lazy = self._landscape is not None
             bench.jobs.start("surface", "Drawing the surface", work, self._receive, lazy)
         self.show(
-            self._figure(x, y, whole=set(names) == set(model.estimated)),
+            self._figure(x, y, whole=set(names) == set(model.unknowns)),
             "surface_heading",
             chosen=chosen,
             axes=[(name, bench.axes[name].symbol) for name in model.estimable()],

@@ -84,12 +84,18 @@ class Posterior(Study):
         model = self.model
         if not self.suits(model):
             raise InputError(f"{model.title} is not fitted to data, so it has no posterior.")
-        if not model.estimated:
+        if not model.unknowns:
             raise InputError("Every parameter is fixed, so there is no posterior. Free one.")
         if not model.likelihood().calibrated:
             raise InputError(
                 "A posterior needs a likelihood, and this objective is not known to be one. "
                 "Name the residuals whose squares it sums."
+            )
+        if vectors := [name for name in model.unknowns if name.endswith("]")]:
+            raise InputError(
+                f"A posterior cannot sample the {len(vectors)} values of "
+                f"{model.setting(vectors[0].partition('[')[0]).label.lower()} and the like. Use "
+                "the delta method or the bootstrap, or fix them and take them as known."
             )
         if len(model.estimated) > MOST_FREE:
             raise InputError(
@@ -102,7 +108,7 @@ class Posterior(Study):
     def run(self, progress: Progress = unwatched) -> PosteriorSpread:
         self.check()
         model = self.model.clone()
-        priors = {name: model.prior(name) for name in model.estimated}
+        priors = {name: model.prior(name) for name in model.unknowns}
         defaulted = tuple(name for name in priors if name not in model.priors)
         target = posterior.Target(model.problem(), priors, model.integrates_solved)
         drawn = posterior.sample(
@@ -144,10 +150,14 @@ def _solved(
     if not model.integrates_solved or not model.solved_quantities():
         return {}
     best, drawn = quantities_at(model, values), {}
-    for (q, sigma), n in zip(model.solved_quantities(), model.likelihood().counts, strict=True):
+    series = list(zip(model.solved_quantities(), model.likelihood().counts, strict=False))
+    for (q, sigma), n in series:
         if sigma in best:
-            freedom = n - bool(q)
-            drawn[sigma] = best[sigma] * np.sqrt(n / random.chisquare(freedom, len(best[sigma])))
+            if sigma not in drawn:  # several series may share it
+                sharing = [(size, bool(level)) for (level, own), size in series if own == sigma]
+                total, levels = np.sum(sharing, axis=0)
+                squares = random.chisquare(total - levels, len(best[sigma]))
+                drawn[sigma] = best[sigma] * np.sqrt(total / squares)
             if q in best:
                 drawn[q] = best[q] * np.exp(random.normal(0, drawn[sigma] / np.sqrt(n)))
     return drawn

@@ -10,7 +10,7 @@ from explorer.inference.draws import Draws
 from explorer.inference.intervals import Interval
 from explorer.inference.problem import Progress, share, unwatched
 from explorer.inference.words import listed
-from explorer.models.studies.fitted import SCORES, FitStudy, Fitted, how_many, seed
+from explorer.models.studies.fitted import FitStudy, Fitted, how_many, is_score, seed
 from explorer.models.studies.spread import Spread
 
 
@@ -36,8 +36,8 @@ class StandardErrors(FitStudy):
         beyond = [
             axis.symbol
             for axis in fitted.space.axes
-            if intervals[axis.name].low < axis.limits[0]
-            or intervals[axis.name].high > axis.limits[1]
+            if (ends := intervals.get(axis.name))
+            and (ends.low < axis.limits[0] or ends.high > axis.limits[1])
         ]
         warnings = spread.warnings
         if beyond:
@@ -81,7 +81,7 @@ def standard_errors(fitted: Fitted, matrix: Array) -> dict[str, float]:
             errors[level] = float(np.hypot(errors[level], own))
         if spread in known:
             errors[spread] = float(known[spread] / np.sqrt(2 * fitted.scatter.spare[series]))
-    return errors | {name: np.nan for name in SCORES if name in known}
+    return errors | {name: np.nan for name in known if is_score(name)}
 
 
 def _level_errors(fitted: Fitted) -> Array:

@@ -25,6 +25,10 @@ MOST_WORK = 1e9  # refits × (free parameters + 1) × the numbers that one evalu
 SCORES = ("sse", "deviance", "nll", "objective")  # they measure the fit, and not the stock
 
 
+def is_score(name: str) -> bool:
+    return name in SCORES or name.startswith("nll_")
+
+
 def how_many(default: int, label: str, doc: str, least: int = 2) -> Quantity:
     limits: Any = {"bounds": (least, MOST_DRAWS), "span": (100, 5000)}
     return Quantity(default, label=label, symbol="", unit="", doc=doc, whole=True, **limits)
@@ -44,7 +48,7 @@ class FitStudy(Study):
     def check(self) -> None:
         if not self.suits(self.model):
             raise InputError(f"The model {self.model.key!r} has nothing to estimate.")
-        likelihood, free = self.model.likelihood(), len(self.model.estimated)
+        likelihood, free = self.model.likelihood(), len(self.model.unknowns)
         if not likelihood.calibrated:
             raise InputError(
                 f"{self.title} cannot work from the objective alone, whose scale is unknown. Make "
@@ -52,14 +56,14 @@ class FitStudy(Study):
             )
         if not free:
             raise InputError("Every parameter is fixed, so nothing is estimated. Free one.")
-        if likelihood.points <= free + likelihood.solved:
+        if likelihood.points + likelihood.restraints <= free + likelihood.solved:
             raise InputError(
                 f"{likelihood.points} observations for {free + likelihood.solved} estimated values "
                 "leave nothing to measure the scatter by. Add data, or fix a parameter."
             )
 
     def check_work(self, refits: int) -> None:
-        each = (len(self.model.estimated) + 1) * self.model.breadth()
+        each = (len(self.model.unknowns) + 1) * self.model.breadth()
         if refits * each > MOST_WORK:
             raise InputError(
                 f"{refits:,} refits of a model this large are beyond the limit. "

@@ -18,7 +18,7 @@ from explorer.inference.words import number
 from explorer.models.parameters import Choice, Options
 from explorer.models.results import Variable
 from explorer.models.studies.errors import standard_errors
-from explorer.models.studies.fitted import SCORES, FitStudy, Fitted
+from explorer.models.studies.fitted import FitStudy, Fitted, is_score
 
 _LEVEL = " level"
 
@@ -64,14 +64,18 @@ class ProfileCurve:
 
 def quantities_of(model: Any) -> Options:
     """The quantities that describe the stock and not the fit, headlines first."""
-    unwanted = {*SCORES, *(spread for _, spread in model.solved_quantities())}
+    unwanted = {spread for _, spread in model.solved_quantities()}
     found = sorted(model.variables(), key=lambda one: not one.headline)
-    return {one.name: one.label for one in found if one.name not in unwanted}
+    return {
+        one.name: one.label for one in found if not (one.name in unwanted or is_score(one.name))
+    }
 
 
 def _offered(study: Any) -> Options:
     model = study.model
-    free = {name: model.setting(name).label for name in model.estimated}
+    free = {
+        name: model.setting(name).label for name in model.estimated if name not in model.vectors()
+    }
     return {**free, **quantities_of(model)} or {"": "Nothing is estimated"}
 
 
@@ -123,7 +127,8 @@ def _with_level(fitted: Fitted, name: str) -> tuple[Space, Array]:
     if name not in levels:
         return fitted.space, fitted.point
     problem = fitted.space.problem
-    series = (np.array(levels) == name).repeat(problem.likelihood.sizes.astype(int))
+    series = np.zeros(problem.likelihood.width)
+    series[problem.likelihood.slices[levels.index(name)]] = 1
 
     def residuals(varied: Mapping[str, Array]) -> Array:
         free = {key: varied[key] for key in fitted.space.names}

@@ -61,6 +61,8 @@ class Spread:
         found = quantities_at(model, sample.values, share(progress, 0, 0.6))
         columns = {**sample.values, **found, **sample.quantities}
         variables = {one.name: one for one in model.overview() if one.name in columns}
+        # A vector is seen in the bands, and a component's share says nothing of the stock.
+        columns = {k: v for k, v in columns.items() if k in variables and not k.startswith("nll_")}
         intervals, errors, gaps = {}, {}, []
         for name, values in columns.items():
             known = values[np.isfinite(values)]

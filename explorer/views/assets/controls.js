@@ -57,6 +57,13 @@ export function render({ model, el }) {
       row.querySelector(".slider").max = "whole" in row.dataset ? high - low : STEPS
       paint(row, value, true)
     }
+    // It keeps its place while hidden, so that a slider does not shift under the pointer.
+    for (const line of root.querySelectorAll(".moved")) {
+      const moved = live.moved[line.dataset.name] ?? []
+      line.style.visibility = moved.length ? "visible" : "hidden"
+      line.title = moved.join("\n")
+      line.firstElementChild.textContent = `${moved.length} ${moved.length > 1 ? "values" : "value"} changed since`
+    }
   })
 
   el.addEventListener("input", ({ target }) => {
