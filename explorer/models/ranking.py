@@ -13,7 +13,7 @@ from explorer.models.results import Variable
 def ranking(models: Sequence[EstimableModel]) -> list[Variable]:
     """A table of fitted models, best first. AICc = 2 nll + 2kn/(n - k - 1)."""
     n = np.array([model.likelihood().points for model in models])
-    k = np.array([len(model.estimated) + model.likelihood().nuisance for model in models])
+    k = np.array([len(model.unknowns) + model.likelihood().nuisance for model in models])
     nll = np.array([model.quantities["nll"] for model in models])
     with np.errstate(all="ignore"):
         aicc = np.where(n > k + 1, 2 * nll + 2 * k * n / (n - k - 1), np.inf)

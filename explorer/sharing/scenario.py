@@ -22,7 +22,7 @@ from explorer.sheet import serial
 from explorer.sheet.document import Document
 
 FORMAT = "fishery-explorer-scenario"
-VERSION = 2  # which added priors. A model without them is as it was in version 1.
+VERSION = 2  # which added priors, and data of several tables. The rest is as in version 1.
 MOST_KEPT = 24
 MOST_WORKBOOKS = 25  # each is loaded into the engine
 NONE_KEPT: Mapping[str, Model] = MappingProxyType({})
@@ -223,5 +223,6 @@ class _Reader:
 
 def _value(value: Any, what: str) -> Any:
     if isinstance(value, list):
-        return strict.items(value, what, text)
+        words = all(isinstance(item, str) for item in value)  # columns, or else a vector
+        return strict.items(value, what, text if words else strict.number)
     return text(value, what) if isinstance(value, str) else strict.number(value, what)

@@ -95,11 +95,12 @@ def _figures(model: Model, progress: Progress) -> list[Figure]:
 def _surface(model: EstimableModel, preferred: tuple[str, ...], progress: Progress) -> Figure:
     estimable, problem = model.estimable(), model.problem()
     suits = bool(preferred) and all(name in estimable for name in preferred)
-    names = list(preferred if suits else dict.fromkeys([*model.estimated, *estimable]))[:2]
+    free_first = sorted(estimable, key=lambda name: name not in model.estimated)
+    names = list(preferred if suits else free_first)[:2]
     x, y = (problem.axes[name] for name in names)
     across, up = ((min(a.span[0], a.value), max(a.span[1], a.value)) for a in (x, y))
     *_, land = survey(problem, names, (across, up), not suits, progress)
-    whole = set(names) == set(model.estimated)
+    whole = set(names) == set(model.unknowns)
     contour = "95% contour" * bool(land.contour.size)
     layers = [
         Layer(

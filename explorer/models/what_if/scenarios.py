@@ -85,6 +85,8 @@ def _described(model: Model) -> dict[tuple[str, str, str, str], Any]:
     }
     values = model.parameters
     for name, one in model.settings().items():
+        if name in model.vectors():
+            continue
         value, part = values[name], name.rpartition(".")[0]
         if isinstance(one, Choice):
             owner = model.owner(name)

@@ -78,7 +78,7 @@ class Inquiry:
             return [], []
         fixed = [name for name in model.estimable() if name not in model.estimated]
         if self.offer.priors == "free":
-            return list(model.estimated), fixed
+            return [name for name in model.estimable() if name not in fixed], fixed
         stated = model.priors
         return [n for n in fixed if n in stated], [n for n in fixed if n not in stated]
 

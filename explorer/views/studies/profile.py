@@ -30,7 +30,7 @@ def show(run: Run) -> Findings:
         ],
         y_range=(min(-0.2, float(np.nanmin(rise))), top),
     )
-    headings = {name: f"{model.setting(name).label}, refitted" for name in model.estimated}
+    headings = {name: f"{one.label}, refitted" for name, one in model.estimable().items()}
     table = profile.curve.drop(columns=variable.name, errors="ignore")
     table = table.rename(columns=headings | {"value": label, "rise": _RISE})
     return Findings(
