@@ -14,7 +14,7 @@ from tests.helpers import failed
 Stock = fx.AgeStructuredProduction
 
 
-def test_redfish_matches_the_reference_and_roughly_ices_230_table_3_7_1():
+def test_redfish_matches_an_independent_implementation():
     stock = Stock()
     fit = stock.fit()
     sheet = stock.sheet.set_index("year")
@@ -27,9 +27,6 @@ def test_redfish_matches_the_reference_and_roughly_ices_230_table_3_7_1():
     ]
     independent = [102_848, 996_838, 0.153137, 196_220, 172_417, 0.06592, 0.2677]
     assert ours == pytest.approx(independent, rel=2e-4)
-    # The report's own catches, index and survey selection are not printed.
-    assert fit.quantities["unfished_biomass"] == pytest.approx(920_000, rel=0.1)
-    assert fit.quantities["depletion"] == pytest.approx(0.16, abs=0.04)
     assert fit.passed
 
 

@@ -1,4 +1,4 @@
-"""Production models against MQMF, ICES (1999), and stocks whose truth is known."""
+"""Production models against MQMF, an independent program, and stocks whose truth is known."""
 
 import json
 
@@ -47,23 +47,8 @@ def test_abalone_starting_unfished_has_no_usable_optimum_as_in_mqmf(shared, kind
     assert fit.verdict == "Do not rely on these estimates."
 
 
-def test_perch_projection_matches_ices_230_table_3_3_2():
-    stock = perch(r=0.019495, K=346_967)
-    assert stock.sheet.set_index("year").loc[1994, "biomass"] == pytest.approx(259_422, abs=1)
-    assert stock.quantities["depletion"] == pytest.approx(0.748, abs=5e-4)
-    assert stock.quantities["b_over_b_msy"] == pytest.approx(1.495, abs=5e-4)
-
-
-def test_perch_trajectory_matches_ices_230_table_7_1_9(shared):
-    printed = json.loads(shared("data/production/expected.json").read_text())
-    printed = printed["pacific-ocean-perch"]["printed"]["table_7.1.9_dynp"]
-    biomass = perch(r=0.019896, K=347_932).sheet.set_index("year")["biomass"]
-    assert len(printed) == 15
-    assert {year: biomass[int(year)] for year in printed} == pytest.approx(printed, abs=1)
-
-
 # Optima of the printed data, from an independent implementation. The report's own estimate is not
-# one of them: see docs/validation.md.
+# one of them: see docs/papers.md.
 @pytest.mark.parametrize(
     ("kind", "indices", "timing", "r", "K", "nll", "depletion"),
     [
@@ -81,13 +66,6 @@ def test_perch_reference_optima(kind, indices, timing, r, K, nll, depletion):
     assert fit.quantities["nll"] == pytest.approx(nll, abs=1e-3)
     assert fit.quantities["depletion"] == pytest.approx(depletion, abs=1e-3)
     assert "determined" in failed(fit)
-
-
-def test_the_printed_perch_estimate_is_near_the_optimum_but_not_on_it():
-    stock = perch(indices="cpue", index_timing="mid", r=0.019495, K=346_967)
-    printed = stock.quantities["nll"]
-    assert printed == pytest.approx(-23.590, abs=1e-3)
-    assert 0.2 < printed - stock.fit().quantities["nll"] < 0.3
 
 
 def test_gulf_of_maine_cod_uses_the_index_after_its_last_catch():

@@ -90,18 +90,6 @@ def test_ogives_in_the_wrong_unit_are_pointed_out():
     assert LogisticMaturity(mm).fit().parameters["x50"] == pytest.approx(10 * in_cm, rel=1e-6)
 
 
-@pytest.mark.parametrize(
-    ("weighting", "recomputed"), [("survey", (25.32, 0.95, 2.46)), ("equal", (25.41, 1.13, 2.60))]
-)
-def test_the_ogive_matches_ices_230_table_4_6_1(weighting, recomputed):
-    model = NormalSelectivity(weighting=weighting)
-    model.fit()
-    found = np.array([model.mean, model.sd, model.scale])
-    assert found == pytest.approx(recomputed, abs=0.005)  # given to two decimals
-    # No weighting gives all three printed values; these are the known gaps.
-    assert (abs(found - (25.4, 1.1, 2.56)) < (0.1, 0.16, 0.11)).all()
-
-
 def test_selectivities_have_their_closed_forms():
     assert list(KnifeEdge.bare(first=3)([2.99, 3, 9])) == [0, 1, 1]
     assert LogisticSelectivity.bare(x50=3, x95=5)([1, 3, 5]) == pytest.approx([0.05, 0.5, 0.95])

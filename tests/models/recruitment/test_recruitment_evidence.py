@@ -1,10 +1,7 @@
 """The tests of a curve's shape, and steepness from the life history."""
 
-import json
-
 import numpy as np
 import pandas as pd
-import pytest
 from scipy.stats import binom
 
 from explorer.equations.recruitment import median_split, median_split_test
@@ -16,14 +13,6 @@ def simulated(curve, seed, noise=0.4):
     recruits = curve(stock) * np.random.default_rng(seed).lognormal(0, noise, 50)
     model = BevertonHolt(pd.DataFrame({"ssb": stock, "recruits": recruits}))
     return {column.name: column.values for column in model.tests()}
-
-
-def test_median_split_matches_ices_230_table_3_1_1(shared):
-    table = pd.read_csv(shared("data/stock-recruit/median-split-counts.csv"))
-    found = [median_split_test(row.a, row.b, row.c, row.d)[1] for row in table.itertuples()]
-    assert len(found) == 37
-    assert [float(f"{p:.3g}") for p in found] == table.printed_p.tolist()
-    assert sum(p < 0.05 for p in found) == 9
 
 
 def test_the_median_year_counts_as_low():
@@ -44,16 +33,6 @@ def test_false_alarms_are_about_one_in_twenty():
     assert (alarms <= binom.ppf(0.99, runs, 0.05)).all()
     pairs = np.random.default_rng(0).lognormal(size=(2000, 2, 40))
     assert np.mean([median_split_test(*median_split(*pair))[1] < 0.05 for pair in pairs]) <= 0.05
-
-
-def test_steepness_matches_harley_table_2(shared):
-    rows = json.loads(shared("data/porbeagle/expected.json").read_text())["harley_steepness"]
-    names = ("pup_mortality", "immature_mortality", "mature_mortality")
-    for row in rows:
-        found = Steepness(**dict(zip(names, row["m"], strict=True))).quantities["steepness"]
-        assert found == pytest.approx(row["reference"], rel=1e-4)
-        if "misprint" not in row:
-            assert found == pytest.approx(row["printed"], abs=row["abs_tol"])
 
 
 def test_a_life_that_cannot_replace_itself_is_named():

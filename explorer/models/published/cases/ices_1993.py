@@ -84,7 +84,8 @@ OUT_OF_REACH = tuple(
         "not printed.",
         "The counts of stocks with overcompensation and depensation (section 3)": "No "
         "stock-recruit series is printed.",
-        "The minimum acceptable biomasses (figures 3.4.2 and 3.4.3)": "Their series are not printed.",
+        "The minimum acceptable biomasses (figures 3.4.2 and 3.4.3)": "Their series "
+        "are not printed.",
         "The North Sea cod profiles and FAST shares (section 4.2)": "The data are not printed.",
     }.items()
 )

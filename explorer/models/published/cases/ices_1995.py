@@ -18,6 +18,10 @@ _DYNP += [259328, 259917, 260479, 261038]
 _AGEP = [235730, 237007, 238676, 240098, 241382, 243017, 244788, 246139, 247292, 248719, 250075]
 _AGEP += [251520, 253105, 254649, 256481]
 
+_SOLVED: dict[str, Any] = {
+    "calibrated": True,
+    "reason": "r is printed as 0.019. Its further digits were solved from the printed biomass.",
+}
 _OTHER_INDEX = (
     "The printed estimate is not the optimum of the printed catch rates, and no r and K reach the "
     "printed likelihood, so the meeting probably used a slightly different index. On these data "
@@ -65,18 +69,9 @@ _PRODUCTION = (
         "Perch at the printed r and K",
         Schaefer,
         (
-            Row(
-                "Biomass in 1994",
-                259_422,
-                _in_1994("biomass"),
-                "t",
-                absolute=1,
-                calibrated=True,
-                reason="r is printed as 0.019. Its further digits were solved from this biomass, "
-                "of which the two ratios are consequences.",
-            ),
-            Row("Depletion", 0.748, "depletion", absolute=5e-4),
-            Row("B / Bmsy", 1.495, "b_over_b_msy", absolute=5e-4),
+            Row("Biomass in 1994", 259_422, _in_1994("biomass"), "t", absolute=1, **_SOLVED),
+            Row("Depletion", 0.748, "depletion", absolute=5e-4, **_SOLVED),
+            Row("B / Bmsy", 1.495, "b_over_b_msy", absolute=5e-4, **_SOLVED),
             _unmatched("Negative log-likelihood", -24.211, "nll", "", -23.590, 1e-3),
         ),
         data=_PERCH,
