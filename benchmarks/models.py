@@ -91,25 +91,13 @@ def load_many_fish(page: Page) -> None:
 
 
 def slider_moves() -> list[bool]:
-    with moves.explorer_server() as server, moves.chromium() as browser:
-        pages = {
-            "Schaefer": ("schaefer", "r", None, None),
+    return moves.against_schaefer(
+        {
             "65 ages": ("age-structured-production", "recruitment", None, 2),
             "Edited Schaefer sheet": ("schaefer", "r", edit_a_formula, 1.5),
             "100,000 fish": ("von-bertalanffy", "k", load_many_fish, 2),
         }
-        sliders = [moves.workbench_slider(browser, server, *page[:3]) for page in pages.values()]
-        costs = moves.measure(sliders, rounds=4)
-    met = []
-    for (name, page), cost in zip(pages.items(), costs, strict=True):
-        print(
-            f"\n{name}: median {cost.median:.0f} ms, p90 {cost.p90:.0f}, server CPU {cost.cpu:.0f}"
-        )
-        if page[3]:
-            met.append(
-                report("Schaefer's latency over this", costs[0].median / cost.median, 1 / page[3])
-            )
-    return met
+    )
 
 
 if __name__ == "__main__":

@@ -21,6 +21,8 @@ import numpy as np
 import psutil
 from playwright.sync_api import Browser, Locator, Page, sync_playwright
 
+from benchmarks.targets import report
+
 CHECKOUT = Path(__file__).resolve().parents[1]
 
 _PROBE = Path(__file__).with_name("probe.js").read_text(encoding="utf-8")
@@ -182,3 +184,23 @@ def measure(sliders: Sequence[Slider], rounds: int = 8) -> list[Cost]:
         Cost(*np.percentile(moves[..., 0], (50, 90)), moves[..., 1].mean(), moves[..., 0].size)
         for moves in drags.swapaxes(0, 1)
     ]
+
+
+def against_schaefer(
+    pages: Mapping[str, tuple[str, str, Callable[[Page], None] | None, float]],
+) -> list[bool]:
+    """Whether each page's move is quick enough. A page is a model, a slider, what to do first,
+    and the most that its latency may be as a multiple of Schaefer's.
+    """
+    with explorer_server() as server, chromium() as browser:
+        opened = [("schaefer", "r", None), *(page[:3] for page in pages.values())]
+        costs = measure([workbench_slider(browser, server, *page) for page in opened], rounds=4)
+    met = []
+    for name, cost in zip(["Schaefer", *pages], costs, strict=True):
+        print(
+            f"\n{name}: median {cost.median:.0f} ms, p90 {cost.p90:.0f}, server CPU {cost.cpu:.0f}"
+        )
+        if name in pages:
+            ratio = costs[0].median / cost.median
+            met.append(report("Schaefer's latency over this", ratio, 1 / pages[name][3]))
+    return met
