@@ -13,7 +13,8 @@ from typing import Annotated, Any
 import typer
 
 from explorer import data
-from explorer.data import InputError, Table
+from explorer.data import InputError
+from explorer.data.arguments import from_arguments, is_file
 from explorer.inference.checks import Check
 from explorer.inference.problem import Progress
 from explorer.models.catalogue import CATALOGUE, find
@@ -40,7 +41,8 @@ Sources = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="[DATA]...",
-        help="Files, or names from `datasets`. Several are joined. With none, the model's example.",
+        help="Files, or names from `datasets`. Several are joined, or are the model's several "
+        "tables: ROLE=FILE says which, and FILE#SHEET names a sheet. With none, the example.",
     ),
 ]
 Settings = Annotated[
@@ -217,14 +219,6 @@ def _pairs(texts: Sequence[str] | None, option: str) -> list[tuple[str, str]]:
     return [(text.split("=")[0].strip(), text.split("=", 1)[1]) for text in texts or ()]
 
 
-def _is_file(text: str) -> bool:
-    return bool(Path(text).suffix) or Path(text).name != text or os.path.exists(text)
-
-
-def _table(source: str) -> Table:
-    return data.read(source) if _is_file(source) else data.dataset(source)
-
-
 def _build(
     name: str,
     sources: Sequence[str] | None,
@@ -232,8 +226,7 @@ def _build(
     columns: Sequence[str] | None,
     **reading: str | None,
 ) -> Scenario:
-    is_file = name.casefold() not in CATALOGUE and _is_file(name)
-    saved = files.open_file(name) if is_file else None
+    saved = files.open_file(name) if name.casefold() not in CATALOGUE and is_file(name) else None
     kind = CATALOGUE[saved.model.key] if saved else find(name)
     values, chosen = dict(_pairs(settings, "--set")), dict[str, list[str]]()
     for role, header in _pairs(columns, "--column"):
@@ -244,13 +237,13 @@ def _build(
         return Scenario(saved.model.set(**values), saved.kept)
     if saved and kind.schema is None:
         raise InputError(f"The {kind.key} model in '{name}' takes no DATA.")
-    roles = [role.name for role in kind.schema.roles] if kind.schema else []
-    tables = []
-    for source in sources or ([kind.example] if kind.example else []):
-        role, _, rest = source.partition("=")
-        table = _table(rest if role in roles and rest else source)
-        tables.append(table.choose(columns=chosen or None, **reading))
-    given = tables[0] if len(tables) == 1 else tables or None
+    given: Any = None
+    if kind.schema:
+        present = saved.model.data if saved else None
+        given = from_arguments(kind.schema, sources or [kind.example], chosen, present, **reading)
+    elif sources:  # a workbook, or data that the model will refuse
+        given = [data.read(one) if is_file(one) else data.dataset(one) for one in sources]
+        given = given[0] if len(given) == 1 else given
     if saved:
         saved.model.data = given
         return Scenario(saved.model.set(**values), saved.kept)

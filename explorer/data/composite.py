@@ -86,11 +86,14 @@ class Composite(Schema):
             suited = [one for one in self.members if one.schema == source.schema]
             if member := member or (suited[0] if len(suited) == 1 else None):
                 return [Entry(member.name, source, name)]
-        if not isinstance(source, CompositeData):
-            source = as_table(source)
-        if parts := source.tables if isinstance(source, CompositeData) else source.parts:
-            return self.sort({k: v for k, v in parts.items() if role in ("", k, role_of(k))})
-        if self.split and (entries := self.split(source)):
+        parts = source.tables if isinstance(source, CompositeData) else None
+        source = as_table(source)
+        if found := parts or source.parts:
+            return self.sort({k: v for k, v in found.items() if role in ("", k, role_of(k))})
+        key = source.about.name.partition(":")[2]  # of one table of a bundled dataset
+        if not role and any(role_of(key) == one.name for one in self.members):
+            return self.sort(source, key)
+        if self.split and (entries := self.split(source)) is not None:
             # Files of one layout may hold different things, and then the user's word decides.
             if member and len({entry.role for entry in entries}) == 1:
                 return [replace(entry, role=member.name) for entry in entries]
@@ -99,8 +102,8 @@ class Composite(Schema):
         if len(source.chosen_grids) > 1:
             sheets = [replace(source, sheet=sheet) for sheet in source.sheets]
         if member is None:
-            found = (recognise(self.members, sheet) for sheet in sheets)
-            return [Entry(m.name if m else "", t) for m, t in zip(found, sheets, strict=True)]
+            taken = (recognise(self.members, sheet) for sheet in sheets)
+            return [Entry(m.name if m else "", t) for m, t in zip(taken, sheets, strict=True)]
         own = [one for one in sheets if one.sheet and recognise(self.members, one) is member]
         return [Entry(member.name, one, name) for one in own or [source]]
 

@@ -1,12 +1,13 @@
 """Validated data that are made of several named tables."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from explorer.data.errors import InputError
 from explorer.data.grid import quote
+from explorer.data.members import Entry
 from explorer.data.roles import Values, listed
 from explorer.data.schema import Data
 
@@ -89,6 +90,10 @@ class CompositeData(Data):
             self.schema.member(role)
         kept = {key: one for key, one in self.tables.items() if role_of(key) not in sources}
         return self.schema.read(self.schema.sort(sources), kept, self.about)
+
+    def is_extended_by(self, entries: Iterable[Entry]) -> bool:
+        """Whether tables add to these data. With a first table of their own, they start anew."""
+        return all(entry.role != self.schema.members[0].name for entry in entries)
 
     def __repr__(self) -> str:
         sizes = (

@@ -1,6 +1,6 @@
 """What a model needs of its data, and the data once they meet that need."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice, zip_longest
@@ -126,28 +126,29 @@ class Schema:
             tables = [self.combine(tables)]
         return self._data(self.match(tables), tables)
 
-    def preview(self, table: Table) -> Preview:
-        """What `understand` makes of a table, with any error as text."""
+    def preview(self, table: Table, among: Iterable[Table] = ()) -> Preview:
+        """What `understand` makes of a table, alone or `among` several, with any error as text."""
+        tables = list(among) or [table]
         try:
-            match = self.match([table])
+            match = self.match(tables)
         except InputError as error:
-            grid = table.chosen_grids[0]
-            rows = [list(map(show, row)) for row in grid.rows[:_PREVIEW_ROWS]]
-            cells = list(zip_longest(*rows, fillvalue=""))
-            headers = tuple(f"Column {letters(i)}" for i in range(len(cells)))
             none: dict[str, tuple[str, ...]] = {role.name: () for role in self.roles}
-            rows = list(map(list, zip(*cells, strict=True)))
-            return Preview(grid.sheet, headers, none, rows, error=str(error))
-        columns = [column for sheet in match.sheets for column in sheet.columns]
+            return replace(raw_preview(table), columns=none, error=str(error))
+        own = {grid.title for grid in table.chosen_grids}
+        sheets = [one for one in match.sheets if len(tables) == 1 or one.grid.title in own]
+        columns = [column for sheet in sheets for column in sheet.columns]
         body = islice(zip_longest(*(c.cells for c in columns), fillvalue=""), _PREVIEW_ROWS)
         preview = Preview(
-            match.sheets[0].grid.sheet if len(match.sheets) == 1 else None,
+            sheets[0].grid.sheet if len(sheets) == 1 else None,
             tuple(column.header for column in columns),
-            {role.name: tuple(c.header for c in match.columns[role]) for role in self.roles},
+            {
+                role.name: tuple(c.header for c in match.columns[role] if c in columns)
+                for role in self.roles
+            },
             [list(map(show, row)) for row in body],
         )
         try:
-            preview = replace(preview, data=self._data(match, [table]))
+            preview = replace(preview, data=self._data(match, tables))
         except InputError as error:
             preview = replace(preview, error=str(error))
         chosen = set(map(stage_key, table.mature))
@@ -246,13 +247,22 @@ class Schema:
         return None if match.lacking else match
 
 
+def raw_preview(table: Table) -> Preview:
+    """A table's cells as they stand."""
+    grid = table.chosen_grids[0]
+    rows = [list(map(show, row)) for row in grid.rows[:_PREVIEW_ROWS]]
+    cells = list(zip_longest(*rows, fillvalue=""))
+    headers = tuple(f"Column {letters(i)}" for i in range(len(cells)))
+    return Preview(grid.sheet, headers, rows=list(map(list, zip(*cells, strict=True))))
+
+
 def as_table(source: object) -> Table:
     if isinstance(source, Table):
         return source
     if isinstance(source, pd.DataFrame):
         return read_frame(source)
     if isinstance(source, Data):
-        return replace(read_frame(source.frame), about=source.about)
+        return replace(read_frame(source.frame), about=source.about, facts=source.facts)
     raise InputError(
         f"Data must be a table or a DataFrame, not {type(source).__name__}. "
         "Use read(path) for a file, or dataset(name) for a bundled dataset."

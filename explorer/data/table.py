@@ -44,6 +44,7 @@ class Table:
     mature: tuple[str, ...] = ()
     content: bytes | None = None  # of an xlsx or xlsm file, whose formulas can be a model
     text: str = ""  # of a text file, for the readers of special formats
+    folder: Path | None = None  # of a file read from disk, which may list others beside it
     facts: Mapping[str, float] = field(default_factory=dict)  # stated outside the cells
     parts: Mapping[str, "Table"] = field(default_factory=dict)  # of a dataset of several tables
 
@@ -151,7 +152,8 @@ def read(
     except (OSError, ValueError) as error:
         reason = "it is a folder" if os.path.isdir(file) else getattr(error, "strerror", error)
         raise InputError(f"Cannot open '{path}': {reason}.") from None
-    return read_bytes(content, file.name).choose(sheet, columns, decimal, mature)
+    table = replace(read_bytes(content, file.name), folder=file.parent)
+    return table.choose(sheet, columns, decimal, mature)
 
 
 def read_bytes(content: bytes, name: str) -> Table:

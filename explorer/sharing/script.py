@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from explorer.data import Data, InputError
+from explorer.data import CompositeData, Data, InputError
 from explorer.models.estimable import EstimableModel
 from explorer.models.model import Model
 from explorer.models.workbook import Workbook
@@ -72,6 +72,8 @@ class _Writer:
     def _data(self, data: Data, name: str) -> str | None:
         if bundled(data):
             return f"fx.dataset({data.about.name!r})"
+        if isinstance(data, CompositeData):
+            return self._tables(data, name)
         if data.frame.size > _MOST_INLINE:
             return None
         columns = {
@@ -88,6 +90,15 @@ class _Writer:
                 self.frames = True
                 return name
         return None
+
+    def _tables(self, data: CompositeData, name: str) -> str | None:
+        rows = []
+        for number, (key, table) in enumerate(data.tables.items(), start=1):
+            if not (source := self._data(table, f"{name}_{number}")):
+                return None
+            rows.append(f"    {key!r}: {source},")
+        self.lines += [f"{name} = {{", *rows, "}"]
+        return name
 
 
 def _call(start: str, arguments: Iterable[str]) -> str:

@@ -1,6 +1,6 @@
 """Data inside a scenario. What is read back meets the same rules as a table typed in."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import partial
@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 from explorer.data import SCHEMAS, About, Data, InputError, Kind, Role, Schema, dataset
+from explorer.data.composite import MOST_TABLES, Composite
+from explorer.data.composite_data import CompositeData
 from explorer.data.draft import Draft, check_years
 from explorer.data.grid import MAX_CELLS, MAX_COLUMNS
 from explorer.equations import Array
@@ -21,6 +23,10 @@ _WORDS = ("name", "title", "kind", "source", "description", "schema", "model")
 
 def same_numbers(one: Data, other: Data) -> bool:
     """Whether any model would make the same of both."""
+    if isinstance(one, CompositeData) and isinstance(other, CompositeData):
+        return list(one.tables) == list(other.tables) and all(
+            same_numbers(table, other[key]) for key, table in one.tables.items()
+        )
     return (
         (one.columns, one.units, one.facts) == (other.columns, other.units, other.facts)
         and one.arrays.keys() == other.arrays.keys()
@@ -41,9 +47,14 @@ def to_plain(data: Data, by_name: bool = False) -> dict[str, Any]:
     """With `by_name`, a bundled dataset's numbers are left out."""
     if by_name and bundled(data):
         return {"schema": data.schema.name, "dataset": data.about.name}
+    about = {field: value for field, value in asdict(data.about).items() if value}
+    if isinstance(data, CompositeData):
+        tables = {key: to_plain(one, by_name) for key, one in data.tables.items()}
+        notes = list(data.remarks)
+        return {"schema": data.schema.name, "about": about, "notes": notes, "tables": tables}
     return {
         "schema": data.schema.name,
-        "about": {field: value for field, value in asdict(data.about).items() if value},
+        "about": about,
         "roles": {role: list(names) for role, names in data.columns.items() if names},
         "units": {name: unit for name, unit in data.units.items() if unit},
         "notes": list(data.notes),
@@ -58,14 +69,34 @@ def _plain_numbers(values: Array) -> list[float | None]:
     ]
 
 
-def from_plain(plain: Any) -> Data:
-    if isinstance(plain, dict) and "dataset" in plain:
+def from_plain(plain: Any, schemas: Sequence[Schema] = SCHEMAS) -> Data:
+    stated = named(plain, "a table", strict.anything).get("schema")
+    schema = next((one for one in schemas if one.name == stated), None)
+    if schema is None:
+        raise damaged("its data are of an unknown kind")
+    if "dataset" in plain:
         found = strict.record(plain, "a dataset", "schema", "dataset")
-        return _schema(found["schema"]).understand(dataset(text(found["dataset"], "a dataset")))
+        return schema.understand(dataset(text(found["dataset"], "a dataset")))
+    data = _several(schema, plain) if isinstance(schema, Composite) else _single(schema, plain)
+    # A dataset that has since been changed or withdrawn opens as it was saved, under its title.
+    return bundled(data) or replace(data, about=replace(data.about, name=""))
+
+
+def _several(schema: Composite, plain: Any) -> Data:
+    found = strict.record(plain, "the data", "schema", "tables", about={}, notes=[])
+    tables = {
+        key: from_plain(one, [schema.member(key).schema])
+        for key, one in named(found["tables"], "the tables", strict.anything, MOST_TABLES).items()
+    }
+    notes = strict.items(found["notes"], "the notes", text)
+    return schema.assemble(tables, _about(found["about"]), notes)
+
+
+def _single(schema: Schema, plain: Any) -> Data:
     found = strict.record(
         plain, "a table", "schema", "roles", "columns", about={}, units={}, notes=[], facts={}
     )
-    schema, about = _schema(found["schema"]), _about(found["about"])
+    about = _about(found["about"])
     values = named(found["columns"], "the columns", _numbers, MAX_COLUMNS)
     roles = _roles(schema, found["roles"], values)
     units, notes = named(found["units"], "the units", text), found["notes"]
@@ -85,16 +116,7 @@ def from_plain(plain: Any) -> Data:
         if role.is_key and roles[role.name]:
             check_years(values[role.name], lambda row: f"The scenario, row {row + 1}")
             draft.keep(np.argsort(values[role.name]))
-    data = replace(schema.finish(draft, about), notes=tuple(strict.items(notes, "the notes", text)))
-    # A dataset that has since been changed or withdrawn opens as it was saved, under its title.
-    return bundled(data) or replace(data, about=replace(about, name=""))
-
-
-def _schema(name: Any) -> Schema:
-    for schema in SCHEMAS:
-        if schema.name == name:
-            return schema
-    raise damaged("its data are of an unknown kind")
+    return replace(schema.finish(draft, about), notes=tuple(strict.items(notes, "the notes", text)))
 
 
 def _numbers(value: Any, what: str) -> Array:

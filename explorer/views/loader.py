@@ -2,9 +2,12 @@
 
 import base64
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
-from explorer.data import MAX_BYTES, InputError, Preview, Table, read_bytes, read_text, suitable
+from explorer.data import MAX_BYTES, Data, InputError, Table, read_bytes, read_text, suitable
+from explorer.data.composite import MOST_TABLES
+from explorer.data.intake import Intake
 from explorer.models.catalogue import CATALOGUE, find, model_for
 from explorer.models.model import Model
 from explorer.models.production import Schaefer
@@ -14,23 +17,25 @@ from explorer.sharing.scenario import Scenario, is_scenario, loads
 from explorer.sheet.excel_in import has_formulas, has_solver, read_xlsx
 from explorer.views.bench import Bench
 from explorer.views.component import Piece, script
+from explorer.views.markup import asset
+
+Reader = Callable[[], Table]
 
 
 class Loader(Piece):
-    """A dialog. With `whole_page`, a file dropped anywhere on the page opens it."""
+    """A dialog. With `whole_page`, files dropped anywhere on the page open it."""
 
     _esm = script("loader.js")
+    _stylesheets = [*Piece._stylesheets, asset("loader.css")]
 
     def __init__(self, bench: Bench, whole_page: bool) -> None:
         super().__init__(bench, height=0)
         self._whole_page, self._open = whole_page, False
         self._was_open = False
-        self._table: Table | None = None
-        self._choices: dict[str, Any] = {}
-        self._preview: Preview | None = None
+        self._intake: Intake | None = None
         self._model: type[Model] | None = None  # the one to open, if not that on show
         self._workbook: tuple[bytes, str] | None = None  # the file, if it has formulas
-        self._error = ""
+        self._error = ""  # why the last step was refused; what had been brought stays
 
     @property
     def _target(self) -> type[Model]:
@@ -40,39 +45,53 @@ class Loader(Piece):
     def refresh(self) -> None:
         if not self._open and self.html and not self._was_open:
             return
-        preview, self._was_open = self._preview, self._open
+        intake, self._was_open = self._intake, self._open
+        preview, outcome = (intake.preview, intake.outcome) if intake else (None, "")
+        limits = {"mostBytes": MAX_BYTES, "mostFiles": MOST_TABLES}
         self.draw(
             "loader",
-            {"open": self._open, "wholePage": self._whole_page, "mostBytes": MAX_BYTES},
+            {"open": self._open, "wholePage": self._whole_page, **limits},
             schema=self._target.schema,
+            members=getattr(self._target.schema, "members", ()),
             target=self._target,
             models=[model for model in CATALOGUE.values() if model.schema],
             has_formulas=self._workbook is not None,
-            table=self._table,
+            intake=intake,
             preview=preview,
             roles={h: role for role, hs in preview.columns.items() for h in hs} if preview else {},
-            decimal=self._choices.get("decimal"),
-            error=self._error or (preview and preview.error),
+            data=outcome if isinstance(outcome, Data) else None,
+            errors=[text for text in (self._error, outcome) if text and isinstance(text, str)],
         )
 
     def show(self) -> None:
-        self._open, self._table, self._preview, self._error = True, None, None, ""
-        self._model = self._workbook = None
+        self._open, self._error = True, ""
+        self._intake = self._model = self._workbook = None
 
     def on_again(self) -> None:
         self.show()
 
     def on_close(self) -> None:
-        self._open, self._table, self._preview = False, None, None
+        self._open, self._intake = False, None
 
     def on_refuse(self, value: str) -> None:
-        self.show()
+        if not self._open:
+            self.show()
         self._error = value
 
-    def on_file(self, name: str, value: str) -> None:
+    def on_files(self, files: list[dict[str, str]], add: bool = False) -> None:
+        """More tables join a preview of several. Otherwise the files take its place."""
+        contents = [(base64.b64decode(file["value"]), file["name"]) for file in files]
+        if not (self._intake and (add or self._intake.members)):
+            self.show()
+        if len(contents) == 1 and (self._intake is None or is_scenario(contents[0][0])):
+            self._identify(*contents[0])
+        else:
+            self._workbook = None
+            self._bring(*(_reader(*file) for file in contents))
+
+    def _identify(self, content: bytes, name: str) -> None:
         """A scenario, or a workbook with a Solver set-up, opens at once. Any other is previewed."""
-        content, editing = base64.b64decode(value), isinstance(self._bench.model, Workbook)
-        self.show()
+        editing = isinstance(self._bench.model, Workbook)
 
         def identify() -> Scenario | Workbook | bool:
             if is_scenario(content):
@@ -83,7 +102,7 @@ class Loader(Piece):
 
         def receive(found: Scenario | Workbook | bool) -> None:
             if isinstance(found, bool):
-                self._bring(lambda: read_bytes(content, name))
+                self._bring(_reader(content, name))
                 self._workbook = (content, name) if found else None
             else:
                 self._open_whole(found)
@@ -105,7 +124,7 @@ class Loader(Piece):
 
         def deliver(outcome: Any) -> None:
             if isinstance(outcome, InputError):
-                self._table, self._preview, self._error = None, None, str(outcome)
+                self._error = str(outcome)
             else:
                 receive(outcome)
 
@@ -123,68 +142,107 @@ class Loader(Piece):
                 bench.jobs.post(bench.start_fit)
 
     def on_paste(self, value: str) -> None:
-        self._bring(lambda: read_text(value))
+        if not (self._intake and self._intake.members):
+            self.show()
+        count = len(self._intake.files) if self._intake else 0
+        self._bring(lambda: read_text(value, "Pasted data" + f" {count + 1}" * bool(count)))
 
-    def _bring(self, read: Any) -> None:
-        self.show()
-        self._choices = {}
-        self._look(read, suggest=True)
+    def _bring(self, *readers: Reader) -> None:
+        """Preview the files that can be read. Any plainly meant for another model get it."""
+        wanted, before, present = self._target, self._intake, self._bench.model.data
 
-    def _look(self, read: Callable[[], Any], suggest: bool = False) -> None:
-        """Preview a table. With `suggest`, one that is plainly meant for another model gets it."""
-        wanted, choices = self._target, dict(self._choices)
+        def look() -> tuple[type[Model], Intake, str]:
+            tables, refusals = [], []
+            for read in readers:
+                try:
+                    tables.append(read())
+                except InputError as error:
+                    refusals.append(str(error))
+            if not tables:
+                raise InputError(" ".join(refusals))
+            if before:
+                return wanted, before.adding(tables), " ".join(refusals)
+            target = _suggested(wanted, tables)
+            return target, _intake(target, tables, present), " ".join(refusals)
 
-        def look() -> tuple[Any, ...]:
-            table, target = read(), wanted
-            if suggest and (schemas := suitable(table)) and target.schema not in schemas:
-                target = model_for(schemas[0].name)
-            assert target.schema is not None
-            return table, target, target.schema.preview(table.choose(**choices)), ""
+        self._look(look)
 
-        def receive(outcome: tuple[Any, ...]) -> None:
-            self._table, self._model, self._preview, self._error = outcome
+    def _look(self, make: Callable[[], tuple[type[Model], Intake, str]]) -> None:
+        def look() -> tuple[type[Model], Intake, str]:
+            made = make()
+            _ = made[1].preview, made[1].outcome  # worked out here, and only drawn later
+            return made
+
+        def receive(outcome: tuple[type[Model], Intake, str]) -> None:
+            self._model, self._intake, self._error = outcome
 
         self._attempt(look, receive)
 
-    def _look_again(self) -> None:
-        table = self._table
-        self._look(lambda: table)
+    def _change(self, change: Callable[[Intake], Intake]) -> None:
+        target = self._target
+        if intake := self._intake:
+            self._look(lambda: (target, change(intake), ""))
 
     def on_model(self, value: str) -> None:
-        if find(value).schema is not self._target.schema:
-            self._choices.pop("columns", None)
-        self._model = find(value)
-        self._look_again()
+        target, present, intake = find(value), self._bench.model.data, self._intake
+        if intake and target.schema is intake.schema:
+            self._model = target
+        elif intake:
+            self._look(lambda: (target, _intake(target, list(intake.files), present), ""))
+
+    def on_view(self, name: str) -> None:
+        self._change(lambda intake: replace(intake, shown=int(name)))
+
+    def on_member(self, name: str, value: str) -> None:
+        self._change(lambda intake: intake.taking(int(name), value))
+
+    def on_remove(self, name: str) -> None:
+        self._change(lambda intake: intake.without(int(name)))
+
+    def on_keep(self, value: bool) -> None:
+        self._change(lambda intake: replace(intake, keep=value))
 
     def on_mature(self, value: list[str]) -> None:
-        self._choices["mature"] = value
-        self._look_again()
+        self._change(lambda intake: intake.choosing(mature=value))
 
     def on_option(self, name: str, value: str) -> None:
-        if name == "sheet":
-            self._choices.pop("columns", None)
-        self._choices[name] = value
-        self._look_again()
+        self._change(lambda intake: intake.choosing(**{name: value}))
 
     def on_role(self, name: str, value: str) -> None:
-        schema, preview = self._target.schema, self._preview
-        if schema is None or preview is None:
-            return
-        columns = {}
-        for role in schema.roles:
-            kept = [header for header in preview.columns.get(role.name, ()) if header != name]
-            if role.name == value:
-                kept = [*kept, name] if role.many or role.adds else [name]
-            columns[role.name] = [header for header in preview.headers if header in kept]
-        self._choices |= {"sheet": preview.sheet, "columns": columns}
-        self._look_again()
+        self._change(lambda intake: intake.assigning(name, value))
 
     def on_use(self) -> None:
-        if self._preview is None or self._preview.data is None:
+        if self._intake is None or not isinstance(data := self._intake.outcome, Data):
             return
         try:
-            self._bench.open(self._target.given(self._preview.data, self._bench.model))
+            self._bench.open(self._target.given(data, self._bench.model))
         except InputError as error:
             self._error = str(error)
         else:
             self.on_close()
+
+
+def _reader(content: bytes, name: str) -> Reader:
+    def read() -> Table:
+        if is_scenario(content):
+            raise InputError(f"{name} is a saved scenario. Open it on its own.")
+        return read_bytes(content, name)
+
+    return read
+
+
+def _intake(target: type[Model], tables: list[Table], present: Data | None) -> Intake:
+    assert target.schema is not None
+    return Intake.of(target.schema, tables, present)
+
+
+def _suggested(wanted: type[Model], tables: list[Table]) -> type[Model]:
+    """The model on show, unless the tables suit another and hold nothing for it."""
+    schemas = suitable(*tables)
+    if not schemas or wanted.schema in schemas:
+        return wanted
+    if hasattr(wanted.schema, "members") and any(
+        entry.role for entry in _intake(wanted, tables, None).entries
+    ):
+        return wanted
+    return model_for(schemas[0].name)

@@ -4,13 +4,25 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from explorer.data import CATCH_AND_INDEX, SCHEMAS, InputError, dataset, datasets, shipped
+from explorer.data import (
+    CATCH_AND_INDEX,
+    SCHEMAS,
+    CompositeData,
+    InputError,
+    Kind,
+    dataset,
+    datasets,
+    shipped,
+)
+from explorer.data.about import least_real
 
 
 def test_every_file_is_listed():
     names = [about.name for about in datasets()]
     assert names[0] == "simulated-stock"
-    assert set(names) == {file.stem for file in shipped("datasets").glob("*.csv")}
+    tables = [dataset(name) for name in names]
+    files = {part.name for table in tables for part in table.parts.values() or [table]}
+    assert files == {file.name for file in shipped("datasets").glob("*.csv")}
 
 
 @pytest.mark.parametrize(
@@ -47,9 +59,13 @@ def test_the_script_reproduces_the_simulated_stock():
 def test_a_dataset_meets_its_schema_with_units(about):
     (schema,) = (schema for schema in SCHEMAS if schema.name == about.schema)
     data = schema.understand(dataset(about.name))
-    assert all(data.units[name] for name in data.units.keys() - {"year", "sex", "mature", "plus"})
-    assert about.kind == "real" or about.title.endswith(f"({about.kind})")
-    assert not any(note.startswith(("Left out", "Did not use")) for note in data.notes)
+    tables = list(data.tables.values()) if isinstance(data, CompositeData) else [data]
+    assert about.kind == least_real(table.about for table in tables)
+    assert about.kind == "real" or about.kind in about.title.rpartition("(")[2]
+    for table in tables:
+        codes = {r.name for r in table.schema.roles if r.kind in (Kind.YEAR, Kind.LEVEL)}
+        assert all(table.units[name] for name in table.units.keys() - codes - {"mature", "plus"})
+        assert not any(note.startswith(("Left out", "Did not use")) for note in table.notes)
 
 
 def test_the_script_reproduces_every_simulated_file():

@@ -2,6 +2,7 @@
 
 export function render({ model, el }) {
   let live
+  let adding = false
   mount({ model, el }, (root, state) => {
     live = state
     const dialog = root.querySelector("dialog")
@@ -14,16 +15,20 @@ export function render({ model, el }) {
 
   const refuse = (value) => model.send_msg({ action: "refuse", value })
   const tooLarge = (name) => refuse(`${name} is over the limit of ${Math.round(live.mostBytes / 1e6)} MB.`)
-  const upload = (files) => {
-    const [file] = files
-    if (!file) return
-    if (files.length > 1) return refuse("Bring one file at a time, with all its columns side by side.")
-    if (file.size > live.mostBytes) return tooLarge(file.name)
-    const reader = new FileReader()
-    reader.onerror = () => refuse(`${file.name} could not be opened. Is it a folder?`)
-    reader.onload = () =>
-      model.send_msg({ action: "file", name: file.name, value: reader.result.split(",")[1] ?? "" })
-    reader.readAsDataURL(file)
+  const encoded = (file) =>
+    new Promise((resolve, reject) => {
+      const reader = new FileReader()
+      reader.onerror = () => reject(`${file.name} could not be opened. Is it a folder?`)
+      reader.onload = () => resolve({ name: file.name, value: reader.result.split(",")[1] ?? "" })
+      reader.readAsDataURL(file)
+    })
+  const upload = ([...files], add = false) => {
+    if (!files.length) return
+    if (files.length > live.mostFiles) return refuse(`Bring at most ${live.mostFiles} files at a time.`)
+    if (files.reduce((bytes, file) => bytes + file.size, 0) > live.mostBytes) {
+      return tooLarge(files.length > 1 ? "The size of these files together" : files[0].name)
+    }
+    Promise.all(files.map(encoded)).then((files) => model.send_msg({ action: "files", files, add }), refuse)
   }
   const paste = (value) =>
     value.length > live.mostBytes / 2 ? tooLarge("The text") : model.send_msg({ action: "paste", value })
@@ -35,10 +40,16 @@ export function render({ model, el }) {
     event.preventDefault()
     upload(event.dataTransfer.files)
   })
-  el.addEventListener("change", ({ target }) => target.type === "file" && upload(target.files))
+  el.addEventListener("change", ({ target }) => {
+    if (target.type !== "file") return
+    upload(target.files, adding)
+    target.value = "" // so that a file can be chosen again once it has been corrected
+  })
   el.addEventListener("click", ({ target }) => {
     if (target.matches(".read")) paste(el.querySelector("textarea").value)
-    if (target.matches(".pick")) el.querySelector("[type=file]").click()
+    if (!target.matches(".pick")) return
+    adding = target.matches(".add")
+    el.querySelector("[type=file]").click()
   })
   el.addEventListener("paste", (event) => {
     const text = event.clipboardData.getData("text/plain")

@@ -1,0 +1,89 @@
+"""Data as a command line names them: FILE, ROLE=FILE, or the name of a bundled dataset."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from explorer.data.catalogue import dataset
+from explorer.data.composite import Composite
+from explorer.data.composite_data import CompositeData
+from explorer.data.errors import InputError
+from explorer.data.grid import quote
+from explorer.data.members import Entry
+from explorer.data.roles import listed
+from explorer.data.schema import Data, Schema
+from explorer.data.table import Table, read
+
+Chosen = Mapping[str, Sequence[str]]
+
+
+def is_file(text: str) -> bool:
+    return bool(Path(text).suffix) or Path(text).name != text or os.path.exists(text)
+
+
+def from_arguments(
+    schema: Schema,
+    sources: Sequence[str],
+    columns: Chosen,
+    present: Data | None = None,
+    **reading: str | None,
+) -> Data:
+    """Tables that leave out the first member of composite data are added to those `present`."""
+    if not isinstance(schema, Composite):
+        roles = [role.name for role in schema.roles]
+        paths = [path if role in roles else whole for role, path, whole in map(_parted, sources)]
+        tables = [_table(path).choose(columns=columns or None, **reading) for path in paths]
+        return schema.understand(tables)
+    entries: list[Entry] = []
+    for role, path, _ in map(_parted, sources):
+        if role:
+            schema.member(role)
+        table = _table(path)
+        if table.parts and len(sources) == 1 and not (role or columns):
+            return schema.understand(table)
+        # The sheet is that of the workbooks among the files.
+        table = table.choose(**(reading if table.sheets else {**reading, "sheet": None}))
+        entries += schema.sort(table, role)
+    entries = _with_columns(schema, entries, columns)
+    if isinstance(present, CompositeData) and present.is_extended_by(entries):
+        return schema.read(entries, present.tables, present.about)
+    return schema.read(entries)
+
+
+def _parted(source: str) -> tuple[str, str, str]:
+    """The role, if one is given, the rest, and the whole."""
+    role, _, rest = source.partition("=")
+    named = rest and not os.path.exists(source) and Path(role).name == role
+    return (role, rest, source) if named else ("", source, source)
+
+
+def _table(source: str) -> Table:
+    path, _, sheet = source.rpartition("#")
+    if sheet and not os.path.exists(source) and os.path.isfile(path):
+        return read(path, sheet=sheet)
+    return read(source) if is_file(source) else dataset(source)
+
+
+def _with_columns(schema: Composite, entries: list[Entry], columns: Chosen) -> list[Entry]:
+    """A choice is for the one table that has the role, or is written as "cpue.effort"."""
+    places = {
+        f"{entry.role}.{role.name}": (entry.role, role.name)
+        for entry in entries
+        if entry.role
+        for role in schema.member(entry.role).schema.roles
+    }
+    chosen: dict[str, dict[str, Sequence[str]]] = {}
+    for name, headers in columns.items():
+        meant = [full for full, (_, role) in places.items() if name in (full, role)]
+        if len(meant) != 1:
+            known = listed(meant or places, limit=30)
+            raise InputError(f"{quote(name)} does not name one column. Use one of {known}.")
+        member, role = places[meant[0]]
+        chosen.setdefault(member, {})[role] = headers
+    return [
+        replace(entry, table=entry.table.choose(columns=chosen.get(entry.role)))
+        if isinstance(entry.table, Table)
+        else entry
+        for entry in entries
+    ]

@@ -1,0 +1,147 @@
+"""Tables on their way in: what each is taken for, the user's corrections, and the outcome."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from explorer.data.composite import Composite
+from explorer.data.composite_data import CompositeData
+from explorer.data.errors import InputError
+from explorer.data.members import Entry, Member
+from explorer.data.roles import listed
+from explorer.data.schema import Data, Preview, Schema, as_table, raw_preview
+from explorer.data.table import Table
+
+
+@dataclass(frozen=True)
+class Intake:
+    """`files` as they were brought, and their `entries` as they are now to be read.
+
+    The entry at `shown` is on view. With `keep`, the entries are added to the `present` data.
+    """
+
+    schema: Schema
+    files: tuple[Table, ...] = ()
+    entries: tuple[Entry, ...] = ()
+    shown: int = 0
+    present: CompositeData | None = None
+    keep: bool = False
+
+    @classmethod
+    def of(cls, schema: Schema, files: Sequence[Table], present: Data | None = None) -> "Intake":
+        if not (isinstance(present, CompositeData) and present.schema is schema):
+            present = None
+        return replace(cls(schema, present=present).adding(files), shown=0)
+
+    def adding(self, files: Sequence[Table]) -> "Intake":
+        """With more files. One that has been brought before takes its own place."""
+        names = [file.name for file in files]
+        every = (*(file for file in self.files if file.name not in names), *files)
+        old = [e for e in self.entries if as_table(e.table).name not in names]
+        if isinstance(self.schema, Composite):
+            new = self.schema.sort(list(files))
+        elif self.schema.combine and len(every) > 1:
+            old, new = [], [Entry("", self.schema.combine(list(every)))]
+        else:
+            new = [Entry("", file) for file in files]
+        if not new:
+            raise InputError(f"{listed(names)} only lists other files. Bring those too.")
+        return self._with((*old, *new), files=every, shown=len(old))
+
+    def _with(self, entries: Sequence[Entry], **changes: Any) -> "Intake":
+        """Whether to keep the present data is decided afresh when the first table comes or goes."""
+        keep = self.keep
+        if present := self.present:
+            extends = present.is_extended_by
+            if not self.entries or extends(entries) != extends(self.entries):
+                keep = extends(entries)
+        return replace(self, entries=tuple(entries), keep=keep, **changes)
+
+    @property
+    def members(self) -> tuple[Member, ...]:
+        return self.schema.members if isinstance(self.schema, Composite) else ()
+
+    @property
+    def tables(self) -> list[Table]:
+        return [as_table(entry.table) for entry in self.entries]
+
+    @property
+    def table(self) -> Table:
+        return self.tables[self.shown]
+
+    @property
+    def table_schema(self) -> Schema | None:
+        """That of the table on view, unless it is not used."""
+        if not isinstance(self.schema, Composite):
+            return self.schema
+        role = self.entries[self.shown].role
+        return self.schema.member(role).schema if role else None
+
+    @cached_property
+    def preview(self) -> Preview:
+        if (schema := self.table_schema) is None:
+            return raw_preview(self.table)
+        return schema.preview(self.table, self._fellows().values())
+
+    def _fellows(self) -> dict[int, Table]:
+        """The tables that are read as one with that on view, itself included, by position."""
+        role = self.entries[self.shown].role
+        joined = not any(m.name == role and (m.many or not m.schema.joins) for m in self.members)
+        return {
+            place: table
+            for place, (entry, table) in enumerate(zip(self.entries, self.tables, strict=True))
+            if place == self.shown or (joined and entry.role == role)
+        }
+
+    @cached_property
+    def outcome(self) -> Data | str:
+        """The data, or what stands in their way."""
+        if not isinstance(self.schema, Composite):
+            return self.preview.data or self.preview.error or ""
+        used = [entry for entry in self.entries if entry.role]
+        if not used:
+            return "No table was recognised. Choose what each one is."
+        try:
+            if self.keep and self.present:
+                return self.schema.read(used, self.present.tables, self.present.about)
+            return self.schema.read(used)
+        except InputError as error:
+            return str(error)
+
+    def taking(self, place: int, role: str) -> "Intake":
+        """With one table taken for another member, or for none."""
+        entries = list(self.entries)
+        entries[place] = Entry(role, self.tables[place].choose(columns={}), entries[place].name)
+        return self._with(entries, shown=place)
+
+    def without(self, place: int) -> "Intake":
+        """Less one of several files that are joined."""
+        rest = [file for file in self.files if file.name != self.tables[place].name]
+        return Intake.of(self.schema, rest, self.present)
+
+    def choosing(self, **choices: Any) -> "Intake":
+        """With the table on view read as `Table.choose` is told."""
+        return self._reading({self.shown: self.table.choose(**choices)})
+
+    def assigning(self, header: str, role_name: str) -> "Intake":
+        """With a column of the table on view given a role, which another may have to give up."""
+        if (schema := self.table_schema) is None:
+            return self
+        fellows, changed = self._fellows(), {}
+        for place, table in fellows.items():
+            here = place == self.shown
+            seen = self.preview if here else schema.preview(table, fellows.values())
+            columns = {}
+            for role in schema.roles:
+                kept = [h for h in seen.columns.get(role.name, ()) if not here or h != header]
+                if role.name == role_name:
+                    shared = role.many or role.adds or (role.is_key and not here)
+                    kept = [*(kept if shared else ()), *([header] if here else ())]
+                columns[role.name] = [one for one in seen.headers if one in kept]
+            changed[place] = table.choose(sheet=seen.sheet, columns=columns)
+        return self._reading(changed)
+
+    def _reading(self, tables: dict[int, Table]) -> "Intake":
+        entries = (replace(e, table=tables.get(i, e.table)) for i, e in enumerate(self.entries))
+        return replace(self, entries=tuple(entries))
