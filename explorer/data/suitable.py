@@ -8,6 +8,7 @@ from explorer.data.errors import InputError
 from explorer.data.fish import AGE_AND_LENGTH, LENGTH_AND_WEIGHT
 from explorer.data.maturity import MATURITY
 from explorer.data.schema import Schema
+from explorer.data.shark_catches import SHARK_CATCHES
 from explorer.data.stock_and_recruits import STOCK_AND_RECRUITS
 from explorer.data.table import Table
 
@@ -19,6 +20,7 @@ SCHEMAS = (
     STOCK_AND_RECRUITS,
     CATCH_AND_SURVEY,
     CATCH_AT_AGE,
+    SHARK_CATCHES,
 )
 
 
