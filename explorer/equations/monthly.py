@@ -1,0 +1,122 @@
+"""A stock fished month by month at known rates, with a plus group whose mean age is followed.
+
+Porch (2002), equations 1 to 14. Ages run from 0 along the last axis, and the last is the plus
+group. Every array leads with a batch axis. Fish spawn, and are weighed, at mid-year.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from explorer.equations import Array, cohort
+from explorer.equations.mortality import baranov
+from explorer.equations.recruitment import beverton_holt, beverton_holt_equilibrium
+
+MONTHS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Life:
+    """`weigh` turns ages on 1 January, shaped (batch, any), into mid-year weights.
+
+    `natural_mortality` is shaped (batch, 1), and `maturity` (age,) with none at age 0.
+    """
+
+    natural_mortality: Array
+    maturity: Array
+    weigh: Callable[[Array], Array]
+
+    @property
+    def plus_age(self) -> int:
+        return len(self.maturity) - 1
+
+    def weights(self, mean_age: Array) -> Array:
+        """Shaped (batch, any, age), for mean ages of the plus group shaped (batch, any)."""
+        plus = self.weigh(mean_age)
+        weights = np.empty((*plus.shape, self.plus_age + 1))
+        weights[..., :-1] = self.weigh(np.arange(float(self.plus_age))[None])[:, None]
+        weights[..., -1] = plus
+        return weights
+
+
+@dataclass(frozen=True, eq=False)
+class Balance:
+    """One recruit's life at steady rates of fishing. Shaped (batch, rate), and then by age."""
+
+    numbers: Array
+    mean_age: Array
+    spawners: Array
+    catch: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    """Shaped (batch, year), then by fleet or age. `numbers` and `mean_age` are on 1 January.
+
+    `exposed` is the mean biomass that each fleet meets: its catch is F times that, and its catch
+    rate q times that.
+    """
+
+    numbers: Array
+    mean_age: Array
+    spawners: Array
+    exposed: Array
+
+
+def balance(life: Life, fishing: Array, mean_age: Array | None = None) -> Balance:
+    """The equilibrium at F shaped (batch, rate, age). A `mean_age` holds the plus group's fixed."""
+    natural = life.natural_mortality[..., None]
+    total = natural + fishing
+    alive = cohort.survivorship(total, plus_group=True)
+    if mean_age is None:
+        mean_age = life.plus_age + 1 / np.expm1(total[..., -1])
+    biomass = alive * life.weights(mean_age)
+    spawners = (biomass * np.exp(-total / 2)) @ life.maturity
+    return Balance(alive, mean_age, spawners, baranov(biomass, fishing, natural).sum(axis=-1))
+
+
+def steady_recruits(per_recruit: Array, a: Array, b: Array) -> Array:
+    """Beverton-Holt recruits of a stock that replaces itself; 0 if it cannot."""
+    return beverton_holt_equilibrium(per_recruit, a, b) / per_recruit
+
+
+def fish_in_turn(natural_mortality: Array, fishing: Array) -> tuple[Array, Array]:
+    """The share of fish that survives half a year, and the mean share that each fleet meets.
+
+    Each month begins with natural deaths, and then each fleet takes F/12 of what the one before
+    left. Every month is alike, so the year is a geometric series. F is shaped (..., fleet, age).
+    """
+    spared = np.where(fishing < MONTHS, 1 - fishing / MONTHS, np.nan)
+    left = np.exp(-natural_mortality / MONTHS) * np.cumprod(spared, axis=-2)
+    month = left[..., -1, :]
+    quarter = month * month * month
+    half = quarter * quarter
+    mean = (1 + month + month * month) * (1 + quarter) * (1 + half) / MONTHS
+    return half, left / spared * mean[..., None, :]
+
+
+def follow(life: Life, first: Balance, a: Array, b: Array, fishing: Array, gear: Array) -> Path:
+    """From equilibrium at one rate, through F shaped (batch, year, fleet).
+
+    `gear` is selectivity, shaped (batch, age), and `a` and `b` are Beverton and Holt's. A row is
+    NaN if the stock cannot replace itself at the first rate.
+    """
+    gear = gear[:, None, None]
+    half, met = fish_in_turn(life.natural_mortality[..., None, None], fishing[..., None] * gear)
+    recruits = steady_recruits(first.spawners, a, b)
+    now, age = first.numbers[:, 0] * np.where(recruits > 0, recruits, np.nan), first.mean_age
+    weights = life.weights(age)[:, 0]
+    numbers, mean_age, spawners = np.empty(half.shape), *np.empty((2, *half.shape[:2]))
+    mature, whole = half * life.maturity, half * half
+    for year in range(half.shape[1]):
+        weights[:, -1:] = life.weigh(age)
+        stock = (now * weights * mature[:, year]).sum(axis=1, keepdims=True)
+        now[:, :1] = beverton_holt(stock, a, b)
+        numbers[:, year], mean_age[:, year], spawners[:, year] = now, age[:, 0], stock[:, 0]
+        alive = now * whole[:, year]
+        now[:, 1:] = alive[:, :-1]
+        now[:, -1] += alive[:, -1]
+        age = life.plus_age + (age + 1 - life.plus_age) * alive[:, -1:] / now[:, -1:]
+    biomass = numbers * life.weights(mean_age) * gear[:, 0]
+    return Path(numbers, mean_age, spawners, np.einsum("bya,byfa->byf", biomass, met))
