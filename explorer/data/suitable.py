@@ -6,6 +6,7 @@ from explorer.data.catch_at_age import CATCH_AT_AGE
 from explorer.data.composite import Composite
 from explorer.data.errors import InputError
 from explorer.data.fish import AGE_AND_LENGTH, LENGTH_AND_WEIGHT
+from explorer.data.fleet_series import FLEET_SERIES
 from explorer.data.maturity import MATURITY
 from explorer.data.schema import Schema
 from explorer.data.shark_catches import SHARK_CATCHES
