@@ -27,6 +27,7 @@ from explorer.models.equilibrium import EquilibriumFox, EquilibriumSchaefer
 from explorer.models.management.game import QuotaGame
 from explorer.models.management.procedures import ManagementProcedures
 from explorer.models.management.study import Procedures
+from explorer.models.marlin.model import WhiteMarlin
 from explorer.models.model import Model
 from explorer.models.production import Fox, PellaTomlinson, Schaefer
 from explorer.models.ranking import compare
@@ -84,6 +85,7 @@ __all__ = [
     "Steepness",
     "StockReduction",
     "VonBertalanffy",
+    "WhiteMarlin",
     "Workbook",
     "compare",
     "dataset",
