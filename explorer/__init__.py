@@ -23,6 +23,7 @@ from explorer.models.biology.selectivity import (
     NormalSelectivity,
 )
 from explorer.models.biology.weight import LengthWeight
+from explorer.models.catch_rates import StandardisedCpue
 from explorer.models.equilibrium import EquilibriumFox, EquilibriumSchaefer
 from explorer.models.management.game import QuotaGame
 from explorer.models.management.procedures import ManagementProcedures
@@ -82,6 +83,7 @@ __all__ = [
     "Shepherd",
     "Shrinkage",
     "Spread",
+    "StandardisedCpue",
     "Steepness",
     "StockReduction",
     "VonBertalanffy",

@@ -3,11 +3,13 @@
 from explorer.data.catch_and_index import CATCH_AND_INDEX
 from explorer.data.catch_and_survey import CATCH_AND_SURVEY
 from explorer.data.catch_at_age import CATCH_AT_AGE
+from explorer.data.catch_rates import CATCH_RATES
 from explorer.data.composite import Composite
 from explorer.data.errors import InputError
 from explorer.data.fish import AGE_AND_LENGTH, LENGTH_AND_WEIGHT
 from explorer.data.fleet_series import FLEET_SERIES
 from explorer.data.maturity import MATURITY
+from explorer.data.members import by_elimination
 from explorer.data.schema import Schema
 from explorer.data.shark_catches import SHARK_CATCHES
 from explorer.data.stock_and_recruits import STOCK_AND_RECRUITS
@@ -21,6 +23,7 @@ SCHEMAS = (
     STOCK_AND_RECRUITS,
     CATCH_AND_SURVEY,
     CATCH_AT_AGE,
+    CATCH_RATES,
     FLEET_SERIES,
     SHARK_CATCHES,
 )
@@ -52,7 +55,7 @@ def _used(schema: Schema, tables: list[Table]) -> float:
 def _shared(schema: Composite, tables: list[Table]) -> float:
     used = {
         entry.role: _used(schema.member(entry.role).schema, [entry.table])
-        for entry in schema.sort(tables)
+        for entry in by_elimination(schema.members, schema.sort(tables))
         if entry.role and isinstance(entry.table, Table)
     }
     if not all(member.name in used for member in schema.members if member.required):

@@ -107,7 +107,7 @@ def _single(schema: Schema, plain: Any) -> Data:
         values,
         roles,
         {name: units.get(name, "") for name in values},
-        facts=named(found["facts"], "the facts", number, 20),
+        facts=named(found["facts"], "the facts", number),
     )
     for role in schema.roles:
         for name in roles[role.name]:
