@@ -10,7 +10,7 @@ from explorer.data.composite import Composite
 from explorer.data.composite_data import CompositeData
 from explorer.data.errors import InputError
 from explorer.data.grid import quote
-from explorer.data.members import Entry
+from explorer.data.members import Entry, by_elimination
 from explorer.data.roles import listed
 from explorer.data.schema import Data, Schema
 from explorer.data.table import Table, read
@@ -45,7 +45,7 @@ def from_arguments(
         # The sheet is that of the workbooks among the files.
         table = table.choose(**(reading if table.sheets else {**reading, "sheet": None}))
         entries += schema.sort(table, role)
-    entries = _with_columns(schema, entries, columns)
+    entries = _with_columns(schema, by_elimination(schema.members, entries), columns)
     if isinstance(present, CompositeData) and present.is_extended_by(entries):
         return schema.read(entries, present.tables, present.about)
     return schema.read(entries)

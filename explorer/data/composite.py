@@ -9,7 +9,7 @@ from explorer.data.about import About, least_real
 from explorer.data.composite_data import CompositeData, role_of
 from explorer.data.errors import InputError
 from explorer.data.grid import quote
-from explorer.data.members import Entry, Member, recognise, short_name
+from explorer.data.members import Entry, Member, by_elimination, recognise, short_name
 from explorer.data.roles import listed
 from explorer.data.schema import Data, Schema, as_table
 from explorer.data.table import Table
@@ -65,7 +65,7 @@ class Composite(Schema):
             return source
         if isinstance(source, list | tuple) and len(source) == 1:
             source = source[0]
-        data = self.read(self.sort(source))
+        data = self.read(by_elimination(self.members, self.sort(source)))
         if isinstance(source, CompositeData) or (isinstance(source, Table) and source.parts):
             return self.assemble(data.tables, source.about, data.remarks)
         return data

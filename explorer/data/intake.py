@@ -8,7 +8,7 @@ from typing import Any
 from explorer.data.composite import Composite
 from explorer.data.composite_data import CompositeData
 from explorer.data.errors import InputError
-from explorer.data.members import Entry, Member
+from explorer.data.members import Entry, Member, by_elimination
 from explorer.data.roles import listed
 from explorer.data.schema import Data, Preview, Schema, as_table, raw_preview
 from explorer.data.table import Table
@@ -40,7 +40,7 @@ class Intake:
         every = (*(file for file in self.files if file.name not in names), *files)
         old = [e for e in self.entries if as_table(e.table).name not in names]
         if isinstance(self.schema, Composite):
-            new = self.schema.sort(list(files))
+            new = by_elimination(self.members, [*old, *self.schema.sort(list(files))])[len(old) :]
         elif self.schema.combine and len(every) > 1:
             old, new = [], [Entry("", self.schema.combine(list(every)))]
         else:

@@ -6,7 +6,7 @@ from pathlib import PurePath
 
 from explorer.data.errors import InputError
 from explorer.data.headers import mention, words
-from explorer.data.schema import Data, Schema
+from explorer.data.schema import Data, Schema, as_table
 from explorer.data.table import Table
 
 
@@ -60,6 +60,24 @@ def recognise(members: Sequence[Member], table: Table) -> Member | None:
     scores = [_evidence(member, top) for member in members]
     best = max(scores)
     return members[scores.index(best)] if any(best) and scores.count(best) == 1 else None
+
+
+def by_elimination(members: Sequence[Member], entries: Sequence[Entry]) -> list[Entry]:
+    """Where a required member is lacking, take for it the one unrecognised table that would do."""
+    found = list(entries)
+    for member in members:
+        if member.required and all(entry.role != member.name for entry in found):
+            able = [i for i, e in enumerate(found) if not e.role and _would_do(member, e.table)]
+            if len(able) == 1:
+                found[able[0]] = replace(found[able[0]], role=member.name)
+    return found
+
+
+def _would_do(member: Member, table: Table | Data) -> bool:
+    try:
+        return not member.schema.match([as_table(table).top()]).problems
+    except InputError:
+        return False
 
 
 def _evidence(member: Member, table: Table) -> tuple[int, ...]:

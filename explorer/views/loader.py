@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from explorer.data import MAX_BYTES, Data, InputError, Table, read_bytes, read_text, suitable
-from explorer.data.composite import MOST_TABLES
+from explorer.data.composite import MOST_TABLES, Composite
 from explorer.data.intake import Intake
 from explorer.models.catalogue import CATALOGUE, find, model_for
 from explorer.models.model import Model
@@ -238,11 +238,8 @@ def _intake(target: type[Model], tables: list[Table], present: Data | None) -> I
 
 def _suggested(wanted: type[Model], tables: list[Table]) -> type[Model]:
     """The model on show, unless the tables suit another and hold nothing for it."""
-    schemas = suitable(*tables)
-    if not schemas or wanted.schema in schemas:
+    served, schema = {model.schema for model in CATALOGUE.values()}, wanted.schema
+    schemas = [one for one in suitable(*tables) if one in served]
+    if isinstance(schema, Composite) and any(entry.role for entry in schema.sort(tables)):
         return wanted
-    if hasattr(wanted.schema, "members") and any(
-        entry.role for entry in _intake(wanted, tables, None).entries
-    ):
-        return wanted
-    return model_for(schemas[0].name)
+    return model_for(schemas[0].name) if schemas and schema not in schemas else wanted

@@ -100,6 +100,13 @@ def test_what_is_wrong_is_named(source, words):
         STOCK.understand(source)
 
 
+def test_a_needed_table_with_unfamiliar_headers_is_found_only_by_elimination():
+    odd = read_text("year,catch,north\n2000,10,3\n2001,12,2\n2002,9,2.5", "odd.csv")
+    assert STOCK.understand([table("fish"), odd])["history"].columns["index"] == ("north",)
+    with pytest.raises(InputError, match="Cannot tell which table odd"):
+        STOCK.understand([table("history"), odd])
+
+
 def test_repeated_tables_keep_apart_and_one_file_may_hold_several():
     given = [table("ages"), table("ages"), {"Named": table("ages")}, read_text(SURVEYS)]
     surveys = STOCK.understand({"history": table("history"), "survey": given}).each("survey")
