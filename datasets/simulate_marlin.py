@@ -43,14 +43,14 @@ FISHERIES = {
         np.full((40, 1), 1e-4),
         seed=1,
     ),
-    # The fleet learns fast for twelve years, and slowly after that.
+    # The fleet learns fast for six years, and slowly after that.
     "white-marlin-drifting": Fishery(
         512_090,
         0.95,
         1,
         line((1960, 0.02), (1966, 0.1), (1978, 0.08), (1999, 0.16))[:, None],
-        1e-4 * np.exp(line((1960, 0), (1972, np.log(2.5)), (1999, np.log(5))))[:, None],
-        seed=2,
+        1e-4 * np.exp(line((1960, 0), (1966, np.log(2.5)), (1999, np.log(3.5))))[:, None],
+        seed=3,
     ),
     "white-marlin-fleets": Fishery(
         648_480,

@@ -1,5 +1,20 @@
 """Plots: the white marlin model of Porch (2002)."""
 
+from explorer.models.marlin.model import WhiteMarlin
+from explorer.views.families.marlin import plots
 from explorer.views.figure import Plots
 
-PLOTS: dict[type, Plots] = {}
+PLOTS: dict[type, Plots] = {
+    WhiteMarlin: Plots(
+        plots.catch_rate,
+        {
+            "Stock status": (plots.spawners, plots.fishing_mortality),
+            "Catch": (plots.catch, plots.residuals),
+            "Deviations": (plots.effort, plots.catchability),
+            "Yield": (plots.yield_curve, "benchmarks"),
+            "Objective": (plots.shares, "objective"),
+        },
+        first_tab="Stock status",
+        surface=("r0", "q"),
+    )
+}

@@ -1,0 +1,72 @@
+"""The white marlin model's tables, at its current parameters."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from explorer.models.results import Variable
+
+if TYPE_CHECKING:
+    from explorer.models.marlin.model import WhiteMarlin
+
+_OBSERVED = {"catch": "Catch", "index": "CPUE"}
+
+
+def sheet(model: "WhiteMarlin") -> list[Variable]:
+    found, run, unit = model.fishery(), model.current(), model.unit("{catch}")
+    errors, path = model.deviations(run), run.path
+    given, fitted = [Variable("year", "Year", found.years, exact=True)], []
+    for at, fleet in enumerate(found.fleets):
+        key, words = found.suffix(fleet)
+        for kind, label in _OBSERVED.items():
+            if not (column := getattr(fleet, f"{kind}_column")):
+                continue
+            seen, units = getattr(fleet, kind), model.data.units[column]
+            given.append(Variable(kind + key, label + words, seen, units, source=column))
+            fitted += [
+                Variable(
+                    f"predicted_{kind}{key}",
+                    f"Model {label.replace('Catch', 'catch')}{words}",
+                    getattr(run, kind)[0, :, at],
+                    units,
+                ),
+                Variable(
+                    f"residual_{kind}{key}",
+                    f"{label} residual{words}",
+                    errors[kind][0, :, at],
+                    doc="ln(observed) − ln(predicted)",
+                ),
+            ]
+        if fleet.catch_column:
+            doc = "Estimated, in units of catch over CPUE."
+            fitted.append(Variable(f"effort{key}", f"Effort{words}", run.effort[0, :, at], doc=doc))
+        q = run.catchability[0, :, at]
+        fitted.append(Variable(f"catchability{key}", f"Catchability{words}", q))
+    return [
+        *given,
+        Variable("spawners", "Spawners", path.spawners[0], unit, "At mid-year."),
+        Variable("fishing_mortality", "F", run.fishing[0].sum(axis=1), "per year", "All fleets."),
+        Variable("recruits", "Recruits", path.numbers[0, :, 0], "fish", "Of age 0."),
+        Variable("plus_group_age", "Plus group's age", path.mean_age[0], "years", "On 1 January."),
+        *fitted,
+    ]
+
+
+def benchmarks(model: "WhiteMarlin") -> list[Variable]:
+    found, unit = model.quantities, model.unit("{catch}")
+    rows = {"msy": f"MSY ({unit})", "b_msy": f"Spawners ({unit})", "f_msy": "F (per year)"}
+    return [
+        Variable("benchmark", "At MSY", np.array(list(rows.values())), exact=True),
+        Variable(
+            "equilibrium",
+            "A: equilibrium",
+            np.array([found[name] for name in rows]),
+            doc="The plus group's mean age falls as F rises. Nothing is tuned.",
+        ),
+        Variable(
+            "held",
+            "B: calibration",
+            np.array([found[f"held_{name}"] for name in rows]),
+            doc="The plus group's mean age is held, at a value chosen to match a printed MSY.",
+        ),
+    ]
