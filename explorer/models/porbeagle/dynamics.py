@@ -25,7 +25,7 @@ class Landings:
 
     @cached_property
     def gears(self) -> tuple[str, ...]:
-        """Whose selectivity each fleet has: its namesake's, or else the last ones left over."""
+        """Whose selectivity each fleet has: its namesake's, one left over, or the Shelf-Edge's."""
         named: dict[str, str] = {}
         for fleet in self.fleets:
             letters = re.sub("[^a-z]", "", fleet.lower())
@@ -35,7 +35,7 @@ class Landings:
         spare = [gear for gear in GEARS if gear not in named.values()]
         others = [fleet for fleet in self.fleets if fleet not in named]
         named |= zip(reversed(others), reversed(spare), strict=False)
-        return tuple(named[fleet] for fleet in self.fleets)
+        return tuple(named.get(fleet, "shelf_edge") for fleet in self.fleets)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,7 @@ class Population(Life):
         return taken.reshape(size, -1, *self.selectivity.shape[2:])
 
     def total_mortality(self, youngest: int, oldest: int) -> Array:
-        """Z of these ages from each year to the next, sexes pooled. Gibson and Campana, table 13."""
+        """Z of these ages from each year to the next, with the sexes pooled."""
         now = self.numbers[:, :-1, :, youngest - 1 : oldest].sum(axis=(2, 3))
         return np.log(now / self.numbers[:, 1:, :, youngest : oldest + 1].sum(axis=(2, 3)))
 
@@ -77,7 +77,7 @@ class PorbeagleDynamics(PorbeagleLife):
     """The stock that the landings leave, with no recruitment deviates."""
 
     def landings(self) -> Landings:
-        data = self.data
+        data = self.data["landings"]
         fleets = data.columns["catch"]
         units = (data.units.get(fleet) or data.units.get("catch", "") for fleet in fleets)
         tonnes = np.array([_TONNES.get(unit, 1.0) for unit in units])
