@@ -23,6 +23,7 @@ from explorer.models.biology.selectivity import (
     NormalSelectivity,
 )
 from explorer.models.biology.weight import LengthWeight
+from explorer.models.blue_shark import BlueShark
 from explorer.models.catch_rates import StandardisedCpue
 from explorer.models.equilibrium import EquilibriumFox, EquilibriumSchaefer
 from explorer.models.management.game import QuotaGame
@@ -53,6 +54,7 @@ __all__ = [
     "AgeStructuredProduction",
     "BevertonHolt",
     "BevertonHoltSteepness",
+    "BlueShark",
     "CatchCurve",
     "Cohort",
     "ConstantRecruitment",

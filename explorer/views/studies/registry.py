@@ -22,7 +22,7 @@ from explorer.models.studies.inputs import Fast, MonteCarlo
 from explorer.models.studies.profile import Profile
 from explorer.models.studies.retrospective import Retrospective
 from explorer.views.families.management import study as management
-from explorer.views.studies import advice, draws, peels, profile, shares
+from explorer.views.studies import advice, draws, modes, peels, profile, shares
 from explorer.views.studies.findings import Offer
 
 TABS: Mapping[str, tuple[Offer, ...]] = MappingProxyType(
@@ -32,7 +32,7 @@ TABS: Mapping[str, tuple[Offer, ...]] = MappingProxyType(
             Offer(Bootstrap, draws.show, refits=True, overlays=True),
             Offer(Profile, profile.show, refits=True),
             Offer(StandardErrors, draws.show, refits=True, overlays=True),
-            Offer(Posterior, draws.show, refits=True, priors="free", overlays=True),
+            Offer(Posterior, modes.show, refits=True, priors="free", overlays=True),
             Offer(MonteCarlo, draws.show, refits=True, priors="fixed", overlays=True),
             Offer(Fast, shares.show, refits=True, priors="fixed"),
         ),
