@@ -15,7 +15,15 @@ from explorer.data.schema import Schema
 MOST_YEARS = 200
 FISHERIES = ("catch", "commercial", "recreational")
 
-_KILOGRAMS = {"kg": 1, "t": 1e3, "tonnes": 1e3, "tonne": 1e3, "mt": 1e3, "kt": 1e6, "lb": 0.45359237}
+_KILOGRAMS = {
+    "kg": 1,
+    "t": 1e3,
+    "tonnes": 1e3,
+    "tonne": 1e3,
+    "mt": 1e3,
+    "kt": 1e6,
+    "lb": 0.45359237,
+}
 _BYCATCH = phrases("bycatch, bycatches, by catch, by catches, incidental")
 _COMMERCIAL = phrases("commercial, comercial, commerciale, directed")
 _SPORT = phrases("recreational, rec, sport, angler, anglers, recreativa, deportiva, recreative")

@@ -11,7 +11,6 @@ import numpy as np
 
 from explorer.equations import Array, cohort
 
-MOST_HARVEST = 0.95  # of the fully selected fish, by one fleet in one quarter
 AGE_IN_QUARTER = (0.5, 0.75, 0.0, 0.25)  # the part of a year since the last birthday
 
 PupSurvival = Callable[[Array, Array, Array], Array]
@@ -107,7 +106,7 @@ def follow(
                 numbers[:, 0, 0] = pups = cohort.total(numbers[..., 1:], life.pups[..., 1:])
                 eighth[:, 0, 0] = survive(sparse, usual, pups / born) ** 0.125
                 counts[year] = numbers
-    supplied = np.logical_and.accumulate((harvest <= MOST_HARVEST).all(axis=(1, 2)))
+    supplied = np.logical_and.accumulate((harvest < 1).all(axis=(1, 2)))
     gone = np.where(supplied, 1.0, np.nan)
     return Course(
         unfished,

@@ -1,5 +1,6 @@
 """The blue shark assessment of Apostolaki et al. (2005)."""
 
+from explorer.models.blue_shark.model import BlueShark
 from explorer.models.model import Model
 
-MODELS: tuple[type[Model], ...] = ()
+MODELS: tuple[type[Model], ...] = (BlueShark,)
