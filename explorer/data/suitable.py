@@ -8,6 +8,7 @@ from explorer.data.composite import Composite
 from explorer.data.errors import InputError
 from explorer.data.fish import AGE_AND_LENGTH, LENGTH_AND_WEIGHT
 from explorer.data.fleet_series import FLEET_SERIES
+from explorer.data.longline import FLEET_DATA
 from explorer.data.maturity import MATURITY
 from explorer.data.members import by_elimination
 from explorer.data.schema import Schema
@@ -26,6 +27,7 @@ SCHEMAS = (
     CATCH_RATES,
     FLEET_SERIES,
     SHARK_CATCHES,
+    FLEET_DATA,
 )
 
 
