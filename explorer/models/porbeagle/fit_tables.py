@@ -1,0 +1,141 @@
+"""The observations beside their predictions, as tables. One with no data has no rows."""
+
+from collections.abc import Callable, Mapping
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from explorer.equations import Array
+from explorer.models.porbeagle.catch_rates import GROUPS, available, records
+from explorer.models.porbeagle.samples import SAMPLED
+from explorer.models.results import Variable
+from explorer.models.values import Values
+
+_NONE = np.empty(0, int)
+
+
+def _where(model: Any, fleet: Any, step: Any) -> list[Variable]:
+    return [
+        Variable("fleet", "Fleet", np.array(model.fleet_labels())[fleet], exact=True),
+        Variable("year", "Year", model.landings().years[step], exact=True),
+    ]
+
+
+def _compared(observed: Array, predicted: Array, unit: str) -> list[Variable]:
+    return [
+        Variable("observed", "Observed", observed, unit),
+        Variable("predicted", "Predicted", predicted, unit),
+    ]
+
+
+def cpue(model: Any) -> list[Variable]:
+    found, rates = model.predictions().get("cpue"), model.catch_rates()
+    fleet, step, group, series, rate, residual = (
+        (rates.fleet, rates.step, rates.group, rates.series, rates.rate, found[0][0])
+        if found
+        else (_NONE,) * 6
+    )
+    return [
+        *_where(model, fleet, step),
+        Variable("group", "Of", np.array(GROUPS)[group], exact=True),
+        Variable("series", "Series", series + 1, doc="Each has one catchability.", exact=True),
+        *_compared(rate, rate * np.exp(-residual), model.data.units.get("cpue", "")),
+    ]
+
+
+def indices(model: Any) -> list[Variable]:
+    """Yearly CPUE by a plain mean, by the GLM, and with the model's catchabilities taken out.
+
+    Only their trends can be compared, so each is scaled to the model's, whose mean is 1.
+    """
+    names, keys = ("model", "raw", "standardised", "integrated"), ["fleet", "group", "step"]
+    fleet, group, step = _NONE, _NONE, _NONE
+    columns: dict[str, Any] = dict.fromkeys(names, _NONE)
+    if (table := model.data.get("cpue")) is not None:
+        raw = model.remember(
+            "raw CPUE",
+            (model.data,),
+            lambda: records(table, model.landings()).groupby(keys)["cpue"].mean(),
+        )
+        fleet, group, step = (raw.index.get_level_values(key).to_numpy(int) for key in keys)
+        stock, gamma = model.current(), model.cpue_error == "gamma"
+        abundance = available(stock)[0]
+        glm, own = model.catch_rates("standardised"), model.catch_rates("integrated")
+        errors = own.residuals(stock, gamma)[0] if len(own.rate) else own.rate
+        size = np.prod(abundance.shape)
+
+        def yearly(rates: Any, values: Array) -> Array:
+            cell = np.ravel_multi_index((rates.step, rates.fleet, rates.group), abundance.shape)
+            means = np.bincount(cell, values, size) / np.bincount(cell, minlength=size)
+            return means.reshape(abundance.shape)[step, fleet, group]
+
+        with np.errstate(all="ignore"):
+            factor = yearly(own, np.exp(errors)) if gamma else np.exp(yearly(own, errors))
+            fitted = abundance[step, fleet, group]
+            found = np.array([fitted, raw.to_numpy(), yearly(glm, glm.rate), fitted * factor])
+            for one in np.unique(which := fleet * len(GROUPS) + group):
+                part = found[:, which == one]
+                level = part[0] / part[0].mean() if np.isfinite(part[0]).all() else 1.0
+                scale = (np.isfinite(part) * level).sum(axis=1) / np.nansum(part, axis=1)
+                found[:, which == one] = part * scale[:, None]
+        columns = dict(zip(names, found, strict=True))
+    return [
+        *_where(model, fleet, step),
+        Variable("group", "Of", np.array(GROUPS)[group], exact=True),
+        *(Variable(name, name.capitalize(), values) for name, values in columns.items()),
+    ]
+
+
+def lengths(model: Any) -> list[Variable]:
+    found, samples = model.predictions().get("lengths"), model.samples()
+    fleet, step, sex, length, observed, predicted = (_NONE,) * 6
+    if found is not None:
+        classes = len(samples.midpoints)
+        fleet, step, sex = np.repeat([samples.fleet, samples.step, samples.sex], classes, axis=1)
+        length = np.tile(samples.midpoints, len(samples.counts))
+        observed, predicted = samples.counts.ravel(), (found[0].T * samples.measured).T.ravel()
+    return [
+        *_where(model, fleet, step),
+        Variable("sex", "Sex", np.array(SAMPLED)[sex], exact=True),
+        Variable("length", "Length", length, "cm", exact=True),
+        *_compared(observed, predicted, "sharks"),
+    ]
+
+
+def tags(model: Any) -> list[Variable]:
+    found, tagging = model.predictions().get("tags"), model.tags()
+    step, released, observed, predicted = (_NONE,) * 4
+    if found is not None:
+        step = np.union1d(tagging.step, np.flatnonzero(tagging.released))
+        counts = pd.DataFrame({"observed": tagging.returned, "predicted": found[0]})
+        yearly = counts.groupby(tagging.step).sum(min_count=1).reindex(step)
+        released, (observed, predicted) = tagging.released[step], yearly.to_numpy().T
+    return [
+        Variable("year", "Year", model.landings().years[step], exact=True),
+        Variable("released", "Released", released, "sharks", exact=True),
+        *_compared(observed, predicted, "returns"),
+    ]
+
+
+def misfits(model: Any) -> dict[str, float]:
+    """How far each weighted component lies above what it would be if every prediction were met."""
+    rows, found = model.join(Values(model), model.predictions()), {}
+    for one, residuals, extra in model.likelihood().split(rows):
+        # For counts and proportions the extra numbers are the predictions; for CPUE, its scatter.
+        met = extra if one.name == "cpue" else residuals + extra
+        excess = one.term(residuals, extra) - one.term(np.zeros_like(residuals), met)
+        found[one.label] = one.weight * float(excess[0])
+    return found
+
+
+def objective(model: Any) -> list[Variable]:
+    doc = "The weighted term, less its value if every observation were predicted exactly."
+    misfit = np.array(list(misfits(model).values()))
+    return [*model.shares(), Variable("misfit", "Misfit", misfit, doc=doc)]
+
+
+TABLES: Mapping[str, Callable[[Any], list[Variable]]] = MappingProxyType(
+    {"objective": objective, "cpue": cpue, "lengths": lengths, "tags": tags}
+)
