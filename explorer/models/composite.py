@@ -40,7 +40,7 @@ class CompositeModel(EstimableModel):
     def likelihood(self) -> Composite:
         def build() -> Composite:
             found = list(self.components())
-            if priors := self._fitted_priors():
+            if priors := self.fitted_priors():
                 found.append(Penalty("priors", "Priors", terms=len(priors), role="prior"))
             p = Values(self)
             return Composite.of([replace(c, weight=float(self._weight(c, p)[0])) for c in found])
@@ -51,7 +51,7 @@ class CompositeModel(EstimableModel):
         name = f"{component.name}_weight"
         return getattr(p, name)[:, 0] if name in self.declared() else np.array([component.weight])
 
-    def _fitted_priors(self) -> dict[str, tuple[Prior, float]]:
+    def fitted_priors(self) -> dict[str, tuple[Prior, float]]:
         """The stated priors of the free parameters, each with its greatest log density."""
         if not self.fits_mode:
             return {}
@@ -65,7 +65,7 @@ class CompositeModel(EstimableModel):
     def join(self, p: Values, compared: Mapping[str, Any]) -> Array:
         """The rows that the likelihood scores, from what `compare` gives."""
         with np.errstate(all="ignore"):
-            if priors := self._fitted_priors():
+            if priors := self.fitted_priors():
                 depths = [
                     peak - prior.log_density(getattr(p, name)[:, 0])
                     for name, (prior, peak) in priors.items()
@@ -80,7 +80,7 @@ class CompositeModel(EstimableModel):
     def problem(self) -> Problem:
         problem = super().problem()
         axes = dict(problem.axes)
-        for name, (prior, _) in self._fitted_priors().items():
+        for name, (prior, _) in self.fitted_priors().items():
             (low, high), (least, most) = axes[name].limits, prior.support
             if max(low, least) < min(high, most):
                 low, high = max(low, least), min(high, most)

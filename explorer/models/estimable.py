@@ -72,6 +72,10 @@ class EstimableModel(WithPriors):
         """
         return []
 
+    def fitted_priors(self) -> Mapping[str, Any]:
+        """The priors that are a part of the objective. Usually there are none."""
+        return {}
+
     def individuals(self) -> Individuals | None:
         """The observations behind pooled residuals, at the current parameters."""
         return None

@@ -88,6 +88,10 @@ class Model(Settable):
         """What the model had to assume or leave out to use these data."""
         return []
 
+    def laborious(self) -> bool:
+        """Whether the quantities need slow work that is not yet remembered."""
+        return False
+
     def last_year(self) -> int | None:
         """The last year of the data, in a model that also declares `peeled` and `compared`."""
         return None

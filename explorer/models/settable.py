@@ -209,6 +209,10 @@ class Settable(param.Parameterized):
             kept = self._memo[name] = (depends_on, compute())
         return kept[1]
 
+    def learn_from(self, twin: Self) -> None:
+        """Take over the results that a copy has remembered."""
+        self._memo.update(twin._memo)
+
     def __repr__(self) -> str:
         own = {name: self.value(name) for name in self.declared() if name not in self.vectors()}
         own |= self.parts()

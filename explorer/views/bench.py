@@ -81,6 +81,9 @@ class Bench:
         before = self._snapshot()
         try:
             change()
+            if self.model.laborious():
+                self._change_later(before, gesture)
+                return
             self.model.columns()  # data that this model cannot use are refused here
         except InputError:
             self._restore(before)
@@ -90,6 +93,18 @@ class Bench:
             self.undos.append(before)
             self.redos.clear()
             self._gesture = gesture
+
+    def _change_later(self, before: Snapshot, gesture: Any) -> None:
+        """Take the change back, and make it again once a copy has done its slow work."""
+        after, twin = self._snapshot(), self.model.clone()
+        self._restore(before)
+
+        def again(_: Any) -> None:
+            after[0].learn_from(twin)
+            if self._snapshot() == before:  # else a later change has overtaken it
+                self.change(lambda: self._restore(after), gesture)
+
+        self.prepare("Calculating", twin.variables, again)
 
     def open(self, model: Model) -> None:
         self.change(lambda: self._watch(model))
@@ -185,7 +200,7 @@ class Bench:
             self.axes: dict[str, Axis] = model.axes()
             self._spans: dict[str, tuple[float, float]] = {}
         free = getattr(model, "estimated", ())
-        priors = getattr(model, "fits_mode", False) and model.own_priors
+        priors = getattr(model, "fitted_priors", dict)()
         if self._question != (question := (model, model.data, model.held(*free), priors)):
             self._question, self.best, self.fit = question, None, None
             self.jobs.cancel("fit", "best")

@@ -16,7 +16,7 @@ from explorer.inference.surface import DROP_95_JOINT, Surface, Window, surface
 from explorer.inference.words import number
 from explorer.views.figure import Ends
 
-_COARSE, _FINE, _FINEST = 24, 80, 200
+_COARSE, _MODEST, _FINE, _FINEST = 24, 40, 80, 200
 _QUICK = 0.003  # a coarse surface that takes fewer seconds than this is not worth showing
 
 
@@ -32,12 +32,17 @@ class Landscape:
 
 
 def survey(
-    problem: Problem, names: Sequence[str], window: Window, close: bool, progress: Progress
+    problem: Problem,
+    names: Sequence[str],
+    window: Window,
+    close: bool,
+    progress: Progress,
+    costly: bool = False,
 ) -> Iterator[Landscape]:
     """The surface, coarse first if it is slow. With `close`, the window shrinks onto the best."""
     started = thread_time()
-    glimpse = surface(problem, names, window, _COARSE, progress)
-    slow = thread_time() - started > _QUICK
+    glimpse = surface(problem, names, window, 2 if costly and close else _COARSE, progress)
+    slow = costly or thread_time() - started > _QUICK
     if slow and not close:
         yield replace(_landscape(glimpse, window, None), settled=False)
     try:
@@ -48,7 +53,8 @@ def survey(
         window = _frame(optimum, window, close, progress)
     if slow and close:
         yield _landscape(surface(problem, names, window, _COARSE, progress), window, optimum)
-    fine = surface(problem, names, window, _FINE if slow else _FINEST, progress)
+    points = _MODEST if costly else _FINE if slow else _FINEST
+    fine = surface(problem, names, window, points, progress)
     yield _landscape(fine, window, optimum)
 
 

@@ -28,10 +28,14 @@ class SurfaceOptions(Piece):
         names = preferred if suits else free_first
         zoom = "whole" if suits else "close"
         self._chosen = {"x": names[0], "y": names[1], "others": "held", "zoom": zoom}
+        self.wanted = False  # whether a slow model's surface has been asked for
 
     @property
     def chosen(self) -> dict[str, str]:
         return dict(self._chosen)
+
+    def on_draw(self) -> None:
+        self.wanted = True
 
     def on_choose(self, name: str, value: str) -> None:
         if name in "xy" and value == self._chosen[other := "y" if name == "x" else "x"]:
@@ -54,7 +58,7 @@ class SurfaceCard(Card):
         bench, model, chosen = self.bench, self.bench.model, self.options.chosen
         x, y = chosen["x"], chosen["y"]
         others = [name for name in model.unknowns if name not in (x, y)]
-        others *= len(others) < MANY and model.likelihood().calibrated
+        others *= len(others) < MANY and model.likelihood().calibrated and not model.slow
         names = [x, y, *(others if chosen["others"] == "refitted" else ())]
         if self._view != (view := (x, y, chosen["zoom"], names, bench.epoch)):
             if self._view is None or self._view[:2] != (x, y):
@@ -62,14 +66,18 @@ class SurfaceCard(Card):
             self._view, self._window, self._asked = view, None, None
         elif self._window and self._window != (wider := self._widened(self._window, (x, y))):
             self._window, self._asked = wider, None
-        if self._asked != (held := model.held(*names)):
-            self._asked = held
+        stale = self._asked != (held := (model.held(*names), model.fitted_priors()))
+        if stale and model.slow:  # what is on show no longer holds, and another must be asked for
+            self._landscape = self._asked = None
+            bench.jobs.cancel("surface")
+        if stale and (self.options.wanted or not model.slow):
+            self._asked, self.options.wanted = held, False
             close = self._window is None and chosen["zoom"] == "close"
             window = self._window or (bench.span(x), bench.span(y))
             frozen = model.clone()
 
             def work(progress: Progress) -> Iterator[Landscape]:
-                return survey(frozen.problem(), names, window, close, progress)
+                return survey(frozen.problem(), names, window, close, progress, frozen.slow)
 
             lazy = self._landscape is not None
             bench.jobs.start("surface", "Drawing the surface", work, self._receive, lazy)
@@ -79,6 +87,7 @@ class SurfaceCard(Card):
             chosen=chosen,
             axes=[(name, bench.axes[name].symbol) for name in model.estimable()],
             has_others=bool(others),
+            waiting=self._asked is None,
         )
 
     def _receive(self, landscape: Landscape) -> None:

@@ -1,0 +1,90 @@
+"""The tables of a standardised index."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from explorer.data import Data
+from explorer.data.catch_rates import catch_rates, level_names
+from explorer.equations import Array
+from explorer.inference.glm import term_name
+from explorer.models.catch_rates.records import Standardised
+from explorer.models.results import Variable
+
+
+def _ends(
+    found: Standardised, values: Array, errors: Array, level: float, unit: str = ""
+) -> list[Variable]:
+    factor = np.exp(found.glm.multiplier(level / 100) * errors)
+    doc = f"An end of the {level:g}% interval."
+    return [
+        Variable("low", "Lower limit", values / factor, unit, doc),
+        Variable("high", "Upper limit", values * factor, unit, doc),
+    ]
+
+
+def _words(data: Data, factor: str, codes: Iterable[float]) -> list[str]:
+    names = level_names(data, factor)
+    return [names.get(code) or f"{code:.12g}" for code in codes]
+
+
+def index(found: Standardised, with_zeros: bool, level: float, unit: str) -> list[Variable]:
+    values, errors = found.index(with_zeros)
+    return [
+        Variable("year", "Year", found.glm.levels.astype(int), exact=True),
+        Variable("records", "Records", found.sets.astype(int), exact=True),
+        Variable("positive", "Proportion not empty", found.positive),
+        Variable("raw_mean", "Raw mean", found.raw, unit, "The plain mean, empty sets included."),
+        Variable("index", "Index", values, unit, "The year's marginal mean."),
+        *_ends(found, values, errors, level, unit),
+        Variable("cv", "CV", errors, doc="The standard error of the index's logarithm."),
+    ]
+
+
+def deviance(found: Standardised) -> list[Variable]:
+    steps = found.glm.steps
+    left = np.array([step.deviance for step in steps])
+    terms = [f"+ {term_name(step.term)}" if step.term else "One mean" for step in steps]
+    return [
+        Variable("term", "Term", terms, doc="Each row adds one to those above.", exact=True),
+        Variable("effects", "Effects", np.array([s.coefficients for s in steps]), exact=True),
+        Variable("deviance", "Deviance", left, doc="The scatter that is left."),
+        Variable("explained", "Explained", 100 * (1 - left / (left[0] or np.nan)), "%"),
+        Variable("aic", "AIC", np.array([step.aic for step in steps]), doc="Lower is better."),
+        Variable("p_value", "p", np.array([s.p_value for s in steps]), doc="F test of the term."),
+    ]
+
+
+def effects(found: Standardised, data: Data, level: float) -> list[Variable]:
+    every = found.glm.effects
+    ratios = np.concatenate([one.ratios for one in every.values()])
+    errors = np.concatenate([one.log_errors for one in every.values()])
+    levels = [word for name, one in every.items() for word in _words(data, name, one.levels)]
+    return [
+        Variable("factor", "Factor", [k for k, v in every.items() for _ in v.levels], exact=True),
+        Variable("level", "Level", levels, exact=True),
+        Variable("effect", "Effect", ratios, doc="The catch rate, where the average level is 1."),
+        *_ends(found, ratios, errors, level),
+    ]
+
+
+def residuals(found: Standardised, data: Data) -> Array:
+    """Each used set's deviance residual, over the square root of the dispersion."""
+    ratios = catch_rates(data.arrays)[found.used] / found.glm.fitted
+    squares = np.maximum(2 * (ratios - 1 - np.log(ratios)), 0) / max(found.glm.dispersion, 1e-18)
+    return np.asarray(np.sign(ratios - 1) * np.sqrt(squares))
+
+
+def sets(found: Standardised, data: Data, unit: str) -> list[Variable]:
+    fitted, scaled = np.full((2, len(found.used)), np.nan)
+    fitted[found.used], scaled[found.used] = found.glm.fitted, residuals(found, data)
+    return [
+        Variable("year", "Year", data.arrays["year"].astype(int), exact=True),
+        *(
+            Variable(name, name.capitalize(), _words(data, name, data.arrays[name]), exact=True)
+            for name in data.columns["factor"]
+        ),
+        Variable("cpue", "Catch rate", catch_rates(data.arrays), unit),
+        Variable("fitted", "Fitted", fitted, unit, "Empty for a set that the GLM leaves out."),
+        Variable("residual", "Residual", scaled, doc="The scaled deviance residual."),
+    ]
