@@ -152,7 +152,8 @@ class Model(Settable):
         fresh = self.clone()
         fresh.restore({name: one.initial() for name, one in self.declared().items()})
         suited = self.data.about.settings if self.data else {}
-        values = {name: value for name, value in suited.items() if name in self.declared()} | values
+        suited = {name: value for name, value in suited.items() if name in self.declared()}
+        values = suited | fresh.with_presets(values)
         presets = {k: v.value(fresh) for k, v in self.declared().items() if isinstance(v, Preset)}
         values = fresh.with_presets(presets | values)
         fresh.set(**values)
