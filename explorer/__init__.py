@@ -31,6 +31,7 @@ from explorer.models.management.procedures import ManagementProcedures
 from explorer.models.management.study import Procedures
 from explorer.models.marlin.model import WhiteMarlin
 from explorer.models.model import Model
+from explorer.models.porbeagle.model import Porbeagle
 from explorer.models.production import Fox, PellaTomlinson, Schaefer
 from explorer.models.ranking import compare
 from explorer.models.recruitment.curves import (
@@ -75,6 +76,7 @@ __all__ = [
     "NormalSelectivity",
     "PellaTomlinson",
     "PerRecruit",
+    "Porbeagle",
     "Prior",
     "Procedures",
     "QuotaGame",

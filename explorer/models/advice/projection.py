@@ -172,7 +172,7 @@ class Projection(ProjectionSettings):
     def _fans(self, runs: Mapping[str, Array]) -> dict[str, Fan]:
         now = self.now
         words = {
-            "spawners": (now.spawners_label, now.unit),
+            "spawners": (now.spawners_label, now.spawners_unit or now.unit),
             "depletion": (now.spawners_label, "share of unfished"),
             "catch": ("Catch", now.unit),
             "fishing": (now.fishing_label, "per year"),

@@ -16,12 +16,14 @@ from types import MappingProxyType
 from explorer.models.bayes.posterior import Posterior
 from explorer.models.management.study import Procedures
 from explorer.models.model import Model
+from explorer.models.porbeagle.viability import Viability
 from explorer.models.studies.bootstrap import Bootstrap
 from explorer.models.studies.errors import StandardErrors
 from explorer.models.studies.inputs import Fast, MonteCarlo
 from explorer.models.studies.profile import Profile
 from explorer.models.studies.retrospective import Retrospective
 from explorer.views.families.management import study as management
+from explorer.views.families.porbeagle import viability
 from explorer.views.studies import advice, draws, modes, peels, profile, shares
 from explorer.views.studies.findings import Offer
 
@@ -37,6 +39,7 @@ TABS: Mapping[str, tuple[Offer, ...]] = MappingProxyType(
             Offer(Fast, shares.show, refits=True, priors="fixed"),
         ),
         "Retrospective": (Offer(Retrospective, peels.show, refits=True),),
+        "Viability": (Offer(Viability, viability.findings),),
         "Advice": (advice.OFFER,),
         "Procedures": (Offer(Procedures, management.findings, hidden=Procedures.hidden),),
     }
