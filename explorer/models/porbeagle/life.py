@@ -16,6 +16,7 @@ from explorer.models.parameters import Choice, Part, Quantity
 from explorer.models.porbeagle.printed import GEARS, SEXES, SIDES, estimates
 
 AGES = np.arange(1.0, 21)  # the last is a plus group
+_LIFE = "Mortality and Harley's form"
 _SD_INTERCEPT, _SD_SLOPE = np.array([[12.05], [11.05]]), np.array([[0.0004], [0.0048]])
 
 
@@ -57,13 +58,14 @@ def _mortality(default: float, of: str, symbol: str, doc: str) -> Quantity:
         bounds=(0, 3),
         span=(default / 2, default * 2),
         limits=(0.01, 1),
+        group=_LIFE,
         advice="Gibson and Campana could not tell mortality from selectivity. Fix one of them.",
     )
 
 
 def _dome(gear: str, sex: str) -> tuple[Quantity, Quantity, Quantity]:
     """One fleet's selectivity for one sex: the age most selected, and the spread on each side."""
-    who, usual = f"{GEARS[gear]}, {sex}s", estimates(3)
+    who, group, usual = f"{GEARS[gear]} {sex}s", f"Selectivity: {GEARS[gear]}", estimates(3)
     full = Quantity(
         usual[f"{gear}_{sex}_full"],
         label=f"{who}: peak",
@@ -71,7 +73,7 @@ def _dome(gear: str, sex: str) -> tuple[Quantity, Quantity, Quantity]:
         unit="years",
         doc="The age that this fleet takes most readily.",
         fixed=True,
-        minor=True,
+        group=group,
         bounds=(0, 25),
         span=(1, 20),
         limits=(1, 20),
@@ -85,7 +87,7 @@ def _dome(gear: str, sex: str) -> tuple[Quantity, Quantity, Quantity]:
             doc=f"The larger this variance, the more the fleet takes of {ages} sharks.",
             positive=True,
             fixed=True,
-            minor=True,
+            group=group,
             bounds=(0.01, 1e6),
             span=(0.1, 500),
             limits=(0.05, 5000),
@@ -154,6 +156,7 @@ class PorbeagleLife(Model):
         positive=True,
         fixed=True,
         span=(1, 3),
+        group=_LIFE,
     )
     basin_female_full, basin_female_left, basin_female_right = _dome("basin", "female")
     basin_male_full, basin_male_left, basin_male_right = _dome("basin", "male")
@@ -169,6 +172,7 @@ class PorbeagleLife(Model):
         label="Form",
         doc="Harley's form has its own mortality for pups and for adult males, and takes the "
         "steepness from the life history.",
+        group=_LIFE,
     )
     female_growth = _growth("Female", 309.8, 0.061, -5.90)
     male_growth = _growth("Male", 257.7, 0.080, -5.78)

@@ -1,0 +1,122 @@
+"""The porbeagle's tables, at the current parameters."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from explorer.equations import Array
+from explorer.models.porbeagle.printed import GEARS, SEXES
+from explorer.models.porbeagle.recovery import years_until
+from explorer.models.porbeagle.reference import GRID
+from explorer.models.results import Variable
+from explorer.models.values import Values
+
+if TYPE_CHECKING:
+    from explorer.models.porbeagle.model import Porbeagle
+
+AGE_GROUPS = ((3, 5), (6, 8), (9, 12))  # of Gibson and Campana (2005), table 13
+
+
+def _years(years: Array) -> Variable:
+    return Variable("year", "Year", years, exact=True)
+
+
+def sheet(model: "Porbeagle") -> list[Variable]:
+    stock, data = model.current(), model.data["landings"]
+    fleets = list(zip(model.landings().fleets, model.fleet_labels(), strict=True))
+    landed = [
+        Variable(
+            f"landings_{name}",
+            label,
+            np.append(data.arrays[name], np.nan),
+            data.units.get(name) or data.units.get("catch") or "t",
+            "This fleet's landings.",
+            source=f"landings.{name}",
+        )
+        for name, label in fleets
+    ]
+    rates = [
+        Variable(
+            f"exploitation_{name}",
+            f"Harvest rate, {label}",
+            np.append(stock.exploitation[0, :, place], np.nan),
+            doc="The landings over the biomass open to this fleet at mid-year.",
+        )
+        for place, (name, label) in enumerate(fleets)
+    ]
+    numbers, start = stock.numbers[0], "At the start of the year."
+    return [
+        _years(stock.years),
+        *landed,
+        Variable("spawners", "Spawners", stock.spawners[0], "females", start),
+        Variable("recruits", "Recruits", numbers[..., 0].sum(axis=1), "sharks", "Of age 1."),
+        Variable("numbers", "All ages", numbers.sum(axis=(1, 2)), "sharks", start),
+        *rates,
+    ]
+
+
+def vulnerable(model: "Porbeagle") -> list[Variable]:
+    stock = model.current()
+    tonnes = stock.open_to(model.selectivity(Values(model), tuple(GEARS)))[0]
+    doc = "The whole stock at mid-year, as this fleet's selectivity sees it."
+    return [
+        _years(stock.years),
+        *(Variable(*gear, tonnes[:, place], "t", doc) for place, gear in enumerate(GEARS.items())),
+    ]
+
+
+def total_mortality(model: "Porbeagle") -> list[Variable]:
+    stock, doc = model.current(), "From this year to the next, with the sexes pooled."
+    return [
+        _years(stock.years[:-1]),
+        *(
+            Variable(
+                f"z_{a}_{b}", f"Z, ages {a} to {b}", stock.total_mortality(a, b)[0], "per year", doc
+            )
+            for a, b in AGE_GROUPS
+        ),
+    ]
+
+
+def by_age(model: "Porbeagle") -> list[Variable]:
+    stock = model.current()
+    schedules = (
+        ("length", stock.length[0], "cm"),
+        ("weight", stock.weight[0], "kg"),
+        ("maturity", stock.maturity[0], ""),
+        ("survival", stock.survival[0], ""),
+        ("numbers", stock.numbers[0, -1], f"in {stock.years[-1]}"),
+    )
+    return [
+        Variable("age", "Age", stock.ages.astype(int), doc="The last is a plus group.", exact=True),
+        *(
+            Variable(f"{sex}_{name}", f"{sex.capitalize()} {name}", values[place], unit)
+            for place, sex in enumerate(SEXES)
+            for name, values, unit in schedules
+        ),
+    ]
+
+
+def equilibrium(model: "Porbeagle") -> list[Variable]:
+    fishing, balance = GRID[None, :101], model.equilibrium()
+    tonnes, spawners = balance.sustained(fishing)
+    return [
+        Variable("harvest_rate", "Harvest rate", -np.expm1(-fishing[0])),
+        Variable("fishing_mortality", "F", fishing[0], "per year"),
+        Variable("yield", "Yield", tonnes[0], "t"),
+        Variable("spawners", "Spawners", spawners[0], "females"),
+        Variable("spr", "Spawners per recruit", balance.per_recruit(fishing)[1][0]),
+    ]
+
+
+def recovery(model: "Porbeagle") -> list[Variable]:
+    rates = np.arange(21) / 200
+    paths, found = model.future(rates), model.quantities
+    now, doc = model.current().years[-1], "Empty if it is not reached within 100 years."
+    low, high = (now + years_until(paths, found[one]) for one in ("spawners_20", "spawners_msy"))
+    return [
+        Variable("harvest_rate", "Harvest rate", rates),
+        Variable("year_20", "Reaches 20% of unfished", low, doc=doc, exact=True),
+        Variable("year_msy", "Reaches the MSY level", high, doc=doc, exact=True),
+        Variable("last_spawners", "After 100 years", paths[-1], "females"),
+    ]

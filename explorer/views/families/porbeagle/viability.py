@@ -1,0 +1,61 @@
+"""The findings of a population viability analysis."""
+
+import numpy as np
+import pandas as pd
+
+from explorer.views.families.porbeagle.stock import targets
+from explorer.views.figure import Figure, Layer, fan, series_colour
+from explorer.views.studies.findings import Findings, Run, Table
+
+_TARGETS = {"msy": "the MSY level", "20%": "20% of unfished"}
+_COMPARED = (0.0, 0.02, 0.04, 0.08)
+_HEADINGS = {
+    "by_10": "10% by",
+    "by_50": "Half by",
+    "by_90": "90% by",
+    "never": "Not recovered",
+    "fewest_spawners": "Fewest spawners",
+}
+
+
+def _percent(rate: float) -> str:
+    return f"{100 * rate:.4g}%"
+
+
+def findings(run: Run) -> Findings:
+    futures, model = run.result, run.study.model
+    target, rate = run.choose("Recovery to", _TARGETS), model.harvest_rate
+    years, shares, dates = futures.years, futures.recovered(target), futures.dates(target)
+    paths = futures.spawners[..., np.searchsorted(futures.rates, rate)].T / 1000
+    spread = Figure(
+        f"Spawners at a harvest rate of {_percent(rate)}",
+        "Year",
+        "Mature females (thousands)",
+        [*fan(years, paths, levels=(0.8, 0.5)), *targets(model, years)],
+        years=True,
+    )
+    lines = [
+        Layer("line", years, shares[one].to_numpy(), series_colour(place), _percent(one))
+        for place, one in enumerate(sorted({*_COMPARED, rate}))
+    ]
+    title = f"Chance of reaching {_TARGETS[target]}, by harvest rate"
+    chances = Figure(title, "Year", "Share of runs", lines, y_range=(0, 1.02), years=True)
+    table = dates.rename(index=_percent, columns=_HEADINGS).rename_axis("Harvest rate")
+    for heading in list(table)[:3]:
+        table[heading] = [
+            f"{y:.0f}" if pd.notna(y) else f"after {years[-1]}" for y in table[heading]
+        ]
+    half, never = dates.loc[rate, ["by_50", "never"]]
+    when = f"half of the runs reach {_TARGETS[target]} by {half:.0f}"
+    return Findings(
+        {
+            "Futures": (spread, chances),
+            "Dates": (Table(f"When runs reach {_TARGETS[target]}", table, ["Not recovered"]),),
+        },
+        f"At a harvest rate of {_percent(rate)}, "
+        + (f"{when}, and " if pd.notna(half) else "")
+        + f"{never:.0%} of the runs have not reached "
+        + ("it" if pd.notna(half) else _TARGETS[target])
+        + f" by {years[-1]}.",
+        "Chance in recruitment and survival. The stock's size and productivity are taken as known.",
+    )
