@@ -16,6 +16,7 @@ from types import MappingProxyType
 from explorer.models.bayes.posterior import Posterior
 from explorer.models.management.study import Procedures
 from explorer.models.model import Model
+from explorer.models.porbeagle.cpue_methods import CpueMethods
 from explorer.models.porbeagle.viability import Viability
 from explorer.models.studies.bootstrap import Bootstrap
 from explorer.models.studies.errors import StandardErrors
@@ -23,13 +24,14 @@ from explorer.models.studies.inputs import Fast, MonteCarlo
 from explorer.models.studies.profile import Profile
 from explorer.models.studies.retrospective import Retrospective
 from explorer.views.families.management import study as management
-from explorer.views.families.porbeagle import viability
+from explorer.views.families.porbeagle import cpue_methods, viability
 from explorer.views.studies import advice, draws, modes, peels, profile, shares
 from explorer.views.studies.findings import Offer
 
 TABS: Mapping[str, tuple[Offer, ...]] = MappingProxyType(
     {
         # In the order of the strip.
+        "CPUE methods": (Offer(CpueMethods, cpue_methods.findings, refits=True),),
         "Uncertainty": (
             Offer(Bootstrap, draws.show, refits=True, overlays=True),
             Offer(Profile, profile.show, refits=True),
