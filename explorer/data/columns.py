@@ -100,7 +100,7 @@ class Sheet:
     notes: tuple[str, ...]
 
 
-def find_columns(grid: Grid, decimal: str | None) -> Sheet:
+def find_columns(grid: Grid, decimal: str | None, long: bool = False) -> Sheet:
     layout = find_layout(grid)
     grid = layout.grid
     cells = zip_longest(*(grid.rows[row] for row in layout.body), fillvalue="")
@@ -112,7 +112,8 @@ def find_columns(grid: Grid, decimal: str | None) -> Sheet:
             )
             column = column or ("",) * len(layout.body)
             columns.append(Column(header, label or "", column, grid, position, layout.body))
-    columns, notes = _widen(with_decimals(columns, decimal, grid))
+    columns = with_decimals(columns, decimal, grid)
+    columns, notes = (columns, ()) if long else _widen(columns)
     headers = unique(column.header for column in columns)
     columns = [replace(c, header=header) for c, header in zip(columns, headers, strict=True)]
     return Sheet(grid, tuple(columns), layout.notes + notes)

@@ -108,6 +108,7 @@ class Schema:
     prepare: Callable[[Match, Table], None] | None = field(default=None, repr=False)
     wide: Wide | None = field(default=None, repr=False)
     combine: Callable[[list[Table]], Table] | None = field(default=None, repr=False)
+    long: bool = field(default=False, repr=False)  # records, never made into a column a series
 
     @property
     def joins(self) -> bool:
@@ -151,6 +152,12 @@ class Schema:
             preview = replace(preview, data=self._data(match, tables))
         except InputError as error:
             preview = replace(preview, error=str(error))
+        settled = {  # `prepare` may have found further series, such as fleets under any name
+            role.name: tuple(c.header for c in taken)
+            for role, taken in match.columns.items()
+            if role.many and role in self.roles and taken and all(c in columns for c in taken)
+        }
+        preview = replace(preview, columns={**preview.columns, **settled})
         chosen = set(map(stage_key, table.mature))
         mature = tuple(stage for stage in match.stages if stage_key(stage) in chosen)
         return replace(preview, stages=match.stages, mature=mature)
@@ -203,7 +210,8 @@ class Schema:
         matches, failures = [], []
         for grid in table.chosen_grids:
             try:
-                matches.append(self._match_sheet(find_columns(grid, table.decimal), table))
+                sheet = find_columns(grid, table.decimal, self.long)
+                matches.append(self._match_sheet(sheet, table))
             except InputError as error:
                 failures.append(error)
                 continue
