@@ -54,7 +54,7 @@ def lengths(model: Porbeagle, random: np.random.Generator) -> pd.DataFrame:
             counts = random.multinomial(MEASURED, caught.ravel() / caught.sum()).reshape(2, -1)
             by_sex = dict(zip("FM", counts, strict=True))
             for sex, sample in (
-                {"U": counts.sum(0)} if year == SAMPLED_YEARS[0] else by_sex
+                {"": counts.sum(0)} if year == SAMPLED_YEARS[0] else by_sex
             ).items():
                 rows += [(year, fleet, sex, *one) for one in zip(midpoints, sample, strict=True)]
     table = pd.DataFrame(rows, columns=["year", "fleet", "sex", "length", "count"])

@@ -91,7 +91,9 @@ def _stack(match: Match, table: Table) -> None:
         headers = listed(column.header for column in rates)
         raise InputError(f"{match.title}: {headers} could each be the CPUE. Choose one.")
     dated = [c for sheet in match.sheets for c in sheet.columns if is_year_name(c.label)]
-    years = [next((c for c in dated if c.rows is r.rows), match.columns[_YEAR][0]) for r in rates]
+    # Blocks side by side each have their own years, on their left.
+    before = ([c for c in dated if c.position < rate.position] for rate in rates)
+    years = [(found or match.columns[_YEAR])[-1] for found in before]
     names = [replace(rate, cells=(rate.name,) * len(rate.cells)) for rate in rates]
     for role, columns, header in ((_YEAR, years, "year"), (_FLEET, names, "fleet")):
         match.columns[role] = [_end_to_end(columns, header)]
@@ -156,12 +158,14 @@ CPUE_RECORDS = Schema(
     ),
     _cpue_rules,
     prepare=_stack,
+    long=True,
 )
 LENGTH_SAMPLES = Schema(
     "length-samples",
     "A year and a length, perhaps with the fleet, the sex and the number of fish.",
     (_YEAR, _FLEET, SEX, LENGTH, COUNT),
     _length_rules,
+    long=True,
 )
 _RETURNED = phrases("returns, returned, recaptures, recaptured, recoveries, recovered, recapturas")
 _RELEASED = phrases("released, releases, tagged, marked, marcados")
@@ -181,4 +185,5 @@ TAG_RETURNS = Schema(
         Role("reporting", "Reporting rate", names=("reporting",), required=False),
     ),
     _return_rules,
+    long=True,
 )

@@ -1,6 +1,8 @@
 """CPUE, standardised inside the fit or before it (Gibson and Campana 2005)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -8,6 +10,7 @@ import pandas as pd
 from explorer.data import Data, InputError
 from explorer.data.roles import counted
 from explorer.equations import Array
+from explorer.inference.glm import gamma_glm
 from explorer.models.porbeagle.dynamics import Landings, Population
 from explorer.models.porbeagle.records import Places, placed, positions
 
@@ -81,7 +84,7 @@ def integrated(rows: pd.DataFrame) -> CatchRates:
     return CatchRates.of(rows, ["fleet", "vessel", "season"], [])
 
 
-def standardised(rows: pd.DataFrame) -> CatchRates:
+def standardised(rows: pd.DataFrame, fleets: Sequence[str], interactions: bool) -> CatchRates:
     """A yearly index for each fleet and group, from a gamma GLM of year, season and vessel."""
     notes, indices = [], [rows[["step", "fleet", "group", "cpue"]].iloc[:0]]
     vessels = rows.groupby(["fleet", "group", "vessel"])["cpue"].transform("size")
@@ -91,23 +94,24 @@ def standardised(rows: pd.DataFrame) -> CatchRates:
             f"Left {counted(int(rare.sum()), 'catch rate')} out of the GLM: their vessels have "
             f"under {FEWEST_RECORDS} records."
         )
-    for (fleet, group), own in rows[~rare].groupby(["fleet", "group"]):
+    for _, own in rows[~rare].groupby(["fleet", "group"]):
+        fleet, group = own[["fleet", "group"]].to_numpy(int)[0]
         try:
-            index = _index(own)
+            index, said = _index(own, interactions)
         except InputError as error:
-            notes.append(f"Left out the CPUE of fleet {fleet + 1}, for want of a GLM. {error}")  # type: ignore[operator]
+            notes.append(f"Left out CPUE of {fleets[fleet]}, for want of a GLM. {error}")
             continue
+        notes += [f"GLM of {fleets[fleet]}: {text}" for text in said]
         found = {"step": index.index, "fleet": fleet, "group": group, "cpue": index.to_numpy()}
         indices.append(pd.DataFrame(found))
     return CatchRates.of(pd.concat(indices, ignore_index=True), ["fleet"], notes)
 
 
-def _index(rows: pd.DataFrame) -> pd.Series:
-    from explorer.inference.glm import gamma_glm
-
+def _index(rows: pd.DataFrame, interactions: bool) -> tuple[pd.Series, Sequence[str]]:
     others = {n: rows[n].to_numpy() for n in ("season", "vessel") if rows[n].nunique() > 1}
     if not others:  # a GLM of the year alone gives each year's mean
-        return rows.groupby("step")["cpue"].mean()
-    found = gamma_glm(rows["cpue"].to_numpy(), {"year": rows["year"].to_numpy(int), **others})
-    first = int(rows["year"].iloc[0] - rows["step"].iloc[0])
-    return pd.Series(found.index, np.asarray(found.levels, int) - first).dropna()
+        return rows.groupby("step")["cpue"].mean(), ()
+    factors = {"year": rows["step"].to_numpy(), **others}
+    pairs = list(combinations(factors, 2)) if interactions else []
+    found = gamma_glm(rows["cpue"].to_numpy(), factors, pairs)
+    return pd.Series(found.index, found.levels), found.aliased

@@ -45,6 +45,13 @@ class ObservationSettings(Model):
         "season (Models 2 to 4). Standardised: a gamma GLM first makes a yearly index (Model 1).",
         group="CPUE",
     )
+    glm_terms = Choice(
+        {"main": "Main effects", "interactions": "With interactions"},
+        label="GLM",
+        doc="Of year, season and vessel, for CPUE that is standardised first. An interaction that "
+        "would leave a year's mean undefined is dropped, with a note.",
+        group="CPUE",
+    )
     cpue_error = Choice(
         {"lognormal": "Lognormal", "gamma": "Gamma (Harley)"},
         label="CPUE errors",

@@ -9,7 +9,6 @@ import numpy as np
 from explorer.data import InputError
 from explorer.data.longline import FLEET_DATA
 from explorer.inference.components import Component, Compositions, Gamma, Normal, Poisson
-from explorer.inference.composite import Composite
 from explorer.inference.likelihood import Series
 from explorer.inference.problem import Problem
 from explorer.models.composite import CompositeModel
@@ -49,10 +48,15 @@ class ObservedPorbeagle(ObservationSettings, PorbeagleDynamics, CompositeModel):
         method, table = method or self.cpue_method, self.data.get("cpue")
         if table is None:
             return None
-        make = catch_rates.integrated if method == "integrated" else catch_rates.standardised
-        return self.remember(
-            method, (self.data,), lambda: make(catch_rates.records(table, self.landings()))
-        )
+        crossed = method == "standardised" and self.glm_terms == "interactions"
+
+        def make() -> CatchRates:
+            rows = catch_rates.records(table, self.landings())
+            if method == "integrated":
+                return catch_rates.integrated(rows)
+            return catch_rates.standardised(rows, self.fleet_labels(), crossed)
+
+        return self.remember(method, (self.data, crossed), make)
 
     def samples(self) -> Samples | None:
         table, both = self.data.get("lengths"), self.length_scaling == "both-sexes"
@@ -72,7 +76,7 @@ class ObservedPorbeagle(ObservationSettings, PorbeagleDynamics, CompositeModel):
 
     def components(self) -> Sequence[Component]:
         choices = self.cpue_method, self.cpue_error, self.length_scaling, self.length_variance
-        return self.remember("components", (self.data, *choices), self._components)
+        return self.remember("components", (self.data, self.glm_terms, *choices), self._components)
 
     def _components(self) -> list[Component]:
         years, labels = self.landings().years.astype(float), self.fleet_labels()
@@ -142,17 +146,19 @@ class ObservedPorbeagle(ObservationSettings, PorbeagleDynamics, CompositeModel):
             *["tag_loss"] * ("tags" in used),
         ]
 
-    def require_observations(self) -> Composite:
-        """The likelihood, unless nothing is in it."""
+    def hidden(self) -> tuple[str, ...]:
+        """The controls of observations that these data lack."""
+        used = {one.name for one in self.components()} | set(self.data.tables)
+        idle = [name for name in ("cpue", "lengths", "tags") if name not in used]
+        grouped = (name for name, one in self.declared().items() if one.group.lower() in idle)
+        return (*grouped, *(f"{name}_weight" for name in idle))
+
+    def problem(self) -> Problem:
         likelihood = self.likelihood()
         if not likelihood.components:
             raise InputError(" ".join([*self._left_out(), _NOTHING_TO_FIT]))
         if not likelihood.points:
             raise InputError("Every weight is zero, so there is nothing to fit. Raise one.")
-        return likelihood
-
-    def problem(self) -> Problem:
-        self.require_observations()
         return super().problem()
 
     def breadth(self) -> int:

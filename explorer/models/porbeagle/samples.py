@@ -34,14 +34,14 @@ def catch_at_length(population: Population, edges: Array, step: Places, fleet: P
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """A row of `counts` for each sample. `pooling[i, j]` says whether j is in i's total."""
+    """A row of `counts` for each sample. Those with the same `whole` add up to 1 together."""
 
     edges: Array
     counts: Array
     step: Places
     fleet: Places
     sex: Places
-    pooling: Array
+    whole: Places
     notes: tuple[str, ...]
 
     @classmethod
@@ -63,9 +63,13 @@ class Samples:
         counts = np.zeros((len(samples), len(edges) - 1))
         np.add.at(counts, (sample.ravel(), positions(rows, "place")), rows["count"].to_numpy(float))
         fleet, step, sex = samples.T
-        whole = np.column_stack([fleet, step, sex == 2 if both_sexes else sex])
-        pooling = (whole[:, None] == whole).all(axis=-1).astype(float)
-        return cls(edges, counts, step, fleet, sex, pooling, tuple(notes))
+        kinds = np.column_stack([fleet, step, sex == 2 if both_sexes else sex])
+        whole = np.unique(kinds, axis=0, return_inverse=True)[1].ravel()
+        return cls(edges, counts, step, fleet, sex, whole, tuple(notes))
+
+    def _totals(self, classes: Array) -> Array:
+        starts = np.flatnonzero(np.diff(self.whole, prepend=-1))
+        return np.add.reduceat(classes.sum(axis=-1), starts, axis=-1)[..., self.whole]
 
     @property
     def midpoints(self) -> Array:
@@ -74,7 +78,7 @@ class Samples:
     @property
     def measured(self) -> Array:
         """The number of sharks that each sample's proportions are of."""
-        return self.pooling @ self.counts.sum(axis=1)
+        return self._totals(self.counts)
 
     @property
     def observed(self) -> Array:
@@ -85,7 +89,7 @@ class Samples:
         by_sex = catch_at_length(population, self.edges, self.step, self.fleet)
         females, males = (self.sex != 1)[:, None], (self.sex != 0)[:, None]
         caught = by_sex[:, :, 0] * females + by_sex[:, :, 1] * males
-        return np.asarray(caught / (caught.sum(axis=-1) @ self.pooling)[..., None])
+        return np.asarray(caught / self._totals(caught)[..., None])
 
 
 def _edges(lengths: Array) -> Array:

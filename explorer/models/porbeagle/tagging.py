@@ -52,6 +52,11 @@ class Tags:
                 f"Left out {counted(strays, 'tag return')} that no release at age 1 could have "
                 "given, or from years without landings."
             )
+        if len(step) and (gaps := int(np.ptp(step)) + 1 - len(set(step))):
+            notes.append(
+                f"Tag returns are not listed for {counted(gaps, 'year')}, taken as unknown. "
+                "Write 0 for a year in which none came back."
+            )
         step, age = np.nonzero(possible)
         return cls(released, rates, counts[possible], step, age if by_age else None, tuple(notes))
 
