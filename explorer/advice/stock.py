@@ -168,3 +168,4 @@ class Present:
     fishing_label: str = "Harvest rate"
     pairs: tuple[Array, Array] | None = None
     spawners_unit: str = ""  # where it is not that of the catch
+    biomass: Array | None = None  # open to fishing, like `spawners`, where those are not a biomass
