@@ -247,7 +247,7 @@ class Model(Settable):
     @property
     def sheet(self) -> pd.DataFrame:
         """The main table: the inputs, and what is computed from them."""
-        return self.tables["sheet"]
+        return pd.DataFrame({column.name: column.values for column in self.columns()["sheet"]})
 
     @property
     def notes(self) -> tuple[str, ...]:

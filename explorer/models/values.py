@@ -19,6 +19,10 @@ class Values:
         self._model, self._varied = model, varied or {}
         self.size = max(map(len, self._varied.values()), default=1)
 
+    def are_current(self, model: Settable) -> bool:
+        """Whether these are just the values that this model now has."""
+        return model is self._model and not self._varied
+
     def part(self, name: str) -> "Values":
         """The values of one part: a batch of one, unless some of them vary."""
         prefix = f"{name}."

@@ -124,6 +124,8 @@ def _as_truth(model: Any) -> OperatingModel:
     if not msy > 0:
         raise InputError("At these parameters the stock has no lasting yield. Fit the model first.")
     years, catch = now.years.astype(float), np.ravel(now.catch)
+    if now.biomass is not None:
+        return OperatingModel(now.stock, years, now.biomass[0], catch, msy, b_msy, now.unit)
     if not isinstance(model, IndexedStock):
         sees = attrgetter("spawners")
         return OperatingModel(
