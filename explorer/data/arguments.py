@@ -40,7 +40,7 @@ def from_arguments(
         if role:
             schema.member(role)
         table = _table(path)
-        if table.parts and len(sources) == 1 and not (role or columns):
+        if table.about.schema == schema.name and len(sources) == 1 and not (role or columns):
             return schema.understand(table)
         # The sheet is that of the workbooks among the files.
         table = table.choose(**(reading if table.sheets else {**reading, "sheet": None}))

@@ -25,21 +25,22 @@ def _catalogue() -> dict[str, Any]:
 
 def datasets() -> list[About]:
     """Every bundled dataset, in the order of the menu."""
-    found = []
-    for name, entry in _catalogue().items():
-        entry.pop("tables", None)
-        true_series = {
-            quantity: dict(enumerate(series["values"], start=series["first_year"]))
-            for quantity, series in entry.pop("true_series", {}).items()
-        }
-        found.append(About(name=name, true_series=true_series, **entry))
-    return found
+    return [_about(name, entry) for name, entry in _catalogue().items()]
+
+
+def _about(name: str, entry: dict[str, Any]) -> About:
+    true_series = {
+        quantity: dict(enumerate(series["values"], start=series["first_year"]))
+        for quantity, series in entry.get("true_series", {}).items()
+    }
+    said = {field: value for field, value in entry.items() if field != "tables"}
+    return About(name=name, **said | {"true_series": true_series})
 
 
 def dataset(name: str) -> Table:
     """A bundled dataset, such as "pacific-ocean-perch", or one table of it, as "name:table"."""
     name, _, key = name.partition(":")
-    known = {about.name: about for about in datasets()}
+    known = _catalogue()
     if name not in known:
         close = [each for each in known if name and name.lower() in each]
         close = close or difflib.get_close_matches(name.lower(), known)
@@ -47,7 +48,7 @@ def dataset(name: str) -> Table:
             f"Did you mean {' or '.join(close)}?" if close else f"Choose from {', '.join(known)}."
         )
         raise InputError(f"There is no dataset {quote(name)}. {advice}")
-    about, entries = known[name], _catalogue()[name].get("tables", {})
+    about, entries = _about(name, known[name]), known[name].get("tables", {})
     if key and key not in entries:
         has = f"Choose from {', '.join(entries)}." if entries else "It is a single table."
         raise InputError(f"The dataset {quote(name)} has no table {quote(key)}. {has}")

@@ -71,6 +71,11 @@ class Role:
     def is_key(self) -> bool:
         return self.kind is Kind.YEAR and not self.repeats
 
+    @property
+    def is_open(self) -> bool:
+        """Whether any name will do, as for a vessel. A sole level only says what to write."""
+        return self.kind is Kind.LEVEL and len(self.levels) == 1
+
     def recognises(self, header: str) -> bool:
         return self.is_named_in(header) or words(split_unit(header)[0]) in self.exactly
 

@@ -34,7 +34,7 @@ SCHEMAS = (
 def suitable(*tables: Table) -> list[Schema]:
     """The schemas whose required roles the headers name, those that use most columns first.
 
-    Data of several tables come after the rest if just one of their tables is there.
+    Data of several tables need two of them at least: a lone table of catches may be for anything.
     """
     tops, used = [table.top() for table in tables], {}
     for schema in SCHEMAS:
@@ -47,14 +47,14 @@ def suitable(*tables: Table) -> list[Schema]:
     return sorted(used, key=lambda schema: -used[schema])
 
 
-def _used(schema: Schema, tables: list[Table]) -> float:
+def _used(schema: Schema, tables: list[Table]) -> int:
     if schema.combine and len(tables) > 1:
         tables = [schema.combine(tables)]
     match = schema.match(tables)
     return sum(map(bool, match.columns.values())) if match.is_named else 0
 
 
-def _shared(schema: Composite, tables: list[Table]) -> float:
+def _shared(schema: Composite, tables: list[Table]) -> int:
     used = {
         entry.role: _used(schema.member(entry.role).schema, [entry.table])
         for entry in by_elimination(schema.members, schema.sort(tables))
@@ -63,4 +63,4 @@ def _shared(schema: Composite, tables: list[Table]) -> float:
     if not all(member.name in used for member in schema.members if member.required):
         return 0
     # Tables that one model joins on the year have that column once between them.
-    return sum(used.values()) - len(used) + 1 if len(used) > 1 else 0.5 * any(used.values())
+    return sum(used.values()) - len(used) + 1 if len(used) > 1 else 0

@@ -153,7 +153,7 @@ def _unsuited(role: Role, values: Array) -> Any:
     missing = np.isnan(values)
     if role.kind is Kind.YEAR:
         return ~np.isin(values, np.arange(10_000)) & (role.is_key | ~missing)
-    if role.kind is Kind.LEVEL:
+    if role.kind is Kind.LEVEL and not role.is_open:
         return ~np.isin(values, list(role.levels)) & ~missing
     return (values < 0) & (role.kind is Kind.AMOUNT)
 

@@ -10,6 +10,7 @@ export function render({ model, el }) {
     dialog.oncancel = ({ target }) => target === dialog && model.send_msg({ action: "close" })
     if (live.open && !dialog.open && dialog.isConnected) dialog.showModal()
     if (!live.open && dialog.open) dialog.close()
+    dialog.querySelector(".brought .shown")?.scrollIntoView({ block: "nearest" })
   })
   model.on("after_render", () => live?.open && el.querySelector("dialog:not([open])")?.showModal())
 
