@@ -20,7 +20,7 @@ class Vector(Setting):
     """
 
     __slots__ = ("each", "fixed", "labels", "per", "start", "unit")
-    rank = 3
+    rank = 1
 
     def __init__(
         self,

@@ -200,7 +200,7 @@ class Bench:
             self.axes: dict[str, Axis] = model.axes()
             self._spans: dict[str, tuple[float, float]] = {}
         free = getattr(model, "estimated", ())
-        priors = getattr(model, "fitted_priors", dict)()
+        priors = model.fitted_priors() if isinstance(model, EstimableModel) else None
         if self._question != (question := (model, model.data, model.held(*free), priors)):
             self._question, self.best, self.fit = question, None, None
             self.jobs.cancel("fit", "best")

@@ -73,7 +73,7 @@ class Controls(Piece):
     def _describe(self, name: str, setting: Setting) -> dict[str, Any] | None:
         bench, model, owner = self._bench, self._bench.model, self._bench.model.owner(name)
         group = (setting.group or _MORE * setting.minor) * (self._only is None)
-        control = {"name": name, "setting": setting, "group": group}
+        control: dict[str, Any] = {"name": name, "setting": setting, "group": group}
         if isinstance(setting, Vector):
             free = name in model.estimated if self._ticks and hasattr(model, "estimated") else None
             values = setting.value(owner)
@@ -94,7 +94,9 @@ class Controls(Piece):
         assert isinstance(setting, Choice)
         options = setting.offered(owner)
         control |= {"options": options, "chosen": setting.chosen(owner)}
-        control["preset"] = isinstance(setting, Preset)
+        control["preset"] = isinstance(setting, Preset) and setting.sets(
+            owner, setting.value(owner)
+        )
         if isinstance(setting, Part) and not (self._only and name in self._only):
             return control | {
                 "kind": "part",

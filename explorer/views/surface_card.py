@@ -147,4 +147,5 @@ class SurfaceCard(Card):
             log_x=across.log,
             log_y=down.log,
             scale=land.scale if land else {},
+            note="Press Draw to see this surface." * (self._asked is None),
         )

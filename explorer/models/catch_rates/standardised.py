@@ -33,7 +33,7 @@ def _interactions(model: Any) -> Options:
 
 
 class StandardisedCpue(Model):
-    """An index of abundance from catch rates, with changes in who fished, when and where removed."""
+    """An index of abundance from catch rates, allowing for who fished, when and where."""
 
     key = "standardised-cpue"
     title = "Standardised CPUE"

@@ -99,7 +99,13 @@ class Fitted:
     @property
     def warnings(self) -> tuple[str, ...]:
         failed = [check.title for check in self.fit.checks if not check.passed]
-        return (f"The fit itself has warnings. {'. '.join(failed)}.",) if failed else ()
+        found = [f"The fit itself has warnings. {'. '.join(failed)}."] if failed else []
+        if self.space.problem.likelihood.restraints and any(a.element for a in self.space.axes):
+            found.append(
+                "Deviations are estimated with the other parameters. If their scatter is estimated "
+                "too, it comes out too small, and these intervals too narrow."
+            )
+        return tuple(found)
 
     def outputs(self, values: Mapping[str, Array]) -> dict[str, Array]:
         """These parameters, and the quantities that follow from them."""
