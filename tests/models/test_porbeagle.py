@@ -106,6 +106,7 @@ def test_advice_projects_the_same_stock_as_the_recovery_table(shark):
     stock, fishing = now.stock, -np.log1p(-np.array([0.03]))
     assert isinstance(stock, PulsedStock)
     assert stock.biomass[0] == pytest.approx(shark.tables["vulnerable_biomass"]["shelf_edge"][44])
+    assert now.biomass[0, -1] == pytest.approx(stock.biomass[0])
     assert stock.fishing_for(stock.catch_at(fishing)) == pytest.approx(fishing)
     for expected in shark.future([0.03])[:20, 0]:
         assert stock.spawners[0] == pytest.approx(expected)

@@ -87,8 +87,11 @@ class PorbeagleDynamics(PorbeagleLife):
     def fleet_labels(self) -> tuple[str, ...]:
         return tuple(GEARS.get(fleet, fleet) for fleet in self.landings().fleets)
 
-    @np.errstate(all="ignore")
     def population(self, p: Values) -> Population:
+        return self.current() if p.are_current(self) else self._run(p)
+
+    @np.errstate(all="ignore")
+    def _run(self, p: Values) -> Population:
         landings, life = self.landings(), self.life(p)
         selectivity = self.selectivity(p, landings.gears)
         biology = life.biology(selectivity)
@@ -116,4 +119,4 @@ class PorbeagleDynamics(PorbeagleLife):
 
     def current(self) -> Population:
         """At the current parameters, as a batch of one."""
-        return self.remember("population", self.signature(), lambda: self.population(Values(self)))
+        return self.remember("population", self.signature(), lambda: self._run(Values(self)))

@@ -18,7 +18,7 @@ from explorer.models.porbeagle.printed import GEARS, SEXES, SIDES, estimates
 from explorer.models.porbeagle.quantities import described
 from explorer.models.porbeagle.recovery import future_spawners, years_until
 from explorer.models.porbeagle.reference import Equilibrium
-from explorer.models.porbeagle.viability import Futures, Viability
+from explorer.models.porbeagle.viability import RECRUITMENT_SD, Futures, Viability
 from explorer.models.results import Table, Track, Variable
 
 _HARLEY_ONLY = ("pup_mortality", "male_mortality", "female_pups")
@@ -41,6 +41,7 @@ class Porbeagle(ObservedPorbeagle):
     group = "Case studies"
     source = "Gibson and Campana (2005), tables 8 to 13, which extends Harley (2002)"
     equations = {**EQUATIONS, **ObservedPorbeagle.observation_equations}
+    recruitment_sd = RECRUITMENT_SD  # what the Advice tab starts from
 
     preset = Preset(
         {
@@ -78,6 +79,9 @@ class Porbeagle(ObservedPorbeagle):
         scenario=True,
         group=_FUTURE,
     )
+
+    def unit(self, template: str) -> str:
+        return super().unit(template.replace("{catch}", "t"))
 
     def hidden(self) -> tuple[str, ...]:
         """The controls of the other form, and of gears that nothing uses."""
@@ -142,7 +146,6 @@ class Porbeagle(ObservedPorbeagle):
         return {
             "sheet": tables.sheet(self),
             "recovery": partial(tables.recovery, self),
-            "equilibrium": partial(tables.equilibrium, self),
             "by_age": partial(tables.by_age, self),
             "vulnerable_biomass": partial(tables.vulnerable, self),
             "total_mortality": partial(tables.total_mortality, self),
@@ -171,9 +174,17 @@ class Porbeagle(ObservedPorbeagle):
             (stock.spawners[:, -2],),
         )
         fishing = -np.log1p(-np.minimum(landed / biomass[:, :-1], 0.99))
-        words = "t", "Spawners", "F"
         return Present(
-            now, stock.years, stock.spawners, fishing, landed, *words, spawners_unit="females"
+            now,
+            stock.years,
+            stock.spawners,
+            fishing,
+            landed,
+            "t",
+            "Spawners",
+            "F",
+            spawners_unit="females",
+            biomass=biomass,
         )
 
     def trouble(self) -> str | None:

@@ -7,7 +7,6 @@ import numpy as np
 from explorer.equations import Array
 from explorer.models.porbeagle.printed import GEARS, SEXES
 from explorer.models.porbeagle.recovery import years_until
-from explorer.models.porbeagle.reference import GRID
 from explorer.models.results import Variable
 from explorer.models.values import Values
 
@@ -61,7 +60,10 @@ def vulnerable(model: "Porbeagle") -> list[Variable]:
     doc = "The whole stock at mid-year, as this fleet's selectivity sees it."
     return [
         _years(stock.years),
-        *(Variable(*gear, tonnes[:, place], "t", doc) for place, gear in enumerate(GEARS.items())),
+        *(
+            Variable(gear, f"Open to {label}", tonnes[:, place], "t", doc)
+            for place, (gear, label) in enumerate(GEARS.items())
+        ),
     ]
 
 
@@ -94,18 +96,6 @@ def by_age(model: "Porbeagle") -> list[Variable]:
             for place, sex in enumerate(SEXES)
             for name, values, unit in schedules
         ),
-    ]
-
-
-def equilibrium(model: "Porbeagle") -> list[Variable]:
-    fishing, balance = GRID[None, :101], model.equilibrium()
-    tonnes, spawners = balance.sustained(fishing)
-    return [
-        Variable("harvest_rate", "Harvest rate", -np.expm1(-fishing[0])),
-        Variable("fishing_mortality", "F", fishing[0], "per year"),
-        Variable("yield", "Yield", tonnes[0], "t"),
-        Variable("spawners", "Spawners", spawners[0], "females"),
-        Variable("spr", "Spawners per recruit", balance.per_recruit(fishing)[1][0]),
     ]
 
 

@@ -15,6 +15,7 @@ from explorer.models.porbeagle.recovery import HORIZON, RATES, future_spawners, 
 from explorer.models.studies.study import Study
 
 MOST_RUN_YEARS = 200_000
+RECRUITMENT_SD = SURVIVAL_SD = 0.2  # the paper's choice, not an estimate
 SHARES = (0.1, 0.5, 0.9)
 
 
@@ -53,9 +54,9 @@ class Futures:
         return f"Recovery to the spawners at MSY\n{self.dates().round(3)}"
 
 
-def _scatter(of: str, doc: str) -> Quantity:
+def _scatter(usual: float, of: str, doc: str) -> Quantity:
     label = f"Scatter of {of}"
-    return Quantity(0.2, label=label, symbol="σ", unit="", doc=doc, bounds=(0, 2), span=(0, 1))
+    return Quantity(usual, label=label, symbol="σ", unit="", doc=doc, bounds=(0, 2), span=(0, 1))
 
 
 class Viability(Study):
@@ -82,9 +83,13 @@ class Viability(Study):
         whole=True,
         bounds=(5, 300),
     )
-    recruitment_sd = _scatter("recruits", "The standard deviation of their logarithm.")
+    recruitment_sd = _scatter(
+        RECRUITMENT_SD, "recruits", "The standard deviation of their logarithm."
+    )
     survival_sd = _scatter(
-        "survival", "The standard deviation of its log odds. One draw a year serves every age."
+        SURVIVAL_SD,
+        "survival",
+        "The standard deviation of its log odds. One draw a year serves every age.",
     )
     seed = Seed(label="Seed", doc="The same seed repeats a run.")
 

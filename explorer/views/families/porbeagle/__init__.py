@@ -8,10 +8,10 @@ PLOTS: dict[type, Plots] = {
     Porbeagle: Plots(
         stock.recovery,
         {
-            "Stock": (stock.spawners, "vulnerable_biomass", "total_mortality"),
-            "Fleets": (stock.landings, stock.exploitation),
+            "History": (stock.spawners, stock.landings, stock.exploitation),
+            "By year": ("vulnerable_biomass", "total_mortality"),
             "Ages": (stock.selectivity, "by_age"),
-            "Recovery": (stock.sustained_yield, "recovery", "equilibrium"),
+            "Recovery": (stock.sustained_yield, "recovery"),
             **observed.TABS,
         },
         surface=("r_asymptote", "alpha"),

@@ -75,12 +75,13 @@ def selectivity(scene: Scene) -> Figure:
 
 
 def sustained_yield(scene: Scene) -> Figure:
-    table = {one.name: one.values for one in scene.model.columns()["equilibrium"]}
     found = scene.model.quantities
+    fishing = np.linspace(0, np.fmax(0.2, 1.1 * np.fmax(found["f_collapse"], found["f_35"])), 161)
+    tonnes = scene.model.equilibrium().sustained(fishing[None])[0][0]
     marks = {"f_msy": "MSY", "f_collapse": "Collapse", "f_45": "F45%", "f_35": "F35%"}
     layers = [
         Layer("line", [found[name]] * 2, [0, found["msy"]], series_colour(place), label, True, 1.5)
         for place, (name, label) in enumerate(marks.items())
     ]
-    curve = Layer("line", table["fishing_mortality"], table["yield"], MODEL)
+    curve = Layer("line", fishing, tonnes, MODEL)
     return Figure("Lasting yield", "F (per year)", "Yield (t)", [curve, *layers])
