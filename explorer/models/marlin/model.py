@@ -70,13 +70,13 @@ class WhiteMarlin(FittedMarlin):
 
     preset = Preset(
         {
-            "none": "None: start from the data",
+            "none": "None",
             "composite": "Composite CPUE",
-            "random-walk": "Composite, drifting catchability",
+            "random-walk": "Composite, drifting q",
             "by-fleet": "CPUE by fleet",
         },
         RUNS,
-        label="Run of the paper",
+        label="Paper's run",
         doc="Sets R₀, steepness and the age at selection to that run's printed estimates. The "
         "data stay as they are: the paper's are not printed.",
     )
@@ -107,9 +107,9 @@ class WhiteMarlin(FittedMarlin):
             ),
             Variable(
                 "b_over_b_msy",
-                "Spawners over those at MSY",
+                "S over S at MSY",
                 spawners / b_msy,
-                doc="In the last year. Below 1, the model's stock is overfished.",
+                doc="Spawning biomass, last year. Below 1, the model's stock is overfished.",
                 headline=True,
             ),
             Variable(

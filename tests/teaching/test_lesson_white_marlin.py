@@ -1,0 +1,59 @@
+"""Each number and shape that the lesson, and its notes, claim."""
+
+import runpy
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import explorer as fx
+from explorer.data import shipped
+
+
+@pytest.fixture
+def names(lesson_names):
+    return lesson_names("20-white-marlin")
+
+
+def test_the_answers_in_the_notes(names):
+    answers = {key: getattr(one, "answer", None) for key, one in names.lesson.exercises.items()}
+    assert answers["hidden-fall"] == pytest.approx(2)
+    assert answers["steady-effort"] == "It more than doubles"
+    assert answers["creep"] == "Too high"
+    assert answers["runs"] == pytest.approx(2.9, abs=0.05)
+    assert names.stock.r0 == pytest.approx(464_000, abs=500)
+    assert names.stock.cv == pytest.approx(0.05, abs=0.005)
+    fits = names.best, names.steady, names.constant, names.walk
+    found = [one.quantities["last_spawners"] for one in fits]
+    assert [*found, names.truth] == pytest.approx([4000, 9900, 5100, 3600, 3100], abs=50)
+    assert names.steady.quantities["last_f"] < names.best.quantities["last_f"] / 2
+
+
+def test_constant_catchability_is_two_thirds_too_high_and_passes_every_check(names):
+    assert names.excess == pytest.approx(5 / 3, abs=0.02)
+    assert names.constant.passed
+    true = names.learning.data.about.true_series["catchability"]
+    assert true[1999] / true[1960] == pytest.approx(3)
+
+
+def test_the_walk_finds_the_jump_and_long_steps_only_trace_the_noise(names):
+    assert len(names.stock.value("effort")) == len(names.walking.value("drift")) == 40
+    q = names.walking.column("catchability")
+    assert q[6] / q[0] > 2
+    assert names.walk.quantities["nll"] < names.constant.quantities["nll"] - 100
+    loose = names.walking.clone().set(drift_multiple=8)
+    fit = loose.fit()
+    assert np.abs(loose.column("residual_index")).max() < 0.12
+    before = names.walk.quantities["last_spawners"]
+    assert fit.quantities["last_spawners"] == pytest.approx(before, rel=0.02)
+
+
+def test_ten_draws_of_the_same_fishery(names):
+    script = runpy.run_path(str(shipped("datasets") / "simulate_marlin.py"))
+    fishery, found = script["FISHERIES"]["white-marlin-drifting"], []
+    for seed in range(1, 11):
+        model = fx.WhiteMarlin(script["observe"](replace(fishery, seed=seed)), a50=1)
+        fits = model.fit(), model.set(catchability="walk").fit()
+        found.append([fit.quantities["last_spawners"] / names.truth for fit in fits])
+    assert np.min(found, axis=0) == pytest.approx([1.3, 0.5], abs=0.05)
+    assert np.max(found, axis=0) == pytest.approx([1.8, 1.8], abs=0.05)
