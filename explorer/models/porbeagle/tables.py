@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
-from explorer.equations import Array
 from explorer.models.porbeagle.printed import GEARS, SEXES
 from explorer.models.porbeagle.recovery import years_until
 from explorer.models.results import Variable
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 AGE_GROUPS = ((3, 5), (6, 8), (9, 12))  # of Gibson and Campana (2005), table 13
 
 
-def _years(years: Array) -> Variable:
+def _years(years: NDArray[np.int64]) -> Variable:
     return Variable("year", "Year", years, exact=True)
 
 

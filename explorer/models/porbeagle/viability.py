@@ -114,7 +114,7 @@ class Viability(Study):
         luck = np.exp(sd * normal[:, 0] - sd**2 / 2), self.survival_sd * normal[:, 1]
         rates = np.union1d(RATES.round(6), [0.02, 0.04, 0.08, model.harvest_rate])
         stock, gear = model.current(), model.equilibrium().selectivity
-        paths = []
+        paths: list[Array] = []
         for spawners in future_spawners(stock, gear, rates[None], self.years, luck):
             progress(len(paths) / (self.years + 1))
             paths.append(spawners)
