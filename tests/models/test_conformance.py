@@ -102,6 +102,7 @@ def test_the_page_builds_with_a_table_and_plots(kind):
 @every_model
 def test_the_ends_of_every_slider_can_be_shown(kind):
     start = kind()
+    figures(start)  # so that the copies inherit whatever depends on the data alone
     for name, axis in start.axes().items():
         for end in axis.span:
             model = start.clone()
