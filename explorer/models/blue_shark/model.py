@@ -22,9 +22,9 @@ from explorer.models.composite import CompositeModel
 from explorer.models.model import Values
 from explorer.models.results import Table, Track, Variable
 
-# The penalty (u / 0.95)^40 on the greatest quarterly harvest rate is under 0.001 up to u = 0.8. It
+# The penalty (u / 0.95)^200 on the greatest quarterly harvest rate is nothing below u = 0.9. It
 # lets a search settle beside the edge at u = 1, past which a catch cannot be taken.
-_MOST_HARVEST, _STEEPNESS, _UNFELT = 0.95, 40, 0.8
+_MOST_HARVEST, _STEEPNESS, _UNFELT = 0.95, 200, 0.9
 _BATCH = 600  # the loop over quarters costs the same for a few hundred stocks as for one
 
 
@@ -157,6 +157,8 @@ class BlueShark(SharkStock, CompositeModel):
         kept = frame[frame["year"] <= self.last_year() - years]
         if len(kept) < MIN_YEARS:
             raise InputError(f"Peel fewer than {years} years: a fit needs {MIN_YEARS} of the data.")
+        if self.last_year() - years < int(self.value("record_starts")) - 1:
+            raise InputError(f"Peel fewer than {years} years: no by-catch record would be left.")
         twin.data = replace(self.data, _frame=kept)
         twin.record()  # it refuses if no series is left
         return twin
@@ -167,7 +169,7 @@ class BlueShark(SharkStock, CompositeModel):
     def trouble(self) -> str | None:
         life, course = self.run(Values(self))
         if not (gone := np.isnan(course.exposed[:, 0, 0])).any():
-            return None
+            return self._outside_priors()
         if self.gear == "selective" and np.isnan(life.selectivity).any():
             return "The ages of a selectivity curve are the wrong way round. Move them apart."
         pups = cohort.total(course.unfished, life.pups)[0] / course.unfished[0, 0, 1]
@@ -179,6 +181,15 @@ class BlueShark(SharkStock, CompositeModel):
             )
         year = self.record().years[gone.argmax()]
         return f"This stock could not have supplied the catch of {year}. Raise the virgin biomass."
+
+    def _outside_priors(self) -> str | None:
+        if np.isfinite(self.quantities["nll"]):
+            return None
+        values = self.parameters
+        for name in (name for name in self.estimated if name in self.priors):
+            if not np.isfinite((prior := self.prior(name)).log_density(values[name])):
+                return f"{self.setting(name).label} is outside its prior, which is {prior.words}."
+        return None
 
     def assumptions(self) -> list[str]:
         record = self.record()
@@ -225,10 +236,10 @@ class BlueShark(SharkStock, CompositeModel):
 
     def _room(self) -> Check:
         if self.quantities["peak_harvest"] < _UNFELT:
-            message = "No fleet takes 80% of the fish open to it in a quarter."
+            message = "No fleet takes 90% of the fish open to it in a quarter."
             return Check("harvest_limit", True, "The catches can be taken", message)
         message = (
-            "In one quarter a fleet takes over 80% of the fish open to it, so the limit on harvest "
+            "In one quarter a fleet takes over 90% of the fish open to it, so the limit on harvest "
             "holds up the stock's size. Fit more of the catch rates."
         )
         return Check("harvest_limit", False, "The fit rests on the harvest limit", message)

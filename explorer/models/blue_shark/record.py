@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.data import Data, InputError
-from explorer.data.shark_catches import FISHERIES, MOST_YEARS, is_recreational
+from explorer.data.shark_catches import FISHERIES, is_recreational
 from explorer.equations import Array
 
 _WORDS = {"catch": "by-catch", "commercial": "commercial catch", "recreational": "anglers' catch"}
@@ -47,14 +47,7 @@ def longline_catches(data: Data) -> Array:
 
 def lay_out(data: Data, first_year: int, record_starts: int, chosen: Collection[str]) -> Record:
     dated, notes = data.arrays["year"].astype(int), []
-    if first_year > dated[0]:
-        notes.append(f"Fishing starts in {dated[0]}, with the data, and not in {first_year}.")
-    if dated[-1] - first_year >= MOST_YEARS:
-        raise InputError(
-            f"The model runs for at most {MOST_YEARS} years, so fishing (first_year) must start "
-            f"after {dated[-1] - MOST_YEARS}, not in {first_year}."
-        )
-    years = np.arange(min(first_year, dated[0]), dated[-1] + 1)
+    years = np.arange(first_year, dated[-1] + 1)
     rows = dated - years[0]
     catch, unrecorded = np.zeros((len(years), 2)), np.zeros((len(years), 2), dtype=bool)
     for name in (name for name in FISHERIES if name in data.arrays):

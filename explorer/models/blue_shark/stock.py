@@ -1,10 +1,11 @@
 """The blue shark stock: what is unknown about it, what is believed, and how it is fished."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-from explorer.data.shark_catches import SHARK_CATCHES
+from explorer.data.shark_catches import MOST_YEARS, SHARK_CATCHES
 from explorer.equations import Array, pupping
 from explorer.inference.priors import Prior
 from explorer.models.blue_shark import runs
@@ -14,22 +15,20 @@ from explorer.models.model import Ranges, Values
 from explorer.models.parameters import Choice, Preset, Quantity
 
 _CURVES = {"beverton-holt": pupping.beverton_holt, "ricker": pupping.ricker}
+_EARLIER = 40  # years by which fishing may start before the usual one
 _PAPER_CATCH = 1e7  # kg a year: the size of the catches for which the paper chose its priors
 _BYCATCH, _ANGLING = 6e6, 2e5  # the mean, and also the standard deviation, of those priors
 
 
-def _year(label: str, doc: str) -> Quantity:
-    return Quantity(
-        runs.FIRST_YEAR,
-        label=label,
-        symbol="",
-        unit="year",
-        doc=doc,
-        whole=True,
-        fixed=True,
-        bounds=(0, 9999),
-        group="Assumptions",
-    )
+def _first_years(model: Any) -> dict[str, str]:
+    dated = model.data.arrays["year"].astype(int)
+    earliest = max(min(runs.FIRST_YEAR, dated[0]) - _EARLIER, dated[-1] - MOST_YEARS + 1, 0)
+    return {str(year): str(year) for year in range(earliest, dated[0] + 1)}
+
+
+def _record_years(model: Any) -> dict[str, str]:
+    dated = model.data.arrays["year"].astype(int)
+    return {str(year): str(year) for year in range(dated[0], dated[-1] + 2)}
 
 
 def _early_catch(default: float, label: str, symbol: str) -> Quantity:
@@ -73,13 +72,18 @@ class SharkStock(SharkLife):
         span=(0.02, 0.76),
         limits=(0.001, 0.999),
     )
-    first_year = _year(
-        "Fishing starts",
-        "The stock is virgin on 1 January of this year. The paper does not say: 1960 is inferred.",
+    first_year = Choice(
+        _first_years,
+        label="Fishing starts",
+        doc="The stock is virgin on 1 January of this year. The paper does not say: 1960 is "
+        "inferred.",
+        group="Assumptions",
     )
-    record_starts = _year(
-        "By-catch record starts",
-        "The first year whose by-catch is believed. Before it, the early by-catch stands in.",
+    record_starts = Choice(
+        _record_years,
+        label="By-catch record starts",
+        doc="The first year whose by-catch is believed. Before it, the early by-catch stands in.",
+        group="Assumptions",
     )
     indices = runs.NumberedColumns(
         "index", label="Catch rates to fit", doc="The series that count. Every point weighs alike."
@@ -92,7 +96,8 @@ class SharkStock(SharkLife):
     )
 
     def record(self) -> Record:
-        given = self.data, self.first_year, self.record_starts, self.value("indices")
+        first, reported = int(self.value("first_year")), int(self.value("record_starts"))
+        given = self.data, first, reported, self.value("indices")
         return self.remember("record", given, lambda: lay_out(*given))
 
     def scale(self) -> float:
@@ -142,22 +147,21 @@ class SharkStock(SharkLife):
         given = self.held(*self._early(), "virgin_biomass", "pup_survival")
         return self.remember("least", (self.data, given), find)
 
-    def _years(self) -> dict[str, int]:
+    def _years(self) -> dict[str, str]:
         years = self.data.arrays["year"].astype(int)
         reported = years[(longline_catches(self.data) > 0).argmax()]
-        return {"first_year": min(runs.FIRST_YEAR, years[0]), "record_starts": reported}
+        first = max(min(runs.FIRST_YEAR, years[0]), years[-1] - MOST_YEARS + 1)
+        return {"first_year": str(first), "record_starts": str(reported)}
 
-    def guess(self) -> dict[str, float]:
+    def guess(self) -> dict[str, Any]:
         size = float(f"{1.5 * self._least_biomass():.2g}")
         return {"virgin_biomass": size, **self._early(), **self._years()}
 
     def spans(self) -> Ranges:
-        size, years = self.guess()["virgin_biomass"], self.data.arrays["year"]
+        size = self.guess()["virgin_biomass"]
         return {
             "virgin_biomass": (size / 3, 12 * size),
-            **{name: (0.0, 4 * value) for name, value in self._early().items()},
-            "first_year": (max(self._years()["first_year"] - 20, 0), max(years[0], 1)),
-            "record_starts": (years[0], years[-1]),
+            **{name: (self.scale(), 4 * value) for name, value in self._early().items()},
         }
 
     def limits(self) -> Ranges:
