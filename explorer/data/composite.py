@@ -137,7 +137,7 @@ class Composite(Schema):
                 kept = {key: one for key, one in kept.items() if key not in dropped}
                 labels = ", ".join(map(self.label, dropped))
                 remarks.append(f"Left out what was simulated, not being of your stock: {labels}.")
-        tables = {**kept, **new}
+        tables = self._in_order({**kept, **new})
         same_stock = before and any(role_of(key) == self.members[0].name for key in kept)
         settings = before.settings if before and same_stock else {}
         return self.assemble(tables, replace(_about(tables), settings=settings), remarks)
@@ -146,8 +146,7 @@ class Composite(Schema):
         self, tables: Mapping[str, Data], about: About, remarks: Sequence[str] = ()
     ) -> CompositeData:
         """Put validated tables in the members' order, and apply the rules that span them."""
-        order = sorted(tables, key=lambda key: self.members.index(self.member(key)))
-        tables, given = {key: tables[key] for key in order}, set(map(role_of, tables))
+        tables, given = self._in_order(tables), set(map(role_of, tables))
         lacking = [one for one in self.members if one.required and one.name not in given]
         if lacking or not tables:
             needs = (f"{m.label} ({m.name}): {m.schema.description}" for m in lacking)
@@ -157,7 +156,7 @@ class Composite(Schema):
             notes += [f"{self.label(key)}: {note}" for note in one.notes]
             for name, unit in one.units.items():
                 units[name], units[f"{key}.{name}"] = units.get(name) or unit, unit
-        lead, about = tables[order[0]], replace(about, schema=self.name)
+        lead, about = next(iter(tables.values())), replace(about, schema=self.name)
         data = CompositeData(
             lead.frame, lead.columns, units, (), about, self, lead.facts, tables, tuple(remarks)
         )
@@ -165,6 +164,10 @@ class Composite(Schema):
             notes.insert(0, "Your own data stand beside simulated ones: this is no real stock.")
         notes += (self.check(data) if self.check else None) or ()
         return replace(data, notes=tuple(dict.fromkeys(notes)))
+
+    def _in_order(self, tables: Mapping[str, Data]) -> dict[str, Data]:
+        order = sorted(tables, key=lambda key: self.members.index(self.member(key)))
+        return {key: tables[key] for key in order}
 
     def _key(self, entry: Entry, taken: Mapping[str, object]) -> str:
         if not self.member(entry.role).many:
