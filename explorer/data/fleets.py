@@ -47,7 +47,7 @@ def _rules(draft: Draft) -> None:
             f"{draft.title} has no landings for {given[gaps[0]] + 1:.0f}. Every year from "
             f"{given[0]:.0f} to {given[-1]:.0f} needs them; write 0 if nothing was landed."
         )
-    draft.leave_out(empty.all(axis=0), "no landings")
+    draft.leave_out(np.asarray(empty.all(axis=0)), "no landings")
     for name in fleets:
         values = draft.values[name]
         draft.refuse(name, values > 1e100, "is too large to compute with.")

@@ -1,6 +1,7 @@
 """The observations beside their predictions, as tables. One with no data has no rows."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from types import MappingProxyType
 from typing import Any
 
@@ -23,9 +24,9 @@ def _where(model: Any, fleet: Any, step: Any) -> list[Variable]:
     ]
 
 
-def _compared(observed: Array, predicted: Array, unit: str) -> list[Variable]:
+def _compared(observed: Array, predicted: Array, unit: str, counts: bool = True) -> list[Variable]:
     return [
-        Variable("observed", "Observed", observed, unit),
+        Variable("observed", "Observed", observed, unit, exact=counts),
         Variable("predicted", "Predicted", predicted, unit),
     ]
 
@@ -41,7 +42,7 @@ def cpue(model: Any) -> list[Variable]:
         *_where(model, fleet, step),
         Variable("group", "Of", np.array(GROUPS)[group], exact=True),
         Variable("series", "Series", series + 1, doc="Each has one catchability.", exact=True),
-        *_compared(rate, rate * np.exp(-residual), model.data.units.get("cpue", "")),
+        *_compared(rate, rate * np.exp(-residual), model.data.units.get("cpue", ""), False),
     ]
 
 
@@ -133,7 +134,8 @@ def misfits(model: Any) -> dict[str, float]:
 def objective(model: Any) -> list[Variable]:
     doc = "The weighted term, less its value if every observation were predicted exactly."
     misfit = np.array(list(misfits(model).values()))
-    return [*model.shares(), Variable("misfit", "Misfit", misfit, doc=doc)]
+    part, *others = model.shares()
+    return [replace(part, label="Part"), *others, Variable("misfit", "Misfit", misfit, doc=doc)]
 
 
 TABLES: Mapping[str, Callable[[Any], list[Variable]]] = MappingProxyType(

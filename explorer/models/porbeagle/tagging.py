@@ -40,7 +40,7 @@ class Tags:
             counts, (step, np.clip(positions(rows, "age"), 1, len(AGES)) - 1), rows["returns"]
         )
         # A count that could only be zero says nothing, and one that could not happen is a slip.
-        fished = landings.catch.any(axis=1)[None, :, None] * np.full(len(AGES), 0.5)
+        fished = (landings.catch.sum(axis=1) > 0)[None, :, None] * np.full(len(AGES), 0.5)
         ones = np.ones((1, len(AGES)))
         possible = tag_returns(released[None], ones, fished, np.ones(years))[0] > 0
         possible &= np.isin(np.arange(years), step)[:, None]

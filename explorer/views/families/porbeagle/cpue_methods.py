@@ -44,8 +44,7 @@ def findings(run: Run) -> Findings:
         },
         f"Spawners in {inside.years[-1]}: {number(inside.spawners[0, -1])} with the CPUE "
         f"integrated, and {number(first.spawners[0, -1])} with it standardised first.",
-        "A year's index counts as one observation however many records made it, so standardising "
-        "first gives the CPUE less say. The two objectives are of different data, and cannot be "
-        "compared.",
+        "the assumed scatter of the data. A year's index counts as one observation however many "
+        "records made it, so standardising first gives the CPUE less say.",
         [f"{label}: {text}" for label, fitted in fits.items() for text in fitted.warnings],
     )
