@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-import explorer as fx
 from explorer.models.published import Row, page
 from explorer.models.published.cases import every_case
 
@@ -66,9 +65,10 @@ def test_a_section_survives_rounding_error_but_not_a_change():
 
 
 def test_the_printed_error_of_r_is_inside_the_range_of_our_short_bootstraps():
-    perch = fx.Schaefer(fx.dataset("pacific-ocean-perch"), indices="cpue", index_timing="mid")
-    errors = [perch.bootstrap(200, seed=seed).standard_errors["r"] for seed in range(20)]
-    assert 0.055 / 2 < np.median(errors) < 0.055 < max(errors)  # ICES (1999), 1995 table 3.3.2
+    # ICES (1999), 1995 table 3.3.2. The page's values are tested above, so are not found again.
+    rows = [line.split(" | ") for line in PAGE.splitlines() if "Standard error of r, " in line]
+    long, least, greatest = (float(row[2]) for row in rows)
+    assert 0.055 / 2 < least < long < 0.055 < greatest
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from explorer.inference.words import listed
 from explorer.models.model import Model
 from explorer.models.published import Case
 from explorer.models.published.cases import live_cases, out_of_reach
-from explorer.models.published.matching import departures, nearest
+from explorer.models.published.matching import departures, likely, nearest
 from explorer.views.bench import Bench
 from explorer.views.component import Piece, script
 from explorer.views.markup import asset, render
@@ -41,10 +41,10 @@ class PaperPiece(Piece):
         self.send(self._frame, {"rows": rows, "standing": self._standing(model, case)})
 
     def _follow(self, model: Model) -> None:
-        suited = [case for case in self._cases.values() if case.suits(model)]
+        suited = likely(model, list(self._cases.values()))
         # Where two set-ups are equally near, the one that was asked for stays.
         suited.sort(key=lambda case: case.key != self._bench.notes.get("paper"))
-        self._starts |= {case: case.start() for case in suited if case not in self._starts}
+        self._starts |= {case: case.start(model) for case in suited if case not in self._starts}
         starts = [(case, self._starts[case]) for case in suited]
         self._case = nearest(model, starts) if suited else None
         self._frame = render(
@@ -76,6 +76,6 @@ class PaperPiece(Piece):
         if case is None:
             return
         bench.notes["paper"] = case.key
-        bench.open(case.start())
+        bench.open(case.start(bench.model))
         if case.fitted:
             bench.act(bench.start_fit)  # after the page has taken in the new model

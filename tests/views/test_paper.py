@@ -6,6 +6,7 @@ import pytest
 
 import explorer as fx
 from explorer.models.published.cases import every_case, live_cases
+from explorer.models.published.matching import likely, nearest
 from explorer.teaching.excerpt import offered
 from explorer.views.bench import Bench
 from explorer.views.paper import PaperPiece
@@ -66,15 +67,13 @@ def test_a_lesson_is_offered_the_piece_only_where_there_is_a_paper():
     assert "paper" not in offered(Bench(fx.Fox()))
 
 
-@pytest.mark.parametrize(
-    "case", [one for one in every_case() if one.model and not one.study], ids=lambda one: one.key
-)
-def test_each_set_up_is_recognised_as_its_own_case(case, monkeypatch):
-    monkeypatch.setattr(Bench, "_find_best", lambda _: None)  # tests/test_papers.py fits them
-    bench = Bench(case.start())
-    bench.notes["paper"] = case.key
-    piece = PaperPiece(bench)
-    piece.refresh()
-    assert case in live_cases(bench.model)
-    assert f'value="{case.key}" selected' in piece.html
-    assert not live(piece)["standing"].startswith("Changed")
+def test_each_set_up_is_recognised_as_its_own_case():
+    starts, last = {}, None
+    for case in (one for one in every_case() if one.model and not one.study):
+        starts[case] = last = case.start(last if type(last) is case.model else None)
+    for case, model in starts.items():
+        rivals = likely(model, live_cases(model))
+        rivals.sort(key=lambda one: one is not case)  # a tie goes to the one asked for
+        assert nearest(model, [(one, starts[one]) for one in rivals]) is case
+    perch = [pair for pair in starts.items() if pair[0].model is fx.Schaefer]
+    assert nearest(perch[0][1].clone().set(K=3e5), perch).key == REFITTED

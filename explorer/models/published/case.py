@@ -53,11 +53,15 @@ class Case:
             return not self.data
         return bool(model.data.about.name == (self.data or model.example))
 
-    def start(self) -> Any:
-        """The model as the paper set it up, before any fit."""
+    def start(self, like: Model | None = None) -> Any:
+        """The model as the paper set it up, before any fit. `like` may save reading the data."""
         if self.model is None:
             return None
-        model = self.model(dataset(self.data) if self.data else None, **self.settings)
+        if like is not None and self.suits(like):
+            data: Any = like.data
+        else:
+            data = dataset(self.data) if self.data else None
+        model = self.model(data, **self.settings)
         if self.prepare:
             self.prepare(model)
         return model

@@ -14,6 +14,17 @@ def departures(model: Model, start: Model, case: Case) -> list[str]:
     return [k for k, v in start.parameters.items() if k not in fitted and ours.get(k) != v]
 
 
+def likely(model: Model, cases: Sequence[Case]) -> list[Case]:
+    """The cases on a model's data whose stated choices it keeps best. No model is built."""
+    ours = model.choices()
+    broken = {
+        case: sum(isinstance(v, str) and ours.get(k, v) != v for k, v in case.settings.items())
+        for case in cases
+        if case.suits(model)
+    }
+    return [case for case, count in broken.items() if count == min(broken.values())]
+
+
 def nearest(model: Model, starts: Sequence[tuple[Case, Model]]) -> Case:
     """The case that shares the most choices with a model, and then the most numbers."""
 

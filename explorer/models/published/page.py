@@ -28,7 +28,7 @@ implementation. Do not edit this page: change `explorer/models/published/cases`,
 
 
 def heading(case: Case) -> str:
-    return f"### {case.title} ({case.table})"
+    return f"### {case.title}" + ("" if case.table in case.title else f" ({case.table})")
 
 
 def section(case: Case, comparisons: Sequence[Comparison]) -> str:

@@ -37,6 +37,7 @@ class Row:
     reason: str = ""
     calibrated: bool = False
     table: str = ""
+    dates: bool = False  # so that a gap is never a percentage
 
     def __post_init__(self) -> None:
         if (self.calibrated or not self.reproduced) and not self.reason:
@@ -79,7 +80,8 @@ class Comparison:
 
     @property
     def _by_difference(self) -> bool:
-        return (self.row.absolute is not None and self.row.relative is None) or 0 in self.printed
+        row = self.row
+        return row.dates or (row.absolute is not None and row.relative is None) or 0 in self.printed
 
     @property
     def gaps(self) -> Array:
