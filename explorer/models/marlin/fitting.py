@@ -186,11 +186,12 @@ class FittedMarlin(MarlinStock, CompositeModel):
 
     def components(self) -> list[Component]:
         found, parts = self.fishery(), []
+        years = found.years.astype(float)
         for error, (label, role, _) in _ERRORS.items():
             # Free effort absorbs the catch's own error, so runs in what is left mean nothing.
             ordered = error != "catch" or "effort" not in self.estimated
             series = tuple(
-                Series(label + found.suffix(fleet)[1], found.years[rows] * 1.0, ordered=ordered)
+                Series(label + found.suffix(fleet)[1], years[rows], ordered=ordered)
                 for _, fleet, rows in self.rows(error)
             )
             parts.append(Normal(error, label, series, role=role))

@@ -181,7 +181,7 @@ class MarlinStock(Model):
         def weigh(age: Array) -> Array:
             return np.asarray(self.weight.curve(self.growth.curve(age + 0.5, growth), weight) / per)
 
-        life = monthly.Life(p.natural_mortality, 1.0 * (ages >= self.maturity_age), weigh)
+        life = monthly.Life(p.natural_mortality, (ages >= self.maturity_age).astype(float), weigh)
         each = monthly.balance(life, np.zeros((1, 1, len(ages)))).spawners
         a, b = from_steepness(p.steepness, p.r0, each)
         return Stock(life, expit((ages - p.a50) / p.dispersion), a, b, p.r0 * each)

@@ -54,19 +54,16 @@ def sheet(model: "WhiteMarlin") -> list[Variable]:
 
 def benchmarks(model: "WhiteMarlin") -> list[Variable]:
     found, unit = model.quantities, model.unit("{catch}")
-    rows = {"msy": f"MSY ({unit})", "b_msy": f"Spawners ({unit})", "f_msy": "F (per year)"}
+    columns = ("msy", "MSY", unit), ("b_msy", "Spawners", unit), ("f_msy", "F", "per year")
+    doc = (
+        "A lets the plus group's mean age fall as F rises, and nothing is tuned. B holds that age, "
+        "which the paper's runs set so as to match a printed MSY."
+    )
+    methods = np.array(["A: equilibrium", "B: calibration"])
     return [
-        Variable("benchmark", "At MSY", np.array(list(rows.values())), exact=True),
-        Variable(
-            "equilibrium",
-            "A: equilibrium",
-            np.array([found[name] for name in rows]),
-            doc="The plus group's mean age falls as F rises. Nothing is tuned.",
-        ),
-        Variable(
-            "held",
-            "B: calibration",
-            np.array([found[f"held_{name}"] for name in rows]),
-            doc="The plus group's mean age is held, at a value chosen to match a printed MSY.",
+        Variable("method", "Benchmarks at MSY", methods, doc=doc, exact=True),
+        *(
+            Variable(name, label, np.array([found[name], found[f"held_{name}"]]), units)
+            for name, label, units in columns
         ),
     ]
