@@ -100,7 +100,8 @@ def shares(scene: Scene) -> Figure:
         for place, (label, height) in enumerate(misfits.items())
     }
     ends = -0.6, len(misfits) - 0.4
-    return Figure(title, "", "Misfit", [Layer("bars", places, heights)], ends, x_ticks=words)
+    bars = Layer("bars", places, heights)
+    return Figure(title, "Part of the objective", "Misfit", [bars], ends, x_ticks=words)
 
 
 TABS: dict[str, tuple[Draw | str, ...]] = {
