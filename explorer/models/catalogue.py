@@ -10,11 +10,16 @@ from explorer.models import (
     biology,
     blue_shark,
     catch_rates,
+    delury,
     management,
     marlin,
     porbeagle,
+    rct3,
     recruitment,
     reference,
+    simulated,
+    statistical,
+    vpa,
 )
 from explorer.models.age_structured import AgeStructuredProduction
 from explorer.models.equilibrium import EquilibriumFox, EquilibriumSchaefer
@@ -35,6 +40,11 @@ _MODELS: tuple[type[Model], ...] = (
     *biology.MODELS,
     *recruitment.MODELS,
     *reference.MODELS,
+    *rct3.MODELS,
+    *vpa.MODELS,
+    *statistical.MODELS,
+    *delury.MODELS,
+    *simulated.MODELS,
     *management.MODELS,
     *catch_rates.MODELS,
     *porbeagle.MODELS,

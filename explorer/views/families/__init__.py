@@ -17,14 +17,19 @@ from explorer.views.families import (
     blue_shark,
     catch_rates,
     curves,
+    delury,
     equilibrium,
     management,
     marlin,
     porbeagle,
     production,
+    rct3,
     recruitment,
     reference,
     shrinkage,
+    simulated,
+    statistical,
+    vpa,
     workbook,
 )
 from explorer.views.figure import Plots
@@ -45,6 +50,11 @@ _FAMILIES: Mapping[type, Plots] = MappingProxyType(
         **porbeagle.PLOTS,
         **recruitment.PLOTS,
         **reference.PLOTS,
+        **rct3.PLOTS,
+        **vpa.PLOTS,
+        **statistical.PLOTS,
+        **delury.PLOTS,
+        **simulated.PLOTS,
     }
 )
 

@@ -1,0 +1,5 @@
+"""The modified DeLury model."""
+
+from explorer.models.model import Model
+
+MODELS: tuple[type[Model], ...] = ()

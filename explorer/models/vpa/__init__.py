@@ -1,0 +1,5 @@
+"""Virtual population analysis, and its tuning."""
+
+from explorer.models.model import Model
+
+MODELS: tuple[type[Model], ...] = ()

@@ -1,0 +1,5 @@
+"""Plots: the modified DeLury model."""
+
+from explorer.views.figure import Plots
+
+PLOTS: dict[type, Plots] = {}

@@ -1,0 +1,5 @@
+"""Plots: virtual population analysis, and its tuning."""
+
+from explorer.views.figure import Plots
+
+PLOTS: dict[type, Plots] = {}
