@@ -354,6 +354,7 @@ CASES = (
             2065,
             _recovers("year_msy", 0),
             reference=2082,
+            dates=True,
             reason="The text says 2060 to 2070, for Models 1 and 2. We cannot explain the gap.",
         ),
     ),
@@ -366,6 +367,7 @@ CASES = (
             2015,
             _recovers("year_20", 0),
             reference=2012,
+            dates=True,
             reason=_FROM_PROSE,
         ),
         Row(
@@ -373,6 +375,7 @@ CASES = (
             2020,
             _recovers("year_20", 0.02),
             reference=2013,
+            dates=True,
             reason=_FROM_PROSE,
         ),
     ),
