@@ -1,6 +1,7 @@
 """The blue shark's results, with their words. Counts are made just after pupping, at mid-year."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from explorer.data import Data
 from explorer.equations import Array, cohort
@@ -42,11 +43,11 @@ def status(life: Life, course: Course) -> list[Variable]:
     ]
 
 
-def tracks(years: Array, life: Life, course: Course) -> list[Track]:
+def tracks(years: NDArray[np.int64], life: Life, course: Course) -> list[Track]:
     left = (_count(course.numbers) / _count(course.unfished)).T
     biomass = cohort.total(course.numbers, life.mature_weight).T
     return [
-        Track("depletion", "Fish left", years, left, unit="share of virgin"),
+        Track("depletion", "Share left", years, left),
         Track("mature_biomass", "Mature biomass", years, biomass, unit="kg"),
     ]
 

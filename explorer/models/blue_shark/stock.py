@@ -170,5 +170,5 @@ class SharkStock(SharkLife):
         return early | {"virgin_biomass": (1e3 * self.scale(), 1e15 * self.scale())}
 
     def hidden(self) -> list[str]:
-        unused = zip(self._early(), self.record().unrecorded.any(axis=0), strict=True)
-        return super().hidden() + [name for name, needed in unused if not needed]
+        unused = zip(self._early(), self.record().unrecorded.T, strict=True)
+        return super().hidden() + [name for name, years in unused if not years.any()]

@@ -22,7 +22,8 @@ def show(run: Run) -> Findings:
     headlines = [k for k, one in spread.variables.items() if one.headline and k != score]
     modes = {**spread.at_mode, **spread.mode}
     names = list(dict.fromkeys([*headlines, *spread.mode]))
-    page = {_PAGE: (*_paths(run), _table(spread, {name: modes[name] for name in names}))}
+    table = _table(spread, {name: modes[name] for name in names})
+    page: dict[str, list[Figure | Table]] = {_PAGE: [*_paths(run), table]}
     apart = [
         name
         for name in headlines

@@ -83,13 +83,13 @@ _COUNTS = (
 )
 _LIMIT = "Our fit rests on the limit to the harvest rate, for which the paper states no rule."
 _ELSEWHERE = "We find a higher mode, away from the bound on which the paper's search ended."
-_FLAT = "With the Ricker curve or so short a record, the stand-in selectivity matters more."
+_UNEXPLAINED = "The cause is not known. Our stand-in for the selectivity may be to blame."
 
 # The results that we do not reproduce, with the reason. No names means all of them.
 _APART = {
     "table-4-6": (_LIMIT, ()),
-    "table-6-1-3": (_FLAT, ("historical_bycatch",)),
-    "table-8": (_FLAT, ("virgin_biomass", "pup_survival", "depletion")),
+    "table-6-1-3": (_UNEXPLAINED, ("historical_bycatch",)),
+    "table-8": (_UNEXPLAINED, ("virgin_biomass", "pup_survival", "depletion")),
     "table-8-1": (_ELSEWHERE, ()),
     "table-8-2": (
         _LIMIT,

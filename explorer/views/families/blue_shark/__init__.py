@@ -8,12 +8,12 @@ PLOTS: dict[type, Plots] = {
     BlueShark: Plots(
         plots.catch_rates,
         {
-            "Stock status": (plots.fish_left, plots.catches),
-            "Catch rates": (plots.trends, plots.residuals),
-            "Peak and weight": (plots.peak_and_weight, "objective"),
-            "Life history": (plots.schedules, "by_age"),
+            "Status": (plots.fish_left, plots.catches),
+            "CPUE": (plots.trends, plots.residuals),
+            "Plateau": (plots.peak_and_weight, "objective"),
+            "Biology": (plots.schedules, "by_age"),
         },
-        first_tab="Stock status",
+        first_tab="Status",
         surface=("virgin_biomass", "historical_bycatch"),
     )
 }
