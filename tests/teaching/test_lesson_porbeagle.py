@@ -39,6 +39,7 @@ def test_the_life_history_and_the_rule_of_thumb(names):
     assert np.prod(shark.current().survival[0, 0, :12]) < 0.5
     assert found["spawners_per_recruit"] == pytest.approx(0.808, abs=5e-4)
     assert found["spawners_msy"] / found["unfished_spawners"] == pytest.approx(0.42, abs=0.005)
+    assert shark.clone().set(alpha=3).quantities["f_collapse"] > found["f_collapse"]
     assert 2.8 < found["spawners_msy"] / found["last_spawners"] < 3
     assert (found["f_35"], found["f_collapse"]) == pytest.approx((0.15, 0.10), abs=0.002)
 

@@ -25,7 +25,7 @@ class Landings:
 
     @cached_property
     def gears(self) -> tuple[str, ...]:
-        """Whose selectivity each fleet has: its namesake's, one left over, or the Shelf-Edge's."""
+        """Whose selectivity each fleet has: its namesake's, or else the last ones left over."""
         named: dict[str, str] = {}
         for fleet in self.fleets:
             letters = re.sub("[^a-z]", "", fleet.lower())
@@ -35,7 +35,7 @@ class Landings:
         spare = [gear for gear in GEARS if gear not in named.values()]
         others = [fleet for fleet in self.fleets if fleet not in named]
         named |= zip(reversed(others), reversed(spare), strict=False)
-        return tuple(named.get(fleet, "shelf_edge") for fleet in self.fleets)
+        return tuple(named[fleet] for fleet in self.fleets)
 
 
 @dataclass(frozen=True, eq=False)
