@@ -1,7 +1,7 @@
 """The contract that every model keeps. Sliders, sheet and command line all come from it."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -103,6 +103,10 @@ class Model(Settable):
     def compared(self) -> list[Track]:
         """The series that a retrospective analysis compares, each ending at its last estimate."""
         raise NotImplementedError
+
+    def sequels(self) -> Mapping[str, Callable[[], "Model"]]:
+        """Models that start from this one's results, each under the words of its button."""
+        return {}
 
     # What follows from it
 

@@ -30,10 +30,10 @@ class Layer:
 
     `stems` and `bars` rise from zero. `boxes` and an `image` take their two edges as x and as y;
     an image's `z` runs from 0 to 1, and for several boxes each edge is an array. `text` writes `z`
-    at each point. A `band` fills from `y` up to `z`.
+    at each point. A `band` fills from `y` up to `z`. `bubbles` are `z` pixels across.
     """
 
-    kind: Literal["line", "points", "stems", "bars", "boxes", "text", "image", "band"]
+    kind: Literal["line", "points", "stems", "bars", "boxes", "text", "image", "band", "bubbles"]
     x: Any
     y: Any
     colour: str = MODEL

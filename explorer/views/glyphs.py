@@ -27,6 +27,9 @@ def declare(layer: Layer) -> Any:
             style = {"color": colour, "size": layer.size or 8, "marker": layer.marker}
             style |= {"line_color": "white", "line_width": 1.5 if (layer.size or 0) > 10 else 0.7}
             style |= {"line_color": None} if (layer.size or 8) < 3 else {}
+        case "bubbles":
+            element = hv.Scatter([(*point, 1.0) for point in points], vdims=["y", "z"])
+            style = {"color": colour, "size": "z", "line_color": None}
         case "stems":
             element = hv.Segments([(1.0, 1.0, 2.0, 2.0)], ["x", "y", "x1", "y1"])
             style = {"color": colour, "line_width": layer.size or 1.2}
@@ -52,6 +55,8 @@ def columns(layer: Layer) -> dict[str, Any]:
     match layer.kind:
         case "line" | "points":
             return {"x": x, "y": y}
+        case "bubbles":
+            return {"x": x, "y": y, "size": np.array(layer.z, dtype=float, ndmin=1)}
         case "stems":
             return {"x": x, "x1": x, "y": np.zeros_like(y), "y1": y}
         case "bars":

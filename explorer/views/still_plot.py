@@ -133,6 +133,9 @@ def _marks(layer: Layer, x: _Scale, y: _Scale) -> str:
             spots = dict.fromkeys(map(tuple, placed("x", "y")))
             marks = "".join(_marker(layer.marker, a, b, radius) for a, b in spots)
             return f'<g fill="{colour}" stroke="#fff" stroke-width="0.7">{marks}</g>'
+        case "bubbles":
+            circles = np.column_stack([x(data["x"]), y(data["y"]), data["size"] / 2]).round(1)
+            return f'<g fill="{colour}">{"".join(_marker("", *one) for one in circles)}</g>'
         case "bars" | "boxes":
             boxes = placed("left", "bottom", "right", "top")
             outline = "".join(f"M{a} {b}H{c}V{d}H{a}z" for a, b, c, d in boxes)
