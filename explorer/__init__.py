@@ -25,6 +25,7 @@ from explorer.models.biology.selectivity import (
 from explorer.models.biology.weight import LengthWeight
 from explorer.models.blue_shark import BlueShark
 from explorer.models.catch_rates import StandardisedCpue
+from explorer.models.delury import DeLury
 from explorer.models.equilibrium import EquilibriumFox, EquilibriumSchaefer
 from explorer.models.management.game import QuotaGame
 from explorer.models.management.procedures import ManagementProcedures
@@ -59,6 +60,7 @@ __all__ = [
     "CatchCurve",
     "Cohort",
     "ConstantRecruitment",
+    "DeLury",
     "Depensatory",
     "DomeSelectivity",
     "EquilibriumFox",

@@ -14,7 +14,9 @@ from explorer.data.members import by_elimination
 from explorer.data.schema import Schema
 from explorer.data.shark_catches import SHARK_CATCHES
 from explorer.data.stock_and_recruits import STOCK_AND_RECRUITS
+from explorer.data.stock_at_age import STOCK_AT_AGE
 from explorer.data.table import Table
+from explorer.data.two_stages import TWO_STAGES
 
 SCHEMAS = (
     CATCH_AND_INDEX,
@@ -24,10 +26,12 @@ SCHEMAS = (
     STOCK_AND_RECRUITS,
     CATCH_AND_SURVEY,
     CATCH_AT_AGE,
+    TWO_STAGES,
     CATCH_RATES,
     FLEET_SERIES,
     SHARK_CATCHES,
     FLEET_DATA,
+    STOCK_AT_AGE,
 )
 
 

@@ -27,6 +27,7 @@ class Refits:
     settled: Mask
     squares: Array
     levels: Array
+    carried: Mapping[str, Array]
 
 
 @np.errstate(all="ignore")
@@ -41,7 +42,7 @@ def refit_each(
     """Refit from `best`, a block at a time. `inputs` give each replicate's fixed parameters."""
     problem = space.problem
     fitting = min(2 * problem.chunk, _MOST_IN_JACOBIAN // problem.likelihood.width)
-    size, blocks = max(1, fitting // (len(best) + 1)), []
+    size, blocks, carried = max(1, fitting // (len(best) + 1)), [], []
     # A parameter that acts in steps has no slope to follow.
     stepped = not curvature(space, best[None], list(range(len(best))))[2][0].diagonal().all()
     for first in range(0, count, size):
@@ -50,7 +51,10 @@ def refit_each(
         watch = share(progress, first / count, last / count)
         data = resampler(last - first)
         blocks.append(_block(space, best, last - first, data, own, stepped, watch))
-    return Refits(*(np.concatenate(parts) for parts in zip(*blocks, strict=True)))
+        carried.append(data.carried)
+    points, nll, settled, squares, levels = map(np.concatenate, zip(*blocks, strict=True))
+    kept = {name: np.concatenate([one[name] for one in carried]) for name in carried[0]}
+    return Refits(points, nll, settled, squares, levels, kept)
 
 
 def _block(

@@ -1,7 +1,7 @@
 """New data for a fit, as they might have come out (ICES 1999, 1993 meeting, section 4.2.4)."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -23,6 +23,8 @@ class Datasets:
     likelihood: Likelihood
     levels: Array | None = None  # how far each moved each series' directly solved level
     offsets: Array | float = 0.0  # what each adds to nll, whatever the parameters
+    # What a model needs, beside a refit's parameters, to solve that dataset's states again.
+    carried: Mapping[str, Array] = field(default_factory=dict)
 
 
 Resampler = Callable[[int], Datasets]

@@ -1,6 +1,6 @@
 """A model with residuals, which therefore has a fit, a surface and checks."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -83,6 +83,16 @@ class EstimableModel(WithPriors):
     def own_resampler(self, random: np.random.Generator) -> tuple[str, Resampler] | None:
         """For data that are not a prediction plus an error: their kind, and a source of more."""
         return None
+
+    def state_resampler(
+        self, kind: str, random: np.random.Generator
+    ) -> tuple[str, Resampler] | None:
+        """As `own_resampler`, with errors of this `kind`, where states are solved inside."""
+        return None
+
+    def left_out(self, drawn: Collection[str]) -> tuple[str, ...]:
+        """Warnings of any error that varying only these values cannot show."""
+        return ()
 
     # What follows from it
 

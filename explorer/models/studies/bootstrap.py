@@ -50,7 +50,7 @@ def resampler(
 ) -> tuple[str, Resampler, tuple[str, ...]]:
     """The kind of resampling that these data allow, a source of datasets, and any warnings."""
     model, problem = fitted.model, fitted.space.problem
-    if own := model.own_resampler(random):
+    if own := model.own_resampler(random) or model.state_resampler(kind, random):
         return own[0], own[1], ()
     likelihood, found, individuals, warnings = problem.likelihood, fitted.scatter, None, []
     if kind == "residual" and (likelihood.counts != likelihood.sizes).any():

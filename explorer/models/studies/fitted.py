@@ -137,7 +137,8 @@ class Fitted:
             "the refit did not settle": int((possible & ~kept).sum()),
         }
         points = refits.points[kept]
-        values = space.natural(points) | {name: one[kept] for name, one in inputs.items()}
+        beside = {**inputs, **refits.carried}
+        values = space.natural(points) | {name: one[kept] for name, one in beside.items()}
         stuck = space.on_bound(points)
         bounded = int(stuck.any(axis=1).sum())
         if bounded:

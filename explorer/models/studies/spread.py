@@ -75,7 +75,7 @@ class Spread:
         still = [variables[name].label for name, one in columns.items() if (one == one[0]).all()]
         unmoved = f"The draws do not move these, so say nothing of their error: {'; '.join(still)}."
         remarks = [text for text, names in ((lacking, gaps), (unmoved, still)) if names]
-        warnings = (_failures(sample), *sample.warnings, *remarks)
+        warnings = (_failures(sample), *sample.warnings, *model.left_out(sample.values), *remarks)
         return cls(
             f"{sample.method}. {model.heading}",
             sample,
