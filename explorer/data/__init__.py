@@ -1,6 +1,9 @@
 """Reading data: files to a Table of raw cells, and a Table through a Schema to validated Data."""
 
 from explorer.data.about import About
+from explorer.data.age_arrays import AtAge, Fleet
+from explorer.data.aligning import fleet_of
+from explorer.data.at_age_tables import SURVEY_AT_AGE
 from explorer.data.catalogue import dataset, datasets, shipped
 from explorer.data.catch_and_index import CATCH_AND_INDEX
 from explorer.data.catch_and_survey import CATCH_AND_SURVEY
@@ -17,6 +20,7 @@ from explorer.data.roles import Kind, Role
 from explorer.data.schema import Data, Preview, Schema, Source
 from explorer.data.sexes import FEMALE, MALE
 from explorer.data.stock_and_recruits import STOCK_AND_RECRUITS
+from explorer.data.stock_at_age import STOCK_AT_AGE, at_age, peeled_at_age
 from explorer.data.suitable import SCHEMAS, suitable
 from explorer.data.table import Table, read, read_bytes, read_text
 
@@ -32,11 +36,15 @@ __all__ = [
     "MAX_BYTES",
     "SCHEMAS",
     "STOCK_AND_RECRUITS",
+    "STOCK_AT_AGE",
+    "SURVEY_AT_AGE",
     "About",
+    "AtAge",
     "Composite",
     "CompositeData",
     "Data",
     "Entry",
+    "Fleet",
     "InputError",
     "Kind",
     "Member",
@@ -45,9 +53,12 @@ __all__ = [
     "Schema",
     "Source",
     "Table",
+    "at_age",
     "dataset",
     "datasets",
+    "fleet_of",
     "parse_number",
+    "peeled_at_age",
     "read",
     "read_bytes",
     "read_text",

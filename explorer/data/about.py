@@ -6,7 +6,7 @@ from typing import Literal, get_args
 
 _EDITED = " (edited)"
 
-Origin = Literal["simulated", "reconstructed", "own", "real"]
+Origin = Literal["simulated", "reconstructed", "own", "real", "assumed"]
 
 
 @dataclass(frozen=True)
@@ -36,5 +36,5 @@ class About:
 
 
 def least_real(abouts: Iterable[About]) -> Origin:
-    """The kind of a whole, which is as real as its least real part."""
+    """The kind of a whole, which is as real as its least real part. An assumption is no data."""
     return min((about.kind for about in abouts), key=get_args(Origin).index, default="own")

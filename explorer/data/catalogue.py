@@ -1,5 +1,6 @@
 """The datasets that come with the package."""
 
+import csv
 import difflib
 import tomllib
 from dataclasses import replace
@@ -33,7 +34,11 @@ def _about(name: str, entry: dict[str, Any]) -> About:
         quantity: dict(enumerate(series["values"], start=series["first_year"]))
         for quantity, series in entry.get("true_series", {}).items()
     }
-    said = {field: value for field, value in entry.items() if field != "tables"}
+    for quantity, file in entry.get("true_tables", {}).items():
+        (_, *ages), *rows = csv.reader((shipped("datasets") / file).read_text("utf-8").splitlines())
+        for column, age in enumerate(ages, start=1):
+            true_series[f"{quantity}:{age}"] = {int(row[0]): float(row[column]) for row in rows}
+    said = {field: value for field, value in entry.items() if not field.endswith("tables")}
     return About(name=name, **said | {"true_series": true_series})
 
 

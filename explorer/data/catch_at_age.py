@@ -15,26 +15,26 @@ from explorer.data.schema import Schema
 from explorer.data.table import Table
 from explorer.data.wide import Wide
 
-_YEAR = replace(YEAR, required=False, repeats=True, unless=("class",))
-_AGE = replace(AGE, translate=lambda cells, _: (plus_groups(cells), []))
+YEARS = replace(YEAR, required=False, repeats=True, unless=("class",))
+WHOLE_AGE = replace(AGE, translate=lambda cells, _: (plus_groups(cells), []))
 _CATCH = replace(
     CATCH,
     names=(*CATCH.names, *COUNT.names, "canum", "caa", "caught"),
     unless=(*CATCH.unless, *WEIGHT.names),
     exactly=(*COUNT.exactly, "value", "data"),
 )
-_PLUS = Role("plus", "Plus group", exactly=phrases("plus, plus group, plusgroup"), required=False)
+PLUS = Role("plus", "Plus group", exactly=phrases("plus, plus group, plusgroup"), required=False)
 
 
-def _prepare(match: Match, table: Table) -> None:
+def mark_plus_groups(match: Match, table: Table) -> None:
     """Mark the ages that are written like 10+."""
-    (age,) = match.columns[_AGE]
+    (age,) = match.columns[WHOLE_AGE]
     groups = plus_groups(Counter(age.cells))
     if len(groups) > 1 and len(groups) == len(set(age.sample)):
         match.notes.append("Every age has a plus sign: read them as plain ages, not plus groups.")
-    elif groups and not match.columns[_PLUS]:
+    elif groups and not match.columns[PLUS]:
         marks = tuple(float(cell in groups) for cell in age.cells)
-        match.columns[_PLUS] = [replace(age, label="", cells=marks)]
+        match.columns[PLUS] = [replace(age, label="", cells=marks)]
 
 
 def _years(draft: Draft) -> Values:
@@ -84,8 +84,8 @@ def _rules(draft: Draft) -> None:
 CATCH_AT_AGE = Schema(
     "catch-at-age",
     "The catch in numbers at each age, perhaps by year and with a plus group such as 10+.",
-    (_YEAR, _AGE, _CATCH, _PLUS),
+    (YEARS, WHOLE_AGE, _CATCH, PLUS),
     _rules,
-    prepare=_prepare,
+    prepare=mark_plus_groups,
     wide=Wide((YEAR, AGE), _CATCH.name),
 )

@@ -50,7 +50,7 @@ class Composite(Schema):
 
     def member(self, key: str) -> Member:
         for member in self.members:
-            if member.name == (role_of(key) if member.many else key):
+            if key and (role_of(key) if member.many else key) in (member.name, member.alias):
                 return member
         known = listed((member.name for member in self.members), limit=20)
         raise InputError(f"{quote(key)} is not one of this model's tables, which are {known}.")

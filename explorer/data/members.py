@@ -25,6 +25,7 @@ class Member:
     many: bool = False
     names: tuple[str, ...] = ()
     unless: tuple[str, ...] = ()
+    alias: str = ""  # another word for the role, where tables are given by role
 
     def is_named_in(self, title: str) -> bool:
         text = words(title)

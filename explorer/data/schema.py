@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice, zip_longest
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -20,6 +21,8 @@ from explorer.data.table import Table, read_frame
 from explorer.data.wide import Wide, lengthen
 
 _PREVIEW_ROWS = 200
+
+Made = TypeVar("Made")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,6 +52,17 @@ class Data:
         for values in arrays.values():
             values.flags.writeable = False
         return arrays
+
+    @cached_property
+    def _derived(self) -> dict[object, Any]:
+        return {}
+
+    def derived(self, make: Callable[[Any], Made]) -> Made:
+        """What a function makes of these data, worked out once."""
+        if make not in self._derived:
+            self._derived[make] = make(self)
+        made: Made = self._derived[make]
+        return made
 
     @property
     def provenance(self) -> tuple[str, ...]:

@@ -23,12 +23,15 @@ class Wide:
     """The tables that a schema accepts: two of `axes`, and cells that are the `value`.
 
     An axis that the table does not name is taken to be the first one left. `blank` is what an
-    empty cell stands for.
+    empty cell stands for. Columns for the `carried` roles say something of a whole row. With
+    `lone_row`, one row under the classes needs nothing at its side.
     """
 
     axes: tuple[Role, ...]
     value: str
     blank: Cell = ""
+    carried: tuple[Role, ...] = ()
+    lone_row: bool = False
 
 
 def lengthen(sheet: Sheet, wide: Wide, decimal: str | None) -> Sheet | None:
@@ -37,6 +40,8 @@ def lengthen(sheet: Sheet, wide: Wide, decimal: str | None) -> Sheet | None:
     others = [column for column in sheet.columns if column not in headings]
     first = min((column.position for column in headings), default=0)
     stubs = [column for column in others if column.position < first and column.is_numeric]
+    carried = [c for c in others if any(r.recognises(c.label) for r in (SEX, *wide.carried))]
+    stubs = [column for column in stubs if column not in carried]
     if len(headings) < 2 or not stubs:
         return None
     stub = next((c for c in stubs if _named(c.label)), stubs[-1])
@@ -70,18 +75,17 @@ def lengthen(sheet: Sheet, wide: Wide, decimal: str | None) -> Sheet | None:
     units = {c.unit for c in headings if is_unit(c.unit) and c.unit not in top_label}
     label = f"{wide.value} ({units.pop()})" if len(units) == 1 else wide.value
     above = [stub.rows[0] - 1] * len(lines)
-    sexes = [column for column in others if SEX.recognises(column.label)]
     columns = [
         repeated(stub, stub.label if _named(stub.label) == [down] else _label(down, corner)),
         Column(top_label, top_label, tops, stub.grid, first, above, positions=positions),
         Column(label, label, values, stub.grid, first, lines, positions=positions),
-        *(repeated(column, column.label) for column in sexes),
+        *(repeated(column, column.label) for column in carried),
     ]
     notes = [note for note in sheet.notes if not note.startswith("The years run across")]
     side, head = (across, down) if sheet.grid.turned else (down, across)
     notes.append(f"Read a table with {side.name}s down and {head.name}s across.")
     if unused := [
-        c.header for c in others if c not in (stub, *sexes) and (c.label or not c.is_counter)
+        c.header for c in others if c not in (stub, *carried) and (c.label or not c.is_counter)
     ]:
         notes.append(f"Did not use {listed(unused)}.")
     return Sheet(sheet.grid, tuple(with_decimals(columns, decimal, sheet.grid)), tuple(notes))

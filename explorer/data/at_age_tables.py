@@ -1,0 +1,130 @@
+"""The tables that go with a catch at age: surveys, and weights and rates by year and age."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from explorer.data.catch_at_age import CATCH_AT_AGE, PLUS, WHOLE_AGE, YEARS, mark_plus_groups
+from explorer.data.draft import Draft
+from explorer.data.errors import InputError
+from explorer.data.headers import mention, phrases, words
+from explorer.data.measures import AGE
+from explorer.data.roles import YEAR, Role
+from explorer.data.schema import Schema
+from explorer.data.wide import Wide
+
+_RATES = phrases("index, indices, indice, cpue, lpue, survey, abundance, density, per")
+_VAGUE = phrases("value, values, data, n, x")
+_INDEX = Role(
+    "index",
+    "Index",
+    names=(*_RATES[:-1], *phrases("catch, catches, number, numbers")),
+    exactly=_VAGUE,
+)
+_EFFORT = Role("effort", "Effort", names=phrases("effort, esfuerzo"), unless=_RATES, required=False)
+_START = Role("start", "Season's start", exactly=phrases("start, startf, timing"), required=False)
+_END = Role("end", "Season's end", exactly=phrases("end, endf"), required=False)
+
+
+def _order(draft: Draft, value: str) -> None:
+    """Sort by whichever of year and age there are, and refuse a second value for one cell."""
+    keys = [name for name in ("year", "age") if name in draft.values]
+    draft.keep(~np.isnan(draft.values[value]))
+    draft.require(*keys, value)
+    if "age" in keys:
+        draft.refuse("age", draft.values["age"] % 1 != 0, "is not a whole age.")
+    if keys:
+        draft.keep(np.lexsort([draft.values[name] for name in reversed(keys)]))
+    again = np.ones(len(draft) - 1, dtype=bool)
+    for name in keys:
+        again &= np.diff(draft.values[name]) == 0
+    cell = f"for the same {' and '.join(keys)}" if keys else "with no year or age"
+    draft.refuse(value, np.append(False, again), f"is a second value {cell}. Give just one.")
+
+
+def _season(draft: Draft) -> None:
+    """Columns that give the season become facts, unless it was stated outside the table."""
+    stated = "start" in draft.facts
+    for name in ("start", "end"):
+        if name in draft.values:
+            draft.refuse(name, draft.values[name] > 1, "is not a fraction of the year, 0 to 1.")
+            given = draft.values[name][~np.isnan(draft.values[name])]
+            if len(given) and not stated:
+                varies = np.ptp(given) > 0
+                draft.facts[name] = float(given.mean() if varies else given[0])
+                if varies:
+                    draft.notes.append(f"The season's {name} varies: used its mean.")
+            draft.drop(name, name)
+    if not {"start", "end"} & set(draft.facts):
+        fishery = "effort" in draft.values
+        draft.facts |= {"start": 0.0, "end": float(fishery)}
+        draft.notes.append(
+            f"No season is given, so took it as {'the whole year' if fishery else '1 January'}. "
+            "To change that, add columns 'start' and 'end', as fractions of the year."
+        )
+    start = draft.facts.setdefault("start", draft.facts.get("end", 0.0))
+    end = draft.facts.setdefault("end", start)
+    if not 0 <= start <= end <= 1:
+        raise InputError(
+            f"{draft.title}: the season runs from {start:g} to {end:g}. Give its start and then "
+            "its end, as fractions of the year from 0 to 1."
+        )
+
+
+def _survey_rules(draft: Draft) -> None:
+    draft.add("plus", np.nan_to_num(draft.values.get("plus", np.zeros(len(draft)))))
+    header = draft.labels.get("index")
+    if "effort" in draft.values and header and not mention(words(header), _RATES):
+        effort = draft.values["effort"]
+        with np.errstate(over="ignore"):
+            rate = draft.values["index"] / np.where(effort > 0, effort, np.nan)
+        draft.refuse("effort", np.isinf(rate), "is too small an effort to divide by.")
+        draft.leave_out(np.isnan(rate) & (draft.values["index"] > 0), "no effort")
+        draft.values["index"] = rate[draft.first_rows]
+        if (effort != 1).any():
+            draft.notes.append("Divided the catches by the effort.")
+    _season(draft)
+    _order(draft, "index")
+
+
+SURVEY_AT_AGE = Schema(
+    "survey-at-age",
+    "An index of numbers by year and age, or one fleet's catches with its effort.",
+    (replace(YEARS, required=True), WHOLE_AGE, _INDEX, PLUS, _EFFORT, _START, _END),
+    _survey_rules,
+    prepare=mark_plus_groups,
+    wide=Wide((YEAR, AGE), "numbers", carried=(_EFFORT, _START, _END)),
+    long=True,
+)
+CATCH_BY_YEAR_AND_AGE = replace(
+    CATCH_AT_AGE,
+    description="The catch in numbers by year and age.",
+    roles=(replace(YEARS, required=True), *CATCH_AT_AGE.roles[1:]),
+)
+
+
+def by_year_and_age(name: str, label: str, names: str, most: float = np.inf) -> Schema:
+    """Values that may be the same in every year, at every age, or both."""
+
+    def rules(draft: Draft) -> None:
+        draft.refuse("value", draft.values["value"] > most, f"is above {most:g}: too much.")
+        _order(draft, "value")
+
+    said = phrases(names)
+    value = Role("value", label, names=said, exactly=(*_VAGUE, *said), despite=("proportion",))
+    return Schema(
+        name,
+        f"{label} by year and age, by age alone, or one value for all.",
+        (YEARS, replace(WHOLE_AGE, required=False), value),
+        rules,
+        wide=Wide((YEAR, AGE), "value", lone_row=True),
+        long=True,
+    )
+
+
+LANDINGS = Schema(
+    "landings-by-year",
+    "The total weight landed in each year.",
+    (YEAR, Role("value", "Landings", names=phrases("landings, caton, yield"), exactly=_VAGUE)),
+    lambda draft: draft.require("value"),
+)
