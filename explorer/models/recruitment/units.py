@@ -20,6 +20,16 @@ def _size(unit: str, bases: dict[str, float]) -> float:
     return float(np.prod([(_MULTIPLES | bases).get(word, np.nan) for word in words]))
 
 
+def kilograms(unit: str) -> float:
+    """How many kilograms a unit of weight is; NaN if it cannot be read."""
+    return 1e-3 if unit.casefold() in ("g", "gram", "grams") else _size(unit, _KILOGRAMS)
+
+
+def fish(unit: str) -> float:
+    """How many fish a unit such as 'thousands' is; NaN if it cannot be read."""
+    return _size(unit, _FISH)
+
+
 def conversion(recruits_from: Model) -> tuple[float, str]:
     """What turns kilograms per recruit into a model's stock per recruits, and a note of it."""
     stock, recruits = recruits_from.unit("{ssb}"), recruits_from.unit("{recruits}")
