@@ -1,5 +1,8 @@
 """The modified DeLury model."""
 
+from explorer.models.delury.model import DeLury
 from explorer.models.model import Model
 
-MODELS: tuple[type[Model], ...] = ()
+__all__ = ["MODELS", "DeLury"]
+
+MODELS: tuple[type[Model], ...] = (DeLury,)
