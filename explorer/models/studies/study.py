@@ -21,6 +21,10 @@ class Study(Settable):
         """Whether this kind of model can support it at all."""
         raise NotImplementedError
 
+    def unit(self, template: str) -> str:
+        """A setting's unit, with the roles that it names filled in."""
+        return str(self.model.unit(template))
+
     def check(self) -> None:
         """Refuse, before any work, a request that is impossible or beyond the stated limits."""
 

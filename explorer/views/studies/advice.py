@@ -17,7 +17,10 @@ def projection(run: Run) -> Findings:
     fans, years = advice.fans, advice.fans["depletion"].table.index
     limit = Layer("line", years[[0, -1]], [advice.limit] * 2, OBSERVED, "Limit", True, 1.5)
     pages: dict[str, tuple[Figure | Table, ...]] = {
-        "Risk": (_fan(advice, fans["depletion"], "Stock against the limit", limit), _risk(advice)),
+        "Risk": (
+            _fan(advice, fans[advice.limited], "Stock against the limit", limit),
+            _risk(advice),
+        ),
         "Stock": (_fan(advice, fans["spawners"]),),
         "Catch": (_fan(advice, fans["catch"]), _fan(advice, fans["fishing"])),
         "Decision table": (_decisions(advice),),
@@ -36,7 +39,9 @@ def _fan(advice: Advice, fan: Fan, title: str = "", *more: Layer) -> Figure:
         Layer("line", [advice.year] * 2, [0, table[95].max()], GUIDE, dashed=True, size=1),
         *more,
     ]
-    axis = fan.unit.capitalize() if more else with_unit(fan.label, fan.unit)
+    axis = (
+        fan.unit.capitalize() if fan is advice.fans["depletion"] else with_unit(fan.label, fan.unit)
+    )
     return Figure(title or fan.label, "Year", axis, layers, years=True)
 
 

@@ -61,7 +61,7 @@ class StudyForm(StudyPiece):
             options = dict(setting.offered(owner))
             return field | {"kind": kind, "options": options, "chosen": setting.chosen(owner)}
         number = isinstance(setting, Quantity)
-        unit = self._bench.model.unit(getattr(setting, "unit", ""))
+        unit = study.unit(getattr(setting, "unit", ""))
         return field | {
             "kind": "number" if number else "words",
             "text": _text(self._inquiry.typed.get(name, setting.value(owner))),
