@@ -31,7 +31,7 @@ class Outcomes:
     ever_short: Array
 
     @classmethod
-    def of(cls, paths: Paths, limit: float) -> "Outcomes":
+    def of(cls, paths: Paths, limit: Array | float) -> "Outcomes":
         under = below(paths, limit)[:, 1:]
         return cls(
             np.asarray(under.any(axis=1), float),
@@ -47,9 +47,9 @@ class Outcomes:
         return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
 
-def below(paths: Paths, limit: float) -> NDArray[np.bool_]:
+def below(paths: Paths, limit: Array | float) -> NDArray[np.bool_]:
     """Whether each run is, in each year, under this share of its own unfished spawners."""
-    return paths.spawners < limit * paths.unfished[:, None]
+    return paths.spawners < (limit * paths.unfished)[:, None]
 
 
 def yearly_change(catch: Array, last: float) -> Array:

@@ -119,9 +119,16 @@ class AgedStock:
 
     def step(self, fishing: Array, deviation: Array | float = 0.0) -> Self:
         alive = self._survivors(np.minimum(fishing, cohort.MOST_F))
-        parents = (*self.earlier, self.spawners)[-self.biology.first_age :]
-        recruits = self.recruit(parents[0]) * np.exp(deviation)
-        older = cohort.birthday(alive, recruits, self.biology.plus_group)
+        return self.aged(alive, (*self.earlier, self.spawners), deviation)
+
+    def aged(self, alive: Array, past: tuple[Array, ...], deviation: Array | float = 0.0) -> Self:
+        """The stock that a year's survivors become. Recruits of age 0 come from its own spawners."""
+        life, parents = self.biology, past[-max(self.biology.first_age, 1) :]
+        spawners = parents[0]
+        if not life.first_age:
+            adults = cohort.birthday(alive, np.zeros(len(alive)), life.plus_group)
+            parents = (spawners := cohort.total(adults, life.fecundity),)
+        older = cohort.birthday(alive, self.recruit(spawners) * np.exp(deviation), life.plus_group)
         return replace(self, numbers=older, earlier=parents)
 
 
@@ -169,3 +176,5 @@ class Present:
     pairs: tuple[Array, Array] | None = None
     spawners_unit: str = ""  # where it is not that of the catch
     biomass: Array | None = None  # open to fishing, like `spawners`, where those are not a biomass
+    limit: float | None = None  # spawners, where an amount is a better limit than a share
+    remarks: tuple[str, ...] = ()  # what any projection from here should warn of

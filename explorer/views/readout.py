@@ -39,6 +39,7 @@ class Readout(Piece):
             truth=about.true_quantities if about and bench.revealed else {},
             revealed=bench.revealed,
             hosts=hosts_for(type(model)),
+            sequels=list(model.sequels()),
         )
 
     def on_tab(self, name: str) -> None:
@@ -50,6 +51,10 @@ class Readout(Piece):
     def on_carry(self, name: str) -> None:
         host = find(name)
         self._bench.carry(host, hosts_for(type(self._bench.model))[host])
+
+    def on_sequel(self, name: str) -> None:
+        if make := self._bench.model.clone().sequels().get(name):
+            self._bench.prepare("Opening", make, self._bench.open)
 
     def on_reveal(self) -> None:
         self._bench.revealed = not self._bench.revealed

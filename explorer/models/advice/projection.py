@@ -44,12 +44,16 @@ class Projection(ProjectionSettings):
         with np.errstate(all="ignore"):
             self.now = now = self._present(model, Values(model))
         last = np.nan_to_num(now.fishing[0, -1], nan=0.1)
+        limit = now.limit or type(self).limit * now.stock.unfished_spawners[0]
         usual = {
             "catch": float(f"{now.catch[-1]:.3g}"),
             "fishing": min(float(f"{last:.2g}"), self._most_fishing()),
             "variability": self._usual_variability(model),
+            "limit_as": "share" if now.limit is None else "amount",
+            "limit_amount": float(f"{np.nan_to_num(limit):.3g}"),
         }
-        super().__init__(model, **usual | values)
+        super().__init__(model, **usual)
+        self.set(**values)
 
     @classmethod
     def suits(cls, model: Any) -> bool:
@@ -73,8 +77,13 @@ class Projection(ProjectionSettings):
                 f"{self.runs} runs of {self.years} years for {count} options is too much for this "
                 f"model: their product must be at most {MOST_STEPS // weight}. Ask for fewer."
             )
-        if self.value("uncertainty") == "none" and (trouble := self.model.trouble()):
-            raise InputError(f"There is no stock to project. {trouble}")
+        if self.value("uncertainty") == "none":
+            if trouble := self.model.trouble():
+                raise InputError(f"There is no stock to project. {trouble}")
+            if not self.now.stock.unfished_spawners[0] > 0:
+                raise InputError(
+                    "This recruitment curve cannot replace even an unfished stock. Choose another."
+                )
         methods.check(self.model, self.value("uncertainty"), self.runs, self.seed)
 
     def _options(self) -> Any:
@@ -134,7 +143,7 @@ class Projection(ProjectionSettings):
                 paths = project(start, policy, luck, self.years)
                 if not np.isfinite(paths.spawners).all():
                     raise InputError(f"{name}: the model gives no stock size in some future year.")
-                outcomes[name].append(Outcomes.of(paths, self.limit))
+                outcomes[name].append(Outcomes.of(paths, self.limit_share(paths.unfished)))
                 if name == chosen:
                     kept.append(self._record(start, paths))
             done += size
@@ -146,13 +155,14 @@ class Projection(ProjectionSettings):
             f"Projection. {model.heading}",
             chosen,
             int(self.now.years[-1]),
-            self.limit,
+            self.limit_amount if self.limit_as == "amount" else self.limit,
             self._fans(runs),
             self._risks(runs),
             {name: Outcomes.joined(parts) for name, parts in outcomes.items()},
             {draws.method: runs["profile"], **profiles},
             self._sources(draws),
-            (*methods.warnings(draws, done), *self._warnings(runs), *remarks),
+            (*methods.warnings(draws, done), *self._warnings(runs), *self.now.remarks, *remarks),
+            "spawners" if self.limit_as == "amount" else "depletion",
         )
 
     def _record(self, start: Present, paths: Paths) -> dict[str, Any]:
@@ -163,7 +173,7 @@ class Projection(ProjectionSettings):
             "depletion": spawners / paths.unfished[:, None],
             "catch": np.hstack([np.tile(start.catch, (len(spawners), 1)), paths.catch]),
             "fishing": np.hstack([start.fishing, paths.fishing]),
-            "below": below(paths, self.limit)[:, 1:],
+            "below": below(paths, self.limit_share(paths.unfished))[:, 1:],
             "short": paths.short,
             "unseen": (paths.spawners < least).any(axis=1),
             "profile": catch_at_unchanged_fishing(start),

@@ -48,6 +48,7 @@ class Advice:
     profiles: Mapping[str, Array]
     sources: Mapping[str, str]
     warnings: tuple[str, ...]
+    limited: str = "depletion"  # the fan that `limit` is a level of
 
     @property
     def risk(self) -> float:
@@ -110,8 +111,11 @@ class Advice:
 
     @property
     def summary(self) -> str:
+        limit = f"{self.limit * 100:g}% of its unfished size"
+        if self.limited == "spawners":
+            limit = f"{number(self.limit)} {self.fans['spawners'].unit}"
         return (
-            f"{self.option}: the stock is below {self.limit * 100:g}% of its unfished size at "
+            f"{self.option}: the stock is below {limit} at "
             f"least once by {self.risk_by_year.index[-1]} in {self.risk:.1%} of {self.runs} runs."
         )
 

@@ -1,10 +1,12 @@
 """What a projection is asked for."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from explorer.advice.stock import MOST_HARVEST, AgedStock, Present
+from explorer.equations import Array
 from explorer.equations.cohort import MOST_F
 from explorer.models.advice import methods
 from explorer.models.advice.options import Levels
@@ -19,7 +21,9 @@ _ORDER = (
     "fishing",
     "trigger",
     "closure",
+    "limit_as",
     "limit",
+    "limit_amount",
     "years",
     "uncertainty",
     "recruitment",
@@ -61,8 +65,13 @@ class ProjectionSettings(Study):
     recruitment = Choice(
         _futures,
         label="Future years",
-        doc="Where good and bad years come from. Past values and the kernel are offered when the "
-        "stock's recruitment curve has data.",
+        doc="Where good and bad years come from. Past values and the kernel are offered by an "
+        "assessment by age, and once a fitted recruitment curve is carried into a stock.",
+    )
+    limit_as = Choice(
+        {"share": "Share of unfished", "amount": "Amount"},
+        label="Limit as",
+        doc="A share of each run's own unfished stock, or one amount, such as so many tonnes.",
     )
     profiles = Choice(
         {"chosen": "This method", "all": "Every method"},
@@ -82,6 +91,15 @@ class ProjectionSettings(Study):
     trigger = _number(0.4, "Trigger", "of unfished", "Below this, the rule lowers fishing.", 0, 2)
     closure = _number(0.1, "Closure", "of unfished", "Below this, the rule stops fishing.", 0, 2)
     limit = _number(0.2, "Limit", "of unfished", "Risk is the chance of passing below this.", 0, 1)
+    limit_amount = _number(
+        0,
+        "Limit",
+        "{spawners}",
+        "Risk is the chance of passing below this. From an assessment by age, it starts at the "
+        "smallest stock seen.",
+        0,
+        np.inf,
+    )
     years = _number(20, "Years", "", "How far to project.", 1, MOST_YEARS, whole=True)
     variability = _number(
         0.1,
@@ -116,6 +134,20 @@ class ProjectionSettings(Study):
         found = super().settings()
         return {name: found[name] for name in _ORDER} | found
 
+    def unit(self, template: str) -> str:
+        now = self.now
+        return template.format(catch=now.unit, spawners=now.spawners_unit or now.unit)
+
+    def with_presets(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """Giving just one kind of limit chooses that kind."""
+        kinds = {"limit": "share", "limit_amount": "amount"}
+        given = [kind for name, kind in kinds.items() if name in values]
+        return ({"limit_as": given[0]} if len(given) == 1 else {}) | super().with_presets(values)
+
+    def limit_share(self, unfished: Array) -> Array | float:
+        """The limit as a share of each run's unfished spawners."""
+        return self.limit_amount / unfished if self.limit_as == "amount" else self.limit
+
     @property
     def aged(self) -> bool:
         return isinstance(self.now.stock, AgedStock)
@@ -125,6 +157,7 @@ class ProjectionSettings(Study):
         used = {"catch": {"catch"}, "fishing": {"fishing"}, "unchanged": set()}
         every = {"catch", "fishing", "trigger", "closure"}
         idle = every - used.get(self.value("policy"), every - {"catch"})
+        idle |= {"limit" if self.limit_as == "amount" else "limit_amount"}
         return (
             idle if self.value("recruitment") == "curve" else idle | {"variability", "correlation"}
         )
