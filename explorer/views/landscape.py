@@ -16,7 +16,7 @@ from explorer.inference.surface import DROP_95_JOINT, Surface, Window, surface
 from explorer.inference.words import number
 from explorer.views.figure import Ends
 
-_COARSE, _MODEST, _FINE, _FINEST = 24, 40, 80, 200
+_COARSE, _FINE, _FINEST = 24, 80, 200
 _QUICK = 0.003  # a coarse surface that takes fewer seconds than this is not worth showing
 
 
@@ -41,9 +41,9 @@ def survey(
 ) -> Iterator[Landscape]:
     """The surface, coarse first if it is slow. With `close`, the window shrinks onto the best."""
     started = thread_time()
-    glimpse = surface(problem, names, window, 2 if costly and close else _COARSE, progress)
+    glimpse = surface(problem, names, window, 2 if costly else _COARSE, progress)
     slow = costly or thread_time() - started > _QUICK
-    if slow and not close:
+    if slow and not (close or costly):
         yield replace(_landscape(glimpse, window, None), settled=False)
     try:
         optimum: Optimum | None = search(Space(problem, names), progress)
@@ -51,9 +51,9 @@ def survey(
         optimum = None
     if optimum is not None:
         window = _frame(optimum, window, close, progress)
-    if slow and close:
+    if slow and close and not costly:
         yield _landscape(surface(problem, names, window, _COARSE, progress), window, optimum)
-    points = _MODEST if costly else _FINE if slow else _FINEST
+    points = _COARSE if costly else _FINE if slow else _FINEST
     fine = surface(problem, names, window, points, progress)
     yield _landscape(fine, window, optimum)
 

@@ -28,7 +28,7 @@ class SurfaceOptions(Piece):
         names = preferred if suits else free_first
         zoom = "whole" if suits else "close"
         self._chosen = {"x": names[0], "y": names[1], "others": "held", "zoom": zoom}
-        self.wanted = False  # whether a slow model's surface has been asked for
+        self.wanted = False  # whether a slow model's surface is to be drawn afresh
 
     @property
     def chosen(self) -> dict[str, str]:
@@ -64,11 +64,12 @@ class SurfaceCard(Card):
             if self._view is None or self._view[:2] != (x, y):
                 self._landscape = None
             self._view, self._window, self._asked = view, None, None
+            self.options.wanted = True
         elif self._window and self._window != (wider := self._widened(self._window, (x, y))):
             self._window, self._asked = wider, None
         stale = self._asked != (held := (model.held(*names), model.fitted_priors()))
         if stale and model.slow:  # what is on show no longer holds, and another must be asked for
-            self._landscape = self._asked = None
+            self._asked = None
             bench.jobs.cancel("surface")
         if stale and (self.options.wanted or not model.slow):
             self._asked, self.options.wanted = held, False
@@ -147,5 +148,5 @@ class SurfaceCard(Card):
             log_x=across.log,
             log_y=down.log,
             scale=land.scale if land else {},
-            note="Press Draw to see this surface." * (self._asked is None),
+            note="Out of date: press Draw." * (self._asked is None),
         )
