@@ -6,6 +6,7 @@ from typing import Any
 from explorer.layouts import (
     age_structured,
     curves,
+    delury,
     equilibrium,
     per_recruit,
     production,
@@ -28,7 +29,7 @@ _LAYOUTS: Mapping[type, Callable[[Builder, Any], None]] = {
     kind: layout
     for one in (production, equilibrium, age_structured, curves, year_class, per_recruit, shrinkage)
     for kind, layout in one.LAYOUTS.items()
-}
+} | delury.LAYOUTS
 
 
 def has_layout(kind: type[Model]) -> bool:

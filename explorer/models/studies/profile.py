@@ -110,6 +110,8 @@ class Profile(FitStudy):
         own = {"value": valley.values, "rise": valley.rise}
         curve = pd.DataFrame(own | fitted.space.natural(valley.points) | own)
         warnings = list(fitted.warnings)
+        if name not in fitted.space.names:
+            warnings += fitted.model.left_out(fitted.space.names)
         if valley.interval.open_low or valley.interval.open_high:
             warnings.append(
                 "The profile reached the limit of what the model allows before the data ruled it "
