@@ -1,5 +1,7 @@
 """Plots: a simulated stock with a known truth."""
 
+from explorer.models.simulated import SimulatedStock
+from explorer.views.families.simulated import plots
 from explorer.views.figure import Plots
 
-PLOTS: dict[type, Plots] = {}
+PLOTS: dict[type, Plots] = {SimulatedStock: plots.PLOTS}
