@@ -48,6 +48,7 @@ from explorer.models.recruitment.steepness import Steepness
 from explorer.models.reference.per_recruit import PerRecruit
 from explorer.models.reference.replacement import Replacement
 from explorer.models.shrinkage import Shrinkage
+from explorer.models.simulated import SimulatedStock
 from explorer.models.studies.spread import Spread, side_by_side
 from explorer.models.workbook import Workbook
 
@@ -88,6 +89,7 @@ __all__ = [
     "Schnute",
     "Shepherd",
     "Shrinkage",
+    "SimulatedStock",
     "Spread",
     "StandardisedCpue",
     "Steepness",
