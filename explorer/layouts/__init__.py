@@ -11,6 +11,7 @@ from explorer.layouts import (
     per_recruit,
     production,
     shrinkage,
+    vpa,
     year_class,
 )
 from explorer.layouts.builder import SUMMARY, Builder, InexpressibleError, Layout
@@ -18,6 +19,7 @@ from explorer.layouts.table import sheet_title
 from explorer.models.age_structured import AgeStructuredProduction
 from explorer.models.model import Model
 from explorer.models.shrinkage import Shrinkage
+from explorer.models.vpa.untuned import VPA
 
 __all__ = ["SUMMARY", "Layout", "fits_live", "has_layout", "lay_out", "sheet_title"]
 
@@ -27,7 +29,16 @@ _MOST_LIVE_NUMBERS = 15_000  # years times ages, each of which every Newton step
 # By exact class: a subclass that changes an equation must not inherit its parent's formulas.
 _LAYOUTS: Mapping[type, Callable[[Builder, Any], None]] = {
     kind: layout
-    for one in (production, equilibrium, age_structured, curves, year_class, per_recruit, shrinkage)
+    for one in (
+        production,
+        equilibrium,
+        age_structured,
+        curves,
+        year_class,
+        per_recruit,
+        shrinkage,
+        vpa,
+    )
     for kind, layout in one.LAYOUTS.items()
 } | delury.LAYOUTS
 
@@ -40,6 +51,8 @@ def fits_live(model: Model) -> bool:
     """Whether the model's layout would be small enough to recalculate as a slider moves."""
     if isinstance(model, Shrinkage):
         return bool(model.n <= MOST_LIVE_ROWS)
+    if isinstance(model, VPA):
+        return vpa.fits_live(model)
     rows = max(map(len, model.data.arrays.values())) if model.data else 0
     if isinstance(model, AgeStructuredProduction):
         return rows * len(model.ages()) <= _MOST_LIVE_NUMBERS and rows <= MOST_LIVE_ROWS // 10

@@ -91,7 +91,7 @@ class PerRecruit(LifeHistory):
         label="Fishing mortality",
         symbol="F",
         unit="per year",
-        doc="On the ages that are fully selected.",
+        doc="On the ages whose selectivity is 1.",
         bounds=(0, MOST_F),
     )
     spr_target = Quantity(
@@ -120,7 +120,17 @@ class PerRecruit(LifeHistory):
         return {name: declared[name] for name in ("fishing_mortality", "spr_target", *declared)}
 
     def spans(self) -> Ranges:
-        return super().spans() | {"fishing_mortality": (0.0, likely_fishing(self))}
+        return super().spans() | {"fishing_mortality": (0.0, self.highest_f())}
+
+    def highest_f(self) -> float:
+        return likely_fishing(self)
+
+    def origins(self) -> str:
+        """Where the life history comes from, for the notes."""
+        return (
+            "The default life history is that of Sebastes marinus. Its maturity and its "
+            "recruitment curve are assumed."
+        )
 
     def settle(self, life: Schedule, fishing: Array, p: Values) -> tuple[Array, Array, Array]:
         """The equilibrium yield, spawning stock and recruitment at each F."""
@@ -178,7 +188,7 @@ class PerRecruit(LifeHistory):
 
     def fishing_range(self, points: int) -> Array:
         """Values of F for the sheet and the plots, which take in the current one."""
-        most = likely_fishing(self)
+        most = self.highest_f()
         return np.linspace(0, most * max(1, np.ceil(self.fishing_mortality / most)), points)
 
     def _outcomes(self, fishing: Array, p: Values) -> list[Variable]:
@@ -228,7 +238,7 @@ class PerRecruit(LifeHistory):
 
         unused = ("fishing_mortality", "spr_target", "selectivity", "maturity", "stock_recruit")
         fish = (value for name, value in self.parameters.items() if not name.startswith(unused))
-        return self.remember("isopleth", (fishing[-1], *fish), compute)
+        return self.remember("isopleth", (fishing[-1], self.data, *fish), compute)
 
     def trouble(self) -> str | None:
         if mismatch := self.mismatch():
@@ -242,8 +252,7 @@ class PerRecruit(LifeHistory):
     def assumptions(self) -> list[str]:
         found = self.quantities
         return [
-            "The default life history is that of Sebastes marinus. Its maturity and its "
-            "recruitment curve are assumed.",
+            self.origins(),
             conversion(self.stock_recruit)[1],
             *(none for name, (_, _, none) in POINTS.items() if np.isnan(found[name])),
         ]

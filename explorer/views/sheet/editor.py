@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from explorer.data import InputError
-from explorer.layouts import fits_live, lay_out
+from explorer.layouts import fits_live, lay_out, sheet_title
 from explorer.layouts.builder import Layout
 from explorer.models.model import Model
 from explorer.models.workbook import Workbook
@@ -46,6 +46,12 @@ class Editor:
             self._layout, self._engine = lay_out(model) if fits_live(model) else None, None
             self._laid_for = self._baked(model)
         return self._layout.document if self._layout else None
+
+    def columns(self, sheet: str) -> list[str]:
+        """The names of a worksheet's columns, in a built-in model's layout."""
+        layout = None if isinstance(self._bench.model, Workbook) else self._layout
+        tables = layout.tables.values() if layout else ()
+        return next((list(one.columns) for one in tables if sheet_title(one.name) == sheet), [])
 
     def _baked(self, model: Model) -> tuple[Any, ...]:
         live = self._layout.parameters if self._layout else ()

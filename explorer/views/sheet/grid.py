@@ -43,8 +43,14 @@ class Grid(Piece):
         rows = self._window(len(columns[0].values))
         cells = [_cells(column.values[rows.start : rows.stop]) for column in columns]
         heads = [_head(column, shown) for column, shown in zip(columns, cells, strict=True)]
-        self.frame = json.dumps({"rows": len(columns[0].values), "heads": heads, "remark": remark})
+        frame = {"rows": len(columns[0].values), "heads": heads, "remark": remark}
+        self.frame = json.dumps(frame | {"marks": self._picked([one.name for one in columns])})
         self.send(self.html, {"first": rows.start, "cells": list(zip(*cells, strict=True))})
+
+    def _picked(self, columns: list[str], headings: int = 0) -> dict[str, str]:
+        """Marks for the cells that the model picks out of a table with these columns."""
+        pick = getattr(self._bench.model, "picked", lambda _: ())
+        return {f"{row + headings},{column}": "picked" for row, column in pick(columns)}
 
     def on_scroll(self, row: int) -> None:
         self._first = row - WINDOW // 3

@@ -47,8 +47,11 @@ class Spreadsheet(Grid):
             self._sheet = next(iter(document.book.sheets))
         last_row, last_column = document.book.extents[self._sheet]
         rows = self._window(last_row + _SPARE_ROWS)
-        if self._framed != (framed := (document, self._sheet, rows, dict(self._noted))):
-            self._framed, self.frame = framed, json.dumps(self._frame(document, rows))
+        picked = self._picked(self._editor.columns(self._sheet), headings=1)
+        if self._framed != (framed := (document, self._sheet, rows, dict(self._noted), picked)):
+            frame = self._frame(document, rows)
+            frame["marks"] |= picked
+            self._framed, self.frame = framed, json.dumps(frame)
         # One cell further each way shows where an array formula spills to.
         area = Area(self._sheet, rows.start + 1, 1, min(rows.stop, last_row + 1), last_column + 1)
         shown, across = self._editor.read(area), last_column + 1

@@ -1,5 +1,9 @@
 """Plots: virtual population analysis, and its tuning."""
 
+from explorer.models.vpa.untuned import VPA
+from explorer.views.families.vpa import untuned
 from explorer.views.figure import Plots
 
-PLOTS: dict[type, Plots] = {}
+PLOTS: dict[type, Plots] = {
+    VPA: untuned.PLOTS,
+}

@@ -1,0 +1,89 @@
+"""An assessment's data as it uses them: tables on common labels, with weights in kilograms."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from explorer.data import CompositeData, at_age
+from explorer.equations import Array
+from explorer.models.recruitment.units import fish, kilograms
+
+
+class Units(NamedTuple):
+    """Numbers in `fish`, times weights and `factor`, are in `mass`."""
+
+    fish: str
+    mass: str
+    factor: float
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """Tables are shaped (year, age), and are None where the data have none."""
+
+    years: NDArray[np.int64]
+    ages: NDArray[np.int64]
+    plus_group: bool
+    catch: Array
+    natural_mortality: Array | None
+    stock_weights: Array | None
+    catch_weights: Array | None
+    maturity: Array | None
+    f_before_spawning: Array
+    m_before_spawning: Array
+    units: Units
+    notes: tuple[str, ...]
+
+    @classmethod
+    def of(cls, data: CompositeData) -> "Inputs":
+        stock, counted = at_age(data), data.units.get("catch", "")
+        stated = {
+            name: data.units.get(f"{name}.value", "")
+            for name in ("stock_weight", "catch_weight")
+            if name in data.tables
+        }
+        sizes = {name: kilograms(unit) for name, unit in stated.items()}
+        known = next((size for size in sizes.values() if np.isfinite(size)), np.nan)
+        notes = []
+        if sizes and np.isnan(known):
+            notes.append("Took the weights at age to be in kg.")
+        if sizes and np.isnan(fish(counted)):
+            notes.append("Took the catch to be in thousands of fish, so that biomass is in tonnes.")
+            counted = "thousands"
+
+        def weights(name: str) -> Array | None:
+            size, values = sizes.get(name, np.nan), getattr(stock, name)
+            size = size if np.isfinite(size) else np.nan_to_num(known, nan=1.0)
+            return None if values is None else values * size
+
+        return cls(
+            stock.years,
+            stock.ages,
+            stock.plus_group,
+            stock.catch,
+            stock.natural_mortality if "natural_mortality" in data.tables else None,
+            weights("stock_weight"),
+            weights("catch_weight"),
+            stock.maturity,
+            stock.f_before_spawning,
+            stock.m_before_spawning,
+            Units(counted or "fish", "t", fish(counted) / 1000),
+            tuple(notes),
+        )
+
+    @property
+    def true_ages(self) -> int:
+        """How many ages there are, apart from any plus group."""
+        return len(self.ages) - self.plus_group
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return tuple(f"{age}{'+' * (n >= self.true_ages)}" for n, age in enumerate(self.ages))
+
+    def diagonal(self, year_class: int | None) -> tuple[Any, Any]:
+        """The rows and columns of the fish born in one year, until they join the plus group."""
+        born = self.years[:, None] - self.ages[: self.true_ages]
+        rows, columns = np.nonzero(born == (np.nan if year_class is None else year_class))
+        return rows, columns

@@ -1,0 +1,242 @@
+"""Virtual population analysis from a terminal F that the user chooses."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from explorer.data import STOCK_AT_AGE, InputError, at_age
+from explorer.data.roles import counted
+from explorer.equations import Array, vpa
+from explorer.models.model import Ranges
+from explorer.models.parameters import Choice, Quantity, Setting
+from explorer.models.results import Table, Variable
+from explorer.models.values import Values
+from explorer.models.vectors import Vector
+from explorer.models.vpa.assessed import Assessed, Estimates, whole
+
+_LAST, _OLDEST = "Selection in the last year", "The oldest age"
+_SETTLING_ROUNDS, _SETTLING_YEARS = 4, 5
+
+
+class VPA(Assessed):
+    """Add each year class's catches back up, from a guess at the F of its last year."""
+
+    key = "vpa"
+    title = "Virtual population analysis"
+    source = "Gulland (1965); Pope (1972); ICES (1999), Cooperative Research Report 230"
+    schema = STOCK_AT_AGE
+    example = "icelandic-haddock-at-age"
+    equations = {
+        "In the last year Y, and at the oldest age, an assumed F turns the catch into numbers": (
+            r"N = \frac{C \, Z}{F \left( 1 - e^{-Z} \right)} \qquad Z = F + M"
+        ),
+        "In year Y that is the terminal F times a selection, which rises to a full age": (
+            r"F_{a,Y} = F_T \, d_a \, s_1^{\max(a_f - a, \, 0) / (a_f - a_1)}"
+        ),
+        "At the oldest true age A it follows the k ages below. A plus group has the same F": (
+            r"F_{A,y} = \frac{r}{k} \sum_{a = A - k}^{A - 1} F_{a,y}"
+        ),
+        "Pope's approximation steps a year class back as if it were all caught at mid-year": (
+            r"N_{a,y} = N_{a+1,y+1} \, e^{M} + C_{a,y} \, e^{M/2}"
+        ),
+        "The exact method instead solves the catch equation for F": (
+            r"C_{a,y} = N_{a+1,y+1} \frac{F}{Z} \left( e^{Z} - 1 \right)"
+        ),
+        "Either way": r"F_{a,y} = \ln \frac{N_{a,y}}{N_{a+1,y+1}} - M",
+    }
+
+    terminal_f = Quantity(
+        0.5,
+        label="Terminal F",
+        symbol="",
+        unit="per year",
+        doc="F on the fully selected ages in the last year. The catches cannot tell you this.",
+        positive=True,
+        bounds=(0, 5),
+        span=(0.05, 2.0),
+    )
+    year_class = whole(
+        0,
+        "Follow year class",
+        "",
+        "The fish born in this year are picked out, in the sheet and in the plots.",
+        -200,
+        9999,
+        scenario=True,
+    )
+    method = Choice(
+        {"pope": "Pope's approximation", "exact": "Exact"},
+        label="Method",
+        doc="Take the catch at mid-year, or solve the catch equation in every cell.",
+    )
+    full_age = whole(
+        0,
+        "Fully selected from",
+        "age",
+        "This age and older have the terminal F.",
+        0,
+        200,
+        group=_LAST,
+    )
+    youngest_selection = Quantity(
+        0.1,
+        label="Youngest age",
+        symbol="s₁",
+        unit="share of terminal F",
+        doc="Selection rises from this by a steady factor at each age, until it is full.",
+        positive=True,
+        bounds=(0, 10),
+        group=_LAST,
+    )
+    selection_factors = Vector(
+        lambda model: model.inputs().ages[: model.inputs().true_ages].tolist(),
+        label="Factors",
+        symbol="d",
+        unit="",
+        doc="Each multiplies one age's F in the last year, for a pattern of any other shape.",
+        default=1.0,
+        per="age",
+        positive=True,
+        fixed=True,
+        bounds=(0, 100),
+        group=_LAST,
+    )
+    oldest_ages = whole(
+        3,
+        "Ages averaged",
+        "",
+        "In earlier years, the oldest true age takes the mean F of so many ages below it. With 0 "
+        "it has its F of the last year throughout.",
+        0,
+        50,
+        span=(0, 6),
+        group=_OLDEST,
+    )
+    oldest_ratio = Quantity(
+        1,
+        label="Ratio to that mean",
+        symbol="r",
+        unit="",
+        doc="Below 1, the oldest fish are fished less than the ages below them.",
+        positive=True,
+        bounds=(0, 10),
+        span=(0.3, 2.0),
+        group=_OLDEST,
+    )
+
+    @classmethod
+    @cache
+    def declared(cls) -> Mapping[str, Setting]:
+        declared = super().declared()
+        return {name: declared[name] for name in ("terminal_f", "year_class", *declared)}
+
+    @classmethod
+    def understand(cls, source: Any) -> Any:
+        data = super().understand(source)
+        stock = at_age(data)
+        if len(stock.years) < 2 or len(stock.ages) - stock.plus_group < 2:
+            raise InputError("A VPA needs catches in two years, at two ages below any plus group.")
+        return data
+
+    def followed(self) -> int:
+        return int(self.year_class)
+
+    def averaged(self) -> int:
+        """How many ages the oldest one's F is taken from."""
+        return min(int(self.oldest_ages), self.inputs().true_ages - 1)
+
+    def terminal(self, p: Values) -> Array:
+        """F at each true age in the last year."""
+        given = self.inputs()
+        ages = given.ages[: given.true_ages]
+        below = np.maximum(self.full_age - ages, 0) / max(self.full_age - ages[0], 1)
+        return p.terminal_f * p.selection_factors * p.youngest_selection**below
+
+    def estimate(self, p: Values) -> Estimates:
+        given, natural = self.inputs(), self.natural(p)
+        true = slice(given.true_ages)
+        found = vpa.from_terminal(
+            given.catch[:, true],
+            natural[..., true],
+            self.terminal(p),
+            self.averaged(),
+            p.oldest_ratio[:, 0],
+            self.method == "exact",
+        )
+        if given.plus_group:
+            found = vpa.with_plus_group(*found, given.catch[:, -1], natural[..., -1])
+        return Estimates(*found)
+
+    def guess(self) -> dict[str, Any]:
+        return super().guess() | self.remember("guess", (self.data,), self._first_guess)
+
+    def _first_guess(self) -> dict[str, Any]:
+        """The last year is taken to be like those before it, and that is repeated to settle it."""
+        given, usual = self.inputs(), type(self)
+        count, ages = given.true_ages, given.ages
+        natural = given.natural_mortality
+        natural = np.full((1, count), usual.natural_mortality) if natural is None else natural
+        recent = slice(-_SETTLING_YEARS - 1, None)
+        catch, natural = given.catch[recent, :count], natural[recent, :count]
+        terminal = np.full(count, usual.terminal_f)
+        for _ in range(_SETTLING_ROUNDS):
+            fishing = vpa.from_terminal(catch, natural, terminal, min(3, count - 1))[1]
+            terminal = np.clip(fishing[:-1].mean(axis=0), 1e-4, 2.0)
+        full = int(np.argmax(terminal >= 0.8 * np.median(terminal[count // 2 :])))
+        level = np.clip(terminal[full:].mean(), 0.05, 2.0)
+        return {
+            "terminal_f": float(f"{level:.2g}"),
+            "full_age": int(ages[full]),
+            "youngest_selection": float(f"{min(terminal[0] / level, 1):.1g}"),
+            "year_class": int(given.years[max(len(given.years) - count, 0) // 2] - ages[0]),
+        }
+
+    def spans(self) -> Ranges:
+        given = self.inputs()
+        first, last = map(float, given.ages[[0, given.true_ages - 1]])
+        youngest = self.guess()["youngest_selection"]
+        return super().spans() | {
+            "full_age": (first, last),
+            "youngest_selection": (youngest / 10, min(youngest * 10, 2.0)),
+            "year_class": (given.years[0] - last, given.years[-1] - first),
+        }
+
+    def with_terminal(self, factors: Array) -> Values:
+        """A batch in which terminal F is multiplied by each of these."""
+        return Values(self, {"terminal_f": self.terminal_f * factors})
+
+    def _cohort(self, found: Estimates) -> list[Variable]:
+        given, halved = self.inputs(), self.estimates(self.with_terminal(np.array([0.5])))
+        at = given.diagonal(self.followed())
+        numbers, fishing, fish = found.numbers[0][at], found.fishing[0][at], given.units.fish
+        ahead = "The sum of F from this age on. The larger it is, the less the terminal F matters."
+        moved = 100 * (halved.numbers[0][at] / numbers - 1)
+        return [
+            Variable("year", "Year", given.years[at[0]], exact=True),
+            Variable("age", "Age", given.ages[at[1]], exact=True),
+            Variable("catch", "Catch", given.catch[at], fish),
+            Variable("numbers", "Numbers", numbers, fish, "At the start of the year."),
+            Variable("fishing_mortality", "F", fishing, "per year"),
+            Variable("cumulative_f", "F still to come", fishing[::-1].cumsum()[::-1], doc=ahead),
+            Variable("moved", "At half the terminal F", moved, "% more fish"),
+        ]
+
+    def tabulate(self, p: Values) -> dict[str, Table]:
+        found = self.estimates(p)
+        return super().tabulate(p) | {"year_class": lambda: self._cohort(found)}
+
+    def assumptions(self) -> list[str]:
+        given = self.inputs()
+        said = [
+            "Nothing here is estimated from a survey. Terminal F and the last year's selection are "
+            "your assumptions, and they decide the recent years."
+        ]
+        if cells := int(((self.current().numbers[0] == 0) & (given.catch == 0)).sum()):
+            said.append(
+                f"{counted(cells, 'cell')} with no catch, then or later, "
+                f"{'has' if cells == 1 else 'have'} no fish. Such a year class starts from its last "
+                "catch, at the F which that age has a year later. Pooling old ages avoids this."
+            )
+        return [*said, *super().assumptions()]
