@@ -84,6 +84,20 @@ def recruits() -> pd.DataFrame:
     return pd.DataFrame(table).astype(int)
 
 
+def schedules() -> pd.DataFrame:
+    """A cod-like fish that is caught two years before it matures."""
+    age = np.arange(1, 13)
+    table = {
+        "age": age,
+        "selectivity": 1 / (1 + np.exp(-1.8 * (age - 3))),
+        "natural_mortality": 0.2 + 0.4 * np.exp(1 - age),
+        "stock_weight": 12 * (-np.expm1(-0.18 * age)) ** 3,
+        "catch_weight": 12 * (-np.expm1(-0.18 * (age + 0.5))) ** 3,
+        "maturity": 1 / (1 + np.exp(-1.5 * (age - 5))),
+    }
+    return pd.DataFrame(table).round(3)
+
+
 def tables() -> dict[str, pd.DataFrame]:
     return {
         "simulated-stock": simulate().drop(columns="biomass"),
@@ -91,6 +105,7 @@ def tables() -> dict[str, pd.DataFrame]:
         "porbeagle-weights": porbeagle_weights(),
         "porbeagle-maturity": porbeagle_maturity(),
         "simulated-recruits": recruits(),
+        "simulated-schedules": schedules(),
     }
 
 

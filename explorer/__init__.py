@@ -47,12 +47,15 @@ from explorer.models.recruitment.curves import (
 from explorer.models.recruitment.steepness import Steepness
 from explorer.models.reference.per_recruit import PerRecruit
 from explorer.models.reference.replacement import Replacement
+from explorer.models.reference.tabulated import TabulatedPerRecruit
 from explorer.models.shrinkage import Shrinkage
 from explorer.models.simulated import SimulatedStock
 from explorer.models.studies.spread import Spread, side_by_side
+from explorer.models.vpa.untuned import VPA
 from explorer.models.workbook import Workbook
 
 __all__ = [
+    "VPA",
     "Advice",
     "AgeStructuredProduction",
     "BevertonHolt",
@@ -94,6 +97,7 @@ __all__ = [
     "StandardisedCpue",
     "Steepness",
     "StockReduction",
+    "TabulatedPerRecruit",
     "VonBertalanffy",
     "WhiteMarlin",
     "Workbook",

@@ -21,6 +21,7 @@ from explorer.models.management.trial import Trial, TrialSettings, coverage, sha
 from explorer.models.parameters import Mode, Quantity, Seed
 from explorer.models.studies.study import Study
 from explorer.models.values import Values
+from explorer.models.vpa.assessed import Assessed
 from explorer.models.workbook import Workbook
 
 MOST_REFITS = 250_000
@@ -70,6 +71,8 @@ class Procedures(Study, TrialSettings):
 
     @classmethod
     def suits(cls, model: Any) -> bool:
+        if isinstance(model, Assessed):  # its record does not start from an unfished stock
+            return False
         return Projection.suits(model) or isinstance(model, ManagementProcedures)
 
     def hidden(self) -> tuple[str, ...]:
