@@ -122,7 +122,7 @@ class AgedStock:
         return self.aged(alive, (*self.earlier, self.spawners), deviation)
 
     def aged(self, alive: Array, past: tuple[Array, ...], deviation: Array | float = 0.0) -> Self:
-        """The stock that a year's survivors become. Recruits of age 0 come from its own spawners."""
+        """The stock that a year's survivors become. Its own spawners give any fish of age 0."""
         life, parents = self.biology, past[-max(self.biology.first_age, 1) :]
         spawners = parents[0]
         if not life.first_age:

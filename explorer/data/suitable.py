@@ -11,6 +11,7 @@ from explorer.data.fleet_series import FLEET_SERIES
 from explorer.data.longline import FLEET_DATA
 from explorer.data.maturity import MATURITY
 from explorer.data.members import by_elimination
+from explorer.data.schedules import SCHEDULES
 from explorer.data.schema import Schema
 from explorer.data.shark_catches import SHARK_CATCHES
 from explorer.data.stock_and_recruits import STOCK_AND_RECRUITS
@@ -31,6 +32,7 @@ SCHEMAS = (
     FLEET_SERIES,
     SHARK_CATCHES,
     FLEET_DATA,
+    SCHEDULES,
     STOCK_AT_AGE,
 )
 

@@ -158,9 +158,7 @@ def lay_out(book: Builder, model: VPA) -> None:
     if cells.exact:
         for before, name in pairwise((None, *_STEPS)):
             by_age(str(name), "F", partial(cells.newton, before))
-        book.remark(
-            "F is Pope's, improved by three steps of Newton's method. The last is on its sheet."
-        )
+        book.remark("F is Pope's after three steps of Newton's method, the last on F's own sheet.")
     _summary(book, cells, model)
     book.remark(f"N is the number at the start of the year, in {given.units.fish}.")
 

@@ -236,7 +236,7 @@ class VPA(Assessed):
         if cells := int(((self.current().numbers[0] == 0) & (given.catch == 0)).sum()):
             said.append(
                 f"{counted(cells, 'cell')} with no catch, then or later, "
-                f"{'has' if cells == 1 else 'have'} no fish. Such a year class starts from its last "
+                f"{'has' if cells == 1 else 'have'} no fish. Such a year class starts at its last "
                 "catch, at the F which that age has a year later. Pooling old ages avoids this."
             )
         return [*said, *super().assumptions()]

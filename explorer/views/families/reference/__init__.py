@@ -1,7 +1,11 @@
 """Plots of reference points."""
 
-from explorer.models.reference import PerRecruit, Replacement
-from explorer.views.families.reference import per_recruit, replacement
+from explorer.models.reference import PerRecruit, Replacement, TabulatedPerRecruit
+from explorer.views.families.reference import per_recruit, replacement, tabulated
 from explorer.views.figure import Plots
 
-PLOTS: dict[type, Plots] = {PerRecruit: per_recruit.PLOTS, Replacement: replacement.PLOTS}
+PLOTS: dict[type, Plots] = {
+    PerRecruit: per_recruit.PLOTS,
+    Replacement: replacement.PLOTS,
+    TabulatedPerRecruit: tabulated.PLOTS,
+}
