@@ -131,3 +131,23 @@ def _shown(variable: Variable) -> str:
     if isinstance(value, tuple):
         return ", ".join(value)
     return number(value) if isinstance(value, float) else str(value)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Run:
+    """The outcome of `fit` for a model that needs no optimiser. It prints as a `Fit` does."""
+
+    title: str
+    parameters: Mapping[str, Any]
+    quantities: Mapping[str, float]
+    checks: tuple[Check, ...]
+    notes: tuple[str, ...]
+    overview: tuple[Variable, ...]
+
+    @property
+    def passed(self) -> bool:
+        """Whether every check passed."""
+        return all(check.passed for check in self.checks)
+
+    def __repr__(self) -> str:
+        return summarise(self.title, self.overview, {}, self.checks, self.notes)
