@@ -35,6 +35,7 @@ from explorer.models.model import Model
 from explorer.models.porbeagle.model import Porbeagle
 from explorer.models.production import Fox, PellaTomlinson, Schaefer
 from explorer.models.ranking import compare
+from explorer.models.rct3.model import RCT3
 from explorer.models.recruitment.curves import (
     BevertonHolt,
     BevertonHoltSteepness,
@@ -55,6 +56,7 @@ from explorer.models.vpa.untuned import VPA
 from explorer.models.workbook import Workbook
 
 __all__ = [
+    "RCT3",
     "VPA",
     "Advice",
     "AgeStructuredProduction",

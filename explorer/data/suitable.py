@@ -11,6 +11,7 @@ from explorer.data.fleet_series import FLEET_SERIES
 from explorer.data.longline import FLEET_DATA
 from explorer.data.maturity import MATURITY
 from explorer.data.members import by_elimination
+from explorer.data.recruit_indices import RECRUIT_INDICES
 from explorer.data.schedules import SCHEDULES
 from explorer.data.schema import Schema
 from explorer.data.shark_catches import SHARK_CATCHES
@@ -28,6 +29,7 @@ SCHEMAS = (
     CATCH_AND_SURVEY,
     CATCH_AT_AGE,
     TWO_STAGES,
+    RECRUIT_INDICES,
     CATCH_RATES,
     FLEET_SERIES,
     SHARK_CATCHES,

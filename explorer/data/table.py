@@ -19,6 +19,7 @@ from explorer.data.decoding import decode
 from explorer.data.errors import InputError
 from explorer.data.grid import MAX_BYTES, Grid, quote, show
 from explorer.data.numerals import MARKS, is_missing, to_number
+from explorer.data.rct3_file import rct3_columns, split_rct3
 from explorer.data.text import split_text
 from explorer.data.workbook import is_workbook, split_frame, split_workbook
 
@@ -167,13 +168,19 @@ def read_bytes(content: bytes, name: str) -> Table:
             return Table(name, (Grid(name, ()),), About(title=name, source=name), content=content)
         return replace(_table(name, grids), content=content)
     text, notes = decode(content, name)
-    return replace(_table(name, (split_text(text, name, notes),)), text=text)
+    return _text_table(text, name, notes)
 
 
 def read_text(text: str, name: str = "Pasted data") -> Table:
     """Read pasted text."""
     _check_length(len(text), name)
-    return replace(_table(name, (split_text(text, name),)), text=text)
+    return _text_table(text, name)
+
+
+def _text_table(text: str, name: str, notes: tuple[str, ...] = ()) -> Table:
+    if grid := split_rct3(text, name, notes):
+        return replace(_table(name, (grid,)), text=text, columns=rct3_columns(grid))
+    return replace(_table(name, (split_text(text, name, notes),)), text=text)
 
 
 def read_frame(frame: pd.DataFrame) -> Table:

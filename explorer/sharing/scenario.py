@@ -222,6 +222,8 @@ class _Reader:
 
 
 def _value(value: Any, what: str) -> Any:
+    if isinstance(value, bool):  # a switch; for any other parameter, a word that it will refuse
+        return str(value).lower()
     if isinstance(value, list):
         words = all(isinstance(item, str) for item in value)  # columns, or else a vector
         return strict.items(value, what, text if words else strict.number)
