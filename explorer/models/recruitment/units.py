@@ -13,7 +13,7 @@ _FISH = {"fish": 1.0, "number": 1.0, "individual": 1.0}
 
 def _size(unit: str, bases: dict[str, float]) -> float:
     """How many kilograms or fish a unit such as 'thousand t' is; NaN if it cannot be read."""
-    unit = re.sub(r"\b(at )?age \d+", "", unit.casefold())
+    unit = re.sub(r"\b(at )?age \d+|\bof\b", "", unit.casefold())
     words = [word.removesuffix("s") for word in re.findall(r"[a-z]+|\d+", unit)]
     if not words or (bases is _KILOGRAMS and not bases.keys() & words):
         return np.nan
