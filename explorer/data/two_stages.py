@@ -63,10 +63,14 @@ TWO_STAGES = Schema(
     (
         YEAR,
         replace(CATCH, unless=(*CATCH.unless, *_WEIGHT)),
-        Role("recruit_index", "Recruit index", names=_YOUNG, unless=(*_OLD, *_WEIGHT)),
+        Role("recruit_index", "Recruit index", names=_YOUNG, unless=(*_OLD, *_WEIGHT, "post")),
         Role("full_index", "Fully recruited index", names=_OLD, unless=(*_WEIGHT, *YEAR.names)),
         Role(
-            "recruit_weight", "Recruit weight", names=_weighed(_YOUNG), unless=_OLD, required=False
+            "recruit_weight",
+            "Recruit weight",
+            names=_weighed(_YOUNG),
+            unless=(*_OLD, "post"),
+            required=False,
         ),
         Role("full_weight", "Fully recruited weight", names=_weighed(_OLD), required=False),
     ),

@@ -64,6 +64,7 @@ def lay_out(book: Builder, model: DeLury) -> None:
     column("recruit_residual", residual("recruit_index", count - 1))
     column("full_residual", residual("full_index", count))
     column("process_residual", late("LN({fitted_full_index}/{expected_full_index})"))
+    column("forecast_error", late("{terms!scaled}"))
     _results(book, model, size)
 
 
@@ -207,7 +208,7 @@ def _results(book: Builder, model: DeLury, size: str) -> None:
         book.quantity(f"last_{name}", f"{{{name}@-1}}")
     book.quantity("last_f_full", "{f_full@-2}")
     book.quantity("mean_f", "AVERAGE({f_full:})")
-    book.fit("sse", ("the fully recruited index", "terms!scaled", "terms!year"), count=count)
+    book.fit("sse", ("forecast error", "terms!scaled", "terms!year"), count=count)
     traces: list[Drawn] = []
     for index in ("full_index", "recruit_index"):
         traces += [(index, "points"), (f"fitted_{index}", "line")]

@@ -157,7 +157,7 @@ class DeLury(EstimableModel):
         record = self.record()
         years = record.years[1:].astype(float)
         count = None if record.steps == len(years) else record.steps
-        return Likelihood((Series("the fully recruited index", years, count),))
+        return Likelihood((Series("forecast error", years, count),))
 
     def breadth(self) -> int:
         return 3 * len(self.record().years)

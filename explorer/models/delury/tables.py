@@ -129,4 +129,10 @@ def sheet(model: "DeLury", stock: Stock) -> list[Variable]:
         Variable(
             "process_residual", "Process residual", late(process), doc="ln(fitted / expected)"
         ),
+        Variable(
+            "forecast_error",
+            "Forecast error",
+            late(delury.forecast_errors(stock.seen, stock.states)),
+            doc="The full index against its forecast from earlier years. The squares sum to SSE.",
+        ),
     ]

@@ -100,11 +100,16 @@ def process_residuals(scene: Scene) -> Figure:
     return _stems(scene, "Process errors", "ln(fitted / expected)", errors)
 
 
+def forecast_errors(scene: Scene) -> Figure:
+    errors = "forecast_error", MODEL, "", "circle"
+    return _stems(scene, "Forecast errors", "Scaled ln(observed / forecast)", errors)
+
+
 PLOTS = Plots(
     fitted_indices,
     {
         "Stock": (numbers, biomass, fishing_mortality),
-        "Residuals": (measurement_residuals, process_residuals),
+        "Residuals": (measurement_residuals, process_residuals, forecast_errors),
     },
     side=objective,
 )
