@@ -209,6 +209,10 @@ class Settable(param.Parameterized):
             kept = self._memo[name] = (depends_on, compute())
         return kept[1]
 
+    def recall(self, name: str) -> tuple[Any, Any] | None:
+        """What a remembered result depended on, and the result, however old it is."""
+        return self._memo.get(name)
+
     def learn_from(self, twin: Self) -> None:
         """Take over the results that a copy has remembered."""
         self._memo.update(twin._memo)

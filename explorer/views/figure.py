@@ -71,6 +71,9 @@ class Figure:
     placeholder: str = ""  # shown instead of it
     x_ticks: Mapping[float, str] = field(default_factory=dict)  # words in place of numbers
     y_ticks: Mapping[float, str] = field(default_factory=dict)
+    pending: Callable[..., Any] | None = (
+        None  # slow work, of a model and a progress, that it awaits
+    )
 
     def curves(self) -> list[Layer]:
         """The lines that are the model's own answer, as against guides, bands and the truth."""
@@ -84,10 +87,14 @@ class Figure:
 
 @dataclass(frozen=True)
 class Scene:
-    """What a plot may show: the model, and whether the truth has been revealed."""
+    """What a plot may show: the model, and whether the truth has been revealed.
+
+    A `hurried` plot is on the event loop, and leaves any slow work as its figure's `pending`.
+    """
 
     model: Any
     revealed: bool = False
+    hurried: bool = False
 
 
 Draw = Callable[[Scene], Figure]

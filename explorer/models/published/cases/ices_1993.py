@@ -81,7 +81,7 @@ OUT_OF_REACH = tuple(
         "The best shrinkage CVs for sole (table 2.1.1)": "No formula is given. Section 2.1.1 has "
         "formulas for the risk of shrinkage but no numbers, so those are checked by quadrature.",
         "The retrospective runs (tables 2.5.1 to 2.5.16)": "Their catches and tuning series are "
-        "not printed.",
+        "not printed, so only their scoring is checked.",
         "The counts of stocks with overcompensation and depensation (section 3)": "No "
         "stock-recruit series is printed.",
         "The minimum acceptable biomasses (figures 3.4.2 and 3.4.3)": "Their series "
