@@ -1,5 +1,6 @@
 """Predicting recruitment from indices."""
 
 from explorer.models.model import Model
+from explorer.models.rct3.model import RCT3
 
-MODELS: tuple[type[Model], ...] = ()
+MODELS: tuple[type[Model], ...] = (RCT3,)
