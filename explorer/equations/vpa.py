@@ -42,10 +42,10 @@ def numbers_at(catch: Array, fishing: Array, natural: Array) -> Array:
         return np.where(catch == 0, 0.0, catch / (fishing * exprel(-fishing - natural)))
 
 
-def fishing_between(numbers: Array, survivors: Array, natural: Array) -> Array:
-    """F = ln(N / N') - M. It is 0 for a cohort with no fish."""
+def _fishing(numbers: Array, survivors: Array, catch: Array, natural: Array) -> Array:
+    """F = ln(N / N') - M. With no catch it is exactly 0."""
     with np.errstate(all="ignore"):
-        return np.where(numbers == 0, 0.0, np.maximum(np.log(numbers / survivors) - natural, 0))
+        return np.where(catch == 0, 0.0, np.maximum(np.log(numbers / survivors) - natural, 0))
 
 
 def from_survivors(
@@ -63,7 +63,7 @@ def from_survivors(
     for age in reversed(range(ages)):
         alive[..., :-1, age] = back(alive[..., 1:, age + 1], catch[..., age], natural[..., age])
     numbers = alive[..., :-1, :-1]
-    return numbers, fishing_between(numbers, alive[..., 1:, 1:], natural)
+    return numbers, _fishing(numbers, alive[..., 1:, 1:], catch, natural)
 
 
 def from_terminal(
@@ -93,7 +93,7 @@ def from_terminal(
         n, f, c, m = (each[..., year, :] for each in (numbers, fishing, catch, natural))
         left = numbers[..., year + 1, 1:]
         n[..., :-1] = back(left, c[..., :-1], m[..., :-1])
-        f[..., :-1] = fishing_between(n[..., :-1], left, m[..., :-1])
+        f[..., :-1] = _fishing(n[..., :-1], left, c[..., :-1], m[..., :-1])
         borrowed = np.where(fishing[..., year + 1, :] > 0, fishing[..., year + 1, :], terminal)
         if (ended := (left == 0) & (c[..., :-1] > 0)).any():
             f[..., :-1] = np.where(ended, borrowed[..., :-1], f[..., :-1])

@@ -58,7 +58,7 @@ class _Cells:
     def fishing(self, age: int, year: int) -> str | float:
         if age > self.oldest:
             return self.at(_F, self.oldest)
-        terminal = "{terminal_f}*" + self.at("last_year", age, "^2")
+        terminal = self.at("last_year", age, "^2")
         if year == self.last:
             return terminal
         below = slice(self.oldest - self.averaged, self.oldest)
@@ -105,10 +105,10 @@ def _by_age(book: Builder, cells: _Cells, name: str, heading: str, content: Any)
 
 def _last_year(book: Builder, cells: _Cells, model: VPA) -> None:
     table, ages = book.table("last_year", 3), cells.given.ages[: cells.given.true_ages]
-    table.values("what", "In the last year", ["Age", "Factor", "Selection"])
-    for age, factor in zip(ages, model.value("selection_factors"), strict=True):
-        below = f"MAX({{full_age}}-{{age{age}-2}},0)/MAX({{full_age}}-{{age{ages[0]}@0}},1)"
-        rows = age, factor, f"{{age{age}-1}}*{{youngest_selection}}^({below})"
+    table.values("what", "In the last year", ["Age", "Selection", "F"])
+    for age, share in zip(ages, model.value("selection"), strict=True):
+        young = f"IF({{age{age}-2}}<{{full_age}},{{young_factor}},1)"
+        rows = age, share, f"{{terminal_f}}*{{age{age}-1}}*{young}"
         table.formula(f"age{age}", f"Age {age}", rows.__getitem__)
 
 

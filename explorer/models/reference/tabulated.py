@@ -118,5 +118,8 @@ class TabulatedPerRecruit(PerRecruit):
         ]
 
     def origins(self) -> str:
-        assumed = " The recruitment curve is assumed." * (self.stock_recruit.data is None)
-        return f"F multiplies the table's selectivity, so it is the F where that is 1.{assumed}"
+        curve = "is assumed" if self.stock_recruit.data is None else "is a guess below its data"
+        return (
+            "F multiplies the table's selectivity: from an assessment, it is the mean F. MSY and "
+            f"the collapse point rest on the recruitment curve, which {curve}."
+        )

@@ -15,9 +15,9 @@ from explorer.models.results import Table, Variable
 from explorer.models.values import Values
 from explorer.models.vectors import Vector
 from explorer.models.vpa.assessed import Assessed, Estimates, whole
+from explorer.models.vpa.untuned_start import Usual
 
 _LAST, _OLDEST = "Selection in the last year", "The oldest age"
-_SETTLING_ROUNDS, _SETTLING_YEARS = 4, 5
 
 
 class VPA(Assessed):
@@ -32,8 +32,8 @@ class VPA(Assessed):
         "In the last year Y, and at the oldest age, an assumed F turns the catch into numbers": (
             r"N = \frac{C \, Z}{F \left( 1 - e^{-Z} \right)} \qquad Z = F + M"
         ),
-        "In year Y that is the terminal F times a selection, which rises to a full age": (
-            r"F_{a,Y} = F_T \, d_a \, s_1^{\max(a_f - a, \, 0) / (a_f - a_1)}"
+        "In year Y that is the terminal F times selection s, and times d for young fish": (
+            r"F_{a,Y} = F_T \, s_a \, d"
         ),
         "At the oldest true age A it follows the k ages below. A plus group has the same F": (
             r"F_{A,y} = \frac{r}{k} \sum_{a = A - k}^{A - 1} F_{a,y}"
@@ -71,32 +71,28 @@ class VPA(Assessed):
         label="Method",
         doc="Take the catch at mid-year, or solve the catch equation in every cell.",
     )
-    full_age = whole(
-        0,
-        "Fully selected from",
-        "age",
-        "This age and older have the terminal F.",
-        0,
-        200,
-        group=_LAST,
-    )
-    youngest_selection = Quantity(
-        0.1,
-        label="Youngest age",
-        symbol="s₁",
-        unit="share of terminal F",
-        doc="Selection rises from this by a steady factor at each age, until it is full.",
-        positive=True,
-        bounds=(0, 10),
-        group=_LAST,
-    )
-    selection_factors = Vector(
-        lambda model: model.inputs().ages[: model.inputs().true_ages].tolist(),
-        label="Factors",
+    young_factor = Quantity(
+        1,
+        label="F on young fish",
         symbol="d",
+        unit="times the usual",
+        doc="Multiplies the last year's F on the ages that are not fully selected. It decides the "
+        "latest recruits.",
+        positive=True,
+        bounds=(0, 100),
+        span=(0.25, 4.0),
+    )
+    full_age = whole(
+        0, "Fully selected from", "age", "Younger ages count as young fish.", 0, 200, group=_LAST
+    )
+    selection = Vector(
+        lambda model: model.inputs().ages[: model.inputs().true_ages].tolist(),
+        label="Selection",
+        symbol="s",
         unit="",
-        doc="Each multiplies one age's F in the last year, for a pattern of any other shape.",
-        default=1.0,
+        doc="Each age's F in the last year, as a share of the terminal F. It starts at the pattern "
+        "of the years before.",
+        start=lambda model: model.usual().selection,
         per="age",
         positive=True,
         fixed=True,
@@ -130,7 +126,9 @@ class VPA(Assessed):
     @cache
     def declared(cls) -> Mapping[str, Setting]:
         declared = super().declared()
-        return {name: declared[name] for name in ("terminal_f", "year_class", *declared)}
+        return {
+            name: declared[name] for name in ("terminal_f", "young_factor", "year_class", *declared)
+        }
 
     @classmethod
     def understand(cls, source: Any) -> Any:
@@ -151,8 +149,7 @@ class VPA(Assessed):
         """F at each true age in the last year."""
         given = self.inputs()
         ages = given.ages[: given.true_ages]
-        below = np.maximum(self.full_age - ages, 0) / max(self.full_age - ages[0], 1)
-        return p.terminal_f * p.selection_factors * p.youngest_selection**below
+        return p.terminal_f * p.selection * np.where(ages < self.full_age, p.young_factor, 1.0)
 
     def estimate(self, p: Values) -> Estimates:
         given, natural = self.inputs(), self.natural(p)
@@ -169,39 +166,23 @@ class VPA(Assessed):
             found = vpa.with_plus_group(*found, given.catch[:, -1], natural[..., -1])
         return Estimates(*found)
 
-    def guess(self) -> dict[str, Any]:
-        return super().guess() | self.remember("guess", (self.data,), self._first_guess)
+    def usual(self) -> Usual:
+        return self.remember("usual", (self.data,), lambda: Usual.of(self.inputs()))
 
-    def _first_guess(self) -> dict[str, Any]:
-        """The last year is taken to be like those before it, and that is repeated to settle it."""
-        given, usual = self.inputs(), type(self)
-        count, ages = given.true_ages, given.ages
-        natural = given.natural_mortality
-        natural = np.full((1, count), usual.natural_mortality) if natural is None else natural
-        recent = slice(-_SETTLING_YEARS - 1, None)
-        catch, natural = given.catch[recent, :count], natural[recent, :count]
-        terminal = np.full(count, usual.terminal_f)
-        for _ in range(_SETTLING_ROUNDS):
-            fishing = vpa.from_terminal(catch, natural, terminal, min(3, count - 1))[1]
-            terminal = np.clip(fishing[:-1].mean(axis=0), 1e-4, 2.0)
-        full = int(np.argmax(terminal >= 0.8 * np.median(terminal[count // 2 :])))
-        level = np.clip(terminal[full:].mean(), 0.05, 2.0)
-        return {
-            "terminal_f": float(f"{level:.2g}"),
-            "full_age": int(ages[full]),
-            "youngest_selection": float(f"{min(terminal[0] / level, 1):.1g}"),
-            "year_class": int(given.years[max(len(given.years) - count, 0) // 2] - ages[0]),
+    def guess(self) -> dict[str, Any]:
+        given, usual = self.inputs(), self.usual()
+        middle = max(len(given.years) - given.true_ages, 0) // 2
+        return super().guess() | {
+            "terminal_f": usual.fishing,
+            "full_age": usual.full_age,
+            "year_class": int(given.years[middle] - given.ages[0]),
         }
 
     def spans(self) -> Ranges:
         given = self.inputs()
         first, last = map(float, given.ages[[0, given.true_ages - 1]])
-        youngest = self.guess()["youngest_selection"]
-        return super().spans() | {
-            "full_age": (first, last),
-            "youngest_selection": (youngest / 10, min(youngest * 10, 2.0)),
-            "year_class": (given.years[0] - last, given.years[-1] - first),
-        }
+        classes = given.years[0] - last, given.years[-1] - first
+        return super().spans() | {"full_age": (first, last), "year_class": classes}
 
     def with_terminal(self, factors: Array) -> Values:
         """A batch in which terminal F is multiplied by each of these."""
@@ -235,8 +216,7 @@ class VPA(Assessed):
         ]
         if cells := int(((self.current().numbers[0] == 0) & (given.catch == 0)).sum()):
             said.append(
-                f"{counted(cells, 'cell')} with no catch, then or later, "
-                f"{'has' if cells == 1 else 'have'} no fish. Such a year class starts at its last "
-                "catch, at the F which that age has a year later. Pooling old ages avoids this."
+                f"Found no fish in {counted(cells, 'cell')}, for want of a catch then or later. "
+                "Such a year class starts from its last catch, at the F of that age a year later."
             )
         return [*said, *super().assumptions()]
