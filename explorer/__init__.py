@@ -52,12 +52,15 @@ from explorer.models.reference.tabulated import TabulatedPerRecruit
 from explorer.models.shrinkage import Shrinkage
 from explorer.models.simulated import SimulatedStock
 from explorer.models.studies.spread import Spread, side_by_side
+from explorer.models.vpa.laurec_shepherd import LaurecShepherd
 from explorer.models.vpa.untuned import VPA
+from explorer.models.vpa.xsa import XSA
 from explorer.models.workbook import Workbook
 
 __all__ = [
     "RCT3",
     "VPA",
+    "XSA",
     "Advice",
     "AgeStructuredProduction",
     "BevertonHolt",
@@ -77,6 +80,7 @@ __all__ = [
     "HockeyStick",
     "InputError",
     "KnifeEdge",
+    "LaurecShepherd",
     "LengthWeight",
     "LogisticMaturity",
     "LogisticSelectivity",

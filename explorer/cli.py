@@ -160,6 +160,10 @@ def run(
     """Evaluate a model at the parameters given, and at a guess for the rest."""
     _check_export(export)
     work = _build(name, sources, settings, columns, sheet=sheet, decimal=decimal, mature=mature)
+    _show_run(work, export, as_json)
+
+
+def _show_run(work: Scenario, export: str | None, as_json: bool) -> None:
     model = work.model
     checks = model.run_checks()
     _export(export, work)
@@ -192,6 +196,11 @@ def fit(
     _check_export(export)
     work = _build(name, sources, settings, columns, sheet=sheet, decimal=decimal, mature=mature)
     model = work.model
+    if model.solves_itself:
+        if fix or free or bootstrap is not None:
+            raise InputError(f"The model {model.key!r} takes no --fix, --free or --bootstrap.")
+        _show_run(work, export, as_json)
+        return
     if not isinstance(model, EstimableModel):
         raise InputError(f"The model {model.key!r} has nothing to estimate. Use `run`.")
     if both := set(fix or ()) & set(free or ()):

@@ -48,6 +48,7 @@ class Model(Settable):
     equations: ClassVar[Mapping[str, str]]  # words, and the LaTeX that goes with them
     schema: ClassVar[Schema | None] = None
     example: ClassVar[str] = ""
+    solves_itself: ClassVar[bool] = False  # it estimates with no optimiser, so `fit` is `run`
 
     data = _DataParameter(
         doc="The data: a table from `read` or `dataset`, or a DataFrame.", per_instance=False
