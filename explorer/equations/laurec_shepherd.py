@@ -13,6 +13,7 @@ from explorer.equations import Array
 from explorer.equations.fixed_point import accelerate, iterate
 from explorer.equations.mean_f import Means, Windows
 from explorer.equations.tuning import (
+    HIGHEST_F,
     LEAST_SE,
     Calibration,
     Fleets,
@@ -91,7 +92,8 @@ class _Analysis:
     def _step(self, log_f: Array, _iteration: int) -> Array:
         weights, moves, _ = self._votes(log_f)
         total = np.bincount(self.voters, weights, len(log_f))
-        return np.bincount(self.voters, weights * moves, len(log_f)) / np.maximum(total, 1e-300)
+        move = np.bincount(self.voters, weights * moves, len(log_f)) / np.maximum(total, 1e-300)
+        return np.minimum(move, math.log(HIGHEST_F) - log_f)
 
     def solve(self) -> Solution:
         tuning, (fleets, _, ages) = self.tuning, self.seen.shape

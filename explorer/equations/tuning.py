@@ -12,6 +12,7 @@ from scipy.special import exprel
 from explorer.equations import Array
 
 LEAST_SE = 1e-7  # keeps a weight finite when an index fits exactly
+HIGHEST_F = 10.0  # tuning stops here, rather than run on to an infinite F
 _POWER_POINTS = 5
 
 

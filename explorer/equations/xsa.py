@@ -14,6 +14,7 @@ from explorer.equations import Array
 from explorer.equations.fixed_point import accelerate, iterate
 from explorer.equations.mean_f import Means, Windows
 from explorer.equations.tuning import (
+    HIGHEST_F,
     LEAST_SE,
     Calibration,
     Fleets,
@@ -26,6 +27,7 @@ from explorer.equations.tuning import (
 from explorer.equations.vpa import from_survivors
 
 _LINEAR_ITERATIONS = 5  # the power model starts after these, once the numbers are roughly right
+_INSTANT = 1e-5  # years that a survey given a single date is taken to last, as in FLXSA
 
 Votes = tuple[Array, Array]  # weights, and the changes in log survivors that they ask for
 
@@ -54,7 +56,8 @@ class _Analysis:
 
         self.taper = taper(years, tuning.taper_years, tuning.taper_power)
         self.seen = seen = Calibration(fleets.index, self.taper, tuning)
-        self.times = fleets.start[seen.fleet], fleets.end[seen.fleet]
+        end = fleets.end + _INSTANT * ((fleets.start == fleets.end) & (fleets.end > 0))
+        self.times = fleets.start[seen.fleet], end[seen.fleet]
         self.young = np.arange(min(tuning.power_ages, ages - 1) * tuning.population_shrinkage)
         if self.taper.sum() <= 1:
             self.young = self.young[:0]
@@ -62,6 +65,12 @@ class _Analysis:
         self.voters = np.concatenate(
             [self.cohort[seen.cell], self.cohort[self.shrunk], self.cohorts - 1 - self.young]
         )
+        # An index can ask for fewer fish than were caught, which no number of survivors gives.
+        fewest = np.full(self.cohorts, np.inf)
+        np.minimum.at(
+            fewest, self.cohort, np.where(self.caught > 0, self.caught / self.growth, np.inf)
+        )
+        self.floor = np.where(np.isfinite(fewest), np.log(fewest) - HIGHEST_F, -np.inf)
         self.empty = (self.caught == 0) & ~np.isin(self.cohort, self.voters)
 
     def _back(self, survivors: Array, catch: Array, exact: bool) -> Array:
@@ -148,7 +157,8 @@ class _Analysis:
     def _step(self, log_survivors: Array, iteration: int) -> Array:
         weights, moves = self._votes(log_survivors, iteration)
         total = np.bincount(self.voters, weights, self.cohorts)
-        return np.bincount(self.voters, weights * moves, self.cohorts) / np.maximum(total, 1e-300)
+        move = np.bincount(self.voters, weights * moves, self.cohorts) / np.maximum(total, 1e-300)
+        return np.maximum(move, self.floor - log_survivors)
 
     def solve(self) -> Solution:
         tuning, shape, fleets = self.tuning, self.catch.shape, self.seen.shape[0]
