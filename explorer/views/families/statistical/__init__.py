@@ -1,5 +1,33 @@
 """Plots: statistical models of catch at age."""
 
+from explorer.models.statistical import Separable, TimeSeriesAge
+from explorer.views.families.statistical import plots
+from explorer.views.families.vpa import assessed
 from explorer.views.figure import Plots
 
-PLOTS: dict[type, Plots] = {}
+PLOTS: dict[type, Plots] = {
+    Separable: Plots(
+        assessed.mean_f,
+        {
+            "Summary": (assessed.stock, assessed.recruits),
+            "Selection": (plots.selection, plots.catch_fit),
+            "Residuals": (plots.catch_residuals, plots.survey_residuals),
+            "Precision": (plots.precision, "precision"),
+            "Tables": ("numbers", "fishing_mortality", "catch", "residuals"),
+        },
+        first_tab="Summary",
+        surface=("terminal_f", "oldest_selection"),
+    ),
+    TimeSeriesAge: Plots(
+        plots.smoothed_f,
+        {
+            "Summary": (plots.smoothed_stock, plots.smoothed_recruits),
+            "F at age": (assessed.f_at_age, plots.catch_fit),
+            "Innovations": (plots.catch_residuals, plots.survey_residuals),
+            "Precision": (plots.precision, "precision"),
+            "Tables": ("numbers", "fishing_mortality", "catch", "residuals"),
+        },
+        first_tab="Summary",
+        surface=("year_step_sd", "catch_sd"),
+    ),
+}

@@ -1,0 +1,123 @@
+"""The logarithms of catches and survey indices at age, as one table with a column for each."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from explorer.data import AtAge, Fleet, InputError
+from explorer.equations import Array
+from explorer.equations.catch_at_age import log_mean_alive
+from explorer.inference.likelihood import Series
+
+FEWEST = 3  # years, and true ages
+USUAL_CATCH_SD, USUAL_SURVEY_SD, USUAL_POWER = 0.2, 0.3, 0.2
+_MOST_AGES, _MOST_YEARS, _MOST_COLUMNS = 40, 150, 150
+
+
+@dataclass(frozen=True, eq=False)
+class Observed:
+    """`logs` is (year, column), NaN where nothing was caught. The rest describe the columns."""
+
+    years: Array
+    ages: Array
+    plus_group: bool
+    names: tuple[str, ...]  # of the sources: the catch, and then each survey
+    logs: Array
+    source: Any
+    age: Any  # a position in `ages`
+    start: Array
+    end: Array
+    notes: tuple[str, ...]
+
+    @classmethod
+    def of(cls, stock: AtAge) -> "Observed":
+        years, count = stock.years, len(stock.ages)
+        caught = stock.catch[:, : count - stock.plus_group] > 0
+        if min(caught.any(axis=0).sum(), caught.any(axis=1).sum()) < FEWEST:
+            raise InputError(
+                f"This model needs catches in {FEWEST} years or more, and at {FEWEST} ages or more "
+                "besides any plus group."
+            )
+        names, notes = ["Catch"], []
+        columns = [(one, 0, age, 0.0, 1.0) for age, one in enumerate(stock.catch.T)]
+        for fleet in stock.fleets:
+            index = stock.index(fleet)
+            usable = np.flatnonzero(_comparable(stock, fleet) & ((index > 0).sum(axis=0) > 1))
+            columns += [(index[:, a], len(names), a, fleet.start, fleet.end) for a in usable]
+            names += [fleet.name] * bool(len(usable))
+            if unused := int((fleet.index > 0).sum() - (index[:, usable] > 0).sum()):
+                notes.append(
+                    f"Left out {unused} values of {fleet.name!r}: those of years or ages that the "
+                    "catch does not have, and any age that was seen only once."
+                )
+        if count > _MOST_AGES or len(years) > _MOST_YEARS or len(columns) > _MOST_COLUMNS:
+            raise InputError(
+                f"This model takes {_MOST_YEARS} years, {_MOST_AGES} ages and {_MOST_COLUMNS} "
+                f"series at age at most, and these data have {len(years)}, {count} and "
+                f"{len(columns)}. Use a younger plus group, or fewer years or surveys."
+            )
+        values, source, age, start, end = map(np.array, zip(*columns, strict=True))
+        if zeros := int((values == 0).sum()):
+            notes.append(f"Left out {zeros} zeros, which have no logarithm, as if unsampled.")
+        logs = np.log(np.where(values > 0, values, np.nan)).T
+        facts = years, stock.ages, stock.plus_group, tuple(names)
+        return cls(*facts, logs, source, age, start, end, tuple(notes))
+
+    @cached_property
+    def seen(self) -> Any:
+        return np.isfinite(self.logs)
+
+    @property
+    def oldest(self) -> int:
+        """The position of the oldest true age."""
+        return len(self.ages) - 1 - self.plus_group
+
+    @cached_property
+    def typical(self) -> Array:
+        """Each column's mean logarithm. An age that is never caught is put far below the rest."""
+        counts, totals = self.seen.sum(axis=0), np.nansum(self.logs, axis=0)
+        return np.where(counts > 0, totals / np.maximum(counts, 1), np.nanmin(self.logs) - 5)
+
+    @cached_property
+    def rarity(self) -> Array:
+        """ln of how many times scarcer each age is than the commonest in its own source."""
+        most = [self.typical[self.source == one].max() for one in range(len(self.names))]
+        return np.asarray(np.array(most)[self.source] - self.typical)
+
+    @property
+    def usual_errors(self) -> Array:
+        """Each column's standard deviation, before any has been estimated."""
+        sizes = np.where(self.source, USUAL_SURVEY_SD, USUAL_CATCH_SD)
+        return np.asarray(sizes * np.exp(USUAL_POWER * self.rarity))
+
+    def expected(self, log_numbers: Array, log_fishing: Array, total: Array) -> Array:
+        """Each column's prediction, before any catchability."""
+        alive = log_mean_alive(total[..., self.age], self.start, self.end)
+        return log_numbers[..., self.age] + alive + log_fishing[..., self.age] * (self.source == 0)
+
+    def series(self, surveys: bool) -> tuple[Series, ...]:
+        """The run of years at each age, of the catch or of the surveys."""
+        return tuple(
+            Series(f"{self.names[source]} at age {self.ages[age]}", self.years[seen].astype(float))
+            for source, age, seen in zip(self.source, self.age, self.seen.T, strict=True)
+            if seen.any() and bool(source) == surveys
+        )
+
+    def flat(self, values: Array, surveys: bool) -> Array:
+        """A (batch, year, column) array's cells, in the order of `series`."""
+        cells = self.seen.T & ((self.source > 0) == surveys)[:, None]
+        return np.broadcast_to(values, (len(values), *self.logs.shape)).swapaxes(1, 2)[:, cells]
+
+    def by_age(self, values: Array, source: int) -> Array:
+        """One source's part of a (year, column) array, at every age."""
+        table, own = np.full((len(self.years), len(self.ages)), np.nan), self.source == source
+        table[:, self.age[own]] = values[:, own]
+        return table
+
+
+def _comparable(stock: AtAge, fleet: Fleet) -> Any:
+    """The ages that mean the same fish in the survey as in the catch."""
+    theirs = (stock.ages == fleet.ages[-1]) & fleet.plus_group
+    return theirs == ((stock.ages == stock.ages[-1]) & stock.plus_group)
