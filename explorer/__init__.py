@@ -51,6 +51,7 @@ from explorer.models.reference.replacement import Replacement
 from explorer.models.reference.tabulated import TabulatedPerRecruit
 from explorer.models.shrinkage import Shrinkage
 from explorer.models.simulated import SimulatedStock
+from explorer.models.statistical import Separable, TimeSeriesAge
 from explorer.models.studies.spread import Spread, side_by_side
 from explorer.models.vpa.laurec_shepherd import LaurecShepherd
 from explorer.models.vpa.untuned import VPA
@@ -96,6 +97,7 @@ __all__ = [
     "Ricker",
     "Schaefer",
     "Schnute",
+    "Separable",
     "Shepherd",
     "Shrinkage",
     "SimulatedStock",
@@ -104,6 +106,7 @@ __all__ = [
     "Steepness",
     "StockReduction",
     "TabulatedPerRecruit",
+    "TimeSeriesAge",
     "VonBertalanffy",
     "WhiteMarlin",
     "Workbook",
