@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from explorer.advice.history import MEAN_F_AGES, NATURAL_MORTALITY, History
+from explorer.advice.history import FLAT_FROM, MEAN_F_AGES, NATURAL_MORTALITY, History
 from explorer.advice.sampling import SURVEYS, Samples
 from explorer.data import AtAge, CompositeData, Data, Fleet
 from explorer.data.about import About
@@ -49,10 +49,11 @@ def at_age(truth: History, seen: Samples, effort: bool) -> CompositeData:
         true_numbers=truth.numbers[0],
         true_fishing_mortality=truth.fishing[0],
     ).to_data(_TITLE)
+    youngest, oldest = MEAN_F_AGES
     about = replace(
         data.about,
         source=_SOURCE,
-        settings=dict(zip(("mean_f_from", "mean_f_to"), MEAN_F_AGES, strict=True)),
+        settings={"mean_f_from": youngest, "mean_f_to": oldest, "q_plateau_age": FLAT_FROM},
         true_series={**data.about.true_series, **_true_series(truth)},
     )
     tables = {

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -37,9 +38,9 @@ class Peels:
         """The relative errors that `rho` averages: a row for each peel."""
         return pd.DataFrame({name: _errors(table) for name, table in self.series.items()})
 
-    @property
+    @cached_property
     def rho(self) -> dict[str, float]:
-        return {str(name): float(errors.mean()) for name, errors in self.errors.items()}
+        return {name: float(_errors(table).mean()) for name, table in self.series.items()}
 
     def __repr__(self) -> str:
         lines = [
@@ -52,13 +53,28 @@ class Peels:
         return "\n".join(lines).replace("\u202f", " ")
 
 
+def side_by_side(found: Mapping[int, Mapping[str, Track]]) -> dict[str, pd.DataFrame]:
+    """The `series` of `Peels`, from each assessment's tracks. The full one comes first."""
+    series = {}
+    for name in next(iter(found.values())):
+        tracks = {last: each[name] for last, each in found.items() if name in each}
+        years = np.unique(np.concatenate([np.asarray(one.x, int) for one in tracks.values()]))
+        values = np.full((len(years), len(tracks)), np.nan)
+        for column, one in enumerate(tracks.values()):
+            values[np.searchsorted(years, np.asarray(one.x, int)), column] = np.ravel(one.values)
+        labels = pd.Index(years, name="year"), pd.Index(list(tracks), name="last_year")
+        series[name] = pd.DataFrame(values, *labels)
+    return series
+
+
 def _errors(table: pd.DataFrame) -> pd.Series:
-    full, errors = table.iloc[:, 0], {}
-    for name in table.columns[1:]:
-        year = table[name].last_valid_index()
-        usable = year is not None and full[year] != 0
-        errors[name] = table[name][year] / full[year] - 1 if usable else np.nan
-    return pd.Series(errors, dtype=float).rename_axis("last_year")
+    full, *peels = table.to_numpy().T
+    errors = []
+    for values in peels:
+        known = np.flatnonzero(~np.isnan(values))
+        usable = len(known) and full[known[-1]] != 0
+        errors.append(values[known[-1]] / full[known[-1]] - 1 if usable else np.nan)
+    return pd.Series(errors, table.columns[1:], dtype=float)
 
 
 class Retrospective(Study):
@@ -117,19 +133,9 @@ class Retrospective(Study):
             for doubt in doubts:
                 doubted.setdefault(doubt, []).append(str(year))
         warnings += [f"With data to {listed(years)}: {doubt}." for doubt, years in doubted.items()]
-        series = {
-            name: pd.DataFrame(
-                {
-                    year: pd.Series(np.ravel(tracks[name].values), np.asarray(tracks[name].x, int))
-                    for year, tracks in found.items()
-                    if name in tracks
-                }
-            ).rename_axis(index="year", columns="last_year")
-            for name in found[last]
-        }
         table = pd.DataFrame.from_dict(estimates, "index").rename_axis("last_year")
         title = f"{self.title}. {full.heading}"
-        return Peels(title, found[last], series, table, failures, tuple(warnings))
+        return Peels(title, found[last], side_by_side(found), table, failures, tuple(warnings))
 
 
 def _assessed(model: Any, progress: Progress) -> tuple[Any, list[str]]:

@@ -1,6 +1,7 @@
 """The findings of a retrospective analysis."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -19,9 +20,11 @@ def show(run: Run) -> Findings:
     errors = peels.errors.rename(index=str).rename_axis("Data to")
     errors.loc["Mean (Mohn's rho)"] = pd.Series(peels.rho)
     words = {one.name: one.label for one in run.study.model.overview()}
+    data = run.study.model.data
+    known = data.about.true_series if run.revealed and data else {}
     return Findings(
         {
-            "Peels": [_figure(run, name) for name in names],
+            "Peels": [figure(peels, name, known.get(name)) for name in names],
             "Mohn's rho": (
                 Table(
                     "Each peel's last value, against the full assessment",
@@ -63,8 +66,8 @@ def _in_words(peels: Any, name: str) -> str:
     )
 
 
-def _figure(run: Run, name: str) -> Figure:
-    peels, data = run.result, run.study.model.data
+def figure(peels: Any, name: str, true: Mapping[int, float] | None) -> Figure:
+    """One series from every assessment, and the truth if it is given."""
     track, table = peels.tracks[name], peels.series[name]
     years, layers = table.index.to_numpy(float), []
     for place, last in enumerate(table.columns[1:]):
@@ -75,7 +78,7 @@ def _figure(run: Run, name: str) -> Figure:
             Layer("points", known.index[-1:].to_numpy(), known.to_numpy()[-1:], colour, label),
         ]
     layers.insert(0, Layer("line", years, table.iloc[:, 0].to_numpy(), MODEL, "All years", size=3))
-    if run.revealed and data and (true := data.about.true_series.get(name)):
+    if true:
         layers.append(Layer("line", list(true), list(true.values()), TRUTH, "Truth", True, 2))
     title = f"{track.label}: Mohn's rho {_signed(peels.rho[name])}"
     return Figure(title, "Year", with_unit(track.label, track.unit), layers, years=True)
