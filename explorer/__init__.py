@@ -52,6 +52,7 @@ from explorer.models.reference.tabulated import TabulatedPerRecruit
 from explorer.models.shrinkage import Shrinkage
 from explorer.models.simulated import SimulatedStock
 from explorer.models.statistical import Separable, TimeSeriesAge
+from explorer.models.studies.shrinkage_scan import ShrinkageScan
 from explorer.models.studies.spread import Spread, side_by_side
 from explorer.models.vpa.laurec_shepherd import LaurecShepherd
 from explorer.models.vpa.untuned import VPA
@@ -100,6 +101,7 @@ __all__ = [
     "Separable",
     "Shepherd",
     "Shrinkage",
+    "ShrinkageScan",
     "SimulatedStock",
     "Spread",
     "StandardisedCpue",

@@ -25,7 +25,7 @@ from explorer.models.studies.profile import Profile
 from explorer.models.studies.retrospective import Retrospective
 from explorer.views.families.management import study as management
 from explorer.views.families.porbeagle import cpue_methods, viability
-from explorer.views.studies import advice, draws, modes, peels, profile, shares
+from explorer.views.studies import advice, draws, modes, peels, profile, shares, shrinkage_scan
 from explorer.views.studies.findings import Offer
 
 TABS: Mapping[str, tuple[Offer, ...]] = MappingProxyType(
@@ -40,7 +40,7 @@ TABS: Mapping[str, tuple[Offer, ...]] = MappingProxyType(
             Offer(MonteCarlo, draws.show, refits=True, priors="fixed", overlays=True),
             Offer(Fast, shares.show, refits=True, priors="fixed"),
         ),
-        "Retrospective": (Offer(Retrospective, peels.show, refits=True),),
+        "Retrospective": (Offer(Retrospective, peels.show, refits=True), shrinkage_scan.OFFER),
         "Viability": (Offer(Viability, viability.findings),),
         "Advice": (advice.OFFER,),
         "Procedures": (Offer(Procedures, management.findings, hidden=Procedures.hidden),),

@@ -18,6 +18,7 @@ from explorer.views.figure import (
     series_colour,
     series_marker,
 )
+from explorer.views.studies import live_peels
 
 _MOST_TICKS = 12
 
@@ -124,6 +125,7 @@ PLOTS = Plots(
     side=weights,
     tabs={
         **assessed.TABS,
+        **live_peels.TABS,
         "Residuals": (residual_bubbles, residuals_by_fleet),
         "Catchability": (catchability, standard_errors, "catchability"),
     },
