@@ -35,6 +35,8 @@ class EstimableModel(WithPriors):
 
     infeasible: ClassVar[str] = "the model cannot be computed"
     slow: ClassVar[bool] = False  # whether a fit or a surface takes too long to start unasked
+    resamples: ClassVar[bool] = True  # false if `own_resampler` always refuses
+    integrates_states: ClassVar[bool] = False  # whether a filter, not the fit, finds its deviations
 
     _free = param.Parameter((), per_instance=False)
 

@@ -37,9 +37,9 @@ _METHODS: Mapping[str, tuple[str, Callable[[Any, int, int], Study]]] = {
 
 def offered(model: Any) -> dict[str, str]:
     fitted = getattr(model, "estimated", ())
-    return {name: words for name, (words, _) in _METHODS.items() if fitted} | {
-        "none": "The sliders"
-    }
+    refused = () if getattr(model, "resamples", True) else ("bootstrap", "monte-carlo")
+    usable = {name: words for name, (words, _) in _METHODS.items() if name not in refused}
+    return (usable if fitted else {}) | {"none": "The sliders"}
 
 
 def rivals(model: Any, chosen: str) -> list[str]:

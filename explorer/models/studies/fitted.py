@@ -100,7 +100,8 @@ class Fitted:
     def warnings(self) -> tuple[str, ...]:
         failed = [check.title for check in self.fit.checks if not check.passed]
         found = [f"The fit itself has warnings. {'. '.join(failed)}."] if failed else []
-        if self.space.problem.likelihood.restraints and any(a.element for a in self.space.axes):
+        restrained = self.space.problem.likelihood.restraints and not self.model.integrates_states
+        if restrained and any(a.element for a in self.space.axes):
             found.append(
                 "Deviations are estimated with the other parameters. If their scatter is estimated "
                 "too, it comes out too small, and these intervals too narrow."
