@@ -28,7 +28,8 @@ def declare(layer: Layer) -> Any:
             style |= {"line_color": "white", "line_width": 1.5 if (layer.size or 0) > 10 else 0.7}
             style |= {"line_color": None} if (layer.size or 8) < 3 else {}
         case "bubbles":
-            element = hv.Scatter([(*point, 1.0) for point in points], vdims=["y", "z"])
+            # Equal sizes would be declared as one number, and not as a column.
+            element = hv.Scatter([(x, y, y) for x, y in points], vdims=["y", "z"])
             style = {"color": colour, "size": "z", "line_color": None}
         case "stems":
             element = hv.Segments([(1.0, 1.0, 2.0, 2.0)], ["x", "y", "x1", "y1"])
