@@ -14,7 +14,7 @@ from explorer.models.parameters import Choice, Quantity, Setting
 from explorer.models.results import Table, Track, Variable
 from explorer.models.values import Values
 from explorer.models.vpa import onward, onward_recruits
-from explorer.models.vpa.assessed_inputs import Inputs
+from explorer.models.vpa.assessed_inputs import MOST_M, Inputs
 
 GROUP = "What do the ages in the catch tell?"
 _FEWEST_YEARS = 3
@@ -46,10 +46,10 @@ class Assessed(Model):
         label="Natural mortality",
         symbol="M",
         unit="per year",
-        doc="The same at every age and in every year. A table of it takes this one's place.",
+        doc="The same at every age and in every year. A table in which it varies takes its place.",
         positive=True,
         fixed=True,
-        bounds=(0, 5),
+        bounds=(0, MOST_M),
         span=(0.05, 0.8),
         limits=(0.005, 3.0),
         advice="Catches at age seldom fix M. Take it from the species' longevity.",
@@ -199,11 +199,14 @@ class Assessed(Model):
         oldest = max(given.true_ages - 2, 0)
         first = min(int(given.catch.sum(axis=0).argmax()), oldest)
         low, high = given.ages[[first, min(first + 4, oldest)]]
-        return super().guess() | {"mean_f_from": int(low), "mean_f_to": int(high)}
+        level = {"natural_mortality": given.level_mortality} if given.level_mortality else {}
+        return super().guess() | level | {"mean_f_from": int(low), "mean_f_to": int(high)}
 
     def spans(self) -> Ranges:
         first, last = map(float, self.inputs().ages[[0, -1]])
         ages = dict.fromkeys(("mean_f_from", "mean_f_to"), (first, last))
+        if level := self.inputs().level_mortality:
+            ages["natural_mortality"] = level / 4, min(level * 4, MOST_M)
         return super().spans() | ages | {"mature_from": (0.0, last)}
 
     def trajectories(self, p: Values) -> list[Track]:
@@ -257,7 +260,12 @@ class Assessed(Model):
 
     def assumptions(self) -> list[str]:
         given, said = self.inputs(), super().assumptions()
-        if given.natural_mortality is None:
+        if level := given.level_mortality:
+            if level != self.natural_mortality:
+                said.append(
+                    f"Took M as {self.natural_mortality:g}, in place of the data's {level:g}."
+                )
+        elif given.natural_mortality is None:
             said.append(f"With no table of M, took it as {self.natural_mortality:g} at every age.")
         elif self.natural_mortality != type(self).natural_mortality:
             said.append("M comes from its table, so the parameter natural_mortality is not used.")

@@ -10,6 +10,8 @@ from explorer.data import CompositeData, at_age
 from explorer.equations import Array
 from explorer.models.recruitment.units import fish, kilograms
 
+MOST_M = 5.0
+
 
 class Units(NamedTuple):
     """Numbers in `fish`, times weights and `factor`, are in `mass`."""
@@ -21,7 +23,10 @@ class Units(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """Tables are shaped (year, age), and are None where the data have none."""
+    """Tables are shaped (year, age), and are None where the data have none.
+
+    A table of M that holds just one value is given as `level_mortality`, to start the parameter.
+    """
 
     years: NDArray[np.int64]
     ages: NDArray[np.int64]
@@ -35,6 +40,7 @@ class Inputs:
     m_before_spawning: Array
     units: Units
     notes: tuple[str, ...]
+    level_mortality: float | None
 
     @classmethod
     def of(cls, data: CompositeData) -> "Inputs":
@@ -58,12 +64,14 @@ class Inputs:
             size = size if np.isfinite(size) else np.nan_to_num(known, nan=1.0)
             return None if values is None else values * size
 
+        natural, tabled = stock.natural_mortality, "natural_mortality" in data.tables
+        level = tabled and 0 < natural.min() == natural.max() <= MOST_M
         return cls(
             stock.years,
             stock.ages,
             stock.plus_group,
             stock.catch,
-            stock.natural_mortality if "natural_mortality" in data.tables else None,
+            natural if tabled and not level else None,
             weights("stock_weight"),
             weights("catch_weight"),
             stock.maturity,
@@ -71,6 +79,7 @@ class Inputs:
             stock.m_before_spawning,
             Units(counted or "fish", "t", fish(counted) / 1000),
             tuple(notes),
+            float(natural[0, 0]) if level else None,
         )
 
     @property

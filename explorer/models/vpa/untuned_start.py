@@ -26,7 +26,11 @@ class Usual:
         count = given.true_ages
         recent = slice(-_YEARS - 1, None), slice(count)
         catch, tabled = given.catch[recent], given.natural_mortality
-        natural = np.full_like(catch, _USUAL_M) if tabled is None else tabled[recent]
+        natural = (
+            np.full_like(catch, given.level_mortality or _USUAL_M)
+            if tabled is None
+            else tabled[recent]
+        )
         terminal = np.full(count, _FIRST_F)
         for _ in range(_ROUNDS):
             fishing = vpa.from_terminal(catch, natural, terminal, min(3, count - 1))[1]

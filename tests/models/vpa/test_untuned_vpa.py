@@ -127,6 +127,13 @@ def test_catches_alone_give_numbers_and_say_what_is_missing():
         fx.VPA(catch=catch[:1])
 
 
+def test_a_table_of_one_natural_mortality_starts_the_parameter(known):
+    level = assessed(replace(simulated()[0], natural_mortality=np.full((16, 8), 0.35)))
+    assert level.parameters["natural_mortality"] == 0.35
+    assert "in place of" in " ".join(level.set(natural_mortality=0.1).notes)
+    assert "natural_mortality" not in known[0].parameters
+
+
 def test_an_age_at_maturity_stands_in_for_a_table():
     stock, numbers, _ = simulated(maturity=None)
     model = assessed(stock)
@@ -190,7 +197,7 @@ def test_a_long_projection_settles_where_the_per_recruit_analysis_says(known):
 def test_the_limit_may_be_an_amount_or_a_share(known, recruitment):
     model = known[0]
     settings = {"recruitment": recruitment, "runs": 100, "years": 8, "policy": "unchanged"}
-    tonnes = 0.9 * model.column("ssb")[-1]
+    tonnes = model.project(**settings).fans["spawners"].table[25].iloc[-1]
     unfished = model.present(Values(model)).stock.unfished_spawners[0]
     share = model.project(limit=tonnes / unfished, **settings)
     amount = model.project(limit_amount=tonnes, **settings)

@@ -44,8 +44,7 @@ PLOTS = Plots(
     stock,
     {
         "Cohorts": assessed.TABS["Cohorts"],
-        "Year class": (assessed.cohort_numbers, "year_class"),
-        "Recruits": (recruits,),
+        "Recruits": (recruits, assessed.cohort_numbers),
         "F at age": assessed.TABS["F at age"],
     },
     side=mean_f,
