@@ -10,6 +10,7 @@ from explorer.layouts import (
     equilibrium,
     per_recruit,
     production,
+    rct3,
     shrinkage,
     vpa,
     year_class,
@@ -36,6 +37,7 @@ _LAYOUTS: Mapping[type, Callable[[Builder, Any], None]] = {
         curves,
         year_class,
         per_recruit,
+        rct3,
         shrinkage,
         vpa,
     )

@@ -38,6 +38,7 @@ class Readout(Piece):
             has_truth=bool(truths),
             truth=about.true_quantities if about and bench.revealed else {},
             revealed=bench.revealed,
+            cautions=getattr(model, "cautions", list)(),
             hosts=hosts_for(type(model)),
             sequels=list(model.sequels()),
         )

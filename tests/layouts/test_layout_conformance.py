@@ -175,7 +175,7 @@ def test_layout_is_plain_excel_and_names_what_matters(key):
                 assert len(content) < 220
     assert all(document.book.sheets[SUMMARY].get((a.top, 1)) for a in document.book.names.values())
     sources = {one.source for one in model.columns()["sheet"]} - {None}
-    assert {layout.source("Sheet", (2, column)) for column in range(1, 9)} - {None} == sources
+    assert {layout.source("Sheet", (2, column)) for column in range(1, 30)} - {None} == sources
     # Whatever has no cell must not matter, or must be a whole number that shapes the sheet.
     others = [name for name in model.axes() if name not in layout.parameters]
     compare(shaken(model, others, np.random.default_rng(0)), layout, engine_of(layout))
