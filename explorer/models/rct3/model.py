@@ -40,7 +40,7 @@ class RCT3(Model):
     group = "Should an estimate be pulled towards the mean?"
     source = "ICES (1999), Cooperative Research Report 230, 1993 meeting, section 2.2"
     schema = RECRUIT_INDICES
-    example = "icelandic-cod-recruit-indices"
+    example = "western-channel-sole-recruit-indices"
     equations = {
         "Each index I is regressed on earlier year classes, in logarithms": (
             r"x = \ln(I + 1) \qquad y = \ln(R + 1) \qquad p = \bar{y} + b \, (x - \bar{x})"
