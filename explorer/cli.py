@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
+import pandas as pd
 import typer
 
 from explorer import data
@@ -24,7 +25,7 @@ from explorer.models.model import Model
 from explorer.models.results import Fit, summarise
 from explorer.models.studies.bootstrap import Bootstrap
 from explorer.models.studies.spread import Spread
-from explorer.sharing import files
+from explorer.sharing import files, tables
 from explorer.sharing.scenario import Scenario
 from explorer.teaching import course
 from explorer.views import exports
@@ -42,7 +43,8 @@ Sources = Annotated[
     typer.Argument(
         metavar="[DATA]...",
         help="Files, or names from `datasets`. Several are joined, or are the model's several "
-        "tables: ROLE=FILE says which, and FILE#SHEET names a sheet. With none, the example.",
+        "tables: ROLE=FILE says which, FILE#SHEET names a sheet, and FILE@0.5-0.75 gives a "
+        "survey's season. With none, the example.",
     ),
 ]
 Settings = Annotated[
@@ -58,9 +60,12 @@ Decimal = Annotated[str | None, typer.Option(help="The file's decimal mark: . or
 Export = Annotated[
     str | None,
     typer.Option(
-        metavar="FILE", help="Also write .xlsx, .csv, .html (report) or .json (scenario)."
+        metavar="FILE",
+        help="Also write .xlsx, .csv, .zip (every table as CSV), .html (report) or .json "
+        "(scenario).",
     ),
 ]
+TableName = Annotated[str, typer.Option(metavar="NAME", help="The table to print, or for a .csv.")]
 
 
 @app.callback(invoke_without_command=True)
@@ -155,23 +160,24 @@ def run(
     decimal: Decimal = None,
     mature: Mature = None,
     export: Export = None,
+    table: TableName = "sheet",
     as_json: Json = False,
 ) -> None:
     """Evaluate a model at the parameters given, and at a guess for the rest."""
     _check_export(export)
     work = _build(name, sources, settings, columns, sheet=sheet, decimal=decimal, mature=mature)
-    _show_run(work, export, as_json)
+    _show_run(work, export, table, as_json)
 
 
-def _show_run(work: Scenario, export: str | None, as_json: bool) -> None:
+def _show_run(work: Scenario, export: str | None, table: str, as_json: bool) -> None:
     model = work.model
     checks = model.run_checks()
-    _export(export, work)
+    _export(export, work, table)
     if as_json:
         _print_result(model, checks)
         return
     typer.echo(summarise(model.heading, model.overview(), {}, checks, model.notes))
-    typer.echo(f"\n{model.sheet.to_string(index=False, na_rep='', float_format='{:.6g}'.format)}")
+    _print_table(model, table)
 
 
 @app.command()
@@ -190,6 +196,7 @@ def fit(
     decimal: Decimal = None,
     mature: Mature = None,
     export: Export = None,
+    table: TableName = "sheet",
     as_json: Json = False,
 ) -> None:
     """Estimate a model's free parameters, and check the result."""
@@ -199,7 +206,7 @@ def fit(
     if model.solves_itself:
         if fix or free or bootstrap is not None:
             raise InputError(f"The model {model.key!r} takes no --fix, --free or --bootstrap.")
-        _show_run(work, export, as_json)
+        _show_run(work, export, table, as_json)
         return
     if not isinstance(model, EstimableModel):
         raise InputError(f"The model {model.key!r} has nothing to estimate. Use `run`.")
@@ -214,11 +221,18 @@ def fit(
     model.set(**{name: result.parameters[name] for name in model.estimated})
     with _progress("Bootstrap") as progress:
         spread = study.run(progress) if study else None
-    _export(export, work, result)
+    _export(export, work, table, result)
     if as_json:
         _print_result(model, result.checks, spread)
     else:
         typer.echo(f"{result}\n\n{spread}" if spread else result)
+        if table != "sheet":
+            _print_table(model, table)
+
+
+def _print_table(model: Model, table: str) -> None:
+    frame = pd.DataFrame({column.name: column.values for column in model.columns()[table]})
+    typer.echo(f"\n{frame.to_string(index=False, na_rep='', float_format='{:.6g}'.format)}")
 
 
 def _pairs(texts: Sequence[str] | None, option: str) -> list[tuple[str, str]]:
@@ -265,11 +279,13 @@ def _check_export(path: str | None) -> None:
         files.check_writable(path)
 
 
-def _export(path: str | None, work: Scenario, result: Fit | None = None) -> None:
+def _export(path: str | None, work: Scenario, table: str, result: Fit | None = None) -> None:
+    tables.check_name(work.model, table)
     if path is not None:
         suffix = exports.extension(path)
         with _progress("Exporting") as progress:
-            files.write(path, exports.content(suffix, work.model, work.kept, result, progress))
+            content = exports.content(suffix, work.model, work.kept, result, progress, table)
+            files.write(path, content)
         typer.echo(f"Wrote {path}. {exports.remark(suffix, work.model)}".strip(), err=True)
 
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 Labels = NDArray[np.int64]
 
 USUAL_MORTALITY = 0.2
+MOST_YEARS, MOST_AGES = 500, 150
 BIOLOGY = (
     "natural_mortality",
     "catch_weight",

@@ -3,14 +3,21 @@
 import numpy as np
 
 from explorer.data.about import About
-from explorer.data.age_arrays import BIOLOGY, TRUTH, USUAL_MORTALITY, AtAge, Fleet, Labels
+from explorer.data.age_arrays import (
+    BIOLOGY,
+    MOST_AGES,
+    MOST_YEARS,
+    TRUTH,
+    USUAL_MORTALITY,
+    AtAge,
+    Fleet,
+    Labels,
+)
 from explorer.data.composite_data import CompositeData
 from explorer.data.errors import InputError
 from explorer.data.grid import quote
 from explorer.data.roles import Values, counted
 from explorer.data.schema import Data
-
-MOST_YEARS, MOST_AGES = 500, 150
 
 
 def align(data: CompositeData) -> tuple[AtAge, list[str]]:

@@ -11,9 +11,10 @@ from explorer.data.composite_data import CompositeData
 from explorer.data.errors import InputError
 from explorer.data.grid import quote
 from explorer.data.members import Entry, by_elimination
+from explorer.data.numerals import is_number, to_number
 from explorer.data.roles import listed
 from explorer.data.schema import Data, Schema
-from explorer.data.table import Table, read
+from explorer.data.table import Table, read, read_text
 
 Chosen = Mapping[str, Sequence[str]]
 
@@ -35,17 +36,18 @@ def from_arguments(
         paths = [path if role in roles else whole for role, path, whole in map(_parted, sources)]
         tables = [_table(path).choose(columns=columns or None, **reading) for path in paths]
         return schema.understand(tables)
-    entries: list[Entry] = []
+    given = []
     for role, path, _ in map(_parted, sources):
         if role:
             schema.member(role)
-        table = _table(path)
+        one_value = role and is_number(path) and not os.path.exists(path)
+        table = read_text(f"value\n{path}", f"{role}={path}") if one_value else _table(path)
         if table.about.schema == schema.name and len(sources) == 1 and not (role or columns):
             return schema.understand(table)
         # The sheet is that of the workbooks among the files.
         table = table.choose(**(reading if table.sheets else {**reading, "sheet": None}))
-        entries += schema.sort(table, role)
-    entries = _with_columns(schema, by_elimination(schema.members, entries), columns)
+        given.append({role: table})
+    entries = _with_columns(schema, by_elimination(schema.members, schema.sort(given)), columns)
     if isinstance(present, CompositeData) and present.is_extended_by(entries):
         return schema.read(entries, present.tables, present.about)
     return schema.read(entries)
@@ -59,10 +61,26 @@ def _parted(source: str) -> tuple[str, str, str]:
 
 
 def _table(source: str) -> Table:
+    path, _, said = source.rpartition("@")
+    if path and not os.path.exists(source) and is_file(path):
+        return replace(_table(path), facts=_facts(said))
     path, _, sheet = source.rpartition("#")
     if sheet and not os.path.exists(source) and os.path.isfile(path):
         return read(path, sheet=sheet)
     return read(source) if is_file(source) else dataset(source)
+
+
+def _facts(said: str) -> dict[str, float]:
+    if said in ("plus", "no-plus"):
+        return {"plus_group": float(said == "plus")}
+    start, _, end = said.partition("-")
+    first, last = to_number(start, "."), to_number(end or start, ".")
+    if first is None or last is None:
+        raise InputError(
+            f"Cannot read {quote(f'@{said}')}. Give a survey's season, as in FILE@0.5-0.75, or say "
+            "whether the last age is a plus group, by FILE@plus or FILE@no-plus."
+        )
+    return {"start": first, "end": last}
 
 
 def _with_columns(schema: Composite, entries: list[Entry], columns: Chosen) -> list[Entry]:

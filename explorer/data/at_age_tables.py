@@ -7,11 +7,15 @@ import numpy as np
 from explorer.data.catch_at_age import CATCH_AT_AGE, PLUS, WHOLE_AGE, YEARS, mark_plus_groups
 from explorer.data.draft import Draft
 from explorer.data.errors import InputError
+from explorer.data.grid import show
 from explorer.data.headers import mention, phrases, words
+from explorer.data.lowestoft import only_table
 from explorer.data.measures import AGE
+from explorer.data.numerals import is_value
 from explorer.data.roles import YEAR, Role
 from explorer.data.schema import Schema
-from explorer.data.wide import Wide
+from explorer.data.table import Table
+from explorer.data.wide import Wide, heading_of
 
 _RATES = phrases("index, indices, indice, cpue, lpue, survey, abundance, density, per")
 _VAGUE = phrases("value, values, data, n, x")
@@ -20,8 +24,17 @@ _INDEX = Role(
     "Index",
     names=(*_RATES[:-1], *phrases("catch, catches, number, numbers")),
     exactly=_VAGUE,
+    unit="relative numbers",
 )
-_EFFORT = Role("effort", "Effort", names=phrases("effort, esfuerzo"), unless=_RATES, required=False)
+_AGE = replace(WHOLE_AGE, unit="years")
+_EFFORT = Role(
+    "effort",
+    "Effort",
+    names=phrases("effort, esfuerzo"),
+    unless=_RATES,
+    required=False,
+    unit="relative",
+)
 _START = Role("start", "Season's start", exactly=phrases("start, startf, timing"), required=False)
 _END = Role("end", "Season's end", exactly=phrases("end, endf"), required=False)
 
@@ -90,20 +103,46 @@ def _survey_rules(draft: Draft) -> None:
 SURVEY_AT_AGE = Schema(
     "survey-at-age",
     "An index of numbers by year and age, or one fleet's catches with its effort.",
-    (replace(YEARS, required=True), WHOLE_AGE, _INDEX, PLUS, _EFFORT, _START, _END),
+    (replace(YEARS, required=True), _AGE, _INDEX, PLUS, _EFFORT, _START, _END),
     _survey_rules,
     prepare=mark_plus_groups,
     wide=Wide((YEAR, AGE), "numbers", carried=(_EFFORT, _START, _END)),
+    unpack=only_table,
     long=True,
 )
+
+
+def _catch_rules(draft: Draft) -> None:
+    if draft.labels.get("plus"):  # a column of the user's own, which may deny a plus group
+        draft.facts.setdefault("plus_group", float(np.nansum(draft.values["plus"]) > 0))
+    CATCH_AT_AGE.rules(draft)
+
+
 CATCH_BY_YEAR_AND_AGE = replace(
     CATCH_AT_AGE,
+    rules=_catch_rules,
     description="The catch in numbers by year and age.",
-    roles=(replace(YEARS, required=True), *CATCH_AT_AGE.roles[1:]),
+    roles=(replace(YEARS, required=True), _AGE, *CATCH_AT_AGE.roles[2:]),
 )
 
 
-def by_year_and_age(name: str, label: str, names: str, most: float = np.inf) -> Schema:
+def _upright(table: Table) -> Table:
+    """One row of values under a row of ages, turned into two columns."""
+    grid = table.chosen_grids[0]
+    rows = [row for row in grid.rows[:20] if any(cell != "" for cell in row)]
+    if len(table.chosen_grids) > 1 or len(rows) != 2 or len(rows[0]) != len(rows[1]):
+        return table
+    headings = [heading_of(show(cell)) for cell in rows[0]]
+    first = 0 if headings[0] else 1
+    if len(headings) < first + 2 or not all(headings[first:]) or (first and is_value(rows[1][0])):
+        return table
+    pairs = [(one[0], value) for one, value in zip(headings, rows[1], strict=True) if one]
+    return replace(table, grids=(replace(grid, rows=(("age", "value"), *pairs), origin="frame"),))
+
+
+def by_year_and_age(
+    name: str, label: str, names: str, most: float = np.inf, unit: str = ""
+) -> Schema:
     """Values that may be the same in every year, at every age, or both."""
 
     def rules(draft: Draft) -> None:
@@ -111,13 +150,16 @@ def by_year_and_age(name: str, label: str, names: str, most: float = np.inf) -> 
         _order(draft, "value")
 
     said = phrases(names)
-    value = Role("value", label, names=said, exactly=(*_VAGUE, *said), despite=("proportion",))
+    value = Role(
+        "value", label, names=said, exactly=(*_VAGUE, *said), despite=("proportion",), unit=unit
+    )
     return Schema(
         name,
         f"{label} by year and age, by age alone, or one value for all.",
-        (YEARS, replace(WHOLE_AGE, required=False), value),
+        (YEARS, replace(_AGE, required=False), value),
         rules,
-        wide=Wide((YEAR, AGE), "value", lone_row=True),
+        wide=Wide((YEAR, AGE), "value"),
+        unpack=_upright,
         long=True,
     )
 

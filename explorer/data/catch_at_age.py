@@ -8,6 +8,7 @@ import numpy as np
 from explorer.data.catch_and_index import CATCH
 from explorer.data.draft import Draft
 from explorer.data.headers import is_year_class, phrases
+from explorer.data.lowestoft import only_table
 from explorer.data.matching import Match
 from explorer.data.measures import AGE, COUNT, WEIGHT, plus_groups
 from explorer.data.roles import YEAR, Role, Values
@@ -88,4 +89,5 @@ CATCH_AT_AGE = Schema(
     _rules,
     prepare=mark_plus_groups,
     wide=Wide((YEAR, AGE), _CATCH.name),
+    unpack=only_table,
 )

@@ -8,16 +8,11 @@ import numpy as np
 from explorer.data.catch_and_index import CATCH, INDEX
 from explorer.data.draft import Draft
 from explorer.data.errors import InputError
-from explorer.data.grid import quote, show
 from explorer.data.headers import phrases
-from explorer.data.matching import Match
-from explorer.data.numerals import is_missing, to_number
 from explorer.data.roles import YEAR, Kind, Role, Values
-from explorer.data.schema import Data, Schema
-from explorer.data.table import Table
+from explorer.data.schema import Schema
 
 MOST_FACTORS = 8
-MOST_NAMES = 2000  # of the levels of all the factors
 
 VESSEL = Role(
     "vessel",
@@ -35,43 +30,12 @@ _EFFORT = replace(INDEX.stand_in or CATCH, required=False)
 _FACTOR = Role(
     "factor",
     "Factor",
-    Kind.NUMBER,
+    Kind.LABEL,
     (*VESSEL.names, *_FACTOR_NAMES),
     unless=(*_CATCH.names, *_RATE.names, "days", "hours", "swept"),
     despite=("month", "id"),
     many=True,
-    levels={1.0: "the first level"},  # having levels lets a column of words play the role
 )
-
-
-def level_names(data: Data, factor: str) -> dict[float, str]:
-    """The words that a factor's codes stand for, if it was written in words."""
-    prefix = f"{factor} = "
-    return {v: k.removeprefix(prefix) for k, v in data.facts.items() if k.startswith(prefix)}
-
-
-class _Records(Schema):
-    """Data hold only numbers, so a factor in words is numbered, and its words kept as facts."""
-
-    def _data(self, match: Match, tables: list[Table]) -> Data:
-        coded, words = [], []
-        for column in match.columns[_FACTOR]:
-            cells = [cell for cell in dict.fromkeys(column.cells) if not is_missing(cell)]
-            codes: dict[str, float] = {}
-            if any(to_number(cell, column.decimal_mark()) is None for cell in cells):
-                codes = {w: float(n) for n, w in enumerate(sorted(set(map(show, cells))), start=1)}
-                known = {cell: codes[show(cell)] for cell in cells}
-                column = replace(column, cells=tuple(known.get(c, "") for c in column.cells))
-            coded.append(column)
-            words.append(codes)
-            if sum(map(len, words)) > MOST_NAMES:
-                raise InputError(
-                    f"With {quote(column.header)} the factors have over {MOST_NAMES:,} levels. "
-                    "Leave it out, or group its values."
-                )
-        data = super()._data(replace(match, columns=match.columns | {_FACTOR: coded}), tables)
-        pairs = zip(data.columns["factor"], words, strict=True)
-        return replace(data, facts={f"{f} = {w}": n for f, own in pairs for w, n in own.items()})
 
 
 def _rules(draft: Draft) -> None:
@@ -98,11 +62,12 @@ def catch_rates(values: Mapping[str, Values]) -> Values:
     return values["cpue"] if "cpue" in values else values["catch"] / values["effort"]
 
 
-CATCH_RATES = _Records(
+CATCH_RATES = Schema(
     "catch-rates",
     "A row for each set: its year, its catch rate (or catch and effort), and factors such as "
     "vessel, season and area, in words or numbers.",
     (replace(YEAR, repeats=True), _RATE, _CATCH, _EFFORT, _FACTOR),
     _rules,
     one_of=(_RATE, _CATCH),
+    long=True,
 )

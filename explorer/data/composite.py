@@ -9,6 +9,7 @@ from explorer.data.about import About, least_real
 from explorer.data.composite_data import CompositeData, role_of
 from explorer.data.errors import InputError
 from explorer.data.grid import quote
+from explorer.data.listings import Listing, follow
 from explorer.data.members import Entry, Member, by_elimination, recognise, short_name
 from explorer.data.roles import listed
 from explorer.data.schema import Data, Schema, as_table
@@ -27,12 +28,14 @@ class Composite(Schema):
     """Named `members`, each with a schema of its own. The roles are those of the first.
 
     `check` applies the rules that span tables: it raises an InputError, or returns notes. `split`
-    gives the tables in a file of a special format, and None for any other file.
+    gives the tables in a file of a special format, and None for any other file. `listing` does the
+    same for a file that only names others.
     """
 
     members: tuple[Member, ...] = field(default=(), repr=False)
     check: Check | None = field(default=None, repr=False)
     split: Split | None = field(default=None, repr=False)
+    listing: Listing | None = field(default=None, repr=False)
 
     @classmethod
     def of(
@@ -42,11 +45,11 @@ class Composite(Schema):
         *members: Member,
         check: Check | None = None,
         split: Split | None = None,
+        listing: Listing | None = None,
     ) -> "Composite":
         lead = members[0].schema
-        return cls(
-            name, description, lead.roles, lead.rules, members=members, check=check, split=split
-        )
+        whole = cls(name, description, lead.roles, lead.rules, members=members)
+        return replace(whole, check=check, split=split, listing=listing)
 
     def member(self, key: str) -> Member:
         for member in self.members:
@@ -72,15 +75,14 @@ class Composite(Schema):
 
     def sort(self, source: Any, role: str = "") -> list[Entry]:
         """Every table in a source, with the member that it is given as or recognised to be."""
-        if source is None:
-            return []
+        given = _given(source, role)
+        if self.listing:
+            given = follow(given, self.listing, [one.name for one in self.members if one.many])
+        return [found for entry in given for found in self._sorted(entry.table, entry.role)]
+
+    def _sorted(self, source: Any, role: str) -> list[Entry]:
         if isinstance(source, Entry):
             return [source]
-        if isinstance(source, list | tuple):
-            return [entry for each in source for entry in self.sort(each, role)]
-        if isinstance(source, Mapping):
-            keyed = {f"{role}:{key}" if role else str(key): one for key, one in source.items()}
-            return [entry for key, one in keyed.items() for entry in self.sort(one, key)]
         member, name = self.member(role) if role else None, role.partition(":")[2]
         if isinstance(source, Data) and not isinstance(source, CompositeData):
             suited = [one for one in self.members if one.schema == source.schema]
@@ -121,7 +123,7 @@ class Composite(Schema):
         for entry in entries:
             if entry.role:
                 groups.setdefault(self._key(entry, groups), []).append(entry)
-            elif isinstance(entry.table, Table) and len(entry.table.sheets) > 1:
+            elif entry.spare or (isinstance(entry.table, Table) and len(entry.table.sheets) > 1):
                 remarks.append(f"Did not use {entry.title}.")
             else:
                 raise InputError(
@@ -187,6 +189,16 @@ class Composite(Schema):
             return schema.understand(source)
         except InputError as error:
             raise InputError(f"{label}: {error}") from None
+
+
+def _given(source: Any, role: str) -> list[Entry]:
+    """Each thing in some lists and mappings, under the role that it is given as, if any."""
+    if isinstance(source, list | tuple):
+        return [entry for each in source for entry in _given(each, role)]
+    if isinstance(source, Mapping):
+        keyed = {f"{role}:{key}" if role else str(key): one for key, one in source.items()}
+        return [entry for key, one in keyed.items() for entry in _given(one, key)]
+    return [] if source is None else [Entry(role, source)]
 
 
 def _about(tables: Mapping[str, Data]) -> About:

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from explorer.data.categories import Words, encode, is_worded
 from explorer.data.columns import Column
 from explorer.data.errors import InputError
 from explorer.data.grid import quote
 from explorer.data.headers import unique
 from explorer.data.matching import Match
-from explorer.data.roles import YEAR, Role, Values, counted, listed, read_values
+from explorer.data.roles import YEAR, Kind, Role, Values, counted, listed, read_values
 
 
 @dataclass
@@ -32,6 +33,7 @@ class Draft:
     notes: list[str] = field(default_factory=list)
     labels: dict[str, str] = field(default_factory=dict)
     facts: dict[str, float] = field(default_factory=dict)
+    categories: dict[str, Words] = field(default_factory=dict)
     _first_rows: np.ndarray | None = None
 
     def __len__(self) -> int:
@@ -89,8 +91,12 @@ def check_years(years: Values, place: Callable[[int], str]) -> None:
 def gather(match: Match) -> Draft:
     notes = [note for sheet in match.sheets for note in sheet.notes] + match.notes
     read: dict[Column, Values] = {}
+    worded: dict[Column, Words] = {}
     for role, columns in match.columns.items():
         for column in columns:
+            if role.kind is Kind.LABEL and is_worded(column.cells, column.decimal or "."):
+                read[column], worded[column] = encode(column.cells, column.header)
+                continue
             decimal = column.decimal_mark()
             read[column], said = read_values(column.cells, role, column.name, decimal, column.place)
             notes += [column.decimal_note, *said] if column.decimal_note else said
@@ -123,6 +129,8 @@ def gather(match: Match) -> Draft:
             if keys:  # of tables side by side, the last role's says what the years are
                 draft.labels[YEAR.name] = key_of[column].label
             draft.values[name] = found[column]
+            if column in worded:
+                draft.categories[name] = worded[column]
             draft.units[name] = "" if role.many and name == column.label else column.unit
         if role.adds and len(columns) > 1:
             draft.values[role.name] = _add(role, columns, found, notes)

@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from explorer.data.categories import Words, decode, encode, is_worded
 from explorer.data.draft import Draft, check_years
 from explorer.data.errors import InputError
 from explorer.data.grid import MAX_CELLS, Cell, quote, show
 from explorer.data.numerals import decimal_evidence, is_number, parse_number
-from explorer.data.roles import Role, Values, listed, read_values
+from explorer.data.roles import Kind, Role, Values, listed, read_values
 
 
 def apply_edits(
@@ -17,6 +18,7 @@ def apply_edits(
     columns: Mapping[str, tuple[str, ...]],
     roles: Sequence[Role],
     cells: Mapping[tuple[int, str], str],
+    categories: Mapping[str, Words],
 ) -> Draft:
     role_of = {name: role for role in roles for name in columns[role.name]}
     for row, name in cells:
@@ -33,6 +35,12 @@ def apply_edits(
     # A pasted block may show its decimal mark in other cells than the doubtful one.
     marks = list(decimal_evidence(typed.values())[0])
     notes: list[str] = []
+    words = dict(categories)
+    for name in {name for _, name in cells if role_of[name].kind is Kind.LABEL}:
+        before = decode(values[name], words.get(name, ()))
+        column = [typed.get((row, name), old) for row, old in enumerate(before)]
+        if name in words or is_worded(column, [*marks, "."][0]):
+            values[name], words[name] = encode(column, name)
 
     def write(row: int, name: str, when: str) -> None:
         place = f"{quote(name)} in {when}"
@@ -57,7 +65,7 @@ def apply_edits(
                 years[row] = years[row - 1] + 1
         check_years(years, lambda row: f"{quote(key)}, row {row + 1}")
     for row, name in typed:
-        if name != key:
+        if name != key and name not in words:
             write(row, name, f"{values[key][row]:.0f}" if key else f"row {row + 1}")
 
     def describe(name: str, year: float) -> str:
@@ -72,6 +80,7 @@ def apply_edits(
         return f"{quote(name)} in row {row + 1}: {quote(text)}"
 
     draft = Draft("The sheet", describe, cite, dict(values), dict(columns), notes=notes)
+    draft.categories = words
     if key:
         draft.keep(np.argsort(values[key]))
     return draft

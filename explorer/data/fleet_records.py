@@ -1,7 +1,6 @@
 """What is observed of a fishery of several fleets: catch rates, lengths and tags."""
 
 import math
-import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -15,9 +14,9 @@ from explorer.data.grid import Cell, quote, show
 from explorer.data.headers import is_year_name, phrases, words
 from explorer.data.matching import Match
 from explorer.data.measures import AGE, COUNT, LENGTH, settle_measures
-from explorer.data.numerals import is_missing, to_number
+from explorer.data.numerals import to_number
 from explorer.data.roles import YEAR, Kind, Role, Translation, Values, listed
-from explorer.data.schema import Schema
+from explorer.data.schema import Data, Schema
 from explorer.data.sexes import SEX
 from explorer.data.table import Table
 
@@ -29,23 +28,19 @@ _GROUPS = (
 )
 
 
-def _code(name: str) -> float:
-    """Data hold only numbers, so a name becomes a checksum that is the same in every table."""
-    plain = [word for word in words(name).split() if word not in (*CATCH.names, *INDEX.names)]
-    return 1e6 + zlib.crc32("".join(plain).encode()) % 999_000_000
+def fleet_key(name: str) -> str:
+    """What a fleet's name has in common with its headers, such as 'Basin catch' or 'Basin CPUE'."""
+    return "".join(w for w in words(name).split() if w not in (*CATCH.names, *INDEX.names))
 
 
-def fleet_positions(codes: Values, fleets: Sequence[str]) -> Values:
+def fleet_positions(table: Data, fleets: Sequence[str]) -> Values:
     """Which of the landings' columns each record belongs to, from 0; NaN if none."""
-    known = {_code(name): i for i, name in enumerate(fleets)}
+    known = {fleet_key(name): i for i, name in enumerate(fleets)}
     numbered = {to_number(words(name).rpartition(" ")[2], "."): i for i, name in enumerate(fleets)}
     places = {i + 1.0: i for i in range(len(fleets))} if None in numbered else numbered
-    return np.array([known.get(code, places.get(code, np.nan)) for code in codes.tolist()], float)
-
-
-def _names(cells: Mapping[Cell, int], name: str) -> Translation:
-    numbers = {cell: to_number(cell, ".") for cell in cells if not is_missing(cell)}
-    return {cell: _code(show(cell)) if n is None else n for cell, n in numbers.items()}, []
+    names = table.text("fleet")
+    found = {n: known.get(fleet_key(n), places.get(to_number(n, "."), np.nan)) for n in set(names)}
+    return np.array([found[name] for name in names], float)
 
 
 def _groups(cells: Mapping[Cell, int], name: str) -> Translation:
@@ -53,17 +48,8 @@ def _groups(cells: Mapping[Cell, int], name: str) -> Translation:
 
 
 def _label(name: str, names: str) -> Role:
-    levels = {0.0: "a name or a number"}
-    return Role(
-        name,
-        name.capitalize(),
-        Kind.LEVEL,
-        phrases(names),
-        unless=INDEX.names,
-        required=False,
-        translate=_names,
-        levels=levels,
-    )
+    label = name.capitalize()
+    return Role(name, label, Kind.LABEL, phrases(names), unless=INDEX.names, required=False)
 
 
 _YEAR = replace(YEAR, repeats=True)

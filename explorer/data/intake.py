@@ -40,6 +40,8 @@ class Intake:
         every = (*(file for file in self.files if file.name not in names), *files)
         old = [e for e in self.entries if as_table(e.table).name not in names]
         if isinstance(self.schema, Composite):
+            if (listing := self.schema.listing) and any(map(listing, every)):
+                old, files = [], every  # a list has a say in every file that it names
             new = by_elimination(self.members, [*old, *self.schema.sort(list(files))])[len(old) :]
         elif self.schema.combine and len(every) > 1:
             old, new = [], [Entry("", self.schema.combine(list(every)))]

@@ -13,6 +13,7 @@ from explorer.data.fleet_records import (
     fleet_positions,
 )
 from explorer.data.fleets import LANDINGS
+from explorer.data.grid import quote
 from explorer.data.headers import phrases
 from explorer.data.members import Member
 from explorer.data.roles import counted, listed
@@ -43,10 +44,11 @@ def _check(data: CompositeData) -> list[str]:
                 f"landings, {years[0]:.0f} to {years[-1]:.0f}."
             )
         if "fleet" in table.arrays:
-            if (lost := np.isnan(fleet_positions(table.arrays["fleet"], fleets))).any():
+            if (lost := np.isnan(fleet_positions(table, fleets))).any():
                 raise InputError(
                     f"The {what} name a fleet that has no landings, in "
-                    f"{counted(int(lost.sum()), 'row')} (the first is of {when[lost][0]:.0f}). "
+                    f"{counted(int(lost.sum()), 'row')} (the first is of {when[lost][0]:.0f}): "
+                    f"{quote(table.text('fleet')[lost.argmax()])}. "
                     f"Write one of {listed(fleets)}, as the landings are headed."
                 )
         elif key in ("cpue", "lengths") and len(fleets) > 1:

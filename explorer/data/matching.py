@@ -136,7 +136,7 @@ def _take_named(match: Match, role: Role) -> None:
     # pandas heads its row numbers "index", and a column of words may be headed "Survey".
     if role.many:
         found = [c for c in found if not (c.is_counter and c.position == 0)]
-    if not role.levels:
+    if not role.levels and role.kind is not Kind.LABEL:
         found = [c for c in found if c.has_numbers]
     # A vague name such as "Number" may only number the fish.
     vague = [c for c in found if role.required or not c.is_serial]

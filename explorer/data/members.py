@@ -1,7 +1,7 @@
 """The tables that make up composite data, and how to tell which of them a file is."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
 from explorer.data.errors import InputError
@@ -40,12 +40,24 @@ class Entry:
     role: str
     table: Table | Data
     name: str = ""  # among the tables of a repeatable member
+    spare: bool = False  # known to be for no member, and so passed over
 
     @property
     def title(self) -> str:
         if isinstance(self.table, Table) and self.table.sheet:
             return self.table.chosen_grids[0].title
         return self.table.about.title
+
+
+@dataclass(frozen=True)
+class Listed:
+    """A file that another names at some `place`, with the role and the facts that it gives it."""
+
+    file: str
+    role: str
+    place: str
+    facts: Mapping[str, float] = field(default_factory=dict)
+    needed: bool = True
 
 
 def short_name(table: Table | Data) -> str:
@@ -68,7 +80,8 @@ def by_elimination(members: Sequence[Member], entries: Sequence[Entry]) -> list[
     found = list(entries)
     for member in members:
         if member.required and all(entry.role != member.name for entry in found):
-            able = [i for i, e in enumerate(found) if not e.role and _would_do(member, e.table)]
+            unknown = (i for i, entry in enumerate(found) if not (entry.role or entry.spare))
+            able = [i for i in unknown if _would_do(member, found[i].table)]
             if len(able) == 1:
                 found[able[0]] = replace(found[able[0]], role=member.name)
     return found
@@ -85,7 +98,7 @@ def _evidence(member: Member, table: Table) -> tuple[int, ...]:
     """Compared in order: name and columns agree; roles, then columns, that are named; the name."""
     hinted = member.is_named_in(short_name(table))
     try:
-        match = member.schema.match([replace(table, columns={})])
+        match = member.schema.match([member.schema.unpack(replace(table, columns={}))])
     except InputError:
         return 0, 0, 0, 0
     found = [len(columns) for columns in match.columns.values() if columns and match.is_named]

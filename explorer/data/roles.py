@@ -36,6 +36,7 @@ class Kind(Enum):
     AMOUNT = "amount"  # never negative, so a code such as -9 means missing
     NUMBER = "number"
     LEVEL = "level"  # one of the role's `levels`, written as a word or a code
+    LABEL = "label"  # any name or number, as of a vessel
 
 
 @dataclass(frozen=True)
@@ -66,15 +67,11 @@ class Role:
     repeats: bool = False
     translate: Translator | None = field(default=None, repr=False)
     levels: Mapping[float, str] = field(default_factory=dict, compare=False)
+    unit: str = field(default="", compare=False)  # unless the header or the dataset gives one
 
     @property
     def is_key(self) -> bool:
         return self.kind is Kind.YEAR and not self.repeats
-
-    @property
-    def is_open(self) -> bool:
-        """Whether any name will do, as for a vessel. A sole level only says what to write."""
-        return self.kind is Kind.LEVEL and len(self.levels) == 1
 
     def recognises(self, header: str) -> bool:
         return self.is_named_in(header) or words(split_unit(header)[0]) in self.exactly
@@ -139,7 +136,7 @@ def read_values(
 def _suits(number: float, kind: Kind) -> bool:
     if kind is Kind.YEAR:
         return number.is_integer() and 0 <= number <= 9999
-    return kind is Kind.NUMBER or (kind is Kind.AMOUNT and number >= 0)
+    return kind in (Kind.NUMBER, Kind.LABEL) or (kind is Kind.AMOUNT and number >= 0)
 
 
 def _complaint(cell: Cell, number: float | None, role: Role, decimal: str) -> str:

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from explorer.data.about import About, least_real
+from explorer.data.categories import Words, decode
 from explorer.data.columns import Sheet, find_columns
 from explorer.data.draft import Draft, gather
 from explorer.data.editing import apply_edits
@@ -29,7 +30,8 @@ Made = TypeVar("Made")
 class Data:
     """Validated numbers. `columns` names those of `frame` that play each role.
 
-    `facts` holds what the headers said besides names and units, such as "recruit_age".
+    `facts` holds what the headers said besides names and units, such as "recruit_age". A column
+    of names holds the place of each, from 1, among its `categories`; `text` gives them back.
     """
 
     _frame: pd.DataFrame
@@ -39,11 +41,24 @@ class Data:
     about: About
     schema: "Schema"
     facts: Mapping[str, float] = field(default_factory=dict)
+    categories: Mapping[str, Words] = field(default_factory=dict, kw_only=True)
 
     @property
     def frame(self) -> pd.DataFrame:
         """A copy of the numbers, with NaN for missing."""
         return self._frame.copy()
+
+    def text(self, name: str) -> list[str]:
+        """A column as it was written: its names, or else its numbers."""
+        return decode(self._frame[name].to_numpy(), self.categories.get(name, ()))
+
+    @property
+    def written(self) -> pd.DataFrame:
+        """The frame, with names in place of their codes."""
+        frame = self.frame
+        for name in self.categories:
+            frame[name] = self.text(name)
+        return frame
 
     @cached_property
     def arrays(self) -> Mapping[str, Values]:
@@ -75,13 +90,13 @@ class Data:
 
         Empty text is missing. Rows past the end are added, their years counting on.
         """
-        draft = apply_edits(self._frame, self.columns, self.schema.roles, cells)
+        draft = apply_edits(self._frame, self.columns, self.schema.roles, cells, self.categories)
         draft.units, draft.notes = dict(self.units), [*self.notes, *draft.notes]
         draft.facts = dict(self.facts)
         return self.schema.finish(draft, self.about.edited())
 
     def __repr__(self) -> str:
-        table = self._frame.to_string(max_rows=10, index=False, float_format=show, na_rep="")
+        table = self.written.to_string(max_rows=10, index=False, float_format=show, na_rep="")
         return "\n".join([self.about.title, table, *self.notes])
 
 
@@ -111,7 +126,8 @@ class Schema:
 
     At least `one_of` some optional roles must have a column. `prepare` may rewrite the matched
     columns before they are read as numbers. `wide` describes the cross-tables that may stand for
-    long columns, and `combine` makes one table of several that no year joins.
+    long columns, and `combine` makes one table of several that no year joins. `unpack` makes an
+    ordinary table of one in a special form, and returns any other as it is.
     """
 
     name: str
@@ -122,6 +138,7 @@ class Schema:
     prepare: Callable[[Match, Table], None] | None = field(default=None, repr=False)
     wide: Wide | None = field(default=None, repr=False)
     combine: Callable[[list[Table]], Table] | None = field(default=None, repr=False)
+    unpack: Callable[[Table], Table] = field(default=lambda table: table, repr=False)
     long: bool = field(default=False, repr=False)  # records, never made into a column a series
 
     @property
@@ -136,7 +153,7 @@ class Schema:
                 return source
             return self.understand(as_table(source))
         several = source if isinstance(source, list | tuple) and source else [source]
-        tables = [as_table(each) for each in several]
+        tables = [self.unpack(as_table(each)) for each in several]
         if self.combine and len(tables) > 1:
             tables = [self.combine(tables)]
         return self._data(self.match(tables), tables)
@@ -145,6 +162,7 @@ class Schema:
         """What `understand` makes of a table, alone or `among` several, with any error as text."""
         tables = list(among) or [table]
         try:
+            tables = list(map(self.unpack, tables))
             match = self.match(tables)
         except InputError as error:
             none: dict[str, tuple[str, ...]] = {role.name: () for role in self.roles}
@@ -179,15 +197,16 @@ class Schema:
     def finish(self, draft: Draft, about: About) -> Data:
         """Apply the rules to a draft."""
         self.rules(draft)
-        order = [name for role in self.roles for name in draft.columns[role.name]]
+        order = {name: role.unit for role in self.roles for name in draft.columns[role.name]}
         return Data(
             pd.DataFrame({name: draft.values[name] for name in order}),
             {role.name: draft.columns[role.name] for role in self.roles},
-            {name: draft.units[name] or about.units.get(name, "") for name in order},
+            {name: draft.units[name] or about.units.get(name, order[name]) for name in order},
             tuple(dict.fromkeys(draft.notes)),
             about,
             self,
             draft.facts,
+            categories={name: draft.categories[name] for name in order if name in draft.categories},
         )
 
     def _data(self, match: Match, tables: list[Table]) -> Data:
@@ -284,7 +303,7 @@ def as_table(source: object) -> Table:
     if isinstance(source, pd.DataFrame):
         return read_frame(source)
     if isinstance(source, Data):
-        return replace(read_frame(source.frame), about=source.about, facts=source.facts)
+        return replace(read_frame(source.written), about=source.about, facts=source.facts)
     raise InputError(
         f"Data must be a table or a DataFrame, not {type(source).__name__}. "
         "Use read(path) for a file, or dataset(name) for a bundled dataset."

@@ -19,6 +19,8 @@ from explorer.data.at_age_tables import (
 from explorer.data.composite import Composite
 from explorer.data.composite_data import CompositeData
 from explorer.data.headers import phrases
+from explorer.data.listings import listed_surveys
+from explorer.data.lowestoft import listed_files, read_lowestoft
 from explorer.data.members import Member
 from explorer.data.roles import Values
 from explorer.data.schema import Data
@@ -28,13 +30,19 @@ _SURVEY = phrases("survey, surveys, indices, cpue, tuning, fleet, fleets")
 _STOCK = phrases("stock, west, sw, wstock")
 _MORTALITY = "m, natmort, natmor, nm, natural, mortality"
 _MATURITY = "maturity, mature, mat, matprop, mo, ogive"
+_RATE, _SHARE = (20.0, "per year"), (1.0, "proportion")  # the most possible, and the unit
 _BEFORE = phrases("before, prop, spwn")
 
 
 def _biology(
-    name: str, label: str, headers: str, files: str, unless: tuple[str, ...], most: float = np.inf
+    name: str,
+    label: str,
+    headers: str,
+    files: str,
+    unless: tuple[str, ...],
+    scale: tuple[float, str] = (np.inf, ""),
 ) -> Member:
-    schema = by_year_and_age(name.replace("_", "-"), label, headers, most)
+    schema = by_year_and_age(name.replace("_", "-"), label, headers, *scale)
     return Member(name, label, schema, required=False, names=phrases(files), unless=unless)
 
 
@@ -50,16 +58,22 @@ STOCK_AT_AGE = Composite.of(
         unless=(*phrases(_WEIGHT), *_SURVEY, "index"),
     ),
     Member("index", "Survey", SURVEY_AT_AGE, False, many=True, names=_SURVEY, alias="fleets"),
-    _biology("natural_mortality", "Natural mortality", _MORTALITY, _MORTALITY, _BEFORE, 20),
+    _biology("natural_mortality", "Natural mortality", _MORTALITY, _MORTALITY, _BEFORE, _RATE),
     _biology("catch_weight", "Catch weight", _WEIGHT, f"{_WEIGHT}, weca, cw, wcatch", _STOCK),
     _biology(
         "stock_weight", "Stock weight", _WEIGHT, "stock weights, stock wt, west, sw, wstock", ()
     ),
-    _biology("maturity", "Maturity", _MATURITY, _MATURITY, (), 1),
-    _biology("f_before_spawning", "F before spawning", "proportion", "fprop, pf, prop f", (), 1),
-    _biology("m_before_spawning", "M before spawning", "proportion", "mprop, pm, prop m", (), 1),
+    _biology("maturity", "Maturity", _MATURITY, _MATURITY, (), _SHARE),
+    _biology(
+        "f_before_spawning", "F before spawning", "proportion", "fprop, pf, prop f", (), _SHARE
+    ),
+    _biology(
+        "m_before_spawning", "M before spawning", "proportion", "mprop, pm, prop m", (), _SHARE
+    ),
     Member("landings", "Landings", LANDINGS, required=False, names=("caton",)),
     check=lambda data: align(data)[1],
+    split=read_lowestoft,
+    listing=lambda table: listed_files(table) or listed_surveys(table),
 )
 
 
@@ -88,7 +102,8 @@ def from_arrays(stock: AtAge, title: str, kind: Origin) -> CompositeData:
     def add(key: str, columns: Mapping[str, Values], **facts: float) -> None:
         schema = STOCK_AT_AGE.member(key).schema
         roles = {role.name: (role.name,) * (role.name in columns) for role in schema.roles}
-        frame, units = pd.DataFrame(columns, dtype=float), dict.fromkeys(columns, "")
+        units = {role.name: role.unit for role in schema.roles if role.name in columns}
+        frame = pd.DataFrame(columns, dtype=float)
         tables[key] = Data(frame, roles, units, (), about, schema, facts)
 
     labels, plus = (stock.years, stock.ages), _marks(stock.ages, stock.plus_group)

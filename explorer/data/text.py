@@ -19,16 +19,25 @@ _INVISIBLE = re.compile(r"[\ufeff\u200b\u200e\u200f\u2060\x1a]")
 _LOOSE_SPACE = re.compile(r"\u00a0(?:(?<!\d.)|(?<=\d{4}.)|(?!\d{3}(?!\d)))")
 _WORD = re.compile(r'"[^"]*"|[^ \t]+(?: +(?:\([^()]{0,60}\)|\[[^\[\]]{0,60}\]))?')
 _GAP = re.compile(r"[ \t]{2,}|\t")
+_LINE_END = re.compile(r"\r{0,2}\n|\r")
 _SAMPLE_LINES = 300
 
 
+def _visible(text: str) -> str:
+    return _LOOSE_SPACE.sub(" ", _INVISIBLE.sub("", text)).rstrip("\0")
+
+
+def plain_lines(text: str) -> list[str]:
+    return _LINE_END.split(_visible(text).replace("\u00a0", " "))
+
+
 def split_text(text: str, name: str, notes: tuple[str, ...] = ()) -> Grid:
-    text = _LOOSE_SPACE.sub(" ", _INVISIBLE.sub("", text)).rstrip("\0")
+    text = _visible(text)
     if _CONTROL.search(text):
         raise not_a_table(name)
     if text.lstrip()[:1] in ("<", "{") and text.rstrip()[-1:] in (">", "}"):
         raise InputError(f"{name} holds HTML, XML or JSON. Save the table as CSV or xlsx.")
-    lines = re.split(r"\r{0,2}\n|\r", text.rstrip())
+    lines = _LINE_END.split(text.rstrip())
     check_size(name, len(lines), 1)
     if declared := _DECLARED.fullmatch(lines[0]):
         separator, lines[0] = declared[1], ""

@@ -23,20 +23,18 @@ class Wide:
     """The tables that a schema accepts: two of `axes`, and cells that are the `value`.
 
     An axis that the table does not name is taken to be the first one left. `blank` is what an
-    empty cell stands for. Columns for the `carried` roles say something of a whole row. With
-    `lone_row`, one row under the classes needs nothing at its side.
+    empty cell stands for. Columns for the `carried` roles say something of a whole row.
     """
 
     axes: tuple[Role, ...]
     value: str
     blank: Cell = ""
     carried: tuple[Role, ...] = ()
-    lone_row: bool = False
 
 
 def lengthen(sheet: Sheet, wide: Wide, decimal: str | None) -> Sheet | None:
     """The sheet with a row for each cell of its table, or None if it is no such table."""
-    headings = {c: found for c in sheet.columns if (found := _heading(c.label))}
+    headings = {c: found for c in sheet.columns if (found := heading_of(c.label))}
     others = [column for column in sheet.columns if column not in headings]
     first = min((column.position for column in headings), default=0)
     stubs = [column for column in others if column.position < first and column.is_numeric]
@@ -55,7 +53,7 @@ def lengthen(sheet: Sheet, wide: Wide, decimal: str | None) -> Sheet | None:
     cells, rows = [], []
     for i, cell in enumerate(stub.cells):
         if cell == stub.label != "":  # the header again, as where the plus group changes
-            top = [(_heading(show(c.cells[i])) or ("", None))[0] for c in headings]
+            top = [(heading_of(show(c.cells[i])) or ("", None))[0] for c in headings]
             continue
         for column, heading in zip(headings, top, strict=True):
             if heading or not is_missing(column.cells[i]):
@@ -91,7 +89,7 @@ def lengthen(sheet: Sheet, wide: Wide, decimal: str | None) -> Sheet | None:
     return Sheet(sheet.grid, tuple(with_decimals(columns, decimal, sheet.grid)), tuple(notes))
 
 
-def _heading(label: str) -> tuple[str, Role | None] | None:
+def heading_of(label: str) -> tuple[str, Role | None] | None:
     """The class in a header such as 3, 10+, X3 or 'Age 3', and the axis that it names."""
     if not (found := _HEADING.fullmatch(split_unit(label)[0])):
         return None

@@ -11,7 +11,7 @@ from explorer.models.estimable import EstimableModel
 from explorer.models.model import Model
 from explorer.models.workbook import Workbook
 from explorer.sharing.scenario import own_values
-from explorer.sharing.stored_data import bundled, same_numbers
+from explorer.sharing.stored_data import bundled, plain_column, same_numbers
 
 _MOST_INLINE = 600  # cells of a user's data
 _LINE = 88
@@ -77,11 +77,10 @@ class _Writer:
         if data.frame.size > _MOST_INLINE:
             return None
         columns = {
-            f"{column} ({unit})" if (unit := data.units.get(column)) else column: [
-                None if v != v else int(v) if v.is_integer() and abs(v) < 1e15 else v
-                for v in values.tolist()
-            ]
-            for column, values in data.arrays.items()
+            f"{column} ({unit})" if (unit := data.units.get(column)) else column: plain_column(
+                data, column
+            )
+            for column in data.arrays
         }
         with suppress(InputError):  # the headers alone must say which column is which
             if same_numbers(data.schema.understand(pd.DataFrame(columns)), data):

@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import partial
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 from explorer.data import SCHEMAS, About, Data, InputError, Kind, Role, Schema, dataset
+from explorer.data.about import Origin
+from explorer.data.categories import Words, encode
 from explorer.data.composite import MOST_TABLES, Composite
 from explorer.data.composite_data import CompositeData
 from explorer.data.draft import Draft, check_years
@@ -16,8 +18,9 @@ from explorer.data.grid import MAX_CELLS, MAX_COLUMNS
 from explorer.equations import Array
 from explorer.sharing import strict
 from explorer.sharing.strict import damaged, named, number, text
+from explorer.sharing.upgrades import with_words
 
-_KINDS = ("real", "reconstructed", "simulated", "own")
+_KINDS = get_args(Origin)
 _WORDS = ("name", "title", "kind", "source", "description", "schema", "model")
 
 
@@ -30,7 +33,12 @@ def same_numbers(one: Data, other: Data) -> bool:
     return (
         (one.columns, one.units, one.facts) == (other.columns, other.units, other.facts)
         and one.arrays.keys() == other.arrays.keys()
-        and all(np.array_equal(v, other.arrays[k], equal_nan=True) for k, v in one.arrays.items())
+        and all(
+            one.text(name) == other.text(name)
+            if name in one.categories or name in other.categories
+            else np.array_equal(values, other.arrays[name], equal_nan=True)
+            for name, values in one.arrays.items()
+        )
     )
 
 
@@ -59,17 +67,18 @@ def to_plain(data: Data, by_name: bool = False) -> dict[str, Any]:
         "units": {name: unit for name, unit in data.units.items() if unit},
         "notes": list(data.notes),
         "facts": dict(data.facts),
-        "columns": {name: _plain_numbers(values) for name, values in data.arrays.items()},
+        "columns": {name: plain_column(data, name) for name in data.arrays},
     }
 
 
-def _plain_numbers(values: Array) -> list[float | None]:
-    return [
-        None if v != v else int(v) if abs(v) < 1e15 and v == int(v) else v for v in values.tolist()
-    ]
+def plain_column(data: Data, name: str) -> list[float | str | None]:
+    if name in data.categories:
+        return [word or None for word in data.text(name)]
+    values = data.arrays[name].tolist()
+    return [None if v != v else int(v) if abs(v) < 1e15 and v == int(v) else v for v in values]
 
 
-def from_plain(plain: Any, schemas: Sequence[Schema] = SCHEMAS) -> Data:
+def from_plain(plain: Any, schemas: Sequence[Schema] = SCHEMAS, fleets: Sequence[str] = ()) -> Data:
     stated = named(plain, "a table", strict.anything).get("schema")
     schema = next((one for one in schemas if one.name == stated), None)
     if schema is None:
@@ -77,27 +86,30 @@ def from_plain(plain: Any, schemas: Sequence[Schema] = SCHEMAS) -> Data:
     if "dataset" in plain:
         found = strict.record(plain, "a dataset", "schema", "dataset")
         return schema.understand(dataset(text(found["dataset"], "a dataset")))
-    data = _several(schema, plain) if isinstance(schema, Composite) else _single(schema, plain)
+    data = (
+        _several(schema, plain) if isinstance(schema, Composite) else _single(schema, plain, fleets)
+    )
     # A dataset that has since been changed or withdrawn opens as it was saved, under its title.
     return bundled(data) or replace(data, about=replace(data.about, name=""))
 
 
 def _several(schema: Composite, plain: Any) -> Data:
     found = strict.record(plain, "the data", "schema", "tables", about={}, notes=[])
-    tables = {
-        key: from_plain(one, [schema.member(key).schema])
-        for key, one in named(found["tables"], "the tables", strict.anything, MOST_TABLES).items()
-    }
+    tables: dict[str, Data] = {}
+    for key, one in named(found["tables"], "the tables", strict.anything, MOST_TABLES).items():
+        fleets = tables["landings"].columns.get("catch", ()) if "landings" in tables else ()
+        tables[key] = from_plain(one, [schema.member(key).schema], fleets)
     notes = strict.items(found["notes"], "the notes", text)
     return schema.assemble(tables, _about(found["about"]), notes)
 
 
-def _single(schema: Schema, plain: Any) -> Data:
+def _single(schema: Schema, plain: Any, fleets: Sequence[str]) -> Data:
     found = strict.record(
         plain, "a table", "schema", "roles", "columns", about={}, units={}, notes=[], facts={}
     )
-    about = _about(found["about"])
-    values = named(found["columns"], "the columns", _numbers, MAX_COLUMNS)
+    about, found = _about(found["about"]), with_words(found, fleets)
+    columns = named(found["columns"], "the columns", _column, MAX_COLUMNS)
+    values = {name: numbers for name, (numbers, _) in columns.items()}
     roles = _roles(schema, found["roles"], values)
     units, notes = named(found["units"], "the units", text), found["notes"]
     draft = Draft(
@@ -108,9 +120,12 @@ def _single(schema: Schema, plain: Any) -> Data:
         roles,
         {name: units.get(name, "") for name in values},
         facts=named(found["facts"], "the facts", number),
+        categories={name: words for name, (_, words) in columns.items() if words},
     )
     for role in schema.roles:
         for name in roles[role.name]:
+            if name in draft.categories and role.kind is not Kind.LABEL:
+                raise damaged(f"{name!r} in the columns must be a list of numbers")
             draft.refuse(name, _unsuited(role, values[name]), f"is not a possible {role.name}.")
     for role in schema.roles:
         if role.is_key and roles[role.name]:
@@ -119,11 +134,13 @@ def _single(schema: Schema, plain: Any) -> Data:
     return replace(schema.finish(draft, about), notes=tuple(strict.items(notes, "the notes", text)))
 
 
-def _numbers(value: Any, what: str) -> Array:
-    kinds = set(map(type, value)) if isinstance(value, list) else {str}
+def _column(value: Any, what: str) -> tuple[Array, Words]:
+    kinds = set(map(type, value)) if isinstance(value, list) else {list}
     with suppress(OverflowError):
         if kinds <= {int, float, type(None)}:
-            return np.array(value, dtype=float)
+            return np.array(value, dtype=float), ()
+    if kinds <= {str, type(None)}:
+        return encode([text(word or "", what) for word in value], what)
     raise damaged(f"{what} must be a list of numbers")
 
 
@@ -153,7 +170,7 @@ def _unsuited(role: Role, values: Array) -> Any:
     missing = np.isnan(values)
     if role.kind is Kind.YEAR:
         return ~np.isin(values, np.arange(10_000)) & (role.is_key | ~missing)
-    if role.kind is Kind.LEVEL and not role.is_open:
+    if role.kind is Kind.LEVEL:
         return ~np.isin(values, list(role.levels)) & ~missing
     return (values < 0) & (role.kind is Kind.AMOUNT)
 

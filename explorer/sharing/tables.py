@@ -4,13 +4,16 @@ import csv
 import io
 import math
 import re
+import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from explorer.data import InputError
-from explorer.data.grid import MAX_CELLS
+from explorer.data.grid import MAX_CELLS, quote
+from explorer.data.headers import unique
+from explorer.data.roles import listed
 from explorer.layouts import has_layout, lay_out
 from explorer.models.model import Model
 from explorer.models.results import Variable
@@ -47,10 +50,29 @@ def _document(model: Model) -> Document | None:
     return layout.document if layout else None
 
 
-def to_csv(model: Model) -> bytes:
-    return rows_to_csv(
-        _first_worksheet(model) if isinstance(model, Workbook) else _rows(model.columns()["sheet"])
-    )
+def to_csv(model: Model, table: str = "sheet") -> bytes:
+    if isinstance(model, Workbook) and table == "sheet":
+        return rows_to_csv(_first_worksheet(model))
+    return rows_to_csv(_rows(model.columns()[table]))
+
+
+def check_name(model: Model, table: str) -> None:
+    if table != "sheet" and table not in list(known := model.columns()):
+        raise InputError(f"There is no table {quote(table)}. Choose from {listed(known, 30)}.")
+
+
+def to_zip(model: Model) -> bytes:
+    """Every table, each as a CSV file."""
+    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for table, name in zip(model.columns(), _titles(model.columns()), strict=True):
+            archive.writestr(f"{name.lower().replace(' ', '_')}.csv", to_csv(model, table))
+    return content.getvalue()
+
+
+def _titles(names: Iterable[str]) -> list[str]:
+    """Distinct names that suit both a worksheet and a file."""
+    plain = (re.sub(r"[\W_]+", " ", name).strip().capitalize()[:26] or "Table" for name in names)
+    return unique(plain, ["Model"])
 
 
 def rows_to_csv(rows: Iterable[Sequence[Any]]) -> bytes:
@@ -111,8 +133,6 @@ def _values(model: Model) -> Document:
         (),
         *((note,) for note in model.notes),
     ]
-    tables = {
-        name.replace("_", " ").capitalize()[:31]: _cells(_rows(columns))
-        for name, columns in model.columns().items()
-    }
+    titled = zip(_titles(model.columns()), model.columns().values(), strict=True)
+    tables = {title: _cells(_rows(columns)) for title, columns in titled}
     return Document(model.heading, Book({"Model": _cells(summary), **tables}))

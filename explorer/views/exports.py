@@ -14,6 +14,7 @@ from explorer.sharing import files, scenario, tables
 MEDIA_TYPES = {
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     ".csv": "text/csv",
+    ".zip": "application/zip",
     ".html": "text/html",
     ".json": "application/json",
 }
@@ -24,7 +25,7 @@ def extension(path: files.PathLike) -> str:
     if suffix not in MEDIA_TYPES:
         raise InputError(
             f"Cannot tell what to write to '{path}'. End its name with .xlsx (a workbook), "
-            ".csv (the sheet), .html (a report) or .json (a scenario)."
+            ".csv (the sheet), .zip (every table as CSV), .html (a report) or .json (a scenario)."
         )
     return suffix
 
@@ -45,6 +46,7 @@ def content(
     kept: Mapping[str, Model] = scenario.NONE_KEPT,
     fit: Fit | None = None,
     progress: Progress = unwatched,
+    table: str = "sheet",
 ) -> bytes:
     """The bytes of one export. `fit` is the fit that the model is at, if it is at one."""
     if suffix == ".html":
@@ -53,7 +55,9 @@ def content(
         return report(model, kept, fit, progress).encode()
     if suffix == ".json":
         return scenario.dumps(model, kept).encode()
-    return tables.to_xlsx(model) if suffix == ".xlsx" else tables.to_csv(model)
+    if suffix == ".zip":
+        return tables.to_zip(model)
+    return tables.to_xlsx(model) if suffix == ".xlsx" else tables.to_csv(model, table)
 
 
 def remark(suffix: str, model: Model) -> str:

@@ -1,4 +1,5 @@
 import runpy
+import tomllib
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,8 @@ def test_every_file_is_listed():
     assert names[0] == "simulated-stock"
     tables = [dataset(name) for name in names]
     files = {part.name for table in tables for part in table.parts.values() or [table]}
+    entries = tomllib.loads((shipped("datasets") / "catalogue.toml").read_text("utf-8")).values()
+    files |= {file for entry in entries for file in entry.get("true_tables", {}).values()}
     assert files == {file.name for file in shipped("datasets").glob("*.csv")}
 
 
@@ -63,7 +66,9 @@ def test_a_dataset_meets_its_schema_with_units(about):
     assert about.kind == least_real(table.about for table in tables)
     assert about.kind == "real" or about.kind in about.title.rpartition("(")[2]
     for table in tables:
-        codes = {r.name for r in table.schema.roles if r.kind in (Kind.YEAR, Kind.LEVEL)}
+        codes = {
+            r.name for r in table.schema.roles if r.kind in (Kind.YEAR, Kind.LEVEL, Kind.LABEL)
+        }
         assert all(table.units[name] for name in table.units.keys() - codes - {"mature", "plus"})
         assert not any(note.startswith(("Left out", "Did not use")) for note in table.notes)
 

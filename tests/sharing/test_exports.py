@@ -3,6 +3,7 @@ import io
 import re
 import subprocess
 import sys
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -10,6 +11,7 @@ import pandas as pd
 import pytest
 
 import explorer as fx
+from explorer.cli import main
 from explorer.models.catalogue import CATALOGUE
 from explorer.sharing import tables
 from explorer.sharing.script import script
@@ -143,3 +145,18 @@ def test_only_the_report_loads_a_plotting_library(tmp_path):
         "assert not {'panel', 'bokeh'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
+
+
+def test_every_table_goes_out_as_a_worksheet_and_as_csv(tmp_path, capsys):
+    model = CATALOGUE["xsa"]()
+    book = pd.read_excel(io.BytesIO(content(".xlsx", model)), sheet_name=None)
+    archive = zipfile.ZipFile(io.BytesIO(content(".zip", model)))
+    assert len(book) - 1 == len(archive.namelist()) == len(model.tables)
+    with pytest.raises(SystemExit):
+        main(["fit", "xsa", "--table", "fishing_mortality", "--export", f"{tmp_path}/f.csv"])
+    files = (archive.open("fishing_mortality.csv"), tmp_path / "f.csv")
+    for table in (book["Fishing mortality"], *map(pd.read_csv, files)):
+        np.testing.assert_allclose(table, model.tables["fishing_mortality"], rtol=1e-12)
+    with pytest.raises(SystemExit, match="2"):
+        main(["fit", "xsa", "--table", "f"])
+    assert "no table 'f'. Choose from 'sheet'" in capsys.readouterr().err

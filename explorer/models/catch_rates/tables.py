@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from explorer.data import Data
-from explorer.data.catch_rates import catch_rates, level_names
+from explorer.data.catch_rates import catch_rates
 from explorer.equations import Array
 from explorer.inference.glm import term_name
 from explorer.models.catch_rates.records import Standardised
@@ -24,7 +24,7 @@ def _ends(
 
 
 def _words(data: Data, factor: str, codes: Iterable[float]) -> list[str]:
-    names = level_names(data, factor)
+    names = dict(enumerate(data.categories.get(factor, ()), start=1))
     return [names.get(code) or f"{code:.12g}" for code in codes]
 
 

@@ -18,8 +18,7 @@ def placed(table: Data, landings: Landings, **absent: float) -> pd.DataFrame:
     """
     rows = table.frame
     rows["step"] = rows["year"].astype(int) - landings.years[0]
-    codes = table.arrays.get("fleet")
-    rows["fleet"] = 0 if codes is None else fleet_positions(codes, landings.fleets).astype(int)
+    rows["fleet"] = fleet_positions(table, landings.fleets).astype(int) if "fleet" in rows else 0
     for name, value in absent.items():
         rows[name] = rows[name].fillna(value) if name in rows else value
     return rows[rows["step"].between(0, len(landings.years) - 1)]

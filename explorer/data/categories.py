@@ -1,0 +1,39 @@
+"""Columns of names, such as vessels: each is held as its place, from 1, in the column's words."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from explorer.data.errors import InputError
+from explorer.data.grid import Cell, quote, show
+from explorer.data.numerals import is_missing, to_number
+from explorer.data.roles import Values
+
+MOST_NAMES = 2000
+
+Words = tuple[str, ...]
+
+
+def is_worded(cells: Iterable[Cell], decimal: str) -> bool:
+    """A column of nothing but numbers stays one."""
+    return any(not is_missing(cell) and to_number(cell, decimal) is None for cell in set(cells))
+
+
+def encode(cells: Sequence[Cell], name: str) -> tuple[Values, Words]:
+    """The codes, NaN where missing, and the words in alphabetical order."""
+    texts = {cell: show(cell) for cell in set(cells) if not is_missing(cell)}
+    words = tuple(sorted(set(texts.values())))
+    if len(words) > MOST_NAMES:
+        raise InputError(
+            f"{quote(name)} has over {MOST_NAMES:,} levels. Leave it out, or group its values."
+        )
+    codes = {word: float(code) for code, word in enumerate(words, start=1)}
+    return np.array([codes[texts[c]] if c in texts else np.nan for c in cells], float), words
+
+
+def decode(codes: Values, words: Words) -> list[str]:
+    """The text of each value: its word, or the number itself if there are none. "" is missing."""
+    return [
+        "" if code != code else words[int(code) - 1] if words else show(code)
+        for code in codes.tolist()
+    ]
