@@ -176,8 +176,8 @@ class Separable(Statistical):
         age, last = seen.ages[self.reference()], self.last_year()
         if not self.surveyed:
             said.append(
-                f"With no survey, the catches can hardly tell a rising F from a falling stock. F at "
-                f"age {age} in {last} ({self.terminal_f:.2g}) is "
+                "With no survey, the catches can hardly tell a rising F from a falling stock. "
+                f"F at age {age} in {last} ({self.terminal_f:.2g}) is "
                 + (
                     "estimated all the same, and rests on selection never having changed."
                     if "terminal_f" in self.estimated

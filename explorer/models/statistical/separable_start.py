@@ -11,6 +11,7 @@ from explorer.models.statistical.observed import Observed
 from explorer.models.statistical.walk import Walk
 
 _NO_FISHING = 1e-6
+_ROUNDS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +79,7 @@ class Start:
     def freedom_used(self) -> Array:
         """How many degrees of freedom the fit takes from each column: the sum of its leverages.
 
-        They are worked out once, at the start and with errors of a usual size.
+        They are worked out once, with the model linearised about its start.
         """
         seen, parts = self.observed, self.parts(usual_reference(self.observed))
         parts["year_f"].free[-1] = len(seen.names) > 1
@@ -92,10 +93,26 @@ class Start:
         total = fishing + self.natural
         numbers = numbers_forward(recruits, first, total, seen.plus_group)
         logs = seen.expected(np.log(numbers), np.log(fishing), total)
-        slopes, levelled = np.nan_to_num(logs[1:] - logs[0]) / step * seen.seen, seen.source > 0
-        slopes -= (slopes.sum(axis=1) / np.maximum(seen.seen.sum(axis=0), 1) * levelled)[:, None]
-        weighted = (slopes * seen.seen / seen.usual_errors).reshape(len(slopes), -1)
-        solved = np.linalg.pinv(weighted @ weighted.T, 1e-10, hermitian=True) @ weighted
-        return np.asarray(
-            (weighted * solved).sum(axis=0).reshape(seen.logs.shape).sum(0) + levelled
+        slopes = (logs[1:] - logs[0])[:, seen.seen].T / step
+        column = np.nonzero(seen.seen)[1]
+        levels = column[:, None] == np.flatnonzero(seen.source)
+        return _leverages(
+            seen, np.hstack([slopes, levels]), (seen.logs - logs[0])[seen.seen], column
         )
+
+
+def _leverages(seen: Observed, slopes: Array, gaps: Array, column: Any) -> Array:
+    """Summed by column, at the sds which maximise the restricted likelihood (by Fisher scoring)."""
+    sources = seen.source[:, None] == np.arange(len(seen.names))
+    terms, sds = np.column_stack([sources, seen.rarity]), seen.usual_errors
+    for _ in range(_ROUNDS):
+        weighted, scaled = slopes / sds[column, None], gaps / sds[column]
+        information = weighted.T @ weighted
+        information += 1e-10 * np.diag(information.diagonal() + 1)  # some directions may be flat
+        solved = weighted @ np.linalg.inv(information)
+        left = scaled - solved @ (scaled @ weighted)
+        used = np.bincount(column, (weighted * solved).sum(axis=1), len(sds))
+        spare, squares = seen.seen.sum(axis=0) - used, np.bincount(column, left**2, len(sds))
+        move = np.linalg.lstsq(2 * terms.T * spare @ terms, (squares - spare) @ terms)[0]
+        sds = np.clip(sds * np.exp(np.clip(terms @ move, -0.7, 0.7)), 0.01, 5)
+    return np.asarray(used, float)

@@ -1,6 +1,7 @@
 """Time-series analysis of catch at age: ln F is a random walk, followed by a Kalman filter."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from types import MappingProxyType
 from typing import Any
@@ -10,10 +11,13 @@ import numpy as np
 from explorer.data import InputError, at_age
 from explorer.equations import Array
 from explorer.inference import kalman
+from explorer.inference.checks import OPEN_RATIO
 from explorer.inference.components import Component, Normal, Penalty
 from explorer.inference.likelihood import Series
+from explorer.inference.problem import Progress, unwatched
 from explorer.models.model import Ranges
 from explorer.models.parameters import Weight
+from explorer.models.results import Fit
 from explorer.models.statistical.fitted import ERRORS, Statistical, scatter
 from explorer.models.statistical.walk import Rates, Walk
 from explorer.models.values import Values
@@ -39,6 +43,7 @@ class TimeSeriesAge(Statistical):
     residual_name = "Standardised innovation"
     slow = True
     resamples = False
+    integrates_states = True
     equations = MappingProxyType(
         {
             "ln F has a lasting and a passing part": r"\ln F_{a,y} = W_{a,y} + \tau_{a,y}",
@@ -206,6 +211,15 @@ class TimeSeriesAge(Statistical):
     def standardised(self) -> Array:
         errors, spreads = self.innovations(Values(self))
         return np.asarray(errors[0] / spreads[0])
+
+    def best_fit(self, progress: Progress = unwatched) -> Fit:
+        """A loose variance calls for caution, but unlike a loose M it leaves the stock usable."""
+        fit = super().best_fit(progress)
+        vague = [k for k, ends in fit.intervals.items() if ends.high > OPEN_RATIO * ends.low]
+        if not all(name.endswith("_sd") or name == "rarity_power" for name in vague):
+            return fit
+        eased = (replace(c, grave=False) if c.name == "determined" else c for c in fit.checks)
+        return replace(fit, checks=tuple(eased))
 
     def own_resampler(self, random: np.random.Generator) -> None:
         raise InputError(
