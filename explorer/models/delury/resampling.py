@@ -25,7 +25,7 @@ def resampler(model: "DeLury", normal: bool, random: np.random.Generator) -> Res
 
     full, recruits, process = (one[0] for one in delury.errors(stock.seen, stock.states))
     undone = np.r_[-full, -recruits, 0.0, process]
-    weights = [1.0, model.recruit_index_weight, model.process_weight]
+    weights = np.array([1.0, model.recruit_index_weight, model.process_weight])
     scale = sigma / np.sqrt(np.repeat(weights, [len(full), len(full), len(process)]))
     real = np.r_[record.full_trust, record.recruit_trust, 1, np.ones(len(process))] == 1
     if np.isnan(model.data.arrays["recruit_index"][-1]):  # a mean errs as much as recruits vary

@@ -1,9 +1,11 @@
 """The sheet and the quantities of the modified DeLury model."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from explorer.data.two_stages import INDICES
 from explorer.equations import Array, delury
 from explorer.models.delury.stock import Stock
 from explorer.models.results import Track, Variable
@@ -81,7 +83,8 @@ def quantities(model: "DeLury", stock: Stock) -> list[Variable]:
 
 
 def sheet(model: "DeLury", stock: Stock) -> list[Variable]:
-    years, arrays, units = model.record().years, model.data.arrays, model.data.units
+    years, arrays = model.record().years, model.data.arrays
+    units = {name: unit * (name not in INDICES) for name, unit in model.data.units.items()}
 
     def early(values: Array) -> Array:
         return np.append(values[0], np.nan)[: len(years)]
@@ -109,13 +112,12 @@ def sheet(model: "DeLury", stock: Stock) -> list[Variable]:
         Variable(
             "f_all", "Overall F", early(stock.f_all), "per year", "F of both groups together."
         ),
-        *fitted,
+        *(replace(one, unit="") for one in fitted),
         Variable(
             "expected_full_index",
             "Expected full index",
             late(stock.expected),
-            units["full_index"],
-            "Last year's fitted indices, less the catch and natural deaths.",
+            doc="Last year's fitted indices, less the catch and natural deaths.",
         ),
         Variable(
             "recruit_residual",
