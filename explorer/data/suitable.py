@@ -56,6 +56,9 @@ def suitable(*tables: Table) -> list[Schema]:
 
 
 def _used(schema: Schema, tables: list[Table]) -> int:
+    roles = {role.name for role in schema.roles}
+    if any(table.columns.keys() - roles for table in tables):  # its layout has said what it holds
+        return 0
     if schema.combine and len(tables) > 1:
         tables = [schema.combine(tables)]
     match = schema.match(tables)
