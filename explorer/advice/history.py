@@ -82,7 +82,8 @@ def groundfish(fishing: Array, deviations: Array, hidden: Array) -> History:
         np.array(_STEEPNESS), np.array(UNFISHED_RECRUITS), virgin / UNFISHED_RECRUITS
     )
     alive = cohort.survivorship(rates[:, :1] + stated, plus_group=True)
-    balanced = recruitment.beverton_holt_equilibrium(cohort.total(alive, life.fecundity), a, b)
+    per_recruit = cohort.total(alive, life.fecundity)
+    balanced = recruitment.beverton_holt_equilibrium(per_recruit, a, b) / per_recruit
     # A first F that the stock could not bear for ever finds it small, not gone.
     start = alive * np.maximum(balanced, UNFISHED_RECRUITS / 20)[:, None, None]
     start[:, 0, 0] *= np.exp(deviations[:, 0])
