@@ -6,11 +6,15 @@ from types import MappingProxyType
 
 from explorer.data import About, InputError, datasets
 from explorer.models import (
+    ageing,
     bayes,
     biology,
     blue_shark,
     catch_rates,
+    compared,
     delury,
+    diagnostics,
+    lengths,
     management,
     marlin,
     porbeagle,
@@ -19,6 +23,7 @@ from explorer.models import (
     reference,
     simulated,
     statistical,
+    survey,
     vpa,
 )
 from explorer.models.age_structured import AgeStructuredProduction
@@ -45,6 +50,11 @@ _MODELS: tuple[type[Model], ...] = (
     *statistical.MODELS,
     *delury.MODELS,
     *simulated.MODELS,
+    *ageing.MODELS,
+    *lengths.MODELS,
+    *survey.MODELS,
+    *diagnostics.MODELS,
+    *compared.MODELS,
     *management.MODELS,
     *catch_rates.MODELS,
     *porbeagle.MODELS,

@@ -1,0 +1,5 @@
+"""Turning lengths into ages."""
+
+from explorer.models.model import Model
+
+MODELS: tuple[type[Model], ...] = ()

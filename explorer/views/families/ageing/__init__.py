@@ -1,0 +1,5 @@
+"""Plots: turning lengths into ages."""
+
+from explorer.views.figure import Plots
+
+PLOTS: dict[type, Plots] = {}

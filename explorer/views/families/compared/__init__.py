@@ -1,0 +1,5 @@
+"""Plots: several methods on one stock."""
+
+from explorer.views.figure import Plots
+
+PLOTS: dict[type, Plots] = {}

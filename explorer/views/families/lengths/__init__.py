@@ -1,0 +1,5 @@
+"""Plots: models fitted to length distributions."""
+
+from explorer.views.figure import Plots
+
+PLOTS: dict[type, Plots] = {}
