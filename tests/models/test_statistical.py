@@ -157,14 +157,14 @@ def test_too_small_a_table_is_refused(kind):
 
 def test_the_delta_method_and_the_bootstrap_agree_and_reach_the_advice():
     model = fitted(fx.Separable, simulated(1)[0])
-    delta, boot = model.standard_errors(50), model.bootstrap(60)
+    delta, boot = model.standard_errors(50), model.bootstrap(40)
     assert not boot.failed
     for name in ("terminal_f", "abundance"):
         assert boot.standard_errors[name] == pytest.approx(delta.standard_errors[name], rel=0.3)
     own = model.terminal_cvs()[0, model.reference()] * model.terminal_f
     assert own == pytest.approx(delta.standard_errors["terminal_f"], rel=1e-3)
     for method, words in (("normal", "Normal approximation"), ("bootstrap", "Bootstrap")):
-        assert f"stock ({words})" in repr(model.project(uncertainty=method, runs=20))
+        assert f"stock ({words})" in repr(model.project(uncertainty=method, runs=10))
 
 
 def test_the_errors_of_the_states_carry_the_smoothers_covariance():

@@ -119,8 +119,9 @@ class Statistical(Assessed, CompositeModel):
         return [*super().derive(p), *self.scores(p)]
 
     def tabulate(self, p: Values) -> dict[str, Table]:
-        more = {"precision": self._precision, "residuals": self._residuals}
-        return {**super().tabulate(p), **more}
+        tables = super().tabulate(p) | {"precision": self._precision, "residuals": self._residuals}
+        del tables["catch"]  # the residuals hold it
+        return tables
 
     def terminal_cvs(self) -> Array:
         """Of F, N and survivors at each age in the last year: the standard errors of their logs."""

@@ -30,6 +30,7 @@ def _vector(name: str, label: str, symbol: str, unit: str, doc: str, per: str) -
         doc=doc,
         default=1.0,
         per=per,
+        group="By year and by age",
         positive=True,
     )
 
@@ -55,7 +56,7 @@ class Separable(Statistical):
 
     terminal_f = Quantity(
         0.4,
-        label="Last year's F",
+        label="Last year's fishing",
         symbol="F",
         unit="per year",
         doc="At the reference age. With no survey the catches cannot fix it, and it is assumed.",
