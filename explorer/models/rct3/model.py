@@ -41,6 +41,7 @@ class RCT3(Model):
     source = "ICES (1999), Cooperative Research Report 230, 1993 meeting, section 2.2"
     schema = RECRUIT_INDICES
     example = "western-channel-sole-recruit-indices"
+    solves_itself = True
     equations = {
         "Each index I is regressed on earlier year classes, in logarithms": (
             r"x = \ln(I + 1) \qquad y = \ln(R + 1) \qquad p = \bar{y} + b \, (x - \bar{x})"
