@@ -123,7 +123,7 @@ def test_the_tangent_is_the_slope_of_the_equations():
 
 def test_a_hidden_mortality_enters_the_filter():
     class Knowing(fx.TimeSeriesAge):
-        def hidden(self, p):
+        def extra_mortality(self, p):
             return extra[None]
 
     extra = np.outer(np.arange(len(YEARS)) * 0.02, AGES < 4)

@@ -95,7 +95,7 @@ class TimeSeriesAge(Statistical):
         minor=True,
     )
 
-    def hidden(self, p: Values) -> Array | float:
+    def extra_mortality(self, p: Values) -> Array | float:
         """Any mortality besides F and M, to broadcast to (batch, year, age). There is none here."""
         return 0.0
 
@@ -125,7 +125,7 @@ class TimeSeriesAge(Statistical):
     def _run(self, p: Values, read: Callable[[kalman.Filtered], list[Array]]) -> list[Array]:
         """What is read from the filter, at each parameter set. Equal sets are filtered once."""
         (walk, path), shape = self.walk(), self.inputs().catch.shape
-        other = np.broadcast_to(self.natural(p) + self.hidden(p), (p.size, *shape))
+        other = np.broadcast_to(self.natural(p) + self.extra_mortality(p), (p.size, *shape))
         scatters = p.year_step_sd, p.age_step_sd, p.transient_sd, p.recruit_sd
         rates = Rates(*scatters, self.error_sizes(p), other)
         keys = [row.tobytes() for row in np.hstack([one.reshape(p.size, -1) for one in rates])]
