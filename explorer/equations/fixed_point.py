@@ -63,8 +63,5 @@ def accelerate(step: Step, start: Array, tolerance: float, most: int, lead: int 
         mix = np.linalg.solve(past @ past.T + 1e-10 * np.eye(len(past)), past @ move)
         leap = move - mix @ strides[:known]
         # A leap against the plain step heads for a point that plain iteration runs away from.
-        if leap @ move > 0:
-            point = point + leap * min(1.0, _LONGEST / np.abs(leap).max())
-        else:
-            point = plain
+        point = point + leap / max(1.0, np.abs(leap).max() / _LONGEST) if leap @ move > 0 else plain
     return iterate(step, start, tolerance, most, lead)

@@ -15,6 +15,7 @@ from explorer.equations.mean_f import Means, Windows
 from explorer.equations.tuning import (
     HIGHEST_F,
     LEAST_SE,
+    LOWEST_F,
     Calibration,
     Fleets,
     Solution,
@@ -91,6 +92,8 @@ class _Analysis:
 
     def _step(self, log_f: Array, _iteration: int) -> Array:
         weights, moves, _ = self._votes(log_f)
+        if log_f.max() < math.log(LOWEST_F) and self._run(log_f, self.first)[1].max() < LOWEST_F:
+            return np.full(len(log_f), np.nan)
         total = np.bincount(self.voters, weights, len(log_f))
         move = np.bincount(self.voters, weights * moves, len(log_f)) / np.maximum(total, 1e-300)
         return np.minimum(move, math.log(HIGHEST_F) - log_f)

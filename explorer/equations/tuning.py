@@ -13,6 +13,7 @@ from explorer.equations import Array
 
 LEAST_SE = 1e-7  # keeps a weight finite when an index fits exactly
 HIGHEST_F = 10.0  # tuning stops here, rather than run on to an infinite F
+LOWEST_F = 1e-3  # and it gives up once every F is below this, on the way to an infinite stock
 _POWER_POINTS = 5
 
 
@@ -88,6 +89,11 @@ class Solution:
     iterations: int
     change: float
     converged: bool
+
+    @property
+    def sunk(self) -> bool:
+        """Whether F was falling towards zero, so that the stock has no finite size."""
+        return not self.converged and not self.fishing[-1].max() >= 2 * LOWEST_F
 
 
 def taper(years: int, span: float, power: float) -> Array:

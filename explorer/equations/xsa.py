@@ -16,6 +16,7 @@ from explorer.equations.mean_f import Means, Windows
 from explorer.equations.tuning import (
     HIGHEST_F,
     LEAST_SE,
+    LOWEST_F,
     Calibration,
     Fleets,
     Solution,
@@ -71,6 +72,9 @@ class _Analysis:
             fewest, self.cohort, np.where(self.caught > 0, self.caught / self.growth, np.inf)
         )
         self.floor = np.where(np.isfinite(fewest), np.log(fewest) - HIGHEST_F, -np.inf)
+        most = np.zeros(self.cohorts)
+        np.maximum.at(most, self.cohort, self.caught / self.growth)
+        self.ceiling = np.log(most / LOWEST_F)
         self.empty = (self.caught == 0) & ~np.isin(self.cohort, self.voters)
 
     def _back(self, survivors: Array, catch: Array, exact: bool) -> Array:
@@ -155,6 +159,8 @@ class _Analysis:
         return np.concatenate(weights), np.concatenate(moves)
 
     def _step(self, log_survivors: Array, iteration: int) -> Array:
+        if (log_survivors > self.ceiling).all():
+            return np.full(self.cohorts, np.nan)
         weights, moves = self._votes(log_survivors, iteration)
         total = np.bincount(self.voters, weights, self.cohorts)
         move = np.bincount(self.voters, weights * moves, self.cohorts) / np.maximum(total, 1e-300)

@@ -210,6 +210,19 @@ def test_stopping_early_is_said_on_the_page_and_in_the_checks(kind, noisy):
 
 
 @both
+def test_a_stock_with_no_finite_size_gets_no_numbers(kind):
+    model = kind(natural_mortality=2)
+    assert failed(model) == {"converged"}
+    assert "F sinks towards zero" in model.trouble()
+    assert np.isnan(model.quantities["ssb"])
+    assert all(draw(Scene(model)).title for draw in PLOTS.draws())
+
+
+def test_an_index_that_asks_for_fewer_fish_than_were_caught_is_named():
+    assert failed(fx.XSA(f_shrinkage="off", q_plateau_age=6)) == {"plausible_f"}
+
+
+@both
 @pytest.mark.parametrize("shrinkage", ["hard", "off"])
 def test_zeros_give_finite_numbers_and_are_named(kind, shrinkage):
     truth = stock(noise=0.2)

@@ -51,6 +51,7 @@ class LaurecShepherd(Tuned):
         positive=True,
         bounds=(0, 10),
         span=(0.25, 2.0),
+        limits=(0.25, 2.0),
         group=_OLDEST,
     )
 

@@ -11,6 +11,7 @@ from explorer.equations import Array
 from explorer.equations.tuning import Fleets, Solution, Tuning
 from explorer.equations.vpa import with_plus_group
 from explorer.inference.checks import Check
+from explorer.models.model import Ranges
 from explorer.models.parameters import Choice, Columns, Quantity
 from explorer.models.results import Run, Table, Variable
 from explorer.models.values import Values
@@ -137,6 +138,11 @@ class Tuned(Assessed):
             )
         return data  # type: ignore[no-any-return]
 
+    def limits(self) -> Ranges:
+        """Every trial is a whole tuning, so a goal seek stays near the sliders."""
+        near = {"f_shrinkage_se": (0.05, 3.0), "min_se": (0, 1), "natural_mortality": (0.05, 0.8)}
+        return super().limits() | near
+
     def tuning(self, p: Values | None = None, row: int = 0) -> Tuning:
         """The settings as the equations take them, for one parameter set of a batch."""
         p, kind = p or Values(self), self.value("f_shrinkage")
@@ -174,6 +180,8 @@ class Tuned(Assessed):
             plus = given.catch[:, -1], natural[..., ages - 1]
             numbers, fishing = with_plus_group(numbers, self._fished(fishing), *plus)
             fishing[..., :-1] = [one.fishing for one in solutions]
+        sunk = [one.sunk for one in solutions]
+        numbers[sunk] = fishing[sunk] = np.nan
         return _Solved(numbers, fishing, solutions)
 
     @staticmethod
@@ -218,7 +226,7 @@ class Tuned(Assessed):
         }
 
     def run_checks(self) -> tuple[Check, ...]:
-        lost = Assessed.trouble(self)
+        lost = None if self.solution().sunk else Assessed.trouble(self)
         impossible = [Check("feasible", False, "Impossible values", lost)] if lost else []
         return (*tuned_remarks.checks(self), *impossible)
 

@@ -13,8 +13,6 @@ from explorer.inference.words import listed
 if TYPE_CHECKING:
     from explorer.models.vpa.tuned import Tuned
 
-_LOWEST_F = 1e-3  # a last year with no F above this has drifted towards an infinite stock
-
 
 def _runs(values: Array) -> str:
     """Whole numbers, with consecutive ones as ranges."""
@@ -40,6 +38,12 @@ def checks(model: "Tuned") -> Iterator[Check]:
     count = f"{found.iterations} iteration{'s' * (found.iterations > 1)}"
     if found.converged:
         yield Check("converged", True, "Converged", f"The tuning converged in {count}.")
+    elif found.sunk:
+        message = (
+            "Not converged: F sinks towards zero and the stock grows without end, so there is no "
+            "answer. Lower the natural mortality, or shrink more strongly."
+        )
+        yield Check("converged", False, "Not converged", message)
     else:
         moving = f"still moves by {found.change:.1e}" if np.isfinite(found.change) else "is lost"
         message = (
@@ -59,9 +63,6 @@ def checks(model: "Tuned") -> Iterator[Check]:
             "caught. Shrink more strongly."
         )
         yield Check("plausible_f", False, "F runs away", message)
-    elif found.fishing[-1].max() < _LOWEST_F:
-        message = "F has sunk to nothing, so the stock's size is unknown. Shrink more strongly."
-        yield Check("plausible_f", False, "F sinks to nothing", message)
 
 
 def assumptions(model: "Tuned") -> Iterator[str]:

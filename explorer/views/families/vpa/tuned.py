@@ -124,7 +124,9 @@ PLOTS = Plots(
     main=assessed.mean_f,
     side=weights,
     tabs={
-        **assessed.TABS,
+        "Summary": (assessed.stock, assessed.recruits, assessed.f_at_age),
+        "At age": ("numbers", "fishing_mortality"),
+        "Cohorts": (assessed.catch_bubbles, assessed.cohort_curves, "catch"),
         **live_peels.TABS,
         "Residuals": (residual_bubbles, residuals_by_fleet),
         "Catchability": (catchability, standard_errors, "catchability"),
