@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -156,8 +155,8 @@ def lay_out(book: Builder, model: VPA) -> None:
         by_age("m_before_spawning", "Share", given.m_before_spawning)
         by_age("at_spawning", "N", cells.spawners)
     if cells.exact:
-        for before, name in pairwise((None, *_STEPS)):
-            by_age(str(name), "F", partial(cells.newton, before))
+        for before, name in zip((None, *_STEPS), _STEPS, strict=False):
+            by_age(name, "F", partial(cells.newton, before))
         book.remark("F is Pope's after three steps of Newton's method, the last on F's own sheet.")
     _summary(book, cells, model)
     book.remark(f"N is the number at the start of the year, in {given.units.fish}.")

@@ -146,7 +146,7 @@ def _remarks(model: "Assessed", stock: Array, unfished: Array) -> tuple[str, ...
     return tuple(said)
 
 
-def _table(model: "Assessed", what: str, columns: dict[str, Array], **units: str) -> Table:
+def _table(model: "Assessed", what: str, columns: dict[str, Any], **units: str) -> Table:
     if refusal := missing(model) or model.trouble():
         raise InputError(refusal)
     about = model.data.about

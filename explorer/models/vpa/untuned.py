@@ -132,7 +132,7 @@ class VPA(Assessed):
 
     @classmethod
     def understand(cls, source: Any) -> Any:
-        data = super().understand(source)
+        data: Any = super().understand(source)
         stock = at_age(data)
         if len(stock.years) < 2 or len(stock.ages) - stock.plus_group < 2:
             raise InputError("A VPA needs catches in two years, at two ages below any plus group.")

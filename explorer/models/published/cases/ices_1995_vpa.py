@@ -31,7 +31,8 @@ def _numbers(catch: Array, last_year: Array, oldest: Array, exact: bool) -> Arra
 
 
 def _worst(numbers: Array, data: Any) -> float:
-    return float(100 * np.abs(numbers / at_age(data).true_numbers - 1).max())
+    true: Any = at_age(data).true_numbers
+    return float(100 * np.abs(numbers / true - 1).max())
 
 
 def _tuna(exact: bool, _: None) -> float:
