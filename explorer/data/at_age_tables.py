@@ -10,6 +10,7 @@ from explorer.data.errors import InputError
 from explorer.data.grid import show
 from explorer.data.headers import mention, phrases, words
 from explorer.data.lowestoft import only_table
+from explorer.data.matching import Match
 from explorer.data.measures import AGE
 from explorer.data.numerals import is_value
 from explorer.data.roles import YEAR, Role
@@ -140,6 +141,15 @@ def _upright(table: Table) -> Table:
     return replace(table, grids=(replace(grid, rows=(("age", "value"), *pairs), origin="frame"),))
 
 
+def _need_header(match: Match, table: Table) -> None:
+    """With years and ages both optional, the order of several columns tells nothing."""
+    if match.assumed and len(match.sheets[0].columns) > 1:
+        raise InputError(
+            f"{match.title} needs a header over rows of numbers: 'year' and the ages, or 'age' "
+            "and 'value'."
+        )
+
+
 def by_year_and_age(
     name: str, label: str, names: str, most: float = np.inf, unit: str = ""
 ) -> Schema:
@@ -159,6 +169,7 @@ def by_year_and_age(
         (YEARS, replace(_AGE, required=False), value),
         rules,
         wide=Wide((YEAR, AGE), "value"),
+        prepare=_need_header,
         unpack=_upright,
         long=True,
     )

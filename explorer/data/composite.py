@@ -153,9 +153,8 @@ class Composite(Schema):
         if lacking or not tables:
             needs = (f"{m.label} ({m.name}): {m.schema.description}" for m in lacking)
             raise InputError(f"Still needed. {' '.join(needs) or self.description}")
-        units, notes = dict[str, str](), list(remarks)
+        units, notes = dict[str, str](), [*remarks, *self._notes(tables)]
         for key, one in tables.items():
-            notes += [f"{self.label(key)}: {note}" for note in one.notes]
             for name, unit in one.units.items():
                 units[name], units[f"{key}.{name}"] = units.get(name) or unit, unit
         lead, about = next(iter(tables.values())), replace(about, schema=self.name)
@@ -166,6 +165,14 @@ class Composite(Schema):
             notes.insert(0, "Your own data stand beside simulated ones: this is no real stock.")
         notes += (self.check(data) if self.check else None) or ()
         return replace(data, notes=tuple(dict.fromkeys(notes)))
+
+    def _notes(self, tables: Mapping[str, Data]) -> list[str]:
+        """Each table's notes. One that several share is said once."""
+        sharing: dict[str, list[str]] = {}
+        for key, one in tables.items():
+            for note in one.notes:
+                sharing.setdefault(note, []).append(self.label(key))
+        return [f"{', '.join(labels)}: {note}" for note, labels in sharing.items()]
 
     def _in_order(self, tables: Mapping[str, Data]) -> dict[str, Data]:
         order = sorted(tables, key=lambda key: self.members.index(self.member(key)))

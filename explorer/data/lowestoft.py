@@ -161,7 +161,7 @@ def _fleets(file: Lines, source: Table) -> list[Entry]:
     if line := file.ahead:
         remarks.append(f"{file.file} states {stated:g} fleets: did not use line {line.number} on.")
     elif (found := len(tables) + len(remarks)) != stated:
-        remarks.append(f"{file.file} states {stated:g} fleets, and holds {found}.")
+        remarks.append(f"{file.file} holds {found} fleets, and is headed {stated + 100:g}.")
     for name, rows, season, notes in tables:
         said = notes if entries else [*notes, *remarks]
         table = _made(source, ("year", "age", "catch", "effort"), rows, said)

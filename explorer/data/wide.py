@@ -40,6 +40,7 @@ def lengthen(sheet: Sheet, wide: Wide, decimal: str | None) -> Sheet | None:
     stubs = [column for column in others if column.position < first and column.is_numeric]
     carried = [c for c in others if any(r.recognises(c.label) for r in (SEX, *wide.carried))]
     stubs = [column for column in stubs if column not in carried]
+    stubs = stubs or [c for c in others if c.is_numeric and _named(c.label) == [YEAR]]
     if len(headings) < 2 or not stubs:
         return None
     stub = next((c for c in stubs if _named(c.label)), stubs[-1])

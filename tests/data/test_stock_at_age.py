@@ -51,6 +51,7 @@ def test_the_files_of_a_course_read_to_their_totals_with_no_option():
     "text",
     [
         "Year;age 1;age 2;age 3+\n2003;12;22;32\n2001;10;20;30\n2002;11;21;31",
+        "age 3,age 2,age 1,year\n30,20,10,2001\n31,21,11,2002\n32,22,12,2003",
         "age\t2001\t2002\t2003\n1\t10\t11\t12\n2\t20\t21\t22\n3+\t30\t31\t32",
         "age,year,value\n"
         + "\n".join(f"{a},{2001 + y},{10 * a + y}" for a in (3, 1, 2) for y in range(3)),
@@ -82,6 +83,7 @@ def test_sheets_of_a_workbook_are_told_by_their_names(xlsx):
         ({"maturity": "year,1,2,3\n2001,0,1,1\n2002,0,1,1"}, "nothing for year 2003"),
         ({"maturity": "age,mature\n1,0\n2,1"}, "nothing for age 3, and the catch has ages 1 to 3"),
         ({"maturity": "age,mature\n1,0\n2,50\n3,100"}, "cell B3: '50' is above 1"),
+        ({"natural_mortality": "year,age 1,age 2,age 3"}, "needs a header over rows"),
         ({"catch": CATCH.replace("2003", "2006")}, "no catch for 2003 to 2005"),
         ({"index": "year,start,end,1,2\n2001,.7,.2,1,2\n2002,.7,.2,1,2"}, "from 0.7 to 0.2"),
     ],
@@ -144,4 +146,4 @@ def test_haddock_says_what_is_assumed_even_when_saved():
     data = STOCK_AT_AGE.understand(dataset("icelandic-haddock-at-age"))
     again = from_plain(json.loads(json.dumps(to_plain(data))))
     assert same_numbers(again, data)
-    assert "Assumed: Maturity." in again.provenance[0]
+    assert "Assumed: Catch weight, Stock weight, Maturity." in again.provenance[0]

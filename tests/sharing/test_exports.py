@@ -149,7 +149,7 @@ def test_only_the_report_loads_a_plotting_library(tmp_path):
 
 def test_every_table_goes_out_as_a_worksheet_and_as_csv(tmp_path, capsys):
     model = CATALOGUE["xsa"]()
-    book = pd.read_excel(io.BytesIO(content(".xlsx", model)), sheet_name=None)
+    book = pd.read_excel(io.BytesIO(content(".xlsx", model)), sheet_name=None, engine="openpyxl")
     archive = zipfile.ZipFile(io.BytesIO(content(".zip", model)))
     assert len(book) - 1 == len(archive.namelist()) == len(model.tables)
     with pytest.raises(SystemExit):
