@@ -1,0 +1,63 @@
+"""Each number and shape that the lesson, and its notes, claim."""
+
+import numpy as np
+import pytest
+
+import explorer as fx
+from explorer.data import at_age
+from explorer.models.studies.live_peels import live_peels
+
+
+@pytest.fixture
+def names(lesson_names):
+    return lesson_names("11-vpa-and-tuning")
+
+
+def accepted(names, key, values):
+    task = names.lesson.exercises[key]
+    return [task.mark_model(task.model.clone().set(f_shrinkage_se=v)).correct for v in values]
+
+
+def test_the_answers_in_the_notes(names):
+    answers = {key: getattr(one, "answer", None) for key, one in names.lesson.exercises.items()}
+    assert answers["one-step"] == pytest.approx(1000 * np.exp(0.2) + 600 * np.exp(0.1))
+    assert round(answers["one-step"]) == 1885
+    assert answers["converge"] == "Almost nothing"
+    assert answers["rising"] == "Too low"
+    assert answers["how-hard"].startswith("Moderate")
+    assert answers["tidy"].startswith("No")
+    assert accepted(names, "half-the-say", (0.25, 0.36, 0.5)) == [False, True, False]
+    assert accepted(names, "close-the-fan", (1.0, 1.2, 3.0)) == [False, True, True]
+
+
+def test_the_terminal_f_fades_back_in_time(names):
+    assert (1 - names.kept[[1987, 1993]]).tolist() == pytest.approx([0.01, 0.46], abs=0.005)
+    assert 1 - names.kept[1991] < 0.25 < 1 - names.kept[1992]
+    assert names.kept.is_monotonic_decreasing
+
+
+def test_the_mean_has_more_say_at_the_ages_that_the_survey_misses():
+    model = fx.XSA(f_shrinkage_se=0.36)
+    unseen = model.inputs().ages > at_age(model.data).fleets[0].ages[-1]
+    shares = model.solution().shares[-2]
+    assert shares[unseen].min() > max(0.55, shares[~unseen].mean())
+
+
+def test_strong_shrinkage_lags_behind_the_tuna_s_rising_effort(names):
+    tuna = fx.XSA(names.tuna.data, f_shrinkage_se=0.1)
+    assert (np.diff(at_age(tuna.data).fleets[0].effort) > 0).all()
+    rho = live_peels(tuna).rho
+    assert (rho["mean_f"], rho["ssb"]) == pytest.approx((-0.23, 0.27), abs=0.005)
+    assert 1.2 < tuna.quantities["ssb"] / tuna.data.about.true_series["ssb"][15] < 1.3
+
+
+def test_the_haddock_s_scatter_is_least_in_the_middle_and_worst_unshrunk(names):
+    assert names.scatter[[0.1, 0.7, np.inf]].tolist() == pytest.approx([53, 29, 78], abs=0.6)
+    assert names.scatter.idxmax() == np.inf
+    assert len(names.tuned.inputs().years) == 9
+
+
+def test_strong_shrinkage_hides_the_pattern_of_hidden_mortality(names):
+    rhos = [live_peels(names.fooled.clone().set(f_shrinkage_se=cv)).rho["ssb"] for cv in (0.5, 0.1)]
+    assert rhos == pytest.approx([0.43, 0.06], abs=0.005)
+    assert (1 - names.usual, 1 - names.tidy) == pytest.approx((0.29, 0.38), abs=0.005)
