@@ -71,7 +71,6 @@ class RCT3(Model):
         doc="No index is trusted more than this, however closely it has fitted.",
         bounds=(0, 10),
         span=(0, 1),
-        minor=True,
     )
     taper_years = _Taper(
         0,
@@ -82,7 +81,6 @@ class RCT3(Model):
         whole=True,
         bounds=(0, 1000),
         span=(0, 40),
-        minor=True,
     )
     min_points = Quantity(
         3,

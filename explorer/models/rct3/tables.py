@@ -6,7 +6,7 @@ from explorer.data import Data
 from explorer.models.rct3.forecast import METHODS, Forecast, recruits_of
 from explorer.models.results import Variable
 
-MEAN = "The mean"
+MEAN = "Mean"
 SCORE = "The root mean square of ln(predicted / VPA), in hindsight. Lower is better."
 INTERNAL = "Of the log prediction, if every part is independent and its own error is right."
 EXTERNAL = "Of the log prediction, from how much its parts disagree. Quote the larger of the two."
