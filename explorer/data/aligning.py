@@ -1,5 +1,7 @@
 """Long tables by year and age, lined up on the labels of the catch."""
 
+from typing import Any
+
 import numpy as np
 
 from explorer.data.about import About
@@ -24,7 +26,7 @@ def align(data: CompositeData) -> tuple[AtAge, list[str]]:
     """The arrays, and notes of what lining them up took."""
     notes: list[str] = []
     years, ages, catch, plus_group = _catch(data["catch"], notes)
-    tables = {
+    tables: dict[str, Any] = {
         name: _spread(data[name], data.schema.label(name), years, ages, notes)
         for name in BIOLOGY
         if name in data.tables
@@ -38,9 +40,12 @@ def align(data: CompositeData) -> tuple[AtAge, list[str]]:
         tables["landings"] = np.array([by_year.get(year, np.nan) for year in years])
         if lacking := _runs(years[np.isnan(tables["landings"])]):
             notes.append(f"There are no landings for {lacking}.")
-    truth = {name: _truth(data.about, name, years, ages) for name in TRUTH}
+    tables |= {name: _truth(data.about, name, years, ages) for name in TRUTH}
     fleets = [fleet_of(one, name) for name, one in data.each("index").items()]
-    stock = AtAge.of(years, ages, catch, plus_group=plus_group, fleets=fleets, **tables, **truth)
+    stock = AtAge.of(years, ages, catch, plus_group=plus_group, fleets=fleets, **tables)
+    if (age := data["catch"].facts.get("plus_age")) is not None:
+        stock = stock.pooled(int(age))
+        notes.append(f"Pooled the older ages into a plus group, {age:g}+, as asked.")
     for fleet in fleets:
         notes += _overlap(stock, fleet)
     return stock, notes

@@ -1,9 +1,11 @@
 """Data as a command line names them: FILE, ROLE=FILE, or the name of a bundled dataset."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from explorer.data.catalogue import dataset
 from explorer.data.composite import Composite
@@ -45,7 +47,8 @@ def from_arguments(
         if table.about.schema == schema.name and len(sources) == 1 and not (role or columns):
             return schema.understand(table)
         # The sheet is that of the workbooks among the files.
-        table = table.choose(**(reading if table.sheets else {**reading, "sheet": None}))
+        choices: dict[str, Any] = reading if table.sheets else {**reading, "sheet": None}
+        table = table.choose(**choices)
         given.append({role: table})
     entries = _with_columns(schema, by_elimination(schema.members, schema.sort(given)), columns)
     if isinstance(present, CompositeData) and present.is_extended_by(entries):
@@ -73,6 +76,8 @@ def _table(source: str) -> Table:
 def _facts(said: str) -> dict[str, float]:
     if said in ("plus", "no-plus"):
         return {"plus_group": float(said == "plus")}
+    if re.fullmatch(r"[0-9]{1,3}\+", said):
+        return {"plus_group": 1.0, "plus_age": float(said[:-1])}
     start, _, end = said.partition("-")
     first, last = to_number(start, "."), to_number(end or start, ".")
     if first is None or last is None:

@@ -39,7 +39,8 @@ def _about(name: str, entry: dict[str, Any]) -> About:
         for column, age in enumerate(ages, start=1):
             true_series[f"{quantity}:{age}"] = {int(row[0]): float(row[column]) for row in rows}
     said = {field: value for field, value in entry.items() if not field.endswith("tables")}
-    return About(name=name, **said | {"true_series": true_series})
+    said["true_series"] = true_series
+    return About(name=name, **said)
 
 
 def dataset(name: str) -> Table:

@@ -37,7 +37,9 @@ def fleet_positions(table: Data, fleets: Sequence[str]) -> Values:
     """Which of the landings' columns each record belongs to, from 0; NaN if none."""
     known = {fleet_key(name): i for i, name in enumerate(fleets)}
     numbered = {to_number(words(name).rpartition(" ")[2], "."): i for i, name in enumerate(fleets)}
-    places = {i + 1.0: i for i in range(len(fleets))} if None in numbered else numbered
+    places: dict[float | None, int] = numbered
+    if None in numbered:
+        places = {i + 1.0: i for i in range(len(fleets))}
     names = table.text("fleet")
     found = {n: known.get(fleet_key(n), places.get(to_number(n, "."), np.nan)) for n in set(names)}
     return np.array([found[name] for name in names], float)

@@ -27,7 +27,7 @@ class Line:
     @cached_property
     def cells(self) -> list[str]:
         text = re.split(r"\s[#!]", self.text)[0].replace('"', "").replace("\u2212", "-")
-        cells = []
+        cells: list[str] = []
         for word in re.split(r" *[\t;|] *| +", text.strip(" \t;,|")):
             whole = not self.commas and _DECIMAL_COMMA.fullmatch(word)
             cells += [word] if whole else word.strip(",").split(",")

@@ -39,7 +39,9 @@ def follow(given: Sequence[Entry], listing: Listing, repeatable: Sequence[str]) 
             brought = others.pop(at_hand.get(name.casefold(), -1), None)
             table = brought.table if brought else _beside(source, name, one)
             if isinstance(table, Table):
-                tables.append((one.role, replace(table, facts={**one.facts, **table.facts})))
+                tables.append(
+                    (one.role, replace(table, facts={**source.facts, **one.facts, **table.facts}))
+                )
             elif one.needed:
                 absent.append(name)
         if tables and absent:

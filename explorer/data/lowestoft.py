@@ -147,7 +147,7 @@ def _table(file: Lines, source: Table) -> Entry:
 def _fleets(file: Lines, source: Table) -> list[Entry]:
     heading = file.take("the number of fleets")
     stated, entries, remarks = heading.numbers[0] - 100, list[Entry](), list[str]()
-    tables = []
+    tables: list[tuple[str, list[tuple[Cell, ...]], dict[str, float], list[str]]] = []
     while (line := file.ahead) and len(tables) + len(remarks) < stated:
         if len(tables) + len(remarks) == _MOST_FLEETS:
             raise file.error(line, f"that is over {_MOST_FLEETS} fleets. Keep those needed.")

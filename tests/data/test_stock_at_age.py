@@ -112,6 +112,8 @@ def test_a_season_comes_from_columns_or_from_the_command_line(tmp_path):
     assert [(fleet.start, fleet.end) for fleet in found.fleets] == [(0.2, 0.4), (0.5, 0.75)]
     assert found.fleets[0].index.tolist() == [[4, 3], [2, 1.5]]
     assert (found.plus_group, found.natural_mortality[2, 2]) == (False, 0.3)
+    pooled = at_age(from_arguments(STOCK_AT_AGE, [f"catch={tmp_path}/c.csv@2+"], {}))
+    assert pooled.catch[0].tolist() == [10, 50]
 
 
 def test_a_peel_keeps_a_surveys_lead_and_drops_an_emptied_fleet():
