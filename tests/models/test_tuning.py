@@ -236,6 +236,13 @@ def test_zeros_give_finite_numbers_and_are_named(kind, shrinkage):
     assert any("age 3 in 2005: an index of 0" in note for note in model.notes)
 
 
+def test_the_bubbles_show_every_residual_or_one_fleets(noisy):
+    model, draw = fx.XSA(noisy), PLOTS.tabs["Residuals"][0]
+    for fleet, count in (("all", 2 * 14 * 7), ("Summer", 14 * 7)):
+        layers = draw(Scene(model.set(plotted_fleet=fleet))).layers
+        assert sum(len(one.x) for one in layers if one.kind == "bubbles") == count
+
+
 def test_a_fleet_that_starts_above_the_plateau_gets_its_own():
     truth = stock()
     old = replace(truth.fleets[1], ages=truth.ages[4:], index=truth.fleets[1].index[:, 4:])

@@ -100,6 +100,13 @@ class Tuned(Assessed):
         group=WEIGHTING,
     )
     use_fleets = _FleetNames(label="Fleets", doc="Those to tune to.", group=WEIGHTING)
+    plotted_fleet = Choice(
+        lambda m: {"all": "All"} | {fleet.name: fleet.name for fleet in at_age(m.data).fleets},
+        label="Bubbles of",
+        doc="Whose residuals are drawn as bubbles. It has no effect on the tuning.",
+        group=WEIGHTING,
+        scenario=True,
+    )
     max_iterations = whole(
         1000,
         "Most iterations",

@@ -58,6 +58,9 @@ def weights(scene: Scene) -> Figure:
     for place, name, colour in shown:
         edges = base, (base := base + shares[place])
         layers.append(Layer("boxes", (ages - 0.4, ages + 0.4), edges, colour, name, alpha=0.85))
+    if (untuned := ages[base == 0]).size:
+        sides, ends = (untuned - 0.4, untuned + 0.4), (0.0 * untuned, 0.0 * untuned + 100)
+        layers.append(Layer("boxes", sides, ends, FAINT, "Not tuned", alpha=0.85))
     return Figure(
         f"What decides the {model.tunes} of each cohort",
         f"Age in {model.last_year()}",
@@ -73,6 +76,8 @@ def residual_bubbles(scene: Scene) -> Figure:
     """One fleet by year and age. Several are stacked, each in a band of its own."""
     years, ages, fleets = scene.model.inputs().years, _ages(scene), _fleets(scene)
     values, title = scene.model.solution().catchability.residuals, "Log catchability residuals"
+    if alone := [pair for pair in fleets if pair[1] == scene.model.value("plotted_fleet")]:
+        fleets, title = alone, f"Residuals: {alone[0][1]}"
     seen = np.isfinite(values)
     first = seen.any(axis=(0, 2)).argmax()
     if len(fleets) < 2:
