@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from explorer.advice.stock import Present
-from explorer.data import InputError, peeled_at_age
+from explorer.data import InputError, at_age, peeled_at_age
 from explorer.equations import Array
 from explorer.models.model import Model, Ranges
 from explorer.models.parameters import Choice, Quantity, Setting
@@ -193,6 +193,14 @@ class Assessed(Model):
             name: Track(name, label, given.years, values, unit=unit)
             for name, (label, values, unit) in rows.items()
         }
+
+    def true_series(self, name: str) -> Mapping[int, float]:
+        """A simulated stock's summary by year, with its mean F over the chosen ages."""
+        stock = at_age(self.data)
+        if name != "mean_f" or stock.true_fishing_mortality is None:
+            return dict(self.data.about.true_series.get(name, {}))
+        means = stock.true_fishing_mortality[:, self.mean_ages()].mean(axis=1)
+        return dict(zip(stock.years.tolist(), means.tolist(), strict=True))
 
     def guess(self) -> dict[str, Any]:
         given = self.inputs()

@@ -83,6 +83,13 @@ def test_the_past_converges_whatever_the_terminal_f(known):
     assert 0 < errors[0] < 0.05
 
 
+def test_the_true_mean_f_follows_the_chosen_ages():
+    model = fx.VPA(fx.dataset("tuna-at-age"), mean_f_from=4, mean_f_to=8)
+    assert model.true_series("mean_f")[15] == pytest.approx(0.38, abs=0.002)
+    young = model.set(mean_f_from=1, mean_f_to=1).true_series("mean_f")
+    assert young[15] == pytest.approx(0.0677, abs=0.002)
+
+
 def gappy():
     stock = simulated()[0]
     catch = stock.catch.copy()

@@ -34,7 +34,7 @@ def series(scene: Scene, name: str, under: Sequence[Layer] = ()) -> Figure:
     model = scene.model
     track = model.summary_series()[name]
     layers = [*under, Layer("line", track.x, track.values[0], MODEL, "Estimate", track=name)]
-    if known := model.data.about.true_series.get(name):
+    if known := model.true_series(name):
         true = [known.get(year, np.nan) if scene.revealed else np.nan for year in track.x.tolist()]
         layers.append(Layer("line", track.x, true, TRUTH, "Truth" * scene.revealed, True, 2))
     axis, note = with_unit(track.label, track.unit), model.trouble() or ""
