@@ -1,6 +1,6 @@
 """RCT3: a sheet for each index's regressions, one for the mean, and their weighted average."""
 
-from explorer.layouts.builder import Builder, InexpressibleError
+from explorer.layouts.builder import Builder, Drawn, InexpressibleError
 from explorer.layouts.table import Table, headed
 from explorer.models.rct3.model import RCT3
 
@@ -52,7 +52,7 @@ def lay_out(book: Builder, model: RCT3) -> None:
         chosen = f"SUMIF({{sheet!year:}},{{year_class}},{{sheet!{name}:}})"
         book.quantity(name, f"IF({known},{chosen},NA())")
     book.quantity("rmslr", "SQRT(AVERAGE({sheet!square:}))")
-    traces = ("recruits", "points"), ("predicted", "line")
+    traces: list[Drawn] = [("recruits", "points"), ("predicted", "line")]
     book.chart("Predicted recruitment", "year", headed("Recruits", unit), *traces)
     book.remark("Each row of an index's sheet is a regression on the rows above it.")
 
