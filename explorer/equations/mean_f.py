@@ -1,13 +1,14 @@
 """The means of F towards which a tuned cohort analysis is shrunk."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from explorer.equations import Array
 from explorer.equations.tuning import LEAST_SE, Tuning
 
-Window = tuple[Array, Array]  # cells of the flattened (year, age) table, and their weights
+Window = tuple[Any, Array]  # cells of the flattened (year, age) table, and their weights
 
 
 class Windows:
@@ -29,7 +30,7 @@ class Windows:
     def running(self, year: int, age: int, count: int) -> Window:
         """All earlier years, fading so that their mean lag is that of the last `count` years."""
         cells, _ = self.years_before(year, age, year if count > 1 else count)
-        lag = (cells.max(initial=0) - cells) // self.cells.shape[1]
+        lag = (cells.max(initial=0) - cells) // len(self.cells[0])
         return cells, (max(count - 1, 0) / (count + 1)) ** lag
 
     def nearest(self, year: int, age: int) -> Window:
@@ -54,7 +55,7 @@ class Means:
 
     def of(self, values: Array) -> Array:
         """The mean in each window, of values given for `cells`."""
-        return np.bincount(self.owner, self.weights * values, self.count)
+        return np.asarray(np.bincount(self.owner, self.weights * values, self.count), float)
 
     def precision(self, fishing: Array, tuning: Tuning) -> Array | float:
         """1 / se². Soft shrinkage raises the se to the standard deviation of ln F in the window."""

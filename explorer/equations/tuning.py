@@ -142,7 +142,7 @@ class Calibration:
         self._source = (source + ages * np.arange(fleets)[:, None]).ravel()
 
     def _sum(self, values: Array) -> Array:
-        return np.bincount(self.series, self.weight * values, len(self.total))
+        return np.asarray(np.bincount(self.series, self.weight * values, len(self.total)), float)
 
     def fit(self, log_index: Array, log_numbers: Array, curved: bool) -> tuple[Array, ...]:
         """Each observation's residual and variance, then each series' log q, power and variance."""

@@ -105,7 +105,8 @@ class _Analysis:
         if shrinking and tuning.universal:
             inner = (self.next < catch.size) & (catch > 0) & (np.repeat(self.taper, ages) > 0)
             for cell in np.flatnonzero(inner & ~self.assumed).tolist():
-                if len((window := make.running(*divmod(cell, ages), tuning.shrinkage_years))[0]):
+                year, age = divmod(cell, ages)
+                if len((window := make.running(year, age, tuning.shrinkage_years))[0]):
                     plan[cell] = window
         self.shrunk, self.means = np.array(list(plan), int), Means(list(plan.values()))
 

@@ -143,7 +143,7 @@ class Tuned(Assessed):
                 f"Tuning needs catches for {_FEWEST} years and {_FEWEST} ages below any plus "
                 f"group. These have {len(stock.years)} and {ages}."
             )
-        return data  # type: ignore[no-any-return]
+        return data
 
     def limits(self) -> Ranges:
         """Every trial is a whole tuning, so a goal seek stays near the sliders."""

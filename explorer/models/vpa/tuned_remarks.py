@@ -1,11 +1,11 @@
 """What a tuning has to own up to: its checks, and what it left out or assumed."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from explorer.equations import Array
 from explorer.equations.tuning import HIGHEST_F
 from explorer.inference.checks import Check
 from explorer.inference.words import listed
@@ -14,18 +14,18 @@ if TYPE_CHECKING:
     from explorer.models.vpa.tuned import Tuned
 
 
-def _runs(values: Array) -> str:
+def _runs(values: NDArray[Any]) -> str:
     """Whole numbers, with consecutive ones as ranges."""
     parts = np.split(values, np.flatnonzero(np.diff(values) > 1) + 1)
     return listed([f"{p[0]}–{p[-1]}" if len(p) > 1 else f"{p[0]}" for p in parts])
 
 
-def ages_in_words(model: "Tuned", marked: Array) -> str:
+def ages_in_words(model: "Tuned", marked: NDArray[Any]) -> str:
     ages = model.inputs().ages[np.flatnonzero(marked)]
     return f"age{'s' * (len(ages) > 1)} {_runs(ages)}"
 
 
-def _cells(model: "Tuned", marked: Array) -> str:
+def _cells(model: "Tuned", marked: NDArray[Any]) -> str:
     given, places = model.inputs(), dict[str, list[bool]]()
     for age in np.flatnonzero(marked.any(axis=0)):
         years = _runs(given.years[marked[:, age]])

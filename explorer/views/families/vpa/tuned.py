@@ -92,7 +92,7 @@ def residual_bubbles(scene: Scene) -> Figure:
         rules.append([row - 1.0] * 2)
     lines = assessed.joined([years[first] - 1, years[-1] + 1], np.array(rules[:-1]))
     table, over = np.hstack(bands[:-1]), [Layer("line", *lines, FAINT, size=1)]
-    figure = assessed.bubbles(title, years[first:], np.arange(row - 1), table, True, over=over)
+    figure = assessed.bubbles(title, years[first:], np.arange(row - 1.0), table, True, over=over)
     return replace(figure, y_label="Fleet, ages upwards", y_ticks=ticks)
 
 
