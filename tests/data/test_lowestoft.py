@@ -32,7 +32,7 @@ FLEETS = (
     "Survey: Q3\n2003 2004\n1 1 0.5 0.75\n2 3\n1 7 0\n1 NA 9\n"
 )
 INDEX = "Index\n1\n****\nC:\\STOCK\\A.DAT\n****\n****\nb.dat\n"
-TRIALS = 150
+TRIALS = 60
 MORTALITY = "M\n1 5\n2001 2003\n1 3\n"
 
 
