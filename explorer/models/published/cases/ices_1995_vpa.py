@@ -106,7 +106,6 @@ CASES = (
                 _OFFICIAL_RECRUITS,
                 by_row("2", "numbers"),
                 "thousands",
-                relative=0.02,
                 reason="The official assessment was tuned, and its settings are not printed.",
             )
         ],
