@@ -60,7 +60,7 @@ def checks(model: "Tuned") -> Iterator[Check]:
     if (emptied := found.fishing > 0.99 * HIGHEST_F).any():
         message = (
             f"F runs away at {_cells(model, emptied)}: the tuning asks for fewer fish than were "
-            "caught. Shrink more strongly."
+            "caught. Shrink more strongly, or sum sparse old ages into a plus group in the data."
         )
         yield Check("plausible_f", False, "F runs away", message)
 
