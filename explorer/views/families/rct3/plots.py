@@ -69,9 +69,9 @@ def weights(scene: Scene) -> Figure:
         [
             boxes(slice(-1), SERIES[0]),
             boxes(slice(-1, None), GUIDE),
-            Layer("text", percent + 0.13 * reach, y - 0.25, OBSERVED, z=words),
+            Layer("text", percent + 0.18 * reach, y - 0.25, OBSERVED, z=words),
         ],
-        (0, 1.3 * reach),
+        (0, 1.38 * reach),
         (y[-1] - 0.6, 0.6),
         y_ticks=dict(zip(y.tolist(), names, strict=True)),
         placeholder="" if percent.any() else "Nothing can predict this year class.",
