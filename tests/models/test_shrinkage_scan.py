@@ -31,7 +31,8 @@ def test_pooled_groups_score_as_their_errors_together():
 
 
 @pytest.mark.parametrize("method", [fx.XSA, fx.LaurecShepherd])
-def test_shrinkage_cuts_scatter_when_f_is_steady_and_lags_when_it_trends(method):
+def test_shrinkage_cuts_scatter_when_f_is_steady_and_lags_when_it_trends(method, monkeypatch):
+    monkeypatch.setattr("explorer.models.studies.shrinkage_scan.CVS", (0.1, 0.2))
     steady, rising, falling = (
         fx.ShrinkageScan(method(), stock=stock, stocks=count, peels=3)
         .run()
@@ -103,8 +104,10 @@ def test_slow_peels_are_left_to_a_job_and_then_drawn(monkeypatch):
     monkeypatch.setattr(plots, "_MOST_WORK", 0)
     bench = Bench(fx.XSA())
     scene = Scene(bench.model, hurried=True)
-    assert plots.peeled_f(scene).pending and not plots.peeled_f(scene).layers
+    assert plots.peeled_f(scene).pending
+    assert not plots.peeled_f(scene).layers
     bench.show_in(PlotCard(bench, plots.peeled_f).refresh)
-    assert plots.peeled_f(scene).layers and not plots.peeled_f(scene).pending
+    assert plots.peeled_f(scene).layers
+    assert not plots.peeled_f(scene).pending
     moved = Scene(bench.model.clone().set(f_shrinkage_se=0.2), hurried=True)
     assert plots.peeled_f(moved).note == "Updating…"

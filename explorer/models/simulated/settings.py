@@ -12,7 +12,7 @@ from explorer.advice.observing import log_error, observe
 from explorer.advice.sampling import Draws, Faults, Samples
 from explorer.data import CompositeData, Data
 from explorer.equations import Array, cohort
-from explorer.models.parameters import Choice, Quantity, Seed
+from explorer.models.parameters import Choice, Mode, Quantity, Seed
 from explorer.models.settable import Settable, T
 from explorer.models.simulated import handing_over
 from explorer.models.values import Values
@@ -49,10 +49,10 @@ class Simulating(Settable):
         bounds=(0.01, 1.5),
         span=(0.05, 1.0),
     )
-    f_pattern = Choice(
+    f_pattern = Mode(
         {"steady": "Steady", "rising": "Rising", "falling": "Falling", "step": "A sharp rise"},
         label="History of F",
-        doc="A rise or a fall is by the same share in each year after the change begins.",
+        doc="A rise or a fall is by the same share each year. Steady F has no change.",
     )
     f_change = _amount(
         3, "Change in F", "times", "The higher F over the lower.", 6, bounds=(1, 10), span=(1, 6)

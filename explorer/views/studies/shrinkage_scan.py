@@ -39,8 +39,8 @@ def show(run: Run) -> Findings:
     if len(scan.forms) > 1:
         form = run.choose("By age for", {name: name for name in scan.forms})
     scores = scan.scores(quantity, reference)
-    listing = scores.rename(index=_cv, level="cv").rename(columns=_WORDS).round(1).reset_index()
-    counts = scan.frequencies(cv, quantity, reference, form).rename(columns=_WORDS).round(1)
+    listing = scores.rename(index=_cv, level="cv").rename(columns=_WORDS).reset_index()
+    counts = scan.frequencies(cv, quantity, reference, form).rename(columns=_WORDS)
     shrunk = "unshrunk" if cv == UNSHRUNK else f"CV {cv:g} ({form.lower()})"
     return Findings(
         {
@@ -68,10 +68,10 @@ def _in_words(scores: pd.DataFrame, quantity: str, reference: str, simulated: bo
     if errors.empty:
         return "No peel gave an estimate to compare."
     (form, cv), none = errors.index[errors.argmin()], scores["root_mean_square"].iloc[-1]
-    least = f"with no shrinkage: {none:.0f}"
+    least = f"with no shrinkage: {none:.1f}"
     if cv != UNSHRUNK:
-        unshrunk = f", against {none:.0f} unshrunk" * bool(np.isfinite(none))
-        least = f"at a CV of {cv:g} ({form.lower()}): {errors.min():.0f}{unshrunk}"
+        unshrunk = f", against {none:.1f} unshrunk" * bool(np.isfinite(none))
+        least = f"at a CV of {cv:g} ({form.lower()}): {errors.min():.1f}{unshrunk}"
     caution = " The last run is itself shrunk, and need not be right." * (reference == "last")
     return (
         f"{QUANTITIES[quantity]}{' of simulated stocks' * simulated}, against "
