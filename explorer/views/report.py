@@ -99,7 +99,7 @@ def _surface(model: EstimableModel, preferred: tuple[str, ...], progress: Progre
     names = list(preferred if suits else free_first)[:2]
     x, y = (problem.axes[name] for name in names)
     across, up = ((min(a.span[0], a.value), max(a.span[1], a.value)) for a in (x, y))
-    *_, land = survey(problem, names, (across, up), not suits, progress)
+    *_, land = survey(problem, names, (across, up), not suits, progress, model.slow)
     whole = set(names) == set(model.unknowns)
     contour = "95% contour" * bool(land.contour.size)
     layers = [
