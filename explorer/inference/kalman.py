@@ -85,7 +85,7 @@ def forward(system: Linear) -> Filtered:
         forecast = shared @ _turned(design)
         forecast[:, own, own] += s.variance[:, seen]
         root = _cholesky(forecast)
-        whiten, spread = np.linalg.inv(root), root[:, own, own]
+        whiten, spread = np.asarray(np.linalg.inv(root), float), root[:, own, own]
         errors, gain = (
             times(whiten, s.observed[:, step, seen] - times(design, mean)),
             whiten @ shared,

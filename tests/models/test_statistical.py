@@ -164,7 +164,7 @@ def test_the_delta_method_and_the_bootstrap_agree_and_reach_the_advice():
     own = model.terminal_cvs()[0, model.reference()] * model.terminal_f
     assert own == pytest.approx(delta.standard_errors["terminal_f"], rel=1e-3)
     for method, words in (("normal", "Normal approximation"), ("bootstrap", "Bootstrap")):
-        assert f"stock ({words})" in repr(model.project(uncertainty=method, runs=10))
+        assert f"stock ({words})" in repr(model.project(uncertainty=method, runs=20))
 
 
 def test_the_errors_of_the_states_carry_the_smoothers_covariance():

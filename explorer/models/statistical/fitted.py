@@ -88,7 +88,7 @@ class Statistical(Assessed, CompositeModel):
     def understand(cls, source: Any) -> Data | None:
         data: Any = super().understand(source)
         Observed.of(at_age(data))  # it refuses what cannot be fitted
-        return data  # type: ignore[no-any-return]
+        return data
 
     def observed(self) -> Observed:
         return self.remember("observed", (self.data,), lambda: Observed.of(at_age(self.data)))
@@ -120,6 +120,8 @@ class Statistical(Assessed, CompositeModel):
 
     def tabulate(self, p: Values) -> dict[str, Table]:
         tables = super().tabulate(p) | {"precision": self._precision, "residuals": self._residuals}
+        fishing = self.estimates(p).fishing[0]
+        tables["fishing_mortality"] = lambda: self.by_age(fishing, "F per year")
         del tables["catch"]  # the residuals hold it
         return tables
 

@@ -20,8 +20,8 @@ _MOST_AGES, _MOST_YEARS, _MOST_COLUMNS = 40, 150, 150
 class Observed:
     """`logs` is (year, column), NaN where nothing was caught. The rest describe the columns."""
 
-    years: Array
-    ages: Array
+    years: Any
+    ages: Any
     plus_group: bool
     names: tuple[str, ...]  # of the sources: the catch, and then each survey
     logs: Array
@@ -41,7 +41,7 @@ class Observed:
                 "besides any plus group."
             )
         names, notes = ["Catch"], []
-        columns = [(one, 0, age, 0.0, 1.0) for age, one in enumerate(stock.catch.T)]
+        columns: list[Any] = [(one, 0, age, 0.0, 1.0) for age, one in enumerate(stock.catch.T)]
         for fleet in stock.fleets:
             index = stock.index(fleet)
             usable = np.flatnonzero(_comparable(stock, fleet) & ((index > 0).sum(axis=0) > 1))
