@@ -67,7 +67,7 @@ def groundfish(fishing: Array, deviations: Array, hidden: Array) -> History:
     The fully selected F, the log deviations of recruits, and the mortality beyond the stated M are
     each shaped (row, year). It starts in balance with its first F, but for that year's recruits.
     """
-    ages = AGES * 1.0
+    ages = AGES.astype(np.float64)
     length = growth.von_bertalanffy(ages, *np.array([90.0, 0.2, -0.3]))
     weight = growth.weight_at_length(length, *np.array([1e-5, 3.0]))
     mature, selected = maturity.logistic(ages, *np.array([3.5, 5.5])), selection(2.5, 4.5)

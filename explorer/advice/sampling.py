@@ -30,7 +30,7 @@ class Draws:
     @classmethod
     def draw(cls, seed: int) -> Self:
         years, ages, classes = len(YEARS), len(AGES), len(LENGTH_EDGES) - 1
-        shapes = years, years, years, (years, ages), (2, years, ages), (2, years, classes)
+        shapes = [*[[years]] * 3, [years, ages], [2, years, ages], [2, years, classes]]
         streams = np.random.default_rng(seed).spawn(len(fields(cls)))
         return cls(*(one.standard_normal(n) for one, n in zip(streams, shapes, strict=True)))
 

@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from explorer.equations import Array
 
@@ -30,7 +31,7 @@ def log_percent(estimate: Array, reference: Array) -> Array:
     return np.where(np.isfinite(errors), errors, np.nan)
 
 
-def frequencies(errors: Array) -> Array:
+def frequencies(errors: Array) -> NDArray[np.intp]:
     """The count in each of `BINS`, which take in their upper edge."""
     places = np.searchsorted(_EDGES, errors[np.isfinite(errors)])
     return np.bincount(places, minlength=len(BINS))

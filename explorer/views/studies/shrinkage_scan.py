@@ -67,7 +67,7 @@ def _in_words(scores: pd.DataFrame, quantity: str, reference: str, simulated: bo
     errors = scores["root_mean_square"].dropna()
     if errors.empty:
         return "No peel gave an estimate to compare."
-    (form, cv), none = errors.index[errors.argmin()], scores["root_mean_square"].iloc[-1]
+    (form, cv), none = errors.index[int(errors.argmin())], scores["root_mean_square"].iloc[-1]
     least = f"with no shrinkage: {none:.1f}"
     if cv != UNSHRUNK:
         unshrunk = f", against {none:.1f} unshrunk" * bool(np.isfinite(none))
