@@ -19,6 +19,7 @@ from explorer.views.card import PlotCard, box
 from explorer.views.component import Piece, script
 from explorer.views.controls import Controls
 from explorer.views.families import plots_for
+from explorer.views.figure import Words
 from explorer.views.loader import Loader
 from explorer.views.paper import PaperPiece
 from explorer.views.readout import Equations, Results
@@ -27,6 +28,7 @@ from explorer.views.sheet.spreadsheet import Spreadsheet
 from explorer.views.studies.registry import studies_for
 from explorer.views.studies.tab import StudyTab
 from explorer.views.surface_card import SurfaceCard
+from explorer.views.words import WordsCard
 from explorer.views.workbench import adopt_notebook, embed, outline
 
 _PLOT_HEIGHT, _WIDE_HEIGHT, _STUDY_HEIGHT = 350, 290, 420
@@ -47,6 +49,9 @@ def offered(
         f"table {name}": partial(Grid, bench, name) for name in model.columns()
     }
     pieces |= {name: partial(PlotCard, bench, draw) for name, draw in draws.items()}
+    for item in (plots.overview, *(item for tab in plots.tabs.values() for item in tab)):
+        if isinstance(item, Words):
+            pieces[item.name] = partial(WordsCard, bench, item)
     pieces["sheet"] = partial(Spreadsheet, bench)
     pieces["equations"] = partial(Equations, bench)
     if live_cases(model):

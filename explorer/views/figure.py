@@ -101,18 +101,29 @@ Draw = Callable[[Scene], Figure]
 
 
 @dataclass(frozen=True)
+class Words:
+    """Text that follows the model: a template, and the values that fill it."""
+
+    name: str
+    template: str
+    values: Callable[[Scene], Mapping[str, Any]]
+
+
+@dataclass(frozen=True)
 class Plots:
     """A family's plots. `side` stands where the surface would, for a model that has no fit.
 
     A tab holds plots side by side, and tables by name. A table that no tab holds gets its own.
     `surface` names the two parameters that the surface opens on, where the model has them.
+    An `overview` takes the place of the side plot.
     """
 
     main: Draw
-    tabs: Mapping[str, tuple[Draw | str, ...]] = field(default_factory=dict)
+    tabs: Mapping[str, tuple[Draw | Words | str, ...]] = field(default_factory=dict)
     side: Draw | None = None
     first_tab: str = "Sheet"
     surface: tuple[str, ...] = ()
+    overview: Words | None = None
 
     def draws(self) -> list[Draw]:
         items = (self.main, self.side, *(item for tab in self.tabs.values() for item in tab))

@@ -10,7 +10,7 @@ from explorer.models.workbook import Workbook
 from explorer.views.bench import Bench
 from explorer.views.card import PlotCard, box
 from explorer.views.component import Piece
-from explorer.views.figure import Draw, Plots
+from explorer.views.figure import Draw, Plots, Words
 from explorer.views.paper import PaperPiece
 from explorer.views.readout import AboutData, Equations, Results
 from explorer.views.sheet.grid import Grid
@@ -18,6 +18,7 @@ from explorer.views.sheet.spreadsheet import Spreadsheet
 from explorer.views.studies.registry import studies_for
 from explorer.views.studies.tab import StudyTab
 from explorer.views.what_if import Scenarios, WhatIf
+from explorer.views.words import WordsCard
 
 _SHEET = "Sheet"
 
@@ -73,7 +74,9 @@ class Tabs(Piece):
         if self._open != _SHEET:  # the sheet stays, so that an edit keeps its place and the focus
             self._open = ""
 
-    def _maker(self, item: Draw | str) -> Callable[[], Any]:
+    def _maker(self, item: Draw | Words | str) -> Callable[[], Any]:
+        if isinstance(item, Words):
+            return partial(WordsCard, self._bench, item)
         if isinstance(item, str):
             return partial(Grid, self._bench, item)
         return partial(PlotCard, self._bench, item)

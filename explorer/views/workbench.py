@@ -17,6 +17,7 @@ from explorer.views.readout import Readout
 from explorer.views.surface_card import SurfaceCard
 from explorer.views.tabs import Tabs
 from explorer.views.toolbar import Toolbar
+from explorer.views.words import WordsCard
 
 _EMBEDDED_HEIGHT = 740
 
@@ -51,7 +52,9 @@ class Workbench:
             self._built_for = shape
             self.bench.jobs.cancel("surface")
             side = (
-                SurfaceCard(self.bench, plots.surface)
+                WordsCard(self.bench, plots.overview, self.tabs.on_tab)
+                if plots.overview
+                else SurfaceCard(self.bench, plots.surface)
                 if not plots.side and len(model.estimable()) > 1
                 else PlotCard(self.bench, plots.side or objective_line)
             )
