@@ -259,3 +259,13 @@ def test_no_index_is_refused_and_an_unusable_one_fails_a_check(kind, noisy):
     model = tuned(kind, noisy, taper_years=1)
     assert "tuned" in failed(model)
     assert all(draw(Scene(model)).title for draw in PLOTS.draws())
+
+
+@pytest.mark.parametrize("kind", [fx.VPA, fx.XSA, fx.LaurecShepherd, fx.Separable])
+def test_a_chosen_plus_group_pools_the_older_ages(kind):
+    model = kind(fx.dataset("icelandic-haddock-at-age"))
+    older = model.inputs().catch[:, 7:].sum(axis=1)
+    numbers = model.set(plus_group=8).tables["numbers"]
+    assert list(numbers)[-1] == "8"
+    assert model.inputs().catch[:, -1].tolist() == older.tolist()
+    assert np.isfinite(numbers.to_numpy()).all()

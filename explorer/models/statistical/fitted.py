@@ -91,7 +91,7 @@ class Statistical(Assessed, CompositeModel):
         return data
 
     def observed(self) -> Observed:
-        return self.remember("observed", (self.data,), lambda: Observed.of(at_age(self.data)))
+        return self.remember("observed", (self.aligned(),), lambda: Observed.of(self.aligned()))
 
     @property
     def surveyed(self) -> bool:

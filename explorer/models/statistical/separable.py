@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from explorer.data import at_age
 from explorer.equations import Array
 from explorer.equations.catch_at_age import numbers_forward
 from explorer.inference.components import Component, Normal, Penalty
@@ -89,8 +88,8 @@ class Separable(Statistical):
     )
 
     def _start(self) -> Start:
-        natural = at_age(self.data).natural_mortality
-        return self.remember("start", (self.data,), lambda: Start.of(self.observed(), natural))
+        natural = self.aligned().natural_mortality
+        return self.remember("start", (self.aligned(),), lambda: Start.of(self.observed(), natural))
 
     def reference(self) -> int:
         """The position of the reference age, which is younger than the oldest true age."""
@@ -99,7 +98,7 @@ class Separable(Statistical):
 
     def parts_of_start(self) -> dict[str, Part]:
         at = self.reference()
-        return self.remember("parts", (self.data, at), lambda: self._start().parts(at))
+        return self.remember("parts", (self.aligned(), at), lambda: self._start().parts(at))
 
     def guess(self) -> dict[str, Any]:
         seen = self.observed()
@@ -144,7 +143,7 @@ class Separable(Statistical):
 
     def compare(self, p: Values) -> dict[str, Any]:
         seen, gaps, sizes = self.observed(), self.log_residuals(p), self.error_sizes(p)
-        used = self.remember("used", (self.data,), self._start().freedom_used)
+        used = self.remember("used", (self.aligned(),), self._start().freedom_used)
         return {
             "catch": (seen.flat(gaps, False), seen.flat(sizes[:, None], False)),
             "surveys": (seen.flat(gaps, True), seen.flat(sizes[:, None], True)),

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from explorer.data import InputError, at_age
+from explorer.data import InputError
 from explorer.equations import Array
 from explorer.inference import kalman
 from explorer.inference.checks import OPEN_RATIO
@@ -117,10 +117,10 @@ class TimeSeriesAge(Statistical):
 
         def build() -> tuple[Walk, Array]:
             walks = np.minimum(np.arange(len(seen.ages)), level)
-            walk = Walk(seen, walks, at_age(self.data).natural_mortality)
+            walk = Walk(seen, walks, self.aligned().natural_mortality)
             return walk, walk.settled(*_USUAL.values())
 
-        return self.remember("walk", (self.data, level), build)
+        return self.remember("walk", (self.aligned(), level), build)
 
     def _run(self, p: Values, read: Callable[[kalman.Filtered], list[Array]]) -> list[Array]:
         """What is read from the filter, at each parameter set. Equal sets are filtered once."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from explorer.data import InputError, at_age
+from explorer.data import InputError
 from explorer.equations import Array
 from explorer.inference.problem import Progress, unwatched
 from explorer.inference.revisions import BINS, Score, frequencies, log_percent
@@ -221,7 +221,7 @@ def _estimates(model: Any) -> Array:
 
 def _errors(model: Any, runs: list[Array | None]) -> dict[tuple[str, str], Array]:
     """The last year of each peel, against that year in the full run and in any truth."""
-    given, stock = model.inputs(), at_age(model.data)
+    given, stock = model.inputs(), model.aligned()
     blank = np.full((len(QUANTITIES), len(given.years), given.true_ages), np.nan)
     full, *peels = (blank if one is None else one for one in runs)
     references = {"last": full}

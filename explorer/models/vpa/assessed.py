@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from explorer.advice.stock import Present
-from explorer.data import InputError, at_age, peeled_at_age
+from explorer.data import AtAge, InputError, at_age, peeled_at_age
 from explorer.equations import Array
 from explorer.models.model import Model, Ranges
 from explorer.models.parameters import Choice, Quantity, Setting
@@ -66,6 +66,11 @@ class Assessed(Model):
         group=_SUMMARY,
         scenario=True,
     )
+    plus_group = Choice(
+        lambda m: {"data": "As in the data"} | {str(a): f"{a}+" for a in at_age(m.data).ages[4:]},
+        label="Plus group",
+        doc="Fish of this age and older are pooled. Do so where old ages have few or no catches.",
+    )
     recruitment_curve = Choice(
         {name: form.words for name, form in onward_recruits.FORMS.items()},
         label="Recruitment",
@@ -110,8 +115,19 @@ class Assessed(Model):
 
     # What follows from it
 
+    def aligned(self) -> AtAge:
+        """The data by year and age, with the chosen plus group."""
+
+        def pool() -> AtAge:
+            stock, age = at_age(self.data), self.value("plus_group")
+            return stock if age == "data" else stock.pooled(int(age))
+
+        return self.remember("aligned", (self.data, self.plus_group), pool)
+
     def inputs(self) -> Inputs:
-        return self.remember("inputs", (self.data,), lambda: Inputs.of(self.data))
+        return self.remember(
+            "inputs", (self.aligned(),), lambda: Inputs.of(self.data, self.aligned())
+        )
 
     def _overruled(self) -> list[str]:
         """The parameters that the data leave no use for."""
@@ -196,7 +212,7 @@ class Assessed(Model):
 
     def true_series(self, name: str) -> Mapping[int, float]:
         """A simulated stock's summary by year, with its mean F over the chosen ages."""
-        stock = at_age(self.data)
+        stock = self.aligned()
         if name != "mean_f" or stock.true_fishing_mortality is None:
             return dict(self.data.about.true_series.get(name, {}))
         means = stock.true_fishing_mortality[:, self.mean_ages()].mean(axis=1)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from explorer.data import CompositeData, at_age
+from explorer.data import AtAge, CompositeData
 from explorer.equations import Array
 from explorer.models.recruitment.units import fish, kilograms
 
@@ -43,8 +43,8 @@ class Inputs:
     level_mortality: float | None
 
     @classmethod
-    def of(cls, data: CompositeData) -> "Inputs":
-        stock, counted = at_age(data), data.units.get("catch", "")
+    def of(cls, data: CompositeData, stock: AtAge) -> "Inputs":
+        counted = data.units.get("catch", "")
         stated = {
             name: data.units.get(f"{name}.value", "")
             for name in ("stock_weight", "catch_weight")

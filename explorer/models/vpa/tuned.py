@@ -19,6 +19,7 @@ from explorer.models.vpa import tuned_remarks, tuned_tables
 from explorer.models.vpa.assessed import Assessed, Estimates, whole
 
 SHRINKAGE, WEIGHTING, METHOD = "More on shrinkage", "Fleets and their weights", "Arithmetic"
+_QUICK = 200  # iterations
 _FEWEST = 3
 
 
@@ -166,11 +167,11 @@ class Tuned(Assessed):
 
     def chosen_fleets(self) -> list[Fleet]:
         names = self.value("use_fleets")
-        return [fleet for fleet in at_age(self.data).fleets if fleet.name in names]
+        return [fleet for fleet in self.aligned().fleets if fleet.name in names]
 
     def fleets(self) -> Fleets:
         """The chosen fleets, on the years and true ages of the catch."""
-        stock, chosen = at_age(self.data), self.chosen_fleets()
+        stock, chosen = self.aligned(), self.chosen_fleets()
         index = np.array([stock.index(fleet)[:, : self.inputs().true_ages] for fleet in chosen])
         return Fleets(index, *np.array([(fleet.start, fleet.end) for fleet in chosen], float).T)
 
@@ -203,6 +204,12 @@ class Tuned(Assessed):
         found = self.estimates(p)
         assert isinstance(found, _Solved)
         return found.solutions
+
+    def laborious(self) -> bool:
+        """A tuning that is not known to settle quickly is kept off the page's event loop."""
+        if (last := self.recall("estimates")) is None:
+            return True
+        return last[0] != self.signature() and last[1].solutions[0].iterations > _QUICK
 
     def solution(self) -> Solution:
         """The tuning at the current parameters, over the true ages."""

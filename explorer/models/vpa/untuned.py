@@ -167,7 +167,7 @@ class VPA(Assessed):
         return Estimates(*found)
 
     def usual(self) -> Usual:
-        return self.remember("usual", (self.data,), lambda: Usual.of(self.inputs()))
+        return self.remember("usual", (self.aligned(),), lambda: Usual.of(self.inputs()))
 
     def guess(self) -> dict[str, Any]:
         given, usual = self.inputs(), self.usual()
