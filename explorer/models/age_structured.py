@@ -13,7 +13,7 @@ from explorer.models.indexed import IndexedStock
 from explorer.models.life_history import LifeHistory
 from explorer.models.model import Ranges, Values
 from explorer.models.parameters import Part, Quantity
-from explorer.models.production import ProductionModel
+from explorer.models.questions import Question
 from explorer.models.recruitment.curves import ConstantRecruitment, RecruitmentCurve
 from explorer.models.recruitment.units import conversion
 from explorer.models.results import Table, Variable
@@ -40,7 +40,7 @@ class AgeStructuredProduction(LifeHistory, IndexedStock):
 
     key = "age-structured-production"
     title = "Age-structured production"
-    group = ProductionModel.group
+    group = Question.INDEX
     source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 3.4.2"
     example = "sebastes-marinus-reconstructed"
     equations = {

@@ -1,10 +1,10 @@
 """Every model that the app, the command line and the conformance suite know."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
-from types import MappingProxyType
+from types import Iterable, MappingProxyType
 
-from explorer.data import About, InputError, datasets
+from explorer.data import About, InputError, Table, datasets, suitable
 from explorer.models import (
     ageing,
     bayes,
@@ -31,6 +31,7 @@ from explorer.models.equilibrium import EquilibriumFox, EquilibriumSchaefer
 from explorer.models.model import Model
 from explorer.models.parameters import Part
 from explorer.models.production import Fox, PellaTomlinson, Schaefer
+from explorer.models.questions import Question
 from explorer.models.shrinkage import Shrinkage
 from explorer.models.workbook import Workbook
 
@@ -72,6 +73,19 @@ def find(name: str) -> type[Model]:
     close = get_close_matches(name.casefold(), CATALOGUE, 1)
     hint = f"Did you mean {close[0]!r}?" if close else f"Choose from {', '.join(CATALOGUE)}."
     raise InputError(f"There is no model called {name!r}. {hint}")
+
+
+def by_question(models: Iterable[type[Model]] = _MODELS) -> dict[str, list[type[Model]]]:
+    """The models under the question that each answers. Any question of a user's own comes last."""
+    groups: dict[str, list[type[Model]]] = {question: [] for question in Question}
+    for model in models:
+        groups.setdefault(model.group, []).append(model)
+    return {question: ones for question, ones in groups.items() if ones}
+
+
+def models_for(*tables: Table) -> list[type[Model]]:
+    """The models that some tables can feed, going by their headers: the best suited first."""
+    return [model for schema in suitable(*tables) for model in _MODELS if model.schema is schema]
 
 
 def hosts_for(curve: type[Model]) -> Mapping[type[Model], str]:

@@ -15,6 +15,7 @@ from explorer.models.estimable import EstimableModel
 from explorer.models.model import Ranges, Values
 from explorer.models.parameters import Columns, Quantity
 from explorer.models.production import Fox, ProductionModel, Schaefer
+from explorer.models.questions import Question
 from explorer.models.results import Variable
 
 _AGREEMENT = 1.1  # two MSYs within this ratio would lead to much the same advice
@@ -24,7 +25,7 @@ _EFFORT = {"Effort is the catch C over the catch rate U": r"E_y = \frac{C_y}{U_y
 class EquilibriumModel(EstimableModel):
     """A line through catch rate and effort, as if each year's catch could be taken for ever."""
 
-    group = ProductionModel.group
+    group = Question.INDEX
     source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 3.2"
     schema = CATCH_AND_INDEX
     example = "simulated-stock"

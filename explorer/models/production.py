@@ -10,6 +10,7 @@ from explorer.equations import Array, production
 from explorer.models.indexed import IndexedStock
 from explorer.models.model import Ranges, Values
 from explorer.models.parameters import Quantity
+from explorer.models.questions import Question
 from explorer.models.results import Variable
 
 _CONTRAST = (
@@ -39,7 +40,7 @@ _FIT = {
 class ProductionModel(IndexedStock):
     """A stock described by its biomass alone."""
 
-    group = "How much can a stock yield?"
+    group = Question.INDEX
     source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 3.3"
     example = "simulated-stock"
     form: ClassVar[Callable[..., Array]]

@@ -8,6 +8,7 @@ import numpy as np
 from explorer.equations import Array, shrinkage
 from explorer.models.model import Model, Values
 from explorer.models.parameters import Quantity, Seed
+from explorer.models.questions import Question
 from explorer.models.results import Variable
 
 ESTIMATORS = {
@@ -37,7 +38,7 @@ class Shrinkage(Model):
 
     key = "shrinkage"
     title = "Shrinkage"
-    group = "Should an estimate be pulled towards the mean?"
+    group = Question.TRUST
     source = "ICES (1999), Cooperative Research Report 230, 1993 meeting, section 2.1.1"
     equations = {
         "The data follow a line, with normal noise": r"y = \alpha + \beta x + \varepsilon",

@@ -15,6 +15,7 @@ from explorer.inference.problem import Progress, Space, unwatched
 from explorer.models.estimable import EstimableModel
 from explorer.models.model import Model, Values
 from explorer.models.parameters import Quantity
+from explorer.models.questions import Question
 from explorer.models.results import Fit, Table, Track, Variable
 from explorer.models.workbook_fit import Scoring, scoring
 from explorer.sheet import writing
@@ -30,7 +31,7 @@ class Workbook(EstimableModel):
 
     key = "workbook"
     title = "Your own workbook"
-    group = "What would my own formulas say?"
+    group = Question.OWN
     source = "Your formulas, calculated by IronCalc"
     equations = {
         "Fit moves the ticked sliders' cells p until the objective cell f meets its goal": (

@@ -18,7 +18,7 @@ from explorer.models.indexed import IndexedStock
 from explorer.models.life_history import LifeHistory
 from explorer.models.model import Model, Ranges, Values
 from explorer.models.parameters import Choice, Quantity, Seed
-from explorer.models.production import ProductionModel
+from explorer.models.questions import Question
 from explorer.models.results import Table, Variable
 
 _MOST_STEPS = 4_000_000  # series times years times ages, which keeps a grid to a few seconds
@@ -33,7 +33,7 @@ class StockReduction(LifeHistory, IndexedStock):
 
     key = "stock-reduction"
     title = "Bayesian stock reduction"
-    group = ProductionModel.group
+    group = Question.INDEX
     source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 3.5"
     example = "pacific-ocean-perch"
     integrates_solved = False

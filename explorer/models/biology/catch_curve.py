@@ -14,10 +14,10 @@ from explorer.inference.intervals import Z_95, Interval
 from explorer.inference.words import listed
 from explorer.models.biology import samples
 from explorer.models.biology.guessing import GuessesAfresh
-from explorer.models.biology.mortality import GROUP
 from explorer.models.curve import Curve, Observed
 from explorer.models.model import Ranges, Values
 from explorer.models.parameters import Choice, Options, Quantity
+from explorer.models.questions import Question
 from explorer.models.results import Table, Variable
 
 METHODS = {
@@ -55,7 +55,7 @@ class CatchCurve(GuessesAfresh, Curve):
 
     key = "catch-curve"
     title = "Catch curve"
-    group = GROUP
+    group = Question.LIFE
     source = "The methods of catchCurve and chapmanRobson in the R package FSA 0.10.0"
     schema = CATCH_AT_AGE
     example = "icelandic-haddock-catch"

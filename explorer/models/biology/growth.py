@@ -16,9 +16,9 @@ from explorer.models.biology.units import is_far, unit_trouble
 from explorer.models.curve import Curve
 from explorer.models.model import Ranges, Values
 from explorer.models.parameters import Quantity
+from explorer.models.questions import Question
 from explorer.models.results import Variable
 
-GROUP = "How do fish grow?"
 _LEVELLING = (
     "L∞ is determined only if the oldest fish have nearly stopped growing; until then a larger L∞ "
     "with a smaller k draws the same line. Add older fish, or fix L∞ near the longest fish known."
@@ -40,7 +40,7 @@ _FIT = {
 class GrowthCurve(BySex, Curve):
     """Mean length as a function of age."""
 
-    group = GROUP
+    group = Question.LIFE
     schema = AGE_AND_LENGTH
     example = "porbeagle-lengths"
     x_role, y_role = "age", "length"

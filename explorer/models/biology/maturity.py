@@ -14,10 +14,11 @@ from explorer.inference.likelihood import Deviance, Likelihood, Series
 from explorer.inference.problem import Progress, unwatched
 from explorer.inference.resampling import Datasets, Resampler
 from explorer.inference.words import rough
-from explorer.models.biology.ogive import DISORDER, GROUP, LOGISTIC, Ogive, place
+from explorer.models.biology.ogive import DISORDER, LOGISTIC, Ogive, place
 from explorer.models.biology.sexes import BySex
 from explorer.models.curve import Curve, Observed
 from explorer.models.model import Values
+from explorer.models.questions import Question
 from explorer.models.results import Fit, Table, Variable
 
 _MORE = "Sample more fish from the sizes or ages at which some are mature and some are not."
@@ -28,7 +29,7 @@ class LogisticMaturity(BySex, Ogive, Curve):
 
     key = "logistic-maturity"
     title = "Logistic maturity"
-    group = GROUP
+    group = Question.LIFE
     source = "Gibson and Campana (2005), the porbeagle recovery assessment, table 8"
     schema = MATURITY
     example = "porbeagle-maturity"

@@ -5,9 +5,8 @@ import numpy as np
 from explorer.equations import Array, mortality
 from explorer.models.model import Model, Values
 from explorer.models.parameters import Quantity
+from explorer.models.questions import Question
 from explorer.models.results import Variable
-
-GROUP = "How fast do fish die?"
 
 
 class Cohort(Model):
@@ -15,7 +14,7 @@ class Cohort(Model):
 
     key = "cohort"
     title = "Cohort"
-    group = GROUP
+    group = Question.LIFE
     source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 3.4.2"
     equations = {
         "The two rates add; F is zero before the age at first capture": (

@@ -9,7 +9,6 @@ from explorer.models.biology.units import unit_trouble
 from explorer.models.model import Ranges
 from explorer.models.parameters import Choice, Options, Quantity
 
-GROUP = "Which fish breed, and which are caught?"
 DISORDER = "the 95% point is not above the 50% point"
 LOGISTIC = r"\frac{1}{1 + \exp \left( -\ln 19 \, \frac{x - x_{50}}{x_{95} - x_{50}} \right)}"
 

@@ -8,10 +8,11 @@ import numpy as np
 
 from explorer.data import CATCH_AND_SURVEY
 from explorer.equations import Array, maturity, selectivity
-from explorer.models.biology.ogive import DISORDER, GROUP, LOGISTIC, Ogive, place
+from explorer.models.biology.ogive import DISORDER, LOGISTIC, Ogive, place
 from explorer.models.curve import Curve, Observed
 from explorer.models.model import Ranges, Values
 from explorer.models.parameters import Choice, Quantity, Setting
+from explorer.models.questions import Question
 from explorer.models.results import Variable
 
 _RISE = "The data must cover the rise, from fish that are seldom caught to those that always are."
@@ -32,7 +33,7 @@ _ASSUMED = {"scenario": True, "observation": True, "fixed": True}
 class SelectivityCurve(Ogive, Curve):
     """A form gives `curve`, and the `trials` among which the guess is the best."""
 
-    group = GROUP
+    group = Question.SELECTION
     source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 4.6.3"
     schema = CATCH_AND_SURVEY
     example = "unit1-redfish-selection"

@@ -4,11 +4,11 @@ import numpy as np
 
 from explorer.data import LENGTH_AND_WEIGHT
 from explorer.equations import Array, growth
-from explorer.models.biology.growth import GROUP
 from explorer.models.biology.sexes import BySex
 from explorer.models.curve import Curve
 from explorer.models.model import Ranges, Values
 from explorer.models.parameters import Quantity
+from explorer.models.questions import Question
 from explorer.models.results import Variable
 
 _RANGE = "Telling a from b takes both small fish and large. Add them, or fix b at 3."
@@ -19,7 +19,7 @@ class LengthWeight(BySex, Curve):
 
     key = "length-weight"
     title = "Length and weight"
-    group = GROUP
+    group = Question.LIFE
     source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 3.4.2"
     schema = LENGTH_AND_WEIGHT
     example = "porbeagle-weights"

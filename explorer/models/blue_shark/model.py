@@ -20,6 +20,7 @@ from explorer.models.blue_shark.life import AGES
 from explorer.models.blue_shark.stock import SharkStock
 from explorer.models.composite import CompositeModel
 from explorer.models.model import Values
+from explorer.models.questions import Question
 from explorer.models.results import Table, Track, Variable
 
 # The penalty (u / 0.95)^200 on the greatest quarterly harvest rate is nothing below u = 0.9. It
@@ -33,7 +34,7 @@ class BlueShark(SharkStock, CompositeModel):
 
     key = "blue-shark"
     title = "Blue shark"
-    group = "Case studies"
+    group = Question.CASES
     source = "Apostolaki et al. (2005), appendix 1"
     infeasible = "the stock cannot supply its catches"
     fits_mode = True

@@ -16,6 +16,7 @@ from explorer.models.catch_rates import tables
 from explorer.models.catch_rates.records import Standardised, sets_of_own_vessel, standardise
 from explorer.models.model import Model, Values
 from explorer.models.parameters import Choice, Columns, Options, Quantity
+from explorer.models.questions import Question
 from explorer.models.results import Table, Variable
 
 _USUAL_SETS = 11  # Gibson and Campana (2005) kept the vessels with over 10
@@ -37,7 +38,7 @@ class StandardisedCpue(Model):
 
     key = "standardised-cpue"
     title = "Standardised CPUE"
-    group = "Do catch rates follow the stock?"
+    group = Question.INDEX
     source = "Gibson and Campana (2005); Maunder and Punt (2004)"
     schema = CATCH_RATES
     example = "simulated-sets"

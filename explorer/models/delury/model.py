@@ -20,6 +20,7 @@ from explorer.models.delury.stock import SHIFT, Stock
 from explorer.models.estimable import EstimableModel
 from explorer.models.model import Ranges
 from explorer.models.parameters import Quantity
+from explorer.models.questions import Question
 from explorer.models.results import Table, Track, Variable
 from explorer.models.values import Values
 
@@ -40,7 +41,7 @@ class DeLury(EstimableModel):
 
     key = "delury"
     title = "Modified DeLury"
-    group = "How many fish are there, with no ages?"
+    group = Question.INDEX
     source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 3.6"
     schema = TWO_STAGES
     example = "gulf-of-maine-cod-spring"

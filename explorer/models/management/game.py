@@ -21,9 +21,10 @@ from explorer.models.management.position import (
     position_of,
     verdict,
 )
-from explorer.models.management.trial import GROUP, SOURCE
+from explorer.models.management.trial import SOURCE
 from explorer.models.model import Model, Values
 from explorer.models.parameters import Choice, Decisions, Move, Quantity, Turn
+from explorer.models.questions import Question
 from explorer.models.results import Table, Variable
 
 _RIVALS = (RIVAL, "constant-f", "constant-catch")
@@ -45,7 +46,7 @@ class QuotaGame(Model):
 
     key = "quota-game"
     title = "Quota game"
-    group = GROUP
+    group = Question.ADVICE
     source = SOURCE
     equations = {
         "The hidden stock has good and bad years ε": (

@@ -13,7 +13,6 @@ from explorer.advice.observing import Luck, Noise
 from explorer.advice.procedures import RULES
 from explorer.inference.optimiser import Rows
 from explorer.models.management.trial import (
-    GROUP,
     SOURCE,
     Trial,
     TrialSettings,
@@ -24,6 +23,7 @@ from explorer.models.management.trial import (
 )
 from explorer.models.model import Model, Values
 from explorer.models.parameters import Mode
+from explorer.models.questions import Question
 from explorer.models.results import Table, Variable
 
 RUNS = 200
@@ -44,7 +44,7 @@ class ManagementProcedures(TrialSettings, Model):
 
     key = "management-procedures"
     title = "Management procedures"
-    group = GROUP
+    group = Question.ADVICE
     source = SOURCE
     equations = {
         "The long-lived stock, with natural variation ε": (

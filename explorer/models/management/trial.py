@@ -18,7 +18,6 @@ from explorer.models.results import Variable
 from explorer.models.settable import Settable
 
 SOURCE = "ICES (1999), Cooperative Research Report 230, 1993 meeting, sections 1.2 and 4.4"
-GROUP = "How should the quota be set?"
 _MANY_FAILURES = 0.05
 
 

@@ -12,6 +12,7 @@ from explorer.models.marlin import tables
 from explorer.models.marlin.fitting import FittedMarlin, Run
 from explorer.models.model import Values
 from explorer.models.parameters import Preset
+from explorer.models.questions import Question
 from explorer.models.results import Table, Track, Variable
 
 
@@ -37,7 +38,7 @@ class WhiteMarlin(FittedMarlin):
 
     key = "white-marlin"
     title = "White marlin"
-    group = "Case studies"
+    group = Question.CASES
     source = "Porch (2002), ICCAT SCRS/02/068: a draft working paper, meant as an illustration"
     example = "white-marlin-simulated"
     equations = {

@@ -19,6 +19,7 @@ from explorer.models.porbeagle.quantities import described
 from explorer.models.porbeagle.recovery import future_spawners, years_until
 from explorer.models.porbeagle.reference import Equilibrium
 from explorer.models.porbeagle.viability import RECRUITMENT_SD, Futures, Viability
+from explorer.models.questions import Question
 from explorer.models.results import Table, Track, Variable
 
 _HARLEY_ONLY = ("pup_mortality", "male_mortality", "female_pups")
@@ -38,7 +39,7 @@ class Porbeagle(ObservedPorbeagle):
 
     key = "porbeagle"
     title = "Porbeagle"
-    group = "Case studies"
+    group = Question.CASES
     source = "Gibson and Campana (2005), tables 8 to 13, which extends Harley (2002)"
     equations = {**EQUATIONS, **ObservedPorbeagle.observation_equations}
     recruitment_sd = RECRUITMENT_SD  # what the Advice tab starts from

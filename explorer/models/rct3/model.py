@@ -9,6 +9,7 @@ from explorer.inference.checks import Check
 from explorer.inference.words import listed
 from explorer.models.model import Model, Ranges, Values
 from explorer.models.parameters import Choice, Columns, Quantity
+from explorer.models.questions import Question
 from explorer.models.rct3 import tables
 from explorer.models.rct3.cautions import traps
 from explorer.models.rct3.forecast import METHODS, Forecast, History
@@ -37,7 +38,7 @@ class RCT3(Model):
 
     key = "rct3"
     title = "Predicting recruitment (RCT3)"
-    group = "Should an estimate be pulled towards the mean?"
+    group = Question.RECRUITS
     source = "ICES (1999), Cooperative Research Report 230, 1993 meeting, section 2.2"
     schema = RECRUIT_INDICES
     example = "western-channel-sole-recruit-indices"

@@ -11,11 +11,11 @@ from explorer.inference.intervals import Interval
 from explorer.models.curve import Curve, Observed
 from explorer.models.model import Ranges, Values
 from explorer.models.parameters import Quantity
+from explorer.models.questions import Question
 from explorer.models.recruitment import evidence
 from explorer.models.recruitment.year_classes import YearClasses
 from explorer.models.results import Table, Variable
 
-GROUP = "How many recruits will a stock give?"
 _SURVIVAL = "{recruits} per {ssb}"
 _CONTRAST = (
     "The curve is fixed only by years of both very small and very large stocks. Compare it with "
@@ -55,7 +55,7 @@ def _rounded(value: float) -> float:
 class RecruitmentCurve(YearClasses, Curve):
     """Recruits as a function of the spawning stock. In most forms `a` only sets the height."""
 
-    group = GROUP
+    group = Question.RECRUITS
     source = "ICES (1999), Cooperative Research Report 230, 1993 meeting, sections 3.1 and 3.2"
     logged = True
     x_role, y_role = "ssb", "recruits"

@@ -5,7 +5,7 @@ import numpy as np
 from explorer.equations import Array, cohort, maturity, recruitment
 from explorer.models.model import Model, Values
 from explorer.models.parameters import Quantity
-from explorer.models.recruitment.curves import GROUP
+from explorer.models.questions import Question
 from explorer.models.results import Variable
 
 AGES = np.arange(81.0)  # the last is a plus group
@@ -24,7 +24,7 @@ class Steepness(Model):
 
     key = "steepness"
     title = "Steepness from life history"
-    group = GROUP
+    group = Question.RECRUITS
     source = "Harley (2002), the porbeagle catch-at-length model, table 2"
     equations = {
         "After the first two years, mortality follows the share m that is mature": (

@@ -11,10 +11,10 @@ from explorer.equations.cohort import MOST_F
 from explorer.models.life_history import LifeHistory, Schedule
 from explorer.models.model import Ranges, Values
 from explorer.models.parameters import Part, Quantity, Setting
+from explorer.models.questions import Question
 from explorer.models.recruitment.curves import BevertonHoltSteepness, RecruitmentCurve
 from explorer.models.recruitment.units import conversion
 from explorer.models.reference.stock import (
-    GROUP,
     PER_RECRUIT,
     fishing_for,
     likely_fishing,
@@ -71,7 +71,7 @@ class PerRecruit(LifeHistory):
 
     key = "per-recruit"
     title = "Yield per recruit"
-    group = GROUP
+    group = Question.ADVICE
     source = "Standard theory; Pope's target is from ICES (1999), Cooperative Research Report 230"
     equations = {
         **PER_RECRUIT,

@@ -10,11 +10,12 @@ from explorer.inference.checks import verdict
 from explorer.inference.words import rough
 from explorer.models.life_history import LifeHistory
 from explorer.models.model import Values
+from explorer.models.questions import Question
 from explorer.models.recruitment.curves import BevertonHolt, RecruitmentCurve, Ricker
 from explorer.models.recruitment.units import conversion
 from explorer.models.recruitment.year_classes import YearClasses
 from explorer.models.reference import examples
-from explorer.models.reference.stock import GROUP, PER_RECRUIT, fishing_for
+from explorer.models.reference.stock import PER_RECRUIT, fishing_for
 from explorer.models.results import Table, Variable
 
 # The label of each replacement line, and the share of the year classes that lie below it.
@@ -42,7 +43,7 @@ class Replacement(YearClasses, LifeHistory):
 
     key = "mbal"
     title = "Fmed and the least acceptable stock"
-    group = GROUP
+    group = Question.ADVICE
     source = "ICES (1999), Cooperative Research Report 230, 1993 meeting, sections 3.2 and 3.4"
     equations = {
         **PER_RECRUIT,

@@ -5,7 +5,6 @@ import numpy as np
 from explorer.equations import Array, reference
 from explorer.models.life_history import LifeHistory, Schedule
 
-GROUP = "How hard can a stock be fished?"
 PER_RECRUIT = {
     "Of one recruit, l survive to each age; s is selectivity": (
         r"l_{a+1} = l_a e^{-Z_a} \qquad Z_a = M + s_a F"

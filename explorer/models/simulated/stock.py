@@ -6,6 +6,7 @@ from explorer.advice.history import MEAN_F_AGES, NATURAL_MORTALITY
 from explorer.equations import Array
 from explorer.inference.words import listed
 from explorer.models.model import Model, Values
+from explorer.models.questions import Question
 from explorer.models.results import Table, Variable
 from explorer.models.simulated.settings import Simulating
 
@@ -21,7 +22,7 @@ class SimulatedStock(Simulating, Model):
 
     key = "simulated-stock-at-age"
     title = "A simulated stock"
-    group = "What do the ages in the catch tell?"
+    group = Question.TRUST
     source = "After the simulation tests of ICES (1999), Cooperative Research Report 230"
     equations = {
         "A year class dies of fishing, of the stated M, and of any hidden mortality H": (

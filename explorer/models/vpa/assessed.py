@@ -11,12 +11,12 @@ from explorer.data import AtAge, InputError, at_age, peeled_at_age
 from explorer.equations import Array
 from explorer.models.model import Model, Ranges
 from explorer.models.parameters import Choice, Quantity, Setting
+from explorer.models.questions import Question
 from explorer.models.results import Table, Track, Variable
 from explorer.models.values import Values
 from explorer.models.vpa import onward, onward_recruits
 from explorer.models.vpa.assessed_inputs import MOST_M, Inputs
 
-GROUP = "What do the ages in the catch tell?"
 _FEWEST_YEARS = 3
 _SUMMARY, _AHEAD = "Summary", "Projections and reference points"
 
@@ -39,7 +39,7 @@ class Estimates:
 class Assessed(Model):
     """An assessment by age. It declares `estimate`; the summary, tables and advice follow."""
 
-    group = GROUP
+    group = Question.AGES
 
     natural_mortality = Quantity(
         0.2,
