@@ -18,7 +18,7 @@ from explorer.data import InputError
 from explorer.data.arguments import from_arguments, is_file
 from explorer.inference.checks import Check
 from explorer.inference.problem import Progress
-from explorer.models.catalogue import CATALOGUE, find
+from explorer.models.catalogue import CATALOGUE, by_question, find
 from explorer.models.description import describe, describe_in_words
 from explorer.models.estimable import EstimableModel
 from explorer.models.model import Model
@@ -130,7 +130,11 @@ def models(
         typer.echo(describe_in_words(chosen[0]))
     else:
         width = max(map(len, CATALOGUE))
-        typer.echo("\n".join(f"{model.key:<{width}}  {model.summary()}" for model in chosen))
+        blocks = (
+            "\n".join([question, *(f"  {one.key:<{width}}  {one.summary()}" for one in ones)])
+            for question, ones in by_question().items()
+        )
+        typer.echo("\n\n".join(blocks))
 
 
 @app.command()

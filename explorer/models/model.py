@@ -12,7 +12,7 @@ import param
 from explorer.data import Data, InputError, Schema, dataset
 from explorer.equations import Array
 from explorer.inference.checks import Check
-from explorer.inference.problem import Axis
+from explorer.inference.problem import Axis, Progress
 from explorer.models.parameters import Preset, Quantity
 from explorer.models.results import Table, Tables, Track, Variable
 from explorer.models.settable import Settable
@@ -43,7 +43,7 @@ class Model(Settable):
     """
 
     title: ClassVar[str]
-    group: ClassVar[str]  # the question that it answers, as a heading in menus
+    group: ClassVar[str]  # the `Question` that it answers, as a heading in menus
     source: ClassVar[str]
     equations: ClassVar[Mapping[str, str]]  # words, and the LaTeX that goes with them
     schema: ClassVar[Schema | None] = None
@@ -92,6 +92,10 @@ class Model(Settable):
     def laborious(self) -> bool:
         """Whether the quantities need slow work that is not yet remembered."""
         return False
+
+    def labour(self, progress: Progress) -> None:
+        """Do that slow work and remember it, reporting progress if it comes in steps."""
+        self.variables()
 
     def last_year(self) -> int | None:
         """The last year of the data, in a model that also declares `peeled` and `compared`."""

@@ -104,7 +104,11 @@ class Bench:
             if self._snapshot() == before:  # else a later change has overtaken it
                 self.change(lambda: self._restore(after), gesture)
 
-        self.prepare("Calculating", twin.variables, again)
+        def work(progress: Progress) -> list[Model]:
+            twin.labour(progress)
+            return [twin]
+
+        self.jobs.start("prepare", "Calculating", work, again)
 
     def open(self, model: Model) -> None:
         self.change(lambda: self._watch(model))

@@ -17,7 +17,7 @@ from tornado.web import RequestHandler
 from tornado.websocket import WebSocketClosedError
 
 from explorer.data import MAX_BYTES, InputError, dataset, datasets
-from explorer.models.catalogue import CATALOGUE, find, model_for
+from explorer.models.catalogue import by_question, find, model_for
 from explorer.models.model import Model
 from explorer.models.production import Schaefer
 from explorer.views.markup import asset, render
@@ -88,7 +88,7 @@ def serve(
     if processes > 1 and not hasattr(os, "fork"):
         raise InputError("--processes is not available on Windows. Leave it out.")
     names = _own_names(address)
-    home = render("home", models=list(CATALOGUE.values()), datasets=datasets())
+    home = render("home", questions=by_question(), datasets=datasets())
     try:
         server = get_server(
             {"/explore": workbench_page, **pages},
