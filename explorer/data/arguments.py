@@ -44,7 +44,7 @@ def from_arguments(
             schema.member(role)
         one_value = role and is_number(path) and not os.path.exists(path)
         table = read_text(f"value\n{path}", f"{role}={path}") if one_value else _table(path)
-        if table.about.schema == schema.name and len(sources) == 1 and not (role or columns):
+        if schema.takes(table.about) and len(sources) == 1 and not (role or columns):
             return schema.understand(table)
         # The sheet is that of the workbooks among the files.
         choices: dict[str, Any] = reading if table.sheets else {**reading, "sheet": None}

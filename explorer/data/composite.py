@@ -69,7 +69,7 @@ class Composite(Schema):
         if isinstance(source, list | tuple) and len(source) == 1:
             source = source[0]
         data = self.read(by_elimination(self.members, self.sort(source)))
-        if isinstance(source, Table | CompositeData) and source.about.schema == self.name:
+        if isinstance(source, Table | CompositeData) and self.takes(source.about):
             return self.assemble(data.tables, source.about, data.remarks)
         return data
 

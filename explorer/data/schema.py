@@ -140,6 +140,11 @@ class Schema:
     combine: Callable[[list[Table]], Table] | None = field(default=None, repr=False)
     unpack: Callable[[Table], Table] = field(default=lambda table: table, repr=False)
     long: bool = field(default=False, repr=False)  # records, never made into a column a series
+    part_of: str = field(default="", repr=False)  # fuller data, by name, that will also serve
+
+    def takes(self, about: About) -> bool:
+        """Whether a whole dataset is of this kind, or of the fuller one."""
+        return bool(about.schema) and about.schema in (self.name, self.part_of)
 
     @property
     def joins(self) -> bool:

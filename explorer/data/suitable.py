@@ -1,22 +1,26 @@
 """Which kinds of data some tables could be, going by their headers."""
 
+from explorer.data.at_age_tables import SURVEY_AT_AGE
 from explorer.data.catch_and_index import CATCH_AND_INDEX
 from explorer.data.catch_and_survey import CATCH_AND_SURVEY
 from explorer.data.catch_at_age import CATCH_AT_AGE
+from explorer.data.catch_at_length import CATCH_AT_LENGTH
 from explorer.data.catch_rates import CATCH_RATES
 from explorer.data.composite import Composite
 from explorer.data.errors import InputError
 from explorer.data.fish import AGE_AND_LENGTH, LENGTH_AND_WEIGHT
 from explorer.data.fleet_series import FLEET_SERIES
+from explorer.data.length_frequency import LENGTH_FREQUENCY
 from explorer.data.longline import FLEET_DATA
 from explorer.data.maturity import MATURITY
-from explorer.data.members import by_elimination
+from explorer.data.members import by_elimination, short_name
 from explorer.data.recruit_indices import RECRUIT_INDICES
 from explorer.data.schedules import SCHEDULES
 from explorer.data.schema import Schema
 from explorer.data.shark_catches import SHARK_CATCHES
 from explorer.data.stock_and_recruits import STOCK_AND_RECRUITS
 from explorer.data.stock_at_age import STOCK_AT_AGE
+from explorer.data.surveys_at_age import SURVEYS_AT_AGE
 from explorer.data.table import Table
 from explorer.data.two_stages import TWO_STAGES
 
@@ -36,13 +40,18 @@ SCHEMAS = (
     FLEET_DATA,
     SCHEDULES,
     STOCK_AT_AGE,
+    SURVEYS_AT_AGE,
+    SURVEY_AT_AGE,
+    LENGTH_FREQUENCY,
+    CATCH_AT_LENGTH,
 )
 
 
 def suitable(*tables: Table) -> list[Schema]:
     """The schemas whose required roles the headers name, those that use most columns first.
 
-    Data of several tables need two of them at least: a lone table of catches may be for anything.
+    Data of several tables need two of them, or one with more than a year and a catch, which may be
+    for anything. Between equals the file's name decides, and then the order of `SCHEMAS`.
     """
     tops, used = [table.top() for table in tables], {}
     for schema in SCHEMAS:
@@ -52,7 +61,17 @@ def suitable(*tables: Table) -> list[Schema]:
             continue
         if found:
             used[schema] = found
-    return sorted(used, key=lambda schema: -used[schema])
+    if CATCH_AND_INDEX in used:  # a case study's variant of it never comes before it
+        for variant in used.keys() & {FLEET_SERIES, SHARK_CATCHES}:
+            used[variant] = min(used[variant], used[CATCH_AND_INDEX])
+    named = _named(tables[0]) if len(tables) == 1 else []
+    return sorted(used, key=lambda schema: (-used[schema], schema not in named))
+
+
+def _named(table: Table) -> list[Schema]:
+    """A catch and a survey at age look alike, but the file's name may tell them apart."""
+    survey = STOCK_AT_AGE.member("index")
+    return [survey.schema] if survey.is_named_in(short_name(table)) else []
 
 
 def _used(schema: Schema, tables: list[Table]) -> int:
@@ -74,4 +93,5 @@ def _shared(schema: Composite, tables: list[Table]) -> int:
     if not all(member.name in used for member in schema.members if member.required):
         return 0
     # Tables that one model joins on the year have that column once between them.
-    return sum(used.values()) - len(used) + 1 if len(used) > 1 else 0
+    columns = sum(used.values()) - len(used) + 1
+    return columns if len(used) > 1 or columns > 2 else 0

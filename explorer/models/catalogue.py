@@ -104,4 +104,4 @@ def model_for(schema: str) -> type[Model]:
 
 
 def datasets_for(model: type[Model]) -> list[About]:
-    return [about for about in datasets() if model.schema and about.schema == model.schema.name]
+    return [about for about in datasets() if model.schema and model.schema.takes(about)]

@@ -22,6 +22,7 @@ class Readout(Piece):
         truths = about and (
             about.truth
             or about.true_quantities
+            or getattr(model, "knows_truth", False)
             or any(column.name in about.true_series for column in model.columns()["sheet"])
         )
         self.draw(
