@@ -48,7 +48,8 @@ INDEX = Role(
 )
 
 
-def _rules(draft: Draft) -> None:
+def catch_rules(draft: Draft) -> None:
+    """The rules for catches, and for any indices beside them."""
     if draft.columns.get("effort"):
         _derive_cpue(draft)
     _trim_to_catches(draft)
@@ -66,7 +67,12 @@ def _rules(draft: Draft) -> None:
         if np.isnan(draft.values[name]).all():
             draft.drop("index", name)
             draft.notes.append(f"Left out {quote(name)}: it has no value to use.")
+
+
+def _rules(draft: Draft) -> None:
+    catch_rules(draft)
     if not draft.columns["index"]:
+        years = draft.values["year"]
         raise InputError(
             f"{draft.title} has no index above zero in the years of the catches, "
             f"{years[0]:.0f} to {years[-1]:.0f}. Check the index and its years."

@@ -2,6 +2,7 @@
 
 from explorer.data.at_age_tables import SURVEY_AT_AGE
 from explorer.data.catch_and_index import CATCH_AND_INDEX
+from explorer.data.catch_and_lengths import CATCH_AND_LENGTHS
 from explorer.data.catch_and_survey import CATCH_AND_SURVEY
 from explorer.data.catch_at_age import CATCH_AT_AGE
 from explorer.data.catch_at_length import CATCH_AT_LENGTH
@@ -43,6 +44,7 @@ SCHEMAS = (
     SURVEYS_AT_AGE,
     SURVEY_AT_AGE,
     LENGTH_FREQUENCY,
+    CATCH_AND_LENGTHS,
     CATCH_AT_LENGTH,
 )
 

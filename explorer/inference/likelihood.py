@@ -39,6 +39,7 @@ class Likelihood:
     solved: int = 0
     squares_name: ClassVar[str] = "SSE"
     calibrated: ClassVar[bool] = True  # whether a rise in nll has a statistical meaning
+    remedy: ClassVar[str] = ""  # if it has none, what to do about that
 
     @cached_property
     def sizes(self) -> Array:

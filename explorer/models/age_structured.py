@@ -215,9 +215,12 @@ class AgeStructuredProduction(LifeHistory, IndexedStock):
         return {"recruitment": (catch.max() / 100 / each, 1000 * catch.sum() / each)}
 
     def derive(self, p: Values) -> list[Variable]:
-        biomass, unit = self.biomass(p), self.unit("{catch}")
+        biomass = self.biomass(p)
+        return [*self.scores(p, self.residuals_of(biomass)), *self.stock_quantities(biomass)]
+
+    def stock_quantities(self, biomass: Array) -> list[Variable]:
+        unit = self.unit("{catch}")
         return [
-            *self.scores(p, self.residuals_of(biomass)),
             Variable(
                 "unfished_biomass",
                 "Unfished biomass",

@@ -1,12 +1,12 @@
 """What every stock fitted to catches and indices shares, whatever its dynamics."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from explorer.data import CATCH_AND_INDEX, InputError
+from explorer.data import CATCH_AND_INDEX, Data, InputError, Schema
 from explorer.data.catch_and_index import MIN_YEARS
 from explorer.equations import Array
 from explorer.equations.observation import index_residuals
@@ -58,7 +58,8 @@ class History:
 class IndexedStock(EstimableModel):
     """A stock from which known catches are taken, and which indices follow up to a constant."""
 
-    schema = CATCH_AND_INDEX
+    schema: ClassVar[Schema | None] = CATCH_AND_INDEX
+    needs_index: ClassVar[bool] = True  # false if it has other data to be fitted to
     infeasible = "the stock cannot supply its catches"
 
     index_timing = Choice(
@@ -73,14 +74,23 @@ class IndexedStock(EstimableModel):
         """Start-of-year biomass over `history().years`; NaN once a catch cannot be supplied."""
         raise NotImplementedError
 
+    def catch_table(self) -> Data:
+        """The table of catches and indices, which may be one of several."""
+        table: Data = self.data
+        return table
+
+    def with_catch_table(self, table: Data) -> Data:
+        """The model's data, with another table of catches and indices."""
+        return table
+
     def history(self) -> History:
         return self.remember("history", (self.data, self.index_timing, self.indices), self._history)
 
     def _history(self) -> History:
-        arrays, notes, indices = self.data.arrays, [], []
+        arrays, notes, indices = self.catch_table().arrays, [], []
         catch = arrays["catch"][np.isfinite(arrays["catch"])]
         years = int(arrays["year"][0]) + np.arange(len(catch) + 1)
-        for name in self.data.columns["index"]:
+        for name in self.catch_table().columns["index"]:
             values = np.append(arrays[name], np.nan)[: len(years)]
             used = np.isfinite(values) & (name in self.value("indices"))
             if self.index_timing == "mid" and used[-1]:
@@ -92,7 +102,7 @@ class IndexedStock(EstimableModel):
             key = f"{name}_index" if name in _TAKEN else name
             indices.append(Index(name, key, values, np.flatnonzero(used)))
         history = History(years, catch, tuple(indices), tuple(notes))
-        if not history.fitted:
+        if self.needs_index and not history.fitted:
             raise InputError("An index needs values in at least two years to show a trend.")
         return history
 
@@ -112,7 +122,7 @@ class IndexedStock(EstimableModel):
         middle[:, :-1] = (biomass[:, :-1] + biomass[:, 1:]) / 2
         return middle
 
-    def compare(self, index: Array, biomass: Array) -> tuple[Array, Array]:
+    def compare_index(self, index: Array, biomass: Array) -> tuple[Array, Array]:
         """An index's residuals, and its catchability. They are lognormal unless a model differs."""
         return index_residuals(index, biomass)
 
@@ -122,7 +132,7 @@ class IndexedStock(EstimableModel):
     def residuals_of(self, biomass: Array) -> Array:
         seen = self.seen(biomass)
         parts = [
-            self.compare(index.values[index.rows], seen[:, index.rows])[0]
+            self.compare_index(index.values[index.rows], seen[:, index.rows])[0]
             for index in self.history().fitted
         ]
         residuals = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
@@ -136,7 +146,8 @@ class IndexedStock(EstimableModel):
     def index_quantities(self, biomass: Array) -> list[Variable]:
         found = []
         for index in self.history().fitted:
-            errors, q = self.compare(index.values[index.rows], self.seen(biomass)[:, index.rows])
+            seen = self.seen(biomass)[:, index.rows]
+            errors, q = self.compare_index(index.values[index.rows], seen)
             key, words = self.suffix(index)
             found += [
                 Variable(f"q{key}", f"Catchability{words}", q, doc="Index per unit of biomass."),
@@ -160,7 +171,7 @@ class IndexedStock(EstimableModel):
                     f"predicted{key}",
                     f"Predicted{words or ' index'}",
                     years,
-                    seen * self.compare(observed, seen[:, index.rows])[1],
+                    seen * self.compare_index(observed, seen[:, index.rows])[1],
                     unit=units.get(index.name, ""),
                     observed=(years[index.rows], observed),
                     level=f"q{key}",
@@ -173,17 +184,18 @@ class IndexedStock(EstimableModel):
         return [(f"q{key}", f"sigma{key}") for key in keys]
 
     def last_year(self) -> int:
-        return int(self.data.arrays["year"][-1])
+        return int(self.catch_table().arrays["year"][-1])
 
     def peeled(self, years: int) -> Self:
-        frame, most = self.data.frame, len(self.data.arrays["year"]) - MIN_YEARS
+        table = self.catch_table()
+        frame, most = table.frame, len(table.arrays["year"]) - MIN_YEARS
         if years > most:
             raise InputError(f"Peel {most} years at most: a fit needs {MIN_YEARS} of the data.")
         kept = frame.iloc[: len(frame) - years].copy()
         if np.isnan(frame["catch"].iloc[-1]):  # the index runs a year ahead, as it did then
             kept.loc[kept.index[-1], "catch"] = np.nan
         twin = self.clone()
-        twin.data = replace(self.data, _frame=kept)
+        twin.data = self.with_catch_table(replace(table, _frame=kept))
         twin.history()  # it refuses if no index is left
         return twin
 
@@ -214,7 +226,8 @@ class IndexedStock(EstimableModel):
         """q B for one stock. If it collapses, q comes from the years before."""
         seen = self.seen(biomass)[0]
         rows = index.rows[np.isfinite(seen[index.rows])]
-        return seen * (self.compare(index.values[rows], seen[rows])[1] if len(rows) else np.nan)
+        q = self.compare_index(index.values[rows], seen[rows])[1] if len(rows) else np.nan
+        return seen * q
 
     def fit_columns(self, biomass: Array) -> list[Variable]:
         columns = []

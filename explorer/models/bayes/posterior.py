@@ -89,7 +89,7 @@ class Posterior(Study):
         if not model.likelihood().calibrated:
             raise InputError(
                 "A posterior needs a likelihood, and this objective is not known to be one. "
-                "Name the residuals whose squares it sums."
+                + (model.likelihood().remedy or "Name the residuals whose squares it sums.")
             )
         if vectors := [name for name in model.unknowns if name.endswith("]")]:
             raise InputError(

@@ -185,14 +185,14 @@ class StockReduction(LifeHistory, IndexedStock):
 
     # The indices
 
-    def compare(self, index: Array, biomass: Array) -> tuple[Array, Array]:
+    def compare_index(self, index: Array, biomass: Array) -> tuple[Array, Array]:
         """With a constant CV, q is the mean of U/B, and the errors are U/(qB) - 1.
 
         They are scaled by the geometric mean of qB/U, which brings the likelihood's Σ ln(qB) into
         their sum of squares.
         """
         if self.scatter == "lognormal":
-            return super().compare(index, biomass)
+            return super().compare_index(index, biomass)
         q = (index / biomass).mean(axis=-1, keepdims=True)
         ratio = index / (q * biomass)
         return (ratio - 1) * np.exp(-np.log(ratio).mean(axis=-1, keepdims=True)), q

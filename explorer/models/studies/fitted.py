@@ -50,9 +50,13 @@ class FitStudy(Study):
             raise InputError(f"The model {self.model.key!r} has nothing to estimate.")
         likelihood, free = self.model.likelihood(), len(self.model.unknowns)
         if not likelihood.calibrated:
+            remedy = likelihood.remedy or (
+                "Make the objective cell a plain sum of squares of a column of residuals, as "
+                "SUMSQ is."
+            )
             raise InputError(
-                f"{self.title} cannot work from the objective alone, whose scale is unknown. Make "
-                "the objective cell a plain sum of squares of a column of residuals, as SUMSQ is."
+                f"{self.title} cannot work from the objective alone, whose scale is unknown. "
+                + remedy
             )
         if not free:
             raise InputError("Every parameter is fixed, so nothing is estimated. Free one.")
