@@ -27,6 +27,7 @@ from explorer.models.blue_shark import BlueShark
 from explorer.models.catch_rates import StandardisedCpue
 from explorer.models.delury import DeLury
 from explorer.models.equilibrium import EquilibriumFox, EquilibriumSchaefer
+from explorer.models.lengths.time_series import TimeSeriesLength
 from explorer.models.management.game import QuotaGame
 from explorer.models.management.procedures import ManagementProcedures
 from explorer.models.management.study import Procedures
@@ -52,6 +53,7 @@ from explorer.models.reference.tabulated import TabulatedPerRecruit
 from explorer.models.shrinkage import Shrinkage
 from explorer.models.simulated import SimulatedStock
 from explorer.models.statistical import Separable, TimeSeriesAge
+from explorer.models.statistical.hidden import HiddenMortality
 from explorer.models.studies.shrinkage_scan import ShrinkageScan
 from explorer.models.studies.spread import Spread, side_by_side
 from explorer.models.vpa.laurec_shepherd import LaurecShepherd
@@ -79,6 +81,7 @@ __all__ = [
     "ExponentialSelectivity",
     "Fox",
     "Gompertz",
+    "HiddenMortality",
     "HockeyStick",
     "InputError",
     "KnifeEdge",
@@ -109,6 +112,7 @@ __all__ = [
     "StockReduction",
     "TabulatedPerRecruit",
     "TimeSeriesAge",
+    "TimeSeriesLength",
     "VonBertalanffy",
     "WhiteMarlin",
     "Workbook",

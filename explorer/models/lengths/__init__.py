@@ -1,5 +1,6 @@
 """Models fitted to length distributions."""
 
+from explorer.models.lengths.time_series import TimeSeriesLength
 from explorer.models.model import Model
 
-MODELS: tuple[type[Model], ...] = ()
+MODELS: tuple[type[Model], ...] = (TimeSeriesLength,)

@@ -1,11 +1,12 @@
 """Plots: statistical models of catch at age."""
 
-from explorer.models.statistical import Separable, TimeSeriesAge
-from explorer.views.families.statistical import plots
+from explorer.models.statistical import HiddenMortality, Separable, TimeSeriesAge
+from explorer.views.families.statistical import hidden, plots
 from explorer.views.families.vpa import assessed
 from explorer.views.figure import Plots
 
 PLOTS: dict[type, Plots] = {
+    HiddenMortality: hidden.PLOTS,
     Separable: Plots(
         assessed.mean_f,
         {
