@@ -56,6 +56,7 @@ from explorer.models.statistical import Separable, TimeSeriesAge
 from explorer.models.statistical.hidden import HiddenMortality
 from explorer.models.studies.shrinkage_scan import ShrinkageScan
 from explorer.models.studies.spread import Spread, side_by_side
+from explorer.models.survey import Itcotcio, SurveyOnly
 from explorer.models.vpa.laurec_shepherd import LaurecShepherd
 from explorer.models.vpa.untuned import VPA
 from explorer.models.vpa.xsa import XSA
@@ -84,6 +85,7 @@ __all__ = [
     "HiddenMortality",
     "HockeyStick",
     "InputError",
+    "Itcotcio",
     "KnifeEdge",
     "LaurecShepherd",
     "LengthWeight",
@@ -110,6 +112,7 @@ __all__ = [
     "StandardisedCpue",
     "Steepness",
     "StockReduction",
+    "SurveyOnly",
     "TabulatedPerRecruit",
     "TimeSeriesAge",
     "TimeSeriesLength",
