@@ -1,5 +1,6 @@
 """Diagnostics for catch and survey at age."""
 
+from explorer.models.diagnostics.model import Diagnostics
 from explorer.models.model import Model
 
-MODELS: tuple[type[Model], ...] = ()
+MODELS: tuple[type[Model], ...] = (Diagnostics,)

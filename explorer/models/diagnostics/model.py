@@ -1,0 +1,211 @@
+"""Eight checks on whether a catch and a survey at age tell the same story."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from explorer.data import STOCK_AT_AGE, Data, Fleet, InputError, at_age
+from explorer.inference.checks import Check
+from explorer.inference.words import listed
+from explorer.models.diagnostics import tables
+from explorer.models.diagnostics.evidence import Evidence
+from explorer.models.diagnostics.verdicts import Verdict, judge
+from explorer.models.model import Model, Ranges
+from explorer.models.parameters import Choice, Quantity
+from explorer.models.questions import Question
+from explorer.models.results import Table, Variable
+from explorer.models.simulated.settings import Simulating
+from explorer.models.values import Values
+from explorer.models.vpa.assessed import whole
+from explorer.models.vpa.xsa import XSA
+
+_TESTS = "The tests"
+_MOST_INDICES, _MOST_EFFECTS = 1500, 1200  # the work grows as their cubes
+_LENGTHS = "length_error", "length_from"  # no diagnostic looks at lengths
+
+
+class Diagnostics(Simulating, Model):
+    """Eight checks on whether the catches and a survey agree, and how a VPA fares if they do not.
+
+    On the example, the simulated stock's switches spoil the data. Other data are taken as they are.
+    """
+
+    key = "diagnostics"
+    title = "Eight diagnostics"
+    group = Question.MISLEADING
+    source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 6"
+    schema = STOCK_AT_AGE
+    example = "simulated-ages-steady"
+    solves_itself = True
+    equations = {
+        "Performance: a year's class among G, from its rank among n years": (
+            r"\left\lfloor G \, (\mathrm{rank} - 0.5) / n \right\rfloor + 1"
+        ),
+        "Relative F: the catch C over the index u, averaged over A ages": (
+            r"\ln f_y = \frac{1}{A} \sum_a \ln \frac{C_{a,y}}{u_{a,y}}"
+        ),
+        "CALM: effects of year class, age and year": (
+            r"\ln u_{a,y} = k_{y-a} + \alpha_a + \beta_y"
+        ),
+        "Interaction: with separable F and constant catchability, every b is 0": (
+            r"\ln \frac{u_{a,y}}{u_{a+1,y+1}} = \mu_a + s_a f_y + b_y"
+        ),
+        "Right-left: B takes year class k, or the reference r, back from age o to age j": (
+            r"\frac{R}{L} = \frac{B_r(N_{o,k} \, u_{o,r} / u_{o,k})}"
+            r"{B_k(N_{o,k}) \, u_{j,r} / u_{j,k}}"
+        ),
+        "Q-window: with N = u / q, two estimates of F should agree": (
+            r"-\ln \left( 1 - \frac{C_{a,y} \, e^{M/2}}{N_{a,y}} \right) "
+            r"\approx \ln \frac{N_{a,y}}{N_{a+1,y+1}} - M"
+        ),
+        "Outliers: the VPA's stock B on the survey's U, without the last year": (
+            r"\ln B_y = a + b \ln U_y"
+        ),
+        "Relative q: the index over the VPA's numbers, about its mean at each age": (
+            r"\ln \frac{u_{a,y}}{N_{a,y}} - \ln q_a"
+        ),
+    }
+
+    survey = Choice(
+        lambda m: {fleet.name: fleet.name for fleet in at_age(m.data).fleets},
+        label="Survey examined",
+        doc="The VPA is tuned to every survey, and CALM also compares them all.",
+    )
+    first_age = whole(0, "Youngest age", "age", "Of those that are examined.", 0, 200, group=_TESTS)
+    last_age = whole(200, "Oldest age", "age", "A plus group is never used.", 0, 200, group=_TESTS)
+    window = whole(
+        7, "Q-window", "years", "The length of each short VPA.", 4, 30, span=(4, 15), group=_TESTS
+    )
+    level = Quantity(
+        0.05,
+        label="Level of each test",
+        symbol="",
+        unit="0 to 1",
+        doc="The chance of a false alarm that each test is allowed.",
+        bounds=(1e-6, 0.4),
+        span=(0.001, 0.2),
+        group=_TESTS,
+    )
+
+    @classmethod
+    def understand(cls, source: Any) -> Data | None:
+        data: Any = super().understand(source)
+        stock = at_age(data)
+        if not stock.fleets:
+            raise InputError("The diagnostics need a survey at age as well. Add one (index=FILE).")
+        indices = max(int((stock.index(fleet) > 0).sum()) for fleet in stock.fleets)
+        effects = 2 * sum(sum(fleet.index.shape) for fleet in stock.fleets)
+        if indices > _MOST_INDICES or effects > _MOST_EFFECTS:
+            raise InputError(
+                f"The diagnostics take surveys of up to {_MOST_INDICES} values each, whose years "
+                f"and ages number {_MOST_EFFECTS // 2} in all. These have up to {indices} values, "
+                f"and {effects // 2} years and ages. Leave out some surveys, years or ages."
+            )
+        return XSA.understand(data)
+
+    @property
+    def simulating(self) -> bool:
+        """Whether the data are the example, and so are simulated afresh under the switches."""
+        return bool(self.data.about.name == self.example)
+
+    def hidden(self) -> tuple[str, ...]:
+        if not self.simulating:
+            return tuple(Simulating.declared())
+        return (*_LENGTHS, *("f_change", "change_from") * (self.f_pattern == "steady"))
+
+    def _true_ages(self) -> Any:
+        stock = at_age(self.data)
+        return stock.ages[: len(stock.ages) - stock.plus_group]
+
+    def guess(self) -> dict[str, Any]:
+        return {"first_age": int(self._true_ages()[0]), "last_age": int(self._true_ages()[-1])}
+
+    def spans(self) -> Ranges:
+        first, last = map(float, self._true_ages()[[0, -1]])
+        return dict.fromkeys(("first_age", "last_age"), (first, last))
+
+    def assessment(self) -> XSA:
+        """The VPA under test: XSA with its default settings, tuned to every survey."""
+        data = self.at_age() if self.simulating else self.data
+        return self.remember("assessment", (data,), lambda: XSA(data))
+
+    def _fleet(self) -> Fleet:
+        fleets = at_age(self.assessment().data).fleets
+        return next(fleet for fleet in fleets if fleet.name == self.value("survey"))
+
+    def evidence(self) -> Evidence:
+        def gather() -> Evidence:
+            vpa, ages = self.assessment(), self._true_ages()
+            found, (low, high) = vpa.current(), sorted((self.first_age, self.last_age))
+            numbers, fishing = (one[0, :, : len(ages)] for one in (found.numbers, found.fishing))
+            used = (low <= ages) & (ages <= high)
+            return Evidence(at_age(vpa.data), self._fleet(), used, numbers, fishing, self.window)
+
+        return self.remember("evidence", self.signature(), gather)
+
+    def verdicts(self) -> Mapping[str, Verdict]:
+        """The eight verdicts, each under its diagnostic's name."""
+        found = self.evidence()
+        return self.remember("verdicts", self.signature(), lambda: judge(found, self.level))
+
+    def _at(self, p: Values, row: int) -> XSA:
+        if p.are_current(self) or not self.simulating:
+            return self.assessment()
+        twin, settings = self.clone(), Simulating.declared().items()
+        names = (name for name, one in settings if isinstance(one, Quantity))
+        twin.restore({name: getattr(p, name)[row, 0] for name in names if name != "seed"})
+        if p.seed[row, 0] != self.seed:
+            twin.restore({"seed": int(p.seed[row, 0])})
+        return twin.assessment()
+
+    def derive(self, p: Values) -> list[Variable]:
+        rows = [[v for v in self._at(p, row).variables() if v.headline] for row in range(p.size)]
+        names = self.assessment().stock_measure(), "mean_f"
+        return [
+            replace(
+                same[0],
+                values=np.array([one.values for one in same]),
+                doc=f"By the VPA under test. {same[0].doc}",
+            )
+            for same in zip(*rows, strict=True)
+            if same[0].name in names
+        ]
+
+    def tabulate(self, p: Values) -> dict[str, Table]:
+        found, series = self.evidence(), self.assessment().compared()
+        return {
+            "sheet": [
+                Variable("year", "Year", found.stock.years, exact=True),
+                *(Variable(one.name, one.label, one.values[0], one.unit) for one in series),
+                *tables.by_year(found),
+            ],
+            "tests": lambda: tables.f_tests(found),
+        }
+
+    def trouble(self) -> str | None:
+        return self.assessment().trouble()
+
+    def run_checks(self) -> tuple[Check, ...]:
+        return (*super().run_checks(), *(one.as_check() for one in self.verdicts().values()))
+
+    def sequels(self) -> Mapping[str, Callable[[], Model]]:
+        return {"XSA": lambda: self.assessment().clone()}
+
+    def assumptions(self) -> list[str]:
+        said = ["The VPA under test is XSA with its default settings, tuned to every survey."]
+        if zeros := int((self._fleet().index == 0).sum()):
+            said.append(f"An index of zero has no log, so {zeros} of this survey's are left out.")
+        if self.simulating:
+            said.append(
+                "The data are simulated afresh from the controls, starting at this dataset."
+            )
+            said += (
+                [f"They are spoiled by {listed(self.spoiled_by())}."] if self.spoiled_by() else []
+            )
+        elif self.spoiled_by():
+            said.append(
+                f"The switches act only on the dataset {self.example}, and not on these data."
+            )
+        return said

@@ -1,0 +1,32 @@
+"""The verdicts of the diagnostics, as words on the page."""
+
+from functools import partial
+from types import MappingProxyType
+from typing import Any
+
+from explorer.views.figure import Scene, Words
+
+_MARKS = MappingProxyType({"quiet": "✓ Quiet", "alarm": "⚠ Alarm", "untested": "– Untested"})
+
+
+def _all(scene: Scene) -> dict[str, Any]:
+    verdicts, level = list(scene.model.verdicts().values()), scene.model.level
+    alarms = sum(one.state == "alarm" for one in verdicts)
+    return {
+        "verdicts": verdicts,
+        "marks": _MARKS,
+        "heading": f"Verdicts: {alarms or 'no'} {'alarm' if alarms == 1 else 'alarms'}",
+        "caveat": f"Each test is set to alarm on sound data {100 * level:.3g}% of the time, so one "
+        "alarm among eight may be chance. Quiet does not prove the data sound.",
+    }
+
+
+def _one(key: str, scene: Scene) -> dict[str, Any]:
+    return {"one": scene.model.verdicts()[key], "marks": _MARKS}
+
+
+OVERVIEW = Words("verdicts", "verdicts", _all)
+
+
+def in_full(key: str) -> Words:
+    return Words(f"verdict {key}", "verdict", partial(_one, key))
