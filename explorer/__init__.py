@@ -26,6 +26,7 @@ from explorer.models.biology.weight import LengthWeight
 from explorer.models.blue_shark import BlueShark
 from explorer.models.catch_rates import StandardisedCpue
 from explorer.models.delury import DeLury
+from explorer.models.diagnostics import Diagnostics
 from explorer.models.equilibrium import EquilibriumFox, EquilibriumSchaefer
 from explorer.models.lengths.time_series import TimeSeriesLength
 from explorer.models.management.game import QuotaGame
@@ -76,6 +77,7 @@ __all__ = [
     "ConstantRecruitment",
     "DeLury",
     "Depensatory",
+    "Diagnostics",
     "DomeSelectivity",
     "EquilibriumFox",
     "EquilibriumSchaefer",
