@@ -10,6 +10,7 @@ from explorer.data import InputError, dataset, read
 from explorer.inference.priors import Prior
 from explorer.models.advice.result import Advice
 from explorer.models.age_structured import AgeStructuredProduction
+from explorer.models.ageing.conversions import AgeLengthKey, Clark, KimuraChikuni, Slicing, SPKey
 from explorer.models.bayes.stock_reduction import StockReduction
 from explorer.models.biology.catch_curve import CatchCurve
 from explorer.models.biology.growth import Gompertz, Schnute, VonBertalanffy
@@ -68,11 +69,13 @@ __all__ = [
     "VPA",
     "XSA",
     "Advice",
+    "AgeLengthKey",
     "AgeStructuredProduction",
     "BevertonHolt",
     "BevertonHoltSteepness",
     "BlueShark",
     "CatchCurve",
+    "Clark",
     "Cohort",
     "ConstantRecruitment",
     "DeLury",
@@ -88,6 +91,7 @@ __all__ = [
     "HockeyStick",
     "InputError",
     "Itcotcio",
+    "KimuraChikuni",
     "KnifeEdge",
     "LaurecShepherd",
     "LengthWeight",
@@ -103,6 +107,7 @@ __all__ = [
     "QuotaGame",
     "Replacement",
     "Ricker",
+    "SPKey",
     "Schaefer",
     "Schnute",
     "Separable",
@@ -110,6 +115,7 @@ __all__ = [
     "Shrinkage",
     "ShrinkageScan",
     "SimulatedStock",
+    "Slicing",
     "Spread",
     "StandardisedCpue",
     "Steepness",

@@ -15,12 +15,14 @@ from explorer.data.length_frequency import LENGTH_FREQUENCY
 from explorer.data.longline import FLEET_DATA
 from explorer.data.maturity import MATURITY
 from explorer.data.members import by_elimination, short_name
+from explorer.data.method_estimates import METHOD_ESTIMATES
 from explorer.data.recruit_indices import RECRUIT_INDICES
 from explorer.data.schedules import SCHEDULES
 from explorer.data.schema import Schema
 from explorer.data.shark_catches import SHARK_CATCHES
 from explorer.data.stock_and_recruits import STOCK_AND_RECRUITS
 from explorer.data.stock_at_age import STOCK_AT_AGE
+from explorer.data.stock_at_length import STOCK_AT_LENGTH
 from explorer.data.surveys_at_age import SURVEYS_AT_AGE
 from explorer.data.table import Table
 from explorer.data.two_stages import TWO_STAGES
@@ -41,8 +43,10 @@ SCHEMAS = (
     FLEET_DATA,
     SCHEDULES,
     STOCK_AT_AGE,
+    STOCK_AT_LENGTH,
     SURVEYS_AT_AGE,
     SURVEY_AT_AGE,
+    METHOD_ESTIMATES,
     LENGTH_FREQUENCY,
     CATCH_AND_LENGTHS,
     CATCH_AT_LENGTH,

@@ -53,7 +53,7 @@ def recruits(scene: Scene) -> Figure:
     return series(scene, "recruits")
 
 
-def _age_ticks(ages: Array, labels: Sequence[str] | None) -> dict[float, str]:
+def age_ticks(ages: Array, labels: Sequence[str] | None) -> dict[float, str]:
     every = list(zip(map(float, ages), labels or [f"{age:g}" for age in ages], strict=True))
     return dict(every[:: -(1 + (len(every) - 1) // _MOST_AGE_TICKS)])
 
@@ -87,7 +87,7 @@ def bubbles(
         x_range=(float(years[0]) - 0.8, float(years[-1]) + 0.8),
         y_range=(float(ages[0]) - 0.9, float(ages[-1]) + 0.9),
         years=True,
-        y_ticks=_age_ticks(ages, labels),
+        y_ticks=age_ticks(ages, labels),
     )
 
 
@@ -135,7 +135,7 @@ def f_at_age(scene: Scene) -> Figure:
         Layer("line", given.ages, fishing.mean(axis=0), OBSERVED, "Mean", True, 2),
         Layer("line", given.ages, fishing[-1], MODEL, str(given.years[-1])),
     ]
-    ticks = _age_ticks(given.ages, given.labels)
+    ticks = age_ticks(given.ages, given.labels)
     return Figure("Fishing mortality at age", "Age", "F (per year)", layers, x_ticks=ticks)
 
 
