@@ -26,6 +26,9 @@ from explorer.models.biology.selectivity import (
 from explorer.models.biology.weight import LengthWeight
 from explorer.models.blue_shark import BlueShark
 from explorer.models.catch_rates import StandardisedCpue
+from explorer.models.compared.model import MethodsCompared, MethodsOnTrial
+from explorer.models.compared.mystery import mystery_stock
+from explorer.models.compared.tabled import EstimatesCompared
 from explorer.models.delury import DeLury
 from explorer.models.diagnostics import Diagnostics
 from explorer.models.equilibrium import EquilibriumFox, EquilibriumSchaefer
@@ -84,6 +87,7 @@ __all__ = [
     "DomeSelectivity",
     "EquilibriumFox",
     "EquilibriumSchaefer",
+    "EstimatesCompared",
     "ExponentialSelectivity",
     "Fox",
     "Gompertz",
@@ -98,6 +102,8 @@ __all__ = [
     "LogisticMaturity",
     "LogisticSelectivity",
     "ManagementProcedures",
+    "MethodsCompared",
+    "MethodsOnTrial",
     "NormalSelectivity",
     "PellaTomlinson",
     "PerRecruit",
@@ -133,6 +139,7 @@ __all__ = [
     "export",
     "lesson",
     "load",
+    "mystery_stock",
     "read",
     "side_by_side",
 ]
