@@ -39,9 +39,7 @@ def _check(data: CompositeData) -> list[str]:
 CATCH_AND_LENGTHS = Composite.of(
     "catch-and-lengths",
     "Catches by year with any indices, and numbers at length in one or more of those years.",
-    Member(
-        "catch", "Catches", _CATCHES, names=phrases("catches, landings"), unless=_LENGTH_WORDS
-    ),
+    Member("catch", "Catches", _CATCHES, names=phrases("catches, landings"), unless=_LENGTH_WORDS),
     Member("lengths", "Lengths", LENGTH_FREQUENCY, names=_LENGTH_WORDS),
     check=_check,
 )
