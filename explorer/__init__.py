@@ -32,6 +32,8 @@ from explorer.models.compared.tabled import EstimatesCompared
 from explorer.models.delury import DeLury
 from explorer.models.diagnostics import Diagnostics
 from explorer.models.equilibrium import EquilibriumFox, EquilibriumSchaefer
+from explorer.models.lengths.production import LengthProduction
+from explorer.models.lengths.steady import SteadyStateLength
 from explorer.models.lengths.time_series import TimeSeriesLength
 from explorer.models.management.game import QuotaGame
 from explorer.models.management.procedures import ManagementProcedures
@@ -98,6 +100,7 @@ __all__ = [
     "KimuraChikuni",
     "KnifeEdge",
     "LaurecShepherd",
+    "LengthProduction",
     "LengthWeight",
     "LogisticMaturity",
     "LogisticSelectivity",
@@ -124,6 +127,7 @@ __all__ = [
     "Slicing",
     "Spread",
     "StandardisedCpue",
+    "SteadyStateLength",
     "Steepness",
     "StockReduction",
     "SurveyOnly",
