@@ -5,10 +5,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from explorer.data import MAX_BYTES, Data, InputError, Table, read_bytes, read_text, suitable
+from explorer.data import MAX_BYTES, Data, InputError, Table, read_bytes, read_text
 from explorer.data.composite import MOST_TABLES, Composite
 from explorer.data.intake import Intake
-from explorer.models.catalogue import CATALOGUE, find, model_for
+from explorer.data.roles import counted
+from explorer.models.catalogue import CATALOGUE, by_question, find, models_for
 from explorer.models.model import Model
 from explorer.models.production import Schaefer
 from explorer.models.what_if.scenarios import merged
@@ -34,6 +35,7 @@ class Loader(Piece):
         self._was_open = False
         self._intake: Intake | None = None
         self._model: type[Model] | None = None  # the one to open, if not that on show
+        self._suited: list[type[Model]] = []  # what the files can feed, the best first
         self._workbook: tuple[bytes, str] | None = None  # the file, if it has formulas
         self._error = ""  # why the last step was refused; what had been brought stays
 
@@ -54,7 +56,9 @@ class Loader(Piece):
             schema=self._target.schema,
             members=getattr(self._target.schema, "members", ()),
             target=self._target,
-            models=[model for model in CATALOGUE.values() if model.schema],
+            suited=self._suited,
+            others=by_question(m for m in CATALOGUE.values() if m.schema and m not in self._suited),
+            counted=counted,
             has_formulas=self._workbook is not None,
             intake=intake,
             preview=preview,
@@ -168,13 +172,16 @@ class Loader(Piece):
         self._look(look)
 
     def _look(self, make: Callable[[], tuple[type[Model], Intake, str]]) -> None:
-        def look() -> tuple[type[Model], Intake, str]:
-            made = make()
-            _ = made[1].preview, made[1].outcome  # worked out here, and only drawn later
-            return made
+        files, suited = self._intake and self._intake.files, self._suited
 
-        def receive(outcome: tuple[type[Model], Intake, str]) -> None:
-            self._model, self._intake, self._error = outcome
+        def look() -> tuple[Any, ...]:
+            target, intake, error = make()
+            _ = intake.preview, intake.outcome  # worked out here, and only drawn later
+            fed = suited if intake.files is files else models_for(*intake.files)
+            return target, intake, error, fed
+
+        def receive(outcome: tuple[Any, ...]) -> None:
+            self._model, self._intake, self._error, self._suited = outcome
 
         self._attempt(look, receive)
 
@@ -189,6 +196,9 @@ class Loader(Piece):
             self._model = target
         elif intake:
             self._look(lambda: (target, _intake(target, list(intake.files), present), ""))
+
+    def on_suited(self, name: str) -> None:
+        self.on_model(name)
 
     def on_view(self, name: str) -> None:
         self._change(lambda intake: replace(intake, shown=int(name)))
@@ -238,8 +248,9 @@ def _intake(target: type[Model], tables: list[Table], present: Data | None) -> I
 
 def _suggested(wanted: type[Model], tables: list[Table]) -> type[Model]:
     """The model on show, unless the tables suit another and hold nothing for it."""
-    served, schema = {model.schema for model in CATALOGUE.values()}, wanted.schema
-    schemas = [one for one in suitable(*tables) if one in served]
-    if isinstance(schema, Composite) and any(entry.role for entry in schema.sort(tables)):
+    suited, schema = models_for(*tables), wanted.schema
+    if not suited or any(model.schema is schema for model in suited):
         return wanted
-    return model_for(schemas[0].name) if schemas and schema not in schemas else wanted
+    joins = isinstance(schema, Composite) and any(entry.role for entry in schema.sort(tables))
+    # Catches with an index are a whole assessment's data, though the catches could join others.
+    return wanted if joins and suited[0] is not Schaefer else suited[0]

@@ -1,14 +1,13 @@
 """The bar along the top: which model, which data, and what to do with them."""
 
 from collections.abc import Callable
-from itertools import groupby
 from typing import Any
 
 import param
 
 from explorer.data import Data, dataset
 from explorer.inference.problem import Progress
-from explorer.models.catalogue import CATALOGUE, datasets_for, find
+from explorer.models.catalogue import CATALOGUE, by_question, datasets_for, find
 from explorer.models.workbook import Workbook
 from explorer.sharing import link, tables
 from explorer.views import takeaway
@@ -60,7 +59,7 @@ class Toolbar(Piece):
         self.draw(
             "toolbar",
             {"wholePage": self._whole_page, "done": state["done"], "formulas": formulas},
-            groups=[(group, list(ones)) for group, ones in groupby(models, lambda m: m.group)],
+            groups=by_question(models).items(),
             datasets=datasets_for(type(model)),
             own=[title for title, data in self._own.items() if data.schema is model.schema],
             fittable=hasattr(model, "estimated"),
