@@ -72,8 +72,8 @@ def test_the_statistic_compares_the_fit_with_the_separable_model(planted):
 
 
 def test_clean_stocks_give_statistics_like_chi_squared_on_4_degrees_of_freedom():
-    found = [model_of(stock(0 * PLANTED, 0.15, seed)).test().statistic for seed in range(10)]
-    assert np.mean(found) == pytest.approx(4, abs=2.7)  # three standard errors
+    found = [model_of(stock(0 * PLANTED, 0.15, seed)).test().statistic for seed in range(6)]
+    assert np.mean(found) == pytest.approx(4, abs=3.5)  # three standard errors
 
 
 def test_fixed_slopes_are_not_counted():

@@ -149,17 +149,17 @@ class HiddenMortality(Separable, Simulating):
         """What each slope multiplies, shaped (year, age, slope)."""
         return hidden_terms(self.inputs().years, self.inputs().ages, *self.shape())
 
-    def hidden(self, p: Values) -> Array:
+    def extra_mortality(self, p: Values) -> Array:
         """H, shaped (batch, year, age)."""
         slopes = np.hstack([getattr(p, name) for name in SLOPES])
         return np.asarray(np.tensordot(slopes, self.terms(), (1, 2)))
 
     def natural(self, p: Values) -> Array:
         """All of Z but F, so that H is in the survivors and in projections too."""
-        return super().natural(p) + self.hidden(p)
+        return super().natural(p) + self.extra_mortality(p)
 
     def _mean_hidden(self, p: Values) -> Track:
-        values = self.hidden(p)[..., self.mean_ages()].mean(axis=-1)
+        values = self.extra_mortality(p)[..., self.mean_ages()].mean(axis=-1)
         return Track("hidden", "Mean H", self.inputs().years, values, unit="per year")
 
     def trajectories(self, p: Values) -> list[Track]:
@@ -172,7 +172,7 @@ class HiddenMortality(Separable, Simulating):
 
     def tabulate(self, p: Values) -> dict[str, Table]:
         tables: Any = super().tabulate(p)
-        one, hidden = self._mean_hidden(p), self.hidden(p)[0]
+        one, hidden = self._mean_hidden(p), self.extra_mortality(p)[0]
         sheet = [*tables["sheet"], Variable(one.name, one.label, one.values[0], one.unit)]
         return {**tables, "sheet": sheet, "hidden_mortality": self.by_age(hidden, "H per year")}
 
@@ -200,7 +200,7 @@ class HiddenMortality(Separable, Simulating):
         if (self.natural(Values(self)) < 0).any():
             said.append(
                 "M + H is below 0 at some ages, as if fish appeared from nowhere. That is noise, "
-                "or a survey that has grown more efficient. Do not project from it."
+                "or a drift in the survey's catchability. Do not project from it."
             )
         moved = [k for k, one in Simulating.declared().items() if self.value(k) != one.default]
         if moved and not self.live:

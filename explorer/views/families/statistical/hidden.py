@@ -52,7 +52,7 @@ def hidden(scene: Scene) -> Figure:
 
 def hidden_at_age(scene: Scene) -> Figure:
     model, given = scene.model, scene.model.inputs()
-    values = model.hidden(Values(model))[0]
+    values = model.extra_mortality(Values(model))[0]
     layers = [
         Layer("line", *assessed.joined(given.ages, values[:-1]), GUIDE, "Earlier years", size=1),
         Layer("line", given.ages, values[-1], MODEL, str(given.years[-1])),
