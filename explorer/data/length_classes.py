@@ -52,6 +52,13 @@ class Lengths:
         return np.diff(self.edges)
 
     @property
+    def reach(self) -> Values:
+        """The edges, with those of the open classes out of any fish's reach."""
+        first = -np.inf if self.open_first else self.edges[0]
+        last = np.inf if self.open_last else self.edges[-1]
+        return np.array([first, *self.edges[1:-1], last])
+
+    @property
     def sampled(self) -> np.ndarray:
         return np.asarray(self.numbers.any(axis=1))
 

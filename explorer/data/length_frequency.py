@@ -77,9 +77,8 @@ def _refuse_dates(grid: Grid) -> None:
     rows, columns = {i for i, _ in ranges}, {j for _, j in ranges}
     for i, j, cell in texts:
         beside = (i in rows and len(rows) == 1) or (j in columns and len(columns) == 1)
-        if _DAY.fullmatch(cell) or (beside and _is_date(cell)):
-            if beside or not ranges:
-                raise InputError(f"{grid.place(i, j)}: {quote(cell)} {_DATED}")
+        if (beside and _is_date(cell)) or (not ranges and _DAY.fullmatch(cell)):
+            raise InputError(f"{grid.place(i, j)}: {quote(cell)} {_DATED}")
 
 
 def _unpack(table: Table) -> Table:

@@ -1,0 +1,88 @@
+"""The quantities and tables of a catch that was aged from its lengths."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from explorer.data.length_classes import Lengths
+from explorer.equations import Array
+from explorer.models.ageing.methods import Aged, Sample
+from explorer.models.results import Variable
+
+_ERROR = "The gaps from the known catch in every year and age, added up, over the whole catch."
+
+
+def error(catch: Array, truth: Array) -> float:
+    return float(100 * np.abs(catch - truth).sum() / truth.sum())
+
+
+def error_by_age(catch: Array, truth: Array) -> Array:
+    """As `error`, for each age. NaN for an age of which none was caught."""
+    total = truth.sum(axis=0)
+    return np.asarray(100 * np.abs(catch - truth).sum(axis=0) / np.where(total > 0, total, np.nan))
+
+
+def age_labels(sample: Sample) -> list[str]:
+    return [f"{age}{'+' * (sample.plus_group and age == sample.ages[-1])}" for age in sample.ages]
+
+
+def quantities(sample: Sample, found: Aged, truth: Array | None) -> list[Variable]:
+    mean_age = (found.catch @ sample.ages).sum() / found.catch.sum()
+    seen = sample.catch.seen.numbers
+    misfit = error(found.catch @ sample.catch.shares, seen)
+    doc = "The gaps between the lengths seen and those that these ages imply, over the whole catch."
+    own = [
+        Variable("mean_age", "Mean age in the catch", mean_age, "years", "In all years.", True),
+        Variable("misfit", "Misfit to the lengths", misfit, "%", doc, True),
+    ]
+    if found.rounds:
+        own.append(Variable("rounds_run", "Rounds run", found.rounds, "rounds", exact=True))
+    if truth is None:
+        return own
+    worst, ssr = np.nanmax(error_by_age(found.catch, truth)), ((found.catch - truth) ** 2).sum()
+    return [
+        Variable("error", "Error in the ages", error(found.catch, truth), "%", _ERROR, True),
+        Variable("worst_error", "Error at the worst age", worst, "%", "Over all years.", True),
+        *own,
+        Variable("ssr", "Sum of squared errors", ssr, doc="From the known catch at age."),
+    ]
+
+
+def _ages(sample: Sample, columns: Array, unit: str) -> list[Variable]:
+    return [
+        Variable(str(age), f"Age {label}", values, unit)
+        for age, label, values in zip(sample.ages, age_labels(sample), columns, strict=True)
+    ]
+
+
+def by_age(sample: Sample, seen: Lengths, numbers: Array, unit: str = "") -> list[Variable]:
+    """Years with no samples are left out."""
+    years = seen.years[seen.sampled] + (not seen.dated)
+    first = Variable("year", "Year" if seen.dated else "Sample", years, exact=True)
+    return [first, *_ages(sample, numbers[seen.sampled].T, unit)]
+
+
+def by_length(sample: Sample, row: int, components: Array, unit: str) -> list[Variable]:
+    seen = sample.catch.seen
+    return [
+        Variable("length", "Length from", seen.edges[:-1].round(6), "cm", exact=True),
+        Variable("upper", "Length to", seen.edges[1:].round(6), "cm", exact=True),
+        Variable("count", "Caught", seen.numbers[row], unit),
+        *_ages(sample, components.round(6), unit),
+    ]
+
+
+def methods(sample: Sample, rivals: Mapping[str, Aged], truth: Array | None) -> list[Variable]:
+    rows = [
+        [one for one in quantities(sample, found, truth) if one.headline]
+        for found in rivals.values()
+    ]
+    settled = ["No" if one.unsettled else "Yes" if one.rounds else "" for one in rivals.values()]
+    return [
+        Variable("method", "Method", np.array(list(rivals)), exact=True),
+        *(
+            Variable(first.name, first.label, np.array([row[i].values for row in rows]), first.unit)
+            for i, first in enumerate(rows[0])
+        ),
+        Variable("converged", "Converged", np.array(settled), exact=True),
+    ]
