@@ -9,7 +9,7 @@ from explorer.views.figure import Scene, Words
 from explorer.views.markup import asset
 
 
-class _Text(Piece):
+class WordsPiece(Piece):
     _stylesheets = [*Piece._stylesheets, asset("verdicts.css")]
 
     def __init__(self, bench: Bench, open_tab: Callable[[str], None] | None) -> None:
@@ -28,7 +28,7 @@ class WordsCard:
         self, bench: Bench, words: Words, open_tab: Callable[[str], None] | None = None
     ) -> None:
         self._bench, self._words, self._linked = bench, words, open_tab is not None
-        self._text = _Text(bench, open_tab)
+        self._text = WordsPiece(bench, open_tab)
         self.layout = box(self._text, name="card")
 
     def refresh(self) -> None:
