@@ -9,7 +9,7 @@ from explorer.data.errors import InputError
 from explorer.data.grid import Cell, quote, show
 from explorer.data.headers import is_unit, is_year_class, mention, split_unit, words
 from explorer.data.measures import AGE, LENGTH, LOWER_BOUND
-from explorer.data.numerals import are_years, class_value, is_missing, is_value
+from explorer.data.numerals import are_years, calendar_year, class_value, is_missing, is_value
 from explorer.data.roles import YEAR, Role, listed
 from explorer.data.sexes import SEX
 
@@ -119,7 +119,9 @@ def _axes(
 ) -> tuple[Role, Role] | None:
     """What runs down and what across, if both suit the schema."""
     down = YEAR if stub.grid.turned or are_years(stub.sample) else None
-    across = YEAR if are_years(top) else next(iter(prefixes), None)
+    # Lengths may have been sampled only now and then, in years that are no run.
+    dated = are_years(top) or (LENGTH in _named(stub.label) and all(map(calendar_year, top)))
+    across = YEAR if dated else next(iter(prefixes), None)
     named = [role for role in _named(corner) if role not in (down, across)]
     told = bool(down or across) + len(named)
     spare = named + [role for role in wide.axes if role not in (down, across, *named)]
@@ -130,7 +132,7 @@ def _axes(
     spans = {down: _numbers(stub.sample), across: _numbers(top)}
     if not all(spans.values()):
         return None
-    if across is YEAR and not are_years(top) and spans[YEAR][-1] - spans[YEAR][0] >= len(top):
+    if across is YEAR and not dated and spans[YEAR][-1] - spans[YEAR][0] >= len(top):
         return None
     if YEAR in spans or (prefixes or told > 1):
         return down, across
