@@ -1,61 +1,45 @@
-"""Write the tuna's lengths, and those of the simulated stock. Run it from anywhere.
-
-The tuna's are the true catch at age, spread over 5 cm classes by the printed means and standard
-deviations. Its aged fish are 20 from each class in year 4, when a strong year class was aged 2.
-"""
+"""Write the catches and lengths of a slow-growing stock, and print its true biomass."""
 
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-import explorer as fx
-from explorer.equations import ageing
-
-HERE = Path(__file__).parent
-EDGES = np.arange(110.0, 351.0, 5.0)
-KEY_YEAR, AGED_PER_CLASS = 4, 20
-CORNER = "length from (cm)"
-
-
-def tuna() -> dict[str, pd.DataFrame]:
-    catch = pd.read_csv(HERE / "tuna-catch.csv", index_col=0)
-    growth = pd.read_csv(HERE / "tuna-growth.csv", index_col=0)
-    effort = pd.read_csv(HERE / "tuna-fleet.csv", index_col=0)["effort"]
-    shares = ageing.normal_shares(EDGES, *growth.to_numpy().T)
-    classes = pd.Index(EDGES[:-1].astype(int), name=f"{CORNER}/year")
-    lengths = pd.DataFrame((catch.to_numpy() @ shares).T, classes, catch.index)
-    present = shares.T * catch.loc[KEY_YEAR].to_numpy()
-    taken = np.minimum(present.sum(axis=1), AGED_PER_CLASS).astype(int)
-    read = np.random.default_rng(1995).multinomial(taken, ageing.scaled(present))
-    rows, ages = np.nonzero(read)
-    key = {"year": KEY_YEAR, CORNER: classes[rows], "age": ages + 1, "count": read[rows, ages]}
-    return {
-        "tuna-catch-at-length": lengths,
-        "tuna-index-at-length": lengths / effort,
-        "tuna-aged-fish": pd.DataFrame(key).set_index("year"),
-    }
+RECRUITS = 20_000.0  # thousands
+NATURAL_MORTALITY = 0.05
+AGES = np.arange(1, 66)
+LENGTH = 55 * (1 - np.exp(-0.05 * (AGES + 1.5)))
+WEIGHT = 1.5e-5 * LENGTH**2.973
+SELECTIVITY = 1 / (1 + 19 ** (-(LENGTH - 33) / (37 - 33)))
+LENGTH_CV, SURVEY_SD, FISH_MEASURED = 0.08, 0.15, 200
+YEARS = np.arange(2001, 2021)
+SAMPLED, SURVEYED = YEARS[3::2], YEARS[10:]
+EDGES = np.arange(18, 70, 2)
+SEED = 1
 
 
-def haddock() -> dict[str, pd.DataFrame]:
-    """The printed tables by length and age, without their ages."""
-    tables = {}
-    for name, file in (("catch", "catch-lengths"), ("survey", "lengths")):
-        counts = pd.read_csv(HERE / f"icelandic-haddock-{file}.csv", index_col=0).sum(axis=1)
-        frame = pd.DataFrame({"year": 1993, CORNER: counts.index, "count": counts.to_numpy()})
-        tables[f"icelandic-haddock-{name}-at-length"] = frame.set_index("year")
-    return tables
-
-
-def noisy() -> dict[str, pd.DataFrame]:
-    stock = fx.SimulatedStock(length_error=4)
-    truth, seen = stock.truth(), stock.at_length()
-    tables = {f"simulated-{k}-at-length": v.rename_axis(f"year/{CORNER}") for k, v in seen.items()}
-    years = pd.Index(truth.years, name="year")
-    return tables | {"simulated-true-catch": pd.DataFrame(truth.catch[0], years, truth.ages)}
+def simulate() -> tuple[pd.DataFrame, pd.DataFrame]:
+    """F rises to three times M and eases. Each fish that is measured is drawn on its own."""
+    random = np.random.default_rng(SEED)
+    numbers = RECRUITS * np.exp(-NATURAL_MORTALITY * (AGES - 1))
+    rows, lengths = [], {"length from (cm)/year": EDGES[:-1]}
+    for year in YEARS:
+        fishing = np.interp(year, [2001, 2012, 2020], [0.03, 0.15, 0.1]) * SELECTIVITY
+        total = fishing + NATURAL_MORTALITY
+        caught = numbers * fishing / total * (1 - np.exp(-total))
+        biomass = numbers @ (SELECTIVITY * WEIGHT)
+        survey = biomass / 1000 * random.lognormal(0, SURVEY_SD) if year in SURVEYED else np.nan
+        rows.append((year, round(caught @ WEIGHT), round(survey, 1), round(biomass)))
+        if year in SAMPLED:
+            means = random.choice(LENGTH, FISH_MEASURED, p=caught / caught.sum())
+            lengths[str(year)] = np.histogram(random.normal(means, LENGTH_CV * means), EDGES)[0]
+        numbers = np.append(RECRUITS, (numbers * np.exp(-total))[:-1])
+    return pd.DataFrame(rows, columns=["year", "catch", "survey", "biomass"]), pd.DataFrame(lengths)
 
 
 if __name__ == "__main__":
-    for tables, digits in ((tuna() | haddock(), "%.10g"), (noisy(), "%.5g")):
-        for name, table in tables.items():
-            table.to_csv(HERE / f"{name}.csv", float_format=digits)
+    stock, measured = simulate()
+    folder = Path(__file__).parent
+    stock.drop(columns="biomass").to_csv(folder / "simulated-lengths-catch.csv", index=False)
+    measured.to_csv(folder / "simulated-lengths-samples.csv", index=False)
+    print(stock["biomass"].tolist())
