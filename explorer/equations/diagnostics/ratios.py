@@ -7,7 +7,7 @@ from scipy.special import stdtr, stdtrit
 
 from explorer.equations import Array
 from explorer.equations.diagnostics.significance import logs, mean_of_known
-from explorer.equations.vpa import pope
+from explorer.equations.vpa import baranov_back
 
 
 def ranks(series: Array) -> Array:
@@ -58,7 +58,8 @@ def right_left(
 
     def back(alive: Array, cohort: Array | int) -> Array:
         for age in reversed(range(young, old)):
-            alive = pope(alive, *(each[cohort + age - young, age] for each in (catch, natural)))
+            cell = cohort + age - young, age
+            alive = baranov_back(alive, catch[cell], natural[cell])
         return alive
 
     survivors, when_old = numbers[old - young :, old], seen[old - young :, old]

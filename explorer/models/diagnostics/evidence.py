@@ -13,6 +13,7 @@ from explorer.equations.tuning import log_present
 
 FEWEST_YEARS, FEWEST_AGES = 5, 3
 _AGES_APART = 3  # in the right-left ratio
+_MOST_SEARCHED = 400  # indices, in the report's own form of the interaction test
 _FEW_YEARS = 15  # below this the report advises three classes of performance, not five
 
 
@@ -153,6 +154,7 @@ class Evidence:
 
     @cached_property
     def reported_interaction(self) -> FTest:
+        _require((self.survey > 0).sum() <= _MOST_SEARCHED, "The search would take too long.")
         return interaction.as_reported(self._followed()[:, self.used])
 
     def _followed(self) -> Array:

@@ -29,10 +29,11 @@ EXPLANATIONS = MappingProxyType(
         "interaction": (
             "Interaction",
             "A change in F hits each age in proportion to its selection. This tests for years that "
-            "hit all ages alike. Selection comes from the VPA: estimated from the survey, as in the "
+            "hit all ages alike. Selection comes from the VPA: taken from the survey, as in the "
             "report, it gives many false alarms when selection is flat or F is steady.",
             "A change in catchability from one in natural mortality or in selection. It leans on "
-            "the young ages, is blind if selection is flat, and cannot see unreported catch.",
+            "the young ages, is blind if selection is flat, and cannot see unreported catch. It "
+            "seldom notices a single step or a slow drift.",
         ),
         "right_left": (
             "Right-left",
@@ -61,7 +62,7 @@ EXPLANATIONS = MappingProxyType(
             "Relative q",
             "The survey over the VPA's numbers should be level. Its log is averaged over ages, "
             "and the largest shift in level is tested.",
-            "A survey that has improved from catches that are missing or deaths that are hidden: "
+            "An improving survey from missing catches or hidden deaths: "
             "all three raise it. A VPA works backwards, so the last two show years too early. A "
             "fault that was always there does not show at all.",
         ),

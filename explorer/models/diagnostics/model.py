@@ -15,13 +15,13 @@ from explorer.models.diagnostics.verdicts import Verdict, judge
 from explorer.models.model import Model, Ranges
 from explorer.models.parameters import Choice, Quantity
 from explorer.models.questions import Question
-from explorer.models.results import Table, Variable
+from explorer.models.results import Run, Table, Variable
 from explorer.models.simulated.settings import Simulating
 from explorer.models.values import Values
 from explorer.models.vpa.assessed import whole
 from explorer.models.vpa.xsa import XSA
 
-_TESTS = "The tests"
+_TESTS = "Ages and window"
 _MOST_INDICES, _MOST_EFFECTS = 1500, 1200  # the work grows as their cubes
 _LENGTHS = "length_error", "length_from"  # no diagnostic looks at lengths
 
@@ -86,7 +86,6 @@ class Diagnostics(Simulating, Model):
         doc="The chance of a false alarm that each test is allowed.",
         bounds=(1e-6, 0.4),
         span=(0.001, 0.2),
-        group=_TESTS,
     )
 
     @classmethod
@@ -189,6 +188,11 @@ class Diagnostics(Simulating, Model):
 
     def run_checks(self) -> tuple[Check, ...]:
         return (*super().run_checks(), *(one.as_check() for one in self.verdicts().values()))
+
+    def fit(self) -> Run:
+        """The VPA's last year, with the verdicts as its checks. There is nothing to search for."""
+        parts = self.parameters, self.quantities, self.run_checks(), self.notes, self.overview()
+        return Run(self.heading, *parts)
 
     def sequels(self) -> Mapping[str, Callable[[], Model]]:
         return {"XSA": lambda: self.assessment().clone()}

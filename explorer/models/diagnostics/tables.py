@@ -7,6 +7,7 @@ import numpy as np
 
 from explorer.equations import Array
 from explorer.equations.diagnostics.significance import FTest, mean_of_known
+from explorer.inference.words import rough
 from explorer.models.diagnostics.evidence import Evidence, UnsupportedError
 from explorer.models.results import Variable
 
@@ -56,6 +57,6 @@ def f_tests(found: Evidence) -> list[Variable]:
         column("df", "Degrees of freedom", lambda one: one.df),
         column("residual", "Residual squares", lambda one: one.residual),
         column("residual_df", "Residual degrees", lambda one: one.residual_df),
-        column("f", "F", FTest.ratio),
+        Variable("f", "F", np.array([rough(one.ratio()) for one in tests.values()], object)),
         column("p", "p", FTest.p),
     ]

@@ -10,14 +10,12 @@ _MARKS = MappingProxyType({"quiet": "✓ Quiet", "alarm": "⚠ Alarm", "untested
 
 
 def _all(scene: Scene) -> dict[str, Any]:
-    verdicts, level = list(scene.model.verdicts().values()), scene.model.level
+    verdicts = list(scene.model.verdicts().values())
     alarms = sum(one.state == "alarm" for one in verdicts)
     return {
         "verdicts": verdicts,
         "marks": _MARKS,
         "heading": f"Verdicts: {alarms or 'no'} {'alarm' if alarms == 1 else 'alarms'}",
-        "caveat": f"Each test is set to alarm on sound data {100 * level:.3g}% of the time, so one "
-        "alarm among eight may be chance. Quiet does not prove the data sound.",
     }
 
 
