@@ -105,10 +105,10 @@ def test_stray_fish_and_years_without_catches_or_samples_get_notes(true):
     lengths = pd.DataFrame(
         {"length from (cm)": range(30, 130, 10), "2010": [60, 30, 5, 0, 0, 0, 0, 0, 0, 1]}
     )
-    lengths["2012"], lengths["2030"] = lengths["2010"], lengths["2010"]
+    lengths["2012"], lengths["2021"] = lengths["2010"], lengths["2010"]
     model = LengthProduction({"catch": true.data["catch"].frame.iloc[:, :2], "lengths": lengths})
     notes = " ".join(model.notes)
-    for words in ("no fish of 120 to 130 cm", "no samples in 2011", "the lengths of 2030"):
+    for words in ("no fish of 120 to 130 cm", "no samples in 2011", "the lengths of 2021"):
         assert words in notes
     assert np.isfinite(list(model.quantities.values())).all()
     assert np.isfinite(model.tables["lengths"].to_numpy()).all()

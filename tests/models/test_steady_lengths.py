@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import norm
 
 import explorer as fx
 from explorer.data.length_classes import Lengths
@@ -35,19 +36,16 @@ def test_mean_length_at_constant_mortality_is_that_of_beverton_and_holt():
 
 @pytest.mark.parametrize("k_cv", [0, 0.25])
 def test_it_matches_fish_followed_through_their_ages(k_cv):
-    from scipy.stats import lognorm, norm
-
-    model, random = SteadyStateLength(**TRUTH, k_cv=k_cv), np.random.default_rng(1)
-    steps = (np.arange(600) + 0.5) / 600
-    l_inf = norm.ppf(steps, 38.9, 2.5)[:, None]
-    sd = np.sqrt(np.log1p(k_cv**2)) + 1e-9
-    k = lognorm.ppf(random.permutation(steps), sd, scale=0.13 * np.exp(-(sd**2) / 2))[:, None]
+    model, steps = SteadyStateLength(**TRUTH, k_cv=k_cv), (np.arange(30) + 0.5) / 30
+    l_inf = norm.ppf(np.tile(steps, 10), 38.9, 2.5)[:, None]
+    sd, score = np.sqrt(np.log1p(k_cv**2)), np.linspace(-4, 5, 10).repeat(30)[:, None]
+    k = 0.13 * np.exp(sd * score - sd**2 / 2)
     ages = np.linspace(0, 9, 1001) ** 2
     spent, middle = np.diff(ages), (ages[1:] + ages[:-1]) / 2
     length = l_inf - (l_inf - 0.5) * np.exp(-k * middle)
     dying = (10.85 * np.exp(-0.254 * length) + 0.184 * norm.cdf(length, 25.4, 1.1)) * spent
     seen = np.exp(dying / 2 - dying.cumsum(axis=1)) * spent * norm.cdf(length, 9, 1)
-    counts = np.histogram(length, model.seen().edges, weights=seen)[0]
+    counts = np.histogram(length, model.seen().edges, weights=seen * norm.pdf(score))[0]
     gaps = model.predicted(Values(model))[0].cumsum() - counts.cumsum() / counts.sum()
     assert np.abs(gaps).max() < 0.005
 
