@@ -127,6 +127,15 @@ def test_classes_too_narrow_for_the_growth_get_a_caution_and_no_nan():
     assert not fx.TimeSeriesLength().cautions()
 
 
+def test_catches_scaled_to_one_total_get_a_caution():
+    catch = fx.TimeSeriesLength().catch()
+    shares = catch.numbers / catch.numbers.sum(axis=1, keepdims=True)
+    model = fx.TimeSeriesLength(
+        {"catch": Lengths.of(catch.years, catch.edges, shares).to_data("C")}
+    )
+    assert "scaled" in [one.name for one in model.cautions()]
+
+
 def test_what_cannot_be_a_time_series_is_refused_in_words():
     with pytest.raises(fx.InputError, match="4 years or more"):
         fx.TimeSeriesLength({"catch": Lengths.of(YEARS[:3], EDGES, np.ones((3, 6))).to_data("C")})

@@ -63,7 +63,7 @@ class TimeSeriesLength(Filtering, Classed):
 
     first_growth = Quantity(
         8,
-        label="Growth of the smallest class",
+        label="Growth when small",
         symbol="g₁",
         unit="cm per year",
         doc="The mean gain in a year, at the middle of the smallest class.",
@@ -298,6 +298,10 @@ class TimeSeriesLength(Filtering, Classed):
         said = [*self.class_notes(), *seen.notes, *(c.message for c in self.cautions())]
         if "l_inf" not in self.data.about.settings and self.l_inf == self.guess()["l_inf"]:
             said.append("L∞ is only a guess from the longest fish. Set it and M for your species.")
+        said.append(
+            "The level of F also depends on L∞, M and the choice of classes, and the bands leave "
+            "that out. The trend is surer than the level."
+        )
         return [*said, *super().assumptions()]
 
     def cautions(self) -> list[Any]:

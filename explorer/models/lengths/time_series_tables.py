@@ -10,6 +10,8 @@ from explorer.models.lengths.time_series_classes import FEWEST_CLASSES
 from explorer.models.results import Table, Variable
 from explorer.models.values import Values
 
+_ALIKE = 1.05  # the largest yearly total over the smallest
+
 
 def tables(model: Any, p: Values) -> dict[str, Table]:
     seen, found, fish = model.observed(), model.estimate(p), model.data.units.get("count", "")
@@ -55,6 +57,13 @@ def cautions(model: Any) -> list[Check]:
             f"has a catch. Raise L∞ above {needed:g} cm, or widen the classes."
         )
         found.append(Check("unreached", False, "Fish cannot reach the largest class", message))
+    totals = model.catch().numbers.sum(axis=1)[model.catch().sampled]
+    if totals.max() < _ALIKE * totals.min():
+        message = (
+            "Every year's catch adds up to about the same, as percentages or samples do. Raise "
+            "each year to the numbers really caught, or the trends in F and the stock are false."
+        )
+        found.append(Check("scaled", False, "The catches look like proportions", message))
     if len(seen.names) == 1:
         message = (
             "With no survey or recruit index, the level of F rests on the growth and M that you "

@@ -76,6 +76,11 @@ class HiddenMortality(Separable, Simulating):
             )
         return data
 
+    def peeled(self, years: int) -> Self:
+        if years > (most := len(self.inputs().years) - _FEWEST_YEARS):
+            raise InputError(f"Peel {most} years at most: H needs {_FEWEST_YEARS}.")
+        return super().peeled(years)
+
     # The simulated stock
 
     @property
