@@ -1,5 +1,6 @@
 """A stock whose truth is known, beside the data that an assessor would get of it."""
 
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from explorer.advice.history import MEAN_F_AGES, NATURAL_MORTALITY
@@ -77,6 +78,11 @@ class SimulatedStock(Simulating, Model):
             "catch_at_length": partial(by_length, "catch"),
             "survey_at_length": partial(by_length, "survey"),
         }
+
+    def sequels(self) -> Mapping[str, Callable[[], Model]]:
+        from explorer.models.ageing.conversions import Slicing  # which is built on this package
+
+        return {"Lengths into ages": partial(Slicing.of_simulated, self)}
 
     def assumptions(self) -> list[str]:
         spoiled = self.spoiled_by()
