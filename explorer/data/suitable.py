@@ -77,7 +77,7 @@ def suitable(*tables: Table) -> list[Schema]:
 def _named(table: Table) -> list[Schema]:
     """A catch and a survey at age look alike, but the file's name may tell them apart."""
     survey = STOCK_AT_AGE.member("index")
-    return [survey.schema] if survey.is_named_in(short_name(table)) else []
+    return [SURVEYS_AT_AGE, survey.schema] if survey.is_named_in(short_name(table)) else []
 
 
 def _used(schema: Schema, tables: list[Table]) -> int:
@@ -100,4 +100,5 @@ def _shared(schema: Composite, tables: list[Table]) -> int:
         return 0
     # Tables that one model joins on the year have that column once between them.
     columns = sum(used.values()) - len(used) + 1
-    return columns if len(used) > 1 or columns > 2 else 0
+    telling = columns > 2 or schema is STOCK_AT_LENGTH  # one sample of lengths can be aged
+    return columns if len(used) > 1 or telling else 0

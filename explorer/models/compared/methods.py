@@ -18,6 +18,7 @@ from explorer.models.production import Fox, Schaefer
 from explorer.models.results import Track
 from explorer.models.statistical.separable import Separable
 from explorer.models.statistical.time_series import TimeSeriesAge
+from explorer.models.survey.survey_only import SurveyOnly
 from explorer.models.values import Values
 from explorer.models.vpa.laurec_shepherd import LaurecShepherd
 from explorer.models.vpa.untuned import VPA
@@ -103,6 +104,13 @@ def at_ages(kind: Any, remark: str, evidence: Evidence, progress: Progress) -> O
     return found(by_year(model.summary_series().values()), doubts, remark)
 
 
+def _survey_only(evidence: Evidence, progress: Progress) -> Outcome:
+    model = SurveyOnly(evidence.data, **evidence.settings)
+    doubts = settle(model, progress)
+    remark = "It uses no catch, so its stock and recruits are relative."
+    return found(by_year(model.compared()), doubts, remark, ("ssb", "recruits"))
+
+
 def _production(kind: Any, evidence: Evidence, progress: Progress) -> Outcome:
     factor = evidence.untuned().inputs().units.factor
     model = kind(aggregates.catch_and_index(at_age(evidence.data), factor))
@@ -147,6 +155,7 @@ AT_AGE = (
     Method("XSA", partial(at_ages, XSA, ""), quick=True),
     Method("Separable", partial(at_ages, Separable, ""), ()),
     Method("Time series", partial(at_ages, TimeSeriesAge, ""), ()),
+    Method("Survey only", _survey_only),
     Method("DeLury", _delury),
     Method("Schaefer", partial(_production, Schaefer), _WEIGHED),
     Method("Fox", partial(_production, Fox), _WEIGHED),

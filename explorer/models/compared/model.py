@@ -11,6 +11,7 @@ import pandas as pd
 from explorer.advice.history import MEAN_F_AGES
 from explorer.data import STOCK_AT_AGE, InputError, at_age
 from explorer.inference.problem import Progress, unwatched
+from explorer.models.compared.by_length import AT_LENGTH
 from explorer.models.compared.comparison import Comparison
 from explorer.models.compared.methods import AT_AGE, MEASURES, RAN, WAITING, Evidence, Method
 from explorer.models.model import Model, Ranges
@@ -223,6 +224,7 @@ class MethodsOnTrial(Simulating, Running):
 
     key = "methods-on-trial"
     title = "Methods compared on a simulated stock"
+    tried = (*AT_AGE, *AT_LENGTH)
 
     def evidence(self) -> Evidence:
         return Evidence(self.at_age(), self.shared(), self)

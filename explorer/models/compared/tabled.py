@@ -49,7 +49,7 @@ class EstimatesCompared(Compared):
         label="Smoothing",
         symbol="",
         unit="0 to 1",
-        doc="The weight of the next year in a running mean. 0 leaves the values as they were given.",
+        doc="The weight of the next year in a running mean. 0 leaves the values as given.",
         bounds=(0, 0.9),
         span=(0, 0.9),
     )

@@ -1,0 +1,71 @@
+"""The mystery stock must mark properly for any seed, and keep its secret until the end."""
+
+import json
+
+import numpy as np
+import pytest
+
+import explorer as fx
+from explorer.sharing.scenario import Scenario, dumps
+from explorer.teaching.course import lessons
+from explorer.teaching.exercises import Number
+
+NAME = "21-the-mystery-stock"
+
+
+def exercises_for(seed, monkeypatch):
+    monkeypatch.setattr("explorer.teaching.kit.Lesson.show", lambda *_, **__: None)
+    code, names = next(one for one in lessons() if one.name == NAME).code, {}
+    assert "SEED = 14" in code
+    exec(code.replace("SEED = 14", f"SEED = {seed}"), names)
+    return names["lesson"].exercises, names["mystery"]
+
+
+@pytest.mark.parametrize("seed", [2, 9])
+def test_it_marks_properly_for_other_seeds(seed, monkeypatch):
+    exercises, mystery = exercises_for(seed, monkeypatch)
+    for one in exercises.values():
+        assert one.mark(one.right_answer()).correct
+        for value, cause in one.mistakes.items() if isinstance(one, Number) else ():
+            assert one.mark(f"{value:.6e}").message == cause
+    assert exercises["agreement"].answer == "All too low"
+    f = mystery.truth.truth().summary()["mean_f"][0]
+    verdict = exercises["verdict"].answer
+    assert ("risen" in verdict) == (f[-3:].mean() > f[:10].mean())
+    assert ("sound" in verdict) == (not mystery.truth.spoiled_by())
+
+
+def test_the_data_hold_no_trace_of_the_truth():
+    mysteries = [fx.mystery_stock(seed) for seed in (2, 9, 14)]
+    assert {one.fault for one in mysteries} == {"none", "deaths", "survey"}
+    for one in mysteries:
+        for table in (one.data, *one.data.tables.values()):
+            assert not table.about.true_series
+        assert one.data.about == mysteries[0].data.about
+        assert repr(one) == "The mystery stock (simulated)"
+    saved = dumps(Scenario(fx.XSA(mysteries[0].data)))
+    assert "seed" not in json.dumps(saved)
+    assert set(fx.MethodsCompared(one.data, methods="quick").tables["errors"]["against"]) == {
+        "the median"
+    }
+
+
+def test_the_rules_of_thumb_find_most_faults():
+    right, sound_gaps = [], []
+    for mystery in map(fx.mystery_stock, range(1, 11)):
+        spring, autumn = (
+            fx.XSA(mystery.data, use_fleets=[name]).quantities["ssb"]
+            for name in ("Spring", "Autumn")
+        )
+        rho = fx.XSA(mystery.data, f_shrinkage_se=2).retrospective().rho["ssb"]
+        verdict = "survey" if spring / autumn > 1.2 else "deaths" if rho > 0.2 else "none"
+        right.append(verdict == mystery.fault)
+        sound_gaps += [abs(np.log(spring / autumn))] * (mystery.fault == "none")
+    assert np.mean(right) >= 0.8
+    assert np.median(sound_gaps) < np.log(1.2)
+
+
+def test_sound_data_raise_alarms_when_f_is_changing():
+    mystery = fx.mystery_stock(9)
+    assert mystery.fault == "none"
+    assert any(one.state == "alarm" for one in fx.Diagnostics(mystery.data).verdicts().values())
