@@ -19,7 +19,7 @@ LATE = (np.arange(1, 16) >= 10)[:, None]
 
 @pytest.fixture(scope="module")
 def tuna():
-    """Ages 4 to 10, with a change from year 10: the catch, M, index, and a VPA at the true last F."""
+    """Ages 4 to 10, changed from year 10: the catch, M, index, and a VPA at the true last F."""
     stock = at_age(fx.Diagnostics(fx.dataset("tuna-at-age")).data)
     true, fishing = stock.true_numbers[:, 3:], stock.true_fishing_mortality[:, 3:]
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from explorer.equations import Array
 from explorer.equations.diagnostics.significance import FTest, logs, mean_of_known
@@ -11,7 +12,7 @@ from explorer.equations.diagnostics.significance import FTest, logs, mean_of_kno
 _NOTHING = 1e-7  # an eigenvalue of counts that is only rounding
 
 
-def _indicators(codes: Array) -> Array:
+def _indicators(codes: NDArray[np.int_]) -> Array:
     return (codes[:, None] == np.unique(codes)).astype(float)
 
 

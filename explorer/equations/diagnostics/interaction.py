@@ -11,7 +11,7 @@ import numpy as np
 from explorer.equations import Array
 from explorer.equations.diagnostics.significance import FTest, logs, mean_of_known
 
-_MOST_ROUNDS, _SETTLED, _NOTHING = 200, 1e-8, 1e-10
+_MOST_ROUNDS, _SETTLED, _NOTHING = 100, 1e-7, 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +79,8 @@ def with_known_selection(index: Array, selection: Array) -> Interaction:
     separable = ratios.by_year(selection), ratios.ages
     _, null, fewer = ratios.fit(*separable)
     _, free, more = ratios.fit(*separable, ratios.years)
-    test = FTest(null @ null - free @ free, more - fewer, free @ free, len(free) - more)
+    left = float(free @ free)
+    test = FTest(float(null @ null) - left, more - fewer, left, len(free) - more)
     fitted = ratios.table.copy()
     fitted[ratios.year, ratios.age] -= ratios.root @ null
     return Interaction(test, mean_of_known(ratios.table, 1), mean_of_known(fitted, 1))
@@ -88,7 +89,7 @@ def with_known_selection(index: Array, selection: Array) -> Interaction:
 def as_reported(index: Array) -> FTest:
     """The report's test, in which s is estimated from the survey.
 
-    If selection is flat or F is steady, s and f cannot both be found, and it alarms too often.
+    If selection is flat, the alternative cannot be identified, and it alarms too often.
     """
     ratios = _Ratios(index)
     about = np.nan_to_num(ratios.table - mean_of_known(ratios.table, 0))

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from explorer.equations import Array
 from explorer.equations.diagnostics.significance import FTest, logs, mean_of_known
@@ -36,9 +37,9 @@ class Windows:
 
     @property
     def centres(self) -> Array:
-        return np.arange(len(self.level)) + (self.width - 1) / 2
+        return np.arange(len(self.level), dtype=float) + (self.width - 1) / 2
 
-    def apart(self) -> Array:
+    def apart(self) -> NDArray[np.int_]:
         """The tuned windows that share no year, chosen from the latest back."""
         chosen: list[int] = []
         for window in np.flatnonzero(np.isfinite(self.level + self.leverage))[::-1]:
@@ -50,7 +51,7 @@ class Windows:
         """Whether those windows have one catchability."""
         apart = self.apart()
         level, weight = self.level[apart], 1 / self.leverage[apart]
-        squares = weight @ (level - weight @ level / max(weight.sum(), 1e-300)) ** 2
+        squares = float(weight @ (level - weight @ level / max(weight.sum(), 1e-300)) ** 2)
         return FTest(squares, len(apart) - 1, self.squares[apart].sum(), int(self.df[apart].sum()))
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import stdtr, stdtrit
 
 from explorer.equations import Array
@@ -56,7 +57,7 @@ def right_left(
     """
     cohorts, seen = np.arange(len(catch) - (old - young)), np.exp(logs(index))
 
-    def back(alive: Array, cohort: Array | int) -> Array:
+    def back(alive: Array, cohort: NDArray[np.int_] | int) -> Array:
         for age in reversed(range(young, old)):
             cell = cohort + age - young, age
             alive = baranov_back(alive, catch[cell], natural[cell])

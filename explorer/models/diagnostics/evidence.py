@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from explorer.data import AtAge, Fleet
+from explorer.data.age_arrays import Labels
 from explorer.equations import Array
 from explorer.equations.diagnostics import calm, interaction, q_window, ratios
 from explorer.equations.diagnostics.significance import SHORTEST_SPELL, FTest, logs, mean_of_known
@@ -13,7 +15,7 @@ from explorer.equations.tuning import log_present
 
 FEWEST_YEARS, FEWEST_AGES = 5, 3
 _AGES_APART = 3  # in the right-left ratio
-_MOST_SEARCHED = 400  # indices, in the report's own form of the interaction test
+_MOST_SEARCHED = 300  # indices, in the report's own form of the interaction test
 _FEW_YEARS = 15  # below this the report advises three classes of performance, not five
 
 
@@ -35,13 +37,13 @@ class Evidence:
 
     stock: AtAge
     fleet: Fleet
-    used: Array
+    used: NDArray[np.bool_]
     numbers: Array
     fishing: Array
     window: int
 
     @property
-    def ages(self) -> Array:
+    def ages(self) -> Labels:
         return self.stock.ages[: len(self.used)]
 
     def _of_used_ages(self, table: Array) -> Array:
@@ -67,7 +69,7 @@ class Evidence:
         return {name: one for name, one in tables.items() if _is_enough(one)}
 
     @property
-    def survey_years(self) -> Array:
+    def survey_years(self) -> Labels:
         """The years of the catch, and the one after, which a survey may have."""
         return np.append(self.stock.years, self.stock.years[-1] + 1)
 
@@ -98,7 +100,7 @@ class Evidence:
     @cached_property
     def relative_f(self) -> Array:
         found = ratios.relative_f(
-            self.catch[:, self.used], self.index[:, self.used], self.ages[self.used]
+            self.catch[:, self.used], self.index[:, self.used], self.ages[self.used] * 1.0
         )
         _require(np.isfinite(found).any(), "No fish were caught at the survey's ages and years.")
         return np.exp(np.log(found) - np.nanmean(np.log(found)))
@@ -173,7 +175,7 @@ class Evidence:
         return int(young), int(young + apart)
 
     @cached_property
-    def right_left(self) -> tuple[Array, Array, int]:
+    def right_left(self) -> tuple[Labels, Array, int]:
         """The year classes, their ratios, and the reference: a middling one of the earlier half."""
         tables, (young, old) = (self.catch, self.natural, self.january, self.numbers), self.pair
         born = self.stock.years[: max(len(self.catch) - (old - young), 0)] - self.ages[young]
@@ -202,7 +204,7 @@ class Evidence:
         return q_window.two_estimates_of_f(self.catch, self.natural, self.january, self.windows)
 
     @cached_property
-    def totals(self) -> tuple[Array, Array, Array]:
+    def totals(self) -> tuple[Labels, Array, Array]:
         """Years, and the logs of the survey's total and the VPA's, over the latest year's ages."""
         seen = np.isfinite(self.january)
         ages = seen[np.flatnonzero(seen.any(axis=1))[-1]]

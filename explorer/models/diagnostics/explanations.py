@@ -30,7 +30,7 @@ EXPLANATIONS = MappingProxyType(
             "Interaction",
             "A change in F hits each age in proportion to its selection. This tests for years that "
             "hit all ages alike. Selection comes from the VPA: taken from the survey, as in the "
-            "report, it gives many false alarms when selection is flat or F is steady.",
+            "report, it gives many false alarms when selection is flat.",
             "A change in catchability from one in natural mortality or in selection. It leans on "
             "the young ages, is blind if selection is flat, and cannot see unreported catch. It "
             "seldom notices a single step or a slow drift.",

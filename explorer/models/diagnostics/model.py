@@ -1,16 +1,14 @@
 """Eight checks on whether a catch and a survey at age tell the same story."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any
-
-import numpy as np
 
 from explorer.data import STOCK_AT_AGE, Data, Fleet, InputError, at_age
 from explorer.inference.checks import Check
 from explorer.inference.words import listed
 from explorer.models.diagnostics import tables
 from explorer.models.diagnostics.evidence import Evidence
+from explorer.models.diagnostics.reassessing import reassessed
 from explorer.models.diagnostics.verdicts import Verdict, judge
 from explorer.models.model import Model, Ranges
 from explorer.models.parameters import Choice, Quantity
@@ -149,27 +147,14 @@ class Diagnostics(Simulating, Model):
         found = self.evidence()
         return self.remember("verdicts", self.signature(), lambda: judge(found, self.level))
 
-    def _at(self, p: Values, row: int) -> XSA:
-        if p.are_current(self) or not self.simulating:
-            return self.assessment()
-        twin, settings = self.clone(), Simulating.declared().items()
-        names = (name for name, one in settings if isinstance(one, Quantity))
-        twin.restore({name: getattr(p, name)[row, 0] for name in names if name != "seed"})
-        if p.seed[row, 0] != self.seed:
-            twin.restore({"seed": int(p.seed[row, 0])})
-        return twin.assessment()
-
     def derive(self, p: Values) -> list[Variable]:
-        rows = [[v for v in self._at(p, row).variables() if v.headline] for row in range(p.size)]
-        names = self.assessment().stock_measure(), "mean_f"
+        vpa = self.assessment()
+        varied = self.simulating and not p.are_current(self)
+        series = vpa.summary_series(found=reassessed(self, vpa, p) if varied else None)
+        doc = f"By the VPA under test, in {vpa.last_year()}."
         return [
-            replace(
-                same[0],
-                values=np.array([one.values for one in same]),
-                doc=f"By the VPA under test. {same[0].doc}",
-            )
-            for same in zip(*rows, strict=True)
-            if same[0].name in names
+            Variable(one.name, one.label, one.values[:, -1], one.unit, doc, headline=True)
+            for one in (series[vpa.stock_measure()], series["mean_f"])
         ]
 
     def tabulate(self, p: Values) -> dict[str, Table]:

@@ -44,7 +44,7 @@ def f_tests(found: Evidence) -> list[Variable]:
     add("CALM", lambda: found.variance)
     add("CALM, all surveys", lambda: found.joint_variance)
     add("Interaction", lambda: {"selection from the VPA": found.interaction.test})
-    add("Interaction", lambda: {"as in the report (alarms too often)": found.reported_interaction})
+    add("Interaction", lambda: {"as in the report": found.reported_interaction})
     add("Q-window", lambda: {"between windows": found.windows.homogeneity()})
 
     def column(name: str, label: str, read: Callable[[FTest], float]) -> Variable:

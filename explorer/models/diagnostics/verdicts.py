@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from explorer.data.age_arrays import Labels
 from explorer.equations import Array
 from explorer.equations.diagnostics.significance import (
     SHORTEST_SPELL,
@@ -55,7 +56,7 @@ def _tested(test: FTest, least_sd: float = RESOLUTION) -> str:
     return f"F = {rough(test.ratio(least_sd))} on {degrees}, {_chance(test.p(least_sd))}"
 
 
-def _shifted(series: Array, labels: Array, level: float, what: str, label: str = "") -> Finding:
+def _shifted(series: Array, labels: Labels, level: float, what: str, label: str = "") -> Finding:
     """The verdict on a series of logs that should be level."""
     if (shift := largest_shift(series)) is None:
         raise UnsupportedError(
@@ -137,7 +138,7 @@ def _q_window(found: Evidence, level: float) -> Finding:
         )
     test, levels = windows.homogeneity(), windows.level[apart]
     least_sd = RESOLUTION / np.sqrt(found.used.sum())  # of a mean over ages
-    alarm = test.p(least_sd) < level and np.ptp(levels) >= RESOLUTION
+    alarm = test.p(least_sd) < level and float(np.ptp(levels)) >= RESOLUTION
     starts = found.stock.years[apart[[levels.argmax(), levels.argmin()]]]
     high, low = (f"{year}–{year + windows.width - 1}" for year in starts)
     times = f"{np.exp(np.ptp(levels)):.1f} times"

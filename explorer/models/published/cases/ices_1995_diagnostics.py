@@ -180,8 +180,8 @@ OUT_OF_REACH = (
     ),
     OutOfReach(
         ICES_1995,
-        "The performance display, right-left ratio, Q-window and relative q, and table 6.8.1 A to C",
-        "They appear only as figures, or their data are not printed. Simulations test them instead.",
+        "The performance display, right-left ratio, Q-window, relative q and table 6.8.1 A to C",
+        "They appear only as figures, or their data are not printed. Simulations test them.",
         Diagnostics,
     ),
 )

@@ -6,6 +6,7 @@ from functools import wraps
 
 import numpy as np
 
+from explorer.data.age_arrays import Labels
 from explorer.equations import Array
 from explorer.equations.diagnostics.significance import largest_shift, logs, mean_of_known
 from explorer.models.diagnostics.evidence import Evidence, UnsupportedError
@@ -61,7 +62,7 @@ def _by_year(axis: str, layers: list[Layer], zero: bool = True) -> Figure:
     return Figure("", "Year", axis, layers, years=True, zero=zero)
 
 
-def _with_shift(x: Array, values: Array, level: float) -> list[Layer]:
+def _with_shift(x: Labels, values: Array, level: float) -> list[Layer]:
     """A series of ratios, the level that it should keep, and the two that fit it best."""
     fitted = np.full(len(x), np.nan)
     if shift := largest_shift(logs(values)):
@@ -91,7 +92,7 @@ def relative_f(found: Evidence, _scene: Scene) -> Figure:
     return _by_year("Relative F", _with_shift(found.stock.years, found.relative_f, 1))
 
 
-def _each_survey(x: Array, series: dict[str, Array]) -> list[Layer]:
+def _each_survey(x: Labels, series: dict[str, Array]) -> list[Layer]:
     layers = []
     for place, (name, values) in enumerate(series.items()):
         colour, marker = series_colour(place), series_marker(place)
@@ -174,5 +175,5 @@ def relative_q(found: Evidence, _scene: Scene) -> Figure:
 
 @_diagnostic("")
 def relative_q_at_age(found: Evidence, _scene: Scene) -> Figure:
-    table = found.relative_q
-    return assessed.bubbles("By age, in logs", found.stock.years, found.ages, table, signed=True)
+    table, years, ages = found.relative_q, found.stock.years * 1.0, found.ages * 1.0
+    return assessed.bubbles("By age, in logs", years, ages, table, signed=True)
