@@ -1,5 +1,6 @@
 """The five methods of turning lengths into ages."""
 
+from dataclasses import replace
 from typing import Any, ClassVar, Self
 
 from explorer.data import Data, InputError
@@ -72,7 +73,7 @@ class Slicing(FromGrowth):
     source = f"{_REPORT} 4.3"
     weakness = (
         "Slicing ignores the spread of lengths. A strong year class spills into its neighbours, "
-        "and the oldest age takes every long fish."
+        "and the oldest age takes every long fish, so it always goes to a VPA as a plus group."
     )
     equations: ClassVar = {
         "Each cut is midway between two mean lengths": r"c_a = \frac{L_a + L_{a+1}}{2}",
@@ -80,6 +81,9 @@ class Slicing(FromGrowth):
             r"C_a = \sum_{c_{a-1} \le l < c_a} n_l"
         ),
     }
+
+    def handed_on(self) -> Sample:
+        return replace(super().handed_on(), plus_group=True)
 
 
 class KimuraChikuni(FromGrowth):

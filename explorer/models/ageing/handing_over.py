@@ -74,7 +74,8 @@ def to_ages(
     about = replace(
         made.about,
         source=data.about.source,
-        settings={k: v for k, v in data.about.settings.items() if k in _FOR_VPA and same_ages}
+        settings={"q_plateau_age": int(sample.ages[sample.plateau])}
+        | {k: v for k, v in data.about.settings.items() if k in _FOR_VPA and same_ages}
         | settings,
         true_series={
             key: series

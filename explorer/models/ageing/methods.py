@@ -12,7 +12,7 @@ from explorer.equations.tuning import Fleets, Tuning
 from explorer.equations.vpa import from_terminal, with_plus_group
 from explorer.equations.xsa import xsa
 
-EM_ROUNDS, SP_ROUNDS, TERMINAL_F = 1000, 8, 0.4
+EM_ROUNDS, SP_ROUNDS, TERMINAL_F = 1000, 6, 0.4
 _MOST_WORK = 3e8  # rounds times years, classes and ages
 _SETTLED = 1e-3  # the share of the catch that a last round of SP-Key may still move
 
@@ -55,6 +55,11 @@ class Sample:
         years = self.catch.seen.years
         shared = (np.isin(s.seen.years[s.seen.sampled], years).sum() for s in self.surveys.values())
         return min(max(shared, default=0), len(self.ages) - self.plus_group) >= 3
+
+    @property
+    def plateau(self) -> int:
+        """The position of the age from which a tuning takes catchability as level."""
+        return 2 * (len(self.ages) - self.plus_group) // 3 - 1
 
     def for_survey(self, weights: Array, survey: Sizes) -> Array:
         """The catch's weights by age, from the nearest year with a catch."""
@@ -136,7 +141,7 @@ def _population(sample: Sample, found: Aged, natural: float, terminal_f: float |
             used = np.isin(one.seen.years, years) & one.seen.sampled
             table[one.seen.years[used] - years[0]] = found.surveys[name][used, :ages]
         fleets = Fleets(index, *np.array([one.season for one in sample.surveys.values()]).T)
-        tuning = Tuning(plateau=2 * ages // 3 - 1, tolerance=1e-3, max_iterations=60)
+        tuning = Tuning(plateau=sample.plateau, tolerance=1e-3, max_iterations=60)
         solved = xsa(catch, deaths, fleets, tuning)
         numbers, fishing = solved.numbers, solved.fishing
     else:

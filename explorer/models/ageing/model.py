@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import cache
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from explorer.advice.observing import observe
-from explorer.data import CompositeData
+from explorer.data import CompositeData, Data, dataset
 from explorer.data.age_arrays import Labels
 from explorer.data.length_classes import Lengths
 from explorer.data.stock_at_length import STOCK_AT_LENGTH
@@ -19,6 +20,7 @@ from explorer.models.ageing.methods import METHODS, Aged, Sample, Sizes
 from explorer.models.length_classes import Classed
 from explorer.models.model import Model, Values
 from explorer.models.parameters import Choice, Quantity, Seed
+from explorer.models.questions import Question
 from explorer.models.results import Run, Table, Variable
 from explorer.models.simulated.settings import Simulating
 from explorer.models.vpa.untuned import VPA
@@ -30,6 +32,12 @@ _SPOIL = "Spoil the sample"
 Growing = tuple[Labels, Callable[[Lengths], tuple[Array, Array]]]
 
 
+@cache
+def _example(name: str) -> CompositeData:
+    """Six tables take a tenth of a second to read, and data never change."""
+    return STOCK_AT_LENGTH.understand(dataset(name))
+
+
 def _years(model: Any) -> dict[str, str]:
     seen = model.lengths(model.data["catch"])
     return {str(y): str(y) if seen.dated else "The sample" for y in seen.years[seen.sampled][::-1]}
@@ -38,7 +46,7 @@ def _years(model: Any) -> dict[str, str]:
 class Ageing(Classed, Model):
     """A method declares its `method` among `METHODS`, and `solve` if it has settings of its own."""
 
-    group = "How old are the fish, from their lengths?"
+    group = Question.LENGTHS
     schema = STOCK_AT_LENGTH
     example = "tuna-at-length"
     solves_itself = True
@@ -65,6 +73,10 @@ class Ageing(Classed, Model):
         doc="Whether a VPA should take it to hold all older fish too.",
         minor=True,
     )
+
+    @classmethod
+    def understand(cls, source: Any) -> Data | None:
+        return super().understand(_example(cls.example) if source is None else source)
 
     @classmethod
     def of_simulated(cls, stock: Simulating, **values: Any) -> Self:
@@ -189,10 +201,15 @@ class Ageing(Classed, Model):
         parts = self.parameters, self.quantities, self.run_checks(), self.notes, self.overview()
         return Run(self.heading, *parts)
 
+    def handed_on(self) -> Sample:
+        return self.current()[0]
+
     def at_age(self) -> CompositeData:
         """The catch and the surveys by age, as any assessment by age takes them."""
         shared = {k: self.value(k) for k in ("natural_mortality",) if k in self.declared()}
-        return handing_over.to_ages(self.data, *self.current(), self.method, **shared)
+        return handing_over.to_ages(
+            self.data, self.handed_on(), self.current()[1], self.method, **shared
+        )
 
     def vpa(self, **values: Any) -> VPA:
         return VPA(self.at_age(), **values)
@@ -201,7 +218,7 @@ class Ageing(Classed, Model):
         return XSA(self.at_age(), **values)
 
     def sequels(self) -> Mapping[str, Callable[[], Model]]:
-        sample = self.current()[0]
+        sample = self.handed_on()
         if sample.catch.seen.sampled.sum() < 2:
             return {}
         return {"VPA": self.vpa, **({"XSA": self.xsa} if sample.can_tune else {})}

@@ -23,7 +23,9 @@ def error_by_age(catch: Array, truth: Array) -> Array:
 
 
 def age_labels(sample: Sample) -> list[str]:
-    return [f"{age}{'+' * (sample.plus_group and age == sample.ages[-1])}" for age in sample.ages]
+    return [
+        f"{age}{'+' * bool(sample.plus_group and age == sample.ages[-1])}" for age in sample.ages
+    ]
 
 
 def quantities(sample: Sample, found: Aged, truth: Array | None) -> list[Variable]:
