@@ -1,11 +1,14 @@
 """Mortality beyond F and the stated M, as in ICES (1999), 1995 meeting, section 5.4."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from explorer.equations import Array
 
 
-def hidden_terms(years: Array, ages: Array, break_year: float, level_age: float) -> Array:
+def hidden_terms(
+    years: NDArray[np.integer], ages: NDArray[np.integer], break_year: int, level_age: int
+) -> Array:
     """What k1 to k4 each multiply, shaped (year, age, 4), so that H = this @ k, per year.
 
     H = (y - y1) (k1 + k2 b) + max(y - ym, 0) (k3 + k4 b), with b = max(am - a, 0). The first year

@@ -1,6 +1,7 @@
 """Hidden mortality: deaths beyond the catch and the stated M, estimated and tested."""
 
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import replace
 from types import MappingProxyType
 from typing import Any, Self
@@ -17,6 +18,7 @@ from explorer.inference.words import listed
 from explorer.models.model import Ranges
 from explorer.models.parameters import Quantity
 from explorer.models.results import Table, Track, Variable
+from explorer.models.settable import Settable
 from explorer.models.simulated import SimulatedStock
 from explorer.models.simulated.settings import Simulating
 from explorer.models.statistical.hidden_ratio import BLIND, SLOPES, RatioTest, ratio_test
@@ -36,7 +38,13 @@ def _slope(label: str, symbol: str, doc: str) -> Quantity:
     return Quantity(0, unit="per year²", bounds=(-2, 2), limits=(-1, 1), **words)
 
 
-class HiddenMortality(Separable, Simulating):
+class _Switches(Settable):
+    """The simulated stock's controls, without its methods, whose names an assessment also uses."""
+
+    vars().update({name: copy(one) for name, one in Simulating.declared().items()})
+
+
+class HiddenMortality(Separable, _Switches):
     """Do more fish vanish from the survey than the catches and natural mortality explain?"""
 
     key = "hidden-mortality"
