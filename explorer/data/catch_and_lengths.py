@@ -20,6 +20,7 @@ _CATCHES = Schema(
     (YEAR, CATCH, replace(INDEX, required=False, stand_in=None)),
     catch_rules,
 )
+_CATCH_WORDS = phrases("catches, landings, index, survey, cpue")
 _LENGTH_WORDS = phrases("length, lengths, lf, lfd, sizes, tallas")
 
 
@@ -39,7 +40,7 @@ def _check(data: CompositeData) -> list[str]:
 CATCH_AND_LENGTHS = Composite.of(
     "catch-and-lengths",
     "Catches by year with any indices, and numbers at length in one or more of those years.",
-    Member("catch", "Catches", _CATCHES, names=phrases("catches, landings"), unless=_LENGTH_WORDS),
+    Member("catch", "Catches", _CATCHES, names=_CATCH_WORDS, unless=_LENGTH_WORDS),
     Member("lengths", "Lengths", LENGTH_FREQUENCY, names=_LENGTH_WORDS),
     check=_check,
 )

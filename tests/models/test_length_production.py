@@ -86,7 +86,7 @@ def test_with_no_weight_on_lengths_the_objective_is_that_of_the_index_alone(true
     assert unweighted.quantities["nll"] == pytest.approx(plain.quantities["nll"])
 
 
-def test_wrong_growth_is_noticed(true):
+def test_lengths_that_the_model_misses_fail_the_check_of_dispersion(true):
     checks = true.clone().set(**{"growth.l_inf": 62}).own_checks({})
     assert [check.name for check in checks if not check.passed] == ["dispersion"]
 

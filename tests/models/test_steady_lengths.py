@@ -56,7 +56,7 @@ def test_noise_free_lengths_give_back_every_parameter_within_one_percent():
     fit = SteadyStateLength(data, **KNOWN).fit()
     assert {name: fit.parameters[name] for name in TRUTH} == pytest.approx(TRUTH, rel=0.01)
     assert fit.quantities["nll"] == pytest.approx(0, abs=1e-6)
-    assert all(check.passed for check in fit.checks if check.name == "dispersion")
+    assert [c.passed for c in fit.checks if c.name in ("dispersion", "reached")] == [True]
 
 
 def test_the_redfish_are_said_not_to_be_matched():

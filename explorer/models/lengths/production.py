@@ -246,7 +246,8 @@ class LengthProduction(Classed, CompositeModel, AgeStructuredProduction):
     def assumptions(self) -> list[str]:
         notes = [
             "Growth, M and steady recruitment are taken as known, and the stock as unfished at "
-            "first. An error in any of them is read as fishing: set them for your stock.",
+            "first: set them for your stock. An error in any of them is read as fishing, and the "
+            "checks seldom notice. In the example, 5% in L∞ moves depletion by a quarter or more.",
             *super().assumptions(),
             *self.class_notes(),
             self.unreached(),

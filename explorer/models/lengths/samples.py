@@ -60,7 +60,7 @@ def shares_of(numbers: Array) -> Array:
 
 def unreached(seen: Lengths, counts: Array, predicted: Array) -> str:
     """Words for any observed fish at lengths where the model has none. Rows are samples."""
-    stray = (counts > 0) & (predicted < _UNREACHED)
+    stray = (predicted < _UNREACHED) & (counts > 10 * predicted * counts.sum(axis=1)[:, None])
     if not len(classes := np.flatnonzero(stray.any(axis=0))):
         return ""
     runs = np.split(classes, np.flatnonzero(np.diff(classes) > 3) + 1)[:3]
