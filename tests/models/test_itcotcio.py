@@ -14,7 +14,7 @@ from explorer.models.survey.records import true_catch
 
 @pytest.fixture(scope="module")
 def simulated():
-    return fx.Itcotcio()
+    return fx.Itcotcio(fx.dataset("simulated-ages-steady"))
 
 
 @pytest.fixture(scope="module")

@@ -9,8 +9,9 @@ from scipy.optimize import brentq, least_squares
 
 import explorer as fx
 from explorer.cli import main
-from explorer.data import STOCK_AT_AGE, Intake, at_age
+from explorer.data import STOCK_AT_AGE, at_age
 from explorer.data.catalogue import shipped
+from explorer.data.intake import Intake
 from explorer.equations.survey_only import one_survey, several_surveys
 from explorer.models.catalogue import datasets_for
 
@@ -156,6 +157,6 @@ def test_a_peel_keeps_the_switches(simulated):
 
 def test_too_little_is_said_in_words(haddock):
     assert "needs 4 years and 3 ages" in haddock.clone().set(last_age=3).trouble()
-    gap = pd.read_csv(SURVEY).query("year != 1989")
-    assert fx.SurveyOnly(gap).run_checks()[0].passed
-    assert fx.SurveyOnly(gap, penalty=0).run_checks()[0].title == "Not determined"
+    gap = pd.read_csv(SURVEY).query("year not in (1989, 1990)")
+    assert fx.SurveyOnly(gap, last_age=4).run_checks()[0].passed
+    assert fx.SurveyOnly(gap, last_age=4, penalty=0).run_checks()[0].title == "Not determined"

@@ -60,7 +60,7 @@ def figures(model: Any) -> list[Variable]:
         clear = (applies & ((low > 1 + 1e-9) | (high < 1 - 1e-9))).any(axis=0).sum()
     mean = "The geometric mean over the suspect years and fleets. 1 is no bias."
     share = "The reported total over the corrected, in numbers, in the suspect years."
-    outside = "Suspect years whose limits exclude 1. By chance, about one in twenty does."
+    outside = "Suspect years whose limits exclude 1. Up to about one in twenty does by chance."
     return [
         Variable("factor", "Correction factor", factor, "times", mean, True),
         Variable("reported", "Share reported", 1 / raised, "", share, True),
@@ -98,8 +98,8 @@ def checks(model: Any) -> tuple[Check, ...]:
     results = [Check("solved", True, "Solved", said)]
     if TOTAL in given.names and model.value("effort_from") == STEADY:
         said = (
-            "The total catch is given a steady effort, so any real change in fishing shows as "
-            "misreporting. If you have it, add a fleet with its catches and a column of effort."
+            "Effort is taken as steady, so a real change in fishing shows as misreporting. "
+            "A fleet with a column of effort would mend that."
         )
         results.append(Check("effort", False, "Effort is assumed steady", said, grave=False))
     if (lost := np.isnan(found.log_factor).any(axis=0)).any():

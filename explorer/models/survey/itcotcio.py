@@ -47,7 +47,7 @@ class Itcotcio(Spoilable):
     title = "Misreporting: the ITCOTCIO regression"
     source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 5.3"
     schema = STOCK_AT_AGE
-    example = "simulated-ages-steady"
+    example = "icelandic-haddock-at-age"
     needs_effort = True
     equations = {
         "Fleet j's recorded effort measures its true effort; a survey's is 1": (
@@ -98,7 +98,8 @@ class Itcotcio(Spoilable):
 
     def spans(self) -> Ranges:
         stock = at_age(self.data)
-        years, ages = ((x[0] + 0.0, max(x[-1], x[0] + 1.0)) for x in (stock.years, stock.ages))
+        ends = (labels[[0, -1]].astype(float).tolist() for labels in (stock.years, stock.ages))
+        years, ages = ((low, max(high, low + 1)) for low, high in ends)
         return {"suspect_from": years, "suspect_to": years, "first_age": ages, "last_age": ages}
 
     def records(self) -> Records:

@@ -23,9 +23,10 @@ def figures(model: Any) -> list[Variable]:
         "What the median year class spawns over its life at the recent F, for each spawner that "
         "made it. Below 1, F is above Fmed. It hardly depends on M."
     )
+    label = f"{found['mean_f'].label}, {model.last_year() - 1}"
     squares = np.nansum(fit.residuals**2) if fit.unknowns else np.nan
     return [
-        Variable("mean_f", found["mean_f"].label, fishing[-2:][0], _RATE, before, True),
+        Variable("mean_f", label, fishing[-2:][0], _RATE, before, True),
         Variable("recent_f", "Recent F", line.recent_f, _RATE, recent, True),
         Variable("f_med", "Fmed", line.f_med, _RATE, median, True),
         Variable("replacement", "Replacement", line.median / line.recent, "times", renewal),

@@ -11,6 +11,7 @@ from explorer.equations import Array
 from explorer.inference.words import listed
 from explorer.models.model import Model
 from explorer.models.parameters import Choice, Columns, Quantity, Setting
+from explorer.models.questions import Question
 from explorer.models.results import Variable
 from explorer.models.settable import T
 from explorer.models.simulated.settings import Simulating
@@ -32,7 +33,7 @@ class Ticks(Columns):
 class Spoilable(Simulating, Model):
     """A bundled simulated stock is simulated afresh at the switches. Other data are as given."""
 
-    group = "What if the catches mislead?"
+    group = Question.MISLEADING
     solves_itself = True
     needs_effort: ClassVar[bool] = False
 
@@ -70,6 +71,9 @@ class Spoilable(Simulating, Model):
         switches = Simulating.declared()
         own = {name: one for name, one in self.declared().items() if name not in switches}
         return own | dict(switches if self.live else {})
+
+    def hidden(self) -> tuple[str, ...]:
+        return ("f_change", "change_from") if self.f_pattern == "steady" else ()
 
     def setting(self, name: str) -> Setting:
         return self.declared().get(name) or super().setting(name)

@@ -119,14 +119,16 @@ class SurveyOnly(Spoilable):
         return {name: one for name, one in super().settings().items() if not idle.get(name)}
 
     def hidden(self) -> tuple[str, ...]:
-        return ("penalty", "youngest_q") if self.several else ("smoothing", "q_smoothing")
+        idle = ("penalty", "youngest_q") if self.several else ("smoothing", "q_smoothing")
+        return (*super().hidden(), *idle)
 
     def guess(self) -> dict[str, Any]:
         first, last = indices.well_caught(surveys_of(self.data)[0])
         middle = min(first + 2, last - 1)
         found = {"first_age": first, "last_age": last, "mature_from": middle}
         found |= {"mean_f_from": middle, "mean_f_to": min(middle + 3, last)}
-        level = {"natural_mortality": min(float(m), 5) for m in self._tabled_m()[:1]}
+        tabled = self._tabled_m()
+        level = {"natural_mortality": min(float(tabled[0]), 5)} if len(tabled) else {}
         return super().guess() | found | level
 
     def spans(self) -> Ranges:

@@ -21,6 +21,10 @@ from explorer.views.figure import (
 )
 
 
+def _warning(scene: Scene) -> str:
+    return next((one.message for one in scene.model.run_checks() if not one.passed), "")
+
+
 def survey_f(scene: Scene) -> Figure:
     """The last year is drawn apart, since no survey has seen its deaths."""
     figure = assessed.mean_f(scene)
@@ -30,7 +34,7 @@ def survey_f(scene: Scene) -> Figure:
         Layer("line", line.x[-2:], line.y[-2:], MODEL, "Not yet seen", True, 1.5),
         Layer("line", line.x[[0, -1]], [level, level], GUIDE, "Fmed", True, 1.5, framed=False),
     ]
-    return replace(figure, layers=[*layers, *others])
+    return replace(figure, layers=[*layers, *others], note=_warning(scene))
 
 
 def _relative(scene: Scene, name: str) -> Figure:
@@ -99,7 +103,7 @@ def catches(scene: Scene) -> Figure:
     if (true := true_catch(stock)) is not None:
         shown = true.sum(axis=1) * (1 if scene.revealed else np.nan)
         layers.append(Layer("line", stock.years, shown, TRUTH, "Truth" * scene.revealed, True, 2))
-    axis, note = with_unit("Catch", model.unit("{catch}")), model.trouble() or ""
+    axis, note = with_unit("Catch", model.unit("{catch}")), _warning(scene)
     return Figure("Reported and corrected catch", "Year", axis, layers, years=True, note=note)
 
 
