@@ -175,5 +175,5 @@ def relative_q(found: Evidence, _scene: Scene) -> Figure:
 
 @_diagnostic("")
 def relative_q_at_age(found: Evidence, _scene: Scene) -> Figure:
-    table, years, ages = found.relative_q, found.stock.years * 1.0, found.ages * 1.0
+    table, years, ages = found.relative_q, found.stock.years.astype(float), found.ages.astype(float)
     return assessed.bubbles("By age, in logs", years, ages, table, signed=True)
