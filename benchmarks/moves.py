@@ -152,9 +152,10 @@ def workbench_slider(
     """
     page = open_page(browser, f"{server.url}/explore?model={model}")
     handle = page.locator(f".quantity[data-name='{name}'] .slider")
-    handle.wait_for()
-    if prepare:
+    page.locator(".slider").first.wait_for()
+    if prepare:  # which may unfold the slider's group
         prepare(page)
+    handle.wait_for()
     _wait_until_idle(server, page)  # the surface and the best fit arrive after the page
     cards = page.locator(".plots .card")
     parts = {
