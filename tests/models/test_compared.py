@@ -52,6 +52,11 @@ def test_each_method_gives_what_it_gives_alone(haddock):
         np.testing.assert_allclose(ours["ssb"], alone.column("ssb"), rtol=1e-6)
 
 
+def test_recruits_counted_at_other_ages_line_up_by_year_class(haddock):
+    logs = np.log(haddock.comparison().frame("recruits"))
+    assert (logs.corrwith(logs["XSA"])[["Survey only", "DeLury"]] > 0.9).all()
+
+
 def test_only_a_change_of_assumption_runs_the_methods_again(haddock):
     haddock.comparison()
     assert not haddock.clone().set(quantity="recruits", scale="scaled").laborious()

@@ -107,8 +107,15 @@ def at_ages(kind: Any, remark: str, evidence: Evidence, progress: Progress) -> O
 def _survey_only(evidence: Evidence, progress: Progress) -> Outcome:
     model = SurveyOnly(evidence.data, **evidence.settings)
     doubts = settle(model, progress)
-    remark = "It uses no catch, so its stock and recruits are relative."
-    return found(by_year(model.compared()), doubts, remark, ("ssb", "recruits"))
+    stock, series, age = at_age(evidence.data), by_year(model.compared()), model.inputs().ages[0]
+    recruits = series["recruits"]
+    series["recruits"] = recruits.set_axis(recruits.index - (age - stock.ages[0]))
+    series["recruits"] = series["recruits"].loc[stock.years[0] :]
+    remark = (
+        "It uses no catch, so its stock and recruits are relative. Its recruits are counted at "
+        f"{age} and dated by their year class."
+    )
+    return found(series, doubts, remark, ("ssb", "recruits"))
 
 
 def _production(kind: Any, evidence: Evidence, progress: Progress) -> Outcome:

@@ -99,13 +99,14 @@ class Running(Compared):
     )
     natural_mortality = Quantity(
         0.2,
-        label="Assumed M",
+        label="Assumed mortality",
         symbol="M",
         unit="per year",
         doc="Given to every method. A table in which it varies takes its place.",
         positive=True,
         bounds=(0, MOST_M),
         span=(0.05, 0.8),
+        limits=(0.01, 1.0),
     )
     mean_f_from = whole(0, "Mean F from", "age", "Its youngest age.", 0, 200, group="Summary")
     mean_f_to = whole(200, "Mean F to", "age", "Its oldest age.", 0, 200, group="Summary")

@@ -32,7 +32,7 @@ def _known(scene: Scene) -> bool:
     return scene.revealed or scene.model.data is None
 
 
-def _overlay(scene: Scene, name: str, scaled: bool, legend: bool = True) -> Figure:
+def _overlay(scene: Scene, name: str, scaled: bool) -> Figure:
     found: Comparison = scene.model.comparison()
     (label, unit), truth = found.measures[name], _known(scene)
     frame = (
@@ -43,11 +43,11 @@ def _overlay(scene: Scene, name: str, scaled: bool, legend: bool = True) -> Figu
     levels = frame.median()
     wide = bool(not scaled and levels.min() > 0 and levels.max() > _WIDE * levels.min())
     places = {one.method: place for place, one in enumerate(found.outcomes)}
-    layers = []
+    layers: list[Layer] = []
     for method, series in (frame.where(frame > 0) if wide else frame).items():
-        x, y, words = series.index.to_numpy(), series.to_numpy(), str(method) * legend
+        x, y, words = series.index.to_numpy(), series.to_numpy(), str(method)
         if (place := places.get(str(method))) is None:
-            layers.append(Layer("line", x, y, TRUTH, words, size=4.5))
+            layers.insert(0, Layer("line", x, y, TRUTH, words, size=5))
         else:
             layers.append(Layer("line", x, y, series_colour(place), words, place >= len(SERIES), 2))
     axis = "Over its mean" if scaled else with_unit("Estimate", unit)
@@ -63,8 +63,8 @@ def overlay(scene: Scene) -> Figure:
     states = [one.state for one in model.comparison().outcomes]
     words = {WAITING: "more under “All”", LEFT_OUT: LEFT_OUT, FAILED: FAILED}
     absent = [f"{states.count(state)} {said}" for state, said in words.items() if state in states]
-    title = figure.title + " (simulated)" * (model.data is None)
-    return replace(figure, title=title + f" ({', '.join(absent)})" * bool(absent))
+    remarks = [*["simulated"] * (model.data is None), *absent]
+    return replace(figure, title=figure.title + f" ({'; '.join(remarks)})" * bool(remarks))
 
 
 def pairs(scene: Scene) -> Figure:
@@ -106,13 +106,13 @@ def pairs(scene: Scene) -> Figure:
 
 
 def _one_of_three(place: int, scaled: bool) -> Draw:
-    """The last three quantities: a biomass, F and recruits. They share the main plot's colours."""
+    """The last three quantities: a biomass, F and recruits."""
 
     def draw(scene: Scene) -> Figure:
         names = list(scene.model.comparison().measures)[-3:]
         if place >= len(names):
             return Figure("Nothing more", "Year", "", [], placeholder="No more was estimated.")
-        return _overlay(scene, names[place], scaled, legend=False)
+        return _overlay(scene, names[place], scaled)
 
     draw.__name__ = f"{'scaled' if scaled else 'absolute'} {place + 1}"
     return draw
