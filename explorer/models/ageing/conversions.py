@@ -5,6 +5,7 @@ from typing import Any, ClassVar, Self
 
 from explorer.data import Data, InputError
 from explorer.data.age_arrays import USUAL_MORTALITY
+from explorer.data.length_classes import Lengths
 from explorer.models.ageing import methods, remarks
 from explorer.models.ageing.from_growth import FromGrowth, setting
 from explorer.models.ageing.methods import Aged, Sample
@@ -42,6 +43,19 @@ class AgeLengthKey(Ageing):
         ),
         **_APPLIED,
     }
+
+    length_factor = setting(
+        1,
+        "Convert lengths by",
+        "times",
+        "If the aged fish were measured another way, such as to the tip and not the fork.",
+        2,
+        bounds=(0.5, 2),
+        span=(0.85, 1.15),
+    )
+
+    def measured(self, seen: Lengths, p: Values, row: int) -> Lengths:
+        return replace(seen, edges=seen.edges * p.length_factor[row])
 
     @classmethod
     def understand(cls, source: Any) -> Data | None:

@@ -100,11 +100,16 @@ class Ageing(Classed, Model):
         by_age = Lengths.of(fish.ages, catch.edges, shares)
         return fish.ages, lambda seen: (mean, ageing.scaled(by_age.rebinned(seen.edges)))
 
+    def measured(self, seen: Lengths, p: Values, row: int) -> Lengths:
+        """A gear's lengths, on the scale that the method works in."""
+        return seen
+
     def _sample(self, p: Values, row: int) -> Sample:
         ages, sizes = self.growing(p, row)
         random, fish = np.random.default_rng(int(p.seed[row, 0])), self.aged_fish()
 
         def gear(seen: Lengths) -> Sizes:
+            seen = self.measured(seen, p, row)
             if cv := p.noise[row, 0]:
                 normal = random.standard_normal(seen.numbers.shape)
                 seen = replace(seen, numbers=observe(seen.numbers, cv, normal))
