@@ -95,11 +95,13 @@ def errors(scene: Scene) -> Figure:
             Layer("line", sample.ages, values, colour, name, size=3 if colour == MODEL else 1.5),
             Layer("points", sample.ages, values, colour, size=6, marker=series_marker(place)),
         ]
+    top = 10 ** np.ceil(np.log10(1.2 * np.nanmax([one.y for one in layers], initial=50)))
     return Figure(
         "Ages by each method" if truth is None else "Each method's error, over all years",
         "Age",
         "Share of the catch (%)" if truth is None else "Error (%, from 0.1)",
         layers,
+        y_range=None if truth is None else (0.7 * _LEAST_ERROR, float(top)),
         zero=truth is None,
         log_y=truth is not None,
         x_ticks=age_ticks(sample.ages, age_labels(sample)),
