@@ -104,7 +104,10 @@ def catches(scene: Scene) -> Figure:
         shown = true.sum(axis=1) * (1 if scene.revealed else np.nan)
         layers.append(Layer("line", stock.years, shown, TRUTH, "Truth" * scene.revealed, True, 2))
     axis, note = with_unit("Catch", model.unit("{catch}")), _warning(scene)
-    return Figure("Reported and corrected catch", "Year", axis, layers, years=True, note=note)
+    tallest = np.nanmax([one.y for one in layers])
+    room = (0.0, 1.4 * float(tallest)) if note and tallest > 0 else None  # clear of the note
+    title = "Reported and corrected catch"
+    return Figure(title, "Year", axis, layers, y_range=room, years=True, note=note)
 
 
 def factors(scene: Scene) -> Figure:
