@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
-from types import Iterable, MappingProxyType
+from types import MappingProxyType
 
 from explorer.data import About, InputError, Table, datasets, suitable
 from explorer.models import (

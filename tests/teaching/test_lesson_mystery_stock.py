@@ -1,12 +1,11 @@
 """The mystery stock must mark properly for any seed, and keep its secret until the end."""
 
-import json
 
 import numpy as np
 import pytest
 
 import explorer as fx
-from explorer.sharing.scenario import Scenario, dumps
+from explorer.sharing.scenario import dumps
 from explorer.teaching.course import lessons
 from explorer.teaching.exercises import Number
 
@@ -43,8 +42,8 @@ def test_the_data_hold_no_trace_of_the_truth():
             assert not table.about.true_series
         assert one.data.about == mysteries[0].data.about
         assert repr(one) == "The mystery stock (simulated)"
-    saved = dumps(Scenario(fx.XSA(mysteries[0].data)))
-    assert "seed" not in json.dumps(saved)
+    saved = dumps(fx.XSA(mysteries[0].data))
+    assert "seed" not in saved
     assert set(fx.MethodsCompared(one.data, methods="quick").tables["errors"]["against"]) == {
         "the median"
     }

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from explorer.data import AtAge, Fleet, InputError
+from explorer.data.age_arrays import Labels
 from explorer.equations import Array
 
 
-def _surveyed(stock: AtAge, fleet: Fleet) -> tuple[Array, Array]:
+def _surveyed(stock: AtAge, fleet: Fleet) -> tuple[Array, Labels]:
     """A fleet's index on the catch's labels, and which ages it has in most of its years."""
     index = stock.index(fleet)
     counts = np.isfinite(index).sum(axis=0)

@@ -27,7 +27,7 @@ class Mystery:
 def mystery_stock(seed: int) -> Mystery:
     """A stock whose F has risen or fallen, and whose data may be spoiled in their last years."""
     stock = MethodsOnTrial(seed=seed)
-    random = np.random.default_rng([stock.seed, 21])
+    random = np.random.default_rng([stock.value("seed"), 21])
     year = int(random.integers(2011, 2015))
     faults: list[tuple[str, dict[str, Any]]] = [
         ("none", {}),

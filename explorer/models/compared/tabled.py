@@ -56,7 +56,7 @@ class EstimatesCompared(Compared):
 
     def _chosen(self) -> pd.DataFrame:
         rows = self.data.derived(_rows)
-        return rows[rows["stock"] == self.value("stock")]  # type: ignore[no-any-return]
+        return rows[rows["stock"] == self.value("stock")]
 
     def offered(self) -> Mapping[str, str]:
         return {name: name for name in self._chosen()["quantity"].unique()}
