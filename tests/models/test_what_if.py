@@ -151,6 +151,7 @@ def test_every_model_answers_as_it_does_one_set_at_a_time(kind, monkeypatch):
     if issubclass(kind, Compared):  # each point runs several assessments, so scan fewer
         monkeypatch.setattr("explorer.models.what_if.goal._ON_SLIDER", 6)
         monkeypatch.setattr("explorer.models.what_if.goal._BEYOND", 2)
+        monkeypatch.setattr("explorer.models.what_if.goal._ROUNDS", 0)
     model = kind()
     before = model.parameters
     quantity = next(one.name for one in model.variables() if one.headline)
