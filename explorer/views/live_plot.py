@@ -1,46 +1,54 @@
 """The adapter between figures and the screen: declare once, then write only what has changed."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass
 from typing import Any
 
-import holoviews as hv
 import numpy as np
 import panel as pn
-from bokeh.models import CustomJSTickFormatter, FixedTicker, HoverTool
+import param
+from bokeh.models import FixedTicker, HoverTool, Spacer
+from panel.pane.base import Pane
 
-from explorer.views import glyphs
+from explorer.views import glyphs, stencils
 from explorer.views.figure import IMPOSSIBLE, Ends, Figure, Layer
-from explorer.views.markup import asset
-
-_FONT = "Segoe UI, Helvetica Neue, Arial, sans-serif"
-_INK, _RULE = "#44525f", "#e8edf1"
 
 
 @dataclass
 class _Drawing:
     """The Bokeh objects of one rendering. A notebook can show a plot more than once."""
 
-    sources: dict[int, Any] = field(default_factory=dict)
-    dots: list[Any] = field(default_factory=list)
-    colour_bar: Any = None
-    hover: Any = None
-    figure: Any = None
+    figure: Any
+    sources: list[Any]
+    colour_bar: Any
+    hover: Any
+
+
+class _Pane(Pane):
+    """Its object is a function that makes a Bokeh plot, anew for each place that shows it."""
+
+    @classmethod
+    def applies(cls, shown: Any) -> bool:
+        return isinstance(getattr(shown, "__self__", None), LivePlot)
+
+    def _get_model(self, doc: Any, root: Any = None, parent: Any = None, comm: Any = None) -> Any:
+        model = self.object() if self.object else Spacer()
+        model.visible, root = self.visible, root or model
+        if comm:  # what a tap changes must be sent back to the notebook
+            pn.pane.Bokeh._wrap_bokeh_callbacks(root, model, doc, comm)
+        self._models[root.ref["id"]] = model, parent
+        return model
 
 
 class LivePlot:
     """Shows a succession of figures in `pane`, rebuilding only when their structure changes."""
 
     def __init__(self, on_tap: Callable[[float, float], None] | None = None) -> None:
-        self.pane = pn.pane.HoloViews(
-            backend="bokeh", linked_axes=False, sizing_mode="stretch_both", margin=0
-        )
+        self.pane = _Pane(sizing_mode="stretch_both", margin=0)
         self._on_tap = on_tap
         self._structure: Any = None
         self._epoch: Any = None
         self._drawings: list[_Drawing] = []
-        self._next = _Drawing()
         self.ranges: tuple[Ends, Ends] = (0, 1), (0, 1)
 
     def show(self, figure: Figure, epoch: Any = None) -> None:
@@ -57,7 +65,7 @@ class LivePlot:
         self._epoch = epoch
         if structure != self._structure:
             self._structure, self._drawings = structure, []
-            self.pane.object = self._declare()
+            self._declare()
             return
         for drawing in self._drawings:
             self._write(drawing, previous)
@@ -67,38 +75,18 @@ class LivePlot:
         """Have the next figure choose its axes afresh."""
         self._epoch = None
 
-    def _declare(self) -> Any:
-        elements = [
-            glyphs.declare(layer).opts(hooks=[partial(self._note_layer, position)], backend="bokeh")
-            for position, layer in enumerate(self.figure.layers)
-        ]
-        return hv.Overlay(elements).opts(
-            backend="bokeh",
-            responsive=True,
-            toolbar=None,
-            default_tools=[],
-            show_legend=False,
-            show_title=False,
-            shared_axes=False,
-            logx=self.figure.log_x,
-            logy=self.figure.log_y,
-            hooks=[self._note_figure],
-        )
+    def _declare(self) -> None:
+        with param.parameterized.discard_events(self.pane):
+            self.pane.object = self._draw
+        self.pane.param.trigger("object")
 
-    def _note_layer(self, position: int, plot: Any, _element: Any) -> None:
-        self._next.sources[position] = plot.handles["source"]
-        self._next.colour_bar = plot.handles.get("colorbar", self._next.colour_bar)
-        if self.figure.layers[position].kind == "points":
-            self._next.dots.append(plot.handles["glyph_renderer"])
-
-    def _note_figure(self, plot: Any, _element: Any) -> None:
-        drawing, self._next = self._next, _Drawing()
-        drawing.figure = plot.state
-        _dress(drawing, self.figure)
+    def _draw(self) -> Any:
+        drawing = _assemble(self.figure)
         if on_tap := self._on_tap:  # HoloViews' Tap stream does not hear taps in a notebook
             drawing.figure.on_event("tap", lambda event: on_tap(event.x, event.y))
         self._write(drawing, None)
         self._drawings.append(drawing)
+        return drawing.figure
 
     def _write(self, drawing: _Drawing, previous: Figure | None) -> None:
         figure, target = self.figure, drawing.figure
@@ -154,47 +142,26 @@ def log_ticks(low: float, high: float) -> list[float]:
     return [float(tick) for tick in ticks[:: 1 + len(ticks) // 8]]
 
 
-def _dress(drawing: _Drawing, figure: Figure) -> None:
-    target = drawing.figure
-    # WebGL is read back into the page after every move, which is slower for plots this small.
-    target.output_backend = "canvas"
-    target.update(outline_line_color=None, min_border_right=14, min_border_top=6)
-    # A plot takes no keys, so the outline that a tap would leave round it says nothing.
-    target.css_variables = {"--outline-width": "0", "--highlight-color": "transparent"}
-    for grid in target.grid:
-        grid.update(grid_line_color=_RULE, visible=drawing.colour_bar is None)
-    text = {"major_label_text_font": _FONT, "major_label_text_color": _INK}
-    for axis in (*target.xaxis, *target.yaxis):
-        axis.update(
-            **text,
-            axis_label_text_font=_FONT,
-            axis_label_text_font_style="normal",
-            axis_label_text_font_size="12px",
-            axis_label_text_color=_INK,
-            axis_line_color="#aab6c1",
-            major_tick_line_color="#aab6c1",
-            major_tick_in=0,
-            minor_tick_line_color=None,
-            formatter=CustomJSTickFormatter(code=asset("ticks.js")),
-        )
-    for axis, log in ((target.xaxis[0], figure.log_x), (target.yaxis[0], figure.log_y)):
-        if log:
-            axis.ticker = FixedTicker(ticks=[])
+def _assemble(figure: Figure) -> _Drawing:
+    target = stencils.frame(figure.log_x, figure.log_y)
+    marks = [stencils.marks(layer) for layer in figure.layers]
+    target.renderers = renderers = [renderer for renderer, _ in marks]
+    colour_bar, hover = next((bar for _, bar in marks if bar), None), None
     if figure.years:
         target.xaxis[0].ticker.min_interval = 1
     for axis, words in ((target.xaxis[0], figure.x_ticks), (target.yaxis[0], figure.y_ticks)):
         if words:
             axis.update(ticker=FixedTicker(ticks=list(words)), major_label_overrides=dict(words))
-    if drawing.colour_bar:
-        drawing.colour_bar.update(
-            **text, ticker=FixedTicker(ticks=[]), width=10, padding=4, bar_line_color=None
-        )
-        drawing.colour_bar.update(major_tick_line_color=None, title=None)
+    kinds = [layer.kind for layer in figure.layers]
+    if colour_bar:
+        target.add_layout(colour_bar, "right")
+        target.grid.visible = False
         # Cells with no value are transparent, so this is what an impossible cell looks like.
         target.background_fill_color = IMPOSSIBLE
-    elif drawing.dots:
-        drawing.hover = HoverTool(renderers=drawing.dots)
-        target.add_tools(drawing.hover)
+    elif dots := [one for one, kind in zip(renderers, kinds, strict=True) if kind == "points"]:
+        hover = HoverTool(renderers=dots)
+        target.add_tools(hover)
+    return _Drawing(target, [renderer.data_source for renderer in renderers], colour_bar, hover)
 
 
 def _tips(figure: Figure) -> list[tuple[str, str]]:
