@@ -25,8 +25,8 @@ def _rows(data: Any) -> pd.DataFrame:
     return pd.DataFrame({"stock": "The stock"} | names | numbers)
 
 
-def _smoothed(series: Series, weight: float) -> Series:
-    years = series.index.to_numpy()
+def _smoothed(series: Series, span: float) -> Series:
+    years, weight = series.index.to_numpy(), max(span - 1, 0) / (span + 1)
     weights = weight ** np.abs(years[:, None] - years)
     return pd.Series(weights @ series.to_numpy() / weights.sum(axis=1), years)
 
@@ -45,13 +45,13 @@ class EstimatesCompared(Compared):
         doc="Whose estimates are compared.",
     )
     smoothing = Quantity(
-        0,
+        1,
         label="Smoothing",
         symbol="",
-        unit="0 to 1",
-        doc="The weight of the next year in a running mean. 0 leaves the values as given.",
-        bounds=(0, 0.9),
-        span=(0, 0.9),
+        unit="years",
+        doc="The span of an exponential running mean. 1 or less is no smoothing.",
+        bounds=(0, 10),
+        span=(1, 10),
     )
 
     def _chosen(self) -> pd.DataFrame:
@@ -85,5 +85,5 @@ class EstimatesCompared(Compared):
         return [
             "Units, ages of recruits, ages of F and kinds of biomass may differ between methods. "
             "Compare the trends: a gap in level may be real, or only tonnes against thousands.",
-            *["The values shown are smoothed."] * (self.smoothing > 0),
+            *["The values shown are smoothed."] * (self.smoothing > 1),
         ]
