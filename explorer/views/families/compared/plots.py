@@ -49,7 +49,7 @@ def _overlay(scene: Scene, name: str, scaled: bool) -> Figure:
         if (place := places.get(str(method))) is None:
             layers.insert(0, Layer("line", x, y, TRUTH, words, size=5))
         else:
-            layers.append(Layer("line", x, y, series_colour(place), words, place >= len(SERIES), 2))
+            layers.append(Layer("line", x, y, series_colour(place), words, place >= len(SERIES)))
     axis = "Over its mean" if scaled else with_unit("Estimate", unit)
     empty = "" if layers else "No method gave this. The Methods tab says why."
     return Figure(
