@@ -135,7 +135,7 @@ def test_a_scenario_stands_for_a_model(call, tmp_path):
 
 def test_a_workbook_is_fitted_with_progress_on_a_terminal(call, tmp_path, monkeypatch):
     fx.export(fx.Schaefer(), tmp_path / "book.xlsx")
-    monkeypatch.setattr("explorer.cli._PATIENCE", 0)
+    monkeypatch.setattr("explorer.cli.terminal._PATIENCE", 0)
     assert call("fit", "workbook", tmp_path / "book.xlsx")[2] == ""
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     _, out, err = call("fit", "workbook", tmp_path / "book.xlsx", "--json")

@@ -7,16 +7,23 @@ from explorer.models.model import Model
 from explorer.models.parameters import Choice
 
 
-def describe(kind: type[Model]) -> dict[str, Any]:
-    """Units and values are those that the model has with its example data."""
-    model, schema = kind(), kind.schema
+def introduce(kind: type[Model]) -> dict[str, Any]:
+    """What can be said without opening the model's example."""
     return {
         "name": kind.key,
         "title": kind.title,
         "summary": kind.summary(),
         "source": kind.source,
         "example": kind.example or None,
-        "data": _needs(schema) if schema else [],
+        "question": str(kind.group),
+        "data": _needs(kind.schema) if kind.schema else [],
+    }
+
+
+def describe(kind: type[Model]) -> dict[str, Any]:
+    """Units and values are those that the model has with its example data."""
+    model = kind()
+    return introduce(kind) | {
         "parameters": [
             {
                 "name": name,

@@ -1,0 +1,35 @@
+"""The `fishery-explorer` command. Each command imports what it needs, so `--help` is instant."""
+
+import sys
+from collections.abc import Sequence
+
+import typer
+
+import explorer
+from explorer.cli.listing import datasets, lessons, models
+from explorer.cli.running import fit, run
+from explorer.cli.serving import serve
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (serve, lessons, models, datasets, run, fit):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def start(context: typer.Context) -> None:
+    """Learn fish stock assessment by touching it. With no command, opens the app in a browser."""
+    if context.invoked_subcommand is None:
+        serve()
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a Windows code page has no θ
+            stream.reconfigure(errors="replace")
+    try:
+        app(arguments, prog_name="fishery-explorer")
+    except ValueError as error:
+        if not isinstance(error, explorer.InputError):  # named only now: it brings pandas with it
+            raise
+        typer.echo(f"Error: {error}", err=True)
+        sys.exit(2)

@@ -1,0 +1,50 @@
+"""From a command line's words to a model with its data."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from explorer import data
+from explorer.cli.options import Request
+from explorer.data import InputError
+from explorer.data.arguments import from_arguments, is_file
+from explorer.models.catalogue import CATALOGUE, find
+from explorer.sharing import files
+from explorer.sharing.scenario import Scenario
+from explorer.views import exports
+
+
+def _pairs(texts: Sequence[str] | None, option: str) -> list[tuple[str, str]]:
+    for text in texts or ():
+        if "=" not in text:
+            raise InputError(f"{option} takes a name, an equals sign and a value, not {text!r}.")
+    return [(text.split("=")[0].strip(), text.split("=", 1)[1]) for text in texts or ()]
+
+
+def build(request: Request) -> Scenario:
+    if request.export is not None:  # refused before the work, not after it
+        exports.extension(request.export)
+        files.check_writable(request.export)
+    name, sources = request.name, request.sources
+    reading = {"sheet": request.sheet, "decimal": request.decimal, "mature": request.mature}
+    saved = files.open_file(name) if name.casefold() not in CATALOGUE and is_file(name) else None
+    kind = CATALOGUE[saved.model.key] if saved else find(name)
+    values, chosen = dict(_pairs(request.settings, "--set")), dict[str, list[str]]()
+    for role, header in _pairs(request.columns, "--column"):
+        chosen.setdefault(role, []).append(header)
+    if saved and not sources:
+        if chosen or any(reading.values()):
+            raise InputError("A scenario's data have been read already. Give DATA to read afresh.")
+        return Scenario(saved.model.set(**values), saved.kept)
+    if saved and kind.schema is None:
+        raise InputError(f"The {kind.key} model in '{name}' takes no DATA.")
+    given: Any = None
+    if kind.schema:
+        present = saved.model.data if saved else None
+        given = from_arguments(kind.schema, sources or [kind.example], chosen, present, **reading)
+    elif sources:  # a workbook, or data that the model will refuse
+        given = [data.read(one) if is_file(one) else data.dataset(one) for one in sources]
+        given = given[0] if len(given) == 1 else given
+    if saved:
+        saved.model.data = given
+        return Scenario(saved.model.set(**values), saved.kept)
+    return Scenario(kind(given).reset(**values))

@@ -1,0 +1,70 @@
+"""The commands that list what there is."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from explorer.cli.options import Json
+from explorer.cli.terminal import print_json
+
+
+def lessons(
+    copy: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Put editable copies in this folder.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """List the lessons, or hand out copies of their notebooks."""
+    from explorer.teaching import course
+
+    if copy:
+        written, left = course.copy_lessons(copy)
+        typer.echo(f"Copied {len(written)} notebooks to {copy}.", err=True)
+        for file in left:
+            typer.echo(f"Left {file.name} as it is: it was there already.", err=True)
+    fields, found = ("name", "title", "path", "question", "minutes"), course.lessons()
+    if as_json:
+        print_json([{field: getattr(one, field) for field in fields} for one in found])
+    else:
+        width = max(len(one.name) for one in found)
+        typer.echo("\n".join(f"{one.name:<{width}}  {one.title}" for one in found))
+
+
+def models(
+    name: Annotated[str | None, typer.Argument(metavar="[MODEL]")] = None, as_json: Json = False
+) -> None:
+    """List the models, or show one model's parameters and data."""
+    from explorer.models.catalogue import CATALOGUE, by_question, find
+    from explorer.models.description import describe, describe_in_words, introduce
+
+    chosen = [find(name)] if name else list(CATALOGUE.values())
+    if as_json:
+        print_json([(describe if name else introduce)(model) for model in chosen])
+    elif name:
+        typer.echo(describe_in_words(chosen[0]))
+    else:
+        width = max(map(len, CATALOGUE))
+        blocks = (
+            "\n".join([question, *(f"  {one.key:<{width}}  {one.summary()}" for one in ones)])
+            for question, ones in by_question().items()
+        )
+        typer.echo("\n\n".join(blocks))
+
+
+def datasets(as_json: Json = False) -> None:
+    """List the bundled datasets, with their units and sources."""
+    from explorer import data
+
+    fields = ("name", "title", "kind", "source", "description")
+    found = [
+        {field: getattr(about, field) for field in fields} | {"units": dict(about.units)}
+        for about in data.datasets()
+    ]
+    if as_json:
+        print_json(found)
+        return
+    for one in found:
+        units = "; ".join(f"{column}: {unit}" for column, unit in one["units"].items())
+        typer.echo(f"{one['name']}\n  {one['title']}. {one['description']}")
+        typer.echo(f"  Kind: {one['kind']}\n  Units: {units}\n  Source: {one['source']}\n")

@@ -1,0 +1,73 @@
+"""The arguments that several commands share."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from typing import Annotated, Any
+
+import typer
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
+ModelName = Annotated[
+    str, typer.Argument(metavar="MODEL", help="A name from `models`, or a saved scenario file.")
+]
+Sources = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="[DATA]...",
+        help="Files, or names from `datasets`. Several are joined, or are the model's several "
+        "tables: ROLE=FILE says which, FILE#SHEET names a sheet, and FILE@0.5-0.75 gives a "
+        "survey's season. With none, the example.",
+    ),
+]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Set a parameter.")
+]
+Sheet = Annotated[str | None, typer.Option(help="The sheet of the workbook to read.")]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option("--column", metavar="ROLE=HEADER", help="Say which column holds what."),
+]
+Mature = Annotated[str | None, typer.Option(metavar="III,IV", help="The mature stages.")]
+Decimal = Annotated[str | None, typer.Option(help="The file's decimal mark: . or ,")]
+Export = Annotated[
+    str | None,
+    typer.Option(
+        metavar="FILE",
+        help="Also write .xlsx, .csv, .zip (every table as CSV), .html (report) or .json "
+        "(scenario).",
+    ),
+]
+TableName = Annotated[str, typer.Option(metavar="NAME", help="The table to print, or for a .csv.")]
+
+
+@dataclass(frozen=True)
+class Request:
+    """What `run` and `fit` are both told."""
+
+    name: ModelName
+    sources: Sources = None
+    settings: Settings = None
+    sheet: Sheet = None
+    columns: Columns = None
+    decimal: Decimal = None
+    mature: Mature = None
+    export: Export = None
+    table: TableName = "sheet"
+    as_json: Json = False
+
+
+def with_request(command: Callable[..., None]) -> Callable[..., None]:
+    """Offer each field of a command's first parameter, a `Request`, as an argument of its own."""
+    shared = inspect.signature(Request).parameters
+    _, *own = inspect.signature(command).parameters.values()
+
+    @wraps(command)
+    def gathered(**given: Any) -> None:
+        command(Request(**{name: given.pop(name) for name in shared}), **given)
+
+    parameters = [*shared.values(), *own]
+    gathered.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    gathered.__annotations__ = {one.name: one.annotation for one in parameters}
+    return gathered

@@ -1,0 +1,102 @@
+"""What `run` and `fit` print and export."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+import typer
+
+from explorer.cli.options import Request
+from explorer.cli.terminal import plainly, print_json, progress_line
+from explorer.data import InputError
+from explorer.inference.checks import Check
+from explorer.models.estimable import EstimableModel
+from explorer.models.model import Model
+from explorer.models.results import Fit, summarise
+from explorer.models.studies.bootstrap import Bootstrap
+from explorer.models.studies.spread import Spread
+from explorer.sharing import files, tables
+from explorer.sharing.scenario import Scenario
+from explorer.views import exports
+
+
+def show_run(work: Scenario, request: Request) -> None:
+    model = work.model
+    checks = model.run_checks()
+    _export(request.export, work, request.table)
+    if request.as_json:
+        _print_result(model, checks)
+        return
+    typer.echo(summarise(model.heading, model.overview(), {}, checks, model.notes))
+    _print_table(model, request.table)
+
+
+def show_fit(
+    work: Scenario,
+    request: Request,
+    fix: list[str],
+    free: list[str],
+    bootstrap: int | None,
+    seed: int,
+) -> None:
+    model = work.model
+    if model.solves_itself:
+        if fix or free or bootstrap is not None:
+            raise InputError(f"The model {model.key!r} takes no --fix, --free or --bootstrap.")
+        show_run(work, request)
+        return
+    if not isinstance(model, EstimableModel):
+        raise InputError(f"The model {model.key!r} has nothing to estimate. Use `run`.")
+    if both := set(fix) & set(free):
+        raise InputError(f"{both.pop()!r} is given to both --fix and --free.")
+    model.free(*free).fix(*fix)
+    study = None if bootstrap is None else Bootstrap(model, replicates=bootstrap, seed=seed)
+    if study:
+        study.check()
+    with progress_line("Fitting") as progress:
+        result = model.best_fit(progress)
+    model.set(**{name: result.parameters[name] for name in model.estimated})
+    with progress_line("Bootstrap") as progress:
+        spread = study.run(progress) if study else None
+    _export(request.export, work, request.table, result)
+    if request.as_json:
+        _print_result(model, result.checks, spread)
+    else:
+        typer.echo(f"{result}\n\n{spread}" if spread else result)
+        if request.table != "sheet":
+            _print_table(model, request.table)
+
+
+def _print_table(model: Model, table: str) -> None:
+    frame = pd.DataFrame({column.name: column.values for column in model.columns()[table]})
+    typer.echo(f"\n{frame.to_string(index=False, na_rep='', float_format=plainly)}")
+
+
+def _export(path: str | None, work: Scenario, table: str, result: Fit | None = None) -> None:
+    tables.check_name(work.model, table)
+    if path is not None:
+        suffix = exports.extension(path)
+        with progress_line("Exporting") as progress:
+            content = exports.content(suffix, work.model, work.kept, result, progress, table)
+            files.write(path, content)
+        typer.echo(f"Wrote {path}. {exports.remark(suffix, work.model)}".strip(), err=True)
+
+
+def _print_result(model: Model, checks: Sequence[Check], spread: Spread | None = None) -> None:
+    more = {}
+    if spread:
+        for warning in spread.warnings:
+            typer.echo(f"Warning: {warning}", err=True)
+        more["intervals"] = {name: list(ends) for name, ends in spread.intervals.items()}
+        message = f"{spread.failed} of {spread.failed + len(spread.draws)} bootstrap refits failed."
+        checks = [*checks, Check("bootstrap", not spread.failed, "Bootstrap", message)]
+    print_json(
+        {
+            "model": model.key,
+            "parameters": model.parameters,
+            "quantities": model.quantities,
+            **more,
+            "tables": {name: table.to_dict("records") for name, table in model.tables.items()},
+            "checks": [{"name": c.name, "passed": c.passed, "message": c.message} for c in checks],
+            "notes": model.notes,
+        }
+    )

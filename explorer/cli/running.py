@@ -1,0 +1,31 @@
+"""The commands that evaluate and fit a model."""
+
+from typing import Annotated
+
+import typer
+
+from explorer.cli.options import Request, with_request
+
+
+@with_request
+def run(request: Request) -> None:
+    """Evaluate a model at the parameters given, and at a guess for the rest."""
+    from explorer.cli import building, results
+
+    results.show_run(building.build(request), request)
+
+
+@with_request
+def fit(
+    request: Request,
+    fix: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Hold a parameter.")] = None,
+    free: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Estimate one.")] = None,
+    bootstrap: Annotated[
+        int | None, typer.Option(metavar="N", help="Add 95% intervals from N resampled refits.")
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="The bootstrap's seed.")] = 1,
+) -> None:
+    """Estimate a model's free parameters, and check the result."""
+    from explorer.cli import building, results
+
+    results.show_fit(building.build(request), request, fix or [], free or [], bootstrap, seed)
