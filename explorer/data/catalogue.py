@@ -4,6 +4,7 @@ import csv
 import difflib
 import tomllib
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -20,13 +21,19 @@ def shipped(folder: str) -> Path:
     return installed if installed.is_dir() else package.parent / folder
 
 
+@cache
 def _catalogue() -> dict[str, Any]:
     return tomllib.loads((shipped("datasets") / "catalogue.toml").read_text(encoding="utf-8"))
 
 
 def datasets() -> list[About]:
     """Every bundled dataset, in the order of the menu."""
-    return [_about(name, entry) for name, entry in _catalogue().items()]
+    return list(_abouts())
+
+
+@cache
+def _abouts() -> tuple[About, ...]:
+    return tuple(_about(name, entry) for name, entry in _catalogue().items())
 
 
 def _about(name: str, entry: dict[str, Any]) -> About:
