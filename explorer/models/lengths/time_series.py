@@ -21,6 +21,7 @@ from explorer.models.lengths.time_series_classes import (
 from explorer.models.lengths.time_series_walk import LengthRates, LengthWalk, growth_matrix
 from explorer.models.model import Ranges
 from explorer.models.parameters import Quantity, Setting
+from explorer.models.questions import Question
 from explorer.models.results import Table, Track, Variable
 from explorer.models.statistical.filtering import USUAL_SDS, Filtering
 from explorer.models.statistical.fitted import ERRORS, scatter
@@ -37,7 +38,7 @@ class TimeSeriesLength(Filtering, Classed):
 
     key = "time-series-length"
     title = "Time series of catch at length"
-    group = "What do lengths tell us?"
+    group = Question.LENGTHS
     source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 4.5"
     schema = CATCH_AT_LENGTH
     example = "simulated-catch-at-length"
