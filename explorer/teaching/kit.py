@@ -28,6 +28,7 @@ class Lesson:
         self.name = SERVED_AS.get() or name
         self.exercises: dict[str, Exercise] = {}
         self._excerpts: list[Excerpt] = []
+        self._on_show: Callable[[Any, Sequence[str]], None] = lambda bench, pieces: None
         load_extension()
 
     def show(
@@ -49,6 +50,7 @@ class Lesson:
             model, pieces or ("main",), controls, quantities, buttons, self._in_app, settings or {}
         )
         self._excerpts.append(excerpt)
+        self._on_show(excerpt.bench, pieces)
         return excerpt.layout
 
     def predict(

@@ -9,6 +9,7 @@ from explorer.models.model import Model
 from explorer.models.results import Fit
 from explorer.teaching.course import Notebook
 from explorer.teaching.exercise_view import STYLES
+from explorer.teaching.keeper import LessonKeeper
 from explorer.teaching.prose import to_html
 from explorer.teaching.runner import Failure, Runner
 from explorer.views.card import box
@@ -46,10 +47,16 @@ class LessonPage:
     def __init__(self, notebook: Notebook, step: int, following: Notebook | None) -> None:
         self.notebook, self.following, self.step = notebook, following, 0
         self._runner = Runner(notebook)
+        self.keeper = LessonKeeper(self._runner)
         self._bars = StepBar(self, "lesson_top"), StepBar(self, "lesson_foot")
         self._body = box(name="lesson-step", sizing_mode="stretch_width")
         self.layout = box(
-            self._bars[0], self._body, self._bars[1], name="lesson", sizing_mode="stretch_width"
+            self._bars[0],
+            self._body,
+            self._bars[1],
+            self.keeper,
+            name="lesson",
+            sizing_mode="stretch_width",
         )
         self.go(step)
 
@@ -60,7 +67,9 @@ class LessonPage:
         if notebook.fault:
             views.append(LessonText("lesson_text", body="", verbatim=notebook.fault))
         else:
+            self.keeper.turn_to(self.step)
             outputs = self._runner.outputs(self.step)
+            self.keeper.turned()
             here = {cell.number for cell, _ in outputs}
             # A failure in an earlier step is the likeliest cause of one in this.
             earlier = {f.cell.number: f for f in self._runner.failures if f.cell.number < min(here)}

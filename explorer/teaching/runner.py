@@ -4,6 +4,7 @@ import ast
 import io
 import re
 import traceback
+from collections.abc import Callable
 from contextlib import redirect_stdout
 from dataclasses import dataclass
 from typing import Any
@@ -30,6 +31,7 @@ class Runner:
         self.notebook = notebook
         self.names: dict[str, Any] = {"__name__": "__main__"}
         self.failures: list[Failure] = []
+        self.after_cell: Callable[[Cell], None] = lambda cell: None
         self._said: dict[int, list[Any]] = {}  # what each cell's statements printed or displayed
 
     def outputs(self, step: int) -> list[tuple[Cell, list[Any]]]:
@@ -54,6 +56,7 @@ class Runner:
         view = [body.pop()] if body and _is_view(body[-1]) else []
         if cell.number not in self._said:
             self._said[cell.number] = self._execute(cell, body, echo=not view)
+            self.after_cell(cell)
         said = self._said[cell.number]
         failed = any(isinstance(one, Failure) for one in said)
         return said + (self._execute(cell, view) if show and not failed else [])

@@ -7,7 +7,6 @@ from numbers import Real
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.optimize import brentq
 
 from explorer.data import InputError
 from explorer.equations import Array
@@ -159,6 +158,8 @@ def _solve(
 
 def _root(miss: Callable[[float], float], low: float, high: float) -> float | None:
     try:
+        from scipy.optimize import brentq  # slow to import
+
         return float(brentq(miss, low, high, xtol=1e-13 * (high - low), disp=False))
     except InputError:
         raise
