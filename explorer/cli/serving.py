@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+_PASSWORD = "FISHERY_EXPLORER_PASSWORD"
+
 
 def serve(
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 5006,
@@ -15,10 +17,28 @@ def serve(
     own: Annotated[
         Path | None, typer.Option("--lessons", metavar="DIR", help="Your own notebooks and data.")
     ] = None,
+    password: Annotated[
+        str | None,
+        typer.Option(
+            metavar="WORD",
+            help=f"A class password. Set {_PASSWORD} instead to keep it out of the process list.",
+        ),
+    ] = None,
+    public_url: Annotated[
+        str | None, typer.Option(metavar="URL", help="The address that a reverse proxy gives it.")
+    ] = None,
 ) -> None:
     """Serve the app, on this computer only unless told otherwise."""
     from explorer.data import InputError
+    from explorer.views.addresses import Place, origin_of
 
+    place = Place(address or "127.0.0.1", port, origin_of(public_url) if public_url else "")
+    inherited = os.environ.pop(_PASSWORD, None)  # no worker needs it
+    password = inherited if password is None else password
+    if password is not None and not password.strip():
+        raise InputError(
+            f"The password is empty. Give one, or leave out --password and {_PASSWORD}."
+        )
     if own:
         if not own.is_dir():
             raise InputError(f"There is no folder '{own}'. Give --lessons a folder of notebooks.")
@@ -27,4 +47,5 @@ def serve(
     from explorer.teaching import site  # Panel takes seconds to import
     from explorer.views import server
 
-    server.serve(port, address, not no_browser, processes, typer.echo, *site.routes(own))
+    password = (password or "").strip()
+    server.serve(place, password, not no_browser, processes, typer.echo, *site.routes(own))

@@ -16,6 +16,23 @@ _TABLES = ("csv", "tsv", "txt", "dat", "xlsx", "xls", "ods")
 _PICTURES = ("png", "jpg", "jpeg", "gif", "pdf")
 
 
+def _is_handout(file: Path, folder: Path) -> bool:
+    """Only tables and pictures in the folder, and nothing hidden: a notebook holds its answers."""
+    real, root = file.resolve(), folder.resolve()
+    return (
+        real.is_relative_to(root)
+        and real.suffix[1:].lower() in _TABLES + _PICTURES
+        and not any(part.startswith(".") for part in real.relative_to(root).parts)
+    )
+
+
+class _Handout(StaticFileHandler):
+    def validate_absolute_path(self, root: str, absolute_path: str) -> str | None:
+        if "\0" in absolute_path or not _is_handout(Path(absolute_path), Path(root)):
+            raise HTTPError(404)
+        return super().validate_absolute_path(root, absolute_path)
+
+
 class _Page(RequestHandler):
     """Notebooks are read at each request, so an author sees an edit by reloading."""
 
@@ -25,10 +42,11 @@ class _Page(RequestHandler):
 
 class _Course(_Page):
     def get(self) -> None:
-        files = (
-            sorted(f.name for kind in _TABLES for f in self.own.glob(f"*.{kind}"))
-            if self.own
-            else []
+        own = self.own
+        files = sorted(
+            file.name
+            for file in (own.iterdir() if own else ())
+            if own and file.suffix[1:].lower() in _TABLES and _is_handout(file, own)
         )
         self.write(render("course", lessons=lessons(self.own), own=self.own, files=files))
 
@@ -64,7 +82,5 @@ def routes(own: Path | None) -> tuple[dict[str, Any], list[Any]]:
 
     handlers: list[Any] = [("/lessons", _Course, {"own": own}), ("/notes", _Notes, {"own": own})]
     if own:
-        # Only tables and pictures, and nothing hidden: a notebook would give its answers away.
-        pattern = rf"/files/((?:[^./][^/]*/)*[^./][^/]*\.(?:{'|'.join(_TABLES + _PICTURES)}))"
-        handlers.append((pattern, StaticFileHandler, {"path": str(own)}))
+        handlers.append(("/files/(.+)", _Handout, {"path": str(own)}))
     return {"/lesson": lesson_page}, handlers

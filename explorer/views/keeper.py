@@ -14,6 +14,7 @@ from explorer.sharing.fitted import fit_at
 from explorer.sharing.scenario import Scenario
 from explorer.sharing.tab import Packer, Tab
 from explorer.views.bench import Bench
+from explorer.views.jobs import Jobs
 
 
 class Keeper:
@@ -57,13 +58,7 @@ class Keeper:
 
     def supply(self, keys: list[str]) -> None:
         """Send the attachments that the browser lacks."""
-        wanted = {key: one for key, one in self._packer.needed.items() if key in keys}
-        self._bench.jobs.start(
-            "keep",
-            "Keeping your work",
-            lambda _: [{key: tab.pack(one) for key, one in wanted.items()}],
-            lambda packed: self._send({"kind": "attachments", "packed": packed}),
-        )
+        supply(self._bench.jobs, self._packer, keys, self._send)
 
     def resume(self, fragment: str = "", outline: str = "", packed: Any = None) -> None:
         """Open a link's fragment, or else what the tab has kept. With neither, start keeping."""
@@ -102,14 +97,27 @@ class Keeper:
             bench.visited[found.workbook.key] = found.workbook
         if found.fitted:
             self._refitting = model, model.signature()
-            bench.act(self._find_fit)  # once the bench has followed the new model
+            # once the bench has followed the new model
+            bench.act(lambda: find_fit(bench, lambda: setattr(self, "_refitting", None)))
 
-    def _find_fit(self) -> None:
-        frozen = self._bench.model.clone()
 
-        def receive(fit: Fit | None) -> None:
-            self._refitting = None
-            if fit:
-                self._bench.fit = self._bench.best = fit
+def supply(jobs: Jobs, packer: Packer, keys: list[str], send: Callable[[Any], None]) -> None:
+    wanted = {key: one for key, one in packer.needed.items() if key in keys}
+    jobs.start(
+        "keep",
+        "Keeping your work",
+        lambda _: [{key: tab.pack(one) for key, one in wanted.items()}],
+        lambda packed: send({"kind": "attachments", "packed": packed}),
+    )
 
-        self._bench.jobs.start("fit", "Checking the fit", lambda p: [fit_at(frozen, p)], receive)
+
+def find_fit(bench: Bench, then: Callable[[], None]) -> None:
+    """Bring back the checks of a model that was kept at its best fit."""
+    frozen = bench.model.clone()
+
+    def receive(fit: Fit | None) -> None:
+        then()
+        if fit:
+            bench.fit = bench.best = fit
+
+    bench.jobs.start("fit", "Checking the fit", lambda p: [fit_at(frozen, p)], receive)

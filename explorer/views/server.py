@@ -3,14 +3,14 @@
 import errno
 import logging
 import os
-import socket
+import secrets
 import threading
+import warnings
 import webbrowser
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import panel as pn
-import psutil
 from panel.io.server import get_server
 from tornado.process import task_id
 from tornado.web import RequestHandler
@@ -20,11 +20,13 @@ from explorer.data import MAX_BYTES, InputError, dataset, datasets
 from explorer.models.catalogue import by_question, find, model_for
 from explorer.models.model import Model
 from explorer.models.production import Schaefer
+from explorer.views import door, lifetime
+from explorer.views.addresses import Place
 from explorer.views.markup import asset, render
 from explorer.views.query import argument
 from explorer.views.workbench import Workbench
 
-_LOOPBACK = ("127.0.0.1", "localhost")
+Pages = Mapping[str, Callable[[], Any]]
 
 
 class _Fixed(RequestHandler):
@@ -59,69 +61,93 @@ def workbench_page() -> Any:
     return workbench.layout
 
 
-def _own_names(address: str) -> list[str]:
-    """The names by which a browser may reach this server. Pages from any other are refused."""
-    if address in _LOOPBACK:
-        return list(_LOOPBACK)
-    if address != "0.0.0.0":
-        return [address]
-    cards = psutil.net_if_addrs().values()
-    addresses = [one.address for card in cards for one in card if one.family == socket.AF_INET]
-    return list(dict.fromkeys([*_LOOPBACK, *addresses, socket.gethostname().lower()]))
-
-
 def _worth_logging(record: logging.LogRecord) -> bool:
     """A tab that is closed while an update is on its way is no fault."""
     return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
 
 
-def serve(
-    port: int,
-    address: str,
-    browser: bool,
-    processes: int,
-    say: Callable[[str], Any],
-    pages: Mapping[str, Callable[[], Any]],
-    handlers: Sequence[Any],
-) -> None:
-    """Run until interrupted, with further Panel pages and Tornado handlers beside our own."""
-    if processes > 1 and not hasattr(os, "fork"):
-        raise InputError("--processes is not available on Windows. Leave it out.")
-    names = _own_names(address)
+def _quieten() -> None:
+    logging.getLogger("asyncio").addFilter(_worth_logging)
+    logging.getLogger("tornado.access").setLevel(logging.ERROR)  # a mistyped address or password
+    # The browser spells out a model that it was sent in a patch, and Bokeh keeps its own copy.
+    warnings.filterwarnings("ignore", "reference already known")
+
+
+def welcome(place: Place, locked: bool) -> str:
+    lines = [f"Fishery Explorer is running at {place.url}"]
+    if board := place.board():
+        lines += ["", f"Write this on the board:  {board[0]}"]
+        if board[1:]:
+            lines.append(f"If learners cannot reach it, try {' or '.join(board[1:])}")
+    elif place.shared:
+        lines += ["", "This computer is on no network. Join one and start again for its address."]
+    if locked:
+        lines.append("Everyone is asked for the class password.")
+    elif place.shared:
+        lines.append("Anyone who can reach it can use it. Add --password to keep others out.")
+    return "\n".join([*lines, "Press Ctrl+C to stop it."])
+
+
+def _listen(
+    place: Place, processes: int, password: str, pages: Pages, handlers: Sequence[Any]
+) -> Any:
+    """With several processes, this returns in each of them and never in their parent."""
     home = render("home", questions=by_question(), datasets=datasets())
     try:
         server = get_server(
             {"/explore": workbench_page, **pages},
-            port=port,
-            address=address,
-            websocket_origin=[f"{name}:{port}" for name in names],
+            port=place.port,
+            address=place.address,
             title="Fishery Explorer",
             location=False,
             num_procs=processes,
             use_index=False,
             redirect_root=False,
+            use_xheaders=bool(place.public),
+            sign_sessions=True,  # so that nobody can choose a session, and send its link to another
+            secret_key=secrets.token_hex().encode(),
             websocket_max_message_size=2 * MAX_BYTES,
             extra_patterns=[
                 ("/", _Fixed, {"text": home, "content_type": "text/html"}),
                 ("/icon.svg", _Fixed, {"text": asset("icon.svg"), "content_type": "image/svg+xml"}),
                 *handlers,
             ],
+            **door.lock(password),
         )
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise InputError(
-                f"Port {port} is in use: Fishery Explorer may be running already, at "
-                f"http://localhost:{port}/. To start another, add --port {port + 1}."
+                f"Port {place.port} is in use: Fishery Explorer may be running already, at "
+                f"{place.url}. To start another, add --port {place.port % 65535 + 1}."
             ) from None
-        raise InputError(f"Cannot listen on {address}, port {port}: {error.strerror}.") from None
-    logging.getLogger("asyncio").addFilter(_worth_logging)
-    server.start()
-    if not task_id():  # of several processes, only the first speaks
-        url = f"http://{'localhost' if 'localhost' in names else address}:{port}/"
-        say(f"Fishery Explorer is running at {url}\nPress Ctrl+C to stop it.")
-        if browser:  # a text-mode browser would otherwise block the server that it is calling
-            threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
-    try:
-        server.io_loop.start()
-    except KeyboardInterrupt:
+        raise InputError(
+            f"Cannot listen on {place.address}, port {place.port}: {error.strerror}."
+        ) from None
+    door.guard(server._tornado, place)
+    return server
+
+
+def serve(
+    place: Place,
+    password: str,
+    browser: bool,
+    processes: int,
+    say: Callable[[str], Any],
+    pages: Pages,
+    handlers: Sequence[Any],
+) -> None:
+    """Run until interrupted, with further Panel pages and Tornado handlers beside our own."""
+    if processes > 1 and not hasattr(os, "fork"):
+        raise InputError("--processes is not available on Windows. Leave it out.")
+    _quieten()
+    parent = os.getpid()
+    with lifetime.until_stopped():
+        server = _listen(place, processes, password, pages, handlers)
+        server.start()
+        if not task_id():  # of several processes, only the first speaks
+            say(welcome(place, bool(password)))
+            if browser:  # a text-mode browser would otherwise block the server that it is calling
+                threading.Thread(target=webbrowser.open, args=(place.url,), daemon=True).start()
+        lifetime.run(server.io_loop, parent)
+    if os.getpid() == parent:
         say("Stopped.")

@@ -1,12 +1,22 @@
 // Keeps the page's state in its tab, and brings it back after a reload or a lost connection.
 //
 // Session storage belongs to one tab. Within it, each visit in the history has a key of its own,
-// so a link always opens what it names, and Back returns to the work that was left.
+// so a link always opens what it names, and Back returns to the work that was left. A lesson has
+// one key for the whole tab: its `name`.
 
-function keep({ model, view }, show) {
+function keep({ model, view }, show, name) {
   const PREFIX = "fishery-explorer/"
   const returning = performance.getEntriesByType("navigation")[0]?.type !== "navigate"
-  const visit = (returning && history.state?.visit) || `${PREFIX}${Math.random().toString(36).slice(2)}/`
+  // Being asked for the password on the way back would otherwise make this a new visit.
+  const LEFT = "fishery-explorer-left"
+  const left = () => {
+    try {
+      const { visit, address } = JSON.parse(sessionStorage.getItem(LEFT))
+      sessionStorage.removeItem(LEFT)
+      return address === location.href && new URL(document.referrer).pathname === "/login" && visit
+    } catch {}
+  }
+  const visit = left() || (!name && returning && history.state?.visit) || `${PREFIX}${name ?? Math.random().toString(36).slice(2)}/`
   history.replaceState({ visit }, "")
 
   const attachments = new Map()
@@ -75,7 +85,12 @@ function keep({ model, view }, show) {
     receive(packed)
     store()
   })
-  addEventListener("pagehide", store)
+  addEventListener("pagehide", () => {
+    store()
+    try {
+      sessionStorage.setItem(LEFT, JSON.stringify({ visit, address: location.href }))
+    } catch {}
+  })
   addEventListener("pageshow", ({ persisted }) => persisted && location.reload())
   addEventListener("hashchange", () => {
     history.replaceState({ visit }, "")
@@ -89,7 +104,7 @@ function keep({ model, view }, show) {
     if (warning) banner.lastChild.textContent = "Your work was too large to keep in this tab. Reload the page once the server is back."
     while (!warning) {
       await new Promise((wake) => setTimeout(wake, 1000 + 500 * Math.random()))
-      const answer = await fetch("icon.svg", { cache: "no-store" }).catch(() => null)
+      const answer = await fetch("icon.svg", { cache: "no-store", signal: AbortSignal.timeout(10_000) }).catch(() => null)
       if (answer?.ok) return location.reload()
     }
   })
