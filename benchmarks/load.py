@@ -1,0 +1,306 @@
+"""A room of thirty on one server, on loopback.
+
+    python -m benchmarks.load [cost] [room] [studies] [together] [memory] [--processes N]
+
+With no part named it runs room, studies and together, in under three minutes. `memory` takes as
+long again. `cost` is the lone user only: each page's reply and its CPU. The server is started
+with the defaults that a class gets, except that it listens on loopback.
+"""
+
+import argparse
+import asyncio
+import random
+import sys
+import time
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager, suppress
+from dataclasses import dataclass
+
+import numpy as np
+import psutil
+
+from benchmarks.moves import Server, free_port, serving
+from benchmarks.visitor import PATIENCE, Visitor
+
+ROOM, TABS = 30, 300
+MEGABYTES_A_TAB = 10
+_FREED_SECONDS = 20  # by when a closed tab must have been let go
+_STUDY_SECONDS = 300
+
+# Two learners are on each. A slider that is not an axis of the surface also starts a new surface
+# and a new best fit in the background.
+PAGES = (
+    ("explore?model=schaefer", "r"),
+    ("explore?model=fox", "initial_depletion"),
+    ("explore?model=pella-tomlinson", "K"),
+    ("explore?model=von-bertalanffy", "k"),
+    ("explore?model=age-structured-production", "recruitment"),
+    ("explore?model=beverton-holt", "a"),
+    ("explore?model=per-recruit", "fishing_mortality"),
+    ("explore?model=vpa", "terminal_f"),
+    ("lesson?name=01-growth&step=5", "l_inf"),
+    ("lesson?name=02-maturity-and-selectivity&step=2", "x50"),
+    ("lesson?name=03-following-a-cohort&step=5", "z"),
+    ("lesson?name=04-surplus-production&step=4", "K"),
+    ("lesson?name=06-per-recruit&step=4", "fishing_mortality"),
+    ("lesson?name=07-stock-and-recruitment&step=3", "steepness"),
+    ("lesson?name=11-vpa-and-tuning&step=4", "f_shrinkage_se"),
+)
+# Run from the first five pages. Each is made to last, so that work is under way throughout.
+STUDIES = (
+    ("Bootstrap", {"replicates": "20000"}),
+    ("Bootstrap", {"replicates": "20000"}),
+    ("Posterior", {"method": "mcmc"}),
+    ("Posterior", {"method": "mcmc"}),
+    ("Bootstrap", {}),
+)
+LESSON = "lesson?name=04-surplus-production&step=4"
+
+
+@dataclass
+class Learner:
+    page: str
+    name: str
+    tab: Visitor
+    start: float
+    step: float
+    moves: int = 0
+
+    @classmethod
+    async def arriving(cls, server: Server, page: str, name: str) -> "Learner":
+        tab = await Visitor(f"{server.url}/{page}").open()
+        value, low, high = tab.slider(name)
+        step = min((high - low) / 200, abs(value) / 100 or np.inf)
+        return cls(page, name, tab, value, step if value < (low + high) / 2 else -step)
+
+    async def move(self, due: float | None = None) -> float:
+        """Milliseconds from when the move was due, so that falling behind counts against us."""
+        due = due or time.perf_counter()
+        self.moves += 1
+        value = self.start + self.step * (1 + self.moves % 7)
+        return 1000 * (await self.tab.move(self.name, value) - due)
+
+
+@asynccontextmanager
+async def seated(server: Server, count: int) -> AsyncIterator[list[Learner]]:
+    """Learners who have each opened a page and made a first move."""
+    room = [await Learner.arriving(server, *PAGES[n % len(PAGES)]) for n in range(count)]
+    try:
+        for learner in room:
+            await learner.move()
+        yield room
+    finally:
+        for learner in room:
+            learner.tab.close()
+
+
+async def at_rest(server: Server, seconds: float = 0.3) -> None:
+    for _ in range(int(PATIENCE / seconds)):
+        before = cpu(server)
+        await asyncio.sleep(seconds)
+        if cpu(server) - before < 0.015:
+            return
+    raise RuntimeError("The server never came to rest.")
+
+
+def family(server: Server) -> list[psutil.Process]:
+    return [server.process, *server.process.children(recursive=True)]
+
+
+def cpu(server: Server) -> float:
+    total = 0.0
+    for process in family(server):
+        with suppress(psutil.NoSuchProcess):
+            total += sum(process.cpu_times()[:4])
+    return total
+
+
+def megabytes(server: Server) -> float:
+    """Of all its processes. Pages that they share are counted once, where the system tells."""
+    sizes = (process.memory_full_info() for process in family(server))
+    return sum(getattr(size, "pss", size.rss) for size in sizes) / 1e6
+
+
+async def alone(server: Server, room: Sequence[Learner], rounds: int = 5) -> float:
+    """The 95th percentile reply over all the pages, when each move finds the server at rest."""
+    replies, costs = np.empty((2, rounds, len(PAGES)))
+    await at_rest(server, 1)
+    for turn, place in np.ndindex(replies.shape):
+        before = cpu(server)
+        replies[turn, place] = await room[place].move()
+        await at_rest(server)
+        costs[turn, place] = 1000 * (cpu(server) - before)
+    print(f"{'Alone':<52}{'reply, ms':>10}{'CPU with what follows, ms':>28}")
+    for (page, _), reply, cost in zip(PAGES, np.median(replies, 0), costs.mean(0), strict=True):
+        print(f"{page:<52}{reply:>10.1f}{cost:>28.0f}")
+    return summarise("A lone user", replies.ravel())
+
+
+def summarise(who: str, replies: Sequence[float]) -> float:
+    median, p95, most = np.percentile(replies, (50, 95, 100))
+    print(f"{who}: {len(replies)} moves, median {median:.1f} ms, p95 {p95:.1f}, worst {most:.0f}")
+    return float(p95)
+
+
+def within(what: str, figure: float, most: float) -> bool:
+    print(f"{what}: {figure:.2f} (at most {most:g}): {'met' if figure <= most else 'MISSED'}\n")
+    return figure <= most
+
+
+async def crowd(server: Server, room: Sequence[Learner], seconds: float) -> float:
+    """Everyone moves once a second on average. Gaps vary, so no phase is lucky for long."""
+    start, before, own = time.perf_counter(), cpu(server), time.process_time()
+    replies: list[float] = []
+
+    async def work(learner: Learner, chance: random.Random) -> None:
+        due = start + chance.random()
+        while due < start + seconds:
+            await asyncio.sleep(due - time.perf_counter())
+            replies.append(await learner.move(min(due, time.perf_counter())))
+            due += chance.uniform(0.5, 1.5)
+
+    moving = (work(learner, random.Random(seed)) for seed, learner in enumerate(room))
+    await asyncio.wait_for(asyncio.gather(*moving), seconds + PATIENCE)
+    took = time.perf_counter() - start
+    print(
+        f"Cores in use: the server {(cpu(server) - before) / took:.2f}, "
+        f"these clients {(time.process_time() - own) / took:.2f}"
+    )
+    return summarise(f"{len(room)} users", replies)
+
+
+async def choose_study(tab: Visitor, method: str, settings: dict[str, str]) -> str:
+    tab.send(tab.piece('data-action="tab" data-name="Uncertainty"'), "tab", name="Uncertainty")
+    await tab.until(lambda: tab.piece('data-action="run"'))
+    form = tab.piece('data-action="run"')
+    tab.send(form, "method", value=method)
+    await tab.until(lambda: f'value="{method}" selected' in tab.html(form))
+    for name, value in settings.items():
+        tab.send(form, "set", name=name, value=value)
+    return form
+
+
+async def run_study(tab: Visitor, form: str) -> None:
+    tab.send(form, "run")
+    await tab.until(lambda: 'data-action="cancel"' in tab.html(form))
+    await tab.until(lambda: 'data-action="run"' in tab.html(form), _STUDY_SECONDS)
+    said = tab.html(tab.piece('class="said"'))
+    if 'class="answer"' not in said or 'role="alert"' in said:
+        raise RuntimeError(f"A study on {tab.url} gave no answer: {said}")
+
+
+async def crowd_with_studies(server: Server, room: Sequence[Learner], seconds: float) -> float:
+    """Those who run studies go on moving their sliders too, and their replies count."""
+    tabs = [learner.tab for learner in room[: len(STUDIES)]]
+    forms = [await choose_study(tab, *study) for tab, study in zip(tabs, STUDIES, strict=True)]
+    finished = [0] * len(tabs)
+
+    async def repeat(place: int) -> None:
+        while True:
+            await run_study(tabs[place], forms[place])
+            finished[place] += 1
+
+    studies = [asyncio.create_task(repeat(place)) for place in range(len(tabs))]
+    try:
+        p95 = await crowd(server, room, seconds)
+        print(f"Studies finished meanwhile, by each of the five: {finished}")
+        for study in studies:
+            if study.done():
+                study.result()
+        if not sum(finished):
+            raise RuntimeError("No study finished, so the replies were bought by starving them.")
+        return p95
+    finally:
+        for study, tab, form in zip(studies, tabs, forms, strict=True):
+            study.cancel()
+            tab.send(form, "cancel")
+
+
+async def replies(server: Server, parts: Sequence[str], seconds: float) -> list[bool]:
+    met = []
+    async with seated(server, ROOM if {"room", "studies"} & {*parts} else len(PAGES)) as room:
+        lone = await alone(server, room)
+        if "room" in parts:
+            p95 = await crowd(server, room, seconds)
+            met.append(within("The room's p95 over a lone user's", p95 / lone, 2))
+        if "studies" in parts:
+            p95 = await crowd_with_studies(server, room, seconds)
+            met.append(within("The same, beside five studies", p95 / lone, 3))
+    return met
+
+
+async def together(server: Server) -> bool:
+    """On a server that nobody has visited. Each tab must then answer a move."""
+    start, before = time.perf_counter(), cpu(server)
+
+    async def arrive() -> tuple[Learner, float]:
+        learner = await Learner.arriving(server, LESSON, "K")
+        await learner.move()
+        return learner, time.perf_counter() - start
+
+    room, waits = zip(*await asyncio.gather(*(arrive() for _ in range(ROOM))), strict=True)
+    print(
+        f"{ROOM} open a lesson together: the first in {min(waits):.1f} s, half in "
+        f"{np.median(waits):.1f} s. CPU for each: {(cpu(server) - before) / ROOM:.2f} s"
+    )
+    for learner in room:
+        learner.tab.close()
+    return within("Seconds until the last has an answer", max(waits), PATIENCE)
+
+
+async def memory(server: Server) -> list[bool]:
+    """The base is a server that has shown every page, and has no tab open."""
+
+    async def after(rooms: int) -> float:
+        for _ in range(rooms):
+            async with seated(server, ROOM):
+                await at_rest(server)
+        await asyncio.sleep(_FREED_SECONDS)
+        return megabytes(server)
+
+    async with seated(server, len(PAGES)):
+        await at_rest(server)
+    base = await after(0)
+    async with seated(server, ROOM):
+        await at_rest(server, 1)
+        full = megabytes(server)
+    print(f"Base {base:.0f} MB in {len(family(server))} processes; {full:.0f} with {ROOM} tabs")
+    small = within("MB a tab", (full - base) / ROOM, MEGABYTES_A_TAB)
+    before, later = await after(1), await after(TABS // ROOM)
+    print(f"With every tab closed: {before:.0f} MB, and {later:.0f} after {TABS} more")
+    return [small, within("MB gained, against one tab's share", later - before, MEGABYTES_A_TAB)]
+
+
+def main() -> None:
+    known = ("together", "cost", "room", "studies", "memory")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="|".join(known))
+    parser.add_argument("--processes", type=int)
+    parser.add_argument("--seconds", type=float, default=25, help="of moving, in each part")
+    parser.add_argument("--port", type=int)
+    options = parser.parse_args()
+    parts = options.parts or ["together", "room", "studies"]
+    if unknown := set(parts) - set(known):
+        parser.error(f"There is no part called {unknown.pop()}.")
+    port = options.port or free_port()
+    command = [sys.executable, "-m", "explorer", "serve", "--no-browser", "--port", str(port)]
+    command += ["--processes", str(options.processes)] * bool(options.processes)
+    met = []
+    if moving := [part for part in parts if part != "memory"]:
+        with serving(command, port) as server:
+            met += asyncio.run(_lesson(server, moving, options.seconds))
+    if "memory" in parts:
+        with serving(command, port) as server:
+            met += asyncio.run(memory(server))
+    sys.exit(not all(met))
+
+
+async def _lesson(server: Server, parts: Sequence[str], seconds: float) -> list[bool]:
+    met = [await together(server)] if "together" in parts else []
+    if set(parts) - {"together"}:
+        met += await replies(server, parts, seconds)
+    return met
+
+
+if __name__ == "__main__":
+    main()

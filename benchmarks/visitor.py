@@ -1,0 +1,183 @@
+"""A browser tab with no browser: it speaks Bokeh's protocol as our pieces do, and draws nothing."""
+
+import asyncio
+import json
+import re
+import time
+import zlib
+from collections.abc import Callable
+from typing import Any
+
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
+from tornado.websocket import websocket_connect
+
+PATIENCE = 60  # seconds for any one answer
+
+
+class Visitor:
+    """`await open()`, then `move` a slider or `send` any piece's action."""
+
+    def __init__(self, url: str) -> None:
+        self.url = url
+        self._shown: dict[str, dict[str, Any]] = {}  # each piece's html and live, by its data's id
+        self._owners: dict[str, str] = {}  # the component that hears for that data
+        self._plotted: dict[str, int] = {}  # a checksum of each source's last arrays
+        self._waiting: list[tuple[Callable[[], Any], asyncio.Future[float]]] = []
+        self._redrawn = False  # whether the last message changed what a plot shows
+        self._heard: set[str] = set()  # the kinds of message so far
+        self._serial, self._sent = 0, 0
+
+    async def open(self) -> "Visitor":
+        """Fetch the page and its document, and say that it has been drawn."""
+        page = await AsyncHTTPClient(max_clients=64).fetch(
+            self.url, request_timeout=PATIENCE, connect_timeout=PATIENCE
+        )
+        token = re.search(r"""token['"]?\s*:\s*['"]([^'"]+)""", page.body.decode())
+        if token is None:
+            raise RuntimeError(f"{self.url} holds no session.")
+        address = re.sub(r"^http([^?]*)", r"ws\1/ws", self.url)
+        self._socket = await websocket_connect(
+            HTTPRequest(address, request_timeout=PATIENCE, connect_timeout=PATIENCE),
+            subprotocols=["bokeh", token[1]],
+            max_message_size=2**28,
+        )
+        self._listener = asyncio.create_task(self._listen())
+        await self.until(lambda: "ACK" in self._heard)
+        self._write("PULL-DOC-REQ", {})
+        await self.until(lambda: "PULL-DOC-REPLY" in self._heard)
+        if self.piece('class="failure"') or not self._owners:
+            raise RuntimeError(f"{self.url} opened with a fault.")
+        self._event("document_ready", {})
+        if toolbar := self.piece("<header data-model"):
+            self.send(toolbar, "resume")
+        return self
+
+    def close(self) -> None:
+        self._listener.cancel()
+        self._socket.close()
+
+    def piece(self, words: str) -> str | None:
+        """The newest piece whose html holds these words."""
+        found = (key for key, one in reversed(self._shown.items()) if words in one.get("html", ""))
+        return next(found, None)
+
+    def html(self, piece: str) -> str:
+        return self._shown[piece]["html"]
+
+    def send(self, piece: str, action: str, **values: Any) -> None:
+        data = _mapping({"action": action, **values})
+        self._event("data_event", {"model": {"id": self._owners[piece]}, "data": data})
+
+    def slider(self, name: str) -> tuple[float, float, float]:
+        """Its value, and its two ends."""
+        return tuple(json.loads(self._shown[self._controls(name)]["live"])["sliders"][name])
+
+    async def move(self, name: str, value: float) -> float:
+        """The time at which the reply came. It must hold the value, and a plot's new numbers."""
+        piece, self._serial = self._controls(name), self._serial + 1
+        self.send(piece, "set", name=name, value=value, gesture=1, serial=self._serial)
+        redrawn = False
+
+        def answered() -> bool:
+            nonlocal redrawn
+            redrawn = self._redrawn
+            return json.loads(self._shown[piece]["live"])["answered"] == self._serial
+
+        when = await self.until(answered)
+        if not redrawn or self.slider(name)[0] != value:
+            raise RuntimeError(f"Moving {name} to {value} on {self.url} redrew no plot.")
+        return when
+
+    async def until(self, condition: Callable[[], Any], seconds: float = PATIENCE) -> float:
+        """The time of the first message after which the condition holds."""
+        if condition():
+            return time.perf_counter()
+        future = asyncio.get_running_loop().create_future()
+        self._waiting.append((condition, future))
+        try:
+            return await asyncio.wait_for(future, seconds)
+        except TimeoutError:
+            raise TimeoutError(f"{self.url} did not answer in {seconds} s.") from None
+
+    def _controls(self, name: str) -> str:
+        piece = self.piece(f'class="quantity" data-name="{name}"')
+        if piece is None:
+            raise RuntimeError(f"{self.url} shows no slider for {name}.")
+        return piece
+
+    def _event(self, name: str, values: dict[str, Any]) -> None:
+        event = {"type": "event", "name": name, "values": _mapping(values)}
+        sent = {"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}
+        self._write("PATCH-DOC", {"events": [sent]})
+
+    def _write(self, kind: str, content: Any) -> None:
+        self._sent += 1
+        for part in ({"msgid": str(self._sent), "msgtype": kind}, {}, content):
+            self._socket.write_message(json.dumps(part))
+
+    async def _read(self) -> Any:
+        if (frame := await self._socket.read_message()) is None:
+            raise ConnectionError(f"The server of {self.url} hung up.")
+        return frame
+
+    async def _listen(self) -> None:
+        try:
+            while True:
+                header, _, content = [json.loads(await self._read()) for _ in range(3)]
+                buffers = {}
+                for _ in range(header.get("num_buffers", 0)):
+                    key = json.loads(await self._read())["id"]
+                    buffers[key] = await self._read()
+                self._take(header["msgtype"], content, buffers, time.perf_counter())
+        except Exception as error:
+            for _, future in self._waiting:
+                if not future.done():
+                    future.set_exception(error)
+
+    def _take(self, kind: str, content: Any, buffers: dict[str, bytes], now: float) -> None:
+        if kind == "ERROR":
+            raise RuntimeError(f"{self.url}: {content['text']}")
+        self._redrawn = False
+        self._heard.add(kind)
+        if kind == "PULL-DOC-REPLY":
+            self._meet(content, buffers)
+        for event in content.get("events", ()):
+            key = event.get("model", {}).get("id")
+            if event["kind"] == "ColumnDataChanged":
+                now_plotted = _checksum(event["data"], buffers)
+                self._redrawn |= self._plotted.get(key) != now_plotted
+                self._plotted[key] = now_plotted
+            elif key in self._shown and event["kind"] == "ModelChanged":
+                self._shown[key][event["attr"]] = event["new"]
+            else:
+                self._meet(event, buffers)
+        for condition, future in self._waiting:
+            if not future.done() and condition():
+                future.set_result(now)
+        self._waiting = [pair for pair in self._waiting if not pair[1].done()]
+
+    def _meet(self, node: Any, buffers: dict[str, bytes]) -> None:
+        """Note the pieces and the plots' sources that a message introduces."""
+        if isinstance(node, dict):
+            data = node.get("attributes", {}).get("data")
+            if node.get("name") == "ColumnDataSource":
+                self._plotted[node["id"]] = _checksum(data, buffers)
+                return
+            if isinstance(data, dict) and "attributes" in data:
+                self._shown[data["id"]], self._owners[data["id"]] = data["attributes"], node["id"]
+            node = list(node.values())
+        for child in node:
+            if isinstance(child, dict | list):
+                self._meet(child, buffers)
+
+
+def _mapping(values: dict[str, Any]) -> dict[str, Any]:
+    return {"type": "map", "entries": list(values.items())}
+
+
+def _checksum(data: Any, buffers: dict[str, bytes]) -> int:
+    """Of a source's columns. A buffer's name differs each time, so its bytes stand in for it."""
+    text = re.sub(
+        r'\{"id": "([^"]+)"\}', lambda m: str(zlib.crc32(buffers.get(m[1], b""))), json.dumps(data)
+    )
+    return zlib.crc32(text.encode())
