@@ -81,7 +81,8 @@ class SurfaceCard(Card):
                 return survey(frozen.problem(), names, window, close, progress, frozen.slow)
 
             lazy = self._landscape is not None
-            bench.jobs.start("surface", "Drawing the surface", work, self._receive, lazy)
+            label = "Drawing the surface"
+            bench.jobs.start("surface", label, work, self._receive, lazy, apart=True)
         self.show(
             self._figure(x, y, whole=set(names) == set(model.unknowns)),
             "surface_heading",
