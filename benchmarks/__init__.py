@@ -1,1 +1,1 @@
-"""Speed measurements. Run each from the checkout, as `python -m benchmarks.NAME`."""
+"""Speed measurements. From the checkout: `python -m benchmarks`, or `python -m benchmarks.NAME`."""

@@ -73,7 +73,8 @@ def _as_it_opens() -> bool:
         handle = page.locator(".quantity[data-name='unreported'] .slider")
         usual, ours = measure([schaefer, Slider(server, handle, parts)], rounds=4)
     print(f"\nWith relative q open: median {ours.median:.0f} ms; Schaefer {usual.median:.0f} ms")
-    return report("Schaefer's latency over this", usual.median / ours.median, 1 / MOST_SLOWER)
+    ratio = ours.median / usual.median
+    return report("Diagnostics, as it opens: a move over Schaefer's", ratio, most=MOST_SLOWER)
 
 
 def page_speed() -> bool:

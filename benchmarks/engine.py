@@ -71,7 +71,7 @@ def main() -> int:
             f"\n{name}: {1000 * ours:.2f} ms of CPU ({1000 * min(times):.2f} to "
             f"{1000 * max(times):.2f}); MQMF {1000 * peer:.1f} ms"
         )
-        met.append(report("Quicker than MQMF", peer / ours, target))
+        met.append(report(f"{name}, quicker than MQMF", peer / ours, target))
     return 0 if all(met) else 1
 
 

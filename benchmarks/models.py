@@ -49,7 +49,7 @@ def age_structured_surface() -> bool:
     batch, looped = best_of_rounds(lambda: stock.surface(*names), loop)
     looped *= 100**2 / LOOPED
     print(f"\n65-age surface, 100 x 100: {batch:.2f} s; a loop over its points: {looped:.1f} s")
-    return report("Quicker than the loop", looped / batch, 30)
+    return report("65-age surface, quicker than a loop", looped / batch, 30)
 
 
 def sheet_surface() -> bool:
@@ -68,7 +68,7 @@ def sheet_surface() -> bool:
 
     ours, theirs = best_of_rounds(lambda: sheet.surface("r", "K"), recalculate)
     print(f"\nSchaefer sheet's surface: {ours:.2f} s; 10,000 bare recalculations: {theirs:.2f} s")
-    return report("Bare engine over ours (a half is twice the cost)", theirs / ours, 0.5)
+    return report("A sheet's surface over the bare engine", ours / theirs, most=2)
 
 
 def edit_a_formula(page: Page) -> None:

@@ -19,11 +19,12 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-from playwright.sync_api import Browser, Locator, Page, sync_playwright
+from playwright.sync_api import Browser, Locator, Page, ViewportSize, sync_playwright
 
 from benchmarks.targets import report
 
 CHECKOUT = Path(__file__).resolve().parents[1]
+WINDOW = ViewportSize(width=1366, height=768)
 
 _PROBE = Path(__file__).with_name("probe.js").read_text(encoding="utf-8")
 _DRAG = (3, 6, 9, 12, 9, 6, 3, 0)  # pixels from where the handle was taken: out and back
@@ -86,6 +87,16 @@ def explorer_server(port: int | None = None) -> Iterator[Server]:
 
 
 @contextmanager
+def shiny_server(port: int | None = None) -> Iterator[Server]:
+    if not shutil.which("Rscript"):
+        sys.exit("This benchmark needs R and Shiny. On Debian: apt install r-cran-shiny")
+    port = port or free_port()
+    run_app = f'shiny::runApp("benchmarks/shiny", {port}, host = "127.0.0.1", quiet = TRUE)'
+    with serving(["Rscript", "-e", run_app], port) as server:
+        yield server
+
+
+@contextmanager
 def chromium() -> Iterator[Browser]:
     """The system's Chromium, or else Playwright's own."""
     path = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -95,7 +106,7 @@ def chromium() -> Iterator[Browser]:
 
 
 def open_page(browser: Browser, url: str) -> Page:
-    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    page = browser.new_page(viewport=WINDOW)
     page.goto(url)
     return page
 
@@ -156,7 +167,7 @@ def workbench_slider(
     if prepare:  # which may unfold the slider's group
         prepare(page)
     handle.wait_for()
-    _wait_until_idle(server, page)  # the surface and the best fit arrive after the page
+    wait_until_idle(server, page)  # the surface and the best fit arrive after the page
     cards = page.locator(".plots .card")
     parts = {
         "main plot": cards.nth(0).locator("canvas").first,
@@ -169,11 +180,11 @@ def workbench_slider(
     return Slider(server, handle, parts)
 
 
-def _wait_until_idle(server: Server, page: Page) -> None:
-    for _ in range(_START_SECONDS):
+def wait_until_idle(server: Server, page: Page, seconds: float = 1) -> None:
+    for _ in range(round(_START_SECONDS / seconds)):
         before = server.cpu()
-        page.wait_for_timeout(1000)
-        if server.cpu() - before < 0.03:
+        page.wait_for_timeout(1000 * seconds)
+        if server.cpu() - before < 0.03 * seconds:
             return
     raise RuntimeError(f"The server of {page.url} never came to rest.")
 
@@ -202,6 +213,6 @@ def against_schaefer(
             f"\n{name}: median {cost.median:.0f} ms, p90 {cost.p90:.0f}, server CPU {cost.cpu:.0f}"
         )
         if name in pages:
-            ratio = costs[0].median / cost.median
-            met.append(report("Schaefer's latency over this", ratio, 1 / pages[name][3]))
+            ratio = cost.median / costs[0].median
+            met.append(report(f"{name}: a move over Schaefer's", ratio, most=pages[name][3]))
     return met

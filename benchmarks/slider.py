@@ -1,7 +1,6 @@
 """Slider to paint, and server CPU for each move, against the same page in R Shiny."""
 
 import argparse
-import shutil
 import sys
 
 from playwright.sync_api import Browser
@@ -27,13 +26,10 @@ def main() -> int:
     options = parser.parse_args()
     if options.rounds < 1:
         parser.error("--rounds must be at least 1")
-    if not shutil.which("Rscript"):
-        sys.exit("This benchmark needs R and Shiny. On Debian: apt install r-cran-shiny")
-    port, shiny_port = options.ports or (None, moves.free_port())
-    run_app = f'shiny::runApp("benchmarks/shiny", {shiny_port}, host = "127.0.0.1", quiet = TRUE)'
+    port, shiny_port = options.ports or (None, None)
 
     with (
-        moves.serving(["Rscript", "-e", run_app], shiny_port) as shiny_server,
+        moves.shiny_server(shiny_port) as shiny_server,
         moves.explorer_server(port) as server,
         moves.chromium() as browser,
     ):
@@ -49,8 +45,8 @@ def main() -> int:
         print(f"{name:<28}{cost.median:8.1f}{cost.p90:8.1f}{cost.cpu:12.1f}")
     print()
     met = [
-        report("Quicker than Shiny", shiny.median / ours.median, QUICKER),
-        report("Less server CPU than Shiny", shiny.cpu / ours.cpu, CHEAPER),
+        report("Slider to paint, quicker than Shiny", shiny.median / ours.median, QUICKER),
+        report("Server CPU for a move, less than Shiny", shiny.cpu / ours.cpu, CHEAPER),
     ]
     print(
         f"With Shiny's debounce bypassed (no target): {eager.median / ours.median:.2f} times "

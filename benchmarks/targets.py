@@ -1,8 +1,14 @@
 """Figures set against their targets."""
 
+import re
 
-def report(what: str, ratio: float, target: float) -> bool:
-    """Print how many times better we are than a peer, and say whether that is enough."""
-    met = ratio >= target
-    print(f"{what}: {ratio:.2f} times (target {target:g}): {'met' if met else 'MISSED'}")
+# A verdict as `report` prints it: what, the ratio, the target, and whether it is met.
+VERDICT = re.compile(r"^(.+): (\S+)(?: times)? \((.+)\): (met|MISSED)$", re.M)
+
+
+def report(what: str, ratio: float, target: float = 0, most: float | None = None) -> bool:
+    """Print a ratio, and say whether it reaches its target or, given `most`, stays within that."""
+    met = ratio >= target if most is None else ratio <= most
+    goal = f"at least {target:g}" if most is None else f"at most {most:g}"
+    print(f"{what}: {ratio:.2f} times ({goal}): {'met' if met else 'MISSED'}", flush=True)
     return met

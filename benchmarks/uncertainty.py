@@ -39,14 +39,12 @@ def main() -> int:
     print(
         f"{USUAL} refits, with intervals and bands: {1000 * ours:.0f} ms of CPU; MQMF {peer:.1f} s"
     )
-    met = [report("Quicker than MQMF", peer / ours, SPEED_TARGET)]
+    met = [report("Bootstrap, quicker than MQMF", peer / ours, SPEED_TARGET)]
     for model in (stock, fx.VonBertalanffy(), fx.AgeStructuredProduction()):
         usual, tenfold = (peak_megabytes(model, count) for count in (USUAL, 10 * USUAL))
-        met.append(tenfold <= MOST_GROWTH * usual)
-        print(
-            f"Peak memory, {model.key}: {usual:.1f} MB, and {tenfold:.1f} MB at ten times the "
-            f"replicates (at most {MOST_GROWTH} times as much): {'met' if met[-1] else 'MISSED'}"
-        )
+        print(f"\nPeak memory, {model.key}: {usual:.1f} MB, and {tenfold:.1f} MB")
+        what = f"Memory for ten times the replicates, {model.key}"
+        met.append(report(what, tenfold / usual, most=MOST_GROWTH))
     return 0 if all(met) else 1
 
 

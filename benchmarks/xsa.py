@@ -55,7 +55,7 @@ def main() -> int:
     print(f"A move of the dial: {1000 * large:.1f} ms on plaice, {1000 * small:.1f} ms on haddock")
     print(f"FLXSA's compiled core alone, on plaice: {1000 * FLXSA_CORE * scale:.0f} ms")
     print(f"\nWhole assessment: {1000 * whole:.1f} ms of CPU; FLXSA {1000 * FLXSA * scale:.0f} ms")
-    return 0 if report("Quicker than FLXSA", FLXSA * scale / whole, TARGET) else 1
+    return 0 if report("XSA, quicker than FLXSA", FLXSA * scale / whole, TARGET) else 1
 
 
 if __name__ == "__main__":

@@ -14,12 +14,21 @@ from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 
 from explorer.views.bench import Bench
+from explorer.views.defaults import remember_defaults
 from explorer.views.jobs import once_loaded
 from explorer.views.markup import asset, render
+
+_PANELS_OWN = frozenset({*JSComponent.param, "esm", "importmap"})
+
+remember_defaults()
 
 
 def script(*names: str) -> str:
     return "\n".join(asset(name) for name in ("component.js", *names))
+
+
+def _is_text(changes: dict[str, Any]) -> bool:
+    return _PANELS_OWN.isdisjoint(changes)
 
 
 class Piece(JSComponent):
@@ -49,6 +58,23 @@ class Piece(JSComponent):
 
     def refresh(self) -> None:
         """Show the bench as it now is. Only what has changed is sent."""
+
+    # A piece's own parameters are text that only the server changes. Panel's general route for a
+    # change looks for children, themes and echoes, which took a third of the cost of a move.
+
+    @property
+    def _linked_properties(self) -> tuple[str, ...]:
+        return ()
+
+    def _update_properties(self, *events: Any, doc: Any) -> dict[str, Any]:
+        changes = {event.name: event.new for event in events}
+        return changes if _is_text(changes) else super()._update_properties(*events, doc=doc)
+
+    def _update_model(self, events: Any, msg: Any, root: Any, model: Any, *where: Any) -> None:
+        if _is_text(msg):
+            model.data.update(**msg)
+        else:
+            super()._update_model(events, msg, root, model, *where)
 
     def _process_bokeh_event(self, doc: Any, event: Any) -> None:
         # As Panel's own, less its process-wide busy counter: a fifth of the cost of a move.

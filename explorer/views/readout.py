@@ -1,6 +1,7 @@
 """The numbers that follow the sliders, and the verdict on a fit."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 from explorer.inference.checks import verdict
 from explorer.models.catalogue import find, hosts_for
@@ -15,6 +16,7 @@ class Readout(Piece):
     def __init__(self, bench: Bench, open_tab: Callable[[str], None]) -> None:
         super().__init__(bench)
         self._open_tab = open_tab
+        self._hosts_for = lru_cache(maxsize=1)(hosts_for)  # it goes through the whole catalogue
 
     def refresh(self) -> None:
         bench, model = self._bench, self._bench.model
@@ -40,7 +42,7 @@ class Readout(Piece):
             truth=about.true_quantities if about and bench.revealed else {},
             revealed=bench.revealed,
             cautions=getattr(model, "cautions", list)(),
-            hosts=hosts_for(type(model)),
+            hosts=self._hosts_for(type(model)),
             sequels=list(model.sequels()),
         )
 

@@ -1,0 +1,40 @@
+"""Remembers the defaults of Bokeh's properties.
+
+Bokeh works a default out afresh whenever it is read, and reads every property of every model
+several times in opening a page. That was a third of the cost of one.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from bokeh.core.property.descriptors import PropertyDescriptor
+
+_IMMUTABLE = (type(None), bool, int, float, str)
+
+
+@cache
+def remember_defaults() -> None:
+    """Only what cannot differ between two models of one class is kept."""
+    is_unstable: Callable[..., bool] = PropertyDescriptor.has_unstable_default
+    default_of: Callable[..., Any] = PropertyDescriptor.instance_default
+    unstable: dict[Any, bool] = {}
+    defaults: dict[Any, Any] = {}
+
+    def has_unstable_default(self: Any, model: Any) -> bool:
+        if (key := (self, type(model))) not in unstable:
+            unstable[key] = is_unstable(self, model)
+        return unstable[key]
+
+    def instance_default(self: Any, model: Any) -> Any:
+        if vars(model).get("__themed_values__"):
+            return default_of(self, model)
+        if (key := (self, type(model))) in defaults:
+            return defaults[key]
+        value = default_of(self, model)
+        if isinstance(value, _IMMUTABLE) and not has_unstable_default(self, model):
+            defaults[key] = value
+        return value
+
+    for method in (has_unstable_default, instance_default):
+        setattr(PropertyDescriptor, method.__name__, method)
