@@ -24,6 +24,7 @@ from explorer.views import door, lifetime
 from explorer.views.addresses import Place
 from explorer.views.markup import asset, render
 from explorer.views.query import argument
+from explorer.views.warming import script_routes, warm_up
 from explorer.views.workbench import Workbench
 
 Pages = Mapping[str, Callable[[], Any]]
@@ -110,6 +111,7 @@ def _listen(
             extra_patterns=[
                 ("/", _Fixed, {"text": home, "content_type": "text/html"}),
                 ("/icon.svg", _Fixed, {"text": asset("icon.svg"), "content_type": "image/svg+xml"}),
+                *script_routes(),
                 *handlers,
             ],
             **door.lock(password),
@@ -144,6 +146,7 @@ def serve(
     with lifetime.until_stopped():
         server = _listen(place, processes, password, pages, handlers)
         server.start()
+        server.io_loop.add_callback(warm_up)
         if not task_id():  # of several processes, only the first speaks
             say(welcome(place, bool(password)))
             if browser:  # a text-mode browser would otherwise block the server that it is calling
