@@ -99,8 +99,14 @@ def guard(application: Any, place: Place) -> None:
             # A fixed list would shut the room out when the laptop joins another network.
             return place.trusts(origin, self.request.host)
 
+        def open(self) -> None:
+            self.set_nodelay(True)  # a reply is many small frames, which TCP would hold for 40 ms
+            super().open()
+
         def on_close(self) -> None:
             with suppress(AssertionError):  # the connection has been taken off its session already
+                if self.connection is not None:
+                    self.connection.session.request_expiration()
                 super().on_close()
 
     rules: list[Any] = [

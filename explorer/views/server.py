@@ -20,7 +20,7 @@ from explorer.data import MAX_BYTES, InputError, dataset, datasets
 from explorer.models.catalogue import by_question, find, model_for
 from explorer.models.model import Model
 from explorer.models.production import Schaefer
-from explorer.views import door, lifetime
+from explorer.views import door, lifetime, upkeep
 from explorer.views.addresses import Place
 from explorer.views.markup import asset, render
 from explorer.views.query import argument
@@ -115,6 +115,7 @@ def _listen(
                 *handlers,
             ],
             **door.lock(password),
+            **upkeep.SESSIONS,
         )
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
@@ -142,6 +143,7 @@ def serve(
     if processes > 1 and not hasattr(os, "fork"):
         raise InputError("--processes is not available on Windows. Leave it out.")
     _quieten()
+    upkeep.settle()
     parent = os.getpid()
     with lifetime.until_stopped():
         server = _listen(place, processes, password, pages, handlers)
