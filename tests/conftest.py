@@ -21,3 +21,10 @@ def shared():
         return SHARED / name
 
     return find
+
+
+@pytest.fixture
+def coarse_goals(monkeypatch):
+    """Goal seek scans few points, for tests that only need it to work on every model."""
+    for name, value in (("_ON_SLIDER", 8), ("_BEYOND", 2), ("_ROUNDS", 1), ("_PIECES", 3)):
+        monkeypatch.setattr(f"explorer.models.what_if.goal.{name}", value)

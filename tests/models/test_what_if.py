@@ -6,7 +6,6 @@ import pytest
 import explorer as fx
 from explorer.data import InputError
 from explorer.models.catalogue import CATALOGUE
-from explorer.models.compared.model import Compared
 from explorer.models.model import Model
 from explorer.models.parameters import Quantity
 from explorer.models.results import Variable
@@ -147,11 +146,7 @@ def test_sensitivity_moves_zero_by_its_slider_and_ranks_a_single_side():
 
 
 @pytest.mark.parametrize("kind", CATALOGUE.values(), ids=CATALOGUE)
-def test_every_model_answers_as_it_does_one_set_at_a_time(kind, monkeypatch):
-    if issubclass(kind, Compared):  # each point runs several assessments, so scan fewer
-        monkeypatch.setattr("explorer.models.what_if.goal._ON_SLIDER", 6)
-        monkeypatch.setattr("explorer.models.what_if.goal._BEYOND", 2)
-        monkeypatch.setattr("explorer.models.what_if.goal._ROUNDS", 0)
+def test_every_model_answers_as_it_does_one_set_at_a_time(kind, coarse_goals):
     model = kind()
     before = model.parameters
     quantity = next(one.name for one in model.variables() if one.headline)

@@ -43,7 +43,7 @@ def move(bench, **values):
 
 
 @pytest.mark.parametrize("kind", CATALOGUE.values(), ids=CATALOGUE)
-def test_every_model_has_every_tool_and_an_overlay(kind, caplog):
+def test_every_model_has_every_tool_and_an_overlay(kind, caplog, coarse_goals):
     model = kind()
     bench, tab = opened(WhatIf, model)
     tab.card.plot.show = lambda *_: None  # declaring plots is most of the time
