@@ -11,7 +11,11 @@ from benchmarks import moves
 from benchmarks.engine import cpu_seconds
 from explorer.models.catalogue import find
 
-SLIDERS = {"porbeagle": "r_asymptote", "blue-shark": "virgin_biomass", "white-marlin": "r0"}
+SLIDERS = {
+    "porbeagle": "r_asymptote",
+    "blue-shark": "virgin_biomass",
+    "white-marlin": "unfished_recruits",
+}
 MOST_TIMES_SCHAEFER = 3
 ROUNDS = 3
 

@@ -3,7 +3,6 @@
 from explorer.api import explore, export, lesson, load
 from explorer.data import InputError, dataset, read
 from explorer.inference.priors import Prior
-from explorer.models.advice.result import Advice
 from explorer.models.age_structured import AgeStructuredProduction
 from explorer.models.ageing.conversions import AgeLengthKey, Clark, KimuraChikuni, Slicing, SPKey
 from explorer.models.bayes.stock_reduction import StockReduction
@@ -56,7 +55,7 @@ from explorer.models.simulated import SimulatedStock
 from explorer.models.statistical import Separable, TimeSeriesAge
 from explorer.models.statistical.hidden import HiddenMortality
 from explorer.models.studies.shrinkage_scan import ShrinkageScan
-from explorer.models.studies.spread import Spread, side_by_side
+from explorer.models.studies.spread import side_by_side
 from explorer.models.survey import Itcotcio, SurveyOnly
 from explorer.models.vpa.laurec_shepherd import LaurecShepherd
 from explorer.models.vpa.untuned import VPA
@@ -67,7 +66,6 @@ __all__ = [
     "RCT3",
     "VPA",
     "XSA",
-    "Advice",
     "AgeLengthKey",
     "AgeStructuredProduction",
     "BevertonHolt",
@@ -119,7 +117,6 @@ __all__ = [
     "ShrinkageScan",
     "SimulatedStock",
     "Slicing",
-    "Spread",
     "StandardisedCpue",
     "SteadyStateLength",
     "Steepness",

@@ -51,7 +51,7 @@ def test_an_unknown_name_gets_suggestions(name):
 
 
 def test_the_script_reproduces_the_simulated_stock():
-    script = runpy.run_path(str(shipped("datasets") / "simulate.py"))
+    script = runpy.run_path(str(shipped("datasets") / "simulate/basics.py"))
     stock, table = script["simulate"](), dataset("simulated-stock")
     pd.testing.assert_frame_equal(stock.drop(columns="biomass"), table.to_frame())
     assert table.about.true_series["biomass"] == stock.set_index("year")["biomass"].to_dict()
@@ -74,5 +74,6 @@ def test_a_dataset_meets_its_schema_with_units(about):
 
 
 def test_the_script_reproduces_every_simulated_file():
-    for name, table in runpy.run_path(str(shipped("datasets") / "simulate.py"))["tables"]().items():
+    script = shipped("datasets") / "simulate/basics.py"
+    for name, table in runpy.run_path(str(script))["tables"]().items():
         pd.testing.assert_frame_equal(table, pd.read_csv(shipped("datasets") / f"{name}.csv"))

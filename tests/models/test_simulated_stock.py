@@ -128,7 +128,7 @@ def test_the_bundled_datasets_are_this_stock(pattern):
     assert bundled.current().numbers == pytest.approx(fx.XSA(made).current().numbers, rel=1e-4)
     for name, series in bundled.data.about.true_series.items():
         assert series == pytest.approx(made.about.true_series[name], rel=1e-4)
-    script = runpy.run_path(str(shipped("datasets") / "simulate_ages.py"))
+    script = runpy.run_path(str(shipped("datasets") / "simulate/ages.py"))
     assert script["true_series"](pattern) in (shipped("datasets") / "catalogue.toml").read_text(
         "utf-8"
     )

@@ -21,7 +21,7 @@ def test_the_answers_in_the_notes(names):
     assert answers["steady-effort"] == "It more than doubles"
     assert answers["creep"] == "Too high"
     assert answers["runs"] == pytest.approx(2.9, abs=0.05)
-    assert names.stock.r0 == pytest.approx(464_000, abs=500)
+    assert names.stock.unfished_recruits == pytest.approx(464_000, abs=500)
     assert names.stock.cv == pytest.approx(0.05, abs=0.005)
     fits = names.best, names.steady, names.constant, names.walk
     found = [one.quantities["last_spawners"] for one in fits]
@@ -49,7 +49,7 @@ def test_the_walk_finds_the_jump_and_long_steps_only_trace_the_noise(names):
 
 
 def test_ten_draws_of_the_same_fishery(names):
-    script = runpy.run_path(str(shipped("datasets") / "simulate_marlin.py"))
+    script = runpy.run_path(str(shipped("datasets") / "simulate/marlin.py"))
     fishery, found = script["FISHERIES"]["white-marlin-drifting"], []
     for seed in range(1, 11):
         model = fx.WhiteMarlin(script["observe"](replace(fishery, seed=seed)), a50=1)

@@ -201,7 +201,7 @@ class DeLury(EstimableModel):
         )
         return [*checks, Check("positive_f", False, "F is negative in some years", message, False)]
 
-    def state_resampler(self, kind: str, random: np.random.Generator) -> tuple[str, Resampler]:
+    def own_resampler(self, kind: str, random: np.random.Generator) -> tuple[str, Resampler]:
         return kind, resampling.resampler(self.clone(), kind != "residual", random)
 
     def left_out(self, drawn: Collection[str]) -> tuple[str, ...]:

@@ -37,7 +37,6 @@ class Filtering(CompositeModel):
     """A model whose ln F is a random walk. It declares `walk` and `rates`."""
 
     slow = True
-    resamples = False
     integrates_states = True
     passes: ClassVar[int] = 2
     restrained: ClassVar[tuple[str, str, str]]  # the parameters that `USUAL_SDS` are for
@@ -167,8 +166,8 @@ class Filtering(CompositeModel):
         eased = (replace(c, grave=False) if c.name == "determined" else c for c in fit.checks)
         return replace(fit, checks=tuple(eased))
 
-    def own_resampler(self, random: np.random.Generator) -> None:
-        raise InputError(
+    def why_not_resampled(self) -> str:
+        return (
             "The time-series model is not refitted to resampled data. Use the delta method (the "
             "normal approximation), which carries the smoother's uncertainty about the stock."
         )

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.data import AtAge, CompositeData
+from explorer.data.amounts import fish, kilograms
 from explorer.equations import Array
-from explorer.models.recruitment.units import fish, kilograms
 
 MOST_M = 5.0
 

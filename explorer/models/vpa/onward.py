@@ -11,7 +11,7 @@ from explorer.data import About, InputError, Table
 from explorer.data.table import read_frame
 from explorer.equations import Array, cohort
 from explorer.inference.words import listed
-from explorer.models.recruitment.curves import RecruitmentCurve
+from explorer.models.recruitment.family import RecruitmentCurve
 from explorer.models.reference.tabulated import TabulatedPerRecruit
 from explorer.models.values import Values
 from explorer.models.vpa.onward_recruits import FORMS, fit

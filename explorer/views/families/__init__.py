@@ -6,6 +6,7 @@ from types import MappingProxyType
 from explorer.models.age_structured import AgeStructuredProduction
 from explorer.models.curve import Curve
 from explorer.models.equilibrium import EquilibriumModel
+from explorer.models.indexed import IndexedStock
 from explorer.models.model import Model
 from explorer.models.production import ProductionModel
 from explorer.models.shrinkage import Shrinkage
@@ -22,6 +23,7 @@ from explorer.views.families import (
     delury,
     diagnostics,
     equilibrium,
+    indexed,
     lengths,
     management,
     marlin,
@@ -41,6 +43,7 @@ from explorer.views.figure import Plots
 
 _FAMILIES: Mapping[type, Plots] = MappingProxyType(
     {
+        IndexedStock: indexed.PLOTS,
         ProductionModel: production.PLOTS,
         EquilibriumModel: equilibrium.PLOTS,
         Shrinkage: shrinkage.PLOTS,

@@ -12,6 +12,7 @@ from explorer.views.figure import (
     TRUTH,
     Figure,
     Layer,
+    Plots,
     Scene,
     series_colour,
     series_marker,
@@ -94,3 +95,6 @@ def residuals(scene: Scene) -> Figure:
         ]
     title = "Residuals: long runs on one side mean that the model misses something"
     return Figure(title, "Year", "ln(observed / predicted)", layers, years=True)
+
+
+PLOTS = Plots(fitted_index, {"Stock status": (biomass,), "Residuals": (residuals,)})

@@ -15,6 +15,6 @@ PLOTS: dict[type, Plots] = {
             "Objective": (plots.shares, "objective"),
         },
         first_tab="Stock status",
-        surface=("r0", "q"),
+        surface=("unfished_recruits", "q"),
     )
 }

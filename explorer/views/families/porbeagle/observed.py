@@ -27,12 +27,17 @@ def _fleet(model: Any, place: int) -> str:
     return "".join(model.fleet_labels()[place : place + 1])
 
 
+def _standardise(model: Any, progress: Any) -> Any:
+    return model.catch_rates("standardised")
+
+
 def cpue(scene: Scene, fleet: int) -> Figure:
     """The records made into an index in three ways, each scaled to the model's level."""
     model = scene.model
     if not (name := _fleet(model, fleet)):
         return _absent("CPUE", "The landings have no further fleet.")
-    table = {one.name: one.values for one in fit_tables.indices(model)}
+    pending = _standardise if scene.hurried and model.awaits_glm() else None
+    table = {one.name: one.values for one in fit_tables.indices(model, with_glm=not pending)}
     rows = pd.DataFrame(table).query("fleet == @name")
     if rows.empty:
         return _absent(name, "No CPUE of this fleet. Load a table of year, fleet and cpue.")
@@ -51,7 +56,8 @@ def cpue(scene: Scene, fleet: int) -> Figure:
             )
         ]
         layers.append(Layer("line", year, own["model"].to_numpy(), MODEL, words, group == "mature"))
-    return Figure(_title(model, name, "cpue"), "Year", "Relative CPUE", layers, years=True)
+    title = _title(model, name, "cpue")
+    return Figure(title, "Year", "Relative CPUE", layers, years=True, pending=pending)
 
 
 def lengths(scene: Scene, fleet: int) -> Figure:
