@@ -95,7 +95,7 @@ def _check_catch(draft: Draft, name: str) -> None:
 
 _MAIN = Role(
     "catch",
-    "By-catch or catch",
+    "Bycatch or catch",
     names=(*_BYCATCH, *CATCH.names),
     unless=(*_NEVER, *_COMMERCIAL, *_SPORT),
     required=False,
@@ -106,7 +106,7 @@ _ANGLED = Role("recreational", "Recreational catch", names=_SPORT, unless=_NEVER
 
 SHARK_CATCHES = Schema(
     "shark-catches",
-    "A year; by-catch, commercial or recreational catches by weight, which may start late; and "
+    "A year; bycatch, commercial or recreational catches by weight, which may start late; and "
     "one or more catch rates. Put 'recreational' in the heading of a catch rate from anglers.",
     (YEAR, _MAIN, _DIRECTED, _ANGLED, replace(INDEX, stand_in=None)),
     _rules,

@@ -12,6 +12,7 @@ from explorer.models.workbook import Workbook
 from explorer.teaching.excerpt import Excerpt
 from explorer.teaching.exercise_view import ExerciseView, ProgressButtons
 from explorer.teaching.exercises import Choice, Exercise, Number, Prediction, Task
+from explorer.teaching.fits import M, fitted
 from explorer.views.workbench import load_extension
 
 # Set by the app's own lesson page while it runs a notebook: the name that progress is kept under.
@@ -139,6 +140,10 @@ class Lesson:
                 worked=worked,
             )
         )
+
+    def fitted(self, model: M) -> M:
+        """A copy of a catalogue model at its best fit. A room of learners shares the one fit."""
+        return fitted(model)
 
     def progress(self) -> Any:
         """Buttons that save the learner's progress to a file, and load it."""

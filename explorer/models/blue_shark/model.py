@@ -159,7 +159,7 @@ class BlueShark(SharkStock, CompositeModel):
         if len(kept) < MIN_YEARS:
             raise InputError(f"Peel fewer than {years} years: a fit needs {MIN_YEARS} of the data.")
         if self.last_year() - years < int(self.value("record_starts")) - 1:
-            raise InputError(f"Peel fewer than {years} years: no by-catch record would be left.")
+            raise InputError(f"Peel fewer than {years} years: no bycatch record would be left.")
         twin.data = replace(self.data, _frame=kept)
         twin.record()  # it refuses if no series is left
         return twin

@@ -10,7 +10,7 @@ from explorer.data import Data, InputError
 from explorer.data.shark_catches import FISHERIES, is_recreational
 from explorer.equations import Array
 
-_WORDS = {"catch": "by-catch", "commercial": "commercial catch", "recreational": "anglers' catch"}
+_WORDS = {"catch": "bycatch", "commercial": "commercial catch", "recreational": "anglers' catch"}
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from explorer.models.results import Track, Variable
 _DEPLETION = "The number of fish left, newborn pups included, over the virgin number."
 _HEADINGS = {
     "year": "Year",
-    "catch": "By-catch",
+    "catch": "Bycatch",
     "commercial": "Commercial",
     "recreational": "Recreational",
 }

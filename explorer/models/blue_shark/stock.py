@@ -59,7 +59,7 @@ class SharkStock(SharkLife):
         advice="A stock too large to feel the catches fits nearly as well, so the prior decides "
         "how likely that is. Run the posterior, under Uncertainty.",
     )
-    historical_bycatch = _early_catch(_BYCATCH, "Early by-catch", "Hc")
+    historical_bycatch = _early_catch(_BYCATCH, "Early bycatch", "Hc")
     historical_recreational = _early_catch(_ANGLING, "Early anglers' catch", "Hr")
     pup_survival = Quantity(
         0.5,
@@ -81,8 +81,8 @@ class SharkStock(SharkLife):
     )
     record_starts = Choice(
         _record_years,
-        label="By-catch record starts",
-        doc="The first year whose by-catch is believed. Before it, the early by-catch stands in.",
+        label="Bycatch record starts",
+        doc="The first year whose bycatch is believed. Before it, the early bycatch stands in.",
         group="Assumptions",
     )
     indices = runs.NumberedColumns(

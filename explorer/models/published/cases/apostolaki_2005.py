@@ -10,7 +10,7 @@ from explorer.models.published.papers import APOSTOLAKI_2005
 # Our name for each printed column, its words, and its unit.
 _COLUMNS = (
     ("virgin_biomass", "Virgin mature biomass", "kg"),
-    ("historical_bycatch", "Early by-catch", "kg"),
+    ("historical_bycatch", "Early bycatch", "kg"),
     ("historical_recreational", "Early anglers' catch", "kg"),
     ("pup_survival", "Pup survival when few", ""),
     ("depletion", "Depletion", ""),
@@ -128,6 +128,7 @@ CASES = tuple(
         _rows(key),
         settings={"preset": key},
         fitted=True,
+        profiled=False,
         note="These are posterior modes. Our depletion and mature biomass now tend to be a little "
         "low, and our counts of fish are about twice those printed.",
     )
