@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from explorer.data.amounts import kilograms
 from explorer.data.catch_and_index import CATCH, INDEX, MIN_YEARS
 from explorer.data.draft import Draft
 from explorer.data.errors import InputError
@@ -15,15 +16,6 @@ from explorer.data.schema import Schema
 MOST_YEARS = 200
 FISHERIES = ("catch", "commercial", "recreational")
 
-_KILOGRAMS = {
-    "kg": 1,
-    "t": 1e3,
-    "tonnes": 1e3,
-    "tonne": 1e3,
-    "mt": 1e3,
-    "kt": 1e6,
-    "lb": 0.45359237,
-}
 _BYCATCH = phrases("bycatch, bycatches, by catch, by catches, incidental")
 _COMMERCIAL = phrases("commercial, comercial, commerciale, directed")
 _SPORT = phrases("recreational, rec, sport, angler, anglers, recreativa, deportiva, recreative")
@@ -79,8 +71,8 @@ def _check_catch(draft: Draft, name: str) -> None:
             f"from {known[0]:.0f} to {known[-1]:.0f} needs one; write 0 if nothing was caught."
         )
     unit = draft.units[name]
-    factor = _KILOGRAMS.get(unit.lower() or "kg")
-    if factor is None:
+    factor = kilograms(unit or "kg")
+    if np.isnan(factor):
         raise InputError(
             f"{draft.title}: {quote(name)} is in {quote(unit)}. This model needs a weight: head "
             "the column with (kg) or (t)."

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from explorer.data import InputError
 from explorer.equations import Array
 from explorer.inference import kalman
 from explorer.inference.checks import OPEN_RATIO
