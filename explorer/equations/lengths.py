@@ -5,9 +5,6 @@ from scipy.special import ndtr
 
 from explorer.equations import Array
 
-OUTLIER_DENSITY = 0.01
-_VARIANCE_FLOOR = 0.1
-
 
 def length_at_age(edges: Array, mean: Array, sd: Array, *, tails: bool = False) -> Array:
     """The share of each age in each length class, when lengths at age are normal.
@@ -29,20 +26,3 @@ def length_at_age_by_midpoint(midpoints: Array, width: float, mean: Array, sd: A
     """
     distance = (midpoints - mean[..., None]) / sd[..., None]
     return width / (np.sqrt(2 * np.pi) * sd[..., None]) * np.exp(-(distance**2) / 2)
-
-
-def proportion_variance(proportion: Array, classes: Array, sample_size: Array) -> Array:
-    """V = (P (1 - P) + 0.1/B) / n for B classes (Fournier et al. 1990).
-
-    The 0.1/B keeps a class that is expected to be empty from having no variance at all.
-    """
-    return (proportion * (1 - proportion) + _VARIANCE_FLOOR / classes) / sample_size
-
-
-def robust_normal(observed: Array, predicted: Array, variance: Array) -> Array:
-    """Each proportion's negative log-likelihood (Fournier et al. 1990).
-
-    ½ ln(2πV) - ln(exp(-(observed - P)² / 2V) + 0.01). The 0.01 caps what an outlier can cost.
-    """
-    density = np.exp(-((observed - predicted) ** 2) / (2 * variance))
-    return np.log(np.sqrt(2 * np.pi * variance) / (density + OUTLIER_DENSITY))

@@ -16,7 +16,8 @@ from explorer.models.biology.selectivity import SelectivityCurve
 from explorer.models.biology.sexes import BySex
 from explorer.models.biology.weight import LengthWeight
 from explorer.models.curve import Curve
-from explorer.models.recruitment.curves import BevertonHoltSteepness, RecruitmentCurve, Ricker
+from explorer.models.recruitment.curves import BevertonHoltSteepness, Ricker
+from explorer.models.recruitment.family import RecruitmentCurve
 
 
 def _chosen(model: BySex) -> list[str]:

@@ -14,7 +14,8 @@ from explorer.models.life_history import LifeHistory
 from explorer.models.model import Ranges, Values
 from explorer.models.parameters import Part, Quantity
 from explorer.models.questions import Question
-from explorer.models.recruitment.curves import ConstantRecruitment, RecruitmentCurve
+from explorer.models.recruitment.curves import ConstantRecruitment
+from explorer.models.recruitment.family import RecruitmentCurve
 from explorer.models.recruitment.units import conversion
 from explorer.models.results import Table, Variable
 

@@ -125,7 +125,7 @@ class CompositeModel(EstimableModel):
             ),
         ]
 
-    def own_resampler(self, random: np.random.Generator) -> tuple[str, Resampler] | None:
+    def own_resampler(self, kind: str, random: np.random.Generator) -> tuple[str, Resampler] | None:
         return "parametric", simulated(self.problem(), self.likelihood(), random)
 
 

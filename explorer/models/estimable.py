@@ -35,12 +35,11 @@ class EstimableModel(WithPriors):
 
     infeasible: ClassVar[str] = "the model cannot be computed"
     slow: ClassVar[bool] = False  # whether a fit or a surface takes too long to start unasked
-    resamples: ClassVar[bool] = True  # false if `own_resampler` always refuses
     integrates_states: ClassVar[bool] = False  # whether a filter, not the fit, finds its deviations
 
     _free = param.Parameter((), per_instance=False)
 
-    # What a model declares
+    # What a model declares: `likelihood` and `residuals` always, the rest as it needs them
 
     def likelihood(self) -> Likelihood:
         """How the residuals are grouped and scored."""
@@ -63,6 +62,12 @@ class EstimableModel(WithPriors):
         """The length of the longest array that one parameter set needs, to size batches by."""
         return self.likelihood().width
 
+    def fitted_priors(self) -> Mapping[str, Any]:
+        """The priors that are a part of the objective. Usually there are none."""
+        return {}
+
+    # For every measure of uncertainty
+
     def trajectories(self, p: Values) -> list[Track]:
         """What is worth drawing with a band about it, the most telling first."""
         return []
@@ -74,27 +79,23 @@ class EstimableModel(WithPriors):
         """
         return []
 
-    def fitted_priors(self) -> Mapping[str, Any]:
-        """The priors that are a part of the objective. Usually there are none."""
-        return {}
+    def left_out(self, drawn: Collection[str]) -> tuple[str, ...]:
+        """Warnings of any error that varying only these values cannot show."""
+        return ()
+
+    # For resampling, where the data are not simply a prediction plus an error
 
     def individuals(self) -> Individuals | None:
         """The observations behind pooled residuals, at the current parameters."""
         return None
 
-    def own_resampler(self, random: np.random.Generator) -> tuple[str, Resampler] | None:
-        """For data that are not a prediction plus an error: their kind, and a source of more."""
+    def own_resampler(self, kind: str, random: np.random.Generator) -> tuple[str, Resampler] | None:
+        """The kind of resampling used when this `kind` is asked for, and a source of datasets."""
         return None
 
-    def state_resampler(
-        self, kind: str, random: np.random.Generator
-    ) -> tuple[str, Resampler] | None:
-        """As `own_resampler`, with errors of this `kind`, where states are solved inside."""
+    def why_not_resampled(self) -> str | None:
+        """Why these data cannot be resampled at all, and what to use instead."""
         return None
-
-    def left_out(self, drawn: Collection[str]) -> tuple[str, ...]:
-        """Warnings of any error that varying only these values cannot show."""
-        return ()
 
     # What follows from it
 
@@ -220,6 +221,8 @@ class EstimableModel(WithPriors):
         fit = self.best_fit()
         self.set(**{name: fit.parameters[name] for name in self.estimated})
         return fit
+
+    # Questions that a user can put to a fitted model
 
     def standard_errors(self, draws: int = 1000, *, seed: int = 1) -> "Spread":
         """Standard errors and 95% intervals by the delta method, with normal draws for bands.

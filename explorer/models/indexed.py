@@ -1,5 +1,6 @@
 """What every stock fitted to catches and indices shares, whatever its dynamics."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
@@ -14,7 +15,8 @@ from explorer.inference.likelihood import Likelihood, Series
 from explorer.models.estimable import EstimableModel
 from explorer.models.model import Values
 from explorer.models.parameters import Choice, Columns
-from explorer.models.results import Track, Variable
+from explorer.models.questions import Question
+from explorer.models.results import Table, Track, Variable
 
 # A user's index may be headed with a word that the sheet already uses.
 _TAKEN = (
@@ -59,6 +61,8 @@ class IndexedStock(EstimableModel):
     """A stock from which known catches are taken, and which indices follow up to a constant."""
 
     schema: ClassVar[Schema | None] = CATCH_AND_INDEX
+    group: ClassVar[str] = Question.INDEX
+    example = "simulated-stock"
     needs_index: ClassVar[bool] = True  # false if it has other data to be fitted to
     infeasible = "the stock cannot supply its catches"
 
@@ -73,6 +77,24 @@ class IndexedStock(EstimableModel):
     def biomass(self, p: Values) -> Array:
         """Start-of-year biomass over `history().years`; NaN once a catch cannot be supplied."""
         raise NotImplementedError
+
+    def derive(self, p: Values) -> list[Variable]:
+        biomass, unit = self.biomass(p), self.unit("{catch}")
+        doc = "After the last catch."
+        return [
+            *self.scores(p, self.residuals_of(biomass)),
+            Variable("last_biomass", "Biomass now", biomass[:, -1], unit, doc, headline=True),
+            *self.index_quantities(biomass),
+        ]
+
+    def tabulate(self, p: Values) -> Mapping[str, Table]:
+        biomass, unit = self.biomass(p), self.unit("{catch}")
+        stock = Variable("biomass", "Biomass", biomass[0], unit, "At the start of the year.")
+        return {"sheet": [*self.input_columns(), stock, *self.fit_columns(biomass)]}
+
+    def trouble(self) -> str | None:
+        year = self.collapse_year()
+        return None if year is None else f"This stock could not have supplied the catch of {year}."
 
     def catch_table(self) -> Data:
         """The table of catches and indices, which may be one of several."""

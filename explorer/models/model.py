@@ -59,7 +59,7 @@ class Model(Settable):
         self.data = data
         self.reset(**values)
 
-    # What a model declares
+    # What a model declares: `derive` and `tabulate` always, the rest as it needs them
 
     def guess(self) -> dict[str, Any]:
         """Starting values made from the data. Parameters left out keep their defaults."""
@@ -89,6 +89,17 @@ class Model(Settable):
         """What the model had to assume or leave out to use these data."""
         return []
 
+    def run_checks(self) -> tuple[Check, ...]:
+        """The checks on a run that estimates nothing."""
+        trouble = self.trouble()
+        return (Check("feasible", False, "Impossible values", trouble),) if trouble else ()
+
+    def sequels(self) -> Mapping[str, Callable[[], "Model"]]:
+        """Models that start from this one's results, each under the words of its button."""
+        return {}
+
+    # Where one evaluation can be too slow for the event loop
+
     def laborious(self) -> bool:
         """Whether the quantities need slow work that is not yet remembered."""
         return False
@@ -97,8 +108,10 @@ class Model(Settable):
         """Do that slow work and remember it, reporting progress if it comes in steps."""
         self.variables()
 
+    # For a retrospective analysis: all three, or none
+
     def last_year(self) -> int | None:
-        """The last year of the data, in a model that also declares `peeled` and `compared`."""
+        """The last year of the data."""
         return None
 
     def peeled(self, years: int) -> Self:
@@ -108,10 +121,6 @@ class Model(Settable):
     def compared(self) -> list[Track]:
         """The series that a retrospective analysis compares, each ending at its last estimate."""
         raise NotImplementedError
-
-    def sequels(self) -> Mapping[str, Callable[[], "Model"]]:
-        """Models that start from this one's results, each under the words of its button."""
-        return {}
 
     # What follows from it
 
@@ -269,10 +278,7 @@ class Model(Settable):
     def heading(self) -> str:
         return f"{self.title}: {self.data.about.title}" if self.data else self.title
 
-    def run_checks(self) -> tuple[Check, ...]:
-        """The checks on a run that estimates nothing."""
-        trouble = self.trouble()
-        return (Check("feasible", False, "Impossible values", trouble),) if trouble else ()
+    # Questions that a user can put to any model
 
     def goal_seek(self, quantity: str, value: float, by: str) -> goal.Goal:
         """Move the parameter `by` to the nearest place where a quantity has this value.

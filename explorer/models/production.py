@@ -10,7 +10,6 @@ from explorer.equations import Array, production
 from explorer.models.indexed import IndexedStock
 from explorer.models.model import Ranges, Values
 from explorer.models.parameters import Quantity
-from explorer.models.questions import Question
 from explorer.models.results import Variable
 
 _CONTRAST = (
@@ -40,9 +39,7 @@ _FIT = {
 class ProductionModel(IndexedStock):
     """A stock described by its biomass alone."""
 
-    group = Question.INDEX
     source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 3.3"
-    example = "simulated-stock"
     form: ClassVar[Callable[..., Array]]
     form_parameters: ClassVar[tuple[str, ...]] = ("r", "K")
 
@@ -174,7 +171,7 @@ class ProductionModel(IndexedStock):
             return (
                 f"The stock overshoots K and crashes in {year}. Lower r or the initial depletion."
             )
-        return f"This stock could not have supplied the catch of {year}. Raise K or r."
+        return f"{super().trouble()} Raise K or r."
 
 
 class Schaefer(ProductionModel):

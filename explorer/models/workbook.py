@@ -11,6 +11,7 @@ from explorer.data import InputError
 from explorer.equations import Array
 from explorer.inference.covariance import scatter
 from explorer.inference.likelihood import Deviance, Likelihood
+from explorer.inference.priors import Prior
 from explorer.inference.problem import Progress, Space, unwatched
 from explorer.models.estimable import EstimableModel
 from explorer.models.model import Model, Values
@@ -144,6 +145,11 @@ class Workbook(EstimableModel):
     def heading(self) -> str:
         return f"Your workbook: {self.document.title}"
 
+    def default_priors(self) -> Mapping[str, Prior]:
+        """Those of the model that it was edited from, for the sliders that it still has."""
+        theirs = self.origin.priors if isinstance(self.origin, EstimableModel) else {}
+        return {name.replace(".", "_"): prior for name, prior in theirs.items()}
+
     def assumptions(self) -> list[str]:
         ready = self.scoring and self.document.sliders
         notes = [one for one in self.document.notes if not (ready and one.endswith(HOW_TO_SET_UP))]
@@ -226,12 +232,13 @@ class Workbook(EstimableModel):
                 )
         return list(tracks.values())
 
-    def own_resampler(self, random: np.random.Generator) -> None:
-        if isinstance(self.likelihood(), Deviance):
-            raise InputError(
-                "This sheet's objective is a likelihood whose data, such as counts, cannot be "
-                "redrawn from its residuals. Use a profile or standard errors, or a built-in model."
-            )
+    def why_not_resampled(self) -> str | None:
+        if self.scoring is None or not isinstance(self.likelihood(), Deviance):
+            return None
+        return (
+            "This sheet's objective is a likelihood whose data, such as counts, cannot be "
+            "redrawn from its residuals. Use a profile or standard errors, or a built-in model."
+        )
 
     def last_year(self) -> int | None:
         series = self.scoring.likelihood.series if self.scoring else ()

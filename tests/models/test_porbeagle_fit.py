@@ -240,7 +240,7 @@ def test_weights_scale_the_shares_and_a_batch_scores_as_its_rows_do(example):
 
 
 def test_the_script_reproduces_the_simulated_files_and_their_truth(example):
-    script = runpy.run_path(str(shipped("datasets") / "simulate_porbeagle.py"))
+    script = runpy.run_path(str(shipped("datasets") / "simulate/porbeagle.py"))
     for name, table in script["tables"]().items():
         written = (shipped("datasets") / f"{name}.csv").read_text()
         assert table.to_csv(index=False, lineterminator="\n") == written

@@ -15,7 +15,7 @@ from explorer.models.values import Values
 from explorer.views.families import plots_for
 from explorer.views.figure import Scene
 
-SCRIPT = runpy.run_path(str(shipped("datasets") / "simulate_marlin.py"))
+SCRIPT = runpy.run_path(str(shipped("datasets") / "simulate/marlin.py"))
 FISHERIES = SCRIPT["FISHERIES"]
 SIMPLE = FISHERIES["white-marlin-simulated"]
 TRUE = SCRIPT["truth"](SIMPLE)
@@ -27,7 +27,12 @@ def exact(fishery):
     for kind in ("catch", "cpue"):
         table |= {f"{kind} {name}": true[kind][:, i] for i, name in enumerate(fishery.fleets)}
     q, *others = fishery.q[0]
-    values = {"r0": fishery.r0, "steepness": fishery.steepness, "a50": fishery.a50, "q": q}
+    values = {
+        "unfished_recruits": fishery.r0,
+        "steepness": fishery.steepness,
+        "a50": fishery.a50,
+        "q": q,
+    }
     model = fx.WhiteMarlin(pd.DataFrame(table), **values, other_q=others, catchability="walk")
     return model.set(drift=np.log(fishery.q / fishery.q[0]).T.ravel())
 
@@ -103,16 +108,20 @@ def test_a_fit_to_noise_free_data_recovers_the_stock():
     table = pd.DataFrame({"year": SCRIPT["YEARS"], **{k: TRUE[k][:, 0] for k in ("catch", "cpue")}})
     model = fx.WhiteMarlin(table, cv=0.01).fix("cv")
     model.fit()
-    assert model.r0 == pytest.approx(SIMPLE.r0, rel=0.005)
+    assert model.unfished_recruits == pytest.approx(SIMPLE.r0, rel=0.005)
     assert model.quantities["last_spawners"] == pytest.approx(TRUE["spawners"][-1], rel=0.03)
 
 
 def test_the_noisy_fit_recovers_r0_and_matches_an_independent_implementation(fitted):
     model, fit = fitted
     assert fit.passed
-    assert model.r0 == pytest.approx(SIMPLE.r0, rel=0.05)
+    assert model.unfished_recruits == pytest.approx(SIMPLE.r0, rel=0.05)
     found = model.quantities
-    ratios = model.r0 / SIMPLE.r0, model.q / 1e-4, found["last_spawners"] / TRUE["spawners"][-1]
+    ratios = (
+        model.unfished_recruits / SIMPLE.r0,
+        model.q / 1e-4,
+        found["last_spawners"] / TRUE["spawners"][-1],
+    )
     assert [*ratios, found["last_f"] / 0.26] == pytest.approx([1.003, 0.966, 1, 1.008], abs=6e-4)
     others = [model.clone().set(steepness=h).fit().quantities["nll"] for h in (0.5, 0.7)]
     assert [*others, found["nll"]] == pytest.approx([-186.4, -189.4, -187.6], abs=0.05)
@@ -121,7 +130,7 @@ def test_the_noisy_fit_recovers_r0_and_matches_an_independent_implementation(fit
 def test_fresh_noise_leaves_r0_within_five_per_cent():
     for seed in range(100, 103):
         fit = fx.WhiteMarlin(SCRIPT["observe"](replace(SIMPLE, seed=seed))).fit()
-        assert fit.parameters["r0"] == pytest.approx(SIMPLE.r0, rel=0.05)
+        assert fit.parameters["unfished_recruits"] == pytest.approx(SIMPLE.r0, rel=0.05)
 
 
 def test_three_fleets_with_gaps_recover_the_stock_and_the_missing_catch():
@@ -130,7 +139,7 @@ def test_three_fleets_with_gaps_recover_the_stock_and_the_missing_catch():
         FISHERIES["white-marlin-fleets"],
     )
     assert model.fit().passed
-    assert model.r0 == pytest.approx(fishery.r0, rel=0.05)
+    assert model.unfished_recruits == pytest.approx(fishery.r0, rel=0.05)
     assert [model.q, *model.value("other_q")] == pytest.approx(fishery.q[0], rel=0.35)
     sheet = model.sheet.set_index("year")
     assert (sheet.loc[:1979, "predicted_catch_gillnet"] == 0).all()
@@ -160,7 +169,9 @@ def test_the_walk_is_scored_by_porch_equation_16():
 def test_the_units_of_catch_and_catch_rate_do_not_change_the_stock(fitted):
     table = fx.dataset("white-marlin-simulated").to_frame() * [1, 1000, 0.01]
     model = fx.WhiteMarlin(table.rename(columns={"catch": "Landings (kg)"}))
-    assert model.fit().parameters["r0"] == pytest.approx(fitted[0].r0, rel=1e-4)
+    assert model.fit().parameters["unfished_recruits"] == pytest.approx(
+        fitted[0].unfished_recruits, rel=1e-4
+    )
     assert model.quantities["msy"] == pytest.approx(1000 * fitted[0].quantities["msy"], rel=1e-4)
 
 

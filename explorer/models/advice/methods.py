@@ -37,7 +37,7 @@ _METHODS: Mapping[str, tuple[str, Callable[[Any, int, int], Study]]] = {
 
 def offered(model: Any) -> dict[str, str]:
     fitted = getattr(model, "estimated", ())
-    refused = () if getattr(model, "resamples", True) else ("bootstrap", "monte-carlo")
+    refused = ("bootstrap", "monte-carlo") if fitted and model.why_not_resampled() else ()
     usable = {name: words for name, (words, _) in _METHODS.items() if name not in refused}
     return (usable if fitted else {}) | {"none": "The sliders"}
 

@@ -71,7 +71,7 @@ class LogisticMaturity(BySex, Ogive, Curve):
         odds = maturity.log_odds(pooled.x, p.x50, p.x95)
         return maturity.deviance_residuals(pooled.mean, pooled.weight, odds)
 
-    def own_resampler(self, random: np.random.Generator) -> tuple[str, Resampler]:
+    def own_resampler(self, kind: str, random: np.random.Generator) -> tuple[str, Resampler]:
         """Each fish keeps its size, and is mature by chance, as the curve has it."""
         pooled, frozen = self.pooled(), self.clone()
         fish, chance = np.maximum(pooled.weight.round(), 1), np.nan_to_num(self(pooled.x))

@@ -17,7 +17,13 @@ from explorer.models.results import Table, Track, Variable
 
 
 def _run(r0: float, h: float, a50: float, q: str, held_age: float) -> dict[str, Any]:
-    return {"r0": r0, "steepness": h, "a50": a50, "catchability": q, "held_age": held_age}
+    return {
+        "unfished_recruits": r0,
+        "steepness": h,
+        "a50": a50,
+        "catchability": q,
+        "held_age": held_age,
+    }
 
 
 # Table 4. The held ages are not printed: each was solved so that MSY matches table 5.

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
+from explorer.data.amounts import kilograms
 from explorer.equations import Array, monthly
 from explorer.equations.recruitment import from_steepness
 from explorer.equations.reference import peak
@@ -13,7 +14,6 @@ from explorer.models.biology.weight import LengthWeight
 from explorer.models.model import Model, Values
 from explorer.models.parameters import Part, Quantity
 
-KILOGRAMS = {"kg": 1.0, "lb": 0.45359237, "t": 1e3, "mt": 1e3, "tonnes": 1e3, "kt": 1e6}
 _LIFE = "Life history"
 _NEEDS_MORE = "Catches and catch rates seldom fix it. Hold it at a value from another source."
 
@@ -46,7 +46,7 @@ class Stock:
 class MarlinStock(Model):
     """The defaults are those of Porch (2002), table 2. Growth is borrowed from sailfish."""
 
-    r0 = Quantity(
+    unfished_recruits = Quantity(
         5e5,
         label="Unfished recruitment",
         symbol="R₀",
@@ -126,7 +126,7 @@ class MarlinStock(Model):
         span=(1, 10),
         group=_LIFE,
     )
-    plus_age = Quantity(
+    oldest_age = Quantity(
         10,
         label="Plus group from",
         symbol="",
@@ -170,12 +170,13 @@ class MarlinStock(Model):
         return (self.catch_unit() or "t") if role == "catch" else super()._role_unit(role)
 
     def assumptions(self) -> list[str]:
-        if self.catch_unit().lower() in KILOGRAMS:
+        if np.isfinite(kilograms(self.catch_unit())):
             return []
         return ["Took the catch to be in tonnes. If it is not, R₀ is not a number of fish."]
 
     def stock(self, p: Values) -> Stock:
-        ages, per = np.arange(self.plus_age + 1.0), KILOGRAMS.get(self.catch_unit().lower(), 1e3)
+        ages = np.arange(self.oldest_age + 1.0)
+        per = np.nan_to_num(kilograms(self.catch_unit()), nan=1e3)
         growth, weight = p.part("growth"), p.part("weight")
 
         def weigh(age: Array) -> Array:
@@ -183,5 +184,5 @@ class MarlinStock(Model):
 
         life = monthly.Life(p.natural_mortality, (ages >= self.maturity_age).astype(float), weigh)
         each = monthly.balance(life, np.zeros((1, 1, len(ages)))).spawners
-        a, b = from_steepness(p.steepness, p.r0, each)
-        return Stock(life, expit((ages - p.a50) / p.dispersion), a, b, p.r0 * each)
+        a, b = from_steepness(p.steepness, p.unfished_recruits, each)
+        return Stock(life, expit((ages - p.a50) / p.dispersion), a, b, p.unfished_recruits * each)

@@ -7,12 +7,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from explorer.data.amounts import kilograms
 from explorer.equations import Array, cohort
 from explorer.models.model import Values
 from explorer.models.porbeagle.life import AGES, Life, PorbeagleLife
 from explorer.models.porbeagle.printed import GEARS
-
-_TONNES = {"kg": 1e-3, "kt": 1e3, "lb": 0.45359237e-3}
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +79,7 @@ class PorbeagleDynamics(PorbeagleLife):
         data = self.data["landings"]
         fleets = data.columns["catch"]
         units = (data.units.get(fleet) or data.units.get("catch", "") for fleet in fleets)
-        tonnes = np.array([_TONNES.get(unit, 1.0) for unit in units])
+        tonnes = np.nan_to_num([kilograms(unit) / 1e3 for unit in units], nan=1.0)
         catch = np.column_stack([data.arrays[fleet] for fleet in fleets]) * tonnes
         return Landings(data.arrays["year"].astype(int), fleets, catch)
 

@@ -46,7 +46,7 @@ def cpue(model: Any) -> list[Variable]:
     ]
 
 
-def indices(model: Any) -> list[Variable]:
+def indices(model: Any, with_glm: bool = True) -> list[Variable]:
     """Yearly CPUE by a plain mean, by the GLM, and with the model's catchabilities taken out.
 
     Only their trends can be compared, so each is scaled to the model's, whose mean is 1.
@@ -63,7 +63,8 @@ def indices(model: Any) -> list[Variable]:
         fleet, group, step = (raw.index.get_level_values(key).to_numpy(int) for key in keys)
         stock, gamma = model.current(), model.cpue_error == "gamma"
         abundance = available(stock)[0]
-        glm, own = model.catch_rates("standardised"), model.catch_rates("integrated")
+        own = model.catch_rates("integrated")
+        glm = model.catch_rates("standardised") if with_glm else None
         errors = own.residuals(stock, gamma)[0] if len(own.rate) else own.rate
         size = np.prod(abundance.shape)
 
@@ -75,7 +76,8 @@ def indices(model: Any) -> list[Variable]:
         with np.errstate(all="ignore"):
             factor = yearly(own, np.exp(errors)) if gamma else np.exp(yearly(own, errors))
             fitted = abundance[step, fleet, group]
-            found = np.array([fitted, raw.to_numpy(), yearly(glm, glm.rate), fitted * factor])
+            by_glm = yearly(glm, glm.rate) if glm else np.full_like(fitted, np.nan)
+            found = np.array([fitted, raw.to_numpy(), by_glm, fitted * factor])
             for one in np.unique(which := fleet * len(GROUPS) + group):
                 part = found[:, which == one]
                 level = part[0] / part[0].mean() if np.isfinite(part[0]).all() else 1.0

@@ -10,7 +10,7 @@ from explorer.data import InputError
 from explorer.data.longline import FLEET_DATA
 from explorer.inference.components import Component, Compositions, Gamma, Normal, Poisson
 from explorer.inference.likelihood import Series
-from explorer.inference.problem import Problem
+from explorer.inference.problem import Problem, Progress
 from explorer.models.composite import CompositeModel
 from explorer.models.porbeagle import catch_rates, fit_tables
 from explorer.models.porbeagle.catch_rates import CatchRates
@@ -57,6 +57,19 @@ class ObservedPorbeagle(ObservationSettings, PorbeagleDynamics, CompositeModel):
             return catch_rates.standardised(rows, self.fleet_labels(), crossed)
 
         return self.remember(method, (self.data, crossed), make)
+
+    def awaits_glm(self) -> bool:
+        """Whether there is CPUE that has yet to be standardised, which is slow."""
+        known, crossed = self.recall("standardised"), self.glm_terms == "interactions"
+        return self.data.get("cpue") is not None and not (
+            known and known[0] == (self.data, crossed)
+        )
+
+    def laborious(self) -> bool:
+        return self.cpue_method == "standardised" and self.awaits_glm()
+
+    def labour(self, progress: Progress) -> None:
+        self.catch_rates("standardised")
 
     def samples(self) -> Samples | None:
         table, both = self.data.get("lengths"), self.length_scaling == "both-sexes"

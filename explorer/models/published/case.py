@@ -6,6 +6,8 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from explorer.data import dataset
+from explorer.inference.problem import Space
+from explorer.inference.search import search
 from explorer.models.model import Model
 from explorer.models.published.row import Comparison, Row
 
@@ -34,6 +36,7 @@ class Case:
     settings: Mapping[str, Any] = field(default_factory=dict)
     prepare: Callable[[Any], Any] | None = None
     fitted: bool = False
+    profiled: bool = True  # false saves `run` the intervals, where they lead to no better optimum
     study: Callable[[Any], Any] | None = None
     note: str = ""
 
@@ -71,8 +74,11 @@ class Case:
 
     def run(self) -> list[Comparison]:
         model = self.start()
-        if self.fitted:
+        if self.fitted and self.profiled:
             model.fit()
+        elif self.fitted:
+            problem = model.problem()
+            model.set(**search(Space(problem, problem.free)).values)
         return self.compare(self.study(model) if self.study else model)
 
 

@@ -7,10 +7,10 @@ from explorer.models.recruitment.curves import (
     ConstantRecruitment,
     Depensatory,
     HockeyStick,
-    RecruitmentCurve,
     Ricker,
     Shepherd,
 )
+from explorer.models.recruitment.family import RecruitmentCurve
 from explorer.models.recruitment.steepness import Steepness
 
 __all__ = [

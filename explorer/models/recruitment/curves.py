@@ -1,20 +1,15 @@
-"""Stock-recruit curves, fitted by least squares on the logarithm of recruitment."""
+"""The forms of stock-recruit curve."""
 
-from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
 
 from explorer.equations import Array, recruitment
 from explorer.inference.checks import Check
-from explorer.inference.intervals import Interval
-from explorer.models.curve import Curve, Observed
 from explorer.models.model import Ranges, Values
 from explorer.models.parameters import Quantity
-from explorer.models.questions import Question
-from explorer.models.recruitment import evidence
-from explorer.models.recruitment.year_classes import YearClasses
-from explorer.models.results import Table, Variable
+from explorer.models.recruitment.family import RecruitmentCurve, rounded
+from explorer.models.results import Variable
 
 _SURVIVAL = "{recruits} per {ssb}"
 _CONTRAST = (
@@ -48,106 +43,6 @@ def _slope() -> Quantity:
     return _quantity(10, "Slope at the origin", "a", _SURVIVAL, doc)
 
 
-def _rounded(value: float) -> float:
-    return float(f"{value:.2g}")
-
-
-class RecruitmentCurve(YearClasses, Curve):
-    """Recruits as a function of the spawning stock. In most forms `a` only sets the height."""
-
-    group = Question.RECRUITS
-    source = "ICES (1999), Cooperative Research Report 230, 1993 meeting, sections 3.1 and 3.2"
-    logged = True
-    x_role, y_role = "ssb", "recruits"
-    infeasible = "the curve gives no recruits at some of the stock sizes"
-
-    # What a form declares
-
-    def equilibrium(self, spawners_per_recruit: Array, p: Values) -> Array:
-        """The stable spawning stock at these spawners per recruit; 0 where it collapses."""
-        raise NotImplementedError
-
-    def slope(self, p: Values) -> Array:
-        """Recruits per unit of stock at the origin."""
-        raise NotImplementedError
-
-    def best_survival(self, p: Values) -> Array:
-        """The greatest R/S. The stock collapses when spawners per recruit fall below 1 over it."""
-        return self.slope(p)
-
-    def outline(self) -> dict[str, float]:
-        """A guess at every parameter but `a`."""
-        return {}
-
-    # What follows from it
-
-    def observe(self) -> Observed:
-        return Observed(*self.pairs())
-
-    def stocks(self) -> tuple[float, float, float]:
-        """The smallest, the middle and the largest stock seen."""
-        x = self.pooled().x
-        return x[0], float(np.median(x)), x[-1]
-
-    def heights(self, varied: Mapping[str, Array]) -> tuple[Array, Array]:
-        """For each set of the other parameters, the best `a` and the misfit that it leaves."""
-        weight = self.pooled().weight
-        size = max(map(len, varied.values()), default=1)
-        misses = self.residuals(Values(self, {**varied, "a": np.ones(size)})) / np.sqrt(weight)
-        level = misses @ weight / weight.sum()
-        return np.exp(level), (misses - level[:, None]) ** 2 @ weight
-
-    def guess(self) -> dict[str, float]:
-        outline = {name: _rounded(value) for name, value in self.outline().items()}
-        height, _ = self.heights({name: np.array([value]) for name, value in outline.items()})
-        return {"a": _rounded(height[0]), **outline}
-
-    def limits(self) -> Ranges:
-        # Wide enough to reach both a level line and a line through the origin.
-        return {name: (value / 1e7, value * 1e7) for name, value in self._sized().items()}
-
-    def spans(self) -> Ranges:
-        reach = {name: 6 if name == "a" else 20 for name in self._sized()}
-        sized = {name: (v / reach[name], v * reach[name]) for name, v in self._sized().items()}
-        return super().spans() | sized
-
-    def _sized(self) -> dict[str, float]:
-        """The guesses whose ranges depend on the units of the data."""
-        declared = self.estimable()
-        return {name: v for name, v in self.guess().items() if declared[name].span is None}
-
-    def own_quantities(self, p: Values) -> list[Variable]:
-        sse = self.likelihood().squares(self.residuals(p))
-        sigma = np.sqrt(sse / self.pooled().count)
-        doc = "The standard deviation of ln R about the curve."
-        return [Variable("sigma", "Scatter σ", sigma, doc=doc, headline=True)]
-
-    def fit_columns(self, p: Values) -> list[Variable]:
-        return [*self.lagged_columns(), *super().fit_columns(p)]
-
-    def tabulate(self, p: Values) -> dict[str, Table]:
-        return super().tabulate(p) | {"tests": self.tests}
-
-    def rivals(self) -> Sequence[Curve]:
-        """One curve under two names would get twice its share of the support."""
-        return [one for one in super().rivals() if not isinstance(one, BevertonHoltSteepness)]
-
-    def tests(self) -> list[Variable]:
-        """What the data say about the shape of the curve, whatever the sliders are at."""
-
-        def run() -> list[Variable]:
-            fitted = {one.key: one for one in self.rivals()}
-            return evidence.tests(fitted, *self.scatter())
-
-        return self.remember("tests", (self.observed(),), run)
-
-    def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
-        in_time = [] if self.years() is None else [evidence.steady(self)]
-        if isinstance(self, ConstantRecruitment):
-            return in_time
-        return [evidence.depends_on_stock(self), evidence.levels_off(self), *in_time]
-
-
 class ConstantRecruitment(RecruitmentCurve):
     """The same recruitment from any stock: the rival that a curve must beat."""
 
@@ -165,6 +60,9 @@ class ConstantRecruitment(RecruitmentCurve):
 
     def slope(self, p: Values) -> Array:
         return np.full_like(p.a, np.inf)
+
+    def shape_checks(self) -> list[Check]:
+        return []
 
 
 class BevertonHolt(RecruitmentCurve):
@@ -200,6 +98,7 @@ class BevertonHoltSteepness(RecruitmentCurve):
     """The Beverton-Holt curve, in terms that can be compared between stocks."""
 
     key = "beverton-holt-steepness"
+    restates = True
     title = "Beverton-Holt by steepness"
     source = "Harley (2002), the porbeagle catch-at-length model"
     equations = {
@@ -255,8 +154,8 @@ class BevertonHoltSteepness(RecruitmentCurve):
         recruits = np.exp(np.average(pooled.mean, weights=pooled.weight))
         return {
             "steepness": type(self).steepness,
-            "unfished_recruits": _rounded(1.2 * recruits),
-            "spawners_per_recruit": _rounded(2 * pooled.x[-1] / recruits),
+            "unfished_recruits": rounded(1.2 * recruits),
+            "spawners_per_recruit": rounded(2 * pooled.x[-1] / recruits),
         }
 
     def own_quantities(self, p: Values) -> list[Variable]:

@@ -12,7 +12,8 @@ from explorer.models.life_history import LifeHistory, Schedule
 from explorer.models.model import Ranges, Values
 from explorer.models.parameters import Part, Quantity, Setting
 from explorer.models.questions import Question
-from explorer.models.recruitment.curves import BevertonHoltSteepness, RecruitmentCurve
+from explorer.models.recruitment.curves import BevertonHoltSteepness
+from explorer.models.recruitment.family import RecruitmentCurve
 from explorer.models.recruitment.units import conversion
 from explorer.models.reference.stock import (
     PER_RECRUIT,

@@ -11,7 +11,8 @@ from explorer.inference.words import rough
 from explorer.models.life_history import LifeHistory
 from explorer.models.model import Values
 from explorer.models.questions import Question
-from explorer.models.recruitment.curves import BevertonHolt, RecruitmentCurve, Ricker
+from explorer.models.recruitment.curves import BevertonHolt, Ricker
+from explorer.models.recruitment.family import RecruitmentCurve
 from explorer.models.recruitment.units import conversion
 from explorer.models.recruitment.year_classes import YearClasses
 from explorer.models.reference import examples

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from explorer.data.amounts import kilograms
 from explorer.data.schedules import SCHEDULES
 from explorer.equations import Array, cohort
 from explorer.equations.mortality import baranov
 from explorer.models.life_history import LifeHistory, Schedule
 from explorer.models.parameters import Choice, Setting
-from explorer.models.recruitment.units import kilograms
 from explorer.models.reference.per_recruit import PerRecruit
 from explorer.models.results import Variable
 from explorer.models.values import Values

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from explorer.data import InputError
 from explorer.inference.problem import Progress, share, unwatched
 from explorer.inference.replicates import refit_each
 from explorer.inference.resampling import Resampler, additive
@@ -29,7 +30,8 @@ class Bootstrap(FitStudy):
     def check(self) -> None:
         super().check()
         self.check_work(self.replicates)
-        self.model.own_resampler(np.random.default_rng(0))  # it refuses if it must
+        if refusal := self.model.why_not_resampled():
+            raise InputError(refusal)
 
     def run(self, progress: Progress = unwatched) -> Spread:
         self.check()
@@ -50,7 +52,9 @@ def resampler(
 ) -> tuple[str, Resampler, tuple[str, ...]]:
     """The kind of resampling that these data allow, a source of datasets, and any warnings."""
     model, problem = fitted.model, fitted.space.problem
-    if own := model.own_resampler(random) or model.state_resampler(kind, random):
+    if refusal := model.why_not_resampled():
+        raise InputError(refusal)
+    if own := model.own_resampler(kind, random):
         return own[0], own[1], ()
     likelihood, found, individuals, warnings = problem.likelihood, fitted.scatter, None, []
     if kind == "residual" and (likelihood.counts != likelihood.sizes).any():

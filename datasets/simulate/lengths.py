@@ -39,7 +39,7 @@ def simulate() -> tuple[pd.DataFrame, pd.DataFrame]:
 
 if __name__ == "__main__":
     stock, measured = simulate()
-    folder = Path(__file__).parent
+    folder = Path(__file__).parents[1]
     stock.drop(columns="biomass").to_csv(folder / "simulated-lengths-catch.csv", index=False)
     measured.to_csv(folder / "simulated-lengths-samples.csv", index=False)
     print(stock["biomass"].tolist())

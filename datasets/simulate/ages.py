@@ -44,6 +44,6 @@ def true_series(pattern: str) -> str:
 
 if __name__ == "__main__":
     for name, table in tables().items():
-        path = Path(__file__).with_name(f"{name}.csv")
+        path = Path(__file__).parents[1] / f"{name}.csv"
         table.to_csv(path, index=False, lineterminator="\n", float_format="%.6g")
     print(*map(true_series, PATTERNS), sep="\n")

@@ -130,5 +130,5 @@ def tables() -> dict[str, pd.DataFrame]:
 
 if __name__ == "__main__":
     for name, table in tables().items():
-        table.to_csv(Path(__file__).with_name(f"{name}.csv"), index=False, lineterminator="\n")
+        table.to_csv(Path(__file__).parents[1] / f"{name}.csv", index=False, lineterminator="\n")
         print(name, truth(FISHERIES[name])["spawners"].round().tolist())

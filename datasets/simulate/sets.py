@@ -32,6 +32,6 @@ def simulate(random: np.random.Generator) -> pd.DataFrame:
 
 
 if __name__ == "__main__":
-    path = Path(__file__).with_name("simulated-sets.csv")
+    path = Path(__file__).parents[1] / "simulated-sets.csv"
     simulate(np.random.default_rng(1)).to_csv(path, index=False)
     print(TRUE_INDEX.round(4).tolist())

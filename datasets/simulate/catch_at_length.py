@@ -37,6 +37,6 @@ def true_series() -> str:
 
 if __name__ == "__main__":
     for name, table in tables().items():
-        path = Path(__file__).with_name(f"{name}.csv")
+        path = Path(__file__).parents[1] / f"{name}.csv"
         table.to_csv(path, index=False, lineterminator="\n", float_format="%.6g")
     print(true_series())

@@ -12,7 +12,7 @@ from explorer.equations.tags import tag_returns
 from explorer.models.porbeagle.model import Porbeagle
 from explorer.models.porbeagle.samples import EDGES, catch_at_length
 
-HERE = Path(__file__).parent
+DATASETS = Path(__file__).parents[1]
 SEED = 1
 FIRST, LAST = 1988, 2004
 SIGMA = 0.3
@@ -25,7 +25,7 @@ REPORTING = {2003: 0.75, 2004: 0.7}
 
 
 def truth() -> Porbeagle:
-    return Porbeagle(pd.read_csv(HERE / "porbeagle-landings.csv"))
+    return Porbeagle(pd.read_csv(DATASETS / "porbeagle-landings.csv"))
 
 
 def cpue(model: Porbeagle, random: np.random.Generator) -> pd.DataFrame:
@@ -63,7 +63,7 @@ def lengths(model: Porbeagle, random: np.random.Generator) -> pd.DataFrame:
 
 def returns(model: Porbeagle, random: np.random.Generator) -> pd.DataFrame:
     years, stock = model.landings().years, model.current()
-    releases = pd.read_csv(HERE / "porbeagle-tag-releases.csv", index_col="year")["released"]
+    releases = pd.read_csv(DATASETS / "porbeagle-tag-releases.csv", index_col="year")["released"]
     reporting = pd.Series(REPORTING).reindex(years)
     expected = tag_returns(
         releases.reindex(years, fill_value=0).to_numpy()[None] * (1 - model.tag_loss),
@@ -86,5 +86,5 @@ def tables() -> dict[str, pd.DataFrame]:
 
 if __name__ == "__main__":
     for name, table in tables().items():
-        table.to_csv(HERE / f"{name}.csv", index=False, lineterminator="\n")
+        table.to_csv(DATASETS / f"{name}.csv", index=False, lineterminator="\n")
     print(truth().current().spawners[0].round().tolist())

@@ -12,16 +12,16 @@ import pandas as pd
 import explorer as fx
 from explorer.equations import ageing
 
-HERE = Path(__file__).parent
+DATASETS = Path(__file__).parents[1]
 EDGES = np.arange(110.0, 351.0, 5.0)
 KEY_YEAR, AGED_PER_CLASS = 4, 20
 CORNER = "length from (cm)"
 
 
 def tuna() -> dict[str, pd.DataFrame]:
-    catch = pd.read_csv(HERE / "tuna-catch.csv", index_col=0)
-    growth = pd.read_csv(HERE / "tuna-growth.csv", index_col=0)
-    effort = pd.read_csv(HERE / "tuna-fleet.csv", index_col=0)["effort"]
+    catch = pd.read_csv(DATASETS / "tuna-catch.csv", index_col=0)
+    growth = pd.read_csv(DATASETS / "tuna-growth.csv", index_col=0)
+    effort = pd.read_csv(DATASETS / "tuna-fleet.csv", index_col=0)["effort"]
     shares = ageing.normal_shares(EDGES, *growth.to_numpy().T)
     classes = pd.Index(EDGES[:-1].astype(int), name=f"{CORNER}/year")
     lengths = pd.DataFrame((catch.to_numpy() @ shares).T, classes, catch.index)
@@ -41,7 +41,7 @@ def haddock() -> dict[str, pd.DataFrame]:
     """The printed tables by length and age, without their ages."""
     tables = {}
     for name, file in (("catch", "catch-lengths"), ("survey", "lengths")):
-        counts = pd.read_csv(HERE / f"icelandic-haddock-{file}.csv", index_col=0).sum(axis=1)
+        counts = pd.read_csv(DATASETS / f"icelandic-haddock-{file}.csv", index_col=0).sum(axis=1)
         frame = pd.DataFrame({"year": 1993, CORNER: counts.index, "count": counts.to_numpy()})
         tables[f"icelandic-haddock-{name}-at-length"] = frame.set_index("year")
     return tables
@@ -60,4 +60,4 @@ def noisy() -> dict[str, pd.DataFrame]:
 if __name__ == "__main__":
     for tables, digits in ((tuna() | haddock(), "%.10g"), (noisy(), "%.5g")):
         for name, table in tables.items():
-            table.to_csv(HERE / f"{name}.csv", float_format=digits)
+            table.to_csv(DATASETS / f"{name}.csv", float_format=digits)
