@@ -18,7 +18,7 @@ def lay_out(book: Builder, model: AgeStructuredProduction) -> None:
     life = Life(book, model)
     numbers = _numbers(book, life, sheet.rows)
     sheet.formula("biomass", headed("Biomass", unit), life.total(numbers, "exposed"))
-    sheet.formula("spawners", headed("Spawners", unit), life.total(numbers, "fecundity"))
+    sheet.formula("spawners", headed("Spawning stock", unit), life.total(numbers, "fecundity"))
     _recruits(book, model, sheet)
     found = _solve_for_fishing(book, life, numbers)
     feasible = f"IF(AND({found}>=0,{found}<={MOST_F:g}),{found},NA())"

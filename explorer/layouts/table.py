@@ -32,7 +32,7 @@ _FIRST_ROW = 2  # under the headings
 
 
 def sheet_title(table: str) -> str:
-    return table.replace("_", " ").capitalize()
+    return table.upper() if table in ("cpue", "mbal") else table.replace("_", " ").capitalize()
 
 
 def headed(label: str, unit: str) -> str:

@@ -154,7 +154,7 @@ class AgeStructuredProduction(LifeHistory, IndexedStock):
             np.array(fishing[1:]).T,
             history.catch,
             self.unit("{catch}"),
-            "Spawning biomass",
+            "Spawning stock",
             "F",
             self._pairs(p, first.unfished_spawners[:, None]),
         )
@@ -248,7 +248,7 @@ class AgeStructuredProduction(LifeHistory, IndexedStock):
         return [
             Variable("biomass", "Biomass", path.biomass[rows], unit, "Open to fishing."),
             Variable(
-                "spawners", "Spawners", path.spawners[rows], unit, "At the start of the year."
+                "spawners", "Spawning stock", path.spawners[rows], unit, "At the start of the year."
             ),
             Variable("recruits", "Recruits", path.numbers[rows, 0], self.unit("{recruitment}")),
             Variable(

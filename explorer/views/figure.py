@@ -124,6 +124,7 @@ class Plots:
     first_tab: str = "Sheet"
     surface: tuple[str, ...] = ()
     overview: Words | None = None
+    by_eye: bool = True  # whether the sliders can bring the main plot's line to its data
 
     def draws(self) -> list[Draw]:
         items = (self.main, self.side, *(item for tab in self.tabs.values() for item in tab))

@@ -8,6 +8,7 @@ from explorer.models.catalogue import find, hosts_for
 from explorer.models.workbook import Workbook
 from explorer.views.bench import Bench
 from explorer.views.component import Piece
+from explorer.views.families import plots_for
 
 
 class Readout(Piece):
@@ -31,6 +32,7 @@ class Readout(Piece):
             "readout",
             variables=[variable for variable in model.variables() if variable.headline],
             fittable=hasattr(model, "estimated") and getattr(model, "scoring", True),
+            by_eye=plots_for(model).by_eye,
             best=bench.best,
             fit=bench.fit,
             at_fit=bench.at_fit,

@@ -10,7 +10,7 @@ from typing import Any
 import holoviews as hv
 from bokeh.core.property.wrappers import PropertyValueContainer
 from bokeh.model import Model
-from bokeh.models import CustomJSTickFormatter, FixedTicker
+from bokeh.models import CustomJSTickFormatter, FixedTicker, NoOverlap
 from bokeh.plotting import figure
 
 from explorer.views import glyphs
@@ -64,6 +64,7 @@ def _frame(log_x: bool, log_y: bool) -> Any:
             major_tick_line_color=_AXIS,
             major_tick_in=0,
             minor_tick_line_color=None,
+            major_label_policy=NoOverlap(min_distance=2) if log else axis.major_label_policy,
             formatter=CustomJSTickFormatter(code=asset("ticks.js")),
         )
         if log:

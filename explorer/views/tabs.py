@@ -17,6 +17,7 @@ from explorer.views.sheet.grid import Grid
 from explorer.views.sheet.spreadsheet import Spreadsheet
 from explorer.views.studies.registry import studies_for
 from explorer.views.studies.tab import StudyTab
+from explorer.views.table_card import TableCard
 from explorer.views.what_if import Scenarios, WhatIf
 from explorer.views.words import WordsCard
 
@@ -53,8 +54,8 @@ class Tabs(Piece):
         held = {item for tab in plots.tabs.values() for item in tab}
         tables = [] if isinstance(model, Workbook) else list(model.columns())[1:]
         makers: dict[str, list[Callable[[], Any]]] = {_SHEET: [lambda: self._sheet]}
-        makers |= {sheet_title(name): [self._maker(name)] for name in tables if name not in held}
-        makers |= {title: list(map(self._maker, tab)) for title, tab in plots.tabs.items()}
+        makers |= {sheet_title(n): [partial(Grid, bench, n)] for n in tables if n not in held}
+        makers |= {title: self._makers_of(tab) for title, tab in plots.tabs.items()}
         for title, offers in studies_for(model).items():
             makers[title] = [partial(StudyTab, bench, title, offers)]
         makers |= {"What if": [partial(WhatIf, bench)], "Scenarios": [partial(Scenarios, bench)]}
@@ -74,12 +75,16 @@ class Tabs(Piece):
         if self._open != _SHEET:  # the sheet stays, so that an edit keeps its place and the focus
             self._open = ""
 
-    def _maker(self, item: Draw | Words | str) -> Callable[[], Any]:
-        if isinstance(item, Words):
-            return partial(WordsCard, self._bench, item)
-        if isinstance(item, str):
-            return partial(Grid, self._bench, item)
-        return partial(PlotCard, self._bench, item)
+    def _makers_of(self, tab: tuple[Draw | Words | str, ...]) -> list[Callable[[], Any]]:
+        bench, tables = self._bench, [item for item in tab if isinstance(item, str)]
+        makers: list[Callable[[], Any]] = [
+            partial(WordsCard, bench, one)
+            if isinstance(one, Words)
+            else partial(PlotCard, bench, one)
+            for one in tab
+            if not isinstance(one, str)
+        ]
+        return [*makers, partial(TableCard, bench, tables)] if tables else makers
 
     def on_tab(self, name: str) -> None:
         if name in self._makers:

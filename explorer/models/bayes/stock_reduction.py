@@ -179,7 +179,7 @@ class StockReduction(LifeHistory, IndexedStock):
             -np.log1p(-np.array(rates[1:]).T),
             history.catch,
             self.unit("{catch}"),
-            "Spawning biomass",
+            "Spawning stock",
             "F",
         )
 

@@ -101,10 +101,10 @@ class WhiteMarlin(FittedMarlin):
         return [
             *self.scores(p, self.join(p, self.compare_run(p, run))),
             Variable("msy", "MSY", msy, unit, "The largest lasting catch.", True),
-            Variable("b_msy", "Spawners at MSY", b_msy, unit, "Spawning biomass, at mid-year."),
+            Variable("b_msy", "Spawning stock at MSY", b_msy, unit, "At mid-year."),
             Variable("f_msy", "F at MSY", f_msy, rate, "At full selection."),
-            Variable("unfished_spawners", "Unfished spawners", unfished, unit),
-            Variable("last_spawners", "Spawners, last year", spawners, unit, "At mid-year.", True),
+            Variable("unfished_spawners", "Unfished spawning stock", unfished, unit),
+            Variable("last_spawners", "Spawning stock now", spawners, unit, "At mid-year.", True),
             Variable("last_f", "F, last year", fishing, rate, "All fleets, at full selection."),
             Variable(
                 "depletion",
@@ -127,7 +127,7 @@ class WhiteMarlin(FittedMarlin):
                 headline=True,
             ),
             Variable("held_msy", "MSY, age held", held[0], unit, calibrated),
-            Variable("held_b_msy", "Spawners at MSY, age held", held[1], unit, calibrated),
+            Variable("held_b_msy", "Spawning stock at MSY, age held", held[1], unit, calibrated),
             Variable("held_f_msy", "F at MSY, age held", held[2], rate, calibrated),
         ]
 
@@ -158,7 +158,7 @@ class WhiteMarlin(FittedMarlin):
     def _status(self, run: Run) -> list[Track]:
         years, unit = self.fishery().years, self.unit("{catch}")
         return [
-            Track("spawners", "Spawning biomass", years, run.path.spawners, unit=unit),
+            Track("spawners", "Spawning stock", years, run.path.spawners, unit=unit),
             Track("fishing_mortality", "F", years, run.fishing.sum(axis=2), unit="per year"),
         ]
 

@@ -44,7 +44,7 @@ def sheet(model: "WhiteMarlin") -> list[Variable]:
         fitted.append(Variable(f"catchability{key}", f"Catchability{words}", q))
     return [
         *given,
-        Variable("spawners", "Spawners", path.spawners[0], unit, "At mid-year."),
+        Variable("spawners", "Spawning stock", path.spawners[0], unit, "At mid-year."),
         Variable("fishing_mortality", "F", run.fishing[0].sum(axis=1), "per year", "All fleets."),
         Variable("recruits", "Recruits", path.numbers[0, :, 0], "fish", "Of age 0."),
         Variable("plus_group_age", "Plus group's age", path.mean_age[0], "years", "On 1 January."),
@@ -54,7 +54,7 @@ def sheet(model: "WhiteMarlin") -> list[Variable]:
 
 def benchmarks(model: "WhiteMarlin") -> list[Variable]:
     found, unit = model.quantities, model.unit("{catch}")
-    columns = ("msy", "MSY", unit), ("b_msy", "Spawners", unit), ("f_msy", "F", "per year")
+    columns = ("msy", "MSY", unit), ("b_msy", "Spawning stock", unit), ("f_msy", "F", "per year")
     doc = (
         "A lets the plus group's mean age fall as F rises, and nothing is tuned. B holds that age, "
         "which the paper's runs set so as to match a printed MSY."

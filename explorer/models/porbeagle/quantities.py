@@ -27,6 +27,6 @@ _WORDS = {
 
 def described(**values: Array) -> list[Variable]:
     return [
-        Variable(name, label, values[name], unit, doc, headline=name in _HEADLINES)
+        Variable(name, label, values[name], unit, doc, name in _HEADLINES, exact=doc == _WAIT)
         for name, (label, unit, doc) in _WORDS.items()
     ]

@@ -10,14 +10,14 @@ from explorer.data.surveys_at_age import SURVEYS_AT_AGE, surveys_of
 from explorer.equations import Array
 from explorer.equations.survey_only import SurveyFit, one_survey, several_surveys
 from explorer.inference.checks import Check
+from explorer.models.declaring import Ticks, whole
 from explorer.models.model import Ranges
 from explorer.models.parameters import Quantity, Setting
 from explorer.models.results import Table, Track, Variable
 from explorer.models.survey import indices, remarks
 from explorer.models.survey.indices import FEWEST_YEARS, Indices, Replacement
-from explorer.models.survey.spoilable import Spoilable, Ticks, by_age
+from explorer.models.survey.solved import Solved, by_age
 from explorer.models.values import Values
-from explorer.models.vpa.assessed import whole
 
 _AGES, _RELATIVE = "Ages", "relative"
 
@@ -31,7 +31,7 @@ def _age(default: int, label: str, doc: str) -> Any:
     return whole(default, label, "age", doc, 0, 200, group=_AGES)
 
 
-class SurveyOnly(Spoilable):
+class SurveyOnly(Solved):
     """Fishing mortality and relative abundance from surveys at age, with no catches at all."""
 
     key = "survey-only"
@@ -178,7 +178,7 @@ class SurveyOnly(Spoilable):
         spawning = np.where(self._worth() > 0, counted * self._worth(), 0)
         rows = {
             "mean_f": (f"Mean F, ages {ages}", fishing[:, chosen].mean(axis=1), "per year"),
-            "ssb": ("Spawners", spawning.sum(axis=1), _RELATIVE),
+            "ssb": ("Spawning stock", spawning.sum(axis=1), _RELATIVE),
             "recruits": (f"Recruits at age {given.ages[0]}", numbers[:, 0], _RELATIVE),
             "abundance": ("Stock in numbers", counted.sum(axis=1), _RELATIVE),
         }

@@ -114,4 +114,6 @@ def _decimals(column: Variable) -> int | None:
         sample = sizes[:WINDOW]
         exact = (d for d in range(decimals + 3) if np.array_equal(sample.round(d), sample))
         return next(exact, decimals)
+    if np.array_equal(sizes.round(), sizes):
+        return 0
     return min(decimals, 3) if largest > 0.05 else decimals
