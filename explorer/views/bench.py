@@ -4,6 +4,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
+from functools import partial
 from typing import Any, TypeVar
 
 import panel as pn
@@ -144,7 +145,10 @@ class Bench:
             self.fit = self.best = fit
             self.epoch += 1
 
-        self.jobs.start("fit", "Fitting", lambda progress: [frozen.best_fit(progress)], receive)
+        def work(progress: Progress) -> list[Fit]:
+            return [frozen.best_fit(progress)]
+
+        self.jobs.start("fit", "Fitting", work, receive, apart=True)
 
     @property
     def at_fit(self) -> bool:
@@ -220,6 +224,5 @@ class Bench:
             except InputError:
                 return  # nobody asked: pressing Fit will explain
 
-        self.jobs.start(
-            "best", "Finding the best fit", work, lambda fit: setattr(self, "best", fit), lazy=True
-        )
+        receive = partial(setattr, self, "best")
+        self.jobs.start("best", "Finding the best fit", work, receive, lazy=True, apart=True)

@@ -4,7 +4,7 @@ import asyncio
 import logging
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -14,18 +14,20 @@ import panel as pn
 from panel.io.state import set_curdoc
 
 from explorer.data import InputError
-from explorer.inference.problem import Progress
+from explorer.views.apart.parcel import Unsendable
+from explorer.views.apart.pool import POOL, Work
 
-_PATIENCE = 0.3  # seconds before a job shows its progress, and between reports
+_PATIENCE = 0.3  # seconds before a job shows its progress
+_REPORT = 0.6  # seconds between later reports, each of which redraws the page
 _SLOW = 0.06  # seconds of work that a drag would feel
 _SETTLE = 0.25
 _STINT, _LONGEST_PAUSE = 0.008, 0.1  # seconds that a long job works for, and then gives way for
+_QUEUE = 3.0  # seconds that lazy work waits for a worker, before it makes do with a thread
 MOST_LONG_JOBS = 4
 
 # Shared by every page, since it is the process's memory and interpreter that run short.
 _places = threading.BoundedSemaphore(MOST_LONG_JOBS)
-
-Work = Callable[[Progress], Iterable[Any]]
+_quick_places = threading.BoundedSemaphore(2)  # in workers, besides those of long jobs
 
 
 class _Cancelled(Exception):
@@ -41,11 +43,13 @@ class Job:
     fraction: float | None = None  # None until it has run long enough to be worth showing
     cancelled: bool = False
     long: bool = False
+    lazy: bool = False
+    apart: bool = False
     queued: bool = False  # waiting for other long jobs to finish
     over: bool = False
     reported: float = field(default_factory=time.monotonic)
     resumed: float = 0.0
-    server: asyncio.AbstractEventLoop | None = None  # the loop that a long job gives way to
+    server: asyncio.AbstractEventLoop | None = None  # the loop that it gives way to, in a thread
 
 
 def served() -> bool:
@@ -95,20 +99,20 @@ class Jobs:
         with suppress(RuntimeError):
             self._loop = asyncio.get_running_loop()
 
-    def post(self, change: Callable[[], None]) -> None:
+    def post(self, change: Callable[[], None], redraw: bool = True) -> None:
         """From any thread, have a change made to the page."""
         if self.document is not None:
             if self.document.session_context is not None:  # else the tab has been closed
-                self.document.add_next_tick_callback(partial(self._in_document, change))
+                self.document.add_next_tick_callback(partial(self._in_document, change, redraw))
         elif self._loop is not None and threading.current_thread() is not threading.main_thread():
             if not self._loop.is_closed():
                 self._loop.call_soon_threadsafe(self._act, change)
         else:
             self._act(change)
 
-    def _in_document(self, change: Callable[[], None]) -> None:
+    def _in_document(self, change: Callable[[], None], redraw: bool) -> None:
         with set_curdoc(self.document):
-            once_loaded(partial(self._act, change))
+            once_loaded(partial(self._act, change) if redraw else change)
 
     def start(
         self,
@@ -118,16 +122,20 @@ class Jobs:
         receive: Callable[[Any], None],
         lazy: bool = False,
         long: bool = False,
+        apart: bool = False,
     ) -> Job:
         """Run `work`, and hand each result that it yields to `receive`.
 
         Nobody is waiting for `lazy` work. If it was slow last time, it first waits to see whether
         it is overtaken, so that a drag does not compete with work that will be thrown away.
-        `long` work waits for one of a few places, and pauses whenever the server has other work.
+        `long` work waits for one of a few places. On a server, work that is `apart` is copied to
+        another process, so it must not touch the page, and only what it yields comes back. If it
+        cannot be sent, it runs in a thread that pauses whenever the server has other work.
         """
         delay = _SETTLE if lazy and name in self._were_slow else 0.0
-        job = Job(label, work, receive, delay, long=long)
-        if long and self.document is not None:
+        job = Job(label, work, receive, delay, long=long, lazy=lazy)
+        job.apart = apart and self.document is not None
+        if job.apart:
             with suppress(RuntimeError):
                 job.server = asyncio.get_running_loop()
         if name in self._running:
@@ -161,12 +169,13 @@ class Jobs:
             thread.start()
 
     def _run(self, name: str, job: Job) -> None:
-        failure, started = None, time.thread_time()
+        clock = time.monotonic if job.apart else time.thread_time
+        failure, started = None, clock()
         try:
             job.reported = time.monotonic()
             self._progress(job, 0.0)
             with self._place(job) if job.long else nullcontext():
-                for result in job.work(partial(self._progress, job)):
+                for result in self._results(job):
                     self.post(partial(self._deliver, job, result))
             self._were_slow.discard(name)
         except _Cancelled:
@@ -176,9 +185,45 @@ class Jobs:
         except Exception:
             logging.getLogger(__name__).exception("%s failed", job.label)
             failure = InputError(f"{job.label} failed because of a fault in Fishery Explorer.")
-        if time.thread_time() - started > _SLOW:
+        if clock() - started > _SLOW:
             self._were_slow.add(name)
-        self.post(partial(self._finish, name, job, failure))
+        finish = partial(self._finish, name, job, failure)
+        # If nothing on the page showed that it was running, its end needs no redraw.
+        unseen = job.apart and not job.long and not failure and job.fraction is None
+        self.post(finish, redraw=not unseen)
+
+    def _results(self, job: Job) -> Iterator[Any]:
+        progress = partial(self._progress, job)
+        if job.apart:
+            patience = None if job.long else _QUEUE if job.lazy else _PATIENCE
+            with suppress(Unsendable), nullcontext() if job.long else self._quick_place(job):
+                yield from POOL.run(job.work, progress, patience)
+                return
+
+        def politely(fraction: float) -> None:
+            if job.server is not None and time.monotonic() - job.resumed > _STINT:
+                _give_way(job.server)
+                job.resumed = time.monotonic()
+            progress(fraction)
+
+        yield from job.work(politely)
+
+    @contextmanager
+    def _quick_place(self, job: Job) -> Iterator[None]:
+        """Work that is overtaken while it waits leaves the queue, so the queue cannot grow."""
+        for _ in range(round(_QUEUE / _PATIENCE) if job.lazy else 1):
+            if _quick_places.acquire(timeout=_PATIENCE):
+                break
+            if job.cancelled:
+                raise _Cancelled
+        else:
+            raise Unsendable("Every worker is busy.")
+        try:
+            if job.cancelled:
+                raise _Cancelled
+            yield
+        finally:
+            _quick_places.release()
 
     @contextmanager
     def _place(self, job: Job) -> Iterator[None]:
@@ -192,12 +237,9 @@ class Jobs:
             _places.release()
 
     def _progress(self, job: Job, fraction: float) -> None:
-        if job.server is not None and time.monotonic() - job.resumed > _STINT:
-            _give_way(job.server)
-            job.resumed = time.monotonic()
         if job.cancelled:
             raise _Cancelled
-        if time.monotonic() - job.reported > _PATIENCE:
+        if time.monotonic() - job.reported > (_PATIENCE if job.fraction is None else _REPORT):
             job.fraction, job.reported = fraction, time.monotonic()
             self.post(lambda: None)
 

@@ -139,7 +139,8 @@ class Inquiry:
             self._done.pop(key, None)  # so that the latest comes last
             self._done[key] = _Done(offer, run, basis, typed)
 
-        self._job = self._bench.jobs.start(self.title, study.title, work, receive, long=True)
+        jobs = self._bench.jobs
+        self._job = jobs.start(self.title, study.title, work, receive, long=True, apart=True)
 
     def cancel(self) -> None:
         self._bench.jobs.cancel(self.title)

@@ -1,0 +1,21 @@
+"""Keeping a server's pauses short and its memory level, however many tabs come and go."""
+
+import gc
+
+# Bokeh's options. A page may take minutes to arrive over a bad network, and its session must still
+# be there. That of a closed tab is let go at the next check.
+SESSIONS = {
+    "unused_session_lifetime_milliseconds": 120_000,
+    "check_unused_sessions_milliseconds": 2_000,
+}
+
+
+def settle() -> None:
+    """Call once everything is imported, and before any fork.
+
+    What exists now lasts as long as the process, so the collector need never look at it again.
+    That shortens each full collection, and forked processes go on sharing that memory.
+    """
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(10_000, 10, 10)
