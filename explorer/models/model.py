@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import cache
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -26,6 +27,12 @@ Ranges = dict[str, tuple[float, float]]
 
 # What a part that has no data of its own is taken to be in.
 _USUAL_UNITS = {"length": "cm", "weight": "kg", "ssb": "t", "recruits": "thousands"}
+
+
+@cache
+def _example(kind: Any) -> Any:
+    """Data never change, so every model of a kind can share one reading of its example."""
+    return kind.schema.understand(dataset(kind.example))
 
 
 class _DataParameter(param.Parameter):
@@ -132,7 +139,7 @@ class Model(Settable):
             return None
         if isinstance(source, Data) and source.schema is cls.schema:
             return source
-        return cls.schema.understand(dataset(cls.example) if source is None else source)
+        return _example(cls) if source is None else cls.schema.understand(source)
 
     @classmethod
     def following(cls, other: "Model") -> Self:

@@ -111,6 +111,16 @@ class Bench:
 
         self.jobs.start("prepare", "Calculating", work, again)
 
+    def work_on_copy(self, pending: Callable[..., Any]) -> None:
+        """Have a copy do what a view waits for, and take over what it then remembers."""
+        model, twin = self.model, self.model.clone()
+        self.jobs.start(
+            pending.__name__,
+            "Drawing",
+            lambda progress: [pending(twin, progress)],
+            lambda _: model.learn_from(twin),
+        )
+
     def open(self, model: Model) -> None:
         self.change(lambda: self._watch(model))
 

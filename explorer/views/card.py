@@ -80,7 +80,7 @@ class PlotCard(Card):
         figure = self._draw(Scene(model, self.bench.revealed, hurried=True))
         awaited = (model, model.signature()) if figure.pending else None
         if figure.pending and awaited != self._awaited:
-            self._work(figure.pending)
+            self.bench.work_on_copy(figure.pending)
         self._awaited = awaited
         compared = list(kept.items()), type(model), model.data, figure.x_label, figure.y_label
         if compared != self._compared:
@@ -93,16 +93,6 @@ class PlotCard(Card):
         if self._kept:
             figure = replace(figure, layers=[*figure.layers, *self._kept])
         self.show(with_bands(figure, self.bench.spread), keeps=self._main)
-
-    def _work(self, pending: Callable[..., Any]) -> None:
-        """Have a copy do what the figure waits for, and take over what it then remembers."""
-        model, twin = self.bench.model, self.bench.model.clone()
-        self.bench.jobs.start(
-            pending.__name__,
-            "Drawing",
-            lambda progress: [pending(twin, progress)],
-            lambda _: model.learn_from(twin),
-        )
 
     def _curves_of(self, other: Model, figure: Figure) -> list[Layer]:
         """What another model draws in this plot, if that can fairly be set beside the figure."""

@@ -27,6 +27,7 @@ class Grid(Piece):
     def __init__(self, bench: Bench, table: str = "sheet") -> None:
         super().__init__(bench, sizing_mode="stretch_both", html=render("grid"))
         self._table, self._first = table, 0
+        self._awaited: Any = None
 
     def columns(self) -> list[Variable]:
         return self._bench.model.columns()[self._table]
@@ -36,7 +37,14 @@ class Grid(Piece):
         return range(first, min(rows, first + WINDOW))
 
     def refresh(self) -> None:
-        self.show_values()
+        """A slow table keeps its last values until a copy of the model has found the new ones."""
+        model = self._bench.model
+        pending = getattr(model, "pending", lambda _table: None)(self._table)
+        before, self._awaited = self._awaited, (model, model.signature()) if pending else None
+        if not pending:
+            self.show_values()
+        elif self._awaited != before:
+            self._bench.work_on_copy(pending)
 
     def show_values(self, remark: str = "") -> None:
         columns = self.columns()

@@ -85,7 +85,11 @@ def errors(scene: Scene) -> Figure:
     """Each method's error at each age or, with no truth, its share of the catch at each."""
     model = scene.model
     sample, truth, layers = model.current()[0], model.true_catch(), []
-    for place, (name, found) in enumerate(model.rivals().items()):
+    pending = model.pending("methods") if scene.hurried else None
+    rivals = (model.recall("rivals") or ((), {}))[1] if pending else model.rivals()
+    if {one.catch.shape for one in rivals.values()} != {model.current()[1].catch.shape}:
+        return Figure("Methods", "Age", "", [], placeholder="Comparing…", pending=pending)
+    for place, (name, found) in enumerate(rivals.items()):
         if truth is None:
             values = 100 * ageing.scaled(found.catch.sum(axis=0))
         else:
@@ -104,6 +108,8 @@ def errors(scene: Scene) -> Figure:
         y_range=None if truth is None else (0.7 * _LEAST_ERROR, float(top)),
         zero=truth is None,
         log_y=truth is not None,
+        note="Updating…" * bool(pending),
+        pending=pending,
         x_ticks=age_ticks(sample.ages, age_labels(sample)),
     )
 

@@ -63,6 +63,8 @@ def selection(scene: Scene) -> Figure:
 
 def precision(scene: Scene) -> Figure:
     model = scene.model
+    if scene.hurried and (pending := model.pending("precision")):
+        return Figure("Precision", "Age", "CV", [], placeholder="Calculating…", pending=pending)
     layers = [
         Layer("line", model.inputs().ages, cvs, series_colour(position), label, size=2)
         for position, (label, cvs) in enumerate(
