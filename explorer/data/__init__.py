@@ -17,12 +17,13 @@ from explorer.data.maturity import MATURITY
 from explorer.data.members import Entry, Member
 from explorer.data.numerals import parse_number
 from explorer.data.roles import Kind, Role
-from explorer.data.schema import Data, Preview, Schema, Source
+from explorer.data.schema import Preview, Schema, Source
 from explorer.data.sexes import FEMALE, MALE
 from explorer.data.stock_and_recruits import STOCK_AND_RECRUITS
 from explorer.data.stock_at_age import STOCK_AT_AGE, at_age, peeled_at_age
 from explorer.data.suitable import SCHEMAS, suitable
 from explorer.data.table import Table, read, read_bytes, read_text
+from explorer.data.validated import Data
 
 __all__ = [
     "AGE_AND_LENGTH",

@@ -19,7 +19,7 @@ from explorer.data.composite_data import CompositeData
 from explorer.data.errors import InputError
 from explorer.data.grid import quote
 from explorer.data.roles import Values, counted
-from explorer.data.schema import Data
+from explorer.data.validated import Data
 
 
 def align(data: CompositeData) -> tuple[AtAge, list[str]]:

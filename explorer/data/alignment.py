@@ -1,9 +1,13 @@
 """Whether the rows of a text file line up under its header."""
 
+import re
+
 from explorer.data.errors import InputError
-from explorer.data.grid import Grid, quote
+from explorer.data.grid import Grid, quote, show
 from explorer.data.headers import is_year_name
 from explorer.data.numerals import are_years, is_value
+
+_THOUSANDS = re.compile(r"(?<![^,])[1-9]\d{0,2},\d{3}(?:\.\d+)?(?![^,])")
 
 
 def fit_headers(grid: Grid, headers: tuple[str, ...], body: list[int]) -> tuple[str, ...]:
@@ -18,20 +22,40 @@ def fit_headers(grid: Grid, headers: tuple[str, ...], body: list[int]) -> tuple[
         counted = [row[0] for row in rows] == [str(i + 1) for i in range(len(rows))]
         if (second and not first) if named_years else (first or counted):
             return ("", *headers)
-    for position, row in zip(body, rows, strict=True):
-        for column in range(len(headers), len(row)):
-            if is_value(row[column]):
-                raise InputError(
-                    f"{grid.place(position, column)}: {quote(row[column])} has no header, as the "
-                    f"row has more cells than the {len(headers)} of the header. Add a header, or "
-                    "look for a separator inside a number."
-                )
+    refuse_unheaded(grid, len(headers), body)
+    refuse_split_numbers(grid, len(headers), body)
     if grid.separator == " " and len(headers) > (width := max(map(len, rows))):
         raise InputError(
             f"{grid.title}: the header {quote(' '.join(headers))} has {len(headers)} words over "
             f"{width} columns. Make each name one word, or separate the columns with commas."
         )
     return headers
+
+
+def refuse_unheaded(grid: Grid, width: int, body: list[int]) -> None:
+    for position in body:
+        for column, cell in enumerate(grid.rows[position][width:], width):
+            if is_value(cell):
+                raise InputError(
+                    f"{grid.place(position, column)}: {quote(cell)} has no header, as the "
+                    f"row has more cells than the {width} of the header. Add a header, or "
+                    "look for a separator inside a number."
+                )
+
+
+def refuse_split_numbers(grid: Grid, width: int, body: list[int]) -> None:
+    """A row that ends in empty cells has room for a number that its own comma has split."""
+    long = [position for position in body if len(grid.rows[position]) > width]
+    if grid.separator != "," or not long:
+        return
+    found = [_THOUSANDS.search(",".join(map(show, grid.rows[position]))) for position in long]
+    alike = len({len(grid.rows[position]) for position in body}) == 1
+    if found[0] and all(found) and not alike:
+        raise InputError(
+            f"{grid.title}, {grid.line(long[0])} has more cells than the header, so "
+            f"{quote(found[0][0])} may be one number or two. Write numbers with no thousands "
+            "separator, or remove the spare commas."
+        )
 
 
 def uneven_rows(grid: Grid, headers: tuple[str, ...], body: list[int]) -> list[str]:

@@ -15,8 +15,9 @@ from explorer.data.grid import quote
 from explorer.data.members import Entry, by_elimination
 from explorer.data.numerals import is_number, to_number
 from explorer.data.roles import listed
-from explorer.data.schema import Data, Schema
+from explorer.data.schema import Schema
 from explorer.data.table import Table, read, read_text
+from explorer.data.validated import Data
 
 Chosen = Mapping[str, Sequence[str]]
 

@@ -7,16 +7,14 @@ import numpy as np
 from explorer.data.catch_at_age import CATCH_AT_AGE, PLUS, WHOLE_AGE, YEARS, mark_plus_groups
 from explorer.data.draft import Draft
 from explorer.data.errors import InputError
-from explorer.data.grid import show
 from explorer.data.headers import mention, phrases, words
 from explorer.data.lowestoft import only_table
 from explorer.data.matching import Match
 from explorer.data.measures import AGE
-from explorer.data.numerals import is_value
 from explorer.data.roles import YEAR, Role
 from explorer.data.schema import Schema
 from explorer.data.table import Table
-from explorer.data.wide import Wide, heading_of
+from explorer.data.wide import Wide, lone_row
 
 _RATES = phrases("index, indices, indice, cpue, lpue, survey, abundance, density, per")
 _VAGUE = phrases("value, values, data, n, x")
@@ -130,15 +128,10 @@ CATCH_BY_YEAR_AND_AGE = replace(
 def _upright(table: Table) -> Table:
     """One row of values under a row of ages, turned into two columns."""
     grid = table.chosen_grids[0]
-    rows = [row for row in grid.rows[:20] if any(cell != "" for cell in row)]
-    if len(table.chosen_grids) > 1 or len(rows) != 2 or len(rows[0]) != len(rows[1]):
+    if len(table.chosen_grids) > 1 or not (found := lone_row(grid)):
         return table
-    headings = [heading_of(show(cell)) for cell in rows[0]]
-    first = 0 if headings[0] else 1
-    if len(headings) < first + 2 or not all(headings[first:]) or (first and is_value(rows[1][0])):
-        return table
-    pairs = [(one[0], value) for one, value in zip(headings, rows[1], strict=True) if one]
-    return replace(table, grids=(replace(grid, rows=(("age", "value"), *pairs), origin="frame"),))
+    rows = (("age", "value"), *found[1])
+    return replace(table, grids=(replace(grid, rows=rows, origin="frame"),))
 
 
 def _need_header(match: Match, table: Table) -> None:

@@ -61,8 +61,7 @@ def catch_rules(draft: Draft) -> None:
         )
     if not (catch > 0).any():
         raise InputError(f"{draft.title}: every catch is zero. Check which column is the catch.")
-    if any(np.isinf(values).any() for values in draft.values.values()):
-        raise InputError(f"{draft.title}: some numbers are too large to compute with.")
+    draft.refuse_overflow()
     for name in draft.columns["index"]:
         if np.isnan(draft.values[name]).all():
             draft.drop("index", name)

@@ -31,6 +31,18 @@ def encode(cells: Sequence[Cell], name: str) -> tuple[Values, Words]:
     return np.array([codes[texts[c]] if c in texts else np.nan for c in cells], float), words
 
 
+def near_twins(words: Words, name: str) -> list[str]:
+    """A note, if two words differ only in case or spacing."""
+    seen: dict[str, str] = {}
+    for word in words:
+        if (first := seen.setdefault("".join(word.casefold().split()), word)) != word:
+            return [
+                f"Kept {quote(first)} and {quote(word)} apart in {quote(name)}. "
+                "Spell them alike if they are the same."
+            ]
+    return []
+
+
 def decode(codes: Values, words: Words) -> list[str]:
     """The text of each value: its word, or the number itself if there are none. "" is missing."""
     return [

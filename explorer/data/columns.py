@@ -15,6 +15,7 @@ from explorer.data.numerals import (
     MARKS,
     are_years,
     both_readings,
+    counts_rows,
     decimal_evidence,
     is_missing,
     is_value,
@@ -69,10 +70,7 @@ class Column:
 
     @property
     def is_counter(self) -> bool:
-        """Whether it only numbers the rows, as R and pandas do when they save a table."""
-        texts = [show(cell) for cell in self.sample]
-        counts = ([str(i + first) for i in range(len(texts))] for first in (0, 1))
-        return len(texts) > 2 and texts in counts
+        return counts_rows(self.sample)
 
     @property
     def is_serial(self) -> bool:

@@ -12,8 +12,9 @@ from explorer.data.grid import quote
 from explorer.data.listings import Listing, follow
 from explorer.data.members import Entry, Member, by_elimination, recognise, short_name
 from explorer.data.roles import listed
-from explorer.data.schema import Data, Schema, as_table
+from explorer.data.schema import Schema, as_table
 from explorer.data.table import Table
+from explorer.data.validated import Data
 
 MOST_TABLES = 60
 
@@ -76,6 +77,7 @@ class Composite(Schema):
     def sort(self, source: Any, role: str = "") -> list[Entry]:
         """Every table in a source, with the member that it is given as or recognised to be."""
         given = _given(source, role)
+        _check_count(len(given))
         if self.listing:
             given = follow(given, self.listing, [one.name for one in self.members if one.many])
         return [found for entry in given for found in self._sorted(entry.table, entry.role)]
@@ -103,6 +105,7 @@ class Composite(Schema):
         sheets = [source]
         if len(source.chosen_grids) > 1:
             sheets = [replace(source, sheet=sheet) for sheet in source.sheets]
+        _check_count(0 if member else len(sheets))
         if member is None:
             taken = (recognise(self.members, sheet) for sheet in sheets)
             return [Entry(m.name if m else "", t) for m, t in zip(taken, sheets, strict=True)]
@@ -116,8 +119,7 @@ class Composite(Schema):
         before: About | None = None,
     ) -> CompositeData:
         """Data from sorted tables, beside any `kept` from earlier data that they do not replace."""
-        if len(entries) + len(kept) > MOST_TABLES:
-            raise InputError(f"That is more than {MOST_TABLES} tables. Give only those needed.")
+        _check_count(len(entries) + len(kept))
         groups: dict[str, list[Entry]] = {}
         remarks = []
         for entry in entries:
@@ -126,6 +128,8 @@ class Composite(Schema):
             elif entry.spare or (isinstance(entry.table, Table) and len(entry.table.sheets) > 1):
                 remarks.append(f"Did not use {entry.title}.")
             else:
+                if isinstance(entry.table, Table):
+                    entry.table.to_frame()  # says what is wrong, if it is no table at all
                 raise InputError(
                     f"Cannot tell which table {entry.title} is. Say which of "
                     f"{listed((one.name for one in self.members), limit=20)} it is, as in "
@@ -196,6 +200,11 @@ class Composite(Schema):
             return schema.understand(source)
         except InputError as error:
             raise InputError(f"{label}: {error}") from None
+
+
+def _check_count(tables: int) -> None:
+    if tables > MOST_TABLES:
+        raise InputError(f"That is more than {MOST_TABLES} tables. Give only those needed.")
 
 
 def _given(source: Any, role: str) -> list[Entry]:

@@ -9,7 +9,7 @@ from explorer.data.errors import InputError
 from explorer.data.grid import quote
 from explorer.data.members import Entry
 from explorer.data.roles import Values, listed
-from explorer.data.schema import Data
+from explorer.data.validated import Data
 
 if TYPE_CHECKING:
     from explorer.data.composite import Composite

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from explorer.data.categories import Words, encode, is_worded
+from explorer.data.categories import Words, encode, is_worded, near_twins
 from explorer.data.columns import Column
 from explorer.data.errors import InputError
 from explorer.data.grid import quote
@@ -64,6 +64,26 @@ class Draft:
                 "Check which columns are which."
             )
 
+    def refuse_overflow(self) -> None:
+        if any(np.isinf(values).any() for values in self.values.values()):
+            raise InputError(f"{self.title}: some numbers are too large to compute with.")
+
+    def keep_trends(self) -> None:
+        """Leave out each index's zeros, and then any index with fewer than two values."""
+        for name in self.columns["index"]:
+            index = self.values[name]
+            if zeros := int((index == 0).sum()):
+                self.notes.append(f"Left out {zeros} of {quote(name)}: a zero has no logarithm.")
+            self.values[name] = np.where(index > 0, index, np.nan)
+            if (index > 0).sum() < 2:
+                self.drop("index", name)
+                self.notes.append(f"Left out {quote(name)}: a trend needs at least two values.")
+        if not self.columns["index"]:
+            raise InputError(
+                f"{self.title} has no catch rate with two values above zero in the years of the "
+                "catches. Check the index and its years."
+            )
+
     def add(self, role: str, values: Values) -> None:
         self.values[role], self.columns[role], self.units[role] = values, (role,), ""
 
@@ -96,6 +116,7 @@ def gather(match: Match) -> Draft:
         for column in columns:
             if role.kind is Kind.LABEL and is_worded(column.cells, column.decimal or "."):
                 read[column], worded[column] = encode(column.cells, column.header)
+                notes += near_twins(worded[column], column.header)
                 continue
             decimal = column.decimal_mark()
             read[column], said = read_values(column.cells, role, column.name, decimal, column.place)

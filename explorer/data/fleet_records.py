@@ -16,9 +16,10 @@ from explorer.data.matching import Match
 from explorer.data.measures import AGE, COUNT, LENGTH, settle_measures
 from explorer.data.numerals import to_number
 from explorer.data.roles import YEAR, Kind, Role, Translation, Values, listed
-from explorer.data.schema import Data, Schema
+from explorer.data.schema import Schema
 from explorer.data.sexes import SEX
 from explorer.data.table import Table
+from explorer.data.validated import Data
 
 IMMATURE, MATURE = 1.0, 2.0
 _GROUPS = (

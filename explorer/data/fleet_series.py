@@ -68,7 +68,7 @@ def _rules(draft: Draft) -> None:
             f"{draft.title} has catches in {len(fished)} of the years {fished[0]:.0f} to "
             f"{fished[-1]:.0f}. It needs at least {LEAST_YEARS}, within {MOST_YEARS} years."
         )
-    _tidy_indices(draft)
+    draft.keep_trends()
     _fill_years(draft)
     if (count := len(pair(catches, draft.columns["index"]))) > MOST_FLEETS:
         raise InputError(
@@ -95,22 +95,6 @@ def _drop_total(draft: Draft) -> None:
         if others and named:
             draft.drop("catch", name)
             draft.notes.append(f"Left out {quote(name)}: the fleets' own catches are used.")
-
-
-def _tidy_indices(draft: Draft) -> None:
-    for name in draft.columns["index"]:
-        index = draft.values[name]
-        if zeros := int((index == 0).sum()):
-            draft.notes.append(f"Left out {zeros} of {quote(name)}: a zero has no logarithm.")
-        draft.values[name] = np.where(index > 0, index, np.nan)
-        if (index > 0).sum() < 2:
-            draft.drop("index", name)
-            draft.notes.append(f"Left out {quote(name)}: a trend needs at least two values.")
-    if not draft.columns["index"]:
-        raise InputError(
-            f"{draft.title} has no catch rate with two values above zero in the years of the "
-            "catches. Check the index and its years."
-        )
 
 
 FLEET_SERIES = Schema(

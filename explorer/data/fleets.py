@@ -24,6 +24,7 @@ def _prepare(match: Match, table: Table) -> None:
         column
         for column in match.free
         if column.label and column.is_numeric and not is_commentary(column.label)
+        if not (column.is_counter and column.position == 0)
         if not mention(words(column.label), (*CATCH.unless, *INDEX.unless))
     ]
     columns = sorted([*match.columns[_FLEETS], *others], key=lambda column: column.position)

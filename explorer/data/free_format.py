@@ -10,9 +10,14 @@ from explorer.data.grid import quote
 from explorer.data.numerals import is_missing
 from explorer.data.text import plain_lines
 
+MOST_LINES = 100_000
+
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([ed][+-]?[0-9]+)?", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+(e[+-]?[0-9]+)?", re.IGNORECASE)
-_DOUBTFUL = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
+_DOUBTFUL = re.compile(r"[1-9][0-9]{0,2}[,.][0-9]{3}")
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}((,[0-9]{3})+(\.[0-9]+)?|(\.[0-9]{3})+,[0-9]+)")
+_QUOTED_NUMBER = re.compile(r'"([0-9.]+(?:,[0-9]{3})*,[0-9.]+)"')
+_SPLIT = re.compile(r"(?<![0-9.])[1-9][0-9]{0,2}[ ,][0-9]{3}(?![0-9])")
 _LARGEST = 1e100
 
 
@@ -26,11 +31,14 @@ class Line:
 
     @cached_property
     def cells(self) -> list[str]:
-        text = re.split(r"\s[#!]", self.text)[0].replace('"', "").replace("\u2212", "-")
+        text = re.split(r"\s[#!]", self.text)[0].replace("\u2212", "-")
         cells: list[str] = []
-        for word in re.split(r" *[\t;|] *| +", text.strip(" \t;,|")):
-            whole = not self.commas and _DECIMAL_COMMA.fullmatch(word)
-            cells += [word] if whole else word.strip(",").split(",")
+        for place, part in enumerate(_QUOTED_NUMBER.split(text)):
+            words = re.split(r"[ \t;|]+", part.replace('"', "").strip(" \t;,|"))
+            for word in words:
+                grouped = len(words) > 1 and _GROUPED.fullmatch(word)
+                whole = not self.commas and (grouped or _DECIMAL_COMMA.fullmatch(word))
+                cells += [word] if whole or place % 2 else word.split(",")
         return [cell for cell in cells if cell]
 
     @cached_property
@@ -61,11 +69,13 @@ class Lines:
     lines: list[Line]
     position: int = 0
     notes: list[str] = field(default_factory=list)
+    _spare: dict[int, Line] = field(default_factory=dict)  # a row for each count of spare numbers
 
     @classmethod
     def of(cls, text: str, file: str) -> "Lines":
-        every = plain_lines(text)
-        commas = any(re.match(r'[\s"]*[0-9]{4}[\s"]*,[\s"]*[0-9]{4}\b', one) for one in every[:9])
+        if len(every := plain_lines(text)) > MOST_LINES:
+            raise InputError(f"{file} has over {MOST_LINES:,} lines. Keep the data that you need.")
+        commas = any(re.match(r'[\s",]*[0-9]{4}[\s"]*,[\s"]*[0-9]{4}\b', one) for one in every[:9])
         kept = (
             Line(number, one, commas)
             for number, one in enumerate(every, start=1)
@@ -89,7 +99,7 @@ class Lines:
     def span(self, what: str, least: int, most: int, longest: int) -> range:
         """The first and the last of some years or ages."""
         line = self.take(f"the first and last {what}")
-        ends = line.numbers[:2]
+        ends, self._spare = line.numbers[:2], {}
         if len(ends) < 2 or not least <= ends[0] <= ends[1] <= most or ends[0] % 1 or ends[1] % 1:
             raise self.error(line, f"{quote(line.words)} is not a first and a last {what}.")
         if ends[1] - ends[0] >= longest:
@@ -113,11 +123,28 @@ class Lines:
             )
         if len(first.numbers) > count:
             self.note(f"Did not use the numbers past the first {count} of a row.")
+        self._refuse_split_number(first, max(len(first.numbers) - count, 0))
         return first, values
 
+    def _refuse_split_number(self, row: Line, spare: int) -> None:
+        """Ages that are not wanted lengthen every row alike, but 1 200 lengthens only its own."""
+        self._spare.setdefault(spare, row)
+        line = self._spare[max(self._spare)]
+        if len(self._spare) > 1 and (split := _SPLIT.search(line.text)):
+            raise self.error(
+                line,
+                f"this row is longer than others, so {quote(split[0])} may be one number or two. "
+                "Write numbers with no thousands separator, and make the rows equally long.",
+            )
+
     def _value(self, line: Line, cell: str, what: str) -> float:
-        if _DOUBTFUL.fullmatch(cell) and not self._has_decimal_commas:
-            raise self.error(line, f"{quote(cell)} can be read two ways. Write it with no comma.")
+        doubtful = _DOUBTFUL.fullmatch(cell) and ("," in cell) != self._has_decimal_commas
+        if doubtful or (_GROUPED.fullmatch(cell) and _number(cell) is None):
+            raise self.error(
+                line,
+                f"{quote(cell)} can be read two ways. Write numbers with a decimal point, and "
+                "with no thousands separator.",
+            )
         if (number := _number(cell)) is None and not is_missing(cell):
             raise self.error(line, f"{quote(cell)} is not a number, and {what} is due here.")
         if number is not None and abs(number) > _LARGEST:
@@ -126,7 +153,7 @@ class Lines:
 
     @cached_property
     def _has_decimal_commas(self) -> bool:
-        cells = (cell for line in self.lines[1:] for cell in line.cells)
+        cells = (cell for line in self.lines[1:] if line.is_data for cell in line.cells)
         return any(_DECIMAL_COMMA.fullmatch(c) and not _DOUBTFUL.fullmatch(c) for c in cells)
 
     def skip_rows(self) -> None:

@@ -8,6 +8,7 @@ from explorer.data.errors import InputError
 MAX_BYTES = 20_000_000
 MAX_UNZIPPED_BYTES = 100_000_000
 MAX_CELLS = 2_000_000
+MAX_WORKBOOK_CELLS = 4_000_000
 MAX_COLUMNS = 2_000
 
 # Text is trimmed, and "" is an empty cell. Numbers that arrive as numbers never pass through text.

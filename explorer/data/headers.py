@@ -12,6 +12,7 @@ _MEASURES = (
 )
 _UNIT_WORD = re.compile(rf"\b(?:{_MEASURES}|per|000s?|numbers?|units?|relative|yyyy|hours|days)\b")
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\W*")
+_FULL_WIDTH = str.maketrans("（）［］【】", "()[][]")
 _SUFFIXED = re.compile(
     rf"(.+?)(?:[ _.,]+(?:in|en|em))?[ _.,]+((?:'?000 ?|1000 ?)?(?:{_MEASURES})(?:/\w+)?)\.?",
     re.IGNORECASE,
@@ -64,7 +65,7 @@ def is_year_class(header: str) -> bool:
 def split_unit(header: str) -> tuple[str, str]:
     """'Catch (t)', 'catch_t' and 'Catch in t' are each a name and a unit."""
     if len(header) < 200:
-        match = _BRACKETED.fullmatch(header) or _SUFFIXED.fullmatch(header)
+        match = _BRACKETED.fullmatch(header.translate(_FULL_WIDTH)) or _SUFFIXED.fullmatch(header)
         if match and match[1]:
             return match[1], match[2].strip()
     return header, ""

@@ -10,8 +10,9 @@ from explorer.data.composite_data import CompositeData
 from explorer.data.errors import InputError
 from explorer.data.members import Entry, Member, by_elimination
 from explorer.data.roles import listed
-from explorer.data.schema import Data, Preview, Schema, as_table, raw_preview
+from explorer.data.schema import Preview, Schema, as_table, raw_preview
 from explorer.data.table import Table
+from explorer.data.validated import Data
 
 
 @dataclass(frozen=True)

@@ -1,21 +1,22 @@
 """Find the table on a sheet: its header and body, among titles, units, totals and footnotes."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
 from explorer.data.alignment import fit_headers, uneven_rows
 from explorer.data.errors import InputError
-from explorer.data.grid import Cell, Grid, Row, check_size, quote, show
-from explorer.data.headers import is_unit, is_year_class, is_year_name, split_unit
+from explorer.data.grid import Cell, Grid, Row, quote, show
+from explorer.data.headers import is_unit, is_year_name, split_unit
 from explorer.data.numerals import (
-    are_years,
     calendar_year,
     class_value,
+    is_comment,
     is_missing,
     is_value,
     open_class,
 )
+from explorer.data.turning import turned
 
 _SAMPLE_ROWS = 300
 _SUMMARY = re.compile(
@@ -24,7 +25,6 @@ _SUMMARY = re.compile(
     re.IGNORECASE,
 )
 _RULE = re.compile(r"[-=_:+~ ]*")
-_COMMENT = re.compile(r"#(?!N/[AD]|NV|[A-Z/0]+[!?])|//|%")
 
 
 @dataclass(frozen=True)
@@ -39,11 +39,11 @@ class Layout:
 
 def find_layout(grid: Grid) -> Layout:
     notes = list(grid.notes)
-    if turned := _turned(grid):
-        grid = turned
+    if upright := turned(grid):
+        grid = upright
         notes.append("The years run across the top: read each row as a series.")
     filled = [position for position, row in enumerate(grid.rows) if not _is_blank(row)]
-    live = [position for position in filled if not _is_comment(grid.rows[position])]
+    live = [position for position in filled if not is_comment(grid.rows[position])]
     numeric = _numeric_columns([grid.rows[position] for position in live[:_SAMPLE_ROWS]])
     start = _first_data_row(grid, live, numeric)
     above = [position for position in filled if position < start]
@@ -51,6 +51,7 @@ def find_layout(grid: Grid) -> Layout:
     below = [position for position in live if position >= start]
     body, asides = _body(grid, below, numeric, headers)
     _refuse_second_table(grid, asides, body, headers)
+    asides = sorted([*asides, *_numbers_passed_over(grid, filled, start, numeric, headers)])
     if asides:
         text = " ".join(show(cell) for cell in grid.rows[asides[0]])
         others = f" and {len(asides) - 1} more like it" if len(asides) > 1 else ""
@@ -76,36 +77,6 @@ def _is_blank(row: Row) -> bool:
     return True
 
 
-def _is_comment(row: Row) -> bool:
-    return isinstance(row[0], str) and bool(_COMMENT.match(row[0]))
-
-
-def _turned(grid: Grid) -> Grid | None:
-    """The grid on its side, from its row of years down, if the years run across."""
-    for position, row in enumerate(grid.rows[:30]):
-        values = [cell for cell in row if is_value(cell)]
-        if len(values) >= 3 and all(map(calendar_year, values)) and are_years(values):
-            below = grid.rows[position : position + _SAMPLE_ROWS]
-            if any(map(are_years, zip_longest(*below, fillvalue=""))):
-                return None
-            rows = [
-                row
-                if i >= position and any(map(is_value, row[1:])) and not _is_comment(row)
-                else ()
-                for i, row in enumerate(grid.rows)
-            ]
-            # The corner labels the series as often as it labels the years.
-            first = rows[position].index(values[0])
-            corner = " ".join(map(show, rows[position][:first])).strip()
-            if first:
-                label = "year class" if is_year_class(corner) else "year"
-                rows[position] = (label, *[""] * (first - 1), *rows[position][first:])
-            check_size(grid.title, max(map(len, rows)), len(rows))
-            columns = tuple(zip_longest(*rows, fillvalue=""))
-            return replace(grid, rows=columns, turned=True, corner=corner)
-    return None
-
-
 def _numeric_columns(rows: list[Row]) -> list[int]:
     mostly_values = [row for row in rows if sum(map(is_value, row)) > sum(map(_is_text, row))]
     rows = mostly_values or [row for row in rows if any(map(is_value, row))]
@@ -129,7 +100,8 @@ def _is_data(row: Row, numeric: list[int]) -> bool:
 def _first_data_row(grid: Grid, live: list[int], numeric: list[int]) -> int:
     rows = [grid.rows[position] for position in live[:_SAMPLE_ROWS]] if numeric else []
     data = [
-        _is_data(row, numeric) and not _is_numbered_header(row, numeric, least=3 if i else 2)
+        (_is_data(row, numeric) or (i > 0 and _is_mistyped(row, rows[i - 1], numeric)))
+        and not _is_numbered_header(row, numeric, least=3 if i else 2)
         for i, row in enumerate(rows)
     ]
     if data and grid.origin == "frame" and live[0] == 0:
@@ -137,7 +109,7 @@ def _first_data_row(grid: Grid, live: list[int], numeric: list[int]) -> int:
     for i, is_data in enumerate(data):
         # A lone number above the header belongs to the title.
         header_follows = any(
-            not data[j] and any(is_year_name(show(cell)) for cell in rows[j])
+            not data[j] and rows[j] not in rows[:i] and any(map(is_year_name, map(show, rows[j])))
             for j in range(i + 1, min(i + 4, len(rows)))
         )
         dated = calendar_year(_at(rows[i], numeric[0])) and sum(map(is_value, rows[i])) > 1
@@ -148,6 +120,30 @@ def _first_data_row(grid: Grid, live: list[int], numeric: list[int]) -> int:
     raise InputError(
         f"{grid.title} has no rows of numbers. It needs a table with a header and numbers below."
     )
+
+
+def _is_mistyped(row: Row, above: Row, numeric: list[int]) -> bool:
+    """Whether numbers that start with a word stand under a full header, and so are no header."""
+    first, *rest = (_at(row, column) for column in numeric)
+    names = [_at(above, column) for column in numeric]
+    headed = all(map(_is_text, names)) and len(set(names)) == len(names)
+    headed = headed or _is_numbered_header(above, numeric, least=3)
+    numbers = any(map(is_value, rest)) and not any(map(_is_text, rest))
+    return headed and numbers and not is_year_name(show(first)) and not is_unit(show(first))
+
+
+def _numbers_passed_over(
+    grid: Grid, filled: list[int], start: int, numeric: list[int], headers: tuple[str, ...]
+) -> list[int]:
+    """Rows that look like data, but are comments or stand above the header."""
+    above = [i for i in filled if i < start and not is_comment(grid.rows[i])]
+    comments = [i for i in filled if is_comment(grid.rows[i])]
+    return [
+        i
+        for i in (*above[: -1 if headers else None], *comments)
+        if sum(is_value(_at(grid.rows[i], c)) for c in numeric) >= max(2, len(numeric) - 1)
+        and not _is_numbered_header(grid.rows[i], numeric, least=2)
+    ]
 
 
 def _is_numbered_header(row: Row, numeric: list[int], least: int) -> bool:
@@ -167,13 +163,13 @@ def _headers(grid: Grid, above: list[int], numeric: list[int]) -> tuple[str, ...
             _at(row, column) != "" for column in numeric
         )
 
-    plain = [grid.rows[position] for position in above if not _is_comment(grid.rows[position])]
+    plain = [grid.rows[position] for position in above if not is_comment(grid.rows[position])]
     rows = [[" ".join(show(cell).split()) for cell in row] for row in plain[-6:]]
     units: list[str] = []
     if len(rows) > 1 and _is_unit_row(rows[-1]) and is_header(tuple(rows[-2])):
         units = [unit.strip("()[]") for unit in rows.pop()]
     rows = [row for row in rows if is_header(tuple(row))]
-    if not rows and above and _is_comment(last := grid.rows[above[-1]]):
+    if not rows and above and is_comment(last := grid.rows[above[-1]]):
         uncommented = [show(cell).lstrip("#%/ ") for cell in last]
         if is_header(tuple(uncommented)) and not is_value(uncommented[0]):
             rows = [uncommented]

@@ -10,7 +10,7 @@ from explorer.data.about import About, Origin
 from explorer.data.age_arrays import Labels
 from explorer.data.length_frequency import LENGTH_FREQUENCY, MOST_CLASSES
 from explorer.data.roles import Values
-from explorer.data.schema import Data
+from explorer.data.validated import Data
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,6 @@ from explorer.data.measures import AGE, COUNT, LENGTH, LOWER_BOUND, WEIGHT
 from explorer.data.numerals import (
     is_first_class,
     is_missing,
-    is_value,
     midpoint,
     open_class,
     year_of_date,
@@ -24,7 +23,7 @@ from explorer.data.numerals import (
 from explorer.data.roles import YEAR, Role
 from explorer.data.schema import Schema
 from explorer.data.table import Table
-from explorer.data.wide import Wide, heading_of
+from explorer.data.wide import Wide, lone_row
 
 MOST_CLASSES, MOST_YEARS, LONGEST = 1500, 200, 20_000
 
@@ -87,14 +86,9 @@ def _unpack(table: Table) -> Table:
     if len(table.chosen_grids) > 1:
         return table
     _refuse_dates(grid)
-    rows = [row for row in grid.rows[:20] if any(cell != "" for cell in row)]
-    if len(rows) != 2 or len(rows[0]) != len(rows[1]) or len(rows[0]) < 4:
+    if not (found := lone_row(grid)) or len(found[1]) < 3:
         return table
-    classes = [heading_of(show(cell)) for cell in rows[0]]
-    if not all(classes[1:]) or (not classes[0] and is_value(rows[1][0])):
-        return table
-    corner = show(rows[0][0])
-    pairs = [(one[0], value) for one, value in zip(classes, rows[1], strict=True) if one]
+    corner, pairs = found
     header = (corner if _CLASS.recognises(corner) else "length", "count")
     return replace(table, grids=(replace(grid, rows=(header, *pairs), origin="frame"),))
 

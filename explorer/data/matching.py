@@ -159,7 +159,8 @@ def _take_named(match: Match, role: Role) -> None:
 def _take_years(match: Match, role: Role, sheet: Sheet) -> None:
     """A sheet's year column, and that of each further block beside it."""
     years = match.columns[role]
-    free = [column for column in match.free if column in sheet.columns and column.sample]
+    own = set(sheet.columns)
+    free = [column for column in match.free if column in own and column.sample]
     named = [column for column in free if role.recognises(column.label)]
     if not any(column in sheet.columns for column in years):
         dated = [column for column in free if are_years(column.sample)]

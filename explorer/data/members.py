@@ -6,8 +6,9 @@ from pathlib import PurePath
 
 from explorer.data.errors import InputError
 from explorer.data.headers import mention, words
-from explorer.data.schema import Data, Schema, as_table
+from explorer.data.schema import Schema, as_table
 from explorer.data.table import Table
+from explorer.data.validated import Data
 
 
 @dataclass(frozen=True)

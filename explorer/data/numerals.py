@@ -2,16 +2,17 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice, pairwise
 from statistics import median
 
 from explorer.data.errors import InputError
-from explorer.data.grid import Cell, quote, show
+from explorer.data.grid import Cell, Row, quote, show
 from explorer.data.headers import phrases
 
 MARKS = {".": "point", ",": "comma"}
 _EVIDENCE = 2000
+_COMMENT = re.compile(r"#(?!N/[AD]|NV|[A-Z/0]+[!?])|//|%")
 _SPACES = " \u00a0\u2009\u202f'’"
 _MINUSES = "−–‐‑－"
 _FOOTNOTE_MARKS = "*†‡⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜ"
@@ -53,6 +54,17 @@ _OPEN = re.compile(rf"{_BOUND} ?(?:\+|plus)|(?:>=?|≥) ?{_BOUND}")
 
 def is_missing(cell: Cell) -> bool:
     return isinstance(cell, str) and (not cell or cell.lower() in _MISSING_WORDS)
+
+
+def is_comment(row: Row) -> bool:
+    return isinstance(row[0], str) and bool(_COMMENT.match(row[0]))
+
+
+def counts_rows(cells: Sequence[Cell]) -> bool:
+    """Whether cells only number the rows, as R and pandas do when they save a table."""
+    texts = list(map(show, cells))
+    counts = ([str(i + first) for i in range(len(texts))] for first in (0, 1))
+    return len(texts) > 2 and texts in counts
 
 
 def unmarked(text: str) -> str:

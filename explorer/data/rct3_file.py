@@ -27,6 +27,7 @@ def split_rct3(text: str, name: str, notes: tuple[str, ...] = ()) -> Grid | None
     """The cells, under a row of headers; None if the text does not have this layout."""
     if (start := _find_counts(_lines(text[:20_000]), name)) is None:
         return None
+    check_size(name, text.count("\n"), 1)
     (at, counts), *rest = _lines(text)[start:]
     indices, years, third = map(int, re.findall("[0-9]+", counts)[:3])
     check_size(name, rest[-1][0], indices + 2)
@@ -67,7 +68,8 @@ def rct3_columns(grid: Grid) -> dict[str, tuple[str, ...]]:
 
 
 def _lines(text: str) -> list[Line]:
-    lines = re.split(r"\r{0,2}\n|\r", _INVISIBLE.sub("", text).replace("\u00a0", " "))
+    text = _INVISIBLE.sub("", text).replace("\u00a0", " ").replace("|", ";")
+    lines = re.split(r"\r{0,2}\n|\r", re.sub(r'"([-0-9.]*)"', r"\1", text))
     return [(at, words) for at, line in enumerate(lines, 1) if (words := line.strip(" \t,;"))]
 
 
@@ -80,7 +82,10 @@ def _find_counts(lines: list[Line], name: str) -> int | None:
     """An ordinary table may open with three small numbers too, but then no year follows them."""
     for place, (_, text) in enumerate(lines[:_OPENING]):
         after = [words for _, words in lines[place + 1 : place + 3] if _is_row(words)]
-        if _COUNTS.fullmatch(text) and after:
+        if (counts := _COUNTS.fullmatch(text)) and after:
+            a, b, c = map(int, counts.groups())
+            if (b, c) == (a + 1, a + 2) and not name.lower().endswith(".rct"):
+                return None  # three ages, over an empty corner
             first = _WORD.findall(after[0])[0]
             return place if calendar_year(first) or name.lower().endswith(".rct") else None
         if _is_row(text):

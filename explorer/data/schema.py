@@ -1,103 +1,24 @@
-"""What a model needs of its data, and the data once they meet that need."""
+"""What a model needs of its data, and how a table is made to meet that need."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from itertools import islice, zip_longest
-from typing import Any, TypeVar
 
 import pandas as pd
 
 from explorer.data.about import About, least_real
-from explorer.data.categories import Words, decode
 from explorer.data.columns import Sheet, find_columns
 from explorer.data.draft import Draft, gather
-from explorer.data.editing import apply_edits
 from explorer.data.errors import InputError
 from explorer.data.grid import letters, quote, show
 from explorer.data.headers import stage_key
 from explorer.data.matching import Match, match_columns
-from explorer.data.roles import Role, Values, listed
+from explorer.data.roles import Role, listed
 from explorer.data.table import Table, read_frame
+from explorer.data.validated import Data
 from explorer.data.wide import Wide, lengthen
 
 _PREVIEW_ROWS = 200
-
-Made = TypeVar("Made")
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Data:
-    """Validated numbers. `columns` names those of `frame` that play each role.
-
-    `facts` holds what the headers said besides names and units, such as "recruit_age". A column
-    of names holds the place of each, from 1, among its `categories`; `text` gives them back.
-    """
-
-    _frame: pd.DataFrame
-    columns: Mapping[str, tuple[str, ...]]
-    units: Mapping[str, str]
-    notes: tuple[str, ...]
-    about: About
-    schema: "Schema"
-    facts: Mapping[str, float] = field(default_factory=dict)
-    categories: Mapping[str, Words] = field(default_factory=dict, kw_only=True)
-
-    @property
-    def frame(self) -> pd.DataFrame:
-        """A copy of the numbers, with NaN for missing."""
-        return self._frame.copy()
-
-    def text(self, name: str) -> list[str]:
-        """A column as it was written: its names, or else its numbers."""
-        return decode(self._frame[name].to_numpy(), self.categories.get(name, ()))
-
-    @property
-    def written(self) -> pd.DataFrame:
-        """The frame, with names in place of their codes."""
-        frame = self.frame
-        for name in self.categories:
-            frame[name] = self.text(name)
-        return frame
-
-    @cached_property
-    def arrays(self) -> Mapping[str, Values]:
-        """Each column's numbers, read-only and not copied."""
-        arrays = {str(name): column.to_numpy(copy=True) for name, column in self._frame.items()}
-        for values in arrays.values():
-            values.flags.writeable = False
-        return arrays
-
-    @cached_property
-    def _derived(self) -> dict[object, Any]:
-        return {}
-
-    def derived(self, make: Callable[[Any], Made]) -> Made:
-        """What a function makes of these data, worked out once."""
-        if make not in self._derived:
-            self._derived[make] = make(self)
-        made: Made = self._derived[make]
-        return made
-
-    @property
-    def provenance(self) -> tuple[str, ...]:
-        """What must be said wherever the data show, if they were not simply observed."""
-        made = self.about.kind in ("simulated", "reconstructed")
-        return (f"These data are {self.about.kind}.",) if made else ()
-
-    def edited(self, cells: Mapping[tuple[int, str], str]) -> "Data":
-        """A copy with text typed into cells, each given as (row position, column).
-
-        Empty text is missing. Rows past the end are added, their years counting on.
-        """
-        draft = apply_edits(self._frame, self.columns, self.schema.roles, cells, self.categories)
-        draft.units, draft.notes = dict(self.units), [*self.notes, *draft.notes]
-        draft.facts = dict(self.facts)
-        return self.schema.finish(draft, self.about.edited())
-
-    def __repr__(self) -> str:
-        table = self.written.to_string(max_rows=10, index=False, float_format=show, na_rep="")
-        return "\n".join([self.about.title, table, *self.notes])
 
 
 @dataclass(frozen=True)

@@ -44,18 +44,8 @@ def _rules(draft: Draft) -> None:
         )
     for name in given:
         _check_catch(draft, name)
-    if any(np.isinf(values).any() for values in draft.values.values()):
-        raise InputError(f"{draft.title}: some numbers are too large to compute with.")
-    for name in draft.columns["index"]:
-        index = draft.values[name]
-        if (index == 0).any():
-            draft.notes.append(f"Left out the zeros of {quote(name)}: a zero has no logarithm.")
-            draft.values[name] = np.where(index > 0, index, np.nan)
-        if (index > 0).sum() < 2:
-            draft.drop("index", name)
-            draft.notes.append(f"Left out {quote(name)}: it takes two values to show a trend.")
-    if not draft.columns["index"]:
-        raise InputError(f"{draft.title} has no index with values in two years or more.")
+    draft.refuse_overflow()
+    draft.keep_trends()
 
 
 def _check_catch(draft: Draft, name: str) -> None:

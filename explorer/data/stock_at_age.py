@@ -23,7 +23,7 @@ from explorer.data.listings import listed_surveys
 from explorer.data.lowestoft import listed_files, read_lowestoft
 from explorer.data.members import Member
 from explorer.data.roles import Values
-from explorer.data.schema import Data
+from explorer.data.validated import Data
 
 _WEIGHT = "weight, weights, wt, wgt, waa"
 _SURVEY = phrases("survey, surveys, indices, cpue, tuning, fleet, fleets")

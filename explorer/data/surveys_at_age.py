@@ -10,8 +10,8 @@ from explorer.data.aligning import fleet_of
 from explorer.data.composite import Composite
 from explorer.data.composite_data import CompositeData
 from explorer.data.roles import Values
-from explorer.data.schema import Data
 from explorer.data.stock_at_age import STOCK_AT_AGE
+from explorer.data.validated import Data
 
 
 def _fleets(data: CompositeData) -> tuple[Fleet, ...]:

@@ -29,7 +29,8 @@ Stages = str | Sequence[str | float]
 FORMULA_TAG = re.compile(rb"<(\w+:)?f[ >]")
 
 _KINDS: Final = ("real", "reconstructed", "simulated")
-_TOP_ROWS = 300
+_TOP_ROWS, _TOP_COLUMNS = 300, 120
+_MOST_FREE_ROWS = 3000
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,7 +45,7 @@ class Table:
     decimal: str | None = None
     mature: tuple[str, ...] = ()
     content: bytes | None = None  # of an xlsx or xlsm file, whose formulas can be a model
-    text: str = ""  # of a text file, for the readers of special formats
+    text: str = ""  # of a text file or a lone sheet, for the readers of special formats
     folder: Path | None = None  # of a file read from disk, which may list others beside it
     facts: Mapping[str, float] = field(default_factory=dict)  # stated outside the cells
     parts: Mapping[str, "Table"] = field(default_factory=dict)  # of a dataset of several tables
@@ -59,8 +60,12 @@ class Table:
         return tuple(grid for grid in self.grids if self.sheet in (None, grid.sheet))
 
     def top(self) -> "Table":
-        """Enough of the first rows to tell what kind of table this is."""
-        return replace(self, grids=tuple(replace(g, rows=g.rows[:_TOP_ROWS]) for g in self.grids))
+        """Enough of the first rows and columns to tell what kind of table this is."""
+        grids = (
+            replace(grid, rows=tuple(row[:_TOP_COLUMNS] for row in grid.rows[:_TOP_ROWS]))
+            for grid in self.grids
+        )
+        return replace(self, grids=tuple(grids))
 
     def choose(
         self,
@@ -163,10 +168,11 @@ def read_bytes(content: bytes, name: str) -> Table:
     if is_workbook(content):
         grids = split_workbook(content, name)
         if not _is_xlsx(content):
-            return _table(name, grids)
+            return _sheets_table(name, grids)
         if not grids and _holds_formulas(content):  # they have never been calculated
             return Table(name, (Grid(name, ()),), About(title=name, source=name), content=content)
-        return replace(_table(name, grids), content=content)
+        plain = len(grids) == 1 and not _holds_formulas(content)
+        return replace((_sheets_table if plain else _table)(name, grids), content=content)
     text, notes = decode(content, name)
     return _text_table(text, name, notes)
 
@@ -178,9 +184,22 @@ def read_text(text: str, name: str = "Pasted data") -> Table:
 
 
 def _text_table(text: str, name: str, notes: tuple[str, ...] = ()) -> Table:
-    if grid := split_rct3(text, name, notes):
-        return replace(_table(name, (grid,)), text=text, columns=rct3_columns(grid))
-    return replace(_table(name, (split_text(text, name, notes),)), text=text)
+    rct3 = _rct3_table(text, name, notes)
+    return rct3 or replace(_table(name, (split_text(text, name, notes),)), text=text)
+
+
+def _rct3_table(text: str, name: str, notes: tuple[str, ...] = ()) -> Table | None:
+    if (grid := split_rct3(text, name, notes)) is None:
+        return None
+    return replace(_table(name, (grid,)), text=text, columns=rct3_columns(grid))
+
+
+def _sheets_table(name: str, grids: tuple[Grid, ...]) -> Table:
+    """A lone sheet may be an RCT3 or Lowestoft file that was opened in a spreadsheet."""
+    if len(grids) != 1 or len(grids[0].rows) > _MOST_FREE_ROWS:
+        return _table(name, grids)
+    text = "\n".join("\t".join(map(show, row)) for row in grids[0].rows)
+    return _rct3_table(text, name) or replace(_table(name, grids), text=text)
 
 
 def read_frame(frame: pd.DataFrame) -> Table:

@@ -37,8 +37,9 @@ def split_text(text: str, name: str, notes: tuple[str, ...] = ()) -> Grid:
         raise not_a_table(name)
     if text.lstrip()[:1] in ("<", "{") and text.rstrip()[-1:] in (">", "}"):
         raise InputError(f"{name} holds HTML, XML or JSON. Save the table as CSV or xlsx.")
-    lines = _LINE_END.split(text.rstrip())
-    check_size(name, len(lines), 1)
+    text = text.rstrip()
+    check_size(name, (text.count("\n") or text.count("\r")) + 1, 1)
+    lines = _LINE_END.split(text)
     if declared := _DECLARED.fullmatch(lines[0]):
         separator, lines[0] = declared[1], ""
     else:

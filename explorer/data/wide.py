@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from explorer.data.columns import Column, Sheet, with_decimals
 from explorer.data.errors import InputError
-from explorer.data.grid import Cell, quote, show
+from explorer.data.grid import Cell, Grid, Row, quote, show
 from explorer.data.headers import is_unit, is_year_class, mention, split_unit, words
 from explorer.data.measures import AGE, LENGTH, LOWER_BOUND
 from explorer.data.numerals import are_years, calendar_year, class_value, is_missing, is_value
@@ -90,6 +90,18 @@ def lengthen(sheet: Sheet, wide: Wide, decimal: str | None) -> Sheet | None:
     return Sheet(sheet.grid, tuple(with_decimals(columns, decimal, sheet.grid)), tuple(notes))
 
 
+def lone_row(grid: Grid) -> tuple[str, list[Row]] | None:
+    """The corner, and each class with its value, if one row of values is under a row of classes."""
+    rows = [row for row in grid.rows[:20] if any(cell != "" for cell in row)]
+    if len(rows) != 2 or len(rows[0]) != len(rows[1]):
+        return None
+    classes = [heading_of(show(cell)) for cell in rows[0]]
+    if not all(classes[1:]) or (not classes[0] and is_value(rows[1][0])):
+        return None
+    pairs: list[Row] = [(one[0], cell) for one, cell in zip(classes, rows[1], strict=True) if one]
+    return (show(rows[0][0]), pairs) if len(pairs) > 1 else None
+
+
 def heading_of(label: str) -> tuple[str, Role | None] | None:
     """The class in a header such as 3, 10+, X3 or 'Age 3', and the axis that it names."""
     if not (found := _HEADING.fullmatch(split_unit(label)[0])):
@@ -134,11 +146,13 @@ def _axes(
         return None
     if across is YEAR and not dated and spans[YEAR][-1] - spans[YEAR][0] >= len(top):
         return None
-    if YEAR in spans or (prefixes or told > 1):
+    if YEAR in spans or prefixes:
         return down, across
     if not told:
         return (LENGTH, AGE) if spans[down][-1] > spans[across][-1] else (AGE, LENGTH)
-    if spans[LENGTH][-1] < 0.7 * spans[AGE][-1]:
+    # A corner that names both is believed, unless the table has plainly been turned under it.
+    doubted = told == 1 or spans[LENGTH][0] < min(spans[AGE][0], 6)
+    if doubted and spans[LENGTH][-1] < 0.7 * spans[AGE][-1]:
         raise InputError(
             f"{stub.grid.title}: under the corner {quote(corner)}, ages would reach "
             f"{spans[AGE][-1]:g} and lengths only {spans[LENGTH][-1]:g}. Head it 'length/age' if "

@@ -7,11 +7,11 @@ from decimal import Decimal
 from typing import Any
 
 import pandas as pd
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from explorer.data.archive import inspect_archive
 from explorer.data.errors import InputError
-from explorer.data.grid import Cell, Grid, check_size
+from explorer.data.grid import MAX_WORKBOOK_CELLS, Cell, Grid, check_size
 from explorer.data.numerals import are_years
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -29,7 +29,8 @@ def split_workbook(content: bytes, name: str) -> tuple[Grid, ...]:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         sheets.sort(key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible)
-        grids = [_grid(book, name, sheet.name, errors.get(sheet.name, {})) for sheet in sheets]
+        loaded = _loaded(book, name, [sheet.name for sheet in sheets])
+        grids = [_grid(sheet, name, errors.get(sheet.name, {})) for sheet in loaded]
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in calamine's Rust is not an Exception
@@ -40,19 +41,28 @@ def split_workbook(content: bytes, name: str) -> tuple[Grid, ...]:
     return tuple(grid for grid in grids if any(cell != "" for row in grid.rows for cell in row))
 
 
-def _grid(
-    book: CalamineWorkbook, name: str, title: str, errors: dict[tuple[int, int], str]
-) -> Grid:
-    sheet = book.get_sheet_by_name(title)
-    last_row, last_column = sheet.end or (0, 0)
-    check_size(f"{name}, sheet '{title}'", last_row + 1, last_column + 1)
+def _loaded(book: CalamineWorkbook, name: str, titles: list[str]) -> list[CalamineSheet]:
+    sheets, cells = [], 0
+    for title in titles:
+        sheets.append(book.get_sheet_by_name(title))
+        last_row, last_column = sheets[-1].end or (0, 0)
+        check_size(f"{name}, sheet '{title}'", last_row + 1, last_column + 1)
+        if (cells := cells + (last_row + 1) * (last_column + 1)) > MAX_WORKBOOK_CELLS:
+            raise InputError(
+                f"{name} is too large: its sheets span over {MAX_WORKBOOK_CELLS:,} cells together. "
+                "Copy just the tables you need to a new file."
+            )
+    return sheets
+
+
+def _grid(sheet: CalamineSheet, name: str, errors: dict[tuple[int, int], str]) -> Grid:
     rows = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
     for (row, column), text in errors.items():
         # calamine may have trimmed an error cell that is at the sheet's edge.
         rows.extend([] for _ in range(row + 1 - len(rows)))
         rows[row].extend([""] * (column + 1 - len(rows[row])))
         rows[row][column] = text
-    return Grid(name, tuple(map(tuple, rows)), sheet=title, origin="workbook")
+    return Grid(name, tuple(map(tuple, rows)), sheet=sheet.name, origin="workbook")
 
 
 def split_frame(frame: pd.DataFrame, name: str) -> Grid:

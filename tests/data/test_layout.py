@@ -86,4 +86,4 @@ def test_a_total_does_not_take_the_block_beside_it_along(refusal):
 
 
 def test_a_row_that_may_have_slipped_is_noted(understand):
-    assert "row 2" in understand(HEADER + BODY.replace("1200,1.5", "1,200,")).notes[0]
+    assert "row 2" in understand(HEADER + BODY.replace("1200,1.5", "12,5,")).notes[0]
