@@ -96,3 +96,12 @@ if (!layouts.skipsUnplaced) {
 
 // A colour bar that is updated before its first layout would fail, and lose the rest of the update.
 Bokeh.require("models/annotations/base_color_bar").BaseColorBarView.prototype.layout ??= {}
+
+// A plot takes no keys, so Tab passes over it. (Bokeh makes each a stop, with nothing to show it.)
+if (!layouts.skippedByTab) {
+  layouts.skippedByTab = true
+  const skip = ({ key }) => {
+    if (key === "Tab") for (const view of Bokeh.index.all_views()) view.events_el?.setAttribute("tabindex", "-1")
+  }
+  document.addEventListener("keydown", skip, true)
+}
