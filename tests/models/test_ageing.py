@@ -37,7 +37,7 @@ def test_largest_errors_on_exact_tuna_lengths(tuna):
     assert worst["Clark"].max() < 1e-5
     assert worst["Kimura-Chikuni"][:4].max() < 0.01
     assert worst["Kimura-Chikuni"][4] == pytest.approx(0.08, abs=0.01)
-    print(worst["Kimura-Chikuni"][5:])
+    assert worst["Kimura-Chikuni"][5:].min() > 0.2
     assert worst["Slicing"][:3] == pytest.approx([0.01, 0.20, 0.32], abs=0.01)
     assert "Not converged after 5,000 rounds" in tuna.run_checks()[0].message
 
@@ -66,16 +66,25 @@ def test_the_haddock_of_1993_match_an_independent_conversion(kind, ages):
 
 
 def test_a_table_of_length_by_age_given_as_the_catch_gets_a_warning(tuna):
-    model = fx.Slicing(fx.read(shipped("datasets") / "icelandic-haddock-catch-lengths.csv"))
+    by_age = pd.read_csv(shipped("datasets") / "icelandic-haddock-catch-lengths.csv")
+    model = fx.Slicing(by_age.rename(columns={"length/age": "length"}))
     assert [one.name for one in model.cautions()] == ["years"]
     assert "years" not in [one.name for one in tuna.cautions()]
     assert "oldest" in [one.name for one in fx.Slicing(table(SAMPLE), oldest_age=2).cautions()]
 
 
-def test_noisy_tuna_lengths_leave_both_mixtures_about_wholly_wrong():
-    for kind in (fx.KimuraChikuni, fx.Clark):
-        model = kind(lengths_from="growth", noise=0.6)
-        print("NOISE", np.abs(model.current()[1].catch / model.true_catch() - 1).mean())
+@pytest.mark.parametrize("kind", [fx.KimuraChikuni, fx.Clark])
+def test_noise_leaves_a_mixtures_average_age_of_tuna_mostly_wrong(kind):
+    model = kind(lengths_from="growth", noise=0.6)
+    assert np.abs(model.current()[1].catch / model.true_catch() - 1).mean() > 0.5
+
+
+def test_the_comparison_of_methods_waits_for_a_copy_to_make_it():
+    model = fx.Slicing()
+    model.pending("methods")(twin := model.clone(), None)
+    model.learn_from(twin)
+    assert model.pending("methods") is model.pending("sheet") is None
+    assert model.set(noise=0.1).pending("methods")
 
 
 def squared_errors(edges, mean, sd, catch, fishing):
@@ -94,11 +103,11 @@ def test_an_untuned_sp_key_needs_ages_that_are_far_apart(tuna, truth):
     catch, fishing = truth.catch, truth.true_fishing_mortality
     growth, edges = tuna.data["growth"].arrays, tuna.current()[0].catch.seen.edges
     close = squared_errors(edges, growth["mean"], growth["sd"], catch, fishing)
-    print("SP", close[-1] / close[0])
+    assert close[-1] / close[0] == pytest.approx(1.4, abs=0.05)
     edges, mean = np.arange(10.0, 90), 89.1 * -np.expm1(-0.183 * (np.arange(1, 8) + 1.181))
     apart = squared_errors(edges, mean, np.full(7, 3.0), catch[:, 3:], fishing[:, 3:])
     assert (np.diff(apart) < 0).all()
-    print("AP", apart[-1] / apart[0])
+    assert apart[-1] < 0.006 * apart[0]
     shares = ageing.normal_shares(edges, mean, np.full(7, 3.0))
     key = ageing.weighted_key(shares, truth.true_numbers[:, 3:], ageing.slicing_key(edges, mean))
     assert error(ageing.aged(catch[:, 3:] @ shares, key), catch[:, 3:]) < 0.04

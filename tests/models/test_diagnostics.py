@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.optimize import minimize_scalar
 
 import explorer as fx
-from explorer.data import at_age
+from explorer.data import AtAge, Fleet, at_age
 from explorer.equations.diagnostics import calm, interaction, q_window, ratios
 from explorer.equations.diagnostics.significance import largest_shift
 from explorer.equations.vpa import from_survivors, numbers_at
+from explorer.models.published.cases.ices_1995_diagnostics import COD_BIOMASS, COD_SURVEY
 from explorer.views.families import plots_for
 from explorer.views.figure import Scene
 from explorer.views.markup import render
@@ -148,14 +150,51 @@ def test_q_window_of_tuna(tuna):
     q, by_catch, by_decline = windows_of(*tuna())
     np.testing.assert_allclose(q, 1, atol=0.01)
     np.testing.assert_allclose(by_catch, by_decline, atol=0.002)
-    q, by_catch, by_decline = windows_of(*tuna(reported=0.5))
-    assert 1.5 < q[-1] < 2  # the last window of 7 years has one year of true catches
-    assert windows_of(*tuna(reported=0.5), width=6)[0][-1] == pytest.approx(2, rel=0.01)
+    _, by_catch, by_decline = windows_of(*tuna(reported=0.5))
     assert (by_catch < by_decline)[6:11].all()
-    q = windows_of(*tuna(q=1.5))[0]
-    assert (q[3:7] < 0.9).all()  # windows that span the step move the wrong way
-    assert 1.1 < q[-1] < 1.5
+    assert windows_of(*tuna(reported=0.5), width=6)[0][-1] == pytest.approx(2, rel=0.01)
     assert windows_of(*tuna(q=1.5), width=6)[0][-1] == pytest.approx(1.5, rel=0.01)
+
+
+def window_gaps(tables, start, last_f, oldest_ratio=1.0):
+    """ln(1000 index / numbers) in a window of seven years, by Pope's recursion written out."""
+    catch, index = (tables[at][start : start + 7] for at in (0, 2))
+    numbers = np.empty(catch.shape)
+    numbers[-1] = numbers_at(catch[-1], last_f, 0.2)
+    for year in range(5, -1, -1):
+        numbers[year, :-1] = numbers[year + 1, 1:] * np.exp(0.2) + catch[year, :-1] * np.exp(0.1)
+        f = oldest_ratio * (np.log(numbers[year, :-1] / numbers[year + 1, 1:])[-3:].mean() - 0.2)
+        numbers[year, -1] = numbers_at(catch[year, -1], f, 0.2)
+    return np.log(1000 * index / numbers)
+
+
+@pytest.mark.parametrize(
+    ("change", "start", "least_squares", "last_year_exact"),
+    [({"reported": 0.5}, 8, 1.70, 1.89), ({"q": 1.5}, 3, 0.81, 0.56), ({"q": 1.5}, 8, 1.27, 1.34)],
+)
+def test_q_in_a_window_that_spans_a_change_depends_on_how_it_is_tuned(
+    tuna, change, start, least_squares, last_year_exact
+):
+    tables = tuna(**change)
+    selection = tables[4][start : start + 7].mean(axis=0)
+    ratio = selection[-1] / selection[-4:-1].mean()
+
+    def gaps(level):
+        return window_gaps(tables, start, level * selection, ratio)
+
+    best = minimize_scalar(lambda level: gaps(level).var(axis=0).sum(), bounds=(0.1, 5)).x
+    ours = windows_of(*tables)[0][start]
+    assert ours == pytest.approx(np.exp(gaps(best).mean()), rel=0.005)
+    assert ours == pytest.approx(least_squares, abs=0.005)
+
+    years, ages, rows = np.arange(1, 8), np.arange(4, 11), slice(start, start + 7)
+    survey = Fleet("Survey", years, ages, tables[2][rows], 0, 0)
+    data = AtAge.of(years, ages, tables[0][rows], 0.2, plus_group=False, fleets=[survey]).to_data()
+    tuned = fx.LaurecShepherd(
+        data, f_shrinkage="off", taper_years=0, oldest_ages=6, equation="exact"
+    )
+    q = np.exp(np.log(1000 * survey.index / tuned.current().numbers[0]).mean())
+    assert q == pytest.approx(last_year_exact, abs=0.005)
 
 
 def test_relative_q_of_tuna(tuna):
@@ -169,6 +208,14 @@ def test_relative_q_of_tuna(tuna):
     ramp = yearly(reported=0.5)
     np.testing.assert_allclose(ramp[9:], np.log(2), atol=0.005)
     assert (np.diff(ramp[4:10]) > 0.005).all()
+
+
+def test_the_cod_of_1993_lie_on_the_prediction_limit_of_ices_230_table_6_8_1():
+    line = ratios.Regression.of(np.log(COD_SURVEY), np.log(COD_BIOMASS))
+    x = np.log(5.6469)
+    found = np.exp([line.at(x), line.limit(x, 0.05), line.limit(x, 0.95)])
+    assert found == pytest.approx([29830, 19729, 45103], rel=1e-3)
+    assert (line.n, found[1] / 19700) == (11, pytest.approx(1.001, abs=5e-4))
 
 
 def test_prediction_limits_match_statsmodels():
@@ -208,7 +255,7 @@ def test_the_vpa_is_fooled_by_missing_catches_and_the_truth_waits_to_be_revealed
 def test_other_data_are_taken_as_they_are(haddock):
     spoiled = haddock.clone().set(unreported=0.5)
     assert spoiled.sheet.equals(haddock.sheet)
-    assert "unreported" in spoiled.hidden()
+    assert "unreported" not in spoiled.parameters
     assert "not on these data" in spoiled.notes[-1]
     assert haddock.quantities["ssb"] == fx.XSA(haddock.data).quantities["ssb"]
 

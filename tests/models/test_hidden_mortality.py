@@ -107,7 +107,7 @@ def test_the_switches_make_the_simulated_data_afresh_and_outlast_a_reset():
 def test_other_data_have_no_switches():
     model = fx.HiddenMortality(unreported=0.3)
     assert "unreported" not in model.parameters
-    assert any("Did not use unreported" in note for note in model.notes)
+    assert any("not on these data" in note for note in model.notes)
 
 
 def test_catches_alone_are_refused():

@@ -59,6 +59,18 @@ def test_noise_free_lengths_give_back_every_parameter_within_one_percent():
     assert [c.passed for c in fit.checks if c.name in ("dispersion", "reached")] == [True]
 
 
+def test_with_recruits_at_4_5_cm_the_redfish_match_an_independent_fit():
+    seen = SteadyStateLength().seen()
+    model = SteadyStateLength(
+        Lengths.of(seen.years, seen.edges[4:], seen.numbers[:, 4:]).to_data("Cut"), **KNOWN
+    )
+    found = model.fit().parameters
+    assert (found["fishing_mortality"], found["b"]) == pytest.approx((0.156, 0.252), rel=0.005)
+    # These two move by 5% and 3% for each centimetre, and the other fit's start is not known.
+    assert (found["a"], found["l_inf_sd"]) == pytest.approx((14.86, 2.42), rel=0.02)
+    assert any("recruit at 4.5 cm" in note for note in model.notes)
+
+
 def test_the_redfish_are_said_not_to_be_matched():
     (check,) = SteadyStateLength(**TRUTH).own_checks({})
     assert (check.name, check.passed) == ("dispersion", False)

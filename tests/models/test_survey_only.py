@@ -51,6 +51,16 @@ def test_true_tuna_numbers_return_f_until_the_penalty_flattens_it(penalty, worst
     assert gap == pytest.approx(worst, abs=0.005) if penalty == 1 else gap < worst
 
 
+def test_the_haddock_match_an_independent_fit(haddock):
+    recruits = [1463, 4166, 4979, 1266, 863, 991, 4270, 7131, 1345, 1543]
+    mean_f = [0.5151, 0.6126, 0.8018, 0.6816, 0.5679, 0.7455, 0.5145, 0.9386, 0.4855, 0.6836]
+    fishing = haddock.estimates().fishing
+    assert haddock.column("recruits") == pytest.approx(recruits, rel=0.002)
+    assert fishing[:, 2:5].mean(axis=1) == pytest.approx(mean_f, rel=0.002)
+    assert fishing[-1, :5] == pytest.approx([-0.3035, 0.3138, 0.3721, 0.6155, 1.063], rel=0.002)
+    assert haddock.fit().quantities["sse"] == pytest.approx(3.3321, rel=0.002)
+
+
 def test_the_minimum_is_that_of_a_general_optimiser(haddock):
     logs = np.log(haddock.inputs().index[0])
 
@@ -147,6 +157,14 @@ def test_it_takes_the_data_of_a_vpa():
     assert "tuna-at-age" in [about.name for about in datasets_for(fx.SurveyOnly)]
     after = fx.SurveyOnly.following(fx.XSA(fx.dataset("tuna-at-age")))
     assert after.value("surveys") == ("Fishery",)
+
+
+def test_several_surveys_are_solved_away_from_the_page(haddock, simulated):
+    assert not haddock.clone().set(penalty=2).laborious()
+    moved = simulated.clone().set(smoothing=10)
+    assert moved.laborious()
+    moved.labour(lambda _: None)
+    assert not moved.laborious()
 
 
 def test_a_peel_keeps_the_switches(simulated):

@@ -130,6 +130,9 @@ class KimuraChikuni(FromGrowth):
         span=(1, 2000),
     )
 
+    def heavy(self) -> bool:
+        return super().heavy() or self.rounds > 2 * methods.EM_ROUNDS
+
     def solve(self, sample: Sample, p: Values, row: int) -> Aged:
         return methods.kimura_chikuni(sample, round(p.rounds[row, 0]))
 

@@ -2,40 +2,37 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cache
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from explorer.advice.observing import observe
-from explorer.data import CompositeData, Data, dataset
+from explorer.data import CompositeData
 from explorer.data.age_arrays import Labels
 from explorer.data.length_classes import Lengths
 from explorer.data.stock_at_length import STOCK_AT_LENGTH
 from explorer.equations import Array, ageing
 from explorer.inference.checks import Check
+from explorer.inference.problem import Progress
 from explorer.models.ageing import handing_over, remarks, tables
 from explorer.models.ageing.aged_fish import AgedFish, aged_fish
 from explorer.models.ageing.methods import METHODS, Aged, Sample, Sizes
+from explorer.models.deferring import Deferring, Pending
 from explorer.models.length_classes import Classed
 from explorer.models.model import Model, Values
 from explorer.models.parameters import Choice, Quantity, Seed
 from explorer.models.questions import Question
-from explorer.models.results import Run, Table, Variable
+from explorer.models.results import Table, Variable
 from explorer.models.simulated.settings import Simulating
+from explorer.models.solving import Cautioning, SelfSolving, stacked
 from explorer.models.vpa.untuned import VPA
 from explorer.models.vpa.xsa import XSA
 
 _SPOIL = "Spoil the sample"
+_QUICK_CELLS = 3000  # years times length classes
 
 # The ages, and from a gear's lengths to each age's mean length and shares of the classes.
 Growing = tuple[Labels, Callable[[Lengths], tuple[Array, Array]]]
-
-
-@cache
-def _example(name: str) -> CompositeData:
-    """Six tables take a tenth of a second to read, and data never change."""
-    return STOCK_AT_LENGTH.understand(dataset(name))
 
 
 def _years(model: Any) -> dict[str, str]:
@@ -43,13 +40,16 @@ def _years(model: Any) -> dict[str, str]:
     return {str(y): str(y) if seen.dated else "The sample" for y in seen.years[seen.sampled][::-1]}
 
 
-class Ageing(Classed, Model):
+def _compare_methods(model: Any, _progress: Progress) -> None:
+    model.rivals()
+
+
+class Ageing(Classed, SelfSolving, Cautioning, Deferring):
     """A method declares its `method` among `METHODS`, and `solve` if it has settings of its own."""
 
     group = Question.LENGTHS
     schema = STOCK_AT_LENGTH
     example = "tuna-at-length"
-    solves_itself = True
     method: ClassVar[str]
     weakness: ClassVar[str]
 
@@ -73,10 +73,6 @@ class Ageing(Classed, Model):
         doc="Whether a VPA should take it to hold all older fish too.",
         minor=True,
     )
-
-    @classmethod
-    def understand(cls, source: Any) -> Data | None:
-        return super().understand(_example(cls.example) if source is None else source)
 
     @classmethod
     def of_simulated(cls, stock: Simulating, **values: Any) -> Self:
@@ -151,6 +147,13 @@ class Ageing(Classed, Model):
             },
         )
 
+    def heavy(self) -> bool:
+        return self.lengths(self.data["catch"]).numbers.size > _QUICK_CELLS
+
+    def pending(self, table: str) -> Pending | None:
+        waits = table == "methods" and not self.remembers("rivals", self._inputs())
+        return _compare_methods if waits else None
+
     def shown_row(self) -> int:
         return int(self.value("shown_year")) - int(self.current()[0].catch.seen.years[0])
 
@@ -165,14 +168,10 @@ class Ageing(Classed, Model):
     def derive(self, p: Values) -> list[Variable]:
         current = p.are_current(self)
         solved = [self.current()] if current else [self._solved(p, row) for row in range(p.size)]
-        rows = [
+        return stacked(
             tables.quantities(sample, found, handing_over.true_catch(self.data, sample))
             for sample, found in solved
-        ]
-        return [
-            replace(alike[0], values=np.array([one.values for one in alike]))
-            for alike in zip(*rows, strict=True)
-        ]
+        )
 
     def tabulate(self, p: Values) -> dict[str, Table]:
         sample, found = self.current()
@@ -193,18 +192,11 @@ class Ageing(Classed, Model):
         return remarks.out_of_reach(self.current()[0])
 
     def run_checks(self) -> tuple[Check, ...]:
-        unsettled = self.current()[1].unsettled
-        warning = [Check("converged", False, "Not converged", unsettled, False)] * bool(unsettled)
-        return (*super().run_checks(), *warning)
+        return (*super().run_checks(), *remarks.warnings(*self.current()))
 
     def assumptions(self) -> list[str]:
         spoiled = [f"Noise with a CV of {self.noise:g} was added to the counts."] * bool(self.noise)
         return [*self.class_notes(), *spoiled, *remarks.on_sample(self), self.weakness]
-
-    def fit(self) -> Run:
-        """The ages with their checks. There is no parameter to search for."""
-        parts = self.parameters, self.quantities, self.run_checks(), self.notes, self.overview()
-        return Run(self.heading, *parts)
 
     def handed_on(self) -> Sample:
         return self.current()[0]

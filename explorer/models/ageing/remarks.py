@@ -5,11 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from explorer.data.length_classes import Lengths
 from explorer.equations import ageing
+from explorer.inference.checks import Check
 from explorer.inference.words import listed
-from explorer.models.ageing.methods import Sample, Sizes
+from explorer.models.ageing.methods import Aged, Sample, Sizes
 
 _TOO_MANY = 0.2
+_OLDEST_FISH = 100  # years
 _SEPARATE = 2.0  # standard deviations between means, below which two ages make one mode
 
 
@@ -31,6 +34,33 @@ def out_of_reach(sample: Sample) -> str | None:
         f"{share:.0%} of the catch is of lengths that no age reaches. Check the growth, the ages, "
         "and the unit of the lengths."
     )
+
+
+def _are_ages(seen: Lengths) -> bool:
+    """Whether the "years" are small numbers, over which the fish grow half as long again."""
+    years, numbers = seen.years[seen.sampled], seen.numbers[seen.sampled]
+    if len(years) < 3 or years[-1] > _OLDEST_FISH:
+        return False
+    mean = ageing.scaled(numbers) @ seen.midpoints
+    return bool(mean[-1] > 1.5 * mean[0] and np.corrcoef(years, mean)[0, 1] > 0.8)
+
+
+def warnings(sample: Sample, found: Aged) -> Iterator[Check]:
+    if found.unsettled:
+        yield Check("converged", False, "Not converged", found.unsettled, grave=False)
+    if _are_ages(seen := sample.catch.seen):
+        message = (
+            f"The catch's columns were read as the years {seen.years[0]} to {seen.years[-1]}, but "
+            "the fish lengthen from one to the next as ages do. Give a table of length by age as "
+            "the aged fish (key=FILE), and its totals at length as the catch."
+        )
+        yield Check("years", False, "The years look like ages", message)
+    if (share := found.catch[:, -1].sum() / found.catch.sum()) > 0.5:
+        message = (
+            f"{share:.0%} of the catch was given the oldest age, {sample.ages[-1]}. Raise the "
+            "oldest age, or check the growth and the unit of the lengths."
+        )
+        yield Check("oldest", False, "Most fish are of the oldest age", message, grave=False)
 
 
 def _overlapping(sample: Sample) -> Iterator[str]:

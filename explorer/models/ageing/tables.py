@@ -9,6 +9,7 @@ from explorer.equations import Array
 from explorer.models.ageing.methods import Aged, Sample
 from explorer.models.results import Variable
 
+_TRACE = 1e-12  # of a year's fish: what an iteration leaves at an age that it has emptied
 _ERROR = "The gaps from the known catch in every year and age, added up, over the whole catch."
 
 
@@ -61,7 +62,8 @@ def by_age(sample: Sample, seen: Lengths, numbers: Array, unit: str = "") -> lis
     """Years with no samples are left out."""
     years = seen.years[seen.sampled] + (not seen.dated)
     first = Variable("year", "Year" if seen.dated else "Sample", years, exact=True)
-    return [first, *_ages(sample, numbers[seen.sampled].T, unit)]
+    shown = np.where(numbers < _TRACE * numbers.sum(axis=1, keepdims=True), 0, numbers)
+    return [first, *_ages(sample, shown[seen.sampled].T, unit)]
 
 
 def by_length(sample: Sample, row: int, components: Array, unit: str) -> list[Variable]:

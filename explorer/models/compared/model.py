@@ -1,11 +1,9 @@
 """Every method that some data allow, run on them with the same assumptions."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar
 
-import numpy as np
 import pandas as pd
 
 from explorer.advice.history import MEAN_F_AGES
@@ -14,13 +12,14 @@ from explorer.inference.problem import Progress, unwatched
 from explorer.models.compared.by_length import AT_LENGTH
 from explorer.models.compared.comparison import Comparison
 from explorer.models.compared.methods import AT_AGE, MEASURES, RAN, WAITING, Evidence, Method
+from explorer.models.declaring import whole
 from explorer.models.model import Model, Ranges
 from explorer.models.parameters import Choice, Mode, Quantity
 from explorer.models.questions import Question
 from explorer.models.results import Table, Variable
 from explorer.models.simulated.settings import Simulating
+from explorer.models.solving import SelfSolving, stacked
 from explorer.models.values import Values
-from explorer.models.vpa.assessed import whole
 from explorer.models.vpa.assessed_inputs import MOST_M
 from explorer.models.vpa.untuned import VPA
 
@@ -76,20 +75,13 @@ class Compared(Model):
     def derive(self, p: Values) -> list[Variable]:
         if p.are_current(self):
             return self.summarise()
-        rows = [
-            self.clone().set(**{name: getattr(p, name)[row, 0] for name in self.axes()}).summarise()
-            for row in range(p.size)
-        ]
-        return [
-            replace(ones[0], values=np.array([one.values for one in ones]))
-            for ones in zip(*rows, strict=True)
-        ]
+        sets = ({name: getattr(p, name)[row, 0] for name in self.axes()} for row in range(p.size))
+        return stacked(self.clone().set(**values).summarise() for values in sets)
 
 
-class Running(Compared):
+class Running(Compared, SelfSolving):
     """Runs the methods itself. It declares `evidence`."""
 
-    solves_itself = True
     tried: ClassVar[tuple[Method, ...]] = AT_AGE
 
     methods = Mode(
@@ -241,5 +233,4 @@ class MethodsOnTrial(Simulating, Running):
         return dict.fromkeys(_SHARED[1:], (first, last))
 
     def assumptions(self) -> list[str]:
-        spoiled = [f"Its data are spoiled by {words}." for words in self.spoiled_by()]
-        return ["This stock is simulated.", *spoiled, *super().assumptions()]
+        return ["This stock is simulated.", *self.spoiled_notes(), *super().assumptions()]

@@ -5,7 +5,9 @@ from typing import Any
 
 from explorer.data import STOCK_AT_AGE, Data, Fleet, InputError, at_age
 from explorer.inference.checks import Check
-from explorer.inference.words import listed
+from explorer.inference.problem import Progress
+from explorer.models.declaring import whole
+from explorer.models.deferring import Deferring, Pending
 from explorer.models.diagnostics import tables
 from explorer.models.diagnostics.evidence import Evidence
 from explorer.models.diagnostics.reassessing import reassessed
@@ -13,21 +15,25 @@ from explorer.models.diagnostics.verdicts import Verdict, judge
 from explorer.models.model import Model, Ranges
 from explorer.models.parameters import Choice, Quantity
 from explorer.models.questions import Question
-from explorer.models.results import Run, Table, Variable
-from explorer.models.simulated.settings import Simulating
+from explorer.models.results import Table, Variable
+from explorer.models.simulated.spoilable import Spoilable
+from explorer.models.solving import SelfSolving
 from explorer.models.values import Values
-from explorer.models.vpa.assessed import whole
 from explorer.models.vpa.xsa import XSA
 
 _TESTS = "Ages and window"
+_QUICK_CELLS = 400  # of catch at age
 _MOST_INDICES, _MOST_EFFECTS = 1500, 1200  # the work grows as their cubes
-_LENGTHS = "length_error", "length_from"  # no diagnostic looks at lengths
 
 
-class Diagnostics(Simulating, Model):
+def _run_tests(model: Any, _progress: Progress) -> None:
+    model.f_tests()
+
+
+class Diagnostics(Spoilable, SelfSolving, Deferring):
     """Eight checks on whether the catches and a survey agree, and how a VPA fares if they do not.
 
-    On the example, the simulated stock's switches spoil the data. Other data are taken as they are.
+    On a bundled simulated stock, the switches spoil the data. Other data are taken as they are.
     """
 
     key = "diagnostics"
@@ -36,7 +42,6 @@ class Diagnostics(Simulating, Model):
     source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 6"
     schema = STOCK_AT_AGE
     example = "simulated-ages-steady"
-    solves_itself = True
     equations = {
         "Performance: a year's class among G, from its rank among n years": (
             r"\left\lfloor G \, (\mathrm{rank} - 0.5) / n \right\rfloor + 1"
@@ -102,22 +107,13 @@ class Diagnostics(Simulating, Model):
             )
         return XSA.understand(data)
 
-    @property
-    def simulating(self) -> bool:
-        """Whether the data are the example, and so are simulated afresh under the switches."""
-        return bool(self.data.about.name == self.example)
-
-    def hidden(self) -> tuple[str, ...]:
-        if not self.simulating:
-            return tuple(Simulating.declared())
-        return (*_LENGTHS, *("f_change", "change_from") * (self.f_pattern == "steady"))
-
     def _true_ages(self) -> Any:
         stock = at_age(self.data)
         return stock.ages[: len(stock.ages) - stock.plus_group]
 
     def guess(self) -> dict[str, Any]:
-        return {"first_age": int(self._true_ages()[0]), "last_age": int(self._true_ages()[-1])}
+        first, last = self._true_ages()[[0, -1]].tolist()
+        return super().guess() | {"first_age": first, "last_age": last}
 
     def spans(self) -> Ranges:
         first, last = map(float, self._true_ages()[[0, -1]])
@@ -125,7 +121,7 @@ class Diagnostics(Simulating, Model):
 
     def assessment(self) -> XSA:
         """The VPA under test: XSA with its default settings, tuned to every survey."""
-        data = self.at_age() if self.simulating else self.data
+        data = self.used()
         return self.remember("assessment", (data,), lambda: XSA(data))
 
     def _fleet(self) -> Fleet:
@@ -147,9 +143,23 @@ class Diagnostics(Simulating, Model):
         found = self.evidence()
         return self.remember("verdicts", self.signature(), lambda: judge(found, self.level))
 
+    def f_tests(self) -> list[Variable]:
+        return self.remember("tests", self.signature(), lambda: tables.f_tests(self.evidence()))
+
+    def heavy(self) -> bool:
+        return at_age(self.data).catch.size > _QUICK_CELLS
+
+    def labour(self, progress: Progress) -> None:
+        super().labour(progress)
+        self.verdicts()
+
+    def pending(self, table: str) -> Pending | None:
+        waits = table == "tests" and not self.remembers("tests", self.signature())
+        return _run_tests if waits else None
+
     def derive(self, p: Values) -> list[Variable]:
         vpa = self.assessment()
-        varied = self.simulating and not p.are_current(self)
+        varied = self.live and not p.are_current(self)
         series = vpa.summary_series(found=reassessed(self, vpa, p) if varied else None)
         doc = f"By the VPA under test, in {vpa.last_year()}."
         return [
@@ -165,7 +175,7 @@ class Diagnostics(Simulating, Model):
                 *(Variable(one.name, one.label, one.values[0], one.unit) for one in series),
                 *tables.by_year(found),
             ],
-            "tests": lambda: tables.f_tests(found),
+            "tests": self.f_tests,
         }
 
     def trouble(self) -> str | None:
@@ -174,11 +184,6 @@ class Diagnostics(Simulating, Model):
     def run_checks(self) -> tuple[Check, ...]:
         return (*super().run_checks(), *(one.as_check() for one in self.verdicts().values()))
 
-    def fit(self) -> Run:
-        """The VPA's last year, with the verdicts as its checks. There is nothing to search for."""
-        parts = self.parameters, self.quantities, self.run_checks(), self.notes, self.overview()
-        return Run(self.heading, *parts)
-
     def sequels(self) -> Mapping[str, Callable[[], Model]]:
         return {"XSA": lambda: self.assessment().clone()}
 
@@ -186,15 +191,4 @@ class Diagnostics(Simulating, Model):
         said = ["The VPA under test is XSA with its default settings, tuned to every survey."]
         if zeros := int((self._fleet().index == 0).sum()):
             said.append(f"An index of zero has no log, so {zeros} of this survey's are left out.")
-        if self.simulating:
-            said.append(
-                "The data are simulated afresh from the controls, starting at this dataset."
-            )
-            said += (
-                [f"They are spoiled by {listed(self.spoiled_by())}."] if self.spoiled_by() else []
-            )
-        elif self.spoiled_by():
-            said.append(
-                f"The switches act only on the dataset {self.example}, and not on these data."
-            )
-        return said
+        return [*said, *super().assumptions()]

@@ -222,6 +222,11 @@ class SteadyStateLength(SteadySettings, Classed, CompositeModel):
             *self.class_notes(),
             *samples.size_notes(seen.numbers[seen.sampled], self.sample_size),
         ]
+        if not seen.numbers[:, 0].any():
+            notes.append(
+                f"Fish recruit at {self.pooled().cells[0]:g} cm, where the table starts, though "
+                "none was seen there. Leaving out the empty classes changes the estimates a little."
+            )
         if len(years) > 1:
             notes.append(f"The samples of {years[0]} to {years[-1]} are pooled.")
         else:

@@ -10,6 +10,9 @@ from explorer.data import Data
 from explorer.data.catch_at_length import CATCH_AT_LENGTH
 from explorer.data.length_classes import Lengths, Reading, lengths_of
 from explorer.equations import Array
+from explorer.inference.checks import Check
+from explorer.inference.intervals import Interval
+from explorer.models.declaring import whole
 from explorer.models.length_classes import Classed
 from explorer.models.lengths import time_series_tables
 from explorer.models.lengths.time_series_classes import (
@@ -23,17 +26,18 @@ from explorer.models.model import Ranges
 from explorer.models.parameters import Quantity, Setting
 from explorer.models.questions import Question
 from explorer.models.results import Table, Track, Variable
+from explorer.models.solving import Cautioning
 from explorer.models.statistical.filtering import USUAL_SDS, Filtering
 from explorer.models.statistical.fitted import ERRORS, scatter
 from explorer.models.statistical.observed import USUAL_CATCH_SD, USUAL_POWER, USUAL_SURVEY_SD
 from explorer.models.values import Values
-from explorer.models.vpa.assessed import Estimates, whole
+from explorer.models.vpa.assessed import Estimates
 
 _CLASSES, _WALK = "Length classes", "The random walk"
 _USUAL_GAIN = 0.18  # of the growth that is left, in a year: a von Bertalanffy k of 0.2
 
 
-class TimeSeriesLength(Filtering, Classed):
+class TimeSeriesLength(Filtering, Classed, Cautioning):
     """Catches at length with no ages: fish grow from class to class while F wanders."""
 
     key = "time-series-length"
@@ -294,9 +298,15 @@ class TimeSeriesLength(Filtering, Classed):
             return "No stock gives these catches at these values. Bring growth and M nearer usual."
         return None
 
+    def run_checks(self) -> tuple[Check, ...]:
+        return (*super().run_checks(), *time_series_tables.warnings(self))
+
+    def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
+        return [*super().own_checks(intervals), *time_series_tables.warnings(self)]
+
     def assumptions(self) -> list[str]:
         seen = self.observed()
-        said = [*self.class_notes(), *seen.notes, *(c.message for c in self.cautions())]
+        said = [*self.class_notes(), *seen.notes]
         if "l_inf" not in self.data.about.settings and self.l_inf == self.guess()["l_inf"]:
             said.append("L∞ is only a guess from the longest fish. Set it and M for your species.")
         said.append(
@@ -304,6 +314,3 @@ class TimeSeriesLength(Filtering, Classed):
             "that out. The trend is surer than the level."
         )
         return [*said, *super().assumptions()]
-
-    def cautions(self) -> list[Any]:
-        return time_series_tables.cautions(self)

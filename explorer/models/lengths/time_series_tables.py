@@ -1,4 +1,4 @@
-"""The tables of the time series of catch at length, and the cautions that go with them."""
+"""The tables of the time series of catch at length, and the warnings that go with them."""
 
 from typing import Any
 
@@ -39,7 +39,7 @@ def tables(model: Any, p: Values) -> dict[str, Table]:
     }
 
 
-def cautions(model: Any) -> list[Check]:
+def warnings(model: Any) -> list[Check]:
     seen, width, found = model.observed(), model.class_width, []
     if model.first_growth > 2 * width:
         message = (

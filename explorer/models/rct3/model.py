@@ -7,13 +7,14 @@ import numpy as np
 from explorer.data.recruit_indices import RECRUIT_INDICES
 from explorer.inference.checks import Check
 from explorer.inference.words import listed
-from explorer.models.model import Model, Ranges, Values
+from explorer.models.model import Ranges, Values
 from explorer.models.parameters import Choice, Columns, Quantity
 from explorer.models.questions import Question
 from explorer.models.rct3 import tables
 from explorer.models.rct3.cautions import traps
 from explorer.models.rct3.forecast import METHODS, Forecast, History
-from explorer.models.results import Run, Table, Variable
+from explorer.models.results import Table, Variable
+from explorer.models.solving import Cautioning, SelfSolving
 from explorer.models.switch import Switch
 
 
@@ -33,7 +34,7 @@ def _year(label: str, doc: str, **flags: Any) -> Quantity:
     )
 
 
-class RCT3(Model):
+class RCT3(SelfSolving, Cautioning):
     """Recruitment predicted from indices, each weighted by its record, and shrunk to the mean."""
 
     key = "rct3"
@@ -42,7 +43,6 @@ class RCT3(Model):
     source = "ICES (1999), Cooperative Research Report 230, 1993 meeting, section 2.2"
     schema = RECRUIT_INDICES
     example = "western-channel-sole-recruit-indices"
-    solves_itself = True
     equations = {
         "Each index I is regressed on earlier year classes, in logarithms": (
             r"x = \ln(I + 1) \qquad y = \ln(R + 1) \qquad p = \bar{y} + b \, (x - \bar{x})"
@@ -177,20 +177,11 @@ class RCT3(Model):
             "scores": scores,
         }
 
-    def fit(self) -> Run:
-        """The prediction with its checks. The regressions leave no parameter to search for."""
-        parts = self.parameters, self.quantities, self.run_checks(), self.notes, self.overview()
-        return Run(self.heading, *parts)
-
     def trouble(self) -> str | None:
         if self.row() is not None:
             return None
         first, last = self.spans()["year_class"]
         return f"The data run from {first:.0f} to {last:.0f}, and have no {self.year_class}."
-
-    def cautions(self) -> list[Check]:
-        """The warnings about the chosen year class."""
-        return [check for check in self.run_checks() if not check.passed]
 
     def run_checks(self) -> tuple[Check, ...]:
         if (row := self.row()) is None:

@@ -5,7 +5,6 @@ from functools import partial
 
 from explorer.advice.history import MEAN_F_AGES, NATURAL_MORTALITY
 from explorer.equations import Array
-from explorer.inference.words import listed
 from explorer.models.model import Model, Values
 from explorer.models.questions import Question
 from explorer.models.results import Table, Variable
@@ -85,9 +84,8 @@ class SimulatedStock(Simulating, Model):
         return {"Lengths into ages": partial(Slicing.of_simulated, self)}
 
     def assumptions(self) -> list[str]:
-        spoiled = self.spoiled_by()
         return [
             f"This stock is simulated: like a cod, with M = {NATURAL_MORTALITY:g}, half of it "
             "mature at age 3½, and a plus group at 10.",
-            *([f"Its data are spoiled by {listed(spoiled)}."] if spoiled else []),
+            *self.spoiled_notes(),
         ]

@@ -14,6 +14,7 @@ from explorer.inference.components import Component, Normal, Penalty
 from explorer.inference.likelihood import Series
 from explorer.inference.problem import Progress, unwatched
 from explorer.models.composite import CompositeModel
+from explorer.models.deferring import Deferring
 from explorer.models.parameters import Weight
 from explorer.models.results import Fit, Track
 from explorer.models.statistical.fitted import ERRORS
@@ -26,13 +27,14 @@ from explorer.models.vpa.assessed import Estimates
 USUAL_SDS = 0.15, 0.05, 0.05  # of the shared step in ln F, each group's own, and the passing part
 _NUMBERS_AT_ONCE = 400_000
 _NUDGE = 1e-4
+_QUICK_CELLS = 1000  # years times series, up to which the filter can follow a slider
 
 
 def _states(model: Any) -> list[str]:
     return [f"{what} {age}" for what in "NF" for age in model.observed().ages]
 
 
-class Filtering(CompositeModel):
+class Filtering(CompositeModel, Deferring):
     """A model whose ln F is a random walk. It declares `walk` and `rates`."""
 
     slow = True
@@ -69,6 +71,13 @@ class Filtering(CompositeModel):
     def rates(self, p: Values) -> Any:
         """What the walk's tangent takes: a named tuple of arrays, each with a row for each set."""
         raise NotImplementedError
+
+    def heavy(self) -> bool:
+        return self.observed().logs.size > _QUICK_CELLS
+
+    def labour(self, progress: Progress) -> None:
+        super().labour(progress)
+        self._smoothed(Values(self))
 
     def _run(self, p: Values, read: Callable[[kalman.Filtered], list[Array]]) -> list[Array]:
         """What is read from the filter, at each parameter set. Equal sets are filtered once."""

@@ -6,7 +6,9 @@ import numpy as np
 
 from explorer.data import STOCK_AT_AGE, Data, at_age
 from explorer.equations import Array
+from explorer.inference.problem import Progress
 from explorer.models.composite import CompositeModel
+from explorer.models.deferring import Deferring, Pending
 from explorer.models.parameters import Quantity
 from explorer.models.results import Table, Variable
 from explorer.models.statistical.observed import (
@@ -20,6 +22,7 @@ from explorer.models.vectors import Vector
 from explorer.models.vpa.assessed import Assessed, Estimates
 
 ERRORS = "Errors of observation"
+_QUICK_PRECISION = 300  # years times series at age
 
 
 def scatter(default: float, label: str, symbol: str, doc: str, **more: Any) -> Quantity:
@@ -30,7 +33,11 @@ def scatter(default: float, label: str, symbol: str, doc: str, **more: Any) -> Q
     return Quantity(default, positive=True, **words, **ranges, **more)
 
 
-class Statistical(Assessed, CompositeModel):
+def _find_precision(model: Any, _progress: Progress) -> None:
+    model.terminal_cvs()
+
+
+class Statistical(Assessed, CompositeModel, Deferring):
     """An assessment in which the catches have errors, as the surveys do."""
 
     schema = STOCK_AT_AGE
@@ -129,6 +136,11 @@ class Statistical(Assessed, CompositeModel):
         """Of F, N and survivors at each age in the last year: the standard errors of their logs."""
         with np.errstate(all="ignore"):
             return self.remember("terminal CVs", self.signature(), self.terminal_errors)
+
+    def pending(self, table: str) -> Pending | None:
+        large = self.observed().logs.size > _QUICK_PRECISION
+        waits = table == "precision" and not self.remembers("terminal CVs", self.signature())
+        return _find_precision if large and waits else None
 
     def _precision(self) -> list[Variable]:
         given, logs = self.inputs(), self.terminal_logs(Values(self), self.current())[0]

@@ -1,7 +1,6 @@
 """Hidden mortality: deaths beyond the catch and the stated M, estimated and tested."""
 
 from collections.abc import Mapping
-from copy import copy
 from dataclasses import replace
 from types import MappingProxyType
 from typing import Any, Self
@@ -14,21 +13,19 @@ from explorer.equations.hidden_mortality import hidden_terms
 from explorer.inference.checks import Check
 from explorer.inference.intervals import Interval
 from explorer.inference.problem import Progress, unwatched
-from explorer.inference.words import listed
+from explorer.models.declaring import whole
 from explorer.models.model import Ranges
 from explorer.models.parameters import Quantity
 from explorer.models.results import Table, Track, Variable
-from explorer.models.settable import Settable
 from explorer.models.simulated import SimulatedStock
-from explorer.models.simulated.settings import Simulating
+from explorer.models.simulated.spoilable import STEADY, Switched
+from explorer.models.simulated.switches import Switches
 from explorer.models.statistical.hidden_ratio import BLIND, SLOPES, RatioTest, ratio_test
 from explorer.models.statistical.observed import Observed
 from explorer.models.statistical.separable import Separable
 from explorer.models.values import Values
-from explorer.models.vpa.assessed import whole
 
 _FEWEST_YEARS = 5
-_SIMULATED = "simulated-ages-steady"  # the simulated stock with every switch off
 _SHAPE = "Shape of H"
 
 
@@ -38,13 +35,7 @@ def _slope(label: str, symbol: str, doc: str) -> Quantity:
     return Quantity(0, unit="per year²", bounds=(-2, 2), limits=(-1, 1), **words)
 
 
-class _Switches(Settable):
-    """The simulated stock's controls, without its methods, whose names an assessment also uses."""
-
-    vars().update({name: copy(one) for name, one in Simulating.declared().items()})
-
-
-class HiddenMortality(Separable, _Switches):
+class HiddenMortality(Separable, Switched):
     """Do more fish vanish from the survey than the catches and natural mortality explain?"""
 
     key = "hidden-mortality"
@@ -89,22 +80,21 @@ class HiddenMortality(Separable, _Switches):
             raise InputError(f"Peel {most} years at most: H needs {_FEWEST_YEARS}.")
         return super().peeled(years)
 
-    # The simulated stock
+    # An assessment reads `data` throughout, so here the switches replace the data themselves.
 
     @property
     def live(self) -> bool:
         """Whether the data are the simulated stock's, which its switches make afresh."""
+        if self.data is None:
+            return False
         about = self.data.about
-        return about.name == _SIMULATED or Simulating.declared().keys() <= about.settings.keys()
-
-    def _overruled(self) -> list[str]:
-        return super()._overruled() + list(Simulating.declared()) * (not self.live)
+        return about.name == STEADY or Switches.declared().keys() <= about.settings.keys()
 
     def estimable(self) -> dict[str, Quantity]:
-        return {k: v for k, v in super().estimable().items() if k not in Simulating.declared()}
+        return {k: v for k, v in super().estimable().items() if k not in Switches.declared()}
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name in Simulating.declared():
+        if name in Switches.declared():
             self.set(**{name: value})
         else:
             super().__setattr__(name, value)
@@ -113,11 +103,11 @@ class HiddenMortality(Separable, _Switches):
         settings = self.data.about.settings
         return {
             name: one.clean(self, settings.get(name, one.default))
-            for name, one in Simulating.declared().items()
+            for name, one in Switches.declared().items()
         }
 
     def set(self, /, **values: Any) -> Self:
-        switches = Simulating.declared()
+        switches = Switches.declared()
         asked = {k: switches[k].clean(self, v) for k, v in values.items() if k in switches}
         if asked and self.live and (wanted := self._made_with() | asked) != self._made_with():
             self.clone().set(**{k: v for k, v in values.items() if k not in asked})  # may refuse
@@ -215,7 +205,4 @@ class HiddenMortality(Separable, _Switches):
                 "M + H is below 0 at some ages, as if fish appeared from nowhere. That is noise, "
                 "or a drift in the survey's catchability. Do not project from it."
             )
-        moved = [k for k, one in Simulating.declared().items() if self.value(k) != one.default]
-        if moved and not self.live:
-            said.append(f"Did not use {listed(moved)}: only the dataset {_SIMULATED} has switches.")
         return said

@@ -13,7 +13,7 @@ from explorer.inference.likelihood import Series
 
 FEWEST = 3  # years, and true ages
 USUAL_CATCH_SD, USUAL_SURVEY_SD, USUAL_POWER = 0.2, 0.3, 0.2
-_MOST_AGES, _MOST_YEARS, _MOST_COLUMNS = 40, 150, 150
+_MOST_AGES, _MOST_YEARS, _MOST_COLUMNS, _MOST_CELLS = 40, 150, 150, 6000
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +57,11 @@ class Observed:
                 f"This model takes {_MOST_YEARS} years, {_MOST_AGES} ages and {_MOST_COLUMNS} "
                 f"series at age at most, and these data have {len(years)}, {count} and "
                 f"{len(columns)}. Use a younger plus group, or fewer years or surveys."
+            )
+        if len(years) * len(columns) > _MOST_CELLS:
+            raise InputError(
+                f"This model takes {_MOST_CELLS:,} catches and indices at most, and these data "
+                f"have {len(years) * len(columns):,}. Bring fewer years, ages or surveys."
             )
         values, source, age, start, end = map(np.array, zip(*columns, strict=True))
         if zeros := int((values == 0).sum()):

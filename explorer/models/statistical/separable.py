@@ -10,13 +10,16 @@ from explorer.equations.catch_at_age import numbers_forward
 from explorer.inference.components import Component, Normal, Penalty
 from explorer.inference.covariance import covariance, differences, scatter
 from explorer.inference.problem import Space
+from explorer.models.declaring import whole
 from explorer.models.model import Ranges
 from explorer.models.parameters import Quantity
 from explorer.models.statistical.fitted import Statistical
 from explorer.models.statistical.separable_start import Part, Start, usual_reference
 from explorer.models.values import Values
 from explorer.models.vectors import Vector
-from explorer.models.vpa.assessed import Estimates, whole
+from explorer.models.vpa.assessed import Estimates
+
+_QUICK_CELLS = 1000  # years times series at age
 
 
 def _vector(name: str, label: str, symbol: str, unit: str, doc: str, per: str) -> Vector:
@@ -90,6 +93,12 @@ class Separable(Statistical):
     def _start(self) -> Start:
         natural = self.aligned().natural_mortality
         return self.remember("start", (self.aligned(),), lambda: Start.of(self.observed(), natural))
+
+    def heavy(self) -> bool:
+        """Only the first run on large data is slow: it counts the degrees of freedom."""
+        return self.observed().logs.size > _QUICK_CELLS and not self.remembers(
+            "used", (self.aligned(),)
+        )
 
     def reference(self) -> int:
         """The position of the reference age, which is younger than the oldest true age."""

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from explorer.equations import Array
+from explorer.models.declaring import whole
 from explorer.models.model import Ranges
 from explorer.models.statistical.filtering import USUAL_SDS, Filtering
 from explorer.models.statistical.fitted import Statistical, scatter
 from explorer.models.statistical.walk import Rates, Walk
 from explorer.models.values import Values
-from explorer.models.vpa.assessed import whole
 
 
 class TimeSeriesAge(Filtering, Statistical):

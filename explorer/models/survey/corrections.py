@@ -10,7 +10,7 @@ from explorer.inference.checks import Check
 from explorer.inference.words import listed
 from explorer.models.results import Table, Variable
 from explorer.models.survey.records import STEADY, TOTAL, is_fishery
-from explorer.models.survey.spoilable import by_age
+from explorer.models.survey.solved import by_age
 
 LOOKS_THE_SAME = (
     "A factor is no proof of misreporting: a drift in catchability or in M looks the same, as do "

@@ -12,7 +12,7 @@ from explorer.data.surveys_at_age import nearest
 from explorer.equations import Array
 from explorer.equations.reference import falls_to
 from explorer.equations.survey_only import SurveyFit, spawners_per_recruit
-from explorer.models.survey.spoilable import on_labels
+from explorer.models.survey.solved import on_labels
 
 FEWEST_YEARS, FEWEST_AGES, RECENT_YEARS = 4, 3, 3
 _MOST_SLOPES = 3_000_000  # indices times unknowns

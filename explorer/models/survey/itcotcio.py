@@ -11,19 +11,20 @@ from explorer.data.grid import quote
 from explorer.equations import Array
 from explorer.equations.itcotcio import Correction, itcotcio
 from explorer.inference.checks import Check
+from explorer.models.declaring import Ticks, whole
 from explorer.models.model import Model, Ranges
 from explorer.models.parameters import Choice, Quantity
 from explorer.models.results import Table, Variable
 from explorer.models.survey import corrections, records
 from explorer.models.survey.records import STEADY, TOTAL, Records
-from explorer.models.survey.spoilable import Spoilable, Ticks
+from explorer.models.survey.solved import Solved
 from explorer.models.values import Values
-from explorer.models.vpa.assessed import whole
 from explorer.models.vpa.untuned import VPA
 from explorer.models.vpa.xsa import XSA
 
 _REGRESSION = "The regression"
 _MOST_EFFECTS = 2000
+_QUICK_CELLS = 200  # of catch at age
 
 
 def _weight(label: str, doc: str) -> Any:
@@ -40,7 +41,7 @@ def _fleets(model: Any) -> dict[str, str]:
     return {name: name for name in (TOTAL, *(one.name for one in model.stock().fleets))}
 
 
-class Itcotcio(Spoilable):
+class Itcotcio(Solved):
     """By how much the reported catches must be raised to agree with the effort and the surveys."""
 
     key = "itcotcio"
@@ -109,6 +110,9 @@ class Itcotcio(Spoilable):
     def suspect_years(self) -> Any:
         years = self.stock().years
         return (self.suspect_from <= years) & (years <= self.suspect_to)
+
+    def heavy(self) -> bool:
+        return at_age(self.data).catch.size > _QUICK_CELLS
 
     def solve(self) -> Correction:
         given, doubted = self.records(), self.suspect_years()

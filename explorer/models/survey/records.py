@@ -9,7 +9,7 @@ import numpy as np
 from explorer.data import AtAge, CompositeData, Fleet, at_age
 from explorer.equations import Array
 from explorer.equations.mortality import baranov
-from explorer.models.survey.spoilable import on_labels
+from explorer.models.survey.solved import on_labels
 
 TOTAL, STEADY = "Total catch", "steady"
 _SHORTEST_FISHERY = 0.5  # of the year; what is over sooner is taken for a survey

@@ -20,6 +20,7 @@ from explorer.models.survey.solved import Solved, by_age
 from explorer.models.values import Values
 
 _AGES, _RELATIVE = "Ages", "relative"
+_QUICK_CELLS = 300  # years times ages
 
 
 def _penalty(default: float, label: str, symbol: str, doc: str, most: float) -> Any:
@@ -141,6 +142,9 @@ class SurveyOnly(Solved):
         if self.m_varies():
             return given.biology["m"]
         return np.full(given.index.shape[1:], self.natural_mortality)
+
+    def heavy(self) -> bool:
+        return self.several or self.inputs().index.size > _QUICK_CELLS
 
     def solve(self) -> SurveyFit:
         given = self.inputs()

@@ -5,9 +5,9 @@ from typing import ClassVar
 
 from explorer.equations.laurec_shepherd import laurec_shepherd
 from explorer.equations.tuning import Tuning
+from explorer.models.declaring import whole
 from explorer.models.parameters import Quantity
 from explorer.models.values import Values
-from explorer.models.vpa.assessed import whole
 from explorer.models.vpa.tuned import Tuned
 
 _OLDEST = "The oldest age"

@@ -11,24 +11,18 @@ from explorer.equations import Array
 from explorer.equations.tuning import Fleets, Solution, Tuning
 from explorer.equations.vpa import with_plus_group
 from explorer.inference.checks import Check
+from explorer.models.declaring import Ticks, whole
 from explorer.models.model import Ranges
-from explorer.models.parameters import Choice, Columns, Quantity
-from explorer.models.results import Run, Table, Variable
+from explorer.models.parameters import Choice, Quantity
+from explorer.models.results import Table, Variable
+from explorer.models.solving import SelfSolving
 from explorer.models.values import Values
 from explorer.models.vpa import tuned_remarks, tuned_tables
-from explorer.models.vpa.assessed import Assessed, Estimates, whole
+from explorer.models.vpa.assessed import Assessed, Estimates
 
 SHRINKAGE, WEIGHTING, METHOD = "More on shrinkage", "Fleets and their weights", "Arithmetic"
 _QUICK = 200  # iterations
 _FEWEST = 3
-
-
-class _FleetNames(Columns):
-    __slots__ = ()
-
-    def __init__(self, **words: Any) -> None:
-        Choice.__init__(self, lambda m: {f.name: f.name for f in at_age(m.data).fleets}, **words)
-        self.single = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,12 +30,11 @@ class _Solved(Estimates):
     solutions: list[Solution]
 
 
-class Tuned(Assessed):
+class Tuned(Assessed, SelfSolving):
     """A method of tuning. It declares `method`, and adds its own settings to `tuning`."""
 
     schema = STOCK_AT_AGE
     example = "icelandic-haddock-at-age"
-    solves_itself = True
     tunes: ClassVar[str]  # what the fleets and the shrinkage each estimate
 
     f_shrinkage_se = Quantity(
@@ -100,7 +93,12 @@ class Tuned(Assessed):
         span=(0, 3),
         group=WEIGHTING,
     )
-    use_fleets = _FleetNames(label="Fleets", doc="Those to tune to.", group=WEIGHTING)
+    use_fleets = Ticks(
+        lambda m: {fleet.name: fleet.name for fleet in at_age(m.data).fleets},
+        label="Fleets",
+        doc="Those to tune to.",
+        group=WEIGHTING,
+    )
     plotted_fleet = Choice(
         lambda m: {"all": "All"} | {fleet.name: fleet.name for fleet in at_age(m.data).fleets},
         label="Bubbles of",
@@ -249,8 +247,3 @@ class Tuned(Assessed):
 
     def assumptions(self) -> list[str]:
         return [*super().assumptions(), *tuned_remarks.assumptions(self)]
-
-    def fit(self) -> Run:
-        """The tuned result with its checks. Tuning leaves no parameter to search for."""
-        parts = self.parameters, self.quantities, self.run_checks(), self.notes, self.overview()
-        return Run(self.heading, *parts)

@@ -9,12 +9,13 @@ import numpy as np
 from explorer.data import STOCK_AT_AGE, InputError, at_age
 from explorer.data.roles import counted
 from explorer.equations import Array, vpa
+from explorer.models.declaring import whole
 from explorer.models.model import Ranges
 from explorer.models.parameters import Choice, Quantity, Setting
 from explorer.models.results import Table, Variable
 from explorer.models.values import Values
 from explorer.models.vectors import Vector
-from explorer.models.vpa.assessed import Assessed, Estimates, whole
+from explorer.models.vpa.assessed import Assessed, Estimates
 from explorer.models.vpa.untuned_start import Usual
 
 _LAST, _OLDEST = "Selection in the last year", "The oldest age"

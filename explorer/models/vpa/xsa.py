@@ -9,10 +9,11 @@ import numpy as np
 from explorer.equations.tuning import Tuning
 from explorer.equations.xsa import xsa
 from explorer.inference.checks import Check
+from explorer.models.declaring import whole
 from explorer.models.model import Ranges
 from explorer.models.parameters import Choice
+from explorer.models.switch import Switch
 from explorer.models.values import Values
-from explorer.models.vpa.assessed import whole
 from explorer.models.vpa.tuned import SHRINKAGE, Tuned
 from explorer.models.vpa.tuned_remarks import ages_in_words
 
@@ -74,8 +75,8 @@ class XSA(Tuned):
         200,
         group=_YOUNG,
     )
-    population_shrinkage = Choice(
-        {"off": "Off", "on": "On"},
+    population_shrinkage = Switch(
+        False,
         label="Shrinkage to the mean population",
         doc="At the ages with a power model, survivors are also drawn to their mean over years.",
         group=_YOUNG,
@@ -98,7 +99,7 @@ class XSA(Tuned):
             shrinkage_ages=round(p.shrinkage_ages[row, 0]),
             plateau=max(round(p.q_plateau_age[row, 0]) - int(given.ages[0]), 0),
             power_ages=min(round(p.power_ages[row, 0]), given.true_ages - 1),
-            population_shrinkage=self.value("population_shrinkage") == "on",
+            population_shrinkage=self.value("population_shrinkage"),
         )
 
     def _level(self) -> Any:

@@ -35,8 +35,8 @@ _SHAPES = (
 )
 
 # Gulf of Maine cod, 1982 to 1992: biomass (t, table 7.1.1) and the spring survey (kg a tow).
-_BIOMASS = 52360, 42950, 35890, 38190, 26330, 19160, 14460, 15650, 19380, 21240, 28820
-_SURVEY = 9.2339, 9.8553, 5.5317, 7.7265, 3.2411, 2.4183, 3.3288, 2.629, 3.3304, 3.551, 8.3049
+COD_BIOMASS = 52360, 42950, 35890, 38190, 26330, 19160, 14460, 15650, 19380, 21240, 28820
+COD_SURVEY = 9.2339, 9.8553, 5.5317, 7.7265, 3.2411, 2.4183, 3.3288, 2.629, 3.3304, 3.551, 8.3049
 
 # Unit 1 redfish, 1990 to 1993 down and 25 to 40 cm across (table 4.6.1).
 _CAUGHT = (
@@ -148,7 +148,7 @@ CASES = (
             _regression_row("Correlation", 0.884, "r", 0.8789),
             _regression_row("Residual standard deviation", 0.21, "residual_sd", 0.2148),
         ),
-        study=lambda _: ratios.Regression.of(np.log(_SURVEY), np.log(_BIOMASS)),
+        study=lambda _: ratios.Regression.of(np.log(COD_SURVEY), np.log(COD_BIOMASS)),
         note="The survey's biomass is not printed, and is reconstructed from the indices and "
         "weights of table 3.6.3. The regression is over the 11 years from 1982 to 1992.",
     ),

@@ -1,41 +1,26 @@
-"""A method by age that solves itself, and on a simulated stock has the switches that spoil it."""
+"""What the two methods that lean on surveys share: one solution, or words on why none."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import replace
-from typing import Any, ClassVar, Self
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from explorer.data import STOCK_AT_AGE, CompositeData, InputError
+from explorer.data import InputError
 from explorer.equations import Array
-from explorer.inference.words import listed
-from explorer.models.model import Model
-from explorer.models.parameters import Choice, Columns, Quantity, Setting
+from explorer.models.deferring import Deferring
+from explorer.models.parameters import Quantity
 from explorer.models.questions import Question
 from explorer.models.results import Variable
 from explorer.models.settable import T
-from explorer.models.simulated.settings import Simulating
+from explorer.models.simulated.spoilable import Spoilable
+from explorer.models.solving import SelfSolving, stacked
 from explorer.models.values import Values
 
-_PATTERNS = {"simulated-ages-steady": "steady", "simulated-ages-rising": "rising"}
 
-
-class Ticks(Columns):
-    """Any of the options that a function of the model gives. Empty means all."""
-
-    __slots__ = ()
-
-    def __init__(self, options: Callable[[Any], Mapping[str, str]], **said: Any) -> None:
-        Choice.__init__(self, options, **said)
-        self.single = False
-
-
-class Spoilable(Simulating, Model):
-    """A bundled simulated stock is simulated afresh at the switches. Other data are as given."""
+class Solved(Spoilable, SelfSolving, Deferring):
+    """A method that is solved afresh for each set of parameters."""
 
     group = Question.MISLEADING
-    solves_itself = True
-    needs_effort: ClassVar[bool] = False
 
     # What a method declares
 
@@ -48,38 +33,6 @@ class Spoilable(Simulating, Model):
         raise NotImplementedError
 
     # What follows from it
-
-    @classmethod
-    def following(cls, other: Model) -> Self:
-        if other.data is None or other.data.schema not in (STOCK_AT_AGE, cls.schema):
-            return cls()
-        names = [name for name in Simulating.declared() if isinstance(other, Simulating)]
-        try:
-            return cls(other.data, **{name: other.value(name) for name in names})
-        except InputError:
-            return cls()
-
-    @property
-    def live(self) -> bool:
-        return self.data is not None and self.data.about.name in _PATTERNS
-
-    def used(self) -> CompositeData:
-        """The data that the method is given."""
-        return self.at_age(self.needs_effort) if self.live else self.data
-
-    def settings(self) -> dict[str, Setting]:
-        switches = Simulating.declared()
-        own = {name: one for name, one in self.declared().items() if name not in switches}
-        return own | dict(switches if self.live else {})
-
-    def hidden(self) -> tuple[str, ...]:
-        return ("f_change", "change_from") if self.f_pattern == "steady" else ()
-
-    def setting(self, name: str) -> Setting:
-        return self.declared().get(name) or super().setting(name)
-
-    def guess(self) -> dict[str, Any]:
-        return {"f_pattern": _PATTERNS[self.data.about.name]} if self.live else {}
 
     def kept(self, name: str, compute: Callable[[], T]) -> T:
         return self.remember(name, self.signature(), compute)
@@ -110,10 +63,7 @@ class Spoilable(Simulating, Model):
             pairs = zip(names, values, strict=True)
             twin.restore({k: type(self.value(k))(value) for k, value in pairs})
             rows.append(twin.figures())
-        return [
-            replace(same[0], values=np.array([one.values for one in same]))
-            for same in zip(*rows, strict=True)
-        ]
+        return stacked(rows)
 
     def true_table(self, name: str, years: Any, ages: Any) -> Array | None:
         """A simulated stock's "numbers" or "fishing_mortality" on these labels."""
@@ -121,13 +71,6 @@ class Spoilable(Simulating, Model):
         if not all(series):
             return None
         return np.array([[one.get(year, np.nan) for one in series] for year in years.tolist()])
-
-    def assumptions(self) -> list[str]:
-        if not (spoiled := self.spoiled_by()):
-            return []
-        if self.live:
-            return [f"The data are spoiled by {listed(spoiled)}."]
-        return ["The switches spoil only the bundled simulated stocks, and not these data."]
 
 
 def by_age(years: Any, ages: Any, table: Array, unit: str = "") -> list[Variable]:
