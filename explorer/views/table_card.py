@@ -9,7 +9,7 @@ from explorer.views.card import box
 from explorer.views.component import Piece
 from explorer.views.sheet.grid import Grid
 
-_MOST_NARROW_COLUMNS = 5  # a table with more takes twice the room of a plot beside it
+_MOST_NARROW_COLUMNS = 6  # a table with more takes twice the room of a plot beside it
 
 
 class TableCard(Piece):

@@ -1,15 +1,25 @@
 // The dialog for bringing data: files by drop or picker, and pasted text.
 
+const focusedRoot = (root = document) => (root.activeElement?.shadowRoot ? focusedRoot(root.activeElement.shadowRoot) : root)
+
 export function render({ model, el }) {
   let live
   let adding = false
+  let opener = null // the dialog is redrawn while open, so the browser forgets where the focus was
   mount({ model, el }, (root, state) => {
     live = state
     const dialog = root.querySelector("dialog")
     if (!dialog) return
     dialog.oncancel = ({ target }) => target === dialog && model.send_msg({ action: "close" })
-    if (live.open && !dialog.open && dialog.isConnected) dialog.showModal()
+    if (live.open && !dialog.open && dialog.isConnected) {
+      opener ??= focusedRoot()
+      dialog.showModal()
+    }
     if (!live.open && dialog.open) dialog.close()
+    if (!live.open) {
+      opener?.querySelector("[data-action=load]")?.focus()
+      opener = null
+    }
     dialog.querySelector(".brought .shown")?.scrollIntoView({ block: "nearest" })
   })
   model.on("after_render", () => live?.open && el.querySelector("dialog:not([open])")?.showModal())

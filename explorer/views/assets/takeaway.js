@@ -1,8 +1,8 @@
 // Share and Export: the menu, the dialogs and the downloads. Returns a way to show an overlay.
 
 function takeaway({ model, el, view }, state) {
-  const stage = el.appendChild(document.createElement("div"))
-  stage.className = "root"
+  const stage = el.appendChild(document.createElement("section"))
+  Object.assign(stage, { className: "root", ariaLabel: "Menus and notices" })
   const templates = document.createElement("div")
   templates.innerHTML = model.overlays
   const show = (name) =>
@@ -23,6 +23,8 @@ function takeaway({ model, el, view }, state) {
     menu.style.right = `${document.documentElement.clientWidth - right}px`
     if (!state().formulas) items[0].lastChild.textContent = "Values only: this model has no formulas"
     menu.ontoggle = ({ newState }) => newState === "closed" && menu.remove()
+    // The bar may have been redrawn since, so its button is looked for again.
+    menu.onbeforetoggle = () => menu.matches(":focus-within") && el.querySelector("[aria-haspopup]").focus()
     menu.onkeydown = (event) => {
       const step = { ArrowDown: 1, ArrowUp: -1 }[event.key]
       if (event.key === "Tab") menu.hidePopover()

@@ -15,6 +15,14 @@ export function render({ model, el, view }) {
     if (search !== location.search) history.replaceState(history.state, "", search + location.hash)
   })
   const show = takeaway({ model, el, view }, () => state)
+  // Panel's containers take no roles, so the one beneath the bar is named from here.
+  const desk = () => view.parent.child_views[1]?.el
+  if (wholePage) model.on("after_render", () => desk()?.setAttribute("role", "main"))
+  // On a short screen a tab would open out of sight.
+  listen(model, "click", (event) => {
+    const tab = event.composedPath()[0].dataset?.action === "tab"
+    if (wholePage && tab && matchMedia("(max-height: 620px)").matches) desk().scrollTo({ top: desk().scrollHeight })
+  })
   if (wholePage) keep({ model, view }, show)
   else model.send_msg({ action: "ready" })
   listen(model, "keydown", (event) => {

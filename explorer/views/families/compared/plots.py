@@ -81,7 +81,7 @@ def pairs(scene: Scene) -> Figure:
     left, low = np.array(list(combinations(range(count), 2))).T
     x, y = (inside[:, left] + left).ravel(), (inside[:, low] + count - 1 - low).ravel()
     true = np.broadcast_to(frame.columns[low] == TRUE, inside[:, low].shape).ravel()
-    seen, size = np.isfinite(x + y), 4.5 if count < 6 else 2.5
+    seen, size = np.isfinite(x + y), 7 if count < 4 else 4.5 if count < 6 else 3
     cuts = np.repeat(np.arange(count + 1.0), 3)
     ends = np.tile([0, count, np.nan], count + 1)
     words = ["" if np.isnan(r) else f"{r:.2f}".replace("0.", ".") for r in alike[left, low]]
@@ -91,7 +91,7 @@ def pairs(scene: Scene) -> Figure:
         Layer("line", np.append(cuts, ends), np.append(ends, cuts), FAINT, size=1),
         Layer("points", x[seen & ~true], y[seen & ~true], OBSERVED, size=size, alpha=0.7),
         Layer("points", x[seen & true], y[seen & true], TRUTH, size=size),
-        Layer("text", low + 0.5, count - 0.5 - left, GUIDE, z=words),
+        Layer("text", low + 0.5, count - 0.5 - left, OBSERVED, z=words),
     ]
     named = [f"{method}  {number}" for method, number in zip(frame, numbers, strict=True)]
     return Figure(

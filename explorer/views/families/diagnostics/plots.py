@@ -81,7 +81,7 @@ def performance(found: Evidence, _scene: Scene) -> Figure:
     for place, colour in enumerate(colours, start=1):
         row, column = np.nonzero(table == place)
         x, y = years[column], len(table) - row
-        label = {1: "Worst", found.classes: "Best"}.get(place, str(place))
+        label = {1: "Worst", found.classes: "Best"}.get(place, f"Class {place}")
         layers.append(Layer("boxes", [x - 0.46, x + 0.46], [y - 0.44, y + 0.44], colour, label))
     ticks = {float(len(table) - row): name for row, name in enumerate(found.performance)}
     return replace(_by_year("Series", layers), y_ticks=ticks, y_range=(0.4, len(table) + 0.6))

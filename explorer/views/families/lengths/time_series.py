@@ -88,5 +88,6 @@ PLOTS = Plots(
         "Tables": ("numbers", "fishing_mortality"),
     },
     first_tab="Summary",
+    by_eye=False,
     surface=("first_growth", "year_step_sd"),
 )

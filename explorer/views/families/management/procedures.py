@@ -50,7 +50,7 @@ def catches_of(trial: Trial, rule: str) -> Figure:
 def perception_of(trial: Trial, rule: str) -> Figure:
     years, paths = trial.years, trial.paths[rule]
     layers = [
-        Layer("line", years, paths.biomass[:, 0], TRUTH, "True"),
+        Layer("line", years, paths.biomass[:, 0], TRUTH, "Truth"),
         Layer("line", years, paths.perceived[:, 0], MODEL, "Estimated that year", size=1.5),
         Layer("points", years, paths.perceived[:, 0], MODEL, size=5),
     ]

@@ -121,9 +121,9 @@ def _status(scene: Scene, column: str, benchmark: str) -> list[Layer]:
 
 
 def spawners(scene: Scene) -> Figure:
-    label = with_unit("Spawners", scene.model.unit("{catch}"))
+    label = with_unit("Spawning stock", scene.model.unit("{catch}"))
     layers = _status(scene, "spawners", "b_msy")
-    return Figure("Spawning biomass", "Year", label, layers, years=True)
+    return Figure("Spawning stock", "Year", label, layers, years=True)
 
 
 def fishing_mortality(scene: Scene) -> Figure:

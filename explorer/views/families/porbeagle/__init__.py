@@ -9,11 +9,12 @@ PLOTS: dict[type, Plots] = {
         stock.recovery,
         {
             "History": (stock.spawners, stock.landings, stock.exploitation),
-            "By year": ("vulnerable_biomass", "total_mortality"),
             "Ages": (stock.selectivity, "by_age"),
             "Recovery": (stock.sustained_yield, "recovery"),
             **observed.TABS,
+            "Tables": ("vulnerable_biomass", "total_mortality", "cpue", "lengths"),
         },
         surface=("r_asymptote", "alpha"),
+        by_eye=False,
     )
 }

@@ -115,5 +115,4 @@ TABS: dict[str, tuple[Draw | str, ...]] = {
     "Lengths": tuple(partial(lengths, fleet=place) for place in range(3)),
     "Tags": (tags, "tags"),
     "Objective": (shares, "objective"),
-    "Records": ("cpue", "lengths"),
 }

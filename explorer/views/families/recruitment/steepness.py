@@ -16,7 +16,7 @@ def curve(scene: Scene) -> Figure:
         )
     return Figure(
         "The recruitment curve that this life allows",
-        "Spawners, as a share of the unfished",
+        "Spawning stock, as a share of the unfished",
         "Recruits, as a share of the unfished",
         [
             Layer("line", [0, 1], [0, 1], GUIDE, "Replacement with no fishing", True, 1.5),

@@ -17,6 +17,7 @@ PLOTS: dict[type, Plots] = {
             "Tables": ("numbers", "fishing_mortality", "residuals"),
         },
         first_tab="Summary",
+        by_eye=False,
         surface=("terminal_f", "oldest_selection"),
     ),
     TimeSeriesAge: Plots(
@@ -29,6 +30,7 @@ PLOTS: dict[type, Plots] = {
             "Tables": ("numbers", "fishing_mortality", "residuals"),
         },
         first_tab="Summary",
+        by_eye=False,
         surface=("year_step_sd", "catch_sd"),
     ),
 }

@@ -92,5 +92,6 @@ PLOTS = Plots(
         "Tables": ("numbers", "fishing_mortality", "precision", "residuals"),
     },
     first_tab="Summary",
+    by_eye=False,
     overview=Words("verdict", "hidden_verdict", _verdict),
 )

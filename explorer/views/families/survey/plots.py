@@ -61,7 +61,7 @@ def replacement(scene: Scene) -> Figure:
         Layer("line", x, found.recent * x, MODEL, "Replacement at recent F", framed=False),
         Layer("points", found.spawners, found.recruits, OBSERVED, "Year classes"),
     ]
-    axes = "Spawners (relative)", "Recruits (relative)"
+    axes = "Spawning stock (relative)", "Recruits (relative)"
     return Figure("Do recruits replace their parents?", *axes, layers, (0.0, float(x[1]) or 1.0))
 
 

@@ -130,11 +130,11 @@ PLOTS = Plots(
     side=weights,
     tabs={
         "Summary": (assessed.stock, assessed.recruits, assessed.f_at_age),
-        "At age": ("numbers", "fishing_mortality"),
-        "Cohorts": (assessed.catch_bubbles, assessed.cohort_curves, "catch"),
+        "Tables": ("numbers", "fishing_mortality", "catch", "catchability"),
+        "Cohorts": (assessed.catch_bubbles, assessed.cohort_curves),
         **live_peels.TABS,
         "Residuals": (residual_bubbles, residuals_by_fleet),
-        "Catchability": (catchability, standard_errors, "catchability"),
+        "Catchability": (catchability, standard_errors),
     },
     first_tab="Summary",
 )
