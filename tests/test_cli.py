@@ -159,3 +159,23 @@ def test_an_impossible_bootstrap_is_refused(call, count):
     code, out, err = call("fit", "schaefer", "--bootstrap", count, "--json")
     assert (code, out) == (2, "")
     assert "Replicates" in err
+
+
+def test_help_loads_no_numerical_library():
+    script = "import sys, explorer.cli; assert 'XSA' in dir(explorer); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert not {"numpy", "pandas", "param"} & set(loaded)
+
+
+def test_python_and_type_checkers_are_offered_the_same_names():
+    from explorer import public
+
+    assert sorted(public.__all__) == fx.__all__
+    assert all(getattr(fx, name) is getattr(public, name) for name in fx.__all__)
+    assert not hasattr(fx, "Schafer")
+
+
+def test_large_numbers_in_a_table_are_printed_in_full(call):
+    out = call("run", "schaefer", "--set", "K=28078512")[1]
+    assert "28078512" in out.splitlines()[-30]
+    assert "e+0" not in out.partition("biomass")[2].split("\n\n")[-1]
