@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 from hypothesis import given
@@ -6,9 +7,10 @@ from hypothesis import strategies as st
 
 import explorer as fx
 from explorer.cli import main
+from explorer.models.estimable import EstimableModel
 from explorer.teaching.course import lessons, read_notebook
 from explorer.teaching.exercises import Number
-from explorer.teaching.prose import to_html
+from explorer.teaching.prose import glossary, to_html
 from explorer.teaching.runner import Failure, Runner
 
 
@@ -95,3 +97,22 @@ def test_the_command_lists_lessons_and_copies_them_without_overwriting(tmp_path,
     assert len(list(tmp_path.glob("*.ipynb"))) == len(lessons())
     assert edited.read_text() == "my edits"
     assert edited.name in err
+
+
+def test_the_glossary_spells_each_term_one_way_and_the_lessons_follow_it():
+    spellings = {re.sub(r"[- ]", "", term.lower()): term for term in glossary()}
+    assert sorted(spellings.values()) == sorted(glossary())
+    prose = " ".join(
+        cell.source for one in lessons() for step in one.steps for cell in step.cells
+    ).lower()
+    hyphenated = {word.replace("-", ""): word for word in re.findall(r"[a-z]+-[a-z]+", prose)}
+    assert [hyphenated[term] for term in glossary() if term in hyphenated] == []
+
+
+def test_learners_share_a_fit_but_not_a_model(monkeypatch):
+    stock, lesson = fx.Schaefer(fx.dataset("simulated-stock"), r=0.31), fx.lesson("shared")
+    best = stock.clone().fit().parameters
+    lesson.fitted(stock).set(r=0.9)
+    assert lesson.fitted(stock.clone().fix("r")).r == stock.r == 0.31
+    monkeypatch.delattr(EstimableModel, "best_fit")
+    assert lesson.fitted(stock).parameters == best
