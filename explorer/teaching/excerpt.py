@@ -31,7 +31,7 @@ from explorer.views.surface_card import SurfaceCard
 from explorer.views.words import WordsCard
 from explorer.views.workbench import adopt_notebook, embed, outline
 
-_PLOT_HEIGHT, _WIDE_HEIGHT, _STUDY_HEIGHT = 350, 290, 420
+_PLOT_HEIGHT, _WIDE_HEIGHT, _STUDY_HEIGHT = 350, 290, 480
 _ROW, _SHEET_TRIM = 24, 80  # pixels: the trim is the formula bar, the letters and the remark
 _FEWEST_ROWS, _MOST_ROWS = 9, 15
 
@@ -201,7 +201,7 @@ class Excerpt:
             if isinstance(view, Grid):
                 view.param.update(sizing_mode="stretch_width", height=self._height(view))
         alone = self._bare and not cards + wide  # a study's own form is the side that it needs
-        self._frame.css_classes = ["excerpt", *["alone"] * alone]
+        self._frame.css_classes = ["excerpt", *["alone"] * alone, *["plotless"] * (not cards)]
         wide += studies
         beside, beneath = (cards, wide) if cards else (wide[:1], wide[1:])
         self._plots.objects, self._wide.objects = beside, beneath

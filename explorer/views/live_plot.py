@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 import panel as pn
 import param
-from bokeh.models import FixedTicker, HoverTool, Spacer
+from bokeh.models import FixedTicker, HoverTool, NoOverlap, Spacer
 from panel.pane.base import Pane
 
 from explorer.views import glyphs, stencils
 from explorer.views.figure import IMPOSSIBLE, Ends, Figure, Layer
+
+_FEW = 40
 
 
 @dataclass
@@ -92,7 +94,7 @@ class LivePlot:
         figure, target = self.figure, drawing.figure
         for position, layer in enumerate(figure.layers):
             if previous is None or not glyphs.same(layer, previous.layers[position]):
-                drawing.sources[position].data = glyphs.columns(layer)
+                drawing.sources[position].data = _for_sending(glyphs.columns(layer))
         for side, ends, log in zip("xy", self.ranges, (figure.log_x, figure.log_y), strict=True):
             shown = getattr(target, f"{side}_range")
             if previous is None or (shown.start, shown.end) != ends:
@@ -108,6 +110,14 @@ class LivePlot:
         if drawing.colour_bar and (previous is None or previous.scale != figure.scale):
             drawing.colour_bar.ticker.ticks = list(figure.scale)
             drawing.colour_bar.major_label_overrides = dict(figure.scale)
+
+
+def _for_sending(columns: dict[str, Any]) -> dict[str, Any]:
+    """Each array is two more frames on the socket, so a short one is cheaper as a list."""
+    return {
+        name: values.tolist() if isinstance(values, np.ndarray) and len(values) <= _FEW else values
+        for name, values in columns.items()
+    }
 
 
 def axis_ends(figure: Figure, axis: str, current: Ends | None) -> Ends:
@@ -149,6 +159,7 @@ def _assemble(figure: Figure) -> _Drawing:
     colour_bar, hover = next((bar for _, bar in marks if bar), None), None
     if figure.years:
         target.xaxis[0].ticker.min_interval = 1
+        target.xaxis[0].major_label_policy = NoOverlap(min_distance=4)
     for axis, words in ((target.xaxis[0], figure.x_ticks), (target.yaxis[0], figure.y_ticks)):
         if words:
             axis.update(ticker=FixedTicker(ticks=list(words)), major_label_overrides=dict(words))
