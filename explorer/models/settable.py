@@ -1,6 +1,6 @@
 """Setting, copying and watching parameters, including those of a model's parts."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, ClassVar, Self, TypeVar
 
 import pandas as pd
@@ -20,6 +20,7 @@ class Settable(param.Parameterized):
     key: ClassVar[str]  # its name in the catalogue, on the command line and in links
     _declared: ClassVar[Mapping[str, Setting]]
     _params: ClassVar[Mapping[str, Any]]
+    _parts: ClassVar[list[str]]
 
     def __init__(self) -> None:
         super().__init__()
@@ -41,12 +42,24 @@ class Settable(param.Parameterized):
         return cls._declared
 
     def parts(self) -> dict[str, Any]:
-        names = (name for name, one in self.declared().items() if isinstance(one, Part))
-        return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+        cls = type(self)
+        if "_parts" not in vars(cls):
+            cls._parts = [name for name, one in cls.declared().items() if isinstance(one, Part)]
+        return {name: part for name, part in self._read(cls._parts).items() if part is not None}
+
+    def _read(self, names: Iterable[str]) -> dict[str, Any]:
+        """As getattr, which through Param is ten times slower. A page does this at every turn."""
+        held = self._param__private.values
+        return {name: held[name] if name in held else getattr(self, name) for name in names}
 
     def settings(self) -> dict[str, Setting]:
         """Every parameter, with each part's after the part itself."""
-        found, parts = {}, self.parts()
+        parts = self.parts()
+        kinds = tuple((name, type(part)) for name, part in parts.items())
+        return dict(self.remember("settings", kinds, lambda: self._settings(parts)))
+
+    def _settings(self, parts: Mapping[str, Any]) -> dict[str, Setting]:
+        found = {}
         for name, one in self.declared().items():
             found[name] = one
             if name in parts:
@@ -73,7 +86,11 @@ class Settable(param.Parameterized):
     @property
     def parameters(self) -> dict[str, Any]:
         """Every parameter's current value. A part is given by its name in the catalogue."""
-        return {name: one.value(self.owner(name)) for name, one in self.settings().items()}
+
+        def values() -> dict[str, Any]:
+            return {name: one.value(self.owner(name)) for name, one in self.settings().items()}
+
+        return dict(self.remember("parameters", self.signature(), values))
 
     def choices(self) -> dict[str, Any]:
         """The parameters that are not numbers."""
@@ -149,9 +166,9 @@ class Settable(param.Parameterized):
 
     def state(self) -> dict[str, Any]:
         """Everything that `restore` needs. Only parts are mutable, and their values are listed."""
-        state = {name: getattr(self, name) for name in self._stored()}
+        state = self._read(self._stored())
         for name, part in self.parts().items():
-            state |= {f"{name}.{inner}": getattr(part, inner) for inner in part._stored()}
+            state |= {f"{name}.{inner}": one for inner, one in part._read(part._stored()).items()}
         return state
 
     @classmethod
@@ -199,7 +216,7 @@ class Settable(param.Parameterized):
         Settable.__init__(twin)
         twin._memo = dict(self._memo)
         parts = {name: part.clone() for name, part in self.parts().items()}
-        twin.restore({name: getattr(self, name) for name in self._stored()} | parts)
+        twin.restore(self._read(self._stored()) | parts)
         return twin
 
     def remember(self, name: str, depends_on: tuple[Any, ...], compute: Callable[[], T]) -> T:
