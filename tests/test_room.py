@@ -10,9 +10,11 @@ from http.cookies import SimpleCookie
 from types import SimpleNamespace
 from urllib.parse import quote, urlencode
 
+import panel as pn
 import psutil
 import pytest
 from bokeh.document import Document
+from bokeh.models import ImportedStyleSheet
 from panel.io.state import set_curdoc
 
 import explorer as fx
@@ -145,6 +147,14 @@ def test_a_datasets_name_is_never_a_path(tmp_path, monkeypatch):
     for name in (str(tmp_path / "marks"), "../datasets/blue-shark", "marks.csv"):
         with pytest.raises(fx.InputError, match="no dataset"):
             fx.dataset(name)
+
+
+def test_a_page_built_for_a_websocket_alone_asks_no_other_host_for_styles():
+    with set_curdoc(document := Document()):
+        root = server._offline(lambda: pn.Column("cod"))().get_root(document)
+    sheets = [one.url for one in root.select({"type": ImportedStyleSheet})]
+    assert sheets
+    assert [url for url in sheets if "//" in url] == []
 
 
 def test_a_second_start_names_the_first(room):

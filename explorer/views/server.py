@@ -11,6 +11,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import panel as pn
+from panel.io.resources import LOCAL_DIST
 from panel.io.server import get_server
 from tornado.process import task_id
 from tornado.web import RequestHandler
@@ -62,6 +63,18 @@ def workbench_page() -> Any:
     return workbench.layout
 
 
+def _offline(page: Callable[[], Any]) -> Callable[[], Any]:
+    """Panel points style sheets at this server only as it writes a page's HTML. A process that
+    gets the websocket alone builds the page again without that, and would send them to a CDN.
+    """
+
+    def build() -> Any:
+        pn.state.curdoc.template_variables["dist_url"] = LOCAL_DIST
+        return page()
+
+    return build
+
+
 def _worth_logging(record: logging.LogRecord) -> bool:
     """A tab that is closed while an update is on its way is no fault."""
     return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
@@ -96,7 +109,7 @@ def _listen(
     home = render("home", questions=by_question(), datasets=datasets())
     try:
         server = get_server(
-            {"/explore": workbench_page, **pages},
+            {path: _offline(page) for path, page in {"/explore": workbench_page, **pages}.items()},
             port=place.port,
             address=place.address,
             title="Fishery Explorer",
