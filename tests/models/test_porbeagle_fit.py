@@ -15,6 +15,8 @@ from explorer.inference.problem import Space
 from explorer.models.porbeagle import fit_tables
 from explorer.models.porbeagle.cpue_methods import CpueMethods
 from explorer.models.porbeagle.model import Porbeagle
+from explorer.views.families import plots_for
+from explorer.views.figure import Scene
 
 FLEETS = ("basin", "nf_gulf", "shelf_edge")
 CLASSES = np.arange(65, 290, 5)
@@ -299,3 +301,16 @@ def test_lengths_in_wide_classes_keep_their_classes():
 def test_bad_data_are_refused_in_words(role, text, complaint):
     with pytest.raises(InputError, match=complaint):
         Porbeagle({"landings": read_text(OWN), role: read_text(text)})
+
+
+def test_the_glm_is_left_for_a_job():
+    model = Porbeagle()
+    draw = plots_for(model).tabs["CPUE"][0]
+    figure = draw(Scene(model, hurried=True))
+    assert model.awaits_glm()
+    assert model.clone().set(cpue_method="standardised").laborious()
+    figure.pending(model, None)
+    done = draw(Scene(model, hurried=True))
+    assert done.pending is None
+    assert not model.set(cpue_method="standardised").laborious()
+    assert [np.isfinite(one.layers[1].y).any() for one in (figure, done)] == [False, True]

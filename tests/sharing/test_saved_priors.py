@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import explorer as fx
+from explorer.layouts import lay_out
 from explorer.sharing import link, tab
 from explorer.sharing.scenario import Scenario, dumps, loads
 from explorer.sharing.script import script
@@ -60,3 +61,11 @@ def test_a_damaged_prior_is_refused(stock, priors, words):
     plain["current"]["priors"] = priors
     with pytest.raises(fx.InputError, match=words):
         loads(json.dumps(plain))
+
+
+def test_a_workbook_keeps_the_priors_of_the_model_that_it_was_edited_from(tmp_path):
+    prior = fx.Prior.lognormal(0.3, 0.2)
+    stock = fx.Schaefer().set_prior("r", prior)
+    book = fx.Workbook.of(lay_out(stock).document, stock)()
+    fx.export(book, tmp_path / "book.json")
+    assert book.priors == fx.load(tmp_path / "book.json").priors == {"r": prior}
