@@ -71,13 +71,19 @@ class PlotCard(Card):
         super().__init__(bench, Heading(bench))
         self._draw = draw
         self._main = _identity(draw) == _identity(plots_for(bench.model).main)
+        self._drawn_for: Any = None
+        self._spread: Any = None
         self._compared: Any = None
         self._awaited: Any = None
         self._kept: list[Layer] = []
 
     def refresh(self) -> None:
-        model, kept = self.bench.model, self.bench.kept
-        figure = self._draw(Scene(model, self.bench.revealed, hurried=True))
+        bench, model, kept = self.bench, self.bench.model, self.bench.kept
+        # Each report of a background job refreshes the page, and most leave the plots as they are.
+        scene = model, model.signature(), bench.revealed, bench.epoch, dict(kept)
+        if scene == self._drawn_for and bench.spread is self._spread and not self._awaited:
+            return
+        figure = self._draw(Scene(model, bench.revealed, hurried=True))
         awaited = (model, model.signature()) if figure.pending else None
         if figure.pending and awaited != self._awaited:
             self.bench.work_on_copy(figure.pending)
@@ -92,7 +98,8 @@ class PlotCard(Card):
             ]
         if self._kept:
             figure = replace(figure, layers=[*figure.layers, *self._kept])
-        self.show(with_bands(figure, self.bench.spread), keeps=self._main)
+        self.show(with_bands(figure, bench.spread), keeps=self._main)
+        self._drawn_for, self._spread = scene, bench.spread
 
     def _curves_of(self, other: Model, figure: Figure) -> list[Layer]:
         """What another model draws in this plot, if that can fairly be set beside the figure."""

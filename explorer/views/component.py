@@ -43,8 +43,11 @@ class Piece(JSComponent):
 
     _esm = script() + "\nexport const render = mount"
     _stylesheets = [asset("theme.css"), asset("pieces.css")]
+    _bundle_path = None  # else Panel looks on the disk for one, five times for each piece
 
     def __init__(self, bench: Any, **params: Any) -> None:
+        # Param would copy some thirty parameter objects for each piece, and none is ever altered.
+        type(self)._param__private.disable_instance_params = True
         super().__init__(**{"margin": 0, "sizing_mode": "stretch_width", **params})
         self._bench: Bench = bench  # None for a piece that stands alone, such as a question
 

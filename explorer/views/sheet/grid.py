@@ -27,6 +27,7 @@ class Grid(Piece):
     def __init__(self, bench: Bench, table: str = "sheet") -> None:
         super().__init__(bench, sizing_mode="stretch_both", html=render("grid"))
         self._table, self._first = table, 0
+        self._shown: Any = None  # the values in the browser, if they are a table's
         self._awaited: Any = None
 
     def columns(self) -> list[Variable]:
@@ -49,6 +50,9 @@ class Grid(Piece):
     def show_values(self, remark: str = "") -> None:
         columns = self.columns()
         rows = self._window(len(columns[0].values))
+        if self._shown and self._shown[0] is columns and self._shown[1:] == (rows, remark):
+            return
+        self._shown = columns, rows, remark
         cells = [_cells(column.values[rows.start : rows.stop]) for column in columns]
         heads = [_head(column, shown) for column, shown in zip(columns, cells, strict=True)]
         frame = {"rows": len(columns[0].values), "heads": heads, "remark": remark}

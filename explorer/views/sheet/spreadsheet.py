@@ -43,6 +43,7 @@ class Spreadsheet(Grid):
                 else "Values only: this model finds its answers by iteration, not by formulas."
             )
             return
+        self._shown = None
         if self._sheet not in document.book.sheets:
             self._sheet = next(iter(document.book.sheets))
         last_row, last_column = document.book.extents[self._sheet]
