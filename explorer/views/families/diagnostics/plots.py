@@ -139,8 +139,9 @@ def q_window(found: Evidence, _scene: Scene) -> Figure:
     x, q, apart = found.stock.years[0] + windows.centres, np.exp(windows.level), windows.apart()
     test = windows.homogeneity()
     error = np.exp(2 * np.sqrt(windows.leverage * test.residual / test.residual_df))
+    narrow = bool(np.all(error < 3))  # a wider band would flatten the line
     layers = [
-        Layer("band", x, q / error, FAINT, "± 2 se", alpha=0.6, z=q * error, framed=False),
+        Layer("band", x, q / error, FAINT, "± 2 se", alpha=0.6, z=q * error, framed=narrow),
         Layer("line", x, q),
         Layer("points", x[apart], q[apart], OBSERVED, "Tested"),
     ]

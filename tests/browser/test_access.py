@@ -1,0 +1,49 @@
+"""Names, contrast and landmarks by axe-core's rules, and the page worked by keyboard alone."""
+
+from axe_playwright_python.base import AXE_SCRIPT
+from playwright.sync_api import expect
+
+_VIOLATIONS = """async (scope) => {
+  const { violations } = await axe.run(scope ?? document, { resultTypes: ["violations"] })
+  return violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html}`))
+}"""
+
+
+def violations(page, part=None):
+    """What axe-core finds wrong on a page, or only within the locator `part`."""
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(AXE_SCRIPT)
+    return page.evaluate(_VIOLATIONS, part and part.element_handle())
+
+
+def test_the_pages_meet_axe_cores_rules_and_take_keys(context, server, visit):
+    home = context.new_page()
+    home.goto(server.url)
+    assert violations(home) == []
+
+    bench = visit()
+    page, keys = bench.page, bench.page.keyboard
+    before = bench.box("r").input_value()
+    bench.slider("r").press("ArrowRight")
+    expect(bench.box("r")).not_to_have_value(before)
+    bench.button("Keep").press("Tab")  # the plot between them is no stop
+    expect(bench.menu("x")).to_be_focused()
+
+    bench.button("Export").press("Enter")
+    keys.press("ArrowDown")
+    expect(page.get_by_role("menuitem").nth(1)).to_be_focused()
+    assert violations(page) == []
+    keys.press("Escape")
+    expect(bench.button("Export")).to_be_focused()
+
+    for title, words in (("What if", "Goal seek"), ("Uncertainty", "Press Run")):
+        bench.button(title).press("Enter")
+        expect(page.locator(".tab-body").get_by_text(words)).to_be_visible()
+        expect(bench.button(title)).to_be_focused()
+        assert violations(page, page.locator(".tab-body")) == []
+
+    bench.button("Load data").press("Enter")
+    expect(bench.button("Choose a file")).to_be_focused()
+    assert violations(page, bench.dialog) == []
+    keys.press("Escape")
+    expect(bench.button("Load data")).to_be_focused()
