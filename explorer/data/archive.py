@@ -1,16 +1,18 @@
-"""A look inside a zipped workbook, for two things that calamine does not do.
+"""A look inside a workbook, for two things that calamine does not do.
 
 It lays a sheet out in full before its size can be asked, so one stray cell far away would exhaust
 the memory; and it reports an error cell as empty.
 """
 
 import io
+import math
 import re
+import struct
 import zipfile
 from xml.etree import ElementTree
 
 from explorer.data.errors import InputError
-from explorer.data.grid import MAX_UNZIPPED_BYTES, check_size
+from explorer.data.grid import MAX_CELLS, MAX_UNZIPPED_BYTES, check_size
 
 Errors = dict[tuple[int, int], str]
 
@@ -20,6 +22,18 @@ _ERROR = re.compile(
     rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<[^v][^<]*){0,2}<v>([^<]*)</v>'
 )
 _UNCALCULATED = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>')
+# Records of the old xls format: a sheet's extent, and a cell that holds a number or text.
+_XLS_EXTENT = re.compile(rb"\x00\x02\x0e\x00..\0\0(..[\0\1]\0).\0(.[\0\1])\0\0", re.DOTALL)
+_XLS_CELL = re.compile(rb"(?:\x7e\x02\x0a|\x03\x02\x0e|\xfd\x00\x0a)\0(..)(.)\0", re.DOTALL)
+
+
+def inspect_xls(content: bytes, name: str) -> None:
+    """Refuse a sheet that is too large. Its stated extent also counts merely shaded cells."""
+    _, *parts = _XLS_EXTENT.split(content)
+    for rows, columns, records in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
+        if math.prod(struct.unpack("<IH", rows + columns)) > MAX_CELLS:
+            cells = [struct.unpack("<HB", b"".join(one)) for one in _XLS_CELL.findall(records)]
+            check_size(name, *(max(places) + 1 for places in zip((0, 0), *cells, strict=True)))
 
 
 def inspect_archive(content: bytes, name: str) -> dict[str, Errors]:

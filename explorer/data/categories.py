@@ -6,6 +6,7 @@ import numpy as np
 
 from explorer.data.errors import InputError
 from explorer.data.grid import Cell, quote, show
+from explorer.data.headers import stage_key
 from explorer.data.numerals import is_missing, to_number
 from explorer.data.roles import Values
 
@@ -31,11 +32,11 @@ def encode(cells: Sequence[Cell], name: str) -> tuple[Values, Words]:
     return np.array([codes[texts[c]] if c in texts else np.nan for c in cells], float), words
 
 
-def near_twins(words: Words, name: str) -> list[str]:
-    """A note, if two words differ only in case or spacing."""
+def near_twins(names: Words, name: str) -> list[str]:
+    """A note, if two words differ only in case, accents, spacing or punctuation."""
     seen: dict[str, str] = {}
-    for word in words:
-        if (first := seen.setdefault("".join(word.casefold().split()), word)) != word:
+    for word in names:
+        if (first := seen.setdefault(stage_key(word).replace(" ", ""), word)) != word:
             return [
                 f"Kept {quote(first)} and {quote(word)} apart in {quote(name)}. "
                 "Spell them alike if they are the same."

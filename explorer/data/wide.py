@@ -13,6 +13,7 @@ from explorer.data.numerals import are_years, calendar_year, class_value, is_mis
 from explorer.data.roles import YEAR, Role, listed
 from explorer.data.sexes import SEX
 
+_MOST_AGES = 200
 _AXES = (YEAR, AGE, LENGTH)
 _LETTERS = {"": None, "x": None, "n": None, "c": None, "a": AGE, "l": LENGTH}
 _HEADING = re.compile(r"([^\d<>≤≥+]*?)[ _.=-]*([\[(]?[<>≤≥+]?=? ?(?:\d.*|gp))", re.IGNORECASE)
@@ -50,6 +51,10 @@ def lengthen(sheet: Sheet, wide: Wide, decimal: str | None) -> Sheet | None:
     if len(prefixes) > 1 or not (axes := _axes(wide, stub, corner, top, prefixes)):
         return None
     down, across = axes
+    if across is AGE and len(top) > _MOST_AGES:
+        raise InputError(
+            f"{sheet.grid.title} has {len(top):,} ages across, and the limit is {_MOST_AGES}."
+        )
 
     cells, rows = [], []
     for i, cell in enumerate(stub.cells):

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from explorer.data.archive import inspect_archive
+from explorer.data.archive import inspect_archive, inspect_xls
 from explorer.data.errors import InputError
 from explorer.data.grid import MAX_WORKBOOK_CELLS, Cell, Grid, check_size
 from explorer.data.numerals import are_years
@@ -25,6 +25,8 @@ def is_workbook(content: bytes) -> bool:
 def split_workbook(content: bytes, name: str) -> tuple[Grid, ...]:
     """The sheets that hold anything, hidden ones last."""
     try:
+        if content.startswith(_OLE):
+            inspect_xls(content, name)
         errors = inspect_archive(content, name) if content.startswith(_ZIP) else {}
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]

@@ -6,6 +6,7 @@ from pathlib import Path
 from explorer.data import MAX_BYTES, InputError, read
 from explorer.models.workbook import Workbook
 from explorer.sharing.scenario import Scenario, loads
+from explorer.sharing.strict import opens_object
 
 PathLike = str | os.PathLike[str]
 
@@ -20,7 +21,7 @@ def open_file(path: PathLike) -> Scenario:
             content = stream.read(MAX_BYTES + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot open '{path}': {_reason(error)}.") from None
-    if not content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
+    if not opens_object(content):
         raise InputError(f"'{path}' is not a scenario file. Make one by exporting to .json.")
     return loads(content)
 

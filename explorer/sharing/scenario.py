@@ -39,8 +39,8 @@ class Scenario:
 
 def is_scenario(content: bytes) -> bool:
     """Whether a file claims to be a scenario. `loads` says what is wrong with it, if anything."""
-    opening = content[:200].removeprefix(b"\xef\xbb\xbf").lstrip()
-    return opening.startswith(b"{") and f'"{FORMAT}"'.encode() in content
+    opens = strict.opens_object(content)
+    return opens and f'"{FORMAT}"' in content.decode(strict.encoding(content), "ignore")
 
 
 def dumps(model: Model, kept: Mapping[str, Model] = NONE_KEPT, by_name: bool = False) -> str:

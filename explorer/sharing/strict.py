@@ -17,9 +17,18 @@ def damaged(what: str) -> InputError:
     return InputError(f"This scenario is damaged: {what}. Save or share it again.")
 
 
+def encoding(content: bytes) -> str:
+    """UTF-8, unless Notepad or PowerShell has saved the file again as UTF-16."""
+    return json.detect_encoding(content)
+
+
+def opens_object(content: bytes) -> bool:
+    return content[:200].decode(encoding(content), "ignore").lstrip().startswith("{")
+
+
 def parse(content: str | bytes) -> Any:
     try:
-        text = content if isinstance(content, str) else content.decode("utf-8-sig")
+        text = content if isinstance(content, str) else content.decode(encoding(content))
         if text.count("[") + text.count("{") > _MOST_CONTAINERS:
             raise ValueError
         value = json.loads(text.removeprefix("\ufeff"))

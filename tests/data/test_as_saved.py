@@ -1,10 +1,12 @@
 """Every reader, on files as people save them: the same numbers, or a refusal. Never a misread."""
 
+import io
 import re
 from contextlib import suppress
 
 import numpy as np
 import pytest
+import xlwt
 
 from explorer.data import SCHEMAS, STOCK_AT_AGE, Composite, InputError, read_bytes, read_text
 from explorer.data.catch_and_index import CATCH_AND_INDEX
@@ -121,7 +123,11 @@ def test_a_mistyped_first_row_never_vanishes_in_silence(schema):
         (CATCH_AND_INDEX, "year,catch,cpue\n1990,5,1\n#1991,5,1\n1991,6,1\n1992,7,1", "out row 3"),
         (CATCH_AND_INDEX, "year,1990,1991,1992\ncatch,1,200,9,8\ncpue,1,2,3", "cell E2: '8'"),
         (CATCH_AND_INDEX, "year,catch,cpue\n1990,1,200,\n1991,9,1\n1992,8,1", "'1,200' may be one"),
-        (CATCH_RATES, "year,boat,cpue\n1990,Alba,1\n1990,ALBA,2\n1991,Alba,1", "'ALBA' and 'Alba'"),
+        (
+            CATCH_RATES,
+            "year,boat,cpue\n1990,Alba,1\n1990,ALBA.,2\n1991,Alba,1",
+            "'ALBA.' and 'Alba",
+        ),
     ],
 )
 def test_what_could_be_misread_is_named(said, schema, text, words):
@@ -141,3 +147,15 @@ def test_full_width_brackets_hold_a_unit(understand):
 def test_three_ages_over_an_empty_corner_are_no_rct3_file():
     data = STOCK_AT_AGE.understand(read_text(",1,2,3\n1990,5,6,7\n1991,8,9,4", "catch.csv"))
     assert list(data.arrays["catch.catch"]) == [5, 6, 7, 8, 9, 4]
+
+
+@pytest.mark.parametrize(
+    ("places", "words"), [([(65_535, 255)], "65,536 rows"), ([(999, 255)] * 16, "together")]
+)
+def test_stray_cells_in_an_xls_file_are_refused(places, words):
+    book = xlwt.Workbook()
+    for number, place in enumerate(places):
+        book.add_sheet(str(number)).write(*place, 1)
+    book.save(out := io.BytesIO())
+    with pytest.raises(InputError, match=words):
+        read_bytes(out.getvalue(), "stray.xls")
