@@ -20,7 +20,9 @@ from explorer.views.apart.parcel import Unsendable, pack, unpack
 
 Work = Callable[[Progress], Iterable[Any]]
 
-_STARTING, _WORKING = 4, 12  # niceness: short of the least, so that a busy computer starves neither
+# A lone user's one or two workers must not starve on a busy computer, and a room's many must not
+# crowd out the server. So each has a lower priority than the one before.
+_NICENESS = 3, 6, 13
 _GRACE = 3.0  # seconds that cancelled work has to stop, before its process is ended
 _IDLE = 15.0  # seconds that a spare worker is kept
 _ENDINGS = ("done", "refused", "unsendable", "fault")
@@ -33,7 +35,8 @@ class Stopped(InputError):
 class Worker:
     """A new interpreter and not a fork, so that it is the same on every system."""
 
-    def __init__(self) -> None:
+    def __init__(self, niceness: int) -> None:
+        self.niceness = niceness
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", "explorer.views.apart.worker"],
             stdin=subprocess.PIPE,
@@ -42,14 +45,10 @@ class Worker:
             env=os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)},
         )
         self.rested = time.monotonic()
-        self._yield(_STARTING)
-        self._hear()
-        self._yield(_WORKING)
-
-    def _yield(self, niceness: int) -> None:
         with suppress(psutil.Error):
             priority = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", niceness)  # on Windows
             psutil.Process(self.process.pid).nice(priority)
+        self._hear()
 
     def run(self, parcel: bytes, shared: Any, progress: Progress) -> Iterator[Any]:
         self._tell(parcel)
@@ -109,7 +108,8 @@ class Pool:
     """It holds no state that matters. Its callers limit how many workers are out at once."""
 
     def __init__(self) -> None:
-        self._idle: list[Worker] = []
+        self._all: list[Worker] = []
+        self._idle: list[Worker] = []  # the one to use next comes last
         self._changed = threading.Condition()
         self._starting = self._started = self._broken = self._sweeping = False
 
@@ -141,7 +141,10 @@ class Pool:
 
     def _start(self) -> None:
         try:
-            self._put(Worker())
+            self._all = [worker for worker in self._all if worker.alive]
+            taken = {worker.niceness for worker in self._all}
+            self._all.append(Worker(min(set(_NICENESS) - taken, default=_NICENESS[-1])))
+            self._put(self._all[-1])
             self._started = True
         except (OSError, Stopped):
             self._broken = True
@@ -154,6 +157,7 @@ class Pool:
             with self._changed:
                 worker.rested = time.monotonic()
                 self._idle.append(worker)
+                self._idle.sort(key=lambda one: -one.niceness)
                 self._changed.notify()
                 if len(self._idle) > 1 and not self._sweeping:
                     self._sweeping = True
