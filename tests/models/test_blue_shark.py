@@ -170,7 +170,7 @@ def test_an_impossible_stock_is_explained(values, words):
     [
         ("year,catch,cpue\n1990,5,1\n1991,,2\n1992,4,1", "no 'catch' for 1991"),
         ("year,catch (fish),cpue\n1990,5,1\n1991,3,2\n1992,4,1", "needs a weight"),
-        ("year,catch,cpue\n1990,5,1\n1991,3,\n1992,4,0", "no index with values in two years"),
+        ("year,catch,cpue\n1990,5,1\n1991,3,\n1992,4,0", "no catch rate with two values"),
         ("year,catch,cpue\n1990,0,1\n1991,0,2\n1992,0,1", "no catch above zero"),
     ],
 )
