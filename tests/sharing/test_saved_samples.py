@@ -20,7 +20,7 @@ OPENERS = {
 def test_it_still_opens_whole(name):
     found = OPENERS[name]((SAMPLES / name).read_text("utf-8").strip())
     assert (found.model.seed, found.model.played) == (7, [900, 1100, 750])
-    assert list(found.kept["Vector"].effort) == list(range(100, 500, 10))
+    assert list(found.kept["Vector"].value("effort")) == list(range(100, 500, 10))
     assert list(found.kept["Tables"].data["index:Spring"].arrays["index"][:2]) == [5, 4]
     assert found.kept["Labels"].data.text("vessel") == ["Ægir", "Sula"] * 3
     assert found.kept["Prior"].own_priors == {"r": fx.Prior.uniform(0.1, 0.6)}
