@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import panel as pn
 import param
-from bokeh.models import FixedTicker, HoverTool, NoOverlap, Spacer
+from bokeh.models import FixedTicker, HoverTool, Spacer
 from panel.pane.base import Pane
 
 from explorer.views import glyphs, stencils
@@ -159,7 +159,6 @@ def _assemble(figure: Figure) -> _Drawing:
     colour_bar, hover = next((bar for _, bar in marks if bar), None), None
     if figure.years:
         target.xaxis[0].ticker.min_interval = 1
-        target.xaxis[0].major_label_policy = NoOverlap(min_distance=4)
     for axis, words in ((target.xaxis[0], figure.x_ticks), (target.yaxis[0], figure.y_ticks)):
         if words:
             axis.update(ticker=FixedTicker(ticks=list(words)), major_label_overrides=dict(words))

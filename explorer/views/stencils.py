@@ -53,6 +53,7 @@ def _frame(log_x: bool, log_y: bool) -> Any:
     # A plot takes no keys, so the outline that a tap would leave round it says nothing.
     plot.css_variables = {"--outline-width": "0", "--highlight-color": "transparent"}
     plot.grid.grid_line_color = _RULE
+    plot.xaxis[0].major_label_policy = NoOverlap(min_distance=4)
     for axis, log in ((plot.xaxis[0], log_x), (plot.yaxis[0], log_y)):
         axis.update(
             **_LABELS,
@@ -64,7 +65,6 @@ def _frame(log_x: bool, log_y: bool) -> Any:
             major_tick_line_color=_AXIS,
             major_tick_in=0,
             minor_tick_line_color=None,
-            major_label_policy=NoOverlap(min_distance=2) if log else axis.major_label_policy,
             formatter=CustomJSTickFormatter(code=asset("ticks.js")),
         )
         if log:

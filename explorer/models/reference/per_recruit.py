@@ -174,7 +174,7 @@ class PerRecruit(LifeHistory):
             Variable("spawners_per_recruit", "Spawners per recruit", spawners, "kg"),
             Variable("spr", "SPR", 100 * spawners / unfished, "%", share, True),
             *(
-                Variable(name, label, points[name], "a year", doc, headline=name != "f_pope")
+                Variable(name, label, points[name], "per year", doc, headline=name != "f_pope")
                 for name, (label, doc, _) in POINTS.items()
             ),
             Variable("msy", "MSY", msy, unit, "The greatest equilibrium yield.", True),

@@ -122,7 +122,7 @@ class Replacement(YearClasses, LifeHistory):
                     name,
                     label,
                     fishing_for(life, 1 / (factor * self.survival(name))),
-                    "a year",
+                    "per year",
                     f"At this F, {1 - below:.0%} of the year classes would replace their parents.",
                     headline=True,
                 )
