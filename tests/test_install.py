@@ -61,5 +61,6 @@ def test_an_installed_copy_serves_the_app_and_fits_a_stock(source, tmp_path, mon
     with running(["-m", "explorer", "serve", "--no-browser"], tmp_path, python) as server:
         assert "Pacific ocean perch" in server.get("/")
         assert "Opening…" in server.get("/explore?dataset=pacific-ocean-perch")
-        assert "Surplus production" in server.get("/lessons")
+        assert "The mystery stock" in server.get("/lessons")
+        assert "Opening…" in server.get("/lesson?name=surplus-production&step=2")
         server.assert_no_fault()
