@@ -177,5 +177,5 @@ def test_python_and_type_checkers_are_offered_the_same_names():
 
 def test_large_numbers_in_a_table_are_printed_in_full(call):
     out = call("run", "schaefer", "--set", "K=28078512")[1]
-    assert "28078512" in out.splitlines()[-30]
-    assert "e+0" not in out.partition("biomass")[2].split("\n\n")[-1]
+    assert "28078512" in out.split("\n\n")[-1]
+    assert "e+0" not in out.split("\n\n")[-1]
