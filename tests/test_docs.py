@@ -21,6 +21,7 @@ def test_links_lead_to_files(page):
 
 
 def examples(page):
+    """Blocks marked as whole files are run by test_public_names.py, in a process of their own."""
     return re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
 
 
@@ -37,11 +38,7 @@ def readers_folder(tmp_path_factory):
     return folder
 
 
-# A new curve would join every menu in this process, so test_public_names.py runs those apart.
-RUN_HERE = [page for page in PAGES if examples(page) and page.name != "adding-a-model.md"]
-
-
-@pytest.mark.parametrize("page", RUN_HERE, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_python_examples_raise_nothing(page, readers_folder, monkeypatch):
     monkeypatch.chdir(readers_folder)
     names = {"fx": fx, "__name__": "example"}
