@@ -139,7 +139,8 @@ class Model(Settable):
             return None
         if isinstance(source, Data) and source.schema is cls.schema:
             return source
-        return _example(cls) if source is None else cls.schema.understand(source)
+        kind: Any = cls
+        return _example(kind) if source is None else cls.schema.understand(source)
 
     @classmethod
     def following(cls, other: "Model") -> Self:

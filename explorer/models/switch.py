@@ -15,7 +15,7 @@ class Switch(Choice):
 
     def __init__(self, default: bool, *, label: str, doc: str, **flags: Any) -> None:
         super().__init__({"yes": "Yes", "no": "No"}, label=label, doc=doc, **flags)
-        self.default = default
+        self.default = default  # type: ignore[misc]  # a slot of Param's, which it does not show
 
     def value(self, model: Any) -> bool:
         return bool(getattr(model, self.name))

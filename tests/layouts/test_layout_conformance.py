@@ -67,7 +67,9 @@ def case(key, data=None, **values):
 
 
 def forms(part):
-    return AgeStructuredProduction.declared()[part].offered(None)
+    return [
+        key for key in AgeStructuredProduction.declared()[part].offered(None) if key in LAID_OUT
+    ]
 
 
 FITTED_VARIANTS = [

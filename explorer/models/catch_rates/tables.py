@@ -24,7 +24,7 @@ def _ends(
 
 
 def _words(data: Data, factor: str, codes: Iterable[float]) -> list[str]:
-    names = dict(enumerate(data.categories.get(factor, ()), start=1))
+    names: dict[float, str] = dict(enumerate(data.categories.get(factor, ()), start=1))
     return [names.get(code) or f"{code:.12g}" for code in codes]
 
 

@@ -145,7 +145,7 @@ class ShrinkageScan(Study):
             for chosen in product(*offered.values())
         }
 
-    def _settings(self) -> list[tuple[list[str], float, dict[str, Any]]]:
+    def _trials(self) -> list[tuple[list[str], float, dict[str, Any]]]:
         """The forms that each set of values stands for, with its CV. Unshrunk, all are alike."""
         forms = self._forms()
         shrunk = [([form], cv, {**forms[form], _DIAL: cv}) for form in forms for cv in CVS]
@@ -172,7 +172,7 @@ class ShrinkageScan(Study):
     def check(self) -> None:
         if not self.suits(self.model):
             raise InputError(f"{self.model.title} has no shrinkage of F to scan.")
-        if (runs := self._count() * len(self._settings()) * (self.peels + 1)) > MOST_RUNS:
+        if (runs := self._count() * len(self._trials()) * (self.peels + 1)) > MOST_RUNS:
             raise InputError(
                 f"That would take {runs} assessments, and the limit is {MOST_RUNS}. "
                 "Ask for fewer stocks, peels or forms."
@@ -181,7 +181,7 @@ class ShrinkageScan(Study):
 
     def run(self, progress: Progress = unwatched) -> Scan:
         self.check()
-        settings, made = self._settings(), 0
+        settings, made = self._trials(), 0
         doubted: dict[tuple[str, bool], list[float]] = {}
         total = self._count() * len(settings) * (self.peels + 1)
         errors: dict[tuple[str, float, str, str], list[Array]] = {}
