@@ -40,7 +40,7 @@ class Spreadsheet(Grid):
             self.show_values(
                 "Values only: this is too large, or too complex, for live formulas."
                 if has_layout(type(self._bench.model))
-                else "Values only: this model finds its answers by iteration, not by formulas."
+                else "Values only: this model is not laid out as formulas."
             )
             return
         self._shown = None
