@@ -56,9 +56,9 @@ class Settable(param.Parameterized):
         """Every parameter, with each part's after the part itself."""
         parts = self.parts()
         kinds = tuple((name, type(part)) for name, part in parts.items())
-        return dict(self.remember("settings", kinds, lambda: self._settings(parts)))
+        return dict(self.remember("settings", kinds, lambda: self._declared_with(parts)))
 
-    def _settings(self, parts: Mapping[str, Any]) -> dict[str, Setting]:
+    def _declared_with(self, parts: Mapping[str, Any]) -> dict[str, Setting]:
         found = {}
         for name, one in self.declared().items():
             found[name] = one
