@@ -24,7 +24,9 @@ function takeaway({ model, el, view }, state) {
     if (!state().formulas) items[0].lastChild.textContent = "Values only: this model has no formulas"
     menu.ontoggle = ({ newState }) => newState === "closed" && menu.remove()
     // The bar may have been redrawn since, so its button is looked for again.
-    menu.onbeforetoggle = () => menu.matches(":focus-within") && el.querySelector("[aria-haspopup]").focus()
+    menu.onbeforetoggle = () => {
+      if (menu.matches(":focus-within")) el.querySelector("[aria-haspopup]").focus()
+    }
     menu.onkeydown = (event) => {
       const step = { ArrowDown: 1, ArrowUp: -1 }[event.key]
       if (event.key === "Tab") menu.hidePopover()

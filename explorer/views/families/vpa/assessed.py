@@ -70,6 +70,7 @@ def bubbles(
     """A circle for each year and age, whose area is in proportion to the size of its value."""
     x, y = np.meshgrid(years, ages, indexing="ij")
     values = np.where(np.isfinite(values), values, 0.0)
+    values = values.round(9) if signed else values  # rounding error is no residual
     largest = np.abs(values).max(initial=0.0)
     widest = np.clip(min(700 / len(years), 260 / len(ages)), 8, 28)
     width = widest * np.sqrt(np.abs(values) / (largest or 1.0))
