@@ -66,6 +66,9 @@ def test_a_lesson_is_completed_in_the_app_and_its_progress_is_kept(context, serv
 
     page.reload()
     expect(page.get_by_role("heading", name="Key points")).to_be_visible()
+    page.get_by_role("button", name="Back").press("Enter")
+    expect(page.locator("[aria-current=step]")).to_be_focused()
+    expect(page.get_by_role("main")).to_be_visible()
     page.get_by_role("button", name="Step 3").click()
     expect(exercise(page, "A stock has")).to_contain_text("Right.")
     expect(exercise(page, "A stock has").get_by_label("Your answer")).to_have_value("3 760 t")

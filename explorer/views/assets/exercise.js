@@ -1,7 +1,7 @@
 // One exercise: hands the server the stored record, and stores each new one.
 
 export function render({ model, el }) {
-  let live, stored, draft
+  let live, stored, draft, acted
   const field = () => el.querySelector("input[type=text], input:checked")
   const restore = () => model.send_msg({ action: "restore", record: progressOf(live.lesson).answers[live.key] ?? null })
 
@@ -11,6 +11,13 @@ export function render({ model, el }) {
     // A hint must not wipe out a half-made answer.
     if (rebuilt && draft !== undefined && box) box.value = draft
     if (rebuilt) for (const option of root.querySelectorAll("[type=radio]:enabled")) option.checked ||= option.value === draft
+    // Redrawing drops the focus. Put it back on the answer or, once that is settled, on the reply.
+    if (rebuilt && acted && document.activeElement === document.body) {
+      const open = root.querySelector("form:not(.done)")
+      const next = open && (field() ?? open.querySelector("input, button"))
+      ;(next ?? root.querySelector("[role=status]")).focus({ preventScroll: true })
+    }
+    if (rebuilt) acted = false
     const record = JSON.stringify(live.record)
     if (!live.record || record === stored) return
     stored = record
@@ -19,6 +26,7 @@ export function render({ model, el }) {
   })
   el.addEventListener("input", ({ target }) => (draft = target.value))
   el.addEventListener("keydown", (event) => {
+    acted ||= event.key === "Enter" || event.key === " "
     if (event.key !== "Enter" || !event.target.matches("input")) return
     event.preventDefault() // JupyterLab would have, and then the form is never submitted
     event.target.form.requestSubmit()
