@@ -28,7 +28,7 @@ WINDOW = ViewportSize(width=1366, height=768)
 
 _PROBE = Path(__file__).with_name("probe.js").read_text(encoding="utf-8")
 _DRAG = (3, 6, 9, 12, 9, 6, 3, 0)  # pixels from where the handle was taken: out and back
-_START_SECONDS = 60
+_START_SECONDS = 120
 
 
 @dataclass(frozen=True)
