@@ -51,12 +51,13 @@ def f_tests(found: Evidence) -> list[Variable]:
         values = np.array([read(one) for one in tests.values()], float)
         return Variable(name, label, values, exact=name.endswith("df"))
 
+    ratios = [rough(one.ratio()) for one in tests.values()]
     return [
         Variable("term", "Term", np.array(list(tests), object), exact=True),
         column("squares", "Sum of squares", lambda one: one.squares),
         column("df", "Degrees of freedom", lambda one: one.df),
         column("residual", "Residual squares", lambda one: one.residual),
         column("residual_df", "Residual degrees", lambda one: one.residual_df),
-        Variable("f", "F", np.array([rough(one.ratio()) for one in tests.values()], object)),
+        Variable("f", "F", np.array(ratios, object), exact=True),
         column("p", "p", FTest.p),
     ]

@@ -93,7 +93,7 @@ def width(*texts: str) -> int:
 
 def _head(column: Variable, shown: list[Any]) -> dict[str, Any]:
     words = [cell for cell in shown if isinstance(cell, str)]
-    decimals = _decimals(column)
+    decimals = None if words else _decimals(column)
     largest = max((abs(cell) for cell in shown if isinstance(cell, int | float)), default=0)
     digits = "0" * min(14, len(f"{largest:,.{decimals or 0}f}") + 1)
     label = column.label if len(column.label) < 12 else column.label[: len(column.label) // 2 + 4]
