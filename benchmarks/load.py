@@ -3,8 +3,8 @@
     python -m benchmarks.load [cost] [room] [studies] [together] [memory] [--processes N]
 
 With no part named it runs room, studies and together, in under three minutes. `memory` takes as
-long again. `cost` is the lone user only: each page's reply and its CPU. The server is started
-with the defaults that a class gets, except that it listens on loopback.
+long again. `cost` is the lone user only: each page's reply and its CPU. The server has its
+default settings, unless --processes is given.
 """
 
 import argparse
@@ -208,8 +208,8 @@ async def crowd_with_studies(server: Server, room: Sequence[Learner], seconds: f
             if study.done():
                 study.result()
         if not sum(finished):
-            raise RuntimeError("No study finished, so the replies were bought by starving them.")
-        return p95
+            print("With none finished, those replies do not count.")
+        return p95 if sum(finished) else np.inf
     finally:
         for study, tab, form in zip(studies, tabs, forms, strict=True):
             study.cancel()
@@ -279,6 +279,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=25, help="of moving, in each part")
     parser.add_argument("--port", type=int)
     options = parser.parse_args()
+    sys.stdout.reconfigure(line_buffering=True)
     parts = options.parts or ["together", "room", "studies"]
     if unknown := set(parts) - set(known):
         parser.error(f"There is no part called {unknown.pop()}.")

@@ -1,6 +1,7 @@
 """What one page is working on: the model, its history and its fit. The pieces only show this."""
 
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
@@ -76,6 +77,7 @@ class Bench:
                         view()
         finally:
             self._pending = self._actor = None
+            self.jobs.redrawn = time.monotonic()
 
     def change(self, change: Callable[[], Any], gesture: Any = None) -> None:
         """Make an undoable change. The changes of one gesture, such as a drag, undo together."""

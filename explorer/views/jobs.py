@@ -18,7 +18,7 @@ from explorer.views.apart.parcel import Unsendable
 from explorer.views.apart.pool import POOL, Work
 
 _PATIENCE = 0.3  # seconds before a job shows its progress
-_REPORT = 0.6  # seconds between later reports, each of which redraws the page
+_REPORT = 1.0  # seconds that a page goes without a redraw, before later progress brings one
 _SLOW = 0.06  # seconds of work that a drag would feel
 _SETTLE = 0.25
 _STINT, _LONGEST_PAUSE = 0.008, 0.1  # seconds that a long job works for, and then gives way for
@@ -92,6 +92,7 @@ class Jobs:
         self._running: dict[str, Job] = {}
         self._waiting: dict[str, Job] = {}
         self._were_slow: set[str] = set()
+        self.redrawn = 0.0  # when the page last was, by the monotonic clock
         self.shown_elsewhere: Job | None = None  # by an open tab, with its own Cancel
 
     def use_running_loop(self) -> None:
@@ -239,8 +240,13 @@ class Jobs:
     def _progress(self, job: Job, fraction: float) -> None:
         if job.cancelled:
             raise _Cancelled
-        if time.monotonic() - job.reported > (_PATIENCE if job.fraction is None else _REPORT):
-            job.fraction, job.reported = fraction, time.monotonic()
+        now = time.monotonic()
+        if job.fraction is None:
+            due = now - job.reported > (_REPORT if job.lazy and job.apart else _PATIENCE)
+        else:  # any redraw will show it
+            job.fraction, due = fraction, now - max(job.reported, self.redrawn) > _REPORT
+        if due:
+            job.fraction, job.reported = fraction, now
             self.post(lambda: None)
 
     def _deliver(self, job: Job, result: Any) -> None:

@@ -31,7 +31,10 @@ class PriorEditor:
 
     def _prior(self, name: str) -> Prior:
         model: Any = self._bench.model
-        return model.priors.get(name) or model.prior(name)
+        if stated := model.priors.get(name):
+            return stated
+        # The default takes a fresh guess from the data, and each redraw asks for it twice.
+        return model.remember(f"default prior {name}", model.signature(), lambda: model.prior(name))
 
     def _pending(self, name: str) -> _Unfinished | None:
         found = self._unfinished.get(name)
