@@ -10,7 +10,6 @@ from explorer.models.compared.comparison import Comparison
 from explorer.models.compared.methods import FAILED, LEFT_OUT, WAITING
 from explorer.views.figure import (
     FAINT,
-    GUIDE,
     OBSERVED,
     SERIES,
     TRUTH,

@@ -134,7 +134,13 @@ def scores(scene: Scene) -> Figure:
         [
             bars(0, SERIES[0], "Shrunk"),
             bars(1, SERIES[2], "Not shrunk"),
-            Layer("text", x, height + 0.02 * height.max(), OBSERVED, z=[f"{one:.3f}" for one in height]),
+            Layer(
+                "text",
+                x,
+                height + 0.02 * height.max(),
+                OBSERVED,
+                z=[f"{one:.3f}" for one in height],
+            ),
         ],
         (-0.6, len(METHODS) - 0.4),
         (0, 1.25 * height.max() or 1),
