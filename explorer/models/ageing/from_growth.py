@@ -22,7 +22,7 @@ _SOURCES = {
 
 
 def setting(default: float, label: str, unit: str, doc: str, most: float, **more: Any) -> Any:
-    more = {"bounds": (0, most), "span": (0, most), "fixed": True} | more
+    more: Any = {"bounds": (0, most), "span": (0, most), "fixed": True} | more
     return Quantity(default, label=label, symbol="", unit=unit, doc=doc, **more)
 
 

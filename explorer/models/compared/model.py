@@ -72,6 +72,10 @@ class Compared(Model):
             Variable("methods_shown", "Methods shown", found.frame(shown).shape[1], exact=True),
         ]
 
+    def assumptions(self) -> list[str]:
+        alone = self.comparison().frame(self.value("quantity")).shape[1] < 2
+        return ["Under two methods give this quantity, so there is no gap to measure."] * alone
+
     def derive(self, p: Values) -> list[Variable]:
         if p.are_current(self):
             return self.summarise()
@@ -171,6 +175,7 @@ class Running(Compared, SelfSolving):
             "Each method has its usual settings. They share their data, so they can all be wrong "
             "together.",
             *[later] * bool(waiting),
+            *super().assumptions(),
             *(
                 f"{one.method} ({one.state}): {one.remark}"
                 for one in outcomes

@@ -86,4 +86,5 @@ class EstimatesCompared(Compared):
             "Units, ages of recruits, ages of F and kinds of biomass may differ between methods. "
             "Compare the trends: a gap in level may be real, or only tonnes against thousands.",
             *["The values shown are smoothed."] * (self.smoothing > 1),
+            *super().assumptions(),
         ]

@@ -100,7 +100,7 @@ class Evidence:
     @cached_property
     def relative_f(self) -> Array:
         found = ratios.relative_f(
-            self.catch[:, self.used], self.index[:, self.used], self.ages[self.used] * 1.0
+            self.catch[:, self.used], self.index[:, self.used], self.ages[self.used].astype(float)
         )
         _require(np.isfinite(found).any(), "No fish were caught at the survey's ages and years.")
         return np.exp(np.log(found) - np.nanmean(np.log(found)))
