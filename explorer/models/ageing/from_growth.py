@@ -22,8 +22,8 @@ _SOURCES = {
 
 
 def setting(default: float, label: str, unit: str, doc: str, most: float, **more: Any) -> Any:
-    more: Any = {"bounds": (0, most), "span": (0, most), "fixed": True} | more
-    return Quantity(default, label=label, symbol="", unit=unit, doc=doc, **more)
+    flags: Any = {"bounds": (0, most), "span": (0, most), "fixed": True} | more
+    return Quantity(default, label=label, symbol="", unit=unit, doc=doc, **flags)
 
 
 class FromGrowth(Ageing):
