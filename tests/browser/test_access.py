@@ -47,3 +47,17 @@ def test_the_pages_meet_axe_cores_rules_and_take_keys(context, server, visit):
     assert violations(page, bench.dialog) == []
     keys.press("Escape")
     expect(bench.button("Load data")).to_be_focused()
+
+
+def test_the_course_and_a_lesson_meet_axe_cores_rules_and_take_keys(context, server):
+    page = context.new_page()
+    page.goto(f"{server.url}/lessons")
+    assert violations(page) == []
+
+    page.goto(f"{server.url}/lesson?name=12-recruits-and-survivors&step=3")
+    answer = page.get_by_label("Your answer")
+    answer.fill("7")
+    answer.press("Enter")
+    expect(page.get_by_text("That leaves out natural deaths.")).to_be_visible()
+    expect(answer).to_be_focused()
+    assert violations(page) == []
