@@ -119,8 +119,8 @@ def _split_classes(match: Match, table: Table) -> None:
 
 def _described(column: Column) -> str:
     """The header, with what a corner such as 'year/length mid (cm)' says of the classes."""
-    corners = [c for row in column.grid.rows[:10] for c in row[:2] if re.search(r"[/\\]", show(c))]
-    corners = [show(c) for c in corners if len(show(c).split()) < 6 and not column.grid.turned]
+    cells = [c for row in column.grid.rows[:10] for c in row[:2] if re.search(r"[/\\]", show(c))]
+    corners = [show(c) for c in cells if len(show(c).split()) < 6 and not column.grid.turned]
     said = words(" ".join([column.label, column.grid.corner, *corners]).replace("/", " "))
     unit = mention(said, ("cm", "mm")) or mention(said, phrases("in, inch, inches, m"))
     if unit in ("in", "m") and column.unit.lower() != unit:

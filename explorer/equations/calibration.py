@@ -7,6 +7,7 @@ result has a row for each year class, which uses only the year classes before it
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from explorer.equations import Array
 from explorer.equations.tuning import taper
@@ -38,7 +39,7 @@ class Sums:
     sxy: Array
 
     @property
-    def varied(self) -> Array:
+    def varied(self) -> NDArray[np.bool_]:
         return np.minimum(self.sxx, self.syy) > _NO_SPREAD * self.n
 
     @property

@@ -174,7 +174,7 @@ class _Cells:
             if not weighed:
                 return squares.sum() + penalty, misses, np.ones(len(misses))
             variance = squares / counts + _LEAST_VARIANCE
-            return counts @ np.log(variance) + penalty, misses, 1 / variance[self.survey]
+            return float(counts @ np.log(variance) + penalty), misses, 1 / variance[self.survey]
 
         x, damping, converged = self.first_guess(), 1e-3, False
         best, misses, weights = score(x)

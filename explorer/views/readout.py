@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import lru_cache
+from typing import Any
 
 from explorer.inference.checks import verdict
 from explorer.models.catalogue import find, hosts_for
@@ -17,7 +18,7 @@ class Readout(Piece):
     def __init__(self, bench: Bench, open_tab: Callable[[str], None]) -> None:
         super().__init__(bench)
         self._open_tab = open_tab
-        self._hosts_for = lru_cache(maxsize=1)(hosts_for)  # it goes through the whole catalogue
+        self._hosts_for: Any = lru_cache(maxsize=1)(hosts_for)  # it reads the whole catalogue
 
     def refresh(self) -> None:
         bench, model = self._bench, self._bench.model

@@ -97,9 +97,10 @@ def _marks(
 
 def _copy(value: Any, copies: dict[int, Any]) -> Any:
     """A deep copy with new identities. Bokeh's own is shallow, and as slow as a constructor."""
+    kind: Any = type(value)
     if isinstance(value, Model):
         if id(value) not in copies:
-            twin = copies[id(value)] = type(value).__new__(type(value))
+            twin = copies[id(value)] = kind.__new__(kind)
             state = {name: _copy(held, copies) for name, held in vars(value).items()}
             vars(twin).update(state, _id=twin.id, _document=None, _temp_document=None)
             for name, held in (twin._property_values | twin._unstable_default_values).items():
@@ -107,9 +108,9 @@ def _copy(value: Any, copies: dict[int, Any]) -> Any:
                     held._register_owner(twin, twin.lookup(name))
         return copies[id(value)]
     if isinstance(value, list | set):
-        return type(value)([_copy(item, copies) for item in value])
+        return kind([_copy(item, copies) for item in value])
     if isinstance(value, dict):
         found = {key: _copy(item, copies) for key, item in value.items()}
         factory = [value.default_factory] if hasattr(value, "default_factory") else []
-        return type(value)(*factory, found)
+        return kind(*factory, found)
     return value

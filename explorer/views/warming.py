@@ -4,6 +4,7 @@ import asyncio
 import gc
 import gzip
 import importlib
+from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -63,12 +64,13 @@ def _rehearse() -> None:
 async def warm_up() -> None:
     """In steps, so that the home page is answered meanwhile."""
     settings.perform_document_validation = False  # a tenth of a page's cost, to find our own slips
-    for step in (
+    steps: tuple[Callable[[], object], ...] = (
         _rehearse,
         *(partial(_packed, file) for file in _SCRIPTS.values()),
         partial(importlib.import_module, "scipy.optimize"),
         partial(mathml, "x"),
-    ):
+    )
+    for step in steps:
         await asyncio.sleep(0.02)
         step()
     # Bokeh collects garbage whenever a tab closes, and need not go through the libraries again.

@@ -1,5 +1,7 @@
 """The ages under a histogram of lengths, and how far they are from the truth."""
 
+from typing import Any
+
 import numpy as np
 
 from explorer.equations import Array, ageing
@@ -86,7 +88,7 @@ def errors(scene: Scene) -> Figure:
     model = scene.model
     sample, truth, layers = model.current()[0], model.true_catch(), []
     pending = model.pending("methods") if scene.hurried else None
-    rivals = (model.recall("rivals") or ((), {}))[1] if pending else model.rivals()
+    rivals: Any = (model.recall("rivals") or ((), {}))[1] if pending else model.rivals()
     if {one.catch.shape for one in rivals.values()} != {model.current()[1].catch.shape}:
         return Figure("Methods", "Age", "", [], placeholder="Comparing…", pending=pending)
     for place, (name, found) in enumerate(rivals.items()):
