@@ -1,6 +1,5 @@
 """The mystery stock must mark properly for any seed, and keep its secret until the end."""
 
-
 import numpy as np
 import pytest
 
