@@ -9,6 +9,7 @@ from benchmarks.targets import VERDICT
 
 # With the arguments that each takes. `coverage` and `diagnostics rates` measure no speed.
 BENCHMARKS = {
+    "start": [],
     "paint": [],
     "slider": [],
     "load": [],
@@ -19,6 +20,7 @@ BENCHMARKS = {
     "models": [],
     "cases": [],
     "diagnostics": ["page"],
+    "limits": [],
 }
 
 

@@ -63,7 +63,9 @@ def xls(rows):
 
 
 def ods(rows):
-    frame = pd.DataFrame(each(rows, typed))
+    cells = each(rows, typed)
+    width = max(map(len, cells))
+    frame = pd.DataFrame([[*row, *[None] * (width - len(row))] for row in cells])
     frame.to_excel(out := io.BytesIO(), engine="odf", header=False, index=False)
     return out.getvalue()
 

@@ -45,7 +45,7 @@ def components(scene: Scene) -> Figure:
     shown = np.where(heights > 1e-3 * top.max(), heights, np.nan)
     for first in range(_COLOURS):
         colour, rows = series_colour(first), shown[first::_COLOURS]
-        layers.append(Layer("line", *joined(across, rows), colour, size=1.8))
+        layers.append(Layer("line", *joined(across, rows), colour))
     total = heights.sum(axis=0)
     if found.key is None:
         layers.append(Layer("line", seen.midpoints, total[::2], MODEL, "Sum of the ages"))
