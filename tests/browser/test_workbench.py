@@ -1,5 +1,7 @@
 """The workbench, driven as a person drives it and checked against the Python API."""
 
+from functools import partial
+
 import psutil
 import pytest
 from playwright.sync_api import expect
@@ -8,6 +10,7 @@ import explorer as fx
 from explorer.models.catalogue import CATALOGUE
 from explorer.views.families import plots_for
 from tests.browser.pages import Workbench
+from tests.views.families import families
 
 
 def test_upload_drag_tap_edit_and_fit(visit, tmp_path):
@@ -87,37 +90,36 @@ def test_two_tabs_do_not_affect_each_other(visit):
     one.expect_stock(stock)
 
 
-# Models that share their plots differ only in numbers, which the conformance suite covers.
-FAMILIES = {id(plots_for(kind())): key for key, kind in reversed(CATALOGUE.items())}
+def assert_filled(bench, model):
+    """Every plot on the page has been drawn with data, and the open tab holds something."""
+    body, plots = bench.page.locator(".tab-body"), bench.plots()
+    above = 1 if plots_for(model).overview else 2
+    assert len(plots) == above + body.locator(".card:has(canvas)").count()
+    for plot in plots:
+        assert plot["frame"][3] > 80
+        heights = [y for layer in plot["layers"] for y in layer["y"] if y is not None]
+        assert len(heights) > 3 or plot["layers"][0]["cells"]
+    assert len(plots) > above or len("".join(body.locator(".root").all_inner_texts()).strip()) > 50
 
 
-@pytest.mark.parametrize("share", range(4))
-def test_every_tab_of_every_family_shows_something(visit, share):
+def test_every_common_tab_shows_something(visit):
     bench, model = visit(), fx.Schaefer()
-    for key in sorted(FAMILIES.values())[share::4]:  # by the menu, which is quicker than a new page
+    for title in bench.tabs.all_inner_texts():
+        bench.open_tab(title)
+        bench.eventually(lambda: assert_filled(bench, model))
+
+
+@pytest.mark.parametrize("share", range(2))
+def test_every_family_opens_with_its_numbers_and_plots(visit, share):
+    """Their other tabs are opened without a browser, in tests/views/test_tabs.py."""
+    bench, model = visit(), fx.Schaefer()
+    for key in families()[share::2]:  # by the menu, which is quicker than a new page
         print(key)
         model = CATALOGUE[key].following(model)
         bench.menu("model").select_option(key)
         expect(bench.page.locator(f"option[value='{key}'][selected]")).to_have_count(1)
         bench.expect_numbers(model)
-        open_every_tab(bench)
-
-
-def open_every_tab(bench):
-    body = bench.page.locator(".tab-body")
-
-    def filled():
-        plots = bench.plots()
-        assert len(plots) == 2 + body.locator(".card:has(canvas)").count()
-        for plot in plots:
-            assert plot["frame"][3] > 80
-            heights = {y for layer in plot["layers"] for y in layer["y"] if y is not None}
-            assert len(heights) > 3 or plot["layers"][0]["cells"]
-        assert len(plots) > 2 or len("".join(body.locator(".root").all_inner_texts()).strip()) > 50
-
-    for title in bench.tabs.all_inner_texts():
-        bench.open_tab(title)
-        bench.eventually(filled)
+        bench.eventually(partial(assert_filled, bench, model))
 
 
 def test_boxes_keys_and_history(visit):

@@ -1,0 +1,25 @@
+"""The tabs that each family brings, opened as the page opens them."""
+
+import logging
+
+import pytest
+
+from explorer.models.catalogue import CATALOGUE
+from explorer.views.bench import Bench
+from explorer.views.families import plots_for
+from explorer.views.tabs import Tabs
+from tests.views.families import families
+
+
+@pytest.mark.parametrize("key", families())
+def test_every_tab_of_a_family_opens(key, caplog):
+    bench = Bench(CATALOGUE[key]())
+    tabs = Tabs(bench)
+    tabs.offer(plots_for(bench.model))
+    bench.show_in(tabs.refresh)
+    titles = list(tabs._makers)
+    for title in titles[: titles.index("What if")]:
+        bench.act(lambda title=title: tabs.on_tab(title))
+        assert (tabs._open, bench.message) == (title, "")
+        assert tabs._body.objects
+    assert not [record for record in caplog.records if record.levelno >= logging.ERROR]
