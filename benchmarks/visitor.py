@@ -41,6 +41,7 @@ class Visitor:
             subprotocols=["bokeh", token[1]],
             max_message_size=2**28,
         )
+        self._socket.protocol.set_nodelay(True)  # as a browser does; else each move waits 40 ms
         self._listener = asyncio.create_task(self._listen())
         await self.until(lambda: "ACK" in self._heard)
         self._write("PULL-DOC-REQ", {})

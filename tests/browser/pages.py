@@ -136,7 +136,14 @@ class Workbench:
 
     def tap(self, across, up):
         """Tap the surface at fractions of its sides, and return the values that lie there."""
-        plot = self.surface()
+
+        def framed():  # after a drag out of view, the axes are about to change
+            plot = self.surface()
+            places = zip(self.marker(), plot["ranges"], strict=True)
+            assert all(low <= at <= high for at, (low, high) in places)
+            return plot
+
+        plot = self.eventually(framed)
         left, top, width, height = plot["frame"]
         self.page.mouse.click(left + across * width, top + (1 - up) * height)
         return [
@@ -195,7 +202,8 @@ class Workbench:
         """The readout shows this model's headline quantities."""
         for variable in model.variables():
             if variable.headline:
-                expect(self.quantity(variable.name)).to_have_text(number(variable.values))
+                shown = number(variable.values, 1 if variable.exact else 4)
+                expect(self.quantity(variable.name)).to_have_text(shown)
 
     def expect_numbers_of(self, model, name):
         expect(self.quantity(name)).to_have_text(number(model.quantities[name]))
