@@ -160,8 +160,8 @@ def _assemble(figure: Figure) -> _Drawing:
     if figure.years:
         target.xaxis[0].ticker.min_interval = 1
     for axis, words in ((target.xaxis[0], figure.x_ticks), (target.yaxis[0], figure.y_ticks)):
-        if words:
-            axis.update(ticker=FixedTicker(ticks=list(words)), major_label_overrides=dict(words))
+        if words:  # in order, or Bokeh takes all labels but the first to overlap
+            axis.update(ticker=FixedTicker(ticks=sorted(words)), major_label_overrides=dict(words))
     kinds = [layer.kind for layer in figure.layers]
     if colour_bar:
         target.add_layout(colour_bar, "right")
