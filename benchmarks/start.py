@@ -11,6 +11,8 @@ import sys
 import tempfile
 import time
 
+from benchmarks.targets import report
+
 TURNS, TARGET = 5, 3.0
 COMMANDS = ("--help", "models", "models --json", "datasets", "lessons")
 
@@ -35,10 +37,10 @@ def main() -> int:
     clock, processor = best["import pandas"]
     print(f"{'':<14}{'seconds':>9}{'ratio':>7}{'CPU s':>8}{'ratio':>7}")
     for name, (wall, used) in best.items():
-        verdict = f"under {TARGET:g}: {'met' if wall < TARGET * clock else 'MISSED'}"
         share = used / processor if processor else float("nan")
-        row = f"{name:<14}{wall:9.2f}{wall / clock:7.2f}{used:8.2f}{share:7.2f}"
-        print(f"{row}  {verdict}" if name in COMMANDS else row)
+        print(f"{name:<14}{wall:9.2f}{wall / clock:7.2f}{used:8.2f}{share:7.2f}")
+    for name in COMMANDS:
+        report(f"{name}, over import pandas", best[name][0] / clock, most=TARGET)
     return int(any(wall >= TARGET * clock for wall, _ in best.values()))
 
 
