@@ -24,10 +24,10 @@ from explorer.data import (
     Schema,
     read_bytes,
 )
-from explorer.data.catch_rates import CATCH_RATES
-from explorer.data.length_frequency import LENGTH_FREQUENCY
-from explorer.data.recruit_indices import RECRUIT_INDICES
-from explorer.data.surveys_at_age import SURVEYS_AT_AGE
+from explorer.data.kinds.catch_rates import CATCH_RATES
+from explorer.data.kinds.length_frequency import LENGTH_FREQUENCY
+from explorer.data.kinds.recruit_indices import RECRUIT_INDICES
+from explorer.data.kinds.surveys_at_age import SURVEYS_AT_AGE
 from explorer.sharing import link, scenario
 
 MEMORY_CAP = 600_000_000  # bytes, beyond what the process holds at the start

@@ -8,16 +8,16 @@ from pathlib import Path
 from typing import Any
 
 from explorer.data.catalogue import dataset
-from explorer.data.composite import Composite
-from explorer.data.composite_data import CompositeData
 from explorer.data.errors import InputError
-from explorer.data.grid import quote
-from explorer.data.members import Entry, by_elimination
-from explorer.data.numerals import is_number, to_number
-from explorer.data.roles import listed
-from explorer.data.schema import Schema
-from explorer.data.table import Table, read, read_text
-from explorer.data.validated import Data
+from explorer.data.files.table import Table, read, read_text
+from explorer.data.recognising.grid import quote
+from explorer.data.recognising.numerals import is_number, to_number
+from explorer.data.recognising.roles import listed
+from explorer.data.schemas.composite import Composite
+from explorer.data.schemas.composite_data import CompositeData
+from explorer.data.schemas.members import Entry, by_elimination
+from explorer.data.schemas.schema import Schema
+from explorer.data.schemas.validated import Data
 
 Chosen = Mapping[str, Sequence[str]]
 

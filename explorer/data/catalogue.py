@@ -10,8 +10,8 @@ from typing import Any
 
 from explorer.data.about import About
 from explorer.data.errors import InputError
-from explorer.data.grid import quote
-from explorer.data.table import Table, read
+from explorer.data.files.table import Table, read
+from explorer.data.recognising.grid import quote
 
 
 def shipped(folder: str) -> Path:

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from explorer.data.composite import Composite
-from explorer.data.composite_data import CompositeData
 from explorer.data.errors import InputError
-from explorer.data.members import Entry, Member, by_elimination
-from explorer.data.roles import listed
-from explorer.data.schema import Preview, Schema, as_table, raw_preview
-from explorer.data.table import Table
-from explorer.data.validated import Data
+from explorer.data.files.table import Table
+from explorer.data.recognising.roles import listed
+from explorer.data.schemas.composite import Composite
+from explorer.data.schemas.composite_data import CompositeData
+from explorer.data.schemas.members import Entry, Member, by_elimination
+from explorer.data.schemas.schema import Preview, Schema, as_table, raw_preview
+from explorer.data.schemas.validated import Data
 
 
 @dataclass(frozen=True)

@@ -1,31 +1,31 @@
 """Which kinds of data some tables could be, going by their headers."""
 
-from explorer.data.at_age_tables import SURVEY_AT_AGE
-from explorer.data.catch_and_index import CATCH_AND_INDEX
-from explorer.data.catch_and_lengths import CATCH_AND_LENGTHS
-from explorer.data.catch_and_survey import CATCH_AND_SURVEY
-from explorer.data.catch_at_age import CATCH_AT_AGE
-from explorer.data.catch_at_length import CATCH_AT_LENGTH
-from explorer.data.catch_rates import CATCH_RATES
-from explorer.data.composite import Composite
 from explorer.data.errors import InputError
-from explorer.data.fish import AGE_AND_LENGTH, LENGTH_AND_WEIGHT
-from explorer.data.fleet_series import FLEET_SERIES
-from explorer.data.length_frequency import LENGTH_FREQUENCY
-from explorer.data.longline import FLEET_DATA
-from explorer.data.maturity import MATURITY
-from explorer.data.members import by_elimination, short_name
-from explorer.data.method_estimates import METHOD_ESTIMATES
-from explorer.data.recruit_indices import RECRUIT_INDICES
-from explorer.data.schedules import SCHEDULES
-from explorer.data.schema import Schema
-from explorer.data.shark_catches import SHARK_CATCHES
-from explorer.data.stock_and_recruits import STOCK_AND_RECRUITS
-from explorer.data.stock_at_age import STOCK_AT_AGE
-from explorer.data.stock_at_length import STOCK_AT_LENGTH
-from explorer.data.surveys_at_age import SURVEYS_AT_AGE
-from explorer.data.table import Table
-from explorer.data.two_stages import TWO_STAGES
+from explorer.data.files.table import Table
+from explorer.data.kinds.at_age_tables import SURVEY_AT_AGE
+from explorer.data.kinds.catch_and_index import CATCH_AND_INDEX
+from explorer.data.kinds.catch_and_lengths import CATCH_AND_LENGTHS
+from explorer.data.kinds.catch_and_survey import CATCH_AND_SURVEY
+from explorer.data.kinds.catch_at_age import CATCH_AT_AGE
+from explorer.data.kinds.catch_at_length import CATCH_AT_LENGTH
+from explorer.data.kinds.catch_rates import CATCH_RATES
+from explorer.data.kinds.fish import AGE_AND_LENGTH, LENGTH_AND_WEIGHT
+from explorer.data.kinds.fleet_series import FLEET_SERIES
+from explorer.data.kinds.length_frequency import LENGTH_FREQUENCY
+from explorer.data.kinds.longline import FLEET_DATA
+from explorer.data.kinds.maturity import MATURITY
+from explorer.data.kinds.method_estimates import METHOD_ESTIMATES
+from explorer.data.kinds.recruit_indices import RECRUIT_INDICES
+from explorer.data.kinds.schedules import SCHEDULES
+from explorer.data.kinds.shark_catches import SHARK_CATCHES
+from explorer.data.kinds.stock_and_recruits import STOCK_AND_RECRUITS
+from explorer.data.kinds.stock_at_age import STOCK_AT_AGE
+from explorer.data.kinds.stock_at_length import STOCK_AT_LENGTH
+from explorer.data.kinds.surveys_at_age import SURVEYS_AT_AGE
+from explorer.data.kinds.two_stages import TWO_STAGES
+from explorer.data.schemas.composite import Composite
+from explorer.data.schemas.members import by_elimination, short_name
+from explorer.data.schemas.schema import Schema
 
 SCHEMAS = (
     CATCH_AND_INDEX,

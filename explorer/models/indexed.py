@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.data import CATCH_AND_INDEX, Data, InputError, Schema
-from explorer.data.catch_and_index import MIN_YEARS
+from explorer.data.kinds.catch_and_index import MIN_YEARS
 from explorer.equations import Array
 from explorer.equations.observation import index_residuals
 from explorer.inference.likelihood import Likelihood, Series

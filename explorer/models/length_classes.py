@@ -4,7 +4,7 @@ from typing import Any
 
 from explorer.advice.sampling import LENGTH_EDGES
 from explorer.data import CompositeData, Data
-from explorer.data.length_classes import (
+from explorer.data.kinds.length_classes import (
     Lengths,
     Reading,
     lengths_of,
@@ -12,7 +12,7 @@ from explorer.data.length_classes import (
     position,
     regular_share,
 )
-from explorer.data.length_frequency import AGED_SAMPLE, LENGTH_FREQUENCY
+from explorer.data.kinds.length_frequency import AGED_SAMPLE, LENGTH_FREQUENCY
 from explorer.inference.words import listed
 from explorer.models.parameters import Choice, Options
 from explorer.models.settable import Settable

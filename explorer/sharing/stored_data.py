@@ -10,11 +10,11 @@ import numpy as np
 
 from explorer.data import SCHEMAS, About, Data, InputError, Kind, Role, Schema, dataset
 from explorer.data.about import Origin
-from explorer.data.categories import Words, encode
-from explorer.data.composite import MOST_TABLES, Composite
-from explorer.data.composite_data import CompositeData
-from explorer.data.draft import Draft, check_years
-from explorer.data.grid import MAX_CELLS, MAX_COLUMNS
+from explorer.data.recognising.categories import Words, encode
+from explorer.data.recognising.grid import MAX_CELLS, MAX_COLUMNS
+from explorer.data.schemas.composite import MOST_TABLES, Composite
+from explorer.data.schemas.composite_data import CompositeData
+from explorer.data.schemas.draft import Draft, check_years
 from explorer.equations import Array
 from explorer.sharing import strict
 from explorer.sharing.strict import damaged, named, number, text

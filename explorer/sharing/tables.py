@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from explorer.data import InputError
-from explorer.data.grid import MAX_CELLS, quote
-from explorer.data.headers import unique
-from explorer.data.roles import listed
+from explorer.data.recognising.grid import MAX_CELLS, quote
+from explorer.data.recognising.headers import unique
+from explorer.data.recognising.roles import listed
 from explorer.layouts import has_layout, lay_out
 from explorer.models.model import Model
 from explorer.models.results import Variable

@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from explorer.data.fleet_records import fleet_key
+from explorer.data.kinds.fleet_records import fleet_key
 
 
 def with_words(found: dict[str, Any], fleets: Sequence[str]) -> dict[str, Any]:

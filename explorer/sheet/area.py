@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from explorer.data import InputError
-from explorer.data.grid import letters
+from explorer.data.recognising.grid import letters
 
 Cell = tuple[int, int]
 

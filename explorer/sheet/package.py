@@ -17,7 +17,7 @@ from xml.etree.ElementTree import Element
 from openpyxl.utils.datetime import to_excel
 
 from explorer.data import InputError
-from explorer.data.grid import MAX_BYTES, MAX_UNZIPPED_BYTES
+from explorer.data.recognising.grid import MAX_BYTES, MAX_UNZIPPED_BYTES
 from explorer.sheet import formulas, limits
 from explorer.sheet.area import Area, Cell
 from explorer.sheet.book import Content

@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 from explorer.data import MAX_BYTES, Data, InputError, Table, read_bytes, read_text
-from explorer.data.composite import MOST_TABLES, Composite
 from explorer.data.intake import Intake
-from explorer.data.roles import counted
+from explorer.data.recognising.roles import counted
+from explorer.data.schemas.composite import MOST_TABLES, Composite
 from explorer.models.catalogue import CATALOGUE, by_question, find, models_for
 from explorer.models.model import Model
 from explorer.models.production import Schaefer

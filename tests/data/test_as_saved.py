@@ -9,10 +9,10 @@ import pytest
 import xlwt
 
 from explorer.data import SCHEMAS, STOCK_AT_AGE, Composite, InputError, read_bytes, read_text
-from explorer.data.catch_and_index import CATCH_AND_INDEX
-from explorer.data.catch_rates import CATCH_RATES
-from explorer.data.fish import AGE_AND_LENGTH
-from explorer.data.recruit_indices import RECRUIT_INDICES
+from explorer.data.kinds.catch_and_index import CATCH_AND_INDEX
+from explorer.data.kinds.catch_rates import CATCH_RATES
+from explorer.data.kinds.fish import AGE_AND_LENGTH
+from explorer.data.kinds.recruit_indices import RECRUIT_INDICES
 from tests.data import saving
 
 VALUES = {

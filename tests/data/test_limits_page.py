@@ -1,14 +1,11 @@
 from pathlib import Path
 
-from explorer.data import (
+from explorer.data.files import free_format
+from explorer.data.kinds import (
     age_arrays,
     catch_and_index,
     catch_rates,
-    categories,
-    composite,
     fleet_series,
-    free_format,
-    grid,
     length_frequency,
     longline,
     maturity,
@@ -18,6 +15,8 @@ from explorer.data import (
     stock_at_length,
     two_stages,
 )
+from explorer.data.recognising import categories, grid
+from explorer.data.schemas import composite
 from explorer.sharing import link, scenario
 from explorer.sheet import limits, serial
 

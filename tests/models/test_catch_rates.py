@@ -6,7 +6,7 @@ import pytest
 
 import explorer as fx
 from explorer.data import read_text, shipped, suitable
-from explorer.data.catch_rates import CATCH_RATES
+from explorer.data.kinds.catch_rates import CATCH_RATES
 from explorer.inference import glm
 from explorer.sharing import scenario, tables
 from explorer.views.bench import Bench

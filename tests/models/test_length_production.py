@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import multinomial
 
 import explorer as fx
-from explorer.data.length_classes import Lengths
+from explorer.data.kinds.length_classes import Lengths
 from explorer.inference.distributions import Cumulative, Multinomial
 from explorer.inference.likelihood import Series
 from explorer.models.lengths.production import LengthProduction

@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import norm
 
 import explorer as fx
-from explorer.data.length_classes import Lengths
+from explorer.data.kinds.length_classes import Lengths
 from explorer.equations.steady_lengths import steady_numbers
 from explorer.models.lengths.steady import SteadyStateLength
 from explorer.models.model import Values

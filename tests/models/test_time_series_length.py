@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import explorer as fx
-from explorer.data.length_classes import Lengths
+from explorer.data.kinds.length_classes import Lengths
 from explorer.equations.length_transition import increment, jumps, transition
 from explorer.equations.mortality import baranov
 from explorer.inference import kalman

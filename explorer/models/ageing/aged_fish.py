@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from explorer.data import Data, InputError
-from explorer.data.age_arrays import Labels
-from explorer.data.length_classes import Lengths, Reading, classes_of, overlap
+from explorer.data.kinds.age_arrays import Labels
+from explorer.data.kinds.length_classes import Lengths, Reading, classes_of, overlap
 from explorer.equations import Array, ageing
 
 

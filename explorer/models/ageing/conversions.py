@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Any, ClassVar, Self
 
 from explorer.data import Data, InputError
-from explorer.data.age_arrays import USUAL_MORTALITY
-from explorer.data.length_classes import Lengths
+from explorer.data.kinds.age_arrays import USUAL_MORTALITY
+from explorer.data.kinds.length_classes import Lengths
 from explorer.models.ageing import methods, remarks
 from explorer.models.ageing.from_growth import FromGrowth, setting
 from explorer.models.ageing.methods import Aged, Sample

@@ -5,7 +5,7 @@ from typing import Any, Self
 import numpy as np
 
 from explorer.data import InputError
-from explorer.data.length_classes import Lengths
+from explorer.data.kinds.length_classes import Lengths
 from explorer.equations import Array, ageing
 from explorer.models.ageing.model import Ageing, Growing
 from explorer.models.biology.growth import GrowthCurve, VonBertalanffy

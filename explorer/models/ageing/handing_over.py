@@ -8,7 +8,7 @@ import numpy as np
 from explorer.advice.history import FLAT_FROM, MEAN_F_AGES
 from explorer.advice.sampling import LENGTH_CV
 from explorer.data import STOCK_AT_AGE, AtAge, CompositeData, Fleet, InputError, at_age
-from explorer.data.stock_at_length import STOCK_AT_LENGTH
+from explorer.data.kinds.stock_at_length import STOCK_AT_LENGTH
 from explorer.equations import Array
 from explorer.models.ageing.methods import Aged, Sample
 from explorer.models.length_classes import simulated_lengths

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from explorer.data.age_arrays import USUAL_MORTALITY, Labels
-from explorer.data.length_classes import Lengths
+from explorer.data.kinds.age_arrays import USUAL_MORTALITY, Labels
+from explorer.data.kinds.length_classes import Lengths
 from explorer.equations import Array, ageing
 from explorer.equations.tuning import Fleets, Tuning
 from explorer.equations.vpa import from_terminal, with_plus_group

@@ -8,9 +8,9 @@ import numpy as np
 
 from explorer.advice.observing import observe
 from explorer.data import CompositeData
-from explorer.data.age_arrays import Labels
-from explorer.data.length_classes import Lengths
-from explorer.data.stock_at_length import STOCK_AT_LENGTH
+from explorer.data.kinds.age_arrays import Labels
+from explorer.data.kinds.length_classes import Lengths
+from explorer.data.kinds.stock_at_length import STOCK_AT_LENGTH
 from explorer.equations import Array, ageing
 from explorer.inference.checks import Check
 from explorer.inference.problem import Progress

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from explorer.data.length_classes import Lengths
+from explorer.data.kinds.length_classes import Lengths
 from explorer.equations import ageing
 from explorer.inference.checks import Check
 from explorer.inference.words import listed

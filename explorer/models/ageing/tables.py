@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from explorer.data.length_classes import Lengths
+from explorer.data.kinds.length_classes import Lengths
 from explorer.equations import Array
 from explorer.models.ageing.methods import Aged, Sample
 from explorer.models.results import Variable

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from explorer.data import InputError
-from explorer.data.catch_and_index import MIN_YEARS
+from explorer.data.kinds.catch_and_index import MIN_YEARS
 from explorer.equations import Array, cohort, pupping
 from explorer.equations.observation import index_residuals
 from explorer.inference.checks import Check

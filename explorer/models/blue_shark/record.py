@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.data import Data, InputError
-from explorer.data.shark_catches import FISHERIES, is_recreational
+from explorer.data.kinds.shark_catches import FISHERIES, is_recreational
 from explorer.equations import Array
 
 _WORDS = {"catch": "bycatch", "commercial": "commercial catch", "recreational": "anglers' catch"}

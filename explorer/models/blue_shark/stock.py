@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from explorer.data.shark_catches import MOST_YEARS, SHARK_CATCHES
+from explorer.data.kinds.shark_catches import MOST_YEARS, SHARK_CATCHES
 from explorer.equations import Array, pupping
 from explorer.inference.priors import Prior
 from explorer.models.blue_shark import runs

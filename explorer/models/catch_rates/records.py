@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from explorer.data import Data, InputError
-from explorer.data.catch_rates import catch_rates
+from explorer.data.kinds.catch_rates import catch_rates
 from explorer.equations import Array
 from explorer.inference.design import Term
 from explorer.inference.glm import GammaFit, gamma_glm

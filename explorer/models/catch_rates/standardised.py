@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from explorer.data.catch_rates import CATCH_RATES, VESSEL
-from explorer.data.roles import counted
+from explorer.data.kinds.catch_rates import CATCH_RATES, VESSEL
+from explorer.data.recognising.roles import counted
 from explorer.inference.checks import Check
 from explorer.inference.design import Term
 from explorer.inference.glm import term_name

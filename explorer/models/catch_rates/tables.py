@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from explorer.data import Data
-from explorer.data.catch_rates import catch_rates
+from explorer.data.kinds.catch_rates import catch_rates
 from explorer.equations import Array
 from explorer.inference.glm import term_name
 from explorer.models.catch_rates.records import Standardised

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from explorer.data import AtAge, Fleet, InputError
-from explorer.data.age_arrays import Labels
+from explorer.data.kinds.age_arrays import Labels
 from explorer.equations import Array
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from explorer.data.method_estimates import METHOD_ESTIMATES
+from explorer.data.kinds.method_estimates import METHOD_ESTIMATES
 from explorer.inference.problem import Progress, unwatched
 from explorer.models.compared.comparison import Comparison, Outcome, Series
 from explorer.models.compared.model import Compared

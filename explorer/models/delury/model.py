@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from explorer.data import InputError
-from explorer.data.two_stages import LEAST_STEPS, TWO_STAGES
+from explorer.data.kinds.two_stages import LEAST_STEPS, TWO_STAGES
 from explorer.equations import Array, delury
 from explorer.inference.checks import Check
 from explorer.inference.intervals import Interval

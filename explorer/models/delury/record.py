@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.data import Data
-from explorer.data.two_stages import INDICES, WEIGHTS, informative_steps
+from explorer.data.kinds.two_stages import INDICES, WEIGHTS, informative_steps
 from explorer.equations import Array
 from explorer.inference.words import listed
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from explorer.data.two_stages import INDICES
+from explorer.data.kinds.two_stages import INDICES
 from explorer.equations import Array, delury
 from explorer.models.delury.stock import Stock
 from explorer.models.results import Track, Variable

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.data import AtAge, Fleet
-from explorer.data.age_arrays import Labels
+from explorer.data.kinds.age_arrays import Labels
 from explorer.equations import Array
 from explorer.equations.diagnostics import calm, interaction, q_window, ratios
 from explorer.equations.diagnostics.significance import SHORTEST_SPELL, FTest, logs, mean_of_known

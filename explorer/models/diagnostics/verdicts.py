@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from explorer.data.age_arrays import Labels
+from explorer.data.kinds.age_arrays import Labels
 from explorer.equations import Array
 from explorer.equations.diagnostics.significance import (
     SHORTEST_SPELL,

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from explorer.data import Data
-from explorer.data.catch_and_lengths import CATCH_AND_LENGTHS
-from explorer.data.length_classes import Lengths
+from explorer.data.kinds.catch_and_lengths import CATCH_AND_LENGTHS
+from explorer.data.kinds.length_classes import Lengths
 from explorer.equations import Array, cohort
 from explorer.equations.lengths import length_at_age
 from explorer.equations.mortality import mean_numbers

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from explorer.data.length_classes import Lengths
+from explorer.data.kinds.length_classes import Lengths
 from explorer.equations import Array
 from explorer.models.results import Variable
 

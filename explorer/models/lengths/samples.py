@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from explorer.data.length_classes import Lengths
+from explorer.data.kinds.length_classes import Lengths
 from explorer.equations import Array
 from explorer.inference.checks import Check
 from explorer.inference.likelihood import Series

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from explorer.data.length_classes import Lengths, overlap
-from explorer.data.length_frequency import LENGTH_FREQUENCY
+from explorer.data.kinds.length_classes import Lengths, overlap
+from explorer.data.kinds.length_frequency import LENGTH_FREQUENCY
 from explorer.equations import Array
 from explorer.equations.selectivity import cumulative_normal
 from explorer.equations.steady_lengths import mortality_at_length, prorated, steady_numbers

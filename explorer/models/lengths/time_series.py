@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from explorer.data import Data
-from explorer.data.catch_at_length import CATCH_AT_LENGTH
-from explorer.data.length_classes import Lengths, Reading, lengths_of
+from explorer.data.kinds.catch_at_length import CATCH_AT_LENGTH
+from explorer.data.kinds.length_classes import Lengths, Reading, lengths_of
 from explorer.equations import Array
 from explorer.inference.checks import Check
 from explorer.inference.intervals import Interval

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from explorer.data import Data, InputError
-from explorer.data.length_classes import Lengths
+from explorer.data.kinds.length_classes import Lengths
 from explorer.equations import Array
 from explorer.inference.likelihood import Series
 from explorer.models.statistical.observed import Observed

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from explorer.data import InputError
-from explorer.data.fleet_series import FLEET_SERIES
+from explorer.data.kinds.fleet_series import FLEET_SERIES
 from explorer.equations import Array, monthly
 from explorer.equations.autoregression import innovations, log_sd
 from explorer.inference.components import Component, Normal

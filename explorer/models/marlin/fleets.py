@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.data import Data
-from explorer.data.fleet_series import pair
+from explorer.data.kinds.fleet_series import pair
 from explorer.equations import Array
 
 Rows = NDArray[np.intp]

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from explorer.data import InputError
-from explorer.data.fleet_series import LEAST_YEARS
+from explorer.data.kinds.fleet_series import LEAST_YEARS
 from explorer.equations import Array
 from explorer.models.marlin import tables
 from explorer.models.marlin.fitting import FittedMarlin, Run

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from explorer.data.amounts import kilograms
+from explorer.data.recognising.amounts import kilograms
 from explorer.equations import Array, monthly
 from explorer.equations.recruitment import from_steepness
 from explorer.equations.reference import peak

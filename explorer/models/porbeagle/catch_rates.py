@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from explorer.data import Data, InputError
-from explorer.data.roles import counted
+from explorer.data.recognising.roles import counted
 from explorer.equations import Array
 from explorer.inference.glm import gamma_glm
 from explorer.models.porbeagle.dynamics import Landings, Population

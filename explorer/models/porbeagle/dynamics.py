@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from explorer.data.amounts import kilograms
+from explorer.data.recognising.amounts import kilograms
 from explorer.equations import Array, cohort
 from explorer.models.model import Values
 from explorer.models.porbeagle.life import AGES, Life, PorbeagleLife

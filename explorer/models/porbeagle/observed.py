@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from explorer.data import InputError
-from explorer.data.longline import FLEET_DATA
+from explorer.data.kinds.longline import FLEET_DATA
 from explorer.inference.components import Component, Compositions, Gamma, Normal, Poisson
 from explorer.inference.likelihood import Series
 from explorer.inference.problem import Problem, Progress

@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from explorer.data import Data
-from explorer.data.fleet_records import fleet_positions
+from explorer.data.kinds.fleet_records import fleet_positions
 from explorer.models.porbeagle.dynamics import Landings
 
 Places = NDArray[np.intp]

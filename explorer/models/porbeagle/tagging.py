@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from explorer.data import Data
-from explorer.data.roles import counted
+from explorer.data.recognising.roles import counted
 from explorer.equations import Array
 from explorer.equations.tags import tag_returns
 from explorer.models.porbeagle.dynamics import Landings, Population

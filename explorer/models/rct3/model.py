@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from explorer.data.recruit_indices import RECRUIT_INDICES
+from explorer.data.kinds.recruit_indices import RECRUIT_INDICES
 from explorer.inference.checks import Check
 from explorer.inference.words import listed
 from explorer.models.model import Ranges, Values

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from explorer.data.amounts import fish, kilograms
+from explorer.data.recognising.amounts import fish, kilograms
 from explorer.models.model import Model
 
 

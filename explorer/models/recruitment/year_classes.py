@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from explorer.data import STOCK_AND_RECRUITS
-from explorer.data.roles import counted
+from explorer.data.recognising.roles import counted
 from explorer.equations import Array
 from explorer.models.model import Model, Ranges
 from explorer.models.parameters import Quantity

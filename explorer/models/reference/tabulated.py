@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from explorer.data.amounts import kilograms
-from explorer.data.schedules import SCHEDULES
+from explorer.data.kinds.schedules import SCHEDULES
+from explorer.data.recognising.amounts import kilograms
 from explorer.equations import Array, cohort
 from explorer.equations.mortality import baranov
 from explorer.models.life_history import LifeHistory, Schedule

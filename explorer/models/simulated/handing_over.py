@@ -8,8 +8,8 @@ from explorer.advice.history import FLAT_FROM, MEAN_F_AGES, NATURAL_MORTALITY, H
 from explorer.advice.sampling import SURVEYS, Samples
 from explorer.data import AtAge, CompositeData, Data, Fleet
 from explorer.data.about import About
-from explorer.data.catch_and_index import CATCH_AND_INDEX
-from explorer.data.schema import as_table
+from explorer.data.kinds.catch_and_index import CATCH_AND_INDEX
+from explorer.data.schemas.schema import as_table
 
 _TITLE = "A stock with a known truth (simulated)"
 _SOURCE = "The model simulated-stock-at-age"

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from explorer.data import CompositeData, Fleet, InputError
-from explorer.data.grid import quote
-from explorer.data.surveys_at_age import nearest
+from explorer.data.kinds.surveys_at_age import nearest
+from explorer.data.recognising.grid import quote
 from explorer.equations import Array
 from explorer.equations.reference import falls_to
 from explorer.equations.survey_only import SurveyFit, spawners_per_recruit

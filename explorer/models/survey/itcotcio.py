@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from explorer.data import STOCK_AT_AGE, AtAge, CompositeData, InputError, at_age
-from explorer.data.grid import quote
+from explorer.data.recognising.grid import quote
 from explorer.equations import Array
 from explorer.equations.itcotcio import Correction, itcotcio
 from explorer.inference.checks import Check

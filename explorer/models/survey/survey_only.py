@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from explorer.data import Fleet, InputError
-from explorer.data.surveys_at_age import SURVEYS_AT_AGE, surveys_of
+from explorer.data.kinds.surveys_at_age import SURVEYS_AT_AGE, surveys_of
 from explorer.equations import Array
 from explorer.equations.survey_only import SurveyFit, one_survey, several_surveys
 from explorer.inference.checks import Check

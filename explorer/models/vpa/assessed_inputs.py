@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.data import AtAge, CompositeData
-from explorer.data.amounts import fish, kilograms
+from explorer.data.recognising.amounts import fish, kilograms
 from explorer.equations import Array
 
 MOST_M = 5.0

@@ -8,7 +8,7 @@ import pandas as pd
 
 from explorer.advice.stock import AgedStock, Present
 from explorer.data import About, InputError, Table
-from explorer.data.table import read_frame
+from explorer.data.files.table import read_frame
 from explorer.equations import Array, cohort
 from explorer.inference.words import listed
 from explorer.models.recruitment.family import RecruitmentCurve

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from explorer.data import STOCK_AT_AGE, InputError, at_age
-from explorer.data.roles import counted
+from explorer.data.recognising.roles import counted
 from explorer.equations import Array, vpa
 from explorer.models.declaring import whole
 from explorer.models.model import Ranges

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import gammaincinv
 
-from explorer.data.catch_rates import catch_rates
+from explorer.data.kinds.catch_rates import catch_rates
 from explorer.inference.glm import term_name
 from explorer.models.catch_rates.tables import residuals
 from explorer.views.figure import (

@@ -6,7 +6,7 @@ from functools import wraps
 
 import numpy as np
 
-from explorer.data.age_arrays import Labels
+from explorer.data.kinds.age_arrays import Labels
 from explorer.equations import Array
 from explorer.equations.diagnostics.significance import largest_shift, logs, mean_of_known
 from explorer.models.diagnostics.evidence import Evidence, UnsupportedError

@@ -1,0 +1,110 @@
+"""A look inside a workbook, for two things that calamine does not do.
+
+It lays a sheet out in full before its size can be asked, so one stray cell far away would exhaust
+the memory; and it reports an error cell as empty.
+"""
+
+import io
+import math
+import re
+import struct
+import zipfile
+from xml.etree import ElementTree
+
+from explorer.data.errors import InputError
+from explorer.data.recognising.grid import MAX_CELLS, MAX_UNZIPPED_BYTES, check_size
+
+Errors = dict[tuple[int, int], str]
+
+_COLUMN = re.compile(rb""" r=["']([A-Za-z]+)\d+["'][^>/]*>\s*<[^/]""")
+_ROW = re.compile(rb""" r=["'][A-Za-z]+(\d+)["'][^>/]*>\s*<[^/]""")
+_ERROR = re.compile(
+    rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<[^v][^<]*){0,2}<v>([^<]*)</v>'
+)
+_UNCALCULATED = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>')
+# Records of the old xls format: a sheet's extent, and a cell that holds a number or text.
+_XLS_EXTENT = re.compile(rb"\x00\x02\x0e\x00..\0\0(..[\0\1]\0).\0(.[\0\1])\0\0", re.DOTALL)
+_XLS_CELL = re.compile(rb"(?:\x7e\x02\x0a|\x03\x02\x0e|\xfd\x00\x0a)\0(..)(.)\0", re.DOTALL)
+
+
+def inspect_xls(content: bytes, name: str) -> None:
+    """Refuse a sheet that is too large. Its stated extent also counts merely shaded cells."""
+    _, *parts = _XLS_EXTENT.split(content)
+    for rows, columns, records in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
+        if math.prod(struct.unpack("<IH", rows + columns)) > MAX_CELLS:
+            cells = [struct.unpack("<HB", b"".join(one)) for one in _XLS_CELL.findall(records)]
+            check_size(name, *(max(places) + 1 for places in zip((0, 0), *cells, strict=True)))
+
+
+def inspect_archive(content: bytes, name: str) -> dict[str, Errors]:
+    """Refuse a workbook that is too large, and give the text of each sheet's error cells."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > MAX_UNZIPPED_BYTES:
+            raise InputError(
+                f"{name} is too large: unzipped it is over {MAX_UNZIPPED_BYTES // 10**6} MB. "
+                "Copy just the table you need to a new file."
+            )
+        if "content.xml" in archive.namelist():
+            return _inspect_ods(archive, name)
+        if "xl/workbook.xml" not in archive.namelist():
+            return {}
+        return {
+            sheet: _inspect_xlsx(archive.read(path), f"{name}, sheet '{sheet}'")
+            for sheet, path in _xlsx_sheets(archive).items()
+        }
+
+
+def _attributes(element: ElementTree.Element) -> dict[str, str]:
+    return {key.rpartition("}")[2]: value for key, value in element.attrib.items()}
+
+
+def _xlsx_sheets(archive: zipfile.ZipFile) -> dict[str, str]:
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    paths = {link.get("Id"): "xl/" + link.get("Target", "").split("xl/")[-1] for link in links}
+    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    sheets = map(_attributes, book.iterfind(".//{*}sheet"))
+    found = {sheet["name"]: paths.get(sheet["id"], "") for sheet in sheets}
+    return {sheet: path for sheet, path in found.items() if path in archive.namelist()}
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**power for power, letter in enumerate(letters.upper()[::-1]))
+
+
+def _inspect_xlsx(xml: bytes, title: str) -> Errors:
+    rows = max(map(int, set(_ROW.findall(xml))), default=0)
+    check_size(title, rows, max(map(_column_number, set(_COLUMN.findall(xml))), default=0))
+    found = _ERROR.findall(xml) if b't="e"' in xml else []
+    if b"<f>" in xml:
+        formulas = (match for match in _UNCALCULATED.finditer(xml) if b't="str"' not in match[0])
+        found += [(match[1], match[2], b"=" + match[3]) for match in formulas]
+    return {
+        (int(row) - 1, _column_number(column) - 1): text.decode() for column, row, text in found
+    }
+
+
+def _inspect_ods(archive: zipfile.ZipFile, name: str) -> dict[str, Errors]:
+    """An ods file can repeat one cell millions of times in a few bytes."""
+    sheets: dict[str, Errors] = {}
+    errors: Errors = {}
+    row = column = width = 0
+    filled = False
+    with archive.open("content.xml") as xml:
+        for _, element in ElementTree.iterparse(xml):
+            tag, attributes = element.tag.rpartition("}")[2], _attributes(element)
+            if tag.endswith("table-cell"):
+                if attributes.get("value-type") == "error":
+                    errors[row, column] = "".join(element.itertext()).strip()
+                column += int(attributes.get("number-columns-repeated", 1))
+                if "value-type" in attributes:
+                    width, filled = max(width, column), True
+            elif tag == "table-row":
+                row += int(attributes.get("number-rows-repeated", 1))
+                if filled:
+                    check_size(name, row, width)
+                column, filled = 0, False
+                element.clear()
+            elif tag == "table":
+                sheets[attributes.get("name", "")] = errors
+                errors, row, width = {}, 0, 0
+    return sheets

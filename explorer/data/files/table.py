@@ -1,0 +1,234 @@
+"""A table as the user brought it, and the ways to bring one."""
+
+import io
+import os
+import re
+import zipfile
+import zlib
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Final
+
+import pandas as pd
+
+from explorer.data.about import About
+from explorer.data.errors import InputError
+from explorer.data.files.decoding import decode
+from explorer.data.files.rct3_file import rct3_columns, split_rct3
+from explorer.data.files.text import split_text
+from explorer.data.files.workbook import is_workbook, split_frame, split_workbook
+from explorer.data.recognising.columns import Column, find_columns
+from explorer.data.recognising.grid import MAX_BYTES, Grid, quote, show
+from explorer.data.recognising.numerals import MARKS, is_missing, to_number
+
+Choices = Mapping[str, str | Sequence[str]]
+Stages = str | Sequence[str | float]
+
+FORMULA_TAG = re.compile(rb"<(\w+:)?f[ >]")
+
+_KINDS: Final = ("real", "reconstructed", "simulated")
+_TOP_ROWS, _TOP_COLUMNS = 300, 120
+_MOST_FREE_ROWS = 3000
+
+
+@dataclass(frozen=True, repr=False)
+class Table:
+    """Raw cells, and the user's choices of how to read them. A model gives them their meaning."""
+
+    name: str
+    grids: tuple[Grid, ...]
+    about: About
+    sheet: str | None = None
+    columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    decimal: str | None = None
+    mature: tuple[str, ...] = ()
+    content: bytes | None = None  # of an xlsx or xlsm file, whose formulas can be a model
+    text: str = ""  # of a text file or a lone sheet, for the readers of special formats
+    folder: Path | None = None  # of a file read from disk, which may list others beside it
+    facts: Mapping[str, float] = field(default_factory=dict)  # stated outside the cells
+    parts: Mapping[str, "Table"] = field(default_factory=dict)  # of a dataset of several tables
+
+    @property
+    def sheets(self) -> tuple[str, ...]:
+        """The names of a workbook's sheets that hold anything."""
+        return tuple(grid.sheet for grid in self.grids if grid.sheet is not None)
+
+    @property
+    def chosen_grids(self) -> tuple[Grid, ...]:
+        return tuple(grid for grid in self.grids if self.sheet in (None, grid.sheet))
+
+    def top(self) -> "Table":
+        """Enough of the first rows and columns to tell what kind of table this is."""
+        grids = (
+            replace(grid, rows=tuple(row[:_TOP_COLUMNS] for row in grid.rows[:_TOP_ROWS]))
+            for grid in self.grids
+        )
+        return replace(self, grids=tuple(grids))
+
+    def choose(
+        self,
+        sheet: str | None = None,
+        columns: Choices | None = None,
+        decimal: str | None = None,
+        mature: Stages | None = None,
+    ) -> "Table":
+        """A copy with a chosen sheet, columns (role: header or headers) or decimal mark.
+
+        `mature` lists the stages that count as mature, as ["III", "IV"] or "III,IV".
+
+        None keeps an earlier choice, and an empty value undoes it. Changing the sheet forgets the
+        columns chosen on the old one.
+        """
+        if sheet and sheet not in self.sheets:
+            has = ", ".join(map(quote, self.sheets)) or "none, being text"
+            raise InputError(f"{self.name} has no sheet {quote(str(sheet))}. Its sheets: {has}.")
+        if decimal and decimal not in MARKS:
+            raise InputError(f"The decimal mark must be '.' or ',', not {quote(str(decimal))}.")
+        sheet = self.sheet if sheet is None else sheet or None
+        if columns is None:
+            columns = self.columns if sheet == self.sheet else {}
+        chosen = {
+            role: (headers,) if isinstance(headers, str) else tuple(headers)
+            for role, headers in columns.items()
+        }
+        decimal = self.decimal if decimal is None else decimal or None
+        stages = self.mature if mature is None else _stages(mature)
+        return replace(self, sheet=sheet, columns=chosen, decimal=decimal, mature=stages)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The first table found, under its own headers. Columns of numbers become numbers."""
+        failures = []
+        for grid in self.chosen_grids:
+            try:
+                columns = find_columns(grid, self.decimal).columns
+            except InputError as error:
+                failures.append(error)
+            else:
+                frame = pd.DataFrame({column.header: _tidy(column) for column in columns})
+                # So that simulated data are still labelled as such after pandas has reshaped them.
+                frame.attrs.update(title=self.about.edited().title, kind=self.about.kind)
+                return frame
+        raise failures[0]
+
+    def __repr__(self) -> str:
+        if self.parts:
+            return "\n\n".join([self.about.title, *map(repr, self.parts.values())])
+        try:
+            return f"{self.about.title}\n{self.to_frame().to_string(max_rows=10, index=False)}"
+        except InputError as error:
+            return f"{self.about.title}\n{error}"
+
+
+def _stages(stages: Stages) -> tuple[str, ...]:
+    texts = map(show, stages.split(",") if isinstance(stages, str) else stages)
+    return tuple(filter(None, map(str.strip, texts)))
+
+
+def _tidy(column: Column) -> pd.Series:
+    present = [cell for cell in set(column.cells) if not is_missing(cell)]
+    numbers = {cell: to_number(cell, column.decimal or ".") for cell in present}
+    if column.decimal is None or None in numbers.values():
+        return pd.Series([show(cell) if cell in numbers else None for cell in column.cells])
+    values = pd.Series([numbers.get(cell) for cell in column.cells], dtype=float)
+    return values.astype(int) if ((values % 1 == 0) & (values.abs() < 2**53)).all() else values
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    sheet: str | None = None,
+    columns: Choices | None = None,
+    decimal: str | None = None,
+    mature: Stages | None = None,
+) -> Table:
+    """Read a CSV, TSV, spaced text, xlsx, xls or ods file.
+
+    The sheet, the columns and the decimal mark are worked out unless given, as in
+    `read("cod.xlsx", sheet="2024", columns={"index": ["spring", "fall"]}, decimal=",")`.
+    Stages of maturity are never guessed: list the mature ones, as in `mature=["III", "IV"]`.
+    """
+    file = Path(os.path.expanduser(path))
+    try:
+        with file.open("rb") as stream:
+            content = stream.read(MAX_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError(f"There is no file '{path}'. Check its name and folder.") from None
+    except (OSError, ValueError) as error:
+        reason = "it is a folder" if os.path.isdir(file) else getattr(error, "strerror", error)
+        raise InputError(f"Cannot open '{path}': {reason}.") from None
+    table = replace(read_bytes(content, file.name), folder=file.parent)
+    return table.choose(sheet, columns, decimal, mature)
+
+
+def read_bytes(content: bytes, name: str) -> Table:
+    """Read an uploaded file. Its format is told from its content, not its name."""
+    _check_length(len(content), name)
+    if is_workbook(content):
+        grids = split_workbook(content, name)
+        if not _is_xlsx(content):
+            return _sheets_table(name, grids)
+        if not grids and _holds_formulas(content):  # they have never been calculated
+            return Table(name, (Grid(name, ()),), About(title=name, source=name), content=content)
+        plain = len(grids) == 1 and not _holds_formulas(content)
+        return replace((_sheets_table if plain else _table)(name, grids), content=content)
+    text, notes = decode(content, name)
+    return _text_table(text, name, notes)
+
+
+def read_text(text: str, name: str = "Pasted data") -> Table:
+    """Read pasted text."""
+    _check_length(len(text), name)
+    return _text_table(text, name)
+
+
+def _text_table(text: str, name: str, notes: tuple[str, ...] = ()) -> Table:
+    rct3 = _rct3_table(text, name, notes)
+    return rct3 or replace(_table(name, (split_text(text, name, notes),)), text=text)
+
+
+def _rct3_table(text: str, name: str, notes: tuple[str, ...] = ()) -> Table | None:
+    if (grid := split_rct3(text, name, notes)) is None:
+        return None
+    return replace(_table(name, (grid,)), text=text, columns=rct3_columns(grid))
+
+
+def _sheets_table(name: str, grids: tuple[Grid, ...]) -> Table:
+    """A lone sheet may be an RCT3 or Lowestoft file that was opened in a spreadsheet."""
+    if len(grids) != 1 or len(grids[0].rows) > _MOST_FREE_ROWS:
+        return _table(name, grids)
+    text = "\n".join("\t".join(map(show, row)) for row in grids[0].rows)
+    return _rct3_table(text, name) or replace(_table(name, grids), text=text)
+
+
+def read_frame(frame: pd.DataFrame) -> Table:
+    table = _table("DataFrame", (split_frame(frame, "DataFrame"),))
+    kind = next((k for k in _KINDS if k == frame.attrs.get("kind")), table.about.kind)
+    title = str(frame.attrs.get("title", "A table made in Python"))
+    return replace(table, about=replace(table.about, title=title, kind=kind))
+
+
+def _is_xlsx(content: bytes) -> bool:
+    return content.startswith(b"PK") and b"xl/workbook.xml" in content
+
+
+def _holds_formulas(content: bytes) -> bool:
+    with suppress(zipfile.BadZipFile, zlib.error), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        sheets = (path for path in archive.namelist() if path.startswith("xl/worksheets/"))
+        return any(FORMULA_TAG.search(archive.read(path)) for path in sheets)
+    return False
+
+
+def _check_length(length: int, name: str) -> None:
+    if length > MAX_BYTES:
+        raise InputError(
+            f"{name} is too large: the limit is {MAX_BYTES // 10**6} MB. "
+            "Copy just the table you need to a new file."
+        )
+
+
+def _table(name: str, grids: tuple[Grid, ...]) -> Table:
+    if not any(cell != "" for grid in grids for row in grid.rows for cell in row):
+        raise InputError(f"{name} is empty.")
+    return Table(name, grids, About(title=name, source=name))

@@ -1,0 +1,207 @@
+"""Numbers of fish by length class: in one sample, by year, or by age."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from explorer.data.errors import InputError
+from explorer.data.files.table import Table
+from explorer.data.kinds.catch_at_age import PLUS, WHOLE_AGE, YEARS
+from explorer.data.recognising.columns import Column
+from explorer.data.recognising.grid import Cell, Grid, quote, show
+from explorer.data.recognising.headers import mention, phrases, words
+from explorer.data.recognising.matching import Match
+from explorer.data.recognising.numerals import (
+    is_first_class,
+    is_missing,
+    midpoint,
+    open_class,
+    year_of_date,
+)
+from explorer.data.recognising.roles import YEAR, Role
+from explorer.data.schemas.draft import Draft
+from explorer.data.schemas.measures import AGE, COUNT, LENGTH, LOWER_BOUND, WEIGHT
+from explorer.data.schemas.schema import Schema
+from explorer.data.schemas.wide import Wide, lone_row
+
+MOST_CLASSES, MOST_YEARS, LONGEST = 1500, 200, 20_000
+
+_MIDDLE = phrases("mid, midpoint, midpoints, middle, centre, center, midlength, marca")
+_TOP = phrases("upper, upper bound, to, max, hasta, superior, sup")
+_CLASS = replace(
+    LENGTH,
+    exactly=(*LENGTH.exactly, *LOWER_BOUND, *_MIDDLE, *phrases("class, bin")),
+    translate=None,
+)
+_UPPER = Role(
+    "upper",
+    "Upper bound",
+    names=tuple(f"{a} {b}" for top in _TOP for a, b in (("length", top), (top, "length"))),
+    exactly=_TOP,
+    despite=_TOP,
+    required=False,
+)
+_NUMBER = replace(
+    COUNT,
+    names=(*COUNT.names, *phrases("catch, catches, index, survey, numbers, proportion, percent")),
+    unless=(*COUNT.unless, *WEIGHT.names),
+    exactly=(*COUNT.exactly, *phrases("value, data, fish, total")),
+    despite=("proportion", "percent", "%"),
+    required=True,
+)
+_SEASON = tuple(Role(n, f"Season's {n}", exactly=(n,), required=False) for n in ("start", "end"))
+_BOUNDS = re.compile(r"\d+(?:[.,]\d+)?")
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|ene|abr|ago|dic|mai|okt|dez)\w*\.?"
+_DAY = re.compile(rf"\d\d?[-. ]+{_MONTH}|{_MONTH}[- ]\d\d?", re.IGNORECASE)
+_DATED = (
+    "is a date. A spreadsheet turns a class such as 10-14 into one: format the cells as text and "
+    "type the classes again, or give only their lower bounds."
+)
+
+
+def _is_date(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_DAY.fullmatch(cell) or year_of_date(cell))
+
+
+def _refuse_dates(grid: Grid) -> None:
+    """A date in the same row or column as a range was once a range."""
+    texts = [
+        (i, j, cell)
+        for i, row in enumerate(grid.rows[:300])
+        for j, cell in enumerate(row)
+        if isinstance(cell, str) and not cell.replace(".", "").isdecimal()
+    ]
+    ranges = [(i, j) for i, j, cell in texts if midpoint(cell) is not None]
+    rows, columns = {i for i, _ in ranges}, {j for _, j in ranges}
+    for i, j, cell in texts:
+        beside = (i in rows and len(rows) == 1) or (j in columns and len(columns) == 1)
+        if (beside and _is_date(cell)) or (not ranges and _DAY.fullmatch(cell)):
+            raise InputError(f"{grid.place(i, j)}: {quote(cell)} {_DATED}")
+
+
+def _unpack(table: Table) -> Table:
+    """Turn one row of numbers under a row of classes into two columns."""
+    grid = table.chosen_grids[0]
+    if len(table.chosen_grids) > 1:
+        return table
+    _refuse_dates(grid)
+    if not (found := lone_row(grid)) or len(found[1]) < 3:
+        return table
+    corner, pairs = found
+    header = (corner if _CLASS.recognises(corner) else "length", "count")
+    return replace(table, grids=(replace(grid, rows=(header, *pairs), origin="frame"),))
+
+
+def _bounds(cell: Cell) -> tuple[Cell, Cell, float]:
+    """A class's length, its upper bound if it states one, and whether it has no end."""
+    numbers = [float(one.replace(",", ".")) for one in _BOUNDS.findall(show(cell))]
+    if is_first_class(cell):
+        return 0.0, numbers[0], 0.0
+    if open_class(cell) is not None:
+        return numbers[0], "", 1.0
+    return (numbers[0], numbers[1], 0.0) if midpoint(cell) is not None else (cell, "", 0.0)
+
+
+def _split_classes(match: Match, table: Table) -> None:
+    """Ranges and open classes become columns of plain numbers."""
+    (column,) = match.columns[_CLASS]
+    known = {cell: _bounds(cell) for cell in dict.fromkeys(column.cells)}
+    for cell in filter(_is_date, known):
+        raise InputError(f"{column.cite(column.cells.index(cell))} {_DATED}")
+    lengths, uppers, plus = zip(*map(known.__getitem__, column.cells), strict=True)
+    match.columns[_CLASS] = [replace(column, cells=lengths, label=_described(column))]
+    if not match.columns[_UPPER] and not all(map(is_missing, uppers)):
+        match.columns[_UPPER] = [replace(column, label="", cells=uppers)]
+    if not match.columns[PLUS] and any(plus):
+        match.columns[PLUS] = [replace(column, label="", cells=plus)]
+
+
+def _described(column: Column) -> str:
+    """The header, with what a corner such as 'year/length mid (cm)' says of the classes."""
+    cells = [c for row in column.grid.rows[:10] for c in row[:2] if re.search(r"[/\\]", show(c))]
+    corners = [show(c) for c in cells if len(show(c).split()) < 6 and not column.grid.turned]
+    said = words(" ".join([column.label, column.grid.corner, *corners]).replace("/", " "))
+    unit = mention(said, ("cm", "mm")) or mention(said, phrases("in, inch, inches, m"))
+    if unit in ("in", "m") and column.unit.lower() != unit:
+        unit = None
+    place = " mid" if mention(said, _MIDDLE) else " from" * bool(mention(said, LOWER_BOUND))
+    return f"length{place}" + f" ({unit})" * bool(unit)
+
+
+def _settle_classes(draft: Draft) -> None:
+    if said := mention(words(draft.labels.get("length", "")), ("from", "mid")):
+        draft.facts["position"] = 0.5 * (said == "mid")
+    if draft.units["length"] not in ("", "cm", "mm"):
+        raise InputError(f"{draft.title}: give lengths in cm or mm, not {draft.units['length']}.")
+    for name, values in draft.values.items():
+        draft.refuse(name, values > 1e30, "is too large to compute with.")
+    draft.refuse("length", draft.values["length"] > LONGEST, f"is too long for a fish, or {_DATED}")
+    for name in ("start", "end"):
+        if name in draft.values:
+            draft.refuse(name, draft.values[name] > 1, "is not a fraction of the year, 0 to 1.")
+            if np.isfinite(draft.values[name]).any():
+                draft.facts.setdefault(name, float(np.nanmean(draft.values[name])))
+            draft.drop(name, name)
+    draft.require(*(name for name in ("length", "count", "year", "age") if name in draft.values))
+    length = draft.values["length"]
+    if "upper" in draft.values:
+        upper = draft.values["upper"]
+        draft.refuse("upper", upper <= length, "does not end above the start of its class.")
+        draft.refuse("upper", upper > LONGEST, "is too long for a fish.")
+        order = np.argsort(length, kind="stable")
+        low, high, overlaps = length[order], upper[order], np.zeros(len(draft), dtype=bool)
+        overlaps[order[1:]] = (low[1:] < high[:-1]) & (
+            (low[1:] != low[:-1]) | (high[1:] != high[:-1])
+        )
+        draft.refuse("length", overlaps, "overlaps another class. Use one set of classes.")
+    if "plus" in draft.values:
+        early = (draft.values["plus"] > 0) & (length < length.max())
+        draft.refuse("length", early, "has no end, but is not the last class.")
+    if "count" in draft.values:
+        if not 2 <= len(np.unique(length)) <= MOST_CLASSES:
+            raise InputError(f"{draft.title} needs from 2 to {MOST_CLASSES:,} length classes.")
+        if not draft.values["count"].any():
+            raise InputError(f"{draft.title} holds no fish: every number is zero.")
+    if "year" in draft.values and np.ptp(draft.values["year"]) >= MOST_YEARS:
+        raise InputError(f"{draft.title} spans more than {MOST_YEARS} years. Check the years.")
+
+
+def _frequency_rules(draft: Draft) -> None:
+    _settle_classes(draft)
+    years = draft.values.get("year", np.zeros(len(draft)))
+    order = np.lexsort((draft.values["length"], years))
+    draft.keep(order)
+    again = (np.diff(years[order]) == 0) & (np.diff(draft.values["length"]) == 0)
+    draft.refuse(
+        "count",
+        np.append(False, again),
+        "is a second number for the same length and year. Give just one, adding up any samples.",
+    )
+
+
+def _key_rules(draft: Draft) -> None:
+    _settle_classes(draft)
+    draft.refuse("age", draft.values["age"] % 1 != 0, "is not a whole age.")
+    draft.refuse("age", draft.values["age"] > 100, "is above 100, the oldest age allowed.")
+
+
+LENGTH_FREQUENCY = Schema(
+    "length-frequency",
+    "Numbers of fish in each length class, by year or in one sample.",
+    (YEARS, _CLASS, _UPPER, _NUMBER, PLUS, *_SEASON),
+    _frequency_rules,
+    prepare=_split_classes,
+    wide=Wide((YEAR, LENGTH), "count", blank=0.0, carried=_SEASON),
+    unpack=_unpack,
+    long=True,
+)
+AGED_SAMPLE = Schema(
+    "aged-sample",
+    "The length and age of each fish that was aged, or their numbers by length class and age.",
+    (YEARS, _CLASS, _UPPER, WHOLE_AGE, COUNT, PLUS),
+    _key_rules,
+    prepare=_split_classes,
+    wide=Wide((LENGTH, AGE), "count", blank=0.0),
+    long=True,
+)

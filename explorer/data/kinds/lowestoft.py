@@ -1,0 +1,208 @@
+"""The Lowestoft VPA files (Darby and Flatman 1994): tables by year and age, and tuning fleets."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from math import isnan, nan
+from pathlib import PurePath
+
+from explorer.data.errors import InputError
+from explorer.data.files.free_format import Line, Lines
+from explorer.data.files.table import Table
+from explorer.data.kinds.age_arrays import MOST_AGES, MOST_YEARS
+from explorer.data.recognising.grid import Cell, Grid, quote
+from explorer.data.recognising.headers import words
+from explorer.data.recognising.roles import MISSING_CODES
+from explorer.data.schemas.members import Entry, Listed
+
+# In the order of the type codes, which is that of an index file too.
+_ROLES = (
+    "landings",
+    "catch",
+    "catch_weight",
+    "stock_weight",
+    "natural_mortality",
+    "maturity",
+    "f_before_spawning",
+    "m_before_spawning",
+)
+# Some programs give every file the type code of the catch. Then its name or title must tell.
+_NAMES = {
+    "": r"^(dw|lw|lf)$|(discard|landing)s? (mean )?weights?|land(ing)? frac",
+    "landings": r"caton|^la$",
+    "catch": r"canum|cn$|catch (no|numbers?)\b",
+    "catch_weight": r"weca|cw$|catch (mean )?weights?",
+    "stock_weight": r"\bwest$|sw$|stock (mean )?weights?",
+    "f_before_spawning": r"fprop|pf$|\bprop(ortion)? (of )?f\b",
+    "m_before_spawning": r"mprop|pm$|\bprop(ortion)? (of )?m\b",
+    "natural_mortality": r"natmor|nm$|^m$|natural mortality",
+    "maturity": r"matprop|mo$|matur(e|ity)",
+}
+_TOP = 4000  # characters, enough to tell what a file is
+_MOST_FLEETS = 50
+_FILE_NAME = re.compile(r"\*+|.*[^\W\d].*\.[A-Za-z]\w{0,3}|[A-Za-z]\w*")
+
+
+def listed_files(table: Table) -> list[Listed] | None:
+    """The files that an index file names, with the role that each has by its place."""
+    if not (file := _opened(table, _starts_index)):
+        return None
+    names = file.lines[file.position + 1 :]
+    roles = (*_ROLES, *[""] * len(names))
+    return [
+        Listed(line.words, role, f"line {line.number}", needed=place not in (8, 9))
+        for place, (line, role) in enumerate(zip(names, roles, strict=False))
+        if line.words.strip("*")
+    ]
+
+
+def read_lowestoft(table: Table) -> list[Entry] | None:
+    """The table or the fleets in a file. None if it is in another format."""
+    if file := _opened(table, _starts_table):
+        return [_table(file, table)]
+    if file := _opened(table, _starts_fleets):
+        return _fleets(file, table)
+    return None
+
+
+def only_table(table: Table) -> Table:
+    """For a model of one table: that in a Lowestoft file, or else the file as it is."""
+    if (entries := read_lowestoft(table)) is None:
+        return table
+    if len(entries) > 1:
+        raise InputError(f"{table.name} holds {len(entries)} fleets. Keep the one that you want.")
+    assert isinstance(entries[0].table, Table)
+    return entries[0].table
+
+
+def _opened(table: Table, starts: Callable[[list[Line]], bool]) -> Lines | None:
+    """The file, at the line after its title, if what follows is of the right form."""
+    top = Lines.of(table.text[:_TOP], table.name).lines
+    for title in (1, 0, 2, 3):
+        worded = title < 2 or not any(line.is_data for line in top[:title])
+        if worded and len(top) > title + 3 and starts(top[title:]):
+            return replace(Lines.of(table.text, table.name), position=title)
+    return None
+
+
+def _starts_index(lines: list[Line]) -> bool:
+    named = all(_FILE_NAME.fullmatch(line.words) for line in lines[1:9])
+    return lines[0].words in ("1", "2") and named
+
+
+def _starts_table(lines: list[Line]) -> bool:
+    codes, years, ages, layout = (line.numbers for line in lines[:4])
+    if [len(codes), len(years), len(ages), len(layout)] != [2, 2, 2, 1] or max(codes) > 20:
+        return False
+    return min(years) >= 1000 or (codes[0] == 1 == years[0] and ages[0] < ages[1])
+
+
+def _starts_fleets(lines: list[Line]) -> bool:
+    count, _, years, season = (line.numbers for line in lines[:4])
+    shaped = len(count) == 1 and len(years) == 2 and 2 <= len(season) <= 4
+    return shaped and count[0] > 100 and season[0] in (0, 1, 2) and not _is_row(lines[1])
+
+
+def _is_row(line: Line) -> bool:
+    return len(line.numbers) == len(line.cells)
+
+
+def _role(code: float, name: str, title: str) -> str:
+    stated = _ROLES[int(code) - 1] if code in range(1, len(_ROLES) + 1) else ""
+    for text in (words(PurePath(name).stem), words(title)):
+        for role, pattern in _NAMES.items():
+            if re.search(pattern, text) and (stated == "catch" or (not role and code == 3)):
+                return role
+    return stated
+
+
+def _table(file: Lines, source: Table) -> Entry:
+    title = " ".join(line.words for line in file.lines[: file.position])
+    role = _role(file.take("the type code").numbers[1], source.name, title)
+    years, ages = file.span("year", 0, 9999, MOST_YEARS), file.span("age", 0, MOST_AGES, MOST_AGES)
+    layout = file.take("the format code")
+    code = layout.numbers[0] if layout.numbers else nan
+    if code not in (1, 2, 3, 5):
+        raise file.error(
+            layout,
+            f"the format code {quote(layout.words)} is not 1 (a row for each year), 2 (one row "
+            "for all years), 3 (one number) or 5 (a number for each year).",
+        )
+    by_year, by_age = code in (1, 5), code in (1, 2)
+    rows: list[tuple[Cell, ...]] = []
+    for year in years if by_year else years[:1]:
+        what = f"the row for {year}" if by_year else "the row of values"
+        line, values = file.row(len(ages) if by_age else 1, what)
+        for age, value in zip(ages, values, strict=False):
+            if value < 0 and value not in MISSING_CODES:
+                raise file.error(line, f"{value:g} is negative. Write -1 if it is missing.")
+            if value > 1 and role in _ROLES[5:]:
+                raise file.error(line, f"{value:g} is above 1, and so is not a proportion.")
+            rows.append((*[float(year)] * by_year, *[float(age)] * by_age, _cell(value)))
+    file.skip_rows()
+    headers = (*["year"] * by_year, *["age"] * by_age, "value")
+    return Entry(role, _made(source, headers, rows, file.notes), spare=not role)
+
+
+def _fleets(file: Lines, source: Table) -> list[Entry]:
+    heading = file.take("the number of fleets")
+    stated, entries, remarks = heading.numbers[0] - 100, list[Entry](), list[str]()
+    tables: list[tuple[str, list[tuple[Cell, ...]], dict[str, float], list[str]]] = []
+    while (line := file.ahead) and len(tables) + len(remarks) < stated:
+        if len(tables) + len(remarks) == _MOST_FLEETS:
+            raise file.error(line, f"that is over {_MOST_FLEETS} fleets. Keep those needed.")
+        name, file.notes = file.take("a fleet's name").words[:60], []
+        if fleet := _fleet(file, name):
+            tables.append((name, *fleet, file.notes))
+        else:
+            remarks.append(f"Left out {quote(name)}, which is not by age.")
+    if not tables:
+        raise file.error(heading, "none of the fleets is by age.")
+    if line := file.ahead:
+        remarks.append(f"{file.file} states {stated:g} fleets: did not use line {line.number} on.")
+    elif (found := len(tables) + len(remarks)) != stated:
+        remarks.append(f"{file.file} holds {found} fleets, and is headed {stated + 100:g}.")
+    for name, rows, season, notes in tables:
+        said = notes if entries else [*notes, *remarks]
+        table = _made(source, ("year", "age", "catch", "effort"), rows, said)
+        entries.append(Entry("index", replace(table, facts=season | dict(source.facts)), name))
+    return entries
+
+
+def _fleet(file: Lines, name: str) -> tuple[list[tuple[Cell, ...]], dict[str, float]] | None:
+    years = file.span("year", 0, 9999, MOST_YEARS)
+    line = file.take(f"the season of {quote(name)}")
+    start, end = line.numbers[2:4] if len(line.numbers) > 3 else (0.0, 1.0)
+    if len(line.numbers) in (0, 1, 3) or not 0 <= start <= end <= 1:
+        raise file.error(
+            line,
+            f"{quote(line.words)} is not the sex code, the effort code, and the start and end of "
+            "the season as fractions of the year, as in '1 1 0.5 0.75'.",
+        )
+    if file.ahead and min(file.ahead.numbers, default=0) < 0:  # an index of biomass
+        file.skip_rows()
+        return None
+    ages = file.span("age", 0, MOST_AGES, MOST_AGES)
+    rows: list[tuple[Cell, ...]] = []
+    for year in years:
+        _, (effort, *catches) = file.row(len(ages) + 1, f"the row of {quote(name)} for {year}")
+        if any(value < 0 for value in (effort, *catches)):
+            file.note("Read negative numbers as missing.")
+        rows += [
+            (float(year), float(age), *(_cell(nan if v < 0 else v) for v in (catch, effort)))
+            for age, catch in zip(ages, catches, strict=True)
+        ]
+    file.skip_rows()
+    return rows, {"start": start, "end": end}
+
+
+def _cell(value: float) -> Cell:
+    return "" if isnan(value) else value
+
+
+def _made(
+    source: Table, headers: Sequence[str], rows: Iterable[Sequence[Cell]], notes: Sequence[str]
+) -> Table:
+    cells = (tuple(headers), *map(tuple, rows))
+    grid = Grid(source.name, cells, origin="frame", notes=(*source.grids[0].notes, *notes))
+    return replace(source, grids=(grid,), text="")

@@ -1,0 +1,213 @@
+"""The data of a maturity ogive: single fish, or counts, by length or age."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from explorer.data.errors import InputError
+from explorer.data.files.table import Table
+from explorer.data.recognising.columns import Column
+from explorer.data.recognising.grid import Cell, quote, show
+from explorer.data.recognising.headers import mention, phrases, stage_key, words
+from explorer.data.recognising.matching import Match
+from explorer.data.recognising.numerals import is_missing, to_number
+from explorer.data.recognising.roles import MISSING_CODES, Role, Translation, listed
+from explorer.data.recognising.sexes import SEX
+from explorer.data.schemas.draft import Draft
+from explorer.data.schemas.measures import (
+    AGE,
+    AGE_OR_LENGTH,
+    COUNT,
+    LENGTH,
+    WEIGHT,
+    settle_measures,
+)
+from explorer.data.schemas.schema import Schema
+
+MAX_STAGES = 30
+
+_MATURE = phrases("mature, matures, mat, maduro, madura, maduros, maduras")
+_IMMATURE = phrases(
+    "immature, immatures, imm, immat, not mature, non mature, inmaduro, inmadura, inmaduros, "
+    "inmaduras, imaturo, imatura, imaturos, imaturas"
+)
+_YES = phrases("yes, y, true, t, si, s, verdadero, oui, o, vrai, sim, verdadeiro, m")
+_NO = phrases("no, n, false, f, falso, non, faux, nao")
+_ANSWERS = dict.fromkeys(_MATURE + _YES, 1.0) | dict.fromkeys(_IMMATURE + _NO, 0.0)
+_STAGE = phrases("stage, stages, estadio, estado, stade, estagio, fase, phase")
+_TOTALS = phrases("total, totals, tot, ntot, examined, sampled, sample size")
+_COUNTED = (*_MATURE, *COUNT.exactly, "nmat")
+_WHOLE_ROW = "proportion of the row"
+_PERCENT = ("percent", "pct", "porcentaje", "pourcentage", "percentagem")
+_PROPORTION = phrases("proportion, prop, p, fraction, proporcion, proporcao")
+
+
+def _translate(cells: Mapping[Cell, int], name: str) -> Translation:
+    keys = {cell: stage_key(show(cell)) for cell in cells if not is_missing(cell)}
+    if {"m", "f"} <= set(keys.values()):  # sexes, or stages
+        return {}, []
+    # Beside M for mature, I is immature rather than a numeral.
+    answers = _ANSWERS | ({"i": 0.0} if "m" in keys.values() else {})
+    return {cell: answers[key] for cell, key in keys.items() if key in answers}, []
+
+
+_IMMATURE_ROLE = Role("immature", "Immature", names=_IMMATURE)
+_MATURE_ROLE = Role(
+    "mature",
+    "Mature",
+    names=(*_MATURE, *phrases("maturity, madurez, maturite, maturidade, maturacao, nmat, pmat")),
+    unless=(*_IMMATURE, *AGE.names, *LENGTH.names, "scale", "not", "non"),
+    exactly=(*_STAGE, *phrases("status, gonad stage, estadio gonadal, ogive")),
+    despite=("%", *_PERCENT, *_PROPORTION),
+    translate=_translate,
+    levels={0.0: "immature", 1.0: "mature"},
+)
+_TOTAL = Role(
+    "total",
+    "Number examined",
+    names=(*COUNT.names, *_TOTALS),
+    unless=(*LENGTH.names, *WEIGHT.names, *_MATURE, *_IMMATURE, *COUNT.unless),
+    exactly=COUNT.exactly,
+    required=False,
+    stand_in=_IMMATURE_ROLE,
+)
+
+
+def _prepare(match: Match, table: Table) -> None:
+    """Turn stages into 0 and 1, and mark a column whose answer holds for a row's whole total."""
+    (column,) = match.columns[_MATURE_ROLE]
+    found = Counter(cell for cell in column.cells if not is_missing(cell))
+    answers, _ = _translate(found, column.name)
+    numbers = {cell: to_number(cell, column.decimal or ".") for cell in found}
+    cells = [cell for cell in found if numbers[cell] not in MISSING_CODES]
+    said = words(column.label)
+    plain = () if mention(said, _STAGE) else (0, 1)
+    others = [cell for cell in cells if cell not in answers and numbers[cell] not in plain]
+    fractions = [cell for cell in others if (numbers[cell] or 0) % 1]
+    shares = bool(_scale(column.label) or (fractions and plain))
+    total = match.column(_TOTAL)
+    if not table.mature:
+        if total or match.column(_IMMATURE_ROLE):
+            # "Maturity" beside a number of fish is a stage; "mature" is a count.
+            named = plain and (mention(said, _COUNTED) or not _MATURE_ROLE.recognises(column.label))
+            several = any(numbers[cell] for cell in others)
+            if shares or not total or (named and (several or _says_total(total, answers))):
+                return
+        elif shares and others:
+            raise InputError(
+                f"{column.cite(column.cells.index((fractions or others)[0]))} looks like a "
+                "proportion. A fit needs numbers of fish: add a column 'total' of those examined."
+            )
+    if table.mature or others:
+        answers = _map_stages(match, column, cells, others or cells, table.mature)
+        column = replace(column, cells=tuple(answers.get(cell, cell) for cell in column.cells))
+    if total:
+        match.notes.append(
+            f"Took {quote(total.header)} as the number of fish in each row, all of them mature "
+            "or all immature."
+        )
+        column = replace(column, label=_WHOLE_ROW)
+    match.columns[_MATURE_ROLE] = [column]
+
+
+def _says_total(column: Column, answers: Mapping[Cell, float]) -> bool:
+    """Whether noughts and ones beside this column are counts out of it, and not yes or no."""
+    return not answers and mention(words(column.label), _TOTALS) is not None
+
+
+def _map_stages(
+    match: Match, column: Column, cells: list[Cell], odd: list[Cell], mature: tuple[str, ...]
+) -> dict[Cell, float]:
+    stages = {stage_key(show(cell)): show(cell) for cell in reversed(cells)}
+    if len(stages) > MAX_STAGES:
+        raise InputError(
+            f"{column.cite(column.cells.index(odd[0]))} is not 0 or 1, and there are too many "
+            "values for stages. If they are counts, head them 'mature', beside a column 'total'."
+        )
+    match.stages = tuple(stages[key] for key in sorted(stages, key=_natural))
+    found = listed(match.stages, MAX_STAGES)
+    if not mature:
+        raise InputError(
+            f"{column.cite(column.cells.index(odd[0]))} does not say whether a fish is mature. "
+            f"{quote(column.header)} has the stages {found}. Choose those that count as mature: on "
+            'the page, with --mature III,IV,V, or in Python with mature=["III", "IV", "V"]. '
+            "If they are counts, head them 'mature', beside a column 'total'."
+        )
+    chosen = set(map(stage_key, mature))
+    if not chosen & stages.keys():
+        raise InputError(
+            f"{column.grid.title}: no fish is at stage {listed(mature)}. Choose among {found}."
+        )
+    yes = [stage for stage in match.stages if stage_key(stage) in chosen]
+    no = listed((stage for stage in match.stages if stage not in yes), MAX_STAGES) or "none"
+    match.notes.append(f"Counted {listed(yes, MAX_STAGES)} as mature, and {no} as immature.")
+    if absent := [stage for stage in mature if stage_key(stage) not in stages]:
+        match.notes.append(f"No fish is at stage {listed(absent)}.")
+    return {cell: float(stage_key(show(cell)) in chosen) for cell in cells}
+
+
+def _natural(key: str) -> tuple[int, str]:
+    return (len(key) if key.isdigit() else 99), key
+
+
+def _scale(label: str) -> float | None:
+    """What a header says a wholly mature sample is worth, if it names a share."""
+    if "%" in label or mention(words(label), _PERCENT):
+        return 100.0
+    return 1.0 if mention(words(label), (*_PROPORTION, "pmat", "ogive")) else None
+
+
+def _rules(draft: Draft) -> None:
+    settle_measures(draft)
+    if draft.columns.get("immature"):
+        draft.add("total", draft.values["mature"] + draft.values["immature"])
+        draft.drop("immature", "immature")
+        draft.notes.append("Added the mature and the immature as the total.")
+    measures = [name for name in ("length", "age") if name in draft.values]
+    lacking = np.logical_and.reduce([np.isnan(draft.values[name]) for name in measures])
+    draft.leave_out(lacking, f"no {' or '.join(measures)}")
+    if "total" in draft.values:
+        _settle_counts(draft)
+    else:
+        draft.require("mature")
+        draft.refuse("mature", ~np.isin(draft.values["mature"], (0, 1)), "is not 0 or 1.")
+
+
+def _settle_counts(draft: Draft) -> None:
+    draft.refuse(
+        "mature",
+        (draft.values["total"] == 0) & (draft.values["mature"] > 1),
+        "is more than the row's total of 0.",
+    )
+    draft.leave_out(draft.values["total"] == 0, "no fish")
+    draft.require("mature", "total")
+    mature, total = draft.values["mature"], draft.values["total"]
+    label = draft.labels.get("mature")
+    scale = _scale(label or "")
+    if label is not None and not scale and mature.max() <= 1:
+        if (mature % 1).any():
+            scale = 1.0
+        elif total.max() > 1:
+            draft.notes.append(
+                f"Read {quote(label)} as counts, though none is above 1. If 1 means that all the "
+                "fish of a row are mature, write yes and no instead."
+            )
+    if scale:
+        draft.refuse("mature", mature > scale, f"is more than {scale:g}, which is every fish.")
+        draft.values["mature"], draft.units["mature"] = mature / scale * total, ""
+        if label != _WHOLE_ROW:
+            draft.notes.append("Multiplied the share mature by the total to count the mature fish.")
+    else:
+        draft.refuse("mature", mature > total, "is more than the row's total. Correct one of them.")
+
+
+MATURITY = Schema(
+    "maturity",
+    "A length or an age, and whether each fish is mature; or the number mature out of a total.",
+    (*AGE_OR_LENGTH, _MATURE_ROLE, _TOTAL, SEX),
+    _rules,
+    one_of=AGE_OR_LENGTH,
+    prepare=_prepare,
+)

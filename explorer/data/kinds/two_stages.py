@@ -1,0 +1,78 @@
+"""The data of the modified DeLury model: a catch in numbers, and a survey split in two by size."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from explorer.data.errors import InputError
+from explorer.data.kinds.catch_and_index import CATCH, CATCH_AND_INDEX
+from explorer.data.recognising.headers import phrases
+from explorer.data.recognising.roles import YEAR, Role
+from explorer.data.schemas.draft import Draft
+from explorer.data.schemas.schema import Schema
+
+MAX_YEARS = 200
+LEAST_STEPS = 3
+INDICES = ("recruit_index", "full_index")
+WEIGHTS = ("recruit_weight", "full_weight")
+
+_YOUNG = phrases("recruit, recruits, recruitment, reclutas, recrues, recrutas")
+_OLD = phrases(
+    "full, fully, fully recruited, post recruit, post recruits, postrecruit, postrecruits, "
+    "survivors, adult, adults, older, adultos, adultes"
+)
+_WEIGHT = phrases("weight, weights, wt, peso, poids")
+
+
+def _weighed(stage: tuple[str, ...]) -> tuple[str, ...]:
+    forms = ("{0} {1}", "{0} mean {1}", "{1} {0}", "{1} of {0}")
+    return tuple(form.format(one, word) for one in stage for word in _WEIGHT for form in forms)
+
+
+def informative_steps(recruits: np.ndarray, full: np.ndarray) -> int:
+    """How many more observations and process equations there are than yearly numbers to find."""
+    return int(np.isfinite(recruits[:-1]).sum() + np.isfinite(full).sum()) - len(full)
+
+
+def _rules(draft: Draft) -> None:
+    draft.columns["index"] = INDICES  # years, gaps and zeros are treated as for any other index
+    for name in INDICES:
+        if not (draft.values[name] > 0).any():
+            raise InputError(f"{draft.title}: {name!r} has no value above zero.")
+    CATCH_AND_INDEX.rules(draft)
+    if draft.columns.pop("index") != INDICES:
+        raise InputError(f"{draft.title} needs both indices in the years of the catches.")
+    if len(draft) > MAX_YEARS:
+        raise InputError(f"{draft.title} has {len(draft)} years. The most is {MAX_YEARS}.")
+    if informative_steps(*(draft.values[name] for name in INDICES)) < LEAST_STEPS:
+        raise InputError(
+            f"{draft.title} has too few surveys. It needs both indices in {LEAST_STEPS + 1} years, "
+            "and one more year for each value that is missing or zero."
+        )
+    given = [name for name in WEIGHTS if draft.columns[name]]
+    if given and not all(name in given and (draft.values[name] > 0).any() for name in WEIGHTS):
+        draft.notes.append("Biomass needs a mean weight for both groups, so it is not given.")
+        for name in given:
+            draft.drop(name, name)
+
+
+TWO_STAGES = Schema(
+    "two-stages",
+    "A year, the catch in numbers, and survey indices of recruits and of fully recruited fish; "
+    "for biomass, the mean weight of each too.",
+    (
+        YEAR,
+        replace(CATCH, unless=(*CATCH.unless, *_WEIGHT)),
+        Role("recruit_index", "Recruit index", names=_YOUNG, unless=(*_OLD, *_WEIGHT, "post")),
+        Role("full_index", "Fully recruited index", names=_OLD, unless=(*_WEIGHT, *YEAR.names)),
+        Role(
+            "recruit_weight",
+            "Recruit weight",
+            names=_weighed(_YOUNG),
+            unless=(*_OLD, "post"),
+            required=False,
+        ),
+        Role("full_weight", "Fully recruited weight", names=_weighed(_OLD), required=False),
+    ),
+    _rules,
+)

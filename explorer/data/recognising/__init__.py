@@ -1,0 +1,1 @@
+"""Raw cells understood: where the table lies, how it writes numbers, and what each column is."""

@@ -1,0 +1,175 @@
+"""The columns of a table, each knowing where its cells came from and how it writes numbers."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import filterfalse, islice, pairwise, zip_longest
+
+from explorer.data.errors import InputError
+from explorer.data.recognising.grid import Cell, Grid, letters, quote, show
+from explorer.data.recognising.headers import is_year_name, split_unit, unique, words
+from explorer.data.recognising.layout import find_layout
+from explorer.data.recognising.numerals import (
+    MARKS,
+    are_years,
+    both_readings,
+    counts_rows,
+    decimal_evidence,
+    is_missing,
+    is_value,
+    to_number,
+)
+
+_VALUE_NAMES = ("value", "values", "valor", "valeur", "obs", "data", "amount", "")
+_SAMPLE_CELLS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`header` is unique on its sheet; `label` is the header as written, and may be empty."""
+
+    header: str
+    label: str
+    cells: tuple[Cell, ...]
+    grid: Grid
+    position: int
+    rows: Sequence[int]
+    decimal: str | None = None
+    decimal_note: str | None = None
+    positions: Sequence[int] = ()  # of each cell, if they were gathered from several columns
+
+    def place(self, row: int) -> str:
+        position = self.positions[row] if self.positions else self.position
+        return self.grid.place(self.rows[row], position)
+
+    def cite(self, row: int) -> str:
+        """A cell's place and text, to open a message."""
+        return f"{self.place(row)}: {quote(self.cells[row])}"
+
+    @property
+    def name(self) -> str:
+        return split_unit(self.label)[0] or self.header
+
+    @property
+    def unit(self) -> str:
+        return split_unit(self.label)[1]
+
+    @cached_property
+    def sample(self) -> list[Cell]:
+        return list(islice(filterfalse(is_missing, self.cells), _SAMPLE_CELLS))
+
+    @property
+    def has_numbers(self) -> bool:
+        return any(re.search(r"(?<!\w)\d", show(cell)) for cell in self.sample)
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        return 2 * sum(map(is_value, self.sample)) >= max(len(self.sample), 1)
+
+    @property
+    def is_counter(self) -> bool:
+        return counts_rows(self.sample)
+
+    @property
+    def is_serial(self) -> bool:
+        """Whether it rises by one from row to row, as the numbers given to fish do."""
+        numbers = [to_number(cell, ".") or 0.0 for cell in self.sample]
+        return len(numbers) > 3 and all(b == a + 1 for a, b in pairwise(numbers))
+
+    def decimal_mark(self) -> str:
+        if self.decimal is None:
+            doubtful = decimal_evidence(self.cells)[1] or ""
+            raise InputError(
+                f"{self.place(self.cells.index(doubtful))}: {both_readings(doubtful)}, and the "
+                "rest of the file does not tell which. Choose the decimal mark (in Python, "
+                'decimal="," or decimal="."), or save the numbers without thousands separators.'
+            )
+        return self.decimal
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The columns found on one grid, and what was assumed in finding them."""
+
+    grid: Grid
+    columns: tuple[Column, ...]
+    notes: tuple[str, ...]
+
+
+def find_columns(grid: Grid, decimal: str | None, long: bool = False) -> Sheet:
+    layout = find_layout(grid)
+    grid = layout.grid
+    cells = zip_longest(*(grid.rows[row] for row in layout.body), fillvalue="")
+    columns = []
+    for position, (label, column) in enumerate(zip_longest(layout.headers, cells)):
+        if label or any(cell != "" for cell in column or ()):
+            header = label or (
+                f"Row {position + 1}" if grid.turned else f"Column {letters(position)}"
+            )
+            column = column or ("",) * len(layout.body)
+            columns.append(Column(header, label or "", column, grid, position, layout.body))
+    columns = with_decimals(columns, decimal, grid)
+    columns, notes = (columns, ()) if long else _widen(columns)
+    headers = unique(column.header for column in columns)
+    columns = [replace(c, header=header) for c, header in zip(columns, headers, strict=True)]
+    return Sheet(grid, tuple(columns), layout.notes + notes)
+
+
+def with_decimals(columns: list[Column], chosen: str | None, grid: Grid) -> list[Column]:
+    """Settle each column's decimal mark: by its own numbers, then by the rest of the sheet."""
+    if chosen:
+        return [replace(column, decimal=chosen) for column in columns]
+    evidence = [decimal_evidence(c.cells if c.is_numeric else ()) for c in columns]
+    elsewhere = {mark for votes, _ in evidence for mark in votes}
+    settled = []
+    for column, (votes, doubtful) in zip(columns, evidence, strict=True):
+        mark: str | None
+        if votes or doubtful is None:
+            mark = max(votes, key=votes.__getitem__, default=".")
+        elif is_year_name(column.label):  # years are whole, so 1,990 has grouped thousands
+            mark = "." if "," in doubtful else ","
+        elif len(elsewhere) == 1:
+            (mark,) = elsewhere
+        elif not elsewhere and (
+            grid.separator == "," or (grid.separator != ";" and "." in doubtful)
+        ):
+            mark = "."
+        else:
+            mark = None
+        note = None
+        if doubtful and mark:
+            reading = f"Read {quote(doubtful)} in {quote(column.header)} as having a"
+            if mark not in doubtful:
+                note = f"{reading} thousands separator."
+            elif not elsewhere and grid.separator != ",":
+                note = f"{reading} decimal {MARKS[mark]}."
+        settled.append(replace(column, decimal=mark, decimal_note=note))
+    return settled
+
+
+def _widen(columns: list[Column]) -> tuple[list[Column], tuple[str, ...]]:
+    """Make a long table (year, series, value) into blocks side by side, one for each series."""
+    numeric = [column for column in columns if column.is_numeric and not column.is_counter]
+    years = [c for c in numeric if is_year_name(c.label) or (not c.label and are_years(c.sample))]
+    if len(numeric) != 2 or len(years) != 1 or len(set(years[0].cells)) == len(years[0].cells):
+        return columns, ()
+    (year,), (value,) = years, [column for column in numeric if column not in years]
+    for names in columns:
+        series = Counter(names.cells)
+        distinct = len(set(zip(year.cells, names.cells, strict=True))) == len(year.cells)
+        if not names.is_numeric and distinct and len(series) <= 50 and "" not in series:
+            break
+    else:
+        return columns, ()
+    plain = words(split_unit(value.label)[0]) in _VALUE_NAMES
+    blocks = []
+    for name in series:
+        members = [i for i, cell in enumerate(names.cells) if cell == name]
+        rows = [year.rows[i] for i in members]
+        label = show(name) if plain else f"{show(name)} {value.label}"
+        for column, header in ((year, "year"), (value, label)):
+            cells = tuple(column.cells[i] for i in members)
+            blocks.append(replace(column, header=header, label=header, cells=cells, rows=rows))
+    return blocks, (f"Read one series for each name in {quote(names.header)}.",)

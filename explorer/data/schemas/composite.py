@@ -1,0 +1,229 @@
+"""What a model needs when its data are several tables of different shapes."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from types import MappingProxyType
+from typing import Any
+
+from explorer.data.about import About, least_real
+from explorer.data.errors import InputError
+from explorer.data.files.table import Table
+from explorer.data.recognising.grid import quote
+from explorer.data.recognising.roles import listed
+from explorer.data.schemas.composite_data import CompositeData, role_of
+from explorer.data.schemas.listings import Listing, follow
+from explorer.data.schemas.members import Entry, Member, by_elimination, recognise, short_name
+from explorer.data.schemas.schema import Schema, as_table
+from explorer.data.schemas.validated import Data
+
+MOST_TABLES = 60
+
+Check = Callable[[CompositeData], Sequence[str] | None]
+Split = Callable[[Table], Sequence[Entry] | None]
+
+_NOTHING: Mapping[str, Data] = MappingProxyType({})
+
+
+@dataclass(frozen=True)
+class Composite(Schema):
+    """Named `members`, each with a schema of its own. The roles are those of the first.
+
+    `check` applies the rules that span tables: it raises an InputError, or returns notes. `split`
+    gives the tables in a file of a special format, and None for any other file. `listing` does the
+    same for a file that only names others.
+    """
+
+    members: tuple[Member, ...] = field(default=(), repr=False)
+    check: Check | None = field(default=None, repr=False)
+    split: Split | None = field(default=None, repr=False)
+    listing: Listing | None = field(default=None, repr=False)
+
+    @classmethod
+    def of(
+        cls,
+        name: str,
+        description: str,
+        *members: Member,
+        check: Check | None = None,
+        split: Split | None = None,
+        listing: Listing | None = None,
+    ) -> "Composite":
+        lead = members[0].schema
+        whole = cls(name, description, lead.roles, lead.rules, members=members)
+        return replace(whole, check=check, split=split, listing=listing)
+
+    def member(self, key: str) -> Member:
+        for member in self.members:
+            if key and (role_of(key) if member.many else key) in (member.name, member.alias):
+                return member
+        known = listed((member.name for member in self.members), limit=20)
+        raise InputError(f"{quote(key)} is not one of this model's tables, which are {known}.")
+
+    def label(self, key: str) -> str:
+        name = key.partition(":")[2]
+        return self.member(key).label + (f" ({name})" if name else "")
+
+    def understand(self, source: Any) -> CompositeData:
+        """Validated data from tables by role, or from any whose roles can be recognised."""
+        if isinstance(source, CompositeData) and source.schema == self:
+            return source
+        if isinstance(source, list | tuple) and len(source) == 1:
+            source = source[0]
+        data = self.read(by_elimination(self.members, self.sort(source)))
+        if isinstance(source, Table | CompositeData) and self.takes(source.about):
+            return self.assemble(data.tables, source.about, data.remarks)
+        return data
+
+    def sort(self, source: Any, role: str = "") -> list[Entry]:
+        """Every table in a source, with the member that it is given as or recognised to be."""
+        given = _given(source, role)
+        _check_count(len(given))
+        if self.listing:
+            given = follow(given, self.listing, [one.name for one in self.members if one.many])
+        return [found for entry in given for found in self._sorted(entry.table, entry.role)]
+
+    def _sorted(self, source: Any, role: str) -> list[Entry]:
+        if isinstance(source, Entry):
+            return [source]
+        member, name = self.member(role) if role else None, role.partition(":")[2]
+        if isinstance(source, Data) and not isinstance(source, CompositeData):
+            suited = [one for one in self.members if one.schema == source.schema]
+            if member := member or (suited[0] if len(suited) == 1 else None):
+                return [Entry(member.name, source, name)]
+        parts = source.tables if isinstance(source, CompositeData) else None
+        source = as_table(source)
+        if found := parts or source.parts:
+            return self.sort({k: v for k, v in found.items() if role in ("", k, role_of(k))})
+        key = source.about.name.partition(":")[2]  # of one table of a bundled dataset
+        if not role and any(role_of(key) == one.name for one in self.members):
+            return self.sort(source, key)
+        if self.split and (entries := self.split(source)) is not None:
+            # Files of one layout may hold different things, and then the user's word decides.
+            if member and len({entry.role for entry in entries}) == 1:
+                return [replace(entry, role=member.name) for entry in entries]
+            return list(entries)
+        sheets = [source]
+        if len(source.chosen_grids) > 1:
+            sheets = [replace(source, sheet=sheet) for sheet in source.sheets]
+        _check_count(0 if member else len(sheets))
+        if member is None:
+            taken = (recognise(self.members, sheet) for sheet in sheets)
+            return [Entry(m.name if m else "", t) for m, t in zip(taken, sheets, strict=True)]
+        own = [one for one in sheets if one.sheet and recognise(self.members, one) is member]
+        return [Entry(member.name, one, name) for one in own or [source]]
+
+    def read(
+        self,
+        entries: Sequence[Entry],
+        kept: Mapping[str, Data] = _NOTHING,
+        before: About | None = None,
+    ) -> CompositeData:
+        """Data from sorted tables, beside any `kept` from earlier data that they do not replace."""
+        _check_count(len(entries) + len(kept))
+        groups: dict[str, list[Entry]] = {}
+        remarks = []
+        for entry in entries:
+            if entry.role:
+                groups.setdefault(self._key(entry, groups), []).append(entry)
+            elif entry.spare or (isinstance(entry.table, Table) and len(entry.table.sheets) > 1):
+                remarks.append(f"Did not use {entry.title}.")
+            else:
+                if isinstance(entry.table, Table):
+                    entry.table.to_frame()  # says what is wrong, if it is no table at all
+                raise InputError(
+                    f"Cannot tell which table {entry.title} is. Say which of "
+                    f"{listed((one.name for one in self.members), limit=20)} it is, as in "
+                    f"{self.members[0].name}=FILE, or put that word in its name."
+                )
+        new = {key: self._table(key, group) for key, group in groups.items()}
+        kept = {key: one for key, one in kept.items() if key not in new}
+        if any(one.about.kind == "own" for one in new.values()):
+            made = [k for k, one in kept.items() if one.about.kind == "simulated"]
+            if dropped := [key for key in made if not self.member(key).required]:
+                kept = {key: one for key, one in kept.items() if key not in dropped}
+                labels = ", ".join(map(self.label, dropped))
+                remarks.append(f"Left out what was simulated, not being of your stock: {labels}.")
+        tables = self._in_order({**kept, **new})
+        same_stock = before and any(role_of(key) == self.members[0].name for key in kept)
+        settings = before.settings if before and same_stock else {}
+        return self.assemble(tables, replace(_about(tables), settings=settings), remarks)
+
+    def assemble(
+        self, tables: Mapping[str, Data], about: About, remarks: Sequence[str] = ()
+    ) -> CompositeData:
+        """Put validated tables in the members' order, and apply the rules that span them."""
+        tables, given = self._in_order(tables), set(map(role_of, tables))
+        lacking = [one for one in self.members if one.required and one.name not in given]
+        if lacking or not tables:
+            needs = (f"{m.label} ({m.name}): {m.schema.description}" for m in lacking)
+            raise InputError(f"Still needed. {' '.join(needs) or self.description}")
+        units, notes = dict[str, str](), [*remarks, *self._notes(tables)]
+        for key, one in tables.items():
+            for name, unit in one.units.items():
+                units[name], units[f"{key}.{name}"] = units.get(name) or unit, unit
+        lead, about = next(iter(tables.values())), replace(about, schema=self.name)
+        data = CompositeData(
+            lead.frame, lead.columns, units, (), about, self, lead.facts, tables, tuple(remarks)
+        )
+        if {"own", "simulated"} <= {one.about.kind for one in tables.values()}:
+            notes.insert(0, "Your own data stand beside simulated ones: this is no real stock.")
+        notes += (self.check(data) if self.check else None) or ()
+        return replace(data, notes=tuple(dict.fromkeys(notes)))
+
+    def _notes(self, tables: Mapping[str, Data]) -> list[str]:
+        """Each table's notes. One that several share is said once."""
+        sharing: dict[str, list[str]] = {}
+        for key, one in tables.items():
+            for note in one.notes:
+                sharing.setdefault(note, []).append(self.label(key))
+        return [f"{', '.join(labels)}: {note}" for note, labels in sharing.items()]
+
+    def _in_order(self, tables: Mapping[str, Data]) -> dict[str, Data]:
+        order = sorted(tables, key=lambda key: self.members.index(self.member(key)))
+        return {key: tables[key] for key in order}
+
+    def _key(self, entry: Entry, taken: Mapping[str, object]) -> str:
+        if not self.member(entry.role).many:
+            return entry.role
+        key = first = f"{entry.role}:{entry.name or short_name(entry.table)}"
+        for number in range(2, len(taken) + 2):
+            key = f"{first} {number}" if key in taken else key
+        return key
+
+    def _table(self, key: str, group: list[Entry]) -> Data:
+        schema, label = self.member(key).schema, self.label(key)
+        if len(group) > 1 and not schema.joins:
+            titles = " and ".join(entry.title for entry in group)
+            raise InputError(f"{titles} are each taken for {quote(label)}. Keep one of them.")
+        source = group[0].table if len(group) == 1 else [as_table(one.table) for one in group]
+        try:
+            return schema.understand(source)
+        except InputError as error:
+            raise InputError(f"{label}: {error}") from None
+
+
+def _check_count(tables: int) -> None:
+    if tables > MOST_TABLES:
+        raise InputError(f"That is more than {MOST_TABLES} tables. Give only those needed.")
+
+
+def _given(source: Any, role: str) -> list[Entry]:
+    """Each thing in some lists and mappings, under the role that it is given as, if any."""
+    if isinstance(source, list | tuple):
+        return [entry for each in source for entry in _given(each, role)]
+    if isinstance(source, Mapping):
+        keyed = {f"{role}:{key}" if role else str(key): one for key, one in source.items()}
+        return [entry for key, one in keyed.items() for entry in _given(one, key)]
+    return [] if source is None else [Entry(role, source)]
+
+
+def _about(tables: Mapping[str, Data]) -> About:
+    abouts = [one.about for one in tables.values()]
+    titles = list(dict.fromkeys(about.title for about in abouts))
+    return About(
+        title=" and ".join(titles)
+        if len(titles) < 3
+        else f"{titles[0]} and {len(titles) - 1} more",
+        kind=least_real(abouts),
+        source="; ".join(dict.fromkeys(about.source for about in abouts if about.source)),
+    )

@@ -1,0 +1,213 @@
+"""Numbers gathered from matched columns and lined up on the year, before a schema's rules."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from explorer.data.errors import InputError
+from explorer.data.recognising.categories import Words, encode, is_worded, near_twins
+from explorer.data.recognising.columns import Column
+from explorer.data.recognising.grid import quote
+from explorer.data.recognising.headers import unique
+from explorer.data.recognising.matching import Match
+from explorer.data.recognising.roles import YEAR, Kind, Role, Values, counted, listed, read_values
+
+
+@dataclass
+class Draft:
+    """Equally long series, which a schema's rules check and trim in place.
+
+    `describe(name, year)` gives the place and text of a value, for a message, and
+    `cite(name, row)` does so by its first position. `labels` holds the headers as written; edited
+    numbers have none.
+    """
+
+    title: str
+    describe: Callable[[str, float], str]
+    cite: Callable[[str, int], str]
+    values: dict[str, Values] = field(default_factory=dict)
+    columns: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    labels: dict[str, str] = field(default_factory=dict)
+    facts: dict[str, float] = field(default_factory=dict)
+    categories: dict[str, Words] = field(default_factory=dict)
+    _first_rows: np.ndarray | None = None
+
+    def __len__(self) -> int:
+        return len(next(iter(self.values.values())))
+
+    @property
+    def first_rows(self) -> np.ndarray:
+        """Where each row stood before any was moved or left out."""
+        return np.arange(len(self)) if self._first_rows is None else self._first_rows
+
+    def refuse(self, name: str, wrong: np.ndarray, complaint: str) -> None:
+        """Name the first of the wrong cells, if there is one."""
+        if wrong.any():
+            raise InputError(f"{self.cite(name, int(self.first_rows[wrong][0]))} {complaint}")
+
+    def leave_out(self, rows: np.ndarray, reason: str) -> None:
+        if rows.any():
+            self.notes.append(f"Left out {counted(int(rows.sum()), 'row')} with {reason}.")
+            self.keep(~rows)
+
+    def require(self, *names: str) -> None:
+        """Leave out the rows that lack any of these values, and insist that some remain."""
+        for name in names:
+            self.leave_out(np.isnan(self.values[name]), f"no value for {quote(name)}")
+        if not len(self):
+            raise InputError(
+                f"{self.title} has no usable row: each needs {listed(names)}. "
+                "Check which columns are which."
+            )
+
+    def refuse_overflow(self) -> None:
+        if any(np.isinf(values).any() for values in self.values.values()):
+            raise InputError(f"{self.title}: some numbers are too large to compute with.")
+
+    def keep_trends(self) -> None:
+        """Leave out each index's zeros, and then any index with fewer than two values."""
+        for name in self.columns["index"]:
+            index = self.values[name]
+            if zeros := int((index == 0).sum()):
+                self.notes.append(f"Left out {zeros} of {quote(name)}: a zero has no logarithm.")
+            self.values[name] = np.where(index > 0, index, np.nan)
+            if (index > 0).sum() < 2:
+                self.drop("index", name)
+                self.notes.append(f"Left out {quote(name)}: a trend needs at least two values.")
+        if not self.columns["index"]:
+            raise InputError(
+                f"{self.title} has no catch rate with two values above zero in the years of the "
+                "catches. Check the index and its years."
+            )
+
+    def add(self, role: str, values: Values) -> None:
+        self.values[role], self.columns[role], self.units[role] = values, (role,), ""
+
+    def keep(self, rows: np.ndarray) -> None:
+        self._first_rows = self.first_rows[rows]
+        self.values = {name: values[rows] for name, values in self.values.items()}
+
+    def drop(self, role: str, name: str) -> None:
+        del self.values[name], self.units[name]
+        self.columns[role] = tuple(other for other in self.columns[role] if other != name)
+
+
+def check_years(years: Values, place: Callable[[int], str]) -> None:
+    """Refuse a year that comes twice."""
+    seen: dict[float, int] = {}
+    for row, year in enumerate(years.tolist()):
+        if year == year and seen.setdefault(year, row) != row:
+            first = place(seen[year]).rpartition(", ")[2]
+            raise InputError(
+                f"{place(row)}: the year '{year:.0f}' comes twice (also in {first}). "
+                "Keep one row for each year, with each series in a column of its own."
+            )
+
+
+def gather(match: Match) -> Draft:
+    notes = [note for sheet in match.sheets for note in sheet.notes] + match.notes
+    read: dict[Column, Values] = {}
+    worded: dict[Column, Words] = {}
+    for role, columns in match.columns.items():
+        for column in columns:
+            if role.kind is Kind.LABEL and is_worded(column.cells, column.decimal or "."):
+                read[column], worded[column] = encode(column.cells, column.header)
+                notes += near_twins(worded[column], column.header)
+                continue
+            decimal = column.decimal_mark()
+            read[column], said = read_values(column.cells, role, column.name, decimal, column.place)
+            notes += [column.decimal_note, *said] if column.decimal_note else said
+    keys = [c for role, cs in match.columns.items() if role.is_key for c in cs]
+    key_of = {column: _key(column, keys) for column in read} if keys else {}
+    found = _join(read, key_of, notes) if keys else read
+    sources: dict[str, Column] = {}
+
+    def describe(name: str, year: float) -> str:
+        column = sources[name]
+        rows = np.flatnonzero(read[key_of[column]] == year).tolist() if keys else []
+        if len(rows) == 0:
+            return f"{column.grid.title} has no row for it"
+        cell = column.cells[rows[0]]
+        return f"{column.place(rows[0])} {'is empty' if cell == '' else f'holds {quote(cell)}'}"
+
+    def cite(name: str, row: int) -> str:
+        return describe(name, found[keys[0]][row]) if keys else sources[name].cite(row)
+
+    draft = Draft(match.title, describe, cite, notes=notes)
+    for role, columns in match.columns.items():
+        if role.many:
+            names = _names(columns, taken=[each.name for each in match.columns if not each.many])
+        else:
+            names = [role.name] if columns else []
+        draft.columns[role.name] = tuple(names)
+        for name, column in zip(names, columns, strict=False):
+            sources[name] = column
+            draft.labels[name] = column.label
+            if keys:  # of tables side by side, the last role's says what the years are
+                draft.labels[YEAR.name] = key_of[column].label
+            draft.values[name] = found[column]
+            if column in worded:
+                draft.categories[name] = worded[column]
+            draft.units[name] = "" if role.many and name == column.label else column.unit
+        if role.adds and len(columns) > 1:
+            draft.values[role.name] = _add(role, columns, found, notes)
+    return draft
+
+
+def _names(columns: list[Column], taken: list[str]) -> list[str]:
+    # What is in brackets may be all that tells two apart: "Survey (spring)", "Survey (fall)".
+    counts = Counter(column.name for column in columns)
+    return unique((c.name if counts[c.name] == 1 else c.label for c in columns), taken)
+
+
+def _key(column: Column, keys: list[Column]) -> Column:
+    """The year column of a column's own block: the nearest on its left, or else the first."""
+    own = [key for key in keys if key.grid is column.grid and key.rows is column.rows]
+    if not own:
+        raise InputError(f"{column.grid.title}: {quote(column.header)} has no year column.")
+    own.sort(key=lambda key: key.position)
+    return next((key for key in reversed(own) if key.position <= column.position), own[0])
+
+
+def _join(
+    read: dict[Column, Values], key_of: dict[Column, Column], notes: list[str]
+) -> dict[Column, Values]:
+    keys = list(dict.fromkeys(key_of.values()))
+    for key in keys:
+        check_years(read[key], key.place)
+    years = np.unique(np.concatenate([read[key] for key in keys]))
+    years = years[~np.isnan(years)]
+    if len(keys) > 1:
+        notes.append(f"Joined {len(keys)} tables on the year.")
+    joined = {}
+    for column, key in key_of.items():
+        values, dated = read[column], ~np.isnan(read[key])
+        for row in np.flatnonzero(~dated & ~np.isnan(values)).tolist():
+            if dated[row:].any() or not np.isclose(
+                values[row], np.nansum(values[dated]), rtol=1e-3
+            ):
+                raise InputError(
+                    f"{column.cite(row)} has no year. Give the row its year, or delete it."
+                )
+            notes.append(f"Left out {column.grid.line(column.rows[row])}: it holds totals.")
+        joined[column] = np.full(len(years), np.nan)
+        joined[column][np.searchsorted(years, read[key][dated])] = values[dated]
+    return joined | dict.fromkeys(keys, years)
+
+
+def _add(
+    role: Role, columns: list[Column], found: dict[Column, Values], notes: list[str]
+) -> Values:
+    headers = listed(column.header for column in columns)
+    if len({column.unit.lower() for column in columns} - {""}) > 1:
+        raise InputError(f"Cannot add up {headers}: their units differ. Convert them to one unit.")
+    parts = np.array([found[column] for column in columns])
+    empty = np.isnan(parts)
+    gaps = ", counting empty cells as zero" if (empty.any(0) & ~empty.all(0)).any() else ""
+    notes.append(f"Added up {headers} as the {role.name}{gaps}.")
+    with np.errstate(over="ignore"):
+        return np.where(empty.all(0), np.nan, np.nansum(parts, axis=0))

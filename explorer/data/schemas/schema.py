@@ -1,0 +1,236 @@
+"""What a model needs of its data, and how a table is made to meet that need."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice, zip_longest
+
+import pandas as pd
+
+from explorer.data.about import About, least_real
+from explorer.data.errors import InputError
+from explorer.data.files.table import Table, read_frame
+from explorer.data.recognising.columns import Sheet, find_columns
+from explorer.data.recognising.grid import letters, quote, show
+from explorer.data.recognising.headers import stage_key
+from explorer.data.recognising.matching import Match, match_columns
+from explorer.data.recognising.roles import Role, listed
+from explorer.data.schemas.draft import Draft, gather
+from explorer.data.schemas.validated import Data
+from explorer.data.schemas.wide import Wide, lengthen
+
+_PREVIEW_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Preview:
+    """What was made of a table, as far as reading got. Either `data` or `error` is set.
+
+    `stages` lists the stages of maturity found, if they need mapping, and `mature` those chosen.
+    """
+
+    sheet: str | None = None
+    headers: tuple[str, ...] = ()
+    columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    rows: list[list[str]] = field(default_factory=list)
+    data: Data | None = None
+    error: str | None = None
+    stages: tuple[str, ...] = ()
+    mature: tuple[str, ...] = ()
+
+
+Source = Table | pd.DataFrame | Data | Sequence[Table | pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Schema:
+    """Roles to find among a table's columns, and `rules` that the numbers must then meet.
+
+    At least `one_of` some optional roles must have a column. `prepare` may rewrite the matched
+    columns before they are read as numbers. `wide` describes the cross-tables that may stand for
+    long columns, and `combine` makes one table of several that no year joins. `unpack` makes an
+    ordinary table of one in a special form, and returns any other as it is.
+    """
+
+    name: str
+    description: str
+    roles: tuple[Role, ...] = field(repr=False)
+    rules: Callable[[Draft], None] = field(repr=False)
+    one_of: tuple[Role, ...] = field(default=(), repr=False)
+    prepare: Callable[[Match, Table], None] | None = field(default=None, repr=False)
+    wide: Wide | None = field(default=None, repr=False)
+    combine: Callable[[list[Table]], Table] | None = field(default=None, repr=False)
+    unpack: Callable[[Table], Table] = field(default=lambda table: table, repr=False)
+    long: bool = field(default=False, repr=False)  # records, never made into a column a series
+    part_of: str = field(default="", repr=False)  # fuller data, by name, that will also serve
+
+    def takes(self, about: About) -> bool:
+        """Whether a whole dataset is of this kind, or of the fuller one."""
+        return bool(about.schema) and about.schema in (self.name, self.part_of)
+
+    @property
+    def joins(self) -> bool:
+        """Whether several tables can be read as one."""
+        return self.combine is not None or any(role.is_key for role in self.roles)
+
+    def understand(self, source: Source) -> Data:
+        """Validated data from a table or a DataFrame, or from several joined on the year."""
+        if isinstance(source, Data):
+            if source.schema == self:
+                return source
+            return self.understand(as_table(source))
+        several = source if isinstance(source, list | tuple) and source else [source]
+        tables = [self.unpack(as_table(each)) for each in several]
+        if self.combine and len(tables) > 1:
+            tables = [self.combine(tables)]
+        return self._data(self.match(tables), tables)
+
+    def preview(self, table: Table, among: Iterable[Table] = ()) -> Preview:
+        """What `understand` makes of a table, alone or `among` several, with any error as text."""
+        tables = list(among) or [table]
+        try:
+            tables = list(map(self.unpack, tables))
+            match = self.match(tables)
+        except InputError as error:
+            none: dict[str, tuple[str, ...]] = {role.name: () for role in self.roles}
+            return replace(raw_preview(table), columns=none, error=str(error))
+        own = {grid.title for grid in table.chosen_grids}
+        sheets = [one for one in match.sheets if len(tables) == 1 or one.grid.title in own]
+        columns = [column for sheet in sheets for column in sheet.columns]
+        body = islice(zip_longest(*(c.cells for c in columns), fillvalue=""), _PREVIEW_ROWS)
+        preview = Preview(
+            sheets[0].grid.sheet if len(sheets) == 1 else None,
+            tuple(column.header for column in columns),
+            {
+                role.name: tuple(c.header for c in match.columns[role] if c in columns)
+                for role in self.roles
+            },
+            [list(map(show, row)) for row in body],
+        )
+        try:
+            preview = replace(preview, data=self._data(match, tables))
+        except InputError as error:
+            preview = replace(preview, error=str(error))
+        settled = {  # `prepare` may have found further series, such as fleets under any name
+            role.name: tuple(c.header for c in taken)
+            for role, taken in match.columns.items()
+            if role.many and role in self.roles and taken and all(c in columns for c in taken)
+        }
+        preview = replace(preview, columns={**preview.columns, **settled})
+        chosen = set(map(stage_key, table.mature))
+        mature = tuple(stage for stage in match.stages if stage_key(stage) in chosen)
+        return replace(preview, stages=match.stages, mature=mature)
+
+    def finish(self, draft: Draft, about: About) -> Data:
+        """Apply the rules to a draft."""
+        self.rules(draft)
+        order = {name: role.unit for role in self.roles for name in draft.columns[role.name]}
+        return Data(
+            pd.DataFrame({name: draft.values[name] for name in order}),
+            {role.name: draft.columns[role.name] for role in self.roles},
+            {name: draft.units[name] or about.units.get(name, order[name]) for name in order},
+            tuple(dict.fromkeys(draft.notes)),
+            about,
+            self,
+            draft.facts,
+            categories={name: draft.categories[name] for name in order if name in draft.categories},
+        )
+
+    def _data(self, match: Match, tables: list[Table]) -> Data:
+        if match.problems:
+            raise InputError(match.problems[0])
+        if self.prepare:
+            self.prepare(match, tables[0])
+        about = tables[0].about
+        if len(tables) > 1:
+            title = " and ".join(table.about.title for table in tables)
+            about = About(title=title, source=title, kind=least_real(t.about for t in tables))
+        draft = gather(match)
+        for table in tables:
+            draft.facts |= table.facts
+        return self.finish(draft, replace(about, schema=self.name))
+
+    def match(self, tables: list[Table]) -> Match:
+        """The columns that play each role, as far as they can be found."""
+        if len(tables) == 1:
+            return self._best_sheet(tables[0])
+        if not any(role.is_key for role in self.roles):
+            raise InputError(f"Give one table: {self.description}")
+        parts = [(s, t.columns) for t in tables for s in self._best_sheet(t).sheets]
+        return match_columns(self.roles, parts)
+
+    def _match_sheet(self, sheet: Sheet, table: Table) -> Match:
+        match = match_columns(self.roles, [(sheet, table.columns)], self.one_of)
+        if match.problems and self.wide and (long := lengthen(sheet, self.wide, table.decimal)):
+            return match_columns(self.roles, [(long, table.columns)], self.one_of)
+        return match
+
+    def _best_sheet(self, table: Table) -> Match:
+        """The first sheet that has every role, or else the sheets that have them together."""
+        matches, failures = [], []
+        for grid in table.chosen_grids:
+            try:
+                sheet = find_columns(grid, table.decimal, self.long)
+                matches.append(self._match_sheet(sheet, table))
+            except InputError as error:
+                failures.append(error)
+                continue
+            if not matches[-1].lacking and not matches[-1].assumed:
+                break
+        if not matches:
+            raise failures[0]
+        best = min(matches, key=lambda match: (len(match.lacking), match.assumed))
+        if best.lacking and (together := self._sheets_together(matches, table)):
+            return together
+        if len(table.chosen_grids) > 1:
+            others = listed(name for name in table.sheets if name != best.sheets[0].grid.sheet)
+            best.notes.insert(
+                0, f"Read sheet {quote(best.sheets[0].grid.sheet or '')}, not {others}."
+            )
+        return best
+
+    def _sheets_together(self, matches: list[Match], table: Table) -> Match | None:
+        keys = [role for role in self.roles if role.is_key]
+        sheets = [
+            match.sheets[0]
+            for match in matches
+            if keys and any(keys[0].recognises(c.label) for c in match.sheets[0].columns)
+        ]
+        if len(sheets) < 2:
+            return None
+        parts = []
+        for sheet in sheets:
+            # Headers must stay unique for a preview to choose among them.
+            columns = tuple(
+                replace(c, header=f"{sheet.grid.sheet}: {c.header}") for c in sheet.columns
+            )
+            headers = {column.header for column in columns}
+            choices = {
+                role: tuple(header for header in chosen if header in headers)
+                for role, chosen in table.columns.items()
+            }
+            parts.append((replace(sheet, columns=columns), choices))
+        match = match_columns(self.roles, parts)
+        match.notes.insert(0, f"Read sheets {listed(s.grid.sheet or '' for s in sheets)} together.")
+        return None if match.lacking else match
+
+
+def raw_preview(table: Table) -> Preview:
+    """A table's cells as they stand."""
+    grid = table.chosen_grids[0]
+    rows = [list(map(show, row)) for row in grid.rows[:_PREVIEW_ROWS]]
+    cells = list(zip_longest(*rows, fillvalue=""))
+    headers = tuple(f"Column {letters(i)}" for i in range(len(cells)))
+    return Preview(grid.sheet, headers, rows=list(map(list, zip(*cells, strict=True))))
+
+
+def as_table(source: object) -> Table:
+    if isinstance(source, Table):
+        return source
+    if isinstance(source, pd.DataFrame):
+        return read_frame(source)
+    if isinstance(source, Data):
+        return replace(read_frame(source.written), about=source.about, facts=source.facts)
+    raise InputError(
+        f"Data must be a table or a DataFrame, not {type(source).__name__}. "
+        "Use read(path) for a file, or dataset(name) for a bundled dataset."
+    )

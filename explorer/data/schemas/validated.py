@@ -1,0 +1,93 @@
+"""Data that have met a schema's rules."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import pandas as pd
+
+from explorer.data.about import About
+from explorer.data.recognising.categories import Words, decode
+from explorer.data.recognising.grid import show
+from explorer.data.recognising.roles import Values
+from explorer.data.schemas.editing import apply_edits
+
+if TYPE_CHECKING:
+    from explorer.data.schemas.schema import Schema
+
+Made = TypeVar("Made")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Data:
+    """Validated numbers. `columns` names those of `frame` that play each role.
+
+    `facts` holds what the headers said besides names and units, such as "recruit_age". A column
+    of names holds the place of each, from 1, among its `categories`; `text` gives them back.
+    """
+
+    _frame: pd.DataFrame
+    columns: Mapping[str, tuple[str, ...]]
+    units: Mapping[str, str]
+    notes: tuple[str, ...]
+    about: About
+    schema: "Schema"
+    facts: Mapping[str, float] = field(default_factory=dict)
+    categories: Mapping[str, Words] = field(default_factory=dict, kw_only=True)
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """A copy of the numbers, with NaN for missing."""
+        return self._frame.copy()
+
+    def text(self, name: str) -> list[str]:
+        """A column as it was written: its names, or else its numbers."""
+        return decode(self._frame[name].to_numpy(), self.categories.get(name, ()))
+
+    @property
+    def written(self) -> pd.DataFrame:
+        """The frame, with names in place of their codes."""
+        frame = self.frame
+        for name in self.categories:
+            frame[name] = self.text(name)
+        return frame
+
+    @cached_property
+    def arrays(self) -> Mapping[str, Values]:
+        """Each column's numbers, read-only and not copied."""
+        arrays = {str(name): column.to_numpy(copy=True) for name, column in self._frame.items()}
+        for values in arrays.values():
+            values.flags.writeable = False
+        return arrays
+
+    @cached_property
+    def _derived(self) -> dict[object, Any]:
+        return {}
+
+    def derived(self, make: Callable[[Any], Made]) -> Made:
+        """What a function makes of these data, worked out once."""
+        if make not in self._derived:
+            self._derived[make] = make(self)
+        made: Made = self._derived[make]
+        return made
+
+    @property
+    def provenance(self) -> tuple[str, ...]:
+        """What must be said wherever the data show, if they were not simply observed."""
+        made = self.about.kind in ("simulated", "reconstructed")
+        return (f"These data are {self.about.kind}.",) if made else ()
+
+    def edited(self, cells: Mapping[tuple[int, str], str]) -> "Data":
+        """A copy with text typed into cells, each given as (row position, column).
+
+        Empty text is missing. Rows past the end are added, their years counting on.
+        """
+        draft = apply_edits(self._frame, self.columns, self.schema.roles, cells, self.categories)
+        draft.units, draft.notes = dict(self.units), [*self.notes, *draft.notes]
+        draft.facts = dict(self.facts)
+        return self.schema.finish(draft, self.about.edited())
+
+    def __repr__(self) -> str:
+        table = self.written.to_string(max_rows=10, index=False, float_format=show, na_rep="")
+        return "\n".join([self.about.title, table, *self.notes])
