@@ -162,6 +162,7 @@ class Visitor:
         if isinstance(node, dict):
             data = node.get("attributes", {}).get("data")
             if node.get("name") == "ColumnDataSource":
+                self._redrawn = True  # a plot that loses its bands is sent anew
                 self._plotted[node["id"]] = _checksum(data, buffers)
                 return
             if isinstance(data, dict) and "attributes" in data:
