@@ -5,6 +5,7 @@ These pieces do neither, which is most of what makes a slider feel attached to i
 """
 
 import json
+import zlib
 from collections.abc import Callable
 from typing import Any
 
@@ -61,6 +62,11 @@ class Piece(JSComponent):
 
     def refresh(self) -> None:
         """Show the bench as it now is. Only what has changed is sent."""
+
+    def _get_properties(self, doc: Any) -> dict[str, Any]:
+        # A script that is marked as a bundle is run as it is, and not first compiled as TypeScript.
+        found = super()._get_properties(doc)
+        return found | {"bundle": f"explorer {zlib.crc32(found['esm'].encode())}"}
 
     # A piece's own parameters are text that only the server changes. Panel's general route for a
     # change looks for children, themes and echoes, which took a third of the cost of a move.

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+from bokeh.core.has_props import HasProps
 from bokeh.core.property.descriptors import PropertyDescriptor
 
 _IMMUTABLE = (type(None), bool, int, float, str)
@@ -36,5 +37,7 @@ def remember_defaults() -> None:
             defaults[key] = value
         return value
 
+    # Bokeh's own finds that there is no theme by raising and catching an error.
+    HasProps.themed_values = lambda model: vars(model).get("__themed_values__")
     for method in (has_unstable_default, instance_default):
         setattr(PropertyDescriptor, method.__name__, method)

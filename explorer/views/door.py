@@ -15,6 +15,7 @@ from tornado.routing import Matcher, Rule
 from tornado.web import ErrorHandler, RequestHandler, decode_signed_value
 
 from explorer.views.addresses import Place
+from explorer.views.head_start import PageHandler
 from explorer.views.markup import render
 
 _OPEN_TO_ALL = ("/login", "/icon.svg")
@@ -116,6 +117,7 @@ def guard(application: Any, place: Place) -> None:
     for path, context in application.applications.items():
         socket = {"application_context": context, "bokeh_websocket_path": f"{path}/ws"}
         rules.append((f"{path}/ws", Socket, socket))
+        rules.append((path, PageHandler, {**socket, "ahead": []}))
         # These are for embedding a page in another site.
         rules.append((rf"{path}/(?:autoload.js|metadata)", ErrorHandler, {"status_code": 404}))
     application.add_handlers(".*", rules)

@@ -94,6 +94,14 @@ if (!layouts.skipsUnplaced) {
   layouts.skipsUnplaced = true
 }
 
+// Bokeh would lay the whole page out again for each piece that changes size. Plots watch their own.
+const pieces = Bokeh.Models["panel.models.esm.ReactiveESM"].prototype.default_view.prototype
+if (!Object.hasOwn(pieces, "_after_resize")) {
+  pieces._after_resize = function () {
+    if (!this.model.bundle?.startsWith("explorer ")) layouts._after_resize.call(this)
+  }
+}
+
 // A colour bar that is updated before its first layout would fail, and lose the rest of the update.
 Bokeh.require("models/annotations/base_color_bar").BaseColorBarView.prototype.layout ??= {}
 
