@@ -153,6 +153,11 @@ class Jobs:
             if name in self._running:
                 self._running[name].cancelled = True
 
+    def busy_with(self, name: str) -> bool:
+        return name in self._waiting or (
+            name in self._running and not self._running[name].cancelled
+        )
+
     @property
     def slow(self) -> Job | None:
         """The job whose progress is worth showing: a fit, before anything in the background."""

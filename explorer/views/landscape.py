@@ -14,10 +14,12 @@ from explorer.inference.problem import Problem, Progress, Space
 from explorer.inference.search import Optimum, search
 from explorer.inference.surface import DROP_95_JOINT, Surface, Window, surface
 from explorer.inference.words import number
-from explorer.views.figure import Ends
+from explorer.models.estimable import EstimableModel
+from explorer.views.figure import IMPOSSIBLE, OBSERVED, Ends, Layer
 
 _COARSE, _FINE, _FINEST = 24, 80, 200
 _QUICK = 0.003  # a coarse surface that takes fewer seconds than this is not worth showing
+_BLANK, _NO_LINE = np.full((2, 2), np.nan), np.empty((2, 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,32 +32,61 @@ class Landscape:
     best: tuple[float, float]
     settled: bool = True  # whether the window is final
 
+    @classmethod
+    def blank(cls, window: Window) -> "Landscape":
+        """What stands in until the first has been computed."""
+        return cls(window, window, _BLANK, {}, _NO_LINE, (np.nan, np.nan), settled=False)
+
+    def image(self) -> Layer:
+        masked = self.shade is not _BLANK and bool(np.isnan(self.shade).any())
+        return Layer("image", *self.edges, IMPOSSIBLE, "Impossible" * masked, z=self.shade)
+
+    def line(self, named: bool) -> Layer:
+        return Layer("line", *self.contour, OBSERVED, "95% contour" * named, size=1.3)
+
+    def star(self, whole: bool) -> Layer:
+        """`whole` says that the surface varies everything that a fit does."""
+        label = "Best" if whole else "Best here"
+        return Layer("points", *self.best, OBSERVED, label, size=13, marker="star")
+
+
+def opening_axes(model: EstimableModel, preferred: Sequence[str]) -> tuple[list[str], bool]:
+    """The parameters along the bottom and up the side, and whether to start close up."""
+    estimable = model.estimable()
+    if preferred and all(name in estimable for name in preferred):
+        return list(preferred[:2]), False
+    return sorted(estimable, key=lambda name: name not in model.estimated)[:2], True
+
 
 def survey(
-    problem: Problem,
-    names: Sequence[str],
-    window: Window,
-    close: bool,
-    progress: Progress,
-    costly: bool = False,
+    model: EstimableModel, names: Sequence[str], window: Window, close: bool, progress: Progress
 ) -> Iterator[Landscape]:
     """The surface, coarse first if it is slow. With `close`, the window shrinks onto the best."""
-    started = thread_time()
-    glimpse = surface(problem, names, window, 2 if costly else _COARSE, progress)
-    slow = costly or thread_time() - started > _QUICK
-    if slow and not (close or costly):
-        yield replace(_landscape(glimpse, window, None), settled=False)
-    try:
-        optimum: Optimum | None = search(Space(problem, names), progress)
-    except InputError:
-        optimum = None
-    if optimum is not None:
-        window = _frame(optimum, window, close, progress)
-    if slow and close and not costly:
+    problem = model.problem()
+    if model.slow:  # even a coarse one takes seconds, so that is all that it gets
+        optimum, window = _aim(problem, names, window, close, progress)
         yield _landscape(surface(problem, names, window, _COARSE, progress), window, optimum)
-    points = _COARSE if costly else _FINE if slow else _FINEST
-    fine = surface(problem, names, window, points, progress)
+        return
+    started = thread_time()
+    glimpse = surface(problem, names, window, _COARSE, progress)
+    slow = thread_time() - started > _QUICK
+    if slow and not close:
+        yield replace(_landscape(glimpse, window, None), settled=False)
+    optimum, window = _aim(problem, names, window, close, progress)
+    if slow and close:
+        yield _landscape(surface(problem, names, window, _COARSE, progress), window, optimum)
+    fine = surface(problem, names, window, _FINE if slow else _FINEST, progress)
     yield _landscape(fine, window, optimum)
+
+
+def _aim(
+    problem: Problem, names: Sequence[str], window: Window, close: bool, progress: Progress
+) -> tuple[Optimum | None, Window]:
+    try:
+        optimum = search(Space(problem, names), progress)
+    except InputError:
+        return None, window
+    return optimum, _frame(optimum, window, close, progress)
 
 
 def _frame(optimum: Optimum, window: Window, close: bool, progress: Progress) -> Window:
@@ -81,7 +112,7 @@ def _frame(optimum: Optimum, window: Window, close: bool, progress: Progress) ->
 def _landscape(grid: Surface, window: Window, optimum: Optimum | None) -> Landscape:
     axes, feasible = (grid.x_axis, grid.y_axis), grid.nll[np.isfinite(grid.nll)]
     lowest = min(feasible.min(initial=np.inf), optimum.nll if optimum else np.inf)
-    shade, scale, contour = grid.nll, {}, np.empty((2, 0))
+    shade, scale, contour = grid.nll, {}, _NO_LINE
     if len(feasible):
         # A power below 1 spends the colours on the valley, where the interest is.
         calibrated = grid.likelihood.calibrated
@@ -112,4 +143,4 @@ def _contour(grid: Surface, lowest: float) -> Array:
     depth = np.sqrt(np.nan_to_num(grid.nll - lowest, nan=100 * DROP_95_JOINT))
     lines = contour_generator(grid.x, grid.y, depth, line_type="ChunkCombinedNan")
     points = lines.lines(np.sqrt(DROP_95_JOINT))[0][0]
-    return np.empty((2, 0)) if points is None else np.asarray(points).T
+    return _NO_LINE if points is None else np.asarray(points).T

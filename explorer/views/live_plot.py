@@ -110,6 +110,9 @@ class LivePlot:
         if drawing.colour_bar and (previous is None or previous.scale != figure.scale):
             drawing.colour_bar.ticker.ticks = list(figure.scale)
             drawing.colour_bar.major_label_overrides = dict(figure.scale)
+        if drawing.colour_bar:  # cells with no value are transparent, and show this
+            masked = figure.scale or any(one.label for one in figure.layers if one.kind == "image")
+            target.background_fill_color = IMPOSSIBLE if masked else "white"
 
 
 def _for_sending(columns: dict[str, Any]) -> dict[str, Any]:
@@ -166,8 +169,6 @@ def _assemble(figure: Figure) -> _Drawing:
     if colour_bar:
         target.add_layout(colour_bar, "right")
         target.grid.visible = False
-        # Cells with no value are transparent, so this is what an impossible cell looks like.
-        target.background_fill_color = IMPOSSIBLE
     elif dots := [one for one, kind in zip(renderers, kinds, strict=True) if kind == "points"]:
         hover = HoverTool(renderers=dots)
         target.add_tools(hover)

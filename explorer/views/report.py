@@ -19,8 +19,8 @@ from explorer.sheet.area import Area
 from explorer.sheet.formulas import Formula
 from explorer.views.families import plots_for
 from explorer.views.families.slices import objective_line
-from explorer.views.figure import IMPOSSIBLE, MODEL, OBSERVED, Figure, Layer, Scene, with_unit
-from explorer.views.landscape import survey
+from explorer.views.figure import MODEL, Figure, Layer, Scene, with_unit
+from explorer.views.landscape import opening_axes, survey
 from explorer.views.markup import render
 from explorer.views.still_plot import svg
 
@@ -93,29 +93,17 @@ def _figures(model: Model, progress: Progress) -> list[Figure]:
 
 
 def _surface(model: EstimableModel, preferred: tuple[str, ...], progress: Progress) -> Figure:
-    estimable, problem = model.estimable(), model.problem()
-    suits = bool(preferred) and all(name in estimable for name in preferred)
-    free_first = sorted(estimable, key=lambda name: name not in model.estimated)
-    names = list(preferred if suits else free_first)[:2]
+    problem = model.problem()
+    names, close = opening_axes(model, preferred)
     x, y = (problem.axes[name] for name in names)
     across, up = ((min(a.span[0], a.value), max(a.span[1], a.value)) for a in (x, y))
-    *_, land = survey(problem, names, (across, up), not suits, progress, model.slow)
+    *_, land = survey(model, names, (across, up), close, progress)
     whole = set(names) == set(model.unknowns)
-    contour = "95% contour" * bool(land.contour.size)
     layers = [
-        Layer(
-            "image",
-            land.edges[0],
-            land.edges[1],
-            IMPOSSIBLE,
-            "Impossible" * bool(np.isnan(land.shade).any()),
-            z=land.shade,
-        ),
-        Layer("line", land.contour[0], land.contour[1], OBSERVED, contour, size=1.3),
+        land.image(),
+        land.line(named=bool(land.contour.size)),
         Layer("points", x.value, y.value, MODEL, "These values", size=17),
-        Layer(
-            "points", *land.best, OBSERVED, "Best" + " here" * (not whole), size=11, marker="star"
-        ),
+        land.star(whole),
     ]
     return Figure(
         f"{problem.likelihood.label} surface" + ", other parameters held" * (not whole),

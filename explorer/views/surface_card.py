@@ -10,11 +10,9 @@ from explorer.inference.surface import Window
 from explorer.views.bench import Bench
 from explorer.views.card import Card
 from explorer.views.component import Piece
-from explorer.views.figure import IMPOSSIBLE, MODEL, OBSERVED, TRUTH, Figure, Layer, with_unit
-from explorer.views.landscape import Landscape, survey
+from explorer.views.figure import MODEL, TRUTH, Figure, Layer, with_unit
+from explorer.views.landscape import Landscape, opening_axes, survey
 from explorer.views.studies.overlay import cloud
-
-_BLANK = np.full((2, 2), np.nan)
 
 
 class SurfaceOptions(Piece):
@@ -22,11 +20,8 @@ class SurfaceOptions(Piece):
 
     def __init__(self, bench: Bench, preferred: tuple[str, ...]) -> None:
         super().__init__(bench)
-        estimable = bench.model.estimable()
-        suits = bool(preferred) and all(name in estimable for name in preferred)
-        free_first = sorted(estimable, key=lambda name: name not in bench.model.estimated)
-        names = preferred if suits else free_first
-        zoom = "whole" if suits else "close"
+        names, close = opening_axes(bench.model, preferred)
+        zoom = "close" if close else "whole"
         self._chosen = {"x": names[0], "y": names[1], "others": "held", "zoom": zoom}
         self.wanted = False  # whether a slow model's surface is to be drawn afresh
 
@@ -50,6 +45,7 @@ class SurfaceCard(Card):
         self.options = SurfaceOptions(bench, preferred)
         super().__init__(bench, self.options, self._tapped)
         self._landscape: Landscape | None = None
+        self._subject: Any = None  # a surface of anything else must not stay on show
         self._view: Any = None
         self._asked: Any = None
         self._window: Window | None = None  # None while a new one is being chosen
@@ -60,9 +56,9 @@ class SurfaceCard(Card):
         others = [name for name in model.unknowns if name not in (x, y)]
         others *= len(others) < MANY and model.likelihood().calibrated and not model.slow
         names = [x, y, *(others if chosen["others"] == "refitted" else ())]
-        if self._view != (view := (x, y, chosen["zoom"], names, bench.epoch)):
-            if self._view is None or self._view[:2] != (x, y):
-                self._landscape = None
+        if self._subject != (subject := (x, y, model.data, model.choices())):
+            self._subject, self._landscape = subject, None
+        if self._view != (view := (subject, chosen["zoom"], names, bench.epoch)):
             self._view, self._window, self._asked = view, None, None
             self.options.wanted = True
         elif self._window and self._window != (wider := self._widened(self._window, (x, y))):
@@ -78,7 +74,7 @@ class SurfaceCard(Card):
             frozen = model.clone()
 
             def work(progress: Progress) -> Iterator[Landscape]:
-                return survey(frozen.problem(), names, window, close, progress, frozen.slow)
+                return survey(frozen, names, window, close, progress)
 
             lazy = self._landscape is not None
             label = "Drawing the surface"
@@ -116,38 +112,32 @@ class SurfaceCard(Card):
             bench.jobs.post(lambda: bench.change(lambda: bench.model.set(**values)))
 
     def _figure(self, x: str, y: str, whole: bool) -> Figure:
-        bench, land, values = self.bench, self._landscape, self.bench.model.parameters
+        bench, values = self.bench, self.bench.model.parameters
+        land = self._landscape or Landscape.blank((bench.span(x), bench.span(y)))
         across, down = bench.axes[x], bench.axes[y]
-        edges = land.edges if land else (bench.span(x), bench.span(y))
-        best = land.best if land else (np.nan, np.nan)
-        across_95, up_95 = land.contour if land else np.empty((2, 0))
         path = bench.fit.steps if bench.fit else {}
         along, up = np.broadcast_arrays(*(path.get(n, values[n] if path else []) for n in (x, y)))
         steps, truth = (along, up), (bench.truth.get(x, np.nan), bench.truth.get(y, np.nan))
-        masked = land is not None and bool(np.isnan(land.shade).any())
-        calibrated = bench.model.likelihood().calibrated
         layers = [
-            Layer(
-                "image", *edges, IMPOSSIBLE, "Impossible" * masked, z=land.shade if land else _BLANK
-            ),
+            land.image(),
             *cloud(bench.spread, x, y),
-            Layer("line", across_95, up_95, OBSERVED, "95% contour" * calibrated, size=1.3),
+            land.line(named=bench.model.likelihood().calibrated),
             Layer("line", *steps, "#8a3b00", "Search" * bool(path), size=1.2, dashed=True),
             Layer("points", *steps, "#8a3b00", size=5),
             Layer("points", *truth, TRUTH, "Truth" * bool(bench.truth), size=15, marker="diamond"),
             Layer("points", values[x], values[y], MODEL, "You", size=17),
-            Layer(
-                "points", *best, OBSERVED, "Best" if whole else "Best here", size=13, marker="star"
-            ),
+            land.star(whole),
         ]
+        drawing = self._landscape is None and bench.jobs.busy_with("surface")
+        note = "Out of date: press Draw." if self._asked is None else "Drawing…" * drawing
         return Figure(
             bench.model.likelihood().label,
             with_unit(f"{across.label} {bench.model.setting(x).symbol}", across.unit),
             with_unit(f"{down.label} {bench.model.setting(y).symbol}", down.unit),
             layers,
-            *edges,
+            *land.edges,
             log_x=across.log,
             log_y=down.log,
-            scale=land.scale if land else {},
-            note="Out of date: press Draw." * (self._asked is None),
+            scale=land.scale,
+            note=note,
         )
