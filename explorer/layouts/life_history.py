@@ -14,7 +14,7 @@ class Life:
 
     def __init__(self, book: Builder, model: LifeHistory) -> None:
         self.ages = [f"age{age:g}" for age in model.ages()]
-        self.plus_group = model.last_age == "plus"
+        self.plus_group = model.oldest_fish == "plus"
         self._labels = [f"Age {age:g}" for age in model.ages()]
         self._labels[-1] += "+" * self.plus_group
         self._run = f"{self.ages[0]}..{self.ages[-1]}"

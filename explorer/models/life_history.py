@@ -90,7 +90,7 @@ class LifeHistory(Model):
         span=(5, 100),
         minor=True,
     )
-    last_age = Choice(
+    oldest_fish = Choice(
         {"die": "Die", "plus": "Stay (plus group)"},
         label="Oldest fish",
         doc="Whether fish die after the oldest age, or stay in it as a plus group.",
@@ -145,7 +145,7 @@ class LifeHistory(Model):
             ogive("selectivity"),
             natural * np.ones(len(ages)),
             self.first_age,
-            self.last_age == "plus",
+            self.oldest_fish == "plus",
         )
 
     def current_schedule(self) -> Schedule:

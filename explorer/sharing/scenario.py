@@ -18,6 +18,7 @@ from explorer.models.parameters import Part
 from explorer.models.workbook import Workbook
 from explorer.sharing import stored_data, strict
 from explorer.sharing.strict import anything, damaged, named, text
+from explorer.sharing.upgrades import former_names
 from explorer.sheet import serial
 from explorer.sheet.document import Document
 
@@ -166,7 +167,9 @@ class _Reader:
                 f"This scenario uses a model called {key[:40]!r}, which is unknown or out of "
                 "place. It may come from a newer Fishery Explorer."
             )
-        kind, renamed = self._workbook(state) if kinds[key] is Workbook else (kinds[key], {})
+        kind, renamed = kinds[key], former_names(kinds[key].declared())
+        if kind is Workbook:
+            kind, renamed = self._workbook(state)
         given = named(state["parameters"], "the parameters", _value)
         values = {renamed.get(name, name): value for name, value in given.items()}
         for name in values:

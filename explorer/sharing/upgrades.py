@@ -1,10 +1,23 @@
-"""Data saved when names were stored as numbers, made into the form in which they are text."""
+"""What older scenario files hold, made into today's form."""
 
 import zlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from explorer.data.kinds.fleet_records import fleet_key
+
+_RENAMED = {
+    "last_age": "oldest_fish",
+    "recruit_sd": "recruitment_sd",
+    "survey_sd": "survey_spread",
+    "fishery_sd": "fishery_spread",
+    "first_ages": "start_from",
+}
+
+
+def former_names(declared: Mapping[str, Any]) -> dict[str, str]:
+    """Today's name for each old name of a model's parameters."""
+    return {old: new for old, new in _RENAMED.items() if new in declared and old not in declared}
 
 
 def with_words(found: dict[str, Any], fleets: Sequence[str]) -> dict[str, Any]:

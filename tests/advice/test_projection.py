@@ -54,7 +54,7 @@ def test_without_noise_it_settles_at_the_analytic_equilibrium(form, settled):
 
 
 @pytest.mark.parametrize(
-    "more", [{}, {"first_age": 3, "last_age": "plus", "stock_recruit": "ricker"}]
+    "more", [{}, {"first_age": 3, "oldest_fish": "plus", "stock_recruit": "ricker"}]
 )
 def test_without_noise_it_is_the_models_own_projection(more):
     model = fx.AgeStructuredProduction(projected_catch=9000, **more)

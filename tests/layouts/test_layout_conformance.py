@@ -96,9 +96,9 @@ VARIANTS = [
     case("cohort", natural_mortality=0, last_age=4),
     case("shrinkage", n=3, seed=4),
     case("shrinkage", n=200, tau2=900),
-    case(ASPM, gappy_stock, index_timing="mid", last_age="plus", oldest_age=25),
-    case(ASPM, first_age=3, stock_recruit="ricker", last_age="plus", oldest_age=30),
-    case("per-recruit", first_age=2, last_age="plus", oldest_age=30, fishing_mortality=0.9),
+    case(ASPM, gappy_stock, index_timing="mid", oldest_fish="plus", oldest_age=25),
+    case(ASPM, first_age=3, stock_recruit="ricker", oldest_fish="plus", oldest_age=30),
+    case("per-recruit", first_age=2, oldest_fish="plus", oldest_age=30, fishing_mortality=0.9),
     *(case(ASPM, **{part: form}) for part in ("growth", "selectivity") for form in forms(part)),
     *(
         case(key, oldest_age=40, stock_recruit=form)

@@ -49,17 +49,17 @@ RECRUITMENT = ["constant-recruitment", "beverton-holt", "ricker", "shepherd", "h
 
 
 @pytest.mark.parametrize("curve", [*RECRUITMENT, "depensatory", "beverton-holt-steepness"])
-@pytest.mark.parametrize("last_age", ["die", "plus"])
-def test_an_unfished_stock_stays_unfished(curve, last_age):
+@pytest.mark.parametrize("oldest_fish", ["die", "plus"])
+def test_an_unfished_stock_stays_unfished(curve, oldest_fish):
     data = pd.DataFrame({"year": range(1950, 2000), "catch": [0.0] * 49 + [1.0], "index": 1.0})
-    stock = Stock(data, recruitment=500, stock_recruit=curve, last_age=last_age, first_age=3)
+    stock = Stock(data, recruitment=500, stock_recruit=curve, oldest_fish=oldest_fish, first_age=3)
     biomass = stock.sheet["biomass"][:-1].to_numpy()
     assert biomass == pytest.approx(biomass[0], rel=1e-9)
 
 
 @pytest.mark.parametrize("steepness", [0.6, 0.9])
 def test_a_long_projection_settles_on_the_per_recruit_equilibrium(steepness):
-    stock = Stock(recruitment=150_000, last_age="plus", oldest_age=40, projection_years=1000)
+    stock = Stock(recruitment=150_000, oldest_fish="plus", oldest_age=40, projection_years=1000)
     life = stock.current_schedule()
     unfished = life.per_recruit(0.0)[1].item()
     stock.stock_recruit = fx.BevertonHoltSteepness.bare(

@@ -98,7 +98,7 @@ def test_the_time_series_finds_a_sharp_change_in_f_and_the_scatter():
 @pytest.mark.parametrize("survey", [True, False])
 def test_the_smoothers_bands_cover_the_truth(survey):
     true = {"catch_sd": 0.1, "rarity_power": 0, "transient_sd": 0.1, "year_step_sd": 0.24}
-    true |= {"age_step_sd": 0.01, "recruit_sd": 0.5, "level_from": 4}
+    true |= {"age_step_sd": 0.01, "recruitment_sd": 0.5, "level_from": 4}
     inside = []
     for seed in range(20):
         data, numbers, fishing = simulated(seed, wander=0.1, survey=survey)

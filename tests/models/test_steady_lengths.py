@@ -11,14 +11,14 @@ from explorer.equations.steady_lengths import steady_numbers
 from explorer.models.lengths.steady import SteadyStateLength
 from explorer.models.model import Values
 
-KNOWN = {"l_inf": 38.9, "k": 0.13, "fishery_mean": 25.4, "fishery_sd": 1.1}
+KNOWN = {"l_inf": 38.9, "k": 0.13, "fishery_mean": 25.4, "fishery_spread": 1.1}
 TRUTH = {
     "fishing_mortality": 0.184,
     "a": 10.85,
     "b": 0.254,
     "l_inf_sd": 2.5,
     "survey_mean": 9.0,
-    "survey_sd": 1.0,
+    "survey_spread": 1.0,
 }
 
 

@@ -177,3 +177,10 @@ def test_a_tab_keeps_its_attachments_while_sliders_move(work, monkeypatch):
     assert_same(found.work.model, work.model)
     assert found.fitted
     assert same_numbers(found.spare[0], spare[0])
+
+
+def test_a_parameter_opens_under_its_former_name():
+    stock, cohort = fx.PerRecruit(oldest_fish="plus"), fx.Cohort(last_age=7)
+    older = dumps(stock, {"cohort": cohort}).replace("oldest_fish", "last_age")
+    opened = loads(older)
+    assert (opened.model.oldest_fish, opened.kept["cohort"].last_age) == ("plus", 7)

@@ -184,7 +184,7 @@ class SPKey(FromGrowth):
         bounds=(1, 50),
         span=(1, 15),
     )
-    first_ages = Choice(
+    start_from = Choice(
         {"slicing": "Slicing", "kimura-chikuni": "Kimura-Chikuni"},
         label="Start from",
         doc="The ages that the first VPA is given.",
@@ -217,7 +217,7 @@ class SPKey(FromGrowth):
         return methods.sp_key(
             sample,
             max(round(p.rounds[row, 0]), 1),
-            methods.slicing if self.value("first_ages") == "slicing" else methods.kimura_chikuni,
+            methods.slicing if self.value("start_from") == "slicing" else methods.kimura_chikuni,
             float(p.natural_mortality[row, 0]),
             None if self._is_tuned(sample) else float(p.terminal_f[row, 0]),
         )

@@ -67,7 +67,7 @@ class Ageing(Classed, SelfSolving, Cautioning, Deferring):
     seed = Seed(label="Draw the noise again", doc="Other errors, of the same size.")
     seed.group = _SPOIL
     shown_year = Choice(_years, label="Year shown", doc="Whose lengths are drawn.", scenario=True)
-    last_age = Choice(
+    oldest_fish = Choice(
         {"plus": "A plus group", "true": "A true age"},
         label="The oldest age is",
         doc="Whether a VPA should take it to hold all older fish too.",
@@ -117,7 +117,7 @@ class Ageing(Classed, SelfSolving, Cautioning, Deferring):
             seen = self.lengths(table)
             season = min(start, end := table.facts.get("end", start)), max(start, end)
             surveys[name] = replace(gear(replace(seen, timing=seen.timing or 0.0)), season=season)
-        plus_group = self.value("last_age") == "plus"
+        plus_group = self.value("oldest_fish") == "plus"
         return Sample(ages, catch, surveys, plus_group, fish.keys if fish else None)
 
     def _solved(self, p: Values, row: int) -> tuple[Sample, Aged]:

@@ -120,7 +120,9 @@ class StockReduction(LifeHistory, IndexedStock):
 
     def reset(self, /, **values: Any) -> Self:
         known = known_stock(self.data.about)
-        return super().reset(**{"last_age": "plus", **(known.biology() if known else {}), **values})
+        return super().reset(
+            **{"oldest_fish": "plus", **(known.biology() if known else {}), **values}
+        )
 
     # The stock
 

@@ -87,10 +87,10 @@ class SteadyStateLength(SteadySettings, Classed, CompositeModel):
 
     def rates(self, length: Array, p: Values) -> tuple[Array, Array, Array]:
         """Natural and fishing mortality at each length, and the share that the sample sees."""
-        seen = cumulative_normal(length, p.survey_mean, p.survey_sd)
+        seen = cumulative_normal(length, p.survey_mean, p.survey_spread)
         fished = seen
         if self.sampled_from == "survey":
-            fished = cumulative_normal(length, p.fishery_mean, p.fishery_sd)
+            fished = cumulative_normal(length, p.fishery_mean, p.fishery_spread)
         return mortality_at_length(length, p.a, p.b), p.fishing_mortality * fished, seen
 
     def predicted(self, p: Values, fished: bool = True) -> Array:
@@ -127,9 +127,9 @@ class SteadyStateLength(SteadySettings, Classed, CompositeModel):
             "l_inf_sd": large / 15,
             "b": 8 / large,
             "survey_mean": small,
-            "survey_sd": small / 8,
+            "survey_spread": small / 8,
             "fishery_mean": middle,
-            "fishery_sd": middle / 20,
+            "fishery_spread": middle / 20,
         }
         return {name: float(f"{value:.2g}") for name, value in found.items()}
 
@@ -140,7 +140,7 @@ class SteadyStateLength(SteadySettings, Classed, CompositeModel):
             "l_inf_sd": (large / 50, large / 4),
             "b": (0.0, 20 / large),
             **dict.fromkeys(("survey_mean", "fishery_mean"), (self._quantile(0.05) / 2, large)),
-            **dict.fromkeys(("survey_sd", "fishery_sd"), (large / 150, large / 5)),
+            **dict.fromkeys(("survey_spread", "fishery_spread"), (large / 150, large / 5)),
         }
 
     def limits(self) -> Ranges:
@@ -149,7 +149,9 @@ class SteadyStateLength(SteadySettings, Classed, CompositeModel):
             "l_inf": (large / 4, 4 * large),
             "b": (0.0, 60 / large),
             **dict.fromkeys(("survey_mean", "fishery_mean"), (self._quantile(0) / 10, 2 * large)),
-            **dict.fromkeys(("l_inf_sd", "survey_sd", "fishery_sd"), (self._least_sd(), large)),
+            **dict.fromkeys(
+                ("l_inf_sd", "survey_spread", "fishery_spread"), (self._least_sd(), large)
+            ),
         }
 
     def _least_sd(self) -> float:

@@ -65,7 +65,7 @@ class SteadySettings(Settable):
         "Where the sampling gear takes half of the fish.",
         advice=_RISE,
     )
-    survey_sd = _length(
+    survey_spread = _length(
         1, "Sample: spread", "σS", "From half of the fish seen to 84% of them.", advice=_RISE
     )
     l_inf = _length(
@@ -101,7 +101,7 @@ class SteadySettings(Settable):
         "Where half of the full F applies. Not used if the sample is of the catch.",
         fixed=True,
     )
-    fishery_sd = _length(
+    fishery_spread = _length(
         1,
         "Fishery: spread",
         "σC",

@@ -95,7 +95,9 @@ class TimeSeriesLength(Filtering, Classed, Cautioning):
     transient_sd = scatter(
         USUAL_SDS[2], "Passing change in F", "σt", "In one class, for one year.", group=_WALK
     )
-    recruit_sd = scatter(0.7, "Scatter of recruits", "σR", "The sd of ln recruits.", group=_WALK)
+    recruitment_sd = scatter(
+        0.7, "Scatter of recruits", "σR", "The sd of ln recruits.", group=_WALK
+    )
     l_inf = Quantity(
         100,
         label="Asymptotic length",
@@ -225,7 +227,7 @@ class TimeSeriesLength(Filtering, Classed, Cautioning):
             p.year_step_sd,
             p.class_step_sd,
             p.transient_sd,
-            p.recruit_sd,
+            p.recruitment_sd,
             errors * np.exp(USUAL_POWER * seen.rarity),
             p.natural_mortality[:, :, None],
             self.growth(p),

@@ -22,7 +22,7 @@ def life_for(dataset: str) -> dict[str, Any]:
     return {
         "natural_mortality": 0.2,
         "oldest_age": 20,
-        "last_age": "plus",
+        "oldest_fish": "plus",
         "growth": VonBertalanffy.bare(l_inf=l_inf, k=k, t0=t0),
         "weight": LengthWeight.bare(a=a, b=b),
         "maturity": LogisticMaturity.bare(by="age", x50=mature, x95=1.5 * mature),

@@ -51,7 +51,7 @@ class TabulatedPerRecruit(PerRecruit):
         ),
     }
 
-    last_age = Choice(
+    oldest_fish = Choice(
         {"plus": "Stay (plus group)", "die": "Die"},
         label="Oldest fish",
         doc="Whether the table's last age is a plus group, or fish die after it.",
@@ -61,7 +61,7 @@ class TabulatedPerRecruit(PerRecruit):
     @cache
     def declared(cls) -> Mapping[str, Setting]:
         """The table takes the place of the life history's curves."""
-        replaced = LifeHistory.declared().keys() - {"last_age"}
+        replaced = LifeHistory.declared().keys() - {"oldest_fish"}
         return {name: one for name, one in super().declared().items() if name not in replaced}
 
     def guess(self) -> dict[str, Any]:
@@ -90,7 +90,7 @@ class TabulatedPerRecruit(PerRecruit):
             given["selectivity"][None],
             given["natural_mortality"][None],
             int(self.ages()[0]),
-            self.last_age == "plus",
+            self.oldest_fish == "plus",
             self._weights("catch_weight")[None],
             given.get("f_before_spawning", none)[None],
             given.get("m_before_spawning", none)[None],

@@ -56,7 +56,7 @@ class TimeSeriesAge(Filtering, Statistical):
         "The sd of a change in ln F at one age that lasts one year. It looks much like an error "
         "in the catch.",
     )
-    recruit_sd = scatter(0.7, "Scatter of recruits", "σR", "The sd of ln recruits.", minor=True)
+    recruitment_sd = scatter(0.7, "Scatter of recruits", "σR", "The sd of ln recruits.", minor=True)
     level_from = whole(
         200, "Selection is level from", "age", "Older ages share its walk.", 0, 200, minor=True
     )
@@ -91,7 +91,7 @@ class TimeSeriesAge(Filtering, Statistical):
     def rates(self, p: Values) -> Rates:
         shape = p.size, *self.inputs().catch.shape
         other = np.broadcast_to(self.natural(p) + self.extra_mortality(p), shape)
-        scatters = p.year_step_sd, p.age_step_sd, p.transient_sd, p.recruit_sd
+        scatters = p.year_step_sd, p.age_step_sd, p.transient_sd, p.recruitment_sd
         return Rates(*scatters, self.error_sizes(p), other)
 
     def terminal_errors(self) -> Array:

@@ -186,7 +186,7 @@ def per_recruit(model: "Assessed") -> TabulatedPerRecruit:
     table = _table(model, "Schedules", columns, stock_weight="kg", catch_weight="kg")
     return TabulatedPerRecruit(
         table,
-        last_age="plus" if given.plus_group else "die",
+        oldest_fish="plus" if given.plus_group else "die",
         fishing_mortality=min(float(f"{model.quantities['mean_f']:.3g}"), cohort.MOST_F),
         stock_recruit=stock_and_recruits(model, None),
     )

@@ -30,7 +30,7 @@ def slope(f):
 @pytest.fixture
 def cubic():
     edge = KnifeEdge.bare(by="age", first=16)
-    return PerRecruit(selectivity=edge, oldest_age=200, last_age="plus", **{"weight.b": 3})
+    return PerRecruit(selectivity=edge, oldest_age=200, oldest_fish="plus", **{"weight.b": 3})
 
 
 def test_yield_matches_beverton_and_holts_closed_form(cubic):

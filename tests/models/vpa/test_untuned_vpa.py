@@ -215,7 +215,7 @@ def test_the_limit_may_be_an_amount_or_a_share(known, recruitment):
 
 
 def test_a_table_of_a_life_history_gives_its_reference_points():
-    curves = fx.PerRecruit(oldest_age=40, last_age="plus")
+    curves = fx.PerRecruit(oldest_age=40, oldest_fish="plus")
     table = curves.tables["by_age"].drop(columns="length").assign(natural_mortality=0.05)
     found = fx.TabulatedPerRecruit(table, stock_recruit=curves.stock_recruit).quantities
     for name in ("yield_per_recruit", "spr", "f_0_1", "f_spr"):
