@@ -32,7 +32,7 @@ class Worker:
             stderr=subprocess.DEVNULL,
         )
         self.parent = os.getpid()
-        self.recent: deque[str] = deque(maxlen=8)  # the books that it probably still holds
+        self.recent: deque[str] = deque(maxlen=200)  # the books that it may still hold
 
     def ask(self, request: tuple[str, str, Any], seconds: float) -> tuple[str, Any]:
         process = self._process

@@ -14,7 +14,8 @@ import ironcalc
 
 Place = tuple[int, int, int]  # sheet, row, column
 
-_KEPT = 8
+# A room's workbooks must all stay loaded, or each move would load its own again.
+_MOST_BOOKS, _MOST_CELLS = 48, 300_000
 
 
 def load(sheets: list[tuple[str, list[Any]]], names: dict[str, str]) -> Any:
@@ -65,6 +66,7 @@ def main() -> None:
         resource.setrlimit(resource.RLIMIT_AS, (int(sys.argv[1]),) * 2)
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     books: dict[str, Any] = {}
+    sizes: dict[str, int] = {}
     reply: tuple[str, Any]
     while True:
         try:
@@ -74,8 +76,10 @@ def main() -> None:
         try:
             if action == "load":
                 books[key], reply = load(*arguments), ("done", None)
-                if len(books) > _KEPT:
-                    del books[next(iter(books))]
+                sizes[key] = sum(len(filled) for _, filled in arguments[0])
+                while len(books) > _MOST_BOOKS or sum(sizes.values()) > _MOST_CELLS:
+                    oldest = next(iter(books))
+                    del books[oldest], sizes[oldest]
             elif key in books:
                 books[key] = books.pop(key)  # now the most recently used
                 reply = "done", (numbers if action == "numbers" else cells)(books[key], *arguments)

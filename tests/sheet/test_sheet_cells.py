@@ -175,3 +175,10 @@ def test_inserting_changes_no_value_and_deleting_undoes_it(seed, axis, index, co
     assert values[0] == values[1]
     restored = book.after(change).after(Reshape("Sheet", axis, index, -count))
     assert (restored.sheets, restored.names) == (book.sheets, book.names)
+
+
+def test_a_rooms_workbooks_stay_loaded_while_they_take_turns(monkeypatch):
+    books = [Book({"Sheet": {(1, 1): 0.0, (1, 2): Formula(f"=A1+{n}")}}, {}) for n in range(30)]
+    engines = [Engine(book, [at("A1")]) for book in books]
+    monkeypatch.setattr(Engine, "_contents", lambda _: pytest.fail("A workbook was loaded again."))
+    assert [one.cells([0.5], [(0, 1, 2)]) for one in engines] == [[n + 0.5] for n in range(30)]
