@@ -91,3 +91,17 @@ def test_a_move_writes_into_the_plots_that_are_there():
     (main,) = (plot for plot in plots if plot.xaxis[0].axis_label == "Year")
     drawn = main.renderers[1].data_source.data["y"]
     assert drawn == pytest.approx(stock.column("predicted"), nan_ok=True)
+
+
+def test_a_surface_of_other_data_is_taken_down_while_the_next_is_drawn(monkeypatch):
+    stock = fx.Schaefer()
+    workbench = Workbench(stock)
+    card, jobs = workbench.cards[1], workbench.bench.jobs
+    assert card.plot.figure.scale
+    monkeypatch.setattr(jobs, "_run", lambda name, job: None)  # so that work never ends
+    stock.initial_depletion = 0.9
+    assert card.plot.figure.scale
+    assert not card.plot.figure.note
+    stock.data = stock.data.edited({(0, "catch"): "500"})
+    assert not card.plot.figure.scale
+    assert card.plot.figure.note == "Drawing…"
