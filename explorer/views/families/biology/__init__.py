@@ -4,7 +4,7 @@ from explorer.models.biology.catch_curve import CatchCurve
 from explorer.models.biology.growth import GrowthCurve
 from explorer.models.biology.maturity import LogisticMaturity
 from explorer.models.biology.mortality import Cohort
-from explorer.models.biology.selectivity import SelectivityCurve
+from explorer.models.biology.selectivity_family import SelectivityCurve
 from explorer.models.biology.weight import LengthWeight
 from explorer.views.families.biology import growth, maturity, mortality, selectivity
 from explorer.views.figure import Plots

@@ -1,6 +1,6 @@
 """Plots: the blue shark assessment of Apostolaki et al. (2005)."""
 
-from explorer.models.blue_shark import BlueShark
+from explorer.models.blue_shark.model import BlueShark
 from explorer.views.families.blue_shark import plots
 from explorer.views.figure import Plots
 

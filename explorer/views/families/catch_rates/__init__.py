@@ -1,6 +1,6 @@
 """Plots: standardising catch rates."""
 
-from explorer.models.catch_rates import StandardisedCpue
+from explorer.models.catch_rates.standardised import StandardisedCpue
 from explorer.views.families.catch_rates import standardised
 from explorer.views.figure import Plots
 

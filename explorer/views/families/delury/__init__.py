@@ -1,6 +1,6 @@
 """Plots: the modified DeLury model."""
 
-from explorer.models.delury import DeLury
+from explorer.models.delury.model import DeLury
 from explorer.views.families.delury import plots
 from explorer.views.figure import Plots
 

@@ -1,7 +1,7 @@
 """Plots: diagnostics for catch and survey at age."""
 
-from explorer.models.diagnostics import Diagnostics
 from explorer.models.diagnostics.explanations import EXPLANATIONS
+from explorer.models.diagnostics.model import Diagnostics
 from explorer.views.families.diagnostics import plots, verdicts
 from explorer.views.figure import Draw, Plots, Words
 

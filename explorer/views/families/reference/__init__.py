@@ -1,6 +1,8 @@
 """Plots of reference points."""
 
-from explorer.models.reference import PerRecruit, Replacement, TabulatedPerRecruit
+from explorer.models.reference.per_recruit import PerRecruit
+from explorer.models.reference.replacement import Replacement
+from explorer.models.reference.tabulated import TabulatedPerRecruit
 from explorer.views.families.reference import per_recruit, replacement, tabulated
 from explorer.views.figure import Plots
 

@@ -1,6 +1,6 @@
 """Plots: a simulated stock with a known truth."""
 
-from explorer.models.simulated import SimulatedStock
+from explorer.models.simulated.stock import SimulatedStock
 from explorer.views.families.simulated import plots
 from explorer.views.figure import Plots
 

@@ -1,6 +1,8 @@
 """Plots: statistical models of catch at age."""
 
-from explorer.models.statistical import HiddenMortality, Separable, TimeSeriesAge
+from explorer.models.statistical.hidden import HiddenMortality
+from explorer.models.statistical.separable import Separable
+from explorer.models.statistical.time_series import TimeSeriesAge
 from explorer.views.families.statistical import hidden, plots
 from explorer.views.families.vpa import assessed
 from explorer.views.figure import Plots

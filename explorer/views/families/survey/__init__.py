@@ -1,6 +1,7 @@
 """Plots: methods that do not trust the catches."""
 
-from explorer.models.survey import Itcotcio, SurveyOnly
+from explorer.models.survey.itcotcio import Itcotcio
+from explorer.models.survey.survey_only import SurveyOnly
 from explorer.views.families.survey import plots
 from explorer.views.figure import Plots
 
