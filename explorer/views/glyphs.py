@@ -90,8 +90,12 @@ def same(one: Layer, other: Layer) -> bool:
     if one is other:
         return True
     pairs = ((one.x, other.x), (one.y, other.y), *[(one.z, other.z)] * (one.kind == "band"))
-    if not all(np.array_equal(a, b, equal_nan=True) for a, b in pairs):
+    if not all(a is b or _bytes(a) == _bytes(b) for a, b in pairs):
         return False
     if one.kind == "text":
         return list(one.z) == list(other.z)
     return one.kind == "band" or one.z is other.z
+
+
+def _bytes(values: Any) -> bytes:
+    return np.asarray(values, dtype=float).tobytes()

@@ -146,7 +146,13 @@ class PerRecruit(LifeHistory):
 
     def points(self, life: Schedule, p: Values) -> dict[str, Array]:
         """Each reference point's F; NaN where there is none."""
+        if not p.are_current(self):
+            return self._find_points(life, p)
+        # They take longer than all the rest, and the slider that is moved most leaves them alone.
+        others = tuple(one for name, one in self.state().items() if name != "fishing_mortality")
+        return self.remember("points", others, lambda: self._find_points(life, p))
 
+    def _find_points(self, life: Schedule, p: Values) -> dict[str, Array]:
         def caught(fishing: Array) -> Array:
             return life.per_recruit(fishing)[0]
 
