@@ -18,13 +18,13 @@ from explorer.models.biology.selectivity import (
     NormalSelectivity,
 )
 from explorer.models.biology.weight import LengthWeight
-from explorer.models.blue_shark import BlueShark
-from explorer.models.catch_rates import StandardisedCpue
+from explorer.models.blue_shark.model import BlueShark
+from explorer.models.catch_rates.standardised import StandardisedCpue
 from explorer.models.compared.model import MethodsCompared, MethodsOnTrial
 from explorer.models.compared.mystery import mystery_stock
 from explorer.models.compared.tabled import EstimatesCompared
-from explorer.models.delury import DeLury
-from explorer.models.diagnostics import Diagnostics
+from explorer.models.delury.model import DeLury
+from explorer.models.diagnostics.model import Diagnostics
 from explorer.models.equilibrium import EquilibriumFox, EquilibriumSchaefer
 from explorer.models.lengths.production import LengthProduction
 from explorer.models.lengths.steady import SteadyStateLength
@@ -51,12 +51,14 @@ from explorer.models.reference.per_recruit import PerRecruit
 from explorer.models.reference.replacement import Replacement
 from explorer.models.reference.tabulated import TabulatedPerRecruit
 from explorer.models.shrinkage import Shrinkage
-from explorer.models.simulated import SimulatedStock
-from explorer.models.statistical import Separable, TimeSeriesAge
+from explorer.models.simulated.stock import SimulatedStock
 from explorer.models.statistical.hidden import HiddenMortality
+from explorer.models.statistical.separable import Separable
+from explorer.models.statistical.time_series import TimeSeriesAge
 from explorer.models.studies.shrinkage_scan import ShrinkageScan
 from explorer.models.studies.spread import side_by_side
-from explorer.models.survey import Itcotcio, SurveyOnly
+from explorer.models.survey.itcotcio import Itcotcio
+from explorer.models.survey.survey_only import SurveyOnly
 from explorer.models.vpa.laurec_shepherd import LaurecShepherd
 from explorer.models.vpa.untuned import VPA
 from explorer.models.vpa.xsa import XSA

@@ -12,7 +12,7 @@ from explorer.layouts.forms import FORMS, Formulas, logistic
 from explorer.layouts.table import Table, headed
 from explorer.models.biology.growth import AsymptoticGrowth, GrowthCurve
 from explorer.models.biology.maturity import LogisticMaturity
-from explorer.models.biology.selectivity import SelectivityCurve
+from explorer.models.biology.selectivity_family import SelectivityCurve
 from explorer.models.biology.sexes import BySex
 from explorer.models.biology.weight import LengthWeight
 from explorer.models.curve import Curve

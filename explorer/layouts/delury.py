@@ -7,7 +7,7 @@ import numpy as np
 from explorer.layouts import fitting
 from explorer.layouts.builder import Builder, Drawn, InexpressibleError
 from explorer.layouts.table import Table, Template, first_rows, headed, starting
-from explorer.models.delury import DeLury
+from explorer.models.delury.model import DeLury
 
 _MOST_YEARS = 60
 _ROUGH, _ROUNDS = 6, 12  # the first rounds leave out the part of the curvature that can mislead

@@ -9,7 +9,8 @@ from explorer.equations import Array, cohort
 from explorer.equations.mortality import baranov
 from explorer.models.biology.growth import GrowthCurve, VonBertalanffy
 from explorer.models.biology.maturity import LogisticMaturity
-from explorer.models.biology.selectivity import ExponentialSelectivity, SelectivityCurve
+from explorer.models.biology.selectivity import ExponentialSelectivity
+from explorer.models.biology.selectivity_family import SelectivityCurve
 from explorer.models.biology.weight import LengthWeight
 from explorer.models.model import Model, Ranges, Values
 from explorer.models.parameters import Choice, Part, Quantity

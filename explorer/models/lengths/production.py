@@ -19,7 +19,8 @@ from explorer.inference.distributions import Cumulative, Multinomial, Uncalibrat
 from explorer.inference.intervals import Interval
 from explorer.inference.likelihood import Series
 from explorer.models.age_structured import AgeStructuredProduction
-from explorer.models.biology.selectivity import LogisticSelectivity, SelectivityCurve
+from explorer.models.biology.selectivity import LogisticSelectivity
+from explorer.models.biology.selectivity_family import SelectivityCurve
 from explorer.models.composite import CompositeModel, Weight
 from explorer.models.length_classes import Classed
 from explorer.models.lengths import samples

@@ -9,7 +9,8 @@ from explorer.data import InputError
 from explorer.data.kinds.fleet_series import LEAST_YEARS
 from explorer.equations import Array
 from explorer.models.marlin import tables
-from explorer.models.marlin.fitting import FittedMarlin, Run
+from explorer.models.marlin.fitting import FittedMarlin
+from explorer.models.marlin.state_space import Run
 from explorer.models.model import Values
 from explorer.models.parameters import Preset
 from explorer.models.questions import Question

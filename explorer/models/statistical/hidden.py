@@ -17,8 +17,8 @@ from explorer.models.declaring import whole
 from explorer.models.model import Ranges
 from explorer.models.parameters import Quantity
 from explorer.models.results import Table, Track, Variable
-from explorer.models.simulated import SimulatedStock
 from explorer.models.simulated.spoilable import STEADY, Switched
+from explorer.models.simulated.stock import SimulatedStock
 from explorer.models.simulated.switches import Switches
 from explorer.models.statistical.hidden_ratio import BLIND, SLOPES, RatioTest, ratio_test
 from explorer.models.statistical.observed import Observed

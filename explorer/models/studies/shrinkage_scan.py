@@ -15,7 +15,7 @@ from explorer.inference.problem import Progress, unwatched
 from explorer.inference.revisions import BINS, Score, frequencies, log_percent
 from explorer.inference.words import listed
 from explorer.models.parameters import Choice, Mode, Quantity, Seed
-from explorer.models.simulated import SimulatedStock
+from explorer.models.simulated.stock import SimulatedStock
 from explorer.models.studies.live_peels import earlier, outcome
 from explorer.models.studies.study import Study
 from explorer.models.vpa.assessed import Assessed

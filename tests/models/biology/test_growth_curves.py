@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import explorer as fx
-from explorer.models.biology import Gompertz, LengthWeight, Schnute, VonBertalanffy
+from explorer.models.biology.growth import Gompertz, Schnute, VonBertalanffy
+from explorer.models.biology.weight import LengthWeight
 
 AGES = np.arange(1.0, 21)
 every_form = pytest.mark.parametrize("form", [VonBertalanffy, Gompertz, Schnute])

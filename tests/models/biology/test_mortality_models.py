@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 import explorer as fx
 from explorer.equations.mortality import baranov
-from explorer.models.biology import CatchCurve, Cohort
+from explorer.models.biology.catch_curve import CatchCurve
+from explorer.models.biology.mortality import Cohort
 from tests.helpers import failed
 
 AGES = np.arange(1, 9)

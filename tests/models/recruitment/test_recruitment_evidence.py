@@ -5,7 +5,8 @@ import pandas as pd
 from scipy.stats import binom
 
 from explorer.equations.recruitment import median_split, median_split_test
-from explorer.models.recruitment import BevertonHolt, Depensatory, Shepherd, Steepness
+from explorer.models.recruitment.curves import BevertonHolt, Depensatory, Shepherd
+from explorer.models.recruitment.steepness import Steepness
 
 
 def simulated(curve, seed, noise=0.4):

@@ -10,8 +10,9 @@ import explorer as fx
 from explorer.equations import reference
 from explorer.models.biology.selectivity import KnifeEdge
 from explorer.models.model import Values
-from explorer.models.recruitment import BevertonHolt, RecruitmentCurve
-from explorer.models.reference import PerRecruit
+from explorer.models.recruitment.curves import BevertonHolt
+from explorer.models.recruitment.family import RecruitmentCurve
+from explorer.models.reference.per_recruit import PerRecruit
 
 PRECISION = 1e-5  # the zoom ends at a few parts in a million
 

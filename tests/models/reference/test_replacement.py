@@ -9,9 +9,8 @@ from scipy.optimize import least_squares
 
 import explorer as fx
 from explorer.equations.reference import lognormal_slope
-from explorer.models.recruitment import BevertonHolt, Ricker
-from explorer.models.reference import Replacement
-from explorer.models.reference.replacement import METHODS, judge
+from explorer.models.recruitment.curves import BevertonHolt, Ricker
+from explorer.models.reference.replacement import METHODS, Replacement, judge
 
 STOCK = np.geomspace(20, 1000, 30)
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from explorer.models.blue_shark import BlueShark
+from explorer.models.blue_shark.model import BlueShark
 from explorer.models.blue_shark.runs import RUNS
 from explorer.models.published import Case, OutOfReach, Row
 from explorer.models.published.papers import APOSTOLAKI_2005

@@ -2,7 +2,7 @@
 
 from explorer.models.published import Case, Row
 from explorer.models.published.papers import HARLEY_2002
-from explorer.models.recruitment import Steepness
+from explorer.models.recruitment.steepness import Steepness
 
 
 def _case(immature: float, mature: float, printed: float, reference: float, why: str = "") -> Case:

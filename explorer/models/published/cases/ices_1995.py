@@ -4,7 +4,7 @@ from typing import Any
 
 from explorer.models.age_structured import AgeStructuredProduction
 from explorer.models.bayes.stock_reduction import StockReduction
-from explorer.models.biology import NormalSelectivity
+from explorer.models.biology.selectivity import NormalSelectivity
 from explorer.models.production import Schaefer
 from explorer.models.published import Case, OutOfReach, Row, by_row
 from explorer.models.published.papers import ICES_1995

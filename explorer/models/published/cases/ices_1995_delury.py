@@ -3,7 +3,7 @@
 from typing import Any
 
 from explorer.data import dataset
-from explorer.models.delury import DeLury
+from explorer.models.delury.model import DeLury
 from explorer.models.published import Case, OutOfReach, Row, by_row
 from explorer.models.published.papers import ICES_1995
 

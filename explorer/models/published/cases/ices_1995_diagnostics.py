@@ -9,7 +9,7 @@ import numpy as np
 from explorer.equations import Array
 from explorer.equations.diagnostics import calm, interaction, ratios
 from explorer.equations.diagnostics.significance import FTest
-from explorer.models.diagnostics import Diagnostics
+from explorer.models.diagnostics.model import Diagnostics
 from explorer.models.published import Case, OutOfReach, Row
 from explorer.models.published.papers import ICES_1995
 

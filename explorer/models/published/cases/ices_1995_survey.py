@@ -2,7 +2,8 @@
 
 from explorer.models.published import Case, OutOfReach, Row, by_row
 from explorer.models.published.papers import ICES_1995
-from explorer.models.survey import Itcotcio, SurveyOnly
+from explorer.models.survey.itcotcio import Itcotcio
+from explorer.models.survey.survey_only import SurveyOnly
 
 _YEARS = range(1985, 1995)
 _RECRUITS = 1475, 3887, 5141, 1320, 918, 1004, 3799, 7285, 1493, 1543

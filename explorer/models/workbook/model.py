@@ -1,6 +1,5 @@
 """A user's own formulas, behind the same contract as every other model."""
 
-import keyword
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, Self
@@ -15,14 +14,14 @@ from explorer.inference.priors import Prior
 from explorer.inference.problem import Progress, Space, unwatched
 from explorer.models.estimable import EstimableModel
 from explorer.models.model import Model, Values
-from explorer.models.parameters import Quantity
 from explorer.models.questions import Question
 from explorer.models.results import Fit, Table, Track, Variable
-from explorer.models.workbook_fit import Scoring, scoring
+from explorer.models.workbook.scoring import Scoring, scoring
+from explorer.models.workbook.sliders import nameable, quantity
 from explorer.sheet import writing
 from explorer.sheet.area import Area, column_name
 from explorer.sheet.book import Content, as_typed
-from explorer.sheet.document import HOW_TO_SET_UP, Document, Slider
+from explorer.sheet.document import HOW_TO_SET_UP, Document
 from explorer.sheet.engine import HINTS, Engine
 from explorer.sheet.opening import blank, document_from
 
@@ -59,10 +58,10 @@ class Workbook(EstimableModel):
     def of(cls, document: Document, origin: Model | None = None) -> type[Self]:
         """The class of a document. This checks and loads it, which can take seconds."""
         document.check()
-        sliders = _nameable(document.sliders)
+        sliders = nameable(document.sliders, Workbook)
         engine = Engine(document.book, [slider.cell for slider in sliders])
         values = [float(document.book.get(slider.cell) or 0) for slider in sliders]
-        members = {s.name: _quantity(s, value) for s, value in zip(sliders, values, strict=True)}
+        members = {s.name: quantity(s, value) for s, value in zip(sliders, values, strict=True)}
         return type(
             "Workbook",
             (Workbook,),
@@ -308,51 +307,3 @@ class Workbook(EstimableModel):
                 if shown in HINTS:
                     return f"{Area.at(sheet, *cell).place} shows {shown}. {HINTS[str(shown)]}"
         return "The objective is not a number, or a logged value is not above zero."
-
-
-def _nameable(sliders: tuple[Slider, ...]) -> tuple[Slider, ...]:
-    """Each slider becomes an attribute, so its name must be free to use."""
-    named: dict[str, Slider] = {}
-    for slider in sliders:
-        name = slider.name if slider.name.isidentifier() else slider.cell.address()
-        name = name.lstrip("_") or "value"
-        while (
-            name in named or name in _RESERVED or hasattr(Workbook, name) or keyword.iskeyword(name)
-        ):
-            name += "_"
-        named[name] = replace(slider, name=name)
-    return tuple(named.values())
-
-
-_RESERVED = ("document", "engine", "scoring", "size", "part", "objective", "sse", "nll", "self")
-
-
-def _quantity(slider: Slider, value: float) -> Quantity:
-    positive = slider.positive and value > 0
-    reach = abs(value) or 1.0
-    far = 1e6 * max(reach, 1.0, abs(slider.low or 0), abs(slider.high or 0))
-    low = -far if slider.low is None else slider.low
-    high = far if slider.high is None else slider.high
-    if positive and low <= 0:
-        low = value / 1e6
-    inside = min(max(value, low), high)  # a file's value can break its own bounds
-    reach = abs(inside) or reach
-    span = slider.span or (
-        (inside / 4, inside * 4) if positive else (inside - reach, inside + reach)
-    )
-    if not slider.span and max(span[0], low) < min(span[1], high):
-        span = max(span[0], low), min(span[1], high)
-    if not (low <= high and span[0] < span[1] and (span[0] > 0 or not positive)):
-        raise InputError(f"The range of {slider.label} ({slider.cell.place}) is empty.")
-    return Quantity(
-        value,
-        label=slider.label,
-        symbol=slider.symbol,
-        unit=slider.unit.replace("{", "(").replace("}", ")"),
-        doc=f"The cell {slider.cell.place}.",
-        positive=positive,
-        fixed=not slider.free,
-        limits=(low, high),
-        span=span,
-        advice=slider.advice,
-    )

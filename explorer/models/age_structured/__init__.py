@@ -1,0 +1,5 @@
+"""The age-structured production model."""
+
+from explorer.models.age_structured.model import AgeStructuredProduction
+
+__all__ = ["AgeStructuredProduction"]
