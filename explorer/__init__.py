@@ -1,7 +1,7 @@
 """Fishery Explorer: learn fish stock assessment by touching it.
 
 The names in `__all__` are the public API. The submodules are internal, and may change.
-To add a name, import it in `explorer/public.py`.
+To add a model, import it in `explorer/models/listing.py`; any other name, in `explorer/public.py`.
 """
 
 import typing as _typing

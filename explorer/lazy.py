@@ -1,4 +1,4 @@
-"""A package that offers many names, and imports each only when it is first asked for."""
+"""Names that are imported only when they are first asked for."""
 
 import ast
 from collections.abc import Callable
@@ -14,13 +14,7 @@ def offer(
 
     That module is read and never run, so type checkers and Python share one list.
     """
-    spec: Any = find_spec(listing)
-    homes = {
-        one.name: str(line.module)
-        for line in ast.parse(spec.loader.get_source(listing)).body
-        if isinstance(line, ast.ImportFrom)
-        for one in line.names
-    }
+    homes = _homes(listing)
 
     def fetch(name: str) -> Any:
         if name not in homes:
@@ -29,3 +23,34 @@ def offer(
         return package[name]
 
     return sorted(homes), fetch, lambda: sorted({*homes, *(n for n in package if n[:2] == "__")})
+
+
+def _homes(listing: str) -> dict[str, str]:
+    """The module of each name that a listing imports, itself or with `*` from another listing."""
+    spec: Any = find_spec(listing)
+    homes: dict[str, str] = {}
+    for line in ast.parse(spec.loader.get_source(listing)).body:
+        if isinstance(line, ast.ImportFrom):
+            home = str(line.module)
+            for one in line.names:
+                homes |= _homes(home) if one.name == "*" else {one.name: home}
+    return homes
+
+
+class StandIn:
+    """A class of a slow library, which is imported when the class is called or looked into."""
+
+    def __init__(self, module: str, name: str) -> None:
+        self._home = module, name
+
+    def _real(self) -> Any:
+        return getattr(import_module(self._home[0]), self._home[1])
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._real()(*arguments)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):  # as `typing` asks of anything in an annotation
+            raise AttributeError(name)
+        setattr(self, name, found := getattr(self._real(), name))
+        return found

@@ -5,64 +5,13 @@ from difflib import get_close_matches
 from types import MappingProxyType
 
 from explorer.data import About, InputError, Table, datasets, suitable
-from explorer.models import (
-    ageing,
-    bayes,
-    biology,
-    blue_shark,
-    catch_rates,
-    compared,
-    delury,
-    diagnostics,
-    lengths,
-    management,
-    marlin,
-    porbeagle,
-    rct3,
-    recruitment,
-    reference,
-    simulated,
-    statistical,
-    survey,
-    vpa,
-)
-from explorer.models.age_structured import AgeStructuredProduction
-from explorer.models.equilibrium import EquilibriumFox, EquilibriumSchaefer
+from explorer.models import listing
 from explorer.models.model import Model
 from explorer.models.parameters import Part
-from explorer.models.production import Fox, PellaTomlinson, Schaefer
 from explorer.models.questions import Question
-from explorer.models.shrinkage import Shrinkage
-from explorer.models.workbook import Workbook
 
-_MODELS: tuple[type[Model], ...] = (
-    Schaefer,
-    Fox,
-    PellaTomlinson,
-    EquilibriumSchaefer,
-    EquilibriumFox,
-    AgeStructuredProduction,
-    *bayes.MODELS,
-    *biology.MODELS,
-    *recruitment.MODELS,
-    *reference.MODELS,
-    *rct3.MODELS,
-    *vpa.MODELS,
-    *statistical.MODELS,
-    *delury.MODELS,
-    *simulated.MODELS,
-    *ageing.MODELS,
-    *lengths.MODELS,
-    *survey.MODELS,
-    *diagnostics.MODELS,
-    *compared.MODELS,
-    *management.MODELS,
-    *catch_rates.MODELS,
-    *porbeagle.MODELS,
-    *blue_shark.MODELS,
-    *marlin.MODELS,
-    Shrinkage,
-    Workbook,
+_MODELS: tuple[type[Model], ...] = tuple(
+    model for name, model in vars(listing).items() if not name.startswith("_")
 )
 CATALOGUE = MappingProxyType({model.key: model for model in _MODELS})
 

@@ -9,13 +9,15 @@ import pytest
 import explorer as fx
 from explorer.data import at_age, read_text, shipped
 from explorer.equations import ageing, vpa
-from explorer.models.ageing import MODELS
 from explorer.models.ageing.tables import error
 
 SAMPLE = "length,1990,1991,1993|" + "|".join(
     f"{length},{n},{n + 1},{2 * n}"
     for length, n in zip(range(20, 70, 5), range(1, 11), strict=True)
 )
+
+
+MODELS = (fx.Slicing, fx.KimuraChikuni, fx.Clark, fx.SPKey, fx.AgeLengthKey)
 
 
 def table(text):

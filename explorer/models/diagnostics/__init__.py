@@ -1,6 +1,1 @@
 """Diagnostics for catch and survey at age."""
-
-from explorer.models.diagnostics.model import Diagnostics
-from explorer.models.model import Model
-
-MODELS: tuple[type[Model], ...] = (Diagnostics,)

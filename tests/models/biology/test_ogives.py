@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import explorer as fx
-from explorer.models.biology import (
+from explorer import (
     DomeSelectivity,
     ExponentialSelectivity,
     KnifeEdge,

@@ -9,16 +9,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import explorer as fx
-from explorer.models.model import Values
-from explorer.models.recruitment import (
+from explorer import (
     BevertonHolt,
     BevertonHoltSteepness,
     Depensatory,
     HockeyStick,
-    RecruitmentCurve,
     Ricker,
     Shepherd,
 )
+from explorer.models.model import Values
+from explorer.models.recruitment.family import RecruitmentCurve
 
 FORMS = RecruitmentCurve.forms()
 every_form = pytest.mark.parametrize("form", FORMS, ids=[form.key for form in FORMS])
