@@ -1,7 +1,9 @@
-"""Names that are imported only when they are first asked for."""
+"""Starting quickly: names are imported only when they are first asked for."""
 
 import ast
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
@@ -54,3 +56,17 @@ class StandIn:
             raise AttributeError(name)
         setattr(self, name, found := getattr(self._real(), name))
         return found
+
+
+@contextmanager
+def importing() -> Iterator[None]:
+    """Keep the garbage collector off what is imported meanwhile, now and when Python exits.
+
+    None of it is garbage, and going through it is a third of a short command's time.
+    """
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()

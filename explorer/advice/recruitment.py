@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from explorer.advice.stock import AgedStock, BiomassStock, Stock
 from explorer.equations import Array
@@ -43,7 +43,7 @@ class Deviations:
 
 def lognormal(uniform: Array, sigma: float, correlation: float = 0.0) -> Deviations:
     """Multipliers with a mean of 1, whose logarithms are correlated from one year to the next."""
-    normal = ndtri(uniform)
+    normal = scipy.special.ndtri(uniform)
     for year in range(1, normal.shape[1]):
         fresh = np.sqrt(1 - correlation**2) * normal[:, year]
         normal[:, year] = correlation * normal[:, year - 1] + fresh

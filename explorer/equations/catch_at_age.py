@@ -4,7 +4,7 @@ Arrays end with the axes (year, age), after any batch axes. Rates are per year.
 """
 
 import numpy as np
-from scipy.special import exprel
+import scipy
 
 from explorer.equations import Array
 
@@ -25,7 +25,7 @@ def log_mean_alive(total: Array, start: Array | float = 0.0, end: Array | float 
 
     Over the whole year it is ln((1 - exp(-Z)) / Z), so that ln C = ln F + ln N + this.
     """
-    return np.asarray(np.log(exprel((start - end) * total)) - start * total)
+    return np.asarray(np.log(scipy.special.exprel((start - end) * total)) - start * total)
 
 
 def log_mean_alive_slope(total: Array, start: Array | float, end: Array | float) -> Array:

@@ -1,7 +1,7 @@
 """Length at age, and weight at length."""
 
 import numpy as np
-from scipy.special import exprel
+import scipy
 
 from explorer.equations import Array
 
@@ -29,8 +29,10 @@ def schnute(
     length is 0 for b > 0 (too young), and infinite for b < 0 (growth without bound).
     """
     since, between, rise = age - age1, age2 - age1, np.log(l2 / l1)
-    share = since * exprel(-a * since) / (between * exprel(-a * between))
-    gain = share * rise * exprel(b * rise)  # ((L/l1)^b - 1) / b
+    share = (
+        since * scipy.special.exprel(-a * since) / (between * scipy.special.exprel(-a * between))
+    )
+    gain = share * rise * scipy.special.exprel(b * rise)  # ((L/l1)^b - 1) / b
     with np.errstate(divide="ignore", invalid="ignore"):
         return l1 * np.exp(np.where(b == 0, gain, np.log1p(np.maximum(b * gain, -1)) / b))
 

@@ -1,7 +1,7 @@
 """Lengths at age, and the length compositions that they add up to."""
 
 import numpy as np
-from scipy.special import ndtr
+import scipy
 
 from explorer.equations import Array
 
@@ -12,7 +12,7 @@ def length_at_age(edges: Array, mean: Array, sd: Array, *, tails: bool = False) 
     A last axis is added, for the classes between the `edges`. With `tails`, the first and last
     classes also take the fish beyond them, so that the shares add up to 1.
     """
-    below = ndtr((edges - mean[..., None]) / sd[..., None])
+    below = scipy.special.ndtr((edges - mean[..., None]) / sd[..., None])
     if tails:
         below[..., 0], below[..., -1] = 0.0, 1.0
     return np.diff(below, axis=-1)

@@ -1,14 +1,14 @@
 """Deaths from fishing and from nature, and total mortality from the ages in a catch."""
 
 import numpy as np
-from scipy.special import exprel
+import scipy
 
 from explorer.equations import Array
 
 
 def mean_numbers(numbers: Array, total: Array) -> Array:
     """The average alive during a year that begins with `numbers`: N (1 - exp(-Z)) / Z."""
-    return numbers * exprel(-total)
+    return numbers * scipy.special.exprel(-total)
 
 
 def baranov(numbers: Array, fishing: Array, natural: Array) -> Array:

@@ -5,7 +5,7 @@ function gives the stable S on that line, or 0 where the stock collapses.
 """
 
 import numpy as np
-from scipy.special import chdtrc, expit
+import scipy
 
 from explorer.equations import Array
 
@@ -76,7 +76,9 @@ def depensatory_equilibrium(phi: Array, a: Array, b: Array, power: Array) -> Arr
     at = target = np.where(viable, np.log(a * phi / b), np.nan)
     # In logs the left side is convex, so Newton's steps from above cannot pass the root.
     for _ in range(60):
-        step = (np.logaddexp((1 - power) * at, at) - target) / (1 - power * expit(-power * at))
+        step = (np.logaddexp((1 - power) * at, at) - target) / (
+            1 - power * scipy.special.expit(-power * at)
+        )
         at = at - step
         if not (np.abs(step) > 1e-12).any():
             break
@@ -87,7 +89,7 @@ def likelihood_ratio(simple: float, full: float, n: float, extra: int = 1) -> tu
     """n ln(SSE of the simple curve / SSE of the full one), and its chi-square p-value."""
     rounding = 1e-12 * n  # so that two exact fits tie
     statistic = max(0.0, n * float(np.log((simple + rounding) / (full + rounding))))
-    return statistic, float(chdtrc(extra, statistic))
+    return statistic, float(scipy.special.chdtrc(extra, statistic))
 
 
 def median_split(stock: Array, recruits: Array) -> tuple[int, int, int, int]:
@@ -107,4 +109,4 @@ def median_split_test(a: int, b: int, c: int, d: int) -> tuple[float, float]:
     """
     total, margins = a + b + c + d, (a + b) * (c + d) * (a + c) * (b + d)
     statistic = total * (abs(a * d - b * c) - total / 2) ** 2 / margins if margins else np.nan
-    return statistic, float(chdtrc(1, statistic))
+    return statistic, float(scipy.special.chdtrc(1, statistic))

@@ -1,7 +1,7 @@
 """The share of fish of length or age x that the gear takes. The logistic is in `maturity`."""
 
 import numpy as np
-from scipy.special import ndtr
+import scipy
 
 from explorer.equations import Array
 
@@ -18,7 +18,7 @@ def exponential(x: Array, ks: Array, a0: Array) -> Array:
 
 def cumulative_normal(x: Array, mean: Array, sd: Array) -> Array:
     """Φ((x - mean) / sd). ICES (1999), section 4.6.3."""
-    return ndtr((x - mean) / sd)
+    return scipy.special.ndtr((x - mean) / sd)
 
 
 def dome(x: Array, peak: Array, var_left: Array, var_right: Array) -> Array:

@@ -6,7 +6,7 @@ a variance and a squared bias. τ² = β² Sxx/σ² is the regression's signal-t
 """
 
 import numpy as np
-from scipy.special import gammaincinv
+import scipy
 
 from explorer.equations import Array
 
@@ -36,7 +36,7 @@ def estimated_risk(tau2: Array, n: float) -> tuple[Array, Array]:
         nodes, weight = np.polynomial.legendre.leggauss(48)
         # A sine map packs the nodes into the tails, where the χ² quantile is steep.
         angle = np.pi / 2 * nodes
-        v = gammaincinv((n - 2) / 2, (1 + np.sin(angle)) / 2) * 2 / (n - 2)
+        v = scipy.special.gammaincinv((n - 2) / 2, (1 + np.sin(angle)) / 2) * 2 / (n - 2)
         weight = weight * np.cos(angle) * np.pi / 4
     shrunk = z[:, None] ** 3 / (z[:, None] ** 2 + v)
     tau = np.sqrt(tau2)

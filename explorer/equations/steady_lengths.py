@@ -1,7 +1,7 @@
 """The lengths of a stock in a steady state, whose fish each grow towards a length of their own."""
 
 import numpy as np
-from scipy.special import ndtr
+import scipy
 
 from explorer.equations import Array
 
@@ -29,7 +29,7 @@ def steady_numbers(
     mortality = np.maximum(mortality, _LEAST_MORTALITY)
     # L∞ is on a fixed grid and only its weights move, which keeps the result smooth.
     bounds = np.append(edges, edges[-1] * _BEYOND)
-    below = ndtr((bounds - l_inf) / l_inf_sd)
+    below = scipy.special.ndtr((bounds - l_inf) / l_inf_sd)
     below[:, -1] = 1.0
     shares = np.diff(below, axis=1)
     used = (shares > _NEGLIGIBLE).any(axis=0)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.special import exprel
+import scipy
 
 from explorer.equations import Array
 
@@ -106,7 +106,7 @@ def taper(years: int, span: float, power: float) -> Array:
 
 def log_present(total: Array, start: Array | float, end: Array | float) -> Array:
     """Log of the mean share of 1 January's fish alive between two times, at mortality `total`."""
-    return np.log(exprel((start - end) * total)) - start * total
+    return np.log(scipy.special.exprel((start - end) * total)) - start * total
 
 
 class Calibration:

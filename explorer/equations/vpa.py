@@ -5,7 +5,7 @@ the unit of the catch. The ages are true ages: a plus group is added afterwards.
 """
 
 import numpy as np
-from scipy.special import exprel
+import scipy
 
 from explorer.equations import Array
 
@@ -25,7 +25,7 @@ def baranov_back(survivors: Array, catch: Array, natural: Array) -> Array:
         fishing = np.log1p(ratio * np.exp(-natural / 2))  # Pope's, which is within a few per cent
         for _ in range(_NEWTON_STEPS):
             z = fishing + natural
-            grown = exprel(z)
+            grown = scipy.special.exprel(z)
             slope = grown + fishing * (np.exp(z) - grown) / np.maximum(z, 1e-300)
             step = (fishing * grown - ratio) / slope
             fishing = fishing - step
@@ -39,7 +39,9 @@ def baranov_back(survivors: Array, catch: Array, natural: Array) -> Array:
 def numbers_at(catch: Array, fishing: Array, natural: Array) -> Array:
     """The numbers that give this catch at this F: C Z / (F (1 - exp(-Z))). 0 with no catch."""
     with np.errstate(all="ignore"):
-        return np.where(catch == 0, 0.0, catch / (fishing * exprel(-fishing - natural)))
+        return np.where(
+            catch == 0, 0.0, catch / (fishing * scipy.special.exprel(-fishing - natural))
+        )
 
 
 def _fishing(numbers: Array, survivors: Array, catch: Array, natural: Array) -> Array:

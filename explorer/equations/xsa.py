@@ -8,7 +8,7 @@ moves them by the weighted mean of those amounts.
 import math
 
 import numpy as np
-from scipy.special import exprel
+import scipy
 
 from explorer.equations import Array
 from explorer.equations.fixed_point import accelerate, iterate
@@ -131,7 +131,7 @@ class _Analysis:
         fishing = np.maximum((total - natural)[self.means.cells], 1e-300)
         mean = self.means.of(fishing)
         z = mean + natural[cells]
-        moves = np.log(self.catch.ravel()[cells] / (mean * exprel(-z))) - logs[cells]
+        moves = np.log(self.catch.ravel()[cells] / (mean * scipy.special.exprel(-z))) - logs[cells]
         moves[:margin] += (total[cells] - z)[:margin]  # the margin estimates survivors, not N
         weights = np.where(self.assumed[cells], 1.0, self.means.precision(fishing, self.tuning))
         if len(inner := cells[margin:]):

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.special import digamma, gammaln, polygamma, xlogy
+import scipy
 
 from explorer.equations import Array
 from explorer.inference.likelihood import LEAST_VARIANCE, Series
@@ -111,15 +111,17 @@ class Gamma(Component):
 
     def term(self, residuals: Array, extra: Array) -> Array:
         shape = np.exp(extra)
-        return np.asarray((shape * (np.exp(residuals) - residuals - extra) + gammaln(shape)).sum(1))
+        return np.asarray(
+            (shape * (np.exp(residuals) - residuals - extra) + scipy.special.gammaln(shape)).sum(1)
+        )
 
     def slopes(self, residuals: Array, extra: Array) -> Pair:
         shape, excess = np.exp(extra), np.expm1(residuals)
-        return shape * excess, shape * (excess - residuals - extra + digamma(shape))
+        return shape * excess, shape * (excess - residuals - extra + scipy.special.digamma(shape))
 
     def bends(self, residuals: Array, extra: Array) -> Pair:
         shape = np.exp(extra)
-        return shape, shape * (shape * polygamma(1, shape) - 1)
+        return shape, shape * (shape * scipy.special.polygamma(1, shape) - 1)
 
     def simulate(self, residuals: Array, extra: Array, random: np.random.Generator) -> Array:
         new = np.maximum(random.gamma(np.exp(extra), np.exp(-extra)), 1e-300)
@@ -140,7 +142,9 @@ class Poisson(Component):
 
     def term(self, residuals: Array, extra: Array) -> Array:
         seen = np.round(residuals + extra, 9)
-        return np.asarray((extra - xlogy(seen, extra) + gammaln(seen + 1)).sum(axis=1))
+        return np.asarray(
+            (extra - scipy.special.xlogy(seen, extra) + scipy.special.gammaln(seen + 1)).sum(axis=1)
+        )
 
     def slopes(self, residuals: Array, extra: Array) -> Pair:
         return 0.0, -residuals / extra

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy
 
 from explorer.equations import Array
 from explorer.inference.composite import Composite
@@ -32,7 +32,7 @@ class Scatter:
     @property
     def multiplier(self) -> float:
         """How many standard errors reach the end of a 95% interval."""
-        return Z_95 if self.known else float(stdtrit(self.spare.sum(), 0.975))
+        return Z_95 if self.known else float(scipy.special.stdtrit(self.spare.sum(), 0.975))
 
 
 @np.errstate(all="ignore")

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
-from scipy.special import kl_div
+import scipy
 
 from explorer.equations import Array
 from explorer.inference.components import Component, Pair, Poisson
@@ -23,7 +23,7 @@ class Multinomial(Poisson):
         return self.observed.ravel() - expected, expected
 
     def term(self, residuals: Array, extra: Array) -> Array:
-        return np.asarray(kl_div(np.maximum(residuals + extra, 0), extra).sum(axis=1))
+        return np.asarray(scipy.special.kl_div(np.maximum(residuals + extra, 0), extra).sum(axis=1))
 
     def simulate(self, residuals: Array, extra: Array, random: np.random.Generator) -> Array:
         expected = extra.reshape(self.observed.shape)

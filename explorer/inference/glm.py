@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import fdtrc, gammaln, stdtrit
+import scipy
 
 from explorer.data.errors import InputError
 from explorer.equations import Array
@@ -65,7 +65,7 @@ class GammaFit:
         return self.steps[-1].aic
 
     def multiplier(self, confidence: Any = 0.95) -> Any:
-        return stdtrit(self.spare, (1 + confidence) / 2)
+        return scipy.special.stdtrit(self.spare, (1 + confidence) / 2)
 
     @property
     def low(self) -> Array:
@@ -114,7 +114,11 @@ def gamma_glm(
     steps = [Step((), *scores[0], np.nan)]
     for term, (count, deviance, aic) in zip(design.terms, scores[1:], strict=True):
         more, gain = count - steps[-1].coefficients, max(steps[-1].deviance - deviance, 0)
-        chance = fdtrc(more, spare, gain / more / dispersion) if more and dispersion else np.nan
+        chance = (
+            scipy.special.fdtrc(more, spare, gain / more / dispersion)
+            if more and dispersion
+            else np.nan
+        )
         steps.append(Step(term, count, deviance, aic, float(chance)))
     return GammaFit(
         coded[main][0],
@@ -206,6 +210,6 @@ def _scores(rates: Array, fitted: Array, coefficients: int) -> tuple[float, floa
     ratios, count = rates / fitted, len(rates)
     deviance = float(2 * (ratios - 1 - np.log(ratios)).sum())
     shape = count / max(deviance, 1e-9)
-    each = shape * (np.log(shape) - 1) - gammaln(shape)
+    each = shape * (np.log(shape) - 1) - scipy.special.gammaln(shape)
     likelihood = count * each - shape * deviance / 2 - np.log(rates).sum()
     return deviance, float(2 * (coefficients + 1 - likelihood))

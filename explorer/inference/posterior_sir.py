@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammaln, logsumexp, softmax
+import scipy
 
 from explorer.equations import Array
 from explorer.inference.problem import Progress
@@ -51,12 +51,15 @@ class Trials:
 
     @property
     def thin(self) -> bool:
-        return self.effective < LEAST_EFFECTIVE or softmax(self.log_weights).max() > MOST_WEIGHT
+        return (
+            self.effective < LEAST_EFFECTIVE
+            or scipy.special.softmax(self.log_weights).max() > MOST_WEIGHT
+        )
 
 
 def effective_size(log_weights: Array) -> float:
     """How many independent draws a weighted sample is worth: 1 / Σ w², with Σ w = 1."""
-    return float(1 / (softmax(log_weights) ** 2).sum()) if len(log_weights) else 0.0
+    return float(1 / (scipy.special.softmax(log_weights) ** 2).sum()) if len(log_weights) else 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +80,9 @@ class _Mixture:
             scores[rows] = centre + (scores[rows] * stretch[rows]) @ factor.T
         prior = -((scores**2).sum(axis=1) + width * np.log(2 * np.pi)) / 2
         densities = np.array([prior, *_log_t(scores, self.centres, self.factors)])
-        weights = likelihood(scores) + prior - logsumexp(densities, 0, self.shares[:, None])
+        weights = (
+            likelihood(scores) + prior - scipy.special.logsumexp(densities, 0, self.shares[:, None])
+        )
         feasible = np.isfinite(weights)
         return Trials(scores[feasible], weights[feasible], _ROUND)
 
@@ -86,7 +91,11 @@ def _log_t(scores: Array, centres: Array, factors: Array) -> Array:
     """The log density of each t distribution (rows) at each point (columns)."""
     width = scores.shape[1]
     power = (_FREEDOM + width) / 2
-    constant = gammaln(power) - gammaln(_FREEDOM / 2) - width / 2 * np.log(_FREEDOM * np.pi)
+    constant = (
+        scipy.special.gammaln(power)
+        - scipy.special.gammaln(_FREEDOM / 2)
+        - width / 2 * np.log(_FREEDOM * np.pi)
+    )
     apart = (scores - centres[:, None]) @ np.linalg.inv(factors).transpose(0, 2, 1)
     volume = np.log(np.diagonal(factors, axis1=1, axis2=2)).sum(axis=1, keepdims=True)
     return np.asarray(constant - volume - power * np.log1p((apart**2).sum(axis=2) / _FREEDOM))
@@ -97,7 +106,7 @@ def tempered(log_weights: Array, effective: float) -> Array:
     power = 1.0
     while effective_size(power * log_weights) < min(effective, len(log_weights) / 2):
         power /= 1.5
-    return np.asarray(softmax(power * log_weights))
+    return np.asarray(scipy.special.softmax(power * log_weights))
 
 
 def _fitted(trials: Trials) -> _Mixture:
@@ -123,7 +132,9 @@ def _fitted(trials: Trials) -> _Mixture:
         # A part that rests on few trials borrows a little of the others' shape.
         usual = np.tensordot(shares, spreads, 1)
         factors = np.linalg.cholesky(0.8 * spreads + 0.02 * usual + floor)
-        belonging = softmax(_log_t(scores, centres, factors) + np.log(shares)[:, None], axis=0)
+        belonging = scipy.special.softmax(
+            _log_t(scores, centres, factors) + np.log(shares)[:, None], axis=0
+        )
     # Each part has a wider twin, for the tails that the pilot did not reach.
     shares = (1 - _FROM_PRIOR) * np.append(0.85 * shares, 0.15 * shares)
     return _Mixture(
@@ -173,7 +184,7 @@ def weigh(
 
 def resample(trials: Trials, count: int, random: np.random.Generator) -> Sample:
     """Systematic resampling, which repeats fewer trials than independent choices would."""
-    weights = softmax(trials.log_weights)
+    weights = scipy.special.softmax(trials.log_weights)
     rows = np.searchsorted(weights.cumsum(), (random.random() + np.arange(count)) / count)
     rows = random.permutation(np.minimum(rows, len(weights) - 1))
     effective, largest = trials.effective, float(weights.max())

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr
+import scipy
 
 from explorer.data import InputError
 from explorer.equations import Array
@@ -168,7 +168,7 @@ class Prior:
     def at_score(self, scores: Array) -> Array:
         """The values that lie as far into the prior as these lie into a standard normal."""
         below, mass = self._kept
-        tail, upper = mass * ndtr(-np.abs(scores)), scores > 0
+        tail, upper = mass * scipy.special.ndtr(-np.abs(scores)), scores > 0
         values = np.empty(scores.shape)
         # Each tail from its own end, since 1 - p has no digits left far out in the upper one.
         values[upper] = self._whole.isf(self._whole.sf(self.support[1]) + tail[upper])

@@ -1,7 +1,7 @@
 """Shrinkage: each estimator's risk, and what each predicts from one sample."""
 
 import numpy as np
-from scipy.special import chdtri
+import scipy
 
 from explorer.layouts.builder import Builder, Drawn, InexpressibleError
 from explorer.layouts.table import starting
@@ -73,7 +73,9 @@ def _estimated_risk(book: Builder, n: int) -> None:
     steps, variances = book.table("workings", _STRIPS), book.table("variances", _NODES)
     nodes, weights = np.polynomial.legendre.leggauss(_NODES)
     angle = np.pi / 2 * nodes  # which crowds the nodes into both tails
-    variances.values("v", "Estimated variance, v", chdtri(n - 2, (1 - np.sin(angle)) / 2) / (n - 2))
+    variances.values(
+        "v", "Estimated variance, v", scipy.special.chdtri(n - 2, (1 - np.sin(angle)) / 2) / (n - 2)
+    )
     variances.values("chance", "Chance", weights * np.cos(angle) * np.pi / 4)
     book.quantity("tau", "SQRT({tau2})", "True slope, in standard errors")
     book.quantity("strip", f"{_STRIP}", "Step in z")

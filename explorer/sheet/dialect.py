@@ -8,11 +8,9 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
-from openpyxl.formula.tokenizer import Token
-
 from explorer.sheet import formulas
 from explorer.sheet.area import Area, Cell
-from explorer.sheet.formulas import Formula
+from explorer.sheet.formulas import Formula, Token
 
 
 def _words(text: str) -> frozenset[str]:

@@ -3,8 +3,6 @@
 import codecs
 import re
 
-from charset_normalizer import from_bytes
-
 from explorer.data.errors import InputError
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
@@ -65,6 +63,8 @@ def _code_page(content: bytes) -> str | None:
     western = max(_WESTERN, key=familiar)
     if familiar(western) > 0.8:
         return western
+    from charset_normalizer import from_bytes
+
     guess = from_bytes(sample).best()
     if guess is not None and not guess.encoding.startswith("utf"):
         return guess.encoding

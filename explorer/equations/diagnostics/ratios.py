@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import stdtr, stdtrit
 
 from explorer.equations import Array
 from explorer.equations.diagnostics.significance import logs, mean_of_known
@@ -101,7 +101,7 @@ class Regression:
 
     def limit(self, x: Array, below: float) -> Array:
         """The value that a new point falls below with this probability."""
-        return self.at(x) + stdtrit(self.n - 2, below) * self._prediction_se(x)
+        return self.at(x) + scipy.special.stdtrit(self.n - 2, below) * self._prediction_se(x)
 
     def chance_below(self, x: Array, y: Array) -> float:
-        return float(stdtr(self.n - 2, (y - self.at(x)) / self._prediction_se(x)))
+        return float(scipy.special.stdtr(self.n - 2, (y - self.at(x)) / self._prediction_se(x)))

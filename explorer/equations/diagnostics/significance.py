@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import fdtrc, stdtr
+import scipy
 
 from explorer.equations import Array
 
@@ -38,7 +38,7 @@ class FTest:
         return max(self.squares, 0.0) / self.df / variance
 
     def p(self, least_sd: float = 0.0) -> float:
-        return float(fdtrc(self.df, self.residual_df, self.ratio(least_sd)))
+        return float(scipy.special.fdtrc(self.df, self.residual_df, self.ratio(least_sd)))
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ def largest_shift(series: Array) -> Shift | None:
     splits, about = np.arange(SHORTEST_SPELL, n - SHORTEST_SPELL + 1), values - values.mean()
     explained = np.cumsum(about)[splits - 1] ** 2 * n / (splits * (n - splits))
     share = min(explained.max() / max(about @ about, 1e-300), 1 - 1e-15)
-    one = 2 * stdtr(n - 2, -np.sqrt((n - 2) * share / (1 - share)))
+    one = 2 * scipy.special.stdtr(n - 2, -np.sqrt((n - 2) * share / (1 - share)))
     odds = splits / (n - splits)
     angles = np.arccos(np.sqrt(odds[:-1] / odds[1:]))  # between each split and the next
     beyond = np.maximum(1 - share / np.cos(angles[:, None] / 2 * _NODES) ** 2, 0) ** ((n - 3) / 2)

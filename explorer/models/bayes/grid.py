@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import softmax
 
 from explorer.equations import Array
 from explorer.inference.priors import Prior
@@ -59,7 +59,9 @@ class Grid:
     def _at(cls, sizes: Array, prior: Prior, nll: Array, depletion: Array) -> "Grid":
         edges = np.concatenate([sizes[:1], (sizes[1:] + sizes[:-1]) / 2, sizes[-1:]])
         mass = np.diff(prior.cdf(edges))
-        weights = softmax(np.log(mass)[:, None] - np.where(np.isnan(nll), np.inf, nll))
+        weights = scipy.special.softmax(
+            np.log(mass)[:, None] - np.where(np.isnan(nll), np.inf, nll)
+        )
         return cls(sizes, np.diff(edges), mass / mass.sum(), weights, depletion)
 
     @cached_property

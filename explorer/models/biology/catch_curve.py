@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy
 
 from explorer.data import CATCH_AT_AGE
 from explorer.equations import Array, mortality
@@ -160,7 +160,7 @@ class CatchCurve(GuessesAfresh, Curve):
         if not self._enough():
             return dict.fromkeys(METHODS, Estimate())
         sample, used, age, logs = self.drawn(), self.used(), self.pooled().x, self.pooled().mean
-        student = float(stdtrit(len(age) - 2, 0.975))
+        student = float(scipy.special.stdtrit(len(age) - 2, 0.975))
         intercept, z, se = mortality.regression(age, logs, np.ones(len(age)))
         weight = intercept - z * age
         # A weight cannot be negative, so ages predicted below one fish get the least of the rest.

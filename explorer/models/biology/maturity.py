@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import chdtrc
+import scipy
 
 from explorer.data import MATURITY
 from explorer.equations import Array, maturity
@@ -154,7 +154,7 @@ class LogisticMaturity(BySex, Ogive, Curve):
         line = np.column_stack([np.ones(len(along)), along])
         bend = along**2 - line @ np.linalg.lstsq(line * root[:, None], along**2 * root)[0]
         score, variance = bend @ (pooled.weight * (pooled.mean - share)), bend**2 @ root**2
-        if variance < 1e-9 or chdtrc(1, score**2 / variance) >= RUNS_LEVEL:
+        if variance < 1e-9 or scipy.special.chdtrc(1, score**2 / variance) >= RUNS_LEVEL:
             message = "The shares mature do not bend away from a logistic curve."
             return Check("no_pattern", True, "No pattern in the residuals", message)
         message = (

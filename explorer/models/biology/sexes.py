@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
-from scipy.special import chdtrc
+import scipy
 
 from explorer.data import FEMALE, MALE, InputError
 from explorer.inference.problem import Space
@@ -27,7 +27,7 @@ class SexTest:
 
     @property
     def p_value(self) -> float:
-        return float(chdtrc(self.degrees, self.chi_square))
+        return float(scipy.special.chdtrc(self.degrees, self.chi_square))
 
 
 def _offered(model: Any) -> Options:

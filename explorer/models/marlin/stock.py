@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
+import scipy
 
 from explorer.data.recognising.amounts import kilograms
 from explorer.equations import Array, monthly
@@ -185,4 +185,10 @@ class MarlinStock(Model):
         life = monthly.Life(p.natural_mortality, (ages >= self.maturity_age).astype(float), weigh)
         each = monthly.balance(life, np.zeros((1, 1, len(ages)))).spawners
         a, b = from_steepness(p.steepness, p.unfished_recruits, each)
-        return Stock(life, expit((ages - p.a50) / p.dispersion), a, b, p.unfished_recruits * each)
+        return Stock(
+            life,
+            scipy.special.expit((ages - p.a50) / p.dispersion),
+            a,
+            b,
+            p.unfished_recruits * each,
+        )

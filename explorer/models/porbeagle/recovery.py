@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import expit, logit
+import scipy
 
 from explorer.equations import Array, cohort
 from explorer.models.porbeagle.dynamics import Population
@@ -37,7 +37,9 @@ def future_spawners(
         recruits, surviving = stock.recruit(spawners.T).T, survival
         if luck is not None:
             recruits = recruits * luck[0][year, :, None]
-            surviving = expit(logit(survival) + luck[1][year, :, None, None, None])
+            surviving = scipy.special.expit(
+                scipy.special.logit(survival) + luck[1][year, :, None, None, None]
+            )
         numbers = cohort.birthday(numbers * left * surviving, recruits, plus_group=True)
 
 

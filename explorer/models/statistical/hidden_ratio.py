@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import chdtrc
+import scipy
 
 from explorer.equations import Array
 from explorer.inference.checks import Check
@@ -35,7 +35,7 @@ class RatioTest:
 
     @property
     def p_value(self) -> float:
-        return float(chdtrc(self.freedom, self.statistic))
+        return float(scipy.special.chdtrc(self.freedom, self.statistic))
 
     @property
     def significant(self) -> bool:
