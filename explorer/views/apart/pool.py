@@ -32,6 +32,13 @@ class Stopped(InputError):
     """A worker's process ended by itself."""
 
 
+def _leave_a_core(pid: int) -> None:
+    """A low priority alone still lets a worker finish its time slice ahead of a reply."""
+    with suppress(psutil.Error, AttributeError):  # macOS has no such setting
+        process = psutil.Process(pid)
+        process.cpu_affinity(process.cpu_affinity()[1:] or process.cpu_affinity())
+
+
 class Worker:
     """A new interpreter and not a fork, so that it is the same on every system."""
 
@@ -48,6 +55,7 @@ class Worker:
         with suppress(psutil.Error):
             priority = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", niceness)  # on Windows
             psutil.Process(self.process.pid).nice(priority)
+        _leave_a_core(self.process.pid)
         self._hear()
 
     def run(self, parcel: bytes, shared: Any, progress: Progress) -> Iterator[Any]:
