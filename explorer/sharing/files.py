@@ -45,6 +45,10 @@ def _write(path: PathLike, mode: str, content: bytes) -> None:
             stream.write(content)
     except FileNotFoundError:
         raise InputError(f"Cannot write '{path}': its folder does not exist.") from None
+    except PermissionError:  # on Windows, also a file that another program has open
+        raise InputError(
+            f"Cannot write '{path}': permission denied. If it is open in Excel, close it."
+        ) from None
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot write '{path}': {_reason(error)}.") from None
 

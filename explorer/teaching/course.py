@@ -100,7 +100,8 @@ def lessons(own: Path | None = None) -> list[Notebook]:
     """Ours, and then a teacher's own, each in the order of their file names."""
     found = [read_notebook(file) for file in sorted(shipped("lessons").glob("*.ipynb"))]
     taken = {lesson.name for lesson in found}
-    for file in sorted(own.glob("*.ipynb")) if own else ():
+    # On a memory stick, macOS leaves a hidden ._NAME beside each file.
+    for file in sorted(own.glob("[!.]*.ipynb")) if own else ():
         found.append(read_notebook(file, f"own-{file.stem}" if file.stem in taken else None))
     return found
 

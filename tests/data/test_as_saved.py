@@ -121,6 +121,7 @@ def test_a_mistyped_first_row_never_vanishes_in_silence(schema):
     [
         (AGE_AND_LENGTH, "length/age,20,40,60\n1,5,1,0\n2,1,6,2\n3,0,2,7", "ages would reach 60"),
         (CATCH_AND_INDEX, "year,catch,cpue\n1990,5,1\n#1991,5,1\n1991,6,1\n1992,7,1", "out row 3"),
+        (AGE_AND_LENGTH, "age,length\n1,20\n#2,31\n3,40\n4,46\n5,50", "out row 3"),
         (CATCH_AND_INDEX, "year,1990,1991,1992\ncatch,1,200,9,8\ncpue,1,2,3", "cell E2: '8'"),
         (CATCH_AND_INDEX, "year,catch,cpue\n1990,1,200,\n1991,9,1\n1992,8,1", "'1,200' may be one"),
         (
@@ -132,6 +133,13 @@ def test_a_mistyped_first_row_never_vanishes_in_silence(schema):
 )
 def test_what_could_be_misread_is_named(said, schema, text, words):
     assert words in said(schema, text)
+
+
+@pytest.mark.parametrize("odd", ["Sa\u0301gar".encode(), "Ságar".encode("cp1252")])
+def test_a_name_is_one_name_however_its_accent_is_stored(odd):
+    content = "year,vessel,cpue\n1990,Ságar,1\n1990,Alba,2\n1991,".encode() + odd + b",3"
+    data = CATCH_RATES.understand(read_bytes(content, "a"))
+    assert data.categories["vessel"] == ("Alba", "Ságar")
 
 
 def test_a_header_alone_is_named_among_several_tables():

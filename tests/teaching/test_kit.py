@@ -9,6 +9,7 @@ import explorer as fx
 from explorer.cli import main
 from explorer.models.estimable import EstimableModel
 from explorer.teaching.course import lessons, read_notebook
+from explorer.teaching.excerpt import Excerpt
 from explorer.teaching.exercises import Number
 from explorer.teaching.prose import glossary, to_html
 from explorer.teaching.runner import Failure, Runner
@@ -71,6 +72,12 @@ def notebook(tmp_path, *sources):
     return read_notebook(tmp_path / "mine.ipynb")
 
 
+def test_the_hidden_file_that_macos_leaves_beside_a_notebook_is_no_lesson(tmp_path):
+    notebook(tmp_path, "# Title")
+    (tmp_path / "._mine.ipynb").write_bytes(bytes(8))
+    assert [one.name for one in lessons(tmp_path)[len(lessons()) :]] == ["mine"]
+
+
 def test_a_late_step_runs_the_statements_before_it_but_builds_none_of_their_views(tmp_path):
     start = "import explorer as fx\nlesson = fx.lesson('x')\nstock = fx.Schaefer()"
     cells = "# Title", start, "stock.fit()\nlesson.number('a', '?', 1)", "## Next", "stock.r"
@@ -107,6 +114,15 @@ def test_the_glossary_spells_each_term_one_way_and_the_lessons_follow_it():
     ).lower()
     hyphenated = {word.replace("-", ""): word for word in re.findall(r"[a-z]+-[a-z]+", prose)}
     assert [hyphenated[term] for term in glossary() if term in hyphenated] == []
+
+
+def test_starting_again_takes_away_the_lines_that_were_kept():
+    view = Excerpt(fx.Schaefer(), ["main"], None, None, [], in_app=True)
+    card = view._views["main"]
+    view.bench.act(card.heading.on_keep)
+    with_kept = len(card.plot.figure.layers)
+    view.bench.act(view.start_again)
+    assert len(card.plot.figure.layers) == with_kept - 1
 
 
 def test_learners_share_a_fit_but_not_a_model(monkeypatch):

@@ -24,11 +24,23 @@ def decode(content: bytes, name: str) -> tuple[str, tuple[str, ...]]:
     try:
         return content.decode(_unicode_encoding(content)), ()
     except UnicodeDecodeError:
-        encoding = _code_page(content)
+        lines = content.splitlines(keepends=True)
+    accented = [line for line in lines if not line.isascii()]
+    strays = [line for line in accented if not _is_utf8(line)]
+    # Rows added by another program must not respell the names in all the others.
+    mixed = 0 < 2 * len(strays) <= len(accented) and b"\0" not in content
+    encoding = _code_page(b"".join(strays) if mixed else content)
     if encoding is None:
         raise not_a_table(name)
+    if mixed:
+        texts = (line.decode("utf-8" if _is_utf8(line) else encoding, "replace") for line in lines)
+        return "".join(texts), (f"{name} mixes UTF-8 with {encoding}: check its names.",)
     note = f"{name} is not in Unicode: read its text as {encoding}. Numbers are not affected."
     return content.decode(encoding, errors="replace"), (note,)
+
+
+def _is_utf8(line: bytes) -> bool:
+    return len(line.decode(errors="ignore").encode()) == len(line)
 
 
 def not_a_table(name: str) -> InputError:

@@ -136,6 +136,8 @@ class Lines:
                 f"this row is longer than others, so {quote(split[0])} may be one number or two. "
                 "Write numbers with no thousands separator, and make the rows equally long.",
             )
+        if len(self._spare) == 2 and self._spare[spare] is row:
+            self.note(f"Line {row.number} differs in length from the rows above: check for a slip.")
 
     def _value(self, line: Line, cell: str, what: str) -> float:
         doubtful = _DOUBTFUL.fullmatch(cell) and ("," in cell) != self._has_decimal_commas

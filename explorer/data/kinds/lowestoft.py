@@ -130,6 +130,7 @@ def _table(file: Lines, source: Table) -> Entry:
         )
     by_year, by_age = code in (1, 5), code in (1, 2)
     rows: list[tuple[Cell, ...]] = []
+    _refuse_column_of_years(file, years)
     for year in years if by_year else years[:1]:
         what = f"the row for {year}" if by_year else "the row of values"
         line, values = file.row(len(ages) if by_age else 1, what)
@@ -184,6 +185,7 @@ def _fleet(file: Lines, name: str) -> tuple[list[tuple[Cell, ...]], dict[str, fl
         return None
     ages = file.span("age", 0, MOST_AGES, MOST_AGES)
     rows: list[tuple[Cell, ...]] = []
+    _refuse_column_of_years(file, years)
     for year in years:
         _, (effort, *catches) = file.row(len(ages) + 1, f"the row of {quote(name)} for {year}")
         if any(value < 0 for value in (effort, *catches)):
@@ -194,6 +196,15 @@ def _fleet(file: Lines, name: str) -> tuple[list[tuple[Cell, ...]], dict[str, fl
         ]
     file.skip_rows()
     return rows, {"start": start, "end": end}
+
+
+def _refuse_column_of_years(file: Lines, years: range) -> None:
+    """Each year would be read as the youngest age, or as the effort."""
+    lines = file.lines[file.position : file.position + len(years)]
+    if len(years) > 1 and [line.numbers[:1] for line in lines] == [[year] for year in years]:
+        raise file.error(
+            lines[0], "each row starts with its year, which this format leaves out. Remove them."
+        )
 
 
 def _cell(value: float) -> Cell:

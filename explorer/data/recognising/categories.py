@@ -1,6 +1,7 @@
 """Columns of names, such as vessels: each is held as its place, from 1, in the column's words."""
 
 from collections.abc import Iterable, Sequence
+from unicodedata import normalize
 
 import numpy as np
 
@@ -22,7 +23,7 @@ def is_worded(cells: Iterable[Cell], decimal: str) -> bool:
 
 def encode(cells: Sequence[Cell], name: str) -> tuple[Values, Words]:
     """The codes, NaN where missing, and the words in alphabetical order."""
-    texts = {cell: show(cell) for cell in set(cells) if not is_missing(cell)}
+    texts = {cell: normalize("NFC", show(cell)) for cell in set(cells) if not is_missing(cell)}
     words = tuple(sorted(set(texts.values())))
     if len(words) > MOST_NAMES:
         raise InputError(

@@ -19,6 +19,7 @@ from explorer.data.recognising.numerals import (
 from explorer.data.recognising.turning import turned
 
 _SAMPLE_ROWS = 300
+_COMMENT_MARKS = "#%/ "
 _SUMMARY = re.compile(
     r"(grand |sub ?)?(totals?|totale?s|totaux|sum|suma|soma|somme|mean|average|avg|m[eé]dia"
     r"|promedio|moyenne|median|min|max|minimum|maximum|sd)\b",
@@ -138,10 +139,12 @@ def _numbers_passed_over(
     """Rows that look like data, but are comments or stand above the header."""
     above = [i for i in filled if i < start and not is_comment(grid.rows[i])]
     comments = [i for i in filled if is_comment(grid.rows[i])]
+    rows = {i: grid.rows[i] for i in above[: -1 if headers else None]}
+    rows |= {i: (show(grid.rows[i][0]).lstrip(_COMMENT_MARKS), *grid.rows[i][1:]) for i in comments}
     return [
         i
-        for i in (*above[: -1 if headers else None], *comments)
-        if sum(is_value(_at(grid.rows[i], c)) for c in numeric) >= max(2, len(numeric) - 1)
+        for i, row in rows.items()
+        if sum(is_value(_at(row, c)) for c in numeric) >= max(2, len(numeric) - 1)
         and not _is_numbered_header(grid.rows[i], numeric, least=2)
     ]
 
@@ -170,7 +173,7 @@ def _headers(grid: Grid, above: list[int], numeric: list[int]) -> tuple[str, ...
         units = [unit.strip("()[]") for unit in rows.pop()]
     rows = [row for row in rows if is_header(tuple(row))]
     if not rows and above and is_comment(last := grid.rows[above[-1]]):
-        uncommented = [show(cell).lstrip("#%/ ") for cell in last]
+        uncommented = [show(cell).lstrip(_COMMENT_MARKS) for cell in last]
         if is_header(tuple(uncommented)) and not is_value(uncommented[0]):
             rows = [uncommented]
     if not rows:

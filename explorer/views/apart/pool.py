@@ -50,11 +50,13 @@ class Worker:
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             env=os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            # On Windows a venv's python only launches another, which inherits this.
+            creationflags=getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0),
         )
         self.rested = time.monotonic()
-        with suppress(psutil.Error):
-            priority = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", niceness)  # on Windows
-            psutil.Process(self.process.pid).nice(priority)
+        if os.name != "nt":
+            with suppress(psutil.Error):
+                psutil.Process(self.process.pid).nice(niceness)
         _leave_a_core(self.process.pid)
         self._hear()
 

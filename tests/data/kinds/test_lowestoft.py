@@ -134,6 +134,17 @@ def test_errors_name_the_file_and_line(old, new, message):
         stock(a=CATCH.replace(old, new))
 
 
+def test_a_column_of_years_is_not_read_as_catches_or_effort():
+    with pytest.raises(InputError, match=r"a\.dat, line 6: each row starts with its year"):
+        stock(a="Catch\n1 2\n2001 2002\n1 2\n1\n2001 10 20\n2002 11 21\n")
+    with pytest.raises(InputError, match=r"b\.dat, line 14: each row starts with its year"):
+        stock(a=CATCH, b=FLEETS.replace("1 7 0\n1 NA", "2003 1 7 0\n2004 1 NA"))
+
+
+def test_a_row_of_another_length_is_named():
+    assert "Line 7 differs in length" in " ".join(stock(a=CATCH.replace("21", "21 21")).notes)
+
+
 def test_a_catch_file_serves_a_catch_curve():
     assert CATCH_AT_AGE.understand(read_text(CATCH)).arrays["catch"].sum() == 189
 
