@@ -167,10 +167,16 @@ def test_help_loads_no_numerical_library():
     assert not {"numpy", "pandas", "param"} & set(loaded)
 
 
+def test_the_catalogue_loads_no_slow_library():
+    script = "import sys, explorer.models.catalogue; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert not {"openpyxl", "scipy.special", "scipy.optimize"} & set(loaded)
+
+
 def test_python_and_type_checkers_are_offered_the_same_names():
     from explorer import public
 
-    assert sorted(public.__all__) == fx.__all__
+    assert sorted(name for name in vars(public) if name[0] != "_") == fx.__all__
     assert all(getattr(fx, name) is getattr(public, name) for name in fx.__all__)
     assert not hasattr(fx, "Schafer")
 

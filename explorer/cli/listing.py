@@ -7,6 +7,7 @@ import typer
 
 from explorer.cli.options import Json
 from explorer.cli.terminal import print_json
+from explorer.lazy import importing
 
 
 def lessons(
@@ -35,8 +36,9 @@ def models(
     name: Annotated[str | None, typer.Argument(metavar="[MODEL]")] = None, as_json: Json = False
 ) -> None:
     """List the models, or show one model's parameters and data."""
-    from explorer.models.catalogue import CATALOGUE, by_question, find
-    from explorer.models.description import describe, describe_in_words, introduce
+    with importing():
+        from explorer.models.catalogue import CATALOGUE, by_question, find
+        from explorer.models.description import describe, describe_in_words, introduce
 
     chosen = [find(name)] if name else list(CATALOGUE.values())
     if as_json:

@@ -88,6 +88,7 @@ def main() -> None:
     # Before any thread reads the input: on Windows a library that loads meanwhile can hang.
     for name in _NEEDED:
         import_module(f"explorer.{name}")
+    import_module("scipy.special")
     _Desk(output).serve()
 
 
