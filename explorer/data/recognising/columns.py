@@ -99,7 +99,11 @@ class Sheet:
 
 
 def find_columns(grid: Grid, decimal: str | None, long: bool = False) -> Sheet:
-    layout = find_layout(grid)
+    return grid.read_by(_find_columns, decimal, long)
+
+
+def _find_columns(grid: Grid, decimal: str | None, long: bool) -> Sheet:
+    layout = grid.read_by(find_layout)
     grid = layout.grid
     cells = zip_longest(*(grid.rows[row] for row in layout.body), fillvalue="")
     columns = []

@@ -1,7 +1,8 @@
 """One sheet of raw cells, whatever it was read from, and the limits on its size."""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeVar
 
 from explorer.data.errors import InputError
 
@@ -14,6 +15,7 @@ MAX_COLUMNS = 2_000
 # Text is trimmed, and "" is an empty cell. Numbers that arrive as numbers never pass through text.
 Cell = str | float
 Row = tuple[Cell, ...]
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,14 @@ class Grid:
     notes: tuple[str, ...] = ()
     turned: bool = False
     corner: str = ""  # what stood before the years of a turned grid
+    _known: dict[Any, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
+
+    def read_by(self, reader: Callable[..., T], *choices: Any) -> T:
+        """`reader(grid, *choices)`, worked out once, since many schemas may each try one grid."""
+        if (key := (reader, *choices)) not in self._known:
+            self._known[key] = reader(self, *choices)
+        found: T = self._known[key]
+        return found
 
     @property
     def title(self) -> str:
