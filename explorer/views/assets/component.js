@@ -100,6 +100,13 @@ if (!Object.hasOwn(pieces, "_after_resize")) {
   pieces._after_resize = function () {
     if (!this.model.bundle?.startsWith("explorer ")) layouts._after_resize.call(this)
   }
+  // A container may have noted a plot's new size first, so the plot goes by that of its canvas.
+  const { after_resize } = layouts
+  layouts.after_resize = function () {
+    after_resize.call(this)
+    const drawn = this.canvas_view?.bbox
+    if (drawn && ["width", "height"].some((side) => Math.abs(drawn[side] - this.bbox[side]) > 1)) this.compute_layout()
+  }
 }
 
 // A colour bar that is updated before its first layout would fail, and lose the rest of the update.
