@@ -120,6 +120,17 @@ def test_a_link_cannot_choose_a_session_for_two_learners_to_share(room, token):
     assert token not in ask(room, "/lesson?name=none", Cookie=room.cookie).text
 
 
+def test_a_page_whose_scripts_went_ahead_is_whole_and_loads_each_once(room):
+    # Each process learns the scripts from the first page that it serves.
+    replies = [ask(room, "/lesson?name=none", Cookie=room.cookie) for _ in range(PROCESSES + 1)]
+    assert any(reply.headers["Transfer-Encoding"] == "chunked" for reply in replies)
+    for reply in replies:
+        assert reply.text.count("<!DOCTYPE") == reply.text.count("</html>") == 1
+        scripts = re.findall(r"([\w-]+)\.min\.js", reply.text)
+        assert (scripts[1], scripts[-1]) == ("bokeh", "panel")
+        assert len(scripts) == len(set(scripts))
+
+
 def test_no_route_leads_to_the_teachers_other_files(room):
     handouts = ["../marks.csv", "%2e%2e/marks.csv", ".marks.csv", "%2ehidden/marks.csv"]
     handouts += ["answers.py", quote(str(room.folder / "marks.csv")), "cod.csv%00.csv"]

@@ -15,10 +15,11 @@ _PLOTS = """() => {
   const plots = [...Bokeh.index.all_views()]
     .filter((view) => view.frame && view.model.renderers && view.el.isConnected)
     .map((view) => {
-      const { left, top, width } = view.el.getBoundingClientRect(), frame = view.frame.bbox
+      const { left, top, width, height } = view.el.getBoundingClientRect(), frame = view.frame.bbox
       const { x_range, y_range, x_scale, y_scale, id } = view.model
       return {
         id, width, frame: [left + frame.left, top + frame.top, frame.width, frame.height],
+        overhang: view.canvas_view.bbox.height - height,
         ranges: [x_range, y_range].map(({ start, end }) => [start, end]),
         logs: [x_scale, y_scale].map((scale) => scale.type === "LogScale"),
         layers: view.model.renderers.map(({ data_source: { data }, glyph }) => ({

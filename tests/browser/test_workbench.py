@@ -97,6 +97,7 @@ def assert_filled(bench, model):
     assert len(plots) == above + body.locator(".card:has(canvas)").count()
     for plot in plots:
         assert plot["frame"][3] > 80
+        assert abs(plot["overhang"]) < 2
         heights = {y for layer in plot["layers"] for y in layer["y"] if y is not None}
         assert len(heights) > 3 or plot["layers"][0]["cells"]
     assert len(plots) > above or len("".join(body.locator(".root").all_inner_texts()).strip()) > 50

@@ -68,7 +68,7 @@ class Column:
     def is_numeric(self) -> bool:
         return 2 * sum(map(is_value, self.sample)) >= max(len(self.sample), 1)
 
-    @property
+    @cached_property
     def is_counter(self) -> bool:
         return counts_rows(self.sample)
 

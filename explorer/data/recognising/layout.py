@@ -152,12 +152,13 @@ def _numbers_passed_over(
 def _is_numbered_header(row: Row, numeric: list[int], least: int) -> bool:
     """Evenly rising ages or lengths along the top, over a corner that is no number."""
     cornerless = len(row) == len(numeric) - 1  # as R writes a matrix
+    corner = "" if cornerless else _at(row, numeric[0])
+    if corner != "" and not _is_text(corner):
+        return False
     labels = row if cornerless else [_at(row, column) for column in numeric[1:]]
     known = [n for cell in labels if not open_class(cell) and (n := class_value(cell)) is not None]
     steps = {later - earlier for earlier, later in pairwise(known)}
-    corner = "" if cornerless else _at(row, numeric[0])
-    rising = len(steps) == 1 and min(steps) > 0 and len(known) >= (least if steps == {1} else 3)
-    return rising and (corner == "" or _is_text(corner))
+    return len(steps) == 1 and min(steps) > 0 and len(known) >= (least if steps == {1} else 3)
 
 
 def _headers(grid: Grid, above: list[int], numeric: list[int]) -> tuple[str, ...]:
