@@ -51,13 +51,15 @@ def noisy() -> dict[str, pd.DataFrame]:
     stock = fx.SimulatedStock(length_error=4)
     truth, seen = stock.truth(), stock.at_length()
     tables = {
-        f"simulated-noisy-{k}-at-length": v.rename_axis(f"year/{CORNER}") for k, v in seen.items()
+        f"simulated-noisy-{k}-at-length": v.rename(columns=int).rename_axis(f"year/{CORNER}")
+        for k, v in seen.items()
     }
     years = pd.Index(truth.years, name="year")
     return tables | {"simulated-true-catch": pd.DataFrame(truth.catch[0], years, truth.ages)}
 
 
 if __name__ == "__main__":
-    for tables, digits in ((tuna() | haddock(), "%.10g"), (noisy(), "%.5g")):
-        for name, table in tables.items():
-            table.to_csv(DATASETS / f"{name}.csv", float_format=digits)
+    from writing import write
+
+    for tables, digits in ((tuna() | haddock(), 10), (noisy(), 5)):
+        write({name: table.reset_index() for name, table in tables.items()}, digits)

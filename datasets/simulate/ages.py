@@ -1,8 +1,5 @@
 """Write the two simulated stocks at age, and print their entries for catalogue.toml."""
 
-import textwrap
-from pathlib import Path
-
 import pandas as pd
 
 from explorer.advice.history import AGES, YEARS
@@ -32,18 +29,14 @@ def tables() -> dict[str, pd.DataFrame]:
     return found
 
 
-def true_series(pattern: str) -> str:
-    entries, summary = [], SimulatedStock(f_pattern=pattern).truth().summary()
-    for name in ("recruits", "ssb", "mean_f"):
-        values = " ".join(f"{float(f'{value:.5g}')}," for value in summary[name][0])
-        lines = textwrap.fill(values, 100, initial_indent="    ", subsequent_indent="    ")
-        head = f"[simulated-ages-{pattern}.true_series.{name}]\nfirst_year = {YEARS[0]}"
-        entries.append(f"{head}\nvalues = [\n{lines}\n]\n")
-    return "\n".join(entries)
+def true_series(pattern: str) -> dict[str, pd.Series]:
+    summary = SimulatedStock(f_pattern=pattern).truth().summary()
+    return {name: pd.Series(summary[name][0], YEARS) for name in ("recruits", "ssb", "mean_f")}
 
 
 if __name__ == "__main__":
-    for name, table in tables().items():
-        path = Path(__file__).parents[1] / f"{name}.csv"
-        table.to_csv(path, index=False, lineterminator="\n", float_format="%.6g")
-    print(*map(true_series, PATTERNS), sep="\n")
+    from writing import entries, write
+
+    write(tables(), 6)
+    for pattern in PATTERNS:
+        print(entries(f"simulated-ages-{pattern}", true_series(pattern)))

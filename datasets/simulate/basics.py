@@ -1,7 +1,5 @@
 """Write the simulated datasets, and print the true biomass that catalogue.toml records."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
@@ -110,6 +108,7 @@ def tables() -> dict[str, pd.DataFrame]:
 
 
 if __name__ == "__main__":
-    for name, table in tables().items():
-        table.to_csv(Path(__file__).parents[1] / f"{name}.csv", index=False, lineterminator="\n")
+    from writing import write
+
+    write(tables())
     print(simulate()["biomass"].tolist())

@@ -1,8 +1,5 @@
 """Write the simulated catch and survey at length, and print their truth for catalogue.toml."""
 
-import textwrap
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
@@ -23,20 +20,16 @@ def tables() -> dict[str, pd.DataFrame]:
     }
 
 
-def true_series() -> str:
-    truth, entries = SimulatedStock(f_pattern="step").truth(), []
+def true_series() -> dict[str, pd.Series]:
+    truth = SimulatedStock(f_pattern="step").truth()
     numbers = at_length(truth.numbers[0], truth.length, np.zeros(len(truth.years)))
     large = numbers[:, LENGTH_EDGES[:-1] >= FIRST_LENGTH].sum(axis=1)
-    for name, series in (("mean_f", truth.fishing[0, :, -1]), ("abundance", large)):
-        values = " ".join(f"{float(f'{x:.5g}')}," for x in series[truth.years >= FIRST_YEAR])
-        lines = textwrap.fill(values, 100, initial_indent="    ", subsequent_indent="    ")
-        head = f"[{NAME}.true_series.{name}]\nfirst_year = {FIRST_YEAR}"
-        entries.append(f"{head}\nvalues = [\n{lines}\n]\n")
-    return "\n".join(entries)
+    found = {"mean_f": truth.fishing[0, :, -1], "abundance": large}
+    return {name: pd.Series(one, truth.years).loc[FIRST_YEAR:] for name, one in found.items()}
 
 
 if __name__ == "__main__":
-    for name, table in tables().items():
-        path = Path(__file__).parents[1] / f"{name}.csv"
-        table.to_csv(path, index=False, lineterminator="\n", float_format="%.6g")
-    print(true_series())
+    from writing import entries, write
+
+    write(tables(), 6)
+    print(entries(NAME, true_series()))

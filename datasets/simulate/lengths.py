@@ -1,7 +1,5 @@
 """Write the catches and lengths of a slow-growing stock, and print its true biomass."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
@@ -38,8 +36,9 @@ def simulate() -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 if __name__ == "__main__":
+    from writing import write
+
     stock, measured = simulate()
-    folder = Path(__file__).parents[1]
-    stock.drop(columns="biomass").to_csv(folder / "simulated-lengths-catch.csv", index=False)
-    measured.to_csv(folder / "simulated-lengths-samples.csv", index=False)
+    catch = stock.drop(columns="biomass")
+    write({"simulated-lengths-catch": catch, "simulated-lengths-samples": measured})
     print(stock["biomass"].tolist())

@@ -6,7 +6,6 @@ with none of the package's code, so that this is also a check on it.
 """
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -129,6 +128,8 @@ def tables() -> dict[str, pd.DataFrame]:
 
 
 if __name__ == "__main__":
-    for name, table in tables().items():
-        table.to_csv(Path(__file__).parents[1] / f"{name}.csv", index=False, lineterminator="\n")
-        print(name, truth(FISHERIES[name])["spawners"].round().tolist())
+    from writing import write
+
+    write(tables())
+    for name, fishery in FISHERIES.items():
+        print(name, truth(fishery)["spawners"].round().tolist())

@@ -85,6 +85,7 @@ def tables() -> dict[str, pd.DataFrame]:
 
 
 if __name__ == "__main__":
-    for name, table in tables().items():
-        table.to_csv(DATASETS / f"{name}.csv", index=False, lineterminator="\n")
+    from writing import write
+
+    write(tables())
     print(truth().current().spawners[0].round().tolist())

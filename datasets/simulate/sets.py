@@ -3,8 +3,6 @@
 The stock falls by 7% a year, while each vessel that joins catches more than those before it.
 """
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
@@ -32,6 +30,7 @@ def simulate(random: np.random.Generator) -> pd.DataFrame:
 
 
 if __name__ == "__main__":
-    path = Path(__file__).parents[1] / "simulated-sets.csv"
-    simulate(np.random.default_rng(1)).to_csv(path, index=False)
+    from writing import write
+
+    write({"simulated-sets": simulate(np.random.default_rng(1))})
     print(TRUE_INDEX.round(4).tolist())

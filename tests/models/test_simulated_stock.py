@@ -129,6 +129,6 @@ def test_the_bundled_datasets_are_this_stock(pattern):
     for name, series in bundled.data.about.true_series.items():
         assert series == pytest.approx(made.about.true_series[name], rel=1e-4)
     script = runpy.run_path(str(shipped("datasets") / "simulate/ages.py"))
-    assert script["true_series"](pattern) in (shipped("datasets") / "catalogue.toml").read_text(
-        "utf-8"
-    )
+    entries = runpy.run_path(str(shipped("datasets") / "simulate/writing.py"))["entries"]
+    written = entries(f"simulated-ages-{pattern}", script["true_series"](pattern))
+    assert written in (shipped("datasets") / "catalogue.toml").read_text("utf-8")
