@@ -12,7 +12,7 @@ from explorer.data.errors import InputError
 from explorer.data.files.table import Table, read, read_text
 from explorer.data.recognising.grid import quote
 from explorer.data.recognising.numerals import is_number, to_number
-from explorer.data.recognising.roles import listed
+from explorer.data.recognising.roles import quote_all
 from explorer.data.schemas.composite import Composite
 from explorer.data.schemas.composite_data import CompositeData
 from explorer.data.schemas.members import Entry, by_elimination
@@ -101,7 +101,7 @@ def _with_columns(schema: Composite, entries: list[Entry], columns: Chosen) -> l
     for name, headers in columns.items():
         meant = [full for full, (_, role) in places.items() if name in (full, role)]
         if len(meant) != 1:
-            known = listed(meant or places, limit=30)
+            known = quote_all(meant or places, limit=30)
             raise InputError(f"{quote(name)} does not name one column. Use one of {known}.")
         member, role = places[meant[0]]
         chosen.setdefault(member, {})[role] = headers

@@ -7,7 +7,7 @@ from typing import Any
 
 from explorer.data.errors import InputError
 from explorer.data.files.table import Table
-from explorer.data.recognising.roles import listed
+from explorer.data.recognising.roles import quote_all
 from explorer.data.schemas.composite import Composite
 from explorer.data.schemas.composite_data import CompositeData
 from explorer.data.schemas.members import Entry, Member, by_elimination
@@ -49,7 +49,7 @@ class Intake:
         else:
             new = [Entry("", file) for file in files]
         if not new:
-            raise InputError(f"{listed(names)} only lists other files. Bring those too.")
+            raise InputError(f"{quote_all(names)} only lists other files. Bring those too.")
         return self._with((*old, *new), files=every, shown=len(old))
 
     def _with(self, entries: Sequence[Entry], **changes: Any) -> "Intake":

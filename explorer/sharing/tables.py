@@ -13,7 +13,7 @@ import numpy as np
 from explorer.data import InputError
 from explorer.data.recognising.grid import MAX_CELLS, quote
 from explorer.data.recognising.headers import unique
-from explorer.data.recognising.roles import listed
+from explorer.data.recognising.roles import quote_all
 from explorer.layouts import has_layout, lay_out
 from explorer.models.model import Model
 from explorer.models.results import Variable
@@ -58,7 +58,7 @@ def to_csv(model: Model, table: str = "sheet") -> bytes:
 
 def check_name(model: Model, table: str) -> None:
     if table != "sheet" and table not in list(known := model.columns()):
-        raise InputError(f"There is no table {quote(table)}. Choose from {listed(known, 30)}.")
+        raise InputError(f"There is no table {quote(table)}. Choose from {quote_all(known, 30)}.")
 
 
 def to_zip(model: Model) -> bytes:

@@ -148,15 +148,24 @@ class Book:
         names = {name: area.after(change) for name, area in self.names.items()}
         return Book(sheets, {name: area for name, area in names.items() if area})
 
+    def text(self, area: Area, down: int = 0, across: int = 0) -> str:
+        """The words in an area's first cell, or in one so far from it, tidied to be a label."""
+        content = self.get(Area.at(area.sheet, area.top + down, area.left + across))
+        return _tidied(content) if type(content) is str else ""
+
+    def beside(self, area: Area) -> str:
+        """The words to the left of an area or above it. A column looks above first."""
+        left, above = self.text(area, across=-1), self.text(area, down=-1)
+        return above or left if area.shape[0] > 1 else left or above
+
     def label(self, area: Area) -> str:
         """Words for an area, from the text beside or above it; failing that, its address."""
+        if words := self.beside(area):
+            return words
         cells, (row, column) = self.sheets[area.sheet], area.corner
         left = [cells.get((row, c)) for c in range(column - 1, max(column - _REACH, 0), -1)]
         above = [cells.get((r, column)) for r in range(row - 1, max(row - _REACH, 0), -1)]
         lines = (above, left) if area.shape[0] > 1 else (left, above)
-        for line in lines:
-            if line and type(line[0]) is str:
-                return _tidied(line[0])
         # One of a run of values: the run's heading, and the year or age that stands beside it.
         headings = [
             (distance, one, other)
@@ -168,11 +177,11 @@ class Book:
             return area.address()
         _, heading, across = min(headings, key=lambda one: (_key(one[2]) is None, one[0]))
         key = _key(across)
-        return f"{_tidied(heading)} {area.address() if key is None else key}"
+        return f"{_tidied(heading)} {area.address() if key is None else key}".lstrip()
 
 
 def _tidied(text: str) -> str:
-    return " ".join(text.split()).rstrip(":= ")[:60] or text[:60]
+    return " ".join(text.split()).strip(":= ")[:60]
 
 
 def _key(line: list[Content | None]) -> int | None:

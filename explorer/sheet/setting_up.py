@@ -15,16 +15,6 @@ from explorer.sheet.squares import residuals_of
 _MOST_TRACES = 12
 
 
-def _text(document: Document, area: Area, down: int = 0, across: int = 0) -> str:
-    content = document.book.get(Area.at(area.sheet, area.top + down, area.left + across))
-    is_text = isinstance(content, str) and not isinstance(content, Formula)
-    return str(content).strip(" :=")[:60] if is_text else ""
-
-
-def _label(document: Document, cell: Area) -> str:
-    return _text(document, cell, across=-1) or _text(document, cell, down=-1)
-
-
 def _single(area: Area, purpose: str) -> Area:
     if area.size != 1:
         raise InputError(f"Select one cell to be {purpose}, not {area.address()}.")
@@ -62,7 +52,7 @@ def add_sliders(document: Document, area: Area) -> Document:
     names, sliders = dict(document.book.names), list(document.sliders)
     for cell in numbers:
         if all(cell != slider.cell for slider in sliders):
-            label, name = _label(document, cell), cell.address()
+            label, name = document.book.beside(cell), cell.address()
             if label:
                 name = next((k for k, v in names.items() if v == cell), usable_name(label, names))
                 names[name] = cell
@@ -94,7 +84,7 @@ def set_objective(document: Document, area: Area, goal: Literal["min", "max"]) -
 
 
 def add_output(document: Document, area: Area) -> Document:
-    label = _label(document, _single(area, "a result")) or area.address()
+    label = document.book.beside(_single(area, "a result")) or area.address()
     others = [one for one in document.outputs if one.cell != area]
     taken = {"objective", "sse", "nll", *(one.name for one in others)}
     taken |= {one.name for one in document.sliders}
@@ -103,9 +93,9 @@ def add_output(document: Document, area: Area) -> Document:
 
 def _column(document: Document, area: Area) -> tuple[Area, str]:
     """A column of cells less its heading, and the heading."""
-    if heading := _text(document, area):
+    if heading := document.book.text(area):
         return replace(area, top=min(area.top + 1, area.bottom)), heading
-    return area, _text(document, area, down=-1) or area.address()
+    return area, document.book.text(area, down=-1) or area.address()
 
 
 def compare(document: Document, observed: Area, predicted: Area, logged: bool) -> Document:

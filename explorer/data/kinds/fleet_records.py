@@ -14,7 +14,7 @@ from explorer.data.recognising.grid import Cell, quote, show
 from explorer.data.recognising.headers import is_year_name, phrases, words
 from explorer.data.recognising.matching import Match
 from explorer.data.recognising.numerals import to_number
-from explorer.data.recognising.roles import YEAR, Kind, Role, Translation, Values, listed
+from explorer.data.recognising.roles import YEAR, Kind, Role, Translation, Values, quote_all
 from explorer.data.recognising.sexes import SEX
 from explorer.data.schemas.draft import Draft
 from explorer.data.schemas.measures import AGE, COUNT, LENGTH, settle_measures
@@ -77,7 +77,7 @@ def _stack(match: Match, table: Table) -> None:
         match.columns[_RATE] = [replace(rates[0], label=label)]
         return
     if any(columns for role, columns in match.columns.items() if role not in (_YEAR, _RATE)):
-        headers = listed(column.header for column in rates)
+        headers = quote_all(column.header for column in rates)
         raise InputError(f"{match.title}: {headers} could each be the CPUE. Choose one.")
     dated = [c for sheet in match.sheets for c in sheet.columns if is_year_name(c.label)]
     # Blocks side by side each have their own years, on their left.
@@ -120,7 +120,7 @@ def _release_rules(draft: Draft) -> None:
     if not any(np.nansum(draft.values[name]) for name in names):
         raise InputError(f"{draft.title}: no fish were released. Check which column is which.")
     if len(names) > 1:
-        draft.notes.append(f"Added up {listed(names)} as the fish released at age 1.")
+        draft.notes.append(f"Added up {quote_all(names)} as the fish released at age 1.")
 
 
 def _return_rules(draft: Draft) -> None:

@@ -9,7 +9,7 @@ from explorer.data.errors import InputError
 from explorer.data.kinds.catch_and_index import CATCH, INDEX
 from explorer.data.recognising.grid import quote
 from explorer.data.recognising.headers import mention, words
-from explorer.data.recognising.roles import YEAR, Role, listed
+from explorer.data.recognising.roles import YEAR, Role, quote_all
 from explorer.data.schemas.draft import Draft
 from explorer.data.schemas.schema import Schema
 
@@ -58,7 +58,7 @@ def _rules(draft: Draft) -> None:
     if not catches:
         raise InputError(f"{draft.title} has no catch above zero. Check which column is the catch.")
     if len({draft.units[name].lower() for name in catches} - {""}) > 1:
-        raise InputError(f"The units of {listed(catches)} differ. Convert them to one unit.")
+        raise InputError(f"The units of {quote_all(catches)} differ. Convert them to one unit.")
     years = draft.values["year"]
     fished = years[np.any([draft.values[name] >= 0 for name in catches], axis=0)]
     draft.leave_out((years < fished[0]) | (years > fished[-1]), "a year outside those of the catch")

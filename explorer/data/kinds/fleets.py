@@ -8,7 +8,7 @@ from explorer.data.kinds.catch_and_index import CATCH, INDEX, MAX_YEARS, MIN_YEA
 from explorer.data.recognising.grid import quote
 from explorer.data.recognising.headers import mention, phrases, words
 from explorer.data.recognising.matching import Match
-from explorer.data.recognising.roles import YEAR, Role, is_commentary, listed
+from explorer.data.recognising.roles import YEAR, Role, is_commentary, quote_all
 from explorer.data.schemas.draft import Draft
 from explorer.data.schemas.schema import Schema
 
@@ -31,7 +31,7 @@ def _prepare(match: Match, table: Table) -> None:
     match.columns[_FLEETS] = [c for c in columns if not mention(words(c.label), _TOTAL)] or columns
     match.notes = [n for n in match.notes if not n.startswith(("No header names", "Did not use"))]
     if unused := [column.header for column in match.free if column.label]:
-        match.notes.append(f"Did not use {listed(unused)}.")
+        match.notes.append(f"Did not use {quote_all(unused)}.")
 
 
 def _rules(draft: Draft) -> None:

@@ -13,7 +13,7 @@ from explorer.data.kinds.fleet_records import (
 from explorer.data.kinds.fleets import LANDINGS
 from explorer.data.recognising.grid import quote
 from explorer.data.recognising.headers import phrases
-from explorer.data.recognising.roles import counted, listed
+from explorer.data.recognising.roles import counted, quote_all
 from explorer.data.schemas.composite import Composite
 from explorer.data.schemas.composite_data import CompositeData
 from explorer.data.schemas.members import Member
@@ -25,7 +25,7 @@ def _check(data: CompositeData) -> list[str]:
     fleets, years = data["landings"].columns["catch"], data["landings"].arrays["year"]
     if len(fleets) > MOST_FLEETS:
         raise InputError(
-            f"The landings have {len(fleets)} fleets: {listed(fleets)}. There is room for "
+            f"The landings have {len(fleets)} fleets: {quote_all(fleets)}. There is room for "
             f"{MOST_FLEETS}, so choose among them, or add some together."
         )
     notes = []
@@ -49,12 +49,12 @@ def _check(data: CompositeData) -> list[str]:
                     f"The {what} name a fleet that has no landings, in "
                     f"{counted(int(lost.sum()), 'row')} (the first is of {when[lost][0]:.0f}): "
                     f"{quote(table.text('fleet')[lost.argmax()])}. "
-                    f"Write one of {listed(fleets)}, as the landings are headed."
+                    f"Write one of {quote_all(fleets)}, as the landings are headed."
                 )
         elif key in ("cpue", "lengths") and len(fleets) > 1:
             raise InputError(
                 f"The {what} do not say which fleet they are from. Add a column headed 'fleet' "
-                f"that holds {listed(fleets)}."
+                f"that holds {quote_all(fleets)}."
             )
     if data.get("returns") is not None and data.get("releases") is None:
         notes.append("The tag returns are not used until the releases are given too.")

@@ -13,7 +13,7 @@ from explorer.data.recognising.grid import Cell, quote, show
 from explorer.data.recognising.headers import mention, phrases, stage_key, words
 from explorer.data.recognising.matching import Match
 from explorer.data.recognising.numerals import is_missing, to_number
-from explorer.data.recognising.roles import MISSING_CODES, Role, Translation, listed
+from explorer.data.recognising.roles import MISSING_CODES, Role, Translation, quote_all
 from explorer.data.recognising.sexes import SEX
 from explorer.data.schemas.draft import Draft
 from explorer.data.schemas.measures import (
@@ -127,7 +127,7 @@ def _map_stages(
             "values for stages. If they are counts, head them 'mature', beside a column 'total'."
         )
     match.stages = tuple(stages[key] for key in sorted(stages, key=_natural))
-    found = listed(match.stages, MAX_STAGES)
+    found = quote_all(match.stages, MAX_STAGES)
     if not mature:
         raise InputError(
             f"{column.cite(column.cells.index(odd[0]))} does not say whether a fish is mature. "
@@ -138,13 +138,13 @@ def _map_stages(
     chosen = set(map(stage_key, mature))
     if not chosen & stages.keys():
         raise InputError(
-            f"{column.grid.title}: no fish is at stage {listed(mature)}. Choose among {found}."
+            f"{column.grid.title}: no fish is at stage {quote_all(mature)}. Choose among {found}."
         )
     yes = [stage for stage in match.stages if stage_key(stage) in chosen]
-    no = listed((stage for stage in match.stages if stage not in yes), MAX_STAGES) or "none"
-    match.notes.append(f"Counted {listed(yes, MAX_STAGES)} as mature, and {no} as immature.")
+    no = quote_all((stage for stage in match.stages if stage not in yes), MAX_STAGES) or "none"
+    match.notes.append(f"Counted {quote_all(yes, MAX_STAGES)} as mature, and {no} as immature.")
     if absent := [stage for stage in mature if stage_key(stage) not in stages]:
-        match.notes.append(f"No fish is at stage {listed(absent)}.")
+        match.notes.append(f"No fish is at stage {quote_all(absent)}.")
     return {cell: float(stage_key(show(cell)) in chosen) for cell in cells}
 
 

@@ -8,7 +8,7 @@ from explorer.data.recognising.columns import Column, Sheet
 from explorer.data.recognising.grid import quote
 from explorer.data.recognising.headers import mention, words
 from explorer.data.recognising.numerals import are_years, calendar_year
-from explorer.data.recognising.roles import Kind, Role, is_commentary, listed
+from explorer.data.recognising.roles import Kind, Role, is_commentary, quote_all
 
 Part = tuple[Sheet, Mapping[str, tuple[str, ...]]]
 
@@ -75,10 +75,10 @@ def match_columns(
     if match.assumed and any(c.is_numeric and not c.label and c.position for c in match.free):
         match.problems.append(
             f"{match.title} has no header, and too many columns to go by their order. "
-            f"Head them with names from {listed(role.name for role in roles)}, or choose them."
+            f"Head them with names from {quote_all(role.name for role in roles)}, or choose them."
         )
     if unused := [column.header for column in match.free if column.label or not column.is_counter]:
-        match.notes.append(f"Did not use {listed(unused)}.")
+        match.notes.append(f"Did not use {quote_all(unused)}.")
     return match
 
 
@@ -87,7 +87,7 @@ def _is_filled(match: Match, role: Role) -> bool:
 
 
 def _report_lack(match: Match, role: Role, sheets: list[Sheet]) -> None:
-    headers = listed(column.header for sheet in sheets for column in sheet.columns)
+    headers = quote_all(column.header for sheet in sheets for column in sheet.columns)
     match.lacking.append(role)
     match.problems.append(
         f"{' and '.join(sheet.grid.title for sheet in sheets)}: found no {role.label.lower()} "
@@ -102,14 +102,16 @@ def _take_choices(match: Match, roles: Sequence[Role], parts: Sequence[Part]) ->
     for sheet, choices in parts:
         for name, headers in choices.items():
             if name not in by_name:
-                match.problems.append(f"{quote(name)} is not one of the roles {listed(by_name)}.")
+                match.problems.append(
+                    f"{quote(name)} is not one of the roles {quote_all(by_name)}."
+                )
                 continue
             role = by_name[name]
             chosen.add(role)
             for header in dict.fromkeys(headers):
                 _take_choice(match, role, sheet, str(header))
             if len(headers) > 1 and not (role.many or role.adds or role.kind is Kind.YEAR):
-                match.problems.append(f"Choose one column as {name}, not {listed(headers)}.")
+                match.problems.append(f"Choose one column as {name}, not {quote_all(headers)}.")
     return chosen
 
 
@@ -120,7 +122,7 @@ def _take_choice(match: Match, role: Role, sheet: Sheet, header: str) -> None:
         if words(header) in (words(column.header), words(column.name))
     ]
     if len(found) != 1:
-        headers = listed((column.header for column in sheet.columns), limit=20)
+        headers = quote_all((column.header for column in sheet.columns), limit=20)
         match.lacking.append(role)
         match.problems.append(
             f"{sheet.grid.title} has no column {quote(header)}. It has {headers}."
@@ -149,8 +151,8 @@ def _take_named(match: Match, role: Role) -> None:
         else:
             advice = "Choose one, or several to add up" if role.adds else "Choose one"
             match.problems.append(
-                f"{match.title}: {listed(c.header for c in found)} could each be the {role.name}. "
-                f"{advice}, or leave only one in the file."
+                f"{match.title}: {quote_all(c.header for c in found)} could each be the "
+                f"{role.name}. {advice}, or leave only one in the file."
             )
     if found:
         match.columns[role] = found
@@ -211,4 +213,4 @@ def _take_unnamed(match: Match, role: Role, roles: Sequence[Role]) -> None:
         match.columns[role] = found
         match.assumed = True
         reason = "No header names the" if headed else "There is no header for the"
-        match.notes.append(f"{reason} {role.name}: took {listed(c.header for c in found)}.")
+        match.notes.append(f"{reason} {role.name}: took {quote_all(c.header for c in found)}.")

@@ -159,7 +159,7 @@ def _complaint(cell: Cell, number: float | None, role: Role, decimal: str) -> st
     if role.kind is Kind.LEVEL:
         return (
             f"{quote(cell)} is not a known {role.label.lower()}. Write one of "
-            f"{listed(role.levels.values())}, or leave the cell empty."
+            f"{quote_all(role.levels.values())}, or leave the cell empty."
         )
     if number is not None:
         return (
@@ -181,7 +181,7 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
-def listed(names: Iterable[str], limit: int = 8) -> str:
+def quote_all(names: Iterable[str], limit: int = 8) -> str:
     """Quoted names for a message."""
     quoted = [quote(name) for name in names]
     more = f" and {len(quoted) - limit} more" if len(quoted) > limit else ""

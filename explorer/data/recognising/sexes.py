@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from explorer.data.recognising.grid import Cell, quote, show
 from explorer.data.recognising.headers import phrases, words
 from explorer.data.recognising.numerals import is_missing, to_number
-from explorer.data.recognising.roles import Kind, Role, Translation, listed
+from explorer.data.recognising.roles import Kind, Role, Translation, quote_all
 
 FEMALE = 1.0
 MALE = 2.0
@@ -44,7 +44,7 @@ def _translate(cells: Mapping[Cell, int], name: str) -> Translation:
             "Codes differ among laboratories; write F and M to be sure."
         )
     if unknown := [show(cell) for cell, sex in meanings.items() if math.isnan(sex)]:
-        notes.append(f"Read {listed(unknown)} in {quote(name)} as of unknown sex.")
+        notes.append(f"Read {quote_all(unknown)} in {quote(name)} as of unknown sex.")
     return meanings, notes
 
 

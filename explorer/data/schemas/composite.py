@@ -9,7 +9,7 @@ from explorer.data.about import About, least_real
 from explorer.data.errors import InputError
 from explorer.data.files.table import Table
 from explorer.data.recognising.grid import quote
-from explorer.data.recognising.roles import listed
+from explorer.data.recognising.roles import quote_all
 from explorer.data.schemas.composite_data import CompositeData, role_of
 from explorer.data.schemas.listings import Listing, follow
 from explorer.data.schemas.members import Entry, Member, by_elimination, recognise, short_name
@@ -56,7 +56,7 @@ class Composite(Schema):
         for member in self.members:
             if key and (role_of(key) if member.many else key) in (member.name, member.alias):
                 return member
-        known = listed((member.name for member in self.members), limit=20)
+        known = quote_all((member.name for member in self.members), limit=20)
         raise InputError(f"{quote(key)} is not one of this model's tables, which are {known}.")
 
     def label(self, key: str) -> str:
@@ -132,7 +132,7 @@ class Composite(Schema):
                     entry.table.to_frame()  # says what is wrong, if it is no table at all
                 raise InputError(
                     f"Cannot tell which table {entry.title} is. Say which of "
-                    f"{listed((one.name for one in self.members), limit=20)} it is, as in "
+                    f"{quote_all((one.name for one in self.members), limit=20)} it is, as in "
                     f"{self.members[0].name}=FILE, or put that word in its name."
                 )
         new = {key: self._table(key, group) for key, group in groups.items()}

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from explorer.data.errors import InputError
 from explorer.data.recognising.grid import quote
-from explorer.data.recognising.roles import Values, listed
+from explorer.data.recognising.roles import Values, quote_all
 from explorer.data.schemas.members import Entry
 from explorer.data.schemas.validated import Data
 
@@ -34,7 +34,7 @@ class CompositeData(Data):
 
     def __getitem__(self, key: str) -> Data:
         if key not in self.tables:
-            raise InputError(f"There is no table {quote(key)}. These are {listed(self.tables)}.")
+            raise InputError(f"There is no table {quote(key)}. These are {quote_all(self.tables)}.")
         return self.tables[key]
 
     def get(self, key: str) -> Data | None:
@@ -71,7 +71,9 @@ class CompositeData(Data):
         edits: dict[str, dict[tuple[int, str], str]] = {}
         for (row, name), text in cells.items():
             if name not in places:
-                raise InputError(f"{quote(name)} cannot be edited. The data are {listed(places)}.")
+                raise InputError(
+                    f"{quote(name)} cannot be edited. The data are {quote_all(places)}."
+                )
             key, column = places[name]
             edits.setdefault(key, {})[row, column] = text
         changed = {key: self.tables[key].edited(typed) for key, typed in edits.items()}

@@ -12,7 +12,15 @@ from explorer.data.recognising.columns import Column
 from explorer.data.recognising.grid import quote
 from explorer.data.recognising.headers import unique
 from explorer.data.recognising.matching import Match
-from explorer.data.recognising.roles import YEAR, Kind, Role, Values, counted, listed, read_values
+from explorer.data.recognising.roles import (
+    YEAR,
+    Kind,
+    Role,
+    Values,
+    counted,
+    quote_all,
+    read_values,
+)
 
 
 @dataclass
@@ -60,7 +68,7 @@ class Draft:
             self.leave_out(np.isnan(self.values[name]), f"no value for {quote(name)}")
         if not len(self):
             raise InputError(
-                f"{self.title} has no usable row: each needs {listed(names)}. "
+                f"{self.title} has no usable row: each needs {quote_all(names)}. "
                 "Check which columns are which."
             )
 
@@ -202,7 +210,7 @@ def _join(
 def _add(
     role: Role, columns: list[Column], found: dict[Column, Values], notes: list[str]
 ) -> Values:
-    headers = listed(column.header for column in columns)
+    headers = quote_all(column.header for column in columns)
     if len({column.unit.lower() for column in columns} - {""}) > 1:
         raise InputError(f"Cannot add up {headers}: their units differ. Convert them to one unit.")
     parts = np.array([found[column] for column in columns])

@@ -9,7 +9,7 @@ from explorer.data.errors import InputError
 from explorer.data.recognising.categories import Words, decode, encode, is_worded
 from explorer.data.recognising.grid import MAX_CELLS, Cell, quote, show
 from explorer.data.recognising.numerals import decimal_evidence, is_number, parse_number
-from explorer.data.recognising.roles import Kind, Role, Values, listed, read_values
+from explorer.data.recognising.roles import Kind, Role, Values, quote_all, read_values
 from explorer.data.schemas.draft import Draft, check_years
 
 
@@ -23,7 +23,7 @@ def apply_edits(
     role_of = {name: role for role in roles for name in columns[role.name]}
     for row, name in cells:
         if name not in role_of:
-            raise InputError(f"{quote(name)} cannot be edited. The data are {listed(role_of)}.")
+            raise InputError(f"{quote(name)} cannot be edited. The data are {quote_all(role_of)}.")
         if not 0 <= row < MAX_CELLS // len(role_of):
             raise InputError(f"There is no row {row + 1} to edit.")
     length = max(len(frame), 1 + max((row for row, _ in cells), default=0))

@@ -10,7 +10,7 @@ from explorer.data.files.table import Table, read
 from explorer.data.recognising.columns import find_columns
 from explorer.data.recognising.grid import quote, show
 from explorer.data.recognising.numerals import to_number
-from explorer.data.recognising.roles import listed
+from explorer.data.recognising.roles import quote_all
 from explorer.data.schemas.members import Entry, Listed
 
 Listing = Callable[[Table], Sequence[Listed] | None]
@@ -45,13 +45,13 @@ def follow(given: Sequence[Entry], listing: Listing, repeatable: Sequence[str]) 
             elif one.needed:
                 absent.append(name)
         if tables and absent:
-            note = f"{source.name} also lists {listed(absent)}, which did not come with it."
+            note = f"{source.name} also lists {quote_all(absent)}, which did not come with it."
             role, first = tables[0]
             grids = tuple(replace(grid, notes=(*grid.notes, note)) for grid in first.grids)
             tables[0] = role, replace(first, grids=grids)
         elif not tables and not others:
             raise InputError(
-                f"{source.name} only lists other files. Bring {listed(absent, 12)} too."
+                f"{source.name} only lists other files. Bring {quote_all(absent, 12)} too."
             )
         followed += [Entry(role, table) for role, table in tables]
     # What is given by role outright takes the place of the same role in a list.

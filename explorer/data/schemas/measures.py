@@ -15,7 +15,7 @@ from explorer.data.recognising.numerals import (
     open_class,
     to_number,
 )
-from explorer.data.recognising.roles import Role, Translation, listed
+from explorer.data.recognising.roles import Role, Translation, quote_all
 from explorer.data.schemas.draft import Draft
 
 _AGE = phrases("age, ages, edad, edades, idade, idades, annuli")
@@ -62,7 +62,7 @@ def _translate_lengths(cells: Mapping[Cell, int], name: str) -> Translation:
 
 
 def _without(classes: list[Cell], what: str) -> Translation:
-    note = f"Left out the open class {listed(map(show, classes))}: its true {what} are unknown."
+    note = f"Left out the open class {quote_all(map(show, classes))}: its true {what} are unknown."
     return dict.fromkeys(classes, math.nan), [note] if classes else []
 
 

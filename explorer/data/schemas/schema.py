@@ -13,7 +13,7 @@ from explorer.data.recognising.columns import Sheet, find_columns
 from explorer.data.recognising.grid import letters, quote, show
 from explorer.data.recognising.headers import stage_key
 from explorer.data.recognising.matching import Match, match_columns
-from explorer.data.recognising.roles import Role, listed
+from explorer.data.recognising.roles import Role, quote_all
 from explorer.data.schemas.draft import Draft, gather
 from explorer.data.schemas.validated import Data
 from explorer.data.schemas.wide import Wide, lengthen
@@ -182,7 +182,7 @@ class Schema:
         if best.lacking and (together := self._sheets_together(matches, table)):
             return together
         if len(table.chosen_grids) > 1:
-            others = listed(name for name in table.sheets if name != best.sheets[0].grid.sheet)
+            others = quote_all(name for name in table.sheets if name != best.sheets[0].grid.sheet)
             best.notes.insert(
                 0, f"Read sheet {quote(best.sheets[0].grid.sheet or '')}, not {others}."
             )
@@ -210,7 +210,9 @@ class Schema:
             }
             parts.append((replace(sheet, columns=columns), choices))
         match = match_columns(self.roles, parts)
-        match.notes.insert(0, f"Read sheets {listed(s.grid.sheet or '' for s in sheets)} together.")
+        match.notes.insert(
+            0, f"Read sheets {quote_all(s.grid.sheet or '' for s in sheets)} together."
+        )
         return None if match.lacking else match
 
 

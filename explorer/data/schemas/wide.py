@@ -15,7 +15,7 @@ from explorer.data.recognising.numerals import (
     is_missing,
     is_value,
 )
-from explorer.data.recognising.roles import YEAR, Role, listed
+from explorer.data.recognising.roles import YEAR, Role, quote_all
 from explorer.data.recognising.sexes import SEX
 from explorer.data.schemas.measures import AGE, LENGTH, LOWER_BOUND
 
@@ -97,7 +97,7 @@ def lengthen(sheet: Sheet, wide: Wide, decimal: str | None) -> Sheet | None:
     if unused := [
         c.header for c in others if c not in (stub, *carried) and (c.label or not c.is_counter)
     ]:
-        notes.append(f"Did not use {listed(unused)}.")
+        notes.append(f"Did not use {quote_all(unused)}.")
     return Sheet(sheet.grid, tuple(with_decimals(columns, decimal, sheet.grid)), tuple(notes))
 
 
