@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable
 
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
 
 def number(value: float, digits: int = 4) -> str:
     """`digits` significant figures, or all of a whole part; a dash where there is no value."""
@@ -18,10 +20,11 @@ def number(value: float, digits: int = 4) -> str:
     return text.replace(",", "\u202f" if abs(value) >= 1e4 else "")
 
 
-def rough(value: float) -> str:
-    """Three figures at most, for a sentence."""
-    text = number(float(f"{value:.3g}"), 3)
-    return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
+def rough(value: float, digits: int = 3) -> str:
+    """A few figures at most, for a sentence: '0.25', '1200', '3.96 × 10¹¹'."""
+    text, _, power = number(float(f"{value:.{digits}g}"), digits).partition("e")
+    text = text.rstrip("0").rstrip(".") if "." in text else text
+    return f"{text} × 10{str(int(power)).translate(_RAISED)}" if power else text
 
 
 def listed(items: Iterable[str], conjunction: str = "and") -> str:

@@ -26,7 +26,7 @@ def table(text):
 
 @pytest.fixture(scope="module")
 def tuna():
-    return fx.KimuraChikuni(lengths_from="growth", rounds=5000)
+    return fx.KimuraChikuni(fx.dataset("tuna-at-length"), lengths_from="growth", rounds=5000)
 
 
 @pytest.fixture(scope="module")
@@ -77,8 +77,15 @@ def test_a_table_of_length_by_age_given_as_the_catch_gets_a_warning(tuna):
 
 @pytest.mark.parametrize("kind", [fx.KimuraChikuni, fx.Clark])
 def test_noise_leaves_a_mixtures_average_age_of_tuna_mostly_wrong(kind):
-    model = kind(lengths_from="growth", noise=0.6)
+    model = kind(fx.dataset("tuna-at-length"), lengths_from="growth", noise=0.6)
     assert np.abs(model.current()[1].catch / model.true_catch() - 1).mean() > 0.5
+
+
+@pytest.mark.parametrize("kind", [fx.KimuraChikuni, fx.SPKey])
+def test_an_iterated_method_converges_on_its_example(kind):
+    model = kind()
+    assert 1 < model.current()[1].rounds < model.rounds
+    assert not model.cautions()
 
 
 def test_the_comparison_of_methods_waits_for_a_copy_to_make_it():
@@ -130,7 +137,7 @@ def test_exact_ages_give_the_xsa_of_the_true_catch():
 
 @pytest.mark.parametrize("kind", MODELS)
 def test_no_fish_is_lost_and_the_ages_feed_a_vpa(kind):
-    model = kind(noise=0.3, seed=4)
+    model = kind(fx.dataset("tuna-at-length"), noise=0.3, seed=4)
     sample, found = model.current()
     assert found.catch.min() >= 0
     assert found.catch.sum(axis=1) == pytest.approx(sample.catch.seen.numbers.sum(axis=1))

@@ -107,6 +107,7 @@ class KimuraChikuni(FromGrowth):
     title = "Kimura-Chikuni: an iterated key"
     method = "Kimura-Chikuni"
     source = f"Kimura and Chikuni (1987); {_REPORT} 4.2.1"
+    example = "icelandic-haddock-at-length"  # the tuna's old ages overlap too much to converge
     weakness = (
         "Where ages overlap, Kimura-Chikuni converges very slowly, and with noisy counts or "
         "slightly wrong growth it converges to the wrong ages."
@@ -175,14 +176,15 @@ class SPKey(FromGrowth):
     }
 
     rounds = setting(
-        methods.SP_ROUNDS,
-        "Rounds",
+        25,
+        "Most rounds",
         "rounds",
-        "Each is one VPA and one new key. The report used 6 to 10.",
+        "Each is one VPA and one new key. It stops sooner once a round moves under 0.1% of the "
+        "fish. The report used 6 to 10.",
         50,
         whole=True,
         bounds=(1, 50),
-        span=(1, 15),
+        span=(1, 40),
     )
     start_from = Choice(
         {"slicing": "Slicing", "kimura-chikuni": "Kimura-Chikuni"},

@@ -11,8 +11,10 @@ from explorer.equations import Array, ageing
 from explorer.equations.tuning import Fleets, Tuning
 from explorer.equations.vpa import from_terminal, with_plus_group
 from explorer.equations.xsa import xsa
+from explorer.inference.words import rough
 
-EM_ROUNDS, SP_ROUNDS, TERMINAL_F = 1000, 6, 0.4
+EM_ROUNDS, TERMINAL_F = 1000, 0.4
+REPORT_ROUNDS = 6  # of SP-Key, wherever it is compared with other methods
 _MOST_WORK = 3e8  # rounds times years, classes and ages
 _SETTLED = 1e-3  # the share of the catch that a last round of SP-Key may still move
 
@@ -113,7 +115,7 @@ def kimura_chikuni(sample: Sample, rounds: int = EM_ROUNDS) -> Aged:
     found = ageing.kimura_chikuni(numbers, shares, most)
     unsettled = (
         f"Not converged after {found.iterations:,} rounds: a share at age still moves by "
-        f"{found.change:.1g} a round. Overlapping ages stay near their equal start."
+        f"{rough(found.change, 1)} a round. Overlapping ages stay near their equal start."
     )
     return replace(
         weighted(sample, found.point),
@@ -153,7 +155,7 @@ def _population(sample: Sample, found: Aged, natural: float, terminal_f: float |
 
 def sp_key(
     sample: Sample,
-    rounds: int = SP_ROUNDS,
+    rounds: int = REPORT_ROUNDS,
     start: Callable[[Sample], Aged] = slicing,
     natural: float = USUAL_MORTALITY,
     terminal_f: float | None = None,
@@ -167,7 +169,9 @@ def sp_key(
         with np.errstate(all="ignore"):
             found = weighted(sample, _population(sample, found, natural, terminal_f))
         steps.append(found.catch)
-    moved = np.abs(steps[-1] - steps[-2]).sum() / steps[-1].sum() / 2
+        if (moved := np.abs(steps[-1] - steps[-2]).sum() / steps[-1].sum() / 2) <= _SETTLED:
+            break
+    rounds = len(steps) - 1
     unsettled = f"Not converged: round {rounds} still moved {moved:.1%} of the fish to another age."
     return replace(found, rounds=rounds, unsettled=unsettled * bool(moved > _SETTLED), steps=steps)
 

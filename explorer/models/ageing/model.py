@@ -135,7 +135,7 @@ class Ageing(Classed, SelfSolving, Cautioning, Deferring):
         return handing_over.true_catch(self.data, self.current()[0])
 
     def rivals(self) -> dict[str, Aged]:
-        """Every method that the data allow: this one as it is set, the others at their defaults."""
+        """Every method that the data allow: this one as it is set, the others as is usual."""
         sample, own = self.current()
         return self.remember(
             "rivals",

@@ -7,6 +7,7 @@ from typing import Any
 from explorer.data import dataset
 from explorer.inference.problem import Progress
 from explorer.models.ageing.conversions import Clark, KimuraChikuni, Slicing, SPKey
+from explorer.models.ageing.methods import REPORT_ROUNDS
 from explorer.models.compared.comparison import Outcome
 from explorer.models.compared.methods import Evidence, Method, at_ages, by_year, found, settle
 from explorer.models.length_classes import simulated_lengths
@@ -14,9 +15,9 @@ from explorer.models.lengths.time_series import TimeSeriesLength
 from explorer.models.vpa.xsa import XSA
 
 
-def _aged(kind: Any, evidence: Evidence, progress: Progress) -> Outcome:
+def _aged(kind: Any, evidence: Evidence, progress: Progress, **own: Any) -> Outcome:
     shared = {name: value for name, value in evidence.settings.items() if name in kind.declared()}
-    data = kind.of_simulated(evidence.simulated, **shared).at_age()
+    data = kind.of_simulated(evidence.simulated, **shared, **own).at_age()
     remark = "Lengths turned into ages with the true growth, and then XSA on the spring survey."
     return at_ages(XSA, remark, replace(evidence, data=data), progress)
 
@@ -34,6 +35,6 @@ AT_LENGTH = (
     Method("Slicing", partial(_aged, Slicing)),
     Method("Kimura-Chikuni", partial(_aged, KimuraChikuni)),
     Method("Clark", partial(_aged, Clark)),
-    Method("SP-Key", partial(_aged, SPKey)),
+    Method("SP-Key", partial(_aged, SPKey, rounds=REPORT_ROUNDS)),
     Method("Length series", _time_series),
 )
