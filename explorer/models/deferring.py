@@ -19,9 +19,5 @@ class Deferring(Model):
         """What a slow table, and any plot of it, still waits for."""
         return None
 
-    def remembers(self, name: str, depends_on: tuple[Any, ...]) -> bool:
-        kept = self.recall(name)
-        return kept is not None and kept[0] == depends_on
-
     def laborious(self) -> bool:
         return self.heavy() and not self.remembers("variables", self.signature())

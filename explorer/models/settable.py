@@ -230,6 +230,10 @@ class Settable(param.Parameterized):
         """What a remembered result depended on, and the result, however old it is."""
         return self._memo.get(name)
 
+    def remembers(self, name: str, depends_on: tuple[Any, ...]) -> bool:
+        kept = self.recall(name)
+        return kept is not None and kept[0] == depends_on
+
     def learn_from(self, twin: Self) -> None:
         """Take over the results that a copy has remembered."""
         self._memo.update(twin._memo)

@@ -17,6 +17,8 @@ LIMIT = 0.2  # of the unfished biomass
 _POINTS, _POINTS_WITHOUT_CHANCE = 46, 451
 _TAIL = 1e-4  # of a prior with no end, left off the grid
 _PATHS = 1000
+_COARSE = 0.35  # of the posterior, on one point
+_EXTRA_POINTS, _REFINEMENTS = 12, 3
 _FEWEST_SERIES = 10  # effective
 
 
@@ -41,6 +43,7 @@ class Grid:
 
         It is the likelihood that is averaged, not its logarithm, and a crash counts as zero. A
         first pass, on the one series of average recruitment, shows where to crowd the points.
+        Where the posterior still falls on one of them, more are put about it.
         """
         tails = prior.quantile([_TAIL, 1 - _TAIL])
         ends = zip(prior.support, tails, strict=True)
@@ -53,7 +56,19 @@ class Grid:
         crowding = np.cumsum(pilot + 0.7 * (pilot.mean() or 1.0))
         places = np.linspace(crowding[0], crowding[-1], _POINTS if series > 1 else len(even))
         sizes = np.interp(places, crowding, even)
-        return cls._at(sizes, prior, *follow(sizes, series))
+        found = follow(sizes, series)
+        grid = cls._at(sizes, prior, *found)
+        for _ in range(_REFINEMENTS):
+            if not grid.posterior.max() > _COARSE:
+                break
+            peak = grid.posterior.argmax()
+            about = grid.sizes[np.clip([peak - 1, peak + 1], 0, len(grid.sizes) - 1)]
+            extra = np.linspace(about[0], about[1], _EXTRA_POINTS + 2)[1:-1]
+            sizes, order = np.unique(np.append(grid.sizes, extra), return_index=True)
+            nll, depletion = map(np.concatenate, zip(found, follow(extra, series), strict=True))
+            found = nll[order], depletion[order]
+            grid = cls._at(sizes, prior, *found)
+        return grid
 
     @classmethod
     def _at(cls, sizes: Array, prior: Prior, nll: Array, depletion: Array) -> "Grid":
@@ -107,12 +122,12 @@ class Grid:
     def warning(self) -> str:
         if self.empty:
             return "No stock that the prior allows could have supplied the catches. Raise its end."
-        if self.posterior.max() > 0.35:
+        if self.posterior.max() > _COARSE:
             return f"The grid is too coarse here. Narrow the prior about {rough(self.mode)}."
         if self.weights.shape[1] > 1 and self.effective_series < _FEWEST_SERIES:
             return (
-                f"The recruitment series are worth only {self.effective_series:.0f} equal ones, "
-                "so this is rough. Use more."
+                f"Only about {self.effective_series:.0f} of the recruitment series can fit the "
+                "index, so this is rough. Use more, or less variation."
             )
         return ""
 

@@ -9,6 +9,7 @@ from explorer.equations import Array
 from explorer.inference.checks import Check
 from explorer.inference.intervals import Interval
 from explorer.inference.priors import Prior
+from explorer.inference.problem import Progress
 from explorer.models.bayes.grid import Grid
 from explorer.models.bayes.pulsed import PulsedStock
 from explorer.models.bayes.stocks import known_stock
@@ -19,6 +20,7 @@ from explorer.models.results import Table, Variable
 
 _MOST_STEPS = 4_000_000  # series times years times ages, which keeps a grid to a few seconds
 _MOST_SERIES_YEARS = 80_000  # which bounds its memory
+_QUICK_STEPS = 500_000  # a larger grid is made off a page's event loop
 
 
 class StockReduction(PulsedStock):
@@ -113,11 +115,19 @@ class StockReduction(PulsedStock):
             shape = len(sizes), count
             return np.concatenate(nll).reshape(shape), np.concatenate(depletion).reshape(*shape, -1)
 
-        held = self.parameters | {"unfished_biomass": prior}
         with np.errstate(all="ignore"):
-            return self.remember(
-                "grid", (self.data, held), lambda: Grid.over(prior, series, follow)
-            )
+            return self.remember("grid", self._given(), lambda: Grid.over(prior, series, follow))
+
+    def _given(self) -> tuple[Any, ...]:
+        return self.data, self.parameters | {"unfished_biomass": self.prior("unfished_biomass")}
+
+    def laborious(self) -> bool:
+        # With no chance there are twenty times the points.
+        steps = max(self._series(), 20) * len(self.history().years) * len(self.ages())
+        return steps > _QUICK_STEPS and not self.remembers("grid", self._given())
+
+    def labour(self, progress: Progress) -> None:
+        self.grid()
 
     # The rest of the contract
 

@@ -94,3 +94,19 @@ def test_a_pulse_takes_each_fleets_catch_and_refuses_more_than_there_is():
     left, rates = cohort.take_at_midseason(numbers, biology, each_alone_could, 0.5)
     assert np.isnan(left[0]).all()
     assert np.isnan(rates[0]).all()
+
+
+def test_a_narrow_posterior_gets_more_points_about_its_peak():
+    grid = fx.StockReduction(fx.dataset("simulated-stock")).grid()
+    assert grid.posterior.max() < 0.35
+    assert (np.diff(grid.sizes) > 0).all()
+    assert "Only about 1 of the recruitment series" in grid.warning
+
+
+def test_a_large_grid_is_made_by_a_copy():
+    model = fx.StockReduction()
+    assert not model.laborious()
+    assert model.set(series=400).laborious()
+    (twin := model.clone()).labour(None)
+    model.learn_from(twin)
+    assert not model.set(unfished_biomass=300e3).laborious()
