@@ -97,7 +97,7 @@ def _strains(target: Target, values: Mapping[str, Array], scores: Array) -> list
     """Where a prior, and not the data, decides the answer."""
     found = []
     for (name, prior), column in zip(target.priors.items(), scores.T, strict=True):
-        label = f"{target.problem.axes[name].label} ({name})"
+        label = target.problem.axes[name].label
         if prior.kind in ("uniform", "log-uniform"):
             least, most = np.quantile(values[name], [0.01, 0.99])
             low, high = prior.cdf([least, most])

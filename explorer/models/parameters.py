@@ -93,7 +93,8 @@ class Quantity(Setting):
         **flags: Any,
     ) -> None:
         super().__init__(int(default) if whole else float(default), label=label, doc=doc, **flags)
-        self.symbol, self.unit, self.advice = symbol, unit, advice
+        said = unit in label.lower().split()  # "Youngest age" needs no "age" after it
+        self.symbol, self.unit, self.advice = symbol, "" if said else unit, advice
         self.positive, self.whole, self.fixed = positive, whole, fixed
         self.bounds, self.limits, self.span = bounds, limits, span
 

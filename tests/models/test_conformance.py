@@ -1,6 +1,7 @@
 """What every model in the catalogue must do. A new model is tested by being listed."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -47,6 +48,7 @@ def test_is_declared_in_words(kind):
         assert "_" not in setting.label, name
     for axis in model.axes().values():
         assert "{" not in axis.unit
+        assert axis.unit.lower() not in axis.label.lower().split(), axis.label
     assert render("equations", model=model).count("<math") == len(kind.equations)
     assert "\\" not in render("equations", model=model)
 
@@ -145,7 +147,10 @@ def test_the_fit_is_the_lowest_point_of_the_surface(kind):
     model = kind()
     objective = model.likelihood().name
     start = model.quantities[objective]
-    best = model.fit().quantities[objective]
+    fit = model.fit()
+    said = " ".join(f"{check.title} {check.message}" for check in fit.checks)
+    assert not re.findall(r"[a-z]_[a-z]|\de[-+]\d", said), "Checks use labels and plain numbers"
+    best = fit.quantities[objective]
     assert best == model.quantities[objective] <= start
     if len(model.estimated) > 1:
         grid = model.surface(*model.estimated[:2], points=15)

@@ -12,7 +12,7 @@ from explorer.equations import Array
 from explorer.inference import posterior
 from explorer.inference.priors import Prior
 from explorer.inference.problem import Progress, share, unwatched
-from explorer.inference.words import number
+from explorer.inference.words import rough
 from explorer.models.estimable import EstimableModel
 from explorer.models.parameters import Choice, Quantity, Seed
 from explorer.models.studies.spread import Spread, quantities_at
@@ -43,7 +43,7 @@ class PosteriorSpread(Spread):
         return (
             "Each estimate is the posterior median.",
             *(
-                f"{self.variables[name].label} ({name}): mode {number(self.mode[name])}. "
+                f"{self.variables[name].label}: mode {rough(self.mode[name], 4)}. "
                 f"Prior {prior.words}{' (the default)' * (name in self.defaulted)}."
                 for name, prior in self.priors.items()
             ),

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from explorer.equations.tuning import HIGHEST_F
 from explorer.inference.checks import Check
-from explorer.inference.words import listed
+from explorer.inference.words import listed, rough
 
 if TYPE_CHECKING:
     from explorer.models.vpa.tuned import Tuned
@@ -45,7 +45,9 @@ def checks(model: "Tuned") -> Iterator[Check]:
         )
         yield Check("converged", False, "Not converged", message)
     else:
-        moving = f"still moves by {found.change:.1e}" if np.isfinite(found.change) else "is lost"
+        moving = (
+            f"still moves by {rough(found.change, 2)}" if np.isfinite(found.change) else "is lost"
+        )
         message = (
             f"Not converged: after {count} a log estimate {moving}, so these numbers are not "
             "the answer. Allow more iterations, or shrink more strongly."
