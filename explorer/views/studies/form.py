@@ -65,7 +65,7 @@ class StudyForm(StudyPiece):
         return field | {
             "kind": "number" if number else "words",
             "text": _text(self._inquiry.typed.get(name, setting.value(owner))),
-            "unit": "" if unit == "no unit" or unit in setting.label.lower().split() else unit,
+            "unit": "" if unit == "no unit" else unit,
         }
 
     def on_method(self, value: str) -> None:
