@@ -4,6 +4,7 @@ import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from importlib import import_module
 from typing import Any, ClassVar
 
 import param
@@ -287,6 +288,8 @@ class Part(Choice):
     def clean(self, model: Any, value: Any) -> Any:
         if isinstance(value, self.family):
             return value
+        if all(value != form.key for form in self.family.forms()):
+            import_module("explorer.models.listing")  # a form joins its family when it is imported
         key, current = super().clean(model, value), getattr(model, self.name)
         if current.key == key:
             return current
