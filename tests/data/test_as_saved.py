@@ -122,6 +122,7 @@ def test_a_mistyped_first_row_never_vanishes_in_silence(schema):
         (AGE_AND_LENGTH, "length/age,20,40,60\n1,5,1,0\n2,1,6,2\n3,0,2,7", "ages would reach 60"),
         (CATCH_AND_INDEX, "year,catch,cpue\n1990,5,1\n#1991,5,1\n1991,6,1\n1992,7,1", "out row 3"),
         (AGE_AND_LENGTH, "age,length\n1,20\n#2,31\n3,40\n4,46\n5,50", "out row 3"),
+        (CATCH_AND_INDEX, "year,1990,1991,1992\ncatch,7,9,8\n#a,3,2,4\ncpue,5,2,3", "out row 3"),
         (CATCH_AND_INDEX, "year,1990,1991,1992\ncatch,1,200,9,8\ncpue,1,2,3", "cell E2: '8'"),
         (CATCH_AND_INDEX, "year,catch,cpue\n1990,1,200,\n1991,9,1\n1992,8,1", "'1,200' may be one"),
         (

@@ -13,7 +13,8 @@ from explorer.data.recognising.numerals import is_missing
 MOST_LINES = 100_000
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([ed][+-]?[0-9]+)?", re.IGNORECASE)
-_DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+(e[+-]?[0-9]+)?", re.IGNORECASE)
+# With whatever is stuck to it: 0,95* must be refused, and not read as 0 and a remark.
+_DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+([^0-9.,][^,]*)?")
 _DOUBTFUL = re.compile(r"[1-9][0-9]{0,2}[,.][0-9]{3}")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}((,[0-9]{3})+(\.[0-9]+)?|(\.[0-9]{3})+,[0-9]+)")
 _QUOTED_NUMBER = re.compile(r'"([0-9.]+(?:,[0-9]{3})*,[0-9.]+)"')

@@ -42,7 +42,7 @@ def find_layout(grid: Grid) -> Layout:
     notes = list(grid.notes)
     if upright := turned(grid):
         grid = upright
-        notes.append("The years run across the top: read each row as a series.")
+        notes = [*grid.notes, "The years run across the top: read each row as a series."]
     filled = [position for position, row in enumerate(grid.rows) if not _is_blank(row)]
     live = [position for position in filled if not is_comment(grid.rows[position])]
     numeric = _numeric_columns([grid.rows[position] for position in live[:_SAMPLE_ROWS]])

@@ -51,4 +51,10 @@ def _turn(grid: Grid, top: int, first: int, records: bool) -> Grid:
         spare = 0 if any(rows[i][0] != "" for i in body) else first - 1
         rows[top] = (*[""] * spare, label, *[""] * (first - 1 - spare), *years[first:])
     check_size(grid.title, max(map(len, rows)), len(rows))
-    return replace(grid, rows=tuple(zip_longest(*rows, fillvalue="")), turned=True, corner=corner)
+    notes = grid.notes
+    for i, row in enumerate(grid.rows[top + 1 :], top + 1):
+        if row and is_comment(row) and 2 * sum(map(is_value, row[1:])) >= len(row):
+            notes += (f"Left out {grid.line(i)} and any other comments: not data.",)
+            break
+    columns = tuple(zip_longest(*rows, fillvalue=""))
+    return replace(grid, rows=columns, turned=True, corner=corner, notes=notes)

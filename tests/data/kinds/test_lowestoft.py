@@ -122,6 +122,7 @@ def test_every_format_code(body, last_year):
     [
         ("11 21 31", "11 21", "line 7: the row for 2002 needs 3 numbers, and has 2"),
         ("21", "2l", "line 7: '2l' is not a number"),
+        ("31", "3,1-", "line 7: '3,1-' is not a number"),
         ("21", "-21", "line 7: -21 is negative"),
         ("21", "2,100", "line 7: '2,100' can be read two ways"),
         ("12 22 32", "", "line 7: the file ends here, before the row for 2003"),
