@@ -162,7 +162,6 @@ def serve(
         server = _listen(place, processes, password, pages, handlers)
         server.start()
         server.io_loop.add_callback(warm_up)
-        server.io_loop.add_callback(upkeep.return_freed_memory)
         if not task_id():  # of several processes, only the first speaks
             say(welcome(place, bool(password)))
             if browser:  # a text-mode browser would otherwise block the server that it is calling

@@ -1,13 +1,6 @@
 """Keeping a server's pauses short and its memory level, however many tabs come and go."""
 
-import ctypes
 import gc
-import sys
-from functools import partial
-
-from tornado.ioloop import PeriodicCallback
-
-_TRIM_MILLISECONDS = 5_000
 
 # Bokeh's options. A page may take minutes to arrive over a bad network, and its session must still
 # be there. That of a closed tab is let go at the next check.
@@ -26,9 +19,3 @@ def settle() -> None:
     gc.collect()
     gc.freeze()
     gc.set_threshold(10_000, 10, 10)
-
-
-def return_freed_memory() -> None:
-    """Call on the running loop. Unless asked, Linux's C library keeps what closed tabs had used."""
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        PeriodicCallback(partial(trim, 0), _TRIM_MILLISECONDS).start()
