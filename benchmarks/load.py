@@ -251,24 +251,34 @@ async def together(server: Server) -> bool:
 async def memory(server: Server) -> list[bool]:
     """The base is a server that has shown every page, and has no tab open."""
 
-    async def after(rooms: int) -> float:
-        for _ in range(rooms):
-            async with seated(server, ROOM):
-                await at_rest(server)
-        await asyncio.sleep(_FREED_SECONDS)
-        return megabytes(server)
+    async def visit(count: int = ROOM) -> None:
+        async with seated(server, count):
+            await at_rest(server)
 
-    async with seated(server, len(PAGES)):
-        await at_rest(server)
-    base = await after(0)
-    async with seated(server, ROOM):
-        await at_rest(server, 1)
-        full = megabytes(server)
-    print(f"Base {base:.0f} MB in {len(family(server))} processes; {full:.0f} with {ROOM} tabs")
-    small = within("MB a tab", (full - base) / ROOM, MEGABYTES_A_TAB)
-    before, later = await after(1), await after(TABS // ROOM)
-    print(f"With every tab closed: {before:.0f} MB, and {later:.0f} after {TABS} more")
-    return [small, within("MB gained, against one tab's share", later - before, MEGABYTES_A_TAB)]
+    async def empty_then_full() -> tuple[float, float]:
+        """Spare workers are given time to end, since how many there are is a matter of chance."""
+        await asyncio.sleep(_FREED_SECONDS)
+        empty = megabytes(server)
+        async with seated(server, ROOM):
+            await at_rest(server, 1)
+            await asyncio.sleep(_FREED_SECONDS)
+            full = megabytes(server)
+        print(
+            f"{empty:.0f} MB with no tab, {full:.0f} with {ROOM}; processes: {len(family(server))}"
+        )
+        return empty, full
+
+    await visit(len(PAGES))
+    base, first = await empty_then_full()
+    small = within("MB a tab", (first - base) / ROOM, MEGABYTES_A_TAB)
+    await visit()  # which fills the formula engine's store of workbooks
+    before = await empty_then_full()
+    for _ in range(TABS // ROOM):
+        await visit()
+    later = await empty_then_full()
+    gains = zip(("with no tab", "with a full room"), np.subtract(later, before), strict=True)
+    words = f"MB gained over {TABS} tabs"
+    return [small, *(within(f"{words}, {state}", gain, MEGABYTES_A_TAB) for state, gain in gains)]
 
 
 def main() -> None:
