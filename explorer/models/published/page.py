@@ -1,6 +1,7 @@
 """The page of the manual that lists every case, as Markdown."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
 
 from explorer.inference.words import listed
 from explorer.models.published.case import Case
@@ -38,7 +39,7 @@ def section(case: Case, comparisons: Sequence[Comparison]) -> str:
         *(_line(_cells(case, one)) for one in comparisons),
     ]
     reasons = [f"{number}. {reason}" for reason, number in case.reasons.items()]
-    opening = f"{_set_up(case)} {case.note}".strip()
+    opening = f"{_set_up(case)} {_remarks(case)}".strip()
     return _blocks([heading(case), opening, "\n".join(lines), "\n".join(reasons)])
 
 
@@ -50,6 +51,12 @@ def page(write: Callable[[Case], str] = lambda case: section(case, case.run())) 
         if items := [f"- **{one.what}.** {one.why}" for one in beyond if one.paper == paper]:
             blocks += ["### What cannot be recomputed", "\n".join(items)]
     return _blocks(blocks) + "\n"
+
+
+def _remarks(case: Case) -> str:
+    """Its note, unless the case before has just given it."""
+    before = {later.key: earlier.note for earlier, later in pairwise(every_case())}
+    return "The same remarks apply." if case.note == before.get(case.key) != "" else case.note
 
 
 def _set_up(case: Case) -> str:
