@@ -128,10 +128,19 @@ def axis_ends(figure: Figure, axis: str, current: Ends | None) -> Ends:
     tops = [np.ravel(layer.z) for layer in framed if layer.kind == "band" and axis == "y"]
     values = np.concatenate([np.ravel(getattr(layer, axis)) for layer in framed] + tops + [[]])
     values = values[np.abs(values) < 1e100]
+    if getattr(figure, f"log_{axis}"):
+        logs = np.log10(values[values > 0])
+        start = (np.log10(current[0]), np.log10(current[1])) if current else None
+        ends = _padded(logs, axis, False, start)
+        return current if current and ends == start else (10 ** ends[0], 10 ** ends[1])
+    return _padded(values, axis, axis == "y" and figure.zero, current)
+
+
+def _padded(values: Any, axis: str, grounded: bool, current: Ends | None) -> Ends:
     if not len(values):
         return current or (0.0, 1.0)
     low, high = float(values.min()), float(values.max())
-    if grounded := axis == "y" and figure.zero:
+    if grounded:
         low, high = min(low, 0.0), max(high, 0.0)
     width = high - low or abs(high) or 1.0
     if current and current[0] <= low and high <= current[1] < current[0] + 5 * width:

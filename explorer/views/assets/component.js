@@ -100,11 +100,11 @@ if (!Object.hasOwn(pieces, "_after_resize")) {
   pieces._after_resize = function () {
     if (!this.model.bundle?.startsWith("explorer ")) layouts._after_resize.call(this)
   }
-  // A container may have noted a plot's new size first, so the plot goes by that of its canvas.
+  // A container may have noted a plot's new size first, so the plot goes by its last layout.
   const { after_resize } = layouts
   layouts.after_resize = function () {
     after_resize.call(this)
-    const drawn = this.canvas_view?.bbox
+    const drawn = this.canvas_view && this.layout?.bbox
     if (drawn && ["width", "height"].some((side) => Math.abs(drawn[side] - this.bbox[side]) > 1)) this.compute_layout()
   }
 }
