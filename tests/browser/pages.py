@@ -19,7 +19,7 @@ _PLOTS = """() => {
       const { x_range, y_range, x_scale, y_scale, id } = view.model
       return {
         id, width, frame: [left + frame.left, top + frame.top, frame.width, frame.height],
-        overhang: view.canvas_view.bbox.height - height,
+        overhang: Math.max(view.canvas_view.bbox.height, view.layout.bbox.height) - height,
         ranges: [x_range, y_range].map(({ start, end }) => [start, end]),
         logs: [x_scale, y_scale].map((scale) => scale.type === "LogScale"),
         layers: view.model.renderers.map(({ data_source: { data }, glyph }) => ({
