@@ -50,7 +50,8 @@ def rebuilt(model, folder, monkeypatch):
 
 @every_model
 def test_every_model_exports(kind, tmp_path, monkeypatch):
-    model = kind()
+    one_year = kind is fx.KimuraChikuni  # its example has a single row
+    model = kind(fx.dataset("tuna-at-length")) if one_year else kind()
     assert len(rows(model)) > 2
     assert openpyxl.load_workbook(io.BytesIO(tables.to_xlsx(model))).sheetnames
     assert rebuilt(model, tmp_path, monkeypatch).needs_file == (kind is fx.Workbook)
