@@ -9,20 +9,20 @@ from explorer.views.card import box
 from explorer.views.component import Piece
 from explorer.views.sheet.grid import Grid
 
-_MOST_NARROW_COLUMNS = 6  # a table with more takes twice the room of a plot beside it
+_TRIM = 20  # pixels of a card that its padding and the scroll bar take
+_LEAST_PLOT = 310  # pixels that a table leaves to each plot beside it
 
 
 class TableCard(Piece):
     """The names of the tables. `layout` holds them above the chosen one."""
 
-    def __init__(self, bench: Bench, tables: Sequence[str]) -> None:
+    def __init__(self, bench: Bench, tables: Sequence[str], beside: int = 0) -> None:
         super().__init__(bench)
         self._titles = {name: sheet_title(name) for name in tables}
         self._chosen = tables[0]
         self._grid = Grid(bench, self._chosen)
         self._layout = box(self, self._grid, name="card")
-        if len(self._grid.columns()) > _MOST_NARROW_COLUMNS:
-            self._layout.css_classes = ["card", "wide"]
+        self._beside, self._sized = beside, False
 
     @property
     def layout(self) -> Any:
@@ -31,9 +31,14 @@ class TableCard(Piece):
     def on_table(self, name: str) -> None:
         if name in self._titles and name != self._chosen:
             self._chosen, self._grid = name, Grid(self._bench, name)
+            self._sized = False
 
     def refresh(self) -> None:
         self.draw("table_heading", titles=self._titles, chosen=self._chosen)
         self._grid.refresh()
+        if self._beside and not self._sized and self._grid.span:
+            self._sized = True  # once, so that nothing shifts while a slider moves
+            most = f"100% - {self._beside * _LEAST_PLOT}px"
+            self._layout.styles = {"--needs": f"min({self._grid.span + _TRIM}px, {most})"}
         if self._layout[1] is not self._grid:
             self._layout[1] = self._grid

@@ -84,7 +84,7 @@ class Tabs(Piece):
             for one in tab
             if not isinstance(one, str)
         ]
-        return [*makers, partial(TableCard, bench, tables)] if tables else makers
+        return [*makers, partial(TableCard, bench, tables, len(makers))] if tables else makers
 
     def on_tab(self, name: str) -> None:
         if name in self._makers:

@@ -6,6 +6,7 @@ import pytest
 
 from explorer.models.catalogue import CATALOGUE
 from explorer.views.bench import Bench
+from explorer.views.card import PlotCard
 from explorer.views.families import plots_for
 from explorer.views.tabs import Tabs
 from tests.views.families import families
@@ -22,4 +23,7 @@ def test_every_tab_of_a_family_opens(key, caplog):
         bench.act(lambda title=title: tabs.on_tab(title))
         assert (tabs._open, bench.message) == (title, "")
         assert tabs._body.objects
+        for plot in (view.plot for view in tabs._views if isinstance(view, PlotCard)):
+            logs = plot.figure.log_x, plot.figure.log_y
+            assert all(ends[0] > 0 for ends, log in zip(plot.ranges, logs, strict=True) if log)
     assert not [record for record in caplog.records if record.levelno >= logging.ERROR]

@@ -2,13 +2,14 @@
 
 const ROW = 24
 const GUTTER = 44
+const BAR = 10 // the scroll bar
 
 function format(value, decimals) {
   if (value === null || value === undefined) return ""
   if (typeof value === "boolean") return String(value).toUpperCase()
   if (typeof value !== "number" || decimals === null) return String(value)
   const size = Math.abs(value)
-  if (size >= 1e10 || (decimals === undefined && size > 0 && size < 1e-4)) return value.toExponential(2).replace("-", "−")
+  if (size >= 1e10 || ((decimals ?? 12) > 10 && size > 0 && size < 1e-4)) return value.toExponential(2).replace("-", "−")
   if (decimals === undefined) {
     // A number that someone typed shows as it is; a computed one, to four figures.
     const short = Number(size.toPrecision(7)) === size
@@ -28,16 +29,22 @@ function make(tag, properties = {}, ...children) {
 
 function drawHeads(root, frame) {
   const book = Boolean(frame.sheet)
-  const heads = frame.heads.map(({ letter, label, unit, doc, left, width }) => {
+  // Columns close up, as far as their least widths, before the table runs past its right edge.
+  const total = (of) => frame.heads.reduce((sum, head) => sum + (head[of] ?? head.width), book * GUTTER)
+  const slack = total("width") - total("least")
+  const fitted = (least, most) => `clamp(${least}px, ${least}px + (100cqw - ${BAR + total("least")}px) * ${(most - least) / (slack || 1)}, ${most}px)`
+  const heads = frame.heads.map(({ letter, label, unit, doc, left, width, least = width }) => {
     const head = book
       ? make("th", { title: label }, letter, make("b", {}, label))
       : make("th", { title: `${label}. ${doc}`, className: left ? "text" : "" }, label, make("small", {}, unit))
-    head.style.width = `${width}px`
+    head.style.width = fitted(least, width)
     return head
   })
   const corner = book ? [make("td", { style: `width: ${GUTTER}px; height: 0; background: var(--wash)` })] : []
   root.querySelector("thead tr").replaceChildren(...corner, ...heads)
-  root.querySelector("table").style.width = `${frame.heads.reduce((sum, { width }) => sum + width, book * GUTTER)}px`
+  const table = root.querySelector("table")
+  table.style.width = fitted(total("least"), total("width"))
+  table.style.setProperty("--pad", slack ? fitted(4, 8) : "8px")
   root.classList.toggle("book", book)
   const sheets = (frame.sheets ?? []).map((name) => new Option(name, name, name === frame.sheet, name === frame.sheet))
   root.querySelector(".sheets").replaceChildren(...sheets)

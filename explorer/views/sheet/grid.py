@@ -14,6 +14,7 @@ from explorer.views.component import Piece, script
 from explorer.views.markup import asset, render
 
 WINDOW = 150  # rows in the browser at once, however long the table
+_SLACK = 14  # pixels that a column can give up and still show what it holds
 
 
 class Grid(Piece):
@@ -29,6 +30,7 @@ class Grid(Piece):
         self._table, self._first = table, 0
         self._shown: Any = None  # the values in the browser, if they are a table's
         self._awaited: Any = None
+        self.span = 0  # pixels that would show every column
 
     def columns(self) -> list[Variable]:
         return self._bench.model.columns()[self._table]
@@ -55,6 +57,7 @@ class Grid(Piece):
         self._shown = columns, rows, remark
         cells = [_cells(column.values[rows.start : rows.stop]) for column in columns]
         heads = [_head(column, shown) for column, shown in zip(columns, cells, strict=True)]
+        self.span = sum(head["width"] for head in heads)
         frame = {"rows": len(columns[0].values), "heads": heads, "remark": remark}
         self.frame = json.dumps(frame | {"marks": self._picked([one.name for one in columns])})
         self.send(self.html, {"first": rows.start, "cells": list(zip(*cells, strict=True))})
@@ -97,15 +100,25 @@ def _head(column: Variable, shown: list[Any]) -> dict[str, Any]:
     largest = max((abs(cell) for cell in shown if isinstance(cell, int | float)), default=0)
     digits = "0" * min(14, len(f"{largest:,.{decimals or 0}f}") + 1)
     label = column.label if len(column.label) < 12 else column.label[: len(column.label) // 2 + 4]
+    ample = width(label + " ", column.unit[:14], digits, *words)
+    heading = max(7.6 * _two_lines(column.label), 6 * _two_lines(column.unit))
+    least = max(width(digits, *words) - _SLACK, 8 + round(heading))
     return {
         "label": column.label,
-        "unit": column.unit,
+        "unit": "" if column.unit == "no unit" else column.unit,
         "doc": column.doc,
         "input": column.source is not None,
         "decimals": decimals,
         "left": bool(words),
-        "width": width(label + " ", column.unit[:14], digits, *words),
+        "width": ample,
+        "least": min(least, ample),
     }
+
+
+def _two_lines(label: str) -> int:
+    """The letters in the longer line, when a heading is broken as evenly as it can be."""
+    breaks = (max(at, len(label) - at - 1) for at, letter in enumerate(label) if letter == " ")
+    return min(breaks, default=len(label)) if len(label) > len("Age 10") else len(label)
 
 
 def _cells(values: Any) -> list[Any]:
