@@ -13,6 +13,7 @@ import numpy as np
 MODEL = "#d55e00"  # the model, at the sliders' values
 OBSERVED = "#17324d"
 TRUTH = "#00845f"
+DANGER = "#a82e12"  # a limit that the stock should stay above
 GUIDE = "#7a8794"
 FAINT = "#c5d0da"
 IMPOSSIBLE = "#dedbd8"
@@ -46,6 +47,7 @@ class Layer:
     framed: bool = True  # whether the axes must take it in
     track: str = ""  # the model's trajectory that a line shows, so that it can be given a band
     per: float = 1.0  # what that trajectory has been divided by
+    logged: bool = False  # whether the line shows its logarithm
 
     @property
     def style(self) -> tuple[Any, ...]:
@@ -76,13 +78,17 @@ class Figure:
     )
 
     def curves(self) -> list[Layer]:
-        """The lines that are the model's own answer, as against guides, bands and the truth."""
-        return [
+        """The lines that are the model's own answer, as against guides and bands.
+
+        The truth is among them only where it stands alone, as in a model that simulates a stock.
+        """
+        lines = [
             one
             for one in self.layers
-            if one.kind == "line" and one.alpha > 0 and one.colour not in (GUIDE, TRUTH)
+            if one.kind == "line" and one.alpha > 0 and one.colour != GUIDE
             if one.size is None or (one.colour == MODEL and one.size >= 2)
         ]
+        return [one for one in lines if one.colour != TRUTH] or lines
 
 
 @dataclass(frozen=True)

@@ -105,6 +105,15 @@ def test_every_method_shows_its_pages_and_their_intervals_stand_side_by_side():
     assert layer(figure, "Truth").x[0] == bench.model.data.about.true_quantities["msy"]
 
 
+def test_a_plot_of_logarithms_has_the_logarithm_of_the_band():
+    bench, tab = tab_of(fx.CatchCurve())
+    card = PlotCard(bench, plots_for(bench.model).main)
+    bench.show_in(card.refresh)
+    run(tab)
+    band, expected = layer(card.plot.figure, "95%"), bench.spread.bands["predicted"].table
+    np.testing.assert_allclose(np.exp([band.y, band.z]), expected[["low", "high"]].T)
+
+
 def test_a_bootstrap_is_that_of_python_on_the_plots_and_in_the_file():
     model = fx.Schaefer(fx.dataset("pacific-ocean-perch"))
     expected = Bootstrap(model, replicates=30, seed=7).run()

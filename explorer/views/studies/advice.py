@@ -5,7 +5,15 @@ import pandas as pd
 
 from explorer.models.advice.projection import Projection
 from explorer.models.advice.result import Advice, Fan
-from explorer.views.figure import GUIDE, MODEL, OBSERVED, Figure, Layer, series_colour, with_unit
+from explorer.views.figure import (
+    DANGER,
+    GUIDE,
+    MODEL,
+    Figure,
+    Layer,
+    series_colour,
+    with_unit,
+)
 from explorer.views.studies.findings import Findings, Offer, Run, Table
 
 _SHARES = ("risk", "final_risk", "depletion", "yearly_change", "short")
@@ -15,7 +23,7 @@ _STEPS = np.linspace(0.005, 0.995, 100)
 def projection(run: Run) -> Findings:
     advice: Advice = run.result
     fans, years = advice.fans, advice.fans["depletion"].table.index
-    limit = Layer("line", years[[0, -1]], [advice.limit] * 2, OBSERVED, "Limit", True, 1.5)
+    limit = Layer("line", years[[0, -1]], [advice.limit] * 2, DANGER, "Limit", True, 1.5)
     pages: dict[str, tuple[Figure | Table, ...]] = {
         "Risk": (
             _fan(advice, fans[advice.limited], "Stock against the limit", limit),

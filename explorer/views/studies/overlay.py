@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from explorer.views.figure import Figure, Layer
 
 _MOST_IN_CLOUD = 1000
@@ -15,6 +17,8 @@ def with_bands(figure: Figure, spread: Any) -> Figure:
     for line in figure.layers:
         if band := getattr(spread, "bands", {}).get(line.track):
             low, high = (band.table[end].to_numpy() / line.per for end in ("low", "high"))
+            if line.logged:
+                low, high = (np.log(np.where(end > 0, end, np.nan)) for end in (low, high))
             label = "" if bands else "95%"
             bands.append(Layer("band", band.track.x, low, line.colour, label, alpha=0.18, z=high))
     return replace(figure, layers=[*bands, *figure.layers]) if bands else figure

@@ -5,7 +5,18 @@ import numpy as np
 from explorer.inference.words import rough
 from explorer.models.bayes.grid import LIMIT
 from explorer.views.families import indexed, life_history
-from explorer.views.figure import GUIDE, MODEL, SERIES, Figure, Layer, Plots, Scene, fan, with_unit
+from explorer.views.figure import (
+    DANGER,
+    GUIDE,
+    MODEL,
+    SERIES,
+    Figure,
+    Layer,
+    Plots,
+    Scene,
+    fan,
+    with_unit,
+)
 
 _POSTERIOR = SERIES[0]
 
@@ -39,7 +50,7 @@ def depletion(scene: Scene) -> Figure:
         "Biomass over B₀",
         [
             *fan(years, grid.paths, _POSTERIOR, "Posterior median", (0.9,)),
-            Layer("line", years[[0, -1]], [LIMIT] * 2, GUIDE, "", True, 1.3),
+            Layer("line", years[[0, -1]], [LIMIT] * 2, DANGER, "Limit", True, 1.5),
             Layer("line", years, here, MODEL, "Slider"),
         ],
         years=True,

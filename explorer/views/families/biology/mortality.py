@@ -62,6 +62,7 @@ def logarithms(scene: Scene) -> Figure:
 def catch_curve(scene: Scene) -> Figure:
     model, sample, ends = scene.model, scene.model.drawn(), scene.model.pooled().x[[0, -1]]
     logs, used = np.log(np.where(sample.catch > 0, sample.catch, np.nan)), model.used()
+    line = model.intercept - model.z * ends
     return Figure(
         "Catch curve: the slope is −Z",
         curves.label(model, "age"),
@@ -69,7 +70,7 @@ def catch_curve(scene: Scene) -> Figure:
         [
             Layer("points", sample.age[used], logs[used], OBSERVED, "Used", size=8),
             Layer("points", sample.age[~used], logs[~used], GUIDE, "Left out", size=8, alpha=0.5),
-            Layer("line", ends, model.intercept - model.z * ends, MODEL, "Model"),
+            Layer("line", ends, line, MODEL, "Model", track="predicted", logged=True),
         ],
         zero=False,
         note=model.trouble() or "",
@@ -81,14 +82,19 @@ def methods(scene: Scene) -> Figure:
     table = {column.name: column.values for column in model.columns()["estimates"]}
     z, low, high = table["z"], table["low"], table["high"]
     layers = [Layer("line", [0.5, len(z) + 0.5], [model.z] * 2, MODEL, "", True, 1.5)]
-    for row, words in enumerate(table["method"]):
+    for row in range(len(z)):
         colour = series_colour(row)
         layers += [
             Layer("line", [row + 1] * 2, [low[row], high[row]], colour, size=2),
-            Layer("points", [row + 1], [z[row]], colour, words, size=9),
+            Layer("points", [row + 1], [z[row]], colour, size=9),
         ]
     return Figure(
-        "Z with 95% intervals; dashes mark your line", "Method", "Z (per year)", layers, zero=False
+        "Z with 95% intervals; dashes mark your line",
+        "Method",
+        "Z (per year)",
+        layers,
+        zero=False,
+        x_ticks=dict(enumerate(table["method"], start=1)),
     )
 
 

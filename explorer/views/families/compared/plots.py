@@ -23,6 +23,7 @@ from explorer.views.figure import (
 )
 
 _WIDE = 8  # levels that differ by more than this factor are drawn on a log scale
+_LONGEST_UNIT = 18  # letters: a longer one fills the axis of a small plot by itself
 _INSET = 0.08  # of a panel of the matrix
 
 
@@ -49,7 +50,8 @@ def _overlay(scene: Scene, name: str, scaled: bool) -> Figure:
             layers.insert(0, Layer("line", x, y, TRUTH, words, size=5))
         else:
             layers.append(Layer("line", x, y, series_colour(place), words, place >= len(SERIES)))
-    axis = "Over its mean" if scaled else with_unit("Estimate", unit)
+    measure = unit.capitalize() if len(unit) > _LONGEST_UNIT else with_unit("Estimate", unit)
+    axis = "Over its mean" if scaled else measure
     empty = "" if layers else "No method gave this. The Methods tab says why."
     return Figure(
         label, "Year", axis, layers, zero=not wide, log_y=wide, years=True, placeholder=empty

@@ -5,8 +5,8 @@ import numpy as np
 from explorer.advice.operating import PAST_YEARS
 from explorer.equations import production
 from explorer.models.management.position import LIMIT, RIVAL, YEARS, YOU
-from explorer.views.families.management.procedures import DANGER
 from explorer.views.figure import (
+    DANGER,
     FAINT,
     GUIDE,
     MODEL,

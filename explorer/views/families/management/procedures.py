@@ -7,7 +7,7 @@ from explorer.advice.rules import Perceived
 from explorer.equations import Array
 from explorer.models.management.trial import Trial, tuning
 from explorer.views.figure import (
-    GUIDE,
+    DANGER,
     MODEL,
     OBSERVED,
     TRUTH,
@@ -21,7 +21,6 @@ from explorer.views.figure import (
     with_unit,
 )
 
-DANGER = "#a82e12"
 _WORMS = 3
 
 
@@ -130,7 +129,7 @@ def control_rule(scene: Scene) -> Figure:
     biomass = np.linspace(0, truth.stock.unfished_biomass[0], 101)
     rule = tuning(model).rule(model.rule, truth.msy, truth.b_msy)
     layers = [
-        Layer("line", biomass[[0, -1]], [truth.msy] * 2, GUIDE, "MSY", True, 1.5),
+        Layer("line", biomass[[0, -1]], [truth.msy] * 2, TRUTH, "MSY", True, 1.5),
         Layer("line", biomass, rule.quota(Perceived(biomass, 0 * biomass)), MODEL, "Quota"),
     ]
     title = "The rule, before any limit on change"

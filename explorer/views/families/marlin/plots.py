@@ -152,7 +152,7 @@ def shares(scene: Scene) -> Figure:
         "Shares of the objective: lower is closer",
         "Component",
         "Negative log density",
-        [Layer("bars", places, table["share"], series_colour(0))],
+        [Layer("bars", places, table["share"])],
         x_range=(-0.6, len(places) - 0.4),
         x_ticks=dict(zip(places.tolist(), table["component"].tolist(), strict=True)),
     )

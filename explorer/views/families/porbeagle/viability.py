@@ -57,5 +57,5 @@ def findings(run: Run) -> Findings:
         + f"{never:.0%} of the runs have not reached "
         + ("it" if pd.notna(half) else _TARGETS[target])
         + f" by {years[-1]}.",
-        "Chance in recruitment and survival. The stock's size and productivity are taken as known.",
+        "chance in recruitment and survival. The stock's size and productivity are taken as known.",
     )

@@ -67,7 +67,7 @@ def weights(scene: Scene) -> Figure:
         "Weight (%)",
         "Source",
         [
-            boxes(slice(-1), SERIES[0]),
+            boxes(slice(-1), MODEL),
             boxes(slice(-1, None), GUIDE),
             Layer("text", percent + 0.18 * reach, y - 0.25, OBSERVED, z=words),
         ],

@@ -3,15 +3,15 @@
 from dataclasses import replace
 
 from explorer.views.families.reference import per_recruit
-from explorer.views.figure import MODEL, SERIES, Figure, Layer, Scene
+from explorer.views.figure import GUIDE, MODEL, SERIES, Figure, Layer, Scene
 
 
 def schedules(scene: Scene) -> Figure:
     ages, life = scene.model.ages(), scene.model.current_schedule()
     layers = [
-        Layer("line", ages, life.selectivity[0], MODEL, "Selectivity"),
-        Layer("line", ages, life.maturity[0], SERIES[0], "Maturity"),
-        Layer("line", ages, life.natural_mortality[0], SERIES[1], "M", True),
+        Layer("line", ages, life.selectivity[0], MODEL, "Selected"),
+        Layer("line", ages, life.maturity[0], SERIES[0], "Mature", True),
+        Layer("line", ages, life.natural_mortality[0], GUIDE, "M", True, 1.3),
     ]
     return Figure("Selectivity, maturity and M", "Age", "Share, or rate per year", layers)
 

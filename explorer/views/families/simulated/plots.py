@@ -35,7 +35,7 @@ def stock(scene: Scene) -> Figure:
     early = slice(len(biomass) // 3)
     index = seen.index * biomass[early].mean() / seen.index[early].mean()
     layers = [
-        Layer("line", truth.years, biomass, label="True biomass"),
+        Layer("line", truth.years, biomass, TRUTH, "True biomass"),
         Layer("points", truth.years, index, OBSERVED, "Spring survey, scaled"),
     ]
     return _by_year("Stock", "Biomass (t)", layers)
