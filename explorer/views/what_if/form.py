@@ -41,8 +41,9 @@ class Form(WhatIfPiece):
     @property
     def varied(self) -> list[str]:
         """The parameter down the table or along the plot, and any across the table."""
-        names = list(levers(self._bench.model))
-        first = self._notes["first"] if self._notes.get("first") in names else names[0]
+        names, chosen = levers(self._bench.model), self._notes.get("first")
+        # Until one is chosen, take one that is always on show and can meet a goal exactly.
+        first = min(names, key=lambda n: (n != chosen, names[n].minor, names[n].whole))
         second = self._notes.get("second", "") if self.tool == "table" else ""
         return [first, second] if second in names and second != first else [first]
 
