@@ -89,7 +89,8 @@ class ExcerptPanel(Piece):
             "excerpt",
             {"link": self._link},
             variables=[found[name] for name in names if name in found],
-            buttons=excerpt.buttons,
+            buttons=excerpt.buttons_now(),
+            alone=excerpt.alone,
             checks=bench.fit.checks if bench.at_fit and bench.fit else (),
             verdict=verdict(bench.fit.checks) if bench.at_fit and bench.fit else None,
             about=model.data.about if model.data else None,
@@ -188,6 +189,19 @@ class Excerpt:
         if rebuilt:
             self._arrange()
 
+    @property
+    def alone(self) -> bool:
+        """With no controls and no plots, the pieces take the width and the buttons go beneath."""
+        return self._bare and all(isinstance(one, Piece | StudyTab) for one in self._views.values())
+
+    def buttons_now(self) -> list[str]:
+        """Loading data may bring another model, which has Fit if it has anything to estimate."""
+        model = self.bench.model
+        if "load" not in self.buttons or type(model) is type(self._start[0]):
+            return list(self.buttons)
+        others = [name for name in self.buttons if name != "fit"]
+        return others + ["fit"] * bool(getattr(model, "estimated", ()))
+
     def _arrange(self) -> None:
         views = self._views.values()
         cards = [view.layout for view in views if not isinstance(view, Piece | StudyTab)]
@@ -200,8 +214,7 @@ class Excerpt:
         for view in wide:
             if isinstance(view, Grid):
                 view.param.update(sizing_mode="stretch_width", height=self._height(view))
-        alone = self._bare and not cards + wide  # a study's own form is the side that it needs
-        self._frame.css_classes = ["excerpt", *["alone"] * alone, *["plotless"] * (not cards)]
+        self._frame.css_classes = ["excerpt", *["alone"] * self.alone, *["plotless"] * (not cards)]
         wide += studies
         beside, beneath = (cards, wide) if cards else (wide[:1], wide[1:])
         self._plots.objects, self._wide.objects = beside, beneath
@@ -223,6 +236,7 @@ class Excerpt:
         self.bench.open(model)
         self.bench.change(lambda: model.restore(state))
         self.bench.fit = None
+        self.bench.kept.clear()
 
     def unfold(self) -> None:
         self.layout.objects = [self._frame, embed(self.bench.model)]

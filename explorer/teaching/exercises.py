@@ -162,7 +162,7 @@ class Task(Exercise):
         if self.done(model):
             return Mark(True)
         causes = (cause for applies, cause in self.mistakes if applies(model))
-        return Mark(False, next(causes, model.trouble() or "Not there yet. Keep going."))
+        return Mark(False, next(causes, model.trouble() or "Keep going."))
 
     def describe(self, values: Mapping[str, Any]) -> str:
         """The parameters that matter to this task, in words."""

@@ -125,6 +125,13 @@ def test_starting_again_takes_away_the_lines_that_were_kept():
     assert len(card.plot.figure.layers) == with_kept - 1
 
 
+def test_a_model_that_comes_with_loaded_data_can_be_fitted():
+    view = Excerpt(fx.Shrinkage(), ["main"], None, None, ["load"], in_app=True)
+    assert view.buttons_now() == ["load"]
+    view.bench.act(lambda: view.bench.open(fx.Schaefer()))
+    assert view.buttons_now() == ["load", "fit"]
+
+
 def test_learners_share_a_fit_but_not_a_model(monkeypatch):
     stock, lesson = fx.Schaefer(fx.dataset("simulated-stock"), r=0.31), fx.lesson("shared")
     best = stock.clone().fit().parameters
