@@ -28,7 +28,7 @@ def remember_defaults() -> None:
         return unstable[key]
 
     def instance_default(self: Any, model: Any) -> Any:
-        if vars(model).get("__themed_values__"):
+        if model.themed_values():
             return default_of(self, model)
         if (key := (self, type(model))) in defaults:
             return defaults[key]
@@ -37,7 +37,13 @@ def remember_defaults() -> None:
             defaults[key] = value
         return value
 
-    # Bokeh's own finds that there is no theme by raising and catching an error.
-    HasProps.themed_values = lambda model: vars(model).get("__themed_values__")
-    for method in (has_unstable_default, instance_default):
-        setattr(PropertyDescriptor, method.__name__, method)
+    def themed_values(self: Any) -> Any:
+        """Bokeh's own finds that there is no theme by raising and catching an error."""
+        return vars(self).get("__themed_values__")
+
+    for owner, method in (
+        (PropertyDescriptor, has_unstable_default),
+        (PropertyDescriptor, instance_default),
+        (HasProps, themed_values),
+    ):
+        setattr(owner, method.__name__, method)

@@ -42,7 +42,8 @@ class Landscape:
         return Layer("image", *self.edges, IMPOSSIBLE, "Impossible" * masked, z=self.shade)
 
     def line(self, named: bool) -> Layer:
-        return Layer("line", *self.contour, OBSERVED, "95% contour" * named, size=1.3)
+        across, up = self.contour
+        return Layer("line", across, up, OBSERVED, "95% contour" * named, size=1.3)
 
     def star(self, whole: bool) -> Layer:
         """`whole` says that the surface varies everything that a fit does."""

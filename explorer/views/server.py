@@ -8,6 +8,7 @@ import threading
 import warnings
 import webbrowser
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -75,6 +76,16 @@ def _offline(page: Callable[[], Any]) -> Callable[[], Any]:
     return build
 
 
+def _applications(pages: Pages) -> dict[str, Callable[[], Any]]:
+    sweeper = upkeep.Sweeper()
+
+    def build(page: Callable[[], Any]) -> Any:
+        sweeper.make_room_for(pn.state.curdoc)
+        return page()
+
+    return {path: _offline(partial(build, page)) for path, page in pages.items()}
+
+
 def _worth_logging(record: logging.LogRecord) -> bool:
     """A tab that is closed while an update is on its way is no fault."""
     return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
@@ -109,7 +120,7 @@ def _listen(
     home = render("home", questions=by_question(), datasets=datasets())
     try:
         server = get_server(
-            {path: _offline(page) for path, page in {"/explore": workbench_page, **pages}.items()},
+            _applications({"/explore": workbench_page, **pages}),
             port=place.port,
             address=place.address,
             title="Fishery Explorer",

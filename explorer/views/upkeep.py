@@ -1,6 +1,9 @@
 """Keeping a server's pauses short and its memory level, however many tabs come and go."""
 
 import gc
+from typing import Any
+
+_MOST_UNSWEPT = 4  # closed tabs
 
 # Bokeh's options. A page may take minutes to arrive over a bad network, and its session must still
 # be there. That of a closed tab is let go at the next check.
@@ -19,3 +22,22 @@ def settle() -> None:
     gc.collect()
     gc.freeze()
     gc.set_threshold(10_000, 10, 10)
+
+
+class Sweeper:
+    """Frees closed tabs before another is built, so that it takes their memory and not more.
+
+    Panel waits for a pause in which none closes, and Python seldom gives back what it has taken.
+    """
+
+    def __init__(self) -> None:
+        self._closed = 0
+
+    def make_room_for(self, document: Any) -> None:
+        if self._closed >= _MOST_UNSWEPT:
+            self._closed = 0
+            gc.collect()
+        document.on_session_destroyed(self._count)
+
+    def _count(self, _context: Any) -> None:
+        self._closed += 1
