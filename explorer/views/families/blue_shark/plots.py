@@ -49,7 +49,7 @@ def catch_rates(scene: Scene) -> Figure:
     return Figure(
         "Catch rates, observed and predicted",
         "Year",
-        "Share of the model's starting level",
+        "Share of the starting level",
         layers,
         years=True,
         note=model.trouble() or "",
