@@ -118,7 +118,9 @@ def cpu(server: Server) -> float:
 def megabytes(server: Server) -> float:
     """Of all its processes. Pages that they share are counted once, where the system tells."""
     sizes = (process.memory_full_info() for process in family(server))
-    return sum(getattr(size, "pss", size.rss) for size in sizes) / 1e6
+    each = [getattr(size, "pss", size.rss) / 1e6 for size in sizes]
+    print(" + ".join(f"{size:.0f}" for size in each), "MB in the server and its workers")
+    return sum(each)
 
 
 async def alone(server: Server, room: Sequence[Learner], rounds: int = 5) -> float:
@@ -263,15 +265,13 @@ async def memory(server: Server) -> list[bool]:
             await at_rest(server, 1)
             await asyncio.sleep(_FREED_SECONDS)
             full = megabytes(server)
-        print(
-            f"{empty:.0f} MB with no tab, {full:.0f} with {ROOM}; processes: {len(family(server))}"
-        )
+        print(f"{empty:.0f} MB with no tab, {full:.0f} with {ROOM}")
         return empty, full
 
     await visit(len(PAGES))
     base, first = await empty_then_full()
     small = within("MB a tab", (first - base) / ROOM, MEGABYTES_A_TAB)
-    await visit()  # which fills the formula engine's store of workbooks
+    await visit()
     before = await empty_then_full()
     for _ in range(TABS // ROOM):
         await visit()

@@ -1,7 +1,8 @@
 """Recalculating a workbook for any values of its input cells."""
 
+import hashlib
+import pickle
 import time
-import uuid
 from collections.abc import Sequence
 from typing import Any
 
@@ -46,9 +47,12 @@ class Engine:
     """
 
     def __init__(self, book: Book, inputs: Sequence[Area], trusted: bool = False) -> None:
-        self.book, self._key = book, uuid.uuid4().hex
+        self.book = book
         self._sheets = {name: number for number, name in enumerate(book.sheets)}
         self._inputs = self.places(inputs)
+        # Pages that show the same workbook share one copy of it in the engine.
+        whole = list(book.sheets.items()), list(book.names.items()), self._inputs, trusted
+        self._key = hashlib.sha256(pickle.dumps(whole)).hexdigest()
         self.faults = {} if trusted else self._find_faults()
         self.failure: Overrun | None = None
         # What one recalculation takes; until that is known, the most that the first may.

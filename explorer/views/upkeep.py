@@ -1,9 +1,12 @@
 """Keeping a server's pauses short and its memory level, however many tabs come and go."""
 
+import ctypes
 import gc
+import sys
 from typing import Any
 
 _MOST_UNSWEPT = 4  # closed tabs
+_M_ARENA_MAX = -8
 
 # Bokeh's options. A page may take minutes to arrive over a bad network, and its session must still
 # be there. That of a closed tab is let go at the next check.
@@ -22,6 +25,9 @@ def settle() -> None:
     gc.collect()
     gc.freeze()
     gc.set_threshold(10_000, 10, 10)
+    # Linux's C library would give each of our many short-lived threads a heap that stays.
+    if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "mallopt"):
+        library.mallopt(_M_ARENA_MAX, 1)
 
 
 class Sweeper:

@@ -182,3 +182,10 @@ def test_a_rooms_workbooks_stay_loaded_while_they_take_turns(monkeypatch):
     engines = [Engine(book, [at("A1")]) for book in books]
     monkeypatch.setattr(Engine, "_contents", lambda _: pytest.fail("A workbook was loaded again."))
     assert [one.cells([0.5], [(0, 1, 2)]) for one in engines] == [[n + 0.5] for n in range(30)]
+
+
+def test_engines_of_one_workbook_leave_each_other_no_values():
+    book = Book({"Sheet": {(1, 1): 1.0, (1, 2): 2.0, (1, 3): Formula("=10*A1+B1")}}, {})
+    first, twin, other = (Engine(book, [at(cell)]) for cell in ("A1", "A1", "B1"))
+    asked = ((first, 5), (other, 7), (twin, 6), (first, 5))
+    assert [one.cells([value], [(0, 1, 3)])[0] for one, value in asked] == [52, 17, 62, 52]
