@@ -1,5 +1,6 @@
 """Who is let in. These rules stand before every route, Panel's and Bokeh's as well as ours."""
 
+import asyncio
 import hashlib
 import hmac
 from collections.abc import Callable
@@ -114,10 +115,11 @@ def guard(application: Any, place: Place) -> None:
         Rule(_When(lambda request: not place.answers_to(request.host_name)), _WrongName),
         Rule(_When(is_stranger), _ToLogin),
     ]
+    turn = asyncio.Lock()
     for path, context in application.applications.items():
         socket = {"application_context": context, "bokeh_websocket_path": f"{path}/ws"}
         rules.append((f"{path}/ws", Socket, socket))
-        rules.append((path, PageHandler, {**socket, "ahead": []}))
+        rules.append((path, PageHandler, {**socket, "ahead": [], "turn": turn}))
         # These are for embedding a page in another site.
         rules.append((rf"{path}/(?:autoload.js|metadata)", ErrorHandler, {"status_code": 404}))
     application.add_handlers(".*", rules)

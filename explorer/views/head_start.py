@@ -12,15 +12,17 @@ _SCRIPT = re.compile(
     r'<script type="esms-options">.*?</script>'
     r"|<script [^>]*/(?:es-module-shims|bokeh|panel)[\w-]*\.min\.js[^>]*></script>"
 )
-_FETCH_SECONDS = 0.06  # for the browser to ask for them: nothing is served during the build
+# Nothing is served during a build. So each waits for its browser to ask for the scripts and, when a
+# room arrives together, for the pages that are already open to be answered.
+_FETCH_SECONDS, _BREATH_SECONDS = 0.04, 0.02
 
 
 class PageHandler(DocHandler):
-    """`ahead` is one route's scripts, as its first page listed them."""
+    """`ahead` is one route's scripts, as its first page listed them. `turn` is the server's."""
 
-    def initialize(self, ahead: list[str], **route: Any) -> None:
+    def initialize(self, ahead: list[str], turn: asyncio.Lock, **route: Any) -> None:
         super().initialize(**route)
-        self._ahead = ahead
+        self._ahead, self._turn = ahead, turn
         self._sent: list[str] = []
 
     async def get_session(self) -> Any:
@@ -31,7 +33,9 @@ class PageHandler(DocHandler):
             super().write("".join(self._sent))
             self.flush()
             await asyncio.sleep(_FETCH_SECONDS)
-        return await super().get_session()
+        async with self._turn:
+            await asyncio.sleep(_BREATH_SECONDS)
+            return await super().get_session()
 
     def write(self, chunk: Any) -> None:
         if isinstance(chunk, str) and (opening := _OPENING.match(chunk)):
