@@ -1,7 +1,7 @@
 """The adapter between figures and the screen: declare once, then write only what has changed."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -59,14 +59,18 @@ class LivePlot:
         structure = [layer.style for layer in figure.layers], axes
         epoch = epoch, figure.x_label, figure.y_label
         fresh = structure != self._structure or epoch != self._epoch
-        previous, self.figure = getattr(self, "figure", None), figure
+        previous, self.figure = getattr(self, "_drawn", None), figure
         self.ranges = (
             figure.x_range or axis_ends(figure, "x", None if fresh else self.ranges[0]),
             figure.y_range or axis_ends(figure, "y", None if fresh else self.ranges[1]),
         )
         self._epoch = epoch
-        if structure != self._structure:
-            self._structure, self._drawings = structure, []
+        same_axes = self._structure is not None and axes == self._structure[1]
+        slots = _in_slots(figure.layers, previous.layers) if previous and same_axes else None
+        self._structure = structure
+        self._drawn = figure if slots is None else replace(figure, layers=slots)
+        if slots is None:
+            self._drawings = []
             self._declare()
             return
         for drawing in self._drawings:
@@ -83,7 +87,7 @@ class LivePlot:
         self.pane.param.trigger("object")
 
     def _draw(self) -> Any:
-        drawing = _assemble(self.figure)
+        drawing = _assemble(self._drawn)
         if on_tap := self._on_tap:  # HoloViews' Tap stream does not hear taps in a notebook
             drawing.figure.on_event("tap", lambda event: on_tap(event.x, event.y))
         self._write(drawing, None)
@@ -91,7 +95,7 @@ class LivePlot:
         return drawing.figure
 
     def _write(self, drawing: _Drawing, previous: Figure | None) -> None:
-        figure, target = self.figure, drawing.figure
+        figure, target = self._drawn, drawing.figure
         for position, layer in enumerate(figure.layers):
             if previous is None or not glyphs.same(layer, previous.layers[position]):
                 drawing.sources[position].data = _for_sending(glyphs.columns(layer))
@@ -113,6 +117,22 @@ class LivePlot:
         if drawing.colour_bar:  # cells with no value are transparent, and show this
             masked = figure.scale or any(one.label for one in figure.layers if one.kind == "image")
             target.background_fill_color = IMPOSSIBLE if masked else "white"
+
+
+def _in_slots(layers: Sequence[Layer], drawn: Sequence[Layer]) -> list[Layer] | None:
+    """The layers in the places of those already drawn, with spare places left empty, if they fit.
+
+    So bands and draws come and go with no new plot.
+    """
+    waiting, slots = list(layers), []
+    for slot in drawn:
+        if waiting and waiting[0].style == slot.style:
+            slots.append(waiting.pop(0))
+        elif slot.kind in ("band", "line", "points"):
+            slots.append(replace(slot, x=(), y=(), z=()))
+        else:
+            return None
+    return None if waiting else slots
 
 
 def _for_sending(columns: dict[str, Any]) -> dict[str, Any]:

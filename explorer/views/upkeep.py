@@ -24,7 +24,7 @@ def settle() -> None:
     """
     gc.collect()
     gc.freeze()
-    gc.set_threshold(10_000, 10, 10)
+    gc.set_threshold(3_000, 3, 100)  # so that no collection of young objects holds up a reply
     # Linux's C library would give each of our many short-lived threads a heap that stays.
     if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "mallopt"):
         library.mallopt(_M_ARENA_MAX, 1)

@@ -69,6 +69,7 @@ async def warm_up() -> None:
         *(partial(_packed, file) for file in _SCRIPTS.values()),
         partial(importlib.import_module, "scipy.optimize"),
         partial(mathml, "x"),
+        partial(importlib.import_module, "scipy.stats"),  # which the first posterior would bring
     )
     for step in steps:
         await asyncio.sleep(0.02)

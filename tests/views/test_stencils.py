@@ -1,6 +1,7 @@
 """Plots are copies of shared parts, so one page's must never show in another's."""
 
 import numpy as np
+import panel as pn
 from bokeh.document import Document
 
 from explorer.views.figure import Figure, Layer
@@ -29,3 +30,20 @@ def test_two_plots_of_one_structure_share_nothing():
         assert drawing.figure.right == [drawing.colour_bar]
         assert drawing.colour_bar.major_label_overrides == {0.5: str(top)}
         assert drawing.colour_bar.color_mapper is drawing.figure.renderers[0].glyph.color_mapper
+
+
+def test_a_band_comes_and_goes_in_the_plot_that_is_there():
+    line, band = Layer("line", [1, 2], [3, 4]), Layer("band", [1, 2], [2, 3], z=[4, 5])
+    live = LivePlot()
+    live.show(Figure("", "x", "y", [band, line]))
+    root = pn.Column(live.pane).get_root(Document())
+    (plot,) = root.children
+
+    def heights(*layers):
+        live.show(Figure("", "x", "y", layers))
+        return [list(one.data_source.data["y"]) for one in root.children[0].renderers]
+
+    assert heights(line) == [[], [3, 4]]
+    assert heights(band, line) == [[2, 3, 5, 4], [3, 4]]
+    assert root.children == [plot]
+    assert heights(line, band) == [[3, 4], [2, 3, 5, 4]]
