@@ -1,6 +1,5 @@
 """Who is let in. These rules stand before every route, Panel's and Bokeh's as well as ours."""
 
-import asyncio
 import hashlib
 import hmac
 from collections.abc import Callable
@@ -16,7 +15,6 @@ from tornado.routing import Matcher, Rule
 from tornado.web import ErrorHandler, RequestHandler, decode_signed_value
 
 from explorer.views.addresses import Place
-from explorer.views.head_start import PageHandler
 from explorer.views.markup import render
 
 _OPEN_TO_ALL = ("/login", "/icon.svg")
@@ -83,8 +81,8 @@ class _ToLogin(RequestHandler):
             self.send_error(403)
 
 
-def guard(application: Any, place: Place) -> None:
-    """Put the rules in front of a Bokeh application's own routes."""
+def guard(application: Any, place: Place, routes: list[Any]) -> None:
+    """Put the rules, and then these routes, in front of a Bokeh application's own."""
     locked = isinstance(application.auth_provider, _ClassPassword)
 
     def is_stranger(request: HTTPServerRequest) -> bool:
@@ -115,11 +113,9 @@ def guard(application: Any, place: Place) -> None:
         Rule(_When(lambda request: not place.answers_to(request.host_name)), _WrongName),
         Rule(_When(is_stranger), _ToLogin),
     ]
-    turn = asyncio.Lock()
     for path, context in application.applications.items():
         socket = {"application_context": context, "bokeh_websocket_path": f"{path}/ws"}
         rules.append((f"{path}/ws", Socket, socket))
-        rules.append((path, PageHandler, {**socket, "ahead": [], "turn": turn}))
         # These are for embedding a page in another site.
         rules.append((rf"{path}/(?:autoload.js|metadata)", ErrorHandler, {"status_code": 404}))
-    application.add_handlers(".*", rules)
+    application.add_handlers(".*", [*rules, *routes])

@@ -22,11 +22,11 @@ from explorer.data import MAX_BYTES, InputError, dataset, datasets
 from explorer.models.catalogue import by_question, find, model_for
 from explorer.models.model import Model
 from explorer.models.production import Schaefer
-from explorer.views import door, lifetime, upkeep
+from explorer.views import door, head_start, lifetime, upkeep
 from explorer.views.addresses import Place
 from explorer.views.markup import asset, render
 from explorer.views.query import argument
-from explorer.views.warming import script_routes, warm_up
+from explorer.views.warming import warm_up
 from explorer.views.workbench import Workbench
 
 Pages = Mapping[str, Callable[[], Any]]
@@ -135,7 +135,6 @@ def _listen(
             extra_patterns=[
                 ("/", _Fixed, {"text": home, "content_type": "text/html"}),
                 ("/icon.svg", _Fixed, {"text": asset("icon.svg"), "content_type": "image/svg+xml"}),
-                *script_routes(),
                 *handlers,
             ],
             **door.lock(password),
@@ -150,7 +149,7 @@ def _listen(
         raise InputError(
             f"Cannot listen on {place.address}, port {place.port}: {error.strerror}."
         ) from None
-    door.guard(server._tornado, place)
+    door.guard(server._tornado, place, head_start.routes(server._tornado))
     return server
 
 
