@@ -31,6 +31,7 @@ from explorer.views.surface_card import SurfaceCard
 from explorer.views.words import WordsCard
 from explorer.views.workbench import adopt_notebook, embed, outline
 
+NAME = "Excerpt"  # of its layout
 _PLOT_HEIGHT, _WIDE_HEIGHT, _STUDY_HEIGHT = 350, 290, 480
 _ROW, _SHEET_TRIM = 24, 80  # pixels: the trim is the formula bar, the letters and the remark
 _FEWEST_ROWS, _MOST_ROWS = 9, 15
@@ -116,7 +117,7 @@ class ExcerptPanel(Piece):
         self._bench.revealed = not self._bench.revealed
 
     def on_load(self) -> None:
-        self._excerpt.loader.show()
+        self._excerpt.ask_for_data()
 
     def on_again(self) -> None:
         self._excerpt.start_again()
@@ -150,12 +151,12 @@ class Excerpt:
         _require(controls or (), model.settings(), "parameter", model)
         _require(quantities or (), model.quantities, "quantity", model)
         _require(buttons, ("fit", "free", "reveal", "load"), "button", model)
-        self.loader = Loader(bench, whole_page=False)
-        self._fixed = [
+        self._fixed: list[Piece] = [
             Controls(bench, controls, ticks="free" in buttons),
             ExcerptPanel(self),
-            self.loader,
         ]
+        if "load" in buttons:
+            self._fixed.append(Loader(bench, whole_page=False))
         self._views: dict[str, Any] = {}
         self._built_for: Any = None
         self._plots = box(name="excerpt-plots", sizing_mode="stretch_width")
@@ -165,7 +166,7 @@ class Excerpt:
         self._frame = box(
             side, self._plots, self._wide, name="excerpt", sizing_mode="stretch_width"
         )
-        self.layout = pn.Column(self._frame, sizing_mode="stretch_width", margin=(8, 0))
+        self.layout = pn.Column(self._frame, name=NAME, sizing_mode="stretch_width", margin=(8, 0))
         bench.show_in(self.refresh)
         tabs = (view for view in self._views.values() if isinstance(view, StudyTab))
         known = {n: 0 for tab in tabs for one in tab.inquiry.offers for n in one.study.declared()}
@@ -227,6 +228,11 @@ class Excerpt:
             return _WIDE_HEIGHT
         used = next(iter(model.document.book.extents.values()))[0]
         return _SHEET_TRIM + _ROW * min(max(used + 1, _FEWEST_ROWS), _MOST_ROWS)
+
+    def ask_for_data(self) -> None:
+        for piece in self._fixed:
+            if isinstance(piece, Loader):
+                piece.show()
 
     def began_with(self, model: Model) -> bool:
         return self._start[0] is model

@@ -7,6 +7,7 @@ import panel as pn
 
 from explorer.models.model import Model
 from explorer.models.results import Fit
+from explorer.teaching import excerpt
 from explorer.teaching.course import Notebook
 from explorer.teaching.exercise_view import STYLES
 from explorer.teaching.keeper import LessonKeeper
@@ -14,6 +15,7 @@ from explorer.teaching.prose import to_html
 from explorer.teaching.runner import Failure, Runner
 from explorer.views.card import box
 from explorer.views.component import Piece, script
+from explorer.views.jobs import once_loaded, served
 
 
 class LessonText(Piece):
@@ -78,9 +80,18 @@ class LessonPage:
                 if not cell.is_code:
                     views.append(LessonText("lesson_text", body=to_html(cell.source), verbatim=""))
                 views += map(self._view, shown)
-        self._body.objects = views
+        self._show(views)
         for bar in self._bars:
             bar.refresh()
+
+    def _show(self, views: list[Any]) -> None:
+        """A second excerpt is beneath the window's edge, so a new page is painted without it."""
+        places = [place for place, view in enumerate(views) if view.name == excerpt.NAME]
+        if places[1:] and served() and not pn.state.loaded:
+            self._body.objects = views[: places[1]]
+            once_loaded(lambda: setattr(self._body, "objects", views))
+        else:
+            self._body.objects = views
 
     def _view(self, shown: Any) -> Any:
         if isinstance(shown, Failure):
