@@ -12,7 +12,7 @@ from explorer.data import InputError
 from explorer.models.model import Model
 from explorer.models.what_if.scenarios import keep, same_data
 from explorer.views.bench import Bench
-from explorer.views.component import Piece
+from explorer.views.component import Piece, Unthemed
 from explorer.views.families import plots_for
 from explorer.views.figure import MODEL, Draw, Figure, Layer, Scene, kept_colour
 from explorer.views.live_plot import LivePlot
@@ -20,10 +20,14 @@ from explorer.views.markup import asset
 from explorer.views.studies.overlay import with_bands
 
 
+class _Box(Unthemed, pn.Column):
+    pass
+
+
 def box(*children: Any, name: str, rules: str = "layout.css", **params: Any) -> Any:
     """A container that the rules for `name` in a stylesheet lay out."""
     params = {"sizing_mode": "stretch_both", "margin": 0, **params}
-    return pn.Column(*children, css_classes=[name], stylesheets=[asset(rules)], **params)
+    return _Box(*children, css_classes=[name], stylesheets=[asset(rules)], **params)
 
 
 class Card:

@@ -32,7 +32,14 @@ def _is_text(changes: dict[str, Any]) -> bool:
     return _PANELS_OWN.isdisjoint(changes)
 
 
-class Piece(JSComponent):
+class Unthemed:
+    """Leaves out Panel's theme, whose seventy colours the browser would set again for each box."""
+
+    def _update_design(self, *_: Any) -> None:
+        self._design = None
+
+
+class Piece(Unthemed, JSComponent):
     """Part of a page. `html` is its structure, and `live` is JSON that changes on every move.
 
     A click or change on an element with `data-action="x"` calls the method `on_x` with the
