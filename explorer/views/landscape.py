@@ -18,7 +18,8 @@ from explorer.models.estimable import EstimableModel
 from explorer.views.figure import IMPOSSIBLE, OBSERVED, Ends, Layer
 
 _COARSE, _FINE, _FINEST = 24, 80, 200
-_QUICK = 0.003  # a coarse surface that takes fewer seconds than this is not worth showing
+_QUICK = 0.006  # a coarse surface that takes fewer seconds than this is not worth showing
+_BUDGET = 0.4  # seconds for a surface finer than _FINE. A thin valley's contour needs the points.
 _BLANK, _NO_LINE = np.full((2, 2), np.nan), np.empty((2, 0))
 
 
@@ -70,14 +71,15 @@ def survey(
         return
     started = thread_time()
     glimpse = surface(problem, names, window, _COARSE, progress)
-    slow = thread_time() - started > _QUICK
+    took = thread_time() - started
+    slow = took > _QUICK
     if slow and not close:
         yield replace(_landscape(glimpse, window, None), settled=False)
     optimum, window = _aim(problem, names, window, close, progress)
     if slow and close:
         yield _landscape(surface(problem, names, window, _COARSE, progress), window, optimum)
-    fine = surface(problem, names, window, _FINE if slow else _FINEST, progress)
-    yield _landscape(fine, window, optimum)
+    points = int(np.clip(_COARSE * np.sqrt(_BUDGET / max(took, _QUICK / 2)), _FINE, _FINEST))
+    yield _landscape(surface(problem, names, window, points, progress), window, optimum)
 
 
 def _aim(

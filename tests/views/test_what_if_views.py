@@ -144,3 +144,9 @@ def test_a_log_plot_is_declared_without_a_warning():
     finally:
         log.removeHandler(handler)
     assert not records
+
+
+def test_the_first_question_is_about_a_parameter_that_matters():
+    _, tab = opened(WhatIf, CATALOGUE["logistic-selectivity"]())
+    assert (tab.form.quantity.name, tab.form.varied) == ("immature_catch", ["maturity_x50"])
+    assert "does not depend" not in tab.answer.html

@@ -126,8 +126,8 @@ class Grid:
             return f"The grid is too coarse here. Narrow the prior about {rough(self.mode)}."
         if self.weights.shape[1] > 1 and self.effective_series < _FEWEST_SERIES:
             return (
-                f"Only about {self.effective_series:.0f} of the recruitment series can fit the "
-                "index, so this is rough. Use more, or less variation."
+                f"Few of the recruitment series fit the index (about {self.effective_series:.0f}), "
+                "so this is rough. Ask for more series, or for less variation in recruitment."
             )
         return ""
 

@@ -68,12 +68,13 @@ class Spread:
             known = values[np.isfinite(values)]
             ends = np.quantile(known, [0.025, 0.975]) if len(known) else [np.nan] * 2
             intervals[name] = Interval(float(ends[0]), float(ends[1]), False, False)
-            errors[name] = float(known.std(ddof=1)) if len(known) > 1 else np.nan
+            errors[name] = float((known - known[0]).std(ddof=1)) if len(known) > 1 else np.nan
             if 0 < len(known) < len(values):
                 gaps.append(f"{variables[name].label} in {len(values) - len(known)}")
         lacking = f"Some draws give no value, and are left out of that interval: {'; '.join(gaps)}."
         still = [variables[name].label for name, one in columns.items() if (one == one[0]).all()]
-        unmoved = f"The draws do not move these, so say nothing of their error: {'; '.join(still)}."
+        some = still if len(still) < 6 else [*still[:4], f"and {len(still) - 4} more"]
+        unmoved = f"The draws do not move these, so say nothing of their error: {'; '.join(some)}."
         remarks = [text for text, names in ((lacking, gaps), (unmoved, still)) if names]
         warnings = (_failures(sample), *sample.warnings, *model.left_out(sample.values), *remarks)
         return cls(

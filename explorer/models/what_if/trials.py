@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from explorer.models.model import Model
 
 _FIRST_CHUNK, _LARGEST_CHUNK = 16, 512
+_PATIENCE = 0.1  # seconds
 _BRISK = 0.05  # seconds: a chunk that takes less is followed by a larger one
 
 
@@ -28,6 +29,24 @@ def levers(model: "Model") -> dict[str, Quantity]:
         for name, one in model.settings().items()
         if isinstance(one, Quantity) and not isinstance(one, Seed)
     }
+
+
+def likely_lever(model: "Model", quantity: str) -> str:
+    """One to ask about first: always on show, able to meet a goal exactly, and not idle.
+
+    A page waits for this, so a slow model is not tried for long.
+    """
+    found, axes, started = levers(model), model.axes(), time.thread_time()
+    names = sorted(found, key=lambda name: (found[name].minor, found[name].whole))
+    for name in names:
+        if found[name].whole or time.thread_time() - started > _PATIENCE:
+            break
+        low, high = axes[name].span
+        trials = np.array([axes[name].value, 0.7 * low + 0.3 * high, 0.3 * low + 0.7 * high])
+        values = evaluate(model, quantity, {name: trials})
+        if len(np.unique(values[np.isfinite(values)].astype(np.float32))) > 1:
+            return name
+    return names[0]
 
 
 def numeric(model: "Model", name: str) -> Quantity:

@@ -7,15 +7,14 @@ import numpy as np
 import pandas as pd
 
 from explorer.models.results import Variable
+from explorer.models.studies.fitted import is_score
 from explorer.views.figure import MODEL, TRUTH, Figure, Layer, series_colour, with_unit
 from explorer.views.studies.findings import Run, Table
-
-_SCORES = ("sse", "nll", "objective", "deviance")
 
 
 def pick(run: Run, variables: Sequence[Variable]) -> Variable:
     """The one chosen in a menu: at first a headline quantity, or else a parameter."""
-    usual = min(variables, key=lambda one: (one.name in _SCORES, not one.headline))
+    usual = min(variables, key=lambda one: (is_score(one.name), not one.headline))
     name = run.choose("Show", {one.name: one.label for one in variables}, usual.name)
     return next(one for one in variables if one.name == name)
 

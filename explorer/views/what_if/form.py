@@ -8,13 +8,13 @@ import numpy as np
 from explorer.data import InputError, parse_number
 from explorer.equations import Array
 from explorer.models.results import Variable
-from explorer.models.what_if.trials import levers
+from explorer.models.studies.fitted import is_score
+from explorer.models.what_if.trials import levers, likely_lever
 from explorer.views.bench import Bench
 from explorer.views.what_if.piece import WhatIfPiece
 
 MOST_STEPS = 50
 _TOOLS = {"goal": "Goal seek", "table": "Table", "sensitivity": "Sensitivity"}
-_SCORES = ("sse", "nll", "objective")
 
 
 class Form(WhatIfPiece):
@@ -36,14 +36,15 @@ class Form(WhatIfPiece):
     def quantity(self) -> Variable:
         found = self._bench.model.variables()
         chosen = self._notes.get("quantity")
-        return min(found, key=lambda v: (v.name != chosen, not v.headline, v.name in _SCORES))
+        return min(found, key=lambda v: (v.name != chosen, not v.headline, is_score(v.name)))
 
     @property
     def varied(self) -> list[str]:
         """The parameter down the table or along the plot, and any across the table."""
-        names, chosen = levers(self._bench.model), self._notes.get("first")
-        # Until one is chosen, take one that is always on show and can meet a goal exactly.
-        first = min(names, key=lambda n: (n != chosen, names[n].minor, names[n].whole))
+        names = levers(self._bench.model)
+        if self._notes.get("first") not in names:
+            self._notes["first"] = likely_lever(self._bench.model, self.quantity.name)
+        first = self._notes["first"]
         second = self._notes.get("second", "") if self.tool == "table" else ""
         return [first, second] if second in names and second != first else [first]
 

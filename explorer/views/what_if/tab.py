@@ -53,7 +53,7 @@ class Answer(WhatIfPiece):
                     yield str(error)
 
             receive, lazy = partial(self._receive, asked), self._result is not None
-            self._bench.jobs.start(_JOB, "Working out what if", work, receive, lazy)
+            self._bench.jobs.start(_JOB, "Working out what if", work, receive, lazy, apart=True)
         if isinstance(self._result, str):
             raise InputError(self._result)
         return self._result
