@@ -94,7 +94,7 @@ def _find_counts(lines: list[Line], name: str) -> int | None:
                 return None  # three ages, over an empty corner
             first = _WORD.findall(after[0])[0]
             return place if calendar_year(first) or name.lower().endswith(".rct") else None
-        if _is_row(text):
+        if place and _is_row(text):  # a title may open with years
             break
     if name.lower().endswith(".rct") and lines:
         raise InputError(

@@ -60,7 +60,7 @@ def _find_separator(lines: list[str]) -> str:
     scores = {}
     for separator in _SEPARATORS:
         rows = [_split_line(line, separator) for line in lines]
-        if separator == "\t" and any(_run_together(cell) for row in rows for cell in row):
+        if separator == "\t" and _spaces_separate_too(rows):
             continue
         scores[separator] = sum(_share_of_values(row) for row in rows if len(row) > 1)
     best = max(scores.values())
@@ -70,6 +70,14 @@ def _find_separator(lines: list[str]) -> str:
 def _share_of_values(row: list[str]) -> float:
     with_digits = [cell for cell in row if any(map(str.isdigit, cell))]
     return (sum(map(is_value, with_digits)) / max(len(with_digits), 1)) ** 2
+
+
+def _spaces_separate_too(rows: list[list[str]]) -> bool:
+    """Two numbers in a cell are a slip instead, if tabs alone give that row all its cells."""
+    doubled = [row for row in rows if any(map(_run_together, row))]
+    sound = [row for row in rows if _is_data(row) and row not in doubled]
+    width = _usual_width(sound) if len(sound) > len(doubled) else 0
+    return any(width < 2 or len(row) < width for row in doubled)
 
 
 def _run_together(cell: str) -> bool:

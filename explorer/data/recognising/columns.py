@@ -18,8 +18,10 @@ from explorer.data.recognising.numerals import (
     counts_rows,
     decimal_evidence,
     is_missing,
+    is_number,
     is_value,
     to_number,
+    unmarked,
 )
 
 _VALUE_NAMES = ("value", "values", "valor", "valeur", "obs", "data", "amount", "")
@@ -142,7 +144,7 @@ def with_decimals(columns: list[Column], chosen: str | None, grid: Grid) -> list
             mark = "."
         else:
             mark = None
-        note = None
+        note = _lone_gap(column)
         if doubtful and mark:
             reading = f"Read {quote(doubtful)} in {quote(column.header)} as having a"
             if mark not in doubtful:
@@ -151,6 +153,15 @@ def with_decimals(columns: list[Column], chosen: str | None, grid: Grid) -> list
                 note = f"{reading} decimal {MARKS[mark]}."
         settled.append(replace(column, decimal=mark, decimal_note=note))
     return settled
+
+
+def _lone_gap(column: Column) -> str | None:
+    """One cell alone with a space in it may be a number that was typed twice."""
+    spaced = (cell for cell in column.cells if isinstance(cell, str) and " " in cell)
+    found = list(islice(spaced, 2)) if column.is_numeric else []
+    if len(found) != 1 or not is_number(found[0]) or " " not in unmarked(found[0]):
+        return None
+    return f"Read {quote(found[0])} in {quote(column.header)} as one number."
 
 
 def _widen(columns: list[Column]) -> tuple[list[Column], tuple[str, ...]]:

@@ -52,3 +52,14 @@ def test_an_unclosed_quote_swallows_no_rows(refusal):
 
 def test_a_web_page_is_refused(refusal):
     assert "HTML" in refusal("<html><table><tr><td>1990</td></tr></table></html>")
+
+
+def test_two_numbers_between_tabs_do_not_fill_the_empty_cell_beside_them(refusal):
+    text = "year\tcatch\tcpue\n1990\t1200\t1.5\n1991\t900 9\t\n1992\t0\t2"
+    assert "cell B3: '900 9' is not a number" in refusal(text)
+
+
+def test_a_space_in_one_number_alone_is_noted(understand):
+    text = "year,catch,cpue\n1990,{},1.5\n1991,900 900,1.25\n1992,0,2"
+    assert understand(text.format("1200")).notes == ("Read '900 900' in 'catch' as one number.",)
+    assert not understand(text.format("1 200")).notes

@@ -36,6 +36,7 @@ def understood(text, name="cod.txt"):
     [
         RCT,
         RCT.replace(" ", ","),
+        RCT.replace("Bay cod", "1990 1994 bay cod"),
         RCT.replace(" ", "\t").replace(".", ","),
         "\ufeff" + RCT.replace("\n", "\r\n\r\n") + "\x1a",
         RCT.replace("2 5 2", "2, 5, 2   (surveys, years, VPA column)"),
