@@ -91,7 +91,7 @@ class LengthProduction(Classed, CompositeModel, AgeStructuredProduction):
     )
     shown_year = Choice(
         lambda model: {f"{year}": f"{year}" for year in model.sampled().years[::-1]},
-        label="Year to show",
+        label="Year shown",
         doc="The year whose lengths are drawn. It has no bearing on the fit.",
         scenario=True,
     )
