@@ -1,5 +1,6 @@
 """Fixtures for every test."""
 
+import asyncio
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,18 @@ settings.register_profile("quick", max_examples=40, deadline=None, derandomize=T
 settings.load_profile("quick")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(autouse=True)
+def _no_borrowed_loop(request):
+    """Playwright leaves its event loop marked as running, and views take that for a notebook's."""
+    if "browser" in request.fixturenames:
+        yield
+        return
+    loop = asyncio._get_running_loop()
+    asyncio._set_running_loop(None)
+    yield
+    asyncio._set_running_loop(loop)
 
 
 @pytest.fixture(scope="session")

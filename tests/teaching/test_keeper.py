@@ -3,8 +3,6 @@
 import json
 from pathlib import Path
 
-import pytest
-
 import explorer as fx
 from explorer.sharing import tab
 from explorer.teaching.course import Cell, Notebook, Step
@@ -15,12 +13,6 @@ STEPS = (
     "lesson.show(stock, 'equations')",
     "other = fx.Fox()\nother.r = 0.11\nlesson.show(fx.Fox(), 'equations')",
 )
-
-
-@pytest.fixture(autouse=True)
-def work_at_once(monkeypatch):
-    """The browser tests leave an event loop on this thread, which a page takes for a notebook's."""
-    monkeypatch.setattr("explorer.views.jobs.Jobs.use_running_loop", lambda _self: None)
 
 
 def opened(step, before=None):

@@ -2,21 +2,17 @@
 
 import asyncio
 import threading
-from concurrent.futures import ThreadPoolExecutor
 
 from explorer.views.jobs import MOST_LONG_JOBS, Jobs
 
 
 def on_a_loop(scenario):
-    """Run on a thread of its own, since the browser tests keep a loop on this one."""
-
     async def run():
         jobs = Jobs(lambda change: change())
         jobs.use_running_loop()
         return await asyncio.wait_for(scenario(jobs), 30)
 
-    with ThreadPoolExecutor(1) as pool:
-        return pool.submit(asyncio.run, run()).result()
+    return asyncio.run(run())
 
 
 async def until(condition):

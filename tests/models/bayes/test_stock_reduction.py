@@ -100,7 +100,7 @@ def test_a_narrow_posterior_gets_more_points_about_its_peak():
     grid = fx.StockReduction(fx.dataset("simulated-stock")).grid()
     assert grid.posterior.max() < 0.35
     assert (np.diff(grid.sizes) > 0).all()
-    assert "Only about 1 of the recruitment series" in grid.warning
+    assert "Few of the recruitment series fit the index (about 1)" in grid.warning
 
 
 def test_a_large_grid_is_made_by_a_copy():
