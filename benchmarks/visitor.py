@@ -49,6 +49,7 @@ class Visitor:
         if self.piece('class="failure"') or not self._owners:
             raise RuntimeError(f"{self.url} opened with a fault.")
         self._event("document_ready", {})
+        await self.until(lambda: "OK" in self._heard)  # by when a lesson has all its excerpts
         if toolbar := self.piece("<header data-model"):
             self.send(toolbar, "resume")
         return self
