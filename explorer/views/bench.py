@@ -8,14 +8,13 @@ from contextlib import nullcontext
 from functools import partial
 from typing import Any, TypeVar
 
-import panel as pn
-
 from explorer.data import InputError
 from explorer.inference.problem import MANY, Axis, Progress
 from explorer.models.estimable import EstimableModel
 from explorer.models.model import Model
 from explorer.models.results import Fit
 from explorer.views.jobs import Jobs
+from explorer.views.wire import held
 
 _UNDO_STEPS = 200
 
@@ -66,7 +65,7 @@ class Bench:
     def _carry_out(self, change: Callable[[], None]) -> None:
         self._pending, self._actor = deque([change]), threading.get_ident()
         try:
-            with pn.io.hold(self.jobs.document) if self.jobs.document else nullcontext():
+            with held(self.jobs.document) if self.jobs.document else nullcontext():
                 while self._pending:
                     try:
                         self._pending.popleft()()

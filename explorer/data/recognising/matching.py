@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from explorer.data.recognising.columns import Column, Sheet
 from explorer.data.recognising.grid import quote
@@ -165,10 +165,10 @@ def _take_years(match: Match, role: Role, sheet: Sheet) -> None:
     free = [column for column in match.free if column in own and column.sample]
     named = [column for column in free if role.recognises(column.label)]
     if not any(column in sheet.columns for column in years):
-        dated = [column for column in free if are_years(column.sample)]
+        dated = (column for column in free if are_years(column.sample))
         counted = [column for column in free[:1] if column.is_counter]
         likely = [column for column in named if any(map(calendar_year, column.sample))]
-        found = likely or named or dated or (counted if role.required else [])
+        found = likely or named or [*islice(dated, 1)] or (counted if role.required else [])
         if not found:
             if role.required or len(match.sheets) > 1:
                 _report_lack(match, role, [sheet])
