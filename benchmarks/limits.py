@@ -16,6 +16,7 @@ from pathlib import Path
 import openpyxl
 import xlwt
 
+from benchmarks.targets import report
 from explorer.data import (
     AGE_AND_LENGTH,
     CATCH_AND_INDEX,
@@ -151,21 +152,27 @@ def too_large() -> dict[str, Work]:
 
 
 def main() -> int:
-    missed, large = [], usual(10)
+    wrong, growths, refusals, large = [], [], [], usual(10)
     print(f"{'Usual size':30} {'ms':>6} {'x10 ms':>7} {'x10 MB':>7}")
     for name, work in usual(1).items():
         work()
         small, (seconds, memory, outcome) = measure(work)[0], measure(large[name])
         print(f"{name:30} {1000 * small:6.0f} {1000 * seconds:7.0f} {memory:7.0f}  {outcome}")
-        missed += [name] * (outcome != "read" or seconds > MOST_GROWTH * small)
-    slowest = SLOWEST_REFUSAL * measure(large["Fish, 10,000"])[0]
-    print(f"\n{'Past a limit':30} {'ms':>6} {'MB':>7}  (target {1000 * slowest:.0f} ms)")
+        growths.append(seconds / small)
+        wrong += [name] * (outcome != "read")
+    reading_fish = measure(large["Fish, 10,000"])[0]
+    print(f"\n{'Past a limit':30} {'ms':>6} {'MB':>7}")
     for name, work in too_large().items():
         seconds, memory, outcome = measure(work)
         print(f"{name:30} {1000 * seconds:6.0f} {memory:7.0f}  {outcome}", flush=True)
-        missed += [name] * (not outcome.startswith("refused") or seconds > slowest)
-    print(f"\nMISSED: {'; '.join(missed)}" if missed else "\nEvery target is met.")
-    return int(bool(missed))
+        refusals.append(seconds / reading_fish)
+        wrong += [name] * (not outcome.startswith("refused"))
+    print(f"\nWrong outcome: {'; '.join(wrong)}" if wrong else "")
+    met = [
+        report("CPU for ten times the data, at worst", max(growths), most=MOST_GROWTH),
+        report("Slowest refusal over reading 100,000 fish", max(refusals), most=SLOWEST_REFUSAL),
+    ]
+    return int(bool(wrong) or not all(met))
 
 
 if __name__ == "__main__":

@@ -15,11 +15,13 @@ import time
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import psutil
 
 from benchmarks.moves import Server, free_port, serving
+from benchmarks.targets import report
 from benchmarks.visitor import PATIENCE, Visitor
 
 ROOM, TABS = 30, 300
@@ -144,11 +146,6 @@ def summarise(who: str, replies: Sequence[float]) -> float:
     return float(p95)
 
 
-def within(what: str, figure: float, most: float) -> bool:
-    print(f"{what}: {figure:.2f} (at most {most:g}): {'met' if figure <= most else 'MISSED'}\n")
-    return figure <= most
-
-
 async def crowd(server: Server, room: Sequence[Learner], seconds: float) -> float:
     """Everyone moves once a second on average. Gaps vary, so no phase is lucky for long."""
     start, before, own = time.perf_counter(), cpu(server), time.process_time()
@@ -224,10 +221,10 @@ async def replies(server: Server, parts: Sequence[str], seconds: float) -> list[
         lone = await alone(server, room)
         if "room" in parts:
             p95 = await crowd(server, room, seconds)
-            met.append(within("The room's p95 over a lone user's", p95 / lone, 2))
+            met.append(report("The room's p95 over a lone user's", p95 / lone, most=2))
         if "studies" in parts:
             p95 = await crowd_with_studies(server, room, seconds)
-            met.append(within("The same, beside five studies", p95 / lone, 3))
+            met.append(report("The same, beside five studies", p95 / lone, most=3))
     return met
 
 
@@ -247,7 +244,7 @@ async def together(server: Server) -> bool:
     )
     for learner in room:
         learner.tab.close()
-    return within("Seconds until the last has an answer", max(waits), PATIENCE)
+    return report("Wait until the last has an answer", max(waits), most=PATIENCE, unit="s")
 
 
 async def memory(server: Server) -> list[bool]:
@@ -268,17 +265,17 @@ async def memory(server: Server) -> list[bool]:
         print(f"{empty:.0f} MB with no tab, {full:.0f} with {ROOM}")
         return empty, full
 
+    little = partial(report, most=MEGABYTES_A_TAB, unit="MB")
     await visit(len(PAGES))
     base, first = await empty_then_full()
-    small = within("MB a tab", (first - base) / ROOM, MEGABYTES_A_TAB)
+    small = little("Memory for a tab", (first - base) / ROOM)
     await visit()
     before = await empty_then_full()
     for _ in range(TABS // ROOM):
         await visit()
     later = await empty_then_full()
     gains = zip(("with no tab", "with a full room"), np.subtract(later, before), strict=True)
-    words = f"MB gained over {TABS} tabs"
-    return [small, *(within(f"{words}, {state}", gain, MEGABYTES_A_TAB) for state, gain in gains)]
+    return [small, *(little(f"Gained over {TABS} tabs, {state}", gain) for state, gain in gains)]
 
 
 def main() -> None:
