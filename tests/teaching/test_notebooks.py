@@ -1,6 +1,5 @@
 """The notebooks, in a real kernel."""
 
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import nbformat
@@ -34,9 +33,8 @@ def run_in_kernel(tmp_path_factory):
         finally:
             client.kc.stop_channels()
 
-    with ThreadPoolExecutor(1) as pool:  # the browser tests keep an event loop on this thread
-        yield lambda path: pool.submit(run, path).result()
-        pool.submit(manager.shutdown_kernel, now=True).result()
+    yield run
+    manager.shutdown_kernel(now=True)
 
 
 @each_lesson

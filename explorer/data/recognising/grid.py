@@ -78,7 +78,7 @@ def quote(cell: Cell) -> str:
 def check_size(title: str, rows: int, columns: int) -> None:
     if rows * columns > MAX_CELLS or columns > MAX_COLUMNS:
         raise InputError(
-            f"{title} is too large: it spans {rows:,} rows and {columns:,} columns, and the limits "
+            f"{title} is too large: it spans {rows:,} by {columns:,} cells, and the limits "
             f"are {MAX_CELLS:,} cells and {MAX_COLUMNS:,} columns. Copy just the table you need "
             "to a new file."
         )
