@@ -159,7 +159,7 @@ def test_three_ages_over_an_empty_corner_are_no_rct3_file():
 
 
 @pytest.mark.parametrize(
-    ("places", "words"), [([(65_535, 255)], "65,536 rows"), ([(999, 255)] * 16, "together")]
+    ("places", "words"), [([(65_535, 255)], "65,536 by 256"), ([(999, 255)] * 16, "together")]
 )
 def test_stray_cells_in_an_xls_file_are_refused(places, words):
     book = xlwt.Workbook()
