@@ -13,6 +13,7 @@ from explorer.data.recognising.headers import is_year_name, split_unit, unique, 
 from explorer.data.recognising.layout import find_layout
 from explorer.data.recognising.numerals import (
     MARKS,
+    any_number,
     are_years,
     both_readings,
     counts_rows,
@@ -20,7 +21,6 @@ from explorer.data.recognising.numerals import (
     is_missing,
     is_number,
     is_value,
-    to_number,
     unmarked,
 )
 
@@ -77,7 +77,7 @@ class Column:
     @property
     def is_serial(self) -> bool:
         """Whether it rises by one from row to row, as the numbers given to fish do."""
-        numbers = [to_number(cell, ".") or 0.0 for cell in self.sample]
+        numbers = [any_number(cell) or 0.0 for cell in self.sample]
         return len(numbers) > 3 and all(b == a + 1 for a, b in pairwise(numbers))
 
     def decimal_mark(self) -> str:

@@ -82,6 +82,12 @@ def to_number(cell: Cell, decimal: str) -> float | None:
     return cell if math.isfinite(cell) else None
 
 
+def any_number(cell: Cell) -> float | None:
+    """With a decimal point or else a comma: for ages and codes, which never have thousands."""
+    number = to_number(cell, ".")
+    return to_number(cell, ",") if number is None else number
+
+
 def is_number(cell: Cell) -> bool:
     """Whether a cell is a number under either decimal mark."""
     if not isinstance(cell, str):
@@ -131,7 +137,7 @@ def is_first_class(cell: Cell) -> bool:
 
 def class_value(cell: Cell) -> float | None:
     """A number, or roughly where a class lies, for telling what a row of labels is."""
-    readings = (to_number(cell, "."), to_number(cell, ","), midpoint(cell), open_class(cell))
+    readings = (any_number(cell), midpoint(cell), open_class(cell))
     return next((number for number in readings if number is not None), None)
 
 
@@ -144,7 +150,7 @@ def is_value(cell: Cell) -> bool:
 
 def calendar_year(cell: Cell) -> float | None:
     """The cell as a plausible calendar year, or None."""
-    year = to_number(cell, ".") or year_of_date(cell)
+    year = any_number(cell) or year_of_date(cell)
     return year if year and year.is_integer() and 1500 <= year <= 2200 else None
 
 

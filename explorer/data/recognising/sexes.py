@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from explorer.data.recognising.grid import Cell, quote, show
 from explorer.data.recognising.headers import phrases, words
-from explorer.data.recognising.numerals import is_missing, to_number
+from explorer.data.recognising.numerals import any_number, is_missing
 from explorer.data.recognising.roles import Kind, Role, Translation, quote_all
 
 FEMALE = 1.0
@@ -34,7 +34,7 @@ def _translate(cells: Mapping[Cell, int], name: str) -> Translation:
     spellings = _SPELLINGS | ({"h": math.nan} if "f" in spelled.values() else {})
     meanings = {cell: spellings[word] for cell, word in spelled.items() if word in spellings}
     notes = []
-    codes = {cell: code for cell in spelled if (code := to_number(cell, ".")) is not None}
+    codes = {cell: code for cell in spelled if (code := any_number(cell)) is not None}
     if codes and all(code in (0, 1, 2, 3, 4, 9, 99) or code < 0 for code in codes.values()):
         female = 0 if {0, 1} <= set(codes.values()) and 2 not in codes.values() else 1
         sexes: dict[float, float] = {female: FEMALE, female + 1: MALE}

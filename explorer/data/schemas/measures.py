@@ -9,11 +9,11 @@ import numpy as np
 from explorer.data.recognising.grid import Cell, quote, show
 from explorer.data.recognising.headers import mention, phrases, split_unit, words
 from explorer.data.recognising.numerals import (
+    any_number,
     is_first_class,
     is_last_class,
     midpoint,
     open_class,
-    to_number,
 )
 from explorer.data.recognising.roles import Role, Translation, quote_all
 from explorer.data.schemas.draft import Draft
@@ -37,13 +37,13 @@ def plus_groups(cells: Mapping[Cell, int]) -> dict[Cell, float]:
     """The cells such as 10+, with the age or length at which each starts."""
     groups = {cell: start for cell in cells if (start := open_class(cell)) is not None}
     if last := list(filter(is_last_class, cells)):
-        groups |= dict.fromkeys(last, max(to_number(cell, ".") or 0 for cell in cells) + 1)
+        groups |= dict.fromkeys(last, max(any_number(cell) or 0 for cell in cells) + 1)
     return groups
 
 
 def _translate_ages(cells: Mapping[Cell, int], name: str) -> Translation:
     ages = plus_groups(cells)
-    plain = [age for cell in cells if (age := to_number(cell, ".")) is not None]
+    plain = [age for cell in cells if (age := any_number(cell)) is not None]
     if len(ages) > 2 or (ages and min(ages.values()) < max(plain, default=0)):
         # Below the oldest age, 2+ is a fish in its third year.
         first = next(iter(ages))

@@ -104,3 +104,16 @@ def test_a_hundred_thousand_fish_are_read_quickly():
     data = AGE_AND_LENGTH.understand(read_text(text))
     assert time.process_time() - start < 3  # about 0.7 s; the rest is for slow machines
     np.testing.assert_array_equal(data.arrays["length"], lengths)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "age;length;sex\n1.0;20.5;1.0\n2.0;30.5;2.0\n3.0;35.5;1.0",
+        "age;length\n0.5;20.5\n2+;30.5\n3.5;35.5",
+    ],
+)
+def test_codes_and_ages_read_alike_with_a_decimal_comma(rows, text):
+    expected = rows(AGE_AND_LENGTH, text)
+    assert len(expected) == 3
+    assert rows(AGE_AND_LENGTH, text.replace(".", ",")) == expected
