@@ -42,7 +42,7 @@ FORMS: Mapping[type, Form] = {
         "MAX({l1}^{b}+({l2}^{b}-{l1}^{b})*{progress},0)^(1/{b}))",
         helpers={
             "progress": (
-                "Share of the way between the two lengths",
+                "Share of the way from L₁ to L₂",
                 "IF(ABS({a})<1E-8,({x}-{age1})/({age2}-{age1}),"
                 "(1-EXP(-{a}*({x}-{age1})))/(1-EXP(-{a}*({age2}-{age1}))))",
             )

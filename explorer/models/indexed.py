@@ -227,7 +227,7 @@ class IndexedStock(EstimableModel):
         harvest = history.catch / biomass[:, :-1]
         return [
             Track("biomass", "Biomass", history.years[known], biomass[:, known], unit=unit),
-            Track("harvest_rate", "Harvest rate", history.years[:-1], harvest, unit="a year"),
+            Track("harvest_rate", "Harvest rate", history.years[:-1], harvest, unit="per year"),
         ]
 
     def input_columns(self) -> list[Variable]:

@@ -189,6 +189,8 @@ class Choice(Setting):
         for name in offered:
             if name.casefold() == str(value).strip().casefold():
                 return name
+        if not offered:
+            raise InputError(f"{self.label} ({self.name}) cannot be {value!r}: the data have none.")
         names = listed(map(repr, offered), "or")
         raise InputError(f"{self.label} ({self.name}) must be {names}, not {value!r}.")
 

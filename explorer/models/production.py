@@ -132,7 +132,7 @@ class ProductionModel(IndexedStock):
                 "f_msy",
                 "Harvest rate at MSY",
                 msy / b_msy,
-                "a year",
+                "per year",
                 "The share of the biomass that MSY takes each year.",
                 headline=True,
             ),

@@ -118,3 +118,8 @@ def test_stray_fish_and_years_without_catches_or_samples_get_notes(true):
 def test_lengths_from_no_year_of_the_catches_are_refused(true):
     with pytest.raises(fx.InputError, match="2001 to 2020"):
         with_lengths(true, true.sampled().numbers[:1], [1990])
+
+
+def test_an_index_cannot_be_chosen_where_the_data_have_none(true):
+    with pytest.raises(fx.InputError, match="'survey': the data have none"):
+        with_lengths(true, true.sampled().numbers, indices="survey")

@@ -91,8 +91,8 @@ class Cohort(Model):
         return [
             Variable("catch", "Caught", catch.sum(axis=1), "fish", "At all ages.", True),
             Variable("deaths", "Died naturally", deaths.sum(axis=1), "fish", "At all ages.", True),
-            Variable("survival", "Survival", np.exp(-total), "a year", fished, True),
-            Variable("harvest_rate", "Harvest rate", harvest, "a year", fished, True),
+            Variable("survival", "Survival", np.exp(-total), "per year", fished, True),
+            Variable("harvest_rate", "Harvest rate", harvest, "per year", fished, True),
             Variable("z", "Total mortality", total, "per year", fished),
             Variable("survivors", "Left after the last age", left, "fish"),
         ]

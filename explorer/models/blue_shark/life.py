@@ -159,8 +159,8 @@ class SharkLife(Model):
         life = self.life(p)
         columns = [
             Variable("age", "Age", np.array(AGES), "years", exact=True),
-            Variable("survival", "Survival", np.append(np.nan, life.survival[0, 0]), "a year"),
-            Variable("pups", "Pups", len(SEXES) * life.pups[0, 0], "per female a year"),
+            Variable("survival", "Survival", np.append(np.nan, life.survival[0, 0]), "per year"),
+            Variable("pups", "Pups", len(SEXES) * life.pups[0, 0], "per female per year"),
             Variable("longline", "Longline selectivity", life.selectivity[0][0, 0]),
             Variable("angling", "Angling selectivity", life.selectivity[1][0, 0]),
         ]

@@ -63,7 +63,7 @@ def sheet(record: Record, catch: Array, life: Life, course: Course) -> list[Vari
         Variable("mature_biomass", "Mature biomass", biomass, "kg", "At mid-year."),
         Variable("pups", "Pups born", course.numbers[:, 0, 0, 0], "fish"),
         Variable("depletion", "Fish left", left, doc=_DEPLETION),
-        Variable("harvest_rate", "Harvest rate", harvest, "a year", "Of fully selected fish."),
+        Variable("harvest_rate", "Harvest rate", harvest, "per year", "Of fully selected fish."),
     ]
     for one in record.series:
         observed, exposed = np.full(len(record.years), np.nan), course.exposed[:, one.fleet, 0]

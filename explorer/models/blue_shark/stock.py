@@ -65,7 +65,7 @@ class SharkStock(SharkLife):
         0.5,
         label="Pup survival when few",
         symbol="s",
-        unit="a year",
+        unit="per year",
         doc="The share of pups that live a year when the stock is tiny. It sets how fast the "
         "stock can rebuild.",
         bounds=(0, 1),

@@ -19,7 +19,7 @@ def sample_size(default: int) -> Quantity:
         default,
         label="Most fish in a sample",
         symbol="",
-        unit="fish a year",
+        unit="fish per year",
         doc="Fish from one haul are alike, so a year's sample counts as this many at most. Shares "
         "and other numbers that are not whole count as exactly this many.",
         whole=True,

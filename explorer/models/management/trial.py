@@ -42,7 +42,7 @@ class TrialSettings(Settable):
     change = share(
         0.2,
         "Largest change",
-        "share a year",
+        "share per year",
         "The most that the hockey stick's quota may rise or fall. It lapses below the trigger.",
         1,
         1,
@@ -112,7 +112,7 @@ def scores(paths: Paths, limit: Number, unit: str) -> list[Variable]:
             "variation",
             "Change",
             100 * paths.variation(),
-            "% a year",
+            "% per year",
             "The average change in catch from one year to the next.",
         ),
         Variable(

@@ -4,7 +4,7 @@ const ROW = 24
 const GUTTER = 44
 const BAR = 10 // the scroll bar
 
-function format(value, decimals) {
+function format(value, decimals, computed = false) {
   if (value === null || value === undefined) return ""
   if (typeof value === "boolean") return String(value).toUpperCase()
   if (typeof value !== "number" || decimals === null) return String(value)
@@ -12,7 +12,7 @@ function format(value, decimals) {
   if (size >= 1e10 || ((decimals ?? 12) > 10 && size > 0 && size < 1e-4)) return value.toExponential(2).replace("-", "−")
   if (decimals === undefined) {
     // A number that someone typed shows as it is; a computed one, to four figures.
-    const short = Number(size.toPrecision(7)) === size
+    const short = Number(size.toPrecision(computed ? 4 : 7)) === size
     decimals = short ? (String(size).split(".")[1] ?? "").length : Math.max(0, 3 - Math.floor(Math.log10(size)))
   }
   const [whole, fraction] = size.toFixed(decimals).split(".")

@@ -33,20 +33,22 @@ export function render({ model, el }) {
     const area = selection()
     const text = editing ? typing().value : touched ? content(...anchor) : ""
     const used = mentions(text, frame)
-    const isError = (shown, key) => frame.contents?.[key]?.[0] === "=" && Object.hasOwn(frame.hints, shown)
+    const isFormula = (key) => frame.contents?.[key]?.[0] === "="
+    const isError = (shown, key) => isFormula(key) && Object.hasOwn(frame.hints, shown)
+    const headsNumbers = (column) => frame.sheet && live.cells.some((cells) => typeof cells[column] === "number")
     const [first, count] = drawRows(scroller, frame, view, (row, column) => {
       const [shown, key, head] = [value(row, column), `${row},${column}`, frame.heads[column]]
       const mention = used.areas.findIndex((one) => holds(one, row, column))
       const look = [
         (frame.sheet ? typeof shown === "number" && !frame.contents[key] : head.input) && "input",
-        isError(shown, key) ? "faulty" : typeof shown === "string" && !(row === 0 && typeof (value(2, column) ?? value(1, column)) === "number" && frame.sheet) && "text",
+        isError(shown, key) ? "faulty" : typeof shown === "string" && !(row === 0 && headsNumbers(column)) && "text",
         frame.marks?.[key],
         mention >= 0 && `used${mention % 4}`,
         touched && holds(area, row, column) && "selected",
         touched && row === anchor[0] && column === anchor[1] && "active",
         touched && row === area[2] && column === area[3] && "corner",
       ]
-      return [sent.has(key) ? "…" : format(shown, head.decimals), look.filter(Boolean).join(" ")]
+      return [sent.has(key) ? "…" : format(shown, head.decimals, isFormula(key)), look.filter(Boolean).join(" ")]
     })
     if (!(loaded(first) && loaded(first + count - 1)) && count && asked !== first) send("scroll", { row: (asked = first) })
 

@@ -16,7 +16,7 @@ def production_curve(scene: Scene) -> Figure:
     return Figure(
         "Production curve: a catch above it shrinks the stock",
         with_unit("Biomass", unit),
-        with_unit("Amount a year", unit),
+        with_unit("Amount per year", unit),
         [
             Layer("line", *track, GUIDE, size=1, alpha=0.6),
             Layer("points", *track, OBSERVED, "Each year's catch", size=6),

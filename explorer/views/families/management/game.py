@@ -96,7 +96,7 @@ def outlook(scene: Scene) -> Figure:
     fate = "shrink" if quota > surplus[0] else "grow"
     title = f"If the assessment is right, this quota lets the stock {fate}"
     title = title if np.isfinite(K) else "There is no assessment to lean on"
-    return Figure(title, "Estimated biomass (t)", "Tonnes a year", layers)
+    return Figure(title, "Estimated biomass (t)", "Tonnes per year", layers)
 
 
 PLOTS = Plots(stock, {"Outlook": (outlook, "sheet")}, side=catches, first_tab="Outlook")

@@ -38,7 +38,7 @@ def life(scene: Scene) -> Figure:
     return Figure(
         "The life of one newborn female",
         "Age (years)",
-        "Share, or daughters a year",
+        "Share, or daughters per year",
         [
             Layer("bars", ages, daughters, MODEL, "Daughters", alpha=0.7),
             Layer("line", ages, survivors, SERIES[0], "Alive"),
