@@ -9,11 +9,12 @@ function format(value, decimals, computed = false) {
   if (typeof value === "boolean") return String(value).toUpperCase()
   if (typeof value !== "number" || decimals === null) return String(value)
   const size = Math.abs(value)
-  if (size >= 1e10 || ((decimals ?? 12) > 10 && size > 0 && size < 1e-4)) return value.toExponential(2).replace("-", "−")
+  if (size >= 1e10 || ((decimals ?? 12) > 10 && size < 1e-4)) return size ? value.toExponential(2).replace("-", "−") : "0"
   if (decimals === undefined) {
     // A number that someone typed shows as it is; a computed one, to four figures.
-    const short = Number(size.toPrecision(computed ? 4 : 7)) === size
-    decimals = short ? (String(size).split(".")[1] ?? "").length : Math.max(0, 3 - Math.floor(Math.log10(size)))
+    const meant = Number(size.toPrecision(12)) // 7.4 − 7.5 is not quite −0.1
+    const short = Number(size.toPrecision(computed ? 4 : 7)) === meant
+    decimals = short ? (String(meant).split(".")[1] ?? "").length : Math.max(0, 3 - Math.floor(Math.log10(meant)))
   }
   const [whole, fraction] = size.toFixed(decimals).split(".")
   const grouped = whole.length > 4 ? whole.replace(/\B(?=(\d{3})+$)/g, "\u202f") : whole
