@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 import panel as pn
 
+from explorer.inference.words import number
 from explorer.models.model import Model
 from explorer.models.results import Fit
 from explorer.teaching import excerpt
@@ -97,7 +98,8 @@ class LessonPage:
         if isinstance(shown, Failure):
             return LessonText("lesson_failure", failure=shown, file=self.notebook.file.name)
         if isinstance(shown, pd.DataFrame):
-            table = shown.to_html(max_rows=40, border=0, na_rep="", float_format="{:.4g}".format)
+            table = shown.to_html(max_rows=40, border=0, na_rep="", float_format=number)
+            table = table.replace("<th></th>", "<td></td>")  # the corner heads nothing
             return LessonText("lesson_text", body=table, verbatim="")
         if isinstance(shown, str | int | float | dict | list | tuple | Fit | Model):
             return LessonText("lesson_text", body="", verbatim=str(shown))
