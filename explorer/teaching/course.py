@@ -38,6 +38,7 @@ class Notebook:
     day: str = ""
     minutes: int | None = None
     fault: str = ""
+    show_code: bool = False
 
     @property
     def path(self) -> str:
@@ -93,6 +94,7 @@ def read_notebook(file: Path, name: str | None = None) -> Notebook:
         str(facts.get("day", "")),
         minutes if isinstance(minutes, int) else None,
         "" if groups else f"{file.name} has no cells.",
+        facts.get("show_code") is True,
     )
 
 

@@ -68,7 +68,7 @@ class LessonPage:
         self.step = max(0, min(step, len(notebook.steps) - 1))
         views: list[Any] = []
         if notebook.fault:
-            views.append(LessonText("lesson_text", body="", verbatim=notebook.fault))
+            views.append(LessonText("lesson_text", verbatim=notebook.fault))
         else:
             self.keeper.turn_to(self.step)
             outputs = self._runner.outputs(self.step)
@@ -79,7 +79,9 @@ class LessonPage:
             views += map(self._view, earlier.values())
             for cell, shown in outputs:
                 if not cell.is_code:
-                    views.append(LessonText("lesson_text", body=to_html(cell.source), verbatim=""))
+                    views.append(LessonText("lesson_text", body=to_html(cell.source)))
+                elif self.notebook.show_code:
+                    views.append(LessonText("lesson_text", code=cell.source))
                 views += map(self._view, shown)
         self._show(views)
         for bar in self._bars:
@@ -100,7 +102,7 @@ class LessonPage:
         if isinstance(shown, pd.DataFrame):
             table = shown.to_html(max_rows=40, border=0, na_rep="", float_format=number)
             table = table.replace("<th></th>", "<td></td>")  # the corner heads nothing
-            return LessonText("lesson_text", body=table, verbatim="")
+            return LessonText("lesson_text", table=table)
         if isinstance(shown, str | int | float | dict | list | tuple | Fit | Model):
-            return LessonText("lesson_text", body="", verbatim=str(shown))
+            return LessonText("lesson_text", verbatim=str(shown))
         return pn.panel(shown)

@@ -133,6 +133,15 @@ def test_a_view_is_revealed_by_predicting_and_opens_in_the_workbench(context, se
     Workbench(opened.value).ready().expect_stock(fx.Schaefer(r=0.25, K=20_000))
 
 
+def test_the_tour_shows_its_code_and_every_tab_of_its_workbench(context, server):
+    page = context.new_page()
+    page.goto(f"{server.url}/lesson?name=tour&step=2")
+    expect(page.locator("pre.code")).to_have_text("fx.explore(stock)")
+    Workbench(page).ready()
+    tabs = page.get_by_role("navigation", name="Views")
+    assert tabs.evaluate("row => row.scrollWidth <= row.clientWidth")
+
+
 def test_a_teachers_folder_is_served_and_a_broken_lesson_says_why(context, tmp_path):
     own, new = tmp_path / "my lessons", nbformat.v4
     own.mkdir()

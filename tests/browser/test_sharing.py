@@ -70,7 +70,7 @@ def test_a_reload_keeps_data_values_and_the_fit_in_its_own_tab(visit, server):
     bench.ready().expect_numbers(stock)
 
 
-def test_the_page_comes_back_after_the_server_does(browser, tmp_path):
+def test_a_workbench_and_a_lesson_come_back_after_the_server_does(browser, tmp_path):
     arguments = ["-m", "explorer", "serve", "--no-browser"]
     with browser.new_context() as context:  # not the watched one: failed requests are expected
         with running(arguments, tmp_path) as server:
@@ -78,11 +78,21 @@ def test_the_page_comes_back_after_the_server_does(browser, tmp_path):
             page.goto(f"{server.url}/explore")
             bench = Workbench(page).ready()
             stock = own_stock(bench)
-        lost = page.get_by_text("The connection to the server is lost")
-        expect(lost).to_be_visible()
+            lesson = Workbench(context.new_page())
+            lesson.page.goto(f"{server.url}/lesson?name=01-growth")
+            lesson.button("Next: A curve with two sliders").click()
+            lesson.type("k", "0.47")
+            lesson.page.get_by_label("They end up the same length").check()
+            lesson.button("Check").click()
+            expect(right := lesson.page.get_by_text("Right.")).to_be_visible()
+        lost = [one.get_by_text("The connection to the server is lost") for one in context.pages]
+        for banner in lost:
+            expect(banner).to_be_visible()
         again = subprocess.Popen([sys.executable, *arguments, "--port", str(server.port)])
         try:
-            until(lambda: not lost.is_visible(), "the page to reload")
+            until(lambda: not any(banner.is_visible() for banner in lost), "the pages to reload")
+            expect(lesson.box("k")).to_have_value("0.47")
+            expect(right).to_be_visible()
             bench.ready().expect_numbers(stock)
             bench.type("r", "0.41")
             bench.expect_numbers(stock.set(r=0.41))
