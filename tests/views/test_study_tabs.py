@@ -211,3 +211,13 @@ def test_a_lesson_shows_one_study_with_its_settings_and_refuses_a_wrong_one():
     assert len(run(tab)[0].result.draws) == 12
     with pytest.raises(fx.InputError, match="no study setting 'replicas'"):
         shown("bootstrap", replicas=12)
+
+
+@pytest.mark.parametrize(
+    ("kind", "title"), [(fx.TimeSeriesAge, "Uncertainty"), (fx.HiddenMortality, "Retrospective")]
+)
+def test_a_tab_opens_on_a_study_that_will_not_be_refused(kind, title):
+    _, tab = tab_of(kind(), title)
+    study, problem = tab.inquiry.draft()
+    study.check()
+    assert not problem

@@ -94,6 +94,19 @@ class Retrospective(Study):
         span=(1, 15),
     )
 
+    def __init__(self, model: Any, /, **values: Any) -> None:
+        """Unless it is told, it peels fewer years off a series too short for the usual number."""
+        super().__init__(model, **values)
+        while "peels" not in values and self.peels > 1 and self._is_refused():
+            self.peels -= 1
+
+    def _is_refused(self) -> bool:
+        try:
+            self.check()
+        except InputError:
+            return True
+        return False
+
     @classmethod
     def suits(cls, model: Any) -> bool:
         return model.last_year() is not None

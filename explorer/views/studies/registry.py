@@ -14,6 +14,7 @@ from collections.abc import Mapping
 from types import MappingProxyType
 
 from explorer.models.bayes.posterior import Posterior
+from explorer.models.estimable import EstimableModel
 from explorer.models.management.study import Procedures
 from explorer.models.model import Model
 from explorer.models.porbeagle.cpue_methods import CpueMethods
@@ -49,8 +50,14 @@ TABS: Mapping[str, tuple[Offer, ...]] = MappingProxyType(
 
 
 def studies_for(model: Model) -> dict[str, tuple[Offer, ...]]:
+    """A tab opens on its first. That is not the bootstrap, where it could only say why not."""
+    refused = isinstance(model, EstimableModel) and model.why_not_resampled()
+
+    def order(offer: Offer) -> bool:
+        return bool(refused) and offer.study is not StandardErrors
+
     suited = {
-        title: tuple(offer for offer in offers if offer.study.suits(model))
+        title: tuple(offer for offer in sorted(offers, key=order) if offer.study.suits(model))
         for title, offers in TABS.items()
     }
     return {title: offers for title, offers in suited.items() if offers}
