@@ -1,10 +1,14 @@
 """Fixtures for every test."""
 
 import asyncio
+import os
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+# Before NumPy loads: its idle threads spin, on the core that the other test process needs.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")

@@ -100,6 +100,16 @@ class Workbench:
             f"select[data-action={name}]:not(.sheets), select[data-name={name}]"
         )
 
+    def place(self, locator):
+        """A piece that is redrawn between being found and being measured has no box."""
+
+        def measured():
+            box = locator.bounding_box()
+            assert box
+            return box
+
+        return self.eventually(measured)
+
     def plots(self):
         return self.page.evaluate(_PLOTS)
 
@@ -118,7 +128,7 @@ class Workbench:
         """Drag a slider's handle to a fraction of its length."""
         slider, mouse = self.slider(name), self.page.mouse
         slider.scroll_into_view_if_needed()
-        place, start = slider.bounding_box(), slider.evaluate("s => s.value / s.max")
+        place, start = self.place(slider), slider.evaluate("s => s.value / s.max")
         left, length, y = place["x"] + 8, place["width"] - 16, place["y"] + place["height"] / 2
         mouse.move(left + start * length, y)
         mouse.down()

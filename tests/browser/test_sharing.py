@@ -195,6 +195,6 @@ def test_each_export_downloads_and_hostile_names_stay_text(visit, context, tmp_p
 
 def test_the_toolbar_fits_one_line(visit):
     bench = visit("model=age-structured-production")
-    assert bench.page.locator("header").bounding_box()["height"] < 50
-    place = bench.button("Export").bounding_box()
+    assert bench.place(bench.page.locator("header"))["height"] < 50
+    place = bench.place(bench.button("Export"))
     assert place["x"] + place["width"] <= 1366

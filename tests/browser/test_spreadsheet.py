@@ -80,7 +80,7 @@ def test_a_growth_model_is_built_from_a_blank_sheet(visit):
     keys.type("-tzero)))")
     keys.press("Enter")
     bench.at("C2").click()
-    corner = bench.at("C2").bounding_box()
+    corner = bench.place(bench.at("C2"))
     bench.page.mouse.dblclick(corner["x"] + corner["width"] - 4, corner["y"] + corner["height"] - 4)
     expect(bench.at("C11")).to_have_text("69.17")
     for column, part in (("B", "observed"), ("C", "predicted")):
