@@ -49,7 +49,6 @@ class Job:
     over: bool = False
     reported: float = field(default_factory=time.monotonic)
     resumed: float = 0.0
-    server: asyncio.AbstractEventLoop | None = None  # the loop that it gives way to, in a thread
 
 
 def served() -> bool:
@@ -87,8 +86,10 @@ class Jobs:
 
     def __init__(self, act: Callable[[Callable[[], None]], None]) -> None:
         self._act = act
-        self.document = pn.state.curdoc if served() else None
+        self.document: Any = pn.state.curdoc if served() else None
         self._loop: asyncio.AbstractEventLoop | None = None
+        if self.document is not None:
+            self.use_running_loop()
         self._running: dict[str, Job] = {}
         self._waiting: dict[str, Job] = {}
         self._were_slow: set[str] = set()
@@ -96,20 +97,30 @@ class Jobs:
         self.shown_elsewhere: Job | None = None  # by an open tab, with its own Cancel
 
     def use_running_loop(self) -> None:
-        """From now on work in the background of a notebook's event loop, if there is one."""
+        """From now on work in the background of the event loop, if there is one."""
         with suppress(RuntimeError):
             self._loop = asyncio.get_running_loop()
 
     def post(self, change: Callable[[], None], redraw: bool = True) -> None:
         """From any thread, have a change made to the page."""
         if self.document is not None:
-            if self.document.session_context is not None:  # else the tab has been closed
-                self.document.add_next_tick_callback(partial(self._in_document, change, redraw))
-        elif self._loop is not None and threading.current_thread() is not threading.main_thread():
-            if not self._loop.is_closed():
-                self._loop.call_soon_threadsafe(self._act, change)
+            self._on_loop(partial(self._schedule, change, redraw))
+        elif threading.current_thread() is not threading.main_thread():
+            self._on_loop(partial(self._act, change))
         else:
             self._act(change)
+
+    def _on_loop(self, call: Callable[[], None]) -> None:
+        if self._loop is None:
+            call()
+        else:
+            with suppress(RuntimeError):  # the loop has closed
+                self._loop.call_soon_threadsafe(call)
+
+    def _schedule(self, change: Callable[[], None], redraw: bool) -> None:
+        """Bokeh can lose a callback that another thread adds while the page's events are held."""
+        if self.document.session_context is not None:  # else the tab has been closed
+            self.document.add_next_tick_callback(partial(self._in_document, change, redraw))
 
     def _in_document(self, change: Callable[[], None], redraw: bool) -> None:
         with set_curdoc(self.document):
@@ -136,9 +147,6 @@ class Jobs:
         delay = _SETTLE if lazy and name in self._were_slow else 0.0
         job = Job(label, work, receive, delay, long=long, lazy=lazy)
         job.apart = apart and self.document is not None
-        if job.apart:
-            with suppress(RuntimeError):
-                job.server = asyncio.get_running_loop()
         if name in self._running:
             self._running[name].cancelled = True
             self._waiting[name] = job
@@ -207,8 +215,8 @@ class Jobs:
                 return
 
         def politely(fraction: float) -> None:
-            if job.server is not None and time.monotonic() - job.resumed > _STINT:
-                _give_way(job.server)
+            if job.apart and self._loop and time.monotonic() - job.resumed > _STINT:
+                _give_way(self._loop)
                 job.resumed = time.monotonic()
             progress(fraction)
 

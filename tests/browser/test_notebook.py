@@ -71,7 +71,9 @@ def test_a_lesson_works_in_jupyterlab(context, tmp_path):
 
 def test_the_tour_works_in_jupyterlab(context, tmp_path):
     with run_in_jupyterlab(TOUR, context, tmp_path) as page:
-        expect(page.locator(".jp-InputPrompt", has_text="[6]")).to_be_attached()
+        # The last cell may be out of view, and JupyterLab 4.2 then leaves it off the page.
+        expect(page.locator(".jp-InputPrompt", has_text="[5]")).to_be_attached()
+        expect(page.get_by_text("| Idle")).to_be_visible()
         page.locator(".jp-WindowedPanel-outer").evaluate("notebook => notebook.scrollTo(0, 500)")
         bench, stock = Workbench(page).ready(), fx.Schaefer()
         stock.set(r=0.5).fit()  # as the later cells have done

@@ -2,6 +2,10 @@
 
 import asyncio
 import threading
+from unittest.mock import Mock
+
+from bokeh.document import Document
+from panel.io.state import set_curdoc
 
 from explorer.views.jobs import MOST_LONG_JOBS, Jobs
 
@@ -80,3 +84,19 @@ def test_long_jobs_beyond_the_limit_wait_their_turn_and_short_ones_do_not():
 
     on_a_loop(scenario)
     assert results == ["fit", "late"]
+
+
+def test_a_thread_never_touches_a_served_pages_events():
+    """If it did so during a drag, its result could be lost and the surface stay blank."""
+    document, context, threads = Document(), Mock(), []
+    document._session_context = lambda: context
+    document.callbacks.on_change(lambda _: threads.append(threading.current_thread()))
+
+    async def scenario(_):
+        with set_curdoc(document):
+            jobs = Jobs(lambda change: change())
+        await asyncio.to_thread(jobs.post, print)
+        await until(lambda: threads)
+
+    on_a_loop(scenario)
+    assert threads == [threading.current_thread()]
