@@ -41,9 +41,10 @@ class StandardErrors(FitStudy):
         ]
         warnings = spread.warnings
         if beyond:
+            instead = "" if fitted.model.why_not_resampled() else " or the bootstrap"
             warnings += (
                 f"An interval passes the values allowed ({listed(beyond)}), so the valley is no "
-                "parabola. Use a profile or the bootstrap.",
+                f"parabola. Use a profile{instead}.",
             )
         return replace(spread, intervals=intervals, standard_errors=errors, warnings=warnings)
 
