@@ -140,6 +140,12 @@ def test_perch_refits_on_a_bound_are_counted():
     assert "rest on a bound" in repr(found)
 
 
+def test_an_interval_past_its_bounds_suggests_the_bootstrap_only_where_it_runs():
+    few = fx.VonBertalanffy(pd.DataFrame({"age": [1, 2, 3, 4, 5], "length": [20, 34, 38, 52, 55]}))
+    assert few.standard_errors(100).warnings[-1].endswith("Use a profile or the bootstrap.")
+    assert fx.TimeSeriesAge().standard_errors(100).warnings[-1].endswith("Use a profile.")
+
+
 @pytest.mark.parametrize("kind", ["residual", "parametric"])
 def test_pooled_fish_are_resampled_one_by_one(kind):
     age = np.repeat(np.arange(1.0, 6), [200, 100, 50, 30, 20])
