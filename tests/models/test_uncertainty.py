@@ -146,6 +146,13 @@ def test_an_interval_past_its_bounds_suggests_the_bootstrap_only_where_it_runs()
     assert fx.TimeSeriesAge().standard_errors(100).warnings[-1].endswith("Use a profile.")
 
 
+def test_a_refused_posterior_suggests_the_bootstrap_only_where_it_runs():
+    with pytest.raises(fx.InputError, match="Use the delta method or the bootstrap, or fix"):
+        fx.Separable().posterior()
+    with pytest.raises(fx.InputError, match="Use the delta method, or fix"):
+        fx.TimeSeriesAge().posterior()
+
+
 @pytest.mark.parametrize("kind", ["residual", "parametric"])
 def test_pooled_fish_are_resampled_one_by_one(kind):
     age = np.repeat(np.arange(1.0, 6), [200, 100, 50, 30, 20])

@@ -15,6 +15,7 @@ from explorer.inference.problem import Progress, share, unwatched
 from explorer.inference.words import rough
 from explorer.models.estimable import EstimableModel
 from explorer.models.parameters import Choice, Quantity, Seed
+from explorer.models.studies.fitted import or_the_bootstrap
 from explorer.models.studies.spread import Spread, quantities_at
 from explorer.models.studies.study import Study
 
@@ -95,7 +96,8 @@ class Posterior(Study):
             raise InputError(
                 f"A posterior cannot sample the {len(vectors)} values of "
                 f"{model.setting(vectors[0].partition('[')[0]).label.lower()} and the like. Use "
-                "the delta method or the bootstrap, or fix them and take them as known."
+                f"{or_the_bootstrap(model, 'the delta method')}, or fix them and take them "
+                "as known."
             )
         if len(model.estimated) > MOST_FREE:
             raise InputError(

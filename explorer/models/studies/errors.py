@@ -10,7 +10,14 @@ from explorer.inference.draws import Draws
 from explorer.inference.intervals import Interval
 from explorer.inference.problem import Progress, share, unwatched
 from explorer.inference.words import listed
-from explorer.models.studies.fitted import FitStudy, Fitted, how_many, is_score, seed
+from explorer.models.studies.fitted import (
+    FitStudy,
+    Fitted,
+    how_many,
+    is_score,
+    or_the_bootstrap,
+    seed,
+)
 from explorer.models.studies.spread import Spread
 
 
@@ -41,10 +48,9 @@ class StandardErrors(FitStudy):
         ]
         warnings = spread.warnings
         if beyond:
-            instead = "" if fitted.model.why_not_resampled() else " or the bootstrap"
             warnings += (
                 f"An interval passes the values allowed ({listed(beyond)}), so the valley is no "
-                f"parabola. Use a profile{instead}.",
+                f"parabola. Use {or_the_bootstrap(fitted.model, 'a profile')}.",
             )
         return replace(spread, intervals=intervals, standard_errors=errors, warnings=warnings)
 

@@ -25,6 +25,11 @@ MOST_WORK = 1e9  # refits × (free parameters + 1) × the numbers that one evalu
 SCORES = ("sse", "deviance", "nll", "objective")  # they measure the fit, and not the stock
 
 
+def or_the_bootstrap(model: EstimableModel, remedy: str) -> str:
+    """A method to suggest, and the bootstrap too if it would not refuse this model."""
+    return remedy if model.why_not_resampled() else f"{remedy} or the bootstrap"
+
+
 def is_score(name: str) -> bool:
     return name in SCORES or name.startswith("nll_")
 
