@@ -147,7 +147,7 @@ def test_an_interval_past_its_bounds_suggests_the_bootstrap_only_where_it_runs()
 
 
 def test_a_refused_posterior_suggests_the_bootstrap_only_where_it_runs():
-    with pytest.raises(fx.InputError, match="Use the delta method or the bootstrap, or fix"):
+    with pytest.raises(fx.InputError, match=r"“F of .* delta method or the bootstrap, or fix"):
         fx.Separable().posterior()
     with pytest.raises(fx.InputError, match="Use the delta method, or fix"):
         fx.TimeSeriesAge().posterior()

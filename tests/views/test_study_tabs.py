@@ -114,6 +114,18 @@ def test_a_plot_of_logarithms_has_the_logarithm_of_the_band():
     np.testing.assert_allclose(np.exp([band.y, band.z]), expected[["low", "high"]].T)
 
 
+def test_a_study_s_band_is_told_from_the_smoother_s_own():
+    bench, tab = tab_of(fx.TimeSeriesAge())
+    card = PlotCard(bench, plots_for(bench.model).main)
+    bench.show_in(card.refresh)
+    own = layer(card.plot.figure, "95%")
+    run(tab, "Delta method")
+    drawn = layer(card.plot.figure, "95% of draws")
+    np.testing.assert_allclose(drawn.z, bench.spread.bands["mean_f"].table["high"])
+    np.testing.assert_allclose(layer(card.plot.figure, "95%").z, own.z)
+    assert drawn.colour != own.colour
+
+
 def test_a_bootstrap_is_that_of_python_on_the_plots_and_in_the_file():
     model = fx.Schaefer(fx.dataset("pacific-ocean-perch"))
     expected = Bootstrap(model, replicates=30, seed=7).run()

@@ -93,10 +93,10 @@ class Posterior(Study):
                 + (model.likelihood().remedy or "Name the residuals whose squares it sums.")
             )
         if vectors := [name for name in model.unknowns if name.endswith("]")]:
+            label = model.setting(vectors[0].partition("[")[0]).label
             raise InputError(
-                f"A posterior cannot sample the {len(vectors)} values of "
-                f"{model.setting(vectors[0].partition('[')[0]).label.lower()} and the like. Use "
-                f"{or_the_bootstrap(model, 'the delta method')}, or fix them and take them "
+                f"A posterior cannot sample the {len(vectors)} values of “{label}” and the like. "
+                f"Use {or_the_bootstrap(model, 'the delta method')}, or fix them and take them "
                 "as known."
             )
         if len(model.estimated) > MOST_FREE:
