@@ -12,7 +12,15 @@ from tests.browser.pages import WAIT_MS, Workbench
 from tests.browser.servers import running
 
 SETTING = "FISHERY_EXPLORER_BROWSER"
-NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome", "microsoft-edge", "msedge")
+NAMES = (
+    "chromium-headless-shell",  # draws the same pages for a quarter less CPU
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "chrome",
+    "microsoft-edge",
+    "msedge",
+)
 PLACES = (
     "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
     "/Applications/Chromium.app/Contents/MacOS/Chromium",
