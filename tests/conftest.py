@@ -45,3 +45,10 @@ def coarse_goals(monkeypatch):
     """Goal seek scans few points, for tests that only need it to work on every model."""
     for name, value in (("_ON_SLIDER", 8), ("_BEYOND", 2), ("_ROUNDS", 1), ("_PIECES", 3)):
         monkeypatch.setattr(f"explorer.models.what_if.goal.{name}", value)
+
+
+@pytest.fixture
+def coarse_surfaces(monkeypatch):
+    """Surfaces have few points, for tests that only need one to be drawn for every model."""
+    for name in ("_FINE", "_FINEST"):
+        monkeypatch.setattr(f"explorer.views.landscape.{name}", 24)

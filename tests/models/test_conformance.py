@@ -92,6 +92,7 @@ def test_instances_share_no_state(kind):
 
 
 @every_model
+@pytest.mark.usefixtures("coarse_surfaces")
 def test_the_page_builds_with_a_table_and_plots(kind):
     model = kind()
     assert len(model.sheet)
