@@ -11,7 +11,7 @@ from tests.public_names import PAGE, documented, offered, stored
 TRIAL = """
 import explorer as fx
 from explorer.views.families import plots_for
-from explorer.views.figure import Scene
+from explorer.plotting.figure import Scene
 from logistic_growth import LogisticGrowth
 from steady_recruits import SteadyRecruits
 

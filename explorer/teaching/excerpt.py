@@ -13,13 +13,13 @@ from explorer.inference.words import listed
 from explorer.models.model import Model
 from explorer.models.published.cases import live_cases
 from explorer.models.workbook import Workbook
+from explorer.plotting.figure import Words
 from explorer.sharing import link
 from explorer.views.bench import Bench
 from explorer.views.card import PlotCard, box
 from explorer.views.component import Piece, script
 from explorer.views.controls import Controls
 from explorer.views.families import plots_for
-from explorer.views.figure import Words
 from explorer.views.loader import Loader
 from explorer.views.paper import PaperPiece
 from explorer.views.readout import Equations, Results

@@ -11,10 +11,10 @@ import panel as pn
 from explorer.data import InputError
 from explorer.models.model import Model
 from explorer.models.what_if.scenarios import keep, same_data
+from explorer.plotting.figure import MODEL, Draw, Figure, Layer, Scene, kept_colour
 from explorer.views.bench import Bench
 from explorer.views.component import Piece, Unthemed
 from explorer.views.families import plots_for
-from explorer.views.figure import MODEL, Draw, Figure, Layer, Scene, kept_colour
 from explorer.views.live_plot import LivePlot
 from explorer.views.markup import asset
 from explorer.views.studies.overlay import with_bands

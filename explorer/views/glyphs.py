@@ -7,7 +7,7 @@ import holoviews.plotting.bokeh  # registers the backend without touching a note
 import numpy as np
 from bokeh.palettes import interp_palette
 
-from explorer.views.figure import Layer
+from explorer.plotting.figure import Layer
 
 # Light is good. The lightness falls steadily, so the order survives any colour blindness.
 DEPTHS = interp_palette(("#fffbe6", "#d5eed3", "#8fcfc6", "#4f9fbf", "#2f649b", "#223a66"), 64)

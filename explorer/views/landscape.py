@@ -15,7 +15,7 @@ from explorer.inference.search import Optimum, search
 from explorer.inference.surface import DROP_95_JOINT, Surface, Window, surface
 from explorer.inference.words import number
 from explorer.models.estimable import EstimableModel
-from explorer.views.figure import IMPOSSIBLE, OBSERVED, Ends, Layer
+from explorer.plotting.figure import IMPOSSIBLE, OBSERVED, Ends, Layer
 
 _COARSE, _FINE, _FINEST = 24, 80, 200
 _QUICK = 0.006  # a coarse surface that takes fewer seconds than this is not worth showing

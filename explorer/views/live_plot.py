@@ -10,8 +10,8 @@ import param
 from bokeh.models import FixedTicker, HoverTool, Spacer
 from panel.pane.base import Pane
 
+from explorer.plotting.figure import IMPOSSIBLE, Ends, Figure, Layer
 from explorer.views import glyphs, stencils
-from explorer.views.figure import IMPOSSIBLE, Ends, Figure, Layer
 
 _FEW = 40
 

@@ -15,11 +15,11 @@ from explorer.models.estimable import EstimableModel
 from explorer.models.model import Model
 from explorer.models.results import Fit, Variable
 from explorer.models.workbook import Workbook
+from explorer.plotting.figure import MODEL, Figure, Layer, Scene, with_unit
 from explorer.sheet.area import Area
 from explorer.sheet.formulas import Formula
 from explorer.views.families import plots_for
 from explorer.views.families.slices import objective_line
-from explorer.views.figure import MODEL, Figure, Layer, Scene, with_unit
 from explorer.views.landscape import opening_axes, survey
 from explorer.views.markup import render
 from explorer.views.still_plot import svg

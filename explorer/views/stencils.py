@@ -13,8 +13,8 @@ from bokeh.model import Model
 from bokeh.models import CustomJSTickFormatter, FixedTicker, NoOverlap
 from bokeh.plotting import figure
 
+from explorer.plotting.figure import Layer
 from explorer.views import glyphs
-from explorer.views.figure import Layer
 from explorer.views.markup import asset
 
 _FONT = "Segoe UI, Helvetica Neue, Arial, sans-serif"

@@ -10,8 +10,8 @@ import numpy as np
 from markupsafe import Markup, escape
 
 from explorer.equations import Array
+from explorer.plotting.figure import IMPOSSIBLE, Ends, Figure, Layer
 from explorer.views import glyphs
-from explorer.views.figure import IMPOSSIBLE, Ends, Figure, Layer
 from explorer.views.live_plot import axis_ends, log_ticks
 
 _WIDTH, _HEIGHT = 520, 310

@@ -7,10 +7,10 @@ import numpy as np
 
 from explorer.inference.problem import MANY, Progress
 from explorer.inference.surface import Window
+from explorer.plotting.figure import MODEL, TRUTH, Figure, Layer, with_unit
 from explorer.views.bench import Bench
 from explorer.views.card import Card
 from explorer.views.component import Piece
-from explorer.views.figure import MODEL, TRUTH, Figure, Layer, with_unit
 from explorer.views.landscape import Landscape, opening_axes, survey
 from explorer.views.studies.overlay import cloud
 

@@ -7,10 +7,10 @@ from typing import Any
 from explorer.layouts.builder import sheet_title
 from explorer.models.published.cases import live_cases
 from explorer.models.workbook import Workbook
+from explorer.plotting.figure import Draw, Plots, Words
 from explorer.views.bench import Bench
 from explorer.views.card import PlotCard, box
 from explorer.views.component import Piece
-from explorer.views.figure import Draw, Plots, Words
 from explorer.views.paper import PaperPiece
 from explorer.views.readout import AboutData, Equations, Results
 from explorer.views.sheet.grid import Grid

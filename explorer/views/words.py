@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
+from explorer.plotting.figure import Scene, Words
 from explorer.views.bench import Bench
 from explorer.views.card import box
 from explorer.views.component import Piece
-from explorer.views.figure import Scene, Words
 from explorer.views.markup import asset
 
 

@@ -5,12 +5,12 @@ from typing import Any
 import panel as pn
 
 from explorer.models.model import Model
+from explorer.plotting.figure import Plots
 from explorer.views.bench import Bench
 from explorer.views.card import PlotCard, box
 from explorer.views.controls import Controls
 from explorer.views.families import plots_for
 from explorer.views.families.slices import objective_line
-from explorer.views.figure import Plots
 from explorer.views.jobs import served
 from explorer.views.loader import Loader
 from explorer.views.readout import Readout

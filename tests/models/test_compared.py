@@ -8,8 +8,8 @@ from explorer.models.catalogue import CATALOGUE, by_question
 from explorer.models.compared import aggregates
 from explorer.models.compared.comparison import Comparison, Outcome
 from explorer.models.questions import Question
+from explorer.plotting.figure import Scene
 from explorer.views.families import plots_for
-from explorer.views.figure import Scene
 
 
 @pytest.fixture(scope="module")

@@ -12,8 +12,8 @@ from explorer.models.catalogue import CATALOGUE
 from explorer.models.estimable import EstimableModel
 from explorer.models.model import Values
 from explorer.models.parameters import Quantity
+from explorer.plotting.figure import Scene
 from explorer.views.families import plots_for
-from explorer.views.figure import Scene
 from explorer.views.markup import render
 
 every_model = pytest.mark.parametrize("kind", CATALOGUE.values(), ids=CATALOGUE)

@@ -12,8 +12,8 @@ from explorer.equations.diagnostics import calm, interaction, q_window, ratios
 from explorer.equations.diagnostics.significance import largest_shift
 from explorer.equations.vpa import from_survivors, numbers_at
 from explorer.models.published.cases.ices_1995_diagnostics import COD_BIOMASS, COD_SURVEY
+from explorer.plotting.figure import Scene
 from explorer.views.families import plots_for
-from explorer.views.figure import Scene
 from explorer.views.markup import render
 
 LATE = (np.arange(1, 16) >= 10)[:, None]

@@ -8,8 +8,8 @@ from explorer.data import AtAge, Fleet
 from explorer.equations.catch_at_age import numbers_forward
 from explorer.equations.hidden_mortality import hidden_terms
 from explorer.equations.mortality import baranov
+from explorer.plotting.figure import Scene
 from explorer.views.families import plots_for
-from explorer.views.figure import Scene
 from explorer.views.markup import render
 
 YEARS, AGES = np.arange(2001, 2015), np.arange(1, 7)

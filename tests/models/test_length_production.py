@@ -10,8 +10,8 @@ from explorer.data.kinds.length_classes import Lengths
 from explorer.inference.distributions import Cumulative, Multinomial
 from explorer.inference.likelihood import Series
 from explorer.models.lengths.production import LengthProduction
+from explorer.plotting.figure import Scene
 from explorer.views.families import plots_for
-from explorer.views.figure import Scene
 
 TRUTH = {"recruitment": 20_000, "selectivity.x50": 33, "selectivity.x95": 37}
 MEASURES = pytest.mark.parametrize("measure", ["multinomial", "cumulative"])

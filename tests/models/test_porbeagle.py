@@ -8,8 +8,8 @@ import explorer as fx
 from explorer.advice.stock import PulsedStock
 from explorer.models.porbeagle.reference import GRID
 from explorer.models.values import Values
+from explorer.plotting.figure import Scene
 from explorer.views.families import plots_for
-from explorer.views.figure import Scene
 
 
 @pytest.fixture(scope="module")

@@ -15,8 +15,8 @@ from explorer.inference.problem import Space
 from explorer.models.porbeagle import fit_tables
 from explorer.models.porbeagle.cpue_methods import CpueMethods
 from explorer.models.porbeagle.model import Porbeagle
+from explorer.plotting.figure import Scene
 from explorer.views.families import plots_for
-from explorer.views.figure import Scene
 
 FLEETS = ("basin", "nf_gulf", "shelf_edge")
 CLASSES = np.arange(65, 290, 5)

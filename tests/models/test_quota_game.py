@@ -5,11 +5,11 @@ import pytest
 
 import explorer as fx
 from explorer.models.management.position import RIVAL, YEARS, YOU
+from explorer.plotting.figure import Scene
 from explorer.sharing import link
 from explorer.views.bench import Bench
 from explorer.views.controls import Controls
 from explorer.views.families import plots_for
-from explorer.views.figure import Scene
 
 
 def shown(game):

@@ -7,9 +7,9 @@ import explorer as fx
 from explorer.data import InputError
 from explorer.inference.revisions import Score, frequencies, log_percent
 from explorer.models.studies.live_peels import live_peels
+from explorer.plotting.figure import Scene
 from explorer.views.bench import Bench
 from explorer.views.card import PlotCard
-from explorer.views.figure import Scene
 from explorer.views.studies import live_peels as plots
 from explorer.views.studies.findings import Run
 from explorer.views.studies.shrinkage_scan import show

@@ -11,8 +11,8 @@ from explorer.equations.mortality import baranov
 from explorer.inference import kalman
 from explorer.models.length_classes import simulated_lengths
 from explorer.models.values import Values
+from explorer.plotting.figure import Scene
 from explorer.views.families import plots_for
-from explorer.views.figure import Scene
 
 YEARS, EDGES = np.arange(2001, 2017), np.arange(30.0, 79, 8)
 FULL_F = np.where(YEARS < 2009, 0.3, 0.6)

@@ -13,8 +13,8 @@ from explorer.cli import main
 from explorer.data import AtAge, Fleet, at_age
 from explorer.equations.fixed_point import accelerate
 from explorer.equations.xsa import xsa
+from explorer.plotting.figure import Scene
 from explorer.views.families.vpa.tuned import PLOTS
-from explorer.views.figure import Scene
 
 PLAICE = Path(__file__).resolve().parents[3] / "shared" / "peers" / "xsa_ple4"
 FILES = {"catch": "data.csv", "fleets": "fleets.csv", "natural_mortality": "m.csv"}

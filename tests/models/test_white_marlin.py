@@ -12,8 +12,8 @@ import explorer as fx
 from explorer.data import shipped
 from explorer.equations.autoregression import innovations
 from explorer.models.values import Values
+from explorer.plotting.figure import Scene
 from explorer.views.families import plots_for
-from explorer.views.figure import Scene
 
 SCRIPT = runpy.run_path(str(shipped("datasets") / "simulate/marlin.py"))
 FISHERIES = SCRIPT["FISHERIES"]

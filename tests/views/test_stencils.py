@@ -4,7 +4,7 @@ import numpy as np
 import panel as pn
 from bokeh.document import Document
 
-from explorer.views.figure import Figure, Layer
+from explorer.plotting.figure import Figure, Layer
 from explorer.views.live_plot import LivePlot
 
 

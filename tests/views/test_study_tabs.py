@@ -15,11 +15,11 @@ from explorer.inference.words import number
 from explorer.models.catalogue import CATALOGUE
 from explorer.models.studies.bootstrap import Bootstrap
 from explorer.models.studies.retrospective import Retrospective
+from explorer.plotting.figure import Figure, Layer, fan
 from explorer.teaching.excerpt import Excerpt
 from explorer.views import glyphs
 from explorer.views.card import PlotCard
 from explorer.views.families import plots_for
-from explorer.views.figure import Figure, Layer, fan
 from explorer.views.live_plot import LivePlot
 from explorer.views.still_plot import svg
 from explorer.views.studies.registry import studies_for

@@ -9,10 +9,10 @@ from bokeh.document import Document
 
 import explorer as fx
 from explorer.models.catalogue import CATALOGUE, datasets_for
+from explorer.plotting.figure import Figure, Layer
 from explorer.views.bench import Bench
 from explorer.views.card import PlotCard
 from explorer.views.families import indexed, plots_for
-from explorer.views.figure import Figure, Layer
 from explorer.views.live_plot import LivePlot
 from explorer.views.what_if import Scenarios, WhatIf
 

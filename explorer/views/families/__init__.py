@@ -11,6 +11,7 @@ from explorer.models.model import Model
 from explorer.models.production import ProductionModel
 from explorer.models.shrinkage import Shrinkage
 from explorer.models.workbook import Workbook
+from explorer.plotting.figure import Plots
 from explorer.views.families import (
     age_structured,
     ageing,
@@ -39,7 +40,6 @@ from explorer.views.families import (
     vpa,
     workbook,
 )
-from explorer.views.figure import Plots
 
 _FAMILIES: Mapping[type, Plots] = MappingProxyType(
     {

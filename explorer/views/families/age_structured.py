@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from explorer.plotting.figure import FAINT, GUIDE, MODEL, Figure, Layer, Plots, Scene, with_unit
 from explorer.views.families import indexed, life_history
-from explorer.views.figure import FAINT, GUIDE, MODEL, Figure, Layer, Plots, Scene, with_unit
 
 
 def fishing_mortality(scene: Scene) -> Figure:

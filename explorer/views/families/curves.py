@@ -7,7 +7,7 @@ import numpy as np
 from explorer.equations import Array
 from explorer.models.curve import Curve
 from explorer.models.model import Values
-from explorer.views.figure import (
+from explorer.plotting.figure import (
     GUIDE,
     MODEL,
     OBSERVED,

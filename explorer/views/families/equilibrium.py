@@ -4,7 +4,7 @@ import numpy as np
 
 from explorer.equations import Array
 from explorer.models.model import Values
-from explorer.views.figure import GUIDE, MODEL, OBSERVED, Figure, Layer, Plots, Scene, with_unit
+from explorer.plotting.figure import GUIDE, MODEL, OBSERVED, Figure, Layer, Plots, Scene, with_unit
 
 _EFFORT = "Effort (catch over index)"
 

@@ -1,6 +1,6 @@
 """The input curves of any model that has a life history."""
 
-from explorer.views.figure import MODEL, SERIES, Figure, Layer, Scene, with_unit
+from explorer.plotting.figure import MODEL, SERIES, Figure, Layer, Scene, with_unit
 
 
 def growth(scene: Scene) -> Figure:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from explorer.models.model import Values
+from explorer.plotting.figure import GUIDE, MODEL, OBSERVED, Figure, Layer, Plots, Scene, with_unit
 from explorer.views.families import indexed
-from explorer.views.figure import GUIDE, MODEL, OBSERVED, Figure, Layer, Plots, Scene, with_unit
 
 _FAR = 1e3  # beyond any axis
 

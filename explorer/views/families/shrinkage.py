@@ -7,7 +7,17 @@ import numpy as np
 from explorer.equations import Array
 from explorer.models.model import Values
 from explorer.models.shrinkage import ESTIMATORS, TRUE_MEAN, Shrinkage
-from explorer.views.figure import GUIDE, MODEL, OBSERVED, SERIES, TRUTH, Figure, Layer, Plots, Scene
+from explorer.plotting.figure import (
+    GUIDE,
+    MODEL,
+    OBSERVED,
+    SERIES,
+    TRUTH,
+    Figure,
+    Layer,
+    Plots,
+    Scene,
+)
 
 _COLOURS = {
     "mean": SERIES[2],

@@ -3,7 +3,7 @@
 import numpy as np
 
 from explorer.inference.problem import Space
-from explorer.views.figure import MODEL, OBSERVED, Figure, Layer, Scene, with_unit
+from explorer.plotting.figure import MODEL, OBSERVED, Figure, Layer, Scene, with_unit
 
 
 def objective_line(scene: Scene) -> Figure:

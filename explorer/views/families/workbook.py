@@ -6,8 +6,7 @@ import numpy as np
 
 from explorer.equations import Array
 from explorer.models.workbook import Workbook
-from explorer.sheet.area import Area
-from explorer.views.figure import (
+from explorer.plotting.figure import (
     FAINT,
     MODEL,
     OBSERVED,
@@ -18,6 +17,7 @@ from explorer.views.figure import (
     Scene,
     series_colour,
 )
+from explorer.sheet.area import Area
 
 _MOST_POINTS = 3000
 _IN_A_TAB = 3

@@ -5,7 +5,7 @@ import pandas as pd
 
 from explorer.models.advice.projection import Projection
 from explorer.models.advice.result import Advice, Fan
-from explorer.views.figure import (
+from explorer.plotting.figure import (
     DANGER,
     GUIDE,
     MODEL,

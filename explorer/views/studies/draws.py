@@ -9,8 +9,8 @@ from explorer.equations import Array
 from explorer.inference.words import number, rough
 from explorer.models.results import Variable
 from explorer.models.studies.spread import Band
+from explorer.plotting.figure import GUIDE, MODEL, OBSERVED, SERIES, TRUTH, Figure, Layer, with_unit
 from explorer.views.families.curves import MOST_DOTS
-from explorer.views.figure import GUIDE, MODEL, OBSERVED, SERIES, TRUTH, Figure, Layer, with_unit
 from explorer.views.studies.findings import Findings, Run
 from explorer.views.studies.intervals import compared, estimates, pick, truth_line
 

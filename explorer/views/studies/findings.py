@@ -7,7 +7,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from explorer.models.studies.study import Study
-from explorer.views.figure import Figure
+from explorer.plotting.figure import Figure
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from explorer.models.results import Variable
 from explorer.models.studies.fitted import is_score
-from explorer.views.figure import MODEL, TRUTH, Figure, Layer, series_colour, with_unit
+from explorer.plotting.figure import MODEL, TRUTH, Figure, Layer, series_colour, with_unit
 from explorer.views.studies.findings import Run, Table
 
 

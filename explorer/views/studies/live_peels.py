@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from explorer.models.studies.live_peels import latest_peels, live_peels
-from explorer.views.figure import Draw, Figure, Scene
+from explorer.plotting.figure import Draw, Figure, Scene
 from explorer.views.studies import peels
 
 # Iterations times cells of the full run, with its fixed costs counted as iterations. Beyond this

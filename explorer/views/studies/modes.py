@@ -8,7 +8,7 @@ import pandas as pd
 
 from explorer.inference.words import number
 from explorer.models.values import Values
-from explorer.views.figure import MODEL, OBSERVED, Figure, Layer, with_unit
+from explorer.plotting.figure import MODEL, OBSERVED, Figure, Layer, with_unit
 from explorer.views.studies import draws
 from explorer.views.studies.findings import Findings, Run, Table
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from explorer.views.figure import Figure, Layer
+from explorer.plotting.figure import Figure, Layer
 
 _MOST_IN_CLOUD = 1000
 _CLOUD = "#6a1b6d"

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from explorer.views.figure import MODEL, SERIES, TRUTH, Figure, Layer, series_colour, with_unit
+from explorer.plotting.figure import MODEL, SERIES, TRUTH, Figure, Layer, series_colour, with_unit
 from explorer.views.studies.findings import Findings, Run, Table
 
 # Hurtado-Ferro et al. (2015), for the spawning biomass of longer-lived species.

@@ -4,7 +4,7 @@ import numpy as np
 
 from explorer.inference.checks import describe
 from explorer.inference.words import number
-from explorer.views.figure import GUIDE, MODEL, OBSERVED, Figure, Layer, with_unit
+from explorer.plotting.figure import GUIDE, MODEL, OBSERVED, Figure, Layer, with_unit
 from explorer.views.studies.findings import Findings, Run, Table
 from explorer.views.studies.intervals import compared, truth_line
 

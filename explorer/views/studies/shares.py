@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from explorer.views.figure import SERIES, Figure, Layer
+from explorer.plotting.figure import SERIES, Figure, Layer
 from explorer.views.studies.findings import Findings, Run, Table
 
 _BAR = 0.32

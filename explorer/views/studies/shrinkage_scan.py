@@ -11,7 +11,7 @@ from explorer.models.studies.shrinkage_scan import (
     UNSHRUNK,
     ShrinkageScan,
 )
-from explorer.views.figure import GUIDE, OBSERVED, Figure, Layer, series_colour, series_marker
+from explorer.plotting.figure import GUIDE, OBSERVED, Figure, Layer, series_colour, series_marker
 from explorer.views.studies.findings import Findings, Offer, Run, Table
 
 _WORDS = {

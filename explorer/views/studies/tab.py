@@ -11,11 +11,11 @@ from typing import Any
 import pandas as pd
 
 from explorer.inference.words import number
+from explorer.plotting.figure import Figure
 from explorer.sharing.tables import rows_to_csv
 from explorer.views import exports
 from explorer.views.bench import Bench
 from explorer.views.card import Card, box
-from explorer.views.figure import Figure
 from explorer.views.studies.findings import Offer, Table
 from explorer.views.studies.form import StudyForm, StudyPiece
 from explorer.views.studies.inquiry import Inquiry

@@ -13,8 +13,8 @@ from explorer.inference.words import rough
 from explorer.models.model import Model
 from explorer.models.what_if.goal import Goal, seek
 from explorer.models.what_if.tables import sensitivity, vary
+from explorer.plotting.figure import GUIDE, MODEL, OBSERVED, SERIES, Figure, Layer, with_unit
 from explorer.views.bench import Bench
-from explorer.views.figure import GUIDE, MODEL, OBSERVED, SERIES, Figure, Layer, with_unit
 from explorer.views.what_if.form import Form
 
 Shown = tuple[dict[str, Any], Figure | None]  # the values for a template, and any plot

@@ -1,8 +1,8 @@
 """The kept scenarios beside the current state."""
 
 from explorer.models.what_if import scenarios
+from explorer.plotting.figure import kept_colour
 from explorer.views.bench import Bench
-from explorer.views.figure import kept_colour
 from explorer.views.what_if.piece import WhatIfPiece
 
 

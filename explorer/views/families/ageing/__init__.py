@@ -1,7 +1,7 @@
 """Plots: turning lengths into ages."""
 
 from explorer.models.ageing.model import Ageing
+from explorer.plotting.figure import Plots
 from explorer.views.families.ageing import plots
-from explorer.views.figure import Plots
 
 PLOTS: dict[type, Plots] = {Ageing: plots.PLOTS}

@@ -6,8 +6,7 @@ import numpy as np
 
 from explorer.equations import Array, ageing
 from explorer.models.ageing.tables import age_labels, error_by_age
-from explorer.views.families.vpa.assessed import age_ticks, bubbles, joined
-from explorer.views.figure import (
+from explorer.plotting.figure import (
     FAINT,
     MODEL,
     OBSERVED,
@@ -20,6 +19,7 @@ from explorer.views.figure import (
     series_marker,
     with_unit,
 )
+from explorer.views.families.vpa.assessed import age_ticks, bubbles, joined
 
 _COLOURS = 6
 _LEAST_ERROR = 0.1  # per cent: the foot of a log axis

@@ -4,8 +4,7 @@ import numpy as np
 
 from explorer.inference.words import rough
 from explorer.models.bayes.grid import LIMIT
-from explorer.views.families import indexed, life_history
-from explorer.views.figure import (
+from explorer.plotting.figure import (
     DANGER,
     GUIDE,
     MODEL,
@@ -17,6 +16,7 @@ from explorer.views.figure import (
     fan,
     with_unit,
 )
+from explorer.views.families import indexed, life_history
 
 _POSTERIOR = SERIES[0]
 

@@ -6,8 +6,8 @@ from explorer.models.biology.maturity import LogisticMaturity
 from explorer.models.biology.mortality import Cohort
 from explorer.models.biology.selectivity_family import SelectivityCurve
 from explorer.models.biology.weight import LengthWeight
+from explorer.plotting.figure import Plots
 from explorer.views.families.biology import growth, maturity, mortality, selectivity
-from explorer.views.figure import Plots
 
 PLOTS: dict[type, Plots] = {
     GrowthCurve: growth.GROWTH,

@@ -5,8 +5,8 @@ import numpy as np
 from explorer.inference.intervals import Z_95
 from explorer.inference.words import rough
 from explorer.models.biology.sexes import WORDS
+from explorer.plotting.figure import GUIDE, MODEL, SERIES, Figure, Layer, Plots, Scene
 from explorer.views.families import curves
-from explorer.views.figure import GUIDE, MODEL, SERIES, Figure, Layer, Plots, Scene
 
 _COLOURS = {"female": SERIES[1], "male": SERIES[0]}
 

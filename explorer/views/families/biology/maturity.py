@@ -4,8 +4,8 @@ import numpy as np
 
 from explorer.equations import Array
 from explorer.models.curve import Curve
+from explorer.plotting.figure import GUIDE, MODEL, OBSERVED, Figure, Layer, Plots, Scene
 from explorer.views.families import curves
-from explorer.views.figure import GUIDE, MODEL, OBSERVED, Figure, Layer, Plots, Scene
 
 MOST_CLASSES = 30
 

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from explorer.views.families import curves
-from explorer.views.figure import (
+from explorer.plotting.figure import (
     FAINT,
     GUIDE,
     MODEL,
@@ -14,6 +13,7 @@ from explorer.views.figure import (
     Scene,
     series_colour,
 )
+from explorer.views.families import curves
 
 _AGE = "Age (years)"
 

@@ -1,8 +1,8 @@
 """Plots of selectivity, drawn over maturity."""
 
 from explorer.models.model import Values
+from explorer.plotting.figure import FAINT, MODEL, SERIES, Figure, Layer, Plots, Scene, with_unit
 from explorer.views.families import curves
-from explorer.views.figure import FAINT, MODEL, SERIES, Figure, Layer, Plots, Scene, with_unit
 
 _RATIO = "Catch over survey"
 _MATURITY = SERIES[0]

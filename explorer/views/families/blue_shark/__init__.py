@@ -1,8 +1,8 @@
 """Plots: the blue shark assessment of Apostolaki et al. (2005)."""
 
 from explorer.models.blue_shark.model import BlueShark
+from explorer.plotting.figure import Plots
 from explorer.views.families.blue_shark import plots
-from explorer.views.figure import Plots
 
 PLOTS: dict[type, Plots] = {
     BlueShark: Plots(

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from explorer.views.figure import (
+from explorer.plotting.figure import (
     FAINT,
     GUIDE,
     MODEL,

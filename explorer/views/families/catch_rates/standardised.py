@@ -8,7 +8,7 @@ from scipy.special import gammaincinv
 from explorer.data.kinds.catch_rates import catch_rates
 from explorer.inference.glm import term_name
 from explorer.models.catch_rates.tables import residuals
-from explorer.views.figure import (
+from explorer.plotting.figure import (
     GUIDE,
     MODEL,
     OBSERVED,

@@ -8,7 +8,7 @@ import numpy as np
 from explorer.models.compared.comparison import TRUTH as TRUE
 from explorer.models.compared.comparison import Comparison
 from explorer.models.compared.methods import FAILED, LEFT_OUT, WAITING
-from explorer.views.figure import (
+from explorer.plotting.figure import (
     FAINT,
     OBSERVED,
     SERIES,

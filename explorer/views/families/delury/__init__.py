@@ -1,7 +1,7 @@
 """Plots: the modified DeLury model."""
 
 from explorer.models.delury.model import DeLury
+from explorer.plotting.figure import Plots
 from explorer.views.families.delury import plots
-from explorer.views.figure import Plots
 
 PLOTS: dict[type, Plots] = {DeLury: plots.PLOTS}

@@ -4,7 +4,7 @@ import numpy as np
 
 from explorer.equations import Array
 from explorer.models.values import Values
-from explorer.views.figure import (
+from explorer.plotting.figure import (
     GUIDE,
     MODEL,
     OBSERVED,

@@ -2,8 +2,8 @@
 
 from explorer.models.diagnostics.explanations import EXPLANATIONS
 from explorer.models.diagnostics.model import Diagnostics
+from explorer.plotting.figure import Draw, Plots, Words
 from explorer.views.families.diagnostics import plots, verdicts
-from explorer.views.figure import Draw, Plots, Words
 
 _DRAWS = {
     "performance": (plots.performance,),

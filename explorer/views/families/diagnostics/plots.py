@@ -10,8 +10,7 @@ from explorer.data.kinds.age_arrays import Labels
 from explorer.equations import Array
 from explorer.equations.diagnostics.significance import largest_shift, logs, mean_of_known
 from explorer.models.diagnostics.evidence import Evidence, UnsupportedError
-from explorer.views.families.vpa import assessed
-from explorer.views.figure import (
+from explorer.plotting.figure import (
     FAINT,
     GUIDE,
     MODEL,
@@ -23,6 +22,7 @@ from explorer.views.figure import (
     series_colour,
     series_marker,
 )
+from explorer.views.families.vpa import assessed
 
 _CLASS_COLOURS = MODEL, "#f2c29b", "#e4e8ec", "#9ccbe6", series_colour(0)  # worst to best
 

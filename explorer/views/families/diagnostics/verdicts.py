@@ -4,7 +4,7 @@ from functools import partial
 from types import MappingProxyType
 from typing import Any
 
-from explorer.views.figure import Scene, Words
+from explorer.plotting.figure import Scene, Words
 
 _MARKS = MappingProxyType({"quiet": "✓ Quiet", "alarm": "⚠ Alarm", "untested": "– Untested"})
 

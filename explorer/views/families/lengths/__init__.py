@@ -3,8 +3,8 @@
 from explorer.models.lengths.production import LengthProduction
 from explorer.models.lengths.steady import SteadyStateLength
 from explorer.models.lengths.time_series import TimeSeriesLength
+from explorer.plotting.figure import Plots
 from explorer.views.families.lengths import production, steady, time_series
-from explorer.views.figure import Plots
 
 PLOTS: dict[type, Plots] = {
     SteadyStateLength: steady.PLOTS,

@@ -5,8 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from explorer.equations import Array
+from explorer.plotting.figure import (
+    FAINT,
+    GUIDE,
+    MODEL,
+    OBSERVED,
+    Draw,
+    Figure,
+    Layer,
+    Plots,
+    Scene,
+)
 from explorer.views.families import age_structured, indexed
-from explorer.views.figure import FAINT, GUIDE, MODEL, OBSERVED, Draw, Figure, Layer, Plots, Scene
 
 _LENGTH = "Length (cm)"
 _MOST_STACKED = 10

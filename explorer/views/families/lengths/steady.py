@@ -3,7 +3,17 @@
 import numpy as np
 
 from explorer.models.model import Values
-from explorer.views.figure import FAINT, GUIDE, MODEL, OBSERVED, SERIES, Figure, Layer, Plots, Scene
+from explorer.plotting.figure import (
+    FAINT,
+    GUIDE,
+    MODEL,
+    OBSERVED,
+    SERIES,
+    Figure,
+    Layer,
+    Plots,
+    Scene,
+)
 
 _LENGTH = "Length (cm)"
 

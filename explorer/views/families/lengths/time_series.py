@@ -5,9 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from explorer.models.values import Values
+from explorer.plotting.figure import (
+    GUIDE,
+    MODEL,
+    OBSERVED,
+    Figure,
+    Layer,
+    Plots,
+    Scene,
+    series_colour,
+)
 from explorer.views.families.statistical import plots
 from explorer.views.families.vpa import assessed
-from explorer.views.figure import GUIDE, MODEL, OBSERVED, Figure, Layer, Plots, Scene, series_colour
 
 _LENGTH = "Length (cm)"
 

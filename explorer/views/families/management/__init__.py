@@ -2,7 +2,7 @@
 
 from explorer.models.management.game import QuotaGame
 from explorer.models.management.procedures import ManagementProcedures
+from explorer.plotting.figure import Plots
 from explorer.views.families.management import game, procedures
-from explorer.views.figure import Plots
 
 PLOTS: dict[type, Plots] = {ManagementProcedures: procedures.PLOTS, QuotaGame: game.PLOTS}

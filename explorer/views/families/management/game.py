@@ -5,7 +5,7 @@ import numpy as np
 from explorer.advice.operating import PAST_YEARS
 from explorer.equations import production
 from explorer.models.management.position import LIMIT, RIVAL, YEARS, YOU
-from explorer.views.figure import (
+from explorer.plotting.figure import (
     DANGER,
     FAINT,
     GUIDE,

@@ -6,7 +6,7 @@ from explorer.advice.procedures import RULES
 from explorer.advice.rules import Perceived
 from explorer.equations import Array
 from explorer.models.management.trial import Trial, tuning
-from explorer.views.figure import (
+from explorer.plotting.figure import (
     DANGER,
     MODEL,
     OBSERVED,

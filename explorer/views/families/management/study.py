@@ -6,8 +6,8 @@ from explorer.advice.assessing import FALLBACK
 from explorer.advice.procedures import RULES
 from explorer.inference.words import rough
 from explorer.models.management.trial import Trial
+from explorer.plotting.figure import with_unit
 from explorer.views.families.management import procedures as plots
-from explorer.views.figure import with_unit
 from explorer.views.studies.findings import Findings, Run, Table
 
 

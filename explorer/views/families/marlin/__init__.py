@@ -1,8 +1,8 @@
 """Plots: the white marlin model of Porch (2002)."""
 
 from explorer.models.marlin.model import WhiteMarlin
+from explorer.plotting.figure import Plots
 from explorer.views.families.marlin import plots
-from explorer.views.figure import Plots
 
 PLOTS: dict[type, Plots] = {
     WhiteMarlin: Plots(

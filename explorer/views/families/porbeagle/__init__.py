@@ -1,8 +1,8 @@
 """Plots: the porbeagle assessments of Harley (2002) and Gibson and Campana (2005)."""
 
 from explorer.models.porbeagle.model import Porbeagle
+from explorer.plotting.figure import Plots
 from explorer.views.families.porbeagle import observed, stock
-from explorer.views.figure import Plots
 
 PLOTS: dict[type, Plots] = {
     Porbeagle: Plots(

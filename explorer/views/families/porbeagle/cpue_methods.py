@@ -8,7 +8,7 @@ from explorer.inference.checks import describe
 from explorer.inference.words import number
 from explorer.models.porbeagle.observation_settings import CPUE_METHODS
 from explorer.models.studies.fitted import is_score
-from explorer.views.figure import TRUTH, Figure, Layer, series_colour
+from explorer.plotting.figure import TRUTH, Figure, Layer, series_colour
 from explorer.views.studies.findings import Findings, Run, Table
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from explorer.models.porbeagle import fit_tables
 from explorer.models.porbeagle.catch_rates import GROUPS
 from explorer.models.porbeagle.samples import SAMPLED
-from explorer.views.figure import GUIDE, MODEL, OBSERVED, SERIES, Draw, Figure, Layer, Scene
+from explorer.plotting.figure import GUIDE, MODEL, OBSERVED, SERIES, Draw, Figure, Layer, Scene
 
 _SEX_COLOURS = SERIES[1], SERIES[0], GUIDE
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from explorer.views.figure import FAINT, GUIDE, MODEL, Figure, Layer, Scene, series_colour
+from explorer.plotting.figure import FAINT, GUIDE, MODEL, Figure, Layer, Scene, series_colour
 
 _FEMALES = "Mature females (thousands)"
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from explorer.plotting.figure import Figure, Layer, fan, series_colour
 from explorer.views.families.porbeagle.stock import targets
-from explorer.views.figure import Figure, Layer, fan, series_colour
 from explorer.views.studies.findings import Findings, Run, Table
 
 _TARGETS = {"msy": "the MSY level", "20%": "20% of unfished"}

@@ -1,8 +1,8 @@
 """Plots: predicting recruitment from indices."""
 
 from explorer.models.rct3.model import RCT3
+from explorer.plotting.figure import Plots
 from explorer.views.families.rct3.plots import hindsight, regressions, scores, weights
-from explorer.views.figure import Plots
 
 PLOTS: dict[type, Plots] = {
     RCT3: Plots(

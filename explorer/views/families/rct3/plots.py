@@ -5,7 +5,7 @@ import numpy as np
 from explorer.equations.calibration import time_weights
 from explorer.inference.words import rough
 from explorer.models.rct3.forecast import METHODS, recruits_of
-from explorer.views.figure import (
+from explorer.plotting.figure import (
     GUIDE,
     MODEL,
     OBSERVED,

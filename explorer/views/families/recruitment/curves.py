@@ -6,8 +6,8 @@ import numpy as np
 
 from explorer.equations import recruitment
 from explorer.models.model import Values
+from explorer.plotting.figure import GUIDE, MODEL, OBSERVED, SERIES, Figure, Layer, Plots, Scene
 from explorer.views.families import curves
-from explorer.views.figure import GUIDE, MODEL, OBSERVED, SERIES, Figure, Layer, Plots, Scene
 
 SMOOTHED_YEARS = 7
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from explorer.equations import recruitment
 from explorer.models.recruitment.steepness import AGES
-from explorer.views.figure import GUIDE, MODEL, SERIES, Figure, Layer, Plots, Scene
+from explorer.plotting.figure import GUIDE, MODEL, SERIES, Figure, Layer, Plots, Scene
 
 
 def curve(scene: Scene) -> Figure:

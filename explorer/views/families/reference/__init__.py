@@ -3,8 +3,8 @@
 from explorer.models.reference.per_recruit import PerRecruit
 from explorer.models.reference.replacement import Replacement
 from explorer.models.reference.tabulated import TabulatedPerRecruit
+from explorer.plotting.figure import Plots
 from explorer.views.families.reference import per_recruit, replacement, tabulated
-from explorer.views.figure import Plots
 
 PLOTS: dict[type, Plots] = {
     PerRecruit: per_recruit.PLOTS,

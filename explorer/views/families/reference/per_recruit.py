@@ -6,8 +6,7 @@ from contourpy import contour_generator
 from explorer.inference.words import rough
 from explorer.models.model import Values
 from explorer.models.reference.per_recruit import POINTS, Isopleth, PerRecruit
-from explorer.views.families import life_history
-from explorer.views.figure import (
+from explorer.plotting.figure import (
     GUIDE,
     MODEL,
     OBSERVED,
@@ -18,6 +17,7 @@ from explorer.views.figure import (
     Scene,
     with_unit,
 )
+from explorer.views.families import life_history
 
 _F = "Fishing mortality F (per year)"
 _CONTOURS = (0.2, 0.4, 0.6, 0.8, 0.9, 0.95)  # shares of the greatest yield

@@ -5,8 +5,7 @@ import numpy as np
 from explorer.models.recruitment.units import conversion
 from explorer.models.reference.replacement import LINES, METHODS, Replacement
 from explorer.models.reference.stock import likely_fishing
-from explorer.views.families import curves, life_history
-from explorer.views.figure import (
+from explorer.plotting.figure import (
     GUIDE,
     MODEL,
     OBSERVED,
@@ -18,6 +17,7 @@ from explorer.views.figure import (
     Scene,
     series_colour,
 )
+from explorer.views.families import curves, life_history
 
 _COLOURS = {"f_med": MODEL, "f_high": SERIES[0]}
 

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from explorer.plotting.figure import GUIDE, MODEL, SERIES, Figure, Layer, Scene
 from explorer.views.families.reference import per_recruit
-from explorer.views.figure import GUIDE, MODEL, SERIES, Figure, Layer, Scene
 
 
 def schedules(scene: Scene) -> Figure:

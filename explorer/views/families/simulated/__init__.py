@@ -1,7 +1,7 @@
 """Plots: a simulated stock with a known truth."""
 
 from explorer.models.simulated.stock import SimulatedStock
+from explorer.plotting.figure import Plots
 from explorer.views.families.simulated import plots
-from explorer.views.figure import Plots
 
 PLOTS: dict[type, Plots] = {SimulatedStock: plots.PLOTS}

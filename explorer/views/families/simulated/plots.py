@@ -6,7 +6,7 @@ from explorer.advice import sampling
 from explorer.advice.history import NATURAL_MORTALITY, selection
 from explorer.equations import Array
 from explorer.models.simulated.stock import SERIES
-from explorer.views.figure import (
+from explorer.plotting.figure import (
     GUIDE,
     OBSERVED,
     TRUTH,

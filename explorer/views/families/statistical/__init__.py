@@ -3,9 +3,9 @@
 from explorer.models.statistical.hidden import HiddenMortality
 from explorer.models.statistical.separable import Separable
 from explorer.models.statistical.time_series import TimeSeriesAge
+from explorer.plotting.figure import Plots
 from explorer.views.families.statistical import hidden, plots
 from explorer.views.families.vpa import assessed
-from explorer.views.figure import Plots
 
 PLOTS: dict[type, Plots] = {
     HiddenMortality: hidden.PLOTS,

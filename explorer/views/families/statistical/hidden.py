@@ -9,9 +9,7 @@ from explorer.inference.intervals import Z_95
 from explorer.inference.problem import Progress
 from explorer.models.statistical.hidden_ratio import BLIND
 from explorer.models.values import Values
-from explorer.views.families.statistical import plots
-from explorer.views.families.vpa import assessed
-from explorer.views.figure import (
+from explorer.plotting.figure import (
     GUIDE,
     MODEL,
     TRUTH,
@@ -22,6 +20,8 @@ from explorer.views.figure import (
     Words,
     series_colour,
 )
+from explorer.views.families.statistical import plots
+from explorer.views.families.vpa import assessed
 
 
 def _test_hidden_mortality(model: Any, progress: Progress) -> Any:

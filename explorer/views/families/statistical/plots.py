@@ -7,8 +7,8 @@ import numpy as np
 from explorer.equations.catch_at_age import log_mean_alive
 from explorer.inference.intervals import Z_95
 from explorer.models.values import Values
+from explorer.plotting.figure import MODEL, OBSERVED, Figure, Layer, Scene, series_colour, with_unit
 from explorer.views.families.vpa import assessed
-from explorer.views.figure import MODEL, OBSERVED, Figure, Layer, Scene, series_colour, with_unit
 
 
 def _ticks(scene: Scene) -> dict[float, str]:

@@ -2,8 +2,8 @@
 
 from explorer.models.survey.itcotcio import Itcotcio
 from explorer.models.survey.survey_only import SurveyOnly
+from explorer.plotting.figure import Plots
 from explorer.views.families.survey import plots
-from explorer.views.figure import Plots
 
 PLOTS: dict[type, Plots] = {
     SurveyOnly: Plots(

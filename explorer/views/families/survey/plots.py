@@ -7,8 +7,7 @@ import numpy as np
 from explorer.equations import Array
 from explorer.models.survey import corrections
 from explorer.models.survey.records import true_catch
-from explorer.views.families.vpa import assessed
-from explorer.views.figure import (
+from explorer.plotting.figure import (
     GUIDE,
     MODEL,
     OBSERVED,
@@ -19,6 +18,7 @@ from explorer.views.figure import (
     series_colour,
     with_unit,
 )
+from explorer.views.families.vpa import assessed
 
 
 def _warning(scene: Scene) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from explorer.equations import Array
-from explorer.views.figure import (
+from explorer.plotting.figure import (
     GUIDE,
     MODEL,
     OBSERVED,

@@ -6,8 +6,7 @@ import numpy as np
 
 from explorer.equations import Array
 from explorer.models.vpa.tuned_tables import sources
-from explorer.views.families.vpa import assessed
-from explorer.views.figure import (
+from explorer.plotting.figure import (
     FAINT,
     GUIDE,
     MODEL,
@@ -18,6 +17,7 @@ from explorer.views.figure import (
     series_colour,
     series_marker,
 )
+from explorer.views.families.vpa import assessed
 from explorer.views.studies import live_peels
 
 _MOST_TICKS = 12

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from explorer.models.results import Track
+from explorer.plotting.figure import GUIDE, Figure, Layer, Plots, Scene
 from explorer.views.families.vpa import assessed
-from explorer.views.figure import GUIDE, Figure, Layer, Plots, Scene
 
 _FACTORS = np.array([1 / 3, 0.5, 0.7, 1.4, 2, 3])
 

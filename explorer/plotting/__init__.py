@@ -1,0 +1,1 @@
+"""Plots as plain descriptions, and those descriptions as HoloViews elements."""
