@@ -1,5 +1,6 @@
 """Reading data: files to a Table of raw cells, and a Table through a Schema to validated Data."""
 
+from explorer.data import pickling  # noqa: F401
 from explorer.data.about import About
 from explorer.data.catalogue import dataset, datasets, shipped
 from explorer.data.errors import InputError

@@ -190,11 +190,14 @@ class EstimableModel(WithPriors):
         return Problem(
             axes,
             frozen.unknowns,
-            lambda varied: frozen.residuals(Values(frozen, varied)),
+            frozen._residuals_at,
             likelihood,
             frozen.batch_size(),
             self.infeasible,
         )
+
+    def _residuals_at(self, varied: Mapping[str, Array]) -> Array:
+        return self.residuals(Values(self, varied))
 
     def best_fit(self, progress: Progress = unwatched) -> Fit:
         """What `fit` would find, leaving the parameters where they are."""

@@ -1,6 +1,7 @@
 """The contract that every model keeps. Sliders, sheet and command line all come from it."""
 
 import re
+import weakref
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
@@ -168,9 +169,7 @@ class Model(Settable):
     @classmethod
     def bare(cls, **values: Any) -> Self:
         """The model with no data and no guess, to serve as a part."""
-        model = cls.__new__(cls)
-        Settable.__init__(model)
-        return model.set(**values)
+        return cls._blank().set(**values)
 
     def reset(self, /, **values: Any) -> Self:
         """Go back to the defaults and the guess, apart from the values given."""
@@ -256,7 +255,7 @@ class Model(Settable):
                 return Tables(self.tabulate(Values(self)))
 
         # A table computed later reads this model, so a copy must not inherit it.
-        return self.remember("columns", (id(self), self.signature()), tabulate)
+        return self.remember("columns", (weakref.ref(self), self.signature()), tabulate)
 
     def column(self, name: str) -> Array:
         """One column of the sheet, at the current parameters."""

@@ -1,6 +1,7 @@
 """Dynamic surplus-production models, fitted with error in the observations only."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -84,15 +85,17 @@ class ProductionModel(IndexedStock):
         return type(self).form(biomass, *(getattr(p, name) for name in self.form_parameters))
 
     def biomass(self, p: Values) -> Array:
-        form, arguments = type(self).form, [getattr(p, name)[:, 0] for name in self.form_parameters]
         first = (p.initial_depletion * p.K)[:, 0]
-        return production.project(lambda now: form(now, *arguments), first, self.history().catch)
+        return production.project(self._production(p), first, self.history().catch)
+
+    def _production(self, p: Values) -> Callable[[Array], Array]:
+        arguments = [getattr(p, name)[:, 0] for name in self.form_parameters]
+        return partial(_produced, type(self).form, arguments)
 
     def present(self, p: Values) -> Present:
         """The stock after its last catch, from which projections start."""
-        form, arguments = type(self).form, [getattr(p, name)[:, 0] for name in self.form_parameters]
         history, biomass = self.history(), self.biomass(p)
-        stock = BiomassStock(biomass[:, -1], p.K[:, 0], lambda now: form(now, *arguments))
+        stock = BiomassStock(biomass[:, -1], p.K[:, 0], self._production(p))
         harvest = history.catch / biomass[:, :-1]
         return Present(stock, history.years, biomass, harvest, history.catch, self.unit("{catch}"))
 
@@ -240,3 +243,7 @@ class PellaTomlinson(ProductionModel):
 
     def peak(self, p: Values) -> Array:
         return production.pella_tomlinson_peak(p.shape)
+
+
+def _produced(form: Callable[..., Array], arguments: list[Array], biomass: Array) -> Array:
+    return form(biomass, *arguments)

@@ -8,10 +8,13 @@ import param
 
 from explorer.data import InputError
 from explorer.inference.words import listed
+from explorer.models.memo import Memo
 from explorer.models.parameters import Choice, Part, Preset, Setting
 from explorer.models.vectors import Vector, gathered
 
 T = TypeVar("T")
+
+_PARAMS_ATTRIBUTES = frozenset(vars(param.Parameterized()))
 
 
 class Settable(param.Parameterized):
@@ -21,10 +24,18 @@ class Settable(param.Parameterized):
     _declared: ClassVar[Mapping[str, Setting]]
     _params: ClassVar[Mapping[str, Any]]
     _parts: ClassVar[list[str]]
+    _settings: ClassVar[dict[tuple[Any, ...], dict[str, Setting]]]  # by the forms of its parts
 
     def __init__(self) -> None:
         super().__init__()
-        self._memo: dict[str, tuple[Any, Any]] = {}
+        self._memo = Memo()
+
+    @classmethod
+    def _blank(cls) -> Self:
+        """An instance with the declared defaults, made without the class's own `__init__`."""
+        made = cls.__new__(cls)
+        Settable.__init__(made)
+        return made
 
     @classmethod
     def declared(cls) -> Mapping[str, Setting]:
@@ -54,9 +65,13 @@ class Settable(param.Parameterized):
 
     def settings(self) -> dict[str, Setting]:
         """Every parameter, with each part's after the part itself."""
-        parts = self.parts()
-        kinds = tuple((name, type(part)) for name, part in parts.items())
-        return dict(self.remember("settings", kinds, lambda: self._declared_with(parts)))
+        cls, parts = type(self), self.parts()
+        forms = tuple((name, type(part)) for name, part in parts.items())
+        if "_settings" not in vars(cls):
+            cls._settings = {}
+        if forms not in cls._settings:
+            cls._settings[forms] = self._declared_with(parts)
+        return dict(cls._settings[forms])
 
     def _declared_with(self, parts: Mapping[str, Any]) -> dict[str, Setting]:
         found = {}
@@ -212,12 +227,23 @@ class Settable(param.Parameterized):
 
     def clone(self) -> Self:
         """A copy, parts and all, that no view is watching."""
-        twin = type(self).__new__(type(self))
-        Settable.__init__(twin)
-        twin._memo = dict(self._memo)
+        twin = self._blank()
+        twin._memo.update(self._memo)
         parts = {name: part.clone() for name, part in self.parts().items()}
         twin.restore(self._read(self._stored()) | parts)
         return twin
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._blank, (), self.__getstate__()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Its values and attributes, without its watchers."""
+        own = {k: v for k, v in vars(self).items() if k not in _PARAMS_ATTRIBUTES}
+        return {"values": self._read(self._stored()), "attributes": own}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state["attributes"], _memo=Memo(state["attributes"]["_memo"]))
+        self.restore(state["values"])
 
     def remember(self, name: str, depends_on: tuple[Any, ...], compute: Callable[[], T]) -> T:
         """Keep a result for as long as what it depends on stays the same."""

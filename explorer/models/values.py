@@ -32,6 +32,8 @@ class Values:
         return Values(getattr(self._model, name), varied)
 
     def __getattr__(self, name: str) -> Array:
+        if name.startswith("_"):  # pickle looks for its hooks before there is a model
+            raise AttributeError(name)
         if name in self._varied:
             return self._varied[name][:, None]
         value = getattr(self._model, name)

@@ -1,9 +1,11 @@
 """Data that have met a schema's rules."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
+from uuid import uuid4
+from weakref import WeakValueDictionary
 
 import pandas as pd
 
@@ -17,6 +19,8 @@ if TYPE_CHECKING:
     from explorer.data.schemas.schema import Schema
 
 Made = TypeVar("Made")
+
+_PICKLED: "WeakValueDictionary[str, Data]" = WeakValueDictionary()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -88,6 +92,22 @@ class Data:
         draft.facts = dict(self.facts)
         return self.schema.finish(draft, self.about.edited())
 
+    @cached_property
+    def _token(self) -> str:
+        return uuid4().hex
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Data are compared by identity and never change, so one process keeps one copy."""
+        _PICKLED[self._token] = self
+        values = {one.name: getattr(self, one.name) for one in fields(self)}
+        return _unpickled, (type(self), self._token, values)
+
     def __repr__(self) -> str:
         table = self.written.to_string(max_rows=10, index=False, float_format=show, na_rep="")
         return "\n".join([self.about.title, table, *self.notes])
+
+
+def _unpickled(kind: type[Data], token: str, values: dict[str, Any]) -> Data:
+    data = kind(**values)
+    vars(data)["_token"] = token
+    return _PICKLED.setdefault(token, data)

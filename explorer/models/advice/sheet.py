@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -71,6 +72,9 @@ class SheetStock:
         found[usable] = self._engine.numbers(rows[usable], self._engine.places([self._last]))[:, 0]
         return found
 
+    def _production(self, inputs: Array, biomass: Array) -> Array:
+        return self._next(inputs, biomass, np.zeros(len(biomass))) - biomass
+
     def present(self, p: Values) -> Present:
         model = self._model
         inputs = np.hstack(
@@ -87,9 +91,7 @@ class SheetStock:
         for row in np.flatnonzero(np.isfinite(biomass[:, 0]))[:_ROWS_CHECKED]:
             self._check(inputs[row], years[row], biomass[row], catch[row, :-1])
 
-        def production(now: Array) -> Array:
-            return self._next(inputs, now, np.zeros(len(now))) - now
-
+        production = partial(self._production, inputs)
         unfished = _level(production, biomass.min(axis=1))
         if (np.isnan(unfished) & np.isfinite(biomass[:, 0])).all():
             raise InputError(f"{_REFUSAL}with no catch, its biomass does not level off.")

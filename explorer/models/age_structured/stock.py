@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -100,10 +102,7 @@ class RecruitedStock(AgedIndexedStock):
         balance, scale = self._rescaling(p, unfished)
         # A curve that cannot replace even the unfished stock leaves nothing to fish.
         numbers = numbers * np.where(balance > 0, 1.0, np.nan)[..., None]
-
-        def recruit(spawners: Array) -> Array:
-            return (scale * curve.curve(spawners[:, None] * balance / unfished, shape))[:, 0]
-
+        recruit = partial(_rescaled, curve, shape, scale, balance, unfished)
         biomass = cohort.total(numbers, biology.selectivity[:, 0] * biology.weight)
         return AgedStock(biology, numbers, recruit, biomass, unfished[:, 0])
 
@@ -145,3 +144,9 @@ class RecruitedStock(AgedIndexedStock):
 
     def breadth(self) -> int:
         return 3 * len(self.ages())
+
+
+def _rescaled(
+    curve: Any, shape: Values, scale: Array, balance: Array, unfished: Array, spawners: Array
+) -> Array:
+    return np.asarray(scale * curve.curve(spawners[:, None] * balance / unfished, shape))[:, 0]

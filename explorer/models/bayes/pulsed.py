@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -63,7 +64,7 @@ class PulsedStock(AgedIndexedStock):
         spawners = cohort.total(numbers, biology.fecundity)
         a, b = from_steepness(p.steepness[:, 0], recruits, spawners / recruits)
         biomass = cohort.total(numbers, biology.selectivity[:, 0] * biology.weight)
-        first = AgedStock(biology, numbers, lambda s: beverton_holt(s, a, b), biomass, spawners)
+        first = AgedStock(biology, numbers, partial(beverton_holt, a=a, b=b), biomass, spawners)
         alive = numbers.shape[-1] - 1
         factors = iter(() if luck is None else luck[alive:])
         if luck is not None:

@@ -1,6 +1,7 @@
 """An assessment's results, made into the inputs of the models and projections that follow it."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -71,6 +72,10 @@ def _pairs(model: "Assessed", stock: Array, recruits: Array) -> tuple[Array, Arr
     return parents[:, usable], young[:, usable]
 
 
+def _recruits(shape: Any, a: Array, b: Array, spawners: Array) -> Array:
+    return np.asarray(a * shape(spawners, b))
+
+
 def present(model: "Assessed", p: Values) -> Present:
     """Fishing is the mean F. The curve is raised to the mean of lognormal recruits about it.
 
@@ -106,7 +111,7 @@ def present(model: "Assessed", p: Values) -> Present:
     start = AgedStock(
         life,
         rows(last)[:, None],
-        lambda spawners: a * form.shape(spawners, b),
+        partial(_recruits, form.shape, a, b),
         unfished / each * cohort.total(alive, life.selectivity[:, 0] * life.weight),
         unfished,
     ).aged(rows(last)[:, None], tuple(rows(stock.values).T))

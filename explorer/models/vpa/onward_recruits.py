@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from types import MappingProxyType
 
 import numpy as np
@@ -39,29 +40,37 @@ def _crowding(spawners: Array, recruits: Array) -> Array:
     return np.maximum(-slope, np.exp(-_REACH) / spawners.mean(axis=1))
 
 
+def _unscaled(curve: Callable[..., Array], stock: Array, b: Array) -> Array:
+    return curve(stock, np.ones(1), b)
+
+
+def _level(stock: Array, _b: Array) -> Array:
+    return np.ones_like(stock)
+
+
 FORMS = MappingProxyType(
     {
         "hockey-stick": Form(
             "Hockey stick",
-            lambda stock, b: recruitment.hockey_stick(stock, np.ones(1), b),
+            partial(_unscaled, recruitment.hockey_stick),
             lambda spawners, _: spawners.min(axis=1),
             recruitment.hockey_stick_equilibrium,
         ),
         "beverton-holt": Form(
             "Beverton-Holt",
-            lambda stock, b: recruitment.beverton_holt(stock, np.ones(1), b),
+            partial(_unscaled, recruitment.beverton_holt),
             _half_way,
             recruitment.beverton_holt_equilibrium,
         ),
         "ricker": Form(
             "Ricker",
-            lambda stock, b: recruitment.ricker(stock, np.ones(1), b),
+            partial(_unscaled, recruitment.ricker),
             _crowding,
             recruitment.ricker_equilibrium,
         ),
         "constant-recruitment": Form(
             "Constant",
-            lambda stock, _: np.ones_like(stock),
+            _level,
             lambda spawners, _: np.ones(len(spawners)),
             lambda each, a, _: a * each,
         ),

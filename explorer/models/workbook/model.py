@@ -61,19 +61,12 @@ class Workbook(EstimableModel):
         sliders = nameable(document.sliders, Workbook)
         engine = Engine(document.book, [slider.cell for slider in sliders])
         values = [float(document.book.get(slider.cell) or 0) for slider in sliders]
-        members = {s.name: quantity(s, value) for s, value in zip(sliders, values, strict=True)}
-        return type(
-            "Workbook",
-            (Workbook,),
-            {
-                **members,
-                "__doc__": Workbook.__doc__,
-                "document": replace(document, sliders=sliders),
-                "engine": engine,
-                "scoring": scoring(document, engine, values),
-                "origin": origin,
-            },
-        )
+        scored = scoring(document, engine, values)
+        return _subclass(replace(document, sliders=sliders), engine, scored, origin)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Its class has no name to be found by, so it is made again."""
+        return _blank, (self.document, self.engine, self.scoring, self.origin), self.__getstate__()
 
     @classmethod
     def from_cells(
@@ -256,7 +249,7 @@ class Workbook(EstimableModel):
         early = self._scoring().until(last - years, levelled)
         if early.likelihood.points <= len(self.estimated) + len(early.levelled):
             raise InputError(f"Peeling {years} years leaves too few residuals to fit. Peel fewer.")
-        twin: Self = type("Workbook", (type(self),), {"scoring": early})()
+        twin: Self = _subclass(self.document, self.engine, early, self.origin)()
         twin.restore(self.state())
         return twin
 
@@ -307,3 +300,15 @@ class Workbook(EstimableModel):
                 if shown in HINTS:
                     return f"{Area.at(sheet, *cell).place} shows {shown}. {HINTS[str(shown)]}"
         return "The objective is not a number, or a logged value is not above zero."
+
+
+def _subclass(
+    document: Document, engine: Engine, scored: Scoring | None, origin: Model | None
+) -> type[Any]:
+    sliders = {s.name: quantity(s, float(document.book.get(s.cell) or 0)) for s in document.sliders}
+    held = {"document": document, "engine": engine, "scoring": scored, "origin": origin}
+    return type("Workbook", (Workbook,), {**sliders, **held, "__doc__": Workbook.__doc__})
+
+
+def _blank(*members: Any) -> Any:
+    return _subclass(*members)._blank()
