@@ -29,7 +29,7 @@ def serve(
     ] = None,
 ) -> None:
     """Serve the app, on this computer only unless told otherwise."""
-    from explorer.views.apart import ONE_THREAD
+    from explorer.workers import ONE_THREAD
 
     os.environ.update(ONE_THREAD | os.environ)  # before NumPy is imported
     from explorer.data import InputError

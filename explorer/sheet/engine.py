@@ -4,6 +4,7 @@ import hashlib
 import pickle
 import time
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,11 +15,12 @@ from explorer.sheet import formulas, limits
 from explorer.sheet.area import Area
 from explorer.sheet.book import Book, Content
 from explorer.sheet.formulas import Formula
-from explorer.sheet.pool import POOL, Overrun
+from explorer.sheet.worker import LOAD_SECONDS, Place, answer
+from explorer.workers.pool import Pool, WorkerDied
 
-Place = tuple[int, int, int]
+# A reply waits for these workers, so they are not those of the studies, and keep their priority.
+_POOL = Pool(["explorer.sheet.worker"], keep=6, memory=limits.MOST_MEMORY)
 
-_LOAD_SECONDS = 10.0
 _GRACE = 1.0  # how far a recalculation may overrun what it usually takes
 _READING = 1e-5  # seconds allowed for each cell that is read
 _ERRAND = 0.05  # seconds of work asked for at once
@@ -39,6 +41,10 @@ HINTS = {
 }
 
 
+class Overrun(InputError):
+    """A workbook needed more time or memory than it may have, and its process was ended."""
+
+
 class Engine:
     """One workbook, with some cells as inputs. It holds no values, so threads may share it.
 
@@ -56,7 +62,7 @@ class Engine:
         self.faults = {} if trusted else self._find_faults()
         self.failure: Overrun | None = None
         # What one recalculation takes; until that is known, the most that the first may.
-        self.seconds = _LOAD_SECONDS / 4 if trusted else 2 * limits.SLOWEST_RECALCULATION
+        self.seconds = LOAD_SECONDS / 4 if trusted else 2 * limits.SLOWEST_RECALCULATION
         values = [float(book.get(area) or 0) for area in inputs]
         timings: list[float] = []
         # The first includes the loading, and a busy machine can spoil any one.
@@ -98,24 +104,18 @@ class Engine:
     def _ask(self, action: str, arguments: Any, recalculations: int) -> Any:
         if self.failure:  # one overrun is all that a workbook may cost the other users
             raise self.failure
-        request, seconds = (
-            (action, self._key, arguments),
-            _GRACE + recalculations * (3 * self.seconds + _READING * len(arguments[-1])),
-        )
+        seconds = _GRACE + recalculations * (3 * self.seconds + _READING * len(arguments[-1]))
+        work = partial(answer, action, self._key, arguments, seconds)
         try:
-            with POOL.lease(self._key) as worker:
-                outcome, reply = "unknown", None
-                if self._key in worker.recent:
-                    outcome, reply = worker.ask(request, seconds)
-                if outcome == "unknown":
-                    outcome, reply = worker.ask(
-                        ("load", self._key, self._contents()), _LOAD_SECONDS
-                    )
-                    if outcome == "done":
-                        outcome, reply = worker.ask(request, seconds)
-        except Overrun as overrun:
-            self.failure = overrun
-            raise
+            [(outcome, reply)] = _POOL.run(partial(work, None), key=self._key)
+            if outcome == "unknown":
+                [(outcome, reply)] = _POOL.run(partial(work, self._contents()), key=self._key)
+        except WorkerDied:
+            self.failure = Overrun(
+                "These formulas need more time or memory than one workbook may have, so they "
+                "were stopped. Look for a huge range or array, or a very long chain of cells."
+            )
+            raise self.failure from None
         if outcome != "done":
             raise InputError(f"The formula engine refused this workbook: {reply}")
         return reply

@@ -1,21 +1,25 @@
-"""The formula engine's own process. It is run as a script, and imports nothing of ours.
+"""What the formula engine does in its worker process. It imports little, so that one starts fast.
 
 A formula can exhaust the engine's memory or its stack, and that ends the process that it is in.
 This is the only module that knows IronCalc.
 """
 
-import pickle
-import sys
 from array import array
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
 import ironcalc
 
+from explorer.workers import time_limit
+
 Place = tuple[int, int, int]  # sheet, row, column
+
+LOAD_SECONDS = 10.0
 
 # A room's workbooks must all stay loaded, or each move would load its own again.
 _MOST_BOOKS, _MOST_CELLS = 48, 300_000
+_books: dict[str, tuple[Any, int]] = {}  # each with its count of cells
 
 
 def load(sheets: list[tuple[str, list[Any]]], names: dict[str, str]) -> Any:
@@ -59,37 +63,36 @@ def cells(book: Any, inputs: list[Place], values: list[float], outputs: list[Pla
     return [value[:1000] if isinstance(value, str) else value for value in found]
 
 
-def main() -> None:
-    with suppress(ImportError, ValueError, OSError):  # Windows has no such cap
-        import resource
+def answer(
+    action: str, key: str, arguments: Any, seconds: float, contents: Any, _progress: Any
+) -> Iterator[tuple[str, Any]]:
+    """Yield the outcome, which is "done", "unknown" or "refused", with the reply or the reason.
 
-        resource.setrlimit(resource.RLIMIT_AS, (int(sys.argv[1]),) * 2)
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    books: dict[str, Any] = {}
-    sizes: dict[str, int] = {}
-    reply: tuple[str, Any]
-    while True:
-        try:
-            action, key, arguments = pickle.load(sys.stdin.buffer)
-        except (EOFError, KeyboardInterrupt):
+    Args:
+        action: "numbers" or "cells".
+        key: Which workbook. It is "unknown" unless it is still loaded, or `contents` are given.
+        arguments: Those of the action, after the book.
+        seconds: How long the action may take before this process is ended.
+        contents: The arguments of `load`, or None.
+    """
+    try:
+        if key in _books:
+            book, _ = _books[key] = _books.pop(key)  # now the most recently used
+        elif contents:
+            with time_limit(LOAD_SECONDS):
+                book = load(*contents)
+            _keep(key, book, sum(len(filled) for _, filled in contents[0]))
+        else:
+            yield "unknown", None
             return
-        try:
-            if action == "load":
-                books[key], reply = load(*arguments), ("done", None)
-                sizes[key] = sum(len(filled) for _, filled in arguments[0])
-                while len(books) > _MOST_BOOKS or sum(sizes.values()) > _MOST_CELLS:
-                    oldest = next(iter(books))
-                    del books[oldest], sizes[oldest]
-            elif key in books:
-                books[key] = books.pop(key)  # now the most recently used
-                reply = "done", (numbers if action == "numbers" else cells)(books[key], *arguments)
-            else:
-                reply = "unknown", None
-        except ironcalc.WorkbookError as error:
-            reply = "refused", str(error)
-        pickle.dump(reply, sys.stdout.buffer)
-        sys.stdout.buffer.flush()
+        with time_limit(seconds):
+            reply = (numbers if action == "numbers" else cells)(book, *arguments)
+        yield "done", reply
+    except ironcalc.WorkbookError as error:
+        yield "refused", str(error)
 
 
-if __name__ == "__main__":
-    main()
+def _keep(key: str, book: Any, size: int) -> None:
+    _books[key] = book, size
+    while len(_books) > _MOST_BOOKS or sum(size for _, size in _books.values()) > _MOST_CELLS:
+        del _books[next(iter(_books))]

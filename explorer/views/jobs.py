@@ -14,8 +14,9 @@ import panel as pn
 from panel.io.state import set_curdoc
 
 from explorer.data import InputError
-from explorer.views.apart.parcel import Unsendable
-from explorer.views.apart.pool import POOL, Work
+from explorer.views.pool import POOL
+from explorer.workers.pool import Work
+from explorer.workers.serialize import Unsendable
 
 _PATIENCE = 0.3  # seconds before a job shows its progress
 _REPORT = 1.0  # seconds that a page goes without a redraw, before later progress brings one
