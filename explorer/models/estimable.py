@@ -217,6 +217,7 @@ class EstimableModel(WithPriors):
             fitted.notes,
             optimum,
             overview,
+            fitted,
         )
 
     def fit(self) -> Fit:

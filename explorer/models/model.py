@@ -4,7 +4,7 @@ import re
 import weakref
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -16,6 +16,7 @@ from explorer.equations import Array
 from explorer.inference.checks import Check
 from explorer.inference.problem import Axis, Progress
 from explorer.models.parameters import Preset, Quantity
+from explorer.models.plottable import Plottable, figure_of
 from explorer.models.results import Table, Tables, Track, Variable
 from explorer.models.settable import Settable
 from explorer.models.values import Values
@@ -43,7 +44,7 @@ class _DataParameter(param.Parameter):
         super().__set__(model, value if model is None else model.understand(value))
 
 
-class Model(Settable):
+class Model(Settable, Plottable):
     """A declaration of parameters, data, equations and outputs.
 
     Parameters that are not given start at a guess made from the data, and the data default to the
@@ -286,6 +287,17 @@ class Model(Settable):
         return f"{self.title}: {self.data.about.title}" if self.data else self.title
 
     # Questions that a user can put to any model
+
+    def plot(self, name: str = "main", live: bool = False) -> Any:
+        """The plot called `name`, one of `plots`, as a HoloViews overlay that holds its data.
+
+        With `live`, it is a DynamicMap that follows the parameters and the data.
+        """
+        if not live:
+            return super().plot(name)
+        from explorer.plotting.live import follow  # which loads HoloViews
+
+        return follow(partial(figure_of, self, name, {}), self.on_change)
 
     def goal_seek(self, quantity: str, value: float, by: str) -> goal.Goal:
         """Move the parameter `by` to the nearest place where a quantity has this value.

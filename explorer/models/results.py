@@ -12,6 +12,7 @@ from explorer.inference.checks import Check, describe, verdict
 from explorer.inference.intervals import Interval
 from explorer.inference.search import Optimum
 from explorer.inference.words import number
+from explorer.models.plottable import Plottable
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,7 @@ class Tables(Mapping[str, list[Variable]]):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit:
+class Fit(Plottable):
     """The outcome of `Model.fit`. It prints as a summary with its checks."""
 
     title: str
@@ -77,6 +78,7 @@ class Fit:
     notes: tuple[str, ...]
     _optimum: Optimum
     overview: tuple[Variable, ...]
+    model: Any  # a copy, at the fitted values
 
     @property
     def passed(self) -> bool:
@@ -134,7 +136,7 @@ def _shown(variable: Variable) -> str:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Run:
+class Run(Plottable):
     """The outcome of `fit` for a model that needs no optimiser. It prints as a `Fit` does."""
 
     title: str
@@ -143,6 +145,7 @@ class Run:
     checks: tuple[Check, ...]
     notes: tuple[str, ...]
     overview: tuple[Variable, ...]
+    model: Any  # a copy, as it was run
 
     @property
     def passed(self) -> bool:

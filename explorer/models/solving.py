@@ -18,7 +18,7 @@ class SelfSolving(Model):
     def fit(self) -> Run:
         """The result with its checks. There is no parameter to search for."""
         parts = self.parameters, self.quantities, self.run_checks(), self.notes, self.overview()
-        return Run(self.heading, *parts)
+        return Run(self.heading, *parts, self.clone())
 
 
 class Cautioning(Model):

@@ -1,6 +1,7 @@
 """Plots as plain descriptions, and the colours that mean the same on every page.
 
-A family of models says what to draw with these. `LivePlot` does the drawing.
+A family of models says what to draw with these. The page draws them, and `elements` turns them
+into HoloViews.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -20,6 +21,8 @@ IMPOSSIBLE = "#dedbd8"
 SERIES = ("#0072b2", "#cc79a7", "#e69f00", "#56b4e9", "#6a4c93", "#8c6d31", "#17324d")
 # Scenarios, in the order kept: mostly Paul Tol's muted palette, to differ from series.
 KEPT = ("#332288", "#44aa99", "#aa4499", "#999933", "#882255", "#555555", "#117733", "#6699cc")
+# An image, from good to bad. The lightness falls steadily, which survives any colour blindness.
+DEPTHS = ("#fffbe6", "#d5eed3", "#8fcfc6", "#4f9fbf", "#2f649b", "#223a66")
 MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle", "hex", "plus")
 
 Ends = tuple[float, float]
@@ -32,6 +35,9 @@ class Layer:
     `stems` and `bars` rise from zero. `boxes` and an `image` take their two edges as x and as y;
     an image's `z` runs from 0 to 1, and for several boxes each edge is an array. `text` writes `z`
     at each point. A `band` fills from `y` up to `z`. `bubbles` are `z` pixels across.
+
+    `values` are the numbers that a shade or a size stands for: one for each bubble, and for an
+    image a DataFrame with y down and x across.
     """
 
     kind: Literal["line", "points", "stems", "bars", "boxes", "text", "image", "band", "bubbles"]
@@ -48,6 +54,7 @@ class Layer:
     track: str = ""  # the model's trajectory that a line shows, so that it can be given a band
     per: float = 1.0  # what that trajectory has been divided by
     logged: bool = False  # whether the line shows its logarithm
+    values: Any = None
 
     @property
     def style(self) -> tuple[Any, ...]:
@@ -76,6 +83,7 @@ class Figure:
     pending: Callable[..., Any] | None = (
         None  # slow work, of a model and a progress, that it awaits
     )
+    z_label: str = "Value"  # of the `values` of its image or its bubbles
 
     def curves(self) -> list[Layer]:
         """The lines that are the model's own answer, as against guides and bands.

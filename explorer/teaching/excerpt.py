@@ -14,6 +14,7 @@ from explorer.models.model import Model
 from explorer.models.published.cases import live_cases
 from explorer.models.workbook import Workbook
 from explorer.plotting.figure import Words
+from explorer.plotting.naming import named
 from explorer.sharing import link
 from explorer.views.bench import Bench
 from explorer.views.card import PlotCard, box
@@ -42,14 +43,10 @@ def offered(
 ) -> dict[str, Callable[[], Any]]:
     """Every piece that a model's page has, by name. Its studies begin with these settings."""
     model, plots = bench.model, plots_for(bench.model)
-    draws = {"main": plots.main} | ({"side": plots.side} if plots.side else {})
-    for title, tab in plots.tabs.items():
-        for number, draw in enumerate((one for one in tab if callable(one)), start=1):
-            draws.setdefault(getattr(draw, "__name__", f"{title.lower()} {number}"), draw)
     pieces: dict[str, Callable[[], Any]] = {
         f"table {name}": partial(Grid, bench, name) for name in model.columns()
     }
-    pieces |= {name: partial(PlotCard, bench, draw) for name, draw in draws.items()}
+    pieces |= {name: partial(PlotCard, bench, draw) for name, draw in named(plots).items()}
     for item in (plots.overview, *(item for tab in plots.tabs.values() for item in tab)):
         if isinstance(item, Words):
             pieces[item.name] = partial(WordsCard, bench, item)

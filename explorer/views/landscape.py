@@ -1,10 +1,12 @@
 """A surface made ready to look at: its window, its best point, its colours and its contour."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from time import thread_time
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from contourpy import contour_generator
 
 from explorer.data import InputError
@@ -15,11 +17,12 @@ from explorer.inference.search import Optimum, search
 from explorer.inference.surface import DROP_95_JOINT, Surface, Window, surface
 from explorer.inference.words import number
 from explorer.models.estimable import EstimableModel
-from explorer.plotting.figure import IMPOSSIBLE, OBSERVED, Ends, Layer
+from explorer.plotting.figure import IMPOSSIBLE, MODEL, OBSERVED, Ends, Figure, Layer, with_unit
 
 _COARSE, _FINE, _FINEST = 24, 80, 200
 _QUICK = 0.006  # a coarse surface that takes fewer seconds than this is not worth showing
 _BUDGET = 0.4  # seconds for a surface finer than _FINE. A thin valley's contour needs the points.
+_SEARCH = "#8a3b00"
 _BLANK, _NO_LINE = np.full((2, 2), np.nan), np.empty((2, 0))
 
 
@@ -32,6 +35,7 @@ class Landscape:
     contour: Array  # x and y, with NaN between separate lines
     best: tuple[float, float]
     settled: bool = True  # whether the window is final
+    objective: pd.DataFrame | None = None  # what the shades stand for
 
     @classmethod
     def blank(cls, window: Window) -> "Landscape":
@@ -40,7 +44,8 @@ class Landscape:
 
     def image(self) -> Layer:
         masked = self.shade is not _BLANK and bool(np.isnan(self.shade).any())
-        return Layer("image", *self.edges, IMPOSSIBLE, "Impossible" * masked, z=self.shade)
+        label = "Impossible" * masked
+        return Layer("image", *self.edges, IMPOSSIBLE, label, z=self.shade, values=self.objective)
 
     def line(self, named: bool) -> Layer:
         across, up = self.contour
@@ -50,6 +55,41 @@ class Landscape:
         """`whole` says that the surface varies everything that a fit does."""
         label = "Best" if whole else "Best here"
         return Layer("points", *self.best, OBSERVED, label, size=13, marker="star")
+
+    def figure(
+        self, model: EstimableModel, names: Sequence[str], here: str, marks: Sequence[Layer] = ()
+    ) -> Figure:
+        """With a dot labelled `here` at the model's values, over any other marks."""
+        axes, objective = model.axes(), model.likelihood().label
+        x, y = (axes[name] for name in names)
+        whole = set(names) == set(model.unknowns)
+        layers = [
+            self.image(),
+            *marks,
+            self.line(named=bool(self.contour.size)),
+            Layer("points", x.value, y.value, MODEL, here, size=17),
+            self.star(whole),
+        ]
+        return Figure(
+            f"{objective} surface" + ", other parameters held" * (not whole),
+            with_unit(f"{x.label} {x.symbol}", x.unit),
+            with_unit(f"{y.label} {y.symbol}", y.unit),
+            layers,
+            *self.edges,
+            log_x=x.log,
+            log_y=y.log,
+            scale=self.scale,
+            z_label=objective,
+        )
+
+
+def search_path(steps: Mapping[str, Any], values: Mapping[str, Any], x: str, y: str) -> list[Layer]:
+    """A fit's steps, if there are any. A parameter that it held stays at its value."""
+    along, up = np.broadcast_arrays(*(steps.get(n, values[n] if steps else []) for n in (x, y)))
+    return [
+        Layer("line", along, up, _SEARCH, "Search" * bool(steps), size=1.2, dashed=True),
+        Layer("points", along, up, _SEARCH, size=5),
+    ]
 
 
 def opening_axes(model: EstimableModel, preferred: Sequence[str]) -> tuple[list[str], bool]:
@@ -66,25 +106,26 @@ def survey(
     """The surface, coarse first if it is slow. With `close`, the window shrinks onto the best."""
     problem = model.problem()
     if model.slow:  # even a coarse one takes seconds, so that is all that it gets
-        optimum, window = _aim(problem, names, window, close, progress)
-        yield _landscape(surface(problem, names, window, _COARSE, progress), window, optimum)
+        optimum, window = aim(problem, names, window, close, progress)
+        yield shaded(surface(problem, names, window, _COARSE, progress), window, optimum)
         return
     started = thread_time()
     glimpse = surface(problem, names, window, _COARSE, progress)
     took = thread_time() - started
     slow = took > _QUICK
     if slow and not close:
-        yield replace(_landscape(glimpse, window, None), settled=False)
-    optimum, window = _aim(problem, names, window, close, progress)
+        yield replace(shaded(glimpse, window, None), settled=False)
+    optimum, window = aim(problem, names, window, close, progress)
     if slow and close:
-        yield _landscape(surface(problem, names, window, _COARSE, progress), window, optimum)
+        yield shaded(surface(problem, names, window, _COARSE, progress), window, optimum)
     points = int(np.clip(_COARSE * np.sqrt(_BUDGET / max(took, _QUICK / 2)), _FINE, _FINEST))
-    yield _landscape(surface(problem, names, window, points, progress), window, optimum)
+    yield shaded(surface(problem, names, window, points, progress), window, optimum)
 
 
-def _aim(
+def aim(
     problem: Problem, names: Sequence[str], window: Window, close: bool, progress: Progress
 ) -> tuple[Optimum | None, Window]:
+    """The best point, if there is one, and a window that holds it."""
     try:
         optimum = search(Space(problem, names), progress)
     except InputError:
@@ -112,7 +153,8 @@ def _frame(optimum: Optimum, window: Window, close: bool, progress: Progress) ->
     return ends[0], ends[1]
 
 
-def _landscape(grid: Surface, window: Window, optimum: Optimum | None) -> Landscape:
+def shaded(grid: Surface, window: Window, optimum: Optimum | None) -> Landscape:
+    """A computed surface with its colours and contour."""
     axes, feasible = (grid.x_axis, grid.y_axis), grid.nll[np.isfinite(grid.nll)]
     lowest = min(feasible.min(initial=np.inf), optimum.nll if optimum else np.inf)
     shade, scale, contour = grid.nll, {}, _NO_LINE
@@ -138,6 +180,7 @@ def _landscape(grid: Surface, window: Window, optimum: Optimum | None) -> Landsc
         scale,
         contour,
         (best[0], best[1]),
+        objective=grid.to_frame(),
     )
 
 

@@ -15,7 +15,7 @@ from explorer.models.estimable import EstimableModel
 from explorer.models.model import Model
 from explorer.models.results import Fit, Variable
 from explorer.models.workbook import Workbook
-from explorer.plotting.figure import MODEL, Figure, Layer, Scene, with_unit
+from explorer.plotting.figure import Figure, Scene
 from explorer.sheet.area import Area
 from explorer.sheet.formulas import Formula
 from explorer.views.families import plots_for
@@ -98,23 +98,7 @@ def _surface(model: EstimableModel, preferred: tuple[str, ...], progress: Progre
     x, y = (problem.axes[name] for name in names)
     across, up = ((min(a.span[0], a.value), max(a.span[1], a.value)) for a in (x, y))
     *_, land = survey(model, names, (across, up), close, progress)
-    whole = set(names) == set(model.unknowns)
-    layers = [
-        land.image(),
-        land.line(named=bool(land.contour.size)),
-        Layer("points", x.value, y.value, MODEL, "These values", size=17),
-        land.star(whole),
-    ]
-    return Figure(
-        f"{problem.likelihood.label} surface" + ", other parameters held" * (not whole),
-        with_unit(f"{x.label} {x.symbol}", x.unit),
-        with_unit(f"{y.label} {y.symbol}", y.unit),
-        layers,
-        *land.edges,
-        log_x=x.log,
-        log_y=y.log,
-        scale=land.scale,
-    )
+    return land.figure(model, names, "These values")
 
 
 def _table(name: str, columns: Sequence[Variable]) -> _Table:

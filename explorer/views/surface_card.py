@@ -11,7 +11,7 @@ from explorer.plotting.figure import MODEL, TRUTH, Figure, Layer, with_unit
 from explorer.views.bench import Bench
 from explorer.views.card import Card
 from explorer.views.component import Piece
-from explorer.views.landscape import Landscape, opening_axes, survey
+from explorer.views.landscape import Landscape, opening_axes, search_path, survey
 from explorer.views.studies.overlay import cloud
 
 
@@ -115,15 +115,12 @@ class SurfaceCard(Card):
         bench, values = self.bench, self.bench.model.parameters
         land = self._landscape or Landscape.blank((bench.span(x), bench.span(y)))
         across, down = bench.axes[x], bench.axes[y]
-        path = bench.fit.steps if bench.fit else {}
-        along, up = np.broadcast_arrays(*(path.get(n, values[n] if path else []) for n in (x, y)))
-        steps, truth = (along, up), (bench.truth.get(x, np.nan), bench.truth.get(y, np.nan))
+        truth = bench.truth.get(x, np.nan), bench.truth.get(y, np.nan)
         layers = [
             land.image(),
             *cloud(bench.spread, x, y),
             land.line(named=bench.model.likelihood().calibrated),
-            Layer("line", *steps, "#8a3b00", "Search" * bool(path), size=1.2, dashed=True),
-            Layer("points", *steps, "#8a3b00", size=5),
+            *search_path(bench.fit.steps if bench.fit else {}, values, x, y),
             Layer("points", *truth, TRUTH, "Truth" * bool(bench.truth), size=15, marker="diamond"),
             Layer("points", values[x], values[y], MODEL, "You", size=17),
             land.star(whole),

@@ -9,6 +9,7 @@ import pandas as pd
 from explorer.advice import risk
 from explorer.equations import Array
 from explorer.inference.words import listed, number
+from explorer.models.plottable import Plottable
 from explorer.models.results import Variable
 
 PERCENTILES = (5, 25, 50, 75, 95)
@@ -30,7 +31,7 @@ class Fan:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Advice:
+class Advice(Plottable):
     """A projection of one option, and a decision table of others on the same random draws.
 
     `fans` are "spawners", "depletion", "catch" and "fishing". `outcomes` hold each option's runs,

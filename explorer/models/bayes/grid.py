@@ -1,7 +1,7 @@
 """The posterior of unfished biomass on a grid, averaged over random series of recruitment."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from explorer.equations import Array
 from explorer.inference.priors import Prior
 from explorer.inference.words import rough
+from explorer.models.plottable import Plottable
 from explorer.models.results import Variable
 
 LIMIT = 0.2  # of the unfished biomass
@@ -23,7 +24,7 @@ _FEWEST_SERIES = 10  # effective
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class Grid(Plottable):
     """`prior` and `weights` are probabilities: of each size, and of each size with each series.
 
     `depletion` is shaped (size, series, year). If no stock survives, the weights are all NaN.
@@ -34,6 +35,8 @@ class Grid:
     prior: Array
     weights: Array
     depletion: Array
+    years: Array = field(default_factory=lambda: np.empty(0))  # those of `depletion`
+    unit: str = ""  # of the sizes
 
     @classmethod
     def over(

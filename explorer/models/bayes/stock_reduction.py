@@ -1,6 +1,7 @@
 """Stock reduction analysis: how large was the stock that gave these catches and trends?"""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -115,8 +116,12 @@ class StockReduction(PulsedStock):
             shape = len(sizes), count
             return np.concatenate(nll).reshape(shape), np.concatenate(depletion).reshape(*shape, -1)
 
+        def compute() -> Grid:
+            grid = Grid.over(prior, series, follow)
+            return replace(grid, years=self.history().years, unit=self.unit("{catch}"))
+
         with np.errstate(all="ignore"):
-            return self.remember("grid", self._given(), lambda: Grid.over(prior, series, follow))
+            return self.remember("grid", self._given(), compute)
 
     def _given(self) -> tuple[Any, ...]:
         return self.data, self.parameters | {"unfished_biomass": self.prior("unfished_biomass")}

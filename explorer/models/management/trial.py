@@ -14,6 +14,7 @@ from explorer.advice.procedures import RULES, Tuning
 from explorer.advice.rules import Number
 from explorer.equations import Array
 from explorer.models.parameters import Quantity, Seed
+from explorer.models.plottable import Plottable
 from explorer.models.results import Variable
 from explorer.models.settable import Settable
 
@@ -136,7 +137,7 @@ def scores(paths: Paths, limit: Number, unit: str) -> list[Variable]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Trial:
+class Trial(Plottable):
     """Every rule on the same luck. `paths` holds each rule's runs, by its name."""
 
     truth: OperatingModel

@@ -11,6 +11,7 @@ from explorer.data import InputError
 from explorer.equations import Array
 from explorer.inference.problem import Progress, unwatched
 from explorer.models.parameters import Quantity, Seed
+from explorer.models.plottable import Plottable
 from explorer.models.porbeagle.recovery import HORIZON, RATES, future_spawners, years_until
 from explorer.models.studies.study import Study
 
@@ -20,13 +21,14 @@ SHARES = (0.1, 0.5, 0.9)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Futures:
+class Futures(Plottable):
     """`spawners` is shaped (year, run, harvest rate). `targets` are "20%" and "msy"."""
 
     years: NDArray[np.int64]
     rates: Array
     spawners: Array
     targets: dict[str, float]
+    model: Any  # a copy
 
     def _waits(self, target: str) -> Array:
         if target not in self.targets:
@@ -120,4 +122,5 @@ class Viability(Study):
             paths.append(spawners)
         found = model.quantities
         targets = {"20%": found["spawners_20"], "msy": found["spawners_msy"]}
-        return Futures(stock.years[-1] + np.arange(len(paths)), rates, np.array(paths), targets)
+        years = stock.years[-1] + np.arange(len(paths))
+        return Futures(years, rates, np.array(paths), targets, model)

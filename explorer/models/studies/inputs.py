@@ -15,6 +15,7 @@ from explorer.inference.replicates import refit_each
 from explorer.inference.resampling import unchanged
 from explorer.inference.words import listed
 from explorer.models.parameters import Choice
+from explorer.models.plottable import Plottable
 from explorer.models.results import Variable
 from explorer.models.studies.bootstrap import resampler
 from explorer.models.studies.fitted import FitStudy, Fitted, how_many, seed
@@ -99,7 +100,7 @@ class MonteCarlo(InputStudy):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Shares:
+class Shares(Plottable):
     """`table` has each input's share of a quantity's variance: alone, and with its interactions."""
 
     title: str
@@ -107,6 +108,7 @@ class Shares:
     table: pd.DataFrame
     covers: str
     warnings: tuple[str, ...]
+    model: Any  # a copy
 
     def __repr__(self) -> str:
         table = self.table.set_axis(["Input", "Alone", "With others"], axis=1)
@@ -164,7 +166,7 @@ class Fast(InputStudy):
         }
         table = pd.DataFrame.from_dict(rows, "index", columns=["label", "first_order", "total"])
         covers = f"doubt about {self.described()}, but not the scatter of the data."
-        return Shares(f"{self.title}. {model.heading}", variable, table, covers, warnings)
+        return Shares(f"{self.title}. {model.heading}", variable, table, covers, warnings, model)
 
 
 def _refitted(

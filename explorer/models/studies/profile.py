@@ -16,6 +16,7 @@ from explorer.inference.problem import Progress, Space, passenger, share, unwatc
 from explorer.inference.profile import trace
 from explorer.inference.words import number
 from explorer.models.parameters import Choice, Options
+from explorer.models.plottable import Plottable
 from explorer.models.results import Variable
 from explorer.models.studies.errors import standard_errors
 from explorer.models.studies.fitted import FitStudy, Fitted, is_score
@@ -24,7 +25,7 @@ _LEVEL = " level"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ProfileCurve:
+class ProfileCurve(Plottable):
     """`curve` has each `value` tried, the `rise` in negative log-likelihood, and the refit there.
 
     The 95% `interval` holds the values whose rise is below `cutoff`.

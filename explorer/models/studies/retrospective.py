@@ -13,13 +13,14 @@ from explorer.inference.problem import Progress, share, unwatched
 from explorer.inference.words import listed, number
 from explorer.models.estimable import EstimableModel
 from explorer.models.parameters import Quantity
+from explorer.models.plottable import Plottable
 from explorer.models.results import Track
 from explorer.models.studies.fitted import SCORES, Fitted
 from explorer.models.studies.study import Study
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Peels:
+class Peels(Plottable):
     """Assessments on ever fewer years, each known by the last year of its data.
 
     Each of `series` has years down and assessments across, the full one first. `rho` is Mohn's

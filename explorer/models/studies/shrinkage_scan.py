@@ -15,6 +15,7 @@ from explorer.inference.problem import Progress, unwatched
 from explorer.inference.revisions import BINS, Score, frequencies, log_percent
 from explorer.inference.words import listed
 from explorer.models.parameters import Choice, Mode, Quantity, Seed
+from explorer.models.plottable import Plottable
 from explorer.models.simulated.stock import SimulatedStock
 from explorer.models.studies.live_peels import earlier, outcome
 from explorer.models.studies.study import Study
@@ -30,7 +31,7 @@ _DIAL, _KIND, _SCOPE = "f_shrinkage_se", "f_shrinkage", "shrinkage_scope"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Scan:
+class Scan(Plottable):
     """Errors of 100 ln(terminal estimate / reference), with a row for each run and ages across.
 
     `errors` is keyed by the form of shrinkage, its CV (infinite for none), the quantity ("f" or

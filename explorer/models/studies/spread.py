@@ -14,6 +14,7 @@ from explorer.inference.draws import Draws
 from explorer.inference.intervals import Interval
 from explorer.inference.problem import Progress, share, unwatched
 from explorer.inference.words import listed, number
+from explorer.models.plottable import Plottable
 from explorer.models.results import Track, Variable
 from explorer.models.values import Values
 
@@ -37,7 +38,7 @@ class Band:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Spread:
+class Spread(Plottable):
     """How sure a fit is, by one method. It prints as a table, with what it covers and its failures.
 
     `draws` has a row for each draw, with its parameters and quantities, and `intervals` the 95%
@@ -52,6 +53,7 @@ class Spread:
     standard_errors: Mapping[str, float]
     bands: Mapping[str, Band]
     warnings: tuple[str, ...]
+    model: Any  # a copy, at the best fit or the mode
 
     @classmethod
     def of(cls, model: Any, sample: Draws, progress: Progress = unwatched, **more: Any) -> Self:
@@ -86,6 +88,7 @@ class Spread:
             errors,
             _bands(model, sample, share(progress, 0.6, 1)),
             tuple(filter(None, warnings)),
+            model.clone(),
             **more,
         )
 

@@ -22,23 +22,25 @@ _STEPS = np.linspace(0.005, 0.995, 100)
 
 def projection(run: Run) -> Findings:
     advice: Advice = run.result
-    fans, years = advice.fans, advice.fans["depletion"].table.index
-    limit = Layer("line", years[[0, -1]], [advice.limit] * 2, DANGER, "Limit", True, 1.5)
+    fans = advice.fans
     pages: dict[str, tuple[Figure | Table, ...]] = {
-        "Risk": (
-            _fan(advice, fans[advice.limited], "Stock against the limit", limit),
-            _risk(advice),
-        ),
-        "Stock": (_fan(advice, fans["spawners"]),),
-        "Catch": (_fan(advice, fans["catch"]), _fan(advice, fans["fishing"])),
+        "Risk": (against_limit(advice), risk(advice)),
+        "Stock": (fan_chart(advice, fans["spawners"]),),
+        "Catch": (fan_chart(advice, fans["catch"]), fan_chart(advice, fans["fishing"])),
         "Decision table": (_decisions(advice),),
-        "Profile": (_profile(advice),),
+        "Profile": (profile(advice),),
         "By year": (_by_year(advice),),
     }
     return Findings(pages, advice.summary, advice.coverage(), advice.warnings)
 
 
-def _fan(advice: Advice, fan: Fan, title: str = "", *more: Layer) -> Figure:
+def against_limit(advice: Advice) -> Figure:
+    years = advice.fans["depletion"].table.index
+    limit = Layer("line", years[[0, -1]], [advice.limit] * 2, DANGER, "Limit", True, 1.5)
+    return fan_chart(advice, advice.fans[advice.limited], "Stock against the limit", limit)
+
+
+def fan_chart(advice: Advice, fan: Fan, title: str = "", *more: Layer) -> Figure:
     table, years = fan.table, fan.table.index.to_numpy()
     layers = [
         Layer("band", years, table[5].to_numpy(), MODEL, "90%", alpha=0.18, z=table[95].to_numpy()),
@@ -53,7 +55,7 @@ def _fan(advice: Advice, fan: Fan, title: str = "", *more: Layer) -> Figure:
     return Figure(title or fan.label, "Year", axis, layers, years=True)
 
 
-def _risk(advice: Advice) -> Figure:
+def risk(advice: Advice) -> Figure:
     table = advice.risk_by_year * 100
     years = table.index.to_numpy()
     layers = [
@@ -77,7 +79,7 @@ def _decisions(advice: Advice) -> Table:
     )
 
 
-def _profile(advice: Advice) -> Figure:
+def profile(advice: Advice) -> Figure:
     layers = [
         Layer("line", np.quantile(catches, _STEPS), 100 * _STEPS, colour, method)
         for place, (method, catches) in enumerate(advice.profiles.items())

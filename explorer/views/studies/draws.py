@@ -1,5 +1,6 @@
 """The findings of any method that draws parameter sets: bootstrap, Monte Carlo or posterior."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,25 +9,24 @@ import pandas as pd
 from explorer.equations import Array
 from explorer.inference.words import number, rough
 from explorer.models.results import Variable
-from explorer.models.studies.spread import Band
+from explorer.models.studies.spread import Band, Spread
 from explorer.plotting.figure import GUIDE, MODEL, OBSERVED, SERIES, TRUTH, Figure, Layer, with_unit
 from explorer.views.families.curves import MOST_DOTS
 from explorer.views.studies.findings import Findings, Run
-from explorer.views.studies.intervals import compared, estimates, pick, truth_line
+from explorer.views.studies.intervals import compared, estimates, pick, truth_line, truth_of
 
 _BINS = 40
 
 
 def show(run: Run) -> Findings:
     spread = run.result
-    known = [one for name, one in spread.variables.items() if spread.draws[name].notna().any()]
-    variable = pick(run, known)
+    variable = pick(run, drawn(spread))
     low, high = spread.intervals[variable.name]
     counts = [f"{len(spread.draws)} draws, {spread.failed or 'none'} failed"]
     counts += [f"{label}: {_diagnostic(value)}" for label, value in spread.diagnostics.items()]
     return Findings(
         {
-            "Spread": (histogram(run, variable), *trajectory(run)),
+            "Spread": (histogram(spread, variable, truth_of(run, variable.name)), *trajectory(run)),
             "Compare methods": compared(run, variable),
             "Table": (estimates(spread),),
         },
@@ -41,9 +41,14 @@ def _diagnostic(value: float) -> str:
     return f"{value:.0f}" if value >= 100 else rough(value)
 
 
-def histogram(run: Run, variable: Variable) -> Figure:
+def drawn(spread: Spread) -> list[Variable]:
+    """The parameters and quantities that have a value in some draw."""
+    return [one for name, one in spread.variables.items() if spread.draws[name].notna().any()]
+
+
+def histogram(spread: Spread, variable: Variable, true: float = np.nan) -> Figure:
     """With the prior, if the method had one for this parameter."""
-    spread, name = run.result, variable.name
+    name = variable.name
     values = spread.draws[name].to_numpy()
     values, ends = values[np.isfinite(values)], list(spread.intervals[name])
     prior = getattr(spread, "priors", {}).get(name)
@@ -65,7 +70,7 @@ def histogram(run: Run, variable: Variable) -> Figure:
     layers += [
         Layer("line", np.repeat(ends, 3), [0, top, np.nan] * 2, GUIDE, "95%", True, 1.5),
         Layer("line", [variable.values] * 2, [0, top], MODEL, "Estimate", size=2),
-        *truth_line(run, name, 0, top),
+        *truth_line(true, 0, top),
     ]
     title = "Prior and posterior" if prior else variable.label
     label = with_unit(variable.label, variable.unit)
@@ -85,11 +90,14 @@ def trajectory(run: Run) -> list[Figure]:
         return []
     labels = {name: band.track.label for name, band in bands.items()}
     name = run.choose("Band", labels) if len(bands) > 1 else next(iter(bands))
-    return [_banded(run, bands[name])]
+    data = run.study.model.data
+    known = data.about.true_series if run.revealed and data else {}
+    return [banded(bands[name], known.get(name))]
 
 
-def _banded(run: Run, band: Band) -> Figure:
-    track, data = band.track, run.study.model.data
+def banded(band: Band, true: Mapping[int, float] | None = None) -> Figure:
+    """A trajectory with its spread, and the truth if it is given."""
+    track = band.track
     table: pd.DataFrame = band.table.sort_index(kind="stable")
     x, column = table.index.to_numpy(float), {name: table[name].to_numpy() for name in table}
     layers = [
@@ -108,7 +116,7 @@ def _banded(run: Run, band: Band) -> Figure:
             0, Layer("points", along, up, OBSERVED, size=2.5 if crowded else 6, alpha=0.6)
         )
     layers.append(Layer("line", x, column["estimate"], MODEL, "Estimate", size=2))
-    if run.revealed and data and (true := data.about.true_series.get(track.name)):
+    if true:
         layers.append(Layer("line", list(true), list(true.values()), TRUTH, "Truth", True, 2))
     label = with_unit(track.label, track.unit)
     return Figure(track.label, track.x_label, label, layers, years=track.x_label == "Year")

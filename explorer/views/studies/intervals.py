@@ -12,10 +12,14 @@ from explorer.plotting.figure import MODEL, TRUTH, Figure, Layer, series_colour,
 from explorer.views.studies.findings import Run, Table
 
 
+def usual(variables: Sequence[Variable]) -> Variable:
+    """The one to show first: a headline quantity, or else a parameter."""
+    return min(variables, key=lambda one: (is_score(one.name), not one.headline))
+
+
 def pick(run: Run, variables: Sequence[Variable]) -> Variable:
-    """The one chosen in a menu: at first a headline quantity, or else a parameter."""
-    usual = min(variables, key=lambda one: (is_score(one.name), not one.headline))
-    name = run.choose("Show", {one.name: one.label for one in variables}, usual.name)
+    """The one chosen in a menu."""
+    name = run.choose("Show", {one.name: one.label for one in variables}, usual(variables).name)
     return next(one for one in variables if one.name == name)
 
 
@@ -29,8 +33,7 @@ def truth_of(run: Run, name: str) -> float:
     return float(known.get(name, np.nan))
 
 
-def truth_line(run: Run, name: str, bottom: float, top: float) -> list[Layer]:
-    true = truth_of(run, name)
+def truth_line(true: float, bottom: float, top: float) -> list[Layer]:
     return [Layer("line", [true] * 2, [bottom, top], TRUTH, "Truth", True, 2)] * (true == true)
 
 
@@ -60,7 +63,7 @@ def compared(run: Run, variable: Variable) -> tuple[Figure, Table]:
         "95% intervals",
         label,
         "",
-        [*truth_line(run, name, *y_range), *layers],
+        [*truth_line(truth_of(run, name), *y_range), *layers],
         y_range=y_range,
         y_ticks={-place: result.method for place, result in enumerate(results)},
     )

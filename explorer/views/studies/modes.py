@@ -23,7 +23,8 @@ def show(run: Run) -> Findings:
     modes = {**spread.at_mode, **spread.mode}
     names = list(dict.fromkeys([*headlines, *spread.mode]))
     table = _table(spread, {name: modes[name] for name in names})
-    page: dict[str, list[Figure | Table]] = {_PAGE: [*_paths(run), table]}
+    paths = [figure(spread)] if spread.bands else []
+    page: dict[str, list[Figure | Table]] = {_PAGE: [*paths, table]}
     apart = [
         name
         for name in headlines
@@ -49,14 +50,12 @@ def _table(spread: Any, modes: dict[str, float]) -> Table:
     return Table("The peak, and the bulk", pd.DataFrame(rows, columns=columns))
 
 
-def _paths(run: Run) -> list[Figure]:
-    """The model's most telling trajectory."""
-    if not run.result.bands:
-        return []
-    model = run.study.model.clone().set(**run.result.mode)
+def figure(spread: Any) -> Figure:
+    """The model's most telling trajectory, at the mode and over the posterior."""
+    model = spread.model
     with np.errstate(all="ignore"):
         track = model.trajectories(Values(model))[0]
-    table, order = run.result.bands[track.name].table.sort_index(), np.argsort(track.x)
+    table, order = spread.bands[track.name].table.sort_index(), np.argsort(track.x)
     x, (low, median, high) = table.index.to_numpy(float), table[["low", "median", "high"]].values.T
     layers = [
         Layer("band", x, low, MODEL, "95%", alpha=0.25, z=high),
@@ -64,4 +63,4 @@ def _paths(run: Run) -> list[Figure]:
         Layer("line", x, track.values[0][order], OBSERVED, "At the mode", True, 2),
     ]
     label = with_unit(track.label, track.unit)
-    return [Figure(track.label, track.x_label, label, layers, years=track.x_label == "Year")]
+    return Figure(track.label, track.x_label, label, layers, years=track.x_label == "Year")

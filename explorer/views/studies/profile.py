@@ -4,20 +4,21 @@ import numpy as np
 
 from explorer.inference.checks import describe
 from explorer.inference.words import number
+from explorer.models.studies.profile import ProfileCurve
 from explorer.plotting.figure import GUIDE, MODEL, OBSERVED, Figure, Layer, with_unit
 from explorer.views.studies.findings import Findings, Run, Table
-from explorer.views.studies.intervals import compared, truth_line
+from explorer.views.studies.intervals import compared, truth_line, truth_of
 
 _RISE = "Rise in −log-likelihood"
 
 
-def show(run: Run) -> Findings:
-    profile, model = run.result, run.study.model
+def figure(profile: ProfileCurve, true: float = np.nan) -> Figure:
+    """The curve about its lowest point, and the truth if it is given."""
     variable, ends, cutoff = profile.variable, profile.interval, profile.cutoff
     x, rise = profile.curve["value"].to_numpy(), profile.curve["rise"].to_numpy()
     top, label = 2.5 * cutoff, with_unit(variable.label, variable.unit)
     near = np.convolve(rise < top, [1, 1, 1])[1:-1] > 0  # and the first point beyond, each side
-    figure = Figure(
+    return Figure(
         "Profile: the data allow what lies under the dashed line",
         label,
         _RISE,
@@ -26,16 +27,22 @@ def show(run: Run) -> Findings:
             Layer("line", x[near][[0, -1]], [cutoff] * 2, GUIDE, dashed=True, size=1.5),
             Layer("line", x[near], rise[near], OBSERVED),
             Layer("points", variable.values, 0, MODEL, "Estimate", size=11),
-            *truth_line(run, variable.name, 0, top),
+            *truth_line(true, 0, top),
         ],
         y_range=(min(-0.2, float(np.nanmin(rise))), top),
     )
+
+
+def show(run: Run) -> Findings:
+    profile, model = run.result, run.study.model
+    variable, ends = profile.variable, profile.interval
+    label = with_unit(variable.label, variable.unit)
     headings = {name: f"{one.label}, refitted" for name, one in model.estimable().items()}
     table = profile.curve.drop(columns=variable.name, errors="ignore")
     table = table.rename(columns=headings | {"value": label, "rise": _RISE})
     return Findings(
         {
-            "Profile": (figure,),
+            "Profile": (figure(profile, truth_of(run, variable.name)),),
             "Compare methods": compared(run, variable),
             "Table": (Table("Profile", table),),
         },

@@ -1,19 +1,26 @@
 """The findings of FAST: each input's share of a quantity's variance."""
 
 import numpy as np
+import pandas as pd
 
+from explorer.models.studies.inputs import Shares
 from explorer.plotting.figure import SERIES, Figure, Layer
 from explorer.views.studies.findings import Findings, Run, Table
 
 _BAR = 0.32
 
 
-def show(run: Run) -> Findings:
-    shares, model = run.result, run.study.model
+def _ranked(shares: Shares) -> tuple[pd.DataFrame, list[str]]:
+    """The inputs, the weightiest first, and what to call them."""
     table = shares.table.sort_values("total", ascending=False)
     # Two parts of a stock can each have a parameter of the same label.
-    axes, twice = model.axes(), table["label"].duplicated(keep=False)
-    labels = [axes[name].symbol if twice[name] else axes[name].label for name in table.index]
+    axes, twice = shares.model.axes(), table["label"].duplicated(keep=False)
+    return table, [axes[name].symbol if twice[name] else axes[name].label for name in table.index]
+
+
+def figure(shares: Shares) -> Figure:
+    """A pair of bars for each input."""
+    table, labels = _ranked(shares)
     y = -np.arange(len(table), dtype=float)
     layers = [
         Layer("boxes", [0 * y, 100 * table[column]], [y + lift - _BAR, y + lift], colour, words)
@@ -22,7 +29,7 @@ def show(run: Run) -> Findings:
             ("total", "With others", SERIES[2], 0),
         )
     ]
-    figure = Figure(
+    return Figure(
         "Shares of the variance",
         f"% of the variance of {shares.variable.label}",
         "",
@@ -31,6 +38,11 @@ def show(run: Run) -> Findings:
         (y[-1] - 0.6, 0.6),
         y_ticks=dict(zip(y.tolist(), labels, strict=True)),
     )
+
+
+def show(run: Run) -> Findings:
+    shares = run.result
+    table, labels = _ranked(shares)
     frame = table.assign(label=labels).set_axis(["Input", "Alone", "With others"], axis=1)
     note = "With others counts what an input does together with the rest, so these can pass 100%."
     summary = (
@@ -40,4 +52,5 @@ def show(run: Run) -> Findings:
         else "One input makes all of the variance. Add another to compare it with."
     )
     listing = Table(shares.variable.label, frame, ("Alone", "With others"), note)
-    return Findings({"Shares": (figure, listing)}, summary, shares.covers, shares.warnings)
+    pages = {"Shares": (figure(shares), listing)}
+    return Findings(pages, summary, shares.covers, shares.warnings)

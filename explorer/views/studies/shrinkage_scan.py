@@ -44,8 +44,8 @@ def show(run: Run) -> Findings:
     shrunk = "unshrunk" if cv == UNSHRUNK else f"CV {cv:g} ({form.lower()})"
     return Findings(
         {
-            "Bias and scatter": [_figure(scores, "bias"), _figure(scores, "scatter")],
-            "Outliers": [_figure(scores, "outliers_percent"), _figure(scores, "root_mean_square")],
+            "Bias and scatter": [figure(scores, "bias"), figure(scores, "scatter")],
+            "Outliers": [figure(scores, "outliers_percent"), figure(scores, "root_mean_square")],
             "Scores": [
                 Table(
                     f"{QUANTITIES[quantity]}: {_ERROR}, over all ages",
@@ -79,7 +79,8 @@ def _in_words(scores: pd.DataFrame, quantity: str, reference: str, simulated: bo
     )
 
 
-def _figure(scores: pd.DataFrame, name: str) -> Figure:
+def figure(scores: pd.DataFrame, name: str) -> Figure:
+    """One column of a scan's scores against the CV, with a line for each form."""
     forms = scores.index.unique("form")
     rows = scores[name].to_numpy().reshape(len(forms), -1)
     layers = [

@@ -3,7 +3,7 @@
 import numpy as np
 
 from explorer.inference.words import rough
-from explorer.models.bayes.grid import LIMIT
+from explorer.models.bayes.grid import LIMIT, Grid
 from explorer.plotting.figure import (
     DANGER,
     GUIDE,
@@ -22,28 +22,36 @@ _POSTERIOR = SERIES[0]
 
 
 def prior_and_posterior(scene: Scene) -> Figure:
-    model, grid = scene.model, scene.model.grid()
+    here = Layer("line", [scene.model.unfished_biomass] * 2, [0, 1], MODEL, "Slider", size=1.8)
+    return posterior_of(scene.model.grid(), here)
+
+
+def posterior_of(grid: Grid, *more: Layer) -> Figure:
     prior = grid.prior / grid.widths
     top = prior.max() if grid.empty else grid.density.max()
     height, low, high = grid.density / top, grid.quantile(0.05), grid.quantile(0.95)
     return Figure(
         f"Unfished biomass: mode {rough(grid.mode)}, 90% from {rough(low)} to {rough(high)}",
-        with_unit("Unfished biomass B₀", model.unit("{catch}")),
+        with_unit("Unfished biomass B₀", grid.unit),
         "Relative probability",
         [
             Layer("band", grid.sizes, 0 * height, _POSTERIOR, alpha=0.2, z=height),
             Layer("line", grid.sizes, prior / top, GUIDE, "Prior", True, 1.5),
             Layer("line", grid.sizes, height, _POSTERIOR, "Posterior", size=2),
-            Layer("line", [model.unfished_biomass] * 2, [0, 1], MODEL, "Slider", size=1.8),
+            *more,
         ],
         note=grid.warning,
     )
 
 
 def depletion(scene: Scene) -> Figure:
-    model, years = scene.model, scene.model.history().years
-    grid = model.grid()
+    model, grid = scene.model, scene.model.grid()
     here = model.column("mid_biomass") / model.unfished_biomass
+    return depletion_of(grid, Layer("line", grid.years, here, MODEL, "Slider"))
+
+
+def depletion_of(grid: Grid, *more: Layer) -> Figure:
+    years = grid.years
     return Figure(
         "Depletion",
         "Year",
@@ -51,14 +59,18 @@ def depletion(scene: Scene) -> Figure:
         [
             *fan(years, grid.paths, _POSTERIOR, "Posterior median", (0.9,)),
             Layer("line", years[[0, -1]], [LIMIT] * 2, DANGER, "Limit", True, 1.5),
-            Layer("line", years, here, MODEL, "Slider"),
+            *more,
         ],
         years=True,
     )
 
 
 def risk(scene: Scene) -> Figure:
-    years, chance = scene.model.history().years, scene.model.grid().risk
+    return risk_of(scene.model.grid())
+
+
+def risk_of(grid: Grid) -> Figure:
+    years, chance = grid.years, grid.risk
     latest = ", ".join(f"{chance[row]:.0%} in {years[row]}" for row in (-2, -1))
     now = f": {latest}" * bool(np.isfinite(chance[-1]))
     return Figure(

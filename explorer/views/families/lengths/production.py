@@ -1,6 +1,7 @@
 """Plots for the production model that is fitted to lengths."""
 
 from dataclasses import replace
+from functools import wraps
 
 import numpy as np
 
@@ -84,6 +85,7 @@ def mean_length(scene: Scene) -> Figure:
 
 
 def _if_indexed(draw: Draw) -> Draw:
+    @wraps(draw)
     def drawn(scene: Scene) -> Figure:
         if scene.model.history().fitted:
             return draw(scene)

@@ -87,7 +87,7 @@ def trade_off_of(trial: Trial, rule: str, against: str = "years_below") -> Figur
         )
         for i, name in enumerate(names)
     ]
-    shown = [names.index(rule)]
+    shown = np.array(names) == rule
     ring = Layer("points", x.values[shown], y.values[shown], MODEL, size=26, alpha=0.25)
     widest = max(10.0, 1.1 * x.values.max())
     return Figure(

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from explorer.models.porbeagle.viability import Futures
 from explorer.plotting.figure import Figure, Layer, fan, series_colour
 from explorer.views.families.porbeagle.stock import targets
 from explorer.views.studies.findings import Findings, Run, Table
@@ -22,24 +23,34 @@ def _percent(rate: float) -> str:
     return f"{100 * rate:.4g}%"
 
 
-def findings(run: Run) -> Findings:
-    futures, model = run.result, run.study.model
-    target, rate = run.choose("Recovery to", _TARGETS), model.harvest_rate
-    years, shares, dates = futures.years, futures.recovered(target), futures.dates(target)
+def spawners(futures: Futures) -> Figure:
+    """The runs at the model's own harvest rate."""
+    years, rate = futures.years, futures.model.harvest_rate
     paths = futures.spawners[..., np.searchsorted(futures.rates, rate)].T / 1000
-    spread = Figure(
+    return Figure(
         f"Spawners at a harvest rate of {_percent(rate)}",
         "Year",
         "Mature females (thousands)",
-        [*fan(years, paths, levels=(0.8, 0.5)), *targets(model, years)],
+        [*fan(years, paths, levels=(0.8, 0.5)), *targets(futures.model, years)],
         years=True,
     )
+
+
+def chances(futures: Futures, target: str) -> Figure:
+    """The share of runs that have reached a target, at some harvest rates."""
+    shares = futures.recovered(target)
     lines = [
-        Layer("line", years, shares[one].to_numpy(), series_colour(place), _percent(one))
-        for place, one in enumerate(sorted({*_COMPARED, rate}))
+        Layer("line", futures.years, shares[one].to_numpy(), series_colour(place), _percent(one))
+        for place, one in enumerate(sorted({*_COMPARED, futures.model.harvest_rate}))
     ]
     title = f"Chance of reaching {_TARGETS[target]}, by harvest rate"
-    chances = Figure(title, "Year", "Share of runs", lines, y_range=(0, 1.02), years=True)
+    return Figure(title, "Year", "Share of runs", lines, y_range=(0, 1.02), years=True)
+
+
+def findings(run: Run) -> Findings:
+    futures = run.result
+    target, rate = run.choose("Recovery to", _TARGETS), futures.model.harvest_rate
+    years, dates = futures.years, futures.dates(target)
     table = dates.rename(index=_percent, columns=_HEADINGS).rename_axis("Harvest rate")
     for heading in list(table)[:3]:
         table[heading] = [
@@ -49,7 +60,7 @@ def findings(run: Run) -> Findings:
     when = f"half of the runs reach {_TARGETS[target]} by {half:.0f}"
     return Findings(
         {
-            "Futures": (spread, chances),
+            "Futures": (spawners(futures), chances(futures, target)),
             "Dates": (Table(f"When runs reach {_TARGETS[target]}", table, ["Not recovered"]),),
         },
         f"At a harvest rate of {_percent(rate)}, "

@@ -1,6 +1,7 @@
 """Plots of yield and spawners per recruit, and of the equilibrium that they lead to."""
 
 import numpy as np
+import pandas as pd
 from contourpy import contour_generator
 
 from explorer.inference.words import rough
@@ -75,8 +76,9 @@ def _map(grid: Isopleth) -> tuple[list[Layer], dict[float, str]]:
         for axis in (grid.fishing, grid.ages)
     )
     across, down = edges
+    places = pd.Index(grid.ages, name="age"), pd.Index(grid.fishing, name="fishing_mortality")
     layers = [
-        Layer("image", across, down, z=1 - shares),
+        Layer("image", across, down, z=1 - shares, values=pd.DataFrame(grid.yields, *places)),
         Layer("line", points[:, 0], points[:, 1], OBSERVED, size=0.8, alpha=0.7),
     ]
     return layers, {z: rough((1 - z) * most) for z in (0.05, 0.2, 0.4, 0.6, 0.8)}
@@ -95,6 +97,7 @@ def isopleth(scene: Scene) -> Figure:
         (0, grid.fishing[-1]),
         (grid.ages[0], grid.ages[-1]),
         scale=scale,
+        z_label="Yield per recruit (kg)",
     )
 
 

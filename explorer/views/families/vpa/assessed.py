@@ -69,7 +69,7 @@ def bubbles(
 ) -> Figure:
     """A circle for each year and age, whose area is in proportion to the size of its value."""
     x, y = np.meshgrid(years, ages, indexing="ij")
-    values = np.where(np.isfinite(values), values, 0.0)
+    given, values = values, np.where(np.isfinite(values), values, 0.0)
     values = values.round(9) if signed else values  # rounding error is no residual
     largest = np.abs(values).max(initial=0.0)
     widest = np.clip(min(700 / len(years), 260 / len(ages)), 8, 28)
@@ -77,8 +77,8 @@ def bubbles(
     looks = [(values > 0, series_colour(0), "Above" * signed)]
     looks += [(values < 0, MODEL, "Below")] * signed
     layers = [
-        Layer("bubbles", x[shown], y[shown], colour, label, alpha=0.6, z=width[shown])
-        for shown, colour, label in looks
+        Layer("bubbles", x[at], y[at], colour, label, alpha=0.6, z=width[at], values=given[at])
+        for at, colour, label in looks
     ]
     return Figure(
         f"{title} (largest {largest:.2g})" if signed else title,
@@ -89,6 +89,7 @@ def bubbles(
         y_range=(float(ages[0]) - 0.9, float(ages[-1]) + 0.9),
         years=True,
         y_ticks=age_ticks(ages, labels),
+        z_label=title,
     )
 
 
