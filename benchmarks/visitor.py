@@ -4,7 +4,6 @@ import asyncio
 import json
 import re
 import time
-import zlib
 from collections.abc import Callable
 from typing import Any
 
@@ -21,7 +20,6 @@ class Visitor:
         self.url = url
         self._shown: dict[str, dict[str, Any]] = {}  # each piece's html and live, by its data's id
         self._owners: dict[str, str] = {}  # the component that hears for that data
-        self._plotted: dict[str, int] = {}  # a checksum of each source's last arrays
         self._waiting: list[tuple[Callable[[], Any], asyncio.Future[float]]] = []
         self._redrawn = False  # whether the last message changed what a plot shows
         self._heard: set[str] = set()  # the kinds of message so far
@@ -126,61 +124,49 @@ class Visitor:
         try:
             while True:
                 header, _, content = [json.loads(await self._read()) for _ in range(3)]
-                buffers = {}
-                for _ in range(header.get("num_buffers", 0)):
-                    key = json.loads(await self._read())["id"]
-                    buffers[key] = await self._read()
-                self._take(header["msgtype"], content, buffers, time.perf_counter())
+                self._take(header["msgtype"], content, time.perf_counter())
         except Exception as error:
             for _, future in self._waiting:
                 if not future.done():
                     future.set_exception(error)
 
-    def _take(self, kind: str, content: Any, buffers: dict[str, bytes], now: float) -> None:
+    def _take(self, kind: str, content: Any, now: float) -> None:
         if kind == "ERROR":
             raise RuntimeError(f"{self.url}: {content['text']}")
         self._redrawn = False
         self._heard.add(kind)
         if kind == "PULL-DOC-REPLY":
-            self._meet(content, buffers)
+            self._meet(content)
         for event in content.get("events", ()):
             key = event.get("model", {}).get("id")
-            if event["kind"] == "ColumnDataChanged":
-                now_plotted = _checksum(event["data"], buffers)
-                self._redrawn |= self._plotted.get(key) != now_plotted
-                self._plotted[key] = now_plotted
-            elif key in self._shown and event["kind"] == "ModelChanged":
-                self._shown[key][event["attr"]] = event["new"]
+            if key in self._shown and event["kind"] == "ModelChanged":
+                name, new = event["attr"], event["new"]
+                if name in ("small", "large"):
+                    self._redrawn |= bool(_data(new) - _data(self._shown[key].get(name, "")))
+                self._shown[key][name] = new
             else:
-                self._meet(event, buffers)
+                self._meet(event)
         for condition, future in self._waiting:
             if not future.done() and condition():
                 future.set_result(now)
         self._waiting = [pair for pair in self._waiting if not pair[1].done()]
 
-    def _meet(self, node: Any, buffers: dict[str, bytes]) -> None:
-        """Note the pieces and the plots' sources that a message introduces."""
+    def _meet(self, node: Any) -> None:
+        """Note the pieces that a message introduces."""
         if isinstance(node, dict):
             data = node.get("attributes", {}).get("data")
-            if node.get("name") == "ColumnDataSource":
-                self._redrawn = True  # a plot that loses its bands is sent anew
-                self._plotted[node["id"]] = _checksum(data, buffers)
-                return
             if isinstance(data, dict) and "attributes" in data:
                 self._shown[data["id"]], self._owners[data["id"]] = data["attributes"], node["id"]
             node = list(node.values())
         for child in node:
             if isinstance(child, dict | list):
-                self._meet(child, buffers)
+                self._meet(child)
 
 
 def _mapping(values: dict[str, Any]) -> dict[str, Any]:
     return {"type": "map", "entries": list(values.items())}
 
 
-def _checksum(data: Any, buffers: dict[str, bytes]) -> int:
-    """Of a source's columns. A buffer's name differs each time, so its bytes stand in for it."""
-    text = re.sub(
-        r'\{"id": "([^"]+)"\}', lambda m: str(zlib.crc32(buffers.get(m[1], b""))), json.dumps(data)
-    )
-    return zlib.crc32(text.encode())
+def _data(lines: str) -> set[str]:
+    """Those of a plot's lines that hold a layer's numbers."""
+    return {line for line in lines.split("\n") if '"attr": "data"' in line}

@@ -20,7 +20,7 @@ from panel.io.state import set_curdoc
 import explorer as fx
 from explorer.cli import main
 from explorer.teaching import site
-from explorer.views import door, server
+from explorer.views import door, pages, server
 from explorer.views.addresses import Place, origin_of
 from explorer.views.component import Piece
 from tests.browser.servers import running, until
@@ -75,12 +75,12 @@ def token(room):
 
 
 def test_every_route_asks_for_the_password(room, token):
-    pages = ["/", "/lessons", "/notes?name=01-growth", "/files/cod.csv", "/static/js/bokeh.min.js"]
-    for path in [*pages, "/explore", "/lesson", "/explore/autoload.js", "/components/a/b/c/d"]:
+    known = ["/", "/lessons", "/notes?name=01-growth", "/files/cod.csv", "/static/js/bokeh.min.js"]
+    for path in [*known, "/explore", "/lesson", "/explore/autoload.js", "/components/a/b/c/d"]:
         for cookie in ("", "user=learner"):
             reply = ask(room, path, Cookie=cookie)
             assert (reply.status, reply.headers["Location"][:6]) == (302, "/login"), path
-    assert [ask(room, path, Cookie=room.cookie).status for path in pages] == [200] * len(pages)
+    assert [ask(room, path, Cookie=room.cookie).status for path in known] == [200] * len(known)
     assert connect(room, token, Origin=f"http://127.0.0.1:{room.port}") == 403
 
 
@@ -120,15 +120,14 @@ def test_a_link_cannot_choose_a_session_for_two_learners_to_share(room, token):
     assert token not in ask(room, "/lesson?name=none", Cookie=room.cookie).text
 
 
-def test_a_page_whose_scripts_went_ahead_is_whole_and_loads_each_once(room):
-    # Each process learns the scripts from the first page that it serves.
-    replies = [ask(room, "/lesson?name=none", Cookie=room.cookie) for _ in range(PROCESSES + 1)]
-    assert any(reply.headers["Transfer-Encoding"] == "chunked" for reply in replies)
-    for reply in replies:
-        assert reply.text.count("<!DOCTYPE") == reply.text.count("</html>") == 1
-        scripts = re.findall(r"([\w-]+)\.min\.js", reply.text)
-        assert (scripts[1], scripts[-1]) == ("bokeh", "panel")
-        assert len(scripts) == len(set(scripts))
+def test_a_pages_large_scripts_are_compressed_and_kept_by_the_browser(room):
+    page = ask(room, "/lesson?name=none", Cookie=room.cookie).text
+    scripts = re.findall(r'src="(static/[^"]*/(?:bokeh|panel)\.min\.js[^"]*)"', page)
+    assert len(scripts) == 2
+    for script in scripts:
+        reply = ask(room, f"/{script}", Cookie=room.cookie, **{"Accept-Encoding": "gzip"})
+        assert reply.headers["Content-Encoding"] == "gzip"
+        assert "immutable" in reply.headers["Cache-Control"]
 
 
 def test_no_route_leads_to_the_teachers_other_files(room):
@@ -161,9 +160,8 @@ def test_a_datasets_name_is_never_a_path(tmp_path, monkeypatch):
 
 
 def test_a_page_built_for_a_websocket_alone_asks_no_other_host_for_styles():
-    with set_curdoc(document := Document()):
-        root = server._offline(lambda: pn.Column("cod"))().get_root(document)
-    sheets = [one.url for one in root.select({"type": ImportedStyleSheet})]
+    pages.fill(document := Document(), lambda: pn.Column("cod"))
+    sheets = [one.url for one in document.select({"type": ImportedStyleSheet})]
     assert sheets
     assert [url for url in sheets if "//" in url] == []
 

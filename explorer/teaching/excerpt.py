@@ -20,6 +20,7 @@ from explorer.views.bench import Bench
 from explorer.views.card import PlotCard, box
 from explorer.views.component import Piece, script
 from explorer.views.controls import Controls
+from explorer.views.failures import in_turn
 from explorer.views.families import plots_for
 from explorer.views.loader import Loader
 from explorer.views.paper import PaperPiece
@@ -152,6 +153,7 @@ class Excerpt:
             Controls(bench, controls, ticks="free" in buttons),
             ExcerptPanel(self),
         ]
+        bench.report = self._fixed[1].report
         if "load" in buttons:
             self._fixed.append(Loader(bench, whole_page=False))
         self._views: dict[str, Any] = {}
@@ -182,10 +184,8 @@ class Excerpt:
             # Editing a formula, or loading other data, can bring a model that lacks a piece.
             names = [name for name in self._names if name in pieces] or ["main"]
             self._views = {name: kept.get(name) or pieces[name]() for name in names}
-        for view in (*self._views.values(), *self._fixed):
-            view.refresh()
-        if rebuilt:
-            self._arrange()
+        steps = [view.refresh for view in (*self._views.values(), *self._fixed)]
+        in_turn(*steps, *([self._arrange] if rebuilt else []))
 
     @property
     def alone(self) -> bool:

@@ -23,6 +23,7 @@ from explorer.teaching.kit import Lesson
 from explorer.teaching.runner import Runner
 from explorer.views.bench import Bench
 from explorer.views.component import Piece, script
+from explorer.views.failures import reported
 from explorer.views.jobs import Jobs
 from explorer.views.keeper import find_fit, supply
 from explorer.views.markup import asset
@@ -104,7 +105,7 @@ class LessonKeeper(Piece):
             self._settled = True
 
     def _act(self, change: Callable[[], None]) -> None:
-        with pn.io.hold():
+        with reported(self.report), pn.io.hold():
             try:
                 change()
             except InputError as error:

@@ -16,7 +16,7 @@ from explorer.teaching.prose import to_html
 from explorer.teaching.runner import Failure, Runner
 from explorer.views.card import box
 from explorer.views.component import Piece, script
-from explorer.views.jobs import once_loaded, served
+from explorer.views.session import once_loaded, served
 
 
 class LessonText(Piece):

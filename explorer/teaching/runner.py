@@ -3,6 +3,7 @@
 import ast
 import io
 import re
+import threading
 import traceback
 from collections.abc import Callable
 from contextlib import redirect_stdout
@@ -13,6 +14,8 @@ from explorer.teaching.course import Cell, Notebook
 from explorer.teaching.kit import SERVED_AS, Lesson
 
 _VIEWS = ("show", "predict", "choice", "number", "task", "progress", "explore")
+# A process has one standard output, and pages may be built in several threads.
+_PRINTING = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,7 @@ class Runner:
         last = body[-1] if echo and body and isinstance(body[-1], ast.Expr) else None
         served = SERVED_AS.set(self.notebook.progress_name)
         try:
-            with redirect_stdout(printed):
+            with _PRINTING, redirect_stdout(printed):
                 statements = ast.Module(body[:-1] if last else body, [])
                 exec(compile(statements, filename, "exec"), self.names)
                 if last:

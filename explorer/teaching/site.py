@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-import panel as pn
 from tornado.web import HTTPError, RequestHandler, StaticFileHandler
 
 from explorer.teaching.course import Notebook, lessons
@@ -77,7 +76,6 @@ def routes(own: Path | None) -> tuple[dict[str, Any], list[Any]]:
             page = LessonPage(
                 found[position], int(step[:4]) - 1 if step.isdecimal() else 0, following
             )
-        pn.state.curdoc.template = render("page")
         return page.layout
 
     handlers: list[Any] = [("/lessons", _Course, {"own": own}), ("/notes", _Notes, {"own": own})]

@@ -8,13 +8,15 @@ from contextlib import nullcontext
 from functools import partial
 from typing import Any, TypeVar
 
+import panel as pn
+
 from explorer.data import InputError
 from explorer.inference.problem import MANY, Axis, Progress
 from explorer.models.estimable import EstimableModel
 from explorer.models.model import Model
 from explorer.models.results import Fit
+from explorer.views.failures import in_turn, reported
 from explorer.views.jobs import Jobs
-from explorer.views.wire import held
 
 _UNDO_STEPS = 200
 
@@ -28,6 +30,7 @@ class Bench:
     def __init__(self, model: Model) -> None:
         self.jobs = Jobs(self.act)
         self.views: list[Callable[[], None]] = []
+        self.report: Callable[[str], None] = lambda words: None  # shows a failure on the page
         self.message = ""  # why the last action was refused
         self.revealed = False
         self.notes: dict[str, Any] = {}  # what pieces remember while their tabs are closed
@@ -47,15 +50,19 @@ class Bench:
         self._subject: Any = None
         self.visited: dict[str, Model] = {}  # each kind of model, as it was left
         self._watch(model)
-        if self.jobs.document is not None:
-            self.jobs.document.on_session_destroyed(lambda _context: self.close())
+        if (document := self.jobs.session.document) is not None:
+            document.on_session_destroyed(lambda _context: self.close())
 
     def show_in(self, view: Callable[[], None]) -> None:
         """Draw a view now, and after every change."""
         self.act(lambda: self.views.append(view))
 
     def act(self, change: Callable[[], None]) -> None:
-        """Make a change, then redraw in one held update. A refusal becomes a message."""
+        """Make a change, then redraw in one held update.
+
+        A refusal becomes a message. Any other error is reported on the page, once all that can be
+        redrawn has been.
+        """
         with self._turn:
             if self._pending is None:
                 self._carry_out(change)
@@ -64,19 +71,28 @@ class Bench:
 
     def _carry_out(self, change: Callable[[], None]) -> None:
         self._pending, self._actor = deque([change]), threading.get_ident()
+        document = self.jobs.session.document
         try:
-            with held(self.jobs.document) if self.jobs.document else nullcontext():
-                while self._pending:
-                    try:
-                        self._pending.popleft()()
-                    except InputError as error:
-                        self.message = str(error)
-                    self._follow_model()
-                    for view in tuple(self.views):
-                        view()
+            with reported(self.report), pn.io.hold(document) if document else nullcontext():
+                self._work_through(self._pending)
         finally:
             self._pending = self._actor = None
             self.jobs.redrawn = time.monotonic()
+
+    def _work_through(self, pending: deque[Callable[[], None]]) -> None:
+        if pending:
+            in_turn(
+                partial(self._attempt, pending.popleft()),
+                self._follow_model,
+                lambda: in_turn(*self.views),
+                partial(self._work_through, pending),
+            )
+
+    def _attempt(self, change: Callable[[], None]) -> None:
+        try:
+            change()
+        except InputError as error:
+            self.message = str(error)
 
     def change(self, change: Callable[[], Any], gesture: Any = None) -> None:
         """Make an undoable change. The changes of one gesture, such as a drag, undo together."""
@@ -87,7 +103,7 @@ class Bench:
                 self._change_later(before, gesture)
                 return
             self.model.columns()  # data that this model cannot use are refused here
-        except InputError:
+        except Exception:
             self._restore(before)
             raise
         self.message = ""

@@ -13,21 +13,17 @@ from explorer.models.model import Model
 from explorer.models.what_if.scenarios import keep, same_data
 from explorer.plotting.figure import MODEL, Draw, Figure, Layer, Scene, kept_colour
 from explorer.views.bench import Bench
-from explorer.views.component import Piece, Unthemed
+from explorer.views.component import Piece
 from explorer.views.families import plots_for
 from explorer.views.live_plot import LivePlot
 from explorer.views.markup import asset
 from explorer.views.studies.overlay import with_bands
 
 
-class _Box(Unthemed, pn.Column):
-    pass
-
-
 def box(*children: Any, name: str, rules: str = "layout.css", **params: Any) -> Any:
     """A container that the rules for `name` in a stylesheet lay out."""
     params = {"sizing_mode": "stretch_both", "margin": 0, **params}
-    return _Box(*children, css_classes=[name], stylesheets=[asset(rules)], **params)
+    return pn.Column(*children, css_classes=[name], stylesheets=[asset(rules)], **params)
 
 
 class Card:
@@ -39,10 +35,10 @@ class Card:
         heading: Piece | None = None,
         on_tap: Callable[[float, float], None] | None = None,
     ) -> None:
-        self.bench, self.plot = bench, LivePlot(on_tap)
+        self.bench, self.plot = bench, LivePlot(bench, on_tap)
         self.heading = heading or Piece(bench)
         self._words: Any = None
-        self.layout = box(self.heading, self.plot.pane, name="card")
+        self.layout = box(self.heading, self.plot, name="card")
 
     def show(self, figure: Figure, template: str = "heading", **values: Any) -> None:
         words = (
@@ -55,8 +51,8 @@ class Card:
         if words != self._words:
             self._words = words
             self.heading.draw(template, figure=figure, **values)
-        if self.plot.pane.visible != bool(figure.layers):
-            self.plot.pane.visible = bool(figure.layers)
+        if self.plot.visible != bool(figure.layers):
+            self.plot.visible = bool(figure.layers)
         if figure.layers:
             self.plot.show(figure, self.bench.epoch)
 

@@ -8,6 +8,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 import panel as pn
+from bokeh.server.tornado import BokehTornado
 from bokeh.server.urls import per_app_patterns
 from panel.auth import BasicAuthProvider, BasicLoginHandler
 from tornado.httputil import HTTPServerRequest
@@ -81,7 +82,7 @@ class _ToLogin(RequestHandler):
             self.send_error(403)
 
 
-def guard(application: Any, place: Place, routes: list[Any]) -> None:
+def guard(application: BokehTornado, place: Place, routes: list[Any]) -> None:
     """Put the rules, and then these routes, in front of a Bokeh application's own."""
     locked = isinstance(application.auth_provider, _ClassPassword)
 

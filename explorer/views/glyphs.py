@@ -1,10 +1,10 @@
-"""How each kind of layer is declared in HoloViews, and which columns feed it afterwards."""
+"""The Bokeh glyph for each kind of layer, and the columns that feed it."""
 
+from collections.abc import Mapping
 from typing import Any
 
-import holoviews as hv
-import holoviews.plotting.bokeh  # registers the backend without touching a notebook's page
 import numpy as np
+from bokeh import models
 from bokeh.palettes import interp_palette
 
 from explorer.plotting.figure import Layer
@@ -12,46 +12,53 @@ from explorer.plotting.figure import Layer
 # Light is good. The lightness falls steadily, so the order survives any colour blindness.
 DEPTHS = interp_palette(("#fffbe6", "#d5eed3", "#8fcfc6", "#4f9fbf", "#2f649b", "#223a66"), 64)
 
+_XY, _BOX = ("x", "y"), ("left", "right", "bottom", "top")
+COLUMNS: Mapping[str, tuple[str, ...]] = {
+    "line": _XY,
+    "points": _XY,
+    "band": _XY,
+    "bubbles": (*_XY, "size"),
+    "stems": (*_XY, "x1", "y1"),
+    "bars": _BOX,
+    "boxes": _BOX,
+    "text": (*_XY, "text"),
+    "image": (*_XY, "image", "dw", "dh"),
+}
 
-def declare(layer: Layer) -> Any:
-    """An element with the layer's look and stand-in data."""
-    # HoloViews would widen the range of a lone point down to zero, which a log axis cannot show.
-    colour, points = layer.colour, [(1.0, 1.0), (2.0, 2.0)]
+
+def glyph(layer: Layer) -> Any:
+    """A glyph with the layer's look, which reads the `COLUMNS` of its kind."""
+    fields = {name: name for name in COLUMNS[layer.kind]}
+    stroke = {"line_color": layer.colour, "line_alpha": layer.alpha}
+    fill = {"fill_color": layer.colour, "fill_alpha": layer.alpha, "line_color": None}
     match layer.kind:
         case "line":
             dash = "dashed" if layer.dashed else "solid"
-            element = hv.Curve(points)
-            style = {"color": colour, "line_width": layer.size or 2.5, "line_dash": dash}
+            return models.Line(**fields, **stroke, line_width=layer.size or 2.5, line_dash=dash)
         case "points":
-            element = hv.Scatter(points)
-            style = {"color": colour, "size": layer.size or 8, "marker": layer.marker}
-            style |= {"line_color": "white", "line_width": 1.5 if (layer.size or 0) > 10 else 0.7}
-            style |= {"line_color": None} if (layer.size or 8) < 3 else {}
+            size = layer.size or 8
+            rim = {"line_color": "white" if size >= 3 else None, "line_alpha": layer.alpha}
+            rim["line_width"] = 1.5 if size > 10 else 0.7
+            return models.Scatter(**fields, **fill | rim, size=size, marker=layer.marker)
         case "bubbles":
-            # Equal sizes would be declared as one number, and not as a column.
-            element = hv.Scatter([(x, y, y) for x, y in points], vdims=["y", "z"])
-            style = {"color": colour, "size": "z", "line_color": None}
+            return models.Scatter(**fields, **fill)
         case "stems":
-            element = hv.Segments([(1.0, 1.0, 2.0, 2.0)], ["x", "y", "x1", "y1"])
-            style = {"color": colour, "line_width": layer.size or 1.2}
+            ends = {"x0": "x", "y0": "y", "x1": "x1", "y1": "y1"}
+            return models.Segment(**ends, **stroke, line_width=layer.size or 1.2)
         case "bars" | "boxes":
-            element = hv.Rectangles([(1.0, 1.0, 2.0, 2.0)], ["x", "y", "x1", "y1"])
-            style = {"fill_color": colour, "line_color": None}
+            return models.Quad(**fields, **fill)
         case "band":
-            element = hv.Area([(1.0, 1.0, 2.0), (2.0, 1.0, 2.0)], vdims=["y", "z"])
-            style = {"fill_color": colour, "line_color": None}
+            return models.Patch(**fields, **fill)
         case "text":
-            element = hv.Labels([(*point, "") for point in points], vdims="text")
-            style = {"text_color": colour, "text_font_size": "11px", "text_baseline": "bottom"}
+            ink = {"text_color": layer.colour, "text_alpha": layer.alpha}
+            return models.Text(**fields, **ink, text_font_size="11px", text_align="center")
         case "image":
-            element = hv.Image(np.eye(2), bounds=(1, 1, 2, 2))
-            style = {"cmap": list(DEPTHS), "clim": (0, 1), "colorbar": True}
-    style["text_alpha" if layer.kind == "text" else "alpha"] = layer.alpha
-    return element.opts(show_legend=False, backend="bokeh", **style)
+            mapper = models.LinearColorMapper(DEPTHS, low=0, high=1, nan_color="rgba(0, 0, 0, 0)")
+            return models.Image(**fields, color_mapper=mapper, global_alpha=layer.alpha)
 
 
 def columns(layer: Layer) -> dict[str, Any]:
-    """The layer's data under the names that HoloViews gave its source's columns."""
+    """The layer's data as the `COLUMNS` of its kind."""
     x, y = np.array(layer.x, dtype=float, ndmin=1), np.array(layer.y, dtype=float, ndmin=1)
     match layer.kind:
         case "line" | "points":

@@ -10,11 +10,10 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-import panel as pn
-from panel.io.state import set_curdoc
-
 from explorer.data import InputError
+from explorer.views.failures import failure_words
 from explorer.views.pool import POOL
+from explorer.views.session import Session
 from explorer.workers.pool import Work
 from explorer.workers.serialize import Unsendable
 
@@ -52,22 +51,6 @@ class Job:
     resumed: float = 0.0
 
 
-def served() -> bool:
-    """Whether this is a page on a server, and not a notebook or a script."""
-    return getattr(pn.state.curdoc, "session_context", None) is not None
-
-
-def once_loaded(change: Callable[[], None]) -> None:
-    """Make a change now or, if a served page is still being drawn, as soon as it has been.
-
-    Until then Panel drops every update, although the browser already has its copy of the page.
-    """
-    if not served() or pn.state.loaded:
-        change()
-    else:
-        pn.state.onload(change)
-
-
 def _give_way(loop: asyncio.AbstractEventLoop) -> None:
     """Wait behind whatever the loop has to do. Threads take turns at one interpreter, and the
     loop loses its turn at every small array operation, so a busy thread would slow it manyfold.
@@ -87,45 +70,16 @@ class Jobs:
 
     def __init__(self, act: Callable[[Callable[[], None]], None]) -> None:
         self._act = act
-        self.document: Any = pn.state.curdoc if served() else None
-        self._loop: asyncio.AbstractEventLoop | None = None
-        if self.document is not None:
-            self.use_running_loop()
+        self.session = Session()
         self._running: dict[str, Job] = {}
         self._waiting: dict[str, Job] = {}
         self._were_slow: set[str] = set()
         self.redrawn = 0.0  # when the page last was, by the monotonic clock
         self.shown_elsewhere: Job | None = None  # by an open tab, with its own Cancel
 
-    def use_running_loop(self) -> None:
-        """From now on work in the background of the event loop, if there is one."""
-        with suppress(RuntimeError):
-            self._loop = asyncio.get_running_loop()
-
     def post(self, change: Callable[[], None], redraw: bool = True) -> None:
         """From any thread, have a change made to the page."""
-        if self.document is not None:
-            self._on_loop(partial(self._schedule, change, redraw))
-        elif threading.current_thread() is not threading.main_thread():
-            self._on_loop(partial(self._act, change))
-        else:
-            self._act(change)
-
-    def _on_loop(self, call: Callable[[], None]) -> None:
-        if self._loop is None:
-            call()
-        else:
-            with suppress(RuntimeError):  # the loop has closed
-                self._loop.call_soon_threadsafe(call)
-
-    def _schedule(self, change: Callable[[], None], redraw: bool) -> None:
-        """Bokeh can lose a callback that another thread adds while the page's events are held."""
-        if self.document.session_context is not None:  # else the tab has been closed
-            self.document.add_next_tick_callback(partial(self._in_document, change, redraw))
-
-    def _in_document(self, change: Callable[[], None], redraw: bool) -> None:
-        with set_curdoc(self.document):
-            once_loaded(partial(self._act, change) if redraw else change)
+        self.session.call(partial(self._act, change) if redraw else change)
 
     def start(
         self,
@@ -147,7 +101,7 @@ class Jobs:
         """
         delay = _SETTLE if lazy and name in self._were_slow else 0.0
         job = Job(label, work, receive, delay, long=long, lazy=lazy)
-        job.apart = apart and self.document is not None
+        job.apart = apart and self.session.document is not None
         if name in self._running:
             self._running[name].cancelled = True
             self._waiting[name] = job
@@ -176,7 +130,7 @@ class Jobs:
 
     def _launch(self, name: str, job: Job) -> None:
         self._running[name] = job
-        if self._loop is None and self.document is None:
+        if not self.session.has_background:
             self._run(name, job)
         else:
             thread = threading.Timer(job.delay, self._run, (name, job))
@@ -197,9 +151,9 @@ class Jobs:
             pass
         except InputError as error:
             failure = error
-        except Exception:
+        except Exception as error:
             logging.getLogger(__name__).exception("%s failed", job.label)
-            failure = InputError(f"{job.label} failed because of a fault in Fishery Explorer.")
+            failure = InputError(failure_words(error, job.label))
         if clock() - started > _SLOW:
             self._were_slow.add(name)
         finish = partial(self._finish, name, job, failure)
@@ -216,8 +170,9 @@ class Jobs:
                 return
 
         def politely(fraction: float) -> None:
-            if job.apart and self._loop and time.monotonic() - job.resumed > _STINT:
-                _give_way(self._loop)
+            loop = self.session.loop
+            if job.apart and loop and time.monotonic() - job.resumed > _STINT:
+                _give_way(loop)
                 job.resumed = time.monotonic()
             progress(fraction)
 

@@ -1,122 +1,102 @@
-"""The adapter between figures and the screen: declare once, then write only what has changed."""
+"""A plot on the page: it is sent once with no data, and after that only what has changed."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+import json
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import panel as pn
 import param
-from bokeh.models import FixedTicker, HoverTool, Spacer
-from panel.pane.base import Pane
+from bokeh.core.serialization import Serializer
 
 from explorer.plotting.figure import IMPOSSIBLE, Ends, Figure, Layer
-from explorer.views import glyphs, stencils
+from explorer.views import glyphs
+from explorer.views.component import Piece, script
+from explorer.views.markup import asset
+from explorer.views.skeleton import Skeleton, axis_styles, skeleton_of
 
-_FEW = 40
-
-
-@dataclass
-class _Drawing:
-    """The Bokeh objects of one rendering. A notebook can show a plot more than once."""
-
-    figure: Any
-    sources: list[Any]
-    colour_bar: Any
-    hover: Any
+_LARGE = 8000  # characters. A surface or a cloud of fish is not sent again with each move.
 
 
-class _Pane(Pane):
-    """Its object is a function that makes a Bokeh plot, anew for each place that shows it."""
+class LivePlot(Piece):
+    """Shows a succession of figures. `tapped` is given the x and y of a tap."""
 
-    @classmethod
-    def applies(cls, shown: Any) -> bool:
-        return isinstance(getattr(shown, "__self__", None), LivePlot)
+    skeleton = param.String()
+    small = param.String()
+    large = param.String()
+    tappable = param.Boolean()
 
-    def _get_model(self, doc: Any, root: Any = None, parent: Any = None, comm: Any = None) -> Any:
-        model = self.object() if self.object else Spacer()
-        model.visible, root = self.visible, root or model
-        if comm:  # what a tap changes must be sent back to the notebook
-            pn.pane.Bokeh._wrap_bokeh_callbacks(root, model, doc, comm)
-        self._models[root.ref["id"]] = model, parent
-        return model
+    _esm = script("plot.js")
+    _stylesheets = [asset("plot.css")]
 
-
-class LivePlot:
-    """Shows a succession of figures in `pane`, rebuilding only when their structure changes."""
-
-    def __init__(self, on_tap: Callable[[float, float], None] | None = None) -> None:
-        self.pane = _Pane(sizing_mode="stretch_both", margin=0)
-        self._on_tap = on_tap
+    def __init__(self, bench: Any, tapped: Callable[[float, float], None] | None = None) -> None:
+        super().__init__(bench, sizing_mode="stretch_both", tappable=tapped is not None)
+        self._tapped = tapped
         self._structure: Any = None
         self._epoch: Any = None
-        self._drawings: list[_Drawing] = []
+        self._drawn: list[tuple[Layer, str]] = []  # each source's layer, and the line that fills it
         self.ranges: tuple[Ends, Ends] = (0, 1), (0, 1)
 
     def show(self, figure: Figure, epoch: Any = None) -> None:
         """Axes keep still while the data stay inside them, until `epoch` or a label changes."""
-        axes = figure.log_x, figure.log_y, figure.years, figure.x_ticks, figure.y_ticks
-        structure = [layer.style for layer in figure.layers], axes
+        structure = [layer.style for layer in figure.layers], axis_styles(figure)
         epoch = epoch, figure.x_label, figure.y_label
         fresh = structure != self._structure or epoch != self._epoch
-        previous, self.figure = getattr(self, "_drawn", None), figure
         self.ranges = (
             figure.x_range or axis_ends(figure, "x", None if fresh else self.ranges[0]),
             figure.y_range or axis_ends(figure, "y", None if fresh else self.ranges[1]),
         )
-        self._epoch = epoch
-        same_axes = self._structure is not None and axes == self._structure[1]
-        slots = _in_slots(figure.layers, previous.layers) if previous and same_axes else None
-        self._structure = structure
-        self._drawn = figure if slots is None else replace(figure, layers=slots)
-        if slots is None:
-            self._drawings = []
-            self._declare()
-            return
-        for drawing in self._drawings:
-            self._write(drawing, previous)
-        pn.io.push_notebook(self.pane)
+        same_axes = self._structure is not None and structure[1] == self._structure[1]
+        layers = _in_slots(figure.layers, [one for one, _ in self._drawn]) if same_axes else None
+        if layers is None:
+            layers, self._drawn, self._skeleton = figure.layers, [], skeleton_of(figure)
+        self.figure, self._structure, self._epoch = figure, structure, epoch
+        self._drawn = [(layer, self._data(place, layer)) for place, layer in enumerate(layers)]
+        lines = [line for _, line in self._drawn]
+        lines += (_line(self._skeleton, *change) for change in self._frame(figure))
+        plot = self._skeleton.ids["plot"]
+        self.update(
+            skeleton=self._skeleton.item,
+            small="\n".join([plot, *(line for line in lines if len(line) < _LARGE)]),
+            large="\n".join([plot, *(line for line in lines if len(line) >= _LARGE)]),
+        )
 
     def forget_axes(self) -> None:
         """Have the next figure choose its axes afresh."""
         self._epoch = None
 
-    def _declare(self) -> None:
-        with param.parameterized.discard_events(self.pane):
-            self.pane.object = self._draw
-        self.pane.param.trigger("object")
+    def on_tap(self, x: float | None, y: float | None) -> None:
+        if self._tapped and x is not None and y is not None:
+            self._tapped(x, y)
 
-    def _draw(self) -> Any:
-        drawing = _assemble(self._drawn)
-        if on_tap := self._on_tap:  # HoloViews' Tap stream does not hear taps in a notebook
-            drawing.figure.on_event("tap", lambda event: on_tap(event.x, event.y))
-        self._write(drawing, None)
-        self._drawings.append(drawing)
-        return drawing.figure
+    def _data(self, place: int, layer: Layer) -> str:
+        if self._drawn and glyphs.same(layer, self._drawn[place][0]):
+            return self._drawn[place][1]
+        return _line(self._skeleton, f"source {place}", "data", glyphs.columns(layer))
 
-    def _write(self, drawing: _Drawing, previous: Figure | None) -> None:
-        figure, target = self._drawn, drawing.figure
-        for position, layer in enumerate(figure.layers):
-            if previous is None or not glyphs.same(layer, previous.layers[position]):
-                drawing.sources[position].data = _for_sending(glyphs.columns(layer))
-        for side, ends, log in zip("xy", self.ranges, (figure.log_x, figure.log_y), strict=True):
-            shown = getattr(target, f"{side}_range")
-            if previous is None or (shown.start, shown.end) != ends:
-                shown.update(start=ends[0], end=ends[1])
-                if log:
-                    getattr(target, f"{side}axis")[0].ticker.ticks = log_ticks(*ends)
-        if previous is None or previous.x_label != figure.x_label:
-            target.xaxis.axis_label = figure.x_label
-        if previous is None or previous.y_label != figure.y_label:
-            target.yaxis.axis_label = figure.y_label
-        if drawing.hover and (previous is None or _tips(previous) != _tips(figure)):
-            drawing.hover.tooltips = _tips(figure)
-        if drawing.colour_bar and (previous is None or previous.scale != figure.scale):
-            drawing.colour_bar.ticker.ticks = list(figure.scale)
-            drawing.colour_bar.major_label_overrides = dict(figure.scale)
-        if drawing.colour_bar:  # cells with no value are transparent, and show this
+    def _frame(self, figure: Figure) -> Iterator[tuple[str, str, Any]]:
+        """The model, property and value of all that is not a layer."""
+        for side, (start, end) in zip("xy", self.ranges, strict=True):
+            yield f"{side} range", "start", float(start)
+            yield f"{side} range", "end", float(end)
+            yield f"{side} axis", "axis_label", getattr(figure, f"{side}_label")
+            if getattr(figure, f"log_{side}") and not getattr(figure, f"{side}_ticks"):
+                yield f"{side} ticker", "ticks", log_ticks(start, end)
+        if "hover" in self._skeleton.ids:
+            tips = [(figure.x_label, "@x{0.[000]}"), (figure.y_label, "@y")]
+            yield "hover", "tooltips", [tip for tip in tips if tip[0]]
+        if "colour bar" in self._skeleton.ids:
+            yield "colour ticker", "ticks", list(figure.scale)
+            yield "colour bar", "major_label_overrides", dict(figure.scale)
+            # Cells with no value are transparent, and show this.
             masked = figure.scale or any(one.label for one in figure.layers if one.kind == "image")
-            target.background_fill_color = IMPOSSIBLE if masked else "white"
+            yield "plot", "background_fill_color", IMPOSSIBLE if masked else "white"
+
+
+def _line(skeleton: Skeleton, name: str, attribute: str, value: Any) -> str:
+    """One event of a Bokeh document's JSON patch."""
+    model, new = {"id": skeleton.ids[name]}, Serializer(deferred=False).encode(value)
+    return json.dumps({"kind": "ModelChanged", "model": model, "attr": attribute, "new": new})
 
 
 def _in_slots(layers: Sequence[Layer], drawn: Sequence[Layer]) -> list[Layer] | None:
@@ -133,14 +113,6 @@ def _in_slots(layers: Sequence[Layer], drawn: Sequence[Layer]) -> list[Layer] | 
         else:
             return None
     return None if waiting else slots
-
-
-def _for_sending(columns: dict[str, Any]) -> dict[str, Any]:
-    """Each array is two more frames on the socket, so a short one is cheaper as a list."""
-    return {
-        name: values.tolist() if isinstance(values, np.ndarray) and len(values) <= _FEW else values
-        for name, values in columns.items()
-    }
 
 
 def axis_ends(figure: Figure, axis: str, current: Ends | None) -> Ends:
@@ -182,28 +154,3 @@ def log_ticks(low: float, high: float) -> list[float]:
         if len(ticks) <= 7:
             break
     return [float(tick) for tick in ticks[:: 1 + len(ticks) // 8]]
-
-
-def _assemble(figure: Figure) -> _Drawing:
-    target = stencils.frame(figure.log_x, figure.log_y)
-    marks = [stencils.marks(layer) for layer in figure.layers]
-    target.renderers = renderers = [renderer for renderer, _ in marks]
-    colour_bar, hover = next((bar for _, bar in marks if bar), None), None
-    if figure.years:
-        target.xaxis[0].ticker.min_interval = 1
-    for axis, words in ((target.xaxis[0], figure.x_ticks), (target.yaxis[0], figure.y_ticks)):
-        if words:  # in order, or Bokeh takes all labels but the first to overlap
-            axis.update(ticker=FixedTicker(ticks=sorted(words)), major_label_overrides=dict(words))
-    kinds = [layer.kind for layer in figure.layers]
-    if colour_bar:
-        target.add_layout(colour_bar, "right")
-        target.grid.visible = False
-    elif dots := [one for one, kind in zip(renderers, kinds, strict=True) if kind == "points"]:
-        hover = HoverTool(renderers=dots)
-        target.add_tools(hover)
-    return _Drawing(target, [renderer.data_source for renderer in renderers], colour_bar, hover)
-
-
-def _tips(figure: Figure) -> list[tuple[str, str]]:
-    tips = [(figure.x_label, "@x{0.[000]}"), (figure.y_label, "@y")]
-    return [tip for tip in tips if tip[0]]

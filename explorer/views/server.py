@@ -4,17 +4,19 @@ import errno
 import logging
 import os
 import secrets
+import socket
 import threading
 import warnings
 import webbrowser
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from collections.abc import Callable, Sequence
 from typing import Any
 
-import panel as pn
-from panel.io.resources import LOCAL_DIST
-from panel.io.server import get_server
-from tornado.process import task_id
+from bokeh.server.server import BaseServer
+from bokeh.server.tornado import BokehTornado
+from tornado.httpserver import HTTPServer
+from tornado.ioloop import IOLoop
+from tornado.netutil import bind_sockets
+from tornado.process import fork_processes, task_id
 from tornado.web import RequestHandler
 from tornado.websocket import WebSocketClosedError
 
@@ -22,14 +24,13 @@ from explorer.data import MAX_BYTES, InputError, dataset, datasets
 from explorer.models.catalogue import by_question, find, model_for
 from explorer.models.model import Model
 from explorer.models.production import Schaefer
-from explorer.views import door, head_start, lifetime, upkeep
+from explorer.views import door, lifetime, scripts, upkeep
 from explorer.views.addresses import Place
 from explorer.views.markup import asset, render
+from explorer.views.pages import Pages, applications
 from explorer.views.query import argument
 from explorer.views.warming import warm_up
 from explorer.views.workbench import Workbench
-
-Pages = Mapping[str, Callable[[], Any]]
 
 
 class _Fixed(RequestHandler):
@@ -60,30 +61,7 @@ def workbench_page() -> Any:
             workbench.loader.show()
 
     workbench.bench.act(greet)
-    pn.state.curdoc.template = render("page")
     return workbench.layout
-
-
-def _offline(page: Callable[[], Any]) -> Callable[[], Any]:
-    """Panel points style sheets at this server only as it writes a page's HTML. A process that
-    gets the websocket alone builds the page again without that, and would send them to a CDN.
-    """
-
-    def build() -> Any:
-        pn.state.curdoc.template_variables["dist_url"] = LOCAL_DIST
-        return page()
-
-    return build
-
-
-def _applications(pages: Pages) -> dict[str, Callable[[], Any]]:
-    sweeper = upkeep.Sweeper()
-
-    def build(page: Callable[[], Any]) -> Any:
-        sweeper.make_room_for(pn.state.curdoc)
-        return page()
-
-    return {path: _offline(partial(build, page)) for path, page in pages.items()}
 
 
 def _worth_logging(record: logging.LogRecord) -> bool:
@@ -113,33 +91,9 @@ def welcome(place: Place, locked: bool) -> str:
     return "\n".join([*lines, "Press Ctrl+C to stop it."])
 
 
-def _listen(
-    place: Place, processes: int, password: str, pages: Pages, handlers: Sequence[Any]
-) -> Any:
-    """With several processes, this returns in each of them and never in their parent."""
-    home = render("home", questions=by_question(), datasets=datasets())
+def _bind(place: Place) -> list[socket.socket]:
     try:
-        server = get_server(
-            _applications({"/explore": workbench_page, **pages}),
-            port=place.port,
-            address=place.address,
-            title="Fishery Explorer",
-            location=False,
-            num_procs=processes,
-            use_index=False,
-            redirect_root=False,
-            use_xheaders=bool(place.public),
-            sign_sessions=True,  # so that nobody can choose a session, and send its link to another
-            secret_key=secrets.token_hex().encode(),
-            websocket_max_message_size=2 * MAX_BYTES,
-            extra_patterns=[
-                ("/", _Fixed, {"text": home, "content_type": "text/html"}),
-                ("/icon.svg", _Fixed, {"text": asset("icon.svg"), "content_type": "image/svg+xml"}),
-                *handlers,
-            ],
-            **door.lock(password),
-            **upkeep.SESSIONS,
-        )
+        return bind_sockets(place.port, place.address)
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise InputError(
@@ -149,8 +103,35 @@ def _listen(
         raise InputError(
             f"Cannot listen on {place.address}, port {place.port}: {error.strerror}."
         ) from None
-    door.guard(server._tornado, place, head_start.routes(server._tornado))
-    return server
+
+
+def _listen(
+    place: Place, processes: int, password: str, pages: Pages, handlers: Sequence[Any]
+) -> BaseServer:
+    """With several processes, this returns in each of them and never in their parent."""
+    sockets = _bind(place)
+    home = render("home", questions=by_question(), datasets=datasets())
+    application = BokehTornado(
+        applications({"/explore": workbench_page, **pages}),
+        use_index=False,
+        redirect_root=False,
+        sign_sessions=True,  # so that nobody can choose a session, and send its link to another
+        secret_key=secrets.token_hex().encode(),
+        websocket_max_message_size_bytes=2 * MAX_BYTES,
+        extra_patterns=[
+            ("/", _Fixed, {"text": home, "content_type": "text/html"}),
+            ("/icon.svg", _Fixed, {"text": asset("icon.svg"), "content_type": "image/svg+xml"}),
+            *handlers,
+        ],
+        **door.lock(password),
+        **upkeep.SESSIONS,
+    )
+    door.guard(application, place, scripts.routes())
+    if processes > 1:
+        fork_processes(processes)
+    http = HTTPServer(application, xheaders=bool(place.public))
+    http.add_sockets(sockets)
+    return BaseServer(IOLoop.current(), application, http)
 
 
 def serve(

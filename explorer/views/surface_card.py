@@ -103,13 +103,11 @@ class SurfaceCard(Card):
             )
         return ends[0], ends[1]
 
-    def _tapped(self, x: float | None, y: float | None) -> None:
-        if x is None or y is None:
-            return
+    def _tapped(self, x: float, y: float) -> None:
         chosen, bench = self.options.chosen, self.bench
         if all(low <= at <= high for at, (low, high) in zip((x, y), self.plot.ranges, strict=True)):
             values = {chosen["x"]: float(f"{x:.4g}"), chosen["y"]: float(f"{y:.4g}")}
-            bench.jobs.post(lambda: bench.change(lambda: bench.model.set(**values)))
+            bench.change(lambda: bench.model.set(**values))
 
     def _figure(self, x: str, y: str, whole: bool) -> Figure:
         bench, values = self.bench, self.bench.model.parameters

@@ -1,4 +1,4 @@
-"""What the server does once, so that no visitor waits for it: imports, stencils and packing."""
+"""What the server does once, so that no visitor waits for it: imports, plots and scripts."""
 
 import asyncio
 import gc
@@ -6,22 +6,16 @@ import importlib
 from collections.abc import Callable
 from functools import partial
 
-import panel as pn
-from bokeh.document import Document
 from bokeh.settings import settings
 
 from explorer.models.production import Schaefer
-from explorer.views.head_start import SCRIPTS, packed
 from explorer.views.markup import mathml
+from explorer.views.scripts import SCRIPTS, compressed
 from explorer.views.workbench import Workbench
 
 
 def _rehearse() -> None:
-    workbench = Workbench(Schaefer(), whole_page=True)
-    root = workbench.layout.get_root(Document())
-    workbench.layout._cleanup(root)
-    del pn.state._views[root.ref["id"]]
-    workbench.bench.close()
+    Workbench(Schaefer(), whole_page=True).bench.close()
 
 
 async def warm_up() -> None:
@@ -29,7 +23,7 @@ async def warm_up() -> None:
     settings.perform_document_validation = False  # a tenth of a page's cost, to find our own slips
     steps: tuple[Callable[[], object], ...] = (
         _rehearse,
-        *(partial(packed, file) for file in SCRIPTS),
+        *(partial(compressed, file) for file in SCRIPTS),
         partial(importlib.import_module, "scipy.optimize"),
         partial(mathml, "x"),
         partial(importlib.import_module, "scipy.stats"),  # which the first posterior would bring

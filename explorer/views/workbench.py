@@ -1,5 +1,6 @@
 """The workbench: controls, main plot, surface and sheet, all following one model."""
 
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -9,11 +10,12 @@ from explorer.plotting.figure import Plots
 from explorer.views.bench import Bench
 from explorer.views.card import PlotCard, box
 from explorer.views.controls import Controls
+from explorer.views.failures import in_turn
 from explorer.views.families import plots_for
 from explorer.views.families.slices import objective_line
-from explorer.views.jobs import served
 from explorer.views.loader import Loader
 from explorer.views.readout import Readout
+from explorer.views.session import served
 from explorer.views.surface_card import SurfaceCard
 from explorer.views.tabs import Tabs
 from explorer.views.toolbar import Toolbar
@@ -30,6 +32,7 @@ class Workbench:
         self.loader = Loader(bench, whole_page)
         self.tabs = Tabs(bench)
         self.toolbar = Toolbar(bench, self.loader, whole_page)
+        bench.report = self.toolbar.report
         self.controls, self.readout = Controls(bench), Readout(bench, self.tabs.on_tab)
         self.cards: list[Any] = []
         self._plots = box(name="plots")
@@ -60,15 +63,10 @@ class Workbench:
             )
             self.cards = [PlotCard(self.bench, plots.main), side]
             self.tabs.offer(plots)
-        for view in (
-            *self.cards,
-            self.controls,
-            self.readout,
-            self.tabs,
-            self.toolbar,
-            self.loader,
-        ):
-            view.refresh()
+        views = *self.cards, self.controls, self.readout, self.tabs, self.toolbar, self.loader
+        in_turn(*(view.refresh for view in views), partial(self._arrange, rebuilt))
+
+    def _arrange(self, rebuilt: bool) -> None:
         for area in (self._desk, self._plots):
             if area.css_classes[1:] != self.tabs.room:
                 area.css_classes = [area.css_classes[0], *self.tabs.room]
@@ -90,7 +88,7 @@ def load_extension() -> None:
 
 def adopt_notebook(bench: Bench) -> None:
     """Call once a view is drawn, so that a cell's output is complete from the start."""
-    bench.jobs.use_running_loop()
+    bench.jobs.session.use_running_loop()
     # Under Run All, later cells change the model before the page is there, and Jupyter garbles
     # what is sent that early. The page catches up when it says that it is ready.
     bench.listening = served()

@@ -1,13 +1,13 @@
 """The page's state and drawing, with no browser. With no event loop, jobs run at once."""
 
 import pytest
-from bokeh.document import Document
-from bokeh.models import Plot
 
 import explorer as fx
 from explorer.views import surface_card
 from explorer.views.bench import Bench
+from explorer.views.live_plot import LivePlot
 from explorer.views.workbench import Workbench
+from tests.views.plots import received
 
 
 @pytest.fixture
@@ -50,6 +50,23 @@ def test_a_refused_change_leaves_only_a_message(bench):
     assert not bench.undos
 
 
+def test_a_fault_is_reported_and_takes_its_change_back(bench):
+    reports, start = [], bench.model.r
+    bench.report = reports.append
+    with pytest.raises(ZeroDivisionError):
+        bench.act(lambda: bench.change(lambda: bench.model.set(r=0.9).r / 0))
+    assert bench.model.r == start
+    assert ["ZeroDivisionError" in words for words in reports] == [True]
+
+
+def test_one_view_that_fails_does_not_stop_the_others(bench):
+    seen = []
+    bench.views += [lambda: {}["cod"], lambda: seen.append(bench.model.r)]
+    with pytest.raises(KeyError):
+        move(bench, r=0.4)
+    assert seen == [0.4]
+
+
 @pytest.mark.parametrize("step", ["undo", "reset"])
 def test_a_stretched_slider_goes_back(bench, step):
     usual = bench.span("r")
@@ -84,11 +101,11 @@ def test_the_surface_is_recomputed_only_when_something_else_changes(monkeypatch)
 
 def test_a_move_writes_into_the_plots_that_are_there():
     stock = fx.Schaefer()
-    root = Workbench(stock).layout.get_root(Document())
-    plots = set(root.select({"type": Plot}))
+    layout = Workbench(stock).layout
+    before = [(plot, plot.skeleton) for plot in layout.select(LivePlot)]
     stock.r = 0.35
-    assert set(root.select({"type": Plot})) == plots
-    (main,) = (plot for plot in plots if plot.xaxis[0].axis_label == "Year")
+    assert [(plot, plot.skeleton) for plot in layout.select(LivePlot)] == before
+    main = received(before[0][0])
     drawn = main.renderers[1].data_source.data["y"]
     assert drawn == pytest.approx(stock.column("predicted"), nan_ok=True)
 

@@ -4,6 +4,7 @@ import asyncio
 import threading
 from unittest.mock import Mock
 
+import panel as pn
 from bokeh.document import Document
 from panel.io.state import set_curdoc
 
@@ -13,7 +14,7 @@ from explorer.views.jobs import MOST_LONG_JOBS, Jobs
 def on_a_loop(scenario):
     async def run():
         jobs = Jobs(lambda change: change())
-        jobs.use_running_loop()
+        jobs.session.use_running_loop()
         return await asyncio.wait_for(scenario(jobs), 30)
 
     return asyncio.run(run())
@@ -86,17 +87,34 @@ def test_long_jobs_beyond_the_limit_wait_their_turn_and_short_ones_do_not():
     assert results == ["fit", "late"]
 
 
-def test_a_thread_never_touches_a_served_pages_events():
-    """If it did so during a drag, its result could be lost and the surface stay blank."""
-    document, context, threads = Document(), Mock(), []
-    document._session_context = lambda: context
-    document.callbacks.on_change(lambda _: threads.append(threading.current_thread()))
+def test_a_served_page_is_changed_only_once_drawn_under_its_lock_and_in_order(monkeypatch):
+    """Bokeh 3.10 builds the page in a thread. A result that skipped the lock could be lost."""
+    document, lock, seen, on_load = Document(), asyncio.Lock(), [], []
+
+    async def with_locked_document(change):
+        async with lock:
+            await change(document)
+
+    context = Mock(with_locked_document=with_locked_document)
+    monkeypatch.setattr(Document, "session_context", context)
+    monkeypatch.setattr(type(pn.state), "onload", lambda _, call: on_load.append(call))
+
+    def build():
+        with set_curdoc(document):
+            return Jobs(lambda change: change())
+
+    def post(jobs, name):
+        jobs.post(lambda: seen.append((name, lock.locked(), pn.state.curdoc is document)))
 
     async def scenario(_):
-        with set_curdoc(document):
-            jobs = Jobs(lambda change: change())
-        await asyncio.to_thread(jobs.post, print)
-        await until(lambda: threads)
+        jobs = await asyncio.to_thread(build)
+        await asyncio.to_thread(post, jobs, "early")
+        await asyncio.sleep(0.05)
+        assert not seen
+        await on_load[-1]()
+        for name in range(20):
+            await asyncio.to_thread(post, jobs, name)
+        await until(lambda: len(seen) == 21)
 
     on_a_loop(scenario)
-    assert threads == [threading.current_thread()]
+    assert seen == [(name, True, True) for name in ("early", *range(20))]

@@ -7,7 +7,6 @@ import logging
 import numpy as np
 import pandas as pd
 import pytest
-from bokeh.document import Document
 
 import explorer as fx
 from explorer.inference.priors import Prior
@@ -24,16 +23,15 @@ from explorer.views.live_plot import LivePlot
 from explorer.views.still_plot import svg
 from explorer.views.studies.registry import studies_for
 from explorer.views.studies.tab import StudyTab
+from tests.views.plots import received
 from tests.views.test_what_if_views import move, opened, send
 
 FEW = {"replicates": 30, "draws": 100, "samples": 65}
 
 
 @pytest.fixture(autouse=True)
-def undeclared(monkeypatch, request, caplog):
-    """Declaring plots is most of the time. A fault in a job is only logged, so look for one."""
-    if "drawn" not in request.node.name:
-        monkeypatch.setattr(LivePlot, "_declare", lambda self: None)
+def no_fault_logged(caplog):
+    """A fault in a job is only logged, so look for one."""
     yield
     assert not [one for one in caplog.get_records("call") if one.levelno >= logging.ERROR]
 
@@ -57,14 +55,13 @@ def layer(figure, label):
 def test_a_fan_is_drawn_between_its_quantiles_with_gaps_and_named_ticks():
     paths = np.outer(np.linspace(0, 1, 201), [1, 2, np.nan, 4, 8])
     figure = Figure("", "x", "y", fan(np.arange(5), paths), x_ticks={1: "<one>"})
-    plot = LivePlot()
+    plot = LivePlot(None)
     plot.show(figure)
-    plot.pane.get_root(Document())
-    drawn = plot._drawings[0]
+    drawn = received(plot)
     outline = [0.025, 0.05, 1.95, 0.975, np.nan, 0.1, 0.2, 7.8, 3.9]
-    np.testing.assert_allclose(drawn.sources[0].data["y"], outline)
+    np.testing.assert_allclose(drawn.renderers[0].data_source.data["y"], outline)
     assert plot.ranges[1][1] > 7.8
-    assert drawn.figure.xaxis[0].major_label_overrides == {1: "<one>"}
+    assert drawn.xaxis[0].major_label_overrides == {1: "<one>"}
     assert "&lt;one&gt;" in svg(figure)
     assert not glyphs.same(Layer("band", [0], [0], z=[1]), Layer("band", [0], [0], z=[2]))
 

@@ -5,15 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from bokeh.document import Document
 
 import explorer as fx
 from explorer.models.catalogue import CATALOGUE, datasets_for
-from explorer.plotting.figure import Figure, Layer
 from explorer.views.bench import Bench
 from explorer.views.card import PlotCard
 from explorer.views.families import indexed, plots_for
-from explorer.views.live_plot import LivePlot
 from explorer.views.what_if import Scenarios, WhatIf
 
 
@@ -46,13 +43,11 @@ def move(bench, **values):
 def test_every_model_has_every_tool_and_an_overlay(kind, caplog, coarse_goals):
     model = kind()
     bench, tab = opened(WhatIf, model)
-    tab.card.plot.show = lambda *_: None  # declaring plots is most of the time
     for tool, shown in (("goal", "verdict"), ("table", "<td"), ("sensitivity", "tornado")):
         send(tab.form, "tool", name=tool)
         assert f"answer {tool}" in tab.answer.html
         assert shown in tab.answer.html
     scenarios, card = Scenarios(bench), PlotCard(bench, plots_for(model).main)
-    card.plot.show = lambda *_: None
     bench.views[:] = [scenarios.refresh, card.refresh]
     send(card.heading, "keep")
     assert "Scenario 1" in card.heading.html
@@ -131,19 +126,6 @@ def test_only_comparable_scenarios_are_drawn_and_a_move_does_not_redraw_them():
     np.testing.assert_allclose(line.y[:-1], fox.column("predicted"))
     move(bench, r=0.6)
     assert card.plot.figure.layers[-1] is line
-
-
-def test_a_log_plot_is_declared_without_a_warning():
-    records, handler, log = [], logging.Handler(), logging.getLogger("param")
-    handler.emit = records.append
-    log.addHandler(handler)
-    try:
-        plot = LivePlot()
-        plot.show(Figure("", "x", "y", [Layer("line", [1, 9], [1, 9])], log_x=True))
-        plot.pane.get_root(Document())
-    finally:
-        log.removeHandler(handler)
-    assert not records
 
 
 def test_the_first_question_is_about_a_parameter_that_matters():

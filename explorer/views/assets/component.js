@@ -61,6 +61,7 @@ function mount({ model, el }, update = () => {}) {
       }
     }
   })
+  model.on("msg:custom", ({ kind, words }) => kind === "failure" && showFailure(words))
   model.on("html", refresh)
   model.on("live", refresh)
   refresh()
@@ -81,42 +82,27 @@ function listen(model, type, handler) {
   model.on("remove", () => document.removeEventListener(type, handler))
 }
 
-// When two containers get new children at once, Bokeh lays the page out as soon as the first is
-// ready, and fails on the second's plots, which are built but not yet on the page. Skip those.
-const layouts = Bokeh.require("models/layouts/layout_dom").LayoutDOMView.prototype
-if (!layouts.skipsUnplaced) {
-  const { get } = Object.getOwnPropertyDescriptor(layouts, "layoutable_views")
-  Object.defineProperty(layouts, "layoutable_views", {
-    get() {
-      return get.call(this).filter((view) => view.el.parentNode)
-    },
-  })
-  layouts.skipsUnplaced = true
+// The elements that match, looking into the shadow trees that Bokeh and Panel make.
+function within(node, selector) {
+  return [...node.children, ...(node.shadowRoot?.children ?? [])].flatMap((child) => [
+    ...(child.matches(selector) ? [child] : []),
+    ...within(child, selector),
+  ])
 }
 
-// Bokeh would lay the whole page out again for each piece that changes size. Plots watch their own.
-const pieces = Bokeh.Models["panel.models.esm.ReactiveESM"].prototype.default_view.prototype
-if (!Object.hasOwn(pieces, "_after_resize")) {
-  pieces._after_resize = function () {
-    if (!this.model.bundle?.startsWith("explorer ")) layouts._after_resize.call(this)
-  }
-  // A container may have noted a plot's new size first, so the plot goes by its last layout.
-  const { after_resize } = layouts
-  layouts.after_resize = function () {
-    after_resize.call(this)
-    const drawn = this.canvas_view && this.layout?.bbox
-    if (drawn && ["width", "height"].some((side) => Math.abs(drawn[side] - this.bbox[side]) > 1)) this.compute_layout()
-  }
-}
+// The container that a piece stands in.
+const container = (el) => el.getRootNode().host?.getRootNode().host
 
-// A colour bar that is updated before its first layout would fail, and lose the rest of the update.
-Bokeh.require("models/annotations/base_color_bar").BaseColorBarView.prototype.layout ??= {}
-
-// A plot takes no keys, so Tab passes over it. (Bokeh makes each a stop, with nothing to show it.)
-if (!layouts.skippedByTab) {
-  layouts.skippedByTab = true
-  const skip = ({ key }) => {
-    if (key === "Tab") for (const view of Bokeh.index.all_views()) view.events_el?.setAttribute("tabindex", "-1")
-  }
-  document.addEventListener("keydown", skip, true)
+// Say that something failed on the server. It floats over the page, wherever the piece is.
+function showFailure(words) {
+  document.querySelector(".fishery-explorer-failure")?.remove()
+  const box = Object.assign(document.createElement("div"), { className: "fishery-explorer-failure", role: "alert" })
+  box.style.cssText = `position: fixed; z-index: 10000; top: 58px; left: 50%; translate: -50%; display: flex;
+    align-items: center; gap: 14px; width: max-content; max-width: min(640px, 85vw); padding: 9px 14px;
+    border-left: 4px solid #a82e12; border-radius: 8px; background: #fff; box-shadow: 0 6px 24px #17324d40;
+    font: 13px/1.4 "Segoe UI", "Helvetica Neue", Arial, sans-serif; color: #17324d`
+  const button = Object.assign(document.createElement("button"), { textContent: "OK", onclick: () => box.remove() })
+  button.style.cssText = "padding: 4px 9px; border: 1px solid #b9c5cf; border-radius: 6px; background: none; font: inherit; color: inherit"
+  box.append(words, button)
+  document.body.append(box)
 }

@@ -4,7 +4,7 @@
 // so a link always opens what it names, and Back returns to the work that was left. A lesson has
 // one key for the whole tab: its `name`.
 
-function keep({ model, view }, show, name) {
+function keep(model, show, name) {
   const PREFIX = "fishery-explorer/"
   const returning = performance.getEntriesByType("navigation")[0]?.type !== "navigate"
   // Being asked for the password on the way back would otherwise make this a new visit.
@@ -97,7 +97,7 @@ function keep({ model, view }, show, name) {
     if (linked()) model.send_msg({ action: "resume", fragment: linked() })
   })
 
-  view.model.document.on_event("connection_lost", async () => {
+  addEventListener("explorer:connection-lost", async () => {
     store()
     const banner = show("lost")
     banner.classList.add("lost")
@@ -107,7 +107,7 @@ function keep({ model, view }, show, name) {
       const answer = await fetch("icon.svg", { cache: "no-store", signal: AbortSignal.timeout(10_000) }).catch(() => null)
       if (answer?.ok) return location.reload()
     }
-  })
+  }, { once: true })
 
   const stored = () => {
     try {

@@ -1,11 +1,11 @@
 // Keeps a lesson's sliders and sheets in its tab, as the workbench keeps its own.
 
-export function render({ model, el, view }) {
+export function render({ model, el }) {
   mount({ model, el })
   const show = (name) => {
     const banner = el.querySelector(`template[data-name=${name}]`).content.firstElementChild.cloneNode(true)
     banner.querySelector("button")?.addEventListener("click", () => banner.remove())
     return el.appendChild(banner)
   }
-  keep({ model, view }, show, `lesson:${encodeURIComponent(JSON.parse(model.live))}`)
+  keep(model, show, `lesson:${encodeURIComponent(JSON.parse(model.live))}`)
 }

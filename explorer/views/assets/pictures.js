@@ -1,21 +1,15 @@
 // The plots on the page as PNG images. Titles and legends are HTML, so they are painted in here.
 
 function pictures(workbench) {
-  const plots = []
-  const visit = (view, card) => {
-    if (view.model.css_classes?.includes?.("card")) card = view
-    if (view.frame && view.model.renderers) {
-      if (card && view.el.getBoundingClientRect().width) plots.push(picture(view, card))
-    } else for (const child of view.children_views?.() ?? []) visit(child, card)
-  }
-  visit(workbench)
-  return plots
+  return within(workbench, ".card")
+    .map((card) => [within(card, "canvas"), within(card, ".heading")[0]?.getRootNode()])
+    .filter(([layers]) => layers[0]?.getBoundingClientRect().width)
+    .map(([layers, heading]) => picture(layers, heading))
 }
 
-function picture(plot, card) {
-  const heading = card.child_views[0].shadow_el
+function picture(layers, heading) {
   const title = heading.querySelector("h2")?.textContent.trim() ?? "Plot"
-  const { width, height } = plot.el.getBoundingClientRect()
+  const { width, height } = layers[0].getBoundingClientRect()
   const canvas = document.createElement("canvas")
   const pen = canvas.getContext("2d")
   const family = getComputedStyle(heading.querySelector(".root")).fontFamily
@@ -38,7 +32,7 @@ function picture(plot, card) {
   canvas.height = Math.round((top + height + 6) * scale)
   pen.fillStyle = "#fff"
   pen.fillRect(0, 0, canvas.width, canvas.height)
-  pen.drawImage(plot.export("png", true).canvas, 0, Math.round(top * scale))
+  for (const layer of layers) pen.drawImage(layer, 0, Math.round(top * scale))
   pen.scale(scale, scale)
   pen.textBaseline = "middle"
   pen.font = `600 14px ${family}`

@@ -1,6 +1,6 @@
 // Share and Export: the menu, the dialogs and the downloads. Returns a way to show an overlay.
 
-function takeaway({ model, el, view }, state) {
+function takeaway({ model, el }, state) {
   const stage = el.appendChild(document.createElement("section"))
   Object.assign(stage, { className: "root", ariaLabel: "Menus and notices" })
   const templates = document.createElement("div")
@@ -39,7 +39,7 @@ function takeaway({ model, el, view }, state) {
     items[0].focus()
   }
   const showPictures = (box) => {
-    for (const { title, url } of pictures(view.parent)) {
+    for (const { title, url } of pictures(container(el))) {
       const button = box.querySelector(".pictures").appendChild(document.createElement("button"))
       const name = title.toLowerCase().match(/[\p{L}\p{N}]+/gu)?.join("-").slice(0, 60) ?? "plot"
       button.append(Object.assign(new Image(), { src: url, alt: "" }), `Save “${title}”`)

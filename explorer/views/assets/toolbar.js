@@ -1,6 +1,6 @@
 // Keeps the address bar naming the model and data on show, and gives undo its usual keys.
 
-export function render({ model, el, view }) {
+export function render({ model, el }) {
   let wholePage = false
   let state = {}
   mount({ model, el }, (root, live) => {
@@ -14,16 +14,16 @@ export function render({ model, el, view }) {
     const search = `?${new URLSearchParams(query)}`
     if (search !== location.search) history.replaceState(history.state, "", search + location.hash)
   })
-  const show = takeaway({ model, el, view }, () => state)
+  const show = takeaway({ model, el }, () => state)
   // Panel's containers take no roles, so the one beneath the bar is named from here.
-  const desk = () => view.parent.child_views[1]?.el
+  const desk = () => container(el)?.shadowRoot.querySelector(".desk")
   if (wholePage) model.on("after_render", () => desk()?.setAttribute("role", "main"))
   // On a short screen a tab would open out of sight.
   listen(model, "click", (event) => {
     const tab = event.composedPath()[0].dataset?.action === "tab"
     if (wholePage && tab && matchMedia("(max-height: 620px)").matches) desk().scrollTo({ top: desk().scrollHeight })
   })
-  if (wholePage) keep({ model, view }, show)
+  if (wholePage) keep(model, show)
   else model.send_msg({ action: "ready" })
   listen(model, "keydown", (event) => {
     const typing = event.composedPath()[0].matches?.("textarea, [data-typing], dialog *")

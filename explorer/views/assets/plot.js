@@ -1,0 +1,55 @@
+// A Bokeh plot, embedded as a document of its own so that it is laid out apart from the page.
+// `small` and `large` each hold the plot's id, and then a line for each of its properties.
+
+export function render({ model, el }) {
+  const box = el.appendChild(document.createElement("div"))
+  box.className = "plot"
+  let drawn = null
+  let [turn, queued, removed] = [Promise.resolve(), false, false]
+
+  const embed = async (skeleton) => {
+    const item = JSON.parse(skeleton)
+    const host = box.appendChild(document.createElement("div"))
+    const views = await Bokeh.embed.embed_item(item, host)
+    const plot = [...views].find((view) => view.model.id === item.root_id).model
+    if (model.tappable) plot.on_event("tap", ({ x, y }) => model.send_msg({ action: "tap", x, y }))
+    // A plot takes no keys, so Tab passes over it. (Bokeh makes each a stop, with nothing to show it.)
+    for (const stop of within(host, "[tabindex]")) stop.tabIndex = -1
+    return { skeleton, host, views, plot, lines: new Set() }
+  }
+  const discard = (old) => {
+    if (!old) return
+    Bokeh.documents.splice(Bokeh.documents.indexOf(old.plot.document), 1)
+    old.views.clear()
+    old.host.remove()
+  }
+  const fill = () => {
+    const parts = [model.small, model.large].map((text) => text.split("\n"))
+    if (parts.some(([id]) => id !== drawn.plot.id)) return // the rest of the update is on its way
+    const lines = parts.flatMap((part) => part.slice(1))
+    const events = lines.filter((line) => !drawn.lines.has(line)).map((line) => JSON.parse(line))
+    drawn.lines = new Set(lines)
+    if (events.length) drawn.plot.document.apply_json_patch({ events })
+  }
+  const update = async () => {
+    queued = false
+    if (removed || !model.skeleton) return
+    if (drawn?.skeleton !== model.skeleton) {
+      const fresh = await embed(model.skeleton)
+      discard(drawn)
+      drawn = fresh
+    }
+    fill()
+  }
+  const then = (step) => (turn = turn.then(step).catch(reportError))
+  const changed = () => {
+    if (!queued) then(update)
+    queued = true
+  }
+  for (const name of ["skeleton", "small", "large"]) model.on(name, changed)
+  model.on("remove", () => {
+    removed = true
+    then(() => discard(drawn))
+  })
+  changed()
+}
