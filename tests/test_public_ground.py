@@ -16,7 +16,7 @@ LIBRARIES = ("bokeh", "panel", "param", "holoviews", "tornado")
 # Panel documents these for custom components, Param the next two for new kinds of parameter,
 # IPython its hooks, and Python the rest.
 DOCUMENTED = {"_esm", "_stylesheets", "_handle_msg", "_send_msg", "_validate", "_validate_value"}
-DOCUMENTED |= {"_repr_mimebundle_", "_exit", "_replace", "_asdict", "_fields"}
+DOCUMENTED |= {"_repr_mimebundle_", "_exit", "_replace", "_asdict", "_fields", "_make"}
 
 WATCH_THE_LIBRARIES = f"""
 import sys
