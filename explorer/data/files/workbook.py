@@ -46,7 +46,7 @@ def split_workbook(content: bytes, name: str) -> tuple[Grid, ...]:
 def _loaded(book: CalamineWorkbook, name: str, titles: list[str]) -> list[CalamineSheet]:
     sheets, cells = [], 0
     for title in titles:
-        sheets.append(book.get_sheet_by_name(title))
+        sheets.append(book.get_sheet_by_name(title, load_merged_cells=False))
         last_row, last_column = sheets[-1].end or (0, 0)
         check_size(f"{name}, sheet '{title}'", last_row + 1, last_column + 1)
         if (cells := cells + (last_row + 1) * (last_column + 1)) > MAX_WORKBOOK_CELLS:
