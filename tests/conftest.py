@@ -11,8 +11,8 @@ from hypothesis import settings
 # Before NumPy loads: its idle threads spin, on the core that the other test process needs.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-settings.register_profile("quick", max_examples=40, deadline=None, derandomize=True, database=None)
-settings.load_profile("quick")
+settings.register_profile("repeatable", deadline=None, derandomize=True, database=None)
+settings.load_profile("repeatable")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -50,13 +50,6 @@ def shared():
 
 @pytest.fixture
 def coarse_goals(monkeypatch):
-    """Goal seek scans few points, for tests that only need it to work on every model."""
+    """Goal seek scans few points, where the scan itself is tested elsewhere."""
     for name, value in (("_ON_SLIDER", 8), ("_BEYOND", 2), ("_ROUNDS", 1), ("_PIECES", 3)):
         monkeypatch.setattr(f"explorer.models.what_if.goal.{name}", value)
-
-
-@pytest.fixture
-def coarse_surfaces(monkeypatch):
-    """Surfaces have few points, for tests that only need one to be drawn for every model."""
-    for name in ("_FINE", "_FINEST"):
-        monkeypatch.setattr(f"explorer.views.landscape.{name}", 24)

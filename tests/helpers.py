@@ -1,7 +1,8 @@
-"""Simulated data, written independently of the models that are tested on it."""
+"""Simulated data, written independently of the models, and ways to judge what they make of it."""
 
 import numpy as np
 import pandas as pd
+from scipy.stats import binomtest
 
 
 def schaefer_stock(r=0.4, K=1000.0, noise=0.1, seed=0, years=30, peak=1.8):
@@ -14,6 +15,12 @@ def schaefer_stock(r=0.4, K=1000.0, noise=0.1, seed=0, years=30, peak=1.8):
     frame = pd.DataFrame(rows, columns=["year", "catch", "index"])
     frame["index"] *= np.exp(np.random.default_rng(seed).normal(0, noise, years))
     return frame
+
+
+def assert_share(outcomes, chance):
+    """Independent trials come true with this chance, at the level of three standard errors."""
+    test = binomtest(int(np.sum(outcomes)), len(outcomes), chance)
+    assert test.pvalue > 0.0027, f"{test.k} of {test.n} is not a share of {chance}"
 
 
 def failed(fit):

@@ -11,14 +11,15 @@ from explorer.inference.checks import check_fit, runs_probability
 from explorer.inference.intervals import profile_intervals
 from explorer.inference.likelihood import Likelihood, Series
 from explorer.inference.problem import Axis, Problem, Space
-from tests.helpers import failed, message, schaefer_stock
+from tests.helpers import assert_share, failed, message, schaefer_stock
 
 
+@pytest.mark.slow
 def test_sound_fits_seldom_raise_a_warning_and_intervals_hold_the_truth():
-    fits = [fx.Schaefer(schaefer_stock(seed=seed)).fit() for seed in range(100)]
+    fits = [fx.Schaefer(schaefer_stock(seed=seed)).fit() for seed in range(500)]
     assert set().union(*map(failed, fits)) <= {"no_pattern"}
-    assert sum(not fit.passed for fit in fits) <= 5  # the level of the runs test
-    assert sum(fit.intervals["r"].low < 0.4 < fit.intervals["r"].high for fit in fits) >= 88
+    assert sum(not fit.passed for fit in fits) <= 25  # the level of the runs test
+    assert_share([fit.intervals["r"].low < 0.4 < fit.intervals["r"].high for fit in fits], 0.95)
 
 
 def test_the_opening_example_passes():

@@ -47,15 +47,17 @@ def test_pooled_cells_give_what_statsmodels_gives_on_every_record(dense, monkeyp
     assert model.quantities["aic"] == pytest.approx(2 * (len(peer.params) + 1 - likelihood))
 
 
+@pytest.mark.slow
 def test_the_intervals_cover_the_truth_as_often_as_they_claim(monkeypatch):
     monkeypatch.setattr(glm, "_MOST_DENSE", 0)
     random, covered = np.random.default_rng(2), []
-    for _ in range(80):
+    for _ in range(400):
         year, boat = random.integers(5, size=(2, 400))
         rates = np.exp(0.2 * year + 0.3 * (boat - 2)) * random.gamma(2, 0.5, 400)
         found, truth = glm.gamma_glm(rates, {"year": year, "boat": boat}), np.exp(0.2 * np.r_[:5])
         covered.append((found.low < truth) & (truth < found.high))
-    assert np.mean(covered) == pytest.approx(0.95, abs=0.035)
+    # Three standard errors of a share of 2,000: five years in each of 400 tables.
+    assert np.mean(covered) == pytest.approx(0.95, abs=0.015)
 
 
 def test_empty_sets_scale_the_index_or_are_ignored(example):

@@ -77,8 +77,8 @@ def test_the_delta_method_the_profile_and_the_bootstrap_agree_with_the_closed_fo
     assert model.standard_errors(50).standard_errors["mean"] == pytest.approx(error, rel=1e-4)
     low, high = model.profile("mean").interval
     assert high - low == pytest.approx(2 * 1.96 * error, rel=0.01)
-    spread = model.bootstrap(300)
-    assert spread.standard_errors["mean"] == pytest.approx(error, rel=0.15)
+    spread = model.bootstrap(2000)  # which gives a standard error to 1.6%
+    assert spread.standard_errors["mean"] == pytest.approx(error, rel=0.05)
     assert list(spread.table.index) == ["mean", "last", "nll"]
     assert len(spread.bands["state"].table) == 20
     with pytest.raises(fx.InputError, match="cannot sample the 20 values"):

@@ -92,11 +92,10 @@ def test_instances_share_no_state(kind):
 
 
 @every_model
-@pytest.mark.usefixtures("coarse_surfaces")
 def test_the_page_builds_with_a_table_and_plots(kind):
     model = kind()
     assert len(model.sheet)
-    assert fx.explore(model).objects  # the browser tests draw it
+    assert fx.explore(model).get_root().references()
     for figure in figures(model):
         assert all([figure.title, figure.x_label, figure.y_label])
         assert any(np.isfinite(np.asarray(layer.y, dtype=float)).any() for layer in figure.layers)

@@ -12,7 +12,7 @@ from explorer.cli import main
 from explorer.data import suitable
 from explorer.layouts import lay_out
 from explorer.models.catalogue import datasets_for
-from tests.helpers import failed
+from tests.helpers import assert_share, failed
 from tests.layouts.test_layout_conformance import compare, engine_of
 
 DATASETS = [about.name for about in datasets_for(fx.DeLury)]
@@ -115,18 +115,20 @@ def test_an_exact_survey_gives_back_the_truth():
     assert model.column("f_all")[-2] == pytest.approx(-np.log(0.5), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_noisy_surveys_recover_q_and_the_intervals_cover_the_truth():
     estimates, covered, banded = [], [], []
-    for seed in range(25):
+    for seed in range(200):
         frame, recruits = simulated(seed)
         model = fx.DeLury(frame)
         ends, band = model.fit().intervals["q"], model.bootstrap(100).bands["recruits"].table
         estimates.append(model.q)
         covered.append(ends.low < TRUE_Q < ends.high)
         banded.append((band["low"] < recruits) & (recruits < band["high"]))
-    assert np.median(estimates) == pytest.approx(TRUE_Q, rel=0.1)
-    assert np.mean(covered) >= 0.8
-    assert 0.85 < np.mean(banded) < 0.99
+    # Three standard errors over 200 stocks, whose estimates of q scatter by 8%.
+    assert np.median(estimates) == pytest.approx(TRUE_Q, rel=0.022)
+    assert_share(covered, 0.95)
+    assert np.mean(banded) == pytest.approx(0.91, abs=0.02)  # short of 95%, as the manual says
 
 
 def test_only_the_bootstrap_carries_each_years_own_error_and_the_others_say_so():

@@ -15,6 +15,7 @@ from explorer.models.published.cases.ices_1995_diagnostics import COD_BIOMASS, C
 from explorer.plotting.figure import Scene
 from explorer.views.families import plots_for
 from explorer.views.markup import render
+from tests.helpers import assert_share
 
 LATE = (np.arange(1, 16) >= 10)[:, None]
 
@@ -103,9 +104,10 @@ def surveys(selection, runs, seed=0):
         yield np.exp(logs + random.normal(0, 0.1, logs.shape))
 
 
+@pytest.mark.slow
 def test_the_reports_interaction_test_alarms_too_often_if_selection_is_flat():
     def rate(selection):
-        return np.mean([interaction.as_reported(u).p() < 0.05 for u in surveys(selection, 60)])
+        return np.mean([interaction.as_reported(u).p() < 0.05 for u in surveys(selection, 400)])
 
     assert rate(np.linspace(0.2, 1, 5)) < 0.12 < rate(np.ones(5))
 
@@ -113,8 +115,8 @@ def test_the_reports_interaction_test_alarms_too_often_if_selection_is_flat():
 @pytest.mark.parametrize("youngest", [0.2, 0.99])
 def test_with_selection_known_the_interaction_test_keeps_its_level(youngest):
     s = np.linspace(youngest, 1, 5)
-    p = [interaction.with_known_selection(u, s[:-1]).test.p() for u in surveys(s, 400)]
-    assert np.mean(np.less(p, 0.05)) == pytest.approx(0.05, abs=0.03)  # three standard errors
+    p = [interaction.with_known_selection(u, s[:-1]).test.p() for u in surveys(s, 2000)]
+    assert_share(np.less(p, 0.05), 0.05)
 
 
 def test_the_interaction_test_declines_if_selection_is_exactly_flat():

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import explorer as fx
 from explorer.data import AtAge, Fleet
@@ -11,6 +12,7 @@ from explorer.equations.mortality import baranov
 from explorer.plotting.figure import Scene
 from explorer.views.families import plots_for
 from explorer.views.markup import render
+from tests.helpers import assert_share
 
 YEARS, AGES = np.arange(2001, 2015), np.arange(1, 7)
 PLANTED = np.array([0.01, 0.004, 0.03, -0.008])
@@ -72,8 +74,13 @@ def test_the_statistic_compares_the_fit_with_the_separable_model(planted):
 
 
 def test_clean_stocks_give_statistics_like_chi_squared_on_4_degrees_of_freedom():
-    found = [model_of(stock(0 * PLANTED, 0.15, seed)).test().statistic for seed in range(6)]
-    assert np.mean(found) == pytest.approx(4, abs=3.5)  # three standard errors
+    tests = [model_of(stock(0 * PLANTED, 0.15, seed)).test() for seed in range(200)]
+    found = [test.statistic for test in tests]
+    assert all(test.converged for test in tests)
+    # Three standard errors, of √(8 / 200) each. With 3 or 5 degrees of freedom it is five away.
+    assert np.mean(found) == pytest.approx(4, abs=0.6)
+    assert stats.kstest(found, stats.chi2(4).cdf).pvalue > 0.01
+    assert_share([test.significant for test in tests], 0.05)
 
 
 def test_fixed_slopes_are_not_counted():

@@ -67,12 +67,13 @@ def test_factors_and_errors_are_those_of_weighted_least_squares():
 def test_the_limits_cover_the_truth_nineteen_times_in_twenty(predict):
     random, bias, covered = np.random.default_rng(1), np.full((2, 8), -1), []
     bias[1, 5:] = range(3)
-    for _ in range(120):
+    for _ in range(1000):
         catch, effort = random.lognormal(0, 0.2, (2, 8, 5)), random.lognormal(0, 0.2, (2, 8))
         catch[1, 5:] /= 2
         found = itcotcio(catch, effort, bias, np.ones(2), 1, predict)
         covered += list(np.abs(found.log_factor - np.log(2))[1, 5:] < 2 * found.error[1, 5:])
-    assert 0.91 < np.mean(covered) < 0.985
+    # Three standard errors of a share of 1,000, as one stock's three years go together.
+    assert np.mean(covered) == pytest.approx(0.95, abs=0.021)
 
 
 def test_a_change_in_catchability_looks_the_same(simulated):

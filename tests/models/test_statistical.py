@@ -70,17 +70,18 @@ def test_with_no_survey_the_last_f_is_an_assumption_and_the_true_one_gives_the_t
 
 def test_separable_errors_are_the_right_size_over_many_stocks():
     scores, sds = [], []
-    for seed in range(20):
+    for seed in range(200):
         data, numbers, fishing = simulated(seed)
         model = fitted(fx.Separable, data)
         found, cvs = model.current(), model.terminal_cvs()
         errors = np.log([found.fishing[0, -1] / fishing[-1], found.numbers[0, -1] / numbers[-1]])
         scores.append(errors / cvs[:2])
         sds.append((model.catch_sd, model.survey_sd))
-    assert 0.88 < np.mean(np.abs(scores) < 1.96) < 1
-    assert 0.75 < np.std(scores) < 1.3
+    # Three standard errors over 200 stocks. The scores of one stock go together.
+    assert np.mean(np.abs(scores) < 1.96) == pytest.approx(0.95, abs=0.033)
+    assert np.sqrt(np.mean(np.square(scores))) == pytest.approx(1, abs=0.12)
     # Without the allowance for degrees of freedom, the first is about 0.07.
-    assert np.mean(sds, axis=0) == pytest.approx([0.1, 0.25], rel=0.12)
+    assert np.mean(sds, axis=0) == pytest.approx([0.1, 0.25], rel=0.04)
 
 
 def test_the_time_series_finds_a_sharp_change_in_f_and_the_scatter():
@@ -99,14 +100,16 @@ def test_the_time_series_finds_a_sharp_change_in_f_and_the_scatter():
 def test_the_smoothers_bands_cover_the_truth(survey):
     true = {"catch_sd": 0.1, "rarity_power": 0, "transient_sd": 0.1, "year_step_sd": 0.24}
     true |= {"age_step_sd": 0.01, "recruitment_sd": 0.5, "level_from": 4}
-    inside = []
-    for seed in range(20):
+    scores = []
+    for seed in range(100):
         data, numbers, fishing = simulated(seed, wander=0.1, survey=survey)
         model = fx.TimeSeriesAge(data, **true, **({"survey_sd": 0.25} if survey else {}))
         truth = {"mean_f": fishing[:, model.mean_ages()].mean(1), "abundance": numbers.sum(1)}
         for name, values in truth.items():
-            inside.append(abs(np.log(model.column(name) / values)) < 1.96 * model.log_errors(name))
-    assert 0.9 < np.mean(inside) < 0.995
+            scores.append(np.log(model.column(name) / values) / model.log_errors(name))
+    # Three standard errors over 100 stocks. Bands a tenth too wide or too narrow fail.
+    assert np.mean(np.abs(scores) < 1.96) == pytest.approx(0.95, abs=0.018)
+    assert np.sqrt(np.mean(np.square(scores))) == pytest.approx(1, abs=0.066)
 
 
 def test_the_tangent_is_the_slope_of_the_equations():
@@ -157,10 +160,10 @@ def test_too_small_a_table_is_refused(kind):
 
 def test_the_delta_method_and_the_bootstrap_agree_and_reach_the_advice():
     model = fitted(fx.Separable, simulated(1)[0])
-    delta, boot = model.standard_errors(50), model.bootstrap(40)
+    delta, boot = model.standard_errors(50), model.bootstrap(400)
     assert not boot.failed
-    for name in ("terminal_f", "abundance"):
-        assert boot.standard_errors[name] == pytest.approx(delta.standard_errors[name], rel=0.3)
+    for name in ("terminal_f", "abundance"):  # 400 replicates give a standard error to 3.5%
+        assert boot.standard_errors[name] == pytest.approx(delta.standard_errors[name], rel=0.11)
     own = model.terminal_cvs()[0, model.reference()] * model.terminal_f
     assert own == pytest.approx(delta.standard_errors["terminal_f"], rel=1e-3)
     for method, words in (("normal", "Normal approximation"), ("bootstrap", "Bootstrap")):
@@ -170,8 +173,9 @@ def test_the_delta_method_and_the_bootstrap_agree_and_reach_the_advice():
 def test_the_errors_of_the_states_carry_the_smoothers_covariance():
     model = fx.TimeSeriesAge(simulated(1)[0])
     names, random = model.vectors()["state_errors"].elements(model), np.random.default_rng(1)
-    drawn = model.summary_series(Values(model, {k: random.normal(size=1000) for k in names}))
+    drawn = model.summary_series(Values(model, {k: random.normal(size=5000) for k in names}))
     spread = np.log(drawn["mean_f"].values).std(axis=0)
-    assert spread == pytest.approx(model.log_errors("mean_f"), rel=0.1)
+    # 5,000 draws give a standard deviation to 1%, and this is the worst of 14 years.
+    assert spread == pytest.approx(model.log_errors("mean_f"), rel=0.04)
     with pytest.raises(fx.InputError, match="Use the delta method"):
         model.bootstrap(10)

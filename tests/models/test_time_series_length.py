@@ -79,15 +79,17 @@ def test_nearly_exact_data_return_growth_fishing_and_numbers():
 
 @pytest.mark.parametrize("roles", [("catch",), ("catch", "recruits"), ("catch", "survey")])
 def test_the_bands_cover_the_true_f_and_smoothing_beats_filtering(roles):
-    covered, gaps = [], []
-    for seed in range(6):
+    scores, gaps = [], []
+    for seed in range(40):
         tables = {role: one for role, one in stock(0.1, seed)[1].items() if role in roles}
         model = fx.TimeSeriesLength(tables, **SET_UP, growth_spread=0, catch_sd=0.1)
         gaps.append(np.log(model.sheet[["mean_f", "filtered_mean_f"]].to_numpy().T / FULL_F))
-        covered.append(np.abs(gaps[-1][0]) < 1.96 * model.log_errors("mean_f"))
+        scores.append(gaps[-1][0] / model.log_errors("mean_f"))
         assert gaps[-1][0, -1] == pytest.approx(gaps[-1][1, -1])
     smoothed, filtered = np.sqrt(np.square(gaps).mean(axis=(0, 2)))
-    assert np.mean(covered) > 0.85
+    # The true F moves once, and the model lets it move every year, so the bands are wide.
+    assert np.mean(np.abs(scores) < 1.96) > 0.95
+    assert 0.5 < np.sqrt(np.mean(np.square(scores))) < 1  # but are not twice too wide
     assert smoothed < min(filtered, 0.2)
 
 

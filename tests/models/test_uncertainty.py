@@ -176,9 +176,15 @@ def test_maturity_is_resampled_as_counts_and_matches_logistic_regression():
     design, share = np.column_stack([np.ones(400), length]), ogive(length)
     expected = np.sqrt(np.linalg.inv(design.T * share * (1 - share) @ design)[1, 1])
     assert ogive.standard_errors(50).standard_errors["slope"] == pytest.approx(expected, rel=2e-3)
-    found = ogive.bootstrap(250)
+    found = ogive.bootstrap(1000)  # which gives a standard error to 2.2%
     assert (found.method, found.failed) == ("Binomial bootstrap", 0)
-    assert found.standard_errors["slope"] == pytest.approx(expected, rel=0.12)
+    # In 400 fish the slope scatters 5% more than that formula says, so refit by Newton's method.
+    drawn, lines = np.random.default_rng(1).random((10_000, 400)) < share, np.zeros((10_000, 2))
+    for _ in range(10):
+        chance = 1 / (1 + np.exp(-lines @ design.T))
+        information = np.tensordot(chance * (1 - chance), design[:, None] * design[..., None], 1)
+        lines += np.linalg.solve(information, ((drawn - chance) @ design)[..., None])[..., 0]
+    assert found.standard_errors["slope"] == pytest.approx(lines[:, 1].std(), rel=0.07)
 
 
 def test_refits_at_a_kink_are_finished_and_not_lost():

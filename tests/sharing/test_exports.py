@@ -49,7 +49,6 @@ def rebuilt(model, folder, monkeypatch):
 
 
 @every_model
-@pytest.mark.usefixtures("coarse_surfaces")
 def test_every_model_exports(kind, tmp_path, monkeypatch):
     one_year = kind is fx.KimuraChikuni  # its example has a single row
     model = kind(fx.dataset("tuna-at-length")) if one_year else kind()
@@ -100,7 +99,6 @@ def test_the_report_has_checks_only_at_the_fit(tmp_path):
         assert words in path.read_text("utf-8")
 
 
-@pytest.mark.usefixtures("coarse_surfaces")
 def test_an_edited_sheet_is_still_labelled_simulated():
     origin = fx.Schaefer()
     report = content(".html", fx.Workbook.of(tables.lay_out(origin).document, origin)()).decode()

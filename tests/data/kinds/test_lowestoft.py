@@ -32,7 +32,7 @@ FLEETS = (
     "Survey: Q3\n2003 2004\n1 1 0.5 0.75\n2 3\n1 7 0\n1 NA 9\n"
 )
 INDEX = "Index\n1\n****\nC:\\STOCK\\A.DAT\n****\n****\nb.dat\n"
-TRIALS = 60
+TRIALS = 300
 MORTALITY = "M\n1 5\n2001 2003\n1 3\n"
 
 
@@ -168,6 +168,7 @@ def test_an_uploaded_index_file_reaches_no_file_on_disk(tmp_path, monkeypatch):
         STOCK_AT_AGE.understand(read("index.dat"))
 
 
+@pytest.mark.slow
 def test_damaged_files_are_read_or_refused_in_words():
     chance, read_well = random.Random(1), 0
     scraps = ["", "\n", " ", ",", "-1", "0", "1e99", "1e-320", "1e999", "x", "NA", "9999", "0.5"]

@@ -62,9 +62,10 @@ def test_separated_fish_are_flagged(cut):
     assert "overlap" in failed(LogisticMaturity(frame).fit())
 
 
+@pytest.mark.slow
 def test_the_shape_check_spares_logistic_fish_and_catches_others():
-    alarms = sum(bool(failed(LogisticMaturity(staged(seed)).fit())) for seed in range(40))
-    assert alarms <= 6  # 2 are expected, and over 6 has a chance of 0.3%
+    alarms = sum(bool(failed(LogisticMaturity(staged(seed)).fit())) for seed in range(200))
+    assert alarms <= 19  # 10 are expected, and over 19 has a chance of 0.3%
     assert failed(LogisticMaturity(staged(count=5000, power=0.2)).fit()) == {"no_pattern"}
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 from scipy.stats import binom
 
 from explorer.equations.recruitment import median_split, median_split_test
@@ -28,8 +29,9 @@ def test_the_tests_find_what_is_there():
     assert simulated(BevertonHolt.bare(), 1, noise=0)["verdict"][:2] == ["No evidence"] * 2
 
 
+@pytest.mark.slow
 def test_false_alarms_are_about_one_in_twenty():
-    runs = 60
+    runs = 300
     alarms = sum(simulated(BevertonHolt.bare(), seed)["p_value"][:2] < 0.05 for seed in range(runs))
     assert (alarms <= binom.ppf(0.99, runs, 0.05)).all()
     pairs = np.random.default_rng(0).lognormal(size=(2000, 2, 40))

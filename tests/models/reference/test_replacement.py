@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import least_squares
 
@@ -15,7 +15,6 @@ from explorer.models.reference.replacement import METHODS, Replacement, judge
 STOCK = np.geomspace(20, 1000, 30)
 
 
-@settings(max_examples=10)
 @given(seed=st.integers(0, 10**6))
 def test_half_the_points_lie_above_the_line_of_fmed_and_a_tenth_above_fhigh(seed):
     recruits = 900 * STOCK / (150 + STOCK) * np.random.default_rng(seed).lognormal(0, 0.4, 30)
