@@ -3,10 +3,11 @@
 import asyncio
 import gc
 import os
+from collections import Counter
 from pathlib import Path
 
 import pytest
-from hypothesis import settings
+from hypothesis import is_hypothesis_test, settings
 
 # Before NumPy loads: its idle threads spin, on the core that the other test process needs.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -15,6 +16,26 @@ settings.register_profile("repeatable", deadline=None, derandomize=True, databas
 settings.load_profile("repeatable")
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+SLOW_FIXTURES = {"browser", "lesson_names", "recalculated", "room", "run_in_kernel"}
+MANY_CASES = 20
+
+
+@pytest.hookimpl(tryfirst=True)  # before `-m` chooses
+def pytest_collection_modifyitems(items):
+    """A test is quick unless it is marked slow, runs Hypothesis or uses a slow fixture.
+
+    Of a test with many cases, such as one for every model, only the first is quick.
+    """
+    cases, seen = Counter(item.function for item in items), set()
+    for item in items:
+        slow = (
+            item.get_closest_marker("slow")
+            or is_hypothesis_test(item.function)
+            or SLOW_FIXTURES.intersection(item.fixturenames)
+        )
+        if not slow and not (cases[item.function] > MANY_CASES and item.function in seen):
+            item.add_marker("quick")
+        seen.add(item.function)
 
 
 def pytest_collection_finish():

@@ -91,6 +91,7 @@ def test_bad_input_exits_2_with_one_message(call, arguments, words):
     assert words in err
 
 
+@pytest.mark.slow
 def test_fitting_loads_neither_panel_nor_bokeh():
     script = "import sys, explorer.cli; explorer.Schaefer().fit(); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
@@ -167,6 +168,7 @@ def test_help_loads_no_numerical_library():
     assert not {"numpy", "pandas", "param"} & set(loaded)
 
 
+@pytest.mark.slow
 def test_the_catalogue_loads_no_slow_library():
     script = "import sys, explorer.models.catalogue; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()

@@ -95,6 +95,7 @@ def readers_folder(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_python_examples_raise_nothing(page, readers_folder, monkeypatch):
     monkeypatch.chdir(readers_folder)
@@ -103,6 +104,7 @@ def test_python_examples_raise_nothing(page, readers_folder, monkeypatch):
         exec(code, names)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", [line for page in PAGES for line in commands(page)])
 def test_shell_examples_succeed(line, readers_folder, monkeypatch, capsys):
     monkeypatch.chdir(readers_folder)

@@ -14,6 +14,8 @@ import pytest
 import explorer as fx
 from tests.browser.servers import running
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[1]
 
 

@@ -64,6 +64,7 @@ def test_a_watched_model_is_copied_with_its_numbers_and_without_its_watchers(mod
     assert not calls
 
 
+@pytest.mark.slow
 def test_every_model_gives_the_same_numbers_in_a_fresh_process(models):
     code = """
 from explorer.models.catalogue import CATALOGUE
@@ -135,6 +136,7 @@ def test_a_fit_is_pickled(make):
         assert twin.parameters == fit.parameters
 
 
+@pytest.mark.slow
 def test_a_workbook_and_its_fit_work_in_a_fresh_process():
     book = line()
     code = "book, fit = given; found = book.fit().parameters, fit.path, book.formula('E2')"
@@ -170,6 +172,7 @@ def test_a_projection_of_each_kind_of_stock_is_pickled(kind):
     assert repr(pickled(study).run()) == repr(study.run())
 
 
+@pytest.mark.slow
 def test_a_model_declared_in_a_script_travels_by_cloudpickle():
     code = """
 import cloudpickle

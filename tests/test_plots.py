@@ -229,6 +229,7 @@ def earlier_and_larger():
     return frame.assign(year=frame["year"] - 100, catch=frame["catch"] * 1000)
 
 
+@pytest.mark.slow
 def test_plots_side_by_side_keep_their_own_axes_and_save(tmp_path, coarse):
     one, other = fx.Schaefer(schaefer_stock()), fx.Fox(earlier_and_larger())
     plots = [model.plot(name) for name in ("biomass", "surface") for model in (one, other)]
@@ -392,6 +393,7 @@ assert repr(hv.Store.options("matplotlib")) == defaults
 """
 
 
+@pytest.mark.slow
 def test_holoviews_is_loaded_only_for_a_plot_and_matplotlib_stays_the_backend(tmp_path):
     (tmp_path / "script.py").write_text(UNTIL_ASKED, "utf-8")
     subprocess.run([sys.executable, str(tmp_path / "script.py")], check=True)

@@ -7,6 +7,8 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
+import pytest
+
 import explorer
 
 PACKAGE = Path(explorer.__file__).parent
@@ -64,6 +66,7 @@ def is_private(name):
     return name.startswith("_") and not name.endswith("__") and name not in DOCUMENTED
 
 
+@pytest.mark.slow
 def test_importing_and_using_us_replaces_nothing_in_the_libraries():
     done = subprocess.run(
         [sys.executable, "-c", WATCH_THE_LIBRARIES], capture_output=True, text=True, check=False

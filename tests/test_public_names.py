@@ -4,6 +4,8 @@ import re
 import subprocess
 import sys
 
+import pytest
+
 import explorer as fx
 from explorer.models.catalogue import CATALOGUE
 from tests.public_names import PAGE, documented, offered, stored
@@ -35,6 +37,7 @@ def test_the_manual_names_everything_that_is_exported():
     assert (set(fx.__all__) - models) | stored()["explorer"] <= documented()
 
 
+@pytest.mark.slow
 def test_the_manuals_new_models_fit_and_draw(tmp_path):
     # In a process of its own, since a new curve joins its family wherever it is imported.
     page = PAGE.with_name("adding-a-model.md").read_text("utf-8")

@@ -24,6 +24,8 @@ from explorer.workers.pool import Pool, WorkerDied
 from explorer.workers.serialize import Unsendable
 from tests.browser.servers import until
 
+pytestmark = pytest.mark.slow
+
 posix = pytest.mark.skipif(os.name == "nt", reason="Windows has no such call")
 
 

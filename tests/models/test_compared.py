@@ -11,6 +11,8 @@ from explorer.models.questions import Question
 from explorer.plotting.figure import Scene
 from explorer.views.families import plots_for
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def haddock():

@@ -14,6 +14,8 @@ from explorer.views.families import plots_for
 from explorer.views.markup import render
 from tests.helpers import assert_share
 
+pytestmark = pytest.mark.slow
+
 YEARS, AGES = np.arange(2001, 2015), np.arange(1, 7)
 PLANTED = np.array([0.01, 0.004, 0.03, -0.008])
 

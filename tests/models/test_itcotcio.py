@@ -63,6 +63,7 @@ def test_factors_and_errors_are_those_of_weighted_least_squares():
     assert found.error[2, 4:] == pytest.approx(errors[at])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("predict", [False, True])
 def test_the_limits_cover_the_truth_nineteen_times_in_twenty(predict):
     random, bias, covered = np.random.default_rng(1), np.full((2, 8), -1), []

@@ -13,6 +13,8 @@ from explorer.models.lengths.production import LengthProduction
 from explorer.plotting.figure import Scene
 from explorer.views.families import plots_for
 
+pytestmark = pytest.mark.slow
+
 TRUTH = {"recruitment": 20_000, "selectivity.x50": 33, "selectivity.x95": 37}
 MEASURES = pytest.mark.parametrize("measure", ["multinomial", "cumulative"])
 

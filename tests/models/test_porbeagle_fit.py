@@ -18,6 +18,8 @@ from explorer.models.porbeagle.model import Porbeagle
 from explorer.plotting.figure import Scene
 from explorer.views.families import plots_for
 
+pytestmark = pytest.mark.slow
+
 FLEETS = ("basin", "nf_gulf", "shelf_edge")
 CLASSES = np.arange(65, 290, 5)
 DISPLACED = {

@@ -14,6 +14,8 @@ from explorer.views.studies import live_peels as plots
 from explorer.views.studies.findings import Run
 from explorer.views.studies.shrinkage_scan import show
 
+pytestmark = pytest.mark.slow
+
 
 def test_bins_take_in_their_upper_edge_and_an_outlier_is_beyond_50():
     errors = np.array([-70, -69, -50, 10, 10.1, 50, 70, 71, np.nan])

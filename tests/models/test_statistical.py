@@ -9,6 +9,8 @@ from explorer.inference.kalman import times
 from explorer.models.statistical.walk import Rates
 from explorer.models.values import Values
 
+pytestmark = pytest.mark.slow
+
 YEARS, AGES, M = np.arange(2001, 2015), np.arange(1, 7), 0.2
 SELECTION = np.array([0.1, 0.5, 1, 1, 1, 1])
 SETTINGS = {"separable": {"reference_age": 4}, "time-series-age": {"level_from": 4}}

@@ -14,6 +14,8 @@ from explorer.models.values import Values
 from explorer.plotting.figure import Scene
 from explorer.views.families import plots_for
 
+pytestmark = pytest.mark.slow
+
 YEARS, EDGES = np.arange(2001, 2017), np.arange(30.0, 79, 8)
 FULL_F = np.where(YEARS < 2009, 0.3, 0.6)
 SET_UP = {"first_length": 30, "class_width": 8, "level_from": 46, "l_inf": 90, "first_growth": 7}

@@ -168,6 +168,7 @@ def test_pooled_fish_are_resampled_one_by_one(kind):
     )
 
 
+@pytest.mark.slow
 def test_maturity_is_resampled_as_counts_and_matches_logistic_regression():
     length = np.linspace(20, 80, 400)
     mature = np.random.default_rng(0).random(400) < 1 / (1 + np.exp(-(length - 50) / 6))

@@ -15,6 +15,8 @@ from explorer.models.values import Values
 from explorer.plotting.figure import Scene
 from explorer.views.families import plots_for
 
+pytestmark = pytest.mark.slow
+
 SCRIPT = runpy.run_path(str(shipped("datasets") / "simulate/marlin.py"))
 FISHERIES = SCRIPT["FISHERIES"]
 SIMPLE = FISHERIES["white-marlin-simulated"]

@@ -99,6 +99,7 @@ def test_the_report_has_checks_only_at_the_fit(tmp_path):
         assert words in path.read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_an_edited_sheet_is_still_labelled_simulated():
     origin = fx.Schaefer()
     report = content(".html", fx.Workbook.of(tables.lay_out(origin).document, origin)()).decode()
@@ -138,6 +139,7 @@ def test_bad_paths_are_refused(tmp_path):
             attempt()
 
 
+@pytest.mark.slow
 def test_only_the_report_loads_a_plotting_library(tmp_path):
     code = (
         "import sys, explorer as fx, explorer.cli\n"

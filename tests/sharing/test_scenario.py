@@ -127,6 +127,7 @@ def places(value):
             yield from places(value[key])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", ["mixed", "logistic-maturity", "catch-curve", "mbal", "knife-edge"])
 def test_damage_anywhere_opens_or_is_refused(key, work):
     text = dumps(work.model, work.kept) if key == "mixed" else dumps(CATALOGUE[key]())

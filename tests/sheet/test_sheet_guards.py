@@ -22,6 +22,8 @@ from explorer.sheet.formulas import Formula
 from explorer.sheet.opening import example
 from tests.sheet.solver_books import rewritten, saved, with_rows, workbook
 
+pytestmark = pytest.mark.slow
+
 INPUT, RESULT = Area.at("Sheet", 1, 1), Area.at("Sheet", 1, 2)
 
 

@@ -12,6 +12,8 @@ from explorer.sheet.formulas import Formula
 from tests.helpers import failed
 from tests.sheet.solver_books import CatchAtAge, opened, saved, workbook
 
+pytestmark = pytest.mark.slow
+
 BOWL = {"A1": "Across", "B1": 1, "A2": "Down", "B2": 1, "B3": "=(B1-3)^2+2*(B2+2)^2+5"}
 SOLVER = {"opt": "Fit!$B$3", "adj": "Fit!$B$1:$B$2"}
 

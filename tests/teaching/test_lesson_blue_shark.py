@@ -4,6 +4,8 @@ import pytest
 
 import explorer as fx
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def names(lesson_names):

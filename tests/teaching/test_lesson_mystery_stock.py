@@ -8,6 +8,8 @@ from explorer.sharing.scenario import dumps
 from explorer.teaching.course import lessons
 from explorer.teaching.exercises import Number
 
+pytestmark = pytest.mark.slow
+
 NAME = "21-the-mystery-stock"
 
 

@@ -11,6 +11,8 @@ import explorer as fx
 from explorer.sheet.writing import difference
 from tests.helpers import failed
 
+pytestmark = pytest.mark.slow
+
 NAME, ROOT = "05-build-your-own-model", Path(__file__).parents[2]
 
 
