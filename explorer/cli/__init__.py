@@ -9,6 +9,7 @@ import explorer
 from explorer.cli.listing import datasets, lessons, models
 from explorer.cli.running import fit, run
 from explorer.cli.serving import serve
+from explorer.spelling import SPELL
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (serve, lessons, models, datasets, run, fit):
@@ -25,7 +26,7 @@ def start(context: typer.Context) -> None:
 def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a Windows code page has no θ
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors=SPELL)
     try:
         app(arguments, prog_name="fishery-explorer")
     except ValueError as error:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
+from explorer.data.printing import printed
 from explorer.equations import Array
 from explorer.inference.composite import Composite
 from explorer.inference.intervals import DROP_95, Interval
@@ -31,6 +32,10 @@ class Check:
     title: str
     message: str
     grave: bool = True
+
+    @printed
+    def __repr__(self) -> str:
+        return f"Check({', '.join(f'{name}={value!r}' for name, value in vars(self).items())})"
 
 
 def check_fit(optimum: Optimum, intervals: Mapping[str, Interval]) -> list[Check]:

@@ -12,6 +12,7 @@ import pandas as pd
 import param
 
 from explorer.data import Data, InputError, Schema, dataset
+from explorer.data.printing import printable_frame
 from explorer.equations import Array
 from explorer.inference.checks import Check
 from explorer.inference.problem import Axis, Progress
@@ -265,15 +266,12 @@ class Model(Settable, Plottable):
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables at the current parameters."""
-        return {
-            name: pd.DataFrame({column.name: column.values for column in columns})
-            for name, columns in self.columns().items()
-        }
+        return {name: _frame(columns) for name, columns in self.columns().items()}
 
     @property
     def sheet(self) -> pd.DataFrame:
         """The main table: the inputs, and what is computed from them."""
-        return pd.DataFrame({column.name: column.values for column in self.columns()["sheet"]})
+        return _frame(self.columns()["sheet"])
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -329,3 +327,7 @@ class Model(Settable, Plottable):
     def sensitivity(self, quantity: str, percent: float = 10) -> pd.DataFrame:
         """A quantity with each parameter moved down and up in turn, the largest effect first."""
         return tables.sensitivity(self, quantity, percent)
+
+
+def _frame(columns: list[Variable]) -> pd.DataFrame:
+    return printable_frame(pd.DataFrame({column.name: column.values for column in columns}))

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from explorer.data import InputError
+from explorer.data.printing import printable_frame
 from explorer.models.estimable import EstimableModel
 from explorer.models.results import Variable
 
@@ -44,4 +45,4 @@ def compare(*models: EstimableModel) -> pd.DataFrame:
                 f"{model.title} and {first.title} are not fitted to the same observations in the "
                 "same way, so their AICc cannot be compared."
             )
-    return pd.DataFrame({column.name: column.values for column in ranking(fitted)})
+    return printable_frame(pd.DataFrame({column.name: column.values for column in ranking(fitted)}))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from explorer.data.printing import printable, printable_frame, printed
 from explorer.inference.checks import Check, describe, verdict
 from explorer.inference.intervals import Interval
 from explorer.inference.search import Optimum
@@ -97,7 +98,7 @@ class Fit(Plottable):
     @property
     def path(self) -> pd.DataFrame:
         """The optimiser's steps, a column for each estimated parameter."""
-        return pd.DataFrame(self.steps).rename_axis("step")
+        return printable_frame(pd.DataFrame(self.steps).rename_axis("step"))
 
     def __repr__(self) -> str:
         remarks = {name: f"95%: {describe(ends)}" for name, ends in self.intervals.items()}
@@ -107,6 +108,7 @@ class Fit(Plottable):
         return summarise(self.title, self.overview, remarks, self.checks, notes, self.verdict)
 
 
+@printed
 def summarise(
     title: str,
     variables: tuple[Variable, ...],
@@ -116,7 +118,8 @@ def summarise(
     conclusion: str = "",
 ) -> str:
     """Values, checks and notes as plain text."""
-    rows = [(v.name, _shown(v), v.unit, v.label, remarks.get(v.name, "")) for v in variables]
+    cells = ((v.name, _shown(v), v.unit, v.label, remarks.get(v.name, "")) for v in variables)
+    rows = [[printable(cell) for cell in row] for row in cells]  # before they are aligned
     name, value, unit, label = (max(len(row[i]) for row in rows) for i in range(4))
     lines = [
         f"  {a:<{name}}  {b:>{value}} {c:<{unit}}  {d:<{label}}  {e}".rstrip()
@@ -124,8 +127,7 @@ def summarise(
     ]
     verdicts = [f"  {'ok     ' if c.passed else 'WARNING'} {c.message}" for c in checks]
     blocks = [[title], lines, [conclusion, *verdicts], [f"Note: {note}" for note in notes]]
-    text = "\n\n".join("\n".join(filter(None, block)) for block in blocks if any(block))
-    return text.replace("\u202f", " ")  # many terminals lack the narrow space
+    return "\n\n".join("\n".join(filter(None, block)) for block in blocks if any(block))
 
 
 def _shown(variable: Variable) -> str:

@@ -7,6 +7,7 @@ import pandas as pd
 import param
 
 from explorer.data import InputError
+from explorer.data.printing import printed
 from explorer.inference.words import listed
 from explorer.models.memo import Memo
 from explorer.models.parameters import Choice, Part, Preset, Setting
@@ -264,6 +265,7 @@ class Settable(param.Parameterized):
         """Take over the results that a copy has remembered."""
         self._memo.update(twin._memo)
 
+    @printed
     def __repr__(self) -> str:
         own = {name: self.value(name) for name in self.declared() if name not in self.vectors()}
         own |= self.parts()

@@ -19,6 +19,7 @@ from explorer.data.files.decoding import decode
 from explorer.data.files.rct3_file import rct3_columns, split_rct3
 from explorer.data.files.text import split_text
 from explorer.data.files.workbook import is_workbook, split_frame, split_workbook
+from explorer.data.printing import printable_frame, printed
 from explorer.data.recognising.columns import Column, find_columns
 from explorer.data.recognising.grid import MAX_BYTES, Grid, quote, show
 from explorer.data.recognising.numerals import MARKS, is_missing, to_number
@@ -109,9 +110,10 @@ class Table:
                 frame = pd.DataFrame({column.header: _tidy(column) for column in columns})
                 # So that simulated data are still labelled as such after pandas has reshaped them.
                 frame.attrs.update(title=self.about.edited().title, kind=self.about.kind)
-                return frame
+                return printable_frame(frame)
         raise failures[0]
 
+    @printed
     def __repr__(self) -> str:
         if self.parts:
             return "\n\n".join([self.about.title, *map(repr, self.parts.values())])

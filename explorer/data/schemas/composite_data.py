@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from explorer.data.errors import InputError
+from explorer.data.printing import printed
 from explorer.data.recognising.grid import quote
 from explorer.data.recognising.roles import Values, quote_all
 from explorer.data.schemas.members import Entry
@@ -97,6 +98,7 @@ class CompositeData(Data):
         """Whether tables add to these data. With a first table of their own, they start anew."""
         return all(entry.role != self.schema.members[0].name for entry in entries)
 
+    @printed
     def __repr__(self) -> str:
         sizes = (
             f"{key}: {len(one.frame):,} rows of {', '.join(one.arrays)}"

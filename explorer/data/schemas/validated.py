@@ -10,6 +10,7 @@ from weakref import WeakValueDictionary
 import pandas as pd
 
 from explorer.data.about import About
+from explorer.data.printing import printable_frame, printed
 from explorer.data.recognising.categories import Words, decode
 from explorer.data.recognising.grid import show
 from explorer.data.recognising.roles import Values
@@ -43,7 +44,7 @@ class Data:
     @property
     def frame(self) -> pd.DataFrame:
         """A copy of the numbers, with NaN for missing."""
-        return self._frame.copy()
+        return printable_frame(self._frame.copy())
 
     def text(self, name: str) -> list[str]:
         """A column as it was written: its names, or else its numbers."""
@@ -102,6 +103,7 @@ class Data:
         values = {one.name: getattr(self, one.name) for one in fields(self)}
         return _unpickled, (type(self), self._token, values)
 
+    @printed
     def __repr__(self) -> str:
         table = self.written.to_string(max_rows=10, index=False, float_format=show, na_rep="")
         return "\n".join([self.about.title, table, *self.notes])

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from explorer.advice import risk
+from explorer.data.printing import printable_frame, printed
 from explorer.equations import Array
 from explorer.inference.words import listed, number
 from explorer.models.plottable import Plottable
@@ -108,7 +109,7 @@ class Advice(Plottable):
     def decisions(self) -> pd.DataFrame:
         """A row for each option, with its risks and yields."""
         columns = {one.name: one.values for one in self.decision_columns()}
-        return pd.DataFrame(columns).set_index("option")
+        return printable_frame(pd.DataFrame(columns).set_index("option"))
 
     @property
     def summary(self) -> str:
@@ -120,6 +121,7 @@ class Advice(Plottable):
             f"least once by {self.risk_by_year.index[-1]} in {self.risk:.1%} of {self.runs} runs."
         )
 
+    @printed
     def __repr__(self) -> str:
         lines = [
             f"{self.title}\n\n{self.summary}\n",
@@ -127,4 +129,4 @@ class Advice(Plottable):
             f"\nUncertainty covered: {self.coverage()}",
             *(f"WARNING {warning}" for warning in self.warnings),
         ]
-        return "\n".join(lines).replace("\u202f", " ")
+        return "\n".join(lines)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from explorer.data import InputError
+from explorer.data.printing import printable_frame, printed
 from explorer.equations import Array
 from explorer.inference import posterior
 from explorer.inference.priors import Prior
@@ -50,8 +51,9 @@ class PosteriorSpread(Spread):
             ),
         )
 
+    @printed
     def __repr__(self) -> str:
-        return "\n".join([super().__repr__(), *self.notes]).replace("\u202f", " ")
+        return "\n".join([super().__repr__(), *self.notes])
 
 
 class Posterior(Study):
@@ -126,7 +128,7 @@ class Posterior(Study):
             share(progress, 0.85, 1),
             priors=priors,
             defaulted=defaulted,
-            prior_draws=pd.DataFrame(before).rename_axis("draw"),
+            prior_draws=printable_frame(pd.DataFrame(before).rename_axis("draw")),
             mode=mode,
             at_mode=model.quantities,
         )

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from explorer.data import About, CompositeData
+from explorer.data.printing import printed
 from explorer.models.compared.model import MethodsOnTrial
 
 
@@ -20,6 +21,7 @@ class Mystery:
     truth: MethodsOnTrial
     fault: str
 
+    @printed
     def __repr__(self) -> str:
         return self.data.about.title
 

@@ -12,6 +12,7 @@ from explorer.advice.operating import OperatingModel
 from explorer.advice.performance import Paths
 from explorer.advice.procedures import RULES, Tuning
 from explorer.advice.rules import Number
+from explorer.data.printing import printed
 from explorer.equations import Array
 from explorer.models.parameters import Quantity, Seed
 from explorer.models.plottable import Plottable
@@ -178,6 +179,7 @@ class Trial(Plottable):
         }
         return tuple(words for words, applies in found.items() if applies)
 
+    @printed
     def __repr__(self) -> str:
         return "\n".join([self.table.round(1).to_string(), f"Covers {self.covers}", *self.warnings])
 

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from explorer.data import InputError
+from explorer.data.printing import printed
 from explorer.equations import Array
 from explorer.inference.problem import Progress, unwatched
 from explorer.models.parameters import Quantity, Seed
@@ -52,6 +53,7 @@ class Futures(Plottable):
         columns["fewest_spawners"] = self.spawners.min(axis=(0, 1))
         return pd.DataFrame(columns, shares.columns)
 
+    @printed
     def __repr__(self) -> str:
         return f"Recovery to the spawners at MSY\n{self.dates().round(3)}"
 

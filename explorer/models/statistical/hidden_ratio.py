@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from explorer.data.printing import printed
 from explorer.equations import Array
 from explorer.inference.checks import Check
 from explorer.inference.covariance import covariance, scatter
@@ -65,6 +66,7 @@ class RatioTest:
         passed, message = self.converged and not self.significant, f"{self.verdict} {BLIND}"
         return Check("hidden_mortality", passed, self.title, f"{self.title}. {message}", False)
 
+    @printed
     def __repr__(self) -> str:
         return self.check().message
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from explorer.data import InputError
+from explorer.data.printing import printed
 from explorer.equations import Array
 from explorer.inference.priors import Prior
 from explorer.inference.problem import Progress, share, unwatched
@@ -110,6 +111,7 @@ class Shares(Plottable):
     warnings: tuple[str, ...]
     model: Any  # a copy
 
+    @printed
     def __repr__(self) -> str:
         table = self.table.set_axis(["Input", "Alone", "With others"], axis=1)
         lines = [

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from explorer.data import InputError
+from explorer.data.printing import printable_frame, printed
 from explorer.equations import Array
 from explorer.inference.checks import describe
 from explorer.inference.covariance import covariance
@@ -55,12 +56,13 @@ class ProfileCurve(Plottable):
     def intervals(self) -> Mapping[str, Interval]:
         return {self.name: self.interval}
 
+    @printed
     def __repr__(self) -> str:
         one = self.variable
         estimate = f"{one.label}: {number(one.values)} {one.unit}".strip()
         lines = [f"{self.title}\n", f"{estimate}; 95%: {describe(self.interval)}"]
         lines += [f"Covers: {self.covers}", *(f"WARNING {text}" for text in self.warnings)]
-        return "\n".join(lines).replace("\u202f", " ")
+        return "\n".join(lines)
 
 
 def quantities_of(model: Any) -> Options:
@@ -109,7 +111,7 @@ class Profile(FitStudy):
 
         valley = trace(space, best, function, error, share(progress, 0.2, 1))
         own = {"value": valley.values, "rise": valley.rise}
-        curve = pd.DataFrame(own | fitted.space.natural(valley.points) | own)
+        curve = printable_frame(pd.DataFrame(own | fitted.space.natural(valley.points) | own))
         warnings = list(fitted.warnings)
         if name not in fitted.space.names:
             warnings += fitted.model.left_out(fitted.space.names)

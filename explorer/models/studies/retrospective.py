@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from explorer.data import InputError
+from explorer.data.printing import printed
 from explorer.inference.problem import Progress, share, unwatched
 from explorer.inference.words import listed, number
 from explorer.models.estimable import EstimableModel
@@ -43,6 +44,7 @@ class Peels(Plottable):
     def rho(self) -> dict[str, float]:
         return {name: float(_errors(table).mean()) for name, table in self.series.items()}
 
+    @printed
     def __repr__(self) -> str:
         lines = [
             f"{self.title}\n",
@@ -51,7 +53,7 @@ class Peels(Plottable):
             *(f"Mohn's rho, {self.tracks[k].label}: {rho:+.3f}" for k, rho in self.rho.items()),
             *(f"WARNING {text}" for text in self.warnings),
         ]
-        return "\n".join(lines).replace("\u202f", " ")
+        return "\n".join(lines)
 
 
 def side_by_side(found: Mapping[int, Mapping[str, Track]]) -> dict[str, pd.DataFrame]:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from explorer.data import InputError
+from explorer.data.printing import printed
 from explorer.equations import Array
 from explorer.inference.problem import Progress, unwatched
 from explorer.inference.revisions import BINS, Score, frequencies, log_percent
@@ -82,6 +83,7 @@ class Scan(Plottable):
             scatter=[one.scatter for one in scores.values()],
         )
 
+    @printed
     def __repr__(self) -> str:
         tables = (
             f"F at age, against {REFERENCES[name].lower()}\n"

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from explorer.data import InputError
+from explorer.data.printing import printable_frame, printed
 from explorer.equations import Array
 from explorer.inference.draws import Draws
 from explorer.inference.intervals import Interval
@@ -83,7 +84,7 @@ class Spread(Plottable):
             f"{sample.method}. {model.heading}",
             sample,
             {name: variables[name] for name in columns},
-            pd.DataFrame(columns).rename_axis("draw"),
+            printable_frame(pd.DataFrame(columns).rename_axis("draw")),
             intervals,
             errors,
             _bands(model, sample, share(progress, 0.6, 1)),
@@ -122,8 +123,9 @@ class Spread(Plottable):
             for name, one in self.variables.items()
         }
         columns = ["estimate", "standard_error", "low", "high"]
-        return pd.DataFrame.from_dict(rows, orient="index", columns=columns)
+        return printable_frame(pd.DataFrame.from_dict(rows, orient="index", columns=columns))
 
+    @printed
     def __repr__(self) -> str:
         table = self.table.set_axis(["Estimate", "S.E.", "2.5%", "97.5%"], axis=1)
         lines = [
@@ -133,7 +135,7 @@ class Spread(Plottable):
             *(f"{label}: {value:.4g}" for label, value in self.diagnostics.items()),
             *(f"WARNING {warning}" for warning in self.warnings),
         ]
-        return "\n".join(lines).replace("\u202f", " ")
+        return "\n".join(lines)
 
 
 def side_by_side(*results: Any) -> pd.DataFrame:
@@ -145,7 +147,7 @@ def side_by_side(*results: Any) -> pd.DataFrame:
         if (ends := one.intervals.get(name))
     ]
     columns = ["name", "method", "estimate", "low", "high", "open_low", "open_high"]
-    return pd.DataFrame(rows, columns=columns).set_index(["name", "method"])
+    return printable_frame(pd.DataFrame(rows, columns=columns).set_index(["name", "method"]))
 
 
 def batches(model: Any, values: Mapping[str, Array], progress: Progress) -> Iterator[Values]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from explorer.data import InputError
+from explorer.data.printing import printed
 from explorer.equations import Array
 from explorer.inference.problem import Axis, Progress, unwatched
 from explorer.inference.words import listed, number
@@ -40,6 +41,7 @@ class Goal:
     message: str
     scan: tuple[Array, Array]
 
+    @printed
     def __repr__(self) -> str:
         return self.message
 
