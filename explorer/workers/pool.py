@@ -32,6 +32,7 @@ _POLL = 0.1  # the most seconds between calls of `progress`, which are the chanc
 _GRACE = 1.0  # seconds that cancelled work has to stop, before its process is killed
 _IDLE = 15.0  # seconds that a spare worker is kept
 _STARTS = 3  # workers that may die as they start, before the work that waits for them is refused
+_BELOW_NORMAL = getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0)  # only Windows has it
 
 
 class WorkerDied(InputError):
@@ -42,7 +43,7 @@ class _Worker:
     """A new interpreter and not a fork, so that it is the same on every system."""
 
     def __init__(self, arguments: list[str], niceness: int, changed: threading.Condition) -> None:
-        self.niceness, self.ready, self.alive, self.busy = niceness, False, True, False
+        self.niceness, self.ready, self.busy = niceness, False, False
         self.last_used = time.monotonic()
         self.keys: deque[str] = deque(maxlen=200)
         self._replies: queue.SimpleQueue[Message] = queue.SimpleQueue()
@@ -54,16 +55,15 @@ class _Worker:
             stderr=subprocess.DEVNULL,
             env=os.environ | ONE_THREAD | {"PYTHONPATH": path, "PYTHONIOENCODING": "utf-8"},
             # On Windows a venv's python only launches another, which inherits this.
-            creationflags=getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0) if niceness else 0,
+            creationflags=_BELOW_NORMAL if niceness else 0,
         )
         if niceness:
             self._lower_priority()
         threading.Thread(target=self._listen, args=(changed,), daemon=True).start()
 
     def _lower_priority(self) -> None:
-        if os.name != "nt":
-            with suppress(psutil.Error):
-                psutil.Process(self._process.pid).nice(self.niceness)
+        with suppress(psutil.Error):
+            psutil.Process(self._process.pid).nice(_BELOW_NORMAL or self.niceness)
         # A low priority alone still lets a worker finish its time slice ahead of a reply.
         with suppress(psutil.Error, AttributeError):  # macOS has no such setting
             process = psutil.Process(self._process.pid)
@@ -128,8 +128,11 @@ class _Worker:
             if time.monotonic() > deadline:
                 self.kill()
 
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
     def kill(self) -> None:
-        self.alive = False
         self._process.kill()
         self._process.wait()
 
@@ -209,7 +212,8 @@ class Pool:
                     worker = max(idle, key=lambda worker: key in worker.keys)
                     worker.busy = True
                     return worker
-                failures += bool(starting and not starting.alive)
+                self._workers = [worker for worker in self._workers if worker.alive]
+                failures += bool(starting and starting not in self._workers)
                 if failures == _STARTS:
                     raise self._cannot_start("it ended as it started")
                 starting = self._starting()
@@ -220,7 +224,6 @@ class Pool:
 
     def _starting(self) -> _Worker:
         """The one worker that is on its way, which is started if there is none."""
-        self._workers = [worker for worker in self._workers if worker.alive]
         if not self._workers or self._workers[-1].ready:
             unused = set(self._niceness) - {worker.niceness for worker in self._workers}
             niceness = min(unused, default=self._niceness[-1])
