@@ -21,4 +21,3 @@ class Ticks(Columns):
 
     def __init__(self, options: Callable[[Any], Mapping[str, str]], **said: Any) -> None:
         Choice.__init__(self, options, **said)
-        self.single = False

@@ -4,7 +4,7 @@ from typing import Any
 
 from explorer.data import Composite, Schema
 from explorer.models.model import Model
-from explorer.models.parameters import Choice
+from explorer.models.parameters import Categorical
 
 
 def introduce(kind: type[Model]) -> dict[str, Any]:
@@ -33,7 +33,7 @@ def describe(kind: type[Model]) -> dict[str, Any]:
                 "value": model.parameters[name],
                 "estimated": name in getattr(model, "estimated", ()),
                 "options": list(one.offered(model.owner(name)))
-                if isinstance(one, Choice)
+                if isinstance(one, Categorical)
                 else None,
             }
             for name, one in model.settings().items()

@@ -13,7 +13,7 @@ from explorer.inference.likelihood import Likelihood, Series
 from explorer.inference.words import rough
 from explorer.models.estimable import EstimableModel
 from explorer.models.model import Ranges, Values
-from explorer.models.parameters import Columns, Quantity
+from explorer.models.parameters import Column, Quantity
 from explorer.models.production import Fox, ProductionModel, Schaefer
 from explorer.models.questions import Question
 from explorer.models.results import Variable
@@ -47,7 +47,7 @@ class EquilibriumModel(EstimableModel):
         doc="How fast the catch rate falls as effort rises. MSY exists only if it is above zero.",
         advice="Effort has varied too little to show its effect. Use a dynamic model.",
     )
-    index = Columns("index", label="Index", doc="The index taken as the catch rate.", single=True)
+    index = Column("index", label="Index", doc="The index taken as the catch rate.")
 
     def predict(self, effort: Array, p: Values) -> Array:
         """The catch rate that this effort would sustain."""

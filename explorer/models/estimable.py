@@ -37,7 +37,7 @@ class EstimableModel(WithPriors):
     slow: ClassVar[bool] = False  # whether a fit or a surface takes too long to start unasked
     integrates_states: ClassVar[bool] = False  # whether a filter, not the fit, finds its deviations
 
-    _free = param.Parameter((), per_instance=False)
+    _free = param.Parameter((), precedence=-1)
 
     # What a model declares: `likelihood` and `residuals` always, the rest as it needs them
 

@@ -106,7 +106,9 @@ class IndexedStock(EstimableModel):
         return table
 
     def history(self) -> History:
-        return self.remember("history", (self.data, self.index_timing, self.indices), self._history)
+        return self.remember(
+            "history", (self.data, self.index_timing, self._stored_choice("indices")), self._history
+        )
 
     def _history(self) -> History:
         arrays, notes, indices = self.catch_table().arrays, [], []

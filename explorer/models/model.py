@@ -16,7 +16,7 @@ from explorer.data.printing import printable_frame
 from explorer.equations import Array
 from explorer.inference.checks import Check
 from explorer.inference.problem import Axis, Progress
-from explorer.models.parameters import Preset, Quantity
+from explorer.models.parameters import Checked, Preset, Quantity
 from explorer.models.plottable import Plottable, figure_of
 from explorer.models.results import Table, Tables, Track, Variable
 from explorer.models.settable import Settable
@@ -38,11 +38,11 @@ def _example(kind: Any) -> Any:
     return kind.schema.understand(dataset(kind.example))
 
 
-class _DataParameter(param.Parameter):
+class _DataParameter(Checked):
     """Takes whatever the model's schema can understand, and stores it understood."""
 
-    def __set__(self, model: Any, value: Any) -> None:
-        super().__set__(model, value if model is None else model.understand(value))
+    def clean(self, model: Any, value: Any) -> Any:
+        return model.understand(value)
 
 
 class Model(Settable, Plottable):
@@ -61,13 +61,21 @@ class Model(Settable, Plottable):
     solves_itself: ClassVar[bool] = False  # it estimates with no optimiser, so `fit` is `run`
 
     data = _DataParameter(
-        doc="The data: a table from `read` or `dataset`, or a DataFrame.", per_instance=False
+        doc="The data: a table from `read` or `dataset`, or a DataFrame.",
+        precedence=-1,
+        allow_refs=False,
     )
 
     def __init__(self, data: Any = None, **values: Any) -> None:
         super().__init__()
-        self.data = data
-        self.reset(**values)
+        with self._unfollowed():  # until it has its data and parts
+            self.data = data
+            self.reset(**values)
+            for name, part in self.parts().items():
+                # Param looks for what a method depends on, such as "growth.k", as a part is set.
+                self.param[name].objects = [part]
+                param.Parameter.__set__(self.param[name], self, part)
+        self._lent = frozenset(one for one in values.values() if isinstance(one, Settable))
 
     # What a model declares: `derive` and `tabulate` always, the rest as it needs them
 
@@ -186,7 +194,7 @@ class Model(Settable, Plottable):
         fresh.set(**values)
         given = {name.partition("[")[0] for name in values}
         fresh.set(**{name: value for name, value in fresh.guess().items() if name not in given})
-        self.restore(fresh.state())
+        self._start_from(fresh)
         return self
 
     def unit(self, template: str) -> str:
@@ -211,7 +219,7 @@ class Model(Settable, Plottable):
             value, symbol = getattr(owner, one.name), one.symbol or one.label
             if owner is self:
                 guess = guesses.get(name, float(one.default))
-                span = spans.get(name) or one.span or one.widened((guess, guess), 4)
+                span = spans.get(name) or one.softbounds or one.widened((guess, guess), 4)
             else:  # a part comes with its values, so its sliders surround them
                 guess, span = value, spans.get(name) or one.widened((value, value), 2)
                 symbol += f" ({self.setting(name.partition('.')[0]).label.lower()})"

@@ -5,24 +5,60 @@ import numbers
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import param
 
 from explorer.data import InputError, parse_number
 from explorer.inference.words import listed
 
+FLAGS = ("group", "minor", "observation", "scenario")  # slots of every kind of setting
 
-class Setting(param.Parameter):
+
+def _followed(attribute: Any) -> Any:
+    """An attribute of Param's that a model keeps up to date once somebody has read it."""
+
+    def read(one: Any) -> Any:
+        if isinstance(model := one.owner, param.Parameterized):
+            model._follow(one)
+        return attribute.__get__(one)
+
+    return property(read, attribute.__set__, attribute.__delete__)
+
+
+class Checked(param.Parameter):
+    """A parameter whose values go through its model, which cleans them and tells its views."""
+
+    __slots__ = ()
+
+    def __set__(self, model: Any, value: Any) -> None:
+        if model is None:
+            super().__set__(model, value)
+        else:
+            model._assign(self, value)
+
+    def clean(self, model: Any, value: Any) -> Any:
+        """The value as it is stored, from a Python value or typed text; else an InputError."""
+        raise NotImplementedError
+
+
+class Setting(Checked):
     """A parameter that users set, in Python, on the page or on the command line.
 
     A `scenario` setting has no bearing on the fit: a future catch, say. An `observation` setting
     concerns only the model's own data, so it is hidden when the model is a part of another. A
     `minor` one is folded away on the page, and so is one with a `group`, under that heading.
+    Other keywords are Param's. A subclass lists `FLAGS` among its slots, since Python lets only
+    one base of a class have slots, and Param's types have their own.
     """
 
-    __slots__ = ("group", "minor", "observation", "scenario")
+    __slots__ = ()
+    group: str
+    minor: bool
+    observation: bool
+    scenario: bool
     rank: ClassVar[int] = 0  # its place among the controls
+    precedence = _followed(param.Parameter.precedence)
 
     def __init__(
         self,
@@ -34,11 +70,12 @@ class Setting(param.Parameter):
         observation: bool = False,
         minor: bool = False,
         group: str = "",
+        **slots: Any,
     ) -> None:
-        # A declaration never changes, so instances share it, which makes them quick to copy.
-        super().__init__(default=default, label=label, doc=doc, per_instance=False)
-        self.scenario, self.observation, self.minor = scenario, observation, minor
-        self.group = group
+        slots.setdefault("precedence", 2 + self.rank + (10 if minor or group else 0))
+        super().__init__(default=default, label=label, doc=doc, allow_refs=False, **slots)
+        for flag, value in zip(FLAGS, (group, minor, observation, scenario), strict=True):
+            setattr(self, flag, value)
 
     def initial(self) -> Any:
         return self.default
@@ -47,34 +84,25 @@ class Setting(param.Parameter):
         """The current value, as users see it."""
         return getattr(model, self.name)
 
-    def __set__(self, model: Any, value: Any) -> None:
-        super().__set__(model, value if model is None else self.clean(model, value))
 
-    def clean(self, model: Any, value: Any) -> Any:
-        """The value as it is stored, from a Python value or typed text; else an InputError."""
-        raise NotImplementedError
-
-
-class Quantity(Setting):
+class Quantity(Setting, param.Number):
     """A number, shown as a slider.
 
     `unit` may name a role of the data in braces, as "{catch} per year". A `positive` quantity is
     searched and drawn on a log scale. `bounds` are what makes sense at all, `limits` confine a
-    fit, and `span` is the slider's range; a model can make the last two follow its data. A `fixed`
-    quantity is not estimated until it is freed. `advice` is shown when the data cannot fix it.
+    fit, and `span` is the slider's range, kept as Param's `softbounds`; a model can make the last
+    two follow its data. A `fixed` quantity is not estimated until it is freed. `advice` is shown
+    when the data cannot fix it. A `whole` quantity is a `param.Integer`.
     """
 
-    __slots__ = (
-        "advice",
-        "bounds",
-        "fixed",
-        "limits",
-        "positive",
-        "span",
-        "symbol",
-        "unit",
-        "whole",
-    )
+    __slots__ = (*FLAGS, "advice", "fixed", "limits", "positive", "symbol", "unit", "whole")
+    softbounds = _followed(param.Number.softbounds)
+    step = _followed(param.Number.step)
+    if not TYPE_CHECKING:
+        __get__ = param.Parameter.__get__  # Number's also looks for a generator, and takes longer
+
+    def __new__(cls, *_arguments: Any, whole: bool = False, **_keywords: Any) -> Any:
+        return super().__new__(Whole if whole and cls is Quantity else cls)
 
     def __init__(
         self,
@@ -87,17 +115,33 @@ class Quantity(Setting):
         positive: bool = False,
         whole: bool = False,
         fixed: bool = False,
-        bounds: tuple[float, float] = (-math.inf, math.inf),
+        bounds: tuple[float | None, float | None] = (None, None),
         limits: tuple[float, float] | None = None,
         span: tuple[float, float] | None = None,
         advice: str = "",
         **flags: Any,
     ) -> None:
-        super().__init__(int(default) if whole else float(default), label=label, doc=doc, **flags)
+        low, high = (None if end is None or math.isinf(end) else end for end in bounds)
+        super().__init__(
+            int(default) if whole else float(default),
+            label=label,
+            doc=doc,
+            # Zero is left to `clean`: with an exclusive bound, Panel refuses a slider's soft end.
+            bounds=(max(low or 0, 0) if positive else low, high),
+            softbounds=span,
+            step=1 if whole else None,
+            **flags,
+        )
         said = unit in label.lower().split()  # "Youngest age" needs no "age" after it
         self.symbol, self.unit, self.advice = symbol, "" if said else unit, advice
         self.positive, self.whole, self.fixed = positive, whole, fixed
-        self.bounds, self.limits, self.span = bounds, limits, span
+        self.limits = limits
+
+    @property
+    def possible(self) -> tuple[float, float]:
+        """The bounds, with an infinity for an open end."""
+        low, high = self.bounds or (None, None)
+        return -math.inf if low is None else low, math.inf if high is None else high
 
     def clean(self, model: Any, value: Any) -> float:
         subject = f"{self.label} ({self.name})"
@@ -108,7 +152,7 @@ class Quantity(Setting):
                 raise InputError(f"{subject}: {error}") from None
         if not isinstance(value, numbers.Real) or not math.isfinite(value):
             raise InputError(f"{subject} must be a number, not {value!r}.")
-        value, (low, high) = float(value), self.bounds
+        value, (low, high) = float(value), self.possible
         for wrong, rule in (
             (self.positive and value <= 0, "above zero"),
             (value < low, f"at least {low:g}"),
@@ -128,7 +172,13 @@ class Quantity(Setting):
         else:
             margin = (high - low or abs(low) or 1.0) * math.sqrt(factor)
             low, high = low - margin, high + margin
-        return max(low, self.bounds[0]), min(high, self.bounds[1])
+        return max(low, self.possible[0]), min(high, self.possible[1])
+
+
+class Whole(Quantity, param.Integer):
+    """What `Quantity(whole=True)` makes."""
+
+    __slots__ = ()
 
 
 class Weight(Quantity):
@@ -143,44 +193,85 @@ class Weight(Quantity):
         super().__init__(default, label=label, symbol="", unit="", doc=doc, group=group, **ranges)
 
 
-class Seed(Quantity):
+class Seed(Whole):
     """The seed of a simulation, shown as a button that draws again."""
 
     __slots__ = ()
 
     def __init__(self, *, label: str, doc: str) -> None:
-        super().__init__(1, label=label, symbol="", unit="", doc=doc, whole=True, bounds=(0, 2**53))
+        ranges: Any = {"bounds": (0, 2**53), "span": (0, 100)}
+        super().__init__(1, label=label, symbol="", unit="", doc=doc, whole=True, **ranges)
 
 
 Options = Mapping[str, str]
 
 
-class Choice(Setting):
+class Categorical(Setting):
+    """A setting with a few named values, shown as a menu."""
+
+    __slots__ = ()
+    rank = 1
+
+    def offered(self, model: Any) -> Options:
+        """The name of each option, and its words on the page."""
+        raise NotImplementedError
+
+    def chosen(self, model: Any) -> tuple[str, ...]:
+        """The names of the options in force."""
+        return (self.value(model),)
+
+
+class Choice(Categorical, param.Selector):
     """One of a few named options. `options` maps each name to its words on the page.
 
-    It may be a function of the model, when the data decide what is on offer. The first option is
-    the default, and stands in for a choice that is no longer offered: read it by `model.value`.
+    It may be a function of the model, when the data decide what is on offer: the choice is then
+    `dynamic`. The first option is the default, and stands in for one that is no longer offered.
     """
 
-    __slots__ = ("options",)
-    rank = 1
+    __slots__ = (*FLAGS, "options")
+    objects = _followed(param.Selector.objects)
 
     def __init__(
         self, options: Options | Callable[[Any], Options], *, label: str, doc: str, **flags: Any
     ) -> None:
-        default = None if callable(options) else next(iter(options))
-        super().__init__(default, label=label, doc=doc, **flags)
+        fixed = {} if callable(options) else options
+        super().__init__(
+            next(iter(fixed), None),
+            label=label,
+            doc=doc,
+            objects={words: name for name, words in fixed.items()},
+            check_on_set=True,
+            allow_None=not fixed,
+            **flags,
+        )
         self.options = options
+
+    @property
+    def dynamic(self) -> bool:
+        """Whether the options depend on the model, which then keeps what was chosen itself."""
+        return callable(self.options)
+
+    def __get__(self, model: Any, objtype: Any = None) -> Any:
+        if model is not None and callable(self.options):
+            return self.attribute(model)
+        return param.Parameter.__get__(self, model, objtype)
+
+    def attribute(self, model: Any) -> Any:
+        """What the model's attribute reads, if the choice is dynamic."""
+        return self.value(model)
+
+    def get_range(self) -> dict[str, Any]:
+        """Each option under its words."""
+        return dict(self.objects.items())
 
     def offered(self, model: Any) -> Options:
         return self.options(model) if callable(self.options) else self.options
 
     def value(self, model: Any) -> Any:
-        stored, offered = getattr(model, self.name), self.offered(model)
-        return stored if stored in offered else next(iter(offered))
-
-    def chosen(self, model: Any) -> tuple[str, ...]:
-        return (self.value(model),)
+        if not self.dynamic:
+            return getattr(model, self.name)
+        stored, offered = model._stored_choice(self.name), self.offered(model)
+        return stored if stored in offered else next(iter(offered), None)
 
     def clean(self, model: Any, value: Any) -> Any:
         offered = self.offered(model)
@@ -225,30 +316,27 @@ class Preset(Mode):
     def sets(self, model: Any, option: str) -> Mapping[str, Any]:
         return self.values(model, option) if callable(self.values) else self.values[option]
 
-    def __set__(self, model: Any, value: Any) -> None:
-        if model is None:
-            super().__set__(model, value)
-        else:
-            model.set(**{self.name: value})
 
+class Column(Choice):
+    """Which one of the data's columns in one role to use. Its `value` is a tuple of one name."""
 
-class Columns(Choice):
-    """Which of the data's columns in one role to use. Empty means all, or the first if `single`."""
+    __slots__ = ()
+    single: ClassVar[bool] = True
 
-    __slots__ = ("single",)
-
-    def __init__(self, role: str, *, label: str, doc: str, single: bool = False) -> None:
+    def __init__(self, role: str, *, label: str, doc: str) -> None:
         super().__init__(
-            lambda m: {name: name for name in m.data.columns[role]}, label=label, doc=doc
+            lambda m: {name: name for name in (m.data.columns[role] if m.data else ())},
+            label=label,
+            doc=doc,
         )
-        self.single = single
 
     def chosen(self, model: Any) -> tuple[str, ...]:
-        offered = tuple(self.offered(model))
-        kept = (
-            tuple(name for name in offered if name in (getattr(model, self.name) or ())) or offered
-        )
+        offered, stored = tuple(self.offered(model)), model._stored_choice(self.name) or ()
+        kept = tuple(name for name in offered if name in stored) or offered
         return kept[:1] if self.single else kept
+
+    def attribute(self, model: Any) -> Any:
+        return next(iter(self.chosen(model)), None)
 
     def value(self, model: Any) -> tuple[str, ...]:
         return self.chosen(model)
@@ -263,6 +351,16 @@ class Columns(Choice):
         return tuple(Choice.clean(self, model, name) for name in value)
 
 
+class Columns(Column, param.ListSelector):
+    """Any of the data's columns in one role. Empty means all."""
+
+    __slots__ = ()
+    single = False
+
+    def attribute(self, model: Any) -> Any:
+        return list(self.chosen(model))
+
+
 class Part(Choice):
     """Another model plugged into this one: any curve of a family, as an object or by its name.
 
@@ -270,7 +368,7 @@ class Part(Choice):
     resemble the curve that it replaces.
     """
 
-    __slots__ = ("family", "make")
+    __slots__ = ("family", "make", "menu")
     rank = 2
 
     def __init__(
@@ -280,9 +378,22 @@ class Part(Choice):
             lambda _: {f.key: f.title for f in family.forms()}, label=label, doc=doc, **flags
         )
         self.family, self.make = family, make
+        self.menu: dict[str, Any] = {}
+
+    def get_range(self) -> dict[str, Any]:
+        """A curve of each form, under its title.
+
+        It is always the same dictionary, so that a menu has a new curve without being told of new
+        `objects`, at which Panel 1.9 fails if the options are Parameterized.
+        """
+        self.menu.update(super().get_range())
+        return self.menu
 
     def initial(self) -> Any:
         return self.make()
+
+    def attribute(self, model: Any) -> Any:
+        return model._stored_choice(self.name)
 
     def value(self, model: Any) -> str:
         return str(getattr(model, self.name).key)
@@ -318,13 +429,13 @@ class Turn:
     moves: Mapping[str, Move]
 
 
-class Decisions(Setting):
+class Decisions(Setting, param.String):
     """The amounts chosen so far in a game, kept as text with spaces between them.
 
     Its control shows the model's `turn()`.
     """
 
-    __slots__ = ("most",)
+    __slots__ = (*FLAGS, "most")
 
     def __init__(self, *, label: str, doc: str, most: int) -> None:
         super().__init__("", label=label, doc=doc)

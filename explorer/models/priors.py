@@ -18,7 +18,7 @@ class WithPriors(Model):
     # is exact where each only shifts its series' residuals. Otherwise they are held at their best.
     integrates_solved: ClassVar[bool] = True
 
-    _priors = param.Parameter((), per_instance=False)  # the user's, as (name, prior) pairs
+    _priors = param.Parameter((), precedence=-1)  # the user's, as (name, prior) pairs
 
     def estimable(self) -> dict[str, Quantity]:
         raise NotImplementedError
@@ -52,7 +52,7 @@ class WithPriors(Model):
         """
         quantity, stated = self._bearer(name), self.priors.get(name)
         if stated is not None:
-            return stated.within(*_possible(quantity))
+            return stated.within(*quantity.possible)
         axis = self.axes()[name]
         return (Prior.log_uniform if axis.log else Prior.uniform)(*axis.span)
 
@@ -63,7 +63,7 @@ class WithPriors(Model):
         if prior is not None:
             if not isinstance(prior, Prior):
                 raise InputError(f"{subject} needs a prior such as Prior.uniform(0, 1), or None.")
-            low, high = _possible(quantity)
+            low, high = quantity.possible
             try:
                 prior.within(low, high)
             except InputError:
@@ -90,8 +90,3 @@ class WithPriors(Model):
         from explorer.models.bayes.posterior import Posterior  # which imports the models
 
         return Posterior(self, draws=draws, seed=seed, method=method).run()
-
-
-def _possible(quantity: Quantity) -> tuple[float, float]:
-    low, high = quantity.bounds
-    return max(low, 0) if quantity.positive else low, high

@@ -2,23 +2,24 @@
 
 from typing import Any
 
+import param
+
 from explorer.data import InputError
-from explorer.models.parameters import Choice
+from explorer.models.parameters import FLAGS, Categorical, Options
 
 _ON, _OFF = ("true", "yes", "on", "1", "1.0"), ("false", "no", "off", "0", "0.0")
 
 
-class Switch(Choice):
+class Switch(Categorical, param.Boolean):
     """True or False. It also takes true/false, yes/no, on/off and 1/0 as text."""
 
-    __slots__ = ()
+    __slots__ = FLAGS
 
     def __init__(self, default: bool, *, label: str, doc: str, **flags: Any) -> None:
-        super().__init__({"yes": "Yes", "no": "No"}, label=label, doc=doc, **flags)
-        self.default = default  # type: ignore[misc]  # a slot of Param's, which it does not show
+        super().__init__(default, label=label, doc=doc, **flags)
 
-    def value(self, model: Any) -> bool:
-        return bool(getattr(model, self.name))
+    def offered(self, model: Any) -> Options:
+        return {"yes": "Yes", "no": "No"}
 
     def chosen(self, model: Any) -> tuple[str, ...]:
         return ("yes" if self.value(model) else "no",)

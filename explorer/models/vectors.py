@@ -8,7 +8,7 @@ import numpy as np
 
 from explorer.data import InputError
 from explorer.inference.problem import Axis
-from explorer.models.parameters import Quantity, Setting
+from explorer.models.parameters import FLAGS, Quantity, Setting
 
 
 class Vector(Setting):
@@ -19,7 +19,7 @@ class Vector(Setting):
     addressed as `effort[1960]`. The other arguments are those of a `Quantity`.
     """
 
-    __slots__ = ("each", "fixed", "labels", "per", "start", "unit")
+    __slots__ = (*FLAGS, "each", "fixed", "labels", "per", "start", "unit")
     rank = 1
 
     def __init__(
@@ -40,7 +40,7 @@ class Vector(Setting):
         span: tuple[float, float] | None = None,
         **flags: Any,
     ) -> None:
-        super().__init__((), label=label, doc=doc, **flags)
+        super().__init__((), label=label, doc=doc, precedence=-1, **flags)
         self.labels, self.start, self.per, self.unit, self.fixed = labels, start, per, unit, fixed
         ranges: Any = {"bounds": bounds, "limits": limits, "span": span}
         self.each = Quantity(
@@ -90,7 +90,7 @@ class Vector(Setting):
         each, unit, axes = self.each, model.unit(self.unit), {}
         rows = self.keys(model), self.elements(model), self.value(model), self.starts(model)
         for key, name, value, start in zip(*rows, strict=True):
-            span = each.span or each.widened((start, start), 4)
+            span = each.softbounds or each.widened((start, start), 4)
             limits = each.limits or each.widened(span, 100)
             words = f"{self.label}, {key}", f"{each.symbol or self.label} ({key})", unit
             axes[name] = Axis(name, *words, value, start, span, limits, each.positive)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from explorer.models.parameters import (
-    Choice,
+    Categorical,
     Columns,
     Decisions,
     Part,
@@ -91,7 +91,7 @@ class Controls(Piece):
                 "free": name in model.estimated if estimable else None,
                 "truth": bench.truth.get(name),
             }
-        assert isinstance(setting, Choice)
+        assert isinstance(setting, Categorical)
         options = setting.offered(owner)
         control |= {"options": options, "chosen": setting.chosen(owner)}
         control["preset"] = isinstance(setting, Preset) and setting.sets(

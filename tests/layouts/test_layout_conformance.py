@@ -137,7 +137,7 @@ def shaken(model, names, random):
     for _ in range(50):
         settings, now = model.settings(), model.parameters
         values = {
-            name: np.clip(now[name] * np.exp(random.normal(0, 0.1)), *settings[name].bounds)
+            name: np.clip(now[name] * np.exp(random.normal(0, 0.1)), *settings[name].possible)
             for name in names
             if not settings[name].whole
         }

@@ -121,7 +121,7 @@ def test_a_slow_change_is_prepared_on_a_copy_and_nothing_is_fitted_twice(example
     )
     bench.act(lambda: bench.change(lambda: bench.model.set(interactions="year:area")))
     assert bench.model.interactions == "year:area"
-    assert set(during) == {None}
+    assert set(during) == {"none"}
     during.clear()
     bench.act(lambda: bench.change(lambda: bench.model.set(confidence=80, min_sets=12)))
     bench.act(bench.undo)

@@ -6,7 +6,7 @@ from explorer.advice import projection
 from explorer.advice.rules import ConstantCatch, HockeyStick
 from explorer.data import InputError, parse_number
 from explorer.inference.words import number
-from explorer.models.parameters import Setting
+from explorer.models.parameters import FLAGS, Setting
 
 MOST_LEVELS = 12
 _MULTIPLES = (0.5, 0.75, 1.25, 1.5)
@@ -15,7 +15,7 @@ _MULTIPLES = (0.5, 0.75, 1.25, 1.5)
 class Levels(Setting):
     """A few numbers, typed with semicolons between them."""
 
-    __slots__ = ()
+    __slots__ = FLAGS
 
     def clean(self, model: Any, value: Any) -> tuple[float, ...]:
         subject = f"{self.label} ({self.name})"

@@ -69,11 +69,11 @@ class LengthWeight(BySex, Curve):
         return {"a": float(f"{self._coefficients(self.b)[0]:.2g}")}
 
     def spans(self) -> Ranges:
-        low, high = self._coefficients(*self.estimable()["b"].span or ())
+        low, high = self._coefficients(*self.estimable()["b"].softbounds or ())
         return {"a": (low / 1.5, high * 1.5)}
 
     def limits(self) -> Ranges:
-        low, high = self._coefficients(*self.estimable()["b"].bounds)
+        low, high = self._coefficients(*self.estimable()["b"].possible)
         return {"a": (low / 100, high * 100)}
 
     def own_quantities(self, p: Values) -> list[Variable]:

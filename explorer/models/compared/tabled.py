@@ -75,7 +75,9 @@ class EstimatesCompared(Compared):
                 outcomes.append(Outcome(str(method), "given", series=series))
             return Comparison({name: (name, UNIT) for name in self.offered()}, tuple(outcomes))
 
-        return self.remember("comparison", (self.data, self.stock, self.smoothing), compare)
+        return self.remember(
+            "comparison", (self.data, self.value("stock"), self.smoothing), compare
+        )
 
     def tabulate(self, p: Values) -> dict[str, Table]:
         found = self.comparison()

@@ -20,7 +20,7 @@ def reassessed(stock: Simulating, vpa: XSA, p: Values) -> Estimates:
     natural, found = vpa.natural(Values(vpa))[0, :, :-1], []
     for values in sets:
         settings = dict(zip(names, values.tolist(), strict=True))
-        twin.restore(settings | {"seed": int(settings["seed"])})
+        twin.restore({name: type(stock.value(name))(one) for name, one in settings.items()})
         seen = twin.observed()
         surveys = replace(fleets, index=np.array(list(seen.surveys.values()))[..., :-1])
         solved = vpa.method(seen.catch[:, :-1], natural, surveys, tuning)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from explorer.models.model import Model
-from explorer.models.parameters import Choice
+from explorer.models.parameters import Categorical
 from explorer.models.published.case import Case
 
 
@@ -31,6 +31,6 @@ def nearest(model: Model, starts: Sequence[tuple[Case, Model]]) -> Case:
     def distance(pair: tuple[Case, Model]) -> tuple[int, int]:
         case, start = pair
         names, settings = departures(model, start, case), start.settings()
-        return sum(isinstance(settings[name], Choice) for name in names), len(names)
+        return sum(isinstance(settings[name], Categorical) for name in names), len(names)
 
     return min(starts, key=distance)[0]

@@ -8,7 +8,7 @@ from explorer.data.kinds.recruit_indices import RECRUIT_INDICES
 from explorer.inference.checks import Check
 from explorer.inference.words import listed
 from explorer.models.model import Ranges, Values
-from explorer.models.parameters import Choice, Columns, Quantity
+from explorer.models.parameters import Choice, Columns, Quantity, Whole
 from explorer.models.questions import Question
 from explorer.models.rct3 import tables
 from explorer.models.rct3.cautions import traps
@@ -18,7 +18,7 @@ from explorer.models.solving import Cautioning, SelfSolving
 from explorer.models.switch import Switch
 
 
-class _Taper(Quantity):
+class _Taper(Whole):
     """A number of years, for which "none" is another way to write 0."""
 
     __slots__ = ()

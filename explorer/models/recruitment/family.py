@@ -83,7 +83,7 @@ class RecruitmentCurve(YearClasses, Curve):
     def _sized(self) -> dict[str, float]:
         """The guesses whose ranges depend on the units of the data."""
         declared = self.estimable()
-        return {name: v for name, v in self.guess().items() if declared[name].span is None}
+        return {name: v for name, v in self.guess().items() if declared[name].softbounds is None}
 
     def own_quantities(self, p: Values) -> list[Variable]:
         sse = self.likelihood().squares(self.residuals(p))

@@ -70,7 +70,7 @@ class Replacement(YearClasses, LifeHistory):
         age = fresh.set(**values).recruit_age()
         if age and "first_age" not in values:
             fresh.set(first_age=min(age, type(self).param.first_age.bounds[1]))
-        self.restore(fresh.state())
+        self._start_from(fresh)
         return self
 
     def recruit_age(self) -> int | None:

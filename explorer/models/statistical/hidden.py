@@ -93,12 +93,6 @@ class HiddenMortality(Separable, Switched):
     def estimable(self) -> dict[str, Quantity]:
         return {k: v for k, v in super().estimable().items() if k not in Switches.declared()}
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        if name in Switches.declared():
-            self.set(**{name: value})
-        else:
-            super().__setattr__(name, value)
-
     def _made_with(self) -> dict[str, Any]:
         settings = self.data.about.settings
         return {

@@ -55,8 +55,7 @@ class InputStudy(FitStudy):
                 raise InputError(f"{name!r} is estimated, so it is not an input. Fix it first.")
             if not isinstance(prior, Prior):
                 raise InputError(f"Give {name!r} a Prior, such as Prior.uniform(0.1, 0.3).")
-            low, high = one.bounds
-            found[name] = prior.within(max(low, 0) if one.positive else low, high)
+            found[name] = prior.within(*one.possible)
         return found
 
     def described(self) -> str:

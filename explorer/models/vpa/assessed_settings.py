@@ -88,7 +88,7 @@ class AssessedSettings(Model):
             stock, age = at_age(self.data), self.value("plus_group")
             return stock if age == "data" else stock.pooled(int(age))
 
-        return self.remember("aligned", (self.data, self.plus_group), pool)
+        return self.remember("aligned", (self.data, self._stored_choice("plus_group")), pool)
 
     def inputs(self) -> Inputs:
         return self.remember(

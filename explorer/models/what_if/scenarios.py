@@ -8,7 +8,7 @@ from typing import Any
 
 from explorer.data import InputError
 from explorer.models.model import Model
-from explorer.models.parameters import Choice
+from explorer.models.parameters import Categorical
 
 MOST_SCENARIOS = 8
 LONGEST_NAME = 40
@@ -88,7 +88,7 @@ def _described(model: Model) -> dict[tuple[str, str, str, str], Any]:
         if name in model.vectors():
             continue
         value, part = values[name], name.rpartition(".")[0]
-        if isinstance(one, Choice):
+        if isinstance(one, Categorical):
             owner = model.owner(name)
             value = ", ".join(one.offered(owner).get(key, key) for key in one.chosen(owner))
         label = f"{model.setting(part).label}: {one.label}" if part else one.label

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from explorer.models.parameters import Choice, Columns, Quantity, Setting
+from explorer.models.parameters import Categorical, Columns, Quantity, Setting
 from explorer.models.studies.study import Study
 from explorer.views.bench import Bench
 from explorer.views.component import Piece, script
@@ -56,7 +56,7 @@ class StudyForm(StudyPiece):
     def _field(self, study: Study, name: str, setting: Setting) -> dict[str, Any]:
         owner = study.owner(name)
         field = {"name": name, "label": setting.label, "doc": setting.doc, "minor": setting.minor}
-        if isinstance(setting, Choice):
+        if isinstance(setting, Categorical):
             kind = "ticks" if isinstance(setting, Columns) and not setting.single else "menu"
             options = dict(setting.offered(owner))
             return field | {"kind": kind, "options": options, "chosen": setting.chosen(owner)}

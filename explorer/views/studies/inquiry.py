@@ -6,7 +6,7 @@ from typing import Any
 
 from explorer.data import InputError
 from explorer.inference.problem import Progress
-from explorer.models.parameters import Choice
+from explorer.models.parameters import Categorical
 from explorer.models.studies.study import Study
 from explorer.views.bench import Bench
 from explorer.views.jobs import Job
@@ -112,7 +112,7 @@ class Inquiry:
                 if name in study.settings():
                     study.set(**{name: value})
             except InputError as error:
-                if not isinstance(study.setting(name), Choice):  # a menu shows what stands in
+                if not isinstance(study.setting(name), Categorical):  # a menu shows what stands in
                     problems[name] = str(error)
         hidden = self.offer.hidden(study)
         return study, next((words for name, words in problems.items() if name not in hidden), "")

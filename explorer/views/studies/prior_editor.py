@@ -73,7 +73,7 @@ class PriorEditor:
         axis, setting = self._bench.axes[name], self._bench.model.setting(name)
         value = self._bench.model.parameters[name]
         if kind == "beta":
-            return bool(0 < value <= 1 and (axis.log or setting.bounds[0] >= 0))
+            return bool(0 < value <= 1 and (axis.log or setting.possible[0] >= 0))
         return bool(value > 0) or not kind.startswith("log")
 
     def begin(self, name: str, kind: str = "") -> None:

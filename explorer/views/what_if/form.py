@@ -94,7 +94,7 @@ class Form(WhatIfPiece):
         ends = np.clip([middle - abs(middle) / 2, middle + abs(middle) / 2], *axis.span)
         if setting.whole or ends[0] == ends[1]:
             ends = np.round(axis.span) if setting.whole else np.array(axis.span)
-        ends = np.clip([float(f"{end:.4g}") for end in ends], *setting.bounds)
+        ends = np.clip([float(f"{end:.4g}") for end in ends], *setting.possible)
         return [f"{end:.10g}" for end in ends]
 
     def refresh(self) -> None:
