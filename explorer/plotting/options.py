@@ -40,7 +40,7 @@ def dress(
 
     Every element carries the frame, since `*` keeps the options of elements and not of overlays.
     """
-    shared = _frame(figure, ends) | ({} if axes else {"xaxis": None, "yaxis": None})
+    shared: Options = _frame(figure, ends) | ({} if axes else {"xaxis": None, "yaxis": None})
     ranged = bool(layer.framed) or layer.kind == "boxes"  # which are cut to the frame
     shared |= {"apply_ranges": ranged, "show_legend": bool(element.label)}
     if layer.kind == "image":
@@ -145,7 +145,7 @@ def _bokeh(layer: Layer, figure: Figure) -> Options:
             return options | {"text_color": colour}
         case "image":
             hooks.append(_seamless)
-            return options | {"colorbar_opts": {"width": 10}}
+            return options | {"line_alpha": 1, "colorbar_opts": {"width": 10}}
 
 
 def _plain_numbers(plot: Any, _element: Any) -> None:

@@ -35,7 +35,7 @@ class Grid(Plottable):
     prior: Array
     weights: Array
     depletion: Array
-    years: Array = field(default_factory=lambda: np.empty(0))  # those of `depletion`
+    years: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, int))  # of `depletion`
     unit: str = ""  # of the sizes
 
     @classmethod
