@@ -253,6 +253,13 @@ def test_plots_laid_over_each_other_are_both_in_view():
         assert_shows(drawn, model.sheet["year"], model.sheet["biomass"])
 
 
+def test_a_layout_can_keep_overlaid_plots_from_sharing_their_axes():
+    one, other = fx.Schaefer(schaefer_stock()).plot(), fx.Fox(earlier_and_larger()).plot()
+    shown = pn.Row((other + one * one).opts(shared_axes=False)).get_root()
+    alone = sorted(frame(hv.render(plot)) for plot in (one, other))
+    assert_allclose(sorted(map(frame, shown.select({"type": Plot}))), alone)
+
+
 def test_guides_do_not_stretch_the_axes_of_overlaid_plots():
     drawn = hv.render(fx.Schaefer().plot("kobe") * fx.Fox().plot("kobe"))
     assert max(frame(drawn)) < 4
