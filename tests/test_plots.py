@@ -84,15 +84,20 @@ def assert_every_plot_works(subject, rendered):
         plot = to_holoviews(figure)
         assert_holds(plot, figure)
         marks = frozenset((type(one), min(len(one), 2), bool(one.label)) for one in plot)
-        sort = marks, figure.log_x, figure.log_y, bool(figure.x_ticks), bool(figure.y_ticks)
+        axes = figure.log_x, figure.log_y, bool(figure.x_ticks), bool(figure.y_ticks)
+        sort = marks, axes, len(plot) == 1
         if sort not in rendered:
             rendered.add(sort)
             drawn = hv.render(plot, backend="bokeh")
             assert len(drawn.renderers) == len(plot), name
-            assert drawn.title.text.split()[:3] == f"{figure.title} {figure.note}".split()[:3]
+            assert " ".join(drawn.title.text.split()).startswith(" ".join(figure.title.split()))
             assert isinstance(drawn.y_scale, LogScale) == figure.log_y
             legend = {item.label.value for one in drawn.legend for item in one.items}
-            assert legend == {one.label for one in plot} - {""}, name
+            labels = {one.label for one in plot} - {""}
+            if len(plot) == 1 and labels:
+                assert f"({labels.pop()})" in " ".join(drawn.title.text.split()), name
+            else:
+                assert legend == labels, name
 
 
 @pytest.mark.parametrize("key", CATALOGUE)

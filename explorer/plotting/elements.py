@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -37,6 +38,8 @@ def to_holoviews(figure: Figure, frame: Frame | None = None) -> Any:
     layers = [layer for layer in figure.layers if _shows(layer)]
     if not layers:
         return _words(figure, framed=frame is not None)
+    if len(layers) == 1 and layers[0].label:  # HoloViews gives a lone curve no legend
+        figure = replace(figure, title=f"{figure.title} ({layers[0].label})")
     fixed = frame or (figure.x_range, figure.y_range)
     ends = fixed[0] or axis_ends(figure, "x", None), fixed[1] or axis_ends(figure, "y", None)
     x, y = (
