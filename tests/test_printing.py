@@ -173,6 +173,7 @@ def test_every_command_prints(encoding, foreign):
         assert "??" not in written()
 
 
+@pytest.mark.slow
 def test_a_script_prints_to_a_real_pipe_whose_settings_are_left_alone():
     program = "import sys, explorer as fx; print(fx.VonBertalanffy().fit(), sys.stdout.errors)"
     environment = os.environ | {"PYTHONIOENCODING": "cp1252"}

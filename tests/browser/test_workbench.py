@@ -90,7 +90,7 @@ def test_two_tabs_do_not_affect_each_other(visit):
     one.expect_stock(stock)
 
 
-def assert_filled(bench, model):
+def assert_filled(bench, model, fewest=4):
     """Every plot on the page has been drawn with data, and the open tab holds something."""
     body, plots = bench.page.locator(".tab-body"), bench.plots()
     above = 1 if plots_for(model).overview else 2
@@ -99,7 +99,7 @@ def assert_filled(bench, model):
         assert plot["frame"][3] > 80
         assert abs(plot["overhang"]) < 2
         heights = {y for layer in plot["layers"] for y in layer["y"] if y is not None}
-        assert len(heights) > 3 or plot["layers"][0]["cells"]
+        assert len(heights) >= fewest or plot["layers"][0]["cells"]
     assert len(plots) > above or len("".join(body.locator(".root").all_inner_texts()).strip()) > 50
 
 
@@ -110,17 +110,27 @@ def test_every_common_tab_shows_something(visit):
         bench.eventually(lambda: assert_filled(bench, model))
 
 
-@pytest.mark.parametrize("share", range(2))
-def test_every_family_opens_with_its_numbers_and_plots(visit, share):
-    """Their other tabs are opened without a browser, in tests/views/test_tabs.py."""
+HEIGHTS = {  # the tabs with a plot of under four different values
+    ("hidden-mortality", "H at age"): 1,  # flat until it is fitted
+    ("white-marlin", "Deviations"): 1,  # likewise
+    ("porbeagle", "Objective"): 3,  # one for each component
+}
+
+
+@pytest.mark.parametrize("share", range(4))
+def test_every_family_shows_its_numbers_and_each_of_its_own_tabs(visit, share):
     bench, model = visit(), fx.Schaefer()
-    for key in families()[share::2]:  # by the menu, which is quicker than a new page
+    for key in families()[share::4]:  # by the menu, which is quicker than a new page
         print(key)
         model = CATALOGUE[key].following(model)
         bench.menu("model").select_option(key)
         expect(bench.page.locator(f"option[value='{key}'][selected]")).to_have_count(1)
         bench.expect_numbers(model)
         bench.eventually(partial(assert_filled, bench, model))
+        for title in plots_for(model).tabs:
+            print(key, title)
+            bench.open_tab(title)
+            bench.eventually(partial(assert_filled, bench, model, HEIGHTS.get((key, title), 4)))
 
 
 def test_boxes_keys_and_history(visit):
