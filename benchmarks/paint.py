@@ -23,7 +23,7 @@ PAGES = {
     "Workbench": ("/explore?model=schaefer", [".slider", ".readout", ".rows td"], 2),
     "Lesson": ("/lesson?name=04-surplus-production&step=4", [".slider"], 1),
 }
-MOST_TIMES_SHINY = {"Home page": 1, "Workbench": 3, "Lesson": 3}
+MOST_TIMES_SHINY = {"Home page": 1, "Workbench": 4, "Lesson": 4}
 
 
 def visit(

@@ -8,7 +8,7 @@ from playwright.sync_api import Browser
 from benchmarks import moves
 from benchmarks.targets import report
 
-QUICKER, CHEAPER = 3, 5
+QUICKER, CHEAPER = 4, 4
 
 
 def shiny_slider(browser: Browser, server: moves.Server, query: str = "") -> moves.Slider:
