@@ -1,1 +1,1 @@
-"""Panel and HoloViews: the workbench, its pieces, and the plots of each family of models."""
+"""The workbench, its pieces, and the plots of each family of models."""

@@ -7,10 +7,9 @@ import numpy as np
 from bokeh import models
 from bokeh.palettes import interp_palette
 
-from explorer.plotting.figure import Layer
+from explorer.plotting.figure import DEPTHS, Layer
 
-# Light is good. The lightness falls steadily, so the order survives any colour blindness.
-DEPTHS = interp_palette(("#fffbe6", "#d5eed3", "#8fcfc6", "#4f9fbf", "#2f649b", "#223a66"), 64)
+PALETTE = interp_palette(DEPTHS, 64)
 
 _XY, _BOX = ("x", "y"), ("left", "right", "bottom", "top")
 COLUMNS: Mapping[str, tuple[str, ...]] = {
@@ -53,7 +52,7 @@ def glyph(layer: Layer) -> Any:
             ink = {"text_color": layer.colour, "text_alpha": layer.alpha}
             return models.Text(**fields, **ink, text_font_size="11px", text_align="center")
         case "image":
-            mapper = models.LinearColorMapper(DEPTHS, low=0, high=1, nan_color="rgba(0, 0, 0, 0)")
+            mapper = models.LinearColorMapper(PALETTE, low=0, high=1, nan_color="rgba(0, 0, 0, 0)")
             return models.Image(**fields, color_mapper=mapper, global_alpha=layer.alpha)
 
 

@@ -10,9 +10,9 @@ import numpy as np
 from markupsafe import Markup, escape
 
 from explorer.equations import Array
+from explorer.plotting.axes import axis_ends, log_ticks
 from explorer.plotting.figure import IMPOSSIBLE, Ends, Figure, Layer
 from explorer.views import glyphs
-from explorer.views.live_plot import axis_ends, log_ticks
 
 _WIDTH, _HEIGHT = 520, 310
 _LEFT, _TOP, _BOTTOM = 68, 8, 266
@@ -166,7 +166,7 @@ def _marker(shape: str, x: float, y: float, radius: float) -> str:
 
 def _image(shade: Array, left: float, top: float, width: float, height: float) -> str:
     """Values from 0 to 1, with the first row lowest, as a PNG in the surface's colours."""
-    colours = [*glyphs.DEPTHS, IMPOSSIBLE]
+    colours = [*glyphs.PALETTE, IMPOSSIBLE]
     last = len(colours) - 1
     levels = np.where(np.isnan(shade), last, np.clip(shade * last, 0, last - 1)).astype(np.uint8)
     chunks = {
