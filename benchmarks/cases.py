@@ -9,7 +9,7 @@ from playwright.sync_api import Page
 
 from benchmarks import moves
 from benchmarks.engine import cpu_seconds
-from explorer.models.catalogue import find
+from explorer.core.catalogue import find
 
 SLIDERS = {
     "porbeagle": "r_asymptote",

@@ -25,11 +25,11 @@ from explorer.data import (
     Schema,
     read_bytes,
 )
-from explorer.data.kinds.catch_rates import CATCH_RATES
 from explorer.data.kinds.length_frequency import LENGTH_FREQUENCY
-from explorer.data.kinds.recruit_indices import RECRUIT_INDICES
-from explorer.data.kinds.surveys_at_age import SURVEYS_AT_AGE
-from explorer.sharing import link, scenario
+from explorer.families.catch_rates.data import CATCH_RATES
+from explorer.families.rct3.data import RECRUIT_INDICES
+from explorer.families.survey.data import SURVEYS_AT_AGE
+from explorer.stock import link, scenario
 
 MEMORY_CAP = 600_000_000  # bytes, beyond what the process holds at the start
 MOST_GROWTH = 15  # times the CPU, for ten times the data
@@ -65,7 +65,7 @@ def measure(work: Work) -> tuple[float, float, str]:
 def reading(schema: Schema, *files: str | bytes) -> Work:
     contents = [file.encode() if isinstance(file, str) else file for file in files]
     names = ["catch", *(f"survey {number}" for number in range(1, len(files)))]
-    return lambda: schema.understand(list(map(read_bytes, contents, names)))
+    return lambda: schema.validate_data(list(map(read_bytes, contents, names)))
 
 
 def lines(header: str, rows: Iterable[Iterable[object]], gap: str = ",") -> str:

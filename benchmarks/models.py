@@ -13,8 +13,8 @@ from playwright.sync_api import Page
 import explorer as fx
 from benchmarks import moves
 from benchmarks.targets import report
-from explorer.layouts import lay_out
 from explorer.sheet import worker
+from explorer.sheet.layout.registry import lay_out
 
 ROUNDS = 3
 LOOPED = 300  # points timed one by one, and scaled up to the whole grid

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from explorer.models.catalogue import by_question
-from explorer.models.model import Model
+from explorer.core.catalogue import by_question
+from explorer.core.model import Model
 
 DOCS = Path(__file__).parent
 # The pages that explain models. A model is linked to the first that names it.

@@ -3,9 +3,9 @@
 import os
 from typing import Any
 
+from explorer.core.catalogue import CATALOGUE
+from explorer.core.model import Model
 from explorer.data import InputError
-from explorer.models.model import Model
-from explorer.models.production import Schaefer
 
 
 def explore(model: Model | None = None) -> Any:
@@ -13,9 +13,11 @@ def explore(model: Model | None = None) -> Any:
 
     The page and the model follow each other. With no model, it opens on a simulated stock.
     """
-    from explorer.views.workbench import embed  # Panel is loaded only by those who ask for a page
+    from explorer.app.page.workbench import (
+        embed,  # Panel is loaded only by those who ask for a page
+    )
 
-    return embed(Schaefer() if model is None else model)
+    return embed(next(iter(CATALOGUE.values()))() if model is None else model)
 
 
 def lesson(name: str) -> Any:
@@ -27,7 +29,7 @@ def lesson(name: str) -> Any:
 
 def load(path: str | os.PathLike[str]) -> Model:
     """The model in a scenario file (.json), with its data, or an Excel workbook as a model."""
-    from explorer.sharing.files import open_file
+    from explorer.stock.files import open_file
 
     return open_file(path).model
 
@@ -38,8 +40,8 @@ def export(model: Model, path: str | os.PathLike[str]) -> None:
     .xlsx is a workbook with live formulas, .csv the sheet, .html a report that opens offline, and
     .json a scenario that `load` opens. A report holds the checks if the model is at its best fit.
     """
-    from explorer.sharing import files, fitted
-    from explorer.views import exports
+    from explorer.app.page import exports
+    from explorer.stock import files, fitted
 
     if not isinstance(model, Model):
         raise InputError(f"Give a model and then a path, not a {type(model).__name__} first.")

@@ -1,14 +1,48 @@
-"""Every public name. `explorer` reads these imports, and makes each when it is first wanted."""
+"""Every public name. A family's line puts its models in the catalogue, and in `explorer`.
 
-# ruff: noqa: F401, F403
+Menus keep this order, and the first model for a kind of data is the one that such data open in.
+"""
+
+# ruff: noqa: F401, F403, I001
 # mypy: implicit-reexport=True
 
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 from explorer.api import explore, export, lesson, load
+from explorer.core.ranking import compare
 from explorer.data import InputError, dataset, read
 from explorer.inference.priors import Prior
-from explorer.models.compared.mystery import mystery_stock
-from explorer.models.listing import *
-from explorer.models.management.study import Procedures
-from explorer.models.ranking import compare
-from explorer.models.studies.shrinkage_scan import ShrinkageScan
-from explorer.models.studies.spread import side_by_side
+from explorer.studies import side_by_side
+
+from explorer.families.production import *
+from explorer.families.age_structured import *
+from explorer.families.stock_reduction import *
+from explorer.families.growth import *
+from explorer.families.maturity import *
+from explorer.families.selectivity import *
+from explorer.families.mortality import *
+from explorer.families.recruitment import *
+from explorer.families.per_recruit import *
+from explorer.families.rct3 import *
+from explorer.families.vpa import *
+from explorer.families.statistical import *
+from explorer.families.delury import *
+from explorer.families.simulated import *
+from explorer.families.ageing import *
+from explorer.families.lengths import *
+from explorer.families.survey import *
+from explorer.families.diagnostics import *
+from explorer.families.compared import *
+from explorer.families.management import *
+from explorer.families.catch_rates import *
+from explorer.families.porbeagle import *
+from explorer.families.blue_shark import *
+from explorer.families.marlin import *
+from explorer.families.shrinkage import *
+from explorer.sheet.workbook import Workbook
+
+from explorer.core.catalogue import add_built_in as _add_built_in
+
+if not _TYPE_CHECKING:  # a type checker takes the same names from the imports
+    __all__ = [name for name in globals() if not name.startswith("_")]
+    _add_built_in(globals()[name] for name in __all__)

@@ -73,4 +73,4 @@ def shared():
 def coarse_goals(monkeypatch):
     """Goal seek scans few points, where the scan itself is tested elsewhere."""
     for name, value in (("_ON_SLIDER", 8), ("_BEYOND", 2), ("_ROUNDS", 1), ("_PIECES", 3)):
-        monkeypatch.setattr(f"explorer.models.what_if.goal.{name}", value)
+        monkeypatch.setattr(f"explorer.studies.what_if.goal.{name}", value)

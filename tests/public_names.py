@@ -5,13 +5,13 @@ import re
 from pathlib import Path
 
 import explorer as fx
+from explorer.core.catalogue import CATALOGUE
+from explorer.core.estimable import EstimableModel
+from explorer.core.model import Model
+from explorer.core.results import Fit
 from explorer.data import Table
 from explorer.inference.checks import Check
 from explorer.inference.intervals import Interval
-from explorer.models.catalogue import CATALOGUE
-from explorer.models.estimable import EstimableModel
-from explorer.models.model import Model
-from explorer.models.results import Fit
 from explorer.teaching.kit import Lesson
 
 STORED = Path(__file__).with_suffix(".txt")

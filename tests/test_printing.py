@@ -11,9 +11,9 @@ import pytest
 
 import explorer as fx
 from explorer.cli import main
+from explorer.core.catalogue import CATALOGUE
+from explorer.core.estimable import EstimableModel
 from explorer.data.printing import printable
-from explorer.models.catalogue import CATALOGUE
-from explorer.models.estimable import EstimableModel
 from tests.helpers import schaefer_stock
 
 ENCODINGS = "cp1252", "cp437", "cp850", "ascii"

@@ -7,12 +7,12 @@ import sys
 import pytest
 
 import explorer as fx
-from explorer.models.catalogue import CATALOGUE
+from explorer.core.catalogue import CATALOGUE
 from tests.public_names import PAGE, documented, offered, stored
 
 TRIAL = """
 import explorer as fx
-from explorer.views.families import plots_for
+from explorer.core.plots.registry import plots_for
 from explorer.plotting.figure import Scene
 from logistic_growth import LogisticGrowth
 from steady_recruits import SteadyRecruits

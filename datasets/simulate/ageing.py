@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import explorer as fx
-from explorer.equations import ageing
+from explorer.families.ageing import equations
 
 DATASETS = Path(__file__).parents[1]
 EDGES = np.arange(110.0, 351.0, 5.0)
@@ -22,12 +22,12 @@ def tuna() -> dict[str, pd.DataFrame]:
     catch = pd.read_csv(DATASETS / "tuna-catch.csv", index_col=0)
     growth = pd.read_csv(DATASETS / "tuna-growth.csv", index_col=0)
     effort = pd.read_csv(DATASETS / "tuna-fleet.csv", index_col=0)["effort"]
-    shares = ageing.normal_shares(EDGES, *growth.to_numpy().T)
+    shares = equations.normal_shares(EDGES, *growth.to_numpy().T)
     classes = pd.Index(EDGES[:-1].astype(int), name=f"{CORNER}/year")
     lengths = pd.DataFrame((catch.to_numpy() @ shares).T, classes, catch.index)
     present = shares.T * catch.loc[KEY_YEAR].to_numpy()
     taken = np.minimum(present.sum(axis=1), AGED_PER_CLASS).astype(int)
-    read = np.random.default_rng(1995).multinomial(taken, ageing.scaled(present))
+    read = np.random.default_rng(1995).multinomial(taken, equations.scaled(present))
     rows, ages = np.nonzero(read)
     key = {"year": KEY_YEAR, CORNER: classes[rows], "age": ages + 1, "count": read[rows, ages]}
     return {

@@ -5,7 +5,7 @@ import pandas as pd
 from explorer.advice.history import AGES, YEARS
 from explorer.advice.sampling import SURVEYS
 from explorer.equations import Array
-from explorer.models.simulated.stock import SimulatedStock
+from explorer.families.simulated.stock import SimulatedStock
 
 PATTERNS = ("steady", "rising")
 

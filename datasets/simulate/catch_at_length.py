@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from explorer.advice.sampling import LENGTH_EDGES, at_length
-from explorer.models.simulated.stock import SimulatedStock
+from explorer.families.simulated.stock import SimulatedStock
 
 NAME, FIRST_YEAR, FIRST_LENGTH = "simulated-catch-at-length", 2001, 28
 

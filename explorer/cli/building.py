@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from explorer import data
+from explorer.app.page import exports
 from explorer.cli.options import Request
+from explorer.core.catalogue import CATALOGUE, find
 from explorer.data import InputError
 from explorer.data.arguments import from_arguments, is_file
-from explorer.models.catalogue import CATALOGUE, find
-from explorer.sharing import files
-from explorer.sharing.scenario import Scenario
-from explorer.views import exports
+from explorer.stock import files
+from explorer.stock.scenario import Scenario
 
 
 def _pairs(texts: Sequence[str] | None, option: str) -> list[tuple[str, str]]:

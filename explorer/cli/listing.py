@@ -7,7 +7,6 @@ import typer
 
 from explorer.cli.options import Json
 from explorer.cli.terminal import print_json
-from explorer.lazy import importing
 
 
 def lessons(
@@ -36,9 +35,8 @@ def models(
     name: Annotated[str | None, typer.Argument(metavar="[MODEL]")] = None, as_json: Json = False
 ) -> None:
     """List the models, or show one model's parameters and data."""
-    with importing():
-        from explorer.models.catalogue import CATALOGUE, by_question, find
-        from explorer.models.description import describe, describe_in_words, introduce
+    from explorer.cli.description import describe, describe_in_words, introduce
+    from explorer.core.catalogue import CATALOGUE, by_question, find
 
     chosen = [find(name)] if name else list(CATALOGUE.values())
     if as_json:
@@ -56,12 +54,12 @@ def models(
 
 def datasets(as_json: Json = False) -> None:
     """List the bundled datasets, with their units and sources."""
-    from explorer import data
+    from explorer.data import datasets as bundled
 
     fields = ("name", "title", "kind", "source", "description")
     found = [
         {field: getattr(about, field) for field in fields} | {"units": dict(about.units)}
-        for about in data.datasets()
+        for about in bundled()
     ]
     if as_json:
         print_json(found)

@@ -5,18 +5,18 @@ from collections.abc import Sequence
 import pandas as pd
 import typer
 
+from explorer.app.page import exports
 from explorer.cli.options import Request
 from explorer.cli.terminal import plainly, print_json, progress_line
+from explorer.core.estimable import EstimableModel
+from explorer.core.model import Model
+from explorer.core.results import Fit, summarise
 from explorer.data import InputError
 from explorer.inference.checks import Check
-from explorer.models.estimable import EstimableModel
-from explorer.models.model import Model
-from explorer.models.results import Fit, summarise
-from explorer.models.studies.bootstrap import Bootstrap
-from explorer.models.studies.spread import Spread
-from explorer.sharing import files, tables
-from explorer.sharing.scenario import Scenario
-from explorer.views import exports
+from explorer.stock import files, tables
+from explorer.stock.scenario import Scenario
+from explorer.studies.bootstrap import Bootstrap
+from explorer.studies.spread import Spread
 
 
 def show_run(work: Scenario, request: Request) -> None:

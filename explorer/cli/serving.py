@@ -32,8 +32,8 @@ def serve(
     from explorer.workers import ONE_THREAD
 
     os.environ.update(ONE_THREAD | os.environ)  # before NumPy is imported
+    from explorer.app.server.addresses import Place, origin_of
     from explorer.data import InputError
-    from explorer.views.addresses import Place, origin_of
 
     place = Place(address or "127.0.0.1", port, origin_of(public_url) if public_url else "")
     inherited = os.environ.pop(_PASSWORD, None)  # no worker needs it
@@ -47,8 +47,8 @@ def serve(
             raise InputError(f"There is no folder '{own}'. Give --lessons a folder of notebooks.")
         own = own.resolve()
         os.chdir(own)  # so that a notebook finds the files beside it, as it does in Jupyter
+    from explorer.app.server import serve as server
     from explorer.teaching import site  # Panel takes seconds to import
-    from explorer.views import server
 
     password = (password or "").strip()
     server.serve(place, password, not no_browser, processes, typer.echo, *site.routes(own))

@@ -9,10 +9,8 @@ from explorer.data.kinds.age_arrays import AtAge, Fleet
 from explorer.data.kinds.aligning import fleet_of
 from explorer.data.kinds.at_age_tables import SURVEY_AT_AGE
 from explorer.data.kinds.catch_and_index import CATCH_AND_INDEX
-from explorer.data.kinds.catch_and_survey import CATCH_AND_SURVEY
 from explorer.data.kinds.catch_at_age import CATCH_AT_AGE
 from explorer.data.kinds.fish import AGE_AND_LENGTH, LENGTH_AND_WEIGHT
-from explorer.data.kinds.maturity import MATURITY
 from explorer.data.kinds.stock_and_recruits import STOCK_AND_RECRUITS
 from explorer.data.kinds.stock_at_age import STOCK_AT_AGE, at_age, peeled_at_age
 from explorer.data.recognising.grid import MAX_BYTES
@@ -29,12 +27,10 @@ from explorer.data.suitable import SCHEMAS, suitable
 __all__ = [
     "AGE_AND_LENGTH",
     "CATCH_AND_INDEX",
-    "CATCH_AND_SURVEY",
     "CATCH_AT_AGE",
     "FEMALE",
     "LENGTH_AND_WEIGHT",
     "MALE",
-    "MATURITY",
     "MAX_BYTES",
     "SCHEMAS",
     "STOCK_AND_RECRUITS",

@@ -38,7 +38,7 @@ def from_arguments(
         roles = [role.name for role in schema.roles]
         paths = [path if role in roles else whole for role, path, whole in map(_parted, sources)]
         tables = [_table(path).choose(columns=columns or None, **reading) for path in paths]
-        return schema.understand(tables)
+        return schema.validate_data(tables)
     given = []
     for role, path, _ in map(_parted, sources):
         if role:
@@ -46,7 +46,7 @@ def from_arguments(
         one_value = role and is_number(path) and not os.path.exists(path)
         table = read_text(f"value\n{path}", f"{role}={path}") if one_value else _table(path)
         if schema.takes(table.about) and len(sources) == 1 and not (role or columns):
-            return schema.understand(table)
+            return schema.validate_data(table)
         # The sheet is that of the workbooks among the files.
         choices: dict[str, Any] = reading if table.sheets else {**reading, "sheet": None}
         table = table.choose(**choices)

@@ -7,23 +7,24 @@ from explorer.data.schemas.composite import Composite
 from explorer.data.schemas.schema import Schema
 from explorer.data.suitable import SCHEMAS
 
-_BY_NAME = {
-    f"{whole.name}/{member.name}": member.schema
-    for whole in SCHEMAS
-    if isinstance(whole, Composite)
-    for member in whole.members
-} | {schema.name: schema for schema in SCHEMAS}
-_NAMES = {id(schema): name for name, schema in _BY_NAME.items()}
+
+def _by_name() -> dict[str, Schema]:
+    members = {
+        f"{whole.name}/{member.name}": member.schema
+        for whole in SCHEMAS.values()
+        if isinstance(whole, Composite)
+        for member in whole.members
+    }
+    return members | dict(SCHEMAS)
 
 
 def _named(name: str) -> Schema:
-    return _BY_NAME[name]
+    return _by_name()[name]
 
 
 def _reduce(schema: Schema) -> Any:
-    if id(schema) in _NAMES:
-        return _named, (_NAMES[id(schema)],)
-    return schema.__reduce_ex__(2)
+    names = [name for name, known in _by_name().items() if known is schema]
+    return (_named, (names[-1],)) if names else schema.__reduce_ex__(2)
 
 
 copyreg.pickle(Schema, _reduce)

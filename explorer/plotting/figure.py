@@ -80,7 +80,7 @@ class Figure:
     placeholder: str = ""  # shown instead of it
     x_ticks: Mapping[float, str] = field(default_factory=dict)  # words in place of numbers
     y_ticks: Mapping[float, str] = field(default_factory=dict)
-    pending: Callable[..., Any] | None = (
+    slow_work: Callable[..., Any] | None = (
         None  # slow work, of a model and a progress, that it awaits
     )
     z_label: str = "Value"  # of the `values` of its image or its bubbles
@@ -103,7 +103,7 @@ class Figure:
 class Scene:
     """What a plot may show: the model, and whether the truth has been revealed.
 
-    A `hurried` plot is on the event loop, and leaves any slow work as its figure's `pending`.
+    A `hurried` plot is on the event loop, and leaves any slow work as its figure's `slow_work`.
     """
 
     model: Any

@@ -3,18 +3,14 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
-from typing import TYPE_CHECKING
+
+from openpyxl.formula.tokenizer import Token
 
 from explorer.data import InputError
-from explorer.lazy import StandIn
 from explorer.sheet import limits
 from explorer.sheet.area import Area, Reshape, column_name
 
 # openpyxl is slow to import, and listing the models or fitting one has no need of it.
-if TYPE_CHECKING:
-    from openpyxl.formula.tokenizer import Token
-else:
-    Token = StandIn("openpyxl.formula.tokenizer", "Token")
 
 _OUTSIDE = frozenset(
     {"CALL", "CELL", "DDE", "FILTERXML", "IMAGE", "INFO", "PY", "REGISTER.ID", "RTD", "WEBSERVICE"}

@@ -4,11 +4,11 @@ from typing import Any
 
 import panel as pn
 
+from explorer.app.page.component import Component, script
+from explorer.app.page.markup import asset
 from explorer.data import InputError
 from explorer.teaching.exercises import Choice, Exercise, Mark, Number, Prediction, Task
 from explorer.teaching.prose import inline, to_html
-from explorer.views.component import Piece, script
-from explorer.views.markup import asset
 
 _KINDS = {Prediction: "Predict", Choice: "Question", Number: "Question", Task: "Task"}
 _LONGEST_ANSWER = 500
@@ -16,7 +16,7 @@ _LONGEST_ANSWER = 500
 STYLES = [asset("theme.css"), asset("prose.css"), asset("lesson.css")]
 
 
-class ExerciseView(Piece):
+class ExerciseView(Component):
     """`layout` is the exercise, followed by what a prediction reveals once it is made."""
 
     _esm = script("progress.js", "exercise.js")
@@ -101,7 +101,7 @@ class ExerciseView(Piece):
                 self._answer = ""  # the lesson has been edited since
 
 
-class ProgressButtons(Piece):
+class ProgressButtons(Component):
     """Saving progress to a file, and loading it. The browser does both by itself."""
 
     _esm = script("progress.js") + "\nexport const render = (view) => mount(view, wireProgress)"

@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from explorer.core.model import Model
 from explorer.data import InputError, parse_number
 from explorer.inference.words import number
-from explorer.models.model import Model
-from explorer.models.workbook import Workbook
+from explorer.sheet.workbook.model import Workbook
 from explorer.sheet.writing import difference
 
 
@@ -162,7 +162,7 @@ class Task(Exercise):
         if self.done(model):
             return Mark(True)
         causes = (cause for applies, cause in self.mistakes if applies(model))
-        return Mark(False, next(causes, model.trouble() or "Keep going."))
+        return Mark(False, next(causes, model.infeasible_reason() or "Keep going."))
 
     def describe(self, values: Mapping[str, Any]) -> str:
         """The parameters that matter to this task, in words."""

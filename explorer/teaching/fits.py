@@ -3,8 +3,8 @@
 from functools import lru_cache
 from typing import Any, TypeVar
 
-from explorer.models.estimable import EstimableModel
-from explorer.sharing import scenario
+from explorer.core.estimable import EstimableModel
+from explorer.stock import scenario
 
 M = TypeVar("M", bound=EstimableModel)
 

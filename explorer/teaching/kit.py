@@ -6,14 +6,14 @@ from typing import Any
 
 import panel as pn
 
+from explorer.app.page.workbench import load_extension
+from explorer.core.model import Model
 from explorer.data import InputError
-from explorer.models.model import Model
-from explorer.models.workbook import Workbook
-from explorer.teaching.excerpt import Excerpt
+from explorer.sheet.workbook.model import Workbook
 from explorer.teaching.exercise_view import ExerciseView, ProgressButtons
 from explorer.teaching.exercises import Choice, Exercise, Number, Prediction, Task
 from explorer.teaching.fits import M, fitted
-from explorer.views.workbench import load_extension
+from explorer.teaching.lesson_view import LessonView
 
 # Set by the app's own lesson page while it runs a notebook: the name that progress is kept under.
 SERVED_AS: ContextVar[str | None] = ContextVar("served_as", default=None)
@@ -28,7 +28,7 @@ class Lesson:
         self._in_app = SERVED_AS.get() is not None
         self.name = SERVED_AS.get() or name
         self.exercises: dict[str, Exercise] = {}
-        self._excerpts: list[Excerpt] = []
+        self._excerpts: list[LessonView] = []
         self._on_show: Callable[[Any, Sequence[str]], None] = lambda bench, pieces: None
         load_extension()
 
@@ -47,7 +47,7 @@ class Lesson:
         (the ticks that say what is fitted), "reveal" (the truth) and "load" (the learner's data).
         `settings` fill in the form of a piece that is a study, such as "uncertainty".
         """
-        excerpt = Excerpt(
+        excerpt = LessonView(
             model, pieces or ("main",), controls, quantities, buttons, self._in_app, settings or {}
         )
         self._excerpts.append(excerpt)

@@ -5,21 +5,21 @@ from typing import Any
 import pandas as pd
 import panel as pn
 
+from explorer.app.page.card import box
+from explorer.app.page.component import Component, script
+from explorer.app.page.session import once_loaded, served
+from explorer.core.model import Model
+from explorer.core.results import Fit
 from explorer.inference.words import number
-from explorer.models.model import Model
-from explorer.models.results import Fit
-from explorer.teaching import excerpt
+from explorer.teaching import lesson_view
+from explorer.teaching.browser_storage import LessonKeeper
 from explorer.teaching.course import Notebook
 from explorer.teaching.exercise_view import STYLES
-from explorer.teaching.keeper import LessonKeeper
 from explorer.teaching.prose import to_html
 from explorer.teaching.runner import Failure, Runner
-from explorer.views.card import box
-from explorer.views.component import Piece, script
-from explorer.views.session import once_loaded, served
 
 
-class LessonText(Piece):
+class LessonText(Component):
     _stylesheets = STYLES
 
     def __init__(self, template: str, **values: Any) -> None:
@@ -27,7 +27,7 @@ class LessonText(Piece):
         self.draw(template, **values)
 
 
-class StepBar(Piece):
+class StepBar(Component):
     """The bar at the top, or the buttons at the foot."""
 
     _esm = script("progress.js", "steps.js")
@@ -89,7 +89,7 @@ class LessonPage:
 
     def _show(self, views: list[Any]) -> None:
         """A second excerpt is beneath the window's edge, so a new page is painted without it."""
-        places = [place for place, view in enumerate(views) if view.name == excerpt.NAME]
+        places = [place for place, view in enumerate(views) if view.name == lesson_view.NAME]
         if places[1:] and served() and not pn.state.loaded:
             self._body.objects = views[: places[1]]
             once_loaded(lambda: setattr(self._body, "objects", views))

@@ -15,8 +15,8 @@ from markupsafe import Markup
 from mdit_py_plugins.amsmath import amsmath_plugin
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
+from explorer.app.page.markup import mathml
 from explorer.data import shipped
-from explorer.views.markup import mathml
 
 
 @cache

@@ -5,11 +5,11 @@ from typing import Any
 
 from tornado.web import HTTPError, RequestHandler, StaticFileHandler
 
+from explorer.app.page.markup import render
+from explorer.app.page.query import argument
 from explorer.teaching.course import Notebook, lessons
 from explorer.teaching.lesson_page import LessonPage
 from explorer.teaching.prose import to_html
-from explorer.views.markup import render
-from explorer.views.query import argument
 
 _TABLES = ("csv", "tsv", "txt", "dat", "xlsx", "xls", "ods")
 _PICTURES = ("png", "jpg", "jpeg", "gif", "pdf")

@@ -16,7 +16,7 @@ from explorer.advice.operating import long_lived, maximum_yield, short_lived
 from explorer.advice.performance import Paths
 from explorer.advice.procedures import RULES, Tuning
 from explorer.equations import production
-from explorer.layouts import lay_out
+from explorer.sheet.layout.registry import lay_out
 
 NOISY = Noise(process=0.08, index=0.2, assessment=0.2)
 LONG, SHORT = long_lived(), short_lived()

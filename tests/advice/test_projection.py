@@ -8,12 +8,12 @@ from scipy import stats
 import explorer as fx
 from explorer.advice import recruitment, risk
 from explorer.advice.stock import BiomassStock
+from explorer.core.values import Values
 from explorer.inference.draws import Draws
-from explorer.layouts import lay_out
-from explorer.models.advice.projection import Projection
-from explorer.models.values import Values
-from explorer.views.studies.advice import OFFER
-from explorer.views.studies.findings import Run
+from explorer.sheet.layout.registry import lay_out
+from explorer.studies.findings import Run
+from explorer.studies.plots.projection import OFFER
+from explorer.studies.projection.projection import Projection
 
 CERTAIN = {"uncertainty": "none", "recruitment": "none", "runs": 20}
 

@@ -11,10 +11,10 @@ FAULTY_SERVER = """
 import sys
 
 from explorer.cli import main
-from explorer.models.production import Fox
+from explorer.families.production.models import Fox
 from explorer.teaching.exercise_view import ExerciseView
-from explorer.views.bench import Bench
-from explorer.views.readout import Readout
+from explorer.app.page.state import PageState
+from explorer.app.page.readout import Readout
 
 
 def fail(*_, **__):
@@ -25,7 +25,7 @@ def refresh(self, usual=Readout.refresh):
     (fail if self._bench.model.r == 0.77 else usual)(self)
 
 
-Bench.reset = Fox.guess = ExerciseView.on_check = fail
+PageState.reset = Fox.guess = ExerciseView.on_check = fail
 Readout.refresh = refresh
 if __name__ == "__main__":
     main(sys.argv[1:])

@@ -13,8 +13,8 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import explorer as fx
-from explorer.layouts import lay_out
-from explorer.sharing.scenario import dumps, loads
+from explorer.sheet.layout.registry import lay_out
+from explorer.stock.scenario import dumps, loads
 from tests.browser.pages import Workbench
 from tests.browser.servers import running, until
 from tests.helpers import schaefer_stock

@@ -6,8 +6,8 @@ from playwright.sync_api import expect
 
 import explorer as fx
 from explorer.inference.words import number
-from explorer.layouts import lay_out
 from explorer.sheet.excel_out import write_xlsx
+from explorer.sheet.layout.registry import lay_out
 
 
 def shown(bench, name):

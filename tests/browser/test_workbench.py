@@ -7,10 +7,10 @@ import pytest
 from playwright.sync_api import expect
 
 import explorer as fx
-from explorer.models.catalogue import CATALOGUE
-from explorer.views.families import plots_for
+from explorer.core.catalogue import CATALOGUE
+from explorer.core.plots.registry import plots_for
+from tests.app.page.families import families
 from tests.browser.pages import Workbench
-from tests.views.families import families
 
 
 def test_upload_drag_tap_edit_and_fit(visit, tmp_path):

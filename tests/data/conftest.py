@@ -7,34 +7,34 @@ from explorer.data import CATCH_AND_INDEX, InputError, read_bytes, read_text
 
 
 @pytest.fixture(scope="session")
-def understand():
+def validate_data():
     """Data from text, or from the bytes of a file."""
 
     def understood(content, **choices):
         reader = read_text if isinstance(content, str) else read_bytes
-        return CATCH_AND_INDEX.understand(reader(content, "stock").choose(**choices))
+        return CATCH_AND_INDEX.validate_data(reader(content, "stock").choose(**choices))
 
     return understood
 
 
 @pytest.fixture(scope="session")
-def refusal(understand):
+def refusal(validate_data):
     """The message with which some content is refused."""
 
     def message(content, **choices):
         with pytest.raises(InputError) as error:
-            understand(content, **choices)
+            validate_data(content, **choices)
         return str(error.value)
 
     return message
 
 
 @pytest.fixture(scope="session")
-def is_usual(understand):
+def is_usual(validate_data):
     """Whether content reads as the three years that most of these tests write out."""
 
     def check(content, **choices):
-        rows = understand(content, **choices).frame.to_numpy().tolist()
+        rows = validate_data(content, **choices).frame.to_numpy().tolist()
         assert rows == [[1990, 1200, 1.5], [1991, 900, 1.25], [1992, 0, 2]]
         return True
 
@@ -63,7 +63,7 @@ def rows():
     """The rows that a schema makes of some text, with None for missing."""
 
     def read(schema, text, **choices):
-        frame = schema.understand(read_text(text, "fish").choose(**choices)).frame
+        frame = schema.validate_data(read_text(text, "fish").choose(**choices)).frame
         return frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
 
     return read

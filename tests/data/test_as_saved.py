@@ -10,9 +10,9 @@ import xlwt
 
 from explorer.data import SCHEMAS, STOCK_AT_AGE, Composite, InputError, read_bytes, read_text
 from explorer.data.kinds.catch_and_index import CATCH_AND_INDEX
-from explorer.data.kinds.catch_rates import CATCH_RATES
 from explorer.data.kinds.fish import AGE_AND_LENGTH
-from explorer.data.kinds.recruit_indices import RECRUIT_INDICES
+from explorer.families.catch_rates.data import CATCH_RATES
+from explorer.families.rct3.data import RECRUIT_INDICES
 from tests.data import saving
 
 VALUES = {
@@ -58,7 +58,7 @@ TABLES = {
 }
 READERS = {
     one: one.name
-    for whole in SCHEMAS
+    for whole in SCHEMAS.values()
     for one in ([m.schema for m in whole.members] if isinstance(whole, Composite) else [whole])
 }
 FREE_FORMATS = {
@@ -76,7 +76,7 @@ def rows_for(schema):
 
 
 def read_as(schema, content):
-    data = schema.understand(read_bytes(content, "a file"))
+    data = schema.validate_data(read_bytes(content, "a file"))
     return list(data.arrays.values()), data.facts, list(data.categories.values())
 
 
@@ -108,7 +108,7 @@ def test_the_files_of_other_programs_however_they_are_saved(name):
 @pytest.mark.parametrize("schema", READERS, ids=READERS.values())
 def test_a_mistyped_first_row_never_vanishes_in_silence(schema):
     rows = rows_for(schema)
-    notes = schema.understand(read_bytes(saving.text(rows), "a")).notes
+    notes = schema.validate_data(read_bytes(saving.text(rows), "a")).notes
     rows[1][0] = "inf"
     preview = schema.preview(read_bytes(saving.text(rows), "a"))
     words = preview.data.categories.values() if preview.data else ()
@@ -139,22 +139,22 @@ def test_what_could_be_misread_is_named(said, schema, text, words):
 @pytest.mark.parametrize("odd", ["Sa\u0301gar".encode(), "Ságar".encode("cp1252")])
 def test_a_name_is_one_name_however_its_accent_is_stored(odd):
     content = "year,vessel,cpue\n1990,Ságar,1\n1990,Alba,2\n1991,".encode() + odd + b",3"
-    data = CATCH_RATES.understand(read_bytes(content, "a"))
+    data = CATCH_RATES.validate_data(read_bytes(content, "a"))
     assert data.categories["vessel"] == ("Alba", "Ságar")
 
 
 def test_a_header_alone_is_named_among_several_tables():
     with pytest.raises(InputError, match="no rows of numbers"):
-        STOCK_AT_AGE.understand(read_text("year,age,catch\n"))
+        STOCK_AT_AGE.validate_data(read_text("year,age,catch\n"))
 
 
-def test_full_width_brackets_hold_a_unit(understand):
+def test_full_width_brackets_hold_a_unit(validate_data):
     text = "year,catch\uff08t\uff09,cpue\n1990,5,1\n1991,6,1\n1992,7,1"
-    assert understand(text).units["catch"] == "t"
+    assert validate_data(text).units["catch"] == "t"
 
 
 def test_three_ages_over_an_empty_corner_are_no_rct3_file():
-    data = STOCK_AT_AGE.understand(read_text(",1,2,3\n1990,5,6,7\n1991,8,9,4", "catch.csv"))
+    data = STOCK_AT_AGE.validate_data(read_text(",1,2,3\n1990,5,6,7\n1991,8,9,4", "catch.csv"))
     assert list(data.arrays["catch.catch"]) == [5, 6, 7, 8, 9, 4]
 
 

@@ -34,7 +34,7 @@ def test_every_file_is_listed():
     ids=lambda about: about.name,
 )
 def test_a_dataset_is_described_and_read_as_written(about):
-    data = CATCH_AND_INDEX.understand(dataset(about.name))
+    data = CATCH_AND_INDEX.validate_data(dataset(about.name))
     np.testing.assert_array_equal(
         data.frame, pd.read_csv(shipped("datasets") / f"{about.name}.csv")
     )
@@ -60,8 +60,8 @@ def test_the_script_reproduces_the_simulated_stock():
 
 @pytest.mark.parametrize("about", datasets(), ids=lambda about: about.name)
 def test_a_dataset_meets_its_schema_with_units(about):
-    (schema,) = (schema for schema in SCHEMAS if schema.name == about.schema)
-    data = schema.understand(dataset(about.name))
+    (schema,) = (schema for schema in SCHEMAS.values() if schema.name == about.schema)
+    data = schema.validate_data(dataset(about.name))
     tables = list(data.tables.values()) if isinstance(data, CompositeData) else [data]
     assert about.kind == least_real(table.about for table in tables)
     assert about.kind == "real" or about.kind in about.title.rpartition("(")[2]

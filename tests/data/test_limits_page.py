@@ -1,24 +1,20 @@
 from pathlib import Path
 
 from explorer.data.files import free_format
-from explorer.data.kinds import (
-    age_arrays,
-    catch_and_index,
-    catch_rates,
-    fleet_series,
-    length_frequency,
-    longline,
-    maturity,
-    method_estimates,
-    recruit_indices,
-    shark_catches,
-    stock_at_length,
-    two_stages,
-)
+from explorer.data.kinds import age_arrays, catch_and_index, length_frequency
 from explorer.data.recognising import categories, grid
 from explorer.data.schemas import composite
-from explorer.sharing import link, scenario
+from explorer.families.ageing import data
+from explorer.families.blue_shark import data as shark_catches
+from explorer.families.catch_rates import data as catch_rates
+from explorer.families.compared import data as method_estimates
+from explorer.families.delury import data as two_stages
+from explorer.families.marlin import data as fleet_series
+from explorer.families.maturity import data as maturity
+from explorer.families.porbeagle import data as longline
+from explorer.families.rct3 import data as recruit_indices
 from explorer.sheet import limits, serial
+from explorer.stock import link, scenario
 
 PAGE = Path(__file__).parents[2] / "docs" / "limits.md"
 ROWS = {
@@ -31,7 +27,7 @@ ROWS = {
     "Catch and index": (catch_and_index.MAX_YEARS,),
     "Catch or survey": (age_arrays.MOST_YEARS, age_arrays.MOST_AGES),
     "Numbers at length": (length_frequency.MOST_CLASSES, length_frequency.MOST_YEARS),
-    "Lengths to": (stock_at_length.MOST_CELLS,),
+    "Lengths to": (data.MOST_CELLS,),
     "Indices": (recruit_indices.MOST_YEARS, recruit_indices.MOST_INDICES),
     "DeLury": (two_stages.MAX_YEARS,),
     "Stages": (maturity.MAX_STAGES,),

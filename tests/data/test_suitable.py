@@ -1,7 +1,7 @@
 import pytest
 
+from explorer.core.catalogue import models_for
 from explorer.data import dataset, datasets, read_text, suitable
-from explorer.models.catalogue import models_for
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import explorer as fx
-from explorer.inference import search as searching
+from explorer.inference import search
 from explorer.inference.checks import check_fit, runs_probability
 from explorer.inference.intervals import profile_intervals
 from explorer.inference.likelihood import Likelihood, Series
@@ -67,7 +67,7 @@ def checks_of(residuals):
     likelihood = Likelihood((Series("y", np.arange(20.0)),))
     noise = np.tile([0.3, -0.3], 10)
     problem = Problem({"a": axis}, ("a",), lambda v: residuals(v["a"][:, None]) + noise, likelihood)
-    optimum = searching.search(Space(problem, ["a"]))
+    optimum = search.search(Space(problem, ["a"]))
     return {check.name: check for check in check_fit(optimum, profile_intervals(optimum))}
 
 

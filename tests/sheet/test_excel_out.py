@@ -14,9 +14,8 @@ import openpyxl
 import pytest
 
 import explorer as fx
+from explorer.core.catalogue import CATALOGUE
 from explorer.data import read_bytes
-from explorer.layouts import has_layout, lay_out
-from explorer.models.catalogue import CATALOGUE
 from explorer.sheet import limits
 from explorer.sheet.area import Area
 from explorer.sheet.book import Book
@@ -24,6 +23,7 @@ from explorer.sheet.document import Document, Residuals
 from explorer.sheet.excel_in import read_xlsx
 from explorer.sheet.excel_out import write_xlsx
 from explorer.sheet.formulas import Formula
+from explorer.sheet.layout.registry import has_layout, lay_out
 from explorer.sheet.opening import example
 from explorer.sheet.serial import to_plain
 from tests.sheet.solver_books import opened, rewritten, saved

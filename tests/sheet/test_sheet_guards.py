@@ -152,7 +152,7 @@ def test_a_blow_up_that_waits_for_a_slider_is_stopped_once():
     assert model.quantities["objective"] == 2
     with survived(8):
         assert np.isnan(model.set(size_of=60).quantities["objective"])
-        assert "stopped" in model.trouble()
+        assert "stopped" in model.infeasible_reason()
     with survived(1), pytest.raises(InputError, match="stopped"):
         model.fit()
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import explorer as fx
 from explorer.data import InputError
-from explorer.layouts import lay_out
 from explorer.sheet.formulas import Formula
+from explorer.sheet.layout.registry import lay_out
 from explorer.sheet.opening import blank, example
 from explorer.sheet.serial import from_plain, to_plain
 

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import explorer as fx
-from explorer.sharing import tab
+from explorer.stock import tab
 from explorer.teaching.course import Cell, Notebook, Step
 from explorer.teaching.lesson_page import LessonPage
 

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 import explorer as fx
 from explorer.cli import main
-from explorer.models.estimable import EstimableModel
+from explorer.core.estimable import EstimableModel
 from explorer.teaching.course import lessons, read_notebook
-from explorer.teaching.excerpt import Excerpt
 from explorer.teaching.exercises import Number
+from explorer.teaching.lesson_view import LessonView
 from explorer.teaching.prose import glossary, to_html
 from explorer.teaching.runner import Failure, Runner
 
@@ -117,7 +117,7 @@ def test_the_glossary_spells_each_term_one_way_and_the_lessons_follow_it():
 
 
 def test_starting_again_takes_away_the_lines_that_were_kept():
-    view = Excerpt(fx.Schaefer(), ["main"], None, None, [], in_app=True)
+    view = LessonView(fx.Schaefer(), ["main"], None, None, [], in_app=True)
     card = view._views["main"]
     view.bench.act(card.heading.on_keep)
     with_kept = len(card.plot.figure.layers)
@@ -126,7 +126,7 @@ def test_starting_again_takes_away_the_lines_that_were_kept():
 
 
 def test_a_model_that_comes_with_loaded_data_can_be_fitted():
-    view = Excerpt(fx.Shrinkage(), ["main"], None, None, ["load"], in_app=True)
+    view = LessonView(fx.Shrinkage(), ["main"], None, None, ["load"], in_app=True)
     assert view.buttons_now() == ["load"]
     view.bench.act(lambda: view.bench.open(fx.Schaefer()))
     assert view.buttons_now() == ["load", "fit"]

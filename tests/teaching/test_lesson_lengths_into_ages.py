@@ -3,7 +3,7 @@
 import pytest
 
 import explorer as fx
-from explorer.models.ageing.tables import error, error_by_age
+from explorer.families.ageing.tables import error, error_by_age
 
 
 @pytest.fixture

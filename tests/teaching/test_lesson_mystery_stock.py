@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import explorer as fx
-from explorer.sharing.scenario import dumps
+from explorer.stock.scenario import dumps
 from explorer.teaching.course import lessons
 from explorer.teaching.exercises import Number
 

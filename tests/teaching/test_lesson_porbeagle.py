@@ -28,7 +28,7 @@ def test_the_history(names):
     larger = shark.clone().set(r_asymptote=1.05 * shark.r_asymptote).column("spawners")
     rise = larger / shark.column("spawners")
     assert rise[-1] > 1.3 > rise[0]
-    assert shark.clone().set(r_asymptote=shark.axes()["r_asymptote"].span[0]).trouble()
+    assert shark.clone().set(r_asymptote=shark.axes()["r_asymptote"].span[0]).infeasible_reason()
     assert found["last_spawners"] / 11_013 == pytest.approx(1.07, abs=0.006)
     assert shark.clone().set(preset="model-1").quantities["last_spawners"] / 5520 > 1.1
 

@@ -31,7 +31,9 @@ def test_thirty_years_fix_r_and_the_truth_is_inside_the_contour(names):
     ends, truth = names.best.intervals["r"], fx.Schaefer(r=0.4, K=10_000)
     assert (ends.low, ends.high) == pytest.approx((0.35, 0.42), abs=0.006)
     assert truth.quantities["nll"] - names.best.quantities["nll"] < 2.996
-    assert fx.Schaefer(r=names.best.parameters["r"], K=0.95 * names.best.parameters["K"]).trouble()
+    assert fx.Schaefer(
+        r=names.best.parameters["r"], K=0.95 * names.best.parameters["K"]
+    ).infeasible_reason()
     sheet = truth.sheet.set_index("year")
     assert sheet["biomass"].idxmin() == 2007
 

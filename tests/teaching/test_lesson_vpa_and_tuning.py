@@ -5,7 +5,7 @@ import pytest
 
 import explorer as fx
 from explorer.data import at_age
-from explorer.models.studies.live_peels import live_peels
+from explorer.families.vpa.live_peels import live_peels
 
 
 @pytest.fixture

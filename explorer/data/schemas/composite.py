@@ -63,7 +63,7 @@ class Composite(Schema):
         name = key.partition(":")[2]
         return self.member(key).label + (f" ({name})" if name else "")
 
-    def understand(self, source: Any) -> CompositeData:
+    def validate_data(self, source: Any) -> CompositeData:
         """Validated data from tables by role, or from any whose roles can be recognised."""
         if isinstance(source, CompositeData) and source.schema == self:
             return source
@@ -197,7 +197,7 @@ class Composite(Schema):
             raise InputError(f"{titles} are each taken for {quote(label)}. Keep one of them.")
         source = group[0].table if len(group) == 1 else [as_table(one.table) for one in group]
         try:
-            return schema.understand(source)
+            return schema.validate_data(source)
         except InputError as error:
             raise InputError(f"{label}: {error}") from None
 

@@ -72,12 +72,12 @@ class Schema:
         """Whether several tables can be read as one."""
         return self.combine is not None or any(role.is_key for role in self.roles)
 
-    def understand(self, source: Source) -> Data:
+    def validate_data(self, source: Source) -> Data:
         """Validated data from a table or a DataFrame, or from several joined on the year."""
         if isinstance(source, Data):
             if source.schema == self:
                 return source
-            return self.understand(as_table(source))
+            return self.validate_data(as_table(source))
         several = source if isinstance(source, list | tuple) and source else [source]
         tables = [self.unpack(as_table(each)) for each in several]
         if self.combine and len(tables) > 1:
@@ -85,7 +85,7 @@ class Schema:
         return self._data(self.match(tables), tables)
 
     def preview(self, table: Table, among: Iterable[Table] = ()) -> Preview:
-        """What `understand` makes of a table, alone or `among` several, with any error as text."""
+        """What `validate_data` makes of a table, alone or `among` several. An error is text."""
         tables = list(among) or [table]
         try:
             tables = list(map(self.unpack, tables))

@@ -17,9 +17,9 @@ TEXT = "Año;Captura;Índice de otoño\r\n1990;1200;1,5\r\n1991;900;1,25\r\n1992
         "cp850",
     ],
 )
-def test_accents_survive(understand, is_usual, encoding):
+def test_accents_survive(validate_data, is_usual, encoding):
     assert is_usual(TEXT.encode(encoding))
-    assert understand(TEXT.encode(encoding)).columns["index"] == ("Índice de otoño",)
+    assert validate_data(TEXT.encode(encoding)).columns["index"] == ("Índice de otoño",)
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "mac_roman"])

@@ -53,7 +53,7 @@ def test_limits(refusal, piece, count):
     across=st.booleans(),
 )
 def test_any_way_of_saving(
-    understand, cents, separator, marks, encoding, ending, quoting, title, across
+    validate_data, cents, separator, marks, encoding, ending, quoting, title, across
 ):
     style = str.maketrans(dict(zip(",.", marks, strict=True)))
     numbers = [[1990 + i, catch / 100, index / 100] for i, (catch, index) in enumerate(cents)]
@@ -62,7 +62,7 @@ def test_any_way_of_saving(
     file = io.StringIO()
     writer = csv.writer(file, delimiter=separator, lineterminator=ending, quoting=quoting)
     writer.writerows([*title, *(zip(*rows, strict=True) if across else rows)])
-    np.testing.assert_array_equal(understand(file.getvalue().encode(encoding)).frame, numbers)
+    np.testing.assert_array_equal(validate_data(file.getvalue().encode(encoding)).frame, numbers)
 
 
 def gives_only_input_errors(content):

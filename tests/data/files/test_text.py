@@ -34,14 +34,14 @@ def test_ways_of_separating(is_usual, text):
         "year catch cpue\n1990 1200 1.5\n1991 900 \n1992 10 2.0\n1993  3.0",
     ],
 )
-def test_spacing_shows_which_cell_is_empty(understand, text):
-    frame = understand(text).frame
+def test_spacing_shows_which_cell_is_empty(validate_data, text):
+    frame = validate_data(text).frame
     np.testing.assert_array_equal(frame["catch"], [1200, 900, 10, np.nan])
     np.testing.assert_array_equal(frame["cpue"], [1.5, np.nan, 2, 3])
 
 
-def test_a_short_row_that_spacing_cannot_place_is_noted(understand):
-    data = understand("year catch cpue\n1990 1200 1.5\n1991 900\n1992 10 2")
+def test_a_short_row_that_spacing_cannot_place_is_noted(validate_data):
+    data = validate_data("year catch cpue\n1990 1200 1.5\n1991 900\n1992 10 2")
     assert "row 3" in data.notes[0]
 
 
@@ -59,7 +59,7 @@ def test_two_numbers_between_tabs_do_not_fill_the_empty_cell_beside_them(refusal
     assert "cell B3: '900 9' is not a number" in refusal(text)
 
 
-def test_a_space_in_one_number_alone_is_noted(understand):
+def test_a_space_in_one_number_alone_is_noted(validate_data):
     text = "year,catch,cpue\n1990,{},1.5\n1991,900 900,1.25\n1992,0,2"
-    assert understand(text.format("1200")).notes == ("Read '900 900' in 'catch' as one number.",)
-    assert not understand(text.format("1 200")).notes
+    assert validate_data(text.format("1200")).notes == ("Read '900 900' in 'catch' as one number.",)
+    assert not validate_data(text.format("1 200")).notes

@@ -67,14 +67,14 @@ def test_a_damaged_workbook(refusal, xlsx):
     ],
 )
 def test_dataframes(frame):
-    assert CATCH_AND_INDEX.understand(frame).frame.to_numpy().tolist() == ROWS[1:]
+    assert CATCH_AND_INDEX.validate_data(frame).frame.to_numpy().tolist() == ROWS[1:]
 
 
 def test_a_dataframe_keeps_every_digit():
     frame = FRAME.assign(cpue=[np.pi, 1 / 3, np.nan])
-    np.testing.assert_array_equal(CATCH_AND_INDEX.understand(frame).frame, frame)
+    np.testing.assert_array_equal(CATCH_AND_INDEX.validate_data(frame).frame, frame)
 
 
 def test_a_fault_in_a_dataframe_is_placed():
     with pytest.raises(InputError, match="row 2 of 'cpue': 'inf' is not a number"):
-        CATCH_AND_INDEX.understand(FRAME.assign(cpue=[1, np.inf, 2]))
+        CATCH_AND_INDEX.validate_data(FRAME.assign(cpue=[1, np.inf, 2]))

@@ -17,7 +17,7 @@ HEADER = "year,catch,cpue\n"
     ],
 )
 def test_files_from_the_field_need_no_option(shared, file, years, first_row):
-    data = CATCH_AND_INDEX.understand(read(shared(file)))
+    data = CATCH_AND_INDEX.validate_data(read(shared(file)))
     assert (len(data.frame), data.frame.iloc[0].tolist(), data.notes) == (years, first_row, ())
 
 
@@ -25,8 +25,8 @@ def test_rows_are_sorted(is_usual):
     assert is_usual(HEADER + "1992,0,2\n1990,1200,1.5\n1991,900,1.25")
 
 
-def test_indices_outside_the_catches_and_zeros_are_left_out(understand):
-    data = understand(HEADER + "1989,,9\n1990,1,0\n1991,2,2\n1992,3,3\n1993,,4\n1994,,5")
+def test_indices_outside_the_catches_and_zeros_are_left_out(validate_data):
+    data = validate_data(HEADER + "1989,,9\n1990,1,0\n1991,2,2\n1992,3,3\n1993,,4\n1994,,5")
     np.testing.assert_array_equal(
         data.frame, [[1990, 1, np.nan], [1991, 2, 2], [1992, 3, 3], [1993, np.nan, 4]]
     )
@@ -38,13 +38,13 @@ def test_a_last_year_with_nothing_is_left_out(is_usual):
     assert is_usual(HEADER + "1990,1200,1.5\n1991,900,1.25\n1992,0,2\n1993,,")
 
 
-def test_an_index_with_no_usable_value_is_left_out(understand):
-    data = understand("year,catch,cpue,survey\n1990,1,1,0\n1991,2,2,-9\n1992,3,2,")
+def test_an_index_with_no_usable_value_is_left_out(validate_data):
+    data = validate_data("year,catch,cpue,survey\n1990,1,1,0\n1991,2,2,-9\n1992,3,2,")
     assert list(data.frame) == list(data.units) == ["year", "catch", "cpue"]
 
 
-def test_effort_gives_cpue(understand):
-    data = understand("year,catch (t),effort (days)\n1990,10,5\n1991,9,3\n1992,0,0")
+def test_effort_gives_cpue(validate_data):
+    data = validate_data("year,catch (t),effort (days)\n1990,10,5\n1991,9,3\n1992,0,0")
     np.testing.assert_array_equal(data.frame["cpue"], [2, 3, np.nan])
     assert data.units["cpue"] == "t/days"
     assert "catch divided by effort" in data.notes[0]

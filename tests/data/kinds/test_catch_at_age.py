@@ -19,14 +19,14 @@ LATER = [[1992, 1, 7, 0], [1992, 2, 2, 0], [1992, 3, 0, 1]]
     ],
 )
 def test_course_files(shared, file, shape, total):
-    frame = CATCH_AT_AGE.understand(read(shared(file))).frame
+    frame = CATCH_AT_AGE.validate_data(read(shared(file))).frame
     assert frame.pivot(index="year", columns="age", values="catch").dropna().shape == shape
     assert total is None or frame["catch"].sum() == pytest.approx(total)
     assert frame["plus"].sum() == (56 if file.endswith(".csv") else 0)
 
 
 def test_one_year_needs_no_year(shared):
-    data = CATCH_AT_AGE.understand(read(shared("peers/catch_curve_brook_trout/data.csv")))
+    data = CATCH_AT_AGE.validate_data(read(shared("peers/catch_curve_brook_trout/data.csv")))
     assert (data.columns["year"], data.arrays["age"].tolist()) == ((), list(range(7)))
 
 
@@ -54,8 +54,8 @@ def test_year_classes_become_years(rows):
 
 
 def test_the_frame_reads_back_and_edits_are_checked():
-    data = CATCH_AT_AGE.understand(read_text("year,1,2+\n1990,5,4\n1991,6,3"))
-    assert CATCH_AT_AGE.understand(data.frame).frame.equals(data.frame)
+    data = CATCH_AT_AGE.validate_data(read_text("year,1,2+\n1990,5,4\n1991,6,3"))
+    assert CATCH_AT_AGE.validate_data(data.frame).frame.equals(data.frame)
     assert data.edited({(0, "catch"): "9"}).arrays["plus"].tolist() == [0, 1, 0, 1]
     with pytest.raises(InputError, match=r"row 3: '1\.5' is not a whole age"):
         data.edited({(2, "age"): "1.5"})

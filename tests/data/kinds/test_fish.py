@@ -85,7 +85,7 @@ def test_refusals(said, text, message):
 
 
 def test_edits_take_words_and_do_not_move_the_classes_again():
-    data = AGE_AND_LENGTH.understand(read_text("age,length from (mm),sex\n1,10,F\n2,20,F"))
+    data = AGE_AND_LENGTH.validate_data(read_text("age,length from (mm),sex\n1,10,F\n2,20,F"))
     edited = data.edited({(1, "sex"): "macho"})
     assert edited.frame.to_numpy().tolist() == [[1, 15, FEMALE], [2, 25, MALE]]
     assert (edited.units["length"], edited.columns["count"]) == ("mm", ())
@@ -93,7 +93,7 @@ def test_edits_take_words_and_do_not_move_the_classes_again():
 
 @pytest.mark.parametrize(("case", "fish"), [("growth_lata", 358), ("growth_spot", 403)])
 def test_published_growth_files(shared, case, fish):
-    assert len(AGE_AND_LENGTH.understand(read(shared(f"peers/{case}/data.csv"))).frame) == fish
+    assert len(AGE_AND_LENGTH.validate_data(read(shared(f"peers/{case}/data.csv"))).frame) == fish
 
 
 def test_a_hundred_thousand_fish_are_read_quickly():
@@ -101,7 +101,7 @@ def test_a_hundred_thousand_fish_are_read_quickly():
     ages, lengths = random.integers(0, 20, 100_000), random.uniform(5, 150, 100_000).round(1)
     text = pd.DataFrame({"sex": "F", "age": ages, "length": lengths}).to_csv(index=False)
     start = time.process_time()
-    data = AGE_AND_LENGTH.understand(read_text(text))
+    data = AGE_AND_LENGTH.validate_data(read_text(text))
     assert time.process_time() - start < 3  # about 0.7 s; the rest is for slow machines
     np.testing.assert_array_equal(data.arrays["length"], lengths)
 

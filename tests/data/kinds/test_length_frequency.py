@@ -9,7 +9,7 @@ from explorer.data.kinds.length_frequency import LENGTH_FREQUENCY
 
 
 def understood(text):
-    return LENGTH_FREQUENCY.understand(read_text(text.replace("|", "\n")))
+    return LENGTH_FREQUENCY.validate_data(read_text(text.replace("|", "\n")))
 
 
 @pytest.mark.parametrize(

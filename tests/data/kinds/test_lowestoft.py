@@ -37,7 +37,7 @@ MORTALITY = "M\n1 5\n2001 2003\n1 3\n"
 
 
 def stock(**files):
-    return STOCK_AT_AGE.understand([read_text(text, f"{n}.dat") for n, text in files.items()])
+    return STOCK_AT_AGE.validate_data([read_text(text, f"{n}.dat") for n, text in files.items()])
 
 
 def peer(name):
@@ -62,7 +62,7 @@ def check_fleets(fleets, stated):
 def test_real_sets_read_to_the_totals_of_flcore(name, index):
     folder, stated = peer(f"lowestoft_{name}")
     dropped = [read_bytes(file.read_bytes(), file.name) for file in folder.glob("*.dat")]
-    data = STOCK_AT_AGE.understand(read(folder / index) if index else dropped)
+    data = STOCK_AT_AGE.validate_data(read(folder / index) if index else dropped)
     found = at_age(data)
     for file, table in stated["tables"].items():
         role = COD.get(file.removesuffix(".dat"), TABLES[table["type_code"] - 1])
@@ -78,7 +78,7 @@ def test_real_sets_read_to_the_totals_of_flcore(name, index):
 
 def test_a_tuning_file_alone_is_a_survey():
     folder, stated = peer("lowestoft_plaice_tuning")
-    fleet = fleet_of(SURVEY_AT_AGE.understand(read(folder / "ple4_ISIS.txt")), "BTS-ISIS")
+    fleet = fleet_of(SURVEY_AT_AGE.validate_data(read(folder / "ple4_ISIS.txt")), "BTS-ISIS")
     check_fleets([fleet], stated["fleets"])
     assert np.isnan(fleet.index).sum() == 2
 
@@ -147,7 +147,7 @@ def test_a_row_of_another_length_is_named():
 
 
 def test_a_catch_file_serves_a_catch_curve():
-    assert CATCH_AT_AGE.understand(read_text(CATCH)).arrays["catch"].sum() == 189
+    assert CATCH_AT_AGE.validate_data(read_text(CATCH)).arrays["catch"].sum() == 189
 
 
 def test_an_uploaded_index_file_reaches_no_file_on_disk(tmp_path, monkeypatch):
@@ -155,7 +155,7 @@ def test_an_uploaded_index_file_reaches_no_file_on_disk(tmp_path, monkeypatch):
     (tmp_path / "a.dat").write_text(CATCH)
     (tmp_path / "b.dat").write_text(MORTALITY + "3\n0.7\n")
     (tmp_path / "index.dat").write_text(INDEX)
-    assert at_age(STOCK_AT_AGE.understand(read("index.dat"))).natural_mortality[0, 0] == 0.7
+    assert at_age(STOCK_AT_AGE.validate_data(read("index.dat"))).natural_mortality[0, 0] == 0.7
     for name in ("b.dat", str(tmp_path / "b.dat"), f"../{tmp_path.name}/b.dat"):
         upload = read_bytes(INDEX.replace("b.dat", name).encode(), str(tmp_path / "index.dat"))
         with pytest.raises(InputError, match="only lists other files"):
@@ -165,7 +165,7 @@ def test_an_uploaded_index_file_reaches_no_file_on_disk(tmp_path, monkeypatch):
         assert "'b.dat', which did not come with it" in " ".join(data.notes)
     (tmp_path / "b.dat").unlink()
     with pytest.raises(InputError, match=r"index\.dat, line 7: there is no file 'b\.dat'"):
-        STOCK_AT_AGE.understand(read("index.dat"))
+        STOCK_AT_AGE.validate_data(read("index.dat"))
 
 
 @pytest.mark.slow

@@ -17,7 +17,7 @@ from explorer.data import STOCK_AND_RECRUITS, read, read_text
     ],
 )
 def test_published_files(shared, file, years, unit, facts):
-    data = STOCK_AND_RECRUITS.understand(read(shared(file)))
+    data = STOCK_AND_RECRUITS.validate_data(read(shared(file)))
     assert (len(data.frame.dropna()), data.units["recruits"], data.facts) == (years, unit, facts)
     assert data.edited({(0, "ssb"): "5"}).facts == facts
 
@@ -33,7 +33,7 @@ def test_without_years_only_pairs_are_kept(rows):
 
 def test_year_classes_may_run_across():
     table = read_text("Cohort,1990,1991,1992\nSSB,4,5,6\nRecruits age 2,7,9,8")
-    assert STOCK_AND_RECRUITS.understand(table).facts == {"paired": 1, "recruit_age": 2}
+    assert STOCK_AND_RECRUITS.validate_data(table).facts == {"paired": 1, "recruit_age": 2}
 
 
 def test_a_repeated_year_is_refused(said):

@@ -17,7 +17,7 @@ from explorer.data import (
     read_text,
 )
 from explorer.data.arguments import from_arguments
-from explorer.sharing.stored_data import from_plain, same_numbers, to_plain
+from explorer.stock.stored_data import from_plain, same_numbers, to_plain
 
 FIELD = Path(__file__).resolve().parents[4] / "shared" / "field"
 CATCH = "year,1,2,3+\n2001,10,20,30\n2002,11,21,31\n2003,12,22,32\n"
@@ -26,13 +26,13 @@ EXPECTED = [[10, 20, 30], [11, 21, 31], [12, 22, 32]]
 
 def stock(catch=CATCH, **tables):
     given = {"catch": catch, **tables}
-    return STOCK_AT_AGE.understand({k: read_text(text, f"{k}.csv") for k, text in given.items()})
+    return STOCK_AT_AGE.validate_data({k: read_text(text, f"{k}.csv") for k, text in given.items()})
 
 
 @pytest.mark.skipif(not FIELD.is_dir(), reason="The course's files are not here.")
 def test_the_files_of_a_course_read_to_their_totals_with_no_option():
     def found(*names):
-        return at_age(STOCK_AT_AGE.understand([read(FIELD / name) for name in names]))
+        return at_age(STOCK_AT_AGE.validate_data([read(FIELD / name) for name in names]))
 
     cod = found("nscod_survey.dat", "nscod_natmort.dat", "nscod_catage.dat")
     assert cod.catch.sum() == pytest.approx(5186.814)
@@ -73,7 +73,7 @@ def test_values_by_age_alone_serve_every_year(text):
 def test_sheets_of_a_workbook_are_told_by_their_names(xlsx):
     rows = [["Year", 1, 2, "3+"], *([2001 + i, *row] for i, row in enumerate(EXPECTED))]
     book = xlsx(Survey=rows, Catch=rows, Stock_weights=rows, M=[["age", 1, 2, 3], ["M", 1, 2, 3]])
-    data = STOCK_AT_AGE.understand(read_bytes(book, "cod.xlsx"))
+    data = STOCK_AT_AGE.validate_data(read_bytes(book, "cod.xlsx"))
     assert list(data.tables) == ["catch", "index:Survey", "natural_mortality", "stock_weight"]
 
 
@@ -138,14 +138,14 @@ def test_arrays_survive_becoming_data_and_being_saved_and_pooling_keeps_the_yiel
 
 
 def test_the_tuna_truth_carries_each_cohort_to_the_next_year_of_table_2_5_2():
-    tuna = at_age(STOCK_AT_AGE.understand(dataset("tuna-at-age")))
+    tuna = at_age(STOCK_AT_AGE.validate_data(dataset("tuna-at-age")))
     survivors = tuna.true_numbers * np.exp(-tuna.true_fishing_mortality - tuna.natural_mortality)
     assert survivors[:-1, :-1] == pytest.approx(tuna.true_numbers[1:, 1:], rel=1e-3)
     assert tuna.fleets[0].effort == pytest.approx(tuna.true_fishing_mortality[:, 4], abs=2e-4)
 
 
 def test_haddock_says_what_is_assumed_even_when_saved():
-    data = STOCK_AT_AGE.understand(dataset("icelandic-haddock-at-age"))
+    data = STOCK_AT_AGE.validate_data(dataset("icelandic-haddock-at-age"))
     again = from_plain(json.loads(json.dumps(to_plain(data))))
     assert same_numbers(again, data)
     assert "Assumed: Catch weight, Stock weight, Maturity." in again.provenance[0]

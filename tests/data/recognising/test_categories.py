@@ -4,10 +4,10 @@ import zlib
 import pytest
 
 from explorer.data import InputError, read_text
-from explorer.data.kinds.catch_rates import CATCH_RATES
 from explorer.data.kinds.fleet_records import fleet_positions
-from explorer.data.kinds.longline import FLEET_DATA
-from explorer.sharing.stored_data import from_plain, same_numbers, to_plain
+from explorer.families.catch_rates.data import CATCH_RATES
+from explorer.families.porbeagle.data import FLEET_DATA
+from explorer.stock.stored_data import from_plain, same_numbers, to_plain
 
 SETS = "year,vessel,area,cpue\n2001,Ægir,3,1\n2001,=Sula,4,2\n2002,Ægir,3,3\n2002,007,4,4"
 NAMES = ["Ægir", "=Sula", "Ægir", "007"]
@@ -16,21 +16,21 @@ LANDINGS = "year,Basin catch,Shelf catch\n2001,5,6\n2002,7,8\n2003,7,8"
 
 def fishery(fleet="shelf"):
     cpue = f"year,fleet,cpue\n2001,{fleet},1\n2002,Basin,2\n2003,Basin,3"
-    return FLEET_DATA.understand({"landings": read_text(LANDINGS), "cpue": read_text(cpue)})
+    return FLEET_DATA.validate_data({"landings": read_text(LANDINGS), "cpue": read_text(cpue)})
 
 
 def test_names_stay_text_when_shown_saved_and_read_again():
-    data = CATCH_RATES.understand(read_text(SETS))
+    data = CATCH_RATES.validate_data(read_text(SETS))
     plain = json.loads(json.dumps(to_plain(data)))
     assert plain["columns"]["vessel"] == list(data.written["vessel"]) == NAMES
     assert plain["columns"]["area"] == [3, 4, 3, 4]
     assert "Ægir" in repr(data)
     assert same_numbers(from_plain(plain), data)
-    assert same_numbers(CATCH_RATES.understand(data.written), data)
+    assert same_numbers(CATCH_RATES.validate_data(data.written), data)
 
 
 def test_a_name_can_be_typed_into_a_column():
-    data = CATCH_RATES.understand(read_text(SETS))
+    data = CATCH_RATES.validate_data(read_text(SETS))
     edited = data.edited({(0, "vessel"): "Alba", (1, "area"): "North", (0, "cpue"): "9"})
     assert edited.text("vessel") == ["Alba", *NAMES[1:]]
     assert edited.text("area") == ["3", "North", "3", "4"]
@@ -43,7 +43,7 @@ def test_fleets_are_matched_by_name_and_a_stranger_is_named():
 
 
 def test_scenarios_that_stored_names_as_numbers_still_open():
-    plain = to_plain(CATCH_RATES.understand(read_text(SETS)))
+    plain = to_plain(CATCH_RATES.validate_data(read_text(SETS)))
     plain["columns"]["vessel"] = [2, 1, 2, 1]
     plain["facts"] = {"vessel = Alba": 1.0, "vessel = Sula": 2.0}
     assert from_plain(plain).text("vessel") == ["Sula", "Alba"] * 2

@@ -3,22 +3,22 @@ import pytest
 DOUBTFUL = "year;catch;cpue\n1990;1.200;2\n1991;900;3\n1992;1.100;4"
 
 
-def test_other_columns_settle_the_decimal_mark(understand):
-    data = understand(DOUBTFUL.replace(";4", ";4,5"))
+def test_other_columns_settle_the_decimal_mark(validate_data):
+    data = validate_data(DOUBTFUL.replace(";4", ";4,5"))
     assert data.frame["catch"].tolist() == [1200, 900, 1100]
     assert "'1.200' in 'catch' as having a thousands separator" in data.notes[0]
-    assert understand(DOUBTFUL.replace(";4", ";4.5")).frame["catch"][0] == 1.2
+    assert validate_data(DOUBTFUL.replace(";4", ";4.5")).frame["catch"][0] == 1.2
 
 
 @pytest.mark.parametrize("text", [DOUBTFUL, DOUBTFUL.replace(";", "\t").replace(".", ",")])
-def test_a_mark_that_nothing_settles_must_be_chosen(understand, refusal, text):
+def test_a_mark_that_nothing_settles_must_be_chosen(validate_data, refusal, text):
     assert "cell B2" in refusal(text)
     assert "could be 1.2 or 1200" in refusal(text)
-    assert {understand(text, decimal=mark).frame["catch"][0] for mark in ".,"} == {1.2, 1200}
+    assert {validate_data(text, decimal=mark).frame["catch"][0] for mark in ".,"} == {1.2, 1200}
 
 
-def test_a_point_between_tabs_is_decimal_and_said_to_be(understand):
-    data = understand(DOUBTFUL.replace(";", "\t"))
+def test_a_point_between_tabs_is_decimal_and_said_to_be(validate_data):
+    data = validate_data(DOUBTFUL.replace(";", "\t"))
     assert data.frame["catch"][0] == 1.2
     assert "decimal point" in data.notes[0]
 

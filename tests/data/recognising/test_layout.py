@@ -51,13 +51,13 @@ def test_empty_cells_and_stacked_headers(is_usual, text):
     assert is_usual(text)
 
 
-def test_units_under_the_header(understand):
-    units = understand(HEADER + ",t,kg/h\n" + BODY).units
+def test_units_under_the_header(validate_data):
+    units = validate_data(HEADER + ",t,kg/h\n" + BODY).units
     assert units == {"year": "", "catch": "t", "cpue": "kg/h"}
 
 
-def test_rows_left_out_are_noted(understand):
-    assert "row 5 ('Total 2100')" in understand(HEADER + BODY + "Total,2100").notes[0]
+def test_rows_left_out_are_noted(validate_data):
+    assert "row 5 ('Total 2100')" in validate_data(HEADER + BODY + "Total,2100").notes[0]
 
 
 @pytest.mark.parametrize(
@@ -85,5 +85,5 @@ def test_a_total_does_not_take_the_block_beside_it_along(refusal):
     assert "cell A4: 'Mean' is not a year" in refusal(text)
 
 
-def test_a_row_that_may_have_slipped_is_noted(understand):
-    assert "row 2" in understand(HEADER + BODY.replace("1200,1.5", "12,5,")).notes[0]
+def test_a_row_that_may_have_slipped_is_noted(validate_data):
+    assert "row 2" in validate_data(HEADER + BODY.replace("1200,1.5", "12,5,")).notes[0]

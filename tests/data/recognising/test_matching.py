@@ -24,16 +24,16 @@ def table(header):
         "year,NEFSC spring,yield",
     ],
 )
-def test_usual_names(understand, header):
-    assert understand(table(header)).frame.iloc[0].tolist() == [1990, 2.5, 1.5]
+def test_usual_names(validate_data, header):
+    assert validate_data(table(header)).frame.iloc[0].tolist() == [1990, 2.5, 1.5]
 
 
 @pytest.mark.parametrize(
     "other",
     ["cv", "cpue_se", "Survey S.D.", "Index (CV)", "log cpue", "Survey effort", "effort", "TAC"],
 )
-def test_other_columns_are_no_index(understand, other):
-    data = understand(table(f"year,catch,{other},cpue"))
+def test_other_columns_are_no_index(validate_data, other):
+    data = validate_data(table(f"year,catch,{other},cpue"))
     assert data.columns["index"] == ("cpue",)
     assert data.notes == (f"Did not use '{other}'.",)
 
@@ -43,31 +43,31 @@ def test_not_even_when_there_is_no_index(refusal, other):
     assert "found no index column" in refusal(table(f"year,catch,{other}"))
 
 
-def test_row_numbers_are_no_index(understand):
+def test_row_numbers_are_no_index(validate_data):
     text = "index,year,catch,cpue\n0,1990,5,1.5\n1,1991,5,1.5\n2,1992,5,1.5"
-    assert understand(text).columns["index"] == ("cpue",)
+    assert validate_data(text).columns["index"] == ("cpue",)
 
 
-def test_an_index_that_happens_to_count_is_kept(understand):
-    assert understand("1990,5,1\n1991,5,2\n1992,5,3").frame.iloc[:, 2].tolist() == [1, 2, 3]
+def test_an_index_that_happens_to_count_is_kept(validate_data):
+    assert validate_data("1990,5,1\n1991,5,2\n1992,5,3").frame.iloc[:, 2].tolist() == [1, 2, 3]
 
 
-def test_units_leave_the_names(understand):
-    data = understand(table("year,Catch (t),CPUE [kg/h],Survey (spring),Survey (fall)"))
+def test_units_leave_the_names(validate_data):
+    data = validate_data(table("year,Catch (t),CPUE [kg/h],Survey (spring),Survey (fall)"))
     assert data.columns["index"] == ("CPUE", "Survey (spring)", "Survey (fall)")
     assert list(data.units.values()) == ["", "t", "kg/h", "", ""]
 
 
-def test_fleets_are_not_reduced_to_one(understand, refusal):
+def test_fleets_are_not_reduced_to_one(validate_data, refusal):
     text = table("year,trawl catch,line catch,cpue")
     assert "'trawl catch', 'line catch' could each be the catch" in refusal(text)
-    data = understand(text, columns={"catch": ["trawl catch", "line catch"]})
+    data = validate_data(text, columns={"catch": ["trawl catch", "line catch"]})
     assert data.frame["catch"][0] == 4
     assert "Added up" in data.notes[0]
 
 
-def test_a_total_stands_for_its_fleets(understand):
-    data = understand(table("year,trawl catch,line catch,total catch,cpue"))
+def test_a_total_stands_for_its_fleets(validate_data):
+    data = validate_data(table("year,trawl catch,line catch,total catch,cpue"))
     assert data.frame["catch"][0] == 3.5
 
 
@@ -76,8 +76,8 @@ def test_different_units_are_not_added(refusal):
     assert "units differ" in refusal(table("year,catch (t),catch (kg),cpue"), columns=both)
 
 
-def test_choices_override_names(understand):
-    data = understand(table("year,catch,cpue,B (t)"), columns={"catch": "b", "index": "catch"})
+def test_choices_override_names(validate_data):
+    data = validate_data(table("year,catch,cpue,B (t)"), columns={"catch": "b", "index": "catch"})
     assert data.frame.iloc[0].to_dict() == {"year": 1990, "catch": 3.5, "catch 2": 1.5}
 
 
@@ -94,8 +94,8 @@ def test_bad_choices(refusal, columns, message):
     assert message in refusal(table("year,catch,cpue"), columns=columns)
 
 
-def test_no_header_is_said(understand):
-    assert "There is no header" in " ".join(understand("1990,5,1\n1991,5,1\n1992,5,1").notes)
+def test_no_header_is_said(validate_data):
+    assert "There is no header" in " ".join(validate_data("1990,5,1\n1991,5,1\n1992,5,1").notes)
 
 
 @pytest.mark.parametrize("second", ["Year", "Yr", "When"])

@@ -5,8 +5,8 @@ TEXT = "year,catch,index\n1990,1,{}\n1991,2,1.5\n1992,3,2.5"
 
 
 @pytest.mark.parametrize("code", ["-9", "−11", "-99.0", "-999", "-1", "NA", "-", "—", ".", "#N/A"])
-def test_missing_codes(understand, code):
-    data = understand(TEXT.format(code))
+def test_missing_codes(validate_data, code):
+    data = validate_data(TEXT.format(code))
     assert np.isnan(data.frame["index"][0])
     assert data.notes[0].endswith("as missing in 1 cell of 'index'.")
 
@@ -24,9 +24,9 @@ def test_an_index_of_mostly_words_is_not_dropped(refusal):
 @pytest.mark.parametrize(
     "form", ["{0}-01-01", "31/12/{0}", "1.7.{0}", "{0}/{1}", "{0}.0", "1-Jan-{0}"]
 )
-def test_years_written_otherwise(understand, form):
+def test_years_written_otherwise(validate_data, form):
     rows = [form.format(year, year - 1899) + ",5,1" for year in (1990, 1991, 1992)]
-    assert understand("\n".join(["year,catch,cpue", *rows])).frame["year"][0] == 1990
+    assert validate_data("\n".join(["year,catch,cpue", *rows])).frame["year"][0] == 1990
 
 
 def test_a_year_is_whole(refusal):

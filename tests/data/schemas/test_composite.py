@@ -21,7 +21,7 @@ from explorer.data import (
 )
 from explorer.data.arguments import from_arguments
 from explorer.data.intake import Intake
-from explorer.sharing import stored_data
+from explorer.stock import stored_data
 
 TEXTS = {
     "history": "year,catch (t),cpue\n2000,10,3\n2001,12,2\n2002,9,2.5\n",
@@ -68,7 +68,7 @@ def table(what, name="x.csv", kind="own"):
 @pytest.fixture
 def example():
     given = {"history": table("history", "h", "real"), "fish": table("fish", "f", "simulated")}
-    return STOCK.understand(given)
+    return STOCK.validate_data(given)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -76,7 +76,7 @@ def test_tables_are_recognised_in_any_order_by_headers_and_then_by_name(seed):
     tables = [table("history"), table("fish"), table("ages", "IBTS_Q1.csv")]
     tables.append(table("ages", "cod discards.csv"))
     random.Random(seed).shuffle(tables)
-    data = STOCK.understand(tables)
+    data = STOCK.validate_data(tables)
     assert list(data.tables) == ["history", "fish", "discards", "survey:IBTS_Q1"]
     assert (data.units["catch"], data.units["fish.length"]) == ("t", "cm")
     assert list(data.arrays["discards.catch"]) == [50, 30, 10, 60, 25, 12]
@@ -97,19 +97,19 @@ def test_tables_are_recognised_in_any_order_by_headers_and_then_by_name(seed):
 )
 def test_what_is_wrong_is_named(source, words):
     with pytest.raises(InputError, match=words):
-        STOCK.understand(source)
+        STOCK.validate_data(source)
 
 
 def test_a_needed_table_with_unfamiliar_headers_is_found_only_by_elimination():
     odd = read_text("year,catch,north\n2000,10,3\n2001,12,2\n2002,9,2.5", "odd.csv")
-    assert STOCK.understand([table("fish"), odd])["history"].columns["index"] == ("north",)
+    assert STOCK.validate_data([table("fish"), odd])["history"].columns["index"] == ("north",)
     with pytest.raises(InputError, match="Cannot tell which table odd"):
-        STOCK.understand([table("history"), odd])
+        STOCK.validate_data([table("history"), odd])
 
 
 def test_repeated_tables_keep_apart_and_one_file_may_hold_several():
     given = [table("ages"), table("ages"), {"Named": table("ages")}, read_text(SURVEYS)]
-    surveys = STOCK.understand({"history": table("history"), "survey": given}).each("survey")
+    surveys = STOCK.validate_data({"history": table("history"), "survey": given}).each("survey")
     assert list(surveys) == ["x", "x 2", "Named", "Spring", "Autumn"]
     assert surveys["Autumn"].facts == {"timing": 0.75}
 
@@ -120,7 +120,7 @@ def test_a_workbook_gives_a_table_for_each_sheet():
         pd.DataFrame({"Read me": ["Typed in 2003"]}).to_excel(writer, sheet_name="Notes")
         for what, sheet in (("ages", "Survey A"), ("fish", "Sheet2"), ("history", "Sheet3")):
             table(what).to_frame().to_excel(writer, sheet_name=sheet, index=False)
-    data = STOCK.understand(read_bytes(book.getvalue(), "cod.xlsx"))
+    data = STOCK.validate_data(read_bytes(book.getvalue(), "cod.xlsx"))
     assert list(data.tables) == ["history", "fish", "survey:Survey A"]
     assert "Did not use cod.xlsx, sheet 'Notes'." in data.notes
 
@@ -135,7 +135,7 @@ def test_own_tables_are_never_silently_paired_with_simulated_ones(example):
     own = example.replaced(history=table("history"))
     assert (list(own.tables), own.about.kind) == (["history"], "own")
     assert "simulated" in own.notes[0]
-    asked = STOCK.understand({"history": table("history"), "fish": example["fish"]})
+    asked = STOCK.validate_data({"history": table("history"), "fish": example["fish"]})
     assert "beside simulated" in asked.notes[0]
 
 

@@ -6,7 +6,7 @@ from explorer.data import CATCH_AND_INDEX, InputError, dataset
 
 @pytest.fixture(scope="module")
 def data():
-    return CATCH_AND_INDEX.understand(dataset("simulated-stock"))
+    return CATCH_AND_INDEX.validate_data(dataset("simulated-stock"))
 
 
 def test_an_edit_makes_a_marked_copy(data):

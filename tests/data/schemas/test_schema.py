@@ -12,7 +12,7 @@ BOTH = [["year", "catch", "cpue"], [1990, 1200, 1.5], [1991, 900, 1.25], [1992, 
 
 def test_tables_are_joined_on_the_year():
     index = read_text("year,acoustic\n1991,4\n1993,5")
-    data = CATCH_AND_INDEX.understand([index, pd.DataFrame(CATCH[1:], columns=CATCH[0])])
+    data = CATCH_AND_INDEX.validate_data([index, pd.DataFrame(CATCH[1:], columns=CATCH[0])])
     assert data.frame.fillna(-1).to_dict("list") == {
         "year": [1990, 1991, 1992, 1993],
         "catch": [1200, 900, 0, -1],
@@ -20,10 +20,10 @@ def test_tables_are_joined_on_the_year():
     }
 
 
-def test_the_first_sheet_that_suits_is_read(understand, is_usual, xlsx):
+def test_the_first_sheet_that_suits_is_read(validate_data, is_usual, xlsx):
     book = xlsx(Notes=[["Read me"]], Old=CATCH, New=BOTH, Other=[BOTH[0], [1, 2, 3]])
     assert is_usual(book)
-    assert understand(book).notes[0].startswith("Read sheet 'New'")
+    assert validate_data(book).notes[0].startswith("Read sheet 'New'")
 
 
 def test_a_fault_does_not_pass_to_the_next_sheet(refusal, xlsx):
@@ -65,22 +65,22 @@ def test_a_preview_of_no_table_shows_the_cells():
 
 
 def test_data_cannot_be_changed_and_can_be_copied():
-    data = CATCH_AND_INDEX.understand(pd.DataFrame(BOTH[1:], columns=BOTH[0]))
+    data = CATCH_AND_INDEX.validate_data(pd.DataFrame(BOTH[1:], columns=BOTH[0]))
     frame = data.frame
     frame.loc[0, "catch"] = 5
     assert copy.deepcopy(data).frame["catch"][0] == 1200
-    assert CATCH_AND_INDEX.understand(data) is data
+    assert CATCH_AND_INDEX.validate_data(data) is data
 
 
 @pytest.mark.parametrize("source", ["stock.csv", [], None, pd.DataFrame()])
 def test_other_things_are_refused(source):
     with pytest.raises(InputError):
-        CATCH_AND_INDEX.understand(source)
+        CATCH_AND_INDEX.validate_data(source)
 
 
 def test_a_schema_needs_no_year():
     roles = (Role("age", "Age", Kind.NUMBER, ("age",)), Role("length", "Length", names=("length",)))
     growth = Schema("growth", "Age and length.", roles, lambda draft: None)
-    data = growth.understand(read_text("sex,length_mm,age\nF,310,2\nM,290,2\nF,120,-1"))
+    data = growth.validate_data(read_text("sex,length_mm,age\nF,310,2\nM,290,2\nF,120,-1"))
     assert data.frame.to_dict("list") == {"age": [2, 2, -1], "length": [310, 290, 120]}
     assert data.edited({(3, "age"): "4"}).units["length"] == "mm"

@@ -37,7 +37,7 @@ def test_length_by_age_round_trip(rows, counts, turned, named):
 
 def test_classes_totals_blanks_and_a_plus_group():
     text = "Length (cm),1,2,3+,Total\n<20,1,,,1\n20-24,3,,0,3\n25-29,1,4,1,6\nTotal,5,4,1,10"
-    data = AGE_AND_LENGTH.understand(read_text(text))
+    data = AGE_AND_LENGTH.validate_data(read_text(text))
     assert data.frame.to_numpy().tolist() == [[1, 22, 3], [1, 27, 1], [2, 27, 4]]
     assert data.units["length"] == "cm"
     assert "'3+': its true ages are unknown" in " ".join(data.notes)
@@ -50,7 +50,7 @@ def test_a_table_may_be_by_sex(rows):
 
 def test_a_frame_may_be_wide():
     frame = pd.DataFrame([[5, 3], [6, 2]], index=[1990, 1991], columns=[1, 2])
-    assert CATCH_AT_AGE.understand(frame).arrays["catch"].tolist() == [5, 3, 6, 2]
+    assert CATCH_AT_AGE.validate_data(frame).arrays["catch"].tolist() == [5, 3, 6, 2]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,140 @@
+"""A plot with its title and legend."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import panel as pn
+
+from explorer.app.page.component import Component
+from explorer.app.page.live_plot import LivePlot
+from explorer.app.page.markup import asset
+from explorer.app.page.state import PageState
+from explorer.core.model import Model
+from explorer.core.plots.overlay import with_bands
+from explorer.core.plots.registry import plots_for
+from explorer.data import InputError
+from explorer.plotting.figure import MODEL, Draw, Figure, Layer, Scene, kept_colour
+from explorer.studies.what_if.scenarios import keep, same_data
+
+
+def box(*children: Any, name: str, rules: str = "layout.css", **params: Any) -> Any:
+    """A container that the rules for `name` in a stylesheet lay out."""
+    params = {"sizing_mode": "stretch_both", "margin": 0, **params}
+    return pn.Column(*children, css_classes=[name], stylesheets=[asset(rules)], **params)
+
+
+class Card:
+    """Shows whatever figure it is given, under a heading that may hold controls."""
+
+    def __init__(
+        self,
+        bench: PageState,
+        heading: Component | None = None,
+        on_tap: Callable[[float, float], None] | None = None,
+    ) -> None:
+        self.bench, self.plot = bench, LivePlot(bench, on_tap)
+        self.heading = heading or Component(bench)
+        self._words: Any = None
+        self.layout = box(self.heading, self.plot, name="card")
+
+    def show(self, figure: Figure, template: str = "heading", **values: Any) -> None:
+        words = (
+            figure.title,
+            figure.note,
+            figure.placeholder,
+            [(one.label, one.style) for one in figure.layers],
+            values,
+        )
+        if words != self._words:
+            self._words = words
+            self.heading.draw(template, figure=figure, **values)
+        if self.plot.visible != bool(figure.layers):
+            self.plot.visible = bool(figure.layers)
+        if figure.layers:
+            self.plot.show(figure, self.bench.epoch)
+
+
+class Heading(Component):
+    _stylesheets = [*Component._stylesheets, asset("what_if.css")]
+
+    def on_keep(self) -> None:
+        keep(self._bench.kept, self._bench.model)
+
+
+class PlotCard(Card):
+    """One of a family's plots, following the bench, with a faint line for each kept scenario."""
+
+    def __init__(self, bench: PageState, draw: Draw) -> None:
+        super().__init__(bench, Heading(bench))
+        self._draw = draw
+        self._main = _identity(draw) == _identity(plots_for(bench.model).main)
+        self._drawn_for: Any = None
+        self._spread: Any = None
+        self._compared: Any = None
+        self._awaited: Any = None
+        self._kept: list[Layer] = []
+
+    def refresh(self) -> None:
+        bench, model, kept = self.bench, self.bench.model, self.bench.kept
+        # Each report of a background job refreshes the page, and most leave the plots as they are.
+        scene = model, model.signature(), bench.revealed, bench.epoch, dict(kept)
+        if scene == self._drawn_for and bench.spread is self._spread and not self._awaited:
+            return
+        figure = self._draw(Scene(model, bench.revealed, hurried=True))
+        awaited = (model, model.signature()) if figure.slow_work else None
+        if figure.slow_work and awaited != self._awaited:
+            self.bench.work_on_copy(figure.slow_work)
+        self._awaited = awaited
+        compared = list(kept.items()), type(model), model.data, figure.x_label, figure.y_label
+        if compared != self._compared:
+            self._compared = compared
+            self._kept = [
+                _faint(curves, name, position)
+                for position, (name, other) in enumerate(kept.items())
+                if figure.curves() and (curves := self._curves_of(other, figure))
+            ]
+        if self._kept:
+            figure = replace(figure, layers=[*figure.layers, *self._kept])
+        self.show(with_bands(figure, bench.spread), keeps=self._main)
+        self._drawn_for, self._spread = scene, bench.spread
+
+    def _curves_of(self, other: Model, figure: Figure) -> list[Layer]:
+        """What another model draws in this plot, if that can fairly be set beside the figure."""
+        model, plots = self.bench.model, plots_for(other)
+        twins = (draw for draw in plots.draws() if _identity(draw) == _identity(self._draw))
+        if (draw := plots.main if self._main else next(twins, None)) is None:
+            return []
+        try:
+            theirs = draw(Scene(other))
+        except InputError:
+            return []
+        if (theirs.x_label, theirs.y_label) != (figure.x_label, figure.y_label):
+            return []
+        # A workbook's data are in its cells, so only the points that it plots can vouch for them.
+        shared = same_data(model, other) and (model.data or type(model) is type(other))
+        return theirs.curves() if shared or _points(theirs) == _points(figure) else []
+
+
+def _identity(draw: Draw) -> Any:
+    return (draw.func, draw.args, draw.keywords) if isinstance(draw, partial) else draw
+
+
+def _points(figure: Figure) -> set[tuple[float, float]]:
+    """The observations that a figure shows."""
+    return {
+        (x, y)
+        for layer in figure.layers
+        if layer.kind == "points" and layer.colour != MODEL
+        for x, y in zip(np.ravel(layer.x).tolist(), np.ravel(layer.y).tolist(), strict=True)
+        if np.isfinite(x + y)
+    }
+
+
+def _faint(curves: list[Layer], name: str, position: int) -> Layer:
+    """A scenario's curves as one line with gaps, so that it has one entry in the legend."""
+    x, y = (np.concatenate([np.append(getattr(c, side), np.nan) for c in curves]) for side in "xy")
+    framed = all(curve.framed for curve in curves)
+    return Layer("line", x, y, kept_colour(position), name, size=1.6, alpha=0.6, framed=framed)

@@ -1,0 +1,40 @@
+"""What Share and the Export menu do. Each makes its result off the event loop, and sends it."""
+
+import base64
+from collections.abc import Callable
+from typing import Any
+
+from explorer.app.page import exports
+from explorer.app.page.state import PageState
+from explorer.inference.problem import Progress
+from explorer.stock import link
+from explorer.stock.script import script
+
+Message = dict[str, Any]
+
+
+def download(bench: PageState, suffix: str) -> Callable[[Progress], Message]:
+    model, kept, fit = bench.model.clone(), dict(bench.kept), bench.fit if bench.at_fit else None
+    name = exports.file_stem(model) + exports.extension(f"name{suffix}")
+    return lambda progress: {
+        "kind": "file",
+        "name": name,
+        "remark": exports.remark(suffix, model),
+        "type": exports.MEDIA_TYPES[suffix],
+        "content": base64.b64encode(exports.content(suffix, model, kept, fit, progress)).decode(),
+    }
+
+
+def python(bench: PageState) -> Callable[[Progress], Message]:
+    model = bench.model.clone()
+
+    def make(_progress: Progress) -> Message:
+        lines = script(model, f"{exports.file_stem(model)}.json")
+        return {"kind": "python", "code": lines.code, "needsFile": lines.needs_file}
+
+    return make
+
+
+def share(bench: PageState) -> Callable[[Progress], Message]:
+    model, kept = bench.model.clone(), dict(bench.kept)
+    return lambda _: {"kind": "link", "model": model.key, "fragment": link.encode(model, kept)}

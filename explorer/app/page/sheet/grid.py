@@ -1,0 +1,144 @@
+"""The one grid, for every table: inputs tinted and editable, the rest computed."""
+
+import json
+import math
+from typing import Any
+
+import numpy as np
+import param
+
+from explorer.app.page.component import Component, script
+from explorer.app.page.markup import asset, render
+from explorer.app.page.state import PageState
+from explorer.core.results import Output
+from explorer.data import InputError
+
+WINDOW = 150  # rows in the browser at once, however long the table
+_SLACK = 14  # pixels that a column can give up and still show what it holds
+
+
+class Grid(Component):
+    """One of the model's tables, as values. `frame` is JSON for what a slider does not change."""
+
+    frame = param.String("null")
+
+    _esm = script("cells.js", "references.js", "grid.js")
+    _stylesheets = [asset("theme.css"), asset("grid.css")]
+
+    def __init__(self, bench: PageState, table: str = "sheet") -> None:
+        super().__init__(bench, sizing_mode="stretch_both", html=render("grid"))
+        self._table, self._first = table, 0
+        self._shown: Any = None  # the values in the browser, if they are a table's
+        self._awaited: Any = None
+        self.span = 0  # pixels that would show every column
+
+    def columns(self) -> list[Output]:
+        return self._bench.model.columns()[self._table]
+
+    def _window(self, rows: int) -> range:
+        first = max(0, min(self._first, rows - WINDOW))
+        return range(first, min(rows, first + WINDOW))
+
+    def refresh(self) -> None:
+        """A slow table keeps its last values until a copy of the model has found the new ones."""
+        model = self._bench.model
+        slow_work = model.slow_work(self._table)
+        before, self._awaited = self._awaited, (model, model.signature()) if slow_work else None
+        if not slow_work:
+            self.show_values()
+        elif self._awaited != before:
+            self._bench.work_on_copy(slow_work)
+
+    def show_values(self, remark: str = "") -> None:
+        columns = self.columns()
+        rows = self._window(len(columns[0].values))
+        if self._shown and self._shown[0] is columns and self._shown[1:] == (rows, remark):
+            return
+        self._shown = columns, rows, remark
+        cells = [_cells(column.values[rows.start : rows.stop]) for column in columns]
+        heads = [_head(column, shown) for column, shown in zip(columns, cells, strict=True)]
+        self.span = sum(head["width"] for head in heads)
+        frame = {"rows": len(columns[0].values), "heads": heads, "remark": remark}
+        self.frame = json.dumps(frame | {"marks": self._picked([one.name for one in columns])})
+        self.send(self.html, {"first": rows.start, "cells": list(zip(*cells, strict=True))})
+
+    def _picked(self, columns: list[str], headings: int = 0) -> dict[str, str]:
+        """Marks for the cells that the model picks out of a table with these columns."""
+        pick = getattr(self._bench.model, "picked", lambda _: ())
+        return {f"{row + headings},{column}": "picked" for row, column in pick(columns)}
+
+    def on_scroll(self, row: int) -> None:
+        self._first = row - WINDOW // 3
+
+    def on_refuse(self, value: str) -> None:
+        raise InputError(value)
+
+    def on_edit(self, row: int, column: int, block: list[list[str]]) -> None:
+        """Write typed or pasted text, with its top left corner at the given cell."""
+        columns, model = self.columns(), self._bench.model
+        if column + max(map(len, block)) > len(columns):
+            raise InputError("What you pasted is wider than the sheet. Use Load data for a table.")
+        edits = {}
+        for down, texts in enumerate(block, start=row):
+            for target, text in zip(columns[column:], texts, strict=False):
+                if target.source is not None:
+                    edits[down, target.source] = text
+                elif not (down < len(target.values) and text == str(target.values[down])):
+                    raise InputError(f"{target.label} is computed here, and cannot be edited.")
+        if edits:
+            self._bench.change(lambda: setattr(model, "data", model.data.edited(edits)))
+
+
+def width(*texts: str) -> int:
+    """Pixels enough for the longest of some texts, within reason."""
+    return min(420, max(56, 20 + round(6.9 * max(map(len, texts), default=0))))
+
+
+def _head(column: Output, shown: list[Any]) -> dict[str, Any]:
+    words = [cell for cell in shown if isinstance(cell, str)]
+    decimals = None if words else _decimals(column)
+    largest = max((abs(cell) for cell in shown if isinstance(cell, int | float)), default=0)
+    digits = "0" * min(14, len(f"{largest:,.{decimals or 0}f}") + 1)
+    label = column.label if len(column.label) < 12 else column.label[: len(column.label) // 2 + 4]
+    ample = width(label + " ", column.unit[:14], digits, *words)
+    heading = max(7.6 * _two_lines(column.label), 6 * _two_lines(column.unit))
+    least = max(width(digits, *words) - _SLACK, 8 + round(heading))
+    return {
+        "label": column.label,
+        "unit": "" if column.unit == "no unit" else column.unit,
+        "doc": column.doc,
+        "input": column.source is not None,
+        "decimals": decimals,
+        "left": bool(words),
+        "width": ample,
+        "least": min(least, ample),
+    }
+
+
+def _two_lines(label: str) -> int:
+    """The letters in the longer line, when a heading is broken as evenly as it can be."""
+    breaks = (max(at, len(label) - at - 1) for at, letter in enumerate(label) if letter == " ")
+    return min(breaks, default=len(label)) if len(label) > len("Age 10") else len(label)
+
+
+def _cells(values: Any) -> list[Any]:
+    cells = values.tolist() if isinstance(values, np.ndarray) else np.array(values, object).tolist()
+    plain = (cell.item() if isinstance(cell, np.generic) else cell for cell in cells)
+    return [None if isinstance(cell, float) and not math.isfinite(cell) else cell for cell in plain]
+
+
+def _decimals(column: Output) -> int | None:
+    """Enough for four figures in the column's largest value; None shows values as they are."""
+    if column.exact:
+        return None
+    values = np.asarray(column.values, dtype=float)
+    sizes = np.abs(values[np.isfinite(values)])
+    largest = sizes.max(initial=0.0)
+    decimals = min(12, max(0, 3 - math.floor(math.log10(largest)))) if largest > 0 else 0
+    if column.source is not None:  # an input shows what was entered, within reason
+        sample = sizes[:WINDOW]
+        exact = (d for d in range(decimals + 3) if np.array_equal(sample.round(d), sample))
+        return next(exact, decimals)
+    if np.array_equal(sizes.round(), sizes):
+        return 0
+    return min(decimals, 3) if largest > 0.05 else decimals

@@ -1,0 +1,185 @@
+"""The Sheet tab: a model's workbook, with a formula bar, that can be edited as in Excel."""
+
+import json
+from dataclasses import replace
+from functools import partial
+from typing import Any, Literal
+
+from explorer.app.page.sheet.editor import Editor, Revision
+from explorer.app.page.sheet.grid import Grid, width
+from explorer.app.page.state import PageState
+from explorer.data import InputError
+from explorer.sheet import limits, setting_up
+from explorer.sheet.area import Area, Reshape, column_name
+from explorer.sheet.book import as_typed, typed
+from explorer.sheet.document import Document
+from explorer.sheet.engine import HINTS
+from explorer.sheet.formulas import Formula, fault
+from explorer.sheet.layout.registry import has_layout
+from explorer.sheet.opening import blank
+from explorer.sheet.workbook.model import Workbook
+
+_SPARE_ROWS, _SPARE_COLUMNS, _LEAST_COLUMNS = 60, 2, 11
+_NUMBER = "0" * 10
+
+
+class Spreadsheet(Grid):
+    """Rows and columns count from 0 in messages. A model with no formulas shows its values."""
+
+    def __init__(self, bench: PageState) -> None:
+        super().__init__(bench)
+        self._editor = Editor(bench)
+        self._sheet = ""
+        self._framed: Any = None
+        self._noted: dict[str, Area] = {}  # the first half of a choice that takes two selections
+
+    def refresh(self) -> None:
+        document = self._editor.document()
+        if document is None:
+            self._framed = None
+            self.show_values(
+                "Values only: this is too large, or too complex, for live formulas."
+                if has_layout(type(self._bench.model))
+                else "Values only: this model is not laid out as formulas."
+            )
+            return
+        self._shown = None
+        if self._sheet not in document.book.sheets:
+            self._sheet = next(iter(document.book.sheets))
+        last_row, last_column = document.book.extents[self._sheet]
+        rows = self._window(last_row + _SPARE_ROWS)
+        picked = self._picked(self._editor.columns(self._sheet), headings=1)
+        if self._framed != (framed := (document, self._sheet, rows, dict(self._noted), picked)):
+            frame = self._frame(document, rows)
+            frame["marks"] |= picked
+            self._framed, self.frame = framed, json.dumps(frame)
+        # One cell further each way shows where an array formula spills to.
+        area = Area(self._sheet, rows.start + 1, 1, min(rows.stop, last_row + 1), last_column + 1)
+        shown, across = self._editor.read(area), last_column + 1
+        cells = [shown[first : first + across] for first in range(0, len(shown), across)]
+        self.send(self.html, {"first": rows.start, "count": len(rows), "cells": cells})
+
+    def _frame(self, document: Document, rows: range) -> dict[str, Any]:
+        book, sheet = document.book, self._sheet
+        last_row, last_column = book.extents[sheet]
+        window = {cell: one for cell, one in book.sheets[sheet].items() if cell[0] - 1 in rows}
+        words: dict[int, list[str]] = {}
+        for (_, column), content in window.items():
+            if isinstance(content, str) and not isinstance(content, Formula):
+                words.setdefault(column, []).append(content[:32])
+        heads = []
+        for column in range(1, max(last_column + _SPARE_COLUMNS, _LEAST_COLUMNS) + 1):
+            top = book.sheets[sheet].get((1, column))
+            label = top if isinstance(top, str) and not isinstance(top, Formula) else ""
+            wide = width(_NUMBER, *words.get(column, ()))
+            heads.append({"letter": column_name(column), "label": label, "width": wide})
+        texts = {f"{r - 1},{c - 1}": one for (r, c), one in window.items() if isinstance(one, str)}
+        marks = [(one.cell, "parameter") for one in document.sliders] + [
+            (document.objective, "objective")
+        ]
+        waiting = {"observed": "Now select the predicted cells.", "x": "Now select what to plot."}
+        return {
+            "rows": last_row + _SPARE_ROWS,
+            "used": last_row,
+            "heads": heads,
+            # The selection starts afresh on other data, but not when these are edited.
+            "title": document.title.removesuffix(" (edited)"),
+            "sheet": sheet,
+            "sheets": list(book.sheets),
+            "contents": {place: as_typed(one) for place, one in texts.items()},
+            "faults": {
+                place: hint
+                for place, one in texts.items()
+                if isinstance(self._bench.model, Workbook)
+                and isinstance(one, Formula)
+                and (hint := fault(one))
+            },
+            "hints": HINTS,
+            "names": {name.lower(): str(area) for name, area in book.names.items()},
+            "marks": {
+                f"{a.top - 1},{a.left - 1}": mark for a, mark in marks if a and a.sheet == sheet
+            },
+            "remark": " ".join(waiting[name] for name in self._noted),
+        }
+
+    def _area(self, corners: list[int], sheet: str | None = None) -> Area:
+        top, left, bottom, right = (int(corner) + 1 for corner in corners)
+        area = Area(sheet or self._sheet, top, left, bottom, right)
+        inside = (
+            1 <= top <= bottom <= limits.MOST_ROWS and 1 <= left <= right <= limits.MOST_COLUMNS
+        )
+        if not inside or area.size > limits.MOST_CELLS:
+            raise InputError(
+                f"That is too many cells. A sheet has up to {limits.MOST_ROWS:,} rows and "
+                f"{limits.MOST_COLUMNS} columns, with {limits.MOST_CELLS:,} cells in use."
+            )
+        return area
+
+    def on_sheet(self, value: str) -> None:
+        self._sheet, self._first = value, 0
+
+    def on_edit(self, row: int, column: int, block: list[list[str]]) -> None:
+        if self._editor.document() is None:
+            return super().on_edit(row, column, block)
+        area = self._area([row, column, row + len(block) - 1, column + max(map(len, block)) - 1])
+        changes = {}
+        for r, texts in enumerate(block, start=area.top):
+            for c, text in enumerate(texts, start=area.left):
+                try:
+                    changes[r, c] = typed(text)
+                except InputError as error:
+                    raise InputError(f"{Area.at(area.sheet, r, c).address()}: {error}") from None
+        return self._editor.write(area.sheet, lambda _: changes)
+
+    def on_copy(self, sheet: str, source: list[int], target: list[int]) -> None:
+        """Paste or fill, with relative references following."""
+        origin, destination = self._area(source, sheet), self._area(target)
+
+        def changes(document: Document) -> Any:
+            return (
+                document.book.copied(origin, destination) if sheet in document.book.sheets else {}
+            )
+
+        self._editor.write(destination.sheet, changes)
+
+    def on_command(self, name: str, selection: list[int]) -> None:
+        area, noted = self._area(selection), self._noted
+        self._noted = {}
+        if name in ("observed", "x"):
+            self._noted = {name: area}
+        elif name == "blank":
+            self._bench.prepare("Opening", lambda: Workbook(blank()), self._bench.open)
+        elif name in ("predicted", "predicted-logs"):
+            if "observed" not in noted:
+                raise InputError("First select the observed cells, and choose Observed values.")
+            logged = name == "predicted-logs"
+            self._editor.revise(lambda d: setting_up.compare(d, noted["observed"], area, logged))
+        else:
+            revisions: dict[str, Revision] = {
+                "slider": partial(setting_up.add_sliders, area=area),
+                "remove": partial(setting_up.remove_from, area=area),
+                "minimise": partial(setting_up.set_objective, area=area, goal="min"),
+                "maximise": partial(setting_up.set_objective, area=area, goal="max"),
+                "result": partial(setting_up.add_output, area=area),
+                "plot": partial(setting_up.add_chart, x=noted.get("x"), area=area),
+                "unplot": setting_up.remove_chart,
+                "insert-rows": partial(_reshape, area, "rows", 1),
+                "insert-columns": partial(_reshape, area, "columns", 1),
+                "delete-rows": partial(_reshape, area, "rows", -1),
+                "delete-columns": partial(_reshape, area, "columns", -1),
+                "add-sheet": _add_sheet,
+            }
+            self._editor.revise(revisions[name])
+
+
+def _reshape(
+    area: Area, axis: Literal["rows", "columns"], sign: int, document: Document
+) -> Document:
+    index, count = (area.top, area.shape[0]) if axis == "rows" else (area.left, area.shape[1])
+    return document.after(Reshape(area.sheet, axis, index, sign * count))
+
+
+def _add_sheet(document: Document) -> Document:
+    taken = {name.casefold() for name in document.book.sheets}
+    name = next(f"Sheet{n}" for n in range(2, len(taken) + 3) if f"sheet{n}" not in taken)
+    return replace(document, book=replace(document.book, sheets={**document.book.sheets, name: {}}))

@@ -1,0 +1,255 @@
+"""What one page is working on: the model, its history and its fit. The pieces only show this."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import nullcontext
+from functools import partial
+from typing import Any, TypeVar
+
+import panel as pn
+
+from explorer.app.page.failures import in_turn, reported
+from explorer.app.page.jobs import Jobs
+from explorer.core.estimable import EstimableModel
+from explorer.core.model import Model, SlowWork
+from explorer.core.results import Fit
+from explorer.data import InputError
+from explorer.inference.problem import MANY, Axis, Progress
+
+_UNDO_STEPS = 200
+
+T = TypeVar("T")
+Snapshot = tuple[Model, dict[str, Any]]
+
+
+class PageState:
+    """The state of a page. Every change goes through `act`, which then redraws once."""
+
+    def __init__(self, model: Model) -> None:
+        self.jobs = Jobs(self.act)
+        self.views: list[Callable[[], None]] = []
+        self.report: Callable[[str], None] = lambda words: None  # shows a failure on the page
+        self.message = ""  # why the last action was refused
+        self.revealed = False
+        self.notes: dict[str, Any] = {}  # what pieces remember while their tabs are closed
+        self.kept: dict[str, Model] = {}  # named scenarios: copies that never change
+        self.listening = True  # whether the page can yet be told of changes made from code
+        self.best: Fit | None = None  # found unasked, to compare the sliders with
+        self.fit: Fit | None = None  # asked for, so its path and checks are shown
+        self.spread: Any = None  # the uncertainty that a study has put on the plots
+        self.epoch = 0  # goes up when plots should choose their axes afresh
+        self.undos: deque[Snapshot] = deque(maxlen=_UNDO_STEPS)
+        self.redos: list[Snapshot] = []
+        self._gesture: Any = None
+        self._pending: deque[Callable[[], None]] | None = None
+        self._turn = threading.RLock()  # Jupyter runs cells and hears the page on separate threads
+        self._actor: int | None = None  # the thread that is making a change
+        self._question: Any = None
+        self._subject: Any = None
+        self.visited: dict[str, Model] = {}  # each kind of model, as it was left
+        self._watch(model)
+        if (document := self.jobs.session.document) is not None:
+            document.on_session_destroyed(lambda _context: self.close())
+
+    def show_in(self, view: Callable[[], None]) -> None:
+        """Draw a view now, and after every change."""
+        self.act(lambda: self.views.append(view))
+
+    def act(self, change: Callable[[], None]) -> None:
+        """Make a change, then redraw in one held update.
+
+        A refusal becomes a message. Any other error is reported on the page, once all that can be
+        redrawn has been.
+        """
+        with self._turn:
+            if self._pending is None:
+                self._carry_out(change)
+            else:
+                self._pending.append(change)
+
+    def _carry_out(self, change: Callable[[], None]) -> None:
+        self._pending, self._actor = deque([change]), threading.get_ident()
+        document = self.jobs.session.document
+        try:
+            with reported(self.report), pn.io.hold(document) if document else nullcontext():
+                self._work_through(self._pending)
+        finally:
+            self._pending = self._actor = None
+            self.jobs.redrawn = time.monotonic()
+
+    def _work_through(self, pending: deque[Callable[[], None]]) -> None:
+        if pending:
+            in_turn(
+                partial(self._attempt, pending.popleft()),
+                self._follow_model,
+                lambda: in_turn(*self.views),
+                partial(self._work_through, pending),
+            )
+
+    def _attempt(self, change: Callable[[], None]) -> None:
+        try:
+            change()
+        except InputError as error:
+            self.message = str(error)
+
+    def change(self, change: Callable[[], Any], gesture: Any = None) -> None:
+        """Make an undoable change. The changes of one gesture, such as a drag, undo together."""
+        before = self._snapshot()
+        try:
+            change()
+            if slow_work := self.model.slow_work():
+                self._change_later(slow_work, before, gesture)
+                return
+            self.model.columns()  # data that this model cannot use are refused here
+        except Exception:
+            self._restore(before)
+            raise
+        self.message = ""
+        if self._snapshot() != before and (gesture is None or gesture != self._gesture):
+            self.undos.append(before)
+            self.redos.clear()
+            self._gesture = gesture
+
+    def _change_later(self, slow_work: SlowWork, before: Snapshot, gesture: Any) -> None:
+        """Take the change back, and make it again once a copy has done its slow work."""
+        after, twin = self._snapshot(), self.model.clone()
+        self._restore(before)
+
+        def again(_: Any) -> None:
+            after[0].adopt_cache(twin)
+            if self._snapshot() == before:  # else a later change has overtaken it
+                self.change(lambda: self._restore(after), gesture)
+
+        def work(progress: Progress) -> list[Model]:
+            slow_work(twin, progress)
+            return [twin]
+
+        self.jobs.start("prepare", "Calculating", work, again)
+
+    def work_on_copy(self, slow_work: SlowWork) -> None:
+        """Have a copy do what a view waits for, and take over what it then remembers."""
+        model, twin = self.model, self.model.clone()
+        self.jobs.start(
+            slow_work.__name__,
+            "Drawing",
+            lambda progress: [slow_work(twin, progress)],
+            lambda _: model.adopt_cache(twin),
+        )
+
+    def open(self, model: Model) -> None:
+        self.change(lambda: self._watch(model))
+
+    def prepare(self, label: str, make: Callable[[], T], then: Callable[[T], None]) -> None:
+        """Make something off the event loop, as a user's workbook must be, and then use it."""
+        self.jobs.start("prepare", label, lambda _progress: [make()], then)
+
+    def carry(self, host: type[Model], name: str) -> None:
+        """Open a stock, as it was left, with a copy of the curve on show as one of its parts."""
+        stock = self.visited[host.key].clone() if host.key in self.visited else host()
+        guess = stock.set(**{name: self.model.clone()}).guess()
+        self.open(stock.set(**{k: guess[k] for k in getattr(stock, "estimated", ()) if k in guess}))
+
+    def reset(self) -> None:
+        self.change(self.model.reset)
+        self.fit, self._subject = None, None
+
+    def undo(self) -> None:
+        self._step(self.undos, self.redos)
+
+    def redo(self) -> None:
+        self._step(self.redos, self.undos)
+
+    def start_fit(self) -> None:
+        model = self.model
+        if not isinstance(model, EstimableModel):
+            return
+        frozen = model.clone()
+
+        def receive(fit: Fit) -> None:
+            self.change(lambda: model.set(**{n: fit.parameters[n] for n in frozen.estimated}))
+            self.fit = self.best = fit
+            self.epoch += 1
+
+        def work(progress: Progress) -> list[Fit]:
+            return [frozen.best_fit(progress)]
+
+        self.jobs.start("fit", "Fitting", work, receive, apart=True)
+
+    @property
+    def at_fit(self) -> bool:
+        fit, values = self.fit, self.model.parameters
+        free = getattr(self.model, "estimated", ())
+        return fit is not None and all(fit.parameters[name] == values[name] for name in free)
+
+    @property
+    def truth(self) -> dict[str, float]:
+        """The true parameters, once revealed, if this is the model that made the data."""
+        about = self.model.data.about if self.revealed and self.model.data else None
+        return dict(about.truth) if about and about.model == self.model.key else {}
+
+    def span(self, name: str) -> tuple[float, float]:
+        """A slider's range. It stretches to take in a typed or fitted value, until undone."""
+        value, axis = getattr(self.model.owner(name), name.rpartition(".")[2]), self.axes[name]
+        low, high = self._spans.get(name, axis.span)
+        self._spans[name] = min(low, value), max(high, value)
+        return self._spans[name]
+
+    def close(self) -> None:
+        self.jobs.cancel()
+        self._unwatch()
+        self.views.clear()
+
+    def _snapshot(self) -> Snapshot:
+        return self.model, self.model.state()
+
+    def _restore(self, snapshot: Snapshot) -> None:
+        self._watch(snapshot[0])
+        self.model.restore(snapshot[1])
+
+    def _step(self, source: Any, destination: Any) -> None:
+        if source:
+            destination.append(self._snapshot())
+            self._restore(source.pop())
+            self.message, self._gesture = "", None
+            if any(span != self.axes[name].span for name, span in self._spans.items()):
+                self._subject = None  # a slip of the keys must not leave a slider stretched
+
+    def _watch(self, model: Model) -> None:
+        if hasattr(self, "model"):
+            self._unwatch()
+        self.model: Model = model
+        self.visited[model.key] = model
+        self._unwatch: Callable[[], None] = model.on_change(self._changed_elsewhere)
+
+    def _changed_elsewhere(self) -> None:
+        if self.listening and self._actor != threading.get_ident():
+            self.jobs.post(lambda: None)
+
+    def _follow_model(self) -> None:
+        """Drop whatever the model's latest change has made stale."""
+        model = self.model
+        if self._subject != (subject := (model, model.data, model.choices())):
+            self._subject, self.epoch = subject, self.epoch + 1
+            self.axes: dict[str, Axis] = model.axes()
+            self._spans: dict[str, tuple[float, float]] = {}
+        free = getattr(model, "estimated", ())
+        priors = model.fitted_priors() if isinstance(model, EstimableModel) else None
+        if self._question != (question := (model, model.data, model.held(*free), priors)):
+            self._question, self.best, self.fit = question, None, None
+            self.jobs.cancel("fit", "best")
+            if free and not model.slow_fit and 0 < len(model.unknowns) <= MANY:
+                self._find_best()
+
+    def _find_best(self) -> None:
+        frozen = self.model.clone()
+
+        def work(progress: Progress) -> Iterator[Fit]:
+            try:
+                yield frozen.best_fit(progress)
+            except InputError:
+                return  # nobody asked: pressing Fit will explain
+
+        receive = partial(setattr, self, "best")
+        self.jobs.start("best", "Finding the best fit", work, receive, lazy=True, apart=True)

@@ -1,0 +1,120 @@
+"""A study's declared settings, as a compact form under its Run button."""
+
+from collections.abc import Callable
+from typing import Any
+
+from explorer.app.page.component import Component, script
+from explorer.app.page.markup import asset
+from explorer.app.page.state import PageState
+from explorer.app.page.studies.state import StudyState
+from explorer.core.parameters import Categorical, Columns, Number, Setting
+from explorer.core.study import Study
+
+
+class StudyPiece(Component):
+    _esm = script("study.js")
+    _stylesheets = [*Component._stylesheets, asset("study.css")]
+
+    def __init__(self, bench: PageState, study_state: StudyState, **params: Any) -> None:
+        super().__init__(bench, **params)
+        self._inquiry = study_state
+
+
+class StudyForm(StudyPiece):
+    """A number is a box and a choice a menu. Any other setting is a box that its `clean` reads."""
+
+    _drawn: Any = None
+
+    def refresh(self) -> None:
+        study_state = self._inquiry
+        study, _ = study_state.draft()
+        hidden = study_state.offer.hidden(study) if study else ()
+        settings = study.settings() if study else {}
+        fields = [
+            self._field(study, name, one)
+            for name, one in settings.items()
+            if study and name not in hidden
+        ]
+        editor, (bearers, others) = study_state.editor, study_state.bearers()
+        # The boxes' text is sent apart, since drawing again would disturb whoever is typing.
+        texts = {one["name"]: one.pop("text") for one in fields if "text" in one}
+        texts |= {f"{n} {key}": text for n in bearers for key, text in editor.texts(n).items()}
+        values = {
+            "fields": fields,
+            "titles": [offer.study.title for offer in study_state.offers],
+            "title": study_state.offer.study.title,
+            "running": study_state.job is not None,
+            "unfolded": study_state.unfolded,
+            "role": study_state.offer.priors,
+            "priors": [editor.describe(name) for name in bearers],
+            "others": {name: editor.label(name) for name in others},
+        }
+        if self._drawn != (values, texts):
+            self._drawn = values, texts
+            self.draw("study_form", {"texts": texts}, **values)
+
+    def _field(self, study: Study, name: str, setting: Setting) -> dict[str, Any]:
+        owner = study.owner(name)
+        field = {"name": name, "label": setting.label, "doc": setting.doc, "minor": setting.minor}
+        if isinstance(setting, Categorical):
+            kind = "ticks" if isinstance(setting, Columns) and not setting.single else "menu"
+            options = dict(setting.offered(owner))
+            return field | {"kind": kind, "options": options, "chosen": setting.chosen(owner)}
+        number = isinstance(setting, Number)
+        unit = study.unit(getattr(setting, "unit", ""))
+        return field | {
+            "kind": "number" if number else "words",
+            "text": _text(self._inquiry.typed.get(name, setting.value(owner))),
+            "unit": "" if unit == "no unit" else unit,
+        }
+
+    def on_method(self, value: str) -> None:
+        study_state = self._inquiry
+        study_state.offer = next(
+            (o for o in study_state.offers if o.study.title == value), study_state.offer
+        )
+        study_state.refusal = ""
+
+    def on_set(self, name: str, value: Any) -> None:
+        self._inquiry.typed[name], self._inquiry.refusal = value, ""
+
+    def on_add(self, value: str) -> None:
+        model: Any = self._bench.model
+
+        def add() -> None:
+            if value not in model.priors:
+                self._inquiry.editor.begin(value)
+            if self._inquiry.offer.priors == "free":
+                model.free(value)
+
+        if value:
+            self._edit(add)
+
+    def on_kind(self, name: str, value: str) -> None:
+        self._edit(lambda: self._inquiry.editor.begin(name, value))
+
+    def on_prior(self, name: str, value: str) -> None:
+        parameter, _, key = name.rpartition(" ")
+        self._edit(lambda: self._inquiry.editor.type(parameter, key, value))
+
+    def on_remove(self, name: str) -> None:
+        self._edit(lambda: self._inquiry.editor.remove(name))
+
+    def _edit(self, change: Callable[[], None]) -> None:
+        self._inquiry.refusal = ""
+        self._bench.change(change)
+
+    def on_fold(self) -> None:
+        self._inquiry.unfolded = not self._inquiry.unfolded
+
+    def on_run(self) -> None:
+        self._inquiry.start()
+
+    def on_cancel(self) -> None:
+        self._inquiry.cancel()
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, tuple | list):
+        return "; ".join(map(_text, value))
+    return f"{value:.10g}" if isinstance(value, float) else "" if value is None else str(value)

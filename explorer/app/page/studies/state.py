@@ -1,0 +1,188 @@
+"""What a tab of studies remembers while it is closed: its settings, its work and its results."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from explorer.app.page.jobs import Job
+from explorer.app.page.state import PageState
+from explorer.app.page.studies.prior_editor import PriorEditor
+from explorer.core.parameters import Categorical
+from explorer.core.study import Study
+from explorer.data import InputError
+from explorer.inference.problem import Progress
+from explorer.studies.findings import Findings, Offer, Run
+
+
+@dataclass(frozen=True, eq=False)
+class _Done:
+    offer: Offer
+    run: Run
+    basis: Any
+    typed: Mapping[str, Any]
+
+
+class StudyState:
+    """Results are dropped with the model or its data, and go stale when a parameter changes."""
+
+    def __init__(
+        self, bench: PageState, title: str, offers: Sequence[Offer], presets: Mapping[str, Any]
+    ) -> None:
+        self._bench, self.title, self._presets = bench, title, presets
+        self.offers, self.offer = offers, offers[0]
+        self.page, self.unfolded = "", False
+        self.chosen: dict[str, str] = {}  # in the menus over the findings
+        self.refusal = ""
+        self.overlaid = True
+        self.editor = PriorEditor(bench)
+        self._laid: Any = None
+        self._typed: dict[tuple[str, Offer], dict[str, Any]] = {}
+        self._done: dict[Any, _Done] = {}
+        self._job: Job | None = None
+        self._subject: Any = None
+        self._drafted: Any = None
+        self._presented: Any = None
+
+    @classmethod
+    def on(
+        cls, bench: PageState, title: str, offers: Sequence[Offer], presets: Mapping[str, Any]
+    ) -> "StudyState":
+        """The bench's one inquiry of this title."""
+        known: dict[str, StudyState] = bench.notes.setdefault("studies", {})
+        if title not in known:
+            known[title] = cls(bench, title, offers, presets)
+            bench.views.insert(0, known[title].follow)
+        study_state = known[title]
+        study_state.offers = offers
+        study_state.offer = study_state.offer if study_state.offer in offers else offers[0]
+        study_state.follow()
+        return study_state
+
+    def follow(self) -> None:
+        model = self._bench.model
+        if self._subject != (subject := (model, model.data)):
+            if self._subject and self._subject[1] != model.data:
+                self._typed.clear()  # a catch or a prior is in the units of the old data
+            self._subject, self._done, self.refusal = subject, {}, ""
+            self.cancel()
+        done = self._latest
+        fresh = done and self.offer.overlays and done.basis == self._basis(self.offer)
+        laid = done.run.result if done and fresh and self.overlaid else None
+        if laid is not None or self._bench.spread is self._laid:
+            self._bench.spread = self._laid = laid
+
+    def bearers(self) -> tuple[list[str], list[str]]:
+        """The parameters whose priors the study uses, and those that could be added."""
+        model: Any = self._bench.model
+        if not self.offer.priors:
+            return [], []
+        fixed = [name for name in model.estimable() if name not in model.estimated]
+        if self.offer.priors == "free":
+            return [name for name in model.estimable() if name not in fixed], fixed
+        stated = model.priors
+        return [n for n in fixed if n in stated], [n for n in fixed if n not in stated]
+
+    @property
+    def problem(self) -> str:
+        return self.refusal or self.draft()[1] or self.editor.problem(self.bearers()[0])
+
+    @property
+    def typed(self) -> dict[str, Any]:
+        """The settings that differ from the study's own, as they were given."""
+        declared = self.offer.study.declared()
+        presets = {k: v for k, v in self._presets.items() if k.partition(".")[0] in declared}
+        return self._typed.setdefault((self._bench.model.key, self.offer), presets)
+
+    def draft(self) -> tuple[Study | None, str]:
+        """The study as the form has it, and what is wrong with the form, if anything."""
+        model = self._bench.model
+        key = model, self._bench.epoch, getattr(model, "estimated", ()), self.offer, {**self.typed}
+        if self._drafted is None or self._drafted[0] != key:
+            self._drafted = key, self._build(model)
+        return self._drafted[1]
+
+    def _build(self, model: Any) -> tuple[Study | None, str]:
+        try:
+            study = self.offer.study(model)
+        except InputError as error:
+            return None, str(error)
+        problems = {}
+        for name, value in self.typed.items():
+            try:
+                if name in study.settings():
+                    study.set(**{name: value})
+            except InputError as error:
+                if not isinstance(study.setting(name), Categorical):  # a menu shows what stands in
+                    problems[name] = str(error)
+        hidden = self.offer.hidden(study)
+        return study, next((words for name, words in problems.items() if name not in hidden), "")
+
+    def start(self) -> None:
+        study, self.refusal = self._build(self._bench.model.clone())
+        if study is None or self.problem:
+            return
+        offer, basis, typed = self.offer, self._basis(self.offer), {**self.typed}
+
+        def work(progress: Progress) -> Iterator[Run | InputError]:
+            try:
+                study.check()
+                yield Run(study, study.run(progress))
+            except InputError as error:
+                yield error
+
+        def receive(run: Run | InputError) -> None:
+            if isinstance(run, InputError):
+                self.refusal = str(run)
+                return
+            # Another kind of bootstrap, or the profile of something else, is kept to compare with.
+            key = offer, *(getattr(run.result, word, None) for word in ("method", "name"))
+            self._done.pop(key, None)  # so that the latest comes last
+            self._done[key] = _Done(offer, run, basis, typed)
+
+        jobs = self._bench.jobs
+        self._job = jobs.start(self.title, study.title, work, receive, long=True, apart=True)
+
+    def cancel(self) -> None:
+        self._bench.jobs.cancel(self.title)
+
+    @property
+    def job(self) -> Job | None:
+        """The run that is under way."""
+        return self._job if self._job and not (self._job.cancelled or self._job.over) else None
+
+    @property
+    def _latest(self) -> _Done | None:
+        return next((one for one in reversed(self._done.values()) if one.offer == self.offer), None)
+
+    def _basis(self, offer: Offer) -> Any:
+        model = self._bench.model
+        free = getattr(model, "estimated", ())
+        values = {k: v for k, v in model.parameters.items() if not (offer.refits and k in free)}
+        priors = getattr(model, "own_priors", {}) if offer.priors or not offer.refits else {}
+        if offer.priors:
+            priors = {k: v for k, v in priors.items() if (k in free) == (offer.priors == "free")}
+        return free, values, priors
+
+    def current(self) -> list[Run]:
+        """The runs that still describe the model, oldest first."""
+        return [done.run for done in self._done.values() if done.basis == self._basis(done.offer)]
+
+    @property
+    def stale(self) -> str:
+        """Why the findings on show are out of date, if they are."""
+        done = self._latest
+        if done and done.basis != self._basis(self.offer):
+            return "The model has changed since this was run."
+        return "The settings have changed." if done and done.typed != self.typed else ""
+
+    def findings(self) -> tuple[Run, Findings] | None:
+        """The chosen study's last result. It is the same object for as long as it looks alike."""
+        if (done := self._latest) is None:
+            return None
+        current, revealed = self.current(), self._bench.revealed
+        others = current if done.run in current else [done.run]
+        key = done, others, revealed, {**self.chosen}
+        if self._presented is None or self._presented[0] != key:
+            run = replace(done.run, revealed=revealed, others=others, chosen=key[3], menus={})
+            self._presented = key, (run, self.offer.show(run))
+        return self._presented[1]

@@ -1,0 +1,144 @@
+"""One tab for any study: its form, its progress, and the pages of its findings."""
+
+import base64
+import inspect
+import numbers
+import re
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+from typing import Any
+
+import pandas as pd
+
+from explorer.app.page import exports
+from explorer.app.page.card import Card, box
+from explorer.app.page.state import PageState
+from explorer.app.page.studies.form import StudyForm, StudyPiece
+from explorer.app.page.studies.state import StudyState
+from explorer.inference.words import number
+from explorer.plotting.figure import Figure
+from explorer.stock.tables import rows_to_csv
+from explorer.studies.findings import Offer, Table
+
+_MOST_ROWS = 300  # on the page; the file has them all
+
+
+class Summary(StudyPiece):
+    """Over the findings: their pages and menus, what they say, and what to beware of."""
+
+    def on_page(self, name: str) -> None:
+        self._inquiry.page = name
+
+    def on_overlay(self, value: bool) -> None:
+        self._inquiry.overlaid = value
+
+    def on_choose(self, name: str, value: str) -> None:
+        self._inquiry.chosen[name] = value
+
+
+class TablePiece(StudyPiece):
+    _table: Table | None = None
+
+    def show(self, table: Table) -> None:
+        if table is self._table:
+            return
+        self._table, frame = table, _flat(table.frame)
+        shares = [name in table.percent for name in frame.columns]
+        rows = frame.head(_MOST_ROWS).itertuples(index=False)
+        self.draw(
+            "study_table",
+            table=table,
+            headings=list(map(_cell, frame.columns)),
+            worded=[not pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes],
+            rows=[list(map(_cell, row, shares)) for row in rows],
+            more=max(0, len(frame) - _MOST_ROWS),
+        )
+
+    def on_download(self) -> None:
+        assert self._table is not None
+        frame = _flat(self._table.frame)
+        words = "-".join(re.findall(r"[^\W_]+", self._table.title.lower()))[:40]
+        content = rows_to_csv([list(frame.columns), *frame.itertuples(index=False)])
+        self._send_msg(
+            {
+                "name": f"{exports.file_stem(self._bench.model)}-{words}.csv",
+                "type": exports.MEDIA_TYPES[".csv"],
+                "content": base64.b64encode(content).decode(),
+            }
+        )
+
+
+def _flat(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.reset_index() if any(frame.index.names) else frame
+
+
+def _cell(value: Any, share: bool = False) -> str:
+    if isinstance(value, numbers.Real) and share and value == value:
+        return f"{float(value):.1%}"
+    return number(value) if isinstance(value, float) else "" if value is None else str(value)
+
+
+class StudyTab:
+    """A run goes on, and its result is kept, while the tab is closed."""
+
+    def __init__(
+        self,
+        bench: PageState,
+        title: str,
+        offers: Sequence[Offer],
+        presets: Mapping[str, Any] = MappingProxyType({}),
+    ) -> None:
+        self._bench = bench
+        self.study_state = study_state = StudyState.on(bench, title, offers, presets)
+        self.form = StudyForm(bench, study_state, sizing_mode="stretch_both")
+        self.summary = Summary(bench, study_state)
+        self.views: list[Any] = []
+        self._items: Sequence[Figure | Table] = ()
+        self._said: Any = None
+        self._page = box(name="study-page", rules="study.css")
+        findings = box(self.summary, self._page, name="findings", rules="study.css")
+        self.layout = box(self.form, findings, name="study", rules="study.css")
+
+    def refresh(self) -> None:
+        study_state, job = self.study_state, self.study_state.job
+        self._bench.jobs.shown_elsewhere = job
+        self.form.refresh()
+        run, findings = study_state.findings() or (None, None)
+        pages = findings.pages if findings else {}
+        page = study_state.page if study_state.page in pages else next(iter(pages), "")
+        said = {
+            "findings": findings,
+            "page": page,
+            "apart": study_state.offer.overlays and not self._bench.at_fit,
+            "menus": run.menus if run else {},
+            "stale": study_state.stale,
+            "problem": study_state.problem,
+            "overlaid": study_state.overlaid if study_state.offer.overlays else None,
+            "about": (inspect.getdoc(study_state.offer.study) or "").partition("\n\n")[0],
+            "job": job and ("Waiting for other runs to finish" if job.queued else job.label),
+        }
+        if self._said != (now := (said, job and job.fraction)):
+            self._said = now
+            self.summary.draw("study_summary", {"done": now[1]}, **said)
+        if (items := pages.get(page, ())) is not self._items:
+            self._items = items
+            self._show(items)
+
+    def close(self) -> None:
+        self._bench.jobs.shown_elsewhere = None
+
+    def _show(self, items: Sequence[Figure | Table]) -> None:
+        kinds = [Card if isinstance(item, Figure) else TablePiece for item in items]
+        if changed := kinds != list(map(type, self.views)):
+            self.views = [
+                Card(self._bench)
+                if kind is Card
+                else TablePiece(self._bench, self.study_state, sizing_mode="stretch_both")
+                for kind in kinds
+            ]
+        for view, item in zip(self.views, items, strict=True):
+            if isinstance(view, Card):
+                view.plot.forget_axes()
+            view.show(item)
+        if changed:
+            self._page.objects = [getattr(view, "layout", view) for view in self.views]

@@ -1,0 +1,140 @@
+"""The surface on the page: you are here, the best fit, the 95% contour, and tap to move."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from explorer.app.page.card import Card
+from explorer.app.page.component import Component
+from explorer.app.page.state import PageState
+from explorer.core.plots.landscape import Landscape, opening_axes, search_path, survey
+from explorer.core.plots.overlay import cloud
+from explorer.inference.problem import MANY, Progress
+from explorer.inference.surface import Window
+from explorer.plotting.figure import MODEL, TRUTH, Figure, Layer, with_unit
+
+
+class SurfaceOptions(Component):
+    """The heading of the surface, where its axes and manner are chosen."""
+
+    def __init__(self, bench: PageState, preferred: tuple[str, ...]) -> None:
+        super().__init__(bench)
+        names, close = opening_axes(bench.model, preferred)
+        zoom = "close" if close else "whole"
+        self._chosen = {"x": names[0], "y": names[1], "others": "held", "zoom": zoom}
+        self.wanted = False  # whether a slow model's surface is to be drawn afresh
+
+    @property
+    def chosen(self) -> dict[str, str]:
+        return dict(self._chosen)
+
+    def on_draw(self) -> None:
+        self.wanted = True
+
+    def on_choose(self, name: str, value: str) -> None:
+        if name in "xy" and value == self._chosen[other := "y" if name == "x" else "x"]:
+            self._chosen[other] = self._chosen[name]
+        self._chosen[name] = value
+
+
+class SurfaceCard(Card):
+    """Recomputes the surface only when something other than its own axes changes."""
+
+    def __init__(self, bench: PageState, preferred: tuple[str, ...] = ()) -> None:
+        self.options = SurfaceOptions(bench, preferred)
+        super().__init__(bench, self.options, self._tapped)
+        self._landscape: Landscape | None = None
+        self._subject: Any = None  # a surface of anything else must not stay on show
+        self._view: Any = None
+        self._asked: Any = None
+        self._window: Window | None = None  # None while a new one is being chosen
+
+    def refresh(self) -> None:
+        bench, model, chosen = self.bench, self.bench.model, self.options.chosen
+        x, y = chosen["x"], chosen["y"]
+        others = [name for name in model.unknowns if name not in (x, y)]
+        others *= len(others) < MANY and model.likelihood().calibrated and not model.slow_fit
+        names = [x, y, *(others if chosen["others"] == "refitted" else ())]
+        if self._subject != (subject := (x, y, model.data, model.choices())):
+            self._subject, self._landscape = subject, None
+        if self._view != (view := (subject, chosen["zoom"], names, bench.epoch)):
+            self._view, self._window, self._asked = view, None, None
+            self.options.wanted = True
+        elif self._window and self._window != (wider := self._widened(self._window, (x, y))):
+            self._window, self._asked = wider, None
+        stale = self._asked != (held := (model.held(*names), model.fitted_priors()))
+        if (
+            stale and model.slow_fit
+        ):  # what is on show no longer holds, and another must be asked for
+            self._asked = None
+            bench.jobs.cancel("surface")
+        if stale and (self.options.wanted or not model.slow_fit):
+            self._asked, self.options.wanted = held, False
+            close = self._window is None and chosen["zoom"] == "close"
+            window = self._window or (bench.span(x), bench.span(y))
+            frozen = model.clone()
+
+            def work(progress: Progress) -> Iterator[Landscape]:
+                return survey(frozen, names, window, close, progress)
+
+            lazy = self._landscape is not None
+            label = "Drawing the surface"
+            bench.jobs.start("surface", label, work, self._receive, lazy, apart=True)
+        self.show(
+            self._figure(x, y, whole=set(names) == set(model.unknowns)),
+            "surface_heading",
+            chosen=chosen,
+            axes=[(name, bench.axes[name].symbol) for name in model.estimable()],
+            has_others=bool(others),
+            waiting=self._asked is None,
+        )
+
+    def _receive(self, landscape: Landscape) -> None:
+        self._landscape = landscape
+        self._window = landscape.window if landscape.settled else self._window
+
+    def _widened(self, window: Window, names: tuple[str, str]) -> Window:
+        """Once the marker leaves, open that side as far as its slider goes."""
+        ends = []
+        for name, (low, high) in zip(names, window, strict=True):
+            value, span = self.bench.model.parameters[name], self.bench.span(name)
+            slack = 1e-9 * abs(value)  # a window's ends have been through a logarithm and back
+            ends.append(
+                (span[0] if value < low - slack else low, span[1] if value > high + slack else high)
+            )
+        return ends[0], ends[1]
+
+    def _tapped(self, x: float, y: float) -> None:
+        chosen, bench = self.options.chosen, self.bench
+        if all(low <= at <= high for at, (low, high) in zip((x, y), self.plot.ranges, strict=True)):
+            values = {chosen["x"]: float(f"{x:.4g}"), chosen["y"]: float(f"{y:.4g}")}
+            bench.change(lambda: bench.model.set(**values))
+
+    def _figure(self, x: str, y: str, whole: bool) -> Figure:
+        bench, values = self.bench, self.bench.model.parameters
+        land = self._landscape or Landscape.blank((bench.span(x), bench.span(y)))
+        across, down = bench.axes[x], bench.axes[y]
+        truth = bench.truth.get(x, np.nan), bench.truth.get(y, np.nan)
+        layers = [
+            land.image(),
+            *cloud(bench.spread, x, y),
+            land.line(named=bench.model.likelihood().calibrated),
+            *search_path(bench.fit.steps if bench.fit else {}, values, x, y),
+            Layer("points", *truth, TRUTH, "Truth" * bool(bench.truth), size=15, marker="diamond"),
+            Layer("points", values[x], values[y], MODEL, "You", size=17),
+            land.star(whole),
+        ]
+        drawing = self._landscape is None and bench.jobs.busy_with("surface")
+        note = "Out of date: press Draw." if self._asked is None else "Drawing…" * drawing
+        return Figure(
+            bench.model.likelihood().label,
+            with_unit(f"{across.label} {bench.model.setting(x).symbol}", across.unit),
+            with_unit(f"{down.label} {bench.model.setting(y).symbol}", down.unit),
+            layers,
+            *land.edges,
+            log_x=across.log,
+            log_y=down.log,
+            scale=land.scale,
+            note=note,
+        )

@@ -1,0 +1,111 @@
+"""The lower half of the workbench. Only the open tab exists, so only it is computed."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from explorer.app.page.card import PlotCard, box
+from explorer.app.page.component import Component
+from explorer.app.page.paper import PaperPiece
+from explorer.app.page.readout import AboutData, Equations, Results
+from explorer.app.page.sheet.grid import Grid
+from explorer.app.page.sheet.spreadsheet import Spreadsheet
+from explorer.app.page.state import PageState
+from explorer.app.page.studies.tab import StudyTab
+from explorer.app.page.table_card import TableCard
+from explorer.app.page.what_if.scenarios import Scenarios
+from explorer.app.page.what_if.tab import WhatIf
+from explorer.app.page.words import WordsCard
+from explorer.plotting.figure import Draw, Plots, Words
+from explorer.published.registry import live_cases
+from explorer.sheet.layout.builder import sheet_title
+from explorer.sheet.workbook.model import Workbook
+from explorer.studies.tabs import studies_for
+
+_SHEET = "Sheet"
+
+
+class Tabs(Component):
+    """The strip of tabs. `layout` holds it above the open tab."""
+
+    def __init__(self, bench: PageState) -> None:
+        super().__init__(bench)
+        self.tall = False  # whether the tabs have taken the plots' room
+        self._body = box(name="tab-body")
+        self._layout = box(self, self._body, name="tabs")
+        self._sheet = Spreadsheet(bench)
+        self._makers: dict[str, list[Callable[[], Any]]] = {}
+        self._wanted, self._open = "", ""
+        self._views: list[Any] = []
+        self._drawn: Any = None
+
+    @property
+    def layout(self) -> Any:
+        return self._layout
+
+    @property
+    def room(self) -> list[str]:
+        """The style classes that share the height between the plots and the tabs."""
+        roomy = any(isinstance(view, StudyTab) for view in self._views)
+        return ["tall"] if self.tall else ["roomy"] * roomy
+
+    def offer(self, plots: Plots) -> None:
+        """Lay out the tabs for another model, staying on the same one if it has it."""
+        bench, model = self._bench, self._bench.model
+        held = {item for tab in plots.tabs.values() for item in tab}
+        tables = [] if isinstance(model, Workbook) else list(model.columns())[1:]
+        makers: dict[str, list[Callable[[], Any]]] = {_SHEET: [lambda: self._sheet]}
+        makers |= {sheet_title(n): [partial(Grid, bench, n)] for n in tables if n not in held}
+        makers |= {title: self._makers_of(tab) for title, tab in plots.tabs.items()}
+        for title, offers in studies_for(model).items():
+            makers[title] = [partial(StudyTab, bench, title, offers)]
+        makers |= {"What if": [partial(WhatIf, bench)], "Scenarios": [partial(Scenarios, bench)]}
+        for title, piece, wanted in (
+            ("Checks", Results, hasattr(model, "estimated")),
+            ("Paper", PaperPiece, bool(live_cases(model))),
+            ("Equations", Equations, True),
+            ("About the data" if model.data else "Notes", AboutData, True),
+        ):
+            if wanted:
+                makers[title] = [partial(piece, bench, sizing_mode="stretch_both")]
+        if self._wanted not in makers or (
+            self._wanted == _SHEET and makers.keys() != self._makers.keys()
+        ):
+            self._wanted = plots.first_tab
+        self._makers = makers
+        if self._open != _SHEET:  # the sheet stays, so that an edit keeps its place and the focus
+            self._open = ""
+
+    def _makers_of(self, tab: tuple[Draw | Words | str, ...]) -> list[Callable[[], Any]]:
+        bench, tables = self._bench, [item for item in tab if isinstance(item, str)]
+        makers: list[Callable[[], Any]] = [
+            partial(WordsCard, bench, one)
+            if isinstance(one, Words)
+            else partial(PlotCard, bench, one)
+            for one in tab
+            if not isinstance(one, str)
+        ]
+        return [*makers, partial(TableCard, bench, tables, len(makers))] if tables else makers
+
+    def on_tab(self, name: str) -> None:
+        if name in self._makers:
+            self._wanted = name
+
+    def on_tall(self) -> None:
+        self.tall = not self.tall
+
+    def refresh(self) -> None:
+        if changed := self._open != self._wanted:
+            self._open = self._wanted
+            for view in self._views:
+                getattr(view, "close", lambda: None)()  # its background work is no longer wanted
+            self._views = [make() for make in self._makers[self._open]]
+        if self._drawn != (
+            strip := {"titles": list(self._makers), "open": self._open, "tall": self.tall}
+        ):
+            self._drawn = strip
+            self.draw("tabs", **strip)
+        for view in self._views:
+            view.refresh()
+        if changed:
+            self._body.objects = [getattr(view, "layout", view) for view in self._views]

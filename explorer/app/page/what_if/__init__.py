@@ -1,0 +1,1 @@
+"""The What if and Scenarios tabs."""

@@ -1,0 +1,106 @@
+"""The What if tab: a form, its answer and a plot, following the sliders in the background."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from explorer.app.page.card import Card, box
+from explorer.app.page.state import PageState
+from explorer.app.page.what_if.answers import TOOLS
+from explorer.app.page.what_if.form import Form
+from explorer.app.page.what_if.piece import WhatIfPiece
+from explorer.data import InputError
+from explorer.inference.problem import Progress
+from explorer.studies.what_if.goal import Goal
+
+_JOB = "what if"
+_NOTHING = (
+    "There is nothing to ask yet. This needs a slider, and a result that depends on it: "
+    "select cells in the sheet and use the Set up menu."
+)
+
+
+class Answer(WhatIfPiece):
+    """The latest result. It is worked out again only when its question changes."""
+
+    def __init__(self, bench: PageState, form: Form) -> None:
+        super().__init__(bench, sizing_mode="stretch_both")
+        self._form = form
+        self._topic: Any = None
+        self._asked: Any = None
+        self._answered: Any = None
+        self._result: Any = None
+
+    def follow(self) -> Any:
+        """The result to show, which lags while a slider moves; None until there is one."""
+        form, model = self._form, self._bench.model
+        if not form.possible:
+            raise InputError(_NOTHING)
+        tool = TOOLS[form.tool]
+        question = tool.ask(form)
+        topic = form.tool, form.quantity.name, form.varied, type(model), tuple(model.settings())
+        if topic != self._topic:
+            self._topic, self._result = topic, None
+        moot = () if tool.follows_own_axes else form.varied
+        held = {name: value for name, value in model.parameters.items() if name not in moot}
+        if self._asked != (asked := (topic, question.keywords, model.data, held)):
+            self._asked, frozen = asked, model.clone()
+
+            def work(progress: Progress) -> Iterator[Any]:
+                try:
+                    yield question(frozen, progress=progress)
+                except InputError as error:
+                    yield str(error)
+
+            receive, lazy = partial(self._receive, asked), self._result is not None
+            self._bench.jobs.start(_JOB, "Working out what if", work, receive, lazy, apart=True)
+        if isinstance(self._result, str):
+            raise InputError(self._result)
+        return self._result
+
+    @property
+    def stale(self) -> bool:
+        return bool(self._asked != self._answered)
+
+    def _receive(self, asked: Any, result: Any) -> None:
+        if asked == self._asked:
+            self._answered, self._result = asked, result
+
+    def on_apply(self) -> None:
+        goal, bench = self._result, self._bench
+        if isinstance(goal, Goal) and not self.stale:
+            bench.change(lambda: bench.model.set(**{goal.parameter: goal.value}))
+
+
+class WhatIf:
+    """Goal seek, tables and sensitivity for whichever model is on the bench."""
+
+    def __init__(self, bench: PageState) -> None:
+        self._bench = bench
+        self.form, self.card = Form(bench), Card(bench)
+        self.answer = Answer(bench, self.form)
+        self.layout = box(
+            self.form, self.answer, self.card.layout, name="what-if", rules="what_if.css"
+        )
+
+    def refresh(self) -> None:
+        self.form.refresh()
+        tool = self.form.tool
+        try:
+            result, problem = self.answer.follow(), ""
+        except InputError as error:
+            result, problem = None, str(error)
+        if result is None:
+            self.answer.draw("what_if_answer", tool="", problem=problem, stale=False)
+            figure = None
+        else:
+            values, figure = TOOLS[tool].show(self._bench, self.form, result)
+            self.answer.draw("what_if_answer", tool=tool, stale=self.answer.stale, **values)
+        if figure:
+            self.card.show(figure)
+        if self.card.layout.visible != bool(figure):
+            self.card.layout.visible = bool(figure)
+
+    def close(self) -> None:
+        """Stop working on an answer that nobody will see."""
+        self._bench.jobs.cancel(_JOB)

@@ -1,0 +1,36 @@
+"""A card that holds words where another would hold a plot."""
+
+from collections.abc import Callable
+
+from explorer.app.page.card import box
+from explorer.app.page.component import Component
+from explorer.app.page.markup import asset
+from explorer.app.page.state import PageState
+from explorer.plotting.figure import Scene, Words
+
+
+class WordsPiece(Component):
+    _stylesheets = [*Component._stylesheets, asset("verdicts.css")]
+
+    def __init__(self, bench: PageState, open_tab: Callable[[str], None] | None) -> None:
+        super().__init__(bench, sizing_mode="stretch_both")
+        self._open_tab = open_tab
+
+    def on_tab(self, name: str) -> None:
+        if self._open_tab:
+            self._open_tab(name)
+
+
+class WordsCard:
+    """A family's `Words`, following the bench. Given `open_tab`, they may link to the tabs."""
+
+    def __init__(
+        self, bench: PageState, words: Words, open_tab: Callable[[str], None] | None = None
+    ) -> None:
+        self._bench, self._words, self._linked = bench, words, open_tab is not None
+        self._text = WordsPiece(bench, open_tab)
+        self.layout = box(self._text, name="card")
+
+    def refresh(self) -> None:
+        values = self._words.values(Scene(self._bench.model, self._bench.revealed))
+        self._text.draw(self._words.template, linked=self._linked, **values)

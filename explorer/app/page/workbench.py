@@ -1,0 +1,104 @@
+"""The workbench: controls, main plot, surface and sheet, all following one model."""
+
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from explorer.app.page.card import PlotCard, box
+from explorer.app.page.controls import Controls
+from explorer.app.page.failures import in_turn
+from explorer.app.page.loader import Loader
+from explorer.app.page.readout import Readout
+from explorer.app.page.session import served
+from explorer.app.page.state import PageState
+from explorer.app.page.surface_card import SurfaceCard
+from explorer.app.page.tabs import Tabs
+from explorer.app.page.toolbar import Toolbar
+from explorer.app.page.words import WordsCard
+from explorer.core.model import Model
+from explorer.core.plots.registry import plots_for
+from explorer.core.plots.slices import objective_line
+from explorer.plotting.figure import Plots
+
+_EMBEDDED_HEIGHT = 740
+
+
+class Workbench:
+    """`layout` is the page. With `whole_page` it may take over dropped files and Ctrl+Z."""
+
+    def __init__(self, model: Model, whole_page: bool = False) -> None:
+        self.bench = bench = PageState(model)
+        self.loader = Loader(bench, whole_page)
+        self.tabs = Tabs(bench)
+        self.toolbar = Toolbar(bench, self.loader, whole_page)
+        bench.report = self.toolbar.report
+        self.controls, self.readout = Controls(bench), Readout(bench, self.tabs.on_tab)
+        self.cards: list[Any] = []
+        self._plots = box(name="plots")
+        self._built_for: Any = None
+        side = box(self.controls, self.readout, name="side")
+        self._desk = box(side, self._plots, self.tabs.layout, name="desk")
+        self.layout = box(
+            self.toolbar,
+            self._desk,
+            self.loader,
+            name="workbench",
+        )
+        bench.show_in(self.refresh)
+
+    def refresh(self) -> None:
+        model = self.bench.model
+        plots = plots_for(model)
+        shape = model.key, tuple(model.settings()), tuple(model.columns()), outline(plots)
+        if rebuilt := self._built_for != shape:
+            self._built_for = shape
+            self.bench.jobs.cancel("surface")
+            side = (
+                WordsCard(self.bench, plots.overview, self.tabs.on_tab)
+                if plots.overview
+                else SurfaceCard(self.bench, plots.surface)
+                if not plots.side and len(model.estimable()) > 1
+                else PlotCard(self.bench, plots.side or objective_line)
+            )
+            self.cards = [PlotCard(self.bench, plots.main), side]
+            self.tabs.offer(plots)
+        views = *self.cards, self.controls, self.readout, self.tabs, self.toolbar, self.loader
+        in_turn(*(view.refresh for view in views), partial(self._arrange, rebuilt))
+
+    def _arrange(self, rebuilt: bool) -> None:
+        for area in (self._desk, self._plots):
+            if area.css_classes[1:] != self.tabs.room:
+                area.css_classes = [area.css_classes[0], *self.tabs.room]
+        if rebuilt:
+            self._plots.objects = [card.layout for card in self.cards]
+
+
+def outline(plots: Plots) -> tuple[Any, ...]:
+    """Equal for two sets of plots that the same cards can show."""
+    draws = (plots.main, plots.side, *(draw for tab in plots.tabs.values() for draw in tab))
+    return tuple((getattr(draw, "func", draw), getattr(draw, "args", ())) for draw in draws)
+
+
+def load_extension() -> None:
+    """Inline, so that a notebook needs no network. It does nothing outside one."""
+    if not served():
+        pn.extension(inline=True)
+
+
+def adopt_notebook(bench: PageState) -> None:
+    """Call once a view is drawn, so that a cell's output is complete from the start."""
+    bench.jobs.session.use_running_loop()
+    # Under Run All, later cells change the model before the page is there, and Jupyter garbles
+    # what is sent that early. The page catches up when it says that it is ready.
+    bench.listening = served()
+
+
+def embed(model: Model) -> Any:
+    """The workbench for a notebook cell, or for a user's own `panel serve` script."""
+    load_extension()
+    workbench = Workbench(model)
+    adopt_notebook(workbench.bench)
+    # A cell, or a page that holds other things, has no height to stretch into.
+    workbench.layout.param.update(sizing_mode="stretch_width", height=_EMBEDDED_HEIGHT)
+    return workbench.layout

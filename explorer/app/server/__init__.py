@@ -1,0 +1,1 @@
+"""The web server: its routes, who is let in, and how it stops."""

@@ -1,0 +1,65 @@
+"""Giving each browser tab its page."""
+
+import asyncio
+import logging
+from collections.abc import Callable, Mapping
+from html import escape
+from typing import Any
+
+import panel as pn
+from bokeh.application.handlers import Handler
+from bokeh.models import CustomJS
+from panel.io.application import Application
+from panel.io.resources import LOCAL_DIST
+from panel.io.state import set_curdoc
+
+from explorer.app.page.failures import failure_words
+from explorer.app.page.markup import render
+from explorer.app.server.memory import Sweeper
+
+Pages = Mapping[str, Callable[[], Any]]
+
+_PAUSE = 0.01  # seconds between two builds, in which the pages that are open are answered
+_LOST = 'dispatchEvent(new Event("explorer:connection-lost"))'
+
+
+def fill(document: Any, page: Callable[[], Any]) -> None:
+    """Put what `page` gives into a served document or, if that fails, the reason."""
+    document.template = render("page")
+    document.js_on_event("connection_lost", CustomJS(code=_LOST))
+    # Panel points style sheets at this server only as it writes a page's HTML. A process that gets
+    # the websocket alone builds the page again without that, and would send them to a CDN.
+    document.template_variables["dist_url"] = LOCAL_DIST
+    with set_curdoc(document):
+        try:
+            layout = page()
+        except Exception as error:
+            logging.getLogger(__name__).exception("A page could not be built")
+            words = escape(failure_words(error, "Opening this page"))
+            layout = pn.pane.HTML(f'<p role="alert">{words}</p>', css_classes=["failure"])
+        layout.server_doc(document, title="Fishery Explorer", location=False)
+
+
+class _Builder(Handler):
+    """Builds pages one at a time. Those of a room that arrives together would starve the rest."""
+
+    def __init__(self, page: Callable[[], Any], turn: asyncio.Lock, sweeper: Sweeper) -> None:
+        super().__init__()
+        self._page, self._turn, self._sweeper = page, turn, sweeper
+
+    async def on_session_created(self, session_context: Any) -> None:
+        await self._turn.acquire()
+        building = asyncio.current_task()
+        assert building
+        building.add_done_callback(lambda _: self._turn.release())  # however it ends
+        await asyncio.sleep(_PAUSE)
+
+    def modify_document(self, doc: Any) -> None:
+        self._sweeper.make_room_for(doc)
+        fill(doc, self._page)
+
+
+def applications(pages: Pages) -> dict[str, Application]:
+    """A Bokeh application for each address, from the function that makes its Panel layout."""
+    turn, sweeper = asyncio.Lock(), Sweeper()
+    return {path: Application(_Builder(page, turn, sweeper)) for path, page in pages.items()}

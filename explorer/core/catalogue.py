@@ -1,0 +1,70 @@
+"""Every model that the app, the command line and the conformance suite know."""
+
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
+
+from explorer.core.model import Model
+from explorer.core.parameters import Part
+from explorer.core.plots import named  # noqa: F401 (it gives every model `plot`)
+from explorer.core.questions import Question
+from explorer.data import SCHEMAS, SURVEY_AT_AGE, About, InputError, Table, datasets, suitable
+from explorer.registry import Registry
+
+CATALOGUE: Registry[str, type[Model]] = Registry()
+
+
+def add_built_in(names: Iterable[object]) -> None:
+    """List the models among these public `names`, in order, and their kinds of data."""
+    for kind in names:
+        if isinstance(kind, type) and issubclass(kind, Model):
+            CATALOGUE.add(kind.key, kind)
+            if kind.schema:
+                SCHEMAS.add(kind.schema.name, kind.schema)
+    SCHEMAS.add(SURVEY_AT_AGE.name, SURVEY_AT_AGE)  # a table that no model takes alone
+
+
+def find(name: str) -> type[Model]:
+    if name.casefold() in CATALOGUE:
+        return CATALOGUE[name.casefold()]
+    close = get_close_matches(name.casefold(), CATALOGUE, 1)
+    hint = f"Did you mean {close[0]!r}?" if close else f"Choose from {', '.join(CATALOGUE)}."
+    raise InputError(f"There is no model called {name!r}. {hint}")
+
+
+def by_question(models: Iterable[type[Model]] | None = None) -> dict[str, list[type[Model]]]:
+    """The models under the question that each answers. Any question of a user's own comes last."""
+    groups: dict[str, list[type[Model]]] = {question: [] for question in Question}
+    for model in CATALOGUE.values() if models is None else models:
+        groups.setdefault(model.group, []).append(model)
+    return {question: ones for question, ones in groups.items() if ones}
+
+
+def models_for(*tables: Table) -> list[type[Model]]:
+    """The models that some tables can feed, going by their headers: the best suited first."""
+    return [
+        model
+        for schema in suitable(*tables)
+        for model in CATALOGUE.values()
+        if model.schema is schema
+    ]
+
+
+def hosts_for(curve: type[Model]) -> Mapping[type[Model], str]:
+    """The stocks that can take a curve as a part, each with the name of that part."""
+    return {
+        model: name
+        for model in CATALOGUE.values()
+        for name, one in model.declared().items()
+        if isinstance(one, Part) and not one.observation and issubclass(curve, one.family)
+    }
+
+
+def model_for(schema: str) -> type[Model]:
+    """The usual model for a kind of data: the first listed that is fitted to it."""
+    return next(
+        model for model in CATALOGUE.values() if model.schema and model.schema.name == schema
+    )
+
+
+def datasets_for(model: type[Model]) -> list[About]:
+    return [about for about in datasets() if model.schema and model.schema.takes(about)]

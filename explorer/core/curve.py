@@ -1,0 +1,215 @@
+"""One quantity as a function of another: fitted alone, or plugged into a stock."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from explorer.core.estimable import EstimableModel
+from explorer.core.model import Values
+from explorer.core.ranking import ranking
+from explorer.core.results import Output, Table, Track
+from explorer.data import InputError
+from explorer.equations import Array
+from explorer.inference.likelihood import Likelihood, Series
+from explorer.inference.problem import Space
+from explorer.inference.resampling import Individuals
+from explorer.inference.search import search
+
+_MOST_INDIVIDUALS = 500_000  # to redraw one by one
+
+
+@dataclass(frozen=True, eq=False)
+class Observed:
+    """x and y for each row of the data. A row with NaN in either is not fitted.
+
+    `count` says how many observations a row stands for; `weight` only how much it matters.
+    """
+
+    x: Array
+    y: Array
+    count: Array | None = None
+    weight: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Pooled:
+    """The observations gathered by distinct x, ascending, so that 100,000 fish cost what 20 do."""
+
+    x: Array
+    mean: Array  # of y, on the scale of the errors
+    weight: Array
+    count: float
+    within: float
+
+
+class Curve(EstimableModel):
+    """A family subclasses this with `observe`; each of its forms, with `curve` and `guess`."""
+
+    logged: ClassVar[bool] = False  # whether the errors are lognormal
+    x_role: ClassVar[str]
+    y_role: ClassVar[str]
+
+    # What a curve declares
+
+    def curve(self, x: Array, p: Values) -> Array:
+        """y at each x, for each parameter set. This is all that a stock uses."""
+        raise NotImplementedError
+
+    def observe(self) -> Observed:
+        return Observed(self.data.arrays[self.x_role], self.data.arrays[self.y_role])
+
+    def expected(self, x: Array, p: Values) -> Array:
+        """What the data should show, where that is not the curve itself."""
+        return self.curve(x, p)
+
+    def own_quantities(self, p: Values) -> list[Output]:
+        return []
+
+    # What follows from it
+
+    def __call__(self, x: Any) -> Any:
+        """The curve at the current parameters."""
+        with np.errstate(all="ignore"):
+            y = self.curve(np.ravel(x).astype(float), Values(self))[0]
+        return y.reshape(np.shape(x))[()]
+
+    @classmethod
+    def family(cls) -> type["Curve"]:
+        return next(kind for kind in cls.__mro__ if Curve in kind.__bases__)
+
+    @classmethod
+    def forms(cls) -> list[Any]:
+        """This class and those below it that are complete models."""
+        below = [form for kind in cls.__subclasses__() for form in kind.forms()]
+        return list(dict.fromkeys([cls] * ("key" in vars(cls)) + below))
+
+    @classmethod
+    def through(cls, x: Array, y: Array, **values: Any) -> Self:
+        """A bare curve of this form that passes as near as it can to some points."""
+        trial = cls.bare(**values)
+        trial.cached("stand-in", (), lambda: Observed(x, y))
+        guess = {k: v for k, v in trial.guess().items() if not trial.setting(k).observation}
+        names = [name for name in trial.usually_free() if name in guess and name not in values]
+        found = search(Space(trial.set(**guess | values).problem(), names)).values
+        return cls.bare(**values | {name: float(f"{v:.4g}") for name, v in found.items()})
+
+    def observed(self) -> Observed:
+        if self.data is None:
+            if "stand-in" not in self._memo:
+                raise InputError(f"This {self.title} has no data. Set its `data` first.")
+            return self._memo["stand-in"][1]
+        return self.cached("observed", self._about_the_data(), self.observe)
+
+    def _about_the_data(self) -> tuple[Any, ...]:
+        """What `observe` may depend on: the data, and every setting that is never estimated."""
+        numbers = self.estimable()
+        return self.data, *(self.value(name) for name in self.declared() if name not in numbers)
+
+    def scaled(self, y: Array) -> Array:
+        return np.log(y) if self.logged else y
+
+    def pooled(self) -> Pooled:
+        return self.cached("pooled", (self.observed(),), self._pool)
+
+    def _pool(self) -> Pooled:
+        seen = self.observed()
+        count = np.ones(len(seen.x)) if seen.count is None else seen.count
+        weight = count if seen.weight is None else count * seen.weight
+        used = np.isfinite(seen.x + seen.y) & (weight > 0)
+        x, group = np.unique(seen.x[used], return_inverse=True)
+        if len(x) < 2:
+            raise InputError(
+                f"A curve needs points at two or more values of {self.x_role}, and these data, "
+                f"as chosen, have {len(x)}."
+            )
+        y, weight = self.scaled(seen.y[used]), weight[used]
+        total = np.bincount(group, weight).astype(float)
+        mean = np.bincount(group, weight * y) / total
+        return Pooled(x, mean, total, count[used].sum(), weight @ (y - mean[group]) ** 2)
+
+    def likelihood(self) -> Likelihood:
+        pooled = self.pooled()
+        return Likelihood((Series(self.y_role, pooled.x, pooled.count, pooled.within),))
+
+    def residuals(self, p: Values) -> Array:
+        pooled = self.pooled()
+        return np.sqrt(pooled.weight) * (pooled.mean - self.scaled(self.expected(pooled.x, p)))
+
+    def derive(self, p: Values) -> list[Output]:
+        return [*self.scores(p), *self.own_quantities(p)]
+
+    def solved_quantities(self) -> list[tuple[str, str]]:
+        return [("", "sigma")]
+
+    def individuals(self) -> Individuals | None:
+        seen, pooled = self.observed(), self.pooled()
+        count = np.ones(len(seen.x)) if seen.count is None else seen.count
+        weight = np.ones(len(seen.x)) if seen.weight is None else seen.weight
+        rows = np.flatnonzero(np.isfinite(seen.x + seen.y) & (count * weight > 0))
+        if (count[rows] % 1).any() or pooled.count > _MOST_INDIVIDUALS:
+            return None
+        rows = rows[seen.x[rows].argsort(kind="stable")]
+        rows = rows.repeat(count[rows].astype(int))
+        group, root = pooled.x.searchsorted(seen.x[rows]), np.sqrt(weight[rows])
+        means = self.residuals(Values(self))[0] / np.sqrt(pooled.weight)
+        residuals = root * (self.scaled(seen.y[rows]) - pooled.mean[group] + means[group])
+        starts = group.searchsorted(np.arange(len(pooled.x)))
+        return Individuals(residuals, root / np.sqrt(pooled.weight[group]), starts)
+
+    def trajectories(self, p: Values) -> list[Track]:
+        pooled, seen = self.pooled(), self.observed()
+        labels = {role.name: role.label for role in self.data.schema.roles}
+        x, x_unit = np.linspace(pooled.x[0], pooled.x[-1], 80), self.unit(f"{{{self.x_role}}}")
+        x_label = f"{labels.get(self.x_role, self.x_role.capitalize())} ({x_unit})"
+        label, unit = labels.get(self.y_role, "Predicted"), self.data.units.get(self.y_role, "")
+        return [Track("predicted", label, x, self.expected(x, p), x_label, unit, (seen.x, seen.y))]
+
+    def infeasible_reason(self) -> str | None:
+        if np.isfinite(self.quantities["nll"]):
+            return None
+        return f"At these values {self.infeasible}. Press Reset, or Undo."
+
+    def input_columns(self) -> list[Output]:
+        """The data, a column for each role that they have."""
+        columns, data = [], self.data
+        for role in data.schema.roles:
+            for name in data.columns[role.name]:
+                values, levels = data.arrays[name], getattr(role, "levels", None)
+                if levels:
+                    values = np.select([values == k for k in levels], list(levels.values()), "")
+                unit, exact = data.units.get(name, ""), bool(levels) or name == "year"
+                columns.append(Output(name, role.label, values, unit, source=name, exact=exact))
+        return columns
+
+    def fit_columns(self, p: Values) -> list[Output]:
+        seen = self.observed()
+        predicted = self.expected(seen.x, p)[0]
+        doc = "ln(observed) − ln(predicted)" if self.logged else "Observed − predicted"
+        return [
+            Output("predicted", "Predicted", predicted, self.data.units.get(self.y_role, "")),
+            Output("residual", "Residual", self.scaled(seen.y) - self.scaled(predicted), doc=doc),
+        ]
+
+    def tabulate(self, p: Values) -> dict[str, Table]:
+        tables: dict[str, Table] = {"sheet": [*self.input_columns(), *self.fit_columns(p)]}
+        if len(self.family().forms()) > 1:
+            tables["rivals"] = lambda: ranking(self.rivals())
+        return tables
+
+    def rivals(self) -> Sequence["Curve"]:
+        """Every form in the family, fitted to the same observations."""
+
+        def fit_all() -> list[Curve]:
+            fitted = []
+            for form in self.family().forms():
+                try:
+                    rival = form.following(self)
+                    problem = rival.problem()
+                    fitted.append(rival.set(**search(Space(problem, problem.free)).values))
+                except InputError:
+                    continue  # a form that cannot describe these data is no rival
+            return fitted
+
+        return self.cached("rivals", self._about_the_data(), fit_all)

@@ -1,0 +1,300 @@
+"""A model with residuals, which therefore has a fit, a surface and checks."""
+
+from collections.abc import Collection, Mapping
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+import param
+
+from explorer.core.model import Values
+from explorer.core.parameters import Number, Weight
+from explorer.core.priors import WithPriors
+from explorer.core.results import Fit, Output, Track
+from explorer.core.study import STUDIES
+from explorer.data import InputError
+from explorer.equations import Array
+from explorer.inference.checks import Check, check_fit
+from explorer.inference.intervals import Interval, estimate
+from explorer.inference.likelihood import Likelihood
+from explorer.inference.priors import Prior
+from explorer.inference.problem import Problem, Progress, Space, unwatched
+from explorer.inference.resampling import Individuals, Resampler
+from explorer.inference.surface import surface
+
+MOST_POINTS = 1000  # along one side of a surface
+_NUMBERS_PER_CALL = 60_000  # few enough to stay in the processor's cache
+
+
+class EstimableModel(WithPriors):
+    """A model that can be fitted to its data."""
+
+    infeasible: ClassVar[str] = "the model cannot be computed"
+    slow_fit: ClassVar[bool] = False  # whether a fit or a surface takes too long to start unasked
+    integrates_states: ClassVar[bool] = False  # whether a filter, not the fit, finds its deviations
+
+    _free = param.Parameter((), precedence=-1)
+
+    # What a model declares: `likelihood` and `residuals` always, the rest as it needs them
+
+    def likelihood(self) -> Likelihood:
+        """How the residuals are grouped and scored."""
+        raise NotImplementedError
+
+    def residuals(self, p: Values) -> Array:
+        """A row of residuals for each parameter set, containing NaN where it is infeasible."""
+        raise NotImplementedError
+
+    def has_objective(self) -> bool:
+        """Whether there is anything to make least. Only a workbook may lack it."""
+        return True
+
+    def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
+        """Checks that only this kind of model needs, made at the best fit."""
+        return []
+
+    def errors(self) -> tuple[Any, ...]:
+        """Equal for two models of one dataset whose likelihoods can be compared."""
+        series = self.likelihood().series
+        return tuple((one.name, one.pooled, one.within, *one.positions) for one in series)
+
+    def breadth(self) -> int:
+        """The length of the longest array that one parameter set needs, to size batches by."""
+        return self.likelihood().width
+
+    def fitted_priors(self) -> Mapping[str, Any]:
+        """The priors that are a part of the objective. Usually there are none."""
+        return {}
+
+    # For every measure of uncertainty
+
+    def trajectories(self, p: Values) -> list[Track]:
+        """What is worth drawing with a band about it, the most telling first."""
+        return []
+
+    def solved_quantities(self) -> list[tuple[str, str]]:
+        """For each series, the quantities that hold its directly solved level and scatter, or ''.
+
+        The level is a factor, such as a catchability, whose logarithm centres the residuals.
+        """
+        return []
+
+    def left_out(self, drawn: Collection[str]) -> tuple[str, ...]:
+        """Warnings of any error that varying only these values cannot show."""
+        return ()
+
+    # For resampling, where the data are not simply a prediction plus an error
+
+    def individuals(self) -> Individuals | None:
+        """The observations behind pooled residuals, at the current parameters."""
+        return None
+
+    def own_resampler(self, kind: str, random: np.random.Generator) -> tuple[str, Resampler] | None:
+        """The kind of resampling used when this `kind` is asked for, and a source of datasets."""
+        return None
+
+    def why_not_resampled(self) -> str | None:
+        """Why these data cannot be resampled at all, and what to use instead."""
+        return None
+
+    # What follows from it
+
+    def batch_size(self) -> int:
+        """How many parameter sets to compute at once."""
+        return max(1, _NUMBERS_PER_CALL // self.breadth())
+
+    def scores(self, p: Values, residuals: Array | None = None) -> list[Output]:
+        """The quantities that say how well each parameter set fits."""
+        likelihood = self.likelihood()
+        residuals = self.residuals(p) if residuals is None else residuals
+        return [
+            Output(
+                likelihood.squares_name.lower(),
+                likelihood.squares_name,
+                likelihood.squares(residuals).sum(axis=1),
+                doc="Sum of squared residuals: the smaller, the closer the fit.",
+                headline=likelihood.name == "sse",
+            ),
+            Output(
+                "nll",
+                "Negative log-likelihood",
+                likelihood.nll(residuals),
+                doc="The smaller, the closer the fit. Any series is weighed by its own scatter.",
+                headline=likelihood.name == "nll",
+            ),
+        ]
+
+    def estimable(self) -> dict[str, Number]:
+        """The single numbers that can be estimated. Any of `vectors` can be, too."""
+        return {
+            name: one
+            for name, one in self.settings().items()
+            if isinstance(one, Number)
+            and not (one.whole or one.scenario or isinstance(one, Weight))
+        }
+
+    def reset(self, /, **values: Any) -> Self:
+        with param.parameterized.batch_call_watchers(self):
+            super().reset(**values)
+            self._free = tuple(self.usually_free())
+        return self
+
+    def usually_free(self) -> list[str]:
+        """A part's parameters are taken as known until they are freed."""
+        every: dict[str, Any] = {**self.estimable(), **self.vectors()}
+        return [name for name, one in every.items() if not one.fixed and "." not in name]
+
+    @property
+    def estimated(self) -> tuple[str, ...]:
+        """The parameters that `fit` moves. See `fix` and `free`."""
+        return tuple(name for name in (*self.estimable(), *self.vectors()) if name in self._free)
+
+    @property
+    def unknowns(self) -> tuple[str, ...]:
+        """Every number that `fit` moves: as `estimated`, with each vector's elements spelt out."""
+        vectors = self.vectors()
+        return tuple(
+            element
+            for name in self.estimated
+            for element in (vectors[name].elements(self) if name in vectors else (name,))
+        )
+
+    def fix(self, *names: str) -> Self:
+        """Hold these parameters at their values in later fits."""
+        self._require_estimable(*(name for name in names if name not in self.vectors()))
+        self._free = tuple(name for name in self.estimated if name not in names)
+        return self
+
+    def free(self, *names: str) -> Self:
+        """Estimate these parameters in later fits."""
+        self._require_estimable(*(name for name in names if name not in self.vectors()))
+        self._free = tuple(
+            n for n in (*self.estimable(), *self.vectors()) if n in (*names, *self._free)
+        )
+        return self
+
+    def _require_estimable(self, *names: str) -> None:
+        for name in names:
+            self.setting(name)
+            if name in self.vectors():
+                raise InputError(f"{name!r} has many values, and this takes a single parameter.")
+            if name not in self.estimable():
+                raise InputError(f"{name!r} is a setting that you choose, and is never estimated.")
+
+    def problem(self) -> Problem:
+        """The model as inference sees it. Later changes to the model do not reach it."""
+        frozen = self.clone()
+        likelihood, axes = frozen.likelihood(), frozen.axes()
+        for vector in frozen.vectors().values():
+            axes |= vector.axes(frozen)
+        return Problem(
+            axes,
+            frozen.unknowns,
+            frozen._residuals_at,
+            likelihood,
+            frozen.batch_size(),
+            self.infeasible,
+        )
+
+    def _residuals_at(self, varied: Mapping[str, Array]) -> Array:
+        return self.residuals(Values(self, varied))
+
+    def best_fit(self, progress: Progress = unwatched) -> Fit:
+        """What `fit` would find, leaving the parameters where they are."""
+        problem = self.problem()
+        if not problem.free:
+            raise InputError("Every parameter is fixed, so there is nothing to fit. Free one.")
+        optimum, intervals = estimate(Space(problem, problem.free), progress)
+        fitted = self.clone().set(**optimum.values)
+        overview = fitted.overview()
+        parameters = fitted.parameters
+        return Fit(
+            fitted.heading,
+            parameters,
+            {v.name: v.values for v in overview if v.name not in parameters},
+            {name: ends for name, ends in intervals.items() if name in parameters},
+            (*check_fit(optimum, intervals), *fitted.own_checks(intervals)),
+            fitted.notes,
+            optimum,
+            overview,
+            fitted,
+        )
+
+    def fit(self) -> Fit:
+        """Move the free parameters to the best optimum found from many starts, and check it."""
+        fit = self.best_fit()
+        self.set(**{name: fit.parameters[name] for name in self.estimated})
+        return fit
+
+    # Questions that a user can put to a fitted model
+
+    def standard_errors(self, draws: int = 1000, *, seed: int = 1) -> Any:
+        """Standard errors and 95% intervals by the delta method, with normal draws for bands.
+
+        Like the other measures of uncertainty, this fits a copy, and the model does not move.
+        """
+        return STUDIES["standard-errors"](self, draws=draws, seed=seed).run()
+
+    def profile(self, name: str) -> Any:
+        """The profile likelihood of a free parameter or a quantity, and its 95% interval."""
+        return STUDIES["profile"](self, of=name).run()
+
+    def bootstrap(self, replicates: int = 1000, *, seed: int = 1, kind: str = "residual") -> Any:
+        """Refits to resampled data. `kind` is "residual" or "parametric"."""
+        return STUDIES["bootstrap"](self, replicates=replicates, seed=seed, kind=kind).run()
+
+    def monte_carlo(
+        self,
+        inputs: Mapping[str, Prior] | None = None,
+        replicates: int = 500,
+        *,
+        seed: int = 1,
+        observations: str = "held",
+    ) -> Any:
+        """Refits with fixed parameters drawn from `inputs`, or else from their priors.
+
+        `observations` may be "resampled" as well, to add the scatter of the data.
+        """
+        study = STUDIES["monte-carlo"](self, inputs, replicates=replicates, seed=seed)
+        return study.set(observations=observations).run()
+
+    def fast(
+        self,
+        quantity: str,
+        inputs: Mapping[str, Prior] | None = None,
+        samples: int = 500,
+        *,
+        seed: int = 1,
+    ) -> Any:
+        """Each input's share of a quantity's variance, with the free parameters refitted."""
+        return STUDIES["fast"](self, inputs, of=quantity, samples=samples, seed=seed).run()
+
+    def surface(
+        self,
+        x: str,
+        y: str,
+        points: int = 100,
+        *,
+        x_range: tuple[float, float] | None = None,
+        y_range: tuple[float, float] | None = None,
+        refit: bool = False,
+    ) -> pd.DataFrame:
+        """The objective on a grid, with `y` down and `x` across; NaN where it is infeasible.
+
+        The objective is the SSE, or the negative log-likelihood when there are several series.
+        The ranges default to the sliders'. With `refit`, the other free parameters are estimated
+        afresh in each cell; otherwise they are held.
+        """
+        self._require_estimable(x, y)
+        if x == y:
+            raise InputError(f"A surface needs two different parameters, not {x!r} twice.")
+        if not isinstance(points, int | np.integer) or not 2 <= points <= MOST_POINTS:
+            raise InputError(f"A surface has 2 to {MOST_POINTS} points a side, not {points!r}.")
+        problem = self.problem()
+        across, down = (
+            tuple(self.setting(name).clean(self, end) for end in ends or problem.axes[name].span)
+            for name, ends in ((x, x_range), (y, y_range))
+        )
+        others = [name for name in problem.free if refit and name not in (x, y)]
+        window = (across[0], across[1]), (down[0], down[1])
+        return surface(problem, [x, y, *others], window, points).to_frame()

@@ -1,0 +1,459 @@
+"""The kinds of parameter that a model declares. Each kind has its own control on the page."""
+
+import copy
+import math
+import numbers
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import param
+
+from explorer.data import InputError, parse_number
+from explorer.inference.words import listed
+from explorer.registry import load_plugins
+
+FLAGS = ("group", "minor", "observation", "scenario")  # slots of every kind of setting
+
+
+def _followed(attribute: Any) -> Any:
+    """An attribute of Param's that a model keeps up to date once somebody has read it."""
+
+    def read(one: Any) -> Any:
+        if isinstance(model := one.owner, param.Parameterized):
+            model._follow(one)
+        return attribute.__get__(one)
+
+    return property(read, attribute.__set__, attribute.__delete__)
+
+
+class Checked(param.Parameter):
+    """A parameter whose values go through its model, which cleans them and tells its views."""
+
+    __slots__ = ()
+
+    def __set__(self, model: Any, value: Any) -> None:
+        if model is None:
+            super().__set__(model, value)
+        else:
+            model._assign(self, value)
+
+    def clean(self, model: Any, value: Any) -> Any:
+        """The value as it is stored, from a Python value or typed text; else an InputError."""
+        raise NotImplementedError
+
+
+class Setting(Checked):
+    """A parameter that users set, in Python, on the page or on the command line.
+
+    A `scenario` setting has no bearing on the fit: a future catch, say. An `observation` setting
+    concerns only the model's own data, so it is hidden when the model is a part of another. A
+    `minor` one is folded away on the page, and so is one with a `group`, under that heading.
+    Other keywords are Param's. A subclass lists `FLAGS` among its slots, since Python lets only
+    one base of a class have slots, and Param's types have their own.
+    """
+
+    __slots__ = ()
+    group: str
+    minor: bool
+    observation: bool
+    scenario: bool
+    rank: ClassVar[int] = 0  # its place among the controls
+    precedence = _followed(param.Parameter.precedence)
+
+    def __init__(
+        self,
+        default: Any,
+        *,
+        label: str,
+        doc: str,
+        scenario: bool = False,
+        observation: bool = False,
+        minor: bool = False,
+        group: str = "",
+        **slots: Any,
+    ) -> None:
+        slots.setdefault("precedence", 2 + self.rank + (10 if minor or group else 0))
+        super().__init__(default=default, label=label, doc=doc, allow_refs=False, **slots)
+        for flag, value in zip(FLAGS, (group, minor, observation, scenario), strict=True):
+            setattr(self, flag, value)
+
+    def initial(self) -> Any:
+        return self.default
+
+    def value(self, model: Any) -> Any:
+        """The current value, as users see it."""
+        return getattr(model, self.name)
+
+    def copy(self) -> Self:
+        """For a model to declare a parameter that a shared part defines."""
+        return copy.copy(self)
+
+    def means_the_same(self, other: "Setting | None") -> bool:
+        """Whether `other` is this declaration, or a copy of it."""
+        return other is not None and (other.label, other.doc) == (self.label, self.doc)
+
+
+class Number(Setting, param.Number):
+    """A number, shown as a slider.
+
+    `unit` may name a role of the data in braces, as "{catch} per year". A `positive` quantity is
+    searched and drawn on a log scale. `bounds` are what makes sense at all, `limits` confine a
+    fit, and `span` is the slider's range, kept as Param's `softbounds`; a model can make the last
+    two follow its data. A `fixed` quantity is not estimated until it is freed. `advice` is shown
+    when the data cannot fix it. A `whole` quantity is a `param.Integer`.
+    """
+
+    __slots__ = (*FLAGS, "advice", "fixed", "limits", "positive", "symbol", "unit", "whole")
+    softbounds = _followed(param.Number.softbounds)
+    step = _followed(param.Number.step)
+    if not TYPE_CHECKING:
+        __get__ = param.Parameter.__get__  # Number's also looks for a generator, and takes longer
+
+    def __new__(cls, *_arguments: Any, whole: bool = False, **_keywords: Any) -> Any:
+        return super().__new__(Whole if whole and cls is Number else cls)
+
+    def __init__(
+        self,
+        default: float,
+        *,
+        label: str,
+        symbol: str,
+        unit: str,
+        doc: str,
+        positive: bool = False,
+        whole: bool = False,
+        fixed: bool = False,
+        bounds: tuple[float | None, float | None] = (None, None),
+        limits: tuple[float, float] | None = None,
+        span: tuple[float, float] | None = None,
+        advice: str = "",
+        **flags: Any,
+    ) -> None:
+        low, high = (None if end is None or math.isinf(end) else end for end in bounds)
+        super().__init__(
+            int(default) if whole else float(default),
+            label=label,
+            doc=doc,
+            # Zero is left to `clean`: with an exclusive bound, Panel refuses a slider's soft end.
+            bounds=(max(low or 0, 0) if positive else low, high),
+            softbounds=span,
+            step=1 if whole else None,
+            **flags,
+        )
+        said = unit in label.lower().split()  # "Youngest age" needs no "age" after it
+        self.symbol, self.unit, self.advice = symbol, "" if said else unit, advice
+        self.positive, self.whole, self.fixed = positive, whole, fixed
+        self.limits = limits
+
+    @property
+    def possible(self) -> tuple[float, float]:
+        """The bounds, with an infinity for an open end."""
+        low, high = self.bounds or (None, None)
+        return -math.inf if low is None else low, math.inf if high is None else high
+
+    def clean(self, model: Any, value: Any) -> float:
+        subject = f"{self.label} ({self.name})"
+        if isinstance(value, str):
+            try:
+                value = parse_number(value)
+            except InputError as error:
+                raise InputError(f"{subject}: {error}") from None
+        if not isinstance(value, numbers.Real) or not math.isfinite(value):
+            raise InputError(f"{subject} must be a number, not {value!r}.")
+        value, (low, high) = float(value), self.possible
+        for wrong, rule in (
+            (self.positive and value <= 0, "above zero"),
+            (value < low, f"at least {low:g}"),
+            (value > high, f"at most {high:g}"),
+            (abs(value) > 1e100 or (self.positive and value < 1e-100), "of a usable size"),
+            (self.whole and not value.is_integer(), "a whole number"),
+        ):
+            if wrong:
+                raise InputError(f"{subject} must be {rule}, not {value:g}.")
+        return int(value) if self.whole else value
+
+    def widened(self, ends: tuple[float, float], factor: float) -> tuple[float, float]:
+        """A range stretched both ways, as far as the bounds allow."""
+        low, high = ends
+        if self.positive:
+            low, high = low / factor, high * factor
+        else:
+            margin = (high - low or abs(low) or 1.0) * math.sqrt(factor)
+            low, high = low - margin, high + margin
+        return max(low, self.possible[0]), min(high, self.possible[1])
+
+
+class Whole(Number, param.Integer):
+    """What `Number(whole=True)` makes."""
+
+    __slots__ = ()
+
+
+class Weight(Number):
+    """What one component of the objective is multiplied by. It is chosen, never estimated."""
+
+    __slots__ = ()
+
+    def __init__(self, of: str, default: float = 1.0, *, group: str = "Weights") -> None:
+        doc = "Multiplies this part of the objective: 1 takes it as it is, and 0 leaves it out."
+        ranges: Any = {"bounds": (0, 1e6), "span": (0, max(5.0, 2 * default))}
+        label = f"Weight: {of}"
+        super().__init__(default, label=label, symbol="", unit="", doc=doc, group=group, **ranges)
+
+
+class Seed(Whole):
+    """The seed of a simulation, shown as a button that draws again."""
+
+    __slots__ = ()
+
+    def __init__(self, *, label: str, doc: str) -> None:
+        ranges: Any = {"bounds": (0, 2**53), "span": (0, 100)}
+        super().__init__(1, label=label, symbol="", unit="", doc=doc, whole=True, **ranges)
+
+
+Options = Mapping[str, str]
+
+
+class Categorical(Setting):
+    """A setting with a few named values, shown as a menu."""
+
+    __slots__ = ()
+    rank = 1
+
+    def offered(self, model: Any) -> Options:
+        """The name of each option, and its words on the page."""
+        raise NotImplementedError
+
+    def chosen(self, model: Any) -> tuple[str, ...]:
+        """The names of the options in force."""
+        return (self.value(model),)
+
+
+class Choice(Categorical, param.Selector):
+    """One of a few named options. `options` maps each name to its words on the page.
+
+    It may be a function of the model, when the data decide what is on offer: the choice is then
+    `dynamic`. The first option is the default, and stands in for one that is no longer offered.
+    """
+
+    __slots__ = (*FLAGS, "options")
+    objects = _followed(param.Selector.objects)
+
+    def __init__(
+        self, options: Options | Callable[[Any], Options], *, label: str, doc: str, **flags: Any
+    ) -> None:
+        fixed = {} if callable(options) else options
+        super().__init__(
+            next(iter(fixed), None),
+            label=label,
+            doc=doc,
+            objects={words: name for name, words in fixed.items()},
+            check_on_set=True,
+            allow_None=not fixed,
+            **flags,
+        )
+        self.options = options
+
+    @property
+    def dynamic(self) -> bool:
+        """Whether the options depend on the model, which then keeps what was chosen itself."""
+        return callable(self.options)
+
+    def __get__(self, model: Any, objtype: Any = None) -> Any:
+        if model is not None and callable(self.options):
+            return self.attribute(model)
+        return param.Parameter.__get__(self, model, objtype)
+
+    def attribute(self, model: Any) -> Any:
+        """What the model's attribute reads, if the choice is dynamic."""
+        return self.value(model)
+
+    def get_range(self) -> dict[str, Any]:
+        """Each option under its words."""
+        return dict(self.objects.items())
+
+    def offered(self, model: Any) -> Options:
+        return self.options(model) if callable(self.options) else self.options
+
+    def value(self, model: Any) -> Any:
+        if not self.dynamic:
+            return getattr(model, self.name)
+        stored, offered = model._stored_choice(self.name), self.offered(model)
+        return stored if stored in offered else next(iter(offered), None)
+
+    def clean(self, model: Any, value: Any) -> Any:
+        offered = self.offered(model)
+        if isinstance(value, str) and value in offered:
+            return value
+        for name in offered:
+            if name.casefold() == str(value).strip().casefold():
+                return name
+        if not offered:
+            raise InputError(f"{self.label} ({self.name}) cannot be {value!r}: the data have none.")
+        names = listed(map(repr, offered), "or")
+        raise InputError(f"{self.label} ({self.name}) must be {names}, not {value!r}.")
+
+
+class Mode(Choice):
+    """A choice that decides what the other controls are about, and so comes before them."""
+
+    __slots__ = ()
+    rank = -1
+
+
+class Preset(Mode):
+    """A choice that sets other parameters, which can then be moved away from it.
+
+    `values` gives them for each option, as a mapping or as a function of the model and the option.
+    """
+
+    __slots__ = ("values",)
+
+    def __init__(
+        self,
+        options: Options | Callable[[Any], Options],
+        values: Mapping[str, Mapping[str, Any]] | Callable[[Any, str], Mapping[str, Any]],
+        *,
+        label: str,
+        doc: str,
+        **flags: Any,
+    ) -> None:
+        super().__init__(options, label=label, doc=doc, **flags)
+        self.values = values
+
+    def sets(self, model: Any, option: str) -> Mapping[str, Any]:
+        return self.values(model, option) if callable(self.values) else self.values[option]
+
+
+class Column(Choice):
+    """Which one of the data's columns in one role to use. Its `value` is a tuple of one name."""
+
+    __slots__ = ()
+    single: ClassVar[bool] = True
+
+    def __init__(self, role: str, *, label: str, doc: str) -> None:
+        super().__init__(
+            lambda m: {name: name for name in (m.data.columns[role] if m.data else ())},
+            label=label,
+            doc=doc,
+        )
+
+    def chosen(self, model: Any) -> tuple[str, ...]:
+        offered, stored = tuple(self.offered(model)), model._stored_choice(self.name) or ()
+        kept = tuple(name for name in offered if name in stored) or offered
+        return kept[:1] if self.single else kept
+
+    def attribute(self, model: Any) -> Any:
+        return next(iter(self.chosen(model)), None)
+
+    def value(self, model: Any) -> tuple[str, ...]:
+        return self.chosen(model)
+
+    def clean(self, model: Any, value: Any) -> tuple[str, ...]:
+        if isinstance(value, str):
+            value = [value] if value in self.offered(model) else value.split(",")
+        elif not isinstance(value, Sequence):
+            value = [value]
+        if self.single and len(value) > 1:
+            raise InputError(f"{self.label} ({self.name}) takes one column, not {len(value)}.")
+        return tuple(Choice.clean(self, model, name) for name in value)
+
+
+class Columns(Column, param.ListSelector):
+    """Any of the data's columns in one role. Empty means all."""
+
+    __slots__ = ()
+    single = False
+
+    def attribute(self, model: Any) -> Any:
+        return list(self.chosen(model))
+
+
+class Part(Choice):
+    """Another model plugged into this one: any curve of a family, as an object or by its name.
+
+    An object is used as it is, so the stock follows its parameters. A name gives that form, set to
+    resemble the curve that it replaces.
+    """
+
+    __slots__ = ("family", "make", "menu")
+    rank = 2
+
+    def __init__(
+        self, family: Any, make: Callable[[], Any], *, label: str, doc: str, **flags: Any
+    ) -> None:
+        super().__init__(
+            lambda _: {f.key: f.title for f in family.forms()}, label=label, doc=doc, **flags
+        )
+        self.family, self.make = family, make
+        self.menu: dict[str, Any] = {}
+
+    def get_range(self) -> dict[str, Any]:
+        """A curve of each form, under its title.
+
+        It is always the same dictionary, so that a menu has a new curve without being told of new
+        `objects`, at which Panel 1.9 fails if the options are Parameterized.
+        """
+        self.menu.update(super().get_range())
+        return self.menu
+
+    def initial(self) -> Any:
+        return self.make()
+
+    def attribute(self, model: Any) -> Any:
+        return model._stored_choice(self.name)
+
+    def value(self, model: Any) -> str:
+        return str(getattr(model, self.name).key)
+
+    def clean(self, model: Any, value: Any) -> Any:
+        if isinstance(value, self.family):
+            return value
+        if all(value != form.key for form in self.family.forms()):
+            load_plugins()  # a form joins its family when it is imported
+        key, current = super().clean(model, value), getattr(model, self.name)
+        if current.key == key:
+            return current
+        form = next(form for form in self.family.forms() if form.key == key)
+        return model.likeness(self.name, form)
+
+
+@dataclass(frozen=True)
+class Move:
+    """A button of a game. `values` are the settings that it changes, and do not show."""
+
+    label: str
+    doc: str
+    values: Mapping[str, Any] = field(compare=False)
+    primary: bool = False
+
+
+@dataclass(frozen=True)
+class Turn:
+    """Where a game stands, and what can be done next."""
+
+    heading: str
+    advice: str
+    moves: Mapping[str, Move]
+
+
+class Decisions(Setting, param.String):
+    """The amounts chosen so far in a game, kept as text with spaces between them.
+
+    Its control shows the model's `turn()`.
+    """
+
+    __slots__ = (*FLAGS, "most")
+
+    def __init__(self, *, label: str, doc: str, most: int) -> None:
+        super().__init__("", label=label, doc=doc)
+        self.most = most
+
+    def clean(self, model: Any, value: Any) -> str:
+        items = value.replace(";", " ").split() if isinstance(value, str) else value
+        if not isinstance(items, Iterable) or len(items := list(items)) > self.most:
+            raise InputError(f"{self.label} ({self.name}) takes at most {self.most} numbers.")
+        one = Number(0, label=self.label, symbol="", unit="", doc="", bounds=(0, math.inf))
+        one.name = self.name
+        return " ".join(f"{one.clean(model, item):.10g}" for item in items)

@@ -1,0 +1,1 @@
+"""The plots that any model has: its surface, and a default for a curve and for a stock."""

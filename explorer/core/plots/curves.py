@@ -1,0 +1,130 @@
+"""Plots that any curve has: the fit, its residuals, and its rivals."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from explorer.core.curve import Curve
+from explorer.core.model import Values
+from explorer.equations import Array
+from explorer.plotting.figure import (
+    GUIDE,
+    MODEL,
+    OBSERVED,
+    TRUTH,
+    Draw,
+    Figure,
+    Layer,
+    Plots,
+    Scene,
+    series_colour,
+    with_unit,
+)
+
+MOST_DOTS = 1500
+
+
+def label(model: Curve, role: str) -> str:
+    """An axis label for one of the data's roles."""
+    words = next((one.label for one in model.data.schema.roles if one.name == role), role)
+    return with_unit(words[0].upper() + words[1:], model.data.units.get(role, ""))
+
+
+def reach(model: Curve) -> Array:
+    """x for drawing a curve: from zero to a little past the data."""
+    return np.linspace(0, 1.05 * model.pooled().x[-1], 160)
+
+
+def some_rows(model: Curve) -> np.ndarray:
+    """The rows to draw: all that are fitted, or a fixed sample in proportion to their counts."""
+
+    def choose() -> np.ndarray:
+        seen = model.observed()
+        rows = np.flatnonzero(np.isfinite(seen.x + seen.y))
+        if len(rows) <= MOST_DOTS:
+            return rows
+        chances = None if seen.count is None else seen.count[rows] / seen.count[rows].sum()
+        return np.unique(np.random.default_rng(0).choice(rows, MOST_DOTS, p=chances))
+
+    return model.cached("dots", (model.observed(),), choose)
+
+
+def dots(model: Curve, y: Array | None = None) -> list[Layer]:
+    """The observations, or `y` in their place. Bigger dots stand for more fish."""
+    seen, rows = model.observed(), some_rows(model)
+    x, y = seen.x[rows], (seen.y if y is None else y)[rows]
+    name = "Observed" if len(rows) == np.isfinite(seen.x + seen.y).sum() else "A sample of the data"
+    if seen.count is None:
+        crowded = len(rows) > 150
+        size, alpha = (5, 0.45) if crowded else (8, 1.0)
+        return [Layer("points", x, y, OBSERVED, name, size=size, alpha=alpha)]
+    grade = np.digitize(seen.count[rows] / seen.count[rows].max(), (0.003, 0.03, 0.3))
+    return [
+        Layer("points", x[grade == i], y[grade == i], OBSERVED, words, size=size, alpha=0.55)
+        for i, (size, words) in enumerate([(3, ""), (5, ""), (7, ""), (10, f"{name}, by number")])
+    ]
+
+
+def line(model: Curve, x: Array) -> Array:
+    with np.errstate(all="ignore"):
+        return model.expected(x, Values(model))[0]
+
+
+def truth(scene: Scene, x: Array) -> list[Layer]:
+    """The curve that simulated these data, once it is revealed."""
+    about = scene.model.data.about
+    maker = next((form for form in scene.model.family().forms() if form.key == about.model), None)
+    if maker is None:
+        return []
+    y = maker.bare(**about.truth)(x) if scene.revealed else np.full(len(x), np.nan)
+    return [Layer("line", x, y, TRUTH, "Truth" * scene.revealed, True, 2, framed=False)]
+
+
+def fitted(scene: Scene, extra: Sequence[Layer] = (), y_label: str = "") -> Figure:
+    """The data and the curve. A family may add layers beneath the curve."""
+    model, x = scene.model, reach(scene.model)
+    y = line(model, x)
+    return Figure(
+        "Observed and predicted",
+        label(model, model.x_role),
+        y_label or label(model, model.y_role),
+        [
+            *dots(model),
+            *extra,
+            *truth(scene, x),
+            Layer("line", x, np.where(y >= 0, y, np.nan), MODEL, "Model", track="predicted"),
+        ],
+        note=model.infeasible_reason() or "",
+    )
+
+
+def residuals(scene: Scene) -> Figure:
+    model = scene.model
+    x = model.pooled().x[[0, -1]]
+    return Figure(
+        "Residuals: long runs on one side mean that the curve has the wrong shape",
+        label(model, model.x_role),
+        "ln(observed / predicted)" if model.logged else "Observed − predicted",
+        [Layer("line", x, [0, 0], GUIDE, size=1), *dots(model, model.column("residual"))],
+    )
+
+
+def rivals(scene: Scene, y_label: str = "") -> Figure:
+    model, x = scene.model, reach(scene.model)
+    forms = model.family().forms()
+    lines = [
+        Layer("line", x, line(one, x), series_colour(forms.index(type(one))), one.title, size=2)
+        for one in model.rivals()
+    ]
+    seen = model.observed().y[some_rows(model)]
+    return Figure(
+        "Each form at its best",
+        label(model, model.x_role),
+        y_label or label(model, model.y_role),
+        [*dots(model), *lines],
+        y_range=(0, 1.08 * seen.max()),
+    )
+
+
+RIVALS: tuple[Draw | str, ...] = (rivals, "rivals")
+PLOTS = Plots(fitted, {"Residuals": (residuals,), "Rivals": RIVALS})

@@ -1,0 +1,400 @@
+"""Setting, copying and watching parameters, including those of a model's parts."""
+
+import weakref
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from typing import Any, ClassVar, Self, TypeVar
+
+import pandas as pd
+import param
+
+from explorer.core.binding import HIDDEN, Binding
+from explorer.core.memo import Memo
+from explorer.core.parameters import Categorical, Checked, Choice, Part, Preset, Setting
+from explorer.core.vectors import Vector, gathered
+from explorer.data import InputError
+from explorer.data.printing import printed
+from explorer.inference.words import listed
+
+T = TypeVar("T")
+
+_NOT_PICKLED = {*vars(param.Parameterized()), "_binding", "_following", "_host", "_in_menu_as"}
+
+
+class Settable(param.Parameterized):
+    """A part's parameter is addressed through the part, as `growth.k`."""
+
+    key: ClassVar[str]  # its name in the catalogue, on the command line and in links
+    _declared: ClassVar[Mapping[str, Setting]]
+    _names: ClassVar[tuple[tuple[str, ...], tuple[str, ...]]]
+    _parts: ClassVar[list[str]]
+    _settings: ClassVar[dict[tuple[Any, ...], dict[str, Setting]]]  # by the forms of its parts
+
+    # What was chosen for each dynamic choice. Param would refuse one that is not now on offer, and
+    # the None that means "the first, whatever the data". It is replaced, and never changed.
+    _selections = param.Parameter({}, precedence=HIDDEN, allow_refs=False)
+
+    _binding: Binding | None = None
+    _following = False  # whether to follow the parameters that are looked at
+    _host: "weakref.ref[Settable] | None" = None  # the model that last took it as a part
+    _in_menu_as = ""  # its words, if it is an option of a menu of parts
+    _lent: frozenset["Settable"] = frozenset()  # parts that are the caller's own objects
+
+    def __init__(self, **stored: Any) -> None:
+        stored.setdefault("_selections", dict.fromkeys(self._stored()[1]))
+        super().__init__(name=type(self).__name__, **stored)
+        self._memo, self._following = Memo(), True
+
+    @classmethod
+    def _blank(cls, **stored: Any) -> Self:
+        """An instance with these checked values, made without the class's own `__init__`."""
+        made = cls.__new__(cls)
+        Settable.__init__(made, **stored)
+        return made
+
+    @classmethod
+    def declared(cls) -> Mapping[str, Setting]:
+        """Its own parameters: numbers (those usually fixed last), then choices, then parts."""
+        if "_declared" not in vars(cls):
+            found = [(k, v) for k, v in cls.param.objects(False).items() if isinstance(v, Setting)]
+            found.sort(
+                key=lambda pair: (
+                    pair[1].rank,
+                    pair[1].observation,
+                    getattr(pair[1], "fixed", False),
+                )
+            )
+            cls._declared = dict(found)
+        return cls._declared
+
+    def parts(self) -> dict[str, Any]:
+        cls = type(self)
+        if "_parts" not in vars(cls):
+            cls._parts = [name for name, one in cls.declared().items() if isinstance(one, Part)]
+        chosen = self._selections
+        return {name: chosen[name] for name in cls._parts if chosen[name] is not None}
+
+    def settings(self) -> dict[str, Setting]:
+        """Every parameter, with each part's after the part itself."""
+        cls, parts = type(self), self.parts()
+        forms = tuple((name, type(part)) for name, part in parts.items())
+        if "_settings" not in vars(cls):
+            cls._settings = {}
+        if forms not in cls._settings:
+            cls._settings[forms] = self._declared_with(parts)
+        return dict(cls._settings[forms])
+
+    def _declared_with(self, parts: Mapping[str, Any]) -> dict[str, Setting]:
+        found = {}
+        for name, one in self.declared().items():
+            found[name] = one
+            if name in parts:
+                inner = parts[name].declared().items()
+                found |= {f"{name}.{k}": v for k, v in inner if not v.observation}
+        return found
+
+    def setting(self, name: str) -> Setting:
+        settings = self.settings()
+        if name not in settings:
+            raise InputError(
+                f"The model {self.key!r} has no parameter {name!r}. It has {listed(settings)}."
+            )
+        return settings[name]
+
+    def owner(self, name: str) -> Any:
+        """The model that holds a parameter: this one, or a part."""
+        return getattr(self, name.partition(".")[0]) if "." in name else self
+
+    def value(self, name: str) -> Any:
+        """One of its own parameters, as `parameters` gives it."""
+        return self.declared()[name].value(self)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """Every parameter's current value. A part is given by its name in the catalogue."""
+
+        def values() -> dict[str, Any]:
+            return {name: one.value(self.owner(name)) for name, one in self.settings().items()}
+
+        return dict(self.cached("parameters", self.signature(), values))
+
+    def choices(self) -> dict[str, Any]:
+        """The parameters that are not numbers."""
+        settings = self.settings()
+        return {k: v for k, v in self.parameters.items() if isinstance(settings[k], Categorical)}
+
+    def held(self, *varied: str) -> dict[str, Any]:
+        """The values that a fit or a surface over the named parameters depends on."""
+        settings = self.settings()
+        return {
+            k: v for k, v in self.parameters.items() if k not in varied and not settings[k].scenario
+        }
+
+    def likeness(self, name: str, form: Any) -> Any:
+        """A curve of the given form, to take the place of the named part."""
+        return form.bare()
+
+    def set(self, /, **values: Any) -> Self:
+        """Change several parameters at once. If any value is refused, none is changed."""
+        values = self.with_presets(gathered(values))
+        vectors = {k: values.pop(k) for k in self.vectors() if k in values}
+        own = {k: self._clean(k, v) for k, v in values.items() if "." not in k}
+        if vectors:  # their labels may follow the other values
+            after = self.clone()
+            after.restore(own)
+            own |= {k: self.setting(k).clean(after, v) for k, v in vectors.items()}
+        parts = self.parts() | {k: v for k, v in own.items() if isinstance(v, Settable)}
+        inner: dict[Any, dict[str, Any]] = {}
+        for name, value in values.items():
+            if "." in name:
+                prefix, _, rest = name.partition(".")
+                if prefix not in parts or rest not in parts[prefix].declared():
+                    self.clone().set(**own).setting(name)  # raises, listing the right names
+                part = parts[prefix]
+                inner.setdefault(part, {})[rest] = part._clean(rest, value)
+        for name, part in parts.items():
+            given = part is values.get(name) and part is not self._selections[name]
+            if given and not (self._binding and self._binding.choose(name, part)):
+                self._lent |= {part}
+        self._store({self: own} | inner)
+        return self
+
+    def _clean(self, name: str, value: Any) -> Any:
+        self.setting(name)  # raises, if there is none
+        return self._parameter(name).clean(self, value)
+
+    def with_presets(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """These values, and those that any preset among them sets and they do not."""
+        found: dict[str, Any] = {}
+        for name, value in values.items():
+            if isinstance(one := self.declared().get(name), Preset):
+                found |= one.sets(self, one.clean(self, value))
+        kept = {k: v for k, v in found.items() if k.partition(".")[0] not in values}
+        return kept | dict(values)
+
+    def moved(self, preset: str) -> list[str]:
+        """The parameters that are no longer where the named preset put them."""
+        one, now = self.setting(preset), self.parameters
+        if not isinstance(one, Preset):
+            raise InputError(f"{preset!r} is not a preset.")
+        option, names = one.value(self), list(one.sets(self, one.value(self)))
+        then = self.cached(
+            f"preset {preset}",
+            (option, getattr(self, "data", None), names),
+            lambda: self.clone().set(**{preset: option}).parameters,
+        )
+        return [name for name in names if now.get(name) != then.get(name)]
+
+    @classmethod
+    def vectors(cls) -> dict[str, Vector]:
+        return {name: one for name, one in cls.declared().items() if isinstance(one, Vector)}
+
+    def labelled(self, name: str) -> "pd.Series[float]":
+        """A vector parameter's values, by year, age or whatever labels them."""
+        one = self.setting(name)
+        if not isinstance(one, Vector):
+            raise InputError(f"{name!r} is a single value, not a vector.")
+        labels = pd.Index(list(one.labels(self)), name=one.per)
+        return pd.Series(one.value(self), labels, dtype=float, name=name)
+
+    def state(self) -> dict[str, Any]:
+        """Everything that `restore` needs. Only parts are mutable, and their values are listed."""
+        state = self._values()
+        for name, part in self.parts().items():
+            state |= {f"{name}.{inner}": one for inner, one in part._values().items()}
+        return state
+
+    def _values(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self._stored()[0]} | self._selections
+
+    @classmethod
+    def _stored(cls) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """The names of the parameters that Param holds, and of those in `_selections`."""
+        if "_names" not in vars(cls):
+            every = cls.param.objects(False)
+            dynamic = tuple(k for k, v in every.items() if isinstance(v, Choice) and v.dynamic)
+            cls._names = (
+                tuple(k for k in every if k not in ("name", "_selections", *dynamic)),
+                dynamic,
+            )
+        return cls._names
+
+    def restore(self, state: Mapping[str, Any]) -> None:
+        """Store values that have been checked already."""
+        changes: dict[Settable, dict[str, Any]] = {self: {}}
+        for path, value in state.items():
+            prefix, _, name = path.rpartition(".")
+            owner = (state.get(prefix) or getattr(self, prefix)) if prefix else self
+            now = owner._selections[name] if name in owner._selections else getattr(owner, name)
+            if value is not now:
+                changes.setdefault(owner, {})[name] = value
+        self._store(changes)
+
+    def _start_from(self, fresh: Self) -> None:
+        """Take a copy's values. A part of its own stays the same object, so its widgets work on."""
+        state = fresh.state()
+        for name, part in self.parts().items():
+            alike = type(part) is type(state[name]) and part.data is state[name].data is None
+            if alike and part not in self._lent:
+                state[name] = part
+        for model in (self, *self.parts().values()):
+            if model._binding:
+                model._binding.forget()
+        self.restore(state)
+
+    def _store(self, changes: Mapping["Settable", Mapping[str, Any]]) -> None:
+        """Change this model and its parts. Watchers hear of it once all of it is done."""
+        whole = (self._whole() or (self,))[0]
+        for model in changes:
+            model._follow_watched()
+        with ExitStack() as batches:
+            for model, values in changes.items():
+                batches.enter_context(param.parameterized.batch_call_watchers(model))
+                model._write(values)
+            for part in self.parts().values():
+                part._host = weakref.ref(self)
+            for model in dict.fromkeys((*changes, whole, *whole.parts().values())):
+                if model._binding:
+                    batches.enter_context(param.parameterized.batch_call_watchers(model))
+                    model._binding.update(changes.get(model, ()))
+
+    def _write(self, values: Mapping[str, Any]) -> None:
+        if chosen := {name: value for name, value in values.items() if name in self._selections}:
+            self._selections = self._selections | chosen
+        with self._unfollowed():  # Param reads a number's step as it validates the value
+            for name, value in values.items():
+                if name not in chosen:
+                    param.Parameter.__set__(self.param[name], self, value)
+
+    # What its parameters ask of it
+
+    def _assign(self, one: Checked, value: Any) -> None:
+        """Set one attribute, as `set` would."""
+        if "_memo" not in vars(self):  # Param is filling in a copy
+            param.Parameter.__set__(one, self, value)
+        elif isinstance(one, Setting) and one.name in self.settings():
+            self.set(**{one.name: value})
+        else:
+            self._store({self: {one.name: one.clean(self, value)}})
+
+    def _stored_choice(self, name: str) -> Any:
+        """What was last chosen for a dynamic choice, on offer or not; None if nothing was."""
+        return self._selections[name]
+
+    def _follow(self, one: Setting) -> None:
+        """Keep one of its own Parameter objects up to date from now on."""
+        if self._following:
+            self._binding = self._binding or Binding(self)
+            self._binding.follow(one)
+
+    def _whole(self) -> tuple["Settable", str] | None:
+        """The model that this is a part of, and the prefix of its parameters there.
+
+        A part with data of its own stands alone.
+        """
+        host = None if self._host is None else self._host()
+        if host is None or getattr(self, "data", None) is not None:
+            return None
+        return next(((host, f"{k}.") for k, part in host.parts().items() if part is self), None)
+
+    def _follow_watched(self) -> None:
+        """Only a dynamic choice that is followed tells its watchers of a change."""
+        for name in self._selections.keys() & self.param.watchers.keys():
+            self._follow(self.param[name])
+
+    @contextmanager
+    def _unfollowed(self) -> Iterator[None]:
+        before, self._following = self._following, False
+        try:
+            yield
+        finally:
+            self._following = before
+
+    def _parameter(self, name: str) -> Any:
+        """Its own Parameter object. Param reads every slot to make it, which is not a look."""
+        with self._unfollowed():
+            return self.param[name]
+
+    def signature(self) -> tuple[Any, ...]:
+        """Equal for two moments at which every output is the same."""
+        chosen = self._selections.values()
+        return (
+            *[getattr(self, name) for name in self._stored()[0]],
+            *[(type(one), one.signature()) if isinstance(one, Settable) else one for one in chosen],
+        )
+
+    def on_change(self, callback: Callable[[], None]) -> Callable[[], None]:
+        """Call back after every change, until the function returned is called."""
+        watched: list[tuple[Any, Any]] = []
+
+        def stop() -> None:
+            while watched:
+                model, watcher = watched.pop()
+                model.param.unwatch(watcher)
+
+        def watch() -> None:
+            for model in (self, *self.parts().values()):
+                watched.append(
+                    (model, model.param.watch(changed, ["_selections", *model._stored()[0]]))
+                )
+
+        def changed(*_events: Any) -> None:
+            if [model for model, _ in watched[1:]] != list(self.parts().values()):
+                stop()
+                watch()
+            callback()
+
+        watch()
+        return stop
+
+    def clone(self) -> Self:
+        """A copy, parts and all, that no view is watching."""
+        cls, plain = type(self), self._stored()[0]
+        values = {k: v for k in plain if (v := getattr(self, k)) is not getattr(cls, k)}
+        parts = {name: part.clone() for name, part in self.parts().items()}
+        twin = self._blank(**values, _selections=self._selections | parts)
+        twin._memo.update(self._memo)
+        for part in parts.values():
+            part._host = weakref.ref(twin)
+        return twin
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._blank, (), self.__getstate__()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Its values and attributes, without its watchers."""
+        own = {k: v for k, v in vars(self).items() if k not in _NOT_PICKLED}
+        return {"values": self._values(), "attributes": own}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state["attributes"], _memo=Memo(state["attributes"]["_memo"]))
+        self.restore(state["values"])
+
+    def cached(self, name: str, depends_on: tuple[Any, ...], compute: Callable[[], T]) -> T:
+        """Keep a result for as long as what it depends on stays the same."""
+        kept = self._memo.get(name)
+        if kept is None or kept[0] != depends_on:
+            kept = self._memo[name] = (depends_on, compute())
+        return kept[1]
+
+    def last_cached(self, name: str) -> tuple[Any, Any] | None:
+        """What a remembered result depended on, and the result, however old it is."""
+        return self._memo.get(name)
+
+    def is_cached(self, name: str, depends_on: tuple[Any, ...]) -> bool:
+        kept = self.last_cached(name)
+        return kept is not None and kept[0] == depends_on
+
+    def adopt_cache(self, twin: Self) -> None:
+        """Take over the results that a copy has remembered."""
+        self._memo.update(twin._memo)
+
+    @printed
+    def __repr__(self) -> str:
+        own = {name: self.value(name) for name in self.declared() if name not in self.vectors()}
+        own |= self.parts()
+        return f"{type(self).__name__}({', '.join(f'{k}={v!r}' for k, v in own.items())})"
+
+    def __str__(self) -> str:
+        # Panel tells a menu's options apart by this text, so it must not change as a slider moves.
+        return self._in_menu_as or repr(self)

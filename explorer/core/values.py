@@ -1,0 +1,46 @@
+"""The batch of parameter sets that a model's equations are written over."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from explorer.core.settable import Settable
+from explorer.core.vectors import Vector
+from explorer.equations import Array
+
+
+class Values:
+    """A batch of parameter sets. Each quantity is an attribute, shaped (batch, 1) to broadcast.
+
+    A vector is shaped (batch, labels), and is varied by its elements, as `effort[1960]`.
+    """
+
+    def __init__(self, model: Settable, varied: Mapping[str, Array] | None = None) -> None:
+        self._model, self._varied = model, varied or {}
+        self.size = max(map(len, self._varied.values()), default=1)
+
+    def are_current(self, model: Settable) -> bool:
+        """Whether these are just the values that this model now has."""
+        return model is self._model and not self._varied
+
+    def part(self, name: str) -> "Values":
+        """The values of one part: a batch of one, unless some of them vary."""
+        prefix = f"{name}."
+        varied = {
+            k.removeprefix(prefix): v for k, v in self._varied.items() if k.startswith(prefix)
+        }
+        return Values(getattr(self._model, name), varied)
+
+    def __getattr__(self, name: str) -> Array:
+        if name.startswith("_"):  # pickle looks for its hooks before there is a model
+            raise AttributeError(name)
+        if name in self._varied:
+            return self._varied[name][:, None]
+        value = getattr(self._model, name)
+        if isinstance(value, tuple) and isinstance(one := self._model.declared()[name], Vector):
+            rows = np.tile(np.array(one.value(self._model), float), (self.size, 1))
+            for column, element in enumerate(one.elements(self._model) if self._varied else ()):
+                if element in self._varied:
+                    rows[:, column] = self._varied[element]
+            return rows
+        return np.full((self.size, 1), float(value))

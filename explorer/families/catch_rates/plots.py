@@ -1,0 +1,109 @@
+"""Plots of a standardised index, its effects and its residuals."""
+
+import math
+
+import numpy as np
+from scipy.special import gammaincinv
+
+from explorer.core.plots import registry
+from explorer.families.catch_rates.data import catch_rates
+from explorer.families.catch_rates.model import StandardisedCpue
+from explorer.families.catch_rates.tables import residuals
+from explorer.inference.glm import term_name
+from explorer.plotting.figure import (
+    GUIDE,
+    MODEL,
+    OBSERVED,
+    TRUTH,
+    Figure,
+    Layer,
+    Plots,
+    Scene,
+    series_colour,
+    with_unit,
+)
+
+_MOST_POINTS = 1500
+
+
+def index(scene: Scene) -> Figure:
+    model = scene.model
+    year, raw, values, low, high = map(model.column, ("year", "raw_mean", "index", "low", "high"))
+    true = model.data.about.true_series.get("index", {}) if scene.revealed else {}
+    left_out = ", ".join(map(term_name, model.standardised().glm.left_out))
+    return Figure(
+        "Index and raw means",
+        "Year",
+        with_unit("Catch rate", model.rate_unit()),
+        [
+            Layer("band", year, low, MODEL, f"{model.confidence:g}%", alpha=0.18, z=high),
+            Layer("line", year, values, MODEL, "Standardised"),
+            Layer("points", year, raw, OBSERVED, "Raw mean", size=8),
+            Layer("line", list(true), list(true.values()), TRUTH, "Truth" * bool(true), True, 2),
+        ],
+        years=True,
+        note=f"Not corrected for {left_out}: see the notes." * bool(left_out),
+    )
+
+
+def effects(scene: Scene) -> Figure:
+    table = {one.name: np.asarray(one.values) for one in scene.model.columns()["effects"]}
+    factors = list(dict.fromkeys(table["factor"].tolist()))
+    layers, ticks, start = [], {}, 0
+    for position, name in enumerate(factors[1:] or factors):
+        rows, colour = table["factor"] == name, series_colour(position)
+        x = start + np.arange(rows.sum())
+        ends = np.column_stack([table["low"][rows], table["high"][rows], x * np.nan])
+        layers += [
+            Layer("line", x.repeat(3), ends.ravel(), colour, size=1.5),
+            Layer("points", x, table["effect"][rows], colour, size=7),
+        ]
+        ticks[float(x.mean())], start = name, start + len(x) + max(2, len(table["factor"]) // 12)
+    ends = np.array([-1, max(layers[-1].x) + 1])
+    return Figure(
+        "What each level does to the catch rate",
+        "Levels, in the order of the Effects table",
+        "Effect (the average is 1)",
+        [Layer("line", ends, [1, 1], GUIDE, dashed=True, size=1), *layers],
+        x_ticks=ticks,
+    )
+
+
+def scatter(scene: Scene) -> Figure:
+    found = scene.model.standardised()
+    step = math.ceil(len(found.glm.fitted) / _MOST_POINTS)
+    fitted, scaled = found.glm.fitted[::step], residuals(found, scene.model.data)[::step]
+    return Figure(
+        "Residuals" + f", one set in {step}" * (step > 1),
+        with_unit("Fitted catch rate", scene.model.rate_unit()),
+        "Deviance residual",
+        [
+            Layer("points", fitted, scaled, OBSERVED, size=4, alpha=0.35),
+            Layer("line", [fitted.min(), fitted.max()], [0, 0], GUIDE, dashed=True, size=1.5),
+        ],
+        zero=False,
+        log_x=True,
+    )
+
+
+def quantiles(scene: Scene) -> Figure:
+    found = scene.model.standardised()
+    ratios = catch_rates(scene.model.data.arrays)[found.used] / found.glm.fitted
+    count, dispersion = min(len(ratios), 200), max(found.glm.dispersion, 1e-9)
+    shares = (np.arange(count) + 0.5) / count
+    expected = gammaincinv(1 / dispersion, shares) * dispersion
+    return Figure(
+        "Gamma scatter would follow the line",
+        "Quantile of the gamma",
+        "Observed over fitted",
+        [
+            Layer("line", expected[[0, -1]], expected[[0, -1]], GUIDE, dashed=True, size=1.5),
+            Layer("points", expected, np.quantile(ratios, shares), OBSERVED, size=5),
+        ],
+    )
+
+
+PLOTS = Plots(index, {"Residuals": (scatter, quantiles)}, side=effects)
+
+
+registry.PLOTS.add(StandardisedCpue, PLOTS)

@@ -1,0 +1,230 @@
+"""The modified DeLury model: ICES (1999), Cooperative Research Report 230, 1995, section 3.6."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from explorer.core.estimable import EstimableModel
+from explorer.core.model import Ranges
+from explorer.core.parameters import Number
+from explorer.core.questions import Question
+from explorer.core.results import Output, Table, Track
+from explorer.core.values import Values
+from explorer.data import InputError
+from explorer.equations import Array
+from explorer.families.delury import equations as delury
+from explorer.families.delury import resampling, tables
+from explorer.families.delury.data import LEAST_STEPS, TWO_STAGES
+from explorer.families.delury.record import Record
+from explorer.families.delury.stock import SHIFT, Stock
+from explorer.inference.checks import Check
+from explorer.inference.intervals import Interval
+from explorer.inference.likelihood import Likelihood, Series
+from explorer.inference.resampling import Resampler
+from explorer.inference.words import listed
+
+_ESTIMABLE = ("q", "natural_mortality", "recruit_catchability")
+_TIME: Any = {"symbol": "", "unit": "of the year", "bounds": (0, 1), "span": (0, 1), "fixed": True}
+_WEIGHT: Any = {"unit": "", "positive": True, "bounds": (1e-3, 1e4), "fixed": True}
+_BACKWARDS = (
+    "The catch is timed before the survey, but each row's catch is taken from the fish that its "
+    "survey saw. List a late survey under the next year, with a survey time of 0."
+)
+
+
+class DeLury(EstimableModel):
+    """Recruits and survivors, counted by how far a known catch lowers a survey.
+
+    The true indices of every year are solved afresh at each q, so q is all that is searched for.
+    """
+
+    key = "delury"
+    title = "Modified DeLury"
+    group = Question.INDEX
+    source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 3.6"
+    schema = TWO_STAGES
+    example = "gulf-of-maine-cod-spring"
+    infeasible = "the yearly numbers cannot be solved"
+    equations: ClassVar[Mapping[str, str]] = {
+        "Next year's expected index: survivors n and recruits r, less the catch, d years after "
+        "the survey": r"\hat{n}_{y+1} = \left[(n_y + r_y / s) e^{-M d} - q C_y\right] e^{-M (1-d)}",
+        "Minimised over q and every n and r, where a prime marks what was observed": (
+            r"SSE = \sum \left(\ln \frac{n'}{n}\right)^2"
+            r" + \lambda_r \sum \left(\ln \frac{r'}{r}\right)^2"
+            r" + \lambda \sum \left(\ln \frac{n}{\hat{n}}\right)^2"
+        ),
+        "Survivors and recruits, in fish": r"N_y = \frac{n_y}{q}, \quad R_y = \frac{r_y}{s q}",
+        "Fully recruited fishing mortality": (
+            r"F_y = \left(\ln \frac{N_y + R_y}{N_{y+1}} - M\right) \frac{N_y + R_y}{N_y + p R_y}"
+        ),
+        "Exploitable biomass, from the mean weights": r"B_y = N_y W_y + p R_y w_y",
+    }
+
+    q = Number(
+        1,
+        label="Catchability",
+        symbol="q",
+        unit="",
+        doc="The index per unit of fish, counted as the catch is. A larger q is a smaller stock.",
+        positive=True,
+        advice="The catches leave too faint a mark on this survey to give the size of the stock. "
+        "Use the trend alone, or fix q from an experiment or another assessment.",
+    )
+    natural_mortality = Number(
+        0.2,
+        label="Natural mortality",
+        symbol="M",
+        unit="per year",
+        doc="The rate of death from all causes but fishing, in both groups.",
+        fixed=True,
+        bounds=(0, 5),
+        span=(0, 0.8),
+        advice="Natural deaths and the catch lower the survey alike. Fix M.",
+    )
+    process_weight = Number(
+        4,
+        label="Process weight",
+        symbol="λ",
+        doc="How far the bookkeeping is trusted over the survey. 4 means that a process error is "
+        "half the size of a measurement error.",
+        span=(0.1, 100),
+        **_WEIGHT,
+    )
+    survey_time = Number(0, label="Survey time", doc="When the survey is: 0 is January.", **_TIME)
+    catch_time = Number(
+        0.5, label="Catch time", doc="When the catch is taken, as if all at once.", **_TIME
+    )
+    recruit_index_weight = Number(
+        1,
+        label="Recruit index weight",
+        symbol="λᵣ",
+        doc="How far the recruit index is trusted, against the index of fully recruited fish.",
+        span=(0.1, 10),
+        minor=True,
+        **_WEIGHT,
+    )
+    recruit_catchability = Number(
+        1,
+        label="Recruit catchability",
+        symbol="s",
+        unit="relative",
+        doc="How readily the survey catches a recruit, against a fully recruited fish.",
+        positive=True,
+        fixed=True,
+        bounds=(1e-3, 1e3),
+        span=(0.2, 2),
+        minor=True,
+    )
+    partial_recruitment = Number(
+        0.5,
+        label="Partial recruitment",
+        symbol="p",
+        unit="",
+        doc="The share of full F that recruits suffer. It changes F and biomass, but not the fit.",
+        fixed=True,
+        bounds=(0, 1),
+        span=(0, 1),
+        minor=True,
+    )
+
+    def record(self) -> Record:
+        return self.cached("record", (self.data,), lambda: Record.of(self.data))
+
+    def stock(self, p: Values) -> Stock:
+        if p.are_current(self):
+            return self.cached("stock", self.signature(), lambda: Stock.of(self.record(), p))
+        return Stock.of(self.record(), p)
+
+    def _all_caught(self) -> float:
+        """The q at which the catches would be as many as the fish."""
+        record = self.record()
+        return float((record.full + record.recruits)[:-1].sum() / max(record.catch.sum(), 1e-30))
+
+    def guess(self) -> dict[str, float]:
+        return {"q": float(f"{0.15 * self._all_caught():.2g}")}
+
+    def spans(self) -> Ranges:
+        return {"q": (0.03 * self._all_caught(), self._all_caught())}
+
+    def limits(self) -> Ranges:
+        return {"q": (1e-3 * self._all_caught(), 5 * self._all_caught())}
+
+    def estimable(self) -> dict[str, Number]:
+        return {name: one for name, one in super().estimable().items() if name in _ESTIMABLE}
+
+    def likelihood(self) -> Likelihood:
+        """Solving for the yearly numbers leaves one comparison a year, and fewer with gaps."""
+        record = self.record()
+        years = record.years[1:].astype(float)
+        count = None if record.steps == len(years) else record.steps
+        return Likelihood((Series("forecast error", years, count),))
+
+    def breadth(self) -> int:
+        return 3 * len(self.record().years)
+
+    def residuals(self, p: Values) -> Array:
+        stock = self.stock(p)
+        return delury.forecast_errors(stock.seen, stock.states)
+
+    def derive(self, p: Values) -> list[Output]:
+        stock = self.stock(p)
+        scores = self.scores(p, delury.forecast_errors(stock.seen, stock.states))
+        return [*scores, *tables.quantities(self, stock)]
+
+    def tabulate(self, p: Values) -> Mapping[str, Table]:
+        return {"sheet": tables.sheet(self, self.stock(p))}
+
+    def trajectories(self, p: Values) -> list[Track]:
+        return tables.tracks(self, self.stock(p))
+
+    def infeasible_reason(self) -> str | None:
+        if np.isfinite(self.quantities["sse"]):
+            return None
+        return "The yearly numbers cannot be solved so far from the data. Bring q or M nearer."
+
+    def assumptions(self) -> list[str]:
+        return [*self.record().notes, *[_BACKWARDS] * (self.catch_time < self.survey_time)]
+
+    def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
+        record, checks = self.record(), []
+        if self.catch_time < self.survey_time:
+            checks.append(
+                Check("timing", False, "The catch precedes the survey", _BACKWARDS, False)
+            )
+        gained = (self.stock(Values(self)).f_all[0] < 0) & (record.catch > 0)
+        if not gained.any():
+            return [*checks, Check("positive_f", True, "F is positive", "No year's F is negative.")]
+        message = (
+            f"F is negative in {listed(map(str, record.years[:-1][gained]))}: more fish turned up "
+            "than could have survived. Check M, and the sizes that are counted as recruits."
+        )
+        return [*checks, Check("positive_f", False, "F is negative in some years", message, False)]
+
+    def own_resampler(self, kind: str, random: np.random.Generator) -> tuple[str, Resampler]:
+        return kind, resampling.resampler(self.clone(), kind != "residual", random)
+
+    def left_out(self, drawn: Collection[str]) -> tuple[str, ...]:
+        text = (
+            "Each year's numbers follow the parameters here, and their own error is left out, so "
+            "the intervals of recruits, biomass and F are too narrow. The bootstrap includes it."
+        )
+        return () if SHIFT.format(0) in drawn else (text,)
+
+    def last_year(self) -> int:
+        return int(self.record().years[-1])
+
+    def peeled(self, years: int) -> Self:
+        frame, twin = self.data.frame, self.clone()
+        if years > (most := len(frame) - LEAST_STEPS - 1):
+            raise InputError(f"Peel {most} years at most: a fit needs {LEAST_STEPS + 1} surveys.")
+        kept = frame.iloc[: len(frame) - years].copy()
+        kept.loc[kept.index[-1], "catch"] = np.nan  # it had not been taken when the survey was made
+        twin.data = replace(
+            TWO_STAGES.validate_data(kept), units=self.data.units, about=self.data.about
+        )
+        return twin
+
+    def compared(self) -> list[Track]:
+        return self.trajectories(Values(self))[:3]

@@ -1,0 +1,123 @@
+"""Plots of the modified DeLury model."""
+
+import numpy as np
+
+from explorer.core.plots import registry
+from explorer.core.values import Values
+from explorer.equations import Array
+from explorer.families.delury.model import DeLury
+from explorer.plotting.figure import (
+    GUIDE,
+    MODEL,
+    OBSERVED,
+    SERIES,
+    Figure,
+    Layer,
+    Plots,
+    Scene,
+    with_unit,
+)
+
+_RECRUITS = SERIES[0]
+
+
+def fitted_indices(scene: Scene) -> Figure:
+    model = scene.model
+    years, column = model.column("year"), model.column
+    young, old = "fitted_recruit_index", "fitted_full_index"
+    layers = [
+        Layer("points", years, column("recruit_index"), _RECRUITS, "Recruits", marker="square"),
+        Layer("line", years, column(young), _RECRUITS, size=1.5, track=young),
+        Layer("points", years, column("full_index"), MODEL, "Fully recruited"),
+        Layer("line", years, column(old), MODEL, track=old),
+    ]
+    label, note = (
+        with_unit("Index", model.data.units["full_index"]),
+        model.infeasible_reason() or "",
+    )
+    title = "Observed (points) and fitted (lines)"
+    return Figure(title, "Year", label, layers, years=True, note=note)
+
+
+def objective(scene: Scene) -> Figure:
+    model = scene.model
+    low, high = model.spans()["q"]
+    ends = min(low, model.q), max(high, model.q)
+
+    def curve() -> tuple[Array, Array]:
+        q = np.geomspace(*ends, 60)
+        return q, (model.residuals(Values(model, {"q": q})) ** 2).sum(axis=1)
+
+    q, sse = model.cached("objective", (model.data, model.held("q"), ends), curve)
+    layers = [
+        Layer("line", q, sse, OBSERVED, size=2),
+        Layer("points", model.q, model.quantities["sse"], MODEL, "You", size=17),
+    ]
+    return Figure("SSE against catchability", "Catchability q", "SSE", layers, ends, log_x=True)
+
+
+def numbers(scene: Scene) -> Figure:
+    model, years = scene.model, scene.model.column("year")
+    layers = [
+        Layer("line", years, model.column("recruits"), _RECRUITS, "Recruits", track="recruits"),
+        Layer("line", years, model.column("survivors"), MODEL, "Survivors", track="survivors"),
+        Layer("points", years, model.column("catch"), GUIDE, "Catch", size=5),
+    ]
+    label = model.data.units["catch"].capitalize() or "Numbers"
+    return Figure("Recruits and survivors", "Year", label, layers, years=True)
+
+
+def biomass(scene: Scene) -> Figure:
+    one = scene.model.trajectories(Values(scene.model))[0]
+    line = Layer("line", one.x, one.values[0], track=one.name)
+    return Figure(one.label, "Year", one.unit.capitalize() or "Numbers", [line], years=True)
+
+
+def fishing_mortality(scene: Scene) -> Figure:
+    model, years = scene.model, scene.model.column("year")[:-1]
+    layers = [
+        Layer("line", years, model.column("f_full")[:-1], MODEL, "Full F", track="f_full"),
+        Layer("line", years[[0, -1]], [model.natural_mortality] * 2, GUIDE, "M", True, 1.3),
+    ]
+    return Figure("Fishing mortality", "Year", "Per year", layers, years=True)
+
+
+def _stems(scene: Scene, title: str, label: str, *kinds: tuple[str, str, str, str]) -> Figure:
+    years = scene.model.column("year")
+    layers = [Layer("line", years[[0, -1]], [0, 0], GUIDE, size=1)]
+    for name, colour, words, marker in kinds:
+        values = scene.model.column(name)
+        layers += [
+            Layer("stems", years, values, colour, alpha=0.5),
+            Layer("points", years, values, colour, words, marker=marker),
+        ]
+    return Figure(title, "Year", label, layers, years=True)
+
+
+def measurement_residuals(scene: Scene) -> Figure:
+    young = "recruit_residual", _RECRUITS, "Recruits", "square"
+    old = "full_residual", MODEL, "Fully recruited", "circle"
+    return _stems(scene, "Measurement errors", "ln(observed / fitted)", young, old)
+
+
+def process_residuals(scene: Scene) -> Figure:
+    errors = "process_residual", OBSERVED, "", "diamond"
+    return _stems(scene, "Process errors", "ln(fitted / expected)", errors)
+
+
+def forecast_errors(scene: Scene) -> Figure:
+    errors = "forecast_error", MODEL, "", "circle"
+    return _stems(scene, "Forecast errors", "Scaled ln(observed / forecast)", errors)
+
+
+PLOTS = Plots(
+    fitted_indices,
+    {
+        "Stock": (numbers, biomass, fishing_mortality),
+        "Residuals": (measurement_residuals, process_residuals, forecast_errors),
+    },
+    side=objective,
+)
+
+
+registry.PLOTS.add(DeLury, PLOTS)

@@ -1,0 +1,234 @@
+"""What the diagnostics are worked out from: one survey, the catch, and the VPA under test."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from explorer.data import AtAge, Fleet
+from explorer.data.kinds.age_arrays import Labels
+from explorer.equations import Array
+from explorer.equations.tuning import log_present
+from explorer.families.diagnostics.equations import calm, interaction, q_window, ratios
+from explorer.families.diagnostics.equations.significance import (
+    SHORTEST_SPELL,
+    FTest,
+    logs,
+    mean_of_known,
+)
+
+FEWEST_YEARS, FEWEST_AGES = 5, 3
+_AGES_APART = 3  # in the right-left ratio
+_MOST_SEARCHED = 300  # indices, in the report's own form of the interaction test
+_FEW_YEARS = 15  # below this the report advises three classes of performance, not five
+
+
+class UnsupportedError(Exception):
+    """These data cannot support a diagnostic. The message says why."""
+
+
+def _require(condition: object, reason: str) -> None:
+    if not condition:
+        raise UnsupportedError(reason)
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """Tables are (year, age) over the true ages. Each result is computed when it is first read.
+
+    `used` marks the ages that are examined, and `numbers` and `fishing` are the VPA's.
+    """
+
+    stock: AtAge
+    fleet: Fleet
+    used: NDArray[np.bool_]
+    numbers: Array
+    fishing: Array
+    window: int
+
+    @property
+    def ages(self) -> Labels:
+        return self.stock.ages[: len(self.used)]
+
+    def _of_used_ages(self, table: Array) -> Array:
+        return np.where(self.used, table[:, : len(self.used)], np.nan)
+
+    @property
+    def catch(self) -> Array:
+        return self.stock.catch[:, : len(self.used)]
+
+    @property
+    def natural(self) -> Array:
+        return self.stock.natural_mortality[:, : len(self.used)]
+
+    @property
+    def weights(self) -> Array | float:
+        weights = self.stock.stock_weight
+        return 1.0 if weights is None else weights[:, : len(self.used)]
+
+    @cached_property
+    def surveys(self) -> dict[str, Array]:
+        """Every survey with enough data, on `survey_years`, at the ages that are examined."""
+        tables = {f.name: self._of_used_ages(self.stock.index(f, 1)) for f in self.stock.fleets}
+        return {name: one for name, one in tables.items() if _is_enough(one)}
+
+    @property
+    def survey_years(self) -> Labels:
+        """The years of the catch, and the one after, which a survey may have."""
+        return np.append(self.stock.years, self.stock.years[-1] + 1)
+
+    @property
+    def survey(self) -> Array:
+        _require(
+            self.fleet.name in self.surveys,
+            f"It needs indices above zero for {FEWEST_YEARS} years and {FEWEST_AGES} ages, within "
+            "the years of the catch and the ages examined.",
+        )
+        return self.surveys[self.fleet.name]
+
+    @property
+    def index(self) -> Array:
+        return self.survey[:-1]
+
+    def _require_vpa(self) -> None:
+        found = np.isfinite(self.numbers + self.fishing).all()
+        _require(found, "It needs a VPA, and the tuning finds no finite stock for these data.")
+
+    @cached_property
+    def january(self) -> Array:
+        """The index moved to the start of the year, by the VPA's mortality."""
+        self._require_vpa()
+        present = log_present(self.fishing + self.natural, self.fleet.start, self.fleet.end)
+        return self.index / np.exp(present)
+
+    @cached_property
+    def relative_f(self) -> Array:
+        found = ratios.relative_f(
+            self.catch[:, self.used], self.index[:, self.used], self.ages[self.used].astype(float)
+        )
+        _require(np.isfinite(found).any(), "No fish were caught at the survey's ages and years.")
+        return np.exp(np.log(found) - np.nanmean(np.log(found)))
+
+    @property
+    def classes(self) -> int:
+        return 3 if np.isfinite(self.relative_f).sum() < _FEW_YEARS else 5
+
+    @cached_property
+    def performance(self) -> dict[str, Array]:
+        """Each year's class in each series. None of them depends on the VPA."""
+        weighed = (self.index * self.weights)[:, self.used]
+        pattern = mean_of_known(weighed, 0)
+        weighed = weighed[:, np.isfinite(pattern)]
+        series = {
+            "Young fish": weighed[:, 0],
+            "Older fish": weighed[:, 1:].sum(axis=1),
+            "Mean age": weighed @ np.arange(weighed.shape[1]) / weighed.sum(axis=1),
+            "Low relative F": self.relative_f,
+        }
+        high_is_bad = np.array([False, False, False, True])
+        found = ratios.performance(np.array([*series.values()]), high_is_bad, self.classes)
+        return dict(zip([*series, "Overall"], found, strict=True))
+
+    @cached_property
+    def variance(self) -> dict[str, FTest]:
+        """CALM of the chosen survey."""
+        return calm.analysis_of_variance([self.survey])
+
+    @cached_property
+    def joint_variance(self) -> dict[str, FTest]:
+        """CALM of all the surveys together. It is empty if there is only one."""
+        several = len(self.surveys) > 1
+        return calm.analysis_of_variance(list(self.surveys.values())) if several else {}
+
+    @cached_property
+    def effects(self) -> dict[str, calm.Effects]:
+        tables = {self.fleet.name: self.survey} | self.surveys
+        return {name: calm.effects(one) for name, one in tables.items()}
+
+    @cached_property
+    def interaction(self) -> interaction.Interaction:
+        self._require_vpa()
+        mean, timing = self.fishing.mean(axis=0), self.fleet.timing
+        selection = (1 - timing) * mean[:-1] + timing * mean[1:]  # from one survey to the next
+        found = interaction.with_known_selection(self._followed(), selection / selection.max())
+        _require(
+            np.isfinite(found.test.ratio()),
+            "With selection flat over these ages, or so few of them, a change in F and a change "
+            "in catchability are the same thing to the survey.",
+        )
+        return found
+
+    @cached_property
+    def reported_interaction(self) -> FTest:
+        _require((self.survey > 0).sum() <= _MOST_SEARCHED, "The search would take too long.")
+        return interaction.as_reported(self._followed()[:, self.used])
+
+    def _followed(self) -> Array:
+        pairs = (self.survey[:-1, :-1] > 0) & (self.survey[1:, 1:] > 0)
+        _require(pairs.any(axis=1).sum() >= 3, "It needs surveys in consecutive years.")
+        return self.survey
+
+    @cached_property
+    def pair(self) -> tuple[int, int]:
+        """The columns of a young and an old age. The young one is the most caught that can be."""
+        seen = np.flatnonzero((self.index > 0).any(axis=0))
+        _require(len(seen) > 1, "It needs two ages in the years of the catch.")
+        spare = len(self.catch) - 2 * SHORTEST_SPELL - 1  # each age apart costs a year class
+        apart = min(_AGES_APART, seen[-1] - seen[0], max(spare, 1))
+        young = np.clip(self.catch.sum(axis=0).argmax(), seen[0], seen[-1] - apart)
+        return int(young), int(young + apart)
+
+    @cached_property
+    def right_left(self) -> tuple[Labels, Array, int]:
+        """The year classes, their ratios, and the reference: a middling one of the earlier half."""
+        tables, (young, old) = (self.catch, self.natural, self.january, self.numbers), self.pair
+        born = self.stock.years[: max(len(self.catch) - (old - young), 0)] - self.ages[young]
+        ends = logs(self.index[: len(born), young]) + logs(
+            (self.index * self.numbers)[old - young :, old]
+        )
+        whole = np.flatnonzero(np.isfinite(ends))
+        _require(len(whole) > 1, "It needs year classes that the survey saw both young and old.")
+        early = whole[: len(whole) // 2]
+        order = ratios.right_left(*tables, young, old, whole[0])[early].argsort()
+        reference = early[order[len(early) // 2]]
+        return born, ratios.right_left(*tables, young, old, reference), int(born[reference])
+
+    @cached_property
+    def windows(self) -> q_window.Windows:
+        self._require_vpa()
+        short = f"No window of {self.window} years has enough data. Try a shorter one."
+        _require(len(self.catch) >= self.window, short)
+        tables = self.catch, self.natural, self.index, self.fishing
+        found = q_window.tune_windows(*tables, (self.fleet.start, self.fleet.end), self.window)
+        _require(len(found.apart()), short)
+        return found
+
+    @cached_property
+    def window_f(self) -> tuple[Array, Array]:
+        return q_window.two_estimates_of_f(self.catch, self.natural, self.january, self.windows)
+
+    @cached_property
+    def totals(self) -> tuple[Labels, Array, Array]:
+        """Years, and the logs of the survey's total and the VPA's, over the latest year's ages."""
+        seen = np.isfinite(self.january)
+        ages = seen[np.flatnonzero(seen.any(axis=1))[-1]]
+        x, y = (logs((one * self.weights)[:, ages].sum(1)) for one in (self.january, self.numbers))
+        known = np.isfinite(x + y)
+        enough = known.sum() >= FEWEST_YEARS and np.ptp(x[known][:-1]) > 0
+        _require(enough, f"It needs {FEWEST_YEARS} years with all the last year's ages.")
+        return self.stock.years[known], x[known], y[known]
+
+    @cached_property
+    def regression(self) -> ratios.Regression:
+        _, x, y = self.totals
+        return ratios.Regression.of(x[:-1], y[:-1])
+
+    @cached_property
+    def relative_q(self) -> Array:
+        return ratios.relative_q(self.january, self.numbers)
+
+
+def _is_enough(index: Array) -> bool:
+    seen = index > 0
+    return bool(seen.any(axis=1).sum() >= FEWEST_YEARS and seen.any(axis=0).sum() >= FEWEST_AGES)

@@ -1,0 +1,193 @@
+"""Each diagnostic's result in words."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from explorer.data.kinds.age_arrays import Labels
+from explorer.equations import Array
+from explorer.families.diagnostics.equations.significance import (
+    SHORTEST_SPELL,
+    FTest,
+    largest_shift,
+    logs,
+    mean_of_known,
+)
+from explorer.families.diagnostics.evidence import Evidence, UnsupportedError
+from explorer.families.diagnostics.explanations import EXPLANATIONS
+from explorer.inference.checks import Check
+from explorer.inference.words import rough
+
+# In logs: the least change that is worth an alarm, and the least error that an index is taken to
+# have. Without it, exact data would raise alarms over the VPA's own approximations.
+RESOLUTION = 0.1
+
+Finding = tuple[bool, str, str, float]  # whether it alarms, in brief, in full, and p
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`blind` is what the diagnostic cannot tell apart. `p` is NaN where nothing was tested."""
+
+    key: str
+    title: str
+    method: str
+    blind: str
+    state: Literal["quiet", "alarm", "untested"]
+    brief: str
+    words: str
+    p: float = np.nan
+
+    def as_check(self) -> Check:
+        message = f"{self.title}. {self.words}"
+        if self.state == "alarm":
+            message += f" What it cannot tell apart: {self.blind[0].lower()}{self.blind[1:]}"
+        return Check(self.key, self.state != "alarm", self.title, message, grave=False)
+
+
+def _chance(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
+
+
+def _tested(test: FTest, least_sd: float = RESOLUTION) -> str:
+    degrees = f"{test.df} and {test.residual_df} degrees of freedom"
+    return f"F = {rough(test.ratio(least_sd))} on {degrees}, {_chance(test.p(least_sd))}"
+
+
+def _shifted(series: Array, labels: Labels, level: float, what: str, label: str = "") -> Finding:
+    """The verdict on a series of logs that should be level."""
+    if (shift := largest_shift(series)) is None:
+        raise UnsupportedError(
+            f"A shift takes {2 * SHORTEST_SPELL + 1} values to test, and there are "
+            f"{np.isfinite(series).sum()}."
+        )
+    way = "up" if shift.size > 0 else "down"
+    moved = f"{way} {abs(np.expm1(shift.size)):.0%} from {label}{labels[shift.start]}"
+    if shift.p < level and abs(shift.size) >= RESOLUTION:
+        return (
+            True,
+            moved[0].upper() + moved[1:],
+            f"{what} is {moved} ({_chance(shift.p)}).",
+            shift.p,
+        )
+    why = "is too small to matter" if shift.p < level else f"could be chance ({_chance(shift.p)})"
+    return (
+        False,
+        "No clear shift",
+        f"{what} looks level. Its largest shift, {moved}, {why}.",
+        shift.p,
+    )
+
+
+def _performance(found: Evidence, _level: float) -> Finding:
+    overall = found.performance["Overall"]
+    last = np.flatnonzero(np.isfinite(overall))[-1]
+    year, place = found.stock.years[last], f"class {overall[last]:.0f} of {found.classes}"
+    words = f"Overall, {year} is in {place}, where 1 is the worst that the stock has seen."
+    poor = overall[last] == 1
+    return poor, f"{year} is {'among the worst years' if poor else f'in {place}'}", words, np.nan
+
+
+def _relative_f(found: Evidence, level: float) -> Finding:
+    return _shifted(logs(found.relative_f), found.stock.years, level, "The catch per survey fish")
+
+
+def _calm(found: Evidence, level: float) -> Finding:
+    own, between = found.variance["year"], found.joint_variance.get("survey × year")
+    if not np.isfinite(own.ratio()):
+        raise UnsupportedError("The survey has too few values to separate three effects.")
+    tests = [own, between] if between and np.isfinite(between.ratio()) else [own]
+    chances = [min(len(tests) * one.p(RESOLUTION), 1.0) for one in tests]
+    uneven, *differ = (p < level for p in chances)
+    words = "Some years are high or low at every age" if uneven else "No year effects stand out"
+    words += f" ({_tested(own)})."
+    if differ:
+        words += f" The surveys {'disagree' if any(differ) else 'agree'} about the years"
+        words += f" ({_tested(tests[1])})."
+    brief = "Whole years are high or low" if uneven else "No clear year effects"
+    return (
+        min(chances) < level,
+        "The surveys disagree" if any(differ) else brief,
+        words,
+        min(chances),
+    )
+
+
+def _interaction(found: Evidence, level: float) -> Finding:
+    test = found.interaction.test
+    alarm = test.p(RESOLUTION) < level
+    brief = f"Fishing {'cannot' if alarm else 'can'} explain the declines"
+    words = f"A separable F with constant catchability {'cannot' if alarm else 'can'} explain how "
+    return alarm, brief, f"{words}year classes decline ({_tested(test)}).", test.p(RESOLUTION)
+
+
+def _right_left(found: Evidence, level: float) -> Finding:
+    (born, ratios, _), (young, old) = found.right_left, found.ages[list(found.pair)]
+    what = f"The ratio between ages {young} and {old}"
+    return _shifted(logs(ratios), born, level, what, "year class ")
+
+
+def _q_window(found: Evidence, level: float) -> Finding:
+    windows = found.windows
+    if len(apart := windows.apart()) < 2:
+        raise UnsupportedError(
+            f"A test needs two windows that share no year, so {2 * windows.width} years of catch "
+            "and survey. Try a shorter window."
+        )
+    test, levels = windows.homogeneity(), windows.level[apart]
+    least_sd = RESOLUTION / np.sqrt(found.used.sum())  # of a mean over ages
+    alarm = test.p(least_sd) < level and float(np.ptp(levels)) >= RESOLUTION
+    starts = found.stock.years[apart[[levels.argmax(), levels.argmin()]]]
+    high, low = (f"{year}–{year + windows.width - 1}" for year in starts)
+    times = f"{np.exp(np.ptp(levels)):.1f} times"
+    words = f"Catchability in {high} is {times} that in {low}. The {len(apart)} windows differ by "
+    words += (
+        f"{'more' if alarm else 'no more'} than their errors allow ({_tested(test, least_sd)})."
+    )
+    brief = f"Catchability differs by {times}" if alarm else "No clear change in catchability"
+    return alarm, brief, words, test.p(least_sd)
+
+
+def _outliers(found: Evidence, level: float) -> Finding:
+    line, (year, x, y) = found.regression, (each[-1] for each in found.totals)
+    p, gap = line.chance_below(x, y), y - line.at(x)
+    words = f"The VPA's stock in {year} is {np.exp(gap):.0%} of what the survey predicts"
+    if p >= level or gap > -RESOLUTION:
+        return False, f"{year} is not clearly low", f"{words}: not clearly low ({_chance(p)}).", p
+    words += (
+        f", below the lower limit ({_chance(p)}). To reach that limit, the catches "
+        f"would have to be {np.exp(line.limit(x, level) - y):.2f} times those reported."
+    )
+    return True, f"The VPA is too low in {year}", words, p
+
+
+def _relative_q(found: Evidence, level: float) -> Finding:
+    yearly = mean_of_known(found.relative_q, 1)
+    return _shifted(yearly, found.stock.years, level, "The survey's apparent catchability")
+
+
+_JUDGES: tuple[Callable[[Evidence, float], Finding], ...] = (
+    _performance,
+    _relative_f,
+    _calm,
+    _interaction,
+    _right_left,
+    _q_window,
+    _outliers,
+    _relative_q,
+)
+
+
+def judge(found: Evidence, level: float) -> dict[str, Verdict]:
+    """All eight verdicts. `level` is the chance of a false alarm that each test is allowed."""
+    verdicts = {}
+    for (key, said), decide in zip(EXPLANATIONS.items(), _JUDGES, strict=True):
+        try:
+            with np.errstate(all="ignore"):
+                alarm, brief, words, p = decide(found, level)
+            verdicts[key] = Verdict(key, *said, "alarm" if alarm else "quiet", brief, words, p)
+        except UnsupportedError as reason:
+            verdicts[key] = Verdict(key, *said, "untested", "The data cannot tell", str(reason))
+    return verdicts

@@ -1,0 +1,1 @@
+"""Length classes, for the families that have lengths for data."""

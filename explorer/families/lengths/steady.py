@@ -1,0 +1,239 @@
+"""Mortality from the shape of one length distribution, taken to be a steady state."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from explorer.core.composite import CompositeModel
+from explorer.core.model import Ranges, Values
+from explorer.core.questions import Question
+from explorer.core.results import Output, Table, Track
+from explorer.data.kinds.length_classes import Lengths, overlap
+from explorer.data.kinds.length_frequency import LENGTH_FREQUENCY
+from explorer.equations import Array
+from explorer.equations.selectivity import cumulative_normal
+from explorer.families.length_classes.classes import Classed
+from explorer.families.lengths import samples
+from explorer.families.lengths.steady_equations import mortality_at_length, prorated, steady_numbers
+from explorer.families.lengths.steady_settings import SteadySettings
+from explorer.inference.checks import Check
+from explorer.inference.components import Component
+from explorer.inference.distributions import Multinomial
+from explorer.inference.intervals import Interval
+
+_FEWEST_CELLS, _MOST_CELLS = 80, 120
+
+
+@dataclass(frozen=True, eq=False)
+class Pooled:
+    """All years as one sample. The model works in narrow `cells`, `shared` among the classes."""
+
+    counts: Array
+    cells: Array
+    shared: Array
+
+
+class SteadyStateLength(SteadySettings, Classed, CompositeModel):
+    """F and natural mortality from one length distribution, if recruitment and F never change."""
+
+    key = "steady-state-length"
+    title = "Steady-state length frequency"
+    group = Question.LENGTHS
+    source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 4.6"
+    schema = LENGTH_FREQUENCY
+    example = "unit1-redfish-survey-lengths"
+    equations = {
+        "Each fish grows towards its own L∞, which is normal among fish": (
+            r"g(l) = K \, (L_\infty - l)"
+        ),
+        "Natural mortality falls with length, and fishing rises along an ogive": (
+            r"Z(l) = a \, e^{-b l} + F \, \Phi \left( \frac{l - \mu_C}{\sigma_C} \right)"
+        ),
+        "With constant recruitment, fish gather where growth is slow": (
+            r"n(l) \propto \frac{1}{g(l)} \exp \left( -\int_0^l \frac{Z(x)}{g(x)} \, dx \right)"
+        ),
+        "The survey sees the average over fish, through an ogive of its own": (
+            r"p_l \propto \bar{n}(l) \, \Phi \left( \frac{l - \mu_S}{\sigma_S} \right)"
+        ),
+        "The fit is multinomial, for N fish of which O are in each class": (
+            r"-\ln L = \sum_l O_l \, \ln \frac{O_l}{N \, p_l}"
+        ),
+        "A harvest index h, landings over survey biomass, shares F among the years": (
+            r"F_y = F \, \frac{h_y}{\bar{h}}"
+        ),
+    }
+
+    def seen(self) -> Lengths:
+        return self.lengths(self.data)
+
+    def sampled_years(self) -> list[int]:
+        seen = self.seen()
+        return list(seen.years[seen.sampled].tolist()) if seen.dated else []
+
+    def pooled(self) -> Pooled:
+        seen = self.seen()
+
+        def pool() -> Pooled:
+            edges, classes = seen.edges.copy(), len(seen.midpoints)
+            edges[0] *= not seen.open_first
+            count = min(classes * -(-_FEWEST_CELLS // classes), _MOST_CELLS)
+            cells = np.interp(np.linspace(0, classes, count + 1), np.arange(classes + 1), edges)
+            counts = samples.effective(seen.numbers[seen.sampled], self.sample_size).sum(axis=0)
+            return Pooled(counts, cells, overlap(cells, edges))
+
+        return self.cached("pooled", (seen, self.sample_size), pool)
+
+    def rates(self, length: Array, p: Values) -> tuple[Array, Array, Array]:
+        """Natural and fishing mortality at each length, and the share that the sample sees."""
+        seen = cumulative_normal(length, p.survey_mean, p.survey_spread)
+        fished = seen
+        if self.sampled_from == "survey":
+            fished = cumulative_normal(length, p.fishery_mean, p.fishery_spread)
+        return mortality_at_length(length, p.a, p.b), p.fishing_mortality * fished, seen
+
+    def predicted(self, p: Values, fished: bool = True) -> Array:
+        """The share of the sample in each class."""
+        pooled = self.pooled()
+        natural, fishing, seen = self.rates((pooled.cells[:-1] + pooled.cells[1:]) / 2, p)
+        total = natural + fishing * fished
+        numbers, passing = steady_numbers(pooled.cells, total, p.l_inf, p.l_inf_sd, p.k, p.k_cv)
+        if self.seen().open_last:
+            numbers[:, -1] += passing / np.maximum(total[:, -1], 1e-5)
+        return samples.shares_of((numbers * seen) @ pooled.shared)
+
+    def components(self) -> Sequence[Component]:
+        counts = self.pooled().counts[None]
+        series = samples.series(self.seen(), counts)
+        return [Multinomial("lengths", "Lengths", series, observed=counts)]
+
+    def compare(self, p: Values) -> Mapping[str, Any]:
+        return {"lengths": self.predicted(p)[:, None]}
+
+    def breadth(self) -> int:
+        return 20 * len(self.pooled().cells)
+
+    def _quantile(self, share: float) -> float:
+        counts = self.pooled().counts
+        place = np.searchsorted(np.cumsum(counts), share * counts.sum())
+        return float(self.seen().midpoints[place])
+
+    def guess(self) -> dict[str, float]:
+        """Growth and the fishery's ogive are placeholders, which lengths alone cannot improve."""
+        small, middle, large = map(self._quantile, (0.05, 0.5, 0.98))
+        found = {
+            "l_inf": large,
+            "l_inf_sd": large / 15,
+            "b": 8 / large,
+            "survey_mean": small,
+            "survey_spread": small / 8,
+            "fishery_mean": middle,
+            "fishery_spread": middle / 20,
+        }
+        return {name: float(f"{value:.2g}") for name, value in found.items()}
+
+    def spans(self) -> Ranges:
+        large = self._quantile(0.98)
+        return {
+            "l_inf": (large / 2, 2 * large),
+            "l_inf_sd": (large / 50, large / 4),
+            "b": (0.0, 20 / large),
+            **dict.fromkeys(("survey_mean", "fishery_mean"), (self._quantile(0.05) / 2, large)),
+            **dict.fromkeys(("survey_spread", "fishery_spread"), (large / 150, large / 5)),
+        }
+
+    def limits(self) -> Ranges:
+        large = self._quantile(0.98)
+        return {
+            "l_inf": (large / 4, 4 * large),
+            "b": (0.0, 60 / large),
+            **dict.fromkeys(("survey_mean", "fishery_mean"), (self._quantile(0) / 10, 2 * large)),
+            **dict.fromkeys(
+                ("l_inf_sd", "survey_spread", "fishery_spread"), (self._least_sd(), large)
+            ),
+        }
+
+    def _least_sd(self) -> float:
+        return min(self._quantile(0.98) / 400, self._quantile(0.05) / 10)
+
+    def derive(self, p: Values) -> list[Output]:
+        shares, rate = self.predicted(p), "per year"
+        entry = p.fishery_mean if self.sampled_from == "survey" else p.survey_mean
+        natural = mortality_at_length(entry, p.a, p.b)
+        at_entry = "At the length where half of the fish are open to the fishery."
+        fixed = "Lengths fix only this ratio: double K, and F and M double with the same fit."
+        return [
+            *self.scores(p, self.join(p, {"lengths": shares[:, None]})),
+            Output("m_at_entry", "M at first capture", natural, rate, at_entry, True),
+            Output("f_over_k", "F over K", p.fishing_mortality / p.k, doc=fixed, headline=True),
+            Output("mean_length", "Mean length", shares @ self.seen().midpoints, "cm"),
+        ]
+
+    def trajectories(self, p: Values) -> list[Track]:
+        length, counts = self.seen().midpoints, self.pooled().counts
+        axis, observed = "Length (cm)", (length, counts)
+        expected, natural = self.predicted(p) * counts.sum(), self.rates(length, p)[0]
+        return [
+            Track("predicted", "Predicted", length, expected, axis, "fish", observed),
+            Track("natural_mortality", "Natural mortality", length, natural, axis, "per year"),
+        ]
+
+    def yearly(self) -> list[Output]:
+        """F in each year that has a harvest index."""
+        harvest, years = np.array(self.value("harvest_index")), np.array(self.sampled_years(), int)
+        known = harvest > 0
+        fishing = prorated(self.fishing_mortality, harvest[known]) if known.any() else np.empty(0)
+        return [
+            Output("year", "Year", years[known], exact=True),
+            Output("harvest_index", "Harvest index", harvest[known]),
+            Output("fishing_mortality", "F", fishing, "per year"),
+        ]
+
+    def tabulate(self, p: Values) -> dict[str, Table]:
+        length, counts, rate = self.seen().midpoints, self.pooled().counts, "per year"
+        natural, fishing, seen = (one[0] for one in self.rates(length, p))
+        expected = self.predicted(p)[0] * counts.sum()
+        pearson = "Observed less predicted, over the square root of the predicted (0.5 at least)."
+        residual = (counts - expected) / np.sqrt(np.maximum(expected, 0.5))
+        return {
+            "sheet": [
+                Output("length", "Length", length, "cm", "The middle of the class.", exact=True),
+                Output("observed", "Observed", counts, "fish", "All years together."),
+                Output("predicted", "Predicted", expected, "fish"),
+                Output("residual", "Residual", residual, doc=pearson),
+                Output("natural_mortality", "M", natural, rate),
+                Output("fishing", "F", fishing, rate),
+                Output("selected", "Seen by the sample", seen),
+            ],
+            "yearly": self.yearly,
+        }
+
+    def _matched(self) -> tuple[Lengths, Array, Array]:
+        counts = self.pooled().counts[None]
+        return self.seen(), counts, self.column("predicted")[None] / counts.sum()
+
+    def unreached(self) -> str:
+        return samples.unreached(*self._matched())
+
+    def assumptions(self) -> list[str]:
+        seen, years = self.seen(), self.sampled_years()
+        notes = [
+            "L∞, K and the fishery's ogive are taken as known: set them for your stock. F and M "
+            "are only as right as K, and in proportion to it.",
+            *self.class_notes(),
+            *samples.size_notes(seen.numbers[seen.sampled], self.sample_size),
+        ]
+        if not seen.numbers[:, 0].any():
+            notes.append(
+                f"Fish recruit at {self.pooled().cells[0]:g} cm, where the table starts, though "
+                "none was seen there. Leaving out the empty classes changes the estimates a little."
+            )
+        if len(years) > 1:
+            notes.append(f"The samples of {years[0]} to {years[-1]} are pooled.")
+        else:
+            notes.append("In a single sample, a strong year class is mistaken for mortality.")
+        return notes + list(filter(None, [self.unreached()]))
+
+    def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
+        return samples.length_checks(*self._matched(), len(self.unknowns))

@@ -1,0 +1,1 @@
+"""Growth, maturity and selectivity as the schedules of a stock."""

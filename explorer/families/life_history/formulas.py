@@ -1,0 +1,67 @@
+"""A fish's life by age, and the sums over ages that every age-structured layout makes."""
+
+from explorer.families.life_history.schedules import LifeHistory
+from explorer.sheet.layout.builder import Builder
+from explorer.sheet.layout.fitting import survivors
+from explorer.sheet.layout.forms import Formulas
+from explorer.sheet.layout.table import Table, Template, headed
+
+# The columns of the table by age that are repeated as rows, to line up with numbers at age.
+_ACROSS = ("selectivity", "exposed", "fecundity")
+
+
+class Life:
+    """Adds the tables by age. Its templates sum one row of a table with a column for each age."""
+
+    def __init__(self, book: Builder, model: LifeHistory) -> None:
+        self.ages = [f"age{age:g}" for age in model.ages()]
+        self.plus_group = model.oldest_fish == "plus"
+        self._labels = [f"Age {age:g}" for age in model.ages()]
+        self._labels[-1] += "+" * self.plus_group
+        self._run = f"{self.ages[0]}..{self.ages[-1]}"
+        self.by_age = table = book.table("by_age", len(self.ages))
+        table.values("age", "Age", model.ages())
+        length = f"MAX({Formulas(book, 'growth').at(table, '{age}')},0)"
+        table.formula("length", headed("Length", model.growth.unit("{length}")), length)
+        table.formula("weight", "Weight (kg)", Formulas(book, "weight").at(table, "{length}"))
+        for part in ("maturity", "selectivity"):
+            x = f"{{{getattr(model, part).value('by')}}}"
+            table.formula(part, part.capitalize(), Formulas(book, part).at(table, x))
+        table.formula("exposed", "Weight open to fishing (kg)", "{weight}*{selectivity}")
+        table.formula("fecundity", "Spawning weight (kg)", "{weight}*{maturity}")
+        self.survivors("unfished", "Survivors with no fishing", "{natural_mortality}")
+        book.quantity(
+            "unfished_spawners_per_recruit",
+            "SUMPRODUCT({by_age!unfished:},{by_age!fecundity:})",
+            "Unfished spawners per recruit (kg)",
+        )
+        across = book.table("across", len(_ACROSS))
+        across.values("what", "By age, as rows", [table.columns[key].label for key in _ACROSS])
+        for number in range(len(self.ages)):
+            rows = [f"{{by_age!{key}@{number}}}" for key in _ACROSS]
+            across.formula(self.ages[number], self._labels[number], rows.__getitem__)
+
+    def survivors(self, key: str, label: str, z: str, z_before: str = "") -> None:
+        """A column by age of what is left of one recruit."""
+        survivors(self.by_age, key, label, z, z_before or z, self.plus_group)
+
+    def column(self, table: Table, number: int, template: Template) -> None:
+        """The column of one age, counted from the first."""
+        table.formula(self.ages[number], self._labels[number], template, self.ages[number][3:])
+
+    def mortality(self, number: int, fishing: str) -> str:
+        """Z at one age, in brackets."""
+        return f"({{natural_mortality}}+{fishing}*{{across!{self.ages[number]}^0}})"
+
+    def _row(self, key: str) -> str:
+        return f"{{across!{self._run}@{_ACROSS.index(key)}}}"
+
+    def total(self, numbers: Table, each: str) -> str:
+        """The biomass open to fishing if `each` is 'exposed', or that spawns if 'fecundity'."""
+        return f"SUMPRODUCT({{${numbers.name}!{self._run}}},{self._row(each)})"
+
+    def catch(self, numbers: Table, fishing: str) -> str:
+        """Baranov's equation, in weight."""
+        z = f"({{natural_mortality}}+{fishing}*{self._row('selectivity')})"
+        exposed = f"{{${numbers.name}!{self._run}}},{self._row('exposed')}"
+        return f"{fishing}*SUMPRODUCT({exposed},(1-EXP(-{z}))/{z})"

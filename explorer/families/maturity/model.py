@@ -1,0 +1,164 @@
+"""The share of fish that are mature, by length or by age."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import scipy
+
+from explorer.core.curve import Curve, Observed
+from explorer.core.model import Values
+from explorer.core.questions import Question
+from explorer.core.results import Fit, Output, Table
+from explorer.equations import Array, maturity
+from explorer.families.maturity.data import MATURITY
+from explorer.families.parts.ogive import DISORDER, LOGISTIC, Ogive, place
+from explorer.families.parts.sexes import BySex
+from explorer.inference.checks import RUNS_LEVEL, Check
+from explorer.inference.intervals import Interval
+from explorer.inference.likelihood import Deviance, Likelihood, Series
+from explorer.inference.problem import Progress, unwatched
+from explorer.inference.resampling import Datasets, Resampler
+from explorer.inference.words import rough
+
+_MORE = "Sample more fish from the sizes or ages at which some are mature and some are not."
+
+
+class LogisticMaturity(BySex, Ogive, Curve):
+    """An S-shaped rise in the share of fish that are mature."""
+
+    key = "logistic-maturity"
+    title = "Logistic maturity"
+    group = Question.LIFE
+    source = "Gibson and Campana (2005), the porbeagle recovery assessment, table 8"
+    schema = MATURITY
+    example = "porbeagle-maturity"
+    y_role = "mature"
+    places = ("x50", "x95")
+    infeasible = DISORDER
+    equations = {
+        "The share mature at length or age x": (r"m(x) = " + LOGISTIC),
+        "Each fish is mature (y = 1) or not (y = 0), and the fit makes this least": (
+            r"-\ln L = -\sum_i \left( y_i \ln m(x_i) + (1 - y_i) \ln (1 - m(x_i)) \right)"
+        ),
+        "It is a logistic regression, whose log odds are a line": (
+            r"\text{slope} = \frac{\ln 19}{x_{95} - x_{50}} \qquad "
+            r"\text{intercept} = -\text{slope} \times x_{50}"
+        ),
+    }
+
+    x50 = place(50, label="Half mature", symbol="x₅₀", doc="Where half are mature.", advice=_MORE)
+    x95 = place(60, label="95% mature", symbol="x₉₅", doc="Where 95% are mature.", advice=_MORE)
+
+    def curve(self, x: Array, p: Values) -> Array:
+        return maturity.logistic(x, p.x50, p.x95)
+
+    def every_fish(self) -> Observed:
+        arrays = self.data.arrays
+        total = arrays.get("total")
+        return Observed(arrays[self.x_role], arrays["mature"] / arrays.get("total", 1.0), total)
+
+    def likelihood(self) -> Likelihood:
+        def build() -> Deviance:
+            saturated = float(pooled.weight @ maturity.least_nll(pooled.mean))
+            return Deviance((Series("mature", pooled.x, pooled.count),), saturated=saturated)
+
+        pooled = self.pooled()
+        return self.cached("likelihood", (pooled,), build)
+
+    def residuals(self, p: Values) -> Array:
+        pooled = self.pooled()
+        odds = maturity.log_odds(pooled.x, p.x50, p.x95)
+        return maturity.deviance_residuals(pooled.mean, pooled.weight, odds)
+
+    def own_resampler(self, kind: str, random: np.random.Generator) -> tuple[str, Resampler]:
+        """Each fish keeps its size, and is mature by chance, as the curve has it."""
+        pooled, frozen = self.pooled(), self.clone()
+        fish, chance = np.maximum(pooled.weight.round(), 1), np.nan_to_num(self(pooled.x))
+
+        def more(count: int) -> Datasets:
+            shares = random.binomial(fish.astype(int), chance, (count, len(fish))) / fish
+
+            def residuals(varied: Mapping[str, Array], rows: np.ndarray) -> Array:
+                p = Values(frozen, varied)
+                odds = maturity.log_odds(pooled.x, p.x50, p.x95)
+                return maturity.deviance_residuals(shares[rows], fish, odds)
+
+            likelihood = Deviance(frozen.likelihood().series)
+            return Datasets(residuals, likelihood, offsets=maturity.least_nll(shares) @ fish)
+
+        return "binomial", more
+
+    def guess(self) -> dict[str, float]:
+        return self.cached("guess", (self.pooled(),), self._guess)
+
+    def _guess(self) -> dict[str, float]:
+        """The cut that sorts most fish rightly, and a gentle slope through it."""
+        pooled, (low, high) = self.pooled(), self.extent()
+        cut = np.cumsum(pooled.weight * (1 - 2 * pooled.mean))[:-1].argmax()
+        x50 = max(pooled.x[cut : cut + 2].mean(), low)
+        # The gap exceeds any rounding, so the guess is always possible.
+        x95 = x50 + max((high - low) / 5, x50 / 20)
+        return {"x50": float(f"{x50:.3g}"), "x95": float(f"{x95:.3g}")}
+
+    def own_quantities(self, p: Values) -> list[Output]:
+        intercept = maturity.log_odds(np.zeros(1), p.x50, p.x95)
+        slope, pooled = -intercept / p.x50, self.pooled()
+        share, doc = np.average(pooled.mean, weights=pooled.weight), "Of the log odds of maturity."
+        span = "From 25% mature to 75%."
+        return [
+            Output("range", "Maturing range", np.log(9) / slope, self.unit("{by}"), span, True),
+            Output("share_mature", "Mature in the sample", share, "of fish", headline=True),
+            Output("intercept", "Intercept", intercept, doc=doc),
+            Output("slope", "Slope", slope, self.unit("per {by}"), doc),
+        ]
+
+    def tabulate(self, p: Values) -> dict[str, Table]:
+        tables = super().tabulate(p)
+        return tables if self.data.columns["sex"] else {"sheet": tables["sheet"]}
+
+    def assumptions(self) -> list[str]:
+        lacking = np.isnan(self.observed().x).sum()
+        left_out = [f"Left out {lacking} rows with no {self.x_role}."] if lacking else []
+        return [*super().assumptions(), *left_out]
+
+    def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
+        pooled = self.pooled()
+        mature, immature = pooled.x[pooled.mean > 0], pooled.x[pooled.mean < 1]
+        if not len(mature) or not len(immature):
+            found = (
+                f"Every fish is {'mature' if len(mature) else 'immature'}, so nothing places it."
+            )
+        elif immature[-1] <= mature[0]:
+            found = (
+                f"No fish above {self.x_role} {rough(immature[-1])} is immature and none below "
+                f"{rough(mature[0])} is mature, so the steeper it is, the better it fits."
+            )
+        else:
+            message = f"Both kinds are found from {rough(mature[0])} to {rough(immature[-1])}."
+            return [Check("overlap", True, "Mature and immature fish overlap", message)]
+        message = f"The curve is not determined. {found} {_MORE}"
+        return [Check("overlap", False, "Mature and immature fish are separated", message)]
+
+    def best_fit(self, progress: Progress = unwatched) -> Fit:
+        # Small fish all lie below an ogive and large ones above it, so runs of sign prove nothing.
+        fit = super().best_fit(progress)
+        shape = self.clone().set(**fit.parameters)._shape_check()
+        return replace(fit, checks=tuple(shape if c.name == shape.name else c for c in fit.checks))
+
+    def _shape_check(self) -> Check:
+        """The score test for a squared term in the log odds."""
+        pooled = self.pooled()
+        share, along = self(pooled.x), (pooled.x - self.x50) / (self.x95 - self.x50)
+        root = np.sqrt(pooled.weight * share * (1 - share))
+        line = np.column_stack([np.ones(len(along)), along])
+        bend = along**2 - line @ np.linalg.lstsq(line * root[:, None], along**2 * root)[0]
+        score, variance = bend @ (pooled.weight * (pooled.mean - share)), bend**2 @ root**2
+        if variance < 1e-9 or scipy.special.chdtrc(1, score**2 / variance) >= RUNS_LEVEL:
+            message = "The shares mature do not bend away from a logistic curve."
+            return Check("no_pattern", True, "No pattern in the residuals", message)
+        message = (
+            "The shares mature rise more steeply on one side than the other, which a logistic "
+            "curve cannot follow. Look for wrongly staged fish, or fit the sexes or areas apart."
+        )
+        return Check("no_pattern", False, "The residuals show a pattern", message, grave=False)

@@ -1,0 +1,114 @@
+"""Plots of a cohort's decline, and of the catch curve that measures it."""
+
+import numpy as np
+
+from explorer.core.plots import curves, registry
+from explorer.families.mortality.catch_curve import CatchCurve
+from explorer.families.mortality.cohort import Cohort
+from explorer.plotting.figure import (
+    FAINT,
+    GUIDE,
+    MODEL,
+    OBSERVED,
+    Figure,
+    Layer,
+    Plots,
+    Scene,
+    series_colour,
+)
+
+_AGE = "Age (years)"
+
+
+def survivors(scene: Scene) -> Figure:
+    age, alive, unfished = map(scene.model.column, ("age", "numbers", "unfished"))
+    return Figure(
+        "Fish alive",
+        _AGE,
+        "Number of fish",
+        [
+            Layer("line", age, unfished, GUIDE, "With no fishing", True, 2),
+            Layer("line", age, alive, MODEL, "Fished"),
+        ],
+    )
+
+
+def deaths(scene: Scene) -> Figure:
+    age, caught, died = map(scene.model.column, ("age", "catch", "deaths"))
+    return Figure(
+        "Deaths at each age, by cause",
+        _AGE,
+        "Number of fish",
+        [
+            Layer("bars", age, caught + died, MODEL, "Caught"),
+            Layer("bars", age, died, FAINT, "Died naturally"),
+        ],
+    )
+
+
+def logarithms(scene: Scene) -> Figure:
+    age, alive, caught = map(scene.model.column, ("age", "numbers", "catch"))
+    alive, caught = (np.log(np.where(y > 0, y, np.nan)) for y in (alive, caught))
+    return Figure(
+        "In logarithms the catch falls as the fish do, with slope −Z",
+        _AGE,
+        "ln(number of fish)",
+        [
+            Layer("line", age, alive, MODEL, "Alive"),
+            Layer("points", age, caught, OBSERVED, "Caught", size=7),
+        ],
+        zero=False,
+    )
+
+
+def catch_curve(scene: Scene) -> Figure:
+    model, sample, ends = scene.model, scene.model.drawn(), scene.model.pooled().x[[0, -1]]
+    logs, used = np.log(np.where(sample.catch > 0, sample.catch, np.nan)), model.used()
+    line = model.intercept - model.z * ends
+    return Figure(
+        "Catch curve: the slope is −Z",
+        curves.label(model, "age"),
+        "ln(catch)",
+        [
+            Layer("points", sample.age[used], logs[used], OBSERVED, "Used", size=8),
+            Layer("points", sample.age[~used], logs[~used], GUIDE, "Left out", size=8, alpha=0.5),
+            Layer("line", ends, line, MODEL, "Model", track="predicted", logged=True),
+        ],
+        zero=False,
+        note=model.infeasible_reason() or "",
+    )
+
+
+def methods(scene: Scene) -> Figure:
+    model = scene.model
+    table = {column.name: column.values for column in model.columns()["estimates"]}
+    z, low, high = table["z"], table["low"], table["high"]
+    layers = [Layer("line", [0.5, len(z) + 0.5], [model.z] * 2, MODEL, "", True, 1.5)]
+    for row in range(len(z)):
+        colour = series_colour(row)
+        layers += [
+            Layer("line", [row + 1] * 2, [low[row], high[row]], colour, size=2),
+            Layer("points", [row + 1], [z[row]], colour, size=9),
+        ]
+    return Figure(
+        "Z with 95% intervals; dashes mark your line",
+        "Method",
+        "Z (per year)",
+        layers,
+        zero=False,
+        x_ticks=dict(enumerate(table["method"], start=1)),
+    )
+
+
+COHORT = Plots(survivors, {"Logarithms": (logarithms,)}, side=deaths)
+CATCH_CURVE = Plots(
+    catch_curve,
+    {"Intervals": (methods,), "Residuals": (curves.residuals,)},
+    first_tab="Estimates",
+)
+
+
+registry.PLOTS.add(Cohort, COHORT)
+
+
+registry.PLOTS.add(CatchCurve, CATCH_CURVE)

@@ -1,0 +1,12 @@
+"""Natural mortality, as every model that assumes one rate declares it."""
+
+from typing import Any
+
+from explorer.core.parameters import Number
+
+
+def natural_mortality(default: float = 0.2, doc: str = "", **ranges: Any) -> Number:
+    """M, fixed at `default`. `doc` adds how a model uses it, and `ranges` are as for `Number`."""
+    words: Any = {"label": "Natural mortality", "symbol": "M", "unit": "per year", "fixed": True}
+    doc = f"The rate of death from every cause but fishing. {doc}".strip()
+    return Number(default, doc=doc, **words | ranges)

@@ -1,0 +1,261 @@
+"""Yield and spawners per recruit, and with a recruitment curve the equilibrium of the stock."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from explorer.core.model import Ranges, Values
+from explorer.core.parameters import Number, Part, Setting
+from explorer.core.questions import Question
+from explorer.core.results import Output, Table
+from explorer.equations import Array, reference, selectivity
+from explorer.equations.cohort import MOST_F
+from explorer.families.life_history.schedules import LifeHistory, Schedule
+from explorer.families.per_recruit.stock import PER_RECRUIT, fishing_for, likely_fishing
+from explorer.families.recruitment.base import RecruitmentCurve
+from explorer.families.recruitment.models import BevertonHoltSteepness
+from explorer.families.recruitment.units import conversion
+
+_NEVER = f"no F up to {MOST_F:g}"
+# Each reference point's label, its meaning, and what it means when there is none.
+POINTS = {
+    "f_0_1": (
+        "F0.1",
+        "Yield per recruit rises a tenth as fast as it does at no fishing.",
+        "There is no F0.1: yield per recruit is still rising fast at the greatest F.",
+    ),
+    "f_max": (
+        "Fmax",
+        "The greatest yield per recruit.",
+        "There is no Fmax: yield per recruit rises with every increase in F. Use F0.1.",
+    ),
+    "f_spr": (
+        "F at target SPR",
+        "Spawners per recruit are at the target share of their unfished value.",
+        f"So many fish spawn before they are caught that {_NEVER} reaches the SPR target.",
+    ),
+    "f_msy": (
+        "Fmsy",
+        "The greatest yield once recruitment has responded.",
+        "There is no MSY: the equilibrium yield rises with every increase in F.",
+    ),
+    "f_pope": (
+        "Pope's target",
+        "Half the collapse F, meant to keep half of the unfished recruitment.",
+        "With no collapse point, Pope's target is not defined.",
+    ),
+    "f_collapse": (
+        "Collapse F",
+        "Beyond this, the stock cannot replace itself.",
+        f"With this recruitment curve and selectivity, {_NEVER} collapses the stock.",
+    ),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Isopleth:
+    """Yield per recruit, with a row for each age at first capture and a column for each F."""
+
+    fishing: Array
+    ages: Array
+    yields: Array
+
+
+class PerRecruit(LifeHistory):
+    """What one recruit yields and spawns at each F, and the reference points that follow."""
+
+    key = "per-recruit"
+    title = "Yield per recruit"
+    group = Question.ADVICE
+    source = "Standard theory; Pope's target is from ICES (1999), Cooperative Research Report 230"
+    equations = {
+        **PER_RECRUIT,
+        "Yield per recruit. It peaks at Fmax, and has a tenth of its first slope at F0.1": (
+            r"y(F) = \sum_a l_a w_a \frac{s_a F}{Z_a} \left( 1 - e^{-Z_a} \right)"
+        ),
+        "The stock S settles where the recruitment curve R(S) meets the replacement line": (
+            r"R(S) = \frac{S}{\phi(F)} \qquad Y(F) = R(S) \, y(F)"
+        ),
+        "It collapses when that line is steeper than the curve ever is": (
+            r"\frac{1}{\phi(F)} > \max \frac{R(S)}{S}"
+        ),
+    }
+
+    fishing_mortality = Number(
+        0.1,
+        label="Fishing mortality",
+        symbol="F",
+        unit="per year",
+        doc="On the ages whose selectivity is 1.",
+        bounds=(0, MOST_F),
+    )
+    spr_target = Number(
+        40,
+        label="SPR target",
+        symbol="x",
+        unit="%",
+        doc="The share of the unfished spawners per recruit that is to be kept.",
+        bounds=(1, 99),
+        span=(10, 80),
+    )
+    stock_recruit = Part(
+        RecruitmentCurve,
+        lambda: BevertonHoltSteepness.bare(
+            steepness=0.6, unfished_recruits=100_000, spawners_per_recruit=9.482
+        ),
+        label="Stock and recruitment",
+        doc="MSY and the collapse point depend on it. The default is assumed.",
+    )
+
+    @classmethod
+    @cache
+    def declared(cls) -> Mapping[str, Setting]:
+        """F comes first, since it is the slider that most people want."""
+        declared = super().declared()
+        return {name: declared[name] for name in ("fishing_mortality", "spr_target", *declared)}
+
+    def spans(self) -> Ranges:
+        return super().spans() | {"fishing_mortality": (0.0, self.highest_f())}
+
+    def highest_f(self) -> float:
+        return likely_fishing(self)
+
+    def origins(self) -> str:
+        """Where the life history comes from, for the notes."""
+        return (
+            "The default life history is that of Sebastes marinus. Its maturity and its "
+            "recruitment curve are assumed."
+        )
+
+    def settle(self, life: Schedule, fishing: Array, p: Values) -> tuple[Array, Array, Array]:
+        """The equilibrium yield, spawning stock and recruitment at each F."""
+        caught, spawners = (self.conversion() * each for each in life.per_recruit(fishing))
+        stock = self.stock_recruit.equilibrium(spawners, p.part("stock_recruit"))
+        return stock / spawners * caught, stock, stock / spawners
+
+    def conversion(self) -> float:
+        """From kilograms per recruit to the units of the recruitment curve."""
+        curve = self.stock_recruit
+        return self.cached("factor", (curve.data,), lambda: conversion(curve)[0])
+
+    def points(self, life: Schedule, p: Values) -> dict[str, Array]:
+        """Each reference point's F; NaN where there is none."""
+        if not p.are_current(self):
+            return self._find_points(life, p)
+        # They take longer than all the rest, and the slider that is moved most leaves them alone.
+        others = tuple(one for name, one in self.state().items() if name != "fishing_mortality")
+        return self.cached("points", others, lambda: self._find_points(life, p))
+
+    def _find_points(self, life: Schedule, p: Values) -> dict[str, Array]:
+        def caught(fishing: Array) -> Array:
+            return life.per_recruit(fishing)[0]
+
+        survival = self.conversion() * self.stock_recruit.best_survival(p.part("stock_recruit"))
+        collapse = fishing_for(life, 1 / survival)
+        return {
+            "f_0_1": reference.f_tenth(caught),
+            "f_max": reference.peak(caught),
+            "f_spr": fishing_for(life, p.spr_target / 100 * life.per_recruit(0.0)[1]),
+            "f_msy": reference.peak(lambda fishing: self.settle(life, fishing, p)[0]),
+            "f_pope": collapse / 2,
+            "f_collapse": collapse,
+        }
+
+    def derive(self, p: Values) -> list[Output]:
+        life, unit = self.schedule(p), self.stock_recruit.unit("{ssb}")
+        points, unfished = self.points(life, p), life.per_recruit(0.0)[1]
+        caught, spawners = life.per_recruit(p.fishing_mortality)
+        now, stock, _ = self.settle(life, p.fishing_mortality, p)
+        msy, stock_at_msy, _ = self.settle(life, points["f_msy"], p)
+        virgin = self.settle(life, np.zeros(1), p)[1]
+        share = "Spawners per recruit at this F, as a share of those with no fishing."
+        return [
+            Output("yield_per_recruit", "Yield per recruit", caught, "kg", "At this F.", True),
+            Output("spawners_per_recruit", "Spawners per recruit", spawners, "kg"),
+            Output("spr", "SPR", 100 * spawners / unfished, "%", share, True),
+            *(
+                Output(name, label, points[name], "per year", doc, headline=name != "f_pope")
+                for name, (label, doc, _) in POINTS.items()
+            ),
+            Output("msy", "MSY", msy, unit, "The greatest equilibrium yield.", True),
+            Output("ssb_msy", "Spawning stock at MSY", stock_at_msy, unit),
+            Output("equilibrium_yield", "Equilibrium yield", now, unit),
+            Output("equilibrium_ssb", "Equilibrium spawning stock", stock, unit),
+            Output("unfished_ssb", "Unfished spawning stock", virgin, unit),
+            Output(
+                "unfished_spawners_per_recruit", "Unfished spawners per recruit", unfished, "kg"
+            ),
+        ]
+
+    def fishing_range(self, points: int) -> Array:
+        """Values of F for the sheet and the plots, which take in the current one."""
+        most = self.highest_f()
+        return np.linspace(0, most * max(1, np.ceil(self.fishing_mortality / most)), points)
+
+    def _outcomes(self, fishing: Array, p: Values) -> list[Output]:
+        life, curve = self.schedule(p), self.stock_recruit
+        caught, spawners = (each[0] for each in life.per_recruit(fishing))
+        total, stock, recruits = (each[0] for each in self.settle(life, fishing, p))
+        return [
+            Output("fishing_mortality", "F", fishing, "per year"),
+            Output("yield_per_recruit", "Yield per recruit", caught, "kg"),
+            Output("spawners_per_recruit", "Spawners per recruit", spawners, "kg"),
+            Output("spr", "SPR", 100 * spawners / life.per_recruit(0.0)[1][0], "%"),
+            Output("recruits", "Recruits", recruits, curve.unit("{recruits}"), "In equilibrium."),
+            Output("ssb", "Spawning stock", stock, curve.unit("{ssb}"), "In equilibrium."),
+            Output("yield", "Yield", total, curve.unit("{ssb}"), "In equilibrium."),
+        ]
+
+    def tabulate(self, p: Values) -> dict[str, Table]:
+        def reference_points() -> list[Output]:
+            fishing = np.array([self.quantities[name] for name in POINTS])
+            fishing[-1] *= 1 + 1e-5  # the search's precision, so that the stock shows as collapsed
+            labels, docs, nones = zip(*POINTS.values(), strict=True)
+            meanings = np.where(np.isnan(fishing), nones, docs).tolist()
+            kept = ("fishing_mortality", "yield_per_recruit", "spr", "ssb", "yield")
+            return [
+                Output("point", "Reference point", list(labels), exact=True),
+                *(column for column in self._outcomes(fishing, p) if column.name in kept),
+                Output("meaning", "Meaning", meanings, exact=True),
+            ]
+
+        return {
+            "sheet": self._outcomes(self.fishing_range(101), p),
+            "reference_points": reference_points,
+            "by_age": lambda: self.schedule_columns(p),
+        }
+
+    def isopleth(self) -> Isopleth:
+        """With a knife edge in place of the selectivity curve."""
+        fishing = self.fishing_range(61)
+
+        def compute() -> Isopleth:
+            ages = self.ages()
+            firsts = ages[: max(2, int(0.65 * len(ages)))]
+            edges = selectivity.knife_edge(ages, firsts[:, None])
+            life = replace(self.current_schedule(), selectivity=edges)
+            with np.errstate(all="ignore"):
+                return Isopleth(fishing, firsts, life.per_recruit(fishing)[0])
+
+        unused = ("fishing_mortality", "spr_target", "selectivity", "maturity", "stock_recruit")
+        fish = (value for name, value in self.parameters.items() if not name.startswith(unused))
+        return self.cached("isopleth", (fishing[-1], self.data, *fish), compute)
+
+    def infeasible_reason(self) -> str | None:
+        if mismatch := self.mismatch():
+            return mismatch
+        if not np.isfinite(self.quantities["spr"] + self.quantities["yield_per_recruit"]):
+            return "At these values one of the input curves cannot be computed. Press Undo."
+        if self.quantities["unfished_ssb"] > 0:
+            return None
+        return "This recruitment curve cannot replace even the unfished stock. Make it steeper."
+
+    def assumptions(self) -> list[str]:
+        found = self.quantities
+        return [
+            self.origins(),
+            conversion(self.stock_recruit)[1],
+            *(none for name, (_, _, none) in POINTS.items() if np.isnan(found[name])),
+        ]

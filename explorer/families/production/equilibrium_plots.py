@@ -1,0 +1,62 @@
+"""Plots for the equilibrium fits."""
+
+import numpy as np
+
+from explorer.core.model import Values
+from explorer.core.plots import registry
+from explorer.equations import Array
+from explorer.families.production.equilibrium import EquilibriumModel
+from explorer.plotting.figure import GUIDE, MODEL, OBSERVED, Figure, Layer, Plots, Scene, with_unit
+
+_EFFORT = "Effort (catch over index)"
+
+
+def _curve(scene: Scene, reach: float) -> tuple[Array, Array]:
+    effort = np.linspace(0, reach * scene.model.points()[1].max(), 80)
+    with np.errstate(over="ignore"):
+        return effort, np.clip(scene.model.predict(effort, Values(scene.model))[0], 0, 1e100)
+
+
+def catch_rate(scene: Scene) -> Figure:
+    years, effort, index = scene.model.points()
+    ends = [f"{year:.0f}" for year in years[[0, -1]]]
+    return Figure(
+        "Catch rate against effort",
+        _EFFORT,
+        "Index",
+        [
+            Layer("line", effort, index, GUIDE, "Year to year", size=1, alpha=0.6),
+            Layer("points", effort, index, OBSERVED, "Observed"),
+            Layer("line", *_curve(scene, 1.1), MODEL, "Model"),
+            Layer("text", effort[[0, -1]], index[[0, -1]] + index.max() / 40, OBSERVED, z=ends),
+        ],
+        note=scene.model.infeasible_reason() or "",
+    )
+
+
+def sustained_yield(scene: Scene) -> Figure:
+    model, (_, effort, index) = scene.model, scene.model.points()
+    efforts, rates = _curve(scene, 2.0)
+    dynamic = [model.dynamic_fit()[0]] * 2
+    return Figure(
+        "The yield that this fit promises",
+        _EFFORT,
+        with_unit("Catch", model.data.units["catch"]),
+        [
+            Layer("points", effort, effort * index, OBSERVED, "Observed"),
+            Layer("line", efforts, efforts * rates, MODEL, "Equilibrium yield"),
+            Layer("line", efforts[[0, -1]], dynamic, GUIDE, "Dynamic model's MSY", True, 1.5),
+        ],
+    )
+
+
+def residuals(scene: Scene) -> Figure:
+    points = scene.model.column("year"), scene.model.column("residual")
+    layers = [Layer("stems", *points, OBSERVED, alpha=0.5), Layer("points", *points, OBSERVED)]
+    return Figure("Residuals, in order of time", "Year", "Residual", layers, years=True)
+
+
+PLOTS = Plots(catch_rate, {"Yield": (sustained_yield, residuals)}, first_tab="Yield")
+
+
+registry.PLOTS.add(EquilibriumModel, PLOTS)

@@ -1,0 +1,202 @@
+"""RCT3: the strength of a year class from several indices, before the catches can tell it."""
+
+from typing import Any
+
+import numpy as np
+
+from explorer.core.model import Ranges, Values
+from explorer.core.parameters import Choice, Columns, Number, Whole
+from explorer.core.questions import Question
+from explorer.core.results import Output, Table
+from explorer.core.solving import Cautioning, SelfSolving
+from explorer.core.switch import Switch
+from explorer.families.rct3 import tables
+from explorer.families.rct3.cautions import traps
+from explorer.families.rct3.data import RECRUIT_INDICES
+from explorer.families.rct3.forecast import METHODS, Forecast, History
+from explorer.inference.checks import Check
+from explorer.inference.words import listed
+
+
+class _Taper(Whole):
+    """A number of years, for which "none" is another way to write 0."""
+
+    __slots__ = ()
+
+    def clean(self, model: Any, value: Any) -> float:
+        none = value is None or str(value).strip().casefold() in ("none", "null", "off")
+        return super().clean(model, 0 if none else value)
+
+
+def _year(label: str, doc: str, **flags: Any) -> Number:
+    return Number(
+        0, label=label, symbol="", unit="", doc=doc, whole=True, bounds=(0, 9999), **flags
+    )
+
+
+class RCT3(SelfSolving, Cautioning):
+    """Recruitment predicted from indices, each weighted by its record, and shrunk to the mean."""
+
+    key = "rct3"
+    title = "Predicting recruitment (RCT3)"
+    group = Question.RECRUITS
+    source = "ICES (1999), Cooperative Research Report 230, 1993 meeting, section 2.2"
+    schema = RECRUIT_INDICES
+    example = "western-channel-sole-recruit-indices"
+    equations = {
+        "Each index I is regressed on earlier year classes, in logarithms": (
+            r"x = \ln(I + 1) \qquad y = \ln(R + 1) \qquad p = \bar{y} + b \, (x - \bar{x})"
+        ),
+        "The slope is by calibration, functional or predictive regression": (
+            r"b = \frac{S_{yy}}{S_{xy}} \qquad b = \sqrt{\frac{S_{yy}}{S_{xx}}} "
+            r"\qquad b = \frac{S_{xy}}{S_{xx}}"
+        ),
+        "Its standard error grows with the scatter s about the line, and is raised to a floor": (
+            r"\text{se}^2 = s^2 \left( 1 + \frac{1}{n} + \frac{(x - \bar{x})^2}{S_{xx}} \right) "
+            r"\frac{n}{n - 2}"
+        ),
+        "The predictions are averaged; with shrinkage the mean of y is one of them": (
+            r"\ln \hat{R} = \frac{\sum p / \text{se}^2}{\sum 1 / \text{se}^2}"
+        ),
+        "A taper of D years fades year class k in predicting T, and n is the sum of w": (
+            r"w = \left( 1 - \min \left( 1, \frac{T - 1 - k}{D} \right)^3 \right)^3"
+        ),
+    }
+
+    year_class = _year("Year class", "The one whose regressions and weights are shown.")
+    min_se = Number(
+        0.2,
+        label="Least standard error",
+        symbol="",
+        unit="log scale",
+        doc="No index is trusted more than this, however closely it has fitted.",
+        bounds=(0, 10),
+        span=(0, 1),
+    )
+    taper_years = _Taper(
+        0,
+        label="Taper",
+        symbol="D",
+        unit="years; 0 is none",
+        doc="Earlier year classes fade, and count for nothing once they are this far back.",
+        whole=True,
+        bounds=(0, 1000),
+        span=(0, 40),
+    )
+    min_points = Number(
+        3,
+        label="Fewest points",
+        symbol="",
+        unit="year classes",
+        doc="An index is used once it has this many earlier year classes with a VPA value.",
+        whole=True,
+        bounds=(3, 1000),
+        span=(3, 10),
+        minor=True,
+    )
+    scored_from = _year("Score from", "The first year class in the hindsight score.", minor=True)
+    method = Choice(
+        METHODS,
+        label="Regression",
+        doc="Calibration puts the error in the index, predictive puts it in the recruits, and "
+        "functional shares it.",
+    )
+    shrink = Switch(
+        True, label="Shrink to the mean", doc="Count the mean of past recruits as a prediction too."
+    )
+    indices = Columns("index", label="Indices", doc="The indices that take part.")
+
+    def history(self) -> History:
+        arrays, names = self.data.arrays, self.value("indices")
+        indices = np.column_stack([arrays[name] for name in names])
+        return History(arrays["year_class"], arrays["recruits"], indices, names)
+
+    def _forecast(self, method: str, shrink: bool) -> Forecast:
+        floors = self.min_points, self.min_se, self.taper_years
+        return self.cached(
+            f"forecast {method} {shrink}",
+            (self.data, self.indices, floors),
+            lambda: Forecast(self.history(), method, shrink, *floors),
+        )
+
+    def forecast(self) -> Forecast:
+        return self._forecast(self.method, self.shrink)
+
+    def row(self) -> int | None:
+        """Where the chosen year class stands in the data, if it does."""
+        return _row(self.data.arrays["year_class"], self.year_class)
+
+    def guess(self) -> dict[str, Any]:
+        history = self.history()
+        years, indexed = history.years, np.isfinite(history.indices).any(1)
+        ahead = years[indexed & (years > years[np.isfinite(history.recruits)][-1])]
+        chosen = ahead[0] if len(ahead) else years[indexed][-1]
+        return {"year_class": int(chosen), "scored_from": int(years[0])}
+
+    def spans(self) -> Ranges:
+        years = self.data.arrays["year_class"]
+        return dict.fromkeys(("year_class", "scored_from"), (years[0], years[-1]))
+
+    def derive(self, p: Values) -> list[Output]:
+        history = self.history()
+        settings = np.hstack([p.min_points, p.min_se, p.taper_years])
+        found = np.full((5, p.size), np.nan)
+        for floors in np.unique(settings, axis=0):
+            one = (
+                self.forecast()
+                if p.are_current(self)
+                else Forecast(history, self.method, self.shrink, *floors)
+            )
+            series = np.array([one.predicted, one.internal, one.external, one.shares[:, -1]])
+            years, firsts = p.year_class[:, 0], p.scored_from[:, 0]
+            for place in np.flatnonzero((settings == floors).all(1)):
+                row = _row(history.years, years[place])
+                found[:4, place] = np.nan if row is None else series[:, row]
+                found[4, place] = one.score(firsts[place])
+        predicted, internal, external, weight, score = found
+        unit, share = self.data.units["recruits"], "The mean's share in this year class."
+        scorable = bool(len(self.forecast().scored(self.scored_from)))
+        return [
+            Output("predicted", "Predicted", predicted, unit, "The chosen year class.", True),
+            Output("se", "Internal s.e.", internal, doc=tables.INTERNAL),
+            Output("external_se", "External s.e.", external, doc=tables.EXTERNAL),
+            Output("mean_weight", "Weight of the mean", weight, doc=share, headline=True),
+            Output("rmslr", "Hindsight score", score, doc=tables.SCORE, headline=scorable),
+        ]
+
+    def tabulate(self, p: Values) -> dict[str, Table]:
+        forecast, unit = self.forecast(), self.data.units["recruits"]
+
+        def scores() -> list[Output]:
+            six = {(m, on): self._forecast(m, on) for m in METHODS for on in (True, False)}
+            return tables.scores(six, self.scored_from)
+
+        return {
+            "sheet": tables.sheet(forecast, self.data),
+            "regressions": tables.regressions(forecast, self.row(), unit),
+            "scores": scores,
+        }
+
+    def infeasible_reason(self) -> str | None:
+        if self.row() is not None:
+            return None
+        first, last = self.spans()["year_class"]
+        return f"The data run from {first:.0f} to {last:.0f}, and have no {self.year_class}."
+
+    def run_checks(self) -> tuple[Check, ...]:
+        if (row := self.row()) is None:
+            return super().run_checks()
+        return tuple(traps(self.forecast(), row, self.method))
+
+    def assumptions(self) -> list[str]:
+        history, notes = self.history(), []
+        if len(none := history.years[history.recruits == 0]):
+            years = listed(f"{year:.0f}" for year in none)
+            notes.append(f"Zero recruits in {years} are in the regressions, but cannot be scored.")
+        if self.shrink and self.method == "predictive":
+            notes.append("Predictive regression leans to the mean already, so it is shrunk twice.")
+        return notes
+
+
+def _row(years: np.ndarray, year: float) -> int | None:
+    return next(iter(np.flatnonzero(years == year).tolist()), None)

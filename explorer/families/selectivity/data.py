@@ -1,0 +1,103 @@
+"""The data of a selectivity ogive: the catch and a survey, by length or by age."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from explorer.data.about import About
+from explorer.data.errors import InputError
+from explorer.data.files.table import Table, read_frame
+from explorer.data.kinds.catch_and_index import CATCH, INDEX
+from explorer.data.recognising.matching import Match
+from explorer.data.recognising.roles import YEAR, Role
+from explorer.data.schemas.draft import Draft
+from explorer.data.schemas.measures import AGE, AGE_OR_LENGTH, COUNT, LENGTH, settle_measures
+from explorer.data.schemas.schema import Schema
+from explorer.data.schemas.wide import Wide
+
+_CATCH = replace(CATCH, exactly=("commercial", "comercial", "fishery", "pesqueria", "pecherie"))
+_SURVEY = Role("survey", "Survey", names=INDEX.names, unless=INDEX.unless)
+
+
+def _prepare(match: Match, table: Table) -> None:
+    """Of a length and an age, keep the one that was chosen."""
+    if all(match.columns[role] for role in AGE_OR_LENGTH):
+        unchosen = [role for role in AGE_OR_LENGTH if role.name not in table.columns]
+        if len(unchosen) != 1:
+            raise InputError(
+                f"{match.title} has both a length and an age. Choose just one "
+                '(in Python, columns={"length": "its header"}).'
+            )
+        match.columns[unchosen[0]] = []
+
+
+def _rules(draft: Draft) -> None:
+    settle_measures(draft)
+    by = "length" if "length" in draft.values else "age"
+    draft.require(by, "catch", "survey")
+    draft.keep(np.argsort(draft.values[by], kind="stable"))
+    for name in ("catch", "survey"):
+        if not draft.values[name].any():
+            raise InputError(f"{draft.title}: every {name} is zero. Check which column it is.")
+
+
+def _frequency_rules(draft: Draft) -> None:
+    settle_measures(draft)
+    draft.require(*draft.values)
+
+
+_FREQUENCIES = Schema(
+    "frequencies",
+    "Numbers by length or age, perhaps for several years.",
+    (
+        replace(YEAR, required=False, repeats=True),
+        *AGE_OR_LENGTH,
+        replace(COUNT, names=COUNT.names + _CATCH.names + _SURVEY.names, required=True),
+    ),
+    _frequency_rules,
+    one_of=AGE_OR_LENGTH,
+    prepare=_prepare,
+    wide=Wide((YEAR, LENGTH, AGE), COUNT.name, blank=0.0),
+)
+
+
+def _combine(tables: list[Table]) -> Table:
+    """One table from a catch and a survey, each summed over the years that they share."""
+    if len(tables) != 2:
+        raise InputError(f"Give one table, or two (the catch and the survey), not {len(tables)}.")
+    tables = sorted(tables, key=lambda t: _SURVEY.recognises(t.name) - _CATCH.recognises(t.name))
+    title = " and ".join(table.name for table in tables)
+    catch, survey = parts = [_FREQUENCIES.validate_data(table) for table in tables]
+    by = "length" if catch.columns["length"] else "age"
+    if catch.columns != survey.columns or len({part.units[by] for part in parts} - {""}) > 1:
+        raise InputError(
+            f"{title} must be laid out alike: by the same measure, in the same unit, "
+            "and both by year or neither."
+        )
+    notes = [*catch.notes, *survey.notes]
+    notes.append(f"Took {tables[0].name} as the catch and {tables[1].name} as the survey.")
+    frames = [part.frame for part in parts]
+    if catch.columns["year"]:
+        years = np.intersect1d(catch.arrays["year"], survey.arrays["year"])
+        if not len(years):
+            raise InputError(f"{title} have no year in common.")
+        frames = [frame[frame["year"].isin(years)] for frame in frames]
+        notes.append(f"Summed each over the years they share, {years[0]:.0f} to {years[-1]:.0f}.")
+    sums = [frame.groupby(by)["count"].sum() for frame in frames]
+    # Any lower bounds have been moved already.
+    header = f"{by} midpoint ({catch.units[by] or survey.units[by]})"
+    both = pd.concat(sums, axis=1, keys=["catch", "survey"]).rename_axis(header)
+    grid = replace(read_frame(both).grids[0], file=title, notes=tuple(notes))
+    return Table(title, (grid,), About(title=title, source=title))
+
+
+CATCH_AND_SURVEY = Schema(
+    "catch-and-survey",
+    "A length or an age, with the numbers in the catch and in a survey.",
+    (*AGE_OR_LENGTH, _CATCH, _SURVEY),
+    _rules,
+    one_of=AGE_OR_LENGTH,
+    prepare=_prepare,
+    combine=_combine,
+)

@@ -1,0 +1,63 @@
+"""Plots of selectivity, drawn over maturity."""
+
+from explorer.core.model import Values
+from explorer.core.plots import curves, registry
+from explorer.families.selectivity.base import SelectivityCurve
+from explorer.plotting.figure import FAINT, MODEL, SERIES, Figure, Layer, Plots, Scene, with_unit
+
+_RATIO = "Catch over survey"
+_MATURITY = SERIES[0]
+
+
+def fitted(scene: Scene) -> Figure:
+    model, x = scene.model, curves.reach(scene.model)
+    mature = model.scale * model.mature(x, Values(model))[0]
+    words = "Assumed maturity × ω"
+    return curves.fitted(scene, [Layer("line", x, mature, _MATURITY, words, True, 1.5)], _RATIO)
+
+
+def over_maturity(scene: Scene) -> Figure:
+    model, x = scene.model, curves.reach(scene.model)
+    mature = model.mature(x, Values(model))[0]
+    return Figure(
+        "Gear to the left of maturity takes fish before they breed",
+        curves.label(model, model.x_role),
+        "Share of fish",
+        [
+            Layer("line", x, mature, _MATURITY, "Mature (assumed)", True, 2),
+            Layer("line", x, model(x), MODEL, "Selected"),
+        ],
+        y_range=(0, 1.04),
+    )
+
+
+def immature_catch(scene: Scene) -> Figure:
+    model, share = scene.model, scene.model.quantities["immature_catch"]
+    x, catch = model.column(model.x_role), model.column("catch")
+    return Figure(
+        f"If maturity is as assumed, {share:.0%} of the catch is immature",
+        curves.label(model, model.x_role),
+        with_unit("Catch", model.data.units["catch"]),
+        [
+            Layer("bars", x, catch, FAINT, "Mature"),
+            Layer("bars", x, catch * (1 - model.column("maturity")), MODEL, "Immature"),
+        ],
+    )
+
+
+def rivals(scene: Scene) -> Figure:
+    return curves.rivals(scene, _RATIO)
+
+
+PLOTS = Plots(
+    fitted,
+    {
+        "Over maturity": (over_maturity, immature_catch),
+        "Residuals": (curves.residuals,),
+        "Rivals": (rivals, "rivals"),
+    },
+    first_tab="Over maturity",
+)
+
+
+registry.PLOTS.add(SelectivityCurve, PLOTS)

@@ -1,0 +1,194 @@
+"""Correcting misreported catches against surveys (ICES 1999, 1995 meeting, section 5.3)."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from explorer.core.declaring import Ticks, whole
+from explorer.core.model import Model, Ranges
+from explorer.core.parameters import Choice, Number
+from explorer.core.results import Output, Table
+from explorer.core.values import Values
+from explorer.data import STOCK_AT_AGE, AtAge, CompositeData, InputError, at_age
+from explorer.data.recognising.grid import quote
+from explorer.equations import Array
+from explorer.families.survey import corrections, records
+from explorer.families.survey.itcotcio_equations import Correction, itcotcio
+from explorer.families.survey.records import STEADY, TOTAL, Records
+from explorer.families.survey.solved import Solved
+from explorer.families.vpa.untuned import VPA
+from explorer.families.vpa.xsa import XSA
+from explorer.inference.checks import Check
+
+_REGRESSION = "The regression"
+_MOST_EFFECTS = 2000
+_QUICK_CELLS = 200  # of catch at age
+
+
+def _weight(label: str, doc: str) -> Any:
+    ranges: Any = {"positive": True, "bounds": (1e-3, 1e3), "span": (0.1, 100)}
+    return Number(1, label=label, symbol="", unit="times", doc=doc, group=_REGRESSION, **ranges)
+
+
+def _efforts(model: Any) -> dict[str, str]:
+    names = [one.name for one in model.stock().fleets if records.is_fishery(one)]
+    return {name: name for name in names} | {STEADY: "Taken as steady"}
+
+
+def _fleets(model: Any) -> dict[str, str]:
+    return {name: name for name in (TOTAL, *(one.name for one in model.stock().fleets))}
+
+
+class Itcotcio(Solved):
+    """By how much the reported catches must be raised to agree with the effort and the surveys."""
+
+    key = "itcotcio"
+    title = "Misreporting: the ITCOTCIO regression"
+    source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 5.3"
+    schema = STOCK_AT_AGE
+    example = "icelandic-haddock-at-age"
+    needs_effort = True
+    equations = {
+        "Fleet j's recorded effort measures its true effort; a survey's is 1": (
+            r"\ln E_{y,j} = \alpha_{y,j} + \varepsilon"
+        ),
+        "Catch is effort times abundance times catchability, and a bias δ if it is suspect": (
+            r"\ln C_{a,y,j} = \alpha_{y,j} + \beta_{a,y} + \chi_{a,j} + \delta_{y,j} + \varepsilon"
+        ),
+        "The factor that corrects the catch, and its limits": r"e^{-\delta \pm 2 \, se}",
+    }
+
+    suspect_from = whole(0, "Suspect from", "year", "Earlier years are taken as honest.", 0, 9999)
+    suspect_to = whole(9999, "Suspect to", "year", "Later years are taken as honest.", 0, 9999)
+    first_age = whole(0, "Youngest age", "age", "The youngest compared.", 0, 200, group=_REGRESSION)
+    last_age = whole(200, "Oldest age", "age", "The oldest compared.", 0, 200, group=_REGRESSION)
+    trusted_weight = _weight("Weight of trusted fleets", "Against 1 for a suspect fleet.")
+    effort_weight = _weight("Weight of effort", "Against 1 for the same fleet's catch at one age.")
+    method = Choice(
+        {"yearly": "A factor for each year", "single": "One factor", "predict": "Predict them"},
+        label="Correct the catches by",
+        doc="To predict is to give the suspect catches no weight, and replace them age by age.",
+    )
+    suspects = Ticks(_fleets, label="Suspect fleets", doc="The others are trusted.")
+    effort_from = Choice(
+        _efforts, label="Effort behind the total", doc="A fishery whose effort stands for it all."
+    )
+    sharing = Choice(
+        {"each": "Have a factor each", "shared": "Share one factor"},
+        label="Several suspect fleets",
+        doc="Sharing narrows the limits, if they all misreport alike.",
+        group=_REGRESSION,
+    )
+
+    def stock(self) -> AtAge:
+        return at_age(self.used())
+
+    def guess(self) -> dict[str, Any]:
+        stock = at_age(self.data)
+        years, totals = stock.years.tolist(), stock.catch.sum(axis=0)
+        ages = stock.ages[totals >= totals.max() / 100].tolist()
+        return super().guess() | {
+            "suspect_from": years[-max(len(years) // 3, 1)],
+            "suspect_to": years[-1],
+            "first_age": ages[0],
+            "last_age": ages[-1],
+            "suspects": (TOTAL,),
+        }
+
+    def spans(self) -> Ranges:
+        stock = at_age(self.data)
+        ends = (labels[[0, -1]].astype(float).tolist() for labels in (stock.years, stock.ages))
+        years, ages = ((low, max(high, low + 1)) for low, high in ends)
+        return {"suspect_from": years, "suspect_to": years, "first_age": ages, "last_age": ages}
+
+    def records(self) -> Records:
+        chosen = self.value("suspects"), self.value("effort_from"), (self.first_age, self.last_age)
+        return self.kept("records", lambda: Records.of(self.stock(), *chosen))
+
+    def suspect_years(self) -> Any:
+        years = self.stock().years
+        return (self.suspect_from <= years) & (years <= self.suspect_to)
+
+    def heavy(self) -> bool:
+        return at_age(self.data).catch.size > _QUICK_CELLS
+
+    def solve(self) -> Correction:
+        given, doubted = self.records(), self.suspect_years()
+        fleets, years, ages = given.catch.shape
+        if given.suspect.all():
+            raise InputError(
+                "There is no trusted fleet to compare with. Add a survey, or untick a suspect."
+            )
+        if doubted.all() or not doubted.any():
+            raise InputError("Some years must be suspect and some honest. Move the suspect years.")
+        if years * (ages + 2 * fleets) + fleets * ages > _MOST_EFFECTS:
+            raise InputError("That is too large a regression. Bring fewer years, ages or fleets.")
+        codes = np.arange(fleets)[:, None] * years * (self.sharing == "each")
+        codes = codes + np.arange(years) * (self.method != "single")
+        bias, applies = np.full((fleets, years), -1), np.outer(given.suspect, doubted)
+        bias[applies] = np.unique(codes[applies], return_inverse=True)[1]
+        weights = np.where(given.suspect, 1.0, self.trusted_weight)
+        found = itcotcio(
+            given.catch, given.effort, bias, weights, self.effort_weight, self.method == "predict"
+        )
+        if np.isnan(found.log_factor[applies] + found.error[applies]).all():
+            raise InputError(
+                "No factor can be estimated. A suspect and a trusted fleet need catches at the "
+                "same ages, and effort, in both honest and suspect years."
+            )
+        return found
+
+    def factors(self) -> pd.DataFrame:
+        """Each suspect fleet's factor in each suspect year, with limits of two standard errors."""
+        columns = self.columns()["factors"]
+        return pd.DataFrame({one.name: one.values for one in columns})
+
+    def corrected_catch(self) -> Array:
+        """The total catch by year and age, as corrected."""
+        return self.kept("corrected", lambda: corrections.corrected(self))
+
+    def corrected(self) -> CompositeData:
+        """The data with the corrected catch, and without the suspect fleets, for a VPA."""
+        if infeasible_reason := self.infeasible_reason():
+            raise InputError(infeasible_reason)
+        given = self.records()
+        trusted = {name for name, bad in zip(given.names, given.suspect, strict=True) if not bad}
+        without = {one.name for one in self.stock().fleets} - trusted
+        return records.with_catch(self.used(), self.corrected_catch(), without)
+
+    def next_models(self) -> Mapping[str, Callable[[], Model]]:
+        if self.infeasible_reason():
+            return {}
+        return {
+            "XSA of the corrected catch": lambda: XSA(self.corrected()),
+            "Untuned VPA": lambda: VPA(self.corrected()),
+        }
+
+    @property
+    def knows_truth(self) -> bool:
+        return self.stock().true_numbers is not None
+
+    def figures(self) -> list[Output]:
+        return corrections.figures(self)
+
+    def tabulate(self, p: Values) -> dict[str, Table]:
+        return corrections.tables(self)
+
+    def run_checks(self) -> tuple[Check, ...]:
+        return super().run_checks() or corrections.checks(self)
+
+    def assumptions(self) -> list[str]:
+        given, source = self.records(), self.value("effort_from")
+        said = [*super().assumptions(), corrections.LOOKS_THE_SAME]
+        if TOTAL in given.names and source != STEADY:
+            said.append(f"The effort of {quote(source)} stands for that behind the total catch.")
+        if TOTAL not in given.names:
+            said.append(
+                "The total gains what the suspect fisheries lack, taking their catches to be in "
+                "its units. A suspect survey adds nothing."
+            )
+        if zeros := int((given.catch == 0).sum()):
+            said.append(f"Left out the catches that are zero, of which there are {zeros}.")
+        return said

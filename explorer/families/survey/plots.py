@@ -1,0 +1,181 @@
+"""Plots of the survey-only model and of the ITCOTCIO regression."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from explorer.core.plots import registry
+from explorer.equations import Array
+from explorer.families.survey import corrections
+from explorer.families.survey.itcotcio import Itcotcio
+from explorer.families.survey.records import true_catch
+from explorer.families.survey.survey_only import SurveyOnly
+from explorer.families.vpa import plots
+from explorer.plotting.figure import (
+    GUIDE,
+    MODEL,
+    OBSERVED,
+    TRUTH,
+    Figure,
+    Layer,
+    Plots,
+    Scene,
+    series_colour,
+    with_unit,
+)
+
+
+def _warning(scene: Scene) -> str:
+    return next((one.message for one in scene.model.run_checks() if not one.passed), "")
+
+
+def survey_f(scene: Scene) -> Figure:
+    """The last year is drawn apart, since no survey has seen its deaths."""
+    figure = plots.mean_f(scene)
+    (line, *others), level = figure.layers, scene.model.replacement().f_med
+    layers = [
+        replace(line, x=line.x[:-1], y=line.y[:-1]),
+        Layer("line", line.x[-2:], line.y[-2:], MODEL, "Not yet seen", True, 1.5),
+        Layer("line", line.x[[0, -1]], [level, level], GUIDE, "Fmed", True, 1.5, framed=False),
+    ]
+    return replace(figure, layers=[*layers, *others], note=_warning(scene))
+
+
+def _relative(scene: Scene, name: str) -> Figure:
+    figure = plots.series(scene, name)
+    layers = [
+        replace(one, label=one.label.replace("Truth", "Truth, rescaled")) for one in figure.layers
+    ]
+    return replace(figure, layers=layers)
+
+
+def spawners(scene: Scene) -> Figure:
+    return _relative(scene, "ssb")
+
+
+def recruits(scene: Scene) -> Figure:
+    return _relative(scene, "recruits")
+
+
+def replacement(scene: Scene) -> Figure:
+    found = scene.model.replacement()
+    x = np.array([0, 1.1 * found.spawners.max(initial=0)])
+    layers = [
+        Layer("line", x, found.median * x, GUIDE, "Median: Fmed", True, 2, framed=False),
+        Layer("line", x, found.recent * x, MODEL, "Replacement at recent F", framed=False),
+        Layer("points", found.spawners, found.recruits, OBSERVED, "Year classes"),
+    ]
+    axes = "Spawning stock (relative)", "Recruits (relative)"
+    return Figure("Do recruits replace their parents?", *axes, layers, (0.0, float(x[1]) or 1.0))
+
+
+def selection(scene: Scene) -> Figure:
+    given, fit = scene.model.inputs(), scene.model.estimates()
+    shapes = fit.catchability / fit.catchability[:, -1:]
+    layers = [
+        Layer("line", given.ages, q, series_colour(n), f"q, {one.name}", True, 2)
+        for n, (one, q) in enumerate(zip(given.fleets, shapes, strict=True))
+    ]
+    layers.append(Layer("line", given.ages, fit.selection, MODEL, "Age effect s"))
+    ticks = {float(age): str(age) for age in given.ages[:: 1 + len(given.ages) // 13]}
+    return Figure("Fishing and catchability", "Age", "s, or share of full q", layers, x_ticks=ticks)
+
+
+def _stacked(title: str, years: Array, ages: Array, names: list[str], tables: Array) -> Figure:
+    """Bubbles for several fleets, side by side within each year and on one scale."""
+    count = len(names)
+    x = (years[:, None] + (np.arange(count) - (count - 1) / 2) / (count + 0.5)).ravel()
+    values = tables.transpose(1, 0, 2).reshape(len(x), -1)
+    figure = plots.bubbles(title, x, ages, values, signed=True)
+    order = f"Year (within each: {', '.join(names)})" if 1 < count < 5 else "Year"
+    return replace(figure, x_label=order)
+
+
+def survey_residuals(scene: Scene) -> Figure:
+    given, fit = scene.model.inputs(), scene.model.estimates()
+    names = [one.name for one in given.fleets]
+    return _stacked("Log residuals", given.years, given.ages, names, fit.residuals)
+
+
+def catches(scene: Scene) -> Figure:
+    model = scene.model
+    stock = model.stock()
+    layers = [
+        Layer("line", stock.years, model.corrected_catch().sum(axis=1), MODEL, "Corrected"),
+        Layer("points", stock.years, stock.catch.sum(axis=1), OBSERVED, "Reported"),
+    ]
+    if (true := true_catch(stock)) is not None:
+        shown = true.sum(axis=1) * (1 if scene.revealed else np.nan)
+        layers.append(Layer("line", stock.years, shown, TRUTH, "Truth" * scene.revealed, True, 2))
+    axis, note = with_unit("Catch", model.unit("{catch}")), _warning(scene)
+    tallest = np.nanmax([one.y for one in layers])
+    room = (0.0, 1.4 * float(tallest)) if note and tallest > 0 else None  # clear of the note
+    title = "Reported and corrected catch"
+    return Figure(title, "Year", axis, layers, y_range=room, years=True, note=note)
+
+
+def factors(scene: Scene) -> Figure:
+    model = scene.model
+    stock, given, doubted = model.stock(), model.records(), model.suspect_years()
+    factor, low, high = (
+        one[:, doubted] for one in corrections.limits(corrections.estimates(model))
+    )
+    layers = [Layer("line", stock.years[[0, -1]], [1, 1], GUIDE, "No bias", size=1)]
+    for place, n in enumerate(suspects := np.flatnonzero(given.suspect)):
+        x = stock.years[doubted] + 0.6 * (place - (len(suspects) - 1) / 2) / len(suspects)
+        colour = series_colour(place) if len(suspects) > 1 else MODEL
+        bars = plots.joined(x[:, None], np.column_stack([low[n], high[n]]))
+        layers.append(Layer("line", *bars, colour, size=1.5))
+        layers.append(Layer("points", x, factor[n], colour, given.names[n]))
+    if (true := true_catch(stock)) is not None:
+        reported = stock.catch.sum(axis=1)
+        ratio = true.sum(axis=1) / np.where(scene.revealed & (reported > 0), reported, np.nan)
+        layers.append(Layer("line", stock.years, ratio, TRUTH, "Truth" * scene.revealed, True, 2))
+    axis = "Factor, with 95% limits"
+    return Figure("Misreporting, or a drift in q or M", "Year", axis, layers, years=True)
+
+
+def _residuals(scene: Scene, title: str, suspect: bool) -> Figure:
+    stock, given = scene.model.stock(), scene.model.records()
+    chosen = (given.suspect == suspect) | given.suspect.all()
+    names = np.array(given.names)[chosen].tolist()
+    residuals = corrections.estimates(scene.model).residuals[chosen]
+    return _stacked(title, stock.years, stock.ages, names, residuals)
+
+
+def suspect_residuals(scene: Scene) -> Figure:
+    return _residuals(scene, "Suspect fleets' residuals", True)
+
+
+def trusted_residuals(scene: Scene) -> Figure:
+    return _residuals(scene, "Trusted fleets' residuals", False)
+
+
+registry.PLOTS.add(
+    SurveyOnly,
+    Plots(
+        survey_f,
+        {
+            "Abundance": (spawners, recruits),
+            "Residuals": (survey_residuals, "residuals"),
+            "Selection": (selection, "ages"),
+            "Tables": ("numbers", "fishing_mortality"),
+        },
+        side=replacement,
+        first_tab="Abundance",
+    ),
+)
+
+
+registry.PLOTS.add(
+    Itcotcio,
+    Plots(
+        catches,
+        {
+            "Residuals": (suspect_residuals, trusted_residuals),
+            "Tables": ("factors", "corrected_catch"),
+        },
+        side=factors,
+        first_tab="Residuals",
+    ),
+)

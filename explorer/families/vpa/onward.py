@@ -1,0 +1,197 @@
+"""An assessment's results, made into the inputs of the models and projections that follow it."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from explorer.advice.stock import AgedStock, Present
+from explorer.core.values import Values
+from explorer.data import About, InputError, Table
+from explorer.data.files.table import read_frame
+from explorer.equations import Array, cohort
+from explorer.families.per_recruit.tabulated import TabulatedPerRecruit
+from explorer.families.recruitment.base import RecruitmentCurve
+from explorer.families.vpa.onward_recruits import FORMS, fit
+from explorer.inference.words import listed
+
+if TYPE_CHECKING:
+    from explorer.families.vpa.assessed import Assessed
+
+_FEWEST_PAIRS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Recent:
+    """Means over the last years, shaped (batch, age). Selectivity is F over the mean F."""
+
+    selectivity: Array
+    natural_mortality: Array
+    stock_weight: Array
+    catch_weight: Array
+    maturity: Array
+    f_before_spawning: Array
+    m_before_spawning: Array
+
+    @classmethod
+    def of(cls, model: "Assessed", p: Values, fishing: Array) -> "Recent":
+        given = model.inputs()
+
+        def mean(values: Array | float | None) -> Array:
+            every = np.ones((1, *given.catch.shape)) * (1.0 if values is None else values)
+            return every[:, -model.recent_years :].mean(axis=1)
+
+        weighed = given.stock_weights is not None
+        return cls(
+            mean(fishing) / mean(fishing)[:, model.mean_ages()].mean(axis=1, keepdims=True),
+            mean(model.natural(p)),
+            mean(given.stock_weights),
+            mean(given.catch_weights),
+            mean(model.maturity() if weighed else None),
+            mean(given.f_before_spawning * (not missing(model))),
+            mean(given.m_before_spawning * (not missing(model))),
+        )
+
+
+def missing(model: "Assessed") -> str:
+    """What the data lack to give a spawning stock, if anything."""
+    if model.inputs().stock_weights is None:
+        return "There is no spawning stock, since the data have no weights at age."
+    if model.maturity() is None:
+        return "There is no spawning stock: add a table of maturity, or set 'Mature from'."
+    return ""
+
+
+def _pairs(model: "Assessed", stock: Array, recruits: Array) -> tuple[Array, Array]:
+    """Each year's stock and the recruits that it gave, but for years in which there are none."""
+    lag = int(model.inputs().ages[0])
+    parents, young = stock[:, : max(stock.shape[1] - lag, 0)], recruits[:, lag:]
+    usable = ~((parents == 0) | (young == 0)).any(axis=0)
+    return parents[:, usable], young[:, usable]
+
+
+def _recruits(shape: Any, a: Array, b: Array, spawners: Array) -> Array:
+    return np.asarray(a * shape(spawners, b))
+
+
+def present(model: "Assessed", p: Values) -> Present:
+    """Fishing is the mean F. The curve is raised to the mean of lognormal recruits about it.
+
+    Spawners are counted at spawning time, with the last year's F acting before it.
+    """
+    given, found = model.inputs(), model.estimates(p)
+    series, recent = model.summary_series(p, found), Recent.of(model, p, found.fishing)
+    stock, fishing = series[model.stock_measure()], series["mean_f"].values
+
+    def rows(values: Array) -> Array:
+        return np.broadcast_to(values, (p.size, *values.shape[1:]))
+
+    form, pairs = _curve(model, stock.values, series["recruits"].values)
+    a, b, variance = (rows(one) for one in fit(form, *pairs))
+    a = a * np.exp(variance / 2)
+    scale = 1.0 if given.stock_weights is None else given.units.factor
+    resting = scale * recent.stock_weight * recent.maturity
+    resting = resting * np.exp(-recent.m_before_spawning * recent.natural_mortality)
+    fished = np.exp(-recent.f_before_spawning * recent.selectivity * fishing[:, -1:])
+    life = cohort.Biology(
+        rows(scale * recent.catch_weight)[:, None],
+        rows(recent.natural_mortality)[:, None],
+        rows(resting * fished)[:, None],
+        rows(recent.selectivity)[:, None, None],
+        int(given.ages[0]),
+        given.plus_group,
+    )
+    alive = cohort.survivorship(life.natural_mortality, given.plus_group)
+    each = cohort.total(alive, resting[:, None])
+    unfished = form.equilibrium(each, a, b)
+    unfished = np.where(unfished > 0, unfished, np.nan)
+    last = found.numbers[:, -1] * np.exp(-found.fishing[:, -1] - model.natural(p)[:, -1])
+    start = AgedStock(
+        life,
+        rows(last)[:, None],
+        partial(_recruits, form.shape, a, b),
+        unfished / each * cohort.total(alive, life.selectivity[:, 0] * life.weight),
+        unfished,
+    ).aged(rows(last)[:, None], tuple(rows(stock.values).T))
+    return Present(
+        start,
+        np.append(given.years, given.years[-1] + 1),
+        np.column_stack([rows(stock.values), start.spawners]),
+        rows(fishing),
+        series["landings"].values[0] if "landings" in series else given.catch.sum(axis=1),
+        stock.unit,
+        stock.label,
+        "Mean F",
+        pairs,
+        limit=float(stock.values[0].min()),
+        remarks=_remarks(model, stock.values, unfished),
+    )
+
+
+def _curve(model: "Assessed", stock: Array, recruits: Array) -> tuple[Any, tuple[Array, Array]]:
+    """The chosen form and its data. Too few pairs leave recruitment constant."""
+    pairs = _pairs(model, stock, recruits)
+    if pairs[0].shape[1] >= _FEWEST_PAIRS:
+        return FORMS[model.value("recruitment_curve")], pairs
+    seen = ~(recruits == 0).any(axis=0)
+    return FORMS["constant-recruitment"], (stock[:, seen], recruits[:, seen])
+
+
+def _remarks(model: "Assessed", stock: Array, unfished: Array) -> tuple[str, ...]:
+    said = []
+    if lacking := missing(model):
+        said.append(f"{lacking} The whole stock stands in for it, which understates the risk.")
+    if (times := unfished[0] / stock[0].max()) > 3:
+        said.append(
+            f"The unfished stock is {times:.0f} times the largest seen, so shares of it are an "
+            "extrapolation. A limit given as an amount does not depend on it."
+        )
+    return tuple(said)
+
+
+def _table(model: "Assessed", what: str, columns: dict[str, Any], **units: str) -> Table:
+    if refusal := missing(model) or model.infeasible_reason():
+        raise InputError(refusal)
+    about = model.data.about
+    source = f"Estimated by {model.heading}"
+    description = "These are an assessment's estimates, not observations."
+    made = About("", f"{what} from {about.title}", about.kind, source, description, units)
+    return replace(read_frame(pd.DataFrame(columns)), about=made)
+
+
+def stock_and_recruits(model: "Assessed", curve: str | None) -> RecruitmentCurve:
+    forms = {form.key: form for form in RecruitmentCurve.forms()}
+    if curve is not None and curve not in forms:
+        raise InputError(f"The curve must be {listed(map(repr, forms), 'or')}, not {curve!r}.")
+    given, series = model.inputs(), model.summary_series()
+    stock, recruits = series[model.stock_measure()].values, series["recruits"].values
+    lag = int(given.ages[0])
+    columns = {"year": given.years, "ssb": stock[0], f"recruits age {lag}": recruits[0]}
+    units = {"ssb": given.units.mass, "recruits": given.units.fish}
+    table = _table(model, "Stock and recruits", columns, **units)
+    pairs = _pairs(model, stock, recruits)
+    if (count := pairs[0].shape[1]) < _FEWEST_PAIRS:
+        raise InputError(f"A curve needs {_FEWEST_PAIRS} year classes, and these give {count}.")
+    name = curve or model.value("recruitment_curve")
+    found = forms[name](table, recruitment_age=lag)
+    if curve:
+        found.fit()
+        return found
+    # The very curve that the projections use.
+    a, b, _ = fit(FORMS[name], *pairs)
+    found.set(**{k: float(v[0]) for k, v in {"a": a, "b": b}.items() if k in found.declared()})
+    return found
+
+
+def per_recruit(model: "Assessed") -> TabulatedPerRecruit:
+    given, recent = model.inputs(), Recent.of(model, Values(model), model.current().fishing)
+    columns = {"age": given.ages} | {name: one[0] for name, one in vars(recent).items()}
+    table = _table(model, "Schedules", columns, stock_weight="kg", catch_weight="kg")
+    return TabulatedPerRecruit(
+        table,
+        oldest_fish="plus" if given.plus_group else "die",
+        fishing_mortality=min(float(f"{model.quantities['mean_f']:.3g}"), cohort.MOST_F),
+        stock_recruit=stock_and_recruits(model, None),
+    )

@@ -1,0 +1,223 @@
+"""Virtual population analysis from a terminal F that the user chooses."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from explorer.core.declaring import whole
+from explorer.core.model import Ranges
+from explorer.core.parameters import Choice, Number, Setting
+from explorer.core.results import Output, Table
+from explorer.core.values import Values
+from explorer.core.vectors import Vector
+from explorer.data import STOCK_AT_AGE, InputError, at_age
+from explorer.data.recognising.roles import counted
+from explorer.equations import Array, vpa
+from explorer.families.vpa.assessed import Assessed, Estimates
+from explorer.families.vpa.untuned_start import Usual
+
+_LAST, _OLDEST = "Selection in the last year", "The oldest age"
+
+
+class VPA(Assessed):
+    """Add each year class's catches back up, from a guess at the F of its last year."""
+
+    key = "vpa"
+    title = "Virtual population analysis"
+    source = "Gulland (1965); Pope (1972); ICES (1999), Cooperative Research Report 230"
+    schema = STOCK_AT_AGE
+    example = "icelandic-haddock-at-age"
+    equations = {
+        "In the last year Y, and at the oldest age, an assumed F turns the catch into numbers": (
+            r"N = \frac{C \, Z}{F \left( 1 - e^{-Z} \right)} \qquad Z = F + M"
+        ),
+        "In year Y that is the terminal F times selection s, and times d for young fish": (
+            r"F_{a,Y} = F_T \, s_a \, d"
+        ),
+        "At the oldest true age A it follows the k ages below. A plus group has the same F": (
+            r"F_{A,y} = \frac{r}{k} \sum_{a = A - k}^{A - 1} F_{a,y}"
+        ),
+        "Pope's approximation steps a year class back as if it were all caught at mid-year": (
+            r"N_{a,y} = N_{a+1,y+1} \, e^{M} + C_{a,y} \, e^{M/2}"
+        ),
+        "The exact method instead solves the catch equation for F": (
+            r"C_{a,y} = N_{a+1,y+1} \frac{F}{Z} \left( e^{Z} - 1 \right)"
+        ),
+        "Either way": r"F_{a,y} = \ln \frac{N_{a,y}}{N_{a+1,y+1}} - M",
+    }
+
+    terminal_f = Number(
+        0.5,
+        label="Terminal F",
+        symbol="",
+        unit="per year",
+        doc="F on the fully selected ages in the last year. The catches cannot tell you this.",
+        positive=True,
+        bounds=(0, 5),
+        span=(0.05, 2.0),
+    )
+    year_class = whole(
+        0,
+        "Follow year class",
+        "",
+        "The fish born in this year are picked out, in the sheet and in the plots.",
+        -200,
+        9999,
+        scenario=True,
+    )
+    method = Choice(
+        {"pope": "Pope's approximation", "exact": "Exact"},
+        label="Method",
+        doc="Take the catch at mid-year, or solve the catch equation in every cell.",
+    )
+    young_factor = Number(
+        1,
+        label="F on young fish",
+        symbol="d",
+        unit="times the usual",
+        doc="Multiplies the last year's F on the ages that are not fully selected. It decides the "
+        "latest recruits.",
+        positive=True,
+        bounds=(0, 100),
+        span=(0.25, 4.0),
+    )
+    full_age = whole(
+        0, "Fully selected from", "age", "Younger ages count as young fish.", 0, 200, group=_LAST
+    )
+    selection = Vector(
+        lambda model: model.inputs().ages[: model.inputs().true_ages].tolist(),
+        label="Selection",
+        symbol="s",
+        unit="",
+        doc="Each age's F in the last year, as a share of the terminal F. It starts at the pattern "
+        "of the years before.",
+        start=lambda model: model.usual().selection,
+        per="age",
+        positive=True,
+        fixed=True,
+        bounds=(0, 100),
+        group=_LAST,
+    )
+    oldest_ages = whole(
+        3,
+        "Ages averaged",
+        "",
+        "In earlier years, the oldest true age takes the mean F of so many ages below it. With 0 "
+        "it has its F of the last year throughout.",
+        0,
+        50,
+        span=(0, 6),
+        group=_OLDEST,
+    )
+    oldest_ratio = Number(
+        1,
+        label="Ratio to that mean",
+        symbol="r",
+        unit="",
+        doc="Below 1, the oldest fish are fished less than the ages below them.",
+        positive=True,
+        bounds=(0, 10),
+        span=(0.3, 2.0),
+        group=_OLDEST,
+    )
+
+    @classmethod
+    @cache
+    def declared(cls) -> Mapping[str, Setting]:
+        declared = super().declared()
+        return {
+            name: declared[name] for name in ("terminal_f", "young_factor", "year_class", *declared)
+        }
+
+    @classmethod
+    def validate_data(cls, source: Any) -> Any:
+        data: Any = super().validate_data(source)
+        stock = at_age(data)
+        if len(stock.years) < 2 or len(stock.ages) - stock.plus_group < 2:
+            raise InputError("A VPA needs catches in two years, at two ages below any plus group.")
+        return data
+
+    def followed(self) -> int:
+        return int(self.year_class)
+
+    def averaged(self) -> int:
+        """How many ages the oldest one's F is taken from."""
+        return min(int(self.oldest_ages), self.inputs().true_ages - 1)
+
+    def terminal(self, p: Values) -> Array:
+        """F at each true age in the last year."""
+        given = self.inputs()
+        ages = given.ages[: given.true_ages]
+        return p.terminal_f * p.selection * np.where(ages < self.full_age, p.young_factor, 1.0)
+
+    def estimate(self, p: Values) -> Estimates:
+        given, natural = self.inputs(), self.natural(p)
+        true = slice(given.true_ages)
+        found = vpa.from_terminal(
+            given.catch[:, true],
+            natural[..., true],
+            self.terminal(p),
+            self.averaged(),
+            p.oldest_ratio[:, 0],
+            self.method == "exact",
+        )
+        if given.plus_group:
+            found = vpa.with_plus_group(*found, given.catch[:, -1], natural[..., -1])
+        return Estimates(*found)
+
+    def usual(self) -> Usual:
+        return self.cached("usual", (self.aligned(),), lambda: Usual.of(self.inputs()))
+
+    def guess(self) -> dict[str, Any]:
+        given, usual = self.inputs(), self.usual()
+        middle = max(len(given.years) - given.true_ages, 0) // 2
+        return super().guess() | {
+            "terminal_f": usual.fishing,
+            "full_age": usual.full_age,
+            "year_class": int(given.years[middle] - given.ages[0]),
+        }
+
+    def spans(self) -> Ranges:
+        given = self.inputs()
+        first, last = map(float, given.ages[[0, given.true_ages - 1]])
+        classes = given.years[0] - last, given.years[-1] - first
+        return super().spans() | {"full_age": (first, last), "year_class": classes}
+
+    def with_terminal(self, factors: Array) -> Values:
+        """A batch in which terminal F is multiplied by each of these."""
+        return Values(self, {"terminal_f": self.terminal_f * factors})
+
+    def _cohort(self, found: Estimates) -> list[Output]:
+        given, halved = self.inputs(), self.estimates(self.with_terminal(np.array([0.5])))
+        at = given.diagonal(self.followed())
+        numbers, fishing, fish = found.numbers[0][at], found.fishing[0][at], given.units.fish
+        ahead = "The sum of F from this age on. The larger it is, the less the terminal F matters."
+        moved = 100 * (halved.numbers[0][at] / numbers - 1)
+        return [
+            Output("year", "Year", given.years[at[0]], exact=True),
+            Output("age", "Age", given.ages[at[1]], exact=True),
+            Output("catch", "Catch", given.catch[at], fish),
+            Output("numbers", "Numbers", numbers, fish, "At the start of the year."),
+            Output("fishing_mortality", "F", fishing, "per year"),
+            Output("cumulative_f", "F still to come", fishing[::-1].cumsum()[::-1], doc=ahead),
+            Output("moved", "At half the terminal F", moved, "% more fish"),
+        ]
+
+    def tabulate(self, p: Values) -> dict[str, Table]:
+        found = self.estimates(p)
+        return super().tabulate(p) | {"year_class": lambda: self._cohort(found)}
+
+    def assumptions(self) -> list[str]:
+        given = self.inputs()
+        said = [
+            "Nothing here is estimated from a survey. Terminal F and the last year's selection are "
+            "your assumptions, and they decide the recent years."
+        ]
+        if cells := int(((self.current().numbers[0] == 0) & (given.catch == 0)).sum()):
+            said.append(
+                f"Found no fish in {counted(cells, 'cell')}, for want of a catch then or later. "
+                "Such a year class starts from its last catch, at the F of that age a year later."
+            )
+        return [*said, *super().assumptions()]

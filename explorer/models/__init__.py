@@ -1,1 +1,0 @@
-"""Models as declarations: parameters, the data needed, tables and quantities. None draws."""

@@ -1,1 +1,0 @@
-"""Turning lengths into ages."""

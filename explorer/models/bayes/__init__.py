@@ -1,1 +1,0 @@
-"""Priors, posteriors, and the stock reduction analysis."""

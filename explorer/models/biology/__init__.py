@@ -1,1 +1,0 @@
-"""The life of a fish: growth, weight, maturity, selectivity and mortality."""

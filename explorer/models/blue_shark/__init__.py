@@ -1,1 +1,0 @@
-"""The blue shark assessment of Apostolaki et al. (2005)."""

@@ -1,1 +1,0 @@
-"""Standardising catch rates."""

@@ -1,1 +1,0 @@
-"""The modified DeLury model."""

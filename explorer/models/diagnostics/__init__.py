@@ -1,1 +1,0 @@
-"""Diagnostics for catch and survey at age."""

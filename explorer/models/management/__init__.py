@@ -1,1 +1,0 @@
-"""Management procedures, and the quota game."""

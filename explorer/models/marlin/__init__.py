@@ -1,1 +1,0 @@
-"""The white marlin model of Porch (2002)."""

@@ -1,1 +1,0 @@
-"""Predicting recruitment from indices."""

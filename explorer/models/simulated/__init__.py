@@ -1,1 +1,0 @@
-"""A simulated stock with a known truth."""

@@ -1,1 +1,0 @@
-"""Methods that do not trust the catches."""

@@ -1,0 +1,11 @@
+"""Compute every case, and write the manual's page of them."""
+
+import argparse
+from pathlib import Path
+
+from explorer.published.page import page
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser("python -m explorer.published", description=__doc__)
+    parser.add_argument("file", type=Path, help="where to write it, such as docs/papers.md")
+    parser.parse_args().file.write_text(page(), encoding="utf-8", newline="\n")

@@ -1,0 +1,1 @@
+"""Models laid out as workbooks of Excel formulas: a second, independent statement of each."""

@@ -1,0 +1,317 @@
+"""A user's own formulas, behind the same contract as every other model."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from explorer.core.estimable import EstimableModel
+from explorer.core.model import Model, Values
+from explorer.core.questions import Question
+from explorer.core.results import Fit, Output, Table, Track
+from explorer.data import InputError
+from explorer.equations import Array
+from explorer.inference.covariance import scatter
+from explorer.inference.likelihood import Deviance, Likelihood
+from explorer.inference.priors import Prior
+from explorer.inference.problem import Progress, Space, unwatched
+from explorer.sheet import writing
+from explorer.sheet.area import Area, column_name
+from explorer.sheet.book import Content, as_typed
+from explorer.sheet.document import HOW_TO_SET_UP, Document
+from explorer.sheet.engine import HINTS, Engine
+from explorer.sheet.opening import blank, document_from
+from explorer.sheet.workbook.scoring import Scoring, scoring
+from explorer.sheet.workbook.sliders import nameable, quantity
+
+
+class Workbook(EstimableModel):
+    """A spreadsheet of your own: any cell can be a slider, and any cell the objective."""
+
+    key = "workbook"
+    title = "Your own workbook"
+    group = Question.OWN
+    source = "Your formulas, calculated by IronCalc"
+    equations = {
+        "Fit moves the ticked sliders' cells p until the objective cell f meets its goal": (
+            r"\min_p f(p)"
+        ),
+        "With observed and predicted columns instead, it makes the sum of squares least": (
+            r"\text{SSE} = \sum_i (\text{observed}_i - \text{predicted}_i)^2"
+        ),
+    }
+    infeasible = "a cell that the fit needs shows an error"
+
+    # Each document has its own parameters, so each gets a subclass, which holds these.
+    document: ClassVar[Document]
+    engine: ClassVar[Engine]
+    scoring: ClassVar[Scoring | None]
+    origin: ClassVar[Model | None] = None  # the built-in model that it was edited from
+
+    def __new__(cls, data: Any = None, **_values: Any) -> Self:
+        if not hasattr(cls, "document"):
+            cls = cls.of(document_from(data))
+        return super().__new__(cls)
+
+    @classmethod
+    def of(cls, document: Document, origin: Model | None = None) -> type[Self]:
+        """The class of a document. This checks and loads it, which can take seconds."""
+        document.check()
+        sliders = nameable(document.sliders, Workbook)
+        engine = Engine(document.book, [slider.cell for slider in sliders])
+        values = [float(document.book.get(slider.cell) or 0) for slider in sliders]
+        scored = scoring(document, engine, values)
+        return _subclass(replace(document, sliders=sliders), engine, scored, origin)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Its class has no name to be found by, so it is made again."""
+        return _blank, (self.document, self.engine, self.scoring, self.origin), self.__getstate__()
+
+    @classmethod
+    def from_cells(
+        cls,
+        cells: writing.Entries | None = None,
+        *,
+        sliders: writing.Sliders = (),
+        objective: str | None = None,
+        plot: str | Sequence[str] = (),
+        title: str = "My model",
+    ) -> "Workbook":
+        """A new workbook of one sheet, empty if no cells are given. See `with_cells`."""
+        document = writing.enter(replace(blank(), title=title), {} if cells is None else cells)
+        return Workbook(writing.set_up(document, sliders, objective, plot))
+
+    def with_cells(
+        self,
+        cells: writing.Entries | None = None,
+        *,
+        sliders: writing.Sliders = (),
+        objective: str | None = None,
+        plot: str | Sequence[str] = (),
+    ) -> "Workbook":
+        """A copy with cells entered, and then set up. This workbook is unchanged.
+
+        `cells` is a DataFrame, or maps addresses to what would be typed there: a list runs down
+        from its cell, and one formula given for a range is filled through it. `sliders` are
+        addresses, or map each to its range. `objective` is the cell to make least. `plot` is a
+        block of columns with x on the left, or a list of ranges with x first. It replaces others.
+        """
+        document = writing.enter(self.current(), {} if cells is None else cells)
+        return Workbook.of(writing.set_up(document, sliders, objective, plot), self.origin)()
+
+    def __getitem__(self, address: str) -> Any:
+        """What a cell shows now, or a list for a range, row by row. An empty cell is None."""
+        area = writing.locate(self.document, address)
+        shown = self.read(area)
+        return shown[0] if area.size == 1 else shown
+
+    def formula(self, address: str) -> str:
+        """What the formula bar shows for a cell."""
+        return as_typed(self.current().book.get(writing.locate(self.document, address)))
+
+    @property
+    def slider_cells(self) -> list[str]:
+        """The address of each slider's cell."""
+        return [self._address(one.cell) for one in self.document.sliders]
+
+    @property
+    def objective_cell(self) -> str | None:
+        """The address of the objective, if one is named."""
+        return self._address(self.document.objective) if self.document.objective else None
+
+    def _address(self, area: Area) -> str:
+        return area.address() if area.sheet == next(iter(self.document.book.sheets)) else area.place
+
+    @classmethod
+    def validate_data(cls, source: Any) -> None:
+        return None  # the data are in the cells
+
+    def has_objective(self) -> bool:
+        return self.scoring is not None
+
+    def current(self) -> Document:
+        """The document with the sliders' values in their cells, and today's choice of free ones."""
+        free = self.estimated
+        sliders = tuple(replace(one, free=one.name in free) for one in self.document.sliders)
+        return replace(self.document, sliders=sliders).with_values(self.parameters)
+
+    @property
+    def heading(self) -> str:
+        return f"Your workbook: {self.document.title}"
+
+    def default_priors(self) -> Mapping[str, Prior]:
+        """Those of the model that it was edited from, for the sliders that it still has."""
+        theirs = self.origin.priors if isinstance(self.origin, EstimableModel) else {}
+        return {name.replace(".", "_"): prior for name, prior in theirs.items()}
+
+    def assumptions(self) -> list[str]:
+        ready = self.scoring and self.document.sliders
+        notes = [one for one in self.document.notes if not (ready and one.endswith(HOW_TO_SET_UP))]
+        return [*notes, *(self.scoring.notes if self.scoring else ())]
+
+    def _inputs(self, p: Values) -> Array:
+        columns = [getattr(p, slider.name) for slider in self.document.sliders]
+        return np.hstack([np.empty((p.size, 0)), *columns])
+
+    def read(self, *areas: Area) -> list[Content | None]:
+        """What some cells show now. All are errors if the formulas had to be stopped."""
+        places = self.engine.places(areas)
+        try:
+            return self.engine.cells(self._inputs(Values(self))[0].tolist(), places)
+        except InputError:
+            return ["#CALC!"] * len(places)
+
+    def _numbers(self, p: Values, places: list[Any]) -> Array:
+        try:
+            return self.engine.numbers(self._inputs(p), places)
+        except InputError:
+            if p.size > 1:
+                raise
+            return np.full((1, len(places)), np.nan)
+
+    def _scoring(self) -> Scoring:
+        if self.scoring is None:
+            raise self._not_set_up()
+        return self.scoring
+
+    def _not_set_up(self) -> InputError:
+        reasons = [note for note in self.document.notes if note.endswith(HOW_TO_SET_UP)]
+        return InputError(f"There is nothing to fit yet. {(*reasons, HOW_TO_SET_UP)[0]}")
+
+    def best_fit(self, progress: Progress = unwatched) -> Fit:
+        if not self.document.sliders:
+            raise self._not_set_up()
+        return super().best_fit(progress)
+
+    def likelihood(self) -> Likelihood:
+        return self._scoring().likelihood
+
+    def residuals(self, p: Values) -> Array:
+        return self._scoring().residuals(self._numbers(p, self._scoring().places))
+
+    def breadth(self) -> int:
+        return max(
+            len(self.scoring.places) if self.scoring else 1, round(3e5 * self.engine.seconds)
+        )
+
+    def derive(self, p: Values) -> list[Output]:
+        outputs, found = self.document.outputs, {}
+        fitted = self.scoring.places if self.scoring else []
+        numbers = self._numbers(p, self.engine.places([one.cell for one in outputs]) + fitted)
+        if self.scoring:
+            scores = self.scoring.scores(numbers[:, len(outputs) :])
+            found = {one.name: one for one in scores}
+        for one, values in zip(outputs, numbers.T, strict=False):
+            doc = f"The cell {one.cell.place}."
+            found.setdefault(
+                one.name, Output(one.name, one.label, values, one.unit, doc, one.headline)
+            )
+        return list(found.values())
+
+    def trajectories(self, p: Values) -> list[Track]:
+        """The plotted lines. Where a chart also has one set of points, those are its data."""
+
+        def now(area: Area) -> Array:
+            return self._numbers(Values(self), self.engine.places([area]))[0]
+
+        tracks: dict[str, Track] = {}
+        for chart in self.document.charts:
+            dots = [(now(t.x or chart.x), now(t.y)) for t in chart.traces if t.kind == "points"]
+            for line in (trace for trace in chart.traces if trace.kind == "line"):
+                x, y = now(line.x or chart.x), self._numbers(p, self.engine.places([line.y]))
+                rows = np.flatnonzero(np.isfinite(x[: y.shape[1]]))
+                seen = dots[0] if len(dots) == 1 else None
+                tracks[line.y.place] = Track(
+                    line.y.place, line.label, x[rows], y[:, rows], chart.x_label, observed=seen
+                )
+        return list(tracks.values())
+
+    def why_not_resampled(self) -> str | None:
+        if self.scoring is None or not isinstance(self.likelihood(), Deviance):
+            return None
+        return (
+            "This sheet's objective is a likelihood whose data, such as counts, cannot be "
+            "redrawn from its residuals. Use a profile or standard errors, or a built-in model."
+        )
+
+    def last_year(self) -> int | None:
+        series = self.scoring.likelihood.series if self.scoring else ()
+        places = np.concatenate([[], *(one.positions for one in series)])
+        yearly = len(places) and ((places % 1 == 0) & (places > 1500) & (places < 2500)).all()
+        return int(places.max()) if yearly and self._yearly(places.max()) else None
+
+    def _yearly(self, last: float) -> list[Track]:
+        lines = self.trajectories(Values(self))
+        return [one for one in lines if last in one.x and len(set(one.x)) == len(one.x)]
+
+    def peeled(self, years: int) -> Self:
+        """The cells stay as they are, and the fit no longer sees the later residuals."""
+        space, last = Space(self.problem(), self.estimated), self.last_year() or 0
+        levelled = scatter(space, space.scaled([axis.value for axis in space.axes])).levelled
+        early = self._scoring().until(last - years, levelled)
+        if early.likelihood.points <= len(self.estimated) + len(early.levelled):
+            raise InputError(f"Peeling {years} years leaves too few residuals to fit. Peel fewer.")
+        twin: Self = _subclass(self.document, self.engine, early, self.origin)()
+        twin.restore(self.state())
+        return twin
+
+    def compared(self) -> list[Track]:
+        """Predictions are left out if there are other lines: their level may use every year."""
+        last = self.last_year() or 0
+        lines = self._yearly(last)
+        return [
+            replace(one, x=one.x[one.x <= last], values=one.values[:, one.x <= last])
+            for one in [line for line in lines if line.observed is None] or lines
+        ]
+
+    def tabulate(self, p: Values) -> Mapping[str, Table]:
+        """A table for each worksheet, with Excel's own row numbers and column letters."""
+
+        def table(sheet: str) -> list[Output]:
+            used = list(self.document.book.sheets[sheet])
+            shown = dict(zip(used, self.read(*(Area.at(sheet, *c) for c in used)), strict=True))
+            numbers = sorted({row for row, _ in used})
+            return [
+                Output("row", "Row", numbers, exact=True),
+                *(
+                    Output(
+                        column_name(c),
+                        column_name(c),
+                        [shown.get((r, c)) for r in numbers],
+                        exact=True,
+                    )
+                    for c in sorted({column for _, column in used})
+                ),
+            ]
+
+        first, *others = self.document.book.sheets
+        names = {"sheet": first} | {name if name != "sheet" else "sheet_2": name for name in others}
+        return {name: lambda sheet=sheet: table(sheet) for name, sheet in names.items()}
+
+    def infeasible_reason(self) -> str | None:
+        if self.engine.failure:
+            return f"{self.engine.failure} Undo, or edit a cell, to start them again."
+        if self.scoring is None or np.isfinite(self.quantities[self.scoring.likelihood.name]):
+            return None
+        book = self.document.book
+        for sheet, cells in book.sheets.items():
+            used = sorted(cells)
+            for cell, shown in zip(
+                used, self.read(*(Area.at(sheet, *c) for c in used)), strict=True
+            ):
+                if shown in HINTS:
+                    return f"{Area.at(sheet, *cell).place} shows {shown}. {HINTS[str(shown)]}"
+        return "The objective is not a number, or a logged value is not above zero."
+
+
+def _subclass(
+    document: Document, engine: Engine, scored: Scoring | None, origin: Model | None
+) -> type[Any]:
+    sliders = {s.name: quantity(s, float(document.book.get(s.cell) or 0)) for s in document.sliders}
+    held = {"document": document, "engine": engine, "scoring": scored, "origin": origin}
+    return type("Workbook", (Workbook,), {**sliders, **held, "__doc__": Workbook.__doc__})
+
+
+def _blank(*members: Any) -> Any:
+    return _subclass(*members)._blank()

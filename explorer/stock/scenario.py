@@ -1,0 +1,233 @@
+"""The scenario file: a model, its data or formulas, and the scenarios kept beside it, as JSON.
+
+The small `outline` changes with every slider. Data and workbooks are attachments that it refers
+to, so each is written once however many models share it.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import Any
+
+from explorer.core.catalogue import CATALOGUE
+from explorer.core.estimable import EstimableModel
+from explorer.core.model import Model
+from explorer.core.parameters import Part
+from explorer.data import MAX_BYTES, Data, InputError
+from explorer.inference.priors import Prior
+from explorer.sheet import serial
+from explorer.sheet.document import Document
+from explorer.sheet.workbook.model import Workbook
+from explorer.stock import stored_data, strict
+from explorer.stock.strict import anything, damaged, named, text
+from explorer.stock.upgrades import former_names
+
+FORMAT = "fishery-explorer-scenario"
+VERSION = 2  # which added priors, and data of several tables. The rest is as in version 1.
+MOST_KEPT = 24
+MOST_WORKBOOKS = 25  # each is loaded into the engine
+NONE_KEPT: Mapping[str, Model] = MappingProxyType({})
+
+Attachment = Data | Document
+Refer = Callable[[Attachment], str]
+
+
+@dataclass(frozen=True)
+class Scenario:
+    model: Model
+    kept: dict[str, Model] = field(default_factory=dict)
+
+
+def is_scenario(content: bytes) -> bool:
+    """Whether a file claims to be a scenario. `loads` says what is wrong with it, if anything."""
+    opens = strict.opens_object(content)
+    return opens and f'"{FORMAT}"' in content.decode(strict.encoding(content), "ignore")
+
+
+def dumps(model: Model, kept: Mapping[str, Model] = NONE_KEPT, by_name: bool = False) -> str:
+    """The text of the file. With `by_name`, bundled datasets are named and not copied."""
+    keys: dict[Attachment, str] = {}
+    plain = outline(model, kept, lambda one: keys.setdefault(one, str(len(keys) + 1)))
+    _check_workbooks(sum(isinstance(one, Document) for one in keys))
+    plain["attachments"] = {key: attachment(one, by_name) for one, key in keys.items()}
+    lines = (f" {strict.compact(name)}: {strict.compact(value)}" for name, value in plain.items())
+    written = "{\n" + ",\n".join(lines) + "\n}\n"
+    _check_size(len(written.encode()))
+    return written
+
+
+def loads(content: str | bytes) -> Scenario:
+    """Open a file's content. With a workbook inside, this can take seconds."""
+    _check_size(len(content))
+    return from_plain(strict.parse(content))
+
+
+def outline(model: Model, kept: Mapping[str, Model], refer: Refer) -> dict[str, Any]:
+    """Everything but the attachments, for each of which `refer` gives a key."""
+    if len(kept) > MOST_KEPT:
+        raise InputError(f"A scenario file holds at most {MOST_KEPT} kept scenarios. Remove some.")
+    for one in (model, *kept.values()):
+        if not isinstance(one, Workbook) and CATALOGUE.get(one.key) is not type(one):
+            raise InputError(f"{type(one).__name__} is not in the catalogue, so cannot be saved.")
+        if one.schema is not None and one.data is None:
+            raise InputError("A bare curve is saved only as a part of a stock. Give it data.")
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "current": _state(model, refer),
+        "kept": {name: _state(one, refer) for name, one in kept.items()},
+    }
+
+
+def attachment(one: Attachment, by_name: bool = False) -> dict[str, Any]:
+    if isinstance(one, Data):
+        return stored_data.to_plain(one, by_name)
+    return serial.to_plain(one)
+
+
+def own_values(model: Model) -> dict[str, Any]:
+    """A model's parameters, less its parts, and less those about data that it does not have."""
+    bare = model.schema is not None and model.data is None
+    return {
+        name: model.value(name)
+        for name, one in model.declared().items()
+        if not isinstance(one, Part) and not (bare and one.observation)
+    }
+
+
+def _state(model: Model, refer: Refer) -> dict[str, Any]:
+    state: dict[str, Any] = {"model": model.key, "parameters": own_values(model)}
+    if isinstance(model, EstimableModel):
+        state["free"] = model.estimated
+        if priors := model.own_priors:
+            state["priors"] = {name: prior.to_plain() for name, prior in priors.items()}
+    if parts := model.parts():
+        state["parts"] = {name: _state(part, refer) for name, part in parts.items()}
+    if model.data is not None:
+        state["data"] = refer(model.data)
+    if isinstance(model, Workbook):
+        state["workbook"] = refer(model.document)
+        if model.origin is not None:
+            state["origin"] = _state(model.origin, refer)
+    return state
+
+
+def from_plain(plain: Any) -> Scenario:
+    if not isinstance(plain, dict) or plain.get("format") != FORMAT:
+        raise InputError("This is not a Fishery Explorer scenario.")
+    check_version(plain.get("version"), VERSION, "scenario")
+    found = strict.record(
+        plain, "the file", "format", "version", "current", kept={}, attachments={}
+    )
+    reader = _Reader(named(found["attachments"], "the attachments", anything))
+    kept = named(found["kept"], "the kept scenarios", anything, MOST_KEPT)
+    return Scenario(
+        reader.model(found["current"]), {name: reader.model(one) for name, one in kept.items()}
+    )
+
+
+def check_version(version: Any, newest: int, what: str) -> None:
+    if type(version) is not int or not 0 < version < 10**6:
+        raise damaged("it has no version number")
+    if version > newest:
+        raise InputError(
+            f"This {what} was made by a newer Fishery Explorer: it is of version {version}, and "
+            f"this one reads up to version {newest}. Upgrade Fishery Explorer to open it."
+        )
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise InputError(f"This scenario is over the limit of {MAX_BYTES / 1e6:.0f} MB.")
+
+
+def _check_workbooks(count: int) -> None:
+    if count > MOST_WORKBOOKS:
+        raise InputError(f"A scenario holds at most {MOST_WORKBOOKS} different workbooks.")
+
+
+class _Reader:
+    """Builds models, reading each attachment once."""
+
+    def __init__(self, attachments: Mapping[str, Any]) -> None:
+        self._attachments = attachments
+        self._data: dict[str, Data] = {}
+        self._workbooks: dict[str, tuple[type[Workbook], dict[str, str]]] = {}
+
+    def model(
+        self, plain: Any, kinds: Mapping[str, type[Model]] = CATALOGUE, is_part: bool = False
+    ) -> Model:
+        optional = dict.fromkeys(("data", "free", "workbook", "origin"))
+        state = strict.record(
+            plain, "a model", "model", parameters={}, parts={}, priors={}, **optional
+        )
+        key = text(state["model"], "a model's name")
+        if key not in kinds:
+            raise InputError(
+                f"This scenario uses a model called {key[:40]!r}, which is unknown or out of "
+                "place. It may come from a newer Fishery Explorer."
+            )
+        kind, renamed = kinds[key], former_names(kinds[key].declared())
+        if kind is Workbook:
+            kind, renamed = self._workbook(state)
+        given = named(state["parameters"], "the parameters", _value)
+        values = {renamed.get(name, name): value for name, value in given.items()}
+        for name in values:
+            if name not in kind.declared() or isinstance(kind.declared()[name], Part):
+                raise damaged(f"the {key} model has no parameter {name[:40]!r}")
+        for name, part in named(state["parts"], "the parts", anything).items():
+            if not isinstance(slot := kind.declared().get(name), Part):
+                raise damaged(f"the {key} model has no part {name[:40]!r}")
+            values[name] = self.model(part, {form.key: form for form in slot.family.forms()}, True)
+        if state["data"] is not None:
+            model = kind(self._table(state["data"], kind), **values)
+        elif kind.schema is None:
+            model = kind(None, **values)
+        elif not is_part or any(kind.declared()[name].observation for name in values):
+            raise damaged(f"its {key} model has no data")
+        else:
+            model = kind.bare(**values)
+        if state["free"] is not None and isinstance(model, EstimableModel):
+            free = strict.items(state["free"], "the free parameters", text)
+            model.fix(*model.estimated).free(*(renamed.get(name, name) for name in free))
+        for name, prior in named(state["priors"], "the priors", anything).items():
+            if not isinstance(model, EstimableModel):
+                raise damaged(f"the {key} model cannot have priors")
+            model.set_prior(renamed.get(name, name), Prior.from_plain(prior))
+        return model
+
+    def _attached(self, key: Any) -> Any:
+        if not isinstance(key, str) or key not in self._attachments:
+            raise damaged("its data or formulas are missing")
+        return self._attachments[key]
+
+    def _table(self, key: Any, kind: type[Model]) -> Data:
+        plain = self._attached(key)
+        if key not in self._data:
+            self._data[key] = stored_data.from_plain(plain)
+        if self._data[key].schema is not kind.schema:
+            raise damaged(f"its data do not suit the {kind.key} model")
+        return self._data[key]
+
+    def _workbook(self, state: Mapping[str, Any]) -> tuple[type[Workbook], dict[str, str]]:
+        """The class, and today's name for each slider: a later release may reserve an old one."""
+        plain = self._attached(state["workbook"])
+        identity = strict.compact([state["workbook"], state["origin"]])
+        if identity not in self._workbooks:
+            _check_workbooks(len(self._workbooks) + 1)
+            built_in = {key: kind for key, kind in CATALOGUE.items() if kind is not Workbook}
+            origin = None if state["origin"] is None else self.model(state["origin"], built_in)
+            document = serial.from_plain(plain)
+            kind = Workbook.of(document, origin)
+            pairs = zip(document.sliders, kind.document.sliders, strict=True)
+            self._workbooks[identity] = kind, {old.name: new.name for old, new in pairs}
+        return self._workbooks[identity]
+
+
+def _value(value: Any, what: str) -> Any:
+    if isinstance(value, bool):  # a switch; for any other parameter, a word that it will refuse
+        return str(value).lower()
+    if isinstance(value, list):
+        words = all(isinstance(item, str) for item in value)  # columns, or else a vector
+        return strict.items(value, what, text if words else strict.number)
+    return text(value, what) if isinstance(value, str) else strict.number(value, what)

@@ -1,0 +1,107 @@
+"""The few lines of Python that reproduce a state. A user's text is only ever a literal in them."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+
+import pandas as pd
+
+from explorer.core.estimable import EstimableModel
+from explorer.core.model import Model
+from explorer.data import CompositeData, Data, InputError
+from explorer.sheet.workbook.model import Workbook
+from explorer.stock.scenario import own_values
+from explorer.stock.stored_data import bundled, plain_column, same_numbers
+
+_MOST_INLINE = 600  # cells of a user's data
+_LINE = 88
+
+
+@dataclass(frozen=True)
+class Script:
+    code: str
+    needs_file: bool  # whether it reads the scenario file
+
+
+def script(model: Model, file: str) -> Script:
+    """Formulas, and data that cannot be written in a few lines, come from the scenario `file`."""
+    writer = _Writer()
+    needs_file = isinstance(model, Workbook) or not writer.build("model", model)
+    lines = [f"model = fx.load({file!r})"] if needs_file else writer.lines
+    imports = ["import explorer as fx"]
+    if writer.frames and not needs_file:
+        imports.append("import pandas as pd")
+    ending = ["print(model.quantities)"]
+    if getattr(model, "estimated", ()):
+        ending.append("# print(model.fit())  # to estimate the free parameters, with checks")
+        if getattr(model, "priors", None):
+            ending.append("# print(model.posterior())  # to weigh the priors against the data")
+    return Script("\n".join([*imports, "", *lines, *ending, ""]), needs_file)
+
+
+class _Writer:
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+        self.frames = False
+
+    def build(self, name: str, model: Model) -> bool:
+        """Add the lines that make a model, and say whether they could be written."""
+        if not all(self.build(slot, part) for slot, part in model.parts().items()):
+            return False
+        arguments = [f"{key}={value!r}" for key, value in own_values(model).items()]
+        arguments += [f"{slot}={slot}" for slot in model.parts()]
+        maker = f"fx.{type(model).__name__}"
+        if model.data is not None:
+            if not (
+                source := self._data(model.data, "data" if name == "model" else f"{name}_data")
+            ):
+                return False
+            arguments.insert(0, source)
+        elif model.schema is not None:
+            maker += ".bare"
+        self.lines.append(_call(f"{name} = {maker}", arguments))
+        if isinstance(model, EstimableModel) and ".bare" not in maker:
+            usual, free = model.usually_free(), model.estimated
+            for method, these, those in (("fix", usual, free), ("free", free, usual)):
+                if changed := [repr(one) for one in these if one not in those]:
+                    self.lines.append(_call(f"{name}.{method}", changed))
+            for one, prior in model.own_priors.items():
+                self.lines.append(_call(f"{name}.set_prior", [repr(one), f"fx.{prior!r}"]))
+        return True
+
+    def _data(self, data: Data, name: str) -> str | None:
+        if bundled(data):
+            return f"fx.dataset({data.about.name!r})"
+        if isinstance(data, CompositeData):
+            return self._tables(data, name)
+        if data.frame.size > _MOST_INLINE:
+            return None
+        columns = {
+            f"{column} ({unit})" if (unit := data.units.get(column)) else column: plain_column(
+                data, column
+            )
+            for column in data.arrays
+        }
+        with suppress(InputError):  # the headers alone must say which column is which
+            if same_numbers(data.schema.validate_data(pd.DataFrame(columns)), data):
+                rows = (f"    {header!r}: {values!r}," for header, values in columns.items())
+                self.lines += [f"{name} = pd.DataFrame({{", *rows, "})"]
+                self.frames = True
+                return name
+        return None
+
+    def _tables(self, data: CompositeData, name: str) -> str | None:
+        rows = []
+        for number, (key, table) in enumerate(data.tables.items(), start=1):
+            if not (source := self._data(table, f"{name}_{number}")):
+                return None
+            rows.append(f"    {key!r}: {source},")
+        self.lines += [f"{name} = {{", *rows, "}"]
+        return name
+
+
+def _call(start: str, arguments: Iterable[str]) -> str:
+    line = f"{start}({', '.join(arguments)})"
+    if len(line) <= _LINE:
+        return line
+    return "\n".join([f"{start}(", *(f"    {one}," for one in arguments), ")"])

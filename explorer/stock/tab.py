@@ -1,0 +1,91 @@
+"""What a browser tab keeps: a scenario's outline, and its attachments packed one by one.
+
+The outline is small and is written on every change. An attachment is packed once: a small one
+straight away, and a large one when the browser says that it lacks it.
+"""
+
+import secrets
+from dataclasses import dataclass, field
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from explorer.core.model import Model
+from explorer.data import MAX_BYTES, Data
+from explorer.stock import link, scenario, stored_data, strict
+from explorer.stock.scenario import Attachment, Scenario
+
+MOST_SPARE = 5
+_SMALL = 3000  # cells; packed in a few milliseconds
+
+
+@dataclass(frozen=True)
+class Tab:
+    work: Scenario
+    fitted: bool = False
+    revealed: bool = False
+    spare: list[Data] = field(default_factory=list)  # the user's data that the menu still offers
+    workbook: Model | None = None  # the user's workbook, while another model is on show
+
+
+class Packer:
+    """Gives each attachment a key that lasts as long as it does."""
+
+    def __init__(self) -> None:
+        self._keys: WeakKeyDictionary[Attachment, str] = WeakKeyDictionary()
+        self.needed: dict[str, Attachment] = {}  # by the latest outline
+        self.fresh = "{}"  # the small attachments that were last added to those, packed
+
+    def outline(self, tab: Tab) -> str:
+        needed: dict[str, Attachment] = {}
+
+        def refer(one: Attachment) -> str:
+            if one not in self._keys:
+                self._keys[one] = secrets.token_hex(6)
+            needed[self._keys[one]] = one
+            return self._keys[one]
+
+        plain = {
+            "work": scenario.outline(tab.work.model, tab.work.kept, refer),
+            "fitted": tab.fitted,
+            "revealed": tab.revealed,
+            "spare": [refer(data) for data in tab.spare[-MOST_SPARE:]],
+            "workbook": tab.workbook and scenario.outline(tab.workbook, {}, refer),
+        }
+        new = {key: one for key, one in needed.items() if key not in self.needed}
+        if small := {key: pack(one) for key, one in new.items() if _cells(one) <= _SMALL}:
+            self.fresh = strict.compact(small)
+        self.needed = needed
+        return strict.compact(plain | {"needs": list(needed)})
+
+
+def _cells(one: Attachment) -> int:
+    return sum(map(len, one.arrays.values())) if isinstance(one, Data) else one.book.size
+
+
+def pack(one: Attachment) -> str:
+    return link.pack(strict.compact(scenario.attachment(one)))
+
+
+def restore(outline: Any, packed: Any) -> Tab:
+    """Open what a browser sent back. It is checked as strictly as any file."""
+    if not isinstance(outline, str) or len(outline) > MAX_BYTES:
+        raise strict.damaged("the browser's copy is unreadable")
+    optional = dict.fromkeys(("fitted", "revealed", "workbook", "needs"))
+    found = strict.record(strict.parse(outline), "the browser's copy", "work", spare=[], **optional)
+    attachments, room = {}, MAX_BYTES
+    for key, one in strict.named(packed, "the attachments", strict.anything, 1000).items():
+        content = link.unpack(one if isinstance(one, str) else "", room)
+        attachments[key], room = strict.parse(content), room - len(content)
+
+    def opened(plain: Any) -> Scenario:
+        whole = strict.named(plain, "the outline", strict.anything) | {"attachments": attachments}
+        return scenario.from_plain(whole)
+
+    spare = strict.items(found["spare"], "the spare data", strict.text, MOST_SPARE)
+    return Tab(
+        opened(found["work"]),
+        found["fitted"] is True,
+        found["revealed"] is True,
+        [stored_data.from_plain(attachments.get(key)) for key in spare],
+        opened(found["workbook"]).model if found["workbook"] else None,
+    )

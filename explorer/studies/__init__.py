@@ -1,0 +1,15 @@
+"""Long work on any model. Importing this gives every model its methods, such as `bootstrap`."""
+
+from explorer.core.study import STUDIES
+from explorer.studies import tabs
+from explorer.studies.plots import figures  # noqa: F401
+from explorer.studies.spread import side_by_side
+from explorer.studies.what_if import goal, tables
+
+__all__ = ["side_by_side"]
+
+for _offer in tabs.GENERAL:
+    STUDIES.add(_offer.study.key, _offer.study)
+STUDIES.add("goal seek", goal.seek)
+STUDIES.add("vary", tables.vary)
+STUDIES.add("sensitivity", tables.sensitivity)

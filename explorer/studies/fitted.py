@@ -1,0 +1,181 @@
+"""What the studies of a fit's uncertainty share: the fit itself, and refits about it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from explorer.core.estimable import EstimableModel
+from explorer.core.parameters import Number, Seed
+from explorer.core.results import Fit
+from explorer.core.study import Study
+from explorer.data import InputError
+from explorer.equations import Array
+from explorer.inference.covariance import Scatter, scatter
+from explorer.inference.draws import Draws
+from explorer.inference.problem import Progress, Space
+from explorer.inference.replicates import Refits
+from explorer.inference.words import listed
+from explorer.studies.spread import quantities_at
+
+MOST_DRAWS = 20_000
+MOST_WORK = 1e9  # refits × (free parameters + 1) × the numbers that one evaluation needs
+SCORES = ("sse", "deviance", "nll", "objective")  # they measure the fit, and not the stock
+
+
+def or_the_bootstrap(model: EstimableModel, remedy: str) -> str:
+    """A method to suggest, and the bootstrap too if it would not refuse this model."""
+    return remedy if model.why_not_resampled() else f"{remedy} or the bootstrap"
+
+
+def is_score(name: str) -> bool:
+    return name in SCORES or name.startswith("nll_")
+
+
+def how_many(default: int, label: str, doc: str, least: int = 2) -> Number:
+    limits: Any = {"bounds": (least, MOST_DRAWS), "span": (100, 5000)}
+    return Number(default, label=label, symbol="", unit="", doc=doc, whole=True, **limits)
+
+
+def seed() -> Seed:
+    return Seed(label="Seed", doc="The same seed gives the same draws.")
+
+
+class FitStudy(Study):
+    """A study that starts from the best fit, which it finds on a copy of the model."""
+
+    @classmethod
+    def suits(cls, model: Any) -> bool:
+        return isinstance(model, EstimableModel)
+
+    def check(self) -> None:
+        if not self.suits(self.model):
+            raise InputError(f"The model {self.model.key!r} has nothing to estimate.")
+        likelihood, free = self.model.likelihood(), len(self.model.unknowns)
+        if not likelihood.calibrated:
+            remedy = likelihood.remedy or (
+                "Make the objective cell a plain sum of squares of a column of residuals, as "
+                "SUMSQ is."
+            )
+            raise InputError(
+                f"{self.title} cannot work from the objective alone, whose scale is unknown. "
+                + remedy
+            )
+        if not free:
+            raise InputError("Every parameter is fixed, so nothing is estimated. Free one.")
+        if likelihood.points + likelihood.restraints <= free + likelihood.solved:
+            raise InputError(
+                f"{likelihood.points} observations for {free + likelihood.solved} estimated values "
+                "leave nothing to measure the scatter by. Add data, or fix a parameter."
+            )
+
+    def check_work(self, refits: int) -> None:
+        each = (len(self.model.unknowns) + 1) * self.model.breadth()
+        if refits * each > MOST_WORK:
+            raise InputError(
+                f"{refits:,} refits of a model this large are beyond the limit. "
+                f"Ask for {int(MOST_WORK // each):,} at most."
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """A copy of a model at its best fit."""
+
+    model: Any
+    fit: Fit
+
+    @classmethod
+    def of(cls, model: Any, progress: Progress) -> "Fitted":
+        model = model.clone()
+        fit = model.best_fit(progress)
+        return cls(model.set(**{name: fit.parameters[name] for name in model.estimated}), fit)
+
+    @property
+    def space(self) -> Space:
+        return self.fit._optimum.space
+
+    @property
+    def point(self) -> Array:
+        return self.fit._optimum.point
+
+    @cached_property
+    def scatter(self) -> Scatter:
+        return scatter(self.space, self.point)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        failed = [check.title for check in self.fit.checks if not check.passed]
+        found = [f"The fit itself has warnings. {'. '.join(failed)}."] if failed else []
+        restrained = self.space.problem.likelihood.restraints and not self.model.integrates_states
+        if restrained and any(a.element for a in self.space.axes):
+            found.append(
+                "Deviations are estimated with the other parameters. If their scatter is estimated "
+                "too, it comes out too small, and these intervals too narrow."
+            )
+        return tuple(found)
+
+    def outputs(self, values: Mapping[str, Array]) -> dict[str, Array]:
+        """These parameters, and the quantities that follow from them."""
+        return {**values, **quantities_at(self.model, values)}
+
+    def solved(self, values: Mapping[str, Array], levels: Array, ratios: Array) -> dict[str, Array]:
+        """The directly solved quantities, as each series' level moves and its squares scale."""
+        names, found = self.model.solved_quantities(), {}
+        plain = quantities_at(self.model, values) if any(level for level, _ in names) else {}
+        for series, (level, spread) in enumerate(names):
+            if level:
+                found[level] = plain[level] * np.exp(levels[:, series])
+            if spread in self.fit.quantities:
+                found[spread] = self.fit.quantities[spread] * np.sqrt(ratios[:, series])
+        return found
+
+    def draws(
+        self,
+        method: str,
+        covers: str,
+        refits: Refits,
+        inputs: Mapping[str, Array],
+        warnings: tuple[str, ...] = (),
+    ) -> Draws:
+        """The refits that worked, with a count of the others and of those on a bound."""
+        space, kept, possible = self.space, refits.settled, np.isfinite(refits.nll)
+        failures = {
+            space.problem.infeasible: int((~possible).sum()),
+            "the refit did not settle": int((possible & ~kept).sum()),
+        }
+        points = refits.points[kept]
+        beside = {**inputs, **refits.carried}
+        values = space.natural(points) | {name: one[kept] for name, one in beside.items()}
+        stuck = space.on_bound(points)
+        bounded = int(stuck.any(axis=1).sum())
+        if bounded:
+            counts = zip(space.axes, stuck.sum(axis=0), strict=True)
+            which = listed(f"{axis.symbol} in {count}" for axis, count in counts if count)
+            warnings += (
+                f"{bounded} of {len(points)} refits rest on a bound ({which}). They are kept, so "
+                "an end of an interval may be set by the bound and not by the data.",
+            )
+        return Draws(
+            method,
+            values,
+            covers,
+            {cause: count for cause, count in failures.items() if count},
+            {"Refits on a bound": bounded},
+            (*self.warnings, *warnings),
+            self._own(values, refits) if len(points) else {},
+        )
+
+    def _own(self, values: Mapping[str, Array], refits: Refits) -> dict[str, Array]:
+        """The quantities that come from each refit's own data."""
+        likelihood, known = self.space.problem.likelihood, self.fit.quantities
+        squares, nll = refits.squares[refits.settled], refits.nll[refits.settled]
+        before = likelihood.squares(self.scatter.residuals[None]) + 1e-300
+        own = {likelihood.squares_name.lower(): squares.sum(axis=1), "nll": nll}
+        if "objective" in known:  # a sheet's cell, which is one of those two
+            gaps = [abs(known["objective"] - one) for one in (before.sum(), self.fit._optimum.nll)]
+            own["objective"] = squares.sum(axis=1) if gaps[0] <= gaps[1] else nll
+        own |= self.solved(values, refits.levels[refits.settled], squares / before)
+        return {name: one for name, one in own.items() if name in known}

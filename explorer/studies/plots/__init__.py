@@ -1,0 +1,1 @@
+"""The findings of each study, as plain descriptions."""

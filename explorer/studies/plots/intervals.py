@@ -1,0 +1,98 @@
+"""The intervals of every method that has been run, side by side."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from explorer.core.results import Output
+from explorer.plotting.figure import MODEL, TRUTH, Figure, Layer, series_colour, with_unit
+from explorer.studies.findings import Run, Table
+from explorer.studies.fitted import is_score
+
+
+def usual(variables: Sequence[Output]) -> Output:
+    """The one to show first: a headline quantity, or else a parameter."""
+    return min(variables, key=lambda one: (is_score(one.name), not one.headline))
+
+
+def pick(run: Run, variables: Sequence[Output]) -> Output:
+    """The one chosen in a menu."""
+    name = run.choose("Show", {one.name: one.label for one in variables}, usual(variables).name)
+    return next(one for one in variables if one.name == name)
+
+
+def truth_of(run: Run, name: str) -> float:
+    """NaN until it is revealed, or if it is not known."""
+    model = run.study.model
+    if not (run.revealed and model.data):
+        return np.nan
+    about = model.data.about
+    known = {**(about.truth if about.model == model.key else {}), **about.true_quantities}
+    return float(known.get(name, np.nan))
+
+
+def truth_line(true: float, bottom: float, top: float) -> list[Layer]:
+    return [Layer("line", [true] * 2, [bottom, top], TRUTH, "Truth", True, 2)] * (true == true)
+
+
+def compared(run: Run, variable: Output) -> tuple[Figure, Table]:
+    name = variable.name
+    results = [one.result for one in run.others if name in getattr(one.result, "intervals", ())]
+    layers, rows = [], []
+    for place, result in enumerate(results):
+        ends, y = result.intervals[name], -float(place)
+        colour, estimate = series_colour(place), result.variables[name].values
+        unbounded = [
+            end
+            for end, is_open in zip(ends, (ends.open_low, ends.open_high), strict=True)
+            if is_open
+        ]
+        layers += [
+            Layer("line", list(ends), [y, y], colour, size=4),
+            Layer("points", estimate, y, MODEL, "Estimate" * (not place), size=10),
+            Layer(
+                "text", unbounded, [y + 0.1] * len(unbounded), colour, z=["open"] * len(unbounded)
+            ),
+        ]
+        rows.append((result.method, estimate, *ends, _remark(result, name)))
+    y_range = 0.4 - len(results), 0.6
+    label = with_unit(variable.label, variable.unit)
+    figure = Figure(
+        "95% intervals",
+        label,
+        "",
+        [*truth_line(truth_of(run, name), *y_range), *layers],
+        y_range=y_range,
+        y_ticks={-place: result.method for place, result in enumerate(results)},
+    )
+    frame = pd.DataFrame(rows, columns=["Method", "Estimate", "From", "To", "Remark"])
+    note = "Run another method to see it beside this one." if len(results) == 1 else ""
+    if frame["Remark"].any():
+        note += " Choose a method in the menu to read its warnings."
+    return figure, Table(label, frame if frame["Remark"].any() else frame.iloc[:, :-1], note=note)
+
+
+def _remark(result: Any, name: str) -> str:
+    ends, failed = result.intervals[name], getattr(result, "failed", 0)
+    remarks = ["Open below"] * bool(ends.open_low) + ["Open above"] * bool(ends.open_high)
+    remarks += [f"{failed} failed"] * bool(failed)
+    return "; ".join(remarks) or "Warning" * bool(result.warnings)
+
+
+def estimates(result: Any) -> Table:
+    """Every parameter and quantity, by one method."""
+    errors = getattr(result, "standard_errors", None)
+    rows = [
+        {
+            "Parameter or quantity": with_unit(one.label, one.unit),
+            "Estimate": one.values,
+            **({"Standard error": errors[name]} if errors else {}),
+            "95% from": result.intervals[name].low,
+            "95% to": result.intervals[name].high,
+        }
+        for name, one in result.variables.items()
+        if name in result.intervals
+    ]
+    return Table(result.method, pd.DataFrame(rows))

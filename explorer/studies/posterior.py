@@ -1,0 +1,167 @@
+"""The posterior of any fitted model, as a study."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from explorer.core.estimable import EstimableModel
+from explorer.core.parameters import Choice, Number, Seed
+from explorer.core.study import Study
+from explorer.data import InputError
+from explorer.data.printing import printable_frame, printed
+from explorer.equations import Array
+from explorer.inference import posterior
+from explorer.inference.priors import Prior
+from explorer.inference.problem import Progress, share, unwatched
+from explorer.inference.words import rough
+from explorer.studies.fitted import or_the_bootstrap
+from explorer.studies.spread import Spread, quantities_at
+
+MOST_DRAWS = 50_000
+MOST_FREE = 40
+_MOST_NUMBERS = 300_000_000  # draws times a model's breadth: a few minutes of trials
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PosteriorSpread(Spread):
+    """A posterior. Its estimates are medians; `prior_draws` are to set beside its `draws`.
+
+    `mode` has the free parameters where prior times likelihood is greatest, and `at_mode` the
+    quantities there. `defaulted` names the parameters whose prior nobody stated.
+    """
+
+    priors: Mapping[str, Prior]
+    defaulted: tuple[str, ...]
+    prior_draws: pd.DataFrame
+    mode: Mapping[str, float]
+    at_mode: Mapping[str, float]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Each prior and mode in words."""
+        return (
+            "Each estimate is the posterior median.",
+            *(
+                f"{self.variables[name].label}: mode {rough(self.mode[name], 4)}. "
+                f"Prior {prior.words}{' (the default)' * (name in self.defaulted)}."
+                for name, prior in self.priors.items()
+            ),
+        )
+
+    @printed
+    def __repr__(self) -> str:
+        return "\n".join([super().__repr__(), *self.notes])
+
+
+class Posterior(Study):
+    """What to believe about the free parameters, given their priors and the data."""
+
+    key = "posterior"
+    title = "Posterior"
+
+    draws = Number(
+        2000,
+        label="Draws",
+        symbol="",
+        unit="",
+        doc="How many parameter sets to draw. More make the ends of the intervals steadier.",
+        whole=True,
+        bounds=(100, MOST_DRAWS),
+    )
+    seed = Seed(label="Seed", doc="The same seed gives the same draws.")
+    method = Choice(
+        {"auto": "Automatic", "sir": "SIR", "mcmc": "MCMC"},
+        label="Sampler",
+        doc="Sampling-importance-resampling (SIR) is quick. Markov chain Monte Carlo (MCMC) copes "
+        "with more parameters. Automatic turns to MCMC if SIR proves too thin.",
+    )
+
+    @classmethod
+    def suits(cls, model: Any) -> bool:
+        return isinstance(model, EstimableModel)
+
+    def check(self) -> None:
+        model = self.model
+        if not self.suits(model):
+            raise InputError(f"{model.title} is not fitted to data, so it has no posterior.")
+        if not model.unknowns:
+            raise InputError("Every parameter is fixed, so there is no posterior. Free one.")
+        if not model.likelihood().calibrated:
+            raise InputError(
+                "A posterior needs a likelihood, and this objective is not known to be one. "
+                + (model.likelihood().remedy or "Name the residuals whose squares it sums.")
+            )
+        if vectors := [name for name in model.unknowns if name.endswith("]")]:
+            label = model.setting(vectors[0].partition("[")[0]).label
+            raise InputError(
+                f"A posterior cannot sample the {len(vectors)} values of “{label}” and the like. "
+                f"Use {or_the_bootstrap(model, 'the delta method')}, or fix them and take them "
+                "as known."
+            )
+        if len(model.estimated) > MOST_FREE:
+            raise InputError(
+                f"A posterior takes at most {MOST_FREE} free parameters, and this model has "
+                f"{len(model.estimated)}. Fix some."
+            )
+        if self.draws > (most := _MOST_NUMBERS // model.breadth()):
+            raise InputError(f"A model of this size allows {most:,} draws, not {self.draws:,}.")
+
+    def run(self, progress: Progress = unwatched) -> PosteriorSpread:
+        self.check()
+        model = self.model.clone()
+        priors = {name: model.prior(name) for name in model.unknowns}
+        defaulted = tuple(name for name in priors if name not in model.priors)
+        target = posterior.Target(model.problem(), priors, model.integrates_solved)
+        drawn = posterior.sample(
+            target, self.draws, self.seed, self.value("method"), share(progress, 0, 0.8)
+        )
+        mode = posterior.mode(target, drawn.values, share(progress, 0.8, 0.85))
+        random = np.random.default_rng([int(self.seed), 1])
+        before = {name: prior.sample(self.draws, random) for name, prior in priors.items()}
+        drawn = replace(drawn, quantities=_solved(model, drawn.values, random))
+        found = PosteriorSpread.of(
+            model.set(**mode),
+            drawn,
+            share(progress, 0.85, 1),
+            priors=priors,
+            defaulted=defaulted,
+            prior_draws=printable_frame(pd.DataFrame(before).rename_axis("draw")),
+            mode=mode,
+            at_mode=model.quantities,
+        )
+        medians = {name: column.dropna().median() for name, column in found.draws.items()}
+        return replace(
+            found,
+            variables={k: replace(v, values=float(medians[k])) for k, v in found.variables.items()},
+            bands={
+                name: replace(band, table=band.table.assign(estimate=band.table["median"]))
+                for name, band in found.bands.items()
+            },
+        )
+
+
+def _solved(
+    model: EstimableModel, values: Mapping[str, Array], random: np.random.Generator
+) -> dict[str, Array]:
+    """Each series' σ and q, drawn given the other parameters: their best values vary too little.
+
+    Under flat priors on their logs, SSE / σ² is χ² with n - 1 degrees of freedom, and ln q is
+    normal about its best value with variance σ² / n.
+    """
+    if not model.integrates_solved or not model.solved_quantities():
+        return {}
+    best, drawn = quantities_at(model, values), {}
+    series = list(zip(model.solved_quantities(), model.likelihood().counts, strict=False))
+    for (q, sigma), n in series:
+        if sigma in best:
+            if sigma not in drawn:  # several series may share it
+                sharing = [(size, bool(level)) for (level, own), size in series if own == sigma]
+                total, levels = np.sum(sharing, axis=0)
+                squares = random.chisquare(total - levels, len(best[sigma]))
+                drawn[sigma] = best[sigma] * np.sqrt(total / squares)
+            if q in best:
+                drawn[q] = best[q] * np.exp(random.normal(0, drawn[sigma] / np.sqrt(n)))
+    return drawn

@@ -1,0 +1,73 @@
+"""The ways of drawing the present state of a stock."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from explorer.core.study import Study
+from explorer.inference.draws import Draws
+from explorer.inference.problem import Progress
+from explorer.inference.words import listed
+from explorer.studies.bootstrap import Bootstrap
+from explorer.studies.errors import StandardErrors
+from explorer.studies.inputs import MonteCarlo
+from explorer.studies.posterior import Posterior
+
+_FEWEST_POSTERIOR_DRAWS = 100
+
+# Each one's words, and its study for a model, a number of runs and a seed.
+_METHODS: Mapping[str, tuple[str, Callable[[Any, int, int], Study]]] = {
+    "bootstrap": ("Bootstrap", lambda model, n, seed: Bootstrap(model, replicates=n, seed=seed)),
+    "normal": (
+        "Normal approximation",
+        lambda model, n, seed: StandardErrors(model, draws=n, seed=seed),
+    ),
+    "monte-carlo": (
+        "Monte Carlo",
+        lambda model, n, seed: MonteCarlo(model, replicates=n, seed=seed, observations="resampled"),
+    ),
+    "posterior": (
+        "Posterior",
+        lambda model, n, seed: Posterior(model, draws=max(n, _FEWEST_POSTERIOR_DRAWS), seed=seed),
+    ),
+}
+
+
+def offered(model: Any) -> dict[str, str]:
+    fitted = getattr(model, "estimated", ())
+    refused = ("bootstrap", "monte-carlo") if fitted and model.why_not_resampled() else ()
+    usable = {name: words for name, (words, _) in _METHODS.items() if name not in refused}
+    return (usable if fitted else {}) | {"none": "The sliders"}
+
+
+def rivals(model: Any, chosen: str) -> list[str]:
+    """The other methods. With no uncertain input, Monte Carlo would only repeat the bootstrap."""
+    inputs = set(getattr(model, "priors", ())) - set(getattr(model, "estimated", ()))
+    left_out = (chosen, "none", "" if inputs else "monte-carlo")
+    return [name for name in offered(model) if name not in left_out]
+
+
+def check(model: Any, name: str, runs: int, seed: int) -> None:
+    if name != "none":
+        _METHODS[name][1](model, runs, seed).check()
+
+
+def draw(model: Any, name: str, runs: int, seed: int, progress: Progress) -> Draws:
+    if name == "none":  # no parameter has this name, so it only sets the size of the batch
+        return Draws("The sliders", {"": np.zeros(runs)}, "")
+    words, study = _METHODS[name]
+    return replace(study(model, runs, seed).run(progress).sample, method=words)
+
+
+def warnings(sample: Draws, used: int) -> Iterator[str]:
+    if failed := sum(sample.failures.values()):
+        causes = listed(f"{count} because {cause}" for cause, count in sample.failures.items())
+        yield f"{failed} of {failed + len(sample)} draws failed and are left out: {causes}."
+    if used < len(sample):
+        yield (
+            f"{len(sample) - used} of {len(sample)} draws are left out, because they give no "
+            "stock that could have supplied the past catches."
+        )
+    yield from sample.warnings

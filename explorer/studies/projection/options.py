@@ -1,0 +1,61 @@
+"""The options in a decision table."""
+
+from typing import Any
+
+from explorer.advice import projection
+from explorer.advice.rules import ConstantCatch, HockeyStick
+from explorer.core.parameters import FLAGS, Setting
+from explorer.data import InputError, parse_number
+from explorer.inference.words import number
+
+MOST_LEVELS = 12
+_MULTIPLES = (0.5, 0.75, 1.25, 1.5)
+
+
+class Levels(Setting):
+    """A few numbers, typed with semicolons between them."""
+
+    __slots__ = FLAGS
+
+    def clean(self, model: Any, value: Any) -> tuple[float, ...]:
+        subject = f"{self.label} ({self.name})"
+        items = (
+            [one for one in value.split(";") if one.strip()] if isinstance(value, str) else value
+        )
+        try:
+            found = tuple(
+                parse_number(one) if isinstance(one, str) else float(one) for one in items
+            )
+        except (TypeError, ValueError, InputError):
+            raise InputError(
+                f"{subject} must be numbers with semicolons between them, not {value!r:.60}."
+            ) from None
+        if len(found) > MOST_LEVELS or not all(0 <= one < 1e100 for one in found):
+            raise InputError(f"{subject} takes up to {MOST_LEVELS} numbers, none below zero.")
+        return found
+
+
+def options(study: Any, unit: str, rate: str) -> tuple[str, dict[str, projection.Policy]]:
+    """The chosen option's name, and every option: other levels of it, then the other policies."""
+
+    def option(policy: str, level: float) -> tuple[str, projection.Policy]:
+        if not level:
+            return "No fishing", projection.by_fishing(0.0)
+        shown = f"{level:.10g}" if level < 1e4 or level % 1 else number(level)
+        if policy == "catch":
+            return f"Catch {shown} {unit}".removesuffix(" catch units"), projection.by_quota(
+                ConstantCatch(level)
+            )
+        if policy == "fishing":
+            return f"{rate} {shown}", projection.by_fishing(level)
+        rule = HockeyStick(level, study.trigger, study.closure)
+        return f"Rule, up to {shown}", projection.by_status(rule)
+
+    policy, chosen = study.value("policy"), {"catch": study.catch, "fishing": study.fishing}
+    chosen["rule"] = study.fishing
+    kind = "fishing" if policy == "unchanged" else policy
+    others = study.others or [float(f"{chosen[kind] * one:.3g}") for one in _MULTIPLES]
+    found = dict(option(kind, level) for level in sorted({0.0, chosen[kind], *others}))
+    found |= dict(option(*pair) for pair in chosen.items())
+    found[status_quo := f"{rate} unchanged"] = projection.unchanged()
+    return status_quo if policy == "unchanged" else option(policy, chosen[policy])[0], found

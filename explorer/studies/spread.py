@@ -1,0 +1,214 @@
+"""What any method of drawing parameter sets says about a model: intervals, and bands."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from explorer.core.plottable import Plottable
+from explorer.core.results import Output, Track
+from explorer.core.values import Values
+from explorer.data import InputError
+from explorer.data.printing import printable_frame, printed
+from explorer.equations import Array
+from explorer.inference.draws import Draws
+from explorer.inference.intervals import Interval
+from explorer.inference.problem import Progress, share, unwatched
+from explorer.inference.words import listed, number
+
+LEVELS = {
+    "low": 0.025,
+    "lower_quartile": 0.25,
+    "median": 0.5,
+    "upper_quartile": 0.75,
+    "high": 0.975,
+}
+# Beyond either of these, bands come from evenly thinned draws, which bounds their memory.
+_MOST_IN_BANDS, _MOST_NUMBERS = 2000, 5_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """A trajectory's spread. `table` has a row for each x: its `estimate`, and the `LEVELS`."""
+
+    track: Track
+    table: pd.DataFrame
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Spread(Plottable):
+    """How sure a fit is, by one method. It prints as a table, with what it covers and its failures.
+
+    `draws` has a row for each draw, with its parameters and quantities, and `intervals` the 95%
+    interval of each column. `variables` label them, and hold their values at the best fit.
+    """
+
+    title: str
+    sample: Draws
+    variables: Mapping[str, Output]
+    draws: pd.DataFrame
+    intervals: Mapping[str, Interval]
+    standard_errors: Mapping[str, float]
+    bands: Mapping[str, Band]
+    warnings: tuple[str, ...]
+    model: Any  # a copy, at the best fit or the mode
+
+    @classmethod
+    def of(cls, model: Any, sample: Draws, progress: Progress = unwatched, **more: Any) -> Self:
+        """Summarise draws about a model that is at its estimates. `more` are a subclass's own."""
+        if not len(sample):
+            raise InputError(f"{sample.method}: every draw failed. {_failures(sample)}")
+        found = quantities_at(model, sample.values, share(progress, 0, 0.6))
+        columns = {**sample.values, **found, **sample.quantities}
+        variables = {one.name: one for one in model.overview() if one.name in columns}
+        # A vector is seen in the bands, and a component's share says nothing of the stock.
+        columns = {k: v for k, v in columns.items() if k in variables and not k.startswith("nll_")}
+        intervals, errors, gaps = {}, {}, []
+        for name, values in columns.items():
+            known = values[np.isfinite(values)]
+            ends = np.quantile(known, [0.025, 0.975]) if len(known) else [np.nan] * 2
+            intervals[name] = Interval(float(ends[0]), float(ends[1]), False, False)
+            errors[name] = float((known - known[0]).std(ddof=1)) if len(known) > 1 else np.nan
+            if 0 < len(known) < len(values):
+                gaps.append(f"{variables[name].label} in {len(values) - len(known)}")
+        lacking = f"Some draws give no value, and are left out of that interval: {'; '.join(gaps)}."
+        still = [variables[name].label for name, one in columns.items() if (one == one[0]).all()]
+        some = still if len(still) < 6 else [*still[:4], f"and {len(still) - 4} more"]
+        unmoved = f"The draws do not move these, so say nothing of their error: {'; '.join(some)}."
+        remarks = [text for text, names in ((lacking, gaps), (unmoved, still)) if names]
+        warnings = (_failures(sample), *sample.warnings, *model.left_out(sample.values), *remarks)
+        return cls(
+            f"{sample.method}. {model.heading}",
+            sample,
+            {name: variables[name] for name in columns},
+            printable_frame(pd.DataFrame(columns).rename_axis("draw")),
+            intervals,
+            errors,
+            _bands(model, sample, share(progress, 0.6, 1)),
+            tuple(filter(None, warnings)),
+            model.clone(),
+            **more,
+        )
+
+    @property
+    def method(self) -> str:
+        return self.sample.method
+
+    @property
+    def covers(self) -> str:
+        """The sources of uncertainty that the intervals carry."""
+        return self.sample.covers
+
+    @property
+    def failures(self) -> Mapping[str, int]:
+        """How many draws failed, by cause."""
+        return self.sample.failures
+
+    @property
+    def failed(self) -> int:
+        return sum(self.failures.values())
+
+    @property
+    def diagnostics(self) -> Mapping[str, float]:
+        return self.sample.diagnostics
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each parameter and quantity: estimate, standard error and 95% interval."""
+        rows = {
+            name: (one.values, self.standard_errors[name], *self.intervals[name])
+            for name, one in self.variables.items()
+        }
+        columns = ["estimate", "standard_error", "low", "high"]
+        return printable_frame(pd.DataFrame.from_dict(rows, orient="index", columns=columns))
+
+    @printed
+    def __repr__(self) -> str:
+        table = self.table.set_axis(["Estimate", "S.E.", "2.5%", "97.5%"], axis=1)
+        lines = [
+            f"{self.title}\n",
+            table.to_string(float_format=number, na_rep="–"),
+            f"\n{len(self.draws)} draws; {self.failed} failed. Covers: {self.covers}",
+            *(f"{label}: {value:.4g}" for label, value in self.diagnostics.items()),
+            *(f"WARNING {warning}" for warning in self.warnings),
+        ]
+        return "\n".join(lines)
+
+
+def side_by_side(*results: Any) -> pd.DataFrame:
+    """The 95% intervals of several results, with a row for each name and method."""
+    rows = [
+        (name, one.method, one.variables[name].values, *ends, ends.open_low, ends.open_high)
+        for name in dict.fromkeys(name for one in results for name in one.intervals)
+        for one in results
+        if (ends := one.intervals.get(name))
+    ]
+    columns = ["name", "method", "estimate", "low", "high", "open_low", "open_high"]
+    return printable_frame(pd.DataFrame(rows, columns=columns).set_index(["name", "method"]))
+
+
+def batches(model: Any, values: Mapping[str, Array], progress: Progress) -> Iterator[Values]:
+    """Many parameter sets, a few at a time, so that memory stays bounded."""
+    count, size = len(next(iter(values.values()))), model.batch_size()
+    for first in range(0, count, size):
+        progress(first / count)
+        yield Values(model, {name: one[first : first + size] for name, one in values.items()})
+
+
+@np.errstate(all="ignore")
+def quantities_at(
+    model: Any, values: Mapping[str, Array], progress: Progress = unwatched
+) -> dict[str, Array]:
+    """Every derived quantity, at each of many parameter sets."""
+    parts: dict[str, list[Array]] = {}
+    for p in batches(model, values, progress):
+        for one in model.derive(p):
+            column = np.broadcast_to(np.ravel(one.values), p.size)
+            parts.setdefault(one.name, []).append(column.astype(float))
+    return {name: np.concatenate(part) for name, part in parts.items() if name not in values}
+
+
+@np.errstate(all="ignore")
+def _bands(model: Any, sample: Draws, progress: Progress) -> dict[str, Band]:
+    tracks = model.trajectories(Values(model))
+    if not tracks:
+        return {}
+    most = min(_MOST_IN_BANDS, 1 + _MOST_NUMBERS // max(sum(len(one.x) for one in tracks), 1))
+    step = math.ceil(len(sample) / most)
+    thinned = {name: values[::step] for name, values in sample.values.items()}
+    parts = [
+        [np.broadcast_to(one.values, (p.size, len(one.x))) for one in model.trajectories(p)]
+        for p in batches(model, thinned, progress)
+    ]
+    bands = {}
+    for track, pieces in zip(tracks, zip(*parts, strict=True), strict=True):
+        values = np.concatenate(pieces)
+        if track.level in sample.quantities:  # as solved from each draw's own data
+            solved = quantities_at(model, thinned)[track.level]
+            values *= (sample.quantities[track.level][::step] / solved)[:, None]
+        columns = {"estimate": track.values[0], **dict(zip(LEVELS, _levels(values), strict=True))}
+        table = pd.DataFrame(columns, index=pd.Index(track.x, name=track.x_label))
+        bands[track.name] = Band(replace(track, values=track.values[:1]), table)
+    return bands
+
+
+def _levels(values: Array) -> Array:
+    """Each column's quantiles, among the rows that have a value there."""
+    ordered = np.sort(values, axis=0)  # NaN goes last
+    last = np.maximum((~np.isnan(ordered)).sum(axis=0) - 1, 0)
+    places = np.outer(list(LEVELS.values()), last)
+    below, above = (
+        np.take_along_axis(ordered, f(places).astype(int), 0) for f in (np.floor, np.ceil)
+    )
+    return np.asarray(below + (above - below) * (places % 1))
+
+
+def _failures(sample: Draws) -> str:
+    failed = sum(sample.failures.values())
+    if not failed:
+        return ""
+    causes = listed(f"{count} because {cause}" for cause, count in sample.failures.items())
+    return f"{failed} of {failed + len(sample)} draws failed and are left out: {causes}."

@@ -1,0 +1,108 @@
+"""Named copies of models, and how they differ."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+from explorer.core.model import Model
+from explorer.core.parameters import Categorical
+from explorer.data import InputError
+
+MOST_SCENARIOS = 8
+LONGEST_NAME = 40
+
+
+def keep(kept: dict[str, Model], model: Model, name: str = "") -> None:
+    """Add a copy of the model. With no name it is numbered."""
+    if len(kept) >= MOST_SCENARIOS:
+        raise InputError(
+            f"At most {MOST_SCENARIOS} scenarios can be kept. Remove one in the Scenarios tab."
+        )
+    numbered = (f"Scenario {n}" for n in count(len(kept) + 1))
+    name = name.strip() or next(one for one in numbered if one not in kept)
+    kept[_unused(kept, name)] = model.clone()
+
+
+def rename(kept: dict[str, Model], old: str, new: str) -> None:
+    """Change a name, and keep its place in the order."""
+    new = _unused({name: model for name, model in kept.items() if name != old}, new)
+    renamed = {new if name == old else name: model for name, model in kept.items()}
+    kept.clear()
+    kept.update(renamed)
+
+
+def _unused(kept: dict[str, Model], name: str) -> str:
+    name = " ".join(name.split())
+    if not 0 < len(name) <= LONGEST_NAME:
+        raise InputError(f"A scenario's name has 1 to {LONGEST_NAME} characters.")
+    if name in kept:
+        raise InputError(f"There is already a scenario called {name!r}. Choose another name.")
+    return name
+
+
+def same_data(one: Model, other: Model) -> bool:
+    """Whether two models hold the same numbers, or both have none."""
+    if one.data is other.data or one.data is None or other.data is None:
+        return one.data is other.data
+    return one.data.units == other.data.units and bool(one.data.frame.equals(other.data.frame))
+
+
+@dataclass(frozen=True)
+class Row:
+    """One thing about each model: None where it has no such thing. `differs` is from the first."""
+
+    group: str
+    label: str
+    unit: str
+    values: tuple[Any, ...]
+    differs: tuple[bool, ...]
+
+
+def compare(models: Sequence[Model]) -> list[Row]:
+    """The models side by side: what each is, its headline quantities, and its parameters."""
+    first, described = models[0], [_described(model) for model in models]
+    titles = tuple(model.title if model.data or model.schema else model.heading for model in models)
+    rows = [Row("", "Model", "", titles, tuple(type(m) is not type(first) for m in models))]
+    if any(model.data for model in models):
+        data = tuple(model.data.about.title if model.data else None for model in models)
+        rows.append(Row("", "Data", "", data, tuple(not same_data(first, m) for m in models)))
+    keys = dict.fromkeys(key for one in described for key in one)
+    for key in sorted(keys, key=lambda key: key[0] != "Results"):
+        values = tuple(one.get(key) for one in described)
+        differs = tuple(not _equal(values[0], value) for value in values)
+        rows.append(Row(key[0], key[2], key[3], values, differs))
+    return rows
+
+
+def _described(model: Model) -> dict[tuple[str, str, str, str], Any]:
+    """Values by group, name, label and unit, so that only like is set beside like."""
+    found = {
+        ("Results", one.name, one.label, one.unit): one.values
+        for one in model.variables()
+        if one.headline
+    }
+    values = model.parameters
+    for name, one in model.settings().items():
+        if name in model.vectors():
+            continue
+        value, part = values[name], name.rpartition(".")[0]
+        if isinstance(one, Categorical):
+            owner = model.owner(name)
+            value = ", ".join(one.offered(owner).get(key, key) for key in one.chosen(owner))
+        label = f"{model.setting(part).label}: {one.label}" if part else one.label
+        found["Parameters", name, label, model.unit_of(name)] = value
+    return found
+
+
+def _equal(one: Any, other: Any) -> bool:
+    if isinstance(one, float) and isinstance(other, float):
+        return math.isclose(one, other) or (math.isnan(one) and math.isnan(other))
+    return bool(one == other)
+
+
+def merged(kept: dict[str, Model], opened: dict[str, Model]) -> dict[str, Model]:
+    """All of a file's or a link's scenarios, and as many of the page's own as still fit."""
+    others = [(name, model) for name, model in kept.items() if name not in opened]
+    return dict(others[: max(0, MOST_SCENARIOS - len(opened))]) | opened

@@ -1,0 +1,256 @@
+"""Some pieces of the workbench on their own, with only the controls that a step needs."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from types import MappingProxyType
+from typing import Any
+
+import panel as pn
+
+from explorer.app.page.card import PlotCard, box
+from explorer.app.page.component import Component, script
+from explorer.app.page.controls import Controls
+from explorer.app.page.failures import in_turn
+from explorer.app.page.loader import Loader
+from explorer.app.page.paper import PaperPiece
+from explorer.app.page.readout import Equations, Results
+from explorer.app.page.sheet.grid import Grid
+from explorer.app.page.sheet.spreadsheet import Spreadsheet
+from explorer.app.page.state import PageState
+from explorer.app.page.studies.tab import StudyTab
+from explorer.app.page.surface_card import SurfaceCard
+from explorer.app.page.words import WordsCard
+from explorer.app.page.workbench import adopt_notebook, embed, outline
+from explorer.core.model import Model
+from explorer.core.plots.registry import plots_for
+from explorer.data import InputError
+from explorer.inference.checks import verdict
+from explorer.inference.words import listed
+from explorer.plotting.figure import Words
+from explorer.plotting.naming import named
+from explorer.published.registry import live_cases
+from explorer.sheet.workbook.model import Workbook
+from explorer.stock import link
+from explorer.studies.tabs import studies_for
+
+NAME = "LessonView"  # of its layout
+_PLOT_HEIGHT, _WIDE_HEIGHT, _STUDY_HEIGHT = 350, 290, 480
+_ROW, _SHEET_TRIM = 24, 80  # pixels: the trim is the formula bar, the letters and the remark
+_FEWEST_ROWS, _MOST_ROWS = 9, 15
+
+
+def offered(
+    bench: PageState, settings: Mapping[str, Any] = MappingProxyType({})
+) -> dict[str, Callable[[], Any]]:
+    """Every piece that a model's page has, by name. Its studies begin with these settings."""
+    model, plots = bench.model, plots_for(bench.model)
+    pieces: dict[str, Callable[[], Any]] = {
+        f"table {name}": partial(Grid, bench, name) for name in model.columns()
+    }
+    pieces |= {name: partial(PlotCard, bench, draw) for name, draw in named(plots).items()}
+    for item in (plots.overview, *(item for tab in plots.tabs.values() for item in tab)):
+        if isinstance(item, Words):
+            pieces[item.name] = partial(WordsCard, bench, item)
+    pieces["sheet"] = partial(Spreadsheet, bench)
+    pieces["equations"] = partial(Equations, bench)
+    if live_cases(model):
+        pieces["paper"] = partial(PaperPiece, bench)
+    if hasattr(model, "estimated"):
+        pieces["checks"] = partial(Results, bench)
+        pieces["surface"] = (
+            partial(PlotCard, bench, plots.side)
+            if plots.side
+            else partial(SurfaceCard, bench, plots.surface)
+        )
+    for title, offers in studies_for(model).items():
+        alone = {offer.study.title: (offer,) for offer in offers}
+        for name, menu in (alone | {title: offers}).items():
+            pieces.setdefault(name.lower(), partial(StudyTab, bench, name, menu, settings))
+    return pieces
+
+
+class ExcerptPanel(Component):
+    """The chosen quantities, and the few buttons of an excerpt."""
+
+    _esm = script("excerpt.js")
+
+    def __init__(self, excerpt: "LessonView") -> None:
+        super().__init__(excerpt.bench)
+        self._excerpt = excerpt
+        self._link: tuple[str, int] | None = None  # the count tells one click from the next
+
+    def refresh(self) -> None:
+        bench, excerpt = self._bench, self._excerpt
+        model, job, wanted = bench.model, bench.jobs.slow, excerpt.quantities
+        found = {one.name: one for one in model.variables()}
+        names = [name for name, one in found.items() if one.headline] if wanted is None else wanted
+        self.draw(
+            "excerpt",
+            {"link": self._link},
+            variables=[found[name] for name in names if name in found],
+            buttons=excerpt.buttons_now(),
+            alone=excerpt.alone,
+            checks=bench.fit.checks if bench.at_fit and bench.fit else (),
+            verdict=verdict(bench.fit.checks) if bench.at_fit and bench.fit else None,
+            about=model.data.about if model.data else None,
+            revealed=bench.revealed,
+            message=bench.message,
+            job=job and job.label,
+            can_undo=bool(bench.undos),
+        )
+
+    def on_ready(self) -> None:
+        self._bench.listening = True
+
+    def on_fit(self) -> None:
+        self._bench.start_fit()
+
+    def on_undo(self) -> None:
+        self._bench.undo()
+
+    def on_cancel(self) -> None:
+        self._bench.jobs.cancel()
+
+    def on_reveal(self) -> None:
+        self._bench.revealed = not self._bench.revealed
+
+    def on_load(self) -> None:
+        self._excerpt.ask_for_data()
+
+    def on_again(self) -> None:
+        self._excerpt.start_again()
+
+    def on_workbench(self) -> None:
+        """In the app, in a new tab. Elsewhere there is no such page, so it opens in place."""
+        fragment = link.encode(self._bench.model) if self._excerpt.in_app else None
+        if fragment:
+            self._link = f"explore#{fragment}", (self._link[1] if self._link else 0) + 1
+        else:
+            self._excerpt.unfold()
+
+
+class LessonView:
+    """Plots stand beside the controls. Sheets, tables and text go beneath, at full width."""
+
+    def __init__(
+        self,
+        model: Model,
+        pieces: Sequence[str],
+        controls: Sequence[str] | None,
+        quantities: Sequence[str] | None,
+        buttons: Sequence[str],
+        in_app: bool,
+        settings: Mapping[str, Any] = MappingProxyType({}),
+    ) -> None:
+        self.bench = bench = PageState(model)
+        self.quantities, self.buttons, self.in_app = quantities, buttons, in_app
+        self._start, self._names, self._settings = (model, model.state()), pieces, settings
+        _require(pieces, offered(bench), "piece", model)
+        _require(controls or (), model.settings(), "parameter", model)
+        _require(quantities or (), model.quantities, "quantity", model)
+        _require(buttons, ("fit", "free", "reveal", "load"), "button", model)
+        self._fixed: list[Component] = [
+            Controls(bench, controls, ticks="free" in buttons),
+            ExcerptPanel(self),
+        ]
+        bench.report = self._fixed[1].report
+        if "load" in buttons:
+            self._fixed.append(Loader(bench, whole_page=False))
+        self._views: dict[str, Any] = {}
+        self._built_for: Any = None
+        self._plots = box(name="excerpt-plots", sizing_mode="stretch_width")
+        self._wide = box(name="excerpt-wide", sizing_mode="stretch_width")
+        side = box(*self._fixed, name="excerpt-side", sizing_mode="stretch_width")
+        self._bare = all(names is not None and not names for names in (controls, quantities))
+        self._frame = box(
+            side, self._plots, self._wide, name="excerpt", sizing_mode="stretch_width"
+        )
+        self.layout = pn.Column(self._frame, name=NAME, sizing_mode="stretch_width", margin=(8, 0))
+        bench.show_in(self.refresh)
+        tabs = (view for view in self._views.values() if isinstance(view, StudyTab))
+        known = {
+            n: 0 for tab in tabs for one in tab.study_state.offers for n in one.study.declared()
+        }
+        if settings and not known:
+            raise InputError("Settings are for a study, and none of these pieces is one.")
+        _require([name.partition(".")[0] for name in settings], known, "study setting", model)
+        adopt_notebook(bench)
+
+    def refresh(self) -> None:
+        model = self.bench.model
+        shape = model.key, tuple(model.settings()), outline(plots_for(model))
+        if rebuilt := self._built_for != shape:
+            self._built_for, pieces = shape, offered(self.bench, self._settings)
+            self.bench.jobs.cancel("surface")
+            kept = {name: view for name, view in self._views.items() if name == "sheet"}
+            # Editing a formula, or loading other data, can bring a model that lacks a piece.
+            names = [name for name in self._names if name in pieces] or ["main"]
+            self._views = {name: kept.get(name) or pieces[name]() for name in names}
+        steps = [view.refresh for view in (*self._views.values(), *self._fixed)]
+        in_turn(*steps, *([self._arrange] if rebuilt else []))
+
+    @property
+    def alone(self) -> bool:
+        """With no controls and no plots, the pieces take the width and the buttons go beneath."""
+        return self._bare and all(
+            isinstance(one, Component | StudyTab) for one in self._views.values()
+        )
+
+    def buttons_now(self) -> list[str]:
+        """Loading data may bring another model, which has Fit if it has anything to estimate."""
+        model = self.bench.model
+        if "load" not in self.buttons or type(model) is type(self._start[0]):
+            return list(self.buttons)
+        others = [name for name in self.buttons if name != "fit"]
+        return others + ["fit"] * bool(getattr(model, "estimated", ()))
+
+    def _arrange(self) -> None:
+        views = self._views.values()
+        cards = [view.layout for view in views if not isinstance(view, Component | StudyTab)]
+        wide = [view for view in views if isinstance(view, Component)]
+        studies = [view.layout for view in views if isinstance(view, StudyTab)]
+        for study in studies:
+            study.param.update(sizing_mode="stretch_width", height=_STUDY_HEIGHT)
+        for card in cards:
+            card.param.update(sizing_mode="stretch_width", height=_PLOT_HEIGHT)
+        for view in wide:
+            if isinstance(view, Grid):
+                view.param.update(sizing_mode="stretch_width", height=self._height(view))
+        self._frame.css_classes = ["excerpt", *["alone"] * self.alone, *["plotless"] * (not cards)]
+        wide += studies
+        beside, beneath = (cards, wide) if cards else (wide[:1], wide[1:])
+        self._plots.objects, self._wide.objects = beside, beneath
+
+    def _height(self, view: Grid) -> int:
+        model = self._start[0]  # so that a sheet does not change size while it is typed in
+        if type(view) is Grid:
+            return min(_WIDE_HEIGHT, 56 + _ROW * len(view.columns()[0].values))
+        if not isinstance(model, Workbook):
+            return _WIDE_HEIGHT
+        used = next(iter(model.document.book.extents.values()))[0]
+        return _SHEET_TRIM + _ROW * min(max(used + 1, _FEWEST_ROWS), _MOST_ROWS)
+
+    def ask_for_data(self) -> None:
+        for piece in self._fixed:
+            if isinstance(piece, Loader):
+                piece.show()
+
+    def began_with(self, model: Model) -> bool:
+        return self._start[0] is model
+
+    def start_again(self) -> None:
+        model, state = self._start
+        self.bench.open(model)
+        self.bench.change(lambda: model.restore(state))
+        self.bench.fit = None
+        self.bench.kept.clear()
+
+    def unfold(self) -> None:
+        self.layout.objects = [self._frame, embed(self.bench.model)]
+
+
+def _require(names: Sequence[str], known: Any, what: str, model: Model) -> None:
+    for name in names:
+        if name not in known:
+            options = listed(map(repr, known))
+            raise InputError(f"{model.title} has no {what} {name!r}. It has {options}.")

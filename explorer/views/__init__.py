@@ -1,1 +1,0 @@
-"""The workbench, its pieces, and the plots of each family of models."""

@@ -1,0 +1,79 @@
+"""The Paper tab."""
+
+import json
+
+import pytest
+
+import explorer as fx
+from explorer.app.page.paper import PaperPiece
+from explorer.app.page.state import PageState
+from explorer.published.matching import likely, nearest
+from explorer.published.registry import every_case, live_cases
+from explorer.teaching.lesson_view import offered
+
+PRINTED, REFITTED = (
+    f"ices-1999-1995-meeting-perch-{end}" for end in ("at-the-printed-r-and-k", "refitted")
+)
+
+
+def opened(model, key=None):
+    bench = PageState(model)
+    piece = PaperPiece(bench)
+    bench.show_in(piece.refresh)
+    if key:
+        bench.act(lambda: piece.on_use(key))
+    return bench, piece
+
+
+def live(piece):
+    return json.loads(piece.live)
+
+
+def test_the_rows_follow_a_slider_and_the_table_stays_put():
+    bench, piece = opened(fx.Schaefer(), PRINTED)
+    html = piece.html
+    assert "slightly different index" in html
+    assert live(piece)["standing"] == "The model is at this set-up."
+    assert live(piece)["rows"][1]["ours"] == "0.7477"
+    bench.act(lambda: bench.change(lambda: bench.model.set(K=300_000)))
+    row = live(piece)["rows"][1]
+    assert float(row["ours"]) == pytest.approx(bench.model.quantities["depletion"], abs=1e-4)
+    assert row["verdict"] == "Differs"
+    assert bench.model.setting("K").label in live(piece)["standing"]
+    assert piece.html == html
+
+
+def test_a_fitted_case_is_loaded_and_fitted():
+    bench, piece = opened(fx.Schaefer(), REFITTED)
+    assert bench.at_fit
+    assert live(piece)["standing"].endswith("and fitted.")
+    assert live(piece)["rows"][0]["ours"] == "0.02958"
+
+
+def test_other_data_are_compared_with_nothing_and_come_back_on_undo():
+    perch = fx.Schaefer(fx.dataset("pacific-ocean-perch"))
+    own = fx.Schaefer(perch.data.edited({(0, "catch"): "1"}))
+    assert "no printed results" in opened(fx.Schaefer())[1].html
+    bench, piece = opened(own, PRINTED)
+    assert live(piece)
+    bench.act(bench.undo)
+    assert bench.model is own
+    assert live(piece) is None
+    assert "your own" in piece.html
+
+
+def test_a_lesson_is_offered_the_piece_only_where_there_is_a_paper():
+    assert isinstance(offered(PageState(fx.Schaefer()))["paper"](), PaperPiece)
+    assert "paper" not in offered(PageState(fx.Fox()))
+
+
+def test_each_set_up_is_recognised_as_its_own_case():
+    starts, last = {}, None
+    for case in (one for one in every_case() if one.model and not one.study):
+        starts[case] = last = case.start(last if type(last) is case.model else None)
+    for case, model in starts.items():
+        rivals = likely(model, live_cases(model))
+        rivals.sort(key=lambda one: one is not case)  # a tie goes to the one asked for
+        assert nearest(model, [(one, starts[one]) for one in rivals]) is case
+    perch = [pair for pair in starts.items() if pair[0].model is fx.Schaefer]
+    assert nearest(perch[0][1].clone().set(K=3e5), perch).key == REFITTED

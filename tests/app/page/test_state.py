@@ -1,0 +1,124 @@
+"""The page's state and drawing, with no browser. With no event loop, jobs run at once."""
+
+import pytest
+
+import explorer as fx
+from explorer.app.page import surface_card
+from explorer.app.page.live_plot import LivePlot
+from explorer.app.page.state import PageState
+from explorer.app.page.workbench import Workbench
+from tests.app.page.plots import received
+
+
+@pytest.fixture
+def bench():
+    bench = PageState(fx.Schaefer())
+    bench.show_in(lambda: None)
+    return bench
+
+
+def move(bench, gesture=None, **values):
+    bench.act(lambda: bench.change(lambda: bench.model.set(**values), gesture))
+
+
+def test_a_gesture_is_one_step_of_undo_and_redo(bench):
+    start = bench.model.r
+    for r in (0.4, 0.5, 0.6):
+        move(bench, "drag", r=r)
+    move(bench, "another", r=0.7)
+    seen = []
+    for step in (bench.undo, bench.undo, bench.undo, bench.redo):
+        bench.act(step)
+        seen.append(bench.model.r)
+    assert seen == [0.6, start, start, 0.6]
+    move(bench, r=0.2)
+    assert not bench.redos
+
+
+def test_undo_brings_back_the_previous_model(bench):
+    first = bench.model
+    bench.act(lambda: bench.open(fx.Shrinkage()))
+    bench.act(bench.undo)
+    assert bench.model is first
+
+
+def test_a_refused_change_leaves_only_a_message(bench):
+    before = bench.model.parameters
+    move(bench, r=-1)
+    assert "above zero" in bench.message
+    assert bench.model.parameters == before
+    assert not bench.undos
+
+
+def test_a_fault_is_reported_and_takes_its_change_back(bench):
+    reports, start = [], bench.model.r
+    bench.report = reports.append
+    with pytest.raises(ZeroDivisionError):
+        bench.act(lambda: bench.change(lambda: bench.model.set(r=0.9).r / 0))
+    assert bench.model.r == start
+    assert ["ZeroDivisionError" in words for words in reports] == [True]
+
+
+def test_one_view_that_fails_does_not_stop_the_others(bench):
+    seen = []
+    bench.views += [lambda: {}["cod"], lambda: seen.append(bench.model.r)]
+    with pytest.raises(KeyError):
+        move(bench, r=0.4)
+    assert seen == [0.4]
+
+
+@pytest.mark.parametrize("step", ["undo", "reset"])
+def test_a_stretched_slider_goes_back(bench, step):
+    usual = bench.span("r")
+    move(bench, r=300)
+    assert bench.span("r") == (usual[0], 300)
+    bench.act(getattr(bench, step))
+    assert bench.span("r") == usual
+
+
+def test_a_fit_outlasts_a_move_but_not_a_new_assumption(bench):
+    bench.act(bench.start_fit)
+    assert bench.model.parameters == fx.Schaefer().fit().parameters
+    move(bench, r=0.5)
+    assert bench.fit is not None
+    assert not bench.at_fit
+    move(bench, initial_depletion=0.8)
+    assert bench.fit is None
+
+
+def test_the_surface_is_recomputed_only_when_something_else_changes(monkeypatch):
+    surveys, survey = [], surface_card.survey
+    monkeypatch.setattr(surface_card, "survey", lambda *a: surveys.append(a) or survey(*a))
+    stock = fx.Schaefer()
+    Workbench(stock)
+    stock.set(r=0.35, K=13000)
+    assert len(surveys) == 1
+    stock.initial_depletion = 0.9
+    assert len(surveys) == 2
+    stock.data = stock.data.edited({(0, "catch"): "500"})
+    assert len(surveys) == 3
+
+
+def test_a_move_writes_into_the_plots_that_are_there():
+    stock = fx.Schaefer()
+    layout = Workbench(stock).layout
+    before = [(plot, plot.skeleton) for plot in layout.select(LivePlot)]
+    stock.r = 0.35
+    assert [(plot, plot.skeleton) for plot in layout.select(LivePlot)] == before
+    main = received(before[0][0])
+    drawn = main.renderers[1].data_source.data["y"]
+    assert drawn == pytest.approx(stock.column("predicted"), nan_ok=True)
+
+
+def test_a_surface_of_other_data_is_taken_down_while_the_next_is_drawn(monkeypatch):
+    stock = fx.Schaefer()
+    workbench = Workbench(stock)
+    card, jobs = workbench.cards[1], workbench.bench.jobs
+    assert card.plot.figure.scale
+    monkeypatch.setattr(jobs, "_run", lambda name, job: None)  # so that work never ends
+    stock.initial_depletion = 0.9
+    assert card.plot.figure.scale
+    assert not card.plot.figure.note
+    stock.data = stock.data.edited({(0, "catch"): "500"})
+    assert not card.plot.figure.scale
+    assert card.plot.figure.note == "Drawing…"

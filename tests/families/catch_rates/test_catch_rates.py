@@ -1,0 +1,129 @@
+"""Standardising catch rates: against a plain GLM of every record, and a simulated truth."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import explorer as fx
+from explorer.app.page.state import PageState
+from explorer.data import read_text, shipped, suitable
+from explorer.families.catch_rates.data import CATCH_RATES
+from explorer.inference import glm
+from explorer.stock import scenario, tables
+
+SETS = pd.read_csv(shipped("datasets") / "simulated-sets.csv")
+RATES = pd.concat([SETS.iloc[:, :4], (SETS.catch / SETS.effort).rename("cpue")], axis=1)
+
+
+@pytest.fixture(scope="module")
+def example():
+    return fx.StandardisedCpue()
+
+
+def test_the_index_tracks_the_year_effects_where_raw_means_do_not(example):
+    sheet, truth = example.sheet, np.array(list(example.data.about.true_series["index"].values()))
+    assert (np.abs(np.log(sheet["index"] / truth)) < 3 * sheet.cv).all()
+    assert example.quantities["change"] < 0.55
+    assert example.quantities["raw_change"] > 1
+    assert example.quantities["dispersion"] == pytest.approx(0.4, rel=0.1)
+    assert "These data are simulated." in example.notes
+
+
+@pytest.mark.parametrize("dense", [True, False])
+def test_pooled_cells_give_what_statsmodels_gives_on_every_record(dense, monkeypatch):
+    from statsmodels.genmod import families
+    from statsmodels.genmod.generalized_linear_model import GLM
+
+    if not dense:
+        monkeypatch.setattr(glm, "_MOST_DENSE", 0)
+    # With sum-to-zero contrasts, the year coefficients are the marginal means.
+    formula = "cpue ~ 0 + C(year) + C(vessel, Sum) + C(season, Sum) * C(area, Sum)"
+    peer = GLM.from_formula(formula, RATES, family=families.Gamma(families.links.Log())).fit()
+    model = fx.StandardisedCpue(RATES, interactions="season:area")
+    assert np.log(model.sheet["index"]).to_numpy() == pytest.approx(peer.params[:15], abs=1e-5)
+    assert model.sheet.cv.to_numpy() == pytest.approx(peer.bse[:15], rel=1e-4)
+    assert model.tables["deviance"].deviance.iloc[-1] == pytest.approx(peer.deviance)
+    likelihood = peer.family.loglike(RATES.cpue, peer.mu, scale=peer.deviance / len(RATES))
+    assert model.quantities["aic"] == pytest.approx(2 * (len(peer.params) + 1 - likelihood))
+
+
+@pytest.mark.slow
+def test_the_intervals_cover_the_truth_as_often_as_they_claim(monkeypatch):
+    monkeypatch.setattr(glm, "_MOST_DENSE", 0)
+    random, covered = np.random.default_rng(2), []
+    for _ in range(400):
+        year, boat = random.integers(5, size=(2, 400))
+        rates = np.exp(0.2 * year + 0.3 * (boat - 2)) * random.gamma(2, 0.5, 400)
+        found, truth = glm.gamma_glm(rates, {"year": year, "boat": boat}), np.exp(0.2 * np.r_[:5])
+        covered.append((found.low < truth) & (truth < found.high))
+    # Three standard errors of a share of 2,000: five years in each of 400 tables.
+    assert np.mean(covered) == pytest.approx(0.95, abs=0.015)
+
+
+def test_empty_sets_scale_the_index_or_are_ignored(example):
+    empty = RATES[RATES.year == 2004].assign(cpue=0.0)
+    model = fx.StandardisedCpue(pd.concat([RATES, empty]))
+    assert (model.sheet["index"] / example.sheet["index"]).tolist() == pytest.approx(
+        [1] * 14 + [0.5]
+    )
+    assert f"{len(empty)} sets with no catch" in model.notes[-1]
+    assert model.set(zeros="ignored").sheet["index"].tolist() == pytest.approx(
+        example.sheet["index"]
+    )
+
+
+def test_rare_vessels_are_left_out(example):
+    visitor = RATES.head(10).assign(vessel="Visitor", cpue=50.0)
+    model = fx.StandardisedCpue(pd.concat([RATES, visitor]))
+    assert model.sheet["index"].tolist() == pytest.approx(example.sheet["index"])
+    assert "Visitor" in model.set(min_sets=10).tables["effects"].level.tolist()
+    with pytest.raises(fx.InputError, match="Too few vessels"):
+        model.set(min_sets=5000).variables()
+
+
+def test_aliased_factors_are_explained_and_do_not_move_the_index(example):
+    more = RATES.assign(gear=np.where(RATES.year < 1997, "old", "new"), port=RATES.vessel < "F")
+    model = fx.StandardisedCpue(more, interactions="year:vessel")
+    notes = " ".join(model.notes)
+    assert "'gear': it changes in step with 'year'" in notes
+    assert "'port': it adds nothing" in notes
+    assert "'year × vessel': some of its combinations have no records" in notes
+    assert not model.run_checks()[0].passed
+    assert model.sheet["index"].tolist() == pytest.approx(example.sheet["index"])
+
+
+def test_the_index_feeds_a_production_model_from_python_and_from_its_file(example):
+    catches = pd.DataFrame({"year": range(1990, 2005), "catch": 100.0})
+    for index in (example.index, read_text(tables.to_csv(example).decode("utf-8-sig"))):
+        data = fx.Schaefer([catches, index]).data
+        (name,) = data.columns["index"]
+        assert data.arrays[name] == pytest.approx(example.sheet["index"])
+
+
+def test_the_names_of_levels_survive_a_scenario_file():
+    model = fx.StandardisedCpue(RATES, factors="season")
+    opened = scenario.loads(scenario.dumps(model)).model
+    assert opened.tables["effects"].level.tolist()[-3:] == ["Apr-Jun", "Jan-Mar", "Jul-Dec"]
+
+
+def test_only_records_with_factors_are_taken_for_sets():
+    assert suitable(fx.dataset("simulated-sets"))[0] is CATCH_RATES
+    assert CATCH_RATES not in suitable(fx.dataset("simulated-stock"))
+    with pytest.raises(fx.InputError, match="both a catch and an effort"):
+        fx.StandardisedCpue(SETS.drop(columns="effort"))
+
+
+def test_a_slow_change_is_prepared_on_a_copy_and_nothing_is_fitted_twice(example, monkeypatch):
+    bench, solve, during = PageState(example.clone()), glm._solve, []
+    bench.show_in(bench.model.variables)
+    monkeypatch.setattr(
+        glm, "_solve", lambda *a: during.append(bench.model.interactions) or solve(*a)
+    )
+    bench.act(lambda: bench.change(lambda: bench.model.set(interactions="year:area")))
+    assert bench.model.interactions == "year:area"
+    assert set(during) == {"none"}
+    during.clear()
+    bench.act(lambda: bench.change(lambda: bench.model.set(confidence=80, min_sets=12)))
+    bench.act(bench.undo)
+    bench.act(bench.undo)
+    assert (bench.model.value("interactions"), during) == ("none", [])

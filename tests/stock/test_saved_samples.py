@@ -1,0 +1,33 @@
+"""One stored scenario with a game in progress, a vector, several tables, labels and a prior."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import explorer as fx
+from explorer.stock import link, scenario, tab
+
+SAMPLES = Path(__file__).parent / "samples"
+OPENERS = {
+    "version-2-mixed.json": scenario.loads,
+    "version-2-mixed.link": link.decode,
+    "version-2-mixed-tab.json": lambda text: tab.restore(**json.loads(text)).work,
+}
+
+
+@pytest.mark.parametrize("name", OPENERS)
+def test_it_still_opens_whole(name):
+    found = OPENERS[name]((SAMPLES / name).read_text("utf-8").strip())
+    assert (found.model.seed, found.model.played) == (7, [900, 1100, 750])
+    assert list(found.kept["Vector"].value("effort")) == list(range(100, 500, 10))
+    assert list(found.kept["Tables"].data["index:Spring"].arrays["index"][:2]) == [5, 4]
+    assert found.kept["Labels"].data.text("vessel") == ["Ægir", "Sula"] * 3
+    assert found.kept["Prior"].own_priors == {"r": fx.Prior.uniform(0.1, 0.6)}
+
+
+def test_a_scenario_saved_again_by_powershell_opens(tmp_path):
+    text = (SAMPLES / "version-2-mixed.json").read_text("utf-8")
+    (file := tmp_path / "game.json").write_text(text, "utf-16", newline="\r\n")
+    assert scenario.is_scenario(file.read_bytes())
+    assert fx.load(file).played == [900, 1100, 750]
