@@ -48,8 +48,8 @@ class Curve(EstimableModel):
     """A family subclasses this with `observe`; each of its forms, with `curve` and `guess`."""
 
     logged: ClassVar[bool] = False  # whether the errors are lognormal
-    x_role: ClassVar[str]
-    y_role: ClassVar[str]
+    x: ClassVar[str]
+    y: ClassVar[str]
 
     # What a curve declares
 
@@ -58,7 +58,7 @@ class Curve(EstimableModel):
         raise NotImplementedError
 
     def observe(self) -> Observed:
-        return Observed(self.data.arrays[self.x_role], self.data.arrays[self.y_role])
+        return Observed(self.data.arrays[self.x], self.data.arrays[self.y])
 
     def expected(self, x: Array, p: Values) -> Array:
         """What the data should show, where that is not the curve itself."""
@@ -121,7 +121,7 @@ class Curve(EstimableModel):
         x, group = np.unique(seen.x[used], return_inverse=True)
         if len(x) < 2:
             raise InputError(
-                f"A curve needs points at two or more values of {self.x_role}, and these data, "
+                f"A curve needs points at two or more values of {self.x}, and these data, "
                 f"as chosen, have {len(x)}."
             )
         y, weight = self.scaled(seen.y[used]), weight[used]
@@ -131,7 +131,7 @@ class Curve(EstimableModel):
 
     def likelihood(self) -> Likelihood:
         pooled = self.pooled()
-        return Likelihood((Series(self.y_role, pooled.x, pooled.count, pooled.within),))
+        return Likelihood((Series(self.y, pooled.x, pooled.count, pooled.within),))
 
     def residuals(self, p: Values) -> Array:
         pooled = self.pooled()
@@ -161,9 +161,9 @@ class Curve(EstimableModel):
     def trajectories(self, p: Values) -> list[Track]:
         pooled, seen = self.pooled(), self.observed()
         labels = {role.name: role.label for role in self.data.schema.roles}
-        x, x_unit = np.linspace(pooled.x[0], pooled.x[-1], 80), self.unit(f"{{{self.x_role}}}")
-        x_label = f"{labels.get(self.x_role, self.x_role.capitalize())} ({x_unit})"
-        label, unit = labels.get(self.y_role, "Predicted"), self.data.units.get(self.y_role, "")
+        x, x_unit = np.linspace(pooled.x[0], pooled.x[-1], 80), self.unit(f"{{{self.x}}}")
+        x_label = f"{labels.get(self.x, self.x.capitalize())} ({x_unit})"
+        label, unit = labels.get(self.y, "Predicted"), self.data.units.get(self.y, "")
         return [Track("predicted", label, x, self.expected(x, p), x_label, unit, (seen.x, seen.y))]
 
     def infeasible_reason(self) -> str | None:
@@ -188,7 +188,7 @@ class Curve(EstimableModel):
         predicted = self.expected(seen.x, p)[0]
         doc = "ln(observed) − ln(predicted)" if self.logged else "Observed − predicted"
         return [
-            Output("predicted", "Predicted", predicted, self.data.units.get(self.y_role, "")),
+            Output("predicted", "Predicted", predicted, self.data.units.get(self.y, "")),
             Output("residual", "Residual", self.scaled(seen.y) - self.scaled(predicted), doc=doc),
         ]
 

@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 import param
 
-from explorer.core.model import Values
+from explorer.core.model import Model, Values
 from explorer.core.parameters import Number, Weight
-from explorer.core.priors import WithPriors
 from explorer.core.results import Fit, Output, Track
 from explorer.core.study import STUDIES
 from explorer.data import InputError
@@ -26,13 +25,17 @@ MOST_POINTS = 1000  # along one side of a surface
 _NUMBERS_PER_CALL = 60_000  # few enough to stay in the processor's cache
 
 
-class EstimableModel(WithPriors):
+class EstimableModel(Model):
     """A model that can be fitted to its data."""
 
     infeasible: ClassVar[str] = "the model cannot be computed"
     slow_fit: ClassVar[bool] = False  # whether a fit or a surface takes too long to start unasked
     integrates_states: ClassVar[bool] = False  # whether a filter, not the fit, finds its deviations
+    # Whether a posterior integrates over the parameters solved in closed form, such as ln q. That
+    # is exact where each only shifts its series' residuals. Otherwise they are held at their best.
+    integrates_solved: ClassVar[bool] = True
 
+    _priors = param.Parameter((), precedence=-1)  # the user's, as (name, prior) pairs
     _free = param.Parameter((), precedence=-1)
 
     # What a model declares: `likelihood` and `residuals` always, the rest as it needs them
@@ -136,6 +139,7 @@ class EstimableModel(WithPriors):
     def reset(self, /, **values: Any) -> Self:
         with param.parameterized.batch_call_watchers(self):
             super().reset(**values)
+            self._priors = ()
             self._free = tuple(self.usually_free())
         return self
 
@@ -225,6 +229,69 @@ class EstimableModel(WithPriors):
         fit = self.best_fit()
         self.set(**{name: fit.parameters[name] for name in self.estimated})
         return fit
+
+    # Priors bear on the posterior alone: `fit` is maximum likelihood with or without them
+
+    def default_priors(self) -> Mapping[str, Prior]:
+        """The priors that a model declares, which may follow its data. The user's replace them."""
+        return {}
+
+    @property
+    def own_priors(self) -> dict[str, Prior]:
+        """The priors given by `set_prior`."""
+        given = dict(self._priors)
+        return {name: given[name] for name in self.estimable() if name in given} if given else {}
+
+    @property
+    def priors(self) -> dict[str, Prior]:
+        """The priors that the user or the model has stated. See `prior` for the rest."""
+        stated = {**self.default_priors(), **self.own_priors}
+        return {name: stated[name] for name in self.estimable() if name in stated}
+
+    def prior(self, name: str) -> Prior:
+        """The prior that a posterior uses for a parameter, cut to its possible values.
+
+        Where none is stated it is flat over the slider's range: log-uniform for a parameter that
+        must be positive, and uniform for any other.
+        """
+        quantity, stated = self._bearer(name), self.priors.get(name)
+        if stated is not None:
+            return stated.within(*quantity.possible)
+        axis = self.axes()[name]
+        return (Prior.log_uniform if axis.log else Prior.uniform)(*axis.span)
+
+    def set_prior(self, name: str, prior: Prior | None) -> Self:
+        """State a prior, or with None go back to the default. It is used once `name` is free."""
+        quantity = self._bearer(name)
+        subject = f"{quantity.label} ({name})"
+        if prior is not None:
+            if not isinstance(prior, Prior):
+                raise InputError(f"{subject} needs a prior such as Prior.uniform(0, 1), or None.")
+            low, high = quantity.possible
+            try:
+                prior.within(low, high)
+            except InputError:
+                raise InputError(
+                    f"{subject} lies between {low:g} and {high:g}, where a prior that is "
+                    f"{prior.words} has next to no weight."
+                ) from None
+        changed = dict(self._priors) | {name: prior}
+        self._priors = tuple(sorted((k, v) for k, v in changed.items() if v is not None))
+        return self
+
+    def _bearer(self, name: str) -> Number:
+        self.setting(name)
+        if name not in self.estimable():
+            raise InputError(f"{name!r} is a setting that you choose, so it cannot have a prior.")
+        return self.estimable()[name]
+
+    def posterior(self, draws: int = 2000, *, seed: int = 1, method: str = "auto") -> Any:
+        """Draws of the free parameters given their priors and the data.
+
+        `method` is "sir" (sampling-importance-resampling), "mcmc", or "auto": SIR, and then MCMC
+        if that proves too thin.
+        """
+        return STUDIES["posterior"](self, draws=draws, seed=seed, method=method).run()
 
     # Questions that a user can put to a fitted model
 

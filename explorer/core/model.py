@@ -57,6 +57,7 @@ class Model(Settable, Plottable):
     schema: ClassVar[Schema | None] = None
     example: ClassVar[str] = ""
     solves_itself: ClassVar[bool] = False  # it estimates with no optimiser, so `fit` is `run`
+    shows_cautions: ClassVar[bool] = False  # its page shows failed checks as the sliders move
 
     data = _DataParameter(
         doc="The data: a table from `read` or `dataset`, or a DataFrame.",
@@ -113,6 +114,11 @@ class Model(Settable, Plottable):
             if infeasible_reason
             else ()
         )
+
+    def cautions(self) -> list[Check]:
+        """The failed checks that the page shows beside the sliders, if it `shows_cautions`."""
+        checks = self.run_checks() if self.shows_cautions else ()
+        return [check for check in checks if not check.passed]
 
     def next_models(self) -> Mapping[str, Callable[[], "Model"]]:
         """Models that start from this one's results, each under the words of its button."""

@@ -457,3 +457,44 @@ class Decisions(Setting, param.String):
         one = Number(0, label=self.label, symbol="", unit="", doc="", bounds=(0, math.inf))
         one.name = self.name
         return " ".join(f"{one.clean(model, item):.10g}" for item in items)
+
+
+_ON, _OFF = ("true", "yes", "on", "1", "1.0"), ("false", "no", "off", "0", "0.0")
+
+
+class Switch(Categorical, param.Boolean):
+    """True or False. It also takes true/false, yes/no, on/off and 1/0 as text."""
+
+    __slots__ = FLAGS
+
+    def __init__(self, default: bool, *, label: str, doc: str, **flags: Any) -> None:
+        super().__init__(default, label=label, doc=doc, **flags)
+
+    def offered(self, model: Any) -> Options:
+        return {"yes": "Yes", "no": "No"}
+
+    def chosen(self, model: Any) -> tuple[str, ...]:
+        return ("yes" if self.value(model) else "no",)
+
+    def clean(self, model: Any, value: Any) -> bool:
+        word = str(value).strip().casefold()
+        if word not in _ON + _OFF:
+            raise InputError(f"{self.label} ({self.name}) must be true or false, not {value!r}.")
+        return word in _ON
+
+
+def whole(default: int, label: str, unit: str, doc: str, low: int, high: int, **more: Any) -> Any:
+    """A whole number from `low` to `high`, such as an age or a year."""
+    ends = low, high
+    return Number(
+        default, label=label, symbol="", unit=unit, doc=doc, whole=True, bounds=ends, **more
+    )
+
+
+class Ticks(Columns):
+    """Any of the options that a function of the model gives. Empty means all."""
+
+    __slots__ = ()
+
+    def __init__(self, options: Callable[[Any], Mapping[str, str]], **said: Any) -> None:
+        Choice.__init__(self, options, **said)

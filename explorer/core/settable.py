@@ -1,5 +1,7 @@
 """Setting, copying and watching parameters, including those of a model's parts."""
 
+import io
+import pickle
 import weakref
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
@@ -9,10 +11,9 @@ import pandas as pd
 import param
 
 from explorer.core.binding import HIDDEN, Binding
-from explorer.core.memo import Memo
 from explorer.core.parameters import Categorical, Checked, Choice, Part, Preset, Setting
 from explorer.core.vectors import Vector, gathered
-from explorer.data import InputError
+from explorer.data import Data, InputError
 from explorer.data.printing import printed
 from explorer.inference.words import listed
 
@@ -398,3 +399,28 @@ class Settable(param.Parameterized):
     def __str__(self) -> str:
         # Panel tells a menu's options apart by this text, so it must not change as a slider moves.
         return self._in_menu_as or repr(self)
+
+
+class Memo(dict[str, tuple[Any, Any]]):
+    """By name, what each result depends on and the result.
+
+    A pickle leaves out any that cannot be pickled, and they are computed again when needed.
+    """
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        kept = [item for item in list(self.items()) if _can_pickle(item)]
+        return Memo, (), None, None, iter(kept)
+
+
+class _Trial(pickle.Pickler):
+    def persistent_id(self, thing: Any) -> int | None:
+        # Models and data can always be pickled, and a model may lead back to this memo.
+        return 0 if isinstance(thing, param.Parameterized | Data) else None
+
+
+def _can_pickle(thing: Any) -> bool:
+    try:
+        _Trial(io.BytesIO(), pickle.HIGHEST_PROTOCOL).dump(thing)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        return False
+    return True

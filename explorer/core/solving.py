@@ -7,7 +7,6 @@ import numpy as np
 
 from explorer.core.model import Model
 from explorer.core.results import Output, Run
-from explorer.inference.checks import Check
 
 
 class SelfSolving(Model):
@@ -19,13 +18,6 @@ class SelfSolving(Model):
         """The result with its checks. There is no parameter to search for."""
         parts = self.parameters, self.quantities, self.run_checks(), self.notes, self.overview()
         return Run(self.heading, *parts, self.clone())
-
-
-class Cautioning(Model):
-    """A model whose page shows the checks that it fails as the sliders move."""
-
-    def cautions(self) -> list[Check]:
-        return [check for check in self.run_checks() if not check.passed]
 
 
 def stacked(rows: Iterable[list[Output]]) -> list[Output]:

@@ -44,7 +44,7 @@ class Readout(Component):
             has_truth=bool(truths),
             truth=about.true_quantities if about and bench.revealed else {},
             revealed=bench.revealed,
-            cautions=getattr(model, "cautions", list)(),
+            cautions=model.cautions(),
             hosts=self._hosts_for(type(model)),
             next_models=list(model.next_models()),
         )

@@ -86,8 +86,8 @@ def fitted(scene: Scene, extra: Sequence[Layer] = (), y_label: str = "") -> Figu
     y = line(model, x)
     return Figure(
         "Observed and predicted",
-        label(model, model.x_role),
-        y_label or label(model, model.y_role),
+        label(model, model.x),
+        y_label or label(model, model.y),
         [
             *dots(model),
             *extra,
@@ -103,7 +103,7 @@ def residuals(scene: Scene) -> Figure:
     x = model.pooled().x[[0, -1]]
     return Figure(
         "Residuals: long runs on one side mean that the curve has the wrong shape",
-        label(model, model.x_role),
+        label(model, model.x),
         "ln(observed / predicted)" if model.logged else "Observed − predicted",
         [Layer("line", x, [0, 0], GUIDE, size=1), *dots(model, model.column("residual"))],
     )
@@ -119,8 +119,8 @@ def rivals(scene: Scene, y_label: str = "") -> Figure:
     seen = model.observed().y[some_rows(model)]
     return Figure(
         "Each form at its best",
-        label(model, model.x_role),
-        y_label or label(model, model.y_role),
+        label(model, model.x),
+        y_label or label(model, model.y),
         [*dots(model), *lines],
         y_range=(0, 1.08 * seen.max()),
     )

@@ -12,7 +12,7 @@ from explorer.core.model import Model, Values
 from explorer.core.parameters import Choice, Number, Seed
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
-from explorer.core.solving import Cautioning, SelfSolving, stacked
+from explorer.core.solving import SelfSolving, stacked
 from explorer.data import CompositeData
 from explorer.data.kinds.age_arrays import Labels
 from explorer.data.kinds.length_classes import Lengths
@@ -44,9 +44,10 @@ def _compare_methods(model: Any, _progress: Progress) -> None:
     model.rivals()
 
 
-class Ageing(Classed, SelfSolving, Cautioning, Deferring):
+class Ageing(Classed, SelfSolving, Deferring):
     """A method declares its `method` among `METHODS`, and `solve` if it has settings of its own."""
 
+    shows_cautions = True
     group = Question.LENGTHS
     schema = STOCK_AT_LENGTH
     example = "tuna-at-length"

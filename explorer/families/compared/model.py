@@ -7,9 +7,8 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from explorer.advice.history import MEAN_F_AGES
-from explorer.core.declaring import whole
 from explorer.core.model import Model, Ranges
-from explorer.core.parameters import Choice, Mode, Number
+from explorer.core.parameters import Choice, Mode, Number, whole
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
 from explorer.core.solving import SelfSolving, stacked

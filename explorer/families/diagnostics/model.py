@@ -3,10 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from explorer.core.declaring import whole
 from explorer.core.deferring import Deferring, Pending
 from explorer.core.model import Model, Ranges
-from explorer.core.parameters import Choice, Number
+from explorer.core.parameters import Choice, Number, whole
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
 from explorer.core.solving import SelfSolving

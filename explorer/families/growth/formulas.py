@@ -32,14 +32,14 @@ def _weight(book: Builder, model: LengthWeight) -> None:
 
 
 def _single_fish(book: Builder, model: BySex) -> None:
-    sheet, y = fitting.inputs(book, model.input_columns()), model.y_role
+    sheet, y = fitting.inputs(book, model.input_columns()), model.y
     predict(book, model, y, *of_chosen_sex(model))
     residuals, fish, count = "residual", "", None
     if "count" in sheet.columns:
         residuals, count = weighted(sheet, "count"), float(model.pooled().count)
         fish = 'SUMIF({fitted_x:},">=0",{count:})'
     fitting.least_squares(book, residuals, fish)
-    book.fit("sse", (y, residuals, model.x_role), count=count)
+    book.fit("sse", (y, residuals, model.x), count=count)
     draw_curve(book, model, y, residuals)
 
 

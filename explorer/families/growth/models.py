@@ -43,7 +43,7 @@ class GrowthCurve(BySex, Curve):
     group = Question.LIFE
     schema = AGE_AND_LENGTH
     example = "porbeagle-lengths"
-    x_role, y_role = "age", "length"
+    x, y = "age", "length"
 
     def spread(self) -> Spread:
         """The standard deviation of length among fish of one age."""

@@ -46,7 +46,7 @@ def by_sex(scene: Scene) -> Figure:
         chance = "< 0.001" if test.p_value < 0.001 else f"= {rough(test.p_value)}"
         finding = "The sexes differ" if test.p_value < 0.05 else "One curve will do for both"
         title = f"{finding}: χ² = {rough(test.chi_square)} on {test.degrees} df, p {chance}"
-    labels = (curves.label(model, role) for role in (model.x_role, model.y_role))
+    labels = (curves.label(model, role) for role in (model.x, model.y))
     return Figure(title, next(labels), next(labels), [*(dots or curves.dots(model)), *lines])
 
 

@@ -23,7 +23,7 @@ class LengthWeight(BySex, Curve):
     source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 3.4.2"
     schema = LENGTH_AND_WEIGHT
     example = "porbeagle-weights"
-    x_role, y_role = "length", "weight"
+    x, y = "length", "weight"
     logged = True
     equations = {
         "A fish that keeps its shape as it grows has b = 3": r"W = a L^b",

@@ -6,12 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from explorer.core.declaring import whole
 from explorer.core.model import Ranges
-from explorer.core.parameters import Number, Setting
+from explorer.core.parameters import Number, Setting, whole
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table, Track
-from explorer.core.solving import Cautioning
 from explorer.core.values import Values
 from explorer.data import Data
 from explorer.data.kinds.length_classes import Lengths, Reading, lengths_of
@@ -37,9 +35,10 @@ _CLASSES, _WALK = "Length classes", "The random walk"
 _USUAL_GAIN = 0.18  # of the growth that is left, in a year: a von Bertalanffy k of 0.2
 
 
-class TimeSeriesLength(Filtering, Classed, Cautioning):
+class TimeSeriesLength(Filtering, Classed):
     """Catches at length with no ages: fish grow from class to class while F wanders."""
 
+    shows_cautions = True
     key = "time-series-length"
     title = "Time series of catch at length"
     group = Question.LENGTHS

@@ -10,7 +10,7 @@ from explorer.sheet.layout.registry import LAYOUTS, Formulation
 
 
 def _maturity(book: Builder, model: LogisticMaturity) -> None:
-    sheet, x = fitting.inputs(book, model.input_columns()), model.x_role
+    sheet, x = fitting.inputs(book, model.input_columns()), model.x
     sheet.values("mature", sheet.columns["mature"].label, model.data.arrays["mature"], "mature")
     grouped = "total" in sheet.columns
     share, fish = ("share", "{total}*") if grouped else ("mature", "")

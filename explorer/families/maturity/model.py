@@ -33,7 +33,7 @@ class LogisticMaturity(BySex, Ogive, Curve):
     source = "Gibson and Campana (2005), the porbeagle recovery assessment, table 8"
     schema = MATURITY
     example = "porbeagle-maturity"
-    y_role = "mature"
+    y = "mature"
     places = ("x50", "x95")
     infeasible = DISORDER
     equations = {
@@ -56,7 +56,7 @@ class LogisticMaturity(BySex, Ogive, Curve):
     def every_fish(self) -> Observed:
         arrays = self.data.arrays
         total = arrays.get("total")
-        return Observed(arrays[self.x_role], arrays["mature"] / arrays.get("total", 1.0), total)
+        return Observed(arrays[self.x], arrays["mature"] / arrays.get("total", 1.0), total)
 
     def likelihood(self) -> Likelihood:
         def build() -> Deviance:
@@ -119,7 +119,7 @@ class LogisticMaturity(BySex, Ogive, Curve):
 
     def assumptions(self) -> list[str]:
         lacking = np.isnan(self.observed().x).sum()
-        left_out = [f"Left out {lacking} rows with no {self.x_role}."] if lacking else []
+        left_out = [f"Left out {lacking} rows with no {self.x}."] if lacking else []
         return [*super().assumptions(), *left_out]
 
     def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
@@ -131,7 +131,7 @@ class LogisticMaturity(BySex, Ogive, Curve):
             )
         elif immature[-1] <= mature[0]:
             found = (
-                f"No fish above {self.x_role} {rough(immature[-1])} is immature and none below "
+                f"No fish above {self.x} {rough(immature[-1])} is immature and none below "
                 f"{rough(mature[0])} is mature, so the steeper it is, the better it fits."
             )
         else:

@@ -27,16 +27,16 @@ def ogive(scene: Scene) -> Figure:
     model, x = scene.model, curves.reach(scene.model)
     fish, middle, share = classes(model, model.pooled().mean)
     few = fish < 10
-    simulated_by = model.data.about.settings.get("by", model.x_role)
+    simulated_by = model.data.about.settings.get("by", model.x)
     return Figure(
         "Observed and predicted",
-        curves.label(model, model.x_role),
+        curves.label(model, model.x),
         "Share mature",
         [
             Layer("line", [0, model.x50, model.x50], [0.5, 0.5, 0], GUIDE, size=1, framed=False),
             Layer("points", middle[~few], share[~few], OBSERVED, "Observed", size=9),
             Layer("points", middle[few], share[few], OBSERVED, "Under 10 fish", size=5, alpha=0.6),
-            *(curves.truth(scene, x) if simulated_by == model.x_role else []),
+            *(curves.truth(scene, x) if simulated_by == model.x else []),
             Layer("line", x, curves.line(model, x), MODEL, "Model", track="predicted"),
         ],
         y_range=(-0.04, 1.04),
@@ -52,7 +52,7 @@ def residuals(scene: Scene) -> Figure:
     )
     return Figure(
         "Residuals by class: few should lie beyond 2",
-        curves.label(model, model.x_role),
+        curves.label(model, model.x),
         "Standard errors from the curve",
         [
             Layer("line", pooled.x[[0, -1]], [0, 0], GUIDE, size=1),

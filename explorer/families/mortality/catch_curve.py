@@ -59,7 +59,7 @@ class CatchCurve(GuessesAfresh, Curve):
     source = "The methods of catchCurve and chapmanRobson in the R package FSA 0.10.0"
     schema = CATCH_AT_AGE
     example = "icelandic-haddock-catch"
-    x_role, y_role = "age", "catch"
+    x, y = "age", "catch"
     logged = True
     decisive = "sample"
     infeasible = "fewer than two ages with a catch lie between the first age and the last"

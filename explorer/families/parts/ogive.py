@@ -33,11 +33,11 @@ class Ogive(GuessesAfresh):
     by = Choice(_offered, label="By", doc="Whether the curve follows length or age.")
 
     @property
-    def x_role(self) -> str:  # type: ignore[override]
+    def x(self) -> str:  # type: ignore[override]
         return str(self.value("by"))
 
     def unit(self, template: str) -> str:
-        unit = super().unit(template.replace("{by}", f"{{{self.x_role}}}"))
+        unit = super().unit(template.replace("{by}", f"{{{self.x}}}"))
         return unit.replace("per years", "per year")
 
     def extent(self) -> tuple[float, float]:
@@ -54,7 +54,7 @@ class Ogive(GuessesAfresh):
 
     def infeasible_reason(self) -> str | None:
         name, x = self.places[0], self.pooled().x
-        if self.x_role == "length" and not x[0] <= self.value(name) <= x[-1]:
+        if self.x == "length" and not x[0] <= self.value(name) <= x[-1]:
             with np.errstate(all="ignore"):
                 if infeasible_reason := unit_trouble(
                     np.divide(self.value(name), self.guess()[name])

@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 
 from explorer.core.model import Ranges, Values
-from explorer.core.parameters import Choice, Columns, Number, Whole
+from explorer.core.parameters import Choice, Columns, Number, Switch, Whole
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
-from explorer.core.solving import Cautioning, SelfSolving
-from explorer.core.switch import Switch
+from explorer.core.solving import SelfSolving
 from explorer.families.rct3 import tables
 from explorer.families.rct3.cautions import traps
 from explorer.families.rct3.data import RECRUIT_INDICES
@@ -34,9 +33,10 @@ def _year(label: str, doc: str, **flags: Any) -> Number:
     )
 
 
-class RCT3(SelfSolving, Cautioning):
+class RCT3(SelfSolving):
     """Recruitment predicted from indices, each weighted by its record, and shrunk to the mean."""
 
+    shows_cautions = True
     key = "rct3"
     title = "Predicting recruitment (RCT3)"
     group = Question.RECRUITS

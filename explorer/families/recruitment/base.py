@@ -26,7 +26,7 @@ class RecruitmentCurve(YearClasses, Curve):
     group = Question.RECRUITS
     source = "ICES (1999), Cooperative Research Report 230, 1993 meeting, sections 3.1 and 3.2"
     logged = True
-    x_role, y_role = "ssb", "recruits"
+    x, y = "ssb", "recruits"
     infeasible = "the curve gives no recruits at some of the stock sizes"
     restates: ClassVar[bool] = False  # whether it is another form, in other parameters
 

@@ -26,7 +26,7 @@ class SelectivityCurve(Ogive, Curve):
     source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 4.6.3"
     schema = CATCH_AND_SURVEY
     example = "unit1-redfish-selection"
-    y_role = "ratio"
+    y = "ratio"
 
     scale = Number(
         1,
@@ -71,7 +71,7 @@ class SelectivityCurve(Ogive, Curve):
         raise NotImplementedError
 
     def observe(self) -> Observed:
-        x, catch, survey = (self.data.arrays[name] for name in (self.x_role, "catch", "survey"))
+        x, catch, survey = (self.data.arrays[name] for name in (self.x, "catch", "survey"))
         weight = survey if self.value("weighting") == "survey" else None
         return Observed(x, catch / np.where(survey > 0, survey, np.nan), weight=weight)
 
@@ -126,7 +126,7 @@ class SelectivityCurve(Ogive, Curve):
         return super().limits() | {"scale": (self._top() / 1e4, 100 * self._top())}
 
     def own_quantities(self, p: Values) -> list[Output]:
-        x, catch = self.data.arrays[self.x_role], self.data.arrays["catch"]
+        x, catch = self.data.arrays[self.x], self.data.arrays["catch"]
         immature = 1 - self.mature(x, p) @ catch / catch.sum()
         return [
             Output(

@@ -16,7 +16,7 @@ from explorer.sheet.layout.registry import LAYOUTS, Formulation
 
 
 def _selectivity(book: Builder, model: SelectivityCurve) -> None:
-    sheet, x = fitting.inputs(book, model.input_columns()), f"{{{model.x_role}}}"
+    sheet, x = fitting.inputs(book, model.input_columns()), f"{{{model.x}}}"
     form = Formulas(book)
     sheet.sparse("ratio", "Catch over survey", "{catch}/{survey}", "{survey}>0")
     sheet.sparse("selectivity", "Selectivity", form.at(sheet, x))
@@ -26,10 +26,10 @@ def _selectivity(book: Builder, model: SelectivityCurve) -> None:
     fitting.least_squares(book, residuals)
     book.quantity("immature_catch", "1-SUMPRODUCT({catch:},{maturity:})/SUM({catch:})")
     book.quantity("selected_at_maturity", form.at(sheet, "{maturity_x50}"))
-    book.fit("sse", ("ratio", residuals, model.x_role))
+    book.fit("sse", ("ratio", residuals, model.x))
     draw_curve(book, model, "ratio", residuals, "{scale}")
     both: list[Drawn] = [("selectivity", "line"), ("maturity", "line")]
-    book.chart("Selectivity and maturity", model.x_role, "Share", *both)
+    book.chart("Selectivity and maturity", model.x, "Share", *both)
 
 
 _FORMS = {

@@ -21,7 +21,7 @@ def over_maturity(scene: Scene) -> Figure:
     mature = model.mature(x, Values(model))[0]
     return Figure(
         "Gear to the left of maturity takes fish before they breed",
-        curves.label(model, model.x_role),
+        curves.label(model, model.x),
         "Share of fish",
         [
             Layer("line", x, mature, _MATURITY, "Mature (assumed)", True, 2),
@@ -33,10 +33,10 @@ def over_maturity(scene: Scene) -> Figure:
 
 def immature_catch(scene: Scene) -> Figure:
     model, share = scene.model, scene.model.quantities["immature_catch"]
-    x, catch = model.column(model.x_role), model.column("catch")
+    x, catch = model.column(model.x), model.column("catch")
     return Figure(
         f"If maturity is as assumed, {share:.0%} of the catch is immature",
-        curves.label(model, model.x_role),
+        curves.label(model, model.x),
         with_unit("Catch", model.data.units["catch"]),
         [
             Layer("bars", x, catch, FAINT, "Mature"),

@@ -7,9 +7,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from explorer.core.declaring import whole
 from explorer.core.model import Ranges
-from explorer.core.parameters import Number
+from explorer.core.parameters import Number, whole
 from explorer.core.results import Output, Table, Track
 from explorer.core.values import Values
 from explorer.data import Data, InputError, at_age

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from explorer.core.declaring import whole
 from explorer.core.model import Ranges
-from explorer.core.parameters import Number
+from explorer.core.parameters import Number, whole
 from explorer.core.values import Values
 from explorer.core.vectors import Vector
 from explorer.equations import Array

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from explorer.core.declaring import whole
 from explorer.core.model import Ranges
+from explorer.core.parameters import whole
 from explorer.core.values import Values
 from explorer.equations import Array
 from explorer.families.statistical.filtering import USUAL_SDS, Filtering

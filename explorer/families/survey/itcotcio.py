@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from explorer.core.declaring import Ticks, whole
 from explorer.core.model import Model, Ranges
-from explorer.core.parameters import Choice, Number
+from explorer.core.parameters import Choice, Number, Ticks, whole
 from explorer.core.results import Output, Table
 from explorer.core.values import Values
 from explorer.data import STOCK_AT_AGE, AtAge, CompositeData, InputError, at_age

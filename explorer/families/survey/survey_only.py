@@ -5,9 +5,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from explorer.core.declaring import Ticks, whole
 from explorer.core.model import Ranges
-from explorer.core.parameters import Number, Setting
+from explorer.core.parameters import Number, Setting, Ticks, whole
 from explorer.core.results import Output, Table, Track
 from explorer.core.values import Values
 from explorer.data import Fleet, InputError

@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from explorer.core.declaring import whole
 from explorer.core.model import Model, Ranges
-from explorer.core.parameters import Choice, Number, Setting
+from explorer.core.parameters import Choice, Number, Setting, whole
 from explorer.core.values import Values
 from explorer.data import AtAge, at_age
 from explorer.equations import Array

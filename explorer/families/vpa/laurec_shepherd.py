@@ -3,8 +3,7 @@
 from dataclasses import replace
 from typing import ClassVar
 
-from explorer.core.declaring import whole
-from explorer.core.parameters import Number
+from explorer.core.parameters import Number, whole
 from explorer.core.values import Values
 from explorer.equations.tuning import Tuning
 from explorer.families.vpa.laurec_shepherd_equations import laurec_shepherd

@@ -6,9 +6,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from explorer.core.declaring import Ticks, whole
 from explorer.core.model import Ranges
-from explorer.core.parameters import Choice, Number
+from explorer.core.parameters import Choice, Number, Ticks, whole
 from explorer.core.results import Output, Table
 from explorer.core.solving import SelfSolving
 from explorer.core.values import Values

@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from explorer.core.declaring import whole
 from explorer.core.model import Ranges
-from explorer.core.parameters import Choice, Number, Setting
+from explorer.core.parameters import Choice, Number, Setting, whole
 from explorer.core.results import Output, Table
 from explorer.core.values import Values
 from explorer.core.vectors import Vector

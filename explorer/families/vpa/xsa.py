@@ -6,10 +6,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from explorer.core.declaring import whole
 from explorer.core.model import Ranges
-from explorer.core.parameters import Choice
-from explorer.core.switch import Switch
+from explorer.core.parameters import Choice, Switch, whole
 from explorer.core.values import Values
 from explorer.equations.tuning import Tuning
 from explorer.families.vpa.tuned import SHRINKAGE, Tuned

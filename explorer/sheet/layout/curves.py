@@ -10,8 +10,8 @@ from explorer.sheet.layout.table import Table, headed
 def predict(book: Builder, model: Curve, y: str, *conditions: str, given: str = "") -> None:
     """The predicted and residual columns. The prediction is the curve, unless it is `given`."""
     sheet = book.tables["sheet"]
-    label = headed("Predicted", model.data.units.get(model.y_role, ""))
-    sheet.sparse("predicted", label, given or Formulas(book).at(sheet, f"{{{model.x_role}}}"))
+    label = headed("Predicted", model.data.units.get(model.y, ""))
+    sheet.sparse("predicted", label, given or Formulas(book).at(sheet, f"{{{model.x}}}"))
     residual = f"LN({{{y}}}/{{predicted}})" if model.logged else f"{{{y}}}-{{predicted}}"
     sheet.sparse("residual", "Residual", residual, *conditions)
 
@@ -20,7 +20,7 @@ def draw_curve(
     book: Builder, model: Curve, y: str, residuals: str, scale: str = "", first: str = ""
 ) -> None:
     """The curve across the points that are fitted, or from x = `first`, and the charts."""
-    sheet, x = book.tables["sheet"], model.x_role
+    sheet, x = book.tables["sheet"], model.x
     fitted = x
     if residuals in sheet.gaps:
         fitted = "fitted_x"
