@@ -103,12 +103,12 @@ class Figure:
 class Scene:
     """What a plot may show: the model, and whether the truth has been revealed.
 
-    A `hurried` plot is on the event loop, and leaves any slow work as its figure's `slow_work`.
+    A plot drawn `on_event_loop` leaves any slow work as its figure's `slow_work`.
     """
 
     model: Any
     revealed: bool = False
-    hurried: bool = False
+    on_event_loop: bool = False
 
 
 Draw = Callable[[Scene], Figure]

@@ -31,18 +31,18 @@ from explorer.teaching.runner import Runner
 
 @dataclass
 class _View:
-    bench: PageState
+    state: PageState
     start: Model
     untouched: Any  # the signature that `start` had
     live: bool = False  # whether what was kept for it has been put back
     refitting: Any = None
 
 
-class LessonKeeper(Component):
+class LessonStorage(Component):
     outline = param.String()
     fresh = param.String("{}")
 
-    _esm = script("keeper.js", "lesson_keeper.js")
+    _esm = script("browser_storage.js", "lesson_storage.js")
     _stylesheets = [asset("theme.css"), asset("toolbar.css")]
 
     def __init__(self, runner: Runner) -> None:
@@ -72,7 +72,7 @@ class LessonKeeper(Component):
         if self._settled and not self._turning:
             self._collect()
             self._write()
-        self.draw("lesson_keeper", self._runner.notebook.name, message=self._message)
+        self.draw("lesson_storage", self._runner.notebook.name, message=self._message)
 
     def on_supply(self, keys: list[str]) -> None:
         supply(self._jobs, self._packer, keys, self._send_msg)
@@ -122,12 +122,12 @@ class LessonKeeper(Component):
     def _is_named(self, model: Model) -> bool:
         return any(model is one for one in self._named.values())
 
-    def _adopt(self, bench: PageState, pieces: Sequence[str]) -> None:
+    def _adopt(self, state: PageState, pieces: Sequence[str]) -> None:
         """A prediction's view may come in any order, so views are told apart by what they show."""
-        stem = f"step {self._step + 1} {bench.model.key} {' '.join(pieces)}"[:70]
+        stem = f"step {self._step + 1} {state.model.key} {' '.join(pieces)}"[:70]
         name = next(name for n in count(1) if (name := f"{stem} {n}") not in self._views)
-        self._views[name] = _View(bench, bench.model, bench.model.signature())
-        bench.views.append(self.refresh)
+        self._views[name] = _View(state, state.model, state.model.signature())
+        state.views.append(self.refresh)
         if not self._turning:
             self._put_back()
 
@@ -138,14 +138,14 @@ class LessonKeeper(Component):
         for name, view in self._views.items():
             if not view.live:
                 continue
-            bench, model = view.bench, view.bench.model
+            state, model = view.state, view.state.model
             moved = not self._is_named(model) and model.signature() != view.untouched
             if model is not view.start or moved:
                 self._work[name] = model
             else:
                 self._work.pop(name, None)
-            fitted = bench.at_fit or view.refitting == (model, model.signature())
-            for mark, holds in (("fitted", fitted), ("revealed", bench.revealed)):
+            fitted = state.at_fit or view.refitting == (model, model.signature())
+            for mark, holds in (("fitted", fitted), ("revealed", state.revealed)):
                 (self._marks.add if holds else self._marks.discard)(f"{mark} {name}")
 
     def _write(self) -> None:
@@ -180,29 +180,29 @@ class LessonKeeper(Component):
             return  # the lesson has been edited since
         parts = model.parts()
         same = {name for name, part in saved.parts().items() if type(part) is type(parts.get(name))}
-        state = {name: value for name, value in saved.state().items() if name not in same}
-        if isinstance(model, Workbook) and state.keys() != model.state().keys():
+        values = {name: value for name, value in saved.state().items() if name not in same}
+        if isinstance(model, Workbook) and values.keys() != model.state().keys():
             return
-        bench = next((v.bench for v in self._views.values() if v.bench.model is model), None)
-        if bench is None:
-            model.restore(state)
+        state = next((v.state for v in self._views.values() if v.state.model is model), None)
+        if state is None:
+            model.restore(values)
         else:
-            bench.act(lambda: bench.change(lambda: model.restore(state)))
+            state.act(lambda: state.change(lambda: model.restore(values)))
 
     def _reopen(self, name: str, view: _View) -> None:
-        bench, saved = view.bench, self._work.get(name)
+        state, saved = view.state, self._work.get(name)
         revealed, fitted = f"revealed {name}" in self._marks, f"fitted {name}" in self._marks
 
         def reopen() -> None:
-            bench.revealed = bench.revealed or revealed
+            state.revealed = state.revealed or revealed
             if saved is not None:
-                bench.open(saved)
+                state.open(saved)
 
         if saved is not None or revealed:
-            bench.act(reopen)
+            state.act(reopen)
         if fitted:
-            view.refitting = bench.model, bench.model.signature()
-            bench.act(lambda: find_fit(bench, lambda: setattr(view, "refitting", None)))
+            view.refitting = state.model, state.model.signature()
+            state.act(lambda: find_fit(state, lambda: setattr(view, "refitting", None)))
 
 
 def _can_be_saved(model: Model) -> bool:

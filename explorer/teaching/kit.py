@@ -28,8 +28,8 @@ class Lesson:
         self._in_app = SERVED_AS.get() is not None
         self.name = SERVED_AS.get() or name
         self.exercises: dict[str, Exercise] = {}
-        self._excerpts: list[LessonView] = []
-        self._on_show: Callable[[Any, Sequence[str]], None] = lambda bench, pieces: None
+        self._views: list[LessonView] = []
+        self._on_show: Callable[[Any, Sequence[str]], None] = lambda state, pieces: None
         load_extension()
 
     def show(
@@ -47,12 +47,12 @@ class Lesson:
         (the ticks that say what is fitted), "reveal" (the truth) and "load" (the learner's data).
         `settings` fill in the form of a piece that is a study, such as "uncertainty".
         """
-        excerpt = LessonView(
+        view = LessonView(
             model, pieces or ("main",), controls, quantities, buttons, self._in_app, settings or {}
         )
-        self._excerpts.append(excerpt)
-        self._on_show(excerpt.bench, pieces)
-        return excerpt.layout
+        self._views.append(view)
+        self._on_show(view.state, pieces)
+        return view.layout
 
     def predict(
         self, key: str, question: str, options: Mapping[str, str], answer: str, then: Then = None
@@ -151,12 +151,12 @@ class Lesson:
 
     def close_views(self) -> None:
         """Stop every view that has been shown from following its model."""
-        while self._excerpts:
-            self._excerpts.pop().bench.close()
+        while self._views:
+            self._views.pop().state.close()
 
     def _now_showing(self, model: Model) -> Model:
         """Of several views that began with a model, the latest in which it has been replaced."""
-        shown = (one.bench.model for one in reversed(self._excerpts) if one.began_with(model))
+        shown = (one.state.model for one in reversed(self._views) if one.began_with(model))
         return next((one for one in shown if one is not model), model)
 
     def _ask(self, exercise: Exercise) -> Any:

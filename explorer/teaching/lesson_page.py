@@ -12,7 +12,7 @@ from explorer.core.model import Model
 from explorer.core.results import Fit
 from explorer.inference.words import number
 from explorer.teaching import lesson_view
-from explorer.teaching.browser_storage import LessonKeeper
+from explorer.teaching.browser_storage import LessonStorage
 from explorer.teaching.course import Notebook
 from explorer.teaching.exercise_view import STYLES
 from explorer.teaching.prose import to_html
@@ -50,14 +50,14 @@ class LessonPage:
     def __init__(self, notebook: Notebook, step: int, following: Notebook | None) -> None:
         self.notebook, self.following, self.step = notebook, following, 0
         self._runner = Runner(notebook)
-        self.keeper = LessonKeeper(self._runner)
+        self.storage = LessonStorage(self._runner)
         self._bars = StepBar(self, "lesson_top"), StepBar(self, "lesson_foot")
         self._body = box(name="lesson-step", sizing_mode="stretch_width")
         self.layout = box(
             self._bars[0],
             self._body,
             self._bars[1],
-            self.keeper,
+            self.storage,
             name="lesson",
             sizing_mode="stretch_width",
         )
@@ -70,9 +70,9 @@ class LessonPage:
         if notebook.fault:
             views.append(LessonText("lesson_text", verbatim=notebook.fault))
         else:
-            self.keeper.turn_to(self.step)
+            self.storage.turn_to(self.step)
             outputs = self._runner.outputs(self.step)
-            self.keeper.turned()
+            self.storage.turned()
             here = {cell.number for cell, _ in outputs}
             # A failure in an earlier step is the likeliest cause of one in this.
             earlier = {f.cell.number: f for f in self._runner.failures if f.cell.number < min(here)}
@@ -88,7 +88,7 @@ class LessonPage:
             bar.refresh()
 
     def _show(self, views: list[Any]) -> None:
-        """A second excerpt is beneath the window's edge, so a new page is painted without it."""
+        """A second view is beneath the window's edge, so a new page is painted without it."""
         places = [place for place, view in enumerate(views) if view.name == lesson_view.NAME]
         if places[1:] and served() and not pn.state.loaded:
             self._body.objects = views[: places[1]]

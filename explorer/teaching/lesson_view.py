@@ -12,7 +12,7 @@ from explorer.app.page.component import Component, script
 from explorer.app.page.controls import Controls
 from explorer.app.page.failures import in_turn
 from explorer.app.page.loader import Loader
-from explorer.app.page.paper import PaperPiece
+from explorer.app.page.paper import PaperView
 from explorer.app.page.readout import Equations, Results
 from explorer.app.page.sheet.grid import Grid
 from explorer.app.page.sheet.spreadsheet import Spreadsheet
@@ -40,93 +40,93 @@ _FEWEST_ROWS, _MOST_ROWS = 9, 15
 
 
 def offered(
-    bench: PageState, settings: Mapping[str, Any] = MappingProxyType({})
+    state: PageState, settings: Mapping[str, Any] = MappingProxyType({})
 ) -> dict[str, Callable[[], Any]]:
     """Every piece that a model's page has, by name. Its studies begin with these settings."""
-    model, plots = bench.model, plots_for(bench.model)
+    model, plots = state.model, plots_for(state.model)
     pieces: dict[str, Callable[[], Any]] = {
-        f"table {name}": partial(Grid, bench, name) for name in model.columns()
+        f"table {name}": partial(Grid, state, name) for name in model.columns()
     }
-    pieces |= {name: partial(PlotCard, bench, draw) for name, draw in named(plots).items()}
+    pieces |= {name: partial(PlotCard, state, draw) for name, draw in named(plots).items()}
     for item in (plots.overview, *(item for tab in plots.tabs.values() for item in tab)):
         if isinstance(item, Words):
-            pieces[item.name] = partial(WordsCard, bench, item)
-    pieces["sheet"] = partial(Spreadsheet, bench)
-    pieces["equations"] = partial(Equations, bench)
+            pieces[item.name] = partial(WordsCard, state, item)
+    pieces["sheet"] = partial(Spreadsheet, state)
+    pieces["equations"] = partial(Equations, state)
     if live_cases(model):
-        pieces["paper"] = partial(PaperPiece, bench)
+        pieces["paper"] = partial(PaperView, state)
     if hasattr(model, "estimated"):
-        pieces["checks"] = partial(Results, bench)
+        pieces["checks"] = partial(Results, state)
         pieces["surface"] = (
-            partial(PlotCard, bench, plots.side)
+            partial(PlotCard, state, plots.side)
             if plots.side
-            else partial(SurfaceCard, bench, plots.surface)
+            else partial(SurfaceCard, state, plots.surface)
         )
     for title, offers in studies_for(model).items():
         alone = {offer.study.title: (offer,) for offer in offers}
         for name, menu in (alone | {title: offers}).items():
-            pieces.setdefault(name.lower(), partial(StudyTab, bench, name, menu, settings))
+            pieces.setdefault(name.lower(), partial(StudyTab, state, name, menu, settings))
     return pieces
 
 
-class ExcerptPanel(Component):
-    """The chosen quantities, and the few buttons of an excerpt."""
+class ViewButtons(Component):
+    """The chosen quantities, and the few buttons of a view."""
 
-    _esm = script("excerpt.js")
+    _esm = script("lesson_view.js")
 
-    def __init__(self, excerpt: "LessonView") -> None:
-        super().__init__(excerpt.bench)
-        self._excerpt = excerpt
+    def __init__(self, view: "LessonView") -> None:
+        super().__init__(view.state)
+        self._view = view
         self._link: tuple[str, int] | None = None  # the count tells one click from the next
 
     def refresh(self) -> None:
-        bench, excerpt = self._bench, self._excerpt
-        model, job, wanted = bench.model, bench.jobs.slow, excerpt.quantities
+        state, view = self._state, self._view
+        model, job, wanted = state.model, state.jobs.in_progress, view.quantities
         found = {one.name: one for one in model.variables()}
         names = [name for name, one in found.items() if one.headline] if wanted is None else wanted
         self.draw(
-            "excerpt",
+            "lesson_view",
             {"link": self._link},
             variables=[found[name] for name in names if name in found],
-            buttons=excerpt.buttons_now(),
-            alone=excerpt.alone,
-            checks=bench.fit.checks if bench.at_fit and bench.fit else (),
-            verdict=verdict(bench.fit.checks) if bench.at_fit and bench.fit else None,
+            buttons=view.buttons_now(),
+            alone=view.alone,
+            checks=state.fit.checks if state.at_fit and state.fit else (),
+            verdict=verdict(state.fit.checks) if state.at_fit and state.fit else None,
             about=model.data.about if model.data else None,
-            revealed=bench.revealed,
-            message=bench.message,
+            revealed=state.revealed,
+            message=state.message,
             job=job and job.label,
-            can_undo=bool(bench.undos),
+            can_undo=bool(state.undos),
         )
 
     def on_ready(self) -> None:
-        self._bench.listening = True
+        self._state.listening = True
 
     def on_fit(self) -> None:
-        self._bench.start_fit()
+        self._state.start_fit()
 
     def on_undo(self) -> None:
-        self._bench.undo()
+        self._state.undo()
 
     def on_cancel(self) -> None:
-        self._bench.jobs.cancel()
+        self._state.jobs.cancel()
 
     def on_reveal(self) -> None:
-        self._bench.revealed = not self._bench.revealed
+        self._state.revealed = not self._state.revealed
 
     def on_load(self) -> None:
-        self._excerpt.ask_for_data()
+        self._view.ask_for_data()
 
     def on_again(self) -> None:
-        self._excerpt.start_again()
+        self._view.start_again()
 
     def on_workbench(self) -> None:
         """In the app, in a new tab. Elsewhere there is no such page, so it opens in place."""
-        fragment = link.encode(self._bench.model) if self._excerpt.in_app else None
+        fragment = link.encode(self._state.model) if self._view.in_app else None
         if fragment:
             self._link = f"explore#{fragment}", (self._link[1] if self._link else 0) + 1
         else:
-            self._excerpt.unfold()
+            self._view.unfold()
 
 
 class LessonView:
@@ -142,31 +142,31 @@ class LessonView:
         in_app: bool,
         settings: Mapping[str, Any] = MappingProxyType({}),
     ) -> None:
-        self.bench = bench = PageState(model)
+        self.state = state = PageState(model)
         self.quantities, self.buttons, self.in_app = quantities, buttons, in_app
         self._start, self._names, self._settings = (model, model.state()), pieces, settings
-        _require(pieces, offered(bench), "piece", model)
+        _require(pieces, offered(state), "piece", model)
         _require(controls or (), model.settings(), "parameter", model)
         _require(quantities or (), model.quantities, "quantity", model)
         _require(buttons, ("fit", "free", "reveal", "load"), "button", model)
         self._fixed: list[Component] = [
-            Controls(bench, controls, ticks="free" in buttons),
-            ExcerptPanel(self),
+            Controls(state, controls, ticks="free" in buttons),
+            ViewButtons(self),
         ]
-        bench.report = self._fixed[1].report
+        state.report = self._fixed[1].report
         if "load" in buttons:
-            self._fixed.append(Loader(bench, whole_page=False))
+            self._fixed.append(Loader(state, whole_page=False))
         self._views: dict[str, Any] = {}
         self._built_for: Any = None
-        self._plots = box(name="excerpt-plots", sizing_mode="stretch_width")
-        self._wide = box(name="excerpt-wide", sizing_mode="stretch_width")
-        side = box(*self._fixed, name="excerpt-side", sizing_mode="stretch_width")
+        self._plots = box(name="lesson-view-plots", sizing_mode="stretch_width")
+        self._wide = box(name="lesson-view-wide", sizing_mode="stretch_width")
+        side = box(*self._fixed, name="lesson-view-side", sizing_mode="stretch_width")
         self._bare = all(names is not None and not names for names in (controls, quantities))
         self._frame = box(
-            side, self._plots, self._wide, name="excerpt", sizing_mode="stretch_width"
+            side, self._plots, self._wide, name="lesson-view", sizing_mode="stretch_width"
         )
         self.layout = pn.Column(self._frame, name=NAME, sizing_mode="stretch_width", margin=(8, 0))
-        bench.show_in(self.refresh)
+        state.show_in(self.refresh)
         tabs = (view for view in self._views.values() if isinstance(view, StudyTab))
         known = {
             n: 0 for tab in tabs for one in tab.study_state.offers for n in one.study.declared()
@@ -174,14 +174,14 @@ class LessonView:
         if settings and not known:
             raise InputError("Settings are for a study, and none of these pieces is one.")
         _require([name.partition(".")[0] for name in settings], known, "study setting", model)
-        adopt_notebook(bench)
+        adopt_notebook(state)
 
     def refresh(self) -> None:
-        model = self.bench.model
+        model = self.state.model
         shape = model.key, tuple(model.settings()), outline(plots_for(model))
         if rebuilt := self._built_for != shape:
-            self._built_for, pieces = shape, offered(self.bench, self._settings)
-            self.bench.jobs.cancel("surface")
+            self._built_for, pieces = shape, offered(self.state, self._settings)
+            self.state.jobs.cancel("surface")
             kept = {name: view for name, view in self._views.items() if name == "sheet"}
             # Editing a formula, or loading other data, can bring a model that lacks a piece.
             names = [name for name in self._names if name in pieces] or ["main"]
@@ -198,7 +198,7 @@ class LessonView:
 
     def buttons_now(self) -> list[str]:
         """Loading data may bring another model, which has Fit if it has anything to estimate."""
-        model = self.bench.model
+        model = self.state.model
         if "load" not in self.buttons or type(model) is type(self._start[0]):
             return list(self.buttons)
         others = [name for name in self.buttons if name != "fit"]
@@ -216,7 +216,11 @@ class LessonView:
         for view in wide:
             if isinstance(view, Grid):
                 view.param.update(sizing_mode="stretch_width", height=self._height(view))
-        self._frame.css_classes = ["excerpt", *["alone"] * self.alone, *["plotless"] * (not cards)]
+        self._frame.css_classes = [
+            "lesson-view",
+            *["alone"] * self.alone,
+            *["plotless"] * (not cards),
+        ]
         wide += studies
         beside, beneath = (cards, wide) if cards else (wide[:1], wide[1:])
         self._plots.objects, self._wide.objects = beside, beneath
@@ -231,22 +235,22 @@ class LessonView:
         return _SHEET_TRIM + _ROW * min(max(used + 1, _FEWEST_ROWS), _MOST_ROWS)
 
     def ask_for_data(self) -> None:
-        for piece in self._fixed:
-            if isinstance(piece, Loader):
-                piece.show()
+        for component in self._fixed:
+            if isinstance(component, Loader):
+                component.show()
 
     def began_with(self, model: Model) -> bool:
         return self._start[0] is model
 
     def start_again(self) -> None:
-        model, state = self._start
-        self.bench.open(model)
-        self.bench.change(lambda: model.restore(state))
-        self.bench.fit = None
-        self.bench.kept.clear()
+        model, values = self._start
+        self.state.open(model)
+        self.state.change(lambda: model.restore(values))
+        self.state.fit = None
+        self.state.kept.clear()
 
     def unfold(self) -> None:
-        self.layout.objects = [self._frame, embed(self.bench.model)]
+        self.layout.objects = [self._frame, embed(self.state.model)]
 
 
 def _require(names: Sequence[str], known: Any, what: str, model: Model) -> None:

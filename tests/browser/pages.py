@@ -101,7 +101,7 @@ class Workbench:
         )
 
     def place(self, locator):
-        """A piece that is redrawn between being found and being measured has no box."""
+        """A component that is redrawn between being found and being measured has no box."""
 
         def measured():
             box = locator.bounding_box()

@@ -21,32 +21,32 @@ def test_the_pages_meet_axe_cores_rules_and_take_keys(context, server, visit):
     home.goto(server.url)
     assert violations(home) == []
 
-    bench = visit()
-    page, keys = bench.page, bench.page.keyboard
-    before = bench.box("r").input_value()
-    bench.slider("r").press("ArrowRight")
-    expect(bench.box("r")).not_to_have_value(before)
-    bench.button("Keep").press("Tab")  # the plot between them is no stop
-    expect(bench.menu("x")).to_be_focused()
+    workbench = visit()
+    page, keys = workbench.page, workbench.page.keyboard
+    before = workbench.box("r").input_value()
+    workbench.slider("r").press("ArrowRight")
+    expect(workbench.box("r")).not_to_have_value(before)
+    workbench.button("Keep").press("Tab")  # the plot between them is no stop
+    expect(workbench.menu("x")).to_be_focused()
 
-    bench.button("Export").press("Enter")
+    workbench.button("Export").press("Enter")
     keys.press("ArrowDown")
     expect(page.get_by_role("menuitem").nth(1)).to_be_focused()
     assert violations(page) == []
     keys.press("Escape")
-    expect(bench.button("Export")).to_be_focused()
+    expect(workbench.button("Export")).to_be_focused()
 
     for title, words in (("What if", "Goal seek"), ("Uncertainty", "Press Run")):
-        bench.button(title).press("Enter")
+        workbench.button(title).press("Enter")
         expect(page.locator(".tab-body").get_by_text(words)).to_be_visible()
-        expect(bench.button(title)).to_be_focused()
+        expect(workbench.button(title)).to_be_focused()
         assert violations(page, page.locator(".tab-body")) == []
 
-    bench.button("Load data").press("Enter")
-    expect(bench.button("Choose a file")).to_be_focused()
-    assert violations(page, bench.dialog) == []
+    workbench.button("Load data").press("Enter")
+    expect(workbench.button("Choose a file")).to_be_focused()
+    assert violations(page, workbench.dialog) == []
     keys.press("Escape")
-    expect(bench.button("Load data")).to_be_focused()
+    expect(workbench.button("Load data")).to_be_focused()
 
 
 def test_the_course_and_a_lesson_meet_axe_cores_rules_and_take_keys(context, server):

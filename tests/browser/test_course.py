@@ -37,12 +37,12 @@ def complete(page, words, view=0):
     form, answer = exercise(page, words), ANSWERS[words]
     expect(form).not_to_contain_class("done")
     if isinstance(answer, dict):
-        excerpt = page.locator(".excerpt", has_text="SSE surface").nth(view)
+        shown = page.locator(".lesson-view", has_text="SSE surface").nth(view)
         for name, text in answer.items():
-            box = excerpt.locator(f".quantity[data-name={name}] .box")
+            box = shown.locator(f".quantity[data-name={name}] .box")
             box.fill(text)
             box.press("Enter")
-        expect(excerpt.locator("[data-quantity=msy] .now")).to_have_text("994.5")
+        expect(shown.locator("[data-quantity=msy] .now")).to_have_text("994.5")
     elif form.get_by_label("Your answer").count():
         form.get_by_label("Your answer").fill(answer)
     else:
@@ -122,9 +122,9 @@ def test_a_view_is_revealed_by_predicting_and_opens_in_the_workbench(context, se
     page.goto(f"{server.url}/lesson?name={NAME}&step=2")
     page.locator("dfn", has_text="carrying capacity").hover()
     expect(page.get_by_role("tooltip")).to_contain_text("when it is not fished")
-    expect(page.locator(".excerpt")).to_have_count(1)
+    expect(page.locator(".lesson-view")).to_have_count(1)
     complete(page, "One stock has")
-    revealed = page.locator(".excerpt").nth(1)
+    revealed = page.locator(".lesson-view").nth(1)
     revealed.locator("[data-name=r] .box").fill("0.25")
     revealed.locator("[data-name=r] .box").press("Enter")
     expect(revealed.locator("[data-quantity=msy] .now")).to_have_text("1250")

@@ -56,16 +56,16 @@ def logged(server):
 def test_an_action_or_a_redraw_that_fails_is_reported(context, faulty):
     page = context.new_page()
     page.goto(f"{faulty.url}/explore")
-    bench = Workbench(page).ready()
-    bench.button("Reset").click()
+    workbench = Workbench(page).ready()
+    workbench.button("Reset").click()
     alert = expect_failure(page, faulty)
     alert.get_by_role("button", name="OK").click()
     expect(alert).to_be_hidden()
 
-    bench.type("r", "0.77")
+    workbench.type("r", "0.77")
     expect_failure(page, faulty)
-    bench.button("Undo").click()
-    bench.expect_stock(fx.Schaefer())
+    workbench.button("Undo").click()
+    workbench.expect_stock(fx.Schaefer())
 
 
 def test_a_page_that_cannot_be_built_says_so_and_the_next_is_built(context, faulty):

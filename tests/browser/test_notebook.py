@@ -23,16 +23,16 @@ JUPYTER_LAB = [
 ]
 
 
-def drive(bench, stock):
+def drive(workbench, stock):
     """Move a slider and tap the surface, keeping `stock` in step."""
-    bench.drag("r", 0.8)
-    stock.r = bench.box("r").input_value()
-    bench.expect_stock(stock)
-    target = bench.tap(0.6, 0.7)
-    expect(bench.box("r")).not_to_have_value(f"{stock.r:g}")
-    stock.r, stock.K = bench.marker()
+    workbench.drag("r", 0.8)
+    stock.r = workbench.box("r").input_value()
+    workbench.expect_stock(stock)
+    target = workbench.tap(0.6, 0.7)
+    expect(workbench.box("r")).not_to_have_value(f"{stock.r:g}")
+    stock.r, stock.K = workbench.marker()
     assert [stock.r, stock.K] == pytest.approx(target, rel=0.03)
-    bench.expect_stock(stock)
+    workbench.expect_stock(stock)
 
 
 @contextmanager
@@ -62,7 +62,7 @@ def test_a_lesson_works_in_jupyterlab(context, tmp_path):
         form.get_by_label("Neither").check()
         form.get_by_role("button", name="Lock in").click()
         expect(form).to_contain_text("You predicted it.")
-        revealed = page.locator(".jp-CodeCell", has=form).locator(".excerpt")
+        revealed = page.locator(".jp-CodeCell", has=form).locator(".lesson-view")
         revealed.locator("[data-name=r] .box").fill("0.25")
         revealed.locator("[data-name=r] .box").press("Enter")
         expect(revealed.locator("[data-quantity=msy] .now")).to_have_text("1250")
@@ -75,23 +75,23 @@ def test_the_tour_works_in_jupyterlab(context, tmp_path):
         expect(page.locator(".jp-InputPrompt", has_text="[5]")).to_be_attached()
         expect(page.get_by_text("| Idle")).to_be_visible()
         page.locator(".jp-WindowedPanel-outer").evaluate("notebook => notebook.scrollTo(0, 500)")
-        bench, stock = Workbench(page).ready(), fx.Schaefer()
+        workbench, stock = Workbench(page).ready(), fx.Schaefer()
         stock.set(r=0.5).fit()  # as the later cells have done
-        bench.button("Fit").evaluate("button => button.scrollIntoView()")
-        bench.expect_stock(stock)
-        drive(bench, stock)
+        workbench.button("Fit").evaluate("button => button.scrollIntoView()")
+        workbench.expect_stock(stock)
+        drive(workbench, stock)
 
         page.locator(".jp-CodeCell .cm-content", has_text="stock.r = 0.5").click()
         page.keyboard.press("Control+Enter")
-        bench.expect_stock(stock.set(r=0.5))
+        workbench.expect_stock(stock.set(r=0.5))
 
-        bench.edit(2, 1, "1234")
+        workbench.edit(2, 1, "1234")
         stock.data = stock.data.edited({(2, "catch"): "1234"})
-        bench.fit()
+        workbench.fit()
         stock.fit()
-        bench.expect_stock(stock)
-        bench.open_tab("Residuals")
-        bench.eventually(lambda: bench.plots()[2])
+        workbench.expect_stock(stock)
+        workbench.open_tab("Residuals")
+        workbench.eventually(lambda: workbench.plots()[2])
 
 
 def test_panel_serves_the_tour_and_a_script(context, tmp_path):
@@ -100,9 +100,9 @@ def test_panel_serves_the_tour_and_a_script(context, tmp_path):
     with running([*PANEL_SERVE, str(TOUR), str(script)], tmp_path) as server:
         page = context.new_page()
         page.goto(f"{server.url}/mine")
-        bench, stock = Workbench(page).ready(), fx.Fox(r=0.25)
-        bench.expect_stock(stock)
-        drive(bench, stock)
+        workbench, stock = Workbench(page).ready(), fx.Fox(r=0.25)
+        workbench.expect_stock(stock)
+        drive(workbench, stock)
 
         page = context.new_page()
         # The frame that Panel puts round a notebook asks for a web font, and does without it.
@@ -111,8 +111,8 @@ def test_panel_serves_the_tour_and_a_script(context, tmp_path):
         expect(page.get_by_role("heading", name="Fit it by eye")).to_be_visible()
         stock = fx.Schaefer().set(r=0.5)
         stock.fit()
-        bench = Workbench(page).ready()
-        bench.expect_stock(stock)
-        bench.button("Fit").evaluate("button => button.scrollIntoView()")
-        drive(bench, stock)
+        workbench = Workbench(page).ready()
+        workbench.expect_stock(stock)
+        workbench.button("Fit").evaluate("button => button.scrollIntoView()")
+        drive(workbench, stock)
         server.assert_no_fault()

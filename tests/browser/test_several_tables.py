@@ -12,9 +12,9 @@ def test_files_are_sorted_corrected_completed_and_kept_over_a_reload(visit, tmp_
     }
     for name, text in texts.items():
         (tmp_path / name).write_text(text)
-    bench = visit("model=porbeagle")
-    bench.pick([tmp_path / name for name in texts])
-    dialog, alert = bench.dialog, bench.dialog.get_by_role("alert")
+    workbench = visit("model=porbeagle")
+    workbench.pick([tmp_path / name for name in texts])
+    dialog, alert = workbench.dialog, workbench.dialog.get_by_role("alert")
     expect(alert).to_contain_text("empty.csv is empty")
     expect(dialog.get_by_label("What rates.csv is")).to_have_value("cpue")
 
@@ -22,12 +22,12 @@ def test_files_are_sorted_corrected_completed_and_kept_over_a_reload(visit, tmp_
     expect(dialog.get_by_label("What fish holds")).to_have_value("released")
     dialog.get_by_label("Add to the data on show").uncheck()
     expect(alert).to_contain_text("Still needed. Landings")
-    bench.drop("mine.csv", f"year,landings (t)\n{landings}")
+    workbench.drop("mine.csv", f"year,landings (t)\n{landings}")
     expect(dialog.get_by_role("status")).to_contain_text("Landings: 21 rows; CPUE records: 3 rows")
-    bench.use()
+    workbench.use()
 
-    expect(bench.cell(0, 1)).to_have_text("81")
-    bench.edit(0, 1, "75")
-    expect(bench.menu("dataset")).to_have_value("own:mine.csv and 2 more (edited)")
-    bench.page.reload()
-    expect(bench.cell(0, 1)).to_have_text("75")
+    expect(workbench.cell(0, 1)).to_have_text("81")
+    workbench.edit(0, 1, "75")
+    expect(workbench.menu("dataset")).to_have_value("own:mine.csv and 2 more (edited)")
+    workbench.page.reload()
+    expect(workbench.cell(0, 1)).to_have_text("75")

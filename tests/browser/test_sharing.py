@@ -22,52 +22,52 @@ from tests.helpers import schaefer_stock
 FORMULA, HTML = "=cmd|' /C calc'!A0", "<img src=x onerror=alert(1)>"
 
 
-def export(bench, item):
-    bench.button("Export").click()
-    bench.page.get_by_role("menuitem", name=item).click()
+def export(workbench, item):
+    workbench.button("Export").click()
+    workbench.page.get_by_role("menuitem", name=item).click()
 
 
-def downloaded(bench, click, folder):
-    with bench.page.expect_download() as download:
+def downloaded(workbench, click, folder):
+    with workbench.page.expect_download() as download:
         click()
     path = folder / download.value.suggested_filename
     download.value.save_as(path)
     return path
 
 
-def own_stock(bench):
+def own_stock(workbench):
     frame = schaefer_stock().round(4)
-    bench.drop("mine.csv", frame.to_csv(index=False))
-    bench.use()
-    bench.type("r", "0.37")
+    workbench.drop("mine.csv", frame.to_csv(index=False))
+    workbench.use()
+    workbench.type("r", "0.37")
     stock = fx.Schaefer(frame).set(r=0.37)
-    bench.expect_numbers(stock)
+    workbench.expect_numbers(stock)
     return stock
 
 
 def test_a_reload_keeps_data_values_and_the_fit_in_its_own_tab(visit, server):
-    bench, other = visit("model=schaefer"), visit("model=schaefer")
-    stock = own_stock(bench)
-    bench.button("Keep").click()
-    bench.type("K", "1100")
-    bench.expect_numbers(stock.set(K=1100))
-    bench.page.reload()  # at once: the last move must not wait for a timer
-    bench.ready().expect_numbers(stock)
-    expect(bench.page.locator(".legend").first).to_contain_text("Scenario 1")
-    expect(bench.button("Undo")).to_be_disabled()
+    workbench, other = visit("model=schaefer"), visit("model=schaefer")
+    stock = own_stock(workbench)
+    workbench.button("Keep").click()
+    workbench.type("K", "1100")
+    workbench.expect_numbers(stock.set(K=1100))
+    workbench.page.reload()  # at once: the last move must not wait for a timer
+    workbench.ready().expect_numbers(stock)
+    expect(workbench.page.locator(".legend").first).to_contain_text("Scenario 1")
+    expect(workbench.button("Undo")).to_be_disabled()
 
-    bench.fit()
+    workbench.fit()
     stock.fit()
-    bench.page.reload()
-    expect(bench.verdict).to_be_visible()
-    expect(bench.verdict).not_to_contain_text("You have moved")
+    workbench.page.reload()
+    expect(workbench.verdict).to_be_visible()
+    expect(workbench.verdict).not_to_contain_text("You have moved")
 
     other.page.reload()
     other.ready().expect_numbers(fx.Schaefer())
-    bench.page.goto(f"{server.url}/explore?model=fox")
-    bench.ready().expect_numbers(fx.Fox())
-    bench.page.go_back()
-    bench.ready().expect_numbers(stock)
+    workbench.page.goto(f"{server.url}/explore?model=fox")
+    workbench.ready().expect_numbers(fx.Fox())
+    workbench.page.go_back()
+    workbench.ready().expect_numbers(stock)
 
 
 def test_a_workbench_and_a_lesson_come_back_after_the_server_does(browser, tmp_path):
@@ -76,8 +76,8 @@ def test_a_workbench_and_a_lesson_come_back_after_the_server_does(browser, tmp_p
         with running(arguments, tmp_path) as server:
             page = context.new_page()
             page.goto(f"{server.url}/explore")
-            bench = Workbench(page).ready()
-            stock = own_stock(bench)
+            workbench = Workbench(page).ready()
+            stock = own_stock(workbench)
             lesson = Workbench(context.new_page())
             lesson.page.goto(f"{server.url}/lesson?name=01-growth")
             lesson.button("Next: A curve with two sliders").click()
@@ -93,26 +93,28 @@ def test_a_workbench_and_a_lesson_come_back_after_the_server_does(browser, tmp_p
             until(lambda: not any(banner.is_visible() for banner in lost), "the pages to reload")
             expect(lesson.box("k")).to_have_value("0.47")
             expect(right).to_be_visible()
-            bench.ready().expect_numbers(stock)
-            bench.type("r", "0.41")
-            bench.expect_numbers(stock.set(r=0.41))
+            workbench.ready().expect_numbers(stock)
+            workbench.type("r", "0.41")
+            workbench.expect_numbers(stock.set(r=0.41))
         finally:
             again.kill()
             again.wait()
 
 
 def test_a_link_carries_formulas_to_a_new_tab_which_keeps_them(visit, context):
-    bench, origin = visit(), fx.Fox(schaefer_stock().round(3))
+    workbench, origin = visit(), fx.Fox(schaefer_stock().round(3))
     edited = fx.Workbook.of(lay_out(origin).document, origin)().set(r=0.29)
-    bench.drop("work.json", dumps(edited))
-    bench.expect_numbers(edited)
-    bench.button("Share").click()
-    address = bench.page.get_by_role("textbox", name="Link").input_value()
+    workbench.drop("work.json", dumps(edited))
+    workbench.expect_numbers(edited)
+    workbench.button("Share").click()
+    address = workbench.page.get_by_role("textbox", name="Link").input_value()
     # As on plain http, where there is no clipboard API.
-    bench.page.evaluate("window.board = navigator.clipboard; delete Navigator.prototype.clipboard")
-    bench.button("Copy link").click()
-    expect(bench.page.get_by_text("Copied")).to_be_visible()
-    assert bench.page.evaluate("board.readText()") == address
+    workbench.page.evaluate(
+        "window.board = navigator.clipboard; delete Navigator.prototype.clipboard"
+    )
+    workbench.button("Copy link").click()
+    expect(workbench.page.get_by_text("Copied")).to_be_visible()
+    assert workbench.page.evaluate("board.readText()") == address
 
     opened = Workbench(context.new_page())
     opened.page.goto(address)
@@ -125,38 +127,38 @@ def test_a_link_carries_formulas_to_a_new_tab_which_keeps_them(visit, context):
 
 
 def test_large_work_is_offered_as_a_file(visit, tmp_path):
-    bench, lengths = visit(), np.random.default_rng(1).uniform(10, 90, 3000)
+    workbench, lengths = visit(), np.random.default_rng(1).uniform(10, 90, 3000)
     growth = fx.VonBertalanffy(pd.DataFrame({"age": lengths // 9, "length": lengths}))
-    bench.page.evaluate(  # leave the tab's storage all but full
+    workbench.page.evaluate(  # leave the tab's storage all but full
         """() => { for (let size = 2 ** 23; size > 2 ** 12; size /= 2)
           try { sessionStorage.setItem(size, "x".repeat(size)) } catch {} }"""
     )
-    bench.drop("work.json", dumps(growth))
-    expect(bench.page.get_by_text("too large for this browser to keep")).to_be_visible()
-    bench.button("Share").click()
-    dialog = bench.page.get_by_role("dialog", name="Share")
+    workbench.drop("work.json", dumps(growth))
+    expect(workbench.page.get_by_text("too large for this browser to keep")).to_be_visible()
+    workbench.button("Share").click()
+    dialog = workbench.page.get_by_role("dialog", name="Share")
     expect(dialog).to_contain_text("too large for a link")
-    path = downloaded(bench, dialog.get_by_text("Save the scenario file").click, tmp_path)
+    path = downloaded(workbench, dialog.get_by_text("Save the scenario file").click, tmp_path)
     assert fx.load(path).quantities == growth.quantities
-    bench.button("Close").click()
-    bench.menu("model").select_option("mbal")
-    expect(bench.menu("model")).to_have_value("mbal")
-    downloaded(bench, lambda: export(bench, ".xlsx"), tmp_path)
-    expect(bench.message).to_contain_text("values only")
+    workbench.button("Close").click()
+    workbench.menu("model").select_option("mbal")
+    expect(workbench.menu("model")).to_have_value("mbal")
+    downloaded(workbench, lambda: export(workbench, ".xlsx"), tmp_path)
+    expect(workbench.message).to_contain_text("values only")
 
 
 def test_each_export_downloads_and_hostile_names_stay_text(visit, context, tmp_path, monkeypatch):
     frame = schaefer_stock().rename(columns={"index": FORMULA})
     frame.assign(**{HTML: frame[FORMULA][::-1].to_numpy()}).to_csv(tmp_path / "a.csv", index=False)
     stock = fx.Schaefer(fx.read(tmp_path / "a.csv", columns={"index": [FORMULA, HTML]}))
-    bench = visit()
-    bench.drop("work.json", dumps(stock, {HTML: stock, FORMULA: stock}))
-    bench.expect_numbers(stock)
-    bench.fit()
+    workbench = visit()
+    workbench.drop("work.json", dumps(stock, {HTML: stock, FORMULA: stock}))
+    workbench.expect_numbers(stock)
+    workbench.fit()
     stock.fit()
-    assert bench.page.locator("img").count() == 0
+    assert workbench.page.locator("img").count() == 0
     files = {
-        item: downloaded(bench, lambda item=item: export(bench, item), tmp_path)
+        item: downloaded(workbench, lambda item=item: export(workbench, item), tmp_path)
         for item in (".xlsx", ".csv", ".html", ".json")
     }
 
@@ -179,22 +181,22 @@ def test_each_export_downloads_and_hostile_names_stay_text(visit, context, tmp_p
     assert requests == [files[".html"].as_uri()]
     report.close()
 
-    export(bench, "Python")
+    export(workbench, "Python")
     monkeypatch.chdir(tmp_path)
-    exec(bench.page.get_by_role("textbox", name="Code").input_value(), names := {})
+    exec(workbench.page.get_by_role("textbox", name="Code").input_value(), names := {})
     assert names["model"].parameters == saved.model.parameters
-    bench.button("Close").click()
+    workbench.button("Close").click()
 
-    bench.surface()
-    export(bench, ".png")
-    save = bench.page.get_by_role("button", name="surface”")
-    pixels = np.asarray(Image.open(downloaded(bench, save.click, tmp_path)).convert("L"))
+    workbench.surface()
+    export(workbench, ".png")
+    save = workbench.page.get_by_role("button", name="surface”")
+    pixels = np.asarray(Image.open(downloaded(workbench, save.click, tmp_path)).convert("L"))
     assert pixels[8:30].min() < 100  # the title
     assert len(np.unique(pixels[80:200, 100:300])) > 20
 
 
 def test_the_toolbar_fits_one_line(visit):
-    bench = visit("model=age-structured-production")
-    assert bench.place(bench.page.locator("header"))["height"] < 50
-    place = bench.place(bench.button("Export"))
+    workbench = visit("model=age-structured-production")
+    assert workbench.place(workbench.page.locator("header"))["height"] < 50
+    place = workbench.place(workbench.button("Export"))
     assert place["x"] + place["width"] <= 1366

@@ -4,20 +4,20 @@ from playwright.sync_api import expect
 
 
 def test_asking_what_if_and_comparing_scenarios(visit):
-    bench = visit("model=schaefer")
-    page, answer = bench.page, bench.page.locator(".answer")
+    workbench = visit("model=schaefer")
+    page, answer = workbench.page, workbench.page.locator(".answer")
 
     def enter(label, text):
         page.get_by_label(label, exact=True).fill(text)
         page.keyboard.press("Enter")
 
-    bench.type("K", "20000")
-    bench.open_tab("What if")
+    workbench.type("K", "20000")
+    workbench.open_tab("What if")
     enter("Goal", "2000")
-    bench.button("Set r to 0.4000").click()
-    expect(bench.quantity("msy")).to_have_text("2000")
+    workbench.button("Set r to 0.4000").click()
+    expect(workbench.quantity("msy")).to_have_text("2000")
 
-    bench.button("Table").click()
+    workbench.button("Table").click()
     page.get_by_label("Parameter across the columns").select_option("K")
     for label, text in (("from", "10000"), ("to", "30000")):
         enter(f"Columns {label}", text)
@@ -27,20 +27,20 @@ def test_asking_what_if_and_comparing_scenarios(visit):
     expect(answer.locator(".marked")).to_have_text("2000")
     expect(answer.locator("td").last).to_have_text("6750")
 
-    bench.button("Sensitivity").click()
+    workbench.button("Sensitivity").click()
     expect(answer.locator("tbody td").first).to_have_text("1800")
-    bench.type("K", "30000")
+    workbench.type("K", "30000")
     expect(answer.locator("tbody td").first).to_have_text("2700")
 
-    bench.open_tab("Scenarios")
+    workbench.open_tab("Scenarios")
     enter("Name for a new scenario", "<b>=A1</b>")
     legend = page.locator(".legend").first
     expect(legend).to_contain_text("<b>=A1</b>")
-    bench.menu("model").select_option("fox")
+    workbench.menu("model").select_option("fox")
     expect(answer.locator(".marked").first).to_contain_text("Schaefer")
     enter("Name of <b>=A1</b>", "Base")
     expect(legend).to_contain_text("Base")
-    bench.button("Go back to Base").click()
-    expect(bench.quantity("msy")).to_have_text("3000")
-    bench.button("Remove Base").click()
+    workbench.button("Go back to Base").click()
+    expect(workbench.quantity("msy")).to_have_text("3000")
+    workbench.button("Remove Base").click()
     expect(legend).not_to_contain_text("Base")

@@ -17,65 +17,65 @@ def test_upload_drag_tap_edit_and_fit(visit, tmp_path):
     path = tmp_path / "my stock.csv"
     frame = fx.Schaefer().data.frame
     (frame * [1, 2, 1]).to_csv(path, sep=";", decimal=",", index=False)
-    bench, stock = visit(), fx.Schaefer(fx.read(path))
+    workbench, stock = visit(), fx.Schaefer(fx.read(path))
 
-    bench.pick(path)
-    expect(bench.dialog).to_contain_text(f"Read {len(frame)} rows")
-    bench.use()
-    bench.expect_stock(stock)
+    workbench.pick(path)
+    expect(workbench.dialog).to_contain_text(f"Read {len(frame)} rows")
+    workbench.use()
+    workbench.expect_stock(stock)
 
-    plots = [plot["id"] for plot in bench.plots()]
-    bench.drag("r", 0.75)
-    stock.r = bench.box("r").input_value()
+    plots = [plot["id"] for plot in workbench.plots()]
+    workbench.drag("r", 0.75)
+    stock.r = workbench.box("r").input_value()
     assert stock.r == pytest.approx(0.01 * 150**0.75, rel=0.05)  # to within a pixel or two
-    bench.expect_stock(stock)
-    assert [plot["id"] for plot in bench.plots()] == plots
+    workbench.expect_stock(stock)
+    assert [plot["id"] for plot in workbench.plots()] == plots
 
-    target = bench.tap(0.6, 0.7)
-    expect(bench.box("r")).not_to_have_value(f"{stock.r:g}")
-    stock.set(r=bench.box("r").input_value(), K=bench.box("K").input_value())
+    target = workbench.tap(0.6, 0.7)
+    expect(workbench.box("r")).not_to_have_value(f"{stock.r:g}")
+    stock.set(r=workbench.box("r").input_value(), K=workbench.box("K").input_value())
     assert [stock.r, stock.K] == pytest.approx(target, rel=0.02)
-    bench.expect_stock(stock)
+    workbench.expect_stock(stock)
 
-    bench.edit(1, 1, "2500")
+    workbench.edit(1, 1, "2500")
     stock.data = stock.data.edited({(1, "catch"): "2500"})
-    bench.expect_stock(stock)
+    workbench.expect_stock(stock)
 
-    bench.fit()
+    workbench.fit()
     fit = stock.fit()
-    bench.expect_stock(stock)
-    expect(bench.verdict).to_contain_text(fit.verdict)
+    workbench.expect_stock(stock)
+    expect(workbench.verdict).to_contain_text(fit.verdict)
 
 
 def test_albacore_is_fitted_to_the_published_values(visit, shared):
-    bench = visit("load=1")
-    expect(bench.dialog).to_be_visible()
-    bench.pick(shared("field/albacore_biomass.dat"))
-    bench.use()
-    bench.fit()
-    expect(bench.box("r")).to_have_value("0.3197")
-    expect(bench.box("K")).to_have_value("243.4")
-    expect(bench.quantity("sse")).to_have_text("0.2801")
+    workbench = visit("load=1")
+    expect(workbench.dialog).to_be_visible()
+    workbench.pick(shared("field/albacore_biomass.dat"))
+    workbench.use()
+    workbench.fit()
+    expect(workbench.box("r")).to_have_value("0.3197")
+    expect(workbench.box("K")).to_have_value("243.4")
+    expect(workbench.quantity("sse")).to_have_text("0.2801")
 
 
 def test_perch_is_fitted_and_flagged_with_either_set_of_indices(visit):
-    bench = visit("dataset=pacific-ocean-perch")
+    workbench = visit("dataset=pacific-ocean-perch")
     perch = fx.Schaefer(fx.dataset("pacific-ocean-perch"))
-    bench.fit()
+    workbench.fit()
     fit = perch.fit()
-    bench.expect_numbers(perch)
+    workbench.expect_numbers(perch)
     assert not fit.passed
-    bench.button("See why, and what to try next").click()
-    expect(bench.page.locator(".check")).to_have_count(len(fit.checks))
-    expect(bench.page.get_by_role("heading", name=fit.verdict)).to_be_visible()
+    workbench.button("See why, and what to try next").click()
+    expect(workbench.page.locator(".check")).to_have_count(len(fit.checks))
+    expect(workbench.page.get_by_role("heading", name=fit.verdict)).to_be_visible()
 
-    bench.page.get_by_role("checkbox", name="survey").uncheck()
-    expect(bench.page.get_by_role("heading", name="SSE surface")).to_be_visible()
-    bench.page.get_by_role("checkbox", name="cpue").click()  # the last index cannot be unticked
-    expect(bench.page.get_by_role("checkbox", name="cpue")).to_be_checked()
-    bench.fit()
+    workbench.page.get_by_role("checkbox", name="survey").uncheck()
+    expect(workbench.page.get_by_role("heading", name="SSE surface")).to_be_visible()
+    workbench.page.get_by_role("checkbox", name="cpue").click()  # the last index cannot be unticked
+    expect(workbench.page.get_by_role("checkbox", name="cpue")).to_be_checked()
+    workbench.fit()
     perch.set(indices="cpue").fit()
-    bench.expect_numbers(perch)
+    workbench.expect_numbers(perch)
 
 
 def test_two_tabs_do_not_affect_each_other(visit):
@@ -90,9 +90,9 @@ def test_two_tabs_do_not_affect_each_other(visit):
     one.expect_stock(stock)
 
 
-def assert_filled(bench, model, fewest=4):
+def assert_filled(workbench, model, fewest=4):
     """Every plot on the page has been drawn with data, and the open tab holds something."""
-    body, plots = bench.page.locator(".tab-body"), bench.plots()
+    body, plots = workbench.page.locator(".tab-body"), workbench.plots()
     above = 1 if plots_for(model).overview else 2
     assert len(plots) == above + body.locator(".card:has(canvas)").count()
     for plot in plots:
@@ -104,10 +104,10 @@ def assert_filled(bench, model, fewest=4):
 
 
 def test_every_common_tab_shows_something(visit):
-    bench, model = visit(), fx.Schaefer()
-    for title in bench.tabs.all_inner_texts():
-        bench.open_tab(title)
-        bench.eventually(lambda: assert_filled(bench, model))
+    workbench, model = visit(), fx.Schaefer()
+    for title in workbench.tabs.all_inner_texts():
+        workbench.open_tab(title)
+        workbench.eventually(lambda: assert_filled(workbench, model))
 
 
 HEIGHTS = {  # the tabs with a plot of under four different values
@@ -119,104 +119,108 @@ HEIGHTS = {  # the tabs with a plot of under four different values
 
 @pytest.mark.parametrize("share", range(4))
 def test_every_family_shows_its_numbers_and_each_of_its_own_tabs(visit, share):
-    bench, model = visit(), fx.Schaefer()
+    workbench, model = visit(), fx.Schaefer()
     for key in families()[share::4]:  # by the menu, which is quicker than a new page
         print(key)
         model = CATALOGUE[key].following(model)
-        bench.menu("model").select_option(key)
-        expect(bench.page.locator(f"option[value='{key}'][selected]")).to_have_count(1)
-        bench.expect_numbers(model)
-        bench.eventually(partial(assert_filled, bench, model))
+        workbench.menu("model").select_option(key)
+        expect(workbench.page.locator(f"option[value='{key}'][selected]")).to_have_count(1)
+        workbench.expect_numbers(model)
+        workbench.eventually(partial(assert_filled, workbench, model))
         for title in plots_for(model).tabs:
             print(key, title)
-            bench.open_tab(title)
-            bench.eventually(partial(assert_filled, bench, model, HEIGHTS.get((key, title), 4)))
+            workbench.open_tab(title)
+            workbench.eventually(
+                partial(assert_filled, workbench, model, HEIGHTS.get((key, title), 4))
+            )
 
 
 def test_boxes_keys_and_history(visit):
-    bench, stock = visit(), fx.Schaefer()
-    bench.drag("r", 0.9)
-    bench.expect_numbers(stock.set(r=bench.box("r").input_value()))
-    bench.button("Undo").click()
-    bench.expect_stock(fx.Schaefer())
-    expect(bench.button("Undo")).to_be_disabled()  # the whole drag was one step
-    bench.page.keyboard.press("Control+y")
-    bench.expect_stock(stock)
+    workbench, stock = visit(), fx.Schaefer()
+    workbench.drag("r", 0.9)
+    workbench.expect_numbers(stock.set(r=workbench.box("r").input_value()))
+    workbench.button("Undo").click()
+    workbench.expect_stock(fx.Schaefer())
+    expect(workbench.button("Undo")).to_be_disabled()  # the whole drag was one step
+    workbench.page.keyboard.press("Control+y")
+    workbench.expect_stock(stock)
 
-    bench.type("r", "0,25")
-    bench.expect_stock(stock.set(r=0.25))
-    bench.type("r", "lots")
-    expect(bench.message).to_contain_text("'lots' is not a number")
-    expect(bench.box("r")).to_have_value("0.25")
+    workbench.type("r", "0,25")
+    workbench.expect_stock(stock.set(r=0.25))
+    workbench.type("r", "lots")
+    expect(workbench.message).to_contain_text("'lots' is not a number")
+    expect(workbench.box("r")).to_have_value("0.25")
 
-    bench.slider("K").press("Home")
-    expect(bench.page.get_by_text("could not have supplied the catch")).to_be_visible()
-    bench.slider("K").press("End")
-    bench.expect_stock(stock.set(K=bench.box("K").input_value()))
+    workbench.slider("K").press("Home")
+    expect(workbench.page.get_by_text("could not have supplied the catch")).to_be_visible()
+    workbench.slider("K").press("End")
+    workbench.expect_stock(stock.set(K=workbench.box("K").input_value()))
 
-    bench.page.get_by_role("checkbox", name="Fit Growth rate").uncheck()
-    bench.fit()
+    workbench.page.get_by_role("checkbox", name="Fit Growth rate").uncheck()
+    workbench.fit()
     stock.fix("r").fit()
-    bench.expect_stock(stock)
+    workbench.expect_stock(stock)
 
-    bench.type("r", "1e99")
-    expect(bench.page.get_by_text("overshoots K")).to_be_visible()
-    bench.button("Reset").click()
-    bench.expect_stock(fx.Schaefer())
-    bench.slider("r").press("End")
-    expect(bench.box("r")).to_have_value("1.5")
+    workbench.type("r", "1e99")
+    expect(workbench.page.get_by_text("overshoots K")).to_be_visible()
+    workbench.button("Reset").click()
+    workbench.expect_stock(fx.Schaefer())
+    workbench.slider("r").press("End")
+    expect(workbench.box("r")).to_have_value("1.5")
 
 
 def test_a_click_survives_the_redraw_that_leaving_a_box_causes(visit):
-    bench = visit()
-    bench.box("r").fill("0.35")
-    bench.button("Fit").hover()
-    bench.page.mouse.down()
-    bench.expect_numbers(fx.Schaefer().set(r=0.35))
-    bench.page.mouse.up()
-    expect(bench.verdict).to_contain_text(fx.Schaefer().fit().verdict)
+    workbench = visit()
+    workbench.box("r").fill("0.35")
+    workbench.button("Fit").hover()
+    workbench.page.mouse.down()
+    workbench.expect_numbers(fx.Schaefer().set(r=0.35))
+    workbench.page.mouse.up()
+    expect(workbench.verdict).to_contain_text(fx.Schaefer().fit().verdict)
 
 
 def test_the_surface_menus_change_its_axes(visit):
-    bench = visit()
-    bench.menu("y").select_option("initial_depletion")
-    bench.menu("others").select_option("refitted")
-    bench.menu("zoom").select_option("whole")
+    workbench = visit()
+    workbench.menu("y").select_option("initial_depletion")
+    workbench.menu("others").select_option("refitted")
+    workbench.menu("zoom").select_option("whole")
 
     def whole():
-        assert bench.surface()["ranges"][1] == pytest.approx([0.1, 1.5], rel=0.03)
+        assert workbench.surface()["ranges"][1] == pytest.approx([0.1, 1.5], rel=0.03)
 
-    bench.eventually(whole)
-    _, depletion = bench.tap(0.8, 0.5)
-    expect(bench.box("initial_depletion")).not_to_have_value("1")
-    assert float(bench.box("initial_depletion").input_value()) == pytest.approx(depletion, rel=0.03)
+    workbench.eventually(whole)
+    _, depletion = workbench.tap(0.8, 0.5)
+    expect(workbench.box("initial_depletion")).not_to_have_value("1")
+    assert float(workbench.box("initial_depletion").input_value()) == pytest.approx(
+        depletion, rel=0.03
+    )
 
 
 def test_the_grid_takes_paste_copy_delete_and_a_new_year(visit):
-    bench, stock = visit(), fx.Schaefer()
-    keyboard, last = bench.page.keyboard, len(stock.data.frame)
-    bench.cell(0, 1).click()
-    bench.paste("500\t99,5\r\n600\t98,5\r\n")
-    expect(bench.cell(1, 2)).to_have_text("98.5")
-    bench.cell(1, 2).click(modifiers=["Shift"])
+    workbench, stock = visit(), fx.Schaefer()
+    keyboard, last = workbench.page.keyboard, len(stock.data.frame)
+    workbench.cell(0, 1).click()
+    workbench.paste("500\t99,5\r\n600\t98,5\r\n")
+    expect(workbench.cell(1, 2)).to_have_text("98.5")
+    workbench.cell(1, 2).click(modifiers=["Shift"])
     keyboard.press("ControlOrMeta+c")
-    copied = bench.page.evaluate("navigator.clipboard.readText()")
+    copied = workbench.page.evaluate("navigator.clipboard.readText()")
     assert copied.splitlines() == ["500\t99.5", "600\t98.5"]
 
-    bench.cell(2, 2).click()
+    workbench.cell(2, 2).click()
     keyboard.press("Delete")
-    expect(bench.cell(2, 2)).to_have_text("")
-    bench.edit(0, 1, "plenty")
-    expect(bench.message).to_contain_text("plenty")
+    expect(workbench.cell(2, 2)).to_have_text("")
+    workbench.edit(0, 1, "plenty")
+    expect(workbench.message).to_contain_text("plenty")
 
-    bench.cell(0, 0).click()
+    workbench.cell(0, 0).click()
     keyboard.press("Control+ArrowDown")
-    bench.edit(last, 1, "700")
-    expect(bench.cell(last + 1, 0)).to_have_text(str(stock.column("year")[-1] + 1))
+    workbench.edit(last, 1, "700")
+    expect(workbench.cell(last + 1, 0)).to_have_text(str(stock.column("year")[-1] + 1))
     catches = {(0, "catch"): "500", (1, "catch"): "600", (last, "catch"): "700"}
     surveys = {(0, "survey"): "99.5", (1, "survey"): "98.5", (2, "survey"): ""}
     stock.data = stock.data.edited(catches | surveys)
-    bench.expect_stock(stock)
+    workbench.expect_stock(stock)
 
 
 def test_the_home_page_leads_to_the_workbench(context, server):
@@ -229,9 +233,9 @@ def test_the_home_page_leads_to_the_workbench(context, server):
 
 
 def test_a_bad_link_is_explained(visit):
-    bench = visit("model=shaefer&dataset=")
-    expect(bench.message).to_contain_text("Did you mean 'schaefer'?")
-    bench.expect_stock(fx.Schaefer())
+    workbench = visit("model=shaefer&dataset=")
+    expect(workbench.message).to_contain_text("Did you mean 'schaefer'?")
+    workbench.expect_stock(fx.Schaefer())
 
 
 def test_the_server_listens_on_this_computer_only(server):

@@ -119,16 +119,16 @@ def test_the_glossary_spells_each_term_one_way_and_the_lessons_follow_it():
 def test_starting_again_takes_away_the_lines_that_were_kept():
     view = LessonView(fx.Schaefer(), ["main"], None, None, [], in_app=True)
     card = view._views["main"]
-    view.bench.act(card.heading.on_keep)
+    view.state.act(card.heading.on_keep)
     with_kept = len(card.plot.figure.layers)
-    view.bench.act(view.start_again)
+    view.state.act(view.start_again)
     assert len(card.plot.figure.layers) == with_kept - 1
 
 
 def test_a_model_that_comes_with_loaded_data_can_be_fitted():
     view = LessonView(fx.Shrinkage(), ["main"], None, None, ["load"], in_app=True)
     assert view.buttons_now() == ["load"]
-    view.bench.act(lambda: view.bench.open(fx.Schaefer()))
+    view.state.act(lambda: view.state.open(fx.Schaefer()))
     assert view.buttons_now() == ["load", "fit"]
 
 

@@ -127,10 +127,10 @@ def test_a_task_is_marked_on_the_workbook_that_its_view_now_shows():
     doubled = start.with_cells({"B1:B3": "=2*A1"}, sliders="A1")
     lesson.show(start, "sheet")
     lesson.task("double", "?", start, done=lambda sheet: sheet["B3"] == 6, solution=doubled)
-    task, view = lesson.exercises["double"], lesson._excerpts[0]
+    task, view = lesson.exercises["double"], lesson._views[0]
     assert task.right_answer() == "`=2*A1` in B1, filled down to row 3; make A1 a slider."
     assert not task.mark().correct
-    view.bench.open(doubled)
+    view.state.open(doubled)
     assert task.mark().correct
     view.start_again()
     assert not task.mark().correct
@@ -140,7 +140,7 @@ def test_a_task_whose_model_has_become_another_says_so():
     lesson, stock = fx.lesson("marking"), fx.Schaefer()
     lesson.show(stock)
     lesson.task("r", "?", stock, done=lambda model: model.r > 0.5, solution={"r": 0.6})
-    lesson._excerpts[0].bench.open(fx.Workbook.from_cells())
+    lesson._views[0].state.open(fx.Workbook.from_cells())
     assert "start again" in lesson.exercises["r"].mark().message
 
 

@@ -17,11 +17,11 @@ from explorer.stock.tab import Packer, Tab
 from explorer.studies.what_if.scenarios import merged
 
 
-class Keeper:
+class WorkbenchStorage:
     """`own` is the toolbar's list of the user's data, by title."""
 
-    def __init__(self, bench: PageState, own: dict[str, Data], send: Callable[[Any], None]) -> None:
-        self._bench, self._own, self._send = bench, own, send
+    def __init__(self, state: PageState, own: dict[str, Data], send: Callable[[Any], None]) -> None:
+        self._state, self._own, self._send = state, own, send
         self._packer = Packer()
         self._seen: Any = None
         self._outline = ""
@@ -32,14 +32,14 @@ class Keeper:
 
     def outline(self) -> str:
         """What the browser should now hold, or nothing if it should keep what it has."""
-        bench, model = self._bench, self._bench.model
-        if not (self._settled or bench.undos or bench.kept):
+        state, model = self._state, self._state.model
+        if not (self._settled or state.undos or state.kept):
             return ""
-        workbook = bench.visited.get(Workbook.key)
+        workbook = state.visited.get(Workbook.key)
         now = Tab(
-            Scenario(model, dict(bench.kept)),
-            bench.at_fit or self._refitting == (model, model.signature()),
-            bench.revealed,
+            Scenario(model, dict(state.kept)),
+            state.at_fit or self._refitting == (model, model.signature()),
+            state.revealed,
             list(self._own.values()),
             None if workbook is model else workbook,
         )
@@ -48,7 +48,7 @@ class Keeper:
             try:
                 self._outline = self._packer.outline(now)
             except InputError as error:
-                bench.message = f"This tab can no longer keep your work for a reload. {error}"
+                state.message = f"This tab can no longer keep your work for a reload. {error}"
         return self._outline
 
     @property
@@ -58,7 +58,7 @@ class Keeper:
 
     def supply(self, keys: list[str]) -> None:
         """Send the attachments that the browser lacks."""
-        supply(self._bench.jobs, self._packer, keys, self._send)
+        supply(self._state.jobs, self._packer, keys, self._send)
 
     def resume(self, fragment: str = "", outline: str = "", packed: Any = None) -> None:
         """Open a link's fragment, or else what the tab has kept. With neither, start keeping."""
@@ -81,24 +81,24 @@ class Keeper:
                 self.restoring = False
 
         self.restoring = True
-        self._bench.jobs.start("restore", "Restoring your work", work, self._show)
+        self._state.jobs.start("restore", "Restoring your work", work, self._show)
 
     def _show(self, found: Tab) -> None:
-        bench, model = self._bench, found.work.model
+        state, model = self._state, found.work.model
         self.restoring = False
-        bench.open(model)
+        state.open(model)
         if not self._settled:  # the example that the page opened on is nothing to go back to
-            bench.undos.clear()
-            bench.visited = {model.key: model}
-        self._settled, bench.revealed = True, found.revealed
-        bench.kept = merged(bench.kept, found.work.kept)
+            state.undos.clear()
+            state.visited = {model.key: model}
+        self._settled, state.revealed = True, found.revealed
+        state.kept = merged(state.kept, found.work.kept)
         self._own.update({data.about.title: data for data in found.spare})
         if found.workbook:
-            bench.visited[found.workbook.key] = found.workbook
+            state.visited[found.workbook.key] = found.workbook
         if found.fitted:
             self._refitting = model, model.signature()
-            # once the bench has followed the new model
-            bench.act(lambda: find_fit(bench, lambda: setattr(self, "_refitting", None)))
+            # once the page has followed the new model
+            state.act(lambda: find_fit(state, lambda: setattr(self, "_refitting", None)))
 
 
 def supply(jobs: Jobs, packer: Packer, keys: list[str], send: Callable[[Any], None]) -> None:
@@ -111,13 +111,13 @@ def supply(jobs: Jobs, packer: Packer, keys: list[str], send: Callable[[Any], No
     )
 
 
-def find_fit(bench: PageState, then: Callable[[], None]) -> None:
+def find_fit(state: PageState, then: Callable[[], None]) -> None:
     """Bring back the checks of a model that was kept at its best fit."""
-    frozen = bench.model.clone()
+    frozen = state.model.clone()
 
     def receive(fit: Fit | None) -> None:
         then()
         if fit:
-            bench.fit = bench.best = fit
+            state.fit = state.best = fit
 
-    bench.jobs.start("fit", "Checking the fit", lambda p: [fit_at(frozen, p)], receive)
+    state.jobs.start("fit", "Checking the fit", lambda p: [fit_at(frozen, p)], receive)

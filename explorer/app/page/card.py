@@ -31,12 +31,12 @@ class Card:
 
     def __init__(
         self,
-        bench: PageState,
+        state: PageState,
         heading: Component | None = None,
         on_tap: Callable[[float, float], None] | None = None,
     ) -> None:
-        self.bench, self.plot = bench, LivePlot(bench, on_tap)
-        self.heading = heading or Component(bench)
+        self.state, self.plot = state, LivePlot(state, on_tap)
+        self.heading = heading or Component(state)
         self._words: Any = None
         self.layout = box(self.heading, self.plot, name="card")
 
@@ -54,23 +54,23 @@ class Card:
         if self.plot.visible != bool(figure.layers):
             self.plot.visible = bool(figure.layers)
         if figure.layers:
-            self.plot.show(figure, self.bench.epoch)
+            self.plot.show(figure, self.state.epoch)
 
 
 class Heading(Component):
     _stylesheets = [*Component._stylesheets, asset("what_if.css")]
 
     def on_keep(self) -> None:
-        keep(self._bench.kept, self._bench.model)
+        keep(self._state.kept, self._state.model)
 
 
 class PlotCard(Card):
-    """One of a family's plots, following the bench, with a faint line for each kept scenario."""
+    """One of a family's plots, following the page, with a faint line for each kept scenario."""
 
-    def __init__(self, bench: PageState, draw: Draw) -> None:
-        super().__init__(bench, Heading(bench))
+    def __init__(self, state: PageState, draw: Draw) -> None:
+        super().__init__(state, Heading(state))
         self._draw = draw
-        self._main = _identity(draw) == _identity(plots_for(bench.model).main)
+        self._main = _identity(draw) == _identity(plots_for(state.model).main)
         self._drawn_for: Any = None
         self._spread: Any = None
         self._compared: Any = None
@@ -78,15 +78,15 @@ class PlotCard(Card):
         self._kept: list[Layer] = []
 
     def refresh(self) -> None:
-        bench, model, kept = self.bench, self.bench.model, self.bench.kept
+        state, model, kept = self.state, self.state.model, self.state.kept
         # Each report of a background job refreshes the page, and most leave the plots as they are.
-        scene = model, model.signature(), bench.revealed, bench.epoch, dict(kept)
-        if scene == self._drawn_for and bench.spread is self._spread and not self._awaited:
+        scene = model, model.signature(), state.revealed, state.epoch, dict(kept)
+        if scene == self._drawn_for and state.spread is self._spread and not self._awaited:
             return
-        figure = self._draw(Scene(model, bench.revealed, hurried=True))
+        figure = self._draw(Scene(model, state.revealed, on_event_loop=True))
         awaited = (model, model.signature()) if figure.slow_work else None
         if figure.slow_work and awaited != self._awaited:
-            self.bench.work_on_copy(figure.slow_work)
+            self.state.work_on_copy(figure.slow_work)
         self._awaited = awaited
         compared = list(kept.items()), type(model), model.data, figure.x_label, figure.y_label
         if compared != self._compared:
@@ -98,12 +98,12 @@ class PlotCard(Card):
             ]
         if self._kept:
             figure = replace(figure, layers=[*figure.layers, *self._kept])
-        self.show(with_bands(figure, bench.spread), keeps=self._main)
-        self._drawn_for, self._spread = scene, bench.spread
+        self.show(with_bands(figure, state.spread), keeps=self._main)
+        self._drawn_for, self._spread = scene, state.spread
 
     def _curves_of(self, other: Model, figure: Figure) -> list[Layer]:
         """What another model draws in this plot, if that can fairly be set beside the figure."""
-        model, plots = self.bench.model, plots_for(other)
+        model, plots = self.state.model, plots_for(other)
         twins = (draw for draw in plots.draws() if _identity(draw) == _identity(self._draw))
         if (draw := plots.main if self._main else next(twins, None)) is None:
             return []

@@ -1,7 +1,7 @@
 """The one bridge to the browser.
 
 Panel's stock widgets wait 50 ms before each change and lay the whole page out again after it.
-These pieces do neither, which is most of what makes a slider feel attached to its plots.
+These components do neither, which is most of what makes a slider feel attached to its plots.
 """
 
 import json
@@ -33,11 +33,11 @@ class Component(JSComponent):
     live = param.String("null")
 
     _esm = script() + "\nexport const render = mount"
-    _stylesheets = [asset("theme.css"), asset("pieces.css")]
+    _stylesheets = [asset("theme.css"), asset("components.css")]
 
-    def __init__(self, bench: Any, **params: Any) -> None:
+    def __init__(self, state: Any, **params: Any) -> None:
         super().__init__(**{"margin": 0, "sizing_mode": "stretch_width", **params})
-        self._bench: PageState = bench  # None for a piece that stands alone, such as a question
+        self._state: PageState = state  # None for a component that stands alone, such as a question
 
     def draw(self, template: str, /, live: Any = None, **values: Any) -> None:
         self.send(render(template, **values), live)
@@ -51,7 +51,7 @@ class Component(JSComponent):
             self.param.update(changes)
 
     def refresh(self) -> None:
-        """Show the bench as it now is. Only what has changed is sent."""
+        """Show the page as it now is. Only what has changed is sent."""
 
     def report(self, words: str) -> None:
         """Tell the user of a failure, over the page. This works even if nothing can be redrawn."""
@@ -65,8 +65,8 @@ class Component(JSComponent):
             handler: Callable[..., None] = getattr(self, f"on_{data.pop('action')}")
             handler(**data)
 
-        if self._bench is not None:
-            self._bench.act(handle)
+        if self._state is not None:
+            self._state.act(handle)
             return
         with reported(self.report), pn.io.hold():
             handle()

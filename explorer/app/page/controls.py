@@ -31,10 +31,10 @@ class Controls(Component):
     _esm = script("controls.js")
 
     def __init__(
-        self, bench: PageState, only: Sequence[str] | None = None, ticks: bool = True
+        self, state: PageState, only: Sequence[str] | None = None, ticks: bool = True
     ) -> None:
         # It scrolls by itself, so that the readout beneath stays in view.
-        super().__init__(bench, styles={"flex": "0 1 auto", "overflow-y": "auto"})
+        super().__init__(state, styles={"flex": "0 1 auto", "overflow-y": "auto"})
         self._only, self._ticks = only, ticks
         self._answered = 0  # the browser sends a drag's next move only when the last is answered
         self._unfolded: set[str] = set()
@@ -42,16 +42,16 @@ class Controls(Component):
         self._hidden: Sequence[str] = ()
 
     def refresh(self) -> None:
-        bench, model = self._bench, self._bench.model
+        state, model = self._state, self._state.model
         free = getattr(model, "estimated", ())
         self._hidden = getattr(model, "hidden", tuple)()
         turn = getattr(model, "turn", lambda: None)()
         settings, values = model.settings(), model.parameters
         moved = {k: model.moved(k) for k, v in settings.items() if isinstance(v, Preset)}
         vectors = [values[name] for name in model.vectors()]
-        structure = bench.axes, free, bench.truth, set(self._unfolded), self._hidden, turn, vectors
+        structure = state.axes, free, state.truth, set(self._unfolded), self._hidden, turn, vectors
         html = self.html
-        if structure != self._drawn_for or bench.axes is not self._drawn_for[0]:
+        if structure != self._drawn_for or state.axes is not self._drawn_for[0]:
             groups: dict[str, list[dict[str, Any]]] = {"": []}
             for control in sorted(self._controls(""), key=lambda one: one["group"] == _MORE):
                 groups.setdefault(control["group"], []).append(control)
@@ -59,12 +59,12 @@ class Controls(Component):
                 structure,
                 render("controls", groups=groups, unfolded=self._unfolded),
             )
-        sliders = {name: [values[name], *bench.span(name)] for name in bench.axes}
+        sliders = {name: [values[name], *state.span(name)] for name in state.axes}
         labels = {name: [settings[k].label for k in names] for name, names in moved.items()}
         self.send(html, {"sliders": sliders, "moved": labels, "answered": self._answered})
 
     def _controls(self, part: str) -> list[dict[str, Any]]:
-        settings = self._bench.model.settings()
+        settings = self._state.model.settings()
         names = [name for name in settings if name.rpartition(".")[0] == part]
         # A choice of controls is a flat list. If the model has become another, all are shown.
         if self._only is not None and all(name in settings for name in self._only):
@@ -73,7 +73,7 @@ class Controls(Component):
         return [control for control in found if control]
 
     def _describe(self, name: str, setting: Setting) -> dict[str, Any] | None:
-        bench, model, owner = self._bench, self._bench.model, self._bench.model.owner(name)
+        state, model, owner = self._state, self._state.model, self._state.model.owner(name)
         group = (setting.group or _MORE * setting.minor) * (self._only is None)
         control: dict[str, Any] = {"name": name, "setting": setting, "group": group}
         if isinstance(setting, Vector):
@@ -89,9 +89,9 @@ class Controls(Component):
             estimable = self._ticks and hasattr(model, "estimated") and name in model.estimable()
             return control | {
                 "kind": "slider",
-                "axis": bench.axes[name],
+                "axis": state.axes[name],
                 "free": name in model.estimated if estimable else None,
-                "truth": bench.truth.get(name),
+                "truth": state.truth.get(name),
             }
         assert isinstance(setting, Categorical)
         options = setting.offered(owner)
@@ -111,29 +111,29 @@ class Controls(Component):
 
     def on_set(self, name: str, value: Any, gesture: Any = None, serial: int = 0) -> None:
         self._answered = serial or self._answered
-        self._bench.change(lambda: self._bench.model.set(**{name: value}), gesture)
+        self._state.change(lambda: self._state.model.set(**{name: value}), gesture)
 
     def on_tick(self, name: str, value: list[str]) -> None:
         self.on_set(name, value)
 
     def on_restore(self, name: str) -> None:
-        self.on_set(name, self._bench.model.value(name))
+        self.on_set(name, self._state.model.value(name))
 
     def on_free(self, name: str, value: bool) -> None:
-        model = self._bench.model
-        self._bench.change(lambda: model.free(name) if value else model.fix(name))
+        model = self._state.model
+        self._state.change(lambda: model.free(name) if value else model.fix(name))
 
     def on_redraw(self, name: str) -> None:
-        self.on_set(name, self._bench.model.parameters[name] + 1)
+        self.on_set(name, self._state.model.parameters[name] + 1)
 
     def on_move(self, name: str) -> None:
-        model: Any = self._bench.model
+        model: Any = self._state.model
         if move := model.turn().moves.get(name):  # a second click may arrive after the last turn
-            self._bench.change(lambda: model.set(**move.values))
+            self._state.change(lambda: model.set(**move.values))
 
     def on_fold(self, name: str) -> None:
         self._unfolded ^= {name}
 
     def on_visit(self, name: str) -> None:
-        part = getattr(self._bench.model, name)
-        self._bench.open(part.clone() if part.data else type(part)())
+        part = getattr(self._state.model, name)
+        self._state.open(part.clone() if part.data else type(part)())

@@ -13,8 +13,8 @@ from explorer.stock.script import script
 Message = dict[str, Any]
 
 
-def download(bench: PageState, suffix: str) -> Callable[[Progress], Message]:
-    model, kept, fit = bench.model.clone(), dict(bench.kept), bench.fit if bench.at_fit else None
+def download(state: PageState, suffix: str) -> Callable[[Progress], Message]:
+    model, kept, fit = state.model.clone(), dict(state.kept), state.fit if state.at_fit else None
     name = exports.file_stem(model) + exports.extension(f"name{suffix}")
     return lambda progress: {
         "kind": "file",
@@ -25,8 +25,8 @@ def download(bench: PageState, suffix: str) -> Callable[[Progress], Message]:
     }
 
 
-def python(bench: PageState) -> Callable[[Progress], Message]:
-    model = bench.model.clone()
+def python(state: PageState) -> Callable[[Progress], Message]:
+    model = state.model.clone()
 
     def make(_progress: Progress) -> Message:
         lines = script(model, f"{exports.file_stem(model)}.json")
@@ -35,6 +35,6 @@ def python(bench: PageState) -> Callable[[Progress], Message]:
     return make
 
 
-def share(bench: PageState) -> Callable[[Progress], Message]:
-    model, kept = bench.model.clone(), dict(bench.kept)
+def share(state: PageState) -> Callable[[Progress], Message]:
+    model, kept = state.model.clone(), dict(state.kept)
     return lambda _: {"kind": "link", "model": model.key, "fragment": link.encode(model, kept)}

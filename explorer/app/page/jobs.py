@@ -17,11 +17,14 @@ from explorer.data import InputError
 from explorer.workers.pool import Work
 from explorer.workers.serialize import Unsendable
 
-_PATIENCE = 0.3  # seconds before a job shows its progress
+_SHOW_AFTER = 0.3  # seconds before a job shows its progress
 _REPORT = 1.0  # seconds that a page goes without a redraw, before later progress brings one
 _SLOW = 0.06  # seconds of work that a drag would feel
 _SETTLE = 0.25
-_STINT, _LONGEST_PAUSE = 0.008, 0.1  # seconds that a long job works for, and then gives way for
+_TIME_SLICE, _LONGEST_PAUSE = (
+    0.008,
+    0.1,
+)  # seconds that a long job works for, and then gives way for
 _QUEUE = 3.0  # seconds that lazy work waits for a worker, before it makes do with a thread
 MOST_LONG_JOBS = 4
 
@@ -44,14 +47,14 @@ class Job:
     cancelled: bool = False
     long: bool = False
     lazy: bool = False
-    apart: bool = False
+    in_worker: bool = False
     queued: bool = False  # waiting for other long jobs to finish
     over: bool = False
     reported: float = field(default_factory=time.monotonic)
     resumed: float = 0.0
 
 
-def _give_way(loop: asyncio.AbstractEventLoop) -> None:
+def _yield_to_loop(loop: asyncio.AbstractEventLoop) -> None:
     """Wait behind whatever the loop has to do. Threads take turns at one interpreter, and the
     loop loses its turn at every small array operation, so a busy thread would slow it manyfold.
     """
@@ -89,19 +92,19 @@ class Jobs:
         receive: Callable[[Any], None],
         lazy: bool = False,
         long: bool = False,
-        apart: bool = False,
+        in_worker: bool = False,
     ) -> Job:
         """Run `work`, and hand each result that it yields to `receive`.
 
         Nobody is waiting for `lazy` work. If it was slow last time, it first waits to see whether
         it is overtaken, so that a drag does not compete with work that will be thrown away.
-        `long` work waits for one of a few places. On a server, work that is `apart` is copied to
+        `long` work waits for one of a few places. On a server, `in_worker` work is copied to
         another process, so it must not touch the page, and only what it yields comes back. If it
         cannot be sent, it runs in a thread that pauses whenever the server has other work.
         """
         delay = _SETTLE if lazy and name in self._were_slow else 0.0
         job = Job(label, work, receive, delay, long=long, lazy=lazy)
-        job.apart = apart and self.session.document is not None
+        job.in_worker = in_worker and self.session.document is not None
         if name in self._running:
             self._running[name].cancelled = True
             self._waiting[name] = job
@@ -122,7 +125,7 @@ class Jobs:
         )
 
     @property
-    def slow(self) -> Job | None:
+    def in_progress(self) -> Job | None:
         """The job whose progress is worth showing: a fit, before anything in the background."""
         jobs = (self._running[name] for name in sorted(self._running, key=lambda n: n != "fit"))
         shown = (job for job in jobs if job.fraction is not None and not job.cancelled)
@@ -138,7 +141,7 @@ class Jobs:
             thread.start()
 
     def _run(self, name: str, job: Job) -> None:
-        clock = time.monotonic if job.apart else time.thread_time
+        clock = time.monotonic if job.in_worker else time.thread_time
         failure, started = None, clock()
         try:
             job.reported = time.monotonic()
@@ -158,31 +161,31 @@ class Jobs:
             self._were_slow.add(name)
         finish = partial(self._finish, name, job, failure)
         # If nothing on the page showed that it was running, its end needs no redraw.
-        unseen = job.apart and not job.long and not failure and job.fraction is None
+        unseen = job.in_worker and not job.long and not failure and job.fraction is None
         self.post(finish, redraw=not unseen)
 
     def _results(self, job: Job) -> Iterator[Any]:
         progress = partial(self._progress, job)
-        if job.apart:
-            patience = None if job.long else _QUEUE if job.lazy else _PATIENCE
+        if job.in_worker:
+            timeout = None if job.long else _QUEUE if job.lazy else _SHOW_AFTER
             with suppress(Unsendable), nullcontext() if job.long else self._quick_place(job):
-                yield from POOL.run(job.work, progress, patience)
+                yield from POOL.run(job.work, progress, timeout)
                 return
 
-        def politely(fraction: float) -> None:
+        def yielding_progress(fraction: float) -> None:
             loop = self.session.loop
-            if job.apart and loop and time.monotonic() - job.resumed > _STINT:
-                _give_way(loop)
+            if job.in_worker and loop and time.monotonic() - job.resumed > _TIME_SLICE:
+                _yield_to_loop(loop)
                 job.resumed = time.monotonic()
             progress(fraction)
 
-        yield from job.work(politely)
+        yield from job.work(yielding_progress)
 
     @contextmanager
     def _quick_place(self, job: Job) -> Iterator[None]:
         """Work that is overtaken while it waits leaves the queue, so the queue cannot grow."""
-        for _ in range(round(_QUEUE / _PATIENCE) if job.lazy else 1):
-            if _quick_places.acquire(timeout=_PATIENCE):
+        for _ in range(round(_QUEUE / _SHOW_AFTER) if job.lazy else 1):
+            if _quick_places.acquire(timeout=_SHOW_AFTER):
                 break
             if job.cancelled:
                 raise _Cancelled
@@ -197,7 +200,7 @@ class Jobs:
 
     @contextmanager
     def _place(self, job: Job) -> Iterator[None]:
-        while not _places.acquire(timeout=_PATIENCE):
+        while not _places.acquire(timeout=_SHOW_AFTER):
             job.queued = True
             self._progress(job, 0.0)
         job.queued = False
@@ -211,7 +214,7 @@ class Jobs:
             raise _Cancelled
         now = time.monotonic()
         if job.fraction is None:
-            due = now - job.reported > (_REPORT if job.lazy and job.apart else _PATIENCE)
+            due = now - job.reported > (_REPORT if job.lazy and job.in_worker else _SHOW_AFTER)
         else:  # any redraw will show it
             job.fraction, due = fraction, now - max(job.reported, self.redrawn) > _REPORT
         if due:

@@ -29,8 +29,8 @@ class LivePlot(Component):
     _esm = script("plot.js")
     _stylesheets = [asset("plot.css")]
 
-    def __init__(self, bench: Any, tapped: Callable[[float, float], None] | None = None) -> None:
-        super().__init__(bench, sizing_mode="stretch_both", tappable=tapped is not None)
+    def __init__(self, state: Any, tapped: Callable[[float, float], None] | None = None) -> None:
+        super().__init__(state, sizing_mode="stretch_both", tappable=tapped is not None)
         self._tapped = tapped
         self._structure: Any = None
         self._epoch: Any = None

@@ -29,8 +29,8 @@ class Loader(Component):
     _esm = script("loader.js")
     _stylesheets = [*Component._stylesheets, asset("loader.css")]
 
-    def __init__(self, bench: PageState, whole_page: bool) -> None:
-        super().__init__(bench, height=0)
+    def __init__(self, state: PageState, whole_page: bool) -> None:
+        super().__init__(state, height=0)
         self._whole_page, self._open = whole_page, False
         self._was_open = False
         self._intake: Intake | None = None
@@ -41,7 +41,7 @@ class Loader(Component):
 
     @property
     def _target(self) -> type[Model]:
-        model = self._bench.model
+        model = self._state.model
         return self._model or (type(model) if model.schema else Schaefer)
 
     def refresh(self) -> None:
@@ -95,7 +95,7 @@ class Loader(Component):
 
     def _identify(self, content: bytes, name: str) -> None:
         """A scenario, or a workbook with a Solver set-up, opens at once. Any other is previewed."""
-        editing = isinstance(self._bench.model, Workbook)
+        editing = isinstance(self._state.model, Workbook)
 
         def identify() -> Scenario | Workbook | bool:
             if is_scenario(content):
@@ -132,18 +132,18 @@ class Loader(Component):
             else:
                 receive(outcome)
 
-        self._bench.jobs.start("read", "Reading the file", work, deliver)
+        self._state.jobs.start("read", "Reading the file", work, deliver)
 
     def _open_whole(self, found: Scenario | Workbook) -> None:
-        bench = self._bench
+        state = self._state
         self.on_close()
         if isinstance(found, Scenario):
-            bench.kept = merged(bench.kept, found.kept)
-            bench.open(found.model)
+            state.kept = merged(state.kept, found.kept)
+            state.open(found.model)
         else:
-            bench.open(found)
+            state.open(found)
             if found.scoring and found.estimated:
-                bench.jobs.post(bench.start_fit)
+                state.jobs.post(state.start_fit)
 
     def on_paste(self, value: str) -> None:
         if not (self._intake and self._intake.members):
@@ -153,7 +153,7 @@ class Loader(Component):
 
     def _bring(self, *readers: Reader) -> None:
         """Preview the files that can be read. Any plainly meant for another model get it."""
-        wanted, before, present = self._target, self._intake, self._bench.model.data
+        wanted, before, present = self._target, self._intake, self._state.model.data
 
         def look() -> tuple[type[Model], Intake, str]:
             tables, refusals = [], []
@@ -191,7 +191,7 @@ class Loader(Component):
             self._look(lambda: (target, change(intake), ""))
 
     def on_model(self, value: str) -> None:
-        target, present, intake = find(value), self._bench.model.data, self._intake
+        target, present, intake = find(value), self._state.model.data, self._intake
         if intake and target.schema is intake.schema:
             self._model = target
         elif intake:
@@ -225,7 +225,7 @@ class Loader(Component):
         if self._intake is None or not isinstance(data := self._intake.outcome, Data):
             return
         try:
-            self._bench.open(self._target.given(data, self._bench.model))
+            self._state.open(self._target.given(data, self._state.model))
         except InputError as error:
             self._error = str(error)
         else:

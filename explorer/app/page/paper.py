@@ -14,22 +14,22 @@ from explorer.published.registry import live_cases, out_of_reach
 _MOST_NAMED = 4  # of the parameters that have left the set-up
 
 
-class PaperPiece(Component):
+class PaperView(Component):
     """It keeps to one case while sliders move. Other data or choices bring the nearest one."""
 
     _esm = script("paper.js")
     _stylesheets = [*Component._stylesheets, asset("paper.css")]
 
-    def __init__(self, bench: PageState, **params: Any) -> None:
-        super().__init__(bench, **params)
-        self._cases = {case.key: case for case in live_cases(bench.model)}
+    def __init__(self, state: PageState, **params: Any) -> None:
+        super().__init__(state, **params)
+        self._cases = {case.key: case for case in live_cases(state.model)}
         self._starts: dict[Case, Model] = {}
         self._subject: Any = None
         self._case: Case | None = None
         self._frame = ""
 
     def refresh(self) -> None:
-        model = self._bench.model
+        model = self._state.model
         if self._subject != (subject := (model, model.data, model.choices())):
             self._subject = subject
             self._follow(model)
@@ -43,7 +43,7 @@ class PaperPiece(Component):
     def _follow(self, model: Model) -> None:
         suited = likely(model, list(self._cases.values()))
         # Where two set-ups are equally near, the one that was asked for stays.
-        suited.sort(key=lambda case: case.key != self._bench.notes.get("paper"))
+        suited.sort(key=lambda case: case.key != self._state.notes.get("paper"))
         self._starts |= {case: case.start(model) for case in suited if case not in self._starts}
         starts = [(case, self._starts[case]) for case in suited]
         self._case = nearest(model, starts) if suited else None
@@ -66,16 +66,16 @@ class PaperPiece(Component):
             return "The model is at this set-up."
         if getattr(model, "estimated", ()) != getattr(start, "estimated", ()):
             return "Changed from this set-up: which parameters are fitted."
-        if self._bench.at_fit:
+        if self._state.at_fit:
             return "The model is at this set-up, and fitted."
         return "The paper's values are those of a fit, and the sliders are not at one."
 
     def on_use(self, name: str = "", value: str = "") -> None:
         """Open a case's set-up, from a button or from the menu. Undo brings back what was there."""
-        case, bench = self._cases.get(name or value), self._bench
+        case, state = self._cases.get(name or value), self._state
         if case is None:
             return
-        bench.notes["paper"] = case.key
-        bench.open(case.start(bench.model))
+        state.notes["paper"] = case.key
+        state.open(case.start(state.model))
         if case.fitted:
-            bench.act(bench.start_fit)  # after the page has taken in the new model
+            state.act(state.start_fit)  # after the page has taken in the new model

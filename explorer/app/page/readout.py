@@ -15,13 +15,13 @@ from explorer.sheet.workbook.model import Workbook
 class Readout(Component):
     """The headline quantities, beside their values at the best fit."""
 
-    def __init__(self, bench: PageState, open_tab: Callable[[str], None]) -> None:
-        super().__init__(bench)
+    def __init__(self, state: PageState, open_tab: Callable[[str], None]) -> None:
+        super().__init__(state)
         self._open_tab = open_tab
         self._hosts_for: Any = lru_cache(maxsize=1)(hosts_for)  # it reads the whole catalogue
 
     def refresh(self) -> None:
-        bench, model = self._bench, self._bench.model
+        state, model = self._state, self._state.model
         about = model.data.about if model.data else None
         truths = about and (
             about.truth
@@ -34,16 +34,16 @@ class Readout(Component):
             variables=[variable for variable in model.variables() if variable.headline],
             fittable=hasattr(model, "estimated") and getattr(model, "scoring", True),
             by_eye=plots_for(model).by_eye,
-            best=bench.best,
-            fit=bench.fit,
-            at_fit=bench.at_fit,
-            verdict=verdict(bench.fit.checks) if bench.fit else None,
+            best=state.best,
+            fit=state.fit,
+            at_fit=state.at_fit,
+            verdict=verdict(state.fit.checks) if state.fit else None,
             notes=[*(model.data.notes if model.data else ()), *model.assumptions()],
             has_data=model.data is not None,
             own=model if isinstance(model, Workbook) else None,
             has_truth=bool(truths),
-            truth=about.true_quantities if about and bench.revealed else {},
-            revealed=bench.revealed,
+            truth=about.true_quantities if about and state.revealed else {},
+            revealed=state.revealed,
             cautions=model.cautions(),
             hosts=self._hosts_for(type(model)),
             next_models=list(model.next_models()),
@@ -53,43 +53,43 @@ class Readout(Component):
         self._open_tab(name)
 
     def on_built_in(self) -> None:
-        self._bench.open(self._bench.model.origin.clone())
+        self._state.open(self._state.model.origin.clone())
 
     def on_carry(self, name: str) -> None:
         host = find(name)
-        self._bench.carry(host, hosts_for(type(self._bench.model))[host])
+        self._state.carry(host, hosts_for(type(self._state.model))[host])
 
-    def on_sequel(self, name: str) -> None:
-        if make := self._bench.model.clone().next_models().get(name):
-            self._bench.prepare("Opening", make, self._bench.open)
+    def on_next_model(self, name: str) -> None:
+        if make := self._state.model.clone().next_models().get(name):
+            self._state.prepare("Opening", make, self._state.open)
 
     def on_reveal(self) -> None:
-        self._bench.revealed = not self._bench.revealed
+        self._state.revealed = not self._state.revealed
 
 
 class Results(Component):
     """Every check in full, and the estimates with their intervals."""
 
     def refresh(self) -> None:
-        fit = self._bench.fit
+        fit = self._state.fit
         self.draw(
             "checks",
             fit=fit,
             verdict=verdict(fit.checks) if fit else None,
-            axes=self._bench.axes,
+            axes=self._state.axes,
             others=[one for one in fit.overview if one.name in fit.quantities] if fit else [],
         )
 
     def on_fit(self) -> None:
-        self._bench.start_fit()
+        self._state.start_fit()
 
 
 class Equations(Component):
     def refresh(self) -> None:
-        self.draw("equations", model=self._bench.model)
+        self.draw("equations", model=self._state.model)
 
 
 class AboutData(Component):
     def refresh(self) -> None:
-        model = self._bench.model
+        model = self._state.model
         self.draw("about", data=model.data, notes=model.notes, heading=model.heading)

@@ -97,8 +97,8 @@ def _surface(model: EstimableModel, preferred: tuple[str, ...], progress: Progre
     names, close = opening_axes(model, preferred)
     x, y = (problem.axes[name] for name in names)
     across, up = ((min(a.span[0], a.value), max(a.span[1], a.value)) for a in (x, y))
-    *_, land = survey(model, names, (across, up), close, progress)
-    return land.figure(model, names, "These values")
+    *_, surface = survey(model, names, (across, up), close, progress)
+    return surface.figure(model, names, "These values")
 
 
 def _table(name: str, columns: Sequence[Output]) -> _Table:

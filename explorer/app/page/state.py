@@ -1,4 +1,4 @@
-"""What one page is working on: the model, its history and its fit. The pieces only show this."""
+"""What one page is working on: the model, its history and its fit. Components only show this."""
 
 import threading
 import time
@@ -33,7 +33,7 @@ class PageState:
         self.report: Callable[[str], None] = lambda words: None  # shows a failure on the page
         self.message = ""  # why the last action was refused
         self.revealed = False
-        self.notes: dict[str, Any] = {}  # what pieces remember while their tabs are closed
+        self.notes: dict[str, Any] = {}  # what components remember while their tabs are closed
         self.kept: dict[str, Model] = {}  # named scenarios: copies that never change
         self.listening = True  # whether the page can yet be told of changes made from code
         self.best: Fit | None = None  # found unasked, to compare the sliders with
@@ -175,7 +175,7 @@ class PageState:
         def work(progress: Progress) -> list[Fit]:
             return [frozen.best_fit(progress)]
 
-        self.jobs.start("fit", "Fitting", work, receive, apart=True)
+        self.jobs.start("fit", "Fitting", work, receive, in_worker=True)
 
     @property
     def at_fit(self) -> bool:
@@ -252,4 +252,4 @@ class PageState:
                 return  # nobody asked: pressing Fit will explain
 
         receive = partial(setattr, self, "best")
-        self.jobs.start("best", "Finding the best fit", work, receive, lazy=True, apart=True)
+        self.jobs.start("best", "Finding the best fit", work, receive, lazy=True, in_worker=True)

@@ -18,9 +18,9 @@ from explorer.plotting.figure import MODEL, TRUTH, Figure, Layer, with_unit
 class SurfaceOptions(Component):
     """The heading of the surface, where its axes and manner are chosen."""
 
-    def __init__(self, bench: PageState, preferred: tuple[str, ...]) -> None:
-        super().__init__(bench)
-        names, close = opening_axes(bench.model, preferred)
+    def __init__(self, state: PageState, preferred: tuple[str, ...]) -> None:
+        super().__init__(state)
+        names, close = opening_axes(state.model, preferred)
         zoom = "close" if close else "whole"
         self._chosen = {"x": names[0], "y": names[1], "others": "held", "zoom": zoom}
         self.wanted = False  # whether a slow model's surface is to be drawn afresh
@@ -41,24 +41,24 @@ class SurfaceOptions(Component):
 class SurfaceCard(Card):
     """Recomputes the surface only when something other than its own axes changes."""
 
-    def __init__(self, bench: PageState, preferred: tuple[str, ...] = ()) -> None:
-        self.options = SurfaceOptions(bench, preferred)
-        super().__init__(bench, self.options, self._tapped)
-        self._landscape: Landscape | None = None
+    def __init__(self, state: PageState, preferred: tuple[str, ...] = ()) -> None:
+        self.options = SurfaceOptions(state, preferred)
+        super().__init__(state, self.options, self._tapped)
+        self._surface: Landscape | None = None
         self._subject: Any = None  # a surface of anything else must not stay on show
         self._view: Any = None
         self._asked: Any = None
         self._window: Window | None = None  # None while a new one is being chosen
 
     def refresh(self) -> None:
-        bench, model, chosen = self.bench, self.bench.model, self.options.chosen
+        state, model, chosen = self.state, self.state.model, self.options.chosen
         x, y = chosen["x"], chosen["y"]
         others = [name for name in model.unknowns if name not in (x, y)]
         others *= len(others) < MANY and model.likelihood().calibrated and not model.slow_fit
         names = [x, y, *(others if chosen["others"] == "refitted" else ())]
         if self._subject != (subject := (x, y, model.data, model.choices())):
-            self._subject, self._landscape = subject, None
-        if self._view != (view := (subject, chosen["zoom"], names, bench.epoch)):
+            self._subject, self._surface = subject, None
+        if self._view != (view := (subject, chosen["zoom"], names, state.epoch)):
             self._view, self._window, self._asked = view, None, None
             self.options.wanted = True
         elif self._window and self._window != (wider := self._widened(self._window, (x, y))):
@@ -68,37 +68,37 @@ class SurfaceCard(Card):
             stale and model.slow_fit
         ):  # what is on show no longer holds, and another must be asked for
             self._asked = None
-            bench.jobs.cancel("surface")
+            state.jobs.cancel("surface")
         if stale and (self.options.wanted or not model.slow_fit):
             self._asked, self.options.wanted = held, False
             close = self._window is None and chosen["zoom"] == "close"
-            window = self._window or (bench.span(x), bench.span(y))
+            window = self._window or (state.span(x), state.span(y))
             frozen = model.clone()
 
             def work(progress: Progress) -> Iterator[Landscape]:
                 return survey(frozen, names, window, close, progress)
 
-            lazy = self._landscape is not None
+            lazy = self._surface is not None
             label = "Drawing the surface"
-            bench.jobs.start("surface", label, work, self._receive, lazy, apart=True)
+            state.jobs.start("surface", label, work, self._receive, lazy, in_worker=True)
         self.show(
             self._figure(x, y, whole=set(names) == set(model.unknowns)),
             "surface_heading",
             chosen=chosen,
-            axes=[(name, bench.axes[name].symbol) for name in model.estimable()],
+            axes=[(name, state.axes[name].symbol) for name in model.estimable()],
             has_others=bool(others),
             waiting=self._asked is None,
         )
 
-    def _receive(self, landscape: Landscape) -> None:
-        self._landscape = landscape
-        self._window = landscape.window if landscape.settled else self._window
+    def _receive(self, surface: Landscape) -> None:
+        self._surface = surface
+        self._window = surface.window if surface.settled else self._window
 
     def _widened(self, window: Window, names: tuple[str, str]) -> Window:
         """Once the marker leaves, open that side as far as its slider goes."""
         ends = []
         for name, (low, high) in zip(names, window, strict=True):
-            value, span = self.bench.model.parameters[name], self.bench.span(name)
+            value, span = self.state.model.parameters[name], self.state.span(name)
             slack = 1e-9 * abs(value)  # a window's ends have been through a logarithm and back
             ends.append(
                 (span[0] if value < low - slack else low, span[1] if value > high + slack else high)
@@ -106,35 +106,35 @@ class SurfaceCard(Card):
         return ends[0], ends[1]
 
     def _tapped(self, x: float, y: float) -> None:
-        chosen, bench = self.options.chosen, self.bench
+        chosen, state = self.options.chosen, self.state
         if all(low <= at <= high for at, (low, high) in zip((x, y), self.plot.ranges, strict=True)):
             values = {chosen["x"]: float(f"{x:.4g}"), chosen["y"]: float(f"{y:.4g}")}
-            bench.change(lambda: bench.model.set(**values))
+            state.change(lambda: state.model.set(**values))
 
     def _figure(self, x: str, y: str, whole: bool) -> Figure:
-        bench, values = self.bench, self.bench.model.parameters
-        land = self._landscape or Landscape.blank((bench.span(x), bench.span(y)))
-        across, down = bench.axes[x], bench.axes[y]
-        truth = bench.truth.get(x, np.nan), bench.truth.get(y, np.nan)
+        state, values = self.state, self.state.model.parameters
+        surface = self._surface or Landscape.blank((state.span(x), state.span(y)))
+        across, down = state.axes[x], state.axes[y]
+        truth = state.truth.get(x, np.nan), state.truth.get(y, np.nan)
         layers = [
-            land.image(),
-            *cloud(bench.spread, x, y),
-            land.line(named=bench.model.likelihood().calibrated),
-            *search_path(bench.fit.steps if bench.fit else {}, values, x, y),
-            Layer("points", *truth, TRUTH, "Truth" * bool(bench.truth), size=15, marker="diamond"),
+            surface.image(),
+            *cloud(state.spread, x, y),
+            surface.line(named=state.model.likelihood().calibrated),
+            *search_path(state.fit.steps if state.fit else {}, values, x, y),
+            Layer("points", *truth, TRUTH, "Truth" * bool(state.truth), size=15, marker="diamond"),
             Layer("points", values[x], values[y], MODEL, "You", size=17),
-            land.star(whole),
+            surface.star(whole),
         ]
-        drawing = self._landscape is None and bench.jobs.busy_with("surface")
+        drawing = self._surface is None and state.jobs.busy_with("surface")
         note = "Out of date: press Draw." if self._asked is None else "Drawing…" * drawing
         return Figure(
-            bench.model.likelihood().label,
-            with_unit(f"{across.label} {bench.model.setting(x).symbol}", across.unit),
-            with_unit(f"{down.label} {bench.model.setting(y).symbol}", down.unit),
+            state.model.likelihood().label,
+            with_unit(f"{across.label} {state.model.setting(x).symbol}", across.unit),
+            with_unit(f"{down.label} {state.model.setting(y).symbol}", down.unit),
             layers,
-            *land.edges,
+            *surface.edges,
             log_x=across.log,
             log_y=down.log,
-            scale=land.scale,
+            scale=surface.scale,
             note=note,
         )

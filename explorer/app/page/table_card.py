@@ -16,11 +16,11 @@ _LEAST_PLOT = 310  # pixels that a table leaves to each plot beside it
 class TableCard(Component):
     """The names of the tables. `layout` holds them above the chosen one."""
 
-    def __init__(self, bench: PageState, tables: Sequence[str], beside: int = 0) -> None:
-        super().__init__(bench)
+    def __init__(self, state: PageState, tables: Sequence[str], beside: int = 0) -> None:
+        super().__init__(state)
         self._titles = {name: sheet_title(name) for name in tables}
         self._chosen = tables[0]
-        self._grid = Grid(bench, self._chosen)
+        self._grid = Grid(state, self._chosen)
         self._layout = box(self, self._grid, name="card")
         self._beside, self._sized = beside, False
 
@@ -30,7 +30,7 @@ class TableCard(Component):
 
     def on_table(self, name: str) -> None:
         if name in self._titles and name != self._chosen:
-            self._chosen, self._grid = name, Grid(self._bench, name)
+            self._chosen, self._grid = name, Grid(self._state, name)
             self._sized = False
 
     def refresh(self) -> None:

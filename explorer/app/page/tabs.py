@@ -6,7 +6,7 @@ from typing import Any
 
 from explorer.app.page.card import PlotCard, box
 from explorer.app.page.component import Component
-from explorer.app.page.paper import PaperPiece
+from explorer.app.page.paper import PaperView
 from explorer.app.page.readout import AboutData, Equations, Results
 from explorer.app.page.sheet.grid import Grid
 from explorer.app.page.sheet.spreadsheet import Spreadsheet
@@ -28,12 +28,12 @@ _SHEET = "Sheet"
 class Tabs(Component):
     """The strip of tabs. `layout` holds it above the open tab."""
 
-    def __init__(self, bench: PageState) -> None:
-        super().__init__(bench)
+    def __init__(self, state: PageState) -> None:
+        super().__init__(state)
         self.tall = False  # whether the tabs have taken the plots' room
         self._body = box(name="tab-body")
         self._layout = box(self, self._body, name="tabs")
-        self._sheet = Spreadsheet(bench)
+        self._sheet = Spreadsheet(state)
         self._makers: dict[str, list[Callable[[], Any]]] = {}
         self._wanted, self._open = "", ""
         self._views: list[Any] = []
@@ -51,23 +51,23 @@ class Tabs(Component):
 
     def offer(self, plots: Plots) -> None:
         """Lay out the tabs for another model, staying on the same one if it has it."""
-        bench, model = self._bench, self._bench.model
+        state, model = self._state, self._state.model
         held = {item for tab in plots.tabs.values() for item in tab}
         tables = [] if isinstance(model, Workbook) else list(model.columns())[1:]
         makers: dict[str, list[Callable[[], Any]]] = {_SHEET: [lambda: self._sheet]}
-        makers |= {sheet_title(n): [partial(Grid, bench, n)] for n in tables if n not in held}
+        makers |= {sheet_title(n): [partial(Grid, state, n)] for n in tables if n not in held}
         makers |= {title: self._makers_of(tab) for title, tab in plots.tabs.items()}
         for title, offers in studies_for(model).items():
-            makers[title] = [partial(StudyTab, bench, title, offers)]
-        makers |= {"What if": [partial(WhatIf, bench)], "Scenarios": [partial(Scenarios, bench)]}
-        for title, piece, wanted in (
+            makers[title] = [partial(StudyTab, state, title, offers)]
+        makers |= {"What if": [partial(WhatIf, state)], "Scenarios": [partial(Scenarios, state)]}
+        for title, component, wanted in (
             ("Checks", Results, hasattr(model, "estimated")),
-            ("Paper", PaperPiece, bool(live_cases(model))),
+            ("Paper", PaperView, bool(live_cases(model))),
             ("Equations", Equations, True),
             ("About the data" if model.data else "Notes", AboutData, True),
         ):
             if wanted:
-                makers[title] = [partial(piece, bench, sizing_mode="stretch_both")]
+                makers[title] = [partial(component, state, sizing_mode="stretch_both")]
         if self._wanted not in makers or (
             self._wanted == _SHEET and makers.keys() != self._makers.keys()
         ):
@@ -77,15 +77,15 @@ class Tabs(Component):
             self._open = ""
 
     def _makers_of(self, tab: tuple[Draw | Words | str, ...]) -> list[Callable[[], Any]]:
-        bench, tables = self._bench, [item for item in tab if isinstance(item, str)]
+        state, tables = self._state, [item for item in tab if isinstance(item, str)]
         makers: list[Callable[[], Any]] = [
-            partial(WordsCard, bench, one)
+            partial(WordsCard, state, one)
             if isinstance(one, Words)
-            else partial(PlotCard, bench, one)
+            else partial(PlotCard, state, one)
             for one in tab
             if not isinstance(one, str)
         ]
-        return [*makers, partial(TableCard, bench, tables, len(makers))] if tables else makers
+        return [*makers, partial(TableCard, state, tables, len(makers))] if tables else makers
 
     def on_tab(self, name: str) -> None:
         if name in self._makers:

@@ -6,7 +6,7 @@ from typing import Any
 import param
 
 from explorer.app.page import downloads
-from explorer.app.page.browser_storage import Keeper
+from explorer.app.page.browser_storage import WorkbenchStorage
 from explorer.app.page.component import Component, script
 from explorer.app.page.loader import Loader
 from explorer.app.page.markup import asset, render
@@ -25,108 +25,108 @@ class Toolbar(Component):
     outline = param.String()  # of the state, for the browser to keep
     fresh = param.String("{}")
 
-    _esm = script("pictures.js", "takeaway.js", "keeper.js", "toolbar.js")
+    _esm = script("pictures.js", "downloads.js", "browser_storage.js", "toolbar.js")
     _stylesheets = [*Component._stylesheets, asset("toolbar.css")]
 
-    def __init__(self, bench: PageState, loader: Loader, whole_page: bool) -> None:
-        super().__init__(bench, overlays=render("takeaway", longest=link.LONGEST))
+    def __init__(self, state: PageState, loader: Loader, whole_page: bool) -> None:
+        super().__init__(state, overlays=render("downloads", longest=link.LONGEST))
         self._loader, self._whole_page = loader, whole_page
         self._own: dict[str, Data] = {}  # by title, so that the menu can go back to them
         self._shown: object = None
-        self._keeper = Keeper(bench, self._own, self._send_msg)
+        self._storage = WorkbenchStorage(state, self._own, self._send_msg)
 
     def refresh(self) -> None:
-        bench, model, job = self._bench, self._bench.model, self._bench.jobs.slow
+        state, model, job = self._state, self._state.model, self._state.jobs.in_progress
         if model.data and not model.data.about.name:
             self._own[model.data.about.title] = model.data
-        if self._whole_page and self.outline != (outline := self._keeper.outline()):
-            self.param.update(fresh=self._keeper.fresh, outline=outline)
-        state = {
+        if self._whole_page and self.outline != (outline := self._storage.outline()):
+            self.param.update(fresh=self._storage.fresh, outline=outline)
+        shown = {
             "model": model,
             "data": model.data,
-            "can_undo": bool(bench.undos),
-            "can_redo": bool(bench.redos),
-            "message": bench.message,
-            "restoring": self._keeper.restoring,
+            "can_undo": bool(state.undos),
+            "can_redo": bool(state.redos),
+            "message": state.message,
+            "restoring": self._storage.restoring,
             "job": job and job.label,
             "done": job and job.fraction,
         }
-        if state == self._shown:
+        if shown == self._shown:
             return
-        self._shown = state
+        self._shown = shown
         models = ({**CATALOGUE, model.key: type(model)}).values()
         formulas = tables.may_have_formulas(model)
         self.draw(
             "toolbar",
-            {"wholePage": self._whole_page, "done": state["done"], "formulas": formulas},
+            {"wholePage": self._whole_page, "done": shown["done"], "formulas": formulas},
             groups=by_question(models).items(),
             datasets=datasets_for(type(model)),
             own=[title for title, data in self._own.items() if data.schema is model.schema],
             fittable=hasattr(model, "estimated"),
             whole_page=self._whole_page,
-            **state,
+            **shown,
         )
 
     def on_model(self, value: str) -> None:
         self._shown = None  # the menu must go back if the choice is refused
-        bench, kind = self._bench, find(value)
+        state, kind = self._state, find(value)
         if kind is not Workbook:  # an edited sheet hands on the data of the model that it came from
-            before = bench.model.origin if isinstance(bench.model, Workbook) else None
-            bench.open(kind.following(before or bench.model))
-        elif kind.key in bench.visited:
-            bench.open(bench.visited[kind.key])
+            before = state.model.origin if isinstance(state.model, Workbook) else None
+            state.open(kind.following(before or state.model))
+        elif kind.key in state.visited:
+            state.open(state.visited[kind.key])
         else:
-            bench.prepare("Opening the workbook", Workbook, bench.open)
+            state.prepare("Opening the workbook", Workbook, state.open)
 
     def on_dataset(self, value: str) -> None:
         self._shown = None
         kind, _, name = value.partition(":")
         data = self._own[name] if kind == "own" else dataset(name)
-        self._bench.revealed = False
-        self._bench.open(type(self._bench.model)(data))
+        self._state.revealed = False
+        self._state.open(type(self._state.model)(data))
 
     def on_ready(self) -> None:
-        self._bench.listening = True
+        self._state.listening = True
 
     def on_resume(self, **held: Any) -> None:
         if self._whole_page:
-            self._keeper.resume(**held)
+            self._storage.resume(**held)
 
     def on_supply(self, keys: list[str]) -> None:
-        self._keeper.supply(keys)
+        self._storage.supply(keys)
 
     def on_share(self) -> None:
-        self._hand_over("share", "Making the link", downloads.share(self._bench))
+        self._hand_over("share", "Making the link", downloads.share(self._state))
 
     def on_export(self, name: str) -> None:
-        bench = self._bench
-        make = downloads.python(bench) if name == "python" else downloads.download(bench, name)
+        state = self._state
+        make = downloads.python(state) if name == "python" else downloads.download(state, name)
         self._hand_over(f"export {name}", "Exporting", make)
 
     def _hand_over(self, job: str, label: str, make: Callable[[Progress], Any]) -> None:
         def deliver(message: dict[str, Any]) -> None:
-            self._bench.message = message.pop("remark", "") or self._bench.message
+            self._state.message = message.pop("remark", "") or self._state.message
             self._send_msg(message)
 
-        self._bench.jobs.start(job, label, lambda progress: [make(progress)], deliver)
+        self._state.jobs.start(job, label, lambda progress: [make(progress)], deliver)
 
     def on_load(self) -> None:
         self._loader.show()
 
     def on_fit(self) -> None:
-        self._bench.start_fit()
+        self._state.start_fit()
 
     def on_undo(self) -> None:
-        self._bench.undo()
+        self._state.undo()
 
     def on_redo(self) -> None:
-        self._bench.redo()
+        self._state.redo()
 
     def on_reset(self) -> None:
-        self._bench.reset()
+        self._state.reset()
 
     def on_cancel(self) -> None:
-        self._bench.jobs.cancel()
+        self._state.jobs.cancel()
 
     def on_dismiss(self) -> None:
-        self._bench.message = ""
+        self._state.message = ""

@@ -9,11 +9,11 @@ from explorer.app.page.state import PageState
 from explorer.plotting.figure import Scene, Words
 
 
-class WordsPiece(Component):
+class WordsView(Component):
     _stylesheets = [*Component._stylesheets, asset("verdicts.css")]
 
-    def __init__(self, bench: PageState, open_tab: Callable[[str], None] | None) -> None:
-        super().__init__(bench, sizing_mode="stretch_both")
+    def __init__(self, state: PageState, open_tab: Callable[[str], None] | None) -> None:
+        super().__init__(state, sizing_mode="stretch_both")
         self._open_tab = open_tab
 
     def on_tab(self, name: str) -> None:
@@ -22,15 +22,15 @@ class WordsPiece(Component):
 
 
 class WordsCard:
-    """A family's `Words`, following the bench. Given `open_tab`, they may link to the tabs."""
+    """A family's `Words`, following the page. Given `open_tab`, they may link to the tabs."""
 
     def __init__(
-        self, bench: PageState, words: Words, open_tab: Callable[[str], None] | None = None
+        self, state: PageState, words: Words, open_tab: Callable[[str], None] | None = None
     ) -> None:
-        self._bench, self._words, self._linked = bench, words, open_tab is not None
-        self._text = WordsPiece(bench, open_tab)
+        self._state, self._words, self._linked = state, words, open_tab is not None
+        self._text = WordsView(state, open_tab)
         self.layout = box(self._text, name="card")
 
     def refresh(self) -> None:
-        values = self._words.values(Scene(self._bench.model, self._bench.revealed))
+        values = self._words.values(Scene(self._state.model, self._state.revealed))
         self._text.draw(self._words.template, linked=self._linked, **values)

@@ -28,12 +28,12 @@ class Workbench:
     """`layout` is the page. With `whole_page` it may take over dropped files and Ctrl+Z."""
 
     def __init__(self, model: Model, whole_page: bool = False) -> None:
-        self.bench = bench = PageState(model)
-        self.loader = Loader(bench, whole_page)
-        self.tabs = Tabs(bench)
-        self.toolbar = Toolbar(bench, self.loader, whole_page)
-        bench.report = self.toolbar.report
-        self.controls, self.readout = Controls(bench), Readout(bench, self.tabs.on_tab)
+        self.state = state = PageState(model)
+        self.loader = Loader(state, whole_page)
+        self.tabs = Tabs(state)
+        self.toolbar = Toolbar(state, self.loader, whole_page)
+        state.report = self.toolbar.report
+        self.controls, self.readout = Controls(state), Readout(state, self.tabs.on_tab)
         self.cards: list[Any] = []
         self._plots = box(name="plots")
         self._built_for: Any = None
@@ -45,23 +45,23 @@ class Workbench:
             self.loader,
             name="workbench",
         )
-        bench.show_in(self.refresh)
+        state.show_in(self.refresh)
 
     def refresh(self) -> None:
-        model = self.bench.model
+        model = self.state.model
         plots = plots_for(model)
         shape = model.key, tuple(model.settings()), tuple(model.columns()), outline(plots)
         if rebuilt := self._built_for != shape:
             self._built_for = shape
-            self.bench.jobs.cancel("surface")
+            self.state.jobs.cancel("surface")
             side = (
-                WordsCard(self.bench, plots.overview, self.tabs.on_tab)
+                WordsCard(self.state, plots.overview, self.tabs.on_tab)
                 if plots.overview
-                else SurfaceCard(self.bench, plots.surface)
+                else SurfaceCard(self.state, plots.surface)
                 if not plots.side and len(model.estimable()) > 1
-                else PlotCard(self.bench, plots.side or objective_line)
+                else PlotCard(self.state, plots.side or objective_line)
             )
-            self.cards = [PlotCard(self.bench, plots.main), side]
+            self.cards = [PlotCard(self.state, plots.main), side]
             self.tabs.offer(plots)
         views = *self.cards, self.controls, self.readout, self.tabs, self.toolbar, self.loader
         in_turn(*(view.refresh for view in views), partial(self._arrange, rebuilt))
@@ -86,19 +86,19 @@ def load_extension() -> None:
         pn.extension(inline=True)
 
 
-def adopt_notebook(bench: PageState) -> None:
+def adopt_notebook(state: PageState) -> None:
     """Call once a view is drawn, so that a cell's output is complete from the start."""
-    bench.jobs.session.use_running_loop()
+    state.jobs.session.use_running_loop()
     # Under Run All, later cells change the model before the page is there, and Jupyter garbles
     # what is sent that early. The page catches up when it says that it is ready.
-    bench.listening = served()
+    state.listening = served()
 
 
 def embed(model: Model) -> Any:
     """The workbench for a notebook cell, or for a user's own `panel serve` script."""
     load_extension()
     workbench = Workbench(model)
-    adopt_notebook(workbench.bench)
+    adopt_notebook(workbench.state)
     # A cell, or a page that holds other things, has no height to stretch into.
     workbench.layout.param.update(sizing_mode="stretch_width", height=_EMBEDDED_HEIGHT)
     return workbench.layout

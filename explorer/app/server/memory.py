@@ -5,7 +5,7 @@ import gc
 import sys
 from typing import Any
 
-_MOST_UNSWEPT = 4  # closed tabs
+_MOST_UNCOLLECTED = 4  # closed tabs
 _M_ARENA_MAX = -8
 
 # Bokeh's options. A page may take minutes to arrive over a bad network, and its session must still
@@ -30,7 +30,7 @@ def settle() -> None:
         library.mallopt(_M_ARENA_MAX, 1)
 
 
-class Sweeper:
+class ClosedTabs:
     """Frees closed tabs before another is built, so that it takes their memory and not more.
 
     Panel waits for a pause in which none closes, and Python seldom gives back what it has taken.
@@ -40,7 +40,7 @@ class Sweeper:
         self._closed = 0
 
     def make_room_for(self, document: Any) -> None:
-        if self._closed >= _MOST_UNSWEPT:
+        if self._closed >= _MOST_UNCOLLECTED:
             self._closed = 0
             gc.collect()
         document.on_session_destroyed(self._count)

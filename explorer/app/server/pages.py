@@ -15,7 +15,7 @@ from panel.io.state import set_curdoc
 
 from explorer.app.page.failures import failure_words
 from explorer.app.page.markup import render
-from explorer.app.server.memory import Sweeper
+from explorer.app.server.memory import ClosedTabs
 
 Pages = Mapping[str, Callable[[], Any]]
 
@@ -43,9 +43,11 @@ def fill(document: Any, page: Callable[[], Any]) -> None:
 class _Builder(Handler):
     """Builds pages one at a time. Those of a room that arrives together would starve the rest."""
 
-    def __init__(self, page: Callable[[], Any], turn: asyncio.Lock, sweeper: Sweeper) -> None:
+    def __init__(
+        self, page: Callable[[], Any], turn: asyncio.Lock, closed_tabs: ClosedTabs
+    ) -> None:
         super().__init__()
-        self._page, self._turn, self._sweeper = page, turn, sweeper
+        self._page, self._turn, self._closed_tabs = page, turn, closed_tabs
 
     async def on_session_created(self, session_context: Any) -> None:
         await self._turn.acquire()
@@ -55,11 +57,11 @@ class _Builder(Handler):
         await asyncio.sleep(_PAUSE)
 
     def modify_document(self, doc: Any) -> None:
-        self._sweeper.make_room_for(doc)
+        self._closed_tabs.make_room_for(doc)
         fill(doc, self._page)
 
 
 def applications(pages: Pages) -> dict[str, Application]:
     """A Bokeh application for each address, from the function that makes its Panel layout."""
-    turn, sweeper = asyncio.Lock(), Sweeper()
-    return {path: Application(_Builder(page, turn, sweeper)) for path, page in pages.items()}
+    turn, closed_tabs = asyncio.Lock(), ClosedTabs()
+    return {path: Application(_Builder(page, turn, closed_tabs)) for path, page in pages.items()}

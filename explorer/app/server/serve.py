@@ -56,11 +56,11 @@ def workbench_page() -> Any:
     workbench = Workbench(model, whole_page=True)
 
     def greet() -> None:
-        workbench.bench.message = message
+        workbench.state.message = message
         if argument("load"):
             workbench.loader.show()
 
-    workbench.bench.act(greet)
+    workbench.state.act(greet)
     return workbench.layout
 
 

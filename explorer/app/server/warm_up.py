@@ -14,15 +14,15 @@ from explorer.app.server.scripts import SCRIPTS, compressed
 from explorer.families.production.models import Schaefer
 
 
-def _rehearse() -> None:
-    Workbench(Schaefer(), whole_page=True).bench.close()
+def _build_a_page() -> None:
+    Workbench(Schaefer(), whole_page=True).state.close()
 
 
 async def warm_up() -> None:
     """In steps, so that the home page is answered meanwhile."""
     settings.perform_document_validation = False  # a tenth of a page's cost, to find our own slips
     steps: tuple[Callable[[], object], ...] = (
-        _rehearse,
+        _build_a_page,
         *(partial(compressed, file) for file in SCRIPTS),
         partial(importlib.import_module, "scipy.optimize"),
         partial(mathml, "x"),

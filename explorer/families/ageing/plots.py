@@ -90,7 +90,7 @@ def errors(scene: Scene) -> Figure:
     """Each method's error at each age or, with no truth, its share of the catch at each."""
     model = scene.model
     sample, truth, layers = model.current()[0], model.true_catch(), []
-    slow_work = model.slow_work("methods") if scene.hurried else None
+    slow_work = model.slow_work("methods") if scene.on_event_loop else None
     rivals: Any = (model.last_cached("rivals") or ((), {}))[1] if slow_work else model.rivals()
     if {one.catch.shape for one in rivals.values()} != {model.current()[1].catch.shape}:
         return Figure("Methods", "Age", "", [], placeholder="Comparing…", slow_work=slow_work)

@@ -36,7 +36,7 @@ def cpue(scene: Scene, fleet: int) -> Figure:
     model = scene.model
     if not (name := _fleet(model, fleet)):
         return _absent("CPUE", "The landings have no further fleet.")
-    slow_work = _standardise if scene.hurried and model.awaits_glm() else None
+    slow_work = _standardise if scene.on_event_loop and model.awaits_glm() else None
     table = {one.name: one.values for one in fit_tables.indices(model, with_glm=not slow_work)}
     rows = pd.DataFrame(table).query("fleet == @name")
     if rows.empty:

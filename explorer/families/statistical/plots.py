@@ -75,7 +75,7 @@ def selection(scene: Scene) -> Figure:
 
 def precision(scene: Scene) -> Figure:
     model = scene.model
-    if scene.hurried and (slow_work := model.slow_work("precision")):
+    if scene.on_event_loop and (slow_work := model.slow_work("precision")):
         return Figure("Precision", "Age", "CV", [], placeholder="Calculating…", slow_work=slow_work)
     layers = [
         Layer("line", model.inputs().ages, cvs, series_colour(position), label, size=2)

@@ -15,7 +15,7 @@ def _figure(scene: Scene, name: str) -> Figure:
     model = scene.model
     found, fresh = latest_peels(model)
     work = (model.solution().iterations + _FIXED) * model.inputs().catch.size
-    if waits := scene.hurried and not fresh and work > _MOST_WORK:
+    if waits := scene.on_event_loop and not fresh and work > _MOST_WORK:
         if found is None or name not in found.series:
             words = "Assessing the earlier years…"
             return Figure("Peels", "Year", "", [], placeholder=words, slow_work=live_peels)

@@ -42,10 +42,10 @@ def test_slow_work_shows_progress_and_can_be_cancelled():
 
     async def scenario(jobs):
         jobs.start("fit", "Fitting", endless(stopped), results.append)
-        await until(lambda: jobs.slow)
-        assert (jobs.slow.label, jobs.slow.fraction) == ("Fitting", 0.5)
+        await until(lambda: jobs.in_progress)
+        assert (jobs.in_progress.label, jobs.in_progress.fraction) == ("Fitting", 0.5)
         jobs.cancel()
-        assert jobs.slow is None
+        assert jobs.in_progress is None
         await until(stopped.is_set)
 
     on_a_loop(scenario)

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import explorer as fx
-from explorer.app.page.paper import PaperPiece
+from explorer.app.page.paper import PaperView
 from explorer.app.page.state import PageState
 from explorer.published.matching import likely, nearest
 from explorer.published.registry import every_case, live_cases
@@ -17,53 +17,53 @@ PRINTED, REFITTED = (
 
 
 def opened(model, key=None):
-    bench = PageState(model)
-    piece = PaperPiece(bench)
-    bench.show_in(piece.refresh)
+    state = PageState(model)
+    component = PaperView(state)
+    state.show_in(component.refresh)
     if key:
-        bench.act(lambda: piece.on_use(key))
-    return bench, piece
+        state.act(lambda: component.on_use(key))
+    return state, component
 
 
-def live(piece):
-    return json.loads(piece.live)
+def live(component):
+    return json.loads(component.live)
 
 
 def test_the_rows_follow_a_slider_and_the_table_stays_put():
-    bench, piece = opened(fx.Schaefer(), PRINTED)
-    html = piece.html
+    state, component = opened(fx.Schaefer(), PRINTED)
+    html = component.html
     assert "slightly different index" in html
-    assert live(piece)["standing"] == "The model is at this set-up."
-    assert live(piece)["rows"][1]["ours"] == "0.7477"
-    bench.act(lambda: bench.change(lambda: bench.model.set(K=300_000)))
-    row = live(piece)["rows"][1]
-    assert float(row["ours"]) == pytest.approx(bench.model.quantities["depletion"], abs=1e-4)
+    assert live(component)["standing"] == "The model is at this set-up."
+    assert live(component)["rows"][1]["ours"] == "0.7477"
+    state.act(lambda: state.change(lambda: state.model.set(K=300_000)))
+    row = live(component)["rows"][1]
+    assert float(row["ours"]) == pytest.approx(state.model.quantities["depletion"], abs=1e-4)
     assert row["verdict"] == "Differs"
-    assert bench.model.setting("K").label in live(piece)["standing"]
-    assert piece.html == html
+    assert state.model.setting("K").label in live(component)["standing"]
+    assert component.html == html
 
 
 def test_a_fitted_case_is_loaded_and_fitted():
-    bench, piece = opened(fx.Schaefer(), REFITTED)
-    assert bench.at_fit
-    assert live(piece)["standing"].endswith("and fitted.")
-    assert live(piece)["rows"][0]["ours"] == "0.02958"
+    state, component = opened(fx.Schaefer(), REFITTED)
+    assert state.at_fit
+    assert live(component)["standing"].endswith("and fitted.")
+    assert live(component)["rows"][0]["ours"] == "0.02958"
 
 
 def test_other_data_are_compared_with_nothing_and_come_back_on_undo():
     perch = fx.Schaefer(fx.dataset("pacific-ocean-perch"))
     own = fx.Schaefer(perch.data.edited({(0, "catch"): "1"}))
     assert "no printed results" in opened(fx.Schaefer())[1].html
-    bench, piece = opened(own, PRINTED)
-    assert live(piece)
-    bench.act(bench.undo)
-    assert bench.model is own
-    assert live(piece) is None
-    assert "your own" in piece.html
+    state, component = opened(own, PRINTED)
+    assert live(component)
+    state.act(state.undo)
+    assert state.model is own
+    assert live(component) is None
+    assert "your own" in component.html
 
 
 def test_a_lesson_is_offered_the_piece_only_where_there_is_a_paper():
-    assert isinstance(offered(PageState(fx.Schaefer()))["paper"](), PaperPiece)
+    assert isinstance(offered(PageState(fx.Schaefer()))["paper"](), PaperView)
     assert "paper" not in offered(PageState(fx.Fox()))
 
 

@@ -11,79 +11,79 @@ from tests.app.page.plots import received
 
 
 @pytest.fixture
-def bench():
-    bench = PageState(fx.Schaefer())
-    bench.show_in(lambda: None)
-    return bench
+def state():
+    state = PageState(fx.Schaefer())
+    state.show_in(lambda: None)
+    return state
 
 
-def move(bench, gesture=None, **values):
-    bench.act(lambda: bench.change(lambda: bench.model.set(**values), gesture))
+def move(state, gesture=None, **values):
+    state.act(lambda: state.change(lambda: state.model.set(**values), gesture))
 
 
-def test_a_gesture_is_one_step_of_undo_and_redo(bench):
-    start = bench.model.r
+def test_a_gesture_is_one_step_of_undo_and_redo(state):
+    start = state.model.r
     for r in (0.4, 0.5, 0.6):
-        move(bench, "drag", r=r)
-    move(bench, "another", r=0.7)
+        move(state, "drag", r=r)
+    move(state, "another", r=0.7)
     seen = []
-    for step in (bench.undo, bench.undo, bench.undo, bench.redo):
-        bench.act(step)
-        seen.append(bench.model.r)
+    for step in (state.undo, state.undo, state.undo, state.redo):
+        state.act(step)
+        seen.append(state.model.r)
     assert seen == [0.6, start, start, 0.6]
-    move(bench, r=0.2)
-    assert not bench.redos
+    move(state, r=0.2)
+    assert not state.redos
 
 
-def test_undo_brings_back_the_previous_model(bench):
-    first = bench.model
-    bench.act(lambda: bench.open(fx.Shrinkage()))
-    bench.act(bench.undo)
-    assert bench.model is first
+def test_undo_brings_back_the_previous_model(state):
+    first = state.model
+    state.act(lambda: state.open(fx.Shrinkage()))
+    state.act(state.undo)
+    assert state.model is first
 
 
-def test_a_refused_change_leaves_only_a_message(bench):
-    before = bench.model.parameters
-    move(bench, r=-1)
-    assert "above zero" in bench.message
-    assert bench.model.parameters == before
-    assert not bench.undos
+def test_a_refused_change_leaves_only_a_message(state):
+    before = state.model.parameters
+    move(state, r=-1)
+    assert "above zero" in state.message
+    assert state.model.parameters == before
+    assert not state.undos
 
 
-def test_a_fault_is_reported_and_takes_its_change_back(bench):
-    reports, start = [], bench.model.r
-    bench.report = reports.append
+def test_a_fault_is_reported_and_takes_its_change_back(state):
+    reports, start = [], state.model.r
+    state.report = reports.append
     with pytest.raises(ZeroDivisionError):
-        bench.act(lambda: bench.change(lambda: bench.model.set(r=0.9).r / 0))
-    assert bench.model.r == start
+        state.act(lambda: state.change(lambda: state.model.set(r=0.9).r / 0))
+    assert state.model.r == start
     assert ["ZeroDivisionError" in words for words in reports] == [True]
 
 
-def test_one_view_that_fails_does_not_stop_the_others(bench):
+def test_one_view_that_fails_does_not_stop_the_others(state):
     seen = []
-    bench.views += [lambda: {}["cod"], lambda: seen.append(bench.model.r)]
+    state.views += [lambda: {}["cod"], lambda: seen.append(state.model.r)]
     with pytest.raises(KeyError):
-        move(bench, r=0.4)
+        move(state, r=0.4)
     assert seen == [0.4]
 
 
 @pytest.mark.parametrize("step", ["undo", "reset"])
-def test_a_stretched_slider_goes_back(bench, step):
-    usual = bench.span("r")
-    move(bench, r=300)
-    assert bench.span("r") == (usual[0], 300)
-    bench.act(getattr(bench, step))
-    assert bench.span("r") == usual
+def test_a_stretched_slider_goes_back(state, step):
+    usual = state.span("r")
+    move(state, r=300)
+    assert state.span("r") == (usual[0], 300)
+    state.act(getattr(state, step))
+    assert state.span("r") == usual
 
 
-def test_a_fit_outlasts_a_move_but_not_a_new_assumption(bench):
-    bench.act(bench.start_fit)
-    assert bench.model.parameters == fx.Schaefer().fit().parameters
-    move(bench, r=0.5)
-    assert bench.fit is not None
-    assert not bench.at_fit
-    move(bench, initial_depletion=0.8)
-    assert bench.fit is None
+def test_a_fit_outlasts_a_move_but_not_a_new_assumption(state):
+    state.act(state.start_fit)
+    assert state.model.parameters == fx.Schaefer().fit().parameters
+    move(state, r=0.5)
+    assert state.fit is not None
+    assert not state.at_fit
+    move(state, initial_depletion=0.8)
+    assert state.fit is None
 
 
 def test_the_surface_is_recomputed_only_when_something_else_changes(monkeypatch):
@@ -113,7 +113,7 @@ def test_a_move_writes_into_the_plots_that_are_there():
 def test_a_surface_of_other_data_is_taken_down_while_the_next_is_drawn(monkeypatch):
     stock = fx.Schaefer()
     workbench = Workbench(stock)
-    card, jobs = workbench.cards[1], workbench.bench.jobs
+    card, jobs = workbench.cards[1], workbench.state.jobs
     assert card.plot.figure.scale
     monkeypatch.setattr(jobs, "_run", lambda name, job: None)  # so that work never ends
     stock.initial_depletion = 0.9

@@ -80,8 +80,8 @@ def test_every_study_that_is_offered_has_a_form(kind):
 
 
 def test_every_method_shows_its_pages_and_their_intervals_stand_side_by_side():
-    bench, tab = tab_of(fx.Schaefer(), of="msy")
-    bench.revealed, intervals = True, {}
+    state, tab = tab_of(fx.Schaefer(), of="msy")
+    state.revealed, intervals = True, {}
     send(tab.form, "method", value="Monte Carlo")
     send(tab.form, "add", value="initial_depletion")
     for method in ("FAST sensitivity", "Profile likelihood", "Delta method", "Posterior"):
@@ -99,26 +99,26 @@ def test_every_method_shows_its_pages_and_their_intervals_stand_side_by_side():
     assert list(figure.y_ticks.values()) == list(shown.index)
     assert list(shown.index[3:]) == ["Monte Carlo", "Residual bootstrap", "Parametric bootstrap"]
     assert {method: list(shown.loc[method]) for method in intervals} == intervals
-    assert layer(figure, "Truth").x[0] == bench.model.data.about.true_quantities["msy"]
+    assert layer(figure, "Truth").x[0] == state.model.data.about.true_quantities["msy"]
 
 
 def test_a_plot_of_logarithms_has_the_logarithm_of_the_band():
-    bench, tab = tab_of(fx.CatchCurve())
-    card = PlotCard(bench, plots_for(bench.model).main)
-    bench.show_in(card.refresh)
+    state, tab = tab_of(fx.CatchCurve())
+    card = PlotCard(state, plots_for(state.model).main)
+    state.show_in(card.refresh)
     run(tab)
-    band, expected = layer(card.plot.figure, "95%"), bench.spread.bands["predicted"].table
+    band, expected = layer(card.plot.figure, "95%"), state.spread.bands["predicted"].table
     np.testing.assert_allclose(np.exp([band.y, band.z]), expected[["low", "high"]].T)
 
 
 def test_a_study_s_band_is_told_from_the_smoother_s_own():
-    bench, tab = tab_of(fx.TimeSeriesAge())
-    card = PlotCard(bench, plots_for(bench.model).main)
-    bench.show_in(card.refresh)
+    state, tab = tab_of(fx.TimeSeriesAge())
+    card = PlotCard(state, plots_for(state.model).main)
+    state.show_in(card.refresh)
     own = layer(card.plot.figure, "95%")
     run(tab, "Delta method")
     drawn = layer(card.plot.figure, "95% of draws")
-    np.testing.assert_allclose(drawn.z, bench.spread.bands["mean_f"].table["high"])
+    np.testing.assert_allclose(drawn.z, state.spread.bands["mean_f"].table["high"])
     np.testing.assert_allclose(layer(card.plot.figure, "95%").z, own.z)
     assert drawn.colour != own.colour
 
@@ -126,9 +126,9 @@ def test_a_study_s_band_is_told_from_the_smoother_s_own():
 def test_a_bootstrap_is_that_of_python_on_the_plots_and_in_the_file():
     model = fx.Schaefer(fx.dataset("pacific-ocean-perch"))
     expected = Bootstrap(model, replicates=30, seed=7).run()
-    bench, tab = tab_of(model)
-    card = PlotCard(bench, plots_for(model).main)
-    bench.show_in(card.refresh)
+    state, tab = tab_of(model)
+    card = PlotCard(state, plots_for(model).main)
+    state.show_in(card.refresh)
     send(tab.form, "set", name="seed", value="7")
     run(tab)
     assert number(expected.intervals["msy"].high) in tab.summary.html
@@ -148,22 +148,22 @@ def test_a_bootstrap_is_that_of_python_on_the_plots_and_in_the_file():
 
 
 def test_results_outlive_the_tab_go_stale_with_the_model_and_go_with_the_data():
-    bench, tab = tab_of(fx.Schaefer())
+    state, tab = tab_of(fx.Schaefer())
     result = run(tab)[0].result
-    again = StudyTab(bench, "Uncertainty", tab.study_state.offers)
+    again = StudyTab(state, "Uncertainty", tab.study_state.offers)
     assert again.study_state.findings()[0].result is result
-    move(bench, r=0.35)
-    assert bench.spread is result
-    move(bench, initial_depletion=0.9)
+    move(state, r=0.35)
+    assert state.spread is result
+    move(state, initial_depletion=0.9)
     assert "Out of date" in tab.summary.html
-    assert bench.spread is None
-    bench.act(bench.undo)
+    assert state.spread is None
+    state.act(state.undo)
     assert "Out of date" not in tab.summary.html
     send(tab.form, "set", name="seed", value="2")
     assert "The settings have changed" in tab.summary.html
-    bench.act(lambda: setattr(bench.model, "data", fx.dataset("pacific-ocean-perch")))
+    state.act(lambda: setattr(state.model, "data", fx.dataset("pacific-ocean-perch")))
     assert tab.study_state.findings() is None
-    assert (tab.views, bench.spread) == ([], None)
+    assert (tab.views, state.spread) == ([], None)
 
 
 @pytest.mark.parametrize(("text", "words"), [("<b>", "&lt;b&gt;"), ("1e9", "at most"), ("", "Rep")])
@@ -177,7 +177,7 @@ def test_a_bad_setting_is_explained_and_nothing_runs(text, words):
 
 
 def test_a_prior_is_typed_a_box_at_a_time_undone_and_shown_to_scale():
-    bench, tab = tab_of(fx.Schaefer(), draws=500)
+    state, tab = tab_of(fx.Schaefer(), draws=500)
     send(tab.form, "method", value="Posterior")
     send(tab.form, "kind", name="r", value="uniform")
     send(tab.form, "prior", name="r upper", value="0.1")
@@ -186,7 +186,7 @@ def test_a_prior_is_typed_a_box_at_a_time_undone_and_shown_to_scale():
     assert "must be below its upper end" in tab.summary.html
     assert tab.study_state.findings() is None
     send(tab.form, "prior", name="r upper", value="0.5")
-    assert bench.model.priors == {"r": Prior.uniform(0.3, 0.5)}
+    assert state.model.priors == {"r": Prior.uniform(0.3, 0.5)}
 
     send(tab.summary, "choose", name="Show", value="r")
     figure = run(tab)[1].pages["Spread"][0]
@@ -194,8 +194,8 @@ def test_a_prior_is_typed_a_box_at_a_time_undone_and_shown_to_scale():
     assert np.trapezoid(prior.y, prior.x) / (right - left)[0] == pytest.approx(100, abs=1)
     assert layer(figure, "Posterior").y[1].sum() == pytest.approx(100, abs=1)
     assert "Effective sample size" in tab.summary.html
-    bench.act(bench.undo)
-    assert bench.model.priors["r"].second == 0.1
+    state.act(state.undo)
+    assert state.model.priors["r"].second == 0.1
     assert "Out of date" in tab.summary.html
 
 

@@ -14,14 +14,14 @@ from tests.app.page.families import families
 
 @pytest.mark.parametrize("key", families())
 def test_every_tab_of_a_family_opens(key, caplog):
-    bench = PageState(CATALOGUE[key]())
-    tabs = Tabs(bench)
-    tabs.offer(plots_for(bench.model))
-    bench.show_in(tabs.refresh)
+    state = PageState(CATALOGUE[key]())
+    tabs = Tabs(state)
+    tabs.offer(plots_for(state.model))
+    state.show_in(tabs.refresh)
     titles = list(tabs._makers)
     for title in titles[: titles.index("What if")]:
-        bench.act(lambda title=title: tabs.on_tab(title))
-        assert (tabs._open, bench.message) == (title, "")
+        state.act(lambda title=title: tabs.on_tab(title))
+        assert (tabs._open, state.message) == (title, "")
         assert tabs._body.objects
         for plot in (view.plot for view in tabs._views if isinstance(view, PlotCard)):
             logs = plot.figure.log_x, plot.figure.log_y

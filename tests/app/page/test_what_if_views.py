@@ -17,19 +17,19 @@ from explorer.core.plots.registry import plots_for
 
 
 def opened(view, model, *arguments):
-    bench = PageState(model)
-    bench.jobs.start = skipping_the_fit(bench.jobs.start)
-    tab = view(bench, *arguments)
-    bench.show_in(tab.refresh)
-    return bench, tab
+    state = PageState(model)
+    state.jobs.start = skipping_the_fit(state.jobs.start)
+    tab = view(state, *arguments)
+    state.show_in(tab.refresh)
+    return state, tab
 
 
 def skipping_the_fit(start):
     return lambda name, *rest, **options: name == "best" or start(name, *rest, **options)
 
 
-def send(piece, action, **data):
-    piece._handle_msg({"action": action, **data})
+def send(component, action, **data):
+    component._handle_msg({"action": action, **data})
 
 
 def choose(tab, **choices):
@@ -37,49 +37,49 @@ def choose(tab, **choices):
         send(tab.form, "choose", name=name.replace("_", " "), value=value)
 
 
-def move(bench, **values):
-    bench.act(lambda: bench.change(lambda: bench.model.set(**values)))
+def move(state, **values):
+    state.act(lambda: state.change(lambda: state.model.set(**values)))
 
 
 @pytest.mark.parametrize("kind", CATALOGUE.values(), ids=CATALOGUE)
 def test_every_model_has_every_tool_and_an_overlay(kind, caplog, coarse_goals):
     model = kind()
-    bench, tab = opened(WhatIf, model)
+    state, tab = opened(WhatIf, model)
     for tool, shown in (("goal", "verdict"), ("table", "<td"), ("sensitivity", "tornado")):
         send(tab.form, "tool", name=tool)
         assert f"answer {tool}" in tab.answer.html
         assert shown in tab.answer.html
-    scenarios, card = Scenarios(bench), PlotCard(bench, plots_for(model).main)
-    bench.views[:] = [scenarios.refresh, card.refresh]
+    scenarios, card = Scenarios(state), PlotCard(state, plots_for(model).main)
+    state.views[:] = [scenarios.refresh, card.refresh]
     send(card.heading, "keep")
     assert "Scenario 1" in card.heading.html
     assert "marked" not in scenarios.html
-    assert not bench.message
+    assert not state.message
     assert not [record for record in caplog.records if record.levelno >= logging.ERROR]
 
 
 def test_a_goal_follows_the_sliders_and_applies_as_one_step_of_undo():
-    bench, tab = opened(WhatIf, fx.Schaefer(r=0.3, K=16000))
+    state, tab = opened(WhatIf, fx.Schaefer(r=0.3, K=16000))
     choose(tab, quantity="msy", first="r", goal_msy="2000")
     assert "when r is 0.5000" in tab.answer.html
-    move(bench, K=20000)
+    move(state, K=20000)
     send(tab.answer, "apply")
-    assert bench.model.r == pytest.approx(0.4)
-    bench.act(bench.undo)
-    assert (bench.model.r, bench.model.K) == (0.3, 20000)
+    assert state.model.r == pytest.approx(0.4)
+    state.act(state.undo)
+    assert (state.model.r, state.model.K) == (0.3, 20000)
 
 
 def test_a_table_is_kept_while_only_its_own_axes_move_and_outlives_its_tab():
-    bench, tab = opened(WhatIf, fx.Schaefer(K=16000))
+    state, tab = opened(WhatIf, fx.Schaefer(K=16000))
     send(tab.form, "tool", name="table")
     choose(tab, quantity="msy", first="r", from_r="0,1", to_r="0.5", steps_r="5")
     table = tab.answer.follow()
     np.testing.assert_allclose(table["msy"], [400, 800, 1200, 1600, 2000])
-    move(bench, r=0.41)
+    move(state, r=0.41)
     assert tab.answer.follow() is table
     assert 'sliders">1600' in tab.answer.html
-    again = WhatIf(bench)
-    bench.show_in(again.refresh)
+    again = WhatIf(state)
+    state.show_in(again.refresh)
     assert again.answer.html == tab.answer.html
 
 
@@ -106,27 +106,27 @@ def test_a_workbook_with_no_sliders_says_what_it_needs():
 
 
 def test_going_back_is_undoable_and_leaves_the_scenario_alone():
-    bench, tab = opened(Scenarios, fx.Schaefer(r=0.3))
+    state, tab = opened(Scenarios, fx.Schaefer(r=0.3))
     send(tab, "name", value="<i>=A1")
     send(tab, "keep")
     assert "<i>" not in tab.html
-    bench.act(lambda: bench.open(fx.Fox()))
+    state.act(lambda: state.open(fx.Fox()))
     send(tab, "restore", name="<i>=A1")
-    move(bench, r=0.6)
-    assert bench.kept["<i>=A1"].r == 0.3
-    bench.act(bench.undo)
-    bench.act(bench.undo)
-    assert bench.model.key == "fox"
+    move(state, r=0.6)
+    assert state.kept["<i>=A1"].r == 0.3
+    state.act(state.undo)
+    state.act(state.undo)
+    assert state.model.key == "fox"
 
 
 def test_only_comparable_scenarios_are_drawn_and_a_move_does_not_redraw_them():
-    bench, card = opened(PlotCard, fx.Schaefer(), indexed.fitted_index)
+    state, card = opened(PlotCard, fx.Schaefer(), indexed.fitted_index)
     other = next(one for one in datasets_for(fx.Schaefer) if one.name != fx.Schaefer.example)
     fox, elsewhere = fx.Fox(), fx.Schaefer(fx.dataset(other.name))
-    bench.act(lambda: bench.kept.update(Fox=fox, Other=elsewhere, Shrinkage=fx.Shrinkage()))
-    (line,) = [layer for layer in card.plot.figure.layers if layer.label in bench.kept]
+    state.act(lambda: state.kept.update(Fox=fox, Other=elsewhere, Shrinkage=fx.Shrinkage()))
+    (line,) = [layer for layer in card.plot.figure.layers if layer.label in state.kept]
     np.testing.assert_allclose(line.y[:-1], fox.column("predicted"))
-    move(bench, r=0.6)
+    move(state, r=0.6)
     assert card.plot.figure.layers[-1] is line
 
 

@@ -308,11 +308,11 @@ def test_bad_data_are_refused_in_words(role, text, complaint):
 def test_the_glm_is_left_for_a_job():
     model = Porbeagle()
     draw = plots_for(model).tabs["CPUE"][0]
-    figure = draw(Scene(model, hurried=True))
+    figure = draw(Scene(model, on_event_loop=True))
     assert model.awaits_glm()
     assert model.clone().set(cpue_method="standardised").laborious()
     figure.slow_work(model, None)
-    done = draw(Scene(model, hurried=True))
+    done = draw(Scene(model, on_event_loop=True))
     assert done.slow_work is None
     assert not model.set(cpue_method="standardised").laborious()
     assert [np.isfinite(one.layers[1].y).any() for one in (figure, done)] == [False, True]

@@ -94,7 +94,7 @@ def test_fixed_slopes_are_not_counted():
 
 def test_the_page_waits_for_the_test_and_then_gives_its_verdict():
     model = fx.HiddenMortality()
-    plots, scene = plots_for(model), Scene(model, hurried=True)
+    plots, scene = plots_for(model), Scene(model, on_event_loop=True)
     assert "Fitting" in render(plots.overview.template, **plots.overview.values(scene))
     plots.main(scene).slow_work(model, lambda done: None)
     assert plots.main(scene).slow_work is None

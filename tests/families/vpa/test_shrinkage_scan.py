@@ -105,11 +105,11 @@ def test_a_short_series_is_peeled_as_far_as_it_goes():
 def test_slow_peels_are_left_to_a_job_and_then_drawn(monkeypatch):
     monkeypatch.setattr(live_peels_plots, "_MOST_WORK", 0)
     bench = PageState(fx.XSA())
-    scene = Scene(bench.model, hurried=True)
+    scene = Scene(bench.model, on_event_loop=True)
     assert live_peels_plots.peeled_f(scene).slow_work
     assert not live_peels_plots.peeled_f(scene).layers
     bench.show_in(PlotCard(bench, live_peels_plots.peeled_f).refresh)
     assert live_peels_plots.peeled_f(scene).layers
     assert not live_peels_plots.peeled_f(scene).slow_work
-    moved = Scene(bench.model.clone().set(f_shrinkage_se=0.2), hurried=True)
+    moved = Scene(bench.model.clone().set(f_shrinkage_se=0.2), on_event_loop=True)
     assert live_peels_plots.peeled_f(moved).note == "Updating…"

@@ -1,4 +1,4 @@
-// Shared by every piece: keep `el` showing the model's html, and report what the user does.
+// Shared by every component: keep `el` showing the model's html, and report what the user does.
 
 function mount({ model, el }, update = () => {}) {
   el.className = "" // Panel names it after the Python class, which our own rules would then match
@@ -76,7 +76,7 @@ function save(name, type, base64) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000)
 }
 
-// Listen on the whole document for as long as this piece exists.
+// Listen on the whole document for as long as this component exists.
 function listen(model, type, handler) {
   document.addEventListener(type, handler)
   model.on("remove", () => document.removeEventListener(type, handler))
@@ -90,10 +90,10 @@ function within(node, selector) {
   ])
 }
 
-// The container that a piece stands in.
+// The container that a component stands in.
 const container = (el) => el.getRootNode().host?.getRootNode().host
 
-// Say that something failed on the server. It floats over the page, wherever the piece is.
+// Say that something failed on the server. It floats over the page, wherever the component is.
 function showFailure(words) {
   document.querySelector(".fishery-explorer-failure")?.remove()
   const box = Object.assign(document.createElement("div"), { className: "fishery-explorer-failure", role: "alert" })

@@ -1,4 +1,4 @@
-// A study's pieces: boxes and the bar change without a redraw, and a table can be saved.
+// A study's components: boxes and the bar change without a redraw, and a table can be saved.
 
 export function render(context) {
   let scrolled = 0

@@ -14,7 +14,7 @@ export function render({ model, el }) {
     const search = `?${new URLSearchParams(query)}`
     if (search !== location.search) history.replaceState(history.state, "", search + location.hash)
   })
-  const show = takeaway({ model, el }, () => state)
+  const show = downloads({ model, el }, () => state)
   // Panel's containers take no roles, so the one beneath the bar is named from here.
   const desk = () => container(el)?.shadowRoot.querySelector(".desk")
   if (wholePage) model.on("after_render", () => desk()?.setAttribute("role", "main"))

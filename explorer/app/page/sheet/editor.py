@@ -30,8 +30,8 @@ class Editor:
     edits wait their turn in a queue.
     """
 
-    def __init__(self, bench: PageState) -> None:
-        self._bench = bench
+    def __init__(self, state: PageState) -> None:
+        self._state = state
         self._layout: Layout | None = None
         self._laid_for: Any = None
         self._engine: Engine | None = None
@@ -40,7 +40,7 @@ class Editor:
 
     def document(self) -> Document | None:
         """None if the model has no formulas to show. The sliders' cells may be out of date."""
-        model = self._bench.model
+        model = self._state.model
         if isinstance(model, Workbook):
             return model.document
         if self._laid_for != self._baked(model):
@@ -50,7 +50,7 @@ class Editor:
 
     def columns(self, sheet: str) -> list[str]:
         """The names of a worksheet's columns, in a built-in model's layout."""
-        layout = None if isinstance(self._bench.model, Workbook) else self._layout
+        layout = None if isinstance(self._state.model, Workbook) else self._layout
         tables = layout.tables.values() if layout else ()
         return next((list(one.columns) for one in tables if sheet_title(one.name) == sheet), [])
 
@@ -60,14 +60,14 @@ class Editor:
 
     def _parameters(self) -> dict[Area, str]:
         """The model's parameter behind each slider's cell."""
-        model, document = self._bench.model, self.document()
+        model, document = self._state.model, self.document()
         assert document is not None
         layout = None if isinstance(model, Workbook) else self._layout
         names = layout.parameters if layout else [one.name for one in document.sliders]
         return {one.cell: name for one, name in zip(document.sliders, names, strict=True)}
 
     def read(self, area: Area) -> list[Content | None]:
-        model, cells = self._bench.model, self._parameters()
+        model, cells = self._state.model, self._parameters()
         if isinstance(model, Workbook):
             return model.read(area)
         assert self._layout is not None
@@ -89,10 +89,10 @@ class Editor:
         self._enqueue(lambda: revision)
 
     def _written(self, sheet: str, find: Callable[[Document], Changes]) -> Revision | None:
-        bench, document = self._bench, self.document()
+        state, document = self._state, self.document()
         if document is None or sheet not in document.book.sheets:
             return None
-        model, sliders, values = bench.model, self._parameters(), bench.model.parameters
+        model, sliders, values = state.model, self._parameters(), state.model.parameters
         current = document.with_values(
             {one.name: values[sliders[one.cell]] for one in document.sliders}
         )
@@ -119,7 +119,7 @@ class Editor:
                 model.data = model.data.edited(inputs)
             model.set(**parameters)
 
-        bench.change(apply)
+        state.change(apply)
         return None
 
     def _enqueue(self, edit: Callable[[], Revision | None]) -> None:
@@ -135,7 +135,7 @@ class Editor:
                 self._start(revision)
 
     def _start(self, revision: Revision) -> None:
-        model = self._bench.model.clone()
+        model = self._state.model.clone()
         outcome: list[Any] = []
 
         def work(_progress: Any) -> list[Any]:
@@ -154,8 +154,8 @@ class Editor:
             if isinstance(result, InputError):
                 self._queue.clear()
                 raise result
-            self._bench.open(result)
+            self._state.open(result)
             self._advance()
 
-        job = self._bench.jobs.start("edit", "Recalculating", work, receive)
+        job = self._state.jobs.start("edit", "Recalculating", work, receive)
         self._job = None if outcome else job

@@ -25,15 +25,15 @@ class Grid(Component):
     _esm = script("cells.js", "references.js", "grid.js")
     _stylesheets = [asset("theme.css"), asset("grid.css")]
 
-    def __init__(self, bench: PageState, table: str = "sheet") -> None:
-        super().__init__(bench, sizing_mode="stretch_both", html=render("grid"))
+    def __init__(self, state: PageState, table: str = "sheet") -> None:
+        super().__init__(state, sizing_mode="stretch_both", html=render("grid"))
         self._table, self._first = table, 0
         self._shown: Any = None  # the values in the browser, if they are a table's
         self._awaited: Any = None
         self.span = 0  # pixels that would show every column
 
     def columns(self) -> list[Output]:
-        return self._bench.model.columns()[self._table]
+        return self._state.model.columns()[self._table]
 
     def _window(self, rows: int) -> range:
         first = max(0, min(self._first, rows - WINDOW))
@@ -41,13 +41,13 @@ class Grid(Component):
 
     def refresh(self) -> None:
         """A slow table keeps its last values until a copy of the model has found the new ones."""
-        model = self._bench.model
+        model = self._state.model
         slow_work = model.slow_work(self._table)
         before, self._awaited = self._awaited, (model, model.signature()) if slow_work else None
         if not slow_work:
             self.show_values()
         elif self._awaited != before:
-            self._bench.work_on_copy(slow_work)
+            self._state.work_on_copy(slow_work)
 
     def show_values(self, remark: str = "") -> None:
         columns = self.columns()
@@ -64,7 +64,7 @@ class Grid(Component):
 
     def _picked(self, columns: list[str], headings: int = 0) -> dict[str, str]:
         """Marks for the cells that the model picks out of a table with these columns."""
-        pick = getattr(self._bench.model, "picked", lambda _: ())
+        pick = getattr(self._state.model, "picked", lambda _: ())
         return {f"{row + headings},{column}": "picked" for row, column in pick(columns)}
 
     def on_scroll(self, row: int) -> None:
@@ -75,7 +75,7 @@ class Grid(Component):
 
     def on_edit(self, row: int, column: int, block: list[list[str]]) -> None:
         """Write typed or pasted text, with its top left corner at the given cell."""
-        columns, model = self.columns(), self._bench.model
+        columns, model = self.columns(), self._state.model
         if column + max(map(len, block)) > len(columns):
             raise InputError("What you pasted is wider than the sheet. Use Load data for a table.")
         edits = {}
@@ -86,7 +86,7 @@ class Grid(Component):
                 elif not (down < len(target.values) and text == str(target.values[down])):
                     raise InputError(f"{target.label} is computed here, and cannot be edited.")
         if edits:
-            self._bench.change(lambda: setattr(model, "data", model.data.edited(edits)))
+            self._state.change(lambda: setattr(model, "data", model.data.edited(edits)))
 
 
 def width(*texts: str) -> int:

@@ -26,9 +26,9 @@ _NUMBER = "0" * 10
 class Spreadsheet(Grid):
     """Rows and columns count from 0 in messages. A model with no formulas shows its values."""
 
-    def __init__(self, bench: PageState) -> None:
-        super().__init__(bench)
-        self._editor = Editor(bench)
+    def __init__(self, state: PageState) -> None:
+        super().__init__(state)
+        self._editor = Editor(state)
         self._sheet = ""
         self._framed: Any = None
         self._noted: dict[str, Area] = {}  # the first half of a choice that takes two selections
@@ -39,7 +39,7 @@ class Spreadsheet(Grid):
             self._framed = None
             self.show_values(
                 "Values only: this is too large, or too complex, for live formulas."
-                if has_layout(type(self._bench.model))
+                if has_layout(type(self._state.model))
                 else "Values only: this model is not laid out as formulas."
             )
             return
@@ -90,7 +90,7 @@ class Spreadsheet(Grid):
             "faults": {
                 place: hint
                 for place, one in texts.items()
-                if isinstance(self._bench.model, Workbook)
+                if isinstance(self._state.model, Workbook)
                 and isinstance(one, Formula)
                 and (hint := fault(one))
             },
@@ -148,7 +148,7 @@ class Spreadsheet(Grid):
         if name in ("observed", "x"):
             self._noted = {name: area}
         elif name == "blank":
-            self._bench.prepare("Opening", lambda: Workbook(blank()), self._bench.open)
+            self._state.prepare("Opening", lambda: Workbook(blank()), self._state.open)
         elif name in ("predicted", "predicted-logs"):
             if "observed" not in noted:
                 raise InputError("First select the observed cells, and choose Observed values.")

@@ -11,22 +11,22 @@ from explorer.core.parameters import Categorical, Columns, Number, Setting
 from explorer.core.study import Study
 
 
-class StudyPiece(Component):
+class StudyComponent(Component):
     _esm = script("study.js")
     _stylesheets = [*Component._stylesheets, asset("study.css")]
 
-    def __init__(self, bench: PageState, study_state: StudyState, **params: Any) -> None:
-        super().__init__(bench, **params)
-        self._inquiry = study_state
+    def __init__(self, state: PageState, study_state: StudyState, **params: Any) -> None:
+        super().__init__(state, **params)
+        self._study_state = study_state
 
 
-class StudyForm(StudyPiece):
+class StudyForm(StudyComponent):
     """A number is a box and a choice a menu. Any other setting is a box that its `clean` reads."""
 
     _drawn: Any = None
 
     def refresh(self) -> None:
-        study_state = self._inquiry
+        study_state = self._study_state
         study, _ = study_state.draft()
         hidden = study_state.offer.hidden(study) if study else ()
         settings = study.settings() if study else {}
@@ -64,54 +64,54 @@ class StudyForm(StudyPiece):
         unit = study.unit(getattr(setting, "unit", ""))
         return field | {
             "kind": "number" if number else "words",
-            "text": _text(self._inquiry.typed.get(name, setting.value(owner))),
+            "text": _text(self._study_state.typed.get(name, setting.value(owner))),
             "unit": "" if unit == "no unit" else unit,
         }
 
     def on_method(self, value: str) -> None:
-        study_state = self._inquiry
+        study_state = self._study_state
         study_state.offer = next(
             (o for o in study_state.offers if o.study.title == value), study_state.offer
         )
         study_state.refusal = ""
 
     def on_set(self, name: str, value: Any) -> None:
-        self._inquiry.typed[name], self._inquiry.refusal = value, ""
+        self._study_state.typed[name], self._study_state.refusal = value, ""
 
     def on_add(self, value: str) -> None:
-        model: Any = self._bench.model
+        model: Any = self._state.model
 
         def add() -> None:
             if value not in model.priors:
-                self._inquiry.editor.begin(value)
-            if self._inquiry.offer.priors == "free":
+                self._study_state.editor.begin(value)
+            if self._study_state.offer.priors == "free":
                 model.free(value)
 
         if value:
             self._edit(add)
 
     def on_kind(self, name: str, value: str) -> None:
-        self._edit(lambda: self._inquiry.editor.begin(name, value))
+        self._edit(lambda: self._study_state.editor.begin(name, value))
 
     def on_prior(self, name: str, value: str) -> None:
         parameter, _, key = name.rpartition(" ")
-        self._edit(lambda: self._inquiry.editor.type(parameter, key, value))
+        self._edit(lambda: self._study_state.editor.type(parameter, key, value))
 
     def on_remove(self, name: str) -> None:
-        self._edit(lambda: self._inquiry.editor.remove(name))
+        self._edit(lambda: self._study_state.editor.remove(name))
 
     def _edit(self, change: Callable[[], None]) -> None:
-        self._inquiry.refusal = ""
-        self._bench.change(change)
+        self._study_state.refusal = ""
+        self._state.change(change)
 
     def on_fold(self) -> None:
-        self._inquiry.unfolded = not self._inquiry.unfolded
+        self._study_state.unfolded = not self._study_state.unfolded
 
     def on_run(self) -> None:
-        self._inquiry.start()
+        self._study_state.start()
 
     def on_cancel(self) -> None:
-        self._inquiry.cancel()
+        self._study_state.cancel()
 
 
 def _text(value: Any) -> str:

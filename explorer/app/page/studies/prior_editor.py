@@ -25,12 +25,12 @@ class _Unfinished:
 
 
 class PriorEditor:
-    def __init__(self, bench: PageState) -> None:
-        self._bench = bench
+    def __init__(self, state: PageState) -> None:
+        self._state = state
         self._unfinished: dict[str, _Unfinished] = {}
 
     def _prior(self, name: str) -> Prior:
-        model: Any = self._bench.model
+        model: Any = self._state.model
         if stated := model.priors.get(name):
             return stated
         # The default takes a fresh guess from the data, and each redraw asks for it twice.
@@ -46,13 +46,13 @@ class PriorEditor:
     def texts(self, name: str) -> dict[str, str]:
         if pending := self._pending(name):
             return pending.texts
-        stated = name in self._bench.model.own_priors
+        stated = name in self._state.model.own_priors
         digits = 10 if stated else 4
         numbers = self._prior(name).numbers
         return {key: f"{float(f'{value:.{digits}g}'):.10g}" for key, value in numbers.items()}
 
     def describe(self, name: str) -> dict[str, Any]:
-        kind, axis = self._prior(name).kind, self._bench.axes[name]
+        kind, axis = self._prior(name).kind, self._state.axes[name]
         own = {key: _SHORT.get(key, words) for key, words in KINDS[kind][1].items()}
         return {
             "name": name,
@@ -62,25 +62,25 @@ class PriorEditor:
             "kinds": {key: title for key, (title, _) in KINDS.items() if self._suits(name, key)}
             | {kind: KINDS[kind][0]},
             "boxes": own if "lower" in own else own | _LIMITS,
-            "stated": name in self._bench.model.own_priors,
+            "stated": name in self._state.model.own_priors,
         }
 
     def label(self, name: str) -> str:
-        axis = self._bench.axes[name]
+        axis = self._state.axes[name]
         return axis.label if axis.symbol == axis.label else f"{axis.label} {axis.symbol}"
 
     def _suits(self, name: str, kind: str) -> bool:
-        axis, setting = self._bench.axes[name], self._bench.model.setting(name)
-        value = self._bench.model.parameters[name]
+        axis, setting = self._state.axes[name], self._state.model.setting(name)
+        value = self._state.model.parameters[name]
         if kind == "beta":
             return bool(0 < value <= 1 and (axis.log or setting.possible[0] >= 0))
         return bool(value > 0) or not kind.startswith("log")
 
     def begin(self, name: str, kind: str = "") -> None:
         """State a prior of this kind about the slider's value, for the user to adjust."""
-        model, (low, high) = self._bench.model, self._bench.span(name)
+        model, (low, high) = self._state.model, self._state.span(name)
         value = model.parameters[name]
-        kind = kind or ("lognormal" if self._bench.axes[name].log else "normal")
+        kind = kind or ("lognormal" if self._state.axes[name].log else "normal")
         mean = float(np.clip(value, 0.05, 0.95))
         numbers = {
             "uniform": (low, high),
@@ -99,11 +99,11 @@ class PriorEditor:
             if not set(KINDS[before.kind][1]) <= set(numbers):
                 raise InputError("Type a number in the empty box.")
             prior = Prior.from_plain({"distribution": before.kind, **numbers})
-            self._bench.model.set_prior(name, prior)
+            self._state.model.set_prior(name, prior)
             self._unfinished.pop(name, None)
         except InputError as error:
             self._unfinished[name] = _Unfinished(before, texts, f"{self.label(name)}: {error}")
 
     def remove(self, name: str) -> None:
         self._unfinished.pop(name, None)
-        self._bench.model.set_prior(name, None)
+        self._state.model.set_prior(name, None)

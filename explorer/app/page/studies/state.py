@@ -26,15 +26,15 @@ class StudyState:
     """Results are dropped with the model or its data, and go stale when a parameter changes."""
 
     def __init__(
-        self, bench: PageState, title: str, offers: Sequence[Offer], presets: Mapping[str, Any]
+        self, state: PageState, title: str, offers: Sequence[Offer], presets: Mapping[str, Any]
     ) -> None:
-        self._bench, self.title, self._presets = bench, title, presets
+        self._state, self.title, self._presets = state, title, presets
         self.offers, self.offer = offers, offers[0]
         self.page, self.unfolded = "", False
         self.chosen: dict[str, str] = {}  # in the menus over the findings
         self.refusal = ""
         self.overlaid = True
-        self.editor = PriorEditor(bench)
+        self.editor = PriorEditor(state)
         self._laid: Any = None
         self._typed: dict[tuple[str, Offer], dict[str, Any]] = {}
         self._done: dict[Any, _Done] = {}
@@ -45,13 +45,13 @@ class StudyState:
 
     @classmethod
     def on(
-        cls, bench: PageState, title: str, offers: Sequence[Offer], presets: Mapping[str, Any]
+        cls, state: PageState, title: str, offers: Sequence[Offer], presets: Mapping[str, Any]
     ) -> "StudyState":
-        """The bench's one inquiry of this title."""
-        known: dict[str, StudyState] = bench.notes.setdefault("studies", {})
+        """The page's one StudyState of this title."""
+        known: dict[str, StudyState] = state.notes.setdefault("studies", {})
         if title not in known:
-            known[title] = cls(bench, title, offers, presets)
-            bench.views.insert(0, known[title].follow)
+            known[title] = cls(state, title, offers, presets)
+            state.views.insert(0, known[title].follow)
         study_state = known[title]
         study_state.offers = offers
         study_state.offer = study_state.offer if study_state.offer in offers else offers[0]
@@ -59,7 +59,7 @@ class StudyState:
         return study_state
 
     def follow(self) -> None:
-        model = self._bench.model
+        model = self._state.model
         if self._subject != (subject := (model, model.data)):
             if self._subject and self._subject[1] != model.data:
                 self._typed.clear()  # a catch or a prior is in the units of the old data
@@ -68,12 +68,12 @@ class StudyState:
         done = self._latest
         fresh = done and self.offer.overlays and done.basis == self._basis(self.offer)
         laid = done.run.result if done and fresh and self.overlaid else None
-        if laid is not None or self._bench.spread is self._laid:
-            self._bench.spread = self._laid = laid
+        if laid is not None or self._state.spread is self._laid:
+            self._state.spread = self._laid = laid
 
     def bearers(self) -> tuple[list[str], list[str]]:
         """The parameters whose priors the study uses, and those that could be added."""
-        model: Any = self._bench.model
+        model: Any = self._state.model
         if not self.offer.priors:
             return [], []
         fixed = [name for name in model.estimable() if name not in model.estimated]
@@ -91,12 +91,12 @@ class StudyState:
         """The settings that differ from the study's own, as they were given."""
         declared = self.offer.study.declared()
         presets = {k: v for k, v in self._presets.items() if k.partition(".")[0] in declared}
-        return self._typed.setdefault((self._bench.model.key, self.offer), presets)
+        return self._typed.setdefault((self._state.model.key, self.offer), presets)
 
     def draft(self) -> tuple[Study | None, str]:
         """The study as the form has it, and what is wrong with the form, if anything."""
-        model = self._bench.model
-        key = model, self._bench.epoch, getattr(model, "estimated", ()), self.offer, {**self.typed}
+        model = self._state.model
+        key = model, self._state.epoch, getattr(model, "estimated", ()), self.offer, {**self.typed}
         if self._drafted is None or self._drafted[0] != key:
             self._drafted = key, self._build(model)
         return self._drafted[1]
@@ -118,7 +118,7 @@ class StudyState:
         return study, next((words for name, words in problems.items() if name not in hidden), "")
 
     def start(self) -> None:
-        study, self.refusal = self._build(self._bench.model.clone())
+        study, self.refusal = self._build(self._state.model.clone())
         if study is None or self.problem:
             return
         offer, basis, typed = self.offer, self._basis(self.offer), {**self.typed}
@@ -139,11 +139,11 @@ class StudyState:
             self._done.pop(key, None)  # so that the latest comes last
             self._done[key] = _Done(offer, run, basis, typed)
 
-        jobs = self._bench.jobs
-        self._job = jobs.start(self.title, study.title, work, receive, long=True, apart=True)
+        jobs = self._state.jobs
+        self._job = jobs.start(self.title, study.title, work, receive, long=True, in_worker=True)
 
     def cancel(self) -> None:
-        self._bench.jobs.cancel(self.title)
+        self._state.jobs.cancel(self.title)
 
     @property
     def job(self) -> Job | None:
@@ -155,7 +155,7 @@ class StudyState:
         return next((one for one in reversed(self._done.values()) if one.offer == self.offer), None)
 
     def _basis(self, offer: Offer) -> Any:
-        model = self._bench.model
+        model = self._state.model
         free = getattr(model, "estimated", ())
         values = {k: v for k, v in model.parameters.items() if not (offer.refits and k in free)}
         priors = getattr(model, "own_priors", {}) if offer.priors or not offer.refits else {}
@@ -179,7 +179,7 @@ class StudyState:
         """The chosen study's last result. It is the same object for as long as it looks alike."""
         if (done := self._latest) is None:
             return None
-        current, revealed = self.current(), self._bench.revealed
+        current, revealed = self.current(), self._state.revealed
         others = current if done.run in current else [done.run]
         key = done, others, revealed, {**self.chosen}
         if self._presented is None or self._presented[0] != key:

@@ -13,7 +13,7 @@ import pandas as pd
 from explorer.app.page import exports
 from explorer.app.page.card import Card, box
 from explorer.app.page.state import PageState
-from explorer.app.page.studies.form import StudyForm, StudyPiece
+from explorer.app.page.studies.form import StudyComponent, StudyForm
 from explorer.app.page.studies.state import StudyState
 from explorer.inference.words import number
 from explorer.plotting.figure import Figure
@@ -23,20 +23,20 @@ from explorer.studies.findings import Offer, Table
 _MOST_ROWS = 300  # on the page; the file has them all
 
 
-class Summary(StudyPiece):
+class Summary(StudyComponent):
     """Over the findings: their pages and menus, what they say, and what to beware of."""
 
     def on_page(self, name: str) -> None:
-        self._inquiry.page = name
+        self._study_state.page = name
 
     def on_overlay(self, value: bool) -> None:
-        self._inquiry.overlaid = value
+        self._study_state.overlaid = value
 
     def on_choose(self, name: str, value: str) -> None:
-        self._inquiry.chosen[name] = value
+        self._study_state.chosen[name] = value
 
 
-class TablePiece(StudyPiece):
+class TableView(StudyComponent):
     _table: Table | None = None
 
     def show(self, table: Table) -> None:
@@ -61,7 +61,7 @@ class TablePiece(StudyPiece):
         content = rows_to_csv([list(frame.columns), *frame.itertuples(index=False)])
         self._send_msg(
             {
-                "name": f"{exports.file_stem(self._bench.model)}-{words}.csv",
+                "name": f"{exports.file_stem(self._state.model)}-{words}.csv",
                 "type": exports.MEDIA_TYPES[".csv"],
                 "content": base64.b64encode(content).decode(),
             }
@@ -83,15 +83,15 @@ class StudyTab:
 
     def __init__(
         self,
-        bench: PageState,
+        state: PageState,
         title: str,
         offers: Sequence[Offer],
         presets: Mapping[str, Any] = MappingProxyType({}),
     ) -> None:
-        self._bench = bench
-        self.study_state = study_state = StudyState.on(bench, title, offers, presets)
-        self.form = StudyForm(bench, study_state, sizing_mode="stretch_both")
-        self.summary = Summary(bench, study_state)
+        self._state = state
+        self.study_state = study_state = StudyState.on(state, title, offers, presets)
+        self.form = StudyForm(state, study_state, sizing_mode="stretch_both")
+        self.summary = Summary(state, study_state)
         self.views: list[Any] = []
         self._items: Sequence[Figure | Table] = ()
         self._said: Any = None
@@ -101,7 +101,7 @@ class StudyTab:
 
     def refresh(self) -> None:
         study_state, job = self.study_state, self.study_state.job
-        self._bench.jobs.shown_elsewhere = job
+        self._state.jobs.shown_elsewhere = job
         self.form.refresh()
         run, findings = study_state.findings() or (None, None)
         pages = findings.pages if findings else {}
@@ -109,7 +109,7 @@ class StudyTab:
         said = {
             "findings": findings,
             "page": page,
-            "apart": study_state.offer.overlays and not self._bench.at_fit,
+            "off_fit": study_state.offer.overlays and not self._state.at_fit,
             "menus": run.menus if run else {},
             "stale": study_state.stale,
             "problem": study_state.problem,
@@ -125,15 +125,15 @@ class StudyTab:
             self._show(items)
 
     def close(self) -> None:
-        self._bench.jobs.shown_elsewhere = None
+        self._state.jobs.shown_elsewhere = None
 
     def _show(self, items: Sequence[Figure | Table]) -> None:
-        kinds = [Card if isinstance(item, Figure) else TablePiece for item in items]
+        kinds = [Card if isinstance(item, Figure) else TableView for item in items]
         if changed := kinds != list(map(type, self.views)):
             self.views = [
-                Card(self._bench)
+                Card(self._state)
                 if kind is Card
-                else TablePiece(self._bench, self.study_state, sizing_mode="stretch_both")
+                else TableView(self._state, self.study_state, sizing_mode="stretch_both")
                 for kind in kinds
             ]
         for view, item in zip(self.views, items, strict=True):

@@ -30,11 +30,11 @@ class Tool:
 
 
 def _figure(
-    bench: PageState, form: Form, title: str, layers: list[Layer], **options: Any
+    state: PageState, form: Form, title: str, layers: list[Layer], **options: Any
 ) -> Figure:
     name, quantity = form.varied[0], form.quantity
-    you = Layer("points", bench.model.parameters[name], quantity.values, MODEL, "You", size=14)
-    across = with_unit(form.label(name), bench.axes[name].unit)
+    you = Layer("points", state.model.parameters[name], quantity.values, MODEL, "You", size=14)
+    across = with_unit(form.label(name), state.axes[name].unit)
     up = with_unit(quantity.label, quantity.unit if len(quantity.label) < 20 else "")
     return Figure(title, across, up, [*layers, you], zero=False, **options)
 
@@ -45,9 +45,9 @@ def _ask_goal(form: Form) -> partial[Goal]:
     return partial(seek, quantity=quantity, target=target, by=form.varied[0])
 
 
-def _show_goal(bench: PageState, form: Form, goal: Goal) -> Shown:
-    axis, (x, y) = bench.axes[goal.parameter], goal.scan
-    ends = [*bench.span(goal.parameter), *goal.solutions[:4]]
+def _show_goal(state: PageState, form: Form, goal: Goal) -> Shown:
+    axis, (x, y) = state.axes[goal.parameter], goal.scan
+    ends = [*state.span(goal.parameter), *goal.solutions[:4]]
     near = (min(ends) <= x) & (x <= max(ends))
     near[:-1] |= near[1:].copy()
     near[1:] |= near[:-1].copy()
@@ -61,14 +61,14 @@ def _show_goal(bench: PageState, form: Form, goal: Goal) -> Shown:
         Layer("points", goal.solutions, targets, SERIES[0], "Solution", size=13, marker="diamond"),
     ]
     options = {"x_range": (x[0], x[-1]), "log_x": axis.log} if x[0] < x[-1] else {}
-    there = bool(np.isclose(goal.value, bench.model.parameters[goal.parameter], 1e-9, 0))
+    there = bool(np.isclose(goal.value, state.model.parameters[goal.parameter], 1e-9, 0))
     values = {
         "goal": goal,
         "symbol": axis.symbol,
         "there": there,
         "movable": bool(np.isfinite(goal.value)) and not there,
     }
-    return values, _figure(bench, form, "With the others held", layers, **options)
+    return values, _figure(state, form, "With the others held", layers, **options)
 
 
 def _ask_table(form: Form) -> partial[pd.DataFrame]:
@@ -76,9 +76,9 @@ def _ask_table(form: Form) -> partial[pd.DataFrame]:
     return partial(vary, quantity=form.quantity.name, values=values)
 
 
-def _show_table(bench: PageState, form: Form, table: pd.DataFrame) -> Shown:
+def _show_table(state: PageState, form: Form, table: pd.DataFrame) -> Shown:
     names, x = form.varied, table.index.to_numpy(float)
-    now = [bench.model.parameters[name] for name in names]
+    now = [state.model.parameters[name] for name in names]
     column: int | None
     if len(names) == 1:
         layers = [
@@ -92,15 +92,15 @@ def _show_table(bench: PageState, form: Form, table: pd.DataFrame) -> Shown:
             Layer("line", x, table.iloc[:, i].to_numpy(), colour, rough(table.columns[i]), size=2)
             for i, colour in zip(some, SERIES, strict=False)
         ]
-        title, column = f"By {bench.axes[names[1]].symbol}", _nearest(table.columns, now[1])
+        title, column = f"By {state.axes[names[1]].symbol}", _nearest(table.columns, now[1])
     values = {
         "quantity": form.quantity,
-        "symbols": [bench.axes[name].symbol for name in names],
+        "symbols": [state.axes[name].symbol for name in names],
         "columns": table.columns.tolist(),
         "rows": list(zip(table.index.tolist(), table.to_numpy().tolist(), strict=True)),
         "nearest": (_nearest(table.index, now[0]), column),
     }
-    return values, _figure(bench, form, title, layers)
+    return values, _figure(state, form, title, layers)
 
 
 def _nearest(side: pd.Index, value: float) -> int | None:
@@ -118,7 +118,7 @@ def _ranked(
     return model.quantities[quantity], sensitivity(model, quantity, percent, progress)
 
 
-def _show_sensitivity(bench: PageState, form: Form, ranked: tuple[float, pd.DataFrame]) -> Shown:
+def _show_sensitivity(state: PageState, form: Form, ranked: tuple[float, pd.DataFrame]) -> Shown:
     now, table = ranked
     changes = table[["at_low", "at_high"]] - now
     bars = (50 * changes / changes.abs().max().max()).fillna(0).round(1)

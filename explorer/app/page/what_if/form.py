@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from explorer.app.page.state import PageState
-from explorer.app.page.what_if.piece import WhatIfPiece
+from explorer.app.page.what_if.piece import WhatIfComponent
 from explorer.core.results import Output
 from explorer.data import InputError, parse_number
 from explorer.equations import Array
@@ -17,43 +17,43 @@ MOST_STEPS = 50
 _TOOLS = {"goal": "Goal seek", "table": "Table", "sensitivity": "Sensitivity"}
 
 
-class Form(WhatIfPiece):
+class Form(WhatIfComponent):
     """Choices are remembered for each kind of model, and typed text for what it was typed about."""
 
-    def __init__(self, bench: PageState) -> None:
-        super().__init__(bench, sizing_mode="stretch_both")
+    def __init__(self, state: PageState) -> None:
+        super().__init__(state, sizing_mode="stretch_both")
         self._drawn: Any = None
 
     @property
     def _notes(self) -> dict[str, str]:
-        return self._bench.notes.setdefault("what_if", {}).setdefault(self._bench.model.key, {})
+        return self._state.notes.setdefault("what_if", {}).setdefault(self._state.model.key, {})
 
     @property
     def tool(self) -> str:
-        return str(self._bench.notes.get("what_if_tool", "goal"))
+        return str(self._state.notes.get("what_if_tool", "goal"))
 
     @property
     def quantity(self) -> Output:
-        found = self._bench.model.variables()
+        found = self._state.model.variables()
         chosen = self._notes.get("quantity")
         return min(found, key=lambda v: (v.name != chosen, not v.headline, is_score(v.name)))
 
     @property
     def varied(self) -> list[str]:
         """The parameter down the table or along the plot, and any across the table."""
-        names = levers(self._bench.model)
+        names = levers(self._state.model)
         if self._notes.get("first") not in names:
-            self._notes["first"] = likely_lever(self._bench.model, self.quantity.name)
+            self._notes["first"] = likely_lever(self._state.model, self.quantity.name)
         first = self._notes["first"]
         second = self._notes.get("second", "") if self.tool == "table" else ""
         return [first, second] if second in names and second != first else [first]
 
     @property
     def possible(self) -> bool:
-        return bool(self._bench.model.variables() and levers(self._bench.model))
+        return bool(self._state.model.variables() and levers(self._state.model))
 
     def label(self, name: str) -> str:
-        axis = self._bench.axes[name]
+        axis = self._state.axes[name]
         return axis.label if axis.symbol == axis.label else f"{axis.label} {axis.symbol}"
 
     def fields(self) -> dict[str, str]:
@@ -85,11 +85,11 @@ class Form(WhatIfPiece):
             raise InputError(f"The range of {self.label(name)} needs two different ends.")
         values = np.linspace(low, high, int(count))
         values[np.abs(values) < 1e-12 * np.abs(values).max()] = 0
-        return np.unique(np.round(values) if levers(self._bench.model)[name].whole else values)
+        return np.unique(np.round(values) if levers(self._state.model)[name].whole else values)
 
     def _usual_range(self, name: str) -> list[str]:
         """Half either side of the value that the model opened with, or else the whole slider."""
-        setting, axis = levers(self._bench.model)[name], self._bench.axes[name]
+        setting, axis = levers(self._state.model)[name], self._state.axes[name]
         middle = float(_short(axis.value))
         ends = np.clip([middle - abs(middle) / 2, middle + abs(middle) / 2], *axis.span)
         if setting.whole or ends[0] == ends[1]:
@@ -98,7 +98,7 @@ class Form(WhatIfPiece):
         return [f"{end:.10g}" for end in ends]
 
     def refresh(self) -> None:
-        model = self._bench.model
+        model = self._state.model
         values: dict[str, Any] = {"tools": _TOOLS, "tool": self.tool, "fields": {}}
         if self.possible:
             values |= {
@@ -109,14 +109,14 @@ class Form(WhatIfPiece):
                 "varied": self.varied,
             }
         # Not after typing: drawing again would disturb the next box, where the user now is.
-        if self._drawn != (drawn := (values, model.key, self._bench.epoch)):
+        if self._drawn != (drawn := (values, model.key, self._state.epoch)):
             self._drawn = drawn
             fields = self.fields() if self.possible else {}
             self.draw("what_if_form", **values | {"fields": fields}, most=MOST_STEPS)
 
     def on_tool(self, name: str) -> None:
         if name in _TOOLS:
-            self._bench.notes["what_if_tool"] = name
+            self._state.notes["what_if_tool"] = name
 
     def on_choose(self, name: str, value: str) -> None:
         self._notes[name] = value

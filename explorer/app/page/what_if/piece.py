@@ -1,8 +1,8 @@
-"""What the pieces of these tabs share."""
+"""What the components of these tabs share."""
 
 from explorer.app.page.component import Component
 from explorer.app.page.markup import asset
 
 
-class WhatIfPiece(Component):
+class WhatIfComponent(Component):
     _stylesheets = [*Component._stylesheets, asset("what_if.css")]

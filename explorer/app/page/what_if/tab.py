@@ -8,7 +8,7 @@ from explorer.app.page.card import Card, box
 from explorer.app.page.state import PageState
 from explorer.app.page.what_if.answers import TOOLS
 from explorer.app.page.what_if.form import Form
-from explorer.app.page.what_if.piece import WhatIfPiece
+from explorer.app.page.what_if.piece import WhatIfComponent
 from explorer.data import InputError
 from explorer.inference.problem import Progress
 from explorer.studies.what_if.goal import Goal
@@ -20,11 +20,11 @@ _NOTHING = (
 )
 
 
-class Answer(WhatIfPiece):
+class Answer(WhatIfComponent):
     """The latest result. It is worked out again only when its question changes."""
 
-    def __init__(self, bench: PageState, form: Form) -> None:
-        super().__init__(bench, sizing_mode="stretch_both")
+    def __init__(self, state: PageState, form: Form) -> None:
+        super().__init__(state, sizing_mode="stretch_both")
         self._form = form
         self._topic: Any = None
         self._asked: Any = None
@@ -33,7 +33,7 @@ class Answer(WhatIfPiece):
 
     def follow(self) -> Any:
         """The result to show, which lags while a slider moves; None until there is one."""
-        form, model = self._form, self._bench.model
+        form, model = self._form, self._state.model
         if not form.possible:
             raise InputError(_NOTHING)
         tool = TOOLS[form.tool]
@@ -53,7 +53,7 @@ class Answer(WhatIfPiece):
                     yield str(error)
 
             receive, lazy = partial(self._receive, asked), self._result is not None
-            self._bench.jobs.start(_JOB, "Working out what if", work, receive, lazy, apart=True)
+            self._state.jobs.start(_JOB, "Working out what if", work, receive, lazy, in_worker=True)
         if isinstance(self._result, str):
             raise InputError(self._result)
         return self._result
@@ -67,18 +67,18 @@ class Answer(WhatIfPiece):
             self._answered, self._result = asked, result
 
     def on_apply(self) -> None:
-        goal, bench = self._result, self._bench
+        goal, state = self._result, self._state
         if isinstance(goal, Goal) and not self.stale:
-            bench.change(lambda: bench.model.set(**{goal.parameter: goal.value}))
+            state.change(lambda: state.model.set(**{goal.parameter: goal.value}))
 
 
 class WhatIf:
-    """Goal seek, tables and sensitivity for whichever model is on the bench."""
+    """Goal seek, tables and sensitivity for whichever model is on the page."""
 
-    def __init__(self, bench: PageState) -> None:
-        self._bench = bench
-        self.form, self.card = Form(bench), Card(bench)
-        self.answer = Answer(bench, self.form)
+    def __init__(self, state: PageState) -> None:
+        self._state = state
+        self.form, self.card = Form(state), Card(state)
+        self.answer = Answer(state, self.form)
         self.layout = box(
             self.form, self.answer, self.card.layout, name="what-if", rules="what_if.css"
         )
@@ -94,7 +94,7 @@ class WhatIf:
             self.answer.draw("what_if_answer", tool="", problem=problem, stale=False)
             figure = None
         else:
-            values, figure = TOOLS[tool].show(self._bench, self.form, result)
+            values, figure = TOOLS[tool].show(self._state, self.form, result)
             self.answer.draw("what_if_answer", tool=tool, stale=self.answer.stale, **values)
         if figure:
             self.card.show(figure)
@@ -103,4 +103,4 @@ class WhatIf:
 
     def close(self) -> None:
         """Stop working on an answer that nobody will see."""
-        self._bench.jobs.cancel(_JOB)
+        self._state.jobs.cancel(_JOB)

@@ -20,25 +20,25 @@ def opened(step, before=None):
     page = LessonPage(Notebook(Path(), "kept", "Kept", steps), step, None)
     held = {}
     if before:
-        packed = {key: tab.pack(one) for key, one in before.keeper._packer.needed.items()}
-        held = {"outline": before.keeper.outline, "packed": packed}
-    page.keeper.on_resume(**held)
+        packed = {key: tab.pack(one) for key, one in before.storage._packer.needed.items()}
+        held = {"outline": before.storage.outline, "packed": packed}
+    page.storage.on_resume(**held)
     assert page._runner.failures == []
     return page
 
 
-def bench(page):
-    return page._runner.names["lesson"]._excerpts[-1].bench
+def state(page):
+    return page._runner.names["lesson"]._views[-1].state
 
 
 def move(page, **values):
-    bench(page).act(lambda: bench(page).model.set(**values))
+    state(page).act(lambda: state(page).model.set(**values))
 
 
 def test_only_the_learners_changes_are_kept():
     page = opened(0)
     page.go(2)
-    assert page.keeper.outline == ""
+    assert page.storage.outline == ""
 
 
 def test_a_model_of_several_steps_comes_back_as_it_was_last_left():
@@ -49,31 +49,31 @@ def test_a_model_of_several_steps_comes_back_as_it_was_last_left():
     again = opened(2, page)
     assert again._runner.names["stock"].r == 0.33
     again.go(0)
-    assert bench(again).model is again._runner.names["stock"]
-    assert bench(again).model.r == 0.33
+    assert state(again).model is again._runner.names["stock"]
+    assert state(again).model.r == 0.33
 
 
 def test_a_step_not_yet_reopened_survives_a_second_restart():
     page = opened(2)
     move(page, r=0.27)
-    bench(page).act(lambda: setattr(bench(page), "revealed", True))
+    state(page).act(lambda: setattr(state(page), "revealed", True))
     third = opened(0, opened(0, page))
     third.go(2)
-    assert (bench(third).model.r, bench(third).revealed) == (0.27, True)
+    assert (state(third).model.r, state(third).revealed) == (0.27, True)
 
 
 def test_a_view_keeps_the_model_that_took_its_place_and_its_fit():
     page = opened(1)
-    bench(page).act(lambda: bench(page).open(fx.Fox(fx.dataset("pacific-ocean-perch"))))
-    bench(page).act(bench(page).start_fit)
+    state(page).act(lambda: state(page).open(fx.Fox(fx.dataset("pacific-ocean-perch"))))
+    state(page).act(state(page).start_fit)
     again = opened(1, page)
-    assert bench(again).model.parameters == bench(page).model.parameters
-    assert (bench(again).model.key, bench(again).at_fit) == ("fox", True)
+    assert state(again).model.parameters == state(page).model.parameters
+    assert (state(again).model.key, state(again).at_fit) == ("fox", True)
 
 
 def test_a_damaged_copy_is_reported_and_keeping_goes_on():
     page = opened(1)
-    page.keeper.on_resume(outline="[1]", packed={})
-    assert "could not be restored" in page.keeper.html
+    page.storage.on_resume(outline="[1]", packed={})
+    assert "could not be restored" in page.storage.html
     move(page, r=0.21)
-    assert "0.21" in json.loads(page.keeper.outline)["tab"]
+    assert "0.21" in json.loads(page.storage.outline)["tab"]

@@ -1,6 +1,6 @@
 // Share and Export: the menu, the dialogs and the downloads. Returns a way to show an overlay.
 
-function takeaway({ model, el }, state) {
+function downloads({ model, el }, state) {
   const stage = el.appendChild(document.createElement("section"))
   Object.assign(stage, { className: "root", ariaLabel: "Menus and notices" })
   const templates = document.createElement("div")
