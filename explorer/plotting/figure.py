@@ -6,6 +6,7 @@ into HoloViews.
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -116,11 +117,12 @@ Draw = Callable[[Scene], Figure]
 
 @dataclass(frozen=True)
 class Words:
-    """Text that follows the model: a template, and the values that fill it."""
+    """Text that follows the model: a Jinja `template`, its `values`, and any CSS of its own."""
 
     name: str
-    template: str
+    template: Path
     values: Callable[[Scene], Mapping[str, Any]]
+    stylesheet: Path | None = None
 
 
 @dataclass(frozen=True)

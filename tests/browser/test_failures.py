@@ -22,7 +22,7 @@ def fail(*_, **__):
 
 
 def refresh(self, usual=Readout.refresh):
-    (fail if self._bench.model.r == 0.77 else usual)(self)
+    (fail if self._state.model.r == 0.77 else usual)(self)
 
 
 PageState.reset = Fox.guess = ExerciseView.on_check = fail

@@ -6,6 +6,7 @@ These components do neither, which is most of what makes a slider feel attached 
 
 import json
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import panel as pn
@@ -39,7 +40,7 @@ class Component(JSComponent):
         super().__init__(**{"margin": 0, "sizing_mode": "stretch_width", **params})
         self._state: PageState = state  # None for a component that stands alone, such as a question
 
-    def draw(self, template: str, /, live: Any = None, **values: Any) -> None:
+    def draw(self, template: str | Path, /, live: Any = None, **values: Any) -> None:
         self.send(render(template, **values), live)
 
     def send(self, html: str, live: Any) -> None:

@@ -9,18 +9,19 @@ import jinja2
 from explorer.inference.checks import describe
 from explorer.inference.words import number
 
-_HERE = Path(__file__).parent
+_ASSETS, _TEMPLATES = (Path(__file__).with_name(name) for name in ("assets", "templates"))
 
 
 @cache
-def asset(name: str) -> str:
-    return (_HERE / "assets" / name).read_text(encoding="utf-8")
+def asset(name: str | Path) -> str:
+    """The text of a script, style sheet or icon: one of the app's by name, or any by full path."""
+    return (_ASSETS / name).read_text(encoding="utf-8")
 
 
 @cache
-def _environment() -> jinja2.Environment:
+def _environment(folder: Path) -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(_HERE / "templates"),
+        loader=jinja2.FileSystemLoader(folder),
         autoescape=True,
         auto_reload=False,
         trim_blocks=True,
@@ -32,8 +33,11 @@ def _environment() -> jinja2.Environment:
     return environment
 
 
-def render(template: str, /, **values: Any) -> str:
-    return _environment().get_template(f"{template}.html").render(values)
+def render(template: str | Path, /, **values: Any) -> str:
+    """Fill a template with `values`: one of the app's by its bare name, or any by its path."""
+    if isinstance(template, Path):
+        return _environment(template.parent).get_template(template.name).render(values)
+    return _environment(_TEMPLATES).get_template(f"{template}.html").render(values)
 
 
 @cache

@@ -10,10 +10,11 @@ from explorer.plotting.figure import Scene, Words
 
 
 class WordsView(Component):
-    _stylesheets = [*Component._stylesheets, asset("verdicts.css")]
-
-    def __init__(self, state: PageState, open_tab: Callable[[str], None] | None) -> None:
-        super().__init__(state, sizing_mode="stretch_both")
+    def __init__(
+        self, state: PageState, words: Words, open_tab: Callable[[str], None] | None
+    ) -> None:
+        own = [asset(words.stylesheet)] if words.stylesheet else []
+        super().__init__(state, sizing_mode="stretch_both", stylesheets=own)
         self._open_tab = open_tab
 
     def on_tab(self, name: str) -> None:
@@ -28,7 +29,7 @@ class WordsCard:
         self, state: PageState, words: Words, open_tab: Callable[[str], None] | None = None
     ) -> None:
         self._state, self._words, self._linked = state, words, open_tab is not None
-        self._text = WordsView(state, open_tab)
+        self._text = WordsView(state, words, open_tab)
         self.layout = box(self._text, name="card")
 
     def refresh(self) -> None:

@@ -1,6 +1,7 @@
 """The verdicts of the diagnostics, as words on the page."""
 
 from functools import partial
+from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
@@ -23,8 +24,11 @@ def _one(key: str, scene: Scene) -> dict[str, Any]:
     return {"one": scene.model.verdicts()[key], "marks": _MARKS}
 
 
-OVERVIEW = Words("verdicts", "verdicts", _all)
+_HERE = Path(__file__).parent
+OVERVIEW = Words("verdicts", _HERE / "verdicts.html", _all, _HERE / "verdicts.css")
 
 
 def in_full(key: str) -> Words:
-    return Words(f"verdict {key}", "verdict", partial(_one, key))
+    return Words(
+        f"verdict {key}", _HERE / "verdict.html", partial(_one, key), _HERE / "verdicts.css"
+    )

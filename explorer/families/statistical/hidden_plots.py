@@ -1,6 +1,7 @@
 """Plots of hidden mortality, and the verdict of its test."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -99,7 +100,7 @@ PLOTS = Plots(
     },
     first_tab="Summary",
     by_eye=False,
-    overview=Words("verdict", "hidden_verdict", _verdict),
+    overview=Words("verdict", Path(__file__).with_name("hidden_verdict.html"), _verdict),
 )
 
 
