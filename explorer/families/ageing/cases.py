@@ -1,8 +1,16 @@
 """ICES (1999), Cooperative Research Report 230: the 1995 meeting's lengths turned into ages."""
 
+from functools import partial
 from typing import Any
 
-from explorer.families.ageing.conversions import AgeLengthKey, Clark, KimuraChikuni, Slicing, SPKey
+from explorer.families.ageing.models import (
+    Ageing,
+    AgeLengthKey,
+    Clark,
+    KimuraChikuni,
+    Slicing,
+    SPKey,
+)
 from explorer.published.case import Case, OutOfReach
 from explorer.published.papers import ICES_1995
 from explorer.published.registry import add_cases
@@ -20,21 +28,27 @@ _CENTRED = (
 )
 
 
-def _catch(model: Any) -> dict[int, float]:
+def _catch(model: Ageing) -> dict[int, float]:
     sample, found = model.current()
     return dict(zip(sample.ages.tolist(), found.catch[0], strict=True))
 
 
-def _tonnes(model: Any) -> float:
-    seen = model.current()[0].catch.seen
-    return float(seen.pooled() @ (0.0111 * seen.midpoints**2.952) / 1000)
+def _catch_at(age: int, model: Ageing) -> float:
+    return _catch(model).get(age, 0.0)
 
 
-def _converted(model: Any, printed: tuple[int, ...], within: float, **settings: Any) -> Case:
+def _tonnes(model: Ageing) -> float:
+    lengths = model.current()[0].catch.lengths
+    return float(lengths.pooled() @ (0.0111 * lengths.midpoints**2.952) / 1000)
+
+
+def _converted(
+    model: type[Ageing], printed: tuple[int, ...], within: float, **settings: Any
+) -> Case:
     rows = []
     for age, value in enumerate(printed, start=1):
         near: dict[str, Any] = {"relative": within} if 2 <= age <= 5 else {}
-        ours: Any = lambda model, age=age: _catch(model).get(age, 0.0)  # noqa: E731
+        ours = partial(_catch_at, age)
         rows.append(Row(f"Catch at age {age}", value, ours, "thousands", reason=_SPREAD, **near))
     # 0.5 cm more at every age: L∞ + 0.5, with t0 moved to keep L∞ exp(k t0) as it was.
     growth = {"growth.l_inf": 89.6, "growth.t0": -0.71158}

@@ -28,6 +28,7 @@ def normal_shares(edges: Array, mean: Array, sd: Array) -> Array:
 
 
 def reached(shares: Array) -> np.ndarray:
+    """Whether any age reaches each class."""
     return np.asarray(shares.max(axis=0) > _REACH)
 
 
@@ -60,11 +61,11 @@ def kimura_chikuni(numbers: Array, shares: Array, rounds: int) -> Settled:
     A round makes a key from the proportions, and ages the sample with it.
     """
     inside = reached(shares)
-    seen, shares = scaled(numbers[:, inside]), np.ascontiguousarray(shares[:, inside])
+    observed, shares = scaled(numbers[:, inside]), np.ascontiguousarray(shares[:, inside])
     across = np.ascontiguousarray(shares.T)
 
     def step(q: Array, _: int) -> Array:
-        return q * ((seen / (q @ shares + 1e-200)) @ across - 1)
+        return q * ((observed / (q @ shares + 1e-200)) @ across - 1)
 
     equal = np.full((len(numbers), len(shares)), 1 / len(shares))
     return iterate(step, equal, TOLERANCE, rounds)
@@ -81,9 +82,9 @@ def clark(numbers: Array, shares: Array) -> Array:
     inside, present = reached(shares), shares.any(axis=1)
     found, target = np.zeros((len(numbers), len(shares))), np.append(np.zeros(inside.sum()), 1.0)
     design = np.ones((len(target), present.sum()))
-    for year, seen in enumerate(scaled(numbers[:, inside])):
-        if seen.any():
-            design[:-1] = (shares[present][:, inside] - seen).T
+    for year, observed in enumerate(scaled(numbers[:, inside])):
+        if observed.any():
+            design[:-1] = (shares[present][:, inside] - observed).T
             found[year, present] = nnls(design, target, maxiter=100 * len(shares))[0]
     return scaled(found)
 

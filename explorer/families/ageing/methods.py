@@ -17,46 +17,50 @@ from explorer.inference.words import rough
 EM_ROUNDS, TERMINAL_F = 1000, 0.4
 REPORT_ROUNDS = 6  # of SP-Key, wherever it is compared with other methods
 _MOST_WORK = 3e8  # rounds times years, classes and ages
-_SETTLED = 1e-3  # the share of the catch that a last round of SP-Key may still move
+_CONVERGED = 1e-3  # the share of the catch that a last round of SP-Key may still move
 
 
 @dataclass(frozen=True, eq=False)
-class Sizes:
+class Gear:
     """One gear's lengths, with each age's mean length and its shares among the classes."""
 
-    seen: Lengths
+    lengths: Lengths
     mean: Array
     shares: Array
     season: tuple[float, float] = (0.0, 0.0)
 
     @property
     def sliced(self) -> Array:
-        return equations.slicing_key(self.seen.edges, self.mean)
+        """The key that slicing gives."""
+        return equations.slicing_key(self.lengths.edges, self.mean)
 
     def key(self, weights: Array) -> Array:
+        """The key for each year, if the ages are as abundant as `weights`, shaped (year, age)."""
         return equations.weighted_key(self.shares, weights, self.sliced)
 
     def mixed(self, proportions: Array) -> Array:
-        """Numbers at age from proportions. Lengths that no age reaches are sliced."""
-        beyond = self.seen.numbers * ~equations.reached(self.shares)
-        within = (self.seen.numbers - beyond).sum(axis=1, keepdims=True)
+        """Numbers at age from `proportions` at age. Lengths that no age reaches are sliced."""
+        beyond = self.lengths.numbers * ~equations.reached(self.shares)
+        within = (self.lengths.numbers - beyond).sum(axis=1, keepdims=True)
         return proportions * within + beyond @ self.sliced
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """`keys` gives the key of the aged fish for some lengths and ages, if any were aged."""
+    """The gears to be aged. `keys` gives the key of any aged fish, for some lengths and ages."""
 
     ages: Labels
-    catch: Sizes
-    surveys: Mapping[str, Sizes]
+    catch: Gear
+    surveys: Mapping[str, Gear]
     plus_group: bool
     keys: Callable[[Lengths, Labels], Array] | None = None
 
     @property
     def can_tune(self) -> bool:
-        years = self.catch.seen.years
-        shared = (np.isin(s.seen.years[s.seen.sampled], years).sum() for s in self.surveys.values())
+        """Whether a survey shares three years with the catch, and there are three true ages."""
+        years = self.catch.lengths.years
+        surveyed = (survey.lengths for survey in self.surveys.values())
+        shared = (np.isin(lengths.years[lengths.sampled], years).sum() for lengths in surveyed)
         return min(max(shared, default=0), len(self.ages) - self.plus_group) >= 3
 
     @property
@@ -64,59 +68,64 @@ class Sample:
         """The position of the age from which a tuning takes catchability as level."""
         return 2 * (len(self.ages) - self.plus_group) // 3 - 1
 
-    def for_survey(self, weights: Array, survey: Sizes) -> Array:
-        """The catch's weights by age, from the nearest year with a catch."""
-        seen = self.catch.seen
-        apart = np.abs(survey.seen.years[:, None] - seen.years[seen.sampled])
-        return np.asarray(weights[seen.sampled][apart.argmin(axis=1)])
+    def for_survey(self, weights: Array, survey: Gear) -> Array:
+        """The catch's `weights` by age in a `survey`'s years, from the nearest with a catch."""
+        lengths = self.catch.lengths
+        distance = np.abs(survey.lengths.years[:, None] - lengths.years[lengths.sampled])
+        return np.asarray(weights[lengths.sampled][distance.argmin(axis=1)])
 
 
 @dataclass(frozen=True, eq=False)
 class Aged:
     """Numbers by year and age. With no `key`, they are a mixture that was fitted to the lengths.
 
-    `steps` holds the catch of each round, and `unsettled` says how iteration fell short.
+    `steps` holds the catch of each round, and `non_convergence` says how iteration fell short.
     """
 
     catch: Array
     surveys: Mapping[str, Array]
     key: Array | None = None
     rounds: int = 0
-    unsettled: str = ""
+    non_convergence: str = ""
     steps: list[Array] = field(default_factory=list)
 
 
-def _keyed(sample: Sample, key_of: Callable[[Sizes], Array]) -> Aged:
+def _keyed(sample: Sample, key_of: Callable[[Gear], Array]) -> Aged:
     key = key_of(sample.catch)
     surveys = {
-        k: equations.aged(one.seen.numbers, key_of(one)) for k, one in sample.surveys.items()
+        k: equations.aged(gear.lengths.numbers, key_of(gear)) for k, gear in sample.surveys.items()
     }
-    return Aged(equations.aged(sample.catch.seen.numbers, key), surveys, key)
+    return Aged(equations.aged(sample.catch.lengths.numbers, key), surveys, key)
 
 
 def weighted(sample: Sample, weights: Array) -> Aged:
-    """Every gear aged by the key that these weights on the catch's years and ages imply."""
+    """Every gear aged by the key that `weights` on the catch's years and ages imply."""
     return _keyed(
         sample,
-        lambda one: one.key(weights if one is sample.catch else sample.for_survey(weights, one)),
+        lambda gear: gear.key(
+            weights if gear is sample.catch else sample.for_survey(weights, gear)
+        ),
     )
 
 
 def by_key(sample: Sample) -> Aged:
+    """Every gear aged by the key of the aged fish."""
     keys = sample.keys
     assert keys is not None
-    return _keyed(sample, lambda one: keys(one.seen, sample.ages))
+    return _keyed(sample, lambda gear: keys(gear.lengths, sample.ages))
 
 
 def slicing(sample: Sample) -> Aged:
-    return _keyed(sample, lambda one: one.sliced)
+    """Every gear cut midway between the ages' mean lengths."""
+    return _keyed(sample, lambda gear: gear.sliced)
 
 
 def kimura_chikuni(sample: Sample, rounds: int = EM_ROUNDS) -> Aged:
-    numbers, shares = sample.catch.seen.numbers, sample.catch.shares
+    """The most likely mixture of ages in the catch, after `rounds` of EM at most."""
+    numbers, shares = sample.catch.lengths.numbers, sample.catch.shares
     most = max(1, min(rounds, int(_MOST_WORK / (numbers.size * len(shares)))))
     found = equations.kimura_chikuni(numbers, shares, most)
-    unsettled = (
+    message = (
         f"Not converged after {found.iterations:,} rounds: a share at age still moves by "
         f"{rough(found.change, 1)} a round. Overlapping ages stay near their equal start."
     )
@@ -124,28 +133,32 @@ def kimura_chikuni(sample: Sample, rounds: int = EM_ROUNDS) -> Aged:
         weighted(sample, found.point),
         key=None,
         rounds=found.iterations,
-        unsettled="" if found.converged else unsettled,
+        non_convergence="" if found.converged else message,
     )
 
 
 def clark(sample: Sample) -> Aged:
-    def solved(one: Sizes) -> Array:
-        return one.mixed(equations.clark(one.seen.numbers, one.shares))
+    """The least-squares mixture of ages, for each gear on its own."""
 
-    return Aged(solved(sample.catch), {k: solved(one) for k, one in sample.surveys.items()})
+    def solved(gear: Gear) -> Array:
+        return gear.mixed(equations.clark(gear.lengths.numbers, gear.shares))
+
+    return Aged(solved(sample.catch), {k: solved(gear) for k, gear in sample.surveys.items()})
 
 
-def _population(sample: Sample, found: Aged, natural: float, terminal_f: float | None) -> Array:
+def _population(
+    sample: Sample, found: Aged, natural_mortality: float, terminal_f: float | None
+) -> Array:
     """Numbers at the start of each year, by XSA or else from a terminal F."""
-    ages, years = len(sample.ages) - sample.plus_group, sample.catch.seen.years
+    ages, years = len(sample.ages) - sample.plus_group, sample.catch.lengths.years
     catch = found.catch[:, :ages]
-    deaths = np.full(catch.shape, natural)
+    deaths = np.full(catch.shape, natural_mortality)
     if terminal_f is None:
         index = np.full((len(sample.surveys), *catch.shape), np.nan)
-        for table, (name, one) in zip(index, sample.surveys.items(), strict=True):
-            used = np.isin(one.seen.years, years) & one.seen.sampled
-            table[one.seen.years[used] - years[0]] = found.surveys[name][used, :ages]
-        fleets = Fleets(index, *np.array([one.season for one in sample.surveys.values()]).T)
+        for table, (name, gear) in zip(index, sample.surveys.items(), strict=True):
+            used = np.isin(gear.lengths.years, years) & gear.lengths.sampled
+            table[gear.lengths.years[used] - years[0]] = found.surveys[name][used, :ages]
+        fleets = Fleets(index, *np.array([gear.season for gear in sample.surveys.values()]).T)
         tuning = Tuning(plateau=sample.plateau, tolerance=1e-3, max_iterations=60)
         solved = xsa(catch, deaths, fleets, tuning)
         numbers, fishing = solved.numbers, solved.fishing
@@ -160,23 +173,28 @@ def sp_key(
     sample: Sample,
     rounds: int = REPORT_ROUNDS,
     start: Callable[[Sample], Aged] = slicing,
-    natural: float = USUAL_MORTALITY,
+    natural_mortality: float = USUAL_MORTALITY,
     terminal_f: float | None = None,
 ) -> Aged:
-    """With no terminal F, the VPA is tuned if the surveys allow it."""
+    """Age by the method `start`, then make keys from a VPA of the result for `rounds` at most.
+
+    With no `terminal_f`, the VPA is tuned if the surveys allow it.
+    """
     if terminal_f is None and not sample.can_tune:
         terminal_f = TERMINAL_F
     found = start(sample)
     steps = [found.catch]
     for _ in range(rounds):
         with np.errstate(all="ignore"):
-            found = weighted(sample, _population(sample, found, natural, terminal_f))
+            found = weighted(sample, _population(sample, found, natural_mortality, terminal_f))
         steps.append(found.catch)
-        if (moved := np.abs(steps[-1] - steps[-2]).sum() / steps[-1].sum() / 2) <= _SETTLED:
+        if (moved := np.abs(steps[-1] - steps[-2]).sum() / steps[-1].sum() / 2) <= _CONVERGED:
             break
     rounds = len(steps) - 1
-    unsettled = f"Not converged: round {rounds} still moved {moved:.1%} of the fish to another age."
-    return replace(found, rounds=rounds, unsettled=unsettled * bool(moved > _SETTLED), steps=steps)
+    message = f"Not converged: round {rounds} still moved {moved:.1%} of the fish to another age."
+    return replace(
+        found, rounds=rounds, non_convergence=message if moved > _CONVERGED else "", steps=steps
+    )
 
 
 METHODS: Mapping[str, Callable[[Sample], Aged]] = {

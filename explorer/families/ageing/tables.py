@@ -14,6 +14,7 @@ _ERROR = "The gaps from the known catch in every year and age, added up, over th
 
 
 def error(catch: Array, truth: Array) -> float:
+    """Σ |catch - truth| / Σ truth, in per cent."""
     return float(100 * np.abs(catch - truth).sum() / truth.sum())
 
 
@@ -24,15 +25,16 @@ def error_by_age(catch: Array, truth: Array) -> Array:
 
 
 def age_labels(sample: Sample) -> list[str]:
-    return [
-        f"{age}{'+' * bool(sample.plus_group and age == sample.ages[-1])}" for age in sample.ages
-    ]
+    """The ages as text, with a + on a plus group."""
+    plus_group = sample.ages[-1] if sample.plus_group else None
+    return [f"{age}+" if age == plus_group else str(age) for age in sample.ages]
 
 
 def quantities(sample: Sample, found: Aged, truth: Array | None) -> list[Output]:
+    """The quantities of the ages `found`, with their errors if the `truth` is known."""
     mean_age = (found.catch @ sample.ages).sum() / found.catch.sum()
-    seen = sample.catch.seen.numbers
-    misfit = error(found.catch @ sample.catch.shares, seen)
+    observed = sample.catch.lengths.numbers
+    misfit = error(found.catch @ sample.catch.shares, observed)
     doc = "The gaps between the lengths seen and those that these ages imply, over the whole catch."
     own = [
         Output("mean_age", "Mean age in the catch", mean_age, "years", "In all years.", True),
@@ -58,35 +60,40 @@ def _ages(sample: Sample, columns: Array, unit: str) -> list[Output]:
     ]
 
 
-def by_age(sample: Sample, seen: Lengths, numbers: Array, unit: str = "") -> list[Output]:
-    """Years with no samples are left out."""
-    years = seen.years[seen.sampled] + (not seen.dated)
-    first = Output("year", "Year" if seen.dated else "Sample", years, exact=True)
+def by_age(sample: Sample, lengths: Lengths, numbers: Array, unit: str = "") -> list[Output]:
+    """A gear's `numbers` by year and age, in the years when its `lengths` were sampled."""
+    years = lengths.years[lengths.sampled] + (0 if lengths.dated else 1)
+    first = Output("year", "Year" if lengths.dated else "Sample", years, exact=True)
     shown = np.where(numbers < _TRACE * numbers.sum(axis=1, keepdims=True), 0, numbers)
-    return [first, *_ages(sample, shown[seen.sampled].T, unit)]
+    return [first, *_ages(sample, shown[lengths.sampled].T, unit)]
 
 
 def by_length(sample: Sample, row: int, components: Array, unit: str) -> list[Output]:
-    seen = sample.catch.seen
+    """The catch by class in the year at `row`, and its `components`, shaped (age, class)."""
+    lengths = sample.catch.lengths
     return [
-        Output("length", "Length from", seen.edges[:-1].round(6), "cm", exact=True),
-        Output("upper", "Length to", seen.edges[1:].round(6), "cm", exact=True),
-        Output("count", "Caught", seen.numbers[row], unit),
+        Output("length", "Length from", lengths.edges[:-1].round(6), "cm", exact=True),
+        Output("upper", "Length to", lengths.edges[1:].round(6), "cm", exact=True),
+        Output("count", "Caught", lengths.numbers[row], unit),
         *_ages(sample, components.round(6), unit),
     ]
 
 
 def methods(sample: Sample, rivals: Mapping[str, Aged], truth: Array | None) -> list[Output]:
+    """A row of headline quantities for each of the methods in `rivals`."""
     rows = [
-        [one for one in quantities(sample, found, truth) if one.headline]
+        [output for output in quantities(sample, found, truth) if output.headline]
         for found in rivals.values()
     ]
-    settled = ["No" if one.unsettled else "Yes" if one.rounds else "" for one in rivals.values()]
+    converged = [
+        "No" if found.non_convergence else "Yes" if found.rounds else ""
+        for found in rivals.values()
+    ]
     return [
         Output("method", "Method", np.array(list(rivals)), exact=True),
         *(
             Output(first.name, first.label, np.array([row[i].values for row in rows]), first.unit)
             for i, first in enumerate(rows[0])
         ),
-        Output("converged", "Converged", np.array(settled), exact=True),
+        Output("converged", "Converged", np.array(converged), exact=True),
     ]

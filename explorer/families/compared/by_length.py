@@ -5,8 +5,8 @@ from functools import partial
 from typing import Any
 
 from explorer.data import dataset
-from explorer.families.ageing.conversions import Clark, KimuraChikuni, Slicing, SPKey
 from explorer.families.ageing.methods import REPORT_ROUNDS
+from explorer.families.ageing.models import Clark, KimuraChikuni, Slicing, SPKey
 from explorer.families.compared.comparison import Outcome
 from explorer.families.compared.methods import Evidence, Method, at_ages, by_year, found, settle
 from explorer.families.length_classes.classes import simulated_lengths

@@ -1,10 +1,11 @@
-"""The questions that a table of lengths may leave open, asked alike on every page."""
+"""The questions that a table of lengths may leave open, asked alike by every model of lengths.
 
-from typing import Any
+A model declares copies of the three choices, and reads its tables through `lengths`.
+"""
 
 from explorer.advice.sampling import LENGTH_EDGES
+from explorer.core.model import Model
 from explorer.core.parameters import Choice, Options
-from explorer.core.settable import Settable
 from explorer.data import CompositeData, Data
 from explorer.data.kinds.length_classes import (
     Lengths,
@@ -22,105 +23,113 @@ _LIKELY_MILLIMETRES = 400
 _MOSTLY = 0.7
 
 
-def _tables(model: Any) -> list[Data]:
+def _length_tables(model: Model) -> list[Data]:
     data = model.data
-    every = data.tables.values() if isinstance(data, CompositeData) else [data] if data else []
-    return [one for one in every if one.schema in (LENGTH_FREQUENCY, AGED_SAMPLE)]
+    tables = data.tables.values() if isinstance(data, CompositeData) else [data] if data else []
+    return [table for table in tables if table.schema in (LENGTH_FREQUENCY, AGED_SAMPLE)]
 
 
-def _classed(model: Any) -> list[Data]:
-    return [one for one in _tables(model) if "count" in one.arrays]
+def _frequency_tables(model: Model) -> list[Data]:
+    return [table for table in _length_tables(model) if "count" in table.arrays]
 
 
-def _offer(options: Options, asked: bool, second: bool) -> Options:
-    """The likelier first, and alone if the tables leave no doubt."""
-    return dict(list(options.items())[:: -1 if second else 1][: 1 + asked])
+def _offer(options: Options, in_doubt: bool, second_likelier: bool) -> Options:
+    """The likelier of two options first, and alone if the tables leave no doubt."""
+    ordered = list(options.items())[:: -1 if second_likelier else 1]
+    return dict(ordered if in_doubt else ordered[:1])
 
 
-def _labels(model: Any) -> Options:
-    told = {one.derived(position) for one in _classed(model)}
-    halves = [plain_labels(one) % 1 == 0.5 for one in _classed(model) if None in told]
-    second = all(one.all() for one in halves) if halves else told == {0.5}
-    return _offer({"lower": "Lower bounds", "midpoint": "Midpoints"}, None in told, second)
+def _label_options(model: Model) -> Options:
+    tables = _frequency_tables(model)
+    stated = {table.derived(position) for table in tables}
+    if None in stated:
+        midpoints = all((plain_labels(table) % 1 == 0.5).all() for table in tables)
+    else:
+        midpoints = stated == {0.5}
+    return _offer({"lower": "Lower bounds", "midpoint": "Midpoints"}, None in stated, midpoints)
 
 
-def _units(model: Any) -> Options:
-    silent = [one for one in _tables(model) if one.units["length"] not in ("cm", "mm")]
-    second = any(one.arrays["length"].max() > _LIKELY_MILLIMETRES for one in silent)
-    if not silent:
-        second = {one.units["length"] for one in _tables(model)} == {"mm"}
-    return _offer({"cm": "Centimetres", "mm": "Millimetres"}, bool(silent), second)
+def _unit_options(model: Model) -> Options:
+    tables = _length_tables(model)
+    unstated = [table for table in tables if table.units["length"] not in ("cm", "mm")]
+    if unstated:
+        millimetres = any(table.arrays["length"].max() > _LIKELY_MILLIMETRES for table in unstated)
+    else:
+        millimetres = {table.units["length"] for table in tables} == {"mm"}
+    return _offer({"cm": "Centimetres", "mm": "Millimetres"}, bool(unstated), millimetres)
 
 
-def _gaps(model: Any) -> Options:
-    shares = [share for one in _classed(model) if (share := one.derived(regular_share))]
-    options = {"wider": "The class is wider", "empty": "Empty classes were left out"}
+def _gap_options(model: Model) -> Options:
+    shares = [
+        share for table in _frequency_tables(model) if (share := table.derived(regular_share))
+    ]
     if not shares:
         return {"wider": "They skip none"}
+    options = {"wider": "The class is wider", "empty": "Empty classes were left out"}
     return _offer(options, True, min(shares) > _MOSTLY)
 
 
-class Classed(Settable):
-    """A model whose data hold numbers by length class."""
+CLASS_LABELS = Choice(
+    _label_options,
+    label="The lengths given are",
+    doc="Whether 20 stands for a class that starts at 20, or is centred on it.",
+)
+LENGTH_UNIT = Choice(
+    _unit_options, label="The file's lengths are in", doc="Results and growth are always in cm."
+)
+CLASS_GAPS = Choice(
+    _gap_options,
+    label="Where lengths skip",
+    doc="In 20, 22, 24, 28, whether the third class is 4 wide, or no fish was 26.",
+)
+_DOUBTS = (
+    ("class_labels", CLASS_LABELS, "whether its lengths are lower bounds or midpoints"),
+    ("length_unit", LENGTH_UNIT, "whether its lengths are in cm or mm"),
+    ("class_gaps", CLASS_GAPS, "why its lengths rise by uneven steps"),
+)
 
-    class_labels = Choice(
-        _labels,
-        label="The lengths given are",
-        doc="Whether 20 stands for a class that starts at 20, or is centred on it.",
+
+def reading(model: Model) -> Reading:
+    """The `model`'s answers to the three choices."""
+    return Reading(
+        model.value("class_labels") == "midpoint",
+        model.value("length_unit") == "mm",
+        model.value("class_gaps") == "empty",
     )
-    length_unit = Choice(
-        _units, label="The file's lengths are in", doc="Results and growth are always in cm."
-    )
-    class_gaps = Choice(
-        _gaps,
-        label="Where lengths skip",
-        doc="In 20, 22, 24, 28, whether the third class is 4 wide, or no fish was 26.",
-    )
 
-    def reading(self) -> Reading:
-        return Reading(
-            self.value("class_labels") == "midpoint",
-            self.value("length_unit") == "mm",
-            self.value("class_gaps") == "empty",
-        )
 
-    def lengths(self, table: Data) -> Lengths:
-        """One of the model's tables as arrays, in cm."""
-        reading = self.reading()
-        place = next((i for i, one in enumerate(_tables(self)) if one is table), None)
-        return self.cached(f"lengths {place}", (table, reading), lambda: lengths_of(table, reading))
+def lengths(model: Model, table: Data) -> Lengths:
+    """A `table` of the `model`'s data as arrays, in cm."""
+    answers = reading(model)
+    place = next((i for i, other in enumerate(_length_tables(model)) if other is table), None)
+    return model.cached(f"lengths {place}", (table, answers), lambda: lengths_of(table, answers))
 
-    def class_notes(self) -> list[str]:
-        """What the tables left open and how it was answered, and the years with no samples."""
-        notes = []
-        for name, doubt in (
-            ("class_labels", "whether its lengths are lower bounds or midpoints"),
-            ("length_unit", "whether its lengths are in cm or mm"),
-            ("class_gaps", "why its lengths rise by uneven steps"),
-        ):
-            one = self.declared()[name]
-            assert isinstance(one, Choice)
-            offered, taken = one.offered(self), self.value(name)
-            notes += [
-                f"The file does not say {doubt}. Taken: {offered[taken].lower()}. If that is "
-                f"wrong, change “{one.label}” (--set {name}={other})."
-                for other in offered
-                if other != taken
-            ]
-        for table in _tables(self):
-            if table.schema is LENGTH_FREQUENCY and not (seen := self.lengths(table)).sampled.all():
-                years = listed(map(str, seen.years[~seen.sampled]))
-                notes.append(f"{table.about.title} has no samples in {years}.")
-        return notes
+
+def notes(model: Model) -> list[str]:
+    """What the `model`'s tables left open and how it was answered, and any unsampled years."""
+    found = []
+    for name, choice, doubt in _DOUBTS:
+        offered, taken = choice.offered(model), model.value(name)
+        found += [
+            f"The file does not say {doubt}. Taken: {offered[taken].lower()}. If that is "
+            f"wrong, change “{choice.label}” (--set {name}={other})."
+            for other in offered
+            if other != taken
+        ]
+    for table in _length_tables(model):
+        if table.schema is LENGTH_FREQUENCY and not (read := lengths(model, table)).sampled.all():
+            years = listed(map(str, read.years[~read.sampled]))
+            found.append(f"{table.about.title} has no samples in {years}.")
+    return found
 
 
 def simulated_lengths(stock: Simulating) -> dict[str, Data]:
-    """The simulated stock's "catch" and spring "survey" by length."""
+    """The simulated `stock`'s "catch" and spring "survey" by length."""
     seen, years = stock.observed(), stock.truth().years
     title = "A stock with a known truth (simulated)"
     catch, survey = (
-        Lengths.of(years, LENGTH_EDGES, one)
-        for one in (seen.catch_at_length, seen.survey_at_length)
+        Lengths.of(years, LENGTH_EDGES, numbers)
+        for numbers in (seen.catch_at_length, seen.survey_at_length)
     )
     return {
         "catch": catch.to_data(title, unit="thousands"),

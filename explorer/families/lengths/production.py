@@ -17,7 +17,7 @@ from explorer.equations import Array, cohort
 from explorer.equations.lengths import length_at_age
 from explorer.equations.mortality import mean_numbers
 from explorer.families.age_structured.model import AgeStructuredProduction
-from explorer.families.length_classes.classes import Classed
+from explorer.families.length_classes import classes
 from explorer.families.lengths import samples
 from explorer.families.lengths.production_data import CATCH_AND_LENGTHS
 from explorer.families.lengths.production_samples import Sampled
@@ -36,7 +36,7 @@ NO_INTERVALS = (
 )
 
 
-class LengthProduction(Classed, CompositeModel, AgeStructuredProduction):
+class LengthProduction(CompositeModel, AgeStructuredProduction):
     """A stock of many ages, whose size shows in how fast its large fish go under the catches."""
 
     key = "length-production"
@@ -77,6 +77,9 @@ class LengthProduction(Classed, CompositeModel, AgeStructuredProduction):
     sample_size = samples.sample_size(200)
     lengths_weight = Weight("lengths", group="")
     index_weight = Weight("index", group="")
+    class_labels = classes.CLASS_LABELS.copy()
+    length_unit = classes.LENGTH_UNIT.copy()
+    class_gaps = classes.CLASS_GAPS.copy()
     measure = Choice(
         {"multinomial": "Multinomial", "cumulative": "Cumulative squares"},
         label="Measure of fit",
@@ -111,7 +114,7 @@ class LengthProduction(Classed, CompositeModel, AgeStructuredProduction):
         return data
 
     def sampled(self) -> Sampled:
-        seen, table = self.lengths(self.data["lengths"]), self.catch_table()
+        seen, table = classes.lengths(self, self.data["lengths"]), self.catch_table()
 
         def select() -> Sampled:
             fished = table.arrays["year"][np.isfinite(table.arrays["catch"])]
@@ -250,7 +253,7 @@ class LengthProduction(Classed, CompositeModel, AgeStructuredProduction):
             "first: set them for your stock. An error in any of them is read as fishing, and the "
             "checks seldom notice. In the example, 5% in L∞ moves depletion by a quarter or more.",
             *super().assumptions(),
-            *self.class_notes(),
+            *classes.notes(self),
             self.unreached(),
         ]
         if self.measure == "multinomial":

@@ -8,22 +8,29 @@ import numpy as np
 
 from explorer.core.composite import CompositeModel
 from explorer.core.model import Ranges, Values
+from explorer.core.parameters import Choice, Number
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table, Track
+from explorer.core.vectors import Vector
 from explorer.data.kinds.length_classes import Lengths, overlap
 from explorer.data.kinds.length_frequency import LENGTH_FREQUENCY
 from explorer.equations import Array
 from explorer.equations.selectivity import cumulative_normal
-from explorer.families.length_classes.classes import Classed
+from explorer.families.length_classes import classes
 from explorer.families.lengths import samples
 from explorer.families.lengths.steady_equations import mortality_at_length, prorated, steady_numbers
-from explorer.families.lengths.steady_settings import SteadySettings
 from explorer.inference.checks import Check
 from explorer.inference.components import Component
 from explorer.inference.distributions import Multinomial
 from explorer.inference.intervals import Interval
 
 _FEWEST_CELLS, _MOST_CELLS = 80, 120
+_SMALL_FISH = "Only small fish tell M from F. Fix b at 0 and a at a known M, and fit again."
+_RISE = "The sample must include the lengths that the gear only partly takes."
+
+
+def _length(default: float, label: str, symbol: str, doc: str, **more: Any) -> Number:
+    return Number(default, label=label, symbol=symbol, unit="cm", doc=doc, positive=True, **more)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +42,7 @@ class Pooled:
     shared: Array
 
 
-class SteadyStateLength(SteadySettings, Classed, CompositeModel):
+class SteadyStateLength(CompositeModel):
     """F and natural mortality from one length distribution, if recruitment and F never change."""
 
     key = "steady-state-length"
@@ -65,8 +72,118 @@ class SteadyStateLength(SteadySettings, Classed, CompositeModel):
         ),
     }
 
+    fishing_mortality = Number(
+        0.3,
+        label="Fishing mortality",
+        symbol="F",
+        unit="per year",
+        doc="Of fully selected fish, on average over the years that made this distribution.",
+        positive=True,
+        span=(0.02, 2.0),
+        limits=(1e-3, 10.0),
+        advice=_SMALL_FISH,
+    )
+    a = Number(
+        5,
+        label="M at zero length",
+        symbol="a",
+        unit="per year",
+        doc="The height of the curve of natural mortality. With b at 0, it is M at every length.",
+        positive=True,
+        span=(0.05, 60),
+        limits=(1e-3, 2000),
+        advice=_SMALL_FISH,
+    )
+    b = Number(
+        0.2,
+        label="Fall of M with length",
+        symbol="b",
+        unit="per cm",
+        doc="How quickly natural mortality falls as fish grow.",
+        bounds=(0, np.inf),
+        advice=_SMALL_FISH,
+    )
+    l_inf_sd = _length(
+        2.5,
+        "Spread of L∞",
+        "σL",
+        "The standard deviation of L∞ among fish. It shapes the tail of large fish.",
+        advice="Few fish live to approach L∞. Fix its spread at about a tenth of it.",
+    )
+    survey_mean = _length(
+        8,
+        "Sample: half seen",
+        "μS",
+        "Where the sampling gear takes half of the fish.",
+        advice=_RISE,
+    )
+    survey_spread = _length(
+        1, "Sample: spread", "σS", "From half of the fish seen to 84% of them.", advice=_RISE
+    )
+    l_inf = _length(
+        40, "Asymptotic length", "L∞", "The mean among fish, from an ageing study.", fixed=True
+    )
+    k = Number(
+        0.2,
+        label="Growth rate",
+        symbol="K",
+        unit="per year",
+        doc="From an ageing study. It is the model's only clock.",
+        positive=True,
+        fixed=True,
+        span=(0.03, 1.5),
+        advice="Lengths fix only F over K and M over K. Fix K from an ageing study.",
+    )
+    k_cv = Number(
+        0,
+        label="Spread of K",
+        symbol="CV",
+        unit="no unit",
+        doc="The standard deviation of K among fish, over its mean.",
+        fixed=True,
+        bounds=(0, 1),
+        span=(0, 0.5),
+        limits=(0, 0.9),
+        minor=True,
+    )
+    fishery_mean = _length(
+        25,
+        "Fishery: half selected",
+        "μC",
+        "Where half of the full F applies. Not used if the sample is of the catch.",
+        fixed=True,
+    )
+    fishery_spread = _length(
+        1,
+        "Fishery: spread",
+        "σC",
+        "From half of the full F to 84% of it. Not used if the sample is of the catch.",
+        fixed=True,
+    )
+    sample_size = samples.sample_size(1000)
+    class_labels = classes.CLASS_LABELS.copy()
+    length_unit = classes.LENGTH_UNIT.copy()
+    class_gaps = classes.CLASS_GAPS.copy()
+    sampled_from = Choice(
+        {"survey": "A survey", "catch": "The catch"},
+        label="Lengths are from",
+        doc="If from the catch, the sample's ogive is the fishery's too. The catch holds no "
+        "unfished sizes, so fix natural mortality.",
+    )
+    harvest_index = Vector(
+        lambda model: model.sampled_years(),
+        label="Harvest index",
+        symbol="h",
+        unit="any scale",
+        doc="Landings over survey biomass, which shares F among the years and has no bearing on "
+        "the fit. Leave a year at 0 if it is not known.",
+        span=(0, 1),
+        fixed=True,
+        group="F by year",
+    )
+
     def seen(self) -> Lengths:
-        return self.lengths(self.data)
+        return classes.lengths(self, self.data)
 
     def sampled_years(self) -> list[int]:
         seen = self.seen()
@@ -76,10 +193,10 @@ class SteadyStateLength(SteadySettings, Classed, CompositeModel):
         seen = self.seen()
 
         def pool() -> Pooled:
-            edges, classes = seen.edges.copy(), len(seen.midpoints)
+            edges, given = seen.edges.copy(), len(seen.midpoints)
             edges[0] *= not seen.open_first
-            count = min(classes * -(-_FEWEST_CELLS // classes), _MOST_CELLS)
-            cells = np.interp(np.linspace(0, classes, count + 1), np.arange(classes + 1), edges)
+            count = min(given * -(-_FEWEST_CELLS // given), _MOST_CELLS)
+            cells = np.interp(np.linspace(0, given, count + 1), np.arange(given + 1), edges)
             counts = samples.effective(seen.numbers[seen.sampled], self.sample_size).sum(axis=0)
             return Pooled(counts, cells, overlap(cells, edges))
 
@@ -221,7 +338,7 @@ class SteadyStateLength(SteadySettings, Classed, CompositeModel):
         notes = [
             "L∞, K and the fishery's ogive are taken as known: set them for your stock. F and M "
             "are only as right as K, and in proportion to it.",
-            *self.class_notes(),
+            *classes.notes(self),
             *samples.size_notes(seen.numbers[seen.sampled], self.sample_size),
         ]
         if not seen.numbers[:, 0].any():

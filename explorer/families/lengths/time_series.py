@@ -14,7 +14,7 @@ from explorer.core.values import Values
 from explorer.data import Data
 from explorer.data.kinds.length_classes import Lengths, Reading, lengths_of
 from explorer.equations import Array
-from explorer.families.length_classes.classes import Classed
+from explorer.families.length_classes import classes
 from explorer.families.lengths import time_series_tables
 from explorer.families.lengths.time_series_classes import (
     Pooled,
@@ -35,7 +35,7 @@ _CLASSES, _WALK = "Length classes", "The random walk"
 _USUAL_GAIN = 0.18  # of the growth that is left, in a year: a von Bertalanffy k of 0.2
 
 
-class TimeSeriesLength(Filtering, Classed):
+class TimeSeriesLength(Filtering):
     """Catches at length with no ages: fish grow from class to class while F wanders."""
 
     shows_cautions = True
@@ -146,6 +146,9 @@ class TimeSeriesLength(Filtering, Classed):
         5000,
         group=_CLASSES,
     )
+    class_labels = classes.CLASS_LABELS.copy()
+    length_unit = classes.LENGTH_UNIT.copy()
+    class_gaps = classes.CLASS_GAPS.copy()
     restrained = ("year_step_sd", "class_step_sd", "transient_sd")
 
     @classmethod
@@ -155,16 +158,16 @@ class TimeSeriesLength(Filtering, Classed):
         return data
 
     def catch(self) -> Lengths:
-        return self.lengths(self.data["catch"])
+        return classes.lengths(self, self.data["catch"])
 
     def observed(self) -> Pooled:
         def pool() -> Pooled:
             catch, survey = self.catch(), self.data.get("survey")
             edges = equal_classes(catch, self.first_length, self.class_width)
-            others = survey and self.lengths(survey), self.data.get("recruits")
+            others = survey and classes.lengths(self, survey), self.data.get("recruits")
             return Pooled.at_length(edges, catch, *others)
 
-        layout = self.data, self.reading(), self.first_length, self.class_width
+        layout = self.data, classes.reading(self), self.first_length, self.class_width
         return self.cached("observed", layout, pool)
 
     def settings(self) -> dict[str, Setting]:
@@ -307,7 +310,7 @@ class TimeSeriesLength(Filtering, Classed):
 
     def assumptions(self) -> list[str]:
         seen = self.observed()
-        said = [*self.class_notes(), *seen.notes]
+        said = [*classes.notes(self), *seen.notes]
         if "l_inf" not in self.data.about.settings and self.l_inf == self.guess()["l_inf"]:
             said.append("L∞ is only a guess from the longest fish. Set it and M for your species.")
         said.append(

@@ -79,7 +79,7 @@ class SimulatedStock(Simulating, Model):
         }
 
     def next_models(self) -> Mapping[str, Callable[[], Model]]:
-        from explorer.families.ageing.conversions import Slicing  # which is built on this package
+        from explorer.families.ageing.models import Slicing  # which is built on this package
 
         return {"Lengths into ages": partial(Slicing.of_simulated, self)}
 

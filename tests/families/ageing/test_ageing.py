@@ -111,7 +111,7 @@ def squared_errors(edges, mean, sd, catch, fishing):
 
 def test_an_untuned_sp_key_needs_ages_that_are_far_apart(tuna, truth):
     catch, fishing = truth.catch, truth.true_fishing_mortality
-    growth, edges = tuna.data["growth"].arrays, tuna.current()[0].catch.seen.edges
+    growth, edges = tuna.data["growth"].arrays, tuna.current()[0].catch.lengths.edges
     close = squared_errors(edges, growth["mean"], growth["sd"], catch, fishing)
     assert close[-1] / close[0] == pytest.approx(1.4, abs=0.05)
     edges, mean = np.arange(10.0, 90), 89.1 * -np.expm1(-0.183 * (np.arange(1, 8) + 1.181))
@@ -143,7 +143,7 @@ def test_no_fish_is_lost_and_the_ages_feed_a_vpa(kind):
     model = kind(fx.dataset("tuna-at-length"), noise=0.3, seed=4)
     sample, found = model.current()
     assert found.catch.min() >= 0
-    assert found.catch.sum(axis=1) == pytest.approx(sample.catch.seen.numbers.sum(axis=1))
+    assert found.catch.sum(axis=1) == pytest.approx(sample.catch.lengths.numbers.sum(axis=1))
     assert np.isfinite([model.vpa().quantities["ssb"], model.xsa().quantities["ssb"]]).all()
 
 

@@ -1,13 +1,14 @@
-"""What must be said of a sample before its ages are believed."""
+"""Notes and warnings about a sample that was aged from its lengths."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from explorer.data import Data
 from explorer.data.kinds.length_classes import Lengths
 from explorer.families.ageing import equations
-from explorer.families.ageing.methods import Aged, Sample, Sizes
+from explorer.families.ageing.data import AgedFish
+from explorer.families.ageing.methods import Aged, Gear, Sample
 from explorer.inference.checks import Check
 from explorer.inference.words import listed
 
@@ -16,18 +17,19 @@ _OLDEST_FISH = 100  # years
 _SEPARATE = 2.0  # standard deviations between means, below which two ages make one mode
 
 
-def _beyond(gear: Sizes) -> tuple[float, str]:
+def _unreached(gear: Gear) -> tuple[float, str]:
     """The share of the fish at lengths that no age reaches, and those lengths."""
-    seen = gear.seen
-    lost = np.flatnonzero(~equations.reached(gear.shares) & seen.numbers.any(axis=0))
+    lengths = gear.lengths
+    lost = np.flatnonzero(~equations.reached(gear.shares) & lengths.numbers.any(axis=0))
     runs = np.split(lost, np.flatnonzero(np.diff(lost) > 1) + 1) if len(lost) else []
-    spans = [f"{seen.edges[run[0]]:g} to {seen.edges[run[-1] + 1]:g}" for run in runs]
-    where = listed(spans[:3] + ["more"] * (len(spans) > 3)) if spans else ""
-    return float(seen.numbers[:, lost].sum() / seen.numbers.sum()), where
+    spans = [f"{lengths.edges[run[0]]:g} to {lengths.edges[run[-1] + 1]:g}" for run in runs]
+    where = listed([*spans[:3], "more"] if len(spans) > 3 else spans) if spans else ""
+    return float(lengths.numbers[:, lost].sum() / lengths.numbers.sum()), where
 
 
 def out_of_reach(sample: Sample) -> str | None:
-    share = _beyond(sample.catch)[0]
+    """Why the sample cannot be aged, if too much of the catch is beyond every age."""
+    share = _unreached(sample.catch)[0]
     if share <= _TOO_MANY:
         return None
     return (
@@ -36,23 +38,25 @@ def out_of_reach(sample: Sample) -> str | None:
     )
 
 
-def _are_ages(seen: Lengths) -> bool:
+def _are_ages(lengths: Lengths) -> bool:
     """Whether the "years" are small numbers, over which the fish grow half as long again."""
-    years, numbers = seen.years[seen.sampled], seen.numbers[seen.sampled]
+    years, numbers = lengths.years[lengths.sampled], lengths.numbers[lengths.sampled]
     if len(years) < 3 or years[-1] > _OLDEST_FISH:
         return False
-    mean = equations.scaled(numbers) @ seen.midpoints
+    mean = equations.scaled(numbers) @ lengths.midpoints
     return bool(mean[-1] > 1.5 * mean[0] and np.corrcoef(years, mean)[0, 1] > 0.8)
 
 
 def warnings(sample: Sample, found: Aged) -> Iterator[Check]:
-    if found.unsettled:
-        yield Check("converged", False, "Not converged", found.unsettled, grave=False)
-    if _are_ages(seen := sample.catch.seen):
+    """The checks that the `sample`, and the ages `found` in it, fail."""
+    if found.non_convergence:
+        yield Check("converged", False, "Not converged", found.non_convergence, grave=False)
+    if _are_ages(sample.catch.lengths):
+        first, last = sample.catch.lengths.years[[0, -1]]
         message = (
-            f"The catch's columns were read as the years {seen.years[0]} to {seen.years[-1]}, but "
-            "the fish lengthen from one to the next as ages do. Give a table of length by age as "
-            "the aged fish (key=FILE), and its totals at length as the catch."
+            f"The catch's columns were read as the years {first} to {last}, but "
+            "the fish lengthen from one to the next as ages do. Give a table of length by "
+            "age as the aged fish (key=FILE), and its totals at length as the catch."
         )
         yield Check("years", False, "The years look like ages", message)
     if (share := found.catch[:, -1].sum() / found.catch.sum()) > 0.5:
@@ -65,7 +69,7 @@ def warnings(sample: Sample, found: Aged) -> Iterator[Check]:
 
 def _overlapping(sample: Sample) -> Iterator[str]:
     gear = sample.catch
-    spread = np.sqrt((gear.shares * (gear.seen.midpoints - gear.mean[:, None]) ** 2).sum(axis=1))
+    spread = np.sqrt((gear.shares * (gear.lengths.midpoints - gear.mean[:, None]) ** 2).sum(axis=1))
     close = np.diff(gear.mean) < _SEPARATE * (spread[1:] + spread[:-1]) / 2
     if close.any():
         age = sample.ages[close.argmax()]
@@ -75,11 +79,11 @@ def _overlapping(sample: Sample) -> Iterator[str]:
         )
 
 
-def on_sample(model: Any) -> Iterator[str]:
-    sample, _ = model.current()
-    catch, keyed = sample.catch.seen, model.method == "Age-length key"
+def on_sample(sample: Sample, method: str, surveys: Mapping[str, Data]) -> Iterator[str]:
+    """Notes on what `method` had to assume of the `sample`. `surveys` are its tables, by name."""
+    catch, keyed = sample.catch.lengths, method == "Age-length key"
     for name, gear in {"the catch": sample.catch, **sample.surveys}.items():
-        share, where = _beyond(gear)
+        share, where = _unreached(gear)
         if share and not keyed:
             amount = f"{share:.1%}" if share >= 0.001 else "under 0.1%"
             yield f"No age reaches {where} cm ({amount} of {name}): those go to the nearest age."
@@ -87,26 +91,26 @@ def on_sample(model: Any) -> Iterator[str]:
         if len(absent := sample.ages[~sample.catch.shares.any(axis=1)]):
             yield f"No length class holds fish of age {listed(map(str, absent))}."
         yield from _overlapping(sample)
-    for name, table in model.data.each("index").items():
-        seen = sample.surveys[name].seen
+    for name, table in surveys.items():
+        lengths = sample.surveys[name].lengths
         if not {"start", "end"} & set(table.facts):
             yield f"{name} gives no season (columns 'start' and 'end'): took it as 1 January."
-        alone = np.setdiff1d(seen.years[seen.sampled], catch.years[catch.sampled])
-        if len(alone) and model.method in ("Kimura-Chikuni", "SP-Key"):
+        alone = np.setdiff1d(lengths.years[lengths.sampled], catch.years[catch.sampled])
+        if len(alone) and method in ("Kimura-Chikuni", "SP-Key"):
             yield f"{name} took the nearest year's key in {listed(map(str, alone))}."
 
 
-def on_key(model: Any) -> Iterator[str]:
-    fish, sample = model.aged_fish(), model.current()[0]
+def on_key(sample: Sample, fish: AgedFish) -> Iterator[str]:
+    """Notes on where the key of the aged `fish` had to be borrowed."""
     for name, gear in {"the catch": sample.catch, **sample.surveys}.items():
-        unread = ~fish.in_classes(gear.seen).any(axis=(0, 2)) & gear.seen.numbers.any(axis=0)
+        unread = ~fish.in_classes(gear.lengths).any(axis=(0, 2)) & gear.lengths.numbers.any(axis=0)
         if unread.any():
-            share = gear.seen.numbers[:, unread].sum() / gear.seen.numbers.sum()
+            share = gear.lengths.numbers[:, unread].sum() / gear.lengths.numbers.sum()
             yield (
                 f"No fish was aged in {unread.sum()} of the length classes of {name} ({share:.1%} "
                 "of its fish): each took the ages of the nearest class."
             )
-    years = sample.catch.seen.years[sample.catch.seen.sampled]
+    years = sample.catch.lengths.years[sample.catch.lengths.sampled]
     if len(years) > 1 and (borrowing := len(np.setdiff1d(years, fish.years))):
         yield f"{borrowing} of the {len(years)} years have no aged fish, and borrow the key."
     if sample.surveys:
