@@ -67,14 +67,14 @@ def test_without_noise_it_is_the_models_own_projection(more):
 def test_constant_recruitment_settles_at_yield_per_recruit_and_is_warned_of():
     model = fx.AgeStructuredProduction()
     advice = model.project(policy="fishing", fishing=0.1, years=70, others=[0], **CERTAIN)
-    each = model.current_schedule().per_recruit(0.1)[0].item()
+    each = model.life_history.current_schedule().per_recruit(0.1)[0].item()
     assert median(advice, "catch").iloc[-1] == pytest.approx(each * model.recruitment)
     assert "does not fall with the stock" in advice.warnings[0]
 
 
 def test_with_only_lognormal_recruitment_the_profile_is_a_shifted_lognormal(young):
     start = young.present(Values(young))
-    fishing, life = start.fishing[0, -1], young.current_schedule()
+    fishing, life = start.fishing[0, -1], young.life_history.current_schedule()
     rate = fishing * life.selectivity[0]
     by_age = (
         start.stock.numbers[0, 0] * life.weight[0] * rate / (rate + 0.2) * -np.expm1(-rate - 0.2)

@@ -2,7 +2,7 @@
 
 from explorer.equations.cohort import MOST_F
 from explorer.families.age_structured.model import AgeStructuredProduction
-from explorer.families.life_history.formulas import Life
+from explorer.families.life_history.formulas import AgeTables
 from explorer.families.recruitment.models import ConstantRecruitment
 from explorer.families.recruitment.units import conversion
 from explorer.sheet.layout import indexed
@@ -16,7 +16,7 @@ _NEWTON_STEPS = 7  # enough for ten digits at the greatest F
 
 def lay_out(book: Builder, model: AgeStructuredProduction) -> None:
     sheet, unit = indexed.inputs(book, model), model.data.units["catch"]
-    life = Life(book, model)
+    life = AgeTables(book, model.life_history)
     numbers = _numbers(book, life, sheet.rows)
     sheet.formula("biomass", headed("Biomass", unit), life.total(numbers, "exposed"))
     sheet.formula("spawners", headed("Spawning stock", unit), life.total(numbers, "fecundity"))
@@ -33,7 +33,7 @@ def lay_out(book: Builder, model: AgeStructuredProduction) -> None:
     book.remark("The projection is not laid out.")
 
 
-def _numbers(book: Builder, life: Life, years: int) -> Table:
+def _numbers(book: Builder, life: AgeTables, years: int) -> Table:
     numbers, oldest = book.table("numbers", years), len(life.ages) - 1
     numbers.formula("year", "Year", "{sheet!year}")
 
@@ -70,7 +70,7 @@ def _recruits(book: Builder, model: AgeStructuredProduction, sheet: Table) -> No
     sheet.formula("recruits", label, starting("{recruitment}", rescaled))
 
 
-def _solve_for_fishing(book: Builder, life: Life, numbers: Table) -> str:
+def _solve_for_fishing(book: Builder, life: AgeTables, numbers: Table) -> str:
     """Adds the workings, and gives the F that they end at."""
     steps = book.table("workings", numbers.rows - 1)
     book.quantity("nudge", "0.000001", "Nudge to F, to measure the slope")
@@ -93,7 +93,9 @@ _MOST_LIVE_NUMBERS = 15_000  # years times ages, each of which every Newton step
 
 def _is_small(model: AgeStructuredProduction) -> bool:
     rows = data_rows(model)
-    return rows * len(model.ages()) <= _MOST_LIVE_NUMBERS and rows <= MOST_LIVE_ROWS // 10
+    return (
+        rows * len(model.life_history.ages) <= _MOST_LIVE_NUMBERS and rows <= MOST_LIVE_ROWS // 10
+    )
 
 
 LAYOUTS.add(AgeStructuredProduction, Formulation(lay_out, _is_small))

@@ -18,21 +18,21 @@ def fishing_mortality(scene: Scene) -> Figure:
 
 
 def numbers(scene: Scene) -> Figure:
-    model, path = scene.model, scene.model.trajectory()
+    model, path = scene.model, scene.model.age_structure.trajectory()
     return Figure(
         "Numbers at age",
         "Age (years)",
         with_unit("Fish", model.unit("{recruitment}")),
         [
-            Layer("bars", model.ages(), path.numbers[0], FAINT, "Unfished"),
-            Layer("bars", model.ages(), path.numbers[-1], MODEL, f"In {path.years[-1]}"),
+            Layer("bars", model.life_history.ages, path.numbers[0], FAINT, "Unfished"),
+            Layer("bars", model.life_history.ages, path.numbers[-1], MODEL, f"In {path.years[-1]}"),
         ],
     )
 
 
 def projection(scene: Scene) -> Figure:
     model, now = scene.model, len(scene.model.history().catch)
-    path = model.trajectory(model.projection_years)
+    path = model.age_structure.trajectory(model.projection_years)
     gone = path.years[np.isnan(path.biomass)]
     fails = len(gone) and gone[0] > path.years[now]
     return Figure(

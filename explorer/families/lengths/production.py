@@ -129,7 +129,8 @@ class LengthProduction(CompositeModel, AgeStructuredProduction):
         """Biomass, and shares as (batch, year, class) in these rows or else the sampled ones."""
         seen, rows = self.sampled().seen, self.sampled().rows if rows is None else rows
         with np.errstate(all="ignore"):
-            life, (exposed, years) = self.schedule(p), self.run(p, self.history().catch)
+            life = self.life_history.schedule(p)
+            exposed, years = self.age_structure.run(p, self.history().catch)
             states = list(years)
             numbers = np.stack([states[row].numbers[:, 0] for row in rows], axis=1)
             fishing = np.stack([states[row + 1].fishing for row in rows], axis=1)
@@ -212,7 +213,7 @@ class LengthProduction(CompositeModel, AgeStructuredProduction):
         doc = "Squared differences of the cumulative distributions, over all classes and years."
         return [
             *self.scores(p, self.join(p, self._compared(biomass, shares))),
-            *self.stock_quantities(biomass),
+            *self.age_structure.quantities(biomass),
             Output("cumulative_squares", "Cumulative squares", squares, doc=doc),
         ]
 
@@ -243,7 +244,7 @@ class LengthProduction(CompositeModel, AgeStructuredProduction):
         return samples.unreached(*self._matched())
 
     def infeasible_reason(self) -> str | None:
-        if np.isnan(self.current_schedule().selectivity).any():
+        if np.isnan(self.life_history.current_schedule().selectivity).any():
             return f"Selectivity is impossible: {self.selectivity.infeasible}."
         return super().infeasible_reason()
 

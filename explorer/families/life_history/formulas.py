@@ -10,22 +10,23 @@ from explorer.sheet.layout.table import Table, Template, headed
 _ACROSS = ("selectivity", "exposed", "fecundity")
 
 
-class Life:
+class AgeTables:
     """Adds the tables by age. Its templates sum one row of a table with a column for each age."""
 
-    def __init__(self, book: Builder, model: LifeHistory) -> None:
-        self.ages = [f"age{age:g}" for age in model.ages()]
-        self.plus_group = model.oldest_fish == "plus"
-        self._labels = [f"Age {age:g}" for age in model.ages()]
-        self._labels[-1] += "+" * self.plus_group
+    def __init__(self, book: Builder, life: LifeHistory) -> None:
+        self.ages = [f"age{age:g}" for age in life.ages]
+        self.plus_group = life.plus_group
+        self._labels = [f"Age {age:g}" for age in life.ages]
+        if self.plus_group:
+            self._labels[-1] += "+"
         self._run = f"{self.ages[0]}..{self.ages[-1]}"
         self.by_age = table = book.table("by_age", len(self.ages))
-        table.values("age", "Age", model.ages())
+        table.values("age", "Age", life.ages)
         length = f"MAX({Formulas(book, 'growth').at(table, '{age}')},0)"
-        table.formula("length", headed("Length", model.growth.unit("{length}")), length)
+        table.formula("length", headed("Length", life.growth.unit("{length}")), length)
         table.formula("weight", "Weight (kg)", Formulas(book, "weight").at(table, "{length}"))
-        for part in ("maturity", "selectivity"):
-            x = f"{{{getattr(model, part).value('by')}}}"
+        for part, curve in life.ogives.items():
+            x = f"{{{curve.value('by')}}}"
             table.formula(part, part.capitalize(), Formulas(book, part).at(table, x))
         table.formula("exposed", "Weight open to fishing (kg)", "{weight}*{selectivity}")
         table.formula("fecundity", "Spawning weight (kg)", "{weight}*{maturity}")

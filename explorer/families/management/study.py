@@ -15,7 +15,7 @@ from explorer.core.parameters import Mode, Number, Seed
 from explorer.core.study import Study
 from explorer.core.values import Values
 from explorer.data import InputError
-from explorer.families.life_history.schedules import LifeHistory
+from explorer.families.life_history.schedules import HasLifeHistory
 from explorer.families.management.procedures import SHORTCUT, ManagementProcedures
 from explorer.families.management.trial import Trial, TrialSettings, coverage, share, tuning
 from explorer.families.vpa.assessed import Assessed
@@ -65,7 +65,7 @@ class Procedures(Study, TrialSettings):
         if isinstance(model, ManagementProcedures):
             usual = {name: getattr(model, name) for name in TrialSettings.declared()}
             usual["process_cv"] = model.natural_variation()
-        elif isinstance(model, LifeHistory):
+        elif isinstance(model, HasLifeHistory):
             usual = {"process_cv": 0.5}
         super().__init__(model, **usual | values)
 

@@ -1,6 +1,6 @@
 """Yield and spawners per recruit: by age at the chosen F, and in sum over a range of F."""
 
-from explorer.families.life_history.formulas import Life
+from explorer.families.life_history.formulas import AgeTables
 from explorer.families.per_recruit.model import PerRecruit
 from explorer.sheet.layout.builder import Builder
 from explorer.sheet.layout.forms import Formulas
@@ -12,7 +12,7 @@ _STEPS = 100
 
 def lay_out(book: Builder, model: PerRecruit) -> None:
     sheet = book.table("sheet", _STEPS + 1)
-    life = Life(book, model)
+    life = AgeTables(book, model.life_history)
     _at_the_chosen_f(book, model, life)
     eight_m = "MIN(MAX(8*{natural_mortality},0.2),3)"
     book.quantity("high_f", f"ROUND({eight_m},IF({eight_m}<1,1,0))", "An F past most targets")
@@ -28,7 +28,7 @@ def lay_out(book: Builder, model: PerRecruit) -> None:
     book.remark("MSY and the reference points, such as F0.1, are found by search: no formula.")
 
 
-def _at_the_chosen_f(book: Builder, model: PerRecruit, life: Life) -> None:
+def _at_the_chosen_f(book: Builder, model: PerRecruit, life: AgeTables) -> None:
     ages, now = life.by_age, book.table("chosen", 1)
     ages.formula("f", "F at this age", "{fishing_mortality}*{selectivity}")
     ages.formula("z", "Z", "{natural_mortality}+{f}")
@@ -43,7 +43,7 @@ def _at_the_chosen_f(book: Builder, model: PerRecruit, life: Life) -> None:
         book.quantity(f"equilibrium_{name}", f"{{chosen!{name}@0}}")
 
 
-def _survivors(book: Builder, life: Life) -> Table:
+def _survivors(book: Builder, life: AgeTables) -> Table:
     """What is left of one recruit, with F down and age across."""
     alive, oldest = book.table("survivors", _STEPS + 1), len(life.ages) - 1
     alive.formula("f", "F (per year)", "{sheet!f}")

@@ -1,19 +1,25 @@
 """Yield and spawners per recruit, and with a recruitment curve the equilibrium of the stock."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
 
-from explorer.core.model import Ranges, Values
-from explorer.core.parameters import Number, Part, Setting
+from explorer.core.curve import Curve
+from explorer.core.model import Model, Ranges, Values
+from explorer.core.parameters import Choice, Number, Part
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
 from explorer.equations import Array, reference, selectivity
 from explorer.equations.cohort import MOST_F
-from explorer.families.life_history.schedules import LifeHistory, Schedule
-from explorer.families.per_recruit.stock import PER_RECRUIT, fishing_for, likely_fishing
+from explorer.families.life_history import schedules
+from explorer.families.life_history.schedules import LifeHistory, Schedule, recruitment_like
+from explorer.families.per_recruit.data import SCHEDULES
+from explorer.families.per_recruit.stock import (
+    PER_RECRUIT,
+    TabulatedLife,
+    fishing_for,
+    likely_fishing,
+)
 from explorer.families.recruitment.base import RecruitmentCurve
 from explorer.families.recruitment.models import BevertonHoltSteepness
 from explorer.families.recruitment.units import conversion
@@ -52,6 +58,14 @@ POINTS = {
         f"With this recruitment curve and selectivity, {_NEVER} collapses the stock.",
     ),
 }
+_STOCK_RECRUIT = Part(
+    RecruitmentCurve,
+    lambda: BevertonHoltSteepness.bare(
+        steepness=0.6, unfished_recruits=100_000, spawners_per_recruit=9.482
+    ),
+    label="Stock and recruitment",
+    doc="MSY and the collapse point depend on it. The default is assumed.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,11 +77,9 @@ class Isopleth:
     yields: Array
 
 
-class PerRecruit(LifeHistory):
-    """What one recruit yields and spawns at each F, and the reference points that follow."""
+class PerRecruitModel(Model):
+    """Per-recruit and equilibrium analysis, whatever gives the life history."""
 
-    key = "per-recruit"
-    title = "Yield per recruit"
     group = Question.ADVICE
     source = "Standard theory; Pope's target is from ICES (1999), Cooperative Research Report 230"
     equations = {
@@ -100,34 +112,27 @@ class PerRecruit(LifeHistory):
         bounds=(1, 99),
         span=(10, 80),
     )
-    stock_recruit = Part(
-        RecruitmentCurve,
-        lambda: BevertonHoltSteepness.bare(
-            steepness=0.6, unfished_recruits=100_000, spawners_per_recruit=9.482
-        ),
-        label="Stock and recruitment",
-        doc="MSY and the collapse point depend on it. The default is assumed.",
-    )
+    stock_recruit: RecruitmentCurve  # each form declares it, after any other parts
 
-    @classmethod
-    @cache
-    def declared(cls) -> Mapping[str, Setting]:
-        """F comes first, since it is the slider that most people want."""
-        declared = super().declared()
-        return {name: declared[name] for name in ("fishing_mortality", "spr_target", *declared)}
+    # What a form declares
 
-    def spans(self) -> Ranges:
-        return super().spans() | {"fishing_mortality": (0.0, self.highest_f())}
+    @property
+    def life_history(self) -> LifeHistory | TabulatedLife:
+        """Its weight, maturity, selectivity and natural mortality, by age."""
+        raise NotImplementedError
 
     def highest_f(self) -> float:
-        return likely_fishing(self)
+        """An F that is beyond most reference points, for the end of a slider or an axis."""
+        raise NotImplementedError
 
     def origins(self) -> str:
         """Where the life history comes from, for the notes."""
-        return (
-            "The default life history is that of Sebastes marinus. Its maturity and its "
-            "recruitment curve are assumed."
-        )
+        raise NotImplementedError
+
+    # What follows from it
+
+    def spans(self) -> Ranges:
+        return {"fishing_mortality": (0.0, self.highest_f())}
 
     def settle(self, life: Schedule, fishing: Array, p: Values) -> tuple[Array, Array, Array]:
         """The equilibrium yield, spawning stock and recruitment at each F."""
@@ -164,7 +169,7 @@ class PerRecruit(LifeHistory):
         }
 
     def derive(self, p: Values) -> list[Output]:
-        life, unit = self.schedule(p), self.stock_recruit.unit("{ssb}")
+        life, unit = self.life_history.schedule(p), self.stock_recruit.unit("{ssb}")
         points, unfished = self.points(life, p), life.per_recruit(0.0)[1]
         caught, spawners = life.per_recruit(p.fishing_mortality)
         now, stock, _ = self.settle(life, p.fishing_mortality, p)
@@ -195,7 +200,7 @@ class PerRecruit(LifeHistory):
         return np.linspace(0, most * max(1, np.ceil(self.fishing_mortality / most)), points)
 
     def _outcomes(self, fishing: Array, p: Values) -> list[Output]:
-        life, curve = self.schedule(p), self.stock_recruit
+        life, curve = self.life_history.schedule(p), self.stock_recruit
         caught, spawners = (each[0] for each in life.per_recruit(fishing))
         total, stock, recruits = (each[0] for each in self.settle(life, fishing, p))
         return [
@@ -224,7 +229,7 @@ class PerRecruit(LifeHistory):
         return {
             "sheet": self._outcomes(self.fishing_range(101), p),
             "reference_points": reference_points,
-            "by_age": lambda: self.schedule_columns(p),
+            "by_age": lambda: self.life_history.columns(p),
         }
 
     def isopleth(self) -> Isopleth:
@@ -232,10 +237,10 @@ class PerRecruit(LifeHistory):
         fishing = self.fishing_range(61)
 
         def compute() -> Isopleth:
-            ages = self.ages()
+            ages = self.life_history.ages
             firsts = ages[: max(2, int(0.65 * len(ages)))]
             edges = selectivity.knife_edge(ages, firsts[:, None])
-            life = replace(self.current_schedule(), selectivity=edges)
+            life = replace(self.life_history.current_schedule(), selectivity=edges)
             with np.errstate(all="ignore"):
                 return Isopleth(fishing, firsts, life.per_recruit(fishing)[0])
 
@@ -244,7 +249,7 @@ class PerRecruit(LifeHistory):
         return self.cached("isopleth", (fishing[-1], self.data, *fish), compute)
 
     def infeasible_reason(self) -> str | None:
-        if mismatch := self.mismatch():
+        if mismatch := self.life_history.mismatch():
             return mismatch
         if not np.isfinite(self.quantities["spr"] + self.quantities["yield_per_recruit"]):
             return "At these values one of the input curves cannot be computed. Press Undo."
@@ -259,3 +264,89 @@ class PerRecruit(LifeHistory):
             conversion(self.stock_recruit)[1],
             *(none for name, (_, _, none) in POINTS.items() if np.isnan(found[name])),
         ]
+
+
+class PerRecruit(PerRecruitModel):
+    """What one recruit yields and spawns at each F, and the reference points that follow."""
+
+    key = "per-recruit"
+    title = "Yield per recruit"
+
+    natural_mortality = schedules.NATURAL_MORTALITY.copy()
+    first_age = schedules.FIRST_AGE.copy()
+    oldest_age = schedules.OLDEST_AGE.copy()
+    oldest_fish = schedules.OLDEST_FISH.copy()
+    growth = schedules.GROWTH.copy()
+    weight = schedules.WEIGHT.copy()
+    maturity = schedules.MATURITY.copy()
+    selectivity = schedules.SELECTIVITY.copy()
+    stock_recruit = _STOCK_RECRUIT.copy()
+
+    @property
+    def life_history(self) -> LifeHistory:
+        return LifeHistory(self)
+
+    def likeness(self, name: str, form: type[Curve]) -> Curve:
+        return self.life_history.likeness(name, form)
+
+    def spans(self) -> Ranges:
+        return self.life_history.spans() | super().spans()
+
+    def highest_f(self) -> float:
+        return likely_fishing(self.natural_mortality)
+
+    def origins(self) -> str:
+        return (
+            "The default life history is that of Sebastes marinus. Its maturity and its "
+            "recruitment curve are assumed."
+        )
+
+
+class TabulatedPerRecruit(PerRecruitModel):
+    """Reference points from a table of selectivity, weight, maturity and mortality at age."""
+
+    key = "per-recruit-table"
+    title = "Yield per recruit, from a table"
+    schema = SCHEDULES
+    example = "simulated-schedules"
+    equations = {
+        **PerRecruitModel.equations,
+        "Where shares p of F and q of M come before spawning, the spawners are fewer": (
+            r"\phi(F) = \sum_a l_a w_a m_a e^{-p_a s_a F - q_a M_a}"
+        ),
+    }
+
+    oldest_fish = Choice(
+        {"plus": "Stay (plus group)", "die": "Die"},
+        label="Oldest fish",
+        doc="Whether the table's last age is a plus group, or fish die after it.",
+    )
+    stock_recruit = _STOCK_RECRUIT.copy()
+
+    @property
+    def life_history(self) -> TabulatedLife:
+        return TabulatedLife(self.data, self.oldest_fish == "plus")
+
+    def likeness(self, name: str, form: type[Curve]) -> Curve:
+        unfished = self.life_history.current_schedule().unfished_spawners()
+        return recruitment_like(self.stock_recruit, form, unfished)
+
+    def guess(self) -> dict[str, float]:
+        """The assumed recruitment curve is scaled to these fish."""
+        name = "stock_recruit.spawners_per_recruit"
+        if self.parameters.get(name) != _STOCK_RECRUIT.initial().spawners_per_recruit:
+            return {}
+        unfished = self.life_history.current_schedule().unfished_spawners()
+        return {name: float(f"{unfished:.4g}")} if unfished > 0 else {}
+
+    def highest_f(self) -> float:
+        given = self.data.arrays
+        natural = np.average(given["natural_mortality"], weights=given["selectivity"])
+        return likely_fishing(natural / given["selectivity"].max())
+
+    def origins(self) -> str:
+        curve = "is assumed" if self.stock_recruit.data is None else "is a guess below its data"
+        return (
+            "F multiplies the table's selectivity: from an assessment, it is the mean F. MSY and "
+            f"the collapse point rest on the recruitment curve, which {curve}."
+        )

@@ -88,8 +88,8 @@ def _map(grid: Isopleth) -> tuple[list[Layer], dict[float, str]]:
 def isopleth(scene: Scene) -> Figure:
     model, grid = scene.model, scene.model.isopleth()
     layers, scale = model.cached("isopleth map", (grid,), lambda: _map(grid))
-    selected = model.current_schedule().selectivity[0]
-    first = model.ages()[np.argmax(selected >= selected.max() / 2)]
+    selected = model.life_history.current_schedule().selectivity[0]
+    first = model.life_history.ages[np.argmax(selected >= selected.max() / 2)]
     return Figure(
         "Yield per recruit (kg), with a knife edge",
         _F,
@@ -122,7 +122,9 @@ def replacement(scene: Scene) -> Figure:
     model, curve, found = scene.model, scene.model.stock_recruit, scene.model.quantities
     stock = np.linspace(0, 1.15 * (found["unfished_ssb"] or 1), 120)
     now = np.array([0, stock[-1]]) / model.conversion()
-    _, at, recruits = model.settle(model.current_schedule(), model.fishing_mortality, Values(model))
+    _, at, recruits = model.settle(
+        model.life_history.current_schedule(), model.fishing_mortality, Values(model)
+    )
     lines = (
         ("unfished_spawners_per_recruit", SERIES[0], "No fishing"),
         ("spawners_per_recruit", GUIDE, "Your F"),

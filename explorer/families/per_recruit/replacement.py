@@ -5,10 +5,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from explorer.core.model import Values
+from explorer.core.curve import Curve
+from explorer.core.model import Ranges, Values
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
 from explorer.equations import Array, reference
+from explorer.families.life_history import schedules
 from explorer.families.life_history.schedules import LifeHistory
 from explorer.families.per_recruit import examples
 from explorer.families.per_recruit.stock import PER_RECRUIT, fishing_for
@@ -39,7 +41,7 @@ VIRGIN_SHARE = 0.2
 FEWEST_FOR_SLOPE = 5
 
 
-class Replacement(YearClasses, LifeHistory):
+class Replacement(YearClasses):
     """The F that past year classes could bear, and the minimum biologically acceptable level."""
 
     key = "mbal"
@@ -62,6 +64,26 @@ class Replacement(YearClasses, LifeHistory):
             r"S = 0.2 \, \phi(0) \, \bar{R}"
         ),
     }
+
+    natural_mortality = schedules.NATURAL_MORTALITY.copy()
+    first_age = schedules.FIRST_AGE.copy()
+    oldest_age = schedules.OLDEST_AGE.copy()
+    oldest_fish = schedules.OLDEST_FISH.copy()
+    growth = schedules.GROWTH.copy()
+    weight = schedules.WEIGHT.copy()
+    maturity = schedules.MATURITY.copy()
+    selectivity = schedules.SELECTIVITY.copy()
+
+    @property
+    def life_history(self) -> LifeHistory:
+        """Its growth, maturity, selectivity and natural mortality, by age."""
+        return LifeHistory(self)
+
+    def likeness(self, name: str, form: type[Curve]) -> Curve:
+        return self.life_history.likeness(name, form)
+
+    def spans(self) -> Ranges:
+        return self.life_history.spans() | super().spans()
 
     def reset(self, /, **values: Any) -> Self:
         # In two steps, so that a part given by name is made to resemble the example's.
@@ -112,7 +134,7 @@ class Replacement(YearClasses, LifeHistory):
         return dict(zip(METHODS, levels, strict=True))
 
     def derive(self, p: Values) -> list[Output]:
-        life, factor, unit = self.schedule(p), conversion(self)[0], self.unit("{ssb}")
+        life, factor, unit = self.life_history.schedule(p), conversion(self)[0], self.unit("{ssb}")
         unfished = factor * life.per_recruit(0.0)[1]
         levels = self.levels(unfished)  # first, since it says so if there are too few pairs
         shown = ("bh50", "rk50", "serebryakov", "virgin_mean")
@@ -179,7 +201,7 @@ class Replacement(YearClasses, LifeHistory):
         ]
 
     def tabulate(self, p: Values) -> dict[str, Table]:
-        (stock, recruits), life = self.pairs(), self.schedule(p)
+        (stock, recruits), life = self.pairs(), self.life_history.schedule(p)
         needed = (stock / recruits / conversion(self)[0])[None]
         return {
             "sheet": [
@@ -196,11 +218,11 @@ class Replacement(YearClasses, LifeHistory):
                 ),
             ],
             "mbal": self.mbal,
-            "by_age": lambda: self.schedule_columns(p),
+            "by_age": lambda: self.life_history.columns(p),
         }
 
     def infeasible_reason(self) -> str | None:
-        if (mismatch := self.mismatch()) or self.quantities["f_med"] != 0:
+        if (mismatch := self.life_history.mismatch()) or self.quantities["f_med"] != 0:
             return mismatch
         return (
             "With this life history, most year classes would not replace their parents even "

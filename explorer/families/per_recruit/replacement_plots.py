@@ -53,9 +53,11 @@ def lines(scene: Scene) -> Figure:
 def spawners(scene: Scene) -> Figure:
     model = scene.model
     found = {name: model.quantities[name] for name in LINES}
-    fishing = np.linspace(0, np.fmax(likely_fishing(model) / 2, 1.2 * found["f_high"]), 100)
+    fishing = np.linspace(
+        0, np.fmax(likely_fishing(model.natural_mortality) / 2, 1.2 * found["f_high"]), 100
+    )
     with np.errstate(all="ignore"):
-        each = model.current_schedule().per_recruit(fishing)[1][0]
+        each = model.life_history.current_schedule().per_recruit(fishing)[1][0]
     needed = {name: 1 / (conversion(model)[0] * model.survival(name)) for name in LINES}
     return Figure(
         "From a line's slope to its F",

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from explorer.core.plots import registry
 from explorer.families.per_recruit import plots
-from explorer.families.per_recruit.tabulated import TabulatedPerRecruit
+from explorer.families.per_recruit.model import TabulatedPerRecruit
 from explorer.plotting.figure import GUIDE, MODEL, SERIES, Figure, Layer, Scene
 
 
 def schedules(scene: Scene) -> Figure:
-    ages, life = scene.model.ages(), scene.model.current_schedule()
+    ages, life = scene.model.life_history.ages, scene.model.life_history.current_schedule()
     layers = [
         Layer("line", ages, life.selectivity[0], MODEL, "Selected"),
         Layer("line", ages, life.maturity[0], SERIES[0], "Mature", True),

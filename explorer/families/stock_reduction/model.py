@@ -1,18 +1,24 @@
 """Stock reduction analysis: how large was the stock that gave these catches and trends?"""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
 
-from explorer.core.model import Model, Ranges, Values
-from explorer.core.parameters import Number, Seed
-from explorer.core.questions import Question
+from explorer.advice.stock import AgedStock, Present
+from explorer.core.curve import Curve
+from explorer.core.indexed import IndexedStock
+from explorer.core.model import Model, Ranges, SlowWork, Values
+from explorer.core.parameters import Choice, Number, Seed
 from explorer.core.results import Output, Table
-from explorer.equations import Array
+from explorer.equations import Array, cohort
+from explorer.equations.recruitment import beverton_holt, from_steepness
+from explorer.families.life_history import schedules
+from explorer.families.life_history.schedules import LifeHistory
+from explorer.families.life_history.stock import least_surviving, present_after
 from explorer.families.stock_reduction.grid import Grid
-from explorer.families.stock_reduction.pulsed import PulsedStock
 from explorer.families.stock_reduction.stocks import known_stock
 from explorer.inference.checks import Check
 from explorer.inference.intervals import Interval
@@ -24,7 +30,7 @@ _MOST_SERIES_YEARS = 80_000  # which bounds its memory
 _QUICK_STEPS = 500_000  # a larger grid is made off a page's event loop
 
 
-class StockReduction(PulsedStock):
+class StockReduction(IndexedStock):
     """An unfished stock is run through its catches, and the indices weigh each starting size.
 
     The sheet, the fit and `posterior` have average recruitment. `grid` has random recruitment.
@@ -32,7 +38,6 @@ class StockReduction(PulsedStock):
 
     key = "stock-reduction"
     title = "Bayesian stock reduction"
-    group = Question.INDEX
     source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 3.5"
     example = "pacific-ocean-perch"
     integrates_solved = False
@@ -52,6 +57,48 @@ class StockReduction(PulsedStock):
         ),
     }
 
+    natural_mortality = schedules.NATURAL_MORTALITY.copy()
+    first_age = schedules.FIRST_AGE.copy()
+    oldest_age = schedules.OLDEST_AGE.copy()
+    oldest_fish = schedules.OLDEST_FISH.copy()
+    growth = schedules.GROWTH.copy()
+    weight = schedules.WEIGHT.copy()
+    maturity = schedules.MATURITY.copy()
+    selectivity = schedules.SELECTIVITY.copy()
+    unfished_biomass = Number(
+        1000,
+        label="Unfished biomass",
+        symbol="B₀",
+        unit="{catch}",
+        doc="The mid-year biomass open to fishing, before fishing began.",
+        positive=True,
+        advice="The index must fall under the catches for them to reveal the stock's size.",
+    )
+    steepness = Number(
+        0.75,
+        label="Steepness",
+        symbol="h",
+        unit="",
+        doc="Recruitment at a fifth of the unfished spawning stock, over unfished recruitment. "
+        "The default is assumed: the report gives none.",
+        fixed=True,
+        bounds=(0.201, 1),
+        span=(0.25, 1),
+        limits=(0.201, 1),
+        advice="An index seldom fixes steepness. Take it from similar stocks.",
+    )
+    scatter = Choice(
+        {"normal": "Normal, constant CV", "lognormal": "Lognormal"},
+        label="Index errors",
+        doc="How an index scatters about its prediction. The report's CVs suggest the first.",
+        minor=True,
+    )
+    index_timing = Choice(
+        {"mid": "Half way through the catch", "start": "Before the catch"},
+        label="Index timing",
+        doc="Whether the index sees the stock before the mid-year catch, or with half of it taken.",
+        minor=True,
+    )
     recruitment_sd = Number(
         0.6,
         label="Recruitment variation",
@@ -77,6 +124,14 @@ class StockReduction(PulsedStock):
     )
     seed = Seed(label="Random recruitment", doc="Draw other series of recruitment.")
 
+    @property
+    def life_history(self) -> LifeHistory:
+        """Its growth, maturity, selectivity and natural mortality, by age."""
+        return LifeHistory(self)
+
+    def likeness(self, name: str, form: type[Curve]) -> Curve:
+        return self.life_history.likeness(name, form)
+
     @classmethod
     def given(cls, data: Any, before: Model) -> Self:
         """A dataset that has a biology of its own brings it."""
@@ -89,6 +144,80 @@ class StockReduction(PulsedStock):
             **{"oldest_fish": "plus", **(known.biology() if known else {}), **values}
         )
 
+    # The dynamics: each catch is taken in one pulse at mid-year
+
+    def run(
+        self, p: Values, deviations: Array | None = None
+    ) -> tuple[AgedStock, Iterator[cohort.Year]]:
+        """The average unfished stock, and its years.
+
+        `deviations` has a column for each stock, and multiplies each year class: first those alive
+        at the start, apart from the oldest, and then one for each year.
+        """
+        biology = self.life_history.schedule(p).biology()
+        each = cohort.unfished(biology, np.ones(1))
+        recruits = p.unfished_biomass[:, 0] / cohort.total(each, _exposed(biology))
+        numbers = recruits[:, None, None] * each
+        spawners = cohort.total(numbers, biology.fecundity)
+        a, b = from_steepness(p.steepness[:, 0], recruits, spawners / recruits)
+        biomass = cohort.total(numbers, biology.selectivity[:, 0] * biology.weight)
+        first = AgedStock(biology, numbers, partial(beverton_holt, a=a, b=b), biomass, spawners)
+        alive = numbers.shape[-1] - 1
+        factors = iter(() if deviations is None else deviations[alive:])
+        if deviations is not None:
+            numbers = numbers.copy()
+            numbers[:, 0, :alive] *= deviations[:alive].T
+        return first, cohort.simulate(
+            biology,
+            numbers,
+            self.history().catch[:, None, None],
+            lambda parents: first.recruit(parents) * next(factors, 1.0),
+            cohort.take_at_midseason,
+        )
+
+    @np.errstate(all="ignore")
+    def biomass(self, p: Values, deviations: Array | None = None) -> Array:
+        """At mid-year, just before the catch. `deviations` multiply recruitment, as in `run`."""
+        first, years = self.run(p, deviations)
+        exposed = _exposed(first.biology)
+        return np.array([cohort.total(year.numbers, exposed) for year in years]).T
+
+    def midway(self, biomass: Array) -> Array:
+        """`biomass` with half of the catch taken. The year after the data repeats the last one."""
+        catch = self.history().catch
+        return biomass - np.minimum(np.append(catch, catch[-1]), biomass) / 2
+
+    def seen(self, biomass: Array) -> Array:
+        return self.midway(biomass) if self.index_timing == "mid" else biomass
+
+    def present(self, p: Values) -> Present:
+        """The stock after its last catch. Projections fish it all year, and not in one pulse."""
+        return present_after(self, *self.run(p), lambda rate: -np.log1p(-rate))
+
+    def compare_index(self, index: Array, biomass: Array) -> tuple[Array, Array]:
+        """With a constant CV, q is the mean of U/B, and the errors are U/(qB) - 1.
+
+        They are scaled by the geometric mean of qB/U, which brings the likelihood's Σ ln(qB) into
+        their sum of squares.
+        """
+        if self.scatter == "lognormal":
+            return super().compare_index(index, biomass)
+        q = (index / biomass).mean(axis=-1, keepdims=True)
+        ratio = index / (q * biomass)
+        return (ratio - 1) * np.exp(-np.log(ratio).mean(axis=-1, keepdims=True)), q
+
+    def index_quantities(self, biomass: Array) -> list[Output]:
+        found = {output.name: output for output in super().index_quantities(biomass)}
+        for index in self.history().fitted if self.scatter == "normal" else ():
+            key = self.suffix(index)[0]
+            ratio = index.values[index.rows] / self.seen(biomass)[:, index.rows]
+            cv = ratio.std(axis=1) / ratio.mean(axis=1)
+            found[f"sigma{key}"] = replace(found[f"sigma{key}"], values=cv, doc="The index's CV.")
+        return list(found.values())
+
+    def breadth(self) -> int:
+        return max(len(self.life_history.ages), len(self.history().years))
+
     # The posterior
 
     def default_priors(self) -> Mapping[str, Prior]:
@@ -96,7 +225,7 @@ class StockReduction(PulsedStock):
 
     def _series(self) -> int:
         years = len(self.history().years)
-        most = min(_MOST_SERIES_YEARS, _MOST_STEPS // len(self.ages())) // years
+        most = min(_MOST_SERIES_YEARS, _MOST_STEPS // len(self.life_history.ages)) // years
         return max(min(int(self.series), most), 2) if self.recruitment_sd else 1
 
     def grid(self) -> Grid:
@@ -105,12 +234,13 @@ class StockReduction(PulsedStock):
 
         def follow(sizes: Array, count: int) -> tuple[Array, Array]:
             sd = self.recruitment_sd if count > 1 else 0.0
-            classes = len(self.ages()) - 1 + len(self.history().catch)
+            classes = len(self.life_history.ages) - 1 + len(self.history().catch)
             normal = np.random.default_rng(self.seed).standard_normal((count, classes)).T
-            luck, nll, depletion = np.exp(sd * normal - sd**2 / 2), [], []
+            deviations = np.exp(sd * normal - sd**2 / 2)
+            nll, depletion = [], []
             for some in np.array_split(sizes, -(-len(sizes) // max(self.batch_size() // count, 1))):
                 p = Values(self, {"unfished_biomass": some.repeat(count)})
-                biomass = self.biomass(p, np.tile(luck, len(some)))
+                biomass = self.biomass(p, np.tile(deviations, len(some)))
                 nll.append(self.likelihood().nll(self.residuals_of(biomass)))
                 depletion.append(self.midway(biomass) / p.unfished_biomass)
             shape = len(sizes), count
@@ -126,13 +256,11 @@ class StockReduction(PulsedStock):
     def _given(self) -> tuple[Any, ...]:
         return self.data, self.parameters | {"unfished_biomass": self.prior("unfished_biomass")}
 
-    def laborious(self) -> bool:
-        # With no chance there are twenty times the points.
-        steps = max(self._series(), 20) * len(self.history().years) * len(self.ages())
-        return steps > _QUICK_STEPS and not self.is_cached("grid", self._given())
-
-    def labour(self, progress: Progress) -> None:
-        self.grid()
+    def slow_work(self, output: str = "quantities") -> SlowWork | None:
+        # With no random recruitment there are twenty times the points.
+        steps = max(self._series(), 20) * len(self.history().years) * len(self.life_history.ages)
+        slow = output == "quantities" and steps > _QUICK_STEPS
+        return _make_grid if slow and not self.is_cached("grid", self._given()) else None
 
     # The rest of the contract
 
@@ -144,11 +272,11 @@ class StockReduction(PulsedStock):
 
     def guess(self) -> dict[str, float]:
         """Half as much again as the least stock that could have given the catches."""
-        least = self.least_surviving("unfished_biomass")
+        least = least_surviving(self, "unfished_biomass")
         return {"unfished_biomass": float(f"{1.5 * least:.2g}")}
 
     def spans(self) -> Ranges:
-        return super().spans() | {"unfished_biomass": self._plausible()}
+        return self.life_history.spans() | {"unfished_biomass": self._plausible()}
 
     def limits(self) -> Ranges:
         catch = self.history().catch
@@ -177,13 +305,13 @@ class StockReduction(PulsedStock):
                 Output("mid_biomass", "Mid-catch", midway, unit, "With half of the catch taken."),
                 *self.fit_columns(biomass),
             ],
-            "by_age": lambda: self.schedule_columns(p),
+            "by_age": lambda: self.life_history.columns(p),
             "grid": lambda: self.grid().size_columns(unit),
             "status": lambda: self.grid().year_columns(history.years),
         }
 
     def infeasible_reason(self) -> str | None:
-        if (mismatch := self.mismatch()) or (year := self.collapse_year()) is None:
+        if (mismatch := self.life_history.mismatch()) or (year := self.collapse_year()) is None:
             return mismatch
         return f"This stock could not have supplied the catch of {year}. Raise B₀."
 
@@ -194,10 +322,18 @@ class StockReduction(PulsedStock):
         return [
             *super().assumptions(),
             known.note if known else other,
-            *[fewer] * (1 < self._series() < self.series),
+            *([fewer] if 1 < self._series() < self.series else []),
         ]
 
     def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
-        mismatch = self.mismatch()
-        title = "The parts do not describe one fish"
-        return [Check("parts_agree", False, title, mismatch)] if mismatch else []
+        check = self.life_history.check()
+        return [] if check.passed else [check]
+
+
+def _exposed(biology: cohort.Biology) -> Array:
+    """What one fish at the start of the year adds to the mid-year biomass open to fishing."""
+    return biology.selectivity[:, 0] * biology.weight * np.exp(-biology.natural_mortality / 2)
+
+
+def _make_grid(model: StockReduction, progress: Progress) -> None:
+    model.grid()

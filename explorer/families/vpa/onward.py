@@ -12,7 +12,7 @@ from explorer.core.values import Values
 from explorer.data import About, InputError, Table
 from explorer.data.files.table import read_frame
 from explorer.equations import Array, cohort
-from explorer.families.per_recruit.tabulated import TabulatedPerRecruit
+from explorer.families.per_recruit.model import TabulatedPerRecruit
 from explorer.families.recruitment.base import RecruitmentCurve
 from explorer.families.vpa.onward_recruits import FORMS, fit
 from explorer.inference.words import listed

@@ -60,7 +60,7 @@ def test_an_unfished_stock_stays_unfished(curve, oldest_fish):
 @pytest.mark.parametrize("steepness", [0.6, 0.9])
 def test_a_long_projection_settles_on_the_per_recruit_equilibrium(steepness):
     stock = Stock(recruitment=150_000, oldest_fish="plus", oldest_age=40, projection_years=1000)
-    life = stock.current_schedule()
+    life = stock.life_history.current_schedule()
     unfished = life.per_recruit(0.0)[1].item()
     stock.stock_recruit = fx.BevertonHoltSteepness.bare(
         steepness=steepness, unfished_recruits=7, spawners_per_recruit=unfished

@@ -66,7 +66,7 @@ def test_fishing_at_the_spr_point_leaves_that_spr(m, target):
 @pytest.mark.parametrize("key", [form.key for form in RecruitmentCurve.forms()])
 def test_msy_is_the_top_and_the_stock_ends_at_the_collapse_point(key):
     model = PerRecruit(stock_recruit=key)
-    found, life, p = model.quantities, model.current_schedule(), Values(model)
+    found, life, p = model.quantities, model.life_history.current_schedule(), Values(model)
     assert found["msy"] >= model.settle(life, np.linspace(0, 1, 5000), p)[0].max() * (1 - 1e-6)
     if key == "constant-recruitment":
         assert found["f_msy"] == pytest.approx(found["f_max"], rel=PRECISION)

@@ -20,7 +20,7 @@ def test_half_the_points_lie_above_the_line_of_fmed_and_a_tenth_above_fhigh(seed
     recruits = 900 * STOCK / (150 + STOCK) * np.random.default_rng(seed).lognormal(0, 0.4, 30)
     model = Replacement(pd.DataFrame({"ssb": STOCK, "recruits": recruits}))
     fishing = np.array([model.quantities["f_med"], model.quantities["f_high"]])
-    phi = model.current_schedule().per_recruit(fishing)[1][0]
+    phi = model.life_history.current_schedule().per_recruit(fishing)[1][0]
     assert fishing[0] <= fishing[1]
     assert (recruits > STOCK / phi[:, None]).sum(axis=1).tolist() == [15, 3]
 
@@ -79,7 +79,7 @@ def test_a_curve_that_never_levels_off_is_not_trusted(shared):
 def test_the_life_history_starts_at_the_age_of_the_recruits():
     cod = fx.dataset("icelandic-cod-recruits")
     model = Replacement(cod)
-    assert (model.recruitment_age, model.ages()[0], model.growth.l_inf) == (3, 3, 153.8)
+    assert (model.recruitment_age, model.life_history.ages[0], model.growth.l_inf) == (3, 3, 153.8)
     assert Replacement(cod, recruitment_age=2).first_age == 2
     assert "counted at age 3" in " ".join(Replacement(cod, first_age=1).notes)
 

@@ -105,8 +105,8 @@ def test_a_narrow_posterior_gets_more_points_about_its_peak():
 
 def test_a_large_grid_is_made_by_a_copy():
     model = fx.StockReduction()
-    assert not model.laborious()
-    assert model.set(series=400).laborious()
-    (twin := model.clone()).labour(None)
+    assert not model.slow_work()
+    assert model.set(series=400).slow_work()
+    model.slow_work()(twin := model.clone(), None)
     model.adopt_cache(twin)
-    assert not model.set(unfished_biomass=300e3).laborious()
+    assert not model.set(unfished_biomass=300e3).slow_work()
