@@ -48,6 +48,10 @@ class RecruitmentCurve(YearClasses, Curve):
         """A guess at every parameter but `a`."""
         return {}
 
+    def fit_shape(self, spawners: Array, recruits: Array) -> dict[str, Array]:
+        """Every parameter but `a`, for each row of `spawners` and `recruits`. It is optional."""
+        raise NotImplementedError
+
     # What follows from it
 
     def observe(self) -> Observed:
@@ -58,13 +62,17 @@ class RecruitmentCurve(YearClasses, Curve):
         x = self.pooled().x
         return x[0], float(np.median(x)), x[-1]
 
-    def heights(self, varied: Mapping[str, Array]) -> tuple[Array, Array]:
-        """For each set of the other parameters, the best `a` and the misfit that it leaves."""
-        weight = self.pooled().weight
-        size = max(map(len, varied.values()), default=1)
-        misses = self.residuals(Values(self, {**varied, "a": np.ones(size)})) / np.sqrt(weight)
-        level = misses @ weight / weight.sum()
-        return np.exp(level), (misses - level[:, None]) ** 2 @ weight
+    def log_shape(self, spawners: Array, shape: Mapping[str, Array]) -> Array:
+        """ln R at `spawners` when `a` is 1, for each set of the other parameters in `shape`."""
+        size = max(map(len, shape.values()), default=1)
+        return np.log(self.curve(spawners, Values(self, {**shape, "a": np.ones(size)})))
+
+    def heights(self, shape: Mapping[str, Array]) -> tuple[Array, Array]:
+        """For each set of the other parameters in `shape`, the best `a` and its sum of squares."""
+        pooled = self.pooled()
+        residuals = pooled.mean - self.log_shape(pooled.x, shape)
+        level = residuals @ pooled.weight / pooled.weight.sum()
+        return np.exp(level), (residuals - level[:, None]) ** 2 @ pooled.weight
 
     def guess(self) -> dict[str, float]:
         outline = {name: rounded(value) for name, value in self.outline().items()}

@@ -17,9 +17,11 @@ from explorer.sheet.layout import fitting
 from explorer.sheet.layout.builder import Builder
 from explorer.sheet.layout.curves import draw_curve, predict, scatter
 from explorer.sheet.layout.fitting import survivors
-from explorer.sheet.layout.forms import FORMS, Form, logistic
+from explorer.sheet.layout.forms import FORMS, Form, Formulas, logistic
 from explorer.sheet.layout.registry import LAYOUTS, Formulation
-from explorer.sheet.layout.table import headed
+from explorer.sheet.layout.table import Table, headed
+
+_ROOT_STEPS = 20  # Newton's method only halves its error while the stock is close to collapse
 
 
 def _recruitment(book: Builder, model: RecruitmentCurve) -> None:
@@ -66,6 +68,22 @@ def _steepness(book: Builder, model: Steepness) -> None:
     book.remark("The last age is a plus group.")
 
 
+def _depensatory_equilibrium(curve: Formulas, table: Table, column: str) -> str:
+    """With u = S/b, Newton's method on ln u finds the larger root of u + u^(1-d) = aφ/b."""
+    a, b, d = (curve.filled(f"{{{name}}}") for name in ("a", "b", "power"))
+    least = f"IF({d}<1,0,IF({d}=1,1,{d}/({d}-1)^(1-1/{d})))"
+    curve.book.quantity("collapse_point", least, "Least aφ/b that sustains a stock")
+    steps = curve.book.table(f"{table.name}_workings", table.rows)
+    steps.formula("target", "aφ/b", f"{a}*{{{table.name}!{column}}}/{b}")
+    steps.sparse("u0", "Stock over b: first guess", "{target}", "{target}>{collapse_point}")
+    for n in range(1, _ROOT_STEPS + 1):
+        u = f"{{u{n - 1}}}"
+        better = f"{u}*({{$target}}/({u}+{u}^(1-{d})))^(1/(1-{d}/(1+{u}^{d})))"
+        steps.sparse(f"u{n}", f"Step {n}", better)
+    root = f"{{{steps.name}!u{_ROOT_STEPS}}}"
+    return f'IF({root}="",0,{b}*{root})'
+
+
 _BEVERTON_HOLT = "{a}*{x}/({b}+{x})", "MAX({a}*{x}-{b},0)"
 
 
@@ -89,7 +107,7 @@ _FORMS = {
     Ricker: Form("{a}*{x}*EXP(-{b}*{x})", "LN(MAX({a}*{x},1))/{b}"),
     Shepherd: Form("{a}*{x}/(1+({x}/{K})^{shape})", "{K}*MAX({a}*{x}-1,0)^(1/{shape})"),
     HockeyStick: Form("{a}*MIN({x}/{b},1)", "IF({a}*{x}>{b},{a}*{x},0)"),
-    Depensatory: Form("{a}*{x}^{power}/({b}^{power}+{x}^{power})"),
+    Depensatory: Form("{a}*{x}^{power}/({b}^{power}+{x}^{power})", _depensatory_equilibrium),
 }
 for _kind, _form in _FORMS.items():
     FORMS.add(_kind, _form)

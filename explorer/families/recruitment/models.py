@@ -22,6 +22,8 @@ _FIT = {
     ),
 }
 _EQUILIBRIUM = "With φ spawners per recruit, the stock settles where R = S/φ"
+_REACH = np.log(1e4)  # how far ln b may lie from the stocks seen, in `fit_shape`
+_ZOOMS, _POINTS = 7, 11
 
 
 def _quantity(default: float, label: str, symbol: str, unit: str, doc: str, **more: Any) -> Any:
@@ -61,6 +63,9 @@ class ConstantRecruitment(RecruitmentCurve):
     def slope(self, p: Values) -> Array:
         return np.full_like(p.a, np.inf)
 
+    def fit_shape(self, spawners: Array, recruits: Array) -> dict[str, Array]:
+        return {}
+
     def shape_checks(self) -> list[Check]:
         return []
 
@@ -92,6 +97,17 @@ class BevertonHolt(RecruitmentCurve):
 
     def outline(self) -> dict[str, float]:
         return {"b": self.stocks()[1] / 2}
+
+    def fit_shape(self, spawners: Array, recruits: Array) -> dict[str, Array]:
+        """The b of least squares, on ever finer grids."""
+        centre, reach = np.log(spawners).mean(axis=1), _REACH
+        spawners, logs = spawners.repeat(_POINTS, axis=0), np.log(recruits).repeat(_POINTS, axis=0)
+        for _ in range(_ZOOMS):
+            tried = centre[:, None] + np.linspace(-reach, reach, _POINTS)
+            residuals = logs - self.log_shape(spawners, {"b": np.exp(tried).ravel()})
+            best = residuals.var(axis=1).reshape(tried.shape).argmin(axis=1)
+            centre, reach = tried[np.arange(len(tried)), best], reach * 2 / (_POINTS - 1)
+        return {"b": np.exp(centre)}
 
 
 class BevertonHoltSteepness(RecruitmentCurve):
@@ -201,6 +217,12 @@ class Ricker(RecruitmentCurve):
     def outline(self) -> dict[str, float]:
         return {"b": 1 / self.stocks()[2]}
 
+    def fit_shape(self, spawners: Array, recruits: Array) -> dict[str, Array]:
+        """The b of least squares, from the line through ln(R / S). It is kept above zero."""
+        about = spawners - spawners.mean(axis=1, keepdims=True)
+        slope = (about * np.log(recruits / spawners)).sum(axis=1) / (about**2).sum(axis=1)
+        return {"b": np.maximum(-slope, np.exp(-_REACH) / spawners.mean(axis=1))}
+
     def own_quantities(self, p: Values) -> list[Output]:
         peak = Output("peak_ssb", "Stock at the peak", 1 / p.b, self.unit("{ssb}"), "1/b.", True)
         return [*super().own_quantities(p), peak]
@@ -274,6 +296,10 @@ class HockeyStick(RecruitmentCurve):
         """Every gap between two stocks may hold an optimum of its own, so scan them."""
         breaks = np.quantile(self.pooled().x, np.linspace(0, 1, 200))
         return {"b": breaks[self.heights({"b": breaks})[1].argmin()]}
+
+    def fit_shape(self, spawners: Array, recruits: Array) -> dict[str, Array]:
+        """The break is put at the smallest stock seen."""
+        return {"b": spawners.min(axis=1)}
 
     def limits(self) -> Ranges:
         """The data cannot tell apart the breaks that lie outside them."""

@@ -9,7 +9,7 @@ from explorer.core.parameters import Choice, Number, Setting, whole
 from explorer.core.values import Values
 from explorer.data import AtAge, at_age
 from explorer.equations import Array
-from explorer.families.vpa import onward_recruits
+from explorer.families.recruitment.batch import BATCH_FORMS
 from explorer.families.vpa.assessed_inputs import MOST_M, Inputs
 
 _SUMMARY, _AHEAD = "Summary", "Projections and reference points"
@@ -49,7 +49,7 @@ class AssessedSettings(Model):
         doc="Fish of this age and older are pooled. Do so where old ages have few or no catches.",
     )
     recruitment_curve = Choice(
-        {name: form.words for name, form in onward_recruits.FORMS.items()},
+        BATCH_FORMS,
         label="Recruitment",
         doc="Fitted to this assessment's own spawners and recruits. The hockey stick is level "
         "down to the smallest stock seen, and falls in proportion below it.",

@@ -1,7 +1,6 @@
 """An assessment's results, made into the inputs of the models and projections that follow it."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from explorer.data.files.table import read_frame
 from explorer.equations import Array, cohort
 from explorer.families.per_recruit.model import TabulatedPerRecruit
 from explorer.families.recruitment.base import RecruitmentCurve
-from explorer.families.vpa.onward_recruits import FORMS, fit
+from explorer.families.recruitment.batch import fit_batch
 from explorer.inference.words import listed
 
 if TYPE_CHECKING:
@@ -72,10 +71,6 @@ def _pairs(model: "Assessed", stock: Array, recruits: Array) -> tuple[Array, Arr
     return parents[:, usable], young[:, usable]
 
 
-def _recruits(shape: Any, a: Array, b: Array, spawners: Array) -> Array:
-    return np.asarray(a * shape(spawners, b))
-
-
 def present(model: "Assessed", p: Values) -> Present:
     """Fishing is the mean F. The curve is raised to the mean of lognormal recruits about it.
 
@@ -89,8 +84,7 @@ def present(model: "Assessed", p: Values) -> Present:
         return np.broadcast_to(values, (p.size, *values.shape[1:]))
 
     form, pairs = _curve(model, stock.values, series["recruits"].values)
-    a, b, variance = (rows(one) for one in fit(form, *pairs))
-    a = a * np.exp(variance / 2)
+    curves = fit_batch(form, *pairs).at_mean()
     scale = 1.0 if given.stock_weights is None else given.units.factor
     resting = scale * recent.stock_weight * recent.maturity
     resting = resting * np.exp(-recent.m_before_spawning * recent.natural_mortality)
@@ -105,13 +99,13 @@ def present(model: "Assessed", p: Values) -> Present:
     )
     alive = cohort.survivorship(life.natural_mortality, given.plus_group)
     each = cohort.total(alive, resting[:, None])
-    unfished = form.equilibrium(each, a, b)
+    unfished = curves.equilibrium(each)
     unfished = np.where(unfished > 0, unfished, np.nan)
     last = found.numbers[:, -1] * np.exp(-found.fishing[:, -1] - model.natural(p)[:, -1])
     start = AgedStock(
         life,
         rows(last)[:, None],
-        partial(_recruits, form.shape, a, b),
+        curves,
         unfished / each * cohort.total(alive, life.selectivity[:, 0] * life.weight),
         unfished,
     ).aged(rows(last)[:, None], tuple(rows(stock.values).T))
@@ -130,13 +124,13 @@ def present(model: "Assessed", p: Values) -> Present:
     )
 
 
-def _curve(model: "Assessed", stock: Array, recruits: Array) -> tuple[Any, tuple[Array, Array]]:
+def _curve(model: "Assessed", stock: Array, recruits: Array) -> tuple[str, tuple[Array, Array]]:
     """The chosen form and its data. Too few pairs leave recruitment constant."""
     pairs = _pairs(model, stock, recruits)
     if pairs[0].shape[1] >= _FEWEST_PAIRS:
-        return FORMS[model.value("recruitment_curve")], pairs
+        return model.value("recruitment_curve"), pairs
     seen = ~(recruits == 0).any(axis=0)
-    return FORMS["constant-recruitment"], (stock[:, seen], recruits[:, seen])
+    return "constant-recruitment", (stock[:, seen], recruits[:, seen])
 
 
 def _remarks(model: "Assessed", stock: Array, unfished: Array) -> tuple[str, ...]:
@@ -180,9 +174,7 @@ def stock_and_recruits(model: "Assessed", curve: str | None) -> RecruitmentCurve
         found.fit()
         return found
     # The very curve that the projections use.
-    a, b, _ = fit(FORMS[name], *pairs)
-    found.set(**{k: float(v[0]) for k, v in {"a": a, "b": b}.items() if k in found.declared()})
-    return found
+    return found.set(**{k: float(v[0]) for k, v in fit_batch(name, *pairs).values.items()})
 
 
 def per_recruit(model: "Assessed") -> TabulatedPerRecruit:

@@ -1,7 +1,7 @@
 """Every curve as a formula in x, for its own sheet and for the stocks that have it as a part."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from explorer.registry import Registry
@@ -10,18 +10,17 @@ from explorer.sheet.layout.table import Table
 
 Steps = Mapping[str, tuple[str, str]]  # a label and a template for each name
 
-_ROOT_STEPS = 20  # Newton's method only halves its error while the stock is close to collapse
-
 
 @dataclass(frozen=True)
 class Form:
     """`constants` go in the summary and `helpers` in columns before the curve's own.
 
     A recruitment curve's `equilibrium` is the stock that it sustains at x spawners per recruit.
+    Where that needs workings, it is a function with the arguments of `Formulas.equilibrium`.
     """
 
     curve: str
-    equilibrium: str = ""
+    equilibrium: str | Callable[["Formulas", Table, str], str] = ""
     constants: Steps = field(default_factory=dict)
     helpers: Steps = field(default_factory=dict)
 
@@ -44,20 +43,21 @@ class Formulas:
     """The templates of the book's own curve, or of the part that is named."""
 
     def __init__(self, book: Builder, part: str = "") -> None:
-        self._book, self._part = book, part
+        self.book, self._part = book, part
         self._curve = getattr(book.model, part) if part else book.model
         if type(self._curve) not in FORMS:
             raise InexpressibleError
         self._form = FORMS[type(self._curve)]
         for name, (label, template) in self._form.constants.items():
             words = f"{book.model.setting(part).label}: {label.lower()}" if part else label
-            book.quantity(self._own(name), self._filled(template), words)
+            book.quantity(self._own(name), self.filled(template), words)
 
     def _own(self, name: str) -> str:
         joint = "." if name in self._curve.declared() else "_"
         return self._part + joint + name if self._part else name
 
-    def _filled(self, template: str, x: str = "") -> str:
+    def filled(self, template: str, x: str = "") -> str:
+        """The `template` with this curve's own names in it, and `x` in place of {x}."""
         return re.sub(
             r"\{(\w+)\}", lambda m: x if m[1] == "x" else f"{{{self._own(m[1])}}}", template
         )
@@ -65,26 +65,11 @@ class Formulas:
     def at(self, table: Table, x: str) -> str:
         """The curve at x. Any helper columns that it needs are added to the table."""
         for name, (label, template) in self._form.helpers.items():
-            table.sparse(self._own(name), label, self._filled(template, x))
-        return self._filled(self._form.curve, x)
+            table.sparse(self._own(name), label, self.filled(template, x))
+        return self.filled(self._form.curve, x)
 
     def equilibrium(self, table: Table, column: str) -> str:
         """The stock that replaces itself, given a column of spawners per recruit; else zero."""
-        if self._form.equilibrium:
-            return self._filled(self._form.equilibrium, f"{{{column}}}")
-        return self._depensatory_equilibrium(table, column)
-
-    def _depensatory_equilibrium(self, table: Table, column: str) -> str:
-        """With u = S/b, Newton's method on ln u finds the larger root of u + u^(1-d) = aφ/b."""
-        a, b, d = (self._filled(f"{{{name}}}") for name in ("a", "b", "power"))
-        least = f"IF({d}<1,0,IF({d}=1,1,{d}/({d}-1)^(1-1/{d})))"
-        self._book.quantity("collapse_point", least, "Least aφ/b that sustains a stock")
-        steps = self._book.table(f"{table.name}_workings", table.rows)
-        steps.formula("target", "aφ/b", f"{a}*{{{table.name}!{column}}}/{b}")
-        steps.sparse("u0", "Stock over b: first guess", "{target}", "{target}>{collapse_point}")
-        for n in range(1, _ROOT_STEPS + 1):
-            u = f"{{u{n - 1}}}"
-            better = f"{u}*({{$target}}/({u}+{u}^(1-{d})))^(1/(1-{d}/(1+{u}^{d})))"
-            steps.sparse(f"u{n}", f"Step {n}", better)
-        root = f"{{{steps.name}!u{_ROOT_STEPS}}}"
-        return f'IF({root}="",0,{b}*{root})'
+        if callable(self._form.equilibrium):
+            return self._form.equilibrium(self, table, column)
+        return self.filled(self._form.equilibrium, f"{{{column}}}")

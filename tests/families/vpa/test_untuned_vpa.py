@@ -12,7 +12,7 @@ from explorer.data import AtAge
 from explorer.equations import vpa
 from explorer.equations.mortality import baranov
 from explorer.families.management.study import Procedures
-from explorer.families.vpa.onward_recruits import FORMS, fit
+from explorer.families.recruitment.batch import fit_batch
 from explorer.sheet.layout.registry import lay_out
 from explorer.stock import scenario
 from explorer.studies.projection.projection import Projection
@@ -174,8 +174,10 @@ def test_recruits_are_paired_with_the_stock_that_spawned_them(first_age):
 def test_the_batched_curves_are_the_catalogues_best_fits(name):
     curve = find(name)()
     best = curve.fit().parameters
-    a, b, _ = fit(FORMS[name], *(one[None] for one in curve.scatter()))
-    assert (a[0], b[0]) == pytest.approx((best["a"], best.get("b", 1)), rel=1e-3)
+    found = fit_batch(name, *(one[None] for one in curve.scatter())).values
+    assert {k: v[0] for k, v in found.items()} == pytest.approx(
+        {k: best[k] for k in curve.estimated}, rel=1e-3
+    )
 
 
 def test_a_projection_starts_from_the_survivors(known):
