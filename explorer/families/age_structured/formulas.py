@@ -4,7 +4,7 @@ from explorer.equations.cohort import MOST_F
 from explorer.families.age_structured.model import AgeStructuredProduction
 from explorer.families.life_history.formulas import AgeTables
 from explorer.families.recruitment.models import ConstantRecruitment
-from explorer.families.recruitment.units import conversion
+from explorer.families.recruitment.year_classes import conversion
 from explorer.sheet.layout import indexed
 from explorer.sheet.layout.builder import Builder
 from explorer.sheet.layout.forms import Formulas
@@ -15,6 +15,7 @@ _NEWTON_STEPS = 7  # enough for ten digits at the greatest F
 
 
 def lay_out(book: Builder, model: AgeStructuredProduction) -> None:
+    """Write the stock into `book`."""
     sheet, unit = indexed.inputs(book, model), model.data.units["catch"]
     life = AgeTables(book, model.life_history)
     numbers = _numbers(book, life, sheet.rows)
@@ -56,7 +57,7 @@ def _recruits(book: Builder, model: AgeStructuredProduction, sheet: Table) -> No
         return
     curve, balance = Formulas(book, "stock_recruit"), book.table("balance", 1)
     factor = conversion(model.stock_recruit)[0]
-    phi = "{unfished_spawners_per_recruit}" + f"*{factor:G}" * (factor != 1)
+    phi = "{unfished_spawners_per_recruit}" + (f"*{factor:G}" if factor != 1 else "")
     balance.formula("phi", "Unfished spawners per recruit, in the curve's units", phi)
     balance.formula("stock", "Unfished stock, on the curve", curve.equilibrium(balance, "phi"))
     balance.formula("recruits", "Unfished recruits, on the curve", "{stock}/{phi}")

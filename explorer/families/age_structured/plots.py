@@ -4,11 +4,12 @@ import numpy as np
 
 from explorer.core.plots import indexed, registry
 from explorer.families.age_structured.model import AgeStructuredProduction
-from explorer.families.life_history import plots
+from explorer.families.life_history.plots import CURVES
 from explorer.plotting.figure import FAINT, GUIDE, MODEL, Figure, Layer, Plots, Scene, with_unit
 
 
 def fishing_mortality(scene: Scene) -> Figure:
+    """F by year, beside M."""
     model, years = scene.model, scene.model.history().years
     layers = [
         Layer("line", years[[0, -2]], [model.natural_mortality] * 2, GUIDE, "M", True, 1.3),
@@ -18,6 +19,7 @@ def fishing_mortality(scene: Scene) -> Figure:
 
 
 def numbers(scene: Scene) -> Figure:
+    """Numbers at age, unfished and now."""
     model, path = scene.model, scene.model.age_structure.trajectory()
     return Figure(
         "Numbers at age",
@@ -31,6 +33,7 @@ def numbers(scene: Scene) -> Figure:
 
 
 def projection(scene: Scene) -> Figure:
+    """Catch and biomass, carried on at the future catch."""
     model, now = scene.model, len(scene.model.history().catch)
     path = model.age_structure.trajectory(model.projection_years)
     gone = path.years[np.isnan(path.biomass)]
@@ -52,7 +55,7 @@ def projection(scene: Scene) -> Figure:
 PLOTS = Plots(
     indexed.fitted_index,
     {
-        "Life history": plots.CURVES,
+        "Life history": CURVES,
         "Stock status": (indexed.biomass, fishing_mortality),
         "Ages": (numbers, "numbers"),
         "Projection": (projection, "projection"),
@@ -60,6 +63,4 @@ PLOTS = Plots(
     },
     surface=("selectivity.ks", "growth.k"),
 )
-
-
 registry.PLOTS.add(AgeStructuredProduction, PLOTS)

@@ -20,7 +20,7 @@ from explorer.families.life_history.schedules import LifeHistory
 from explorer.families.life_history.stock import least_surviving, present_after
 from explorer.families.recruitment.base import RecruitmentCurve
 from explorer.families.recruitment.models import ConstantRecruitment
-from explorer.families.recruitment.units import conversion
+from explorer.families.recruitment.year_classes import conversion
 
 # Weights are in kilograms, so the catch's unit decides what a recruit stands for.
 _RECRUIT_UNITS = {"kg": "fish", "t": "thousands", "tonnes": "thousands", "kt": "millions"}

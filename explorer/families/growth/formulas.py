@@ -1,5 +1,6 @@
 """Growth and weight as formulas."""
 
+from explorer.core.curve import Curve
 from explorer.families.growth.models import (
     AsymptoticGrowth,
     Gompertz,
@@ -8,8 +9,7 @@ from explorer.families.growth.models import (
     VonBertalanffy,
 )
 from explorer.families.growth.weight import LengthWeight
-from explorer.families.parts.sex_formulas import of_chosen_sex
-from explorer.families.parts.sexes import BySex
+from explorer.families.parts.sexes import of_chosen_sex
 from explorer.sheet.layout import fitting
 from explorer.sheet.layout.builder import Builder
 from explorer.sheet.layout.curves import draw_curve, predict, scatter, weighted
@@ -31,7 +31,7 @@ def _weight(book: Builder, model: LengthWeight) -> None:
     book.quantity("mean_factor", "EXP({sigma}^2/2)")
 
 
-def _single_fish(book: Builder, model: BySex) -> None:
+def _single_fish(book: Builder, model: Curve) -> None:
     sheet, y = fitting.inputs(book, model.input_columns()), model.y
     predict(book, model, y, *of_chosen_sex(model))
     residuals, fish, count = "residual", "", None

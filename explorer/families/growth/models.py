@@ -5,16 +5,16 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from explorer.core.curve import Curve
+from explorer.core.curve import Curve, Observed
 from explorer.core.model import Ranges, Values
 from explorer.core.parameters import Number
 from explorer.core.questions import Question
-from explorer.core.results import Output
+from explorer.core.results import Output, Table
 from explorer.data import AGE_AND_LENGTH
 from explorer.equations import Array, growth
 from explorer.families.growth.spread import Spread, measure_spread
-from explorer.families.parts.sexes import BySex
-from explorer.families.parts.units import is_far, unit_trouble
+from explorer.families.parts import sexes
+from explorer.families.parts.curves import is_far, unit_mismatch
 from explorer.inference.checks import Check
 from explorer.inference.intervals import Interval
 from explorer.inference.words import rough
@@ -37,13 +37,18 @@ _FIT = {
 }
 
 
-class GrowthCurve(BySex, Curve):
+class GrowthCurve(Curve):
     """Mean length as a function of age."""
 
     group = Question.LIFE
     schema = AGE_AND_LENGTH
     example = "porbeagle-lengths"
     x, y = "age", "length"
+
+    sex = sexes.SEX.copy()
+
+    def observe(self) -> Observed:
+        return sexes.observe(self)
 
     def spread(self) -> Spread:
         """The standard deviation of length among fish of one age."""
@@ -62,11 +67,20 @@ class GrowthCurve(BySex, Curve):
     def infeasible_reason(self) -> str | None:
         # A small k also leaves the curve far from the data, so a length must be at fault too.
         pooled, guess = self.pooled(), self.guess()
-        lengths = [n for n, one in self.estimable().items() if one.unit == "{length}"]
+        lengths = [name for name, number in self.estimable().items() if number.unit == "{length}"]
         if any(is_far(self.value(name) / guess[name]) for name in lengths):
             ratio = (pooled.weight @ self(pooled.x)) / (pooled.weight @ pooled.mean)
-            return unit_trouble(ratio) or super().infeasible_reason()
+            return unit_mismatch(ratio) or super().infeasible_reason()
         return super().infeasible_reason()
+
+    def assumptions(self) -> list[str]:
+        return sexes.notes(self)
+
+    def input_columns(self) -> list[Output]:
+        return sexes.input_columns(self)
+
+    def tabulate(self, p: Values) -> dict[str, Table]:
+        return super().tabulate(p) | {"by_sex": lambda: sexes.table(self)}
 
 
 class AsymptoticGrowth(GrowthCurve):
@@ -94,7 +108,7 @@ class AsymptoticGrowth(GrowthCurve):
     )
 
     def straightened(self, share: Array) -> Array:
-        """k times the years since the timing age, from length as a share of L∞."""
+        """k times the years since the timing age, from length as a `share` of L∞."""
         raise NotImplementedError
 
     def guess(self) -> dict[str, float]:

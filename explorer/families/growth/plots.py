@@ -5,7 +5,7 @@ import numpy as np
 from explorer.core.plots import curves, registry
 from explorer.families.growth.models import GrowthCurve
 from explorer.families.growth.weight import LengthWeight
-from explorer.families.parts.sexes import WORDS
+from explorer.families.parts.sexes import WORDS, fit_each_sex, sex_test
 from explorer.inference.intervals import Z_95
 from explorer.inference.words import rough
 from explorer.plotting.figure import GUIDE, MODEL, SERIES, Figure, Layer, Plots, Scene
@@ -14,12 +14,13 @@ _COLOURS = {"female": SERIES[1], "male": SERIES[0]}
 
 
 def with_spread(scene: Scene) -> Figure:
+    """The fitted curve, between the lines that hold 95% of the fish."""
     model, x = scene.model, curves.reach(scene.model)
     length = curves.line(model, x)
     with np.errstate(all="ignore"):
         edges = length + Z_95 * np.array([[-1], [1]]) * model.spread()(length)
     low, high = np.where(edges >= 0, edges, np.nan)
-    words = "95% of fish" * bool(np.isfinite(model.spread().slope))
+    words = "95% of fish" if np.isfinite(model.spread().slope) else ""
     return curves.fitted(
         scene,
         [
@@ -30,16 +31,17 @@ def with_spread(scene: Scene) -> Figure:
 
 
 def by_sex(scene: Scene) -> Figure:
-    model, fitted, test = scene.model, scene.model.by_sex(), scene.model.sex_test()
+    """The best curve for each sex, titled with the test of whether they differ."""
+    model, fitted, test = scene.model, fit_each_sex(scene.model), sex_test(scene.model)
     x, dots, lines = curves.reach(fitted.get("both", model)), [], []
-    for name, one in fitted.items():
-        y, colour = curves.line(one, x), _COLOURS.get(name, GUIDE)
+    for name, curve in fitted.items():
+        y, colour = curves.line(curve, x), _COLOURS.get(name, GUIDE)
         words = WORDS.get(name, "Together")
         lines.append(
             Layer("line", x, np.where(y >= 0, y, np.nan), colour, words, name == "both", 2)
         )
         if name != "both":
-            seen, rows = one.observed(), curves.some_rows(one)
+            seen, rows = curve.observed(), curves.some_rows(curve)
             dots.append(Layer("points", seen.x[rows], seen.y[rows], colour, size=4, alpha=0.45))
     title = "These data lack enough fish of each sex"
     if test:
@@ -55,9 +57,5 @@ GROWTH = Plots(
     with_spread, {"By sex": BY_SEX, "Residuals": (curves.residuals,), "Rivals": curves.RIVALS}
 )
 WEIGHT = Plots(curves.fitted, {"By sex": BY_SEX, "Residuals": (curves.residuals,)})
-
-
 registry.PLOTS.add(GrowthCurve, GROWTH)
-
-
 registry.PLOTS.add(LengthWeight, WEIGHT)

@@ -19,20 +19,21 @@ class Spread:
     slope: float = np.nan
 
     def __call__(self, length: Array) -> Array:
+        """The standard deviation at this mean `length`."""
         return np.maximum(self.intercept + self.slope * length, 0)
 
 
 def measure_spread(seen: Observed) -> Spread:
     """The most likely line. It is measured about each age's own mean, so it needs no curve."""
-    length, squares, spare = _classes(seen)
+    length, squares, degrees = _classes(seen)
     if len(length) < 2 or not squares.any() or not np.ptp(length):
         return Spread()
     # The line is a tilt times a scale, and for any tilt the scale has a closed form.
     along = (length - length.min()) / np.ptp(length)
     tilts = np.linspace(0, 1, 4001)[1:-1, None]
     shapes = (1 - tilts) * (1 - along) + tilts * along
-    sds = shapes * np.sqrt((squares / shapes**2).sum(axis=1, keepdims=True) / spare.sum())
-    slope, intercept = np.polyfit(length, sds[(np.log(sds) @ spare).argmin()], 1)
+    sds = shapes * np.sqrt((squares / shapes**2).sum(axis=1, keepdims=True) / degrees.sum())
+    slope, intercept = np.polyfit(length, sds[(np.log(sds) @ degrees).argmin()], 1)
     return Spread(float(intercept), float(slope))
 
 
@@ -54,5 +55,5 @@ def _classes(seen: Observed) -> tuple[Array, Array, Array]:
     older, longer = age - (total(age) / fish)[group], length - mean[group]
     mixed = total(older**2) > 1e-12 * fish * ages[-1] ** 2  # so growth within it is taken out
     growth = mixed * total(older * longer) / np.where(mixed, total(older**2), 1)
-    squares, spare = total((longer - growth[group] * older) ** 2), fish - 1 - mixed
-    return mean[spare > 0], squares[spare > 0], spare[spare > 0]
+    squares, degrees = total((longer - growth[group] * older) ** 2), fish - 1 - mixed
+    return mean[degrees > 0], squares[degrees > 0], degrees[degrees > 0]

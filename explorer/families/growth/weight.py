@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from explorer.core.curve import Curve
+from explorer.core.curve import Curve, Observed
 from explorer.core.model import Ranges, Values
 from explorer.core.parameters import Number
 from explorer.core.questions import Question
-from explorer.core.results import Output
+from explorer.core.results import Output, Table
 from explorer.data import LENGTH_AND_WEIGHT
 from explorer.equations import Array, growth
-from explorer.families.parts.sexes import BySex
+from explorer.families.parts import sexes
 
 _RANGE = "Telling a from b takes both small fish and large. Add them, or fix b at 3."
 
 
-class LengthWeight(BySex, Curve):
+class LengthWeight(Curve):
     """Weight as a power of length."""
 
     key = "length-weight"
@@ -55,9 +55,13 @@ class LengthWeight(BySex, Curve):
         limits=(0.1, 8),
         advice=_RANGE,
     )
+    sex = sexes.SEX.copy()
 
     def curve(self, x: Array, p: Values) -> Array:
         return growth.weight_at_length(x, p.a, p.b)
+
+    def observe(self) -> Observed:
+        return sexes.observe(self)
 
     def _coefficients(self, *exponents: float) -> list[float]:
         """The best a for each b, in ascending order."""
@@ -85,3 +89,12 @@ class LengthWeight(BySex, Curve):
             Output("sigma", "Scatter", np.sqrt(variance), doc="Of ln(weight).", headline=True),
             Output("mean_factor", "Mean over median", np.exp(variance / 2), doc=doc),
         ]
+
+    def assumptions(self) -> list[str]:
+        return sexes.notes(self)
+
+    def input_columns(self) -> list[Output]:
+        return sexes.input_columns(self)
+
+    def tabulate(self, p: Values) -> dict[str, Table]:
+        return super().tabulate(p) | {"by_sex": lambda: sexes.table(self)}

@@ -22,7 +22,7 @@ from explorer.families.maturity.model import LogisticMaturity
 from explorer.families.parts.mortality import natural_mortality
 from explorer.families.recruitment.base import RecruitmentCurve
 from explorer.families.recruitment.models import BevertonHoltSteepness, ConstantRecruitment
-from explorer.families.recruitment.units import conversion
+from explorer.families.recruitment.year_classes import conversion
 from explorer.families.selectivity.base import SelectivityCurve
 from explorer.families.selectivity.models import ExponentialSelectivity
 from explorer.inference.checks import Check

@@ -1,7 +1,7 @@
 """Maturity as formulas."""
 
 from explorer.families.maturity.model import LogisticMaturity
-from explorer.families.parts.sex_formulas import of_chosen_sex
+from explorer.families.parts.sexes import of_chosen_sex
 from explorer.sheet.layout import fitting
 from explorer.sheet.layout.builder import Builder
 from explorer.sheet.layout.curves import draw_curve, predict
@@ -20,7 +20,7 @@ def _maturity(book: Builder, model: LogisticMaturity) -> None:
     sheet.sparse("odds", "Log odds", f"{{slope}}*({{{x}}}-{{x50}})")
     # The same as -(y ln m + (1 - y) ln(1 - m)), but still a number where m rounds to 0 or 1.
     misfit = f"{fish}(MAX({{odds}},0)+LN(1+EXP(-ABS({{odds}}))))-{{mature}}*{{odds}}"
-    used = ['{residual}<>""'] * ("residual" in sheet.gaps)
+    used = ['{residual}<>""'] if "residual" in sheet.gaps else []
     sheet.sparse("misfit", "Negative log-likelihood", misfit, *used)
     excess = "{misfit}"
     if grouped:

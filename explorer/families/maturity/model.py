@@ -2,18 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any, Self
 
 import numpy as np
 import scipy
 
 from explorer.core.curve import Curve, Observed
-from explorer.core.model import Values
+from explorer.core.model import Ranges, Values
 from explorer.core.questions import Question
 from explorer.core.results import Fit, Output, Table
 from explorer.equations import Array, maturity
 from explorer.families.maturity.data import MATURITY
-from explorer.families.parts.ogive import DISORDER, LOGISTIC, Ogive, place
-from explorer.families.parts.sexes import BySex
+from explorer.families.parts import ogive, sexes
+from explorer.families.parts.curves import with_new_guess
+from explorer.families.parts.ogive import DISORDER, LOGISTIC, place
 from explorer.inference.checks import RUNS_LEVEL, Check
 from explorer.inference.intervals import Interval
 from explorer.inference.likelihood import Deviance, Likelihood, Series
@@ -24,7 +26,7 @@ from explorer.inference.words import rough
 _MORE = "Sample more fish from the sizes or ages at which some are mature and some are not."
 
 
-class LogisticMaturity(BySex, Ogive, Curve):
+class LogisticMaturity(Curve):
     """An S-shaped rise in the share of fish that are mature."""
 
     key = "logistic-maturity"
@@ -49,14 +51,31 @@ class LogisticMaturity(BySex, Ogive, Curve):
 
     x50 = place(50, label="Half mature", symbol="x₅₀", doc="Where half are mature.", advice=_MORE)
     x95 = place(60, label="95% mature", symbol="x₉₅", doc="Where 95% are mature.", advice=_MORE)
+    by = ogive.BY.copy()
+    sex = sexes.SEX.copy()
 
     def curve(self, x: Array, p: Values) -> Array:
         return maturity.logistic(x, p.x50, p.x95)
 
-    def every_fish(self) -> Observed:
+    @property
+    def x(self) -> str:  # type: ignore[override]
+        """The column that the curve follows: "length" or "age"."""
+        return str(self.value("by"))
+
+    def set(self, /, **values: Any) -> Self:
+        """Change several parameters at once. A change of `by` brings a new guess at the rest."""
+        return super().set(**with_new_guess(self, "by", values))
+
+    def unit(self, template: str) -> str:
+        return ogive.unit(self, template)
+
+    def infeasible_reason(self) -> str | None:
+        return ogive.wrong_unit(self, self.places[0]) or super().infeasible_reason()
+
+    def observe(self) -> Observed:
         arrays = self.data.arrays
-        total = arrays.get("total")
-        return Observed(arrays[self.x], arrays["mature"] / arrays.get("total", 1.0), total)
+        share = arrays["mature"] / arrays.get("total", 1.0)
+        return sexes.select(self, Observed(arrays[self.x], share, arrays.get("total")))
 
     def likelihood(self) -> Likelihood:
         def build() -> Deviance:
@@ -94,12 +113,18 @@ class LogisticMaturity(BySex, Ogive, Curve):
 
     def _guess(self) -> dict[str, float]:
         """The cut that sorts most fish rightly, and a gentle slope through it."""
-        pooled, (low, high) = self.pooled(), self.extent()
+        pooled, (low, high) = self.pooled(), ogive.extent(self)
         cut = np.cumsum(pooled.weight * (1 - 2 * pooled.mean))[:-1].argmax()
         x50 = max(pooled.x[cut : cut + 2].mean(), low)
         # The gap exceeds any rounding, so the guess is always possible.
         x95 = x50 + max((high - low) / 5, x50 / 20)
         return {"x50": float(f"{x50:.3g}"), "x95": float(f"{x95:.3g}")}
+
+    def spans(self) -> Ranges:
+        return ogive.spans(self, self.places)
+
+    def limits(self) -> Ranges:
+        return ogive.limits(self, self.places)
 
     def own_quantities(self, p: Values) -> list[Output]:
         intercept = maturity.log_odds(np.zeros(1), p.x50, p.x95)
@@ -113,14 +138,17 @@ class LogisticMaturity(BySex, Ogive, Curve):
             Output("slope", "Slope", slope, self.unit("per {by}"), doc),
         ]
 
+    def input_columns(self) -> list[Output]:
+        return sexes.input_columns(self)
+
     def tabulate(self, p: Values) -> dict[str, Table]:
-        tables = super().tabulate(p)
+        tables = super().tabulate(p) | {"by_sex": lambda: sexes.table(self)}
         return tables if self.data.columns["sex"] else {"sheet": tables["sheet"]}
 
     def assumptions(self) -> list[str]:
         lacking = np.isnan(self.observed().x).sum()
         left_out = [f"Left out {lacking} rows with no {self.x}."] if lacking else []
-        return [*super().assumptions(), *left_out]
+        return [*sexes.notes(self), *left_out]
 
     def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
         pooled = self.pooled()
@@ -152,8 +180,8 @@ class LogisticMaturity(BySex, Ogive, Curve):
         share, along = self(pooled.x), (pooled.x - self.x50) / (self.x95 - self.x50)
         root = np.sqrt(pooled.weight * share * (1 - share))
         line = np.column_stack([np.ones(len(along)), along])
-        bend = along**2 - line @ np.linalg.lstsq(line * root[:, None], along**2 * root)[0]
-        score, variance = bend @ (pooled.weight * (pooled.mean - share)), bend**2 @ root**2
+        squared = along**2 - line @ np.linalg.lstsq(line * root[:, None], along**2 * root)[0]
+        score, variance = squared @ (pooled.weight * (pooled.mean - share)), squared**2 @ root**2
         if variance < 1e-9 or scipy.special.chdtrc(1, score**2 / variance) >= RUNS_LEVEL:
             message = "The shares mature do not bend away from a logistic curve."
             return Check("no_pattern", True, "No pattern in the residuals", message)

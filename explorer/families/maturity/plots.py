@@ -24,6 +24,7 @@ def classes(model: Curve, *shares: Array) -> tuple[Array, ...]:
 
 
 def ogive(scene: Scene) -> Figure:
+    """The share mature in each class, and the curve."""
     model, x = scene.model, curves.reach(scene.model)
     fish, middle, share = classes(model, model.pooled().mean)
     few = fish < 10
@@ -45,6 +46,7 @@ def ogive(scene: Scene) -> Figure:
 
 
 def residuals(scene: Scene) -> Figure:
+    """Pearson residuals by class."""
     model, pooled = scene.model, scene.model.pooled()
     expected = curves.line(model, pooled.x)
     fish, middle, excess, variance = classes(
@@ -62,6 +64,4 @@ def residuals(scene: Scene) -> Figure:
 
 
 PLOTS = Plots(ogive, {"Residuals": (residuals,)})
-
-
 registry.PLOTS.add(LogisticMaturity, PLOTS)

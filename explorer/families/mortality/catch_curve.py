@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import scipy
@@ -12,10 +12,9 @@ from explorer.core.model import Ranges, Values
 from explorer.core.parameters import Choice, Number, Options
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
-from explorer.data import CATCH_AT_AGE
+from explorer.data import CATCH_AT_AGE, Data, InputError
 from explorer.equations import Array, mortality
-from explorer.families.mortality import samples
-from explorer.families.parts.guessing import GuessesAfresh
+from explorer.families.parts.curves import with_new_guess
 from explorer.inference.checks import Check
 from explorer.inference.intervals import Z_95, Interval
 from explorer.inference.words import listed
@@ -27,6 +26,7 @@ METHODS = {
     "hoenig": "C-R Hoenig",
     "smith": "C-R Smith",
 }
+FEWEST_AGES = 3
 _SHORT = "C-R is the method of Chapman and Robson."
 _AGES = "Use more ages, from the peak of the catch onwards."
 
@@ -40,8 +40,57 @@ class Estimate:
     reach: float = Z_95
 
 
-def _offered(model: Any) -> Options:
-    return model.cached("samples", (model.data,), lambda: samples.samples(model.data))
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Catch by ascending age. `plain` is false from the youngest plus group on."""
+
+    age: Array
+    catch: Array
+    plain: np.ndarray
+
+    def limb(self) -> tuple[int, int]:
+        """The ages from the peak to the last with a catch; at least two that have one."""
+        caught = self.plain & (self.catch > 0)
+        age, catch = self.age[caught], self.catch[caught]
+        if len(age) < 2:
+            raise InputError(
+                "A catch curve needs a catch at two or more ages besides a plus group, and these "
+                f"data have {len(age)}."
+            )
+        return int(age[catch[:-1].argmax()]), int(age[-1])
+
+
+def _labels(data: Data) -> dict[str, Array]:
+    year = data.arrays["year"]
+    return {"year": year, "cohort": year - data.arrays["age"]}
+
+
+def samples(data: Data) -> Options:
+    """The samples with enough ages, under names such as 'year-1990' and 'cohort-1984'."""
+    if not data.columns["year"]:
+        return {"all": "All"}
+    offered = {"all": "All years pooled"}
+    caught = (data.arrays["catch"] > 0) & (data.arrays["plus"] == 0)
+    for kind, labels in _labels(data).items():
+        found, ages = np.unique(labels[caught], return_counts=True)
+        offered |= {f"{kind}-{n:g}": f"{kind.title()} {n:g}" for n in found[ages >= FEWEST_AGES]}
+    return offered
+
+
+def draw(data: Data, name: str) -> Sample:
+    """The sample called `name`, one of `samples(data)`."""
+    age, catch, plus = (data.arrays[role] for role in ("age", "catch", "plus"))
+    if name != "all":
+        kind, _, label = name.partition("-")
+        rows = _labels(data)[kind] == float(label)
+        age, catch, plus = age[rows], catch[rows], plus[rows]
+    ages, group = np.unique(age, return_inverse=True)
+    plain = ages < age[plus == 1].min(initial=np.inf)
+    return Sample(ages, np.bincount(group, catch).astype(float), plain)
+
+
+def _offered(model: Curve) -> Options:
+    return model.cached("samples", (model.data,), lambda: samples(model.data))
 
 
 def _end(default: int, label: str, symbol: str, doc: str) -> Number:
@@ -50,7 +99,7 @@ def _end(default: int, label: str, symbol: str, doc: str) -> Number:
     )
 
 
-class CatchCurve(GuessesAfresh, Curve):
+class CatchCurve(Curve):
     """Total mortality as the slope of ln(catch) against age."""
 
     key = "catch-curve"
@@ -61,7 +110,6 @@ class CatchCurve(GuessesAfresh, Curve):
     example = "icelandic-haddock-catch"
     x, y = "age", "catch"
     logged = True
-    decisive = "sample"
     infeasible = "fewer than two ages with a catch lie between the first age and the last"
     equations = {
         "Once fish are fully selected, the catch falls as they die; the fit is least squares": (
@@ -106,10 +154,14 @@ class CatchCurve(GuessesAfresh, Curve):
     def curve(self, x: Array, p: Values) -> Array:
         return np.exp(p.intercept - p.z * x)
 
-    def drawn(self) -> samples.Sample:
+    def set(self, /, **values: Any) -> Self:
+        """Change several parameters at once. Another `sample` brings a new guess at the rest."""
+        return super().set(**with_new_guess(self, "sample", values))
+
+    def drawn(self) -> Sample:
         """The catch at age in the chosen sample."""
         name = self.value("sample")
-        return self.cached("drawn", (self.data, name), lambda: samples.draw(self.data, name))
+        return self.cached("drawn", (self.data, name), lambda: draw(self.data, name))
 
     def used(self) -> np.ndarray:
         """Which of its ages are used, counting those with no catch."""
@@ -184,11 +236,13 @@ class CatchCurve(GuessesAfresh, Curve):
     def own_quantities(self, p: Values) -> list[Output]:
         doc = "The share that dies in a year, by the line."
         found = [Output("annual_mortality", "Annual mortality", -np.expm1(-p.z), "", doc, True)]
-        for name, one in self.estimates().items():
+        for name, estimate in self.estimates().items():
             headline = name in ("weighted", "chapman_robson")
             found += [
-                Output(f"z_{name}", f"Z, {METHODS[name]}", one.z, "per year", _SHORT, headline),
-                Output(f"se_{name}", f"Standard error, {METHODS[name]}", one.se, "per year"),
+                Output(
+                    f"z_{name}", f"Z, {METHODS[name]}", estimate.z, "per year", _SHORT, headline
+                ),
+                Output(f"se_{name}", f"Standard error, {METHODS[name]}", estimate.se, "per year"),
             ]
         return found
 

@@ -7,6 +7,7 @@ from explorer.core.parameters import Number
 from explorer.core.questions import Question
 from explorer.core.results import Output
 from explorer.equations import Array, mortality
+from explorer.families.parts.mortality import natural_mortality
 
 
 class Cohort(Model):
@@ -26,15 +27,7 @@ class Cohort(Model):
         "Nature takes the rest": r"D_a = \frac{M}{Z_a} \, N_a \left( 1 - e^{-Z_a} \right)",
     }
 
-    natural_mortality = Number(
-        0.2,
-        label="Natural mortality",
-        symbol="M",
-        unit="per year",
-        doc="The rate of death from every cause but fishing.",
-        bounds=(0, 20),
-        span=(0, 1),
-    )
+    natural_mortality = natural_mortality(0.2, fixed=False, bounds=(0, 20), span=(0, 1))
     fishing_mortality = Number(
         0.3,
         label="Fishing mortality",
@@ -75,7 +68,7 @@ class Cohort(Model):
     )
 
     def fates(self, p: Values) -> tuple[Array, Array, Array, Array]:
-        """At each age: F, the numbers at the start of the year, the catch and natural deaths."""
+        """By age, for the parameter sets `p`: F, fish at the year's start, catch, other deaths."""
         fishing = p.fishing_mortality * (np.arange(self.last_age + 1) >= self.first_capture)
         total = fishing + p.natural_mortality
         numbers = p.recruits * np.exp(total - total.cumsum(axis=1))

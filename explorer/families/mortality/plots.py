@@ -21,6 +21,7 @@ _AGE = "Age (years)"
 
 
 def survivors(scene: Scene) -> Figure:
+    """Fish alive at each age, with and without fishing."""
     age, alive, unfished = map(scene.model.column, ("age", "numbers", "unfished"))
     return Figure(
         "Fish alive",
@@ -34,6 +35,7 @@ def survivors(scene: Scene) -> Figure:
 
 
 def deaths(scene: Scene) -> Figure:
+    """The catch and natural deaths at each age."""
     age, caught, died = map(scene.model.column, ("age", "catch", "deaths"))
     return Figure(
         "Deaths at each age, by cause",
@@ -47,6 +49,7 @@ def deaths(scene: Scene) -> Figure:
 
 
 def logarithms(scene: Scene) -> Figure:
+    """Numbers and catch at age, in logarithms."""
     age, alive, caught = map(scene.model.column, ("age", "numbers", "catch"))
     alive, caught = (np.log(np.where(y > 0, y, np.nan)) for y in (alive, caught))
     return Figure(
@@ -62,6 +65,7 @@ def logarithms(scene: Scene) -> Figure:
 
 
 def catch_curve(scene: Scene) -> Figure:
+    """ln(catch) against age, and the line."""
     model, sample, ends = scene.model, scene.model.drawn(), scene.model.pooled().x[[0, -1]]
     logs, used = np.log(np.where(sample.catch > 0, sample.catch, np.nan)), model.used()
     line = model.intercept - model.z * ends
@@ -80,6 +84,7 @@ def catch_curve(scene: Scene) -> Figure:
 
 
 def methods(scene: Scene) -> Figure:
+    """Z by each method, with its interval."""
     model = scene.model
     table = {column.name: column.values for column in model.columns()["estimates"]}
     z, low, high = table["z"], table["low"], table["high"]
@@ -106,9 +111,5 @@ CATCH_CURVE = Plots(
     {"Intervals": (methods,), "Residuals": (curves.residuals,)},
     first_tab="Estimates",
 )
-
-
 registry.PLOTS.add(Cohort, COHORT)
-
-
 registry.PLOTS.add(CatchCurve, CATCH_CURVE)

@@ -1,1 +1,1 @@
-"""Small parts that several families of curves hold."""
+"""Small parts that several families hold."""

@@ -1,15 +1,13 @@
-"""Curves that may differ between females and males."""
+"""For curves of single fish, which may differ by sex. Each declares `sex = SEX.copy()`."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Self
 
 import numpy as np
 import scipy
 
 from explorer.core.curve import Curve, Observed
-from explorer.core.model import Values
 from explorer.core.parameters import Choice, Options
-from explorer.core.results import Output, Table
+from explorer.core.results import Output
 from explorer.data import FEMALE, MALE, InputError
 from explorer.inference.problem import Space
 from explorer.inference.search import search
@@ -27,99 +25,114 @@ class SexTest:
 
     @property
     def p_value(self) -> float:
+        """The chance of so large a χ² if the sexes share one curve."""
         return float(scipy.special.chdtrc(self.degrees, self.chi_square))
 
 
-def _offered(model: Any) -> Options:
+def _offered(curve: Curve) -> Options:
     def look() -> Options:
-        sex = model.data.arrays["sex"]
+        sex = curve.data.arrays["sex"]
         found = [name for name in ("female", "male") if np.isin(sex, _CODES[name]).any()]
-        found += ["known"] * (len(found) == 2 and bool(np.isnan(sex).any()))
+        if len(found) == 2 and np.isnan(sex).any():
+            found.append("known")
         return {name: WORDS[name] for name in ("all", *found)}
 
-    if model.data is None or not model.data.columns["sex"]:
+    if curve.data is None or not curve.data.columns["sex"]:
         return {"all": WORDS["all"]}
-    return model.cached("sexes", (model.data,), look)
+    return curve.cached("sexes", (curve.data,), look)
 
 
-class BySex(Curve):
-    """What families fitted to single fish share. A family lists it before `Curve` in its bases."""
+SEX = Choice(_offered, label="Sex", doc="Which fish to fit, where the data say.", observation=True)
 
-    sex = Choice(
-        _offered, label="Sex", doc="Which fish to fit, where the data say.", observation=True
-    )
 
-    def every_fish(self) -> Observed:
-        """The observations, whatever their sex."""
-        return replace(super().observe(), count=self.data.arrays.get("count"))
+def select(curve: Curve, seen: Observed) -> Observed:
+    """The observations `seen`, a row for each of the data's, without the fish of any other sex."""
+    sex = curve.value("sex")
+    if sex == "all":
+        return seen
+    chosen = np.isin(curve.data.arrays["sex"], _CODES[sex])
+    return replace(seen, y=np.where(chosen, seen.y, np.nan))
 
-    def observe(self) -> Observed:
-        seen, sex = self.every_fish(), self.value("sex")
-        if sex == "all":
-            return seen
-        chosen = np.isin(self.data.arrays["sex"], _CODES[sex])
-        return replace(seen, y=np.where(chosen, seen.y, np.nan))
 
-    def assumptions(self) -> list[str]:
-        sex = self.value("sex")
-        which = "fish of known sex" if sex == "known" else WORDS[sex].lower()
-        return [] if sex == "all" else [f"Only the {which} are fitted."]
+def observe(curve: Curve) -> Observed:
+    """The curve's x and y, and any count of fish in each row, for the chosen sex."""
+    return select(curve, replace(Curve.observe(curve), count=curve.data.arrays.get("count")))
 
-    def input_columns(self) -> list[Output]:
-        # Spelling out the sex of 100,000 fish would slow every move of a slider.
-        return self.cached("inputs", (self.data,), super().input_columns)
 
-    def by_sex(self) -> dict[str, Self]:
-        """The best curve for each sex that has enough fish, and for the two together."""
+def notes(curve: Curve) -> list[str]:
+    """A note of which fish are fitted, unless all are."""
+    sex = curve.value("sex")
+    which = "fish of known sex" if sex == "known" else WORDS[sex].lower()
+    return [] if sex == "all" else [f"Only the {which} are fitted."]
 
-        def fit_each() -> dict[str, Self]:
-            offered, fitted = _offered(self), {}
-            both = "known" if "known" in offered else "all"
-            for name, sex in (("female", "female"), ("male", "male"), ("both", both)):
-                try:
-                    twin = self.clone().set(sex=sex)
-                    if len(twin.pooled().x) < len(free):
-                        continue
-                    best = search(Space(twin.problem(), free)).values if free else {}
-                    fitted[name] = twin.set(**best)
-                except InputError:
-                    continue  # none of this sex, or too few for a curve
-            return fitted
 
-        free = self.estimated
-        return self.cached("by sex", (self.data, self.held("sex", *free)), fit_each)
+def input_columns(curve: Curve) -> list[Output]:
+    """The data's columns, cached: spelling out the sex of 100,000 fish would slow every slider."""
+    return curve.cached("inputs", (curve.data,), lambda: Curve.input_columns(curve))
 
-    def sex_test(self) -> SexTest | None:
-        """The test, if both sexes have a curve. They are taken to share one scatter."""
-        fitted = self.by_sex()
-        if len(fitted) < 3 or not self.estimated:
-            return None
-        female, male, both = (one.quantities for one in fitted.values())
-        if "sse" in both:
-            apart = np.log(female["sse"] + male["sse"])
-            statistic = fitted["both"].pooled().count * (np.log(both["sse"]) - apart)
-        else:
-            statistic = 2 * (both["nll"] - female["nll"] - male["nll"])
-        return SexTest(max(float(statistic), 0.0), len(self.estimated))
 
-    def _sex_table(self) -> list[Output]:
-        fitted, test = self.by_sex(), self.sex_test()
-        curves, axes = list(fitted.values()), self.axes()
-        columns = [
-            Output("sex", "Sex", [WORDS.get(name, "Together") for name in fitted], exact=True),
-            Output("fish", "Fish", [round(one.pooled().count) for one in curves], exact=True),
-            *(
-                Output(n, axes[n].symbol, np.array([c.value(n) for c in curves]), axes[n].unit)
-                for n in self.estimated
-            ),
+def fit_each_sex(curve: Curve) -> dict[str, Curve]:
+    """The best curve for each sex that has enough fish, and for the two together."""
+
+    def fit_each() -> dict[str, Curve]:
+        offered, fitted = _offered(curve), {}
+        both = "known" if "known" in offered else "all"
+        for name, sex in (("female", "female"), ("male", "male"), ("both", both)):
+            try:
+                twin = curve.clone().set(sex=sex)
+                if len(twin.pooled().x) < len(free):
+                    continue
+                best = search(Space(twin.problem(), free)).values if free else {}
+                fitted[name] = twin.set(**best)
+            except InputError:
+                continue  # none of this sex, or too few for a curve
+        return fitted
+
+    free = curve.estimated
+    return curve.cached("by sex", (curve.data, curve.held("sex", *free)), fit_each)
+
+
+def sex_test(curve: Curve) -> SexTest | None:
+    """The test, if both sexes have a curve. They are taken to share one scatter."""
+    fitted = fit_each_sex(curve)
+    if len(fitted) < 3 or not curve.estimated:
+        return None
+    female, male, both = (best.quantities for best in fitted.values())
+    if "sse" in both:
+        separate = np.log(female["sse"] + male["sse"])
+        statistic = fitted["both"].pooled().count * (np.log(both["sse"]) - separate)
+    else:
+        statistic = 2 * (both["nll"] - female["nll"] - male["nll"])
+    return SexTest(max(float(statistic), 0.0), len(curve.estimated))
+
+
+def table(curve: Curve) -> list[Output]:
+    """The best parameters for each sex and for both, with the test of whether they differ."""
+    fitted, test = fit_each_sex(curve), sex_test(curve)
+    curves, axes = list(fitted.values()), curve.axes()
+    columns = [
+        Output("sex", "Sex", [WORDS.get(name, "Together") for name in fitted], exact=True),
+        Output("fish", "Fish", [round(best.pooled().count) for best in curves], exact=True),
+        *(
+            Output(n, axes[n].symbol, np.array([c.value(n) for c in curves]), axes[n].unit)
+            for n in curve.estimated
+        ),
+    ]
+    if test:
+        doc = f"One curve against two, on {test.degrees} degrees of freedom."
+        columns += [
+            Output("chi_square", "χ²", np.array([np.nan, np.nan, test.chi_square]), doc=doc),
+            Output("p_value", "p", np.array([np.nan, np.nan, test.p_value]), doc=doc),
         ]
-        if test:
-            doc = f"One curve against two, on {test.degrees} degrees of freedom."
-            columns += [
-                Output("chi_square", "χ²", np.array([np.nan, np.nan, test.chi_square]), doc=doc),
-                Output("p_value", "p", np.array([np.nan, np.nan, test.p_value]), doc=doc),
-            ]
-        return columns
+    return columns
 
-    def tabulate(self, p: Values) -> dict[str, Table]:
-        return super().tabulate(p) | {"by_sex": self._sex_table}
+
+def of_chosen_sex(curve: Curve) -> list[str]:
+    """The formula that tests whether a row is of the fitted sex, if only some are."""
+    sex = curve.value("sex")
+    if sex == "all":
+        return []
+    if sex == "known":
+        return ['{sex}<>""']
+    words = next(role for role in curve.data.schema.roles if role.name == "sex").levels
+    return [f'{{sex}}="{words[FEMALE if sex == "female" else MALE]}"']

@@ -1,6 +1,6 @@
 """Yield and spawners per recruit, and their reference points."""
 
-from explorer.families.per_recruit import formulas, plots, replacement_plots, tabulated_plots
+from explorer.families.per_recruit import formulas, plots
 from explorer.families.per_recruit.model import PerRecruit, TabulatedPerRecruit
 from explorer.families.per_recruit.replacement import Replacement
 

@@ -11,6 +11,7 @@ _STEPS = 100
 
 
 def lay_out(book: Builder, model: PerRecruit) -> None:
+    """Write the per-recruit analysis into `book`."""
     sheet = book.table("sheet", _STEPS + 1)
     life = AgeTables(book, model.life_history)
     _at_the_chosen_f(book, model, life)

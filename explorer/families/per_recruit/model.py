@@ -22,7 +22,7 @@ from explorer.families.per_recruit.stock import (
 )
 from explorer.families.recruitment.base import RecruitmentCurve
 from explorer.families.recruitment.models import BevertonHoltSteepness
-from explorer.families.recruitment.units import conversion
+from explorer.families.recruitment.year_classes import conversion
 
 _NEVER = f"no F up to {MOST_F:g}"
 # Each reference point's label, its meaning, and what it means when there is none.
@@ -135,7 +135,10 @@ class PerRecruitModel(Model):
         return {"fishing_mortality": (0.0, self.highest_f())}
 
     def settle(self, life: Schedule, fishing: Array, p: Values) -> tuple[Array, Array, Array]:
-        """The equilibrium yield, spawning stock and recruitment at each F."""
+        """The equilibrium yield, spawning stock and recruitment at each F in `fishing`.
+
+        `life` is the schedule at the parameter sets `p`.
+        """
         caught, spawners = (self.conversion() * each for each in life.per_recruit(fishing))
         stock = self.stock_recruit.equilibrium(spawners, p.part("stock_recruit"))
         return stock / spawners * caught, stock, stock / spawners
@@ -146,11 +149,11 @@ class PerRecruitModel(Model):
         return self.cached("factor", (curve.data,), lambda: conversion(curve)[0])
 
     def points(self, life: Schedule, p: Values) -> dict[str, Array]:
-        """Each reference point's F; NaN where there is none."""
+        """Each reference point's F, for the schedule `life` at `p`; NaN where there is none."""
         if not p.are_current(self):
             return self._find_points(life, p)
         # They take longer than all the rest, and the slider that is moved most leaves them alone.
-        others = tuple(one for name, one in self.state().items() if name != "fishing_mortality")
+        others = tuple(value for name, value in self.state().items() if name != "fishing_mortality")
         return self.cached("points", others, lambda: self._find_points(life, p))
 
     def _find_points(self, life: Schedule, p: Values) -> dict[str, Array]:
@@ -195,7 +198,7 @@ class PerRecruitModel(Model):
         ]
 
     def fishing_range(self, points: int) -> Array:
-        """Values of F for the sheet and the plots, which take in the current one."""
+        """So many `points` along F for the sheet and the plots, which take in the current one."""
         most = self.highest_f()
         return np.linspace(0, most * max(1, np.ceil(self.fishing_mortality / most)), points)
 
@@ -233,7 +236,7 @@ class PerRecruitModel(Model):
         }
 
     def isopleth(self) -> Isopleth:
-        """With a knife edge in place of the selectivity curve."""
+        """Yield per recruit by F and age at first capture, with a knife edge for selectivity."""
         fishing = self.fishing_range(61)
 
         def compute() -> Isopleth:

@@ -1,23 +1,36 @@
-"""Plots of yield and spawners per recruit, and of the equilibrium that they lead to."""
+"""Plots of yield and spawners per recruit, of the equilibrium, and of the replacement lines."""
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from contourpy import contour_generator
 
 from explorer.core.model import Values
-from explorer.core.plots import registry
-from explorer.families.life_history import plots
-from explorer.families.per_recruit.model import POINTS, Isopleth, PerRecruit
+from explorer.core.plots import curves, registry
+from explorer.families.life_history.plots import CURVES
+from explorer.families.per_recruit.model import (
+    POINTS,
+    Isopleth,
+    PerRecruit,
+    PerRecruitModel,
+    TabulatedPerRecruit,
+)
+from explorer.families.per_recruit.replacement import LINES, METHODS, Replacement
+from explorer.families.per_recruit.stock import likely_fishing
+from explorer.families.recruitment.year_classes import conversion
 from explorer.inference.words import rough
 from explorer.plotting.figure import (
     GUIDE,
     MODEL,
     OBSERVED,
     SERIES,
+    Ends,
     Figure,
     Layer,
     Plots,
     Scene,
+    series_colour,
     with_unit,
 )
 
@@ -25,12 +38,14 @@ _F = "Fishing mortality F (per year)"
 _CONTOURS = (0.2, 0.4, 0.6, 0.8, 0.9, 0.95)  # shares of the greatest yield
 
 
-def _here(model: PerRecruit) -> Layer:
+def _here(model: PerRecruitModel) -> Layer:
     at = [model.fishing_mortality] * 2
     return Layer("line", at, [0, 1e15], GUIDE, "Your F", True, 1.5, framed=False)
 
 
-def _marks(model: PerRecruit, y: str, marks: dict[str, str], scale: float = 1.0) -> list[Layer]:
+def _marks(
+    model: PerRecruitModel, y: str, marks: dict[str, str], scale: float = 1.0
+) -> list[Layer]:
     """Reference points as dots on one of the sheet's curves."""
     table = {column.name: column.values for column in model.columns()["reference_points"]}
     layers: list[Layer] = []
@@ -45,6 +60,7 @@ def _marks(model: PerRecruit, y: str, marks: dict[str, str], scale: float = 1.0)
 
 
 def per_recruit(scene: Scene) -> Figure:
+    """Yield and spawners per recruit against F, with the reference points."""
     model = scene.model
     fishing, caught = model.column("fishing_mortality"), model.column("yield_per_recruit")
     scale = 100 / (caught.max() or 1)
@@ -86,6 +102,7 @@ def _map(grid: Isopleth) -> tuple[list[Layer], dict[float, str]]:
 
 
 def isopleth(scene: Scene) -> Figure:
+    """A map of yield per recruit, by F and age at first capture."""
     model, grid = scene.model, scene.model.isopleth()
     layers, scale = model.cached("isopleth map", (grid,), lambda: _map(grid))
     selected = model.life_history.current_schedule().selectivity[0]
@@ -103,6 +120,7 @@ def isopleth(scene: Scene) -> Figure:
 
 
 def equilibrium_yield(scene: Scene) -> Figure:
+    """The yield at each F, once recruitment has responded."""
     model, fishing = scene.model, scene.model.column("fishing_mortality")
     marks = {"f_msy": "MSY", "f_pope": "Pope's target", "f_collapse": "Collapse"}
     return Figure(
@@ -119,6 +137,7 @@ def equilibrium_yield(scene: Scene) -> Figure:
 
 
 def replacement(scene: Scene) -> Figure:
+    """The recruitment curve, and the replacement lines of no fishing and of this F."""
     model, curve, found = scene.model, scene.model.stock_recruit, scene.model.quantities
     stock = np.linspace(0, 1.15 * (found["unfished_ssb"] or 1), 120)
     now = np.array([0, stock[-1]]) / model.conversion()
@@ -150,11 +169,109 @@ PLOTS = Plots(
     per_recruit,
     {
         "Equilibrium": (equilibrium_yield, replacement),
-        "Life history": plots.CURVES,
+        "Life history": CURVES,
     },
     side=isopleth,
     first_tab="Equilibrium",
 )
-
-
 registry.PLOTS.add(PerRecruit, PLOTS)
+
+
+def schedules(scene: Scene) -> Figure:
+    """A table's selectivity, maturity and natural mortality by age."""
+    ages, life = scene.model.life_history.ages, scene.model.life_history.current_schedule()
+    layers = [
+        Layer("line", ages, life.selectivity[0], MODEL, "Selected"),
+        Layer("line", ages, life.maturity[0], SERIES[0], "Mature", True),
+        Layer("line", ages, life.natural_mortality[0], GUIDE, "M", True, 1.3),
+    ]
+    return Figure("Selectivity, maturity and M", "Age", "Share, or rate per year", layers)
+
+
+_TABLE_TABS = {"Equilibrium": PLOTS.tabs["Equilibrium"], "By age": (schedules, "by_age")}
+registry.PLOTS.add(TabulatedPerRecruit, replace(PLOTS, tabs=_TABLE_TABS))
+
+
+_COLOURS = {"f_med": MODEL, "f_high": SERIES[0]}
+
+
+def _scatter(model: Replacement, title: str, layers: list[Layer], note: str = "") -> Figure:
+    stock, recruits = model.scatter()
+    frame: tuple[Ends, Ends] = (0, 1.05 * stock[-1]), (0, 1.1 * recruits.max())
+    return Figure(
+        title,
+        curves.label(model, "ssb"),
+        curves.label(model, "recruits"),
+        [*layers, Layer("points", stock, recruits, OBSERVED, size=7)],
+        *frame,
+        note=note,
+    )
+
+
+def lines(scene: Scene) -> Figure:
+    """The pairs, and the replacement lines of Fmed, Fhigh and no fishing."""
+    model = scene.model
+    x = np.array([0, 2 * model.scatter()[0][-1]])
+    unfished = x / model.quantities["unfished_spawners_per_recruit"]
+    layers = [
+        *(Layer("line", x, x * model.survival(n), _COLOURS[n], LINES[n][0]) for n in LINES),
+        Layer("line", x, unfished, GUIDE, "No fishing", True, 1.5),
+        *curves.truth(
+            Scene(model.fitted()["ricker"][0], scene.revealed), np.linspace(0, x[1], 200)
+        ),
+    ]
+    return _scatter(model, "Replacement lines", layers, model.infeasible_reason() or "")
+
+
+def spawners(scene: Scene) -> Figure:
+    """Spawners per recruit against F, which turns a line's slope into its F."""
+    model = scene.model
+    found = {name: model.quantities[name] for name in LINES}
+    fishing = np.linspace(
+        0, np.fmax(likely_fishing(model.natural_mortality) / 2, 1.2 * found["f_high"]), 100
+    )
+    with np.errstate(all="ignore"):
+        each = model.life_history.current_schedule().per_recruit(fishing)[1][0]
+    needed = {name: 1 / (conversion(model)[0] * model.survival(name)) for name in LINES}
+    return Figure(
+        "From a line's slope to its F",
+        "Fishing mortality F (per year)",
+        "Spawners per recruit (kg)",
+        [
+            Layer("line", fishing, each, OBSERVED),
+            *(
+                Layer(
+                    "line", [0, f, f], [needed[n], needed[n], 0], _COLOURS[n], LINES[n][0], size=2
+                )
+                for n, f in found.items()
+            ),
+        ],
+    )
+
+
+def levels(scene: Scene) -> Figure:
+    """Each method's MBAL, over the pairs and the fitted curves."""
+    model = scene.model
+    x = np.linspace(0, 1.05 * model.scatter()[0][-1], 120)
+    fits = [
+        Layer("line", x, curve(x), GUIDE, curve.title, dashed, 1.5)
+        for (curve, _), dashed in zip(model.fitted().values(), (False, True), strict=True)
+    ]
+    marks = [
+        Layer("line", [model.quantities[name]] * 2, [0, 1e15], series_colour(i), words, size=2)
+        for i, (name, (words, _)) in enumerate(METHODS.items())
+    ]
+    return _scatter(model, "Each method's MBAL", [*fits, *marks])
+
+
+REPLACEMENT = Plots(
+    lines,
+    {
+        "MBAL": ("mbal",),
+        "MBAL on the data": (levels,),
+        "Life history": CURVES,
+    },
+    side=spawners,
+    first_tab="MBAL",
+)
+registry.PLOTS.add(Replacement, REPLACEMENT)

@@ -6,18 +6,24 @@ from typing import Any, Self
 import numpy as np
 
 from explorer.core.curve import Curve
-from explorer.core.model import Ranges, Values
+from explorer.core.model import Model, Ranges, Values
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
+from explorer.data import STOCK_AND_RECRUITS
 from explorer.equations import Array, reference
 from explorer.families.life_history import schedules
 from explorer.families.life_history.schedules import LifeHistory
-from explorer.families.per_recruit import examples
+from explorer.families.per_recruit.data import life_for, origin
 from explorer.families.per_recruit.stock import PER_RECRUIT, fishing_for
 from explorer.families.recruitment.base import RecruitmentCurve
 from explorer.families.recruitment.models import BevertonHolt, Ricker
-from explorer.families.recruitment.units import conversion
-from explorer.families.recruitment.year_classes import YearClasses
+from explorer.families.recruitment.year_classes import (
+    RECRUITMENT_AGE,
+    YearClasses,
+    conversion,
+    lag_span,
+    usual_lag,
+)
 from explorer.inference.checks import verdict
 from explorer.inference.words import rough
 
@@ -41,13 +47,15 @@ VIRGIN_SHARE = 0.2
 FEWEST_FOR_SLOPE = 5
 
 
-class Replacement(YearClasses):
+class Replacement(Model):
     """The F that past year classes could bear, and the minimum biologically acceptable level."""
 
     key = "mbal"
     title = "Fmed and the least acceptable stock"
     group = Question.ADVICE
     source = "ICES (1999), Cooperative Research Report 230, 1993 meeting, sections 3.2 and 3.4"
+    schema = STOCK_AND_RECRUITS
+    example = "simulated-recruits"
     equations = {
         **PER_RECRUIT,
         "Half of the year classes replace their parents at Fmed, and a tenth at Fhigh": (
@@ -73,22 +81,32 @@ class Replacement(YearClasses):
     weight = schedules.WEIGHT.copy()
     maturity = schedules.MATURITY.copy()
     selectivity = schedules.SELECTIVITY.copy()
+    recruitment_age = RECRUITMENT_AGE.copy()
 
     @property
     def life_history(self) -> LifeHistory:
         """Its growth, maturity, selectivity and natural mortality, by age."""
         return LifeHistory(self)
 
+    @property
+    def year_classes(self) -> YearClasses:
+        """Each year's spawners, with the recruits that they gave."""
+        return YearClasses.of(self)
+
+    def scatter(self) -> tuple[Array, Array]:
+        """The complete pairs of spawners and recruits, from the smallest stock to the largest."""
+        return self.year_classes.scatter()
+
     def likeness(self, name: str, form: type[Curve]) -> Curve:
         return self.life_history.likeness(name, form)
 
     def spans(self) -> Ranges:
-        return self.life_history.spans() | super().spans()
+        return self.life_history.spans() | lag_span(self.data)
 
     def reset(self, /, **values: Any) -> Self:
         # In two steps, so that a part given by name is made to resemble the example's.
         fresh = self.clone()
-        super(Replacement, fresh).reset(**examples.life_for(self.data.about.name))
+        Model.reset(fresh, **usual_lag(self.data), **life_for(self.data.about.name))
         age = fresh.set(**values).recruit_age()
         if age and "first_age" not in values:
             fresh.set(first_age=min(age, type(self).param.first_age.bounds[1]))
@@ -116,20 +134,20 @@ class Replacement(YearClasses):
         )
 
     def survival(self, line: str) -> float:
-        """The slope of a replacement line, in recruits for each unit of stock."""
+        """The slope of the replacement `line` ("f_med" or "f_high"), in recruits per unit stock."""
         stock, recruits = self.scatter()
         return float(np.quantile(recruits / stock, LINES[line][1]))
 
     def levels(self, unfished: Array) -> dict[str, Any]:
-        """Each method's MBAL, given the unfished spawners per recruit in the data's units."""
-        (stock, recruits), curves = self.scatter(), [one for one, _ in self.fitted().values()]
+        """Each method's MBAL, given the `unfished` spawners per recruit in the data's units."""
+        (stock, recruits), curves = self.scatter(), [curve for curve, _ in self.fitted().values()]
         virgin = [unfished * recruits.mean(), *(c.equilibrium(unfished, Values(c)) for c in curves)]
         levels = (
             curves[0].value("b"),
             reference.RICKER_HALF / curves[1].value("b"),
             reference.serebryakov(stock, recruits, np.quantile(recruits, 0.9)),
             reference.serebryakov(stock, recruits, recruits.mean()),
-            *(VIRGIN_SHARE * one for one in virgin),
+            *(VIRGIN_SHARE * size for size in virgin),
         )
         return dict(zip(METHODS, levels, strict=True))
 
@@ -163,7 +181,7 @@ class Replacement(YearClasses):
         ]
 
     def slope(self, start: int, stop: int) -> float:
-        """Of recruits on stock, over some of the pairs in `scatter`."""
+        """The slope of recruits on stock, over the pairs `start` to `stop` of `scatter`."""
         stock, recruits = (values[start:stop] for values in self.scatter())
         if len(stock) < FEWEST_FOR_SLOPE:
             return np.nan
@@ -201,12 +219,12 @@ class Replacement(YearClasses):
         ]
 
     def tabulate(self, p: Values) -> dict[str, Table]:
-        (stock, recruits), life = self.pairs(), self.life_history.schedule(p)
+        (stock, recruits), life = self.year_classes.pairs, self.life_history.schedule(p)
         needed = (stock / recruits / conversion(self)[0])[None]
         return {
             "sheet": [
                 *self.fitted()[Ricker.key][0].input_columns(),
-                *self.lagged_columns(),
+                *self.year_classes.lagged_columns(self.unit("{recruits}")),
                 Output("survival", "R/S", recruits / stock, self.unit("{recruits} per {ssb}")),
                 Output(
                     "replacement_spr",
@@ -230,7 +248,7 @@ class Replacement(YearClasses):
         )
 
     def assumptions(self) -> list[str]:
-        notes = [*super().assumptions(), conversion(self)[1], examples.origin(self.data.about.name)]
+        notes = [self.year_classes.note(), conversion(self)[1], origin(self.data.about.name)]
         if (age := self.recruit_age()) is None:
             notes.append(f"Took the recruits to be counted at age {self.first_age}.")
         elif age != self.first_age:

@@ -1,6 +1,6 @@
 """Stock and recruitment."""
 
-from explorer.families.recruitment import cases, formulas, plots, steepness_cases, steepness_plots
+from explorer.families.recruitment import cases, formulas, plots
 from explorer.families.recruitment.models import (
     BevertonHolt,
     BevertonHoltSteepness,

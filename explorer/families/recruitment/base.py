@@ -1,7 +1,7 @@
 """What every stock-recruit curve shares: least squares on the logarithm of recruitment."""
 
 from collections.abc import Mapping, Sequence
-from typing import ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -9,39 +9,50 @@ from explorer.core.curve import Curve, Observed
 from explorer.core.model import Ranges, Values
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
+from explorer.data import STOCK_AND_RECRUITS
 from explorer.equations import Array
 from explorer.families.recruitment import evidence
-from explorer.families.recruitment.year_classes import YearClasses
+from explorer.families.recruitment.year_classes import (
+    RECRUITMENT_AGE,
+    YearClasses,
+    lag_span,
+    usual_lag,
+)
 from explorer.inference.checks import Check
 from explorer.inference.intervals import Interval
 
 
 def rounded(value: float) -> float:
+    """To two significant figures, as a guess is."""
     return float(f"{value:.2g}")
 
 
-class RecruitmentCurve(YearClasses, Curve):
+class RecruitmentCurve(Curve):
     """Recruits as a function of the spawning stock. In most forms `a` only sets the height."""
 
     group = Question.RECRUITS
     source = "ICES (1999), Cooperative Research Report 230, 1993 meeting, sections 3.1 and 3.2"
+    schema = STOCK_AND_RECRUITS
+    example = "simulated-recruits"
     logged = True
     x, y = "ssb", "recruits"
     infeasible = "the curve gives no recruits at some of the stock sizes"
     restates: ClassVar[bool] = False  # whether it is another form, in other parameters
 
+    recruitment_age = RECRUITMENT_AGE.copy()
+
     # What a form declares
 
     def equilibrium(self, spawners_per_recruit: Array, p: Values) -> Array:
-        """The stable spawning stock at these spawners per recruit; 0 where it collapses."""
+        """The stable spawning stock at these `spawners_per_recruit`; 0 where it collapses."""
         raise NotImplementedError
 
     def slope(self, p: Values) -> Array:
-        """Recruits per unit of stock at the origin."""
+        """Recruits per unit of stock at the origin, for the parameter sets `p`."""
         raise NotImplementedError
 
     def best_survival(self, p: Values) -> Array:
-        """The greatest R/S. The stock collapses when spawners per recruit fall below 1 over it."""
+        """The greatest R/S for each set in `p`: 1 over the spawners per recruit at collapse."""
         return self.slope(p)
 
     def outline(self) -> dict[str, float]:
@@ -53,6 +64,25 @@ class RecruitmentCurve(YearClasses, Curve):
         raise NotImplementedError
 
     # What follows from it
+
+    @property
+    def year_classes(self) -> YearClasses:
+        """Each year's spawners, with the recruits that they gave."""
+        return YearClasses.of(self)
+
+    def pairs(self) -> tuple[Array, Array]:
+        """Each row's spawners, and the recruits that they gave; NaN where either is unknown."""
+        return self.year_classes.pairs
+
+    def scatter(self) -> tuple[Array, Array]:
+        """The complete pairs of spawners and recruits, from the smallest stock to the largest."""
+        return self.year_classes.scatter()
+
+    def reset(self, /, **values: Any) -> Self:
+        return super().reset(**usual_lag(self.data) | values)
+
+    def assumptions(self) -> list[str]:
+        return [] if self.data is None else [self.year_classes.note()]
 
     def observe(self) -> Observed:
         return Observed(*self.pairs())
@@ -86,7 +116,7 @@ class RecruitmentCurve(YearClasses, Curve):
     def spans(self) -> Ranges:
         reach = {name: 6 if name == "a" else 20 for name in self._sized()}
         sized = {name: (v / reach[name], v * reach[name]) for name, v in self._sized().items()}
-        return super().spans() | sized
+        return lag_span(self.data) | sized
 
     def _sized(self) -> dict[str, float]:
         """The guesses whose ranges depend on the units of the data."""
@@ -100,27 +130,29 @@ class RecruitmentCurve(YearClasses, Curve):
         return [Output("sigma", "Scatter σ", sigma, doc=doc, headline=True)]
 
     def fit_columns(self, p: Values) -> list[Output]:
-        return [*self.lagged_columns(), *super().fit_columns(p)]
+        return [*self.year_classes.lagged_columns(self.unit("{recruits}")), *super().fit_columns(p)]
 
     def tabulate(self, p: Values) -> dict[str, Table]:
         return super().tabulate(p) | {"tests": self.tests}
 
     def rivals(self) -> Sequence[Curve]:
         """One curve under two names would get twice its share of the support."""
-        return [one for one in super().rivals() if not one.restates]
+        return [rival for rival in super().rivals() if not rival.restates]
 
     def tests(self) -> list[Output]:
         """What the data say about the shape of the curve, whatever the sliders are at."""
 
         def run() -> list[Output]:
-            fitted = {one.key: one for one in self.rivals()}
+            fitted = {rival.key: rival for rival in self.rivals()}
             return evidence.tests(fitted, *self.scatter())
 
         return self.cached("tests", (self.observed(),), run)
 
     def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
-        in_time = [] if self.years() is None else [evidence.steady(self)]
+        years = self.year_classes.years
+        in_time = [] if years is None else [evidence.steady(self, years)]
         return [*self.shape_checks(), *in_time]
 
     def shape_checks(self) -> list[Check]:
+        """The checks on the shape of the fitted curve."""
         return [evidence.depends_on_stock(self), evidence.levels_off(self)]

@@ -1,8 +1,9 @@
-"""ICES (1999), Cooperative Research Report 230: the 1993 meeting."""
+"""ICES (1999), 1993 meeting, and Harley (2002) on the porbeagle's steepness."""
 
 from explorer.equations.recruitment import median_split_test
+from explorer.families.recruitment.steepness import Steepness
 from explorer.published.case import Case, OutOfReach
-from explorer.published.papers import ICES_1993
+from explorer.published.papers import HARLEY_2002, ICES_1993
 from explorer.published.registry import add_cases
 from explorer.published.row import Row
 
@@ -93,4 +94,27 @@ OUT_OF_REACH = tuple(
 )
 
 
-add_cases(__name__, *CASES, *OUT_OF_REACH)
+def _steepness(
+    immature: float, mature: float, printed: float, reference: float, why: str = ""
+) -> Case:
+    within = None if why else 5e-4
+    return Case(
+        HARLEY_2002,
+        "Table 2",
+        f"M of {immature:g} when immature and {mature:g} when mature",
+        Steepness,
+        (Row("Steepness", printed, "steepness", absolute=within, reference=reference, reason=why),),
+        settings={"pup_mortality": 0.2, "immature_mortality": immature, "mature_mortality": mature},
+    )
+
+
+STEEPNESS_CASES = (
+    _steepness(0.1, 0.2, 0.374, 0.373593),
+    _steepness(
+        0.1, 0.1, 0.503, 0.530545, "Probably 0.530 misprinted, as the other three rows agree."
+    ),
+    _steepness(0.05, 0.1, 0.666, 0.665557),
+    _steepness(0.15, 0.2, 0.255, 0.254881),
+)
+
+add_cases(__name__, *CASES, *STEEPNESS_CASES, *OUT_OF_REACH)

@@ -1,7 +1,6 @@
 """What stock and recruit data can show: checks on a fitted curve, and tests of its shape."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -56,9 +55,9 @@ def levels_off(fitted: Curve) -> Check:
     )
 
 
-def steady(fitted: Any) -> Check:
-    """A runs test on the residuals in order of time."""
-    residuals = fitted.column("residual")[np.argsort(fitted.years())]
+def steady(fitted: Curve, years: Array) -> Check:
+    """A runs test on the residuals in the order of their `years`."""
+    residuals = fitted.column("residual")[np.argsort(years)]
     if runs_probability(residuals[np.abs(residuals) > 1e-7]) >= RUNS_LEVEL:
         message = "Strong and weak year classes follow each other as if by chance."
         return Check("steady", True, "No pattern in time", message)

@@ -25,7 +25,11 @@ _ROOT_STEPS = 20  # Newton's method only halves its error while the stock is clo
 
 
 def _recruitment(book: Builder, model: RecruitmentCurve) -> None:
-    sheet, y, years = fitting.inputs(book, model.input_columns()), "recruits", model.years()
+    sheet, y, years = (
+        fitting.inputs(book, model.input_columns()),
+        "recruits",
+        model.year_classes.years,
+    )
     if years is not None and model.recruitment_age:
         rows = {year: row for row, year in enumerate(np.asarray(years).tolist())}
 

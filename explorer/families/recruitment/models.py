@@ -26,23 +26,23 @@ _REACH = np.log(1e4)  # how far ln b may lie from the stocks seen, in `fit_shape
 _ZOOMS, _POINTS = 7, 11
 
 
-def _quantity(default: float, label: str, symbol: str, unit: str, doc: str, **more: Any) -> Any:
+def _number(default: float, label: str, symbol: str, unit: str, doc: str, **more: Any) -> Number:
     more.setdefault("positive", True)
     more.setdefault("advice", _CONTRAST)
     return Number(default, label=label, symbol=symbol, unit=unit, doc=doc, **more)
 
 
 def _ceiling() -> Number:
-    return _quantity(1000, "Most recruits", "a", "{recruits}", "What a very large stock gives.")
+    return _number(1000, "Most recruits", "a", "{recruits}", "What a very large stock gives.")
 
 
 def _half_way() -> Number:
-    return _quantity(100, "Half-way stock", "b", "{ssb}", "The stock that gives half of a.")
+    return _number(100, "Half-way stock", "b", "{ssb}", "The stock that gives half of a.")
 
 
 def _slope() -> Number:
     doc = "Recruits for each unit of a very small stock."
-    return _quantity(10, "Slope at the origin", "a", _SURVIVAL, doc)
+    return _number(10, "Slope at the origin", "a", _SURVIVAL, doc)
 
 
 class ConstantRecruitment(RecruitmentCurve):
@@ -52,7 +52,7 @@ class ConstantRecruitment(RecruitmentCurve):
     title = "Constant recruitment"
     equations = {"Recruitment ignores the stock": r"R = a", _EQUILIBRIUM: r"S = a \phi", **_FIT}
 
-    a = _quantity(1000, "Recruits", "a", "{recruits}", "The recruitment of every year.")
+    a = _number(1000, "Recruits", "a", "{recruits}", "The recruitment of every year.")
 
     def curve(self, x: Array, p: Values) -> Array:
         return p.a * np.ones_like(x)
@@ -124,7 +124,7 @@ class BevertonHoltSteepness(RecruitmentCurve):
         **_FIT,
     }
 
-    steepness = _quantity(
+    steepness = _number(
         0.7,
         "Steepness",
         "h",
@@ -135,10 +135,10 @@ class BevertonHoltSteepness(RecruitmentCurve):
         limits=(0.2001, 1 - 1e-9),
         span=(0.21, 0.99),
     )
-    unfished_recruits = _quantity(
+    unfished_recruits = _number(
         1000, "Unfished recruits", "R₀", "{recruits}", "Recruitment when there is no fishing."
     )
-    spawners_per_recruit = _quantity(
+    spawners_per_recruit = _number(
         1,
         "Unfished SPR",
         "φ₀",
@@ -203,7 +203,7 @@ class Ricker(RecruitmentCurve):
     }
 
     a = _slope()
-    b = _quantity(0.001, "Crowding", "b", "per {ssb}", "Recruitment peaks at a stock of 1/b.")
+    b = _number(0.001, "Crowding", "b", "per {ssb}", "Recruitment peaks at a stock of 1/b.")
 
     def curve(self, x: Array, p: Values) -> Array:
         return recruitment.ricker(x, p.a, p.b)
@@ -242,8 +242,8 @@ class Shepherd(RecruitmentCurve):
     }
 
     a = _slope()
-    K = _quantity(100, "Threshold stock", "K", "{ssb}", "Where crowding halves survival.")
-    shape = _quantity(
+    K = _number(100, "Threshold stock", "K", "{ssb}", "Where crowding halves survival.")
+    shape = _number(
         1,
         "Shape",
         "g",
@@ -281,7 +281,7 @@ class HockeyStick(RecruitmentCurve):
     }
 
     a = _ceiling()
-    b = _quantity(100, "Break", "b", "{ssb}", "The stock below which recruitment falls.")
+    b = _number(100, "Break", "b", "{ssb}", "The stock below which recruitment falls.")
 
     def curve(self, x: Array, p: Values) -> Array:
         return recruitment.hockey_stick(x, p.a, p.b)
@@ -326,7 +326,7 @@ class Depensatory(RecruitmentCurve):
 
     a = _ceiling()
     b = _half_way()
-    power = _quantity(
+    power = _number(
         1.5,
         "Depensation",
         "d",

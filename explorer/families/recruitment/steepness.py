@@ -7,6 +7,7 @@ from explorer.core.parameters import Number
 from explorer.core.questions import Question
 from explorer.core.results import Output
 from explorer.equations import Array, cohort, maturity, recruitment
+from explorer.families.parts.mortality import natural_mortality
 
 AGES = np.arange(81.0)  # the last is a plus group
 _PUP_YEARS = 2  # Harley's table comes out only if his "age 1" rate holds at ages 0 and 1
@@ -14,8 +15,8 @@ _PUP_YEARS = 2  # Harley's table comes out only if his "age 1" rate holds at age
 
 def _mortality(default: float, of: str, symbol: str, doc: str, most: float) -> Number:
     label, span = f"Mortality of {of}", (0.02, most)
-    return Number(
-        default, label=label, symbol=symbol, unit="per year", doc=doc, positive=True, span=span
+    return natural_mortality(
+        default, doc, label=label, symbol=symbol, fixed=False, positive=True, span=span
     )
 
 
@@ -71,7 +72,7 @@ class Steepness(Model):
     )
 
     def life(self, p: Values) -> tuple[Array, Array, Array]:
-        """Maturity, mortality and survivors at each age."""
+        """Maturity, mortality and survivors at each age, for the parameter sets `p`."""
         mature = maturity.logistic(AGES, p.maturity_age, p.maturity_age + p.maturity_width)
         later = p.immature_mortality + (p.mature_mortality - p.immature_mortality) * mature
         mortality = np.where(AGES < _PUP_YEARS, p.pup_mortality, later)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cache
-from typing import Any
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -12,21 +12,27 @@ from explorer.core.parameters import Choice, Number, Setting
 from explorer.core.questions import Question
 from explorer.core.results import Output
 from explorer.equations import Array, maturity
-from explorer.families.parts.ogive import Ogive, place
+from explorer.families.parts import ogive
+from explorer.families.parts.curves import with_new_guess
+from explorer.families.parts.ogive import place
 from explorer.families.selectivity.data import CATCH_AND_SURVEY
 
 RISE = "The data must cover the rise, from fish that are seldom caught to those that always are."
 _ASSUMED = {"scenario": True, "observation": True, "fixed": True}
 
 
-class SelectivityCurve(Ogive, Curve):
-    """A form gives `curve`, and the `trials` among which the guess is the best."""
+class SelectivityCurve(Curve):
+    """The share of fish that the gear takes, by length or by age.
+
+    A form gives `curve`, `places`, and the `trials` among which the guess is the best.
+    """
 
     group = Question.SELECTION
     source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 4.6.3"
     schema = CATCH_AND_SURVEY
     example = "unit1-redfish-selection"
     y = "ratio"
+    places: ClassVar[tuple[str, ...]]  # the parameters that say where on x the curve lies
 
     scale = Number(
         1,
@@ -52,6 +58,7 @@ class SelectivityCurve(Ogive, Curve):
         doc="From half of the fish mature to 95%. These data cannot tell: set it for your species.",
         **_ASSUMED,
     )
+    by = ogive.BY.copy()
     weighting = Choice(
         {"survey": "By the survey", "equal": "Equal"},
         label="Weights",
@@ -70,6 +77,21 @@ class SelectivityCurve(Ogive, Curve):
         """Values of the form's parameters, which broadcast to a grid."""
         raise NotImplementedError
 
+    @property
+    def x(self) -> str:  # type: ignore[override]
+        """The column that the curve follows: "length" or "age"."""
+        return str(self.value("by"))
+
+    def set(self, /, **values: Any) -> Self:
+        """Change several parameters at once. A change of `by` brings a new guess at the rest."""
+        return super().set(**with_new_guess(self, "by", values))
+
+    def unit(self, template: str) -> str:
+        return ogive.unit(self, template)
+
+    def infeasible_reason(self) -> str | None:
+        return ogive.wrong_unit(self, self.places[0]) or super().infeasible_reason()
+
     def observe(self) -> Observed:
         x, catch, survey = (self.data.arrays[name] for name in (self.x, "catch", "survey"))
         weight = survey if self.value("weighting") == "survey" else None
@@ -79,14 +101,15 @@ class SelectivityCurve(Ogive, Curve):
         return p.scale * self.curve(x, p)
 
     def mature(self, x: Array, p: Values) -> Array:
-        """The share that is assumed to be mature."""
+        """The share that is assumed to be mature at each `x`, for the parameter sets `p`."""
         return maturity.logistic(x, p.maturity_x50, p.maturity_x50 + p.maturity_width)
 
     def grid(self) -> tuple[Array, Array]:
         """Places along x as a column, and widths as a row."""
-        return np.linspace(*self.extent(), 40)[:, None], np.geomspace(*self.widths(), 8)
+        return np.linspace(*ogive.extent(self), 40)[:, None], np.geomspace(*self.widths(), 8)
 
     def widths(self) -> tuple[float, float]:
+        """The narrowest and the widest rise worth trying, in the unit of x."""
         whole = np.ptp(self.pooled().x)
         return whole / 150, whole / 2
 
@@ -105,7 +128,7 @@ class SelectivityCurve(Ogive, Curve):
             scales[:] = scale
         best = ((pooled.mean - scales[:, None] * shapes) ** 2 @ pooled.weight).argmin()
         caught = np.cumsum(pooled.weight * pooled.mean)
-        quarter = max(pooled.x[np.searchsorted(caught, caught[-1] / 4)], self.extent()[0])
+        quarter = max(pooled.x[np.searchsorted(caught, caught[-1] / 4)], ogive.extent(self)[0])
         return {name: float(f"{values[best]:.6g}") for name, values in grid.items()} | {
             "scale": float(f"{scales[best]:.4g}"),
             "maturity_x50": float(f"{quarter:.2g}"),
@@ -116,14 +139,14 @@ class SelectivityCurve(Ogive, Curve):
         return float(self.pooled().mean.max()) or 1.0
 
     def spans(self) -> Ranges:
-        return super().spans() | {
+        return ogive.spans(self, self.places) | {
             "scale": (self._top() / 5, 2 * self._top()),
-            "maturity_x50": self.extent(),
+            "maturity_x50": ogive.extent(self),
             "maturity_width": self.widths(),
         }
 
     def limits(self) -> Ranges:
-        return super().limits() | {"scale": (self._top() / 1e4, 100 * self._top())}
+        return ogive.limits(self, self.places) | {"scale": (self._top() / 1e4, 100 * self._top())}
 
     def own_quantities(self, p: Values) -> list[Output]:
         x, catch = self.data.arrays[self.x], self.data.arrays["catch"]

@@ -10,6 +10,7 @@ _MATURITY = SERIES[0]
 
 
 def fitted(scene: Scene) -> Figure:
+    """Catch over survey and the curve, with the assumed maturity."""
     model, x = scene.model, curves.reach(scene.model)
     mature = model.scale * model.mature(x, Values(model))[0]
     words = "Assumed maturity × ω"
@@ -17,6 +18,7 @@ def fitted(scene: Scene) -> Figure:
 
 
 def over_maturity(scene: Scene) -> Figure:
+    """Selectivity beside the assumed maturity."""
     model, x = scene.model, curves.reach(scene.model)
     mature = model.mature(x, Values(model))[0]
     return Figure(
@@ -32,6 +34,7 @@ def over_maturity(scene: Scene) -> Figure:
 
 
 def immature_catch(scene: Scene) -> Figure:
+    """The catch by class, split into mature and immature."""
     model, share = scene.model, scene.model.quantities["immature_catch"]
     x, catch = model.column(model.x), model.column("catch")
     return Figure(
@@ -46,6 +49,7 @@ def immature_catch(scene: Scene) -> Figure:
 
 
 def rivals(scene: Scene) -> Figure:
+    """Each form at its best."""
     return curves.rivals(scene, _RATIO)
 
 
@@ -58,6 +62,4 @@ PLOTS = Plots(
     },
     first_tab="Over maturity",
 )
-
-
 registry.PLOTS.add(SelectivityCurve, PLOTS)

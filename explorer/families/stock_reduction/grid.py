@@ -15,7 +15,7 @@ from explorer.inference.priors import Prior
 from explorer.inference.words import rough
 
 LIMIT = 0.2  # of the unfished biomass
-_POINTS, _POINTS_WITHOUT_CHANCE = 46, 451
+_POINTS, _DETERMINISTIC_POINTS = 46, 451
 _TAIL = 1e-4  # of a prior with no end, left off the grid
 _PATHS = 1000
 _COARSE = 0.35  # of the posterior, on one point
@@ -25,7 +25,9 @@ _FEWEST_SERIES = 10  # effective
 
 @dataclass(frozen=True, eq=False)
 class Grid(Plottable):
-    """`prior` and `weights` are probabilities: of each size, and of each size with each series.
+    """The posterior of unfished biomass, on a grid of `sizes`.
+
+    `prior` and `weights` are probabilities: of each size, and of each size with each series.
 
     `depletion` is shaped (size, series, year). If no stock survives, the weights are all NaN.
     """
@@ -42,7 +44,9 @@ class Grid(Plottable):
     def over(
         cls, prior: Prior, series: int, follow: Callable[[Array, int], tuple[Array, Array]]
     ) -> "Grid":
-        """`follow` gives the negative log-likelihood and the depletion for each size and series.
+        """The grid over the range of a `prior`, with so many random `series` of recruitment.
+
+        `follow` gives the negative log-likelihood and the depletion for each size and series.
 
         It is the likelihood that is averaged, not its logarithm, and a crash counts as zero. A
         first pass, on the one series of average recruitment, shows where to crowd the points.
@@ -52,9 +56,9 @@ class Grid(Plottable):
         ends = zip(prior.support, tails, strict=True)
         low, high = (end if 0 < end < np.inf else tail for end, tail in ends)
         spaced = np.geomspace if high > 12 * low else np.linspace
-        even = spaced(low, high, _POINTS_WITHOUT_CHANCE)
+        even = spaced(low, high, _DETERMINISTIC_POINTS)
         pilot = np.nan_to_num(cls._at(even, prior, *follow(even, 1)).posterior) ** (1 / 3)
-        if series > 1:  # luck spreads the posterior, even to sizes that would crash without it
+        if series > 1:  # random recruitment spreads the posterior, even to sizes that would crash
             pilot = np.convolve(pilot, np.hanning(len(even) // 5), "same")
         crowding = np.cumsum(pilot + 0.7 * (pilot.mean() or 1.0))
         places = np.linspace(crowding[0], crowding[-1], _POINTS if series > 1 else len(even))
@@ -84,21 +88,26 @@ class Grid(Plottable):
 
     @cached_property
     def posterior(self) -> Array:
+        """The probability of each size, given the data."""
         return self.weights.sum(axis=1)
 
     @property
     def empty(self) -> bool:
+        """Whether no stock on the grid survives its catches."""
         return bool(np.isnan(self.posterior).any())
 
     @property
     def density(self) -> Array:
+        """The posterior probability per unit of size."""
         return self.posterior / self.widths
 
     @property
     def mode(self) -> float:
+        """The most probable size."""
         return np.nan if self.empty else float(self.sizes[self.density.argmax()])
 
     def quantile(self, share: float) -> float:
+        """The size below which this `share` of the posterior lies."""
         edges = self.sizes[0] + np.append(0, self.widths.cumsum())
         below = np.append(0, self.posterior.cumsum())
         return np.nan if self.empty else float(np.interp(share, below, edges))
@@ -123,6 +132,7 @@ class Grid(Plottable):
 
     @property
     def warning(self) -> str:
+        """Why the grid should not be trusted, or nothing."""
         if self.empty:
             return "No stock that the prior allows could have supplied the catches. Raise its end."
         if self.posterior.max() > _COARSE:
@@ -135,6 +145,7 @@ class Grid(Plottable):
         return ""
 
     def size_columns(self, unit: str) -> list[Output]:
+        """The table of the prior and posterior of each size, which is in `unit`."""
         return [
             Output("unfished_biomass", "Unfished biomass", self.sizes, unit),
             Output("prior", "Prior", self.prior, doc="The probability of this part of the grid."),
@@ -142,6 +153,7 @@ class Grid(Plottable):
         ]
 
     def year_columns(self, years: NDArray[np.int64]) -> list[Output]:
+        """The table of depletion and risk in each of the `years`."""
         low, median, high = np.quantile(self.paths, [0.05, 0.5, 0.95], axis=0)
         doc = "Of the posterior of mid-year biomass over unfished biomass."
         return [

@@ -6,7 +6,7 @@ import numpy as np
 
 from explorer.core.plots import indexed, registry
 from explorer.core.plottable import FIGURES, Figures
-from explorer.families.life_history import plots
+from explorer.families.life_history.plots import CURVES
 from explorer.families.stock_reduction.grid import LIMIT, Grid
 from explorer.families.stock_reduction.model import StockReduction
 from explorer.inference.words import rough
@@ -27,11 +27,13 @@ _POSTERIOR = SERIES[0]
 
 
 def prior_and_posterior(scene: Scene) -> Figure:
+    """The prior and posterior of B₀, with the slider's value."""
     here = Layer("line", [scene.model.unfished_biomass] * 2, [0, 1], MODEL, "Slider", size=1.8)
     return posterior_of(scene.model.grid(), here)
 
 
 def posterior_of(grid: Grid, *more: Layer) -> Figure:
+    """The prior and posterior of B₀ on a `grid`, under `more` layers."""
     prior = grid.prior / grid.widths
     top = prior.max() if grid.empty else grid.density.max()
     height, low, high = grid.density / top, grid.quantile(0.05), grid.quantile(0.95)
@@ -40,7 +42,14 @@ def posterior_of(grid: Grid, *more: Layer) -> Figure:
         with_unit("Unfished biomass B₀", grid.unit),
         "Relative probability",
         [
-            Layer("band", grid.sizes, 0 * height, _POSTERIOR, alpha=0.2, z=height),
+            Layer(
+                "band",
+                grid.sizes,
+                np.where(np.isnan(height), np.nan, 0.0),
+                _POSTERIOR,
+                alpha=0.2,
+                z=height,
+            ),
             Layer("line", grid.sizes, prior / top, GUIDE, "Prior", True, 1.5),
             Layer("line", grid.sizes, height, _POSTERIOR, "Posterior", size=2),
             *more,
@@ -50,12 +59,14 @@ def posterior_of(grid: Grid, *more: Layer) -> Figure:
 
 
 def depletion(scene: Scene) -> Figure:
+    """The posterior of depletion by year, with the slider's stock."""
     model, grid = scene.model, scene.model.grid()
     here = model.column("mid_biomass") / model.unfished_biomass
     return depletion_of(grid, Layer("line", grid.years, here, MODEL, "Slider"))
 
 
 def depletion_of(grid: Grid, *more: Layer) -> Figure:
+    """The posterior of depletion by year on a `grid`, under `more` layers."""
     years = grid.years
     return Figure(
         "Depletion",
@@ -71,13 +82,15 @@ def depletion_of(grid: Grid, *more: Layer) -> Figure:
 
 
 def risk(scene: Scene) -> Figure:
+    """The chance of being below a fifth of B₀, by year."""
     return risk_of(scene.model.grid())
 
 
 def risk_of(grid: Grid) -> Figure:
+    """The chance of being below a fifth of B₀ by year, on a `grid`."""
     years, chance = grid.years, grid.risk
     latest = ", ".join(f"{chance[row]:.0%} in {years[row]}" for row in (-2, -1))
-    now = f": {latest}" * bool(np.isfinite(chance[-1]))
+    now = f": {latest}" if np.isfinite(chance[-1]) else ""
     return Figure(
         f"Chance of being below 0.2 B₀{now}",
         "Year",
@@ -93,7 +106,7 @@ PLOTS = Plots(
     {
         "Stock status": (depletion, risk),
         "Tables": ("status", "grid", "by_age"),
-        "Life history": plots.CURVES,
+        "Life history": CURVES,
         "Residuals": (indexed.residuals,),
     },
     side=prior_and_posterior,
@@ -110,6 +123,4 @@ def _of_grid(grid: Grid) -> Figures:
 
 
 FIGURES.add(Grid, _of_grid)
-
-
 registry.PLOTS.add(StockReduction, PLOTS)

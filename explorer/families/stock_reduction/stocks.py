@@ -13,6 +13,8 @@ from explorer.families.selectivity.models import LogisticSelectivity
 
 @dataclass(frozen=True)
 class KnownStock:
+    """The life history and the range of B0 of a bundled dataset."""
+
     biology: Callable[[], dict[str, Any]]
     unfished_biomass: tuple[float, float]  # the ends of its prior, which the report does not print
     note: str
@@ -44,5 +46,5 @@ _KNOWN = {
 
 
 def known_stock(about: About) -> KnownStock | None:
-    """By title, so that a dataset is still known after a cell of it is edited."""
+    """The stock that data are `about`: by title, so that it is still known after an edit."""
     return None if about.kind == "own" else _KNOWN.get(about.title.removesuffix(" (edited)"))

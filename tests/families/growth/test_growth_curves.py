@@ -12,6 +12,7 @@ from scipy import optimize, stats
 import explorer as fx
 from explorer.families.growth.models import Gompertz, Schnute, VonBertalanffy
 from explorer.families.growth.weight import LengthWeight
+from explorer.families.parts.sexes import sex_test
 
 AGES = np.arange(1.0, 21)
 every_form = pytest.mark.parametrize("form", [VonBertalanffy, Gompertz, Schnute])
@@ -134,10 +135,10 @@ def test_the_test_of_the_sexes_matches_separate_fits_by_scipy():
     frame.loc[::7, "sex"] = ""  # these must be in none of the three fits
 
     def sse(rows):
-        def misses(p):
+        def residuals(p):
             return rows.length - p[0] * (1 - np.exp(-p[1] * (rows.age - p[2])))
 
-        return 2 * optimize.least_squares(misses, [300, 0.06, -5], ftol=1e-14, xtol=1e-14).cost
+        return 2 * optimize.least_squares(residuals, [300, 0.06, -5], ftol=1e-14, xtol=1e-14).cost
 
     known = frame[frame.sex != ""]
     statistic = len(known) * np.log(sse(known) / sum(sse(rows) for _, rows in known.groupby("sex")))
@@ -156,7 +157,7 @@ def test_each_sex_of_porbeagle_covers_its_truth(sex, l_inf):
 def test_sex_is_offered_only_where_the_data_have_it():
     with pytest.raises(fx.InputError, match="must be 'all'"):
         VonBertalanffy(fish(), sex="female")
-    assert VonBertalanffy(fish()).sex_test() is None
+    assert sex_test(VonBertalanffy(fish())) is None
 
 
 def test_length_and_weight_is_a_regression_of_logarithms():

@@ -1,6 +1,10 @@
-"""Noticing that lengths and parameters are in different units."""
+"""For curves of several families: guessing again, and noticing a mistake of units."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
+
+from explorer.core.curve import Curve
 
 SUSPICIOUS = 4.0  # a ratio that no plausible fit leaves
 _FACTORS = {
@@ -10,11 +14,24 @@ _FACTORS = {
 }
 
 
+def with_new_guess(curve: Curve, choice: str, values: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The `values` to be set and, if they change the `choice`, a new guess at all the others.
+
+    It is for the `set` of a curve whose old values would make no sense after that choice.
+    """
+    if choice in values and curve.data is not None:
+        trial = Curve.set(curve.clone(), **values)
+        if trial.value(choice) != curve.value(choice):
+            return trial.guess() | dict(values)
+    return values
+
+
 def is_far(ratio: float) -> bool:
+    """Whether the `ratio` of two lengths is too far from 1 for a plausible fit."""
     return 0 < ratio <= 1 / SUSPICIOUS or SUSPICIOUS <= ratio < math.inf
 
 
-def unit_trouble(ratio: float) -> str | None:
+def unit_mismatch(ratio: float) -> str | None:
     """What to say when the model's lengths are `ratio` times the data's, if that is far from 1."""
     if not is_far(ratio):
         return None
