@@ -2,8 +2,7 @@
 
 from explorer.data.errors import InputError
 from explorer.data.files.table import Table
-from explorer.data.kinds.catch_and_index import CATCH_AND_INDEX
-from explorer.data.kinds.stock_at_age import STOCK_AT_AGE
+from explorer.data.recognising.headers import mention, words
 from explorer.data.schemas.composite import Composite
 from explorer.data.schemas.members import by_elimination, short_name
 from explorer.data.schemas.schema import Schema
@@ -15,8 +14,8 @@ SCHEMAS: Registry[str, Schema] = Registry()  # by name, in the order of the cata
 def suitable(*tables: Table) -> list[Schema]:
     """The schemas whose required roles the headers name, those that use most columns first.
 
-    Data of several tables need two of them, or one with more than a year and a catch, which may be
-    for anything. Between equals the file's name decides, and then the order of `SCHEMAS`.
+    Data of several tables need two of them, or one with the schema's `fewest_columns`. Between
+    equals the file's name decides, and then each schema's `rank`.
     """
     tops, used = [table.top() for table in tables], {}
     for schema in SCHEMAS.values():
@@ -26,19 +25,14 @@ def suitable(*tables: Table) -> list[Schema]:
             continue
         if found:
             used[schema] = found
-    if CATCH_AND_INDEX in used:  # a case study's variant of it never comes before it
-        for variant in [one for one in used if one.name in ("fleet-series", "shark-catches")]:
-            used[variant] = min(used[variant], used[CATCH_AND_INDEX])
-    named = _named(tables[0]) if len(tables) == 1 else []
-    return sorted(used, key=lambda schema: (-used[schema], schema not in named))
+    title = words(short_name(tables[0])) if len(tables) == 1 else ""
 
+    def order(schema: Schema) -> tuple[int, bool, int]:
+        plainer = [found for other, found in used.items() if other.name == schema.variant_of]
+        unnamed = not (schema.file_words and mention(title, schema.file_words))
+        return -min([used[schema], *plainer]), unnamed, schema.rank
 
-def _named(table: Table) -> list[Schema]:
-    """A catch and a survey at age look alike, but the file's name may tell them apart."""
-    survey = STOCK_AT_AGE.member("index")
-    return (
-        [SCHEMAS["surveys-at-age"], survey.schema] if survey.is_named_in(short_name(table)) else []
-    )
+    return sorted(used, key=order)
 
 
 def _used(schema: Schema, tables: list[Table]) -> int:
@@ -61,5 +55,4 @@ def _shared(schema: Composite, tables: list[Table]) -> int:
         return 0
     # Tables that one model joins on the year have that column once between them.
     columns = sum(used.values()) - len(used) + 1
-    telling = columns > 2 or schema.name == "stock-at-length"  # one sample of lengths can be aged
-    return columns if len(used) > 1 or telling else 0
+    return columns if len(used) > 1 or columns >= schema.fewest_columns else 0

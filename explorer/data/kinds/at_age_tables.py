@@ -99,6 +99,7 @@ def _survey_rules(draft: Draft) -> None:
     _order(draft, "index")
 
 
+SURVEY_WORDS = phrases("survey, surveys, indices, cpue, tuning, fleet, fleets")
 SURVEY_AT_AGE = Schema(
     "survey-at-age",
     "An index of numbers by year and age, or one fleet's catches with its effort.",
@@ -108,6 +109,8 @@ SURVEY_AT_AGE = Schema(
     wide=Wide((YEAR, AGE), "numbers", carried=(_EFFORT, _START, _END)),
     unpack=only_table,
     long=True,
+    rank=190,
+    file_words=("index", *SURVEY_WORDS),
 )
 
 

@@ -129,4 +129,5 @@ CATCH_AND_INDEX = Schema(
     "A year, a catch for every year, and one or more indices of abundance, which may have gaps.",
     (YEAR, CATCH, INDEX),
     _rules,
+    rank=10,
 )

@@ -90,4 +90,5 @@ CATCH_AT_AGE = Schema(
     prepare=mark_plus_groups,
     wide=Wide((YEAR, AGE), _CATCH.name),
     unpack=only_table,
+    rank=70,
 )

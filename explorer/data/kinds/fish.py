@@ -31,10 +31,12 @@ AGE_AND_LENGTH = Schema(
     (AGE, LENGTH, SEX, COUNT),
     _age_and_length_rules,
     wide=Wide((LENGTH, AGE), COUNT.name, blank=0.0),
+    rank=20,
 )
 LENGTH_AND_WEIGHT = Schema(
     "length-and-weight",
     "The length and weight of each fish, perhaps with its sex.",
     (LENGTH, WEIGHT, SEX),
     _length_and_weight_rules,
+    rank=40,
 )

@@ -195,6 +195,7 @@ LENGTH_FREQUENCY = Schema(
     wide=Wide((YEAR, LENGTH), "count", blank=0.0, carried=_SEASON),
     unpack=_unpack,
     long=True,
+    rank=160,
 )
 AGED_SAMPLE = Schema(
     "aged-sample",

@@ -69,4 +69,5 @@ STOCK_AND_RECRUITS = Schema(
     "The spawning stock and the recruits, by year or already paired.",
     (_YEAR, _SSB, _RECRUITS_ROLE),
     _rules,
+    rank=50,
 )

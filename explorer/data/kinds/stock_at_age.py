@@ -14,6 +14,7 @@ from explorer.data.kinds.at_age_tables import (
     CATCH_BY_YEAR_AND_AGE,
     LANDINGS,
     SURVEY_AT_AGE,
+    SURVEY_WORDS,
     by_year_and_age,
 )
 from explorer.data.kinds.lowestoft import listed_files, read_lowestoft
@@ -26,7 +27,6 @@ from explorer.data.schemas.members import Member
 from explorer.data.schemas.validated import Data
 
 _WEIGHT = "weight, weights, wt, wgt, waa"
-_SURVEY = phrases("survey, surveys, indices, cpue, tuning, fleet, fleets")
 _STOCK = phrases("stock, west, sw, wstock")
 _MORTALITY = "m, natmort, natmor, nm, natural, mortality"
 _MATURITY = "maturity, mature, mat, matprop, mo, ogive"
@@ -55,9 +55,9 @@ STOCK_AT_AGE = Composite.of(
         "Catch at age",
         CATCH_BY_YEAR_AND_AGE,
         names=phrases("catches, catage, canum, caa, cn, catchn"),
-        unless=(*phrases(_WEIGHT), *_SURVEY, "index"),
+        unless=(*phrases(_WEIGHT), *SURVEY_WORDS, "index"),
     ),
-    Member("index", "Survey", SURVEY_AT_AGE, False, many=True, names=_SURVEY, alias="fleets"),
+    Member("index", "Survey", SURVEY_AT_AGE, False, many=True, names=SURVEY_WORDS, alias="fleets"),
     _biology("natural_mortality", "Natural mortality", _MORTALITY, _MORTALITY, _BEFORE, _RATE),
     _biology("catch_weight", "Catch weight", _WEIGHT, f"{_WEIGHT}, weca, cw, wcatch", _STOCK),
     _biology(
@@ -74,6 +74,7 @@ STOCK_AT_AGE = Composite.of(
     check=lambda data: align(data)[1],
     split=read_lowestoft,
     listing=lambda table: listed_files(table) or listed_surveys(table),
+    rank=150,
 )
 
 

@@ -30,27 +30,21 @@ class Composite(Schema):
 
     `check` applies the rules that span tables: it raises an InputError, or returns notes. `split`
     gives the tables in a file of a special format, and None for any other file. `listing` does the
-    same for a file that only names others.
+    same for a file that only names others. A lone table suggests these data only if it has
+    `fewest_columns` that are recognised: a year and a catch may be for anything.
     """
 
     members: tuple[Member, ...] = field(default=(), repr=False)
     check: Check | None = field(default=None, repr=False)
     split: Split | None = field(default=None, repr=False)
     listing: Listing | None = field(default=None, repr=False)
+    fewest_columns: int = field(default=3, repr=False)
 
     @classmethod
-    def of(
-        cls,
-        name: str,
-        description: str,
-        *members: Member,
-        check: Check | None = None,
-        split: Split | None = None,
-        listing: Listing | None = None,
-    ) -> "Composite":
+    def of(cls, name: str, description: str, *members: Member, **options: Any) -> "Composite":
+        """A schema of these `members`. `options` are its other fields, such as `check`."""
         lead = members[0].schema
-        whole = cls(name, description, lead.roles, lead.rules, members=members)
-        return replace(whole, check=check, split=split, listing=listing)
+        return cls(name, description, lead.roles, lead.rules, members=members, **options)
 
     def member(self, key: str) -> Member:
         for member in self.members:

@@ -49,6 +49,9 @@ class Schema:
     columns before they are read as numbers. `wide` describes the cross-tables that may stand for
     long columns, and `combine` makes one table of several that no year joins. `unpack` makes an
     ordinary table of one in a special form, and returns any other as it is.
+
+    Where a file's headers suit several schemas equally, one whose `file_words` are in the file's
+    name is suggested first, and then that of the lowest `rank`.
     """
 
     name: str
@@ -62,6 +65,9 @@ class Schema:
     unpack: Callable[[Table], Table] = field(default=lambda table: table, repr=False)
     long: bool = field(default=False, repr=False)  # records, never made into a column a series
     part_of: str = field(default="", repr=False)  # fuller data, by name, that will also serve
+    rank: int = field(default=1000, repr=False)
+    file_words: tuple[str, ...] = field(default=(), repr=False)
+    variant_of: str = field(default="", repr=False)  # plainer data, by name, that it never precedes
 
     def takes(self, about: About) -> bool:
         """Whether a whole dataset is of this kind, or of the fuller one."""

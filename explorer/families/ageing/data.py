@@ -87,6 +87,8 @@ STOCK_AT_LENGTH = Composite.of(
     STOCK_AT_AGE.member("stock_weight"),
     STOCK_AT_AGE.member("maturity"),
     check=_check,
+    rank=170,
+    fewest_columns=1,  # one sample of lengths can be aged
 )
 
 

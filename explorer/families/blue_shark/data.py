@@ -93,4 +93,6 @@ SHARK_CATCHES = Schema(
     (YEAR, _MAIN, _DIRECTED, _ANGLED, replace(INDEX, stand_in=None)),
     _rules,
     one_of=(_MAIN, _DIRECTED),
+    rank=120,
+    variant_of="catch-and-index",
 )

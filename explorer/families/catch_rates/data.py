@@ -70,4 +70,5 @@ CATCH_RATES = Schema(
     _rules,
     one_of=(_RATE, _CATCH),
     long=True,
+    rank=100,
 )

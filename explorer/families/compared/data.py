@@ -39,4 +39,5 @@ METHOD_ESTIMATES = Schema(
     ),
     _rules,
     long=True,
+    rank=200,
 )

@@ -75,4 +75,5 @@ TWO_STAGES = Schema(
         Role("full_weight", "Fully recruited weight", names=_weighed(_OLD), required=False),
     ),
     _rules,
+    rank=80,
 )

@@ -43,4 +43,5 @@ CATCH_AND_LENGTHS = Composite.of(
     Member("catch", "Catches", _CATCHES, names=_CATCH_WORDS, unless=_LENGTH_WORDS),
     Member("lengths", "Lengths", LENGTH_FREQUENCY, names=_LENGTH_WORDS),
     check=_check,
+    rank=210,
 )

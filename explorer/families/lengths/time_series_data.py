@@ -49,4 +49,5 @@ CATCH_AT_LENGTH = Composite.of(
     ),
     Member("recruits", "Recruit index", _RECRUIT_INDEX, required=False, names=_RECRUITS),
     check=_check,
+    rank=220,
 )

@@ -103,4 +103,6 @@ FLEET_SERIES = Schema(
     "'cpue longline'. Either may have gaps.",
     (YEAR, _CATCHES, _RATES),
     _rules,
+    rank=110,
+    variant_of="catch-and-index",
 )

@@ -210,4 +210,5 @@ MATURITY = Schema(
     _rules,
     one_of=AGE_OR_LENGTH,
     prepare=_prepare,
+    rank=30,
 )

@@ -73,6 +73,7 @@ SCHEDULES = Schema(
     "Selectivity, natural mortality, weight and maturity, with a row for each age.",
     _ROLES,
     _rules,
+    rank=140,
 )
 
 

@@ -72,4 +72,5 @@ FLEET_DATA = Composite.of(
         "returns", "Tag returns", TAG_RETURNS, required=False, names=phrases("returns, recaptures")
     ),
     check=_check,
+    rank=130,
 )

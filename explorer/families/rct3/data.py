@@ -71,4 +71,5 @@ RECRUIT_INDICES = Schema(
     "A year class, its recruits where they are known, and one or more indices of it, with gaps.",
     (_YEAR_CLASS, _RECRUITS, _AnyOtherSeries("index", "Index", many=True)),
     _rules,
+    rank=90,
 )

@@ -100,4 +100,5 @@ CATCH_AND_SURVEY = Schema(
     one_of=AGE_OR_LENGTH,
     prepare=_prepare,
     combine=_combine,
+    rank=60,
 )

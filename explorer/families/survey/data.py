@@ -39,6 +39,8 @@ SURVEYS_AT_AGE = replace(
         listing=STOCK_AT_AGE.listing,
     ),
     part_of=STOCK_AT_AGE.name,
+    rank=180,
+    file_words=STOCK_AT_AGE.member("index").schema.file_words,
 )
 
 
