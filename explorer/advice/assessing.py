@@ -14,7 +14,7 @@ from explorer.equations import Array, production
 from explorer.equations.observation import index_residuals
 from explorer.inference.likelihood import Likelihood, Series
 from explorer.inference.optimiser import Mask, Rows, refit
-from explorer.inference.problem import Axis, Problem, Space, passenger
+from explorer.inference.problem import Axis, Problem, Space, auxiliary_axis
 
 GROWTH_LIMITS = (0.01, 1.5)
 FALLBACK = (
@@ -106,7 +106,7 @@ class Refit:
         axes = {
             "r": Axis("r", "", "", "", 1, 1, GROWTH_LIMITS, GROWTH_LIMITS, log=True),
             "K": Axis("K", "", "", "", 1, 1, sizes, sizes, log=True),
-            "run": passenger("run"),
+            "run": auxiliary_axis("run"),
         }
         likelihood = Likelihood((Series("index", seen.astype(float)),), solved=1)
         return Space(Problem(axes, ("r", "K"), residuals, likelihood), tuple(axes))

@@ -126,9 +126,11 @@ class AgedStock:
         life, parents = self.biology, past[-max(self.biology.first_age, 1) :]
         spawners = parents[0]
         if not life.first_age:
-            adults = cohort.birthday(alive, np.zeros(len(alive)), life.plus_group)
+            adults = cohort.advance_age(alive, np.zeros(len(alive)), life.plus_group)
             parents = (spawners := cohort.total(adults, life.fecundity),)
-        older = cohort.birthday(alive, self.recruit(spawners) * np.exp(deviation), life.plus_group)
+        older = cohort.advance_age(
+            alive, self.recruit(spawners) * np.exp(deviation), life.plus_group
+        )
         return replace(self, numbers=older, earlier=parents)
 
 

@@ -63,7 +63,7 @@ def total(numbers: Array, each: Array) -> Array:
     return np.einsum("...sa,...sa->...", numbers, each)
 
 
-def birthday(survivors: Array, recruits: Array, plus_group: bool) -> Array:
+def advance_age(survivors: Array, recruits: Array, plus_group: bool) -> Array:
     """Every fish a year older, and the recruits, split evenly by sex, at the first age."""
     older = np.empty_like(survivors)
     older[..., 1:] = survivors[..., :-1]
@@ -94,9 +94,9 @@ def take_continuously(
         alive = np.exp(-z)
         dying = (1 - alive) / z
         per_f = total(exposed, dying[:, None])
-        bend = np.einsum("bfsa,bgsa->bfg", exposed * ((alive - dying) / z)[:, None], selectivity)
-        slopes = fishing[:, :, None] * bend + per_f[:, :, None] * np.eye(len(catch))
-        step = np.where(catch > 0, _solve(slopes, catch - fishing * per_f), 0.0)
+        cross = np.einsum("bfsa,bgsa->bfg", exposed * ((alive - dying) / z)[:, None], selectivity)
+        jacobian = fishing[:, :, None] * cross + per_f[:, :, None] * np.eye(len(catch))
+        step = np.where(catch > 0, _solve(jacobian, catch - fishing * per_f), 0.0)
         fishing = np.where(fishing + step <= MOST_F, fishing + step, np.nan)
         # Newton's method squares the error, so a step this small leaves one near 1e-14.
         if not (np.abs(step) > 1e-7 * fishing).any():
@@ -151,7 +151,7 @@ def simulate(
         for taken in seasons:
             numbers, rate = harvest(numbers, biology, taken, 1 / len(seasons))
             fishing = fishing + rate
-        numbers = birthday(numbers, recruit(parents[0]), biology.plus_group)
+        numbers = advance_age(numbers, recruit(parents[0]), biology.plus_group)
         spawners = total(numbers, biology.fecundity)
         parents.append(spawners)
         yield Year(numbers, spawners, fishing)

@@ -42,7 +42,7 @@ def accelerate(step: Step, start: Array, tolerance: float, most: int, lead: int 
 
     The unknowns should be logarithms. If extrapolating fails, the answer is that of `iterate`.
     """
-    bends, strides = np.empty((2, memory := min(_MEMORY, len(start)), len(start)))
+    move_changes, point_changes = np.empty((2, memory := min(_MEMORY, len(start)), len(start)))
     point, known, before = start, 0, None
     for count in range(1, min(most, _PATIENCE) + 1):
         move = step(point, count)
@@ -55,13 +55,20 @@ def accelerate(step: Step, start: Array, tolerance: float, most: int, lead: int 
         if count <= lead or change > _NEAR:
             point, known, before = plain, 0, None
             continue
-        if before is not None and (size := np.linalg.norm(bend := move - before[0])) > 0:
-            bends[known % memory], strides[known % memory] = bend / size, (plain - before[1]) / size
+        if before is not None and (size := np.linalg.norm(difference := move - before[0])) > 0:
+            move_changes[known % memory], point_changes[known % memory] = (
+                difference / size,
+                (plain - before[1]) / size,
+            )
             known += 1
         before = move, plain
-        past = bends[:known]
+        past = move_changes[:known]
         mix = np.linalg.solve(past @ past.T + 1e-10 * np.eye(len(past)), past @ move)
-        leap = move - mix @ strides[:known]
-        # A leap against the plain step heads for a point that plain iteration runs away from.
-        point = point + leap / max(1.0, np.abs(leap).max() / _LONGEST) if leap @ move > 0 else plain
+        extrapolated = move - mix @ point_changes[:known]
+        # Going against the plain step heads for a point that plain iteration runs away from.
+        point = (
+            point + extrapolated / max(1.0, np.abs(extrapolated).max() / _LONGEST)
+            if extrapolated @ move > 0
+            else plain
+        )
     return iterate(step, start, tolerance, most, lead)

@@ -62,9 +62,9 @@ def lognormal_slope(stock: Array, recruits: Array) -> float:
         return np.nan
     along = (stock - stock.min()) / width
 
-    def misses(log_rise: Array) -> Array:
+    def residuals(log_rise: Array) -> Array:
         """For lines that start at 1 and end at exp(log_rise)."""
         return np.log(recruits) - np.log1p(np.expm1(log_rise)[..., None] * along)
 
-    log_rise = peak(lambda trial: -misses(trial).var(axis=-1), np.linspace(-25, 25, 101))
-    return float(np.exp(misses(log_rise).mean()) * np.expm1(log_rise).item() / width)
+    log_rise = peak(lambda trial: -residuals(trial).var(axis=-1), np.linspace(-25, 25, 101))
+    return float(np.exp(residuals(log_rise).mean()) * np.expm1(log_rise).item() / width)

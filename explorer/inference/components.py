@@ -50,10 +50,10 @@ class Component:
     def term(self, residuals: Array, extra: Array) -> Array:
         raise NotImplementedError
 
-    def slopes(self, residuals: Array, extra: Array) -> Pair:
+    def gradient(self, residuals: Array, extra: Array) -> Pair:
         raise NotImplementedError
 
-    def bends(self, residuals: Array, extra: Array) -> Pair:
+    def curvature(self, residuals: Array, extra: Array) -> Pair:
         raise NotImplementedError
 
     def simulate(self, residuals: Array, extra: Array, random: np.random.Generator) -> Array:
@@ -88,11 +88,11 @@ class Normal(Component):
             return self.size / 2 * (np.log(variance[:, 0]) + 1)
         return np.asarray((residuals**2 / (2 * variance) + extra).sum(axis=1))
 
-    def slopes(self, residuals: Array, extra: Array) -> Pair:
+    def gradient(self, residuals: Array, extra: Array) -> Pair:
         slope = residuals / self.variance(residuals, extra)
         return slope, 0.0 if self.solved else 1 - slope * residuals
 
-    def bends(self, residuals: Array, extra: Array) -> Pair:
+    def curvature(self, residuals: Array, extra: Array) -> Pair:
         return 1 / self.variance(residuals, extra), 2.0
 
     def simulate(self, residuals: Array, extra: Array, random: np.random.Generator) -> Array:
@@ -115,11 +115,11 @@ class Gamma(Component):
             (shape * (np.exp(residuals) - residuals - extra) + scipy.special.gammaln(shape)).sum(1)
         )
 
-    def slopes(self, residuals: Array, extra: Array) -> Pair:
+    def gradient(self, residuals: Array, extra: Array) -> Pair:
         shape, excess = np.exp(extra), np.expm1(residuals)
         return shape * excess, shape * (excess - residuals - extra + scipy.special.digamma(shape))
 
-    def bends(self, residuals: Array, extra: Array) -> Pair:
+    def curvature(self, residuals: Array, extra: Array) -> Pair:
         shape = np.exp(extra)
         return shape, shape * (shape * scipy.special.polygamma(1, shape) - 1)
 
@@ -146,10 +146,10 @@ class Poisson(Component):
             (extra - scipy.special.xlogy(seen, extra) + scipy.special.gammaln(seen + 1)).sum(axis=1)
         )
 
-    def slopes(self, residuals: Array, extra: Array) -> Pair:
+    def gradient(self, residuals: Array, extra: Array) -> Pair:
         return 0.0, -residuals / extra
 
-    def bends(self, residuals: Array, extra: Array) -> Pair:
+    def curvature(self, residuals: Array, extra: Array) -> Pair:
         return 0.0, 1 / extra
 
     def simulate(self, residuals: Array, extra: Array, random: np.random.Generator) -> Array:
@@ -189,13 +189,13 @@ class Compositions(Component):
         variance, height = self._parts(residuals, extra)
         return np.asarray(np.log(np.sqrt(variance) / (height + 0.01)).sum(axis=1))
 
-    def slopes(self, residuals: Array, extra: Array) -> Pair:
+    def gradient(self, residuals: Array, extra: Array) -> Pair:
         variance, height = self._parts(residuals, extra)
         pull = height / (height + 0.01) * residuals / variance
         growth = 0.0 if self.from_observed else (1 - 2 * extra) / self._counts
         return 0.0, growth * (1 - pull * residuals) / (2 * variance) - pull
 
-    def bends(self, residuals: Array, extra: Array) -> Pair:
+    def curvature(self, residuals: Array, extra: Array) -> Pair:
         variance, height = self._parts(residuals, extra)
         return 0.0, height / (height + 0.01) / variance
 
@@ -224,10 +224,10 @@ class Penalty(Component):
     def term(self, residuals: Array, extra: Array) -> Array:
         return np.asarray(extra.sum(axis=1))
 
-    def slopes(self, residuals: Array, extra: Array) -> Pair:
+    def gradient(self, residuals: Array, extra: Array) -> Pair:
         return 0.0, 1.0
 
-    def bends(self, residuals: Array, extra: Array) -> Pair:
+    def curvature(self, residuals: Array, extra: Array) -> Pair:
         """As if each term were half the square of a residual."""
         return 0.0, 0.5 / np.maximum(extra - self.least, _TINY)
 

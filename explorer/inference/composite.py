@@ -1,6 +1,6 @@
 """A likelihood that is a weighted sum of components of different kinds."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from explorer.equations import Array
-from explorer.inference.components import Component, Normal
+from explorer.inference.components import Component, Normal, Pair
 from explorer.inference.likelihood import Likelihood
 
 
@@ -96,16 +96,18 @@ class Composite(Likelihood):
                 total -= sum(part.mean(axis=0) for part in one.by_series(logs.T)) / 2
         return total
 
-    def slopes(self, residuals: Array) -> Array:
-        return self._each("slopes", residuals)
+    def gradient(self, residuals: Array) -> Array:
+        return self._weighted(residuals, [one.gradient for one in self.components])
 
     def weights(self, residuals: Array) -> Array:
-        return self._each("bends", residuals)
+        return self._weighted(residuals, [one.curvature for one in self.components])
 
-    def _each(self, method: str, rows: Array) -> Array:
+    def _weighted(self, rows: Array, derivatives: list[Callable[[Array, Array], Pair]]) -> Array:
         found = np.empty(rows.shape)
-        for one, (main, extra) in zip(self.components, self.places, strict=True):
-            first, second = getattr(one, method)(rows[:, main], rows[:, extra])
+        for one, derivative, (main, extra) in zip(
+            self.components, derivatives, self.places, strict=True
+        ):
+            first, second = derivative(rows[:, main], rows[:, extra])
             found[:, main], found[:, extra] = one.weight * first, one.weight * second
         return found
 

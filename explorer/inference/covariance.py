@@ -54,8 +54,8 @@ def scatter(space: Space, point: Array) -> Scatter:
 def _stated(likelihood: Composite, residuals: Array, jacobian: Array) -> Scatter:
     """The components state their own scatter, so nothing is rescaled."""
     owners = [one for one in likelihood.components for _ in one.series]
-    bends = likelihood.weights(residuals[None])[0]
-    means = np.array([bends[part].mean() for part in likelihood.slices])
+    precisions = likelihood.weights(residuals[None])[0]
+    means = np.array([precisions[part].mean() for part in likelihood.slices])
     variances = np.divide(1, means, out=np.zeros(len(means)), where=means > 0)
     levelled = np.array([one.levelled for one in owners], dtype=bool)
     spare = np.array([max(one.size - one.levelled * len(one.series), 1.0) for one in owners])
@@ -96,8 +96,8 @@ def _hessian(space: Space, point: Array, progress: Progress) -> Array:
 
 def _inverse(information: Array) -> Array:
     """A flat direction gets a vast variance, and not an error."""
-    bends, directions = np.linalg.eigh(np.nan_to_num(information))
-    return np.asarray(directions / np.maximum(bends, _FLAT) @ directions.T)
+    eigenvalues, directions = np.linalg.eigh(np.nan_to_num(information))
+    return np.asarray(directions / np.maximum(eigenvalues, _FLAT) @ directions.T)
 
 
 @np.errstate(all="ignore")
@@ -107,8 +107,8 @@ def differences(function: Callable[[Array], Array], point: Array) -> tuple[Array
     values = function(np.vstack([point, point + steps, point - steps]))
     up, down = np.split((values[1:] - values[0]) / _STEP, 2)
     either = np.where(np.isfinite(up), up, -down)
-    slopes = np.where(np.isfinite(up + down), (up - down) / 2, either)
-    return values[0], np.where(np.isfinite(slopes), slopes, 0.0)
+    jacobian = np.where(np.isfinite(up + down), (up - down) / 2, either)
+    return values[0], np.where(np.isfinite(jacobian), jacobian, 0.0)
 
 
 def delta_errors(
@@ -122,13 +122,13 @@ def delta_errors(
         names[:] = outputs
         return np.column_stack(list(outputs.values()))
 
-    values, slopes = differences(stacked, point)
-    variances = np.maximum((slopes * (matrix @ slopes)).sum(axis=0), 0)
+    values, jacobian = differences(stacked, point)
+    variances = np.maximum((jacobian * (matrix @ jacobian)).sum(axis=0), 0)
     errors = np.where(np.isfinite(values), np.sqrt(variances), np.nan)
     return dict(zip(names, errors.tolist(), strict=True))
 
 
 def normal_points(point: Array, matrix: Array, count: int, random: np.random.Generator) -> Array:
-    spreads, directions = np.linalg.eigh(matrix)
-    deviates = random.standard_normal((count, len(point))) * np.sqrt(np.maximum(spreads, 0))
+    eigenvalues, directions = np.linalg.eigh(matrix)
+    deviates = random.standard_normal((count, len(point))) * np.sqrt(np.maximum(eigenvalues, 0))
     return np.asarray(point + deviates @ directions.T)

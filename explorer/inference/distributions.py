@@ -59,10 +59,10 @@ class Cumulative(Component):
     def term(self, residuals: Array, extra: Array) -> Array:
         return np.asarray(self.scale * (residuals**2).sum(axis=1))
 
-    def slopes(self, residuals: Array, extra: Array) -> Pair:
+    def gradient(self, residuals: Array, extra: Array) -> Pair:
         return 2 * self.scale * residuals, 0.0
 
-    def bends(self, residuals: Array, extra: Array) -> Pair:
+    def curvature(self, residuals: Array, extra: Array) -> Pair:
         return 2 * self.scale, 0.0
 
 

@@ -37,7 +37,7 @@ class _Walk:
     column: int
     sign: float
     reach: float  # the distance to the limit
-    heading: Array  # how all the parameters move with each unit of distance
+    direction: Array  # how all the parameters move with each unit of distance
     tries: Array
     point: Array  # the furthest point known to be inside
     inside: tuple[float, float] = (0.0, 0.0)  # its distance and depth
@@ -46,7 +46,7 @@ class _Walk:
     def learn(self, points: Array, depths: Array) -> None:
         for distance, point, depth in zip(self.tries, points, depths, strict=True):
             if depth <= Z_95 and distance > self.inside[0]:
-                self.heading = (point - self.point) / (distance - self.inside[0])
+                self.direction = (point - self.point) / (distance - self.inside[0])
                 self.inside, self.point = (distance, depth), point
         beyond = [
             tried for tried in zip(self.tries, depths, strict=True) if tried[0] > self.inside[0]
@@ -130,8 +130,8 @@ def profile_intervals(optimum: Optimum, progress: Progress = unwatched) -> dict[
 
 def _covariance(optimum: Optimum) -> Array:
     hessian = curvature(optimum.space, optimum.point[None], list(range(len(optimum.point))))[2][0]
-    bends, directions = np.linalg.eigh(hessian)
-    return directions / np.maximum(bends, 1e-3) @ directions.T
+    eigenvalues, directions = np.linalg.eigh(hessian)
+    return directions / np.maximum(eigenvalues, 1e-3) @ directions.T
 
 
 def _normal_intervals(optimum: Optimum) -> dict[str, Interval]:
@@ -155,14 +155,14 @@ def _walks(optimum: Optimum) -> list[_Walk]:
         for sign, limit in ((-1.0, space.lower[column]), (1.0, space.upper[column])):
             reach = abs(limit - best[column])
             tries = np.minimum(half_width * _FIRST_TRIES, reach)
-            heading = sign * covariance[column] / variance
-            walks.append(_Walk(column, sign, reach, heading, tries, best))
+            direction = sign * covariance[column] / variance
+            walks.append(_Walk(column, sign, reach, direction, tries, best))
     return walks
 
 
 def _candidates(walk: _Walk, best: Array) -> Array:
     """Starts for the next refits. Valleys bend and border on collapse, so offer several."""
-    onward = (walk.tries - walk.inside[0])[:, None] * walk.heading
+    onward = (walk.tries - walk.inside[0])[:, None] * walk.direction
     followed = np.array([0.0, 0.3, 0.6, 0.8, 1.0, 1.2, 1.5, 2.0])[:, None, None]
     candidates = walk.point + followed * onward
     candidates[..., walk.column] = best[walk.column] + walk.sign * walk.tries

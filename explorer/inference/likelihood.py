@@ -111,8 +111,8 @@ class Likelihood:
             return np.asarray(nll - lost / 2 * np.log(self.variances(residuals)).sum(axis=1))
         return nll
 
-    def slopes(self, residuals: Array) -> Array:
-        """The slope of nll in each residual."""
+    def gradient(self, residuals: Array) -> Array:
+        """The derivative of nll in each residual."""
         return self.weights(residuals) * residuals
 
     def weights(self, residuals: Array) -> Array:

@@ -41,7 +41,7 @@ def curvature(space: Space, points: Array, columns: list[int]) -> tuple[Array, A
     jacobian[~np.isfinite(jacobian)] = 0.0
     likelihood = space.problem.likelihood
     weighted = jacobian * likelihood.weights(residuals)[:, None, :]
-    gradient = (jacobian @ likelihood.slopes(residuals)[:, :, None])[:, :, 0]
+    gradient = (jacobian @ likelihood.gradient(residuals)[:, :, None])[:, :, 0]
     return likelihood.nll(residuals), gradient, weighted @ jacobian.transpose(0, 2, 1)
 
 
@@ -76,15 +76,15 @@ def descend(
         progress(1 - 0.9**done * len(rows) / len(points))
         trial, slope = points[rows], gradient[rows]
         here = trial[:, columns]
-        loose = movable[rows] & ~np.where(slope > 0, here <= lower, here >= upper)
-        step, promise = _step(slope, hessian[rows], loose, damping[rows])
+        unbound = movable[rows] & ~np.where(slope > 0, here <= lower, here >= upper)
+        step, predicted_fall = _step(slope, hessian[rows], unbound, damping[rows])
         trial[:, columns] = np.minimum(np.maximum(here + step, lower), upper)
         step = trial[:, columns] - here
         stalled = np.abs(step).max(axis=1, initial=0.0) < 1e-12
-        converged[rows] = promise < tolerance
+        converged[rows] = predicted_fall < tolerance
         if stalled.any():  # by rounding, or where the residuals turn and the promise is empty
-            level = np.abs(slope * loose).max(axis=1, initial=0.0) < 1e-3
-            converged[rows] |= stalled & (level | (promise < 1e-5))
+            level = np.abs(slope * unbound).max(axis=1, initial=0.0) < 1e-3
+            converged[rows] |= stalled & (level | (predicted_fall < 1e-5))
         going = ~(converged[rows] | stalled)
         if race:
             going &= ~_beaten(points, record, rows, converged)
@@ -92,8 +92,8 @@ def descend(
         if not len(rows):
             break
 
-        bent = (hessian[rows] @ step[..., None])[..., 0]
-        expected = -((gradient[rows] + bent / 2) * step).sum(axis=1)
+        gradient_change = (hessian[rows] @ step[..., None])[..., 0]
+        expected = -((gradient[rows] + gradient_change / 2) * step).sum(axis=1)
         found = curvature(space, trial, columns)
         gain = nll[rows] - found[0]
         better = gain > 0
@@ -113,14 +113,17 @@ def descend(
     return Descent(points, nll, converged, np.array(trail))
 
 
-def _step(gradient: Array, hessian: Array, loose: Mask, damping: Array) -> tuple[Array, Array]:
+def _step(gradient: Array, hessian: Array, unbound: Mask, damping: Array) -> tuple[Array, Array]:
     """The damped step, and the fall in nll that an undamped one promises."""
-    bends, directions = np.linalg.eigh(hessian * (loose[:, None] & loose[..., None]))
-    bends, along = np.maximum(bends, 0.0), ((gradient * loose)[:, None] @ directions)[:, 0]
-    shares = -along / (bends + damping[:, None])
+    eigenvalues, directions = np.linalg.eigh(hessian * (unbound[:, None] & unbound[..., None]))
+    eigenvalues, along = (
+        np.maximum(eigenvalues, 0.0),
+        ((gradient * unbound)[:, None] @ directions)[:, 0],
+    )
+    shares = -along / (eigenvalues + damping[:, None])
     shares = np.minimum(np.maximum(shares, -_LONGEST_STEP), _LONGEST_STEP)
-    promise = (along * along / (bends + _FLAT)).sum(axis=1) / 2
-    return (directions @ shares[..., None])[..., 0] * loose, promise
+    predicted_fall = (along * along / (eigenvalues + _FLAT)).sum(axis=1) / 2
+    return (directions @ shares[..., None])[..., 0] * unbound, predicted_fall
 
 
 def _beaten(points: Array, record: list[Array], rows: Rows, converged: Mask) -> Mask:

@@ -55,8 +55,8 @@ class Axis:
         return self.natural(np.linspace(self.scaled(low), self.scaled(high), points))
 
 
-def passenger(name: str) -> Axis:
-    """An axis for a number that rides along with each row, unscaled and unbounded."""
+def auxiliary_axis(name: str) -> Axis:
+    """An axis for a number that goes with each row but is no parameter, unscaled and unbounded."""
     return Axis(name, name, name, "", 0.0, 0.0, (0.0, 4.0), (-np.inf, np.inf), log=False)
 
 

@@ -1,7 +1,7 @@
 """The profile likelihood of any function of the parameters.
 
-A spring pulls the function towards a target while the parameters are refitted. Wherever it comes to
-rest, no other fit with that value of the function is better, so the spring need not be stiff.
+A quadratic penalty pulls the function towards a target while the parameters are refitted. Wherever
+it ends, no other fit with that value of the function is better, so the penalty need not be heavy.
 """
 
 from collections.abc import Callable, Mapping
@@ -13,7 +13,7 @@ from explorer.equations import Array
 from explorer.inference.intervals import Z_95, Interval
 from explorer.inference.likelihood import Likelihood
 from explorer.inference.optimiser import curvature, descend
-from explorer.inference.problem import Problem, Progress, Space, passenger, share
+from explorer.inference.problem import Problem, Progress, Space, auxiliary_axis, share
 
 # Depth is √(2 Δnll), which is nearly linear in distance.
 _STRIDE = 0.15
@@ -24,7 +24,7 @@ _TARGET, _SLACK = " target", " slack"
 
 
 @dataclass(frozen=True, eq=False)
-class Valley:
+class ProfilePoints:
     """The points of a profile, by ascending value. `rise` is in nll, from the best fit."""
 
     values: Array
@@ -34,7 +34,7 @@ class Valley:
 
 
 @dataclass(frozen=True, eq=False)
-class _Sprung(Likelihood):
+class _Penalised(Likelihood):
     """Another likelihood, and one more residual whose variance is 1."""
 
     inner: Likelihood = field(kw_only=True)
@@ -42,8 +42,8 @@ class _Sprung(Likelihood):
     def nll(self, residuals: Array) -> Array:
         return np.asarray(self.inner.nll(residuals[:, :-1]) + residuals[:, -1] ** 2 / 2)
 
-    def slopes(self, residuals: Array) -> Array:
-        return np.column_stack([self.inner.slopes(residuals[:, :-1]), residuals[:, -1]])
+    def gradient(self, residuals: Array) -> Array:
+        return np.column_stack([self.inner.gradient(residuals[:, :-1]), residuals[:, -1]])
 
     def weights(self, residuals: Array) -> Array:
         weights = np.ones(residuals.shape)
@@ -58,9 +58,9 @@ def trace(
     function: Callable[[Mapping[str, Array]], Array],
     error: float,
     progress: Progress,
-) -> Valley:
+) -> ProfilePoints:
     """Walk both ways from the best fit. `error` is a rough standard error of the function."""
-    sprung = Space(_sprung(space.problem, function), [*space.names, _TARGET, _SLACK])
+    penalised = Space(_penalised(space.problem, function), [*space.names, _TARGET, _SLACK])
     centre, least = float(function(space.natural(best[None]))[0]), space.nll(best[None])[0]
     first = min(_STRIDE * error, max(0.1 * abs(centre), 1e-3 * error))
     points, values, depths = np.array([best, best]), np.full(2, centre), np.zeros(2)
@@ -73,9 +73,9 @@ def trace(
         starts = np.column_stack([points, values + steps, steps / 3])[rows]
         movable = np.tile(np.arange(len(best) + 2) < len(best), (len(rows), 1))
         watch = share(progress, 1 - 0.93**done, 1 - 0.93 ** (done + 1))
-        ends = descend(sprung, starts, movable, tolerance=1e-6, iterations=60, progress=watch)
+        ends = descend(penalised, starts, movable, tolerance=1e-6, iterations=60, progress=watch)
         found = ends.points[:, :-2]
-        forces = np.abs(curvature(sprung, ends.points, list(range(len(best))))[1])
+        forces = np.abs(curvature(penalised, ends.points, list(range(len(best))))[1])
         held = (space.on_bound(found) & (forces > _PRESSING)).any(axis=1)
         reached = function(space.natural(found)), space.nll(found), held
         for row, point, value, nll, pressed in zip(rows, found, *reached, strict=True):
@@ -84,7 +84,7 @@ def trace(
             crossing = depths[row] <= Z_95 < depth and closings[row] < 2
             if deeper > 3 * _STRIDE or crossing:  # the end itself is approached in short steps
                 steps[row], closings[row] = steps[row] / 4, closings[row] + crossing
-            elif not gone > 0.02:  # at a bound, unless a stiffer spring will move it
+            elif not gone > 0.02:  # at a bound, unless a heavier penalty will move it
                 steps[row], stalls[row] = steps[row] / 5, stalls[row] + 1
             else:
                 points[row], values[row], depths[row], stalls[row] = point, value, depth, 0
@@ -92,17 +92,17 @@ def trace(
                 sides[row].append((value, nll - least, point, bool(pressed)))
     (low, open_low), (high, open_high) = map(_end, sides)
     values, rise, points, _ = map(np.array, zip(*sides[0][:0:-1], *sides[1], strict=True))
-    return Valley(values, rise, points, Interval(low, high, open_low, open_high))
+    return ProfilePoints(values, rise, points, Interval(low, high, open_low, open_high))
 
 
-def _sprung(problem: Problem, function: Callable[[Mapping[str, Array]], Array]) -> Problem:
+def _penalised(problem: Problem, function: Callable[[Mapping[str, Array]], Array]) -> Problem:
     def residuals(varied: Mapping[str, Array]) -> Array:
         free = {name: one for name, one in varied.items() if name not in (_TARGET, _SLACK)}
         pull = (function(free) - varied[_TARGET]) / varied[_SLACK]
         return np.column_stack([problem.residuals(free), pull])
 
-    axes = {**problem.axes, _TARGET: passenger(_TARGET), _SLACK: passenger(_SLACK)}
-    likelihood = _Sprung((), inner=problem.likelihood)
+    axes = {**problem.axes, _TARGET: auxiliary_axis(_TARGET), _SLACK: auxiliary_axis(_SLACK)}
+    likelihood = _Penalised((), inner=problem.likelihood)
     return replace(problem, axes=axes, residuals=residuals, likelihood=likelihood)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from explorer.equations import Array
 from explorer.inference.optimiser import Mask, curvature, descend
-from explorer.inference.problem import Progress, Space, passenger, share
+from explorer.inference.problem import Progress, Space, auxiliary_axis, share
 from explorer.inference.resampling import Datasets, Resampler
 
 _ROW = " row"  # no parameter's name has a space
@@ -71,7 +71,7 @@ def _block(
         free = {name: varied[name] for name in plain.names}
         return data.residuals(free | {name: one[rows] for name, one in inputs.items()}, rows)
 
-    axes = {**plain.problem.axes, _ROW: passenger(_ROW)}
+    axes = {**plain.problem.axes, _ROW: auxiliary_axis(_ROW)}
     problem = replace(plain.problem, axes=axes, residuals=residuals, likelihood=data.likelihood)
     space = Space(problem, [*plain.names, _ROW])
     points = np.column_stack([np.tile(best, (count, 1)), np.arange(count)])
@@ -91,7 +91,7 @@ def _block(
         if not plain.many:
             points[rows] = _one_at_a_time(plain, space, points[rows], attempt == 0, nearly)
             nll[rows] = space.nll(points[rows])
-        settled[rows] = _cornered(space, points[rows], nll[rows])
+        settled[rows] = _is_local_minimum(space, points[rows], nll[rows])
     squares = data.likelihood.squares(space.residuals(points))
     levels = np.zeros_like(squares) if data.levels is None else data.levels
     return points[:, :-1], nll + data.offsets, settled, squares, levels
@@ -132,7 +132,7 @@ def _restart(plain: Space, space: Space, points: Array, progress: Progress) -> N
         lowest = np.minimum(lowest, nll)
 
 
-def _cornered(space: Space, points: Array, nll: Array) -> Mask:
+def _is_local_minimum(space: Space, points: Array, nll: Array) -> Mask:
     """At a kink, or the edge of what is feasible, the slope is not zero and yet no step helps."""
     steps = _PROBE * np.eye(points.shape[1])[:-1]
     around = space.clip(points[:, None] + np.vstack([steps, -steps]))

@@ -101,8 +101,8 @@ def _polish(space: Space, point: Array) -> tuple[Array, float, bool]:
 
 
 def _rival(space: Space, descent: Descent, best: Array) -> tuple[Array | None, float]:
-    apart = descent.converged & (np.abs(descent.points - best).max(axis=1) > 0.1)
-    for row in sorted(np.flatnonzero(apart), key=lambda row: descent.nll[row]):
+    distant = descent.converged & (np.abs(descent.points - best).max(axis=1) > 0.1)
+    for row in sorted(np.flatnonzero(distant), key=lambda row: descent.nll[row]):
         # Two ends of one flat ridge are not rivals: there must be a hill between them.
         between = np.linspace(best, descent.points[row], 9)
         if space.nll(between).max() > descent.nll[row] + 0.01:

@@ -170,8 +170,8 @@ def paired_squares(first: Area, second: Area, logged: bool = False) -> tuple[str
     Only a number is less than "". Unlike ISNUMBER, that test lets an error through to the result.
     """
     a, b = str(first), str(second) if second.shape == first.shape else f"TRANSPOSE({second})"
-    both, miss = f'({a}<"")*({b}<"")', f"LN({a})-LN({b})" if logged else f"{a}-{b}"
-    return f"SUM(IF({both},({miss})^2,0))", f"SUMPRODUCT({both})"
+    both, residual = f'({a}<"")*({b}<"")', f"LN({a})-LN({b})" if logged else f"{a}-{b}"
+    return f"SUM(IF({both},({residual})^2,0))", f"SUMPRODUCT({both})"
 
 
 def for_engine(formula: str, sheet: str, names: Mapping[str, Area]) -> str:

@@ -16,7 +16,7 @@ from explorer.equations import Array
 from explorer.inference.checks import describe
 from explorer.inference.covariance import covariance
 from explorer.inference.intervals import DROP_95, Interval
-from explorer.inference.problem import Progress, Space, passenger, share, unwatched
+from explorer.inference.problem import Progress, Space, auxiliary_axis, share, unwatched
 from explorer.inference.profile import trace
 from explorer.inference.words import number
 from explorer.studies.errors import standard_errors
@@ -109,21 +109,21 @@ class Profile(FitStudy):
             free = {key: varied[key] for key in fitted.space.names}
             return np.asarray(fitted.outputs(free)[name] * np.exp(varied.get(_LEVEL, 0.0)))
 
-        valley = trace(space, best, function, error, share(progress, 0.2, 1))
-        own = {"value": valley.values, "rise": valley.rise}
-        curve = printable_frame(pd.DataFrame(own | fitted.space.natural(valley.points) | own))
+        traced = trace(space, best, function, error, share(progress, 0.2, 1))
+        own = {"value": traced.values, "rise": traced.rise}
+        curve = printable_frame(pd.DataFrame(own | fitted.space.natural(traced.points) | own))
         warnings = list(fitted.warnings)
         if name not in fitted.space.names:
             warnings += fitted.model.left_out(fitted.space.names)
-        if valley.interval.open_low or valley.interval.open_high:
+        if traced.interval.open_low or traced.interval.open_high:
             warnings.append(
                 "The profile reached the limit of what the model allows before the data ruled it "
-                f"out, so the interval is open: {describe(valley.interval)}."
+                f"out, so the interval is open: {describe(traced.interval)}."
             )
-        if valley.rise.min() < -0.01:
+        if traced.rise.min() < -0.01:
             warnings.append("The profile found a better fit than the estimate. Fit again from it.")
         title = f"{self.title}. {fitted.model.heading}"
-        return ProfileCurve(title, variable, curve, valley.interval, tuple(warnings))
+        return ProfileCurve(title, variable, curve, traced.interval, tuple(warnings))
 
 
 def _with_level(fitted: Fitted, name: str) -> tuple[Space, Array]:
@@ -139,5 +139,7 @@ def _with_level(fitted: Fitted, name: str) -> tuple[Space, Array]:
         free = {key: varied[key] for key in fitted.space.names}
         return np.asarray(problem.residuals(free) - varied[_LEVEL][:, None] * series)
 
-    wider = replace(problem, axes={**problem.axes, _LEVEL: passenger(_LEVEL)}, residuals=residuals)
+    wider = replace(
+        problem, axes={**problem.axes, _LEVEL: auxiliary_axis(_LEVEL)}, residuals=residuals
+    )
     return Space(wider, [*fitted.space.names, _LEVEL]), np.append(fitted.point, 0.0)

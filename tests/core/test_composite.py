@@ -165,14 +165,14 @@ KINDS = {
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_each_components_slopes_are_those_of_its_term(kind):
+def test_each_components_gradient_is_that_of_its_term(kind):
     likelihood, give = Composite.of([KINDS[kind][0]]), KINDS[kind][1]
     at, step = np.random.default_rng(1).uniform(1, 4, (2, 5))
     low, mid, high = (
         likelihood.join({"x": give(x[:4], x[4])}, 1) for x in at + np.outer([-1e-6, 0, 1e-6], step)
     )
     rise = (likelihood.nll(high) - likelihood.nll(low))[0]
-    assert (likelihood.slopes(mid) * (high - low)).sum() == pytest.approx(rise, rel=1e-5)
+    assert (likelihood.gradient(mid) * (high - low)).sum() == pytest.approx(rise, rel=1e-5)
 
 
 @pytest.mark.parametrize(

@@ -115,7 +115,7 @@ def follow(life: Life, first: Balance, a: Array, b: Array, fishing: Array, gear:
         now[:, :1] = beverton_holt(stock, a, b)
         numbers[:, year], mean_age[:, year], spawners[:, year] = now, age[:, 0], stock[:, 0]
         alive = now * whole[:, year]
-        now = cohort.birthday(alive[:, None], np.zeros(1), plus_group=True)[:, 0]
+        now = cohort.advance_age(alive[:, None], np.zeros(1), plus_group=True)[:, 0]
         age = life.plus_age + (age + 1 - life.plus_age) * alive[:, -1:] / now[:, -1:]
     biomass = numbers * life.weights(mean_age) * gear[:, 0]
     return Path(numbers, mean_age, spawners, np.einsum("bya,byfa->byf", biomass, met))

@@ -40,7 +40,7 @@ def future_spawners(
             surviving = scipy.special.expit(
                 scipy.special.logit(survival) + luck[1][year, :, None, None, None]
             )
-        numbers = cohort.birthday(numbers * left * surviving, recruits, plus_group=True)
+        numbers = cohort.advance_age(numbers * left * surviving, recruits, plus_group=True)
 
 
 def years_until(spawners: Array, target: Array | float) -> Array:

@@ -25,16 +25,16 @@ def show(run: Run) -> Findings:
     table = _table(spread, {name: modes[name] for name in names})
     paths = [figure(spread)] if spread.bands else []
     page: dict[str, list[Figure | Table]] = {_PAGE: [*paths, table]}
-    apart = [
+    distant = [
         name
         for name in headlines
         if modes[name] < spread.intervals[name].low or modes[name] > spread.intervals[name].high
         if not np.isclose(modes[name], spread.variables[name].values, rtol=0.05)
     ]
-    if not apart:
+    if not distant:
         return replace(found, pages={**found.pages, **page})
     warning = (
-        f"{spread.variables[apart[0]].label} is {number(modes[apart[0]])} at the mode, outside its "
+        f"{spread.variables[distant[0]].label} is {number(modes[distant[0]])} at the mode, outside its "
         "own 95% interval: the posterior's peak is far from most of its probability."
     )
     return replace(found, pages={**page, **found.pages}, warnings=(warning, *found.warnings))

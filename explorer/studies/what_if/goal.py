@@ -64,8 +64,8 @@ def seek(
         return Goal(by, target, math.nan, (), message, scan)
 
     solutions, jumps = _solve(function, x, y, target, axis, whole)
-    misses = np.abs(y - target)
-    closest = x[misses == misses.min()]
+    gaps = np.abs(y - target)
+    closest = x[gaps == gaps.min()]
     value = solutions[0] if solutions else float(closest[np.argmin(_distance(axis, closest))])
 
     def at(place: float) -> str:
@@ -115,8 +115,8 @@ def _refined(
 ) -> tuple[Array, Array]:
     """Look closer where a scan can hide solutions: at turns, and where values or plateaus end."""
     for _ in range(_ROUNDS):
-        slopes = np.sign(np.diff(y))
-        turns = np.flatnonzero(slopes[:-1] * slopes[1:] < 0)
+        directions = np.sign(np.diff(y))
+        turns = np.flatnonzero(directions[:-1] * directions[1:] < 0)
         edges = np.flatnonzero(np.diff(np.isnan(y)) | np.diff(y == target))
         crossings = np.flatnonzero(np.abs(np.diff(np.sign(y - target))) == 2) if whole else edges
         starts = np.unique(np.concatenate([turns, turns + 1, edges, crossings]))
@@ -141,25 +141,25 @@ def _solve(
     solutions = [float(run[np.argmin(_distance(axis, run))]) for run in runs if len(run)]
     jumps = []
 
-    def miss(place: float) -> float:
+    def residual(place: float) -> float:
         return float(function(np.array([place]))[0]) - target
 
     starts = np.flatnonzero(signs[:-1] * signs[1:] < 0)
     for start in starts[np.argsort(_distance(axis, x[starts]))[:_MOST_INTERVALS]]:
         ends = float(x[start]), float(x[start + 1])
-        root = None if whole else _root(miss, *ends)
-        if root is not None and abs(miss(root)) <= _CLOSE * scale:
+        root = None if whole else _root(residual, *ends)
+        if root is not None and abs(residual(root)) <= _CLOSE * scale:
             solutions.append(root)
         else:
             jumps.append(ends if root is None else (root, root))
     return sorted(solutions, key=lambda place: float(_distance(axis, place))), jumps
 
 
-def _root(miss: Callable[[float], float], low: float, high: float) -> float | None:
+def _root(residual: Callable[[float], float], low: float, high: float) -> float | None:
     try:
         from scipy.optimize import brentq  # slow to import
 
-        return float(brentq(miss, low, high, xtol=1e-13 * (high - low), disp=False))
+        return float(brentq(residual, low, high, xtol=1e-13 * (high - low), disp=False))
     except InputError:
         raise
     except ValueError:  # SciPy met a value at which the model has no answer
