@@ -23,6 +23,7 @@ Chosen = Mapping[str, Sequence[str]]
 
 
 def is_file(text: str) -> bool:
+    """Whether `text` names a file, and not a bundled dataset."""
     return bool(Path(text).suffix) or Path(text).name != text or os.path.exists(text)
 
 

@@ -51,7 +51,10 @@ def _about(name: str, entry: dict[str, Any]) -> About:
 
 
 def dataset(name: str) -> Table:
-    """A bundled dataset, such as "pacific-ocean-perch", or one table of it, as "name:table"."""
+    """The bundled dataset called `name`, such as "pacific-ocean-perch".
+
+    Of a dataset of several tables, "name:table" gives one alone.
+    """
     name, _, key = name.partition(":")
     known = _catalogue()
     if name not in known:

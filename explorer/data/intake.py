@@ -31,6 +31,7 @@ class Intake:
 
     @classmethod
     def of(cls, schema: Schema, files: Sequence[Table], present: Data | None = None) -> "Intake":
+        """`files` on their way to a `schema`, perhaps to be added to the `present` data."""
         if not (isinstance(present, CompositeData) and present.schema is schema):
             present = None
         return replace(cls(schema, present=present).adding(files), shown=0)
@@ -63,14 +64,17 @@ class Intake:
 
     @property
     def members(self) -> tuple[Member, ...]:
+        """The tables that the schema takes, if it takes several."""
         return self.schema.members if isinstance(self.schema, Composite) else ()
 
     @property
     def tables(self) -> list[Table]:
+        """Each entry's table."""
         return [as_table(entry.table) for entry in self.entries]
 
     @property
     def table(self) -> Table:
+        """The table on view."""
         return self.tables[self.shown]
 
     @property
@@ -83,6 +87,7 @@ class Intake:
 
     @cached_property
     def preview(self) -> Preview:
+        """What is made of the table on view."""
         if (schema := self.table_schema) is None:
             return raw_preview(self.table)
         return schema.preview(self.table, self._fellows().values())

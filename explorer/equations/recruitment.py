@@ -16,6 +16,7 @@ def beverton_holt(stock: Array, a: Array, b: Array) -> Array:
 
 
 def beverton_holt_equilibrium(phi: Array, a: Array, b: Array) -> Array:
+    """The stock that replaces itself at `phi` spawners per recruit: a φ - b, or 0."""
     return np.maximum(a * phi - b, 0)
 
 
@@ -36,6 +37,7 @@ def ricker(stock: Array, a: Array, b: Array) -> Array:
 
 
 def ricker_equilibrium(phi: Array, a: Array, b: Array) -> Array:
+    """The stock that replaces itself at `phi` spawners per recruit: ln(a φ) / b, or 0."""
     return np.log(np.maximum(a * phi, 1)) / b
 
 
@@ -45,6 +47,7 @@ def shepherd(stock: Array, a: Array, K: Array, shape: Array) -> Array:
 
 
 def shepherd_equilibrium(phi: Array, a: Array, K: Array, shape: Array) -> Array:
+    """The stock that replaces itself at `phi`: K (a φ - 1)^(1 / shape), or 0."""
     return K * np.maximum(a * phi - 1, 0) ** (1 / shape)
 
 
@@ -54,6 +57,7 @@ def hockey_stick(stock: Array, a: Array, b: Array) -> Array:
 
 
 def hockey_stick_equilibrium(phi: Array, a: Array, b: Array) -> Array:
+    """The stock that replaces itself at `phi`: a φ if that is above b, or else 0."""
     return np.where(a * phi > b, a * phi, 0.0)
 
 

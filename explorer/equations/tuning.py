@@ -26,6 +26,7 @@ class Fleets:
     end: Array
 
     def until(self, years: int) -> Self:
+        """The indices of only the first so many `years`."""
         return type(self)(self.index[:, :years], self.start, self.end)
 
 
@@ -165,6 +166,7 @@ class Calibration:
         return residuals, variance[series] + leverage, log_q, power, variance
 
     def report(self, fit: tuple[Array, ...]) -> Catchability:
+        """A `fit` laid out by fleet and age, with NaN where an index is not used."""
         residuals = np.full(self.shape, np.nan)
         residuals[self.fleet, self.year, self.age] = fit[0]
         log_q, power, variance = (

@@ -39,6 +39,7 @@ class Check:
 
 
 def check_fit(optimum: Optimum, intervals: Mapping[str, Interval]) -> list[Check]:
+    """The checks that every fit gets, from its `optimum` and its `intervals`."""
     if not optimum.space.problem.likelihood.calibrated:
         return [_converged(optimum), _inside_bounds(optimum), _all_matter(optimum)]
     return [
@@ -118,6 +119,7 @@ def _too_wide(axis: Axis, interval: Interval) -> bool:
 
 
 def describe(interval: Interval) -> str:
+    """An `interval` in words: '0.2 to 0.5', or 'under 0.2 to 0.5' if that end is open."""
     low = f"under {rough(interval.low)}" if interval.open_low else rough(interval.low)
     high = f"over {rough(interval.high)}" if interval.open_high else rough(interval.high)
     return f"{low} to {high}"

@@ -37,10 +37,12 @@ class Component:
 
     @cached_property
     def size(self) -> int:
+        """How many residuals it has."""
         return sum(len(one.positions) for one in self.series)
 
     @property
     def extras(self) -> int:
+        """How many extra numbers it has."""
         return self.size
 
     def columns(self, given: Any) -> Pair:
@@ -48,12 +50,15 @@ class Component:
         raise NotImplementedError
 
     def term(self, residuals: Array, extra: Array) -> Array:
+        """Its share of nll, for each row."""
         raise NotImplementedError
 
     def gradient(self, residuals: Array, extra: Array) -> Pair:
+        """The derivative of `term` in each residual, and in each extra number."""
         raise NotImplementedError
 
     def curvature(self, residuals: Array, extra: Array) -> Pair:
+        """The expected second derivative of `term` in each residual and extra number."""
         raise NotImplementedError
 
     def simulate(self, residuals: Array, extra: Array, random: np.random.Generator) -> Array:
@@ -61,6 +66,7 @@ class Component:
         raise NotImplementedError
 
     def by_series(self, residuals: Array) -> list[Array]:
+        """`residuals` split along their first axis, a part for each series."""
         return np.split(residuals, np.cumsum([len(one.positions) for one in self.series])[:-1])
 
 
@@ -78,6 +84,7 @@ class Normal(Component):
         return (given, 0.0) if self.solved else (given[0], np.log(given[1]))
 
     def variance(self, residuals: Array, extra: Array) -> Array:
+        """σ²: the mean square if it is `solved`, or else from ln σ, which `extra` holds."""
         if self.solved:
             return np.asarray((residuals**2).mean(axis=-1, keepdims=True) + LEAST_VARIANCE)
         return np.exp(2 * extra)

@@ -20,6 +20,7 @@ class Composite(Likelihood):
 
     @classmethod
     def of(cls, components: Sequence[Component]) -> "Composite":
+        """The sum of those `components` that are not empty."""
         kept = tuple(one for one in components if one.size or one.extras)
         series = tuple(
             series if one.role == "data" and one.weight else replace(series, ordered=False)
@@ -75,6 +76,7 @@ class Composite(Likelihood):
         return rows
 
     def split(self, rows: Array) -> Iterator[tuple[Component, Array, Array]]:
+        """Each component, with its residuals and its extra numbers from `rows`."""
         for one, (main, extra) in zip(self.components, self.places, strict=True):
             yield one, rows[..., main], rows[..., extra]
 

@@ -37,6 +37,7 @@ class Scatter:
 
 @np.errstate(all="ignore")
 def scatter(space: Space, point: Array) -> Scatter:
+    """The residuals at `point`, their Jacobian, and each series' unbiased variance."""
     likelihood = space.problem.likelihood
     residuals, jacobian = differences(space.residuals, point)
     if isinstance(likelihood, Composite):
@@ -129,6 +130,7 @@ def delta_errors(
 
 
 def normal_points(point: Array, matrix: Array, count: int, random: np.random.Generator) -> Array:
+    """`count` multivariate normal draws about `point`, with the covariance `matrix`."""
     eigenvalues, directions = np.linalg.eigh(matrix)
     deviates = random.standard_normal((count, len(point))) * np.sqrt(np.maximum(eigenvalues, 0))
     return np.asarray(point + deviates @ directions.T)

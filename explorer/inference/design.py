@@ -25,10 +25,12 @@ class Design:
 
     @cached_property
     def factors(self) -> list[str]:
+        """The factors in the terms, each once."""
         return list(dict.fromkeys(name for term in self.terms for name in term))
 
     @cached_property
     def levels(self) -> dict[str, int]:
+        """How many levels each factor has."""
         return {name: int(self.codes[name].max()) + 1 for name in self.factors}
 
     @cached_property
@@ -38,6 +40,7 @@ class Design:
 
     @cached_property
     def counts(self) -> Array:
+        """How many records each cell has."""
         return np.bincount(self.cell).astype(float)
 
     @cached_property
@@ -53,10 +56,12 @@ class Design:
 
     @property
     def width(self) -> int:
+        """How many columns the design matrix has."""
         return sum(len(first) for first, _ in self.blocks)
 
     @cached_property
     def matrix(self) -> Any:
+        """The sparse design matrix X, with a row for each cell."""
         from scipy import sparse  # slow to import
 
         rows = np.arange(len(self.counts))
@@ -65,6 +70,7 @@ class Design:
 
     @cached_property
     def gram(self) -> Array:
+        """X'X over all the records."""
         return np.asarray((self.matrix.T @ self.matrix.multiply(self.counts[:, None])).toarray())
 
     @cached_property

@@ -58,21 +58,26 @@ class GammaFit:
 
     @property
     def deviance(self) -> float:
+        """The residual deviance with every term in."""
         return self.steps[-1].deviance
 
     @property
     def aic(self) -> float:
+        """Akaike's information criterion with every term in."""
         return self.steps[-1].aic
 
     def multiplier(self, confidence: Any = 0.95) -> Any:
+        """Student's t for an interval of this `confidence`."""
         return scipy.special.stdtrit(self.spare, (1 + confidence) / 2)
 
     @property
     def low(self) -> Array:
+        """The lower end of the index's 95% interval."""
         return np.asarray(self.index * np.exp(-self.multiplier() * self.log_errors))
 
     @property
     def high(self) -> Array:
+        """The upper end of the index's 95% interval."""
         return np.asarray(self.index * np.exp(self.multiplier() * self.log_errors))
 
 
@@ -135,6 +140,7 @@ def gamma_glm(
 
 
 def term_name(term: Term) -> str:
+    """A `term` in words: 'year × area'."""
     return " × ".join(term)
 
 

@@ -125,6 +125,7 @@ def _profile(optimum: Optimum, progress: Progress) -> tuple[dict[str, Interval],
 
 
 def profile_intervals(optimum: Optimum, progress: Progress = unwatched) -> dict[str, Interval]:
+    """Each free parameter's 95% interval about an `optimum` that is already found."""
     return _profile(optimum, progress)[0]
 
 

@@ -35,6 +35,8 @@ class Linear:
 
 @dataclass(frozen=True, eq=False)
 class States:
+    """Normal estimates of the states: their `mean` and `covariance`."""
+
     mean: Array  # (batch, step, state)
     covariance: Array  # (batch, step, state, state)
 
@@ -64,6 +66,7 @@ Linearise = Callable[[Array], Linear]
 
 
 def times(matrices: Array, vectors: Array) -> Array:
+    """Each of `matrices` times its own one of `vectors`."""
     return np.asarray((matrices @ vectors[..., None])[..., 0])
 
 

@@ -43,6 +43,7 @@ class Likelihood:
 
     @cached_property
     def sizes(self) -> Array:
+        """The number of residuals in each series."""
         return np.array([len(series.positions) for series in self.series], dtype=float)
 
     @cached_property
@@ -52,6 +53,7 @@ class Likelihood:
 
     @cached_property
     def slices(self) -> list[slice]:
+        """Where each series lies in a row of residuals."""
         ends = np.cumsum(self.sizes).astype(int)
         return [slice(end - int(size), end) for end, size in zip(ends, self.sizes, strict=True)]
 
@@ -87,6 +89,7 @@ class Likelihood:
 
     @property
     def label(self) -> str:
+        """The quantity called `name`, in words."""
         return "SSE" if self.name == "sse" else "Negative log-likelihood"
 
     def squares(self, residuals: Array) -> Array:
@@ -98,9 +101,11 @@ class Likelihood:
         return sums
 
     def variances(self, residuals: Array) -> Array:
+        """Each series' σ² = SSE / n, for each row of `residuals`."""
         return self.squares(residuals) / self.counts + LEAST_VARIANCE
 
     def nll(self, residuals: Array) -> Array:
+        """The negative log-likelihood of each row of `residuals`."""
         return (np.log(self.variances(residuals)) + 1.0) @ self.counts / 2
 
     def marginal(self, residuals: Array, integrated: bool) -> Array:

@@ -39,6 +39,7 @@ class Target:
     integrated: bool = True
 
     def natural(self, scores: Array) -> dict[str, Array]:
+        """The parameters' values at rows of standard normal `scores` of their priors."""
         return {name: p.at_score(scores[:, i]) for i, (name, p) in enumerate(self.priors.items())}
 
     @np.errstate(all="ignore")
@@ -53,6 +54,7 @@ class Target:
         return np.concatenate(parts)
 
     def at_scores(self, scores: Array) -> Array:
+        """The log-likelihood at rows of `scores`."""
         return self.log_likelihood(self.natural(scores))
 
     def log_density(self, values: Mapping[str, Array]) -> Array:

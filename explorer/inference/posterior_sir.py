@@ -47,10 +47,12 @@ class Trials:
 
     @property
     def effective(self) -> float:
+        """The effective sample size."""
         return effective_size(self.log_weights)
 
     @property
     def thin(self) -> bool:
+        """Whether too few trials carry the weight for the sample to be trusted."""
         return (
             self.effective < LEAST_EFFECTIVE
             or scipy.special.softmax(self.log_weights).max() > MOST_WEIGHT

@@ -30,8 +30,9 @@ _LEAST_MASS = 1e-9  # inside a truncation; with less, quantiles lose their digit
 class Prior:
     """A distribution for one parameter, on the scale on which the parameter is stated.
 
-    Make one by `Prior.uniform`, `log_uniform`, `normal`, `lognormal` or `beta`. `lower` and
-    `upper` truncate it: they cut its tails off, and do not stretch it.
+    Make one by `Prior.uniform`, `log_uniform`, `normal`, `lognormal` or `beta`, which set its
+    `kind` and its `first` and `second` numbers. `lower` and `upper` truncate it: they cut its tails
+    off, and do not stretch it.
     """
 
     kind: str
@@ -42,33 +43,39 @@ class Prior:
 
     @classmethod
     def uniform(cls, lower: float, upper: float) -> "Prior":
-        """Every value between the two is as likely as any other."""
+        """Every value from `lower` to `upper` is as likely as any other."""
         return cls("uniform", lower, upper)
 
     @classmethod
     def log_uniform(cls, lower: float, upper: float) -> "Prior":
-        """Every doubling between the two is as likely as any other."""
+        """Every doubling from `lower` to `upper` is as likely as any other."""
         return cls("log-uniform", lower, upper)
 
     @classmethod
     def normal(
         cls, mean: float, sd: float, lower: float | None = None, upper: float | None = None
     ) -> "Prior":
-        """A bell about the mean."""
+        """A bell about `mean` with standard deviation `sd`, cut off at any `lower` and `upper`."""
         return cls("normal", mean, sd, lower, upper)
 
     @classmethod
     def lognormal(
         cls, median: float, sigma: float, lower: float | None = None, upper: float | None = None
     ) -> "Prior":
-        """The logarithm is normal about ln(median). A small `sigma` is close to the CV."""
+        """The logarithm is normal about that of `median`, with standard deviation `sigma`.
+
+        A small `sigma` is close to the CV. It is cut off at any `lower` and `upper`.
+        """
         return cls("lognormal", median, sigma, lower, upper)
 
     @classmethod
     def beta(
         cls, a: float, b: float, lower: float | None = None, upper: float | None = None
     ) -> "Prior":
-        """For a proportion, between 0 and 1, with mean a / (a + b)."""
+        """For a proportion, with shapes `a` and `b` and so the mean a / (a + b).
+
+        It lies between 0 and 1, and is cut off at any `lower` and `upper`.
+        """
         return cls("beta", a, b, lower, upper)
 
     def __post_init__(self) -> None:
@@ -106,6 +113,7 @@ class Prior:
 
     @property
     def truncated(self) -> bool:
+        """Whether either tail is cut off."""
         return self.lower is not None or self.upper is not None
 
     @property
@@ -119,7 +127,7 @@ class Prior:
         )
 
     def within(self, lower: float, upper: float) -> "Prior":
-        """The same prior, cut off at these limits as well."""
+        """The same prior, cut off at `lower` and `upper` as well."""
         low, high = self.support
         if lower <= low and high <= upper:
             return self
@@ -149,24 +157,25 @@ class Prior:
         return float(below), float(above - below)
 
     def log_density(self, values: Any) -> Array:
-        """Minus infinity where it allows no value."""
+        """The logarithm of the density at `values`; minus infinity where it allows none."""
         values, (low, high) = np.asarray(values, dtype=float), self.support
         with np.errstate(all="ignore"):
             inside = self._whole.logpdf(values) - math.log(self._kept[1])
         return np.where((values >= low) & (values <= high), inside, -np.inf)
 
     def cdf(self, values: Any) -> Array:
-        """The probability of being below each value."""
+        """The probability of being below each of `values`."""
         below, mass = self._kept
         return np.clip((self._whole.cdf(values) - below) / mass, 0, 1)
 
     def quantile(self, probabilities: Any) -> Array:
+        """The values below which these `probabilities` lie: the inverse of `cdf`."""
         below, mass = self._kept
         shares = np.minimum(below + mass * np.asarray(probabilities), 1)
         return np.clip(self._whole.ppf(shares), *self.support)
 
     def at_score(self, scores: Array) -> Array:
-        """The values that lie as far into the prior as these lie into a standard normal."""
+        """The values that lie as far into the prior as `scores` lie into a standard normal."""
         below, mass = self._kept
         tail, upper = mass * scipy.special.ndtr(-np.abs(scores)), scores > 0
         values = np.empty(scores.shape)
@@ -176,6 +185,7 @@ class Prior:
         return np.clip(values, *self.support)
 
     def sample(self, count: int, seed: int | np.random.Generator = 1) -> Array:
+        """`count` random values. `seed` is a number or a NumPy generator."""
         return self.quantile(np.random.default_rng(seed).random(count))
 
     @property
@@ -192,11 +202,12 @@ class Prior:
         return f"{self.kind} {described}" + (f", kept {listed(cuts)}" if cuts else "")
 
     def to_plain(self) -> dict[str, Any]:
+        """Its kind and its numbers, as JSON can hold them."""
         return {"distribution": self.kind, **self.numbers}
 
     @classmethod
     def from_plain(cls, plain: Any) -> "Prior":
-        """Undo `to_plain`."""
+        """The prior that `to_plain` wrote as `plain`."""
         if not isinstance(plain, Mapping):
             raise InputError("A prior must name its distribution and give its numbers.")
         rest = dict(plain)

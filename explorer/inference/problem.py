@@ -49,9 +49,11 @@ class Axis:
         return np.log(value) if self.log else np.divide(value, (self.span[1] - self.span[0]) / 4)
 
     def natural(self, scaled: Any) -> Array:
+        """The inverse of `scaled`."""
         return np.exp(scaled) if self.log else np.multiply(scaled, self.span[1] - self.span[0]) / 4
 
     def grid(self, low: float, high: float, points: int) -> Array:
+        """So many `points` from `low` to `high`, evenly spaced on the search scale."""
         return self.natural(np.linspace(self.scaled(low), self.scaled(high), points))
 
 
@@ -88,18 +90,23 @@ class Space:
         self.upper = self.scaled([axis.limits[1] for axis in self.axes])
 
     def scaled(self, values: Sequence[float]) -> Array:
+        """The point for these `values`, one for each parameter."""
         return np.array([axis.scaled(v) for axis, v in zip(self.axes, values, strict=True)])
 
     def natural(self, points: Array) -> dict[str, Array]:
+        """Each parameter's values at `points`, by name."""
         return {axis.name: axis.natural(points[..., i]) for i, axis in enumerate(self.axes)}
 
     def clip(self, points: Array) -> Array:
+        """`points` moved to within the limits."""
         return np.minimum(np.maximum(points, self.lower), self.upper)
 
     def on_bound(self, points: Array) -> Any:
+        """Whether each entry of `points` is at one of its limits."""
         return np.minimum(points - self.lower, self.upper - points) < 1e-3
 
     def residuals(self, points: Array) -> Array:
+        """A row of residuals for each row of `points`."""
         if len(points) <= self.problem.chunk:
             return self.problem.residuals(self.natural(points))
         return np.concatenate([self.residuals(part) for part in self.chunks(points)])
@@ -115,6 +122,7 @@ class Space:
         return np.where(np.isnan(nll), np.inf, nll)
 
     def chunks(self, points: Array) -> list[Array]:
+        """`points` in batches that the model can take in one call."""
         size = self.problem.chunk
         return [points[first : first + size] for first in range(0, len(points), size)]
 

@@ -44,6 +44,7 @@ class Individuals:
 
 
 def unchanged(problem: Problem) -> Resampler:
+    """A resampler that always gives the data as they are."""
     return lambda _: Datasets(lambda varied, _: problem.residuals(varied), problem.likelihood)
 
 

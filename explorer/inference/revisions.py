@@ -48,6 +48,7 @@ class Score:
 
     @classmethod
     def of(cls, errors: Array) -> Self:
+        """The summary of those `errors` that are finite."""
         known = errors[np.isfinite(errors)]
         return cls(
             len(known),
@@ -70,6 +71,7 @@ class Score:
 
     @property
     def outliers_percent(self) -> float:
+        """The outliers as a percentage of all."""
         return 100 * self.outliers / self.count if self.count else np.nan
 
     @property

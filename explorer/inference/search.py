@@ -29,6 +29,7 @@ class Optimum:
 
     @property
     def values(self) -> dict[str, float]:
+        """The free parameters' best values, by name."""
         return {name: float(value) for name, value in self.space.natural(self.point).items()}
 
 

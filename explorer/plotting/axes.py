@@ -8,6 +8,7 @@ from explorer.plotting.figure import Ends, Figure, Layer
 
 
 def axis_ends(figure: Figure, axis: str, current: Ends | None) -> Ends:
+    """The ends of `axis`, "x" or "y". The `current` ones are kept while they suit the data."""
     framed: list[Layer] = [layer for layer in figure.layers if layer.framed]
     tops = [np.ravel(layer.z) for layer in framed if layer.kind == "band" and axis == "y"]
     values = np.concatenate([np.ravel(getattr(layer, axis)) for layer in framed] + tops + [[]])

@@ -59,6 +59,7 @@ class Layer:
 
     @property
     def style(self) -> tuple[Any, ...]:
+        """All that decides its look, apart from its data."""
         return self.kind, self.colour, self.dashed, self.size, self.marker, self.alpha
 
 
@@ -143,6 +144,7 @@ class Plots:
     by_eye: bool = True  # whether the sliders can bring the main plot's line to its data
 
     def draws(self) -> list[Draw]:
+        """Every function that draws a figure, on any tab."""
         items = (self.main, self.side, *(item for tab in self.tabs.values() for item in tab))
         return [item for item in items if callable(item)]
 
@@ -167,16 +169,20 @@ def fan(
 
 
 def with_unit(label: str, unit: str) -> str:
+    """An axis's or a column's `label`, with any `unit` in brackets."""
     return f"{label} ({unit})" if unit and unit != "no unit" else label
 
 
 def series_colour(position: int) -> str:
+    """The colour of the series at this `position`."""
     return SERIES[position % len(SERIES)]
 
 
 def kept_colour(position: int) -> str:
+    """The colour of the kept scenario at this `position`."""
     return KEPT[position % len(KEPT)]
 
 
 def series_marker(position: int) -> str:
+    """The marker of the series at this `position`."""
     return MARKERS[position % len(MARKERS)]

@@ -14,6 +14,8 @@ from explorer.published.row import Comparison, Row
 
 @dataclass(frozen=True)
 class Paper:
+    """A source, as it is `cited`, and its `subject`."""
+
     cited: str
     subject: str
 
@@ -42,6 +44,7 @@ class Case:
 
     @property
     def key(self) -> str:
+        """Its name in addresses, made from the paper and the title."""
         return "-".join(re.findall(r"\w+", f"{self.paper.cited} {self.title}".lower()))
 
     @property
@@ -70,9 +73,11 @@ class Case:
         return model
 
     def compare(self, subject: Any) -> list[Comparison]:
+        """Each printed result beside ours, as read from `subject`."""
         return [row.compare(subject) for row in self.rows]
 
     def run(self) -> list[Comparison]:
+        """Set the model up, do what the paper did, and compare the results."""
         model = self.start()
         if self.fitted and self.profiled:
             model.fit()

@@ -29,10 +29,12 @@ implementation. Do not edit this page: change a family's `cases.py`, and run
 
 
 def heading(case: Case) -> str:
+    """The Markdown heading of `case`."""
     return f"### {case.title}" + ("" if case.table in case.title else f" ({case.table})")
 
 
 def section(case: Case, comparisons: Sequence[Comparison]) -> str:
+    """A `case` with its table of `comparisons`, and the reasons for any gaps."""
     lines = [
         _line(["Result", "Printed", "Ours", "Gap", "Tolerance", "Verdict", "Note"]),
         "|---|--:|--:|--:|--:|---|---|",
@@ -44,6 +46,7 @@ def section(case: Case, comparisons: Sequence[Comparison]) -> str:
 
 
 def page(write: Callable[[Case], str] = lambda case: section(case, case.run())) -> str:
+    """The whole page, with each case's section from `write`."""
     blocks, cases, beyond = [_OPENING], every_case(), out_of_reach()
     for paper in PAPERS:
         blocks.append(f"## {paper.cited}: {paper.subject}")

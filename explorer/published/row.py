@@ -45,14 +45,17 @@ class Row:
 
     @property
     def reproduced(self) -> bool:
+        """Whether ours is claimed to agree, within some tolerance."""
         return self.relative is not None or self.absolute is not None
 
     @property
     def labels(self) -> list[Any]:
+        """The years, ages or other labels of a printed series. A single number has none."""
         return list(self.printed) if isinstance(self.printed, Mapping) else []
 
     @property
     def tolerance(self) -> str:
+        """The gap allowed, in words."""
         relative = [f"{rough(100 * self.relative)}%"] if self.relative is not None else []
         return " or ".join(relative + ([] if self.absolute is None else [_exact(self.absolute)]))
 
@@ -65,6 +68,7 @@ class Row:
         return Comparison(self, self.aligned(self.printed), self.aligned(found))
 
     def aligned(self, values: Any) -> Array:
+        """`values` in the order of `labels`, with NaN for any that are lacking."""
         if isinstance(values, Mapping):
             values = [values.get(label, math.nan) for label in self.labels]
         return np.asarray(values, dtype=float).reshape(len(self.labels) or 1)
@@ -96,10 +100,12 @@ class Comparison:
 
     @property
     def gap(self) -> float:
+        """The worst of the gaps."""
         return float(self.gaps[self.worst])
 
     @property
     def verdict(self) -> str:
+        """Whether ours agrees with what was printed, in words."""
         row = self.row
         if not row.reproduced:
             return NOT_REPRODUCED

@@ -15,14 +15,17 @@ _AREA = re.compile(rf"(?:(?:'((?:[^']|'')+)'|([^!'(),*/^+&=<>]+))!)?{_CORNER}(?:
 
 
 def column_name(column: int) -> str:
+    """The letters of a `column`: 28 is AB."""
     return letters(column - 1)
 
 
 def column_number(name: str) -> int:
+    """The number of the column called `name`: AB is 28."""
     return sum((ord(c) - 64) * 26**place for place, c in enumerate(reversed(name.upper())))
 
 
 def sheet_prefix(sheet: str) -> str:
+    """What stands before an address on `sheet`, quoted if Excel would quote it."""
     plain = re.fullmatch(r"(?!(?i:RC|TRUE|FALSE)$)[A-Za-z_]{2,}|Sheet[0-9]+", sheet)
     return f"{sheet}!" if plain else "'" + sheet.replace("'", "''") + "'!"
 
@@ -48,6 +51,8 @@ class Reshape:
 
 @dataclass(frozen=True)
 class Area:
+    """A rectangle on one `sheet`, with its four edges included."""
+
     sheet: str
     top: int
     left: int
@@ -56,6 +61,7 @@ class Area:
 
     @classmethod
     def at(cls, sheet: str, row: int, column: int) -> "Area":
+        """A single cell."""
         return cls(sheet, row, column, row, column)
 
     @classmethod
@@ -80,14 +86,17 @@ class Area:
 
     @property
     def corner(self) -> Cell:
+        """The top left cell."""
         return self.top, self.left
 
     @property
     def shape(self) -> tuple[int, int]:
+        """How many rows and columns it has."""
         return self.bottom - self.top + 1, self.right - self.left + 1
 
     @property
     def size(self) -> int:
+        """How many cells it has."""
         return self.shape[0] * self.shape[1]
 
     def __iter__(self) -> Iterator[Cell]:
@@ -110,6 +119,7 @@ class Area:
         return sheet_prefix(self.sheet) + self.address()
 
     def after(self, change: Reshape) -> "Area | None":
+        """Where it is once a `change` has inserted or deleted rows or columns. None if gone."""
         if change.sheet.casefold() != self.sheet.casefold():
             return self
         if change.axis == "rows":

@@ -22,6 +22,7 @@ def note(words: str, items: Iterable[str], most: int = _MOST_LISTED) -> list[str
 
 
 def of_file(package: Package, sheets: Mapping[str, Sheet], glossary: Glossary) -> Iterator[str]:
+    """A note on each thing in the file that is not honoured, such as its macros."""
     if any("vbaProject" in part or "macrosheets/" in part for part in package.parts):
         yield "The workbook's macros are not run, and functions that they define are not known."
     if any(part.startswith("xl/externalLinks/") for part in package.parts):

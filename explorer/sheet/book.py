@@ -62,6 +62,8 @@ def usable_name(text: str, taken: Mapping[str, object] | set[str]) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Book:
+    """The cells of each of its `sheets`, and the `names` that stand for areas."""
+
     sheets: Mapping[str, Cells]
     names: Mapping[str, Area] = field(default_factory=dict)
 
@@ -79,6 +81,7 @@ class Book:
 
     @cached_property
     def size(self) -> int:
+        """How many cells are in use."""
         return sum(map(len, self.sheets.values()))
 
     def check_limits(self) -> None:

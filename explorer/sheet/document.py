@@ -74,6 +74,8 @@ class Trace:
 
 @dataclass(frozen=True)
 class Chart:
+    """A plot of `traces` against the cells `x`."""
+
     title: str
     x: Area
     traces: tuple[Trace, ...]

@@ -88,6 +88,7 @@ class Engine:
         }
 
     def places(self, areas: Sequence[Area]) -> list[Place]:
+        """Every cell of `areas`, as the engine addresses it."""
         return [(self._sheets[area.sheet], *cell) for area in areas for cell in area]
 
     def cells(self, values: Sequence[float], places: list[Place]) -> list[Content | None]:

@@ -61,12 +61,14 @@ def _parts(token: Token) -> tuple[Token, ...]:
 
 
 def functions(formula: str) -> Iterator[str]:
+    """The names of the functions that `formula` calls."""
     for token in tokens(formula):
         if token.type == Token.FUNC and token.subtype == Token.OPEN:
             yield function_name(token)
 
 
 def function_name(token: Token) -> str:
+    """The function that `token` opens, in capitals and without Excel's prefixes."""
     return re.sub(r"^(_XL[A-Z]+\.)+", "", token.value[:-1].upper())
 
 
@@ -77,6 +79,7 @@ def _area(token: Token, sheet: str) -> Area | None:
 
 
 def references(formula: str, sheet: str) -> list[Area]:
+    """The areas that `formula` refers to, if it stands on `sheet`."""
     return [area for token in tokens(formula) if (area := _area(token, sheet))]
 
 

@@ -28,6 +28,7 @@ def document_from(source: Any) -> Document:
 
 
 def blank() -> Document:
+    """A document of one empty sheet."""
     return Document("Blank sheet", Book({_SHEET: {}}))
 
 

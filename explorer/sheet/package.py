@@ -35,6 +35,8 @@ class Sheet:
 
 
 class Package:
+    """An opened .xlsx file. Its parts are read when they are asked for."""
+
     def __init__(self, content: bytes) -> None:
         _within(len(content), MAX_BYTES, "bytes")
         self._archive = zipfile.ZipFile(io.BytesIO(content))
@@ -76,6 +78,7 @@ class Package:
         return xml
 
     def tree(self, path: str) -> Element:
+        """The XML part at `path`, parsed."""
         return ElementTree.fromstring(self.xml(path))
 
     def _each(self, path: str, tag: str) -> Iterator[Element]:
@@ -86,10 +89,12 @@ class Package:
 
     @property
     def active(self) -> str:
+        """The sheet that was on view when the file was saved."""
         view = self.book.find("{*}bookViews/{*}workbookView")
         return self.tabs[int(view.get("activeTab", 0)) % len(self.tabs) if view is not None else 0]
 
     def names(self) -> Names:
+        """The defined names, as the file spells them."""
         found = self.book.findall("{*}definedNames/{*}definedName")
         _within(len(found), 3 * limits.MOST_NAMES, "names")  # Solver's and ours are among them
         names: Names = {}
@@ -100,10 +105,12 @@ class Package:
         return names
 
     def properties(self) -> dict[str, str]:
+        """The file's custom properties, by name."""
         found = self.tree("docProps/custom.xml") if "docProps/custom.xml" in self.parts else ()
         return {one.get("name", ""): "".join(one.itertext()).strip() for one in found}
 
     def sheets(self) -> dict[str, Sheet]:
+        """Every worksheet, by name."""
         shared = self._linked("sharedStrings").values()
         strings = [_text(one) for path in shared for one in self._each(path, "si")]
         return {name: self._sheet(name, strings) for name in self.paths}

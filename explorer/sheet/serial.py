@@ -20,6 +20,7 @@ _hints = cache(get_type_hints)
 
 
 def to_plain(document: Document) -> dict[str, Any]:
+    """`document` as plain values, with the version of their format."""
     return {"version": VERSION, **_plain(document)}
 
 

@@ -77,6 +77,7 @@ def remove_from(document: Document, area: Area) -> Document:
 
 
 def set_objective(document: Document, area: Area, goal: Literal["min", "max"]) -> Document:
+    """Make the formula at `area` the objective, to be made least or greatest by `goal`."""
     if not isinstance(document.book.get(_single(area, "the objective")), Formula):
         raise InputError(f"The objective must be a formula, and {area.address()} is not one.")
     residuals = residuals_of(document.book, area) or document.residuals
@@ -84,6 +85,7 @@ def set_objective(document: Document, area: Area, goal: Literal["min", "max"]) -
 
 
 def add_output(document: Document, area: Area) -> Document:
+    """Show the cell at `area` among the results, labelled by the text beside it."""
     label = document.book.beside(_single(area, "a result")) or area.address()
     others = [one for one in document.outputs if one.cell != area]
     taken = {"objective", "sse", "nll", *(one.name for one in others)}
@@ -141,6 +143,7 @@ def add_chart(document: Document, x: Area | None, area: Area, *more: Area) -> Do
 
 
 def remove_chart(document: Document) -> Document:
+    """`document` without its first chart."""
     if not document.charts:
         raise InputError("There is no plot to remove.")
     return replace(document, charts=document.charts[1:])

@@ -22,6 +22,8 @@ _PART = re.compile(r"(?:'[^']*'|[^,~;'])+")  # LibreOffice joins ranges with ~
 
 @dataclass(frozen=True)
 class Constraint:
+    """One of Solver's constraints: `cells` stand in a `relation` to a right-hand `side`."""
+
     cells: Area | None
     relation: int
     side: str  # a number, a reference or a formula
@@ -43,6 +45,7 @@ class SetUp:
 
 
 def number(text: str) -> float | None:
+    """`text` as a finite number, or None."""
     try:
         value = float(text.strip('"'))
     except ValueError:

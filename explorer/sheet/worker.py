@@ -23,6 +23,7 @@ _books: dict[str, tuple[Any, int]] = {}  # each with its count of cells
 
 
 def load(sheets: list[tuple[str, list[Any]]], names: dict[str, str]) -> Any:
+    """An IronCalc workbook of these `sheets` and defined `names`."""
     book = ironcalc.create("book")
     book.rename_sheet(0, sheets[0][0])
     for name, _ in sheets[1:]:
@@ -43,6 +44,7 @@ def load(sheets: list[tuple[str, list[Any]]], names: dict[str, str]) -> Any:
 
 
 def recalculate(book: Any, inputs: list[Place], values: list[float]) -> None:
+    """Put `values` in the cells `inputs`, and calculate `book`."""
     for place, value in zip(inputs, values, strict=True):
         book.update_cell_with_number(*place, value)
     book.evaluate()
@@ -58,6 +60,7 @@ def numbers(book: Any, inputs: list[Place], rows: list[list[float]], outputs: li
 
 
 def cells(book: Any, inputs: list[Place], values: list[float], outputs: list[Place]) -> list[Any]:
+    """What the cells `outputs` show with `values` in the cells `inputs`."""
     recalculate(book, inputs, values)
     found = (book.get_cell_value(*place) for place in outputs)
     return [value[:1000] if isinstance(value, str) else value for value in found]

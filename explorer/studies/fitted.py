@@ -31,15 +31,18 @@ def or_the_bootstrap(model: EstimableModel, remedy: str) -> str:
 
 
 def is_score(name: str) -> bool:
+    """Whether the quantity `name` measures the fit, and not the stock."""
     return name in SCORES or name.startswith("nll_")
 
 
 def how_many(default: int, label: str, doc: str, least: int = 2) -> Number:
+    """The setting for a number of draws or refits, which is at `least` so many."""
     limits: Any = {"bounds": (least, MOST_DRAWS), "span": (100, 5000)}
     return Number(default, label=label, symbol="", unit="", doc=doc, whole=True, **limits)
 
 
 def seed() -> Seed:
+    """The setting for a study's random seed."""
     return Seed(label="Seed", doc="The same seed gives the same draws.")
 
 
@@ -72,6 +75,7 @@ class FitStudy(Study):
             )
 
     def check_work(self, refits: int) -> None:
+        """Refuse so many `refits` if the model is too large for them."""
         each = (len(self.model.unknowns) + 1) * self.model.breadth()
         if refits * each > MOST_WORK:
             raise InputError(
@@ -89,24 +93,29 @@ class Fitted:
 
     @classmethod
     def of(cls, model: Any, progress: Progress) -> "Fitted":
+        """Fit a copy of `model`."""
         model = model.clone()
         fit = model.best_fit(progress)
         return cls(model.set(**{name: fit.parameters[name] for name in model.estimated}), fit)
 
     @property
     def space(self) -> Space:
+        """The free parameters, on their search scales."""
         return self.fit._optimum.space
 
     @property
     def point(self) -> Array:
+        """The best fit, in `space`."""
         return self.fit._optimum.point
 
     @cached_property
     def scatter(self) -> Scatter:
+        """What the residuals at the best fit say about each series."""
         return scatter(self.space, self.point)
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """What any study that starts from this fit must say of it."""
         failed = [check.title for check in self.fit.checks if not check.passed]
         found = [f"The fit itself has warnings. {'. '.join(failed)}."] if failed else []
         restrained = self.space.problem.likelihood.restraints and not self.model.integrates_states

@@ -59,6 +59,7 @@ class InputStudy(FitStudy):
         return found
 
     def described(self) -> str:
+        """The inputs and their distributions, in words."""
         chosen = self.distributions().items()
         return listed(f"{self.model.setting(k).label} ({prior.words})" for k, prior in chosen)
 
@@ -101,7 +102,11 @@ class MonteCarlo(InputStudy):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Shares(Plottable):
-    """`table` has each input's share of a quantity's variance: alone, and with its interactions."""
+    """The result of FAST, under a `title`, for the quantity `variable` of a copy of the `model`.
+
+    `table` has each input's share of the variance: alone, and with its interactions. `covers` says
+    which doubts are counted, and `warnings` what to beware of.
+    """
 
     title: str
     variable: Output

@@ -30,7 +30,7 @@ class PosteriorSpread(Spread):
     """A posterior. Its estimates are medians; `prior_draws` are to set beside its `draws`.
 
     `mode` has the free parameters where prior times likelihood is greatest, and `at_mode` the
-    quantities there. `defaulted` names the parameters whose prior nobody stated.
+    quantities there. `priors` are those used, and `defaulted` names any that nobody stated.
     """
 
     priors: Mapping[str, Prior]

@@ -27,9 +27,10 @@ _LEVEL = " level"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ProfileCurve(Plottable):
-    """`curve` has each `value` tried, the `rise` in negative log-likelihood, and the refit there.
+    """The profile of one `variable`, under a `title` and with any `warnings`.
 
-    The 95% `interval` holds the values whose rise is below `cutoff`.
+    `curve` has each `value` tried, the `rise` in negative log-likelihood, and the refit there. The
+    95% `interval` holds the values whose rise is below `cutoff`.
     """
 
     title: str
@@ -46,14 +47,17 @@ class ProfileCurve(Plottable):
 
     @property
     def name(self) -> str:
+        """The name of what was profiled."""
         return self.variable.name
 
     @property
     def variables(self) -> Mapping[str, Output]:
+        """The one `variable`, by name, as other methods' results have theirs."""
         return {self.name: self.variable}
 
     @property
     def intervals(self) -> Mapping[str, Interval]:
+        """The one `interval`, by name, as other methods' results have theirs."""
         return {self.name: self.interval}
 
     @printed

@@ -24,8 +24,9 @@ from explorer.studies.fitted import SCORES, Fitted
 class Peels(Plottable):
     """Assessments on ever fewer years, each known by the last year of its data.
 
-    Each of `series` has years down and assessments across, the full one first. `rho` is Mohn's
-    (1999): the mean relative error of each peel's last value, against the full assessment.
+    Each of `series` has years down and assessments across, the full one first; `tracks` label them.
+    `estimates` has a row for each assessment, and `failures` says why any is missing. It prints
+    under its `title`, with any `warnings`.
     """
 
     title: str
@@ -37,11 +38,12 @@ class Peels(Plottable):
 
     @property
     def errors(self) -> pd.DataFrame:
-        """The relative errors that `rho` averages: a row for each peel."""
+        """The relative error of each peel's last value, against the full assessment."""
         return pd.DataFrame({name: _errors(table) for name, table in self.series.items()})
 
     @cached_property
     def rho(self) -> dict[str, float]:
+        """Mohn's (1999) rho for each series: the mean of its `errors`."""
         return {name: float(_errors(table).mean()) for name, table in self.series.items()}
 
     @printed

@@ -40,10 +40,12 @@ class Band:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Spread(Plottable):
-    """How sure a fit is, by one method. It prints as a table, with what it covers and its failures.
+    """How sure a fit is, by one method. It prints as a table, under its `title`.
 
-    `draws` has a row for each draw, with its parameters and quantities, and `intervals` the 95%
-    interval of each column. `variables` label them, and hold their values at the best fit.
+    `draws` has a row for each draw of the `sample`, with its parameters and quantities. `intervals`
+    has the 95% interval of each column, and `standard_errors` its standard error. `variables` label
+    them, and hold their values at the best fit. `bands` has the spread of each trajectory,
+    `warnings` what to beware of, and `model` a copy at the best fit.
     """
 
     title: str
@@ -58,7 +60,10 @@ class Spread(Plottable):
 
     @classmethod
     def of(cls, model: Any, sample: Draws, progress: Progress = unwatched, **more: Any) -> Self:
-        """Summarise draws about a model that is at its estimates. `more` are a subclass's own."""
+        """Summarise a `sample` about a `model` at its estimates, telling `progress` of the work.
+
+        `more` are a subclass's own fields.
+        """
         if not len(sample):
             raise InputError(f"{sample.method}: every draw failed. {_failures(sample)}")
         found = quantities_at(model, sample.values, share(progress, 0, 0.6))
@@ -95,6 +100,7 @@ class Spread(Plottable):
 
     @property
     def method(self) -> str:
+        """The name of the method that made the draws."""
         return self.sample.method
 
     @property
@@ -109,10 +115,12 @@ class Spread(Plottable):
 
     @property
     def failed(self) -> int:
+        """How many draws failed in all."""
         return sum(self.failures.values())
 
     @property
     def diagnostics(self) -> Mapping[str, float]:
+        """The method's own measures of how well it worked, by label."""
         return self.sample.diagnostics
 
     @property
@@ -139,7 +147,10 @@ class Spread(Plottable):
 
 
 def side_by_side(*results: Any) -> pd.DataFrame:
-    """The 95% intervals of several results, with a row for each name and method."""
+    """The 95% intervals of several `results`, with a row for each name and method.
+
+    Each is what `bootstrap`, `standard_errors`, `profile`, `posterior` or `monte_carlo` gave.
+    """
     rows = [
         (name, one.method, one.variables[name].values, *ends, ends.open_low, ends.open_high)
         for name in dict.fromkeys(name for one in results for name in one.intervals)

@@ -44,6 +44,7 @@ def _is_utf8(line: bytes) -> bool:
 
 
 def not_a_table(name: str) -> InputError:
+    """The refusal of a binary file called `name`."""
     return InputError(
         f"{name} is neither text nor a spreadsheet that can be read. "
         "Save the table as CSV, xlsx, xls or ods."

@@ -32,6 +32,7 @@ class Line:
 
     @cached_property
     def cells(self) -> list[str]:
+        """The line's values, less any comment after them."""
         text = re.split(r"\s[#!]", self.text)[0].replace("\u2212", "-")
         cells: list[str] = []
         for place, part in enumerate(_QUOTED_NUMBER.split(text)):
@@ -50,10 +51,12 @@ class Line:
 
     @property
     def is_data(self) -> bool:
+        """Whether it starts with numbers."""
         return all(_number(cell) is not None or is_missing(cell) for cell in self.cells[:2])
 
     @property
     def words(self) -> str:
+        """The line as a title, without the separators that a spreadsheet pads it with."""
         return " ".join(self.text.strip(' \t;,|"').split())
 
 
@@ -74,6 +77,7 @@ class Lines:
 
     @classmethod
     def of(cls, text: str, file: str) -> "Lines":
+        """The lines of `text`, from the `file` that messages will name."""
         if len(every := plain_lines(text)) > MOST_LINES:
             raise InputError(f"{file} has over {MOST_LINES:,} lines. Keep the data that you need.")
         commas = any(re.match(r'[\s",]*[0-9]{4}[\s"]*,[\s"]*[0-9]{4}\b', one) for one in every[:9])
@@ -86,12 +90,15 @@ class Lines:
 
     @property
     def ahead(self) -> Line | None:
+        """The next line, without taking it. None at the end."""
         return self.lines[self.position] if self.position < len(self.lines) else None
 
     def error(self, line: Line, complaint: str) -> InputError:
+        """An error that puts the file and the `line` before the `complaint`."""
         return InputError(f"{self.file}, line {line.number}: {complaint}")
 
     def take(self, what: str) -> Line:
+        """The next line. If there is none, the error says `what` was expected."""
         if (line := self.ahead) is None:
             raise self.error(self.lines[-1], f"the file ends here, before {what}.")
         self.position += 1
@@ -169,5 +176,6 @@ class Lines:
             self.position += 1
 
     def note(self, text: str) -> None:
+        """Keep `text` for the user, once."""
         if text not in self.notes:
             self.notes.append(text)

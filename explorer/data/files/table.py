@@ -36,7 +36,12 @@ _MOST_FREE_ROWS = 3000
 
 @dataclass(frozen=True, repr=False)
 class Table:
-    """Raw cells, and the user's choices of how to read them. A model gives them their meaning."""
+    """Raw cells, and the user's choices of how to read them. A model gives them their meaning.
+
+    Get one from `read` or `dataset`. `name` is the file's, `grids` has the cells of each sheet, and
+    `about` says where they came from. `sheet`, `columns`, `decimal` and `mature` are set by
+    `choose`. A dataset of several tables has them in `parts`.
+    """
 
     name: str
     grids: tuple[Grid, ...]
@@ -58,6 +63,7 @@ class Table:
 
     @property
     def chosen_grids(self) -> tuple[Grid, ...]:
+        """The cells of the chosen sheet, or of every sheet if none is chosen."""
         return tuple(grid for grid in self.grids if self.sheet in (None, grid.sheet))
 
     def top(self) -> "Table":
@@ -75,12 +81,11 @@ class Table:
         decimal: str | None = None,
         mature: Stages | None = None,
     ) -> "Table":
-        """A copy with a chosen sheet, columns (role: header or headers) or decimal mark.
+        """A copy that is read with these choices. None keeps an earlier one; empty undoes it.
 
-        `mature` lists the stages that count as mature, as ["III", "IV"] or "III,IV".
-
-        None keeps an earlier choice, and an empty value undoes it. Changing the sheet forgets the
-        columns chosen on the old one.
+        `sheet` is a sheet's name, and changing it forgets the columns chosen on the old one.
+        `columns` maps each role to a header or headers. `decimal` is "." or ",". `mature` lists the
+        stages that count as mature, as ["III", "IV"] or "III,IV".
         """
         if sheet and sheet not in self.sheets:
             has = ", ".join(map(quote, self.sheets)) or "none, being text"
@@ -145,11 +150,13 @@ def read(
     decimal: str | None = None,
     mature: Stages | None = None,
 ) -> Table:
-    """Read a CSV, TSV, spaced text, xlsx, xls or ods file.
+    """Read the CSV, TSV, spaced text, xlsx, xls or ods file at `path`.
 
-    The sheet, the columns and the decimal mark are worked out unless given, as in
-    `read("cod.xlsx", sheet="2024", columns={"index": ["spring", "fall"]}, decimal=",")`.
-    Stages of maturity are never guessed: list the mature ones, as in `mature=["III", "IV"]`.
+    The `sheet`, the `columns` (a header or headers for each role) and the `decimal` mark are worked
+    out unless given. Stages of maturity are never guessed: list those that are `mature`.
+
+    >>> read("cod.xlsx", sheet="2024", columns={"index": ["spring", "fall"]}, decimal=",")
+    >>> read("gonads.csv", mature=["III", "IV"])
     """
     file = Path(os.path.expanduser(path))
     try:
@@ -165,7 +172,7 @@ def read(
 
 
 def read_bytes(content: bytes, name: str) -> Table:
-    """Read an uploaded file. Its format is told from its content, not its name."""
+    """Read an uploaded file. Its format is told from its `content`, not its `name`."""
     _check_length(len(content), name)
     if is_workbook(content):
         grids = split_workbook(content, name)
@@ -180,7 +187,7 @@ def read_bytes(content: bytes, name: str) -> Table:
 
 
 def read_text(text: str, name: str = "Pasted data") -> Table:
-    """Read pasted text."""
+    """Read pasted `text`, which messages call `name`."""
     _check_length(len(text), name)
     return _text_table(text, name)
 
@@ -205,6 +212,7 @@ def _sheets_table(name: str, grids: tuple[Grid, ...]) -> Table:
 
 
 def read_frame(frame: pd.DataFrame) -> Table:
+    """A DataFrame as a table. Its `attrs` may give a title and a kind."""
     table = _table("DataFrame", (split_frame(frame, "DataFrame"),))
     kind = next((k for k in _KINDS if k == frame.attrs.get("kind")), table.about.kind)
     title = str(frame.attrs.get("title", "A table made in Python"))

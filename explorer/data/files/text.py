@@ -28,10 +28,12 @@ def _visible(text: str) -> str:
 
 
 def plain_lines(text: str) -> list[str]:
+    """The lines of `text`, without invisible characters or no-break spaces."""
     return _LINE_END.split(_visible(text).replace("\u00a0", " "))
 
 
 def split_text(text: str, name: str, notes: tuple[str, ...] = ()) -> Grid:
+    """The cells of `text`, from the file called `name`, with any `notes` on reading it."""
     text = _visible(text)
     if _CONTROL.search(text):
         raise not_a_table(name)

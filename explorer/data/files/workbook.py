@@ -19,6 +19,7 @@ _EXCEL_DAY_ZERO = datetime.date(1899, 12, 30)
 
 
 def is_workbook(content: bytes) -> bool:
+    """Whether `content` begins as an xlsx, ods or xls file does."""
     return content.startswith((_ZIP, _OLE))
 
 

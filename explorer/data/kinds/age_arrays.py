@@ -57,9 +57,11 @@ class Fleet:
 
     @property
     def timing(self) -> float:
+        """The middle of its season, as a fraction of the year."""
         return (self.start + self.end) / 2
 
     def between(self, first: float, last: float) -> "Fleet":
+        """Only the years from `first` to `last`, both included."""
         kept = (self.years >= first) & (self.years <= last)
         effort = None if self.effort is None else self.effort[kept]
         return replace(self, years=self.years[kept], index=self.index[kept], effort=effort)
@@ -134,6 +136,7 @@ class AtAge:
         return self._rows(slice(len(self.years) - years), fleets)
 
     def since(self, year: int) -> "AtAge":
+        """Without the years before `year`."""
         if year > self.years[-1]:
             raise InputError(f"The catch ends in {self.years[-1]}, before {year}.")
         fleets = [fleet.between(year, np.inf) for fleet in self.fleets]

@@ -41,14 +41,17 @@ class Lengths:
 
     @classmethod
     def of(cls, years: Any, edges: Any, numbers: Any) -> Self:
+        """From `numbers[year, class]`, their `years`, and the `edges` of the classes."""
         return cls(np.asarray(years, int), np.asarray(edges, float), np.asarray(numbers, float))
 
     @property
     def midpoints(self) -> Values:
+        """The length at the middle of each class."""
         return (self.edges[:-1] + self.edges[1:]) / 2
 
     @property
     def widths(self) -> Values:
+        """The width of each class."""
         return np.diff(self.edges)
 
     @property
@@ -60,9 +63,11 @@ class Lengths:
 
     @property
     def sampled(self) -> np.ndarray:
+        """Whether each year has any fish."""
         return np.asarray(self.numbers.any(axis=1))
 
     def pooled(self, first: float = -np.inf, last: float = np.inf) -> Values:
+        """The numbers in each class, summed over the years from `first` to `last`."""
         return np.asarray(self.numbers[(self.years >= first) & (self.years <= last)].sum(axis=0))
 
     def rebinned(self, edges: Values) -> Values:
@@ -72,6 +77,7 @@ class Lengths:
     def to_data(
         self, title: str, kind: Origin = "simulated", unit: str = "", **season: float
     ) -> Data:
+        """The same as data that a model takes. A survey's `season` is its start and end."""
         years, classes = self.numbers.shape
         columns = {
             "year": np.repeat(self.years, classes),
@@ -163,6 +169,7 @@ def classes_of(data: Data, reading: Reading) -> tuple[Values, Labels]:
 
 
 def lengths_of(data: Data, reading: Reading) -> Lengths:
+    """The numbers in `data` by year and class, with the labels taken as `reading` says."""
     (edges, classes), (labels, upper, plus) = classes_of(data, reading), data.derived(_classes)
     year = data.arrays.get("year", np.zeros(len(classes))).astype(int)
     years = np.arange(year.min(), year.max() + 1)

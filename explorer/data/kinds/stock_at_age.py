@@ -98,6 +98,7 @@ def peeled_at_age(data: Data, years: int) -> CompositeData:
 
 
 def from_arrays(stock: AtAge, title: str, kind: Origin) -> CompositeData:
+    """A `stock` as validated tables, under a `title` and a `kind` of origin."""
     about, tables = About(title=title, kind=kind), {}
 
     def add(key: str, columns: Mapping[str, Values], **facts: float) -> None:

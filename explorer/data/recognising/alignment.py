@@ -33,6 +33,7 @@ def fit_headers(grid: Grid, headers: tuple[str, ...], body: list[int]) -> tuple[
 
 
 def refuse_unheaded(grid: Grid, width: int, body: list[int]) -> None:
+    """Refuse a number that a row of the `body` has beyond the header's `width`."""
     for position in body:
         for column, cell in enumerate(grid.rows[position][width:], width):
             if is_value(cell):

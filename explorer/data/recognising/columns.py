@@ -43,6 +43,7 @@ class Column:
     positions: Sequence[int] = ()  # of each cell, if they were gathered from several columns
 
     def place(self, row: int) -> str:
+        """Where the cell of a `row` is in the file, for a message."""
         position = self.positions[row] if self.positions else self.position
         return self.grid.place(self.rows[row], position)
 
@@ -52,26 +53,32 @@ class Column:
 
     @property
     def name(self) -> str:
+        """The header without its unit."""
         return split_unit(self.label)[0] or self.header
 
     @property
     def unit(self) -> str:
+        """The unit in the header, if there is one."""
         return split_unit(self.label)[1]
 
     @cached_property
     def sample(self) -> list[Cell]:
+        """The first cells that are not missing."""
         return list(islice(filterfalse(is_missing, self.cells), _SAMPLE_CELLS))
 
     @property
     def has_numbers(self) -> bool:
+        """Whether any sampled cell holds a number."""
         return any(re.search(r"(?<!\w)\d", show(cell)) for cell in self.sample)
 
     @cached_property
     def is_numeric(self) -> bool:
+        """Whether at least half of the sampled cells are values."""
         return 2 * sum(map(is_value, self.sample)) >= max(len(self.sample), 1)
 
     @cached_property
     def is_counter(self) -> bool:
+        """Whether it only numbers the rows."""
         return counts_rows(self.sample)
 
     @property
@@ -81,6 +88,7 @@ class Column:
         return len(numbers) > 3 and all(b == a + 1 for a, b in pairwise(numbers))
 
     def decimal_mark(self) -> str:
+        """The decimal mark. If that is in doubt, an error names a cell that reads two ways."""
         if self.decimal is None:
             doubtful = decimal_evidence(self.cells)[1] or ""
             raise InputError(
@@ -101,6 +109,7 @@ class Sheet:
 
 
 def find_columns(grid: Grid, decimal: str | None, long: bool = False) -> Sheet:
+    """The columns of the table in `grid`. If `long`, records stay as they are."""
     return grid.read_by(_find_columns, decimal, long)
 
 

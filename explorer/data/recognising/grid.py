@@ -41,6 +41,7 @@ class Grid:
 
     @property
     def title(self) -> str:
+        """The file and any sheet, for a message."""
         return self.file if self.sheet is None else f"{self.file}, sheet '{self.sheet}'"
 
     def place(self, row: int, column: int) -> str:
@@ -66,6 +67,7 @@ def letters(column: int) -> str:
 
 
 def show(cell: Cell) -> str:
+    """A `cell` as text."""
     return cell if isinstance(cell, str) else f"{cell:.15g}"
 
 
@@ -76,6 +78,7 @@ def quote(cell: Cell) -> str:
 
 
 def check_size(title: str, rows: int, columns: int) -> None:
+    """Refuse the table called `title` if it has too many cells or columns."""
     if rows * columns > MAX_CELLS or columns > MAX_COLUMNS:
         raise InputError(
             f"{title} is too large: it spans {rows:,} by {columns:,} cells, and the limits "

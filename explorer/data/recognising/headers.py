@@ -55,10 +55,12 @@ def mention(text: str, vocabulary: Iterable[str]) -> str | None:
 
 
 def is_year_name(header: str) -> bool:
+    """Whether `header` says "year", in any language that is known here."""
     return mention(words(split_unit(header)[0]), YEAR_NAMES) is not None
 
 
 def is_year_class(header: str) -> bool:
+    """Whether `header` names a year class."""
     return mention(words(header), YEAR_CLASS_NAMES) is not None
 
 

@@ -39,6 +39,7 @@ class Layout:
 
 
 def find_layout(grid: Grid) -> Layout:
+    """Which rows of `grid` are the header, and which the body."""
     notes = list(grid.notes)
     if upright := turned(grid):
         grid = upright

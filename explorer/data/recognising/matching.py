@@ -26,10 +26,12 @@ class Match:
     stages: tuple[str, ...] = ()  # of maturity, where the user must say which are mature
 
     def column(self, role: Role) -> Column | None:
+        """The first column that plays `role`, if any does."""
         return next(iter(self.columns.get(role, ())), None)
 
     @property
     def title(self) -> str:
+        """The sheets that were read, for a message."""
         return " and ".join(sheet.grid.title for sheet in self.sheets)
 
     @property
@@ -43,6 +45,7 @@ class Match:
 
     @property
     def free(self) -> list[Column]:
+        """The columns that have no role."""
         taken = {column for columns in self.columns.values() for column in columns}
         return [column for sheet in self.sheets for column in sheet.columns if column not in taken]
 
@@ -50,6 +53,7 @@ class Match:
 def match_columns(
     roles: Sequence[Role], parts: Sequence[Part], one_of: Sequence[Role] = ()
 ) -> Match:
+    """Share the columns of `parts` among `roles`. At least `one_of` some must get one."""
     match = Match([sheet for sheet, _ in parts], {role: [] for role in roles})
     chosen = _take_choices(match, roles, parts)
     open_roles = [role for role in roles if role not in chosen and role.kind is not Kind.YEAR]

@@ -53,10 +53,12 @@ _OPEN = re.compile(rf"{_BOUND} ?(?:\+|plus)|(?:>=?|≥) ?{_BOUND}")
 
 
 def is_missing(cell: Cell) -> bool:
+    """Whether `cell` is empty, or holds a word for a missing value."""
     return isinstance(cell, str) and (not cell or cell.lower() in _MISSING_WORDS)
 
 
 def is_comment(row: Row) -> bool:
+    """Whether `row` starts with the mark of a comment."""
     return isinstance(row[0], str) and bool(_COMMENT.match(row[0]))
 
 

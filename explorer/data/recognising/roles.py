@@ -85,12 +85,15 @@ class Role:
 
     @property
     def is_key(self) -> bool:
+        """Whether it is a year that comes once, on which tables can be joined."""
         return self.kind is Kind.YEAR and not self.repeats
 
     def recognises(self, header: str) -> bool:
+        """Whether `header` mentions one of its `names`, or is `exactly` one of its short ones."""
         return self.is_named_in(header) or words(split_unit(header)[0]) in self.exactly
 
     def is_named_in(self, header: str) -> bool:
+        """Whether `header` mentions one of its `names`, and nothing that rules it out."""
         name, unit = map(subject, split_unit(header))
         if unit.endswith("per"):  # a catch in kg/h is a catch rate
             name += " per"

@@ -47,6 +47,7 @@ class Composite(Schema):
         return cls(name, description, lead.roles, lead.rules, members=members, **options)
 
     def member(self, key: str) -> Member:
+        """The member that a table's `key`, such as "index:Spring", belongs to."""
         for member in self.members:
             if key and (role_of(key) if member.many else key) in (member.name, member.alias):
                 return member
@@ -54,6 +55,7 @@ class Composite(Schema):
         raise InputError(f"{quote(key)} is not one of this model's tables, which are {known}.")
 
     def label(self, key: str) -> str:
+        """A table's `key` in words."""
         name = key.partition(":")[2]
         return self.member(key).label + (f" ({name})" if name else "")
 

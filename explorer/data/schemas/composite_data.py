@@ -39,10 +39,11 @@ class CompositeData(Data):
         return self.tables[key]
 
     def get(self, key: str) -> Data | None:
+        """The table under `key`, or None."""
         return self.tables.get(key)
 
     def each(self, role: str) -> dict[str, Data]:
-        """The tables of a repeatable member, by name."""
+        """The tables of the repeatable member `role`, by name."""
         return {k.partition(":")[2]: one for k, one in self.tables.items() if role_of(k) == role}
 
     @cached_property
@@ -67,7 +68,7 @@ class CompositeData(Data):
         return (" ".join(said),)
 
     def edited(self, cells: Mapping[tuple[int, str], str]) -> "CompositeData":
-        """A copy with text typed into cells, each given as (row position, "table.column")."""
+        """A copy with text typed into `cells`, each given as (row position, "table.column")."""
         places = {f"{k}.{name}": (k, name) for k, one in self.tables.items() for name in one.arrays}
         edits: dict[str, dict[tuple[int, str], str]] = {}
         for (row, name), text in cells.items():
@@ -81,11 +82,11 @@ class CompositeData(Data):
         return self.schema.assemble({**self.tables, **changed}, self.about.edited(), self.remarks)
 
     def holding(self, tables: Mapping[str, Data]) -> "CompositeData":
-        """Data of the same origin with just these tables, such as shortened copies."""
+        """Data of the same origin with just these `tables`, such as shortened copies."""
         return self.schema.assemble(tables, self.about, self.remarks)
 
     def replaced(self, **sources: Any) -> "CompositeData":
-        """A copy with some members given anew, or left out by None, and the rest kept.
+        """A copy with the members named in `sources` given anew, or left out by None.
 
         Optional tables that are simulated are not kept beside a new table of the user's own.
         """
@@ -95,7 +96,7 @@ class CompositeData(Data):
         return self.schema.read(self.schema.sort(sources), kept, self.about)
 
     def is_extended_by(self, entries: Iterable[Entry]) -> bool:
-        """Whether tables add to these data. With a first table of their own, they start anew."""
+        """Whether `entries` add to these data. With a first table of their own, they start anew."""
         return all(entry.role != self.schema.members[0].name for entry in entries)
 
     @printed

@@ -58,6 +58,7 @@ class Draft:
             raise InputError(f"{self.cite(name, int(self.first_rows[wrong][0]))} {complaint}")
 
     def leave_out(self, rows: np.ndarray, reason: str) -> None:
+        """Drop the `rows` that are true, with a note that gives the `reason`."""
         if rows.any():
             self.notes.append(f"Left out {counted(int(rows.sum()), 'row')} with {reason}.")
             self.keep(~rows)
@@ -73,6 +74,7 @@ class Draft:
             )
 
     def refuse_overflow(self) -> None:
+        """Refuse numbers that have become infinite."""
         if any(np.isinf(values).any() for values in self.values.values()):
             raise InputError(f"{self.title}: some numbers are too large to compute with.")
 
@@ -93,13 +95,16 @@ class Draft:
             )
 
     def add(self, role: str, values: Values) -> None:
+        """Give `role` a column of `values` that the file did not have."""
         self.values[role], self.columns[role], self.units[role] = values, (role,), ""
 
     def keep(self, rows: np.ndarray) -> None:
+        """Keep these `rows`, given as a mask or as positions."""
         self._first_rows = self.first_rows[rows]
         self.values = {name: values[rows] for name, values in self.values.items()}
 
     def drop(self, role: str, name: str) -> None:
+        """Remove the column `name` from `role`."""
         del self.values[name], self.units[name]
         self.columns[role] = tuple(other for other in self.columns[role] if other != name)
 
@@ -117,6 +122,7 @@ def check_years(years: Values, place: Callable[[int], str]) -> None:
 
 
 def gather(match: Match) -> Draft:
+    """Read the columns of `match` as numbers, joined on the year if they have one."""
     notes = [note for sheet in match.sheets for note in sheet.notes] + match.notes
     read: dict[Column, Values] = {}
     worded: dict[Column, Words] = {}

@@ -20,6 +20,7 @@ def apply_edits(
     cells: Mapping[tuple[int, str], str],
     categories: Mapping[str, Words],
 ) -> Draft:
+    """A draft of `frame` with text typed into `cells`, each given as (row position, column)."""
     role_of = {name: role for role in roles for name in columns[role.name]}
     for row, name in cells:
         if name not in role_of:

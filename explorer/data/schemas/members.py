@@ -29,6 +29,7 @@ class Member:
     alias: str = ""  # another word for the role, where tables are given by role
 
     def is_named_in(self, title: str) -> bool:
+        """Whether a file's or a sheet's `title` suggests this table."""
         text = words(title)
         named = mention(text, (words(self.name), *self.names))
         return named is not None and not mention(text, self.unless)
@@ -45,6 +46,7 @@ class Entry:
 
     @property
     def title(self) -> str:
+        """The table's name, for a message."""
         if isinstance(self.table, Table) and self.table.sheet:
             return self.table.chosen_grids[0].title
         return self.table.about.title

@@ -232,6 +232,7 @@ def raw_preview(table: Table) -> Preview:
 
 
 def as_table(source: object) -> Table:
+    """A table, a DataFrame or validated data, as a table."""
     if isinstance(source, Table):
         return source
     if isinstance(source, pd.DataFrame):

@@ -26,10 +26,12 @@ _PICKLED: "WeakValueDictionary[str, Data]" = WeakValueDictionary()
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Data:
-    """Validated numbers. `columns` names those of `frame` that play each role.
+    """Validated numbers, as a model holds them in `data`.
 
-    `facts` holds what the headers said besides names and units, such as "recruit_age". A column
-    of names holds the place of each, from 1, among its `categories`; `text` gives them back.
+    `columns` names those of `frame` that play each role, and `units` gives each one's unit. `notes`
+    say what the reader assumed, `about` where the data came from, and `schema` which rules they
+    met. `facts` holds what the headers said besides names and units, such as "recruit_age". A
+    column of names holds the place of each, from 1, among its `categories`; `text` gives them back.
     """
 
     _frame: pd.DataFrame
@@ -47,7 +49,7 @@ class Data:
         return printable_frame(self._frame.copy())
 
     def text(self, name: str) -> list[str]:
-        """A column as it was written: its names, or else its numbers."""
+        """The column `name` as it was written: its names, or else its numbers."""
         return decode(self._frame[name].to_numpy(), self.categories.get(name, ()))
 
     @property
@@ -71,7 +73,7 @@ class Data:
         return {}
 
     def derived(self, make: Callable[[Any], Made]) -> Made:
-        """What a function makes of these data, worked out once."""
+        """What the function `make` gives for these data, worked out once."""
         if make not in self._derived:
             self._derived[make] = make(self)
         made: Made = self._derived[make]
@@ -84,7 +86,7 @@ class Data:
         return (f"These data are {self.about.kind}.",) if made else ()
 
     def edited(self, cells: Mapping[tuple[int, str], str]) -> "Data":
-        """A copy with text typed into cells, each given as (row position, column).
+        """A copy with text typed into `cells`, which maps (row position, column) to the text.
 
         Empty text is missing. Rows past the end are added, their years counting on.
         """

@@ -104,6 +104,7 @@ class Builder:
         self._charts.append(Chart(title, self._area(x), tuple(drawn), self._label(x), y_label))
 
     def build(self) -> Layout:
+        """The finished workbook, from all that has been added."""
         model, writer = self.model, Writer(self.tables, self._name)
         sheets = {sheet_title(name): writer.cells(table) for name, table in self.tables.items()}
         formulas = {name: writer.compiled(one.template)(0) for name, one in self._results.items()}

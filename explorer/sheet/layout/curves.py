@@ -33,10 +33,12 @@ def draw_curve(
 
 
 def weighted(sheet: Table, weight: str) -> str:
+    """Add a column of residuals times the root of the column `weight`, and give its key."""
     label = f"Residual × √{weight}"
     sheet.sparse("weighted", label, f"SQRT({{{weight}}})*{{residual}}", f"{{{weight}}}>0")
     return "weighted"
 
 
 def scatter(book: Builder) -> None:
+    """Add the quantity σ = √(SSE / n)."""
     book.quantity("sigma", "SQRT({sse}/{observations})")

@@ -39,6 +39,7 @@ def line(book: Builder, x: str, first: str, last: str) -> Table:
 
 
 def charts(book: Builder, x: str, y: str, residuals: str = "residual") -> None:
+    """Plot the column `y` with its predictions, and the `residuals`, against the column `x`."""
     columns = book.tables["sheet"].columns
     predicted = "curve!predicted" if "curve" in book.tables else "predicted"
     book.chart("Observed and predicted", x, columns[y].label, (y, "points"), (predicted, "line"))

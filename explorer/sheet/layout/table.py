@@ -32,10 +32,12 @@ _FIRST_ROW = 2  # under the headings
 
 
 def sheet_title(table: str) -> str:
+    """The name of the worksheet that holds `table`."""
     return table.upper() if table in ("cpue", "mbal") else table.replace("_", " ").capitalize()
 
 
 def headed(label: str, unit: str) -> str:
+    """A column's heading, from its `label` and any `unit`."""
     return f"{label} ({unit})" if unit else label
 
 
@@ -78,6 +80,7 @@ class Table:
         self.columns[key] = Column(label, array.tolist(), None, source)
 
     def formula(self, key: str, label: str, template: Template, same_as: str | None = None) -> None:
+        """Add the column `key`, filled from `template`. It should equal the model's `same_as`."""
         self.columns[key] = Column(label, template, same_as or key)
 
     def sparse(self, key: str, label: str, template: str, *conditions: str) -> None:
@@ -91,6 +94,7 @@ class Table:
         self.formula(key, label, template)
 
     def area(self, key: str) -> Area:
+        """The cells of the column `key`, below its heading."""
         column = list(self.columns).index(key) + 1
         return Area(sheet_title(self.name), _FIRST_ROW, column, self.rows + 1, column)
 
@@ -103,6 +107,7 @@ class Writer:
     name: Callable[[str], str]
 
     def cells(self, table: Table) -> dict[Cell, Content]:
+        """The headings, values and formulas of `table`, by cell."""
         cells: dict[Cell, Content] = {}
         for number, column in enumerate(table.columns.values(), start=1):
             cells[1, number] = column.label

@@ -56,7 +56,10 @@ class Workbook(EstimableModel):
 
     @classmethod
     def of(cls, document: Document, origin: Model | None = None) -> type[Self]:
-        """The class of a document. This checks and loads it, which can take seconds."""
+        """The class of a `document`, which may have been edited from the model `origin`.
+
+        This checks and loads it, which can take seconds.
+        """
         document.check()
         sliders = nameable(document.sliders, Workbook)
         engine = Engine(document.book, [slider.cell for slider in sliders])
@@ -78,7 +81,10 @@ class Workbook(EstimableModel):
         plot: str | Sequence[str] = (),
         title: str = "My model",
     ) -> "Workbook":
-        """A new workbook of one sheet, empty if no cells are given. See `with_cells`."""
+        """A new workbook of one sheet, called `title`, and empty if no `cells` are given.
+
+        `cells`, `sliders`, `objective` and `plot` are as in `with_cells`.
+        """
         document = writing.enter(replace(blank(), title=title), {} if cells is None else cells)
         return Workbook(writing.set_up(document, sliders, objective, plot))
 
@@ -101,13 +107,13 @@ class Workbook(EstimableModel):
         return Workbook.of(writing.set_up(document, sliders, objective, plot), self.origin)()
 
     def __getitem__(self, address: str) -> Any:
-        """What a cell shows now, or a list for a range, row by row. An empty cell is None."""
+        """What the cell at `address` shows, or a list for a range, row by row. Empty is None."""
         area = writing.locate(self.document, address)
         shown = self.read(area)
         return shown[0] if area.size == 1 else shown
 
     def formula(self, address: str) -> str:
-        """What the formula bar shows for a cell."""
+        """What the formula bar shows for the cell at `address`."""
         return as_typed(self.current().book.get(writing.locate(self.document, address)))
 
     @property
@@ -155,7 +161,7 @@ class Workbook(EstimableModel):
         return np.hstack([np.empty((p.size, 0)), *columns])
 
     def read(self, *areas: Area) -> list[Content | None]:
-        """What some cells show now. All are errors if the formulas had to be stopped."""
+        """What the cells of `areas` show now. All are errors if the formulas had to be stopped."""
         places = self.engine.places(areas)
         try:
             return self.engine.cells(self._inputs(Values(self))[0].tolist(), places)
@@ -210,7 +216,7 @@ class Workbook(EstimableModel):
         return list(found.values())
 
     def trajectories(self, p: Values) -> list[Track]:
-        """The plotted lines. Where a chart also has one set of points, those are its data."""
+        """The plotted lines at `p`. Where a chart has one set of points, those are its data."""
 
         def now(area: Area) -> Array:
             return self._numbers(Values(self), self.engine.places([area]))[0]
@@ -246,7 +252,7 @@ class Workbook(EstimableModel):
         return [one for one in lines if last in one.x and len(set(one.x)) == len(one.x)]
 
     def peeled(self, years: int) -> Self:
-        """The cells stay as they are, and the fit no longer sees the later residuals."""
+        """The cells stay as they are, and the fit no longer sees the last so many `years`."""
         space, last = Space(self.problem(), self.estimated), self.last_year() or 0
         levelled = scatter(space, space.scaled([axis.value for axis in space.axes])).levelled
         early = self._scoring().until(last - years, levelled)

@@ -31,6 +31,7 @@ def _numbers(model: Workbook, *areas: Area) -> list[Array]:
 
 
 def chart(number: int, scene: Scene) -> Figure:
+    """The workbook's chart of this `number`, at the sliders' values."""
     model, spec = scene.model, scene.model.document.charts[number]
     found = _numbers(model, *(area for one in spec.traces for area in (one.x or spec.x, one.y)))
     layers = []
@@ -58,6 +59,7 @@ def _waiting(title: str, advice: str, scene: Scene) -> Figure:
 
 
 def plots(model: Workbook) -> Plots:
+    """A workbook's charts, with advice on setting up in place of what it lacks."""
     charts: list[Draw] = [partial(chart, n) for n in range(len(model.document.charts))]
     advice = "Select some columns, with x on the left, and choose Plot from the Set up menu."
     side = None

@@ -31,6 +31,7 @@ class Scoring:
     levelled: tuple[slice, ...] = ()  # those among them whose level must then be solved again
 
     def residuals(self, numbers: Array) -> Array:
+        """A row of residuals for each row of `numbers`, which are read from `places`."""
         if not self.likelihood.calibrated:
             return numbers[:, :1]
         observed, rest = np.split(numbers[:, self.has_objective :], [len(self.paired)], axis=1)
@@ -56,6 +57,7 @@ class Scoring:
         return replace(self, likelihood=likelihood, kept=np.concatenate(early), levelled=parts)
 
     def scores(self, numbers: Array) -> list[Output]:
+        """The objective and the other measures of fit, for each row of `numbers`."""
         likelihood = self.likelihood
         nll = likelihood.nll(self.residuals(numbers))
         own = likelihood.objective(nll)
@@ -69,6 +71,7 @@ class Scoring:
 
 
 def scoring(document: Document, engine: Engine, values: Sequence[float]) -> Scoring | None:
+    """What `document` minimises, judged with its sliders at `values`. None if it names nothing."""
     goal = engine.places([document.objective] if document.objective else [])
     series, first, second, paired, logged = [], [], [], [], []
     for one in document.residuals:

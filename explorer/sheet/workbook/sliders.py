@@ -23,6 +23,7 @@ def nameable(sliders: tuple[Slider, ...], model: type) -> tuple[Slider, ...]:
 
 
 def quantity(slider: Slider, value: float) -> Number:
+    """The parameter for a `slider` whose cell holds `value`."""
     positive = slider.positive and value > 0
     reach = abs(value) or 1.0
     far = 1e6 * max(reach, 1.0, abs(slider.low or 0), abs(slider.high or 0))

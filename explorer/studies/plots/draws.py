@@ -19,6 +19,7 @@ _BINS = 40
 
 
 def show(run: Run) -> Findings:
+    """The histogram of a chosen quantity, a band, and the intervals by each method."""
     spread = run.result
     variable = pick(run, drawn(spread))
     low, high = spread.intervals[variable.name]
@@ -85,6 +86,7 @@ def _prior_reach(prior: Any, low: float, high: float) -> Array:
 
 
 def trajectory(run: Run) -> list[Figure]:
+    """The chosen trajectory with its band, if the result has any."""
     bands = getattr(run.result, "bands", {})
     if not bands:
         return []

@@ -34,10 +34,12 @@ def truth_of(run: Run, name: str) -> float:
 
 
 def truth_line(true: float, bottom: float, top: float) -> list[Layer]:
+    """An upright line at `true`, from `bottom` to `top`. There is none if it is NaN."""
     return [Layer("line", [true] * 2, [bottom, top], TRUTH, "Truth", True, 2)] * (true == true)
 
 
 def compared(run: Run, variable: Output) -> tuple[Figure, Table]:
+    """The interval of `variable` by every method that has been run."""
     name = variable.name
     results = [one.result for one in run.others if name in getattr(one.result, "intervals", ())]
     layers, rows = [], []

@@ -34,8 +34,8 @@ def show(run: Run) -> Findings:
     if not distant:
         return replace(found, pages={**found.pages, **page})
     warning = (
-        f"{spread.variables[distant[0]].label} is {number(modes[distant[0]])} at the mode, outside its "
-        "own 95% interval: the posterior's peak is far from most of its probability."
+        f"{spread.variables[distant[0]].label} is {number(modes[distant[0]])} at the mode, outside "
+        "its own 95% interval: the posterior's peak is far from most of its probability."
     )
     return replace(found, pages={**page, **found.pages}, warnings=(warning, *found.warnings))
 

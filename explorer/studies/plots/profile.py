@@ -34,6 +34,7 @@ def figure(profile: ProfileCurve, true: float = np.nan) -> Figure:
 
 
 def show(run: Run) -> Findings:
+    """The profile, its refits, and its interval beside those of other methods."""
     profile, model = run.result, run.study.model
     variable, ends = profile.variable, profile.interval
     label = with_unit(variable.label, variable.unit)

@@ -14,6 +14,7 @@ _USUAL = -0.15, 0.20
 
 
 def show(run: Run) -> Findings:
+    """The peels, Mohn's rho, and each assessment's estimates."""
     peels = run.result
     labels = {name: track.label for name, track in peels.tracks.items()}
     names = [run.choose("Show", labels)] if len(labels) > 2 else list(labels)

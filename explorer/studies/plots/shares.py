@@ -41,6 +41,7 @@ def figure(shares: Shares) -> Figure:
 
 
 def show(run: Run) -> Findings:
+    """The inputs' shares, as bars and as a table."""
     shares = run.result
     table, labels = _ranked(shares)
     frame = table.assign(label=labels).set_axis(["Input", "Alone", "With others"], axis=1)

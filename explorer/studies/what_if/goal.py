@@ -25,10 +25,10 @@ Function = Callable[[Array], Array]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Goal:
-    """The outcome of a goal seek. It prints as a sentence.
+    """The outcome of moving a `parameter` to reach a `target`. It prints as its `message`.
 
-    `solutions` has the one nearest the starting value first. `value` is that one or, with none,
-    the value that came closest. `scan` is every value tried, and the quantity there.
+    `solutions` has the one nearest the starting value first. `value` is that one or, with none, the
+    value that came closest. `scan` is every value tried, and the quantity there.
     """
 
     parameter: str
@@ -46,7 +46,7 @@ class Goal:
 def seek(
     model: Model, quantity: str, target: float, by: str, progress: Progress = unwatched
 ) -> Goal:
-    """Where the quantity equals the target, as one parameter moves and the rest are held."""
+    """Where `quantity` equals `target`, as the parameter `by` moves and the rest are held."""
     label, whole = derived(model, quantity).label, numeric(model, by).whole
     if not isinstance(target, Real) or not math.isfinite(target):
         raise InputError(f"The goal must be a number, not {target!r}.")

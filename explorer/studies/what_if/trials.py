@@ -47,6 +47,7 @@ def likely_lever(model: Model, quantity: str) -> str:
 
 
 def numeric(model: Model, name: str) -> Number:
+    """The parameter `name` of `model`, which must be a number."""
     setting = model.setting(name)
     if not isinstance(setting, Number):
         raise InputError(f"{setting.label} ({name}) is a choice. Only a number can be varied.")
@@ -54,6 +55,7 @@ def numeric(model: Model, name: str) -> Number:
 
 
 def derived(model: Model, name: str) -> Output:
+    """The quantity `name` of `model`, which must have it."""
     found = {one.name: one for one in model.variables()}
     if name not in found:
         offer = listed(found) if found else "none"
