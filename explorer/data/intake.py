@@ -146,7 +146,7 @@ class Intake:
                 if role.name == role_name:
                     shared = role.many or role.adds or (role.is_key and not here)
                     kept = [*(kept if shared else ()), *([header] if here else ())]
-                columns[role.name] = [one for one in seen.headers if one in kept]
+                columns[role.name] = [name for name in seen.headers if name in kept]
             changed[place] = table.choose(sheet=seen.sheet, columns=columns)
         return self._reading(changed)
 

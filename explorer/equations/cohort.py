@@ -114,7 +114,7 @@ def take_at_midseason(
     """
     half = np.exp(-biology.natural_mortality * duration / 2)
     exposed = total(numbers[:, None], biology.selectivity * (half * biology.weight)[:, None])
-    rate = np.divide(catch, exposed, out=0 * exposed, where=catch > 0)
+    rate = np.divide(catch, exposed, out=0 * exposed, where=catch > 0)  # NaN rows stay NaN
     taken = np.einsum("...f,...fsa->...sa", rate, biology.selectivity)
     possible = (rate < 1).all(axis=1)
     if rate.shape[1] > 1 or biology.selectivity.max() > 1:

@@ -56,7 +56,7 @@ def check_fit(optimum: Optimum, intervals: Mapping[str, Interval]) -> list[Check
 def _reweighted(optimum: Optimum) -> list[Check]:
     likelihood = optimum.space.problem.likelihood
     parts = likelihood.components if isinstance(likelihood, Composite) else ()
-    changed = [f"{one.label} by {one.weight:g}" for one in parts if one.weight not in (0, 1)]
+    changed = [f"{part.label} by {part.weight:g}" for part in parts if part.weight not in (0, 1)]
     if not changed:
         return []
     message = (

@@ -38,7 +38,7 @@ class Component:
     @cached_property
     def size(self) -> int:
         """How many residuals it has."""
-        return sum(len(one.positions) for one in self.series)
+        return sum(len(series.positions) for series in self.series)
 
     @property
     def extras(self) -> int:
@@ -67,7 +67,9 @@ class Component:
 
     def by_series(self, residuals: Array) -> list[Array]:
         """`residuals` split along their first axis, a part for each series."""
-        return np.split(residuals, np.cumsum([len(one.positions) for one in self.series])[:-1])
+        return np.split(
+            residuals, np.cumsum([len(series.positions) for series in self.series])[:-1]
+        )
 
 
 @dataclass(frozen=True, eq=False)

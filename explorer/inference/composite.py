@@ -21,37 +21,53 @@ class Composite(Likelihood):
     @classmethod
     def of(cls, components: Sequence[Component]) -> "Composite":
         """The sum of those `components` that are not empty."""
-        kept = tuple(one for one in components if one.size or one.extras)
+        kept = tuple(component for component in components if component.size or component.extras)
         series = tuple(
-            series if one.role == "data" and one.weight else replace(series, ordered=False)
-            for one in kept
-            for series in one.series
+            series
+            if component.role == "data" and component.weight
+            else replace(series, ordered=False)
+            for component in kept
+            for series in component.series
         )
-        levels = sum(len(one.series) for one in kept if one.levelled and one.weight)
+        levels = sum(
+            len(component.series) for component in kept if component.levelled and component.weight
+        )
         return cls(series, levels, components=kept)
 
     @cached_property
     def places(self) -> list[tuple[slice, slice]]:
         """Where each component's residuals and extra numbers lie in a row."""
-        widths = [one.size for one in self.components] + [one.extras for one in self.components]
+        widths = [component.size for component in self.components] + [
+            component.extras for component in self.components
+        ]
         parts = [slice(end - n, end) for end, n in zip(np.cumsum(widths), widths, strict=True)]
         return list(zip(parts, parts[len(self.components) :], strict=False))
 
     @cached_property
     def width(self) -> int:
-        return sum(one.size + one.extras for one in self.components)
+        return sum(component.size + component.extras for component in self.components)
 
     @cached_property
     def points(self) -> int:
-        return sum(one.size for one in self.components if one.role == "data" and one.weight)
+        return sum(
+            component.size
+            for component in self.components
+            if component.role == "data" and component.weight
+        )
 
     @property
     def restraints(self) -> int:
-        return sum(one.size for one in self.components if one.role != "data" and one.weight)
+        return sum(
+            component.size
+            for component in self.components
+            if component.role != "data" and component.weight
+        )
 
     @property
     def nuisance(self) -> int:
-        return self.solved + sum(_solved(one) for one in self.components if one.weight)
+        return self.solved + sum(
+            _solved(component) for component in self.components if component.weight
+        )
 
     @property
     def name(self) -> str:
@@ -59,65 +75,78 @@ class Composite(Likelihood):
 
     @property
     def label(self) -> str:
-        if any(one.role == "prior" for one in self.components):
+        if any(component.role == "prior" for component in self.components):
             return "Negative log-posterior"
         return "Negative log-likelihood"
 
     @property
     def outweighing(self) -> list[tuple[str, int]]:
-        solved = [one for one in self.components if _solved(one) and one.weight]
-        return [(one.label, one.size) for one in solved if one.size < self.points]
+        solved = [
+            component for component in self.components if _solved(component) and component.weight
+        ]
+        return [
+            (component.label, component.size)
+            for component in solved
+            if component.size < self.points
+        ]
 
     def join(self, given: Mapping[str, Any], count: int) -> Array:
         """So many rows, from what a model gives for each component."""
         rows = np.empty((count, self.width))
-        for one, (main, extra) in zip(self.components, self.places, strict=True):
-            rows[:, main], rows[:, extra] = one.columns(given[one.name])
+        for component, (main, extra) in zip(self.components, self.places, strict=True):
+            rows[:, main], rows[:, extra] = component.columns(given[component.name])
         return rows
 
     def split(self, rows: Array) -> Iterator[tuple[Component, Array, Array]]:
         """Each component, with its residuals and its extra numbers from `rows`."""
-        for one, (main, extra) in zip(self.components, self.places, strict=True):
-            yield one, rows[..., main], rows[..., extra]
+        for component, (main, extra) in zip(self.components, self.places, strict=True):
+            yield component, rows[..., main], rows[..., extra]
 
     def terms(self, rows: Array) -> Array:
         """Each component's term before weighting, as a column."""
-        terms = [one.term(main, extra) for one, main, extra in self.split(rows)]
+        terms = [component.term(main, extra) for component, main, extra in self.split(rows)]
         return np.column_stack(terms) if terms else np.empty((len(rows), 0))
 
     def nll(self, residuals: Array) -> Array:
-        return self.terms(residuals) @ np.array([one.weight for one in self.components], float)
+        return self.terms(residuals) @ np.array(
+            [component.weight for component in self.components], float
+        )
 
     def marginal(self, residuals: Array, integrated: bool) -> Array:
         total = np.zeros(len(residuals))
-        for one, main, extra in self.split(residuals):
-            if one.role != "prior":
-                total += one.weight * one.term(main, extra)
-            if isinstance(one, Normal) and one.levelled and one.weight and integrated:
-                logs = np.log(np.broadcast_to(one.variance(main, extra), main.shape))
-                total -= sum(part.mean(axis=0) for part in one.by_series(logs.T)) / 2
+        for component, main, extra in self.split(residuals):
+            if component.role != "prior":
+                total += component.weight * component.term(main, extra)
+            if (
+                isinstance(component, Normal)
+                and component.levelled
+                and component.weight
+                and integrated
+            ):
+                logs = np.log(np.broadcast_to(component.variance(main, extra), main.shape))
+                total -= sum(part.mean(axis=0) for part in component.by_series(logs.T)) / 2
         return total
 
     def gradient(self, residuals: Array) -> Array:
-        return self._weighted(residuals, [one.gradient for one in self.components])
+        return self._weighted(residuals, [component.gradient for component in self.components])
 
     def weights(self, residuals: Array) -> Array:
-        return self._weighted(residuals, [one.curvature for one in self.components])
+        return self._weighted(residuals, [component.curvature for component in self.components])
 
     def _weighted(self, rows: Array, derivatives: list[Callable[[Array, Array], Pair]]) -> Array:
         found = np.empty(rows.shape)
-        for one, derivative, (main, extra) in zip(
+        for component, derivative, (main, extra) in zip(
             self.components, derivatives, self.places, strict=True
         ):
             first, second = derivative(rows[:, main], rows[:, extra])
-            found[:, main], found[:, extra] = one.weight * first, one.weight * second
+            found[:, main], found[:, extra] = component.weight * first, component.weight * second
         return found
 
     def simulate(self, row: Array, random: np.random.Generator) -> Array:
         """What to add to any row, to compare it with new data made about this one."""
         shift = np.zeros(self.width)
-        for one, (main, extra) in zip(self.components, self.places, strict=True):
-            shift[main] = one.simulate(row[main], row[extra], random) - row[main]
+        for component, (main, extra) in zip(self.components, self.places, strict=True):
+            shift[main] = component.simulate(row[main], row[extra], random) - row[main]
         return shift
 
 

@@ -54,12 +54,14 @@ def scatter(space: Space, point: Array) -> Scatter:
 
 def _stated(likelihood: Composite, residuals: Array, jacobian: Array) -> Scatter:
     """The components state their own scatter, so nothing is rescaled."""
-    owners = [one for one in likelihood.components for _ in one.series]
+    owners = [component for component in likelihood.components for _ in component.series]
     precisions = likelihood.weights(residuals[None])[0]
     means = np.array([precisions[part].mean() for part in likelihood.slices])
     variances = np.divide(1, means, out=np.zeros(len(means)), where=means > 0)
-    levelled = np.array([one.levelled for one in owners], dtype=bool)
-    spare = np.array([max(one.size - one.levelled * len(one.series), 1.0) for one in owners])
+    levelled = np.array([owner.levelled for owner in owners], dtype=bool)
+    spare = np.array(
+        [max(owner.size - owner.levelled * len(owner.series), 1.0) for owner in owners]
+    )
     return Scatter(residuals, jacobian, levelled, spare, variances, known=True)
 
 

@@ -120,6 +120,6 @@ class Design:
 def _classes(codes: Sequence[Rows]) -> tuple[Rows, Rows]:
     """The first row of each combination of levels, and the combination of each row."""
     first, joint = np.zeros(1, np.intp), np.zeros(len(codes[0]), np.intp)
-    for one in codes:
-        _, first, joint = np.unique(joint * (one.max() + 1) + one, True, True)
+    for column in codes:
+        _, first, joint = np.unique(joint * (column.max() + 1) + column, True, True)
     return first, joint

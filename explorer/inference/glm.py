@@ -99,10 +99,10 @@ def gamma_glm(
         )
     scale = np.exp(np.log(rates).mean())
     scores = [(1, *_scores(rates, np.full(len(rates), rates.mean()), 1))]
-    for one in designs:
-        coefficients = _solve(one, rates / scale)
-        fitted = scale * np.exp(one.matrix[:, one.kept] @ coefficients)[one.cell]
-        scores.append((len(one.kept), *_scores(rates, fitted, len(one.kept))))
+    for nested in designs:
+        coefficients = _solve(nested, rates / scale)
+        fitted = scale * np.exp(nested.matrix[:, nested.kept] @ coefficients)[nested.cell]
+        scores.append((len(nested.kept), *_scores(rates, fitted, len(nested.kept))))
     dispersion = float(((rates / fitted - 1) ** 2).sum() / spare)
 
     def errors(rows: Array) -> Array:
@@ -173,7 +173,7 @@ def _designs(
             said.append(f"Left out {name}: it adds nothing to the factors before it.")
         else:
             designs.append(design)
-            if lost := int(np.prod([design.levels[one] - 1 for one in term])) - gained:
+            if lost := int(np.prod([design.levels[factor] - 1 for factor in term])) - gained:
                 said.append(
                     f"{name} is partly aliased: {lost} of its effects cannot be told from those "
                     "of other factors, or have no records. The trend of the index is unaffected."

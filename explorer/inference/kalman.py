@@ -110,7 +110,7 @@ def _cholesky(matrices: Array) -> Array:
     except np.linalg.LinAlgError:
         if len(matrices) == 1:
             return np.full(matrices.shape, np.nan)
-        return np.concatenate([_cholesky(one[None]) for one in matrices])
+        return np.concatenate([_cholesky(matrix[None]) for matrix in matrices])
 
 
 def smoothed_path(filtered: Filtered) -> Array:

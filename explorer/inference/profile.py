@@ -97,7 +97,7 @@ def trace(
 
 def _penalised(problem: Problem, function: Callable[[Mapping[str, Array]], Array]) -> Problem:
     def residuals(varied: Mapping[str, Array]) -> Array:
-        free = {name: one for name, one in varied.items() if name not in (_TARGET, _SLACK)}
+        free = {name: values for name, values in varied.items() if name not in (_TARGET, _SLACK)}
         pull = (function(free) - varied[_TARGET]) / varied[_SLACK]
         return np.column_stack([problem.residuals(free), pull])
 

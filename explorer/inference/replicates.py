@@ -53,7 +53,7 @@ def refit_each(
         blocks.append(_block(space, best, last - first, data, own, stepped, watch))
         carried.append(data.carried)
     points, nll, settled, squares, levels = map(np.concatenate, zip(*blocks, strict=True))
-    kept = {name: np.concatenate([one[name] for one in carried]) for name in carried[0]}
+    kept = {name: np.concatenate([block[name] for block in carried]) for name in carried[0]}
     return Refits(points, nll, settled, squares, levels, kept)
 
 
@@ -69,7 +69,7 @@ def _block(
     def residuals(varied: Mapping[str, Array]) -> Array:
         rows = varied[_ROW].astype(np.intp)
         free = {name: varied[name] for name in plain.names}
-        return data.residuals(free | {name: one[rows] for name, one in inputs.items()}, rows)
+        return data.residuals(free | {name: values[rows] for name, values in inputs.items()}, rows)
 
     axes = {**plain.problem.axes, _ROW: auxiliary_axis(_ROW)}
     problem = replace(plain.problem, axes=axes, residuals=residuals, likelihood=data.likelihood)

@@ -113,8 +113,8 @@ def additive(
 def _with_within(likelihood: Likelihood) -> Likelihood:
     """Each dataset has its own squares within groups, so they become one more residual."""
     series = (
-        replace(one, positions=np.append(one.positions, np.nan), pooled=count, within=0.0)
-        for one, count in zip(likelihood.series, likelihood.counts, strict=True)
+        replace(series, positions=np.append(series.positions, np.nan), pooled=count, within=0.0)
+        for series, count in zip(likelihood.series, likelihood.counts, strict=True)
     )
     return replace(likelihood, series=tuple(series))
 

@@ -93,12 +93,12 @@ class Figure:
         The truth is among them only where it stands alone, as in a model that simulates a stock.
         """
         lines = [
-            one
-            for one in self.layers
-            if one.kind == "line" and one.alpha > 0 and one.colour != GUIDE
-            if one.size is None or (one.colour == MODEL and one.size >= 2)
+            layer
+            for layer in self.layers
+            if layer.kind == "line" and layer.alpha > 0 and layer.colour != GUIDE
+            if layer.size is None or (layer.colour == MODEL and layer.size >= 2)
         ]
-        return [one for one in lines if one.colour != TRUTH] or lines
+        return [line for line in lines if line.colour != TRUTH] or lines
 
 
 @dataclass(frozen=True)
@@ -163,7 +163,7 @@ def fan(
     layers = []
     for depth, level in enumerate(sorted(levels, reverse=True)):
         low, high = np.quantile(paths, [(1 - level) / 2, (1 + level) / 2], axis=0)
-        words = f"{level:.0%}" * bool(label)
+        words = f"{level:.0%}" if label else ""
         layers.append(Layer("band", x, low, colour, words, alpha=0.18 + 0.1 * depth, z=high))
     return [*layers, Layer("line", x, np.median(paths, axis=0), colour, label)]
 

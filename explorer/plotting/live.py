@@ -59,7 +59,9 @@ class _Frames:
         if frame == self._frame and _image(figure) is _image(last) is not None:
             # HoloViews does not send an element again, and an image is nearly all of the data.
             image = self._overlay.QuadMesh.I
-            overlay = overlay.clone([image if type(one) is type(image) else one for one in overlay])
+            overlay = overlay.clone(
+                [image if type(element) is type(image) else element for element in overlay]
+            )
         self._last, self._frame, self._overlay = figure, frame, overlay
         return overlay
 

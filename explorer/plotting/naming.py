@@ -7,7 +7,7 @@ def named(plots: Plots) -> dict[str, Draw]:
     """A family's plots: "main", "side", then each by its function, or else by its tab and place."""
     draws = {"main": plots.main} | ({"side": plots.side} if plots.side else {})
     for title, tab in plots.tabs.items():
-        for number, draw in enumerate((one for one in tab if callable(one)), start=1):
+        for number, draw in enumerate((item for item in tab if callable(item)), start=1):
             place = f"{title.lower()} {number}"
             name = getattr(draw, "__name__", place)
             draws[name if draws.get(name, draw) is draw else place] = draw

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
 from explorer.core.parameters import Categorical
 from explorer.published.case import Case
@@ -9,7 +10,7 @@ from explorer.published.case import Case
 
 def departures(model: Model, start: Model, case: Case) -> list[str]:
     """The parameters in which a model differs from a case's set-up, apart from those it fits."""
-    fitted = getattr(start, "estimated", ()) if case.fitted else ()
+    fitted = start.estimated if case.fitted and isinstance(start, EstimableModel) else ()
     ours = model.parameters
     return [k for k, v in start.parameters.items() if k not in fitted and ours.get(k) != v]
 

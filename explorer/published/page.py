@@ -38,7 +38,7 @@ def section(case: Case, comparisons: Sequence[Comparison]) -> str:
     lines = [
         _line(["Result", "Printed", "Ours", "Gap", "Tolerance", "Verdict", "Note"]),
         "|---|--:|--:|--:|--:|---|---|",
-        *(_line(_cells(case, one)) for one in comparisons),
+        *(_line(_cells(case, comparison)) for comparison in comparisons),
     ]
     reasons = [f"{number}. {reason}" for reason, number in case.reasons.items()]
     opening = f"{_set_up(case)} {_remarks(case)}".strip()
@@ -51,7 +51,11 @@ def page(write: Callable[[Case], str] = lambda case: section(case, case.run())) 
     for paper in PAPERS:
         blocks.append(f"## {paper.cited}: {paper.subject}")
         blocks += [write(case) for case in cases if case.paper == paper]
-        if items := [f"- **{one.what}.** {one.why}" for one in beyond if one.paper == paper]:
+        if items := [
+            f"- **{unreached.what}.** {unreached.why}"
+            for unreached in beyond
+            if unreached.paper == paper
+        ]:
             blocks += ["### What cannot be recomputed", "\n".join(items)]
     return _blocks(blocks) + "\n"
 
@@ -84,7 +88,7 @@ def _cells(case: Case, comparison: Comparison) -> list[str]:
     asides = [row.unit, row.table and f"table {row.table}", words["where"]]
     aside = "; ".join(filter(None, asides))
     return [
-        row.what + (f" ({aside})" if aside else "") + " †" * (row.reference is not None),
+        row.what + (f" ({aside})" if aside else "") + ("" if row.reference is None else " †"),
         words["printed"],
         words["ours"],
         words["gap"],

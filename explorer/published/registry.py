@@ -16,18 +16,18 @@ def add_cases(module: str, *cases: Case | OutOfReach) -> None:
 
 
 def _in_order() -> list[Case | OutOfReach]:
-    found = (one for module in sorted(_BY_MODULE) for one in _BY_MODULE[module])
-    return sorted(found, key=lambda one: PAPERS.index(one.paper))
+    found = (case for module in sorted(_BY_MODULE) for case in _BY_MODULE[module])
+    return sorted(found, key=lambda case: PAPERS.index(case.paper))
 
 
 def every_case() -> list[Case]:
     """The set-ups that can be computed."""
-    return [one for one in _in_order() if isinstance(one, Case)]
+    return [case for case in _in_order() if isinstance(case, Case)]
 
 
 def out_of_reach() -> list[OutOfReach]:
     """The printed results that cannot be."""
-    return [one for one in _in_order() if isinstance(one, OutOfReach)]
+    return [case for case in _in_order() if isinstance(case, OutOfReach)]
 
 
 def live_cases(model: Model) -> list[Case]:

@@ -159,7 +159,7 @@ def by_row(column: str, table: str = "sheet") -> Callable[[Model], dict[Any, flo
 
     def read(model: Model) -> dict[Any, float]:
         columns = model.columns()[table]
-        values = next(one.values for one in columns if one.name == column)
+        values = next(output.values for output in columns if output.name == column)
         return dict(zip(columns[0].values, values, strict=True))
 
     return read

@@ -57,7 +57,7 @@ def usable_name(text: str, taken: Mapping[str, object] | set[str]) -> str:
         name = f"{name}_value" if name[0].isalpha() else f"value_{name}"
     used = {other.casefold() for other in taken}
     others = (f"{name}_{n}" for n in range(2, len(used) + 3))
-    return next(one for one in (name, *others) if one.casefold() not in used)
+    return next(sheet for sheet in (name, *others) if sheet.casefold() not in used)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +87,10 @@ class Book:
     def check_limits(self) -> None:
         """Refuse, quickly, a workbook that is past the stated limits."""
         texts = [
-            one for cells in self.sheets.values() for one in cells.values() if isinstance(one, str)
+            content
+            for cells in self.sheets.values()
+            for content in cells.values()
+            if isinstance(content, str)
         ]
         for found, most, what in (
             (len(self.sheets), limits.MOST_SHEETS, "sheets"),
@@ -171,14 +174,14 @@ class Book:
         lines = (above, left) if area.shape[0] > 1 else (left, above)
         # One of a run of values: the run's heading, and the year or age that stands beside it.
         headings = [
-            (distance, one, other)
+            (distance, content, other)
             for line, other in (lines, lines[::-1])
-            for distance, one in enumerate(line)
-            if type(one) is str and line[:distance].count(None) <= 1
+            for distance, content in enumerate(line)
+            if type(content) is str and line[:distance].count(None) <= 1
         ]
         if not headings:
             return area.address()
-        _, heading, across = min(headings, key=lambda one: (_key(one[2]) is None, one[0]))
+        _, heading, across = min(headings, key=lambda item: (_key(item[2]) is None, item[0]))
         key = _key(across)
         return f"{_tidied(heading)} {area.address() if key is None else key}".lstrip()
 
@@ -189,6 +192,6 @@ def _tidied(text: str) -> str:
 
 def _key(line: list[Content | None]) -> int | None:
     """The furthest whole number in an unbroken run of cells."""
-    run = itertools.takewhile(lambda one: one is not None, line)
-    whole = [int(one) for one in run if isinstance(one, float) and one.is_integer()]
+    run = itertools.takewhile(lambda item: item is not None, line)
+    whole = [int(content) for content in run if isinstance(content, float) and content.is_integer()]
     return whole[-1] if whole else None

@@ -66,13 +66,13 @@ def is_name(text: str) -> bool:
 
 def needs_array(formula: str, ranges: frozenset[str]) -> bool:
     """Whether a file must mark this as an array formula. `ranges` are names, in lower case."""
-    for one in _placed(formula):
-        text = one.token.value
-        if one.token.type == Token.ARRAY or text[:-1].upper() in _MAKE_ARRAYS:
+    for placed in _placed(formula):
+        text = placed.token.value
+        if placed.token.type == Token.ARRAY or text[:-1].upper() in _MAKE_ARRAYS:
             return True
-        if one.token.subtype == Token.RANGE and (":" in text or text.casefold() in ranges):
-            taken = one.alone and one.inside and one.inside[-1] in _TAKE_RANGES
-            summed = "SUMPRODUCT" in one.inside and not {"IF", "IFERROR"} & set(one.inside)
+        if placed.token.subtype == Token.RANGE and (":" in text or text.casefold() in ranges):
+            taken = placed.alone and placed.inside and placed.inside[-1] in _TAKE_RANGES
+            summed = "SUMPRODUCT" in placed.inside and not {"IF", "IFERROR"} & set(placed.inside)
             if not (taken or summed):
                 return True
     return False
@@ -105,20 +105,20 @@ def from_file(
     `rename` gives what to write for a name, and `names` are the results' areas, in lower case.
     """
 
-    def spelled(one: _Placed) -> str:
-        text: str = one.token.value
-        if one.token.type == Token.FUNC or text.startswith("_xlpm."):
+    def spelled(placed: _Placed) -> str:
+        text: str = placed.token.value
+        if placed.token.type == Token.FUNC or text.startswith("_xlpm."):
             return _PREFIX.sub("", text)
-        if one.token.subtype != Token.RANGE:
+        if placed.token.subtype != Token.RANGE:
             return text
         text = rename(text) if is_name(text) else text
-        if cell and _TAKE_ONE_VALUE.issuperset(one.inside):
+        if cell and _TAKE_ONE_VALUE.issuperset(placed.inside):
             area = names.get(text.casefold()) or Area.find(text, sheet)
             if area and area.size > 1:
                 return _in_line(area, sheet, cell)
         return text
 
-    texts = [spelled(one) for one in _placed(formula)]
+    texts = [spelled(placed) for placed in _placed(formula)]
     return Formula("=" + "".join(texts) if texts else formula)
 
 

@@ -137,13 +137,13 @@ class Document:
                 raise InputError(f"{area.place} is on a sheet that this workbook does not have.")
             if area.bottom > limits.LAST_ROW or area.right > limits.LAST_COLUMN:
                 raise InputError(f"{area.place} is beyond the edge of a sheet.")
-        cells = [one.cell for one in self.sliders] + [one.cell for one in self.outputs]
+        cells = [slider.cell for slider in self.sliders] + [output.cell for output in self.outputs]
         for area in filter(None, (self.objective, *cells)):
             if area.size != 1:
                 raise InputError(f"{area.place} must be a single cell.")
         if len({slider.cell for slider in self.sliders}) < len(self.sliders):
             raise InputError("One cell cannot be two sliders.")
-        counts = [one.count for one in self.residuals if one.count is not None]
+        counts = [series.count for series in self.residuals if series.count is not None]
         if not 0 <= self.solved <= limits.MOST_CELLS or not all(0 < n < 1e12 for n in counts):
             raise InputError("A count of observations or of parameters is out of range.")
         for slider in self.sliders:
@@ -158,8 +158,14 @@ class Document:
         """With the sliders' values written into their cells."""
         book = self.book
         for sheet in {slider.cell.sheet for slider in self.sliders}:
-            here = (one for one in self.sliders if one.cell.sheet == sheet and one.name in values)
-            book = book.written(sheet, {one.cell.corner: float(values[one.name]) for one in here})
+            here = (
+                slider
+                for slider in self.sliders
+                if slider.cell.sheet == sheet and slider.name in values
+            )
+            book = book.written(
+                sheet, {slider.cell.corner: float(values[slider.name]) for slider in here}
+            )
         return replace(self, book=book)
 
     def after(self, change: Reshape) -> "Document":
@@ -172,10 +178,10 @@ def _map_areas(item: Any, change: Any) -> Any:
     if isinstance(item, Area):
         return change(item)
     if isinstance(item, tuple):
-        return tuple(new for one in item if (new := _map_areas(one, change)) is not None)
+        return tuple(new for part in item if (new := _map_areas(part, change)) is not None)
     if not is_dataclass(item) or isinstance(item, Book | type):
         return item
-    old = {one.name: getattr(item, one.name) for one in fields(item)}
+    old = {attribute.name: getattr(item, attribute.name) for attribute in fields(item)}
     new = {name: _map_areas(value, change) for name, value in old.items()}
     lost = any(isinstance(old[name], Area) and new[name] is None for name in old)
     return None if lost and not isinstance(item, Document) else replace(item, **new)

@@ -68,9 +68,13 @@ def unpack(
         ]
     moved = saved.relocated(lambda area: _existing(places.get(area), book))
     even = [
-        one
-        for one in moved.residuals
-        if all(other.size == one.cells.size for other in (one.predicted, one.positions) if other)
+        series
+        for series in moved.residuals
+        if all(
+            other.size == series.cells.size
+            for other in (series.predicted, series.positions)
+            if other
+        )
     ]
     moved = replace(moved, residuals=tuple(even))
     lost = sorted(_labels(saved) - _labels(moved))
@@ -84,10 +88,10 @@ def _existing(area: Area | None, book: Book) -> Area | None:
 
 def _labels(document: Document) -> set[str]:
     return {
-        *(f"the slider {one.label!r}" for one in document.sliders),
-        *(f"the result {one.label!r}" for one in document.outputs),
-        *(f"the residuals {one.name!r}" for one in document.residuals),
-        *(f"the chart {one.title!r}" for one in document.charts),
-        *(f"the series {one.label!r}" for chart in document.charts for one in chart.traces),
+        *(f"the slider {slider.label!r}" for slider in document.sliders),
+        *(f"the result {output.label!r}" for output in document.outputs),
+        *(f"the residuals {series.name!r}" for series in document.residuals),
+        *(f"the chart {chart.title!r}" for chart in document.charts),
+        *(f"the series {trace.label!r}" for chart in document.charts for trace in chart.traces),
         *(["the objective"] if document.objective else []),
     }

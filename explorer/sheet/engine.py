@@ -136,7 +136,10 @@ class Engine:
         sheets = [
             (
                 name,
-                [described((number, *cell), one) for cell, one in self.book.sheets[name].items()],
+                [
+                    described((number, *cell), content)
+                    for cell, content in self.book.sheets[name].items()
+                ],
             )
             for name, number in self._sheets.items()
         ]

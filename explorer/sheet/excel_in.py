@@ -187,16 +187,21 @@ def _solved(
         objective = document.objective if stands_in else objective
         document = replace(document, objective=objective, goal=set_up.goal)
     if not set_up.changing:
-        return document, [] if document.sliders else [one.words for one in set_up.constraints]
+        unused = [constraint.words for constraint in set_up.constraints]
+        return document, [] if document.sliders else unused
     moving = [slider for slider in document.sliders if slider.cell in set_up.changing]
     moving, refused = solver.bounded(set_up, moving, _constants(book, set_up, glossary))
-    for one in moving:
-        if not one.free and one.low is not None:  # a constraint sets it equal to a number
-            book = book.written(one.cell.sheet, {one.cell.corner: one.low})
-    bounded = {one.cell: one if one.free else replace(one, low=None, high=None) for one in moving}
+    for slider in moving:
+        if not slider.free and slider.low is not None:  # a constraint sets it equal to a number
+            book = book.written(slider.cell.sheet, {slider.cell.corner: slider.low})
+    bounded = {
+        slider.cell: slider if slider.free else replace(slider, low=None, high=None)
+        for slider in moving
+    }
     sliders = tuple(
-        bounded.get(one.cell) or replace(one, free=one.free and one.cell.sheet != set_up.sheet)
-        for one in document.sliders
+        bounded.get(slider.cell)
+        or replace(slider, free=slider.free and slider.cell.sheet != set_up.sheet)
+        for slider in document.sliders
     )
     return replace(document, book=book, sliders=sliders), refused
 
@@ -205,7 +210,11 @@ def _constants(
     book: Book, set_up: solver.SetUp, glossary: Glossary
 ) -> Callable[[str], list[float] | None]:
     """Finds what the right sides come to, at several values of the changing cells."""
-    sides = {one.side for one in set_up.constraints if solver.number(one.side) is None}
+    sides = {
+        constraint.side
+        for constraint in set_up.constraints
+        if solver.number(constraint.side) is None
+    }
     spare, areas = usable_name("sides", book.sheets), {}
     cells: dict[Cell, Content] = {}
     for column, side in enumerate(sorted(sides), start=1):
@@ -240,7 +249,7 @@ def _comparison(document: Document) -> tuple[Chart, ...]:
         x_label = book.label(x) if x else "Predicted"
         return Chart("Observed and predicted", x or predicted, traces, x_label, label)
 
-    paired = [(one, one.predicted) for one in document.residuals if one.predicted]
+    paired = [(series, series.predicted) for series in document.residuals if series.predicted]
     return tuple(chart(*pair) for pair in paired[:4] if pair[0].cells.size > 1)
 
 

@@ -141,11 +141,13 @@ class _Writer:
         area = self._spill(at, shown)
         write = sheet.write_dynamic_array_formula if area.size > 1 else sheet.write_array_formula
         write(row, column, area.bottom - 1, area.right - 1, text, None, value)
-        for (r, c), one in self._shown(at.sheet, list(area)[1:]).items() if area.size > 1 else ():
-            if isinstance(one, str):
-                sheet.write_string(r - 1, c - 1, _literal(one))
+        for (r, c), spilled in (
+            self._shown(at.sheet, list(area)[1:]).items() if area.size > 1 else ()
+        ):
+            if isinstance(spilled, str):
+                sheet.write_string(r - 1, c - 1, _literal(spilled))
             else:
-                sheet.write(r - 1, c - 1, one)
+                sheet.write(r - 1, c - 1, spilled)
 
     def _spill(self, at: Area, shown: Shown) -> Area:
         """The cells that an array fills: those that show a value but hold nothing."""
@@ -157,7 +159,9 @@ class _Writer:
                 return 0
             steps = range(1, _LONGEST_SPILL if across else limits.MOST_ROWS // 10)
             line = self._shown(at.sheet, [(at.top + n * down, at.left + n * across) for n in steps])
-            ends = (n for n, (cell, one) in enumerate(line.items()) if one is None or cell in cells)
+            ends = (
+                n for n, (cell, item) in enumerate(line.items()) if item is None or cell in cells
+            )
             return next(ends, len(line))
 
         area = replace(at, bottom=at.top + reach(1, 0), right=at.left + reach(0, 1))

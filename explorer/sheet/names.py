@@ -27,7 +27,7 @@ class Glossary:
         self._kept: dict[Key, str] = {}
         self._others: dict[Key, str] = {}
         self._expanded: dict[tuple[str, Key], str] = {}
-        for (owner, name), text in sorted(defined.items(), key=lambda one: one[0][0] is not None):
+        for (owner, name), text in sorted(defined.items(), key=lambda item: item[0][0] is not None):
             key, area = (owner, name.casefold()), Area.find(text)
             if _MACHINERY.match(name) or _RELATIVE.search(text):
                 continue

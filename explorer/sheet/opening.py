@@ -37,7 +37,7 @@ def example() -> Document:
     rows: list[tuple[Content, ...]] = [("x", "Observed (made up)", "Predicted", "Residual")]
     for row, y in enumerate((3.1, 4.6, 7.4, 8.7, 11.5, 12.6, 15.3, 16.5, 19.6, 20.8), start=2):
         rows.append((row - 1.0, y, Formula(f"=intercept+slope*A{row}"), Formula(f"=B{row}-C{row}")))
-    cells = {(r, c): one for r, row in enumerate(rows, 1) for c, one in enumerate(row, 1)}
+    cells = {(r, c): content for r, row in enumerate(rows, 1) for c, content in enumerate(row, 1)}
     cells |= {(1, 6): "Intercept", (1, 7): 3.0, (2, 6): "Slope", (2, 7): 1.5}
     cells |= {(4, 6): "SSE", (4, 7): Formula("=SUMSQ(D2:D11)")}
     x, observed, predicted, residuals = (Area(_SHEET, 2, c, 11, c) for c in range(1, 5))

@@ -98,21 +98,25 @@ class Package:
         found = self.book.findall("{*}definedNames/{*}definedName")
         _within(len(found), 3 * limits.MOST_NAMES, "names")  # Solver's and ours are among them
         names: Names = {}
-        for one in found:
-            owner = self.tabs[int(one.attrib["localSheetId"])] if one.get("localSheetId") else None
-            _within(len(one.text or ""), limits.LONGEST_TEXT, "characters in one name")
-            names[owner, one.attrib["name"]] = (one.text or "").strip().removeprefix("=")
+        for element in found:
+            owner = (
+                self.tabs[int(element.attrib["localSheetId"])]
+                if element.get("localSheetId")
+                else None
+            )
+            _within(len(element.text or ""), limits.LONGEST_TEXT, "characters in one name")
+            names[owner, element.attrib["name"]] = (element.text or "").strip().removeprefix("=")
         return names
 
     def properties(self) -> dict[str, str]:
         """The file's custom properties, by name."""
         found = self.tree("docProps/custom.xml") if "docProps/custom.xml" in self.parts else ()
-        return {one.get("name", ""): "".join(one.itertext()).strip() for one in found}
+        return {element.get("name", ""): "".join(element.itertext()).strip() for element in found}
 
     def sheets(self) -> dict[str, Sheet]:
         """Every worksheet, by name."""
         shared = self._linked("sharedStrings").values()
-        strings = [_text(one) for path in shared for one in self._each(path, "si")]
+        strings = [_text(element) for path in shared for element in self._each(path, "si")]
         return {name: self._sheet(name, strings) for name in self.paths}
 
     def _sheet(self, name: str, strings: list[str]) -> Sheet:

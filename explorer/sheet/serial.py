@@ -56,7 +56,7 @@ def _plain(item: Any) -> Any:
         values = ((field, getattr(item, field.name)) for field in fields(item))
         return {field.name: _plain(value) for field, value in values if value != field.default}
     if isinstance(item, tuple | list):
-        return [_plain(one) for one in item]
+        return [_plain(part) for part in item]
     if isinstance(item, float):
         return float(item) if math.isfinite(item) else None  # an infinite bound is no bound
     return item
@@ -127,7 +127,7 @@ def _record(plain: dict[Any, Any], kind: Any, where: str) -> Any:
             raise InputError(f"The saved workbook is damaged: {where} has no {field.name}.")
     for key in plain.keys() - hints.keys():
         raise _wrong(key, f"a part of {where}")
-    return kind(**{key: _typed(one, hints[key], f"{where}.{key}") for key, one in plain.items()})
+    return kind(**{key: _typed(part, hints[key], f"{where}.{key}") for key, part in plain.items()})
 
 
 def _book(plain: dict[Any, Any]) -> Book:

@@ -31,7 +31,7 @@ def write_cells(document: Document, sheet: str, changes: Mapping[Cell, Content |
     )
     if document.objective and document.objective in touched:
         found = residuals_of(book, document.objective)
-        if found and [one.cells for one in found] != [one.cells for one in residuals]:
+        if found and [series.cells for series in found] != [series.cells for series in residuals]:
             residuals = found
     return replace(document, book=book, sliders=tuple(kept), residuals=residuals)
 
@@ -69,8 +69,8 @@ def remove_from(document: Document, area: Area) -> Document:
         across, down = area.left <= cell.left <= area.right, area.top <= cell.top <= area.bottom
         return not (cell.sheet == area.sheet and across and down)
 
-    sliders = tuple(one for one in document.sliders if outside(one.cell))
-    outputs = tuple(one for one in document.outputs if outside(one.cell))
+    sliders = tuple(slider for slider in document.sliders if outside(slider.cell))
+    outputs = tuple(output for output in document.outputs if outside(output.cell))
     if (sliders, outputs) == (document.sliders, document.outputs):
         raise InputError(f"There is no slider or result in {area.address()}.")
     return replace(document, sliders=sliders, outputs=outputs)
@@ -87,9 +87,9 @@ def set_objective(document: Document, area: Area, goal: Literal["min", "max"]) -
 def add_output(document: Document, area: Area) -> Document:
     """Show the cell at `area` among the results, labelled by the text beside it."""
     label = document.book.beside(_single(area, "a result")) or area.address()
-    others = [one for one in document.outputs if one.cell != area]
-    taken = {"objective", "sse", "nll", *(one.name for one in others)}
-    taken |= {one.name for one in document.sliders}
+    others = [output for output in document.outputs if output.cell != area]
+    taken = {"objective", "sse", "nll", *(output.name for output in others)}
+    taken |= {slider.name for slider in document.sliders}
     return replace(document, outputs=(*others, Output(usable_name(label, taken), area, label)))
 
 

@@ -56,7 +56,7 @@ def number(text: str) -> float | None:
 def set_ups(names: Names, glossary: Glossary, sheets: Sequence[str], active: str) -> list[SetUp]:
     """One for each sheet that has any: complete ones first, and of those the open sheet's."""
     owned: dict[str, dict[str, str]] = {}
-    for (owner, name), text in sorted(names.items(), key=lambda one: one[0][0] is not None):
+    for (owner, name), text in sorted(names.items(), key=lambda item: item[0][0] is not None):
         if name.lower().startswith("solver_"):
             owned.setdefault(owner or active, {})[name[7:].lower()] = text
     found = [
@@ -64,7 +64,9 @@ def set_ups(names: Names, glossary: Glossary, sheets: Sequence[str], active: str
         for sheet, settings in owned.items()
         if {"opt", "adj"} & settings.keys()
     ]
-    return sorted(found, key=lambda one: (not one.changing, not one.objective, one.sheet != active))
+    return sorted(
+        found, key=lambda item: (not item.changing, not item.objective, item.sheet != active)
+    )
 
 
 def _set_up(
@@ -117,25 +119,33 @@ def bounded(
     """
     ends = {slider.cell: (-math.inf, math.inf) for slider in sliders}
     refused = []
-    for one in set_up.constraints:
-        simple = one.cells and one.cells.size <= len(ends) and _AT_MOST <= one.relation <= _AT_LEAST
-        cells = [Area.at(one.cells.sheet, *c) for c in one.cells] if one.cells and simple else []
-        values = constants(one.side) if cells and ends.keys() >= set(cells) else None
+    for constraint in set_up.constraints:
+        simple = (
+            constraint.cells
+            and constraint.cells.size <= len(ends)
+            and _AT_MOST <= constraint.relation <= _AT_LEAST
+        )
+        cells = (
+            [Area.at(constraint.cells.sheet, *c) for c in constraint.cells]
+            if constraint.cells and simple
+            else []
+        )
+        values = constants(constraint.side) if cells and ends.keys() >= set(cells) else None
         if not values or len(values) not in (1, len(cells)):
-            refused.append(one.words)
+            refused.append(constraint.words)
             continue
         narrowed = {
             cell: (
-                ends[cell][0] if one.relation == _AT_MOST else max(ends[cell][0], value),
-                ends[cell][1] if one.relation == _AT_LEAST else min(ends[cell][1], value),
+                ends[cell][0] if constraint.relation == _AT_MOST else max(ends[cell][0], value),
+                ends[cell][1] if constraint.relation == _AT_LEAST else min(ends[cell][1], value),
             )
             for cell, value in zip(cells, values * len(cells), strict=False)
         }
         if all(low <= high for low, high in narrowed.values()):
             ends |= narrowed
         else:
-            refused.append(f"{one.words} (it contradicts another)")
-    return [_within(one, *ends[one.cell], set_up.non_negative) for one in sliders], refused
+            refused.append(f"{constraint.words} (it contradicts another)")
+    return [_within(slider, *ends[slider.cell], set_up.non_negative) for slider in sliders], refused
 
 
 def _within(slider: Slider, low: float, high: float, non_negative: bool) -> Slider:
@@ -158,8 +168,8 @@ def _floor(slider: Slider) -> float | None:
 
 def home(document: Document) -> str:
     """Solver changes cells on one sheet only, and needs the objective there too."""
-    sheets = [one.cell.sheet for one in document.sliders if one.free]
-    sheets = sheets or [one.cell.sheet for one in document.sliders]
+    sheets = [slider.cell.sheet for slider in document.sliders if slider.free]
+    sheets = sheets or [slider.cell.sheet for slider in document.sliders]
     fallback = document.objective.sheet if document.objective else next(iter(document.book.sheets))
     return max(sheets, key=sheets.count, default=fallback)
 
@@ -167,12 +177,12 @@ def home(document: Document) -> str:
 def names_for(document: Document, objective: Area | None) -> dict[str, str]:
     """The names to define on the `home` sheet, where `objective` is."""
     sheet, goal = home(document), document.goal
-    free = [one for one in document.sliders if one.free and one.cell.sheet == sheet]
+    free = [slider for slider in document.sliders if slider.free and slider.cell.sheet == sheet]
     if not (free or objective):
         return {}
     settings: dict[str, object] = {
         "opt": objective,
-        "adj": ",".join(map(str, _runs([one.cell for one in free]))) or None,
+        "adj": ",".join(map(str, _runs([slider.cell for slider in free]))) or None,
         "typ": {"max": 1, "min": 2}[goal] if isinstance(goal, str) else 3,
         "val": 0 if isinstance(goal, str) else float(goal),
         "eng": 1,  # GRG Nonlinear
@@ -181,9 +191,9 @@ def names_for(document: Document, objective: Area | None) -> dict[str, str]:
         "ver": 3,
     }
     bounds = [
-        (one.cell, relation, float(value))
-        for one in free
-        for relation, value in ((_AT_LEAST, _floor(one)), (_AT_MOST, one.high))
+        (slider.cell, relation, float(value))
+        for slider in free
+        for relation, value in ((_AT_LEAST, _floor(slider)), (_AT_MOST, slider.high))
         if value is not None and math.isfinite(value)
     ]
     for n, (cell, relation, value) in enumerate(bounds, start=1):

@@ -36,9 +36,9 @@ def residuals_of(book: Book, objective: Area) -> tuple[Residuals, ...]:
         found = _Reader(book).cells(objective, 0)
     except _UnrecognisedError:
         return ()
-    if sum(one.cells.size for one in found) > limits.LARGEST_RANGE:
+    if sum(term.cells.size for term in found) > limits.LARGEST_RANGE:
         return ()
-    return tuple(_observed_first(one, book) for one in found)
+    return tuple(_observed_first(term, book) for term in found)
 
 
 def _observed_first(series: Residuals, book: Book) -> Residuals:
@@ -101,11 +101,15 @@ class _Reader:
             return self.cells(self._area(text, sheet), depth + 1)
         function, arguments = call[1].upper(), list(_split(call[2], ","))
         if function == "SUMSQ":
-            return [self._series([one], sheet) for one in arguments]
+            return [self._series([argument], sheet) for argument in arguments]
         if function == "SUMXMY2" and len(arguments) == 2:
             return [self._series(arguments, sheet)]
         if function == "SUM" or len(arguments) == 1:
-            return [series for one in arguments for series in self._term(one, sheet, depth + 1)]
+            return [
+                series
+                for argument in arguments
+                for series in self._term(argument, sheet, depth + 1)
+            ]
         raise _UnrecognisedError
 
     def _series(self, texts: Sequence[str], sheet: str, logged: bool = False) -> Residuals:
@@ -141,10 +145,10 @@ def _union(first: Area | None, second: Area | None) -> Area | None:
 def objective_of(residuals: Sequence[Residuals]) -> Formula:
     """What a fit to these minimises: the sum of squares of one, or the likelihood of several."""
     terms = []
-    for one in residuals:
-        squares, count = f"SUMSQ({one.cells})", f"COUNT({one.cells})"
-        if one.predicted:
-            squares, count = formulas.paired_squares(one.cells, one.predicted, one.logged)
-        count = repr(float(one.count)) if one.count else count
+    for series in residuals:
+        squares, count = f"SUMSQ({series.cells})", f"COUNT({series.cells})"
+        if series.predicted:
+            squares, count = formulas.paired_squares(series.cells, series.predicted, series.logged)
+        count = repr(float(series.count)) if series.count else count
         terms.append(squares if len(residuals) == 1 else f"{count}/2*(LN({squares}/{count})+1)")
     return Formula("=" + "+".join(terms))

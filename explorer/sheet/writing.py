@@ -66,7 +66,9 @@ def enter(document: Document, entries: Entries) -> Document:
                 area = replace(area, bottom=area.top + len(values) - 1)
             if area.size != len(values):
                 raise InputError(f"{area.place} has {area.size} cells, for {len(values)} values.")
-            changes = {cell: _content(one, area) for cell, one in zip(area, values, strict=True)}
+            changes = {
+                cell: _content(value, area) for cell, value in zip(area, values, strict=True)
+            }
         else:
             first = document.book.written(area.sheet, {area.corner: _content(value, area)})
             changes = first.copied(Area.at(area.sheet, *area.corner), area)
@@ -85,8 +87,10 @@ def set_up(
             low, high = map(float, sliders[address])
             cells = {Area.at(area.sheet, *cell) for cell in area}
             ranged = (
-                replace(one, span=(low, high), positive=low > 0) if one.cell in cells else one
-                for one in document.sliders
+                replace(slider, span=(low, high), positive=low > 0)
+                if slider.cell in cells
+                else slider
+                for slider in document.sliders
             )
             document = replace(document, sliders=tuple(ranged))
     if objective:
@@ -117,11 +121,13 @@ def difference(before: Document, after: Document) -> list[str]:
             else:
                 texts = (f"`{as_typed(cells[cell])}`" for cell in run)
                 said.append(f"{', '.join(texts)} in {where(run)}")
-    had = {one.cell for one in before.sliders}
-    said += [f"make {where(one.cell)} a slider" for one in after.sliders if one.cell not in had]
+    had = {slider.cell for slider in before.sliders}
+    said += [
+        f"make {where(slider.cell)} a slider" for slider in after.sliders if slider.cell not in had
+    ]
     if after.objective and (after.objective, after.goal) != (before.objective, before.goal):
         said.append(f"make {where(after.objective)} the objective")
-    said += [f"plot {one.title}" for one in after.charts if one not in before.charts]
+    said += [f"plot {chart.title}" for chart in after.charts if chart not in before.charts]
     return said
 
 

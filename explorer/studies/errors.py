@@ -30,9 +30,9 @@ class StandardErrors(FitStudy):
         sample = self._sample(fitted, matrix, share(progress, 0.5, 0.7))
         spread = Spread.of(fitted.model, sample, share(progress, 0.7, 1))
         errors, intervals = standard_errors(fitted, matrix), {}
-        for name, one in spread.variables.items():
+        for name, variable in spread.variables.items():
             half = fitted.scatter.multiplier * errors[name]
-            intervals[name] = Interval(one.values - half, one.values + half, False, False)
+            intervals[name] = Interval(variable.values - half, variable.values + half, False, False)
         beyond = [
             axis.symbol
             for axis in fitted.space.axes

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from explorer.core.estimable import EstimableModel
+from explorer.core.model import Model
 from explorer.core.parameters import Number, Seed
 from explorer.core.results import Fit
 from explorer.core.study import Study
@@ -49,8 +50,10 @@ def seed() -> Seed:
 class FitStudy(Study):
     """A study that starts from the best fit, which it finds on a copy of the model."""
 
+    model: EstimableModel
+
     @classmethod
-    def suits(cls, model: Any) -> bool:
+    def suits(cls, model: Model) -> bool:
         return isinstance(model, EstimableModel)
 
     def check(self) -> None:
@@ -88,11 +91,11 @@ class FitStudy(Study):
 class Fitted:
     """A copy of a model at its best fit."""
 
-    model: Any
+    model: EstimableModel
     fit: Fit
 
     @classmethod
-    def of(cls, model: Any, progress: Progress) -> "Fitted":
+    def of(cls, model: EstimableModel, progress: Progress) -> "Fitted":
         """Fit a copy of `model`."""
         model = model.clone()
         fit = model.best_fit(progress)
@@ -157,7 +160,7 @@ class Fitted:
         }
         points = refits.points[kept]
         beside = {**inputs, **refits.carried}
-        values = space.natural(points) | {name: one[kept] for name, one in beside.items()}
+        values = space.natural(points) | {name: column[kept] for name, column in beside.items()}
         stuck = space.on_bound(points)
         bounded = int(stuck.any(axis=1).sum())
         if bounded:
@@ -184,7 +187,9 @@ class Fitted:
         before = likelihood.squares(self.scatter.residuals[None]) + 1e-300
         own = {likelihood.squares_name.lower(): squares.sum(axis=1), "nll": nll}
         if "objective" in known:  # a sheet's cell, which is one of those two
-            gaps = [abs(known["objective"] - one) for one in (before.sum(), self.fit._optimum.nll)]
+            gaps = [
+                abs(known["objective"] - score) for score in (before.sum(), self.fit._optimum.nll)
+            ]
             own["objective"] = squares.sum(axis=1) if gaps[0] <= gaps[1] else nll
         own |= self.solved(values, refits.levels[refits.settled], squares / before)
-        return {name: one for name, one in own.items() if name in known}
+        return {name: column for name, column in own.items() if name in known}

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from explorer.core.estimable import EstimableModel
 from explorer.core.parameters import Choice
 from explorer.core.plottable import Plottable
 from explorer.core.results import Output
@@ -31,7 +32,7 @@ class InputStudy(FitStudy):
     """`inputs` give fixed parameters their distributions. The default is the model's priors."""
 
     def __init__(
-        self, model: Any, /, inputs: Mapping[str, Prior] | None = None, **values: Any
+        self, model: EstimableModel, /, inputs: Mapping[str, Prior] | None = None, **values: Any
     ) -> None:
         self.inputs = inputs
         super().__init__(model, **values)
@@ -48,14 +49,14 @@ class InputStudy(FitStudy):
             )
         found = {}
         for name, prior in given.items():
-            one = model.setting(name)
+            parameter = model.setting(name)
             if name not in model.estimable():
                 raise InputError(f"{name!r} is a setting that you choose, and cannot be drawn.")
             if name in model.estimated:
                 raise InputError(f"{name!r} is estimated, so it is not an input. Fix it first.")
             if not isinstance(prior, Prior):
                 raise InputError(f"Give {name!r} a Prior, such as Prior.uniform(0.1, 0.3).")
-            found[name] = prior.within(*one.possible)
+            found[name] = prior.within(*parameter.possible)
         return found
 
     def described(self) -> str:
@@ -87,7 +88,7 @@ class MonteCarlo(InputStudy):
         self.check()
         fitted = Fitted.of(self.model, share(progress, 0, 0.05))
         random, count = np.random.default_rng(self.seed), self.replicates
-        inputs = {name: one.sample(count, random) for name, one in self.distributions().items()}
+        inputs = {name: prior.sample(count, random) for name, prior in self.distributions().items()}
         warnings: tuple[str, ...] = ()
         source, rest = unchanged(fitted.space.problem), ", but not the scatter of the data."
         if self.observations == "resampled":
@@ -113,7 +114,7 @@ class Shares(Plottable):
     table: pd.DataFrame
     covers: str
     warnings: tuple[str, ...]
-    model: Any  # a copy
+    model: EstimableModel  # a copy
 
     @printed
     def __repr__(self) -> str:
@@ -155,11 +156,11 @@ class Fast(InputStudy):
         name, priors, model = self.value("of"), self.distributions(), self.model.clone()
         cube = {"num_vars": len(priors), "names": [*priors], "bounds": [[0, 1]] * len(priors)}
         shares = sample(cube, self.samples, _HARMONICS, seed=self.seed).clip(_TAIL, 1 - _TAIL)
-        values = {k: priors[k].quantile(one) for k, one in zip(priors, shares.T, strict=True)}
+        values = {k: priors[k].quantile(column) for k, column in zip(priors, shares.T, strict=True)}
         warnings: tuple[str, ...] = ()
         if model.estimated:
             model, values, warnings = _refitted(model, values, share(progress, 0, 0.9))
-        variable = next(one for one in model.variables() if one.name == name)
+        variable = next(output for output in model.variables() if output.name == name)
         output = quantities_at(model, values, share(progress, 0.9, 1))[name]
         if lacking := int((~np.isfinite(output)).sum()):
             raise _incomplete(f"{variable.label} has no value in {lacking} of {len(output)}")
@@ -176,8 +177,8 @@ class Fast(InputStudy):
 
 
 def _refitted(
-    model: Any, inputs: dict[str, Array], progress: Progress
-) -> tuple[Any, dict[str, Array], tuple[str, ...]]:
+    model: EstimableModel, inputs: dict[str, Array], progress: Progress
+) -> tuple[EstimableModel, dict[str, Array], tuple[str, ...]]:
     fitted, count = Fitted.of(model, share(progress, 0, 0.05)), len(next(iter(inputs.values())))
     source, watch = unchanged(fitted.space.problem), share(progress, 0.05, 1)
     refits = refit_each(fitted.space, fitted.point, count, source, inputs, watch)

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from explorer.core.estimable import EstimableModel
+from explorer.core.model import Model
 from explorer.core.parameters import Choice, Number, Seed
 from explorer.core.study import Study
 from explorer.data import InputError
@@ -46,7 +46,7 @@ class PosteriorSpread(Spread):
             "Each estimate is the posterior median.",
             *(
                 f"{self.variables[name].label}: mode {rough(self.mode[name], 4)}. "
-                f"Prior {prior.words}{' (the default)' * (name in self.defaulted)}."
+                f"Prior {prior.words}{' (the default)' if name in self.defaulted else ''}."
                 for name, prior in self.priors.items()
             ),
         )
@@ -61,6 +61,7 @@ class Posterior(Study):
 
     key = "posterior"
     title = "Posterior"
+    model: EstimableModel
 
     draws = Number(
         2000,
@@ -80,7 +81,7 @@ class Posterior(Study):
     )
 
     @classmethod
-    def suits(cls, model: Any) -> bool:
+    def suits(cls, model: Model) -> bool:
         return isinstance(model, EstimableModel)
 
     def check(self) -> None:

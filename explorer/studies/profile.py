@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
+from explorer.core.estimable import EstimableModel
 from explorer.core.parameters import Choice, Options
 from explorer.core.plottable import Plottable
 from explorer.core.results import Output
@@ -62,23 +63,25 @@ class ProfileCurve(Plottable):
 
     @printed
     def __repr__(self) -> str:
-        one = self.variable
-        estimate = f"{one.label}: {number(one.values)} {one.unit}".strip()
+        output = self.variable
+        estimate = f"{output.label}: {number(output.values)} {output.unit}".strip()
         lines = [f"{self.title}\n", f"{estimate}; 95%: {describe(self.interval)}"]
         lines += [f"Covers: {self.covers}", *(f"WARNING {text}" for text in self.warnings)]
         return "\n".join(lines)
 
 
-def quantities_of(model: Any) -> Options:
+def quantities_of(model: EstimableModel) -> Options:
     """The quantities that describe the stock and not the fit, headlines first."""
     unwanted = {spread for _, spread in model.solved_quantities()}
-    found = sorted(model.variables(), key=lambda one: not one.headline)
+    found = sorted(model.variables(), key=lambda output: not output.headline)
     return {
-        one.name: one.label for one in found if not (one.name in unwanted or is_score(one.name))
+        output.name: output.label
+        for output in found
+        if not (output.name in unwanted or is_score(output.name))
     }
 
 
-def _offered(study: Any) -> Options:
+def _offered(study: FitStudy) -> Options:
     model = study.model
     free = {
         name: model.setting(name).label for name in model.estimated if name not in model.vectors()
@@ -97,7 +100,7 @@ class Profile(FitStudy):
     def run(self, progress: Progress = unwatched) -> ProfileCurve:
         self.check()
         name, fitted = self.value("of"), Fitted.of(self.model, share(progress, 0, 0.1))
-        variable = next(one for one in fitted.fit.overview if one.name == name)
+        variable = next(output for output in fitted.fit.overview if output.name == name)
         matrix = covariance(fitted.space, fitted.point, fitted.scatter, share(progress, 0.1, 0.2))
         error = standard_errors(fitted, matrix)[name]
         if not error > 0:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from explorer.core.estimable import EstimableModel
+from explorer.core.model import Model
 from explorer.core.parameters import Number
 from explorer.core.plottable import Plottable
 from explorer.core.results import Track
@@ -63,10 +64,12 @@ def side_by_side(found: Mapping[int, Mapping[str, Track]]) -> dict[str, pd.DataF
     series = {}
     for name in next(iter(found.values())):
         tracks = {last: each[name] for last, each in found.items() if name in each}
-        years = np.unique(np.concatenate([np.asarray(one.x, int) for one in tracks.values()]))
+        years = np.unique(np.concatenate([np.asarray(track.x, int) for track in tracks.values()]))
         values = np.full((len(years), len(tracks)), np.nan)
-        for column, one in enumerate(tracks.values()):
-            values[np.searchsorted(years, np.asarray(one.x, int)), column] = np.ravel(one.values)
+        for column, track in enumerate(tracks.values()):
+            values[np.searchsorted(years, np.asarray(track.x, int)), column] = np.ravel(
+                track.values
+            )
         labels = pd.Index(years, name="year"), pd.Index(list(tracks), name="last_year")
         series[name] = pd.DataFrame(values, *labels)
     return series
@@ -99,7 +102,7 @@ class Retrospective(Study):
         span=(1, 15),
     )
 
-    def __init__(self, model: Any, /, **values: Any) -> None:
+    def __init__(self, model: Model, /, **values: Any) -> None:
         """Unless it is told, it peels fewer years off a series too short for the usual number."""
         super().__init__(model, **values)
         while "peels" not in values and self.peels > 1 and self._is_refused():
@@ -113,7 +116,7 @@ class Retrospective(Study):
         return False
 
     @classmethod
-    def suits(cls, model: Any) -> bool:
+    def suits(cls, model: Model) -> bool:
         return model.last_year() is not None
 
     def check(self) -> None:
@@ -142,11 +145,11 @@ class Retrospective(Study):
                 warnings.append(f"The assessment to {year} failed, and is left out. {error}")
                 continue
             full = full if peel else model
-            free = getattr(model, "estimated", ())
+            free = model.estimated if isinstance(model, EstimableModel) else ()
             estimates[year] = {
-                one.name: one.values
-                for one in model.overview()
-                if one.name in free or (one.headline and one.name not in SCORES)
+                output.name: output.values
+                for output in model.overview()
+                if output.name in free or (output.headline and output.name not in SCORES)
             }
             for doubt in doubts:
                 doubted.setdefault(doubt, []).append(str(year))
@@ -156,13 +159,13 @@ class Retrospective(Study):
         return Peels(title, found[last], side_by_side(found), table, failures, tuple(warnings))
 
 
-def _assessed(model: Any, progress: Progress) -> tuple[Any, list[str]]:
+def _assessed(model: Model, progress: Progress) -> tuple[Model, list[str]]:
     """The model with its estimates made, and the titles of the grave checks that it fails."""
     if isinstance(model, EstimableModel) and model.estimated:
         fitted = Fitted.of(model, progress)
         model, checks = fitted.model, fitted.fit.checks
     else:
         checks = model.run_checks()
-    if infeasible_reason := model.infeasible_reason():
-        raise InputError(infeasible_reason)
+    if reason := model.infeasible_reason():
+        raise InputError(reason)
     return model, [check.title for check in checks if check.grave and not check.passed]

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, Protocol, Self
 
 import numpy as np
 import pandas as pd
 
+from explorer.core.estimable import EstimableModel
 from explorer.core.plottable import Plottable
 from explorer.core.results import Output, Track
 from explorer.core.values import Values
@@ -56,10 +57,12 @@ class Spread(Plottable):
     standard_errors: Mapping[str, float]
     bands: Mapping[str, Band]
     warnings: tuple[str, ...]
-    model: Any  # a copy, at the best fit or the mode
+    model: EstimableModel  # a copy, at the best fit or the mode
 
     @classmethod
-    def of(cls, model: Any, sample: Draws, progress: Progress = unwatched, **more: Any) -> Self:
+    def of(
+        cls, model: EstimableModel, sample: Draws, progress: Progress = unwatched, **more: Any
+    ) -> Self:
         """Summarise a `sample` about a `model` at its estimates, telling `progress` of the work.
 
         `more` are a subclass's own fields.
@@ -68,7 +71,7 @@ class Spread(Plottable):
             raise InputError(f"{sample.method}: every draw failed. {_failures(sample)}")
         found = quantities_at(model, sample.values, share(progress, 0, 0.6))
         columns = {**sample.values, **found, **sample.quantities}
-        variables = {one.name: one for one in model.overview() if one.name in columns}
+        variables = {output.name: output for output in model.overview() if output.name in columns}
         # A vector is seen in the bands, and a component's share says nothing of the stock.
         columns = {k: v for k, v in columns.items() if k in variables and not k.startswith("nll_")}
         intervals, errors, gaps = {}, {}, []
@@ -80,7 +83,9 @@ class Spread(Plottable):
             if 0 < len(known) < len(values):
                 gaps.append(f"{variables[name].label} in {len(values) - len(known)}")
         lacking = f"Some draws give no value, and are left out of that interval: {'; '.join(gaps)}."
-        still = [variables[name].label for name, one in columns.items() if (one == one[0]).all()]
+        still = [
+            variables[name].label for name, column in columns.items() if (column == column[0]).all()
+        ]
         some = still if len(still) < 6 else [*still[:4], f"and {len(still) - 4} more"]
         unmoved = f"The draws do not move these, so say nothing of their error: {'; '.join(some)}."
         remarks = [text for text, names in ((lacking, gaps), (unmoved, still)) if names]
@@ -127,8 +132,8 @@ class Spread(Plottable):
     def table(self) -> pd.DataFrame:
         """A row for each parameter and quantity: estimate, standard error and 95% interval."""
         rows = {
-            name: (one.values, self.standard_errors[name], *self.intervals[name])
-            for name, one in self.variables.items()
+            name: (variable.values, self.standard_errors[name], *self.intervals[name])
+            for name, variable in self.variables.items()
         }
         columns = ["estimate", "standard_error", "low", "high"]
         return printable_frame(pd.DataFrame.from_dict(rows, orient="index", columns=columns))
@@ -146,52 +151,70 @@ class Spread(Plottable):
         return "\n".join(lines)
 
 
-def side_by_side(*results: Any) -> pd.DataFrame:
+class HasIntervals(Protocol):
+    """A result that has 95% intervals, as a `Spread` and a profile do."""
+
+    @property
+    def method(self) -> str:
+        """The name of the method."""
+
+    @property
+    def variables(self) -> Mapping[str, Output]:
+        """The estimates, by name."""
+
+    @property
+    def intervals(self) -> Mapping[str, Interval]:
+        """Their intervals, by name."""
+
+
+def side_by_side(*results: HasIntervals) -> pd.DataFrame:
     """The 95% intervals of several `results`, with a row for each name and method.
 
     Each is what `bootstrap`, `standard_errors`, `profile`, `posterior` or `monte_carlo` gave.
     """
     rows = [
-        (name, one.method, one.variables[name].values, *ends, ends.open_low, ends.open_high)
-        for name in dict.fromkeys(name for one in results for name in one.intervals)
-        for one in results
-        if (ends := one.intervals.get(name))
+        (name, result.method, result.variables[name].values, *ends, ends.open_low, ends.open_high)
+        for name in dict.fromkeys(name for result in results for name in result.intervals)
+        for result in results
+        if (ends := result.intervals.get(name))
     ]
     columns = ["name", "method", "estimate", "low", "high", "open_low", "open_high"]
     return printable_frame(pd.DataFrame(rows, columns=columns).set_index(["name", "method"]))
 
 
-def batches(model: Any, values: Mapping[str, Array], progress: Progress) -> Iterator[Values]:
+def batches(
+    model: EstimableModel, values: Mapping[str, Array], progress: Progress
+) -> Iterator[Values]:
     """Many parameter sets, a few at a time, so that memory stays bounded."""
     count, size = len(next(iter(values.values()))), model.batch_size()
     for first in range(0, count, size):
         progress(first / count)
-        yield Values(model, {name: one[first : first + size] for name, one in values.items()})
+        yield Values(model, {name: column[first : first + size] for name, column in values.items()})
 
 
 @np.errstate(all="ignore")
 def quantities_at(
-    model: Any, values: Mapping[str, Array], progress: Progress = unwatched
+    model: EstimableModel, values: Mapping[str, Array], progress: Progress = unwatched
 ) -> dict[str, Array]:
     """Every derived quantity, at each of many parameter sets."""
     parts: dict[str, list[Array]] = {}
     for p in batches(model, values, progress):
-        for one in model.derive(p):
-            column = np.broadcast_to(np.ravel(one.values), p.size)
-            parts.setdefault(one.name, []).append(column.astype(float))
+        for output in model.derive(p):
+            column = np.broadcast_to(np.ravel(output.values), p.size)
+            parts.setdefault(output.name, []).append(column.astype(float))
     return {name: np.concatenate(part) for name, part in parts.items() if name not in values}
 
 
 @np.errstate(all="ignore")
-def _bands(model: Any, sample: Draws, progress: Progress) -> dict[str, Band]:
+def _bands(model: EstimableModel, sample: Draws, progress: Progress) -> dict[str, Band]:
     tracks = model.trajectories(Values(model))
     if not tracks:
         return {}
-    most = min(_MOST_IN_BANDS, 1 + _MOST_NUMBERS // max(sum(len(one.x) for one in tracks), 1))
+    most = min(_MOST_IN_BANDS, 1 + _MOST_NUMBERS // max(sum(len(track.x) for track in tracks), 1))
     step = math.ceil(len(sample) / most)
     thinned = {name: values[::step] for name, values in sample.values.items()}
     parts = [
-        [np.broadcast_to(one.values, (p.size, len(one.x))) for one in model.trajectories(p)]
+        [np.broadcast_to(track.values, (p.size, len(track.x))) for track in model.trajectories(p)]
         for p in batches(model, thinned, progress)
     ]
     bands = {}

@@ -32,7 +32,7 @@ def inspect_xls(content: bytes, name: str) -> None:
     _, *parts = _XLS_EXTENT.split(content)
     for rows, columns, records in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
         if math.prod(struct.unpack("<IH", rows + columns)) > MAX_CELLS:
-            cells = [struct.unpack("<HB", b"".join(one)) for one in _XLS_CELL.findall(records)]
+            cells = [struct.unpack("<HB", b"".join(cell)) for cell in _XLS_CELL.findall(records)]
             check_size(name, *(max(places) + 1 for places in zip((0, 0), *cells, strict=True)))
 
 

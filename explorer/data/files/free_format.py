@@ -80,11 +80,13 @@ class Lines:
         """The lines of `text`, from the `file` that messages will name."""
         if len(every := plain_lines(text)) > MOST_LINES:
             raise InputError(f"{file} has over {MOST_LINES:,} lines. Keep the data that you need.")
-        commas = any(re.match(r'[\s",]*[0-9]{4}[\s"]*,[\s"]*[0-9]{4}\b', one) for one in every[:9])
+        commas = any(
+            re.match(r'[\s",]*[0-9]{4}[\s"]*,[\s"]*[0-9]{4}\b', line) for line in every[:9]
+        )
         kept = (
-            Line(number, one, commas)
-            for number, one in enumerate(every, start=1)
-            if one.strip(' \t;,|"') and not one.lstrip().startswith("#")
+            Line(number, line, commas)
+            for number, line in enumerate(every, start=1)
+            if line.strip(' \t;,|"') and not line.lstrip().startswith("#")
         )
         return cls(file, list(kept))
 

@@ -104,10 +104,10 @@ class AtAge:
         """From tables, or from what broadcasts to them: a value for each age, or one for all."""
         years, ages = np.asarray(years, dtype=np.int64), np.asarray(ages, dtype=np.int64)
         given = {"f_before_spawning": 0.0, "m_before_spawning": 0.0, "catch": catch}
-        given |= {name: one for name, one in tables.items() if one is not None}
+        given |= {name: table for name, table in tables.items() if table is not None}
         full: dict[str, Any] = {
-            name: np.array(np.broadcast_to(one, (len(years), len(ages))), dtype=float)
-            for name, one in {**given, "natural_mortality": natural_mortality}.items()
+            name: np.array(np.broadcast_to(table, (len(years), len(ages))), dtype=float)
+            for name, table in {**given, "natural_mortality": natural_mortality}.items()
         }
         if (weight := full.get("catch_weight", full.get("stock_weight"))) is not None:
             full = {"catch_weight": weight, "stock_weight": weight, **full}
@@ -145,10 +145,10 @@ class AtAge:
     def _rows(self, rows: slice, fleets: list[Fleet]) -> "AtAge":
         cut = self._tables("years", "catch", "landings", *BIOLOGY, *TRUTH)
         left = tuple(fleet for fleet in fleets if np.isfinite(fleet.index).any())
-        return replace(self, fleets=left, **{name: one[rows] for name, one in cut.items()})
+        return replace(self, fleets=left, **{name: table[rows] for name, table in cut.items()})
 
     def _tables(self, *names: str) -> dict[str, Any]:
-        return {name: one for name in names if (one := getattr(self, name)) is not None}
+        return {name: table for name in names if (table := getattr(self, name)) is not None}
 
     def pooled(self, age: int) -> "AtAge":
         """With a plus group at `age`: numbers are summed, and the rest averaged over the catch."""

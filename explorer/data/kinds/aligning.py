@@ -41,7 +41,7 @@ def align(data: CompositeData) -> tuple[AtAge, list[str]]:
         if lacking := _runs(years[np.isnan(tables["landings"])]):
             notes.append(f"There are no landings for {lacking}.")
     tables |= {name: _truth(data.about, name, years, ages) for name in TRUTH}
-    fleets = [fleet_of(one, name) for name, one in data.each("index").items()]
+    fleets = [fleet_of(survey, name) for name, survey in data.each("index").items()]
     stock = AtAge.of(years, ages, catch, plus_group=plus_group, fleets=fleets, **tables)
     if (age := data["catch"].facts.get("plus_age")) is not None:
         stock = stock.pooled(int(age))
@@ -70,7 +70,7 @@ def _runs(labels: Labels) -> str:
     """Such as '1990 to 1993, 1997'."""
     runs = np.split(labels, np.flatnonzero(np.diff(labels) > 1) + 1) if len(labels) else []
     said = [f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
-    return ", ".join(said[:5]) + " and more" * (len(said) > 5)
+    return ", ".join(said[:5]) + (" and more" if len(said) > 5 else "")
 
 
 def _labels(data: Data) -> tuple[Labels, Labels]:
@@ -177,4 +177,6 @@ def _truth(about: About, name: str, years: Labels, ages: Labels) -> Values | Non
     series = [about.true_series.get(f"{name.removeprefix('true_')}:{age}") for age in ages]
     if not all(series):
         return None
-    return np.array([[one.get(y, np.nan) for one in series if one] for y in years.tolist()])
+    return np.array(
+        [[values.get(y, np.nan) for values in series if values] for y in years.tolist()]
+    )

@@ -85,7 +85,9 @@ class Lengths:
             "upper": np.tile(self.edges[1:], years),
             "count": self.numbers.ravel(),
         }
-        roles = {one.name: (one.name,) * (one.name in columns) for one in LENGTH_FREQUENCY.roles}
+        roles = {
+            role.name: (role.name,) * (role.name in columns) for role in LENGTH_FREQUENCY.roles
+        }
         units = {"year": "", "length": "cm", "upper": "cm", "count": unit}
         about = About(title=title, kind=kind, schema=LENGTH_FREQUENCY.name, units=units)
         frame = pd.DataFrame(columns, dtype=float)

@@ -95,7 +95,7 @@ def _unpack(table: Table) -> Table:
 
 def _bounds(cell: Cell) -> tuple[Cell, Cell, float]:
     """A class's length, its upper bound if it states one, and whether it has no end."""
-    numbers = [float(one.replace(",", ".")) for one in _BOUNDS.findall(show(cell))]
+    numbers = [float(bound.replace(",", ".")) for bound in _BOUNDS.findall(show(cell))]
     if is_first_class(cell):
         return 0.0, numbers[0], 0.0
     if open_class(cell) is not None:
@@ -125,8 +125,8 @@ def _described(column: Column) -> str:
     unit = mention(said, ("cm", "mm")) or mention(said, phrases("in, inch, inches, m"))
     if unit in ("in", "m") and column.unit.lower() != unit:
         unit = None
-    place = " mid" if mention(said, _MIDDLE) else " from" * bool(mention(said, LOWER_BOUND))
-    return f"length{place}" + f" ({unit})" * bool(unit)
+    place = " mid" if mention(said, _MIDDLE) else " from" if mention(said, LOWER_BOUND) else ""
+    return f"length{place} ({unit})" if unit else f"length{place}"
 
 
 def _settle_classes(draft: Draft) -> None:

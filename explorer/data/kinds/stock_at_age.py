@@ -89,11 +89,11 @@ def peeled_at_age(data: Data, years: int) -> CompositeData:
     stock = at_age(data).peeled(years)
     ends = {f"index:{fleet.name}": fleet.years[-1] for fleet in stock.fleets}
     tables = {}
-    for key, one in data.tables.items():
+    for key, table in data.tables.items():
         if key in ends or not key.startswith("index:"):
-            kept = one.arrays.get("year", 0) <= ends.get(key, stock.years[-1])
-            rows = one.frame if np.all(kept) else one.frame[kept].reset_index(drop=True)
-            tables[key] = replace(one, _frame=rows)
+            kept = table.arrays.get("year", 0) <= ends.get(key, stock.years[-1])
+            rows = table.frame if np.all(kept) else table.frame[kept].reset_index(drop=True)
+            tables[key] = replace(table, _frame=rows)
     return data.holding(tables)
 
 
@@ -103,7 +103,7 @@ def from_arrays(stock: AtAge, title: str, kind: Origin) -> CompositeData:
 
     def add(key: str, columns: Mapping[str, Values], **facts: float) -> None:
         schema = STOCK_AT_AGE.member(key).schema
-        roles = {role.name: (role.name,) * (role.name in columns) for role in schema.roles}
+        roles = {role.name: (role.name,) if role.name in columns else () for role in schema.roles}
         units = {role.name: role.unit for role in schema.roles if role.name in columns}
         frame = pd.DataFrame(columns, dtype=float)
         tables[key] = Data(frame, roles, units, (), about, schema, facts)
@@ -140,4 +140,4 @@ def _long(years: Labels, ages: Labels, **tables: Values) -> dict[str, Values]:
     """A row for each cell in which the first table has a value."""
     known = np.isfinite(next(iter(tables.values())))
     columns: dict[str, Any] = {"year": np.asarray(years)[:, None], "age": ages, **tables}
-    return {name: np.broadcast_to(one, known.shape)[known] for name, one in columns.items()}
+    return {name: np.broadcast_to(column, known.shape)[known] for name, column in columns.items()}

@@ -75,7 +75,9 @@ class Composite(Schema):
         given = _given(source, role)
         _check_count(len(given))
         if self.listing:
-            given = follow(given, self.listing, [one.name for one in self.members if one.many])
+            given = follow(
+                given, self.listing, [member.name for member in self.members if member.many]
+            )
         return [found for entry in given for found in self._sorted(entry.table, entry.role)]
 
     def _sorted(self, source: Any, role: str) -> list[Entry]:
@@ -83,7 +85,7 @@ class Composite(Schema):
             return [source]
         member, name = self.member(role) if role else None, role.partition(":")[2]
         if isinstance(source, Data) and not isinstance(source, CompositeData):
-            suited = [one for one in self.members if one.schema == source.schema]
+            suited = [candidate for candidate in self.members if candidate.schema == source.schema]
             if member := member or (suited[0] if len(suited) == 1 else None):
                 return [Entry(member.name, source, name)]
         parts = source.tables if isinstance(source, CompositeData) else None
@@ -91,7 +93,7 @@ class Composite(Schema):
         if found := parts or source.parts:
             return self.sort({k: v for k, v in found.items() if role in ("", k, role_of(k))})
         key = source.about.name.partition(":")[2]  # of one table of a bundled dataset
-        if not role and any(role_of(key) == one.name for one in self.members):
+        if not role and any(role_of(key) == member.name for member in self.members):
             return self.sort(source, key)
         if self.split and (entries := self.split(source)) is not None:
             # Files of one layout may hold different things, and then the user's word decides.
@@ -105,8 +107,10 @@ class Composite(Schema):
         if member is None:
             taken = (recognise(self.members, sheet) for sheet in sheets)
             return [Entry(m.name if m else "", t) for m, t in zip(taken, sheets, strict=True)]
-        own = [one for one in sheets if one.sheet and recognise(self.members, one) is member]
-        return [Entry(member.name, one, name) for one in own or [source]]
+        own = [
+            sheet for sheet in sheets if sheet.sheet and recognise(self.members, sheet) is member
+        ]
+        return [Entry(member.name, sheet, name) for sheet in own or [source]]
 
     def read(
         self,
@@ -128,15 +132,15 @@ class Composite(Schema):
                     entry.table.to_frame()  # says what is wrong, if it is no table at all
                 raise InputError(
                     f"Cannot tell which table {entry.title} is. Say which of "
-                    f"{quote_all((one.name for one in self.members), limit=20)} it is, as in "
+                    f"{quote_all((member.name for member in self.members), limit=20)} it is, as in "
                     f"{self.members[0].name}=FILE, or put that word in its name."
                 )
         new = {key: self._table(key, group) for key, group in groups.items()}
-        kept = {key: one for key, one in kept.items() if key not in new}
-        if any(one.about.kind == "own" for one in new.values()):
-            made = [k for k, one in kept.items() if one.about.kind == "simulated"]
+        kept = {key: table for key, table in kept.items() if key not in new}
+        if any(table.about.kind == "own" for table in new.values()):
+            made = [k for k, table in kept.items() if table.about.kind == "simulated"]
             if dropped := [key for key in made if not self.member(key).required]:
-                kept = {key: one for key, one in kept.items() if key not in dropped}
+                kept = {key: table for key, table in kept.items() if key not in dropped}
                 labels = ", ".join(map(self.label, dropped))
                 remarks.append(f"Left out what was simulated, not being of your stock: {labels}.")
         tables = self._in_order({**kept, **new})
@@ -149,19 +153,21 @@ class Composite(Schema):
     ) -> CompositeData:
         """Put validated tables in the members' order, and apply the rules that span them."""
         tables, given = self._in_order(tables), set(map(role_of, tables))
-        lacking = [one for one in self.members if one.required and one.name not in given]
+        lacking = [
+            member for member in self.members if member.required and member.name not in given
+        ]
         if lacking or not tables:
             needs = (f"{m.label} ({m.name}): {m.schema.description}" for m in lacking)
             raise InputError(f"Still needed. {' '.join(needs) or self.description}")
         units, notes = dict[str, str](), [*remarks, *self._notes(tables)]
-        for key, one in tables.items():
-            for name, unit in one.units.items():
+        for key, table in tables.items():
+            for name, unit in table.units.items():
                 units[name], units[f"{key}.{name}"] = units.get(name) or unit, unit
         lead, about = next(iter(tables.values())), replace(about, schema=self.name)
         data = CompositeData(
             lead.frame, lead.columns, units, (), about, self, lead.facts, tables, tuple(remarks)
         )
-        if {"own", "simulated"} <= {one.about.kind for one in tables.values()}:
+        if {"own", "simulated"} <= {table.about.kind for table in tables.values()}:
             notes.insert(0, "Your own data stand beside simulated ones: this is no real stock.")
         notes += (self.check(data) if self.check else None) or ()
         return replace(data, notes=tuple(dict.fromkeys(notes)))
@@ -169,8 +175,8 @@ class Composite(Schema):
     def _notes(self, tables: Mapping[str, Data]) -> list[str]:
         """Each table's notes. One that several share is said once."""
         sharing: dict[str, list[str]] = {}
-        for key, one in tables.items():
-            for note in one.notes:
+        for key, table in tables.items():
+            for note in table.notes:
                 sharing.setdefault(note, []).append(self.label(key))
         return [f"{', '.join(labels)}: {note}" for note, labels in sharing.items()]
 
@@ -191,7 +197,7 @@ class Composite(Schema):
         if len(group) > 1 and not schema.joins:
             titles = " and ".join(entry.title for entry in group)
             raise InputError(f"{titles} are each taken for {quote(label)}. Keep one of them.")
-        source = group[0].table if len(group) == 1 else [as_table(one.table) for one in group]
+        source = group[0].table if len(group) == 1 else [as_table(entry.table) for entry in group]
         try:
             return schema.validate_data(source)
         except InputError as error:
@@ -208,13 +214,13 @@ def _given(source: Any, role: str) -> list[Entry]:
     if isinstance(source, list | tuple):
         return [entry for each in source for entry in _given(each, role)]
     if isinstance(source, Mapping):
-        keyed = {f"{role}:{key}" if role else str(key): one for key, one in source.items()}
-        return [entry for key, one in keyed.items() for entry in _given(one, key)]
+        keyed = {f"{role}:{key}" if role else str(key): item for key, item in source.items()}
+        return [entry for key, item in keyed.items() for entry in _given(item, key)]
     return [] if source is None else [Entry(role, source)]
 
 
 def _about(tables: Mapping[str, Data]) -> About:
-    abouts = [one.about for one in tables.values()]
+    abouts = [table.about for table in tables.values()]
     titles = list(dict.fromkeys(about.title for about in abouts))
     return About(
         title=" and ".join(titles)

@@ -44,21 +44,23 @@ class CompositeData(Data):
 
     def each(self, role: str) -> dict[str, Data]:
         """The tables of the repeatable member `role`, by name."""
-        return {k.partition(":")[2]: one for k, one in self.tables.items() if role_of(k) == role}
+        return {
+            k.partition(":")[2]: table for k, table in self.tables.items() if role_of(k) == role
+        }
 
     @cached_property
     def arrays(self) -> Mapping[str, Values]:
         return {
             f"{key}.{name}": values
-            for key, one in self.tables.items()
-            for name, values in one.arrays.items()
+            for key, table in self.tables.items()
+            for name, values in table.arrays.items()
         }
 
     @property
     def provenance(self) -> tuple[str, ...]:
         kinds: dict[str, list[str]] = {}
-        for key, one in self.tables.items():
-            kinds.setdefault(one.about.kind, []).append(self.schema.label(key))
+        for key, table in self.tables.items():
+            kinds.setdefault(table.about.kind, []).append(self.schema.label(key))
         if len(kinds) == 1:
             return next(iter(self.tables.values())).provenance
         said = (
@@ -69,7 +71,9 @@ class CompositeData(Data):
 
     def edited(self, cells: Mapping[tuple[int, str], str]) -> "CompositeData":
         """A copy with text typed into `cells`, each given as (row position, "table.column")."""
-        places = {f"{k}.{name}": (k, name) for k, one in self.tables.items() for name in one.arrays}
+        places = {
+            f"{k}.{name}": (k, name) for k, table in self.tables.items() for name in table.arrays
+        }
         edits: dict[str, dict[tuple[int, str], str]] = {}
         for (row, name), text in cells.items():
             if name not in places:
@@ -92,7 +96,7 @@ class CompositeData(Data):
         """
         for role in sources:
             self.schema.member(role)
-        kept = {key: one for key, one in self.tables.items() if role_of(key) not in sources}
+        kept = {key: table for key, table in self.tables.items() if role_of(key) not in sources}
         return self.schema.read(self.schema.sort(sources), kept, self.about)
 
     def is_extended_by(self, entries: Iterable[Entry]) -> bool:
@@ -102,7 +106,7 @@ class CompositeData(Data):
     @printed
     def __repr__(self) -> str:
         sizes = (
-            f"{key}: {len(one.frame):,} rows of {', '.join(one.arrays)}"
-            for key, one in self.tables.items()
+            f"{key}: {len(table.frame):,} rows of {', '.join(table.arrays)}"
+            for key, table in self.tables.items()
         )
         return "\n".join([self.about.title, *sizes, *self.provenance, *self.notes])

@@ -34,15 +34,18 @@ def follow(given: Sequence[Entry], listing: Listing, repeatable: Sequence[str]) 
         if len(names) > _MOST_LISTED:
             raise InputError(f"{source.name} lists over {_MOST_LISTED} files.")
         tables, absent = [], []
-        for one in names:
-            name = PureWindowsPath(one.file).name  # old lists hold the paths of another computer
+        for listed in names:
+            name = PureWindowsPath(listed.file).name  # old lists hold the paths of another computer
             brought = others.pop(at_hand.get(name.casefold(), -1), None)
-            table = brought.table if brought else _beside(source, name, one)
+            table = brought.table if brought else _beside(source, name, listed)
             if isinstance(table, Table):
                 tables.append(
-                    (one.role, replace(table, facts={**source.facts, **one.facts, **table.facts}))
+                    (
+                        listed.role,
+                        replace(table, facts={**source.facts, **listed.facts, **table.facts}),
+                    )
                 )
-            elif one.needed:
+            elif listed.needed:
                 absent.append(name)
         if tables and absent:
             note = f"{source.name} also lists {quote_all(absent)}, which did not come with it."
@@ -63,7 +66,7 @@ def _names(entry: Entry, listing: Listing) -> Sequence[Listed] | None:
     return listing(entry.table) if isinstance(entry.table, Table) else None
 
 
-def _beside(source: Table, name: str, one: Listed) -> Table | None:
+def _beside(source: Table, name: str, listed: Listed) -> Table | None:
     if source.folder is None:
         return None
     files: list[Path] = []
@@ -71,8 +74,10 @@ def _beside(source: Table, name: str, one: Listed) -> Table | None:
         files = [f for f in source.folder.iterdir() if f.name.casefold() == name.casefold()]
     if files:
         return read(min(files, key=lambda file: file.name != name))
-    if one.needed:
-        raise InputError(f"{source.name}, {one.place}: there is no file {quote(name)} beside it.")
+    if listed.needed:
+        raise InputError(
+            f"{source.name}, {listed.place}: there is no file {quote(name)} beside it."
+        )
     return None
 
 

@@ -100,7 +100,7 @@ class Schema:
             none: dict[str, tuple[str, ...]] = {role.name: () for role in self.roles}
             return replace(raw_preview(table), columns=none, error=str(error))
         own = {grid.title for grid in table.chosen_grids}
-        sheets = [one for one in match.sheets if len(tables) == 1 or one.grid.title in own]
+        sheets = [sheet for sheet in match.sheets if len(tables) == 1 or sheet.grid.title in own]
         columns = [column for sheet in sheets for column in sheet.columns]
         body = islice(zip_longest(*(c.cells for c in columns), fillvalue=""), _PREVIEW_ROWS)
         preview = Preview(

@@ -102,7 +102,7 @@ class Data:
     def __reduce__(self) -> tuple[Any, ...]:
         """Data are compared by identity and never change, so one process keeps one copy."""
         _PICKLED[self._token] = self
-        values = {one.name: getattr(self, one.name) for one in fields(self)}
+        values = {attribute.name: getattr(self, attribute.name) for attribute in fields(self)}
         return _unpickled, (type(self), self._token, values)
 
     @printed

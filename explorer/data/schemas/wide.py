@@ -109,7 +109,11 @@ def lone_row(grid: Grid) -> tuple[str, list[Row]] | None:
     classes = [heading_of(show(cell)) for cell in rows[0]]
     if not all(classes[1:]) or (not classes[0] and is_value(rows[1][0])):
         return None
-    pairs: list[Row] = [(one[0], cell) for one, cell in zip(classes, rows[1], strict=True) if one]
+    pairs: list[Row] = [
+        (length_class[0], cell)
+        for length_class, cell in zip(classes, rows[1], strict=True)
+        if length_class
+    ]
     return (show(rows[0][0]), pairs) if len(pairs) > 1 else None
 
 
@@ -181,5 +185,6 @@ def _label(axis: Role, hints: str) -> str:
     said = words(hints.replace("/", " "))
     if axis is LENGTH:
         unit = mention(said, ("cm", "mm"))
-        return "length" + " from" * bool(mention(said, LOWER_BOUND)) + f" ({unit})" * bool(unit)
+        name = "length from" if mention(said, LOWER_BOUND) else "length"
+        return f"{name} ({unit})" if unit else name
     return "year class" if axis is YEAR and is_year_class(hints) else axis.name

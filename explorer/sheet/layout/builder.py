@@ -32,7 +32,9 @@ class Layout:
 
     def source(self, sheet: str, cell: Cell) -> str | None:
         """The data column behind a cell, if it is an input."""
-        table = next((one for one in self.tables.values() if sheet_title(one.name) == sheet), None)
+        table = next(
+            (table for table in self.tables.values() if sheet_title(table.name) == sheet), None
+        )
         columns = list(table.columns.values()) if table else []
         inside = table and 2 <= cell[0] <= table.rows + 1 and cell[1] <= len(columns)
         return columns[cell[1] - 1].source if inside else None
@@ -107,9 +109,11 @@ class Builder:
         """The finished workbook, from all that has been added."""
         model, writer = self.model, Writer(self.tables, self._name)
         sheets = {sheet_title(name): writer.cells(table) for name, table in self.tables.items()}
-        formulas = {name: writer.compiled(one.template)(0) for name, one in self._results.items()}
+        formulas = {
+            name: writer.compiled(result.template)(0) for name, result in self._results.items()
+        }
         axes = {name: axis for name, axis in model.axes().items() if name in self._names}
-        known = {one.name: one for one in model.variables()}
+        known = {output.name: output for output in model.variables()}
         rows: list[Sequence[Content]] = [("Parameter", "Value", "Unit", "Name")]
         names: dict[str, Area] = {}
 
@@ -164,7 +168,7 @@ class Builder:
             float(axis.limits[0]),
             float(axis.limits[1]),
             axis.log,
-            axis.name in getattr(self.model, "estimated", ()),
+            isinstance(self.model, EstimableModel) and axis.name in self.model.estimated,
             axis.advice,
         )
 

@@ -11,9 +11,9 @@ _LINE_STEPS = 60
 
 def inputs(book: Builder, columns: Iterable[Output]) -> Table:
     """The first table, starting with these columns of the model's own."""
-    for one in columns:
-        sheet = book.table("sheet", len(one.values))
-        sheet.values(one.name, headed(one.label, one.unit), one.values, one.source)
+    for column in columns:
+        sheet = book.table("sheet", len(column.values))
+        sheet.values(column.name, headed(column.label, column.unit), column.values, column.source)
     return book.tables["sheet"]
 
 

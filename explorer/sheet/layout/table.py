@@ -86,7 +86,10 @@ class Table:
     def sparse(self, key: str, label: str, template: str, *conditions: str) -> None:
         """A formula that is blank where a condition fails, or where a cell that it uses is."""
         used = dict.fromkeys(re.findall(r"\{(\w+)\}", template))
-        tests = [*(f'{{{one}}}<>""' for one in used if one in self.gaps), *conditions]
+        tests = [
+            *(f'{{{reference}}}<>""' for reference in used if reference in self.gaps),
+            *conditions,
+        ]
         if tests:
             self.gaps.add(key)
             test = tests[0] if len(tests) == 1 else f"AND({','.join(tests)})"
@@ -117,16 +120,16 @@ class Writer:
         return cells
 
     def _contents(self, table: Table, column: Column) -> Iterator[Content | None]:
-        content, compiled = column.content, cache(lambda one: self.compiled(one, table))
+        content, compiled = column.content, cache(lambda template: self.compiled(template, table))
         if isinstance(content, list):
             yield from content
             return
         for row in range(table.rows):
-            one = content(row) if callable(content) else content
-            if isinstance(one, str):
-                yield compiled(one)(row)
+            template = content(row) if callable(content) else content
+            if isinstance(template, str):
+                yield compiled(template)(row)
             else:
-                yield None if one is None else float(one)
+                yield None if template is None else float(template)
 
     def compiled(self, template: str, home: Table | None = None) -> Callable[[int], Formula]:
         """The formula for each row. A template is read once, however long its column."""
@@ -146,7 +149,11 @@ class Writer:
                 row = f"{{{len(offsets)}}}"
                 offsets.append(int(found["offset"] or 0) + _FIRST_ROW)
             fixed = "$" if found["pinned"] or found["mark"] == "@" else ""
-            ends = (column_name(table.area(one).left) for one in (key, found["last"]) if one)
+            ends = (
+                column_name(table.area(column_key).left)
+                for column_key in (key, found["last"])
+                if column_key
+            )
             return prefix + ":".join(fixed + letters + row for letters in ends)
 
         pattern = "=" + _REFERENCE.sub(reference, template)

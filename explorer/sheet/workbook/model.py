@@ -23,11 +23,15 @@ from explorer.sheet.document import HOW_TO_SET_UP, Document
 from explorer.sheet.engine import HINTS, Engine
 from explorer.sheet.opening import blank, document_from
 from explorer.sheet.workbook.scoring import Scoring, scoring
-from explorer.sheet.workbook.sliders import nameable, quantity
+from explorer.sheet.workbook.sliders import as_parameter, nameable
 
 
 class Workbook(EstimableModel):
-    """A spreadsheet of your own: any cell can be a slider, and any cell the objective."""
+    """A spreadsheet of your own: any cell can be a slider, and any cell the objective.
+
+    `data` is the path of an .xlsx or .xlsm file, or the table that `read` made of one; with none,
+    a small example opens. Keywords set sliders by name. `from_cells` starts from an empty sheet.
+    """
 
     key = "workbook"
     title = "Your own workbook"
@@ -119,7 +123,7 @@ class Workbook(EstimableModel):
     @property
     def slider_cells(self) -> list[str]:
         """The address of each slider's cell."""
-        return [self._address(one.cell) for one in self.document.sliders]
+        return [self._address(slider.cell) for slider in self.document.sliders]
 
     @property
     def objective_cell(self) -> str | None:
@@ -139,7 +143,9 @@ class Workbook(EstimableModel):
     def current(self) -> Document:
         """The document with the sliders' values in their cells, and today's choice of free ones."""
         free = self.estimated
-        sliders = tuple(replace(one, free=one.name in free) for one in self.document.sliders)
+        sliders = tuple(
+            replace(slider, free=slider.name in free) for slider in self.document.sliders
+        )
         return replace(self.document, sliders=sliders).with_values(self.parameters)
 
     @property
@@ -153,7 +159,9 @@ class Workbook(EstimableModel):
 
     def assumptions(self) -> list[str]:
         ready = self.scoring and self.document.sliders
-        notes = [one for one in self.document.notes if not (ready and one.endswith(HOW_TO_SET_UP))]
+        notes = [
+            note for note in self.document.notes if not (ready and note.endswith(HOW_TO_SET_UP))
+        ]
         return [*notes, *(self.scoring.notes if self.scoring else ())]
 
     def _inputs(self, p: Values) -> Array:
@@ -204,14 +212,15 @@ class Workbook(EstimableModel):
     def derive(self, p: Values) -> list[Output]:
         outputs, found = self.document.outputs, {}
         fitted = self.scoring.places if self.scoring else []
-        numbers = self._numbers(p, self.engine.places([one.cell for one in outputs]) + fitted)
+        numbers = self._numbers(p, self.engine.places([output.cell for output in outputs]) + fitted)
         if self.scoring:
             scores = self.scoring.scores(numbers[:, len(outputs) :])
-            found = {one.name: one for one in scores}
-        for one, values in zip(outputs, numbers.T, strict=False):
-            doc = f"The cell {one.cell.place}."
+            found = {score.name: score for score in scores}
+        for output, values in zip(outputs, numbers.T, strict=False):
+            doc = f"The cell {output.cell.place}."
             found.setdefault(
-                one.name, Output(one.name, one.label, values, one.unit, doc, one.headline)
+                output.name,
+                Output(output.name, output.label, values, output.unit, doc, output.headline),
             )
         return list(found.values())
 
@@ -243,13 +252,13 @@ class Workbook(EstimableModel):
 
     def last_year(self) -> int | None:
         series = self.scoring.likelihood.series if self.scoring else ()
-        places = np.concatenate([[], *(one.positions for one in series)])
+        places = np.concatenate([[], *(run.positions for run in series)])
         yearly = len(places) and ((places % 1 == 0) & (places > 1500) & (places < 2500)).all()
         return int(places.max()) if yearly and self._yearly(places.max()) else None
 
     def _yearly(self, last: float) -> list[Track]:
         lines = self.trajectories(Values(self))
-        return [one for one in lines if last in one.x and len(set(one.x)) == len(one.x)]
+        return [line for line in lines if last in line.x and len(set(line.x)) == len(line.x)]
 
     def peeled(self, years: int) -> Self:
         """The cells stay as they are, and the fit no longer sees the last so many `years`."""
@@ -267,8 +276,8 @@ class Workbook(EstimableModel):
         last = self.last_year() or 0
         lines = self._yearly(last)
         return [
-            replace(one, x=one.x[one.x <= last], values=one.values[:, one.x <= last])
-            for one in [line for line in lines if line.observed is None] or lines
+            replace(track, x=track.x[track.x <= last], values=track.values[:, track.x <= last])
+            for track in [line for line in lines if line.observed is None] or lines
         ]
 
     def tabulate(self, p: Values) -> Mapping[str, Table]:
@@ -314,7 +323,9 @@ class Workbook(EstimableModel):
 def _subclass(
     document: Document, engine: Engine, scored: Scoring | None, origin: Model | None
 ) -> type[Any]:
-    sliders = {s.name: quantity(s, float(document.book.get(s.cell) or 0)) for s in document.sliders}
+    sliders = {
+        s.name: as_parameter(s, float(document.book.get(s.cell) or 0)) for s in document.sliders
+    }
     held = {"document": document, "engine": engine, "scoring": scored, "origin": origin}
     return type("Workbook", (Workbook,), {**sliders, **held, "__doc__": Workbook.__doc__})
 

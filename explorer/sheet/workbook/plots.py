@@ -33,7 +33,9 @@ def _numbers(model: Workbook, *areas: Area) -> list[Array]:
 def chart(number: int, scene: Scene) -> Figure:
     """The workbook's chart of this `number`, at the sliders' values."""
     model, spec = scene.model, scene.model.document.charts[number]
-    found = _numbers(model, *(area for one in spec.traces for area in (one.x or spec.x, one.y)))
+    found = _numbers(
+        model, *(area for trace in spec.traces for area in (trace.x or spec.x, trace.y))
+    )
     layers = []
     for position, (trace, x, y) in enumerate(
         zip(spec.traces, found[::2], found[1::2], strict=True)
@@ -43,7 +45,7 @@ def chart(number: int, scene: Scene) -> Figure:
         rows = np.flatnonzero(np.isfinite(x[:count]))[:: 1 + count // _MOST_POINTS]
         if trace.kind != "points":
             rows = rows[np.argsort(x[rows], kind="stable")]
-        alone = [one.kind for one in spec.traces].count(trace.kind) == 1
+        alone = [trace.kind for trace in spec.traces].count(trace.kind) == 1
         colour = _COLOURS[trace.kind] if alone else series_colour(position)
         size = 5 if trace.kind == "points" and len(rows) > 150 else None
         track = trace.y.place if trace.kind == "line" else ""
@@ -71,7 +73,7 @@ def plots(model: Workbook) -> Plots:
         )
         side = partial(_waiting, "No surface yet", steps)
     rest = [tuple(charts[first : first + _IN_A_TAB]) for first in range(1, len(charts), _IN_A_TAB)]
-    tabs = {"More plots" + f" {n + 1}" * bool(n): draws for n, draws in enumerate(rest)}
+    tabs = {f"More plots {n + 1}" if n else "More plots": draws for n, draws in enumerate(rest)}
     return Plots(charts[0] if charts else partial(_waiting, "No plot yet", advice), tabs, side)
 
 

@@ -44,7 +44,7 @@ class Scoring:
             for part in self.levelled:
                 gaps[:, part] -= gaps[:, part].mean(axis=1, keepdims=True)
         # An objective that shows an error rules these values out, whatever the residuals say.
-        return gaps + 0 * numbers[:, :1] if self.has_objective else gaps
+        return np.where(np.isfinite(numbers[:, :1]), gaps, np.nan) if self.has_objective else gaps
 
     def until(self, year: int, levelled: np.ndarray) -> "Scoring":
         """Blind to later years. `levelled` says which series have a level that formulas solve."""
@@ -74,15 +74,17 @@ def scoring(document: Document, engine: Engine, values: Sequence[float]) -> Scor
     """What `document` minimises, judged with its sliders at `values`. None if it names nothing."""
     goal = engine.places([document.objective] if document.objective else [])
     series, first, second, paired, logged = [], [], [], [], []
-    for one in document.residuals:
-        rows, positions = _rows_in_use(one, engine, values)
+    for stated in document.residuals:
+        rows, positions = _rows_in_use(stated, engine, values)
         if rows:
-            series.append(Series(one.name, positions, one.count))
-            cells, predicted = (engine.places([a] if a else []) for a in (one.cells, one.predicted))
+            series.append(Series(stated.name, positions, stated.count))
+            cells, predicted = (
+                engine.places([a] if a else []) for a in (stated.cells, stated.predicted)
+            )
             first += [cells[row] for row in rows]
             second += [predicted[row] for row in rows if predicted]
             paired += [bool(predicted)] * len(rows)
-            logged += [one.logged] * len(rows)
+            logged += [stated.logged] * len(rows)
     likelihood = Likelihood(tuple(series), document.solved)
     found = Scoring(
         likelihood,

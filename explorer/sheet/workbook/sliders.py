@@ -22,7 +22,7 @@ def nameable(sliders: tuple[Slider, ...], model: type) -> tuple[Slider, ...]:
     return tuple(named.values())
 
 
-def quantity(slider: Slider, value: float) -> Number:
+def as_parameter(slider: Slider, value: float) -> Number:
     """The parameter for a `slider` whose cell holds `value`."""
     positive = slider.positive and value > 0
     reach = abs(value) or 1.0

@@ -1,7 +1,6 @@
 """The findings of any method that draws parameter sets: bootstrap, Monte Carlo or posterior."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,10 +8,12 @@ import pandas as pd
 from explorer.core.plots.curves import MOST_DOTS
 from explorer.core.results import Output
 from explorer.equations import Array
+from explorer.inference.priors import Prior
 from explorer.inference.words import number, rough
 from explorer.plotting.figure import GUIDE, MODEL, OBSERVED, SERIES, TRUTH, Figure, Layer, with_unit
 from explorer.studies.findings import Findings, Run
 from explorer.studies.plots.intervals import compared, estimates, pick, truth_line, truth_of
+from explorer.studies.posterior import PosteriorSpread
 from explorer.studies.spread import Band, Spread
 
 _BINS = 40
@@ -20,7 +21,7 @@ _BINS = 40
 
 def show(run: Run) -> Findings:
     """The histogram of a chosen quantity, a band, and the intervals by each method."""
-    spread = run.result
+    spread: Spread = run.result
     variable = pick(run, drawn(spread))
     low, high = spread.intervals[variable.name]
     counts = [f"{len(spread.draws)} draws, {spread.failed or 'none'} failed"]
@@ -44,7 +45,9 @@ def _diagnostic(value: float) -> str:
 
 def drawn(spread: Spread) -> list[Output]:
     """The parameters and quantities that have a value in some draw."""
-    return [one for name, one in spread.variables.items() if spread.draws[name].notna().any()]
+    return [
+        variable for name, variable in spread.variables.items() if spread.draws[name].notna().any()
+    ]
 
 
 def histogram(spread: Spread, variable: Output, true: float = np.nan) -> Figure:
@@ -52,7 +55,7 @@ def histogram(spread: Spread, variable: Output, true: float = np.nan) -> Figure:
     name = variable.name
     values = spread.draws[name].to_numpy()
     values, ends = values[np.isfinite(values)], list(spread.intervals[name])
-    prior = getattr(spread, "priors", {}).get(name)
+    prior = spread.priors.get(name) if isinstance(spread, PosteriorSpread) else None
     # A few wild draws must not squeeze the rest into one bar.
     reach = 0.75 * (ends[1] - ends[0])
     low, high = max(values.min(), ends[0] - reach), min(values.max(), ends[1] + reach)
@@ -62,7 +65,7 @@ def histogram(spread: Spread, variable: Output, true: float = np.nan) -> Figure:
     counts, edges = np.histogram(values, _BINS if len(values) >= 500 else _BINS // 2, (low, high))
     shares = 100 * counts / len(values)
     top, beyond = shares.max(), len(values) - counts.sum()
-    boxes = np.array([edges[:-1], edges[1:]]), np.array([0 * shares, shares])
+    boxes = np.array([edges[:-1], edges[1:]]), np.array([np.zeros_like(shares), shares])
     layers = [Layer("boxes", *boxes, SERIES[3], "Posterior" if prior else "Draws", alpha=0.8)]
     if prior:
         x = _prior_reach(prior, low, high)
@@ -75,10 +78,11 @@ def histogram(spread: Spread, variable: Output, true: float = np.nan) -> Figure:
     ]
     title = "Prior and posterior" if prior else variable.label
     label = with_unit(variable.label, variable.unit)
-    return Figure(title + f" ({beyond} off the scale)" * bool(beyond), label, "% of draws", layers)
+    title += f" ({beyond} off the scale)" if beyond else ""
+    return Figure(title, label, "% of draws", layers)
 
 
-def _prior_reach(prior: Any, low: float, high: float) -> Array:
+def _prior_reach(prior: Prior, low: float, high: float) -> Array:
     """As much of the prior as leaves the posterior wide enough to see."""
     first, last = prior.quantile([0.002, 0.998])
     margin = 1.5 * (high - low)
@@ -87,7 +91,7 @@ def _prior_reach(prior: Any, low: float, high: float) -> Array:
 
 def trajectory(run: Run) -> list[Figure]:
     """The chosen trajectory with its band, if the result has any."""
-    bands = getattr(run.result, "bands", {})
+    bands = run.result.bands
     if not bands:
         return []
     labels = {name: band.track.label for name, band in bands.items()}

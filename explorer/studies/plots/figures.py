@@ -18,7 +18,7 @@ def _of_spread(spread: Spread) -> Figures:
     known = draws.drawn(spread)
     found: Figures = {"main": partial(draws.histogram, spread, usual(known))}
     found |= surface_figures(spread.model, spread=spread)
-    found |= {one.name: partial(draws.histogram, spread, one) for one in known}
+    found |= {variable.name: partial(draws.histogram, spread, variable) for variable in known}
     found |= {f"band {name}": partial(draws.banded, band) for name, band in spread.bands.items()}
     if isinstance(spread, PosteriorSpread) and spread.bands:
         found["mode"] = partial(posterior.figure, spread)

@@ -1,7 +1,6 @@
 """The intervals of every method that has been run, side by side."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,17 +9,21 @@ from explorer.core.results import Output
 from explorer.plotting.figure import MODEL, TRUTH, Figure, Layer, series_colour, with_unit
 from explorer.studies.findings import Run, Table
 from explorer.studies.fitted import is_score
+from explorer.studies.profile import ProfileCurve
+from explorer.studies.spread import Spread
 
 
 def usual(variables: Sequence[Output]) -> Output:
     """The one to show first: a headline quantity, or else a parameter."""
-    return min(variables, key=lambda one: (is_score(one.name), not one.headline))
+    return min(variables, key=lambda variable: (is_score(variable.name), not variable.headline))
 
 
 def pick(run: Run, variables: Sequence[Output]) -> Output:
     """The one chosen in a menu."""
-    name = run.choose("Show", {one.name: one.label for one in variables}, usual(variables).name)
-    return next(one for one in variables if one.name == name)
+    name = run.choose(
+        "Show", {variable.name: variable.label for variable in variables}, usual(variables).name
+    )
+    return next(variable for variable in variables if variable.name == name)
 
 
 def truth_of(run: Run, name: str) -> float:
@@ -35,13 +38,19 @@ def truth_of(run: Run, name: str) -> float:
 
 def truth_line(true: float, bottom: float, top: float) -> list[Layer]:
     """An upright line at `true`, from `bottom` to `top`. There is none if it is NaN."""
-    return [Layer("line", [true] * 2, [bottom, top], TRUTH, "Truth", True, 2)] * (true == true)
+    if np.isnan(true):
+        return []
+    return [Layer("line", [true] * 2, [bottom, top], TRUTH, "Truth", True, 2)]
 
 
 def compared(run: Run, variable: Output) -> tuple[Figure, Table]:
     """The interval of `variable` by every method that has been run."""
     name = variable.name
-    results = [one.result for one in run.others if name in getattr(one.result, "intervals", ())]
+    results = [
+        other.result
+        for other in run.others
+        if isinstance(other.result, Spread | ProfileCurve) and name in other.result.intervals
+    ]
     layers, rows = [], []
     for place, result in enumerate(results):
         ends, y = result.intervals[name], -float(place)
@@ -53,7 +62,7 @@ def compared(run: Run, variable: Output) -> tuple[Figure, Table]:
         ]
         layers += [
             Layer("line", list(ends), [y, y], colour, size=4),
-            Layer("points", estimate, y, MODEL, "Estimate" * (not place), size=10),
+            Layer("points", estimate, y, MODEL, "" if place else "Estimate", size=10),
             Layer(
                 "text", unbounded, [y + 0.1] * len(unbounded), colour, z=["open"] * len(unbounded)
             ),
@@ -76,25 +85,28 @@ def compared(run: Run, variable: Output) -> tuple[Figure, Table]:
     return figure, Table(label, frame if frame["Remark"].any() else frame.iloc[:, :-1], note=note)
 
 
-def _remark(result: Any, name: str) -> str:
-    ends, failed = result.intervals[name], getattr(result, "failed", 0)
-    remarks = ["Open below"] * bool(ends.open_low) + ["Open above"] * bool(ends.open_high)
-    remarks += [f"{failed} failed"] * bool(failed)
-    return "; ".join(remarks) or "Warning" * bool(result.warnings)
+def _remark(result: Spread | ProfileCurve, name: str) -> str:
+    ends, failed = result.intervals[name], result.failed if isinstance(result, Spread) else 0
+    remarks = {
+        "Open below": ends.open_low,
+        "Open above": ends.open_high,
+        f"{failed} failed": failed,
+    }
+    said = "; ".join(remark for remark, applies in remarks.items() if applies)
+    return said or ("Warning" if result.warnings else "")
 
 
-def estimates(result: Any) -> Table:
+def estimates(result: Spread) -> Table:
     """Every parameter and quantity, by one method."""
-    errors = getattr(result, "standard_errors", None)
     rows = [
         {
-            "Parameter or quantity": with_unit(one.label, one.unit),
-            "Estimate": one.values,
-            **({"Standard error": errors[name]} if errors else {}),
+            "Parameter or quantity": with_unit(variable.label, variable.unit),
+            "Estimate": variable.values,
+            "Standard error": result.standard_errors[name],
             "95% from": result.intervals[name].low,
             "95% to": result.intervals[name].high,
         }
-        for name, one in result.variables.items()
+        for name, variable in result.variables.items()
         if name in result.intervals
     ]
     return Table(result.method, pd.DataFrame(rows))

@@ -1,7 +1,6 @@
 """A posterior's findings, with its mode set beside the bulk of its probability."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ from explorer.inference.words import number
 from explorer.plotting.figure import MODEL, OBSERVED, Figure, Layer, with_unit
 from explorer.studies.findings import Findings, Run, Table
 from explorer.studies.plots import draws
+from explorer.studies.posterior import PosteriorSpread
 
 _PAGE = "Mode and median"
 
@@ -19,7 +19,7 @@ def show(run: Run) -> Findings:
     """The comparison comes first if a headline quantity's mode is outside its 95% interval."""
     found, spread = draws.show(run), run.result
     score = run.study.model.likelihood().name
-    headlines = [k for k, one in spread.variables.items() if one.headline and k != score]
+    headlines = [k for k, variable in spread.variables.items() if variable.headline and k != score]
     modes = {**spread.at_mode, **spread.mode}
     names = list(dict.fromkeys([*headlines, *spread.mode]))
     table = _table(spread, {name: modes[name] for name in names})
@@ -40,17 +40,17 @@ def show(run: Run) -> Findings:
     return replace(found, pages={**page, **found.pages}, warnings=(warning, *found.warnings))
 
 
-def _table(spread: Any, modes: dict[str, float]) -> Table:
+def _table(spread: PosteriorSpread, modes: dict[str, float]) -> Table:
     rows = [
-        (with_unit(one.label, one.unit), mode, one.values, *spread.intervals[name])
+        (with_unit(variable.label, variable.unit), mode, variable.values, *spread.intervals[name])
         for name, mode in modes.items()
-        for one in [spread.variables[name]]
+        for variable in [spread.variables[name]]
     ]
     columns = ["Quantity", "At the mode", "Median", "95% from", "95% to"]
     return Table("The peak, and the bulk", pd.DataFrame(rows, columns=columns))
 
 
-def figure(spread: Any) -> Figure:
+def figure(spread: PosteriorSpread) -> Figure:
     """The model's most telling trajectory, at the mode and over the posterior."""
     model = spread.model
     with np.errstate(all="ignore"):

@@ -38,7 +38,9 @@ def show(run: Run) -> Findings:
     profile, model = run.result, run.study.model
     variable, ends = profile.variable, profile.interval
     label = with_unit(variable.label, variable.unit)
-    headings = {name: f"{one.label}, refitted" for name, one in model.estimable().items()}
+    headings = {
+        name: f"{parameter.label}, refitted" for name, parameter in model.estimable().items()
+    }
     table = profile.curve.drop(columns=variable.name, errors="ignore")
     table = table.rename(columns=headings | {"value": label, "rise": _RISE})
     return Findings(

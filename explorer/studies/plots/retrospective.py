@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import pandas as pd
 
 from explorer.plotting.figure import MODEL, SERIES, TRUTH, Figure, Layer, series_colour, with_unit
 from explorer.studies.findings import Findings, Run, Table
+from explorer.studies.retrospective import Peels
 
 # Hurtado-Ferro et al. (2015), for the spawning biomass of longer-lived species.
 _USUAL = -0.15, 0.20
@@ -20,7 +20,7 @@ def show(run: Run) -> Findings:
     names = [run.choose("Show", labels)] if len(labels) > 2 else list(labels)
     errors = peels.errors.rename(index=str).rename_axis("Data to")
     errors.loc["Mean (Mohn's rho)"] = pd.Series(peels.rho)
-    words = {one.name: one.label for one in run.study.model.overview()}
+    words = {output.name: output.label for output in run.study.model.overview()}
     data = run.study.model.data
     known = data.about.true_series if run.revealed and data else {}
     return Findings(
@@ -51,7 +51,7 @@ def _signed(rho: float) -> str:
     return f"{rho:+.3f}".replace("-", "−") if math.isfinite(rho) else "unknown"
 
 
-def _in_words(peels: Any, name: str) -> str:
+def _in_words(peels: Peels, name: str) -> str:
     rho, label = peels.rho[name], peels.tracks[name].label
     if not math.isfinite(rho):
         return f"No peel gave a value of {label} to compare."
@@ -67,7 +67,7 @@ def _in_words(peels: Any, name: str) -> str:
     )
 
 
-def figure(peels: Any, name: str, true: Mapping[int, float] | None) -> Figure:
+def figure(peels: Peels, name: str, true: Mapping[int, float] | None) -> Figure:
     """One series from every assessment, and the truth if it is given."""
     track, table = peels.tracks[name], peels.series[name]
     years, layers = table.index.to_numpy(float), []

@@ -23,7 +23,13 @@ def figure(shares: Shares) -> Figure:
     table, labels = _ranked(shares)
     y = -np.arange(len(table), dtype=float)
     layers = [
-        Layer("boxes", [0 * y, 100 * table[column]], [y + lift - _BAR, y + lift], colour, words)
+        Layer(
+            "boxes",
+            [np.zeros_like(y), 100 * table[column]],
+            [y + lift - _BAR, y + lift],
+            colour,
+            words,
+        )
         for column, words, colour, lift in (
             ("first_order", "Alone", SERIES[0], _BAR),
             ("total", "With others", SERIES[2], 0),

@@ -87,8 +87,8 @@ def seek(
             f"No {axis.symbol} from {at(scan[0][0])} to {at(scan[0][-1])} gives {number(target)}. "
             f"{label} can only reach from {number(y.min())} to {number(y.max())}."
         )
-    if solutions and (infeasible_reason := model.clone().set(**{by: value}).infeasible_reason()):
-        message += f" But there: {infeasible_reason}"
+    if solutions and (reason := model.clone().set(**{by: value}).infeasible_reason()):
+        message += f" But there: {reason}"
     return Goal(by, target, round(value) if whole else value, tuple(solutions), message, scan)
 
 

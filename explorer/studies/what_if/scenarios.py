@@ -21,7 +21,7 @@ def keep(kept: dict[str, Model], model: Model, name: str = "") -> None:
             f"At most {MOST_SCENARIOS} scenarios can be kept. Remove one in the Scenarios tab."
         )
     numbered = (f"Scenario {n}" for n in count(len(kept) + 1))
-    name = name.strip() or next(one for one in numbered if one not in kept)
+    name = name.strip() or next(scenario for scenario in numbered if scenario not in kept)
     kept[_unused(kept, name)] = model.clone()
 
 
@@ -42,11 +42,11 @@ def _unused(kept: dict[str, Model], name: str) -> str:
     return name
 
 
-def same_data(one: Model, other: Model) -> bool:
+def same_data(first: Model, other: Model) -> bool:
     """Whether two models hold the same numbers, or both have none."""
-    if one.data is other.data or one.data is None or other.data is None:
-        return one.data is other.data
-    return one.data.units == other.data.units and bool(one.data.frame.equals(other.data.frame))
+    if first.data is other.data or first.data is None or other.data is None:
+        return first.data is other.data
+    return first.data.units == other.data.units and bool(first.data.frame.equals(other.data.frame))
 
 
 @dataclass(frozen=True)
@@ -68,9 +68,9 @@ def compare(models: Sequence[Model]) -> list[Row]:
     if any(model.data for model in models):
         data = tuple(model.data.about.title if model.data else None for model in models)
         rows.append(Row("", "Data", "", data, tuple(not same_data(first, m) for m in models)))
-    keys = dict.fromkeys(key for one in described for key in one)
+    keys = dict.fromkeys(key for description in described for key in description)
     for key in sorted(keys, key=lambda key: key[0] != "Results"):
-        values = tuple(one.get(key) for one in described)
+        values = tuple(description.get(key) for description in described)
         differs = tuple(not _equal(values[0], value) for value in values)
         rows.append(Row(key[0], key[2], key[3], values, differs))
     return rows
@@ -79,27 +79,27 @@ def compare(models: Sequence[Model]) -> list[Row]:
 def _described(model: Model) -> dict[tuple[str, str, str, str], Any]:
     """Values by group, name, label and unit, so that only like is set beside like."""
     found = {
-        ("Results", one.name, one.label, one.unit): one.values
-        for one in model.variables()
-        if one.headline
+        ("Results", output.name, output.label, output.unit): output.values
+        for output in model.variables()
+        if output.headline
     }
     values = model.parameters
-    for name, one in model.settings().items():
+    for name, setting in model.settings().items():
         if name in model.vectors():
             continue
         value, part = values[name], name.rpartition(".")[0]
-        if isinstance(one, Categorical):
+        if isinstance(setting, Categorical):
             owner = model.owner(name)
-            value = ", ".join(one.offered(owner).get(key, key) for key in one.chosen(owner))
-        label = f"{model.setting(part).label}: {one.label}" if part else one.label
+            value = ", ".join(setting.offered(owner).get(key, key) for key in setting.chosen(owner))
+        label = f"{model.setting(part).label}: {setting.label}" if part else setting.label
         found["Parameters", name, label, model.unit_of(name)] = value
     return found
 
 
-def _equal(one: Any, other: Any) -> bool:
-    if isinstance(one, float) and isinstance(other, float):
-        return math.isclose(one, other) or (math.isnan(one) and math.isnan(other))
-    return bool(one == other)
+def _equal(first: Any, other: Any) -> bool:
+    if isinstance(first, float) and isinstance(other, float):
+        return math.isclose(first, other) or (math.isnan(first) and math.isnan(other))
+    return bool(first == other)
 
 
 def merged(kept: dict[str, Model], opened: dict[str, Model]) -> dict[str, Model]:

@@ -57,7 +57,7 @@ def sensitivity(
     values = np.array([axes[name].value for name in settings], dtype=float)
     widths = [np.ptp(axes[name].span) for name in settings]
     steps = np.where(values == 0, widths, np.abs(values)) * percent / 100
-    whole = [one.whole for one in settings.values()]
+    whole = [setting.whole for setting in settings.values()]
     steps = np.where(whole, np.maximum(1, np.round(steps)), steps)
     trials = values + np.vstack([-np.diag(steps), np.diag(steps)])
     varied = dict(zip(settings, trials.T, strict=True))

@@ -22,9 +22,9 @@ _BRISK = 0.05  # seconds: a chunk that takes less is followed by a larger one
 def levers(model: Model) -> dict[str, Number]:
     """The numeric parameters for which more and less mean something."""
     return {
-        name: one
-        for name, one in model.settings().items()
-        if isinstance(one, Number) and not isinstance(one, Seed)
+        name: setting
+        for name, setting in model.settings().items()
+        if isinstance(setting, Number) and not isinstance(setting, Seed)
     }
 
 
@@ -56,7 +56,7 @@ def numeric(model: Model, name: str) -> Number:
 
 def derived(model: Model, name: str) -> Output:
     """The quantity `name` of `model`, which must have it."""
-    found = {one.name: one for one in model.variables()}
+    found = {output.name: output for output in model.variables()}
     if name not in found:
         offer = listed(found) if found else "none"
         raise InputError(f"The model {model.key!r} has no quantity {name!r}. It has {offer}.")
@@ -96,7 +96,7 @@ def _structures(
     """
     settings = {name: numeric(model, name) for name in varied}
     allowed = np.all([_allowed(model, settings[k], varied[k]) for k in varied], axis=0)
-    whole = [name for name, one in settings.items() if one.whole]
+    whole = [name for name, setting in settings.items() if setting.whole]
     smooth = [name for name in varied if name not in whole]
     groups: dict[tuple[float, ...], list[int]] = {}
     for row in np.flatnonzero(allowed).tolist():
