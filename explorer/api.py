@@ -3,7 +3,7 @@
 import os
 from typing import Any
 
-from explorer.core.catalogue import CATALOGUE
+from explorer.core.catalogue import default_model
 from explorer.core.model import Model
 from explorer.data import InputError
 
@@ -17,7 +17,7 @@ def explore(model: Model | None = None) -> Any:
         embed,  # Panel is loaded only by those who ask for a page
     )
 
-    return embed(next(iter(CATALOGUE.values()))() if model is None else model)
+    return embed(default_model()() if model is None else model)
 
 
 def lesson(name: str) -> Any:

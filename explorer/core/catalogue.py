@@ -59,11 +59,17 @@ def hosts_for(curve: type[Model]) -> Mapping[type[Model], str]:
     }
 
 
+def default_model() -> type[Model]:
+    """The model that a page opens on when none is asked for: the first listed."""
+    return next(iter(CATALOGUE.values()))
+
+
 def model_for(schema: str) -> type[Model]:
     """The usual model for a kind of data: the first listed that is fitted to it."""
-    return next(
-        model for model in CATALOGUE.values() if model.schema and model.schema.name == schema
-    )
+    for model in CATALOGUE.values():
+        if model.schema and model.schema.name == schema:
+            return model
+    raise InputError(f"No model here takes {schema!r} data.")
 
 
 def datasets_for(model: type[Model]) -> list[About]:

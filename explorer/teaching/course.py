@@ -15,6 +15,8 @@ _NAME = re.compile(r"\.lesson\(\s*[\"']([^\"']+)[\"']")
 
 @dataclass(frozen=True)
 class Cell:
+    """A cell of a notebook: code, or else Markdown."""
+
     number: int  # from 1, as its author would count them
     is_code: bool
     source: str
@@ -22,6 +24,8 @@ class Cell:
 
 @dataclass(frozen=True)
 class Step:
+    """The cells from one second-level heading to the next."""
+
     title: str
     cells: tuple[Cell, ...]
 
@@ -42,14 +46,17 @@ class Notebook:
 
     @property
     def path(self) -> str:
+        """Its address in the app."""
         return f"/lesson?name={quote(self.name)}"
 
     @property
     def code(self) -> str:
+        """The source of all its code cells."""
         return "\n".join(cell.source for step in self.steps for cell in step.cells if cell.is_code)
 
     @property
     def exercises(self) -> list[str]:
+        """The keys of its exercises, found without running it."""
         return list(dict.fromkeys(_EXERCISE.findall(self.code)))
 
     @property
@@ -60,6 +67,7 @@ class Notebook:
 
     @property
     def notes(self) -> Path | None:
+        """The file of the teacher's notes, if it has one."""
         notes = self.file.parent / "notes" / f"{self.file.stem}.md"
         return notes if notes.is_file() else None
 

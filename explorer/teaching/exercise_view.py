@@ -23,9 +23,10 @@ class ExerciseView(Component):
     _stylesheets = STYLES
 
     def __init__(self, lesson: str, exercise: Exercise) -> None:
-        super().__init__(None)
-        self._lesson, self._exercise, self._then = lesson, exercise, getattr(exercise, "then", None)
-        self._answer, self._hints, self._shown, self._complaint = "", 0, False, ""
+        super().__init__()
+        self._lesson, self._exercise = lesson, exercise
+        self._then = exercise.then if isinstance(exercise, Prediction) else None
+        self._answer, self._hints, self._shown, self._refusal = "", 0, False, ""
         self._mark: Mark | None = None
         self._changed = False  # so that an untouched page never overwrites a record
         self._layout = pn.Column(self, sizing_mode="stretch_width", margin=0)
@@ -40,6 +41,7 @@ class ExerciseView(Component):
         predicted = isinstance(exercise, Prediction) and mark is not None
         done = predicted or bool(mark and mark.correct)
         record = {"answer": self._answer, "done": done, "hints": self._hints, "shown": self._shown}
+        options = exercise.options if isinstance(exercise, Choice) else {}
         self.draw(
             "exercise",
             {
@@ -49,10 +51,10 @@ class ExerciseView(Component):
             },
             kind=_KINDS[type(exercise)],
             question=to_html(exercise.question),
-            options=[(one, inline(one)) for one in getattr(exercise, "options", ())],
+            options=[(one, inline(one)) for one in options],
             unit=exercise.unit if isinstance(exercise, Number) else None,
             answer=self._answer,
-            complaint=self._complaint,
+            complaint=self._refusal,
             mark=mark,
             feedback=to_html(mark.message) if mark else "",
             done=done,
@@ -67,21 +69,24 @@ class ExerciseView(Component):
             self._layout.append(then())
 
     def on_check(self, value: str = "") -> None:
-        exercise, self._complaint = self._exercise, ""
+        """Mark the answer `value`. A prediction is marked only once."""
+        exercise, self._refusal = self._exercise, ""
         if isinstance(exercise, Prediction) and self._mark:
             return
         self._answer = str(value)[:_LONGEST_ANSWER]
         try:
             self._mark, self._changed = exercise.mark(self._answer), True
         except InputError as error:
-            self._mark, self._complaint = None, str(error)
+            self._mark, self._refusal = None, str(error)
         if isinstance(exercise, Task):
             self._answer = exercise.describe(exercise.current().parameters)
 
     def on_hint(self, value: str = "") -> None:
+        """Show one more hint."""
         self._hints, self._changed = min(self._hints + 1, len(self._exercise.hints)), True
 
     def on_worked(self, value: str = "") -> None:
+        """Show the worked answer."""
         self._shown = self._changed = True
 
     def on_restore(self, record: Any) -> None:
@@ -108,5 +113,5 @@ class ProgressButtons(Component):
     _stylesheets = STYLES
 
     def __init__(self) -> None:
-        super().__init__(None)
+        super().__init__()
         self.draw("progress")

@@ -15,6 +15,8 @@ from explorer.sheet.writing import difference
 
 @dataclass(frozen=True)
 class Mark:
+    """Whether an answer is right, and what to tell the learner."""
+
     correct: bool
     message: str = ""
 
@@ -37,6 +39,7 @@ class Exercise:
         raise NotImplementedError
 
     def explanation(self) -> str:
+        """What to show with the right answer, as Markdown."""
         return self.worked
 
 
@@ -141,6 +144,7 @@ class Task(Exercise):
             raise InputError(f"In {self.key!r}, the model must be a workbook too.")
 
     def current(self) -> Model:
+        """The model to mark: the one that is now on show."""
         return self.shown() if self.shown else self.model
 
     def solved(self) -> Model:
@@ -159,6 +163,7 @@ class Task(Exercise):
             return Mark(False, "Something that this task needs has gone. Undo, or start again.")
 
     def mark_model(self, model: Model) -> Mark:
+        """The mark for `model`, with the cause of the first mistake that it shows."""
         if self.done(model):
             return Mark(True)
         causes = (cause for applies, cause in self.mistakes if applies(model))

@@ -2,23 +2,29 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextvars import ContextVar
-from typing import Any
+from functools import lru_cache
+from typing import Any, TypeVar
 
 import panel as pn
 
+from explorer.app.page.state import PageState
 from explorer.app.page.workbench import load_extension
+from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
 from explorer.data import InputError
 from explorer.sheet.workbook.model import Workbook
+from explorer.stock import scenario
 from explorer.teaching.exercise_view import ExerciseView, ProgressButtons
 from explorer.teaching.exercises import Choice, Exercise, Number, Prediction, Task
-from explorer.teaching.fits import M, fitted
 from explorer.teaching.lesson_view import LessonView
 
 # Set by the app's own lesson page while it runs a notebook: the name that progress is kept under.
 SERVED_AS: ContextVar[str | None] = ContextVar("served_as", default=None)
 
 Then = Callable[[], Any] | None
+
+
+M = TypeVar("M", bound=EstimableModel)
 
 
 class Lesson:
@@ -29,7 +35,7 @@ class Lesson:
         self.name = SERVED_AS.get() or name
         self.exercises: dict[str, Exercise] = {}
         self._views: list[LessonView] = []
-        self._on_show: Callable[[Any, Sequence[str]], None] = lambda state, pieces: None
+        self._on_show: Callable[[PageState, Sequence[str]], None] = lambda state, pieces: None
         load_extension()
 
     def show(
@@ -41,7 +47,7 @@ class Lesson:
         buttons: Sequence[str] = (),
         settings: Mapping[str, Any] | None = None,
     ) -> Any:
-        """Pieces of the workbench, by name: "main" if none is given. A wrong name lists them all.
+        """`pieces` of the workbench for `model`: "main" if none is named. A wrong name lists them.
 
         `controls` and `quantities` default to all of the model's. `buttons` may hold "fit", "free"
         (the ticks that say what is fitted), "reveal" (the truth) and "load" (the learner's data).
@@ -57,7 +63,10 @@ class Lesson:
     def predict(
         self, key: str, question: str, options: Mapping[str, str], answer: str, then: Then = None
     ) -> Any:
-        """One committed guess. Only afterwards is `then` called, and what it gives shown."""
+        """One committed guess. Only afterwards is `then` called, and what it gives shown.
+
+        `key`, `question`, `options` and `answer` are as for `choice`.
+        """
         return self._ask(
             Prediction(key=key, question=question, options=options, answer=answer, then=then)
         )
@@ -72,7 +81,11 @@ class Lesson:
         hints: Sequence[str] = (),
         worked: str = "",
     ) -> Any:
-        """`options` maps each option to the explanation for a learner who picks it."""
+        """A `question` with one right `answer` among `options`, recorded under `key`.
+
+        `options` maps each option to the explanation for a learner who picks it. `hints` are shown
+        one at a time, and `worked` with the answer. The question and these are Markdown.
+        """
         return self._ask(
             Choice(
                 key=key,
@@ -96,7 +109,11 @@ class Lesson:
         hints: Sequence[str] = (),
         worked: str = "",
     ) -> Any:
-        """Right if no further than `within` from the answer: by default, 3% of it."""
+        """A `question` that is right if `within` this much of `answer`: by default, 3% of it.
+
+        `unit` stands beside the box. `mistakes` maps likely wrong numbers to their causes. `key`,
+        `hints` and `worked` are as for `choice`.
+        """
         return self._ask(
             Number(
                 key=key,
@@ -122,10 +139,11 @@ class Lesson:
         hints: Sequence[str] = (),
         worked: str = "",
     ) -> Any:
-        """Marked by `done(model)`. Each mistake is a test of the model, and its explanation.
+        """Marked by `done(model)`. Each of `mistakes` is a test of the model, and its explanation.
 
         The model marked is the one now in the view that was shown with `model`, so a learner's
         formulas count. `solution` holds values that do it, or is the finished workbook.
+        `key`, `question`, `hints` and `worked` are as for `choice`.
         """
         return self._ask(
             Task(
@@ -142,8 +160,8 @@ class Lesson:
         )
 
     def fitted(self, model: M) -> M:
-        """A copy of a catalogue model at its best fit. A room of learners shares the one fit."""
-        return fitted(model)
+        """A copy of a catalogue `model` at its best fit. A room of learners shares the one fit."""
+        return model.clone().set(**dict(_best_values(scenario.dumps(model))))
 
     def progress(self) -> Any:
         """Buttons that save the learner's progress to a file, and load it."""
@@ -164,3 +182,12 @@ class Lesson:
             raise InputError(f"In {exercise.key!r}, give the hints as a list.")
         self.exercises[exercise.key] = exercise
         return ExerciseView(self.name, exercise).layout
+
+
+@lru_cache(maxsize=64)
+def _best_values(saved: str) -> tuple[tuple[str, Any], ...]:
+    """The estimates for a `saved` scenario, found once for all of the learners who need them."""
+    model = scenario.loads(saved).model
+    assert isinstance(model, EstimableModel)
+    fit = model.best_fit()
+    return tuple((name, fit.parameters[name]) for name in model.estimated)

@@ -12,18 +12,20 @@ from explorer.core.model import Model
 from explorer.core.results import Fit
 from explorer.inference.words import number
 from explorer.teaching import lesson_view
-from explorer.teaching.browser_storage import LessonStorage
 from explorer.teaching.course import Notebook
 from explorer.teaching.exercise_view import STYLES
+from explorer.teaching.lesson_storage import LessonStorage
 from explorer.teaching.prose import to_html
 from explorer.teaching.runner import Failure, Runner
 
 
 class LessonText(Component):
+    """Prose, code, a table or a failure: a `template` that is filled once."""
+
     _stylesheets = STYLES
 
     def __init__(self, template: str, **values: Any) -> None:
-        super().__init__(None)
+        super().__init__()
         self.draw(template, **values)
 
 
@@ -34,7 +36,7 @@ class StepBar(Component):
     _stylesheets = STYLES
 
     def __init__(self, page: "LessonPage", template: str) -> None:
-        super().__init__(None)
+        super().__init__()
         self._page, self._template = page, template
 
     def refresh(self) -> None:
@@ -43,10 +45,13 @@ class StepBar(Component):
         self.draw(self._template, live, lesson=lesson, step=page.step, following=page.following)
 
     def on_step(self, name: str) -> None:
+        """Turn to the step `name`, counting from 0."""
         self._page.go(int(name))
 
 
 class LessonPage:
+    """`layout` shows `notebook` from `step`, and ends with a link to the `following` lesson."""
+
     def __init__(self, notebook: Notebook, step: int, following: Notebook | None) -> None:
         self.notebook, self.following, self.step = notebook, following, 0
         self._runner = Runner(notebook)
@@ -64,6 +69,7 @@ class LessonPage:
         self.go(step)
 
     def go(self, step: int) -> None:
+        """Run and show `step`, counting from 0, or the nearest that there is."""
         notebook = self.notebook
         self.step = max(0, min(step, len(notebook.steps) - 1))
         views: list[Any] = []

@@ -1,14 +1,14 @@
 """Some pieces of the workbench on their own, with only the controls that a step needs."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from types import MappingProxyType
 from typing import Any
 
 import panel as pn
 
-from explorer.app.page.card import PlotCard, box
-from explorer.app.page.component import Component, script
+from explorer.app.page.card import PlotCard, WordsCard, box
+from explorer.app.page.component import Component, PageComponent, View, script
 from explorer.app.page.controls import Controls
 from explorer.app.page.failures import in_turn
 from explorer.app.page.loader import Loader
@@ -16,11 +16,11 @@ from explorer.app.page.paper import PaperView
 from explorer.app.page.readout import Equations, Results
 from explorer.app.page.sheet.grid import Grid
 from explorer.app.page.sheet.spreadsheet import Spreadsheet
-from explorer.app.page.state import PageState
+from explorer.app.page.state import PageState, estimated
 from explorer.app.page.studies.tab import StudyTab
 from explorer.app.page.surface_card import SurfaceCard
-from explorer.app.page.words import WordsCard
 from explorer.app.page.workbench import adopt_notebook, embed, outline
+from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
 from explorer.core.plots.registry import plots_for
 from explorer.data import InputError
@@ -41,10 +41,10 @@ _FEWEST_ROWS, _MOST_ROWS = 9, 15
 
 def offered(
     state: PageState, settings: Mapping[str, Any] = MappingProxyType({})
-) -> dict[str, Callable[[], Any]]:
+) -> dict[str, Callable[[], View]]:
     """Every piece that a model's page has, by name. Its studies begin with these settings."""
     model, plots = state.model, plots_for(state.model)
-    pieces: dict[str, Callable[[], Any]] = {
+    pieces: dict[str, Callable[[], View]] = {
         f"table {name}": partial(Grid, state, name) for name in model.columns()
     }
     pieces |= {name: partial(PlotCard, state, draw) for name, draw in named(plots).items()}
@@ -55,7 +55,7 @@ def offered(
     pieces["equations"] = partial(Equations, state)
     if live_cases(model):
         pieces["paper"] = partial(PaperView, state)
-    if hasattr(model, "estimated"):
+    if isinstance(model, EstimableModel):
         pieces["checks"] = partial(Results, state)
         pieces["surface"] = (
             partial(PlotCard, state, plots.side)
@@ -69,7 +69,7 @@ def offered(
     return pieces
 
 
-class ViewButtons(Component):
+class ViewButtons(PageComponent):
     """The chosen quantities, and the few buttons of a view."""
 
     _esm = script("lesson_view.js")
@@ -100,24 +100,31 @@ class ViewButtons(Component):
         )
 
     def on_ready(self) -> None:
+        """Note that a notebook's page is there to be updated."""
         self._state.listening = True
 
     def on_fit(self) -> None:
+        """Start a fit."""
         self._state.start_fit()
 
     def on_undo(self) -> None:
+        """Take back the last change."""
         self._state.undo()
 
     def on_cancel(self) -> None:
+        """Stop all of the view's background work."""
         self._state.jobs.cancel()
 
     def on_reveal(self) -> None:
+        """Show or hide the true values of simulated data."""
         self._state.revealed = not self._state.revealed
 
     def on_load(self) -> None:
+        """Open the dialog for loading data."""
         self._view.ask_for_data()
 
     def on_again(self) -> None:
+        """Go back to how the view began."""
         self._view.start_again()
 
     def on_workbench(self) -> None:
@@ -156,7 +163,7 @@ class LessonView:
         state.report = self._fixed[1].report
         if "load" in buttons:
             self._fixed.append(Loader(state, whole_page=False))
-        self._views: dict[str, Any] = {}
+        self._views: dict[str, View] = {}
         self._built_for: Any = None
         self._plots = box(name="lesson-view-plots", sizing_mode="stretch_width")
         self._wide = box(name="lesson-view-wide", sizing_mode="stretch_width")
@@ -177,6 +184,7 @@ class LessonView:
         adopt_notebook(state)
 
     def refresh(self) -> None:
+        """Redraw every piece, making them anew if the model needs others."""
         model = self.state.model
         shape = model.key, tuple(model.settings()), outline(plots_for(model))
         if rebuilt := self._built_for != shape:
@@ -202,7 +210,7 @@ class LessonView:
         if "load" not in self.buttons or type(model) is type(self._start[0]):
             return list(self.buttons)
         others = [name for name in self.buttons if name != "fit"]
-        return others + ["fit"] * bool(getattr(model, "estimated", ()))
+        return [*others, "fit"] if estimated(model) else others
 
     def _arrange(self) -> None:
         views = self._views.values()
@@ -216,11 +224,8 @@ class LessonView:
         for view in wide:
             if isinstance(view, Grid):
                 view.param.update(sizing_mode="stretch_width", height=self._height(view))
-        self._frame.css_classes = [
-            "lesson-view",
-            *["alone"] * self.alone,
-            *["plotless"] * (not cards),
-        ]
+        classes = {"lesson-view": True, "alone": self.alone, "plotless": not cards}
+        self._frame.css_classes = [name for name, applies in classes.items() if applies]
         wide += studies
         beside, beneath = (cards, wide) if cards else (wide[:1], wide[1:])
         self._plots.objects, self._wide.objects = beside, beneath
@@ -235,14 +240,17 @@ class LessonView:
         return _SHEET_TRIM + _ROW * min(max(used + 1, _FEWEST_ROWS), _MOST_ROWS)
 
     def ask_for_data(self) -> None:
+        """Open the dialog for loading data, if the view has one."""
         for component in self._fixed:
             if isinstance(component, Loader):
                 component.show()
 
     def began_with(self, model: Model) -> bool:
+        """Whether `model` is the one that the lesson gave this view."""
         return self._start[0] is model
 
     def start_again(self) -> None:
+        """Go back to the first model and its values, with no fit or kept scenario."""
         model, values = self._start
         self.state.open(model)
         self.state.change(lambda: model.restore(values))
@@ -250,10 +258,11 @@ class LessonView:
         self.state.kept.clear()
 
     def unfold(self) -> None:
+        """Put the whole workbench beneath the view."""
         self.layout.objects = [self._frame, embed(self.state.model)]
 
 
-def _require(names: Sequence[str], known: Any, what: str, model: Model) -> None:
+def _require(names: Sequence[str], known: Collection[str], what: str, model: Model) -> None:
     for name in names:
         if name not in known:
             options = listed(map(repr, known))

@@ -87,8 +87,10 @@ def _markdown() -> MarkdownIt:
 
 
 def to_html(text: str, explain: bool = True) -> Markup:
+    """Markdown `text` as HTML. With `explain`, the glossary's terms get their meanings."""
     return Markup(_markdown().render(text, {" plain": not explain}))
 
 
 def inline(text: str) -> Markup:
+    """One line of Markdown `text` as HTML, with no paragraph round it."""
     return Markup(_markdown().renderInline(text, {" plain": True}))

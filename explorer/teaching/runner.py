@@ -20,6 +20,8 @@ _PRINTING = threading.RLock()
 
 @dataclass(frozen=True)
 class Failure:
+    """An error that a cell raised, at this `line` of it."""
+
     cell: Cell
     line: int | None
     error: str
@@ -35,7 +37,7 @@ class Runner:
         self.names: dict[str, Any] = {"__name__": "__main__"}
         self.failures: list[Failure] = []
         self.after_cell: Callable[[Cell], None] = lambda cell: None
-        self._said: dict[int, list[Any]] = {}  # what each cell's statements printed or displayed
+        self._outputs: dict[int, list[Any]] = {}  # what each cell's statements printed or displayed
 
     def outputs(self, step: int) -> list[tuple[Cell, list[Any]]]:
         """Each cell of a step with what it shows. A `Failure` stands for a cell that raised."""
@@ -44,7 +46,7 @@ class Runner:
                 lesson.close_views()
         for earlier in self.notebook.steps[:step]:
             for cell in earlier.cells:
-                if cell.is_code and cell.number not in self._said:
+                if cell.is_code and cell.number not in self._outputs:
                     self._run(cell, show=False)
         cells = self.notebook.steps[step].cells
         return [(cell, self._run(cell, show=True) if cell.is_code else []) for cell in cells]
@@ -54,15 +56,15 @@ class Runner:
             # IPython's own commands, such as %matplotlib, mean nothing here.
             body = ast.parse(re.sub(r"^[%!].*", "", cell.source, flags=re.M)).body
         except (SyntaxError, ValueError) as error:
-            self._said[cell.number] = [self._failure(cell, error)]
-            return self._said[cell.number]
+            self._outputs[cell.number] = [self._failure(cell, error)]
+            return self._outputs[cell.number]
         view = [body.pop()] if body and _is_view(body[-1]) else []
-        if cell.number not in self._said:
-            self._said[cell.number] = self._execute(cell, body, echo=not view)
+        if cell.number not in self._outputs:
+            self._outputs[cell.number] = self._execute(cell, body, echo=not view)
             self.after_cell(cell)
-        said = self._said[cell.number]
-        failed = any(isinstance(one, Failure) for one in said)
-        return said + (self._execute(cell, view) if show and not failed else [])
+        earlier = self._outputs[cell.number]
+        failed = any(isinstance(one, Failure) for one in earlier)
+        return earlier + (self._execute(cell, view) if show and not failed else [])
 
     def _execute(self, cell: Cell, body: list[ast.stmt], echo: bool = True) -> list[Any]:
         """What some statements print and display and, with `echo`, the value of the last."""
@@ -95,4 +97,5 @@ class Runner:
 def _is_view(statement: ast.stmt) -> bool:
     """Whether a statement only shows something. Any other may matter to later steps."""
     call = statement.value if isinstance(statement, ast.Expr) else None
-    return isinstance(call, ast.Call) and getattr(call.func, "attr", None) in _VIEWS
+    method = call.func if isinstance(call, ast.Call) else None
+    return isinstance(method, ast.Attribute) and method.attr in _VIEWS

@@ -6,7 +6,7 @@ from typing import Any
 from tornado.web import HTTPError, RequestHandler, StaticFileHandler
 
 from explorer.app.page.markup import render
-from explorer.app.page.query import argument
+from explorer.app.page.session import argument
 from explorer.teaching.course import Notebook, lessons
 from explorer.teaching.lesson_page import LessonPage
 from explorer.teaching.prose import to_html

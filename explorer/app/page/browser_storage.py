@@ -1,123 +1,58 @@
-"""Keeps a page's state in its browser tab, and brings back what a tab or a link holds."""
+"""Keeping a page's work in its browser tab, and bringing it back after a reload."""
 
 from collections.abc import Callable, Iterator
-from functools import partial
-from typing import Any
+from typing import TypeVar
 
+from explorer.app.page.component import Component
 from explorer.app.page.jobs import Jobs
-from explorer.app.page.state import PageState
-from explorer.core.results import Fit
-from explorer.data import Data, InputError
+from explorer.data import InputError
 from explorer.inference.problem import Progress
-from explorer.sheet.workbook.model import Workbook
-from explorer.stock import link, tab
-from explorer.stock.fitted import fit_at
-from explorer.stock.scenario import Scenario
-from explorer.stock.tab import Packer, Tab
-from explorer.studies.what_if.scenarios import merged
+from explorer.stock import tab
+
+T = TypeVar("T")
 
 
-class WorkbenchStorage:
-    """`own` is the toolbar's list of the user's data, by title."""
+class BrowserStorage:
+    """The server's side of browser_storage.js, for the workbench and for lessons.
 
-    def __init__(self, state: PageState, own: dict[str, Data], send: Callable[[Any], None]) -> None:
-        self._state, self._own, self._send = state, own, send
-        self._packer = Packer()
-        self._seen: Any = None
-        self._outline = ""
-        # Until the tab's own state is back, the example on show must not take its place.
-        self._settled = False
-        self._refitting: Any = None
-        self.restoring = False
+    `component` runs that script. It declares the strings `outline` and `fresh`, and passes on the
+    browser's "supply" and "resume" messages. `jobs` pack and unpack off the event loop.
+    """
 
-    def outline(self) -> str:
-        """What the browser should now hold, or nothing if it should keep what it has."""
-        state, model = self._state, self._state.model
-        if not (self._settled or state.undos or state.kept):
-            return ""
-        workbook = state.visited.get(Workbook.key)
-        now = Tab(
-            Scenario(model, dict(state.kept)),
-            state.at_fit or self._refitting == (model, model.signature()),
-            state.revealed,
-            list(self._own.values()),
-            None if workbook is model else workbook,
-        )
-        if self._seen != (seen := (now, model.signature())):
-            self._seen = seen
-            try:
-                self._outline = self._packer.outline(now)
-            except InputError as error:
-                state.message = f"This tab can no longer keep your work for a reload. {error}"
-        return self._outline
+    def __init__(self, component: Component, jobs: Jobs) -> None:
+        self._component, self._jobs = component, jobs
+        self.packer = tab.Packer()
+        self._stored: object = None
 
     @property
-    def fresh(self) -> str:
-        """Small attachments go with the outline, so that even an instant reload loses no edit."""
-        return self._packer.fresh
+    def restoring(self) -> bool:
+        """Whether earlier work is still on its way back."""
+        return self._jobs.busy_with("restore")
+
+    def store(self, contents: object, outline: Callable[[], str]) -> None:
+        """Give the browser the `outline` that `packer` makes, unless `contents` are as before."""
+        if contents != self._stored:
+            self._stored, text = contents, outline()
+            # Small attachments go with the outline, so that even an instant reload loses no edit.
+            self._component.update(fresh=self.packer.fresh, outline=text)
 
     def supply(self, keys: list[str]) -> None:
-        """Send the attachments that the browser lacks."""
-        supply(self._state.jobs, self._packer, keys, self._send)
+        """Send the attachments with these `keys`, which the browser lacks."""
+        wanted = {key: one for key, one in self.packer.needed.items() if key in keys}
+        self._jobs.start(
+            "keep",
+            "Keeping your work",
+            lambda _: [{key: tab.pack(one) for key, one in wanted.items()}],
+            lambda packed: self._component.post({"kind": "attachments", "packed": packed}),
+        )
 
-    def resume(self, fragment: str = "", outline: str = "", packed: Any = None) -> None:
-        """Open a link's fragment, or else what the tab has kept. With neither, start keeping."""
-        if fragment:
-            self._open(lambda: Tab(link.decode(str(fragment))), "The link could not be opened.")
-        elif outline:
-            self._open(partial(tab.restore, outline, packed), "Your work could not be restored.")
-        else:
-            self._settled = True
+    def restore(self, read: Callable[[], T], receive: Callable[[T], None], failure: str) -> None:
+        """Hand what `read` finds to `receive`. If it refuses, its reason follows `failure`."""
 
-    def _open(self, read: Callable[[], Tab], apology: str) -> None:
-        def work(_progress: Progress) -> Iterator[Tab]:
+        def work(_progress: Progress) -> Iterator[T]:
             try:
-                found = read()
-                found.work.model.columns()
-                yield found
+                yield read()
             except InputError as error:
-                raise InputError(f"{apology} {error}") from None
-            finally:
-                self.restoring = False
+                raise InputError(f"{failure} {error}") from None
 
-        self.restoring = True
-        self._state.jobs.start("restore", "Restoring your work", work, self._show)
-
-    def _show(self, found: Tab) -> None:
-        state, model = self._state, found.work.model
-        self.restoring = False
-        state.open(model)
-        if not self._settled:  # the example that the page opened on is nothing to go back to
-            state.undos.clear()
-            state.visited = {model.key: model}
-        self._settled, state.revealed = True, found.revealed
-        state.kept = merged(state.kept, found.work.kept)
-        self._own.update({data.about.title: data for data in found.spare})
-        if found.workbook:
-            state.visited[found.workbook.key] = found.workbook
-        if found.fitted:
-            self._refitting = model, model.signature()
-            # once the page has followed the new model
-            state.act(lambda: find_fit(state, lambda: setattr(self, "_refitting", None)))
-
-
-def supply(jobs: Jobs, packer: Packer, keys: list[str], send: Callable[[Any], None]) -> None:
-    wanted = {key: one for key, one in packer.needed.items() if key in keys}
-    jobs.start(
-        "keep",
-        "Keeping your work",
-        lambda _: [{key: tab.pack(one) for key, one in wanted.items()}],
-        lambda packed: send({"kind": "attachments", "packed": packed}),
-    )
-
-
-def find_fit(state: PageState, then: Callable[[], None]) -> None:
-    """Bring back the checks of a model that was kept at its best fit."""
-    frozen = state.model.clone()
-
-    def receive(fit: Fit | None) -> None:
-        then()
-        if fit:
-            state.fit = state.best = fit
-
-    state.jobs.start("fit", "Checking the fit", lambda p: [fit_at(frozen, p)], receive)
+        self._jobs.start("restore", "Restoring your work", work, receive)

@@ -1,4 +1,4 @@
-"""A plot with its title and legend."""
+"""Cards: a plot with its title and legend, or words in its place."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import panel as pn
 
-from explorer.app.page.component import Component
+from explorer.app.page.component import Component, PageComponent
 from explorer.app.page.live_plot import LivePlot
 from explorer.app.page.markup import asset
 from explorer.app.page.state import PageState
@@ -16,12 +16,12 @@ from explorer.core.model import Model
 from explorer.core.plots.overlay import with_bands
 from explorer.core.plots.registry import plots_for
 from explorer.data import InputError
-from explorer.plotting.figure import MODEL, Draw, Figure, Layer, Scene, kept_colour
+from explorer.plotting.figure import MODEL, Draw, Figure, Layer, Scene, Words, kept_colour
 from explorer.studies.what_if.scenarios import keep, same_data
 
 
 def box(*children: Any, name: str, rules: str = "layout.css", **params: Any) -> Any:
-    """A container that the rules for `name` in a stylesheet lay out."""
+    """A container of `children`, laid out by the class `name` in the style sheet `rules`."""
     params = {"sizing_mode": "stretch_both", "margin": 0, **params}
     return pn.Column(*children, css_classes=[name], stylesheets=[asset(rules)], **params)
 
@@ -35,12 +35,13 @@ class Card:
         heading: Component | None = None,
         on_tap: Callable[[float, float], None] | None = None,
     ) -> None:
-        self.state, self.plot = state, LivePlot(state, on_tap)
-        self.heading = heading or Component(state)
+        self.state, self.plot = state, LivePlot(state.act, on_tap)
+        self.heading = heading or Component()
         self._words: Any = None
         self.layout = box(self.heading, self.plot, name="card")
 
     def show(self, figure: Figure, template: str = "heading", **values: Any) -> None:
+        """Draw `figure`, under a heading made from `template` and `values`."""
         words = (
             figure.title,
             figure.note,
@@ -56,11 +57,17 @@ class Card:
         if figure.layers:
             self.plot.show(figure, self.state.epoch)
 
+    def close(self) -> None:
+        """A card has no work of its own to stop."""
 
-class Heading(Component):
+
+class Heading(PageComponent):
+    """A plot's title and legend, with the main plot's Keep button."""
+
     _stylesheets = [*Component._stylesheets, asset("what_if.css")]
 
     def on_keep(self) -> None:
+        """Keep the model as it stands, as a scenario."""
         keep(self._state.kept, self._state.model)
 
 
@@ -78,6 +85,7 @@ class PlotCard(Card):
         self._kept: list[Layer] = []
 
     def refresh(self) -> None:
+        """Draw the plot again if anything that it shows has changed."""
         state, model, kept = self.state, self.state.model, self.state.kept
         # Each report of a background job refreshes the page, and most leave the plots as they are.
         scene = model, model.signature(), state.revealed, state.epoch, dict(kept)
@@ -138,3 +146,38 @@ def _faint(curves: list[Layer], name: str, position: int) -> Layer:
     x, y = (np.concatenate([np.append(getattr(c, side), np.nan) for c in curves]) for side in "xy")
     framed = all(curve.framed for curve in curves)
     return Layer("line", x, y, kept_colour(position), name, size=1.6, alpha=0.6, framed=framed)
+
+
+class WordsView(PageComponent):
+    """The text of a `WordsCard`."""
+
+    def __init__(
+        self, state: PageState, words: Words, open_tab: Callable[[str], None] | None
+    ) -> None:
+        own = [asset(words.stylesheet)] if words.stylesheet else []
+        super().__init__(state, sizing_mode="stretch_both", stylesheets=own)
+        self._open_tab = open_tab
+
+    def on_tab(self, name: str) -> None:
+        """Open the tab called `name`."""
+        if self._open_tab:
+            self._open_tab(name)
+
+
+class WordsCard:
+    """A family's `words`, following the model. Given `open_tab`, they may link to the tabs."""
+
+    def __init__(
+        self, state: PageState, words: Words, open_tab: Callable[[str], None] | None = None
+    ) -> None:
+        self._state, self._words, self._linked = state, words, open_tab is not None
+        self._text = WordsView(state, words, open_tab)
+        self.layout = box(self._text, name="card")
+
+    def refresh(self) -> None:
+        """Fill the template from the model as it now is."""
+        values = self._words.values(Scene(self._state.model, self._state.revealed))
+        self._text.draw(self._words.template, linked=self._linked, **values)
+
+    def close(self) -> None:
+        """Words have no work to stop."""

@@ -7,27 +7,44 @@ These components do neither, which is most of what makes a slider feel attached 
 import json
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import panel as pn
 import param
 from panel.custom import JSComponent
 
 from explorer.app.page.failures import reported
+from explorer.app.page.jobs import Act
 from explorer.app.page.markup import asset, render
 from explorer.app.page.session import once_loaded
 from explorer.app.page.state import PageState
 
 
 def script(*names: str) -> str:
+    """A component's JavaScript: what all of them share, and then the assets with these `names`."""
     return "\n".join(asset(name) for name in ("component.js", *names))
+
+
+class View(Protocol):
+    """Anything that fills a card or a tab."""
+
+    @property
+    def layout(self) -> Any:
+        """The Panel object to put on the page."""
+
+    def refresh(self) -> None:
+        """Show things as they now are."""
+
+    def close(self) -> None:
+        """Stop any work that only this view wants."""
 
 
 class Component(JSComponent):
     """Part of a page. `html` is its structure, and `live` is JSON that changes on every move.
 
     A click or change on an element with `data-action="x"` calls the method `on_x` with the
-    element's `data-name` and value.
+    element's `data-name` and value. It is called through `act`, which then redraws: by default,
+    this component alone.
     """
 
     html = param.String()
@@ -36,15 +53,26 @@ class Component(JSComponent):
     _esm = script() + "\nexport const render = mount"
     _stylesheets = [asset("theme.css"), asset("components.css")]
 
-    def __init__(self, state: Any, **params: Any) -> None:
+    def __init__(self, act: Act | None = None, **params: Any) -> None:
         super().__init__(**{"margin": 0, "sizing_mode": "stretch_width", **params})
-        self._state: PageState = state  # None for a component that stands alone, such as a question
+        self._act = act or self._act_alone
+
+    @property
+    def layout(self) -> Any:
+        """The Panel object to put on the page: itself, unless it comes with others."""
+        return self
 
     def draw(self, template: str | Path, /, live: Any = None, **values: Any) -> None:
+        """Show `template` filled with `values`, and give the script `live`."""
         self.send(render(template, **values), live)
 
     def send(self, html: str, live: Any) -> None:
+        """Show `html`, and give the script `live`."""
         self.update(html=html, live=json.dumps(live, allow_nan=False))
+
+    def post(self, message: dict[str, Any]) -> None:
+        """Give the script a `message` once, such as a file to save."""
+        self._send_msg(message)
 
     def update(self, **texts: str) -> None:
         """Set these parameters, and send the browser those that have changed."""
@@ -52,11 +80,14 @@ class Component(JSComponent):
             self.param.update(changes)
 
     def refresh(self) -> None:
-        """Show the page as it now is. Only what has changed is sent."""
+        """Show things as they now are. Only what has changed is sent."""
+
+    def close(self) -> None:
+        """Stop any work that only this component wants."""
 
     def report(self, words: str) -> None:
         """Tell the user of a failure, over the page. This works even if nothing can be redrawn."""
-        self._send_msg({"kind": "failure", "words": words})
+        self.post({"kind": "failure", "words": words})
 
     def _handle_msg(self, data: dict[str, Any]) -> None:
         once_loaded(lambda: self._answer_message(data))
@@ -66,9 +97,17 @@ class Component(JSComponent):
             handler: Callable[..., None] = getattr(self, f"on_{data.pop('action')}")
             handler(**data)
 
-        if self._state is not None:
-            self._state.act(handle)
-            return
+        self._act(handle)
+
+    def _act_alone(self, change: Callable[[], None]) -> None:
         with reported(self.report), pn.io.hold():
-            handle()
+            change()
             self.refresh()
+
+
+class PageComponent(Component):
+    """A component that shows a page's `state`. Each of its actions redraws the whole page."""
+
+    def __init__(self, state: PageState, **params: Any) -> None:
+        super().__init__(state.act, **params)
+        self._state = state

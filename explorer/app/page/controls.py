@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from explorer.app.page.component import Component, script
+from explorer.app.page.component import PageComponent, script
 from explorer.app.page.markup import render
-from explorer.app.page.state import PageState
+from explorer.app.page.protocols import Game, HidesControls
+from explorer.app.page.state import PageState, estimated
+from explorer.core.estimable import EstimableModel
 from explorer.core.parameters import (
     Categorical,
     Columns,
@@ -21,7 +23,7 @@ from explorer.core.vectors import Vector, outline
 _MORE = "More settings"
 
 
-class Controls(Component):
+class Controls(PageComponent):
     """Sliders with number boxes, menus, and ticks for which parameters are fitted.
 
     Each part of a model, and each group of settings, folds away under its own heading. `only`
@@ -43,9 +45,9 @@ class Controls(Component):
 
     def refresh(self) -> None:
         state, model = self._state, self._state.model
-        free = getattr(model, "estimated", ())
-        self._hidden = getattr(model, "hidden", tuple)()
-        turn = getattr(model, "turn", lambda: None)()
+        free = estimated(model)
+        self._hidden = model.hidden() if isinstance(model, HidesControls) else ()
+        turn = model.turn() if isinstance(model, Game) else None
         settings, values = model.settings(), model.parameters
         moved = {k: model.moved(k) for k, v in settings.items() if isinstance(v, Preset)}
         vectors = [values[name] for name in model.vectors()]
@@ -74,10 +76,11 @@ class Controls(Component):
 
     def _describe(self, name: str, setting: Setting) -> dict[str, Any] | None:
         state, model, owner = self._state, self._state.model, self._state.model.owner(name)
-        group = (setting.group or _MORE * setting.minor) * (self._only is None)
+        group = (setting.group or (_MORE if setting.minor else "")) if self._only is None else ""
+        ticks = self._ticks and isinstance(model, EstimableModel)
         control: dict[str, Any] = {"name": name, "setting": setting, "group": group}
         if isinstance(setting, Vector):
-            free = name in model.estimated if self._ticks and hasattr(model, "estimated") else None
+            free = name in estimated(model) if ticks else None
             values = setting.value(owner)
             found = {"kind": "vector", "free": free, "outline": outline(values)}
             return control | found if values else None
@@ -86,11 +89,11 @@ class Controls(Component):
         if isinstance(setting, Seed):
             return control | {"kind": "seed"}
         if isinstance(setting, Number):
-            estimable = self._ticks and hasattr(model, "estimated") and name in model.estimable()
+            estimable = ticks and name in model.estimable()
             return control | {
                 "kind": "slider",
                 "axis": state.axes[name],
-                "free": name in model.estimated if estimable else None,
+                "free": name in estimated(model) if estimable else None,
                 "truth": state.truth.get(name),
             }
         assert isinstance(setting, Categorical)
@@ -110,30 +113,39 @@ class Controls(Component):
         return control | {"kind": "ticks" if several else "menu"} if len(options) > 1 else None
 
     def on_set(self, name: str, value: Any, gesture: Any = None, serial: int = 0) -> None:
+        """Set `name` to `value`. Moves of one `gesture` undo together; `serial` counts them."""
         self._answered = serial or self._answered
         self._state.change(lambda: self._state.model.set(**{name: value}), gesture)
 
     def on_tick(self, name: str, value: list[str]) -> None:
+        """Set `name` to the options that are ticked."""
         self.on_set(name, value)
 
     def on_restore(self, name: str) -> None:
+        """Put back the values of the preset `name`."""
         self.on_set(name, self._state.model.value(name))
 
     def on_free(self, name: str, value: bool) -> None:
+        """Have the fit move `name` if `value` is true, and hold it if not."""
         model = self._state.model
         self._state.change(lambda: model.free(name) if value else model.fix(name))
 
     def on_redraw(self, name: str) -> None:
+        """Move the seed `name` on, for other random numbers."""
         self.on_set(name, self._state.model.parameters[name] + 1)
 
     def on_move(self, name: str) -> None:
-        model: Any = self._state.model
-        if move := model.turn().moves.get(name):  # a second click may arrive after the last turn
+        """Make the game's move called `name`."""
+        model = self._state.model
+        # A second click may arrive after the last turn.
+        if isinstance(model, Game) and (move := model.turn().moves.get(name)):
             self._state.change(lambda: model.set(**move.values))
 
     def on_fold(self, name: str) -> None:
+        """Open or close the part or group called `name`."""
         self._unfolded ^= {name}
 
     def on_visit(self, name: str) -> None:
+        """Open the part `name` as a model of its own."""
         part = getattr(self._state.model, name)
         self._state.open(part.clone() if part.data else type(part)())

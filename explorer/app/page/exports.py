@@ -21,6 +21,7 @@ MEDIA_TYPES = {
 
 
 def extension(path: files.PathLike) -> str:
+    """The suffix of `path` in lower case; an InputError if no export has it."""
     suffix = Path(path).suffix.lower()
     if suffix not in MEDIA_TYPES:
         raise InputError(

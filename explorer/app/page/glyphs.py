@@ -95,7 +95,9 @@ def same(one: Layer, other: Layer) -> bool:
     """Whether two layers hold the same data."""
     if one is other:
         return True
-    pairs = ((one.x, other.x), (one.y, other.y), *[(one.z, other.z)] * (one.kind == "band"))
+    pairs = [(one.x, other.x), (one.y, other.y)]
+    if one.kind == "band":
+        pairs.append((one.z, other.z))
     if not all(a is b or _bytes(a) == _bytes(b) for a, b in pairs):
         return False
     if one.kind == "text":

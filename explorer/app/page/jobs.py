@@ -17,6 +17,8 @@ from explorer.data import InputError
 from explorer.workers.pool import Work
 from explorer.workers.serialize import Unsendable
 
+Act = Callable[[Callable[[], None]], None]  # makes a change to a page, and redraws it
+
 _SHOW_AFTER = 0.3  # seconds before a job shows its progress
 _REPORT = 1.0  # seconds that a page goes without a redraw, before later progress brings one
 _SLOW = 0.06  # seconds of work that a drag would feel
@@ -29,8 +31,8 @@ _QUEUE = 3.0  # seconds that lazy work waits for a worker, before it makes do wi
 MOST_LONG_JOBS = 4
 
 # Shared by every page, since it is the process's memory and interpreter that run short.
-_places = threading.BoundedSemaphore(MOST_LONG_JOBS)
-_quick_places = threading.BoundedSemaphore(2)  # in workers, besides those of long jobs
+_slots = threading.BoundedSemaphore(MOST_LONG_JOBS)
+_quick_slots = threading.BoundedSemaphore(2)  # in workers, besides those of long jobs
 
 
 class _Cancelled(Exception):
@@ -39,6 +41,8 @@ class _Cancelled(Exception):
 
 @dataclass(eq=False)
 class Job:
+    """One run of some `work`, with its progress. See `Jobs.start`."""
+
     label: str
     work: Work
     receive: Callable[[Any], None]
@@ -71,7 +75,7 @@ class Jobs:
     loop, as in a script, work is done at once.
     """
 
-    def __init__(self, act: Callable[[Callable[[], None]], None]) -> None:
+    def __init__(self, act: Act) -> None:
         self._act = act
         self.session = Session()
         self._running: dict[str, Job] = {}
@@ -94,11 +98,11 @@ class Jobs:
         long: bool = False,
         in_worker: bool = False,
     ) -> Job:
-        """Run `work`, and hand each result that it yields to `receive`.
+        """Run `work` as the job `name`, shown as `label`, and hand each result to `receive`.
 
         Nobody is waiting for `lazy` work. If it was slow last time, it first waits to see whether
         it is overtaken, so that a drag does not compete with work that will be thrown away.
-        `long` work waits for one of a few places. On a server, `in_worker` work is copied to
+        `long` work waits for one of a few slots. On a server, `in_worker` work is copied to
         another process, so it must not touch the page, and only what it yields comes back. If it
         cannot be sent, it runs in a thread that pauses whenever the server has other work.
         """
@@ -120,6 +124,7 @@ class Jobs:
                 self._running[name].cancelled = True
 
     def busy_with(self, name: str) -> bool:
+        """Whether a job called `name` is running or waiting, and still wanted."""
         return name in self._waiting or (
             name in self._running and not self._running[name].cancelled
         )
@@ -146,7 +151,7 @@ class Jobs:
         try:
             job.reported = time.monotonic()
             self._progress(job, 0.0)
-            with self._place(job) if job.long else nullcontext():
+            with self._slot(job) if job.long else nullcontext():
                 for result in self._results(job):
                     self.post(partial(self._deliver, job, result))
             self._were_slow.discard(name)
@@ -168,7 +173,7 @@ class Jobs:
         progress = partial(self._progress, job)
         if job.in_worker:
             timeout = None if job.long else _QUEUE if job.lazy else _SHOW_AFTER
-            with suppress(Unsendable), nullcontext() if job.long else self._quick_place(job):
+            with suppress(Unsendable), nullcontext() if job.long else self._quick_slot(job):
                 yield from POOL.run(job.work, progress, timeout)
                 return
 
@@ -182,10 +187,10 @@ class Jobs:
         yield from job.work(yielding_progress)
 
     @contextmanager
-    def _quick_place(self, job: Job) -> Iterator[None]:
+    def _quick_slot(self, job: Job) -> Iterator[None]:
         """Work that is overtaken while it waits leaves the queue, so the queue cannot grow."""
         for _ in range(round(_QUEUE / _SHOW_AFTER) if job.lazy else 1):
-            if _quick_places.acquire(timeout=_SHOW_AFTER):
+            if _quick_slots.acquire(timeout=_SHOW_AFTER):
                 break
             if job.cancelled:
                 raise _Cancelled
@@ -196,18 +201,18 @@ class Jobs:
                 raise _Cancelled
             yield
         finally:
-            _quick_places.release()
+            _quick_slots.release()
 
     @contextmanager
-    def _place(self, job: Job) -> Iterator[None]:
-        while not _places.acquire(timeout=_SHOW_AFTER):
+    def _slot(self, job: Job) -> Iterator[None]:
+        while not _slots.acquire(timeout=_SHOW_AFTER):
             job.queued = True
             self._progress(job, 0.0)
         job.queued = False
         try:
             yield
         finally:
-            _places.release()
+            _slots.release()
 
     def _progress(self, job: Job, fraction: float) -> None:
         if job.cancelled:

@@ -10,6 +10,7 @@ from bokeh.core.serialization import Serializer
 
 from explorer.app.page import glyphs
 from explorer.app.page.component import Component, script
+from explorer.app.page.jobs import Act
 from explorer.app.page.markup import asset
 from explorer.app.page.skeleton import Skeleton, axis_styles, skeleton_of
 from explorer.plotting.axes import axis_ends, log_ticks
@@ -29,8 +30,10 @@ class LivePlot(Component):
     _esm = script("plot.js")
     _stylesheets = [asset("plot.css")]
 
-    def __init__(self, state: Any, tapped: Callable[[float, float], None] | None = None) -> None:
-        super().__init__(state, sizing_mode="stretch_both", tappable=tapped is not None)
+    def __init__(
+        self, act: Act | None = None, tapped: Callable[[float, float], None] | None = None
+    ) -> None:
+        super().__init__(act, sizing_mode="stretch_both", tappable=tapped is not None)
         self._tapped = tapped
         self._structure: Any = None
         self._epoch: Any = None
@@ -66,6 +69,7 @@ class LivePlot(Component):
         self._epoch = None
 
     def on_tap(self, x: float | None, y: float | None) -> None:
+        """Pass on a tap at `x` and `y`, in the units of the axes."""
         if self._tapped and x is not None and y is not None:
             self._tapped(x, y)
 

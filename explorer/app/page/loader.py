@@ -5,16 +5,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from explorer.app.page.component import Component, script
+from explorer.app.page.component import Component, PageComponent, script
 from explorer.app.page.markup import asset
 from explorer.app.page.state import PageState
-from explorer.core.catalogue import CATALOGUE, by_question, find, models_for
+from explorer.core.catalogue import CATALOGUE, by_question, default_model, find, models_for
 from explorer.core.model import Model
 from explorer.data import MAX_BYTES, Data, InputError, Table, read_bytes, read_text
 from explorer.data.intake import Intake
+from explorer.data.kinds.catch_and_index import CATCH_AND_INDEX
 from explorer.data.recognising.roles import counted
 from explorer.data.schemas.composite import MOST_TABLES, Composite
-from explorer.families.production.models import Schaefer
+from explorer.inference.problem import Progress
 from explorer.sheet.excel_in import has_formulas, has_solver, read_xlsx
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock.scenario import Scenario, is_scenario, loads
@@ -23,7 +24,7 @@ from explorer.studies.what_if.scenarios import merged
 Reader = Callable[[], Table]
 
 
-class Loader(Component):
+class Loader(PageComponent):
     """A dialog. With `whole_page`, files dropped anywhere on the page open it."""
 
     _esm = script("loader.js")
@@ -42,19 +43,20 @@ class Loader(Component):
     @property
     def _target(self) -> type[Model]:
         model = self._state.model
-        return self._model or (type(model) if model.schema else Schaefer)
+        return self._model or (type(model) if model.schema else default_model())
 
     def refresh(self) -> None:
         if not self._open and self.html and not self._was_open:
             return
         intake, self._was_open = self._intake, self._open
         preview, outcome = (intake.preview, intake.outcome) if intake else (None, "")
+        schema = self._target.schema
         limits = {"mostBytes": MAX_BYTES, "mostFiles": MOST_TABLES}
         self.draw(
             "loader",
             {"open": self._open, "wholePage": self._whole_page, **limits},
-            schema=self._target.schema,
-            members=getattr(self._target.schema, "members", ()),
+            schema=schema,
+            members=schema.members if isinstance(schema, Composite) else (),
             target=self._target,
             suited=self._suited,
             others=by_question(m for m in CATALOGUE.values() if m.schema and m not in self._suited),
@@ -68,16 +70,20 @@ class Loader(Component):
         )
 
     def show(self) -> None:
+        """Open the dialog, empty."""
         self._open, self._error = True, ""
         self._intake = self._model = self._workbook = None
 
     def on_again(self) -> None:
+        """Drop what has been brought, and start again."""
         self.show()
 
     def on_close(self) -> None:
+        """Close the dialog, and change nothing."""
         self._open, self._intake = False, None
 
     def on_refuse(self, value: str) -> None:
+        """Show `value`, the browser's reason for not sending a file."""
         if not self._open:
             self.show()
         self._error = value
@@ -114,13 +120,14 @@ class Loader(Component):
         self._attempt(identify, receive)
 
     def on_formulas(self) -> None:
+        """Open the previewed file as a workbook, with its formulas."""
         if file := self._workbook:
             self._attempt(lambda: Workbook(read_xlsx(*file)), self._open_whole)
 
     def _attempt(self, make: Callable[[], Any], receive: Callable[[Any], None]) -> None:
         """Off the event loop, with any refusal shown in the dialog."""
 
-        def work(_progress: Any) -> list[Any]:
+        def work(_progress: Progress) -> list[Any]:
             try:
                 return [make()]
             except InputError as error:
@@ -146,10 +153,12 @@ class Loader(Component):
                 state.jobs.post(state.start_fit)
 
     def on_paste(self, value: str) -> None:
+        """Preview the pasted text `value`."""
         if not (self._intake and self._intake.members):
             self.show()
         count = len(self._intake.files) if self._intake else 0
-        self._bring(lambda: read_text(value, "Pasted data" + f" {count + 1}" * bool(count)))
+        title = f"Pasted data {count + 1}" if count else "Pasted data"
+        self._bring(lambda: read_text(value, title))
 
     def _bring(self, *readers: Reader) -> None:
         """Preview the files that can be read. Any plainly meant for another model get it."""
@@ -191,6 +200,7 @@ class Loader(Component):
             self._look(lambda: (target, change(intake), ""))
 
     def on_model(self, value: str) -> None:
+        """Read the files for the model whose key is `value`."""
         target, present, intake = find(value), self._state.model.data, self._intake
         if intake and target.schema is intake.schema:
             self._model = target
@@ -198,30 +208,39 @@ class Loader(Component):
             self._look(lambda: (target, _intake(target, list(intake.files), present), ""))
 
     def on_suited(self, name: str) -> None:
+        """Read the files for the suggested model whose key is `name`."""
         self.on_model(name)
 
     def on_view(self, name: str) -> None:
+        """Preview the table at position `name`."""
         self._change(lambda intake: replace(intake, shown=int(name)))
 
     def on_member(self, name: str, value: str) -> None:
+        """Give the table at position `name` the role `value`."""
         self._change(lambda intake: intake.taking(int(name), value))
 
     def on_remove(self, name: str) -> None:
+        """Leave out the table at position `name`."""
         self._change(lambda intake: intake.without(int(name)))
 
     def on_keep(self, value: bool) -> None:
+        """Choose whether the new tables join the data on show."""
         self._change(lambda intake: replace(intake, keep=value))
 
     def on_mature(self, value: list[str]) -> None:
+        """Take the stages in `value` as mature."""
         self._change(lambda intake: intake.choosing(mature=value))
 
     def on_option(self, name: str, value: str) -> None:
+        """Set the reading option `name`, such as the worksheet, to `value`."""
         self._change(lambda intake: intake.choosing(**{name: value}))
 
     def on_role(self, name: str, value: str) -> None:
+        """Give the column `name` the role `value`."""
         self._change(lambda intake: intake.assigning(name, value))
 
     def on_use(self) -> None:
+        """Open the model on the previewed data, or show why it refuses them."""
         if self._intake is None or not isinstance(data := self._intake.outcome, Data):
             return
         try:
@@ -253,4 +272,4 @@ def _suggested(wanted: type[Model], tables: list[Table]) -> type[Model]:
         return wanted
     joins = isinstance(schema, Composite) and any(entry.role for entry in schema.sort(tables))
     # Catches with an index are a whole assessment's data, though the catches could join others.
-    return wanted if joins and suited[0] is not Schaefer else suited[0]
+    return wanted if joins and suited[0].schema is not CATCH_AND_INDEX else suited[0]

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from explorer.app.page.component import Component, script
+from explorer.app.page.component import Component, PageComponent, script
 from explorer.app.page.markup import asset, render
-from explorer.app.page.state import PageState
+from explorer.app.page.state import PageState, estimated
 from explorer.core.model import Model
 from explorer.inference.words import listed
 from explorer.published.case import Case
@@ -14,7 +14,7 @@ from explorer.published.registry import live_cases, out_of_reach
 _MOST_NAMED = 4  # of the parameters that have left the set-up
 
 
-class PaperView(Component):
+class PaperView(PageComponent):
     """It keeps to one case while sliders move. Other data or choices bring the nearest one."""
 
     _esm = script("paper.js")
@@ -64,7 +64,7 @@ class PaperView(Component):
             return f"Changed from this set-up: {listed(labels)}."
         if not case.fitted:
             return "The model is at this set-up."
-        if getattr(model, "estimated", ()) != getattr(start, "estimated", ()):
+        if estimated(model) != estimated(start):
             return "Changed from this set-up: which parameters are fitted."
         if self._state.at_fit:
             return "The model is at this set-up, and fitted."

@@ -2,23 +2,24 @@
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
 
-from explorer.app.page.component import Component
+from explorer.app.page.component import PageComponent
+from explorer.app.page.protocols import KnowsTruth
 from explorer.app.page.state import PageState
 from explorer.core.catalogue import find, hosts_for
+from explorer.core.estimable import EstimableModel
 from explorer.core.plots.registry import plots_for
 from explorer.inference.checks import verdict
 from explorer.sheet.workbook.model import Workbook
 
 
-class Readout(Component):
+class Readout(PageComponent):
     """The headline quantities, beside their values at the best fit."""
 
     def __init__(self, state: PageState, open_tab: Callable[[str], None]) -> None:
         super().__init__(state)
         self._open_tab = open_tab
-        self._hosts_for: Any = lru_cache(maxsize=1)(hosts_for)  # it reads the whole catalogue
+        self._hosts_for = lru_cache(maxsize=1)(hosts_for)  # it reads the whole catalogue
 
     def refresh(self) -> None:
         state, model = self._state, self._state.model
@@ -26,13 +27,13 @@ class Readout(Component):
         truths = about and (
             about.truth
             or about.true_quantities
-            or getattr(model, "knows_truth", False)
+            or (isinstance(model, KnowsTruth) and model.knows_truth)
             or any(column.name in about.true_series for column in model.columns()["sheet"])
         )
         self.draw(
             "readout",
             variables=[variable for variable in model.variables() if variable.headline],
-            fittable=hasattr(model, "estimated") and getattr(model, "scoring", True),
+            fittable=isinstance(model, EstimableModel) and model.has_objective(),
             by_eye=plots_for(model).by_eye,
             best=state.best,
             fit=state.fit,
@@ -50,24 +51,29 @@ class Readout(Component):
         )
 
     def on_tab(self, name: str) -> None:
+        """Open the tab called `name`."""
         self._open_tab(name)
 
     def on_built_in(self) -> None:
+        """Go back from an edited sheet to the model that it came from."""
         self._state.open(self._state.model.origin.clone())
 
     def on_carry(self, name: str) -> None:
+        """Use this curve as a part of the stock whose key is `name`."""
         host = find(name)
         self._state.carry(host, hosts_for(type(self._state.model))[host])
 
     def on_next_model(self, name: str) -> None:
+        """Open the one of the model's `next_models` that is called `name`."""
         if make := self._state.model.clone().next_models().get(name):
             self._state.prepare("Opening", make, self._state.open)
 
     def on_reveal(self) -> None:
+        """Show or hide the true values of simulated data."""
         self._state.revealed = not self._state.revealed
 
 
-class Results(Component):
+class Results(PageComponent):
     """Every check in full, and the estimates with their intervals."""
 
     def refresh(self) -> None:
@@ -81,15 +87,20 @@ class Results(Component):
         )
 
     def on_fit(self) -> None:
+        """Start a fit."""
         self._state.start_fit()
 
 
-class Equations(Component):
+class Equations(PageComponent):
+    """The model's equations and source."""
+
     def refresh(self) -> None:
         self.draw("equations", model=self._state.model)
 
 
-class AboutData(Component):
+class AboutData(PageComponent):
+    """Where the data come from, and what was assumed in using them."""
+
     def refresh(self) -> None:
         model = self._state.model
         self.draw("about", data=model.data, notes=model.notes, heading=model.heading)

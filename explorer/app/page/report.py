@@ -36,6 +36,7 @@ class _Table:
 
 
 def report(model: Model, kept: Mapping[str, Model], fit: Fit | None, progress: Progress) -> str:
+    """The HTML for `model`, with its `kept` scenarios and the `fit` that it is at, if any."""
     parameters, overview = model.parameters, model.overview()
     data = model.origin.data if isinstance(model, Workbook) and model.origin else model.data
     return render(
@@ -47,7 +48,7 @@ def report(model: Model, kept: Mapping[str, Model], fit: Fit | None, progress: P
         notes=model.notes,
         parameters=[one for one in overview if one.name in parameters],
         quantities=[one for one in overview if one.name not in parameters],
-        free=getattr(model, "estimated", ()),
+        free=model.estimated if isinstance(model, EstimableModel) else (),
         fit=fit,
         checks=fit.checks if fit else model.run_checks(),
         verdict=verdict(fit.checks) if fit else None,
@@ -72,7 +73,7 @@ def _formulas(model: Model) -> list[tuple[str, str]]:
 
 
 def _headlines(model: Model) -> list[Output]:
-    free = getattr(model, "estimated", model.parameters)
+    free = model.estimated if isinstance(model, EstimableModel) else model.parameters
     return [one for one in model.overview() if one.headline or one.name in free]
 
 
@@ -87,7 +88,7 @@ def _figures(model: Model, progress: Progress) -> list[Figure]:
             side = _surface(model, plots.surface, progress) if several else objective_line(scene)
             figures.append(side)
         except InputError:
-            pass  # the model's own trouble is reported with its checks
+            pass  # why the model is infeasible is reported with its checks
     others = dict.fromkeys(plots.draws())
     return figures + [draw(scene) for draw in others if draw not in (plots.main, plots.side)]
 

@@ -19,7 +19,8 @@ Call = Callable[[], None]
 
 def served() -> bool:
     """Whether this is a page on a server, and not a notebook or a script."""
-    return getattr(pn.state.curdoc, "session_context", None) is not None
+    document = pn.state.curdoc
+    return document is not None and document.session_context is not None
 
 
 def once_loaded(change: Call) -> None:
@@ -92,3 +93,8 @@ class Session:
                 await context.with_locked_document(in_document)
             except Exception:
                 logging.getLogger(__name__).exception("A change to a page failed")
+
+
+def argument(name: str) -> str:
+    """The value of `name` in the address of the page that is being opened; empty if there is none."""
+    return pn.state.session_args.get(name, [b""])[0].decode(errors="replace")

@@ -3,7 +3,7 @@
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, MutableSequence
 from contextlib import nullcontext
 from functools import partial
 from typing import Any, TypeVar
@@ -17,11 +17,17 @@ from explorer.core.model import Model, SlowWork
 from explorer.core.results import Fit
 from explorer.data import InputError
 from explorer.inference.problem import MANY, Axis, Progress
+from explorer.stock.fitted import fit_at
 
 _UNDO_STEPS = 200
 
 T = TypeVar("T")
 Snapshot = tuple[Model, dict[str, Any]]
+
+
+def estimated(model: Model) -> tuple[str, ...]:
+    """The parameters that a fit of `model` moves: none, if it is not of a kind that is fitted."""
+    return model.estimated if isinstance(model, EstimableModel) else ()
 
 
 class PageState:
@@ -46,9 +52,11 @@ class PageState:
         self._pending: deque[Callable[[], None]] | None = None
         self._turn = threading.RLock()  # Jupyter runs cells and hears the page on separate threads
         self._actor: int | None = None  # the thread that is making a change
-        self._question: Any = None
+        self._problem: Any = None
         self._subject: Any = None
         self.visited: dict[str, Model] = {}  # each kind of model, as it was left
+        self._recovering: tuple[Model, Any] | None = None  # a model and its signature
+        self._unwatch: Callable[[], None] = lambda: None
         self._watch(model)
         if (document := self.jobs.session.document) is not None:
             document.on_session_destroyed(lambda _context: self.close())
@@ -114,31 +122,32 @@ class PageState:
 
     def _change_later(self, slow_work: SlowWork, before: Snapshot, gesture: Any) -> None:
         """Take the change back, and make it again once a copy has done its slow work."""
-        after, twin = self._snapshot(), self.model.clone()
+        after, copy = self._snapshot(), self.model.clone()
         self._restore(before)
 
         def again(_: Any) -> None:
-            after[0].adopt_cache(twin)
+            after[0].adopt_cache(copy)
             if self._snapshot() == before:  # else a later change has overtaken it
                 self.change(lambda: self._restore(after), gesture)
 
         def work(progress: Progress) -> list[Model]:
-            slow_work(twin, progress)
-            return [twin]
+            slow_work(copy, progress)
+            return [copy]
 
         self.jobs.start("prepare", "Calculating", work, again)
 
     def work_on_copy(self, slow_work: SlowWork) -> None:
-        """Have a copy do what a view waits for, and take over what it then remembers."""
-        model, twin = self.model, self.model.clone()
+        """Have a copy do what a view waits for, and take over what it has cached."""
+        model, copy = self.model, self.model.clone()
         self.jobs.start(
             slow_work.__name__,
             "Drawing",
-            lambda progress: [slow_work(twin, progress)],
-            lambda _: model.adopt_cache(twin),
+            lambda progress: [slow_work(copy, progress)],
+            lambda _: model.adopt_cache(copy),
         )
 
     def open(self, model: Model) -> None:
+        """Show `model` in place of the present one, undoably."""
         self.change(lambda: self._watch(model))
 
     def prepare(self, label: str, make: Callable[[], T], then: Callable[[T], None]) -> None:
@@ -149,19 +158,23 @@ class PageState:
         """Open a stock, as it was left, with a copy of the curve on show as one of its parts."""
         stock = self.visited[host.key].clone() if host.key in self.visited else host()
         guess = stock.set(**{name: self.model.clone()}).guess()
-        self.open(stock.set(**{k: guess[k] for k in getattr(stock, "estimated", ()) if k in guess}))
+        self.open(stock.set(**{k: guess[k] for k in estimated(stock) if k in guess}))
 
     def reset(self) -> None:
+        """Put every parameter back to its starting value, and drop the fit."""
         self.change(self.model.reset)
         self.fit, self._subject = None, None
 
     def undo(self) -> None:
+        """Take back the last change."""
         self._step(self.undos, self.redos)
 
     def redo(self) -> None:
+        """Make again the change that was last undone."""
         self._step(self.redos, self.undos)
 
     def start_fit(self) -> None:
+        """Fit a copy in the background, and then move the sliders to its estimates."""
         model = self.model
         if not isinstance(model, EstimableModel):
             return
@@ -177,10 +190,31 @@ class PageState:
 
         self.jobs.start("fit", "Fitting", work, receive, in_worker=True)
 
+    def recover_fit(self) -> None:
+        """Bring back the checks of a model that was stored at its best fit."""
+        self._recovering = self.model, self.model.signature()
+
+        def receive(fit: Fit | None) -> None:
+            self._recovering = None
+            if fit:
+                self.fit = self.best = fit
+
+        def start() -> None:
+            frozen = self.model.clone()
+            self.jobs.start("fit", "Checking the fit", lambda p: [fit_at(frozen, p)], receive)
+
+        self.act(start)  # once the page has followed the new model
+
+    @property
+    def stored_as_fitted(self) -> bool:
+        """Whether the model is at its fit, or will be once `recover_fit` has finished."""
+        return self.at_fit or self._recovering == (self.model, self.model.signature())
+
     @property
     def at_fit(self) -> bool:
+        """Whether the free parameters are still where the last fit put them."""
         fit, values = self.fit, self.model.parameters
-        free = getattr(self.model, "estimated", ())
+        free = estimated(self.model)
         return fit is not None and all(fit.parameters[name] == values[name] for name in free)
 
     @property
@@ -188,6 +222,11 @@ class PageState:
         """The true parameters, once revealed, if this is the model that made the data."""
         about = self.model.data.about if self.revealed and self.model.data else None
         return dict(about.truth) if about and about.model == self.model.key else {}
+
+    def label(self, name: str) -> str:
+        """The parameter `name` in words, with its symbol."""
+        axis = self.axes[name]
+        return axis.label if axis.symbol == axis.label else f"{axis.label} {axis.symbol}"
 
     def span(self, name: str) -> tuple[float, float]:
         """A slider's range. It stretches to take in a typed or fitted value, until undone."""
@@ -197,6 +236,7 @@ class PageState:
         return self._spans[name]
 
     def close(self) -> None:
+        """Stop all work, and stop following the model."""
         self.jobs.cancel()
         self._unwatch()
         self.views.clear()
@@ -208,7 +248,9 @@ class PageState:
         self._watch(snapshot[0])
         self.model.restore(snapshot[1])
 
-    def _step(self, source: Any, destination: Any) -> None:
+    def _step(
+        self, source: MutableSequence[Snapshot], destination: MutableSequence[Snapshot]
+    ) -> None:
         if source:
             destination.append(self._snapshot())
             self._restore(source.pop())
@@ -217,11 +259,10 @@ class PageState:
                 self._subject = None  # a slip of the keys must not leave a slider stretched
 
     def _watch(self, model: Model) -> None:
-        if hasattr(self, "model"):
-            self._unwatch()
+        self._unwatch()
         self.model: Model = model
         self.visited[model.key] = model
-        self._unwatch: Callable[[], None] = model.on_change(self._changed_elsewhere)
+        self._unwatch = model.on_change(self._changed_elsewhere)
 
     def _changed_elsewhere(self) -> None:
         if self.listening and self._actor != threading.get_ident():
@@ -234,12 +275,13 @@ class PageState:
             self._subject, self.epoch = subject, self.epoch + 1
             self.axes: dict[str, Axis] = model.axes()
             self._spans: dict[str, tuple[float, float]] = {}
-        free = getattr(model, "estimated", ())
+        free = estimated(model)
         priors = model.fitted_priors() if isinstance(model, EstimableModel) else None
-        if self._question != (question := (model, model.data, model.held(*free), priors)):
-            self._question, self.best, self.fit = question, None, None
+        if self._problem != (problem := (model, model.data, model.held(*free), priors)):
+            self._problem, self.best, self.fit = problem, None, None
             self.jobs.cancel("fit", "best")
-            if free and not model.slow_fit and 0 < len(model.unknowns) <= MANY:
+            quick = isinstance(model, EstimableModel) and not model.slow_fit
+            if quick and 0 < len(model.unknowns) <= MANY:
                 self._find_best()
 
     def _find_best(self) -> None:

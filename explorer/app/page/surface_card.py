@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from explorer.app.page.card import Card
-from explorer.app.page.component import Component
+from explorer.app.page.component import PageComponent
 from explorer.app.page.state import PageState
 from explorer.core.plots.landscape import Landscape, opening_axes, search_path, survey
 from explorer.core.plots.overlay import cloud
@@ -15,7 +15,7 @@ from explorer.inference.surface import Window
 from explorer.plotting.figure import MODEL, TRUTH, Figure, Layer, with_unit
 
 
-class SurfaceOptions(Component):
+class SurfaceOptions(PageComponent):
     """The heading of the surface, where its axes and manner are chosen."""
 
     def __init__(self, state: PageState, preferred: tuple[str, ...]) -> None:
@@ -27,12 +27,15 @@ class SurfaceOptions(Component):
 
     @property
     def chosen(self) -> dict[str, str]:
+        """The choice in each menu: "x", "y", "others" and "zoom"."""
         return dict(self._chosen)
 
     def on_draw(self) -> None:
+        """Ask for a slow model's surface."""
         self.wanted = True
 
     def on_choose(self, name: str, value: str) -> None:
+        """Choose `value` in the menu `name`. Choosing the other axis swaps the two."""
         if name in "xy" and value == self._chosen[other := "y" if name == "x" else "x"]:
             self._chosen[other] = self._chosen[name]
         self._chosen[name] = value
@@ -51,10 +54,12 @@ class SurfaceCard(Card):
         self._window: Window | None = None  # None while a new one is being chosen
 
     def refresh(self) -> None:
+        """Move the markers, and start on a new surface if this one no longer holds."""
         state, model, chosen = self.state, self.state.model, self.options.chosen
         x, y = chosen["x"], chosen["y"]
         others = [name for name in model.unknowns if name not in (x, y)]
-        others *= len(others) < MANY and model.likelihood().calibrated and not model.slow_fit
+        if len(others) >= MANY or not model.likelihood().calibrated or model.slow_fit:
+            others = []
         names = [x, y, *(others if chosen["others"] == "refitted" else ())]
         if self._subject != (subject := (x, y, model.data, model.choices())):
             self._subject, self._surface = subject, None
@@ -64,9 +69,7 @@ class SurfaceCard(Card):
         elif self._window and self._window != (wider := self._widened(self._window, (x, y))):
             self._window, self._asked = wider, None
         stale = self._asked != (held := (model.held(*names), model.fitted_priors()))
-        if (
-            stale and model.slow_fit
-        ):  # what is on show no longer holds, and another must be asked for
+        if stale and model.slow_fit:  # another must be asked for
             self._asked = None
             state.jobs.cancel("surface")
         if stale and (self.options.wanted or not model.slow_fit):
@@ -121,12 +124,14 @@ class SurfaceCard(Card):
             *cloud(state.spread, x, y),
             surface.line(named=state.model.likelihood().calibrated),
             *search_path(state.fit.steps if state.fit else {}, values, x, y),
-            Layer("points", *truth, TRUTH, "Truth" * bool(state.truth), size=15, marker="diamond"),
+            Layer(
+                "points", *truth, TRUTH, "Truth" if state.truth else "", size=15, marker="diamond"
+            ),
             Layer("points", values[x], values[y], MODEL, "You", size=17),
             surface.star(whole),
         ]
         drawing = self._surface is None and state.jobs.busy_with("surface")
-        note = "Out of date: press Draw." if self._asked is None else "Drawing…" * drawing
+        note = "Out of date: press Draw." if self._asked is None else "Drawing…" if drawing else ""
         return Figure(
             state.model.likelihood().label,
             with_unit(f"{across.label} {state.model.setting(x).symbol}", across.unit),

@@ -1,13 +1,13 @@
 """A figure as SVG, for a page that has no script and no network."""
 
 import base64
-import struct
-import zlib
+import io
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from markupsafe import Markup, escape
+from PIL import Image
 
 from explorer.app.page import glyphs
 from explorer.equations import Array
@@ -71,6 +71,7 @@ class _Scale:
 
 
 def svg(figure: Figure) -> Markup:
+    """`figure` as an SVG element, without its title or legend."""
     left = max([_LEFT, *(14 + 6 * len(words) for words in figure.y_ticks.values())])
     right = _WIDTH - (64 if figure.scale else 14)
     x = _Scale(figure.x_range or axis_ends(figure, "x", None), (left, right), figure.log_x)
@@ -169,17 +170,10 @@ def _image(shade: Array, left: float, top: float, width: float, height: float) -
     colours = [*glyphs.PALETTE, IMPOSSIBLE]
     last = len(colours) - 1
     levels = np.where(np.isnan(shade), last, np.clip(shade * last, 0, last - 1)).astype(np.uint8)
-    chunks = {
-        b"IHDR": struct.pack(">IIBBBBB", shade.shape[1], shade.shape[0], 8, 3, 0, 0, 0),
-        b"PLTE": b"".join(bytes.fromhex(colour[1:7]) for colour in colours),
-        b"IDAT": zlib.compress(np.pad(levels[::-1], ((0, 0), (1, 0))).tobytes()),
-        b"IEND": b"",
-    }
-    png = b"\x89PNG\r\n\x1a\n" + b"".join(
-        struct.pack(">I", len(body)) + name + body + struct.pack(">I", zlib.crc32(name + body))
-        for name, body in chunks.items()
-    )
-    address = f"data:image/png;base64,{base64.b64encode(png).decode()}"
+    image, png = Image.fromarray(levels[::-1]), io.BytesIO()
+    image.putpalette(b"".join(bytes.fromhex(colour[1:7]) for colour in colours))
+    image.save(png, "PNG")
+    address = f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
     return (
         f'<image x="{left:.1f}" y="{top:.1f}" width="{width:.1f}" height="{height:.1f}" '
         f'preserveAspectRatio="none" href="{address}"/>'

@@ -1,21 +1,19 @@
 """The lower half of the workbench. Only the open tab exists, so only it is computed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from explorer.app.page.card import PlotCard, box
-from explorer.app.page.component import Component
+from explorer.app.page.card import PlotCard, WordsCard, box
+from explorer.app.page.component import PageComponent, View
 from explorer.app.page.paper import PaperView
 from explorer.app.page.readout import AboutData, Equations, Results
 from explorer.app.page.sheet.grid import Grid
 from explorer.app.page.sheet.spreadsheet import Spreadsheet
 from explorer.app.page.state import PageState
 from explorer.app.page.studies.tab import StudyTab
-from explorer.app.page.table_card import TableCard
-from explorer.app.page.what_if.scenarios import Scenarios
-from explorer.app.page.what_if.tab import WhatIf
-from explorer.app.page.words import WordsCard
+from explorer.app.page.what_if.tab import Scenarios, WhatIf
+from explorer.core.estimable import EstimableModel
 from explorer.plotting.figure import Draw, Plots, Words
 from explorer.published.registry import live_cases
 from explorer.sheet.layout.builder import sheet_title
@@ -25,7 +23,12 @@ from explorer.studies.tabs import studies_for
 _SHEET = "Sheet"
 
 
-class Tabs(Component):
+_TRIM = 20  # pixels of a card that its padding and the scroll bar take
+
+_LEAST_PLOT = 310  # pixels that a table leaves to each plot beside it
+
+
+class Tabs(PageComponent):
     """The strip of tabs. `layout` holds it above the open tab."""
 
     def __init__(self, state: PageState) -> None:
@@ -34,9 +37,9 @@ class Tabs(Component):
         self._body = box(name="tab-body")
         self._layout = box(self, self._body, name="tabs")
         self._sheet = Spreadsheet(state)
-        self._makers: dict[str, list[Callable[[], Any]]] = {}
+        self._makers: dict[str, list[Callable[[], View]]] = {}
         self._wanted, self._open = "", ""
-        self._views: list[Any] = []
+        self._views: list[View] = []
         self._drawn: Any = None
 
     @property
@@ -47,21 +50,21 @@ class Tabs(Component):
     def room(self) -> list[str]:
         """The style classes that share the height between the plots and the tabs."""
         roomy = any(isinstance(view, StudyTab) for view in self._views)
-        return ["tall"] if self.tall else ["roomy"] * roomy
+        return ["tall"] if self.tall else ["roomy"] if roomy else []
 
     def offer(self, plots: Plots) -> None:
         """Lay out the tabs for another model, staying on the same one if it has it."""
         state, model = self._state, self._state.model
         held = {item for tab in plots.tabs.values() for item in tab}
         tables = [] if isinstance(model, Workbook) else list(model.columns())[1:]
-        makers: dict[str, list[Callable[[], Any]]] = {_SHEET: [lambda: self._sheet]}
+        makers: dict[str, list[Callable[[], View]]] = {_SHEET: [lambda: self._sheet]}
         makers |= {sheet_title(n): [partial(Grid, state, n)] for n in tables if n not in held}
         makers |= {title: self._makers_of(tab) for title, tab in plots.tabs.items()}
         for title, offers in studies_for(model).items():
             makers[title] = [partial(StudyTab, state, title, offers)]
         makers |= {"What if": [partial(WhatIf, state)], "Scenarios": [partial(Scenarios, state)]}
         for title, component, wanted in (
-            ("Checks", Results, hasattr(model, "estimated")),
+            ("Checks", Results, isinstance(model, EstimableModel)),
             ("Paper", PaperView, bool(live_cases(model))),
             ("Equations", Equations, True),
             ("About the data" if model.data else "Notes", AboutData, True),
@@ -76,9 +79,9 @@ class Tabs(Component):
         if self._open != _SHEET:  # the sheet stays, so that an edit keeps its place and the focus
             self._open = ""
 
-    def _makers_of(self, tab: tuple[Draw | Words | str, ...]) -> list[Callable[[], Any]]:
+    def _makers_of(self, tab: tuple[Draw | Words | str, ...]) -> list[Callable[[], View]]:
         state, tables = self._state, [item for item in tab if isinstance(item, str)]
-        makers: list[Callable[[], Any]] = [
+        makers: list[Callable[[], View]] = [
             partial(WordsCard, state, one)
             if isinstance(one, Words)
             else partial(PlotCard, state, one)
@@ -88,17 +91,19 @@ class Tabs(Component):
         return [*makers, partial(TableCard, state, tables, len(makers))] if tables else makers
 
     def on_tab(self, name: str) -> None:
+        """Open the tab called `name`, if there is one."""
         if name in self._makers:
             self._wanted = name
 
     def on_tall(self) -> None:
+        """Give the tabs the plots' room, or give it back."""
         self.tall = not self.tall
 
     def refresh(self) -> None:
         if changed := self._open != self._wanted:
             self._open = self._wanted
             for view in self._views:
-                getattr(view, "close", lambda: None)()  # its background work is no longer wanted
+                view.close()
             self._views = [make() for make in self._makers[self._open]]
         if self._drawn != (
             strip := {"titles": list(self._makers), "open": self._open, "tall": self.tall}
@@ -108,4 +113,36 @@ class Tabs(Component):
         for view in self._views:
             view.refresh()
         if changed:
-            self._body.objects = [getattr(view, "layout", view) for view in self._views]
+            self._body.objects = [view.layout for view in self._views]
+
+
+class TableCard(PageComponent):
+    """The names of the tables. `layout` holds them above the chosen one."""
+
+    def __init__(self, state: PageState, tables: Sequence[str], beside: int = 0) -> None:
+        super().__init__(state)
+        self._titles = {name: sheet_title(name) for name in tables}
+        self._chosen = tables[0]
+        self._grid = Grid(state, self._chosen)
+        self._layout = box(self, self._grid, name="card")
+        self._beside, self._sized = beside, False
+
+    @property
+    def layout(self) -> Any:
+        return self._layout
+
+    def on_table(self, name: str) -> None:
+        """Show the table called `name`."""
+        if name in self._titles and name != self._chosen:
+            self._chosen, self._grid = name, Grid(self._state, name)
+            self._sized = False
+
+    def refresh(self) -> None:
+        self.draw("table_heading", titles=self._titles, chosen=self._chosen)
+        self._grid.refresh()
+        if self._beside and not self._sized and self._grid.span:
+            self._sized = True  # once, so that nothing shifts while a slider moves
+            most = f"100% - {self._beside * _LEAST_PLOT}px"
+            self._layout.styles = {"--needs": f"min({self._grid.span + _TRIM}px, {most})"}
+        if self._layout[1] is not self._grid:
+            self._layout[1] = self._grid

@@ -1,24 +1,31 @@
 """The bar along the top: which model, which data, and what to do with them."""
 
+import base64
 from collections.abc import Callable
 from typing import Any
 
 import param
 
-from explorer.app.page import downloads
-from explorer.app.page.browser_storage import WorkbenchStorage
-from explorer.app.page.component import Component, script
+from explorer.app.page import exports
+from explorer.app.page.browser_storage import BrowserStorage
+from explorer.app.page.component import Component, PageComponent, script
 from explorer.app.page.loader import Loader
 from explorer.app.page.markup import asset, render
 from explorer.app.page.state import PageState
 from explorer.core.catalogue import CATALOGUE, by_question, datasets_for, find
-from explorer.data import Data, dataset
+from explorer.core.estimable import EstimableModel
+from explorer.data import Data, InputError, dataset
 from explorer.inference.problem import Progress
 from explorer.sheet.workbook.model import Workbook
-from explorer.stock import link, tables
+from explorer.stock import link, tab, tables
+from explorer.stock.scenario import Scenario
+from explorer.stock.script import script as python_script
+from explorer.studies.what_if.scenarios import merged
+
+Message = dict[str, Any]
 
 
-class Toolbar(Component):
+class Toolbar(PageComponent):
     """Also shows the progress of slow work, and why an action was refused."""
 
     overlays = param.String()  # the menu and the dialogs, which never change
@@ -33,14 +40,16 @@ class Toolbar(Component):
         self._loader, self._whole_page = loader, whole_page
         self._own: dict[str, Data] = {}  # by title, so that the menu can go back to them
         self._shown: object = None
-        self._storage = WorkbenchStorage(state, self._own, self._send_msg)
+        self._storage = BrowserStorage(self, state.jobs)
+        # Until the tab's own state is back, the example on show must not take its place.
+        self._resumed = False
 
     def refresh(self) -> None:
         state, model, job = self._state, self._state.model, self._state.jobs.in_progress
         if model.data and not model.data.about.name:
             self._own[model.data.about.title] = model.data
-        if self._whole_page and self.outline != (outline := self._storage.outline()):
-            self.param.update(fresh=self._storage.fresh, outline=outline)
+        if self._whole_page and (self._resumed or state.undos or state.kept):
+            self._store()
         shown = {
             "model": model,
             "data": model.data,
@@ -62,12 +71,42 @@ class Toolbar(Component):
             groups=by_question(models).items(),
             datasets=datasets_for(type(model)),
             own=[title for title, data in self._own.items() if data.schema is model.schema],
-            fittable=hasattr(model, "estimated"),
+            fittable=isinstance(model, EstimableModel),
             whole_page=self._whole_page,
             **shown,
         )
 
+    def _store(self) -> None:
+        state, model = self._state, self._state.model
+        workbook = state.visited.get(Workbook.key)
+        now = tab.Tab(
+            Scenario(model, dict(state.kept)),
+            state.stored_as_fitted,
+            state.revealed,
+            list(self._own.values()),
+            None if workbook is model else workbook,
+        )
+        try:
+            self._storage.store((now, model.signature()), lambda: self._storage.packer.outline(now))
+        except InputError as error:
+            state.message = f"This tab can no longer keep your work for a reload. {error}"
+
+    def _reopen(self, found: tab.Tab) -> None:
+        state, model = self._state, found.work.model
+        state.open(model)
+        if not self._resumed:  # the example that the page opened on is nothing to go back to
+            state.undos.clear()
+            state.visited = {model.key: model}
+        self._resumed, state.revealed = True, found.revealed
+        state.kept = merged(state.kept, found.work.kept)
+        self._own.update({data.about.title: data for data in found.spare})
+        if found.workbook:
+            state.visited[found.workbook.key] = found.workbook
+        if found.fitted:
+            state.recover_fit()
+
     def on_model(self, value: str) -> None:
+        """Open the model whose key is `value`, on the same data if it can use them."""
         self._shown = None  # the menu must go back if the choice is refused
         state, kind = self._state, find(value)
         if kind is not Workbook:  # an edited sheet hands on the data of the model that it came from
@@ -79,6 +118,7 @@ class Toolbar(Component):
             state.prepare("Opening the workbook", Workbook, state.open)
 
     def on_dataset(self, value: str) -> None:
+        """Open the data `value`: "own:TITLE" or "example:NAME"."""
         self._shown = None
         kind, _, name = value.partition(":")
         data = self._own[name] if kind == "own" else dataset(name)
@@ -86,47 +126,99 @@ class Toolbar(Component):
         self._state.open(type(self._state.model)(data))
 
     def on_ready(self) -> None:
+        """Note that a notebook's page is there to be updated."""
         self._state.listening = True
 
-    def on_resume(self, **held: Any) -> None:
-        if self._whole_page:
-            self._storage.resume(**held)
+    def on_resume(self, fragment: str = "", outline: str = "", packed: Any = None) -> None:
+        """Open a link's `fragment`, or else the `outline` and `packed` attachments of the tab."""
+
+        def read() -> tab.Tab:
+            found = (
+                tab.Tab(link.decode(str(fragment))) if fragment else tab.restore(outline, packed)
+            )
+            found.work.model.columns()  # data that the model cannot use are refused here
+            return found
+
+        if not (fragment or outline):
+            self._resumed = True
+        elif self._whole_page:
+            failure = (
+                "The link could not be opened." if fragment else "Your work could not be restored."
+            )
+            self._storage.restore(read, self._reopen, failure)
 
     def on_supply(self, keys: list[str]) -> None:
+        """Send the attachments with these `keys`, for the tab to keep."""
         self._storage.supply(keys)
 
     def on_share(self) -> None:
-        self._hand_over("share", "Making the link", downloads.share(self._state))
+        """Make a link to what is on show."""
+        self._deliver("share", "Making the link", _link(self._state))
 
     def on_export(self, name: str) -> None:
+        """Make the export `name`: a file's suffix, or "python"."""
         state = self._state
-        make = downloads.python(state) if name == "python" else downloads.download(state, name)
-        self._hand_over(f"export {name}", "Exporting", make)
+        make = _python(state) if name == "python" else _file(state, name)
+        self._deliver(f"export {name}", "Exporting", make)
 
-    def _hand_over(self, job: str, label: str, make: Callable[[Progress], Any]) -> None:
-        def deliver(message: dict[str, Any]) -> None:
+    def _deliver(self, job: str, label: str, make: Callable[[Progress], Message]) -> None:
+        def receive(message: Message) -> None:
             self._state.message = message.pop("remark", "") or self._state.message
-            self._send_msg(message)
+            self.post(message)
 
-        self._state.jobs.start(job, label, lambda progress: [make(progress)], deliver)
+        self._state.jobs.start(job, label, lambda progress: [make(progress)], receive)
 
     def on_load(self) -> None:
+        """Open the dialog for loading data."""
         self._loader.show()
 
     def on_fit(self) -> None:
+        """Start a fit."""
         self._state.start_fit()
 
     def on_undo(self) -> None:
+        """Take back the last change."""
         self._state.undo()
 
     def on_redo(self) -> None:
+        """Make again the change that was last undone."""
         self._state.redo()
 
     def on_reset(self) -> None:
+        """Put every parameter back to its starting value."""
         self._state.reset()
 
     def on_cancel(self) -> None:
+        """Stop all of the page's background work."""
         self._state.jobs.cancel()
 
     def on_dismiss(self) -> None:
+        """Take down the message."""
         self._state.message = ""
+
+
+def _file(state: PageState, suffix: str) -> Callable[[Progress], Message]:
+    model, kept, fit = state.model.clone(), dict(state.kept), state.fit if state.at_fit else None
+    name = exports.file_stem(model) + exports.extension(f"name{suffix}")
+    return lambda progress: {
+        "kind": "file",
+        "name": name,
+        "remark": exports.remark(suffix, model),
+        "type": exports.MEDIA_TYPES[suffix],
+        "content": base64.b64encode(exports.content(suffix, model, kept, fit, progress)).decode(),
+    }
+
+
+def _python(state: PageState) -> Callable[[Progress], Message]:
+    model = state.model.clone()
+
+    def make(_progress: Progress) -> Message:
+        lines = python_script(model, f"{exports.file_stem(model)}.json")
+        return {"kind": "python", "code": lines.code, "needsFile": lines.needs_file}
+
+    return make
+
+
+def _link(state: PageState) -> Callable[[Progress], Message]:
+    model, kept = state.model.clone(), dict(state.kept)
+    return lambda _: {"kind": "link", "model": model.key, "fragment": link.encode(model, kept)}

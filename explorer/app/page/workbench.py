@@ -5,7 +5,8 @@ from typing import Any
 
 import panel as pn
 
-from explorer.app.page.card import PlotCard, box
+from explorer.app.page.card import PlotCard, WordsCard, box
+from explorer.app.page.component import View
 from explorer.app.page.controls import Controls
 from explorer.app.page.failures import in_turn
 from explorer.app.page.loader import Loader
@@ -15,7 +16,6 @@ from explorer.app.page.state import PageState
 from explorer.app.page.surface_card import SurfaceCard
 from explorer.app.page.tabs import Tabs
 from explorer.app.page.toolbar import Toolbar
-from explorer.app.page.words import WordsCard
 from explorer.core.model import Model
 from explorer.core.plots.registry import plots_for
 from explorer.core.plots.slices import objective_line
@@ -34,7 +34,7 @@ class Workbench:
         self.toolbar = Toolbar(state, self.loader, whole_page)
         state.report = self.toolbar.report
         self.controls, self.readout = Controls(state), Readout(state, self.tabs.on_tab)
-        self.cards: list[Any] = []
+        self.cards: list[View] = []
         self._plots = box(name="plots")
         self._built_for: Any = None
         side = box(self.controls, self.readout, name="side")
@@ -48,6 +48,7 @@ class Workbench:
         state.show_in(self.refresh)
 
     def refresh(self) -> None:
+        """Redraw every part, with new cards and tabs if the model needs others."""
         model = self.state.model
         plots = plots_for(model)
         shape = model.key, tuple(model.settings()), tuple(model.columns()), outline(plots)
@@ -77,7 +78,7 @@ class Workbench:
 def outline(plots: Plots) -> tuple[Any, ...]:
     """Equal for two sets of plots that the same cards can show."""
     draws = (plots.main, plots.side, *(draw for tab in plots.tabs.values() for draw in tab))
-    return tuple((getattr(draw, "func", draw), getattr(draw, "args", ())) for draw in draws)
+    return tuple((draw.func, draw.args) if isinstance(draw, partial) else draw for draw in draws)
 
 
 def load_extension() -> None:

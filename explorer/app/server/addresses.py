@@ -26,6 +26,8 @@ _VIRTUAL = (
 
 @dataclass(frozen=True)
 class Place:
+    """The `address` and `port` that a server listens on."""
+
     address: str = "127.0.0.1"
     port: int = 5006
     public: str = ""  # the origin that browsers see, if a proxy stands between
@@ -47,6 +49,7 @@ class Place:
 
     @property
     def shared(self) -> bool:
+        """Whether other computers can reach it."""
         number = _number(self.address)
         return bool(self.public) or not (number.is_loopback if number else self._is_localhost)
 

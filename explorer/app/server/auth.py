@@ -47,7 +47,7 @@ class _ClassPassword(BasicAuthProvider):
         self.password = password
 
 
-def lock(password: str) -> dict[str, Any]:
+def password_options(password: str) -> dict[str, Any]:
     """The server options that ask for a password, if there is one."""
     if not password:
         return {}
@@ -86,7 +86,7 @@ def guard(application: BokehTornado, place: Place, routes: list[Any]) -> None:
     """Put the rules, and then these routes, in front of a Bokeh application's own."""
     locked = isinstance(application.auth_provider, _ClassPassword)
 
-    def is_stranger(request: HTTPServerRequest) -> bool:
+    def needs_login(request: HTTPServerRequest) -> bool:
         if not locked or request.path in _OPEN_TO_ALL:
             return False
         cookie, secret = request.cookies.get("user"), application.settings["cookie_secret"]
@@ -112,7 +112,7 @@ def guard(application: BokehTornado, place: Place, routes: list[Any]) -> None:
 
     rules: list[Any] = [
         Rule(_When(lambda request: not place.answers_to(request.host_name)), _WrongName),
-        Rule(_When(is_stranger), _ToLogin),
+        Rule(_When(needs_login), _ToLogin),
     ]
     for path, context in application.applications.items():
         socket = {"application_context": context, "bokeh_websocket_path": f"{path}/ws"}

@@ -16,7 +16,7 @@ SESSIONS = {
 }
 
 
-def settle() -> None:
+def tune_collector() -> None:
     """Call once everything is imported, and before any fork.
 
     What exists now lasts as long as the process, so the collector need never look at it again.
@@ -40,6 +40,7 @@ class ClosedTabs:
         self._closed = 0
 
     def make_room_for(self, document: Any) -> None:
+        """Collect garbage if enough tabs have closed, and count `document` when it closes."""
         if self._closed >= _MOST_UNCOLLECTED:
             self._closed = 0
             gc.collect()

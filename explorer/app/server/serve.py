@@ -1,6 +1,9 @@
 """The web server: the home page, and a workbench for each tab."""
 
+import asyncio
 import errno
+import gc
+import importlib
 import logging
 import os
 import secrets
@@ -9,10 +12,12 @@ import threading
 import warnings
 import webbrowser
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from bokeh.server.server import BaseServer
 from bokeh.server.tornado import BokehTornado
+from bokeh.settings import settings
 from tornado.httpserver import HTTPServer
 from tornado.ioloop import IOLoop
 from tornado.netutil import bind_sockets
@@ -20,17 +25,16 @@ from tornado.process import fork_processes, task_id
 from tornado.web import RequestHandler
 from tornado.websocket import WebSocketClosedError
 
-from explorer.app.page.markup import asset, render
-from explorer.app.page.query import argument
+from explorer.app.page.markup import asset, mathml, render
+from explorer.app.page.session import argument
 from explorer.app.page.workbench import Workbench
 from explorer.app.server import auth, memory, scripts, shutdown
 from explorer.app.server.addresses import Place
 from explorer.app.server.pages import Pages, applications
-from explorer.app.server.warm_up import warm_up
-from explorer.core.catalogue import by_question, find, model_for
+from explorer.app.server.scripts import SCRIPTS, compressed
+from explorer.core.catalogue import CATALOGUE, by_question, default_model, find, model_for
 from explorer.core.model import Model
 from explorer.data import MAX_BYTES, InputError, dataset, datasets
-from explorer.families.production.models import Schaefer
 
 
 class _Fixed(RequestHandler):
@@ -42,6 +46,13 @@ class _Fixed(RequestHandler):
         self.write(self._text)
 
 
+def home_page() -> str:
+    """The page at /, with every model, and every dataset that one of them can open."""
+    schemas = {model.schema.name for model in CATALOGUE.values() if model.schema}
+    usable = [about for about in datasets() if about.schema in schemas]
+    return render("home", questions=by_question(), datasets=usable)
+
+
 def workbench_page() -> Any:
     """The page at /explore?model=NAME&dataset=NAME. With `load=1` it asks for data at once."""
     message = ""
@@ -49,10 +60,10 @@ def workbench_page() -> Any:
     try:
         name = argument("dataset")
         table = dataset(name) if name else None
-        usual = model_for(table.about.schema) if table else Schaefer
+        usual = model_for(table.about.schema) if table else default_model()
         model = find(argument("model") or usual.key)(table)
     except InputError as error:
-        model, message = Schaefer(), f"{error} Showing the simulated stock instead."
+        model, message = default_model()(), f"{error} Showing the simulated stock instead."
     workbench = Workbench(model, whole_page=True)
 
     def greet() -> None:
@@ -69,7 +80,7 @@ def _worth_logging(record: logging.LogRecord) -> bool:
     return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
 
 
-def _quieten() -> None:
+def _filter_logs() -> None:
     logging.getLogger("asyncio").addFilter(_worth_logging)
     logging.getLogger("tornado.access").setLevel(logging.ERROR)  # a mistyped address or password
     # The browser spells out a model that it was sent in a patch, and Bokeh keeps its own copy.
@@ -77,6 +88,7 @@ def _quieten() -> None:
 
 
 def welcome(place: Place, locked: bool) -> str:
+    """What to print at the start: where the server is, and whether it is `locked`."""
     lines = [f"Fishery Explorer is running at {place.url}"]
     if board := place.board():
         lines += ["", f"Write this on the board:  {board[0]}"]
@@ -110,7 +122,6 @@ def _listen(
 ) -> BaseServer:
     """With several processes, this returns in each of them and never in their parent."""
     sockets = _bind(place)
-    home = render("home", questions=by_question(), datasets=datasets())
     application = BokehTornado(
         applications({"/explore": workbench_page, **pages}),
         use_index=False,
@@ -119,11 +130,11 @@ def _listen(
         secret_key=secrets.token_hex().encode(),
         websocket_max_message_size_bytes=2 * MAX_BYTES,
         extra_patterns=[
-            ("/", _Fixed, {"text": home, "content_type": "text/html"}),
+            ("/", _Fixed, {"text": home_page(), "content_type": "text/html"}),
             ("/icon.svg", _Fixed, {"text": asset("icon.svg"), "content_type": "image/svg+xml"}),
             *handlers,
         ],
-        **auth.lock(password),
+        **auth.password_options(password),
         **memory.SESSIONS,
     )
     auth.guard(application, place, scripts.routes())
@@ -146,8 +157,8 @@ def serve(
     """Run until interrupted, with further Panel pages and Tornado handlers beside our own."""
     if processes > 1 and not hasattr(os, "fork"):
         raise InputError("--processes is not available on Windows. Leave it out.")
-    _quieten()
-    memory.settle()
+    _filter_logs()
+    memory.tune_collector()
     parent = os.getpid()
     with shutdown.until_stopped():
         server = _listen(place, processes, password, pages, handlers)
@@ -160,3 +171,25 @@ def serve(
         shutdown.run(server.io_loop, parent)
     if os.getpid() == parent:
         say("Stopped.")
+
+
+def _build_a_page() -> None:
+    Workbench(default_model()(), whole_page=True).state.close()
+
+
+async def warm_up() -> None:
+    """In steps, so that the home page is answered meanwhile."""
+    settings.perform_document_validation = False  # a tenth of a page's cost, to find our own slips
+    steps: tuple[Callable[[], object], ...] = (
+        _build_a_page,
+        *(partial(compressed, file) for file in SCRIPTS),
+        partial(importlib.import_module, "scipy.optimize"),
+        partial(mathml, "x"),
+        partial(importlib.import_module, "scipy.stats"),  # which the first posterior would bring
+    )
+    for step in steps:
+        await asyncio.sleep(0.02)
+        step()
+    # Bokeh collects garbage whenever a tab closes, and need not go through the libraries again.
+    gc.collect()
+    gc.freeze()

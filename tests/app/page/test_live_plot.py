@@ -19,7 +19,7 @@ def figure(top):
 
 
 def showing(figure):
-    live = LivePlot(None)
+    live = LivePlot()
     live.show(figure)
     return live
 

@@ -55,7 +55,7 @@ def layer(figure, label):
 def test_a_fan_is_drawn_between_its_quantiles_with_gaps_and_named_ticks():
     paths = np.outer(np.linspace(0, 1, 201), [1, 2, np.nan, 4, 8])
     figure = Figure("", "x", "y", fan(np.arange(5), paths), x_ticks={1: "<one>"})
-    plot = LivePlot(None)
+    plot = LivePlot()
     plot.show(figure)
     drawn = received(plot)
     outline = [0.025, 0.05, 1.95, 0.975, np.nan, 0.1, 0.2, 7.8, 3.9]

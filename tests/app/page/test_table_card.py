@@ -2,7 +2,7 @@
 
 import json
 
-from explorer.app.page.table_card import TableCard
+from explorer.app.page.tabs import TableCard
 from explorer.core.catalogue import find
 from tests.app.page.test_what_if_views import opened, send
 

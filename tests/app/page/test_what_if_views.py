@@ -9,8 +9,7 @@ import pytest
 import explorer as fx
 from explorer.app.page.card import PlotCard
 from explorer.app.page.state import PageState
-from explorer.app.page.what_if.scenarios import Scenarios
-from explorer.app.page.what_if.tab import WhatIf
+from explorer.app.page.what_if.tab import Scenarios, WhatIf
 from explorer.core.catalogue import CATALOGUE, datasets_for
 from explorer.core.plots import indexed
 from explorer.core.plots.registry import plots_for

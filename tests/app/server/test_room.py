@@ -95,7 +95,9 @@ def test_the_login_page_needs_no_network_and_leads_on_to_the_page_wanted(room):
 
 
 def test_a_restart_signs_nobody_out_but_a_new_password_does():
-    first, again, other = (auth.lock(word)["cookie_secret"] for word in ("cod", "cod", "ling"))
+    first, again, other = (
+        auth.password_options(word)["cookie_secret"] for word in ("cod", "cod", "ling")
+    )
     assert first == again != other
 
 

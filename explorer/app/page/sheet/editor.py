@@ -8,6 +8,7 @@ from explorer.app.page.jobs import Job
 from explorer.app.page.state import PageState
 from explorer.core.model import Model
 from explorer.data import InputError
+from explorer.inference.problem import Progress
 from explorer.sheet.area import Area, Cell
 from explorer.sheet.book import Content, as_typed
 from explorer.sheet.document import Document
@@ -43,9 +44,9 @@ class Editor:
         model = self._state.model
         if isinstance(model, Workbook):
             return model.document
-        if self._laid_for != self._baked(model):
+        if self._laid_for != self._layout_inputs(model):
             self._layout, self._engine = lay_out(model) if fits_live(model) else None, None
-            self._laid_for = self._baked(model)
+            self._laid_for = self._layout_inputs(model)
         return self._layout.document if self._layout else None
 
     def columns(self, sheet: str) -> list[str]:
@@ -54,7 +55,7 @@ class Editor:
         tables = layout.tables.values() if layout else ()
         return next((list(one.columns) for one in tables if sheet_title(one.name) == sheet), [])
 
-    def _baked(self, model: Model) -> tuple[Any, ...]:
+    def _layout_inputs(self, model: Model) -> tuple[Any, ...]:
         live = self._layout.parameters if self._layout else ()
         return type(model), model.data, {k: v for k, v in model.parameters.items() if k not in live}
 
@@ -67,6 +68,7 @@ class Editor:
         return {one.cell: name for one, name in zip(document.sliders, names, strict=True)}
 
     def read(self, area: Area) -> list[Content | None]:
+        """The values of the cells in `area` at the current parameters, row by row."""
         model, cells = self._state.model, self._parameters()
         if isinstance(model, Workbook):
             return model.read(area)
@@ -86,6 +88,7 @@ class Editor:
         self._enqueue(lambda: self._written(sheet, changes))
 
     def revise(self, revision: Revision) -> None:
+        """Apply `revision` to the workbook, once earlier edits are done."""
         self._enqueue(lambda: revision)
 
     def _written(self, sheet: str, find: Callable[[Document], Changes]) -> Revision | None:
@@ -138,7 +141,7 @@ class Editor:
         model = self._state.model.clone()
         outcome: list[Any] = []
 
-        def work(_progress: Any) -> list[Any]:
+        def work(_progress: Progress) -> list[Any]:
             try:
                 if isinstance(model, Workbook):
                     return [Workbook.of(revision(model.current()), model.origin)()]

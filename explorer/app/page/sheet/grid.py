@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import param
 
-from explorer.app.page.component import Component, script
+from explorer.app.page.component import PageComponent, script
 from explorer.app.page.markup import asset, render
+from explorer.app.page.protocols import HighlightsCells
 from explorer.app.page.state import PageState
 from explorer.core.results import Output
 from explorer.data import InputError
@@ -17,7 +18,7 @@ WINDOW = 150  # rows in the browser at once, however long the table
 _SLACK = 14  # pixels that a column can give up and still show what it holds
 
 
-class Grid(Component):
+class Grid(PageComponent):
     """One of the model's tables, as values. `frame` is JSON for what a slider does not change."""
 
     frame = param.String("null")
@@ -33,6 +34,7 @@ class Grid(Component):
         self.span = 0  # pixels that would show every column
 
     def columns(self) -> list[Output]:
+        """The table's columns at the current parameters."""
         return self._state.model.columns()[self._table]
 
     def _window(self, rows: int) -> range:
@@ -50,6 +52,7 @@ class Grid(Component):
             self._state.work_on_copy(slow_work)
 
     def show_values(self, remark: str = "") -> None:
+        """Send the rows that are in view, with `remark` beneath them."""
         columns = self.columns()
         rows = self._window(len(columns[0].values))
         if self._shown and self._shown[0] is columns and self._shown[1:] == (rows, remark):
@@ -64,13 +67,16 @@ class Grid(Component):
 
     def _picked(self, columns: list[str], headings: int = 0) -> dict[str, str]:
         """Marks for the cells that the model picks out of a table with these columns."""
-        pick = getattr(self._state.model, "picked", lambda _: ())
-        return {f"{row + headings},{column}": "picked" for row, column in pick(columns)}
+        model = self._state.model
+        cells = model.picked(columns) if isinstance(model, HighlightsCells) else ()
+        return {f"{row + headings},{column}": "picked" for row, column in cells}
 
     def on_scroll(self, row: int) -> None:
+        """Send the rows round `row` from now on."""
         self._first = row - WINDOW // 3
 
     def on_refuse(self, value: str) -> None:
+        """Show `value`, the browser's reason for refusing an edit."""
         raise InputError(value)
 
     def on_edit(self, row: int, column: int, block: list[list[str]]) -> None:

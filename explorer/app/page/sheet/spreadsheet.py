@@ -116,6 +116,7 @@ class Spreadsheet(Grid):
         return area
 
     def on_sheet(self, value: str) -> None:
+        """Show the worksheet called `value`."""
         self._sheet, self._first = value, 0
 
     def on_edit(self, row: int, column: int, block: list[list[str]]) -> None:
@@ -143,6 +144,7 @@ class Spreadsheet(Grid):
         self._editor.write(destination.sheet, changes)
 
     def on_command(self, name: str, selection: list[int]) -> None:
+        """Carry out the menu's command `name` on `selection`: top, left, bottom and right."""
         area, noted = self._area(selection), self._noted
         self._noted = {}
         if name in ("observed", "x"):

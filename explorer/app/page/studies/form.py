@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from explorer.app.page.component import Component, script
+from explorer.app.page.component import Component, PageComponent, script
 from explorer.app.page.markup import asset
 from explorer.app.page.state import PageState
 from explorer.app.page.studies.state import StudyState
@@ -11,7 +11,9 @@ from explorer.core.parameters import Categorical, Columns, Number, Setting
 from explorer.core.study import Study
 
 
-class StudyComponent(Component):
+class StudyComponent(PageComponent):
+    """A component of a study's tab."""
+
     _esm = script("study.js")
     _stylesheets = [*Component._stylesheets, asset("study.css")]
 
@@ -35,10 +37,10 @@ class StudyForm(StudyComponent):
             for name, one in settings.items()
             if study and name not in hidden
         ]
-        editor, (bearers, others) = study_state.editor, study_state.bearers()
-        # The boxes' text is sent apart, since drawing again would disturb whoever is typing.
+        editor, (with_priors, others) = study_state.editor, study_state.prior_names()
+        # The boxes' text is sent separately, since drawing again would disturb whoever is typing.
         texts = {one["name"]: one.pop("text") for one in fields if "text" in one}
-        texts |= {f"{n} {key}": text for n in bearers for key, text in editor.texts(n).items()}
+        texts |= {f"{n} {key}": text for n in with_priors for key, text in editor.texts(n).items()}
         values = {
             "fields": fields,
             "titles": [offer.study.title for offer in study_state.offers],
@@ -46,8 +48,8 @@ class StudyForm(StudyComponent):
             "running": study_state.job is not None,
             "unfolded": study_state.unfolded,
             "role": study_state.offer.priors,
-            "priors": [editor.describe(name) for name in bearers],
-            "others": {name: editor.label(name) for name in others},
+            "priors": [editor.describe(name) for name in with_priors],
+            "others": {name: self._state.label(name) for name in others},
         }
         if self._drawn != (values, texts):
             self._drawn = values, texts
@@ -69,6 +71,7 @@ class StudyForm(StudyComponent):
         }
 
     def on_method(self, value: str) -> None:
+        """Turn to the study whose title is `value`."""
         study_state = self._study_state
         study_state.offer = next(
             (o for o in study_state.offers if o.study.title == value), study_state.offer
@@ -76,10 +79,12 @@ class StudyForm(StudyComponent):
         study_state.refusal = ""
 
     def on_set(self, name: str, value: Any) -> None:
+        """Note `value` for the setting `name`. It is checked when the form is drawn."""
         self._study_state.typed[name], self._study_state.refusal = value, ""
 
     def on_add(self, value: str) -> None:
-        model: Any = self._state.model
+        """Give the parameter `value` a prior, and free it if the study needs that."""
+        model = self._study_state.editor.model
 
         def add() -> None:
             if value not in model.priors:
@@ -91,13 +96,16 @@ class StudyForm(StudyComponent):
             self._edit(add)
 
     def on_kind(self, name: str, value: str) -> None:
+        """Give the parameter `name` a prior of the kind `value`."""
         self._edit(lambda: self._study_state.editor.begin(name, value))
 
     def on_prior(self, name: str, value: str) -> None:
+        """Take the text `value` for the box `name`: a parameter, a space and a key."""
         parameter, _, key = name.rpartition(" ")
         self._edit(lambda: self._study_state.editor.type(parameter, key, value))
 
     def on_remove(self, name: str) -> None:
+        """Drop the prior that was stated for `name`."""
         self._edit(lambda: self._study_state.editor.remove(name))
 
     def _edit(self, change: Callable[[], None]) -> None:
@@ -105,12 +113,15 @@ class StudyForm(StudyComponent):
         self._state.change(change)
 
     def on_fold(self) -> None:
+        """Show or hide the minor settings."""
         self._study_state.unfolded = not self._study_state.unfolded
 
     def on_run(self) -> None:
+        """Start the study."""
         self._study_state.start()
 
     def on_cancel(self) -> None:
+        """Stop the study."""
         self._study_state.cancel()
 
 

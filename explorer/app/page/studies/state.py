@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from explorer.app.page.jobs import Job
-from explorer.app.page.state import PageState
+from explorer.app.page.state import PageState, estimated
 from explorer.app.page.studies.prior_editor import PriorEditor
+from explorer.core.estimable import EstimableModel
+from explorer.core.model import Model
 from explorer.core.parameters import Categorical
 from explorer.core.study import Study
 from explorer.data import InputError
@@ -59,6 +61,7 @@ class StudyState:
         return study_state
 
     def follow(self) -> None:
+        """Drop results of another model or other data, and put current bands on the plots."""
         model = self._state.model
         if self._subject != (subject := (model, model.data)):
             if self._subject and self._subject[1] != model.data:
@@ -71,10 +74,10 @@ class StudyState:
         if laid is not None or self._state.spread is self._laid:
             self._state.spread = self._laid = laid
 
-    def bearers(self) -> tuple[list[str], list[str]]:
+    def prior_names(self) -> tuple[list[str], list[str]]:
         """The parameters whose priors the study uses, and those that could be added."""
-        model: Any = self._state.model
-        if not self.offer.priors:
+        model = self._state.model
+        if not (self.offer.priors and isinstance(model, EstimableModel)):
             return [], []
         fixed = [name for name in model.estimable() if name not in model.estimated]
         if self.offer.priors == "free":
@@ -84,7 +87,8 @@ class StudyState:
 
     @property
     def problem(self) -> str:
-        return self.refusal or self.draft()[1] or self.editor.problem(self.bearers()[0])
+        """Why the study cannot be run, if it cannot."""
+        return self.refusal or self.draft()[1] or self.editor.problem(self.prior_names()[0])
 
     @property
     def typed(self) -> dict[str, Any]:
@@ -96,12 +100,12 @@ class StudyState:
     def draft(self) -> tuple[Study | None, str]:
         """The study as the form has it, and what is wrong with the form, if anything."""
         model = self._state.model
-        key = model, self._state.epoch, getattr(model, "estimated", ()), self.offer, {**self.typed}
+        key = model, self._state.epoch, estimated(model), self.offer, {**self.typed}
         if self._drafted is None or self._drafted[0] != key:
             self._drafted = key, self._build(model)
         return self._drafted[1]
 
-    def _build(self, model: Any) -> tuple[Study | None, str]:
+    def _build(self, model: Model) -> tuple[Study | None, str]:
         try:
             study = self.offer.study(model)
         except InputError as error:
@@ -118,6 +122,7 @@ class StudyState:
         return study, next((words for name, words in problems.items() if name not in hidden), "")
 
     def start(self) -> None:
+        """Run the study on a copy of the model, unless there is a `problem`."""
         study, self.refusal = self._build(self._state.model.clone())
         if study is None or self.problem:
             return
@@ -143,6 +148,7 @@ class StudyState:
         self._job = jobs.start(self.title, study.title, work, receive, long=True, in_worker=True)
 
     def cancel(self) -> None:
+        """Stop the run that is under way."""
         self._state.jobs.cancel(self.title)
 
     @property
@@ -156,9 +162,10 @@ class StudyState:
 
     def _basis(self, offer: Offer) -> Any:
         model = self._state.model
-        free = getattr(model, "estimated", ())
+        free = estimated(model)
         values = {k: v for k, v in model.parameters.items() if not (offer.refits and k in free)}
-        priors = getattr(model, "own_priors", {}) if offer.priors or not offer.refits else {}
+        uses_priors = offer.priors or not offer.refits
+        priors = model.own_priors if uses_priors and isinstance(model, EstimableModel) else {}
         if offer.priors:
             priors = {k: v for k, v in priors.items() if (k in free) == (offer.priors == "free")}
         return free, values, priors

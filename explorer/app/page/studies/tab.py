@@ -27,19 +27,25 @@ class Summary(StudyComponent):
     """Over the findings: their pages and menus, what they say, and what to beware of."""
 
     def on_page(self, name: str) -> None:
+        """Turn to the page of findings called `name`."""
         self._study_state.page = name
 
     def on_overlay(self, value: bool) -> None:
+        """Choose whether the result is drawn on the ordinary plots too."""
         self._study_state.overlaid = value
 
     def on_choose(self, name: str, value: str) -> None:
+        """Choose `value` in the menu `name`."""
         self._study_state.chosen[name] = value
 
 
 class TableView(StudyComponent):
+    """A table of findings, which can be saved."""
+
     _table: Table | None = None
 
     def show(self, table: Table) -> None:
+        """Draw the first rows of `table`."""
         if table is self._table:
             return
         self._table, frame = table, _flat(table.frame)
@@ -55,11 +61,12 @@ class TableView(StudyComponent):
         )
 
     def on_download(self) -> None:
+        """Send the whole table as a CSV file."""
         assert self._table is not None
         frame = _flat(self._table.frame)
         words = "-".join(re.findall(r"[^\W_]+", self._table.title.lower()))[:40]
         content = rows_to_csv([list(frame.columns), *frame.itertuples(index=False)])
-        self._send_msg(
+        self.post(
             {
                 "name": f"{exports.file_stem(self._state.model)}-{words}.csv",
                 "type": exports.MEDIA_TYPES[".csv"],
@@ -94,19 +101,20 @@ class StudyTab:
         self.summary = Summary(state, study_state)
         self.views: list[Any] = []
         self._items: Sequence[Figure | Table] = ()
-        self._said: Any = None
+        self._drawn: Any = None
         self._page = box(name="study-page", rules="study.css")
         findings = box(self.summary, self._page, name="findings", rules="study.css")
         self.layout = box(self.form, findings, name="study", rules="study.css")
 
     def refresh(self) -> None:
+        """Show the form, the progress and the chosen page as they now are."""
         study_state, job = self.study_state, self.study_state.job
         self._state.jobs.shown_elsewhere = job
         self.form.refresh()
         run, findings = study_state.findings() or (None, None)
         pages = findings.pages if findings else {}
         page = study_state.page if study_state.page in pages else next(iter(pages), "")
-        said = {
+        values = {
             "findings": findings,
             "page": page,
             "off_fit": study_state.offer.overlays and not self._state.at_fit,
@@ -117,14 +125,15 @@ class StudyTab:
             "about": (inspect.getdoc(study_state.offer.study) or "").partition("\n\n")[0],
             "job": job and ("Waiting for other runs to finish" if job.queued else job.label),
         }
-        if self._said != (now := (said, job and job.fraction)):
-            self._said = now
-            self.summary.draw("study_summary", {"done": now[1]}, **said)
+        if self._drawn != (now := (values, job and job.fraction)):
+            self._drawn = now
+            self.summary.draw("study_summary", {"done": now[1]}, **values)
         if (items := pages.get(page, ())) is not self._items:
             self._items = items
             self._show(items)
 
     def close(self) -> None:
+        """Leave the toolbar to show the progress of a run."""
         self._state.jobs.shown_elsewhere = None
 
     def _show(self, items: Sequence[Figure | Table]) -> None:
@@ -141,4 +150,4 @@ class StudyTab:
                 view.plot.forget_axes()
             view.show(item)
         if changed:
-            self._page.objects = [getattr(view, "layout", view) for view in self.views]
+            self._page.objects = [view.layout for view in self.views]

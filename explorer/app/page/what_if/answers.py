@@ -34,7 +34,7 @@ def _figure(
 ) -> Figure:
     name, quantity = form.varied[0], form.quantity
     you = Layer("points", state.model.parameters[name], quantity.values, MODEL, "You", size=14)
-    across = with_unit(form.label(name), state.axes[name].unit)
+    across = with_unit(state.label(name), state.axes[name].unit)
     up = with_unit(quantity.label, quantity.unit if len(quantity.label) < 20 else "")
     return Figure(title, across, up, [*layers, you], zero=False, **options)
 
@@ -127,10 +127,10 @@ def _show_sensitivity(state: PageState, form: Form, ranked: tuple[float, pd.Data
         "quantity": form.quantity,
         "now": now,
         "rows": [
-            (form.label(name), table.loc[name].to_dict(), bars.loc[name].tolist())
+            (state.label(name), table.loc[name].to_dict(), bars.loc[name].tolist())
             for name in table.index[~inert]
         ],
-        "inert": [form.label(name) for name in table.index[inert]],
+        "inert": [state.label(name) for name in table.index[inert]],
     }
     return values, None
 

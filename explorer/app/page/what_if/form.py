@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from explorer.app.page.component import Component, PageComponent
+from explorer.app.page.markup import asset
 from explorer.app.page.state import PageState
-from explorer.app.page.what_if.piece import WhatIfComponent
 from explorer.core.results import Output
 from explorer.data import InputError, parse_number
 from explorer.equations import Array
@@ -15,6 +16,12 @@ from explorer.studies.what_if.trials import levers, likely_lever
 
 MOST_STEPS = 50
 _TOOLS = {"goal": "Goal seek", "table": "Table", "sensitivity": "Sensitivity"}
+
+
+class WhatIfComponent(PageComponent):
+    """A component of the What if and Scenarios tabs."""
+
+    _stylesheets = [*Component._stylesheets, asset("what_if.css")]
 
 
 class Form(WhatIfComponent):
@@ -30,10 +37,12 @@ class Form(WhatIfComponent):
 
     @property
     def tool(self) -> str:
+        """The chosen tool: "goal", "table" or "sensitivity"."""
         return str(self._state.notes.get("what_if_tool", "goal"))
 
     @property
     def quantity(self) -> Output:
+        """The quantity asked about: the one chosen, or else a headline one."""
         found = self._state.model.variables()
         chosen = self._notes.get("quantity")
         return min(found, key=lambda v: (v.name != chosen, not v.headline, is_score(v.name)))
@@ -50,11 +59,8 @@ class Form(WhatIfComponent):
 
     @property
     def possible(self) -> bool:
+        """Whether the model has a quantity to ask about, and a parameter to move."""
         return bool(self._state.model.variables() and levers(self._state.model))
-
-    def label(self, name: str) -> str:
-        axis = self._state.axes[name]
-        return axis.label if axis.symbol == axis.label else f"{axis.label} {axis.symbol}"
 
     def fields(self) -> dict[str, str]:
         """The text in each of this tool's boxes."""
@@ -72,17 +78,19 @@ class Form(WhatIfComponent):
         return {key: self._notes.get(key, text) for key, text in usual.items()}
 
     def number(self, key: str) -> float:
+        """The number in the box `key`; an InputError if there is none."""
         text = self.fields()[key]
         if not text.strip():
             raise InputError("Type a number in the empty box.")
         return parse_number(text)
 
     def steps(self, name: str) -> Array:
+        """The values that the parameter `name` takes in a table."""
         low, high, count = (self.number(f"{word} {name}") for word in ("from", "to", "steps"))
         if not (2 <= count <= MOST_STEPS and float(count).is_integer()):
             raise InputError(f"The number of steps is a whole number from 2 to {MOST_STEPS}.")
         if low == high:
-            raise InputError(f"The range of {self.label(name)} needs two different ends.")
+            raise InputError(f"The range of {self._state.label(name)} needs two different ends.")
         values = np.linspace(low, high, int(count))
         values[np.abs(values) < 1e-12 * np.abs(values).max()] = 0
         return np.unique(np.round(values) if levers(self._state.model)[name].whole else values)
@@ -103,7 +111,7 @@ class Form(WhatIfComponent):
         if self.possible:
             values |= {
                 "quantities": [(one.name, one.label) for one in model.variables()],
-                "parameters": [(name, self.label(name)) for name in levers(model)],
+                "parameters": [(name, self._state.label(name)) for name in levers(model)],
                 "quantity": self.quantity.name,
                 "unit": self.quantity.unit,
                 "varied": self.varied,
@@ -115,10 +123,12 @@ class Form(WhatIfComponent):
             self.draw("what_if_form", **values | {"fields": fields}, most=MOST_STEPS)
 
     def on_tool(self, name: str) -> None:
+        """Turn to the tool `name`."""
         if name in _TOOLS:
             self._state.notes["what_if_tool"] = name
 
     def on_choose(self, name: str, value: str) -> None:
+        """Note `value` for the menu or box `name`."""
         self._notes[name] = value
 
 

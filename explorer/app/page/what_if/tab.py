@@ -1,4 +1,4 @@
-"""The What if tab: a form, its answer and a plot, following the sliders in the background."""
+"""The What if tab, whose answer follows the sliders in the background, and the Scenarios tab."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -7,10 +7,11 @@ from typing import Any
 from explorer.app.page.card import Card, box
 from explorer.app.page.state import PageState
 from explorer.app.page.what_if.answers import TOOLS
-from explorer.app.page.what_if.form import Form
-from explorer.app.page.what_if.piece import WhatIfComponent
+from explorer.app.page.what_if.form import Form, WhatIfComponent
 from explorer.data import InputError
 from explorer.inference.problem import Progress
+from explorer.plotting.figure import kept_colour
+from explorer.studies.what_if import scenarios
 from explorer.studies.what_if.goal import Goal
 
 _JOB = "what if"
@@ -60,6 +61,7 @@ class Answer(WhatIfComponent):
 
     @property
     def stale(self) -> bool:
+        """Whether the result on show answers an earlier question."""
         return bool(self._asked != self._answered)
 
     def _receive(self, asked: Any, result: Any) -> None:
@@ -67,6 +69,7 @@ class Answer(WhatIfComponent):
             self._answered, self._result = asked, result
 
     def on_apply(self) -> None:
+        """Move the parameter to where the goal is met."""
         goal, state = self._result, self._state
         if isinstance(goal, Goal) and not self.stale:
             state.change(lambda: state.model.set(**{goal.parameter: goal.value}))
@@ -84,6 +87,7 @@ class WhatIf:
         )
 
     def refresh(self) -> None:
+        """Show the form, and the latest answer to it."""
         self.form.refresh()
         tool = self.form.tool
         try:
@@ -104,3 +108,53 @@ class WhatIf:
     def close(self) -> None:
         """Stop working on an answer that nobody will see."""
         self._state.jobs.cancel(_JOB)
+
+
+class Scenarios(WhatIfComponent):
+    """Keep, rename, compare, go back to and remove."""
+
+    def __init__(self, state: PageState) -> None:
+        super().__init__(state, sizing_mode="stretch_both")
+        self._notes = state.notes.setdefault("scenarios", {"name": "", "brief": False})
+        self._renamings = 0  # drawn into the page, so that a refused name is put back
+
+    def refresh(self) -> None:
+        kept = self._state.kept
+        rows = scenarios.compare([self._state.model, *kept.values()]) if kept else []
+        self.draw(
+            "what_if_scenarios",
+            kept=[(name, kept_colour(position)) for position, name in enumerate(kept)],
+            rows=[row for row in rows if any(row.differs) or not self._notes["brief"]],
+            most=scenarios.MOST_SCENARIOS,
+            longest=scenarios.LONGEST_NAME,
+            renamings=self._renamings,
+            **self._notes,
+        )
+
+    def on_name(self, value: str) -> None:
+        """Note `value` as the name of the next scenario to be kept."""
+        self._notes["name"] = value
+
+    def on_brief(self, value: bool) -> None:
+        """Choose whether only the rows that differ are shown."""
+        self._notes["brief"] = value
+
+    def on_keep(self) -> None:
+        """Keep the model as it stands."""
+        scenarios.keep(self._state.kept, self._state.model, self._notes["name"])
+        self._notes["name"] = self._state.message = ""
+
+    def on_rename(self, name: str, value: str) -> None:
+        """Rename the scenario `name` to `value`."""
+        self._renamings += 1
+        scenarios.rename(self._state.kept, name, value)
+        self._state.message = ""
+
+    def on_restore(self, name: str) -> None:
+        """Open a copy of the scenario `name`."""
+        if name in self._state.kept:
+            self._state.open(self._state.kept[name].clone())
+
+    def on_remove(self, name: str) -> None:
+        """Drop the scenario `name`."""
+        self._state.kept.pop(name, None)

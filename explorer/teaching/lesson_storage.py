@@ -4,17 +4,15 @@ A model that a cell names may be shown in several steps, so it is kept once, und
 that belongs to a single view, such as a sheet with an edited formula, is kept under the view's.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
-import panel as pn
 import param
 
-from explorer.app.page.browser_storage import find_fit, supply
+from explorer.app.page.browser_storage import BrowserStorage
 from explorer.app.page.component import Component, script
-from explorer.app.page.failures import reported
 from explorer.app.page.jobs import Jobs
 from explorer.app.page.markup import asset
 from explorer.app.page.state import PageState
@@ -35,10 +33,11 @@ class _View:
     start: Model
     untouched: Any  # the signature that `start` had
     live: bool = False  # whether what was kept for it has been put back
-    refitting: Any = None
 
 
 class LessonStorage(Component):
+    """Finds the learner's work among the models of the lesson that `runner` runs."""
+
     outline = param.String()
     fresh = param.String("{}")
 
@@ -46,17 +45,16 @@ class LessonStorage(Component):
     _stylesheets = [asset("theme.css"), asset("toolbar.css")]
 
     def __init__(self, runner: Runner) -> None:
-        super().__init__(None)
-        self._runner, self._jobs, self._packer = runner, Jobs(self._act), tab.Packer()
+        super().__init__()
+        self._runner, self._storage = runner, BrowserStorage(self, Jobs(self._change))
         self._named: dict[str, Model] = {}
         self._untouched: dict[str, Any] = {}  # each named model's signature, as the cells left it
         self._views: dict[str, _View] = {}  # of the open step
         self._work: dict[str, Model] = {}  # all that is kept, by the name of a model or a view
         self._waiting: set[str] = set()  # named models that the browser holds a later state of
         self._marks: set[str] = set()  # "fitted VIEW" and "revealed VIEW"
-        self._step, self._turning, self._settled, self._message = 0, False, False, ""
-        self._seen: Any = None
-        runner.after_cell = self._look_over
+        self._step, self._turning, self._resumed, self._message = 0, False, False, ""
+        runner.after_cell = self._note_models
         self.refresh()
 
     def turn_to(self, step: int) -> None:
@@ -65,64 +63,62 @@ class LessonStorage(Component):
         self._step, self._turning, self._views = step, True, {}
 
     def turned(self) -> None:
+        """Call after a step's cells have run, to put the learner's work back in its views."""
         self._untouched = {name: model.signature() for name, model in self._named.items()}
         self._put_back()
 
     def refresh(self) -> None:
-        if self._settled and not self._turning:
+        if self._resumed and not (self._turning or self._storage.restoring):
             self._collect()
             self._write()
         self.draw("lesson_storage", self._runner.notebook.name, message=self._message)
 
     def on_supply(self, keys: list[str]) -> None:
-        supply(self._jobs, self._packer, keys, self._send_msg)
+        """Send the attachments with these `keys`, for the tab to keep."""
+        self._storage.supply(keys)
 
     def on_dismiss(self) -> None:
+        """Take down the message."""
         self._message = ""
 
     def on_resume(self, outline: str = "", packed: Any = None, fragment: str = "") -> None:
-        def read(_progress: Any) -> Iterator[tuple[dict[str, Model], list[str]]]:
-            try:
-                held = strict.record(strict.parse(outline), "the copy", "tab", "marks", "needs")
-                marks = strict.items(held["marks"], "the marks", strict.text)
-                yield tab.restore(held["tab"], packed).work.kept if held["tab"] else {}, marks
-            except InputError as error:
-                self._settled = True
-                raise InputError(
-                    f"Your sliders and sheets could not be restored. {error}"
-                ) from None
+        """Bring back the `outline` and `packed` attachments of the tab. Lessons have no links."""
+
+        def read() -> tuple[dict[str, Model], list[str]]:
+            held = strict.record(strict.parse(outline), "the copy", "tab", "marks", "needs")
+            marks = strict.items(held["marks"], "the marks", strict.text)
+            return tab.restore(held["tab"], packed).work.kept if held["tab"] else {}, marks
 
         def receive(found: tuple[dict[str, Model], list[str]]) -> None:
             self._work, self._waiting, self._marks = found[0], set(found[0]), set(found[1])
             for view in self._views.values():
                 view.live = False
-            self._settled = True
             self._put_back()
 
+        self._resumed = True
         if outline and isinstance(outline, str):
-            self._jobs.start("restore", "Restoring your work", read, receive)
-        else:
-            self._settled = True
+            self._storage.restore(read, receive, "Your sliders and sheets could not be restored.")
 
-    def _act(self, change: Callable[[], None]) -> None:
-        with reported(self.report), pn.io.hold():
+    def _change(self, change: Callable[[], None]) -> None:
+        def attempt() -> None:
             try:
                 change()
             except InputError as error:
                 self._message = str(error)
-            self.refresh()
 
-    def _look_over(self, cell: Cell) -> None:
+        self._act(attempt)
+
+    def _note_models(self, cell: Cell) -> None:
         for name, one in self._runner.names.items():
             if isinstance(one, Lesson):
-                one._on_show = self._adopt
+                one._on_show = self._note_view
             elif isinstance(one, Model) and not self._is_named(one):
                 self._named[f"cell {cell.number} {name}"] = one
 
     def _is_named(self, model: Model) -> bool:
         return any(model is one for one in self._named.values())
 
-    def _adopt(self, state: PageState, pieces: Sequence[str]) -> None:
+    def _note_view(self, state: PageState, pieces: Sequence[str]) -> None:
         """A prediction's view may come in any order, so views are told apart by what they show."""
         stem = f"step {self._step + 1} {state.model.key} {' '.join(pieces)}"[:70]
         name = next(name for n in count(1) if (name := f"{stem} {n}") not in self._views)
@@ -144,20 +140,21 @@ class LessonStorage(Component):
                 self._work[name] = model
             else:
                 self._work.pop(name, None)
-            fitted = state.at_fit or view.refitting == (model, model.signature())
-            for mark, holds in (("fitted", fitted), ("revealed", state.revealed)):
+            for mark, holds in (("fitted", state.stored_as_fitted), ("revealed", state.revealed)):
                 (self._marks.add if holds else self._marks.discard)(f"{mark} {name}")
 
     def _write(self) -> None:
         work = dict([pair for pair in self._work.items() if _can_be_saved(pair[1])][-MOST_KEPT:])
-        seen = [(name, one, one.signature()) for name, one in work.items()], sorted(self._marks)
-        if seen == self._seen or not (work or self._marks or self._seen):
-            return
-        self._seen, outline = seen, None
-        if work:
-            outline = self._packer.outline(tab.Tab(Scenario(next(iter(work.values())), work)))
-        held = {"tab": outline, "marks": seen[1], "needs": list(self._packer.needed)}
-        self.param.update(fresh=self._packer.fresh, outline=strict.compact(held))
+        marks, packer = sorted(self._marks), self._storage.packer
+
+        def outline() -> str:
+            first = next(iter(work.values()), None)
+            models = packer.outline(tab.Tab(Scenario(first, work))) if first else None
+            return strict.compact({"tab": models, "marks": marks, "needs": list(packer.needed)})
+
+        if work or marks or self.outline:
+            contents = [(name, model, model.signature()) for name, model in work.items()]
+            self._storage.store((contents, marks), outline)
 
     def _put_back(self) -> None:
         self._turning = True
@@ -201,8 +198,7 @@ class LessonStorage(Component):
         if saved is not None or revealed:
             state.act(reopen)
         if fitted:
-            view.refitting = state.model, state.model.signature()
-            state.act(lambda: find_fit(state, lambda: setattr(view, "refitting", None)))
+            state.recover_fit()
 
 
 def _can_be_saved(model: Model) -> bool:

@@ -20,7 +20,7 @@ def opened(step, before=None):
     page = LessonPage(Notebook(Path(), "kept", "Kept", steps), step, None)
     held = {}
     if before:
-        packed = {key: tab.pack(one) for key, one in before.storage._packer.needed.items()}
+        packed = {key: tab.pack(one) for key, one in before.storage._storage.packer.needed.items()}
         held = {"outline": before.storage.outline, "packed": packed}
     page.storage.on_resume(**held)
     assert page._runner.failures == []
