@@ -96,5 +96,5 @@ class Session:
 
 
 def argument(name: str) -> str:
-    """The value of `name` in the address of the page that is being opened; empty if there is none."""
+    """The value of `name` in the address of the page that is being opened, or else empty."""
     return pn.state.session_args.get(name, [b""])[0].decode(errors="replace")
