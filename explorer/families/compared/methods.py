@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from explorer.core.catalogue import find
 from explorer.core.estimable import EstimableModel
 from explorer.core.results import Track
 from explorer.core.values import Values
 from explorer.data import AtAge, InputError, at_age
 from explorer.families.compared import aggregates
 from explorer.families.compared.comparison import Outcome, Series
-from explorer.families.delury.model import DeLury
 from explorer.families.production.models import Fox, Schaefer
 from explorer.families.statistical.separable import Separable
 from explorer.families.statistical.time_series import TimeSeriesAge
@@ -131,7 +131,7 @@ def _production(kind: Any, evidence: Evidence, progress: Progress) -> Outcome:
 def _delury(evidence: Evidence, progress: Progress) -> Outcome:
     stock, factor = at_age(evidence.data), evidence.untuned().inputs().units.factor
     frame, fleet, young = aggregates.two_stages(stock)
-    model = DeLury(
+    model = find("delury")(  # by name, so that the other methods run without that family
         frame,
         natural_mortality=evidence.natural_mortality(),
         survey_time=fleet.timing,
