@@ -11,7 +11,7 @@ from explorer.equations import Array
 from explorer.equations.tuning import Fleets, Tuning
 from explorer.equations.vpa import from_terminal, with_plus_group
 from explorer.families.ageing import equations
-from explorer.families.vpa.xsa_equations import xsa
+from explorer.families.vpa.equations import xsa
 from explorer.inference.words import rough
 
 EM_ROUNDS, TERMINAL_F = 1000, 0.4

@@ -30,8 +30,8 @@ from explorer.families.growth.models import GrowthCurve, VonBertalanffy
 from explorer.families.length_classes import classes
 from explorer.families.parts.mortality import natural_mortality
 from explorer.families.simulated.settings import Simulating
+from explorer.families.vpa.tuned import XSA
 from explorer.families.vpa.untuned import VPA
-from explorer.families.vpa.xsa import XSA
 from explorer.inference.checks import Check
 from explorer.inference.problem import Progress
 

@@ -8,7 +8,7 @@ from explorer.families.ageing import equations
 from explorer.families.ageing.methods import Aged
 from explorer.families.ageing.models import Ageing
 from explorer.families.ageing.tables import age_labels, error_by_age
-from explorer.families.vpa.plots import age_ticks, bubbles, joined
+from explorer.plotting.by_age import age_ticks, bubbles, joined
 from explorer.plotting.figure import (
     FAINT,
     MODEL,

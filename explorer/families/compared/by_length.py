@@ -11,7 +11,7 @@ from explorer.families.compared.comparison import Outcome
 from explorer.families.compared.methods import Evidence, Method, at_ages, by_year, found, settle
 from explorer.families.length_classes.classes import simulated_lengths
 from explorer.families.lengths.time_series import TimeSeriesLength
-from explorer.families.vpa.xsa import XSA
+from explorer.families.vpa.tuned import XSA
 from explorer.inference.problem import Progress
 
 

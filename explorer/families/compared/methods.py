@@ -19,9 +19,8 @@ from explorer.families.production.models import Fox, Schaefer
 from explorer.families.statistical.separable import Separable
 from explorer.families.statistical.time_series import TimeSeriesAge
 from explorer.families.survey.survey_only import SurveyOnly
-from explorer.families.vpa.laurec_shepherd import LaurecShepherd
+from explorer.families.vpa.tuned import XSA, LaurecShepherd
 from explorer.families.vpa.untuned import VPA
-from explorer.families.vpa.xsa import XSA
 from explorer.inference.problem import Progress
 
 MEASURES = ("ssb", "biomass", "mean_f", "recruits")

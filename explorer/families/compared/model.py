@@ -14,11 +14,11 @@ from explorer.core.results import Output, Table
 from explorer.core.solving import SelfSolving, stacked
 from explorer.core.values import Values
 from explorer.data import STOCK_AT_AGE, InputError, at_age
+from explorer.families.assessed.inputs import MOST_M
 from explorer.families.compared.by_length import AT_LENGTH
 from explorer.families.compared.comparison import Comparison
 from explorer.families.compared.methods import AT_AGE, MEASURES, RAN, WAITING, Evidence, Method
 from explorer.families.simulated.settings import Simulating
-from explorer.families.vpa.assessed_inputs import MOST_M
 from explorer.families.vpa.untuned import VPA
 from explorer.inference.problem import Progress, unwatched
 

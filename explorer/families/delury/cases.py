@@ -1,5 +1,6 @@
 """ICES (1999), Cooperative Research Report 230, 1995 meeting: the modified DeLury runs."""
 
+from collections.abc import Callable
 from typing import Any
 
 from explorer.data import dataset
@@ -42,7 +43,7 @@ def _q(printed: float, reference: float) -> Row:
 def _series(
     first: int,
     printed: dict[str, str],
-    read: Any = by_row,
+    read: Callable[[str], Callable[[Any], object]] = by_row,
     relative: float = 0.002,
     misprint: tuple[str, int, float, str] | None = None,
 ) -> list[Row]:
@@ -73,7 +74,7 @@ def _with_fall(spring: DeLury) -> tuple[DeLury, DeLury]:
     return spring, fall
 
 
-def _combined(column: str) -> Any:
+def _combined(column: str) -> Callable[[tuple[DeLury, DeLury]], dict[int, float]]:
     def read(models: tuple[DeLury, DeLury]) -> dict[int, float]:
         spring, fall = map(by_row(column), models)
         return {y: _SPRING_SHARE * spring[y] + (1 - _SPRING_SHARE) * fall[y] for y in spring}

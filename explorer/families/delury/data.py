@@ -1,15 +1,20 @@
 """The data of the modified DeLury model: a catch in numbers, and a survey split in two by size."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
+from explorer.data import Data
 from explorer.data.errors import InputError
 from explorer.data.kinds.catch_and_index import CATCH, CATCH_AND_INDEX
 from explorer.data.recognising.headers import phrases
 from explorer.data.recognising.roles import YEAR, Role
 from explorer.data.schemas.draft import Draft
 from explorer.data.schemas.schema import Schema
+from explorer.equations import Array
+from explorer.inference.words import listed
 
 MAX_YEARS = 200
 LEAST_STEPS = 3
@@ -22,14 +27,15 @@ _OLD = phrases(
     "survivors, adult, adults, older, adultos, adultes"
 )
 _WEIGHT = phrases("weight, weights, wt, peso, poids")
+_GAP_PRECISION = 0.001
 
 
 def _weighed(stage: tuple[str, ...]) -> tuple[str, ...]:
     forms = ("{0} {1}", "{0} mean {1}", "{1} {0}", "{1} of {0}")
-    return tuple(form.format(one, word) for one in stage for word in _WEIGHT for form in forms)
+    return tuple(form.format(name, word) for name in stage for word in _WEIGHT for form in forms)
 
 
-def informative_steps(recruits: np.ndarray, full: np.ndarray) -> int:
+def informative_steps(recruits: Array, full: Array) -> int:
     """How many more observations and process equations there are than yearly numbers to find."""
     return int(np.isfinite(recruits[:-1]).sum() + np.isfinite(full).sum()) - len(full)
 
@@ -77,3 +83,69 @@ TWO_STAGES = Schema(
     _rules,
     rank=80,
 )
+
+
+# Of a stand-in for a missing index: enough to keep the number above zero, and no more.
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """The `data` made ready for the equations, with `notes` of what was assumed about any gaps.
+
+    `recruits` and `full` are the indices with their gaps filled, and each has a relative precision
+    in each year. `steps` is how many independent comparisons the data make. `weights` are the mean
+    weights of recruits and of older fish, or ones if the data are not `weighed`.
+    """
+
+    data: Data
+    years: NDArray[np.int64]
+    catch: Array
+    recruits: Array
+    full: Array
+    recruit_precision: Array
+    full_precision: Array
+    weights: tuple[Array, Array]
+    weighed: bool
+    steps: int
+    notes: tuple[str, ...]
+
+    @classmethod
+    def of(cls, data: Data) -> Self:
+        """Fill the gaps in validated `data`."""
+        arrays, notes = data.arrays, []
+        years = arrays["year"].astype(np.int64)
+        young, old = (arrays[name] for name in INDICES)
+
+        def note(gaps: NDArray[np.bool_], text: str) -> None:
+            if gaps.any():
+                notes.append(text.format(listed(map(str, years[gaps]))))
+
+        last = years == years[-1]
+        note(np.isnan(old), "No fully recruited index in {}: the number comes from other years.")
+        note(np.isnan(young) & ~last, "No recruit index in {}: recruits come from later surveys.")
+        note(np.isnan(young) & last, "No recruit index in {}: took the geometric mean of the rest.")
+        note(
+            np.isfinite(arrays["catch"]) & last, "The catch of {} is unused: no survey follows it."
+        )
+        weighed, weights = bool(data.columns[WEIGHTS[0]]), [np.ones(len(years))] * 2
+        for place, name in enumerate(WEIGHTS if weighed else ()):
+            known = arrays[name] > 0
+            weights[place] = np.where(known, arrays[name], arrays[name][known].mean())
+            note(~known, f"No {name!r} in {{}}: took the mean of the other years.")
+        recruits, full = (
+            np.where(np.isnan(index), np.exp(np.nanmean(np.log(index))), index)
+            for index in (young, old)
+        )
+        return cls(
+            data,
+            years,
+            arrays["catch"][:-1],
+            recruits,
+            full,
+            np.where(np.isnan(young[:-1]), _GAP_PRECISION, 1.0),
+            np.where(np.isnan(old), _GAP_PRECISION * (years == years[0]), 1.0),
+            (weights[0], weights[1]),
+            weighed,
+            informative_steps(young, old),
+            tuple(notes),
+        )

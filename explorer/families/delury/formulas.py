@@ -3,7 +3,9 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
+from explorer.equations import Array
 from explorer.families.delury.model import DeLury
 from explorer.sheet.layout import fitting
 from explorer.sheet.layout.builder import Builder, Drawn, InexpressibleError
@@ -15,11 +17,12 @@ _ROUGH, _ROUNDS = 6, 12  # the first rounds leave out the part of the curvature 
 
 
 def lay_out(book: Builder, model: DeLury) -> None:
-    record, own = model.record(), {one.name: one for one in model.columns()["sheet"]}
+    """Write the `model` into the `book`: its sheet, and the workings that solve each year."""
+    record, own = model.record(), {out.name: out for out in model.columns()["sheet"]}
     count = len(record.years)
     if count > _MOST_YEARS:
         raise InexpressibleError
-    sheet = fitting.inputs(book, (one for one in own.values() if one.source or one.exact))
+    sheet = fitting.inputs(book, (out for out in own.values() if out.source or out.exact))
     terms = _terms(book, model, sheet)
     _rounds(book, record.years)
     _forecasts(terms)
@@ -77,11 +80,11 @@ def _terms(book: Builder, model: DeLury, sheet: Table) -> Table:
     """What each year brings to the sum of squares."""
     record, terms = model.record(), book.table("terms", sheet.rows)
 
-    def logs(name: str, filled: np.ndarray) -> Template:
+    def logs(name: str, filled: Array) -> Template:
         known = np.isfinite(model.data.arrays[name])
         return lambda row: f"LN({{sheet!{name}}})" if known[row] else np.log(filled[row])
 
-    def trust(row: int) -> str | None:
+    def precision(row: int) -> str | None:
         last = row == sheet.rows - 1
         return None if last else f"{record.recruit_trust[row]:g}*{{recruit_index_weight}}"
 
@@ -89,13 +92,13 @@ def _terms(book: Builder, model: DeLury, sheet: Table) -> Table:
     terms.formula("year", "Year", "{sheet!year}")
     terms.formula("full", "ln full index", logs("full_index", record.full))
     terms.formula("recruits", "ln recruit index", logs("recruit_index", record.recruits))
-    terms.values("wn", "Weight of full index", record.full_trust)
-    terms.formula("wr", "Weight of recruit index", trust)
+    terms.values("wn", "Weight of full index", record.full_precision)
+    terms.formula("wr", "Weight of recruit index", precision)
     terms.formula("removed", "Index lost to the catch", first_rows(sheet.rows - 1, lost))
     return terms
 
 
-def _rounds(book: Builder, years: np.ndarray) -> None:
+def _rounds(book: Builder, years: NDArray[np.int64]) -> None:
     """A block of rows for each round: the numbers so far, and then the step that improves them."""
     count = len(years)
     table = book.table("rounds", _ROUNDS * count)
@@ -120,11 +123,15 @@ def _rounds(book: Builder, years: np.ndarray) -> None:
         column(
             key,
             label,
-            lambda step, year: None if year == count - 1 else (first * (step < rounds) or rest),
+            lambda step, year: (
+                None if year == count - 1 else first if first and step < rounds else rest
+            ),
         )
 
     def joined(own: str, ahead: str, behind: str) -> Callable[[int, int], str]:
-        return lambda _, year: own + ahead * (year < count - 1) + behind * (year > 0)
+        return lambda _, year: (
+            own + (ahead if year < count - 1 else "") + (behind if year > 0 else "")
+        )
 
     def moved(key: str, by: str) -> str:
         return f"{{{key}~}}*EXP(MAX(-1,MIN(1,{by})))"

@@ -14,11 +14,10 @@ from explorer.core.results import Output, Table, Track
 from explorer.core.values import Values
 from explorer.data import InputError
 from explorer.equations import Array
-from explorer.families.delury import equations as delury
-from explorer.families.delury import resampling, tables
-from explorer.families.delury.data import LEAST_STEPS, TWO_STAGES
-from explorer.families.delury.record import Record
-from explorer.families.delury.stock import SHIFT, Stock
+from explorer.families.delury import equations, tables
+from explorer.families.delury.data import LEAST_STEPS, TWO_STAGES, Record
+from explorer.families.delury.stock import SHIFT, Stock, resampler
+from explorer.families.parts.mortality import natural_mortality
 from explorer.inference.checks import Check
 from explorer.inference.intervals import Interval
 from explorer.inference.likelihood import Likelihood, Series
@@ -72,13 +71,9 @@ class DeLury(EstimableModel):
         advice="The catches leave too faint a mark on this survey to give the size of the stock. "
         "Use the trend alone, or fix q from an experiment or another assessment.",
     )
-    natural_mortality = Number(
+    natural_mortality = natural_mortality(
         0.2,
-        label="Natural mortality",
-        symbol="M",
-        unit="per year",
-        doc="The rate of death from all causes but fishing, in both groups.",
-        fixed=True,
+        "It is the same in both groups.",
         bounds=(0, 5),
         span=(0, 0.8),
         advice="Natural deaths and the catch lower the survey alike. Fix M.",
@@ -130,9 +125,11 @@ class DeLury(EstimableModel):
     )
 
     def record(self) -> Record:
+        """The data with their gaps filled."""
         return self.cached("record", (self.data,), lambda: Record.of(self.data))
 
     def stock(self, p: Values) -> Stock:
+        """The yearly indices, numbers and F, solved at each parameter set of `p`."""
         if p.are_current(self):
             return self.cached("stock", self.signature(), lambda: Stock.of(self.record(), p))
         return Stock.of(self.record(), p)
@@ -152,7 +149,7 @@ class DeLury(EstimableModel):
         return {"q": (1e-3 * self._all_caught(), 5 * self._all_caught())}
 
     def estimable(self) -> dict[str, Number]:
-        return {name: one for name, one in super().estimable().items() if name in _ESTIMABLE}
+        return {name: number for name, number in super().estimable().items() if name in _ESTIMABLE}
 
     def likelihood(self) -> Likelihood:
         """Solving for the yearly numbers leaves one comparison a year, and fewer with gaps."""
@@ -166,18 +163,18 @@ class DeLury(EstimableModel):
 
     def residuals(self, p: Values) -> Array:
         stock = self.stock(p)
-        return delury.forecast_errors(stock.seen, stock.states)
+        return equations.forecast_errors(stock.observed, stock.states)
 
     def derive(self, p: Values) -> list[Output]:
         stock = self.stock(p)
-        scores = self.scores(p, delury.forecast_errors(stock.seen, stock.states))
-        return [*scores, *tables.quantities(self, stock)]
+        scores = self.scores(p, equations.forecast_errors(stock.observed, stock.states))
+        return [*scores, *tables.quantities(self.record(), stock)]
 
     def tabulate(self, p: Values) -> Mapping[str, Table]:
-        return {"sheet": tables.sheet(self, self.stock(p))}
+        return {"sheet": tables.sheet(self.record(), self.stock(p))}
 
     def trajectories(self, p: Values) -> list[Track]:
-        return tables.tracks(self, self.stock(p))
+        return tables.tracks(self.record(), self.stock(p))
 
     def infeasible_reason(self) -> str | None:
         if np.isfinite(self.quantities["sse"]):
@@ -185,7 +182,8 @@ class DeLury(EstimableModel):
         return "The yearly numbers cannot be solved so far from the data. Bring q or M nearer."
 
     def assumptions(self) -> list[str]:
-        return [*self.record().notes, *[_BACKWARDS] * (self.catch_time < self.survey_time)]
+        backwards = [_BACKWARDS] if self.catch_time < self.survey_time else []
+        return [*self.record().notes, *backwards]
 
     def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
         record, checks = self.record(), []
@@ -203,7 +201,7 @@ class DeLury(EstimableModel):
         return [*checks, Check("positive_f", False, "F is negative in some years", message, False)]
 
     def own_resampler(self, kind: str, random: np.random.Generator) -> tuple[str, Resampler]:
-        return kind, resampling.resampler(self.clone(), kind != "residual", random)
+        return kind, resampler(self.clone(), self.record(), kind != "residual", random)
 
     def left_out(self, drawn: Collection[str]) -> tuple[str, ...]:
         text = (

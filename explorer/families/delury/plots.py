@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from explorer.core.plots import registry
+from explorer.core.plots.registry import PLOTS
 from explorer.core.values import Values
 from explorer.equations import Array
 from explorer.families.delury.model import DeLury
@@ -22,7 +22,8 @@ _RECRUITS = SERIES[0]
 
 
 def fitted_indices(scene: Scene) -> Figure:
-    model = scene.model
+    """Both indices, observed and fitted."""
+    model: DeLury = scene.model
     years, column = model.column("year"), model.column
     young, old = "fitted_recruit_index", "fitted_full_index"
     layers = [
@@ -40,7 +41,8 @@ def fitted_indices(scene: Scene) -> Figure:
 
 
 def objective(scene: Scene) -> Figure:
-    model = scene.model
+    """The SSE against q, with the other parameters held."""
+    model: DeLury = scene.model
     low, high = model.spans()["q"]
     ends = min(low, model.q), max(high, model.q)
 
@@ -57,7 +59,9 @@ def objective(scene: Scene) -> Figure:
 
 
 def numbers(scene: Scene) -> Figure:
-    model, years = scene.model, scene.model.column("year")
+    """Recruits, survivors and the catch, in fish."""
+    model: DeLury = scene.model
+    years = model.column("year")
     layers = [
         Layer("line", years, model.column("recruits"), _RECRUITS, "Recruits", track="recruits"),
         Layer("line", years, model.column("survivors"), MODEL, "Survivors", track="survivors"),
@@ -68,13 +72,16 @@ def numbers(scene: Scene) -> Figure:
 
 
 def biomass(scene: Scene) -> Figure:
-    one = scene.model.trajectories(Values(scene.model))[0]
-    line = Layer("line", one.x, one.values[0], track=one.name)
-    return Figure(one.label, "Year", one.unit.capitalize() or "Numbers", [line], years=True)
+    """The exploitable stock: in weight if the data have weights, and else in numbers."""
+    track = scene.model.trajectories(Values(scene.model))[0]
+    line = Layer("line", track.x, track.values[0], track=track.name)
+    return Figure(track.label, "Year", track.unit.capitalize() or "Numbers", [line], years=True)
 
 
 def fishing_mortality(scene: Scene) -> Figure:
-    model, years = scene.model, scene.model.column("year")[:-1]
+    """Fully recruited F, beside M."""
+    model: DeLury = scene.model
+    years = model.column("year")[:-1]
     layers = [
         Layer("line", years, model.column("f_full")[:-1], MODEL, "Full F", track="f_full"),
         Layer("line", years[[0, -1]], [model.natural_mortality] * 2, GUIDE, "M", True, 1.3),
@@ -95,29 +102,32 @@ def _stems(scene: Scene, title: str, label: str, *kinds: tuple[str, str, str, st
 
 
 def measurement_residuals(scene: Scene) -> Figure:
+    """Each index, observed against fitted."""
     young = "recruit_residual", _RECRUITS, "Recruits", "square"
     old = "full_residual", MODEL, "Fully recruited", "circle"
     return _stems(scene, "Measurement errors", "ln(observed / fitted)", young, old)
 
 
 def process_residuals(scene: Scene) -> Figure:
+    """The fitted full index, against that expected from the year before."""
     errors = "process_residual", OBSERVED, "", "diamond"
     return _stems(scene, "Process errors", "ln(fitted / expected)", errors)
 
 
 def forecast_errors(scene: Scene) -> Figure:
+    """The independent errors whose squares sum to the SSE."""
     errors = "forecast_error", MODEL, "", "circle"
     return _stems(scene, "Forecast errors", "Scaled ln(observed / forecast)", errors)
 
 
-PLOTS = Plots(
-    fitted_indices,
-    {
-        "Stock": (numbers, biomass, fishing_mortality),
-        "Residuals": (measurement_residuals, process_residuals, forecast_errors),
-    },
-    side=objective,
+PLOTS.add(
+    DeLury,
+    Plots(
+        fitted_indices,
+        {
+            "Stock": (numbers, biomass, fishing_mortality),
+            "Residuals": (measurement_residuals, process_residuals, forecast_errors),
+        },
+        side=objective,
+    ),
 )
-
-
-registry.PLOTS.add(DeLury, PLOTS)

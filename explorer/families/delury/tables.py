@@ -1,18 +1,14 @@
 """The sheet and the quantities of the modified DeLury model."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from explorer.core.results import Output, Track
 from explorer.equations import Array
 from explorer.families.delury import equations
-from explorer.families.delury.data import INDICES
+from explorer.families.delury.data import INDICES, Record
 from explorer.families.delury.stock import Stock
-
-if TYPE_CHECKING:
-    from explorer.families.delury.model import DeLury
 
 _INPUTS = {
     "catch": ("Catch", "Fish caught between this survey and the next."),
@@ -32,19 +28,19 @@ _DOCS = {
 }
 
 
-def _biomass_unit(model: "DeLury") -> str:
-    catch, weight = (model.data.units[name] for name in ("catch", "full_weight"))
+def _biomass_unit(record: Record) -> str:
+    catch, weight = (record.data.units[name] for name in ("catch", "full_weight"))
     scales = {"million": "thousand t", "thousand": "t"}
     known = scales.get(catch.lower().removesuffix(" of fish").removesuffix("s"))
     return known if known and weight == "kg" else f"{catch or 'catch'} × {weight or 'weight'}"
 
 
-def tracks(model: "DeLury", stock: Stock) -> list[Track]:
-    """The size of the stock, recruits and F come first."""
-    record, units, arrays = model.record(), model.data.units, model.data.arrays
+def tracks(record: Record, stock: Stock) -> list[Track]:
+    """The series of a solved `stock` by year. Its size, recruits and F come first."""
+    units, arrays = record.data.units, record.data.arrays
     years, fish = record.years, units["catch"]
     if record.weighed:
-        name, label, unit = "biomass", "Exploitable biomass", _biomass_unit(model)
+        name, label, unit = "biomass", "Exploitable biomass", _biomass_unit(record)
     else:
         name, label, unit = "exploitable", "Exploitable numbers", fish
     fitted = {"recruit_index": stock.recruit_index, "full_index": stock.full_index}
@@ -67,25 +63,27 @@ def tracks(model: "DeLury", stock: Stock) -> list[Track]:
     ]
 
 
-def quantities(model: "DeLury", stock: Stock) -> list[Output]:
+def quantities(record: Record, stock: Stock) -> list[Output]:
+    """The last year's size, recruits, F and survivors, and the mean F."""
     latest = [
         Output(
-            f"last_{one.name}",
-            f"{one.label}, {one.x[-1]}",
-            one.values[:, -1],
-            one.unit,
-            _DOCS[one.name],
-            headline=one.name != "survivors",
+            f"last_{track.name}",
+            f"{track.label}, {track.x[-1]}",
+            track.values[:, -1],
+            track.unit,
+            _DOCS[track.name],
+            headline=track.name != "survivors",
         )
-        for one in tracks(model, stock)[:4]
+        for track in tracks(record, stock)[:4]
     ]
     doc = "Fully recruited F, averaged over all the years."
     return [*latest, Output("mean_f", "Mean F", stock.f_full.mean(axis=1), "per year", doc)]
 
 
-def sheet(model: "DeLury", stock: Stock) -> list[Output]:
-    years, arrays = model.record().years, model.data.arrays
-    units = {name: unit * (name not in INDICES) for name, unit in model.data.units.items()}
+def sheet(record: Record, stock: Stock) -> list[Output]:
+    """A row for each year: the data, the solved `stock`, and each kind of residual."""
+    years, arrays = record.years, record.data.arrays
+    units = {name: "" if name in INDICES else unit for name, unit in record.data.units.items()}
 
     def early(values: Array) -> Array:
         return np.append(values[0], np.nan)[: len(years)]
@@ -93,11 +91,14 @@ def sheet(model: "DeLury", stock: Stock) -> list[Output]:
     def late(values: Array) -> Array:
         return np.append(np.nan, values[0])
 
+    def if_surveyed(index: str, values: Array) -> Array:
+        return np.where(np.isnan(arrays[index]), np.nan, values)
+
     size, recruits, rate, survivors, *fitted = (
-        Output(one.name, one.label, early(one.values), one.unit, _DOCS[one.name])
-        for one in tracks(model, stock)
+        Output(track.name, track.label, early(track.values), track.unit, _DOCS[track.name])
+        for track in tracks(record, stock)
     )
-    full, young, process = equations.errors(stock.seen, stock.states)
+    full, young, process = equations.errors(stock.observed, stock.states)
     measured = "ln(observed) − ln(fitted)"
     return [
         Output("year", "Year", years, exact=True),
@@ -111,7 +112,7 @@ def sheet(model: "DeLury", stock: Stock) -> list[Output]:
         rate,
         size,
         Output("f_all", "Overall F", early(stock.f_all), "per year", "F of both groups together."),
-        *(replace(one, unit="") for one in fitted),
+        *(replace(column, unit="") for column in fitted),
         Output(
             "expected_full_index",
             "Expected full index",
@@ -121,15 +122,15 @@ def sheet(model: "DeLury", stock: Stock) -> list[Output]:
         Output(
             "recruit_residual",
             "Recruit residual",
-            early(young) + 0 * arrays["recruit_index"],
+            if_surveyed("recruit_index", early(young)),
             doc=measured,
         ),
-        Output("full_residual", "Full residual", full[0] + 0 * arrays["full_index"], doc=measured),
+        Output("full_residual", "Full residual", if_surveyed("full_index", full[0]), doc=measured),
         Output("process_residual", "Process residual", late(process), doc="ln(fitted / expected)"),
         Output(
             "forecast_error",
             "Forecast error",
-            late(equations.forecast_errors(stock.seen, stock.states)),
+            late(equations.forecast_errors(stock.observed, stock.states)),
             doc="The full index against its forecast from earlier years. The squares sum to SSE.",
         ),
     ]

@@ -16,7 +16,7 @@ from explorer.families.diagnostics.evidence import Evidence
 from explorer.families.diagnostics.reassessing import reassessed
 from explorer.families.diagnostics.verdicts import Verdict, judge
 from explorer.families.simulated.spoilable import Spoilable
-from explorer.families.vpa.xsa import XSA
+from explorer.families.vpa.tuned import XSA
 from explorer.inference.checks import Check
 from explorer.inference.problem import Progress
 

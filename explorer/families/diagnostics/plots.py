@@ -9,12 +9,16 @@ import numpy as np
 from explorer.core.plots import registry
 from explorer.data.kinds.age_arrays import Labels
 from explorer.equations import Array
+from explorer.families.assessed import plots
 from explorer.families.diagnostics import verdict_words
 from explorer.families.diagnostics.equations.significance import largest_shift, logs, mean_of_known
 from explorer.families.diagnostics.evidence import Evidence, UnsupportedError
 from explorer.families.diagnostics.explanations import EXPLANATIONS
 from explorer.families.diagnostics.model import Diagnostics
-from explorer.families.vpa import plots
+from explorer.plotting.by_age import (
+    bubbles,
+    marked_lines,
+)
 from explorer.plotting.figure import (
     FAINT,
     GUIDE,
@@ -27,7 +31,6 @@ from explorer.plotting.figure import (
     Scene,
     Words,
     series_colour,
-    series_marker,
 )
 
 _CLASS_COLOURS = MODEL, "#f2c29b", "#e4e8ec", "#9ccbe6", series_colour(0)  # worst to best
@@ -99,12 +102,7 @@ def relative_f(found: Evidence, _scene: Scene) -> Figure:
 
 
 def _each_survey(x: Labels, series: dict[str, Array]) -> list[Layer]:
-    layers = []
-    for place, (name, values) in enumerate(series.items()):
-        colour, marker = series_colour(place), series_marker(place)
-        layers.append(Layer("line", x, values, colour, size=1))
-        layers.append(Layer("points", x, values, colour, name, size=6, marker=marker))
-    return layers
+    return marked_lines(x, enumerate(series.items()))
 
 
 @_diagnostic("Year effects")
@@ -183,7 +181,7 @@ def relative_q(found: Evidence, _scene: Scene) -> Figure:
 @_diagnostic("")
 def relative_q_at_age(found: Evidence, _scene: Scene) -> Figure:
     table, years, ages = found.relative_q, found.stock.years.astype(float), found.ages.astype(float)
-    return plots.bubbles("By age, in logs", years, ages, table, signed=True)
+    return bubbles("By age, in logs", years, ages, table, signed=True)
 
 
 _DRAWS = {

@@ -7,9 +7,9 @@ import numpy as np
 from explorer.core.parameters import Number
 from explorer.core.values import Values
 from explorer.equations.vpa import with_plus_group
+from explorer.families.assessed.inputs import Estimates
 from explorer.families.simulated.settings import Simulating
-from explorer.families.vpa.assessed import Estimates
-from explorer.families.vpa.xsa import XSA
+from explorer.families.vpa.tuned import XSA
 
 
 def reassessed(stock: Simulating, vpa: XSA, p: Values) -> Estimates:

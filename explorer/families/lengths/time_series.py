@@ -14,6 +14,7 @@ from explorer.core.values import Values
 from explorer.data import Data
 from explorer.data.kinds.length_classes import Lengths, Reading, lengths_of
 from explorer.equations import Array
+from explorer.families.assessed.inputs import Estimates
 from explorer.families.length_classes import classes
 from explorer.families.lengths import time_series_tables
 from explorer.families.lengths.time_series_classes import (
@@ -25,9 +26,13 @@ from explorer.families.lengths.time_series_classes import (
 from explorer.families.lengths.time_series_data import CATCH_AT_LENGTH
 from explorer.families.lengths.time_series_walk import LengthRates, LengthWalk, growth_matrix
 from explorer.families.statistical.filtering import USUAL_SDS, Filtering
-from explorer.families.statistical.fitted import ERRORS, scatter
-from explorer.families.statistical.observed import USUAL_CATCH_SD, USUAL_POWER, USUAL_SURVEY_SD
-from explorer.families.vpa.assessed import Estimates
+from explorer.families.statistical.observed import (
+    ERRORS,
+    USUAL_CATCH_SD,
+    USUAL_POWER,
+    USUAL_SURVEY_SD,
+    scatter,
+)
 from explorer.inference.checks import Check
 from explorer.inference.intervals import Interval
 

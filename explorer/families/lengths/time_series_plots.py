@@ -8,11 +8,11 @@ from explorer.core.plots import registry
 from explorer.core.values import Values
 from explorer.families.lengths.time_series import TimeSeriesLength
 from explorer.families.statistical import plots
-from explorer.families.vpa import plots as assessed
+from explorer.plotting.by_age import (
+    bubbles,
+    yearly_lines,
+)
 from explorer.plotting.figure import (
-    GUIDE,
-    MODEL,
-    OBSERVED,
     Figure,
     Layer,
     Plots,
@@ -45,18 +45,7 @@ def recruits(scene: Scene) -> Figure:
 def f_at_length(scene: Scene) -> Figure:
     model, seen = scene.model, scene.model.observed()
     fishing, places = model.estimate(Values(model)).fishing[0, :, 1:], seen.ages[1:]
-    layers = [
-        Layer(
-            "line",
-            *assessed.joined(places, fishing[:-1]),
-            GUIDE,
-            "Earlier years",
-            size=1,
-            alpha=0.4,
-        ),
-        Layer("line", places, fishing.mean(axis=0), OBSERVED, "Mean", True, 2),
-        Layer("line", places, fishing[-1], MODEL, str(seen.years[-1])),
-    ]
+    layers = yearly_lines(places, fishing, seen.years[-1])
     title = "Fishing mortality at length"
     return Figure(title, _LENGTH, "F (per year)", layers, x_ticks=_ticks(scene))
 
@@ -78,7 +67,7 @@ def _innovations(scene: Scene, name: str) -> Figure:
     if name not in seen.names:
         return Figure(title, "Year", _LENGTH, [], placeholder="These data have no survey.")
     values = seen.by_age(scene.model.standardised(), seen.names.index(name))[:, 1:]
-    figure = assessed.bubbles(title, seen.years, seen.ages[1:], values, True, seen.labels)
+    figure = bubbles(title, seen.years, seen.ages[1:], values, True, seen.labels)
     return replace(figure, y_label=_LENGTH)
 
 

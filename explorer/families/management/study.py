@@ -15,10 +15,10 @@ from explorer.core.parameters import Mode, Number, Seed
 from explorer.core.study import Study
 from explorer.core.values import Values
 from explorer.data import InputError
+from explorer.families.assessed.part import Assessed
 from explorer.families.life_history.schedules import HasLifeHistory
 from explorer.families.management.procedures import SHORTCUT, ManagementProcedures
 from explorer.families.management.trial import Trial, TrialSettings, coverage, share, tuning
-from explorer.families.vpa.assessed import Assessed
 from explorer.inference.problem import Progress, unwatched
 from explorer.sheet.workbook.model import Workbook
 from explorer.studies.projection.projection import Projection

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from explorer.families.rct3.forecast import METHODS
+from explorer.families.rct3.equations import METHODS
 from explorer.families.rct3.model import RCT3
 from explorer.published.case import Case
 from explorer.published.papers import ICES_1993
@@ -64,7 +64,7 @@ _NOTE = (
 
 
 def _cut(model: RCT3) -> dict[int, float]:
-    return {year: np.floor(one) for year, one in by_row("predicted")(model).items()}
+    return {year: np.floor(value) for year, value in by_row("predicted")(model).items()}
 
 
 def _cases(

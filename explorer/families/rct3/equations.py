@@ -5,6 +5,7 @@ result has a row for each year class, which uses only the year classes before it
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ from explorer.equations.tuning import taper
 
 _NO_SPREAD = 1e-11  # a variance of logarithms that is only rounding
 _LEAST_SE = 1e-9  # so that a perfect fit takes all the weight, and not an infinite one
+METHODS = {"calibration": "Calibration", "functional": "Functional", "predictive": "Predictive"}
 
 
 def time_weights(years: Array, taper_years: float) -> Array:
@@ -40,15 +42,18 @@ class Sums:
 
     @property
     def varied(self) -> NDArray[np.bool_]:
+        """Where both x and y have varied by more than rounding."""
         return np.minimum(self.sxx, self.syy) > _NO_SPREAD * self.n
 
     @property
     def correlation(self) -> Array:
+        """Sxy / sqrt(Sxx Syy); NaN where either has not varied."""
         with np.errstate(all="ignore"):
             return np.where(self.varied, self.sxy / np.sqrt(self.sxx * self.syy), np.nan)
 
 
 def sums(years: Array, x: Array, y: Array, taper_years: float) -> Sums:
+    """The `Sums` of `x` and `y` over earlier `years`, which fade over `taper_years`."""
     weights, paired = time_weights(years, taper_years), np.isfinite(x + y[:, None])
     x, y = np.where(paired, x, 0.0), np.where(paired, y[:, None], 0.0)
     n = weights @ paired
@@ -103,3 +108,77 @@ def combine(predictions: Array, se: Array) -> tuple[Array, Array, Array, Array]:
     others = np.where(used.sum(-1) > 1, used.sum(-1) - 1, np.nan)
     external = np.sqrt((shares * (predictions - average[..., None]) ** 2).sum(-1) / others)
     return average, shares, total**-0.5, external
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The data. `indices` is shaped (year class, index)."""
+
+    years: Array
+    recruits: Array
+    indices: Array
+    names: tuple[str, ...]
+
+    @cached_property
+    def x(self) -> Array:
+        """ln(index + 1)."""
+        return np.log1p(self.indices)
+
+    @cached_property
+    def y(self) -> Array:
+        """ln(recruits + 1)."""
+        return np.log1p(self.recruits)
+
+
+class Forecast:
+    """Every year class predicted from those before it, with a row for each.
+
+    The settings are those of `RCT3`. `parts`, `se` and `shares` have a column for each index, and
+    then one for the mean.
+    """
+
+    def __init__(
+        self,
+        history: History,
+        method: str,
+        shrink: bool,
+        min_points: float,
+        min_se: float,
+        taper_years: float,
+    ) -> None:
+        self.history = history
+        years, x, y = history.years, history.x, history.y
+        self.past = sums(years, x, y, taper_years)
+        self.slopes, parts, se = regress(self.past, x, method, min_points)
+        mean, sd = past_mean(years, y, taper_years, min_points)
+        self.used = np.isfinite(parts)
+        self.parts = np.column_stack([parts, mean])
+        self.se = np.column_stack([np.maximum(se, min_se), sd])
+        counted = np.column_stack([parts, mean if shrink else np.full_like(mean, np.nan)])
+        self.log, self.shares, self.internal, self.external = combine(counted, self.se)
+
+    @property
+    def predicted(self) -> Array:
+        """As in RCT3, the 1 is not taken off again and there is no correction for bias."""
+        return recruits_of(self.log)
+
+    @property
+    def log_ratio(self) -> Array:
+        """ln(predicted / recruits)."""
+        recruits = self.history.recruits
+        return self.log - np.log(np.where(recruits > 0, recruits, np.nan))
+
+    def scored(self, first: float) -> Array:
+        """The log ratios that count. A year class needs an index, so that methods share a test."""
+        counts = (self.history.years >= first) & self.used.any(1) & np.isfinite(self.log_ratio)
+        return self.log_ratio[counts]
+
+    def score(self, first: float) -> float:
+        """The root mean square log ratio."""
+        ratios = self.scored(first)
+        return float(np.sqrt(np.mean(ratios**2))) if len(ratios) else np.nan
+
+
+def recruits_of(log: Array) -> Array:
+    """exp(`log`), or NaN where a slope that has blown up predicts more than a number holds."""
+    return np.exp(np.where(np.abs(log) < 700, log, np.nan))

@@ -17,6 +17,7 @@ _TAPERED = f"{_EARLIER}*({_LAG}<{{taper_years}})*(1-({_LAG}/{{taper_years}})^3)^
 
 
 def lay_out(book: Builder, model: RCT3) -> None:
+    """Write the `model` into the `book`."""
     history, arrays = model.history(), model.data.arrays
     rows, names = len(history.years), model.data.columns["index"]
     if rows**2 * len(history.names) > _MOST_TERMS:
@@ -77,7 +78,7 @@ def _index(table: Table, index: str, name: str, weight: str, slope: str) -> None
     table.formula("sxx", "Sxx", summed + "({x:}-{x_mean})^2)")
     table.formula("sxy", "Sxy", summed + "({x:}-{x_mean})*({y:}-{y_mean}))")
     enough = "{points}>={min_points}", "{n}>2", "MIN({sxx},{syy})>{n}/10^11"
-    finite = ("{sxy}<>0",) * slope.endswith("{sxy}")
+    finite = ("{sxy}<>0",) if slope.endswith("{sxy}") else ()
     table.sparse("b", "Slope, b", slope, f'{index}<>""', *enough, *finite)
     table.sparse("p", "Prediction, p", "{y_mean}+{b}*({x}-{x_mean})")
     table.sparse("scatter", "Scatter, s²", "MAX({syy}-2*{b}*{sxy}+{b}^2*{sxx},0)/({n}-2)")

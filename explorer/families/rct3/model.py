@@ -4,15 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from explorer.core.model import Ranges, Values
+from explorer.core.model import Ranges
 from explorer.core.parameters import Choice, Columns, Number, Switch, Whole
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
 from explorer.core.solving import SelfSolving
+from explorer.core.values import Values
+from explorer.equations import Array
 from explorer.families.rct3 import tables
-from explorer.families.rct3.cautions import traps
 from explorer.families.rct3.data import RECRUIT_INDICES
-from explorer.families.rct3.forecast import METHODS, Forecast, History
+from explorer.families.rct3.equations import METHODS, Forecast, History
 from explorer.inference.checks import Check
 from explorer.inference.words import listed
 
@@ -107,6 +108,7 @@ class RCT3(SelfSolving):
     indices = Columns("index", label="Indices", doc="The indices that take part.")
 
     def history(self) -> History:
+        """The recruits and the chosen indices, by year class."""
         arrays, names = self.data.arrays, self.value("indices")
         indices = np.column_stack([arrays[name] for name in names])
         return History(arrays["year_class"], arrays["recruits"], indices, names)
@@ -120,6 +122,7 @@ class RCT3(SelfSolving):
         )
 
     def forecast(self) -> Forecast:
+        """Every year class predicted from those before it, at the current settings."""
         return self._forecast(self.method, self.shrink)
 
     def row(self) -> int | None:
@@ -142,17 +145,19 @@ class RCT3(SelfSolving):
         settings = np.hstack([p.min_points, p.min_se, p.taper_years])
         found = np.full((5, p.size), np.nan)
         for floors in np.unique(settings, axis=0):
-            one = (
+            forecast = (
                 self.forecast()
                 if p.are_current(self)
                 else Forecast(history, self.method, self.shrink, *floors)
             )
-            series = np.array([one.predicted, one.internal, one.external, one.shares[:, -1]])
+            series = np.array(
+                [forecast.predicted, forecast.internal, forecast.external, forecast.shares[:, -1]]
+            )
             years, firsts = p.year_class[:, 0], p.scored_from[:, 0]
             for place in np.flatnonzero((settings == floors).all(1)):
                 row = _row(history.years, years[place])
                 found[:4, place] = np.nan if row is None else series[:, row]
-                found[4, place] = one.score(firsts[place])
+                found[4, place] = forecast.score(firsts[place])
         predicted, internal, external, weight, score = found
         unit, share = self.data.units["recruits"], "The mean's share in this year class."
         scorable = bool(len(self.forecast().scored(self.scored_from)))
@@ -186,7 +191,7 @@ class RCT3(SelfSolving):
     def run_checks(self) -> tuple[Check, ...]:
         if (row := self.row()) is None:
             return super().run_checks()
-        return tuple(traps(self.forecast(), row, self.method))
+        return tuple(tables.checks(self.forecast(), row, self.method))
 
     def assumptions(self) -> list[str]:
         history, notes = self.history(), []
@@ -198,5 +203,5 @@ class RCT3(SelfSolving):
         return notes
 
 
-def _row(years: np.ndarray, year: float) -> int | None:
+def _row(years: Array, year: float) -> int | None:
     return next(iter(np.flatnonzero(years == year).tolist()), None)

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from explorer.core.plots import registry
-from explorer.families.rct3.equations import time_weights
-from explorer.families.rct3.forecast import METHODS, recruits_of
+from explorer.core.plots.registry import PLOTS
+from explorer.families.rct3.equations import METHODS, recruits_of, time_weights
 from explorer.families.rct3.model import RCT3
 from explorer.inference.words import rough
 from explorer.plotting.figure import (
@@ -25,7 +24,9 @@ _MOST_LINES = len(SERIES)  # as many as have a colour of their own
 
 
 def hindsight(scene: Scene) -> Figure:
-    model, forecast = scene.model, scene.model.forecast()
+    """Each year class's prediction, beside its recruits."""
+    model: RCT3 = scene.model
+    forecast = model.forecast()
     years, predicted = forecast.history.years, forecast.predicted
     recruits, chosen = forecast.history.recruits, years == model.year_class
     # One wild prediction must not flatten all the others.
@@ -47,23 +48,25 @@ def hindsight(scene: Scene) -> Figure:
 
 
 def weights(scene: Scene) -> Figure:
-    model = scene.model
-    table = {one.name: one.values for one in model.columns()["regressions"]}
+    """Each source's weight and prediction, for the chosen year class."""
+    model: RCT3 = scene.model
+    table = {column.name: column.values for column in model.columns()["regressions"]}
     shares = np.nan_to_num(table["weight"])
     order = np.argsort(-shares[:-1], kind="stable")
     shown, rest = order[: _MOST_LINES + 1], order[_MOST_LINES + 1 :]
     bars = [(table["index"][i][:18], shares[i], table["predicted"][i]) for i in sorted(shown)]
-    bars += [(f"{len(rest)} more", shares[rest].sum(), np.nan)] * bool(len(rest))
+    if len(rest):
+        bars.append((f"{len(rest)} more", shares[rest].sum(), np.nan))
     names, share, predicted = zip(
         *bars, ("The mean", shares[-1], table["predicted"][-1]), strict=True
     )
     y, percent = -np.arange(len(names), dtype=float), 100 * np.array(share)
-    words = [f"says {rough(one)}" if np.isfinite(one) else "" for one in predicted]
+    words = [f"says {rough(value)}" if np.isfinite(value) else "" for value in predicted]
     reach = max(percent.max(), 10)
 
     def boxes(part: slice, colour: str) -> Layer:
         edges = [y[part] - 0.36, y[part] + 0.36]
-        return Layer("boxes", [0 * percent[part], percent[part]], edges, colour)
+        return Layer("boxes", [np.zeros_like(percent[part]), percent[part]], edges, colour)
 
     return Figure(
         f"The weights for {model.year_class}, and what each predicts",
@@ -83,12 +86,14 @@ def weights(scene: Scene) -> Figure:
 
 def regressions(scene: Scene) -> Figure:
     """Each index is centred, so that lines on different scales can share the plot."""
-    model, forecast, row = scene.model, scene.model.forecast(), scene.model.row()
+    model: RCT3 = scene.model
+    forecast, row = model.forecast(), model.row()
     history, layers, title = forecast.history, [], f"The regressions for {model.year_class}"
     if row is not None:
         used = np.flatnonzero(forecast.used[row])
         heaviest = used[np.argsort(-forecast.shares[row, used], kind="stable")[:_MOST_LINES]]
-        title += f": the {_MOST_LINES} heaviest" * (len(used) > _MOST_LINES)
+        if len(used) > _MOST_LINES:
+            title += f": the {_MOST_LINES} heaviest"
         earlier = time_weights(history.years, model.taper_years)[row] > 0
         for place, i in enumerate(sorted(heaviest)):
             place = i if len(history.names) <= _MOST_LINES else place
@@ -121,14 +126,15 @@ def regressions(scene: Scene) -> Figure:
 
 
 def scores(scene: Scene) -> Figure:
-    table = {one.name: one.values for one in scene.model.columns()["scores"]}
+    """The hindsight score of each method, shrunk and not."""
+    table = {column.name: column.values for column in scene.model.columns()["scores"]}
     score = table["rmslr"]
     x = np.repeat(np.arange(len(METHODS)), 2) + np.tile([-0.19, 0.19], len(METHODS))
     height = np.nan_to_num(score)
 
     def bars(first: int, colour: str, label: str) -> Layer:
         at, top = x[first::2], height[first::2]
-        return Layer("boxes", [at - 0.17, at + 0.17], [0 * top, top], colour, label)
+        return Layer("boxes", [at - 0.17, at + 0.17], [np.zeros_like(top), top], colour, label)
 
     return Figure(
         f"Hindsight scores on {table['scored'].max()} year classes: lower is better",
@@ -142,7 +148,7 @@ def scores(scene: Scene) -> Figure:
                 x,
                 height + 0.02 * height.max(),
                 OBSERVED,
-                z=[f"{one:.3f}" for one in height],
+                z=[f"{value:.3f}" for value in height],
             ),
         ],
         (-0.6, len(METHODS) - 0.4),
@@ -152,7 +158,7 @@ def scores(scene: Scene) -> Figure:
     )
 
 
-registry.PLOTS.add(
+PLOTS.add(
     RCT3,
     Plots(
         hindsight,

@@ -21,6 +21,7 @@ _NODES = 48
 
 
 def lay_out(book: Builder, model: Shrinkage) -> None:
+    """Write the `model` into the `book`."""
     if model.n >= MOST_ROWS:
         raise InexpressibleError
     keys = list(ESTIMATORS)

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from explorer.core.model import Model, Values
+from explorer.core.model import Model
 from explorer.core.parameters import Number, Seed
 from explorer.core.questions import Question
 from explorer.core.results import Output
+from explorer.core.values import Values
 from explorer.equations import Array
-from explorer.families.shrinkage import equations as shrinkage
+from explorer.families.shrinkage import equations
 
 ESTIMATORS = {
     "mean": "The mean",
@@ -99,21 +100,22 @@ class Shrinkage(Model):
     seed = Seed(label="Draw a new sample", doc="Simulate the regression again with new noise.")
 
     def risks(self, tau2: Array, p: Values) -> dict[str, tuple[Array, Array]]:
-        """Each estimator's variance and squared bias, relative to the MSE of least squares."""
+        """Each estimator's variance and squared bias at `tau2`, where least squares' MSE is 1."""
         tau2 = tau2 * np.ones_like(p.n)
         variance, bias = np.empty_like(tau2), np.empty_like(tau2)
         for n in np.unique(p.n):
             rows = p.n[:, 0] == n
-            variance[rows], bias[rows] = shrinkage.estimated_risk(tau2[rows], n)
+            variance[rows], bias[rows] = equations.estimated_risk(tau2[rows], n)
         return {
-            "mean": shrinkage.fixed_risk(np.zeros(1), tau2),
-            "least_squares": shrinkage.fixed_risk(np.ones(1), tau2),
-            "optimal": shrinkage.fixed_risk(shrinkage.best_theta(tau2), tau2),
+            "mean": equations.fixed_risk(np.zeros(1), tau2),
+            "least_squares": equations.fixed_risk(np.ones(1), tau2),
+            "optimal": equations.fixed_risk(equations.best_theta(tau2), tau2),
             "estimated": (variance, bias),
-            "manual": shrinkage.fixed_risk(p.manual_theta, tau2),
+            "manual": equations.fixed_risk(p.manual_theta, tau2),
         }
 
     def simulation(self) -> Simulation:
+        """Repeated samples from the true line, and each estimator's slope in them."""
         x = np.linspace(-1, 1, self.n)
         sxx = x @ x
         random = np.random.default_rng(self.seed)
@@ -123,12 +125,12 @@ class Shrinkage(Model):
         means = random.normal(TRUE_MEAN, 1 / np.sqrt(self.n), REPLICATES)
         slopes = random.normal(true_slope, 1 / np.sqrt(sxx), REPLICATES)
         t2 = slopes**2 * sxx * (self.n - 2) / random.chisquare(self.n - 2, REPLICATES)
-        means[0], slopes[0], t2[0] = shrinkage.regress(x, y)
+        means[0], slopes[0], t2[0] = equations.regress(x, y)
         weights: Any = (
             0,
             1,
             self.tau2 / (1 + self.tau2),
-            shrinkage.best_theta(t2),
+            equations.best_theta(t2),
             self.manual_theta,
         )
         shrunk = {key: theta * slopes for key, theta in zip(ESTIMATORS, weights, strict=True)}
@@ -136,7 +138,7 @@ class Shrinkage(Model):
 
     def derive(self, p: Values) -> list[Output]:
         doc = "The part of the mean square error that depends on θ, where least squares is 1."
-        best = shrinkage.best_theta(p.tau2)
+        best = equations.best_theta(p.tau2)
         return [
             Output("theta", "Best θ", best, doc="The weight with the least error.", headline=True),
             *(

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from explorer.core.model import Values
-from explorer.core.plots import registry
+from explorer.core.plots.registry import PLOTS
+from explorer.core.values import Values
 from explorer.equations import Array
 from explorer.families.shrinkage.model import ESTIMATORS, TRUE_MEAN, Shrinkage
 from explorer.plotting.figure import (
@@ -32,7 +32,8 @@ _MOST_DOTS = 2000
 
 
 def _line(key: str, x: Array, y: Array, legend: bool = True) -> Layer:
-    return Layer("line", x, y, _COLOURS[key], ESTIMATORS[key] * legend, key == "manual", 2)
+    label = ESTIMATORS[key] if legend else ""
+    return Layer("line", x, y, _COLOURS[key], label, key == "manual", 2)
 
 
 def _curves(model: Shrinkage) -> tuple[Array, dict[str, tuple[Array, Array]]]:
@@ -43,6 +44,7 @@ def _curves(model: Shrinkage) -> tuple[Array, dict[str, tuple[Array, Array]]]:
 
 
 def risk(scene: Scene, parts: slice, title: str, label: str, legend: bool = False) -> Figure:
+    """Each estimator's risk against τ²: the sum of these `parts` of (variance, squared bias)."""
     tau2, risks = _curves(scene.model)
     layers = [
         _line(key, tau2, np.sum(pair[parts], axis=0)[0], legend) for key, pair in risks.items()
@@ -52,7 +54,9 @@ def risk(scene: Scene, parts: slice, title: str, label: str, legend: bool = Fals
 
 
 def regression(scene: Scene) -> Figure:
-    model, simulation = scene.model, scene.model.simulation()
+    """One sample, with the truth and each estimator's line."""
+    model: Shrinkage = scene.model
+    simulation = model.simulation()
     x = np.array([min(-1.0, model.target), max(1.0, model.target)])
     truth = TRUE_MEAN + simulation.true_slope * x
     some = slice(None, None, 1 + model.n // _MOST_DOTS)
@@ -71,7 +75,9 @@ def regression(scene: Scene) -> Figure:
 
 
 def distributions(scene: Scene) -> Figure:
-    model, simulation = scene.model, scene.model.simulation()
+    """How each estimator's prediction varies from sample to sample."""
+    model: Shrinkage = scene.model
+    simulation = model.simulation()
     truth = TRUE_MEAN + simulation.true_slope * model.target
     predictions = {k: simulation.means + simulation.slopes[k] * model.target for k in _RIVALS}
     low, high = np.quantile(list(predictions.values()), (0.001, 0.999))
@@ -93,24 +99,24 @@ def distributions(scene: Scene) -> Figure:
 
 
 _TAB = "Bias and variance"
-PLOTS = Plots(
-    partial(
-        risk,
-        parts=slice(2),
-        title="Mean square error",
-        label="Risk (least squares is 1)",
-        legend=True,
+PLOTS.add(
+    Shrinkage,
+    Plots(
+        partial(
+            risk,
+            parts=slice(2),
+            title="Mean square error",
+            label="Risk (least squares is 1)",
+            legend=True,
+        ),
+        {
+            _TAB: (
+                partial(risk, parts=slice(1), title="Variance", label="Risk"),
+                partial(risk, parts=slice(1, 2), title="Squared bias", label="Risk"),
+                distributions,
+            )
+        },
+        side=regression,
+        first_tab=_TAB,
     ),
-    {
-        _TAB: (
-            partial(risk, parts=slice(1), title="Variance", label="Risk"),
-            partial(risk, parts=slice(1, 2), title="Squared bias", label="Risk"),
-            distributions,
-        )
-    },
-    side=regression,
-    first_tab=_TAB,
 )
-
-
-registry.PLOTS.add(Shrinkage, PLOTS)

@@ -1,12 +1,12 @@
 """ICES (1999), Cooperative Research Report 230: the 1995 meeting's hidden mortality."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 
+from explorer.equations import Array
 from explorer.families.statistical.hidden import HiddenMortality
-from explorer.families.statistical.hidden_equations import hidden_terms
+from explorer.families.statistical.hidden_ratio import hidden_terms
 from explorer.published.case import Case, OutOfReach
 from explorer.published.papers import ICES_1995
 from explorer.published.registry import add_cases
@@ -43,7 +43,7 @@ _COD = """
 _SOLVED = "The four slopes are not printed, and were solved from the table by least squares."
 
 
-def _solved(printed: Any, terms: Any, column: int, _: None) -> Any:
+def _solved(printed: Array, terms: Array, column: int, _: None) -> Array:
     return (terms @ np.linalg.lstsq(terms.reshape(-1, 4), printed.ravel())[0])[:, column]
 
 
@@ -68,7 +68,8 @@ def _formula(stock: str, text: str, youngest: int, break_year: int, level_age: i
         f"after {break_year}, the last year of the first half, where the report's text has the "
         f"first of the second. H is level from age {level_age}."
     )
-    note += " Minus signs were restored at ages 6 to 8 in 1992 and 1993." * bool(printed.min() < 0)
+    if printed.min() < 0:
+        note += " Minus signs were restored at ages 6 to 8 in 1992 and 1993."
     title = f"Hidden mortality of {stock}, solved from the table"
     return Case(ICES_1995, "Table 5.4.1", title, None, rows, note=note)
 

@@ -1,23 +1,23 @@
-"""What the time-series models share: a stock followed by the Kalman filter and smoother."""
+"""The part that a time-series model holds: a stock followed by the Kalman filter and smoother."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from explorer.core.composite import CompositeModel
-from explorer.core.deferring import Deferring
+from explorer.core.model import Model, SlowWork
 from explorer.core.parameters import Weight
-from explorer.core.results import Fit, Track
+from explorer.core.results import Fit
 from explorer.core.values import Values
 from explorer.core.vectors import Vector
 from explorer.equations import Array
-from explorer.families.statistical.fitted import ERRORS
-from explorer.families.statistical.observed import Observed
+from explorer.families.assessed.inputs import Estimates
+from explorer.families.statistical.observed import ERRORS, Observed
 from explorer.families.statistical.walk import Walk
-from explorer.families.vpa.assessed import Estimates
 from explorer.inference import kalman
 from explorer.inference.checks import OPEN_RATIO
 from explorer.inference.components import Component, Normal, Penalty
@@ -26,82 +26,68 @@ from explorer.inference.problem import Progress, unwatched
 
 USUAL_SDS = 0.15, 0.05, 0.05  # of the shared step in ln F, each group's own, and the passing part
 _NUMBERS_AT_ONCE = 400_000
-_NUDGE = 1e-4
+_STEP = 1e-4  # of a finite difference
 _QUICK_CELLS = 1000  # years times series, up to which the filter can follow a slider
 
+RESTRAINT_WEIGHT = Weight("restraint on the sds of F", group=ERRORS)
+STATE_ERRORS = Vector(
+    lambda model: [f"{what} {age}" for what in "NF" for age in model.observed().ages],
+    label="Errors of the smoothed stock",
+    symbol="z",
+    unit="",
+    doc="Standard normal deviates that move ln N and ln F within the smoother's covariance. "
+    "They are 0 at the fit, and carry that uncertainty into intervals and projections.",
+    per="state",
+    span=(-4, 4),
+    limits=(-10, 10),
+    minor=True,
+)
+NOT_RESAMPLED = (
+    "The time-series model is not refitted to resampled data. Use the delta method (the "
+    "normal approximation), which carries the smoother's uncertainty about the stock."
+)
 
-def _states(model: Any) -> list[str]:
-    return [f"{what} {age}" for what in "NF" for age in model.observed().ages]
 
+@dataclass(frozen=True, eq=False)
+class Filter:
+    """The extended Kalman filter of a model whose ln F is a random walk.
 
-class Filtering(CompositeModel, Deferring):
-    """A model whose ln F is a random walk. It declares `walk` and `rates`."""
+    The `model` declares `restraint_weight` and `state_errors`, gives this from its `filter()`, and
+    keeps the results in its cache. `walk` gives the state-space model, and the path about which the
+    first of the `passes` is linearised. `rates` gives what the walk's tangent takes: a named tuple
+    of arrays, with a row for each parameter set. `restrained` names the sds of `USUAL_SDS`.
+    """
 
-    slow_fit = True
-    integrates_states = True
-    passes: ClassVar[int] = 2
-    restrained: ClassVar[tuple[str, str, str]]  # the parameters that `USUAL_SDS` are for
-
-    restraint_weight = Weight("restraint on the sds of F", group=ERRORS)
-    state_errors = Vector(
-        _states,
-        label="Errors of the smoothed stock",
-        symbol="z",
-        unit="",
-        doc="Standard normal deviates that move ln N and ln F within the smoother's covariance. "
-        "They are 0 at the fit, and carry that uncertainty into intervals and projections.",
-        per="state",
-        span=(-4, 4),
-        limits=(-10, 10),
-        minor=True,
-    )
-
-    if TYPE_CHECKING:
-
-        def observed(self) -> Observed: ...
-
-        def summary_series(
-            self, p: Values | None = None, found: Estimates | None = None
-        ) -> dict[str, Track]: ...
-
-    def walk(self) -> tuple[Walk, Array]:
-        """The state-space model, and the path about which its first pass is linearised."""
-        raise NotImplementedError
-
-    def rates(self, p: Values) -> Any:
-        """What the walk's tangent takes: a named tuple of arrays, each with a row for each set."""
-        raise NotImplementedError
-
-    def heavy(self) -> bool:
-        return self.observed().logs.size > _QUICK_CELLS
-
-    def labour(self, progress: Progress) -> None:
-        super().labour(progress)
-        self._smoothed(Values(self))
+    model: Model
+    observed: Observed
+    walk: Callable[[], tuple[Walk, Array]]
+    rates: Callable[[Values], Any]
+    restrained: tuple[str, str, str]
+    passes: int = 2
 
     def _run(self, p: Values, read: Callable[[kalman.Filtered], list[Array]]) -> list[Array]:
         """What is read from the filter, at each parameter set. Equal sets are filtered once."""
         with np.errstate(all="ignore"):
             (walk, path), rates = self.walk(), self.rates(p)
-        keys = [row.tobytes() for row in np.hstack([one.reshape(p.size, -1) for one in rates])]
+        keys = [row.tobytes() for row in np.hstack([rate.reshape(p.size, -1) for rate in rates])]
         firsts: dict[bytes, int] = {}
         rows, back = np.unique(
             [firsts.setdefault(key, row) for row, key in enumerate(keys)], return_inverse=True
         )
 
-        def filtered(part: Any) -> kalman.Filtered:
-            tangent = partial(walk.tangent, rates._make(one[part] for one in rates))
+        def filtered(chunk: NDArray[np.intp]) -> kalman.Filtered:
+            tangent = partial(walk.tangent, rates._make(rate[chunk] for rate in rates))
             return kalman.extended(tangent, path, self.passes)
 
         with np.errstate(all="ignore"):
             if len(rows) == 1:
-                found = [read(self.cached("filter", (walk, keys[0]), lambda: filtered(rows)))]
+                found = [read(self.model.cached("filter", (walk, keys[0]), lambda: filtered(rows)))]
             else:
                 most = max(1, _NUMBERS_AT_ONCE // (path.size * path.shape[-1]))
                 found = [read(filtered(rows[at : at + most])) for at in range(0, len(rows), most)]
         return [np.concatenate(parts)[back] for parts in zip(*found, strict=True)]
 
-    def _smoothed(self, p: Values) -> list[Array]:
+    def smoothed(self, p: Values) -> list[Array]:
         """The mean of ln N and ln F in each year, and the root of their covariance."""
         stock = self.walk()[0].stock
 
@@ -109,35 +95,42 @@ class Filtering(CompositeModel, Deferring):
             states = kalman.backward(filtered)
             return [states.mean @ stock.T, kalman.square_root(stock @ states.covariance @ stock.T)]
 
-        if p.are_current(self):
-            return self.cached("smoothed", self.signature(), lambda: self._run(p, read))
+        if p.are_current(self.model):
+            return self.model.cached("smoothed", self.model.signature(), lambda: self._run(p, read))
         return self._run(p, read)
 
     def estimate(self, p: Values) -> Estimates:
+        """The smoothed stock, moved by any `state_errors`."""
         if not p.state_errors.any():
             (path,) = self._run(p, lambda filtered: [kalman.smoothed_path(filtered)])
             return _estimates(path @ self.walk()[0].stock.T)
-        mean, root = self._smoothed(p)
+        mean, root = self.smoothed(p)
         return _estimates(mean + kalman.times(root, p.state_errors[:, None]))
 
     def filtered(self) -> Estimates:
         """What the data up to each year say of that year."""
-        (path,) = self._run(Values(self), lambda filtered: [filtered.mean])
+        (path,) = self._run(Values(self.model), lambda filtered: [filtered.mean])
         return _estimates(path @ self.walk()[0].stock.T)
 
-    def _log_errors(self, logs: Callable[[Estimates], Array]) -> Array:
-        """The smoother's standard errors of anything that is a function of one year's stock."""
-        mean, root = self._smoothed(Values(self))
+    def standard_errors(self, of: Callable[[Estimates], Array]) -> Array:
+        """The smoother's standard errors `of` anything that is a function of one year's stock."""
+        mean, root = self.smoothed(Values(self.model))
         with np.errstate(all="ignore"):
-            moved = logs(_estimates(np.vstack([mean, mean + _NUDGE * root[0].transpose(2, 0, 1)])))
-            return np.asarray(np.sqrt(((moved[1:] - moved[0]) ** 2).sum(axis=0)) / _NUDGE)
+            moved = of(_estimates(np.vstack([mean, mean + _STEP * root[0].transpose(2, 0, 1)])))
+            return np.asarray(np.sqrt(((moved[1:] - moved[0]) ** 2).sum(axis=0)) / _STEP)
 
-    def log_errors(self, name: str) -> Array:
-        """The standard error in each year of the logarithm of one of the summary series."""
-        return self._log_errors(lambda found: np.log(self.summary_series(None, found)[name].values))
+    def _innovations(self, p: Values) -> list[Array]:
+        """The innovations and their standard deviations, each shaped (batch, year, column)."""
+        return self._run(p, lambda filtered: [filtered.innovations, filtered.spreads])
+
+    def standardised(self) -> Array:
+        """The innovations divided by their standard deviations, shaped (year, column)."""
+        errors, spreads = self._innovations(Values(self.model))
+        return np.asarray(errors[0] / spreads[0])
 
     def components(self) -> list[Component]:
-        seen = self.observed()
+        """The terms of the objective."""
+        seen = self.observed
         states = Series("Errors of the smoothed stock", np.arange(2.0 * len(seen.ages)))
         return [
             Normal("catch", "Catch", seen.series(False)),
@@ -146,48 +139,101 @@ class Filtering(CompositeModel, Deferring):
             Penalty("restraint", "Restraint on the sds of F", terms=len(USUAL_SDS)),
         ]
 
-    def innovations(self, p: Values) -> list[Array]:
-        """The innovations and their standard deviations, each shaped (batch, year, column)."""
-        return self._run(p, lambda filtered: [filtered.innovations, filtered.spreads])
-
     def compare(self, p: Values) -> dict[str, Any]:
-        seen, found = self.observed(), self.innovations(p)
+        """What each of the `components` takes."""
+        seen, found = self.observed, self._innovations(p)
         sds = np.hstack([getattr(p, name) for name in self.restrained])
         return {
-            "catch": [seen.flat(one, False) for one in found],
-            "surveys": [seen.flat(one, True) for one in found],
+            "catch": [seen.flat(values, False) for values in found],
+            "surveys": [seen.flat(values, True) for values in found],
             "states": (p.state_errors, 1.0),
             # A short series often has its greatest likelihood at an sd of 0, where intervals fail.
             "restraint": np.log(sds / USUAL_SDS) ** 2 / 2,
         }
 
-    def standardised(self) -> Array:
-        errors, spreads = self.innovations(Values(self))
-        return np.asarray(errors[0] / spreads[0])
-
-    def best_fit(self, progress: Progress = unwatched) -> Fit:
-        """A loose variance calls for caution, but unlike a loose M it leaves the stock usable."""
-        fit = super().best_fit(progress)
-        vague = [k for k, ends in fit.intervals.items() if ends.high > OPEN_RATIO * ends.low]
-        if not all(name.endswith("_sd") or name == "rarity_power" for name in vague):
-            return fit
-        eased = (replace(c, grave=False) if c.name == "determined" else c for c in fit.checks)
-        return replace(fit, checks=tuple(eased))
-
-    def why_not_resampled(self) -> str:
-        return (
-            "The time-series model is not refitted to resampled data. Use the delta method (the "
-            "normal approximation), which carries the smoother's uncertainty about the stock."
-        )
+    def slow_work(self, output: str) -> SlowWork | None:
+        """On large data the quantities wait for the smoother. No other `output` does."""
+        large = output == "quantities" and self.observed.logs.size > _QUICK_CELLS
+        if large and not self.model.is_cached("variables", self.model.signature()):
+            return _smooth
+        return None
 
     def assumptions(self) -> list[str]:
-        said = super().assumptions()
-        if self.restraint_weight:
-            said.append(
-                "A weak restraint keeps the three sds of F away from 0. Set its weight to 0 for "
-                "plain maximum likelihood."
-            )
-        return said
+        """A note of the restraint, while it has any weight."""
+        if not self.model.value("restraint_weight"):
+            return []
+        return [
+            "A weak restraint keeps the three sds of F away from 0. Set its weight to 0 for "
+            "plain maximum likelihood."
+        ]
+
+
+class _HasFilter(Protocol):
+    def filter(self) -> Filter: ...
+
+
+def _smooth(twin: _HasFilter, _progress: Progress) -> None:
+    held = twin.filter()
+    held.model.variables()
+    held.smoothed(Values(held.model))
+
+
+def excuse_loose_variances(fit: Fit) -> Fit:
+    """The `fit`, with only a caution for a loose variance: unlike M, it leaves the stock usable."""
+    vague = [name for name, ends in fit.intervals.items() if ends.high > OPEN_RATIO * ends.low]
+    if not all(name.endswith("_sd") or name == "rarity_power" for name in vague):
+        return fit
+    eased = (replace(c, grave=False) if c.name == "determined" else c for c in fit.checks)
+    return replace(fit, checks=tuple(eased))
+
+
+class Filtering(CompositeModel):
+    """The base of `TimeSeriesLength`, until that holds a `Filter`."""
+
+    slow_fit = True
+    integrates_states = True
+    passes: ClassVar[int] = 2
+    restrained: ClassVar[tuple[str, str, str]]
+
+    restraint_weight = RESTRAINT_WEIGHT.copy()
+    state_errors = STATE_ERRORS.copy()
+
+    def filter(self) -> Filter:
+        return Filter(self, self.observed(), self.walk, self.rates, self.restrained, self.passes)
+
+    def estimate(self, p: Values) -> Estimates:
+        return self.filter().estimate(p)
+
+    def filtered(self) -> Estimates:
+        """What the data up to each year say of that year's numbers and F."""
+        return self.filter().filtered()
+
+    def log_errors(self, name: str) -> Array:
+        """The standard error in each year of the logarithm of the summary series `name`."""
+        return self.filter().standard_errors(
+            lambda found: np.log(self.summary_series(None, found)[name].values)
+        )
+
+    def standardised(self) -> Array:
+        return self.filter().standardised()
+
+    def components(self) -> list[Component]:
+        return self.filter().components()
+
+    def compare(self, p: Values) -> dict[str, Any]:
+        return self.filter().compare(p)
+
+    def slow_work(self, output: str = "quantities") -> SlowWork | None:
+        return self.filter().slow_work(output) or super().slow_work(output)
+
+    def best_fit(self, progress: Progress = unwatched) -> Fit:
+        return excuse_loose_variances(super().best_fit(progress))
+
+    def why_not_resampled(self) -> str:
+        return NOT_RESAMPLED
+
+    def assumptions(self) -> list[str]:
+        return [*super().assumptions(), *self.filter().assumptions()]
 
 
 def _estimates(logs: Array) -> Estimates:

@@ -13,11 +13,17 @@ from explorer.core.results import Output, Table, Track
 from explorer.core.values import Values
 from explorer.data import Data, InputError, at_age
 from explorer.equations import Array
+from explorer.families.assessed.part import Assessment
 from explorer.families.simulated.spoilable import STEADY, Switched
 from explorer.families.simulated.stock import SimulatedStock
 from explorer.families.simulated.switches import Switches
-from explorer.families.statistical.hidden_equations import hidden_terms
-from explorer.families.statistical.hidden_ratio import BLIND, SLOPES, RatioTest, ratio_test
+from explorer.families.statistical.hidden_ratio import (
+    BLIND,
+    SLOPES,
+    RatioTest,
+    hidden_terms,
+    ratio_test,
+)
 from explorer.families.statistical.observed import Observed
 from explorer.families.statistical.separable import Separable
 from explorer.inference.checks import Check
@@ -150,9 +156,10 @@ class HiddenMortality(Separable, Switched):
         slopes = np.hstack([getattr(p, name) for name in SLOPES])
         return np.asarray(np.tensordot(slopes, self.terms(), (1, 2)))
 
-    def natural(self, p: Values) -> Array:
-        """All of Z but F, so that H is in the survivors and in projections too."""
-        return super().natural(p) + self.extra_mortality(p)
+    @property
+    def assessed(self) -> Assessment:
+        """With H beside M, so that it is in the survivors and in projections too."""
+        return Assessment(self, self.estimate, self.extra_mortality)
 
     def _mean_hidden(self, p: Values) -> Track:
         values = self.extra_mortality(p)[..., self.mean_ages()].mean(axis=-1)
@@ -170,7 +177,11 @@ class HiddenMortality(Separable, Switched):
         tables: Any = super().tabulate(p)
         one, hidden = self._mean_hidden(p), self.extra_mortality(p)[0]
         sheet = [*tables["sheet"], Output(one.name, one.label, one.values[0], one.unit)]
-        return {**tables, "sheet": sheet, "hidden_mortality": self.by_age(hidden, "H per year")}
+        return {
+            **tables,
+            "sheet": sheet,
+            "hidden_mortality": self.assessed.by_age(hidden, "H per year"),
+        }
 
     # The test
 
@@ -193,7 +204,7 @@ class HiddenMortality(Separable, Switched):
         said = [*super().assumptions(), f"{BLIND} Projections keep the recent H."]
         if (used := self.shape()) != (self.break_year, self.level_age):
             said.append("To suit the data, H breaks after {} and is level from {}.".format(*used))
-        if (self.natural(Values(self)) < 0).any():
+        if (self.assessed.natural(Values(self)) < 0).any():
             said.append(
                 "M + H is below 0 at some ages, as if fish appeared from nowhere. That is noise, "
                 "or a drift in the survey's catchability. Do not project from it."

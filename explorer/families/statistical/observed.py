@@ -5,7 +5,9 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from explorer.core.parameters import Number
 from explorer.data import AtAge, Fleet, InputError
 from explorer.equations import Array
 from explorer.equations.catch_at_age import log_mean_alive
@@ -20,19 +22,20 @@ _MOST_AGES, _MOST_YEARS, _MOST_COLUMNS, _MOST_CELLS = 40, 150, 150, 6000
 class Observed:
     """`logs` is (year, column), NaN where nothing was caught. The rest describe the columns."""
 
-    years: Any
-    ages: Any
+    years: NDArray[np.int64]
+    ages: NDArray[np.int64]
     plus_group: bool
     names: tuple[str, ...]  # of the sources: the catch, and then each survey
     logs: Array
-    source: Any
-    age: Any  # a position in `ages`
+    source: NDArray[np.int64]
+    age: NDArray[np.int64]  # a position in `ages`
     start: Array
     end: Array
     notes: tuple[str, ...]
 
     @classmethod
     def of(cls, stock: AtAge) -> "Observed":
+        """The columns of a `stock`, or an InputError if it is too small or too large to fit."""
         years, count = stock.years, len(stock.ages)
         caught = stock.catch[:, : count - stock.plus_group] > 0
         if min(caught.any(axis=0).sum(), caught.any(axis=1).sum()) < FEWEST:
@@ -41,12 +44,13 @@ class Observed:
                 "besides any plus group."
             )
         names, notes = ["Catch"], []
-        columns: list[Any] = [(one, 0, age, 0.0, 1.0) for age, one in enumerate(stock.catch.T)]
+        columns: list[Any] = [(row, 0, age, 0.0, 1.0) for age, row in enumerate(stock.catch.T)]
         for fleet in stock.fleets:
             index = stock.index(fleet)
             usable = np.flatnonzero(_comparable(stock, fleet) & ((index > 0).sum(axis=0) > 1))
             columns += [(index[:, a], len(names), a, fleet.start, fleet.end) for a in usable]
-            names += [fleet.name] * bool(len(usable))
+            if len(usable):
+                names.append(fleet.name)
             if unused := int((fleet.index > 0).sum() - (index[:, usable] > 0).sum()):
                 notes.append(
                     f"Left out {unused} values of {fleet.name!r}: those of years or ages that the "
@@ -71,7 +75,8 @@ class Observed:
         return cls(*facts, logs, source, age, start, end, tuple(notes))
 
     @cached_property
-    def seen(self) -> Any:
+    def seen(self) -> NDArray[np.bool_]:
+        """Which cells have a value."""
         return np.isfinite(self.logs)
 
     @property
@@ -88,7 +93,7 @@ class Observed:
     @cached_property
     def rarity(self) -> Array:
         """ln of how many times scarcer each age is than the commonest in its own source."""
-        most = [self.typical[self.source == one].max() for one in range(len(self.names))]
+        most = [self.typical[self.source == at].max() for at in range(len(self.names))]
         return np.asarray(np.array(most)[self.source] - self.typical)
 
     @property
@@ -122,7 +127,18 @@ class Observed:
         return table
 
 
-def _comparable(stock: AtAge, fleet: Fleet) -> Any:
+def _comparable(stock: AtAge, fleet: Fleet) -> NDArray[np.bool_]:
     """The ages that mean the same fish in the survey as in the catch."""
     theirs = (stock.ages == fleet.ages[-1]) & fleet.plus_group
-    return theirs == ((stock.ages == stock.ages[-1]) & stock.plus_group)
+    return np.equal(theirs, (stock.ages == stock.ages[-1]) & stock.plus_group)
+
+
+ERRORS = "Errors of observation"
+
+
+def scatter(default: float, label: str, symbol: str, doc: str, **more: Any) -> Number:
+    """The standard deviation of a logarithm."""
+    ranges: Any = {"span": (0.01, 1.5), "limits": (0.002, 5.0), "bounds": (1e-4, 10)}
+    advice = "Sources of scatter are hard to tell apart: fix one at a likely value."
+    words: Any = {"label": label, "symbol": symbol, "unit": "", "doc": doc, "advice": advice}
+    return Number(default, positive=True, **words, **ranges, **more)

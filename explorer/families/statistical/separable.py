@@ -1,24 +1,144 @@
 """Statistical catch at age with F = selection at age × F of the year."""
 
+from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from explorer.core.model import Ranges
+from explorer.core.model import Model, Ranges, SlowWork
 from explorer.core.parameters import Number, whole
 from explorer.core.values import Values
 from explorer.core.vectors import Vector
 from explorer.equations import Array
 from explorer.equations.catch_at_age import numbers_forward
-from explorer.families.statistical.fitted import Statistical
-from explorer.families.statistical.separable_start import Part, Start, usual_reference
-from explorer.families.vpa.assessed import Estimates
+from explorer.families.assessed.inputs import Estimates
+from explorer.families.statistical.base import Statistical
+from explorer.families.statistical.observed import Observed
+from explorer.families.statistical.walk import Walk
 from explorer.inference.components import Component, Normal, Penalty
 from explorer.inference.covariance import covariance, differences, scatter
-from explorer.inference.problem import Space
+from explorer.inference.problem import Progress, Space
 
 _QUICK_CELLS = 1000  # years times series at age
+_NO_FISHING = 1e-6
+_ROUNDS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class StartingValues:
+    """A value for each year or age. Those that are not `free` stay as they start."""
+
+    every: Array
+    values: Array
+    free: NDArray[np.bool_]
+
+    @property
+    def labels(self) -> list[int]:
+        """The years or ages of the free values."""
+        return [int(label) for label in self.every[self.free]]
+
+    @property
+    def estimated(self) -> Array:
+        """The free values."""
+        return np.asarray(self.values[self.free])
+
+    def filled(self, estimated: Array) -> Array:
+        """Every value, with a row for each row of free values in `estimated`."""
+        rows = np.tile(self.values, (len(estimated), 1))
+        rows[:, self.free] = estimated
+        return rows
+
+
+def usual_reference(seen: Observed) -> int:
+    """Two ages past the peak of the catch, where selection has usually levelled off."""
+    return min(int(seen.typical[: seen.oldest + 1].argmax()) + 2, seen.oldest - 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """The smoother's answer when every age takes the same steps in ln F, which is separable."""
+
+    observed: Observed
+    numbers: Array
+    fishing: Array
+    natural: Array
+
+    @classmethod
+    def of(cls, seen: Observed, natural: Array) -> "Start":
+        """From the catches and indices `seen`, at this `natural` mortality."""
+        walks = np.arange(len(seen.ages))
+        walks[seen.oldest :] = usual_reference(seen)
+        walk = Walk(seen, walks, natural)
+        logs = walk.settled(0.3, 0.0, 0.0)[0] @ walk.stock.T
+        numbers, fishing = np.split(np.exp(logs), 2, axis=1)
+        return cls(seen, numbers, fishing, natural)
+
+    def parts(self, reference: int) -> dict[str, StartingValues]:
+        """The start of each vector parameter, with selection 1 at the position `reference`."""
+        seen, years, ages = self.observed, self.observed.years, self.observed.ages
+        caught, at = seen.seen[:, : len(ages)], np.arange(len(ages))
+        fished, taken = caught.any(axis=1), caught.any(axis=0)
+        yearly = np.where(fished, self.fishing[:, reference], _NO_FISHING)
+        selection = self.fishing[0] / self.fishing[0, reference]
+        selection = np.where(taken | (at == reference), selection, _NO_FISHING)
+        rows, columns = np.nonzero(seen.seen)
+        true = seen.age[columns] <= seen.oldest
+        born = (rows - seen.age[columns])[true | (rows == 0)]
+        return {
+            "year_f": StartingValues(years, yearly, fished & (years < years[-1])),
+            "selection": StartingValues(
+                ages, selection, taken & (at != reference) & (at < seen.oldest)
+            ),
+            "year_classes": StartingValues(
+                years, self.numbers[:, 0], np.isin(years - years[0], born)
+            ),
+            "first_numbers": StartingValues(ages[1:], self.numbers[0, 1:], np.isin(-at[1:], born)),
+        }
+
+    def freedom_used(self) -> Array:
+        """How many degrees of freedom the fit takes from each column: the sum of its leverages.
+
+        They are worked out once, with the model linearised about its start.
+        """
+        seen, parts = self.observed, self.parts(usual_reference(self.observed))
+        parts["year_f"].free[-1] = len(seen.names) > 1
+        ends, step = np.cumsum([part.free.sum() for part in parts.values()]), 1e-6
+        factors = np.split(np.exp(step * np.eye(ends[-1] + 1, ends[-1], -1)), ends[:-1], axis=1)
+        yearly, selection, recruits, first = (
+            part.filled(part.estimated * factor)
+            for part, factor in zip(parts.values(), factors, strict=True)
+        )
+        fishing = yearly[:, :, None] * selection[:, None]
+        total = fishing + self.natural
+        numbers = numbers_forward(recruits, first, total, seen.plus_group)
+        logs = seen.expected(np.log(numbers), np.log(fishing), total)
+        jacobian = (logs[1:] - logs[0])[:, seen.seen].T / step
+        column = np.nonzero(seen.seen)[1]
+        levels = column[:, None] == np.flatnonzero(seen.source)
+        return _leverages(
+            seen, np.hstack([jacobian, levels]), (seen.logs - logs[0])[seen.seen], column
+        )
+
+
+def _leverages(
+    seen: Observed, jacobian: Array, residuals: Array, column: NDArray[np.intp]
+) -> Array:
+    """Summed by column, at the sds which maximise the restricted likelihood (by Fisher scoring)."""
+    sources = seen.source[:, None] == np.arange(len(seen.names))
+    terms, sds = np.column_stack([sources, seen.rarity]), seen.usual_errors
+    for _ in range(_ROUNDS):
+        weighted, scaled = jacobian / sds[column, None], residuals / sds[column]
+        information = weighted.T @ weighted
+        information += 1e-10 * np.diag(information.diagonal() + 1)  # some directions may be flat
+        solved = weighted @ np.linalg.inv(information)
+        left = scaled - solved @ (scaled @ weighted)
+        used = np.bincount(column, (weighted * solved).sum(axis=1), len(sds))
+        spare, squares = seen.seen.sum(axis=0) - used, np.bincount(column, left**2, len(sds))
+        move = np.linalg.lstsq(2 * terms.T * spare @ terms, (squares - spare) @ terms)[0]
+        sds = np.clip(sds * np.exp(np.clip(terms @ move, -0.7, 0.7)), 0.01, 5)
+    return np.asarray(used, float)
 
 
 def _vector(name: str, label: str, symbol: str, unit: str, doc: str, per: str) -> Vector:
@@ -34,6 +154,10 @@ def _vector(name: str, label: str, symbol: str, unit: str, doc: str, per: str) -
         group="By year and by age",
         positive=True,
     )
+
+
+def _derive(twin: Model, _progress: Progress) -> None:
+    twin.variables()
 
 
 class Separable(Statistical):
@@ -90,23 +214,27 @@ class Separable(Statistical):
     )
 
     def _start(self) -> Start:
-        natural = self.aligned().natural_mortality
-        return self.cached("start", (self.aligned(),), lambda: Start.of(self.observed(), natural))
-
-    def heavy(self) -> bool:
-        """Only the first run on large data is slow: it counts the degrees of freedom."""
-        return self.observed().logs.size > _QUICK_CELLS and not self.is_cached(
-            "used", (self.aligned(),)
+        natural = self.assessed.aligned().natural_mortality
+        return self.cached(
+            "start", (self.assessed.aligned(),), lambda: Start.of(self.observed(), natural)
         )
+
+    def slow_work(self, output: str = "quantities") -> SlowWork | None:
+        """Only the first run on large data is slow: it counts the degrees of freedom."""
+        large = output == "quantities" and self.observed().logs.size > _QUICK_CELLS
+        if large and not self.is_cached("used", (self.assessed.aligned(),)):
+            return None if self.is_cached("variables", self.signature()) else _derive
+        return super().slow_work(output)
 
     def reference(self) -> int:
         """The position of the reference age, which is younger than the oldest true age."""
         seen = self.observed()
         return int(np.clip(self.reference_age - seen.ages[0], 0, seen.oldest - 1))
 
-    def parts_of_start(self) -> dict[str, Part]:
+    def parts_of_start(self) -> dict[str, StartingValues]:
+        """Where each vector parameter starts, and which of its values the data bear on."""
         at = self.reference()
-        return self.cached("parts", (self.aligned(), at), lambda: self._start().parts(at))
+        return self.cached("parts", (self.assessed.aligned(), at), lambda: self._start().parts(at))
 
     def guess(self) -> dict[str, Any]:
         seen = self.observed()
@@ -130,16 +258,16 @@ class Separable(Statistical):
         )
         yearly[:, -1:], selection[:, seen.oldest :] = p.terminal_f, p.oldest_selection
         fishing = yearly[:, :, None] * selection[:, None]
-        total = fishing + self.natural(p)
+        total = fishing + self.assessed.natural(p)
         return Estimates(numbers_forward(recruits, first, total, seen.plus_group), fishing)
 
     def log_residuals(self, p: Values) -> Array:
         """ln(observed / predicted), with each survey's catchability at each age solved."""
-        seen, found = self.observed(), self.estimates(p)
-        total = found.fishing + self.natural(p)
-        gaps = seen.logs - seen.expected(np.log(found.numbers), np.log(found.fishing), total)
-        log_q = np.where(seen.seen, gaps, 0).sum(axis=1) / np.maximum(seen.seen.sum(axis=0), 1)
-        return np.asarray(gaps - (log_q * (seen.source > 0))[:, None])
+        seen, found = self.observed(), self.assessed.estimates(p)
+        total = found.fishing + self.assessed.natural(p)
+        residuals = seen.logs - seen.expected(np.log(found.numbers), np.log(found.fishing), total)
+        log_q = np.where(seen.seen, residuals, 0).sum(axis=1) / np.maximum(seen.seen.sum(axis=0), 1)
+        return np.asarray(residuals - (log_q * (seen.source > 0))[:, None])
 
     def components(self) -> list[Component]:
         seen = self.observed()
@@ -150,11 +278,11 @@ class Separable(Statistical):
         ]
 
     def compare(self, p: Values) -> dict[str, Any]:
-        seen, gaps, sizes = self.observed(), self.log_residuals(p), self.error_sizes(p)
-        used = self.cached("used", (self.aligned(),), self._start().freedom_used)
+        seen, residuals, sizes = self.observed(), self.log_residuals(p), self.error_sizes(p)
+        used = self.cached("used", (self.assessed.aligned(),), self._start().freedom_used)
         return {
-            "catch": (seen.flat(gaps, False), seen.flat(sizes[:, None], False)),
-            "surveys": (seen.flat(gaps, True), seen.flat(sizes[:, None], True)),
+            "catch": (seen.flat(residuals, False), seen.flat(sizes[:, None], False)),
+            "surveys": (seen.flat(residuals, True), seen.flat(sizes[:, None], True)),
             "freedom": -np.log(sizes) @ used,  # so that each variance is SSE / (n - used)
         }
 
@@ -173,11 +301,11 @@ class Separable(Statistical):
             p = Values(self, space.natural(points))
             return self.terminal_logs(p, self.estimate(p)).reshape(len(points), -1)
 
-        matrix, slopes = (
+        matrix, jacobian = (
             covariance(space, point, scatter(space, point)),
             differences(logs, point)[1],
         )
-        return np.sqrt(np.maximum((slopes * (matrix @ slopes)).sum(axis=0), 0)).reshape(3, -1)
+        return np.sqrt(np.maximum((jacobian * (matrix @ jacobian)).sum(axis=0), 0)).reshape(3, -1)
 
     def assumptions(self) -> list[str]:
         seen, said = self.observed(), super().assumptions()
@@ -193,8 +321,9 @@ class Separable(Statistical):
                 )
             )
         if "oldest_selection" not in self.estimated:
+            older = " and over" if seen.plus_group else ""
             said.append(
-                f"Assumed that F at age {seen.ages[seen.oldest]}{' and over' * seen.plus_group} "
+                f"Assumed that F at age {seen.ages[seen.oldest]}{older} "
                 f"is {self.oldest_selection:g} times F at age {age}."
             )
         if len(unseen := seen.years[~self.parts_of_start()["year_classes"].free]):

@@ -6,23 +6,30 @@ from typing import Any
 
 import numpy as np
 
-from explorer.core.model import Ranges
+from explorer.core.model import Ranges, SlowWork
 from explorer.core.parameters import whole
+from explorer.core.results import Fit
 from explorer.core.values import Values
 from explorer.equations import Array
-from explorer.families.statistical.filtering import USUAL_SDS, Filtering
-from explorer.families.statistical.fitted import Statistical, scatter
+from explorer.families.assessed.inputs import Estimates
+from explorer.families.statistical import filtering
+from explorer.families.statistical.base import Statistical
+from explorer.families.statistical.filtering import USUAL_SDS
+from explorer.families.statistical.observed import scatter
 from explorer.families.statistical.walk import Rates, Walk
+from explorer.inference.components import Component
+from explorer.inference.problem import Progress, unwatched
 
 
-class TimeSeriesAge(Filtering, Statistical):
+class TimeSeriesAge(Statistical):
     """Catches at age with errors, and an F that wanders from year to year and from age to age."""
 
     key = "time-series-age"
     title = "Time series of catch at age"
     source = "ICES (1999), Cooperative Research Report 230, 1993 meeting, section 2.1.3"
     residual_name = "Standardised innovation"
-    restrained = ("year_step_sd", "age_step_sd", "transient_sd")
+    slow_fit = True
+    integrates_states = True
     equations = MappingProxyType(
         {
             "ln F has a lasting and a passing part": r"\ln F_{a,y} = W_{a,y} + \tau_{a,y}",
@@ -37,6 +44,8 @@ class TimeSeriesAge(Filtering, Statistical):
         }
     )
 
+    restraint_weight = filtering.RESTRAINT_WEIGHT.copy()
+    state_errors = filtering.STATE_ERRORS.copy()
     year_step_sd = scatter(
         USUAL_SDS[0],
         "Yearly step in F",
@@ -83,22 +92,59 @@ class TimeSeriesAge(Filtering, Statistical):
 
         def build() -> tuple[Walk, Array]:
             walks = np.minimum(np.arange(len(seen.ages)), level)
-            walk = Walk(seen, walks, self.aligned().natural_mortality)
+            walk = Walk(seen, walks, self.assessed.aligned().natural_mortality)
             return walk, walk.settled(*USUAL_SDS)
 
-        return self.cached("walk", (self.aligned(), level), build)
+        return self.cached("walk", (self.assessed.aligned(), level), build)
 
     def rates(self, p: Values) -> Rates:
+        """The standard deviations and mortality that the walk takes, at `p`."""
         shape = p.size, *self.inputs().catch.shape
-        other = np.broadcast_to(self.natural(p) + self.extra_mortality(p), shape)
+        other = np.broadcast_to(self.assessed.natural(p) + self.extra_mortality(p), shape)
         scatters = p.year_step_sd, p.age_step_sd, p.transient_sd, p.recruitment_sd
         return Rates(*scatters, self.error_sizes(p), other)
 
+    def filter(self) -> filtering.Filter:
+        """The Kalman filter and smoother of this model."""
+        restrained = "year_step_sd", "age_step_sd", "transient_sd"
+        return filtering.Filter(self, self.observed(), self.walk, self.rates, restrained)
+
+    def estimate(self, p: Values) -> Estimates:
+        return self.filter().estimate(p)
+
+    def filtered(self) -> Estimates:
+        """What the data up to each year say of that year's numbers and F."""
+        return self.filter().filtered()
+
+    def log_errors(self, name: str) -> Array:
+        """The standard error in each year of the logarithm of the summary series `name`."""
+        return self.filter().standard_errors(
+            lambda found: np.log(self.summary_series(None, found)[name].values)
+        )
+
+    def standardised(self) -> Array:
+        return self.filter().standardised()
+
+    def components(self) -> list[Component]:
+        return self.filter().components()
+
+    def compare(self, p: Values) -> dict[str, Any]:
+        return self.filter().compare(p)
+
+    def slow_work(self, output: str = "quantities") -> SlowWork | None:
+        return self.filter().slow_work(output) or super().slow_work(output)
+
+    def best_fit(self, progress: Progress = unwatched) -> Fit:
+        return filtering.excuse_loose_variances(super().best_fit(progress))
+
+    def why_not_resampled(self) -> str:
+        return filtering.NOT_RESAMPLED
+
     def terminal_errors(self) -> Array:
-        return self._log_errors(partial(self.terminal_logs, Values(self)))
+        return self.filter().standard_errors(partial(self.terminal_logs, Values(self)))
 
     def assumptions(self) -> list[str]:
-        said = super().assumptions()
+        said = [*super().assumptions(), *self.filter().assumptions()]
         if not self.surveyed:
             said.append(
                 "With no survey, recent F rests on the random walk, which expects no change. A "

@@ -6,9 +6,10 @@ has its own; the passing part of ln F at each age; ln q of each survey's ages; m
 
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from explorer.equations import Array
 from explorer.equations.catch_at_age import log_mean_alive, log_mean_alive_slope
@@ -35,7 +36,7 @@ class Walk:
     """`walks` gives, for each age, which of the random walks its F follows."""
 
     observed: Observed
-    walks: Any
+    walks: NDArray[np.int64]
     usual_mortality: Array  # (year, age), for the first guess alone
 
     @cached_property
@@ -73,6 +74,7 @@ class Walk:
             return kalman.settled(partial(self.tangent, rates), self.rough[None])
 
     def tangent(self, rates: Rates, path: Array) -> kalman.Linear:
+        """The state-space model at these `rates`, linearised about the states of `path`."""
         seen, (numbers, lasting, passing, q, mean) = self.observed, self._rows
         ages, fishing_rows = len(seen.ages), lasting + passing
         log_n, log_f = np.split(path @ self.stock.T, 2, axis=-1)

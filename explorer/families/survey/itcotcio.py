@@ -17,8 +17,8 @@ from explorer.families.survey import corrections, records
 from explorer.families.survey.itcotcio_equations import Correction, itcotcio
 from explorer.families.survey.records import STEADY, TOTAL, Records
 from explorer.families.survey.solved import Solved
+from explorer.families.vpa.tuned import XSA
 from explorer.families.vpa.untuned import VPA
-from explorer.families.vpa.xsa import XSA
 from explorer.inference.checks import Check
 
 _REGRESSION = "The regression"

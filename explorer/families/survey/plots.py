@@ -5,12 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from explorer.core.plots import registry
-from explorer.equations import Array
+from explorer.families.assessed import plots
 from explorer.families.survey import corrections
 from explorer.families.survey.itcotcio import Itcotcio
 from explorer.families.survey.records import true_catch
 from explorer.families.survey.survey_only import SurveyOnly
-from explorer.families.vpa import plots
+from explorer.plotting.by_age import (
+    fleet_residuals,
+    joined,
+)
 from explorer.plotting.figure import (
     GUIDE,
     MODEL,
@@ -81,20 +84,10 @@ def selection(scene: Scene) -> Figure:
     return Figure("Fishing and catchability", "Age", "s, or share of full q", layers, x_ticks=ticks)
 
 
-def _stacked(title: str, years: Array, ages: Array, names: list[str], tables: Array) -> Figure:
-    """Bubbles for several fleets, side by side within each year and on one scale."""
-    count = len(names)
-    x = (years[:, None] + (np.arange(count) - (count - 1) / 2) / (count + 0.5)).ravel()
-    values = tables.transpose(1, 0, 2).reshape(len(x), -1)
-    figure = plots.bubbles(title, x, ages, values, signed=True)
-    order = f"Year (within each: {', '.join(names)})" if 1 < count < 5 else "Year"
-    return replace(figure, x_label=order)
-
-
 def survey_residuals(scene: Scene) -> Figure:
     given, fit = scene.model.inputs(), scene.model.estimates()
-    names = [one.name for one in given.fleets]
-    return _stacked("Log residuals", given.years, given.ages, names, fit.residuals)
+    fleets = [(fleet.name, table) for fleet, table in zip(given.fleets, fit.residuals, strict=True)]
+    return fleet_residuals("Log residuals", given.years, given.ages, fleets, "within year")
 
 
 def catches(scene: Scene) -> Figure:
@@ -124,7 +117,7 @@ def factors(scene: Scene) -> Figure:
     for place, n in enumerate(suspects := np.flatnonzero(given.suspect)):
         x = stock.years[doubted] + 0.6 * (place - (len(suspects) - 1) / 2) / len(suspects)
         colour = series_colour(place) if len(suspects) > 1 else MODEL
-        bars = plots.joined(x[:, None], np.column_stack([low[n], high[n]]))
+        bars = joined(x[:, None], np.column_stack([low[n], high[n]]))
         layers.append(Layer("line", *bars, colour, size=1.5))
         layers.append(Layer("points", x, factor[n], colour, given.names[n]))
     if (true := true_catch(stock)) is not None:
@@ -140,7 +133,8 @@ def _residuals(scene: Scene, title: str, suspect: bool) -> Figure:
     chosen = (given.suspect == suspect) | given.suspect.all()
     names = np.array(given.names)[chosen].tolist()
     residuals = corrections.estimates(scene.model).residuals[chosen]
-    return _stacked(title, stock.years, stock.ages, names, residuals)
+    fleets = list(zip(names, residuals, strict=True))
+    return fleet_residuals(title, stock.years, stock.ages, fleets, "within year")
 
 
 def suspect_residuals(scene: Scene) -> Figure:

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
 
 import pandas as pd
 
 from explorer.data import InputError
+from explorer.families.vpa.tuned import Tuned
 from explorer.inference.problem import Progress, unwatched
 from explorer.inference.words import listed
 from explorer.studies.retrospective import Peels, side_by_side
@@ -15,10 +15,10 @@ PEELS = 5
 _NAME = "live peels"
 
 
-def earlier(model: Any, count: int) -> Iterator[Any]:
+def earlier(model: Tuned, count: int) -> Iterator[Tuned]:
     """A copy with the model's settings for each of 1 to `count` years off, as far as they go."""
 
-    def shorten() -> list[Any]:
+    def shorten() -> list[Tuned]:
         twins = []
         with suppress(InputError):
             for years in range(1, count + 1):
@@ -33,7 +33,7 @@ def earlier(model: Any, count: int) -> Iterator[Any]:
         kept.adopt_cache(twin)  # what it made of the data serves the next settings too
 
 
-def outcome(model: Any) -> tuple[bool, list[str]]:
+def outcome(model: Tuned) -> tuple[bool, list[str]]:
     """Whether a tuned assessment gave estimates, and the titles of the checks that it fails."""
     try:
         failed = [check for check in model.run_checks() if not check.passed]
@@ -42,7 +42,7 @@ def outcome(model: Any) -> tuple[bool, list[str]]:
     return all(check.name != "feasible" for check in failed), [check.title for check in failed]
 
 
-def live_peels(model: Any, progress: Progress = unwatched) -> Peels:
+def live_peels(model: Tuned, progress: Progress = unwatched) -> Peels:
     """The peels of a tuned assessment at its current settings."""
 
     def assess() -> Peels:
@@ -62,11 +62,10 @@ def live_peels(model: Any, progress: Progress = unwatched) -> Peels:
         series = side_by_side(found)
         return Peels(model.heading, found[last], series, pd.DataFrame(), failures, warnings)
 
-    peels: Peels = model.cached(_NAME, model.signature(), assess)
-    return peels
+    return model.cached(_NAME, model.signature(), assess)
 
 
-def latest_peels(model: Any) -> tuple[Peels | None, bool]:
+def latest_peels(model: Tuned) -> tuple[Peels | None, bool]:
     """The last peels worked out for these data, and whether they are of the current settings."""
     basis, peels = model.last_cached(_NAME) or ((), None)
     if not any(each is model.data for each in basis):

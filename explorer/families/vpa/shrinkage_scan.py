@@ -16,7 +16,7 @@ from explorer.data import InputError
 from explorer.data.printing import printed
 from explorer.equations import Array
 from explorer.families.simulated.stock import SimulatedStock
-from explorer.families.vpa.assessed import Assessed
+from explorer.families.vpa.base import CohortAnalysis
 from explorer.families.vpa.live_peels import earlier, outcome
 from explorer.families.vpa.tuned import Tuned
 from explorer.inference.problem import Progress, unwatched
@@ -46,10 +46,12 @@ class Scan(Plottable):
 
     @property
     def forms(self) -> list[str]:
+        """The forms of shrinkage that were tried."""
         return list(dict.fromkeys(key[0] for key in self.errors))
 
     @property
     def references(self) -> list[str]:
+        """What the errors are measured against: "last", and "truth" if it is known."""
         return list(dict.fromkeys(key[3] for key in self.errors))
 
     def _of(self, form: str, cv: float, quantity: str, reference: str) -> Array:
@@ -61,7 +63,10 @@ class Scan(Plottable):
         return self.errors[key]
 
     def scores(self, quantity: str = "f", reference: str = "last") -> pd.DataFrame:
-        """The scores over all ages, by form and CV."""
+        """The scores over all ages, by form and CV.
+
+        `quantity` is "f" or "n", and `reference` is one of `references`.
+        """
         rows = {
             key: _row(Score.of(self._of(*key, quantity, reference)))
             for key in product(self.forms, (*CVS, UNSHRUNK))
@@ -71,16 +76,20 @@ class Scan(Plottable):
     def frequencies(
         self, cv: float, quantity: str = "f", reference: str = "last", form: str = ""
     ) -> pd.DataFrame:
-        """Counts in the report's bins, for each age and then for all."""
+        """Counts of errors in the report's bins, for each age and then for all.
+
+        They are at one `cv`, and of one `form` (by default the first). `quantity` and `reference`
+        are as for `scores`.
+        """
         errors = self._of(form, cv, quantity, reference)
         groups = dict(zip(map(str, self.ages), errors.T, strict=True))
-        scores = {age: Score.of(one) for age, one in groups.items()}
+        scores = {age: Score.of(group) for age, group in groups.items()}
         groups["All"], scores["All"] = errors, Score.pooled(list(scores.values()))
-        counts = {age: frequencies(one) for age, one in groups.items()}
+        counts = {age: frequencies(group) for age, group in groups.items()}
         table = pd.DataFrame.from_dict(counts, "index", columns=BINS).rename_axis("age")
         return table.assign(
-            bias=[one.bias for one in scores.values()],
-            scatter=[one.scatter for one in scores.values()],
+            bias=[group.bias for group in scores.values()],
+            scatter=[group.scatter for group in scores.values()],
         )
 
     @printed
@@ -98,7 +107,7 @@ def _row(score: Score) -> dict[str, float]:
     return {name: getattr(score, name) for name in names}
 
 
-def _whole(default: int, label: str, unit: str, doc: str, most: int) -> Any:
+def _whole(default: int, label: str, unit: str, doc: str, most: int) -> Number:
     ranges: Any = {"bounds": (1, most), "span": (1, 15)}
     return Number(default, label=label, symbol="", unit=unit, doc=doc, whole=True, **ranges)
 
@@ -134,14 +143,15 @@ class ShrinkageScan(Study):
         return isinstance(model, Tuned)
 
     def hidden(self) -> tuple[str, ...]:
+        """The settings of the simulation, while the model's own data are scanned."""
         return ("stocks", "seed") if self.stock == "own" else ()
 
     def _forms(self) -> dict[str, dict[str, str]]:
         model, offered = self.model, {}
         for name in (_KIND, _SCOPE):
             if name in model.declared():
-                every = [one for one in model.setting(name).offered(model) if one != "off"]
-                own = [one for one in every if one == model.value(name)] or every[:1]
+                every = [option for option in model.setting(name).offered(model) if option != "off"]
+                own = [option for option in every if option == model.value(name)] or every[:1]
                 offered[name] = every if self.forms == "all" else own
         return {
             ", ".join(chosen).capitalize(): dict(zip(offered, chosen, strict=True))
@@ -157,16 +167,17 @@ class ShrinkageScan(Study):
     def _count(self) -> int:
         return 1 if self.stock == "own" else int(self.stocks)
 
-    def _models(self) -> Iterator[Any]:
+    def _models(self) -> Iterator[Tuned]:
         if self.stock == "own":
             yield self.model.clone()
             return
         # What names an age or a fleet belongs to the model's own data.
         tuning = {
             name: self.model.value(name)
-            for name, one in self.model.declared().items()
-            if name not in Assessed.declared() and getattr(one, "unit", "") != "age"
-            if not callable(getattr(one, "options", None))
+            for name, setting in self.model.declared().items()
+            if name not in CohortAnalysis.declared()
+            if not (isinstance(setting, Number) and setting.unit == "age")
+            if not (isinstance(setting, Choice) and setting.dynamic)
         }
         for seed in np.random.default_rng(self.seed).integers(2**32, size=self.stocks):
             data = SimulatedStock(f_pattern=self.stock, seed=int(seed)).at_age()
@@ -191,11 +202,11 @@ class ShrinkageScan(Study):
         for model in self._models():
             for forms, cv, values in settings:
                 runs = []
-                for one in chain([model.set(**values)], earlier(model, self.peels)):
+                for twin in chain([model.set(**values)], earlier(model, self.peels)):
                     progress(made / total)
                     made += 1
-                    usable, doubts = outcome(one)
-                    runs.append(_estimates(one) if usable else None)
+                    usable, doubts = outcome(twin)
+                    runs.append(_estimates(twin) if usable else None)
                     for doubt in doubts:
                         doubted.setdefault((doubt, usable), []).append(cv)
                 for form, (key, rows) in product(forms, _errors(model, runs).items()):
@@ -216,22 +227,22 @@ def _where(cvs: list[float]) -> str:
     return listed("unshrunk" if cv == UNSHRUNK else f"at CV {cv:g}" for cv in sorted(set(cvs)))
 
 
-def _estimates(model: Any) -> Array:
+def _estimates(model: Tuned) -> Array:
     """F and then numbers, shaped (quantity, year, true age)."""
     found = model.current()
     return np.vstack([found.fishing, found.numbers])[..., : model.inputs().true_ages]
 
 
-def _errors(model: Any, runs: list[Array | None]) -> dict[tuple[str, str], Array]:
+def _errors(model: Tuned, runs: list[Array | None]) -> dict[tuple[str, str], Array]:
     """The last year of each peel, against that year in the full run and in any truth."""
-    given, stock = model.inputs(), model.aligned()
+    given, stock = model.inputs(), model.assessed.aligned()
     blank = np.full((len(QUANTITIES), len(given.years), given.true_ages), np.nan)
-    full, *peels = (blank if one is None else one for one in runs)
+    full, *peels = (blank if run is None else run for run in runs)
     references = {"last": full}
     if stock.true_numbers is not None and stock.true_fishing_mortality is not None:
         truth = np.array([stock.true_fishing_mortality, stock.true_numbers])
         references["truth"] = truth[..., : given.true_ages]
-    terminal = np.stack([one[:, -1] for one in peels], axis=1)
+    terminal = np.stack([run[:, -1] for run in peels], axis=1)
     years = -2 - np.arange(len(peels))
     return {
         (quantity, name): errors

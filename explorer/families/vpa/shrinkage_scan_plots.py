@@ -41,6 +41,7 @@ def _cv(cv: float) -> str:
 
 
 def show(run: Run) -> Findings:
+    """The plots and tables of a finished scan, for the page."""
     scan, simulated = run.result, run.study.stock != "own"
     known = scan.references if simulated or run.revealed else ["last"]
     quantity, reference = run.choose("Errors in", QUANTITIES), "last"
@@ -82,12 +83,13 @@ def _in_words(scores: pd.DataFrame, quantity: str, reference: str, simulated: bo
     (form, cv), none = errors.index[int(errors.argmin())], scores["root_mean_square"].iloc[-1]
     least = f"with no shrinkage: {none:.1f}"
     if cv != UNSHRUNK:
-        unshrunk = f", against {none:.1f} unshrunk" * bool(np.isfinite(none))
+        unshrunk = f", against {none:.1f} unshrunk" if np.isfinite(none) else ""
         least = f"at a CV of {cv:g} ({form.lower()}): {errors.min():.1f}{unshrunk}"
-    caution = " The last run is itself shrunk, and need not be right." * (reference == "last")
+    caution = " The last run is itself shrunk, and need not be right."
     return (
-        f"{QUANTITIES[quantity]}{' of simulated stocks' * simulated}, against "
-        f"{REFERENCES[reference].lower()}: the root mean square error is least {least}.{caution}"
+        f"{QUANTITIES[quantity]}{' of simulated stocks' if simulated else ''}, against "
+        f"{REFERENCES[reference].lower()}: the root mean square error is least {least}."
+        + (caution if reference == "last" else "")
     )
 
 

@@ -1,27 +1,34 @@
-"""A cohort analysis whose last year is set by indices of abundance, and by shrinkage."""
+"""Cohort analyses whose last year is set by indices of abundance, and by shrinkage."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from explorer.core.model import Ranges
-from explorer.core.parameters import Choice, Number, Ticks, whole
-from explorer.core.results import Output, Table
-from explorer.core.solving import SelfSolving
+from explorer.core.model import Model, Ranges, SlowWork
+from explorer.core.parameters import Choice, Number, Switch, Ticks, whole
+from explorer.core.results import Output, Run, Table
 from explorer.core.values import Values
-from explorer.data import STOCK_AT_AGE, Data, Fleet, InputError, at_age
+from explorer.data import Data, Fleet, InputError, at_age
 from explorer.equations import Array
 from explorer.equations.tuning import Fleets, Solution, Tuning
 from explorer.equations.vpa import with_plus_group
-from explorer.families.vpa import tuned_remarks, tuned_tables
-from explorer.families.vpa.assessed import Assessed, Estimates
+from explorer.families.assessed.inputs import Estimates
+from explorer.families.vpa.base import CohortAnalysis
+from explorer.families.vpa.equations import laurec_shepherd, xsa
+from explorer.families.vpa.report import Report
 from explorer.inference.checks import Check
+from explorer.inference.problem import Progress
 
 SHRINKAGE, WEIGHTING, METHOD = "More on shrinkage", "Fleets and their weights", "Arithmetic"
 _QUICK = 200  # iterations
 _FEWEST = 3
+_OLDEST = "The oldest age"
+_YOUNG = "The youngest ages"
+_NO_ANCHOR = 5.0  # shrinkage with a larger standard error has too little weight to set a scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +36,14 @@ class _Solved(Estimates):
     solutions: list[Solution]
 
 
-class Tuned(Assessed, SelfSolving):
+def _tune(twin: Model, _progress: Progress) -> None:
+    twin.variables()
+
+
+class Tuned(CohortAnalysis):
     """A method of tuning. It declares `method`, and adds its own settings to `tuning`."""
 
-    schema = STOCK_AT_AGE
-    example = "icelandic-haddock-at-age"
+    solves_itself = True
     tunes: ClassVar[str]  # what the fleets and the shrinkage each estimate
 
     f_shrinkage_se = Number(
@@ -50,7 +60,7 @@ class Tuned(Assessed, SelfSolving):
         {"hard": "Hard", "soft": "Soft", "off": "Off"},
         label="Kind of shrinkage",
         doc="Hard uses the standard error as it is set. Soft raises it to the standard deviation "
-        "of the log F that were averaged, where that is larger. Off uses the fleets alone.",
+        "of the log F that were averaged, where that is larger. Off uses the fleets alsolution.",
     )
     shrinkage_years = whole(
         5,
@@ -124,6 +134,7 @@ class Tuned(Assessed, SelfSolving):
 
     @staticmethod
     def method(catch: Array, natural: Array, fleets: Fleets, tuning: Tuning) -> Solution:
+        """Solve one parameter set, from the `catch` and `natural` mortality at the true ages."""
         raise NotImplementedError
 
     @classmethod
@@ -133,7 +144,7 @@ class Tuned(Assessed, SelfSolving):
         if not stock.fleets:
             raise InputError(
                 f"{cls.title} needs an index at age to tune to. Add a survey (index=FILE) or a "
-                "tuning file (fleets=FILE), or use the model 'vpa', which needs none."
+                "tuning file (fleets=FILE), or use the model 'vpa', which needs nsolution."
             )
         ages = len(stock.ages) - stock.plus_group
         if min(len(stock.years), ages) < _FEWEST:
@@ -149,7 +160,7 @@ class Tuned(Assessed, SelfSolving):
         return super().limits() | near
 
     def tuning(self, p: Values | None = None, row: int = 0) -> Tuning:
-        """The settings as the equations take them, for one parameter set of a batch."""
+        """The settings as the equations take them, for one `row` of the batch `p`."""
         p, kind = p or Values(self), self.value("f_shrinkage")
         return Tuning(
             shrinkage_se=math.inf if kind == "off" else float(p.f_shrinkage_se[row, 0]),
@@ -163,58 +174,72 @@ class Tuned(Assessed, SelfSolving):
         )
 
     def chosen_fleets(self) -> list[Fleet]:
+        """The fleets that are tuned to."""
         names = self.value("use_fleets")
-        return [fleet for fleet in self.aligned().fleets if fleet.name in names]
+        return [fleet for fleet in self.assessed.aligned().fleets if fleet.name in names]
 
     def fleets(self) -> Fleets:
         """The chosen fleets, on the years and true ages of the catch."""
-        stock, chosen = self.aligned(), self.chosen_fleets()
+        stock, chosen = self.assessed.aligned(), self.chosen_fleets()
         index = np.array([stock.index(fleet)[:, : self.inputs().true_ages] for fleet in chosen])
         return Fleets(index, *np.array([(fleet.start, fleet.end) for fleet in chosen], float).T)
 
     def estimate(self, p: Values) -> Estimates:
         given, fleets, ages = self.inputs(), self.fleets(), self.inputs().true_ages
-        natural = np.broadcast_to(self.natural(p), (p.size, *given.catch.shape))
+        natural = np.broadcast_to(self.assessed.natural(p), (p.size, *given.catch.shape))
         solutions = [
             self.method(given.catch[:, :ages], natural[row, :, :ages], fleets, self.tuning(p, row))
             for row in range(p.size)
         ]
-        numbers = np.array([one.numbers for one in solutions])
-        fishing = np.array([one.fishing for one in solutions])
+        numbers = np.array([solution.numbers for solution in solutions])
+        fishing = np.array([solution.fishing for solution in solutions])
         if given.plus_group:  # with the oldest true age's M as well as its F, as in FLXSA
             plus = given.catch[:, -1], natural[..., ages - 1]
             numbers, fishing = with_plus_group(numbers, self._fished(fishing), *plus)
-            fishing[..., :-1] = [one.fishing for one in solutions]
-        sunk = [one.sunk for one in solutions]
+            fishing[..., :-1] = [solution.fishing for solution in solutions]
+        sunk = [solution.sunk for solution in solutions]
         numbers[sunk] = fishing[sunk] = np.nan
         return _Solved(numbers, fishing, solutions)
 
     @staticmethod
     def _fished(fishing: Array) -> Array:
-        """F, where an oldest age with no catch has that of the oldest age which has one."""
+        """F, where an oldest age with no catch has that of the oldest age which has solution."""
         oldest = fishing.shape[-1] - 1 - (fishing[..., ::-1] > 0).argmax(axis=-1)
         return np.concatenate(
             [fishing[..., :-1], np.take_along_axis(fishing, oldest[..., None], -1)], axis=-1
         )
 
     def _solutions(self, p: Values) -> list[Solution]:
-        found = self.estimates(p)
+        found = self.assessed.estimates(p)
         assert isinstance(found, _Solved)
         return found.solutions
 
-    def laborious(self) -> bool:
-        """A tuning that is not known to settle quickly is kept off the page's event loop."""
+    def slow_work(self, output: str = "quantities") -> SlowWork | None:
+        """The quantities wait for a tuning that is not known to settle quickly."""
+        if output != "quantities":
+            return None
         if (last := self.last_cached("estimates")) is None:
-            return True
-        return last[0] != self.signature() and last[1].solutions[0].iterations > _QUICK
+            return _tune
+        slow = last[0] != self.signature() and last[1].solutions[0].iterations > _QUICK
+        return _tune if slow else None
+
+    def fit(self) -> Run:
+        """The tuning with its checks. There is no parameter to search for."""
+        parts = self.parameters, self.quantities, self.run_checks(), self.notes, self.overview()
+        return Run(self.heading, *parts, self.clone())
 
     def solution(self) -> Solution:
         """The tuning at the current parameters, over the true ages."""
         return self._solutions(Values(self))[0]
 
+    def report(self, p: Values | None = None) -> Report:
+        """The checks, notes and tables of the tuning, at `p` or else at the current parameters."""
+        solution = self._solutions(p or Values(self))[0]
+        return Report(solution, self.inputs(), self.chosen_fleets(), self.tunes)
+
     def derive(self, p: Values) -> list[Output]:
         solutions, averaged = self._solutions(p), self.mean_ages()[: self.inputs().true_ages]
-        shares = np.array([one.shares[-2:].sum(axis=0) for one in solutions])
+        shares = np.array([solution.shares[-2:].sum(axis=0) for solution in solutions])
         return [
             *super().derive(p),
             Output(
@@ -228,21 +253,196 @@ class Tuned(Assessed, SelfSolving):
         ]
 
     def tabulate(self, p: Values) -> dict[str, Table]:
-        found = self._solutions(p)[0]
+        report = self.report(p)
         return {
             **super().tabulate(p),
-            "catchability": lambda: tuned_tables.catchability(self, found),
-            "residuals": lambda: tuned_tables.residuals(self, found),
-            "weights": lambda: tuned_tables.weights(self, found),
+            "catchability": report.catchability,
+            "residuals": report.residuals,
+            "weights": report.weights,
         }
 
     def run_checks(self) -> tuple[Check, ...]:
-        lost = None if self.solution().sunk else Assessed.infeasible_reason(self)
+        lost = None if self.solution().sunk else super().infeasible_reason()
         impossible = [Check("feasible", False, "Impossible values", lost)] if lost else []
-        return (*tuned_remarks.checks(self), *impossible)
+        return (*self.report().checks(), *impossible)
 
     def infeasible_reason(self) -> str | None:
         return next((c.message for c in self.run_checks() if not c.passed), None)
 
     def assumptions(self) -> list[str]:
-        return [*super().assumptions(), *tuned_remarks.assumptions(self)]
+        return [*super().assumptions(), *self.report().assumptions(self.fleets().index)]
+
+
+class LaurecShepherd(Tuned):
+    """The last year's F, from each fleet's last index and its mean catchability before."""
+
+    key = "laurec-shepherd"
+    title = "Laurec-Shepherd tuning"
+    source = "Pope and Shepherd (1985); ICES (1993), section 2.1.2"
+    equations: ClassVar = {
+        "Each cohort, back from the last year": r"N_{a,y} = N_{a+1,y+1} e^{M} + C_{a,y} e^{M/2}",
+        "Catchability over the earlier years, with taper t": (
+            r"\ln q_a = \frac{\sum_y t_y \ln (U_{a,y} F_{a,y} / C_{a,y})}{\sum_y t_y}"
+        ),
+        "Each fleet's estimate of F in the last year, Y": r"F_i = q_a C_{a,Y} / U_{a,Y}",
+        "The recent mean of ln F, m, gives one more": (
+            r"\ln F = \frac{\sum \ln F_i / s_i^2 + m / se^2}{\sum 1 / s_i^2 + 1 / se^2}"
+        ),
+    }
+    tunes = "F"
+    method = staticmethod(laurec_shepherd)
+
+    oldest_ages = whole(
+        3,
+        "Ages that set its F",
+        "ages",
+        "In every year, F at the oldest true age follows the mean of so many ages below it.",
+        1,
+        200,
+        span=(1, 6),
+        group=_OLDEST,
+    )
+    oldest_ratio = Number(
+        1.0,
+        label="Its F over their mean",
+        symbol="",
+        unit="no unit",
+        doc="1 means that selection is level at the oldest ages. Below 1, it is domed.",
+        positive=True,
+        bounds=(0, 10),
+        span=(0.25, 2.0),
+        limits=(0.25, 2.0),
+        group=_OLDEST,
+    )
+
+    def tuning(self, p: Values | None = None, row: int = 0) -> Tuning:
+        p = p or Values(self)
+        return replace(
+            super().tuning(p, row),
+            shrinkage_ages=round(p.oldest_ages[row, 0]),
+            oldest_ratio=float(p.oldest_ratio[row, 0]),
+        )
+
+
+class XSA(Tuned):
+    """Each cohort's survivors, from every index of it and from shrinkage to the mean F."""
+
+    key = "xsa"
+    title = "Extended survivors analysis (XSA)"
+    source = "Shepherd (1999); Darby and Flatman (1994); ICES (1993), sections 2.1.2 and 2.5"
+    equations: ClassVar = {
+        "Each cohort, back from its survivors S": r"N_{a,y} = N_{a+1,y+1} e^{M} + C_{a,y} e^{M/2}",
+        "Catchability, from the index U moved to 1 January, with taper t": (
+            r"\ln q_a = \frac{\sum_y t_y \ln (U_{a,y} / N_{a,y})}{\sum_y t_y}"
+        ),
+        "Each index estimates its cohort's survivors": (r"\ln S_i = \ln (U_{a,y} / q_a) - \sum Z"),
+        "Its weight falls with the fishing still to come": r"w_i = t_y e^{-\sum F} / s_a^2",
+        "The mean F gives one more estimate": (
+            r"\ln S = \frac{\sum w_i \ln S_i + \ln S_F / se^2}{\sum w_i + 1 / se^2}"
+        ),
+    }
+    tunes = "survivors"
+    method = staticmethod(xsa)
+
+    q_plateau_age = whole(
+        10,
+        "Catchability is level from",
+        "age",
+        "Older fish take the catchability of this age. At the oldest age there is no plateau.",
+        0,
+        200,
+    )
+    shrinkage_ages = whole(
+        5,
+        "Ages in the mean F",
+        "ages",
+        "The oldest age's F is shrunk to the mean of so many ages below it, in every year.",
+        0,
+        200,
+        span=(1, 10),
+        group=SHRINKAGE,
+    )
+    shrinkage_scope = Choice(
+        {"marginal": "Marginal", "universal": "Universal"},
+        label="Where F is shrunk",
+        doc="Marginal: in the last year and at the oldest age. Universal: in every other cell "
+        "too, where the catch and a running mean of F act as one more survey.",
+        group=SHRINKAGE,
+    )
+    power_ages = whole(
+        0,
+        "Ages with a power model",
+        "ages",
+        "At so many of the youngest ages, catchability depends on abundance: U = q N^power.",
+        0,
+        200,
+        group=_YOUNG,
+    )
+    population_shrinkage = Switch(
+        False,
+        label="Shrinkage to the mean population",
+        doc="At the ages with a power model, survivors are also drawn to their mean over years.",
+        group=_YOUNG,
+    )
+
+    def guess(self) -> dict[str, Any]:
+        low, high = self.spans()["q_plateau_age"]
+        return super().guess() | {"q_plateau_age": int(np.clip(XSA.q_plateau_age, low, high))}
+
+    def spans(self) -> Ranges:
+        ages = self.inputs().ages[: self.inputs().true_ages].astype(float)
+        own = {"q_plateau_age": (ages[0], ages[-1]), "power_ages": (0, min(4, len(ages) - 1))}
+        return super().spans() | own
+
+    def tuning(self, p: Values | None = None, row: int = 0) -> Tuning:
+        p, given = p or Values(self), self.inputs()
+        return replace(
+            super().tuning(p, row),
+            universal=self.value("shrinkage_scope") == "universal",
+            shrinkage_ages=round(p.shrinkage_ages[row, 0]),
+            plateau=max(round(p.q_plateau_age[row, 0]) - int(given.ages[0]), 0),
+            power_ages=min(round(p.power_ages[row, 0]), given.true_ages - 1),
+            population_shrinkage=self.value("population_shrinkage"),
+        )
+
+    def _level(self) -> NDArray[np.bool_]:
+        """Which true ages are on the plateau."""
+        tuning = self.tuning()
+        return np.arange(self.inputs().true_ages) >= max(tuning.plateau or 0, tuning.power_ages)
+
+    def run_checks(self) -> tuple[Check, ...]:
+        found, tuning = self.solution(), self.tuning()
+        shared = ((found.catchability.points > 0) & self._level()).sum(axis=1) > 1
+        shrunk = tuning.shrinkage_se < _NO_ANCHOR and (
+            tuning.shrinkage_ages or tuning.shrinkage_years
+        )
+        if shared.any() or shrunk:
+            return super().run_checks()
+        message = (
+            "With neither shrinkage nor a plateau in catchability, little fixes the stock's size. "
+            "Start the plateau at a younger age, or shrink."
+        )
+        return (*super().run_checks(), Check("anchored", False, "Scale is loose", message, False))
+
+    def assumptions(self) -> list[str]:
+        return [*super().assumptions(), *self._remarks()]
+
+    def _remarks(self) -> Iterator[str]:
+        fit, tuning, level = self.solution().catchability, self.tuning(), self._level()
+        young, ages = np.arange(len(level)) < tuning.power_ages, self.inputs().ages
+        if tuning.population_shrinkage and not young.any():
+            yield "Shrinkage to the mean population does nothing until power_ages is 1 or more."
+        if tuning.power_ages > (tuning.plateau or 0):
+            yield f"The plateau starts above the power model, at age {ages[tuning.power_ages]}."
+        for name, used, power in zip(
+            self.value("use_fleets"), fit.points > 0, fit.power, strict=True
+        ):
+            if (used & level).any() and not used[level.argmax()]:
+                first = ages[(used & level).argmax()]
+                yield f"{name!r} lacks the plateau's first age, so its plateau starts at {first}."
+            if (plain := young & (power == 1)).any():
+                where = self.report().ages_in_words(plain)
+                yield f"Took the q of {name!r} as constant at {where}: a power needs five years."
+            if (falling := power < 0).any():
+                where = self.report().ages_in_words(falling)
+                yield f"At {where}, {name!r} falls as the stock rises. Consider leaving it out."

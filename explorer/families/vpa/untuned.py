@@ -1,6 +1,7 @@
 """Virtual population analysis from a terminal F that the user chooses."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
@@ -11,23 +12,57 @@ from explorer.core.parameters import Choice, Number, Setting, whole
 from explorer.core.results import Output, Table
 from explorer.core.values import Values
 from explorer.core.vectors import Vector
-from explorer.data import STOCK_AT_AGE, InputError, at_age
+from explorer.data import Data, InputError, at_age
 from explorer.data.recognising.roles import counted
 from explorer.equations import Array, vpa
-from explorer.families.vpa.assessed import Assessed, Estimates
-from explorer.families.vpa.untuned_start import Usual
+from explorer.families.assessed.inputs import Estimates, Inputs
+from explorer.families.vpa.base import CohortAnalysis
 
 _LAST, _OLDEST = "Selection in the last year", "The oldest age"
+_ROUNDS, _YEARS = 4, 5
+_FIRST_F, _USUAL_M = 0.5, 0.2
+_NEARLY_FULL = 0.8  # of the F on the older half of the ages
 
 
-class VPA(Assessed):
+@dataclass(frozen=True)
+class Usual:
+    """F on the fully selected ages, the first of those, and each true age's share of that F."""
+
+    fishing: float
+    full_age: int
+    selection: tuple[float, ...]
+
+    @classmethod
+    def of(cls, given: Inputs) -> "Usual":
+        """Each round takes its terminal F from the round before's recent years."""
+        count = given.true_ages
+        recent = slice(-_YEARS - 1, None), slice(count)
+        catch, tabled = given.catch[recent], given.natural_mortality
+        natural = (
+            np.full_like(catch, given.level_mortality or _USUAL_M)
+            if tabled is None
+            else tabled[recent]
+        )
+        terminal = np.full(count, _FIRST_F)
+        for _ in range(_ROUNDS):
+            fishing = vpa.from_terminal(catch, natural, terminal, min(3, count - 1))[1]
+            terminal = np.clip(fishing[:-1].mean(axis=0), 1e-5, 2.0)
+        full = int(np.argmax(terminal >= _NEARLY_FULL * np.median(terminal[count // 2 :])))
+        level = terminal[full:].mean()
+        shares = np.where(np.arange(count) < full, terminal / level, 1.0)
+        return cls(_rounded(max(level, 0.05)), int(given.ages[full]), tuple(map(_rounded, shares)))
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.2g}")
+
+
+class VPA(CohortAnalysis):
     """Add each year class's catches back up, from a guess at the F of its last year."""
 
     key = "vpa"
     title = "Virtual population analysis"
     source = "Gulland (1965); Pope (1972); ICES (1999), Cooperative Research Report 230"
-    schema = STOCK_AT_AGE
-    example = "icelandic-haddock-at-age"
     equations = {
         "In the last year Y, and at the oldest age, an assumed F turns the catch into numbers": (
             r"N = \frac{C \, Z}{F \left( 1 - e^{-Z} \right)} \qquad Z = F + M"
@@ -131,7 +166,7 @@ class VPA(Assessed):
         }
 
     @classmethod
-    def validate_data(cls, source: Any) -> Any:
+    def validate_data(cls, source: Any) -> Data | None:
         data: Any = super().validate_data(source)
         stock = at_age(data)
         if len(stock.years) < 2 or len(stock.ages) - stock.plus_group < 2:
@@ -146,13 +181,13 @@ class VPA(Assessed):
         return min(int(self.oldest_ages), self.inputs().true_ages - 1)
 
     def terminal(self, p: Values) -> Array:
-        """F at each true age in the last year."""
+        """F at each true age in the last year, for each parameter set of `p`."""
         given = self.inputs()
         ages = given.ages[: given.true_ages]
         return p.terminal_f * p.selection * np.where(ages < self.full_age, p.young_factor, 1.0)
 
     def estimate(self, p: Values) -> Estimates:
-        given, natural = self.inputs(), self.natural(p)
+        given, natural = self.inputs(), self.assessed.natural(p)
         true = slice(given.true_ages)
         found = vpa.from_terminal(
             given.catch[:, true],
@@ -167,7 +202,8 @@ class VPA(Assessed):
         return Estimates(*found)
 
     def usual(self) -> Usual:
-        return self.cached("usual", (self.aligned(),), lambda: Usual.of(self.inputs()))
+        """A first guess at the last year's fishing: that it was like the years before it."""
+        return self.cached("usual", (self.assessed.aligned(),), lambda: Usual.of(self.inputs()))
 
     def guess(self) -> dict[str, Any]:
         given, usual = self.inputs(), self.usual()
@@ -185,11 +221,11 @@ class VPA(Assessed):
         return super().spans() | {"full_age": (first, last), "year_class": classes}
 
     def with_terminal(self, factors: Array) -> Values:
-        """A batch in which terminal F is multiplied by each of these."""
+        """A batch in which terminal F is multiplied by each of the `factors`."""
         return Values(self, {"terminal_f": self.terminal_f * factors})
 
     def _cohort(self, found: Estimates) -> list[Output]:
-        given, halved = self.inputs(), self.estimates(self.with_terminal(np.array([0.5])))
+        given, halved = self.inputs(), self.assessed.estimates(self.with_terminal(np.array([0.5])))
         at = given.diagonal(self.followed())
         numbers, fishing, fish = found.numbers[0][at], found.fishing[0][at], given.units.fish
         ahead = "The sum of F from this age on. The larger it is, the less the terminal F matters."
@@ -205,7 +241,7 @@ class VPA(Assessed):
         ]
 
     def tabulate(self, p: Values) -> dict[str, Table]:
-        found = self.estimates(p)
+        found = self.assessed.estimates(p)
         return super().tabulate(p) | {"year_class": lambda: self._cohort(found)}
 
     def assumptions(self) -> list[str]:

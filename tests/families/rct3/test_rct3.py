@@ -9,8 +9,7 @@ import pytest
 
 import explorer as fx
 from explorer.cli import main
-from explorer.families.rct3.equations import combine
-from explorer.families.rct3.forecast import METHODS
+from explorer.families.rct3.equations import METHODS, combine
 from explorer.sheet.layout.registry import lay_out
 from explorer.stock import scenario
 from tests.core.test_conformance import figures

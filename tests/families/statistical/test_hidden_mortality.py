@@ -10,7 +10,7 @@ from explorer.core.plots.registry import plots_for
 from explorer.data import AtAge, Fleet
 from explorer.equations.catch_at_age import numbers_forward
 from explorer.equations.mortality import baranov
-from explorer.families.statistical.hidden_equations import hidden_terms
+from explorer.families.statistical.hidden_ratio import hidden_terms
 from explorer.plotting.figure import Scene
 from tests.helpers import assert_share
 

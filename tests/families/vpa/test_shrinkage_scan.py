@@ -7,7 +7,7 @@ import explorer as fx
 from explorer.app.page.card import PlotCard
 from explorer.app.page.state import PageState
 from explorer.data import InputError
-from explorer.families.vpa import live_peels_plots
+from explorer.families.vpa import plots
 from explorer.families.vpa.live_peels import live_peels
 from explorer.families.vpa.shrinkage_scan_plots import show
 from explorer.inference.revisions import Score, frequencies, log_percent
@@ -99,17 +99,17 @@ def test_live_peels_follow_the_dial_and_the_data_as_the_full_study_does(method):
 
 def test_a_short_series_is_peeled_as_far_as_it_goes():
     assert list(live_peels(fx.XSA().peeled(4)).series["ssb"]) == [1989, 1988, 1987]
-    assert "too few years" in live_peels_plots.peeled_f(Scene(fx.XSA().peeled(6))).placeholder
+    assert "too few years" in plots.peeled_f(Scene(fx.XSA().peeled(6))).placeholder
 
 
 def test_slow_peels_are_left_to_a_job_and_then_drawn(monkeypatch):
-    monkeypatch.setattr(live_peels_plots, "_MOST_WORK", 0)
+    monkeypatch.setattr(plots, "_MOST_WORK", 0)
     bench = PageState(fx.XSA())
     scene = Scene(bench.model, on_event_loop=True)
-    assert live_peels_plots.peeled_f(scene).slow_work
-    assert not live_peels_plots.peeled_f(scene).layers
-    bench.show_in(PlotCard(bench, live_peels_plots.peeled_f).refresh)
-    assert live_peels_plots.peeled_f(scene).layers
-    assert not live_peels_plots.peeled_f(scene).slow_work
+    assert plots.peeled_f(scene).slow_work
+    assert not plots.peeled_f(scene).layers
+    bench.show_in(PlotCard(bench, plots.peeled_f).refresh)
+    assert plots.peeled_f(scene).layers
+    assert not plots.peeled_f(scene).slow_work
     moved = Scene(bench.model.clone().set(f_shrinkage_se=0.2), on_event_loop=True)
-    assert live_peels_plots.peeled_f(moved).note == "Updating…"
+    assert plots.peeled_f(moved).note == "Updating…"

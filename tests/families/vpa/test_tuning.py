@@ -10,10 +10,10 @@ import pytest
 
 import explorer as fx
 from explorer.cli import main
+from explorer.core.plots.registry import plots_for
 from explorer.data import AtAge, Fleet, at_age
 from explorer.equations.fixed_point import accelerate
-from explorer.families.vpa.tuned_plots import PLOTS
-from explorer.families.vpa.xsa_equations import xsa
+from explorer.families.vpa.equations import xsa
 from explorer.plotting.figure import Scene
 
 PLAICE = Path(__file__).resolve().parents[4] / "shared" / "peers" / "xsa_ple4"
@@ -206,7 +206,7 @@ def test_stopping_early_is_said_on_the_page_and_in_the_checks(kind, noisy):
     model = tuned(kind, noisy, max_iterations=3)
     assert failed(model) == {"converged"}
     assert not model.fit().passed
-    assert PLOTS.main(Scene(model)).note.startswith("Not converged")
+    assert plots_for(model).main(Scene(model)).note.startswith("Not converged")
 
 
 @both
@@ -215,7 +215,7 @@ def test_a_stock_with_no_finite_size_gets_no_numbers(kind):
     assert failed(model) == {"converged"}
     assert "F sinks towards zero" in model.infeasible_reason()
     assert np.isnan(model.quantities["ssb"])
-    assert all(draw(Scene(model)).title for draw in PLOTS.draws())
+    assert all(draw(Scene(model)).title for draw in plots_for(model).draws())
 
 
 def test_an_index_that_asks_for_fewer_fish_than_were_caught_is_named():
@@ -237,7 +237,7 @@ def test_zeros_give_finite_numbers_and_are_named(kind, shrinkage):
 
 
 def test_the_bubbles_show_every_residual_or_one_fleets(noisy):
-    model, draw = fx.XSA(noisy), PLOTS.tabs["Residuals"][0]
+    model, draw = fx.XSA(noisy), plots_for(fx.XSA()).tabs["Residuals"][0]
     for fleet, count in (("all", 2 * 14 * 7), ("Summer", 14 * 7)):
         layers = draw(Scene(model.set(plotted_fleet=fleet))).layers
         assert sum(len(one.x) for one in layers if one.kind == "bubbles") == count
@@ -258,7 +258,7 @@ def test_no_index_is_refused_and_an_unusable_one_fails_a_check(kind, noisy):
         kind(replace(stock(), fleets=()).to_data())
     model = tuned(kind, noisy, taper_years=1)
     assert "tuned" in failed(model)
-    assert all(draw(Scene(model)).title for draw in PLOTS.draws())
+    assert all(draw(Scene(model)).title for draw in plots_for(model).draws())
 
 
 @pytest.mark.parametrize("kind", [fx.VPA, fx.XSA, fx.LaurecShepherd, fx.Separable])

@@ -1,23 +1,24 @@
 """An assessment's results, made into the inputs of the models and projections that follow it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from explorer.advice.stock import AgedStock, Present
+from explorer.core.model import Model
 from explorer.core.values import Values
 from explorer.data import About, InputError, Table
 from explorer.data.files.table import read_frame
 from explorer.equations import Array, cohort
+from explorer.families.assessed.part import Assessment
 from explorer.families.per_recruit.model import TabulatedPerRecruit
 from explorer.families.recruitment.base import RecruitmentCurve
 from explorer.families.recruitment.batch import fit_batch
 from explorer.inference.words import listed
-
-if TYPE_CHECKING:
-    from explorer.families.vpa.assessed import Assessed
 
 _FEWEST_PAIRS = 3
 
@@ -35,55 +36,49 @@ class Recent:
     m_before_spawning: Array
 
     @classmethod
-    def of(cls, model: "Assessed", p: Values, fishing: Array) -> "Recent":
-        given = model.inputs()
+    def of(cls, assessed: Assessment, p: Values, fishing: Array) -> "Recent":
+        """From the `fishing` mortality at `p`, over the model's `recent_years`."""
+        given = assessed.inputs()
 
         def mean(values: Array | float | None) -> Array:
             every = np.ones((1, *given.catch.shape)) * (1.0 if values is None else values)
-            return every[:, -model.recent_years :].mean(axis=1)
+            return every[:, -assessed.model.value("recent_years") :].mean(axis=1)
 
         weighed = given.stock_weights is not None
         return cls(
-            mean(fishing) / mean(fishing)[:, model.mean_ages()].mean(axis=1, keepdims=True),
-            mean(model.natural(p)),
+            mean(fishing) / mean(fishing)[:, assessed.mean_ages()].mean(axis=1, keepdims=True),
+            mean(assessed.natural(p)),
             mean(given.stock_weights),
             mean(given.catch_weights),
-            mean(model.maturity() if weighed else None),
-            mean(given.f_before_spawning * (not missing(model))),
-            mean(given.m_before_spawning * (not missing(model))),
+            mean(assessed.maturity() if weighed else None),
+            mean(given.f_before_spawning * (not assessed.why_no_spawners())),
+            mean(given.m_before_spawning * (not assessed.why_no_spawners())),
         )
 
 
-def missing(model: "Assessed") -> str:
-    """What the data lack to give a spawning stock, if anything."""
-    if model.inputs().stock_weights is None:
-        return "There is no spawning stock, since the data have no weights at age."
-    if model.maturity() is None:
-        return "There is no spawning stock: add a table of maturity, or set 'Mature from'."
-    return ""
-
-
-def _pairs(model: "Assessed", stock: Array, recruits: Array) -> tuple[Array, Array]:
+def _pairs(assessed: Assessment, stock: Array, recruits: Array) -> tuple[Array, Array]:
     """Each year's stock and the recruits that it gave, but for years in which there are none."""
-    lag = int(model.inputs().ages[0])
+    lag = int(assessed.inputs().ages[0])
     parents, young = stock[:, : max(stock.shape[1] - lag, 0)], recruits[:, lag:]
     usable = ~((parents == 0) | (young == 0)).any(axis=0)
     return parents[:, usable], young[:, usable]
 
 
-def present(model: "Assessed", p: Values) -> Present:
-    """Fishing is the mean F. The curve is raised to the mean of lognormal recruits about it.
+def present(assessed: Assessment, p: Values) -> Present:
+    """The survivors of the last year, from which projections start.
 
+    Fishing is the mean F. The curve is raised to the mean of lognormal recruits about it.
+    Fishing is the mean F. The curve is raised to the mean of lognormal recruits about it.
     Spawners are counted at spawning time, with the last year's F acting before it.
     """
-    given, found = model.inputs(), model.estimates(p)
-    series, recent = model.summary_series(p, found), Recent.of(model, p, found.fishing)
-    stock, fishing = series[model.stock_measure()], series["mean_f"].values
+    given, found = assessed.inputs(), assessed.estimates(p)
+    series, recent = assessed.summary_series(p, found), Recent.of(assessed, p, found.fishing)
+    stock, fishing = series[assessed.stock_measure()], series["mean_f"].values
 
     def rows(values: Array) -> Array:
         return np.broadcast_to(values, (p.size, *values.shape[1:]))
 
-    form, pairs = _curve(model, stock.values, series["recruits"].values)
+    form, pairs = _curve(assessed, stock.values, series["recruits"].values)
     curves = fit_batch(form, *pairs).at_mean()
     scale = 1.0 if given.stock_weights is None else given.units.factor
     resting = scale * recent.stock_weight * recent.maturity
@@ -101,7 +96,7 @@ def present(model: "Assessed", p: Values) -> Present:
     each = cohort.total(alive, resting[:, None])
     unfished = curves.equilibrium(each)
     unfished = np.where(unfished > 0, unfished, np.nan)
-    last = found.numbers[:, -1] * np.exp(-found.fishing[:, -1] - model.natural(p)[:, -1])
+    last = found.numbers[:, -1] * np.exp(-found.fishing[:, -1] - assessed.natural(p)[:, -1])
     start = AgedStock(
         life,
         rows(last)[:, None],
@@ -120,22 +115,22 @@ def present(model: "Assessed", p: Values) -> Present:
         "Mean F",
         pairs,
         limit=float(stock.values[0].min()),
-        remarks=_remarks(model, stock.values, unfished),
+        remarks=_remarks(assessed, stock.values, unfished),
     )
 
 
-def _curve(model: "Assessed", stock: Array, recruits: Array) -> tuple[str, tuple[Array, Array]]:
+def _curve(assessed: Assessment, stock: Array, recruits: Array) -> tuple[str, tuple[Array, Array]]:
     """The chosen form and its data. Too few pairs leave recruitment constant."""
-    pairs = _pairs(model, stock, recruits)
+    pairs = _pairs(assessed, stock, recruits)
     if pairs[0].shape[1] >= _FEWEST_PAIRS:
-        return model.value("recruitment_curve"), pairs
+        return assessed.model.value("recruitment_curve"), pairs
     seen = ~(recruits == 0).any(axis=0)
     return "constant-recruitment", (stock[:, seen], recruits[:, seen])
 
 
-def _remarks(model: "Assessed", stock: Array, unfished: Array) -> tuple[str, ...]:
+def _remarks(assessed: Assessment, stock: Array, unfished: Array) -> tuple[str, ...]:
     said = []
-    if lacking := missing(model):
+    if lacking := assessed.why_no_spawners():
         said.append(f"{lacking} The whole stock stands in for it, which understates the risk.")
     if (times := unfished[0] / stock[0].max()) > 3:
         said.append(
@@ -145,30 +140,31 @@ def _remarks(model: "Assessed", stock: Array, unfished: Array) -> tuple[str, ...
     return tuple(said)
 
 
-def _table(model: "Assessed", what: str, columns: dict[str, Any], **units: str) -> Table:
-    if refusal := missing(model) or model.infeasible_reason():
+def _table(assessed: Assessment, what: str, columns: dict[str, Any], **units: str) -> Table:
+    if refusal := assessed.why_no_spawners() or assessed.model.infeasible_reason():
         raise InputError(refusal)
-    about = model.data.about
-    source = f"Estimated by {model.heading}"
+    about = assessed.model.data.about
+    source = f"Estimated by {assessed.model.heading}"
     description = "These are an assessment's estimates, not observations."
     made = About("", f"{what} from {about.title}", about.kind, source, description, units)
     return replace(read_frame(pd.DataFrame(columns)), about=made)
 
 
-def stock_and_recruits(model: "Assessed", curve: str | None) -> RecruitmentCurve:
+def stock_and_recruits(assessed: Assessment, curve: str | None) -> RecruitmentCurve:
+    """The `curve` fitted to the spawners and recruits, or else the curve of the projections."""
     forms = {form.key: form for form in RecruitmentCurve.forms()}
     if curve is not None and curve not in forms:
         raise InputError(f"The curve must be {listed(map(repr, forms), 'or')}, not {curve!r}.")
-    given, series = model.inputs(), model.summary_series()
-    stock, recruits = series[model.stock_measure()].values, series["recruits"].values
+    given, series = assessed.inputs(), assessed.summary_series()
+    stock, recruits = series[assessed.stock_measure()].values, series["recruits"].values
     lag = int(given.ages[0])
     columns = {"year": given.years, "ssb": stock[0], f"recruits age {lag}": recruits[0]}
     units = {"ssb": given.units.mass, "recruits": given.units.fish}
-    table = _table(model, "Stock and recruits", columns, **units)
-    pairs = _pairs(model, stock, recruits)
+    table = _table(assessed, "Stock and recruits", columns, **units)
+    pairs = _pairs(assessed, stock, recruits)
     if (count := pairs[0].shape[1]) < _FEWEST_PAIRS:
         raise InputError(f"A curve needs {_FEWEST_PAIRS} year classes, and these give {count}.")
-    name = curve or model.value("recruitment_curve")
+    name = curve or assessed.model.value("recruitment_curve")
     found = forms[name](table, recruitment_age=lag)
     if curve:
         found.fit()
@@ -177,13 +173,27 @@ def stock_and_recruits(model: "Assessed", curve: str | None) -> RecruitmentCurve
     return found.set(**{k: float(v[0]) for k, v in fit_batch(name, *pairs).values.items()})
 
 
-def per_recruit(model: "Assessed") -> TabulatedPerRecruit:
-    given, recent = model.inputs(), Recent.of(model, Values(model), model.current().fishing)
-    columns = {"age": given.ages} | {name: one[0] for name, one in vars(recent).items()}
-    table = _table(model, "Schedules", columns, stock_weight="kg", catch_weight="kg")
+def per_recruit(assessed: Assessment) -> TabulatedPerRecruit:
+    """A per-recruit model with the recent schedules and the projections' recruitment curve."""
+    given, recent = (
+        assessed.inputs(),
+        Recent.of(assessed, Values(assessed.model), assessed.current().fishing),
+    )
+    columns = {"age": given.ages} | {name: rows[0] for name, rows in vars(recent).items()}
+    table = _table(assessed, "Schedules", columns, stock_weight="kg", catch_weight="kg")
     return TabulatedPerRecruit(
         table,
         oldest_fish="plus" if given.plus_group else "die",
-        fishing_mortality=min(float(f"{model.quantities['mean_f']:.3g}"), cohort.MOST_F),
-        stock_recruit=stock_and_recruits(model, None),
+        fishing_mortality=min(float(f"{assessed.model.quantities['mean_f']:.3g}"), cohort.MOST_F),
+        stock_recruit=stock_and_recruits(assessed, None),
     )
+
+
+def next_models(assessed: Assessment) -> dict[str, Callable[[], Model]]:
+    """The models that start from an assessment with a spawning stock, by their buttons' words."""
+    if assessed.why_no_spawners():
+        return {}
+    return {
+        "Stock and recruitment": partial(stock_and_recruits, assessed, None),
+        "Per recruit": partial(per_recruit, assessed),
+    }

@@ -1,4 +1,4 @@
-"""An assessment's data as it uses them: tables on common labels, with weights in kilograms."""
+"""An assessment's data as it uses them, with weights in kilograms, and what it estimates."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -44,6 +44,7 @@ class Inputs:
 
     @classmethod
     def of(cls, data: CompositeData, stock: AtAge) -> "Inputs":
+        """From the `data` for their units, and their tables as aligned in `stock`."""
         counted = data.units.get("catch", "")
         stated = {
             name: data.units.get(f"{name}.value", "")
@@ -89,10 +90,21 @@ class Inputs:
 
     @property
     def labels(self) -> tuple[str, ...]:
-        return tuple(f"{age}{'+' * (n >= self.true_ages)}" for n, age in enumerate(self.ages))
+        """The ages in words, with a "+" after any plus group."""
+        return tuple(
+            f"{age}" if n < self.true_ages else f"{age}+" for n, age in enumerate(self.ages)
+        )
 
     def diagonal(self, year_class: int | None) -> tuple[Any, Any]:
         """The rows and columns of the fish born in one year, until they join the plus group."""
         born = self.years[:, None] - self.ages[: self.true_ages]
         rows, columns = np.nonzero(born == (np.nan if year_class is None else year_class))
         return rows, columns
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """Numbers at the start of each year, and F in it. Each is shaped (batch, year, age)."""
+
+    numbers: Array
+    fishing: Array

@@ -1,0 +1,69 @@
+"""Plots for any assessment that gives numbers and fishing mortality at age."""
+
+from collections.abc import Mapping, Sequence
+from typing import Protocol
+
+import numpy as np
+
+from explorer.core.results import Track
+from explorer.plotting.by_age import (
+    age_ticks,
+    yearly_lines,
+)
+from explorer.plotting.figure import (
+    MODEL,
+    TRUTH,
+    Figure,
+    Layer,
+    Scene,
+    with_unit,
+)
+
+
+class Summarised(Protocol):
+    """A model whose summary by year these plots can draw."""
+
+    def summary_series(self) -> Mapping[str, Track]:
+        """Each series by its name, with "mean_f" and "recruits" among them."""
+
+    def true_series(self, name: str) -> Mapping[int, float]:
+        """The truth by year of the series `name`, if the stock is simulated."""
+
+    def infeasible_reason(self) -> str | None:
+        """Why the current parameters are impossible, if they are."""
+
+
+def series(scene: Scene, name: str, under: Sequence[Layer] = ()) -> Figure:
+    """The summary series `name`, over the layers `under` it, with the truth if revealed."""
+    model: Summarised = scene.model
+    track = model.summary_series()[name]
+    layers = [*under, Layer("line", track.x, track.values[0], MODEL, "Estimate", track=name)]
+    if known := model.true_series(name):
+        true = [known.get(year, np.nan) if scene.revealed else np.nan for year in track.x.tolist()]
+        label = "Truth" if scene.revealed else ""
+        layers.append(Layer("line", track.x, true, TRUTH, label, True, 2))
+    axis, note = with_unit(track.label, track.unit), model.infeasible_reason() or ""
+    return Figure(track.label, "Year", axis, layers, years=True, note=note)
+
+
+def stock(scene: Scene) -> Figure:
+    """The best measure of the stock that the data allow, by year."""
+    return series(scene, scene.model.stock_measure())
+
+
+def mean_f(scene: Scene) -> Figure:
+    """The mean F by year."""
+    return series(scene, "mean_f")
+
+
+def recruits(scene: Scene) -> Figure:
+    """The recruits by year."""
+    return series(scene, "recruits")
+
+
+def f_at_age(scene: Scene) -> Figure:
+    """F against age, with a line for each year."""
+    given, fishing = scene.model.inputs(), scene.model.current().fishing[0]
+    layers = yearly_lines(given.ages, fishing, given.years[-1])
+    ticks = age_ticks(given.ages, given.labels)
+    return Figure("Fishing mortality at age", "Age", "F (per year)", layers, x_ticks=ticks)

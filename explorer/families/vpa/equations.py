@@ -1,0 +1,366 @@
+"""Tuning a cohort analysis: shrinkage to the mean F, Laurec-Shepherd and XSA."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import scipy
+
+from explorer.equations import Array
+from explorer.equations.fixed_point import accelerate, iterate
+from explorer.equations.tuning import (
+    HIGHEST_F,
+    LEAST_SE,
+    LOWEST_F,
+    Calibration,
+    Fleets,
+    Solution,
+    Tuning,
+    log_present,
+    pooled,
+    taper,
+)
+from explorer.equations.vpa import from_survivors, from_terminal
+
+Window = tuple[Any, Array]  # cells of the flattened (year, age) table, and their weights
+Proposals = tuple[Array, Array]  # weights, and the changes in log survivors that they ask for
+_FIRST_F = 0.5
+_LINEAR_ITERATIONS = 5  # the power model starts after these, once the numbers are roughly right
+_INSTANT = 1e-5  # years that a survey given a single date is taken to last, as in FLXSA
+
+
+class Windows:
+    """Makes windows over the cells with a catch, which are those whose F is above zero."""
+
+    def __init__(self, catch: Array) -> None:
+        self.cells, self.fished = np.arange(catch.size).reshape(catch.shape), catch > 0
+
+    def _of(self, years: slice | int, ages: slice | int) -> Window:
+        cells = self.cells[years, ages][self.fished[years, ages]]
+        return cells, np.ones(len(cells))
+
+    def years_before(self, year: int, age: int, count: int) -> Window:
+        """The same `age` in the `count` years before `year`."""
+        return self._of(slice(max(year - count, 0), year), age)
+
+    def ages_below(self, year: int, age: int, count: int) -> Window:
+        """The same `year` at the `count` ages below `age`."""
+        return self._of(year, slice(max(age - count, 0), age))
+
+    def running(self, year: int, age: int, count: int) -> Window:
+        """All earlier years, fading so that their mean lag is that of the last `count` years."""
+        cells, _ = self.years_before(year, age, year if count > 1 else count)
+        lag = (cells.max(initial=0) - cells) // len(self.cells[0])
+        return cells, (max(count - 1, 0) / (count + 1)) ** lag
+
+    def nearest(self, year: int, age: int) -> Window:
+        """For a cell whose own window is empty: the five closest cells of other cohorts."""
+        years, ages = np.nonzero(self.fished)
+        other = years - ages != year - age
+        distance = (np.abs(years - year) + np.abs(ages - age))[other]
+        cells = self.cells[self.fished][other][np.argsort(distance, kind="stable")[:5]]
+        return cells, np.ones(len(cells))
+
+
+class Means:
+    """Weighted means over several windows at once. No window may be empty."""
+
+    def __init__(self, windows: Sequence[Window]) -> None:
+        self.count = len(windows)
+        self.owner = np.repeat(np.arange(self.count), [len(cells) for cells, _ in windows])
+        self.cells = np.concatenate([np.empty(0, int), *(cells for cells, _ in windows)])
+        weights = np.concatenate([np.empty(0), *(weights for _, weights in windows)])
+        self.weights = weights / np.bincount(self.owner, weights)[self.owner]
+        self._freedom = np.maximum(1 - self.of(self.weights), 1e-9)  # (n - 1) / n if all are equal
+
+    def of(self, values: Array) -> Array:
+        """The mean in each window, of values given for `cells`."""
+        return np.asarray(np.bincount(self.owner, self.weights * values, self.count), float)
+
+    def precision(self, fishing: Array, tuning: Tuning) -> Array | float:
+        """1 / se². Soft shrinkage raises the se to the standard deviation of ln F in the window."""
+        variance = max(tuning.shrinkage_se, LEAST_SE) ** 2
+        if not tuning.soft:
+            return 1 / variance
+        logs = np.log(fishing)
+        observed = self.of((logs - self.of(logs)[self.owner]) ** 2) / self._freedom
+        return 1 / np.maximum(variance, observed)
+
+
+def laurec_shepherd(catch: Array, natural: Array, fleets: Fleets, tuning: Tuning) -> Solution:
+    """Laurec-Shepherd tuning (Pope and Shepherd 1985; ICES 1993, section 2.1.2).
+
+    In logs, index = q + catch - F. The mean q of the earlier years turns each fleet's last index
+    into an estimate of the last year's F, and the estimates are averaged with weights 1 / se².
+
+    `catch` and `natural` mortality are by year and true age, and `fleets` hold the indices. In each
+    year the oldest age follows the ages below it, as many as the `shrinkage_ages` of `tuning`.
+    """
+    with np.errstate(all="ignore"):
+        return _LaurecShepherd(catch, natural + np.zeros_like(catch), fleets, tuning).solve()
+
+
+class _LaurecShepherd:
+    """The unknowns are the last year's ln F at every age but the oldest."""
+
+    def __init__(self, catch: Array, natural: Array, fleets: Fleets, tuning: Tuning) -> None:
+        self.catch, self.natural, self.tuning = catch, natural, tuning
+        years, ages = catch.shape
+        self.below = min(max(tuning.shrinkage_ages, 1), ages - 1)
+        self.calibration = calibration = Calibration(
+            np.where(catch > 0, fleets.index, np.nan),
+            taper(years, tuning.taper_years, tuning.taper_power),
+            replace(tuning, plateau=None, power_ages=0),
+            predicted_only=np.arange(years) == years - 1,
+        )
+        self.times = fleets.start[calibration.fleet], fleets.end[calibration.fleet]
+        self.latest = (calibration.year == years - 1) & (calibration.age < ages - 1)
+
+        make, shrinking, plan = Windows(catch), math.isfinite(tuning.shrinkage_se), {}
+        self.assumed = np.zeros(catch.shape, bool)
+        for age in range(ages - 1):
+            window = make.years_before(years - 1, age, tuning.shrinkage_years)
+            alone = age not in calibration.age[self.latest]
+            self.assumed[-1, age] = alone and not (shrinking and len(window[0]))
+            if alone and not len(window[0]):
+                window = make.nearest(years - 1, age)
+            if (shrinking or alone) and len(window[0]):
+                plan[age] = window
+        self.shrunk, self.means = np.array(list(plan), int), Means(list(plan.values()))
+        self.targets = np.concatenate([calibration.age[self.latest], self.shrunk])
+        # Years before any index or window cannot affect the tuning, so iterations leave them out.
+        self.first = (
+            np.concatenate([calibration.cell, self.means.cells]).min(initial=catch.size - 1) // ages
+        )
+
+    def _run(self, log_f: Array, first: int) -> tuple[Array, Array]:
+        ratio, tuned = self.tuning.oldest_ratio, np.exp(log_f)
+        terminal = np.append(tuned, ratio * tuned[-self.below :].mean())
+        return from_terminal(
+            self.catch[first:], self.natural[first:], terminal, self.below, ratio, self.tuning.exact
+        )
+
+    def _proposals(self, log_f: Array) -> tuple[Array, Array, tuple[Array, ...]]:
+        """Weights, the changes in ln F that they ask for, and the fit of the indices."""
+        calibration, table = self.calibration, np.zeros(self.catch.shape)
+        table[self.first :] = self._run(log_f, self.first)[1]
+        fishing = table.ravel()[calibration.cell]
+        total = fishing + self.natural.ravel()[calibration.cell]
+        # Catch over F is the year's mean abundance, so a survey is moved to that mean.
+        yearly = (
+            calibration.log_index + log_present(total, 0.0, 1.0) - log_present(total, *self.times)
+        )
+        fit = calibration.fit(yearly, np.log(self.catch.ravel()[calibration.cell] / fishing), False)
+        variance = np.maximum(fit[1][self.latest], max(self.tuning.min_se, LEAST_SE) ** 2)
+        recent = table.ravel()[self.means.cells]
+        precision = np.where(
+            self.assumed[-1, self.shrunk], 1, self.means.precision(recent, self.tuning)
+        )
+        moves = [-fit[0][self.latest], self.means.of(np.log(recent)) - log_f[self.shrunk]]
+        return np.concatenate([1 / variance, precision]), np.concatenate(moves), fit
+
+    def _step(self, log_f: Array, _iteration: int) -> Array:
+        weights, moves, _ = self._proposals(log_f)
+        if log_f.max() < math.log(LOWEST_F) and self._run(log_f, self.first)[1].max() < LOWEST_F:
+            return np.full(len(log_f), np.nan)
+        total = np.bincount(self.targets, weights, len(log_f))
+        move = np.bincount(self.targets, weights * moves, len(log_f)) / np.maximum(total, 1e-300)
+        return np.minimum(move, math.log(HIGHEST_F) - log_f)
+
+    def solve(self) -> Solution:
+        """Iterate until the last year's F settles."""
+        tuning, (fleets, _, ages) = self.tuning, self.calibration.shape
+        search = accelerate if tuning.accelerated else iterate
+        start = np.full(ages - 1, math.log(_FIRST_F))
+        end = search(self._step, start, tuning.tolerance, tuning.max_iterations)
+        numbers, fishing = self._run(end.point, 0)
+        weights, moves, fit = self._proposals(end.point)
+        sources = np.concatenate(
+            [self.calibration.fleet[self.latest], np.full(len(self.shrunk), fleets)]
+        )
+        shares, moves = pooled(sources, self.targets, weights, moves, (fleets + 2, ages))
+        return Solution(
+            numbers=numbers,
+            fishing=fishing,
+            tuned=fishing[-1],
+            catchability=self.calibration.report(fit),
+            shares=shares,
+            estimates=fishing[-1] * np.exp(moves),
+            assumed=self.assumed,
+            iterations=end.iterations,
+            change=end.change,
+            converged=end.converged,
+        )
+
+
+def xsa(catch: Array, natural: Array, fleets: Fleets, tuning: Tuning) -> Solution:
+    """Extended survivors analysis (Shepherd 1999; Darby and Flatman 1994).
+
+    The unknowns are the log survivors of each cohort, at the end of its last year or its oldest
+    true age. Every index, and every kind of shrinkage, says by how much it would move them. An
+    iteration moves them by the weighted mean of those amounts.
+
+    `catch` and `natural` mortality are by year and true age, and `fleets` hold the indices.
+    """
+    with np.errstate(all="ignore"):
+        return _Survivors(catch, natural + np.zeros_like(catch), fleets, tuning).solve()
+
+
+class _Survivors:
+    """Tables are flattened to cells. Cohorts are numbered from the oldest."""
+
+    def __init__(self, catch: Array, natural: Array, fleets: Fleets, tuning: Tuning) -> None:
+        self.catch, self.natural, self.tuning = catch, natural, tuning
+        years, ages = catch.shape
+        year, age = np.divmod(np.arange(catch.size), ages)
+        self.cohort, self.cohorts = year - age + ages - 1, years + ages - 1
+        edge = (year == years - 1) | (age == ages - 1)
+        self.last = np.flatnonzero(edge)[np.argsort(self.cohort[edge])]
+        # Where each cell's fish are a year on, in the cells followed by the survivors.
+        self.next = np.where(edge, catch.size + self.cohort, np.arange(catch.size) + ages + 1)
+        # By Pope's approximation, numbers are linear in the survivors: N = growth S + caught.
+        self.growth = self._back(np.ones(self.cohorts), np.zeros_like(catch), False)
+        self.caught = self._back(np.zeros(self.cohorts), catch, False)
+
+        self.taper = taper(years, tuning.taper_years, tuning.taper_power)
+        self.calibration = calibration = Calibration(fleets.index, self.taper, tuning)
+        end = fleets.end + _INSTANT * ((fleets.start == fleets.end) & (fleets.end > 0))
+        self.times = fleets.start[calibration.fleet], end[calibration.fleet]
+        self.young = np.arange(min(tuning.power_ages, ages - 1) * tuning.population_shrinkage)
+        if self.taper.sum() <= 1:
+            self.young = self.young[:0]
+        self._plan_shrinkage()
+        self.targets = np.concatenate(
+            [self.cohort[calibration.cell], self.cohort[self.shrunk], self.cohorts - 1 - self.young]
+        )
+        # An index can ask for fewer fish than were caught, which no number of survivors gives.
+        fewest = np.full(self.cohorts, np.inf)
+        np.minimum.at(
+            fewest, self.cohort, np.where(self.caught > 0, self.caught / self.growth, np.inf)
+        )
+        self.floor = np.where(np.isfinite(fewest), np.log(fewest) - HIGHEST_F, -np.inf)
+        most = np.zeros(self.cohorts)
+        np.maximum.at(most, self.cohort, self.caught / self.growth)
+        self.ceiling = np.log(most / LOWEST_F)
+        self.empty = (self.caught == 0) & ~np.isin(self.cohort, self.targets)
+
+    def _back(self, survivors: Array, catch: Array, exact: bool) -> Array:
+        last_year, oldest = survivors[len(catch) - 1 :][::-1], survivors[: len(catch)]
+        return from_survivors(catch, self.natural, last_year, oldest, exact)[0].ravel()
+
+    def _plan_shrinkage(self) -> None:
+        """Choose the cells whose F is drawn to a mean, and the window of each."""
+        tuning, catch, ages = self.tuning, self.catch.ravel(), self.catch.shape[1]
+        make, shrinking = Windows(self.catch), math.isfinite(tuning.shrinkage_se)
+        informed = {*self.cohort[self.calibration.cell].tolist(), *(self.cohorts - 1 - self.young)}
+        plan, self.assumed = {}, np.zeros(catch.size, bool)
+        for cohort, cell in enumerate(self.last.tolist()):
+            year, age = divmod(cell, ages)
+            if age == ages - 1:
+                window = make.ages_below(year, age, tuning.shrinkage_ages)
+            else:
+                window = make.years_before(year, age, tuning.shrinkage_years)
+            usable = catch[cell] > 0 and len(window[0]) > 0
+            if usable and (shrinking or cohort not in informed):
+                plan[cell], self.assumed[cell] = window, not shrinking
+            elif cohort not in informed:
+                # With no survivors its last catch would need an infinite F, so start from there.
+                for fished in np.flatnonzero((self.cohort == cohort) & (catch > 0))[-1:]:
+                    if len((window := make.nearest(*divmod(fished, ages)))[0]):
+                        plan[fished], self.assumed[fished] = window, True
+        self.margin = len(plan)
+        if shrinking and tuning.universal:
+            inner = (self.next < catch.size) & (catch > 0) & (np.repeat(self.taper, ages) > 0)
+            for cell in np.flatnonzero(inner & ~self.assumed).tolist():
+                year, age = divmod(cell, ages)
+                if len((window := make.running(year, age, tuning.shrinkage_years))[0]):
+                    plan[cell] = window
+        self.shrunk, self.means = np.array(list(plan), int), Means(list(plan.values()))
+
+    def _state(self, log_survivors: Array) -> tuple[Array, Array, Array]:
+        """Each cell's ln N and Z, and exp(-F) accumulated from it to the cohort's end."""
+        survivors = np.exp(log_survivors)
+        unfished = self.growth * survivors[self.cohort]
+        if self.tuning.exact:
+            numbers = self._back(survivors, self.catch, True)
+        else:
+            numbers = unfished + self.caught
+        logs = np.log(numbers)
+        return logs, logs - np.concatenate([logs, log_survivors])[self.next], unfished / numbers
+
+    def _calibrate(self, logs: Array, total: Array, iteration: int) -> tuple[Array, ...]:
+        calibration = self.calibration
+        january = calibration.log_index - log_present(total[calibration.cell], *self.times)
+        return calibration.fit(january, logs[calibration.cell], iteration > _LINEAR_ITERATIONS)
+
+    def _mean_f(self, logs: Array, total: Array, escaped: Array) -> Proposals:
+        cells, natural, margin = self.shrunk, self.natural.ravel(), self.margin
+        fishing = np.maximum((total - natural)[self.means.cells], 1e-300)
+        mean = self.means.of(fishing)
+        z = mean + natural[cells]
+        moves = np.log(self.catch.ravel()[cells] / (mean * scipy.special.exprel(-z))) - logs[cells]
+        moves[:margin] += (total[cells] - z)[:margin]  # the margin estimates survivors, not N
+        weights = np.where(self.assumed[cells], 1.0, self.means.precision(fishing, self.tuning))
+        if len(inner := cells[margin:]):
+            weights[margin:] *= escaped[inner] * self.taper[inner // self.catch.shape[1]]
+        return weights, moves
+
+    def _mean_population(self, logs: Array, log_survivors: Array) -> Proposals:
+        older = logs.reshape(self.catch.shape)[:, self.young + 1]
+        weights = self.taper[:, None] * ~self.empty.reshape(self.catch.shape)[:, self.young + 1]
+        total = weights.sum(axis=0)
+        mean = (weights * older).sum(axis=0) / total
+        variance = (weights * (older - mean) ** 2).sum(axis=0) / (total - 1)
+        return 1 / np.maximum(variance, LEAST_SE**2), mean - log_survivors[-1 - self.young]
+
+    def _proposals(self, log_survivors: Array, iteration: int) -> Proposals:
+        logs, total, escaped = self._state(log_survivors)
+        residuals, variance, *_ = self._calibrate(logs, total, iteration)
+        variance = np.maximum(variance, max(self.tuning.min_se, LEAST_SE) ** 2)
+        proposals = [
+            (self.calibration.weight * escaped[self.calibration.cell] / variance, residuals),
+            self._mean_f(logs, total, escaped),
+        ]
+        if len(self.young):
+            proposals.append(self._mean_population(logs, log_survivors))
+        weights, moves = zip(*proposals, strict=True)
+        return np.concatenate(weights), np.concatenate(moves)
+
+    def _step(self, log_survivors: Array, iteration: int) -> Array:
+        if (log_survivors > self.ceiling).all():
+            return np.full(self.cohorts, np.nan)
+        weights, moves = self._proposals(log_survivors, iteration)
+        total = np.bincount(self.targets, weights, self.cohorts)
+        move = np.bincount(self.targets, weights * moves, self.cohorts) / np.maximum(total, 1e-300)
+        return np.maximum(move, self.floor - log_survivors)
+
+    def solve(self) -> Solution:
+        """Iterate until the survivors settle."""
+        tuning, shape, fleets = self.tuning, self.catch.shape, self.calibration.shape[0]
+        # One fish, unless the catch is counted in units so large that one would swamp it.
+        least = min(1.0, np.median(self.catch[self.catch > 0])) if self.catch.any() else 1.0
+        start = np.log(np.maximum(self.catch.ravel()[self.last], least))
+        lead = _LINEAR_ITERATIONS if self.calibration.curved.any() else 0
+        search = accelerate if tuning.accelerated else iterate
+        end = search(self._step, start, tuning.tolerance, tuning.max_iterations, lead)
+
+        logs, total, _ = self._state(end.point)
+        kinds = np.repeat([fleets, fleets + 1], [len(self.shrunk), len(self.young)])
+        sources = np.concatenate([self.calibration.fleet, kinds])
+        proposals = self._proposals(end.point, end.iterations)
+        shares, moves = pooled(sources, self.targets, *proposals, (fleets + 2, self.cohorts))
+        latest = self.cohort[-shape[1] :]
+        return Solution(
+            numbers=np.where(self.empty, 0.0, np.exp(logs)).reshape(shape),
+            fishing=np.where(self.catch > 0, np.maximum(total.reshape(shape) - self.natural, 0), 0),
+            tuned=np.where(self.empty[-shape[1] :], 0.0, np.exp(end.point[latest])),
+            catchability=self.calibration.report(self._calibrate(logs, total, end.iterations)),
+            shares=shares[:, latest],
+            estimates=np.exp(end.point + moves)[:, latest],
+            assumed=self.assumed.reshape(shape),
+            iterations=end.iterations,
+            change=end.change,
+            converged=end.converged,
+        )
