@@ -1,10 +1,11 @@
-"""ICES (1999), 1995 meeting, section 4.6: the steady-state lengths of Unit 1 redfish."""
+"""ICES (1999), 1995 meeting, sections 3.4, 4.5 and 4.6: the models fitted to lengths."""
 
 from typing import Any
 
+from explorer.families.lengths.equations import mortality_at_length
 from explorer.families.lengths.production import LengthProduction
 from explorer.families.lengths.steady import SteadyStateLength
-from explorer.families.lengths.steady_equations import mortality_at_length
+from explorer.families.lengths.time_series import TimeSeriesLength
 from explorer.published.case import Case, OutOfReach
 from explorer.published.papers import ICES_1995
 from explorer.published.registry import add_cases
@@ -95,6 +96,12 @@ OUT_OF_REACH = (
         "The fits to redfish lengths (figures 3.4.5 to 3.4.10)",
         "The catch histories are not printed, so the model is tested on simulated stocks.",
         LengthProduction,
+    ),
+    OutOfReach(
+        ICES_1995,
+        "Numbers and F at length of Icelandic haddock and Gulf of Maine cod (Tables 4.5.1, 4.5.2)",
+        "The yearly catches at length are not printed, and the method is given only in words.",
+        TimeSeriesLength,
     ),
 )
 

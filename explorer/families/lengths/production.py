@@ -19,8 +19,8 @@ from explorer.equations.mortality import mean_numbers
 from explorer.families.age_structured.model import AgeStructuredProduction
 from explorer.families.length_classes import classes
 from explorer.families.lengths import samples
-from explorer.families.lengths.production_data import CATCH_AND_LENGTHS
-from explorer.families.lengths.production_samples import Sampled
+from explorer.families.lengths.data import CATCH_AND_LENGTHS
+from explorer.families.lengths.samples import Sampled
 from explorer.families.selectivity.base import SelectivityCurve
 from explorer.families.selectivity.models import LogisticSelectivity
 from explorer.inference.checks import Check
@@ -127,7 +127,7 @@ class LengthProduction(CompositeModel, AgeStructuredProduction):
 
     def predict(self, p: Values, rows: Any = None) -> tuple[Array, Array]:
         """Biomass, and shares as (batch, year, class) in these rows or else the sampled ones."""
-        seen, rows = self.sampled().seen, self.sampled().rows if rows is None else rows
+        seen, rows = self.sampled().lengths, self.sampled().rows if rows is None else rows
         with np.errstate(all="ignore"):
             life = self.life_history.schedule(p)
             exposed, years = self.age_structure.run(p, self.history().catch)
@@ -156,7 +156,7 @@ class LengthProduction(CompositeModel, AgeStructuredProduction):
 
     def components(self) -> Sequence[Component]:
         history, counts = self.history(), self.sampled().counts
-        cells = samples.series(self.sampled().seen, counts)
+        cells = samples.series(self.sampled().lengths, counts)
         found: list[Component] = [
             Multinomial("lengths", "Lengths", cells, observed=counts)
             if self.measure == "multinomial"
@@ -201,7 +201,7 @@ class LengthProduction(CompositeModel, AgeStructuredProduction):
         return [*super().usually_free(), *shape]
 
     def spans(self) -> Ranges:
-        spans, edges = super().spans(), self.sampled().seen.edges
+        spans, edges = super().spans(), self.sampled().lengths.edges
         if self.selectivity.value("by") == "length":
             places = (f"selectivity.{name}" for name in self.selectivity.places)
             spans |= dict.fromkeys(places, (max(edges[0], edges[-1] / 10), edges[-1]))
@@ -219,7 +219,7 @@ class LengthProduction(CompositeModel, AgeStructuredProduction):
 
     def trajectories(self, p: Values) -> list[Track]:
         years, sampled = self.history().years[:-1], self.sampled()
-        means = self.predict(p, range(len(years)))[1] @ sampled.seen.midpoints
+        means = self.predict(p, range(len(years)))[1] @ sampled.lengths.midpoints
         observed = sampled.years, sampled.means
         track = Track("mean_length", "Mean length", years, means, unit="cm", observed=observed)
         return [*super().trajectories(p), track]
@@ -238,7 +238,7 @@ class LengthProduction(CompositeModel, AgeStructuredProduction):
 
     def _matched(self) -> tuple[Lengths, Array, Array]:
         sampled = self.sampled()
-        return sampled.seen, sampled.counts, self.every_year()[sampled.rows]
+        return sampled.lengths, sampled.counts, self.every_year()[sampled.rows]
 
     def unreached(self) -> str:
         return samples.unreached(*self._matched())

@@ -35,8 +35,8 @@ def _shown(scene: Scene) -> tuple[int, Array, Array]:
 
 def distribution(scene: Scene) -> Figure:
     model, (year, observed, predicted) = scene.model, _shown(scene)
-    seen, first = model.sampled().seen, model.history().years[0]
-    length, per = seen.midpoints, seen.widths / 100
+    lengths, first = model.sampled().lengths, model.history().years[0]
+    length, per = lengths.midpoints, lengths.widths / 100
     layers = [
         Layer("bars", length, observed / per, FAINT, "Observed"),
         Layer("line", length, model.every_year()[0] / per, GUIDE, f"Model, {first}", True, 1.3),
@@ -47,7 +47,7 @@ def distribution(scene: Scene) -> Figure:
 
 
 def cumulative(scene: Scene) -> Figure:
-    (year, observed, predicted), length = _shown(scene), scene.model.sampled().seen.edges[1:]
+    (year, observed, predicted), length = _shown(scene), scene.model.sampled().lengths.edges[1:]
     layers = [
         Layer("points", length, observed.cumsum(), OBSERVED, "Observed", size=6),
         Layer("line", length, predicted.cumsum(), MODEL, "Model"),
@@ -59,9 +59,9 @@ def by_year(scene: Scene) -> Figure:
     """The years one above another, evenly thinned if they are many."""
     model, sampled = scene.model, scene.model.sampled()
     kept = np.unique(np.linspace(0, len(sampled.years) - 1, _MOST_STACKED).round().astype(int))
-    observed = sampled.shares[kept] / sampled.seen.widths
-    predicted = model.every_year()[sampled.rows[kept]] / sampled.seen.widths
-    length = np.tile(np.append(sampled.seen.midpoints, np.nan), len(kept))
+    observed = sampled.shares[kept] / sampled.lengths.widths
+    predicted = model.every_year()[sampled.rows[kept]] / sampled.lengths.widths
+    length = np.tile(np.append(sampled.lengths.midpoints, np.nan), len(kept))
 
     def stacked(density: Array) -> Array:
         heights = 1.3 * density / observed.max() + np.arange(len(kept))[:, None]
@@ -78,7 +78,7 @@ def by_year(scene: Scene) -> Figure:
 
 def mean_length(scene: Scene) -> Figure:
     model, sampled = scene.model, scene.model.sampled()
-    years, means = model.history().years[:-1], model.every_year() @ sampled.seen.midpoints
+    years, means = model.history().years[:-1], model.every_year() @ sampled.lengths.midpoints
     layers = [
         Layer("points", sampled.years, sampled.means, OBSERVED, "Observed"),
         Layer("line", years, means, MODEL, "Model", track="mean_length"),

@@ -18,7 +18,7 @@ from explorer.equations import Array
 from explorer.equations.selectivity import cumulative_normal
 from explorer.families.length_classes import classes
 from explorer.families.lengths import samples
-from explorer.families.lengths.steady_equations import mortality_at_length, prorated, steady_numbers
+from explorer.families.lengths.equations import mortality_at_length, prorated, steady_numbers
 from explorer.inference.checks import Check
 from explorer.inference.components import Component
 from explorer.inference.distributions import Multinomial
@@ -182,47 +182,53 @@ class SteadyStateLength(CompositeModel):
         group="F by year",
     )
 
-    def seen(self) -> Lengths:
+    def lengths(self) -> Lengths:
+        """The numbers by year and length class, in cm."""
         return classes.lengths(self, self.data)
 
     def sampled_years(self) -> list[int]:
-        seen = self.seen()
-        return list(seen.years[seen.sampled].tolist()) if seen.dated else []
+        """The years that have a sample; none, if the table has no years."""
+        lengths = self.lengths()
+        return list(lengths.years[lengths.sampled].tolist()) if lengths.dated else []
 
     def pooled(self) -> Pooled:
-        seen = self.seen()
+        """All years as the one sample that is fitted."""
+        lengths = self.lengths()
 
         def pool() -> Pooled:
-            edges, given = seen.edges.copy(), len(seen.midpoints)
-            edges[0] *= not seen.open_first
+            edges, given = lengths.edges.copy(), len(lengths.midpoints)
+            if lengths.open_first:
+                edges[0] = 0
             count = min(given * -(-_FEWEST_CELLS // given), _MOST_CELLS)
             cells = np.interp(np.linspace(0, given, count + 1), np.arange(given + 1), edges)
-            counts = samples.effective(seen.numbers[seen.sampled], self.sample_size).sum(axis=0)
+            counts = samples.effective(lengths.numbers[lengths.sampled], self.sample_size).sum(
+                axis=0
+            )
             return Pooled(counts, cells, overlap(cells, edges))
 
-        return self.cached("pooled", (seen, self.sample_size), pool)
+        return self.cached("pooled", (lengths, self.sample_size), pool)
 
     def rates(self, length: Array, p: Values) -> tuple[Array, Array, Array]:
-        """Natural and fishing mortality at each length, and the share that the sample sees."""
-        seen = cumulative_normal(length, p.survey_mean, p.survey_spread)
-        fished = seen
+        """M and F per year at each `length` in cm, and the share that the sample selects."""
+        selected = cumulative_normal(length, p.survey_mean, p.survey_spread)
+        fished = selected
         if self.sampled_from == "survey":
             fished = cumulative_normal(length, p.fishery_mean, p.fishery_spread)
-        return mortality_at_length(length, p.a, p.b), p.fishing_mortality * fished, seen
+        return mortality_at_length(length, p.a, p.b), p.fishing_mortality * fished, selected
 
-    def predicted(self, p: Values, fished: bool = True) -> Array:
-        """The share of the sample in each class."""
+    def predicted(self, p: Values) -> Array:
+        """The share of the sample in each class, for each parameter set in `p`."""
         pooled = self.pooled()
-        natural, fishing, seen = self.rates((pooled.cells[:-1] + pooled.cells[1:]) / 2, p)
-        total = natural + fishing * fished
+        natural, fishing, selected = self.rates((pooled.cells[:-1] + pooled.cells[1:]) / 2, p)
+        total = natural + fishing
         numbers, passing = steady_numbers(pooled.cells, total, p.l_inf, p.l_inf_sd, p.k, p.k_cv)
-        if self.seen().open_last:
+        if self.lengths().open_last:
             numbers[:, -1] += passing / np.maximum(total[:, -1], 1e-5)
-        return samples.shares_of((numbers * seen) @ pooled.shared)
+        return samples.shares_of((numbers * selected) @ pooled.shared)
 
     def components(self) -> Sequence[Component]:
         counts = self.pooled().counts[None]
-        series = samples.series(self.seen(), counts)
+        series = samples.series(self.lengths(), counts)
         return [Multinomial("lengths", "Lengths", series, observed=counts)]
 
     def compare(self, p: Values) -> Mapping[str, Any]:
@@ -234,7 +240,7 @@ class SteadyStateLength(CompositeModel):
     def _quantile(self, share: float) -> float:
         counts = self.pooled().counts
         place = np.searchsorted(np.cumsum(counts), share * counts.sum())
-        return float(self.seen().midpoints[place])
+        return float(self.lengths().midpoints[place])
 
     def guess(self) -> dict[str, float]:
         """Growth and the fishery's ogive are placeholders, which lengths alone cannot improve."""
@@ -279,16 +285,16 @@ class SteadyStateLength(CompositeModel):
         entry = p.fishery_mean if self.sampled_from == "survey" else p.survey_mean
         natural = mortality_at_length(entry, p.a, p.b)
         at_entry = "At the length where half of the fish are open to the fishery."
-        fixed = "Lengths fix only this ratio: double K, and F and M double with the same fit."
+        ratio = "Lengths fix only this ratio: double K, and F and M double with the same fit."
         return [
             *self.scores(p, self.join(p, {"lengths": shares[:, None]})),
             Output("m_at_entry", "M at first capture", natural, rate, at_entry, True),
-            Output("f_over_k", "F over K", p.fishing_mortality / p.k, doc=fixed, headline=True),
-            Output("mean_length", "Mean length", shares @ self.seen().midpoints, "cm"),
+            Output("f_over_k", "F over K", p.fishing_mortality / p.k, doc=ratio, headline=True),
+            Output("mean_length", "Mean length", shares @ self.lengths().midpoints, "cm"),
         ]
 
     def trajectories(self, p: Values) -> list[Track]:
-        length, counts = self.seen().midpoints, self.pooled().counts
+        length, counts = self.lengths().midpoints, self.pooled().counts
         axis, observed = "Length (cm)", (length, counts)
         expected, natural = self.predicted(p) * counts.sum(), self.rates(length, p)[0]
         return [
@@ -308,8 +314,8 @@ class SteadyStateLength(CompositeModel):
         ]
 
     def tabulate(self, p: Values) -> dict[str, Table]:
-        length, counts, rate = self.seen().midpoints, self.pooled().counts, "per year"
-        natural, fishing, seen = (one[0] for one in self.rates(length, p))
+        length, counts, unit = self.lengths().midpoints, self.pooled().counts, "per year"
+        natural, fishing, selected = (rate[0] for rate in self.rates(length, p))
         expected = self.predicted(p)[0] * counts.sum()
         pearson = "Observed less predicted, over the square root of the predicted (0.5 at least)."
         residual = (counts - expected) / np.sqrt(np.maximum(expected, 0.5))
@@ -319,29 +325,30 @@ class SteadyStateLength(CompositeModel):
                 Output("observed", "Observed", counts, "fish", "All years together."),
                 Output("predicted", "Predicted", expected, "fish"),
                 Output("residual", "Residual", residual, doc=pearson),
-                Output("natural_mortality", "M", natural, rate),
-                Output("fishing", "F", fishing, rate),
-                Output("selected", "Seen by the sample", seen),
+                Output("natural_mortality", "M", natural, unit),
+                Output("fishing", "F", fishing, unit),
+                Output("selected", "Seen by the sample", selected),
             ],
             "yearly": self.yearly,
         }
 
     def _matched(self) -> tuple[Lengths, Array, Array]:
         counts = self.pooled().counts[None]
-        return self.seen(), counts, self.column("predicted")[None] / counts.sum()
+        return self.lengths(), counts, self.column("predicted")[None] / counts.sum()
 
     def unreached(self) -> str:
+        """Words for any fish that were seen at lengths where the model has none; else ''."""
         return samples.unreached(*self._matched())
 
     def assumptions(self) -> list[str]:
-        seen, years = self.seen(), self.sampled_years()
+        lengths, years = self.lengths(), self.sampled_years()
         notes = [
             "L∞, K and the fishery's ogive are taken as known: set them for your stock. F and M "
             "are only as right as K, and in proportion to it.",
             *classes.notes(self),
-            *samples.size_notes(seen.numbers[seen.sampled], self.sample_size),
+            *samples.size_notes(lengths.numbers[lengths.sampled], self.sample_size),
         ]
-        if not seen.numbers[:, 0].any():
+        if not lengths.numbers[:, 0].any():
             notes.append(
                 f"Fish recruit at {self.pooled().cells[0]:g} cm, where the table starts, though "
                 "none was seen there. Leaving out the empty classes changes the estimates a little."

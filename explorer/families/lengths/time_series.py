@@ -17,14 +17,15 @@ from explorer.equations import Array
 from explorer.families.assessed.inputs import Estimates
 from explorer.families.length_classes import classes
 from explorer.families.lengths import time_series_tables
+from explorer.families.lengths.data import CATCH_AT_LENGTH
+from explorer.families.lengths.equations import growth_matrix
 from explorer.families.lengths.time_series_classes import (
     Pooled,
     equal_classes,
     reached,
     require_years,
 )
-from explorer.families.lengths.time_series_data import CATCH_AT_LENGTH
-from explorer.families.lengths.time_series_walk import LengthRates, LengthWalk, growth_matrix
+from explorer.families.lengths.time_series_walk import LengthRates, LengthWalk
 from explorer.families.statistical.filtering import USUAL_SDS, Filtering
 from explorer.families.statistical.observed import (
     ERRORS,

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from explorer.equations import Array
-from explorer.families.lengths.length_transition import increment, jumps, transition
 from explorer.families.statistical.walk import Rates, Walk
 from explorer.inference import kalman
 
@@ -27,19 +26,6 @@ class LengthRates(NamedTuple):
     errors: Array
     other_mortality: Array
     growth: Array
-
-
-def growth_matrix(edges: Array, first_increment: Array, l_inf: Array, spread: Array) -> Array:
-    """Shaped (batch, class, 1 + class): where the recruits go, and then each class's survivors.
-
-    The recruits come out of the two classes below the first, taken to hold equal numbers.
-    """
-    width = edges[1] - edges[0]
-    middles = edges[0] + width * (np.arange(-2, len(edges) - 1) + 0.5)
-    gains = increment(middles, middles[2], first_increment, l_inf) / width
-    whole = transition(jumps(np.where(l_inf > middles[2], gains, np.nan), spread))[:, 2:]
-    entering = whole[..., :2].sum(axis=-1, keepdims=True)
-    return np.concatenate([entering / entering.sum(axis=1, keepdims=True), whole[..., 2:]], axis=-1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -27,7 +27,7 @@ def true():
 def with_lengths(true, numbers, years=None, **settings):
     """The example's catches, with no index and these lengths."""
     sampled = true.sampled()
-    table = Lengths.of(sampled.years if years is None else years, sampled.seen.edges, numbers)
+    table = Lengths.of(sampled.years if years is None else years, sampled.lengths.edges, numbers)
     catches = true.data["catch"].frame[["year", "catch"]].rename(columns={"catch": "catch (t)"})
     return LengthProduction({"catch": catches, "lengths": table.to_data("Lengths")}, **settings)
 

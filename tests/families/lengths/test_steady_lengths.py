@@ -8,8 +8,8 @@ from scipy.stats import norm
 import explorer as fx
 from explorer.core.model import Values
 from explorer.data.kinds.length_classes import Lengths
+from explorer.families.lengths.equations import steady_numbers
 from explorer.families.lengths.steady import SteadyStateLength
-from explorer.families.lengths.steady_equations import steady_numbers
 
 KNOWN = {"l_inf": 38.9, "k": 0.13, "fishery_mean": 25.4, "fishery_spread": 1.1}
 TRUTH = {
@@ -45,14 +45,16 @@ def test_it_matches_fish_followed_through_their_ages(k_cv):
     length = l_inf - (l_inf - 0.5) * np.exp(-k * middle)
     dying = (10.85 * np.exp(-0.254 * length) + 0.184 * norm.cdf(length, 25.4, 1.1)) * spent
     seen = np.exp(dying / 2 - dying.cumsum(axis=1)) * spent * norm.cdf(length, 9, 1)
-    counts = np.histogram(length, model.seen().edges, weights=seen * norm.pdf(score))[0]
+    counts = np.histogram(length, model.lengths().edges, weights=seen * norm.pdf(score))[0]
     gaps = model.predicted(Values(model))[0].cumsum() - counts.cumsum() / counts.sum()
     assert np.abs(gaps).max() < 0.005
 
 
 def test_noise_free_lengths_give_back_every_parameter_within_one_percent():
     maker = SteadyStateLength(**TRUTH)
-    data = Lengths.of([2000], maker.seen().edges, maker.predicted(Values(maker))).to_data("Exact")
+    data = Lengths.of([2000], maker.lengths().edges, maker.predicted(Values(maker))).to_data(
+        "Exact"
+    )
     fit = SteadyStateLength(data, **KNOWN).fit()
     assert {name: fit.parameters[name] for name in TRUTH} == pytest.approx(TRUTH, rel=0.01)
     assert fit.quantities["nll"] == pytest.approx(0, abs=1e-6)
@@ -60,7 +62,7 @@ def test_noise_free_lengths_give_back_every_parameter_within_one_percent():
 
 
 def test_with_recruits_at_4_5_cm_the_redfish_match_an_independent_fit():
-    seen = SteadyStateLength().seen()
+    seen = SteadyStateLength().lengths()
     model = SteadyStateLength(
         Lengths.of(seen.years, seen.edges[4:], seen.numbers[:, 4:]).to_data("Cut"), **KNOWN
     )
@@ -108,7 +110,7 @@ def test_an_open_last_class_holds_every_longer_fish():
 
 
 def test_a_year_with_no_sample_is_noted_and_changes_nothing():
-    seen = SteadyStateLength().seen()
+    seen = SteadyStateLength().lengths()
     gapped = Lengths.of(range(1990, 1993), seen.edges, seen.numbers[:3] * [[1], [0], [1]])
     closed = Lengths.of([1990, 1991], seen.edges, seen.numbers[[0, 2]])
     first, second = (SteadyStateLength(each.to_data("Survey")) for each in (gapped, closed))

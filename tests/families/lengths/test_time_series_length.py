@@ -10,7 +10,7 @@ from explorer.core.values import Values
 from explorer.data.kinds.length_classes import Lengths
 from explorer.equations.mortality import baranov
 from explorer.families.length_classes.classes import simulated_lengths
-from explorer.families.lengths.length_transition import increment, jumps, transition
+from explorer.families.lengths.equations import increment, jumps, transition
 from explorer.inference import kalman
 from explorer.plotting.figure import Scene
 

@@ -21,7 +21,9 @@ _LENGTH = "Length (cm)"
 
 
 def fit(scene: Scene) -> Figure:
-    model, edges = scene.model, scene.model.seen().edges
+    """The pooled lengths, observed and predicted."""
+    model: SteadyStateLength = scene.model
+    edges = model.lengths().edges
     length, observed = model.column("length"), model.column("observed")
     per = np.diff(edges) / np.diff(edges).min()  # so that a wide class does not look like a mode
     return Figure(
@@ -36,7 +38,7 @@ def fit(scene: Scene) -> Figure:
                 model.column("predicted") / per,
                 MODEL,
                 "Model",
-                track="predicted" * bool(np.allclose(per, 1)),
+                track="predicted" if np.allclose(per, 1) else "",
             ),
         ],
         note=model.unreached(),
@@ -44,10 +46,12 @@ def fit(scene: Scene) -> Figure:
 
 
 def mortality(scene: Scene) -> Figure:
-    model, edges = scene.model, scene.model.seen().edges
+    """M, F and Z at each length."""
+    model: SteadyStateLength = scene.model
+    edges = model.lengths().edges
     length = np.linspace(edges[0], edges[-1], 200)
-    natural, fishing, seen = (one[0] for one in model.rates(length, Values(model)))
-    top = 1.15 * (natural + fishing)[seen >= min(0.5, seen.max())].max()
+    natural, fishing, selected = (rate[0] for rate in model.rates(length, Values(model)))
+    top = 1.15 * (natural + fishing)[selected >= min(0.5, selected.max())].max()
     return Figure(
         "Mortality by length",
         _LENGTH,
@@ -62,17 +66,20 @@ def mortality(scene: Scene) -> Figure:
 
 
 def ogives(scene: Scene) -> Figure:
-    model, edges = scene.model, scene.model.seen().edges
+    """Selectivity at length of the sample and of the fishery."""
+    model: SteadyStateLength = scene.model
+    edges = model.lengths().edges
     length = np.linspace(edges[0], edges[-1], 200)
-    _, fishing, seen = (one[0] for one in model.rates(length, Values(model)))
+    _, fishing, selected = (rate[0] for rate in model.rates(length, Values(model)))
     layers = [
-        Layer("line", length, seen, SERIES[0], "Sample", True),
+        Layer("line", length, selected, SERIES[0], "Sample", True),
         Layer("line", length, fishing / model.fishing_mortality, MODEL, "Fishery"),
     ]
     return Figure("Ogives", _LENGTH, "Share selected", layers, y_range=(0, 1.05))
 
 
 def residuals(scene: Scene) -> Figure:
+    """Pearson residuals by length."""
     points = scene.model.column("length"), scene.model.column("residual")
     layers = [Layer("stems", *points, OBSERVED, alpha=0.5), Layer("points", *points, OBSERVED)]
     title = "Residuals: a run beyond ±2 is often a strong or weak year class"
@@ -80,8 +87,10 @@ def residuals(scene: Scene) -> Figure:
 
 
 def yearly(scene: Scene) -> Figure:
-    model, title = scene.model, "F shared among the years by the harvest index"
-    years, _, fishing = (one.values for one in model.yearly())
+    """F in each year that has a harvest index."""
+    model: SteadyStateLength = scene.model
+    title = "F shared among the years by the harvest index"
+    years, _, fishing = (column.values for column in model.yearly())
     if not len(years):
         words = "With lengths by year, give each year's landings over survey biomass in F by year."
         return Figure(title, "Year", "F (per year)", [], placeholder=words)

@@ -1,4 +1,4 @@
-"""The lengths of a stock in a steady state, whose fish each grow towards a length of their own."""
+"""The lengths of a stock in a steady state, and growth from one length class to another."""
 
 import numpy as np
 import scipy
@@ -53,3 +53,39 @@ def steady_numbers(
 def prorated(mean_f: Array | float, harvest: Array) -> Array:
     """F[y] = F h[y] / mean h, where h is landings over survey biomass (section 4.6.5)."""
     return np.asarray(mean_f * harvest / harvest.mean())
+
+
+def increment(length: Array, first: float, first_increment: Array, l_inf: Array) -> Array:
+    """A year's von Bertalanffy growth: g = g1 (l_inf - l) / (l_inf - l1), and none past l_inf."""
+    return np.asarray(first_increment * np.maximum(l_inf - length, 0) / (l_inf - first))
+
+
+def jumps(mean: Array, spread: Array) -> Array:
+    """The chances of gaining 0, 1 and 2 classes, on a last axis: 1 - m + p, m - 2p and p.
+
+    The mean gain m is held to 2 at most. As `spread` goes from 0 to 1, p goes from the least that
+    gives this mean, max(m - 1, 0), to the most, m / 2.
+    """
+    mean = np.clip(mean, 0, 2)
+    two = (1 - spread) * np.maximum(mean - 1, 0) + spread * mean / 2
+    return np.maximum(np.stack([1 - mean + two, mean - 2 * two, two], axis=-1), 0)
+
+
+def transition(chances: Array) -> Array:
+    """G[to, from], from `jumps` shaped (..., class, 3). The last class keeps all that reach it."""
+    count = chances.shape[-2]
+    reached = np.minimum(np.arange(count)[:, None] + np.arange(3), count - 1)
+    return np.asarray(np.einsum("...fj,fjt->...tf", chances, np.eye(count)[reached]))
+
+
+def growth_matrix(edges: Array, first_increment: Array, l_inf: Array, spread: Array) -> Array:
+    """Shaped (batch, class, 1 + class): where the recruits go, and then each class's survivors.
+
+    The recruits come out of the two classes below the first, taken to hold equal numbers.
+    """
+    width = edges[1] - edges[0]
+    middles = edges[0] + width * (np.arange(-2, len(edges) - 1) + 0.5)
+    gains = increment(middles, middles[2], first_increment, l_inf) / width
+    moves = transition(jumps(np.where(l_inf > middles[2], gains, np.nan), spread))[:, 2:]
+    entering = moves[..., :2].sum(axis=-1, keepdims=True)
+    return np.concatenate([entering / entering.sum(axis=1, keepdims=True), moves[..., 2:]], axis=-1)
