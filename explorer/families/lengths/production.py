@@ -6,21 +6,28 @@ from typing import Any
 
 import numpy as np
 
+from explorer.advice.stock import Present
 from explorer.core.composite import CompositeModel, Weight
+from explorer.core.curve import Curve
+from explorer.core.indexed import IndexedStock
 from explorer.core.model import Ranges, Values
 from explorer.core.parameters import Choice, Number, Part
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table, Track
 from explorer.data import Data
+from explorer.data.kinds.age_arrays import Labels
 from explorer.data.kinds.length_classes import Lengths
 from explorer.equations import Array, cohort
 from explorer.equations.lengths import length_at_age
 from explorer.equations.mortality import mean_numbers
-from explorer.families.age_structured.model import AgeStructuredProduction
+from explorer.families.age_structured import stock
+from explorer.families.age_structured.stock import AgeStructure
 from explorer.families.length_classes import classes
 from explorer.families.lengths import samples
 from explorer.families.lengths.data import CATCH_AND_LENGTHS
 from explorer.families.lengths.samples import Sampled
+from explorer.families.life_history import schedules
+from explorer.families.life_history.schedules import LifeHistory
 from explorer.families.selectivity.base import SelectivityCurve
 from explorer.families.selectivity.models import LogisticSelectivity
 from explorer.inference.checks import Check
@@ -36,7 +43,7 @@ NO_INTERVALS = (
 )
 
 
-class LengthProduction(CompositeModel, AgeStructuredProduction):
+class LengthProduction(CompositeModel, IndexedStock):
     """A stock of many ages, whose size shows in how fast its large fish go under the catches."""
 
     key = "length-production"
@@ -48,7 +55,7 @@ class LengthProduction(CompositeModel, AgeStructuredProduction):
     infeasible = "the stock cannot supply its catches, or the selectivity curve is impossible"
     needs_index = False
     equations = {
-        **dict(list(AgeStructuredProduction.equations.items())[:-1]),
+        **stock.EQUATIONS,
         "Lengths at each age are normal, and add up over the ages in the catch": (
             r"p_{y,l} \propto \sum_a C_{y,a} \, P(l \mid a) \qquad \text{sd}_a = \text{CV} \, L_a"
         ),
@@ -63,6 +70,13 @@ class LengthProduction(CompositeModel, AgeStructuredProduction):
         ),
     }
 
+    natural_mortality = schedules.NATURAL_MORTALITY.copy()
+    first_age = schedules.FIRST_AGE.copy()
+    oldest_age = schedules.OLDEST_AGE.copy()
+    oldest_fish = schedules.OLDEST_FISH.copy()
+    recruitment = stock.RECRUITMENT.copy()
+    projected_catch = stock.PROJECTED_CATCH.copy()
+    projection_years = stock.PROJECTION_YEARS.copy()
     length_cv = Number(
         0.08,
         label="Spread of length at age",
@@ -98,12 +112,45 @@ class LengthProduction(CompositeModel, AgeStructuredProduction):
         doc="The year whose lengths are drawn. It has no bearing on the fit.",
         scenario=True,
     )
+    growth = schedules.GROWTH.copy()
+    weight = schedules.WEIGHT.copy()
+    maturity = schedules.MATURITY.copy()
     selectivity = Part(
         SelectivityCurve,
         lambda: LogisticSelectivity.bare(by="length", x50=30, x95=35),
         label="Selectivity",
         doc="The share of the full fishing mortality that each age suffers, by its mean length.",
     )
+    stock_recruit = stock.STOCK_RECRUIT.copy()
+
+    @property
+    def life_history(self) -> LifeHistory:
+        """Its growth, maturity, selectivity and natural mortality, by age."""
+        return LifeHistory(self)
+
+    @property
+    def age_structure(self) -> AgeStructure:
+        """Its dynamics: the numbers at age, year by year."""
+        return AgeStructure(self)
+
+    def biomass(self, p: Values) -> Array:
+        return self.age_structure.biomass(p)
+
+    def present(self, p: Values) -> Present:
+        """The stock after its last catch, for the parameter sets `p`. Projections start from it."""
+        return self.age_structure.present(p)
+
+    def guess(self) -> dict[str, float]:
+        return self.age_structure.guess()
+
+    def limits(self) -> Ranges:
+        return self.age_structure.limits()
+
+    def unit(self, template: str) -> str:
+        return super().unit(stock.with_recruit_unit(template, self.data.units["catch"]))
+
+    def likeness(self, name: str, form: type[Curve]) -> Curve:
+        return self.life_history.likeness(name, form)
 
     def catch_table(self) -> Data:
         table: Data = self.data["catch"]
@@ -114,20 +161,24 @@ class LengthProduction(CompositeModel, AgeStructuredProduction):
         return data
 
     def sampled(self) -> Sampled:
-        seen, table = classes.lengths(self, self.data["lengths"]), self.catch_table()
+        """The lengths of the years that also have a catch."""
+        lengths, table = classes.lengths(self, self.data["lengths"]), self.catch_table()
 
         def select() -> Sampled:
             fished = table.arrays["year"][np.isfinite(table.arrays["catch"])]
-            kept = seen.sampled & np.isin(seen.years, fished)
-            years, numbers = seen.years[kept], seen.numbers[kept]
+            kept = lengths.sampled & np.isin(lengths.years, fished)
+            years, numbers = lengths.years[kept], lengths.numbers[kept]
             counts = samples.effective(numbers, self.sample_size)
-            return Sampled(seen, years, years - int(fished[0]), numbers, counts)
+            return Sampled(lengths, years, years - int(fished[0]), numbers, counts)
 
-        return self.cached("sampled", (seen, table, self.sample_size), select)
+        return self.cached("sampled", (lengths, table, self.sample_size), select)
 
-    def predict(self, p: Values, rows: Any = None) -> tuple[Array, Array]:
-        """Biomass, and shares as (batch, year, class) in these rows or else the sampled ones."""
-        seen, rows = self.sampled().lengths, self.sampled().rows if rows is None else rows
+    def predict(self, p: Values, rows: Sequence[int] | Labels | None = None) -> tuple[Array, Array]:
+        """Biomass by year, and the shares at length, shaped (batch, year, class).
+
+        `rows` are places among the years of the catches; by default, those that were sampled.
+        """
+        lengths, rows = self.sampled().lengths, self.sampled().rows if rows is None else rows
         with np.errstate(all="ignore"):
             life = self.life_history.schedule(p)
             exposed, years = self.age_structure.run(p, self.history().catch)
@@ -139,11 +190,9 @@ class LengthProduction(CompositeModel, AgeStructuredProduction):
             if self.sampled_from == "catch":
                 numbers = mean_numbers(numbers, total)
             else:
-                numbers = numbers * np.exp(-total * (seen.timing or 0.0))
-            edges = seen.edges.copy()
-            edges[[0, -1]] += np.where([seen.open_first, seen.open_last], [-np.inf, np.inf], 0)
+                numbers = numbers * np.exp(-total * (lengths.timing or 0.0))
             cv = p.length_cv[:1] if (p.length_cv == p.length_cv[0]).all() else p.length_cv
-            key = length_at_age(edges, life.length, np.maximum(cv * life.length, 1e-9))
+            key = length_at_age(lengths.reach, life.length, np.maximum(cv * life.length, 1e-9))
             biomass = np.array([cohort.total(year.numbers, exposed) for year in states]).T
             return biomass, samples.shares_of((numbers * selected) @ key)
 
@@ -179,7 +228,8 @@ class LengthProduction(CompositeModel, AgeStructuredProduction):
         return self.measure == "multinomial" or not self.lengths_weight
 
     def _compared(self, biomass: Array, shares: Array) -> dict[str, Array]:
-        found, seen = {"lengths": shares + 0 * biomass[:, -1:, None]}, self.seen(biomass)
+        collapsed = ~np.isfinite(biomass[:, -1:, None])  # perhaps after the last sample
+        found, seen = {"lengths": np.where(collapsed, np.nan, shares)}, self.seen(biomass)
         for index in self.history().fitted:
             errors, _ = self.compare_index(index.values[index.rows], seen[:, index.rows])
             found[f"index{self.suffix(index)[0]}"] = errors
@@ -193,7 +243,7 @@ class LengthProduction(CompositeModel, AgeStructuredProduction):
         return (*super().errors(), chosen)
 
     def breadth(self) -> int:
-        return max(super().breadth(), self.sampled().counts.size // 2)
+        return max(self.age_structure.breadth(), self.sampled().counts.size // 2)
 
     def usually_free(self) -> list[str]:
         """The report estimates recruitment and the two numbers of the selection curve."""
@@ -201,7 +251,7 @@ class LengthProduction(CompositeModel, AgeStructuredProduction):
         return [*super().usually_free(), *shape]
 
     def spans(self) -> Ranges:
-        spans, edges = super().spans(), self.sampled().lengths.edges
+        spans, edges = self.age_structure.spans(), self.sampled().lengths.edges
         if self.selectivity.value("by") == "length":
             places = (f"selectivity.{name}" for name in self.selectivity.places)
             spans |= dict.fromkeys(places, (max(edges[0], edges[-1] / 10), edges[-1]))
@@ -226,12 +276,12 @@ class LengthProduction(CompositeModel, AgeStructuredProduction):
 
     def input_columns(self) -> list[Output]:
         return [
-            replace(one, source=one.source and f"catch.{one.source}")
-            for one in super().input_columns()
+            replace(column, source=column.source and f"catch.{column.source}")
+            for column in super().input_columns()
         ]
 
     def tabulate(self, p: Values) -> dict[str, Table]:
-        return super().tabulate(p) | {
+        return self.age_structure.tables(p) | {
             "lengths": lambda: self.sampled().table(self._matched()[2]),
             "objective": self.shares,
         }
@@ -241,12 +291,13 @@ class LengthProduction(CompositeModel, AgeStructuredProduction):
         return sampled.lengths, sampled.counts, self.every_year()[sampled.rows]
 
     def unreached(self) -> str:
+        """Words for any fish that were seen at lengths where the model has none; else ''."""
         return samples.unreached(*self._matched())
 
     def infeasible_reason(self) -> str | None:
         if np.isnan(self.life_history.current_schedule().selectivity).any():
             return f"Selectivity is impossible: {self.selectivity.infeasible}."
-        return super().infeasible_reason()
+        return self.age_structure.infeasible_reason()
 
     def assumptions(self) -> list[str]:
         notes = [
@@ -254,15 +305,18 @@ class LengthProduction(CompositeModel, AgeStructuredProduction):
             "first: set them for your stock. An error in any of them is read as fishing, and the "
             "checks seldom notice. In the example, 5% in L∞ moves depletion by a quarter or more.",
             *super().assumptions(),
+            *self.age_structure.assumptions(),
             *classes.notes(self),
             self.unreached(),
         ]
         if self.measure == "multinomial":
             notes += samples.size_notes(self.sampled().numbers, self.sample_size)
-        return list(filter(None, [*notes, NO_INTERVALS * (not self._is_likelihood())]))
+        if not self._is_likelihood():
+            notes.append(NO_INTERVALS)
+        return list(filter(None, notes))
 
     def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
-        checks = super().own_checks(intervals)
+        checks = [self.life_history.check()]
         if self.lengths_weight:
             checks += samples.length_checks(*self._matched(), len(self.unknowns))
         if not self._is_likelihood():

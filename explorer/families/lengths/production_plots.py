@@ -27,14 +27,17 @@ _MOST_STACKED = 10
 
 def _shown(scene: Scene) -> tuple[int, Array, Array]:
     """The year on show, with its observed and predicted shares."""
-    model, sampled = scene.model, scene.model.sampled()
+    model: LengthProduction = scene.model
+    sampled = model.sampled()
     year = int(model.value("shown_year"))
     place = int(np.searchsorted(sampled.years, year))
     return year, sampled.shares[place], model.every_year()[sampled.rows[place]]
 
 
 def distribution(scene: Scene) -> Figure:
-    model, (year, observed, predicted) = scene.model, _shown(scene)
+    """The lengths of the year shown, observed and predicted, and those of the unfished stock."""
+    model: LengthProduction = scene.model
+    year, observed, predicted = _shown(scene)
     lengths, first = model.sampled().lengths, model.history().years[0]
     length, per = lengths.midpoints, lengths.widths / 100
     layers = [
@@ -47,6 +50,7 @@ def distribution(scene: Scene) -> Figure:
 
 
 def cumulative(scene: Scene) -> Figure:
+    """The cumulative distributions of the year shown."""
     (year, observed, predicted), length = _shown(scene), scene.model.sampled().lengths.edges[1:]
     layers = [
         Layer("points", length, observed.cumsum(), OBSERVED, "Observed", size=6),
@@ -57,7 +61,8 @@ def cumulative(scene: Scene) -> Figure:
 
 def by_year(scene: Scene) -> Figure:
     """The years one above another, evenly thinned if they are many."""
-    model, sampled = scene.model, scene.model.sampled()
+    model: LengthProduction = scene.model
+    sampled = model.sampled()
     kept = np.unique(np.linspace(0, len(sampled.years) - 1, _MOST_STACKED).round().astype(int))
     observed = sampled.shares[kept] / sampled.lengths.widths
     predicted = model.every_year()[sampled.rows[kept]] / sampled.lengths.widths
@@ -72,12 +77,14 @@ def by_year(scene: Scene) -> Figure:
         Layer("line", length, stacked(predicted), MODEL, "Model", size=2),
     ]
     years = {float(place): str(year) for place, year in enumerate(sampled.years[kept])}
-    some = f" ({len(kept)} of {len(sampled.years)})" * (len(kept) < len(sampled.years))
+    some = f" ({len(kept)} of {len(sampled.years)})" if len(kept) < len(sampled.years) else ""
     return Figure(f"Lengths by year{some}", _LENGTH, "Year", layers, y_ticks=years)
 
 
 def mean_length(scene: Scene) -> Figure:
-    model, sampled = scene.model, scene.model.sampled()
+    """Mean length by year, observed and predicted."""
+    model: LengthProduction = scene.model
+    sampled = model.sampled()
     years, means = model.history().years[:-1], model.every_year() @ sampled.lengths.midpoints
     layers = [
         Layer("points", sampled.years, sampled.means, OBSERVED, "Observed"),
