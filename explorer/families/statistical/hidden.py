@@ -8,15 +8,14 @@ from typing import Any, Self
 import numpy as np
 
 from explorer.core.model import Ranges
-from explorer.core.parameters import Number, whole
+from explorer.core.parameters import Number, Setting, whole
 from explorer.core.results import Output, Table, Track
 from explorer.core.values import Values
 from explorer.data import Data, InputError, at_age
 from explorer.equations import Array
 from explorer.families.assessed.part import Assessment
-from explorer.families.simulated.spoilable import STEADY, Switched
+from explorer.families.simulated import switches
 from explorer.families.simulated.stock import SimulatedStock
-from explorer.families.simulated.switches import Switches
 from explorer.families.statistical.hidden_ratio import (
     BLIND,
     SLOPES,
@@ -40,7 +39,7 @@ def _slope(label: str, symbol: str, doc: str) -> Number:
     return Number(0, unit="per year²", bounds=(-2, 2), limits=(-1, 1), **words)
 
 
-class HiddenMortality(Separable, Switched):
+class HiddenMortality(Separable):
     """Do more fish vanish from the survey than the catches and natural mortality explain?"""
 
     key = "hidden-mortality"
@@ -60,6 +59,7 @@ class HiddenMortality(Separable, Switched):
         }
     )
 
+    locals().update(switches.declarations())
     k1 = _slope("Trend in H", "k₁", "The yearly rise in H at the older ages, from the first year.")
     k2 = _slope("Extra trend when young", "k₂", "Added to k₁ for each year of age below the level.")
     k3 = _slope("Later change in trend", "k₃", "Added to the yearly rise after the break.")
@@ -93,21 +93,28 @@ class HiddenMortality(Separable, Switched):
         if self.data is None:
             return False
         about = self.data.about
-        return about.name == STEADY or Switches.declared().keys() <= about.settings.keys()
+        return about.name == switches.STEADY or set(switches.NAMES) <= about.settings.keys()
+
+    def settings(self) -> dict[str, Setting]:
+        return switches.offered(super().settings(), self.live)
+
+    def hidden(self) -> tuple[str, ...]:
+        """The switches that have no effect on this model, and so no control."""
+        return switches.unused(self)
 
     def estimable(self) -> dict[str, Number]:
-        return {k: v for k, v in super().estimable().items() if k not in Switches.declared()}
+        return {k: v for k, v in super().estimable().items() if k not in switches.NAMES}
 
     def _made_with(self) -> dict[str, Any]:
-        settings = self.data.about.settings
+        settings, declared = self.data.about.settings, self.declared()
         return {
-            name: one.clean(self, settings.get(name, one.default))
-            for name, one in Switches.declared().items()
+            name: declared[name].clean(self, settings.get(name, declared[name].default))
+            for name in switches.NAMES
         }
 
     def set(self, /, **values: Any) -> Self:
-        switches = Switches.declared()
-        asked = {k: switches[k].clean(self, v) for k, v in values.items() if k in switches}
+        declared = self.declared()
+        asked = {k: declared[k].clean(self, v) for k, v in values.items() if k in switches.NAMES}
         if asked and self.live and (wanted := self._made_with() | asked) != self._made_with():
             self.clone().set(**{k: v for k, v in values.items() if k not in asked})  # may refuse
             data = SimulatedStock(**wanted).at_age()
@@ -169,14 +176,14 @@ class HiddenMortality(Separable, Switched):
         return [self._mean_hidden(p), *super().trajectories(p)]
 
     def derive(self, p: Values) -> list[Output]:
-        one, doc = self._mean_hidden(p), f"In {self.last_year()}, at the ages of the mean F."
-        last = Output(one.name, one.label, one.values[:, -1], one.unit, doc, headline=True)
+        mean, doc = self._mean_hidden(p), f"In {self.last_year()}, at the ages of the mean F."
+        last = Output(mean.name, mean.label, mean.values[:, -1], mean.unit, doc, headline=True)
         return [last, *super().derive(p)]
 
     def tabulate(self, p: Values) -> dict[str, Table]:
         tables: Any = super().tabulate(p)
-        one, hidden = self._mean_hidden(p), self.extra_mortality(p)[0]
-        sheet = [*tables["sheet"], Output(one.name, one.label, one.values[0], one.unit)]
+        mean, hidden = self._mean_hidden(p), self.extra_mortality(p)[0]
+        sheet = [*tables["sheet"], Output(mean.name, mean.label, mean.values[0], mean.unit)]
         return {
             **tables,
             "sheet": sheet,
@@ -189,7 +196,10 @@ class HiddenMortality(Separable, Switched):
         return self.data, self.held(*self.estimated, "mean_f_from", "mean_f_to")
 
     def test(self, progress: Progress = unwatched) -> RatioTest:
-        """Fit without H and with it, and compare the two. The model does not move."""
+        """Fit without H and with it, and compare the two. The model does not move.
+
+        `progress` is called with the share of the work that is done.
+        """
         return self.cached("test", self._question(), lambda: ratio_test(self, progress))
 
     def tested(self) -> RatioTest | None:
@@ -201,7 +211,8 @@ class HiddenMortality(Separable, Switched):
         return [*super().own_checks(intervals), self.test().check()]
 
     def assumptions(self) -> list[str]:
-        said = [*super().assumptions(), f"{BLIND} Projections keep the recent H."]
+        said = [*switches.notes(self, self.live), *super().assumptions()]
+        said.append(f"{BLIND} Projections keep the recent H.")
         if (used := self.shape()) != (self.break_year, self.level_age):
             said.append("To suit the data, H breaks after {} and is level from {}.".format(*used))
         if (self.assessed.natural(Values(self)) < 0).any():
