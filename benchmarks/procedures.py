@@ -11,12 +11,10 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from benchmarks.targets import report
-from explorer.advice.assessing import GROWTH_LIMITS, Refit
-from explorer.advice.loop import Outcome, simulate
-from explorer.advice.observing import Luck, Noise
-from explorer.advice.operating import long_lived
-from explorer.advice.procedures import Tuning
 from explorer.equations import Array
+from explorer.families.management.assessing import GROWTH_LIMITS, Refit
+from explorer.families.management.loop import Outcome, Tuning, simulate
+from explorer.families.management.operating import Deviates, Noise, long_lived
 
 RUNS, YEARS, SAMPLE, ROUNDS = 200, 20, 20, 3
 AGREEMENT = 0.01  # between the two estimates of each year's biomass
@@ -49,8 +47,11 @@ def scipy_fit(catch: Array, index: Array, start: Array) -> Array:
 
 def batched() -> Outcome:
     truth = long_lived()
-    luck, noise = Luck.draw(1, RUNS, YEARS, len(truth.catch)), Noise(process=0.08, index=0.2)
-    return simulate(truth, noise, luck, Refit(), Tuning().manager("hockey-stick"), YEARS)
+    deviates, noise = (
+        Deviates.draw(1, RUNS, YEARS, len(truth.catch)),
+        Noise(process=0.08, index=0.2),
+    )
+    return simulate(truth, noise, deviates, Refit(), Tuning().manager("hockey-stick"), YEARS)
 
 
 def looped(outcome: Outcome) -> Array:

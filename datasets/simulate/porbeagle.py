@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 
 from explorer.families.porbeagle.model import Porbeagle
-from explorer.families.porbeagle.samples import EDGES, catch_at_length
-from explorer.families.porbeagle.tag_equations import tag_returns
+from explorer.families.porbeagle.observations import EDGES, catch_at_length, tag_returns
 
 DATASETS = Path(__file__).parents[1]
 SEED = 1

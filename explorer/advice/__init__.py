@@ -1,1 +1,1 @@
-"""Projections, control rules and management procedures, against the `Stock` protocol."""
+"""Projections, risk and control rules, against the `Stock` protocol."""

@@ -2,17 +2,33 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
 
-from explorer.advice.recruitment import Luck
+from explorer.advice.recruitment import Variation
 from explorer.advice.rules import HockeyStick, Perceived, Rule
 from explorer.advice.stock import Present, Stock
 from explorer.equations import Array
 
 # From the start, the stock and last year's catch: this year's fishing, and the catch wanted.
 Policy = Callable[[Present, Stock, Array], tuple[Array, Array]]
+
+
+@runtime_checkable
+class Projectable(Protocol):
+    """A model that follows a stock's size, which can therefore be projected and managed."""
+
+    def present(self, p: Any) -> Present:
+        """The stock after its last catch, for the batch of parameter sets `p`."""
+
+
+@runtime_checkable
+class Recruiting(Protocol):
+    """A model that states the standard deviation of its log recruits."""
+
+    recruitment_sd: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +61,7 @@ def _by_rate(rate: Callable[[Present, Stock], Array]) -> Policy:
 
 
 def by_fishing(fishing: float) -> Policy:
+    """The same rate of `fishing` in every run and year."""
     return _by_rate(lambda _, stock: np.full_like(stock.biomass, fishing))
 
 
@@ -58,14 +75,17 @@ def unchanged() -> Policy:
     return _by_rate(lambda start, _: start.fishing[:, -1])
 
 
-def project(start: Present, policy: Policy, luck: Luck, years: int) -> Paths:
-    """A catch that cannot be taken is cut to what can, and marked as short."""
+def project(start: Present, policy: Policy, variation: Variation, years: int) -> Paths:
+    """Follow a `policy` from `start` for some `years`, under this `variation`.
+
+    A catch that cannot be taken is cut to what can, and marked as short.
+    """
     stock, last = start.stock, np.full(len(start.spawners), start.catch[-1])
     spawners, catch, fishing, short = [stock.spawners], [], [], []
     for year in range(years):
         rate, wanted = policy(start, stock, last)
         last = stock.catch_at(rate)
-        stock = luck.step(stock, rate, year)
+        stock = variation.step(stock, rate, year)
         spawners.append(stock.spawners)
         catch.append(last)
         fishing.append(rate)

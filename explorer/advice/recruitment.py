@@ -1,8 +1,8 @@
-"""The luck of future years: ICES (1999), 1993 meeting, section 4.3.
+"""Good and bad years to come: ICES (1999), 1993 meeting, section 4.3.
 
 Each kind turns one uniform number for each run and year into the stock's next step, so that every
-option can be tried on the same luck. The first number is for the year just ended, whose luck no
-data have yet shown.
+option can be tried on the same draws. The first number is for the year just ended, whose deviation
+no data have yet shown.
 """
 
 from dataclasses import dataclass, replace
@@ -17,9 +17,11 @@ from explorer.equations import Array
 _WIDTHS = np.geomspace(0.02, 5, 40)  # in ln(spawners)
 
 
-class Luck(Protocol):
+class Variation(Protocol):
+    """A source of good and bad years."""
+
     def arrive(self, stock: Any) -> Stock:
-        """The present stock, with the luck of the year just ended."""
+        """The present stock, with the deviation of the year just ended."""
 
     def step(self, stock: Any, fishing: Array, year: int) -> Stock:
         """The stock after this year of the projection, counted from 0."""
@@ -32,12 +34,14 @@ class Deviations:
     values: Array
 
     def arrive(self, stock: AgedStock | BiomassStock) -> Stock:
+        """The present stock, with the deviation of the year just ended."""
         factor = np.exp(self.values[:, 0])
         if isinstance(stock, BiomassStock):
             return replace(stock, biomass=stock.biomass * factor)
         return _with_youngest(stock, stock.numbers[..., 0].sum(axis=1) * factor)
 
     def step(self, stock: Stock, fishing: Array, year: int) -> Stock:
+        """The stock after this `year` of the projection, counted from 0."""
         return stock.step(fishing, self.values[:, year + 1])
 
 
@@ -64,7 +68,8 @@ class PastRecruits:
     width: float = np.inf
 
     def drawn(self, parents: Array, column: int) -> Array:
-        # In order of size, so that a lucky number is lucky whatever the stock.
+        """A past recruitment for each run's `parents`, by this `column` of `uniform`."""
+        # In order of size, so that a high draw is a good year whatever the stock.
         order = np.argsort(self.recruits, axis=1)
         weights = kernel(parents[:, None], self.spawners, self.width)
         reached = np.take_along_axis(weights, order, axis=1).cumsum(axis=1)
@@ -73,10 +78,12 @@ class PastRecruits:
         return self.recruits[rows, order[rows, place]]
 
     def arrive(self, stock: AgedStock) -> AgedStock:
+        """The present stock, with its youngest fish drawn afresh."""
         parents = (stock.earlier or (stock.spawners,))[-stock.biology.first_age :][0]
         return _with_youngest(stock, self.drawn(parents, 0))
 
     def step(self, stock: AgedStock, fishing: Array, year: int) -> Stock:
+        """The stock after this `year` of the projection, counted from 0."""
         return replace(stock, recruit=lambda parents: self.drawn(parents, year + 1)).step(fishing)
 
 

@@ -1,7 +1,7 @@
 """What a projection's runs come to: ICES (1999), 1993 meeting, sections 4.1 and 4.3."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,6 +32,7 @@ class Outcomes:
 
     @classmethod
     def of(cls, paths: Paths, limit: Array | float) -> "Outcomes":
+        """The outcomes of `paths`, with a `limit` that is a share of the unfished spawners."""
         under = below(paths, limit)[:, 1:]
         return cls(
             np.asarray(under.any(axis=1), float),
@@ -44,7 +45,8 @@ class Outcomes:
 
     @classmethod
     def joined(cls, parts: Sequence["Outcomes"]) -> "Outcomes":
-        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+        """The runs of all the `parts`, in order."""
+        return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
 
 
 def below(paths: Paths, limit: Array | float) -> NDArray[np.bool_]:

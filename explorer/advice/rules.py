@@ -12,7 +12,7 @@ import numpy as np
 
 from explorer.equations import Array
 
-Number = float | Array
+PerRun = float | Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,10 +29,13 @@ class Perceived:
 
     @property
     def early(self) -> Array:
+        """The biomass as it was believed before this year's survey."""
         return self.biomass if self.forecast is None else self.forecast
 
 
 class Rule(Protocol):
+    """A harvest control rule."""
+
     def quota(self, seen: Perceived) -> Array:
         """The year's final quota for each run, never below zero."""
 
@@ -41,9 +44,10 @@ class Rule(Protocol):
 class ConstantCatch:
     """The same quota whatever the stock does."""
 
-    catch: Number
+    catch: PerRun
 
     def quota(self, seen: Perceived) -> Array:
+        """Q = `catch`."""
         return self.catch * np.ones_like(seen.biomass)
 
 
@@ -51,9 +55,10 @@ class ConstantCatch:
 class ConstantF:
     """The same share of the estimated biomass each year."""
 
-    fishing: Number
+    fishing: PerRun
 
     def quota(self, seen: Perceived) -> Array:
+        """Q = F B."""
         return self.fishing * seen.biomass
 
 
@@ -65,11 +70,11 @@ class HockeyStick:
     lapse below the trigger if `lapse` is set, and after a closure, from which no share leads back.
     """
 
-    fishing: Number
-    trigger: Number
-    limit: Number = 0.0
-    rise: Number = np.inf
-    fall: Number = 1.0
+    fishing: PerRun
+    trigger: PerRun
+    limit: PerRun = 0.0
+    rise: PerRun = np.inf
+    fall: PerRun = 1.0
     lapse: bool = False
 
     def target(self, biomass: Array) -> Array:
@@ -79,6 +84,7 @@ class HockeyStick:
 
     @np.errstate(over="ignore", invalid="ignore")
     def quota(self, seen: Perceived) -> Array:
+        """Q = F(B) B, within the limits on change."""
         wanted, last = self.target(seen.biomass) * seen.biomass, seen.last_catch
         bound = (last > 0) & ~(self.lapse & (seen.biomass < self.trigger))
         limited = np.clip(wanted, (1 - self.fall) * last, (1 + self.rise) * last)
@@ -93,14 +99,16 @@ class Anchovy:
     it. Neither quota is more than the share `fall` below last year's catch.
     """
 
-    share: Number
+    share: PerRun
     taken: float = 0.7
     fall: float = 0.25
 
     def opening(self, seen: Perceived) -> Array:
+        """The quota set before the survey."""
         return np.maximum(self.share * seen.early, (1 - self.fall) * seen.last_catch)
 
     def quota(self, seen: Perceived) -> Array:
+        """The quota as revised after the survey."""
         floor = np.maximum(self.taken * self.opening(seen), (1 - self.fall) * seen.last_catch)
         return np.maximum(self.share * seen.biomass, floor)
 
@@ -113,11 +121,13 @@ class Capelin:
     survey, which can therefore only add to it.
     """
 
-    escapement: Number
+    escapement: PerRun
     caution: float = 0.3
 
     def opening(self, seen: Perceived) -> Array:
+        """The quota set before the survey."""
         return (1 - self.caution) * np.maximum(seen.early - self.escapement, 0.0)
 
     def quota(self, seen: Perceived) -> Array:
+        """The quota as revised after the survey."""
         return np.maximum(seen.biomass - self.escapement, self.opening(seen))

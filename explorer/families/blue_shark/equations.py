@@ -11,6 +11,9 @@ import numpy as np
 
 from explorer.equations import Array, cohort
 
+SEXES = ("female", "male")
+AGES = tuple(range(17))  # the last is a plus group
+SURVIVAL = (0.76, 0.82, 0.84, 0.86, 0.87, 0.88, 0.89, 0.89, *[0.90] * 4, *[0.91] * 4)  # from age 1
 AGE_IN_QUARTER = (0.5, 0.75, 0.0, 0.25)  # the part of a year since the last birthday
 
 PupSurvival = Callable[[Array, Array, Array], Array]
@@ -24,6 +27,23 @@ def beverton_holt(sparse: Array, unfished: Array, crowding: Array) -> Array:
 def ricker(sparse: Array, unfished: Array, crowding: Array) -> Array:
     """s (s0/s)^(P/P0), with the same two ends as `beverton_holt`."""
     return sparse * (unfished / sparse) ** crowding
+
+
+@dataclass(frozen=True, eq=False)
+class Sex:
+    """One sex by age, shaped (batch, age). `length` (cm) and `maturity` are at pupping.
+
+    `weight` (kg) has an array for each quarter.
+    """
+
+    length: Array
+    weight: tuple[Array, ...]
+    maturity: Array
+
+    @property
+    def pupping_weight(self) -> Array:
+        """The weight at mid-year, when every fish has just had its birthday."""
+        return self.weight[AGE_IN_QUARTER.index(0.0)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +61,25 @@ class Life:
     mature_weight: Array
     weight: tuple[Array, ...]
     selectivity: tuple[Array, ...]
+
+    @classmethod
+    def of(
+        cls, female: Sex, male: Sex, survival: Array, fecundity: Array, gears: tuple[Array, ...]
+    ) -> "Life":
+        """The average of the sexes. `fecundity` is a mother's pups per year, at each age."""
+
+        def average(of_females: Array, of_males: Array | float) -> Array:
+            return ((of_females + of_males) / 2)[:, None]
+
+        mothers = np.pad(female.maturity[:, :-1], ((0, 0), (1, 0)))  # pregnancy lasts a year
+        return cls(
+            survival[:, None],
+            average(mothers * fecundity, 0.0),
+            average(female.maturity, male.maturity),
+            average(female.maturity * female.pupping_weight, male.maturity * male.pupping_weight),
+            tuple(map(average, female.weight, male.weight)),
+            tuple(gear[:, None] for gear in gears),
+        )
 
     def per_recruit(self) -> Array:
         """Unfished numbers just after pupping, per fish of age 1, with a plus group."""

@@ -1,10 +1,9 @@
 """Plots of the blue shark's catch rates, its status, and where the probability lies."""
 
-from typing import Any
-
 import numpy as np
 
-from explorer.core.plots import registry
+from explorer.core.plots.registry import PLOTS
+from explorer.families.blue_shark.data import CatchRate
 from explorer.families.blue_shark.model import BlueShark
 from explorer.plotting.figure import (
     FAINT,
@@ -23,27 +22,28 @@ from explorer.plotting.figure import (
 _MILLION = 1e6
 
 
-def _look(series: Any) -> tuple[str, str]:
+def _look(series: CatchRate) -> tuple[str, str]:
     """A series keeps its colour and marker whichever others are switched off."""
     return series_colour(series.number - 1), series_marker(series.number - 1)
 
 
-def _label(series: Any, among: int) -> str:
+def _label(series: CatchRate, among: int) -> str:
     """Six names would crowd the plot out; the ticks beside it give them in the same order."""
-    return str(series.name) if among <= 3 else f"CPUE {series.number}"
+    return series.name if among <= 3 else f"CPUE {series.number}"
 
 
 def catch_rates(scene: Scene) -> Figure:
     """Each series over its own virgin level, so that they can all be set against one line."""
-    model, record = scene.model, scene.model.record()
+    model: BlueShark = scene.model
+    record = model.record()
     layers, lines = [], {}
-    for one in record.series:
-        (colour, marker), track = _look(one), f"predicted_{one.number}"
-        predicted, label = model.column(track), _label(one, len(record.series))
-        level = predicted[0] if np.isfinite(predicted[0]) else one.values.mean()
-        points = record.years[one.rows], one.values / level
+    for series in record.series:
+        (colour, marker), track = _look(series), f"predicted_{series.number}"
+        predicted, label = model.column(track), _label(series, len(record.series))
+        level = predicted[0] if np.isfinite(predicted[0]) else series.values.mean()
+        points = record.years[series.rows], series.values / level
         layers.append(Layer("points", *points, colour, label, size=6, marker=marker))
-        lines[one.fleet * (model.gear == "selective")] = predicted / level, track, level
+        lines[series.fleet if model.gear == "selective" else 0] = predicted / level, track, level
     for fleet, (line, track, level) in sorted(lines.items()):
         label = "Model, anglers" if fleet else "Model"
         layers.append(
@@ -60,10 +60,12 @@ def catch_rates(scene: Scene) -> Figure:
 
 
 def trends(scene: Scene) -> Figure:
-    record, layers = scene.model.record(), []
-    for one in record.series:
-        (colour, marker), label = _look(one), _label(one, len(record.series))
-        points = record.years[one.rows], one.values / one.values.mean()
+    """Each catch rate over its own mean, with no model."""
+    model: BlueShark = scene.model
+    record, layers = model.record(), []
+    for series in record.series:
+        (colour, marker), label = _look(series), _label(series, len(record.series))
+        points = record.years[series.rows], series.values / series.values.mean()
         layers += [
             Layer("line", *points, colour, size=1.3),
             Layer("points", *points, colour, label, size=6, marker=marker),
@@ -72,18 +74,22 @@ def trends(scene: Scene) -> Figure:
 
 
 def residuals(scene: Scene) -> Figure:
-    model, record = scene.model, scene.model.record()
+    """Each catch rate's log residuals."""
+    model: BlueShark = scene.model
+    record = model.record()
     dated = model.data.arrays["year"]
     layers = [Layer("line", dated[[0, -1]], [0, 0], GUIDE, size=1)]
-    for one in record.series:
-        (colour, marker), label = _look(one), _label(one, len(record.series))
-        points = record.years[one.rows], model.column(f"residual_{one.number}")[one.rows]
+    for series in record.series:
+        (colour, marker), label = _look(series), _label(series, len(record.series))
+        points = record.years[series.rows], model.column(f"residual_{series.number}")[series.rows]
         layers.append(Layer("points", *points, colour, label, size=6, marker=marker))
     return Figure("Residuals", "Year", "ln(observed / predicted)", layers, years=True)
 
 
 def fish_left(scene: Scene) -> Figure:
-    model, years = scene.model, scene.model.record().years
+    """Numbers and mature biomass, as shares of the virgin stock's."""
+    model: BlueShark = scene.model
+    years = model.record().years
     mature = model.column("mature_biomass") / model.virgin_biomass
     layers = [
         Layer("line", years, mature, SERIES[0], "Mature biomass", True, 1.5),
@@ -94,7 +100,9 @@ def fish_left(scene: Scene) -> Figure:
 
 
 def catches(scene: Scene) -> Figure:
-    model, record = scene.model, scene.model.record()
+    """The recorded and the estimated catches."""
+    model: BlueShark = scene.model
+    record = model.record()
     longline, early = model.column("longline_catch") / _MILLION, record.unrecorded[:, 0]
     anglers = model.column("recreational_catch") / _MILLION
     layers = [
@@ -106,8 +114,10 @@ def catches(scene: Scene) -> Figure:
 
 
 def peak_and_weight(scene: Scene) -> Figure:
-    sizes, height, probability = scene.model.weight_by_size()
-    here = [scene.model.virgin_biomass] * 2
+    """The posterior's height along B₀, beside its probability per doubling."""
+    model: BlueShark = scene.model
+    sizes, height, probability = model.weight_by_size()
+    here = [model.virgin_biomass] * 2
     return Figure(
         "The posterior along B₀, the others held",
         "Virgin mature biomass B₀ (kg)",
@@ -124,7 +134,9 @@ def peak_and_weight(scene: Scene) -> Figure:
 
 
 def schedules(scene: Scene) -> Figure:
-    by_age = {one.name: one.values for one in scene.model.columns()["by_age"]}
+    """Maturity and selectivity at each age."""
+    model: BlueShark = scene.model
+    by_age = {column.name: column.values for column in model.columns()["by_age"]}
     shown = {
         "female_mature": "Females mature",
         "male_mature": "Males mature",
@@ -138,7 +150,7 @@ def schedules(scene: Scene) -> Figure:
     return Figure("Maturity and selectivity", "Age (years)", "Share", layers)
 
 
-registry.PLOTS.add(
+PLOTS.add(
     BlueShark,
     Plots(
         catch_rates,

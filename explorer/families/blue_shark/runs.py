@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any
 
+from explorer.core.model import Model
 from explorer.core.parameters import Columns
 
 FIRST_YEAR = 1960  # not printed: inferred from table 7
@@ -17,20 +18,25 @@ _ALONE = tuple((number,) for number in _ALL)
 
 @dataclass(frozen=True)
 class Run:
+    """One printed run: its table, and the numbers of the catch rates that it fits."""
+
     table: int
     series: tuple[int, ...]
 
     @property
     def key(self) -> str:
+        """Its name as a preset, such as "table-7-1-3"."""
         return f"table-{self.table}" + "".join(f"-{n}" for n in self.series if self.series != _ALL)
 
     @property
     def title(self) -> str:
+        """Its words in the menu."""
         series = "all series" if self.series == _ALL else f"CPUE {'+'.join(map(str, self.series))}"
-        return f"Table {self.table}, {series}" + " (approximate)" * (self.table != 7)
+        return f"Table {self.table}, {series}" + ("" if self.table == 7 else " (approximate)")
 
     @property
     def settings(self) -> dict[str, Any]:
+        """The choices that set the model up as the paper did."""
         return {
             "indices": self.series,
             "gear": "unselective" if self.table == 7 else "selective",
@@ -46,14 +52,15 @@ RUNS = MappingProxyType(
 )
 
 
-def offered(model: Any) -> Mapping[str, str]:
+def offered(model: Model) -> Mapping[str, str]:
     """Other data have no printed runs."""
     if model.data.about.name != DATASET:
         return {"own": "Your own"}
     return {key: run.title for key, run in RUNS.items()}
 
 
-def settings(_model: Any, key: str) -> Mapping[str, Any]:
+def settings(_model: Model, key: str) -> Mapping[str, Any]:
+    """What the preset `key` sets."""
     return RUNS[key].settings if key in RUNS else {}
 
 

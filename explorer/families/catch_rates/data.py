@@ -59,6 +59,7 @@ def _rules(draft: Draft) -> None:
 
 
 def catch_rates(values: Mapping[str, Values]) -> Values:
+    """Each record's catch rate: as given in `values`, or else its catch over its effort."""
     return values["cpue"] if "cpue" in values else values["catch"] / values["effort"]
 
 

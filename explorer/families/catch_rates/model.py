@@ -6,17 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from explorer.core.model import Model, Values
+from explorer.core.model import Model, SlowWork, Values
 from explorer.core.parameters import Choice, Columns, Number, Options
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
 from explorer.data.recognising.roles import counted
+from explorer.equations import Array
 from explorer.families.catch_rates import tables
 from explorer.families.catch_rates.data import CATCH_RATES, VESSEL
 from explorer.families.catch_rates.records import Standardised, sets_of_own_vessel, standardise
 from explorer.inference.checks import Check
 from explorer.inference.design import Term
 from explorer.inference.glm import term_name
+from explorer.inference.problem import Progress
 from explorer.inference.words import listed
 
 _USUAL_SETS = 11  # Gibson and Campana (2005) kept the vessels with over 10
@@ -24,13 +26,17 @@ _FITS_KEPT = 12
 _MANY_RECORDS = 5000
 
 
-def _pairs(model: Any) -> dict[str, Term]:
+def _pairs(model: Model) -> dict[str, Term]:
     return {":".join(pair): pair for pair in combinations(("year", *model.value("factors")), 2)}
 
 
-def _interactions(model: Any) -> Options:
+def _interactions(model: Model) -> Options:
     pairs = {key: term_name(pair) for key, pair in _pairs(model).items()}
     return {"none": "None", **pairs, **({"all": "Every pair"} if len(pairs) > 1 else {})}
+
+
+def _fit_glm(model: "StandardisedCpue", progress: Progress) -> None:
+    model.variables()
 
 
 class StandardisedCpue(Model):
@@ -85,9 +91,10 @@ class StandardisedCpue(Model):
     )
 
     def vessel(self) -> str | None:
+        """The factor that names the vessels, if there is one."""
         return next(filter(VESSEL.recognises, self.data.columns["factor"]), None)
 
-    def _own_sets(self) -> Any:
+    def _own_sets(self) -> Array:
         data = self.data
         return self.cached("own sets", (data,), lambda: sets_of_own_vessel(data, self.vessel()))
 
@@ -95,7 +102,9 @@ class StandardisedCpue(Model):
         return {} if (self._own_sets() >= _USUAL_SETS).mean() > 0.75 else {"min_sets": 1}
 
     def hidden(self) -> list[str]:
-        return ["min_sets"] * (self.vessel() is None) + ["zeros"] * (not self.standardised().zeros)
+        """The controls that these records give nothing to act on."""
+        used = {"min_sets": self.vessel() is not None, "zeros": self.standardised().zeros}
+        return [name for name in used if not used[name]]
 
     def _question(self, least: float) -> tuple[Any, ...]:
         """All that the GLM depends on. Minimums that keep the same vessels ask the same."""
@@ -108,6 +117,7 @@ class StandardisedCpue(Model):
         return dict(self._memo.get("fits", ((), {}))[1])
 
     def standardised(self, least: float | None = None) -> Standardised:
+        """The GLM of the vessels with at `least` so many sets: by default, `min_sets`."""
         least = self.min_sets if least is None else least
         question, fits = self._question(least), self._fits()
         if question not in fits:
@@ -115,9 +125,11 @@ class StandardisedCpue(Model):
             self._memo["fits"] = (), dict(list(fits.items())[-_FITS_KEPT:])
         return fits[question]
 
-    def laborious(self) -> bool:
+    def slow_work(self, output: str = "quantities") -> SlowWork | None:
+        if output != "quantities":
+            return None
         large = len(self._own_sets()) > _MANY_RECORDS or self.value("interactions") != "none"
-        return large and self._question(self.min_sets) not in self._fits()
+        return _fit_glm if large and self._question(self.min_sets) not in self._fits() else None
 
     @property
     def index(self) -> pd.DataFrame:
@@ -125,6 +137,7 @@ class StandardisedCpue(Model):
         return self.sheet[["year", "index"]]
 
     def rate_unit(self) -> str:
+        """The unit of the catch rates, or '' if the data give none."""
         units = self.data.units
         if "cpue" in units:
             return str(units["cpue"])

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import gammaincinv
 
-from explorer.core.plots import registry
+from explorer.core.plots.registry import PLOTS
 from explorer.families.catch_rates.data import catch_rates
 from explorer.families.catch_rates.model import StandardisedCpue
 from explorer.families.catch_rates.tables import residuals
@@ -27,7 +27,8 @@ _MOST_POINTS = 1500
 
 
 def index(scene: Scene) -> Figure:
-    model = scene.model
+    """The standardised index with its interval, against the raw means."""
+    model: StandardisedCpue = scene.model
     year, raw, values, low, high = map(model.column, ("year", "raw_mean", "index", "low", "high"))
     true = model.data.about.true_series.get("index", {}) if scene.revealed else {}
     left_out = ", ".join(map(term_name, model.standardised().glm.left_out))
@@ -39,21 +40,23 @@ def index(scene: Scene) -> Figure:
             Layer("band", year, low, MODEL, f"{model.confidence:g}%", alpha=0.18, z=high),
             Layer("line", year, values, MODEL, "Standardised"),
             Layer("points", year, raw, OBSERVED, "Raw mean", size=8),
-            Layer("line", list(true), list(true.values()), TRUTH, "Truth" * bool(true), True, 2),
+            Layer("line", list(true), list(true.values()), TRUTH, "Truth" if true else "", True, 2),
         ],
         years=True,
-        note=f"Not corrected for {left_out}: see the notes." * bool(left_out),
+        note=f"Not corrected for {left_out}: see the notes." if left_out else "",
     )
 
 
 def effects(scene: Scene) -> Figure:
-    table = {one.name: np.asarray(one.values) for one in scene.model.columns()["effects"]}
+    """The effect of each level of each factor."""
+    model: StandardisedCpue = scene.model
+    table = {column.name: np.asarray(column.values) for column in model.columns()["effects"]}
     factors = list(dict.fromkeys(table["factor"].tolist()))
     layers, ticks, start = [], {}, 0
     for position, name in enumerate(factors[1:] or factors):
         rows, colour = table["factor"] == name, series_colour(position)
         x = start + np.arange(rows.sum())
-        ends = np.column_stack([table["low"][rows], table["high"][rows], x * np.nan])
+        ends = np.column_stack([table["low"][rows], table["high"][rows], np.full(len(x), np.nan)])
         layers += [
             Layer("line", x.repeat(3), ends.ravel(), colour, size=1.5),
             Layer("points", x, table["effect"][rows], colour, size=7),
@@ -70,12 +73,14 @@ def effects(scene: Scene) -> Figure:
 
 
 def scatter(scene: Scene) -> Figure:
-    found = scene.model.standardised()
+    """Deviance residuals against fitted catch rates."""
+    model: StandardisedCpue = scene.model
+    found = model.standardised()
     step = math.ceil(len(found.glm.fitted) / _MOST_POINTS)
-    fitted, scaled = found.glm.fitted[::step], residuals(found, scene.model.data)[::step]
+    fitted, scaled = found.glm.fitted[::step], residuals(found, model.data)[::step]
     return Figure(
-        "Residuals" + f", one set in {step}" * (step > 1),
-        with_unit("Fitted catch rate", scene.model.rate_unit()),
+        f"Residuals, one set in {step}" if step > 1 else "Residuals",
+        with_unit("Fitted catch rate", model.rate_unit()),
         "Deviance residual",
         [
             Layer("points", fitted, scaled, OBSERVED, size=4, alpha=0.35),
@@ -87,8 +92,10 @@ def scatter(scene: Scene) -> Figure:
 
 
 def quantiles(scene: Scene) -> Figure:
-    found = scene.model.standardised()
-    ratios = catch_rates(scene.model.data.arrays)[found.used] / found.glm.fitted
+    """The scatter's quantiles against those of the fitted gamma."""
+    model: StandardisedCpue = scene.model
+    found = model.standardised()
+    ratios = catch_rates(model.data.arrays)[found.used] / found.glm.fitted
     count, dispersion = min(len(ratios), 200), max(found.glm.dispersion, 1e-9)
     shares = (np.arange(count) + 0.5) / count
     expected = gammaincinv(1 / dispersion, shares) * dispersion
@@ -103,7 +110,4 @@ def quantiles(scene: Scene) -> Figure:
     )
 
 
-PLOTS = Plots(index, {"Residuals": (scatter, quantiles)}, side=effects)
-
-
-registry.PLOTS.add(StandardisedCpue, PLOTS)
+PLOTS.add(StandardisedCpue, Plots(index, {"Residuals": (scatter, quantiles)}, side=effects))

@@ -44,6 +44,7 @@ def sets_of_own_vessel(data: Data, vessel: str | None) -> Array:
 def standardise(
     data: Data, kept: Mask, factors: Sequence[str], interactions: Sequence[Term]
 ) -> Standardised:
+    """Fit a gamma GLM of year and `factors` to the `kept` records that have a catch."""
     rates, years = catch_rates(data.arrays), data.arrays["year"]
     used = kept & (rates > 0)
     if len(np.unique(years[used])) < 2:

@@ -29,6 +29,7 @@ def _words(data: Data, factor: str, codes: Iterable[float]) -> list[str]:
 
 
 def index(found: Standardised, with_zeros: bool, level: float, unit: str) -> list[Output]:
+    """Each year's raw mean and index, with intervals at `level` percent."""
     values, errors = found.index(with_zeros)
     return [
         Output("year", "Year", found.glm.levels.astype(int), exact=True),
@@ -42,6 +43,7 @@ def index(found: Standardised, with_zeros: bool, level: float, unit: str) -> lis
 
 
 def deviance(found: Standardised) -> list[Output]:
+    """The analysis of deviance, as the terms are added in turn."""
     steps = found.glm.steps
     left = np.array([step.deviance for step in steps])
     terms = [f"+ {term_name(step.term)}" if step.term else "One mean" for step in steps]
@@ -56,10 +58,11 @@ def deviance(found: Standardised) -> list[Output]:
 
 
 def effects(found: Standardised, data: Data, level: float) -> list[Output]:
+    """The effect of each level of each factor, with intervals at `level` percent."""
     every = found.glm.effects
-    ratios = np.concatenate([one.ratios for one in every.values()])
-    errors = np.concatenate([one.log_errors for one in every.values()])
-    levels = [word for name, one in every.items() for word in _words(data, name, one.levels)]
+    ratios = np.concatenate([effect.ratios for effect in every.values()])
+    errors = np.concatenate([effect.log_errors for effect in every.values()])
+    levels = [word for name, effect in every.items() for word in _words(data, name, effect.levels)]
     return [
         Output("factor", "Factor", [k for k, v in every.items() for _ in v.levels], exact=True),
         Output("level", "Level", levels, exact=True),
@@ -76,6 +79,7 @@ def residuals(found: Standardised, data: Data) -> Array:
 
 
 def sets(found: Standardised, data: Data, unit: str) -> list[Output]:
+    """Every record, with its fitted value and residual."""
     fitted, scaled = np.full((2, len(found.used)), np.nan)
     fitted[found.used], scaled[found.used] = found.glm.fitted, residuals(found, data)
     return [

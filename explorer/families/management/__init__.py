@@ -1,8 +1,7 @@
 """Management procedures, and the quota game."""
 
-from explorer.families.management import game_plots, plots, study_plots
+from explorer.families.management import plots
 from explorer.families.management.game import QuotaGame
-from explorer.families.management.procedures import ManagementProcedures
-from explorer.families.management.study import Procedures
+from explorer.families.management.procedures import ManagementProcedures, Procedures
 
 __all__ = ["ManagementProcedures", "QuotaGame", "Procedures"]

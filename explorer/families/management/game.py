@@ -1,32 +1,29 @@
 """The quota game: manage a hidden stock by hand, and then see how a rule would have done."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from explorer.advice.assessing import FALLBACK, Refit
-from explorer.advice.loop import Outcome, compare, simulate
-from explorer.advice.observing import Luck, Noise, log_error
-from explorer.advice.operating import PAST_YEARS, OperatingModel, long_lived
-from explorer.advice.procedures import RULES, Tuning
+from explorer.advice.observing import log_error
 from explorer.core.model import Model, Values
 from explorer.core.parameters import Choice, Decisions, Move, Number, Turn
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
-from explorer.families.management.position import (
-    LIMIT,
-    PENALTY,
-    RIVAL,
-    YEARS,
-    YOU,
-    Ending,
-    Position,
-    news,
-    position_of,
-    verdict,
+from explorer.equations import Array
+from explorer.families.management.assessing import FALLBACK, Estimate, Record, Refit
+from explorer.families.management.loop import RULES, Outcome, Paths, Tuning, compare, simulate
+from explorer.families.management.operating import (
+    PAST_YEARS,
+    Deviates,
+    Noise,
+    OperatingModel,
+    long_lived,
 )
 from explorer.families.management.trial import SOURCE
+from explorer.inference.words import rough
 
+YEARS, LIMIT, PENALTY = 12, 0.2, 10
+RIVAL, YOU = "hockey-stick", "you"
 _RIVALS = (RIVAL, "constant-f", "constant-catch")
 _STOCKS = 9999
 _FLEET_CV = 0.15  # of fishing from year to year, before the player takes over
@@ -39,6 +36,76 @@ _SCORE = (
     "Your catch, plus what you added to the stock or less what you took from it, as a percentage "
     f"of {YEARS} years of MSY. Each year below {LIMIT:.0%} of the unfished stock costs {PENALTY}."
 )
+
+
+@dataclass(frozen=True, eq=False)
+class Position:
+    """All that the player may know. Series run from the first year to this one."""
+
+    years: Array
+    catch: Array
+    quotas: Array
+    index: Array
+    fitted: Array  # the latest assessment's biomass
+    estimate: Estimate
+
+    @property
+    def fit(self) -> Array:
+        """r, K and q; NaN if no assessment has yet been accepted."""
+        assert self.estimate.fit is not None
+        return np.asarray(self.estimate.fit[0])
+
+
+@dataclass(frozen=True, eq=False)
+class Ending:
+    """The truth, and what the player and each rule made of the same random draws."""
+
+    truth: OperatingModel
+    paths: dict[str, Paths]
+
+    def score(self, name: str) -> float:
+        """The points of the manager `name`: `YOU`, or a rule."""
+        paths = self.paths[name]
+        made = paths.catch.sum() + paths.biomass[-1, 0] - paths.biomass[0, 0]
+        return float(100 * made / (YEARS * self.truth.msy) - PENALTY * paths.years_below(LIMIT)[0])
+
+
+def position_of(record: Record, estimate: Estimate, played: list[float]) -> Position:
+    """What the player knows, from the `record`, its `estimate` and the quotas `played`."""
+    assert estimate.fit is not None
+    count, (r, K, _) = len(record.index), estimate.fit.T
+    fitted = Refit().biomass(r, K, record.catch)[:, 0]
+    fitted = np.append(np.where(fitted > 0, fitted, np.nan)[:-1], estimate.biomass)
+    quotas = np.concatenate([np.full(count - len(played) - 1, np.nan), played, [np.nan]])
+    catch = np.append(record.catch, np.nan)
+    return Position(np.arange(1.0, count + 1), catch, quotas, record.index[:, 0], fitted, estimate)
+
+
+def news(now: Position) -> str:
+    """What happened in the year just fished, in words."""
+    catch, quota, change = now.catch[-2], now.quotas[-2], now.index[-1] / now.index[-2] - 1
+    landed = f"The fleet landed {rough(catch)} t"
+    landed += ", far short of its quota." if catch < 0.6 * quota else "."
+    survey = f"The new survey is {'up' if change > 0 else 'down'} {abs(change):.0%}."
+    if now.estimate.failed[0]:
+        survey += " The assessment failed, so the estimate rests on the survey alone."
+    return f"{landed} {survey} Is that the stock, or noise?"
+
+
+def verdict(ending: Ending) -> tuple[str, str]:
+    """A heading that says who won, and a line about the player's stock."""
+    yours, rival = round(ending.score(YOU)), round(ending.score(RIVAL))
+    low = int(ending.paths[YOU].years_below(LIMIT)[0])
+    heading = (
+        "You beat the rule" if yours > rival else "A draw" if yours == rival else "The rule wins"
+    )
+    safety = (
+        f"was below the red line in {low} of {YEARS} years" if low else "never crossed the red line"
+    )
+    return (
+        f"{heading}: {yours} to {rival}" if yours >= rival else f"{heading}: {rival} to {yours}",
+        f"Your stock {safety}. A hockey-stick rule had the same luck and the same assessment.",
+    )
 
 
 class QuotaGame(Model):
@@ -91,17 +158,19 @@ class QuotaGame(Model):
 
     @property
     def played(self) -> list[float]:
+        """The quotas of the years fished so far, in tonnes."""
         return [float(quota) for quota in self.quotas.split()]
 
     @property
     def over(self) -> bool:
+        """Whether the last year has been fished."""
         return len(self.played) == YEARS
 
     def hidden(self) -> tuple[str, ...]:
         """The stock is chosen before the first turn, and there is no quota after the last."""
-        return ("seed", "difficulty", *["quota"] * self.over) if self.played else ()
+        return ("seed", "difficulty", *(["quota"] if self.over else [])) if self.played else ()
 
-    def _world(self) -> tuple[OperatingModel, Noise, Luck]:
+    def _world(self) -> tuple[OperatingModel, Noise, Deviates]:
         # Each difficulty has its own stocks, or a look at an easy game would give away a hard one.
         stream: list[int] = [self.value("seed"), list(_NOISE).index(self.difficulty)]
         random = np.random.default_rng(stream)
@@ -109,8 +178,8 @@ class QuotaGame(Model):
         noise, (fleet, nature) = _NOISE[self.difficulty], random.standard_normal((2, PAST_YEARS))
         shocks = np.array([log_error(_FLEET_CV, fleet), log_error(noise.process, nature)])
         truth = long_lived(r, 4 * msy / r, shocks)
-        luck = Luck.draw(int(random.integers(2**32)), 1, YEARS, PAST_YEARS)
-        return truth, noise, luck
+        deviates = Deviates.draw(int(random.integers(2**32)), 1, YEARS, PAST_YEARS)
+        return truth, noise, deviates
 
     def _game(self) -> tuple[object, ...]:
         return self.seed, self.difficulty, self.quotas
@@ -120,24 +189,26 @@ class QuotaGame(Model):
         return self.cached(
             "outcome",
             self._game(),
-            lambda: simulate(*self._world(), Refit(), lambda told: quotas[told.year], len(quotas)),
+            lambda: simulate(*self._world(), Refit(), lambda now: quotas[now.year], len(quotas)),
         )
 
     def position(self) -> Position:
+        """The catches, the survey and the assessment, as the player now knows them."""
         outcome = self._outcome()
         return position_of(outcome.record, outcome.estimate, self.played)
 
     def ending(self) -> Ending | None:
-        """Nothing, until the last year has been fished."""
+        """The truth and the rules' results, or None until the last year has been fished."""
 
         def reveal() -> Ending:
-            truth, noise, luck = self._world()
-            rivals = compare(truth, noise, luck, Refit(), Tuning(), _RIVALS)
+            truth, noise, deviates = self._world()
+            rivals = compare(truth, noise, deviates, Refit(), Tuning(), _RIVALS)
             return Ending(truth, {YOU: self._outcome().paths, **rivals})
 
         return self.cached("ending", self._game(), reveal) if self.over else None
 
     def turn(self) -> Turn:
+        """What the player is told now, and the moves on offer."""
         fresh = {"quotas": "", "quota": type(self).quota}
         again = Move("Start this stock again", "The same stock, and the same luck.", fresh)
         if ending := self.ending():

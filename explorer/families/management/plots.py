@@ -1,20 +1,28 @@
-"""Plots of a trial of control rules, for the live page and for the study."""
+"""Plots of a trial of control rules, for the live page and the study, and of the quota game."""
 
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
-from explorer.advice.procedures import RULES
 from explorer.advice.rules import Perceived
-from explorer.core.plots import registry
+from explorer.core.plots.registry import PLOTS
 from explorer.core.plottable import FIGURES, Figures
-from explorer.equations import Array
-from explorer.families.management.procedures import ManagementProcedures
+from explorer.equations import Array, production
+from explorer.families.management.assessing import FALLBACK
+from explorer.families.management.game import LIMIT, RIVAL, YEARS, YOU, QuotaGame
+from explorer.families.management.loop import RULES
+from explorer.families.management.operating import PAST_YEARS
+from explorer.families.management.procedures import ManagementProcedures, Procedures
 from explorer.families.management.trial import Trial, tuning
+from explorer.inference.words import rough
 from explorer.plotting.figure import (
     DANGER,
+    FAINT,
+    GUIDE,
     MODEL,
     OBSERVED,
+    SERIES,
     TRUTH,
     Figure,
     Layer,
@@ -25,8 +33,12 @@ from explorer.plotting.figure import (
     series_marker,
     with_unit,
 )
+from explorer.studies.findings import Findings, Offer, Run, Table
+from explorer.studies.tabs import OFFERS
 
 _WORMS = 3
+_RULE = SERIES[0]
+_SPAN = 0.0, PAST_YEARS + YEARS + 2.0
 
 
 def _worms(years: Array, paths: Array, colour: str) -> Layer:
@@ -37,6 +49,7 @@ def _worms(years: Array, paths: Array, colour: str) -> Layer:
 
 
 def spawners_of(trial: Trial, rule: str) -> Figure:
+    """The true spawning stock under one `rule`, against the limit."""
     years, depletion = trial.years, 100 * trial.paths[rule].depletion
     limit = Layer("line", years[[0, -1]], [100 * trial.limit] * 2, DANGER, "Limit", True, 1.5)
     layers = [*fan(years, depletion.T), _worms(years, depletion, OBSERVED), limit]
@@ -45,6 +58,7 @@ def spawners_of(trial: Trial, rule: str) -> Figure:
 
 
 def catches_of(trial: Trial, rule: str) -> Figure:
+    """The catches under one `rule`, against MSY."""
     years, catch = trial.years[:-1], trial.paths[rule].catch
     msy = Layer("line", years[[0, -1]], [trial.truth.msy] * 2, TRUTH, "MSY", True, 1.5)
     layers = [*fan(years, catch.T), _worms(years, catch, OBSERVED), msy]
@@ -52,6 +66,7 @@ def catches_of(trial: Trial, rule: str) -> Figure:
 
 
 def perception_of(trial: Trial, rule: str) -> Figure:
+    """The true and the estimated biomass, in the first run of one `rule`."""
     years, paths = trial.years, trial.paths[rule]
     layers = [
         Layer("line", years, paths.biomass[:, 0], TRUTH, "Truth"),
@@ -63,6 +78,7 @@ def perception_of(trial: Trial, rule: str) -> Figure:
 
 
 def errors_of(trial: Trial, rule: str) -> Figure:
+    """Estimated over true biomass, under one `rule`."""
     years, paths = trial.years, trial.paths[rule]
     # A run with no accepted assessment has no estimate. The table counts its failures.
     ratio = (paths.perceived / paths.biomass)[:, np.isfinite(paths.perceived).all(axis=0)]
@@ -78,7 +94,8 @@ def errors_of(trial: Trial, rule: str) -> Figure:
 
 
 def trade_off_of(trial: Trial, rule: str, against: str = "years_below") -> Figure:
-    columns = {one.name: one for one in trial.columns()}
+    """Each rule's mean catch `against` another score, with a ring round `rule`."""
+    columns = {column.name: column for column in trial.columns()}
     x, y, names = columns[against], columns["mean_catch"], list(trial.paths)
     layers = [
         Layer(
@@ -106,50 +123,55 @@ def trade_off_of(trial: Trial, rule: str, against: str = "years_below") -> Figur
 
 
 def spawners(scene: Scene) -> Figure:
-    return spawners_of(scene.model.trial(), scene.model.rule)
+    """The true spawning stock under the rule on show."""
+    model: ManagementProcedures = scene.model
+    return spawners_of(model.trial(), model.rule)
 
 
 def catches(scene: Scene) -> Figure:
-    return catches_of(scene.model.trial(), scene.model.rule)
+    """The catches under the rule on show."""
+    model: ManagementProcedures = scene.model
+    return catches_of(model.trial(), model.rule)
 
 
 def perception(scene: Scene) -> Figure:
-    return perception_of(scene.model.trial(), scene.model.rule)
+    """Truth and estimate in one run of the rule on show."""
+    model: ManagementProcedures = scene.model
+    return perception_of(model.trial(), model.rule)
 
 
 def errors(scene: Scene) -> Figure:
-    return errors_of(scene.model.trial(), scene.model.rule)
+    """Estimate over truth under the rule on show."""
+    model: ManagementProcedures = scene.model
+    return errors_of(model.trial(), model.rule)
 
 
 def risk(scene: Scene) -> Figure:
-    return trade_off_of(scene.model.trial(), scene.model.rule)
+    """Each rule's yield against its years below the limit."""
+    model: ManagementProcedures = scene.model
+    return trade_off_of(model.trial(), model.rule)
 
 
 def stability(scene: Scene) -> Figure:
-    return trade_off_of(scene.model.trial(), scene.model.rule, "variation")
+    """Each rule's yield against its yearly change in catch."""
+    model: ManagementProcedures = scene.model
+    return trade_off_of(model.trial(), model.rule, "variation")
 
 
 def control_rule(scene: Scene) -> Figure:
-    model, truth = scene.model, scene.model.truth()
+    """The quota that the rule on show sets at each estimated biomass."""
+    model: ManagementProcedures = scene.model
+    truth = model.truth()
     biomass = np.linspace(0, truth.stock.unfished_biomass[0], 101)
     rule = tuning(model).rule(model.rule, truth.msy, truth.b_msy)
     layers = [
         Layer("line", biomass[[0, -1]], [truth.msy] * 2, TRUTH, "MSY", True, 1.5),
-        Layer("line", biomass, rule.quota(Perceived(biomass, 0 * biomass)), MODEL, "Quota"),
+        Layer(
+            "line", biomass, rule.quota(Perceived(biomass, np.zeros_like(biomass))), MODEL, "Quota"
+        ),
     ]
     title = "The rule, before any limit on change"
     return Figure(title, "Estimated biomass (t)", "Quota (t)", layers)
-
-
-PLOTS = Plots(
-    spawners,
-    {
-        "Rule and catch": (control_rule, catches),
-        "Perception": (perception, errors),
-        "Stability": (stability,),
-    },
-    side=risk,
-)
 
 
 def _of_trial(trial: Trial) -> Figures:
@@ -166,7 +188,132 @@ def _of_trial(trial: Trial) -> Figures:
     }
 
 
+def findings(run: Run) -> Findings:
+    """The tabs and the summary of a finished trial."""
+    trial: Trial = run.result
+    rule = run.choose("Rule", RULES, run.study.model.parameters.get("rule", ""))
+    frame = pd.DataFrame({with_unit(c.label, c.unit): c.values for c in trial.columns()})
+    risk = f"Risk is the chance of passing below {trial.limit:.0%} of the unfished spawners."
+    fallback = FALLBACK if trial.refitted else ""
+    table = Table("Every rule on the same luck", frame, note=f"{risk} {fallback}")
+    shown = trial.table.to_dict("index")[rule]
+    return Findings(
+        {
+            "Trade-offs": [
+                trade_off_of(trial, rule),
+                trade_off_of(trial, rule, "variation"),
+            ],
+            "Table": [table],
+            "Stock and catch": [spawners_of(trial, rule), catches_of(trial, rule)],
+            "Perception": [perception_of(trial, rule), errors_of(trial, rule)],
+        },
+        f"{RULES[rule]}: a mean catch of {rough(shown['mean_catch'])} {trial.truth.unit}, changing "
+        f"by {shown['variation']:.0f}% a year, with a {shown['risk']:.0f}% chance of passing below "
+        "the limit. The futures are simulated.",
+        trial.covers,
+        trial.warnings,
+    )
+
+
+# Until the game is over, its plots are drawn from the player's position alone.
+
+
+def game_stock(scene: Scene) -> Figure:
+    """The survey and the assessment; and at the end, the true stock."""
+    model: QuotaGame = scene.model
+    now, ending = model.position(), model.ending()
+    (_, K, q), years, ends = now.fit, now.years, _SPAN
+    if np.isnan(q) and not ending:
+        survey = [Layer("points", years, now.index, OBSERVED, "Survey")]
+        note = "The assessment has failed: there is only the survey."
+        return Figure("What you know", "Year", "Survey index", survey, ends, years=True, note=note)
+    layers = [
+        Layer("points", years, now.index / q, OBSERVED, "Survey"),
+        Layer("line", years, now.fitted, MODEL, "Assessment"),
+    ]
+    if ending:
+        K = ending.truth.stock.unfished_biomass[0]
+        true = np.append(ending.truth.abundance[:-1], ending.paths[YOU].biomass)
+        layers += [
+            Layer("line", years, true, TRUTH, "Truth", size=3),
+            Layer(
+                "line",
+                years[PAST_YEARS:],
+                ending.paths[RIVAL].biomass[:, 0],
+                _RULE,
+                "Under the rule",
+                True,
+                2,
+            ),
+        ]
+    words = "Red line" if ending else "Red line, as estimated"
+    layers.append(Layer("line", np.array(ends), [LIMIT * K] * 2, DANGER, words, True, 1.5))
+    title = "What really happened" if ending else "What you know of this simulated stock"
+    return Figure(title, "Year", "Biomass (t)", layers, ends, years=True)
+
+
+def game_catches(scene: Scene) -> Figure:
+    """The catches before the player's, and the player's own."""
+    model: QuotaGame = scene.model
+    now, ending = model.position(), model.ending()
+    yours, past = np.isfinite(now.quotas), np.isnan(now.quotas) & np.isfinite(now.catch)
+    layers = [
+        Layer("bars", now.years[past], now.catch[past], FAINT, "Before you"),
+        Layer("bars", now.years[yours], now.catch[yours], MODEL, "Yours"),
+    ]
+    if ending:
+        rival = ending.paths[RIVAL].catch[:, 0]
+        layers += [
+            Layer("line", now.years[PAST_YEARS:-1], rival, _RULE, "The rule's", size=2),
+            Layer("line", np.array(_SPAN), [ending.truth.msy] * 2, TRUTH, "MSY", True, 1.5),
+        ]
+    else:
+        quota = np.array([model.quota])
+        layers.append(Layer("points", now.years[-1:], quota, MODEL, "This year's quota", size=11))
+    return Figure("Catches", "Year", "Catch (t)", layers, _SPAN, years=True)
+
+
+def outlook(scene: Scene) -> Figure:
+    """The assessment's view of this year's quota; and at the end, the scores."""
+    model: QuotaGame = scene.model
+    if board := model.scoreboard():
+        places, points = np.arange(len(board)), np.array(list(board.values()))
+        yours = np.array(list(board)) == "You"
+        layers = [
+            Layer("bars", places[~yours], points[~yours], _RULE),
+            Layer("bars", places[yours], points[yours], MODEL),
+        ]
+        ticks = {float(i): f"{name}: {board[name]:.0f}" for i, name in enumerate(board)}
+        ends = -0.6, len(board) - 0.4
+        return Figure("Scores, on the same luck", "Manager", "Points", layers, ends, x_ticks=ticks)
+    now, quota = model.position(), model.quota
+    (r, K, _), here = now.fit, now.estimate.biomass
+    biomass, surplus = np.linspace(0, K, 60), production.schaefer(here, r, K)
+    layers = [
+        Layer("line", biomass, production.schaefer(biomass, r, K), GUIDE, "What the stock adds"),
+        Layer("points", here, np.array([quota]), MODEL, "Your quota", size=11),
+    ]
+    fate = "shrink" if quota > surplus[0] else "grow"
+    title = f"If the assessment is right, this quota lets the stock {fate}"
+    title = title if np.isfinite(K) else "There is no assessment to lean on"
+    return Figure(title, "Estimated biomass (t)", "Tonnes per year", layers)
+
+
+PLOTS.add(
+    ManagementProcedures,
+    Plots(
+        spawners,
+        {
+            "Rule and catch": (control_rule, catches),
+            "Perception": (perception, errors),
+            "Stability": (stability,),
+        },
+        side=risk,
+    ),
+)
+PLOTS.add(
+    QuotaGame,
+    Plots(game_stock, {"Outlook": (outlook, "sheet")}, side=game_catches, first_tab="Outlook"),
+)
 FIGURES.add(Trial, _of_trial)
-
-
-registry.PLOTS.add(ManagementProcedures, PLOTS)
+OFFERS.add(Offer(Procedures, findings, hidden=Procedures.hidden), (60, "Procedures"))

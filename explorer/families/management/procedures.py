@@ -1,30 +1,38 @@
-"""Control rules tried on a simulated stock, quickly enough to follow a slider."""
+"""Control rules tried on a simulated stock as a slider moves, or on any stock as a study."""
 
 from dataclasses import replace
+from operator import attrgetter
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
-from explorer.advice import operating
-from explorer.advice.assessing import Shortcut
-from explorer.advice.loop import compare, simulate
-from explorer.advice.observing import Luck, Noise
-from explorer.advice.procedures import RULES
+from explorer.core.estimable import EstimableModel
+from explorer.core.indexed import IndexedStock
 from explorer.core.model import Model, Values
-from explorer.core.parameters import Mode
+from explorer.core.parameters import Mode, Number, Seed
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
-from explorer.families.management.trial import (
-    SOURCE,
-    Trial,
-    TrialSettings,
-    coverage,
-    scores,
-    share,
-    tuning,
+from explorer.core.study import Study
+from explorer.data import InputError
+from explorer.families.life_history.schedules import LifeHistory
+from explorer.families.management import settings
+from explorer.families.management.assessing import Assessor, Refit, Shortcut
+from explorer.families.management.loop import RULES, compare, simulate
+from explorer.families.management.operating import (
+    Deviates,
+    Noise,
+    OperatingModel,
+    long_lived,
+    maximum_yield,
+    short_lived,
 )
+from explorer.families.management.settings import share
+from explorer.families.management.trial import SOURCE, Trial, coverage, scores, tuning
+from explorer.families.vpa.assessed import Assessed
 from explorer.inference.optimiser import Rows
+from explorer.inference.problem import Progress, unwatched
+from explorer.studies.projection.projection import Projection, present_of
 
 RUNS = 200
 _SETS = 32  # of parameters in one batch, to bound memory
@@ -37,9 +45,11 @@ _TUNED_BY = {
 }
 _VARIED_BY = {"long-lived": "process_cv", "short-lived": "recruitment_cv"}
 SHORTCUT = "assessment error, by the shortcut, with MSY and its biomass taken as known"
+MOST_REFITS = 250_000
+_REFIT = "survey noise, and the errors of a Schaefer model refitted to it each year"
 
 
-class ManagementProcedures(TrialSettings, Model):
+class ManagementProcedures(Model):
     """Five ways to set a quota, tried on the same luck and compared by yield, stability, risk."""
 
     key = "management-procedures"
@@ -68,6 +78,20 @@ class ManagementProcedures(TrialSettings, Model):
         ),
     }
 
+    fishing = settings.FISHING.copy()
+    catch = settings.CATCH.copy()
+    trigger = settings.TRIGGER.copy()
+    change = settings.CHANGE.copy()
+    anchovy_share = settings.ANCHOVY_SHARE.copy()
+    escapement = settings.ESCAPEMENT.copy()
+    assessment_cv = settings.ASSESSMENT_CV.copy()
+    closure = settings.CLOSURE.copy()
+    persistence = settings.PERSISTENCE.copy()
+    bias = settings.BIAS.copy()
+    implementation_cv = settings.IMPLEMENTATION_CV.copy()
+    limit = settings.LIMIT.copy()
+    years = settings.YEARS.copy()
+    seed = settings.SEED.copy()
     rule = Mode(RULES, label="Rule on show", doc="The rule that the plots and sliders are about.")
     stock = Mode(
         {"long-lived": "Long-lived", "short-lived": "Short-lived"},
@@ -85,11 +109,13 @@ class ManagementProcedures(TrialSettings, Model):
         optional = (*sum(_TUNED_BY.values(), ()), *_VARIED_BY.values())
         return tuple(name for name in optional if name not in wanted)
 
-    def truth(self) -> operating.OperatingModel:
-        make = operating.long_lived if self.stock == "long-lived" else operating.short_lived
+    def truth(self) -> OperatingModel:
+        """The simulated stock and its past."""
+        make = long_lived if self.stock == "long-lived" else short_lived
         return self.cached("truth", (self.stock,), make)
 
     def natural_variation(self, values: Any = None) -> Any:
+        """The CV of the chosen stock's process error, in `values` or else in the model."""
         return getattr(values or self, _VARIED_BY[self.stock])
 
     def _noise(self, values: Any) -> Noise:
@@ -101,9 +127,9 @@ class ManagementProcedures(TrialSettings, Model):
             implementation=values.implementation_cv,
         )
 
-    def _luck(self) -> Luck:
+    def _deviates(self) -> Deviates:
         wanted = self.seed, RUNS, self.years, len(self.truth().catch)
-        return self.cached("luck", wanted, lambda: Luck.draw(*wanted))
+        return self.cached("deviates", wanted, lambda: Deviates.draw(*wanted))
 
     def trial(self) -> Trial:
         """Every rule, under the shortcut."""
@@ -111,8 +137,8 @@ class ManagementProcedures(TrialSettings, Model):
         def run() -> Trial:
             truth = self.truth()
             assessor, noise = Shortcut(truth.msy, truth.b_msy), self._noise(self)
-            paths = compare(truth, noise, self._luck(), assessor, tuning(self), list(RULES))
-            shortcut = SHORTCUT * (self.assessment_cv > 0)
+            paths = compare(truth, noise, self._deviates(), assessor, tuning(self), list(RULES))
+            shortcut = SHORTCUT if self.assessment_cv > 0 else ""
             covers = coverage(self.natural_variation(), shortcut, self.implementation_cv)
             return Trial(truth, paths, self.limit, False, covers)
 
@@ -120,21 +146,21 @@ class ManagementProcedures(TrialSettings, Model):
 
     def _scores(self, p: Values, sets: Rows) -> list[Output]:
         """The rule on show, with every run repeated for each of these parameter sets."""
-        truth, luck = self.truth(), self._luck().of(np.tile(np.arange(RUNS), len(sets)))
+        truth, deviates = self.truth(), self._deviates().of(np.tile(np.arange(RUNS), len(sets)))
         values = SimpleNamespace(
             **{name: getattr(p, name)[sets, 0].repeat(RUNS) for name in self.axes()}
         )
         assessor, manager = Shortcut(truth.msy, truth.b_msy), tuning(values).manager(self.rule)
-        paths = simulate(truth, self._noise(values), luck, assessor, manager, self.years).paths
+        paths = simulate(truth, self._noise(values), deviates, assessor, manager, self.years).paths
         found = scores(paths, values.limit, truth.unit)
-        return [replace(one, values=one.values.reshape(-1, RUNS).mean(axis=1)) for one in found]
+        return [replace(s, values=s.values.reshape(-1, RUNS).mean(axis=1)) for s in found]
 
     def derive(self, p: Values) -> list[Output]:
         batches = np.split(np.arange(p.size), range(_SETS, p.size, _SETS))
         parts = zip(*(self._scores(p, sets) for sets in batches), strict=True)
         return [
             *(
-                replace(part[0], values=np.concatenate([one.values for one in part]), headline=True)
+                replace(part[0], values=np.concatenate([s.values for s in part]), headline=True)
                 for part in parts
             ),
             Output("msy", "True MSY", np.full(p.size, self.truth().msy), "t", headline=True),
@@ -149,3 +175,136 @@ class ManagementProcedures(TrialSettings, Model):
             f"The results cover {self.trial().covers}",
             "For a real assessment in every year of every run, open the Procedures tab.",
         ]
+
+
+class Procedures(Study):
+    """Take this stock as the truth, and manage it by five rules on the same luck."""
+
+    key = "procedures"
+    title = "Management procedures"
+
+    fishing = settings.FISHING.copy()
+    catch = settings.CATCH.copy()
+    trigger = settings.TRIGGER.copy()
+    change = settings.CHANGE.copy()
+    anchovy_share = settings.ANCHOVY_SHARE.copy()
+    escapement = settings.ESCAPEMENT.copy()
+    assessment_cv = settings.ASSESSMENT_CV.copy()
+    closure = settings.CLOSURE.copy()
+    persistence = settings.PERSISTENCE.copy()
+    bias = settings.BIAS.copy()
+    implementation_cv = settings.IMPLEMENTATION_CV.copy()
+    limit = settings.LIMIT.copy()
+    years = settings.YEARS.copy()
+    seed = Seed(label="Seed", doc="Every rule meets the same luck. The same seed repeats it.")
+    assessment = Mode(
+        {"refit": "Refit each year", "shortcut": "Shortcut"},
+        label="Assessment",
+        doc="Fit a Schaefer model to each run's own catches and survey every year, or take the "
+        "shortcut of adding noise to the true biomass.",
+    )
+    runs = Number(
+        100,
+        label="Runs",
+        symbol="",
+        unit="per rule",
+        doc="How many futures each rule meets.",
+        whole=True,
+        bounds=(1, 5000),
+    )
+    index_cv = share(0.2, "Survey error", "CV", "The noise in each year's index.", 0.6, 2)
+    process_cv = share(
+        0.1,
+        "Natural variation",
+        "CV",
+        "Good and bad years: of recruits in a stock that has them, and else of the whole stock.",
+        1,
+        2,
+    )
+
+    def __init__(self, model: Model, /, **values: Any) -> None:
+        usual: dict[str, Any] = {}
+        if isinstance(model, ManagementProcedures):
+            usual = {name: model.value(name) for name in self._shared()}
+            usual["process_cv"] = model.natural_variation()
+        elif isinstance(model, LifeHistory):
+            usual = {"process_cv": 0.5}
+        super().__init__(model, **usual | values)
+
+    @classmethod
+    def suits(cls, model: Any) -> bool:
+        if isinstance(model, Assessed):  # its record does not start from an unfished stock
+            return False
+        return Projection.suits(model) or isinstance(model, ManagementProcedures)
+
+    @classmethod
+    def _shared(cls) -> list[str]:
+        """The settings that the live page has too."""
+        return [name for name in cls.declared() if name in ManagementProcedures.declared()]
+
+    def hidden(self) -> tuple[str, ...]:
+        """The settings of the other kind of assessment, and any that the page's sliders set."""
+        refits = self.assessment == "refit"
+        unused = ("assessment_cv", "persistence", "bias") if refits else ("index_cv",)
+        if isinstance(self.model, ManagementProcedures):
+            return (*unused, *self._shared())
+        return unused
+
+    def check(self) -> None:
+        refits = len(RULES) * self.runs * (self.years + 1)
+        if self.assessment == "refit" and refits > MOST_REFITS:
+            raise InputError(
+                f"That is {refits} refits, and the limit is {MOST_REFITS}. Ask for fewer runs or "
+                "years, or take the shortcut."
+            )
+        if infeasible_reason := self.model.infeasible_reason():
+            raise InputError(
+                f"{infeasible_reason} Only a possible stock can be taken as the truth."
+            )
+
+    def run(self, progress: Progress = unwatched) -> Trial:
+        self.check()
+        model, refits = self.model.clone(), self.assessment == "refit"
+        progress(0.0)
+        truth = model.truth() if isinstance(model, ManagementProcedures) else _as_truth(model)
+        # A starting depletion that the user has fixed is an assumption, open to the assessor too.
+        fitted = isinstance(model, EstimableModel) and "initial_depletion" in model.estimated
+        start = 1.0 if fitted else model.parameters.get("initial_depletion", 1.0)
+        assessor: Assessor = Refit(start) if refits else Shortcut(truth.msy, truth.b_msy)
+        noise = Noise(
+            self.process_cv,
+            self.index_cv,
+            self.assessment_cv,
+            self.persistence,
+            self.bias,
+            self.implementation_cv,
+        )
+        deviates = Deviates.draw(self.seed, self.runs, self.years, len(truth.catch))
+        paths = compare(truth, noise, deviates, assessor, tuning(self), list(RULES), progress)
+        errors = _REFIT if refits else SHORTCUT if self.assessment_cv > 0 else ""
+        covers = coverage(self.process_cv, errors, self.implementation_cv)
+        return Trial(truth, paths, self.limit, refits, covers)
+
+
+def _as_truth(model: Model) -> OperatingModel:
+    """The stock at the model's current parameters, surveyed in the years that it really was."""
+    p = Values(model)
+    with np.errstate(all="ignore"):
+        now = present_of(model, p)
+        possible = np.isfinite(now.spawners).all()
+        msy, b_msy = maximum_yield(now.stock) if possible else (0.0, 0.0)
+    if not msy > 0:
+        raise InputError("At these parameters the stock has no lasting yield. Fit the model first.")
+    years, catch = now.years.astype(float), np.ravel(now.catch)
+    if now.biomass is not None:
+        return OperatingModel(now.stock, years, now.biomass[0], catch, msy, b_msy, now.unit)
+    if not isinstance(model, IndexedStock):
+        sees = attrgetter("spawners")
+        return OperatingModel(
+            now.stock, years, now.spawners[0], catch, msy, b_msy, now.unit, None, sees
+        )
+    surveyed = np.zeros(len(years))
+    for index in model.history().fitted:
+        surveyed[index.rows] = 1
+    past = model.biomass(p)[0]
+    return OperatingModel(now.stock, years, past, catch, msy, b_msy, now.unit, surveyed[:-1])

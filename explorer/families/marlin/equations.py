@@ -8,10 +8,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from explorer.equations import Array, cohort
 from explorer.equations.mortality import baranov
 from explorer.equations.recruitment import beverton_holt, beverton_holt_equilibrium
+from explorer.equations.reference import peak
 
 MONTHS = 12
 
@@ -29,6 +31,7 @@ class Life:
 
     @property
     def plus_age(self) -> int:
+        """The age at which the plus group starts."""
         return len(self.maturity) - 1
 
     def weights(self, mean_age: Array) -> Array:
@@ -119,3 +122,75 @@ def follow(life: Life, first: Balance, a: Array, b: Array, fishing: Array, gear:
         age = life.plus_age + (age + 1 - life.plus_age) * alive[:, -1:] / now[:, -1:]
     biomass = numbers * life.weights(mean_age) * gear[:, 0]
     return Path(numbers, mean_age, spawners, np.einsum("bya,byfa->byf", biomass, met))
+
+
+@dataclass(frozen=True, eq=False)
+class Stock:
+    """A batch of stocks. `gear` is selectivity by age; `a` and `b` are Beverton and Holt's."""
+
+    life: Life
+    gear: Array
+    a: Array
+    b: Array
+    unfished_spawners: Array
+
+    def balance(self, fishing: Array, mean_age: Array | None = None) -> Balance:
+        """One recruit's life at each fully selected F in `fishing`, shaped (batch or 1, rate)."""
+        return balance(self.life, fishing[..., None] * self.gear[:, None], mean_age)
+
+    def sustained(self, fishing: Array, mean_age: Array | None = None) -> tuple[Array, Array]:
+        """The lasting yield and spawning biomass at each F, shaped (batch or 1, rate)."""
+        each = self.balance(fishing, mean_age)
+        recruits = steady_recruits(each.spawners, self.a, self.b)
+        return recruits * each.catch, recruits * each.spawners
+
+    def benchmarks(self, mean_age: Array | None = None) -> tuple[Array, Array, Array]:
+        """MSY, the spawning biomass that gives it, and F at MSY."""
+        best = peak(lambda fishing: self.sustained(fishing, mean_age)[0])
+        return (*self.sustained(best, mean_age), best)
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A batch of stocks through the fishery. The arrays are shaped (batch, year, fleet)."""
+
+    stock: Stock
+    path: Path
+    effort: Array
+    catchability: Array
+    drift: Array
+
+    @property
+    def fishing(self) -> Array:
+        """Fully selected F: catchability times effort."""
+        return self.catchability * self.effort
+
+    @property
+    def index(self) -> Array:
+        """The predicted catch rate: catchability times the biomass met."""
+        return self.catchability * self.path.exposed
+
+    @property
+    def catch(self) -> Array:
+        """The predicted catch: effort times the catch rate."""
+        return self.effort * self.index
+
+
+# Errors that carry over from the year before: ε(y) = ρ ε(y-1) + η(y), starting from ε = 0
+
+
+def log_sd(cv: ArrayLike) -> Array:
+    """The standard deviation of the logarithm of a lognormal variable: √ln(1 + CV²)."""
+    return np.asarray(np.sqrt(np.log1p(np.square(cv))))
+
+
+def innovations(errors: Array, years: NDArray[np.intp], correlation: Array) -> tuple[Array, Array]:
+    """The new part of each error, and its standard deviation as a multiple of that of η.
+
+    Years are the last axis, and may have gaps. After k years, ρ^k of an error is remembered and
+    k innovations have piled up, so the multiple is √(1 + ρ² + ... + ρ^(2k-2)).
+    """
+    steps = np.diff(years, prepend=years[0] - 1)
+    before = np.concatenate([np.zeros_like(errors[..., :1]), errors[..., :-1]], axis=-1)
+    piled = np.cumsum(correlation ** (2 * np.arange(steps.max())), axis=-1)
+    return errors - correlation**steps * before, np.sqrt(piled[..., steps - 1])

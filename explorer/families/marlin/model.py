@@ -1,23 +1,47 @@
 """The state-space age-structured production model of Porch (2002)."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
+import scipy
 
-from explorer.core.model import Values
-from explorer.core.parameters import Preset
+from explorer.core.composite import CompositeModel
+from explorer.core.model import Ranges, Values
+from explorer.core.parameters import Choice, Number, Part, Preset
 from explorer.core.questions import Question
-from explorer.core.results import Output, Table, Track
-from explorer.data import InputError
+from explorer.core.results import Fit, Output, Table, Track
+from explorer.core.vectors import Vector
+from explorer.data.errors import InputError
+from explorer.data.recognising.amounts import kilograms
 from explorer.equations import Array
-from explorer.families.marlin import tables
-from explorer.families.marlin.data import LEAST_YEARS
-from explorer.families.marlin.fitting import FittedMarlin
-from explorer.families.marlin.state_space import Run
+from explorer.equations.recruitment import from_steepness
+from explorer.families.growth.models import GrowthCurve, VonBertalanffy
+from explorer.families.growth.weight import LengthWeight
+from explorer.families.marlin import equations, tables
+from explorer.families.marlin.data import FLEET_SERIES, LEAST_YEARS, Fishery, Fleet, Rows, fishery
+from explorer.families.marlin.equations import Run, Stock, innovations, log_sd
+from explorer.families.parts import mortality
+from explorer.inference.components import Component, Normal
+from explorer.inference.likelihood import Series
+from explorer.inference.priors import Prior
+from explorer.inference.problem import Problem, Progress, unwatched
+
+MOST_UNKNOWNS = 800
+_LIFE = "Life history"
+_NEEDS_MORE = "Catches and catch rates seldom fix it. Hold it at a value from another source."
+
+# Each kind of error: its words, its part in the objective, and the rows of a fleet that have it.
+_ERRORS = {
+    "catch": ("Catch", "data", "caught"),
+    "index": ("CPUE", "data", "indexed"),
+    "effort": ("Effort", "process", "fished"),
+    "drift": ("Catchability", "process", "drifting"),
+}
 
 
-def _run(r0: float, h: float, a50: float, q: str, held_age: float) -> dict[str, Any]:
+def _printed(r0: float, h: float, a50: float, q: str, held_age: float) -> dict[str, Any]:
     return {
         "unfished_recruits": r0,
         "steepness": h,
@@ -30,17 +54,31 @@ def _run(r0: float, h: float, a50: float, q: str, held_age: float) -> dict[str, 
 # Table 4. The held ages are not printed: each was solved so that MSY matches table 5.
 RUNS = {
     "none": {},
-    "composite": _run(462_720, 0.95, 3, "constant", 14.19),
-    "random-walk": _run(512_090, 0.95, 1, "walk", 16.53),
-    "by-fleet": _run(648_480, 0.3, 1, "constant", 18.29),
+    "composite": _printed(462_720, 0.95, 3, "constant", 14.19),
+    "random-walk": _printed(512_090, 0.95, 1, "walk", 16.53),
+    "by-fleet": _printed(648_480, 0.3, 1, "constant", 18.29),
 }
 
 
-class WhiteMarlin(FittedMarlin):
+def _multiple(default: float, of: str) -> Number:
+    doc = f"The CV of {of}, as a multiple of the overall CV. The larger, the freer it is to stray."
+    more: Any = {"positive": True, "fixed": True, "span": (0.2, 20), "group": "Sizes of the errors"}
+    return Number(default, label=f"Error in {of}", symbol="λ", unit="times CV", doc=doc, **more)
+
+
+def _correlation(default: float, of: str) -> Number:
+    doc = f"How much of one year's error in {of} is carried into the next. At 1 it is a walk."
+    ranges: Any = {"bounds": (-1, 1), "limits": (-1, 1), "span": (0, 1)}
+    more: Any = {"unit": "no unit", "doc": doc, "fixed": True, "group": "Memory of the errors"}
+    return Number(default, label=f"Correlation in {of}", symbol="ρ", **ranges, **more)
+
+
+class WhiteMarlin(CompositeModel):
     """An illustration of process error: effort and catchability are estimated for every year.
 
     The source is a draft working paper whose data are not printed. Nothing here is a statement
-    of the state of the stock.
+    of the state of the stock. The defaults are those of its table 2, whose growth is borrowed from
+    sailfish.
     """
 
     key = "white-marlin"
@@ -48,6 +86,10 @@ class WhiteMarlin(FittedMarlin):
     group = Question.CASES
     source = "Porch (2002), ICCAT SCRS/02/068: a draft working paper, meant as an illustration"
     example = "white-marlin-simulated"
+    schema = FLEET_SERIES
+    infeasible = "the stock cannot bear this fishing, or a value lies outside its prior"
+    fits_mode = True
+    slow_fit = True
     equations = {
         "Fleet i causes F by its catchability q, its effort f and selectivity v": (
             r"F_{a,y,i} = q_{y,i} \, f_{y,i} \, v_a \qquad "
@@ -76,6 +118,179 @@ class WhiteMarlin(FittedMarlin):
         ),
     }
 
+    # The stock
+
+    unfished_recruits = Number(
+        5e5,
+        label="Unfished recruitment",
+        symbol="R₀",
+        unit="fish",
+        doc="Recruits of age 0 each year to the unfished stock. It sets the stock's size.",
+        positive=True,
+        advice="The catch rate must fall under the catches for them to reveal the stock's size.",
+    )
+    steepness = Number(
+        0.95,
+        label="Steepness",
+        symbol="h",
+        unit="no unit",
+        doc="The share of unfished recruitment that a fifth of the unfished spawners give.",
+        fixed=True,
+        bounds=(0.201, 1),
+        span=(0.3, 0.95),
+        limits=(0.201, 1),
+        advice=_NEEDS_MORE,
+    )
+    a50 = Number(
+        3,
+        label="Age at 50% selection",
+        symbol="a₅₀",
+        unit="years",
+        doc="The age at which half of the fish are open to fishing, for every fleet.",
+        fixed=True,
+        bounds=(0, 40),
+        span=(1, 3),
+        limits=(0, 40),
+        advice=_NEEDS_MORE,
+        group=_LIFE,
+    )
+    dispersion = Number(
+        0.2,
+        label="Spread of selection",
+        symbol="d",
+        unit="years",
+        doc="How gradually selection rises with age. The paper's 0.2 is nearly a knife edge.",
+        positive=True,
+        fixed=True,
+        span=(0.05, 2),
+        group=_LIFE,
+    )
+    natural_mortality = mortality.natural_mortality(
+        0.1,
+        "The same at all ages. The paper calls its 0.1 an arbitrary low value.",
+        positive=True,
+        span=(0.05, 1.3),
+        limits=(0.01, 3),
+        advice=_NEEDS_MORE,
+        group=_LIFE,
+    )
+    first_f = Number(
+        0.01,
+        label="F before the data",
+        symbol="φ",
+        unit="per year",
+        doc="The stock starts in equilibrium at this fishing mortality.",
+        fixed=True,
+        bounds=(0, 5),
+        span=(0, 0.1),
+        group=_LIFE,
+    )
+    maturity_age = Number(
+        1,
+        label="Age at maturity",
+        symbol="",
+        unit="years",
+        doc="Fish of this age and older all spawn.",
+        whole=True,
+        bounds=(1, 10),
+        span=(1, 10),
+        group=_LIFE,
+    )
+    oldest_age = Number(
+        10,
+        label="Plus group from",
+        symbol="",
+        unit="years",
+        doc="Fish of this age and older are pooled, and weighed at their mean age.",
+        whole=True,
+        bounds=(10, 40),
+        span=(10, 40),
+        group=_LIFE,
+    )
+    held_age = Number(
+        15,
+        label="Held age of the plus group",
+        symbol="ā",
+        unit="years",
+        doc="Only for the second set of benchmarks, which hold the plus group's mean age at this "
+        "whatever F is. The paper's runs set it so that MSY matches print: a calibration.",
+        positive=True,
+        span=(10, 20),
+        scenario=True,
+        group="Calibrated benchmarks",
+    )
+    growth = Part(
+        GrowthCurve,
+        lambda: VonBertalanffy.bare(l_inf=203.6, k=0.08, t0=-0.0015),
+        label="Growth",
+        doc="Length at age.",
+    )
+    weight = Part(
+        LengthWeight,
+        lambda: LengthWeight.bare(a=0.5207e-5, b=3.012),
+        label="Weight",
+        doc="Weight in kilograms at each length.",
+    )
+
+    # The fishery, and its four kinds of error
+
+    q = Number(
+        1e-4,
+        label="Catchability",
+        symbol="q",
+        unit="F per unit of effort",
+        doc="The fishing mortality that one unit of the first fleet's effort causes.",
+        positive=True,
+    )
+    cv = Number(
+        0.1,
+        label="Overall error",
+        symbol="CV",
+        unit="no unit",
+        doc="The coefficient of variation of which every error is a multiple.",
+        positive=True,
+        span=(0.01, 2),
+        group="Sizes of the errors",
+    )
+    catch_multiple, catch_correlation = _multiple(1, "catch"), _correlation(0, "catch")
+    index_multiple, index_correlation = _multiple(2, "CPUE"), _correlation(0, "CPUE")
+    effort_multiple, effort_correlation = _multiple(10, "effort"), _correlation(0.5, "effort")
+    drift_multiple = _multiple(2, "catchability")
+    drift_correlation = _correlation(0.99, "catchability")
+    catchability = Choice(
+        {"constant": "Constant", "walk": "Random walk"},
+        label="Catchability over time",
+        doc="Whether each fleet's catchability is one number, or wanders from year to year.",
+    )
+    other_q = Vector(
+        lambda m: [fleet.name for fleet in m.fishery().fleets[1:]],
+        label="Other fleets' catchability",
+        symbol="q",
+        unit="F per unit of effort",
+        doc="The catchability of each fleet or survey after the first.",
+        start=lambda m: [10 * m.fishery().catchabilities(f)[0] for f in m.fishery().fleets[1:]],
+        positive=True,
+        per="fleet",
+    )
+    effort = Vector(
+        lambda m: m.labels("effort"),
+        label="Effort",
+        symbol="f",
+        unit="catch over CPUE",
+        doc="Each fleet's true effort in each year. It starts at the catch over the catch rate.",
+        start=lambda m: np.concatenate([f.effort[f.fished] for f in m.fishery().fleets]),
+        positive=True,
+    )
+    drift = Vector(
+        lambda m: m.labels("drift"),
+        label="Drift in catchability",
+        symbol="ε",
+        unit="no unit",
+        doc="The logarithm of each year's catchability over q, when it is a random walk.",
+        span=(-2, 2),
+        limits=(-10, 10),
+    )
+
     preset = Preset(
         {
             "none": "None",
@@ -89,53 +304,225 @@ class WhiteMarlin(FittedMarlin):
         "data stay as they are: the paper's are not printed.",
     )
 
+    # The data, as they are fitted
+
+    def catch_unit(self) -> str:
+        """The unit of the catches as the data give it, or ''."""
+        return str(next(filter(None, map(self.data.units.get, self.data.columns["catch"])), ""))
+
+    def _role_unit(self, role: str) -> str:
+        return (self.catch_unit() or "t") if role == "catch" else super()._role_unit(role)
+
+    def fishery(self) -> Fishery:
+        """The years, and each fleet's catch, catch rate and first guess at effort."""
+        return self.cached("fishery", (self.data,), lambda: fishery(self.data))
+
+    def rows(self, error: str) -> list[tuple[int, Fleet, Rows]]:
+        """The position, fleet and rows of each fleet that has this kind of `error`.
+
+        The kinds are "catch", "index", "effort" and "drift".
+        """
+
+        def find() -> list[tuple[int, Fleet, Rows]]:
+            if error == "drift" and self.catchability != "walk":
+                return []
+            fleets, kind = enumerate(self.fishery().fleets), _ERRORS[error][2]
+            return [(at, fleet, rows) for at, fleet in fleets if len(rows := getattr(fleet, kind))]
+
+        return self.cached(f"rows {error}", (self.data, self.catchability), find)
+
+    def labels(self, error: str) -> list[str]:
+        """A label for each fleet and year that has this kind of `error`."""
+
+        def find() -> list[str]:
+            found = self.fishery()
+            return [key for _, fleet, rows in self.rows(error) for key in found.labels(fleet, rows)]
+
+        return self.cached(f"labels {error}", (self.data, self.catchability), find)
+
+    def _by_year(self, error: str, flat: Array) -> Array:
+        found, first = self.fishery(), 0
+        spread = np.zeros((len(flat), len(found.years), len(found.fleets)))
+        for at, _, rows in self.rows(error):
+            spread[:, rows, at] = flat[:, first : first + len(rows)]
+            first += len(rows)
+        return spread
+
+    # The stock through the years
+
+    def stock(self, p: Values) -> Stock:
+        """Life history, selectivity and recruitment, for the parameter sets `p`."""
+        ages = np.arange(self.oldest_age + 1.0)
+        per = np.nan_to_num(kilograms(self.catch_unit()), nan=1e3)
+        growth, weight = p.part("growth"), p.part("weight")
+
+        def weigh(age: Array) -> Array:
+            return np.asarray(self.weight.curve(self.growth.curve(age + 0.5, growth), weight) / per)
+
+        life = equations.Life(p.natural_mortality, (ages >= self.maturity_age).astype(float), weigh)
+        each = equations.balance(life, np.zeros((1, 1, len(ages)))).spawners
+        a, b = from_steepness(p.steepness, p.unfished_recruits, each)
+        return Stock(
+            life,
+            scipy.special.expit((ages - p.a50) / p.dispersion),
+            a,
+            b,
+            p.unfished_recruits * each,
+        )
+
+    def run(self, p: Values) -> Run:
+        """The stock through the years of the fishery, for the parameter sets `p`."""
+        levels = np.concatenate([p.q, p.other_q], axis=1)
+        effort, drift = self._by_year("effort", p.effort), self._by_year("drift", p.drift)
+        return self.run_with(p, levels, effort, drift)
+
+    @np.errstate(all="ignore")
+    def run_with(self, p: Values, levels: Array, effort: Array, drift: Array) -> Run:
+        """As `run`, with each fleet's catchability `levels`, `effort` and `drift` given.
+
+        `levels` is shaped (batch, fleet), and the others (batch, year, fleet).
+        """
+        stock, q = self.stock(p), levels[:, None] * np.exp(drift)
+        first = stock.balance(p.first_f)
+        path = equations.follow(stock.life, first, stock.a, stock.b, q * effort, stock.gear)
+        return Run(stock, path, effort, q, drift)
+
     def current(self) -> Run:
+        """The run at the current parameters, as a batch of one."""
         return self.cached("current", self.signature(), lambda: self.run(Values(self)))
 
+    # The fit
+
+    @np.errstate(all="ignore")
+    def deviations(self, run: Run) -> dict[str, Array]:
+        """Each kind of error in a `run`, as ln(value / expected): (batch, year, fleet)."""
+        fleets = self.fishery().fleets
+        return {
+            "catch": np.log(np.column_stack([fleet.catch for fleet in fleets]) / run.catch),
+            "index": np.log(np.column_stack([fleet.index for fleet in fleets]) / run.index),
+            "effort": np.log(run.effort / np.array([fleet.usual_effort for fleet in fleets])),
+            "drift": run.drift,
+        }
+
+    def components(self) -> list[Component]:
+        found, parts = self.fishery(), []
+        years = found.years.astype(float)
+        for error, (label, role, _) in _ERRORS.items():
+            # Free effort absorbs the catch's own error, so runs in what is left mean nothing.
+            ordered = error != "catch" or "effort" not in self.estimated
+            series = tuple(
+                Series(label + found.suffix(fleet)[1], years[rows], ordered=ordered)
+                for _, fleet, rows in self.rows(error)
+            )
+            parts.append(Normal(error, label, series, role=role))
+        return [part for part in parts if part.series]
+
+    def compare(self, p: Values) -> Mapping[str, Any]:
+        return self.compare_run(p, self.run(p))
+
+    def compare_run(self, p: Values, run: Run) -> Mapping[str, Any]:
+        """Each component's innovations and their scatter, from the `run` that `p` gives."""
+        compared, feasible = {}, np.isfinite(run.path.spawners[:, -1:])
+        for error, values in self.deviations(run).items():
+            rho, cv = getattr(p, f"{error}_correlation"), getattr(p, f"{error}_multiple") * p.cv
+            parts = [innovations(values[:, r, at], r, rho) for at, _, r in self.rows(error)]
+            if parts:
+                new, piled = (np.concatenate(each, axis=1) for each in zip(*parts, strict=True))
+                compared[error] = np.where(feasible, new, np.nan), piled * log_sd(cv)
+        return compared
+
+    def breadth(self) -> int:
+        return len(self.fishery().years) * len(self.fishery().fleets) * (self.oldest_age + 1)
+
+    def _recruits_per_catch(self) -> float:
+        """The R0 of an unfished stock that weighs as much as the largest catch."""
+        with np.errstate(all="ignore"):
+            each = self.stock(Values(self)).unfished_spawners.item() / self.unfished_recruits
+        return float(self.fishery().catch.max() / (each if 1e-30 < each < 1e30 else 1.0))
+
+    def _life(self) -> tuple[Any, ...]:
+        """What the guess and the ranges depend on."""
+        own = self.steepness, self.a50, self.dispersion, self.natural_mortality, self.first_f
+        parts = (part.signature() for part in self.parts().values())
+        return self.data, self.maturity_age, self.oldest_age, *own, *parts
+
+    def _sizes(self) -> tuple[float, tuple[float, float]]:
+        def find() -> tuple[float, tuple[float, float]]:
+            found = self.fishery()
+            return self._recruits_per_catch(), found.catchabilities(found.fleets[0])
+
+        return self.cached("sizes", self._life(), find)
+
+    def guess(self) -> dict[str, Any]:
+        return self.cached("guess", self._life(), self._guess)
+
+    def _guess(self) -> dict[str, Any]:
+        """The best of many stock sizes, at the recorded effort. Catches are proportional to R0."""
+        found = self.fishery()
+        biomass = found.catch.max() * np.geomspace(1, 90, 32)
+        levels = np.array([fleet.usual_index for fleet in found.fleets]) / biomass[:, None]
+        effort = np.column_stack([fleet.effort for fleet in found.fleets])[None]
+        run = self.run_with(
+            Values(self, {"unfished_recruits": np.ones(len(biomass))}),
+            levels,
+            effort,
+            np.zeros_like(effort),
+        )
+        errors = self.deviations(run)["index"]
+        residuals = np.concatenate(
+            [errors[:, rows, at] for at, _, rows in self.rows("index")], axis=1
+        )
+        best = int(np.nan_to_num(residuals.var(axis=1), nan=np.inf).argmin())
+        r0 = np.nan_to_num(np.exp(residuals[best].mean()), nan=10 * self._sizes()[0])
+        q, *others = (float(f"{level:.3g}") for level in levels[best])
+        r0 = np.clip(float(f"{r0:.3g}"), *self.default_priors()["unfished_recruits"].support)
+        return {"unfished_recruits": float(r0), "q": q, "other_q": others}
+
+    def spans(self) -> Ranges:
+        recruits, (least, _) = self._sizes()
+        return {"unfished_recruits": (2 * recruits, 100 * recruits), "q": (least, 100 * least)}
+
+    def default_priors(self) -> Mapping[str, Prior]:
+        """Porch (2002), table 3. That of R0 is widened for a stock of quite another size."""
+        recruits, catchabilities = self._sizes()
+        return {
+            "unfished_recruits": Prior.uniform(min(1e4, recruits), max(1e7, 100 * recruits)),
+            "q": Prior.uniform(*catchabilities),
+            "cv": Prior.uniform(0.01, 2),
+            "steepness": Prior.uniform(0.3, 0.95),
+            "a50": Prior.uniform(1, 3),
+        }
+
+    def problem(self) -> Problem:
+        problem, found = super().problem(), self.fishery()
+        limited = {
+            name: replace(problem.axes[name], limits=found.catchabilities(fleet))
+            for name, fleet in zip(
+                self.vectors()["other_q"].elements(self), found.fleets[1:], strict=True
+            )
+        }
+        return replace(problem, axes={**problem.axes, **limited})
+
+    def best_fit(self, progress: Progress = unwatched) -> Fit:
+        if (count := len(self.unknowns)) > MOST_UNKNOWNS:
+            raise InputError(
+                f"This fit has {count:,} unknowns, and the limit is {MOST_UNKNOWNS}. Merge some "
+                "fleets, or hold catchability constant."
+            )
+        return super().best_fit(progress)
+
+    # Results
+
     def derive(self, p: Values) -> list[Output]:
-        run, unit = self.run(p), self.unit("{catch}")
-        msy, b_msy, f_msy = (one[:, 0] for one in run.stock.benchmarks())
-        held = run.stock.benchmarks(p.held_age)
-        spawners, fishing = run.path.spawners[:, -1], run.fishing[:, -1].sum(axis=1)
-        unfished, rate = run.stock.unfished_spawners[:, 0], "per year"
-        calibrated = "With the plus group's mean age held: a calibration, not a prediction."
-        return [
-            *self.scores(p, self.join(p, self.compare_run(p, run))),
-            Output("msy", "MSY", msy, unit, "The largest lasting catch.", True),
-            Output("b_msy", "Spawning stock at MSY", b_msy, unit, "At mid-year."),
-            Output("f_msy", "F at MSY", f_msy, rate, "At full selection."),
-            Output("unfished_spawners", "Unfished spawning stock", unfished, unit),
-            Output("last_spawners", "Spawning stock now", spawners, unit, "At mid-year.", True),
-            Output("last_f", "F, last year", fishing, rate, "All fleets, at full selection."),
-            Output(
-                "depletion",
-                "Depletion, last year",
-                spawners / unfished,
-                doc="Spawning biomass in the middle of the last year, over the unfished.",
-            ),
-            Output(
-                "b_over_b_msy",
-                "S over S at MSY",
-                spawners / b_msy,
-                doc="Spawning biomass, last year. Below 1, the model's stock is overfished.",
-                headline=True,
-            ),
-            Output(
-                "f_over_f_msy",
-                "F over F at MSY",
-                fishing / f_msy,
-                doc="In the last year. Above 1, the model's stock is being fished too hard.",
-                headline=True,
-            ),
-            Output("held_msy", "MSY, age held", held[0], unit, calibrated),
-            Output("held_b_msy", "Spawning stock at MSY, age held", held[1], unit, calibrated),
-            Output("held_f_msy", "F at MSY, age held", held[2], rate, calibrated),
-        ]
+        run = self.run(p)
+        scores = self.scores(p, self.join(p, self.compare_run(p, run)))
+        return [*scores, *tables.quantities(run, p.held_age, self.unit("{catch}"))]
 
     def tabulate(self, p: Values) -> dict[str, Table]:
+        run, unit = self.current(), self.unit("{catch}")
         return {
-            "sheet": tables.sheet(self),
-            "benchmarks": lambda: tables.benchmarks(self),
+            "sheet": tables.sheet(self.fishery(), run, self.deviations(run), self.data, unit),
+            "benchmarks": lambda: tables.benchmarks(self.quantities, unit),
             "objective": self.shares,
         }
 
@@ -206,4 +593,9 @@ class WhiteMarlin(FittedMarlin):
         notes = ["An illustration from a draft paper: not the state of the white marlin stock."]
         if "cv" in self.estimated and "effort" in self.estimated:
             notes.append("Fitted together with effort, CV comes out low, and intervals too narrow.")
-        return [*notes, *self.fishery().notes, *super().assumptions()]
+        notes += self.fishery().notes
+        if not np.isfinite(kilograms(self.catch_unit())):
+            notes.append(
+                "Took the catch to be in tonnes. If it is not, R₀ is not a number of fish."
+            )
+        return notes

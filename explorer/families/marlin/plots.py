@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from explorer.core.plots import registry
+from explorer.core.plots.registry import PLOTS
 from explorer.equations import Array
 from explorer.families.marlin.model import WhiteMarlin
 from explorer.plotting.figure import (
@@ -26,10 +26,11 @@ def _several(model: WhiteMarlin) -> bool:
 
 def _truth(scene: Scene, name: str) -> Layer:
     """All NaN until it is revealed, or if it is not known."""
-    years = scene.model.fishery().years
-    known = scene.model.data.about.true_series.get(name, {}) if scene.revealed else {}
+    model: WhiteMarlin = scene.model
+    years = model.fishery().years
+    known = model.data.about.true_series.get(name, {}) if scene.revealed else {}
     values = [known.get(year, np.nan) for year in years.tolist()]
-    return Layer("line", years, np.array(values), TRUTH, "Truth" * bool(known), True, 2)
+    return Layer("line", years, np.array(values), TRUTH, "Truth" if known else "", True, 2)
 
 
 def _level(model: WhiteMarlin, value: float, label: str = "") -> Layer:
@@ -56,7 +57,8 @@ def _fits(model: WhiteMarlin, kind: str, rescaled: bool) -> list[Layer]:
 
 
 def catch_rate(scene: Scene) -> Figure:
-    model = scene.model
+    """Observed and predicted catch rates. Several are each divided by their own mean."""
+    model: WhiteMarlin = scene.model
     (_, first, _), *others = model.rows("index")
     label = with_unit("CPUE", model.data.units[first.index_column])
     return Figure(
@@ -70,13 +72,17 @@ def catch_rate(scene: Scene) -> Figure:
 
 
 def catch(scene: Scene) -> Figure:
-    label = with_unit("Catch", scene.model.unit("{catch}"))
-    layers = _fits(scene.model, "catch", rescaled=False)
+    """Observed and predicted catches."""
+    model: WhiteMarlin = scene.model
+    label = with_unit("Catch", model.unit("{catch}"))
+    layers = _fits(model, "catch", rescaled=False)
     return Figure("Catch: observed (points) and predicted", "Year", label, layers, years=True)
 
 
 def effort(scene: Scene) -> Figure:
-    model, found = scene.model, scene.model.fishery()
+    """Each fleet's estimated deviations from its mean effort."""
+    model: WhiteMarlin = scene.model
+    found = model.fishery()
     errors, layers = model.deviations(model.current())["effort"][0], [_level(model, 0)]
     for at, fleet, rows in model.rows("effort"):
         colour, name = (series_colour(at), fleet.name) if _several(model) else (MODEL, "Estimated")
@@ -89,7 +95,8 @@ def effort(scene: Scene) -> Figure:
 
 def catchability(scene: Scene) -> Figure:
     """Each fleet's over its own first year, so that fleets and the truth can share an axis."""
-    model, found, layers = scene.model, scene.model.fishery(), []
+    model: WhiteMarlin = scene.model
+    found, layers = model.fishery(), []
     for at, fleet, _ in model.rows("index"):
         q, rows = model.current().catchability[0, :, at], fleet.drifting
         look = (series_colour(at), fleet.name) if _several(model) else (MODEL, "Model")
@@ -101,7 +108,9 @@ def catchability(scene: Scene) -> Figure:
 
 
 def residuals(scene: Scene) -> Figure:
-    model, found = scene.model, scene.model.fishery()
+    """The catch rates' log residuals."""
+    model: WhiteMarlin = scene.model
+    found = model.fishery()
     layers = [_level(model, 0)]
     for at, fleet, rows in model.rows("index"):
         points = found.years[rows], model.column(f"residual_index{found.suffix(fleet)[0]}")[rows]
@@ -114,7 +123,7 @@ def residuals(scene: Scene) -> Figure:
 
 
 def _status(scene: Scene, column: str, benchmark: str) -> list[Layer]:
-    model = scene.model
+    model: WhiteMarlin = scene.model
     return [
         Layer("line", model.fishery().years, model.column(column), MODEL, "Model", track=column),
         _level(model, model.quantities[benchmark], "At MSY"),
@@ -123,19 +132,24 @@ def _status(scene: Scene, column: str, benchmark: str) -> list[Layer]:
 
 
 def spawners(scene: Scene) -> Figure:
-    label = with_unit("Spawning stock", scene.model.unit("{catch}"))
+    """Spawning stock biomass, against that at MSY."""
+    model: WhiteMarlin = scene.model
+    label = with_unit("Spawning stock", model.unit("{catch}"))
     layers = _status(scene, "spawners", "b_msy")
     return Figure("Spawning stock", "Year", label, layers, years=True)
 
 
 def fishing_mortality(scene: Scene) -> Figure:
+    """Fully selected F, against that at MSY."""
     layers = _status(scene, "fishing_mortality", "f_msy")
     return Figure("Fishing mortality", "Year", "F (per year)", layers, years=True)
 
 
 @np.errstate(all="ignore")
 def yield_curve(scene: Scene) -> Figure:
-    model, found, stock = scene.model, scene.model.quantities, scene.model.current().stock
+    """Equilibrium yield against F, with the plus group's age free and held."""
+    model: WhiteMarlin = scene.model
+    found, stock = model.quantities, model.current().stock
     fishing = np.linspace(0, np.nan_to_num(4 * found["f_msy"], nan=1.0), 81)[None]
     held = stock.sustained(fishing, np.array([[model.held_age]]))[0]
     layers = [
@@ -148,7 +162,9 @@ def yield_curve(scene: Scene) -> Figure:
 
 
 def shares(scene: Scene) -> Figure:
-    table = {column.name: column.values for column in scene.model.columns()["objective"]}
+    """Each component's part of the objective."""
+    model: WhiteMarlin = scene.model
+    table = {column.name: column.values for column in model.columns()["objective"]}
     places = np.arange(float(len(table["share"])))
     return Figure(
         "Shares of the objective: lower is closer",
@@ -160,7 +176,7 @@ def shares(scene: Scene) -> Figure:
     )
 
 
-registry.PLOTS.add(
+PLOTS.add(
     WhiteMarlin,
     Plots(
         catch_rate,

@@ -1,27 +1,70 @@
-"""The white marlin model's tables, at its current parameters."""
+"""The white marlin model's quantities and tables, with their words."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
 
 import numpy as np
 
 from explorer.core.results import Output
-
-if TYPE_CHECKING:
-    from explorer.families.marlin.model import WhiteMarlin
+from explorer.data import Data
+from explorer.equations import Array
+from explorer.families.marlin.data import Fishery
+from explorer.families.marlin.equations import Run
 
 _OBSERVED = {"catch": "Catch", "index": "CPUE"}
 
 
-def sheet(model: "WhiteMarlin") -> list[Output]:
-    found, run, unit = model.fishery(), model.current(), model.unit("{catch}")
-    errors, path = model.deviations(run), run.path
-    given, fitted = [Output("year", "Year", found.years, exact=True)], []
-    for at, fleet in enumerate(found.fleets):
-        key, words = found.suffix(fleet)
+def quantities(run: Run, held_age: Array, unit: str) -> list[Output]:
+    """Benchmarks and status, and the benchmarks again with the plus group at `held_age`."""
+    msy, b_msy, f_msy = (values[:, 0] for values in run.stock.benchmarks())
+    held = run.stock.benchmarks(held_age)
+    spawners, fishing = run.path.spawners[:, -1], run.fishing[:, -1].sum(axis=1)
+    unfished, rate = run.stock.unfished_spawners[:, 0], "per year"
+    calibrated = "With the plus group's mean age held: a calibration, not a prediction."
+    return [
+        Output("msy", "MSY", msy, unit, "The largest lasting catch.", True),
+        Output("b_msy", "Spawning stock at MSY", b_msy, unit, "At mid-year."),
+        Output("f_msy", "F at MSY", f_msy, rate, "At full selection."),
+        Output("unfished_spawners", "Unfished spawning stock", unfished, unit),
+        Output("last_spawners", "Spawning stock now", spawners, unit, "At mid-year.", True),
+        Output("last_f", "F, last year", fishing, rate, "All fleets, at full selection."),
+        Output(
+            "depletion",
+            "Depletion, last year",
+            spawners / unfished,
+            doc="Spawning biomass in the middle of the last year, over the unfished.",
+        ),
+        Output(
+            "b_over_b_msy",
+            "S over S at MSY",
+            spawners / b_msy,
+            doc="Spawning biomass, last year. Below 1, the model's stock is overfished.",
+            headline=True,
+        ),
+        Output(
+            "f_over_f_msy",
+            "F over F at MSY",
+            fishing / f_msy,
+            doc="In the last year. Above 1, the model's stock is being fished too hard.",
+            headline=True,
+        ),
+        Output("held_msy", "MSY, age held", held[0], unit, calibrated),
+        Output("held_b_msy", "Spawning stock at MSY, age held", held[1], unit, calibrated),
+        Output("held_f_msy", "F at MSY, age held", held[2], rate, calibrated),
+    ]
+
+
+def sheet(
+    fishery: Fishery, run: Run, errors: Mapping[str, Array], data: Data, unit: str
+) -> list[Output]:
+    """Each year's data, stock and predictions. `errors` are the log residuals, by kind."""
+    path = run.path
+    given, fitted = [Output("year", "Year", fishery.years, exact=True)], []
+    for at, fleet in enumerate(fishery.fleets):
+        key, words = fishery.suffix(fleet)
         for kind, label in _OBSERVED.items():
             if not (column := getattr(fleet, f"{kind}_column")):
                 continue
-            seen, units = getattr(fleet, kind), model.data.units[column]
+            seen, units = getattr(fleet, kind), data.units[column]
             given.append(Output(kind + key, label + words, seen, units, source=column))
             fitted += [
                 Output(
@@ -52,8 +95,8 @@ def sheet(model: "WhiteMarlin") -> list[Output]:
     ]
 
 
-def benchmarks(model: "WhiteMarlin") -> list[Output]:
-    found, unit = model.quantities, model.unit("{catch}")
+def benchmarks(found: Mapping[str, float], unit: str) -> list[Output]:
+    """Both sets of benchmarks side by side, from the quantities `found`."""
     columns = ("msy", "MSY", unit), ("b_msy", "Spawning stock", unit), ("f_msy", "F", "per year")
     doc = (
         "A lets the plus group's mean age fall as F rises, and nothing is tuned. B holds that age, "

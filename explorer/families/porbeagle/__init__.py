@@ -1,6 +1,6 @@
 """The porbeagle assessments of Harley (2002) and Gibson and Campana (2005)."""
 
-from explorer.families.porbeagle import cases, cpue_methods_plots, plots, viability_plots
+from explorer.families.porbeagle import cases, plots, studies
 from explorer.families.porbeagle.model import Porbeagle
 
 __all__ = ["Porbeagle"]

@@ -1,4 +1,4 @@
-"""The porbeagle's dynamics, as the page states them."""
+"""The porbeagle's dynamics and likelihoods, as the page states them."""
 
 EQUATIONS = {
     "Survival S of sex s at age a follows the share m that is mature": (
@@ -22,4 +22,23 @@ EQUATIONS = {
     "Harley's form mixes the mortality rates, and takes α from f female pups a year": (
         r"S_{s,a} = e^{-M_i - (M_m - M_i) \, m_{s,a}} \qquad \alpha = 2 f e^{-M_0}"
     ),
+    "Predicted CPUE, with a catchability for each series": r"\hat{U} = q\,B_{g,t}",
+    "Lognormal CPUE": r"\sum \ln \sigma + \frac{\ln^2 (U / \hat{U})}{2 \sigma^2}",
+    "Gamma CPUE, less its terms in σ alone": (
+        r"\frac{1}{\sigma^2} \sum \frac{U}{\hat{U}} - \ln \frac{U}{\hat{U}}"
+    ),
+    "Share of the catch at length x, where f is normal about the length at age": (
+        r"P_{g,t,s,x} \propto \sum_a v_{g,s,a}\, f_{s,a,x}\, N_{t,s,a}"
+    ),
+    "Variance of a share, for n sharks in B classes": (
+        r"V = \frac{P (1 - P) + 0.1 / B}{\min(n, 3000)}"
+    ),
+    "Robust normal lengths": (
+        r"\sum \frac{\ln V}{2} - \ln \left( e^{-(O - P)^2 / 2V} + 0.01 \right)"
+    ),
+    "Tagged sharks": r"T_{t+1,a+1} = T_{t,a}\, S_a\, (1 - h_{t,a})",
+    "Expected returns, at reporting rate λ": (
+        r"E_{t,a} = \lambda_t\, T_{t,a} \sqrt{S_a}\, h_{t,a}"
+    ),
+    "Poisson tags": r"\sum E - O \ln E + \ln O!",
 }

@@ -1,49 +1,98 @@
 """The spawners to come under a constant harvest rate, and when they reach a target."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 import scipy
+from numpy.typing import NDArray
 
-from explorer.equations import Array, cohort
-from explorer.families.porbeagle.dynamics import Population
+from explorer.advice.stock import PulsedStock
+from explorer.core.model import Model
+from explorer.core.plottable import Plottable
+from explorer.data import InputError
+from explorer.data.printing import printed
+from explorer.equations import Array
 
 HORIZON = 100  # years
 RATES = np.linspace(0, 0.1, 17)  # those that Gibson and Campana (2005) compare
+RECRUITMENT_SD = SURVIVAL_SD = 0.2  # the paper's choice, not an estimate
+SHARES = (0.1, 0.5, 0.9)
+
+
+@dataclass(frozen=True, eq=False)
+class RandomYears:
+    """Deviations in log recruits, and in the log odds of survival, each shaped (year, run).
+
+    `survival` is the usual share, shaped (1, sex, age). Each run is repeated for `rates` rows.
+    """
+
+    survival: Array
+    recruits: Array
+    log_odds: Array
+    rates: int
+
+    def step(self, stock: PulsedStock, fishing: Array, year: int) -> PulsedStock:
+        """The stock after this year of the projection, counted from 0."""
+        odds = scipy.special.logit(self.survival) + self.log_odds[year, :, None, None]
+        mortality = -scipy.special.log_expit(odds).repeat(self.rates, axis=0)
+        stock = replace(stock, biology=replace(stock.biology, natural_mortality=mortality))
+        return stock.step(fishing, self.recruits[year].repeat(self.rates))
 
 
 def future_spawners(
-    stock: Population,
-    selectivity: Array,
-    rates: Array,
-    years: int = HORIZON,
-    luck: tuple[Array, Array] | None = None,
+    stock: PulsedStock, rates: Array, years: int = HORIZON, variation: RandomYears | None = None
 ) -> Iterator[Array]:
-    """The spawners now and in each year to come, shaped (row, rate).
+    """The spawners now and in each year to come, for each of the harvest `rates`.
 
-    `rates` is shaped (batch or 1, rate). A row is a parameter set or, with `luck`, one run of a
-    single stock. `luck` is what multiplies the recruits, and what is added to the log odds of
-    survival at every age, each shaped (year, run).
+    `stock` has a row for each rate, or one row for them all.
     """
-    left = 1 - rates[..., None, None] * selectivity[:, None]
-    survival, mature = stock.survival[:, None], stock.maturity[:, None, 0]
-    rows = len(stock.numbers) if luck is None else luck[0].shape[1]
-    numbers = np.broadcast_to(stock.numbers[:, -1:], (rows, *left.shape[1:]))
-    for year in range(years + 1):
-        spawners = np.einsum("...a,...a->...", numbers[:, :, 0], mature)
-        yield spawners
-        if year == years:
-            return
-        recruits, surviving = stock.recruit(spawners.T).T, survival
-        if luck is not None:
-            recruits = recruits * luck[0][year, :, None]
-            surviving = scipy.special.expit(
-                scipy.special.logit(survival) + luck[1][year, :, None, None, None]
-            )
-        numbers = cohort.advance_age(numbers * left * surviving, recruits, plus_group=True)
+    fishing = -np.log1p(-rates)
+    yield np.broadcast_to(stock.spawners, rates.shape)
+    for year in range(years):
+        stock = variation.step(stock, fishing, year) if variation else stock.step(fishing)
+        yield stock.spawners
 
 
 def years_until(spawners: Array, target: Array | float) -> Array:
     """The first step, along the first axis, at or above the target; NaN if there is none."""
     reached = spawners >= target
     return np.where(reached.any(axis=0), reached.argmax(axis=0), np.nan)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Futures(Plottable):
+    """`spawners` is shaped (year, run, harvest rate). `targets` are "20%" and "msy"."""
+
+    years: NDArray[np.int64]
+    rates: Array
+    spawners: Array
+    targets: dict[str, float]
+    model: Model  # a copy
+
+    def _waits(self, target: str) -> Array:
+        if target not in self.targets:
+            raise InputError(f"The target must be '20%' or 'msy', not {target!r}.")
+        return years_until(self.spawners, self.targets[target])
+
+    def recovered(self, target: str = "msy") -> pd.DataFrame:
+        """The share of runs that have reached `target` by each year, at each harvest rate."""
+        shares = (self._waits(target) <= np.arange(len(self.years))[:, None, None]).mean(axis=1)
+        rates = pd.Index(self.rates, name="harvest_rate")
+        return pd.DataFrame(shares, pd.Index(self.years, name="year"), rates)
+
+    def dates(self, target: str = "msy") -> pd.DataFrame:
+        """The years by which 10%, 50% and 90% of runs reach `target`, and the share that do not."""
+        shares = self.recovered(target)
+        columns = {
+            f"by_{100 * share:.0f}": self.years[0] + years_until(shares.to_numpy(), share)
+            for share in SHARES
+        }
+        columns["never"] = 1 - shares.to_numpy()[-1]
+        columns["fewest_spawners"] = self.spawners.min(axis=(0, 1))
+        return pd.DataFrame(columns, shares.columns)
+
+    @printed
+    def __repr__(self) -> str:
+        return f"Recovery to the spawners at MSY\n{self.dates().round(3)}"

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from explorer.core.estimable import EstimableModel
+from explorer.core.model import Model
 from explorer.core.study import Study
 from explorer.inference.draws import Draws
 from explorer.inference.problem import Progress
@@ -18,7 +19,7 @@ from explorer.studies.posterior import Posterior
 _FEWEST_POSTERIOR_DRAWS = 100
 
 # Each one's words, and its study for a model, a number of runs and a seed.
-_METHODS: Mapping[str, tuple[str, Callable[[Any, int, int], Study]]] = {
+_METHODS: Mapping[str, tuple[str, Callable[[Model, int, int], Study]]] = {
     "bootstrap": ("Bootstrap", lambda model, n, seed: Bootstrap(model, replicates=n, seed=seed)),
     "normal": (
         "Normal approximation",
@@ -35,26 +36,30 @@ _METHODS: Mapping[str, tuple[str, Callable[[Any, int, int], Study]]] = {
 }
 
 
-def offered(model: Any) -> dict[str, str]:
-    fitted = getattr(model, "estimated", ())
-    refused = ("bootstrap", "monte-carlo") if fitted and model.why_not_resampled() else ()
-    usable = {name: words for name, (words, _) in _METHODS.items() if name not in refused}
-    return (usable if fitted else {}) | {"none": "The sliders"}
+def offered(model: Model) -> dict[str, str]:
+    """The methods that suit `model`, each with its words."""
+    usable = {}
+    if isinstance(model, EstimableModel) and model.estimated:
+        refused = ("bootstrap", "monte-carlo") if model.why_not_resampled() else ()
+        usable = {name: words for name, (words, _) in _METHODS.items() if name not in refused}
+    return usable | {"none": "The sliders"}
 
 
-def rivals(model: Any, chosen: str) -> list[str]:
+def rivals(model: Model, chosen: str) -> list[str]:
     """The other methods. With no uncertain input, Monte Carlo would only repeat the bootstrap."""
-    inputs = set(getattr(model, "priors", ())) - set(getattr(model, "estimated", ()))
+    inputs = isinstance(model, EstimableModel) and set(model.priors) - set(model.estimated)
     left_out = (chosen, "none", "" if inputs else "monte-carlo")
     return [name for name in offered(model) if name not in left_out]
 
 
-def check(model: Any, name: str, runs: int, seed: int) -> None:
+def check(model: Model, name: str, runs: int, seed: int) -> None:
+    """Refuse, before any work, a number of `runs` that the method `name` cannot make."""
     if name != "none":
         _METHODS[name][1](model, runs, seed).check()
 
 
-def draw(model: Any, name: str, runs: int, seed: int, progress: Progress) -> Draws:
+def draw(model: Model, name: str, runs: int, seed: int, progress: Progress) -> Draws:
+    """So many `runs` of parameters for `model`, by the method `name`."""
     if name == "none":  # no parameter has this name, so it only sets the size of the batch
         return Draws("The sliders", {"": np.zeros(runs)}, "")
     words, study = _METHODS[name]
@@ -62,6 +67,7 @@ def draw(model: Any, name: str, runs: int, seed: int, progress: Progress) -> Dra
 
 
 def warnings(sample: Draws, used: int) -> Iterator[str]:
+    """What to say of a `sample` of which only `used` draws could be projected."""
     if failed := sum(sample.failures.values()):
         causes = listed(f"{count} because {cause}" for cause, count in sample.failures.items())
         yield f"{failed} of {failed + len(sample)} draws failed and are left out: {causes}."

@@ -1,5 +1,7 @@
 """The options in a decision table."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from explorer.advice import projection
@@ -20,23 +22,29 @@ class Levels(Setting):
     def clean(self, model: Any, value: Any) -> tuple[float, ...]:
         subject = f"{self.label} ({self.name})"
         items = (
-            [one for one in value.split(";") if one.strip()] if isinstance(value, str) else value
+            [item for item in value.split(";") if item.strip()] if isinstance(value, str) else value
         )
         try:
             found = tuple(
-                parse_number(one) if isinstance(one, str) else float(one) for one in items
+                parse_number(item) if isinstance(item, str) else float(item) for item in items
             )
         except (TypeError, ValueError, InputError):
             raise InputError(
                 f"{subject} must be numbers with semicolons between them, not {value!r:.60}."
             ) from None
-        if len(found) > MOST_LEVELS or not all(0 <= one < 1e100 for one in found):
+        if len(found) > MOST_LEVELS or not all(0 <= level < 1e100 for level in found):
             raise InputError(f"{subject} takes up to {MOST_LEVELS} numbers, none below zero.")
         return found
 
 
-def options(study: Any, unit: str, rate: str) -> tuple[str, dict[str, projection.Policy]]:
-    """The chosen option's name, and every option: other levels of it, then the other policies."""
+def options(
+    policy: str, catch: float, rule: HockeyStick, others: Sequence[float], unit: str, rate: str
+) -> tuple[str, dict[str, projection.Policy]]:
+    """The chosen option's name, and every option: other levels of it, then the other policies.
+
+    `catch` and the F of `rule` are the chosen levels, and `others` any more to try. `unit` and
+    `rate` are the words for catch and for fishing.
+    """
 
     def option(policy: str, level: float) -> tuple[str, projection.Policy]:
         if not level:
@@ -48,13 +56,11 @@ def options(study: Any, unit: str, rate: str) -> tuple[str, dict[str, projection
             )
         if policy == "fishing":
             return f"{rate} {shown}", projection.by_fishing(level)
-        rule = HockeyStick(level, study.trigger, study.closure)
-        return f"Rule, up to {shown}", projection.by_status(rule)
+        return f"Rule, up to {shown}", projection.by_status(replace(rule, fishing=level))
 
-    policy, chosen = study.value("policy"), {"catch": study.catch, "fishing": study.fishing}
-    chosen["rule"] = study.fishing
+    chosen = {"catch": catch, "fishing": float(rule.fishing), "rule": float(rule.fishing)}
     kind = "fishing" if policy == "unchanged" else policy
-    others = study.others or [float(f"{chosen[kind] * one:.3g}") for one in _MULTIPLES]
+    others = others or [float(f"{chosen[kind] * factor:.3g}") for factor in _MULTIPLES]
     found = dict(option(kind, level) for level in sorted({0.0, chosen[kind], *others}))
     found |= dict(option(*pair) for pair in chosen.items())
     found[status_quo := f"{rate} unchanged"] = projection.unchanged()

@@ -1,48 +1,180 @@
 """Projections and risk: ICES (1999), Cooperative Research Report 230, 1993 meeting, section 4."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from explorer.advice import recruitment
-from explorer.advice.projection import Paths, catch_at_unchanged_fishing, project
+from explorer.advice.projection import (
+    Paths,
+    Policy,
+    Projectable,
+    Recruiting,
+    catch_at_unchanged_fishing,
+    project,
+)
+from explorer.advice.recruitment import Variation
 from explorer.advice.risk import Outcomes, below
-from explorer.advice.stock import AgedStock, Present
+from explorer.advice.rules import HockeyStick
+from explorer.advice.stock import MOST_HARVEST, AgedStock, Present
+from explorer.core.model import Model
+from explorer.core.parameters import Choice, Number, Seed, Setting
+from explorer.core.study import Study
 from explorer.core.values import Values
 from explorer.data import InputError
 from explorer.equations import Array
+from explorer.equations.cohort import MOST_F
 from explorer.inference.draws import Draws
 from explorer.inference.problem import Progress, share, unwatched
 from explorer.sheet.workbook.model import Workbook
 from explorer.studies.projection import methods
-from explorer.studies.projection.options import options
+from explorer.studies.projection.options import Levels, options
 from explorer.studies.projection.result import Advice, Fan
-from explorer.studies.projection.settings import ProjectionSettings
 from explorer.studies.projection.sheet import SheetStock, stock_columns
 
+MOST_RUNS, MOST_YEARS = 20_000, 100
+_ASSUMED_PROCESS_ERROR, _ASSUMED_RECRUITMENT_SCATTER = 0.1, 0.5
+_ORDER = (
+    "policy",
+    "catch",
+    "fishing",
+    "trigger",
+    "closure",
+    "limit_as",
+    "limit",
+    "limit_amount",
+    "years",
+    "uncertainty",
+    "recruitment",
+)
 MOST_STEPS = 30_000_000  # runs x years x options, of a stock with no ages
 _STEPS_BY_AGE, _STEPS_BY_SHEET = 5, 30  # how many of those one step counts for
 _RUNS_AT_ONCE = 1000
 
 
-class Projection(ProjectionSettings):
-    """Carry the stock forward many times, and compare what each option yields and risks."""
+def _number(default: float, label: str, unit: str, doc: str, *ends: float, **more: Any) -> Any:
+    low, high = ends
+    return Number(default, label=label, symbol="", unit=unit, doc=doc, bounds=(low, high), **more)
+
+
+def _futures(study: "Projection") -> dict[str, str]:
+    found = {"curve": "About the curve" if study.aged else "Process error", "none": "No variation"}
+    if study.now.pairs:
+        found |= {"resampled": "Past values", "kernel": "Kernel"}
+    return found
+
+
+def present_of(model: Model, p: Values) -> Present:
+    """The stock after its last catch, for the parameter sets `p` of a model or a workbook."""
+    if isinstance(model, Workbook):
+        return model.cached("stock", (), lambda: SheetStock(model)).present(p)
+    if not isinstance(model, Projectable):
+        raise InputError(f"{model.title} does not follow a stock's size, so cannot project it.")
+    return model.present(p)
+
+
+class Projection(Study):
+    """Carry the stock forward many times, and compare what each option yields and risks.
+
+    The catch and the fishing begin at last year's.
+    """
 
     key = "projection"
     title = "Projection"
 
-    def __init__(self, model: Any, /, **values: Any) -> None:
+    now: Present  # at the model's own parameters
+
+    policy = Choice(
+        {
+            "catch": "Constant catch",
+            "fishing": "Constant fishing",
+            "rule": "Hockey-stick rule",
+            "unchanged": "Last year's fishing",
+        },
+        label="Option",
+        doc="What is held from year to year. The rule lowers fishing when the stock is low.",
+    )
+    uncertainty = Choice(
+        lambda study: methods.offered(study.model),
+        label="Present state",
+        doc="How the parameters of each run are drawn. All but the sliders start from a new fit.",
+    )
+    recruitment = Choice(
+        _futures,
+        label="Future years",
+        doc="Where good and bad years come from. Past values and the kernel are offered by an "
+        "assessment by age, and once a fitted recruitment curve is carried into a stock.",
+    )
+    limit_as = Choice(
+        {"share": "Share of unfished", "amount": "Amount"},
+        label="Limit as",
+        doc="A share of each run's own unfished stock, or one amount, such as so many tonnes.",
+    )
+    profiles = Choice(
+        {"chosen": "This method", "all": "Every method"},
+        label="Profiles",
+        doc="Whether to overlay the probability profiles of the other methods, which takes longer.",
+        minor=True,
+    )
+    catch = _number(0, "Catch", "{catch}", "Taken every year, if it is there.", 0, np.inf)
+    fishing = _number(
+        0.1,
+        "Fishing",
+        "per year",
+        "F at full selection, or catch over biomass in a model with no ages. The rule's greatest.",
+        0,
+        MOST_F,
+    )
+    trigger = _number(0.4, "Trigger", "of unfished", "Below this, the rule lowers fishing.", 0, 2)
+    closure = _number(0.1, "Closure", "of unfished", "Below this, the rule stops fishing.", 0, 2)
+    limit = _number(0.2, "Limit", "of unfished", "Risk is the chance of passing below this.", 0, 1)
+    limit_amount = _number(
+        0,
+        "Limit",
+        "{spawners}",
+        "Risk is the chance of passing below this. From an assessment by age, it starts at the "
+        "smallest stock seen.",
+        0,
+        np.inf,
+    )
+    years = _number(20, "Years", "", "How far to project.", 1, MOST_YEARS, whole=True)
+    variability = _number(
+        0.1,
+        "Variability",
+        "",
+        "Standard deviation of the logarithm of recruits, or of the biomass in a model with no "
+        "ages. It is an assumption, unless the recruitment curve has data.",
+        0,
+        2,
+    )
+    correlation = _number(
+        0,
+        "Correlation",
+        "",
+        "Between one year's luck and the next. Above 0, bad years come in runs.",
+        -0.99,
+        0.99,
+        minor=True,
+    )
+    runs = _number(500, "Runs", "", "How many futures.", 20, MOST_RUNS, whole=True, minor=True)
+    others = Levels(
+        (),
+        label="Other levels",
+        doc="Catches or rates for the decision table, with semicolons between them. If empty, "
+        "from half to one and a half times the one chosen.",
+        minor=True,
+    )
+    seed = Seed(label="Seed", doc="The same seed repeats a run.")
+
+    def __init__(self, model: Model, /, **values: Any) -> None:
         if not self.suits(model):
             raise InputError(f"{model.title} does not follow a stock's size, so cannot project it.")
-        self._own_sheet = isinstance(model, Workbook)
-        self._present: Callable[[Any, Values], Present] = (
-            _of_sheet if self._own_sheet else type(model).present
-        )
         with np.errstate(all="ignore"):
-            self.now = now = self._present(model, Values(model))
+            self.now = now = present_of(model, Values(model))
         last = np.nan_to_num(now.fishing[0, -1], nan=0.1)
         limit = now.limit or type(self).limit * now.stock.unfished_spawners[0]
         usual = {
@@ -56,10 +188,62 @@ class Projection(ProjectionSettings):
         self.set(**values)
 
     @classmethod
-    def suits(cls, model: Any) -> bool:
+    def suits(cls, model: Model) -> bool:
         if isinstance(model, Workbook):
-            return hasattr(model.origin, "present") or stock_columns(model) is not None
-        return hasattr(model, "present")
+            return isinstance(model.origin, Projectable) or stock_columns(model) is not None
+        return isinstance(model, Projectable)
+
+    def settings(self) -> dict[str, Setting]:
+        """Each menu comes before the numbers that depend on it."""
+        found = super().settings()
+        return {name: found[name] for name in _ORDER} | found
+
+    def unit(self, template: str) -> str:
+        now = self.now
+        return template.format(catch=now.unit, spawners=now.spawners_unit or now.unit)
+
+    def with_presets(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """Giving just one kind of limit chooses that kind."""
+        kinds = {"limit": "share", "limit_amount": "amount"}
+        given = [kind for name, kind in kinds.items() if name in values]
+        return ({"limit_as": given[0]} if len(given) == 1 else {}) | super().with_presets(values)
+
+    def limit_share(self, unfished: Array) -> Array | float:
+        """The limit as a share of each run's unfished spawners."""
+        return self.limit_amount / unfished if self.limit_as == "amount" else self.limit
+
+    @property
+    def aged(self) -> bool:
+        """Whether the stock has ages, and so recruits."""
+        return isinstance(self.now.stock, AgedStock)
+
+    def idle(self) -> set[str]:
+        """The settings that have no bearing on the chosen option."""
+        used = {"catch": {"catch"}, "fishing": {"fishing"}, "unchanged": set()}
+        every = {"catch", "fishing", "trigger", "closure"}
+        idle = every - used.get(self.value("policy"), every - {"catch"})
+        idle |= {"limit" if self.limit_as == "amount" else "limit_amount"}
+        return (
+            idle if self.value("recruitment") == "curve" else idle | {"variability", "correlation"}
+        )
+
+    def _most_fishing(self) -> float:
+        return MOST_F if self.aged else MOST_HARVEST
+
+    def _usual_variability(self, model: Model) -> float:
+        stock, pairs = self.now.stock, self.now.pairs
+        if not isinstance(stock, AgedStock):
+            return _ASSUMED_PROCESS_ERROR
+        if pairs:
+            with np.errstate(all="ignore"):
+                expected = np.concatenate([stock.recruit(parents) for parents in pairs[0].T])
+                scatter = np.log(pairs[1][0] / expected).std(ddof=1)
+            if scatter <= 2:
+                return round(float(scatter), 2)
+        return min(
+            model.recruitment_sd if isinstance(model, Recruiting) else _ASSUMED_RECRUITMENT_SCATTER,
+            2,
+        )
 
     def check(self) -> None:
         rates = [self.fishing, *(self.others if self.value("policy") != "catch" else ())]
@@ -70,7 +254,8 @@ class Projection(ProjectionSettings):
             )
         if self.closure > self.trigger:
             raise InputError("The rule must close the fishery at or below its trigger.")
-        weight = _STEPS_BY_SHEET if self._own_sheet else _STEPS_BY_AGE if self.aged else 1
+        sheet = isinstance(self.model, Workbook)
+        weight = _STEPS_BY_SHEET if sheet else _STEPS_BY_AGE if self.aged else 1
         count = len(self._options()[1])
         if self.runs * self.years * count * weight > MOST_STEPS:
             raise InputError(
@@ -86,12 +271,15 @@ class Projection(ProjectionSettings):
                 )
         methods.check(self.model, self.value("uncertainty"), self.runs, self.seed)
 
-    def _options(self) -> Any:
-        return options(self, self.now.unit, self.now.fishing_label)
+    def _options(self) -> tuple[str, dict[str, Policy]]:
+        now, rule = self.now, HockeyStick(self.fishing, self.trigger, self.closure)
+        return options(
+            self.value("policy"), self.catch, rule, self.others, now.unit, now.fishing_label
+        )
 
-    def _starts(self, model: Any, sample: Draws) -> Iterator[tuple[Present, recruitment.Luck]]:
-        """The stocks that could have supplied their catches, a few at a time, with their luck."""
-        # A stream apart from the parameters', and by year, so that more years extend the same luck.
+    def _starts(self, model: Model, sample: Draws) -> Iterator[tuple[Present, Variation]]:
+        """The stocks that could have supplied their catches, in batches, with their variation."""
+        # A stream apart from the parameters', and by year, so more years extend the same draws.
         seed: Any = self.seed
         uniform = np.random.default_rng([seed, 2]).random((self.years + 1, len(sample))).T
         for first in range(0, len(sample), _RUNS_AT_ONCE):
@@ -101,13 +289,13 @@ class Projection(ProjectionSettings):
             if not sound.any():
                 continue
             start = start if sound.all() else self._at(model, sample, rows[sound])
-            luck = self._luck(start, np.maximum(uniform[rows[sound]], 1e-16))
-            yield replace(start, stock=luck.arrive(start.stock)), luck
+            variation = self._variation(start, np.maximum(uniform[rows[sound]], 1e-16))
+            yield replace(start, stock=variation.arrive(start.stock)), variation
 
-    def _at(self, model: Any, sample: Draws, rows: Any) -> Present:
-        return self._present(model, Values(model, {k: v[rows] for k, v in sample.values.items()}))
+    def _at(self, model: Model, sample: Draws, rows: NDArray[np.intp]) -> Present:
+        return present_of(model, Values(model, {k: v[rows] for k, v in sample.values.items()}))
 
-    def _luck(self, start: Present, uniform: Array) -> recruitment.Luck:
+    def _variation(self, start: Present, uniform: Array) -> Variation:
         kind = self.value("recruitment")
         if kind in ("resampled", "kernel"):
             assert start.pairs is not None
@@ -117,7 +305,7 @@ class Projection(ProjectionSettings):
             width = self._width(spawners[0], recruits[0]) if kind == "kernel" else np.inf
             return recruitment.PastRecruits(uniform, spawners, recruits, width)
         return recruitment.lognormal(
-            uniform, self.variability * (kind == "curve"), self.correlation
+            uniform, self.variability if kind == "curve" else 0.0, self.correlation
         )
 
     def _width(self, spawners: Array, recruits: Array) -> float:
@@ -136,11 +324,11 @@ class Projection(ProjectionSettings):
         outcomes: dict[str, list[Outcomes]] = {name: [] for name in policies}
         kept: list[Mapping[str, Array]] = []
         done = 0
-        for start, luck in self._starts(model, draws):
+        for start, variation in self._starts(model, draws):
             size = len(start.spawners)
             for place, (name, policy) in enumerate(policies.items()):
                 progress(0.4 + 0.3 * (done + size * place / len(policies)) / len(draws))
-                paths = project(start, policy, luck, self.years)
+                paths = project(start, policy, variation, self.years)
                 if not np.isfinite(paths.spawners).all():
                     raise InputError(f"{name}: the model gives no stock size in some future year.")
                 outcomes[name].append(Outcomes.of(paths, self.limit_share(paths.unfished)))
@@ -199,7 +387,7 @@ class Projection(ProjectionSettings):
         return pd.DataFrame(columns, pd.RangeIndex(first, first + self.years, name="year"))
 
     def _other_profiles(
-        self, model: Any, chosen: str, progress: Progress
+        self, model: Model, chosen: str, progress: Progress
     ) -> tuple[dict[str, Array], list[str]]:
         names = methods.rivals(model, chosen)
         found, remarks = {}, []
@@ -210,11 +398,13 @@ class Projection(ProjectionSettings):
             except InputError as error:
                 remarks.append(f"No profile by {methods.offered(model)[name].lower()}. {error}")
                 continue
-            catches = [catch_at_unchanged_fishing(one) for one, _ in self._starts(model, sample)]
+            catches = [
+                catch_at_unchanged_fishing(start) for start, _ in self._starts(model, sample)
+            ]
             if catches:
                 found[sample.method] = np.concatenate(catches)
             said = methods.warnings(sample, sum(map(len, catches)))
-            remarks += [f"{sample.method}: {one}" for one in said]
+            remarks += [f"{sample.method}: {warning}" for warning in said]
         return found, remarks
 
     def _sources(self, draws: Draws) -> dict[str, str]:
@@ -249,7 +439,3 @@ class Projection(ProjectionSettings):
                     "Recruitment here does not fall with the stock, which understates the risk. "
                     "Choose a stock and recruitment curve."
                 )
-
-
-def _of_sheet(model: Workbook, p: Values) -> Present:
-    return model.cached("stock", (), lambda: SheetStock(model)).present(p)

@@ -26,6 +26,7 @@ class Fan:
 
     @classmethod
     def of(cls, label: str, unit: str, first_year: int, runs: Array) -> "Fan":
+        """The percentiles of `runs`, shaped (run, year) from `first_year`."""
         years = pd.RangeIndex(first_year, first_year + runs.shape[1], name="year")
         levels = np.percentile(runs, PERCENTILES, axis=0).T
         return cls(label, unit, pd.DataFrame(levels, years, list(PERCENTILES)))
@@ -59,6 +60,7 @@ class Advice(Plottable):
 
     @property
     def runs(self) -> int:
+        """How many runs were projected."""
         return len(self.outcomes[self.option].ever_below)
 
     def chance_of_raising_f(self, catch: float) -> float:
@@ -72,14 +74,15 @@ class Advice(Plottable):
         return f"{listed(covered or ['none'])}. Left out: {listed(left)}."
 
     def decision_columns(self) -> list[Output]:
+        """The columns of `decisions`, with their labels and units."""
         every, unit = self.outcomes.values(), self.fans["catch"].unit
         years = len(self.risk_by_year)
 
         def mean(name: str) -> Array:
-            return np.array([getattr(one, name).mean() for one in every])
+            return np.array([getattr(runs, name).mean() for runs in every])
 
         def median(name: str) -> Array:
-            return np.array([np.median(getattr(one, name)) for one in every])
+            return np.array([np.median(getattr(runs, name)) for runs in every])
 
         below = "The share of runs in which the stock is below the limit"
         return [
@@ -106,11 +109,12 @@ class Advice(Plottable):
     @property
     def decisions(self) -> pd.DataFrame:
         """A row for each option, with its risks and yields."""
-        columns = {one.name: one.values for one in self.decision_columns()}
+        columns = {column.name: column.values for column in self.decision_columns()}
         return printable_frame(pd.DataFrame(columns).set_index("option"))
 
     @property
     def summary(self) -> str:
+        """The chosen option's risk, in a sentence."""
         limit = f"{self.limit * 100:g}% of its unfished size"
         if self.limited == "spawners":
             limit = f"{number(self.limit)} {self.fans['spawners'].unit}"

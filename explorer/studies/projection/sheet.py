@@ -34,7 +34,7 @@ def _headings(book: Book) -> dict[str, Area] | None:
         for (row, column), content in sorted(cells.items()):
             if isinstance(content, str) and (found := _HEADING.fullmatch(content.strip())):
                 rows.setdefault(row, {}).setdefault(found[1].lower(), Area.at(sheet, row, column))
-        if full := [one for one in rows.values() if len(one) == 3]:
+        if full := [headings for headings in rows.values() if len(headings) == 3]:
             return full[0]
     return None
 
@@ -53,8 +53,8 @@ class SheetStock:
             raise InputError(f"{_REFUSAL}{top.place} needs at least three years under it.")
         self._model, self._rows = model, rows
         self._columns = {
-            name: replace(one, top=one.top + 1, bottom=one.top + rows)
-            for name, one in headings.items()
+            name: replace(cell, top=cell.top + 1, bottom=cell.top + rows)
+            for name, cell in headings.items()
         }
         heading = _HEADING.fullmatch(str(book.get(headings["catch"])).strip())
         self._unit = (heading and heading[2]) or "catch units"
@@ -62,8 +62,8 @@ class SheetStock:
         fed = [
             Area.at(top.sheet, top.top + rows - 1, headings[n].left) for n in ("biomass", "catch")
         ]
-        book = _needed(book.written(top.sheet, {one.corner: 1.0 for one in fed}), self._last)
-        self._engine = Engine(book, [*(one.cell for one in model.document.sliders), *fed])
+        book = _needed(book.written(top.sheet, {cell.corner: 1.0 for cell in fed}), self._last)
+        self._engine = Engine(book, [*(slider.cell for slider in model.document.sliders), *fed])
 
     def _next(self, inputs: Array, biomass: Array, catch: Array) -> Array:
         inputs = np.broadcast_to(inputs, (len(biomass), inputs.shape[1]))  # one set, many runs
@@ -76,9 +76,10 @@ class SheetStock:
         return self._next(inputs, biomass, np.zeros(len(biomass))) - biomass
 
     def present(self, p: Values) -> Present:
+        """The stock after its last catch, for the parameter sets `p`."""
         model = self._model
         inputs = np.hstack(
-            [np.empty((p.size, 0))] + [getattr(p, one.name) for one in model.document.sliders]
+            [np.empty((p.size, 0))] + [getattr(p, slider.name) for slider in model.document.sliders]
         )
         places = model.engine.places([self._columns[n] for n in ("year", "catch", "biomass")])
         years, catch, biomass = np.split(model.engine.numbers(inputs, places), 3, axis=1)
@@ -110,7 +111,7 @@ class SheetStock:
                 "year needs the same formulas, using nothing else that changes with the year, "
                 "such as numbers at age."
             )
-        rested = self._next(repeated, biomass[:-1], 0 * catch)
+        rested = self._next(repeated, biomass[:-1], np.zeros_like(catch))
         if not np.allclose(rested - catch, again, rtol=1e-8, atol=0):
             raise InputError(
                 f"{_REFUSAL}{self._last.place} must be the last biomass, plus a production that "
@@ -165,7 +166,7 @@ def _needed(book: Book, cell: Area) -> Book:
         return not isinstance(content, Formula) or (sheet, *place) in reached
 
     sheets = {
-        sheet: {place: one for place, one in cells.items() if kept(sheet, place, one)}
+        sheet: {place: content for place, content in cells.items() if kept(sheet, place, content)}
         for sheet, cells in book.sheets.items()
     }
     return replace(book, sheets=sheets)

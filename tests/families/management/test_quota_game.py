@@ -7,7 +7,7 @@ import explorer as fx
 from explorer.app.page.controls import Controls
 from explorer.app.page.state import PageState
 from explorer.core.plots.registry import plots_for
-from explorer.families.management.position import RIVAL, YEARS, YOU
+from explorer.families.management.game import RIVAL, YEARS, YOU
 from explorer.plotting.figure import Scene
 from explorer.stock import link
 

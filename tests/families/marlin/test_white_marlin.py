@@ -12,7 +12,7 @@ import explorer as fx
 from explorer.core.plots.registry import plots_for
 from explorer.core.values import Values
 from explorer.data import shipped
-from explorer.families.marlin.autoregression import innovations
+from explorer.families.marlin.equations import innovations
 from explorer.plotting.figure import Scene
 
 pytestmark = pytest.mark.slow

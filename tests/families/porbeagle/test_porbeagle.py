@@ -8,7 +8,7 @@ import explorer as fx
 from explorer.advice.stock import PulsedStock
 from explorer.core.plots.registry import plots_for
 from explorer.core.values import Values
-from explorer.families.porbeagle.reference import GRID
+from explorer.families.porbeagle.dynamics import GRID
 from explorer.plotting.figure import Scene
 
 

@@ -11,9 +11,9 @@ from scipy import optimize, stats
 from explorer.core.plots.registry import plots_for
 from explorer.data import InputError, dataset, read_text, shipped
 from explorer.equations.lengths import length_at_age, length_at_age_by_midpoint
-from explorer.families.porbeagle import fit_tables
-from explorer.families.porbeagle.cpue_methods import CpueMethods
+from explorer.families.porbeagle import plots
 from explorer.families.porbeagle.model import Porbeagle
+from explorer.families.porbeagle.studies import CpueMethods
 from explorer.inference.optimiser import descend
 from explorer.inference.problem import Space
 from explorer.plotting.figure import Scene
@@ -120,8 +120,7 @@ def test_immature_and_mature_numbers_share_one_catchability(example):
 
 @pytest.mark.parametrize("terms", ["main", "interactions"])
 def test_the_glm_follows_the_stock_where_raw_means_do_not(example, terms):
-    columns = fit_tables.indices(example.clone().set(glm_terms=terms))
-    table = pd.DataFrame({one.name: one.values for one in columns})
+    table = plots.indices(example.clone().set(glm_terms=terms))
     missed = {name: np.log(table[name] / table.model).std() for name in table.columns[4:]}
     # Six to nine records a year with σ = 0.3 give about 0.11; the GLM also estimates vessels.
     assert missed["integrated"] < missed["standardised"] < 0.2 < missed["raw"]
@@ -261,7 +260,7 @@ def test_landings_alone_run_and_a_fit_says_what_it_needs():
     model = Porbeagle(read_text(OWN), r_asymptote=1e5)
     assert model.landings().fleets == ("North", "South catch")
     assert 0 < model.quantities["depletion"] < 1
-    assert all(model.tables[name].empty for name in fit_tables.TABLES)
+    assert all(model.tables[name].empty for name in ("objective", "cpue", "lengths", "tags"))
     with pytest.raises(InputError, match=r"Landings alone.*CPUE records"):
         model.fit()
 
@@ -310,9 +309,9 @@ def test_the_glm_is_left_for_a_job():
     draw = plots_for(model).tabs["CPUE"][0]
     figure = draw(Scene(model, on_event_loop=True))
     assert model.awaits_glm()
-    assert model.clone().set(cpue_method="standardised").laborious()
+    assert model.clone().set(cpue_method="standardised").slow_work()
     figure.slow_work(model, None)
     done = draw(Scene(model, on_event_loop=True))
     assert done.slow_work is None
-    assert not model.set(cpue_method="standardised").laborious()
+    assert not model.set(cpue_method="standardised").slow_work()
     assert [np.isfinite(one.layers[1].y).any() for one in (figure, done)] == [False, True]

@@ -11,7 +11,7 @@ from explorer.core.values import Values
 from explorer.data import AtAge
 from explorer.equations import vpa
 from explorer.equations.mortality import baranov
-from explorer.families.management.study import Procedures
+from explorer.families.management.procedures import Procedures
 from explorer.families.recruitment.batch import fit_batch
 from explorer.sheet.layout.registry import lay_out
 from explorer.stock import scenario

@@ -1,4 +1,4 @@
-"""The truth of a simulation: a stock and its past. Nothing here observes or manages it."""
+"""The truth of a simulation: a stock, its past, and chance. Nothing here manages it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -8,8 +8,11 @@ from typing import Self
 
 import numpy as np
 
+from explorer.advice.observing import observe
+from explorer.advice.rules import PerRun
 from explorer.advice.stock import MOST_HARVEST, BiomassStock, Stock
 from explorer.equations import Array, production
+from explorer.inference.optimiser import Rows
 
 PAST_YEARS = 25
 _CALM = np.zeros((2, PAST_YEARS))
@@ -55,19 +58,24 @@ class ShortLivedStock:
 
     @property
     def unfished_biomass(self) -> Array:
+        """Where the stock settles with no catch."""
         return np.array([self.a / (1 - self.survival) - self.b])
 
     @property
     def unfished_spawners(self) -> Array:
+        """The same, since with no catch every fish spawns."""
         return self.unfished_biomass
 
     def catch_at(self, fishing: Array) -> Array:
+        """This year's catch at the harvest rate `fishing`."""
         return np.minimum(fishing, MOST_HARVEST) * self.biomass
 
     def fishing_for(self, catch: Array) -> Array:
+        """The harvest rate that takes `catch`, or else the greatest there is."""
         return np.minimum(catch / self.biomass, MOST_HARVEST)
 
     def step(self, fishing: Array, deviation: Array | float = 0.0) -> Self:
+        """The stock a year on, with its recruits times exp(`deviation`)."""
         left = self.biomass - self.catch_at(fishing)
         recruits = self.a * left / (self.b + left) * np.exp(deviation)
         return replace(self, biomass=self.survival * left + recruits, spawners=left)
@@ -125,3 +133,67 @@ def maximum_yield(stock: Stock) -> tuple[float, float]:
         best = int(np.argmax(yields))
         rates = np.linspace(rates[max(best - 1, 0)], rates[min(best + 1, len(rates) - 1)], 101)
     return float(yields[best]), float(settled.biomass[best])
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    """The CV of each lognormal error, all with a mean of 1. Each may have a value for each run.
+
+    `process` acts on recruits, or on the whole of a stock without ages. `assessment` and its
+    year-to-year `persistence` and `bias` (a factor) belong to the shortcut, and `index` to a refit.
+    """
+
+    process: PerRun = 0.0
+    index: PerRun = 0.0
+    assessment: PerRun = 0.0
+    persistence: PerRun = 0.0
+    bias: PerRun = 1.0
+    implementation: PerRun = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Deviates:
+    """Standard normal draws shaped (year, run). Rules that share them are compared fairly."""
+
+    process: Array
+    index: Array
+    assessment: Array
+    forecast: Array
+    implementation: Array
+    past_index: Array
+
+    @classmethod
+    def draw(cls, seed: int, runs: int, years: int, past: int) -> Self:
+        """Asking for more runs leaves the earlier ones as they were."""
+        lengths = years, years + 1, years + 1, years + 1, years, past
+        streams = np.random.default_rng(seed).spawn(len(lengths))
+        pairs = zip(streams, lengths, strict=True)
+        return cls(*(random.standard_normal((runs, length)).T for random, length in pairs))
+
+    @property
+    def runs(self) -> int:
+        """How many runs there are."""
+        return int(self.process.shape[1])
+
+    def of(self, runs: Rows) -> Self:
+        """These runs, in this order. A run may be repeated."""
+        return replace(self, **{name: draws[:, runs] for name, draws in vars(self).items()})
+
+
+def persistent(normal: Array, correlation: PerRun) -> Array:
+    """Standard normal draws made to resemble those of the year before, with the same variance."""
+    linked, fresh = normal.copy(), np.sqrt(1 - np.square(correlation))
+    for year in range(1, len(linked)):
+        linked[year] = correlation * linked[year - 1] + fresh * normal[year]
+    return linked
+
+
+def assessment_errors(noise: Noise, deviates: Deviates) -> tuple[Array, Array]:
+    """The shortcut's factors on the true biomass: for its estimate, and for its earlier forecast.
+
+    The two are as alike as the estimates of one year and the next.
+    """
+    link = noise.persistence
+    late = persistent(deviates.assessment, link)
+    early = link * late + np.sqrt(1 - np.square(link)) * deviates.forecast
+    return observe(noise.bias, noise.assessment, late), observe(noise.bias, noise.assessment, early)

@@ -9,13 +9,17 @@ import pytest
 import explorer as fx
 from benchmarks.procedures import scipy_fit, squares
 from explorer.advice import rules
-from explorer.advice.assessing import Refit, Shortcut
-from explorer.advice.loop import compare, simulate
-from explorer.advice.observing import Luck, Noise, Record, assessment_errors
-from explorer.advice.operating import long_lived, maximum_yield, short_lived
-from explorer.advice.performance import Paths
-from explorer.advice.procedures import RULES, Tuning
 from explorer.equations import production
+from explorer.families.management.assessing import Record, Refit, Shortcut
+from explorer.families.management.loop import RULES, Paths, Tuning, compare, simulate
+from explorer.families.management.operating import (
+    Deviates,
+    Noise,
+    assessment_errors,
+    long_lived,
+    maximum_yield,
+    short_lived,
+)
 from explorer.sheet.layout.registry import lay_out
 
 NOISY = Noise(process=0.08, index=0.2, assessment=0.2)
@@ -23,9 +27,9 @@ LONG, SHORT = long_lived(), short_lived()
 
 
 def run(rule, noise=NOISY, truth=LONG, assessor=None, runs=30, years=20, seed=1, **tuning):
-    luck = Luck.draw(seed, runs, years, len(truth.catch))
+    deviates = Deviates.draw(seed, runs, years, len(truth.catch))
     assessor = assessor or Shortcut(truth.msy, truth.b_msy)
-    return simulate(truth, noise, luck, assessor, Tuning(**tuning).manager(rule), years)
+    return simulate(truth, noise, deviates, assessor, Tuning(**tuning).manager(rule), years)
 
 
 def seen(biomass, last=0.0, forecast=None):
@@ -70,7 +74,7 @@ def test_the_shortcut_with_no_error_is_perfect_knowledge():
 
 def test_errors_have_the_stated_mean_cv_and_persistence():
     noise = Noise(assessment=0.3, persistence=0.6, bias=1.2)
-    errors, _ = assessment_errors(noise, Luck.draw(1, 4000, 10, 1))
+    errors, _ = assessment_errors(noise, Deviates.draw(1, 4000, 10, 1))
     assert errors.mean() == pytest.approx(1.2, rel=0.01)
     assert errors.std() / errors.mean() == pytest.approx(0.3, rel=0.02)
     logs = np.log(errors)
@@ -97,8 +101,8 @@ def test_each_rules_limits_hold_in_every_draw():
 
 
 def test_rules_meet_the_same_luck_however_the_runs_are_batched():
-    luck, assessor = Luck.draw(1, 450, 20, 25), Shortcut(LONG.msy, LONG.b_msy)
-    together = compare(LONG, NOISY, luck, assessor, Tuning(), list(RULES))
+    deviates, assessor = Deviates.draw(1, 450, 20, 25), Shortcut(LONG.msy, LONG.b_msy)
+    together = compare(LONG, NOISY, deviates, assessor, Tuning(), list(RULES))
     for rule in RULES:
         np.testing.assert_array_equal(
             together[rule].catch[:, :300], run(rule, runs=300).paths.catch

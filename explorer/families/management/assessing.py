@@ -9,7 +9,6 @@ from typing import Protocol
 
 import numpy as np
 
-from explorer.advice.observing import Record
 from explorer.equations import Array, production
 from explorer.equations.observation import index_residuals
 from explorer.inference.likelihood import Likelihood, Series
@@ -24,6 +23,20 @@ FALLBACK = (
 )
 _LARGEST_K = 50  # times all the catch so far: a stock that large has not felt the fishery
 _ROOM = np.log([1.0, 1.02, 1.1, 1.5])  # last year's K may be too small for the newest catch
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """All that an assessor is given at the start of a year. Series are shaped (year, run).
+
+    `index` is in its own units, is NaN in years without a survey, and has one year more than
+    `catch`. `estimate` and `forecast` are the shortcut's noisy stand-ins for an assessment.
+    """
+
+    catch: Array
+    index: Array
+    estimate: Array
+    forecast: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +57,10 @@ class Estimate:
 
 
 class Assessor(Protocol):
-    def assess(self, record: Record, last: Estimate | None) -> Estimate: ...
+    """Whatever turns each run's data into an estimate."""
+
+    def assess(self, record: Record, last: Estimate | None) -> Estimate:
+        """This year's estimate from the `record`, given the `last` year's if there was one."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +71,7 @@ class Shortcut:
     b_msy: float
 
     def assess(self, record: Record, last: Estimate | None) -> Estimate:
+        """The record's own noisy estimate."""
         seen, each = record.estimate, np.ones_like(record.estimate)
         return Estimate(seen, record.forecast, seen, self.msy * each, self.b_msy * each, each == 0)
 
@@ -77,6 +94,7 @@ class Refit:
 
     @np.errstate(all="ignore")
     def assess(self, record: Record, last: Estimate | None) -> Estimate:
+        """Fit every run. One that fails keeps its `last` fit, as `FALLBACK` says."""
         space, runs = self._space(record), record.catch.shape[1]
         before = np.full((runs, 3), np.nan) if last is None or last.fit is None else last.fit
         movable = np.tile([True, True, False], (runs, 1))
