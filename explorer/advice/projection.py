@@ -31,6 +31,24 @@ class Recruiting(Protocol):
     recruitment_sd: float
 
 
+@runtime_checkable
+class HasLifeHistory(Protocol):
+    """A model whose stock is built from growth, maturity and selectivity, and has recruits."""
+
+    @property
+    def life_history(self) -> object:
+        """The part that holds them."""
+
+
+@runtime_checkable
+class AssessedByAge(Protocol):
+    """A model that estimates numbers at age, whose record need not start from an unfished stock."""
+
+    @property
+    def assessed(self) -> object:
+        """The part that holds its estimates."""
+
+
 @dataclass(frozen=True, eq=False)
 class Paths:
     """Shaped (run, year). `spawners` begins at the present, and so has one more year."""

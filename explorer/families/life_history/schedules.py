@@ -6,7 +6,6 @@ Sebastes marinus (ICES 1999, 1995 table 2.9.1); maturity is assumed.
 """
 
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -216,15 +215,6 @@ class LifeHistory:
             Output("maturity", "Maturity", life.maturity[0]),
             Output("selectivity", "Selectivity", life.selectivity[0]),
         ]
-
-
-@runtime_checkable
-class HasLifeHistory(Protocol):
-    """A model that holds a life history. It works with `isinstance`."""
-
-    @property
-    def life_history(self) -> LifeHistory:
-        """Its growth, maturity, selectivity and natural mortality, by age."""
 
 
 def recruitment_like(

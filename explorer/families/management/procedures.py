@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from explorer.advice.projection import AssessedByAge, HasLifeHistory
 from explorer.core.estimable import EstimableModel
 from explorer.core.indexed import IndexedStock
 from explorer.core.model import Model, Values
@@ -15,7 +16,6 @@ from explorer.core.questions import Question
 from explorer.core.results import Output, Table
 from explorer.core.study import Study
 from explorer.data import InputError
-from explorer.families.life_history.schedules import LifeHistory
 from explorer.families.management import settings
 from explorer.families.management.assessing import Assessor, Refit, Shortcut
 from explorer.families.management.loop import RULES, compare, simulate
@@ -29,7 +29,6 @@ from explorer.families.management.operating import (
 )
 from explorer.families.management.settings import share
 from explorer.families.management.trial import SOURCE, Trial, coverage, scores, tuning
-from explorer.families.vpa.assessed import Assessed
 from explorer.inference.optimiser import Rows
 from explorer.inference.problem import Progress, unwatched
 from explorer.studies.projection.projection import Projection, present_of
@@ -227,13 +226,13 @@ class Procedures(Study):
         if isinstance(model, ManagementProcedures):
             usual = {name: model.value(name) for name in self._shared()}
             usual["process_cv"] = model.natural_variation()
-        elif isinstance(model, LifeHistory):
+        elif isinstance(model, HasLifeHistory):
             usual = {"process_cv": 0.5}
         super().__init__(model, **usual | values)
 
     @classmethod
-    def suits(cls, model: Any) -> bool:
-        if isinstance(model, Assessed):  # its record does not start from an unfished stock
+    def suits(cls, model: Model) -> bool:
+        if isinstance(model, AssessedByAge):  # its record does not start from an unfished stock
             return False
         return Projection.suits(model) or isinstance(model, ManagementProcedures)
 
