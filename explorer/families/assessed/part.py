@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Protocol, runtime_checkable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -301,12 +301,3 @@ class Assessment:
             first = self.model.value("mature_from")
             said.append(f"Took every fish of age {first} or more to be mature.")
         return [*said, *given.notes]
-
-
-@runtime_checkable
-class Assessed(Protocol):
-    """Any model that is an assessment by age."""
-
-    @property
-    def assessed(self) -> Assessment:
-        """Its inputs and estimates."""
