@@ -19,6 +19,7 @@ ROOT = Path(fx.__file__).parents[1]
 PAGES = """
 import explorer as fx
 from explorer.app.page.workbench import Workbench
+from explorer.app.server import serve
 from explorer.teaching.course import lessons
 from explorer.teaching.runner import Runner
 
@@ -32,6 +33,13 @@ pasted = "\\n".join(["year,catch,recruit index,full index", *rows])
 workbench.state.act(lambda: workbench.loader.on_paste(pasted))
 assert "schaefer" in workbench.loader.html
 assert "delury" not in workbench.loader.html
+
+for query, words in (
+    ({"dataset": "icelandic-cod-stages"}, "No model here takes"),
+    ({"model": "delury"}, "There is no model called"),
+):
+    serve.argument = lambda name: query.get(name, "")
+    assert words in serve.workbench_page()[0].html
 
 for lesson in lessons():
     runner = Runner(lesson)
@@ -72,7 +80,5 @@ def test_the_app_works_without_delury(tmp_path):
         assert set(re.findall(r"explore\?model=([\w-]+)", home)) == set(listed)
         others = {about.name for about in datasets() if about.schema != fx.DeLury.schema.name}
         assert set(re.findall(r"explore\?dataset=([\w-]+)", home)) == others
-        assert "No model here takes" in server.get("/explore?dataset=icelandic-cod-stages")
-        assert "There is no model called" in server.get("/explore?model=delury")
         assert "01-growth" in server.get("/lessons")
         server.assert_no_fault()

@@ -16,7 +16,7 @@ def _local(thing: Any) -> bool:
 
 
 POOL = Pool(
-    ["explorer.core.catalogue", "explorer.core.plots.landscape", "scipy.special"],
+    ["explorer.core.catalogue", "explorer.core.plots.shaded_surface", "scipy.special"],
     # A lone user's one or two workers must not starve on a busy computer, and a room's many must
     # not crowd out the server. So each has a lower priority than the one before.
     niceness=(3, 6, 13),

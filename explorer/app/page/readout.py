@@ -1,6 +1,6 @@
 """The numbers that follow the sliders, and the verdict on a fit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 
 from explorer.app.page.component import PageComponent
@@ -8,6 +8,7 @@ from explorer.app.page.protocols import KnowsTruth
 from explorer.app.page.state import PageState
 from explorer.core.catalogue import find, hosts_for
 from explorer.core.estimable import EstimableModel
+from explorer.core.model import Model
 from explorer.core.plots.registry import plots_for
 from explorer.inference.checks import verdict
 from explorer.sheet.workbook.model import Workbook
@@ -19,7 +20,10 @@ class Readout(PageComponent):
     def __init__(self, state: PageState, open_tab: Callable[[str], None]) -> None:
         super().__init__(state)
         self._open_tab = open_tab
-        self._hosts_for = lru_cache(maxsize=1)(hosts_for)  # it reads the whole catalogue
+        # It reads the whole catalogue.
+        self._hosts_for: Callable[[type[Model]], Mapping[type[Model], str]] = lru_cache(1)(
+            hosts_for
+        )
 
     def refresh(self) -> None:
         state, model = self._state, self._state.model

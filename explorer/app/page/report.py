@@ -11,8 +11,8 @@ from explorer.app.page.markup import render
 from explorer.app.page.svg import svg
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
-from explorer.core.plots.landscape import opening_axes, survey
 from explorer.core.plots.registry import plots_for
+from explorer.core.plots.shaded_surface import compute_surface, opening_axes
 from explorer.core.plots.slices import objective_line
 from explorer.core.results import Fit, Output
 from explorer.data import InputError
@@ -98,7 +98,7 @@ def _surface(model: EstimableModel, preferred: tuple[str, ...], progress: Progre
     names, close = opening_axes(model, preferred)
     x, y = (problem.axes[name] for name in names)
     across, up = ((min(a.span[0], a.value), max(a.span[1], a.value)) for a in (x, y))
-    *_, surface = survey(model, names, (across, up), close, progress)
+    *_, surface = compute_surface(model, names, (across, up), close, progress)
     return surface.figure(model, names, "These values")
 
 

@@ -8,8 +8,13 @@ import numpy as np
 from explorer.app.page.card import Card
 from explorer.app.page.component import PageComponent
 from explorer.app.page.state import PageState
-from explorer.core.plots.landscape import Landscape, opening_axes, search_path, survey
 from explorer.core.plots.overlay import cloud
+from explorer.core.plots.shaded_surface import (
+    ShadedSurface,
+    compute_surface,
+    opening_axes,
+    search_path,
+)
 from explorer.inference.problem import MANY, Progress
 from explorer.inference.surface import Window
 from explorer.plotting.figure import MODEL, TRUTH, Figure, Layer, with_unit
@@ -47,7 +52,7 @@ class SurfaceCard(Card):
     def __init__(self, state: PageState, preferred: tuple[str, ...] = ()) -> None:
         self.options = SurfaceOptions(state, preferred)
         super().__init__(state, self.options, self._tapped)
-        self._surface: Landscape | None = None
+        self._surface: ShadedSurface | None = None
         self._subject: Any = None  # a surface of anything else must not stay on show
         self._view: Any = None
         self._asked: Any = None
@@ -78,8 +83,8 @@ class SurfaceCard(Card):
             window = self._window or (state.span(x), state.span(y))
             frozen = model.clone()
 
-            def work(progress: Progress) -> Iterator[Landscape]:
-                return survey(frozen, names, window, close, progress)
+            def work(progress: Progress) -> Iterator[ShadedSurface]:
+                return compute_surface(frozen, names, window, close, progress)
 
             lazy = self._surface is not None
             label = "Drawing the surface"
@@ -93,7 +98,7 @@ class SurfaceCard(Card):
             waiting=self._asked is None,
         )
 
-    def _receive(self, surface: Landscape) -> None:
+    def _receive(self, surface: ShadedSurface) -> None:
         self._surface = surface
         self._window = surface.window if surface.settled else self._window
 
@@ -116,7 +121,7 @@ class SurfaceCard(Card):
 
     def _figure(self, x: str, y: str, whole: bool) -> Figure:
         state, values = self.state, self.state.model.parameters
-        surface = self._surface or Landscape.blank((state.span(x), state.span(y)))
+        surface = self._surface or ShadedSurface.blank((state.span(x), state.span(y)))
         across, down = state.axes[x], state.axes[y]
         truth = state.truth.get(x, np.nan), state.truth.get(y, np.nan)
         layers = [

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from explorer.core.estimable import EstimableModel
-from explorer.core.plots.landscape import Landscape, aim, opening_axes, search_path, shaded
 from explorer.core.plots.overlay import cloud
 from explorer.core.plots.registry import plots_for
+from explorer.core.plots.shaded_surface import ShadedSurface, aim, opening_axes, search_path, shaded
 from explorer.inference.problem import Axis, unwatched
 from explorer.inference.surface import Window, surface
 from explorer.plotting.figure import Ends, Figure, Layer
@@ -25,7 +25,7 @@ def still(
     """As the page opens it, widened to take in a fit's `steps` or the draws of a `spread`."""
     (x, y), close = opening_axes(model, plots_for(model).surface)
     marks = cloud(spread, x, y) + (search_path(steps, model.parameters, x, y) if steps else [])
-    return _survey(model, (x, y), close, marks).figure(model, (x, y), "You", marks)
+    return _compute_surface(model, (x, y), close, marks).figure(model, (x, y), "You", marks)
 
 
 def following(model: EstimableModel, kept: dict[str, Any]) -> Figure:
@@ -34,21 +34,21 @@ def following(model: EstimableModel, kept: dict[str, Any]) -> Figure:
     if names is None or not set(names) <= set(model.estimable()):
         names = kept["names"] = opening_axes(model, plots_for(model).surface)[0]
     if kept.get("held") != (held := (names, model.data, model.held(*names), model.fitted_priors())):
-        whole = _survey(model, names, close=False)
+        whole = _compute_surface(model, names, close=False)
         if not model.slow_fit:  # the whole grid is too coarse for the contour of a thin valley
-            whole = replace(whole, contour=_survey(model, names, close=True).contour)
-        kept["landscape"], kept["held"] = whole, held
-    figure, axes = kept["landscape"].figure(model, names, "You"), model.axes()
+            whole = replace(whole, contour=_compute_surface(model, names, close=True).contour)
+        kept["surface"], kept["held"] = whole, held
+    figure, axes = kept["surface"].figure(model, names, "You"), model.axes()
     x_range, y_range = (
         _widened(ends, axes[name], axes[name].value)
-        for name, ends in zip(names, kept["landscape"].edges, strict=True)
+        for name, ends in zip(names, kept["surface"].edges, strict=True)
     )
     return replace(figure, x_range=x_range, y_range=y_range)
 
 
-def _survey(
+def _compute_surface(
     model: EstimableModel, names: Sequence[str], close: bool, marks: Sequence[Layer] = ()
-) -> Landscape:
+) -> ShadedSurface:
     problem = model.problem()
     x, y = (problem.axes[name] for name in names)
     spans: Window = _widened(x.span, x, x.value, 0), _widened(y.span, y, y.value, 0)

@@ -87,16 +87,18 @@ def test_a_fit_outlasts_a_move_but_not_a_new_assumption(state):
 
 
 def test_the_surface_is_recomputed_only_when_something_else_changes(monkeypatch):
-    surveys, survey = [], surface_card.survey
-    monkeypatch.setattr(surface_card, "survey", lambda *a: surveys.append(a) or survey(*a))
+    computed, compute_surface = [], surface_card.compute_surface
+    monkeypatch.setattr(
+        surface_card, "compute_surface", lambda *a: computed.append(a) or compute_surface(*a)
+    )
     stock = fx.Schaefer()
     Workbench(stock)
     stock.set(r=0.35, K=13000)
-    assert len(surveys) == 1
+    assert len(computed) == 1
     stock.initial_depletion = 0.9
-    assert len(surveys) == 2
+    assert len(computed) == 2
     stock.data = stock.data.edited({(0, "catch"): "500"})
-    assert len(surveys) == 3
+    assert len(computed) == 3
 
 
 def test_a_move_writes_into_the_plots_that_are_there():

@@ -62,10 +62,9 @@ class StudyForm(StudyComponent):
             kind = "ticks" if isinstance(setting, Columns) and not setting.single else "menu"
             options = dict(setting.offered(owner))
             return field | {"kind": kind, "options": options, "chosen": setting.chosen(owner)}
-        number = isinstance(setting, Number)
-        unit = study.unit(getattr(setting, "unit", ""))
+        unit = study.unit(setting.unit) if isinstance(setting, Number) else ""
         return field | {
-            "kind": "number" if number else "words",
+            "kind": "number" if isinstance(setting, Number) else "words",
             "text": _text(self._study_state.typed.get(name, setting.value(owner))),
             "unit": "" if unit == "no unit" else unit,
         }

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 from explorer.app.page.jobs import Job
 from explorer.app.page.state import PageState, estimated
@@ -14,6 +14,20 @@ from explorer.core.study import Study
 from explorer.data import InputError
 from explorer.inference.problem import Progress
 from explorer.studies.findings import Findings, Offer, Run
+
+
+@runtime_checkable
+class _ByMethod(Protocol):
+    """A result that one of several methods found, such as a kind of bootstrap."""
+
+    method: str
+
+
+@runtime_checkable
+class _OfName(Protocol):
+    """A result about one parameter or quantity, such as a profile."""
+
+    name: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +154,8 @@ class StudyState:
                 self.refusal = str(run)
                 return
             # Another kind of bootstrap, or the profile of something else, is kept to compare with.
-            key = offer, *(getattr(run.result, word, None) for word in ("method", "name"))
+            method = run.result.method if isinstance(run.result, _ByMethod) else None
+            key = offer, method, run.result.name if isinstance(run.result, _OfName) else None
             self._done.pop(key, None)  # so that the latest comes last
             self._done[key] = _Done(offer, run, basis, typed)
 

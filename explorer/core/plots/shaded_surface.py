@@ -27,7 +27,7 @@ _BLANK, _NO_LINE = np.full((2, 2), np.nan), np.empty((2, 0))
 
 
 @dataclass(frozen=True, eq=False)
-class Landscape:
+class ShadedSurface:
     window: Window
     edges: Window  # of the image: half a cell beyond the outermost points
     shade: Array
@@ -38,7 +38,7 @@ class Landscape:
     objective: pd.DataFrame | None = None  # what the shades stand for
 
     @classmethod
-    def blank(cls, window: Window) -> "Landscape":
+    def blank(cls, window: Window) -> "ShadedSurface":
         """What stands in until the first has been computed."""
         return cls(window, window, _BLANK, {}, _NO_LINE, (np.nan, np.nan), settled=False)
 
@@ -100,9 +100,9 @@ def opening_axes(model: EstimableModel, preferred: Sequence[str]) -> tuple[list[
     return sorted(estimable, key=lambda name: name not in model.estimated)[:2], True
 
 
-def survey(
+def compute_surface(
     model: EstimableModel, names: Sequence[str], window: Window, close: bool, progress: Progress
-) -> Iterator[Landscape]:
+) -> Iterator[ShadedSurface]:
     """The surface, coarse first if it is slow. With `close`, the window shrinks onto the best."""
     problem = model.problem()
     if model.slow_fit:  # even a coarse one takes seconds, so that is all that it gets
@@ -153,7 +153,7 @@ def _frame(optimum: Optimum, window: Window, close: bool, progress: Progress) ->
     return ends[0], ends[1]
 
 
-def shaded(grid: Surface, window: Window, optimum: Optimum | None) -> Landscape:
+def shaded(grid: Surface, window: Window, optimum: Optimum | None) -> ShadedSurface:
     """A computed surface with its colours and contour."""
     axes, feasible = (grid.x_axis, grid.y_axis), grid.nll[np.isfinite(grid.nll)]
     lowest = min(feasible.min(initial=np.inf), optimum.nll if optimum else np.inf)
@@ -173,7 +173,7 @@ def shaded(grid: Surface, window: Window, optimum: Optimum | None) -> Landscape:
         for a, x, ends in zip(axes, (grid.x, grid.y), window, strict=True)
     ]
     best = [optimum.values[axis.name] if optimum else np.nan for axis in axes]
-    return Landscape(
+    return ShadedSurface(
         window,
         ((edges[0][0], edges[0][1]), (edges[1][0], edges[1][1])),
         shade,
