@@ -15,9 +15,8 @@ import pandas as pd
 
 from explorer.data.about import About
 from explorer.data.errors import InputError
-from explorer.data.files.decoding import decode
 from explorer.data.files.rct3_file import rct3_columns, split_rct3
-from explorer.data.files.text import split_text
+from explorer.data.files.text import decode, split_text
 from explorer.data.files.workbook import is_workbook, split_frame, split_workbook
 from explorer.data.printing import printable_frame, printed
 from explorer.data.recognising.columns import Column, find_columns

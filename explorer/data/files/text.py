@@ -1,15 +1,22 @@
-"""Text to cells: find the separator, and split."""
+"""Bytes to text, and text to cells: find the separator, and split."""
 
 import csv
 import re
 from collections import Counter
 from collections.abc import Iterable
 
+import chardet
+
 from explorer.data.errors import InputError
-from explorer.data.files.decoding import not_a_table
-from explorer.data.recognising.grid import MAX_CELLS, Grid, check_size
+from explorer.data.recognising.grid import MAX_BYTES, MAX_CELLS, Grid, check_size
 from explorer.data.recognising.numerals import is_missing, is_number, is_value
 
+_UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+# What Excel and editors write. A table has too few letters to choose among every code page.
+_CODE_PAGES = (
+    *("cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1257", "mac-roman", "cp850"),
+    *("cp932", "cp949", "gb18030"),
+)
 # In order of trust: a space or a comma may also stand inside a number.
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
@@ -21,6 +28,27 @@ _WORD = re.compile(r'"[^"]*"|[^ \t]+(?: +(?:\([^()]{0,60}\)|\[[^\[\]]{0,60}\]))?
 _GAP = re.compile(r"[ \t]{2,}|\t")
 _LINE_END = re.compile(r"\r{0,2}\n|\r")
 _SAMPLE_LINES = 300
+
+
+def decode(content: bytes, name: str) -> tuple[str, tuple[str, ...]]:
+    """The text of the file called `name`, and a note if its encoding had to be guessed."""
+    encoding = chardet.detect(
+        content.rstrip(b"\x1a"),  # DOS programs end a file with these
+        max_bytes=MAX_BYTES,
+        include_encodings=_UNICODE + _CODE_PAGES,
+        compat_names=False,
+    )["encoding"]
+    if encoding is None:
+        raise _not_a_table(name)
+    note = f"{name} is not in Unicode: read its text as {encoding}. Numbers are not affected."
+    return content.decode(encoding, errors="replace"), () if encoding in _UNICODE else (note,)
+
+
+def _not_a_table(name: str) -> InputError:
+    return InputError(
+        f"{name} is neither text nor a spreadsheet that can be read. "
+        "Save the table as CSV, xlsx, xls or ods."
+    )
 
 
 def _visible(text: str) -> str:
@@ -36,7 +64,7 @@ def split_text(text: str, name: str, notes: tuple[str, ...] = ()) -> Grid:
     """The cells of `text`, from the file called `name`, with any `notes` on reading it."""
     text = _visible(text)
     if _CONTROL.search(text):
-        raise not_a_table(name)
+        raise _not_a_table(name)
     if text.lstrip()[:1] in ("<", "{") and text.rstrip()[-1:] in (">", "}"):
         raise InputError(f"{name} holds HTML, XML or JSON. Save the table as CSV or xlsx.")
     text = text.rstrip()
