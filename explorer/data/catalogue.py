@@ -10,7 +10,7 @@ from typing import Any
 
 from explorer.data.about import About
 from explorer.data.errors import InputError
-from explorer.data.files.table import Table, read
+from explorer.data.files.table import Table, read_text
 from explorer.data.recognising.grid import quote
 
 
@@ -71,12 +71,18 @@ def dataset(name: str) -> Table:
     if key:
         return _part(about, key, **entries[key])
     parts = {key: _part(about, key, **entry) for key, entry in entries.items()}
-    first = next(iter(parts.values())) if parts else read(shipped("datasets") / f"{name}.csv")
+    first = next(iter(parts.values())) if parts else _read(f"{name}.csv")
     return replace(first, about=about, parts=parts)
+
+
+def _read(file: str) -> Table:
+    """Ours are in UTF-8, so opening an example need not load what guesses encodings."""
+    path = shipped("datasets") / file
+    return replace(read_text(path.read_bytes().decode(), path.name), folder=path.parent)
 
 
 def _part(whole: About, key: str, file: str, facts: Any = None, **said: Any) -> Table:
     title = f"{whole.title}: {key.rpartition(':')[2].replace('_', ' ')}"
     about = About(f"{whole.name}:{key}", title, whole.kind, whole.source, units=whole.units)
-    table = read(shipped("datasets") / file)
+    table = _read(file)
     return replace(table, about=replace(about, **said), facts=facts or {})

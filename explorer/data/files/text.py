@@ -5,8 +5,6 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-import chardet
-
 from explorer.data.errors import InputError
 from explorer.data.recognising.grid import MAX_BYTES, MAX_CELLS, Grid, check_size
 from explorer.data.recognising.numerals import is_missing, is_number, is_value
@@ -32,6 +30,8 @@ _SAMPLE_LINES = 300
 
 def decode(content: bytes, name: str) -> tuple[str, tuple[str, ...]]:
     """The text of the file called `name`, and a note if its encoding had to be guessed."""
+    import chardet  # slow to import, and the examples do not need it
+
     encoding = chardet.detect(
         content.rstrip(b"\x1a"),  # DOS programs end a file with these
         max_bytes=MAX_BYTES,
