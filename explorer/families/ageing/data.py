@@ -7,6 +7,7 @@ import numpy as np
 
 from explorer.advice.history import FLAT_FROM, MEAN_F_AGES
 from explorer.advice.sampling import LENGTH_CV
+from explorer.core.model import Model
 from explorer.data import STOCK_AT_AGE, AtAge, CompositeData, Data, Fleet, InputError, at_age
 from explorer.data.kinds.age_arrays import Labels
 from explorer.data.kinds.catch_at_age import WHOLE_AGE
@@ -22,7 +23,7 @@ from explorer.equations import Array
 from explorer.families.ageing import equations
 from explorer.families.ageing.methods import Aged, Sample
 from explorer.families.length_classes.classes import simulated_lengths
-from explorer.families.simulated.settings import Simulating
+from explorer.families.simulated.simulation import Simulation
 
 MOST_CELLS = 40_000
 _BIOLOGY = ("stock_weight", "maturity")
@@ -154,10 +155,11 @@ def aged_fish(data: Data, reading: Reading) -> AgedFish:
     return AgedFish(years if "year" in columns else years[:0], edges, ages, counts)
 
 
-def from_simulated(stock: Simulating) -> CompositeData:
+def from_simulated(stock: Model) -> CompositeData:
     """A simulated `stock`'s lengths, its true growth, and the true ages of its reported catch."""
-    truth, lengths, aged = stock.truth(), simulated_lengths(stock), stock.at_age()
-    caught = truth.catch[0] * stock.faults().reported[:, None]
+    simulation = Simulation.of(stock)
+    truth, lengths, aged = simulation.truth, simulated_lengths(stock), simulation.at_age()
+    caught = truth.catch[0] * simulation.faults.reported[:, None]
     series = {
         f"catch:{age}": dict(zip(truth.years.tolist(), values, strict=True))
         for age, values in zip(truth.ages, caught.T.tolist(), strict=True)

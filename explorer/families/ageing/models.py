@@ -29,7 +29,7 @@ from explorer.families.ageing.methods import METHODS, Aged, Gear, Sample
 from explorer.families.growth.models import GrowthCurve, VonBertalanffy
 from explorer.families.length_classes import classes
 from explorer.families.parts.mortality import natural_mortality
-from explorer.families.simulated.settings import Simulating
+from explorer.families.simulated.stock import NEXT_MODELS
 from explorer.families.vpa.tuned import XSA
 from explorer.families.vpa.untuned import VPA
 from explorer.inference.checks import Check
@@ -125,7 +125,7 @@ class Ageing(SelfSolving):
     )
 
     @classmethod
-    def of_simulated(cls, stock: Simulating, **values: Any) -> Self:
+    def of_simulated(cls, stock: Model, **values: Any) -> Self:
         """The method on a simulated `stock`'s lengths, with its true growth and any `values`."""
         return cls(from_simulated(stock), **values)
 
@@ -619,3 +619,6 @@ class SPKey(FromGrowth):
         if sample.catch.lengths.sampled.sum() < 3:
             said.append("With under three years there are no cohorts to follow: use a mixture.")
         return said
+
+
+NEXT_MODELS.add("Lengths into ages", Slicing.of_simulated)

@@ -1,8 +1,11 @@
 """Several methods on one stock."""
 
 from explorer.families.compared import plots
-from explorer.families.compared.model import MethodsCompared, MethodsOnTrial
-from explorer.families.compared.mystery import mystery_stock
-from explorer.families.compared.tabled import EstimatesCompared
+from explorer.families.compared.model import (
+    EstimatesCompared,
+    MethodsCompared,
+    MethodsOnTrial,
+    mystery_stock,
+)
 
 __all__ = ["MethodsCompared", "MethodsOnTrial", "EstimatesCompared", "mystery_stock"]

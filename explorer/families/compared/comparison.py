@@ -1,4 +1,4 @@
-"""Several methods' estimates of one stock, set side by side."""
+"""Several methods' estimates of outcome stock, set side by side."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -16,7 +16,7 @@ _FEWEST_YEARS = 3
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """What one method gave, or in `remark` why it gave nothing.
+    """What outcome method gave, or in `remark` why it gave nothing.
 
     The series named as `relative` are on a scale of their own, so only their trend compares.
     """
@@ -37,11 +37,14 @@ class Comparison:
     truth: Mapping[str, Series] = field(default_factory=dict)
 
     def frame(self, name: str, *, relative: bool = True, truth: bool = False) -> pd.DataFrame:
-        """Years down and methods across."""
+        """The series `name`, with years down and methods across.
+
+        `relative` keeps the series that are on a scale of their own, and `truth` adds the truth.
+        """
         columns = {
-            one.method: one.series[name]
-            for one in self.outcomes
-            if name in one.series and (relative or name not in one.relative)
+            outcome.method: outcome.series[name]
+            for outcome in self.outcomes
+            if name in outcome.series and (relative or name not in outcome.relative)
         }
         if truth and name in self.truth:
             columns[TRUTH] = self.truth[name]
@@ -60,9 +63,28 @@ class Comparison:
         logs = logs[logs.count(axis=1) > 1]
         return float(np.exp((logs.max(axis=1) - logs.min(axis=1)).mean()))
 
+    def gap(self, name: str) -> list[Output]:
+        """How far the methods disagree about the series `name`, and how many of them give it."""
+        doc = "The highest over the lowest, once scaled, in a usual year."
+        gap = self.disagreement(name)
+        return [
+            Output("disagreement", "Gap between trends", gap, "times", doc, headline=True),
+            Output("methods_shown", "Methods shown", self.frame(name).shape[1], exact=True),
+        ]
+
+    def notes(self, name: str) -> list[str]:
+        """A note, if too few methods give the series `name` to compare them."""
+        if self.frame(name).shape[1] >= 2:
+            return []
+        return ["Under two methods give this quantity, so there is no gap to measure."]
+
     def sheet(self) -> list[Output]:
         """A row for each method and year."""
-        frames = {one.method: pd.DataFrame(dict(one.series)) for one in self.outcomes if one.series}
+        frames = {
+            outcome.method: pd.DataFrame(dict(outcome.series))
+            for outcome in self.outcomes
+            if outcome.series
+        }
         empty = pd.DataFrame(index=pd.MultiIndex.from_arrays([[], []]))
         rows = (pd.concat(frames) if frames else empty).reindex(columns=list(self.measures))
         return [
@@ -75,6 +97,7 @@ class Comparison:
         ]
 
     def methods(self) -> list[Output]:
+        """A row for each method: whether it ran, and any remarks."""
         labels = {"method": "Method", "state": "Outcome", "remark": "Remarks"}
         return [
             Output(name, label, np.array([getattr(o, name) for o in self.outcomes]), exact=True)
@@ -109,7 +132,7 @@ class Comparison:
             Output("quantity", "Quantity", texts[0], exact=True),
             Output("method", "Method", texts[1], exact=True),
             Output("against", "Against", texts[2], exact=True),
-            *sized * levels,
+            *(sized if levels else []),
             Output("trend_error", "Error in trend", scatter, "%", doc),
         ]
 

@@ -5,11 +5,10 @@ from itertools import combinations
 
 import numpy as np
 
-from explorer.core.plots import registry
+from explorer.core.plots.registry import PLOTS
 from explorer.families.compared.comparison import TRUTH as TRUE
-from explorer.families.compared.comparison import Comparison
 from explorer.families.compared.methods import FAILED, LEFT_OUT, WAITING
-from explorer.families.compared.model import Compared
+from explorer.families.compared.model import ComparisonModel, EstimatesCompared, MethodRunner
 from explorer.plotting.figure import (
     FAINT,
     OBSERVED,
@@ -35,7 +34,8 @@ def _known(scene: Scene) -> bool:
 
 
 def _overlay(scene: Scene, name: str, scaled: bool) -> Figure:
-    found: Comparison = scene.model.comparison()
+    model: ComparisonModel = scene.model
+    found = model.comparison()
     (label, unit), truth = found.measures[name], _known(scene)
     frame = (
         found.scaled(name, truth=truth)
@@ -44,7 +44,7 @@ def _overlay(scene: Scene, name: str, scaled: bool) -> Figure:
     )
     levels = frame.median()
     wide = bool(not scaled and levels.min() > 0 and levels.max() > _WIDE * levels.min())
-    places = {one.method: place for place, one in enumerate(found.outcomes)}
+    places = {outcome.method: place for place, outcome in enumerate(found.outcomes)}
     layers: list[Layer] = []
     for method, series in (frame.where(frame > 0) if wide else frame).items():
         x, y, words = series.index.to_numpy(), series.to_numpy(), str(method)
@@ -61,18 +61,20 @@ def _overlay(scene: Scene, name: str, scaled: bool) -> Figure:
 
 
 def overlay(scene: Scene) -> Figure:
-    model = scene.model
+    """Every method's estimate of the chosen quantity, by year."""
+    model: ComparisonModel = scene.model
     figure = _overlay(scene, model.value("quantity"), model.scale == "scaled")
-    states = [one.state for one in model.comparison().outcomes]
+    states = [outcome.state for outcome in model.comparison().outcomes]
     words = {WAITING: "more under “All”", LEFT_OUT: LEFT_OUT, FAILED: FAILED}
     absent = [f"{states.count(state)} {said}" for state, said in words.items() if state in states]
-    remarks = [*["simulated"] * (model.data is None), *absent]
-    return replace(figure, title=figure.title + f" ({'; '.join(remarks)})" * bool(remarks))
+    remarks = ["simulated", *absent] if model.data is None else absent
+    return replace(figure, title=f"{figure.title} ({'; '.join(remarks)})") if remarks else figure
 
 
 def pairs(scene: Scene) -> Figure:
     """Below the diagonal, each pair year by year. Above it, their correlation."""
-    found, name = scene.model.comparison(), scene.model.value("quantity")
+    model: ComparisonModel = scene.model
+    found, name = model.comparison(), model.value("quantity")
     frame = found.frame(name, truth=_known(scene))
     title, count = f"{found.measures[name][0]}, in pairs", frame.shape[1]
     axes = "Method, by its number", "Method"
@@ -112,7 +114,8 @@ def _one_of_three(place: int, scaled: bool) -> Draw:
     """The last three quantities: a biomass, F and recruits."""
 
     def draw(scene: Scene) -> Figure:
-        names = list(scene.model.comparison().measures)[-3:]
+        model: ComparisonModel = scene.model
+        names = list(model.comparison().measures)[-3:]
         if place >= len(names):
             return Figure("Nothing more", "Year", "", [], placeholder="No more was estimated.")
         return _overlay(scene, names[place], scaled)
@@ -121,7 +124,7 @@ def _one_of_three(place: int, scaled: bool) -> Draw:
     return draw
 
 
-PLOTS = Plots(
+_PLOTS = Plots(
     overlay,
     {
         "Scaled": tuple(_one_of_three(place, True) for place in range(3)),
@@ -130,6 +133,5 @@ PLOTS = Plots(
     side=pairs,
     first_tab="Scaled",
 )
-
-
-registry.PLOTS.add(Compared, PLOTS)
+PLOTS.add(MethodRunner, _PLOTS)
+PLOTS.add(EstimatesCompared, _PLOTS)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from explorer.equations import Array
-from explorer.families.diagnostics.equations import calm, interaction, ratios
-from explorer.families.diagnostics.equations.significance import FTest
+from explorer.families.diagnostics import equations
+from explorer.families.diagnostics.equations import FTest
 from explorer.families.diagnostics.model import Diagnostics
 from explorer.published.case import Case, OutOfReach
 from explorer.published.papers import ICES_1995
@@ -67,8 +67,8 @@ def _shaped(years: int, ages: int, seed: int = 0) -> Array:
 
 def _calm(_: Any) -> dict[str, dict[str, FTest]]:
     tables = {name: _shaped(*shape[:2]) for name, shape in _SURVEYS.items()}
-    alone = {name: calm.analysis_of_variance([one]) for name, one in tables.items()}
-    return alone | {"all": calm.analysis_of_variance(list(tables.values()))}
+    alone = {name: equations.analysis_of_variance([index]) for name, index in tables.items()}
+    return alone | {"all": equations.analysis_of_variance(list(tables.values()))}
 
 
 def _count(what: str, printed: int, ours: Callable[[Any], int]) -> Row:
@@ -80,7 +80,7 @@ def _survey_rows(name: str) -> tuple[Row, Row]:
         return int(found[name]["year"].residual_df)
 
     def total(found: Any) -> int:
-        return residual(found) + sum(int(one.df) for one in found[name].values())
+        return residual(found) + sum(int(test.df) for test in found[name].values())
 
     return (
         _count(f"{name} survey, total", _SURVEYS[name][2], total),
@@ -93,7 +93,10 @@ def _term_row(term: str) -> Row:
 
 
 def _interaction(_: Any) -> dict[int, FTest]:
-    return {years: interaction.as_reported(_shaped(years, 5)[-years:, :5]) for years in (12, 13)}
+    return {
+        years: equations.interaction_as_reported(_shaped(years, 5)[-years:, :5])
+        for years in (12, 13)
+    }
 
 
 def _regression_row(what: str, printed: float, name: str, reference: float) -> Row:
@@ -106,7 +109,7 @@ def _redfish(_: Any) -> Array:
         np.array(shares) * np.divide(*totals)[:, None]
         for shares, totals in ((_CAUGHT, _CATCH_TOTALS), (_SEEN, _SURVEY_TOTALS))
     )
-    return ratios.relative_f(catch, survey, np.arange(25.0, 41.0))
+    return equations.relative_f(catch, survey, np.arange(25.0, 41.0))
 
 
 CASES = (
@@ -150,7 +153,7 @@ CASES = (
             _regression_row("Correlation", 0.884, "r", 0.8789),
             _regression_row("Residual standard deviation", 0.21, "residual_sd", 0.2148),
         ),
-        study=lambda _: ratios.Regression.of(np.log(COD_SURVEY), np.log(COD_BIOMASS)),
+        study=lambda _: equations.Regression.of(np.log(COD_SURVEY), np.log(COD_BIOMASS)),
         note="The survey's biomass is not printed, and is reconstructed from the indices and "
         "weights of table 3.6.3. The regression is over the 11 years from 1982 to 1992.",
     ),

@@ -1,21 +1,26 @@
 """Eight checks on whether a catch and a survey at age tell the same story."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from dataclasses import replace
+from typing import Any, Self
 
-from explorer.core.deferring import Deferring, Pending
-from explorer.core.model import Model, Ranges
-from explorer.core.parameters import Choice, Number, whole
+import numpy as np
+
+from explorer.advice.history import History
+from explorer.core.model import Model, Ranges, SlowWork
+from explorer.core.parameters import Choice, Number, Setting, whole
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
 from explorer.core.solving import SelfSolving
 from explorer.core.values import Values
 from explorer.data import STOCK_AT_AGE, Data, Fleet, InputError, at_age
-from explorer.families.diagnostics import tables
-from explorer.families.diagnostics.evidence import Evidence
-from explorer.families.diagnostics.reassessing import reassessed
+from explorer.data.kinds.age_arrays import Labels
+from explorer.equations.vpa import with_plus_group
+from explorer.families.assessed.inputs import Estimates
+from explorer.families.diagnostics.evidence import Evidence, f_test_table, yearly_table
 from explorer.families.diagnostics.verdicts import Verdict, judge
-from explorer.families.simulated.spoilable import Spoilable
+from explorer.families.simulated import switches
+from explorer.families.simulated.simulation import Simulation, true_history
 from explorer.families.vpa.tuned import XSA
 from explorer.inference.checks import Check
 from explorer.inference.problem import Progress
@@ -25,11 +30,16 @@ _QUICK_CELLS = 400  # of catch at age
 _MOST_INDICES, _MOST_EFFECTS = 1500, 1200  # the work grows as their cubes
 
 
-def _run_tests(model: Any, _progress: Progress) -> None:
+def _run_diagnostics(model: "Diagnostics", _progress: Progress) -> None:
+    model.variables()
+    model.verdicts()
+
+
+def _run_tests(model: "Diagnostics", _progress: Progress) -> None:
     model.f_tests()
 
 
-class Diagnostics(Spoilable, SelfSolving, Deferring):
+class Diagnostics(SelfSolving):
     """Eight checks on whether the catches and a survey agree, and how a VPA fares if they do not.
 
     On a bundled simulated stock, the switches spoil the data. Other data are taken as they are.
@@ -70,8 +80,10 @@ class Diagnostics(Spoilable, SelfSolving, Deferring):
         ),
     }
 
+    locals().update(switches.declarations())
+
     survey = Choice(
-        lambda m: {fleet.name: fleet.name for fleet in at_age(m.data).fleets},
+        lambda model: {fleet.name: fleet.name for fleet in at_age(model.data).fleets},
         label="Survey examined",
         doc="The VPA is tuned to every survey, and CALM also compares them all.",
     )
@@ -95,7 +107,9 @@ class Diagnostics(Spoilable, SelfSolving, Deferring):
         data: Any = super().validate_data(source)
         stock = at_age(data)
         if not stock.fleets:
-            raise InputError("The diagnostics need a survey at age as well. Add one (index=FILE).")
+            raise InputError(
+                "The diagnostics need a survey at age as well. Add track (index=FILE)."
+            )
         indices = max(int((stock.index(fleet) > 0).sum()) for fleet in stock.fleets)
         effects = 2 * sum(sum(fleet.index.shape) for fleet in stock.fleets)
         if indices > _MOST_INDICES or effects > _MOST_EFFECTS:
@@ -106,13 +120,31 @@ class Diagnostics(Spoilable, SelfSolving, Deferring):
             )
         return XSA.validate_data(data)
 
-    def _true_ages(self) -> Any:
+    @classmethod
+    def following(cls, other: Model) -> Self:
+        return switches.carried_over(cls, other)
+
+    def settings(self) -> dict[str, Setting]:
+        return switches.offered(super().settings(), switches.are_live(self.data))
+
+    def setting(self, name: str) -> Setting:
+        return self.declared().get(name) or super().setting(name)
+
+    def hidden(self) -> tuple[str, ...]:
+        """The parameters that have no effect just now, and so no control."""
+        return switches.unused(self)
+
+    def truth(self) -> History:
+        """What really happened to the simulated stock, at the current switches."""
+        return true_history(self)
+
+    def _true_ages(self) -> Labels:
         stock = at_age(self.data)
         return stock.ages[: len(stock.ages) - stock.plus_group]
 
     def guess(self) -> dict[str, Any]:
         first, last = self._true_ages()[[0, -1]].tolist()
-        return super().guess() | {"first_age": first, "last_age": last}
+        return switches.guess(self.data) | {"first_age": first, "last_age": last}
 
     def spans(self) -> Ranges:
         first, last = map(float, self._true_ages()[[0, -1]])
@@ -120,7 +152,7 @@ class Diagnostics(Spoilable, SelfSolving, Deferring):
 
     def assessment(self) -> XSA:
         """The VPA under test: XSA with its default settings, tuned to every survey."""
-        data = self.used()
+        data = Simulation.of(self).at_age() if switches.are_live(self.data) else self.data
         return self.cached("assessment", (data,), lambda: XSA(data))
 
     def _fleet(self) -> Fleet:
@@ -128,10 +160,14 @@ class Diagnostics(Spoilable, SelfSolving, Deferring):
         return next(fleet for fleet in fleets if fleet.name == self.value("survey"))
 
     def evidence(self) -> Evidence:
+        """What the diagnostics are worked out from, at the current settings."""
+
         def gather() -> Evidence:
             vpa, ages = self.assessment(), self._true_ages()
             found, (low, high) = vpa.current(), sorted((self.first_age, self.last_age))
-            numbers, fishing = (one[0, :, : len(ages)] for one in (found.numbers, found.fishing))
+            numbers, fishing = (
+                table[0, :, : len(ages)] for table in (found.numbers, found.fishing)
+            )
             used = (low <= ages) & (ages <= high)
             return Evidence(at_age(vpa.data), self._fleet(), used, numbers, fishing, self.window)
 
@@ -143,27 +179,43 @@ class Diagnostics(Spoilable, SelfSolving, Deferring):
         return self.cached("verdicts", self.signature(), lambda: judge(found, self.level))
 
     def f_tests(self) -> list[Output]:
-        return self.cached("tests", self.signature(), lambda: tables.f_tests(self.evidence()))
+        """The columns of the table of F tests."""
+        return self.cached("tests", self.signature(), lambda: f_test_table(self.evidence()))
 
-    def heavy(self) -> bool:
-        return at_age(self.data).catch.size > _QUICK_CELLS
+    def slow_work(self, output: str = "quantities") -> SlowWork | None:
+        if output == "tests" and not self.is_cached("tests", self.signature()):
+            return _run_tests
+        if output == "quantities" and at_age(self.data).catch.size > _QUICK_CELLS:
+            return None if self.is_cached("variables", self.signature()) else _run_diagnostics
+        return None
 
-    def labour(self, progress: Progress) -> None:
-        super().labour(progress)
-        self.verdicts()
-
-    def pending(self, table: str) -> Pending | None:
-        waits = table == "tests" and not self.is_cached("tests", self.signature())
-        return _run_tests if waits else None
+    def _reassessed(self, p: Values) -> Estimates:
+        """The VPA at each set of switches, without the cost of making data and a model of each."""
+        names = [name for name in switches.NAMES if isinstance(self.setting(name), Number)]
+        batch = np.hstack([getattr(p, name) for name in names])
+        sets, rows = np.unique(batch, axis=0, return_inverse=True)
+        twin, vpa = self.clone(), self.assessment()
+        fleets, tuning = vpa.fleets(), vpa.tuning()
+        natural, found = vpa.natural(Values(vpa))[0, :, :-1], []
+        for values in sets.tolist():
+            pairs = zip(names, values, strict=True)
+            twin.restore({name: type(self.value(name))(value) for name, value in pairs})
+            seen = Simulation.of(twin).observed
+            surveys = replace(fleets, index=np.array(list(seen.surveys.values()))[..., :-1])
+            solved = vpa.method(seen.catch[:, :-1], natural, surveys, tuning)
+            oldest = seen.catch[:, -1], natural[:, -1]
+            both = with_plus_group(solved.numbers, solved.fishing, *oldest)
+            found.append(np.array(both) * (np.nan if solved.sunk else 1.0))
+        return Estimates(*np.array(found)[rows.ravel()].swapaxes(0, 1))
 
     def derive(self, p: Values) -> list[Output]:
         vpa = self.assessment()
-        varied = self.live and not p.are_current(self)
-        series = vpa.summary_series(found=reassessed(self, vpa, p) if varied else None)
+        varied = switches.are_live(self.data) and not p.are_current(self)
+        series = vpa.summary_series(found=self._reassessed(p) if varied else None)
         doc = f"By the VPA under test, in {vpa.last_year()}."
         return [
-            Output(one.name, one.label, one.values[:, -1], one.unit, doc, headline=True)
-            for one in (series[vpa.stock_measure()], series["mean_f"])
+            Output(track.name, track.label, track.values[:, -1], track.unit, doc, headline=True)
+            for track in (series[vpa.stock_measure()], series["mean_f"])
         ]
 
     def tabulate(self, p: Values) -> dict[str, Table]:
@@ -171,8 +223,8 @@ class Diagnostics(Spoilable, SelfSolving, Deferring):
         return {
             "sheet": [
                 Output("year", "Year", found.stock.years, exact=True),
-                *(Output(one.name, one.label, one.values[0], one.unit) for one in series),
-                *tables.by_year(found),
+                *(Output(track.name, track.label, track.values[0], track.unit) for track in series),
+                *yearly_table(found),
             ],
             "tests": self.f_tests,
         }
@@ -181,7 +233,10 @@ class Diagnostics(Spoilable, SelfSolving, Deferring):
         return self.assessment().infeasible_reason()
 
     def run_checks(self) -> tuple[Check, ...]:
-        return (*super().run_checks(), *(one.as_check() for one in self.verdicts().values()))
+        return (
+            *super().run_checks(),
+            *(verdict.as_check() for verdict in self.verdicts().values()),
+        )
 
     def next_models(self) -> Mapping[str, Callable[[], Model]]:
         return {"XSA": lambda: self.assessment().clone()}
@@ -190,4 +245,4 @@ class Diagnostics(Spoilable, SelfSolving, Deferring):
         said = ["The VPA under test is XSA with its default settings, tuned to every survey."]
         if zeros := int((self._fleet().index == 0).sum()):
             said.append(f"An index of zero has no log, so {zeros} of this survey's are left out.")
-        return [*said, *super().assumptions()]
+        return [*said, *switches.notes(self, switches.are_live(self.data))]

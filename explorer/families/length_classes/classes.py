@@ -16,7 +16,7 @@ from explorer.data.kinds.length_classes import (
     regular_share,
 )
 from explorer.data.kinds.length_frequency import AGED_SAMPLE, LENGTH_FREQUENCY
-from explorer.families.simulated.settings import Simulating
+from explorer.families.simulated.simulation import Simulation
 from explorer.inference.words import listed
 
 _LIKELY_MILLIMETRES = 400
@@ -123,9 +123,10 @@ def notes(model: Model) -> list[str]:
     return found
 
 
-def simulated_lengths(stock: Simulating) -> dict[str, Data]:
+def simulated_lengths(stock: Model) -> dict[str, Data]:
     """The simulated `stock`'s "catch" and spring "survey" by length."""
-    seen, years = stock.observed(), stock.truth().years
+    simulation = Simulation.of(stock)
+    seen, years = simulation.observed, simulation.truth.years
     title = "A stock with a known truth (simulated)"
     catch, survey = (
         Lengths.of(years, LENGTH_EDGES, numbers)

@@ -1,11 +1,7 @@
 """The one way in which a method's page gets the simulated stock's switches."""
 
-from typing import Any, ClassVar, Self
-
 from explorer.core.model import Model
 from explorer.core.parameters import Setting
-from explorer.data import STOCK_AT_AGE, CompositeData, InputError
-from explorer.families.simulated.settings import Simulating
 from explorer.families.simulated.switches import Switches
 
 STEADY = "simulated-ages-steady"  # the simulated stock with every switch off
@@ -40,26 +36,3 @@ class Switched(Switches, Model):
         if self.spoiled_by():
             said.append(f"The switches act on the dataset {STEADY}, and not on these data.")
         return said
-
-
-class Spoilable(Simulating, Switched):
-    """A method that reads its data through `used`, which simulates them afresh if it is `live`."""
-
-    needs_effort: ClassVar[bool] = False
-
-    @classmethod
-    def following(cls, other: Model) -> Self:
-        if other.data is None or other.data.schema not in (STOCK_AT_AGE, cls.schema):
-            return cls()
-        names = [name for name in Switches.declared() if isinstance(other, Switches)]
-        try:
-            return cls(other.data, **{name: other.value(name) for name in names})
-        except InputError:
-            return cls()
-
-    def used(self) -> CompositeData:
-        """The data that the method is given."""
-        return self.at_age(self.needs_effort) if self.live else self.data
-
-    def guess(self) -> dict[str, Any]:
-        return {"f_pattern": _PATTERNS[self.data.about.name]} if self.live else {}

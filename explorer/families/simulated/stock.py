@@ -3,21 +3,29 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from explorer.advice.history import MEAN_F_AGES, NATURAL_MORTALITY
+import pandas as pd
+
+from explorer.advice.history import MEAN_F_AGES, NATURAL_MORTALITY, History
+from explorer.advice.sampling import Samples
 from explorer.core.model import Model, Values
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
+from explorer.data import CompositeData, Data
 from explorer.equations import Array
-from explorer.families.simulated.settings import Simulating
+from explorer.families.simulated import switches
+from explorer.families.simulated.simulation import Simulation, true_history
+from explorer.registry import Registry
 
 SERIES = {
     "ssb": ("Spawning stock", "t"),
     "mean_f": ("Mean F, ages {}–{}".format(*MEAN_F_AGES), "per year"),
     "recruits": ("Recruits at age 1", "thousands"),
 }
+# What other families can make of a simulated stock, each under the words of its button.
+NEXT_MODELS: Registry[str, Callable[["SimulatedStock"], Model]] = Registry()
 
 
-class SimulatedStock(Simulating, Model):
+class SimulatedStock(Model):
     """A stock with a known truth, and switches that spoil its data, for testing any method."""
 
     key = "simulated-stock-at-age"
@@ -40,6 +48,32 @@ class SimulatedStock(Simulating, Model):
         ),
     }
 
+    locals().update(switches.declarations())
+
+    def truth(self, p: Values | None = None) -> History:
+        """What really happened, with a row for each parameter set in `p`, or the current one."""
+        return true_history(self, p)
+
+    def observed(self) -> Samples:
+        """All the data, as plain arrays."""
+        return Simulation.of(self).observed
+
+    def at_age(self, effort: bool = False) -> CompositeData:
+        """The data of an assessment by age. With `effort`, the fishery is a third tuning fleet."""
+        return Simulation.of(self).at_age(effort)
+
+    def catch_and_index(self) -> Data:
+        """The data of a production model: the catch in weight, and the spring survey's biomass."""
+        return Simulation.of(self).catch_and_index()
+
+    def at_length(self) -> dict[str, pd.DataFrame]:
+        """The "catch" and the spring "survey": years down, and each class's lower bound across."""
+        return Simulation.of(self).at_length()
+
+    def spoiled_by(self) -> list[str]:
+        """The faults that are switched on, in words."""
+        return switches.spoiled_by(self)
+
     def derive(self, p: Values) -> list[Output]:
         found, doc = self.truth(p).summary(), "The truth, in the last year."
         return [
@@ -54,7 +88,7 @@ class SimulatedStock(Simulating, Model):
     def tabulate(self, p: Values) -> dict[str, Table]:
         truth, seen = self.truth(p), self.observed()
         found, ages = truth.summary(), list(map(str, truth.ages))
-        labels = [f"Age {age}{'+' * (age == ages[-1])}" for age in ages]
+        labels = [*(f"Age {age}" for age in ages[:-1]), f"Age {ages[-1]}+"]
         by_age = partial(partial, self._by_year, ages, labels)
 
         def by_length(name: str) -> list[Output]:
@@ -73,19 +107,17 @@ class SimulatedStock(Simulating, Model):
             ],
             "true_numbers": by_age(truth.numbers[0]),
             "catch_at_age": by_age(seen.catch),
-            **{f"{name.lower()}_survey": by_age(one) for name, one in seen.surveys.items()},
+            **{f"{name.lower()}_survey": by_age(index) for name, index in seen.surveys.items()},
             "catch_at_length": partial(by_length, "catch"),
             "survey_at_length": partial(by_length, "survey"),
         }
 
     def next_models(self) -> Mapping[str, Callable[[], Model]]:
-        from explorer.families.ageing.models import Slicing  # which is built on this package
-
-        return {"Lengths into ages": partial(Slicing.of_simulated, self)}
+        return {words: partial(make, self) for words, make in NEXT_MODELS.items()}
 
     def assumptions(self) -> list[str]:
         return [
             f"This stock is simulated: like a cod, with M = {NATURAL_MORTALITY:g}, half of it "
             "mature at age 3½, and a plus group at 10.",
-            *self.spoiled_notes(),
+            *switches.notes(self),
         ]

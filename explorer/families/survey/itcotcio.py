@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from explorer.core.model import Model, Ranges
 from explorer.core.parameters import Choice, Number, Ticks, whole
@@ -13,34 +14,38 @@ from explorer.core.values import Values
 from explorer.data import STOCK_AT_AGE, AtAge, CompositeData, InputError, at_age
 from explorer.data.recognising.grid import quote
 from explorer.equations import Array
-from explorer.families.survey import corrections, records
-from explorer.families.survey.itcotcio_equations import Correction, itcotcio
-from explorer.families.survey.records import STEADY, TOTAL, Records
-from explorer.families.survey.solved import Solved
+from explorer.families.survey.base import SurveyMethod, by_age
+from explorer.families.survey.data import STEADY, TOTAL, Records, is_fishery, with_catch
+from explorer.families.survey.equations import Correction, itcotcio
 from explorer.families.vpa.tuned import XSA
 from explorer.families.vpa.untuned import VPA
 from explorer.inference.checks import Check
+from explorer.inference.words import listed
 
 _REGRESSION = "The regression"
 _MOST_EFFECTS = 2000
 _QUICK_CELLS = 200  # of catch at age
+_LOOKS_THE_SAME = (
+    "A factor is no proof of misreporting: a drift in catchability or in M looks the same, as do "
+    "discards and a wrong trend in effort. M does so when a survey is early or late in the year."
+)
 
 
-def _weight(label: str, doc: str) -> Any:
+def _weight(label: str, doc: str) -> Number:
     ranges: Any = {"positive": True, "bounds": (1e-3, 1e3), "span": (0.1, 100)}
     return Number(1, label=label, symbol="", unit="times", doc=doc, group=_REGRESSION, **ranges)
 
 
-def _efforts(model: Any) -> dict[str, str]:
-    names = [one.name for one in model.stock().fleets if records.is_fishery(one)]
+def _efforts(model: "Itcotcio") -> dict[str, str]:
+    names = [fleet.name for fleet in model.stock().fleets if is_fishery(fleet)]
     return {name: name for name in names} | {STEADY: "Taken as steady"}
 
 
-def _fleets(model: Any) -> dict[str, str]:
-    return {name: name for name in (TOTAL, *(one.name for one in model.stock().fleets))}
+def _fleets(model: "Itcotcio") -> dict[str, str]:
+    return {name: name for name in (TOTAL, *(fleet.name for fleet in model.stock().fleets))}
 
 
-class Itcotcio(Solved):
+class Itcotcio(SurveyMethod):
     """By how much the reported catches must be raised to agree with the effort and the surveys."""
 
     key = "itcotcio"
@@ -82,6 +87,7 @@ class Itcotcio(Solved):
     )
 
     def stock(self) -> AtAge:
+        """The catches and the fleets, as arrays by year and age."""
         return at_age(self.used())
 
     def guess(self) -> dict[str, Any]:
@@ -103,14 +109,16 @@ class Itcotcio(Solved):
         return {"suspect_from": years, "suspect_to": years, "first_age": ages, "last_age": ages}
 
     def records(self) -> Records:
+        """The catch and effort of every fleet that is compared."""
         chosen = self.value("suspects"), self.value("effort_from"), (self.first_age, self.last_age)
-        return self.kept("records", lambda: Records.of(self.stock(), *chosen))
+        return self.cached("records", self.signature(), lambda: Records.of(self.stock(), *chosen))
 
-    def suspect_years(self) -> Any:
+    def suspect_years(self) -> NDArray[np.bool_]:
+        """Which of the stock's years are suspect."""
         years = self.stock().years
         return (self.suspect_from <= years) & (years <= self.suspect_to)
 
-    def heavy(self) -> bool:
+    def is_large(self) -> bool:
         return at_age(self.data).catch.size > _QUICK_CELLS
 
     def solve(self) -> Correction:
@@ -139,14 +147,37 @@ class Itcotcio(Solved):
             )
         return found
 
+    def estimates(self) -> Correction:
+        """The regression, with NaN throughout if there is none."""
+        none = np.full(self.records().catch.shape, np.nan)
+        return self.solution() or Correction(none[..., 0], none[..., 0], none, none, np.nan, 0)
+
     def factors(self) -> pd.DataFrame:
         """Each suspect fleet's factor in each suspect year, with limits of two standard errors."""
         columns = self.columns()["factors"]
-        return pd.DataFrame({one.name: one.values for one in columns})
+        return pd.DataFrame({column.name: column.values for column in columns})
 
     def corrected_catch(self) -> Array:
         """The total catch by year and age, as corrected."""
-        return self.kept("corrected", lambda: corrections.corrected(self))
+        return self.cached("corrected", self.signature(), self._correct)
+
+    def _correct(self) -> Array:
+        """A year with no factor stays as reported, and so does a catch of zero."""
+        stock, given, found = self.stock(), self.records(), self.estimates()
+        if self.infeasible_reason():
+            return np.full(stock.catch.shape, np.nan)
+        factors = np.exp(np.nan_to_num(found.log_factor))[..., None] * np.ones(stock.catch.shape)
+        if self.method == "predict":
+            known = self.suspect_years()[:, None] & np.isfinite(found.predicted)
+            np.divide(found.predicted, given.catch, out=factors, where=known)
+        if TOTAL in given.names:
+            return np.asarray(stock.catch * factors[given.names.index(TOTAL)])
+        total = stock.catch.copy()
+        for fleet in filter(is_fishery, stock.fleets):
+            if given.suspect[n := given.names.index(fleet.name)]:
+                own = np.nan_to_num(stock.index(fleet) * given.effort[n][:, None])
+                total += np.minimum(own, stock.catch) * (factors[n] - 1)
+        return total
 
     def corrected(self) -> CompositeData:
         """The data with the corrected catch, and without the suspect fleets, for a VPA."""
@@ -154,8 +185,8 @@ class Itcotcio(Solved):
             raise InputError(infeasible_reason)
         given = self.records()
         trusted = {name for name, bad in zip(given.names, given.suspect, strict=True) if not bad}
-        without = {one.name for one in self.stock().fleets} - trusted
-        return records.with_catch(self.used(), self.corrected_catch(), without)
+        without = {fleet.name for fleet in self.stock().fleets} - trusted
+        return with_catch(self.used(), self.corrected_catch(), without)
 
     def next_models(self) -> Mapping[str, Callable[[], Model]]:
         if self.infeasible_reason():
@@ -167,20 +198,73 @@ class Itcotcio(Solved):
 
     @property
     def knows_truth(self) -> bool:
+        """Whether the data are simulated, so that there is a true catch to reveal."""
         return self.stock().true_numbers is not None
 
-    def figures(self) -> list[Output]:
-        return corrections.figures(self)
+    def summarise(self) -> list[Output]:
+        found, years = self.estimates(), self.suspect_years()
+        applies = np.outer(self.records().suspect, years) & np.isfinite(found.log_factor)
+        factor = raised = clear = np.nan
+        if applies.any():
+            _, low, high = found.with_limits()
+            factor = np.exp(found.log_factor[applies].mean())
+            raised = self.corrected_catch()[years].sum() / self.stock().catch[years].sum()
+            clear = (applies & ((low > 1 + 1e-9) | (high < 1 - 1e-9))).any(axis=0).sum()
+        mean = "The geometric mean over the suspect years and fleets. 1 is no bias."
+        share = "The reported total over the corrected, in numbers, in the suspect years."
+        outside = "Suspect years whose limits exclude 1. Up to about one in twenty does by chance."
+        return [
+            Output("factor", "Correction factor", factor, "times", mean, True),
+            Output("reported", "Share reported", 1 / raised, "", share, True),
+            Output("years_biased", "Years clearly biased", clear, "", outside, True, exact=True),
+            Output("sigma", "Residual scatter", found.sigma, doc="Of a log record of weight 1."),
+        ]
 
     def tabulate(self, p: Values) -> dict[str, Table]:
-        return corrections.tables(self)
+        stock, given, found = self.stock(), self.records(), self.estimates()
+        unit, catch = self.unit("{catch}"), self.corrected_catch()
+        at = np.nonzero(np.outer(given.suspect, self.suspect_years()))
+        words = ("factor", "Factor"), ("low", "Lower limit"), ("high", "Upper limit")
+        ends = list(zip(words, found.with_limits(), strict=True))
+        return {
+            "sheet": [
+                Output("year", "Year", stock.years, exact=True),
+                Output("reported_catch", "Reported catch", stock.catch.sum(axis=1), unit),
+                Output("corrected_catch", "Corrected catch", catch.sum(axis=1), unit),
+                *(Output(*said, table[-1], doc=f"For {given.names[-1]}.") for said, table in ends),
+                Output("effort", "Effort", given.effort[-1]),
+            ],
+            "factors": [
+                Output("fleet", "Fleet", np.array(given.names)[at[0]], exact=True),
+                Output("year", "Year", stock.years[at[1]], exact=True),
+                *(Output(*said, table[at]) for said, table in ends),
+            ],
+            "corrected_catch": lambda: by_age(stock.years, stock.ages, catch, unit),
+        }
 
     def run_checks(self) -> tuple[Check, ...]:
-        return super().run_checks() or corrections.checks(self)
+        if infeasible := super().run_checks():
+            return infeasible
+        given, found = self.records(), self.estimates()
+        said = f"The regression has {found.df} degrees of freedom left. {_LOOKS_THE_SAME}"
+        results = [Check("solved", True, "Solved", said)]
+        if TOTAL in given.names and self.value("effort_from") == STEADY:
+            said = (
+                "Effort is taken as steady, so a real change in fishing shows as misreporting. "
+                "A fleet with a column of effort would mend that."
+            )
+            results.append(Check("effort", False, "Effort is assumed steady", said, grave=False))
+        if (lost := np.isnan(found.log_factor).any(axis=0)).any():
+            years = listed(map(str, self.stock().years[lost][:8]))
+            said = f"A catch, an effort or a survey is missing in {years}: left as reported."
+            results.append(
+                Check("determined", False, "Some years have no factor", said, grave=False)
+            )
+        return tuple(results)
 
     def assumptions(self) -> list[str]:
         given, source = self.records(), self.value("effort_from")
-        said = [*super().assumptions(), corrections.LOOKS_THE_SAME]
+        said = [*super().assumptions(), _LOOKS_THE_SAME]
         if TOTAL in given.names and source != STEADY:
             said.append(f"The effort of {quote(source)} stands for that behind the total catch.")
         if TOTAL not in given.names:

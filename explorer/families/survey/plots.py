@@ -4,16 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from explorer.core.plots import registry
+from explorer.core.plots.registry import PLOTS
+from explorer.data.kinds.age_arrays import Labels
+from explorer.equations import Array
 from explorer.families.assessed import plots
-from explorer.families.survey import corrections
+from explorer.families.survey.base import SurveyMethod
+from explorer.families.survey.data import true_catch
 from explorer.families.survey.itcotcio import Itcotcio
-from explorer.families.survey.records import true_catch
 from explorer.families.survey.survey_only import SurveyOnly
-from explorer.plotting.by_age import (
-    fleet_residuals,
-    joined,
-)
+from explorer.plotting.by_age import fleet_residuals, joined
 from explorer.plotting.figure import (
     GUIDE,
     MODEL,
@@ -29,13 +28,15 @@ from explorer.plotting.figure import (
 
 
 def _warning(scene: Scene) -> str:
-    return next((one.message for one in scene.model.run_checks() if not one.passed), "")
+    model: SurveyMethod = scene.model
+    return next((check.message for check in model.run_checks() if not check.passed), "")
 
 
 def survey_f(scene: Scene) -> Figure:
-    """The last year is drawn apart, since no survey has seen its deaths."""
+    """Mean F and Fmed. The last year is drawn apart, since no survey has seen its deaths."""
+    model: SurveyOnly = scene.model
     figure = plots.mean_f(scene)
-    (line, *others), level = figure.layers, scene.model.replacement().f_med
+    (line, *others), level = figure.layers, model.replacement().f_med
     layers = [
         replace(line, x=line.x[:-1], y=line.y[:-1]),
         Layer("line", line.x[-2:], line.y[-2:], MODEL, "Not yet seen", True, 1.5),
@@ -47,21 +48,26 @@ def survey_f(scene: Scene) -> Figure:
 def _relative(scene: Scene, name: str) -> Figure:
     figure = plots.series(scene, name)
     layers = [
-        replace(one, label=one.label.replace("Truth", "Truth, rescaled")) for one in figure.layers
+        replace(layer, label=layer.label.replace("Truth", "Truth, rescaled"))
+        for layer in figure.layers
     ]
     return replace(figure, layers=layers)
 
 
 def spawners(scene: Scene) -> Figure:
+    """The relative spawning stock by year."""
     return _relative(scene, "ssb")
 
 
 def recruits(scene: Scene) -> Figure:
+    """The relative recruits by year."""
     return _relative(scene, "recruits")
 
 
 def replacement(scene: Scene) -> Figure:
-    found = scene.model.replacement()
+    """Recruits against their spawners, with the lines of Fmed and of the recent F."""
+    model: SurveyOnly = scene.model
+    found = model.replacement()
     x = np.array([0, 1.1 * found.spawners.max(initial=0)])
     layers = [
         Layer("line", x, found.median * x, GUIDE, "Median: Fmed", True, 2, framed=False),
@@ -73,11 +79,13 @@ def replacement(scene: Scene) -> Figure:
 
 
 def selection(scene: Scene) -> Figure:
-    given, fit = scene.model.inputs(), scene.model.estimates()
+    """The age effect, and the shape of each survey's catchability."""
+    model: SurveyOnly = scene.model
+    given, fit = model.inputs(), model.estimates()
     shapes = fit.catchability / fit.catchability[:, -1:]
     layers = [
-        Layer("line", given.ages, q, series_colour(n), f"q, {one.name}", True, 2)
-        for n, (one, q) in enumerate(zip(given.fleets, shapes, strict=True))
+        Layer("line", given.ages, q, series_colour(n), f"q, {fleet.name}", True, 2)
+        for n, (fleet, q) in enumerate(zip(given.fleets, shapes, strict=True))
     ]
     layers.append(Layer("line", given.ages, fit.selection, MODEL, "Age effect s"))
     ticks = {float(age): str(age) for age in given.ages[:: 1 + len(given.ages) // 13]}
@@ -85,34 +93,41 @@ def selection(scene: Scene) -> Figure:
 
 
 def survey_residuals(scene: Scene) -> Figure:
-    given, fit = scene.model.inputs(), scene.model.estimates()
+    """Each survey's log residuals by year and age."""
+    model: SurveyOnly = scene.model
+    given, fit = model.inputs(), model.estimates()
     fleets = [(fleet.name, table) for fleet, table in zip(given.fleets, fit.residuals, strict=True)]
     return fleet_residuals("Log residuals", given.years, given.ages, fleets, "within year")
 
 
+def _truth(scene: Scene, years: Labels, values: Array) -> Layer:
+    """A line that is empty until the truth is revealed."""
+    shown = np.where(scene.revealed, values, np.nan)
+    return Layer("line", years, shown, TRUTH, "Truth" if scene.revealed else "", True, 2)
+
+
 def catches(scene: Scene) -> Figure:
-    model = scene.model
+    """The total catch, as reported and as corrected."""
+    model: Itcotcio = scene.model
     stock = model.stock()
     layers = [
         Layer("line", stock.years, model.corrected_catch().sum(axis=1), MODEL, "Corrected"),
         Layer("points", stock.years, stock.catch.sum(axis=1), OBSERVED, "Reported"),
     ]
     if (true := true_catch(stock)) is not None:
-        shown = true.sum(axis=1) * (1 if scene.revealed else np.nan)
-        layers.append(Layer("line", stock.years, shown, TRUTH, "Truth" * scene.revealed, True, 2))
+        layers.append(_truth(scene, stock.years, true.sum(axis=1)))
     axis, note = with_unit("Catch", model.unit("{catch}")), _warning(scene)
-    tallest = np.nanmax([one.y for one in layers])
+    tallest = np.nanmax([layer.y for layer in layers])
     room = (0.0, 1.4 * float(tallest)) if note and tallest > 0 else None  # clear of the note
     title = "Reported and corrected catch"
     return Figure(title, "Year", axis, layers, y_range=room, years=True, note=note)
 
 
 def factors(scene: Scene) -> Figure:
-    model = scene.model
+    """Each suspect fleet's correction factors, with their limits."""
+    model: Itcotcio = scene.model
     stock, given, doubted = model.stock(), model.records(), model.suspect_years()
-    factor, low, high = (
-        one[:, doubted] for one in corrections.limits(corrections.estimates(model))
-    )
+    factor, low, high = (table[:, doubted] for table in model.estimates().with_limits())
     layers = [Layer("line", stock.years[[0, -1]], [1, 1], GUIDE, "No bias", size=1)]
     for place, n in enumerate(suspects := np.flatnonzero(given.suspect)):
         x = stock.years[doubted] + 0.6 * (place - (len(suspects) - 1) / 2) / len(suspects)
@@ -122,30 +137,33 @@ def factors(scene: Scene) -> Figure:
         layers.append(Layer("points", x, factor[n], colour, given.names[n]))
     if (true := true_catch(stock)) is not None:
         reported = stock.catch.sum(axis=1)
-        ratio = true.sum(axis=1) / np.where(scene.revealed & (reported > 0), reported, np.nan)
-        layers.append(Layer("line", stock.years, ratio, TRUTH, "Truth" * scene.revealed, True, 2))
+        ratio = true.sum(axis=1) / np.where(reported > 0, reported, np.nan)
+        layers.append(_truth(scene, stock.years, ratio))
     axis = "Factor, with 95% limits"
     return Figure("Misreporting, or a drift in q or M", "Year", axis, layers, years=True)
 
 
 def _residuals(scene: Scene, title: str, suspect: bool) -> Figure:
-    stock, given = scene.model.stock(), scene.model.records()
+    model: Itcotcio = scene.model
+    stock, given = model.stock(), model.records()
     chosen = (given.suspect == suspect) | given.suspect.all()
     names = np.array(given.names)[chosen].tolist()
-    residuals = corrections.estimates(scene.model).residuals[chosen]
+    residuals = model.estimates().residuals[chosen]
     fleets = list(zip(names, residuals, strict=True))
     return fleet_residuals(title, stock.years, stock.ages, fleets, "within year")
 
 
 def suspect_residuals(scene: Scene) -> Figure:
+    """The suspect fleets' log residuals by year and age."""
     return _residuals(scene, "Suspect fleets' residuals", True)
 
 
 def trusted_residuals(scene: Scene) -> Figure:
+    """The trusted fleets' log residuals by year and age."""
     return _residuals(scene, "Trusted fleets' residuals", False)
 
 
-registry.PLOTS.add(
+PLOTS.add(
     SurveyOnly,
     Plots(
         survey_f,
@@ -161,7 +179,7 @@ registry.PLOTS.add(
 )
 
 
-registry.PLOTS.add(
+PLOTS.add(
     Itcotcio,
     Plots(
         catches,

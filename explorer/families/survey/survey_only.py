@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from explorer.core.model import Ranges
 from explorer.core.parameters import Number, Setting, Ticks, whole
@@ -11,27 +12,41 @@ from explorer.core.results import Output, Table, Track
 from explorer.core.values import Values
 from explorer.data import Fleet, InputError
 from explorer.equations import Array
-from explorer.families.survey import indices, remarks
-from explorer.families.survey.data import SURVEYS_AT_AGE, surveys_of
-from explorer.families.survey.indices import FEWEST_YEARS, Indices, Replacement
-from explorer.families.survey.solved import Solved, by_age
-from explorer.families.survey.survey_only_equations import SurveyFit, one_survey, several_surveys
+from explorer.families.parts import mortality
+from explorer.families.survey import equations
+from explorer.families.survey.base import SurveyMethod, by_age
+from explorer.families.survey.data import (
+    FEWEST_YEARS,
+    SURVEYS_AT_AGE,
+    Indices,
+    age_range,
+    surveys_of,
+    well_caught,
+)
+from explorer.families.survey.equations import (
+    RECENT_YEARS,
+    Replacement,
+    SurveyFit,
+    one_survey,
+    several_surveys,
+)
 from explorer.inference.checks import Check
+from explorer.inference.words import listed
 
-_AGES, _RELATIVE = "Ages", "relative"
+_AGES, _RELATIVE, _RATE = "Ages", "relative", "per year"
 _QUICK_CELLS = 300  # years times ages
 
 
-def _penalty(default: float, label: str, symbol: str, doc: str, most: float) -> Any:
+def _penalty(default: float, label: str, symbol: str, doc: str, most: float) -> Number:
     ranges: Any = {"bounds": (0, 1e6), "span": (0, most)}
     return Number(default, label=label, symbol=symbol, unit="", doc=doc, **ranges)
 
 
-def _age(default: int, label: str, doc: str) -> Any:
+def _age(default: int, label: str, doc: str) -> Number:
     return whole(default, label, "age", doc, 0, 200, group=_AGES)
 
 
-class SurveyOnly(Solved):
+class SurveyOnly(SurveyMethod):
     """Fishing mortality and relative abundance from surveys at age, with no catches at all."""
 
     key = "survey-only"
@@ -63,11 +78,8 @@ class SurveyOnly(Solved):
     q_smoothing = _penalty(
         30, "Penalty on steps in q", "", "Without it, steady F lets young ages' q and F trade.", 200
     )
-    natural_mortality = Number(
-        0.2,
-        label="Natural mortality",
-        symbol="M",
-        unit="per year",
+    natural_mortality = mortality.natural_mortality(
+        fixed=False,
         doc="The surveys see only F + M, so whatever is added here comes off F.",
         bounds=(0, 5),
         span=(0.0, 0.8),
@@ -88,19 +100,22 @@ class SurveyOnly(Solved):
     mean_f_to = _age(200, "Mean F to", "Its oldest age: at most, the last but one fitted.")
     mature_from = _age(0, "Mature from", "With no table of maturity, this age and older spawn.")
     surveys = Ticks(
-        lambda m: {name: name for name in m.data.each("index")},
+        lambda model: {name: name for name in model.data.each("index")},
         label="Surveys",
         doc="With two or more, each has its own catchability, season and variance.",
     )
 
     def fleets(self) -> list[Fleet]:
-        return [one for one in surveys_of(self.used()) if one.name in self.value("surveys")]
+        """The surveys that are ticked."""
+        return [fleet for fleet in surveys_of(self.used()) if fleet.name in self.value("surveys")]
 
     @property
     def several(self) -> bool:
+        """Whether two or more surveys are ticked."""
         return len(self.value("surveys")) > 1
 
     def inputs(self) -> Indices:
+        """The ticked surveys and the biology, on the years and ages that are fitted."""
         data, ages = self.used(), (self.first_age, self.last_age)
         basis = data, ages, self.value("surveys")
         return self.cached("inputs", basis, lambda: Indices.of(data, self.fleets(), ages))
@@ -109,21 +124,24 @@ class SurveyOnly(Solved):
         table = self.data.get("natural_mortality")
         return np.zeros(0) if table is None else table.arrays["value"]
 
-    def m_varies(self) -> bool:
+    def _m_varies(self) -> bool:
         return len(np.unique(self._tabled_m())) > 1
 
     def settings(self) -> dict[str, Setting]:
         if self.data is None:
             return super().settings()
-        idle = {"natural_mortality": self.m_varies(), "mature_from": "maturity" in self.data.tables}
-        return {name: one for name, one in super().settings().items() if not idle.get(name)}
+        idle = {
+            "natural_mortality": self._m_varies(),
+            "mature_from": "maturity" in self.data.tables,
+        }
+        return {name: setting for name, setting in super().settings().items() if not idle.get(name)}
 
     def hidden(self) -> tuple[str, ...]:
         idle = ("penalty", "youngest_q") if self.several else ("smoothing", "q_smoothing")
         return (*super().hidden(), *idle)
 
     def guess(self) -> dict[str, Any]:
-        first, last = indices.well_caught(surveys_of(self.data)[0])
+        first, last = well_caught(surveys_of(self.data)[0])
         middle = min(first + 2, last - 1)
         found = {"first_age": first, "last_age": last, "mature_from": middle}
         found |= {"mean_f_from": middle, "mean_f_to": min(middle + 3, last)}
@@ -132,24 +150,25 @@ class SurveyOnly(Solved):
         return super().guess() | found | level
 
     def spans(self) -> Ranges:
-        low, high = indices.age_range(surveys_of(self.data))
-        ages = [name for name, one in self.declared().items() if one.group == _AGES]
+        low, high = age_range(surveys_of(self.data))
+        ages = [name for name, setting in self.declared().items() if setting.group == _AGES]
         return dict.fromkeys(ages, (float(low), float(high)))
 
     def natural(self) -> Array:
+        """M by year and age, per year."""
         given = self.inputs()
-        if self.m_varies():
+        if self._m_varies():
             return given.biology["m"]
         return np.full(given.index.shape[1:], self.natural_mortality)
 
-    def heavy(self) -> bool:
+    def is_large(self) -> bool:
         return self.several or self.inputs().index.size > _QUICK_CELLS
 
     def solve(self) -> SurveyFit:
         given = self.inputs()
         given.require_enough()
         if self.several:
-            start, end = np.array([(one.start, one.end) for one in given.fleets]).T
+            start, end = np.array([(fleet.start, fleet.end) for fleet in given.fleets]).T
             penalties = self.smoothing, self.q_smoothing
             return several_surveys(given.index, self.natural(), start, end, *penalties)
         catchability = self.youngest_q ** np.maximum(1 - np.arange(len(given.ages)) / 2, 0)
@@ -161,13 +180,13 @@ class SurveyOnly(Solved):
         parts = none[0], none[0, 0], none[0, :, 0], none[:, 0], none
         return self.solution() or SurveyFit(*parts, False, False, 0)
 
-    def mean_ages(self) -> Any:
-        """The oldest age is left out: it is never seen again, so its F is not estimated."""
+    def mean_ages(self) -> NDArray[np.bool_]:
+        """Which ages are in the mean F. The oldest is left out, as it has no F of its own."""
         ages = self.inputs().ages
         low, high = np.clip(sorted((self.mean_f_from, self.mean_f_to)), ages[0], ages[-2:][0])
         return (low <= ages) & (ages <= high)
 
-    def _worth(self) -> Array:
+    def _fecundity(self) -> Array:
         """What a fish adds to the spawners."""
         given = self.inputs()
         mature = given.biology.get("mature", given.ages >= min(self.mature_from, given.ages[-1]))
@@ -178,24 +197,39 @@ class SurveyOnly(Solved):
         ages = "–".join(dict.fromkeys(map(str, given.ages[chosen][[0, -1]])))
         # A year class that was looked for and never caught adds nothing.
         counted = np.where(np.isnan(numbers) & (given.index == 0).any(axis=0), 0, numbers)
-        spawning = np.where(self._worth() > 0, counted * self._worth(), 0)
+        spawning = np.where(self._fecundity() > 0, counted * self._fecundity(), 0)
         rows = {
             "mean_f": (f"Mean F, ages {ages}", fishing[:, chosen].mean(axis=1), "per year"),
             "ssb": ("Spawning stock", spawning.sum(axis=1), _RELATIVE),
             "recruits": (f"Recruits at age {given.ages[0]}", numbers[:, 0], _RELATIVE),
             "abundance": ("Stock in numbers", counted.sum(axis=1), _RELATIVE),
         }
-        return {k: Track(k, a, given.years, b[None], unit=c) for k, (a, b, c) in rows.items()}
+        return {
+            name: Track(name, label, given.years, values[None], unit=unit)
+            for name, (label, values, unit) in rows.items()
+        }
 
     def summary_series(self) -> dict[str, Track]:
+        """Mean F, spawning stock, recruits and abundance by year, each under its name."""
         fit = self.estimates()
-        return self.kept("summary", lambda: self._summary(fit.numbers, fit.fishing))
+        return self.cached(
+            "summary", self.signature(), lambda: self._summary(fit.numbers, fit.fishing)
+        )
+
+    def _true_table(self, name: str) -> Array | None:
+        """A simulated stock's "numbers" or "fishing_mortality", on the labels that are fitted."""
+        given, known = self.inputs(), self.used().about.true_series
+        columns = [known.get(f"{name}:{age}", {}) for age in given.ages]
+        if not all(columns):
+            return None
+        years = given.years.tolist()
+        return np.array([[column.get(year, np.nan) for column in columns] for year in years])
 
     def true_series(self, name: str) -> dict[int, float]:
-        """The truth over the same ages. What is relative is scaled to the estimate's level."""
+        """The truth of the series `name`, by year. A relative one is scaled to the estimate."""
         given = self.inputs()
-        numbers = self.true_table("numbers", given.years, given.ages)
-        fishing = self.true_table("fishing_mortality", given.years, given.ages)
+        numbers = self._true_table("numbers")
+        fishing = self._true_table("fishing_mortality")
         if numbers is None or fishing is None:
             return {}
         true = self._summary(numbers, fishing)[name].values[0]
@@ -205,19 +239,48 @@ class SurveyOnly(Solved):
         return dict(zip(given.years.tolist(), true.tolist(), strict=True))
 
     def replacement(self) -> Replacement:
+        """The spawners and their recruits, the lines of replacement, and Fmed."""
+
         def find() -> Replacement:
-            spawners, stock = (
-                self.summary_series()["ssb"].values[0],
-                (self.natural(), self._worth()),
-            )
-            given, fit = self.inputs(), self.estimates()
+            given, spawners = self.inputs(), self.summary_series()["ssb"].values[0]
             with np.errstate(all="ignore"):
-                return indices.replacement(given, fit, *stock, spawners, self.mean_ages())
+                return equations.replacement(
+                    self.estimates(),
+                    given.years,
+                    int(given.ages[0]),
+                    self.natural(),
+                    self._fecundity(),
+                    spawners,
+                    self.mean_ages(),
+                )
 
-        return self.kept("replacement", find)
+        return self.cached("replacement", self.signature(), find)
 
-    def figures(self) -> list[Output]:
-        return remarks.figures(self)
+    def summarise(self) -> list[Output]:
+        found, line, fit = self.summary_series(), self.replacement(), self.estimates()
+        fishing, last = found["mean_f"].values[0], f"In {self.last_year()}, in the survey's units."
+        before = f"In {self.last_year() - 1}, the last year with a survey after it."
+        recent = f"The mean of the {RECENT_YEARS} years to {self.last_year() - 1}."
+        median = "The mean F at which half of the year classes replaced their parents."
+        renewal = (
+            "What the median year class spawns over its life at the recent F, for each spawner "
+            "that made it. Below 1, F is above Fmed. It hardly depends on M."
+        )
+        label = f"{found['mean_f'].label}, {self.last_year() - 1}"
+        squares = np.nansum(fit.residuals**2) if fit.unknowns else np.nan
+        return [
+            Output("mean_f", label, fishing[-2:][0], _RATE, before, True),
+            Output("recent_f", "Recent F", line.recent_f, _RATE, recent, True),
+            Output("f_med", "Fmed", line.f_med, _RATE, median, True),
+            Output("replacement", "Replacement", line.median / line.recent, "times", renewal),
+            *(
+                Output(name, found[name].label, found[name].values[0, -1], "relative", last)
+                for name in ("ssb", "recruits")
+            ),
+            Output(
+                "sse", "SSE", squares, doc="Of the log indices, with no penalty.", headline=True
+            ),
+        ]
 
     def tabulate(self, p: Values) -> dict[str, Table]:
         given, fit = self.inputs(), self.estimates()
@@ -225,20 +288,66 @@ class SurveyOnly(Solved):
         return {
             "sheet": [
                 Output("year", "Year", given.years, exact=True),
-                *(Output(one.name, one.label, one.values[0], one.unit) for one in series),
+                *(Output(track.name, track.label, track.values[0], track.unit) for track in series),
                 Output("year_effect", "Year effect f", fit.year_effect),
             ],
             "numbers": lambda: by_age(*labels, fit.numbers, _RELATIVE),
             "fishing_mortality": lambda: by_age(*labels, fit.fishing),
-            "ages": lambda: remarks.age_table(given, fit),
-            "residuals": lambda: remarks.residual_table(given, fit),
+            "ages": lambda: _age_table(given, fit),
+            "residuals": lambda: _residual_table(given, fit),
         }
 
     def run_checks(self) -> tuple[Check, ...]:
-        return super().run_checks() or remarks.checks(self)
+        if infeasible := super().run_checks():
+            return infeasible
+        given, fit = self.inputs(), self.estimates()
+        if not fit.determined or fit.unknowns >= (given.index > 0).sum():
+            advice = "Raise the penalty, or leave out ages that are seldom caught."
+            said = f"The indices are too few to fix every unknown. {advice}"
+            return (Check("determined", False, "Not determined", said),)
+        if not fit.converged:
+            said = "The search had not settled. Raise the penalty, or take fewer ages."
+            return (Check("converged", False, "Not converged", said),)
+        found = [Check("converged", True, "Converged", "The search settled on a minimum.")]
+        if (below := self.summary_series()["mean_f"].values[0, :-1] <= 0).any():
+            said = (
+                f"Mean F is not above zero in {listed(map(str, given.years[:-1][below][:6]))}: the "
+                "year classes fell by no more than M. Raise the penalty, or lower M."
+            )
+            found.append(Check("positive", False, "F is zero or less", said, grave=False))
+        return tuple(found)
 
     def assumptions(self) -> list[str]:
-        return [*super().assumptions(), *remarks.assumptions(self)]
+        given, fit = self.inputs(), self.estimates()
+        said = [
+            "Abundance is relative, and F is absolute. Any death beyond M counts as fishing, and a "
+            "survey that catches better each year makes F too low.",
+            f"No survey follows {self.last_year()}, so its F is "
+            + ("mostly the penalty's." if self.several else "assumed: its year effect is 1."),
+            f"Age {given.ages[-1]} is given the F of the age below. Older fish are not counted.",
+        ]
+        if not self.several and given.fleets[0].timing:
+            said.append("With one survey, a year runs from one survey to the next.")
+        if self._m_varies():
+            said.append("M comes from its table.")
+        if (negative := fit.selection < 0).any():
+            said.append(
+                f"F is negative at age {listed(map(str, given.ages[negative]))}: the survey "
+                "catches those fish better a year later. Lower their catchability, or start at an "
+                "older age."
+            )
+        if "mature" not in given.biology:
+            said.append(f"With no maturity, took fish of age {self.mature_from} and over to spawn.")
+        if "weight" not in given.biology:
+            said.append("With no weights, spawners are counted in numbers, so Fmed is rough.")
+        if fit.unknowns and not (f_med := self.replacement().f_med) > 0:
+            said.append(
+                "Even with no fishing the median year class would not replace its parents."
+                if f_med == 0
+                else "These indices give no Fmed: it needs pairs of spawners and recruits, and "
+                "fishing before the fish spawn."
+            )
+        return [*super().assumptions(), *said, *given.notes]
 
     def last_year(self) -> int:
         return int(self.inputs().years[-1])
@@ -247,12 +356,12 @@ class SurveyOnly(Solved):
         if years > (most := max(len(self.inputs().years) - FEWEST_YEARS, 0)):
             raise InputError(f"Peel {most} years at most: the model needs {FEWEST_YEARS}.")
         data, twin = self.used(), self.clone()
-        tables = {key: one for key, one in data.tables.items() if ":" not in key}
+        tables = {key: table for key, table in data.tables.items() if ":" not in key}
         for name in self.value("surveys"):
-            one = data[f"index:{name}"]
-            if (kept := one.arrays["year"] <= self.last_year() - years).any():
-                rows = one.frame[kept].reset_index(drop=True)
-                tables[f"index:{name}"] = replace(one, _frame=rows)
+            survey = data[f"index:{name}"]
+            if (kept := survey.arrays["year"] <= self.last_year() - years).any():
+                rows = survey.frame[kept].reset_index(drop=True)
+                tables[f"index:{name}"] = replace(survey, _frame=rows)
         twin.data = SURVEYS_AT_AGE.assemble(tables, replace(data.about, name=""))
         return twin
 
@@ -260,3 +369,25 @@ class SurveyOnly(Solved):
         """F ends a year early, since no later survey has seen the last year's deaths."""
         mean_f, *others = list(self.summary_series().values())[:3]
         return [replace(mean_f, x=mean_f.x[:-1], values=mean_f.values[:, :-1]), *others]
+
+
+def _age_table(given: Indices, fit: SurveyFit) -> list[Output]:
+    surveys = enumerate(zip(given.fleets, fit.catchability, strict=True), start=1)
+    return [
+        Output("age", "Age", given.ages, exact=True),
+        Output("selection", "Age effect s", fit.selection, _RATE),
+        *(Output(f"q_{n}", f"Catchability, {fleet.name}", q) for n, (fleet, q) in surveys),
+    ]
+
+
+def _residual_table(given: Indices, fit: SurveyFit) -> list[Output]:
+    survey, year, age = at = np.nonzero(given.index > 0)
+    names = np.array([fleet.name for fleet in given.fleets])
+    return [
+        Output("survey", "Survey", names[survey], exact=True),
+        Output("year", "Year", given.years[year], exact=True),
+        Output("age", "Age", given.ages[age], exact=True),
+        Output("index", "Index", given.index[at]),
+        Output("fitted", "Fitted", given.index[at] * np.exp(-fit.residuals[at])),
+        Output("residual", "Log residual", fit.residuals[at]),
+    ]

@@ -7,8 +7,8 @@ from explorer.core.catalogue import CATALOGUE, by_question
 from explorer.core.plots.registry import plots_for
 from explorer.core.questions import Question
 from explorer.data import AtAge, at_age
-from explorer.families.compared import aggregates
 from explorer.families.compared.comparison import Comparison, Outcome
+from explorer.families.compared.methods import catch_and_index, two_stages
 from explorer.plotting.figure import Scene
 
 pytestmark = pytest.mark.slow
@@ -61,8 +61,8 @@ def test_recruits_counted_at_other_ages_line_up_by_year_class(haddock):
 
 def test_only_a_change_of_assumption_runs_the_methods_again(haddock):
     haddock.comparison()
-    assert not haddock.clone().set(quantity="recruits", scale="scaled").laborious()
-    assert haddock.clone().set(natural_mortality=0.3).laborious()
+    assert not haddock.clone().set(quantity="recruits", scale="scaled").slow_work()
+    assert haddock.clone().set(natural_mortality=0.3).slow_work()
     with pytest.raises(fx.InputError, match="quick ones"):
         haddock.vary("median", natural_mortality=np.linspace(0.1, 0.3, 20))
 
@@ -76,9 +76,9 @@ def test_the_work_can_be_cancelled_part_way():
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        model.labour(progress)
+        model.slow_work()(model, progress)
     assert seen[0] == 0
-    assert model.laborious()
+    assert model.slow_work()
 
 
 def test_a_catch_alone_says_what_is_left_out(haddock):
@@ -108,8 +108,8 @@ def test_exact_data_are_recovered_and_half_the_catch_gives_half_the_stock():
 def test_the_aggregates_add_up_to_the_simulated_totals():
     stock = fx.SimulatedStock(noise=0)
     ages = at_age(stock.at_age())
-    np.testing.assert_allclose(aggregates.catch_and_index(ages, 1)["catch"], stock.column("catch"))
-    stages, fleet, young = aggregates.two_stages(ages)
+    np.testing.assert_allclose(catch_and_index(ages, 1)["catch"], stock.column("catch"))
+    stages, fleet, young = two_stages(ages)
     both = stages["recruit_index"] + stages["full_index"]
     np.testing.assert_allclose(both, fleet.index[:, young:].sum(axis=1))
 

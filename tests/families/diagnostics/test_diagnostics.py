@@ -11,9 +11,9 @@ from explorer.app.page.markup import render
 from explorer.core.plots.registry import plots_for
 from explorer.data import AtAge, Fleet, at_age
 from explorer.equations.vpa import from_survivors, numbers_at
+from explorer.families.diagnostics import equations
 from explorer.families.diagnostics.cases import COD_BIOMASS, COD_SURVEY
-from explorer.families.diagnostics.equations import calm, interaction, q_window, ratios
-from explorer.families.diagnostics.equations.significance import largest_shift
+from explorer.families.diagnostics.equations import largest_shift
 from explorer.plotting.figure import Scene
 from tests.helpers import assert_share
 
@@ -55,10 +55,12 @@ def whole_page(model):
 
 def test_performance_has_equal_classes_shared_ties_and_reversal():
     rising = np.arange(20.0)
-    up, down, overall = ratios.performance(np.array([rising, rising]), np.array([False, True]), 5)
+    up, down, overall = equations.performance(
+        np.array([rising, rising]), np.array([False, True]), 5
+    )
     assert up.tolist() == np.repeat([1, 2, 3, 4, 5], 4).tolist() == down[::-1].tolist()
     assert set(overall) == {3}
-    tied = ratios.performance(np.array([[1, 5, 5, np.nan, 9]]), np.array([False]), 4)[0]
+    tied = equations.performance(np.array([[1, 5, 5, np.nan, 9]]), np.array([False]), 4)[0]
     np.testing.assert_array_equal(tied, [1, 3, 3, np.nan, 4])
 
 
@@ -71,7 +73,7 @@ def test_relative_f_returns_a_separable_f_up_to_scale(gaps):
         random.lognormal(size=(9, 12)),
     )
     seen = np.where(random.random(index.shape) < gaps, 0, index)
-    found = ratios.relative_f(f[:, None] * selection * index, seen, np.arange(12.0)) / f
+    found = equations.relative_f(f[:, None] * selection * index, seen, np.arange(12.0)) / f
     np.testing.assert_allclose(found, found[0], rtol=0.1 if gaps else 1e-12)
 
 
@@ -82,7 +84,7 @@ def test_calm_and_the_interaction_test_match_an_independent_analysis_of_haddock(
     total = sum(one.squares for one in found.variance.values()) + year.residual
     assert total == pytest.approx(230.98, abs=0.005)
     effects = [0, 0.457, 0.387, 0.097, 0.069, 0.377, -0.235, 0.112, -0.31, 0]
-    np.testing.assert_allclose(calm.effects(found.survey).year, effects, atol=1e-3)
+    np.testing.assert_allclose(equations.effects(found.survey).year, effects, atol=1e-3)
     assert (test.ratio(), test.p()) == pytest.approx((2.136, 0.065), abs=1e-3)
     assert (test.df, test.residual_df) == (7, 35)
 
@@ -90,7 +92,7 @@ def test_calm_and_the_interaction_test_match_an_independent_analysis_of_haddock(
 def test_a_drift_in_one_survey_tilts_its_year_class_effects():
     index = np.random.default_rng(2).lognormal(size=(12, 5))
     drifting = index * np.exp(0.1 * np.arange(12))[:, None]
-    gap = calm.effects(drifting).year_class - calm.effects(index).year_class
+    gap = equations.effects(drifting).year_class - equations.effects(index).year_class
     np.testing.assert_allclose(np.diff(gap), 0.1)
 
 
@@ -107,7 +109,9 @@ def surveys(selection, runs, seed=0):
 @pytest.mark.slow
 def test_the_reports_interaction_test_alarms_too_often_if_selection_is_flat():
     def rate(selection):
-        return np.mean([interaction.as_reported(u).p() < 0.05 for u in surveys(selection, 400)])
+        return np.mean(
+            [equations.interaction_as_reported(u).p() < 0.05 for u in surveys(selection, 400)]
+        )
 
     assert rate(np.linspace(0.2, 1, 5)) < 0.12 < rate(np.ones(5))
 
@@ -115,13 +119,13 @@ def test_the_reports_interaction_test_alarms_too_often_if_selection_is_flat():
 @pytest.mark.parametrize("youngest", [0.2, 0.99])
 def test_with_selection_known_the_interaction_test_keeps_its_level(youngest):
     s = np.linspace(youngest, 1, 5)
-    p = [interaction.with_known_selection(u, s[:-1]).test.p() for u in surveys(s, 2000)]
+    p = [equations.interaction_given_selection(u, s[:-1]).test.p() for u in surveys(s, 2000)]
     assert_share(np.less(p, 0.05), 0.05)
 
 
 def test_the_interaction_test_declines_if_selection_is_exactly_flat():
     index = next(surveys(np.ones(5), 1))
-    assert np.isnan(interaction.with_known_selection(index, np.ones(4)).test.p())
+    assert np.isnan(equations.interaction_given_selection(index, np.ones(4)).test.p())
 
 
 def test_the_shift_test_finds_a_step_and_allows_for_the_search():
@@ -134,7 +138,7 @@ def test_the_shift_test_finds_a_step_and_allows_for_the_search():
 
 def test_right_left_ratio_of_tuna(tuna):
     def ratio(**change):
-        return ratios.right_left(*tuna(**change)[:4], young=0, old=3, reference=0)
+        return equations.right_left(*tuna(**change)[:4], young=0, old=3, reference=0)
 
     np.testing.assert_allclose(ratio(), 1, atol=0.002)
     np.testing.assert_allclose(ratio(q=1.5)[6:9], 0.77, atol=0.01)
@@ -143,9 +147,9 @@ def test_right_left_ratio_of_tuna(tuna):
 
 
 def windows_of(catch, natural, index, _numbers, fishing, width=7):
-    windows = q_window.tune_windows(catch, natural, index, fishing, (0, 0), width)
+    windows = equations.tune_windows(catch, natural, index, fishing, (0, 0), width)
     q = 1000 * np.exp(windows.log_q.mean(axis=1))
-    return q, *(f[:-1] for f in q_window.two_estimates_of_f(catch, natural, index, windows))
+    return q, *(f[:-1] for f in equations.two_estimates_of_f(catch, natural, index, windows))
 
 
 def test_q_window_of_tuna(tuna):
@@ -203,7 +207,7 @@ def test_q_in_a_window_that_spans_a_change_depends_on_how_it_is_tuned(
 def test_relative_q_of_tuna(tuna):
     def yearly(**change):
         _, _, index, numbers, _ = tuna(**change)
-        table = ratios.relative_q(index, numbers)
+        table = equations.relative_q(index, numbers)
         return (table - table[0]).mean(axis=1)
 
     np.testing.assert_allclose(yearly(), 0, atol=0.005)
@@ -214,7 +218,7 @@ def test_relative_q_of_tuna(tuna):
 
 
 def test_the_cod_of_1993_lie_on_the_prediction_limit_of_ices_230_table_6_8_1():
-    line = ratios.Regression.of(np.log(COD_SURVEY), np.log(COD_BIOMASS))
+    line = equations.Regression.of(np.log(COD_SURVEY), np.log(COD_BIOMASS))
     x = np.log(5.6469)
     found = np.exp([line.at(x), line.limit(x, 0.05), line.limit(x, 0.95)])
     assert found == pytest.approx([29830, 19729, 45103], rel=1e-3)
@@ -225,7 +229,7 @@ def test_prediction_limits_match_statsmodels():
     from statsmodels.regression.linear_model import OLS
 
     x, y = np.random.default_rng(4).normal(size=(2, 11))
-    line, new = ratios.Regression.of(x, y), np.array(1.7)
+    line, new = equations.Regression.of(x, y), np.array(1.7)
     low, high = OLS(y, np.vander(x, 2)).fit().get_prediction([new, 1]).conf_int(True, 0.1)[0]
     assert (line.limit(new, 0.05), line.limit(new, 0.95)) == pytest.approx((low, high))
     assert line.chance_below(new, low) == pytest.approx(0.05)

@@ -1,6 +1,12 @@
 """The simulated stock against closed forms, and each switch against what it should spoil."""
 
+import os
+import re
 import runpy
+import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -132,3 +138,26 @@ def test_the_bundled_datasets_are_this_stock(pattern):
     entries = runpy.run_path(str(shipped("datasets") / "simulate/writing.py"))["entries"]
     written = entries(f"simulated-ages-{pattern}", script["true_series"](pattern))
     assert written in (shipped("datasets") / "catalogue.toml").read_text("utf-8")
+
+
+WITHOUT_AGEING = """
+import explorer as fx
+
+assert not hasattr(fx, "Slicing")
+assert fx.SimulatedStock().quantities["ssb"] > 0
+assert not fx.SimulatedStock().next_models()
+assert "XSA" in set(fx.MethodsOnTrial().sheet["method"])
+"""
+
+
+@pytest.mark.slow
+def test_the_stock_works_without_the_family_that_adds_its_button(tmp_path):
+    assert isinstance(fx.SimulatedStock().next_models()["Lengths into ages"](), fx.Slicing)
+    for folder in ("explorer", "datasets"):
+        shutil.copytree(Path(fx.__file__).parents[1] / folder, tmp_path / folder)
+    shutil.rmtree(tmp_path / "explorer/families/ageing")
+    public = tmp_path / "explorer/public.py"
+    public.write_text(re.sub(r".*families\.ageing.*\n", "", public.read_text("utf-8")), "utf-8")
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    command = [sys.executable, "-c", WITHOUT_AGEING]
+    subprocess.run(command, cwd=tmp_path, env=environment, check=True)

@@ -8,8 +8,9 @@ import pytest
 
 import explorer as fx
 from explorer.data import STOCK_AT_AGE, Fleet, at_age
-from explorer.families.survey.itcotcio_equations import itcotcio
-from explorer.families.survey.records import true_catch
+from explorer.families.simulated.simulation import Simulation
+from explorer.families.survey.data import true_catch
+from explorer.families.survey.equations import itcotcio
 
 
 @pytest.fixture(scope="module")
@@ -108,7 +109,7 @@ def test_the_corrected_catch_mends_xsa(simulated):
     true = model.truth().summary()["ssb"][0, -1]
     mended, untuned = (make() for make in model.next_models().values())
     assert mended.quantities["ssb"] == pytest.approx(true, rel=0.1)
-    assert fx.XSA(model.at_age()).quantities["ssb"] < 0.7 * true
+    assert fx.XSA(Simulation.of(model).at_age()).quantities["ssb"] < 0.7 * true
     assert untuned.inputs().catch == pytest.approx(model.corrected_catch())
     assert list(mended.data.each("index")) == ["Spring", "Autumn"]
 

@@ -13,7 +13,7 @@ from explorer.core.catalogue import datasets_for
 from explorer.data import STOCK_AT_AGE, at_age
 from explorer.data.catalogue import shipped
 from explorer.data.intake import Intake
-from explorer.families.survey.survey_only_equations import one_survey, several_surveys
+from explorer.families.survey.equations import one_survey, several_surveys
 
 SURVEY = shipped("datasets") / "icelandic-haddock-survey.csv"
 
@@ -64,14 +64,14 @@ def test_the_haddock_match_an_independent_fit(haddock):
 def test_the_minimum_is_that_of_a_general_optimiser(haddock):
     logs = np.log(haddock.inputs().index[0])
 
-    def misses(x):
+    def residuals(x):
         n, s, f = np.empty((10, 6)), x[15:20], x[20:]
         n[:, 0], n[0, 1:] = x[:10], x[10:15]
         for year in range(9):
             n[year + 1, 1:] = n[year, :-1] - s * f[year] - 0.2
         return np.append(logs - n, 1 - f)
 
-    best = least_squares(misses, np.r_[logs[:, 0], logs[0, 1:], [0.5] * 5, [1] * 9]).x
+    best = least_squares(residuals, np.r_[logs[:, 0], logs[0, 1:], [0.5] * 5, [1] * 9]).x
     assert haddock.estimates().fishing[:-1, :-1] == pytest.approx(
         np.outer(best[20:], best[15:20]), abs=1e-3
     )
@@ -160,11 +160,11 @@ def test_it_takes_the_data_of_a_vpa():
 
 
 def test_several_surveys_are_solved_away_from_the_page(haddock, simulated):
-    assert not haddock.clone().set(penalty=2).laborious()
+    assert not haddock.clone().set(penalty=2).slow_work()
     moved = simulated.clone().set(smoothing=10)
-    assert moved.laborious()
-    moved.labour(lambda _: None)
-    assert not moved.laborious()
+    assert moved.slow_work()
+    moved.slow_work()(moved, lambda _: None)
+    assert not moved.slow_work()
 
 
 def test_a_peel_keeps_the_switches(simulated):
