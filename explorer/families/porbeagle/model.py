@@ -528,7 +528,7 @@ class Porbeagle(CompositeModel):
     def future(self, rates: Iterable[float]) -> Array:
         """The spawners now and for 100 years, with a column for each of the harvest `rates`."""
         chosen = np.array([self.setting("harvest_rate").clean(self, rate) for rate in rates])
-        return np.array(list(future_spawners(self.last_stock(), chosen)))
+        return future_spawners(self.last_stock(), chosen)
 
     def viability(self, runs: int = 200, **settings: Any) -> Futures:
         """Recovery with good and bad years, in so many `runs` at each harvest rate.
@@ -565,7 +565,7 @@ class Porbeagle(CompositeModel):
     def derive(self, p: Values) -> list[Output]:
         stock, gear = self.population(p), self._future_gear(p)
         points = Equilibrium(stock, gear[:, 0]).points(self.reference_search == "grid")
-        ahead = np.array(list(future_spawners(stock.last_stock(gear), p.harvest_rate[:, 0])))
+        ahead = future_spawners(stock.last_stock(gear), p.harvest_rate[:, 0])
         unfished, lifetime = stock.spawners[:, 0], stock.alpha * points.spawners_per_recruit
         scores = self.scores(p, self.join(p, self.predict(p, stock))) if self.components() else []
         return [

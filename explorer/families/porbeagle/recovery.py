@@ -21,38 +21,39 @@ RECRUITMENT_SD = SURVIVAL_SD = 0.2  # the paper's choice, not an estimate
 SHARES = (0.1, 0.5, 0.9)
 
 
-@dataclass(frozen=True, eq=False)
-class RandomYears:
-    """Deviations in log recruits, and in the log odds of survival, each shaped (year, run).
-
-    `survival` is the usual share, shaped (1, sex, age). Each run is repeated for `rates` rows.
-    """
-
-    survival: Array
-    recruits: Array
-    log_odds: Array
-    rates: int
-
-    def step(self, stock: PulsedStock, fishing: Array, year: int) -> PulsedStock:
-        """The stock after this year of the projection, counted from 0."""
-        odds = scipy.special.logit(self.survival) + self.log_odds[year, :, None, None]
-        mortality = -scipy.special.log_expit(odds).repeat(self.rates, axis=0)
-        stock = replace(stock, biology=replace(stock.biology, natural_mortality=mortality))
-        return stock.step(fishing, self.recruits[year].repeat(self.rates))
-
-
-def future_spawners(
-    stock: PulsedStock, rates: Array, years: int = HORIZON, variation: RandomYears | None = None
-) -> Iterator[Array]:
-    """The spawners now and in each year to come, for each of the harvest `rates`.
+def future_spawners(stock: PulsedStock, rates: Array) -> Array:
+    """The spawners now and for `HORIZON` years, with a column for each of the harvest `rates`.
 
     `stock` has a row for each rate, or one row for them all.
     """
-    fishing = -np.log1p(-rates)
-    yield np.broadcast_to(stock.spawners, rates.shape)
-    for year in range(years):
-        stock = variation.step(stock, fishing, year) if variation else stock.step(fishing)
-        yield stock.spawners
+    fishing, spawners = -np.log1p(-rates), np.empty((HORIZON + 1, len(rates)))
+    spawners[0] = stock.spawners
+    for year in range(1, HORIZON + 1):
+        stock = stock.step(fishing)
+        spawners[year] = stock.spawners
+    return spawners
+
+
+def random_spawners(
+    stock: PulsedStock, rates: Array, recruits: Array, survival: Array
+) -> Iterator[Array]:
+    """One stock's spawners now and in each year to come, shaped (run, harvest rate).
+
+    `recruits` and `survival`, shaped (year, run), are deviations in the logarithm of recruits and
+    in the log odds of survival at every age.
+    """
+    life, runs = stock.biology, recruits.shape[1]
+    # Found by run and by rate, since `step` would find both for every pair, four times as slowly.
+    log_odds = scipy.special.logit(np.exp(-life.natural_mortality))
+    escaping = 1 - rates[:, None, None] * life.selectivity[:, 0]
+    stock = replace(stock, numbers=stock.numbers.repeat(runs * len(rates), axis=0))
+    yield stock.spawners.reshape(runs, -1)
+    for in_recruits, in_survival in zip(recruits, survival, strict=True):
+        alive = stock.numbers.reshape(runs, *escaping.shape) * escaping
+        alive *= scipy.special.expit(log_odds + in_survival[:, None, None, None])
+        deviation = in_recruits.repeat(len(rates))
+        stock = stock.aged(alive.reshape(stock.numbers.shape), (stock.spawners,), deviation)
+        yield stock.spawners.reshape(runs, -1)
 
 
 def years_until(spawners: Array, target: Array | float) -> Array:

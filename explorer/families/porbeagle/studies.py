@@ -20,8 +20,7 @@ from explorer.families.porbeagle.recovery import (
     RECRUITMENT_SD,
     SURVIVAL_SD,
     Futures,
-    RandomYears,
-    future_spawners,
+    random_spawners,
 )
 from explorer.inference.checks import describe
 from explorer.inference.problem import Progress, share, unwatched
@@ -104,18 +103,14 @@ class Viability(Study):
         # By year, so that more years extend the same draws.
         normal = np.random.default_rng(self.seed).standard_normal((self.years, 2, self.runs))
         rates = np.union1d(RATES.round(6), [0.02, 0.04, 0.08, model.harvest_rate])
-        stock, recruits = model.current(), sd * normal[:, 0] - sd**2 / 2
-        variation = RandomYears(
-            stock.survival, recruits, self.survival_sd * normal[:, 1], len(rates)
-        )
-        rows = np.tile(rates, self.runs)
+        recruits, survival = sd * normal[:, 0] - sd**2 / 2, self.survival_sd * normal[:, 1]
         paths: list[Array] = []
-        for spawners in future_spawners(model.last_stock(), rows, self.years, variation):
+        for spawners in random_spawners(model.last_stock(), rates, recruits, survival):
             progress(len(paths) / (self.years + 1))
-            paths.append(spawners.reshape(self.runs, -1))
+            paths.append(spawners)
         found = model.quantities
         targets = {"20%": found["spawners_20"], "msy": found["spawners_msy"]}
-        years = stock.years[-1] + np.arange(len(paths))
+        years = model.current().years[-1] + np.arange(len(paths))
         return Futures(years, rates, np.array(paths), targets, model)
 
 
