@@ -37,6 +37,7 @@ class History:
 
     @property
     def catch(self) -> Array:
+        """The numbers caught, by Baranov's equation."""
         return baranov(self.numbers, self.fishing, self.natural_mortality)
 
     def alive(self, timing: float) -> Array:

@@ -29,6 +29,7 @@ class Draws:
 
     @classmethod
     def draw(cls, seed: int) -> Self:
+        """From `seed`, with a stream for each kind of draw."""
         years, ages, classes = len(YEARS), len(AGES), len(LENGTH_EDGES) - 1
         shapes = [*[[years]] * 3, [years, ages], [2, years, ages], [2, years, classes]]
         streams = np.random.default_rng(seed).spawn(len(fields(cls)))

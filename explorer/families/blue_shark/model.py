@@ -60,8 +60,8 @@ _BATCH = 600  # the loop over quarters costs the same for a few hundred stocks a
 def _known(
     default: float, label: str, unit: str, doc: str, span: tuple[float, float], **more: Any
 ) -> Number:
-    more = {"fixed": True, "group": "Survival and litters", "span": span} | more
-    return Number(default, label=label, symbol="", unit=unit, doc=doc, **more)
+    usual: dict[str, Any] = {"fixed": True, "group": "Survival and litters", "span": span}
+    return Number(default, label=label, symbol="", unit=unit, doc=doc, **usual | more)
 
 
 def _gear_age(default: float, label: str, doc: str) -> Number:

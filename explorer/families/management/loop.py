@@ -66,7 +66,7 @@ class Tuning:
     anchovy_share: PerRun = 0.5
     escapement: PerRun = 1.0
 
-    def rule(self, name: str, msy: Array, b_msy: Array) -> rules.Rule:
+    def rule(self, name: str, msy: PerRun, b_msy: PerRun) -> rules.Rule:
         """The rule called `name`, scaled to these estimates of `msy` and its biomass `b_msy`."""
         fishing, trigger = self.fishing * msy / b_msy, self.trigger * b_msy
         tuned: dict[str, rules.Rule] = {
