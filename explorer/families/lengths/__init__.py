@@ -1,6 +1,6 @@
 """Models fitted to length distributions."""
 
-from explorer.families.lengths import cases, plots, production_plots, time_series_plots
+from explorer.families.lengths import cases, plots
 from explorer.families.lengths.production import LengthProduction
 from explorer.families.lengths.steady import SteadyStateLength
 from explorer.families.lengths.time_series import TimeSeriesLength

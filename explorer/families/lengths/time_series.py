@@ -6,27 +6,31 @@ from typing import Any
 
 import numpy as np
 
-from explorer.core.model import Ranges
+from explorer.core.composite import CompositeModel
+from explorer.core.model import Ranges, SlowWork
 from explorer.core.parameters import Number, Setting, whole
 from explorer.core.questions import Question
-from explorer.core.results import Output, Table, Track
+from explorer.core.results import Fit, Output, Table, Track
 from explorer.core.values import Values
 from explorer.data import Data
 from explorer.data.kinds.length_classes import Lengths, Reading, lengths_of
 from explorer.equations import Array
 from explorer.families.assessed.inputs import Estimates
 from explorer.families.length_classes import classes
-from explorer.families.lengths import time_series_tables
 from explorer.families.lengths.data import CATCH_AT_LENGTH
 from explorer.families.lengths.equations import growth_matrix
-from explorer.families.lengths.time_series_classes import (
-    Pooled,
+from explorer.families.lengths.walk import (
+    FEWEST_CLASSES,
+    LengthRates,
+    LengthWalk,
+    ObservedLengths,
     equal_classes,
-    reached,
+    length_quantile,
     require_years,
 )
-from explorer.families.lengths.time_series_walk import LengthRates, LengthWalk
-from explorer.families.statistical.filtering import USUAL_SDS, Filtering
+from explorer.families.parts.mortality import natural_mortality
+from explorer.families.statistical import filtering
+from explorer.families.statistical.filtering import USUAL_SDS
 from explorer.families.statistical.observed import (
     ERRORS,
     USUAL_CATCH_SD,
@@ -35,16 +39,18 @@ from explorer.families.statistical.observed import (
     scatter,
 )
 from explorer.inference.checks import Check
+from explorer.inference.components import Component
 from explorer.inference.intervals import Interval
+from explorer.inference.problem import Progress, unwatched
 
 _CLASSES, _WALK = "Length classes", "The random walk"
 _USUAL_GAIN = 0.18  # of the growth that is left, in a year: a von Bertalanffy k of 0.2
+_ALIKE = 1.05  # the largest yearly total over the smallest
 
 
-class TimeSeriesLength(Filtering):
+class TimeSeriesLength(CompositeModel):
     """Catches at length with no ages: fish grow from class to class while F wanders."""
 
-    shows_cautions = True
     key = "time-series-length"
     title = "Time series of catch at length"
     group = Question.LENGTHS
@@ -52,7 +58,9 @@ class TimeSeriesLength(Filtering):
     schema = CATCH_AT_LENGTH
     example = "simulated-catch-at-length"
     infeasible = "the stock cannot be computed"
-    passes = 3
+    shows_cautions = True
+    slow_fit = True
+    integrates_states = True
     equations = MappingProxyType(
         {
             "A year's mean growth, in classes of width w": r"m_l = \frac{g_1}{w} \,"
@@ -71,6 +79,7 @@ class TimeSeriesLength(Filtering):
         }
     )
 
+    restraint_weight = filtering.RESTRAINT_WEIGHT.copy()
     first_growth = Number(
         8,
         label="Growth when small",
@@ -113,14 +122,10 @@ class TimeSeriesLength(Filtering):
         fixed=True,
         bounds=(0, 10_000),
     )
-    natural_mortality = Number(
+    natural_mortality = natural_mortality(
         0.2,
-        label="Natural mortality",
-        symbol="M",
-        unit="per year",
-        doc="The same at every length and in every year.",
+        "It is the same at every length and in every year.",
         positive=True,
-        fixed=True,
         bounds=(0, 5),
         span=(0.05, 0.8),
         limits=(0.005, 3.0),
@@ -155,7 +160,7 @@ class TimeSeriesLength(Filtering):
     class_labels = classes.CLASS_LABELS.copy()
     length_unit = classes.LENGTH_UNIT.copy()
     class_gaps = classes.CLASS_GAPS.copy()
-    restrained = ("year_step_sd", "class_step_sd", "transient_sd")
+    state_errors = filtering.STATE_ERRORS.copy()
 
     @classmethod
     def validate_data(cls, source: Any) -> Data | None:
@@ -164,14 +169,17 @@ class TimeSeriesLength(Filtering):
         return data
 
     def catch(self) -> Lengths:
+        """The catch by year in the data's own length classes, in cm."""
         return classes.lengths(self, self.data["catch"])
 
-    def observed(self) -> Pooled:
-        def pool() -> Pooled:
+    def observed(self) -> ObservedLengths:
+        """The logarithms of the catch and the indices, pooled into the model's classes."""
+
+        def pool() -> ObservedLengths:
             catch, survey = self.catch(), self.data.get("survey")
             edges = equal_classes(catch, self.first_length, self.class_width)
             others = survey and classes.lengths(self, survey), self.data.get("recruits")
-            return Pooled.at_length(edges, catch, *others)
+            return ObservedLengths.at_length(edges, catch, *others)
 
         layout = self.data, classes.reading(self), self.first_length, self.class_width
         return self.cached("observed", layout, pool)
@@ -179,7 +187,7 @@ class TimeSeriesLength(Filtering):
     def settings(self) -> dict[str, Setting]:
         tables = self.data.tables if self.data else {}
         idle = {"survey_sd": "survey" not in tables, "recruit_index_sd": "recruits" not in tables}
-        return {name: one for name, one in super().settings().items() if not idle.get(name)}
+        return {name: setting for name, setting in super().settings().items() if not idle.get(name)}
 
     def setting(self, name: str) -> Setting:
         return self.declared().get(name) or super().setting(name)
@@ -191,14 +199,14 @@ class TimeSeriesLength(Filtering):
 
     def guess(self) -> dict[str, Any]:
         catch = self.catch()
-        first, last = np.floor(reached(catch, 0.03)), reached(catch, 0.99)
+        first, last = np.floor(length_quantile(catch, 0.03)), length_quantile(catch, 0.99)
         step = max(round(float(np.median(catch.widths))), 1)
         width = step * max(round((last - first) / 8 / step), 1)
-        l_inf = float(f"{max(1.05 * reached(catch, 0.999), first + 2 * width):.3g}")
+        l_inf = float(f"{max(1.05 * length_quantile(catch, 0.999), first + 2 * width):.3g}")
         return {
             "first_length": int(first),
             "class_width": width,
-            "level_from": int(reached(catch, 0.75)),
+            "level_from": int(length_quantile(catch, 0.75)),
             "l_inf": l_inf,
             "first_growth": float(f"{_USUAL_GAIN * (l_inf - first - width / 2):.2g}"),
         }
@@ -210,13 +218,13 @@ class TimeSeriesLength(Filtering):
 
     def spans(self) -> Ranges:
         catch, usual = self.catch(), self._usual()
-        low, width = np.floor(reached(catch, 0.001)), usual["class_width"]
+        low, width = np.floor(length_quantile(catch, 0.001)), usual["class_width"]
         return {
             "first_growth": (usual["first_growth"] / 3, usual["first_growth"] * 2),
             "l_inf": (usual["l_inf"] * 0.75, usual["l_inf"] * 1.5),
             "class_width": (max(width // 2, 1), 2 * width),
-            "first_length": (low, max(np.floor(reached(catch, 0.5)), low + 1)),
-            "level_from": (low, max(np.floor(reached(catch, 0.99)), low + 1)),
+            "first_length": (low, max(np.floor(length_quantile(catch, 0.5)), low + 1)),
+            "level_from": (low, max(np.floor(length_quantile(catch, 0.99)), low + 1)),
         }
 
     def level(self) -> int:
@@ -225,44 +233,79 @@ class TimeSeriesLength(Filtering):
         return int(np.clip(np.searchsorted(edges, self.level_from), 0, len(edges) - 3))
 
     def growth(self, p: Values) -> Array:
+        """The matrix G that moves recruits and survivors among classes, for each set in `p`."""
         return growth_matrix(self.observed().edges, p.first_growth, p.l_inf, p.growth_spread)
 
     def rates(self, p: Values) -> LengthRates:
-        seen = self.observed()
+        """The standard deviations, mortality and growth that the walk takes, at `p`."""
+        observed = self.observed()
         sizes = {"Catch": p.catch_sd, "Survey": p.survey_sd, "Recruit index": p.recruit_index_sd}
-        errors = np.hstack([sizes[name] for name in seen.names])[:, seen.source]
+        errors = np.hstack([sizes[name] for name in observed.names])[:, observed.source]
         return LengthRates(
             p.year_step_sd,
             p.class_step_sd,
             p.transient_sd,
             p.recruitment_sd,
-            errors * np.exp(USUAL_POWER * seen.rarity),
+            errors * np.exp(USUAL_POWER * observed.rarity),
             p.natural_mortality[:, :, None],
             self.growth(p),
         )
 
     def walk(self) -> tuple[LengthWalk, Array]:
-        seen, level = self.observed(), self.level()
+        """The state-space model, and the path about which its first pass is linearised."""
+        observed, level = self.observed(), self.level()
 
         def build() -> tuple[LengthWalk, Array]:
-            walk = LengthWalk(seen, np.clip(seen.ages - 1, 0, level), np.zeros(1))
+            walk = LengthWalk(observed, np.clip(observed.ages - 1, 0, level), np.zeros(1))
             usual = {k: float(v.default) for k, v in self.estimable().items()}
             usual |= {k: v for k, v in self._usual().items() if k in usual}
-            usual["l_inf"] = max(usual["l_inf"], seen.edges[-2])
+            usual["l_inf"] = max(usual["l_inf"], observed.edges[-2])
             p = Values(self, {name: np.array([value], float) for name, value in usual.items()})
             return walk, walk.settled_at(self.rates(p))
 
-        return self.cached("walk", (seen, level), build)
+        return self.cached("walk", (observed, level), build)
+
+    def filter(self) -> filtering.Filter:
+        """The Kalman filter and smoother of this model."""
+        restrained = "year_step_sd", "class_step_sd", "transient_sd"
+        return filtering.Filter(self, self.observed(), self.walk, self.rates, restrained, passes=3)
+
+    def estimate(self, p: Values) -> Estimates:
+        """The smoothed numbers and F at `p`, as (batch, year, class). Class 0 is the recruits."""
+        return self.filter().estimate(p)
+
+    def filtered(self) -> Estimates:
+        """What the data up to each year say of that year's numbers and F."""
+        return self.filter().filtered()
+
+    def log_errors(self, name: str) -> Array:
+        """The standard error in each year of the logarithm of the summary series `name`."""
+        return self.filter().standard_errors(
+            lambda found: np.log(self.summary_series(None, found)[name].values)
+        )
+
+    def components(self) -> list[Component]:
+        return self.filter().components()
+
+    def compare(self, p: Values) -> dict[str, Any]:
+        return self.filter().compare(p)
+
+    def slow_work(self, output: str = "quantities") -> SlowWork | None:
+        return self.filter().slow_work(output)
+
+    def best_fit(self, progress: Progress = unwatched) -> Fit:
+        return filtering.excuse_loose_variances(super().best_fit(progress))
+
+    def why_not_resampled(self) -> str:
+        return filtering.NOT_RESAMPLED
 
     def summary_series(
         self, p: Values | None = None, found: Estimates | None = None
     ) -> dict[str, Track]:
-        found, seen, level = (
-            found or self.estimate(p or Values(self)),
-            self.observed(),
-            self.level(),
-        )
-        fish, edges = self.data.units.get("count", ""), seen.edges
+        """Mean F, abundance and recruits by year: of the stock `found`, or else of that at `p`."""
+        found = found or self.estimate(p or Values(self))
+        observed, level = self.observed(), self.level()
+        fish, edges = self.data.units.get("count", ""), observed.edges
         rows = {
             "mean_f": (
                 f"Mean F, {edges[level]:g} cm and over",
@@ -273,15 +316,16 @@ class TimeSeriesLength(Filtering):
             "recruits": ("Recruits in the year", found.numbers[..., 0], fish),
         }
         return {
-            name: Track(name, label, seen.years, values, unit=unit)
+            name: Track(name, label, observed.years, values, unit=unit)
             for name, (label, values, unit) in rows.items()
         }
 
     def stock_measure(self) -> str:
+        """The name of the summary series that measures the stock."""
         return "abundance"
 
     def true_series(self, name: str) -> Mapping[int, float]:
-        """A simulated stock's truth, while the classes are those that it was worked out for."""
+        """The true series `name` of a simulated stock, while the classes are those it is for."""
         about, decides = self.data.about, "level_from" if name == "mean_f" else "first_length"
         same = about.settings.get(decides) == self.value(decides)
         return about.true_series.get(name, {}) if same else {}
@@ -292,13 +336,42 @@ class TimeSeriesLength(Filtering):
     def derive(self, p: Values) -> list[Output]:
         doc = f"In {self.observed().years[-1]}, the last year of the catches."
         last = [
-            Output(one.name, one.label, one.values[:, -1], one.unit, doc, headline=True)
-            for one in self.trajectories(p)[:2]
+            Output(track.name, track.label, track.values[:, -1], track.unit, doc, headline=True)
+            for track in self.trajectories(p)[:2]
         ]
         return [*last, *self.scores(p)]
 
     def tabulate(self, p: Values) -> dict[str, Table]:
-        return time_series_tables.tables(self, p)
+        observed, found, fish = self.observed(), self.estimate(p), self.data.units.get("count", "")
+        year = Output("year", "Year", observed.years, exact=True)
+
+        def by_class(values: Array, unit: str) -> list[Output]:
+            columns = zip(observed.edges[:-1], observed.labels, values[0, :, 1:].T, strict=True)
+            return [year, *(Output(f"{low:g}", f"{text} cm", x, unit) for low, text, x in columns)]
+
+        smoothed, doc = self.summary_series(p).values(), "From the data up to its own year."
+        filtered = list(self.summary_series(p, self.filtered()).values())[:2]
+        return {
+            "sheet": [
+                year,
+                *(
+                    Output(track.name, track.label, track.values[0], track.unit)
+                    for track in smoothed
+                ),
+                *(
+                    Output(
+                        f"filtered_{track.name}",
+                        f"{track.label}, filtered",
+                        track.values[0],
+                        track.unit,
+                        doc,
+                    )
+                    for track in filtered
+                ),
+            ],
+            "numbers": lambda: by_class(found.numbers, fish),
+            "fishing_mortality": lambda: by_class(found.fishing, "F per year"),
+        }
 
     def infeasible_reason(self) -> str | None:
         edges, found = self.observed().edges, self.estimate(Values(self))
@@ -308,19 +381,56 @@ class TimeSeriesLength(Filtering):
             return "No stock gives these catches at these values. Bring growth and M nearer usual."
         return None
 
+    def _warnings(self) -> list[Check]:
+        observed, width, found = self.observed(), self.class_width, []
+        if self.first_growth > 2 * width:
+            message = (
+                f"The smallest fish grow {self.first_growth:.3g} cm a year, but can gain only "
+                f"two classes of {width} cm. Their growth is cut short, which understates F. Make "
+                f"the classes {np.ceil(self.first_growth / 2):g} cm wide or more."
+            )
+            found.append(
+                Check("narrow", False, "The classes are too narrow for the growth", message)
+            )
+        if observed.seen[:, observed.source == 0].any(axis=0).sum() < FEWEST_CLASSES:
+            message = f"Under {FEWEST_CLASSES} classes have any catch. Narrow them, or start lower."
+            found.append(Check("few_classes", False, "Too few classes", message))
+        if self.l_inf <= (needed := (observed.edges[-3] + observed.edges[-2]) / 2):
+            message = (
+                f"With L∞ = {self.l_inf:g} cm hardly a fish grows into the largest class, and "
+                f"yet it has a catch. Raise L∞ above {needed:g} cm, or widen the classes."
+            )
+            found.append(Check("unreached", False, "Fish cannot reach the largest class", message))
+        totals = self.catch().numbers.sum(axis=1)[self.catch().sampled]
+        if totals.max() < _ALIKE * totals.min():
+            message = (
+                "Every year's catch adds up to about the same, as percentages or samples do. "
+                "Raise each year to the numbers really caught, or the trends in F and the stock "
+                "are false."
+            )
+            found.append(Check("scaled", False, "The catches look like proportions", message))
+        if len(observed.names) == 1:
+            message = (
+                "With no survey or recruit index, the level of F rests on the growth and M that "
+                "you give, and a recent trend in F is found late or mistaken for a trend in the "
+                "stock."
+            )
+            found.append(Check("no_index", False, "These are catches alone", message, grave=False))
+        return found
+
     def run_checks(self) -> tuple[Check, ...]:
-        return (*super().run_checks(), *time_series_tables.warnings(self))
+        return (*super().run_checks(), *self._warnings())
 
     def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
-        return [*super().own_checks(intervals), *time_series_tables.warnings(self)]
+        return [*super().own_checks(intervals), *self._warnings()]
 
     def assumptions(self) -> list[str]:
-        seen = self.observed()
-        said = [*classes.notes(self), *seen.notes]
+        observed = self.observed()
+        said = [*classes.notes(self), *observed.notes]
         if "l_inf" not in self.data.about.settings and self.l_inf == self.guess()["l_inf"]:
             said.append("L∞ is only a guess from the longest fish. Set it and M for your species.")
         said.append(
             "The level of F also depends on L∞, M and the choice of classes, and the bands leave "
             "that out. The trend is surer than the level."
         )
-        return [*said, *super().assumptions()]
+        return [*said, *self.filter().assumptions()]

@@ -3,12 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, ClassVar, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from explorer.core.composite import CompositeModel
 from explorer.core.model import Model, SlowWork
 from explorer.core.parameters import Weight
 from explorer.core.results import Fit
@@ -22,7 +21,7 @@ from explorer.inference import kalman
 from explorer.inference.checks import OPEN_RATIO
 from explorer.inference.components import Component, Normal, Penalty
 from explorer.inference.likelihood import Series
-from explorer.inference.problem import Progress, unwatched
+from explorer.inference.problem import Progress
 
 USUAL_SDS = 0.15, 0.05, 0.05  # of the shared step in ln F, each group's own, and the passing part
 _NUMBERS_AT_ONCE = 400_000
@@ -185,55 +184,6 @@ def excuse_loose_variances(fit: Fit) -> Fit:
         return fit
     eased = (replace(c, grave=False) if c.name == "determined" else c for c in fit.checks)
     return replace(fit, checks=tuple(eased))
-
-
-class Filtering(CompositeModel):
-    """The base of `TimeSeriesLength`, until that holds a `Filter`."""
-
-    slow_fit = True
-    integrates_states = True
-    passes: ClassVar[int] = 2
-    restrained: ClassVar[tuple[str, str, str]]
-
-    restraint_weight = RESTRAINT_WEIGHT.copy()
-    state_errors = STATE_ERRORS.copy()
-
-    def filter(self) -> Filter:
-        return Filter(self, self.observed(), self.walk, self.rates, self.restrained, self.passes)
-
-    def estimate(self, p: Values) -> Estimates:
-        return self.filter().estimate(p)
-
-    def filtered(self) -> Estimates:
-        """What the data up to each year say of that year's numbers and F."""
-        return self.filter().filtered()
-
-    def log_errors(self, name: str) -> Array:
-        """The standard error in each year of the logarithm of the summary series `name`."""
-        return self.filter().standard_errors(
-            lambda found: np.log(self.summary_series(None, found)[name].values)
-        )
-
-    def standardised(self) -> Array:
-        return self.filter().standardised()
-
-    def components(self) -> list[Component]:
-        return self.filter().components()
-
-    def compare(self, p: Values) -> dict[str, Any]:
-        return self.filter().compare(p)
-
-    def slow_work(self, output: str = "quantities") -> SlowWork | None:
-        return self.filter().slow_work(output) or super().slow_work(output)
-
-    def best_fit(self, progress: Progress = unwatched) -> Fit:
-        return excuse_loose_variances(super().best_fit(progress))
-
-    def why_not_resampled(self) -> str:
-        return NOT_RESAMPLED
-
-    def assumptions(self) -> list[str]:
-        return [*super().assumptions(), *self.filter().assumptions()]
 
 
 def _estimates(logs: Array) -> Estimates:

@@ -1,27 +1,36 @@
-"""Catches and indices pooled into equal, wide length classes, as columns for the filter."""
+"""The time series at length as a state-space model, with growth in the place of ageing.
+
+Catches and indices are pooled into equal, wide classes. The first "class" of the state is the
+recruits: the fish that grow into the others during the year.
+"""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from explorer.data import Data, InputError
+from explorer.data.kinds.age_arrays import Labels
 from explorer.data.kinds.length_classes import Lengths
 from explorer.equations import Array
 from explorer.families.statistical.observed import Observed
+from explorer.families.statistical.walk import Rates, Walk
+from explorer.inference import kalman
 from explorer.inference.likelihood import Series
 
 FEWEST_YEARS, FEWEST_CLASSES, MOST_CLASSES, _MOST_YEARS = 4, 3, 20, 150
 _TAIL = 0.01  # the least share of the catch that the largest class holds
 
 
-def reached(catch: Lengths, share: float) -> float:
-    """The length below which this share of the whole catch lies."""
+def length_quantile(catch: Lengths, share: float) -> float:
+    """The length below which this `share` of the whole `catch` lies."""
     shares = np.append(0, np.cumsum(catch.pooled())) / catch.numbers.sum()
     return float(catch.edges[np.searchsorted(shares, share, "right") - 1])
 
 
 def require_years(catch: Lengths) -> None:
+    """Raise an InputError if the `catch` has too few years, or too many."""
     if (years := int(catch.sampled.sum())) < FEWEST_YEARS or len(catch.years) > _MOST_YEARS:
         raise InputError(
             f"A time series needs catches at length in {FEWEST_YEARS} years or more, over "
@@ -30,12 +39,12 @@ def require_years(catch: Lengths) -> None:
 
 
 def equal_classes(catch: Lengths, first: float, width: float) -> Array:
-    """The edges. The last class is a plus group, and starts before the catch has run out."""
-    count = (reached(catch, 1 - _TAIL) - first) // width + 1
+    """Edges from `first`, `width` apart. The last class is a plus group that holds some `catch`."""
+    count = (length_quantile(catch, 1 - _TAIL) - first) // width + 1
     return np.asarray(first + width * np.arange(np.clip(count, FEWEST_CLASSES, MOST_CLASSES) + 1))
 
 
-def _pooled(table: Lengths, edges: Array, years: Any) -> Array:
+def _pooled(table: Lengths, edges: Array, years: Labels) -> Array:
     """On these years, with NaN where there are no samples."""
     numbers = table.rebinned(np.append(edges[:-1], np.inf))
     pooled, kept = np.full((len(years), len(edges) - 1), np.nan), table.sampled
@@ -45,7 +54,7 @@ def _pooled(table: Lengths, edges: Array, years: Any) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Pooled(Observed):
+class ObservedLengths(Observed):
     """As `Observed`, with length classes for ages. Class 0 is the recruits, and is never caught."""
 
     edges: Array
@@ -53,13 +62,14 @@ class Pooled(Observed):
     @classmethod
     def at_length(
         cls, edges: Array, catch: Lengths, survey: Lengths | None, recruits: Data | None
-    ) -> "Pooled":
+    ) -> "ObservedLengths":
+        """The `catch`, and any `survey` and index of `recruits`, in the classes between `edges`."""
         years, names, notes = catch.years, ["Catch"], []
         caught = _pooled(catch, edges, years)
         if not (caught > 0).any():
             raise InputError(f"No fish in the catch is as long as {edges[0]:g} cm. Start lower.")
         columns: list[Any] = [(np.full(len(years), np.nan), 0, 0, 0.0, 1.0)]
-        columns += [(one, 0, at + 1, 0.0, 1.0) for at, one in enumerate(caught.T)]
+        columns += [(values, 0, at + 1, 0.0, 1.0) for at, values in enumerate(caught.T)]
         others: list[tuple[str, Array, int, float]] = []
         if survey is not None:
             others.append(("Survey", _pooled(survey, edges, years), 1, survey.timing or 0.0))
@@ -75,8 +85,9 @@ class Pooled(Observed):
         for name, values, first, when in others:
             usable = np.flatnonzero((values > 0).sum(axis=0) > 1)
             columns += [(values[:, at], len(names), first + at, when, when) for at in usable]
-            names += [name] * bool(len(usable))
-            if not len(usable):
+            if len(usable):
+                names.append(name)
+            else:
                 notes.append(
                     f"Left out the {name.lower()}: it shares under 2 years with the catch."
                 )
@@ -98,8 +109,8 @@ class Pooled(Observed):
         used = self.seen.any(axis=0) & ((self.source > 0) == surveys)
         places = ["", *(f" at {label} cm" for label in self.labels)]
         return tuple(
-            replace(one, name=self.names[source] + places[at])
-            for one, source, at in zip(
+            replace(series, name=self.names[source] + places[at])
+            for series, source, at in zip(
                 super().series(surveys), self.source[used], self.age[used], strict=True
             )
         )
@@ -116,3 +127,60 @@ def _pooling_notes(edges: Array, catch: Lengths, caught: Array) -> list[str]:
     if not catch.sampled.all():
         notes.append("A year with no samples is taken as fished: the random walk bridges it.")
     return notes
+
+
+_STRAY = 1e-12  # a share of the recruits in every class, so that none is empty and has no logarithm
+
+
+class LengthRates(NamedTuple):
+    """As `Rates`, with the matrix from `growth_matrix`."""
+
+    year_step: Array
+    age_step: Array
+    transient: Array
+    recruits: Array
+    errors: Array
+    other_mortality: Array
+    growth: Array
+
+
+@dataclass(frozen=True, eq=False)
+class LengthWalk(Walk):
+    """A `Walk` whose survivors grow between classes."""
+
+    @cached_property
+    def rough(self) -> Array:
+        """Each catch raised by a steady F, with as many recruits as the first class has fish."""
+        observed, (numbers, lasting, _, q, mean) = self.observed, self._rows
+        logs, count = np.where(observed.seen, observed.logs, observed.typical), len(observed.ages)
+        log_f = np.minimum(
+            np.maximum.accumulate(observed.typical[:count]) - observed.typical[:count].max(), 0
+        )
+        log_f = log_f - 1.0
+        log_n = logs[:, :count] - log_f + 0.3
+        log_n[:, 0] = log_n[:, 1].mean()
+        log_q = (logs - log_n[:, observed.age]).mean(axis=0)[count:]
+        walked = log_f[1:] @ lasting[1:] / np.maximum(lasting[1:].sum(axis=0), 1)
+        return np.asarray(log_n @ numbers + walked + log_q @ q + log_n[0, 0] * mean)
+
+    def settled_at(self, rates: LengthRates) -> Array:
+        """The most probable path at these `rates`."""
+        with np.errstate(all="ignore"):
+            return kalman.settled(partial(self.tangent, rates), self.rough[None])
+
+    def tangent(self, rates: LengthRates, path: Array) -> kalman.Linear:  # type: ignore[override]
+        system, count = super().tangent(Rates._make(rates[:-1]), path), len(self.observed.ages)
+        numbers, fishing_rows = np.split(self.stock, 2)
+        log_n, log_f = np.split(path @ self.stock.T, 2, axis=-1)
+        fished = np.arange(count) > 0  # the recruits are counted as they enter
+        fishing = np.exp(log_f) * fished
+        left = np.exp(log_n - fishing - rates.other_mortality * fished)
+        arriving = (rates.growth + _STRAY * ~fished)[:, None] * left[..., None, :]
+        totals = arriving.sum(axis=-1)
+        rows = (arriving / totals[..., None]) @ (numbers - fishing[..., None] * fishing_rows)
+        moves, drift = system.transition, system.drift
+        moves[..., 1:count, :], drift[..., 1:count] = (
+            rows,
+            np.log(totals) - kalman.times(rows, path),
+        )
+        return replace(system, transition=moves, drift=drift)
