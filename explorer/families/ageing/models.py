@@ -365,13 +365,16 @@ class FromGrowth(Ageing):
         return model.set(growth=other.growth.clone()) if isinstance(other, FromGrowth) else model
 
     def likeness(self, name: str, form: type[GrowthCurve]) -> Any:
-        ages = np.arange(1.0, max(self.oldest_age, 5) + 1)
+        ages = np.arange(1.0, max(self.value("oldest_age"), 5) + 1)
         return form.through(ages, self.growth(ages))
 
     def spans(self) -> Ranges:
         longest = float(classes.lengths(self, self.data["catch"]).edges[-1])
         spread = {"sd": (0, float(f"{longest / 10:.1g}")), "cv": (0, 0.2)}
-        return spread | {"youngest_age": (0, 5), "oldest_age": (2, max(20, self.oldest_age))}
+        return spread | {
+            "youngest_age": (0, 5),
+            "oldest_age": (2, max(20, self.value("oldest_age"))),
+        }
 
     def limits(self) -> Ranges:
         return {"sd": (0, 1e3), "cv": (0, 1)}
