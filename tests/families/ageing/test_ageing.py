@@ -71,9 +71,9 @@ def test_the_haddock_of_1993_match_an_independent_conversion(kind, ages):
 def test_a_table_of_length_by_age_given_as_the_catch_gets_a_warning(tuna):
     by_age = pd.read_csv(shipped("datasets") / "icelandic-haddock-catch-lengths.csv")
     model = fx.Slicing(by_age.rename(columns={"length/age": "length"}))
-    assert [one.name for one in model.cautions()] == ["years"]
-    assert "years" not in [one.name for one in tuna.cautions()]
-    assert "oldest" in [one.name for one in fx.Slicing(table(SAMPLE), oldest_age=2).cautions()]
+    assert [check.name for check in model.cautions()] == ["years"]
+    assert "years" not in [check.name for check in tuna.cautions()]
+    assert "oldest" in [check.name for check in fx.Slicing(table(SAMPLE), oldest_age=2).cautions()]
 
 
 @pytest.mark.parametrize("kind", [fx.KimuraChikuni, fx.Clark])
@@ -95,6 +95,14 @@ def test_the_comparison_of_methods_waits_for_a_copy_to_make_it():
     model.adopt_cache(twin)
     assert model.slow_work("methods") is model.slow_work("sheet") is None
     assert model.set(noise=0.1).slow_work("methods")
+
+
+def test_many_rounds_wait_for_a_copy_to_run_them():
+    model = fx.KimuraChikuni()
+    assert model.slow_work() is None
+    model.set(rounds=5000).slow_work()(twin := model.clone(), None)
+    model.adopt_cache(twin)
+    assert model.slow_work() is None
 
 
 def squared_errors(edges, mean, sd, catch, fishing):
@@ -163,7 +171,7 @@ def test_doubts_empty_years_and_unreached_lengths_get_notes(kind):
         assert words in notes
     assert model.sheet["year"].tolist() == [1990, 1991, 1993]
     assert model.sheet.iloc[:, 1:].sum(axis=1).tolist() == pytest.approx([55, 65, 110])
-    assert all(one.notna().all().all() for one in model.tables.values())
+    assert all(frame.notna().all().all() for frame in model.tables.values())
     assert "1992" in " ".join(model.vpa().notes)
 
 

@@ -42,7 +42,7 @@ def stock(sd, seed=1):
 def shown(model):
     """Every number in the tables and the readout; and the plots must draw."""
     assert all(draw(Scene(model, True)).title for draw in plots_for(model).draws())
-    tables = [one.to_numpy(float).ravel() for one in model.tables.values()]
+    tables = [frame.to_numpy(float).ravel() for frame in model.tables.values()]
     return np.concatenate([*tables, list(model.quantities.values())])
 
 
@@ -65,7 +65,7 @@ def test_the_tangent_is_the_slope_of_the_equations():
     nudge = 1e-6 * np.random.default_rng(1).standard_normal(path.shape)
     here, there = walk.tangent(rates, path), walk.tangent(rates, path + nudge)
     exact, linear = (
-        one.drift + kalman.times(one.transition, path + nudge) for one in (there, here)
+        system.drift + kalman.times(system.transition, path + nudge) for system in (there, here)
     )
     assert exact == pytest.approx(linear, abs=1e-9)
 
@@ -83,7 +83,7 @@ def test_nearly_exact_data_return_growth_fishing_and_numbers():
 def test_the_bands_cover_the_true_f_and_smoothing_beats_filtering(roles):
     scores, gaps = [], []
     for seed in range(40):
-        tables = {role: one for role, one in stock(0.1, seed)[1].items() if role in roles}
+        tables = {role: table for role, table in stock(0.1, seed)[1].items() if role in roles}
         model = fx.TimeSeriesLength(tables, **SET_UP, growth_spread=0, catch_sd=0.1)
         gaps.append(np.log(model.sheet[["mean_f", "filtered_mean_f"]].to_numpy().T / FULL_F))
         scores.append(gaps[-1][0] / model.log_errors("mean_f"))
@@ -137,7 +137,7 @@ def test_catches_scaled_to_one_total_get_a_caution():
     model = fx.TimeSeriesLength(
         {"catch": Lengths.of(catch.years, catch.edges, shares).to_data("C")}
     )
-    assert "scaled" in [one.name for one in model.cautions()]
+    assert "scaled" in [check.name for check in model.cautions()]
 
 
 def test_what_cannot_be_a_time_series_is_refused_in_words():
