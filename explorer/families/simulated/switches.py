@@ -178,15 +178,3 @@ def carried_over(kind: type[M], other: Model) -> M:
         return kind(other.data, **values(other))
     except InputError:
         return kind()
-
-
-class Switches(Settable):
-    """TRANSITION: to go with its last user."""
-
-    locals().update(declarations())
-
-    def spoiled_by(self) -> list[str]:
-        return spoiled_by(self)
-
-    def spoiled_notes(self) -> list[str]:
-        return notes(self)
