@@ -74,3 +74,27 @@ def coarse_goals(monkeypatch):
     """Goal seek scans few points, where the scan itself is tested elsewhere."""
     for name, value in (("_ON_SLIDER", 8), ("_BEYOND", 2), ("_ROUNDS", 1), ("_PIECES", 3)):
         monkeypatch.setattr(f"explorer.studies.what_if.goal.{name}", value)
+
+
+@pytest.fixture(scope="session")
+def rows():
+    """The rows that a schema makes of some text, with None for missing."""
+    from explorer.data import read_text  # which loads NumPy
+
+    def read(schema, text, **choices):
+        frame = schema.validate_data(read_text(text, "fish").choose(**choices)).frame
+        return frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+
+    return read
+
+
+@pytest.fixture(scope="session")
+def said():
+    """The notes on some text, or the error with which it is refused."""
+    from explorer.data import read_text  # which loads NumPy
+
+    def message(schema, text, **choices):
+        preview = schema.preview(read_text(text, "fish").choose(**choices))
+        return f"Refused. {preview.error}" if preview.error else " ".join(preview.data.notes)
+
+    return message

@@ -56,25 +56,3 @@ def xlsx():
         return file.getvalue()
 
     return build
-
-
-@pytest.fixture(scope="session")
-def rows():
-    """The rows that a schema makes of some text, with None for missing."""
-
-    def read(schema, text, **choices):
-        frame = schema.validate_data(read_text(text, "fish").choose(**choices)).frame
-        return frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-
-    return read
-
-
-@pytest.fixture(scope="session")
-def said():
-    """The notes on some text, or the error with which it is refused."""
-
-    def message(schema, text, **choices):
-        preview = schema.preview(read_text(text, "fish").choose(**choices))
-        return f"Refused. {preview.error}" if preview.error else " ".join(preview.data.notes)
-
-    return message
