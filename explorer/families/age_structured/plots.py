@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from explorer.core.plots import indexed, registry
+from explorer.core.plots import indexed
+from explorer.core.plots.registry import PLOTS
 from explorer.families.age_structured.model import AgeStructuredProduction
 from explorer.families.life_history.plots import CURVES
 from explorer.plotting.figure import FAINT, GUIDE, MODEL, Figure, Layer, Plots, Scene, with_unit
@@ -52,7 +53,7 @@ def projection(scene: Scene) -> Figure:
     )
 
 
-PLOTS = Plots(
+AGE_STRUCTURED = Plots(
     indexed.fitted_index,
     {
         "Life history": CURVES,
@@ -63,4 +64,4 @@ PLOTS = Plots(
     },
     surface=("selectivity.ks", "growth.k"),
 )
-registry.PLOTS.add(AgeStructuredProduction, PLOTS)
+PLOTS.add(AgeStructuredProduction, AGE_STRUCTURED)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from explorer.core.plots import curves, registry
+from explorer.core.plots import curves
+from explorer.core.plots.registry import PLOTS
 from explorer.families.growth.models import GrowthCurve
 from explorer.families.growth.weight import LengthWeight
 from explorer.families.parts.sexes import WORDS, fit_each_sex, sex_test
@@ -57,5 +58,5 @@ GROWTH = Plots(
     with_spread, {"By sex": BY_SEX, "Residuals": (curves.residuals,), "Rivals": curves.RIVALS}
 )
 WEIGHT = Plots(curves.fitted, {"By sex": BY_SEX, "Residuals": (curves.residuals,)})
-registry.PLOTS.add(GrowthCurve, GROWTH)
-registry.PLOTS.add(LengthWeight, WEIGHT)
+PLOTS.add(GrowthCurve, GROWTH)
+PLOTS.add(LengthWeight, WEIGHT)

@@ -9,7 +9,7 @@ from explorer.core.plots import indexed
 from explorer.core.plots.registry import PLOTS
 from explorer.core.values import Values
 from explorer.equations import Array
-from explorer.families.age_structured import plots as age_structured
+from explorer.families.age_structured.plots import AGE_STRUCTURED
 from explorer.families.lengths.production import LengthProduction
 from explorer.families.lengths.steady import SteadyStateLength
 from explorer.families.lengths.time_series import TimeSeriesLength
@@ -215,12 +215,12 @@ def _if_indexed(draw: Draw) -> Draw:
 PLOTS.add(
     LengthProduction,
     replace(
-        age_structured.PLOTS,
+        AGE_STRUCTURED,
         main=distribution,
         tabs={
             "By year": (by_year, cumulative, mean_length),
             "Index": (_if_indexed(indexed.fitted_index), _if_indexed(indexed.residuals)),
-            **{name: tab for name, tab in age_structured.PLOTS.tabs.items() if name != "Residuals"},
+            **{name: tab for name, tab in AGE_STRUCTURED.tabs.items() if name != "Residuals"},
             "Objective": ("objective", "lengths"),
         },
         first_tab="By year",

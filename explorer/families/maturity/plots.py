@@ -3,7 +3,8 @@
 import numpy as np
 
 from explorer.core.curve import Curve
-from explorer.core.plots import curves, registry
+from explorer.core.plots import curves
+from explorer.core.plots.registry import PLOTS
 from explorer.equations import Array
 from explorer.families.maturity.model import LogisticMaturity
 from explorer.plotting.figure import GUIDE, MODEL, OBSERVED, Figure, Layer, Plots, Scene
@@ -63,5 +64,5 @@ def residuals(scene: Scene) -> Figure:
     )
 
 
-PLOTS = Plots(ogive, {"Residuals": (residuals,)})
-registry.PLOTS.add(LogisticMaturity, PLOTS)
+MATURITY = Plots(ogive, {"Residuals": (residuals,)})
+PLOTS.add(LogisticMaturity, MATURITY)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from explorer.core.plots import curves, registry
+from explorer.core.plots import curves
+from explorer.core.plots.registry import PLOTS
 from explorer.families.mortality.catch_curve import CatchCurve
 from explorer.families.mortality.cohort import Cohort
 from explorer.plotting.figure import (
@@ -111,5 +112,5 @@ CATCH_CURVE = Plots(
     {"Intervals": (methods,), "Residuals": (curves.residuals,)},
     first_tab="Estimates",
 )
-registry.PLOTS.add(Cohort, COHORT)
-registry.PLOTS.add(CatchCurve, CATCH_CURVE)
+PLOTS.add(Cohort, COHORT)
+PLOTS.add(CatchCurve, CATCH_CURVE)

@@ -7,7 +7,8 @@ import pandas as pd
 from contourpy import contour_generator
 
 from explorer.core.model import Values
-from explorer.core.plots import curves, registry
+from explorer.core.plots import curves
+from explorer.core.plots.registry import PLOTS
 from explorer.families.life_history.plots import CURVES
 from explorer.families.per_recruit.model import (
     POINTS,
@@ -165,7 +166,7 @@ def replacement(scene: Scene) -> Figure:
     )
 
 
-PLOTS = Plots(
+PER_RECRUIT = Plots(
     per_recruit,
     {
         "Equilibrium": (equilibrium_yield, replacement),
@@ -174,7 +175,7 @@ PLOTS = Plots(
     side=isopleth,
     first_tab="Equilibrium",
 )
-registry.PLOTS.add(PerRecruit, PLOTS)
+PLOTS.add(PerRecruit, PER_RECRUIT)
 
 
 def schedules(scene: Scene) -> Figure:
@@ -188,8 +189,8 @@ def schedules(scene: Scene) -> Figure:
     return Figure("Selectivity, maturity and M", "Age", "Share, or rate per year", layers)
 
 
-_TABLE_TABS = {"Equilibrium": PLOTS.tabs["Equilibrium"], "By age": (schedules, "by_age")}
-registry.PLOTS.add(TabulatedPerRecruit, replace(PLOTS, tabs=_TABLE_TABS))
+_TABLE_TABS = {"Equilibrium": PER_RECRUIT.tabs["Equilibrium"], "By age": (schedules, "by_age")}
+PLOTS.add(TabulatedPerRecruit, replace(PER_RECRUIT, tabs=_TABLE_TABS))
 
 
 _COLOURS = {"f_med": MODEL, "f_high": SERIES[0]}
@@ -274,4 +275,4 @@ REPLACEMENT = Plots(
     side=spawners,
     first_tab="MBAL",
 )
-registry.PLOTS.add(Replacement, REPLACEMENT)
+PLOTS.add(Replacement, REPLACEMENT)

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from explorer.core.model import Values
-from explorer.core.plots import curves, registry
+from explorer.core.plots import curves
+from explorer.core.plots.registry import PLOTS
 from explorer.equations import recruitment
 from explorer.families.recruitment.base import RecruitmentCurve
 from explorer.families.recruitment.steepness import AGES, Steepness
@@ -85,7 +86,7 @@ def reciprocal(scene: Scene) -> Figure:
     )
 
 
-PLOTS = Plots(
+RECRUITMENT = Plots(
     curves.fitted,
     {
         "Residuals": (residuals, residuals_in_time),
@@ -94,7 +95,7 @@ PLOTS = Plots(
         "Reciprocal plot": (reciprocal,),
     },
 )
-registry.PLOTS.add(RecruitmentCurve, PLOTS)
+PLOTS.add(RecruitmentCurve, RECRUITMENT)
 
 
 def curve(scene: Scene) -> Figure:
@@ -140,4 +141,4 @@ def life(scene: Scene) -> Figure:
     )
 
 
-registry.PLOTS.add(Steepness, Plots(curve, side=life))
+PLOTS.add(Steepness, Plots(curve, side=life))

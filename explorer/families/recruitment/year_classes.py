@@ -57,7 +57,8 @@ class YearClasses:
         stock, recruits, years = self.data.arrays["ssb"], self.data.arrays["recruits"], self.years
         if years is None or not self.lag:
             return stock, recruits
-        return stock, pd.Series(recruits, years).reindex(years + self.lag).to_numpy(np.float64)
+        later = pd.Series(recruits, years).reindex(years + self.lag)
+        return stock, np.asarray(later, np.float64)
 
     def scatter(self) -> tuple[Array, Array]:
         """The complete pairs, from the smallest stock to the largest."""

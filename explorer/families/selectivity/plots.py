@@ -1,7 +1,8 @@
 """Plots of selectivity, drawn over maturity."""
 
 from explorer.core.model import Values
-from explorer.core.plots import curves, registry
+from explorer.core.plots import curves
+from explorer.core.plots.registry import PLOTS
 from explorer.families.selectivity.base import SelectivityCurve
 from explorer.plotting.figure import FAINT, MODEL, SERIES, Figure, Layer, Plots, Scene, with_unit
 
@@ -53,7 +54,7 @@ def rivals(scene: Scene) -> Figure:
     return curves.rivals(scene, _RATIO)
 
 
-PLOTS = Plots(
+SELECTIVITY = Plots(
     fitted,
     {
         "Over maturity": (over_maturity, immature_catch),
@@ -62,4 +63,4 @@ PLOTS = Plots(
     },
     first_tab="Over maturity",
 )
-registry.PLOTS.add(SelectivityCurve, PLOTS)
+PLOTS.add(SelectivityCurve, SELECTIVITY)

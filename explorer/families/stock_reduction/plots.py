@@ -4,7 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from explorer.core.plots import indexed, registry
+from explorer.core.plots import indexed
+from explorer.core.plots.registry import PLOTS
 from explorer.core.plottable import FIGURES, Figures
 from explorer.families.life_history.plots import CURVES
 from explorer.families.stock_reduction.grid import LIMIT, Grid
@@ -101,7 +102,7 @@ def risk_of(grid: Grid) -> Figure:
     )
 
 
-PLOTS = Plots(
+STOCK_REDUCTION = Plots(
     indexed.fitted_index,
     {
         "Stock status": (depletion, risk),
@@ -123,4 +124,4 @@ def _of_grid(grid: Grid) -> Figures:
 
 
 FIGURES.add(Grid, _of_grid)
-registry.PLOTS.add(StockReduction, PLOTS)
+PLOTS.add(StockReduction, STOCK_REDUCTION)
