@@ -19,6 +19,8 @@ MOST_HARVEST = 0.95  # no fleet finds the last of the fish
 
 
 class Stock(Protocol):
+    """What a projection or a trial of control rules needs of any stock."""
+
     @property
     def biomass(self) -> Array:
         """What is open to fishing."""
@@ -28,10 +30,12 @@ class Stock(Protocol):
         """The spawning stock: the whole biomass, where ages are not told apart."""
 
     @property
-    def unfished_biomass(self) -> Array: ...
+    def unfished_biomass(self) -> Array:
+        """Where `biomass` settles with no fishing."""
 
     @property
-    def unfished_spawners(self) -> Array: ...
+    def unfished_spawners(self) -> Array:
+        """Where `spawners` settles with no fishing."""
 
     def catch_at(self, fishing: Array) -> Array:
         """This year's catch at this rate of fishing."""
@@ -53,10 +57,12 @@ class BiomassStock:
 
     @property
     def spawners(self) -> Array:
+        """The whole biomass."""
         return self.biomass
 
     @property
     def unfished_spawners(self) -> Array:
+        """The unfished biomass."""
         return self.unfished_biomass
 
     @cached_property
@@ -66,13 +72,16 @@ class BiomassStock:
         return np.where(self.biomass == 0, 0.0, grown)
 
     def catch_at(self, fishing: Array) -> Array:
+        """The catch at the harvest rate `fishing`, up to `MOST_HARVEST` of what is there."""
         return np.minimum(fishing * self.biomass, MOST_HARVEST * self._grown)
 
     def fishing_for(self, catch: Array) -> Array:
+        """The harvest rate that takes `catch`, or as much of it as can be taken."""
         taken = np.minimum(catch, MOST_HARVEST * self._grown)
         return taken / np.where(self.biomass == 0, 1.0, self.biomass)
 
     def step(self, fishing: Array, deviation: Array | float = 0.0) -> Self:
+        """The stock a year on, with its biomass times exp(`deviation`)."""
         return replace(self, biomass=(self._grown - self.catch_at(fishing)) * np.exp(deviation))
 
 
@@ -93,21 +102,25 @@ class AgedStock:
 
     @cached_property
     def biomass(self) -> Array:
+        """The selected biomass."""
         return cohort.total(self.numbers, self.biology.selectivity[:, 0] * self.biology.weight)
 
     @cached_property
     def spawners(self) -> Array:
+        """The sum of numbers times fecundity."""
         return cohort.total(self.numbers, self.biology.fecundity)
 
     def _rates(self, fishing: Array) -> Array:
         return np.reshape(fishing, (-1, 1, 1)) * self.biology.selectivity[:, 0]
 
     def catch_at(self, fishing: Array) -> Array:
+        """The catch in weight at the fully selected F `fishing`, by Baranov's equation."""
         rates = self._rates(np.minimum(fishing, cohort.MOST_F))
         caught = baranov(self.numbers, rates, self.biology.natural_mortality)
         return cohort.total(caught, self.biology.weight)
 
     def fishing_for(self, catch: Array) -> Array:
+        """The F that takes `catch`, or else the greatest allowed."""
         # The engine takes one catch from every row, so each stock is measured in its own catch.
         each = self.numbers / np.reshape(np.where(catch > 0, catch, np.nan), (-1, 1, 1))
         with np.errstate(all="ignore"):
@@ -118,6 +131,7 @@ class AgedStock:
         return self.numbers * np.exp(-self._rates(fishing) - self.biology.natural_mortality)
 
     def step(self, fishing: Array, deviation: Array | float = 0.0) -> Self:
+        """The stock a year on, with its recruits times exp(`deviation`)."""
         alive = self._survivors(np.minimum(fishing, cohort.MOST_F))
         return self.aged(alive, (*self.earlier, self.spawners), deviation)
 
