@@ -86,7 +86,7 @@ def _terms(book: Builder, model: DeLury, sheet: Table) -> Table:
 
     def precision(row: int) -> str | None:
         last = row == sheet.rows - 1
-        return None if last else f"{record.recruit_trust[row]:g}*{{recruit_index_weight}}"
+        return None if last else f"{record.recruit_precision[row]:g}*{{recruit_index_weight}}"
 
     lost = "{q}*{sheet!catch}*EXP(-{natural_mortality}*(1-{lag}))"
     terms.formula("year", "Year", "{sheet!year}")

@@ -44,7 +44,7 @@ def objective(scene: Scene) -> Figure:
     """The SSE against q, with the other parameters held."""
     model: DeLury = scene.model
     low, high = model.spans()["q"]
-    ends = min(low, model.q), max(high, model.q)
+    ends = min(low, float(model.q)), max(high, float(model.q))
 
     def curve() -> tuple[Array, Array]:
         q = np.geomspace(*ends, 60)

@@ -30,7 +30,7 @@ _ROUNDS = 6
 class StartingValues:
     """A value for each year or age. Those that are not `free` stay as they start."""
 
-    every: Array
+    every: NDArray[np.int64]
     values: Array
     free: NDArray[np.bool_]
 

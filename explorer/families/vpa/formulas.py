@@ -47,7 +47,7 @@ class _Cells:
         return bool(self.empty[year + 1, age + 1] and not self.empty[year, age])
 
     def numbers(self, age: int, year: int) -> str:
-        catch, m, f = self.at("catch", age), self.assessed.natural(age), self.at(_F, age)
+        catch, m, f = self.at("catch", age), self.natural(age), self.at(_F, age)
         if self.starts(age, year):
             return f"{catch}*({f}+{m})/({f}*(1-EXP(-{f}-{m})))"
         if self.exact:
@@ -69,12 +69,12 @@ class _Cells:
             return 0.0
         if self.exact:
             return self.newton(_STEPS[-1], age, year) or 0.0
-        return f"LN({self.at('sheet', age)}/{self.survivors(age)})-{self.assessed.natural(age)}"
+        return f"LN({self.at('sheet', age)}/{self.survivors(age)})-{self.natural(age)}"
 
     def newton(self, before: str | None, age: int, year: int) -> str | None:
         if self.starts(age, year) or not self.given.catch[year, age]:
             return None
-        ratio, m = f"{self.at('catch', age)}/{self.survivors(age)}", self.assessed.natural(age)
+        ratio, m = f"{self.at('catch', age)}/{self.survivors(age)}", self.natural(age)
         if before is None:
             return f"LN(1+{ratio}*EXP(-{m}/2))"
         f = self.at(before, age)
@@ -84,7 +84,7 @@ class _Cells:
     def spawners(self, age: int, _year: int) -> str:
         dead = (
             f"{self.at('f_before_spawning', age)}*{self.at(_F, age)}"
-            f"+{self.at('m_before_spawning', age)}*{self.assessed.natural(age)}"
+            f"+{self.at('m_before_spawning', age)}*{self.natural(age)}"
         )
         return f"{self.at('sheet', age)}*EXP(-({dead}))"
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from explorer.core.parameters import Choice, Mode, Number, Seed
 from explorer.core.plottable import Plottable
@@ -40,7 +41,7 @@ class Scan(Plottable):
     """
 
     title: str
-    ages: Array
+    ages: NDArray[np.int64]
     errors: Mapping[tuple[str, float, str, str], Array]
     warnings: tuple[str, ...]
 
