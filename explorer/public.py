@@ -9,6 +9,11 @@ Menus keep this order, and the first model for a kind of data is the one that su
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from explorer.api import explore, export, lesson, load
+from explorer.core import own as _own  # which completes a user's classes
+from explorer.core.biomass import BiomassModel
+from explorer.core.curve import Curve
+from explorer.core.model import Model
+from explorer.core.plots import named as _named  # which gives every model `plot`
 from explorer.core.ranking import compare
 from explorer.data import InputError, dataset, read
 from explorer.inference.priors import Prior

@@ -31,6 +31,10 @@ class Registry(Mapping[K, V]):
         """Put `value` under `key`, in place of any that is there."""
         self._entries[key] = value
 
+    def remove(self, key: K) -> None:
+        """Take out the entry under `key`, if there is one."""
+        self._entries.pop(key, None)
+
     def nearest(self, kind: type) -> V:
         """In a registry of classes, the entry of `kind` or else of its nearest base."""
         load_plugins()

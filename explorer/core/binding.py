@@ -108,7 +108,7 @@ class Binding:
             low, high = math.floor(low), math.ceil(high)
         else:
             low, high = float(low), float(high)
-            finest = min((high - low) / _STEPS, low / 2 if one.positive else math.inf)
+            finest = min((high - low) / _STEPS, low / 2 if one.log and low > 0 else math.inf)
             one.step = 10.0 ** math.floor(math.log10(finest or 1))
         if (low, high) != one.softbounds:
             one.softbounds = low, high

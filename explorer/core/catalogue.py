@@ -1,29 +1,49 @@
-"""Every model that the app, the command line and the conformance suite know."""
+"""Every model that the app, the command line and a scenario can name: ours, and then a user's."""
 
+from collections import ChainMap
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
+from typing import Any
 
 from explorer.core.model import Model
 from explorer.core.parameters import Part
-from explorer.core.plots import named  # noqa: F401 (it gives every model `plot`)
 from explorer.core.questions import Question
 from explorer.data import SCHEMAS, SURVEY_AT_AGE, About, InputError, Table, datasets, suitable
+from explorer.data.kinds.named_columns import NamedColumns
 from explorer.registry import Registry
 
-CATALOGUE: Registry[str, type[Model]] = Registry()
+BUILT_IN: Registry[str, type[Model]] = Registry()
+OWN: dict[str, type[Model]] = {}
+_both: tuple[Any, ...] = OWN, BUILT_IN  # a ChainMap lists its last mapping first
+CATALOGUE: Mapping[str, type[Model]] = ChainMap(*_both)
 
 
 def add_built_in(names: Iterable[object]) -> None:
     """List the models among these public `names`, in order, and their kinds of data."""
     for kind in names:
-        if isinstance(kind, type) and issubclass(kind, Model):
-            CATALOGUE.add(kind.key, kind)
+        if isinstance(kind, type) and issubclass(kind, Model) and hasattr(kind, "key"):
+            BUILT_IN.add(kind.key, kind)
             if kind.schema:
                 SCHEMAS.add(kind.schema.name, kind.schema)
     SCHEMAS.add(SURVEY_AT_AGE.name, SURVEY_AT_AGE)  # a table that no model takes alone
 
 
+def add_own(kind: type[Model]) -> None:
+    """List a user's `kind` of model, in place of an earlier one of theirs with the same key."""
+    OWN[kind.key] = kind
+    if isinstance(kind.schema, NamedColumns):
+        SCHEMAS.add(kind.schema.name, kind.schema)
+
+
+def forget_own() -> None:
+    """Leave only the built-in models and their kinds of data."""
+    OWN.clear()
+    for name in [name for name, schema in SCHEMAS.items() if isinstance(schema, NamedColumns)]:
+        SCHEMAS.remove(name)
+
+
 def find(name: str) -> type[Model]:
+    """The model whose key is `name`, in any case."""
     if name.casefold() in CATALOGUE:
         return CATALOGUE[name.casefold()]
     close = get_close_matches(name.casefold(), CATALOGUE, 1)
@@ -73,4 +93,9 @@ def model_for(schema: str) -> type[Model]:
 
 
 def datasets_for(model: type[Model]) -> list[About]:
-    return [about for about in datasets() if model.schema and model.schema.takes(about)]
+    """The bundled datasets that suit this `model`."""
+    return [
+        about
+        for about in datasets()
+        if model.schema and (model.schema.takes(about) or about.name == model.example)
+    ]

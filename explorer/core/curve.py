@@ -6,16 +6,20 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from explorer.core.catalogue import OWN
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Values
 from explorer.core.ranking import ranking
 from explorer.core.results import Output, Table, Track
+from explorer.core.settable import is_own
 from explorer.data import InputError
+from explorer.data.kinds.named_columns import NamedColumns
 from explorer.equations import Array
 from explorer.inference.likelihood import Likelihood, Series
 from explorer.inference.problem import Space
 from explorer.inference.resampling import Individuals
 from explorer.inference.search import search
+from explorer.plotting.figure import with_unit
 
 _MOST_INDIVIDUALS = 500_000  # to redraw one by one
 
@@ -45,7 +49,12 @@ class Pooled:
 
 
 class Curve(EstimableModel):
-    """A family subclasses this with `observe`; each of its forms, with `curve` and `guess`."""
+    """One column of the data as a function of another, fitted by least squares.
+
+    Subclass it with the columns' names as `x` and `y`, some `param.Number`s, and `curve`. With
+    `logged = True` the errors are lognormal, and `outputs` may add quantities. See
+    docs/adding-a-model.md.
+    """
 
     logged: ClassVar[bool] = False  # whether the errors are lognormal
     x: ClassVar[str]
@@ -54,7 +63,7 @@ class Curve(EstimableModel):
     # What a curve declares
 
     def curve(self, x: Array, p: Values) -> Array:
-        """y at each x, for each parameter set. This is all that a stock uses."""
+        """y at each `x`. `p` holds the parameters, as `p.k`. This is all that a stock uses."""
         raise NotImplementedError
 
     def observe(self) -> Observed:
@@ -81,9 +90,10 @@ class Curve(EstimableModel):
 
     @classmethod
     def forms(cls) -> list[Any]:
-        """This class and those below it that are complete models."""
+        """This class and those below it that are complete models, and have not been replaced."""
         below = [form for kind in cls.__subclasses__() for form in kind.forms()]
-        return list(dict.fromkeys([cls] * ("key" in vars(cls)) + below))
+        listed = "key" in vars(cls) and (not is_own(cls) or OWN.get(cls.key) is cls)
+        return sorted(dict.fromkeys([cls, *below] if listed else below), key=is_own)
 
     @classmethod
     def through(cls, x: Array, y: Array, **values: Any) -> Self:
@@ -100,12 +110,19 @@ class Curve(EstimableModel):
             if "stand-in" not in self._memo:
                 raise InputError(f"This {self.title} has no data. Set its `data` first.")
             return self._memo["stand-in"][1]
-        return self.cached("observed", self._about_the_data(), self.observe)
+        return self.cached("observed", self._beyond_the_fit(), self.observe)
 
-    def _about_the_data(self) -> tuple[Any, ...]:
-        """What `observe` may depend on: the data, and every setting that is never estimated."""
-        numbers = self.estimable()
-        return self.data, *(self.value(name) for name in self.declared() if name not in numbers)
+    @classmethod
+    def names_its_columns(cls) -> bool:
+        """Whether `x` and `y` are a user's columns, of which nothing is known, even their sign."""
+        return isinstance(cls.schema, NamedColumns)
+
+    def _magnitudes(self) -> list[float]:
+        pooled = self.pooled()
+        y = np.exp(pooled.mean) if self.logged else pooled.mean
+        top, width, far = np.abs(y).max(), np.ptp(pooled.x), np.abs(pooled.x).max()
+        sizes = [top, top, np.abs(y).min(), *np.quantile(pooled.x, [0.25, 0.5, 0.75]), width / 5]
+        return [*sizes, 1 / far, 5 / width, top / far, top / far**2, top / far**3, top * far]
 
     def scaled(self, y: Array) -> Array:
         return np.log(y) if self.logged else y
@@ -123,6 +140,11 @@ class Curve(EstimableModel):
             raise InputError(
                 f"A curve needs points at two or more values of {self.x}, and these data, "
                 f"as chosen, have {len(x)}."
+            )
+        if self.logged and self.names_its_columns() and (seen.y[used] <= 0).any():
+            raise InputError(
+                f"With logged = True every {self.y!r} must be above zero, and the least is "
+                f"{seen.y[used].min():g}. Leave those rows out, or leave out `logged`."
             )
         y, weight = self.scaled(seen.y[used]), weight[used]
         total = np.bincount(group, weight).astype(float)
@@ -162,7 +184,8 @@ class Curve(EstimableModel):
         pooled, seen = self.pooled(), self.observed()
         labels = {role.name: role.label for role in self.data.schema.roles}
         x, x_unit = np.linspace(pooled.x[0], pooled.x[-1], 80), self.unit(f"{{{self.x}}}")
-        x_label = f"{labels.get(self.x, self.x.capitalize())} ({x_unit})"
+        x_unit = self.data.units[self.x] if self.names_its_columns() else x_unit
+        x_label = with_unit(labels.get(self.x, self.x.capitalize()), x_unit)
         label, unit = labels.get(self.y, "Predicted"), self.data.units.get(self.y, "")
         return [Track("predicted", label, x, self.expected(x, p), x_label, unit, (seen.x, seen.y))]
 
@@ -194,16 +217,20 @@ class Curve(EstimableModel):
 
     def tabulate(self, p: Values) -> dict[str, Table]:
         tables: dict[str, Table] = {"sheet": [*self.input_columns(), *self.fit_columns(p)]}
-        if len(self.family().forms()) > 1:
+        if len(self.rival_forms()) > 1:
             tables["rivals"] = lambda: ranking(self.rivals())
         return tables
+
+    def rival_forms(self) -> list[type["Curve"]]:
+        """The forms in its family that take the same data."""
+        return [form for form in self.family().forms() if form.schema is self.schema]
 
     def rivals(self) -> Sequence["Curve"]:
         """Every form in the family, fitted to the same observations."""
 
         def fit_all() -> list[Curve]:
             fitted = []
-            for form in self.family().forms():
+            for form in self.rival_forms():
                 try:
                     rival = form.following(self)
                     problem = rival.problem()
@@ -212,4 +239,4 @@ class Curve(EstimableModel):
                     continue  # a form that cannot describe these data is no rival
             return fitted
 
-        return self.cached("rivals", self._about_the_data(), fit_all)
+        return self.cached("rivals", (*self._beyond_the_fit(), *self.rival_forms()), fit_all)

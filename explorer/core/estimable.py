@@ -10,6 +10,7 @@ import param
 from explorer.core.model import Model, Values
 from explorer.core.parameters import Number, Weight
 from explorer.core.results import Fit, Output, Track
+from explorer.core.scales import Scale, Survey
 from explorer.core.study import STUDIES
 from explorer.data import InputError
 from explorer.equations import Array
@@ -20,6 +21,7 @@ from explorer.inference.priors import Prior
 from explorer.inference.problem import Problem, Progress, Space, unwatched
 from explorer.inference.resampling import Individuals, Resampler
 from explorer.inference.surface import surface
+from explorer.inference.words import listed, rough
 
 MOST_POINTS = 1000  # along one side of a surface
 _NUMBERS_PER_CALL = 60_000  # few enough to stay in the processor's cache
@@ -133,7 +135,7 @@ class EstimableModel(Model):
             name: one
             for name, one in self.settings().items()
             if isinstance(one, Number)
-            and not (one.whole or one.scenario or isinstance(one, Weight))
+            and not (one.whole or one.scenario or one.constant or isinstance(one, Weight))
         }
 
     def reset(self, /, **values: Any) -> Self:
@@ -187,6 +189,7 @@ class EstimableModel(Model):
 
     def problem(self) -> Problem:
         """The model as inference sees it. Later changes to the model do not reach it."""
+        self._scales()  # found once here, and not in every copy
         frozen = self.clone()
         likelihood, axes = frozen.likelihood(), frozen.axes()
         for vector in frozen.vectors().values():
@@ -202,6 +205,62 @@ class EstimableModel(Model):
 
     def _residuals_at(self, varied: Mapping[str, Array]) -> Array:
         return self.residuals(Values(self, varied))
+
+    # The scale of a user's plain numbers
+
+    def _magnitudes(self) -> list[float]:
+        """Sizes that the data suggest for a parameter, whatever it means."""
+        columns = self.data.arrays.values() if self.data else ()
+        sizes = [size for one in columns for size in (np.abs(one).max(), np.median(one)) if size]
+        return [*sizes, *(1 / size for size in sizes)]
+
+    def _check_equations(self) -> None:
+        """Refuse a slip in a user's equations that would pass for impossible values."""
+
+    def _beyond_the_fit(self) -> tuple[Any, ...]:
+        """The data, and every setting that is never estimated."""
+        numbers = self.estimable()
+        return self.data, *(self.value(name) for name in self.declared() if name not in numbers)
+
+    def _survey(self) -> Survey | None:
+        """A search from the defaults, if any number that is estimated is a plain one."""
+        if not any(one.plain for one in self.declared().values()):
+            return None
+        own = {name: one for name, one in self.estimable().items() if "." not in name}
+        numbers = {name: one for name, one in own.items() if not one.fixed}
+        if not any(one.plain for one in numbers.values()):
+            return None
+        start = self.clone()
+        start.restore({name: one.default for name, one in own.items()})
+        defaults = start.set(**start.guess()).parameters
+        start._check_equations()
+        return Survey(
+            numbers, defaults, start._residuals_at, start.likelihood(), start.batch_size()
+        )
+
+    def _scales(self) -> dict[str, Scale]:
+        def find() -> dict[str, Scale]:
+            survey = self._survey()
+            return survey.scales(self._magnitudes()) if survey else {}
+
+        plain = any(one.plain for one in self.declared().values())
+        return self.cached("scales", self._beyond_the_fit(), find) if plain else {}
+
+    def _possible_start(self) -> dict[str, float]:
+        def find() -> dict[str, float]:
+            survey = self._survey()
+            if survey is None or survey.defaults_are_possible():
+                return {}
+            return survey.possible_start(self._scales())
+
+        return self.cached("possible start", self._beyond_the_fit(), find)
+
+    def assumptions(self) -> list[str]:
+        moved = (self.last_cached("possible start") or ((), {}))[1]
+        if not moved or any(self.value(name) != value for name, value in moved.items()):
+            return []
+        values = listed(f"{name} = {rough(value)}" for name, value in moved.items())
+        return [f"It starts from {values}, since at its defaults {self.infeasible}."]
 
     def best_fit(self, progress: Progress = unwatched) -> Fit:
         """What `fit` would find, leaving the parameters where they are."""

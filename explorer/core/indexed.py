@@ -131,7 +131,7 @@ class IndexedStock(EstimableModel):
         return history
 
     def assumptions(self) -> list[str]:
-        return list(self.history().notes)
+        return [*self.history().notes, *super().assumptions()]
 
     def likelihood(self) -> Likelihood:
         history = self.history()
@@ -160,7 +160,7 @@ class IndexedStock(EstimableModel):
             for index in self.history().fitted
         ]
         residuals = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
-        residuals[:, 0] += 0 * biomass[:, -1]  # a collapse after the last index is infeasible too
+        residuals[np.isnan(biomass[:, -1]), 0] = np.nan  # a collapse after the last index
         return residuals
 
     def suffix(self, index: Index) -> tuple[str, str]:

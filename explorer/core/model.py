@@ -11,17 +11,21 @@ import numpy as np
 import pandas as pd
 import param
 
-from explorer.core.parameters import Checked, Number, Preset
+from explorer.core.calling import as_numbers, for_each_set
+from explorer.core.parameters import Checked, Number, Preset, worded
 from explorer.core.plottable import Plottable, figure_of
 from explorer.core.results import Output, Table, Tables, Track
-from explorer.core.settable import Settable
+from explorer.core.scales import Scale
+from explorer.core.settable import Settable, is_own
 from explorer.core.study import STUDIES
 from explorer.core.values import Values
 from explorer.data import Data, InputError, Schema, dataset
 from explorer.data.printing import printable_frame
+from explorer.data.recognising.roles import quote_all
 from explorer.equations import Array
 from explorer.inference.checks import Check
 from explorer.inference.problem import Axis, Progress
+from explorer.registry import Registry
 
 SlowWork = Callable[[Any, Progress], object]  # done on a copy of a model, which caches the result
 Ranges = dict[str, tuple[float, float]]
@@ -30,10 +34,15 @@ Ranges = dict[str, tuple[float, float]]
 _USUAL_UNITS = {"length": "cm", "weight": "kg", "ssb": "t", "recruits": "thousands"}
 
 
+# What is done to a user's class as it is declared: "prepare", and after Param has read it,
+# "complete". They need to know every base, and so lie above this module.
+OWN_CLASS_STEPS: Registry[str, Callable[[type["Model"]], None]] = Registry()
+
+
 @cache
-def _example(kind: Any) -> Any:
+def _example(schema: Schema, name: str) -> Data:
     """Data never change, so every model of a kind can share one reading of its example."""
-    return kind.schema.validate_data(dataset(kind.example))
+    return schema.validate_data(dataset(name))
 
 
 class _DataParameter(Checked):
@@ -46,8 +55,9 @@ class _DataParameter(Checked):
 class Model(Settable, Plottable):
     """A declaration of parameters, data, equations and outputs.
 
-    Parameters that are not given start at a guess made from the data, and the data default to the
-    model's example.
+    For a model of your own, subclass it with some `param.Number`s and any of three methods:
+    `outputs(self, p)`, `table(self, p)`, and `residuals(self, p)`, which gives it `fit`. Name any
+    columns that it reads in `data_columns`. See docs/adding-a-model.md.
     """
 
     title: ClassVar[str]
@@ -55,7 +65,10 @@ class Model(Settable, Plottable):
     source: ClassVar[str]
     equations: ClassVar[Mapping[str, str]]  # words, and the LaTeX that goes with them
     schema: ClassVar[Schema | None] = None
-    example: ClassVar[str] = ""
+    example: ClassVar[str] = ""  # a bundled dataset. A user's class may give a table instead.
+    data_columns: ClassVar[tuple[str, ...]] = ()  # what a user's class gives in place of a schema
+    _own_example: ClassVar[Data | None] = None
+    _lacks: ClassVar[str] = ""  # what a user's class has yet to declare
     solves_itself: ClassVar[bool] = False  # it estimates with no optimiser, so `fit` is `run`
     shows_cautions: ClassVar[bool] = False  # its page shows failed checks as the sliders move
 
@@ -66,6 +79,12 @@ class Model(Settable, Plottable):
     )
 
     def __init__(self, data: Any = None, **values: Any) -> None:
+        """A model of `data`: a table, a DataFrame or several. Without them it has its example.
+
+        Parameters that are not among the `values` start at a guess made from the data or, in a
+        model of your own, at their defaults.
+        """
+        self._require_complete()
         super().__init__()
         with self._unfollowed():  # until it has its data and parts
             self.data = data
@@ -76,7 +95,37 @@ class Model(Settable, Plottable):
                 param.Parameter.__set__(self.param[name], self, part)
         self._lent = frozenset(one for one in values.values() if isinstance(one, Settable))
 
-    # What a model declares: `derive` and `tabulate` always, the rest as it needs them
+    @classmethod
+    def _before_declaring(cls) -> None:
+        if is_own(cls):
+            OWN_CLASS_STEPS["prepare"](cls)
+
+    @classmethod
+    def _after_declaring(cls) -> None:
+        if is_own(cls):
+            OWN_CLASS_STEPS["complete"](cls)
+
+    @classmethod
+    def _require_complete(cls) -> None:
+        if cls._lacks:
+            raise InputError(f"{cls.__name__} needs {cls._lacks}.")
+        if not hasattr(cls, "key"):
+            raise InputError(f"{cls.__name__} is a base for models of your own. Subclass it.")
+
+    # What a user's model declares. Here `p` holds plain numbers, as `p.K`.
+
+    def outputs(self, p: Any) -> Mapping[str, float]:
+        """Quantities to show beside the sliders, by name, at the parameters `p`."""
+        return {}
+
+    def table(self, p: Any) -> Any:
+        """The sheet at the parameters `p`: a DataFrame, or equally long columns by name.
+
+        The other columns are plotted against the first.
+        """
+        return {}
+
+    # What one of ours declares: `derive` and `tabulate` always, the rest as it needs them
 
     def guess(self) -> dict[str, Any]:
         """Starting values made from the data. Parameters left out keep their defaults."""
@@ -91,12 +140,17 @@ class Model(Settable, Plottable):
         return {}
 
     def derive(self, p: Values) -> list[Output]:
-        """The derived quantities, each with a value for every parameter set in the batch."""
-        raise NotImplementedError
+        """The derived quantities, each with a value for every parameter set in the batch `p`."""
+        return []
 
     def tabulate(self, p: Values) -> Mapping[str, Table]:
-        """The tables at one parameter set. The first is 'sheet'; a costly one is a function."""
-        raise NotImplementedError
+        """The tables at the one set in `p`. The first is 'sheet'; a costly one is a function."""
+        found = self.variables()
+        listing = [
+            Output("quantity", "Quantity", [one.label for one in found], exact=True),
+            Output("value", "Value", np.array([one.values for one in found])),
+        ]
+        return {"sheet": self._own_columns(p) or listing}
 
     def infeasible_reason(self) -> str | None:
         """Why the current parameters are impossible, if they are, and what to change."""
@@ -159,16 +213,85 @@ class Model(Settable, Plottable):
 
     # What follows from it
 
+    def _own_outputs(self, p: Values) -> list[Output]:
+        """What a user's `outputs` gives, for each set in the batch."""
+        method = type(self).outputs
+        results = for_each_set(method, self, p)
+        named = [self._by_name("outputs", one) for one in results]
+        if not any(named):  # `math` has refused these values, but the quantities still have names
+            usual = Values(self._blank(data=self.data))
+            named += [self._by_name("outputs", one) for one in for_each_set(method, self, usual)]
+        found = []
+        for name in dict.fromkeys(name for one in named for name in one):
+            values = [as_numbers(method, one.get(name, np.nan)) for one in named[: p.size]]
+            if name in self.declared() or any(one.size != 1 for one in values):
+                raise InputError(
+                    f"{type(self).__name__}.outputs must give one number for {name!r}, under a "
+                    "name that no parameter has. A column of numbers belongs in `table`."
+                )
+            column = np.array([one.item() for one in values])
+            found.append(Output(name, worded(name), column, headline=True))
+        return found
+
+    def _own_columns(self, p: Values) -> list[Output]:
+        """What a user's `table` gives, beside the data if it has a row for each of theirs."""
+        (result,) = for_each_set(type(self).table, self, p)
+        given = {k: np.asarray(v) for k, v in self._by_name("table", result).items()}
+        data = dict(self.data.arrays) if self.data else {}
+        shapes = {one.shape for one in given.values() if one.ndim} or {(1,)}
+        if len(shapes) > 1 or len(shape := shapes.pop()) > 1:
+            sizes = ", ".join(f"{name!r} is {one.shape}" for name, one in given.items())
+            raise InputError(
+                f"{type(self).__name__}.table returned the wrong shape: its columns must be "
+                f"equally long lists, but {sizes}."
+            )
+        if not given or all(one.shape == shape for one in data.values()):
+            given = data | given
+        units, columns = self.data.units if self.data else {}, []
+        for name, values in given.items():
+            source = name if name in data and np.array_equal(values, data[name]) else None
+            values = values if values.ndim else np.full(shape, values)
+            exact = values.dtype.kind not in "fiu" or name == "year"
+            label, unit = worded(name), units.get(name, "")
+            columns.append(Output(name, label, values, unit, source=source, exact=exact))
+        return columns
+
+    def _by_name(self, method: str, result: Any) -> dict[str, Any]:
+        if isinstance(result, float) and np.isnan(result):
+            return {}
+        if not isinstance(result, Mapping | pd.DataFrame | pd.Series):
+            what = "nothing (None)" if result is None else f"a {type(result).__name__}"
+            raise InputError(
+                f"{type(self).__name__}.{method} returned {what}. Return a dictionary, as in: "
+                'return {"name": value}.'
+            )
+        return {str(name): values for name, values in result.items()}
+
+    @classmethod
+    def needs_data(cls) -> bool:
+        """Whether it takes data and has no example, as only a user's model may."""
+        return cls.schema is not None and not cls.example and cls._own_example is None
+
     @classmethod
     def validate_data(cls, source: Any) -> Data | None:
+        """The data that this model makes of a `source`, or its example if that is None."""
         if cls.schema is None:
             if source is not None:
-                raise InputError(f"The model {cls.key!r} takes no data.")
+                hint = ' Name its columns: data_columns = "age", "length".' if is_own(cls) else ""
+                raise InputError(f"The model {cls.key!r} takes no data.{hint}")
             return None
         if isinstance(source, Data) and source.schema is cls.schema:
             return source
-        kind: Any = cls
-        return _example(kind) if source is None else cls.schema.validate_data(source)
+        if source is not None:
+            return cls.schema.validate_data(source)
+        if cls.needs_data():
+            raise InputError(
+                f"{cls.__name__} has no data and no example. Give it a table with the columns "
+                f"{quote_all(role.name for role in cls.schema.roles)}."
+            )
+        if cls._own_example is not None:
+            return cls.schema.validate_data(cls._own_example)
+        return _example(cls.schema, cls.example)
 
     @classmethod
     def following(cls, other: "Model") -> Self:
@@ -196,23 +319,37 @@ class Model(Settable, Plottable):
     @classmethod
     def bare(cls, **values: Any) -> Self:
         """The model with no data and no guess, to serve as a part."""
-        return cls._blank().set(**values)
+        cls._require_complete()
+        return cls._blank()._start_with(values)
 
     def reset(self, /, **values: Any) -> Self:
         """Go back to the defaults and the guess, apart from the values given."""
         # Worked out on a copy, so that a refused value changes nothing and views see one change.
         fresh = self.clone()
-        fresh.restore({name: one.initial() for name, one in self.declared().items()})
+        fresh.restore({k: one.initial() for k, one in self.declared().items() if not one.constant})
         suited = self.data.about.settings if self.data else {}
         suited = {name: value for name, value in suited.items() if name in self.declared()}
         values = suited | fresh.with_presets(values)
         presets = {k: v.value(fresh) for k, v in self.declared().items() if isinstance(v, Preset)}
         values = fresh.with_presets(presets | values)
-        fresh.set(**values)
+        fresh._start_with(values)
         given = {name.partition("[")[0] for name in values}
         fresh.set(**{name: value for name, value in fresh.guess().items() if name not in given})
+        if is_own(type(self)) and (moved := fresh._possible_start()):
+            fresh.set(**{name: value for name, value in moved.items() if name not in given})
+            for name in ("scales", "possible start"):  # which took a search to find
+                if kept := fresh.last_cached(name):
+                    self._memo[name] = kept
         self._start_from(fresh)
         return self
+
+    def _possible_start(self) -> dict[str, float]:
+        """Values to start from in place of those defaults that these data make impossible."""
+        return {}
+
+    def _scales(self) -> dict[str, Scale]:
+        """Where the data put its plain numbers."""
+        return {}
 
     def unit(self, template: str) -> str:
         """Fill the roles that a unit names with the data's own units."""
@@ -228,22 +365,29 @@ class Model(Settable, Plottable):
     def axes(self) -> dict[str, Axis]:
         """Each numeric parameter, with its guess and ranges for these data."""
         guesses, spans, limits = self.guess(), self.spans(), self.limits()
-        axes = {}
+        axes, scales = {}, self._scales()
         for name, one in self.settings().items():
             if not isinstance(one, Number):
                 continue
             owner = self.owner(name)
             value, symbol = getattr(owner, one.name), one.symbol or one.label
-            if owner is self:
+            bounds = limits.get(name) or one.limits
+            if owner is self and one.plain:
+                scale = scales.get(name) or Scale.about(float(one.default))
+                guess, span = scale.centre, spans.get(name) or scale.span(one)
+                bounds = bounds or scale.limits(one)
+            elif owner is self:
                 guess = guesses.get(name, float(one.default))
                 span = spans.get(name) or one.softbounds or one.widened((guess, guess), 4)
             else:  # a part comes with its values, so its sliders surround them
                 guess, span = value, spans.get(name) or one.widened((value, value), 2)
                 symbol += f" ({self.setting(name.partition('.')[0]).label.lower()})"
-            bounds = limits.get(name) or one.limits or one.widened(span, 100)
-            unit = owner.unit(one.unit)
+            bounds, unit = bounds or one.widened(span, 100), owner.unit(one.unit)
+            log = one.positive or (one.log and min(span[0], bounds[0], guess) > 0)
+            if log and value == 0:  # a plain number may be zero, which a log scale cannot show
+                value = span[0]
             axes[name] = Axis(
-                name, one.label, symbol, unit, value, guess, span, bounds, one.positive, one.advice
+                name, one.label, symbol, unit, value, guess, span, bounds, log, one.advice
             )
         return axes
 

@@ -3,6 +3,7 @@
 import copy
 import math
 import numbers
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -59,6 +60,7 @@ class Setting(Checked):
     observation: bool
     scenario: bool
     rank: ClassVar[int] = 0  # its place among the controls
+    plain: ClassVar[bool] = False  # whether a user declared it as one of Param's own types
     precedence = _followed(param.Parameter.precedence)
 
     def __init__(
@@ -85,12 +87,22 @@ class Setting(Checked):
         """The current value, as users see it."""
         return getattr(model, self.name)
 
+    def help(self) -> str:
+        """Its line in the docstring of its class."""
+        words = f"{self.label}{f' ({details})' if (details := self._details()) else ''}."
+        return f"{words} {self.doc}".strip()
+
+    def _details(self) -> str:
+        return ""
+
     def copy(self) -> Self:
         """For a model to declare a parameter that a shared part defines."""
         return copy.copy(self)
 
     def means_the_same(self, other: "Setting | None") -> bool:
         """Whether `other` is this declaration, or a copy of it."""
+        if self.plain:  # a name is all that two of these need have in common
+            return other is self
         return other is not None and (other.label, other.doc) == (self.label, self.doc)
 
 
@@ -152,6 +164,16 @@ class Number(Setting, param.Number):
         low, high = self.bounds or (None, None)
         return -math.inf if low is None else low, math.inf if high is None else high
 
+    @property
+    def inclusive(self) -> tuple[bool, bool]:
+        """Whether the lower and the upper bound are themselves allowed."""
+        return True, True
+
+    @property
+    def log(self) -> bool:
+        """Whether it is searched and drawn on a log scale."""
+        return self.positive
+
     def clean(self, model: Any, value: Any) -> float:
         subject = f"{self.label} ({self.name})"
         if isinstance(value, str):
@@ -164,6 +186,8 @@ class Number(Setting, param.Number):
         value, (low, high) = float(value), self.possible
         for wrong, rule in (
             (self.positive and value <= 0, "above zero"),
+            (value <= low and not self.inclusive[0], f"above {low:g}"),
+            (value >= high and not self.inclusive[1], f"below {high:g}"),
             (value < low, f"at least {low:g}"),
             (value > high, f"at most {high:g}"),
             (abs(value) > 1e100 or (self.positive and value < 1e-100), "of a usable size"),
@@ -173,10 +197,13 @@ class Number(Setting, param.Number):
                 raise InputError(f"{subject} must be {rule}, not {value:g}.")
         return int(value) if self.whole else value
 
+    def _details(self) -> str:
+        return "" if self.unit == "no unit" else re.sub(r"\{(\w+)\}", r"\1 units", self.unit)
+
     def widened(self, ends: tuple[float, float], factor: float) -> tuple[float, float]:
         """A range stretched both ways, as far as the bounds allow."""
         low, high = ends
-        if self.positive:
+        if self.positive or (self.log and low > 0):
             low, high = low / factor, high * factor
         else:
             margin = (high - low or abs(low) or 1.0) * math.sqrt(factor)
@@ -268,6 +295,9 @@ class Choice(Categorical, param.Selector):
     def attribute(self, model: Any) -> Any:
         """What the model's attribute reads, if the choice is dynamic."""
         return self.value(model)
+
+    def _details(self) -> str:
+        return "" if callable(self.options) else listed(map(repr, self.options), "or")
 
     def get_range(self) -> dict[str, Any]:
         """Each option under its words."""
@@ -498,3 +528,107 @@ class Ticks(Columns):
 
     def __init__(self, options: Callable[[Any], Mapping[str, str]], **said: Any) -> None:
         Choice.__init__(self, options, **said)
+
+
+class PlainNumber(Number):
+    """What a user's `param.Number` becomes. Its ranges are found from the data.
+
+    One that cannot be negative, and has no upper bound nearby, is searched on a log scale.
+    """
+
+    __slots__ = ("_inclusive", "_log")
+    plain = True
+
+    def __init__(self, one: param.Number, **said: Any) -> None:
+        whole = isinstance(one, param.Integer)
+        super().__init__(
+            one.default, whole=whole, bounds=one.bounds or (None, None), span=one.softbounds, **said
+        )
+        self._inclusive = tuple(one.inclusive_bounds)
+        (low, high), soft = self.possible, (one.softbounds or (None,))[0]
+        wide = low >= 0 and 0 < 100 * one.default < high
+        self._log = wide and not whole and (soft is None or soft > 0)
+
+    @property
+    def inclusive(self) -> tuple[bool, bool]:
+        return self._inclusive
+
+    @property
+    def log(self) -> bool:
+        return self._log
+
+
+class PlainWhole(PlainNumber, param.Integer):
+    """What a user's `param.Integer` becomes."""
+
+    __slots__ = ()
+
+
+class PlainChoice(Choice):
+    """What a user's `param.Selector` becomes. Its attribute reads the object, of whatever type."""
+
+    __slots__ = ()
+    plain = True
+
+    def __init__(self, one: param.Selector, **said: Any) -> None:
+        objects = dict(one.get_range())
+        Setting.__init__(self, one.default, objects=objects, check_on_set=True, **said)
+        self.options = {name: name for name in objects}
+
+    def chosen(self, model: Any) -> tuple[str, ...]:
+        now = getattr(model, self.name)
+        return tuple(name for name, option in self.get_range().items() if option == now)[:1]
+
+    def value(self, model: Any) -> Any:
+        """The option if it is a word or a number, which a file can hold, and else its name."""
+        now = getattr(model, self.name)
+        return now if isinstance(now, str | int | float) else self.chosen(model)[0]
+
+    def clean(self, model: Any, value: Any) -> Any:
+        objects = self.get_range()
+        same = [option for option in objects.values() if option == value]
+        return same[0] if same else objects[super().clean(model, value)]
+
+
+class PlainSwitch(Switch):
+    """What a user's `param.Boolean` becomes."""
+
+    __slots__ = ()
+    plain = True
+
+
+def worded(name: str) -> str:
+    """A label for a user's `name`. A short one is a symbol, whose case matters."""
+    return name if len(name) < 3 else name[0].upper() + name[1:].replace("_", " ")
+
+
+def from_plain(one: param.Parameter, replaced: Checked | None) -> Setting:
+    """Our counterpart of `one` of Param's types. It keeps the words of one that it has `replaced`."""
+    subject = f"{one.owner.__name__}.{one.name}"
+    labelled = one.label != param.parameterized.label_formatter(one.name)
+    said: dict[str, Any] = {
+        "label": one.label if labelled else worded(one.name),
+        "doc": one.doc or "",
+        "constant": one.constant or one.readonly,
+    }
+    if isinstance(one, param.Boolean):
+        return PlainSwitch(bool(one.default), **said)
+    if isinstance(one, param.Selector) and not isinstance(one, param.ListSelector):
+        if one.default not in one.get_range().values():
+            raise InputError(f"{subject} needs its options, as objects=['low', 'high'].")
+        return PlainChoice(one, **said)
+    if not isinstance(one, param.Number):
+        raise InputError(
+            f"{subject} is a param.{type(one).__name__}, which a model cannot use. Make it a "
+            "param.Number, Integer, Selector or Boolean, or else a plain attribute."
+        )
+    if not isinstance(one.default, numbers.Real) or not math.isfinite(one.default):
+        raise InputError(f"{subject} needs a number as its default, not {one.default!r}.")
+    said |= {"symbol": one.name if labelled else "", "unit": "", "fixed": said["constant"]}
+    if isinstance(replaced, Number):
+        said |= {"symbol": replaced.symbol, "unit": replaced.unit, "advice": replaced.advice}
+        said["fixed"] |= replaced.fixed
+    made = (PlainWhole if isinstance(one, param.Integer) else PlainNumber)(one, **said)
+    if made.possible[0] >= made.possible[1]:
+        raise InputError(f"{subject} has no room between its bounds. Use constant=True instead.")
+    return made

@@ -37,7 +37,8 @@ def compare(*models: EstimableModel) -> pd.DataFrame:
     first, fitted = models[0], [model.clone() for model in models]
     for model in fitted:
         model.fit()
-        same = first.data.frame.equals(model.data.frame) and first.errors() == model.errors()
+        frames = [one.data.frame if one.data else pd.DataFrame() for one in (first, model)]
+        same = frames[0].equals(frames[1]) and first.errors() == model.errors()
         if not same:
             raise InputError(
                 f"{model.title} and {first.title} are not fitted to the same observations in the "

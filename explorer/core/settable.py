@@ -4,7 +4,9 @@ import io
 import pickle
 import weakref
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
+from inspect import cleandoc
+from textwrap import fill, indent
 from typing import Any, ClassVar, Self, TypeVar
 
 import pandas as pd
@@ -22,7 +24,26 @@ T = TypeVar("T")
 _NOT_PICKLED = {*vars(param.Parameterized()), "_binding", "_following", "_host", "_in_menu_as"}
 
 
-class Settable(param.Parameterized):
+def is_own(declared: Any) -> bool:
+    """Whether a user has `declared` this class or function, and not this package."""
+    return not str(declared.__module__).startswith("explorer.")
+
+
+class _Declared(param.parameterized.ParameterizedMetaclass):
+    """Lets a class see to itself before and after Param reads it, and lists its parameters."""
+
+    def __init__(cls, name: str, bases: tuple[type, ...], members: dict[str, Any]) -> None:
+        cls._before_declaring()
+        super().__init__(name, bases, members)
+        cls.__doc__ = members.get("__doc__")  # under IPython, Param adds a table in colours
+        cls._after_declaring()
+        every = cls.param.objects(False).items()
+        if lines := [f"{key}: {one.help()}" for key, one in every if isinstance(one, Setting)]:
+            listing = "\n".join(fill(line, 92, subsequent_indent="    ") for line in lines)
+            cls.__doc__ = f"{cleandoc(cls.__doc__ or '')}\n\nParameters:\n{indent(listing, '    ')}"
+
+
+class Settable(param.Parameterized, metaclass=_Declared):
     """A part's parameter is addressed through the part, as `growth.k`."""
 
     key: ClassVar[str]  # its name in the catalogue, on the command line and in links
@@ -45,6 +66,14 @@ class Settable(param.Parameterized):
         stored.setdefault("_selections", dict.fromkeys(self._stored()[1]))
         super().__init__(name=type(self).__name__, **stored)
         self._memo, self._following = Memo(), True
+
+    @classmethod
+    def _before_declaring(cls) -> None:
+        pass
+
+    @classmethod
+    def _after_declaring(cls) -> None:
+        pass
 
     @classmethod
     def _blank(cls, **stored: Any) -> Self:
@@ -161,8 +190,21 @@ class Settable(param.Parameterized):
         return self
 
     def _clean(self, name: str, value: Any) -> Any:
-        self.setting(name)  # raises, if there is none
-        return self._parameter(name).clean(self, value)
+        constant = self.setting(name).constant  # raises, if there is none
+        value = self._parameter(name).clean(self, value)
+        if constant and value != getattr(self, name):
+            raise InputError(
+                f"{name!r} is constant. Give it as the model is made: "
+                f"{type(self).__name__}(..., {name}={value!r})."
+            )
+        return value
+
+    def _start_with(self, values: Mapping[str, Any]) -> Self:
+        """As `set`, for a model that is being made, whose constants may still be given."""
+        constants = {k: v for k, v in self.declared().items() if v.constant and k in values}
+        if constants:
+            self.restore({name: one.clean(self, values[name]) for name, one in constants.items()})
+        return self.set(**values)
 
     def with_presets(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """These values, and those that any preset among them sets and they do not."""
@@ -265,7 +307,9 @@ class Settable(param.Parameterized):
         with self._unfollowed():  # Param reads a number's step as it validates the value
             for name, value in values.items():
                 if name not in chosen:
-                    param.Parameter.__set__(self.param[name], self, value)
+                    one = self.param[name]
+                    with param.edit_constant(self) if one.constant else nullcontext():
+                        param.Parameter.__set__(one, self, value)
 
     # What its parameters ask of it
 

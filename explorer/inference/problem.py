@@ -44,6 +44,12 @@ class Axis:
         """Whether it is one value of a vector, as `effort[1960]` is."""
         return self.name.endswith("]")
 
+    @property
+    def title(self) -> str:
+        """Its label, symbol and unit, for the axis of a plot."""
+        words = self.label if self.symbol == self.label else f"{self.label} {self.symbol}"
+        return f"{words} ({self.unit})" if self.unit and self.unit != "no unit" else words
+
     def scaled(self, value: Any) -> Array:
         """The unit-free scale that searches work on, where a step of 1 is a large one."""
         return np.log(value) if self.log else np.divide(value, (self.span[1] - self.span[0]) / 4)

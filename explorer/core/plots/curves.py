@@ -27,12 +27,17 @@ MOST_DOTS = 1500
 def label(model: Curve, role: str) -> str:
     """An axis label for one of the data's roles."""
     words = next((one.label for one in model.data.schema.roles if one.name == role), role)
-    return with_unit(words[0].upper() + words[1:], model.data.units.get(role, ""))
+    return with_unit(
+        words if len(words) < 3 else words[0].upper() + words[1:], model.data.units.get(role, "")
+    )
 
 
 def reach(model: Curve) -> Array:
-    """x for drawing a curve: from zero to a little past the data."""
-    return np.linspace(0, 1.05 * model.pooled().x[-1], 160)
+    """x for drawing a curve: from zero, unless that is far off, to just past the data."""
+    first, last = model.pooled().x[[0, -1]]
+    if model.names_its_columns() and not 0 <= first < last / 2:  # years, say
+        return np.linspace(first, last, 160)
+    return np.linspace(0, 1.05 * last, 160)
 
 
 def some_rows(model: Curve) -> np.ndarray:
@@ -77,13 +82,14 @@ def truth(scene: Scene, x: Array) -> list[Layer]:
     if maker is None:
         return []
     y = maker.bare(**about.truth)(x) if scene.revealed else np.full(len(x), np.nan)
-    return [Layer("line", x, y, TRUTH, "Truth" * scene.revealed, True, 2, framed=False)]
+    return [Layer("line", x, y, TRUTH, "Truth" if scene.revealed else "", True, 2, framed=False)]
 
 
 def fitted(scene: Scene, extra: Sequence[Layer] = (), y_label: str = "") -> Figure:
     """The data and the curve. A family may add layers beneath the curve."""
     model, x = scene.model, reach(scene.model)
-    y = line(model, x)
+    y, signed = line(model, x), model.names_its_columns()
+    shown = np.isfinite(y) if signed else y >= 0
     return Figure(
         "Observed and predicted",
         label(model, model.x),
@@ -92,7 +98,7 @@ def fitted(scene: Scene, extra: Sequence[Layer] = (), y_label: str = "") -> Figu
             *dots(model),
             *extra,
             *truth(scene, x),
-            Layer("line", x, np.where(y >= 0, y, np.nan), MODEL, "Model", track="predicted"),
+            Layer("line", x, np.where(shown, y, np.nan), MODEL, "Model", track="predicted"),
         ],
         note=model.infeasible_reason() or "",
     )
@@ -122,9 +128,14 @@ def rivals(scene: Scene, y_label: str = "") -> Figure:
         label(model, model.x),
         y_label or label(model, model.y),
         [*dots(model), *lines],
-        y_range=(0, 1.08 * seen.max()),
+        y_range=(min(0, 1.08 * seen.min()), max(0, 1.08 * seen.max())),
     )
 
 
 RIVALS: tuple[Draw | str, ...] = (rivals, "rivals")
 PLOTS = Plots(fitted, {"Residuals": (residuals,), "Rivals": RIVALS})
+
+
+def plots(model: Curve) -> Plots:
+    """The plots of a `model` whose family has none of its own. It may have no rivals."""
+    return PLOTS if len(model.rival_forms()) > 1 else Plots(fitted, {"Residuals": (residuals,)})

@@ -17,7 +17,7 @@ from explorer.inference.problem import Problem, Progress, Space
 from explorer.inference.search import Optimum, search
 from explorer.inference.surface import DROP_95_JOINT, Surface, Window, surface
 from explorer.inference.words import number
-from explorer.plotting.figure import IMPOSSIBLE, MODEL, OBSERVED, Ends, Figure, Layer, with_unit
+from explorer.plotting.figure import IMPOSSIBLE, MODEL, OBSERVED, Ends, Figure, Layer
 
 _COARSE, _FINE, _FINEST = 24, 80, 200
 _QUICK = 0.006  # a coarse surface that takes fewer seconds than this is not worth showing
@@ -72,8 +72,8 @@ class ShadedSurface:
         ]
         return Figure(
             f"{objective} surface" + ", other parameters held" * (not whole),
-            with_unit(f"{x.label} {x.symbol}", x.unit),
-            with_unit(f"{y.label} {y.symbol}", y.unit),
+            x.title,
+            y.title,
             layers,
             *self.edges,
             log_x=x.log,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from explorer.inference.problem import Space
-from explorer.plotting.figure import MODEL, OBSERVED, Figure, Layer, Scene, with_unit
+from explorer.plotting.figure import MODEL, OBSERVED, Figure, Layer, Scene
 
 
 def objective_line(scene: Scene) -> Figure:
@@ -14,7 +14,7 @@ def objective_line(scene: Scene) -> Figure:
     y = likelihood.objective(Space(problem, [name]).nll(axis.scaled(x)[:, None]))
     return Figure(
         f"{likelihood.label} against the one parameter",
-        with_unit(f"{axis.label} {axis.symbol}", axis.unit),
+        axis.title,
         likelihood.label,
         [
             Layer("line", x, np.where(np.isfinite(y), y, np.nan), OBSERVED, size=2),

@@ -68,6 +68,12 @@ class Data:
             values.flags.writeable = False
         return arrays
 
+    def __getitem__(self, name: str) -> Any:
+        """The numbers in the column called `name`."""
+        if name not in self.arrays:
+            raise KeyError(f"The data have no column {name!r}, only {', '.join(self.arrays)}.")
+        return self.arrays[name]
+
     @cached_property
     def _derived(self) -> dict[object, Any]:
         return {}

@@ -1,16 +1,11 @@
 """Dynamic surplus-production models, fitted with error in the observations only."""
 
-from collections.abc import Callable
-from functools import partial
-from typing import ClassVar
-
 import numpy as np
 
-from explorer.advice.stock import BiomassStock, Present
-from explorer.core.indexed import IndexedStock
+from explorer.core.biomass import BiomassModel, ReferencePoints
 from explorer.core.model import Ranges, Values
 from explorer.core.parameters import Number
-from explorer.core.results import Output
+from explorer.core.values import FlatValues
 from explorer.equations import Array, production
 
 _CONTRAST = (
@@ -37,12 +32,11 @@ _FIT = {
 }
 
 
-class ProductionModel(IndexedStock):
-    """A stock described by its biomass alone."""
+class ProductionModel(BiomassModel):
+    """A stock that grows towards K, at a rate r."""
 
     source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 3.3"
-    form: ClassVar[Callable[..., Array]]
-    form_parameters: ClassVar[tuple[str, ...]] = ("r", "K")
+    has_closed_form = True
 
     r = Number(
         0.3,
@@ -77,27 +71,18 @@ class ProductionModel(IndexedStock):
         advice="Fix the initial depletion from what is known of the fishery before the data begin.",
     )
 
-    def peak(self, p: Values) -> Array | float:
-        """The fraction of K at which production is greatest."""
+    def start(self, p: Values) -> Array:
+        return p.initial_depletion * p.K
+
+    def _msy(self, p: Values) -> tuple[Array, Array]:
+        """The biomass at MSY, and MSY."""
         raise NotImplementedError
 
-    def production(self, biomass: Array, p: Values) -> Array:
-        return type(self).form(biomass, *(getattr(p, name) for name in self.form_parameters))
-
-    def biomass(self, p: Values) -> Array:
-        first = (p.initial_depletion * p.K)[:, 0]
-        return production.project(self._production(p), first, self.history().catch)
-
-    def _production(self, p: Values) -> Callable[[Array], Array]:
-        arguments = [getattr(p, name)[:, 0] for name in self.form_parameters]
-        return partial(_produced, type(self).form, arguments)
-
-    def present(self, p: Values) -> Present:
-        """The stock after its last catch, from which projections start."""
-        history, biomass = self.history(), self.biomass(p)
-        stock = BiomassStock(biomass[:, -1], p.K[:, 0], self._production(p))
-        harvest = history.catch / biomass[:, :-1]
-        return Present(stock, history.years, biomass, harvest, history.catch, self.unit("{catch}"))
+    def reference_points(self, p: Values) -> ReferencePoints:
+        if not self.has_closed_form:  # a user's subclass, with a step of its own
+            return super().reference_points(p)
+        p = FlatValues(p)
+        return ReferencePoints(p.K, *self._msy(p))
 
     def guess(self) -> dict[str, float]:
         """A middling r, and a K comfortably above the least that could have given the catches."""
@@ -115,57 +100,6 @@ class ProductionModel(IndexedStock):
         catch = self.history().catch
         return {"K": (catch.max() / 2, 1000 * catch.sum())}
 
-    def derive(self, p: Values) -> list[Output]:
-        biomass, unit = self.biomass(p), self.unit("{catch}")
-        b_msy = self.peak(p) * p.K
-        msy = self.production(b_msy, p)
-        last, harvest = biomass[:, -1:], self.history().catch[-1] / biomass[:, -2:-1]
-        return [
-            *self.scores(p, self.residuals_of(biomass)),
-            Output(
-                "msy",
-                "MSY",
-                msy,
-                unit,
-                "Maximum sustainable yield: the largest catch that can be taken every year.",
-                headline=True,
-            ),
-            Output("b_msy", "Biomass at MSY", b_msy, unit, "Where production peaks.", True),
-            Output(
-                "f_msy",
-                "Harvest rate at MSY",
-                msy / b_msy,
-                "per year",
-                "The share of the biomass that MSY takes each year.",
-                headline=True,
-            ),
-            Output(
-                "depletion",
-                "Depletion now",
-                last / p.K,
-                "of K",
-                "Biomass after the last catch, over the unfished biomass.",
-                headline=True,
-            ),
-            Output("b_over_b_msy", "Last biomass over that at MSY", last / b_msy),
-            Output("f_over_f_msy", "Last harvest rate over that at MSY", harvest * b_msy / msy),
-            *self.index_quantities(biomass),
-        ]
-
-    def tabulate(self, p: Values) -> dict[str, list[Output]]:
-        biomass, unit = self.biomass(p), self.data.units["catch"]
-        surplus = self.production(biomass, p)[0]
-        harvest = np.append(self.history().catch, np.nan) / biomass[0]
-        return {
-            "sheet": [
-                *self.input_columns(),
-                Output("biomass", "Biomass", biomass[0], unit, "At the start of the year."),
-                Output("production", "Production", surplus, unit, "Added during the year."),
-                Output("harvest_rate", "Harvest rate", harvest, doc="Catch over biomass."),
-                *self.fit_columns(biomass),
-            ]
-        }
-
     def infeasible_reason(self) -> str | None:
         year = self.collapse_year()
         if year is None:
@@ -182,7 +116,6 @@ class Schaefer(ProductionModel):
 
     key = "schaefer"
     title = "Schaefer"
-    form = production.schaefer
     equations = {
         **_STEP,
         "Production is greatest at half of K": (
@@ -191,8 +124,11 @@ class Schaefer(ProductionModel):
         **_FIT,
     }
 
-    def peak(self, p: Values) -> float:
-        return 0.5
+    def step(self, biomass: Array, catch: Array, p: Values) -> Array:
+        return biomass + production.schaefer(biomass, p.r, p.K) - catch
+
+    def _msy(self, p: Values) -> tuple[Array, Array]:
+        return p.K / 2, p.r * p.K / 4
 
 
 class Fox(ProductionModel):
@@ -200,7 +136,6 @@ class Fox(ProductionModel):
 
     key = "fox"
     title = "Fox"
-    form = production.fox
     equations = {
         **_STEP,
         "Production is greatest at K/e, or 37% of K": (
@@ -209,8 +144,11 @@ class Fox(ProductionModel):
         **_FIT,
     }
 
-    def peak(self, p: Values) -> float:
-        return 1 / np.e
+    def step(self, biomass: Array, catch: Array, p: Values) -> Array:
+        return biomass + production.fox(biomass, p.r, p.K) - catch
+
+    def _msy(self, p: Values) -> tuple[Array, Array]:
+        return p.K / np.e, p.r * p.K / np.e
 
 
 class PellaTomlinson(ProductionModel):
@@ -218,8 +156,6 @@ class PellaTomlinson(ProductionModel):
 
     key = "pella-tomlinson"
     title = "Pella-Tomlinson"
-    form = production.pella_tomlinson
-    form_parameters = ("r", "K", "shape")
     equations = {
         **_STEP,
         "The shape p moves the peak: 1 gives Schaefer, and near 0 gives Fox": (
@@ -241,9 +177,9 @@ class PellaTomlinson(ProductionModel):
         advice="Few series can tell the shape: fix it, and compare p = 1 with p near 0.",
     )
 
-    def peak(self, p: Values) -> Array:
-        return production.pella_tomlinson_peak(p.shape)
+    def step(self, biomass: Array, catch: Array, p: Values) -> Array:
+        return biomass + production.pella_tomlinson(biomass, p.r, p.K, p.shape) - catch
 
-
-def _produced(form: Callable[..., Array], arguments: list[Array], biomass: Array) -> Array:
-    return form(biomass, *arguments)
+    def _msy(self, p: Values) -> tuple[Array, Array]:
+        b_msy = p.K * production.pella_tomlinson_peak(p.shape)
+        return b_msy, p.r * b_msy / (1 + p.shape)

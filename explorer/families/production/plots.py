@@ -1,66 +1,61 @@
-"""Plots for the dynamic production models."""
+"""Plots for the equilibrium fits."""
 
 import numpy as np
 
 from explorer.core.model import Values
-from explorer.core.plots import indexed, registry
-from explorer.families.production.models import ProductionModel
+from explorer.core.plots.registry import PLOTS
+from explorer.equations import Array
+from explorer.families.production.equilibrium import EquilibriumModel
 from explorer.plotting.figure import GUIDE, MODEL, OBSERVED, Figure, Layer, Plots, Scene, with_unit
 
-_FAR = 1e3  # beyond any axis
+_EFFORT = "Effort (catch over index)"
 
 
-def production_curve(scene: Scene) -> Figure:
-    model, unit = scene.model, scene.model.data.units["catch"]
-    sizes, quantities = np.linspace(1e-6, 1, 80) * model.K, model.quantities
-    track = model.column("biomass"), model.column("catch")
+def _curve(scene: Scene, reach: float) -> tuple[Array, Array]:
+    effort = np.linspace(0, reach * scene.model.points()[1].max(), 80)
+    with np.errstate(over="ignore"):
+        return effort, np.clip(scene.model.predict(effort, Values(scene.model))[0], 0, 1e100)
+
+
+def catch_rate(scene: Scene) -> Figure:
+    years, effort, index = scene.model.points()
+    ends = [f"{year:.0f}" for year in years[[0, -1]]]
     return Figure(
-        "Production curve: a catch above it shrinks the stock",
-        with_unit("Biomass", unit),
-        with_unit("Amount per year", unit),
+        "Catch rate against effort",
+        _EFFORT,
+        "Index",
         [
-            Layer("line", *track, GUIDE, size=1, alpha=0.6),
-            Layer("points", *track, OBSERVED, "Each year's catch", size=6),
-            Layer("line", sizes, model.production(sizes, Values(model))[0], MODEL, "Production"),
-            Layer("points", quantities["b_msy"], quantities["msy"], MODEL, "MSY", size=12),
+            Layer("line", effort, index, GUIDE, "Year to year", size=1, alpha=0.6),
+            Layer("points", effort, index, OBSERVED, "Observed"),
+            Layer("line", *_curve(scene, 1.1), MODEL, "Model"),
+            Layer("text", effort[[0, -1]], index[[0, -1]] + index.max() / 40, OBSERVED, z=ends),
+        ],
+        note=scene.model.infeasible_reason() or "",
+    )
+
+
+def sustained_yield(scene: Scene) -> Figure:
+    model, (_, effort, index) = scene.model, scene.model.points()
+    efforts, rates = _curve(scene, 2.0)
+    dynamic = [model.dynamic_fit()[0]] * 2
+    return Figure(
+        "The yield that this fit promises",
+        _EFFORT,
+        with_unit("Catch", model.data.units["catch"]),
+        [
+            Layer("points", effort, effort * index, OBSERVED, "Observed"),
+            Layer("line", efforts, efforts * rates, MODEL, "Equilibrium yield"),
+            Layer("line", efforts[[0, -1]], dynamic, GUIDE, "Dynamic model's MSY", True, 1.5),
         ],
     )
 
 
-def kobe(scene: Scene) -> Figure:
-    model, quantities = scene.model, scene.model.quantities
-    x = model.column("biomass")[:-1] / quantities["b_msy"]
-    y = model.column("harvest_rate")[:-1] / quantities["f_msy"]
-    years = model.history().years[[0, -2]]
-    quarters = (
-        ((1, _FAR), (0, 1), "#d3ece3"),
-        ((-1, 1), (1, _FAR), "#f6d3c4"),
-        ((-1, 1), (0, 1), "#fdf3cf"),
-        ((1, _FAR), (1, _FAR), "#fdf3cf"),
-    )
-    return Figure(
-        "Kobe plot: top left is overfished and overfishing",
-        "Biomass over that at MSY",
-        "Harvest over MSY rate",
-        [
-            *(Layer("boxes", xs, ys, tint, framed=False) for xs, ys, tint in quarters),
-            Layer("line", [0, 2], [0, 2], alpha=0),  # keeps all four quarters in view
-            Layer("line", x, y, GUIDE, size=1.2),
-            Layer("points", x, y, OBSERVED, size=5),
-            Layer("points", x[-1], y[-1], MODEL, size=12),
-            Layer("text", x[[0, -1]], y[[0, -1]] + 0.1, OBSERVED, z=[str(year) for year in years]),
-        ],
-    )
+def residuals(scene: Scene) -> Figure:
+    points = scene.model.column("year"), scene.model.column("residual")
+    layers = [Layer("stems", *points, OBSERVED, alpha=0.5), Layer("points", *points, OBSERVED)]
+    return Figure("Residuals, in order of time", "Year", "Residual", layers, years=True)
 
 
-PLOTS = Plots(
-    indexed.fitted_index,
-    {
-        "Stock status": (indexed.biomass, kobe),
-        "Production": (production_curve,),
-        "Residuals": (indexed.residuals,),
-    },
+PLOTS.add(
+    EquilibriumModel, Plots(catch_rate, {"Yield": (sustained_yield, residuals)}, first_tab="Yield")
 )
-
-
-registry.PLOTS.add(ProductionModel, PLOTS)

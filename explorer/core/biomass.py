@@ -1,0 +1,310 @@
+"""A stock described by its biomass alone, whose reference points follow from one year's step."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import ClassVar, Self
+
+import numpy as np
+
+from explorer.advice.stock import MOST_HARVEST, BiomassStock, Present
+from explorer.core.indexed import IndexedStock
+from explorer.core.results import Output
+from explorer.core.values import FlatValues, Values
+from explorer.data import InputError
+from explorer.equations import Array
+
+Step = Callable[[Array, Array], Array]  # next year's biomass, from this year's and the catch
+
+_NEARLY_NONE = 1e-9  # of the unfished biomass
+_GRID, _ZOOMS = np.linspace(0, 1, 17)[:, None], 7
+
+
+@dataclass(frozen=True, eq=False)
+class ReferencePoints:
+    """Each has a value for every parameter set, or NaN where there is none."""
+
+    unfished: Array
+    b_msy: Array
+    msy: Array
+
+
+class BiomassModel(IndexedStock):
+    """A stock described by its biomass alone, and fitted to catches and indices.
+
+    Subclass it with some `param.Number`s, `start` and `step`. Its unfished size, MSY and
+    projections follow from `step`, and `outputs` may add quantities. See docs/adding-a-model.md.
+    """
+
+    # Whether it overrides `reference_points`, and its `step` simply subtracts the catch.
+    has_closed_form: ClassVar[bool] = False
+
+    def start(self, p: Values) -> Array:
+        """The biomass at the start of the first year. `p` holds the parameters, as `p.K`."""
+        raise NotImplementedError
+
+    def step(self, biomass: Array, catch: Array, p: Values) -> Array:
+        """Next year's biomass, from this year's `biomass` and `catch` and the parameters `p`."""
+        raise NotImplementedError
+
+    def biomass(self, p: Values) -> Array:
+        p, catches = FlatValues(p), self.history().catch
+        biomass = np.empty((len(catches) + 1, p.size))  # years first: each step is contiguous
+        with np.errstate(all="ignore"):
+            biomass[0] = now = self.start(p)
+            for year, catch in enumerate(catches.tolist(), start=1):
+                biomass[year] = now = self.step(now, catch, p)
+            if self.has_closed_form:  # none brings a negative biomass back above zero
+                biomass[biomass <= 0] = np.nan
+            else:
+                biomass[self._collapsed(biomass, catches[:, None], p)] = np.nan
+        return biomass.T
+
+    def _collapsed(self, biomass: Array, catch: Array, p: Values) -> Array:
+        """The years from the first catch that was not supplied, even if `step` hides that."""
+        gone = ~(np.isfinite(biomass) & (biomass > 0))
+        before = np.where(np.logical_or.accumulate(gone)[:-1], np.nan, biomass[:-1])
+        more = catch + np.maximum(0.01 * catch, _NEARLY_NONE * before)
+        floored = (self.step(before, more, p) == biomass[1:]) & (catch > 0)
+        gone[1:] |= floored | (catch > np.maximum(before, self.step(before, np.zeros(1), p)))
+        return np.logical_or.accumulate(gone)
+
+    def _next_year(self, p: Values) -> Step:
+        return partial(_stepped, self, FlatValues(p))
+
+    def _unfished(self, p: Values) -> Array:
+        first = np.broadcast_to(self.start(FlatValues(p)), p.size)
+        return _level(self._next_year(p), np.where(first > 0, first, np.nan))
+
+    @np.errstate(all="ignore")
+    def reference_points(self, p: Values) -> ReferencePoints:
+        """The unfished biomass, MSY and the biomass that gives it, for each set in `p`."""
+        step, unfished = self._next_year(p), self._unfished(p)
+        b_msy, msy = _peak(partial(_sustained, step, unfished), unfished)
+        if (beyond := b_msy > 0.999 * unfished).any():  # a catch thins it, and so lets it grow
+            shares = np.linspace(0, 0.95, 20)
+            further = _peak(partial(_sustained, step, unfished, shares=shares), 8 * unfished)
+            b_msy, msy = np.where(beyond, further, (b_msy, msy))
+        return ReferencePoints(unfished, np.where(b_msy < 1e-6 * unfished, 0.0, b_msy), msy)
+
+    @np.errstate(all="ignore")
+    def sustainable_yield(self, biomass: Array, p: Values) -> Array:
+        """The catch that leaves this `biomass` unchanged. Its last axis is that of the sets `p`."""
+        if self.has_closed_form:
+            return _production(self._next_year(p), biomass)
+        return _sustained(self._next_year(p), self._unfished(p), biomass)
+
+    def present(self, p: Values) -> Present:
+        """The stock after its last catch, from which projections start, for each set in `p`."""
+        history, biomass, step = self.history(), self.biomass(p), self._next_year(p)
+        if self.has_closed_form:
+            unfished = self.reference_points(p).unfished
+            stock = BiomassStock(biomass[:, -1], unfished, partial(_production, step))
+        else:
+            unfished = self._unfished(p)
+            stock = _SteppedStock(
+                biomass[:, -1], unfished, partial(_sustained, step, unfished), step
+            )
+        harvest = history.catch / biomass[:, :-1]
+        return Present(stock, history.years, biomass, harvest, history.catch, self.unit("{catch}"))
+
+    def derive(self, p: Values) -> list[Output]:
+        biomass, unit, points = self.biomass(p), self.unit("{catch}"), self.reference_points(p)
+        msy, b_msy = points.msy, np.where(points.b_msy > 0, points.b_msy, np.nan)
+        last, harvest = biomass[:, -1], self.history().catch[-1] / biomass[:, -2]
+        doc = "Where the stock would settle with no fishing."
+        unfished = Output("unfished_biomass", "Unfished biomass", points.unfished, unit, doc)
+        return [
+            *self.scores(p, self.residuals_of(biomass)),
+            Output(
+                "msy",
+                "MSY",
+                msy,
+                unit,
+                "Maximum sustainable yield: the largest catch that can be taken every year.",
+                headline=True,
+            ),
+            Output("b_msy", "Biomass at MSY", points.b_msy, unit, "Where production peaks.", True),
+            Output(
+                "f_msy",
+                "Harvest rate at MSY",
+                msy / b_msy,
+                "per year",
+                "The share of the biomass that MSY takes each year.",
+                headline=True,
+            ),
+            Output(
+                "depletion",
+                "Depletion now",
+                last / points.unfished,
+                "of K" if self.has_closed_form else "of unfished",
+                "Biomass after the last catch, over the unfished biomass.",
+                headline=True,
+            ),
+            Output("b_over_b_msy", "Last biomass over that at MSY", last / b_msy),
+            Output("f_over_f_msy", "Last harvest rate over that at MSY", harvest * b_msy / msy),
+            *(() if self.has_closed_form else (unfished,)),
+            *self.index_quantities(biomass),
+        ]
+
+    def tabulate(self, p: Values) -> dict[str, list[Output]]:
+        biomass, unit = self.biomass(p), self.data.units["catch"]
+        catch = np.append(self.history().catch, np.nan)
+        surplus = _production(self._next_year(p), biomass[0])
+        if not self.has_closed_form:  # it may depend on the catch
+            surplus = np.where(catch >= 0, np.diff(biomass[0], append=np.nan) + catch, surplus)
+        return {
+            "sheet": [
+                *self.input_columns(),
+                Output("biomass", "Biomass", biomass[0], unit, "At the start of the year."),
+                Output("production", "Production", surplus, unit, "Added during the year."),
+                Output(
+                    "harvest_rate", "Harvest rate", catch / biomass[0], doc="Catch over biomass."
+                ),
+                *self.fit_columns(biomass),
+            ]
+        }
+
+    def assumptions(self) -> list[str]:
+        notes = super().assumptions()
+        if self.has_closed_form:
+            return notes
+        if np.isnan(self.quantities["unfished_biomass"]):
+            notes.append(
+                "With no catch this stock never settles at a steady size, so it has no unfished "
+                "biomass, depletion or MSY, and cannot be projected."
+            )
+        elif self.quantities["b_msy"] == 0:
+            notes.append(
+                "This stock's yield keeps rising as its biomass falls to zero. So MSY is only a "
+                "limit, reached with no stock left, and there is no harvest rate at MSY. Do not "
+                "take it, or a rule that is tuned to it, as a target."
+            )
+        return notes
+
+    def _magnitudes(self) -> list[float]:
+        catch = self.history().catch
+        sizes = [catch.mean(), 4 * catch.max(), 15 * catch.max(), catch.sum(), 3 * catch.sum()]
+        return [*sizes, *sizes[1:], 1 / sizes[2], 1 / sizes[3], 0.05, 0.3]
+
+    @np.errstate(all="ignore")
+    def _check_equations(self) -> None:
+        """A `step` that ignores the catch, or adds it, would otherwise pass for a collapse."""
+        p = Values(self)
+        step, first = self._next_year(p), np.ravel(self.start(FlatValues(p)))
+        sizes = np.append(first, self.history().catch.sum())[:, None] * [[[0.1]], [[0.5]], [[1]]]
+        change = step(sizes, 0.3 * sizes) - step(sizes, np.zeros(1))
+        rested = step(sizes, np.zeros(1))
+        if (rested > 0.3 * sizes).any() and np.isfinite(change).any() and not (change < 0).any():
+            raise InputError(
+                f"{type(self).__name__}.step does not take the catch from the stock: a larger "
+                "catch must leave less biomass. Is `- catch` missing?"
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class _SteppedStock(BiomassStock):
+    """A stock whose catch may enter in any way. Its `production` is its sustainable yield."""
+
+    next_year: Step
+
+    @cached_property
+    def _largest_catch(self) -> Array:
+        rested = np.maximum(self._after(np.zeros(1)), 0.0)
+        most, spared = MOST_HARVEST * np.maximum(rested, self.biomass), (1 - MOST_HARVEST) * rested
+
+        def to_spare(catch: Array) -> Array:
+            return (self._after(catch) - spared) / self.unfished_biomass
+
+        high = np.where((to_spare(most) >= 0) | (rested == 0), np.nan, most)
+        found = _root(to_spare, np.zeros_like(most), high)
+        return np.where(rested == 0, 0.0, np.where(np.isnan(high), most, found))
+
+    def _after(self, catch: Array) -> Array:
+        after = self.next_year(self.biomass, catch)
+        return np.where((self.biomass == 0) & ~(after > 0), 0.0, after)
+
+    def catch_at(self, fishing: Array) -> Array:
+        return np.minimum(fishing * self.biomass, self._largest_catch)
+
+    def fishing_for(self, catch: Array) -> Array:
+        return np.minimum(catch, self._largest_catch) / np.where(self.biomass, self.biomass, 1.0)
+
+    def step(self, fishing: Array, deviation: Array | float = 0.0) -> Self:
+        after = np.maximum(self._after(self.catch_at(fishing)), 0.0)
+        return replace(self, biomass=after * np.exp(deviation))
+
+
+def _stepped(model: BiomassModel, p: Values, biomass: Array, catch: Array) -> Array:
+    return model.step(biomass, catch, p)
+
+
+def _production(step: Step, biomass: Array) -> Array:
+    return step(biomass, np.zeros(1)) - biomass
+
+
+@np.errstate(all="ignore")
+def _root(function: Callable[[Array], Array], low: Array, high: Array) -> Array:
+    """Where a `function` of about unit size falls through zero, by the Illinois method.
+
+    It is positive at `low`, and negative or NaN at `high`. An end that is NaN gives NaN.
+    """
+    above, below, rose = function(low), function(high), np.zeros(np.shape(high))
+    for _ in range(100):
+        share = above / (above - below)
+        middle = low + np.where((share >= 0) & (share <= 1), share, 0.5) * (high - low)
+        value = function(middle)
+        if not ((high - low > 1e-13 * high) & ~(np.abs(value) < 1e-14)).any():
+            break
+        positive = value > 0
+        above = np.where(positive, value, np.where(rose < 0, above / 2, above))
+        below = np.where(positive, np.where(rose > 0, below / 2, below), value)
+        low, high = np.where(positive, middle, low), np.where(positive, high, middle)
+        rose = np.where(positive, 1, -1)
+    return middle
+
+
+@np.errstate(all="ignore")
+def _level(step: Step, first: Array) -> Array:
+    """The least biomass at which an unfished stock stops growing; NaN if there is none."""
+    sizes = first * 2.0 ** np.arange(-12.5, 13)[:, None]
+    grows = _production(step, sizes) > 1e-13 * sizes
+    stops = grows[:-1] & ~grows[1:]
+    low = np.where(stops.any(axis=0), sizes[stops.argmax(axis=0), np.arange(len(first))], np.nan)
+    return _root(lambda biomass: _production(step, biomass) / low, low, 2 * low)
+
+
+@np.errstate(all="ignore")
+def _sustained(step: Step, unfished: Array, biomass: Array, shares: Array | None = None) -> Array:
+    """The largest catch after which a `biomass` is the same next year, or else zero.
+
+    The search starts from no catch, or from the largest of some `shares` of the biomass that it
+    can bear.
+    """
+
+    def gain(catch: Array) -> Array:
+        return (step(biomass, catch) - biomass) / unfished
+
+    low = np.zeros(np.broadcast(biomass, unfished).shape)
+    if shares is not None:
+        tried = shares[:, None, None] * biomass
+        low = np.where(gain(tried) > 0, tried, 0.0).max(axis=0)
+    surplus = gain(low) * unfished
+    high = np.where(surplus > 0, low + 2 * surplus, np.nan)
+    for _ in range(30):
+        if not (more := gain(high) > 0).any():
+            break
+        high = np.where(more, 2 * high, high)
+    found = _root(gain, low, np.where(more, np.nan, high))
+    return np.where(np.isnan(high) & np.isfinite(unfished), 0.0, found)
+
+
+def _peak(yields: Callable[[Array], Array], top: Array) -> tuple[Array, Array]:
+    """The biomass, up to `top`, at which `yields` is greatest, and that yield."""
+    low, high, sets = _NEARLY_NONE * top, top, np.arange(len(top))
+    for _ in range(_ZOOMS):
+        sizes = low + (high - low) * _GRID
+        found = yields(sizes)
+        best = np.nan_to_num(found).argmax(axis=0)
+        low, high = (sizes[np.clip(best + side, 0, len(_GRID) - 1), sets] for side in (-1, 1))
+    return sizes[best, sets], found[best, sets]
