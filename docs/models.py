@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from explorer.core.catalogue import by_question
+from explorer.core.catalogue import BUILT_IN, by_question
 from explorer.core.model import Model
 
 DOCS = Path(__file__).parent
@@ -38,7 +38,7 @@ def _row(kind: type[Model], texts: dict[str, str]) -> str:
 def page() -> str:
     texts = {name: (DOCS / f"{name}.md").read_text(encoding="utf-8") for name in PAGES.split()}
     lines = [OPENING]
-    for question, kinds in by_question().items():
+    for question, kinds in by_question(BUILT_IN.values()).items():
         lines += [f"## {question}", "", "| Model | Name | Class | What it is | Data |"]
         lines += ["|---|---|---|---|---|", *(_row(kind, texts) for kind in kinds), ""]
     return "\n".join(lines)

@@ -3,6 +3,7 @@
 import asyncio
 import gc
 import os
+import sys
 from collections import Counter
 from pathlib import Path
 
@@ -36,6 +37,23 @@ def pytest_collection_modifyitems(items):
         if not slow and not (cases[item.function] > MANY_CASES and item.function in seen):
             item.add_marker("quick")
         seen.add(item.function)
+
+
+def _forget_own_models():
+    if catalogue := sys.modules.get("explorer.core.catalogue"):
+        catalogue.forget_own()
+
+
+def pytest_collectreport():
+    """A class that one module of tests declares must not be among another's cases."""
+    _forget_own_models()
+
+
+@pytest.fixture(autouse=True)
+def _only_built_in_models():
+    """Nor must one test's classes be in the next one's catalogue."""
+    yield
+    _forget_own_models()
 
 
 def pytest_collection_finish():

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 import explorer as fx
-from explorer.core.catalogue import CATALOGUE
+from explorer.core.catalogue import BUILT_IN
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
 from explorer.core.results import Fit
@@ -17,6 +17,8 @@ from explorer.teaching.kit import Lesson
 STORED = Path(__file__).with_suffix(".txt")
 PAGE = Path(__file__).parents[1] / "docs" / "interface.md"
 _DESCRIBED_ELSEWHERE = {
+    "BiomassModel": "start step",
+    "Curve": "curve logged",
     "Prior": "beta log_uniform lognormal normal uniform",
     "Procedures": "run",
     "ShrinkageScan": "run",
@@ -52,7 +54,7 @@ def members(kind):
 
 def offered():
     """Everything that there is, public or not: a set of names under each heading."""
-    names = {"explorer": set(fx.__all__), "models": set(CATALOGUE)}
+    names = {"explorer": set(fx.__all__), "models": set(BUILT_IN)}
     kinds = [Model, EstimableModel, Fit, Check, Interval, Table, Lesson]
     for name in fx.__all__:
         if inspect.isfunction(one := getattr(fx, name)):
@@ -62,7 +64,7 @@ def offered():
     for kind in kinds:
         names[kind.__name__], methods = members(kind)
         names |= {f"{kind.__name__}.{name}()": found for name, found in methods.items()}
-    return names | {f"model {key}": set(kind.declared()) for key, kind in CATALOGUE.items()}
+    return names | {f"model {key}": set(kind.declared()) for key, kind in BUILT_IN.items()}
 
 
 def promised():
@@ -81,7 +83,7 @@ def promised():
 def _public_members(kind, every):
     if kind in _DESCRIBED_ELSEWHERE:
         return set(_DESCRIBED_ELSEWHERE[kind].split())
-    if kind not in fx.__all__:
+    if kind not in fx.__all__ or kind == "Model":
         inherited = every["Model"] if kind == "EstimableModel" else set()
         return (every[kind] & documented()) - inherited - _INTERNAL
     row = " ".join(line for line in PAGE.read_text("utf-8").splitlines() if f"`{kind}`" in line)

@@ -5,7 +5,7 @@ from typing import Any
 
 from explorer import data
 from explorer.app.page import exports
-from explorer.cli.options import Request
+from explorer.cli.options import Request, add_models
 from explorer.core.catalogue import CATALOGUE, find
 from explorer.data import InputError
 from explorer.data.arguments import from_arguments, is_file
@@ -21,6 +21,8 @@ def _pairs(texts: Sequence[str] | None, option: str) -> list[tuple[str, str]]:
 
 
 def build(request: Request) -> Scenario:
+    """The model that a `request` names, with its data and settings."""
+    add_models(request.model_files)
     if request.export is not None:  # refused before the work, not after it
         exports.extension(request.export)
         files.check_writable(request.export)
@@ -38,7 +40,11 @@ def build(request: Request) -> Scenario:
     if saved and kind.schema is None:
         raise InputError(f"The {kind.key} model in '{name}' takes no DATA.")
     given: Any = None
-    if kind.schema:
+    if kind.schema and kind.needs_data() and not sources:
+        raise InputError(
+            f"The {kind.key} model has no example, so give DATA. {kind.schema.description}"
+        )
+    if kind.schema and (sources or kind.example):
         present = saved.model.data if saved else None
         given = from_arguments(kind.schema, sources or [kind.example], chosen, present, **reading)
     elif sources:  # a workbook, or data that the model will refuse

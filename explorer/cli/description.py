@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
 from explorer.core.parameters import Categorical
 from explorer.data import Composite, Schema
@@ -21,8 +22,12 @@ def introduce(kind: type[Model]) -> dict[str, Any]:
 
 
 def describe(kind: type[Model]) -> dict[str, Any]:
-    """Units and values are those that the model has with its example data."""
-    model = kind()
+    """Units and values are those that this `kind` of model has with its example, if it has one."""
+    model = kind.bare() if kind.needs_data() else kind()
+    estimated = model.estimated if isinstance(model, EstimableModel) else ()
+    if kind.needs_data() and isinstance(model, EstimableModel):
+        estimated = tuple(model.usually_free())
+    quantities = [] if kind.needs_data() else model.variables()
     return introduce(kind) | {
         "parameters": [
             {
@@ -31,14 +36,14 @@ def describe(kind: type[Model]) -> dict[str, Any]:
                 "description": one.doc,
                 "unit": model.unit_of(name),
                 "value": model.parameters[name],
-                "estimated": name in getattr(model, "estimated", ()),
+                "estimated": name in estimated,
                 "options": list(one.offered(model.owner(name)))
                 if isinstance(one, Categorical)
                 else None,
             }
             for name, one in model.settings().items()
         ],
-        "quantities": [{"name": one.name, "title": one.label} for one in model.variables()],
+        "quantities": [{"name": one.name, "title": one.label} for one in quantities],
     }
 
 
@@ -55,7 +60,7 @@ def _needs(schema: Schema) -> list[dict[str, Any]]:
 def _tables(schema: Schema) -> list[str]:
     lines = []
     for one in schema.members if isinstance(schema, Composite) else ():
-        need = ("needed" if one.required else "optional") + ", repeatable" * one.many
+        need = ("needed" if one.required else "optional") + (", repeatable" if one.many else "")
         columns = (r.name if r.required else f"[{r.name}]" for r in one.schema.roles)
         lines += [f"  {one.name}=FILE: {one.label} ({need})", f"      {one.schema.description}"]
         lines.append(f"      Columns: {', '.join(columns)}")
@@ -63,15 +68,23 @@ def _tables(schema: Schema) -> list[str]:
 
 
 def describe_in_words(kind: type[Model]) -> str:
-    facts = describe(kind)
-    lines = [f"{kind.title} ({kind.key})", kind.summary(), f"Source: {kind.source}.", ""]
+    """What `describe` says of this `kind` of model, as text."""
+    facts, source = describe(kind), [f"Source: {kind.source}."] if kind.source else []
+    lines = [f"{kind.title} ({kind.key})", kind.summary(), *source, ""]
     if kind.schema:
         lines += [f"Data: {kind.schema.description}", *_tables(kind.schema)]
-        lines += [f"Example: {kind.example}", ""]
+        lines += [f"Example: {kind.example or ('none' if kind.needs_data() else 'its own')}", ""]
     lines.append("Parameters:")
     for one in facts["parameters"]:
-        details = one["unit"], ", ".join(one["options"] or ()), "estimated" * one["estimated"]
+        details = (
+            one["unit"],
+            ", ".join(one["options"] or ()),
+            "estimated" if one["estimated"] else "",
+        )
         heading = f"  {one['name']}: {one['title']} ({'; '.join(filter(None, details))})"
-        lines += [heading.removesuffix(" ()"), f"      {one['description']}"]
-    lines += ["", "Quantities:", *(f"  {q['name']}: {q['title']}" for q in facts["quantities"])]
+        lines.append(heading.removesuffix(" ()"))
+        if one["description"]:
+            lines.append(f"      {one['description']}")
+    if quantities := facts["quantities"]:
+        lines += ["", "Quantities:", *(f"  {one['name']}: {one['title']}" for one in quantities)]
     return "\n".join(lines)

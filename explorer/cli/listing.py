@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from explorer.cli.options import Json
+from explorer.cli.options import Json, ModelFiles, add_models
 from explorer.cli.terminal import print_json
 
 
@@ -32,12 +32,15 @@ def lessons(
 
 
 def models(
-    name: Annotated[str | None, typer.Argument(metavar="[MODEL]")] = None, as_json: Json = False
+    name: Annotated[str | None, typer.Argument(metavar="[MODEL]")] = None,
+    model_files: ModelFiles = None,
+    as_json: Json = False,
 ) -> None:
     """List the models, or show one model's parameters and data."""
     from explorer.cli.description import describe, describe_in_words, introduce
     from explorer.core.catalogue import CATALOGUE, by_question, find
 
+    add_models(model_files)
     chosen = [find(name)] if name else list(CATALOGUE.values())
     if as_json:
         print_json([(describe if name else introduce)(model) for model in chosen])

@@ -39,6 +39,10 @@ Export = Annotated[
         "(scenario).",
     ),
 ]
+ModelFiles = Annotated[
+    list[str] | None,
+    typer.Option("--models", metavar="FILE.py", help="Run a Python file, and add its models."),
+]
 TableName = Annotated[str, typer.Option(metavar="NAME", help="The table to print, or for a .csv.")]
 
 
@@ -55,7 +59,16 @@ class Request:
     mature: Mature = None
     export: Export = None
     table: TableName = "sheet"
+    model_files: ModelFiles = None
     as_json: Json = False
+
+
+def add_models(files: list[str] | None) -> None:
+    """Add the models in each of these Python `files` to the catalogue."""
+    for file in files or ():
+        from explorer.core.own import load_models  # only now, so that `--help` is instant
+
+        load_models(file)
 
 
 def with_request(command: Callable[..., None]) -> Callable[..., None]:

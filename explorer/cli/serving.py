@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from explorer.cli.options import ModelFiles, add_models
+
 _PASSWORD = "FISHERY_EXPLORER_PASSWORD"
 
 
@@ -17,6 +19,7 @@ def serve(
     own: Annotated[
         Path | None, typer.Option("--lessons", metavar="DIR", help="Your own notebooks and data.")
     ] = None,
+    model_files: ModelFiles = None,
     password: Annotated[
         str | None,
         typer.Option(
@@ -42,6 +45,7 @@ def serve(
         raise InputError(
             f"The password is empty. Give one, or leave out --password and {_PASSWORD}."
         )
+    add_models(model_files)
     if own:
         if not own.is_dir():
             raise InputError(f"There is no folder '{own}'. Give --lessons a folder of notebooks.")

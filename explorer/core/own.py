@@ -37,7 +37,7 @@ _EQUATIONS: dict[type[Model], dict[str, tuple[str, ...]]] = {
 _ANY_MODEL = {"outputs": ("p",), "table": ("p",), "residuals": ("p",)}
 # Besides a model's own members, names that the page asks of it, and those of its quantities.
 _TAKEN: dict[type[Model], tuple[str, ...]] = {
-    Model: ("hidden", "turn", "scoring", "knows_truth", "present", "sse", "nll", "self"),
+    Model: ("hidden", "turn", "picked", "scoring", "knows_truth", "present", "sse", "nll", "self"),
     Curve: ("x", "y"),
     BiomassModel: ("q", "sigma", "depletion", "b_over_b_msy", "f_over_f_msy"),
 }
@@ -127,7 +127,7 @@ def _is_general(cls: type[Model]) -> bool:
 
 
 def _prepare(cls: Any) -> None:
-    """Before Param reads the class: refuse what cannot work, and let one with residuals be fitted."""
+    """Before Param reads the class: refuse what cannot work, and let residuals be fitted."""
     if "residuals" in vars(cls) and not issubclass(cls, EstimableModel) and _is_general(cls):
         cls.__bases__ = (*(base for base in cls.__bases__ if base is not Model), FittedModel)
     ours = [base for base in cls.__mro__ if issubclass(base, Model) and not is_own(base)]

@@ -603,7 +603,7 @@ def worded(name: str) -> str:
 
 
 def from_plain(one: param.Parameter, replaced: Checked | None) -> Setting:
-    """Our counterpart of `one` of Param's types. It keeps the words of one that it has `replaced`."""
+    """Our counterpart of `one` of Param's types. It keeps the unit of any that it `replaced`."""
     subject = f"{one.owner.__name__}.{one.name}"
     labelled = one.label != param.parameterized.label_formatter(one.name)
     said: dict[str, Any] = {

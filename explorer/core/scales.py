@@ -10,7 +10,7 @@ from explorer.core.parameters import Number
 from explorer.equations import Array
 from explorer.inference.likelihood import Likelihood
 from explorer.inference.optimiser import descend
-from explorer.inference.problem import Problem, Space, passenger
+from explorer.inference.problem import Problem, Space, auxiliary_axis
 
 Ends = tuple[float, float]
 
@@ -96,7 +96,7 @@ class Survey:
         self._bounds = np.array(bounds, dtype=float).T
         ends = np.clip(self._scaled(self._bounds), -_FURTHEST, _FURTHEST).T
         axes = {
-            name: replace(passenger(name), limits=(low, high))
+            name: replace(auxiliary_axis(name), limits=(low, high))
             for name, (low, high) in zip(numbers, ends, strict=True)
         }
         problem = Problem(axes, tuple(axes), self._residuals_of_scaled, likelihood, chunk)

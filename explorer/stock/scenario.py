@@ -4,7 +4,7 @@ The small `outline` changes with every slider. Data and workbooks are attachment
 to, so each is written once however many models share it.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any
@@ -12,7 +12,9 @@ from typing import Any
 from explorer.core.catalogue import CATALOGUE
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
+from explorer.core.own import home_of
 from explorer.core.parameters import Part
+from explorer.core.settable import is_own
 from explorer.data import MAX_BYTES, Data, InputError
 from explorer.inference.priors import Prior
 from explorer.sheet import serial
@@ -20,10 +22,9 @@ from explorer.sheet.document import Document
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock import stored_data, strict
 from explorer.stock.strict import anything, damaged, named, text
-from explorer.stock.upgrades import former_names
 
 FORMAT = "fishery-explorer-scenario"
-VERSION = 2  # which added priors, and data of several tables. The rest is as in version 1.
+VERSION = 2
 MOST_KEPT = 24
 MOST_WORKBOOKS = 25  # each is loaded into the engine
 NONE_KEPT: Mapping[str, Model] = MappingProxyType({})
@@ -34,6 +35,8 @@ Refer = Callable[[Attachment], str]
 
 @dataclass(frozen=True)
 class Scenario:
+    """A model, and the named copies that are `kept` beside it."""
+
     model: Model
     kept: dict[str, Model] = field(default_factory=dict)
 
@@ -67,8 +70,6 @@ def outline(model: Model, kept: Mapping[str, Model], refer: Refer) -> dict[str, 
     if len(kept) > MOST_KEPT:
         raise InputError(f"A scenario file holds at most {MOST_KEPT} kept scenarios. Remove some.")
     for one in (model, *kept.values()):
-        if not isinstance(one, Workbook) and CATALOGUE.get(one.key) is not type(one):
-            raise InputError(f"{type(one).__name__} is not in the catalogue, so cannot be saved.")
         if one.schema is not None and one.data is None:
             raise InputError("A bare curve is saved only as a part of a stock. Give it data.")
     return {
@@ -80,6 +81,7 @@ def outline(model: Model, kept: Mapping[str, Model], refer: Refer) -> dict[str, 
 
 
 def attachment(one: Attachment, by_name: bool = False) -> dict[str, Any]:
+    """Data or a workbook as plain values. With `by_name`, a bundled dataset is only named."""
     if isinstance(one, Data):
         return stored_data.to_plain(one, by_name)
     return serial.to_plain(one)
@@ -97,6 +99,8 @@ def own_values(model: Model) -> dict[str, Any]:
 
 def _state(model: Model, refer: Refer) -> dict[str, Any]:
     state: dict[str, Any] = {"model": model.key, "parameters": own_values(model)}
+    if is_own(kind := type(model)):  # where to find its code, which is never saved
+        state["own"] = [kind.__name__, *home_of(kind)]
     if isinstance(model, EstimableModel):
         state["free"] = model.estimated
         if priors := model.own_priors:
@@ -113,6 +117,7 @@ def _state(model: Model, refer: Refer) -> dict[str, Any]:
 
 
 def from_plain(plain: Any) -> Scenario:
+    """The scenario in a file's parsed JSON, `plain`, of which nothing is trusted."""
     if not isinstance(plain, dict) or plain.get("format") != FORMAT:
         raise InputError("This is not a Fishery Explorer scenario.")
     check_version(plain.get("version"), VERSION, "scenario")
@@ -127,6 +132,7 @@ def from_plain(plain: Any) -> Scenario:
 
 
 def check_version(version: Any, newest: int, what: str) -> None:
+    """Refuse a `version` beyond the `newest` that can be read. `what` names the kind of file."""
     if type(version) is not int or not 0 < version < 10**6:
         raise damaged("it has no version number")
     if version > newest:
@@ -157,22 +163,29 @@ class _Reader:
     def model(
         self, plain: Any, kinds: Mapping[str, type[Model]] = CATALOGUE, is_part: bool = False
     ) -> Model:
-        optional = dict.fromkeys(("data", "free", "workbook", "origin"))
+        optional = dict.fromkeys(("data", "free", "workbook", "origin", "own"))
         state = strict.record(
             plain, "a model", "model", parameters={}, parts={}, priors={}, **optional
         )
         key = text(state["model"], "a model's name")
+        if key not in kinds and state["own"] is not None:
+            raise _not_declared(key, strict.items(state["own"], "a model's origin", text))
         if key not in kinds:
             raise InputError(
                 f"This scenario uses a model called {key[:40]!r}, which is unknown or out of "
                 "place. It may come from a newer Fishery Explorer."
             )
-        kind, renamed = kinds[key], former_names(kinds[key].declared())
+        kind, renamed = kinds[key], dict[str, str]()
         if kind is Workbook:
             kind, renamed = self._workbook(state)
         given = named(state["parameters"], "the parameters", _value)
         values = {renamed.get(name, name): value for name, value in given.items()}
         for name in values:
+            if is_own(kind) and name not in kind.declared():
+                raise InputError(
+                    f"This scenario sets {name[:40]!r}, which {kind.__name__} no longer has. Open "
+                    "it with the class as it was when the scenario was saved."
+                )
             if name not in kind.declared() or isinstance(kind.declared()[name], Part):
                 raise damaged(f"the {key} model has no parameter {name[:40]!r}")
         for name, part in named(state["parts"], "the parts", anything).items():
@@ -222,6 +235,22 @@ class _Reader:
             pairs = zip(document.sliders, kind.document.sliders, strict=True)
             self._workbooks[identity] = kind, {old.name: new.name for old, new in pairs}
         return self._workbooks[identity]
+
+
+def _not_declared(key: str, origin: Sequence[str]) -> InputError:
+    """Say how to get a user's model, from the names of its class, module and file."""
+    name, module, file = (word[:60] for word in (*origin, "", "", "")[:3])
+    needs = f"This scenario needs the model {key[:40]!r}, whose code a scenario never holds."
+    if not file:
+        return InputError(
+            f"{needs} First run the code that declares the class {name}, or put it in a file and "
+            "start Fishery Explorer with --models FILE.py."
+        )
+    importable = all(part.isidentifier() for part in (name, *module.split(".")))
+    first = f"run `from {module} import {name}`" if importable else f"run the file {file}"
+    return InputError(
+        f"{needs} In Python, first {first}. For the app or the command line, add --models {file}."
+    )
 
 
 def _value(value: Any, what: str) -> Any:

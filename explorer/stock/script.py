@@ -8,6 +8,8 @@ import pandas as pd
 
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
+from explorer.core.own import home_of
+from explorer.core.settable import is_own
 from explorer.data import CompositeData, Data, InputError
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock.scenario import own_values
@@ -19,6 +21,8 @@ _LINE = 88
 
 @dataclass(frozen=True)
 class Script:
+    """Python that makes a model as it stands."""
+
     code: str
     needs_file: bool  # whether it reads the scenario file
 
@@ -31,12 +35,24 @@ def script(model: Model, file: str) -> Script:
     imports = ["import explorer as fx"]
     if writer.frames and not needs_file:
         imports.append("import pandas as pd")
+    own = (type(one) for one in (model, *model.parts().values()) if is_own(type(one)))
+    imports += dict.fromkeys(line for kind in own for line in _importing(kind))
     ending = ["print(model.quantities)"]
-    if getattr(model, "estimated", ()):
+    if isinstance(model, EstimableModel) and model.estimated:
         ending.append("# print(model.fit())  # to estimate the free parameters, with checks")
-        if getattr(model, "priors", None):
+        if model.priors:
             ending.append("# print(model.posterior())  # to weigh the priors against the data")
     return Script("\n".join([*imports, "", *lines, *ending, ""]), needs_file)
+
+
+def _importing(kind: type[Model]) -> list[str]:
+    """The lines that get a user's class."""
+    name, (module, file) = kind.__name__, home_of(kind)
+    if not file:
+        return [f"# First run the code that declares the class {name}."]
+    if all(part.isidentifier() for part in module.split(".")):
+        return [f"from {module} import {name}"]
+    return ["import runpy", f"{name} = runpy.run_path({file!r})[{name!r}]"]
 
 
 class _Writer:
@@ -50,7 +66,7 @@ class _Writer:
             return False
         arguments = [f"{key}={value!r}" for key, value in own_values(model).items()]
         arguments += [f"{slot}={slot}" for slot in model.parts()]
-        maker = f"fx.{type(model).__name__}"
+        maker = type(model).__name__ if is_own(type(model)) else f"fx.{type(model).__name__}"
         if model.data is not None:
             if not (
                 source := self._data(model.data, "data" if name == "model" else f"{name}_data")

@@ -11,6 +11,7 @@ from explorer.app.page.state import PageState
 from explorer.app.page.workbench import load_extension
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
+from explorer.core.settable import is_own
 from explorer.data import InputError
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock import scenario
@@ -160,7 +161,11 @@ class Lesson:
         )
 
     def fitted(self, model: M) -> M:
-        """A copy of a catalogue `model` at its best fit. A room of learners shares the one fit."""
+        """A copy of `model` at its best fit. A room of learners shares that of a built-in one."""
+        if any(is_own(type(one)) for one in (model, *model.parts().values())):
+            twin = model.clone()  # a scenario holds no code, so two alike may differ in their fits
+            twin.fit()
+            return twin
         return model.clone().set(**dict(_best_values(scenario.dumps(model))))
 
     def progress(self) -> Any:

@@ -16,7 +16,6 @@ from explorer.app.page.component import Component, script
 from explorer.app.page.jobs import Jobs
 from explorer.app.page.markup import asset
 from explorer.app.page.state import PageState
-from explorer.core.catalogue import CATALOGUE
 from explorer.core.model import Model
 from explorer.data import InputError
 from explorer.sheet.workbook.model import Workbook
@@ -173,7 +172,7 @@ class LessonStorage(Component):
 
     def _copy(self, saved: Model, model: Model) -> None:
         """In place, since exercises and other views hold the model itself, and its parts."""
-        if saved.key != model.key:
+        if saved.key != model.key or saved.declared().keys() != model.declared().keys():
             return  # the lesson has been edited since
         parts = model.parts()
         same = {name for name, part in saved.parts().items() if type(part) is type(parts.get(name))}
@@ -202,6 +201,5 @@ class LessonStorage(Component):
 
 
 def _can_be_saved(model: Model) -> bool:
-    """A teacher's own class cannot, nor can a curve with no data."""
-    known = isinstance(model, Workbook) or CATALOGUE.get(model.key) is type(model)
-    return known and (model.schema is None or model.data is not None)
+    """A curve with no data cannot."""
+    return model.schema is None or model.data is not None

@@ -76,6 +76,8 @@ class Controls(PageComponent):
 
     def _describe(self, name: str, setting: Setting) -> dict[str, Any] | None:
         state, model, owner = self._state, self._state.model, self._state.model.owner(name)
+        if setting.constant:
+            return None
         group = (setting.group or (_MORE if setting.minor else "")) if self._only is None else ""
         ticks = self._ticks and isinstance(model, EstimableModel)
         control: dict[str, Any] = {"name": name, "setting": setting, "group": group}

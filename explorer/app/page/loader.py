@@ -36,6 +36,7 @@ class Loader(PageComponent):
         self._was_open = False
         self._intake: Intake | None = None
         self._model: type[Model] | None = None  # the one to open, if not that on show
+        self._asked_for: type[Model] | None = None  # one that was chosen, and has no example
         self._suited: list[type[Model]] = []  # what the files can feed, the best first
         self._workbook: tuple[bytes, str] | None = None  # the file, if it has formulas
         self._error = ""  # why the last step was refused; what had been brought stays
@@ -43,7 +44,7 @@ class Loader(PageComponent):
     @property
     def _target(self) -> type[Model]:
         model = self._state.model
-        return self._model or (type(model) if model.schema else default_model())
+        return self._model or self._asked_for or (type(model) if model.schema else default_model())
 
     def refresh(self) -> None:
         if not self._open and self.html and not self._was_open:
@@ -58,6 +59,7 @@ class Loader(PageComponent):
             schema=schema,
             members=schema.members if isinstance(schema, Composite) else (),
             target=self._target,
+            asked_for=self._asked_for,
             suited=self._suited,
             others=by_question(m for m in CATALOGUE.values() if m.schema and m not in self._suited),
             counted=counted,
@@ -74,13 +76,18 @@ class Loader(PageComponent):
         self._open, self._error = True, ""
         self._intake = self._model = self._workbook = None
 
+    def ask_for(self, kind: type[Model]) -> None:
+        """Open the dialog, for the data of a `kind` of model that has no example."""
+        self.show()
+        self._asked_for = kind
+
     def on_again(self) -> None:
         """Drop what has been brought, and start again."""
         self.show()
 
     def on_close(self) -> None:
         """Close the dialog, and change nothing."""
-        self._open, self._intake = False, None
+        self._open, self._intake, self._asked_for = False, None, None
 
     def on_refuse(self, value: str) -> None:
         """Show `value`, the browser's reason for not sending a file."""

@@ -232,6 +232,8 @@ class PageState:
         """A slider's range. It stretches to take in a typed or fitted value, until undone."""
         value, axis = getattr(self.model.owner(name), name.rpartition(".")[2]), self.axes[name]
         low, high = self._spans.get(name, axis.span)
+        if axis.log and value == 0:  # which no log scale reaches
+            value = low
         self._spans[name] = min(low, value), max(high, value)
         return self._spans[name]
 

@@ -66,7 +66,7 @@ class Tabs(PageComponent):
         for title, component, wanted in (
             ("Checks", Results, isinstance(model, EstimableModel)),
             ("Paper", PaperView, bool(live_cases(model))),
-            ("Equations", Equations, True),
+            ("Equations", Equations, bool(model.equations or model.source)),
             ("About the data" if model.data else "Notes", AboutData, True),
         ):
             if wanted:

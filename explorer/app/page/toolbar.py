@@ -109,7 +109,13 @@ class Toolbar(PageComponent):
         """Open the model whose key is `value`, on the same data if it can use them."""
         self._shown = None  # the menu must go back if the choice is refused
         state, kind = self._state, find(value)
-        if kind is not Workbook:  # an edited sheet hands on the data of the model that it came from
+        if kind.needs_data() and kind.schema is not state.model.schema:
+            brought = [data for data in self._own.values() if data.schema is kind.schema]
+            if brought:
+                state.open(kind(brought[-1]))
+            else:
+                self._loader.ask_for(kind)
+        elif kind is not Workbook:  # an edited sheet hands on the data of its origin
             before = state.model.origin if isinstance(state.model, Workbook) else None
             state.open(kind.following(before or state.model))
         elif kind.key in state.visited:

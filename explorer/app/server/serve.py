@@ -55,20 +55,25 @@ def home_page() -> str:
 
 def workbench_page() -> Any:
     """The page at /explore?model=NAME&dataset=NAME. With `load=1` it asks for data at once."""
-    message = ""
+    message, waiting = "", None
     model: Model
     try:
         name = argument("dataset")
         table = dataset(name) if name else None
         usual = model_for(table.about.schema) if table else default_model()
-        model = find(argument("model") or usual.key)(table)
+        kind = find(argument("model") or usual.key)
+        if table is None and kind.needs_data():
+            kind, waiting = usual, kind
+        model = kind(table)
     except InputError as error:
         model, message = default_model()(), f"{error} Showing the simulated stock instead."
     workbench = Workbench(model, whole_page=True)
 
     def greet() -> None:
         workbench.state.message = message
-        if argument("load"):
+        if waiting:
+            workbench.loader.ask_for(waiting)
+        elif argument("load"):
             workbench.loader.show()
 
     workbench.state.act(greet)

@@ -11,6 +11,8 @@ from explorer.data.recognising.roles import Kind, Role, quote_all
 from explorer.data.schemas.draft import Draft
 from explorer.data.schemas.schema import Schema
 
+_LAST = 2000  # among the suggestions for a file
+
 
 class NamedColumns(Schema):
     """Each role is the column of the same name, unless another is chosen for it."""
@@ -28,7 +30,8 @@ def named_columns(*names: str) -> Schema:
     """The schema of a table with these `names` among its headers. Rows with a gap are left out."""
     roles = tuple(Role(name, _label(name), Kind.NUMBER) for name in names)
     description = f"A table with the columns {quote_all(names, len(names))}."
-    return NamedColumns(f"columns: {', '.join(names)}", description, roles, _rules, long=True)
+    name = f"columns: {', '.join(names)}"
+    return NamedColumns(name, description, roles, _rules, long=True, rank=_LAST)
 
 
 def _label(name: str) -> str:

@@ -24,7 +24,7 @@ def levers(model: Model) -> dict[str, Number]:
     return {
         name: setting
         for name, setting in model.settings().items()
-        if isinstance(setting, Number) and not isinstance(setting, Seed)
+        if isinstance(setting, Number) and not (isinstance(setting, Seed) or setting.constant)
     }
 
 
