@@ -7,23 +7,8 @@ import sys
 import pytest
 
 import explorer as fx
-from explorer.core.catalogue import CATALOGUE
+from explorer.core.catalogue import BUILT_IN
 from tests.public_names import PAGE, documented, offered, stored
-
-TRIAL = """
-import explorer as fx
-from explorer.core.plots.registry import plots_for
-from explorer.plotting.figure import Scene
-from logistic_growth import LogisticGrowth
-from steady_recruits import SteadyRecruits
-
-for model in LogisticGrowth(), SteadyRecruits():
-    before = model.quantities["sse"]
-    assert model.fit().quantities["sse"] < before
-    assert set(model.estimated) <= set(model.bootstrap(20).intervals)
-    assert all(draw(Scene(model)).layers for draw in plots_for(model).draws())
-assert fx.PerRecruit(growth="logistic-growth").quantities["yield_per_recruit"] > 0
-"""
 
 
 def test_no_public_name_argument_or_parameter_has_gone():
@@ -33,15 +18,20 @@ def test_no_public_name_argument_or_parameter_has_gone():
 
 
 def test_the_manual_names_everything_that_is_exported():
-    models = {kind.__name__ for kind in CATALOGUE.values()}
+    models = {kind.__name__ for kind in BUILT_IN.values()}
     assert (set(fx.__all__) - models) | stored()["explorer"] <= documented()
 
 
 @pytest.mark.slow
 def test_the_manuals_new_models_fit_and_draw(tmp_path):
-    # In a process of its own, since a new curve joins its family wherever it is imported.
+    """Followed literally, in a process of its own, with nothing but the public names."""
     page = PAGE.with_name("adding-a-model.md").read_text("utf-8")
+    assert "from explorer" not in "".join(re.findall(r"```python.*?```", page, re.S))
     for name, code in re.findall(r"```python file=(\w+)\n(.*?)```", page, re.S):
         (tmp_path / f"{name}.py").write_text(code, "utf-8")
-    (tmp_path / "trial.py").write_text(TRIAL, "utf-8")
-    subprocess.run([sys.executable, str(tmp_path / "trial.py")], check=True, timeout=120)
+    cells = "".join(re.findall(r"```python\n(.*?)```", page, re.S))
+    (tmp_path / "cells.py").write_text(cells, "utf-8")
+    lines = re.findall(r"^fishery-explorer ((?:models|run|fit) .*)", page, re.M)
+    assert lines
+    for arguments in (["cells.py"], *(["-m", "explorer", *line.split()] for line in lines)):
+        subprocess.run([sys.executable, *arguments], check=True, timeout=120, cwd=tmp_path)

@@ -13,6 +13,7 @@ from explorer.core.results import Output
 from explorer.core.values import FlatValues, Values
 from explorer.data import InputError
 from explorer.equations import Array
+from explorer.inference.checks import Check
 
 Step = Callable[[Array, Array], Array]  # next year's biomass, from this year's and the catch
 
@@ -165,22 +166,28 @@ class BiomassModel(IndexedStock):
             ]
         }
 
-    def assumptions(self) -> list[str]:
-        notes = super().assumptions()
+    def cautions(self) -> list[Check]:
         if self.has_closed_form:
-            return notes
+            return []
         if np.isnan(self.quantities["unfished_biomass"]):
-            notes.append(
+            title = "There is no MSY"
+            message = (
                 "With no catch this stock never settles at a steady size, so it has no unfished "
                 "biomass, depletion or MSY, and cannot be projected."
             )
         elif self.quantities["b_msy"] == 0:
-            notes.append(
+            title = "MSY is only a limit"
+            message = (
                 "This stock's yield keeps rising as its biomass falls to zero. So MSY is only a "
                 "limit, reached with no stock left, and there is no harvest rate at MSY. Do not "
                 "take it, or a rule that is tuned to it, as a target."
             )
-        return notes
+        else:
+            return []
+        return [Check("msy", False, title, message, grave=False)]
+
+    def assumptions(self) -> list[str]:
+        return [*super().assumptions(), *(caution.message for caution in self.cautions())]
 
     def _magnitudes(self) -> list[float]:
         catch = self.history().catch
@@ -193,8 +200,8 @@ class BiomassModel(IndexedStock):
         p = Values(self)
         step, first = self._next_year(p), np.ravel(self.start(FlatValues(p)))
         sizes = np.append(first, self.history().catch.sum())[:, None] * [[[0.1]], [[0.5]], [[1]]]
-        change = step(sizes, 0.3 * sizes) - step(sizes, np.zeros(1))
         rested = step(sizes, np.zeros(1))
+        change = step(sizes, 0.3 * sizes) - rested
         if (rested > 0.3 * sizes).any() and np.isfinite(change).any() and not (change < 0).any():
             raise InputError(
                 f"{type(self).__name__}.step does not take the catch from the stock: a larger "

@@ -386,8 +386,9 @@ class Model(Settable, Plottable):
             log = one.positive or (one.log and min(span[0], bounds[0], guess) > 0)
             if log and value == 0:  # a plain number may be zero, which a log scale cannot show
                 value = span[0]
+            by_ratio = one.plain and one.possible[0] >= 0
             axes[name] = Axis(
-                name, one.label, symbol, unit, value, guess, span, bounds, log, one.advice
+                name, one.label, symbol, unit, value, guess, span, bounds, log, one.advice, by_ratio
             )
         return axes
 

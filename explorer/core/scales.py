@@ -173,7 +173,7 @@ class Survey:
         here, *moved = self._residuals_at(np.vstack([centre, centre + np.diag(steps)]))
         slopes = np.linalg.norm(np.array(moved) - here, axis=1) / np.abs(steps)
         triples = np.nan_to_num(3 * np.linalg.norm(here) / slopes, posinf=0)
-        return np.clip(triples, sizes, _BEYOND * np.maximum(sizes, self._sizes))
+        return np.clip(triples, sizes, _BEYOND * np.maximum(sizes.max(), self._sizes))
 
     def possible_start(self, scales: Mapping[str, Scale]) -> dict[str, float]:
         """The fewest changes, towards these `scales`, that make the defaults possible."""

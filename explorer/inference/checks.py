@@ -111,7 +111,8 @@ def _inside_bounds(optimum: Optimum) -> Check:
 
 def _too_wide(axis: Axis, interval: Interval) -> bool:
     unbounded = interval.open_low or interval.open_high  # so it is wider than it looks
-    if axis.log and interval.high > (OPEN_RATIO if unbounded else WIDEST_RATIO) * interval.low:
+    widest = OPEN_RATIO if unbounded else WIDEST_RATIO
+    if (axis.log or axis.by_ratio) and interval.high > widest * interval.low:
         return True
     if not axis.log and interval.high - interval.low > axis.span[1] - axis.span[0]:
         return True

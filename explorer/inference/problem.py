@@ -38,6 +38,7 @@ class Axis:
     limits: tuple[float, float]
     log: bool
     advice: str = ""  # what to try when the data cannot fix it
+    by_ratio: bool = False  # whether its interval is judged as a log axis's is, though it is linear
 
     @property
     def element(self) -> bool:

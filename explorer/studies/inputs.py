@@ -11,6 +11,7 @@ from explorer.core.estimable import EstimableModel
 from explorer.core.parameters import Choice
 from explorer.core.plottable import Plottable
 from explorer.core.results import Output
+from explorer.core.settable import is_own
 from explorer.data import InputError
 from explorer.data.printing import printed
 from explorer.equations import Array
@@ -127,6 +128,12 @@ class Shares(Plottable):
         return "\n".join([*lines, *(f"WARNING {text}" for text in self.warnings)])
 
 
+def _targets(model: EstimableModel) -> dict[str, str]:
+    """A user's model may have no quantity, so its estimates are offered too."""
+    estimates = model.estimated if is_own(type(model)) else ()
+    return {**quantities_of(model), **{name: model.setting(name).label for name in estimates}}
+
+
 class Fast(InputStudy):
     """Share a quantity's variance among the inputs, by the Fourier amplitude sensitivity test."""
 
@@ -136,7 +143,7 @@ class Fast(InputStudy):
     samples = how_many(500, "Samples", "How many for each input.", least=4 * _HARMONICS**2 + 1)
     seed = seed()
     of = Choice(
-        lambda study: quantities_of(study.model) or {"": "There is no quantity"},
+        lambda study: _targets(study.model) or {"": "There is no quantity"},
         label="Quantity",
         doc="The quantity whose variance is shared out.",
     )
@@ -160,8 +167,10 @@ class Fast(InputStudy):
         warnings: tuple[str, ...] = ()
         if model.estimated:
             model, values, warnings = _refitted(model, values, share(progress, 0, 0.9))
-        variable = next(output for output in model.variables() if output.name == name)
-        output = quantities_at(model, values, share(progress, 0.9, 1))[name]
+        variable = next(
+            output for output in (*model.variables(), *model.overview()) if output.name == name
+        )
+        output = (values | quantities_at(model, values, share(progress, 0.9, 1)))[name]
         if lacking := int((~np.isfinite(output)).sum()):
             raise _incomplete(f"{variable.label} has no value in {lacking} of {len(output)}")
         if np.ptp(output) <= 1e-12 * np.abs(output).max():

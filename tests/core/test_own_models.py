@@ -179,9 +179,16 @@ def test_a_users_production_model_gives_the_built_in_ones_numbers(ours, step):
     pd.testing.assert_frame_equal(mine.sheet, built_in.sheet, atol=1e-6)
     for catch in (0.8 * same["msy"], 3 * same["msy"]):
         theirs, own = (m.project(catch=catch, uncertainty="none") for m in (built_in, mine))
-        np.testing.assert_allclose(
-            own.fans["spawners"].values, theirs.fans["spawners"].values, 1e-6
-        )
+        np.testing.assert_allclose(own.fans["spawners"].table, theirs.fans["spawners"].table, 1e-6)
+
+
+@pytest.mark.parametrize("bounds", [(0, None), (0, 2)])
+def test_a_ridge_fails_the_same_check_as_in_the_built_in_model(bounds):
+    perch = fx.dataset("pacific-ocean-perch")
+    for kind in (fx.Schaefer, stock(schaefer, r=param.Number(0.3, bounds=bounds))):
+        assert "determined" in [
+            check.name for check in kind(perch).fit().checks if not check.passed
+        ]
 
 
 def test_a_yield_that_peaks_at_no_biomass_is_said_to(own):
@@ -198,7 +205,7 @@ def test_a_catch_that_does_not_enter_linearly(own):
     found, msy = model.quantities, 0.4e6 / 4
     assert (found["msy"], found["b_msy"]) == pytest.approx((msy, 0.5e6 + msy), rel=1e-6)
     fan = model.project(catch=5e4, years=2, uncertainty="none", variability=0).fans["spawners"]
-    now, then = fan.values[0, -3:-1]
+    now, then = fan.table[50].iloc[-3:-1]
     assert then == pytest.approx(model.step(now, 5e4, model))
 
 
@@ -501,7 +508,7 @@ def test_every_study_of_a_fit_runs(own, name, quantity):
     assert len(model.sensitivity(quantity)) == 2
     inputs = {first: fx.Prior.uniform(0.9 * best, 1.1 * best)}
     assert model.fix(first).monte_carlo(inputs, 20).draws[second].std() > 0
-    assert str(model.fast(second, inputs, 70))
+    assert model.fast(second, inputs, 70).table["first_order"].iloc[0] > 0.9
 
 
 @pytest.mark.slow
@@ -511,10 +518,10 @@ def test_a_stock_has_a_retrospective_and_advice(own, name):
     model.fit()
     assert "Mohn" in str(model.retrospective(2))
     light, heavy = (
-        model.project(catch=share * model.quantities["msy"], runs=50).fans["depletion"].values
+        model.project(catch=share * model.quantities["msy"], runs=50).fans["depletion"].table[50]
         for share in (0.2, 2)
     )
-    assert heavy[:, -1].mean() < light[:, -1].mean()
+    assert heavy.iloc[-1] < light.iloc[-1]
     for assessment in ("refit", "shortcut"):
         table = fx.Procedures(model, runs=5, years=5, assessment=assessment).run().table
         assert len(table) == 5

@@ -37,6 +37,7 @@ class Loader(PageComponent):
         self._intake: Intake | None = None
         self._model: type[Model] | None = None  # the one to open, if not that on show
         self._asked_for: type[Model] | None = None  # one that was chosen, and has no example
+        self._asked_over: Model | None = None  # what was on show then
         self._suited: list[type[Model]] = []  # what the files can feed, the best first
         self._workbook: tuple[bytes, str] | None = None  # the file, if it has formulas
         self._error = ""  # why the last step was refused; what had been brought stays
@@ -47,6 +48,8 @@ class Loader(PageComponent):
         return self._model or self._asked_for or (type(model) if model.schema else default_model())
 
     def refresh(self) -> None:
+        if self._asked_for and self._state.model is not self._asked_over:  # restored on a reload
+            self.on_close()
         if not self._open and self.html and not self._was_open:
             return
         intake, self._was_open = self._intake, self._open
@@ -79,7 +82,7 @@ class Loader(PageComponent):
     def ask_for(self, kind: type[Model]) -> None:
         """Open the dialog, for the data of a `kind` of model that has no example."""
         self.show()
-        self._asked_for = kind
+        self._asked_for, self._asked_over = kind, self._state.model
 
     def on_again(self) -> None:
         """Drop what has been brought, and start again."""

@@ -107,6 +107,7 @@ class SurfaceCard(Card):
         ends = []
         for name, (low, high) in zip(names, window, strict=True):
             value, span = self.state.model.parameters[name], self.state.span(name)
+            value = max(value, span[0])  # zero is off a log scale, however wide
             slack = 1e-9 * abs(value)  # a window's ends have been through a logarithm and back
             ends.append(
                 (span[0] if value < low - slack else low, span[1] if value > high + slack else high)
