@@ -49,5 +49,6 @@ from explorer.sheet.workbook import Workbook
 from explorer.core.catalogue import add_built_in as _add_built_in
 
 if not _TYPE_CHECKING:  # a type checker takes the same names from the imports
-    __all__ = [name for name in globals() if not name.startswith("_")]
-    _add_built_in(globals()[name] for name in __all__)
+    _names = [name for name in globals() if not name.startswith("_")]
+    _add_built_in(globals()[name] for name in _names)
+    __all__ = sorted(_names)

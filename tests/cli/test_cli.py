@@ -163,14 +163,14 @@ def test_an_impossible_bootstrap_is_refused(call, count):
 
 
 def test_help_loads_no_numerical_library():
-    script = "import sys, explorer.cli; assert 'XSA' in dir(explorer); print(*sys.modules)"
+    script = "import sys, explorer.cli; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"numpy", "pandas", "param"} & set(loaded)
 
 
 @pytest.mark.slow
 def test_the_catalogue_loads_no_slow_library():
-    script = "import sys, explorer.core.catalogue; print(*sys.modules)"
+    script = "import sys, explorer.public; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"openpyxl", "scipy.special", "scipy.optimize"} & set(loaded)
 
@@ -180,6 +180,7 @@ def test_python_and_type_checkers_are_offered_the_same_names():
 
     assert sorted(name for name in vars(public) if name[0] != "_") == fx.__all__
     assert all(getattr(fx, name) is getattr(public, name) for name in fx.__all__)
+    assert "XSA" in dir(fx)
     assert not hasattr(fx, "Schafer")
 
 

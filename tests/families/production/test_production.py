@@ -153,5 +153,5 @@ def test_an_index_may_have_the_name_of_a_computed_column():
 
 def test_changing_model_keeps_the_data_and_assumptions():
     fox = fx.Fox.following(perch(indices="cpue", index_timing="mid", initial_depletion=0.9))
-    assert (fox.indices, fox.index_timing, fox.initial_depletion) == (("cpue",), "mid", 0.9)
+    assert (fox.indices, fox.index_timing, fox.initial_depletion) == (["cpue"], "mid", 0.9)
     assert fox.data.about.name == "pacific-ocean-perch"
