@@ -9,7 +9,7 @@ from explorer.data import InputError
 
 
 def explore(model: Model | None = None) -> Any:
-    """The workbench for a model, as a Panel object: end a notebook cell with it, or `.servable()`.
+    """The workbench for a `model`, as a Panel object: end a cell with it, or `.servable()`.
 
     The page and the model follow each other. With no model, it opens on a simulated stock.
     """
@@ -28,14 +28,14 @@ def lesson(name: str) -> Any:
 
 
 def load(path: str | os.PathLike[str]) -> Model:
-    """The model in a scenario file (.json), with its data, or an Excel workbook as a model."""
+    """The model in the scenario file (.json) at `path`, with its data, or an Excel workbook's."""
     from explorer.stock.files import open_file
 
     return open_file(path).model
 
 
 def export(model: Model, path: str | os.PathLike[str]) -> None:
-    """Write a model to a file, going by the extension.
+    """Write a `model` to the file at `path`, going by the extension.
 
     .xlsx is a workbook with live formulas, .csv the sheet, .html a report that opens offline, and
     .json a scenario that `load` opens. A report holds the checks if the model is at its best fit.

@@ -26,7 +26,7 @@ _DESCRIBED_ELSEWHERE = {
     "Check": "name passed message",
     "Lesson": "show predict choice number task fitted progress",
 }
-_INTERNAL = {"name", "title", "columns", "1=progress", "1=p"}
+_INTERNAL = {"name", "errors", "model", "param", "title", "columns", "1=progress", "1=p"}
 
 
 def documented():

@@ -24,6 +24,7 @@ def start(context: typer.Context) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command with these `arguments`, or else the process's. Bad input exits 2."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a Windows code page has no θ
             stream.reconfigure(errors=SPELL)

@@ -48,7 +48,9 @@ def build(request: Request) -> Scenario:
         present = saved.model.data if saved else None
         given = from_arguments(kind.schema, sources or [kind.example], chosen, present, **reading)
     elif sources:  # a workbook, or data that the model will refuse
-        given = [data.read(one) if is_file(one) else data.dataset(one) for one in sources]
+        given = [
+            data.read(source) if is_file(source) else data.dataset(source) for source in sources
+        ]
         given = given[0] if len(given) == 1 else given
     if saved:
         saved.model.data = given

@@ -32,18 +32,18 @@ def describe(kind: type[Model]) -> dict[str, Any]:
         "parameters": [
             {
                 "name": name,
-                "title": one.label,
-                "description": one.doc,
+                "title": setting.label,
+                "description": setting.doc,
                 "unit": model.unit_of(name),
                 "value": model.parameters[name],
                 "estimated": name in estimated,
-                "options": list(one.offered(model.owner(name)))
-                if isinstance(one, Categorical)
+                "options": list(setting.offered(model.owner(name)))
+                if isinstance(setting, Categorical)
                 else None,
             }
-            for name, one in model.settings().items()
+            for name, setting in model.settings().items()
         ],
-        "quantities": [{"name": one.name, "title": one.label} for one in quantities],
+        "quantities": [{"name": output.name, "title": output.label} for output in quantities],
     }
 
 
@@ -59,10 +59,15 @@ def _needs(schema: Schema) -> list[dict[str, Any]]:
 
 def _tables(schema: Schema) -> list[str]:
     lines = []
-    for one in schema.members if isinstance(schema, Composite) else ():
-        need = ("needed" if one.required else "optional") + (", repeatable" if one.many else "")
-        columns = (r.name if r.required else f"[{r.name}]" for r in one.schema.roles)
-        lines += [f"  {one.name}=FILE: {one.label} ({need})", f"      {one.schema.description}"]
+    for member in schema.members if isinstance(schema, Composite) else ():
+        need = ("needed" if member.required else "optional") + (
+            ", repeatable" if member.many else ""
+        )
+        columns = (r.name if r.required else f"[{r.name}]" for r in member.schema.roles)
+        lines += [
+            f"  {member.name}=FILE: {member.label} ({need})",
+            f"      {member.schema.description}",
+        ]
         lines.append(f"      Columns: {', '.join(columns)}")
     return lines
 
@@ -75,16 +80,22 @@ def describe_in_words(kind: type[Model]) -> str:
         lines += [f"Data: {kind.schema.description}", *_tables(kind.schema)]
         lines += [f"Example: {kind.example or ('none' if kind.needs_data() else 'its own')}", ""]
     lines.append("Parameters:")
-    for one in facts["parameters"]:
+    for parameter in facts["parameters"]:
         details = (
-            one["unit"],
-            ", ".join(one["options"] or ()),
-            "estimated" if one["estimated"] else "",
+            parameter["unit"],
+            ", ".join(parameter["options"] or ()),
+            "estimated" if parameter["estimated"] else "",
         )
-        heading = f"  {one['name']}: {one['title']} ({'; '.join(filter(None, details))})"
+        heading = (
+            f"  {parameter['name']}: {parameter['title']} ({'; '.join(filter(None, details))})"
+        )
         lines.append(heading.removesuffix(" ()"))
-        if one["description"]:
-            lines.append(f"      {one['description']}")
+        if parameter["description"]:
+            lines.append(f"      {parameter['description']}")
     if quantities := facts["quantities"]:
-        lines += ["", "Quantities:", *(f"  {one['name']}: {one['title']}" for one in quantities)]
+        lines += [
+            "",
+            "Quantities:",
+            *(f"  {output['name']}: {output['title']}" for output in quantities),
+        ]
     return "\n".join(lines)

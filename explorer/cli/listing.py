@@ -25,10 +25,10 @@ def lessons(
             typer.echo(f"Left {file.name} as it is: it was there already.", err=True)
     fields, found = ("name", "title", "path", "question", "minutes"), course.lessons()
     if as_json:
-        print_json([{field: getattr(one, field) for field in fields} for one in found])
+        print_json([{field: getattr(entry, field) for field in fields} for entry in found])
     else:
-        width = max(len(one.name) for one in found)
-        typer.echo("\n".join(f"{one.name:<{width}}  {one.title}" for one in found))
+        width = max(len(entry.name) for entry in found)
+        typer.echo("\n".join(f"{entry.name:<{width}}  {entry.title}" for entry in found))
 
 
 def models(
@@ -49,7 +49,7 @@ def models(
     else:
         width = max(map(len, CATALOGUE))
         blocks = (
-            "\n".join([question, *(f"  {one.key:<{width}}  {one.summary()}" for one in ones)])
+            "\n".join([question, *(f"  {kind.key:<{width}}  {kind.summary()}" for kind in ones)])
             for question, ones in by_question().items()
         )
         typer.echo("\n\n".join(blocks))
@@ -67,7 +67,7 @@ def datasets(as_json: Json = False) -> None:
     if as_json:
         print_json(found)
         return
-    for one in found:
-        units = "; ".join(f"{column}: {unit}" for column, unit in one["units"].items())
-        typer.echo(f"{one['name']}\n  {one['title']}. {one['description']}")
-        typer.echo(f"  Kind: {one['kind']}\n  Units: {units}\n  Source: {one['source']}\n")
+    for entry in found:
+        units = "; ".join(f"{column}: {unit}" for column, unit in entry["units"].items())
+        typer.echo(f"{entry['name']}\n  {entry['title']}. {entry['description']}")
+        typer.echo(f"  Kind: {entry['kind']}\n  Units: {units}\n  Source: {entry['source']}\n")

@@ -82,5 +82,5 @@ def with_request(command: Callable[..., None]) -> Callable[..., None]:
 
     parameters = [*shared.values(), *own]
     gathered.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    gathered.__annotations__ = {one.name: one.annotation for one in parameters}
+    gathered.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return gathered

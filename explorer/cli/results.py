@@ -20,6 +20,7 @@ from explorer.studies.spread import Spread
 
 
 def show_run(work: Scenario, request: Request) -> None:
+    """Print and export the model of `work` as it stands, as the `request` asks."""
     model = work.model
     checks = model.run_checks()
     _export(request.export, work, request.table)
@@ -38,6 +39,7 @@ def show_fit(
     bootstrap: int | None,
     seed: int,
 ) -> None:
+    """Fit the model of `work`, with `fix` held and `free` estimated, then print and export it."""
     model = work.model
     if model.solves_itself:
         if fix or free or bootstrap is not None:

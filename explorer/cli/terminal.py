@@ -38,6 +38,7 @@ def plainly(value: float) -> str:
 
 
 def print_json(value: Any) -> None:
+    """Print a `value` as JSON, with null for any number that is not finite."""
     typer.echo(json.dumps(_finite(value), indent=2))
 
 

@@ -50,13 +50,13 @@ class Binding:
     def update(self, assigned: Any = ()) -> None:
         """Follow a change, inside the batch that made it. `assigned` names what was set."""
         afresh = bool(self._followed) and self._survey()
-        for one in list(self._followed.values()):
+        for setting in list(self._followed.values()):
             if afresh:
-                self._show(one)
-            if isinstance(one, Number):
-                self._range(one, afresh)
-            elif isinstance(one, Choice) and one.dynamic:
-                self._announce(one, one.name in assigned)
+                self._show(setting)
+            if isinstance(setting, Number):
+                self._range(setting, afresh)
+            elif isinstance(setting, Choice) and setting.dynamic:
+                self._announce(setting, setting.name in assigned)
 
     def forget(self) -> None:
         """Have the next change take back any stretching of the ranges."""
@@ -80,7 +80,9 @@ class Binding:
             return False
         self._basis, self._spans = basis, {}
         if bare:
-            self._shown = {name for name, one in model.declared().items() if not one.observation}
+            self._shown = {
+                name for name, setting in model.declared().items() if not setting.observation
+            }
             return True
         names = {n.removeprefix(prefix): n for n in whole.settings() if n.startswith(prefix)}
         self._shown = set(names)
@@ -116,12 +118,15 @@ class Binding:
             hard, one.bounds = one.bounds, (low, high)
             one.bounds = hard
 
-    def _menu(self, one: Any) -> dict[str, Any]:
-        if not isinstance(one, Part):
-            return {words: name for name, words in one.offered(self._model).items()}
+    def _menu(self, setting: Any) -> dict[str, Any]:
+        if not isinstance(setting, Part):
+            return {words: name for name, words in setting.offered(self._model).items()}
         load_plugins()  # a form joins its family when it is imported
-        current, forms = getattr(self._model, one.name), self._forms.setdefault(one.name, {})
-        for form in one.family.forms():
+        current, forms = (
+            getattr(self._model, setting.name),
+            self._forms.setdefault(setting.name, {}),
+        )
+        for form in setting.family.forms():
             if form.key not in forms:
                 forms[form.key] = form.bare()
                 self._unshaped.add(forms[form.key])

@@ -25,7 +25,8 @@ Method = Callable[..., Any]
 
 # These describe the sliders' values, and not those that a fit is trying.
 _AT_THE_SLIDERS = ("param", "quantities", "sheet", "tables", "column", "state", "variables")
-_OUTSIDE_DOMAIN = re.compile("math domain error|^expected a .* got")  # as `math` words it
+# As `math` words it, before Python 3.14 and since.
+_OUTSIDE_DOMAIN = re.compile("math domain error|^expected a (positive|nonneg|number|finite)")
 _NEEDS_SCALARS = re.compile("ambiguous|scalar")  # as NumPy words it
 _TRIAL_FACTORS = np.array([1.0, 0.61, 1.43, 0.83, 1.19, 0.72])
 _TRIAL_SETS = 4
@@ -100,7 +101,9 @@ def _read(model: Settable, p: Values) -> dict[str, Any]:
 def _sets(model: Settable, p: Values) -> Iterator[tuple[_Self, _Parameters]]:
     """`self` and `p` for each set of the batch."""
     values = _read(model, p)
-    columns = {k: values[k].ravel() for k, one in model.declared().items() if _is_batched(one)}
+    columns = {
+        k: values[k].ravel() for k, setting in model.declared().items() if _is_batched(setting)
+    }
     for row in range(p.size):
         one = values | {name: column[row] for name, column in columns.items()}
         yield _Self(model, one), _Parameters(model, one)
@@ -117,7 +120,9 @@ def _explained(method: Method, error: Exception) -> InputError:
     if isinstance(error, InputError):
         return error
     file = getattr(getattr(method, "__code__", None), "co_filename", "")
-    frames = [one for one in traceback.extract_tb(error.__traceback__) if one.filename == file]
+    frames = [
+        frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == file
+    ]
     line = f", line {frames[-1].lineno}" if frames else ""
     code = f" ({frames[-1].line})" if frames and frames[-1].line else ""
     kind = "" if isinstance(error, AttributeError) else f"{type(error).__name__}: "
@@ -189,7 +194,7 @@ def _together(
     method: Method, model: Settable, inputs: Sequence[Any], p: Values, values: Mapping[str, Any]
 ) -> Array | None:
     """The whole batch from one call, or None if the method cannot give it."""
-    copies = [np.array(one, dtype=float) for one in inputs]
+    copies = [np.array(array, dtype=float) for array in inputs]
     found = np.empty(np.broadcast(_rows(p), *copies).shape)
     try:
         result = method(_Self(model, values), *copies, _Parameters(model, values))
@@ -203,16 +208,19 @@ def _trial(method: Method, model: Settable, inputs: Sequence[Any], p: Values) ->
     """Whether a varied batch gives what its sets give alone; None if all are impossible."""
     varied = {
         name: np.clip(
-            (p[name].flat[0] or 1.0) * np.roll(_TRIAL_FACTORS, place)[:_TRIAL_SETS], *one.possible
+            (p[name].flat[0] or 1.0) * np.roll(_TRIAL_FACTORS, place)[:_TRIAL_SETS],
+            *setting.possible,
         )
-        for place, (name, one) in enumerate(model.declared().items())
-        if isinstance(one, Number) and _is_batched(one)
+        for place, (name, setting) in enumerate(model.declared().items())
+        if isinstance(setting, Number) and _is_batched(setting)
     }
     trial, count = Values(model, varied), len(_TRIAL_FACTORS)
     if isinstance(p, FlatValues):
         trial, count = FlatValues(trial), trial.size
-    usable = (one[np.isfinite(one) & (one != 0)] for one in map(np.ravel, inputs))
-    spread = [np.resize(one if len(one) else 1.0, count) * _TRIAL_FACTORS[:count] for one in usable]
+    usable = (array[np.isfinite(array) & (array != 0)] for array in map(np.ravel, inputs))
+    spread = [
+        np.resize(array if len(array) else 1.0, count) * _TRIAL_FACTORS[:count] for array in usable
+    ]
     alone = _in_turn(method, model, spread, trial)
     if not np.isfinite(alone).any():
         return None
@@ -222,10 +230,10 @@ def _trial(method: Method, model: Settable, inputs: Sequence[Any], p: Values) ->
 
 def _in_turn(method: Method, model: Settable, inputs: Sequence[Any], p: Values) -> Array:
     """The batch from a call for each set or, where that fails, for each number."""
-    rows, *arrays = np.broadcast_arrays(_rows(p), *(np.asarray(one, float) for one in inputs))
+    rows, *arrays = np.broadcast_arrays(_rows(p), *(np.asarray(array, float) for array in inputs))
     sets, found = list(_sets(model, p)), np.empty(rows.shape)
     if isinstance(p, FlatValues):
-        every = zip(rows.ravel().tolist(), *(one.flat for one in arrays), strict=True)
+        every = zip(rows.ravel().tolist(), *(array.flat for array in arrays), strict=True)
         found.flat = [_at_one_point(method, sets[row], point) for row, *point in every]
         return found
     (x,), failure = arrays, None

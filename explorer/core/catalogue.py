@@ -74,8 +74,10 @@ def hosts_for(curve: type[Model]) -> Mapping[type[Model], str]:
     return {
         model: name
         for model in CATALOGUE.values()
-        for name, one in model.declared().items()
-        if isinstance(one, Part) and not one.observation and issubclass(curve, one.family)
+        for name, setting in model.declared().items()
+        if isinstance(setting, Part)
+        and not setting.observation
+        and issubclass(curve, setting.family)
     }
 
 

@@ -32,7 +32,7 @@ class CompositeModel(EstimableModel):
         raise NotImplementedError
 
     def compare(self, p: Values) -> Mapping[str, Any]:
-        """What each component takes, by its name. NaN marks an infeasible parameter set."""
+        """What each component takes, by its name. NaN marks a set in `p` that is infeasible."""
         raise NotImplementedError
 
     # What follows from it
@@ -63,7 +63,7 @@ class CompositeModel(EstimableModel):
         return self.cached("fitted priors", (tuple(self.priors.items()), self.estimated), find)
 
     def join(self, p: Values, compared: Mapping[str, Any]) -> Array:
-        """The rows that the likelihood scores, from what `compare` gives."""
+        """The rows that the likelihood scores, from what was `compared` for the batch `p`."""
         with np.errstate(all="ignore"):
             if priors := self.fitted_priors():
                 depths = [
@@ -96,12 +96,12 @@ class CompositeModel(EstimableModel):
         terms = likelihood.terms(self.residuals(p) if residuals is None else residuals)
         parts = [
             Output(
-                f"nll_{one.name}",
-                f"Objective: {one.label}",
-                term * self._weight(one, p),
+                f"nll_{component.name}",
+                f"Objective: {component.label}",
+                term * self._weight(component, p),
                 doc="This component's part of the objective, after weighting.",
             )
-            for one, term in zip(likelihood.components, terms.T, strict=True)
+            for component, term in zip(likelihood.components, terms.T, strict=True)
         ]
         total = sum((part.values for part in parts), np.zeros(p.size))
         doc = "The weighted sum of the components. The smaller, the closer the fit."
@@ -111,9 +111,14 @@ class CompositeModel(EstimableModel):
         """A table of the components at the current parameters."""
         likelihood = self.likelihood()
         parts, terms = likelihood.components, likelihood.terms(self.residuals(Values(self)))[0]
-        weights = np.array([one.weight for one in parts])
+        weights = np.array([component.weight for component in parts])
         return [
-            Output("component", "Component", np.array([one.label for one in parts]), exact=True),
+            Output(
+                "component",
+                "Component",
+                np.array([component.label for component in parts]),
+                exact=True,
+            ),
             Output("values", "Values", np.array([c.size or c.extras for c in parts]), exact=True),
             Output("term", "Term", terms, doc="Its negative log-likelihood, before weighting."),
             Output("weight", "Weight", weights),

@@ -67,25 +67,28 @@ class Curve(EstimableModel):
         raise NotImplementedError
 
     def observe(self) -> Observed:
+        """The observations in the data. A family may choose among them, or weight them."""
         return Observed(self.data.arrays[self.x], self.data.arrays[self.y])
 
     def expected(self, x: Array, p: Values) -> Array:
-        """What the data should show, where that is not the curve itself."""
+        """What the data should show at `x` for each set in `p`, if not the curve itself."""
         return self.curve(x, p)
 
     def own_quantities(self, p: Values) -> list[Output]:
+        """The family's quantities for each set in `p`, which follow the scores."""
         return []
 
     # What follows from it
 
     def __call__(self, x: Any) -> Any:
-        """The curve at the current parameters."""
+        """The curve at `x`, a number or an array, with the current parameters."""
         with np.errstate(all="ignore"):
             y = self.curve(np.ravel(x).astype(float), Values(self))[0]
         return y.reshape(np.shape(x))[()]
 
     @classmethod
     def family(cls) -> type["Curve"]:
+        """The class directly below `Curve` that this one descends from."""
         return next(kind for kind in cls.__mro__ if Curve in kind.__bases__)
 
     @classmethod
@@ -97,7 +100,7 @@ class Curve(EstimableModel):
 
     @classmethod
     def through(cls, x: Array, y: Array, **values: Any) -> Self:
-        """A bare curve of this form that passes as near as it can to some points."""
+        """A bare curve as near as it can be to the points `x` and `y`, with some `values` held."""
         trial = cls.bare(**values)
         trial.cached("stand-in", (), lambda: Observed(x, y))
         guess = {k: v for k, v in trial.guess().items() if not trial.setting(k).observation}
@@ -106,6 +109,7 @@ class Curve(EstimableModel):
         return cls.bare(**values | {name: float(f"{v:.4g}") for name, v in found.items()})
 
     def observed(self) -> Observed:
+        """What `observe` gives, kept until the data or a choice changes."""
         if self.data is None:
             if "stand-in" not in self._memo:
                 raise InputError(f"This {self.title} has no data. Set its `data` first.")
@@ -125,9 +129,11 @@ class Curve(EstimableModel):
         return [*sizes, 1 / far, 5 / width, top / far, top / far**2, top / far**3, top * far]
 
     def scaled(self, y: Array) -> Array:
+        """`y` on the scale of the errors: its logarithm, if the curve is `logged`."""
         return np.log(y) if self.logged else y
 
     def pooled(self) -> Pooled:
+        """The observations, gathered by distinct x."""
         return self.cached("pooled", (self.observed(),), self._pool)
 
     def _pool(self) -> Pooled:
@@ -199,7 +205,7 @@ class Curve(EstimableModel):
         columns, data = [], self.data
         for role in data.schema.roles:
             for name in data.columns[role.name]:
-                values, levels = data.arrays[name], getattr(role, "levels", None)
+                values, levels = data.arrays[name], role.levels
                 if levels:
                     values = np.select([values == k for k in levels], list(levels.values()), "")
                 unit, exact = data.units.get(name, ""), bool(levels) or name == "year"
@@ -207,6 +213,7 @@ class Curve(EstimableModel):
         return columns
 
     def fit_columns(self, p: Values) -> list[Output]:
+        """The sheet's predicted values and residuals, at the one set in `p`."""
         seen = self.observed()
         predicted = self.expected(seen.x, p)[0]
         doc = "ln(observed) − ln(predicted)" if self.logged else "Observed − predicted"

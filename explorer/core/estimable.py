@@ -47,7 +47,7 @@ class EstimableModel(Model):
         raise NotImplementedError
 
     def residuals(self, p: Values) -> Array:
-        """A row of residuals for each parameter set, containing NaN where it is infeasible."""
+        """A row of residuals for each set in `p`, containing NaN where it is infeasible."""
         raise NotImplementedError
 
     def has_objective(self) -> bool:
@@ -55,13 +55,13 @@ class EstimableModel(Model):
         return True
 
     def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
-        """Checks that only this kind of model needs, made at the best fit."""
+        """Checks that only this kind of model needs, given the `intervals` of the best fit."""
         return []
 
     def errors(self) -> tuple[Any, ...]:
         """Equal for two models of one dataset whose likelihoods can be compared."""
         series = self.likelihood().series
-        return tuple((one.name, one.pooled, one.within, *one.positions) for one in series)
+        return tuple((run.name, run.pooled, run.within, *run.positions) for run in series)
 
     def breadth(self) -> int:
         """The length of the longest array that one parameter set needs, to size batches by."""
@@ -74,7 +74,7 @@ class EstimableModel(Model):
     # For every measure of uncertainty
 
     def trajectories(self, p: Values) -> list[Track]:
-        """What is worth drawing with a band about it, the most telling first."""
+        """What is worth drawing with a band, for each set in `p`, the most telling first."""
         return []
 
     def solved_quantities(self) -> list[tuple[str, str]]:
@@ -85,7 +85,7 @@ class EstimableModel(Model):
         return []
 
     def left_out(self, drawn: Collection[str]) -> tuple[str, ...]:
-        """Warnings of any error that varying only these values cannot show."""
+        """Warnings of any error that varying only the `drawn` parameters cannot show."""
         return ()
 
     # For resampling, where the data are not simply a prediction plus an error
@@ -95,7 +95,7 @@ class EstimableModel(Model):
         return None
 
     def own_resampler(self, kind: str, random: np.random.Generator) -> tuple[str, Resampler] | None:
-        """The kind of resampling used when this `kind` is asked for, and a source of datasets."""
+        """The kind of resampling used when `kind` is asked for, and datasets drawn by `random`."""
         return None
 
     def why_not_resampled(self) -> str | None:
@@ -109,7 +109,7 @@ class EstimableModel(Model):
         return max(1, _NUMBERS_PER_CALL // self.breadth())
 
     def scores(self, p: Values, residuals: Array | None = None) -> list[Output]:
-        """The quantities that say how well each parameter set fits."""
+        """How well each set in `p` fits. Give their `residuals`, if those are known already."""
         likelihood = self.likelihood()
         residuals = self.residuals(p) if residuals is None else residuals
         return [
@@ -132,10 +132,12 @@ class EstimableModel(Model):
     def estimable(self) -> dict[str, Number]:
         """The single numbers that can be estimated. Any of `vectors` can be, too."""
         return {
-            name: one
-            for name, one in self.settings().items()
-            if isinstance(one, Number)
-            and not (one.whole or one.scenario or one.constant or isinstance(one, Weight))
+            name: setting
+            for name, setting in self.settings().items()
+            if isinstance(setting, Number)
+            and not (
+                setting.whole or setting.scenario or setting.constant or isinstance(setting, Weight)
+            )
         }
 
     def reset(self, /, **values: Any) -> Self:
@@ -148,7 +150,7 @@ class EstimableModel(Model):
     def usually_free(self) -> list[str]:
         """A part's parameters are taken as known until they are freed."""
         every: dict[str, Any] = {**self.estimable(), **self.vectors()}
-        return [name for name, one in every.items() if not one.fixed and "." not in name]
+        return [name for name, setting in every.items() if not setting.fixed and "." not in name]
 
     @property
     def estimated(self) -> tuple[str, ...]:
@@ -166,13 +168,13 @@ class EstimableModel(Model):
         )
 
     def fix(self, *names: str) -> Self:
-        """Hold these parameters at their values in later fits."""
+        """Hold the parameters with these `names` at their values in later fits."""
         self._require_estimable(*(name for name in names if name not in self.vectors()))
         self._free = tuple(name for name in self.estimated if name not in names)
         return self
 
     def free(self, *names: str) -> Self:
-        """Estimate these parameters in later fits."""
+        """Estimate the parameters with these `names` in later fits."""
         self._require_estimable(*(name for name in names if name not in self.vectors()))
         self._free = tuple(
             n for n in (*self.estimable(), *self.vectors()) if n in (*names, *self._free)
@@ -211,7 +213,9 @@ class EstimableModel(Model):
     def _magnitudes(self) -> list[float]:
         """Sizes that the data suggest for a parameter, whatever it means."""
         columns = self.data.arrays.values() if self.data else ()
-        sizes = [size for one in columns for size in (np.abs(one).max(), np.median(one)) if size]
+        sizes = [
+            size for column in columns for size in (np.abs(column).max(), np.median(column)) if size
+        ]
         return [*sizes, *(1 / size for size in sizes)]
 
     def _check_equations(self) -> None:
@@ -224,14 +228,14 @@ class EstimableModel(Model):
 
     def _survey(self) -> Survey | None:
         """A search from the defaults, if any number that is estimated is a plain one."""
-        if not any(one.plain for one in self.declared().values()):
+        if not any(setting.plain for setting in self.declared().values()):
             return None
-        own = {name: one for name, one in self.estimable().items() if "." not in name}
-        numbers = {name: one for name, one in own.items() if not one.fixed}
-        if not any(one.plain for one in numbers.values()):
+        own = {name: setting for name, setting in self.estimable().items() if "." not in name}
+        numbers = {name: setting for name, setting in own.items() if not setting.fixed}
+        if not any(setting.plain for setting in numbers.values()):
             return None
         start = self.clone()
-        start.restore({name: one.default for name, one in own.items()})
+        start.restore({name: setting.default for name, setting in own.items()})
         defaults = start.set(**start.guess()).parameters
         start._check_equations()
         return Survey(
@@ -243,7 +247,7 @@ class EstimableModel(Model):
             survey = self._survey()
             return survey.scales(self._magnitudes()) if survey else {}
 
-        plain = any(one.plain for one in self.declared().values())
+        plain = any(setting.plain for setting in self.declared().values())
         return self.cached("scales", self._beyond_the_fit(), find) if plain else {}
 
     def _possible_start(self) -> dict[str, float]:
@@ -263,7 +267,7 @@ class EstimableModel(Model):
         return [f"It starts from {values}, since at its defaults {self.infeasible}."]
 
     def best_fit(self, progress: Progress = unwatched) -> Fit:
-        """What `fit` would find, leaving the parameters where they are."""
+        """What `fit` would find, leaving the parameters alone. `progress` hears the share done."""
         problem = self.problem()
         if not problem.free:
             raise InputError("Every parameter is fixed, so there is nothing to fit. Free one.")
@@ -308,7 +312,7 @@ class EstimableModel(Model):
         return {name: stated[name] for name in self.estimable() if name in stated}
 
     def prior(self, name: str) -> Prior:
-        """The prior that a posterior uses for a parameter, cut to its possible values.
+        """The prior that a posterior uses for the parameter `name`, cut to its possible values.
 
         Where none is stated it is flat over the slider's range: log-uniform for a parameter that
         must be positive, and uniform for any other.
@@ -320,7 +324,7 @@ class EstimableModel(Model):
         return (Prior.log_uniform if axis.log else Prior.uniform)(*axis.span)
 
     def set_prior(self, name: str, prior: Prior | None) -> Self:
-        """State a prior, or with None go back to the default. It is used once `name` is free."""
+        """State a `prior`, or with None go back to the default. It is used once `name` is free."""
         quantity = self._bearer(name)
         subject = f"{quantity.label} ({name})"
         if prior is not None:
@@ -345,7 +349,7 @@ class EstimableModel(Model):
         return self.estimable()[name]
 
     def posterior(self, draws: int = 2000, *, seed: int = 1, method: str = "auto") -> Any:
-        """Draws of the free parameters given their priors and the data.
+        """A `Spread` of so many `draws` of the free parameters, which the same `seed` repeats.
 
         `method` is "sir" (sampling-importance-resampling), "mcmc", or "auto": SIR, and then MCMC
         if that proves too thin.
@@ -355,18 +359,22 @@ class EstimableModel(Model):
     # Questions that a user can put to a fitted model
 
     def standard_errors(self, draws: int = 1000, *, seed: int = 1) -> Any:
-        """Standard errors and 95% intervals by the delta method, with normal draws for bands.
+        """Standard errors and 95% intervals by the delta method, as a `Spread`.
 
+        Its bands come from so many normal `draws`, which the same `seed` repeats.
         Like the other measures of uncertainty, this fits a copy, and the model does not move.
         """
         return STUDIES["standard-errors"](self, draws=draws, seed=seed).run()
 
     def profile(self, name: str) -> Any:
-        """The profile likelihood of a free parameter or a quantity, and its 95% interval."""
+        """The profile likelihood of the free parameter or quantity `name`, and its 95% interval."""
         return STUDIES["profile"](self, of=name).run()
 
     def bootstrap(self, replicates: int = 1000, *, seed: int = 1, kind: str = "residual") -> Any:
-        """Refits to resampled data. `kind` is "residual" or "parametric"."""
+        """A `Spread` of refits to so many `replicates` of the data, which the same `seed` repeats.
+
+        `kind` is "residual" or "parametric".
+        """
         return STUDIES["bootstrap"](self, replicates=replicates, seed=seed, kind=kind).run()
 
     def monte_carlo(
@@ -377,8 +385,9 @@ class EstimableModel(Model):
         seed: int = 1,
         observations: str = "held",
     ) -> Any:
-        """Refits with fixed parameters drawn from `inputs`, or else from their priors.
+        """A `Spread` of so many `replicates` of the fit, which the same `seed` repeats.
 
+        Fixed parameters are drawn from `inputs`, a `Prior` for each name, or from their priors.
         `observations` may be "resampled" as well, to add the scatter of the data.
         """
         study = STUDIES["monte-carlo"](self, inputs, replicates=replicates, seed=seed)
@@ -392,7 +401,10 @@ class EstimableModel(Model):
         *,
         seed: int = 1,
     ) -> Any:
-        """Each input's share of a quantity's variance, with the free parameters refitted."""
+        """Each input's share of the variance of a `quantity`, with the free parameters refitted.
+
+        `inputs` are as in `monte_carlo`. Each has so many `samples`, which the same `seed` repeats.
+        """
         return STUDIES["fast"](self, inputs, of=quantity, samples=samples, seed=seed).run()
 
     def surface(
@@ -405,11 +417,11 @@ class EstimableModel(Model):
         y_range: tuple[float, float] | None = None,
         refit: bool = False,
     ) -> pd.DataFrame:
-        """The objective on a grid, with `y` down and `x` across; NaN where it is infeasible.
+        """The objective with `y` down and `x` across, `points` a side; NaN where it is infeasible.
 
         The objective is the SSE, or the negative log-likelihood when there are several series.
-        The ranges default to the sliders'. With `refit`, the other free parameters are estimated
-        afresh in each cell; otherwise they are held.
+        `x_range` and `y_range` default to the sliders'. With `refit`, the other free parameters are
+        estimated afresh in each cell; otherwise they are held.
         """
         self._require_estimable(x, y)
         if x == y:

@@ -54,6 +54,7 @@ class History:
 
     @property
     def fitted(self) -> list[Index]:
+        """The indices that count in the fit."""
         return [index for index in self.indices if len(index.rows)]
 
 
@@ -75,7 +76,7 @@ class IndexedStock(EstimableModel):
     indices = Columns("index", label="Indices to fit", doc="The indices that count in the fit.")
 
     def biomass(self, p: Values) -> Array:
-        """Start-of-year biomass over `history().years`; NaN once a catch cannot be supplied."""
+        """Start-of-year biomass for each set in `p`; NaN once a catch cannot be supplied."""
         raise NotImplementedError
 
     def derive(self, p: Values) -> list[Output]:
@@ -102,10 +103,11 @@ class IndexedStock(EstimableModel):
         return table
 
     def with_catch_table(self, table: Data) -> Data:
-        """The model's data, with another table of catches and indices."""
+        """The model's data, with another `table` of catches and indices."""
         return table
 
     def history(self) -> History:
+        """The catches and indices, as the settings choose them."""
         return self.cached(
             "history", (self.data, self.index_timing, self._stored_choice("indices")), self._history
         )
@@ -139,7 +141,7 @@ class IndexedStock(EstimableModel):
         return Likelihood(tuple(series), solved=len(history.fitted))
 
     def seen(self, biomass: Array) -> Array:
-        """The biomass that an index sees in each year."""
+        """What an index sees in each year, of this start-of-year `biomass`."""
         if self.index_timing == "start":
             return biomass
         middle = np.full_like(biomass, np.nan)
@@ -147,13 +149,14 @@ class IndexedStock(EstimableModel):
         return middle
 
     def compare_index(self, index: Array, biomass: Array) -> tuple[Array, Array]:
-        """An index's residuals, and its catchability. They are lognormal unless a model differs."""
+        """The residuals of an `index` against the `biomass` that it saw, and its catchability."""
         return index_residuals(index, biomass)
 
     def residuals(self, p: Values) -> Array:
         return self.residuals_of(self.biomass(p))
 
     def residuals_of(self, biomass: Array) -> Array:
+        """Every fitted index's residuals, for each row of `biomass`."""
         seen = self.seen(biomass)
         parts = [
             self.compare_index(index.values[index.rows], seen[:, index.rows])[0]
@@ -164,10 +167,11 @@ class IndexedStock(EstimableModel):
         return residuals
 
     def suffix(self, index: Index) -> tuple[str, str]:
-        """What tells this index's names, and labels, from the others'."""
+        """What tells this `index`'s names, and labels, from the others'."""
         return (f"_{index.key}", f", {index.name}") if len(self.history().indices) > 1 else ("", "")
 
     def index_quantities(self, biomass: Array) -> list[Output]:
+        """Each index's catchability and scatter, for each row of `biomass`."""
         found = []
         for index in self.history().fitted:
             seen = self.seen(biomass)[:, index.rows]
@@ -233,6 +237,7 @@ class IndexedStock(EstimableModel):
         ]
 
     def input_columns(self) -> list[Output]:
+        """The sheet's years, catches and indices."""
         history, units = self.history(), self.data.units
         catch = np.append(history.catch, np.nan)
         return [
@@ -245,13 +250,14 @@ class IndexedStock(EstimableModel):
         ]
 
     def predicted(self, biomass: Array, index: Index) -> Array:
-        """q B for one stock. If it collapses, q comes from the years before."""
+        """q B for an `index` and one `biomass`. If that collapses, q is from the years before."""
         seen = self.seen(biomass)[0]
         rows = index.rows[np.isfinite(seen[index.rows])]
         q = self.compare_index(index.values[rows], seen[rows])[1] if len(rows) else np.nan
         return seen * q
 
     def fit_columns(self, biomass: Array) -> list[Output]:
+        """The sheet's predicted indices and residuals, for one stock's `biomass`."""
         columns = []
         for index in self.history().fitted:
             predicted, (key, words) = self.predicted(biomass, index), self.suffix(index)
@@ -273,5 +279,6 @@ class IndexedStock(EstimableModel):
         return columns
 
     def collapse_year(self) -> int | None:
+        """The first year whose catch could not be supplied, if there is one."""
         gone = np.flatnonzero(np.isnan(self.column("biomass")))
         return int(self.history().years[max(gone[0] - 1, 0)]) if len(gone) else None

@@ -19,6 +19,7 @@ from explorer.core.scales import Scale
 from explorer.core.settable import Settable, is_own
 from explorer.core.study import STUDIES
 from explorer.core.values import Values
+from explorer.core.vectors import Vector
 from explorer.data import Data, InputError, Schema, dataset
 from explorer.data.printing import printable_frame
 from explorer.data.recognising.roles import quote_all
@@ -93,7 +94,7 @@ class Model(Settable, Plottable):
                 # Param looks for what a method depends on, such as "growth.k", as a part is set.
                 self.param[name].objects = [part]
                 param.Parameter.__set__(self.param[name], self, part)
-        self._lent = frozenset(one for one in values.values() if isinstance(one, Settable))
+        self._lent = frozenset(part for part in values.values() if isinstance(part, Settable))
 
     @classmethod
     def _before_declaring(cls) -> None:
@@ -147,8 +148,8 @@ class Model(Settable, Plottable):
         """The tables at the one set in `p`. The first is 'sheet'; a costly one is a function."""
         found = self.variables()
         listing = [
-            Output("quantity", "Quantity", [one.label for one in found], exact=True),
-            Output("value", "Value", np.array([one.values for one in found])),
+            Output("quantity", "Quantity", [output.label for output in found], exact=True),
+            Output("value", "Value", np.array([output.values for output in found])),
         ]
         return {"sheet": self._own_columns(p) or listing}
 
@@ -204,7 +205,7 @@ class Model(Settable, Plottable):
         return None
 
     def peeled(self, years: int) -> Self:
-        """A copy that has not seen the last so many years; an InputError if too few are left."""
+        """A copy that has not seen the last so many `years`; an InputError if too few are left."""
         raise NotImplementedError
 
     def compared(self) -> list[Track]:
@@ -217,19 +218,21 @@ class Model(Settable, Plottable):
         """What a user's `outputs` gives, for each set in the batch."""
         method = type(self).outputs
         results = for_each_set(method, self, p)
-        named = [self._by_name("outputs", one) for one in results]
+        named = [self._by_name("outputs", result) for result in results]
         if not any(named):  # `math` has refused these values, but the quantities still have names
             usual = Values(self._blank(data=self.data))
-            named += [self._by_name("outputs", one) for one in for_each_set(method, self, usual)]
+            named += [
+                self._by_name("outputs", result) for result in for_each_set(method, self, usual)
+            ]
         found = []
-        for name in dict.fromkeys(name for one in named for name in one):
-            values = [as_numbers(method, one.get(name, np.nan)) for one in named[: p.size]]
-            if name in self.declared() or any(one.size != 1 for one in values):
+        for name in dict.fromkeys(name for by_name in named for name in by_name):
+            values = [as_numbers(method, by_name.get(name, np.nan)) for by_name in named[: p.size]]
+            if name in self.declared() or any(array.size != 1 for array in values):
                 raise InputError(
                     f"{type(self).__name__}.outputs must give one number for {name!r}, under a "
                     "name that no parameter has. A column of numbers belongs in `table`."
                 )
-            column = np.array([one.item() for one in values])
+            column = np.array([array.item() for array in values])
             found.append(Output(name, worded(name), column, headline=True))
         return found
 
@@ -238,14 +241,14 @@ class Model(Settable, Plottable):
         (result,) = for_each_set(type(self).table, self, p)
         given = {k: np.asarray(v) for k, v in self._by_name("table", result).items()}
         data = dict(self.data.arrays) if self.data else {}
-        shapes = {one.shape for one in given.values() if one.ndim} or {(1,)}
+        shapes = {array.shape for array in given.values() if array.ndim} or {(1,)}
         if len(shapes) > 1 or len(shape := shapes.pop()) > 1:
-            sizes = ", ".join(f"{name!r} is {one.shape}" for name, one in given.items())
+            sizes = ", ".join(f"{name!r} is {array.shape}" for name, array in given.items())
             raise InputError(
                 f"{type(self).__name__}.table returned the wrong shape: its columns must be "
                 f"equally long lists, but {sizes}."
             )
-        if not given or all(one.shape == shape for one in data.values()):
+        if not given or all(array.shape == shape for array in data.values()):
             given = data | given
         units, columns = self.data.units if self.data else {}, []
         for name, values in given.items():
@@ -295,38 +298,42 @@ class Model(Settable, Plottable):
 
     @classmethod
     def following(cls, other: "Model") -> Self:
-        """A model that takes over another's data, and the assumptions that they share."""
+        """A model that takes over the data of some `other`, and the assumptions that they share."""
         if cls.schema is None or cls.schema is not other.schema:
             return cls()
         theirs, model = other.settings(), cls(other.data)
         kept = {
             name: other.value(name)
-            for name, one in cls.declared().items()
-            if one.means_the_same(theirs.get(name)) and getattr(one, "fixed", True)
+            for name, setting in cls.declared().items()
+            if setting.means_the_same(theirs.get(name))
+            and (not isinstance(setting, Number | Vector) or setting.fixed)
         }
         return model.reset(**kept)
 
     @classmethod
     def given(cls, data: Any, before: "Model") -> Self:
-        """A model of new data. A stock keeps the parts that it had before."""
+        """A model of new `data`. A stock keeps the parts that it had `before`."""
         parts = before.parts() if type(before) is cls else {}
         return cls(data, **{name: part.clone() for name, part in parts.items()})
 
     @classmethod
     def summary(cls) -> str:
+        """What it is, in the first line of its docstring."""
         return (cls.__doc__ or "").strip().splitlines()[0]
 
     @classmethod
     def bare(cls, **values: Any) -> Self:
-        """The model with no data and no guess, to serve as a part."""
+        """The model at these `values`, with no data and no guess, to serve as a part."""
         cls._require_complete()
         return cls._blank()._start_with(values)
 
     def reset(self, /, **values: Any) -> Self:
-        """Go back to the defaults and the guess, apart from the values given."""
+        """Go back to the defaults and the guess, apart from the `values` given."""
         # Worked out on a copy, so that a refused value changes nothing and views see one change.
         fresh = self.clone()
-        fresh.restore({k: one.initial() for k, one in self.declared().items() if not one.constant})
+        fresh.restore(
+            {k: setting.initial() for k, setting in self.declared().items() if not setting.constant}
+        )
         suited = self.data.about.settings if self.data else {}
         suited = {name: value for name, value in suited.items() if name in self.declared()}
         values = suited | fresh.with_presets(values)
@@ -352,11 +359,13 @@ class Model(Settable, Plottable):
         return {}
 
     def unit(self, template: str) -> str:
-        """Fill the roles that a unit names with the data's own units."""
+        """Fill the roles that a `template` names, such as "{catch}", with the data's units."""
         return re.sub(r"\{(\w+)\}", lambda m: self._role_unit(m[1]), template)
 
     def unit_of(self, name: str) -> str:
-        return str(self.owner(name).unit(getattr(self.setting(name), "unit", "")))
+        """The unit of the parameter `name`, for these data."""
+        setting = self.setting(name)
+        return self.owner(name).unit(setting.unit) if isinstance(setting, Number | Vector) else ""
 
     def _role_unit(self, role: str) -> str:
         given = self.data.units.get(role) if self.data else _USUAL_UNITS.get(role)
@@ -366,29 +375,39 @@ class Model(Settable, Plottable):
         """Each numeric parameter, with its guess and ranges for these data."""
         guesses, spans, limits = self.guess(), self.spans(), self.limits()
         axes, scales = {}, self._scales()
-        for name, one in self.settings().items():
-            if not isinstance(one, Number):
+        for name, setting in self.settings().items():
+            if not isinstance(setting, Number):
                 continue
             owner = self.owner(name)
-            value, symbol = getattr(owner, one.name), one.symbol or one.label
-            bounds = limits.get(name) or one.limits
-            if owner is self and one.plain:
-                scale = scales.get(name) or Scale.about(float(one.default))
-                guess, span = scale.centre, spans.get(name) or scale.span(one)
-                bounds = bounds or scale.limits(one)
+            value, symbol = getattr(owner, setting.name), setting.symbol or setting.label
+            bounds = limits.get(name) or setting.limits
+            if owner is self and setting.plain:
+                scale = scales.get(name) or Scale.about(float(setting.default))
+                guess, span = scale.centre, spans.get(name) or scale.span(setting)
+                bounds = bounds or scale.limits(setting)
             elif owner is self:
-                guess = guesses.get(name, float(one.default))
-                span = spans.get(name) or one.softbounds or one.widened((guess, guess), 4)
+                guess = guesses.get(name, float(setting.default))
+                span = spans.get(name) or setting.softbounds or setting.widened((guess, guess), 4)
             else:  # a part comes with its values, so its sliders surround them
-                guess, span = value, spans.get(name) or one.widened((value, value), 2)
+                guess, span = value, spans.get(name) or setting.widened((value, value), 2)
                 symbol += f" ({self.setting(name.partition('.')[0]).label.lower()})"
-            bounds, unit = bounds or one.widened(span, 100), owner.unit(one.unit)
-            log = one.positive or (one.log and min(span[0], bounds[0], guess) > 0)
+            bounds, unit = bounds or setting.widened(span, 100), owner.unit(setting.unit)
+            log = setting.positive or (setting.log and min(span[0], bounds[0], guess) > 0)
             if log and value == 0:  # a plain number may be zero, which a log scale cannot show
                 value = span[0]
-            by_ratio = one.plain and one.possible[0] >= 0
+            by_ratio = setting.plain and setting.possible[0] >= 0
             axes[name] = Axis(
-                name, one.label, symbol, unit, value, guess, span, bounds, log, one.advice, by_ratio
+                name,
+                setting.label,
+                symbol,
+                unit,
+                value,
+                guess,
+                span,
+                bounds,
+                log,
+                setting.advice,
+                by_ratio,
             )
         return axes
 
@@ -398,7 +417,7 @@ class Model(Settable, Plottable):
         def derive() -> list[Output]:
             with np.errstate(all="ignore"):
                 found = self.derive(Values(self))
-            return [replace(one, values=float(np.ravel(one.values)[0])) for one in found]
+            return [replace(output, values=float(np.ravel(output.values)[0])) for output in found]
 
         return self.cached("variables", self.signature(), derive)
 
@@ -407,8 +426,8 @@ class Model(Settable, Plottable):
         values, vectors = self.parameters, self.vectors()
         return (
             *(
-                Output(name, one.label, values[name], self.unit_of(name))
-                for name, one in self.settings().items()
+                Output(name, setting.label, values[name], self.unit_of(name))
+                for name, setting in self.settings().items()
                 if name not in vectors
             ),
             *(variable for variable in self.variables() if variable.name not in values),
@@ -430,7 +449,7 @@ class Model(Settable, Plottable):
         return self.cached("columns", (weakref.ref(self), self.signature()), tabulate)
 
     def column(self, name: str) -> Array:
-        """One column of the sheet, at the current parameters."""
+        """The column of the sheet called `name`, at the current parameters."""
         return next(column.values for column in self.columns()["sheet"] if column.name == name)
 
     @property
@@ -452,6 +471,7 @@ class Model(Settable, Plottable):
 
     @property
     def heading(self) -> str:
+        """Its title, and that of its data."""
         return f"{self.title}: {self.data.about.title}" if self.data else self.title
 
     # Questions that a user can put to any model
@@ -468,7 +488,7 @@ class Model(Settable, Plottable):
         return follow(partial(figure_of, self, name, {}), self.on_change)
 
     def goal_seek(self, quantity: str, value: float, by: str) -> Any:
-        """Move the parameter `by` to the nearest place where a quantity has this value.
+        """Move the parameter `by` to the nearest place where a `quantity` has this `value`.
 
         If there is none, nothing moves, and the error says what can be reached.
         """
@@ -479,19 +499,19 @@ class Model(Settable, Plottable):
         return found
 
     def retrospective(self, peels: int = 5) -> Any:
-        """Assess again without the last year, the last two, and so on, and give Mohn's rho."""
+        """Assess again without the last year, the last two, and so on to `peels`: Mohn's rho."""
         return STUDIES["retrospective"](self, peels=peels).run()
 
     def project(self, /, **settings: Any) -> Any:
-        """Carry a stock forward under a catch, an F or a rule. See docs/advice.md for settings."""
+        """Carry a stock forward under a catch, an F or a rule. docs/advice.md has the `settings`."""
         return STUDIES["projection"](self, **settings).run()
 
     def vary(self, quantity: str, /, **values: Any) -> pd.DataFrame:
-        """A quantity at the given values of one parameter (rows) or two (rows, then columns)."""
+        """A `quantity` at the `values` listed for one parameter (rows) or two (then columns)."""
         return STUDIES["vary"](self, quantity, values)
 
     def sensitivity(self, quantity: str, percent: float = 10) -> pd.DataFrame:
-        """A quantity with each parameter moved down and up in turn, the largest effect first."""
+        """A `quantity` with each parameter moved down and up by `percent`, largest effect first."""
         return STUDIES["sensitivity"](self, quantity, percent)
 
 

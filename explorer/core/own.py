@@ -37,7 +37,19 @@ _EQUATIONS: dict[type[Model], dict[str, tuple[str, ...]]] = {
 _ANY_MODEL = {"outputs": ("p",), "table": ("p",), "residuals": ("p",)}
 # Besides a model's own members, names that the page asks of it, and those of its quantities.
 _TAKEN: dict[type[Model], tuple[str, ...]] = {
-    Model: ("hidden", "turn", "picked", "scoring", "knows_truth", "present", "sse", "nll", "self"),
+    Model: (
+        *Model.__annotations__,
+        "key",
+        "hidden",
+        "turn",
+        "picked",
+        "scoring",
+        "knows_truth",
+        "present",
+        "sse",
+        "nll",
+        "self",
+    ),
     Curve: ("x", "y"),
     BiomassModel: ("q", "sigma", "depletion", "b_over_b_msy", "f_over_f_msy"),
 }
@@ -53,7 +65,9 @@ class FittedModel(EstimableModel):
         """How many residuals there are, which the parameters of a fit must not change."""
 
         def count() -> int:
-            defaults = {name: np.array([one.default]) for name, one in self.estimable().items()}
+            defaults = {
+                name: np.array([setting.default]) for name, setting in self.estimable().items()
+            }
             for p in (Values(self, defaults), Values(self)):
                 if (found := self._residuals_by_set(p)[0]).ndim and len(found) > 1:
                     return len(found)
@@ -68,7 +82,7 @@ class FittedModel(EstimableModel):
 
     def _residuals_by_set(self, p: Values) -> list[Array]:
         method = inspect.unwrap(type(self).residuals)
-        return [as_numbers(method, one).squeeze() for one in for_each_set(method, self, p)]
+        return [as_numbers(method, result).squeeze() for result in for_each_set(method, self, p)]
 
     def _stacked_residuals(self, p: Values) -> Array:
         rows = np.full((p.size, self._count()), np.nan)
@@ -89,13 +103,17 @@ class FittedModel(EstimableModel):
         columns, residuals = self._own_columns(p), self.residuals(p)[0]
         residual = Output("residual", "Residual", residuals, doc="Observed − predicted")
         if columns and len(columns[0].values) == len(residuals):
-            return {"sheet": [*(one for one in columns if one.name != "residual"), residual]}
+            return {
+                "sheet": [*(output for output in columns if output.name != "residual"), residual]
+            }
         numbered = [Output("point", "Point", np.arange(len(residuals)) + 1, exact=True), residual]
         return {"sheet": columns, "residuals": numbered} if columns else {"sheet": numbered}
 
     def trajectories(self, p: Values) -> list[Track]:
         x, *others = self._own_columns(Values(self)) or [None]
-        lines = [one for one in others if one and one.source is None and not one.exact]
+        lines = [
+            output for output in others if output and output.source is None and not output.exact
+        ]
         if x is None or x.exact or not lines:
             return []
         tables, order = for_each_set(type(self).table, self, p), np.argsort(x.values)
@@ -131,15 +149,24 @@ def _prepare(cls: Any) -> None:
     if "residuals" in vars(cls) and not issubclass(cls, EstimableModel) and _is_general(cls):
         cls.__bases__ = (*(base for base in cls.__bases__ if base is not Model), FittedModel)
     ours = [base for base in cls.__mro__ if issubclass(base, Model) and not is_own(base)]
-    inherited = {name for base in cls.__mro__[1:] for name, one in vars(base).items() if _sets(one)}
+    inherited = {
+        name
+        for base in cls.__mro__[1:]
+        for name, member in vars(base).items()
+        if _is_parameter(member)
+    }
     taken = {*dir(FittedModel), *dir(ours[0]), *_TAKEN[Model], *_TAKEN[_kind(cls)]}
     for name, member in vars(cls).items():
-        if _sets(member) and name in taken and (name not in inherited or name in ("name", "data")):
+        if (
+            _is_parameter(member)
+            and name in taken
+            and (name not in inherited or name in ("name", "data"))
+        ):
             raise InputError(
                 f"{cls.__name__} cannot have a parameter called {name!r}: every such model already "
                 f"uses that name. Choose another, such as '{name}_value'."
             )
-        if name in inherited and name != "name" and not _sets(member):
+        if name in inherited and name != "name" and not _is_parameter(member):
             raise InputError(
                 f"{cls.__name__}.{name} hides the parameter of that name. To change its default, "
                 f"write {name} = param.Number(...). For data, set `example`."
@@ -150,7 +177,7 @@ def _prepare(cls: Any) -> None:
             _check_arguments(cls, name, arguments)
 
 
-def _sets(member: object) -> bool:
+def _is_parameter(member: object) -> bool:
     return isinstance(member, param.Parameter)
 
 
@@ -170,11 +197,11 @@ def _check_arguments(cls: type, name: str, arguments: tuple[str, ...]) -> None:
 
 def _complete(cls: Any) -> None:
     """Once Param has read the class: give it all that its author has left out."""
-    for name, one in dict(cls.param.objects(False)).items():
-        if not isinstance(one, Checked) and name != "name" and not name.startswith("_"):
+    for name, setting in dict(cls.param.objects(False)).items():
+        if not isinstance(setting, Checked) and name != "name" and not name.startswith("_"):
             earlier = (vars(base).get(name) for base in cls.__mro__)
             replaced = next((old for old in earlier if isinstance(old, Checked)), None)
-            cls.param.add_parameter(name, from_plain(one, replaced))
+            cls.param.add_parameter(name, from_plain(setting, replaced))
     for name in _EQUATIONS.get(_kind(cls), {}):
         owner = next(base for base in cls.__mro__ if name in vars(base))
         if owner is cls or not issubclass(owner, Model):  # or a plain class that it mixes in
@@ -197,7 +224,9 @@ def _with_outputs(derive: Any) -> Any:
     derive = getattr(derive, "without_outputs", derive)
 
     def with_outputs(model: Model, p: Values) -> list[Output]:
-        return list({one.name: one for one in (*derive(model, p), *model._own_outputs(p))}.values())
+        return list(
+            {output.name: output for output in (*derive(model, p), *model._own_outputs(p))}.values()
+        )
 
     with_outputs.without_outputs = derive  # type: ignore[attr-defined]
     return with_outputs
@@ -239,7 +268,7 @@ def _give_data(cls: Any) -> None:
         names = names if None not in names else ()
     if names and (cls.schema is None or isinstance(cls.schema, NamedColumns)):
         names = (names,) if isinstance(names, str) else tuple(names)
-        usable = {one for one in names if isinstance(one, str) and one.strip()}
+        usable = {name for name in names if isinstance(name, str) and name.strip()}
         if len(usable - {"residual", "predicted"}) < len(names):
             raise InputError(
                 f"{cls.__name__} must name different columns of its data, each in quotes and none "
@@ -264,7 +293,7 @@ def _lacks(cls: Any) -> str:
     if _is_general(cls) and not stated and not issubclass(cls, FittedModel):
         return "a method: def outputs(self, p), def table(self, p) or def residuals(self, p)"
     every = cls.param.objects(False).values()
-    if not any(isinstance(one, param.Number) and not one.constant for one in every):
+    if not any(isinstance(setting, param.Number) and not setting.constant for setting in every):
         return "a parameter, such as: K = param.Number(1000)"
     return ""
 
@@ -287,15 +316,17 @@ def load_models(path: str | PathLike[str]) -> list[type[Model]]:
     try:
         spec.loader.exec_module(module)
     except (Exception, SystemExit) as error:
-        lines = [one.lineno for one in extract_tb(error.__traceback__) if one.filename == str(file)]
+        lines = [
+            frame.lineno for frame in extract_tb(error.__traceback__) if frame.filename == str(file)
+        ]
         line = lines[-1] if lines else getattr(error, "lineno", None)
         kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
         raise InputError(f"In '{path}'{f', line {line}' if line else ''}: {kind}{error}") from error
-    classes = [one for one in vars(module).values() if isinstance(one, type)]
-    for one in classes:
-        if issubclass(one, Model) and one._lacks and not one.__subclasses__():
-            raise InputError(f"In '{path}': {one.__name__} needs {one._lacks}.")
-    if not (added := [one for one in OWN.values() if one not in before or one in classes]):
+    classes = [found for found in vars(module).values() if isinstance(found, type)]
+    for found in classes:
+        if issubclass(found, Model) and found._lacks and not found.__subclasses__():
+            raise InputError(f"In '{path}': {found.__name__} needs {found._lacks}.")
+    if not (added := [found for found in OWN.values() if found not in before or found in classes]):
         raise InputError(
             f"'{path}' declares no model. Subclass fx.Curve, fx.BiomassModel or fx.Model in it."
         )

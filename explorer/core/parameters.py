@@ -20,10 +20,10 @@ FLAGS = ("group", "minor", "observation", "scenario")  # slots of every kind of 
 def _followed(attribute: Any) -> Any:
     """An attribute of Param's that a model keeps up to date once somebody has read it."""
 
-    def read(one: Any) -> Any:
-        if isinstance(model := one.owner, param.Parameterized):
-            model._follow(one)
-        return attribute.__get__(one)
+    def read(declared: Any) -> Any:
+        if isinstance(model := declared.owner, param.Parameterized):
+            model._follow(declared)
+        return attribute.__get__(declared)
 
     return property(read, attribute.__set__, attribute.__delete__)
 
@@ -81,6 +81,7 @@ class Setting(Checked):
             setattr(self, flag, value)
 
     def initial(self) -> Any:
+        """The value that a reset gives it, before any guess."""
         return self.default
 
     def value(self, model: Any) -> Any:
@@ -353,6 +354,7 @@ class Preset(Mode):
         self.values = values
 
     def sets(self, model: Any, option: str) -> Mapping[str, Any]:
+        """The values that this `option` gives to the `model`'s other parameters."""
         return self.values(model, option) if callable(self.values) else self.values[option]
 
 
@@ -539,14 +541,18 @@ class PlainNumber(Number):
     __slots__ = ("_inclusive", "_log")
     plain = True
 
-    def __init__(self, one: param.Number, **said: Any) -> None:
-        whole = isinstance(one, param.Integer)
+    def __init__(self, declared: param.Number, **said: Any) -> None:
+        whole = isinstance(declared, param.Integer)
         super().__init__(
-            one.default, whole=whole, bounds=one.bounds or (None, None), span=one.softbounds, **said
+            declared.default,
+            whole=whole,
+            bounds=declared.bounds or (None, None),
+            span=declared.softbounds,
+            **said,
         )
-        self._inclusive = tuple(one.inclusive_bounds)
-        (low, high), soft = self.possible, (one.softbounds or (None,))[0]
-        wide = low >= 0 and 0 < 100 * one.default < high
+        self._inclusive = tuple(declared.inclusive_bounds)
+        (low, high), soft = self.possible, (declared.softbounds or (None,))[0]
+        wide = low >= 0 and 0 < 100 * declared.default < high
         self._log = wide and not whole and (soft is None or soft > 0)
 
     @property
@@ -570,9 +576,9 @@ class PlainChoice(Choice):
     __slots__ = ()
     plain = True
 
-    def __init__(self, one: param.Selector, **said: Any) -> None:
-        objects = dict(one.get_range())
-        Setting.__init__(self, one.default, objects=objects, check_on_set=True, **said)
+    def __init__(self, declared: param.Selector, **said: Any) -> None:
+        objects = dict(declared.get_range())
+        Setting.__init__(self, declared.default, objects=objects, check_on_set=True, **said)
         self.options = {name: name for name in objects}
 
     def chosen(self, model: Any) -> tuple[str, ...]:
@@ -602,33 +608,33 @@ def worded(name: str) -> str:
     return name if len(name) < 3 else name[0].upper() + name[1:].replace("_", " ")
 
 
-def from_plain(one: param.Parameter, replaced: Checked | None) -> Setting:
-    """Our counterpart of `one` of Param's types. It keeps the unit of any that it `replaced`."""
-    subject = f"{one.owner.__name__}.{one.name}"
-    labelled = one.label != param.parameterized.label_formatter(one.name)
+def from_plain(declared: param.Parameter, replaced: Checked | None) -> Setting:
+    """Our counterpart of what a user has `declared`. It keeps the unit of any it `replaced`."""
+    subject = f"{declared.owner.__name__}.{declared.name}"
+    labelled = declared.label != param.parameterized.label_formatter(declared.name)
     said: dict[str, Any] = {
-        "label": one.label if labelled else worded(one.name),
-        "doc": one.doc or "",
-        "constant": one.constant or one.readonly,
+        "label": declared.label if labelled else worded(declared.name),
+        "doc": declared.doc or "",
+        "constant": declared.constant or declared.readonly,
     }
-    if isinstance(one, param.Boolean):
-        return PlainSwitch(bool(one.default), **said)
-    if isinstance(one, param.Selector) and not isinstance(one, param.ListSelector):
-        if one.default not in one.get_range().values():
+    if isinstance(declared, param.Boolean):
+        return PlainSwitch(bool(declared.default), **said)
+    if isinstance(declared, param.Selector) and not isinstance(declared, param.ListSelector):
+        if declared.default not in declared.get_range().values():
             raise InputError(f"{subject} needs its options, as objects=['low', 'high'].")
-        return PlainChoice(one, **said)
-    if not isinstance(one, param.Number):
+        return PlainChoice(declared, **said)
+    if not isinstance(declared, param.Number):
         raise InputError(
-            f"{subject} is a param.{type(one).__name__}, which a model cannot use. Make it a "
+            f"{subject} is a param.{type(declared).__name__}, which a model cannot use. Make it a "
             "param.Number, Integer, Selector or Boolean, or else a plain attribute."
         )
-    if not isinstance(one.default, numbers.Real) or not math.isfinite(one.default):
-        raise InputError(f"{subject} needs a number as its default, not {one.default!r}.")
-    said |= {"symbol": one.name if labelled else "", "unit": "", "fixed": said["constant"]}
+    if not isinstance(declared.default, numbers.Real) or not math.isfinite(declared.default):
+        raise InputError(f"{subject} needs a number as its default, not {declared.default!r}.")
+    said |= {"symbol": declared.name if labelled else "", "unit": "", "fixed": said["constant"]}
     if isinstance(replaced, Number):
         said |= {"symbol": replaced.symbol, "unit": replaced.unit, "advice": replaced.advice}
         said["fixed"] |= replaced.fixed
-    made = (PlainWhole if isinstance(one, param.Integer) else PlainNumber)(one, **said)
+    made = (PlainWhole if isinstance(declared, param.Integer) else PlainNumber)(declared, **said)
     if made.possible[0] >= made.possible[1]:
         raise InputError(f"{subject} has no room between its bounds. Use constant=True instead.")
     return made

@@ -4,6 +4,8 @@ from enum import StrEnum
 
 
 class Question(StrEnum):
+    """A heading in the menus."""
+
     LIFE = "How do fish grow, mature and die?"
     SELECTION = "Which fish does the gear catch?"
     RECRUITS = "How many recruits will there be?"

@@ -31,13 +31,13 @@ def ranking(models: Sequence[EstimableModel]) -> list[Output]:
 
 
 def compare(*models: EstimableModel) -> pd.DataFrame:
-    """Fit copies of some models to the same observations, and rank them by AICc."""
+    """Fit copies of some `models` to the same observations, and rank them by AICc."""
     if not models or not all(isinstance(model, EstimableModel) for model in models):
         raise InputError("Give compare the models to rank, as in compare(first, second).")
     first, fitted = models[0], [model.clone() for model in models]
     for model in fitted:
         model.fit()
-        frames = [one.data.frame if one.data else pd.DataFrame() for one in (first, model)]
+        frames = [each.data.frame if each.data else pd.DataFrame() for each in (first, model)]
         same = frames[0].equals(frames[1]) and first.errors() == model.errors()
         if not same:
             raise InputError(

@@ -88,10 +88,12 @@ class Fit(Plottable):
 
     @property
     def verdict(self) -> str:
+        """The checks in one sentence."""
         return verdict(self.checks)[1]
 
     @property
     def steps(self) -> dict[str, Any]:
+        """Each estimated parameter's values along the optimiser's path."""
         steps = self._optimum.space.natural(self._optimum.path)
         return {name: values for name, values in steps.items() if name in self.parameters}
 

@@ -89,9 +89,10 @@ class Survey:
         self._numbers, self._residuals = numbers, residuals
         self._defaults = np.array([defaults[name] for name in numbers], dtype=float)
         self._sizes = np.where(self._defaults == 0, 1.0, np.abs(self._defaults))
-        self._log = np.array([one.log for one in numbers.values()]) & (self._defaults > 0)
+        self._log = np.array([setting.log for setting in numbers.values()]) & (self._defaults > 0)
         bounds = [
-            _inside(one, size) for one, size in zip(numbers.values(), self._sizes, strict=True)
+            _inside(setting, size)
+            for setting, size in zip(numbers.values(), self._sizes, strict=True)
         ]
         self._bounds = np.array(bounds, dtype=float).T
         ends = np.clip(self._scaled(self._bounds), -_FURTHEST, _FURTHEST).T

@@ -13,7 +13,7 @@ import pandas as pd
 import param
 
 from explorer.core.binding import HIDDEN, Binding
-from explorer.core.parameters import Categorical, Checked, Choice, Part, Preset, Setting
+from explorer.core.parameters import Categorical, Checked, Choice, Number, Part, Preset, Setting
 from explorer.core.vectors import Vector, gathered
 from explorer.data import Data, InputError
 from explorer.data.printing import printed
@@ -38,7 +38,9 @@ class _Declared(param.parameterized.ParameterizedMetaclass):
         cls.__doc__ = members.get("__doc__")  # under IPython, Param adds a table in colours
         cls._after_declaring()
         every = cls.param.objects(False).items()
-        if lines := [f"{key}: {one.help()}" for key, one in every if isinstance(one, Setting)]:
+        if lines := [
+            f"{key}: {setting.help()}" for key, setting in every if isinstance(setting, Setting)
+        ]:
             listing = "\n".join(fill(line, 92, subsequent_indent="    ") for line in lines)
             cls.__doc__ = f"{cleandoc(cls.__doc__ or '')}\n\nParameters:\n{indent(listing, '    ')}"
 
@@ -91,16 +93,19 @@ class Settable(param.Parameterized, metaclass=_Declared):
                 key=lambda pair: (
                     pair[1].rank,
                     pair[1].observation,
-                    getattr(pair[1], "fixed", False),
+                    isinstance(pair[1], Number | Vector) and pair[1].fixed,
                 )
             )
             cls._declared = dict(found)
         return cls._declared
 
     def parts(self) -> dict[str, Any]:
+        """The models that are plugged into this one, by name."""
         cls = type(self)
         if "_parts" not in vars(cls):
-            cls._parts = [name for name, one in cls.declared().items() if isinstance(one, Part)]
+            cls._parts = [
+                name for name, setting in cls.declared().items() if isinstance(setting, Part)
+            ]
         chosen = self._selections
         return {name: chosen[name] for name in cls._parts if chosen[name] is not None}
 
@@ -116,14 +121,15 @@ class Settable(param.Parameterized, metaclass=_Declared):
 
     def _declared_with(self, parts: Mapping[str, Any]) -> dict[str, Setting]:
         found = {}
-        for name, one in self.declared().items():
-            found[name] = one
+        for name, setting in self.declared().items():
+            found[name] = setting
             if name in parts:
                 inner = parts[name].declared().items()
                 found |= {f"{name}.{k}": v for k, v in inner if not v.observation}
         return found
 
     def setting(self, name: str) -> Setting:
+        """The declaration of the parameter `name`, or an InputError that lists those there are."""
         settings = self.settings()
         if name not in settings:
             raise InputError(
@@ -132,11 +138,11 @@ class Settable(param.Parameterized, metaclass=_Declared):
         return settings[name]
 
     def owner(self, name: str) -> Any:
-        """The model that holds a parameter: this one, or a part."""
+        """The model that holds the parameter `name`: this one, or a part."""
         return getattr(self, name.partition(".")[0]) if "." in name else self
 
     def value(self, name: str) -> Any:
-        """One of its own parameters, as `parameters` gives it."""
+        """Its own parameter `name`, as `parameters` gives it."""
         return self.declared()[name].value(self)
 
     @property
@@ -144,7 +150,9 @@ class Settable(param.Parameterized, metaclass=_Declared):
         """Every parameter's current value. A part is given by its name in the catalogue."""
 
         def values() -> dict[str, Any]:
-            return {name: one.value(self.owner(name)) for name, one in self.settings().items()}
+            return {
+                name: setting.value(self.owner(name)) for name, setting in self.settings().items()
+            }
 
         return dict(self.cached("parameters", self.signature(), values))
 
@@ -154,18 +162,18 @@ class Settable(param.Parameterized, metaclass=_Declared):
         return {k: v for k, v in self.parameters.items() if isinstance(settings[k], Categorical)}
 
     def held(self, *varied: str) -> dict[str, Any]:
-        """The values that a fit or a surface over the named parameters depends on."""
+        """The values that a fit or a surface over the `varied` parameters depends on."""
         settings = self.settings()
         return {
             k: v for k, v in self.parameters.items() if k not in varied and not settings[k].scenario
         }
 
     def likeness(self, name: str, form: Any) -> Any:
-        """A curve of the given form, to take the place of the named part."""
+        """A curve of this `form`, to take the place of the part called `name`."""
         return form.bare()
 
     def set(self, /, **values: Any) -> Self:
-        """Change several parameters at once. If any value is refused, none is changed."""
+        """Change several parameters to these `values`. If any is refused, none is changed."""
         values = self.with_presets(gathered(values))
         vectors = {k: values.pop(k) for k in self.vectors() if k in values}
         own = {k: self._clean(k, v) for k, v in values.items() if "." not in k}
@@ -203,24 +211,26 @@ class Settable(param.Parameterized, metaclass=_Declared):
         """As `set`, for a model that is being made, whose constants may still be given."""
         constants = {k: v for k, v in self.declared().items() if v.constant and k in values}
         if constants:
-            self.restore({name: one.clean(self, values[name]) for name, one in constants.items()})
+            self.restore(
+                {name: setting.clean(self, values[name]) for name, setting in constants.items()}
+            )
         return self.set(**values)
 
     def with_presets(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        """These values, and those that any preset among them sets and they do not."""
+        """These `values`, and those that any preset among them sets and they do not."""
         found: dict[str, Any] = {}
         for name, value in values.items():
-            if isinstance(one := self.declared().get(name), Preset):
-                found |= one.sets(self, one.clean(self, value))
+            if isinstance(setting := self.declared().get(name), Preset):
+                found |= setting.sets(self, setting.clean(self, value))
         kept = {k: v for k, v in found.items() if k.partition(".")[0] not in values}
         return kept | dict(values)
 
     def moved(self, preset: str) -> list[str]:
-        """The parameters that are no longer where the named preset put them."""
-        one, now = self.setting(preset), self.parameters
-        if not isinstance(one, Preset):
+        """The parameters that are no longer where the `preset` of this name put them."""
+        setting, now = self.setting(preset), self.parameters
+        if not isinstance(setting, Preset):
             raise InputError(f"{preset!r} is not a preset.")
-        option, names = one.value(self), list(one.sets(self, one.value(self)))
+        option, names = setting.value(self), list(setting.sets(self, setting.value(self)))
         then = self.cached(
             f"preset {preset}",
             (option, getattr(self, "data", None), names),
@@ -230,21 +240,24 @@ class Settable(param.Parameterized, metaclass=_Declared):
 
     @classmethod
     def vectors(cls) -> dict[str, Vector]:
-        return {name: one for name, one in cls.declared().items() if isinstance(one, Vector)}
+        """Its parameters that have a value for each year, age or fleet."""
+        return {
+            name: setting for name, setting in cls.declared().items() if isinstance(setting, Vector)
+        }
 
     def labelled(self, name: str) -> "pd.Series[float]":
-        """A vector parameter's values, by year, age or whatever labels them."""
-        one = self.setting(name)
-        if not isinstance(one, Vector):
+        """The values of the vector `name`, by year, age or whatever labels them."""
+        setting = self.setting(name)
+        if not isinstance(setting, Vector):
             raise InputError(f"{name!r} is a single value, not a vector.")
-        labels = pd.Index(list(one.labels(self)), name=one.per)
-        return pd.Series(one.value(self), labels, dtype=float, name=name)
+        labels = pd.Index(list(setting.labels(self)), name=setting.per)
+        return pd.Series(setting.value(self), labels, dtype=float, name=name)
 
     def state(self) -> dict[str, Any]:
         """Everything that `restore` needs. Only parts are mutable, and their values are listed."""
         state = self._values()
         for name, part in self.parts().items():
-            state |= {f"{name}.{inner}": one for inner, one in part._values().items()}
+            state |= {f"{name}.{inner}": value for inner, value in part._values().items()}
         return state
 
     def _values(self) -> dict[str, Any]:
@@ -263,7 +276,7 @@ class Settable(param.Parameterized, metaclass=_Declared):
         return cls._names
 
     def restore(self, state: Mapping[str, Any]) -> None:
-        """Store values that have been checked already."""
+        """Store a `state`, or part of one, whose values have been checked already."""
         changes: dict[Settable, dict[str, Any]] = {self: {}}
         for path, value in state.items():
             prefix, _, name = path.rpartition(".")
@@ -307,30 +320,30 @@ class Settable(param.Parameterized, metaclass=_Declared):
         with self._unfollowed():  # Param reads a number's step as it validates the value
             for name, value in values.items():
                 if name not in chosen:
-                    one = self.param[name]
-                    with param.edit_constant(self) if one.constant else nullcontext():
-                        param.Parameter.__set__(one, self, value)
+                    setting = self.param[name]
+                    with param.edit_constant(self) if setting.constant else nullcontext():
+                        param.Parameter.__set__(setting, self, value)
 
     # What its parameters ask of it
 
-    def _assign(self, one: Checked, value: Any) -> None:
+    def _assign(self, setting: Checked, value: Any) -> None:
         """Set one attribute, as `set` would."""
         if "_memo" not in vars(self):  # Param is filling in a copy
-            param.Parameter.__set__(one, self, value)
-        elif isinstance(one, Setting) and one.name in self.settings():
-            self.set(**{one.name: value})
+            param.Parameter.__set__(setting, self, value)
+        elif isinstance(setting, Setting) and setting.name in self.settings():
+            self.set(**{setting.name: value})
         else:
-            self._store({self: {one.name: one.clean(self, value)}})
+            self._store({self: {setting.name: setting.clean(self, value)}})
 
     def _stored_choice(self, name: str) -> Any:
         """What was last chosen for a dynamic choice, on offer or not; None if nothing was."""
         return self._selections[name]
 
-    def _follow(self, one: Setting) -> None:
+    def _follow(self, setting: Setting) -> None:
         """Keep one of its own Parameter objects up to date from now on."""
         if self._following:
             self._binding = self._binding or Binding(self)
-            self._binding.follow(one)
+            self._binding.follow(setting)
 
     def _whole(self) -> tuple["Settable", str] | None:
         """The model that this is a part of, and the prefix of its parameters there.
@@ -365,11 +378,11 @@ class Settable(param.Parameterized, metaclass=_Declared):
         chosen = self._selections.values()
         return (
             *[getattr(self, name) for name in self._stored()[0]],
-            *[(type(one), one.signature()) if isinstance(one, Settable) else one for one in chosen],
+            *[(type(v), v.signature()) if isinstance(v, Settable) else v for v in chosen],
         )
 
     def on_change(self, callback: Callable[[], None]) -> Callable[[], None]:
-        """Call back after every change, until the function returned is called."""
+        """Call `callback` after every change, until the function returned is called."""
         watched: list[tuple[Any, Any]] = []
 
         def stop() -> None:
@@ -416,22 +429,23 @@ class Settable(param.Parameterized, metaclass=_Declared):
         self.restore(state["values"])
 
     def cached(self, name: str, depends_on: tuple[Any, ...], compute: Callable[[], T]) -> T:
-        """Keep a result for as long as what it depends on stays the same."""
+        """What `compute` gives, kept under `name` for as long as `depends_on` stays the same."""
         kept = self._memo.get(name)
         if kept is None or kept[0] != depends_on:
             kept = self._memo[name] = (depends_on, compute())
         return kept[1]
 
     def last_cached(self, name: str) -> tuple[Any, Any] | None:
-        """What a remembered result depended on, and the result, however old it is."""
+        """What the result under `name` depended on, and the result, however old it is."""
         return self._memo.get(name)
 
     def is_cached(self, name: str, depends_on: tuple[Any, ...]) -> bool:
+        """Whether `cached` has a result ready for this `name` and `depends_on`."""
         kept = self.last_cached(name)
         return kept is not None and kept[0] == depends_on
 
     def adopt_cache(self, twin: Self) -> None:
-        """Take over the results that a copy has remembered."""
+        """Take over the results that a `twin` of this model has cached."""
         self._memo.update(twin._memo)
 
     @printed

@@ -23,6 +23,6 @@ class SelfSolving(Model):
 def stacked(rows: Iterable[list[Output]]) -> list[Output]:
     """Quantities that were found for one parameter set at a time, as those of a batch."""
     return [
-        replace(alike[0], values=np.array([one.values for one in alike]))
+        replace(alike[0], values=np.array([output.values for output in alike]))
         for alike in zip(*rows, strict=True)
     ]

@@ -23,16 +23,16 @@ class Study(Settable):
 
     @classmethod
     def suits(cls, model: Any) -> bool:
-        """Whether this kind of model can support it at all."""
+        """Whether this kind of `model` can support it at all."""
         raise NotImplementedError
 
     def unit(self, template: str) -> str:
-        """A setting's unit, with the roles that it names filled in."""
+        """A setting's unit, with the roles that its `template` names filled in."""
         return str(self.model.unit(template))
 
     def check(self) -> None:
         """Refuse, before any work, a request that is impossible or beyond the stated limits."""
 
     def run(self, progress: Progress = unwatched) -> Any:
-        """Do the work on a copy of the model, reporting progress often enough to be cancelled."""
+        """Do the work on a copy of the model, calling `progress` often enough to be cancelled."""
         raise NotImplementedError

@@ -36,9 +36,9 @@ class Values:
         if name in self._varied:
             return self._varied[name][:, None]
         value = getattr(self._model, name)
-        if isinstance(value, tuple) and isinstance(one := self._model.declared()[name], Vector):
-            rows = np.tile(np.array(one.value(self._model), float), (self.size, 1))
-            for column, element in enumerate(one.elements(self._model) if self._varied else ()):
+        if isinstance(value, tuple) and isinstance(setting := self._model.declared()[name], Vector):
+            rows = np.tile(np.array(setting.value(self._model), float), (self.size, 1))
+            for column, element in enumerate(setting.elements(self._model) if self._varied else ()):
                 if element in self._varied:
                     rows[:, column] = self._varied[element]
             return rows

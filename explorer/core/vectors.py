@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from explorer.core.parameters import FLAGS, Number, Setting
 from explorer.data import InputError
@@ -48,12 +49,15 @@ class Vector(Setting):
         )
 
     def keys(self, model: Any) -> tuple[str, ...]:
+        """Its labels in this `model`, as text."""
         return tuple(map(_key, self.labels(model)))
 
     def elements(self, model: Any) -> tuple[str, ...]:
+        """The name of each of its values in this `model`, as `effort[1960]`."""
         return tuple(f"{self.name}[{key}]" for key in self.keys(model))
 
     def starts(self, model: Any) -> list[float]:
+        """The value that each label starts at in this `model`."""
         start = self.each.default if self.start is None else self.start(model)
         return list(np.broadcast_to(np.asarray(start, float), len(self.keys(model))).tolist())
 
@@ -70,8 +74,8 @@ class Vector(Setting):
             value = value.replace(";", " ").replace(", ", " ").split()
             value = value[0].split(",") if len(value) == 1 and value[0].count(",") > 1 else value
             value = value[0] if len(value) == 1 else value
-        if hasattr(value, "items"):
-            given = {_key(label): one for label, one in value.items()}
+        if isinstance(value, Mapping | pd.Series):
+            given = {_key(label): number for label, number in value.items()}
             if unknown := given.keys() - set(keys):
                 raise InputError(f"{subject} has no {self.per} {min(unknown)!r}.")
             value = (dict(zip(keys, self.value(model), strict=True)) | given).values()
@@ -82,11 +86,12 @@ class Vector(Setting):
                 f"{subject} takes one value for each {self.per}: {len(keys)}, not {len(items)}."
             )
         try:
-            return tuple(zip(keys, (self.each.clean(model, one) for one in items), strict=True))
+            return tuple(zip(keys, (self.each.clean(model, item) for item in items), strict=True))
         except InputError as error:
             raise InputError(str(error).replace("(None)", f"({self.name})", 1)) from None
 
     def axes(self, model: Any) -> dict[str, Axis]:
+        """Each of its elements in this `model`, as a fit sees it."""
         each, unit, axes = self.each, model.unit(self.unit), {}
         rows = self.keys(model), self.elements(model), self.value(model), self.starts(model)
         for key, name, value, start in zip(*rows, strict=True):

@@ -35,7 +35,7 @@ def script(model: Model, file: str) -> Script:
     imports = ["import explorer as fx"]
     if writer.frames and not needs_file:
         imports.append("import pandas as pd")
-    own = (type(one) for one in (model, *model.parts().values()) if is_own(type(one)))
+    own = (type(each) for each in (model, *model.parts().values()) if is_own(type(each)))
     imports += dict.fromkeys(line for kind in own for line in _importing(kind))
     ending = ["print(model.quantities)"]
     if isinstance(model, EstimableModel) and model.estimated:

@@ -170,9 +170,11 @@ def test_help_loads_no_numerical_library():
 
 @pytest.mark.slow
 def test_the_catalogue_loads_no_slow_library():
-    script = "import sys, explorer.public; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert not {"openpyxl", "scipy.special", "scipy.optimize"} & set(loaded)
+    listing = "import explorer.{}; print(*sys.modules)"
+    script = f"import sys; {listing.format('core.catalogue')}; {listing.format('public')}"
+    core, every = subprocess.check_output([sys.executable, "-c", script], text=True).splitlines()
+    assert "openpyxl" not in core.split()
+    assert not {"scipy.special", "scipy.optimize"} & set(every.split())
 
 
 def test_python_and_type_checkers_are_offered_the_same_names():

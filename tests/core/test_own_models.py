@@ -404,6 +404,7 @@ def test_a_slip_in_a_step_gives_the_right_fit(step):
         (lambda: curve(lambda self, p, x: x), "in this order"),
         (lambda: curve(saturation, fit=param.Number(1)), "parameter called 'fit'"),
         (lambda: curve(saturation, data=param.Number(1)), "parameter called 'data'"),
+        (lambda: curve(saturation, source=param.Number(1)), "parameter called 'source'"),
         (lambda: curve(saturation, note=param.String()), "param.String"),
         (lambda: curve(saturation, x=None), "names of two columns"),
         (lambda: stock(schaefer, q=param.Number(1)), "parameter called 'q'"),

@@ -13,7 +13,7 @@ from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
 from explorer.core.plots.registry import plots_for
 from explorer.core.plots.shaded_surface import compute_surface, opening_axes
-from explorer.core.plots.slices import objective_line
+from explorer.core.plots.surface import objective_line
 from explorer.core.results import Fit, Output
 from explorer.data import InputError
 from explorer.inference.checks import verdict

@@ -18,7 +18,7 @@ from explorer.app.page.tabs import Tabs
 from explorer.app.page.toolbar import Toolbar
 from explorer.core.model import Model
 from explorer.core.plots.registry import plots_for
-from explorer.core.plots.slices import objective_line
+from explorer.core.plots.surface import objective_line
 from explorer.plotting.figure import Plots
 
 _EMBEDDED_HEIGHT = 740

@@ -26,7 +26,7 @@ MOST_DOTS = 1500
 
 def label(model: Curve, role: str) -> str:
     """An axis label for one of the data's roles."""
-    words = next((one.label for one in model.data.schema.roles if one.name == role), role)
+    words = next((each.label for each in model.data.schema.roles if each.name == role), role)
     return with_unit(
         words if len(words) < 3 else words[0].upper() + words[1:], model.data.units.get(role, "")
     )
@@ -71,6 +71,7 @@ def dots(model: Curve, y: Array | None = None) -> list[Layer]:
 
 
 def line(model: Curve, x: Array) -> Array:
+    """What the `model` expects at each `x`."""
     with np.errstate(all="ignore"):
         return model.expected(x, Values(model))[0]
 
@@ -105,6 +106,7 @@ def fitted(scene: Scene, extra: Sequence[Layer] = (), y_label: str = "") -> Figu
 
 
 def residuals(scene: Scene) -> Figure:
+    """Each observation's residual against x."""
     model = scene.model
     x = model.pooled().x[[0, -1]]
     return Figure(
@@ -116,11 +118,14 @@ def residuals(scene: Scene) -> Figure:
 
 
 def rivals(scene: Scene, y_label: str = "") -> Figure:
+    """Every form of the family, at its best fit to these data."""
     model, x = scene.model, reach(scene.model)
     forms = model.family().forms()
     lines = [
-        Layer("line", x, line(one, x), series_colour(forms.index(type(one))), one.title, size=2)
-        for one in model.rivals()
+        Layer(
+            "line", x, line(rival, x), series_colour(forms.index(type(rival))), rival.title, size=2
+        )
+        for rival in model.rivals()
     ]
     seen = model.observed().y[some_rows(model)]
     return Figure(

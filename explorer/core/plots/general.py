@@ -21,8 +21,8 @@ from explorer.plotting.figure import (
 
 def _drawable(model: Model) -> list[Output]:
     """The sheet's columns of numbers, if the first is one and there is another."""
-    columns = [one for one in model.columns()["sheet"] if one.name != "residual"]
-    numeric = [one for one in columns if np.asarray(one.values).dtype.kind in "fiu"]
+    columns = [output for output in model.columns()["sheet"] if output.name != "residual"]
+    numeric = [output for output in columns if np.asarray(output.values).dtype.kind in "fiu"]
     return numeric if len(numeric) > 1 else []
 
 
@@ -32,14 +32,14 @@ def table(scene: Scene) -> Figure:
         return Figure("The table", "", "", [], placeholder="There is no table at these values.")
     x, *others = columns
     order, layers = np.argsort(x.values, kind="stable"), []
-    lines = [one for one in others if one.source is None]
-    for one in others:
-        points = x.values[order], one.values[order]
-        if one.source is None:
-            colour = series_colour(lines.index(one) - 1) if lines.index(one) else MODEL
-            layers.append(Layer("line", *points, colour, one.label, track=one.name))
+    lines = [output for output in others if output.source is None]
+    for output in others:
+        points = x.values[order], output.values[order]
+        if output.source is None:
+            colour = series_colour(lines.index(output) - 1) if lines.index(output) else MODEL
+            layers.append(Layer("line", *points, colour, output.label, track=output.name))
         else:
-            layers.append(Layer("points", *points, OBSERVED, one.label))
+            layers.append(Layer("points", *points, OBSERVED, output.label))
     named = others[0] if len(lines) < 2 else Output("", "Value", ())
     return Figure(
         scene.model.title,

@@ -27,7 +27,7 @@ def _true_biomass(scene: Scene) -> Array:
 
 
 def _truth(years: Array, values: Array, label: str) -> Layer:
-    return Layer("line", years, values, TRUTH, label * bool(np.isfinite(values).any()), True, 2)
+    return Layer("line", years, values, TRUTH, label if np.isfinite(values).any() else "", True, 2)
 
 
 def _look(model: IndexedStock, index: Index) -> tuple[str, str]:
@@ -38,6 +38,7 @@ def _look(model: IndexedStock, index: Index) -> tuple[str, str]:
 
 
 def fitted_index(scene: Scene) -> Figure:
+    """The indices, observed and predicted."""
     model, history = scene.model, scene.model.history()
     years, several = history.years, len(history.fitted) > 1
     layers, first = [], history.fitted[0]
@@ -70,6 +71,7 @@ def fitted_index(scene: Scene) -> Figure:
 
 
 def biomass(scene: Scene) -> Figure:
+    """The biomass and the catch in each year."""
     model, years = scene.model, scene.model.history().years
     layers = [
         Layer("bars", years, model.column("catch"), FAINT, "Catch"),
@@ -83,12 +85,13 @@ def biomass(scene: Scene) -> Figure:
 
 
 def residuals(scene: Scene) -> Figure:
+    """Each index's residuals, by year."""
     model, history = scene.model, scene.model.history()
     layers = [Layer("line", history.years[[0, -1]], [0, 0], GUIDE, size=1)]
     for index in history.fitted:
         colour, marker = _look(model, index)
         points = history.years, model.column(f"residual{model.suffix(index)[0]}")
-        name = index.name * (len(history.indices) > 1)
+        name = index.name if len(history.indices) > 1 else ""
         layers += [
             Layer("stems", *points, colour, alpha=0.5),
             Layer("points", *points, colour, name, marker=marker),

@@ -7,7 +7,7 @@ from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
 from explorer.core.plots import surface
 from explorer.core.plots.registry import plots_for
-from explorer.core.plots.slices import objective_line
+from explorer.core.plots.surface import objective_line
 from explorer.core.plottable import FIGURES, Figures
 from explorer.core.results import Fit, Run
 from explorer.plotting.figure import Scene
@@ -32,6 +32,7 @@ def _surface_axes(model: Model) -> int:
 
 
 def surface_figures(model: Any, **more: Any) -> Figures:
+    """The "surface" of a `model` that has one. `more` is passed to `surface.still`."""
     draw = partial(surface.still, model, **more)
     return {"surface": draw} if _surface_axes(model) > 1 else {}
 

@@ -28,6 +28,8 @@ _BLANK, _NO_LINE = np.full((2, 2), np.nan), np.empty((2, 0))
 
 @dataclass(frozen=True, eq=False)
 class ShadedSurface:
+    """The objective over a `window`, as shades from 0 at the best point to 1."""
+
     window: Window
     edges: Window  # of the image: half a cell beyond the outermost points
     shade: Array
@@ -43,13 +45,15 @@ class ShadedSurface:
         return cls(window, window, _BLANK, {}, _NO_LINE, (np.nan, np.nan), settled=False)
 
     def image(self) -> Layer:
+        """The shades, with a legend for any cells that are impossible."""
         masked = self.shade is not _BLANK and bool(np.isnan(self.shade).any())
-        label = "Impossible" * masked
+        label = "Impossible" if masked else ""
         return Layer("image", *self.edges, IMPOSSIBLE, label, z=self.shade, values=self.objective)
 
     def line(self, named: bool) -> Layer:
+        """The 95% contour, which is in the legend if it is `named`."""
         across, up = self.contour
-        return Layer("line", across, up, OBSERVED, "95% contour" * named, size=1.3)
+        return Layer("line", across, up, OBSERVED, "95% contour" if named else "", size=1.3)
 
     def star(self, whole: bool) -> Layer:
         """`whole` says that the surface varies everything that a fit does."""
@@ -71,7 +75,7 @@ class ShadedSurface:
             self.star(whole),
         ]
         return Figure(
-            f"{objective} surface" + ", other parameters held" * (not whole),
+            f"{objective} surface" + ("" if whole else ", other parameters held"),
             x.title,
             y.title,
             layers,
@@ -87,7 +91,7 @@ def search_path(steps: Mapping[str, Any], values: Mapping[str, Any], x: str, y: 
     """A fit's steps, if there are any. A parameter that it held stays at its value."""
     along, up = np.broadcast_arrays(*(steps.get(n, values[n] if steps else []) for n in (x, y)))
     return [
-        Layer("line", along, up, _SEARCH, "Search" * bool(steps), size=1.2, dashed=True),
+        Layer("line", along, up, _SEARCH, "Search" if steps else "", size=1.2, dashed=True),
         Layer("points", along, up, _SEARCH, size=5),
     ]
 

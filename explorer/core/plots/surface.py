@@ -1,4 +1,4 @@
-"""The surface as a plot of its own, away from the page."""
+"""The surface as a plot of its own, away from the page, and its like for one parameter."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -11,9 +11,9 @@ from explorer.core.estimable import EstimableModel
 from explorer.core.plots.overlay import cloud
 from explorer.core.plots.registry import plots_for
 from explorer.core.plots.shaded_surface import ShadedSurface, aim, opening_axes, search_path, shaded
-from explorer.inference.problem import Axis, unwatched
+from explorer.inference.problem import Axis, Space, unwatched
 from explorer.inference.surface import Window, surface
-from explorer.plotting.figure import Ends, Figure, Layer
+from explorer.plotting.figure import MODEL, OBSERVED, Ends, Figure, Layer, Scene
 
 _POINTS, _POINTS_IF_SLOW = 100, 24  # along each side
 _MARGIN = 0.03  # of an axis, so that a mark at its end is not cut in half
@@ -65,4 +65,25 @@ def _widened(ends: Ends, axis: Axis, values: Any, margin: float = _MARGIN) -> En
     return (
         ends[0] if least >= ends[0] else float(axis.natural(axis.scaled(least) - room)),
         ends[1] if most <= ends[1] else float(axis.natural(axis.scaled(most) + room)),
+    )
+
+
+def objective_line(scene: Scene) -> Figure:
+    """What stands in for the surface when a model has a single parameter."""
+    model = scene.model
+    (name,), problem = model.estimable(), model.problem()
+    axis, likelihood = problem.axes[name], problem.likelihood
+    x = axis.grid(min(axis.span[0], axis.value), max(axis.span[1], axis.value), 120)
+    y = likelihood.objective(Space(problem, [name]).nll(axis.scaled(x)[:, None]))
+    return Figure(
+        f"{likelihood.label} against the one parameter",
+        axis.title,
+        likelihood.label,
+        [
+            Layer("line", x, np.where(np.isfinite(y), y, np.nan), OBSERVED, size=2),
+            Layer("points", axis.value, model.quantities[likelihood.name], MODEL, "You", size=17),
+        ],
+        x_range=(x[0], x[-1]),
+        zero=False,
+        log_x=axis.log,
     )

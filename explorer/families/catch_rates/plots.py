@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.special import gammaincinv
+import scipy
 
 from explorer.core.plots.registry import PLOTS
 from explorer.families.catch_rates.data import catch_rates
@@ -98,7 +98,7 @@ def quantiles(scene: Scene) -> Figure:
     ratios = catch_rates(model.data.arrays)[found.used] / found.glm.fitted
     count, dispersion = min(len(ratios), 200), max(found.glm.dispersion, 1e-9)
     shares = (np.arange(count) + 0.5) / count
-    expected = gammaincinv(1 / dispersion, shares) * dispersion
+    expected = scipy.special.gammaincinv(1 / dispersion, shares) * dispersion
     return Figure(
         "Gamma scatter would follow the line",
         "Quantile of the gamma",

@@ -50,14 +50,15 @@ class EquilibriumModel(EstimableModel):
     index = Column("index", label="Index", doc="The index taken as the catch rate.")
 
     def predict(self, effort: Array, p: Values) -> Array:
-        """The catch rate that this effort would sustain."""
+        """The catch rate that this `effort` would sustain, for each set in `p`."""
         raise NotImplementedError
 
     def transform(self, index: Array) -> Array:
-        """The scale on which the relation is a straight line."""
+        """An `index` on the scale on which the relation is a straight line."""
         raise NotImplementedError
 
     def best_effort(self, p: Values) -> Array:
+        """The effort at MSY, for each set in `p`."""
         raise NotImplementedError
 
     def _series(self) -> tuple[Array, Array, Array]:

@@ -18,6 +18,7 @@ def _curve(scene: Scene, reach: float) -> tuple[Array, Array]:
 
 
 def catch_rate(scene: Scene) -> Figure:
+    """The index against effort, and the fitted line."""
     years, effort, index = scene.model.points()
     ends = [f"{year:.0f}" for year in years[[0, -1]]]
     return Figure(
@@ -35,6 +36,7 @@ def catch_rate(scene: Scene) -> Figure:
 
 
 def sustained_yield(scene: Scene) -> Figure:
+    """The catches against effort, and the yield that the line implies."""
     model, (_, effort, index) = scene.model, scene.model.points()
     efforts, rates = _curve(scene, 2.0)
     dynamic = [model.dynamic_fit()[0]] * 2
@@ -51,6 +53,7 @@ def sustained_yield(scene: Scene) -> Figure:
 
 
 def residuals(scene: Scene) -> Figure:
+    """The residuals, by year."""
     points = scene.model.column("year"), scene.model.column("residual")
     layers = [Layer("stems", *points, OBSERVED, alpha=0.5), Layer("points", *points, OBSERVED)]
     return Figure("Residuals, in order of time", "Year", "Residual", layers, years=True)
