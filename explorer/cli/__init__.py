@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import typer
 
-import explorer
 from explorer.cli.listing import datasets, lessons, models
 from explorer.cli.running import fit, run
 from explorer.cli.serving import serve
@@ -31,7 +30,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         app(arguments, prog_name="fishery-explorer")
     except ValueError as error:
-        if not isinstance(error, explorer.InputError):  # named only now: it brings pandas with it
+        from explorer.data import InputError  # only now: it brings pandas with it
+
+        if not isinstance(error, InputError):
             raise
         typer.echo(f"Error: {error}", err=True)
         sys.exit(2)

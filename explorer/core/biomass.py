@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from typing import ClassVar, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from explorer.advice.stock import MOST_HARVEST, BiomassStock, Present
 from explorer.core.indexed import IndexedStock
@@ -61,7 +62,7 @@ class BiomassModel(IndexedStock):
                 biomass[self._collapsed(biomass, catches[:, None], p)] = np.nan
         return biomass.T
 
-    def _collapsed(self, biomass: Array, catch: Array, p: Values) -> Array:
+    def _collapsed(self, biomass: Array, catch: Array, p: Values) -> NDArray[np.bool_]:
         """The years from the first catch that was not supplied, even if `step` hides that."""
         gone = ~(np.isfinite(biomass) & (biomass > 0))
         before = np.where(np.logical_or.accumulate(gone)[:-1], np.nan, biomass[:-1])

@@ -234,7 +234,7 @@ def _in_turn(method: Method, model: Settable, inputs: Sequence[Any], p: Values) 
     sets, found = list(_sets(model, p)), np.empty(rows.shape)
     if isinstance(p, FlatValues):
         every = zip(rows.ravel().tolist(), *(array.flat for array in arrays), strict=True)
-        found.flat = [_at_one_point(method, sets[row], point) for row, *point in every]
+        found.flat[:] = [_at_one_point(method, sets[row], point) for row, *point in every]
         return found
     (x,), failure = arrays, None
     for place in np.ndindex(rows.shape[:-1] if rows.size else 0):

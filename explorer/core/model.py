@@ -499,7 +499,7 @@ class Model(Settable, Plottable):
         return found
 
     def retrospective(self, peels: int = 5) -> Any:
-        """Assess again without the last year, the last two, and so on to `peels`: Mohn's rho."""
+        """Assess again without each of the last `peels` years in turn, and give Mohn's rho."""
         return STUDIES["retrospective"](self, peels=peels).run()
 
     def project(self, /, **settings: Any) -> Any:

@@ -110,11 +110,9 @@ class FittedModel(EstimableModel):
         return {"sheet": columns, "residuals": numbered} if columns else {"sheet": numbered}
 
     def trajectories(self, p: Values) -> list[Track]:
-        x, *others = self._own_columns(Values(self)) or [None]
-        lines = [
-            output for output in others if output and output.source is None and not output.exact
-        ]
-        if x is None or x.exact or not lines:
+        columns = self._own_columns(Values(self))
+        lines = [output for output in columns[1:] if output.source is None and not output.exact]
+        if not lines or (x := columns[0]).values.dtype.kind not in "fiu":
             return []
         tables, order = for_each_set(type(self).table, self, p), np.argsort(x.values)
         tracks = []

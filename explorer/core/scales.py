@@ -184,7 +184,7 @@ class Survey:
         singly = [np.where(moved, tried, self._defaults) for moved in moves]
         by_size = [rows for rows, log in zip(singly, self._log, strict=True) if log]
         for candidates in (by_size, singly, [tried[0]], [centre]):
-            values = np.clip(np.vstack(candidates or self._defaults[None]), *self._bounds)
+            values = np.clip(np.vstack(candidates or [self._defaults]), *self._bounds)
             if np.isfinite(nll := self._nll(values)).any():
                 best = zip(self._numbers, values[nll.argmin()], self._defaults, strict=True)
                 return {name: float(value) for name, value, default in best if value != default}
