@@ -503,7 +503,7 @@ class Model(Settable, Plottable):
         return STUDIES["retrospective"](self, peels=peels).run()
 
     def project(self, /, **settings: Any) -> Any:
-        """Carry a stock forward under a catch, an F or a rule. docs/advice.md has the `settings`."""
+        """Project a stock under a catch, an F or a rule: see docs/advice.md for `settings`."""
         return STUDIES["projection"](self, **settings).run()
 
     def vary(self, quantity: str, /, **values: Any) -> pd.DataFrame:
