@@ -1,27 +1,29 @@
 """Reading data: files to a Table of raw cells, and a Table through a Schema to validated Data."""
 
-from explorer.data import pickling  # noqa: F401
 from explorer.data.about import About
 from explorer.data.catalogue import dataset, datasets, shipped
 from explorer.data.errors import InputError
 from explorer.data.files.table import Table, read, read_bytes, read_text
-from explorer.data.kinds.age_arrays import AtAge, Fleet
-from explorer.data.kinds.aligning import fleet_of
 from explorer.data.kinds.at_age_tables import SURVEY_AT_AGE
 from explorer.data.kinds.catch_and_index import CATCH_AND_INDEX
 from explorer.data.kinds.catch_at_age import CATCH_AT_AGE
 from explorer.data.kinds.fish import AGE_AND_LENGTH, LENGTH_AND_WEIGHT
 from explorer.data.kinds.stock_and_recruits import STOCK_AND_RECRUITS
-from explorer.data.kinds.stock_at_age import STOCK_AT_AGE, at_age, peeled_at_age
+from explorer.data.kinds.stock_at_age import (
+    STOCK_AT_AGE,
+    AtAge,
+    Fleet,
+    at_age,
+    fleet_of,
+    peeled_at_age,
+)
 from explorer.data.recognising.grid import MAX_BYTES
 from explorer.data.recognising.numerals import parse_number
 from explorer.data.recognising.roles import Kind, Role
 from explorer.data.recognising.sexes import FEMALE, MALE
-from explorer.data.schemas.composite import Composite
-from explorer.data.schemas.composite_data import CompositeData
+from explorer.data.schemas.composite import Composite, CompositeData
 from explorer.data.schemas.members import Entry, Member
-from explorer.data.schemas.schema import Preview, Schema, Source
-from explorer.data.schemas.validated import Data
+from explorer.data.schemas.schema import Data, Preview, Schema, Source
 from explorer.data.suitable import SCHEMAS, suitable
 
 __all__ = [

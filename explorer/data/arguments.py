@@ -13,11 +13,9 @@ from explorer.data.files.table import Table, read, read_text
 from explorer.data.recognising.grid import quote
 from explorer.data.recognising.numerals import is_number, to_number
 from explorer.data.recognising.roles import quote_all
-from explorer.data.schemas.composite import Composite
-from explorer.data.schemas.composite_data import CompositeData
+from explorer.data.schemas.composite import Composite, CompositeData
 from explorer.data.schemas.members import Entry, by_elimination
-from explorer.data.schemas.schema import Schema
-from explorer.data.schemas.validated import Data
+from explorer.data.schemas.schema import Data, Schema
 
 Chosen = Mapping[str, Sequence[str]]
 

@@ -8,11 +8,9 @@ from typing import Any
 from explorer.data.errors import InputError
 from explorer.data.files.table import Table
 from explorer.data.recognising.roles import quote_all
-from explorer.data.schemas.composite import Composite
-from explorer.data.schemas.composite_data import CompositeData
+from explorer.data.schemas.composite import Composite, CompositeData
 from explorer.data.schemas.members import Entry, Member, by_elimination
-from explorer.data.schemas.schema import Preview, Schema, as_table, raw_preview
-from explorer.data.schemas.validated import Data
+from explorer.data.schemas.schema import Data, Preview, Schema, as_table, raw_preview
 
 
 @dataclass(frozen=True)

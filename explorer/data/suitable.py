@@ -1,4 +1,7 @@
-"""Which kinds of data some tables could be, going by their headers."""
+"""The known kinds of data: which of them some tables could be, and how they are pickled."""
+
+import copyreg
+from typing import Any
 
 from explorer.data.errors import InputError
 from explorer.data.files.table import Table
@@ -56,3 +59,27 @@ def _shared(schema: Composite, tables: list[Table]) -> int:
     # Tables that one model joins on the year have that column once between them.
     columns = sum(used.values()) - len(used) + 1
     return columns if len(used) > 1 or columns >= schema.fewest_columns else 0
+
+
+def _by_name() -> dict[str, Schema]:
+    """Schemas are compared by identity, so ours are pickled by name and come back as themselves."""
+    members = {
+        f"{whole.name}/{member.name}": member.schema
+        for whole in SCHEMAS.values()
+        if isinstance(whole, Composite)
+        for member in whole.members
+    }
+    return members | dict(SCHEMAS)
+
+
+def _named(name: str) -> Schema:
+    return _by_name()[name]
+
+
+def _reduce(schema: Schema) -> Any:
+    names = [name for name, known in _by_name().items() if known is schema]
+    return (_named, (names[-1],)) if names else schema.__reduce_ex__(2)
+
+
+copyreg.pickle(Schema, _reduce)
+copyreg.pickle(Composite, _reduce)

@@ -186,3 +186,14 @@ def kept_colour(position: int) -> str:
 def series_marker(position: int) -> str:
     """The marker of the series at this `position`."""
     return MARKERS[position % len(MARKERS)]
+
+
+def named(plots: Plots) -> dict[str, Draw]:
+    """A family's plots: "main", "side", then each by its function, or else by its tab and place."""
+    draws = {"main": plots.main} | ({"side": plots.side} if plots.side else {})
+    for title, tab in plots.tabs.items():
+        for number, draw in enumerate((item for item in tab if callable(item)), start=1):
+            place = f"{title.lower()} {number}"
+            name = getattr(draw, "__name__", place)
+            draws[name if draws.get(name, draw) is draw else place] = draw
+    return draws

@@ -12,8 +12,7 @@ from explorer.data import SCHEMAS, About, Data, InputError, Kind, Role, Schema, 
 from explorer.data.about import Origin
 from explorer.data.recognising.categories import Words, encode
 from explorer.data.recognising.grid import MAX_CELLS, MAX_COLUMNS
-from explorer.data.schemas.composite import MOST_TABLES, Composite
-from explorer.data.schemas.composite_data import CompositeData
+from explorer.data.schemas.composite import MOST_TABLES, Composite, CompositeData
 from explorer.data.schemas.draft import Draft, check_years
 from explorer.equations import Array
 from explorer.stock import strict

@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from explorer.data.kinds.fleet_records import fleet_key
+from explorer.data.kinds.fleets import fleet_key
 
 _RENAMED = {
     "last_age": "oldest_fish",

@@ -26,8 +26,7 @@ from explorer.core.plots.registry import plots_for
 from explorer.data import InputError
 from explorer.inference.checks import verdict
 from explorer.inference.words import listed
-from explorer.plotting.figure import Words
-from explorer.plotting.naming import named
+from explorer.plotting.figure import Words, named
 from explorer.published.registry import live_cases
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock import link

@@ -1,7 +1,8 @@
 from pathlib import Path
 
 from explorer.data.files import free_format
-from explorer.data.kinds import age_arrays, catch_and_index, length_frequency
+from explorer.data.kinds import catch_and_index, length_frequency
+from explorer.data.kinds import stock_at_age as age_arrays
 from explorer.data.recognising import categories, grid
 from explorer.data.schemas import composite
 from explorer.families.ageing import data

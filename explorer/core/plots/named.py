@@ -10,8 +10,7 @@ from explorer.core.plots.registry import plots_for
 from explorer.core.plots.surface import objective_line
 from explorer.core.plottable import FIGURES, Figures
 from explorer.core.results import Fit, Run
-from explorer.plotting.figure import Scene
-from explorer.plotting.naming import named
+from explorer.plotting.figure import Scene, named
 
 
 def _of_model(model: Model, kept: dict[str, Any] | None = None) -> Figures:

@@ -9,10 +9,10 @@ from pathlib import PurePath
 from explorer.data.errors import InputError
 from explorer.data.files.free_format import Line, Lines
 from explorer.data.files.table import Table
-from explorer.data.kinds.age_arrays import MOST_AGES, MOST_YEARS
 from explorer.data.recognising.grid import Cell, Grid, quote
 from explorer.data.recognising.headers import words
 from explorer.data.recognising.roles import MISSING_CODES
+from explorer.data.schemas.measures import MOST_AGES, MOST_YEARS
 from explorer.data.schemas.members import Entry, Listed
 
 # In the order of the type codes, which is that of an index file too.

@@ -1,22 +1,22 @@
 """Find the table on a sheet: its header and body, among titles, units, totals and footnotes."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise, zip_longest
 
 from explorer.data.errors import InputError
-from explorer.data.recognising.alignment import fit_headers, uneven_rows
-from explorer.data.recognising.grid import Cell, Grid, Row, quote, show
-from explorer.data.recognising.headers import is_unit, is_year_name, split_unit
+from explorer.data.recognising.grid import Cell, Grid, Row, check_size, quote, show
+from explorer.data.recognising.headers import is_unit, is_year_class, is_year_name, split_unit
 from explorer.data.recognising.numerals import (
+    are_years,
     calendar_year,
     class_value,
+    counts_rows,
     is_comment,
     is_missing,
     is_value,
     open_class,
 )
-from explorer.data.recognising.turning import turned
 
 _SAMPLE_ROWS = 300
 _COMMENT_MARKS = "#%/ "
@@ -263,3 +263,117 @@ def _refuse_second_table(
                 f"{grid.place(position, 0)}: {quote(' '.join(cells))} starts a second table. "
                 "Put the tables side by side, or on sheets of their own."
             )
+
+
+_THOUSANDS = re.compile(r"(?<![^,])[1-9]\d{0,2},\d{3}(?:\.\d+)?(?![^,])")
+
+
+def fit_headers(grid: Grid, headers: tuple[str, ...], body: list[int]) -> tuple[str, ...]:
+    """Check that the header and the rows of a text file were split alike."""
+    if not headers or not body:
+        return headers
+    rows = [grid.rows[position] for position in body]
+    if all(len(row) == len(headers) + 1 for row in rows) and any(row[-1] for row in rows):
+        # R writes row names with no header above them.
+        named_years = is_year_name(headers[0])
+        first, second = (are_years(row[i] for row in rows) for i in (0, 1))
+        counted = [row[0] for row in rows] == [str(i + 1) for i in range(len(rows))]
+        if (second and not first) if named_years else (first or counted):
+            return ("", *headers)
+    refuse_unheaded(grid, len(headers), body)
+    refuse_split_numbers(grid, len(headers), body)
+    if grid.separator == " " and len(headers) > (width := max(map(len, rows))):
+        raise InputError(
+            f"{grid.title}: the header {quote(' '.join(headers))} has {len(headers)} words over "
+            f"{width} columns. Make each name one word, or separate the columns with commas."
+        )
+    return headers
+
+
+def refuse_unheaded(grid: Grid, width: int, body: list[int]) -> None:
+    """Refuse a number that a row of the `body` has beyond the header's `width`."""
+    for position in body:
+        for column, cell in enumerate(grid.rows[position][width:], width):
+            if is_value(cell):
+                raise InputError(
+                    f"{grid.place(position, column)}: {quote(cell)} has no header, as the "
+                    f"row has more cells than the {width} of the header. Add a header, or "
+                    "look for a separator inside a number."
+                )
+
+
+def refuse_split_numbers(grid: Grid, width: int, body: list[int]) -> None:
+    """A row that ends in empty cells has room for a number that its own comma has split."""
+    long = [position for position in body if len(grid.rows[position]) > width]
+    if grid.separator != "," or not long:
+        return
+    found = [_THOUSANDS.search(",".join(map(show, grid.rows[position]))) for position in long]
+    alike = len({len(grid.rows[position]) for position in body}) == 1
+    if found[0] and all(found) and not alike:
+        raise InputError(
+            f"{grid.title}, {grid.line(long[0])} has more cells than the header, so "
+            f"{quote(found[0][0])} may be one number or two. Write numbers with no thousands "
+            "separator, or remove the spare commas."
+        )
+
+
+def uneven_rows(grid: Grid, headers: tuple[str, ...], body: list[int]) -> list[str]:
+    """Notes on rows whose cells may have slipped into the wrong columns."""
+    lengths = [len(grid.rows[position]) for position in body]
+    width = len(headers) or max(lengths, default=0)
+    short = [position for position in body if len(grid.rows[position]) < width]
+    long = [position for position in body if len(grid.rows[position]) > width]
+    if short and (grid.separator == " " or not headers):
+        return [
+            f"Some rows are short (first, {grid.line(short[0])}): took their last values "
+            "to be the missing ones. Write NA for a missing value to be sure."
+        ]
+    if long and len(long) < len(body) and grid.separator == ",":
+        return [
+            f"Some rows have more cells than the header (first, {grid.line(long[0])}): "
+            "check that no number there has a comma in it."
+        ]
+    return []
+
+
+def turned(grid: Grid) -> Grid | None:
+    """The grid on its side, from its row of years down, if the years run across."""
+    for position, row in enumerate(grid.rows[:30]):
+        values = [cell for cell in row if is_value(cell)]
+        if len(values) >= 3 and all(map(calendar_year, values)) and are_years(values):
+            below = grid.rows[position : position + _SAMPLE_ROWS]
+            if any(map(are_years, zip_longest(*below, fillvalue=""))):
+                return None
+            return _turn(grid, position, row.index(values[0]), len(set(values)) < len(values))
+    return None
+
+
+def _turn(grid: Grid, top: int, first: int, records: bool) -> Grid:
+    """`first` is the column of the first year. `records` repeat years, and may have words too."""
+    years = grid.rows[top]
+
+    def is_series(row: Row) -> bool:
+        worded = records and len(row) == len(years) and any(row[max(first, 1) :])
+        return (worded or any(map(is_value, row[1:]))) and not is_comment(row)
+
+    rows = [row if i >= top and is_series(row) else () for i, row in enumerate(grid.rows)]
+    rows[top], body = years, [i for i, row in enumerate(rows) if row and i > top]
+    if grid.origin == "text" and first:
+        refuse_unheaded(grid, len(years), body)
+        refuse_split_numbers(grid, len(years), body)
+    if first > 1 and counts_rows([rows[i][0] for i in body]):
+        rows = [("", *row[1:]) if row else row for row in rows]
+    # The corner labels the series as often as it labels the years.
+    corner = " ".join(map(show, rows[top][:first])).strip()
+    if first:
+        label = "year class" if is_year_class(corner) else "year"
+        spare = 0 if any(rows[i][0] != "" for i in body) else first - 1
+        rows[top] = (*[""] * spare, label, *[""] * (first - 1 - spare), *years[first:])
+    check_size(grid.title, max(map(len, rows)), len(rows))
+    notes = grid.notes
+    for i, row in enumerate(grid.rows[top + 1 :], top + 1):
+        if row and is_comment(row) and 2 * sum(map(is_value, row[1:])) >= len(row):
+            notes += (f"Left out {grid.line(i)} and any other comments: not data.",)
+            break
+    columns = tuple(zip_longest(*rows, fillvalue=""))
+    return replace(grid, rows=columns, turned=True, corner=corner, notes=notes)

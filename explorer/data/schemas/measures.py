@@ -18,6 +18,8 @@ from explorer.data.recognising.numerals import (
 from explorer.data.recognising.roles import Role, Translation, quote_all
 from explorer.data.schemas.draft import Draft
 
+MOST_YEARS, MOST_AGES = 500, 150
+
 _AGE = phrases("age, ages, edad, edades, idade, idades, annuli")
 _LENGTH = phrases(
     "length, lengths, len, lngt, lgth, lgt, tl, fl, sl, pcl, cfl, lt, lf, lh, forklength, "

@@ -13,8 +13,8 @@ from explorer.core.questions import Question
 from explorer.core.results import Output, Table
 from explorer.core.solving import SelfSolving, stacked
 from explorer.data import CompositeData, Data, InputError
-from explorer.data.kinds.age_arrays import USUAL_MORTALITY, Labels
 from explorer.data.kinds.length_classes import Lengths
+from explorer.data.kinds.stock_at_age import USUAL_MORTALITY, Labels
 from explorer.equations import Array
 from explorer.families.ageing import equations, methods, notes, tables
 from explorer.families.ageing.data import (

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from explorer.core.results import Output
 from explorer.data import AtAge, Fleet
-from explorer.data.kinds.age_arrays import Labels
+from explorer.data.kinds.stock_at_age import Labels
 from explorer.equations import Array
 from explorer.equations.tuning import log_present
 from explorer.families.diagnostics import equations

@@ -9,8 +9,7 @@ from explorer.data.kinds.catch_and_index import CATCH, INDEX, catch_rules
 from explorer.data.kinds.length_frequency import LENGTH_FREQUENCY
 from explorer.data.recognising.headers import phrases
 from explorer.data.recognising.roles import YEAR, Role
-from explorer.data.schemas.composite import Composite
-from explorer.data.schemas.composite_data import CompositeData
+from explorer.data.schemas.composite import Composite, CompositeData
 from explorer.data.schemas.draft import Draft
 from explorer.data.schemas.members import Member
 from explorer.data.schemas.schema import Schema

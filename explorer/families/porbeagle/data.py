@@ -3,19 +3,18 @@
 import numpy as np
 
 from explorer.data.errors import InputError
-from explorer.data.kinds.fleet_records import (
+from explorer.data.kinds.fleets import (
     CPUE_RECORDS,
+    LANDINGS,
     LENGTH_SAMPLES,
     TAG_RELEASES,
     TAG_RETURNS,
     fleet_positions,
 )
-from explorer.data.kinds.fleets import LANDINGS
 from explorer.data.recognising.grid import quote
 from explorer.data.recognising.headers import phrases
 from explorer.data.recognising.roles import counted, quote_all
-from explorer.data.schemas.composite import Composite
-from explorer.data.schemas.composite_data import CompositeData
+from explorer.data.schemas.composite import Composite, CompositeData
 from explorer.data.schemas.members import Member
 
 MOST_FLEETS = 3

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from explorer.core.values import Values
 from explorer.data import Data, InputError
-from explorer.data.kinds.fleet_records import fleet_positions
+from explorer.data.kinds.fleets import fleet_positions
 from explorer.data.recognising.roles import counted
 from explorer.equations import Array
 from explorer.equations.lengths import length_at_age, length_at_age_by_midpoint

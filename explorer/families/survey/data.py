@@ -8,13 +8,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from explorer.data import AtAge, CompositeData, Fleet, InputError, at_age
-from explorer.data.kinds.age_arrays import Labels
-from explorer.data.kinds.aligning import fleet_of
-from explorer.data.kinds.stock_at_age import STOCK_AT_AGE
+from explorer.data.kinds.stock_at_age import STOCK_AT_AGE, Labels, fleet_of
 from explorer.data.recognising.grid import quote
 from explorer.data.recognising.roles import Values
 from explorer.data.schemas.composite import Composite
-from explorer.data.schemas.validated import Data
+from explorer.data.schemas.schema import Data
 from explorer.equations import Array
 from explorer.equations.mortality import baranov
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from explorer.data.kinds.age_arrays import Labels
+from explorer.data.kinds.stock_at_age import Labels
 from explorer.equations import Array
 from explorer.equations.catch_at_age import log_mean_alive, log_mean_alive_slope
 from explorer.equations.reference import falls_to

@@ -4,7 +4,7 @@ import zlib
 import pytest
 
 from explorer.data import InputError, read_text
-from explorer.data.kinds.fleet_records import fleet_positions
+from explorer.data.kinds.fleets import fleet_positions
 from explorer.families.catch_rates.data import CATCH_RATES
 from explorer.families.porbeagle.data import FLEET_DATA
 from explorer.stock.stored_data import from_plain, same_numbers, to_plain
