@@ -1,4 +1,4 @@
-"""Bare NumPy functions, a module for each process. They hold no state, and they broadcast."""
+"""Bare NumPy functions that several families use. They hold no state, and they broadcast."""
 
 import numpy as np
 from numpy.typing import NDArray

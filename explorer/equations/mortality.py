@@ -1,6 +1,5 @@
-"""Deaths from fishing and from nature, and total mortality from the ages in a catch."""
+"""Deaths from fishing and from nature."""
 
-import numpy as np
 import scipy
 
 from explorer.equations import Array
@@ -14,36 +13,3 @@ def mean_numbers(numbers: Array, total: Array) -> Array:
 def baranov(numbers: Array, fishing: Array, natural: Array) -> Array:
     """A year's catch in numbers: C = N (F / Z) (1 - exp(-Z)), with Z = F + M. It is 0 at Z = 0."""
     return fishing * mean_numbers(numbers, fishing + natural)
-
-
-def regression(age: Array, logs: Array, weight: Array) -> tuple[float, float, float]:
-    """The line through ln(catch) by weighted least squares: its intercept, Z, and Z's error."""
-    centre, level = np.average(age, weights=weight), np.average(logs, weights=weight)
-    spread = weight @ (age - centre) ** 2
-    z = -weight @ ((age - centre) * (logs - level)) / spread
-    spare = np.count_nonzero(weight) - 2
-    variance = weight @ (logs - level + z * (age - centre)) ** 2 / spare if spare > 0 else np.nan
-    return float(level + z * centre), float(z), float(np.sqrt(variance / spread))
-
-
-def chapman_robson(since: Array, catch: Array) -> tuple[float, float]:
-    """Annual survival S = T / (n + T - 1), and its standard error.
-
-    `since` counts years from the first age used; n is the catch, and T the sum of its `since`.
-    """
-    n, t = catch.sum(), since @ catch
-    survival = t / (n + t - 1)
-    return survival, np.sqrt(survival * (survival - (t - 1) / (n + t - 2)))
-
-
-def hoenig(since: Array, catch: Array) -> tuple[float, float]:
-    """Chapman and Robson's Z, less the bias that the logarithm brings, and its standard error."""
-    n, t = catch.sum(), since @ catch
-    z = -np.log(chapman_robson(since, catch)[0]) - (n - 1) * (n - 2) / (n * (t + 1) * (n + t - 1))
-    return z, -np.expm1(-z) / np.sqrt(n * np.exp(-z))
-
-
-def overdispersion(since: Array, catch: Array, ages: int) -> float:
-    """Smith's factor on the variance of Z: chi-square about a steady decline, over `ages` - 1."""
-    expected = catch[0] * chapman_robson(since, catch)[0] ** since
-    return ((catch - expected) ** 2 / expected).sum() / (ages - 1)

@@ -1,7 +1,7 @@
 import pytest
 
 from explorer.core.catalogue import models_for
-from explorer.data import dataset, datasets, read_text, suitable
+from explorer.data import SCHEMAS, Schema, dataset, datasets, read_text, suitable
 
 
 @pytest.mark.parametrize(
@@ -65,3 +65,12 @@ def test_a_file_finds_its_models(name, text, first, others):
     keys = [model.key for model in models_for(read_text(text, name))]
     assert keys[0] == first
     assert set(others) <= set(keys)
+
+
+def test_ties_do_not_depend_on_the_order_of_the_families():
+    ranks = [schema.rank for schema in SCHEMAS.values() if schema.rank != Schema.rank]
+    assert len(set(ranks)) == len(ranks) > 1
+    assert [schema.name for schema in suitable(read_text(AT_AGE))][:2] == [
+        "catch-at-age",
+        "stock-at-age",
+    ]

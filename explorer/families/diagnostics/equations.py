@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from explorer.equations import Array
-from explorer.equations.tuning import log_present
+from explorer.equations.catch_at_age import log_mean_alive
 from explorer.equations.vpa import baranov_back, from_terminal
 
 SHORTEST_SPELL = 3  # values on each side of a shift
@@ -410,7 +410,7 @@ def tune_windows(
         """The residuals and the log q of table trial (rows) in table window."""
         terminal = np.exp(log_f)[..., None] * selection
         numbers, f = from_terminal(caught, natural_rates, terminal, below, ratio)
-        gap = seen - logs(numbers) - log_present(f + natural_rates, *season)
+        gap = seen - logs(numbers) - log_mean_alive(f + natural_rates, *season)
         log_q = mean_of_known(gap, -2)
         return gap - log_q[..., None, :], log_q
 

@@ -12,7 +12,7 @@ from explorer.core.results import Output
 from explorer.data import AtAge, Fleet
 from explorer.data.kinds.stock_at_age import Labels
 from explorer.equations import Array
-from explorer.equations.tuning import log_present
+from explorer.equations.catch_at_age import log_mean_alive
 from explorer.families.diagnostics import equations
 from explorer.families.diagnostics.equations import (
     SHORTEST_SPELL,
@@ -109,7 +109,7 @@ class Evidence:
     def january(self) -> Array:
         """The index moved to the start of the year, by the VPA's mortality."""
         self._require_vpa()
-        present = log_present(self.fishing + self.natural, self.fleet.start, self.fleet.end)
+        present = log_mean_alive(self.fishing + self.natural, self.fleet.start, self.fleet.end)
         return self.index / np.exp(present)
 
     @cached_property

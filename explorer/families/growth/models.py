@@ -12,6 +12,7 @@ from explorer.core.questions import Question
 from explorer.core.results import Output, Table
 from explorer.data import AGE_AND_LENGTH
 from explorer.equations import Array, growth
+from explorer.families.growth.equations import gompertz, schnute, schnute_asymptote
 from explorer.families.growth.spread import Spread, measure_spread
 from explorer.families.parts import sexes
 from explorer.families.parts.curves import is_far, unit_mismatch
@@ -212,7 +213,7 @@ class Gompertz(AsymptoticGrowth):
     )
 
     def curve(self, x: Array, p: Values) -> Array:
-        return growth.gompertz(x, p.l_inf, p.k, p.inflection)
+        return gompertz(x, p.l_inf, p.k, p.inflection)
 
     def straightened(self, share: Array) -> Array:
         return -np.log(-np.log(share))
@@ -280,7 +281,7 @@ class Schnute(GrowthCurve):
     age2 = _reference_age(10, "Older", "t₂")
 
     def curve(self, x: Array, p: Values) -> Array:
-        return growth.schnute(x, p.l1, p.l2, p.a, p.b, p.age1, p.age2)
+        return schnute(x, p.l1, p.l2, p.a, p.b, p.age1, p.age2)
 
     @classmethod
     def through(cls, x: Array, y: Array, **values: Any) -> Self:
@@ -309,7 +310,7 @@ class Schnute(GrowthCurve):
         return {"l1": lengths, "l2": lengths, "a": (-40 / oldest, 200 / oldest)}
 
     def own_quantities(self, p: Values) -> list[Output]:
-        l_inf = growth.schnute_asymptote(p.l1, p.l2, p.a, p.b, p.age1, p.age2)
+        l_inf = schnute_asymptote(p.l1, p.l2, p.a, p.b, p.age1, p.age2)
         doc = "There is none if the curve never levels off."
         return [
             *super().own_quantities(p),

@@ -13,6 +13,7 @@ from explorer.core.questions import Question
 from explorer.core.results import Fit, Output, Table
 from explorer.equations import Array, maturity
 from explorer.families.maturity.data import MATURITY
+from explorer.families.maturity.equations import deviance_residuals, least_nll
 from explorer.families.parts import ogive, sexes
 from explorer.families.parts.curves import with_new_guess
 from explorer.families.parts.ogive import DISORDER, LOGISTIC, place
@@ -79,7 +80,7 @@ class LogisticMaturity(Curve):
 
     def likelihood(self) -> Likelihood:
         def build() -> Deviance:
-            saturated = float(pooled.weight @ maturity.least_nll(pooled.mean))
+            saturated = float(pooled.weight @ least_nll(pooled.mean))
             return Deviance((Series("mature", pooled.x, pooled.count),), saturated=saturated)
 
         pooled = self.pooled()
@@ -88,7 +89,7 @@ class LogisticMaturity(Curve):
     def residuals(self, p: Values) -> Array:
         pooled = self.pooled()
         odds = maturity.log_odds(pooled.x, p.x50, p.x95)
-        return maturity.deviance_residuals(pooled.mean, pooled.weight, odds)
+        return deviance_residuals(pooled.mean, pooled.weight, odds)
 
     def own_resampler(self, kind: str, random: np.random.Generator) -> tuple[str, Resampler]:
         """Each fish keeps its size, and is mature by chance, as the curve has it."""
@@ -101,10 +102,10 @@ class LogisticMaturity(Curve):
             def residuals(varied: Mapping[str, Array], rows: np.ndarray) -> Array:
                 p = Values(frozen, varied)
                 odds = maturity.log_odds(pooled.x, p.x50, p.x95)
-                return maturity.deviance_residuals(shares[rows], fish, odds)
+                return deviance_residuals(shares[rows], fish, odds)
 
             likelihood = Deviance(frozen.likelihood().series)
-            return Datasets(residuals, likelihood, offsets=maturity.least_nll(shares) @ fish)
+            return Datasets(residuals, likelihood, offsets=least_nll(shares) @ fish)
 
         return "binomial", more
 

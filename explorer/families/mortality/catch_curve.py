@@ -13,7 +13,8 @@ from explorer.core.parameters import Choice, Number, Options
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
 from explorer.data import CATCH_AT_AGE, Data, InputError
-from explorer.equations import Array, mortality
+from explorer.equations import Array
+from explorer.families.mortality.equations import chapman_robson, hoenig, overdispersion, regression
 from explorer.families.parts.curves import with_new_guess
 from explorer.inference.checks import Check
 from explorer.inference.intervals import Z_95, Interval
@@ -213,17 +214,17 @@ class CatchCurve(Curve):
             return dict.fromkeys(METHODS, Estimate())
         sample, used, age, logs = self.drawn(), self.used(), self.pooled().x, self.pooled().mean
         student = float(scipy.special.stdtrit(len(age) - 2, 0.975))
-        intercept, z, se = mortality.regression(age, logs, np.ones(len(age)))
+        intercept, z, se = regression(age, logs, np.ones(len(age)))
         weight = intercept - z * age
         # A weight cannot be negative, so ages predicted below one fish get the least of the rest.
         weight = np.maximum(weight, min(weight[weight > 0], default=np.nan))
         since, catch = sample.age[used] - sample.age[used][0], sample.catch[used]
-        survival, survival_se = mortality.chapman_robson(since, catch)
-        unbiased, unbiased_se = mortality.hoenig(since, catch)
-        widening = np.sqrt(mortality.overdispersion(since, catch, len(sample.age)))
+        survival, survival_se = chapman_robson(since, catch)
+        unbiased, unbiased_se = hoenig(since, catch)
+        widening = np.sqrt(overdispersion(since, catch, len(sample.age)))
         found = (
             Estimate(z, se, student),
-            Estimate(*mortality.regression(age, logs, weight)[1:], student),
+            Estimate(*regression(age, logs, weight)[1:], student),
             Estimate(-np.log(survival), survival_se / survival),
             Estimate(unbiased, unbiased_se),
             Estimate(unbiased, unbiased_se * widening),

@@ -14,6 +14,7 @@ from explorer.equations.cohort import MOST_F
 from explorer.families.life_history import schedules
 from explorer.families.life_history.schedules import LifeHistory, Schedule, recruitment_like
 from explorer.families.per_recruit.data import SCHEDULES
+from explorer.families.per_recruit.equations import f_tenth
 from explorer.families.per_recruit.stock import (
     PER_RECRUIT,
     TabulatedLife,
@@ -163,7 +164,7 @@ class PerRecruitModel(Model):
         survival = self.conversion() * self.stock_recruit.best_survival(p.part("stock_recruit"))
         collapse = fishing_for(life, 1 / survival)
         return {
-            "f_0_1": reference.f_tenth(caught),
+            "f_0_1": f_tenth(caught),
             "f_max": reference.peak(caught),
             "f_spr": fishing_for(life, p.spr_target / 100 * life.per_recruit(0.0)[1]),
             "f_msy": reference.peak(lambda fishing: self.settle(life, fishing, p)[0]),

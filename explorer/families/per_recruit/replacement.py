@@ -14,6 +14,7 @@ from explorer.equations import Array, reference
 from explorer.families.life_history import schedules
 from explorer.families.life_history.schedules import LifeHistory
 from explorer.families.per_recruit.data import life_for, origin
+from explorer.families.per_recruit.equations import lognormal_slope, serebryakov
 from explorer.families.per_recruit.stock import PER_RECRUIT, fishing_for
 from explorer.families.recruitment.base import RecruitmentCurve
 from explorer.families.recruitment.models import BevertonHolt, Ricker
@@ -145,8 +146,8 @@ class Replacement(Model):
         levels = (
             curves[0].value("b"),
             reference.RICKER_HALF / curves[1].value("b"),
-            reference.serebryakov(stock, recruits, np.quantile(recruits, 0.9)),
-            reference.serebryakov(stock, recruits, recruits.mean()),
+            serebryakov(stock, recruits, np.quantile(recruits, 0.9)),
+            serebryakov(stock, recruits, recruits.mean()),
             *(VIRGIN_SHARE * size for size in virgin),
         )
         return dict(zip(METHODS, levels, strict=True))
@@ -188,7 +189,7 @@ class Replacement(Model):
         return self.cached(
             f"slope {start} {stop}",
             (self.data, self.recruitment_age),
-            lambda: reference.lognormal_slope(stock, recruits),
+            lambda: lognormal_slope(stock, recruits),
         )
 
     def _judged(self, level: float, curve: str) -> tuple[int, float, float, float, str]:

@@ -1,5 +1,9 @@
 """The porbeagle's dynamics and likelihoods, as the page states them."""
 
+import numpy as np
+
+from explorer.equations import Array
+
 EQUATIONS = {
     "Survival S of sex s at age a follows the share m that is mature": (
         r"S_{s,a} = m_{s,a} \, e^{-M_m} + (1 - m_{s,a}) \, e^{-M_i}"
@@ -42,3 +46,13 @@ EQUATIONS = {
     ),
     "Poisson tags": r"\sum E - O \ln E + \ln O!",
 }
+
+
+def length_at_age_by_midpoint(midpoints: Array, width: float, mean: Array, sd: Array) -> Array:
+    """As `length_at_age`, by the normal density at each class's midpoint times its width.
+
+    f = width / (√(2π) sd) exp(-(x - L)² / (2 sd²)), as in Gibson and Campana (2005). It is close
+    to the exact share while classes are narrower than sd.
+    """
+    distance = (midpoints - mean[..., None]) / sd[..., None]
+    return width / (np.sqrt(2 * np.pi) * sd[..., None]) * np.exp(-(distance**2) / 2)

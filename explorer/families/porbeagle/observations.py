@@ -17,8 +17,9 @@ from explorer.data import Data, InputError
 from explorer.data.kinds.fleets import fleet_positions
 from explorer.data.recognising.roles import counted
 from explorer.equations import Array
-from explorer.equations.lengths import length_at_age, length_at_age_by_midpoint
+from explorer.equations.lengths import length_at_age
 from explorer.families.porbeagle.dynamics import AGES, Landings, Population
+from explorer.families.porbeagle.equations import length_at_age_by_midpoint
 from explorer.inference.glm import gamma_glm
 
 Places = NDArray[np.intp]

@@ -7,6 +7,7 @@ from explorer.core.model import Ranges, Values
 from explorer.core.parameters import Number
 from explorer.core.values import FlatValues
 from explorer.equations import Array, production
+from explorer.families.production.equations import fox, pella_tomlinson, pella_tomlinson_peak
 
 _CONTRAST = (
     "To tell a small, productive stock from a large, slow one, the index must both fall under "
@@ -145,7 +146,7 @@ class Fox(ProductionModel):
     }
 
     def step(self, biomass: Array, catch: Array, p: Values) -> Array:
-        return biomass + production.fox(biomass, p.r, p.K) - catch
+        return biomass + fox(biomass, p.r, p.K) - catch
 
     def _msy(self, p: Values) -> tuple[Array, Array]:
         return p.K / np.e, p.r * p.K / np.e
@@ -178,8 +179,8 @@ class PellaTomlinson(ProductionModel):
     )
 
     def step(self, biomass: Array, catch: Array, p: Values) -> Array:
-        return biomass + production.pella_tomlinson(biomass, p.r, p.K, p.shape) - catch
+        return biomass + pella_tomlinson(biomass, p.r, p.K, p.shape) - catch
 
     def _msy(self, p: Values) -> tuple[Array, Array]:
-        b_msy = p.K * production.pella_tomlinson_peak(p.shape)
+        b_msy = p.K * pella_tomlinson_peak(p.shape)
         return b_msy, p.r * b_msy / (1 + p.shape)

@@ -1,6 +1,6 @@
 """ICES (1999), 1993 meeting, and Harley (2002) on the porbeagle's steepness."""
 
-from explorer.equations.recruitment import median_split_test
+from explorer.families.recruitment.equations import median_split_test
 from explorer.families.recruitment.steepness import Steepness
 from explorer.published.case import Case, OutOfReach
 from explorer.published.papers import HARLEY_2002, ICES_1993

@@ -6,7 +6,12 @@ import numpy as np
 
 from explorer.core.curve import Curve
 from explorer.core.results import Output
-from explorer.equations import Array, recruitment
+from explorer.equations import Array
+from explorer.families.recruitment.equations import (
+    likelihood_ratio,
+    median_split_counts,
+    median_split_test,
+)
 from explorer.inference.checks import RUNS_LEVEL, Check, runs_probability
 from explorer.inference.words import rough
 
@@ -22,7 +27,7 @@ def depends_on_stock(fitted: Curve) -> Check:
     mean = np.average(pooled.mean, weights=pooled.weight)
     level = float(pooled.within + pooled.weight @ (pooled.mean - mean) ** 2)
     extra = max(1, len(fitted.estimated) - 1)
-    _, chance = recruitment.likelihood_ratio(level, sse, pooled.count, extra)
+    _, chance = likelihood_ratio(level, sse, pooled.count, extra)
     scores = f"SSE {rough(sse)} against {rough(level)}"
     if chance < LEVEL:
         message = f"The curve fits clearly better than constant recruitment ({scores})."
@@ -106,15 +111,13 @@ def _against(name: str, simple: Curve, full: Curve, power: str, words: tuple[str
     count = full.pooled().count
     if count <= len(full.estimated) + 1:
         return name, np.nan, np.nan, "Too few pairs"
-    statistic, chance = recruitment.likelihood_ratio(
-        simple.quantities["sse"], full.quantities["sse"], count
-    )
+    statistic, chance = likelihood_ratio(simple.quantities["sse"], full.quantities["sse"], count)
     verdict = words[full.value(power) < 1] if chance < LEVEL else _NO_EVIDENCE
     return name, statistic, chance, verdict
 
 
 def _median_split(stock: Array, recruits: Array) -> Row:
-    a, b, c, d = recruitment.median_split(stock, recruits)
-    statistic, chance = recruitment.median_split_test(a, b, c, d)
+    a, b, c, d = median_split_counts(stock, recruits)
+    statistic, chance = median_split_test(a, b, c, d)
     link = f"R {'rises' if b * c > a * d else 'falls'} with S"
     return "Median split", statistic, chance, link if chance < LEVEL else _NO_EVIDENCE

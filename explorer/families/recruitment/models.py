@@ -9,6 +9,17 @@ from explorer.core.parameters import Number
 from explorer.core.results import Output
 from explorer.equations import Array, recruitment
 from explorer.families.recruitment.base import RecruitmentCurve, rounded
+from explorer.families.recruitment.equations import (
+    depensatory,
+    depensatory_best_survival,
+    depensatory_equilibrium,
+    hockey_stick,
+    hockey_stick_equilibrium,
+    ricker,
+    ricker_equilibrium,
+    shepherd,
+    shepherd_equilibrium,
+)
 from explorer.inference.checks import Check
 
 _SURVIVAL = "{recruits} per {ssb}"
@@ -206,10 +217,10 @@ class Ricker(RecruitmentCurve):
     b = _number(0.001, "Crowding", "b", "per {ssb}", "Recruitment peaks at a stock of 1/b.")
 
     def curve(self, x: Array, p: Values) -> Array:
-        return recruitment.ricker(x, p.a, p.b)
+        return ricker(x, p.a, p.b)
 
     def equilibrium(self, spawners_per_recruit: Array, p: Values) -> Array:
-        return recruitment.ricker_equilibrium(spawners_per_recruit, p.a, p.b)
+        return ricker_equilibrium(spawners_per_recruit, p.a, p.b)
 
     def slope(self, p: Values) -> Array:
         return p.a
@@ -254,10 +265,10 @@ class Shepherd(RecruitmentCurve):
     )
 
     def curve(self, x: Array, p: Values) -> Array:
-        return recruitment.shepherd(x, p.a, p.K, p.shape)
+        return shepherd(x, p.a, p.K, p.shape)
 
     def equilibrium(self, spawners_per_recruit: Array, p: Values) -> Array:
-        return recruitment.shepherd_equilibrium(spawners_per_recruit, p.a, p.K, p.shape)
+        return shepherd_equilibrium(spawners_per_recruit, p.a, p.K, p.shape)
 
     def slope(self, p: Values) -> Array:
         return p.a
@@ -284,10 +295,10 @@ class HockeyStick(RecruitmentCurve):
     b = _number(100, "Break", "b", "{ssb}", "The stock below which recruitment falls.")
 
     def curve(self, x: Array, p: Values) -> Array:
-        return recruitment.hockey_stick(x, p.a, p.b)
+        return hockey_stick(x, p.a, p.b)
 
     def equilibrium(self, spawners_per_recruit: Array, p: Values) -> Array:
-        return recruitment.hockey_stick_equilibrium(spawners_per_recruit, p.a, p.b)
+        return hockey_stick_equilibrium(spawners_per_recruit, p.a, p.b)
 
     def slope(self, p: Values) -> Array:
         return p.a / p.b
@@ -337,16 +348,16 @@ class Depensatory(RecruitmentCurve):
     )
 
     def curve(self, x: Array, p: Values) -> Array:
-        return recruitment.depensatory(x, p.a, p.b, p.power)
+        return depensatory(x, p.a, p.b, p.power)
 
     def equilibrium(self, spawners_per_recruit: Array, p: Values) -> Array:
-        return recruitment.depensatory_equilibrium(spawners_per_recruit, p.a, p.b, p.power)
+        return depensatory_equilibrium(spawners_per_recruit, p.a, p.b, p.power)
 
     def slope(self, p: Values) -> Array:
         return np.where(p.power > 1, 0.0, self.best_survival(p))
 
     def best_survival(self, p: Values) -> Array:
-        return recruitment.depensatory_best_survival(p.a, p.b, p.power)
+        return depensatory_best_survival(p.a, p.b, p.power)
 
     def outline(self) -> dict[str, float]:
         return {"b": self.stocks()[1] / 2, "power": type(self).power}

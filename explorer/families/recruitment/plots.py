@@ -9,6 +9,7 @@ from explorer.core.plots import curves
 from explorer.core.plots.registry import PLOTS
 from explorer.equations import recruitment
 from explorer.families.recruitment.base import RecruitmentCurve
+from explorer.families.recruitment.equations import median_split_counts
 from explorer.families.recruitment.steepness import AGES, Steepness
 from explorer.plotting.figure import GUIDE, MODEL, OBSERVED, SERIES, Figure, Layer, Plots, Scene
 
@@ -40,7 +41,7 @@ def median_split(scene: Scene) -> Figure:
     stock, recruits = model.scatter()
     across, down = np.median(stock), np.median(recruits)
     right, top = 1.05 * stock[-1], 1.3 * recruits.max()
-    counts = [f"{count} years" for count in recruitment.median_split(stock, recruits)]
+    counts = [f"{count} years" for count in median_split_counts(stock, recruits)]
     return Figure(
         "Split at both medians",
         curves.label(model, "ssb"),

@@ -2,24 +2,21 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import scipy
 
 from explorer.equations import Array
+from explorer.equations.catch_at_age import log_mean_alive
 from explorer.equations.fixed_point import accelerate, iterate
 from explorer.equations.tuning import (
     HIGHEST_F,
     LEAST_SE,
     LOWEST_F,
-    Calibration,
     Fleets,
-    Solution,
     Tuning,
-    log_present,
-    pooled,
     taper,
 )
 from explorer.equations.vpa import from_survivors, from_terminal
@@ -29,6 +26,124 @@ Proposals = tuple[Array, Array]  # weights, and the changes in log survivors tha
 _FIRST_F = 0.5
 _LINEAR_ITERATIONS = 5  # the power model starts after these, once the numbers are roughly right
 _INSTANT = 1e-5  # years that a survey given a single date is taken to last, as in FLXSA
+_POWER_POINTS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Catchability:
+    """By fleet and age, ln index = log_q + power ln N. All are NaN where an index is not used.
+
+    `residuals` (fleet, year, age) are the log of the numbers that an index implies over those of
+    the cohort analysis. `se` is their prediction error before any floor.
+    """
+
+    log_q: Array
+    power: Array
+    se: Array
+    points: Array
+    residuals: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A tuned cohort analysis.
+
+    `shares` and `estimates` are (source, age) for the cohorts of the last year: each fleet, then
+    the mean F, then the mean population. The estimates are of `tuned`, which is the survivors in
+    XSA and F in Laurec-Shepherd. `assumed` marks the cells (year, age) in which a cohort was
+    started from a mean F for want of anything else.
+    """
+
+    numbers: Array
+    fishing: Array
+    tuned: Array
+    catchability: Catchability
+    shares: Array
+    estimates: Array
+    assumed: Array
+    iterations: int
+    change: float
+    converged: bool
+
+    @property
+    def sunk(self) -> bool:
+        """Whether F was falling towards zero, so that the stock has no finite size."""
+        return not self.converged and not self.fishing[-1].max() >= 2 * LOWEST_F
+
+
+class Calibration:
+    """The usable observations as flat arrays, and the fit of each fleet and age to given numbers.
+
+    An observation is fitted if it is positive and its year has weight. A series, which is one
+    fleet at one age, needs two of them and a total weight above 1. Those of `predicted_only`, a
+    mask of years, get residuals without being fitted.
+    """
+
+    def __init__(
+        self, index: Array, weights: Array, tuning: Tuning, predicted_only: Array | bool = False
+    ) -> None:
+        self.shape = fleets, _, ages = index.shape
+        seen = (index > 0) & np.isfinite(index) & (weights > 0)[:, None]
+        fitted = seen * np.where(predicted_only, 0.0, weights)[:, None]
+        points, total = (fitted > 0).sum(axis=1), fitted.sum(axis=1)
+        self.used = (points >= 2) & (total > 1 + 1e-6)
+        self.points = np.where(self.used, points, 0)
+        self.fleet, self.year, self.age = where = np.nonzero(seen & self.used[:, None])
+        self.cell, self.series = self.year * ages + self.age, self.fleet * ages + self.age
+        self.log_index, self.weight = np.log(index[where]), fitted[where]
+        self.total = np.where(self.used, total, np.nan).ravel()
+        self._inflation = (1 + 1 / self.total) / (self.total - 1)
+
+        young = np.arange(ages) < tuning.power_ages
+        self.curved = (young & self.used & (points >= _POWER_POINTS) & (total > 2)).ravel()
+        plateau = max(ages if tuning.plateau is None else tuning.plateau, tuning.power_ages)
+        # A fleet that lacks the plateau's age takes its q from the first older age that it has.
+        level = np.arange(ages) >= plateau
+        first = (self.used & level).argmax(axis=1)[:, None]
+        source = np.where(level, first, np.arange(ages))
+        self._source = (source + ages * np.arange(fleets)[:, None]).ravel()
+
+    def _sum(self, values: Array) -> Array:
+        return np.asarray(np.bincount(self.series, self.weight * values, len(self.total)), float)
+
+    def fit(self, log_index: Array, log_numbers: Array, curved: bool) -> tuple[Array, ...]:
+        """Each observation's residual and variance, then each series' log q, power and variance."""
+        series, gap = self.series, log_index - log_numbers
+        log_q, power = (self._sum(gap) / self.total)[self._source], np.ones(len(self.total))
+        if not (curved and self.curved.any()):
+            residuals = gap - log_q[series]
+            variance = self._sum(residuals**2) * self._inflation
+            return residuals, variance[series], log_q, power, variance
+        mean_u, mean_n = self._sum(log_index) / self.total, self._sum(log_numbers) / self.total
+        u, n = log_index - mean_u[series], log_numbers - mean_n[series]
+        slope, spread = self._sum(u * n) / self._sum(n * n), self._sum(u * u)
+        is_power = self.curved & np.isfinite(slope) & (np.abs(slope) > 1e-9)
+        power = np.where(is_power, slope, 1.0)
+        log_q = np.where(is_power, mean_u - slope * mean_n, log_q)
+        residuals = (log_index - log_q[series]) / power[series] - log_numbers
+        scatter = self._sum(residuals**2) / (self.total - 1 - is_power)
+        variance = scatter * (1 + 1 / self.total)
+        leverage = np.where(is_power, scatter / spread, 0.0)[series] * u * u
+        return residuals, variance[series] + leverage, log_q, power, variance
+
+    def report(self, fit: tuple[Array, ...]) -> Catchability:
+        """A `fit` laid out by fleet and age, with NaN where an index is not used."""
+        residuals = np.full(self.shape, np.nan)
+        residuals[self.fleet, self.year, self.age] = fit[0]
+        log_q, power, variance = (
+            np.where(self.used, each.reshape(self.used.shape), np.nan) for each in fit[2:]
+        )
+        return Catchability(log_q, power, np.sqrt(variance), self.points, residuals)
+
+
+def pooled(
+    source: Array, target: Array, weight: Array, value: Array, shape: tuple[int, int]
+) -> tuple[Array, Array]:
+    """Each source's share of the weight on each target, and its own weighted mean value there."""
+    place, size = source * shape[1] + target, shape[0] * shape[1]
+    total = np.bincount(place, weight, size).reshape(shape)
+    mean = np.bincount(place, weight * value, size).reshape(shape) / total
+    return np.nan_to_num(total / total.sum(axis=0)), mean
 
 
 class Windows:
@@ -150,7 +265,9 @@ class _LaurecShepherd:
         total = fishing + self.natural.ravel()[calibration.cell]
         # Catch over F is the year's mean abundance, so a survey is moved to that mean.
         yearly = (
-            calibration.log_index + log_present(total, 0.0, 1.0) - log_present(total, *self.times)
+            calibration.log_index
+            + log_mean_alive(total, 0.0, 1.0)
+            - log_mean_alive(total, *self.times)
         )
         fit = calibration.fit(yearly, np.log(self.catch.ravel()[calibration.cell] / fishing), False)
         variance = np.maximum(fit[1][self.latest], max(self.tuning.min_se, LEAST_SE) ** 2)
@@ -292,7 +409,7 @@ class _Survivors:
 
     def _calibrate(self, logs: Array, total: Array, iteration: int) -> tuple[Array, ...]:
         calibration = self.calibration
-        january = calibration.log_index - log_present(total[calibration.cell], *self.times)
+        january = calibration.log_index - log_mean_alive(total[calibration.cell], *self.times)
         return calibration.fit(january, logs[calibration.cell], iteration > _LINEAR_ITERATIONS)
 
     def _mean_f(self, logs: Array, total: Array, escaped: Array) -> Proposals:

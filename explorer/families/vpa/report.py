@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from explorer.core.results import Output
 from explorer.data import Fleet
 from explorer.equations import Array
-from explorer.equations.tuning import HIGHEST_F, Solution
+from explorer.equations.tuning import HIGHEST_F
 from explorer.families.assessed.inputs import Inputs
+from explorer.families.vpa.equations import Solution
 from explorer.inference.checks import Check
 from explorer.inference.words import listed, rough
 

@@ -14,11 +14,11 @@ from explorer.core.results import Output, Run, Table
 from explorer.core.values import Values
 from explorer.data import Data, Fleet, InputError, at_age
 from explorer.equations import Array
-from explorer.equations.tuning import Fleets, Solution, Tuning
+from explorer.equations.tuning import Fleets, Tuning
 from explorer.equations.vpa import with_plus_group
 from explorer.families.assessed.inputs import Estimates
 from explorer.families.vpa.base import CohortAnalysis
-from explorer.families.vpa.equations import laurec_shepherd, xsa
+from explorer.families.vpa.equations import Solution, laurec_shepherd, xsa
 from explorer.families.vpa.report import Report
 from explorer.inference.checks import Check
 from explorer.inference.problem import Progress

@@ -25,28 +25,16 @@ def _of_spread(spread: Spread) -> Figures:
     return found
 
 
-FIGURES.add(Spread, _of_spread)
-
-
 def _of_profile(curve: ProfileCurve) -> Figures:
     return {"main": partial(profile.figure, curve)}
-
-
-FIGURES.add(ProfileCurve, _of_profile)
 
 
 def _of_shares(found: Shares) -> Figures:
     return {"main": partial(shares.figure, found)}
 
 
-FIGURES.add(Shares, _of_shares)
-
-
 def _of_peels(found: Peels) -> Figures:
     return {name: partial(retrospective.figure, found, name, None) for name in found.series}
-
-
-FIGURES.add(Peels, _of_peels)
 
 
 def _of_advice(found: Advice) -> Figures:
@@ -58,4 +46,8 @@ def _of_advice(found: Advice) -> Figures:
     }
 
 
+FIGURES.add(Spread, _of_spread)
+FIGURES.add(ProfileCurve, _of_profile)
+FIGURES.add(Shares, _of_shares)
+FIGURES.add(Peels, _of_peels)
 FIGURES.add(Advice, _of_advice)

@@ -9,7 +9,6 @@ import pytest
 import explorer as fx
 from benchmarks.procedures import scipy_fit, squares
 from explorer.advice import rules
-from explorer.equations import production
 from explorer.families.management.assessing import Record, Refit, Shortcut
 from explorer.families.management.loop import RULES, Paths, Tuning, compare, simulate
 from explorer.families.management.operating import (
@@ -20,6 +19,7 @@ from explorer.families.management.operating import (
     maximum_yield,
     short_lived,
 )
+from explorer.families.production.equations import project
 from explorer.sheet.layout.registry import lay_out
 
 NOISY = Noise(process=0.08, index=0.2, assessment=0.2)
@@ -50,7 +50,7 @@ def test_each_rule_by_hand():
 
 def test_without_noise_a_run_is_the_deterministic_projection():
     paths = run("constant-catch", Noise(), runs=2, catch=0.8).paths
-    expected = production.project(LONG.stock.production, LONG.stock.biomass, np.full(20, 6000.0))
+    expected = project(LONG.stock.production, LONG.stock.biomass, np.full(20, 6000.0))
     np.testing.assert_allclose(paths.biomass.T, expected.repeat(2, axis=0), rtol=1e-12)
 
 

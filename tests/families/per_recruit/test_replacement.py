@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.optimize import least_squares
 
 import explorer as fx
-from explorer.equations.reference import lognormal_slope
+from explorer.families.per_recruit.equations import lognormal_slope
 from explorer.families.per_recruit.replacement import METHODS, Replacement, judge
 from explorer.families.recruitment.models import BevertonHolt, Ricker
 

@@ -10,8 +10,9 @@ from scipy import optimize, stats
 
 from explorer.core.plots.registry import plots_for
 from explorer.data import InputError, dataset, read_text, shipped
-from explorer.equations.lengths import length_at_age, length_at_age_by_midpoint
+from explorer.equations.lengths import length_at_age
 from explorer.families.porbeagle import plots
+from explorer.families.porbeagle.equations import length_at_age_by_midpoint
 from explorer.families.porbeagle.model import Porbeagle
 from explorer.families.porbeagle.studies import CpueMethods
 from explorer.inference.optimiser import descend

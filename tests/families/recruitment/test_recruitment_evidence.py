@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy.stats import binom
 
-from explorer.equations.recruitment import median_split, median_split_test
+from explorer.families.recruitment.equations import median_split_counts, median_split_test
 from explorer.families.recruitment.models import BevertonHolt, Depensatory, Shepherd
 from explorer.families.recruitment.steepness import Steepness
 
@@ -18,8 +18,8 @@ def simulated(curve, seed, noise=0.4):
 
 
 def test_the_median_year_counts_as_low():
-    assert median_split(np.arange(5.0), np.arange(5.0)) == (0, 2, 3, 0)
-    assert median_split(np.arange(4.0), -np.arange(4.0)) == (2, 0, 0, 2)
+    assert median_split_counts(np.arange(5.0), np.arange(5.0)) == (0, 2, 3, 0)
+    assert median_split_counts(np.arange(4.0), -np.arange(4.0)) == (2, 0, 0, 2)
 
 
 def test_the_tests_find_what_is_there():
@@ -35,7 +35,10 @@ def test_false_alarms_are_about_one_in_twenty():
     alarms = sum(simulated(BevertonHolt.bare(), seed)["p_value"][:2] < 0.05 for seed in range(runs))
     assert (alarms <= binom.ppf(0.99, runs, 0.05)).all()
     pairs = np.random.default_rng(0).lognormal(size=(2000, 2, 40))
-    assert np.mean([median_split_test(*median_split(*pair))[1] < 0.05 for pair in pairs]) <= 0.05
+    assert (
+        np.mean([median_split_test(*median_split_counts(*pair))[1] < 0.05 for pair in pairs])
+        <= 0.05
+    )
 
 
 def test_a_life_that_cannot_replace_itself_is_named():
