@@ -1,10 +1,8 @@
-"""Surplus production besides Schaefer's, and the biomass that it leads to.
+"""Surplus production besides Schaefer's, which other families use too.
 
 Biomass, K and catch share one unit; r is per year. The forms are those of ICES (1999), 1995
 meeting, section 3.3, with Pella-Tomlinson written so that it contains Schaefer and Fox.
 """
-
-from collections.abc import Callable
 
 import numpy as np
 
@@ -24,20 +22,3 @@ def pella_tomlinson(biomass: Array, r: Array, K: Array, shape: Array) -> Array:
 def pella_tomlinson_peak(shape: Array) -> Array:
     """The fraction of K at which Pella-Tomlinson production peaks: (1 + p)^(-1/p)."""
     return np.exp(-np.log1p(shape) / shape)
-
-
-def project(production: Callable[[Array], Array], first: Array, catch: Array) -> Array:
-    """Start-of-year biomass by B[y+1] = B[y] + production(B[y]) - C[y].
-
-    `first` has one value for each stock in the batch. The result has a row for each, and one more
-    column than there are catches. It is NaN from the year in which a catch cannot be supplied.
-    """
-    biomass = np.empty((len(catch) + 1, len(first)))  # years first: each step is contiguous
-    biomass[0] = now = first
-    with np.errstate(all="ignore"):
-        for after, removed in zip(biomass[1:], catch.tolist(), strict=True):
-            now = np.add(now, production(now), out=after)
-            now -= removed
-    # No form here brings a negative biomass back above zero, so one pass at the end will do.
-    biomass[biomass <= 0] = np.nan
-    return biomass.T

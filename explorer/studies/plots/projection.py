@@ -21,6 +21,7 @@ _STEPS = np.linspace(0.005, 0.995, 100)
 
 
 def projection(run: Run) -> Findings:
+    """The risk, the fans, the decision table and the probability profile."""
     advice: Advice = run.result
     fans = advice.fans
     pages: dict[str, tuple[Figure | Table, ...]] = {
@@ -35,12 +36,14 @@ def projection(run: Run) -> Findings:
 
 
 def against_limit(advice: Advice) -> Figure:
+    """The fan of whatever the limit applies to, with that limit."""
     years = advice.fans["depletion"].table.index
     limit = Layer("line", years[[0, -1]], [advice.limit] * 2, DANGER, "Limit", True, 1.5)
     return fan_chart(advice, advice.fans[advice.limited], "Stock against the limit", limit)
 
 
 def fan_chart(advice: Advice, fan: Fan, title: str = "", *more: Layer) -> Figure:
+    """The median of a `fan` with its 50% and 90% bands, and any `more` layers."""
     table, years = fan.table, fan.table.index.to_numpy()
     layers = [
         Layer("band", years, table[5].to_numpy(), MODEL, "90%", alpha=0.18, z=table[95].to_numpy()),
@@ -56,6 +59,7 @@ def fan_chart(advice: Advice, fan: Fan, title: str = "", *more: Layer) -> Figure
 
 
 def risk(advice: Advice) -> Figure:
+    """The chance of being below the limit in each year, and at least once by then."""
     table = advice.risk_by_year * 100
     years = table.index.to_numpy()
     layers = [
@@ -69,17 +73,20 @@ def risk(advice: Advice) -> Figure:
 
 def _decisions(advice: Advice) -> Table:
     columns = advice.decision_columns()
-    frame = pd.DataFrame({with_unit(one.label, one.unit): one.values for one in columns})
+    frame = pd.DataFrame(
+        {with_unit(column.label, column.unit): column.values for column in columns}
+    )
     return Table(
         "Options on the same random draws",
         frame,
-        [with_unit(one.label, one.unit) for one in columns if one.name in _SHARES],
+        [with_unit(column.label, column.unit) for column in columns if column.name in _SHARES],
         "Risk is the chance of passing below the limit at least once. Yields are means; the final "
         "stock and the yearly change in catch are medians.",
     )
 
 
 def profile(advice: Advice) -> Figure:
+    """The chance that each catch raises fishing above last year's, by each method."""
     layers = [
         Layer("line", np.quantile(catches, _STEPS), 100 * _STEPS, colour, method)
         for place, (method, catches) in enumerate(advice.profiles.items())

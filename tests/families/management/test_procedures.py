@@ -1,6 +1,7 @@
 """The closed loop, against closed forms, SciPy, and the stand-in checks for ICES (1999) 4.4."""
 
 import tracemalloc
+from collections.abc import Callable
 from dataclasses import fields, replace
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 import explorer as fx
 from benchmarks.procedures import scipy_fit, squares
 from explorer.advice import rules
+from explorer.equations import Array
 from explorer.families.management.assessing import Record, Refit, Shortcut
 from explorer.families.management.loop import RULES, Paths, Tuning, compare, simulate
 from explorer.families.management.operating import (
@@ -19,7 +21,6 @@ from explorer.families.management.operating import (
     maximum_yield,
     short_lived,
 )
-from explorer.families.production.equations import project
 from explorer.sheet.layout.registry import lay_out
 
 NOISY = Noise(process=0.08, index=0.2, assessment=0.2)
@@ -219,3 +220,20 @@ def test_memory_stays_bounded_at_ten_times_the_usual_runs():
         return most
 
     assert peak(1000) < 3 * peak(100)
+
+
+def project(production: Callable[[Array], Array], first: Array, catch: Array) -> Array:
+    """Start-of-year biomass by B[y+1] = B[y] + production(B[y]) - C[y].
+
+    `first` has one value for each stock in the batch. The result has a row for each, and one more
+    column than there are catches. It is NaN from the year in which a catch cannot be supplied.
+    """
+    biomass = np.empty((len(catch) + 1, len(first)))  # years first: each step is contiguous
+    biomass[0] = now = first
+    with np.errstate(all="ignore"):
+        for after, removed in zip(biomass[1:], catch.tolist(), strict=True):
+            now = np.add(now, production(now), out=after)
+            now -= removed
+    # No form here brings a negative biomass back above zero, so one pass at the end will do.
+    biomass[biomass <= 0] = np.nan
+    return biomass.T
