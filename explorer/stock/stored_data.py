@@ -1,6 +1,6 @@
 """Data inside a scenario. What is read back meets the same rules as a table typed in."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import partial
@@ -17,7 +17,6 @@ from explorer.data.schemas.draft import Draft, check_years
 from explorer.equations import Array
 from explorer.stock import strict
 from explorer.stock.strict import damaged, named, number, text
-from explorer.stock.upgrades import with_words
 
 _KINDS = get_args(Origin)
 _WORDS = ("name", "title", "kind", "source", "description", "schema", "model")
@@ -71,15 +70,15 @@ def to_plain(data: Data, by_name: bool = False) -> dict[str, Any]:
 
 
 def plain_column(data: Data, name: str) -> list[float | str | None]:
+    """The column of `data` called `name`, with None for what is missing."""
     if name in data.categories:
         return [word or None for word in data.text(name)]
     values = data.arrays[name].tolist()
     return [None if v != v else int(v) if abs(v) < 1e15 and v == int(v) else v for v in values]
 
 
-def from_plain(
-    plain: Any, schemas: Collection[Schema] = SCHEMAS.values(), fleets: Sequence[str] = ()
-) -> Data:
+def from_plain(plain: Any, schemas: Collection[Schema] = SCHEMAS.values()) -> Data:
+    """The data that `to_plain` wrote, which must be of one of these `schemas`."""
     stated = named(plain, "a table", strict.anything).get("schema")
     schema = next((one for one in schemas if one.name == stated), None)
     if schema is None:
@@ -87,9 +86,7 @@ def from_plain(
     if "dataset" in plain:
         found = strict.record(plain, "a dataset", "schema", "dataset")
         return schema.validate_data(dataset(text(found["dataset"], "a dataset")))
-    data = (
-        _several(schema, plain) if isinstance(schema, Composite) else _single(schema, plain, fleets)
-    )
+    data = _several(schema, plain) if isinstance(schema, Composite) else _single(schema, plain)
     # A dataset that has since been changed or withdrawn opens as it was saved, under its title.
     return bundled(data) or replace(data, about=replace(data.about, name=""))
 
@@ -98,17 +95,16 @@ def _several(schema: Composite, plain: Any) -> Data:
     found = strict.record(plain, "the data", "schema", "tables", about={}, notes=[])
     tables: dict[str, Data] = {}
     for key, one in named(found["tables"], "the tables", strict.anything, MOST_TABLES).items():
-        fleets = tables["landings"].columns.get("catch", ()) if "landings" in tables else ()
-        tables[key] = from_plain(one, [schema.member(key).schema], fleets)
+        tables[key] = from_plain(one, [schema.member(key).schema])
     notes = strict.items(found["notes"], "the notes", text)
     return schema.assemble(tables, _about(found["about"]), notes)
 
 
-def _single(schema: Schema, plain: Any, fleets: Sequence[str]) -> Data:
+def _single(schema: Schema, plain: Any) -> Data:
     found = strict.record(
         plain, "a table", "schema", "roles", "columns", about={}, units={}, notes=[], facts={}
     )
-    about, found = _about(found["about"]), with_words(found, fleets)
+    about = _about(found["about"])
     columns = named(found["columns"], "the columns", _column, MAX_COLUMNS)
     values = {name: numbers for name, (numbers, _) in columns.items()}
     roles = _roles(schema, found["roles"], values)

@@ -1,20 +1,22 @@
-"""Record what every model gives on its example. Run it with the release to be recorded installed:
+"""Record every model's results on its example, and its scenario file. With a release installed:
 
 python tests/released/record.py
 """
 
 import json
 import lzma
+import tempfile
 from pathlib import Path
 
 import explorer as fx
 
 FILE = Path(__file__).with_name("examples.json.xz")
+SCENARIOS = FILE.with_name("scenarios.json.xz")
 
 
 def model_classes():
     found = (getattr(fx, name) for name in fx.__all__)
-    return [one for one in found if hasattr(one, "quantities") and getattr(one, "example", 0) != 0]
+    return [one for one in found if hasattr(one, "quantities") and getattr(one, "title", "")]
 
 
 def results(model):
@@ -27,6 +29,13 @@ def results(model):
     }
 
 
+def scenario_file(model):
+    with tempfile.TemporaryDirectory() as folder:
+        fx.export(model, path := Path(folder, "scenario.json"))
+        return path.read_text("utf-8")
+
+
 if __name__ == "__main__":
-    record = {kind.__name__: results(kind()) for kind in model_classes()}
-    FILE.write_bytes(lzma.compress(json.dumps(record).encode()))
+    for file, describe in ((FILE, results), (SCENARIOS, scenario_file)):
+        record = {kind.__name__: describe(kind()) for kind in model_classes()}
+        file.write_bytes(lzma.compress(json.dumps(record).encode()))

@@ -6,9 +6,10 @@ import lzma
 import pytest
 
 import explorer as fx
-from tests.released.record import FILE, results
+from tests.released.record import FILE, SCENARIOS, results
 
 RECORD = json.loads(lzma.decompress(FILE.read_bytes()))
+SAVED = json.loads(lzma.decompress(SCENARIOS.read_bytes()))
 
 
 def same(values):
@@ -24,7 +25,17 @@ def same(values):
 
 @pytest.mark.parametrize("name", RECORD)
 def test_a_model_gives_its_released_results(name):
-    then, now = RECORD[name], json.loads(json.dumps(results(getattr(fx, name)())))
+    assert_as_recorded(getattr(fx, name)(), RECORD[name])
+
+
+@pytest.mark.parametrize("name", SAVED)
+def test_a_released_scenario_file_opens_with_the_same_results(name, tmp_path):
+    (file := tmp_path / "scenario.json").write_text(SAVED[name], "utf-8")
+    assert_as_recorded(fx.load(file), RECORD[name])
+
+
+def assert_as_recorded(model, then):
+    now = json.loads(json.dumps(results(model)))
     assert list(now["parameters"]) == list(then["parameters"])
     for parameter, value in then["parameters"].items():
         assert now["parameters"][parameter] == same(value), parameter

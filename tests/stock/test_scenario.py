@@ -76,10 +76,10 @@ def test_a_dataset_that_has_changed_opens_as_it_was_saved(change):
     assert (data.arrays["catch"][0], data.about.name, data.about.kind) == (7, "", "simulated")
 
 
-def test_version_1_files_and_links_still_open():
+def test_a_released_file_and_link_with_a_workbook_still_open():
     for found in (
-        loads((SAMPLES / "version-1.json").read_bytes()),
-        link.decode((SAMPLES / "version-1.link").read_text().strip()),
+        loads((SAMPLES / "version-2-workbook.json").read_bytes()),
+        link.decode((SAMPLES / "version-2-workbook.link").read_text().strip()),
     ):
         assert (found.model.K, found.model.estimated) == (1234.5, ("K",))
         assert found.model.origin.key == "fox"
@@ -178,10 +178,3 @@ def test_a_tab_keeps_its_attachments_while_sliders_move(work, monkeypatch):
     assert_same(found.work.model, work.model)
     assert found.fitted
     assert same_numbers(found.spare[0], spare[0])
-
-
-def test_a_parameter_opens_under_its_former_name():
-    stock, cohort = fx.PerRecruit(oldest_fish="plus"), fx.Cohort(last_age=7)
-    older = dumps(stock, {"cohort": cohort}).replace("oldest_fish", "last_age")
-    opened = loads(older)
-    assert (opened.model.oldest_fish, opened.kept["cohort"].last_age) == ("plus", 7)

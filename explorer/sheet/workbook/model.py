@@ -130,6 +130,11 @@ class Workbook(EstimableModel):
         """The address of the objective, if one is named."""
         return self._address(self.document.objective) if self.document.objective else None
 
+    @property
+    def objective_goal(self) -> str | float:
+        """What a fit does to the objective: "min", "max", or the value that it should reach."""
+        return self.document.goal
+
     def _address(self, area: Area) -> str:
         return area.address() if area.sheet == next(iter(self.document.book.sheets)) else area.place
 
