@@ -36,6 +36,7 @@ def check_writable(path: PathLike) -> None:
 
 
 def write(path: PathLike, content: bytes) -> None:
+    """Write `content` to `path`, or say why that cannot be done."""
     _write(path, "wb", content)
 
 

@@ -43,6 +43,7 @@ def encode(model: Model, kept: Mapping[str, Model] = scenario.NONE_KEPT) -> str 
 
 
 def decode(fragment: str) -> scenario.Scenario:
+    """The scenario in a link, from the `fragment` that follows its #."""
     version, _, packed = fragment.removeprefix(_PREFIX).partition(".")
     known = version.isdecimal() and len(version) < 6
     scenario.check_version(int(version) if known else None, VERSION, "link")

@@ -14,6 +14,7 @@ T = TypeVar("T")
 
 
 def damaged(what: str) -> InputError:
+    """The error for a stored file, saying `what` is wrong with it."""
     return InputError(f"This scenario is damaged: {what}. Save or share it again.")
 
 
@@ -23,10 +24,12 @@ def encoding(content: bytes) -> str:
 
 
 def opens_object(content: bytes) -> bool:
+    """Whether `content` begins as a JSON object does."""
     return content[:200].decode(encoding(content), "ignore").lstrip().startswith("{")
 
 
 def parse(content: str | bytes) -> Any:
+    """The JSON in `content`, or else an InputError."""
     try:
         text = content if isinstance(content, str) else content.decode(encoding(content))
         if text.count("[") + text.count("{") > _MOST_CONTAINERS:
@@ -40,32 +43,38 @@ def parse(content: str | bytes) -> Any:
 
 
 def compact(value: Any) -> str:
+    """`value` as JSON with no spaces."""
     return json.dumps(value, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
 
 
 def text(value: Any, what: str) -> str:
+    """`value`, which must be text. `what` names it in an error, as in each reader here."""
     if not isinstance(value, str) or len(value) > _LONGEST_TEXT:
         raise damaged(f"{what} must be text of at most {_LONGEST_TEXT:,} characters")
     return value
 
 
 def number(value: Any, what: str) -> float:
+    """`value`, which must be a finite number."""
     if type(value) not in (int, float) or abs(value) > 1.7e308 or math.isnan(value):
         raise damaged(f"{what} must be a number")
     return float(value)
 
 
 def anything(value: Any, _what: str) -> Any:
+    """`value`, left for a later reader to check."""
     return value
 
 
 def items(value: Any, what: str, read: Callable[[Any, str], T], most: int = 5000) -> list[T]:
+    """`value`, which must be a list of at `most` so many items, each checked by `read`."""
     if not isinstance(value, list) or len(value) > most:
         raise damaged(f"{what} must be a list of at most {most:,} items")
     return [read(item, f"each of {what}") for item in value]
 
 
 def named(value: Any, what: str, read: Callable[[Any, str], T], most: int = 5000) -> dict[str, T]:
+    """`value`, which must be an object of at `most` so many fields, each checked by `read`."""
     if not isinstance(value, dict) or len(value) > most:
         raise damaged(f"{what} must be an object of at most {most:,} entries")
     return {

@@ -20,6 +20,8 @@ _SMALL = 3000  # cells; packed in a few milliseconds
 
 @dataclass(frozen=True)
 class Tab:
+    """A page's work, and whether it was at its fit and had its truth revealed."""
+
     work: Scenario
     fitted: bool = False
     revealed: bool = False
@@ -36,6 +38,7 @@ class Packer:
         self.fresh = "{}"  # the small attachments that were last added to those, packed
 
     def outline(self, tab: Tab) -> str:
+        """The JSON of a `tab` without its attachments, which are then those `needed`."""
         needed: dict[str, Attachment] = {}
 
         def refer(one: Attachment) -> str:
@@ -63,6 +66,7 @@ def _cells(one: Attachment) -> int:
 
 
 def pack(one: Attachment) -> str:
+    """`one` attachment as compressed text."""
     return link.pack(strict.compact(scenario.attachment(one)))
 
 

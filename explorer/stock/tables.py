@@ -34,10 +34,12 @@ def may_have_formulas(model: Model) -> bool:
 
 
 def has_formulas(model: Model) -> bool:
+    """Whether the `model`, as it is set up, can be exported with live formulas."""
     return _document(model) is not None
 
 
 def to_xlsx(model: Model) -> bytes:
+    """The `model` as an Excel file: its formulas, or else its values."""
     from explorer.sheet.excel_out import write_xlsx  # only those who export pay for the import
 
     return write_xlsx(_document(model) or _values(model))
@@ -51,12 +53,14 @@ def _document(model: Model) -> Document | None:
 
 
 def to_csv(model: Model, table: str = "sheet") -> bytes:
+    """The `model`'s `table` as a CSV file."""
     if isinstance(model, Workbook) and table == "sheet":
         return rows_to_csv(_first_worksheet(model))
     return rows_to_csv(_rows(model.columns()[table]))
 
 
 def check_name(model: Model, table: str) -> None:
+    """Refuse the name of a `table` that the `model` does not have."""
     if table != "sheet" and table not in list(known := model.columns()):
         raise InputError(f"There is no table {quote(table)}. Choose from {quote_all(known, 30)}.")
 
