@@ -21,7 +21,7 @@ class Visitor:
         self._shown: dict[str, dict[str, Any]] = {}  # each piece's html and live, by its data's id
         self._owners: dict[str, str] = {}  # the component that hears for that data
         self._waiting: list[tuple[Callable[[], Any], asyncio.Future[float]]] = []
-        self._redrawn = False  # whether the last message changed what a plot shows
+        self._redrawn = False  # whether a plot's numbers have changed since the last move
         self._heard: set[str] = set()  # the kinds of message so far
         self._serial, self._sent = 0, 0
 
@@ -75,17 +75,16 @@ class Visitor:
     async def move(self, name: str, value: float) -> float:
         """The time at which the reply came. It must hold the value, and a plot's new numbers."""
         piece, self._serial = self._controls(name), self._serial + 1
+        self._redrawn = False
         self.send(piece, "set", name=name, value=value, gesture=1, serial=self._serial)
-        redrawn = False
 
-        def answered() -> bool:
-            nonlocal redrawn
-            redrawn = self._redrawn
-            return json.loads(self._shown[piece]["live"])["answered"] == self._serial
+        def answered() -> bool:  # a reply may come in several messages
+            serial = json.loads(self._shown[piece]["live"])["answered"]
+            return self._redrawn and serial == self._serial
 
         when = await self.until(answered)
-        if not redrawn or self.slider(name)[0] != value:
-            raise RuntimeError(f"Moving {name} to {value} on {self.url} redrew no plot.")
+        if self.slider(name)[0] != value:
+            raise RuntimeError(f"Moving {name} to {value} on {self.url} was refused.")
         return when
 
     async def until(self, condition: Callable[[], Any], seconds: float = PATIENCE) -> float:
@@ -133,7 +132,6 @@ class Visitor:
     def _take(self, kind: str, content: Any, now: float) -> None:
         if kind == "ERROR":
             raise RuntimeError(f"{self.url}: {content['text']}")
-        self._redrawn = False
         self._heard.add(kind)
         if kind == "PULL-DOC-REPLY":
             self._meet(content)
