@@ -21,7 +21,7 @@ MANUAL = "".join(
 DOCUMENTED = set(re.findall(r"\w+", " ".join(re.findall(r"```.*?```|`[^`\n]+`", MANUAL, re.S))))
 PARAMETERS = {name for kind in CATALOGUE.values() for name in kind.param}
 LIBRARIES = np, np.ndarray, np.random, np.random.Generator, pd, pd.DataFrame, pd.Series
-LIBRARIES += pn, pn.pane, pn.widgets, pn.widgets.FloatSlider, str, dict, list
+LIBRARIES += pn, pn.pane, pn.widgets, pn.widgets.Button, str, dict, list
 OTHERS = {name for owner in LIBRARIES for name in dir(owner)}
 
 
