@@ -52,6 +52,7 @@ def public_members(module):
         yield f"{module.__name__}.{name}", member
         for inner, method in vars(member).items() if inspect.isclass(member) else ():
             written = isinstance(method, property | classmethod) or inspect.isfunction(method)
+            written &= inner not in getattr(member, "__dataclass_fields__", ())
             overrides = any(inner in vars(base) for base in member.__mro__[1:])
             if written and not overrides and not inner.startswith("_"):
                 yield f"{module.__name__}.{name}.{inner}", getattr(member, inner)

@@ -186,17 +186,7 @@ class Model(Settable, Plottable):
 
         `output` is "quantities", or the name of a table.
         """
-        if output == "quantities":  # TRANSITION: to become `return None`
-            return (lambda twin, progress: twin.labour(progress)) if self.laborious() else None
-        return getattr(self, "pending", lambda _: None)(output)
-
-    def laborious(self) -> bool:
-        """Whether the quantities need slow work that is not yet remembered."""
-        return False
-
-    def labour(self, progress: Progress) -> None:
-        """Do that slow work and remember it, reporting progress if it comes in steps."""
-        self.variables()
+        return None
 
     # For a retrospective analysis: all three, or none
 
@@ -517,3 +507,8 @@ class Model(Settable, Plottable):
 
 def _frame(columns: list[Output]) -> pd.DataFrame:
     return printable_frame(pd.DataFrame({column.name: column.values for column in columns}))
+
+
+def find_quantities(model: Model, _progress: Progress) -> None:
+    """The usual `slow_work`: have a `model` work out its quantities, and cache them."""
+    model.variables()

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from explorer.advice.observing import observe
-from explorer.core.model import Model, Ranges, SlowWork, Values
+from explorer.core.model import Model, Ranges, SlowWork, Values, find_quantities
 from explorer.core.parameters import Choice, Mode, Number, Part, Seed
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
@@ -82,10 +82,6 @@ def _years(model: Model) -> dict[str, str]:
         str(y): str(y) if lengths.dated else "The sample"
         for y in lengths.years[lengths.sampled][::-1]
     }
-
-
-def _age(model: "Ageing", _progress: Progress) -> None:
-    model.variables()
 
 
 def _compare_methods(model: "Ageing", _progress: Progress) -> None:
@@ -212,7 +208,7 @@ class Ageing(SelfSolving):
     def slow_work(self, output: str = "quantities") -> SlowWork | None:
         if output == "quantities":
             waits = self._is_slow() and not self.is_cached("variables", self.signature())
-            return _age if waits else None
+            return find_quantities if waits else None
         waits = output == "methods" and not self.is_cached("rivals", self._inputs())
         return _compare_methods if waits else None
 

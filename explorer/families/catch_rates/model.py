@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from explorer.core.model import Model, SlowWork, Values
+from explorer.core.model import Model, SlowWork, Values, find_quantities
 from explorer.core.parameters import Choice, Columns, Number, Options
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
@@ -18,7 +18,6 @@ from explorer.families.catch_rates.records import Standardised, sets_of_own_vess
 from explorer.inference.checks import Check
 from explorer.inference.design import Term
 from explorer.inference.glm import term_name
-from explorer.inference.problem import Progress
 from explorer.inference.words import listed
 
 _USUAL_SETS = 11  # Gibson and Campana (2005) kept the vessels with over 10
@@ -33,10 +32,6 @@ def _pairs(model: Model) -> dict[str, Term]:
 def _interactions(model: Model) -> Options:
     pairs = {key: term_name(pair) for key, pair in _pairs(model).items()}
     return {"none": "None", **pairs, **({"all": "Every pair"} if len(pairs) > 1 else {})}
-
-
-def _fit_glm(model: "StandardisedCpue", progress: Progress) -> None:
-    model.variables()
 
 
 class StandardisedCpue(Model):
@@ -129,7 +124,9 @@ class StandardisedCpue(Model):
         if output != "quantities":
             return None
         large = len(self._own_sets()) > _MANY_RECORDS or self.value("interactions") != "none"
-        return _fit_glm if large and self._question(self.min_sets) not in self._fits() else None
+        return (
+            find_quantities if large and self._question(self.min_sets) not in self._fits() else None
+        )
 
     @property
     def index(self) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from explorer.core.model import Model, Ranges, SlowWork
+from explorer.core.model import Ranges, SlowWork, find_quantities
 from explorer.core.parameters import Number, whole
 from explorer.core.values import Values
 from explorer.core.vectors import Vector
@@ -19,7 +19,7 @@ from explorer.families.statistical.observed import Observed
 from explorer.families.statistical.walk import Walk
 from explorer.inference.components import Component, Normal, Penalty
 from explorer.inference.covariance import covariance, differences, scatter
-from explorer.inference.problem import Progress, Space
+from explorer.inference.problem import Space
 
 _QUICK_CELLS = 1000  # years times series at age
 _NO_FISHING = 1e-6
@@ -156,10 +156,6 @@ def _vector(name: str, label: str, symbol: str, unit: str, doc: str, per: str) -
     )
 
 
-def _derive(twin: Model, _progress: Progress) -> None:
-    twin.variables()
-
-
 class Separable(Statistical):
     """Catches and surveys at age, fitted with one pattern of selection and an F for each year."""
 
@@ -223,7 +219,7 @@ class Separable(Statistical):
         """Only the first run on large data is slow: it counts the degrees of freedom."""
         large = output == "quantities" and self.observed().logs.size > _QUICK_CELLS
         if large and not self.is_cached("used", (self.assessed.aligned(),)):
-            return None if self.is_cached("variables", self.signature()) else _derive
+            return None if self.is_cached("variables", self.signature()) else find_quantities
         return super().slow_work(output)
 
     def reference(self) -> int:

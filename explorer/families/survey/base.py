@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from explorer.advice.history import History
-from explorer.core.model import Model, SlowWork
+from explorer.core.model import Model, SlowWork, find_quantities
 from explorer.core.parameters import Number, Setting
 from explorer.core.questions import Question
 from explorer.core.results import Output
@@ -16,11 +16,6 @@ from explorer.data.kinds.stock_at_age import Labels
 from explorer.equations import Array
 from explorer.families.simulated import switches
 from explorer.families.simulated.simulation import Simulation, true_history
-from explorer.inference.problem import Progress
-
-
-def _solve(model: Model, _progress: Progress) -> None:
-    model.variables()
 
 
 class SurveyMethod(SelfSolving):
@@ -103,7 +98,7 @@ class SurveyMethod(SelfSolving):
     def slow_work(self, output: str = "quantities") -> SlowWork | None:
         if output != "quantities" or not self.is_large():
             return None
-        return None if self.is_cached("variables", self.signature()) else _solve
+        return None if self.is_cached("variables", self.signature()) else find_quantities
 
     def derive(self, p: Values) -> list[Output]:
         if p.are_current(self):

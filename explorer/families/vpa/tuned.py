@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from explorer.core.model import Model, Ranges, SlowWork
+from explorer.core.model import Ranges, SlowWork, find_quantities
 from explorer.core.parameters import Choice, Number, Switch, Ticks, whole
 from explorer.core.results import Output, Run, Table
 from explorer.core.values import Values
@@ -21,7 +21,6 @@ from explorer.families.vpa.base import CohortAnalysis
 from explorer.families.vpa.equations import Solution, laurec_shepherd, xsa
 from explorer.families.vpa.report import Report
 from explorer.inference.checks import Check
-from explorer.inference.problem import Progress
 
 SHRINKAGE, WEIGHTING, METHOD = "More on shrinkage", "Fleets and their weights", "Arithmetic"
 _QUICK = 200  # iterations
@@ -34,10 +33,6 @@ _NO_ANCHOR = 5.0  # shrinkage with a larger standard error has too little weight
 @dataclass(frozen=True, eq=False)
 class _Solved(Estimates):
     solutions: list[Solution]
-
-
-def _tune(twin: Model, _progress: Progress) -> None:
-    twin.variables()
 
 
 class Tuned(CohortAnalysis):
@@ -219,9 +214,9 @@ class Tuned(CohortAnalysis):
         if output != "quantities":
             return None
         if (last := self.last_cached("estimates")) is None:
-            return _tune
+            return find_quantities
         slow = last[0] != self.signature() and last[1].solutions[0].iterations > _QUICK
-        return _tune if slow else None
+        return find_quantities if slow else None
 
     def fit(self) -> Run:
         """The tuning with its checks. There is no parameter to search for."""

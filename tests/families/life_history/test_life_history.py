@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import explorer as fx
-from explorer.families.life_history.schedules import HasLifeHistory
+from explorer.advice.projection import HasLifeHistory
 
 HOLDERS = [fx.AgeStructuredProduction, fx.StockReduction, fx.PerRecruit, fx.Replacement]
 
