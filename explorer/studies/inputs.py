@@ -153,7 +153,14 @@ class Fast(InputStudy):
             super().check()
         if not self.value("of"):
             raise InputError("This model has no quantity whose variance could be shared out.")
-        self.check_work(self.samples * len(self.distributions()))
+        inputs = len(self.distributions())
+        # With fewer, two inputs move at one frequency, and each is given the other's variance.
+        if self.samples < (least := 4 * _HARMONICS**2 * (inputs - 1) + 1):
+            raise InputError(
+                f"FAST needs at least {least} samples to tell {inputs} inputs apart, and has "
+                f"{self.samples}. Raise the samples, or vary fewer inputs."
+            )
+        self.check_work(self.samples * inputs)
 
     def run(self, progress: Progress = unwatched) -> Shares:
         self.check()

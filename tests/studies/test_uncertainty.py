@@ -275,6 +275,14 @@ def test_fast_shares_of_a_sum_are_its_terms_variances():
     assert shares["first_order"].to_numpy() == pytest.approx(np.array([16, 4, 9]) / 29, abs=0.01)
 
 
+def test_fast_refuses_samples_too_few_to_tell_its_inputs_apart():
+    inputs = {"u": Prior.uniform(0, 4), "v": Prior.uniform(0, 1), "w": Prior.uniform(0, 1)}
+    with pytest.raises(fx.InputError, match="at least 129 samples to tell 3 inputs apart"):
+        Formula().fast("sum", inputs, 128)
+    shares = Formula().fast("sum", inputs, 129).table["first_order"]
+    assert shares.to_numpy() == pytest.approx(np.array([16, 4, 9]) / 29, abs=0.02)
+
+
 def test_fast_shares_of_the_ishigami_function():
     inputs = dict.fromkeys("uvw", Prior.uniform(-np.pi, np.pi))
     shares = Formula().fix("a", "b").fast("ishigami", inputs, 2000).table

@@ -1,7 +1,7 @@
 """A look inside a workbook, for two things that calamine does not do.
 
 It lays a sheet out in full before its size can be asked, so one stray cell far away would exhaust
-the memory; and it reports an error cell as empty.
+the memory; and it reports some cells whose formulas have no result as empty, or as zero.
 """
 
 import io
@@ -22,6 +22,7 @@ _ERROR = re.compile(
     rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<[^v][^<]*){0,2}<v>([^<]*)</v>'
 )
 _UNCALCULATED = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>')
+_ERROR_TEXT = re.compile(r"#[A-Z/0]+[!?]|#N/A|Err:\d+")
 # Records of the old xls format: a sheet's extent, and a cell that holds a number or text.
 _XLS_EXTENT = re.compile(rb"\x00\x02\x0e\x00..\0\0(..[\0\1]\0).\0(.[\0\1])\0\0", re.DOTALL)
 _XLS_CELL = re.compile(rb"(?:\x7e\x02\x0a|\x03\x02\x0e|\xfd\x00\x0a)\0(..)(.)\0", re.DOTALL)
@@ -83,6 +84,15 @@ def _inspect_xlsx(xml: bytes, title: str) -> Errors:
     }
 
 
+def _ods_error(cell: ElementTree.Element, attributes: dict[str, str]) -> str:
+    """Some programs mark an error as one. Others store a zero, and only show the error."""
+    marked = attributes.get("value-type") == "error"
+    if not marked and "formula" not in attributes:
+        return ""
+    text = "".join(part for line in cell.iterfind("{*}p") for part in line.itertext()).strip()
+    return text if marked or _ERROR_TEXT.fullmatch(text) else ""
+
+
 def _inspect_ods(archive: zipfile.ZipFile, name: str) -> dict[str, Errors]:
     """An ods file can repeat one cell millions of times in a few bytes."""
     sheets: dict[str, Errors] = {}
@@ -93,8 +103,8 @@ def _inspect_ods(archive: zipfile.ZipFile, name: str) -> dict[str, Errors]:
         for _, element in ElementTree.iterparse(xml):
             tag, attributes = element.tag.rpartition("}")[2], _attributes(element)
             if tag.endswith("table-cell"):
-                if attributes.get("value-type") == "error":
-                    errors[row, column] = "".join(element.itertext()).strip()
+                if text := _ods_error(element, attributes):
+                    errors[row, column] = text
                 column += int(attributes.get("number-columns-repeated", 1))
                 if "value-type" in attributes:
                     width, filled = max(width, column), True

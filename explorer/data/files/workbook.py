@@ -7,7 +7,13 @@ from decimal import Decimal
 from typing import Any
 
 import pandas as pd
-from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import (
+    CalamineSheet,
+    CalamineWorkbook,
+    CellError,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
 
 from explorer.data.errors import InputError
 from explorer.data.files.archive import inspect_archive, inspect_xls
@@ -59,7 +65,8 @@ def _loaded(book: CalamineWorkbook, name: str, titles: list[str]) -> list[Calami
 
 
 def _grid(sheet: CalamineSheet, name: str, errors: dict[tuple[int, int], str]) -> Grid:
-    rows = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
+    cells = sheet.to_python(skip_empty_area=False, preserve_errors=True)
+    rows = [list(map(_cell, row)) for row in cells]
     for (row, column), text in errors.items():
         # calamine may have trimmed an error cell that is at the sheet's edge.
         rows.extend([] for _ in range(row + 1 - len(rows)))
@@ -93,6 +100,8 @@ def _cell(value: Any) -> Cell:
         return value if value == value else ""
     if value is None or value is pd.NA or value is pd.NaT:
         return ""
+    if isinstance(value, CellError):
+        return value.value
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, numbers.Real | Decimal):

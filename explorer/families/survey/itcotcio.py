@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from explorer.core.model import Model, Ranges
 from explorer.core.parameters import Choice, Number, Ticks, whole
-from explorer.core.results import Output, Table
+from explorer.core.results import Output, Run, Table
 from explorer.core.values import Values
 from explorer.data import STOCK_AT_AGE, AtAge, CompositeData, InputError, at_age
 from explorer.data.recognising.grid import quote
@@ -23,11 +23,17 @@ from explorer.inference.checks import Check
 from explorer.inference.words import listed
 
 _REGRESSION = "The regression"
+_UNKNOWN = "unknown"
 _MOST_EFFECTS = 2000
 _QUICK_CELLS = 200  # of catch at age
 _LOOKS_THE_SAME = (
     "A factor is no proof of misreporting: a drift in catchability or in M looks the same, as do "
     "discards and a wrong trend in effort. M does so when a survey is early or late in the year."
+)
+_NEEDS_EFFORT = (
+    "These data have no fishing effort, so a change in fishing cannot be told from misreporting. "
+    "Add a fishery's catch rates with a column of effort. If you know that effort did not change, "
+    "choose that under 'Effort behind the total' (effort_from='steady')."
 )
 
 
@@ -38,7 +44,8 @@ def _weight(label: str, doc: str) -> Number:
 
 def _efforts(model: "Itcotcio") -> dict[str, str]:
     names = [fleet.name for fleet in model.stock().fleets if is_fishery(fleet)]
-    return {name: name for name in names} | {STEADY: "Taken as steady"}
+    known = {name: name for name in names} or {_UNKNOWN: "Not known"}
+    return known | {STEADY: "Known to be steady"}
 
 
 def _fleets(model: "Itcotcio") -> dict[str, str]:
@@ -94,7 +101,10 @@ class Itcotcio(SurveyMethod):
         stock = at_age(self.data)
         years, totals = stock.years.tolist(), stock.catch.sum(axis=0)
         ages = stock.ages[totals >= totals.max() / 100].tolist()
+        # The example has no effort, and shows what comes of taking it as steady.
+        effort = {"effort_from": STEADY} if self.data.about.name == self.example else {}
         return super().guess() | {
+            **effort,
             "suspect_from": years[-max(len(years) // 3, 1)],
             "suspect_to": years[-1],
             "first_age": ages[0],
@@ -121,6 +131,15 @@ class Itcotcio(SurveyMethod):
     def is_large(self) -> bool:
         return at_age(self.data).catch.size > _QUICK_CELLS
 
+    def _lacks_effort(self) -> bool:
+        return TOTAL in self.value("suspects") and self.value("effort_from") == _UNKNOWN
+
+    def fit(self) -> Run:
+        """The result with its checks. Without the effort behind a suspect total, it refuses."""
+        if self._lacks_effort():
+            raise InputError(_NEEDS_EFFORT)
+        return super().fit()
+
     def solve(self) -> Correction:
         given, doubted = self.records(), self.suspect_years()
         fleets, years, ages = given.catch.shape
@@ -128,6 +147,8 @@ class Itcotcio(SurveyMethod):
             raise InputError(
                 "There is no trusted fleet to compare with. Add a survey, or untick a suspect."
             )
+        if self._lacks_effort():
+            raise InputError(_NEEDS_EFFORT)
         if doubted.all() or not doubted.any():
             raise InputError("Some years must be suspect and some honest. Move the suspect years.")
         if years * (ages + 2 * fleets) + fleets * ages > _MOST_EFFECTS:
@@ -154,6 +175,8 @@ class Itcotcio(SurveyMethod):
 
     def factors(self) -> pd.DataFrame:
         """Each suspect fleet's factor in each suspect year, with limits of two standard errors."""
+        if self._lacks_effort():
+            raise InputError(_NEEDS_EFFORT)
         columns = self.columns()["factors"]
         return pd.DataFrame({column.name: column.values for column in columns})
 

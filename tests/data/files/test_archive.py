@@ -1,9 +1,12 @@
 import io
 import re
+import struct
 import zipfile
 
+import numpy as np
 import pandas as pd
 import pytest
+import xlwt
 from openpyxl import Workbook
 
 
@@ -48,3 +51,67 @@ def test_an_error_in_an_ods_file(refusal):
             cell = r"<table:table-cell[^>]*><text:p>77</text:p>"
             new.writestr(name, re.sub(cell, error, old.read(name).decode()))
     assert "cell C3: '#DIV/0!'" in refusal(changed.getvalue())
+
+
+def test_an_error_that_an_ods_file_stores_as_zero(refusal):
+    frame = pd.DataFrame({"year": [1990, 1991, 1992], "catch": [1, 77, 1], "cpue": 1})
+    frame.to_excel(file := io.BytesIO(), engine="odf", index=False)
+    error = (
+        '<table:table-cell table:formula="of:=1/0" office:value-type="float" office:value="0">'
+        "<text:p>#DIV/0!</text:p>"
+    )
+    with zipfile.ZipFile(file) as old, zipfile.ZipFile(changed := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            cell = r"<table:table-cell[^>]*><text:p>77</text:p>"
+            new.writestr(name, re.sub(cell, error, old.read(name).decode()))
+    assert "cell B3: '#DIV/0!'" in refusal(changed.getvalue())
+
+
+ROWS = [["year", "catch", "cpue"], [1990, 1, 1], [1991, 1, None], [1992, 1, 1]]
+
+
+def test_an_error_in_an_xls_file(refusal):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Cod")
+    for (row, column), value in np.ndenumerate(np.array(ROWS, object)):
+        if value is None:
+            sheet.row(row).set_cell_error(column, "#DIV/0!")
+        else:
+            sheet.write(row, column, value)
+    book.save(file := io.BytesIO())
+    assert "cell C3: '#DIV/0!'" in refusal(file.getvalue())
+
+
+def record(kind, body=b""):
+    """One record of an xlsb file, as [MS-XLSB] section 2.1.4 lays it out."""
+    return (
+        bytes([kind] if kind < 128 else [kind & 127 | 128, kind >> 7]) + bytes([len(body)]) + body
+    )
+
+
+def wide(text):
+    return struct.pack("<I", len(text)) + text.encode("utf-16-le")
+
+
+@pytest.mark.parametrize(
+    "error", [(3, b"\x07"), (11, b"\x07" + bytes(10))], ids=["typed", "formula"]
+)
+def test_an_error_in_an_xlsb_file(refusal, error):
+    sheet = record(129) + record(148, struct.pack("<4I", 0, 3, 0, 2)) + record(145)
+    for row, values in enumerate(ROWS):
+        sheet += record(0, struct.pack("<I", row) + bytes(13))
+        for column, value in enumerate(values):
+            kind, body = error
+            if value is not None:
+                kind, body = (5, struct.pack("<d", value)) if row else (6, wide(value))
+            sheet += record(kind, struct.pack("<II", column, 0) + body)
+    listed = record(156, struct.pack("<II", 0, 1) + wide("rId1") + wide("Cod"))
+    link = '<Relationship Id="rId1" Type="x/worksheet" Target="worksheets/sheet1.bin"/>'
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as book:
+        book.writestr("xl/workbook.bin", record(131) + listed + record(144) + record(132))
+        book.writestr("xl/_rels/workbook.bin.rels", f"<Relationships>{link}</Relationships>")
+        book.writestr("xl/worksheets/sheet1.bin", sheet + record(146) + record(130))
+        root = '<Relationship Id="rId1" Type="http://schemas.openxmlformats.org/officeDocument/'
+        root += '2006/relationships/officeDocument" Target="xl/workbook.bin"/>'
+        book.writestr("_rels/.rels", f"<Relationships>{root}</Relationships>")
+    assert "cell C3: '#DIV/0!'" in refusal(file.getvalue())

@@ -122,6 +122,17 @@ def test_the_haddock_have_no_effort_and_the_page_says_so():
     assert model.corrected().about.kind == "reconstructed"
 
 
+def test_honest_catches_are_not_corrected_for_want_of_effort():
+    sea = fx.SimulatedStock(f_pattern="rising", noise=0)
+    model = fx.Itcotcio(sea.at_age())
+    assert np.isnan(model.quantities["factor"])
+    for ask in (model.fit, model.factors, model.corrected):
+        with pytest.raises(fx.InputError, match="no fishing effort"):
+            ask()
+    assert fx.Itcotcio(sea.at_age(effort=True)).quantities["factor"] == pytest.approx(1, abs=0.05)
+    assert not model.set(effort_from="steady").fit().passed
+
+
 def test_a_year_with_no_survey_has_no_factor(tuna):
     stock = tuna[0].stock()
     fleets = stock.fleets[0].between(1, 14), stock.fleets[1]
