@@ -1,24 +1,28 @@
 """A model with residuals, which therefore has a fit, a surface and checks."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 import param
+import scipy
 
 from explorer.core.model import Model, Values
 from explorer.core.parameters import Number, Weight
-from explorer.core.results import Fit, Output, Track
+from explorer.core.results import Fit, Output, Track, is_score
 from explorer.core.scales import Scale, Survey
 from explorer.core.study import STUDIES
 from explorer.data import InputError
 from explorer.equations import Array
 from explorer.inference.checks import Check, check_fit
-from explorer.inference.intervals import Interval, estimate
+from explorer.inference.covariance import scatter
+from explorer.inference.derived import derived_intervals
+from explorer.inference.intervals import Interval, Region, estimate
 from explorer.inference.likelihood import Likelihood
 from explorer.inference.priors import Prior
-from explorer.inference.problem import Problem, Progress, Space, unwatched
+from explorer.inference.problem import Problem, Progress, Space, share, unwatched
 from explorer.inference.resampling import Individuals, Resampler
 from explorer.inference.surface import surface
 from explorer.inference.words import listed, rough
@@ -57,6 +61,16 @@ class EstimableModel(Model):
     def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
         """Checks that only this kind of model needs, given the `intervals` of the best fit."""
         return []
+
+    def headline_intervals(
+        self, region: Region, textbook: Mapping[str, Interval], progress: Progress
+    ) -> Mapping[str, Interval]:
+        """The 95% intervals to quote and to check, by free parameter and headline quantity.
+
+        The model is at its best fit, whose profile gave the `region` and the `textbook` intervals.
+        Replace those that leave out a source of error.
+        """
+        return textbook
 
     def errors(self) -> tuple[Any, ...]:
         """Equal for two models of one dataset whose likelihoods can be compared."""
@@ -107,6 +121,13 @@ class EstimableModel(Model):
     def batch_size(self) -> int:
         """How many parameter sets to compute at once."""
         return max(1, _NUMBERS_PER_CALL // self.breadth())
+
+    def batches(self, values: Mapping[str, Array], progress: Progress) -> Iterator[Values]:
+        """Many sets of `values` for some parameters, a few at a time, to keep memory bounded."""
+        count, size = len(next(iter(values.values()))), self.batch_size()
+        for first in range(0, count, size):
+            progress(first / count)
+            yield Values(self, {name: each[first : first + size] for name, each in values.items()})
 
     def scores(self, p: Values, residuals: Array | None = None) -> list[Output]:
         """How well each set in `p` fits. Give their `residuals`, if those are known already."""
@@ -271,21 +292,78 @@ class EstimableModel(Model):
         problem = self.problem()
         if not problem.free:
             raise InputError("Every parameter is fixed, so there is nothing to fit. Free one.")
-        optimum, intervals = estimate(Space(problem, problem.free), progress)
+        region = estimate(Space(problem, problem.free), share(progress, 0, 0.8))
+        optimum = region.optimum
         fitted = self.clone().set(**optimum.values)
-        overview = fitted.overview()
-        parameters = fitted.parameters
+        overview, parameters = fitted.overview(), fitted.parameters
+        textbook = fitted.intervals_in(region, share(progress, 0.8, 0.9))
+        headline = fitted.headline_intervals(region, textbook, share(progress, 0.9, 1))
+        judged, shown = {**textbook, **headline}, {*parameters, *fitted.quantities}
         return Fit(
             fitted.heading,
             parameters,
             {v.name: v.values for v in overview if v.name not in parameters},
-            {name: ends for name, ends in intervals.items() if name in parameters},
-            (*check_fit(optimum, intervals), *fitted.own_checks(intervals)),
+            {name: ends for name, ends in headline.items() if name in shown},
+            (*check_fit(optimum, judged), *fitted.own_checks(judged)),
             fitted.notes,
             optimum,
             overview,
             fitted,
+            {name: ends for name, ends in textbook.items() if name in shown},
         )
+
+    def intervals_in(self, region: Region, progress: Progress = unwatched) -> dict[str, Interval]:
+        """The extent of each free parameter and headline quantity, in a `region` about this fit."""
+        spreads = {spread for _, spread in self.solved_quantities()}
+        wanted = [
+            output.name
+            for output in self.variables()
+            if output.headline and not is_score(output.name) and output.name not in region.intervals
+        ]
+        moved = [name for name in wanted if name not in spreads]
+
+        def quantities(varied: Mapping[str, Array]) -> dict[str, Array]:
+            found = self.quantities_at(varied)
+            return {name: found[name] for name in moved if name in found}
+
+        found = derived_intervals(region, quantities, progress) if moved else {}
+        return region.intervals | found | self._solved_intervals(region, wanted, found)
+
+    def _solved_intervals(
+        self, region: Region, wanted: Collection[str], found: Mapping[str, Interval]
+    ) -> dict[str, Interval]:
+        """A level or a scatter that is solved directly has an error of its own."""
+        pairs, intervals = self.solved_quantities(), {}
+        if not region.intervals or not any(name in wanted for pair in pairs for name in pair):
+            return {}
+        space, known = region.optimum.space, self.quantities
+        residuals, counts = scatter(space, region.optimum.point), space.problem.likelihood.counts
+        for series, (level, spread) in enumerate(pairs):
+            spare, count = residuals.spare[series], counts[series]
+            if spare < 0.5:
+                continue
+            if spread in wanted:
+                ratios = count / scipy.special.chdtri(spare, [0.025, 0.975])
+                low, high = (known[spread] * np.sqrt(ratios)).tolist()
+                intervals[spread] = Interval(low, high, False, False).joined(known[spread])
+            if level in found and found[level].low > 0:
+                own = residuals.multiplier * np.sqrt(residuals.variances[series] / count)
+                reach = np.hypot(np.log(np.array([*found[level]]) / known[level]), own)
+                low, high = (known[level] * np.exp(reach * [-1, 1])).tolist()
+                intervals[level] = replace(found[level], low=low, high=high)
+        return intervals
+
+    @np.errstate(all="ignore")
+    def quantities_at(
+        self, values: Mapping[str, Array], progress: Progress = unwatched
+    ) -> dict[str, Array]:
+        """Every derived quantity, at each of many sets of `values` for some parameters."""
+        parts: dict[str, list[Array]] = {}
+        for p in self.batches(values, progress):
+            for output in self.derive(p):
+                column = np.broadcast_to(np.ravel(output.values), p.size)
+                parts.setdefault(output.name, []).append(column.astype(float))
+        return {name: np.concatenate(part) for name, part in parts.items() if name not in values}
 
     def fit(self) -> Fit:
         """Move the free parameters to the best optimum found from many starts, and check it."""

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,13 @@ from explorer.inference.checks import Check, describe, verdict
 from explorer.inference.intervals import Interval
 from explorer.inference.search import Optimum
 from explorer.inference.words import number
+
+SCORES = ("sse", "deviance", "nll", "objective")
+
+
+def is_score(name: str) -> bool:
+    """Whether the quantity `name` measures the fit, and not the stock."""
+    return name in SCORES or name.startswith("nll_")
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +76,11 @@ class Tables(Mapping[str, list[Output]]):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Fit(Plottable):
-    """The outcome of `Model.fit`. It prints as a summary with its checks."""
+    """The outcome of `Model.fit`. It prints as a summary with its checks.
+
+    `intervals` are the 95% intervals to quote, by free parameter and by headline quantity.
+    `textbook_intervals` are the plain profile intervals, which take the model as true.
+    """
 
     title: str
     parameters: Mapping[str, Any]
@@ -80,6 +91,7 @@ class Fit(Plottable):
     _optimum: Optimum
     overview: tuple[Output, ...]
     model: Any  # a copy, at the fitted values
+    textbook_intervals: Mapping[str, Interval] = field(default_factory=dict)
 
     @property
     def passed(self) -> bool:
@@ -103,11 +115,16 @@ class Fit(Plottable):
         return printable_frame(pd.DataFrame(self.steps).rename_axis("step"))
 
     def __repr__(self) -> str:
-        remarks = {name: f"95%: {describe(ends)}" for name, ends in self.intervals.items()}
+        remarks = interval_remarks(self.intervals)
         vectors = Counter(a.name.partition("[")[0] for a in self._optimum.space.axes if a.element)
         more = (f"{count} values of {name} were estimated too." for name, count in vectors.items())
         notes = (*self.notes, *more)
         return summarise(self.title, self.overview, remarks, self.checks, notes, self.verdict)
+
+
+def interval_remarks(intervals: Mapping[str, Interval]) -> dict[str, str]:
+    """Some `intervals` in words, to go beside the values in a summary."""
+    return {name: f"95%: {describe(ends)}" for name, ends in intervals.items()}
 
 
 @printed
@@ -150,6 +167,7 @@ class Run(Plottable):
     notes: tuple[str, ...]
     overview: tuple[Output, ...]
     model: Any  # a copy, as it was run
+    intervals: Mapping[str, Interval] = field(default_factory=dict)  # 95%, by quantity
 
     @property
     def passed(self) -> bool:
@@ -157,4 +175,5 @@ class Run(Plottable):
         return all(check.passed for check in self.checks)
 
     def __repr__(self) -> str:
-        return summarise(self.title, self.overview, {}, self.checks, self.notes)
+        remarks = interval_remarks(self.intervals)
+        return summarise(self.title, self.overview, remarks, self.checks, self.notes)

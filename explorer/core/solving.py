@@ -1,12 +1,13 @@
 """What the methods that need no optimiser share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from explorer.core.model import Model
 from explorer.core.results import Output, Run
+from explorer.inference.intervals import Interval
 
 
 class SelfSolving(Model):
@@ -14,10 +15,14 @@ class SelfSolving(Model):
 
     solves_itself = True
 
+    def run_intervals(self) -> Mapping[str, Interval]:
+        """The 95% intervals of its headline quantities, where the method gives any."""
+        return {}
+
     def fit(self) -> Run:
         """The result with its checks. There is no parameter to search for."""
         parts = self.parameters, self.quantities, self.run_checks(), self.notes, self.overview()
-        return Run(self.heading, *parts, self.clone())
+        return Run(self.heading, *parts, self.clone(), self.run_intervals())
 
 
 def stacked(rows: Iterable[list[Output]]) -> list[Output]:

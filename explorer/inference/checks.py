@@ -9,7 +9,8 @@ import scipy
 from explorer.data.printing import printed
 from explorer.equations import Array
 from explorer.inference.composite import Composite
-from explorer.inference.intervals import DROP_95, Interval
+from explorer.inference.cutoff import Cutoff, estimated_values, restrained_values
+from explorer.inference.intervals import Interval
 from explorer.inference.problem import MANY, Axis
 from explorer.inference.search import Optimum
 from explorer.inference.words import listed, rough
@@ -42,12 +43,13 @@ def check_fit(optimum: Optimum, intervals: Mapping[str, Interval]) -> list[Check
     """The checks that every fit gets, from its `optimum` and its `intervals`."""
     if not optimum.space.problem.likelihood.calibrated:
         return [_converged(optimum), _inside_bounds(optimum), _all_matter(optimum)]
+    cutoff, determined = Cutoff.of(optimum.space, optimum.point), _determined(optimum, intervals)
     return [
         _converged(optimum),
         _inside_bounds(optimum),
-        _determined(optimum, intervals),
-        *([] if optimum.space.many else [_single_optimum(optimum)]),
-        _enough_points(optimum),
+        determined,
+        *([] if optimum.space.many else [_single_optimum(optimum, cutoff)]),
+        _enough_points(optimum, determined.passed),
         _no_pattern(optimum),
         *_reweighted(optimum),
     ]
@@ -165,8 +167,8 @@ def _some(names: Iterable[str], conjunction: str = "and") -> str:
     return listed(every if len(every) < 7 else [*every[:5], f"{len(every) - 5} more"], conjunction)
 
 
-def _single_optimum(optimum: Optimum) -> Check:
-    if optimum.rival is None or optimum.rival_nll > optimum.nll + DROP_95:
+def _single_optimum(optimum: Optimum, cutoff: Cutoff) -> Check:
+    if optimum.rival is None or optimum.rival_nll > optimum.nll + cutoff.rise:
         message = "No other start found a separate fit that is nearly as good."
         return Check("single_optimum", True, "One best fit", message)
     values = optimum.space.natural(optimum.rival)
@@ -181,10 +183,11 @@ def _single_optimum(optimum: Optimum) -> Check:
     )
 
 
-def _enough_points(optimum: Optimum) -> Check:
+def _enough_points(optimum: Optimum, determined: bool) -> Check:
+    """The intervals allow for few points, so those are at fault only if the intervals are wide."""
     likelihood, free = optimum.space.problem.likelihood, len(optimum.point)
-    restrained = min(sum(axis.element for axis in optimum.space.axes), likelihood.restraints)
-    points, estimated = likelihood.points, free - restrained + likelihood.nuisance
+    restrained = restrained_values(optimum.space)
+    points, estimated = likelihood.points, estimated_values(optimum.space)
     count = f"{points} observations for {estimated} estimated values"
     if likelihood.nuisance:
         count += f" ({likelihood.nuisance} of them solved directly, such as the scatter)"
@@ -192,9 +195,11 @@ def _enough_points(optimum: Optimum) -> Check:
         count += f", besides {restrained} deviations that are held near their expected values"
     # With its own variance, a series that can be matched exactly outweighs all the others.
     short = [repr(name) for name, size in likelihood.outweighing if size <= free + 1]
-    if points < max(2 * estimated, estimated + SPARE_POINTS):
+    few = points < max(2 * estimated, estimated + SPARE_POINTS)
+    if points < estimated or (few and not determined):
         message = (
-            f"There are only {count}, so a close fit proves little. Add data, or fix a parameter."
+            f"There are only {count}, which leaves the intervals too wide to use. Add data, or "
+            "fix a parameter."
         )
     elif short:
         message = (

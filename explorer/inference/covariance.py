@@ -4,11 +4,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from explorer.equations import Array
 from explorer.inference.composite import Composite
-from explorer.inference.intervals import Z_95
+from explorer.inference.cutoff import Z_95, Cutoff, student
 from explorer.inference.likelihood import Deviance
 from explorer.inference.optimiser import Mask, curvature
 from explorer.inference.problem import Progress, Space, unwatched
@@ -28,11 +27,7 @@ class Scatter:
     spare: Array  # degrees of freedom: its observations, less its share of what was estimated
     variances: Array  # its squares over those; 1 where the likelihood states the scatter
     known: bool
-
-    @property
-    def multiplier(self) -> float:
-        """How many standard errors reach the end of a 95% interval."""
-        return Z_95 if self.known else float(scipy.special.stdtrit(self.spare.sum(), 0.975))
+    multiplier: float  # how many standard errors reach the end of a 95% interval
 
 
 @np.errstate(all="ignore")
@@ -41,7 +36,7 @@ def scatter(space: Space, point: Array) -> Scatter:
     likelihood = space.problem.likelihood
     residuals, jacobian = differences(space.residuals, point)
     if isinstance(likelihood, Composite):
-        return _stated(likelihood, residuals, jacobian)
+        return _stated(likelihood, residuals, jacobian, Cutoff.of(space, point))
     levelled = np.array([_levelled(residuals[s], jacobian[:, s]) for s in likelihood.slices])
     weighted = jacobian * np.sqrt(likelihood.weights(residuals[None]))
     leverage = (weighted * (_inverse(weighted @ weighted.T) @ weighted)).sum(axis=0)
@@ -49,10 +44,11 @@ def scatter(space: Space, point: Array) -> Scatter:
     used = np.array([leverage[part].sum() for part in likelihood.slices]) + levelled + others
     spare, known = np.maximum(likelihood.counts - used, 1e-9), isinstance(likelihood, Deviance)
     variances = np.ones(len(spare)) if known else likelihood.squares(residuals[None])[0] / spare
-    return Scatter(residuals, jacobian, levelled, spare, variances + 1e-24, known)
+    multiplier = Z_95 if known else student(spare.sum())
+    return Scatter(residuals, jacobian, levelled, spare, variances + 1e-24, known, multiplier)
 
 
-def _stated(likelihood: Composite, residuals: Array, jacobian: Array) -> Scatter:
+def _stated(likelihood: Composite, residuals: Array, jacobian: Array, cutoff: Cutoff) -> Scatter:
     """The components state their own scatter, so nothing is rescaled."""
     owners = [component for component in likelihood.components for _ in component.series]
     precisions = likelihood.weights(residuals[None])[0]
@@ -62,7 +58,9 @@ def _stated(likelihood: Composite, residuals: Array, jacobian: Array) -> Scatter
     spare = np.array(
         [max(owner.size - owner.levelled * len(owner.series), 1.0) for owner in owners]
     )
-    return Scatter(residuals, jacobian, levelled, spare, variances, known=True)
+    return Scatter(
+        residuals, jacobian, levelled, spare, variances, known=True, multiplier=cutoff.reach
+    )
 
 
 def _levelled(residuals: Array, jacobian: Array) -> bool:

@@ -6,12 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from explorer.equations import Array
+from explorer.inference.cutoff import Z_95, Cutoff
 from explorer.inference.optimiser import curvature, refit
 from explorer.inference.problem import Progress, Space, unwatched
 from explorer.inference.search import Optimum, search
-
-Z_95 = 1.959964
-DROP_95 = Z_95**2 / 2  # the rise in nll at the ends of one parameter's interval
 
 _FIRST_TRIES = np.array([0.7, 0.9, 1.1, 1.35, 1.8])  # multiples of the normal approximation
 _ROUNDS = 12
@@ -29,10 +27,31 @@ class Interval:
     def __iter__(self) -> Iterator[float]:
         return iter((self.low, self.high))
 
+    def joined(self, other: "Interval | float") -> "Interval":
+        """The least interval that holds this one, and an `other` interval or value."""
+        if not isinstance(other, Interval):
+            other = Interval(other, other, False, False)
+        low = min(self, other, key=lambda ends: (ends.low, not ends.open_low))
+        high = max(self, other, key=lambda ends: (ends.high, ends.open_high))
+        return Interval(low.low, high.high, low.open_low, high.open_high)
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """The fits about an `optimum` that a `cutoff` admits.
+
+    `intervals` has each free parameter's extent, and `points` some fits that lie far out in it.
+    """
+
+    optimum: Optimum
+    cutoff: Cutoff
+    intervals: dict[str, Interval]
+    points: Array
+
 
 @dataclass
 class _Walk:
-    """The search for one end. Depth is √(2 Δnll), which is nearly linear in distance."""
+    """The search for one end. Depth is as `Cutoff.depth` gives it."""
 
     column: int
     sign: float
@@ -75,27 +94,29 @@ class _Walk:
         return near + (far - near) * (Z_95 - shallow) / (deep - shallow) if deep < np.inf else near
 
 
-def estimate(space: Space, progress: Progress = unwatched) -> tuple[Optimum, dict[str, Interval]]:
+def estimate(space: Space, progress: Progress = unwatched) -> Region:
     """The best fit and its intervals. If a profile stumbles on a better fit, that one is used."""
     hint = None
     for _ in range(3):
         optimum = search(space, lambda done: progress(done / 2), hint)
-        intervals, hint = _profile(optimum, lambda done: progress((1 + done) / 2))
+        cutoff = Cutoff.of(space, optimum.point)
+        region, hint = _profile(optimum, cutoff, lambda done: progress((1 + done) / 2))
         if hint is None:
             break
-    return optimum, intervals
+    return region
 
 
 @np.errstate(all="ignore")
-def _profile(optimum: Optimum, progress: Progress) -> tuple[dict[str, Interval], Array | None]:
+def _profile(optimum: Optimum, cutoff: Cutoff, progress: Progress) -> tuple[Region, Array | None]:
     """Walk outwards from the optimum, every parameter in both directions at once."""
     space, best = optimum.space, optimum.point
     if not space.problem.likelihood.calibrated:
-        return {}, None
-    if space.many:
-        return _normal_intervals(optimum), None
+        return Region(optimum, cutoff, {}, best[None]), None
+    if space.many or np.isinf(cutoff.reach):
+        scattered = best[None] if space.many else space.scatter(20)
+        return Region(optimum, cutoff, _normal_intervals(optimum, cutoff), scattered), None
     better, lowest = None, optimum.nll - 1e-3
-    walks = _walks(optimum)
+    walks = _walks(optimum, cutoff)
     for round_ in range(_ROUNDS):
         progress(round_ / _ROUNDS)
         active = [walk for walk in walks if not walk.done]
@@ -108,12 +129,12 @@ def _profile(optimum: Optimum, progress: Progress) -> tuple[dict[str, Interval],
         ends = refit(space, space.clip(candidates), movable, tolerance=1e-3)
         if ends.nll.min() < lowest:
             better, lowest = ends.points[ends.nll.argmin()], ends.nll.min()
-        depths = np.sqrt(2 * np.maximum(ends.nll - optimum.nll, 0))
+        depths = cutoff.depth(ends.nll - optimum.nll)
         for walk, points, depth in zip(
             active, np.split(ends.points, len(active)), np.split(depths, len(active)), strict=True
         ):
             walk.learn(points, depth)
-    return {
+    intervals = {
         axis.name: Interval(
             float(axis.natural(centre - down.distance)),
             float(axis.natural(centre + up.distance)),
@@ -121,23 +142,32 @@ def _profile(optimum: Optimum, progress: Progress) -> tuple[dict[str, Interval],
             bool(up.open),
         )
         for axis, centre, down, up in zip(space.axes, best, walks[::2], walks[1::2], strict=True)
-    }, better
+    }
+    return Region(optimum, cutoff, intervals, np.array([walk.point for walk in walks])), better
+
+
+def region_about(
+    optimum: Optimum, cutoff: Cutoff | None = None, progress: Progress = unwatched
+) -> Region:
+    """The 95% region about an `optimum` that is already found, by its own or another `cutoff`."""
+    return _profile(optimum, cutoff or Cutoff.of(optimum.space, optimum.point), progress)[0]
 
 
 def profile_intervals(optimum: Optimum, progress: Progress = unwatched) -> dict[str, Interval]:
     """Each free parameter's 95% interval about an `optimum` that is already found."""
-    return _profile(optimum, progress)[0]
+    return region_about(optimum, None, progress).intervals
 
 
-def _covariance(optimum: Optimum) -> Array:
+def normal_covariance(optimum: Optimum) -> Array:
+    """The inverse of the curvature of nll at an `optimum`, on the search scale."""
     hessian = curvature(optimum.space, optimum.point[None], list(range(len(optimum.point))))[2][0]
     eigenvalues, directions = np.linalg.eigh(hessian)
     return directions / np.maximum(eigenvalues, 1e-3) @ directions.T
 
 
-def _normal_intervals(optimum: Optimum) -> dict[str, Interval]:
+def _normal_intervals(optimum: Optimum, cutoff: Cutoff) -> dict[str, Interval]:
     """From the curvature at the optimum alone."""
-    space, half = optimum.space, Z_95 * np.sqrt(_covariance(optimum).diagonal())
+    space, half = optimum.space, cutoff.reach * np.sqrt(normal_covariance(optimum).diagonal())
     ends = space.natural(space.clip(optimum.point + np.array([-half, half])))
     beyond = zip(
         optimum.point - half < space.lower, optimum.point + half > space.upper, strict=True
@@ -148,11 +178,11 @@ def _normal_intervals(optimum: Optimum) -> dict[str, Interval]:
     }
 
 
-def _walks(optimum: Optimum) -> list[_Walk]:
-    space, best, covariance = optimum.space, optimum.point, _covariance(optimum)
+def _walks(optimum: Optimum, cutoff: Cutoff) -> list[_Walk]:
+    space, best, covariance = optimum.space, optimum.point, normal_covariance(optimum)
     walks = []
     for column, variance in enumerate(covariance.diagonal()):
-        half_width = np.clip(Z_95 * np.sqrt(variance), 1e-9, 1.0)
+        half_width = np.clip(cutoff.reach * np.sqrt(variance), 1e-9, 1.0)
         for sign, limit in ((-1.0, space.lower[column]), (1.0, space.upper[column])):
             reach = abs(limit - best[column])
             tries = np.minimum(half_width * _FIRST_TRIES, reach)

@@ -10,12 +10,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from explorer.equations import Array
-from explorer.inference.intervals import Z_95, Interval
+from explorer.inference.cutoff import Z_95, Cutoff
+from explorer.inference.intervals import Interval
 from explorer.inference.likelihood import Likelihood
 from explorer.inference.optimiser import curvature, descend
 from explorer.inference.problem import Problem, Progress, Space, auxiliary_axis, share
 
-# Depth is √(2 Δnll), which is nearly linear in distance.
+# Depth is as `Cutoff.depth` gives it.
 _STRIDE = 0.15
 _DEEPEST = 2.7
 _MOST_STEPS = 100
@@ -57,6 +58,7 @@ def trace(
     best: Array,
     function: Callable[[Mapping[str, Array]], Array],
     error: float,
+    cutoff: Cutoff,
     progress: Progress,
 ) -> ProfilePoints:
     """Walk both ways from the best fit. `error` is a rough standard error of the function."""
@@ -79,7 +81,7 @@ def trace(
         held = (space.on_bound(found) & (forces > _PRESSING)).any(axis=1)
         reached = function(space.natural(found)), space.nll(found), held
         for row, point, value, nll, pressed in zip(rows, found, *reached, strict=True):
-            depth = np.sqrt(2 * max(nll - least, 0))
+            depth = float(cutoff.depth(nll - least))
             deeper, gone = depth - depths[row], (value - values[row]) / steps[row]
             crossing = depths[row] <= Z_95 < depth and closings[row] < 2
             if deeper > 3 * _STRIDE or crossing:  # the end itself is approached in short steps
@@ -90,7 +92,7 @@ def trace(
                 points[row], values[row], depths[row], stalls[row] = point, value, depth, 0
                 steps[row] *= min(gone, 1) * np.clip(_STRIDE / max(deeper, 1e-9), 0.3, 2)
                 sides[row].append((value, nll - least, point, bool(pressed)))
-    (low, open_low), (high, open_high) = map(_end, sides)
+    (low, open_low), (high, open_high) = (_end(side, cutoff) for side in sides)
     values, rise, points, _ = map(np.array, zip(*sides[0][:0:-1], *sides[1], strict=True))
     return ProfilePoints(values, rise, points, Interval(low, high, open_low, open_high))
 
@@ -106,12 +108,12 @@ def _penalised(problem: Problem, function: Callable[[Mapping[str, Array]], Array
     return replace(problem, axes=axes, residuals=residuals, likelihood=likelihood)
 
 
-def _end(side: list[tuple[float, float, Array, bool]]) -> tuple[float, bool]:
+def _end(side: list[tuple[float, float, Array, bool]], cutoff: Cutoff) -> tuple[float, bool]:
     """Where the walk last left the 95% interval, or else how far it got.
 
     An end is open, too, if a bound on some parameter was holding the walk back.
     """
-    depths = np.sqrt(2 * np.maximum([rise for _, rise, *_ in side], 0))
+    depths = cutoff.depth(np.array([rise for _, rise, *_ in side]))
     last = int(np.flatnonzero(depths <= Z_95)[-1])
     if last == len(side) - 1:
         return float(side[last][0]), True

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from explorer.core.results import is_score
 from explorer.equations import Array
 from explorer.inference.covariance import covariance, delta_errors, normal_points
 from explorer.inference.draws import Draws
 from explorer.inference.intervals import Interval
 from explorer.inference.problem import Progress, share, unwatched
 from explorer.inference.words import listed
-from explorer.studies.fitted import FitStudy, Fitted, how_many, is_score, or_the_bootstrap, seed
+from explorer.studies.fitted import FitStudy, Fitted, how_many, or_the_bootstrap, seed
 from explorer.studies.spread import Spread
 
 

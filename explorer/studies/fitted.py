@@ -19,21 +19,14 @@ from explorer.inference.draws import Draws
 from explorer.inference.problem import Progress, Space
 from explorer.inference.replicates import Refits
 from explorer.inference.words import listed
-from explorer.studies.spread import quantities_at
 
 MOST_DRAWS = 20_000
 MOST_WORK = 1e9  # refits × (free parameters + 1) × the numbers that one evaluation needs
-SCORES = ("sse", "deviance", "nll", "objective")  # they measure the fit, and not the stock
 
 
 def or_the_bootstrap(model: EstimableModel, remedy: str) -> str:
     """A method to suggest, and the bootstrap too if it would not refuse this model."""
     return remedy if model.why_not_resampled() else f"{remedy} or the bootstrap"
-
-
-def is_score(name: str) -> bool:
-    """Whether the quantity `name` measures the fit, and not the stock."""
-    return name in SCORES or name.startswith("nll_")
 
 
 def how_many(default: int, label: str, doc: str, least: int = 2) -> Number:
@@ -131,12 +124,12 @@ class Fitted:
 
     def outputs(self, values: Mapping[str, Array]) -> dict[str, Array]:
         """These parameters, and the quantities that follow from them."""
-        return {**values, **quantities_at(self.model, values)}
+        return {**values, **self.model.quantities_at(values)}
 
     def solved(self, values: Mapping[str, Array], levels: Array, ratios: Array) -> dict[str, Array]:
         """The directly solved quantities, as each series' level moves and its squares scale."""
         names, found = self.model.solved_quantities(), {}
-        plain = quantities_at(self.model, values) if any(level for level, _ in names) else {}
+        plain = self.model.quantities_at(values) if any(level for level, _ in names) else {}
         for series, (level, spread) in enumerate(names):
             if level:
                 found[level] = plain[level] * np.exp(levels[:, series])

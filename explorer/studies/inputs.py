@@ -23,7 +23,7 @@ from explorer.inference.words import listed
 from explorer.studies.bootstrap import resampler
 from explorer.studies.fitted import FitStudy, Fitted, how_many, seed
 from explorer.studies.profile import quantities_of
-from explorer.studies.spread import Spread, quantities_at
+from explorer.studies.spread import Spread
 
 _HARMONICS = 4
 _TAIL = 1e-4  # FAST's curves touch both ends of each range, where a normal quantile is infinite
@@ -177,7 +177,7 @@ class Fast(InputStudy):
         variable = next(
             output for output in (*model.variables(), *model.overview()) if output.name == name
         )
-        output = (values | quantities_at(model, values, share(progress, 0.9, 1)))[name]
+        output = (values | model.quantities_at(values, share(progress, 0.9, 1)))[name]
         if lacking := int((~np.isfinite(output)).sum()):
             raise _incomplete(f"{variable.label} has no value in {lacking} of {len(output)}")
         if np.ptp(output) <= 1e-12 * np.abs(output).max():

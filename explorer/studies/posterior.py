@@ -18,7 +18,7 @@ from explorer.inference.priors import Prior
 from explorer.inference.problem import Progress, share, unwatched
 from explorer.inference.words import rough
 from explorer.studies.fitted import or_the_bootstrap
-from explorer.studies.spread import Spread, quantities_at
+from explorer.studies.spread import Spread
 
 MOST_DRAWS = 50_000
 MOST_FREE = 40
@@ -154,7 +154,7 @@ def _solved(
     """
     if not model.integrates_solved or not model.solved_quantities():
         return {}
-    best, drawn = quantities_at(model, values), {}
+    best, drawn = model.quantities_at(values), {}
     series = list(zip(model.solved_quantities(), model.likelihood().counts, strict=False))
     for (q, sigma), n in series:
         if sigma in best:

@@ -10,18 +10,19 @@ import pandas as pd
 from explorer.core.estimable import EstimableModel
 from explorer.core.parameters import Choice, Options
 from explorer.core.plottable import Plottable
-from explorer.core.results import Output
+from explorer.core.results import Output, is_score
 from explorer.data import InputError
 from explorer.data.printing import printable_frame, printed
 from explorer.equations import Array
 from explorer.inference.checks import describe
 from explorer.inference.covariance import covariance
-from explorer.inference.intervals import DROP_95, Interval
+from explorer.inference.cutoff import Cutoff
+from explorer.inference.intervals import Interval
 from explorer.inference.problem import Progress, Space, auxiliary_axis, share, unwatched
 from explorer.inference.profile import trace
 from explorer.inference.words import number
 from explorer.studies.errors import standard_errors
-from explorer.studies.fitted import FitStudy, Fitted, is_score
+from explorer.studies.fitted import FitStudy, Fitted
 
 _LEVEL = " level"
 
@@ -39,9 +40,9 @@ class ProfileCurve(Plottable):
     curve: pd.DataFrame
     interval: Interval
     warnings: tuple[str, ...]
+    cutoff: float
 
     method: ClassVar[str] = "Profile likelihood"
-    cutoff: ClassVar[float] = DROP_95
     covers: ClassVar[str] = (
         "the scatter of the data. The model and its fixed parameters are taken as true."
     )
@@ -116,7 +117,8 @@ class Profile(FitStudy):
             free = {key: varied[key] for key in fitted.space.names}
             return np.asarray(fitted.outputs(free)[name] * np.exp(varied.get(_LEVEL, 0.0)))
 
-        traced = trace(space, best, function, error, share(progress, 0.2, 1))
+        cutoff = Cutoff.of(fitted.space, fitted.point)
+        traced = trace(space, best, function, error, cutoff, share(progress, 0.2, 1))
         own = {"value": traced.values, "rise": traced.rise}
         curve = printable_frame(pd.DataFrame(own | fitted.space.natural(traced.points) | own))
         warnings = list(fitted.warnings)
@@ -130,7 +132,7 @@ class Profile(FitStudy):
         if traced.rise.min() < -0.01:
             warnings.append("The profile found a better fit than the estimate. Fit again from it.")
         title = f"{self.title}. {fitted.model.heading}"
-        return ProfileCurve(title, variable, curve, traced.interval, tuple(warnings))
+        return ProfileCurve(title, variable, curve, traced.interval, tuple(warnings), cutoff.rise)
 
 
 def _with_level(fitted: Fitted, name: str) -> tuple[Space, Array]:

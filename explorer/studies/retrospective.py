@@ -12,13 +12,13 @@ from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
 from explorer.core.parameters import Number
 from explorer.core.plottable import Plottable
-from explorer.core.results import Track
+from explorer.core.results import SCORES, Track
 from explorer.core.study import Study
 from explorer.data import InputError
 from explorer.data.printing import printed
 from explorer.inference.problem import Progress, share, unwatched
 from explorer.inference.words import listed, number
-from explorer.studies.fitted import SCORES, Fitted
+from explorer.studies.fitted import Fitted
 
 
 @dataclass(frozen=True, eq=False, repr=False)

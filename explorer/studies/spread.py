@@ -1,7 +1,7 @@
 """What any method of drawing parameter sets says about a model: intervals, and bands."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Protocol, Self
 
@@ -69,7 +69,7 @@ class Spread(Plottable):
         """
         if not len(sample):
             raise InputError(f"{sample.method}: every draw failed. {_failures(sample)}")
-        found = quantities_at(model, sample.values, share(progress, 0, 0.6))
+        found = model.quantities_at(sample.values, share(progress, 0, 0.6))
         columns = {**sample.values, **found, **sample.quantities}
         variables = {output.name: output for output in model.overview() if output.name in columns}
         # A vector is seen in the bands, and a component's share says nothing of the stock.
@@ -182,29 +182,6 @@ def side_by_side(*results: HasIntervals) -> pd.DataFrame:
     return printable_frame(pd.DataFrame(rows, columns=columns).set_index(["name", "method"]))
 
 
-def batches(
-    model: EstimableModel, values: Mapping[str, Array], progress: Progress
-) -> Iterator[Values]:
-    """Many parameter sets, a few at a time, so that memory stays bounded."""
-    count, size = len(next(iter(values.values()))), model.batch_size()
-    for first in range(0, count, size):
-        progress(first / count)
-        yield Values(model, {name: column[first : first + size] for name, column in values.items()})
-
-
-@np.errstate(all="ignore")
-def quantities_at(
-    model: EstimableModel, values: Mapping[str, Array], progress: Progress = unwatched
-) -> dict[str, Array]:
-    """Every derived quantity, at each of many parameter sets."""
-    parts: dict[str, list[Array]] = {}
-    for p in batches(model, values, progress):
-        for output in model.derive(p):
-            column = np.broadcast_to(np.ravel(output.values), p.size)
-            parts.setdefault(output.name, []).append(column.astype(float))
-    return {name: np.concatenate(part) for name, part in parts.items() if name not in values}
-
-
 @np.errstate(all="ignore")
 def _bands(model: EstimableModel, sample: Draws, progress: Progress) -> dict[str, Band]:
     tracks = model.trajectories(Values(model))
@@ -215,13 +192,13 @@ def _bands(model: EstimableModel, sample: Draws, progress: Progress) -> dict[str
     thinned = {name: values[::step] for name, values in sample.values.items()}
     parts = [
         [np.broadcast_to(track.values, (p.size, len(track.x))) for track in model.trajectories(p)]
-        for p in batches(model, thinned, progress)
+        for p in model.batches(thinned, progress)
     ]
     bands = {}
     for track, pieces in zip(tracks, zip(*parts, strict=True), strict=True):
         values = np.concatenate(pieces)
         if track.level in sample.quantities:  # as solved from each draw's own data
-            solved = quantities_at(model, thinned)[track.level]
+            solved = model.quantities_at(thinned)[track.level]
             values *= (sample.quantities[track.level][::step] / solved)[:, None]
         columns = {"estimate": track.values[0], **dict(zip(LEVELS, _levels(values), strict=True))}
         table = pd.DataFrame(columns, index=pd.Index(track.x, name=track.x_label))

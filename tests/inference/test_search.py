@@ -2,10 +2,9 @@
 
 import numpy as np
 import pytest
-from scipy import optimize
+from scipy import optimize, stats
 
 import explorer as fx
-from explorer.inference.intervals import DROP_95
 from explorer.inference.optimiser import descend
 from explorer.inference.problem import Space
 from tests.helpers import schaefer_stock
@@ -74,14 +73,21 @@ def test_impossible_requests_are_explained():
 
 
 @pytest.mark.parametrize("name", ["simulated-stock", "pacific-ocean-perch", "simulated-tuna"])
-def test_refitting_at_each_end_of_an_interval_costs_1_92(name):
+def test_refitting_at_each_end_of_an_interval_costs_the_cutoff(name):
     stock = fx.Schaefer(fx.dataset(name))
     fit = stock.fit()
-    for parameter, ends in fit.intervals.items():
+    cutoff = stock.profile("r").cutoff
+    n, p = (
+        stock.likelihood().points,
+        1 + 2 * len(stock.likelihood().series),
+    )
+    assert cutoff == pytest.approx(n / 2 * np.log1p(stats.t.ppf(0.975, n - p) ** 2 / (n - p)))
+    for parameter in stock.estimated:
+        ends = fit.textbook_intervals[parameter]
         for end, is_open in ((ends.low, ends.open_low), (ends.high, ends.open_high)):
             held = stock.clone().set(**{parameter: end}).fix(parameter).fit()
             rise = held.quantities["nll"] - fit.quantities["nll"]
-            assert rise < DROP_95 if is_open else rise == pytest.approx(DROP_95, abs=0.06)
+            assert rise < cutoff if is_open else rise == pytest.approx(cutoff, abs=0.06)
 
 
 def test_a_surface_holds_the_model_at_each_cell_and_masks_collapse():

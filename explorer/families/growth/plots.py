@@ -7,7 +7,7 @@ from explorer.core.plots.registry import PLOTS
 from explorer.families.growth.models import GrowthCurve
 from explorer.families.growth.weight import LengthWeight
 from explorer.families.parts.sexes import WORDS, fit_each_sex, sex_test
-from explorer.inference.intervals import Z_95
+from explorer.inference.cutoff import Z_95
 from explorer.inference.words import rough
 from explorer.plotting.figure import GUIDE, MODEL, SERIES, Figure, Layer, Plots, Scene
 

@@ -17,7 +17,8 @@ from explorer.equations import Array
 from explorer.families.mortality.equations import chapman_robson, hoenig, overdispersion, regression
 from explorer.families.parts.curves import with_new_guess
 from explorer.inference.checks import Check
-from explorer.inference.intervals import Z_95, Interval
+from explorer.inference.cutoff import Z_95
+from explorer.inference.intervals import Interval
 from explorer.inference.words import listed
 
 METHODS = {

@@ -8,6 +8,7 @@ import pandas as pd
 
 from explorer.core.parameters import Number, Seed
 from explorer.core.plottable import FIGURES, Figures
+from explorer.core.results import is_score
 from explorer.core.study import STUDIES, Study
 from explorer.data import InputError
 from explorer.equations import Array
@@ -27,7 +28,7 @@ from explorer.inference.problem import Progress, share, unwatched
 from explorer.inference.words import number
 from explorer.plotting.figure import TRUTH, Figure, Layer, fan, series_colour
 from explorer.studies.findings import Findings, Offer, Run, Table
-from explorer.studies.fitted import FitStudy, Fitted, is_score
+from explorer.studies.fitted import FitStudy, Fitted
 from explorer.studies.tabs import OFFERS
 
 MOST_RUN_YEARS = 200_000

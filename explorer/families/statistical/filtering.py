@@ -179,7 +179,8 @@ def _smooth(twin: _HasFilter, _progress: Progress) -> None:
 
 def excuse_loose_variances(fit: Fit) -> Fit:
     """The `fit`, with only a caution for a loose variance: unlike M, it leaves the stock usable."""
-    vague = [name for name, ends in fit.intervals.items() if ends.high > OPEN_RATIO * ends.low]
+    free = {name: ends for name, ends in fit.intervals.items() if name in fit.parameters}
+    vague = [name for name, ends in free.items() if ends.high > OPEN_RATIO * ends.low]
     if not all(name.endswith("_sd") or name == "rarity_power" for name in vague):
         return fit
     eased = (replace(c, grave=False) if c.name == "determined" else c for c in fit.checks)

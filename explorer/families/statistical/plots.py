@@ -15,7 +15,7 @@ from explorer.families.statistical.hidden import HiddenMortality
 from explorer.families.statistical.hidden_ratio import BLIND, RatioTest
 from explorer.families.statistical.separable import Separable
 from explorer.families.statistical.time_series import TimeSeriesAge
-from explorer.inference.intervals import Z_95
+from explorer.inference.cutoff import Z_95
 from explorer.inference.problem import Progress
 from explorer.plotting.by_age import (
     bubbles,

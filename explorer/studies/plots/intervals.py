@@ -5,10 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from explorer.core.results import Output
+from explorer.core.results import Output, is_score
 from explorer.plotting.figure import MODEL, TRUTH, Figure, Layer, series_colour, with_unit
 from explorer.studies.findings import Run, Table
-from explorer.studies.fitted import is_score
 from explorer.studies.profile import ProfileCurve
 from explorer.studies.spread import Spread
 

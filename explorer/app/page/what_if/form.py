@@ -8,10 +8,9 @@ import numpy as np
 from explorer.app.page.component import Component, PageComponent
 from explorer.app.page.markup import asset
 from explorer.app.page.state import PageState
-from explorer.core.results import Output
+from explorer.core.results import Output, is_score
 from explorer.data import InputError, parse_number
 from explorer.equations import Array
-from explorer.studies.fitted import is_score
 from explorer.studies.what_if.trials import levers, likely_lever
 
 MOST_STEPS = 50
