@@ -7,7 +7,7 @@ import sys
 from benchmarks.moves import CHECKOUT
 from benchmarks.targets import VERDICT
 
-# With the arguments that each takes. `coverage` and `diagnostics rates` measure no speed.
+# With the arguments that each takes. `trial`, `coverage` and `diagnostics rates` measure no speed.
 BENCHMARKS = {
     "start": [],
     "paint": [],

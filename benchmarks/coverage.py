@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 import explorer as fx
+from benchmarks.trial.simulators import catch_and_index, surplus_biomass
 
 R, K, NOISE = 0.4, 1000.0, 0.15
 NAMES = ("r", "K", "msy", "depletion")
@@ -17,13 +18,10 @@ LEAST = 0.85  # any lower is a fault, and more than a small sample can excuse
 def simulate(years: int, seed: int) -> tuple[pd.DataFrame, dict[str, float]]:
     """A Schaefer stock that is fished down and then left to recover, and the truth about it."""
     rates = R / 2 * np.interp(np.arange(years) / years, [0, 0.5, 0.6, 1], [0.6, 2.2, 0.3, 0.5])
-    biomass, rows = K, []
-    for year, rate in enumerate(rates, start=1990):
-        rows.append((year, rate * biomass, 0.002 * biomass))
-        biomass += R * biomass * (1 - biomass / K) - rate * biomass
-    frame = pd.DataFrame(rows, columns=["year", "catch", "index"])
-    frame["index"] *= np.exp(np.random.default_rng([years, seed]).normal(0, NOISE, years))
-    return frame, {"r": R, "K": K, "msy": R * K / 4, "depletion": biomass / K}
+    biomass = surplus_biomass(R, K, rates, np.ones(years))
+    errors = np.random.default_rng([years, seed]).normal(0, NOISE, years)
+    frame = catch_and_index(rates * biomass[:-1], 0.002 * biomass[:-1] * np.exp(errors))
+    return frame, {"r": R, "K": K, "msy": R * K / 4, "depletion": biomass[-1] / K}
 
 
 def coverage(years: int, stocks: int) -> tuple[pd.DataFrame, Counter[str]]:
