@@ -37,6 +37,8 @@ class EstimableModel(Model):
     infeasible: ClassVar[str] = "the model cannot be computed"
     slow_fit: ClassVar[bool] = False  # whether a fit or a surface takes too long to start unasked
     integrates_states: ClassVar[bool] = False  # whether a filter, not the fit, finds its deviations
+    # Attributes that are 0, and that a draw makes standard normal, for a filter's doubt of a state.
+    state_scores: ClassVar[tuple[str, ...]] = ()
     # Whether a posterior integrates over the parameters solved in closed form, such as ln q. That
     # is exact where each only shifts its series' residuals. Otherwise they are held at their best.
     integrates_solved: ClassVar[bool] = True

@@ -27,6 +27,7 @@ _TAKEN = (
     "harvest_rate",
     "predicted",
     "residual",
+    "process_error",
     "spawners",
     "recruits",
     "fishing_mortality",
@@ -41,6 +42,7 @@ class Index:
     key: str  # its column in the sheet
     values: Array
     rows: NDArray[np.intp]
+    timing: float = 0.0  # the share of the year that has gone when it sees the stock
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,25 +110,30 @@ class IndexedStock(EstimableModel):
 
     def history(self) -> History:
         """The catches and indices, as the settings choose them."""
-        return self.cached(
-            "history", (self.data, self.index_timing, self._stored_choice("indices")), self._history
+        depends_on = self.data, self.timings(), self._stored_choice("indices")
+        return self.cached("history", depends_on, self._history)
+
+    def timings(self) -> tuple[float, ...]:
+        """The share of the year that has gone when each index of the data sees the stock."""
+        return (0.5 if self.index_timing == "mid" else 0.0,) * len(
+            self.catch_table().columns["index"]
         )
 
     def _history(self) -> History:
         arrays, notes, indices = self.catch_table().arrays, [], []
         catch = arrays["catch"][np.isfinite(arrays["catch"])]
         years = int(arrays["year"][0]) + np.arange(len(catch) + 1)
-        for name in self.catch_table().columns["index"]:
+        for name, timing in zip(self.catch_table().columns["index"], self.timings(), strict=True):
             values = np.append(arrays[name], np.nan)[: len(years)]
             used = np.isfinite(values) & (name in self.value("indices"))
-            if self.index_timing == "mid" and used[-1]:
+            if timing and used[-1]:
                 used[-1] = False
                 notes.append(f"Left out {name!r} in {years[-1]}: mid-year needs that year's catch.")
             if used.sum() == 1:
                 used[:] = False
                 notes.append(f"Left out {name!r}: a single value says nothing about the trend.")
             key = f"{name}_index" if name in _TAKEN else name
-            indices.append(Index(name, key, values, np.flatnonzero(used)))
+            indices.append(Index(name, key, values, np.flatnonzero(used), timing))
         history = History(years, catch, tuple(indices), tuple(notes))
         if self.needs_index and not history.fitted:
             raise InputError("An index needs values in at least two years to show a trend.")
@@ -148,6 +155,10 @@ class IndexedStock(EstimableModel):
         middle[:, :-1] = (biomass[:, :-1] + biomass[:, 1:]) / 2
         return middle
 
+    def seen_by(self, index: Index, biomass: Array) -> Array:
+        """What this `index` sees of a start-of-year `biomass`, where the indices may differ."""
+        return self.seen(biomass)
+
     def compare_index(self, index: Array, biomass: Array) -> tuple[Array, Array]:
         """The residuals of an `index` against the `biomass` that it saw, and its catchability."""
         return index_residuals(index, biomass)
@@ -157,10 +168,9 @@ class IndexedStock(EstimableModel):
 
     def residuals_of(self, biomass: Array) -> Array:
         """Every fitted index's residuals, for each row of `biomass`."""
-        seen = self.seen(biomass)
         parts = [
-            self.compare_index(index.values[index.rows], seen[:, index.rows])[0]
-            for index in self.history().fitted
+            self.compare_index(i.values[i.rows], self.seen_by(i, biomass)[:, i.rows])[0]
+            for i in self.history().fitted
         ]
         residuals = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
         residuals[np.isnan(biomass[:, -1]), 0] = np.nan  # a collapse after the last index
@@ -174,7 +184,7 @@ class IndexedStock(EstimableModel):
         """Each index's catchability and scatter, for each row of `biomass`."""
         found = []
         for index in self.history().fitted:
-            seen = self.seen(biomass)[:, index.rows]
+            seen = self.seen_by(index, biomass)[:, index.rows]
             errors, q = self.compare_index(index.values[index.rows], seen)
             key, words = self.suffix(index)
             found += [
@@ -190,10 +200,11 @@ class IndexedStock(EstimableModel):
 
     def trajectories(self, p: Values) -> list[Track]:
         history, biomass, units = self.history(), self.biomass(p), self.data.units
-        years, seen = history.years, self.seen(biomass)
+        years = history.years
         tracks = [Track("biomass", "Biomass", years, biomass, unit=units["catch"])]
         for index in history.fitted:
             observed, (key, words) = index.values[index.rows], self.suffix(index)
+            seen = self.seen_by(index, biomass)
             tracks.append(
                 Track(
                     f"predicted{key}",
@@ -251,7 +262,7 @@ class IndexedStock(EstimableModel):
 
     def predicted(self, biomass: Array, index: Index) -> Array:
         """q B for an `index` and one `biomass`. If that collapses, q is from the years before."""
-        seen = self.seen(biomass)[0]
+        seen = self.seen_by(index, biomass)[0]
         rows = index.rows[np.isfinite(seen[index.rows])]
         q = self.compare_index(index.values[rows], seen[rows])[1] if len(rows) else np.nan
         return seen * q

@@ -289,7 +289,7 @@ class Model(Settable, Plottable):
     @classmethod
     def following(cls, other: "Model") -> Self:
         """A model that takes over the data of some `other`, and the assumptions that they share."""
-        if cls.schema is None or cls.schema is not other.schema:
+        if cls.schema is None or not cls.schema.is_like(other.schema):
             return cls()
         theirs, model = other.settings(), cls(other.data)
         kept = {

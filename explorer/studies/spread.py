@@ -69,6 +69,9 @@ class Spread(Plottable):
         """
         if not len(sample):
             raise InputError(f"{sample.method}: every draw failed. {_failures(sample)}")
+        random = np.random.default_rng(len(sample))
+        scores = {name: random.standard_normal(len(sample)) for name in model.state_scores}
+        sample = replace(sample, values={**scores, **sample.values}) if scores else sample
         found = model.quantities_at(sample.values, share(progress, 0, 0.6))
         columns = {**sample.values, **found, **sample.quantities}
         variables = {output.name: output for output in model.overview() if output.name in columns}

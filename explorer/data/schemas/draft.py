@@ -156,7 +156,8 @@ def gather(match: Match) -> Draft:
     draft = Draft(match.title, describe, cite, notes=notes)
     for role, columns in match.columns.items():
         if role.many:
-            names = _names(columns, taken=[each.name for each in match.columns if not each.many])
+            single = [each.name for each in match.columns if not each.many]
+            names = _names(columns, taken=[*single, *draft.values])
         else:
             names = [role.name] if columns else []
         draft.columns[role.name] = tuple(names)

@@ -182,6 +182,11 @@ class Schema:
         """Whether a whole dataset is of this kind, or of the fuller one."""
         return bool(about.schema) and about.schema in (self.name, self.part_of)
 
+    def is_like(self, other: "Schema | None") -> bool:
+        """Whether `other` is this schema, or one of the two only adds optional roles."""
+        pairs = ((self, other), (other, self)) if other else ()
+        return other is self or any(a.variant_of == a.part_of == b.name for a, b in pairs)
+
     @property
     def joins(self) -> bool:
         """Whether several tables can be read as one."""
@@ -192,7 +197,11 @@ class Schema:
         if isinstance(source, Data):
             if source.schema == self:
                 return source
-            return self.validate_data(as_table(source))
+            table = as_table(source)
+            if self.is_like(source.schema):
+                roles = {role.name: source.columns.get(role.name, ()) for role in self.roles}
+                table = replace(table, columns=roles)
+            return self.validate_data(table)
         several = source if isinstance(source, list | tuple) and source else [source]
         tables = [self.unpack(as_table(each)) for each in several]
         if self.combine and len(tables) > 1:

@@ -16,8 +16,8 @@ _FORMS = {
     Schaefer: ("{r}*B*(1-B/{K})", "{K}/2", "{r}*{K}/4"),
     Fox: ("{r}*B*LN({K}/B)", "{K}/EXP(1)", "{r}*{K}/EXP(1)"),
     PellaTomlinson: (
-        "{r}/{shape}*B*(1-(B/{K})^{shape})",
-        "{K}*(1+{shape})^(-1/{shape})",
+        "IF({shape}=0,{r}*B*LN({K}/B),{r}/{shape}*B*(1-(B/{K})^{shape}))",
+        "IF({shape}=0,{K}/EXP(1),{K}*(1+{shape})^(-1/{shape}))",
         "{r}*{b_msy}/(1+{shape})",
     ),
 }

@@ -31,6 +31,29 @@ _FIT = {
         r"\qquad \sigma_i^2 = \frac{\text{SSE}_i}{n_i}"
     ),
 }
+SHAPED = {
+    "The shape p moves the peak: 1 gives Schaefer, and 0 gives Fox": (
+        r"g(B) = \frac{r}{p} B \left( 1 - \left( \frac{B}{K} \right)^p \right)"
+        r"\qquad B_{\text{MSY}} = K (1 + p)^{-1/p}"
+    ),
+}
+
+
+def shape_parameter(fixed: bool) -> Number:
+    """The Pella-Tomlinson shape, for a model to declare."""
+    return Number(
+        1,
+        label="Shape",
+        symbol="p",
+        unit="no unit",
+        doc="Where production peaks: 1 is the Schaefer model, 0 is the Fox model, and below 0 the "
+        "peak is at less than 37% of K.",
+        fixed=fixed,
+        bounds=(-0.99, None),
+        span=(-0.8, 3.0),
+        limits=(-0.9, 10.0),
+        advice="Few series can tell the shape: fix it, and compare p = 1 with p = 0.",
+    )
 
 
 class ProductionModel(BiomassModel):
@@ -159,24 +182,11 @@ class PellaTomlinson(ProductionModel):
     title = "Pella-Tomlinson"
     equations = {
         **_STEP,
-        "The shape p moves the peak: 1 gives Schaefer, and near 0 gives Fox": (
-            r"g(B) = \frac{r}{p} B \left( 1 - \left( \frac{B}{K} \right)^p \right)"
-            r"\qquad B_{\text{MSY}} = K (1 + p)^{-1/p}"
-        ),
+        **SHAPED,
         **_FIT,
     }
 
-    shape = Number(
-        1,
-        label="Shape",
-        symbol="p",
-        unit="no unit",
-        doc="Where production peaks: 1 is the Schaefer model, and near 0 is the Fox model.",
-        positive=True,
-        span=(0.05, 5.0),
-        limits=(1e-3, 10.0),
-        advice="Few series can tell the shape: fix it, and compare p = 1 with p near 0.",
-    )
+    shape = shape_parameter(fixed=False)
 
     def step(self, biomass: Array, catch: Array, p: Values) -> Array:
         return biomass + pella_tomlinson(biomass, p.r, p.K, p.shape) - catch
