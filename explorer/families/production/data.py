@@ -87,5 +87,5 @@ CATCH_AND_INDEX_WITH_CVS = Schema(
     _rules,
     part_of=CATCH_AND_INDEX.name,
     variant_of=CATCH_AND_INDEX.name,
-    rank=CATCH_AND_INDEX.rank + 1,
+    rank=Schema.rank + 1,  # after every other kind that the same headers suit
 )
