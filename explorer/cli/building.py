@@ -22,6 +22,13 @@ def _pairs(texts: Sequence[str] | None, option: str) -> list[tuple[str, str]]:
 
 def build(request: Request) -> Scenario:
     """The model that a `request` names, with its data and settings."""
+    work = _built(request)
+    if request.borrow:
+        work.model.borrow()
+    return work
+
+
+def _built(request: Request) -> Scenario:
     add_models(request.model_files)
     if request.export is not None:  # refused before the work, not after it
         exports.extension(request.export)

@@ -24,6 +24,10 @@ Sources = Annotated[
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Set a parameter.")
 ]
+Borrow = Annotated[
+    bool,
+    typer.Option("--borrow", help="Use the example's biology for any not given, to play with."),
+]
 Sheet = Annotated[str | None, typer.Option(help="The sheet of the workbook to read.")]
 Columns = Annotated[
     list[str] | None,
@@ -53,6 +57,7 @@ class Request:
     name: ModelName
     sources: Sources = None
     settings: Settings = None
+    borrow: Borrow = False
     sheet: Sheet = None
     columns: Columns = None
     decimal: Decimal = None

@@ -22,12 +22,13 @@ from explorer.studies.spread import Spread
 def show_run(work: Scenario, request: Request) -> None:
     """Print and export the model of `work` as it stands, as the `request` asks."""
     model = work.model
-    checks = model.run_checks()
+    checks = model.current_checks()
     _export(request.export, work, request.table)
     if request.as_json:
         _print_result(model, checks)
         return
-    typer.echo(summarise(model.heading, model.overview(), {}, checks, model.notes))
+    assumed = model.assumed_in_words()
+    typer.echo(summarise(model.heading, model.overview(), {}, checks, model.notes, assumed))
     _print_table(model, request.table)
 
 
@@ -44,6 +45,7 @@ def show_fit(
     if model.solves_itself:
         if fix or free or bootstrap is not None:
             raise InputError(f"The model {model.key!r} takes no --fix, --free or --bootstrap.")
+        model.require_biology()
         show_run(work, request)
         return
     if not isinstance(model, EstimableModel):
@@ -56,7 +58,7 @@ def show_fit(
         study.check()
     with progress_line("Fitting") as progress:
         result = model.best_fit(progress)
-    model.set(**{name: result.parameters[name] for name in model.estimated})
+    model.move_to({name: result.parameters[name] for name in model.estimated})
     with progress_line("Bootstrap") as progress:
         spread = study.run(progress) if study else None
     _export(request.export, work, request.table, result)
@@ -100,5 +102,7 @@ def _print_result(model: Model, checks: Sequence[Check], spread: Spread | None =
             "tables": {name: table.to_dict("records") for name, table in model.tables.items()},
             "checks": [{"name": c.name, "passed": c.passed, "message": c.message} for c in checks],
             "notes": model.notes,
+            "assumed": model.assumed,
+            "missing": model.missing,
         }
     )

@@ -214,6 +214,7 @@ class EstimableModel(Model):
 
     def problem(self) -> Problem:
         """The model as inference sees it. Later changes to the model do not reach it."""
+        self.require_biology()
         self._scales()  # found once here, and not in every copy
         frozen = self.clone()
         likelihood, axes = frozen.likelihood(), frozen.axes()
@@ -370,7 +371,7 @@ class EstimableModel(Model):
     def fit(self) -> Fit:
         """Move the free parameters to the best optimum found from many starts, and check it."""
         fit = self.best_fit()
-        self.set(**{name: fit.parameters[name] for name in self.estimated})
+        self.move_to({name: fit.parameters[name] for name in self.estimated})
         return fit
 
     # Priors bear on the posterior alone: `fit` is maximum likelihood with or without them

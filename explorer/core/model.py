@@ -2,7 +2,7 @@
 
 import re
 import weakref
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any, ClassVar, Self
@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 import param
 
+from explorer.core import provenance
 from explorer.core.calling import as_numbers, for_each_set
-from explorer.core.parameters import Checked, Number, Preset, worded
+from explorer.core.parameters import BIOLOGY, Basis, Checked, Number, Part, Preset, worded
 from explorer.core.plottable import Plottable, figure_of
 from explorer.core.results import Output, Table, Tables, Track
 from explorer.core.scales import Scale
@@ -78,6 +79,7 @@ class Model(Settable, Plottable):
         precedence=-1,
         allow_refs=False,
     )
+    _may_borrow = param.Parameter(False, precedence=-1, allow_refs=False)
 
     def __init__(self, data: Any = None, **values: Any) -> None:
         """A model of `data`: a table, a DataFrame or several. Without them it has its example.
@@ -179,6 +181,31 @@ class Model(Settable, Plottable):
         """Models that start from this one's results, each under the words of its button."""
         return {}
 
+    # Where a default is a convention, or the example's biology: see `Setting`
+
+    def default_bases(self) -> dict[str, Basis]:
+        """The `basis` of each parameter that declares one. Leave out any that is idle just now.
+
+        A basis may be changed to suit the data, and a part's may be given to some of its numbers
+        alone, as "growth.k".
+        """
+        return {name: one.basis for name, one in self.declared().items() if one.basis}
+
+    def stated_values(self) -> Mapping[str, Any]:
+        """The values and parts that the source of these data states. A reset starts from them."""
+        return self.data.about.settings if self.data else {}
+
+    def is_example(self) -> bool:
+        """Whether these data, edited or not, are of the stock whose biology the defaults are."""
+        if self.data is None:
+            return True
+        about = self.data.about
+        return bool(self.example) and self.example in (about.name, about.edited_from)
+
+    def unaffected(self) -> Collection[str]:
+        """The quantities, columns, tables and plots, by name, that need nothing now `missing`."""
+        return ()
+
     # Where one evaluation can be too slow for the event loop
 
     def slow_work(self, output: str = "quantities") -> SlowWork | None:
@@ -201,6 +228,100 @@ class Model(Settable, Plottable):
     def compared(self) -> list[Track]:
         """The series that a retrospective analysis compares, each ending at its last estimate."""
         raise NotImplementedError
+
+    # Given, estimated or assumed
+
+    def ungiven(self) -> provenance.Ungiven:
+        """Its conventions, borrowed biology and missing biology, with parts number by number."""
+        if not self.parts() and not self.default_bases():
+            return provenance.Ungiven()
+        return self.cached("ungiven", self.signature(), partial(provenance.sort_out, self))
+
+    @property
+    def assumed(self) -> tuple[str, ...]:
+        """The parameters held at a convention of the field, or `borrowed`, and not confirmed."""
+        ungiven = self.ungiven()
+        return provenance.gathered(self, (*ungiven.conventions, *ungiven.borrowed))
+
+    @property
+    def borrowed(self) -> tuple[str, ...]:
+        """The biology that is the example's, although these data are not. See `borrow`."""
+        return provenance.gathered(self, self.ungiven().borrowed)
+
+    @property
+    def missing(self) -> tuple[str, ...]:
+        """The biology that these data still need. What depends on it is empty until it is set."""
+        names = self.ungiven().missing
+        return provenance.gathered(self, names) if names else ()
+
+    @property
+    def may_borrow(self) -> bool:
+        """Whether `borrow` has been called."""
+        return self._may_borrow
+
+    @property
+    def confirmed(self) -> tuple[str, ...]:
+        """The conventions and biology that the user has set or confirmed, number by number."""
+        return tuple(sorted(self._confirmed))
+
+    def confirm(self, *names: str) -> Self:
+        """Vouch for the parameters with these `names` as they stand, so that they are given."""
+        return self._vouch(names, frozenset.union)
+
+    def unconfirm(self, *names: str) -> Self:
+        """Take the parameters with these `names` as not given, but leave their values."""
+        return self._vouch(names, frozenset.difference)
+
+    def _vouch(self, names: Iterable[str], change: Callable[..., frozenset[str]]) -> Self:
+        for name in names:
+            self.setting(name)
+        every = [each for name in names for each in self.spelt_out(name)]
+        state = {"_confirmed": change(self._confirmed, filter(self._has_basis, every))}
+        for slot, part in self.parts().items():
+            inner = [name.partition(".")[2] for name in every if name.startswith(f"{slot}.")]
+            state[f"{slot}._confirmed"] = change(part._confirmed, filter(part._has_basis, inner))
+        now = self.state()
+        self.restore({name: record for name, record in state.items() if record != now[name]})
+        return self
+
+    def borrow(self) -> Self:
+        """Use the example's biology for whatever is `missing`, to play with. A check then fails."""
+        self._may_borrow = True
+        return self
+
+    def settled(self) -> frozenset[str]:
+        stated = self.cached(
+            "stated", (self.data,), lambda: provenance.flattened(self.stated_values())
+        )
+        now = self.parameters if stated else {}
+        return self._confirmed | {name for name, value in stated.items() if now.get(name) == value}
+
+    def require_biology(self, output: str = "") -> None:
+        """Raise an InputError that says what is `missing`, unless the `output` needs none of it."""
+        if self.lacks_biology(output):
+            raise InputError(provenance.request(self))
+
+    def lacks_biology(self, output: str = "") -> bool:
+        """Whether anything is `missing`, and the `output` of this name is not `unaffected`."""
+        return bool(self.ungiven().missing) and output not in self.unaffected()
+
+    def assumed_in_words(self) -> str:
+        """The values that are `assumed`, as a verdict lists them."""
+        return provenance.in_words(self)
+
+    def with_borrowing(self, checks: Iterable[Check]) -> tuple[Check, ...]:
+        """These `checks` on its results, and the one that fails if any biology is `borrowed`."""
+        return (
+            tuple(dict.fromkeys((*checks, *own)))
+            if (own := provenance.borrowing(self))
+            else (*checks,)
+        )
+
+    def current_checks(self) -> tuple[Check, ...]:
+        """`run_checks`, with any on borrowed biology. While some is missing, only that is said."""
+        if self.missing:
+            return (Check("own_biology", False, "Biology is needed", provenance.request(self)),)
+        return self.with_borrowing(self.run_checks())
 
     # What follows from it
 
@@ -297,14 +418,43 @@ class Model(Settable, Plottable):
             for name, setting in cls.declared().items()
             if setting.means_the_same(theirs.get(name))
             and (not isinstance(setting, Number | Vector) or setting.fixed)
+            and name not in other.missing
         }
-        return model.reset(**kept)
+        started = {name.partition(".")[0] for name in other._confirmed}
+        kept |= {k: part.clone() for k, part in other.parts().items() if k in started & set(kept)}
+        model.reset(**kept)._keep_given(other._confirmed)
+        return model.borrow() if other.may_borrow else model
 
     @classmethod
     def given(cls, data: Any, before: "Model") -> Self:
-        """A model of new `data`. A stock keeps the parts that it had `before`."""
-        parts = before.parts() if type(before) is cls else {}
-        return cls(data, **{name: part.clone() for name, part in parts.items()})
+        """A model of new `data`. A stock keeps the parts that it had `before`.
+
+        The example's biology is not kept, even if some of its numbers have been moved.
+        """
+        if type(before) is not cls:
+            return cls(data)
+        given = before._confirmed
+        if before.is_example():
+            given = frozenset(
+                name
+                for slot in before.parts()
+                if given.issuperset(before.spelt_out(slot))
+                for name in before.spelt_out(slot)
+            )
+        started = {name.partition(".")[0] for name in given}
+        kept = {
+            name: before.parts()[name].clone() if isinstance(one, Part) else before.value(name)
+            for name, one in cls.declared().items()
+            if (isinstance(one, Part) and (not one.basis or name in started))
+            or (isinstance(one, Number) and one.basis == BIOLOGY and name in started)
+        }
+        return cls(data, **kept)._keep_given(given)
+
+    def _keep_given(self, names: Collection[str]) -> Self:
+        """Of the values that count as given, leave only those with these `names`."""
+        if not self._confirmed.issubset(names):
+            self.restore({"_confirmed": self._confirmed.intersection(names)})
+        return self
 
     @classmethod
     def summary(cls) -> str:
@@ -320,12 +470,11 @@ class Model(Settable, Plottable):
     def reset(self, /, **values: Any) -> Self:
         """Go back to the defaults and the guess, apart from the `values` given."""
         # Worked out on a copy, so that a refused value changes nothing and views see one change.
-        fresh = self.clone()
+        fresh, asked = self.clone()._keep_given(()), values
         fresh.restore(
             {k: setting.initial() for k, setting in self.declared().items() if not setting.constant}
         )
-        suited = self.data.about.settings if self.data else {}
-        suited = {name: value for name, value in suited.items() if name in self.declared()}
+        suited = {k: value for k, value in self.stated_values().items() if k in self.declared()}
         values = suited | fresh.with_presets(values)
         presets = {k: v.value(fresh) for k, v in self.declared().items() if isinstance(v, Preset)}
         values = fresh.with_presets(presets | values)
@@ -337,6 +486,8 @@ class Model(Settable, Plottable):
             for name in ("scales", "possible start"):  # which took a search to find
                 if kept := fresh.last_cached(name):
                     self._memo[name] = kept
+        named = (k for k, v in asked.items() if k not in fresh.parts() or isinstance(v, Settable))
+        fresh._keep_given([each for k in named for each in fresh.spelt_out(k.partition("[")[0])])
         self._start_from(fresh)
         return self
 
@@ -407,6 +558,9 @@ class Model(Settable, Plottable):
         def derive() -> list[Output]:
             with np.errstate(all="ignore"):
                 found = self.derive(Values(self))
+            if self.lacks_biology():
+                standing = self.unaffected()
+                found = [v if v.name in standing else replace(v, values=np.nan) for v in found]
             return [replace(output, values=float(np.ravel(output.values)[0])) for output in found]
 
         return self.cached("variables", self.signature(), derive)
@@ -414,6 +568,7 @@ class Model(Settable, Plottable):
     def overview(self) -> tuple[Output, ...]:
         """The parameters and then the quantities, for a printed summary. Vectors are left out."""
         values, vectors = self.parameters, self.vectors()
+        values |= dict.fromkeys((*self.missing, *self.ungiven().missing), "missing")
         return (
             *(
                 Output(name, setting.label, values[name], self.unit_of(name))
@@ -433,7 +588,14 @@ class Model(Settable, Plottable):
 
         def tabulate() -> Tables:
             with np.errstate(all="ignore"):
-                return Tables(self.tabulate(Values(self)))
+                tables = self.tabulate(Values(self))
+            if self.lacks_biology():
+                standing = self.unaffected()
+                tables = {
+                    name: table if name in standing else provenance.emptied(table, standing)
+                    for name, table in tables.items()
+                }
+            return Tables(tables)
 
         # A table computed later reads this model, so a copy must not inherit it.
         return self.cached("columns", (weakref.ref(self), self.signature()), tabulate)

@@ -6,7 +6,7 @@ import numbers
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Final, Literal, Self
 
 import param
 
@@ -14,7 +14,13 @@ from explorer.data import InputError, parse_number
 from explorer.inference.words import listed
 from explorer.registry import load_plugins
 
-FLAGS = ("group", "minor", "observation", "scenario")  # slots of every kind of setting
+# Slots of every kind of setting
+FLAGS = ("basis", "formerly", "group", "minor", "observation", "scenario")
+
+# What a default rests on, where that is neither the data nor a mere choice of method or display.
+Basis = Literal["convention", "biology"]
+CONVENTION: Final = "convention"  # of the field, as M = 0.2: it is assumed until it is given
+BIOLOGY: Final = "biology"  # of the example: for any other stock it is missing until it is given
 
 
 def _followed(attribute: Any) -> Any:
@@ -50,11 +56,17 @@ class Setting(Checked):
     A `scenario` setting has no bearing on the fit: a future catch, say. An `observation` setting
     concerns only the model's own data, so it is hidden when the model is a part of another. A
     `minor` one is folded away on the page, and so is one with a `group`, under that heading.
+    `basis` says that the default is a `CONVENTION`, or the example's `BIOLOGY`. A stored scenario
+    that is older than the setting opens with the value `formerly`, which may be a function of the
+    values that the scenario does hold.
+
     Other keywords are Param's. A subclass lists `FLAGS` among its slots, since Python lets only
     one base of a class have slots, and Param's types have their own.
     """
 
     __slots__ = ()
+    basis: Basis | None
+    formerly: Any
     group: str
     minor: bool
     observation: bool
@@ -73,11 +85,14 @@ class Setting(Checked):
         observation: bool = False,
         minor: bool = False,
         group: str = "",
+        basis: Basis | None = None,
+        formerly: Any = None,
         **slots: Any,
     ) -> None:
         slots.setdefault("precedence", 2 + self.rank + (10 if minor or group else 0))
         super().__init__(default=default, label=label, doc=doc, allow_refs=False, **slots)
-        for flag, value in zip(FLAGS, (group, minor, observation, scenario), strict=True):
+        flags = basis, formerly, group, minor, observation, scenario
+        for flag, value in zip(FLAGS, flags, strict=True):
             setattr(self, flag, value)
 
     def initial(self) -> Any:
@@ -96,9 +111,12 @@ class Setting(Checked):
     def _details(self) -> str:
         return ""
 
-    def copy(self) -> Self:
-        """For a model to declare a parameter that a shared part defines."""
-        return copy.copy(self)
+    def copy(self, **flags: Any) -> Self:
+        """For a model to declare a parameter that a shared part defines, with any other `flags`."""
+        twin = copy.copy(self)
+        for flag, value in flags.items():
+            setattr(twin, flag, value)
+        return twin
 
     def means_the_same(self, other: "Setting | None") -> bool:
         """Whether `other` is this declaration, or a copy of it."""
@@ -364,11 +382,12 @@ class Column(Choice):
     __slots__ = ()
     single: ClassVar[bool] = True
 
-    def __init__(self, role: str, *, label: str, doc: str) -> None:
+    def __init__(self, role: str, *, label: str, doc: str, **flags: Any) -> None:
         super().__init__(
             lambda m: {name: name for name in (m.data.columns[role] if m.data else ())},
             label=label,
             doc=doc,
+            **flags,
         )
 
     def chosen(self, model: Any) -> tuple[str, ...]:

@@ -93,6 +93,14 @@ class Fit(Plottable):
     model: Any  # a copy, at the fitted values
     textbook_intervals: Mapping[str, Interval] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "checks", self.model.with_borrowing(self.checks))
+
+    @property
+    def assumed(self) -> dict[str, Any]:
+        """The values that were neither given nor estimated, by name."""
+        return {name: self.parameters[name] for name in self.model.assumed}
+
     @property
     def passed(self) -> bool:
         """Whether every check passed."""
@@ -100,8 +108,8 @@ class Fit(Plottable):
 
     @property
     def verdict(self) -> str:
-        """The checks in one sentence."""
-        return verdict(self.checks)[1]
+        """The checks in one sentence, and then any values that are assumed."""
+        return f"{verdict(self.checks)[1]} {self.model.assumed_in_words()}".strip()
 
     @property
     def steps(self) -> dict[str, Any]:
@@ -169,11 +177,19 @@ class Run(Plottable):
     model: Any  # a copy, as it was run
     intervals: Mapping[str, Interval] = field(default_factory=dict)  # 95%, by quantity
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "checks", self.model.with_borrowing(self.checks))
+
+    @property
+    def assumed(self) -> dict[str, Any]:
+        """The values that were not given, by name."""
+        return {name: self.parameters[name] for name in self.model.assumed}
+
     @property
     def passed(self) -> bool:
         """Whether every check passed."""
         return all(check.passed for check in self.checks)
 
     def __repr__(self) -> str:
-        remarks = interval_remarks(self.intervals)
-        return summarise(self.title, self.overview, remarks, self.checks, self.notes)
+        remarks, assumed = interval_remarks(self.intervals), self.model.assumed_in_words()
+        return summarise(self.title, self.overview, remarks, self.checks, self.notes, assumed)

@@ -3,7 +3,7 @@
 import io
 import pickle
 import weakref
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, nullcontext
 from inspect import cleandoc
 from textwrap import fill, indent
@@ -57,6 +57,8 @@ class Settable(param.Parameterized, metaclass=_Declared):
     # What was chosen for each dynamic choice. Param would refuse one that is not now on offer, and
     # the None that means "the first, whatever the data". It is replaced, and never changed.
     _selections = param.Parameter({}, precedence=HIDDEN, allow_refs=False)
+    # The values that the user has given, among those whose defaults have a `basis`.
+    _confirmed = param.Parameter(frozenset(), precedence=HIDDEN, allow_refs=False)
 
     _binding: Binding | None = None
     _following = False  # whether to follow the parameters that are looked at
@@ -174,7 +176,9 @@ class Settable(param.Parameterized, metaclass=_Declared):
 
     def set(self, /, **values: Any) -> Self:
         """Change several parameters to these `values`. If any is refused, none is changed."""
-        values = self.with_presets(gathered(values))
+        asked = gathered(values)
+        values = self.with_presets(asked)
+        changed = list(values)
         vectors = {k: values.pop(k) for k in self.vectors() if k in values}
         own = {k: self._clean(k, v) for k, v in values.items() if "." not in k}
         if vectors:  # their labels may follow the other values
@@ -190,11 +194,86 @@ class Settable(param.Parameterized, metaclass=_Declared):
                     self.clone().set(**own).setting(name)  # raises, listing the right names
                 part = parts[prefix]
                 inner.setdefault(part, {})[rest] = part._clean(rest, value)
+        brought = []
         for name, part in parts.items():
             given = part is values.get(name) and part is not self._selections[name]
             if given and not (self._binding and self._binding.choose(name, part)):
                 self._lent |= {part}
-        self._store({self: own} | inner)
+                brought.append(name)
+        changes = {self: own} | inner
+        self._track_given(changes, changed, asked, brought)
+        self._store(changes)
+        return self
+
+    def _track_given(
+        self,
+        changes: dict[Any, dict[str, Any]],
+        changed: Collection[str],
+        asked: Collection[str],
+        brought: Collection[str],
+    ) -> None:
+        """Add to some `changes` what they make given: what was `asked` for, and not by a preset.
+
+        A part that is `brought` as an object is given whole. Another form of a part resembles the
+        old one, and so is given only if that was.
+        """
+        parts, declared = self.parts(), self.declared()
+        records: dict[Settable, set[str]] = {}
+
+        def note(model: Settable, name: str, is_given: bool) -> None:
+            if model._has_basis(name):
+                record = records.setdefault(model, set(model._confirmed))
+                (record.add if is_given else record.discard)(name)
+
+        for slot in changed:
+            new = changes[self].get(slot)
+            if isinstance(new, Settable) and declared[slot].basis and new is not parts.get(slot):
+                old = self.spelt_out(slot) if slot in parts else ()
+                alike = slot not in brought and bool(old) and set(old) <= self.settled()
+                for name in old:
+                    note(self, name, False)
+                for name in new._numbers_in(slot):
+                    note(self, name, slot in asked and (slot in brought or alike))
+        whole = self._whole()
+        for name in changed:
+            if name in declared and isinstance(declared[name], Part):
+                continue
+            note(self, name, name in asked)
+            slot, _, inner = name.partition(".")
+            if inner:
+                note(changes[self].get(slot) or parts[slot], inner, name in asked)
+            elif whole:
+                note(whole[0], whole[1] + name, name in asked)
+        for model, record in records.items():
+            if record != model._confirmed:
+                changes.setdefault(model, {})["_confirmed"] = frozenset(record)
+
+    def _has_basis(self, name: str) -> bool:
+        return bool(self.declared()[name.partition(".")[0]].basis)
+
+    def _numbers_in(self, slot: str) -> tuple[str, ...]:
+        """The names of its numbers, as the part called `slot`."""
+        return tuple(
+            f"{slot}.{name}"
+            for name, setting in self.declared().items()
+            if isinstance(setting, Number)
+            and not (setting.observation or setting.scenario or setting.constant)
+        ) or (slot,)
+
+    def spelt_out(self, name: str) -> tuple[str, ...]:
+        """What there is to give of the parameter `name`: itself, or a part's numbers."""
+        part = self.parts().get(name)
+        return (name,) if part is None else part._numbers_in(name)
+
+    def settled(self) -> frozenset[str]:
+        """The values that have been given, among those whose defaults have a `basis`."""
+        return self._confirmed
+
+    def move_to(self, values: Mapping[str, Any]) -> Self:
+        """As `set`, for `values` that were worked out, as by a fit, and so are not given."""
+        given = self._confirmed
+        with param.parameterized.batch_call_watchers(self):
+            self.set(**values).restore({"_confirmed": given})
         return self
 
     def _clean(self, name: str, value: Any) -> Any:

@@ -21,6 +21,7 @@ class SelfSolving(Model):
 
     def fit(self) -> Run:
         """The result with its checks. There is no parameter to search for."""
+        self.require_biology()
         parts = self.parameters, self.quantities, self.run_checks(), self.notes, self.overview()
         return Run(self.heading, *parts, self.clone(), self.run_intervals())
 

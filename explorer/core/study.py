@@ -17,6 +17,7 @@ class Study(Settable):
     title: ClassVar[str]
 
     def __init__(self, model: Any, /, **values: Any) -> None:
+        model.require_biology()
         super().__init__()
         self.model = model
         self.set(**values)

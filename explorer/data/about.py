@@ -15,6 +15,7 @@ class About:
 
     `name` is the name in the catalogue, and empty for a user's own or edited data. `schema` names
     the Schema that the data suit, and `settings` holds parameter values that suit them.
+    `edited_from` names the dataset of which they are a changed copy, and so of the same stock.
     """
 
     name: str = ""
@@ -29,10 +30,12 @@ class About:
     truth: Mapping[str, float] = field(default_factory=dict)
     true_quantities: Mapping[str, float] = field(default_factory=dict)
     true_series: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
+    edited_from: str = ""
 
     def edited(self) -> "About":
         """The same origin, no longer passing for the catalogue's dataset."""
-        return replace(self, name="", title=self.title.removesuffix(_EDITED) + _EDITED)
+        title = self.title.removesuffix(_EDITED) + _EDITED
+        return replace(self, name="", title=title, edited_from=self.name or self.edited_from)
 
 
 def least_real(abouts: Iterable[About]) -> Origin:

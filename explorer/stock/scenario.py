@@ -13,7 +13,7 @@ from explorer.core.catalogue import CATALOGUE
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
 from explorer.core.own import home_of
-from explorer.core.parameters import Part
+from explorer.core.parameters import BIOLOGY, CONVENTION, Part
 from explorer.core.settable import is_own
 from explorer.data import MAX_BYTES, Data, InputError
 from explorer.inference.priors import Prior
@@ -24,7 +24,7 @@ from explorer.stock import stored_data, strict
 from explorer.stock.strict import anything, damaged, named, text
 
 FORMAT = "fishery-explorer-scenario"
-VERSION = 2
+VERSION = 3
 MOST_KEPT = 24
 MOST_WORKBOOKS = 25  # each is loaded into the engine
 NONE_KEPT: Mapping[str, Model] = MappingProxyType({})
@@ -105,6 +105,10 @@ def _state(model: Model, refer: Refer) -> dict[str, Any]:
         state["free"] = model.estimated
         if priors := model.own_priors:
             state["priors"] = {name: prior.to_plain() for name, prior in priors.items()}
+    if model.confirmed:
+        state["given"] = model.confirmed
+    if model.may_borrow:
+        state["borrowed"] = True
     if parts := model.parts():
         state["parts"] = {name: _state(part, refer) for name, part in parts.items()}
     if model.data is not None:
@@ -124,7 +128,7 @@ def from_plain(plain: Any) -> Scenario:
     found = strict.record(
         plain, "the file", "format", "version", "current", kept={}, attachments={}
     )
-    reader = _Reader(named(found["attachments"], "the attachments", anything))
+    reader = _Reader(named(found["attachments"], "the attachments", anything), plain["version"])
     kept = named(found["kept"], "the kept scenarios", anything, MOST_KEPT)
     return Scenario(
         reader.model(found["current"]), {name: reader.model(one) for name, one in kept.items()}
@@ -155,17 +159,17 @@ def _check_workbooks(count: int) -> None:
 class _Reader:
     """Builds models, reading each attachment once."""
 
-    def __init__(self, attachments: Mapping[str, Any]) -> None:
-        self._attachments = attachments
+    def __init__(self, attachments: Mapping[str, Any], version: int) -> None:
+        self._attachments, self._version = attachments, version
         self._data: dict[str, Data] = {}
         self._workbooks: dict[str, tuple[type[Workbook], dict[str, str]]] = {}
 
     def model(
         self, plain: Any, kinds: Mapping[str, type[Model]] = CATALOGUE, is_part: bool = False
     ) -> Model:
-        optional = dict.fromkeys(("data", "free", "workbook", "origin", "own"))
+        optional = dict.fromkeys(("data", "free", "workbook", "origin", "own", "borrowed"))
         state = strict.record(
-            plain, "a model", "model", parameters={}, parts={}, priors={}, **optional
+            plain, "a model", "model", parameters={}, parts={}, priors={}, given=[], **optional
         )
         key = text(state["model"], "a model's name")
         if key not in kinds and state["own"] is not None:
@@ -192,6 +196,7 @@ class _Reader:
             if not isinstance(slot := kind.declared().get(name), Part):
                 raise damaged(f"the {key} model has no part {name[:40]!r}")
             values[name] = self.model(part, {form.key: form for form in slot.family.forms()}, True)
+        values |= _former_values(kind, values, kind.schema is not None and state["data"] is None)
         if state["data"] is not None:
             model = kind(self._table(state["data"], kind), **values)
         elif kind.schema is None:
@@ -207,7 +212,11 @@ class _Reader:
             if not isinstance(model, EstimableModel):
                 raise damaged(f"the {key} model cannot have priors")
             model.set_prior(renamed.get(name, name), Prior.from_plain(prior))
-        return model
+        if self._version < 3:
+            return _with_all_given(model)
+        return _with_given(
+            model, strict.items(state["given"], "what is given", text), state["borrowed"]
+        )
 
     def _attached(self, key: Any) -> Any:
         if not isinstance(key, str) or key not in self._attachments:
@@ -235,6 +244,43 @@ class _Reader:
             pairs = zip(document.sliders, kind.document.sliders, strict=True)
             self._workbooks[identity] = kind, {old.name: new.name for old, new in pairs}
         return self._workbooks[identity]
+
+
+def _former_values(kind: type[Model], values: Mapping[str, Any], bare: bool) -> dict[str, Any]:
+    """For each parameter that is newer than the stored `values`, what gives the old results."""
+    return {
+        name: one.formerly(values) if callable(one.formerly) else one.formerly
+        for name, one in kind.declared().items()
+        if name not in values and one.formerly is not None and not (bare and one.observation)
+    }
+
+
+def _with_given(model: Model, given: Sequence[str], borrowed: Any) -> Model:
+    if borrowed is not None and borrowed is not True:
+        raise damaged("`borrowed` must be true, or left out")
+    for name in given:
+        if name.partition(".")[0] not in model.declared():
+            raise damaged(f"the {model.key} model has no parameter {name[:40]!r}")
+    model.restore({"_confirmed": frozenset(given)})
+    return model.borrow() if borrowed else model
+
+
+def _with_all_given(model: Model) -> Model:
+    """Version 2 did not say what was given. All is taken to be, but a convention left as it was.
+
+    The example's own biology is not marked, so that it does not pass to other data.
+    """
+    bases = (CONVENTION,) if model.is_example() else (CONVENTION, BIOLOGY)
+    declared = {name: one for name, one in model.declared().items() if one.basis in bases}
+    untouched = [
+        name
+        for name, one in declared.items()
+        if one.basis == CONVENTION
+        and not isinstance(one, Part)
+        and model.value(name) == one.default
+    ]
+    given = [each for name in declared if name not in untouched for each in model.spelt_out(name)]
+    return _with_given(model, given, None)
 
 
 def _not_declared(key: str, origin: Sequence[str]) -> InputError:

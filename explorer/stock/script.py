@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from explorer.core import provenance
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
 from explorer.core.own import home_of
@@ -76,6 +77,10 @@ class _Writer:
         elif model.schema is not None:
             maker += ".bare"
         self.lines.append(_call(f"{name} = {maker}", arguments))
+        if ungiven := provenance.gathered(model, provenance.unconfirmed(model)):
+            self.lines.append(_call(f"{name}.unconfirm", list(map(repr, ungiven))))
+        if model.borrowed:
+            self.lines.append(f"{name}.borrow()")
         if isinstance(model, EstimableModel) and ".bare" not in maker:
             usual, free = model.usually_free(), model.estimated
             for method, these, those in (("fix", usual, free), ("free", free, usual)):

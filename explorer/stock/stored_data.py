@@ -19,7 +19,7 @@ from explorer.stock import strict
 from explorer.stock.strict import damaged, named, number, text
 
 _KINDS = get_args(Origin)
-_WORDS = ("name", "title", "kind", "source", "description", "schema", "model")
+_WORDS = ("name", "title", "kind", "source", "description", "schema", "model", "edited_from")
 
 
 def same_numbers(one: Data, other: Data) -> bool:
@@ -88,7 +88,8 @@ def from_plain(plain: Any, schemas: Collection[Schema] = SCHEMAS.values()) -> Da
         return schema.validate_data(dataset(text(found["dataset"], "a dataset")))
     data = _several(schema, plain) if isinstance(schema, Composite) else _single(schema, plain)
     # A dataset that has since been changed or withdrawn opens as it was saved, under its title.
-    return bundled(data) or replace(data, about=replace(data.about, name=""))
+    about = replace(data.about.edited(), title=data.about.title)
+    return bundled(data) or replace(data, about=about)
 
 
 def _several(schema: Composite, plain: Any) -> Data:

@@ -23,6 +23,7 @@ from explorer.app.page.workbench import adopt_notebook, embed, outline
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
 from explorer.core.plots.registry import plots_for
+from explorer.core.provenance import waiting
 from explorer.data import InputError
 from explorer.inference.checks import verdict
 from explorer.inference.words import listed
@@ -91,6 +92,8 @@ class ViewButtons(PageComponent):
             alone=view.alone,
             checks=state.fit.checks if state.at_fit and state.fit else (),
             verdict=verdict(state.fit.checks) if state.at_fit and state.fit else None,
+            needed=waiting(model) if model.missing else "",
+            assumed=model.assumed_in_words(),
             about=model.data.about if model.data else None,
             revealed=state.revealed,
             message=state.message,
@@ -105,6 +108,10 @@ class ViewButtons(PageComponent):
     def on_fit(self) -> None:
         """Start a fit."""
         self._state.start_fit()
+
+    def on_borrow(self) -> None:
+        """Use the example's biology for whatever is missing."""
+        self._state.change(self._state.model.borrow)
 
     def on_undo(self) -> None:
         """Take back the last change."""

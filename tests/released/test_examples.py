@@ -2,10 +2,12 @@
 
 import json
 import lzma
+from fnmatch import fnmatchcase
 
 import pytest
 
 import explorer as fx
+from tests.released.changes import CHANGES, Change
 from tests.released.record import FILE, SCENARIOS, results
 
 RECORD = json.loads(lzma.decompress(FILE.read_bytes()))
@@ -25,24 +27,47 @@ def same(values):
 
 @pytest.mark.parametrize("name", RECORD)
 def test_a_model_gives_its_released_results(name):
-    assert_as_recorded(getattr(fx, name)(), RECORD[name])
+    assert_as_recorded(getattr(fx, name)(), RECORD[name], CHANGES.get(name, ()))
 
 
 @pytest.mark.parametrize("name", SAVED)
 def test_a_released_scenario_file_opens_with_the_same_results(name, tmp_path):
     (file := tmp_path / "scenario.json").write_text(SAVED[name], "utf-8")
-    assert_as_recorded(fx.load(file), RECORD[name])
+    model = fx.load(file)
+    assert model.missing == model.borrowed == ()
+    changes = [one if one.stored else one.additions() for one in CHANGES.get(name, ())]
+    assert_as_recorded(model, RECORD[name], changes)
 
 
-def assert_as_recorded(model, then):
-    now = json.loads(json.dumps(results(model)))
-    assert list(now["parameters"]) == list(then["parameters"])
-    for parameter, value in then["parameters"].items():
-        assert now["parameters"][parameter] == same(value), parameter
-    assert now["estimated"] == then["estimated"]
-    assert now["quantities"] == same(then["quantities"])
-    assert list(now["tables"]) == list(then["tables"])
-    for title, table in then["tables"].items():
-        assert list(now["tables"][title]) == list(table), title
-        for column, values in table.items():
-            assert now["tables"][title][column] == same(values), (title, column)
+def test_every_change_is_to_a_released_model_and_has_a_reason():
+    assert CHANGES.keys() <= RECORD.keys()
+    assert all(isinstance(one, Change) and one.reason for some in CHANGES.values() for one in some)
+
+
+def flat(found):
+    """Each result under its name in `changes`."""
+    return {
+        **{f"parameters/{name}": value for name, value in found["parameters"].items()},
+        "estimated": found["estimated"],
+        **{f"quantities/{name}": value for name, value in sorted(found["quantities"].items())},
+        **{
+            f"tables/{title}/{column}": values
+            for title, table in found["tables"].items()
+            for column, values in table.items()
+        },
+    }
+
+
+def matches(name, patterns):
+    return any(fnmatchcase(name, one) or name.startswith(f"{one}/") for one in patterns)
+
+
+def assert_as_recorded(model, record, changes):
+    now, then = flat(json.loads(json.dumps(results(model)))), flat(record)
+    added = [pattern for change in changes for pattern in change.added]
+    differing = [pattern for change in changes for pattern in change.differ]
+    now = {k: v for k, v in now.items() if k in then or not matches(k, added)}
+    now, then = ({k: v for k, v in d.items() if not matches(k, differing)} for d in (now, then))
+    assert list(now) == list(then)
+    for name, value in then.items():
+        assert now[name] == same(value), name

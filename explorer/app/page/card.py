@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from explorer.app.page.markup import asset
 from explorer.app.page.state import PageState
 from explorer.core.model import Model
 from explorer.core.plots.overlay import with_bands
-from explorer.core.plots.registry import plots_for
+from explorer.core.plots.registry import awaiting_biology, drawn, is_same, plots_for
 from explorer.data import InputError
 from explorer.plotting.figure import MODEL, Draw, Figure, Layer, Scene, Words, kept_colour
 from explorer.studies.what_if.scenarios import keep, same_data
@@ -77,7 +76,7 @@ class PlotCard(Card):
     def __init__(self, state: PageState, draw: Draw) -> None:
         super().__init__(state, Heading(state))
         self._draw = draw
-        self._main = _identity(draw) == _identity(plots_for(state.model).main)
+        self._main = is_same(draw, plots_for(state.model).main)
         self._drawn_for: Any = None
         self._spread: Any = None
         self._compared: Any = None
@@ -91,7 +90,7 @@ class PlotCard(Card):
         scene = model, model.signature(), state.revealed, state.epoch, dict(kept)
         if scene == self._drawn_for and state.spread is self._spread and not self._awaited:
             return
-        figure = self._draw(Scene(model, state.revealed, on_event_loop=True))
+        figure = drawn(self._draw, Scene(model, state.revealed, on_event_loop=True))
         awaited = (model, model.signature()) if figure.slow_work else None
         if figure.slow_work and awaited != self._awaited:
             self.state.work_on_copy(figure.slow_work)
@@ -112,11 +111,11 @@ class PlotCard(Card):
     def _curves_of(self, other: Model, figure: Figure) -> list[Layer]:
         """What another model draws in this plot, if that can fairly be set beside the figure."""
         model, plots = self.state.model, plots_for(other)
-        twins = (draw for draw in plots.draws() if _identity(draw) == _identity(self._draw))
+        twins = (draw for draw in plots.draws() if is_same(draw, self._draw))
         if (draw := plots.main if self._main else next(twins, None)) is None:
             return []
         try:
-            theirs = draw(Scene(other))
+            theirs = drawn(draw, Scene(other))
         except InputError:
             return []
         if (theirs.x_label, theirs.y_label) != (figure.x_label, figure.y_label):
@@ -124,10 +123,6 @@ class PlotCard(Card):
         # A workbook's data are in its cells, so only the points that it plots can vouch for them.
         shared = same_data(model, other) and (model.data or type(model) is type(other))
         return theirs.curves() if shared or _points(theirs) == _points(figure) else []
-
-
-def _identity(draw: Draw) -> Any:
-    return (draw.func, draw.args, draw.keywords) if isinstance(draw, partial) else draw
 
 
 def _points(figure: Figure) -> set[tuple[float, float]]:
@@ -176,7 +171,11 @@ class WordsCard:
 
     def refresh(self) -> None:
         """Fill the template from the model as it now is."""
-        values = self._words.values(Scene(self._state.model, self._state.revealed))
+        model = self._state.model
+        if model.lacks_biology(self._words.name):
+            self._text.draw("heading", figure=awaiting_biology(model))
+            return
+        values = self._words.values(Scene(model, self._state.revealed))
         self._text.draw(self._words.template, linked=self._linked, **values)
 
     def close(self) -> None:

@@ -63,7 +63,19 @@ class Controls(PageComponent):
             )
         sliders = {name: [values[name], *state.span(name)] for name in state.axes}
         labels = {name: [settings[k].label for k in names] for name, names in moved.items()}
-        self.send(html, {"sliders": sliders, "moved": labels, "answered": self._answered})
+        live = {"sliders": sliders, "moved": labels, "marks": self._marks()}
+        self.send(html, live | {"answered": self._answered})
+
+    def _marks(self) -> dict[str, str]:
+        """What is said at each control whose value is not given. A part has its numbers' worst."""
+        ungiven, marks = self._state.model.ungiven(), {}
+        for mark, names in (
+            ("assumed", ungiven.conventions),
+            ("borrowed", ungiven.borrowed),
+            ("missing", ungiven.missing),
+        ):
+            marks |= {each: mark for name in names for each in (name, name.partition(".")[0])}
+        return marks
 
     def _controls(self, part: str) -> list[dict[str, Any]]:
         settings = self._state.model.settings()
@@ -81,6 +93,9 @@ class Controls(PageComponent):
         group = (setting.group or (_MORE if setting.minor else "")) if self._only is None else ""
         ticks = self._ticks and isinstance(model, EstimableModel)
         control: dict[str, Any] = {"name": name, "setting": setting, "group": group}
+        # A part is marked as a whole, unless its numbers are shown without it.
+        alone = self._only is not None and "." in name
+        control["markable"] = isinstance(setting, Part) or alone or bool(setting.basis)
         if isinstance(setting, Vector):
             free = name in estimated(model) if ticks else None
             values = setting.value(owner)
@@ -118,6 +133,10 @@ class Controls(PageComponent):
         """Set `name` to `value`. Moves of one `gesture` undo together; `serial` counts them."""
         self._answered = serial or self._answered
         self._state.change(lambda: self._state.model.set(**{name: value}), gesture)
+
+    def on_confirm(self, name: str) -> None:
+        """Take the value of `name` as given."""
+        self._state.change(lambda: self._state.model.confirm(name))
 
     def on_tick(self, name: str, value: list[str]) -> None:
         """Set `name` to the options that are ticked."""

@@ -10,6 +10,7 @@ from explorer.core.catalogue import find, hosts_for
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
 from explorer.core.plots.registry import plots_for
+from explorer.core.provenance import labels
 from explorer.inference.checks import verdict
 from explorer.sheet.workbook.model import Workbook
 
@@ -49,14 +50,22 @@ class Readout(PageComponent):
             has_truth=bool(truths),
             truth=about.true_quantities if about and state.revealed else {},
             revealed=state.revealed,
-            cautions=model.cautions(),
+            cautions=[] if model.missing else model.cautions(),
+            needed=labels(model, model.missing) if model.missing else "",
+            curves_needed=any(name.partition(".")[0] in model.parts() for name in model.missing),
+            borrowed=labels(model, model.borrowed) if model.borrowed else "",
+            assumed=model.assumed_in_words(),
             hosts=self._hosts_for(type(model)),
-            next_models=list(model.next_models()),
+            next_models=[] if model.missing else list(model.next_models()),
         )
 
     def on_tab(self, name: str) -> None:
         """Open the tab called `name`."""
         self._open_tab(name)
+
+    def on_borrow(self) -> None:
+        """Use the example's biology for whatever is missing."""
+        self._state.change(self._state.model.borrow)
 
     def on_built_in(self) -> None:
         """Go back from an edited sheet to the model that it came from."""
@@ -87,6 +96,7 @@ class Results(PageComponent):
             fit=fit,
             verdict=verdict(fit.checks) if fit else None,
             axes=self._state.axes,
+            assumed=fit.model.assumed_in_words() if fit else "",
             others=[one for one in fit.overview if one.name in fit.quantities] if fit else [],
         )
 

@@ -11,7 +11,7 @@ from explorer.app.page.markup import render
 from explorer.app.page.svg import svg
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
-from explorer.core.plots.registry import plots_for
+from explorer.core.plots.registry import drawn, plots_for
 from explorer.core.plots.shaded_surface import compute_surface, opening_axes
 from explorer.core.plots.surface import objective_line
 from explorer.core.results import Fit, Output
@@ -50,7 +50,7 @@ def report(model: Model, kept: Mapping[str, Model], fit: Fit | None, progress: P
         quantities=[one for one in overview if one.name not in parameters],
         free=model.estimated if isinstance(model, EstimableModel) else (),
         fit=fit,
-        checks=fit.checks if fit else model.run_checks(),
+        checks=fit.checks if fit else model.current_checks(),
         verdict=verdict(fit.checks) if fit else None,
         figures=[(one, svg(one)) for one in _figures(model, progress) if one.layers],
         tables=[_table(name, columns) for name, columns in model.columns().items()],
@@ -79,9 +79,9 @@ def _headlines(model: Model) -> list[Output]:
 
 def _figures(model: Model, progress: Progress) -> list[Figure]:
     plots, scene = plots_for(model), Scene(model)
-    figures = [plots.main(scene)]
+    figures = [drawn(plots.main, scene)]
     if plots.side:
-        figures.append(plots.side(scene))
+        figures.append(drawn(plots.side, scene))
     elif isinstance(model, EstimableModel):
         try:
             several = len(model.estimable()) > 1
@@ -90,7 +90,7 @@ def _figures(model: Model, progress: Progress) -> list[Figure]:
         except InputError:
             pass  # why the model is infeasible is reported with its checks
     others = dict.fromkeys(plots.draws())
-    return figures + [draw(scene) for draw in others if draw not in (plots.main, plots.side)]
+    return figures + [drawn(one, scene) for one in others if one not in (plots.main, plots.side)]
 
 
 def _surface(model: EstimableModel, preferred: tuple[str, ...], progress: Progress) -> Figure:

@@ -14,6 +14,7 @@ from explorer.app.page.failures import in_turn, reported
 from explorer.app.page.jobs import Jobs
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model, SlowWork
+from explorer.core.provenance import waiting
 from explorer.core.results import Fit
 from explorer.data import InputError
 from explorer.inference.problem import MANY, Axis, Progress
@@ -158,7 +159,7 @@ class PageState:
         """Open a stock, as it was left, with a copy of the curve on show as one of its parts."""
         stock = self.visited[host.key].clone() if host.key in self.visited else host()
         guess = stock.set(**{name: self.model.clone()}).guess()
-        self.open(stock.set(**{k: guess[k] for k in estimated(stock) if k in guess}))
+        self.open(stock.move_to({k: guess[k] for k in estimated(stock) if k in guess}))
 
     def reset(self) -> None:
         """Put every parameter back to its starting value, and drop the fit."""
@@ -178,10 +179,13 @@ class PageState:
         model = self.model
         if not isinstance(model, EstimableModel):
             return
+        if model.missing:
+            self.message = f"{waiting(model)} Type the values in, or borrow the example's."
+            return
         frozen = model.clone()
 
         def receive(fit: Fit) -> None:
-            self.change(lambda: model.set(**{n: fit.parameters[n] for n in frozen.estimated}))
+            self.change(lambda: model.move_to({n: fit.parameters[n] for n in frozen.estimated}))
             self.fit = self.best = fit
             self.epoch += 1
 
@@ -279,11 +283,12 @@ class PageState:
             self._spans: dict[str, tuple[float, float]] = {}
         free = estimated(model)
         priors = model.fitted_priors() if isinstance(model, EstimableModel) else None
-        if self._problem != (problem := (model, model.data, model.held(*free), priors)):
+        problem = model, model.data, model.held(*free), priors, model.ungiven()
+        if self._problem != problem:
             self._problem, self.best, self.fit = problem, None, None
             self.jobs.cancel("fit", "best")
             quick = isinstance(model, EstimableModel) and not model.slow_fit
-            if quick and 0 < len(model.unknowns) <= MANY:
+            if quick and not model.missing and 0 < len(model.unknowns) <= MANY:
                 self._find_best()
 
     def _find_best(self) -> None:

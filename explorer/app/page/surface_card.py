@@ -9,6 +9,7 @@ from explorer.app.page.card import Card
 from explorer.app.page.component import PageComponent
 from explorer.app.page.state import PageState
 from explorer.core.plots.overlay import cloud
+from explorer.core.plots.registry import awaiting_biology
 from explorer.core.plots.shaded_surface import (
     ShadedSurface,
     compute_surface,
@@ -61,6 +62,11 @@ class SurfaceCard(Card):
     def refresh(self) -> None:
         """Move the markers, and start on a new surface if this one no longer holds."""
         state, model, chosen = self.state, self.state.model, self.options.chosen
+        if model.missing:
+            self._subject = self._view = None
+            state.jobs.cancel("surface")
+            self.show(awaiting_biology(model))
+            return
         x, y = chosen["x"], chosen["y"]
         others = [name for name in model.unknowns if name not in (x, y)]
         if len(others) >= MANY or not model.likelihood().calibrated or model.slow_fit:

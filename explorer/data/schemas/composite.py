@@ -250,8 +250,9 @@ class Composite(Schema):
                 remarks.append(f"Left out what was simulated, not being of your stock: {labels}.")
         tables = self._in_order({**kept, **new})
         same_stock = before and any(role_of(key) == self.members[0].name for key in kept)
-        settings = before.settings if before and same_stock else {}
-        return self.assemble(tables, replace(_about(tables), settings=settings), remarks)
+        known = before.edited() if before and same_stock else About()
+        about = replace(_about(tables), settings=known.settings, edited_from=known.edited_from)
+        return self.assemble(tables, about, remarks)
 
     def assemble(
         self, tables: Mapping[str, Data], about: About, remarks: Sequence[str] = ()

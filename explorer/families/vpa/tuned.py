@@ -220,6 +220,7 @@ class Tuned(CohortAnalysis):
 
     def fit(self) -> Run:
         """The tuning with its checks. There is no parameter to search for."""
+        self.require_biology()
         parts = self.parameters, self.quantities, self.run_checks(), self.notes, self.overview()
         return Run(self.heading, *parts, self.clone())
 

@@ -35,12 +35,12 @@ def has_layout(kind: type[Model]) -> bool:
 
 def fits_live(model: Model) -> bool:
     """Whether the `model`'s layout would be small enough to recalculate as a slider moves."""
-    return has_layout(type(model)) and LAYOUTS[type(model)].is_small(model)
+    return has_layout(type(model)) and not model.missing and LAYOUTS[type(model)].is_small(model)
 
 
 def lay_out(model: Model) -> Layout | None:
     """The model as a workbook at its current values; None if it has no formulas to show."""
-    if not has_layout(type(model)) or (model.schema and model.data is None):
+    if not has_layout(type(model)) or (model.schema and model.data is None) or model.missing:
         return None
     builder = Builder(model)
     try:

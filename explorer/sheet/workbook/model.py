@@ -1,6 +1,6 @@
 """A user's own formulas, behind the same contract as every other model."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, Self
 
@@ -12,6 +12,7 @@ from explorer.core.questions import Question
 from explorer.core.results import Fit, Output, Table, Track
 from explorer.data import InputError
 from explorer.equations import Array
+from explorer.inference.checks import Check
 from explorer.inference.covariance import scatter
 from explorer.inference.likelihood import Deviance, Likelihood
 from explorer.inference.priors import Prior
@@ -161,6 +162,10 @@ class Workbook(EstimableModel):
         """Those of the model that it was edited from, for the sliders that it still has."""
         theirs = self.origin.priors if isinstance(self.origin, EstimableModel) else {}
         return {name.replace(".", "_"): prior for name, prior in theirs.items()}
+
+    def with_borrowing(self, checks: Iterable[Check]) -> tuple[Check, ...]:
+        """Its formulas hold whatever the model that it was edited from had borrowed."""
+        return self.origin.with_borrowing(checks) if self.origin else (*checks,)
 
     def assumptions(self) -> list[str]:
         ready = self.scoring and self.document.sliders

@@ -36,7 +36,7 @@ def likely_lever(model: Model, quantity: str) -> str:
     found, axes, started = levers(model), model.axes(), time.thread_time()
     names = sorted(found, key=lambda name: (found[name].minor, found[name].whole))
     for name in names:
-        if found[name].whole or time.thread_time() - started > _PATIENCE:
+        if found[name].whole or model.missing or time.thread_time() - started > _PATIENCE:
             break
         low, high = axes[name].span
         trials = np.array([axes[name].value, 0.7 * low + 0.3 * high, 0.3 * low + 0.7 * high])
@@ -60,6 +60,7 @@ def derived(model: Model, name: str) -> Output:
     if name not in found:
         offer = listed(found) if found else "none"
         raise InputError(f"The model {model.key!r} has no quantity {name!r}. It has {offer}.")
+    model.require_biology(name)
     return found[name]
 
 
@@ -67,6 +68,7 @@ def evaluate(
     model: Model, quantity: str, varied: Mapping[str, Array], progress: Progress = unwatched
 ) -> Array:
     """The quantity for each row of equally long arrays; NaN where the model has no answer."""
+    model.require_biology(quantity)
     found = np.full(len(next(iter(varied.values()))), np.nan)
     size, done = _FIRST_CHUNK, 0
     for shaped, rows, smooth in _structures(model, varied):

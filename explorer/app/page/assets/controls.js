@@ -31,7 +31,12 @@ export function render({ model, el }) {
     if (move) slider.value = scale(row).position(value)
     slider.style.setProperty("--filled", `${(100 * slider.value) / slider.max}%`)
     slider.setAttribute("aria-valuetext", shown(value))
-    if (!box.dataset.typing) box.value = shown(value)
+    // Until it is given, the number is the example's, and must not pass for the user's.
+    const blank = move && live.marks[row.dataset.name] === "missing"
+    row.classList.toggle("blank", blank)
+    box.placeholder = blank ? "type it" : ""
+    if (blank) slider.setAttribute("aria-valuetext", "not given")
+    if (!box.dataset.typing) box.value = blank ? "" : shown(value)
   }
   const send = () => {
     clearTimeout(timer)
@@ -56,6 +61,10 @@ export function render({ model, el }) {
       if (value === undefined || (inFlight && row.dataset.name === held)) continue
       row.querySelector(".slider").max = "whole" in row.dataset ? high - low : STEPS
       paint(row, value, true)
+    }
+    for (const line of root.querySelectorAll(".ungiven")) {
+      const marks = line.dataset.for.split(" ").map((name) => live.marks[name])
+      line.dataset.mark = ["missing", "borrowed", "assumed"].find((mark) => marks.includes(mark)) ?? ""
     }
     // It keeps its place while hidden, so that a slider does not shift under the pointer.
     for (const line of root.querySelectorAll(".moved")) {

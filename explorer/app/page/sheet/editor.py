@@ -57,7 +57,8 @@ class Editor:
 
     def _layout_inputs(self, model: Model) -> tuple[Any, ...]:
         live = self._layout.parameters if self._layout else ()
-        return type(model), model.data, {k: v for k, v in model.parameters.items() if k not in live}
+        held = {name: value for name, value in model.parameters.items() if name not in live}
+        return type(model), model.data, held, model.missing
 
     def _parameters(self) -> dict[Area, str]:
         """The model's parameter behind each slider's cell."""

@@ -38,7 +38,9 @@ class Spreadsheet(Grid):
         if document is None:
             self._framed = None
             self.show_values(
-                "Values only: this is too large, or too complex, for live formulas."
+                "The formulas appear once the stock has its biology."
+                if self._state.model.missing
+                else "Values only: this is too large, or too complex, for live formulas."
                 if has_layout(type(self._state.model))
                 else "Values only: this model is not laid out as formulas."
             )

@@ -10,6 +10,7 @@ from explorer.app.page.studies.prior_editor import PriorEditor
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
 from explorer.core.parameters import Categorical
+from explorer.core.provenance import waiting
 from explorer.core.study import Study
 from explorer.data import InputError
 from explorer.inference.problem import Progress
@@ -114,12 +115,14 @@ class StudyState:
     def draft(self) -> tuple[Study | None, str]:
         """The study as the form has it, and what is wrong with the form, if anything."""
         model = self._state.model
-        key = model, self._state.epoch, estimated(model), self.offer, {**self.typed}
+        key = model, self._state.epoch, estimated(model), model.missing, self.offer, {**self.typed}
         if self._drafted is None or self._drafted[0] != key:
             self._drafted = key, self._build(model)
         return self._drafted[1]
 
     def _build(self, model: Model) -> tuple[Study | None, str]:
+        if model.missing:
+            return None, waiting(model)
         try:
             study = self.offer.study(model)
         except InputError as error:
@@ -183,7 +186,7 @@ class StudyState:
         priors = model.own_priors if uses_priors and isinstance(model, EstimableModel) else {}
         if offer.priors:
             priors = {k: v for k, v in priors.items() if (k in free) == (offer.priors == "free")}
-        return free, values, priors
+        return free, values, priors, model.ungiven()
 
     def current(self) -> list[Run]:
         """The runs that still describe the model, oldest first."""

@@ -8,6 +8,7 @@ from explorer.app.page.card import Card, box
 from explorer.app.page.state import PageState
 from explorer.app.page.what_if.answers import TOOLS
 from explorer.app.page.what_if.form import Form, WhatIfComponent
+from explorer.core.provenance import waiting
 from explorer.data import InputError
 from explorer.inference.problem import Progress
 from explorer.plotting.figure import kept_colour
@@ -37,6 +38,8 @@ class Answer(WhatIfComponent):
         form, model = self._form, self._state.model
         if not form.possible:
             raise InputError(_NOTHING)
+        if model.lacks_biology(form.quantity.name):
+            raise InputError(waiting(model))
         tool = TOOLS[form.tool]
         question = tool.ask(form)
         topic = form.tool, form.quantity.name, form.varied, type(model), tuple(model.settings())

@@ -1,0 +1,28 @@
+"""Where a model's results on its example rightly differ from the release's, and why.
+
+A result is named "parameters/NAME", "estimated", "quantities/NAME", "tables/TABLE" or
+"tables/TABLE/COLUMN", and a name may hold a `*`. All that is not listed here is compared.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Change:
+    """`added` names what the release lacked, and `differ` what has another value or has gone.
+
+    The release's scenario file must still give the old values, unless they were wrong whatever the
+    settings: then the change is `stored` too.
+    """
+
+    reason: str
+    added: tuple[str, ...] = ()
+    differ: tuple[str, ...] = ()
+    stored: bool = False
+
+    def additions(self):
+        return Change(self.reason, self.added)
+
+
+# By the name of the model's class, in alphabetical order.
+CHANGES: dict[str, list[Change]] = {}
