@@ -47,6 +47,20 @@ class Output:
 
 
 @dataclass(frozen=True)
+class ClosedForm:
+    """`cells` that are right only for the formulas in `equation`, though they do not refer to them.
+
+    `written` and `assumed` are fingerprints of the two, from when they agreed.
+    """
+
+    label: str
+    cells: Area
+    written: int
+    equation: tuple[Area, ...]
+    assumed: int
+
+
+@dataclass(frozen=True)
 class Residuals:
     """One series: `cells` less `predicted`, or `cells` alone if they are residuals already.
 
@@ -102,6 +116,7 @@ class Document:
     charts: tuple[Chart, ...] = ()
     solved: int = 0
     notes: tuple[str, ...] = ()
+    closed_forms: tuple[ClosedForm, ...] = ()
 
     def areas(self) -> list[Area]:
         """Every area that the set-up names."""

@@ -1,5 +1,6 @@
 """Recalculating a workbook for any values of its input cells."""
 
+import copy
 import hashlib
 import pickle
 import time
@@ -45,6 +46,12 @@ class Overrun(InputError):
     """A workbook needed more time or memory than it may have, and its process was ended."""
 
 
+def _key(book: Book, *rest: Any) -> str:
+    """Pages that show the same workbook share one copy of it in the engine."""
+    whole = list(book.sheets.items()), list(book.names.items()), *rest
+    return hashlib.sha256(pickle.dumps(whole)).hexdigest()
+
+
 class Engine:
     """One workbook, with some cells as inputs. It holds no values, so threads may share it.
 
@@ -56,9 +63,7 @@ class Engine:
         self.book = book
         self._sheets = {name: number for number, name in enumerate(book.sheets)}
         self._inputs = self.places(inputs)
-        # Pages that show the same workbook share one copy of it in the engine.
-        whole = list(book.sheets.items()), list(book.names.items()), self._inputs, trusted
-        self._key = hashlib.sha256(pickle.dumps(whole)).hexdigest()
+        self._key = _key(book, self._inputs, trusted)
         self.faults = {} if trusted else self._find_faults()
         self.failure: Overrun | None = None
         # What one recalculation takes; until that is known, the most that the first may.
@@ -78,6 +83,12 @@ class Engine:
                 f"This workbook takes {self.seconds:.1f} seconds to recalculate, and the limit "
                 f"is {limits.SLOWEST_RECALCULATION}. Look for formulas over very large ranges."
             )
+
+    def with_data(self, book: Book) -> "Engine":
+        """For a `book` that differs only in its data, so that it need not be checked or timed."""
+        twin = copy.copy(self)
+        twin.book, twin._key = book, _key(book, self._key)
+        return twin
 
     def _find_faults(self) -> dict[Place, str]:
         return {

@@ -32,6 +32,7 @@ def lay_out(book: Builder, model: ProductionModel) -> None:
     sheet.formula("production", headed("Production", unit), production.replace("B", "{biomass}"))
     sheet.formula("harvest_rate", "Harvest rate", first_rows(sheet.rows - 1, "{catch}/{biomass}"))
     indexed.fit(book, model, sheet)
+    book.equation("biomass", "production")
     book.quantity("msy", msy)
     book.quantity("b_msy", b_msy)
     book.quantity("f_msy", "{msy}/{b_msy}")

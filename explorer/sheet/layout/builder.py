@@ -10,7 +10,8 @@ from explorer.core.model import Model
 from explorer.inference.problem import Axis
 from explorer.sheet.area import Area, Cell
 from explorer.sheet.book import Book, Content, usable_name
-from explorer.sheet.document import Chart, Document, Output, Residuals, Slider, Trace
+from explorer.sheet.closed_forms import closed_form
+from explorer.sheet.document import Chart, ClosedForm, Document, Output, Residuals, Slider, Trace
 from explorer.sheet.layout.table import Table, Writer, sheet_title
 
 SUMMARY = "Summary"
@@ -59,6 +60,7 @@ class Builder:
         self._charts: list[Chart] = []
         self._remarks: list[str] = []
         self._objective: str | None = None
+        self._equation: tuple[str, ...] = ()
 
     def table(self, name: str, rows: int) -> Table:
         """The first is called 'sheet'."""
@@ -67,6 +69,27 @@ class Builder:
     def quantity(self, name: str, template: str, label: str = "", same_as: str = "") -> None:
         """One of the model's quantities, or else a step on the way to them, which needs a label."""
         self._results[name] = _Result(template, label, same_as or name)
+
+    def equation(self, *columns: str) -> None:
+        """The `columns` that state the model, and that a user would edit to make it another.
+
+        Any result that uses the parameters without these, and any drawn curve, is then known to
+        hold only while they stay as they are.
+        """
+        self._equation = columns
+
+    def _closed_forms(
+        self, book: Book, outputs: Sequence[Output], parameters: set[str]
+    ) -> tuple[ClosedForm, ...]:
+        equation = [self._area(column) for column in self._equation]
+        found = []
+        for output in outputs if equation else ():
+            formula = str(book.get(output.cell))
+            if "!" not in formula and parameters.intersection(re.findall(r"\w+", formula)):
+                found.append((output.label, output.cell))
+        if equation and "curve" in self.tables:
+            found.append(("The drawn curve", self._area("curve!predicted")))
+        return tuple(closed_form(book, label, cells, *equation) for label, cells in found)
 
     def remark(self, text: str) -> None:
         """A line at the foot of the summary, to say what the formulas do or leave out."""
@@ -139,9 +162,10 @@ class Builder:
             for c, content in enumerate(row, start=1)
             if content != ""
         }
+        book = Book(sheets, names)
         document = Document(
             model.heading,
-            Book(sheets, names),
+            book,
             tuple(sliders),
             names[self._name(self._objective)] if self._objective else None,
             "min",
@@ -150,6 +174,7 @@ class Builder:
             tuple(self._charts),
             model.likelihood().solved if isinstance(model, EstimableModel) else 0,
             model.notes,
+            self._closed_forms(book, outputs, {self._name(name) for name in axes}),
         )
         return Layout(document, tuple(axes), self.tables)
 

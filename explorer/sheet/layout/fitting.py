@@ -41,6 +41,7 @@ def line(book: Builder, x: str, first: str, last: str) -> Table:
 def charts(book: Builder, x: str, y: str, residuals: str = "residual") -> None:
     """Plot the column `y` with its predictions, and the `residuals`, against the column `x`."""
     columns = book.tables["sheet"].columns
+    book.equation("predicted")
     predicted = "curve!predicted" if "curve" in book.tables else "predicted"
     book.chart("Observed and predicted", x, columns[y].label, (y, "points"), (predicted, "line"))
     book.chart("Residuals", x, columns[residuals].label, (residuals, "points"))

@@ -14,15 +14,20 @@ from explorer.data import InputError
 from explorer.equations import Array
 from explorer.inference.checks import Check
 from explorer.inference.covariance import scatter
+from explorer.inference.intervals import Interval
 from explorer.inference.likelihood import Deviance, Likelihood
 from explorer.inference.priors import Prior
 from explorer.inference.problem import Progress, Space, unwatched
+from explorer.inference.words import listed
 from explorer.sheet import writing
 from explorer.sheet.area import Area, column_name
 from explorer.sheet.book import Content, as_typed
+from explorer.sheet.closed_forms import outdated, outdated_outputs
 from explorer.sheet.document import HOW_TO_SET_UP, Document
 from explorer.sheet.engine import HINTS, Engine
+from explorer.sheet.msy import with_own_msy
 from explorer.sheet.opening import blank, document_from
+from explorer.sheet.peeling import without_last_years
 from explorer.sheet.workbook.scoring import Scoring, scoring
 from explorer.sheet.workbook.sliders import as_parameter, nameable
 
@@ -52,6 +57,7 @@ class Workbook(EstimableModel):
     document: ClassVar[Document]
     engine: ClassVar[Engine]
     scoring: ClassVar[Scoring | None]
+    _outdated: ClassVar[frozenset[str]]  # the outputs that were worked out for another equation
     origin: ClassVar[Model | None] = None  # the built-in model that it was edited from
 
     def __new__(cls, data: Any = None, **_values: Any) -> Self:
@@ -65,6 +71,8 @@ class Workbook(EstimableModel):
 
         This checks and loads it, which can take seconds.
         """
+        document.check()
+        document = with_own_msy(document)
         document.check()
         sliders = nameable(document.sliders, Workbook)
         engine = Engine(document.book, [slider.cell for slider in sliders])
@@ -172,7 +180,22 @@ class Workbook(EstimableModel):
         notes = [
             note for note in self.document.notes if not (ready and note.endswith(HOW_TO_SET_UP))
         ]
-        return [*notes, *(self.scoring.notes if self.scoring else ())]
+        stale = (check.message for check in self._closed_form_checks())
+        return [*notes, *(self.scoring.notes if self.scoring else ()), *stale]
+
+    def _closed_form_checks(self) -> list[Check]:
+        if not (forms := self.cached("outdated", (), lambda: outdated(self.document))):
+            return []
+        equation = listed(area.place for area in forms[0].equation)
+        stale = listed(f"{form.cells.place} ({form.label})" for form in forms)
+        message = (
+            f"You have changed the model in {equation}, but the old model's formulas are still in "
+            f"{stale}. Results that use them are left empty. Rewrite those cells, or empty them."
+        )
+        return [Check("formulas", False, "Some formulas are the old model's", message, grave=False)]
+
+    def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
+        return self._closed_form_checks()
 
     def _inputs(self, p: Values) -> Array:
         columns = [getattr(p, slider.name) for slider in self.document.sliders]
@@ -228,9 +251,10 @@ class Workbook(EstimableModel):
             found = {score.name: score for score in scores}
         for output, values in zip(outputs, numbers.T, strict=False):
             doc = f"The cell {output.cell.place}."
+            shown = np.full(len(values), np.nan) if output.name in self._outdated else values
             found.setdefault(
                 output.name,
-                Output(output.name, output.label, values, output.unit, doc, output.headline),
+                Output(output.name, output.label, shown, output.unit, doc, output.headline),
             )
         return list(found.values())
 
@@ -271,15 +295,27 @@ class Workbook(EstimableModel):
         return [line for line in lines if last in line.x and len(set(line.x)) == len(line.x)]
 
     def peeled(self, years: int) -> Self:
-        """The cells stay as they are, and the fit no longer sees the last so many `years`."""
+        """Without the catches of the last so many `years`, and blind to their residuals."""
         space, last = Space(self.problem(), self.estimated), self.last_year() or 0
         levelled = scatter(space, space.scaled([axis.value for axis in space.axes])).levelled
         early = self._scoring().until(last - years, levelled)
         if early.likelihood.points <= len(self.estimated) + len(early.levelled):
             raise InputError(f"Peeling {years} years leaves too few residuals to fit. Peel fewer.")
-        twin: Self = _subclass(self.document, self.engine, early, self.origin)()
+        document, engine = self.document, self.engine
+        if dated := self._year_cells():
+            document = without_last_years(document, dated, years)
+            engine = engine.with_data(document.book)
+        twin: Self = _subclass(document, engine, early, self.origin)()
         twin.restore(self.state())
         return twin
+
+    def _year_cells(self) -> dict[Area, float]:
+        """The year in each cell of the column that dates the residuals."""
+        columns = [series.positions for series in self.document.residuals if series.positions]
+        if not columns or (column := max(columns, key=lambda area: area.size)).shape[1] > 1:
+            return {}
+        cells = zip(column, self.read(column), strict=True)
+        return {Area.at(column.sheet, *at): year for at, year in cells if isinstance(year, float)}
 
     def compared(self) -> list[Track]:
         """Predictions are left out if there are other lines: their level may use every year."""
@@ -336,7 +372,13 @@ def _subclass(
     sliders = {
         s.name: as_parameter(s, float(document.book.get(s.cell) or 0)) for s in document.sliders
     }
-    held = {"document": document, "engine": engine, "scoring": scored, "origin": origin}
+    held: dict[str, Any] = {
+        "document": document,
+        "engine": engine,
+        "scoring": scored,
+        "origin": origin,
+    }
+    held["_outdated"] = outdated_outputs(document)
     return type("Workbook", (Workbook,), {**sliders, **held, "__doc__": Workbook.__doc__})
 
 

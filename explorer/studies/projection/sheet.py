@@ -1,6 +1,5 @@
 """Projecting a user's own sheet, by feeding its own formulas a biomass and a catch."""
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -11,32 +10,20 @@ from explorer.advice.stock import BiomassStock, Present
 from explorer.core.values import Values
 from explorer.data import InputError
 from explorer.equations import Array
-from explorer.sheet import formulas
 from explorer.sheet.area import Area
 from explorer.sheet.book import Book, Content
+from explorer.sheet.dependence import HEADING, formulas_behind, rows_under, stock_headings
 from explorer.sheet.engine import Engine
 from explorer.sheet.formulas import Formula
 from explorer.sheet.workbook.model import Workbook
 
-_HEADING = re.compile(r"(year|catch|biomass)\s*(?:\((.*)\))?", re.I)
 _REFUSAL = "This workbook cannot be projected: "
 _ROWS_CHECKED = 3
 
 
 def stock_columns(model: Workbook) -> dict[str, Area] | None:
     """The headings Year, Catch and Biomass, if one row has all three."""
-    return model.cached("stock columns", (), lambda: _headings(model.document.book))
-
-
-def _headings(book: Book) -> dict[str, Area] | None:
-    for sheet, cells in book.sheets.items():
-        rows: dict[int, dict[str, Area]] = {}
-        for (row, column), content in sorted(cells.items()):
-            if isinstance(content, str) and (found := _HEADING.fullmatch(content.strip())):
-                rows.setdefault(row, {}).setdefault(found[1].lower(), Area.at(sheet, row, column))
-        if full := [headings for headings in rows.values() if len(headings) == 3]:
-            return full[0]
-    return None
+    return model.cached("stock columns", (), lambda: stock_headings(model.document.book))
 
 
 class SheetStock:
@@ -46,9 +33,8 @@ class SheetStock:
         headings, book = stock_columns(model), model.document.book
         if headings is None:
             raise InputError(f"{_REFUSAL}it needs columns headed Year, Catch and Biomass.")
-        top, rows = headings["biomass"], 0
-        while book.get(Area.at(top.sheet, top.top + rows + 1, top.left)) is not None:
-            rows += 1
+        top = headings["biomass"]
+        rows = rows_under(book, top)
         if rows < 3:
             raise InputError(f"{_REFUSAL}{top.place} needs at least three years under it.")
         self._model, self._rows = model, rows
@@ -56,7 +42,7 @@ class SheetStock:
             name: replace(cell, top=cell.top + 1, bottom=cell.top + rows)
             for name, cell in headings.items()
         }
-        heading = _HEADING.fullmatch(str(book.get(headings["catch"])).strip())
+        heading = HEADING.fullmatch(str(book.get(headings["catch"])).strip())
         self._unit = (heading and heading[2]) or "catch units"
         self._last = Area.at(top.sheet, top.top + rows, top.left)
         fed = [
@@ -142,25 +128,7 @@ def _level(production: Callable[[Array], Array], low: Array) -> Array:
 
 def _needed(book: Book, cell: Area) -> Book:
     """Only the formulas that one cell depends on, which recalculate far sooner than all."""
-    names = {name.casefold(): area for name, area in book.names.items()}
-    reached, searched, waiting = set(), set(), [cell]
-    titles = {title.casefold(): title for title in book.sheets}
-    while waiting:
-        area = waiting.pop()
-        sheet = titles.get(area.sheet.casefold(), "")
-        if area in searched:
-            continue
-        searched.add(area)
-        cells = book.sheets.get(sheet, {})
-        for row, column in area if area.size < len(cells) else cells:
-            content = cells.get((row, column))
-            inside = area.top <= row <= area.bottom and area.left <= column <= area.right
-            if inside and isinstance(content, Formula) and (sheet, row, column) not in reached:
-                reached.add((sheet, row, column))
-                waiting += formulas.references(content, sheet)
-                waiting += [
-                    names[w] for w in re.findall(r"[\w.]+", content.casefold()) if w in names
-                ]
+    reached = formulas_behind(book, cell)
 
     def kept(sheet: str, place: tuple[int, int], content: Content) -> bool:
         return not isinstance(content, Formula) or (sheet, *place) in reached
