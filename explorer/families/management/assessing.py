@@ -9,6 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
+from explorer.advice.stock import MOST_HARVEST
 from explorer.equations import Array, production
 from explorer.equations.observation import index_residuals
 from explorer.inference.likelihood import Likelihood, Series
@@ -23,6 +24,10 @@ FALLBACK = (
 )
 _LARGEST_K = 50  # times all the catch so far: a stock that large has not felt the fishery
 _ROOM = np.log([1.0, 1.02, 1.1, 1.5])  # last year's K may be too small for the newest catch
+# Vague priors for a short-lived stock, as the mean and SD of a logarithm. Its unfished biomass over
+# the spawners that halve recruitment is 9 at a steepness of 0.7; the other is over the mean catch.
+_RESILIENCE, _SIZE = (np.log(9.0), 1.0), (np.log(5.0), 1.0)
+_ASSUMED_RECRUITMENT_SD, _ASSUMED_SURVEY_SD = 0.5, 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +49,7 @@ class Estimate:
     """What is believed of each run; NaN where nothing is.
 
     `forecast` comes before this year's survey and `surveyed` after it, for two-stage rules.
-    `fit` has columns r, K and q, from an assessor that fits them.
+    `fit` has columns of productivity, unfished biomass and q, from an assessor that fits them.
     """
 
     biomass: Array
@@ -139,6 +144,83 @@ class Refit:
         starts[:-1, :, 1] += _ROOM[:, None]
         starts[-1, :, 1] = np.log(2 * total / self.initial_depletion)  # supplies any catches
         return space.clip(starts)
+
+
+@dataclass(frozen=True)
+class EscapementRefit:
+    """Option B for a stock that is mostly recruits, which no smooth trajectory can follow.
+
+    Each year's biomass is forecast from the last year's escapement, by a Beverton-Holt curve and
+    the known `survival` of spawners, and is then drawn towards the survey. The curve and q are
+    those that make the forecasts best. The stock starts unfished, and is surveyed every year.
+    """
+
+    survival: float
+
+    def _curve(self, resilience: Array, unfished: Array) -> tuple[Array, Array]:
+        b = unfished / resilience
+        return (1 - self.survival) * (unfished + b), b
+
+    def filter(self, fit: Array, catch: Array, index: Array) -> tuple[Array, Array, Array]:
+        """The log forecast errors by (year, run); and the last biomass, forecast and revised."""
+        resilience, unfished, q = fit.T
+        a, b = self._curve(resilience, unfished)
+        process = ((1 - self.survival) * _ASSUMED_RECRUITMENT_SD) ** 2
+        gain = process / (process + _ASSUMED_SURVEY_SD**2)
+        errors, forecast = np.empty(index.shape), unfished
+        for year, seen in enumerate(index / q):
+            errors[year] = np.log(seen / forecast)
+            now = forecast * np.exp(gain * errors[year])
+            if year < len(catch):
+                # Some always escape. A rounded floor keeps the search smooth.
+                gap = now - catch[year]
+                left = (gap + np.hypot(gap, 2 * (1 - MOST_HARVEST) * now)) / 2
+                forecast = self.survival * left + a * left / (b + left)
+        return errors, forecast, now
+
+    @np.errstate(all="ignore")
+    def assess(self, record: Record, last: Estimate | None) -> Estimate:
+        """Fit every run. One that fails keeps its `last` fit."""
+        runs, usual = record.catch.shape[1], record.catch.mean(axis=0)
+        before = np.full((runs, 3), np.nan) if last is None or last.fit is None else last.fit
+        size = usual * np.exp(_SIZE[0])
+        guess = np.column_stack(
+            [np.full(runs, np.exp(_RESILIENCE[0])), size, record.index[0] / size]
+        )
+        start = np.column_stack(
+            [np.log(np.where(np.isnan(before), guess, before)), np.arange(runs)]
+        )
+        space = self._space(record, usual)
+        found = refit(space, space.clip(start[None]), np.tile([True] * 3 + [False], (runs, 1)))
+        fit = np.where(found.converged[:, None], np.exp(found.points[:, :3]), before)
+        _, forecast, now = self.filter(fit, record.catch, record.index)
+        a, b = self._curve(fit[:, 0], fit[:, 1])
+        best = np.sqrt(a * b / (1 - self.survival)) - b  # the escapement that gives the most yield
+        b_msy = self.survival * best + a * best / (b + best)
+        return Estimate(now, forecast, now, b_msy - best, b_msy, ~found.converged, fit)
+
+    def _space(self, record: Record, usual: Array) -> Space:
+        """As `Refit`'s. Each prior is one more residual, on the scale of a forecast error."""
+        spread = np.hypot((1 - self.survival) * _ASSUMED_RECRUITMENT_SD, _ASSUMED_SURVEY_SD)
+        names = "resilience", "unfished", "q"
+
+        def residuals(values: Mapping[str, Array]) -> Array:
+            runs, fit = values["run"].astype(np.intp), np.column_stack([values[n] for n in names])
+            errors = self.filter(fit, record.catch[:, runs], record.index[:, runs])[0]
+            priors = (
+                spread * (np.log(value) - mean) / sd
+                for value, (mean, sd) in (
+                    (fit[:, 0], _RESILIENCE),
+                    (fit[:, 1] / usual[runs], _SIZE),
+                )
+            )
+            return np.vstack([errors, *priors]).T
+
+        wide = 1e-15, 1e15
+        axes = {name: Axis(name, "", "", "", 1, 1, wide, wide, log=True) for name in names}
+        axes["run"] = auxiliary_axis("run")
+        likelihood = Likelihood((Series("index", np.arange(len(record.index) + 2.0)),))
+        return Space(Problem(axes, names, residuals, likelihood), tuple(axes))
 
 
 def _surveyed(record: Record) -> Rows:

@@ -17,12 +17,13 @@ from explorer.core.results import Output, Table
 from explorer.core.study import Study
 from explorer.data import InputError
 from explorer.families.management import settings
-from explorer.families.management.assessing import Assessor, Refit, Shortcut
+from explorer.families.management.assessing import Assessor, EscapementRefit, Refit, Shortcut
 from explorer.families.management.loop import RULES, compare, simulate
 from explorer.families.management.operating import (
     Deviates,
     Noise,
     OperatingModel,
+    ShortLivedStock,
     long_lived,
     maximum_yield,
     short_lived,
@@ -45,7 +46,7 @@ _TUNED_BY = {
 _VARIED_BY = {"long-lived": "process_cv", "short-lived": "recruitment_cv"}
 SHORTCUT = "assessment error, by the shortcut, with MSY and its biomass taken as known"
 MOST_REFITS = 250_000
-_REFIT = "survey noise, and the errors of a Schaefer model refitted to it each year"
+_REFIT = "survey noise, and the errors of {} refitted to it each year"
 
 
 class ManagementProcedures(Model):
@@ -199,7 +200,7 @@ class Procedures(Study):
     assessment = Mode(
         {"refit": "Refit each year", "shortcut": "Shortcut"},
         label="Assessment",
-        doc="Fit a Schaefer model to each run's own catches and survey every year, or take the "
+        doc="Fit a model to each run's own catches and survey every year, or take the "
         "shortcut of adding noise to the true biomass.",
     )
     runs = Number(
@@ -269,7 +270,15 @@ class Procedures(Study):
         # A starting depletion that the user has fixed is an assumption, open to the assessor too.
         fitted = isinstance(model, EstimableModel) and "initial_depletion" in model.estimated
         start = 1.0 if fitted else model.parameters.get("initial_depletion", 1.0)
-        assessor: Assessor = Refit(start) if refits else Shortcut(truth.msy, truth.b_msy)
+        assessor: Assessor
+        if not refits:
+            assessor = Shortcut(truth.msy, truth.b_msy)
+            errors = SHORTCUT if self.assessment_cv > 0 else ""
+        elif isinstance(truth.stock, ShortLivedStock):
+            assessor = EscapementRefit(truth.stock.survival)
+            errors = _REFIT.format("a model of escapement and recruitment")
+        else:
+            assessor, errors = Refit(start), _REFIT.format("a Schaefer model")
         noise = Noise(
             self.process_cv,
             self.index_cv,
@@ -280,7 +289,6 @@ class Procedures(Study):
         )
         deviates = Deviates.draw(self.seed, self.runs, self.years, len(truth.catch))
         paths = compare(truth, noise, deviates, assessor, tuning(self), list(RULES), progress)
-        errors = _REFIT if refits else SHORTCUT if self.assessment_cv > 0 else ""
         covers = coverage(self.process_cv, errors, self.implementation_cv)
         return Trial(truth, paths, self.limit, refits, covers)
 

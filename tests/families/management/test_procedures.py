@@ -11,7 +11,7 @@ import explorer as fx
 from benchmarks.procedures import scipy_fit, squares
 from explorer.advice import rules
 from explorer.equations import Array
-from explorer.families.management.assessing import Record, Refit, Shortcut
+from explorer.families.management.assessing import EscapementRefit, Record, Refit, Shortcut
 from explorer.families.management.loop import RULES, Paths, Tuning, compare, simulate
 from explorer.families.management.operating import (
     Deviates,
@@ -237,3 +237,16 @@ def project(production: Callable[[Array], Array], first: Array, catch: Array) ->
     # No form here brings a negative biomass back above zero, so one pass at the end will do.
     biomass[biomass <= 0] = np.nan
     return biomass.T
+
+
+def test_the_short_lived_stock_has_an_assessor_that_follows_it():
+    noise, assessor = Noise(process=0.5, index=0.2), EscapementRefit(survival=0.2)
+    found = run("capelin", noise, SHORT, assessor, runs=40, years=12)
+    assert found.paths.failed.mean() < 0.01
+    errors = np.log(found.paths.perceived / found.paths.biomass)
+    assert abs(np.median(errors)) < 0.2
+    assert errors.std(axis=0).mean() < 0.25  # the survey alone has 0.2, and the stock over 0.4
+    assert np.median(found.estimate.msy) == pytest.approx(SHORT.msy, rel=0.2)
+    trial = fx.Procedures(fx.ManagementProcedures(stock="short-lived"), runs=4, years=5).run()
+    assert trial.table["failed"].sum() == 0
+    assert "escapement" in trial.covers
