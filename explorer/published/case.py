@@ -49,9 +49,13 @@ class Case:
 
     @property
     def reasons(self) -> dict[str, int]:
-        """Each different reason for a gap, numbered from 1."""
-        different = dict.fromkeys(row.reason for row in self.rows if row.reason)
+        """Each different reason for a tolerance or a gap, numbered from 1."""
+        different = dict.fromkeys(note for row in self.rows for note in row.notes)
         return {reason: number for number, reason in enumerate(different, start=1)}
+
+    def footnotes(self, row: Row) -> str:
+        """The numbers of the reasons that bear on one of its rows."""
+        return ", ".join(map(str, sorted(self.reasons[note] for note in row.notes)))
 
     def suits(self, model: Model) -> bool:
         """Whether a model has this case's data, unedited."""

@@ -19,9 +19,19 @@ Research Report 230.
 
 | Verdict | Meaning |
 |---|---|
-| Agrees | Ours is within the tolerance given. Many tolerances are measured gaps, rounded up. |
+| Agrees | Ours is within a tolerance that has one of the grounds below. |
 | Calibrated | It is within the tolerance, but an input was chosen to make it so. |
+| Approximate | Ours is near, but no such tolerance covers the gap. A note gives the likely cause. |
 | Not reproduced | We do not claim the printed value, and a note says why. |
+
+| Grounds | The tolerance is |
+|---|---|
+| Exact | Nothing, as for a count. |
+| Printed digits | Half a unit in the last place printed. |
+| Rounded inputs | That, and what the rounding of the printed inputs can do. A note derives it. |
+| Monte Carlo error | The error of a simulation or a bootstrap. A note derives it. |
+
+A bound is a measured gap, rounded up. It lets a test notice a change, and proves nothing.
 
 A gap is ours less the printed value. † marks a value that is also tested against an independent
 implementation. Do not edit this page: change a family's `cases.py`, and run
@@ -36,8 +46,8 @@ def heading(case: Case) -> str:
 def section(case: Case, comparisons: Sequence[Comparison]) -> str:
     """A `case` with its table of `comparisons`, and the reasons for any gaps."""
     lines = [
-        _line(["Result", "Printed", "Ours", "Gap", "Tolerance", "Verdict", "Note"]),
-        "|---|--:|--:|--:|--:|---|---|",
+        _line(["Result", "Printed", "Ours", "Gap", "Tolerance", "Bound", "Verdict", "Note"]),
+        "|---|--:|--:|--:|--:|--:|---|---|",
         *(_line(_cells(case, comparison)) for comparison in comparisons),
     ]
     reasons = [f"{number}. {reason}" for reason, number in case.reasons.items()]
@@ -93,8 +103,9 @@ def _cells(case: Case, comparison: Comparison) -> list[str]:
         words["ours"],
         words["gap"],
         row.tolerance,
+        row.bound,
         words["verdict"],
-        str(case.reasons.get(row.reason, "")),
+        case.footnotes(row),
     ]
 
 

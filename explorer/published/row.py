@@ -10,16 +10,20 @@ import numpy as np
 from explorer.core.model import Model
 from explorer.equations import Array
 from explorer.inference.words import number, rough
+from explorer.published.tolerance import Tolerance, in_full
 
 Printed = float | Mapping[Any, float]  # a number, or a series by its labels
 
-AGREES, CALIBRATED, DIFFERS, NOT_REPRODUCED = "Agrees", "Calibrated", "Differs", "Not reproduced"
+AGREES, CALIBRATED, APPROXIMATE = "Agrees", "Calibrated", "Approximate"
+DIFFERS, NOT_REPRODUCED = "Differs", "Not reproduced"
 
 
 @dataclass(frozen=True, eq=False)
 class Row:
-    """A printed number or series. With neither tolerance, it is declared not reproduced.
+    """A printed number or series. It can agree only `within` a tolerance, which has a basis.
 
+    `relative` and `absolute` bound a gap that was measured, to show a change in our result. Inside
+    them alone, a row is approximate. With none of the three, it is declared not reproduced.
     `ours` names a quantity or a parameter, or is a function of the model. `reference` is what an
     independent implementation of our conventions gives. `calibrated` marks agreement that was
     arranged, and so proves nothing.
@@ -30,6 +34,7 @@ class Row:
     ours: str | Callable[[Any], Any]
     unit: str = ""
     _: KW_ONLY
+    within: Tolerance | None = None
     relative: float | None = None
     absolute: float | None = None
     reference: Printed | None = None
@@ -40,13 +45,20 @@ class Row:
     dates: bool = False  # so that a gap is never a percentage
 
     def __post_init__(self) -> None:
-        if (self.calibrated or not self.reproduced) and not self.reason:
-            raise ValueError(f"{self.what!r} is calibrated or not reproduced, so needs a reason.")
+        if (self.calibrated or self.within is None) and not self.reason:
+            raise ValueError(f"{self.what!r} is calibrated or cannot agree, so needs a reason.")
+        if self.within and not self.within.suits(self.aligned(self.printed)):
+            raise ValueError(f"{self.what!r} is printed with more digits than its tolerance says.")
 
     @property
-    def reproduced(self) -> bool:
-        """Whether ours is claimed to agree, within some tolerance."""
+    def bounded(self) -> bool:
+        """Whether a measured gap is held within a bound."""
         return self.relative is not None or self.absolute is not None
+
+    @property
+    def notes(self) -> list[str]:
+        """How its tolerance was derived, and the reason for any gap."""
+        return [note for note in (self.within and self.within.derivation, self.reason) if note]
 
     @property
     def labels(self) -> list[Any]:
@@ -55,9 +67,14 @@ class Row:
 
     @property
     def tolerance(self) -> str:
-        """The gap allowed, in words."""
+        """The gap that counts as agreement, in words."""
+        return str(self.within or "")
+
+    @property
+    def bound(self) -> str:
+        """The bound on a measured gap, in words."""
         relative = [f"{rough(100 * self.relative)}%"] if self.relative is not None else []
-        return " or ".join(relative + ([] if self.absolute is None else [_exact(self.absolute)]))
+        return " or ".join(relative + ([] if self.absolute is None else [in_full(self.absolute)]))
 
     def compare(self, subject: Any) -> "Comparison":
         """Against a model as it now is, or against the result of a case's study."""
@@ -85,11 +102,15 @@ class Comparison:
     @property
     def _by_difference(self) -> bool:
         row = self.row
-        return row.dates or (row.absolute is not None and row.relative is None) or 0 in self.printed
+        if row.dates or 0 in self.printed:
+            return True
+        if row.bounded:
+            return row.relative is None
+        return row.within is not None and not row.within.relative
 
     @property
     def gaps(self) -> Array:
-        """Ours less the printed: a fraction of it, unless the tolerance is absolute."""
+        """Ours less the printed: a fraction of it, unless it is judged by the difference."""
         return (self.ours - self.printed) / (1 if self._by_difference else np.abs(self.printed))
 
     @property
@@ -104,15 +125,21 @@ class Comparison:
         return float(self.gaps[self.worst])
 
     @property
+    def _inside_bound(self) -> bool:
+        row = self.row
+        allowed = np.maximum(row.absolute or 0, (row.relative or 0) * np.abs(self.printed))
+        return row.bounded and bool(np.all(np.abs(self.ours - self.printed) <= allowed))
+
+    @property
     def verdict(self) -> str:
         """Whether ours agrees with what was printed, in words."""
         row = self.row
-        if not row.reproduced:
+        if row.within is None and not row.bounded:
             return NOT_REPRODUCED
-        allowed = np.maximum(row.absolute or 0, (row.relative or 0) * np.abs(self.printed))
-        if not np.all(np.abs(self.ours - self.printed) <= allowed):
-            return DIFFERS
-        return CALIBRATED if row.calibrated else AGREES
+        sizes = np.abs(self.ours - self.printed)
+        if row.within and np.all(sizes <= row.within.allowed(self.printed)):
+            return CALIBRATED if row.calibrated else AGREES
+        return APPROXIMATE if self._inside_bound else DIFFERS
 
     @property
     def faults(self) -> list[str]:
@@ -120,7 +147,9 @@ class Comparison:
         row, faults = self.row, []
         if not np.isfinite(self.ours).all():
             faults.append("has no value")
-        elif self.verdict == DIFFERS:
+        elif row.bounded and not self._inside_bound:
+            faults.append(f"is not within {row.bound} of the printed {self.printed}")
+        elif self.verdict == DIFFERS or (self.verdict == APPROXIMATE and not row.reason):
             faults.append(f"is not within {row.tolerance} of the printed {self.printed}")
         if row.reference is not None:
             reference = row.aligned(row.reference)
@@ -137,7 +166,7 @@ class Comparison:
         return {
             "what": row.what,
             "where": f"largest gap of {len(row.labels)}, at {row.labels[at]}" if row.labels else "",
-            "printed": _exact(printed),
+            "printed": in_full(printed),
             "ours": number(ours),
             "gap": self._gap_words(printed),
             "verdict": self.verdict,
@@ -163,11 +192,6 @@ def by_row(column: str, table: str = "sheet") -> Callable[[Model], dict[Any, flo
         return dict(zip(columns[0].values, values, strict=True))
 
     return read
-
-
-def _exact(value: float) -> str:
-    """With the figures that it was given, and no more."""
-    return number(value, len(f"{value:.9e}".partition("e")[0].strip("-0").replace(".", "")))
 
 
 def near_reference(reference: float, margin: float) -> dict[str, Any]:

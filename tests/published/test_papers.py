@@ -10,10 +10,12 @@ import pytest
 from explorer.published import page
 from explorer.published.registry import every_case
 from explorer.published.row import Row
+from explorer.published.tolerance import EXACT, Basis, Tolerance, digits
 
 CASES = every_case()
 PAGE = (Path(__file__).parents[2] / "docs" / "papers.md").read_text(encoding="utf-8")
 SECTIONS = re.split(r"\n\n(?=#)", PAGE.rstrip("\n"))
+FIVE = Tolerance(Basis.MONTE_CARLO, relative=0.05, derivation="Two standard errors.")
 STALE = f"docs/papers.md is out of date. Run: {page.COMMAND}"
 
 
@@ -75,11 +77,17 @@ def test_the_printed_error_of_r_is_inside_the_range_of_our_short_bootstraps():
 @pytest.mark.parametrize(
     ("ours", "terms", "verdict", "fault"),
     [
-        (104, {"relative": 0.05}, "Agrees", ""),
-        (106, {"relative": 0.05}, "Differs", "5% of the printed"),
-        (98, {"absolute": 1}, "Differs", "within 1 of"),
-        (100, {"absolute": 1, "calibrated": True, "reason": "Solved."}, "Calibrated", ""),
-        (104, {"relative": 0.05, "reference": 104.1}, "Agrees", "reference"),
+        (104, {"within": FIVE}, "Agrees", ""),
+        (106, {"within": FIVE}, "Differs", "5% (Monte Carlo error) of the printed"),
+        (100.6, {"within": digits(1)}, "Differs", "within 0.5 (printed digits) of"),
+        (100.001, {"within": EXACT}, "Differs", "within 0 (exact) of"),
+        (100, {"within": digits(1), "calibrated": True, "reason": "Solved."}, "Calibrated", ""),
+        (104, {"within": FIVE, "reference": 104.1}, "Agrees", "reference"),
+        (100, {"relative": 0.05, "reason": "Other data."}, "Approximate", ""),
+        (98, {"absolute": 1, "reason": "Other data."}, "Differs", "within 1 of"),
+        (101, {"within": digits(1), "absolute": 2, "reason": "Other data."}, "Approximate", ""),
+        (101, {"within": digits(1), "absolute": 2}, "Approximate", "printed digits"),
+        (104, {"within": FIVE, "absolute": 2}, "Agrees", "within 2 of"),
         (200, {"reason": "A misprint."}, "Not reproduced", ""),
         (200, {"reason": "A misprint.", "reference": 201}, "Not reproduced", "reference"),
         (np.nan, {"reason": "A misprint."}, "Not reproduced", "no value"),
@@ -92,7 +100,7 @@ def test_a_row_fails_when_it_breaks_a_promise(ours, terms, verdict, fault):
 
 
 def test_a_series_is_judged_and_shown_at_its_largest_gap():
-    row = Row("It", {1990: 10, 1991: 1000, 1992: 50}, lambda ours: ours, relative=0.05)
+    row = Row("It", {1990: 10, 1991: 1000, 1992: 50}, lambda ours: ours, within=FIVE)
     words = row.compare({1992: 47, 1991: 1040, 1990: 10, 1989: 0}).words()
     assert (words["where"][-4:], words["printed"], words["gap"]) == ("1992", "50", "−6.0%")
     assert words["verdict"] == "Differs"
@@ -103,3 +111,18 @@ def test_a_series_is_judged_and_shown_at_its_largest_gap():
 def test_a_row_that_is_not_reproduced_must_say_why():
     with pytest.raises(ValueError, match="needs a reason"):
         Row("It", 1, "r")
+
+
+@pytest.mark.parametrize(
+    ("make", "refusal"),
+    [
+        (lambda: Row("It", 1, "r", relative=0.05), "needs a reason"),
+        (lambda: Row("It", 0.374, "r", within=digits(0.01)), "more digits"),
+        (lambda: digits(0.012), "half a unit"),
+        (lambda: Tolerance(Basis.EXACT, absolute=1), "no tolerance"),
+        (lambda: Tolerance(Basis.INPUTS, relative=0.1), "how it was derived"),
+    ],
+)
+def test_a_tolerance_without_grounds_is_refused(make, refusal):
+    with pytest.raises(ValueError, match=refusal):
+        make()

@@ -15,12 +15,19 @@ from explorer.published.case import Case, OutOfReach
 from explorer.published.papers import ICES_1995
 from explorer.published.registry import add_cases
 from explorer.published.row import Row
+from explorer.published.tolerance import Basis, Tolerance, digits
 
 _HADDOCK = "icelandic-haddock-at-length"
 _OTOLITHS = (274, 214, 11736, 12590, 3167, 1774, 1520, 2249, 392, 26, 3)
 _KIMURA_CHIKUNI = (380, 8443, 11426, 6131, 3634, 1456, 1011, 729, 85, 638)
 _CLARK = (0, 9435, 10950, 6143, 3661, 1380, 1095, 535, 338, 408)
 _SPREAD = "The report's standard deviations were guesses, and are not printed."
+_ROUNDED_KEY = Tolerance(
+    Basis.INPUTS,
+    absolute=3.8,
+    derivation="Table 2.4.2, which is the key, is rounded to thousands in each cell. An age sums "
+    "up to 43 cells, so its error has a standard deviation of √(43 / 12). The tolerance is two.",
+)
 _CENTRED = (
     "The spread of 3 cm is that of section 4.4. The printed conversion is matched best with each "
     "class centred on its label, which is the same as making every age 0.5 cm longer. Like the "
@@ -78,9 +85,9 @@ CASES = (
                 _catch,
                 "thousands",
                 absolute=3.01,
-                reason="Table 2.4.2, which is the key, is rounded to thousands in each cell.",
+                within=_ROUNDED_KEY,
             ),
-            Row("Weight of the catch", 46740, _tonnes, "t", absolute=5, reference=46742.5),
+            Row("Weight of the catch", 46740, _tonnes, "t", within=digits(10), reference=46742.5),
         ),
         data=_HADDOCK,
     ),

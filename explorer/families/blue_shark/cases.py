@@ -1,5 +1,6 @@
 """The posterior modes of tables 4 to 8, each printed to two significant digits."""
 
+import math
 from typing import Any
 
 from explorer.families.blue_shark.model import BlueShark
@@ -8,6 +9,7 @@ from explorer.published.case import Case, OutOfReach
 from explorer.published.papers import APOSTOLAKI_2005
 from explorer.published.registry import add_cases
 from explorer.published.row import Row
+from explorer.published.tolerance import digits
 
 # Our name for each printed column, its words, and its unit.
 _COLUMNS = (
@@ -103,19 +105,20 @@ _APART = {
 
 def _rows(key: str) -> list[Row]:
     exact = RUNS[key].table == 7
-    tolerances, usual = (_EXACT, _INFERRED) if exact else (_APPROXIMATE, _STAND_IN)
+    bounds, usual = (_EXACT, _INFERRED) if exact else (_APPROXIMATE, _STAND_IN)
     why, names = _APART.get(key, ("", ()))
     references, rows = dict(enumerate(_REFERENCE.get(key, ()))), []
     for place, ((name, words, unit), printed) in enumerate(
         zip(_COLUMNS, _PRINTED[key], strict=False)
     ):
         claim: dict[str, Any]
-        if name not in tolerances:
+        if name not in bounds:
             claim = {"reason": _COUNTS}
         elif why and (name in names or not names):
             claim = {"reason": why}
         else:
-            claim = {"reason": usual, "calibrated": True, **tolerances[name]}
+            within = digits(10.0 ** (math.floor(math.log10(printed)) - 1))
+            claim = {"reason": usual, "calibrated": True, "within": within, **bounds[name]}
         claim |= {"reference": references.get(place), "reference_within": 0.005}
         rows.append(Row(words, printed, name, unit, **claim))
     return rows

@@ -9,6 +9,7 @@ from explorer.published.case import Case, OutOfReach
 from explorer.published.papers import ICES_1995
 from explorer.published.registry import add_cases
 from explorer.published.row import Row, by_row
+from explorer.published.tolerance import Basis, Tolerance, digits
 
 _SPRING, _FALL = "gulf-of-maine-cod-spring", "gulf-of-maine-cod-fall"
 _SPRING_SHARE = 0.59  # Figure 3.6.2
@@ -36,32 +37,53 @@ _REDFISH = {
 }
 
 
-def _q(printed: float, reference: float) -> Row:
-    return Row("Catchability q", printed, "q", relative=0.002, reference=reference)
+_BEYOND_ROUNDING = (
+    "The gap is small, but more than rounding explains. The report does not say how closely its "
+    "search converged."
+)
+_COARSE_INDEX = (
+    "The indices have only three figures. To half the last printed place we add two standard "
+    "deviations of the row's most sensitive value, when the inputs move at random within their "
+    "rounding."
+)
+
+
+def _redfish(last_place: float, moved: float) -> dict[str, Any]:
+    within = Tolerance(
+        Basis.INPUTS, absolute=last_place / 2, relative=moved, derivation=_COARSE_INDEX
+    )
+    return {"within": within, "relative": 0.002}
+
+
+def _cod(bound: float = 0.002) -> dict[str, Any]:
+    return {"relative": bound, "reason": _BEYOND_ROUNDING}
+
+
+def _q(printed: float, reference: float, terms: dict[str, Any]) -> Row:
+    return Row("Catchability q", printed, "q", reference=reference, **terms)
 
 
 def _series(
     first: int,
     printed: dict[str, str],
+    terms: dict[str, dict[str, Any]],
     read: Callable[[str], Callable[[Any], object]] = by_row,
-    relative: float = 0.002,
     misprint: tuple[str, int, float, str] | None = None,
 ) -> list[Row]:
     """A misprint is a column, a year, the value that was meant, and the evidence."""
     rows = []
     for name, text in printed.items():
         values, (label, unit) = dict(enumerate(map(float, text.split()), first)), _WORDS[name]
-        within: Any = {"absolute": 0.006} if name == "f_full" else {"relative": relative}
+        within = {"within": digits(0.01)} if name == "f_full" else terms[name]
         if misprint and misprint[0] == name:
             _, year, meant, why = misprint
             wrong, right = {year: values.pop(year)}, {year: meant}
             reason = f"Evidently a misprint for {meant}: {why}"
+            corrected = within | {"reason": reason}
             rows += [
                 Row(f"{label}, other years", values, read(name), unit, **within),
                 Row(f"{label}, {year}", wrong, read(name), unit, reason=reason),
-                Row(
-                    f"{label}, {year}, corrected", right, read(name), unit, reason=reason, **within
-                ),
+                Row(f"{label}, {year}, corrected", right, read(name), unit, **corrected),
             ]
         else:
             rows.append(Row(label, values, read(name), unit, **within))
@@ -92,19 +114,19 @@ _LATE_CATCH = (
 )
 
 CASES = (
-    _case("Section 3.6", "spring cod", _SPRING, _q(0.1573, 0.15744), note=_LATE_CATCH),
-    _case("Section 3.6", "fall cod", _FALL, _q(0.2192, 0.219301), note=_LATE_CATCH),
+    _case("Section 3.6", "spring cod", _SPRING, _q(0.1573, 0.15744, _cod()), note=_LATE_CATCH),
+    _case("Section 3.6", "fall cod", _FALL, _q(0.2192, 0.219301, _cod()), note=_LATE_CATCH),
     _case(
         "Table 7.1.1",
         "both cod surveys",
         _SPRING,
-        *_series(1982, _MAINE, _combined, 0.004),
+        *_series(1982, _MAINE, dict.fromkeys(_MAINE, _cod(0.004)), _combined),
         Row(
             "Exploitable biomass, 1994, to the nearest thousand t",
             {1994: 14},
             _combined("biomass"),
             "thousand t",
-            absolute=0.5,
+            within=digits(1),
             table="3.7.1",
         ),
         study=_with_fall,
@@ -114,10 +136,11 @@ CASES = (
         "Table 7.1.2",
         "Icelandic cod",
         "icelandic-cod-stages",
-        _q(0.4289, 0.428906),
+        _q(0.4289, 0.428906, {"within": digits(0.0001)}),
         *_series(
             1985,
             _ICELAND,
+            dict.fromkeys(_ICELAND, _cod()),
             misprint=("recruits", 1990, 56.22, "that year's printed biomass agrees with 56.2."),
         ),
     ),
@@ -125,10 +148,11 @@ CASES = (
         "Table 7.1.8",
         "golden redfish",
         "sebastes-marinus-stages",
-        _q(0.4219, 0.422057),
+        _q(0.4219, 0.422057, _redfish(0.0001, 0.00057)),
         *_series(
             1985,
             _REDFISH,
+            {"recruits": _redfish(0.001, 0.004), "biomass": _redfish(0.001, 0.0017)},
             misprint=(
                 "f_full",
                 1988,

@@ -14,6 +14,7 @@ from explorer.published.case import Case, OutOfReach
 from explorer.published.papers import ICES_1995
 from explorer.published.registry import add_cases
 from explorer.published.row import Row
+from explorer.published.tolerance import EXACT, digits
 
 # The North Sea haddock surveys, which end in 1994: their years and ages, and CALM's total and
 # residual degrees of freedom.
@@ -34,6 +35,10 @@ _TERMS = {
 _SHAPES = (
     "The indices are not printed. Degrees of freedom depend only on the shape of the tables, so "
     "these are from random numbers in tables of the stated shapes."
+)
+_REBUILT = (
+    "The survey's biomass is not printed, and is reconstructed from the indices and weights of "
+    "table 3.6.3."
 )
 
 # Gulf of Maine cod, 1982 to 1992: biomass (t, table 7.1.1) and the spring survey (kg a tow).
@@ -72,7 +77,7 @@ def _calm(_: Any) -> dict[str, dict[str, FTest]]:
 
 
 def _count(what: str, printed: int, ours: Callable[[Any], int]) -> Row:
-    return Row(what, printed, ours, "degrees of freedom", absolute=0)
+    return Row(what, printed, ours, "degrees of freedom", within=EXACT)
 
 
 def _survey_rows(name: str) -> tuple[Row, Row]:
@@ -100,8 +105,8 @@ def _interaction(_: Any) -> dict[int, FTest]:
 
 
 def _regression_row(what: str, printed: float, name: str, reference: float) -> Row:
-    within: dict[str, Any] = {"absolute": 0.006, "reference_within": 1e-3}
-    return Row(what, printed, attrgetter(name), reference=reference, **within)
+    within: dict[str, Any] = {"within": digits(0.001), "absolute": 0.006, "reference_within": 1e-3}
+    return Row(what, printed, attrgetter(name), reference=reference, reason=_REBUILT, **within)
 
 
 def _redfish(_: Any) -> Array:
@@ -154,8 +159,7 @@ CASES = (
             _regression_row("Residual standard deviation", 0.21, "residual_sd", 0.2148),
         ),
         study=lambda _: equations.Regression.of(np.log(COD_SURVEY), np.log(COD_BIOMASS)),
-        note="The survey's biomass is not printed, and is reconstructed from the indices and "
-        "weights of table 3.6.3. The regression is over the 11 years from 1982 to 1992.",
+        note="The regression is over the 11 years from 1982 to 1992.",
     ),
     Case(
         ICES_1995,

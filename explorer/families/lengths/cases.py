@@ -10,11 +10,12 @@ from explorer.published.case import Case, OutOfReach
 from explorer.published.papers import ICES_1995
 from explorer.published.registry import add_cases
 from explorer.published.row import Row, by_row
+from explorer.published.tolerance import digits
 
 _RATE = "per year"
 _UNSTATED = "Table 4.6.2, which held the estimates and what was fixed, is missing from the report."
 _YEARLY = {1990: 0.086, 1991: 0.140, 1992: 0.229, 1993: 0.281}
-_QUOTED = {10: (0.86, 0.005), 20: (0.07, 0.005), 30: (0.005, 0.0005)}  # M, and its rounding
+_QUOTED = {10: (0.86, 0.01), 20: (0.07, 0.01), 30: (0.005, 0.001)}  # M, and its last place
 
 
 def _natural(length: int, **verdict: Any) -> Row:
@@ -48,13 +49,13 @@ CASES = (
         "Unit 1 redfish mortality with b corrected",
         SteadyStateLength,
         (
-            *(_natural(length, absolute=half) for length, (_, half) in _QUOTED.items()),
+            *(_natural(length, within=digits(place)) for length, (_, place) in _QUOTED.items()),
             Row(
                 "Mean of the yearly F",
                 sum(_YEARLY.values()) / len(_YEARLY),
                 lambda model: model.columns()["yearly"][-1].values.mean(),
                 _RATE,
-                absolute=0.0005,
+                within=digits(0.001),
                 calibrated=True,
                 reason="F is set to the printed 0.184, which the years must average.",
             ),

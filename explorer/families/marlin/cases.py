@@ -5,6 +5,7 @@ from explorer.published.case import Case, OutOfReach
 from explorer.published.papers import PORCH_2002
 from explorer.published.registry import add_cases
 from explorer.published.row import Row
+from explorer.published.tolerance import digits
 
 Three = tuple[float, float, float]  # MSY, spawning biomass at MSY, and F at MSY
 
@@ -27,12 +28,13 @@ def _case(title: str, preset: str, printed: Three, a: Three, b: Three, within: f
         Row("Spawners at MSY (A)", biomass, "b_msy", "t", reference=a[1], reason=_AGE),
         Row("F at MSY (A)", fishing, "f_msy", "per year", reference=a[2],
             reference_within=5e-5 / a[2], reason=_AGE),
-        Row("MSY (B)", msy, "held_msy", "t", absolute=1, calibrated=True,
+        Row("MSY (B)", msy, "held_msy", "t", within=digits(1), calibrated=True,
             reason="The plus group's age was solved to match this, so it proves nothing."),
         Row("Spawners at MSY (B)", biomass, "held_b_msy", "t", relative=within, reference=b[1],
             reference_within=1e-3, calibrated=True, reason=_FOLLOWS),
-        Row("F at MSY (B)", fishing, "held_f_msy", "per year", absolute=0.0015, reference=b[2],
-            reference_within=5e-5 / b[2], calibrated=True, reason=_FOLLOWS),
+        Row("F at MSY (B)", fishing, "held_f_msy", "per year", within=digits(0.001),
+            absolute=0.0015, reference=b[2], reference_within=5e-5 / b[2], calibrated=True,
+            reason=_FOLLOWS),
     )  # fmt: skip
     settings = {"preset": preset}
     return Case(PORCH_2002, "Table 5", title, WhiteMarlin, rows, settings=settings, note=_NOTE)

@@ -8,6 +8,7 @@ from explorer.published.case import Case, OutOfReach
 from explorer.published.papers import GIBSON_2005
 from explorer.published.registry import add_cases
 from explorer.published.row import Row, by_row
+from explorer.published.tolerance import Basis, Tolerance, digits
 
 _HIGH = "Ours runs high, and more so with time. Rounding of the printed weights could explain it."
 _LOW = "Our stock is a little larger, so the same landings take less of it."
@@ -16,6 +17,30 @@ _MISPRINTS = (
     "The printed value is what Model 2's parameters give, so it seems to be in the wrong column.",
 )
 _FROM_PROSE = "The text gives one rough date for Models 2 to 4, and our stock runs a little high."
+_UNFISHED = (
+    Tolerance(
+        Basis.INPUTS,
+        relative=0.0036,
+        derivation="α is printed as 2.06. Half its last place moves the unfished stock by 0.36%.",
+    ),
+    Tolerance(
+        Basis.INPUTS,
+        relative=0.0006,
+        derivation="The rounded life history gives the paper's spawners per recruit only to its "
+        "printed 0.808. Half that last place moves the unfished stock by 0.06% or more.",
+    ),
+)
+_GRID = Tolerance(
+    Basis.INPUTS,
+    absolute=0.00175,
+    derivation="The paper tried F in steps of 0.0025. This is half a step, and half the last "
+    "printed place.",
+)
+_SEEDS = Tolerance(
+    Basis.MONTE_CARLO,
+    absolute=4,
+    derivation="The range of 200 runs from one seed to another.",
+)
 _NOTE = (
     "Everything is computed from the printed parameters, and nothing is tuned. Unfished sizes and "
     "most reference points agree closely. Recent abundance runs high: the weight coefficient is "
@@ -45,10 +70,13 @@ def _tables(which: int) -> tuple[Row, ...]:
             printed, reference = ({k: v[which][i] for k, v in values.items()} for i in (0, 1))
         else:
             printed, reference = values[which]
-        within = {kind: more[kind][which] for kind in ("absolute", "relative") if kind in more}
-        reason = _MISPRINTS[which] if None in within.values() else more.get("reason", "")
+        kinds = {"absolute", "relative"} & more.keys()
+        terms: dict[str, Any] = {kind: more[kind][which] for kind in kinds}
+        misprinted = None in terms.values()
+        reason = _MISPRINTS[which] if misprinted else more.get("reason", "")
+        terms["within"] = None if misprinted else more.get("within")
         return Row(
-            what, printed, ours, unit, reference=reference, reason=reason, table=table, **within
+            what, printed, ours, unit, reference=reference, reason=reason, table=table, **terms
         )
 
     return (
@@ -58,7 +86,7 @@ def _tables(which: int) -> tuple[Row, ...]:
             "spawners_per_recruit",
             "",
             ((0.808, 0.808043), (0.808, 0.808043)),
-            absolute=(0.0005, 0.0005),
+            within=digits(0.001),
         ),
         row(
             "9",
@@ -66,6 +94,7 @@ def _tables(which: int) -> tuple[Row, ...]:
             "unfished_spawners",
             "females",
             ((82772, 82783.9), (81181, 81188.3)),
+            within=_UNFISHED[which],
             relative=(0.001, 0.001),
         ),
         row(
@@ -74,6 +103,7 @@ def _tables(which: int) -> tuple[Row, ...]:
             "spawners_20",
             "females",
             ((16554, 16556.8), (16236, 16237.7)),
+            within=_UNFISHED[which],
             relative=(0.001, 0.001),
         ),
         row(
@@ -82,6 +112,7 @@ def _tables(which: int) -> tuple[Row, ...]:
             "unfished_recruits",
             "sharks",
             ((102440, 102450), (100470, 100475)),
+            within=_UNFISHED[which],
             relative=(0.001, 0.001),
         ),
         row(
@@ -90,6 +121,7 @@ def _tables(which: int) -> tuple[Row, ...]:
             "spawners_msy",
             "females",
             ((37586, 37609.9), (40676, 34355.6)),
+            within=_UNFISHED[which],
             relative=(0.001, None),
         ),
         row(
@@ -98,6 +130,7 @@ def _tables(which: int) -> tuple[Row, ...]:
             "f_msy",
             "per year",
             ((0.033, 0.0330399), (0.048, 0.0486652)),
+            within=_GRID,
             absolute=(0.001, 0.001),
         ),
         row(
@@ -106,6 +139,7 @@ def _tables(which: int) -> tuple[Row, ...]:
             "f_collapse",
             "per year",
             ((0.069, 0.0698861), (0.099, 0.0998203)),
+            within=_GRID,
             absolute=(0.001, 0.001),
         ),
         row(
@@ -114,6 +148,7 @@ def _tables(which: int) -> tuple[Row, ...]:
             "f_35",
             "per year",
             ((0.142, 0.14214), (0.153, 0.150823)),
+            within=_GRID,
             absolute=(0.001, None),
         ),
         row(
@@ -169,6 +204,7 @@ def _tables(which: int) -> tuple[Row, ...]:
             _at("spawners", 1961),
             "females",
             ((82772, 82783.9), (81181, 81188.3)),
+            within=_UNFISHED[which],
             relative=(0.001, 0.001),
         ),
         row(
@@ -220,6 +256,7 @@ def _tables(which: int) -> tuple[Row, ...]:
             _at("numbers", 1961),
             "sharks",
             ((876150, 876295), (859300, 859404)),
+            within=_UNFISHED[which],
             relative=(0.001, 0.001),
         ),
         row(
@@ -345,7 +382,9 @@ def _dates(rate: float, target: str = "msy") -> Callable[[Any], Any]:
     return lambda futures: futures.dates(target).loc[rate]
 
 
-_PER_RECRUIT = Row("Spawners per recruit", 0.808, "spawners_per_recruit", absolute=5e-4, table="9")
+_PER_RECRUIT = Row(
+    "Spawners per recruit", 0.808, "spawners_per_recruit", within=digits(0.001), table="9"
+)
 
 CASES = (
     _model(
@@ -392,14 +431,14 @@ CASES = (
                 "Year by which 90% reach the MSY level, taking 2%",
                 2075,
                 lambda futures: _dates(0.02)(futures)["by_90"],
-                absolute=4,
+                within=_SEEDS,
             ),
             Row(
                 "From the first tenth to the last, taking 2%",
                 30,
                 lambda futures: _dates(0.02)(futures)["by_90"] - _dates(0.02)(futures)["by_10"],
                 "years",
-                absolute=4,
+                within=_SEEDS,
             ),
             Row(
                 "Share that miss the MSY level, taking 4%",
@@ -410,8 +449,8 @@ CASES = (
         ),
         settings={"preset": "model-3"},
         study=lambda model: model.viability(),
-        note="The printed values are the text's round figures. The tolerances are the range of "
-        "200 runs from one seed to another. The target is the computed MSY level.",
+        note="The printed values are the text's round figures. The target is the computed MSY "
+        "level.",
     ),
 )
 

@@ -7,6 +7,7 @@ from explorer.published.case import Case, OutOfReach
 from explorer.published.papers import ICES_1995
 from explorer.published.registry import add_cases
 from explorer.published.row import Row, by_row, near_reference
+from explorer.published.tolerance import Basis, Tolerance, digits
 
 _PERCH, _REDFISH = "pacific-ocean-perch", "sebastes-marinus-reconstructed"
 _CPUE = {"indices": "cpue", "index_timing": "mid"}
@@ -31,7 +32,12 @@ _HEAVY_TAIL = (
     "is above our long run, but inside the range of our short ones. The meeting's index probably "
     "differed too."
 )
-_NO_WEIGHTING = "No weighting gives all three printed values. The tolerances are the known gaps."
+_FEW_REPLICATES = Tolerance(
+    Basis.MONTE_CARLO,
+    relative=0.1,
+    derivation="The report used 200 replicates. Their standard deviation has a standard error of "
+    "1 / √400, or 5%, and the tolerance is two of those.",
+)
 
 
 def _years(values: list[int]) -> dict[int, float]:
@@ -62,9 +68,17 @@ CASES = (
         "Perch at the printed r and K",
         Schaefer,
         (
-            Row("Biomass in 1994", 259_422, _in_1994("biomass"), "t", absolute=1, **_SOLVED),
-            Row("Depletion", 0.748, "depletion", absolute=5e-4, **_SOLVED),
-            Row("B / Bmsy", 1.495, "b_over_b_msy", absolute=5e-4, **_SOLVED),
+            Row(
+                "Biomass in 1994",
+                259_422,
+                _in_1994("biomass"),
+                "t",
+                within=digits(1),
+                absolute=1,
+                **_SOLVED,
+            ),
+            Row("Depletion", 0.748, "depletion", within=digits(0.001), **_SOLVED),
+            Row("B / Bmsy", 1.495, "b_over_b_msy", within=digits(0.001), **_SOLVED),
             _unmatched("Negative log-likelihood", -24.211, "nll", "", -23.590, 1e-3),
         ),
         data=_PERCH,
@@ -95,7 +109,7 @@ CASES = (
                 "Standard error of depletion, 4000 replicates",
                 0.106,
                 lambda found: found["depletion"],
-                relative=0.15,
+                within=_FEW_REPLICATES,
             ),
             _error_of_r("4000 replicates", "r"),
             _error_of_r("least of 20 runs of 200", "least"),
@@ -116,6 +130,7 @@ CASES = (
                 _years(_DYNP),
                 by_row("biomass"),
                 "t",
+                within=digits(1),
                 absolute=1,
                 calibrated=True,
                 reason="This run differs slightly from table 3.3.2, and its r and K are not "

@@ -10,6 +10,7 @@ from explorer.published.case import Case
 from explorer.published.papers import ICES_1993
 from explorer.published.registry import add_cases
 from explorer.published.row import Row, by_row
+from explorer.published.tolerance import EXACT, digits
 
 # For each method, shrunk or not: the score, and the predictions from the first year class on.
 Printed = Mapping[tuple[str, bool], tuple[float, str]]
@@ -86,8 +87,8 @@ def _cases(
             f"{title}, {METHODS[method].lower()}, {'shrunk' if shrink else 'not shrunk'}",
             RCT3,
             (
-                Row(f"Predicted recruits, {first} to 1991", predictions, _cut, absolute=0),
-                Row("Root mean square log ratio", rmslr, score, absolute=0.0005),
+                Row(f"Predicted recruits, {first} to 1991", predictions, _cut, within=EXACT),
+                Row("Root mean square log ratio", rmslr, score, within=digits(0.001)),
             ),
             data=f"{data}-recruit-indices",
             settings={"method": method, "shrink": shrink},

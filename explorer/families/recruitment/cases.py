@@ -6,6 +6,7 @@ from explorer.published.case import Case, OutOfReach
 from explorer.published.papers import HARLEY_2002, ICES_1993
 from explorer.published.registry import add_cases
 from explorer.published.row import Row
+from explorer.published.tolerance import EXACT, digits
 
 # Table 3.1.1: each stock's years in the four quarters of its stock-recruit plot, and then p.
 _SPLITS = {
@@ -64,13 +65,13 @@ CASES = (
                 "p, to three figures",
                 {stock: row[4] for stock, row in _SPLITS.items()},
                 _p_values,
-                absolute=0,
+                within=EXACT,
             ),
             Row(
                 "Stocks with p under 0.05",
                 9,
                 lambda _: sum(p < 0.05 for p in _p_values(_)),
-                absolute=0,
+                within=EXACT,
             ),
         ),
         note="These are 37 of the table's 72 stocks: our copy lacks the rest. That Yates' "
@@ -97,13 +98,13 @@ OUT_OF_REACH = tuple(
 def _steepness(
     immature: float, mature: float, printed: float, reference: float, why: str = ""
 ) -> Case:
-    within = None if why else 5e-4
+    within = None if why else digits(0.001)
     return Case(
         HARLEY_2002,
         "Table 2",
         f"M of {immature:g} when immature and {mature:g} when mature",
         Steepness,
-        (Row("Steepness", printed, "steepness", absolute=within, reference=reference, reason=why),),
+        (Row("Steepness", printed, "steepness", within=within, reference=reference, reason=why),),
         settings={"pup_mortality": 0.2, "immature_mortality": immature, "mature_mortality": mature},
     )
 

@@ -1,12 +1,20 @@
 """ICES (1999), 1995 meeting: the selection of redfish."""
 
+from typing import Any
+
 from explorer.families.selectivity.models import NormalSelectivity
 from explorer.published.case import Case
 from explorer.published.papers import ICES_1995
 from explorer.published.registry import add_cases
 from explorer.published.row import Row, near_reference
+from explorer.published.tolerance import digits
 
-_NO_WEIGHTING = "No weighting gives all three printed values. The tolerances are the known gaps."
+_NO_WEIGHTING = "No weighting gives all three printed values."
+
+
+def _terms(last_place: float, bound: float, reference: float) -> dict[str, Any]:
+    terms = {"within": digits(last_place), "absolute": bound, "reason": _NO_WEIGHTING}
+    return terms | near_reference(reference, 0.005)
 
 
 def _ogive(weighting: str, mean: float, sd: float, scale: float) -> Case:
@@ -16,13 +24,12 @@ def _ogive(weighting: str, mean: float, sd: float, scale: float) -> Case:
         f"Unit 1 redfish ogive with {weighting} weights",
         NormalSelectivity,
         (
-            Row("Mean", 25.4, "mean", "cm", absolute=0.1, **near_reference(mean, 0.005)),
-            Row("Standard deviation", 1.1, "sd", "cm", absolute=0.16, **near_reference(sd, 0.005)),
-            Row("Scale", 2.56, "scale", absolute=0.11, **near_reference(scale, 0.005)),
+            Row("Mean", 25.4, "mean", "cm", **_terms(0.1, 0.1, mean)),
+            Row("Standard deviation", 1.1, "sd", "cm", **_terms(0.1, 0.16, sd)),
+            Row("Scale", 2.56, "scale", **_terms(0.01, 0.11, scale)),
         ),
         settings={"weighting": weighting},
         fitted=True,
-        note=_NO_WEIGHTING,
     )
 
 

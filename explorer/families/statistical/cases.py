@@ -11,6 +11,7 @@ from explorer.published.case import Case, OutOfReach
 from explorer.published.papers import ICES_1995
 from explorer.published.registry import add_cases
 from explorer.published.row import Row
+from explorer.published.tolerance import EXACT, Basis, Tolerance
 
 # Table 5.4.1: years from 1982 down, and ages across.
 _HADDOCK = """
@@ -41,6 +42,12 @@ _COD = """
  0.754  0.688  0.621  0.554  0.488  0.421  0.421  0.421
 """
 _SOLVED = "The four slopes are not printed, and were solved from the table by least squares."
+_TWICE_ROUNDED = Tolerance(
+    Basis.INPUTS,
+    absolute=0.001,
+    derivation="Half a unit in the last place, and as much again for slopes that come from the "
+    "rounded table.",
+)
 
 
 def _solved(printed: Array, terms: Array, column: int, _: None) -> Array:
@@ -57,7 +64,7 @@ def _formula(stock: str, text: str, youngest: int, break_year: int, level_age: i
             dict(zip(years.tolist(), printed[:, at].tolist(), strict=True)),
             partial(_solved, printed, terms, at),
             "per year",
-            absolute=0.001,
+            within=_TWICE_ROUNDED,
             calibrated=True,
             reason=_SOLVED,
         )
@@ -83,7 +90,7 @@ CASES = (
         "No significant hidden mortality of Icelandic haddock",
         HiddenMortality,
         rows=(
-            Row("Significant at 5% (1 yes, 0 no)", 0, lambda t: float(t.significant), absolute=0.1),
+            Row("Significant at 5% (1 yes, 0 no)", 0, lambda t: float(t.significant), within=EXACT),
         ),
         study=HiddenMortality.test,
         note="The report gives the finding in words, with no statistic. It put H in its "

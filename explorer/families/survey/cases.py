@@ -6,11 +6,12 @@ from explorer.published.case import Case, OutOfReach
 from explorer.published.papers import ICES_1995
 from explorer.published.registry import add_cases
 from explorer.published.row import Row, by_row
+from explorer.published.tolerance import digits
 
 _YEARS = range(1985, 1995)
 _RECRUITS = 1475, 3887, 5141, 1320, 918, 1004, 3799, 7285, 1493, 1543
 _F = 0.40, 0.61, 0.76, 0.62, 0.49, 0.74, 0.49, 0.87, 0.43, 0.64
-_UNSTATED = "The report does not state its ages, penalty or catchabilities."
+_UNSTATED = "The report does not state its ages, penalty or catchabilities, so we chose them."
 
 CASES = (
     Case(
@@ -36,7 +37,7 @@ CASES = (
                 calibrated=True,
                 reason=_UNSTATED,
             ),
-            Row("Recruits in 1994, which are the index itself", 1543, "recruits", absolute=0.5),
+            Row("Recruits in 1994, which are the index itself", 1543, "recruits", within=digits(1)),
         ),
         settings={"first_age": 2, "last_age": 7, "mean_f_from": 4, "mean_f_to": 6, "penalty": 1},
         note="An approximate match. Ages 2 to 7, with a penalty of 1 and equal catchabilities, "

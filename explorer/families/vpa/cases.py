@@ -14,13 +14,19 @@ from explorer.published.case import Case
 from explorer.published.papers import ICES_1993, ICES_1995
 from explorer.published.registry import add_cases
 from explorer.published.row import Row, by_row
+from explorer.published.tolerance import Basis, Tolerance
 
 _TUNA, _HADDOCK = "tuna-at-age", "icelandic-haddock-at-age"
 _TUNA_SELECTION = [0.0677 / 0.38, 0.2009 / 0.38, 0.3626 / 0.38, *[1.0] * 7]
 _OFFICIAL_F = [0.52, 0.79, 0.64, 0.66, 0.66, 0.59, 0.62, 0.72, 0.67]  # 1985 to 1993
 _OFFICIAL_RECRUITS = {1985: 41287.0, 1986: 88008.0}
 _WORST = "Worst error in the 150 true numbers"
-_ROUNDED = "The printed catches are rounded to whole fish."
+_ROUNDED = Tolerance(
+    Basis.INPUTS,
+    absolute=0.135,
+    derivation="The tables are in whole fish. Half a fish is 0.106% of the smallest catch, and "
+    "0.029% of the smallest true number.",
+)
 _MID_YEAR = "Pope's approximation takes the whole catch at mid-year."
 
 
@@ -58,7 +64,7 @@ _UNTUNED = (
         "Tuna, cohort analysis from the true F",
         None,
         [
-            Row(f"{_WORST}, exact", 0, partial(_tuna, True), "%", absolute=0.2, reason=_ROUNDED),
+            Row(f"{_WORST}, exact", 0, partial(_tuna, True), "%", within=_ROUNDED),
             Row(f"{_WORST}, Pope", 0, partial(_tuna, False), "%", absolute=1, reason=_MID_YEAR),
         ],
         note="The true F is given in the last year and at the oldest age of every year.",
@@ -74,8 +80,7 @@ _UNTUNED = (
                 0,
                 lambda model: _worst(model.current().numbers[0], model.data),
                 "%",
-                absolute=0.2,
-                reason=_ROUNDED,
+                within=_ROUNDED,
             )
         ],
         data=_TUNA,
@@ -94,6 +99,7 @@ _UNTUNED = (
                 _haddock,
                 "thousands",
                 relative=0.01,
+                reason="The official F at each age is not printed.",
             )
         ],
         note="Every year class starts from the official mean F of its last year. Later year "
@@ -191,7 +197,11 @@ _ALL_AGES = {
     "Set 5, CV 0.5": (2, -13, 17),
 }
 
-_WHOLE = "The values by age are printed as whole numbers, and so are these."
+_WHOLE = Tolerance(
+    Basis.INPUTS,
+    absolute=1,
+    derivation="The values by age are printed as whole numbers, and so are these: a half for each.",
+)
 
 
 def _pooled(statistic: str, _: None = None) -> dict[str, float]:
@@ -203,7 +213,7 @@ def _pooled(statistic: str, _: None = None) -> dict[str, float]:
 
 def _score_row(what: str, column: int, statistic: str) -> Row:
     printed = {run: values[column] for run, values in _ALL_AGES.items()}
-    return Row(what, printed, partial(_pooled, statistic), absolute=1, reason=_WHOLE)
+    return Row(what, printed, partial(_pooled, statistic), within=_WHOLE)
 
 
 _RETROSPECTIVE = (
@@ -267,7 +277,15 @@ _NUMBERS = """
  82943  51193  35945  17708  11511   6195   5329    903    440
 """
 
-_FEW_FISH = "The catches at the oldest ages are as few as 9 fish, and are printed as whole fish."
+_FEW_FISH = (
+    "The catches are printed as whole fish, and are as few as 9. To half the last printed place we "
+    "add two standard deviations of the row's most sensitive value, when the catches move at "
+    "random within their rounding."
+)
+_JUST_OVER = "One value is just beyond what rounding explains."
+# Those two standard deviations, at ages 1 to 9.
+_F_MOVES = 1e-5, 2e-5, 4.6e-5, 8e-5, 1.3e-4, 4.4e-4, 0.0061, 0.067, 1.2e-4
+_NUMBERS_MOVE = 9.4, 8.6, 7.1, 5.7, 4.5, 3.7, 3.9, 3.1, 3.1
 
 
 def _row(what: str, printed: str, table: str, age: int, unit: str, **within: Any) -> Row:
@@ -276,16 +294,19 @@ def _row(what: str, printed: str, table: str, age: int, unit: str, **within: Any
     return Row(f"{what} at age {age}", by_year, by_row(str(age), table), unit, **within)
 
 
+def _whole_fish(last_place: float, moved: float) -> Tolerance:
+    return Tolerance(Basis.INPUTS, absolute=last_place / 2 + moved, derivation=_FEW_FISH)
+
+
 def _fishing_row(age: int) -> Row:
-    within: dict[str, Any] = {"absolute": 0.015, "reason": _FEW_FISH}
-    within = within if age >= 8 else {"absolute": 0.002}
-    return _row("F", _F, "fishing_mortality", age, "per year", **within)
+    within, bound = _whole_fish(0.001, _F_MOVES[age - 1]), 0.015 if age >= 8 else 0.002
+    terms = {"within": within, "absolute": bound, "reason": _JUST_OVER if age == 1 else ""}
+    return _row("F", _F, "fishing_mortality", age, "per year", **terms)
 
 
 def _numbers_row(age: int) -> Row:
-    within: dict[str, Any] = {"relative": 0.025, "reason": _FEW_FISH}
-    within = within if age >= 9 else {"relative": 0.002}
-    return _row("Numbers", _NUMBERS, "numbers", age, "fish", **within)
+    within, bound = _whole_fish(1, _NUMBERS_MOVE[age - 1]), 0.025 if age >= 9 else 0.002
+    return _row("Numbers", _NUMBERS, "numbers", age, "fish", within=within, relative=bound)
 
 
 _XSA = (
