@@ -54,6 +54,7 @@ METHODS = {
     "beverton-holt": Method(_plain(fx.BevertonHolt), truths.BEVERTON_HOLT, 50),
     "ricker": Method(_plain(fx.Ricker), truths.RICKER, 50),
     "production": Method(_plain(fx.Schaefer), truths.PRODUCTION, 25),
+    "state-space-production": Method(_plain(fx.StateSpaceProduction), truths.PRODUCTION, 10),
     "age-structured-production": Method(_age_structured, truths.AGE_STRUCTURED_PRODUCTION, 10),
     "vpa": Method(_untuned, truths.AT_AGE, 25, by_age=True),
     "xsa": Method(_tuned(fx.XSA), truths.AT_AGE, 25, by_age=True),
