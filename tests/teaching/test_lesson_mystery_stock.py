@@ -65,7 +65,7 @@ def test_the_rules_of_thumb_find_most_faults():
     assert np.median(sound_gaps) < np.log(1.2)
 
 
-def test_sound_data_raise_alarms_when_f_is_changing():
+def test_sound_data_are_noted_when_f_is_changing():
     mystery = fx.mystery_stock(9)
     assert mystery.fault == "none"
-    assert any(one.state == "alarm" for one in fx.Diagnostics(mystery.data).verdicts().values())
+    assert fx.Diagnostics(mystery.data).verdicts()["relative_f"].state != "quiet"

@@ -94,10 +94,10 @@ class Diagnostics(SelfSolving):
     )
     level = Number(
         0.05,
-        label="Level of each test",
+        label="Level of the tests",
         symbol="",
         unit="0 to 1",
-        doc="The chance of a false alarm that each test is allowed.",
+        doc="The chance of a false alarm that the eight are allowed between them.",
         bounds=(1e-6, 0.4),
         span=(0.001, 0.2),
     )

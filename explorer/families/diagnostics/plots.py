@@ -15,7 +15,7 @@ from explorer.families.assessed import plots
 from explorer.families.diagnostics.equations import largest_shift, logs, mean_of_known
 from explorer.families.diagnostics.evidence import Evidence, UnsupportedError
 from explorer.families.diagnostics.model import Diagnostics
-from explorer.families.diagnostics.verdicts import EXPLANATIONS
+from explorer.families.diagnostics.verdicts import EXPLANATIONS, level_of_each
 from explorer.plotting.by_age import bubbles, marked_lines
 from explorer.plotting.figure import (
     FAINT,
@@ -32,7 +32,7 @@ from explorer.plotting.figure import (
 )
 
 _CLASS_COLOURS = MODEL, "#f2c29b", "#e4e8ec", "#9ccbe6", series_colour(0)  # worst to best
-_MARKS = {"quiet": "✓ Quiet", "alarm": "⚠ Alarm", "untested": "– Untested"}
+_MARKS = {"quiet": "✓ Quiet", "sign": "• Noted", "alarm": "⚠ Alarm", "untested": "– Untested"}
 _HERE = Path(__file__).parent
 _STYLESHEET = _HERE / "verdicts.css"
 
@@ -175,7 +175,7 @@ def q_window_f(found: Evidence, _scene: Scene) -> Figure:
 def outliers(found: Evidence, scene: Scene) -> Figure:
     """The regression of the VPA's stock on the survey's, with the last year apart."""
     model: Diagnostics = scene.model
-    (years, x, y), line, level = found.totals, found.regression, model.level
+    (years, x, y), line, level = found.totals, found.regression, level_of_each(model.level)
     grid, limits = np.linspace(x.min(), x.max(), 40), f"{100 - 200 * level:.4g}% limits"
     layers = [
         Layer("band", grid, line.limit(grid, level), FAINT, limits, z=line.limit(grid, 1 - level)),

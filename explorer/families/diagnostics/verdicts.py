@@ -1,7 +1,7 @@
 """Each diagnostic in words: how it works, and its result."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import MappingProxyType
 from typing import Literal
 
@@ -29,23 +29,25 @@ EXPLANATIONS = MappingProxyType(
     {
         "performance": (
             "Performance",
-            "Each series is ranked against its own past, and the ranks are averaged. It warns when "
+            "Each series is ranked against its own past, and the ranks are averaged. It notes when "
             "the last year is in the worst class, where by construction one year in five must be "
-            "(one in three, in a short series).",
+            "(one in three, in a short series). That is never an alarm.",
             "A poor stock from a survey that has become less efficient. It describes the stock and "
             "does not test the data: missing catches make it look better.",
         ),
         "relative_f": (
             "Relative F",
             "Catch over survey, averaged over ages in logs, is in proportion to the share of the "
-            "stock that is caught. It needs no VPA. The largest shift in its level is tested.",
+            "stock that is caught. It needs no VPA. The largest shift in its level is tested. A "
+            "real change in F shifts it too, so it alarms only if another test bears it out.",
             "A real change in F from a change in the share reported, or in the survey's "
             "catchability. Set it beside what is known of effort.",
         ),
         "calm": (
             "CALM",
             "The log index is split into year class, age and year. Year effects are tested, and "
-            "with several surveys so is survey × year, each at half the level.",
+            "with several surveys so is survey × year, each at half the level. A real change in F "
+            "gives year effects too, so alone they alarm only if another test bears them out.",
             "A change in catchability from a real change in mortality. A steady trend is lost in "
             "the other two effects, and it never looks at the catches.",
         ),
@@ -92,7 +94,10 @@ EXPLANATIONS = MappingProxyType(
     }
 )
 
-Finding = tuple[bool, str, str, float]  # whether it alarms, in brief, in full, and p
+# A sign is something that a fault would cause, but that sound data from a changing stock show too.
+State = Literal["quiet", "sign", "alarm", "untested"]
+Finding = tuple[State, str, str, float]  # then in brief, in full, and p
+_ALONE = " No other test bears out a fault, so this may be a real change in fishing."
 
 
 @dataclass(frozen=True)
@@ -106,7 +111,7 @@ class Verdict:
     title: str
     method: str
     blind: str
-    state: Literal["quiet", "alarm", "untested"]
+    state: State
     brief: str
     words: str
     p: float = np.nan
@@ -139,14 +144,14 @@ def _shifted(series: Array, labels: Labels, level: float, what: str, label: str 
     moved = f"{way} {abs(np.expm1(shift.size)):.0%} from {label}{labels[shift.start]}"
     if shift.p < level and abs(shift.size) >= RESOLUTION:
         return (
-            True,
+            "alarm",
             moved[0].upper() + moved[1:],
             f"{what} is {moved} ({_chance(shift.p)}).",
             shift.p,
         )
     why = "is too small to matter" if shift.p < level else f"could be chance ({_chance(shift.p)})"
     return (
-        False,
+        "quiet",
         "No clear shift",
         f"{what} looks level. Its largest shift, {moved}, {why}.",
         shift.p,
@@ -158,12 +163,15 @@ def _performance(found: Evidence, _level: float) -> Finding:
     last = np.flatnonzero(np.isfinite(overall))[-1]
     year, place = found.stock.years[last], f"class {overall[last]:.0f} of {found.classes}"
     words = f"Overall, {year} is in {place}, where 1 is the worst that the stock has seen."
-    poor = overall[last] == 1
-    return poor, f"{year} is {'among the worst years' if poor else f'in {place}'}", words, np.nan
+    if overall[last] == 1:
+        return "sign", f"{year} is among the worst years", words, np.nan
+    return "quiet", f"{year} is in {place}", words, np.nan
 
 
 def _relative_f(found: Evidence, level: float) -> Finding:
-    return _shifted(logs(found.relative_f), found.stock.years, level, "The catch per survey fish")
+    what = "The catch per survey fish"
+    state, brief, words, p = _shifted(logs(found.relative_f), found.stock.years, level, what)
+    return "sign" if state == "alarm" else state, brief, words, p
 
 
 def _calm(found: Evidence, level: float) -> Finding:
@@ -180,7 +188,7 @@ def _calm(found: Evidence, level: float) -> Finding:
         words += f" ({_tested(tests[1])})."
     brief = "Whole years are high or low" if uneven else "No clear year effects"
     return (
-        min(chances) < level,
+        "alarm" if any(differ) else "sign" if uneven else "quiet",
         "The surveys disagree" if any(differ) else brief,
         words,
         min(chances),
@@ -192,7 +200,8 @@ def _interaction(found: Evidence, level: float) -> Finding:
     alarm = test.p(RESOLUTION) < level
     brief = f"Fishing {'cannot' if alarm else 'can'} explain the declines"
     words = f"A separable F with constant catchability {'cannot' if alarm else 'can'} explain how "
-    return alarm, brief, f"{words}year classes decline ({_tested(test)}).", test.p(RESOLUTION)
+    words += f"year classes decline ({_tested(test)})."
+    return "alarm" if alarm else "quiet", brief, words, test.p(RESOLUTION)
 
 
 def _right_left(found: Evidence, level: float) -> Finding:
@@ -219,7 +228,7 @@ def _q_window(found: Evidence, level: float) -> Finding:
         f"{'more' if alarm else 'no more'} than their errors allow ({_tested(test, least_sd)})."
     )
     brief = f"Catchability differs by {times}" if alarm else "No clear change in catchability"
-    return alarm, brief, words, test.p(least_sd)
+    return "alarm" if alarm else "quiet", brief, words, test.p(least_sd)
 
 
 def _outliers(found: Evidence, level: float) -> Finding:
@@ -227,12 +236,13 @@ def _outliers(found: Evidence, level: float) -> Finding:
     p, gap = line.chance_below(x, y), y - line.at(x)
     words = f"The VPA's stock in {year} is {np.exp(gap):.0%} of what the survey predicts"
     if p >= level or gap > -RESOLUTION:
-        return False, f"{year} is not clearly low", f"{words}: not clearly low ({_chance(p)}).", p
+        words += f": not clearly low ({_chance(p)})."
+        return "quiet", f"{year} is not clearly low", words, p
     words += (
         f", below the lower limit ({_chance(p)}). To reach that limit, the catches "
         f"would have to be {np.exp(line.limit(x, level) - y):.2f} times those reported."
     )
-    return True, f"The VPA is too low in {year}", words, p
+    return "alarm", f"The VPA is too low in {year}", words, p
 
 
 def _relative_q(found: Evidence, level: float) -> Finding:
@@ -252,14 +262,37 @@ _JUDGES: tuple[Callable[[Evidence, float], Finding], ...] = (
 )
 
 
+def level_of_each(level: float) -> float:
+    """One diagnostic's equal share of the `level` that all of them have together (Bonferroni)."""
+    return level / len(_JUDGES)
+
+
+def _moves_against_q(found: Evidence, level: float) -> bool:
+    """Whether relative F falls as relative q rises: the mark of missing catch or a better survey.
+
+    Only that one test is asked, and in one direction, so it has the whole `level`.
+    """
+    try:
+        f, q = map(largest_shift, (logs(found.relative_f), mean_of_known(found.relative_q, 1)))
+    except UnsupportedError:
+        return False
+    return bool(f and q and q.p < level and f.size < 0 and q.size >= RESOLUTION)
+
+
+@np.errstate(all="ignore")
 def judge(found: Evidence, level: float) -> dict[str, Verdict]:
-    """All eight verdicts. `level` is the chance of a false alarm that each test is allowed."""
+    """All eight verdicts. `level` is the chance of a false alarm that they are allowed together."""
     verdicts = {}
     for (key, said), decide in zip(EXPLANATIONS.items(), _JUDGES, strict=True):
         try:
-            with np.errstate(all="ignore"):
-                alarm, brief, words, p = decide(found, level)
-            verdicts[key] = Verdict(key, *said, "alarm" if alarm else "quiet", brief, words, p)
+            verdicts[key] = Verdict(key, *said, *decide(found, level_of_each(level)))
         except UnsupportedError as reason:
             verdicts[key] = Verdict(key, *said, "untested", "The data cannot tell", str(reason))
+    borne_out = any(verdict.state == "alarm" for verdict in verdicts.values()) or (
+        verdicts["relative_f"].state == "sign" and _moves_against_q(found, level)
+    )
+    for key in ("relative_f", "calm"):
+        if (verdict := verdicts[key]).state == "sign":
+            alone = replace(verdict, words=verdict.words + _ALONE)
+            verdicts[key] = replace(verdict, state="alarm") if borne_out else alone
     return verdicts

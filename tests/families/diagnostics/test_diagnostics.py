@@ -297,3 +297,22 @@ def test_data_with_no_survey_or_too_large_are_refused(haddock):
     fleet = replace(stock.fleets[0], years=years, ages=ages, index=table)
     with pytest.raises(fx.InputError, match="up to 1500 values"):
         fx.Diagnostics(type(stock).of(years, ages, table, fleets=[fleet]).to_data())
+
+
+def share_alarmed(stocks, **switches):
+    model = fx.Diagnostics(**switches)
+    return np.mean([bool(alarms(model.set(seed=seed))) for seed in range(1001, 1001 + stocks)])
+
+
+@pytest.mark.slow
+def test_few_sound_stocks_raise_any_alarm_and_most_spoiled_ones_do():
+    assert share_alarmed(100) <= 0.1
+    for fault in ({"unreported": 0.25}, {"q_step": 1.5}, {"hidden_mortality": 0.2}):
+        assert share_alarmed(15, **fault) >= 0.8
+
+
+def test_a_real_rise_in_f_is_noted_and_is_no_alarm():
+    model = fx.Diagnostics(f_pattern="rising", noise=0, f_cv=0)
+    states = {key: verdict.state for key, verdict in model.verdicts().items()}
+    assert [states[key] for key in ("performance", "relative_f", "calm")] == ["sign"] * 3
+    assert model.fit().passed
