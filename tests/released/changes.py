@@ -25,4 +25,13 @@ class Change:
 
 
 # By the name of the model's class, in alphabetical order.
-CHANGES: dict[str, list[Change]] = {}
+CHANGES: dict[str, list[Change]] = {
+    "WhiteMarlin": [
+        Change(
+            "Effort is integrated out, by one more term of the objective: the CV was far too low.",
+            added=("quantities/nll_integrated",),
+            differ=("quantities/nll", "tables/objective"),
+            stored=True,
+        )
+    ],
+}

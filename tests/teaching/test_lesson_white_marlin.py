@@ -22,15 +22,15 @@ def test_the_answers_in_the_notes(names):
     assert answers["creep"] == "Too high"
     assert answers["runs"] == pytest.approx(2.9, abs=0.05)
     assert names.stock.unfished_recruits == pytest.approx(464_000, abs=500)
-    assert names.stock.cv == pytest.approx(0.05, abs=0.005)
+    assert names.stock.cv == pytest.approx(0.07, abs=0.005)
     fits = names.best, names.steady, names.constant, names.walk
     found = [one.quantities["last_spawners"] for one in fits]
-    assert [*found, names.truth] == pytest.approx([4000, 9900, 5100, 3600, 3100], abs=50)
+    assert [*found, names.truth] == pytest.approx([4000, 16_000, 5300, 3500, 3100], abs=50)
     assert names.steady.quantities["last_f"] < names.best.quantities["last_f"] / 2
 
 
-def test_constant_catchability_is_two_thirds_too_high_and_passes_every_check(names):
-    assert names.excess == pytest.approx(5 / 3, abs=0.02)
+def test_constant_catchability_is_seventy_per_cent_too_high_and_passes_every_check(names):
+    assert names.excess == pytest.approx(1.7, abs=0.02)
     assert names.constant.passed
     true = names.learning.data.about.true_series["catchability"]
     assert true[1999] / true[1960] == pytest.approx(3)
@@ -40,7 +40,7 @@ def test_the_walk_finds_the_jump_and_long_steps_only_trace_the_noise(names):
     assert len(names.stock.value("effort")) == len(names.walking.value("drift")) == 40
     q = names.walking.column("catchability")
     assert q[6] / q[0] > 2
-    assert names.walk.quantities["nll"] < names.constant.quantities["nll"] - 100
+    assert names.walk.quantities["nll"] < names.constant.quantities["nll"] - 10
     loose = names.walking.clone().set(drift_multiple=8)
     fit = loose.fit()
     assert np.abs(loose.column("residual_index")).max() < 0.12

@@ -22,6 +22,7 @@ from explorer.families.growth.weight import LengthWeight
 from explorer.families.marlin import equations, tables
 from explorer.families.marlin.data import FLEET_SERIES, LEAST_YEARS, Fishery, Fleet, Rows, fishery
 from explorer.families.marlin.equations import Run, Stock, innovations, log_sd
+from explorer.families.marlin.integration import Integrated, half_log_curvature
 from explorer.families.parts import mortality
 from explorer.inference.components import Component, Normal
 from explorer.inference.likelihood import Series
@@ -29,6 +30,7 @@ from explorer.inference.priors import Prior
 from explorer.inference.problem import Problem, Progress, unwatched
 
 MOST_UNKNOWNS = 800
+USUAL_CV = 0.1
 _LIFE = "Life history"
 _NEEDS_MORE = "Catches and catch rates seldom fix it. Hold it at a value from another source."
 
@@ -39,6 +41,7 @@ _ERRORS = {
     "effort": ("Effort", "process", "fished"),
     "drift": ("Catchability", "process", "drifting"),
 }
+_SEEN_IN = {"effort": "catch", "drift": "index"}  # the data that each deviation is told by
 
 
 def _printed(r0: float, h: float, a50: float, q: str, held_age: float) -> dict[str, Any]:
@@ -115,6 +118,9 @@ class WhiteMarlin(CompositeModel):
         "The fit makes the sum of their terms least, within the priors": (
             r"\sum_y \frac{(\varepsilon_y - \rho \, \varepsilon_{y-1})^2}{2 \sigma^2}"
             r" + n \ln \sigma"
+        ),
+        "One more term integrates out effort and drift, whose curvature is H": (
+            r"\frac{1}{2} \ln \det H"
         ),
     }
 
@@ -243,11 +249,12 @@ class WhiteMarlin(CompositeModel):
         positive=True,
     )
     cv = Number(
-        0.1,
+        USUAL_CV,
         label="Overall error",
         symbol="CV",
         unit="no unit",
-        doc="The coefficient of variation of which every error is a multiple.",
+        doc="The coefficient of variation of which every error is a multiple. While it is "
+        f"estimated, the error in effort is a multiple of {USUAL_CV} instead.",
         positive=True,
         span=(0.01, 2),
         group="Sizes of the errors",
@@ -405,7 +412,7 @@ class WhiteMarlin(CompositeModel):
         }
 
     def components(self) -> list[Component]:
-        found, parts = self.fishery(), []
+        found, parts = self.fishery(), list[Component]()
         years = found.years.astype(float)
         for error, (label, role, _) in _ERRORS.items():
             # Free effort absorbs the catch's own error, so runs in what is left mean nothing.
@@ -415,7 +422,44 @@ class WhiteMarlin(CompositeModel):
                 for _, fleet, rows in self.rows(error)
             )
             parts.append(Normal(error, label, series, role=role))
-        return [part for part in parts if part.series]
+        count = sum(seen + unseen for seen, unseen in self._free_deviations().values())
+        integrated = [Integrated("integrated", "Integrating out", count=count)] if count else []
+        return [*(part for part in parts if part.series), *integrated]
+
+    def _free_deviations(self) -> dict[str, tuple[int, int]]:
+        """For effort and drift, if estimated: the years with data on them, and those without."""
+
+        def count() -> dict[str, tuple[int, int]]:
+            found = {}
+            for error, data in _SEEN_IN.items():
+                if error in self.estimated and (labels := set(self.labels(error))):
+                    seen = len(labels.intersection(self.labels(data)))
+                    found[error] = seen, len(labels) - seen
+            return found
+
+        return self.cached("free deviations", (self.data, self.catchability, self.estimated), count)
+
+    def _cv_of(self, error: str, p: Values) -> Array:
+        """The CV of one kind of `error`.
+
+        That of effort is a loose guess. Tied to an estimated CV, it would pull that towards
+        whatever made the guess true, and so misstate the errors in the data.
+        """
+        guessed = error == "effort" and "cv" in self.estimated
+        return np.asarray(getattr(p, f"{error}_multiple") * (USUAL_CV if guessed else p.cv))
+
+    def _integrated(self, p: Values) -> Array:
+        """The mean of `half_log_curvature` over the deviations that are estimated."""
+
+        def size(error: str) -> tuple[Array, Array]:
+            return log_sd(self._cv_of(error, p)), getattr(p, f"{error}_correlation")
+
+        total, count = np.zeros((p.size, 1)), 0
+        for error, (seen, unseen) in self._free_deviations().items():
+            total += seen * half_log_curvature(size(error), size(_SEEN_IN[error]))
+            total += unseen * half_log_curvature(size(error))
+            count += seen + unseen
+        return total / max(count, 1)
 
     def compare(self, p: Values) -> Mapping[str, Any]:
         return self.compare_run(p, self.run(p))
@@ -424,12 +468,12 @@ class WhiteMarlin(CompositeModel):
         """Each component's innovations and their scatter, from the `run` that `p` gives."""
         compared, feasible = {}, np.isfinite(run.path.spawners[:, -1:])
         for error, values in self.deviations(run).items():
-            rho, cv = getattr(p, f"{error}_correlation"), getattr(p, f"{error}_multiple") * p.cv
+            rho, cv = getattr(p, f"{error}_correlation"), self._cv_of(error, p)
             parts = [innovations(values[:, r, at], r, rho) for at, _, r in self.rows(error)]
             if parts:
                 new, piled = (np.concatenate(each, axis=1) for each in zip(*parts, strict=True))
                 compared[error] = np.where(feasible, new, np.nan), piled * log_sd(cv)
-        return compared
+        return {**compared, "integrated": self._integrated(p)}
 
     def breadth(self) -> int:
         return len(self.fishery().years) * len(self.fishery().fleets) * (self.oldest_age + 1)
@@ -591,8 +635,6 @@ class WhiteMarlin(CompositeModel):
 
     def assumptions(self) -> list[str]:
         notes = ["An illustration from a draft paper: not the state of the white marlin stock."]
-        if "cv" in self.estimated and "effort" in self.estimated:
-            notes.append("Fitted together with effort, CV comes out low, and intervals too narrow.")
         notes += self.fishery().notes
         if not np.isfinite(kilograms(self.catch_unit())):
             notes.append(

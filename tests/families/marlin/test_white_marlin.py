@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import minimize_scalar
 from scipy.stats import multivariate_normal
 
 import explorer as fx
@@ -13,6 +14,7 @@ from explorer.core.plots.registry import plots_for
 from explorer.core.values import Values
 from explorer.data import shipped
 from explorer.families.marlin.equations import innovations
+from explorer.families.marlin.integration import half_log_curvature
 from explorer.plotting.figure import Scene
 
 pytestmark = pytest.mark.slow
@@ -114,10 +116,22 @@ def test_a_fit_to_noise_free_data_recovers_the_stock():
     assert model.quantities["last_spawners"] == pytest.approx(TRUE["spawners"][-1], rel=0.03)
 
 
+def joint_mode(model):
+    """The paper's own estimator, in which effort is not integrated out, and its objective."""
+    twin = model.clone().fix("cv")
+
+    def objective(cv):
+        found = twin.set(cv=cv).fit().quantities
+        return found["nll"] - found["nll_integrated"]
+
+    return twin, minimize_scalar(objective, bounds=(0.04, 0.06), options={"xatol": 5e-4}).fun
+
+
 def test_the_noisy_fit_recovers_r0_and_matches_an_independent_implementation(fitted):
     model, fit = fitted
     assert fit.passed
     assert model.unfished_recruits == pytest.approx(SIMPLE.r0, rel=0.05)
+    model, objective = joint_mode(model)
     found = model.quantities
     ratios = (
         model.unfished_recruits / SIMPLE.r0,
@@ -125,14 +139,30 @@ def test_the_noisy_fit_recovers_r0_and_matches_an_independent_implementation(fit
         found["last_spawners"] / TRUE["spawners"][-1],
     )
     assert [*ratios, found["last_f"] / 0.26] == pytest.approx([1.003, 0.966, 1, 1.008], abs=6e-4)
-    others = [model.clone().set(steepness=h).fit().quantities["nll"] for h in (0.5, 0.7)]
-    assert [*others, found["nll"]] == pytest.approx([-186.4, -189.4, -187.6], abs=0.05)
+    joint = [joint_mode(model.clone().set(steepness=h))[1] for h in (0.5, 0.7)]
+    assert [*joint, objective] == pytest.approx([-186.4, -189.4, -187.6], abs=0.05)
 
 
-def test_fresh_noise_leaves_r0_within_five_per_cent():
-    for seed in range(100, 103):
+def test_the_integration_is_half_the_log_determinant_of_the_curvature():
+    years, errors = 400, ((0.2, 0.99), (0.3, 0.0))
+    steps = [(np.eye(years) - rho * np.eye(years, k=-1)) / sd for sd, rho in errors]
+    exact = np.linalg.slogdet(sum(step.T @ step for step in steps))[1] / 2
+    assert half_log_curvature(*errors) == pytest.approx(exact / years, abs=1e-3)
+
+
+def test_the_cv_is_that_of_the_noise_that_was_drawn(fitted):
+    model, _ = fitted
+    noise = np.log(model.data.frame["cpue"] / TRUE["cpue"][:, 0])
+    assert 2 * model.cv == pytest.approx(np.sqrt(np.mean(noise**2)), rel=0.05)
+
+
+def test_fresh_noise_leaves_r0_within_five_per_cent_and_the_cv_unbiased():
+    cvs = []
+    for seed in range(100, 108):
         fit = fx.WhiteMarlin(SCRIPT["observe"](replace(SIMPLE, seed=seed))).fit()
         assert fit.parameters["unfished_recruits"] == pytest.approx(SIMPLE.r0, rel=0.05)
+        cvs.append(fit.parameters["cv"])
+    assert np.mean(cvs) == pytest.approx(0.1, rel=0.12)  # three standard errors
 
 
 def test_three_fleets_with_gaps_recover_the_stock_and_the_missing_catch():
