@@ -29,3 +29,8 @@ def failed(fit):
 
 def message(fit, name):
     return next(check.message for check in fit.checks if check.name == name)
+
+
+def vouched(model):
+    """For data simulated with the example's biology, which is therefore right for them."""
+    return model.confirm(*model.missing)

@@ -8,6 +8,7 @@ import pytest
 
 import explorer as fx
 from explorer.data import shipped
+from tests.helpers import vouched
 
 
 @pytest.fixture
@@ -30,7 +31,7 @@ def test_the_answers_in_the_notes(names):
 
 
 def test_constant_catchability_is_seventy_per_cent_too_high_and_passes_every_check(names):
-    assert names.excess == pytest.approx(1.7, abs=0.02)
+    assert names.excess == pytest.approx(1.72, abs=0.01)
     assert names.constant.passed
     true = names.learning.data.about.true_series["catchability"]
     assert true[1999] / true[1960] == pytest.approx(3)
@@ -52,7 +53,7 @@ def test_ten_draws_of_the_same_fishery(names):
     script = runpy.run_path(str(shipped("datasets") / "simulate/marlin.py"))
     fishery, found = script["FISHERIES"]["white-marlin-drifting"], []
     for seed in range(1, 11):
-        model = fx.WhiteMarlin(script["observe"](replace(fishery, seed=seed)), a50=1)
+        model = vouched(fx.WhiteMarlin(script["observe"](replace(fishery, seed=seed)), a50=1))
         fits = model.fit(), model.set(catchability="walk").fit()
         found.append([fit.quantities["last_spawners"] / names.truth for fit in fits])
     assert np.min(found, axis=0) == pytest.approx([1.3, 0.5], abs=0.05)

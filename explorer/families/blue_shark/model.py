@@ -8,7 +8,7 @@ import numpy as np
 
 from explorer.core.composite import CompositeModel
 from explorer.core.model import Ranges, Values
-from explorer.core.parameters import Choice, Number, Part, Preset
+from explorer.core.parameters import BIOLOGY, CONVENTION, Basis, Choice, Number, Part, Preset
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table, Track
 from explorer.data.errors import InputError
@@ -61,6 +61,7 @@ def _known(
     default: float, label: str, unit: str, doc: str, span: tuple[float, float], **more: Any
 ) -> Number:
     usual: dict[str, Any] = {"fixed": True, "group": "Survival and litters", "span": span}
+    usual["basis"] = BIOLOGY
     return Number(default, label=label, symbol="", unit=unit, doc=doc, **usual | more)
 
 
@@ -129,6 +130,7 @@ class BlueShark(CompositeModel):
         doc="Table 7 takes all ages alike. The paper's selective curve is only drawn, so ours is "
         "a stand-in, chosen to resemble its results.",
         group="Assumptions",
+        basis=CONVENTION,
     )
     mortality_factor = _known(
         1,
@@ -164,6 +166,7 @@ class BlueShark(CompositeModel):
         label="Female growth",
         group="Growth and maturity",
         doc="Fork length at age, in cm.",
+        basis=BIOLOGY,
     )
     male_growth = Part(
         GrowthCurve,
@@ -171,6 +174,7 @@ class BlueShark(CompositeModel):
         label="Male growth",
         group="Growth and maturity",
         doc="Fork length at age, in cm.",
+        basis=BIOLOGY,
     )
     weight = Part(
         LengthWeight,
@@ -178,6 +182,7 @@ class BlueShark(CompositeModel):
         label="Weight",
         group="Growth and maturity",
         doc="Weight in kilograms at each length.",
+        basis=BIOLOGY,
     )
     female_maturity = Part(
         LogisticMaturity,
@@ -185,6 +190,7 @@ class BlueShark(CompositeModel):
         label="Female maturity",
         group="Growth and maturity",
         doc="The share that is mature. A female first pups a year after she matures.",
+        basis=BIOLOGY,
     )
     male_maturity = Part(
         LogisticMaturity,
@@ -192,6 +198,7 @@ class BlueShark(CompositeModel):
         label="Male maturity",
         group="Growth and maturity",
         doc="The share that is mature.",
+        basis=BIOLOGY,
     )
 
     # The stock, its early catches, and what it is fitted to
@@ -232,6 +239,7 @@ class BlueShark(CompositeModel):
         doc="The stock is virgin on 1 January of this year. The paper does not say: 1960 is "
         "inferred.",
         group="Assumptions",
+        basis=CONVENTION,
     )
     record_starts = Choice(
         _record_years,
@@ -247,6 +255,7 @@ class BlueShark(CompositeModel):
         label="Pup survival",
         doc="How the survival of pups falls as more are born.",
         group="Assumptions",
+        basis=CONVENTION,
     )
 
     def record(self) -> Record:
@@ -377,6 +386,10 @@ class BlueShark(CompositeModel):
         early = zip(self._early(), self.record().unrecorded.T, strict=True)
         unused = [name for name, years in early if not years.any()]
         return gear + unused if self.gear == "unselective" else unused
+
+    def default_bases(self) -> dict[str, Basis]:
+        idle = self.hidden() if self.data else ()
+        return {name: basis for name, basis in super().default_bases().items() if name not in idle}
 
     def components(self) -> list[Component]:
         record = self.record()

@@ -8,7 +8,7 @@ import numpy as np
 
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Ranges
-from explorer.core.parameters import Number
+from explorer.core.parameters import CONVENTION, Number
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table, Track
 from explorer.core.values import Values
@@ -77,6 +77,7 @@ class DeLury(EstimableModel):
         bounds=(0, 5),
         span=(0, 0.8),
         advice="Natural deaths and the catch lower the survey alike. Fix M.",
+        basis=CONVENTION,
     )
     process_weight = Number(
         4,
@@ -85,11 +86,18 @@ class DeLury(EstimableModel):
         doc="How far the bookkeeping is trusted over the survey. 4 means that a process error is "
         "half the size of a measurement error.",
         span=(0.1, 100),
+        basis=CONVENTION,
         **_WEIGHT,
     )
-    survey_time = Number(0, label="Survey time", doc="When the survey is: 0 is January.", **_TIME)
+    survey_time = Number(
+        0, label="Survey time", doc="When the survey is: 0 is January.", basis=CONVENTION, **_TIME
+    )
     catch_time = Number(
-        0.5, label="Catch time", doc="When the catch is taken, as if all at once.", **_TIME
+        0.5,
+        label="Catch time",
+        doc="When the catch is taken, as if all at once.",
+        basis=CONVENTION,
+        **_TIME,
     )
     recruit_index_weight = Number(
         1,
@@ -98,6 +106,7 @@ class DeLury(EstimableModel):
         doc="How far the recruit index is trusted, against the index of fully recruited fish.",
         span=(0.1, 10),
         minor=True,
+        basis=CONVENTION,
         **_WEIGHT,
     )
     recruit_catchability = Number(
@@ -111,6 +120,7 @@ class DeLury(EstimableModel):
         bounds=(1e-3, 1e3),
         span=(0.2, 2),
         minor=True,
+        basis=CONVENTION,
     )
     partial_recruitment = Number(
         0.5,
@@ -122,6 +132,7 @@ class DeLury(EstimableModel):
         bounds=(0, 1),
         span=(0, 1),
         minor=True,
+        basis=CONVENTION,
     )
 
     def record(self) -> Record:

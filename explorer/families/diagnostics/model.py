@@ -8,7 +8,7 @@ import numpy as np
 
 from explorer.advice.history import History
 from explorer.core.model import Model, Ranges, SlowWork
-from explorer.core.parameters import Choice, Number, Setting, whole
+from explorer.core.parameters import CONVENTION, Choice, Number, Setting, whole
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
 from explorer.core.solving import SelfSolving
@@ -100,6 +100,7 @@ class Diagnostics(SelfSolving):
         doc="The chance of a false alarm that the eight are allowed between them.",
         bounds=(1e-6, 0.4),
         span=(0.001, 0.2),
+        basis=CONVENTION,
     )
 
     @classmethod
@@ -243,6 +244,7 @@ class Diagnostics(SelfSolving):
 
     def assumptions(self) -> list[str]:
         said = ["The VPA under test is XSA with its default settings, tuned to every survey."]
+        said += filter(None, [self.assessment().assumed_in_words()])
         if zeros := int((self._fleet().index == 0).sum()):
             said.append(f"An index of zero has no log, so {zeros} of this survey's are left out.")
         return [*said, *switches.notes(self, switches.are_live(self.data))]

@@ -9,7 +9,7 @@ import scipy
 
 from explorer.core.composite import CompositeModel
 from explorer.core.model import Ranges, Values
-from explorer.core.parameters import Choice, Number, Part, Preset
+from explorer.core.parameters import BIOLOGY, CONVENTION, Basis, Choice, Number, Part, Preset
 from explorer.core.questions import Question
 from explorer.core.results import Fit, Output, Table, Track
 from explorer.core.vectors import Vector
@@ -66,7 +66,15 @@ RUNS = {
 def _multiple(default: float, of: str) -> Number:
     doc = f"The CV of {of}, as a multiple of the overall CV. The larger, the freer it is to stray."
     more: Any = {"positive": True, "fixed": True, "span": (0.2, 20), "group": "Sizes of the errors"}
-    return Number(default, label=f"Error in {of}", symbol="λ", unit="times CV", doc=doc, **more)
+    return Number(
+        default,
+        label=f"Error in {of}",
+        symbol="λ",
+        unit="times CV",
+        doc=doc,
+        basis=CONVENTION,
+        **more,
+    )
 
 
 def _correlation(default: float, of: str) -> Number:
@@ -146,6 +154,7 @@ class WhiteMarlin(CompositeModel):
         span=(0.3, 0.95),
         limits=(0.201, 1),
         advice=_NEEDS_MORE,
+        basis=BIOLOGY,
     )
     a50 = Number(
         3,
@@ -159,6 +168,7 @@ class WhiteMarlin(CompositeModel):
         limits=(0, 40),
         advice=_NEEDS_MORE,
         group=_LIFE,
+        basis=BIOLOGY,
     )
     dispersion = Number(
         0.2,
@@ -170,6 +180,7 @@ class WhiteMarlin(CompositeModel):
         fixed=True,
         span=(0.05, 2),
         group=_LIFE,
+        basis=BIOLOGY,
     )
     natural_mortality = mortality.natural_mortality(
         0.1,
@@ -179,6 +190,7 @@ class WhiteMarlin(CompositeModel):
         limits=(0.01, 3),
         advice=_NEEDS_MORE,
         group=_LIFE,
+        basis=BIOLOGY,
     )
     first_f = Number(
         0.01,
@@ -190,6 +202,7 @@ class WhiteMarlin(CompositeModel):
         bounds=(0, 5),
         span=(0, 0.1),
         group=_LIFE,
+        basis=CONVENTION,
     )
     maturity_age = Number(
         1,
@@ -201,6 +214,7 @@ class WhiteMarlin(CompositeModel):
         bounds=(1, 10),
         span=(1, 10),
         group=_LIFE,
+        basis=BIOLOGY,
     )
     oldest_age = Number(
         10,
@@ -230,12 +244,14 @@ class WhiteMarlin(CompositeModel):
         lambda: VonBertalanffy.bare(l_inf=203.6, k=0.08, t0=-0.0015),
         label="Growth",
         doc="Length at age.",
+        basis=BIOLOGY,
     )
     weight = Part(
         LengthWeight,
         lambda: LengthWeight.bare(a=0.5207e-5, b=3.012),
         label="Weight",
         doc="Weight in kilograms at each length.",
+        basis=BIOLOGY,
     )
 
     # The fishery, and its four kinds of error
@@ -268,6 +284,7 @@ class WhiteMarlin(CompositeModel):
         {"constant": "Constant", "walk": "Random walk"},
         label="Catchability over time",
         doc="Whether each fleet's catchability is one number, or wanders from year to year.",
+        basis=CONVENTION,
     )
     other_q = Vector(
         lambda m: [fleet.name for fleet in m.fishery().fleets[1:]],
@@ -312,6 +329,15 @@ class WhiteMarlin(CompositeModel):
     )
 
     # The data, as they are fitted
+
+    def is_example(self) -> bool:
+        """Every bundled dataset that it takes is of the white marlin."""
+        about = self.data.about if self.data else None
+        return about is None or (about.name or about.edited_from).startswith(self.key)
+
+    def default_bases(self) -> dict[str, Basis]:
+        idle = () if self.catchability == "walk" else ("drift_multiple",)
+        return {name: basis for name, basis in super().default_bases().items() if name not in idle}
 
     def catch_unit(self) -> str:
         """The unit of the catches as the data give it, or ''."""

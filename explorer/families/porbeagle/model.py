@@ -8,7 +8,16 @@ import numpy as np
 from explorer.advice.stock import Present, PulsedStock
 from explorer.core.composite import CompositeModel
 from explorer.core.model import Ranges, SlowWork
-from explorer.core.parameters import Choice, Number, Part, Preset, Weight
+from explorer.core.parameters import (
+    BIOLOGY,
+    CONVENTION,
+    Basis,
+    Choice,
+    Number,
+    Part,
+    Preset,
+    Weight,
+)
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table, Track
 from explorer.core.study import STUDIES
@@ -123,6 +132,7 @@ class Porbeagle(CompositeModel):
         span=(1.5, 4),
         limits=(1, 10),
         advice="The data say little of productivity, so Models 2 to 4 fix it.",
+        basis=BIOLOGY,
     )
     immature_mortality = stage_mortality(
         0.1, "juveniles", "Mᵢ", "Of immature sharks of both sexes."
@@ -142,6 +152,7 @@ class Porbeagle(CompositeModel):
         fixed=True,
         span=(1, 3),
         group=LIFE,
+        basis=BIOLOGY,
     )
     basin_female_full, basin_female_left, basin_female_right = dome_parameters("basin", "female")
     basin_male_full, basin_male_left, basin_male_right = dome_parameters("basin", "male")
@@ -170,6 +181,7 @@ class Porbeagle(CompositeModel):
         lambda: LengthWeight.bare(a=5e-5, b=2.713),
         label="Weight",
         doc="Weight in kilograms at each length, for both sexes.",
+        basis=BIOLOGY,
     )
     female_maturity = maturity_part("Female", -13.57, 1.042)
     male_maturity = maturity_part("Male", -6.07, 0.75)
@@ -209,6 +221,7 @@ class Porbeagle(CompositeModel):
         span=(0.1, 1.5),
         limits=(0.01, 10),
         group="CPUE",
+        basis=CONVENTION,
     )
     length_variance = Choice(
         {"predicted": "The prediction", "observed": "The observation"},
@@ -248,6 +261,7 @@ class Porbeagle(CompositeModel):
         span=(0, 1),
         limits=(0, 5),
         group="Tags",
+        basis=CONVENTION,
     )
     tag_reporting = Number(
         0.9,
@@ -260,6 +274,7 @@ class Porbeagle(CompositeModel):
         span=(0, 1),
         limits=(0.001, 1),
         group="Tags",
+        basis=CONVENTION,
     )
     tag_harvest = Choice(
         {"sum": "Sum of the fleets", "mean": "Mean of the fleets"},
@@ -475,7 +490,7 @@ class Porbeagle(CompositeModel):
         )
 
     def usually_free(self) -> list[str]:
-        """The stock's size, and whichever of four more parameters these data bear on."""
+        """The stock's size, and whichever other parameters these data bear on."""
         used, samples = {part.name for part in self.components()}, self.samples()
         gears = self.landings().gears
         sampled = {gears[fleet] for fleet in samples.fleet[samples.sex != 1]} if samples else set()
@@ -483,6 +498,8 @@ class Porbeagle(CompositeModel):
             "r_asymptote",
             *(name for gear, name in _USUAL_SELECTIVITY.items() if gear in sampled),
             *(["tag_loss"] if "tags" in used else []),
+            # The paper's scatter, if it were too small for these data, would narrow every interval.
+            *(["cpue_sigma"] if "cpue" in used and not self.is_example() else []),
         ]
 
     def guess(self) -> dict[str, Any]:
@@ -619,6 +636,15 @@ class Porbeagle(CompositeModel):
     def unit(self, template: str) -> str:
         return super().unit(template.replace("{catch}", "t"))
 
+    def is_example(self) -> bool:
+        """Every bundled dataset that it takes is of the porbeagle."""
+        about = self.data.about if self.data else None
+        return about is None or (about.name or about.edited_from).startswith(self.key)
+
+    def default_bases(self) -> dict[str, Basis]:
+        idle = self.hidden() if self.data else ()
+        return {name: basis for name, basis in super().default_bases().items() if name not in idle}
+
     def hidden(self) -> tuple[str, ...]:
         """The controls of observations that the data lack, the other form, and unused gears."""
         observed = {part.name for part in self.components()} | set(self.data.tables)
@@ -657,10 +683,7 @@ class Porbeagle(CompositeModel):
             if fleet != gear
         ]
         if not self.data.about.name:
-            borrowed.append(
-                f"The stock is taken as unfished in {landings.years[0]}, and starts with the "
-                "porbeagle's parameters."
-            )
+            borrowed.append(f"The stock is taken as unfished in {landings.years[0]}.")
         unfitted = [] if self.components() else [_NOTHING_TO_FIT]
         return [*borrowed, *super().assumptions(), *self._left_out(), *unfitted]
 

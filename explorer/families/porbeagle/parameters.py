@@ -5,7 +5,7 @@ from types import MappingProxyType
 
 import numpy as np
 
-from explorer.core.parameters import Number, Part
+from explorer.core.parameters import BIOLOGY, Number, Part
 from explorer.families.growth.models import GrowthCurve, VonBertalanffy
 from explorer.families.maturity.model import LogisticMaturity
 from explorer.families.parts.mortality import natural_mortality
@@ -60,6 +60,7 @@ def stage_mortality(default: float, of: str, symbol: str, doc: str) -> Number:
         span=(default / 2, default * 2),
         limits=(0.01, 1),
         group=LIFE,
+        basis=BIOLOGY,
         advice="Gibson and Campana could not tell mortality from selectivity. Fix one of them.",
     )
 
@@ -75,6 +76,7 @@ def dome_parameters(gear: str, sex: str) -> tuple[Number, Number, Number]:
         doc="The age that this fleet takes most readily.",
         fixed=True,
         group=group,
+        basis=BIOLOGY,
         bounds=(0, 25),
         span=(1, 20),
         limits=(1, 20),
@@ -89,6 +91,7 @@ def dome_parameters(gear: str, sex: str) -> tuple[Number, Number, Number]:
             positive=True,
             fixed=True,
             group=group,
+            basis=BIOLOGY,
             bounds=(0.01, 1e6),
             span=(0.1, 500),
             limits=(0.05, 5000),
@@ -104,6 +107,7 @@ def growth_part(sex: str, l_inf: float, k: float, t0: float) -> Part:
         GrowthCurve,
         lambda: VonBertalanffy.bare(l_inf=l_inf, k=k, t0=t0),
         label=f"{sex} growth",
+        basis=BIOLOGY,
         doc="Fork length at age, in centimetres.",
     )
 
@@ -115,5 +119,6 @@ def maturity_part(sex: str, intercept: float, slope: float) -> Part:
         LogisticMaturity,
         lambda: LogisticMaturity.bare(by="age", x50=x50, x95=x95),
         label=f"{sex} maturity",
+        basis=BIOLOGY,
         doc="The share that is mature.",
     )

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from explorer.core.model import Ranges
-from explorer.core.parameters import Choice, Columns, Number, Switch, Whole
+from explorer.core.parameters import CONVENTION, Choice, Columns, Number, Switch, Whole
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
 from explorer.core.solving import SelfSolving
@@ -73,6 +73,7 @@ class RCT3(SelfSolving):
         doc="No index is trusted more than this, however closely it has fitted.",
         bounds=(0, 10),
         span=(0, 1),
+        basis=CONVENTION,
     )
     taper_years = _Taper(
         0,

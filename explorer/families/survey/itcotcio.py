@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from explorer.core.model import Model, Ranges
-from explorer.core.parameters import Choice, Number, Ticks, whole
+from explorer.core.parameters import CONVENTION, Choice, Number, Ticks, whole
 from explorer.core.results import Output, Run, Table
 from explorer.core.values import Values
 from explorer.data import STOCK_AT_AGE, AtAge, CompositeData, InputError, at_age
@@ -39,7 +39,16 @@ _NEEDS_EFFORT = (
 
 def _weight(label: str, doc: str) -> Number:
     ranges: Any = {"positive": True, "bounds": (1e-3, 1e3), "span": (0.1, 100)}
-    return Number(1, label=label, symbol="", unit="times", doc=doc, group=_REGRESSION, **ranges)
+    return Number(
+        1,
+        label=label,
+        symbol="",
+        unit="times",
+        doc=doc,
+        group=_REGRESSION,
+        basis=CONVENTION,
+        **ranges,
+    )
 
 
 def _efforts(model: "Itcotcio") -> dict[str, str]:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.core.model import Ranges
-from explorer.core.parameters import Number, Setting, Ticks, whole
+from explorer.core.parameters import CONVENTION, Basis, Number, Setting, Ticks, whole
 from explorer.core.results import Output, Table, Track
 from explorer.core.values import Values
 from explorer.data import Fleet, InputError
@@ -83,6 +83,7 @@ class SurveyOnly(SurveyMethod):
         doc="The surveys see only F + M, so whatever is added here comes off F.",
         bounds=(0, 5),
         span=(0.0, 0.8),
+        basis=CONVENTION,
     )
     youngest_q = Number(
         1,
@@ -93,12 +94,15 @@ class SurveyOnly(SurveyMethod):
         positive=True,
         bounds=(1e-3, 100),
         span=(0.1, 2),
+        basis=CONVENTION,
     )
     first_age = _age(0, "Youngest age", "The youngest that is fitted: the recruits.")
     last_age = _age(200, "Oldest age", "Leave out ages that are seldom caught.")
     mean_f_from = _age(0, "Mean F from", "Its youngest age.")
     mean_f_to = _age(200, "Mean F to", "Its oldest age: at most, the last but one fitted.")
-    mature_from = _age(0, "Mature from", "With no table of maturity, this age and older spawn.")
+    mature_from = _age(
+        0, "Mature from", "With no table of maturity, this age and older spawn."
+    ).copy(basis=CONVENTION)
     surveys = Ticks(
         lambda model: {name: name for name in model.data.each("index")},
         label="Surveys",
@@ -139,6 +143,12 @@ class SurveyOnly(SurveyMethod):
     def hidden(self) -> tuple[str, ...]:
         idle = ("penalty", "youngest_q") if self.several else ("smoothing", "q_smoothing")
         return (*super().hidden(), *idle)
+
+    def default_bases(self) -> dict[str, Basis]:
+        if self.data is None:
+            return {}
+        given = {*self.hidden(), *(["natural_mortality"] if len(self._tabled_m()) else [])}
+        return {name: basis for name, basis in super().default_bases().items() if name not in given}
 
     def guess(self) -> dict[str, Any]:
         first, last = well_caught(surveys_of(self.data)[0])

@@ -11,7 +11,7 @@ from explorer.data import read_text
 from explorer.studies.findings import Run
 from explorer.studies.plots import posterior as modes
 from explorer.studies.posterior import Posterior
-from tests.helpers import failed
+from tests.helpers import failed, vouched
 
 NEAR_MODE = {
     "virgin_biomass": 2.5e8,
@@ -46,7 +46,7 @@ def test_an_unfished_stock_stays_as_it_is(curve):
         pup_curve=curve, pup_survival=0.1, historical_bycatch=0, record_starts=2003
     )
     shark.data = shark.data.frame.drop(columns="recreational")
-    assert shark.column("depletion") == pytest.approx(1, abs=1e-9)
+    assert vouched(shark).column("depletion") == pytest.approx(1, abs=1e-9)
 
 
 def by_sex(shark):
@@ -96,7 +96,7 @@ def test_a_simulated_stock_is_recovered_from_a_users_table_in_tonnes():
             "Survey": sheet["predicted_1"] * noise,
         }
     )
-    fit = fx.BlueShark(table.reset_index()).fit()
+    fit = vouched(fx.BlueShark(table.reset_index())).fit()
     assert fit.parameters["virgin_biomass"] == pytest.approx(2.3e8, rel=0.03)
     assert fit.quantities["depletion"] == pytest.approx(true.quantities["depletion"], abs=0.01)
 

@@ -16,6 +16,7 @@ from explorer.data import shipped
 from explorer.families.marlin.equations import innovations
 from explorer.families.marlin.integration import half_log_curvature
 from explorer.plotting.figure import Scene
+from tests.helpers import vouched
 
 pytestmark = pytest.mark.slow
 
@@ -37,13 +38,15 @@ def exact(fishery):
         "a50": fishery.a50,
         "q": q,
     }
-    model = fx.WhiteMarlin(pd.DataFrame(table), **values, other_q=others, catchability="walk")
+    model = vouched(
+        fx.WhiteMarlin(pd.DataFrame(table), **values, other_q=others, catchability="walk")
+    )
     return model.set(drift=np.log(fishery.q / fishery.q[0]).T.ravel())
 
 
 def steady(fishing, years=150, **values):
     table = pd.DataFrame({"year": 1850 + np.arange(years), "catch (t)": 1.0, "cpue": 1.0})
-    return fx.WhiteMarlin(table, preset="composite", q=fishing, **values)
+    return vouched(fx.WhiteMarlin(table, preset="composite", q=fishing, **values))
 
 
 @pytest.fixture(scope="module")
@@ -110,7 +113,7 @@ def test_each_held_age_is_the_one_that_gives_the_msy_of_porch_table_5(run, msy):
 
 def test_a_fit_to_noise_free_data_recovers_the_stock():
     table = pd.DataFrame({"year": SCRIPT["YEARS"], **{k: TRUE[k][:, 0] for k in ("catch", "cpue")}})
-    model = fx.WhiteMarlin(table, cv=0.01).fix("cv")
+    model = vouched(fx.WhiteMarlin(table, cv=0.01)).fix("cv")
     model.fit()
     assert model.unfished_recruits == pytest.approx(SIMPLE.r0, rel=0.005)
     assert model.quantities["last_spawners"] == pytest.approx(TRUE["spawners"][-1], rel=0.03)
@@ -159,7 +162,7 @@ def test_the_cv_is_that_of_the_noise_that_was_drawn(fitted):
 def test_fresh_noise_leaves_r0_within_five_per_cent_and_the_cv_unbiased():
     cvs = []
     for seed in range(100, 108):
-        fit = fx.WhiteMarlin(SCRIPT["observe"](replace(SIMPLE, seed=seed))).fit()
+        fit = vouched(fx.WhiteMarlin(SCRIPT["observe"](replace(SIMPLE, seed=seed)))).fit()
         assert fit.parameters["unfished_recruits"] == pytest.approx(SIMPLE.r0, rel=0.05)
         cvs.append(fit.parameters["cv"])
     assert np.mean(cvs) == pytest.approx(0.1, rel=0.12)  # three standard errors
@@ -200,7 +203,7 @@ def test_the_walk_is_scored_by_porch_equation_16():
 
 def test_the_units_of_catch_and_catch_rate_do_not_change_the_stock(fitted):
     table = fx.dataset("white-marlin-simulated").to_frame() * [1, 1000, 0.01]
-    model = fx.WhiteMarlin(table.rename(columns={"catch": "Landings (kg)"}))
+    model = vouched(fx.WhiteMarlin(table.rename(columns={"catch": "Landings (kg)"})))
     assert model.fit().parameters["unfished_recruits"] == pytest.approx(
         fitted[0].unfished_recruits, rel=1e-4
     )
@@ -210,7 +213,7 @@ def test_the_units_of_catch_and_catch_rate_do_not_change_the_stock(fitted):
 def test_columns_pair_by_name_and_what_is_left_over_is_said(fleets):
     table = fleets.rename(columns={"cpue sport": "Survey", "cpue gillnet": "Gillnet CPUE"})
     table["total catch"] = fleets.filter(like="catch").sum(axis=1)
-    model = fx.WhiteMarlin(table[table["year"] != 1990].iloc[:, ::-1], catchability="walk")
+    model = vouched(fx.WhiteMarlin(table[table["year"] != 1990].iloc[:, ::-1], catchability="walk"))
     assert {(one.catch_column, one.index_column) for one in model.fishery().fleets} == {
         ("catch longline", "cpue longline"),
         ("catch gillnet", "Gillnet CPUE"),
@@ -264,7 +267,7 @@ def test_too_large_a_fit_and_a_posterior_are_refused(fitted):
     series = {f"{kind} {i}": 1.0 + i for kind in ("catch", "cpue") for i in range(5)}
     table = pd.DataFrame({"year": np.arange(1900, 2000), **series})
     with pytest.raises(fx.InputError, match="1,007 unknowns"):
-        fx.WhiteMarlin(table, catchability="walk").fit()
+        vouched(fx.WhiteMarlin(table, catchability="walk")).fit()
     with pytest.raises(fx.InputError, match="cannot sample"):
         fitted[0].posterior()
 

@@ -10,6 +10,7 @@ from explorer.core.plots.registry import plots_for
 from explorer.core.values import Values
 from explorer.families.porbeagle.dynamics import GRID
 from explorer.plotting.figure import Scene
+from tests.helpers import vouched
 
 
 @pytest.fixture(scope="module")
@@ -19,12 +20,12 @@ def landings():
 
 @pytest.fixture
 def shark(landings):
-    return fx.Porbeagle(landings)
+    return fx.Porbeagle(landings).borrow()  # so that any preset may set its biology
 
 
 @pytest.fixture(scope="module")
 def futures(landings):
-    return fx.Porbeagle(landings).viability()
+    return vouched(fx.Porbeagle(landings)).viability()
 
 
 def test_a_preset_sets_table_9_and_a_given_value_wins(shark):
@@ -151,7 +152,9 @@ def test_viability_with_no_scatter_is_the_plain_projection(shark):
     ],
 )
 def test_a_users_own_landings_run_alone(names, gears):
-    own = fx.Porbeagle(pd.DataFrame({"year": range(1990, 2021), **dict.fromkeys(names, 200.0)}))
+    own = vouched(
+        fx.Porbeagle(pd.DataFrame({"year": range(1990, 2021), **dict.fromkeys(names, 200.0)}))
+    )
     assert own.landings().gears == gears
     assert own.sheet["year"].tolist() == list(range(1990, 2022))
     assert 0 < own.quantities["depletion"] < 1
@@ -162,7 +165,9 @@ def test_a_users_own_landings_run_alone(names, gears):
 def test_the_order_and_unit_of_the_columns_do_not_matter(shark, landings):
     fleets = ["shelf_edge", "basin", "nf_gulf"]
     in_kg = (1000 * landings[fleets]).add_suffix(" (kg)").assign(year=landings["year"])
-    assert fx.Porbeagle(in_kg).column("spawners") == pytest.approx(shark.column("spawners"))
+    assert vouched(fx.Porbeagle(in_kg)).column("spawners") == pytest.approx(
+        shark.column("spawners")
+    )
 
 
 def test_an_impossible_stock_says_why(shark):

@@ -18,6 +18,7 @@ from explorer.families.porbeagle.studies import CpueMethods
 from explorer.inference.optimiser import descend
 from explorer.inference.problem import Space
 from explorer.plotting.figure import Scene
+from tests.helpers import vouched
 
 pytestmark = pytest.mark.slow
 
@@ -38,7 +39,7 @@ def bundled(table):
 
 
 def stock_of(**tables):
-    return Porbeagle({"landings": dataset("porbeagle:landings"), **tables})
+    return vouched(Porbeagle({"landings": dataset("porbeagle:landings"), **tables}))
 
 
 @pytest.fixture(scope="module")
@@ -199,13 +200,14 @@ def errors_of(model, truth):
 
 def test_a_refit_from_displaced_starts_recovers_model_3(example):
     model = stock_of(**observations(example.current(), np.random.default_rng(1))).set(**DISPLACED)
-    assert set(model.estimated) == set(DISPLACED)
+    assert set(model.estimated) == {*DISPLACED, "cpue_sigma"}
     fit = model.fit()
     # Twice the worst errors of an independent implementation, over 20 seeds.
     allowed = dict(zip(DISPLACED, (0.014, 0.19, 0.168, 0.014, 0.168), strict=True))
     assert all(abs(error) < allowed[name] for name, error in errors_of(model, example).items())
     spawners = example.quantities["last_spawners"]
     assert fit.quantities["last_spawners"] == pytest.approx(spawners, rel=0.152)
+    assert model.cpue_sigma == pytest.approx(0.3, rel=0.15)
     assert fit.passed
 
 
@@ -258,7 +260,7 @@ OWN = "Year,North,South catch,Total\n" + "".join(f"{y},50,100,150\n" for y in ra
 
 
 def test_landings_alone_run_and_a_fit_says_what_it_needs():
-    model = Porbeagle(read_text(OWN), r_asymptote=1e5)
+    model = vouched(Porbeagle(read_text(OWN), r_asymptote=1e5))
     assert model.landings().fleets == ("North", "South catch")
     assert 0 < model.quantities["depletion"] < 1
     assert all(model.tables[name].empty for name in ("objective", "cpue", "lengths", "tags"))
@@ -276,7 +278,7 @@ def test_landings_alone_run_and_a_fit_says_what_it_needs():
     ],
 )
 def test_cpue_finds_its_fleet_in_any_layout(text):
-    table = Porbeagle([read_text(OWN), read_text(text)], r_asymptote=1e5).tables["cpue"]
+    table = vouched(Porbeagle([read_text(OWN), read_text(text)], r_asymptote=1e5)).tables["cpue"]
     assert list(table.observed) == [6, 5, 4, 3, 2, 1]
     assert list(table.fleet) == ["North"] * 3 + ["South catch"] * 3
 
