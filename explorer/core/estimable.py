@@ -29,6 +29,7 @@ from explorer.inference.words import listed, rough
 
 MOST_POINTS = 1000  # along one side of a surface
 _NUMBERS_PER_CALL = 60_000  # few enough to stay in the processor's cache
+_NUDGE = 0.01  # of a standard deviation, to measure a slope
 
 
 class EstimableModel(Model):
@@ -99,6 +100,24 @@ class EstimableModel(Model):
         The level is a factor, such as a catchability, whose logarithm centres the residuals.
         """
         return []
+
+    def state_errors(self) -> Mapping[str, float]:
+        """The SDs of any independent errors that move the results while the parameters stay put.
+
+        They belong to states that are solved, not searched for. `Values` carries each by its name.
+        """
+        return {}
+
+    def state_spread(self) -> dict[str, float]:
+        """The standard error that `state_errors` alone give each quantity that they move."""
+        if not (errors := self.state_errors()):
+            return {}
+        steps = np.diag(list(errors.values())) * _NUDGE
+        found = self.quantities_at(dict(zip(errors, np.hstack([steps, -steps]), strict=True)))
+        slopes = {k: np.subtract(*np.split(v, 2)) / (2 * _NUDGE) for k, v in found.items()}
+        return {
+            k: float(np.linalg.norm(v)) for k, v in slopes.items() if v.any() and not is_score(k)
+        }
 
     def left_out(self, drawn: Collection[str]) -> tuple[str, ...]:
         """Warnings of any error that varying only the `drawn` parameters cannot show."""

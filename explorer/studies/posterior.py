@@ -18,7 +18,7 @@ from explorer.inference.priors import Prior
 from explorer.inference.problem import Progress, share, unwatched
 from explorer.inference.words import rough
 from explorer.studies.fitted import or_the_bootstrap
-from explorer.studies.spread import Spread
+from explorer.studies.spread import Spread, with_state_errors
 
 MOST_DRAWS = 50_000
 MOST_FREE = 40
@@ -123,9 +123,10 @@ class Posterior(Study):
         random = np.random.default_rng([int(self.seed), 1])
         before = {name: prior.sample(self.draws, random) for name, prior in priors.items()}
         drawn = replace(drawn, quantities=_solved(model, drawn.values, random))
+        model.set(**mode)
         found = PosteriorSpread.of(
-            model.set(**mode),
-            drawn,
+            model,
+            with_state_errors(model, drawn, random),
             share(progress, 0.85, 1),
             priors=priors,
             defaulted=defaulted,

@@ -154,6 +154,12 @@ class Spread(Plottable):
         return "\n".join(lines)
 
 
+def with_state_errors(model: EstimableModel, sample: Draws, random: np.random.Generator) -> Draws:
+    """A `sample` of parameters, with a draw of each of the `model`'s `state_errors` beside it."""
+    errors = {name: random.normal(0, sd, len(sample)) for name, sd in model.state_errors().items()}
+    return replace(sample, values={**sample.values, **errors})
+
+
 class HasIntervals(Protocol):
     """A result that has 95% intervals, as a `Spread` and a profile do."""
 

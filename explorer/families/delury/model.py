@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
+import scipy
 
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Ranges
@@ -16,11 +17,12 @@ from explorer.data import InputError
 from explorer.equations import Array
 from explorer.families.delury import equations, tables
 from explorer.families.delury.data import LEAST_STEPS, TWO_STAGES, Record
-from explorer.families.delury.stock import SHIFT, Stock, resampler
+from explorer.families.delury.stock import SHIFT, Stock, error_sizes, resampler
 from explorer.families.parts.mortality import natural_mortality
 from explorer.inference.checks import Check
-from explorer.inference.intervals import Interval
+from explorer.inference.intervals import Interval, Region
 from explorer.inference.likelihood import Likelihood, Series
+from explorer.inference.problem import Progress
 from explorer.inference.resampling import Resampler
 from explorer.inference.words import listed
 
@@ -214,10 +216,31 @@ class DeLury(EstimableModel):
     def own_resampler(self, kind: str, random: np.random.Generator) -> tuple[str, Resampler]:
         return kind, resampler(self.clone(), self.record(), kind != "residual", random)
 
+    def state_errors(self) -> Mapping[str, float]:
+        scale, real = error_sizes(self, self.record())
+        return {SHIFT.format(i): sd for i, sd in enumerate((scale * real).tolist())}
+
+    def headline_intervals(
+        self, region: Region, textbook: Mapping[str, Interval], progress: Progress
+    ) -> Mapping[str, Interval]:
+        """Each year's own error is added to that of q, with which it is uncorrelated."""
+        t = scipy.special.stdtrit(max(self.record().steps - len(self.unknowns), 1), 0.975)
+        found = dict(textbook)
+        for name, error in self.state_spread().items():
+            if name not in found:
+                continue
+            best, ends = self.quantities[name], np.array([*found[name]])
+            if name == "last_f_full":  # a difference of logarithms, which may be negative
+                ends = best + np.hypot(ends - best, t * error) * [-1, 1]
+            else:
+                ends = best * np.exp(np.hypot(np.log(ends / best), t * error / best) * [-1, 1])
+            found[name] = replace(found[name], low=float(ends[0]), high=float(ends[1]))
+        return found
+
     def left_out(self, drawn: Collection[str]) -> tuple[str, ...]:
         text = (
             "Each year's numbers follow the parameters here, and their own error is left out, so "
-            "the intervals of recruits, biomass and F are too narrow. The bootstrap includes it."
+            "the intervals of recruits, biomass and F are too narrow. Fit's intervals include it."
         )
         return () if SHIFT.format(0) in drawn else (text,)
 

@@ -81,6 +81,22 @@ def _observations(record: Record, p: Values) -> tuple[equations.Observations, Ar
     return observed, recruits[:, -1:]
 
 
+def error_sizes(model: EstimableModel, record: Record) -> tuple[Array, Array]:
+    """The SD of each survey value and process error at the fitted `model`, and which are real.
+
+    They are in the order of the shifts. What only stands in for a missing value is not real.
+    """
+    stock, count = Stock.of(record, Values(model)), len(record.years)
+    forecast = equations.forecast_errors(stock.observed, stock.states)[0]
+    sigma = np.sqrt((forecast**2).sum() / max(record.steps - len(model.unknowns), 1))
+    weights = np.array([1.0, model.value("recruit_index_weight"), model.value("process_weight")])
+    scale = sigma / np.sqrt(np.repeat(weights, [count, count, count - 1]))
+    real = np.r_[record.full_precision, record.recruit_precision, 1, np.ones(count - 1)] == 1
+    if np.isnan(record.data.arrays["recruit_index"][-1]):  # a mean errs as much as recruits vary
+        scale[2 * count - 1] = np.nanstd(np.log(record.data.arrays["recruit_index"]), ddof=1)
+    return scale, real
+
+
 def resampler(
     model: EstimableModel, record: Record, normal: bool, random: np.random.Generator
 ) -> Resampler:
@@ -90,17 +106,12 @@ def resampler(
     """
     stock = Stock.of(record, Values(model))
     forecast = equations.forecast_errors(stock.observed, stock.states)[0]
-    sigma = np.sqrt((forecast**2).sum() / max(record.steps - len(model.unknowns), 1))
     pool = forecast[(record.recruit_precision == 1) & (record.full_precision[1:] == 1)]
     pool = (pool - pool.mean()) / max(pool.std(), 1e-300)
 
     full, recruits, process = (rows[0] for rows in equations.errors(stock.observed, stock.states))
     undone = np.r_[-full, -recruits, 0.0, process]
-    weights = np.array([1.0, model.value("recruit_index_weight"), model.value("process_weight")])
-    scale = sigma / np.sqrt(np.repeat(weights, [len(full), len(full), len(process)]))
-    real = np.r_[record.full_precision, record.recruit_precision, 1, np.ones(len(process))] == 1
-    if np.isnan(record.data.arrays["recruit_index"][-1]):  # a mean errs as much as recruits vary
-        scale[2 * len(full) - 1] = np.nanstd(np.log(record.data.arrays["recruit_index"]), ddof=1)
+    scale, real = error_sizes(model, record)
 
     def more(count: int) -> Datasets:
         shape = count, len(scale)

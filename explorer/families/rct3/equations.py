@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 from explorer.equations import Array
@@ -167,6 +168,20 @@ class Forecast:
         """ln(predicted / recruits)."""
         recruits = self.history.recruits
         return self.log - np.log(np.where(recruits > 0, recruits, np.nan))
+
+    def reach(self, row: int) -> float:
+        """Half the width of the 95% interval of the log prediction in `row`.
+
+        The internal error takes the indices as independent, and their scatter as known. So it is
+        raised as far as earlier predictions missed by more than theirs, or to the external error,
+        and multiplied by Student's t for the points behind the parts that have the weight.
+        """
+        misses = (self.log_ratio / self.internal)[:row][self.used[:row].any(1)]
+        misses = misses[np.isfinite(misses)]
+        excess = max(float(np.sqrt(np.mean(misses**2))), 1.0) if len(misses) else 1.0
+        spare = np.append(self.past.n[row] - 2, np.isfinite(self.history.y[:row]).sum() - 1)
+        t = scipy.special.stdtrit(max(self.shares[row] @ spare, 1.0), 0.975)
+        return float(t * np.fmax(excess * self.internal[row], self.external[row]))
 
     def scored(self, first: float) -> Array:
         """The log ratios that count. A year class needs an index, so that methods share a test."""

@@ -15,6 +15,7 @@ from explorer.families.rct3 import tables
 from explorer.families.rct3.data import RECRUIT_INDICES
 from explorer.families.rct3.equations import METHODS, Forecast, History
 from explorer.inference.checks import Check
+from explorer.inference.intervals import Interval
 from explorer.inference.words import listed
 
 
@@ -193,6 +194,13 @@ class RCT3(SelfSolving):
         if (row := self.row()) is None:
             return super().run_checks()
         return tuple(tables.checks(self.forecast(), row, self.method))
+
+    def run_intervals(self) -> dict[str, Interval]:
+        if (row := self.row()) is None or np.isnan((forecast := self.forecast()).predicted[row]):
+            return {}
+        ends = forecast.log[row] + forecast.reach(row) * np.array([-1, 1])
+        low, high = np.exp(ends.clip(-700, 700)).tolist()
+        return {"predicted": Interval(low, high, False, False)}
 
     def assumptions(self) -> list[str]:
         history, notes = self.history(), []

@@ -14,7 +14,7 @@ from explorer.inference.words import listed
 MEAN = "Mean"
 SCORE = "The root mean square of ln(predicted / VPA), in hindsight. Lower is better."
 INTERNAL = "Of the log prediction, if every part is independent and its own error is right."
-EXTERNAL = "Of the log prediction, from how much its parts disagree. Quote the larger of the two."
+EXTERNAL = "Of the log prediction, from how much its parts disagree."
 WEAK = 0.3  # a correlation at which the calibration slope is 11 times the predictive one
 SMALL = 5.0  # an index value whose changes the added 1 damps by a sixth
 FEW = 5

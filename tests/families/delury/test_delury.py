@@ -131,14 +131,16 @@ def test_noisy_surveys_recover_q_and_the_intervals_cover_the_truth():
     assert np.mean(banded) == pytest.approx(0.91, abs=0.02)  # short of 95%, as the manual says
 
 
-def test_only_the_bootstrap_carries_each_years_own_error_and_the_others_say_so():
+def test_only_a_profile_leaves_out_each_years_own_error_and_it_says_so():
     model = fx.DeLury()
     resampled, normal = model.bootstrap(300), model.standard_errors(200)
     assert resampled.standard_errors["q"] == pytest.approx(normal.standard_errors["q"], rel=0.2)
-    assert resampled.standard_errors["last_recruits"] > 2 * normal.standard_errors["last_recruits"]
+    assert resampled.standard_errors["last_recruits"] == pytest.approx(
+        normal.standard_errors["last_recruits"], rel=0.3
+    )
     assert {"biomass", "recruits", "f_full"} <= resampled.bands.keys()
     results = resampled, normal, model.profile("q"), model.profile("last_biomass")
-    assert ["too narrow" in str(one) for one in results] == [False, True, False, True]
+    assert ["too narrow" in str(one) for one in results] == [False, False, False, True]
     parametric = model.bootstrap(300, kind="parametric")
     assert parametric.method == "Parametric bootstrap"
     assert parametric.intervals["q"] != resampled.intervals["q"]
@@ -210,3 +212,29 @@ def test_the_formulas_give_the_same_numbers_and_the_same_fit(frame):
     assert "sheet!recruits" in compare(model, layout, engine_of(layout))
     assert found.parameters["q"] == pytest.approx(model.q, rel=1e-5)
     assert tuple(found.intervals["q"]) == pytest.approx(tuple(expected.intervals["q"]), rel=1e-4)
+
+
+@pytest.mark.slow
+def test_the_headline_intervals_hold_the_last_years_true_stock():
+    random, held, years = np.random.default_rng(2), [], 20
+    for _ in range(40):
+        recruits, full, catch = random.lognormal(6, 0.5, years), [1500.0], []
+        for young, rate in zip(recruits[:-1], np.linspace(0.1, 0.5, years - 1), strict=True):
+            middle = (full[-1] + young) * np.exp(-0.1)
+            catch.append(rate * middle)
+            full.append((1 - rate) * middle * np.exp(-0.1 + random.normal(0, 0.1)))
+        seen = np.array([recruits, full]) * random.lognormal(0, 0.2, (2, years)) / 100
+        table = {"year": range(2000, 2000 + years), "catch": [*catch, np.nan]}
+        fit = fx.DeLury(pd.DataFrame(table).assign(recruit_index=seen[0], full_index=seen[1])).fit()
+        true = {"last_recruits": recruits[-1], "last_exploitable": full[-1] + recruits[-1] / 2}
+        held.append([fit.intervals[k].low < v < fit.intervals[k].high for k, v in true.items()])
+    assert (np.mean(held, axis=0) >= 0.85).all()  # three standard errors under 95%
+
+
+def test_the_delta_method_knows_that_the_last_recruits_rest_on_one_survey():
+    model = fx.DeLury()
+    model.fit()
+    sigma = np.sqrt(model.quantities["sse"] / (model.record().steps - 1))
+    table = model.standard_errors().table
+    cv = table["standard_error"] / table["estimate"]
+    assert cv["last_recruits"] == pytest.approx(np.hypot(cv["q"], sigma), rel=1e-3)  # R = r / q

@@ -9,7 +9,7 @@ import pytest
 
 import explorer as fx
 from explorer.cli import main
-from explorer.families.rct3.equations import METHODS, combine
+from explorer.families.rct3.equations import METHODS, Forecast, History, combine
 from explorer.sheet.layout.registry import lay_out
 from explorer.stock import scenario
 from tests.core.test_conformance import figures
@@ -155,3 +155,25 @@ def test_the_formulas_equal_the_model(values):
     model = fx.RCT3(made_up(1), **values)
     layout = lay_out(model)
     assert {"sheet!predicted", "rmslr"} <= compare(model, layout, engine_of(layout))
+
+
+@pytest.mark.parametrize(("years", "shared"), [(8, 0.0), (8, 0.3), (20, 0.3)])
+def test_the_interval_holds_the_next_year_class_even_if_the_surveys_err_together(years, shared):
+    random, held, widths = np.random.default_rng(1), [], []
+    for _ in range(300):
+        true = random.normal(8, 0.7, years + 1)
+        errors = random.normal(0, 0.3, (years + 1, 3)) + random.normal(0, shared, (years + 1, 1))
+        recruits = np.exp(np.append(true[:-1], np.nan))
+        past = History(np.arange(years + 1.0), recruits, np.exp(true[:, None] + errors), (*"abc",))
+        found = Forecast(past, "calibration", True, 3, 0.2, 0)
+        widths.append(found.reach(years))
+        held.append(abs(found.log[years] - true[-1]) < widths[-1])
+    assert np.mean(held) > 0.91  # three standard errors under 95%
+    assert np.median(widths) < 1.96 * 0.7  # narrower than knowing nothing of the year class
+
+
+def test_a_fit_quotes_that_interval():
+    fit = fx.RCT3().fit()
+    low, high = fit.intervals["predicted"]
+    assert low * high == pytest.approx(fit.quantities["predicted"] ** 2)
+    assert np.log(high / low) > 2 * 1.96 * fit.quantities["se"]
