@@ -161,6 +161,10 @@ class Curve(EstimableModel):
         pooled = self.pooled()
         return Likelihood((Series(self.y, pooled.x, pooled.count, pooled.within),))
 
+    def errors(self) -> tuple[Any, ...]:
+        pooled = self.pooled()
+        return *super().errors(), self.logged, tuple(pooled.mean), tuple(pooled.weight)
+
     def residuals(self, p: Values) -> Array:
         pooled = self.pooled()
         return np.sqrt(pooled.weight) * (pooled.mean - self.scaled(self.expected(pooled.x, p)))
@@ -233,13 +237,15 @@ class Curve(EstimableModel):
         return [form for form in self.family().forms() if form.schema is self.schema]
 
     def rivals(self) -> Sequence["Curve"]:
-        """Every form in the family, fitted to the same observations."""
+        """Every form in the family, fitted to the same observations in the same way."""
 
         def fit_all() -> list[Curve]:
             fitted = []
             for form in self.rival_forms():
                 try:
                     rival = form.following(self)
+                    if rival.errors() != self.errors():
+                        continue  # its likelihood is on another scale
                     problem = rival.problem()
                     fitted.append(rival.set(**search(Space(problem, problem.free)).values))
                 except InputError:

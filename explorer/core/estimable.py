@@ -77,8 +77,7 @@ class EstimableModel(Model):
 
     def errors(self) -> tuple[Any, ...]:
         """Equal for two models of one dataset whose likelihoods can be compared."""
-        series = self.likelihood().series
-        return tuple((run.name, run.pooled, run.within, *run.positions) for run in series)
+        return self.likelihood().terms_of_comparison()
 
     def breadth(self) -> int:
         """The length of the longest array that one parameter set needs, to size batches by."""

@@ -36,12 +36,18 @@ def compare(*models: EstimableModel) -> pd.DataFrame:
         raise InputError("Give compare the models to rank, as in compare(first, second).")
     first, fitted = models[0], [model.clone() for model in models]
     for model in fitted:
-        model.fit()
+        if not model.likelihood().calibrated:
+            raise InputError(
+                f"The objective of {model.title} is not a likelihood, so it has no AICc."
+            )
         frames = [each.data.frame if each.data else pd.DataFrame() for each in (first, model)]
         same = frames[0].equals(frames[1]) and first.errors() == model.errors()
         if not same:
             raise InputError(
                 f"{model.title} and {first.title} are not fitted to the same observations in the "
-                "same way, so their AICc cannot be compared."
+                "same way, so their AICc cannot be compared. Give both the same data, weights "
+                "and kind of error."
             )
+    for model in fitted:
+        model.fit()
     return printable_frame(pd.DataFrame({column.name: column.values for column in ranking(fitted)}))

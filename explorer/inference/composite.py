@@ -90,6 +90,14 @@ class Composite(Likelihood):
             if component.size < self.points
         ]
 
+    def terms_of_comparison(self) -> tuple[Any, ...]:
+        parts = (
+            (type(part), part.weight, *np.ravel(getattr(part, "sizes", ())))
+            for part in self.components
+            if part.role == "data"
+        )
+        return *super().terms_of_comparison(), *parts
+
     def join(self, given: Mapping[str, Any], count: int) -> Array:
         """So many rows, from what a model gives for each component."""
         rows = np.empty((count, self.width))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -91,6 +91,11 @@ class Likelihood:
     def label(self) -> str:
         """The quantity called `name`, in words."""
         return "SSE" if self.name == "sse" else "Negative log-likelihood"
+
+    def terms_of_comparison(self) -> tuple[Any, ...]:
+        """What another likelihood of the same data must share, for the two to be compared."""
+        series = ((run.name, run.pooled, run.within, *run.positions) for run in self.series)
+        return self.squares_name, *series
 
     def squares(self, residuals: Array) -> Array:
         """Each series' sum of squares: a row for each row of residuals."""
