@@ -212,7 +212,9 @@ class Curve(EstimableModel):
                 values, levels = data.arrays[name], role.levels
                 if levels:
                     values = np.select([values == k for k in levels], list(levels.values()), "")
-                unit, exact = data.units.get(name, ""), bool(levels) or name == "year"
+                elif name in data.categories:
+                    values = np.array(data.text(name))
+                unit, exact = data.units.get(name, ""), bool(levels) or name in ("year", "haul")
                 columns.append(Output(name, role.label, values, unit, source=name, exact=exact))
         return columns
 

@@ -44,12 +44,9 @@ class Cutoff:
         spare = likelihood.points - (estimated_values(space) - 1)
         return cls(likelihood.points, spare, student(spare))
 
-    def widened(self, variance: float, spare: float = np.inf) -> "Cutoff":
-        """For estimates with `variance` times the usual, a factor with `spare` degrees of freedom.
-
-        It never narrows an interval.
-        """
-        return replace(self, t=max(self.t, student(min(spare, self.spare)) * np.sqrt(variance)))
+    def widened(self, t: float) -> "Cutoff":
+        """The cutoff that reaches `t` standard errors, unless this one reaches further."""
+        return replace(self, t=float(np.fmax(self.t, t)))
 
     @property
     def reach(self) -> float:

@@ -1,6 +1,6 @@
 """95% profile-likelihood intervals: how far a parameter can go while the others make up for it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,6 +53,7 @@ class Region:
 class _Walk:
     """The search for one end. Depth is as `Cutoff.depth` gives it."""
 
+    cutoff: Cutoff
     column: int
     sign: float
     reach: float  # the distance to the limit
@@ -62,7 +63,8 @@ class _Walk:
     inside: tuple[float, float] = (0.0, 0.0)  # its distance and depth
     outside: tuple[float, float] = (np.inf, np.inf)
 
-    def learn(self, points: Array, depths: Array) -> None:
+    def learn(self, points: Array, rises: Array) -> None:
+        depths = self.cutoff.depth(rises)
         for distance, point, depth in zip(self.tries, points, depths, strict=True):
             if depth <= Z_95 and distance > self.inside[0]:
                 self.direction = (point - self.point) / (distance - self.inside[0])
@@ -100,23 +102,28 @@ def estimate(space: Space, progress: Progress = unwatched) -> Region:
     for _ in range(3):
         optimum = search(space, lambda done: progress(done / 2), hint)
         cutoff = Cutoff.of(space, optimum.point)
-        region, hint = _profile(optimum, cutoff, lambda done: progress((1 + done) / 2))
+        region, hint = _profile(
+            optimum, [cutoff] * len(space.axes), lambda done: progress((1 + done) / 2)
+        )
         if hint is None:
             break
     return region
 
 
 @np.errstate(all="ignore")
-def _profile(optimum: Optimum, cutoff: Cutoff, progress: Progress) -> tuple[Region, Array | None]:
+def _profile(
+    optimum: Optimum, cutoffs: Sequence[Cutoff], progress: Progress
+) -> tuple[Region, Array | None]:
     """Walk outwards from the optimum, every parameter in both directions at once."""
     space, best = optimum.space, optimum.point
+    cutoff = max(cutoffs, key=lambda each: each.t)
     if not space.problem.likelihood.calibrated:
         return Region(optimum, cutoff, {}, best[None]), None
     if space.many or np.isinf(cutoff.reach):
         scattered = best[None] if space.many else space.scatter(20)
         return Region(optimum, cutoff, _normal_intervals(optimum, cutoff), scattered), None
     better, lowest = None, optimum.nll - 1e-3
-    walks = _walks(optimum, cutoff)
+    walks = _walks(optimum, cutoffs)
     for round_ in range(_ROUNDS):
         progress(round_ / _ROUNDS)
         active = [walk for walk in walks if not walk.done]
@@ -129,11 +136,11 @@ def _profile(optimum: Optimum, cutoff: Cutoff, progress: Progress) -> tuple[Regi
         ends = refit(space, space.clip(candidates), movable, tolerance=1e-3)
         if ends.nll.min() < lowest:
             better, lowest = ends.points[ends.nll.argmin()], ends.nll.min()
-        depths = cutoff.depth(ends.nll - optimum.nll)
-        for walk, points, depth in zip(
-            active, np.split(ends.points, len(active)), np.split(depths, len(active)), strict=True
+        rises = ends.nll - optimum.nll
+        for walk, points, rise in zip(
+            active, np.split(ends.points, len(active)), np.split(rises, len(active)), strict=True
         ):
-            walk.learn(points, depth)
+            walk.learn(points, rise)
     intervals = {
         axis.name: Interval(
             float(axis.natural(centre - down.distance)),
@@ -150,7 +157,13 @@ def region_about(
     optimum: Optimum, cutoff: Cutoff | None = None, progress: Progress = unwatched
 ) -> Region:
     """The 95% region about an `optimum` that is already found, by its own or another `cutoff`."""
-    return _profile(optimum, cutoff or Cutoff.of(optimum.space, optimum.point), progress)[0]
+    cutoff = cutoff or Cutoff.of(optimum.space, optimum.point)
+    return _profile(optimum, [cutoff] * len(optimum.point), progress)[0]
+
+
+def widened(region: Region, reach: Array, progress: Progress = unwatched) -> Region:
+    """The `region` out to each parameter's `reach`, in standard errors. Quantities get the most."""
+    return _profile(region.optimum, [region.cutoff.widened(t) for t in reach], progress)[0]
 
 
 def profile_intervals(optimum: Optimum, progress: Progress = unwatched) -> dict[str, Interval]:
@@ -178,16 +191,16 @@ def _normal_intervals(optimum: Optimum, cutoff: Cutoff) -> dict[str, Interval]:
     }
 
 
-def _walks(optimum: Optimum, cutoff: Cutoff) -> list[_Walk]:
+def _walks(optimum: Optimum, cutoffs: Sequence[Cutoff]) -> list[_Walk]:
     space, best, covariance = optimum.space, optimum.point, normal_covariance(optimum)
     walks = []
-    for column, variance in enumerate(covariance.diagonal()):
+    for column, (variance, cutoff) in enumerate(zip(covariance.diagonal(), cutoffs, strict=True)):
         half_width = np.clip(cutoff.reach * np.sqrt(variance), 1e-9, 1.0)
         for sign, limit in ((-1.0, space.lower[column]), (1.0, space.upper[column])):
             reach = abs(limit - best[column])
             tries = np.minimum(half_width * _FIRST_TRIES, reach)
             direction = sign * covariance[column] / variance
-            walks.append(_Walk(column, sign, reach, direction, tries, best))
+            walks.append(_Walk(cutoff, column, sign, reach, direction, tries, best))
     return walks
 
 

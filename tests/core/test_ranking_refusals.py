@@ -13,9 +13,9 @@ def test_one_curve_under_two_weightings_is_refused():
 
 
 def test_a_form_with_another_kind_of_error_is_no_rival():
-    class Unlogged(fx.Ricker):
-        logged = False
+    class Logged(fx.Gompertz):
+        logged = True
 
-    assert Unlogged not in map(type, fx.Ricker().rivals())
+    assert Logged not in map(type, fx.Gompertz().rivals())
     with pytest.raises(fx.InputError, match="cannot be compared"):
-        fx.compare(fx.Ricker(), Unlogged())
+        fx.compare(fx.Gompertz(), Logged())

@@ -26,6 +26,9 @@ class Change:
 
 # By the name of the model's class, in alphabetical order.
 CHANGES: dict[str, list[Change]] = {
+    "CatchCurve": [
+        Change("Counts are fitted by Poisson likelihood.", added=("parameters/method",))
+    ],
     "WhiteMarlin": [
         Change(
             "Effort is integrated out, by one more term of the objective: the CV was far too low.",

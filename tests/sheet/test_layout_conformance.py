@@ -81,6 +81,7 @@ FITTED_VARIANTS = [
     case("logistic-maturity", maturity_counts, sex="female"),
     case("ricker", gappy_recruits, recruitment_age=2),
     case("catch-curve", one_catch),
+    case("catch-curve", one_catch, method="regression"),
     pytest.param(
         lambda: CATALOGUE["gompertz"](fx.dataset("icelandic-cod-lengths")), id="gompertz-counts"
     ),
@@ -94,6 +95,7 @@ VARIANTS = [
     case("logistic-selectivity", weighting="equal"),
     case("constant-recruitment", gappy_recruits),
     case("catch-curve", first_age=5, last_age=9),
+    case("catch-curve", method="poisson"),
     case("cohort", natural_mortality=0, last_age=4),
     case("shrinkage", n=3, seed=4),
     case("shrinkage", n=200, tau2=900),

@@ -50,12 +50,12 @@ def test_the_1985_year_class(names):
     used = names.born_1985.used()
     assert list(sample.age[used]) == [5, 6, 7, 8]
     assert list(sample.catch[used][[0, -1]]) == [23904, 2249]
-    assert failed(names.best) == {"enough_points"}
+    assert names.best.passed
 
 
 def test_young_fish_flatten_the_line_and_either_good_first_age_is_accepted(names):
     assert names.born_1984.z == pytest.approx(0.09, abs=0.005)
-    assert (failed(names.her_fit), failed(names.mended_fit)) == ({"falls"}, {"enough_points"})
+    assert (failed(names.her_fit), failed(names.mended_fit)) == ({"falls"}, set())
     assert names.peak == 4
     assert (names.mended.z, names.later.parameters["z"]) == pytest.approx((0.72, 0.80), abs=0.005)
     for age in range(2, 8):

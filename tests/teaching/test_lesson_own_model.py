@@ -29,8 +29,8 @@ def test_the_answers_in_the_notes(names):
     answers = {key: getattr(one, "answer", None) for key, one in names.lesson.exercises.items()}
     assert answers["quota"] == 4872
     assert answers["how-large"] == "Beyond 80 000"
-    assert answers["cautious"] == pytest.approx(1630, abs=5)
-    assert answers["cautious"] / answers["quota"] == pytest.approx(1 / 3, abs=0.01)
+    assert answers["cautious"] == pytest.approx(950, abs=5)
+    assert answers["cautious"] / answers["quota"] == pytest.approx(1 / 5, abs=0.01)
     assert answers["skilled-divers"] == "Too high"
 
 
@@ -45,8 +45,9 @@ def test_six_days_mislead_and_twelve_do_not(names):
     assert (names.estimate, names.taken) == (15_350, 2803)
     assert names.six_days["H4"] == pytest.approx(3411, abs=0.5)
     assert names.six_days["D2"] == pytest.approx(500, rel=0.02)
-    assert ends(names.best) == pytest.approx((8860, 93_600), rel=0.002)
-    assert names.true_stock < ends(names.best)[0]
+    assert ends(names.best)[0] == pytest.approx(7510, rel=0.002)
+    assert names.best.intervals["Stock"].open_high
+    assert ends(names.best)[0] < names.true_stock
     assert {"determined", "enough_points"} <= set(failed(names.best))
     assert (names.twelve_days["Stock"], *ends(names.later)) == pytest.approx(
         (8700, 7600, 10_500), abs=50
@@ -74,7 +75,7 @@ def test_the_season_is_an_unlucky_one():
 def test_skilled_divers_give_a_precise_and_wrong_answer(names):
     fitted = names.patchy.clone()
     fit = fitted.fit()
-    assert (fitted["Stock"], *ends(fit)) == pytest.approx((15_500, 14_800, 16_200), abs=50)
+    assert (fitted["Stock"], *ends(fit)) == pytest.approx((15_500, 14_700, 16_300), abs=50)
     assert len(failed(fit)) == 1
     assert re.fullmatch(r"-+\++-+", "".join("+" if one > 0 else "-" for one in fitted["E2:E13"]))
     assert sum(names.skilled) > sum(names.catches)

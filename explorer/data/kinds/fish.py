@@ -3,7 +3,7 @@
 from explorer.data.recognising.grid import quote
 from explorer.data.recognising.sexes import SEX
 from explorer.data.schemas.draft import Draft
-from explorer.data.schemas.measures import AGE, COUNT, LENGTH, WEIGHT, settle_measures
+from explorer.data.schemas.measures import AGE, COUNT, HAUL, LENGTH, WEIGHT, settle_measures
 from explorer.data.schemas.schema import Schema
 from explorer.data.schemas.wide import Wide
 
@@ -28,7 +28,7 @@ def _length_and_weight_rules(draft: Draft) -> None:
 AGE_AND_LENGTH = Schema(
     "age-and-length",
     "The age and length of each fish, perhaps with its sex; or counts of fish by length and age.",
-    (AGE, LENGTH, SEX, COUNT),
+    (AGE, LENGTH, SEX, COUNT, HAUL),
     _age_and_length_rules,
     wide=Wide((LENGTH, AGE), COUNT.name, blank=0.0),
     rank=20,
@@ -36,7 +36,7 @@ AGE_AND_LENGTH = Schema(
 LENGTH_AND_WEIGHT = Schema(
     "length-and-weight",
     "The length and weight of each fish, perhaps with its sex.",
-    (LENGTH, WEIGHT, SEX),
+    (LENGTH, WEIGHT, SEX, HAUL),
     _length_and_weight_rules,
     rank=40,
 )

@@ -15,7 +15,7 @@ from explorer.data.recognising.numerals import (
     midpoint,
     open_class,
 )
-from explorer.data.recognising.roles import Role, Translation, quote_all
+from explorer.data.recognising.roles import Kind, Role, Translation, quote_all
 from explorer.data.schemas.draft import Draft
 
 MOST_YEARS, MOST_AGES = 500, 150
@@ -88,6 +88,17 @@ WEIGHT = Role(
     "weight", "Weight", names=_WEIGHT, unless=_OTHER_THINGS, exactly=phrases("w, pt, g, kg")
 )
 AGE_OR_LENGTH = (replace(LENGTH, required=False), replace(AGE, required=False))
+HAUL = Role(
+    "haul",
+    "Haul",
+    Kind.LABEL,
+    required=False,
+    exactly=phrases(
+        "haul, haul no, haul number, haul id, haulno, "
+        "tow, tow no, tow number, tow id, trip, trip id"
+    ),
+    despite=phrases("id"),
+)
 COUNT = Role(
     "count",
     "Number of fish",

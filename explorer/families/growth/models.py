@@ -14,12 +14,15 @@ from explorer.data import AGE_AND_LENGTH
 from explorer.equations import Array, growth
 from explorer.families.growth.equations import gompertz, schnute, schnute_asymptote
 from explorer.families.growth.spread import Spread, measure_spread
-from explorer.families.parts import sexes
+from explorer.families.parts import sampling, sexes
 from explorer.families.parts.curves import is_far, unit_mismatch
 from explorer.inference.checks import Check
-from explorer.inference.intervals import Interval
+from explorer.inference.intervals import Interval, Region
+from explorer.inference.problem import Progress
+from explorer.inference.widening import with_group_effects, with_growing_scatter
 from explorer.inference.words import rough
 
+_YEAR_CLASS_CV = 0.02  # how much a year class's mean length typically differs from the curve
 _LEVELLING = (
     "L∞ is determined only if the oldest fish have nearly stopped growing; until then a larger L∞ "
     "with a smaller k draws the same line. Add older fish, or fix L∞ near the longest fish known."
@@ -64,6 +67,27 @@ class GrowthCurve(Curve):
             Output("sd_intercept", "Spread: intercept", spread.intercept, unit, doc),
             Output("sd_slope", "Spread: slope", spread.slope, doc=doc),
         ]
+
+    def headline_intervals(
+        self, region: Region, textbook: Mapping[str, Interval], progress: Progress
+    ) -> Mapping[str, Interval]:
+        """They allow for scatter that changes with length, and for year classes and hauls."""
+        if not sampling.can_widen(region):
+            return textbook
+        pooled, spare = self.pooled(), region.cutoff.spare
+        length, jacobian = sampling.linearised(self, region, pooled.x)
+        root, size = np.sqrt(pooled.weight), np.maximum(length, 0.05 * pooled.mean.max())
+        residuals, jacobian = root * (pooled.mean - length), root[:, None] * jacobian
+        scatter = np.sqrt((pooled.within + residuals @ residuals) / spare) + 1e-300
+        if np.isfinite(self.spread().slope):
+            sd = np.maximum(self.spread()(size), 0.1 * scatter)
+            effect = _YEAR_CLASS_CV * size * root
+            errors = residuals / scatter, (sd / scatter) ** 2, effect / scatter
+            reach = with_group_effects(jacobian, *errors, spare)
+        else:  # too few fish of any one age to measure it
+            reach = with_growing_scatter(jacobian, residuals / scatter, size)
+        reach = np.fmax(reach, sampling.haul_reach(self, region))
+        return sampling.reaching(self, region, textbook, reach, progress)
 
     def infeasible_reason(self) -> str | None:
         # A small k also leaves the curve far from the data, so a length must be at fault too.

@@ -1,5 +1,7 @@
 """Weight at length."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from explorer.core.curve import Curve, Observed
@@ -9,7 +11,9 @@ from explorer.core.questions import Question
 from explorer.core.results import Output, Table
 from explorer.data import LENGTH_AND_WEIGHT
 from explorer.equations import Array, growth
-from explorer.families.parts import sexes
+from explorer.families.parts import sampling, sexes
+from explorer.inference.intervals import Interval, Region
+from explorer.inference.problem import Progress
 
 _RANGE = "Telling a from b takes both small fish and large. Add them, or fix b at 3."
 
@@ -89,6 +93,15 @@ class LengthWeight(Curve):
             Output("sigma", "Scatter", np.sqrt(variance), doc="Of ln(weight).", headline=True),
             Output("mean_factor", "Mean over median", np.exp(variance / 2), doc=doc),
         ]
+
+    def headline_intervals(
+        self, region: Region, textbook: Mapping[str, Interval], progress: Progress
+    ) -> Mapping[str, Interval]:
+        """They allow for fish of one haul being alike."""
+        if not sampling.can_widen(region):
+            return textbook
+        reach = sampling.haul_reach(self, region)
+        return sampling.reaching(self, region, textbook, reach, progress)
 
     def assumptions(self) -> list[str]:
         return sexes.notes(self)

@@ -20,6 +20,7 @@ from explorer.data.schemas.measures import (
     AGE,
     AGE_OR_LENGTH,
     COUNT,
+    HAUL,
     LENGTH,
     WEIGHT,
     settle_measures,
@@ -206,7 +207,7 @@ def _settle_counts(draft: Draft) -> None:
 MATURITY = Schema(
     "maturity",
     "A length or an age, and whether each fish is mature; or the number mature out of a total.",
-    (*AGE_OR_LENGTH, _MATURE_ROLE, _TOTAL, SEX),
+    (*AGE_OR_LENGTH, _MATURE_ROLE, _TOTAL, SEX, HAUL),
     _rules,
     one_of=AGE_OR_LENGTH,
     prepare=_prepare,

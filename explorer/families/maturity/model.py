@@ -13,17 +13,29 @@ from explorer.core.questions import Question
 from explorer.core.results import Fit, Output, Table
 from explorer.equations import Array, maturity
 from explorer.families.maturity.data import MATURITY
-from explorer.families.maturity.equations import deviance_residuals, least_nll
-from explorer.families.parts import ogive, sexes
+from explorer.families.maturity.equations import (
+    deviance_residuals,
+    least_nll,
+    misstaged_log_odds,
+    skewed_log_odds,
+)
+from explorer.families.parts import ogive, sampling, sexes
 from explorer.families.parts.curves import with_new_guess
 from explorer.families.parts.ogive import DISORDER, LOGISTIC, place
 from explorer.inference.checks import RUNS_LEVEL, Check
-from explorer.inference.intervals import Interval
+from explorer.inference.intervals import Interval, Region, region_about
 from explorer.inference.likelihood import Deviance, Likelihood, Series
-from explorer.inference.problem import Progress, unwatched
+from explorer.inference.optimiser import descend
+from explorer.inference.problem import Progress, Space, auxiliary_axis, unwatched
 from explorer.inference.resampling import Datasets, Resampler
+from explorer.inference.search import Optimum
+from explorer.inference.widening import with_group_effects
 from explorer.inference.words import rough
 
+_GROUP_SD = 0.2  # how much the log odds of one group of fish typically differ from the curve
+_LOOSE = (" skew", " slips")  # two more parameters, each in standard deviations from the usual
+_MISSTAGED, _MISSTAGED_FACTOR = 0.005, 3.0  # a usual share staged wrongly, and its spread
+_SKEW_SD = 0.5  # about that of the lopsided ogives in use: Gompertz's, and its mirror image
 _MORE = "Sample more fish from the sizes or ages at which some are mature and some are not."
 
 
@@ -150,6 +162,52 @@ class LogisticMaturity(Curve):
         lacking = np.isnan(self.observed().x).sum()
         left_out = [f"Left out {lacking} rows with no {self.x}."] if lacking else []
         return [*sexes.notes(self), *left_out]
+
+    def headline_intervals(
+        self, region: Region, textbook: Mapping[str, Interval], progress: Progress
+    ) -> Mapping[str, Interval]:
+        """They allow for groups of fish that are alike, a lopsided ogive, and slips in staging."""
+        if not sampling.can_widen(region):
+            return textbook
+        reach = np.fmax(self._group_reach(region), sampling.haul_reach(self, region, binomial=True))
+        cutoff = region.cutoff.widened(np.fmax.reduce(reach))
+        looser = region_about(self._loosened(region.optimum), cutoff, progress)
+        return sampling.joined(textbook, self.intervals_in(looser))
+
+    def _group_reach(self, region: Region) -> Array:
+        """A group is a row of counts, or else the single fish of one length or age."""
+        seen, pooled = self.observed(), self.pooled()
+        x, share, fish = pooled.x, pooled.mean, pooled.weight
+        if seen.count is not None:
+            used = np.isfinite(seen.x + seen.y)
+            x, share, fish = seen.x[used], seen.y[used], seen.count[used]
+        expected, jacobian = sampling.linearised(self, region, x)
+        variance = np.maximum(expected * (1 - expected), 1e-12)
+        root = np.sqrt(fish / variance)
+        effect = _GROUP_SD * np.sqrt(np.maximum(fish - 1, 0) * variance)
+        residuals = np.clip(root * (share - expected), -1e3, 1e3)
+        return with_group_effects(root[:, None] * jacobian, residuals, np.ones(len(x)), effect)
+
+    def _loosened(self, optimum: Optimum) -> Optimum:
+        """The best fit with a skew and a share staged wrongly, each held near what is usual."""
+        pooled, problem = self.pooled(), optimum.space.problem
+
+        def residuals(varied: Mapping[str, Array]) -> Array:
+            p, (skew, slips) = Values(self, varied), (varied[name][:, None] for name in _LOOSE)
+            odds = skewed_log_odds(pooled.x, p.x50, p.x95, _SKEW_SD * skew)
+            odds = misstaged_log_odds(odds, np.minimum(_MISSTAGED * _MISSTAGED_FACTOR**slips, 0.4))
+            return np.hstack([deviance_residuals(pooled.mean, pooled.weight, odds), skew, slips])
+
+        wider = replace(
+            problem,
+            axes={**problem.axes, **{name: auxiliary_axis(name) for name in _LOOSE}},
+            residuals=residuals,
+            likelihood=Deviance((*problem.likelihood.series, Series("usual", np.zeros(2)))),
+        )
+        space = Space(wider, [*optimum.space.names, *_LOOSE])
+        start = np.append(optimum.point, [0, 0])
+        found = descend(space, start[None], tolerance=1e-4, iterations=40)
+        return replace(optimum, space=space, point=found.points[0], nll=float(found.nll[0]))
 
     def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
         pooled = self.pooled()

@@ -1,7 +1,8 @@
 """Total mortality from how the catch falls away with age."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -13,12 +14,26 @@ from explorer.core.parameters import Choice, Number, Options
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
 from explorer.data import CATCH_AT_AGE, Data, InputError
+from explorer.data.recognising import amounts
 from explorer.equations import Array
-from explorer.families.mortality.equations import chapman_robson, hoenig, overdispersion, regression
+from explorer.families.mortality.equations import (
+    chapman_robson,
+    hoenig,
+    least_poisson_nll,
+    one_fish,
+    overdispersion,
+    poisson_residuals,
+    regression,
+)
+from explorer.families.parts import sampling
 from explorer.families.parts.curves import with_new_guess
 from explorer.inference.checks import Check
 from explorer.inference.cutoff import Z_95
-from explorer.inference.intervals import Interval
+from explorer.inference.intervals import Interval, Region
+from explorer.inference.likelihood import Deviance, Likelihood, Series
+from explorer.inference.problem import Progress
+from explorer.inference.resampling import Datasets, Resampler
+from explorer.inference.widening import with_group_effects
 from explorer.inference.words import listed
 
 METHODS = {
@@ -29,6 +44,9 @@ METHODS = {
     "smith": "C-R Smith",
 }
 FEWEST_AGES = 3
+LEAST_Z = 0.01  # below which the fish beyond the last age would be without number
+_YEAR_CLASS_SD = 0.5  # how much ln(recruitment) typically varies
+_MOST_UNSEEN = 3.0  # where more older fish are expected, finding none means that the table was cut
 _SHORT = "C-R is the method of Chapman and Robson."
 _AGES = "Use more ages, from the peak of the catch onwards."
 
@@ -49,6 +67,12 @@ class Sample:
     age: Array
     catch: Array
     plain: np.ndarray
+    landed: bool = False  # whether its unit, such as thousands, shows it to be a whole catch
+
+    @cached_property
+    def unit(self) -> float | None:
+        """What one aged fish adds to the catch, if the catch is made of counts."""
+        return one_fish(self.catch) if self.catch.any() and not self.landed else None
 
     def limb(self) -> tuple[int, int]:
         """The ages from the peak to the last with a catch; at least two that have one."""
@@ -88,7 +112,9 @@ def draw(data: Data, name: str) -> Sample:
         age, catch, plus = age[rows], catch[rows], plus[rows]
     ages, group = np.unique(age, return_inverse=True)
     plain = ages < age[plus == 1].min(initial=np.inf)
-    return Sample(ages, np.bincount(group, catch).astype(float), plain)
+    unit = data.units["catch"]
+    landed = amounts.fish(unit) > 1 or amounts.kilograms(unit) > 0
+    return Sample(ages, np.bincount(group, catch).astype(float), plain, landed)
 
 
 def _offered(model: Curve) -> Options:
@@ -111,11 +137,11 @@ class CatchCurve(Curve):
     schema = CATCH_AT_AGE
     example = "icelandic-haddock-catch"
     x, y = "age", "catch"
-    logged = True
     infeasible = "fewer than two ages with a catch lie between the first age and the last"
     equations = {
-        "Once fish are fully selected, the catch falls as they die; the fit is least squares": (
-            r"\ln C_a = c - Z a"
+        "Once fish are fully selected, the catch falls as they die": r"\ln C_a = c - Z a",
+        "Counts of aged fish n, with expected values m, are fitted by their Poisson likelihood": (
+            r"-\ln L = \sum_a \left( m_a - n_a \ln m_a + \ln n_a! \right)"
         ),
         "Chapman and Robson estimate survival from the mean age past the first": (
             r"S = \frac{T}{n + T - 1} \qquad n = \sum_a C_a \qquad T = \sum_a (a - a_1) \, C_a"
@@ -145,13 +171,55 @@ class CatchCurve(Curve):
         doc="The height of the line at age 0.",
         advice=_AGES,
     )
-    first_age = _end(0, "First age", "a₁", "The youngest fully selected age: at first, the peak.")
+    first_age = _end(0, "First age", "a₁", "The youngest age that is fully selected.")
     last_age = _end(300, "Last age", "a₂", "Lower it to leave out ages that are rare or unsure.")
     sample = Choice(
         _offered,
         label="Sample",
         doc="A year supposes steady recruitment, and a cohort steady fishing. Pooling evens both.",
     )
+    method = Choice(
+        {"auto": "To suit the data", "poisson": "Poisson", "regression": "Regression"},
+        label="Method",
+        doc="Poisson suits counts of aged fish, whose rare old ages flatten a regression on ln C.",
+        formerly="regression",
+    )
+
+    @property
+    def counted(self) -> bool:
+        """Whether the fit is by the Poisson likelihood, and not by regression."""
+        method = self.value("method")
+        return method == "poisson" or (method == "auto" and self.drawn().unit is not None)
+
+    @property
+    def logged(self) -> bool:  # type: ignore[override]
+        """Whether the fit is to logarithms."""
+        return not self.counted
+
+    def fish(self) -> float:
+        """What one fish adds to the catch, in a Poisson fit."""
+        sample = self.drawn()
+        return sample.unit or min(1.0, float(sample.catch[sample.catch > 0].min()))
+
+    def runs_out(self) -> bool:
+        """Whether the sample ends for want of older fish, for which its last age then stands."""
+
+        def judge() -> bool:
+            sample, used = self.drawn(), self.used()
+            if not self._enough() or sample.catch[sample.age > sample.age[used][-1]].any():
+                return False
+            since, fish = sample.age[used] - sample.age[used][0], sample.catch[used] / self.fish()
+            survival = since @ fish / (fish.sum() + since @ fish)
+            return bool(fish.sum() * survival ** (since[-1] + 1) < _MOST_UNSEEN)
+
+        return self.cached("runs out", (self.observed(),), judge)
+
+    def expected_fish(self, p: Values) -> Array:
+        """The count expected at each age that is fitted, for each set in `p`."""
+        fish = self.curve(self.pooled().x, p) / self.fish()
+        if self.runs_out():
+            fish[:, -1:] /= -np.expm1(-np.maximum(p.z, LEAST_Z))
+        return fish
 
     def curve(self, x: Array, p: Values) -> Array:
         return np.exp(p.intercept - p.z * x)
@@ -176,16 +244,52 @@ class CatchCurve(Curve):
     def observe(self) -> Observed:
         # With too few ages the page still has the others to show, though nothing is scored.
         sample = self.drawn()
-        shown = (self.used() if self._enough() else sample.plain) & (sample.catch > 0)
+        shown = (self.used() if self._enough() else sample.plain) & (
+            (sample.catch > 0) | self.counted
+        )
         return Observed(sample.age, np.where(shown, sample.catch, np.nan))
 
-    def residuals(self, p: Values) -> Array:
+    def likelihood(self) -> Likelihood:
+        if not self.counted:
+            return super().likelihood()
         pooled = self.pooled()
-        return pooled.mean - (p.intercept - p.z * pooled.x) + (0 if self._enough() else np.nan)
+        saturated = float(least_poisson_nll(pooled.mean / self.fish()).sum())
+        return Deviance((Series("catch", pooled.x),), saturated=saturated)
+
+    def residuals(self, p: Values) -> Array:
+        pooled, unscored = self.pooled(), 0 if self._enough() else np.nan
+        if self.counted:
+            return poisson_residuals(pooled.mean / self.fish(), self.expected_fish(p)) + unscored
+        return pooled.mean - (p.intercept - p.z * pooled.x) + unscored
+
+    def own_resampler(self, kind: str, random: np.random.Generator) -> tuple[str, Resampler] | None:
+        """Counts are drawn afresh, from year classes as unequal as the sample's."""
+        if not self.counted:
+            return None
+        frozen, expected = self.clone(), self.expected_fish(Values(self))[0]
+        squares = np.sum((self.pooled().mean / self.fish() - expected) ** 2)
+        excess = squares * len(expected) / max(len(expected) - 2, 1) - expected.sum()
+        variance = max(excess / (expected @ expected), 1e-9)
+        strengths, chance = random.spawn(2)
+
+        def more(count: int) -> Datasets:
+            classes = strengths.gamma(1 / variance, variance, (count, len(expected)))
+            fish = chance.poisson(expected * classes).astype(float)
+
+            def residuals(varied: Mapping[str, Array], rows: np.ndarray) -> Array:
+                return poisson_residuals(fish[rows], frozen.expected_fish(Values(frozen, varied)))
+
+            likelihood = Deviance(frozen.likelihood().series)
+            return Datasets(residuals, likelihood, offsets=least_poisson_nll(fish).sum(axis=1))
+
+        return "negative binomial", more
 
     def guess(self) -> dict[str, float]:
-        """The line from the peak to the last age."""
+        """The line from the peak to the last age. Counts start a year later (Smith et al. 2012)."""
         sample, (first, last) = self.drawn(), self.drawn().limb()
+        older = sample.age[sample.plain & (sample.catch > 0) & (sample.age > first)]
+        if self.counted and len(older) >= FEWEST_AGES:
+            first = int(older[0])
         top, bottom = np.log(sample.catch[np.isin(sample.age, (first, last))])
         z = round(float(top - bottom) / (last - first), 2)
         line = {"z": z, "intercept": round(float(top) + z * first, 1)}
@@ -213,7 +317,9 @@ class CatchCurve(Curve):
     def _estimate(self) -> dict[str, Estimate]:
         if not self._enough():
             return dict.fromkeys(METHODS, Estimate())
-        sample, used, age, logs = self.drawn(), self.used(), self.pooled().x, self.pooled().mean
+        sample, used = self.drawn(), self.used()
+        caught = used & (sample.catch > 0)
+        age, logs = sample.age[caught], np.log(sample.catch[caught])
         student = float(scipy.special.stdtrit(len(age) - 2, 0.975))
         intercept, z, se = regression(age, logs, np.ones(len(age)))
         weight = intercept - z * age
@@ -248,6 +354,36 @@ class CatchCurve(Curve):
             ]
         return found
 
+    def headline_intervals(
+        self, region: Region, textbook: Mapping[str, Interval], progress: Progress
+    ) -> Mapping[str, Interval]:
+        """They allow for unequal year classes, and for a peak that is not yet fully selected."""
+        found = dict(textbook)
+        if self.counted and sampling.can_widen(region):
+            expected = np.maximum(self.expected_fish(Values(self))[0], 1e-12)
+            root, slopes = np.sqrt(expected), np.column_stack([-self.pooled().x, expected**0])
+            columns = [("z", "intercept").index(name) for name in region.optimum.space.names]
+            residuals = (self.pooled().mean / self.fish() - expected) / root
+            jacobian = root[:, None] * slopes[:, columns]
+            reach = with_group_effects(jacobian, residuals, expected**0, _YEAR_CLASS_SD * root)
+            found = sampling.reaching(self, region, textbook, reach, progress)
+        if "z" not in found:
+            return found
+        z = found["z"] = replace(found["z"], high=found["z"].high + self._peak_effect())
+        if dying := found.get("annual_mortality"):
+            found["annual_mortality"] = dying.joined(float(-np.expm1(-z.high)))
+        others, known = ("z_weighted", "z_chapman_robson"), self.quantities
+        return found | {name: z.joined(known[name]) for name in others if np.isfinite(known[name])}
+
+    def _peak_effect(self) -> float:
+        """How much steeper the line is without its first age, where the catch rises to that."""
+        sample, pooled = self.drawn(), self.pooled()
+        age, logs = pooled.x, pooled.mean
+        rises = sample.catch[sample.age < age[0]].any() and age[0] == sample.limb()[0]
+        if self.counted or not rises or len(age) <= FEWEST_AGES:
+            return 0.0
+        return max(regression(age[1:], logs[1:], np.ones(len(age) - 1))[1] - self.z, 0.0)
+
     def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
         peak = self.drawn().limb()[0]
         if self.z > 0 and self.first_age < peak and self.used()[self.drawn().age < peak].any():
@@ -267,12 +403,15 @@ class CatchCurve(Curve):
     def assumptions(self) -> list[str]:
         sample = self.drawn()
         notes = ["Chapman-Robson's errors take the catch as the number of fish that were aged."]
+        if self.counted:
+            raised = "" if self.fish() == 1 else f", each raised to {self.fish():.4g}"
+            notes.append(f"Fitted the catch as counts of aged fish{raised}, by Poisson likelihood.")
         if not sample.plain.all():
             notes.append(f"Left out the plus group, from age {sample.age[~sample.plain][0]:g}.")
         if len(empty := sample.age[self.used() & (sample.catch == 0)]):
             notes.append(
                 f"A catch of zero has no logarithm, so the regressions leave out age "
-                f"{listed(f'{age:g}' for age in empty)}. Chapman-Robson keeps it."
+                f"{listed(f'{age:g}' for age in empty)}. Chapman-Robson and Poisson keep it."
             )
         return notes
 

@@ -1,8 +1,11 @@
 """Total mortality from the ages in a catch."""
 
 import numpy as np
+import scipy
 
 from explorer.equations import Array
+
+MOST_AGED = 20_000  # more fish than this are a raised catch, and no sample
 
 
 def regression(age: Array, logs: Array, weight: Array) -> tuple[float, float, float]:
@@ -36,3 +39,32 @@ def overdispersion(since: Array, catch: Array, ages: int) -> float:
     """Smith's factor on the variance of Z: chi-square about a steady decline, over `ages` - 1."""
     expected = catch[0] * chapman_robson(since, catch)[0] ** since
     return ((catch - expected) ** 2 / expected).sum() / (ages - 1)
+
+
+def poisson_residuals(count: Array, expected: Array) -> Array:
+    """The signed root deviance of each `count`."""
+    return np.sign(count - expected) * np.sqrt(
+        2 * np.maximum(scipy.special.kl_div(count, expected), 0)
+    )
+
+
+def least_poisson_nll(count: Array) -> Array:
+    """The negative log-likelihood of each `count`, under a line that passes through it."""
+    return np.asarray(count - scipy.special.xlogy(count, count) + scipy.special.gammaln(count + 1))
+
+
+def one_fish(catch: Array) -> float | None:
+    """What one aged fish adds to the `catch`, if that is a count, raised or not."""
+    caught = catch[catch > 0]
+    if not (caught % 1).any():
+        # A common factor of a few numbers may be chance.
+        factor = float(np.gcd.reduce(np.minimum(caught, 2**53).astype(np.int64)))
+        unit = factor if factor ** (len(caught) - 1) > 1e4 and caught.min() <= 5 * factor else 1.0
+        if caught.sum() <= MOST_AGED * unit or caught.min() <= 5 * unit:
+            return unit
+    for unit in caught.min() / np.arange(1, 6):
+        fish = caught / unit
+        whole = np.abs(fish - fish.round()).max() < 0.05
+        if whole and len(caught) > 4 and fish.sum() <= MOST_AGED:
+            return float(unit)
+    return None

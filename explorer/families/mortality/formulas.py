@@ -2,12 +2,12 @@
 
 from itertools import takewhile
 
-from explorer.families.mortality.catch_curve import CatchCurve
+from explorer.families.mortality.catch_curve import LEAST_Z, CatchCurve
 from explorer.families.mortality.cohort import Cohort
 from explorer.sheet.layout import fitting
 from explorer.sheet.layout.builder import Builder, InexpressibleError
 from explorer.sheet.layout.registry import LAYOUTS, Formulation
-from explorer.sheet.layout.table import starting
+from explorer.sheet.layout.table import Table, starting
 
 
 def _cohort(book: Builder, model: Cohort) -> None:
@@ -38,10 +38,14 @@ def _catch_curve(book: Builder, model: CatchCurve) -> None:
     given = takewhile(lambda column: column.name != "predicted", model.columns()["sheet"])
     sheet, used = fitting.inputs(book, given), '{used}="yes"'
     sheet.formula("predicted", "Predicted", "EXP({intercept}-{z}*{age})")
-    sheet.sparse("residual", "Residual", "LN({catch}/{predicted})", used, "{catch}>0")
+    if model.counted:
+        _poisson(book, sheet, model, used)
+    else:
+        sheet.sparse("residual", "Residual", "LN({catch}/{predicted})", used, "{catch}>0")
+        fitting.least_squares(book, "residual")
+        book.fit("sse", ("catch", "residual", "age"))
     sheet.formula("line", "ln(predicted)", "{intercept}-{z}*{age}")
     sheet.sparse("logged", "ln(catch)", "LN({catch})", "{catch}>0")
-    fitting.least_squares(book, "residual")
     book.quantity("annual_mortality", "1-EXP(-{z})")
     if caught.sum() > 2:  # else they are shares or rates, and no count of fish
         sheet.sparse("used_age", "Age, if used", "{age}", used)
@@ -52,9 +56,25 @@ def _catch_curve(book: Builder, model: CatchCurve) -> None:
         book.quantity("z_chapman_robson", "-LN({fish_years}/({fish}+{fish_years}-1))")
         bias = "({fish}-1)*({fish}-2)/({fish}*({fish_years}+1)*({fish}+{fish_years}-1))"
         book.quantity("z_hoenig", "{z_chapman_robson}-" + bias)
-    book.fit("sse", ("catch", "residual", "age"))
     book.chart("Catch curve", "age", "ln(catch)", ("logged", "points"), ("line", "line"))
     book.chart("Residuals", "age", "Residual", ("residual", "points"))
+
+
+def _poisson(book: Builder, sheet: Table, model: CatchCurve, used: str) -> None:
+    book.quantity("one_fish", repr(model.fish()), "Catch for each fish that was aged")
+    sheet.sparse("residual", "Residual", "{catch}-{predicted}", used)
+    sheet.sparse("aged", "Fish aged", "{catch}/{one_fish}", used)
+    expected = "{predicted}/{one_fish}"
+    if model.runs_out():  # the last age stands for the older ones too
+        expected += f"/IF({{age}}={model.pooled().x[-1]:g},1-EXP(-MAX({{z}},{LEAST_Z})),1)"
+    sheet.sparse("expected", "Fish expected", expected, used)
+    misfit = "{expected}-{aged}*LN({expected})+GAMMALN({aged}+1)"
+    sheet.sparse("misfit", "Negative log-likelihood", misfit, used)
+    half = "{expected}-{aged}+IF({aged}>0,{aged}*LN({aged}/{expected}),0)"
+    signed = f"SIGN({{aged}}-{{expected}})*SQRT(2*MAX({half},0))"
+    sheet.sparse("deviance", "Deviance residual", signed, used)
+    book.quantity("nll", "SUM({misfit:})")
+    book.fit("nll", ("catch", "deviance", "age"))
 
 
 LAYOUTS.add(Cohort, Formulation(_cohort))

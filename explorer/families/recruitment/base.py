@@ -11,6 +11,7 @@ from explorer.core.questions import Question
 from explorer.core.results import Output, Table
 from explorer.data import STOCK_AND_RECRUITS
 from explorer.equations import Array
+from explorer.families.parts import sampling
 from explorer.families.recruitment import evidence
 from explorer.families.recruitment.year_classes import (
     RECRUITMENT_AGE,
@@ -19,7 +20,9 @@ from explorer.families.recruitment.year_classes import (
     usual_lag,
 )
 from explorer.inference.checks import Check
-from explorer.inference.intervals import Interval
+from explorer.inference.intervals import Interval, Region
+from explorer.inference.problem import Progress
+from explorer.inference.widening import with_autocorrelation
 
 
 def rounded(value: float) -> float:
@@ -147,6 +150,21 @@ class RecruitmentCurve(Curve):
             return evidence.tests(fitted, *self.scatter())
 
         return self.cached("tests", (self.observed(),), run)
+
+    def headline_intervals(
+        self, region: Region, textbook: Mapping[str, Interval], progress: Progress
+    ) -> Mapping[str, Interval]:
+        """They allow for good and bad years that come in runs."""
+        seen, years = self.observed(), self.year_classes.years
+        if years is None or not sampling.can_widen(region):
+            return textbook
+        rows = np.flatnonzero(np.isfinite(seen.x + seen.y))
+        rows = rows[years[rows].argsort()]
+        expected, jacobian = sampling.linearised(self, region, seen.x[rows])
+        residuals = np.log(seen.y[rows]) - expected
+        residuals /= np.sqrt(residuals @ residuals / region.cutoff.spare) + 1e-300
+        reach = with_autocorrelation(jacobian, residuals, years[rows])
+        return sampling.reaching(self, region, textbook, reach, progress)
 
     def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
         years = self.year_classes.years

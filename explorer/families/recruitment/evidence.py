@@ -70,8 +70,8 @@ def steady(fitted: Curve, years: Array) -> Check:
         "steady",
         False,
         "Good and bad years come in runs",
-        "Strong and weak year classes come in runs, so something besides the stock is at work and "
-        "the intervals are too narrow. Look at the residuals by year, and try fitting the recent "
+        "Strong and weak year classes come in runs, so something besides the stock is at work, and "
+        "the curve may not hold in future. Look at the residuals by year, and try the recent "
         "years alone.",
         grave=False,
     )

@@ -42,7 +42,9 @@ def test_the_catch_curve_of_a_cohort_gives_back_its_z():
 def test_the_catch_curve_matches_fsa(shared):
     folder = shared("peers/catch_curve_brook_trout")
     expected = json.loads((folder / "expected.json").read_text())["values"]
-    model = CatchCurve(fx.read(next(folder.glob("*.csv"))), first_age=2, last_age=6)
+    model = CatchCurve(
+        fx.read(next(folder.glob("*.csv"))), first_age=2, last_age=6, method="regression"
+    )
     names = ["regression", "weighted_regression"]
     names += [f"chapman_robson_{variant}" for variant in ("original", "hoenig", "smith")]
     for name, row in zip(names, model.tables["estimates"].itertuples(), strict=True):
