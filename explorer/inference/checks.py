@@ -49,7 +49,7 @@ def check_fit(optimum: Optimum, intervals: Mapping[str, Interval]) -> list[Check
         _inside_bounds(optimum),
         determined,
         *([] if optimum.space.many else [_single_optimum(optimum, cutoff)]),
-        _enough_points(optimum, determined.passed),
+        _enough_points(optimum, determined.passed and _narrow(optimum, intervals)),
         _no_pattern(optimum),
         *_reweighted(optimum),
     ]
@@ -183,7 +183,13 @@ def _single_optimum(optimum: Optimum, cutoff: Cutoff) -> Check:
     )
 
 
-def _enough_points(optimum: Optimum, determined: bool) -> Check:
+def _narrow(optimum: Optimum, intervals: Mapping[str, Interval]) -> bool:
+    """The stricter standard for a small sample, in which an interval's width is itself unsure."""
+    amounts = (a.name for a in optimum.space.axes if a.limits[0] > 0 and not a.element)
+    return all(intervals[name].high <= OPEN_RATIO * intervals[name].low for name in amounts)
+
+
+def _enough_points(optimum: Optimum, narrow: bool) -> Check:
     """The intervals allow for few points, so those are at fault only if the intervals are wide."""
     likelihood, free = optimum.space.problem.likelihood, len(optimum.point)
     restrained = restrained_values(optimum.space)
@@ -196,7 +202,7 @@ def _enough_points(optimum: Optimum, determined: bool) -> Check:
     # With its own variance, a series that can be matched exactly outweighs all the others.
     short = [repr(name) for name, size in likelihood.outweighing if size <= free + 1]
     few = points < max(2 * estimated, estimated + SPARE_POINTS)
-    if points < estimated or (few and not determined):
+    if points < estimated or (few and not narrow):
         message = (
             f"There are only {count}, which leaves the intervals too wide to use. Add data, or "
             "fix a parameter."

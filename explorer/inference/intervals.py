@@ -86,6 +86,11 @@ class _Walk:
         return self.inside[0] >= self.reach
 
     @property
+    def unrefuted(self) -> bool:
+        """Whether it reached the limit, or ran out of rounds with nothing ruled out."""
+        return bool(self.open or np.isinf(self.outside[0]))
+
+    @property
     def done(self) -> bool:
         (near, shallow), (far, deep) = self.inside, self.outside
         return self.open or deep - shallow < 0.6 or far - near < 1e-3 * near
@@ -145,8 +150,8 @@ def _profile(
         axis.name: Interval(
             float(axis.natural(centre - down.distance)),
             float(axis.natural(centre + up.distance)),
-            bool(down.open),
-            bool(up.open),
+            down.unrefuted,
+            up.unrefuted,
         )
         for axis, centre, down, up in zip(space.axes, best, walks[::2], walks[1::2], strict=True)
     }

@@ -48,7 +48,7 @@ def with_growing_scatter(jacobian: Array, residuals: Array, size: Array) -> Arra
 
 @np.errstate(all="ignore")
 def with_autocorrelation(jacobian: Array, residuals: Array, times: Array) -> Array:
-    """The residuals, at ascending `times`, follow the likeliest first-order autoregression."""
+    """The residuals, at ascending `times`, follow the first-order autoregression of least AIC."""
     spare, influence = len(residuals) - jacobian.shape[1], _influence(jacobian)
     both, fits = np.column_stack([jacobian, residuals]), []
     for correlation in _CORRELATIONS:
@@ -57,7 +57,7 @@ def with_autocorrelation(jacobian: Array, residuals: Array, times: Array) -> Arr
         white = (both - kept[:, None] * np.roll(both, 1, axis=0)) / fresh[:, None]
         squares, determinant = _whitened(white[:, :-1], white[:, -1])
         misfit = (spare * np.log(squares) + determinant) / 2 + np.log(fresh).sum()
-        fits.append((misfit, correlation, squares))
+        fits.append((misfit + (correlation > 0), correlation, squares))
     _, correlation, squares = min(fits)
     matrix = correlation ** np.abs(times[:, None] - times)
     variances = squares / spare * (influence @ matrix * influence).sum(axis=1)

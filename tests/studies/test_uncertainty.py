@@ -92,7 +92,8 @@ def test_the_profile_of_msy_matches_scipy_with_msy_as_a_parameter():
             ),
             bounds=(0.97 * near, 1.03 * near),
         )
-        assert best.fun - least == pytest.approx(stats.chi2.ppf(0.95, 1) / 2, abs=0.01)
+        cutoff = 30 / 2 * np.log1p(stats.t.ppf(0.975, 27) ** 2 / 27)
+        assert best.fun - least == pytest.approx(cutoff, abs=0.01)
 
 
 def test_a_profile_is_open_only_where_a_bound_ends_it():

@@ -33,7 +33,7 @@ def test_the_best_fit_is_found_from_anywhere(names):
     assert (names.best.k, fit.quantities["grown"]) == pytest.approx((0.1, 0.6), abs=0.005)
     assert fit.quantities["sse"] == pytest.approx(8.5, abs=0.05)
     ends = fit.intervals["l_inf"]
-    assert (ends.low, ends.high) == pytest.approx((134, 165), abs=0.5)
+    assert (ends.low, ends.high) == pytest.approx((129, 174), abs=0.5)
 
 
 def test_a_higher_ceiling_trades_off_against_a_lower_k(names):

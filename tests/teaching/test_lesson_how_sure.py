@@ -17,7 +17,7 @@ def test_the_opening_and_the_answers_in_the_notes(names):
     assert names.perch.likelihood().points == 43
     rival = names.lesson.exercises["rival"].solved()
     assert (rival.K, rival.quantities["msy"]) == pytest.approx((250_000, 620), rel=0.03)
-    assert answers["profile"] == pytest.approx(3800, abs=50)
+    assert answers["profile"] == pytest.approx(4050, abs=50)
     assert names.yields.low < 10
     assert answers["replicates"] == "It hardly changes"
     assert (*names.few, *names.many) == pytest.approx((0.46, 0.81) * 2, abs=0.02)
@@ -29,7 +29,7 @@ def test_the_methods_agree_on_depletion_and_only_the_prior_puts_a_floor_under_ms
     assert names.informed.prior("r").quantile([0.025, 0.975]) == pytest.approx(
         [0.02, 0.13], abs=0.004
     )
-    assert tuple(names.share) == pytest.approx((0.44, 0.82), abs=0.006)
+    assert tuple(names.share) == pytest.approx((0.42, 0.83), abs=0.006)
     bootstrap, posterior = names.perch.bootstrap(), names.informed.posterior()
     for found in (bootstrap, posterior):
         assert tuple(found.intervals["depletion"]) == pytest.approx(tuple(names.share), abs=0.09)

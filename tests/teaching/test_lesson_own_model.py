@@ -46,7 +46,7 @@ def test_six_days_mislead_and_twelve_do_not(names):
     assert names.six_days["H4"] == pytest.approx(3411, abs=0.5)
     assert names.six_days["D2"] == pytest.approx(500, rel=0.02)
     assert ends(names.best)[0] == pytest.approx(7510, rel=0.002)
-    assert names.best.intervals["Stock"].open_high
+    assert ends(names.best)[1] > 2e9
     assert ends(names.best)[0] < names.true_stock
     assert {"determined", "enough_points"} <= set(failed(names.best))
     assert (names.twelve_days["Stock"], *ends(names.later)) == pytest.approx(

@@ -37,7 +37,7 @@ def test_the_simulated_truth_and_its_estimates(names):
     assert names.best.parameters["steepness"] == pytest.approx(0.70, abs=0.005)
     assert names.best.parameters["unfished_recruits"] == pytest.approx(41_000, abs=500)
     assert names.blind.parameters["steepness"] == pytest.approx(1)
-    assert names.blind.intervals["steepness"].low == pytest.approx(0.66, abs=0.005)
+    assert names.blind.intervals["steepness"].low == pytest.approx(0.64, abs=0.005)
 
 
 def test_the_cod_cannot_tell_a_robust_stock_from_a_fragile_one(names):
