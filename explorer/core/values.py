@@ -24,6 +24,10 @@ class Values:
         """Whether these are just the values that this `model` now has."""
         return model is self._model and not self._varied
 
+    def varies(self, name: str) -> bool:
+        """Whether the batch has values of its own under this `name`."""
+        return name in self._varied
+
     def part(self, name: str) -> "Values":
         """The values of the part called `name`: a batch of one, unless some of them vary."""
         prefix = f"{name}."

@@ -32,10 +32,13 @@ class Fleets:
 class Tuning:
     """The settings of a run. An infinite `shrinkage_se` turns shrinkage to the mean F off.
 
-    `plateau` is the position of an age, and `power_ages` a count of the youngest ages.
+    `oldest_se` is that of XSA's oldest age, unless it is 0.
+    `plateau` is the position of an age, and `power_ages` a count of the youngest ages. With
+    `unindexed_follow`, an age with no index in the last year leaves its mean F as the others do.
     """
 
     shrinkage_se: float = 0.5
+    oldest_se: float = 0.0
     soft: bool = False
     universal: bool = False
     shrinkage_years: int = 5
@@ -47,6 +50,7 @@ class Tuning:
     power_ages: int = 0
     population_shrinkage: bool = False
     oldest_ratio: float = 1.0
+    unindexed_follow: bool = False
     exact: bool = False
     max_iterations: int = 1000
     tolerance: float = 1e-10

@@ -14,6 +14,7 @@ from explorer.core.values import Values
 from explorer.data import About, InputError, Table
 from explorer.data.files.table import read_frame
 from explorer.equations import Array, cohort
+from explorer.families.assessed.inputs import Estimates
 from explorer.families.assessed.part import Assessment
 from explorer.families.per_recruit.model import TabulatedPerRecruit
 from explorer.families.recruitment.base import RecruitmentCurve
@@ -64,14 +65,13 @@ def _pairs(assessed: Assessment, stock: Array, recruits: Array) -> tuple[Array, 
     return parents[:, usable], young[:, usable]
 
 
-def present(assessed: Assessment, p: Values) -> Present:
-    """The survivors of the last year, from which projections start.
+def present(assessed: Assessment, p: Values, found: Estimates | None = None) -> Present:
+    """The survivors of the last year, from which projections start, if `found` or else at `p`.
 
-    Fishing is the mean F. The curve is raised to the mean of lognormal recruits about it.
     Fishing is the mean F. The curve is raised to the mean of lognormal recruits about it.
     Spawners are counted at spawning time, with the last year's F acting before it.
     """
-    given, found = assessed.inputs(), assessed.estimates(p)
+    given, found = assessed.inputs(), found or assessed.estimates(p)
     series, recent = assessed.summary_series(p, found), Recent.of(assessed, p, found.fishing)
     stock, fishing = series[assessed.stock_measure()], series["mean_f"].values
 
@@ -169,8 +169,9 @@ def stock_and_recruits(assessed: Assessment, curve: str | None) -> RecruitmentCu
     if curve:
         found.fit()
         return found
-    # The very curve that the projections use.
-    return found.set(**{k: float(v[0]) for k, v in fit_batch(name, *pairs).values.items()})
+    # The very curve that the projections use, which is that of mean recruitment.
+    mean = fit_batch(name, *pairs).at_mean()
+    return found.set(**{k: float(v[0]) for k, v in mean.values.items()})
 
 
 def per_recruit(assessed: Assessment) -> TabulatedPerRecruit:

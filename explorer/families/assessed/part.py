@@ -14,11 +14,15 @@ from explorer.core.values import Values
 from explorer.data import STOCK_AT_AGE, AtAge, CompositeData, InputError, at_age, peeled_at_age
 from explorer.equations import Array
 from explorer.families.assessed.inputs import MOST_M, Estimates, Inputs
+from explorer.families.assessed.selection import YEARS, Levelling, Pattern
 from explorer.families.parts.mortality import natural_mortality
 from explorer.families.recruitment.batch import BATCH_FORMS
+from explorer.inference.checks import Check
 
 _SUMMARY, _AHEAD = "Summary", "Projections and reference points"
 _FEWEST_YEARS = 3
+_ENOUGH_AGES = 8
+_TOLERATED = 0.02  # a share of F
 
 NATURAL_MORTALITY = natural_mortality(
     0.2,
@@ -112,6 +116,24 @@ class Assessment:
         """The tables that the assessment uses, on common years and ages."""
         stock = self.aligned()
         return self.model.cached("inputs", (stock,), lambda: Inputs.of(self.model.data, stock))
+
+    def levelling(self) -> Levelling:
+        """Where the catches show selection to level off."""
+        given = self.inputs()
+        return self.model.cached("levelling", (given,), lambda: Levelling.of(given))
+
+    def pattern(self, years: int = YEARS) -> Pattern:
+        """The selection and F that the catches of the last `years` suggest, at the model's M."""
+        given, chosen = self.inputs(), self.model.value("natural_mortality")
+        if chosen == NATURAL_MORTALITY.default:  # as it is until the guess has been made
+            chosen = given.level_mortality or chosen
+
+        def fit() -> Pattern:
+            tabled = given.natural_mortality
+            natural = np.full(given.catch.shape, chosen) if tabled is None else tabled
+            return Pattern.of(given, natural, self.levelling().first, years)
+
+        return self.model.cached(f"pattern of {years} years", (given, chosen), fit)
 
     def unused(self) -> list[str]:
         """The parameters that the data leave no use for."""
@@ -284,6 +306,20 @@ class Assessment:
             return None
         year, age = given.years[lost[-1, 0]], given.labels[lost[-1, 1]]
         return f"At these values no stock gives the catch at age {age} in {year}."
+
+    def too_few_ages(self) -> list[Check]:
+        """A failed check if the catches have few ages, and selection has not levelled off."""
+        given, step = self.inputs(), self.levelling().unfinished()
+        if len(given.ages) >= _ENOUGH_AGES or not step:
+            return []
+        if step <= _TOLERATED * self.pattern().fishing.mean():
+            return []
+        message = (
+            f"Selection is still changing at the oldest of these {len(given.ages)} ages. The "
+            "stock's size rests on the oldest ages being fished alike, so it may be far out. Use "
+            "older ages if you have them, with an older Plus group."
+        )
+        return [Check("level_selection", False, "Too few ages", message, grave=False)]
 
     def assumptions(self) -> list[str]:
         """What was assumed of M, maturity and units."""

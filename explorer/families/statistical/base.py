@@ -1,6 +1,7 @@
 """What the statistical models of catch at age share: their data, errors and table of CVs."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -11,7 +12,7 @@ from explorer.core.composite import CompositeModel
 from explorer.core.model import Model, Ranges, SlowWork
 from explorer.core.parameters import Number, Setting
 from explorer.core.questions import Question
-from explorer.core.results import Output, Table, Track
+from explorer.core.results import Fit, Output, Table, Track
 from explorer.core.values import Values
 from explorer.core.vectors import Vector
 from explorer.data import STOCK_AT_AGE, Data, at_age
@@ -28,7 +29,7 @@ from explorer.families.statistical.observed import (
     Observed,
     scatter,
 )
-from explorer.inference.problem import Progress
+from explorer.inference.problem import Progress, unwatched
 
 _QUICK_PRECISION = 300  # years times series at age
 
@@ -243,6 +244,10 @@ class Statistical(CompositeModel):
 
     def infeasible_reason(self) -> str | None:
         return self.assessed.infeasible_reason()
+
+    def best_fit(self, progress: Progress = unwatched) -> Fit:
+        fit = super().best_fit(progress)
+        return replace(fit, checks=(*fit.checks, *self.assessed.too_few_ages()))
 
     def last_year(self) -> int:
         return self.assessed.last_year()

@@ -14,6 +14,7 @@ from explorer.core.vectors import Vector
 from explorer.equations import Array
 from explorer.equations.catch_at_age import numbers_forward
 from explorer.families.assessed.inputs import Estimates
+from explorer.families.assessed.selection import rounded
 from explorer.families.statistical.base import Statistical
 from explorer.families.statistical.observed import Observed
 from explorer.families.statistical.walk import Walk
@@ -234,9 +235,13 @@ class Separable(Statistical):
 
     def guess(self) -> dict[str, Any]:
         seen = self.observed()
-        at = self.reference() if self.reference_age else usual_reference(seen)
+        level = min(self.assessed.levelling().first, seen.oldest - 1)
+        at = self.reference() if self.reference_age else max(usual_reference(seen), level)
         last = float(np.clip(self._start().fishing[-1, at], 0.01, 3))
         own = {"reference_age": int(seen.ages[at]), "terminal_f": float(f"{last:.2g}")}
+        if not self.reference_age and not self.assessed.levelling().ages_below:
+            selection = self.assessed.pattern().selection
+            own["oldest_selection"] = rounded(np.clip(selection[-1] / selection[at], 0.1, 10), 4)
         return super().guess() | own
 
     def spans(self) -> Ranges:

@@ -77,6 +77,7 @@ class TimeSeriesAge(Statistical):
     def guess(self) -> dict[str, Any]:
         seen = self.observed()
         level = min(int(seen.typical[: seen.oldest + 1].argmax()) + 3, seen.oldest - 1)
+        level = max(level, min(self.assessed.levelling().first, seen.oldest))
         return super().guess() | {"level_from": int(seen.ages[level])}
 
     def spans(self) -> Ranges:

@@ -1,7 +1,7 @@
 """What the untuned and tuned VPAs share: an assessment by age that takes the catches as exact."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,22 +10,36 @@ from explorer.advice.stock import Present
 from explorer.core.model import Model, Ranges
 from explorer.core.parameters import Setting
 from explorer.core.questions import Question
-from explorer.core.results import Output, Table, Track
+from explorer.core.results import Output, Run, Table, Track
 from explorer.core.values import Values
-from explorer.data import STOCK_AT_AGE
+from explorer.data import STOCK_AT_AGE, InputError
 from explorer.equations import Array
 from explorer.families.assessed import onward, part
 from explorer.families.assessed.inputs import Estimates, Inputs
+from explorer.families.assessed.selection import rounded
 from explorer.families.per_recruit.model import TabulatedPerRecruit
 from explorer.families.recruitment.base import RecruitmentCurve
+from explorer.families.vpa import checks
+from explorer.families.vpa.replicates import REPLICATES, Replicates
+from explorer.inference.checks import Check
+from explorer.inference.draws import Draws
+from explorer.inference.intervals import Interval
+
+_MOST_AVERAGED = 3  # ages
+_MIXTURE = "mixture of replicates"
+_SLOPE = 0.02  # a step in ln selection from age to age that passes for level
 
 
 class CohortAnalysis(Model):
-    """A method that adds each year class's catches back up. It declares `estimate`."""
+    """A method that adds each year class's catches back up. It declares the next two."""
 
     group = Question.AGES
     schema = STOCK_AT_AGE
     example = "icelandic-haddock-at-age"
+    # The setting that says how many ages give the oldest its F, and the plain values of those
+    # that are guessed to go with it.
+    averaged_by: ClassVar[str] = "oldest_ages"
+    plain_rule: ClassVar[Mapping[str, float]] = {"oldest_ratio": 1.0}
 
     natural_mortality = part.NATURAL_MORTALITY.copy()
     mean_f_from = part.MEAN_F_FROM.copy()
@@ -44,6 +58,10 @@ class CohortAnalysis(Model):
         """Numbers and F over the years and ages of `inputs`; NaN where `p` is infeasible."""
         raise NotImplementedError
 
+    def replicator(self) -> Callable[[np.random.Generator], Estimates]:
+        """A function that estimates afresh, from data and assumptions drawn about the present."""
+        raise NotImplementedError
+
     def followed(self) -> int | None:
         """The year class to pick out in the sheet and the plots."""
         return None
@@ -56,6 +74,86 @@ class CohortAnalysis(Model):
             return []
         rows, ages = given.diagonal(self.followed())
         return list(zip(rows.tolist(), (ages + 1).tolist(), strict=True))
+
+    def oldest_rule(self) -> dict[str, Any]:
+        """The settings of the oldest age that suit these catches.
+
+        Its F is that of the ages that are fished like it, or else that of the one below it times
+        the step in selection between the two.
+        """
+        if count := self.assessed.levelling().ages_below:
+            return {self.averaged_by: min(count, _MOST_AVERAGED), "oldest_ratio": 1.0}
+        below, oldest = self.assessed.pattern().selection[-2:]
+        return {self.averaged_by: 1, "oldest_ratio": rounded(np.clip(oldest / below, 0.1, 10), 4)}
+
+    def with_presets(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """What is still at its guess follows a new plus group, or the user's own choice of ages."""
+        values, implied = super().with_presets(values), {}
+        chosen = self.averaged_by in values and not values.keys() >= self.plain_rule.keys()
+        if not chosen and "plus_group" not in values:
+            return values
+        guessed = {name for name, value in self.oldest_rule().items() if self.value(name) == value}
+        if "plus_group" in values and guessed == self.oldest_rule().keys():
+            twin = self.clone()
+            decisive = [name for name in ("plus_group", "natural_mortality") if name in values]
+            twin.restore({name: self._clean(name, values[name]) for name in decisive})
+            implied = twin.oldest_rule()
+        for name, plain in self.plain_rule.items() if chosen else ():
+            if name in guessed or self.value(name) == plain:
+                implied[name] = plain
+        return implied | values
+
+    def run_checks(self) -> tuple[Check, ...]:
+        return (*super().run_checks(), *checks.oldest_age(self.assessed, self.averaged_by))
+
+    def slope_sd(self) -> float:
+        """The doubt that the oldest ages are level, as the sd of a step in ln selection."""
+        return float(np.hypot(_SLOPE, min(self.assessed.levelling().unfinished(), 0.3)))
+
+    def replicates(self) -> Replicates:
+        """The assessment, repeated on data that are simulated about it."""
+
+        def repeat() -> Replicates:
+            with np.errstate(all="ignore"):
+                return Replicates.of(self.current(), self.replicator())
+
+        return self.cached("replicates", self.signature(), repeat)
+
+    def intervals(self) -> dict[str, Interval]:
+        """95% intervals of the last year's stock, mean F and recruits, from the `replicates`."""
+        if self.infeasible_reason():
+            return {}
+        made = self.replicates()
+        best, others = (self.summary_series(found=each) for each in (made.best, made.others))
+        with np.errstate(all="ignore"):
+            return {
+                name: made.interval(
+                    best[name].values[0, -1], others[name].values[:, -1], name != "mean_f"
+                )
+                for name in (self.stock_measure(), "mean_f", "recruits")
+            }
+
+    def fit(self) -> Run:
+        """The estimates with their intervals and checks. There is no parameter to search for."""
+        intervals = self.intervals()
+        found = (*self.run_checks(), *checks.determined(intervals.get(self.stock_measure())))
+        parts = self.parameters, self.quantities, found, self.notes, self.overview()
+        return Run(self.heading, *parts, self.clone(), intervals)
+
+    def survivor_draws(self, runs: int, seed: int) -> Draws:
+        """So many `runs` of present stocks, for `present` to start projections from."""
+        if not (count := len(self.replicates())):
+            raise InputError("The survivors cannot be drawn: no replicate has a finite stock.")
+        said = (
+            f"In {REPLICATES - count} of {REPLICATES} replicates of the assessment the stock has "
+            "no finite size, so it may be larger than any run here."
+        )
+        return Draws(
+            "Survivors drawn",
+            {_MIXTURE: np.random.default_rng([seed, 1]).standard_normal((runs, count))},
+            "errors in the data, and in what is assumed of F",
+            warnings=(said,) if count < REPLICATES else (),
+        )
 
     # The rest is handed to the part
 
@@ -102,7 +200,7 @@ class CohortAnalysis(Model):
         return self.declared().get(name) or super().setting(name)
 
     def guess(self) -> dict[str, Any]:
-        return self.assessed.guess()
+        return self.assessed.guess() | self.oldest_rule()
 
     def spans(self) -> Ranges:
         return self.assessed.spans()
@@ -136,7 +234,8 @@ class CohortAnalysis(Model):
 
     def present(self, p: Values) -> Present:
         """The survivors of the last year at `p`, from which projections start."""
-        return onward.present(self.assessed, p)
+        drawn = self.replicates().mixed(p[_MIXTURE][:, 0]) if p.varies(_MIXTURE) else None
+        return onward.present(self.assessed, p, drawn)
 
     def stock_and_recruits(self, curve: str | None = None) -> RecruitmentCurve:
         """A recruitment `curve`, by its name in the catalogue, fitted to this assessment.

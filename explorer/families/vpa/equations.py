@@ -194,10 +194,10 @@ class Means:
         """The mean in each window, of values given for `cells`."""
         return np.asarray(np.bincount(self.owner, self.weights * values, self.count), float)
 
-    def precision(self, fishing: Array, tuning: Tuning) -> Array | float:
+    def precision(self, fishing: Array, se: Array | float, soft: bool) -> Array | float:
         """1 / se². Soft shrinkage raises the se to the standard deviation of ln F in the window."""
-        variance = max(tuning.shrinkage_se, LEAST_SE) ** 2
-        if not tuning.soft:
+        variance = np.maximum(se, LEAST_SE) ** 2
+        if not soft:
             return 1 / variance
         logs = np.log(fishing)
         observed = self.of((logs - self.of(logs)[self.owner]) ** 2) / self._freedom
@@ -241,9 +241,10 @@ class _LaurecShepherd:
             self.assumed[-1, age] = alone and not (shrinking and len(window[0]))
             if alone and not len(window[0]):
                 window = make.nearest(years - 1, age)
-            if (shrinking or alone) and len(window[0]):
+            if (shrinking or alone or tuning.unindexed_follow) and len(window[0]):
                 plan[age] = window
         self.shrunk, self.means = np.array(list(plan), int), Means(list(plan.values()))
+        self.indexed = np.isin(self.shrunk, calibration.age[self.latest])
         self.targets = np.concatenate([calibration.age[self.latest], self.shrunk])
         # Years before any index or window cannot affect the tuning, so iterations leave them out.
         self.first = (
@@ -272,10 +273,13 @@ class _LaurecShepherd:
         fit = calibration.fit(yearly, np.log(self.catch.ravel()[calibration.cell] / fishing), False)
         variance = np.maximum(fit[1][self.latest], max(self.tuning.min_se, LEAST_SE) ** 2)
         recent = table.ravel()[self.means.cells]
-        precision = np.where(
-            self.assumed[-1, self.shrunk], 1, self.means.precision(recent, self.tuning)
-        )
-        moves = [-fit[0][self.latest], self.means.of(np.log(recent)) - log_f[self.shrunk]]
+        precision = self.means.precision(recent, self.tuning.shrinkage_se, self.tuning.soft)
+        precision = np.where(self.assumed[-1, self.shrunk], 1, precision)
+        to_mean = self.means.of(np.log(recent)) - log_f[self.shrunk]
+        if self.tuning.unindexed_follow and self.indexed.any():
+            fished = self.means.of(recent)[self.indexed]
+            to_mean[~self.indexed] -= np.average(to_mean[self.indexed], weights=fished)
+        moves = [-fit[0][self.latest], to_mean]
         return np.concatenate([1 / variance, precision]), np.concatenate(moves), fit
 
     def _step(self, log_f: Array, _iteration: int) -> Array:
@@ -395,6 +399,9 @@ class _Survivors:
                 if len((window := make.running(year, age, tuning.shrinkage_years))[0]):
                     plan[cell] = window
         self.shrunk, self.means = np.array(list(plan), int), Means(list(plan.values()))
+        oldest = (self.shrunk % ages == ages - 1) & ~self.assumed[self.shrunk]
+        self._ratios = np.where(self.shrunk % ages == ages - 1, tuning.oldest_ratio, 1.0)
+        self._ses = np.where(oldest & (tuning.oldest_se > 0), tuning.oldest_se, tuning.shrinkage_se)
 
     def _state(self, log_survivors: Array) -> tuple[Array, Array, Array]:
         """Each cell's ln N and Z, and exp(-F) accumulated from it to the cohort's end."""
@@ -415,11 +422,12 @@ class _Survivors:
     def _mean_f(self, logs: Array, total: Array, escaped: Array) -> Proposals:
         cells, natural, margin = self.shrunk, self.natural.ravel(), self.margin
         fishing = np.maximum((total - natural)[self.means.cells], 1e-300)
-        mean = self.means.of(fishing)
+        mean = self.means.of(fishing) * self._ratios
         z = mean + natural[cells]
         moves = np.log(self.catch.ravel()[cells] / (mean * scipy.special.exprel(-z))) - logs[cells]
         moves[:margin] += (total[cells] - z)[:margin]  # the margin estimates survivors, not N
-        weights = np.where(self.assumed[cells], 1.0, self.means.precision(fishing, self.tuning))
+        precision = self.means.precision(fishing, self._ses, self.tuning.soft)
+        weights = np.where(self.assumed[cells], 1.0, precision)
         if len(inner := cells[margin:]):
             weights[margin:] *= escaped[inner] * self.taper[inner // self.catch.shape[1]]
         return weights, moves

@@ -17,6 +17,7 @@ from explorer.inference.checks import Check
 from explorer.inference.words import listed, rough
 
 SHRINKAGES = ("Shrinkage to mean F", "Shrinkage to mean population")
+_SETTLED = 1e-5  # a thousand more such changes in a logarithm would come to 1%
 
 
 def _runs(values: NDArray[Any]) -> str:
@@ -55,7 +56,7 @@ class Report:
         """Whether the tuning converged, used an index, and kept F plausible."""
         found = self.solution
         count = f"{found.iterations} {'iterations' if found.iterations > 1 else 'iteration'}"
-        if found.converged:
+        if found.converged or found.change <= _SETTLED:
             yield Check("converged", True, "Converged", f"The tuning converged in {count}.")
         elif found.sunk:
             message = (
@@ -71,7 +72,8 @@ class Report:
             )
             message = (
                 f"Not converged: after {count} a log estimate {moving}, so these numbers are not "
-                "the answer. Allow more iterations, or shrink more strongly."
+                "the answer. Allow more iterations, shrink more strongly, or pool sparse old ages "
+                "with the Plus group menu (plus_group)."
             )
             yield Check("converged", False, "Not converged", message)
         if not found.catchability.points.any():
@@ -83,8 +85,8 @@ class Report:
         if (emptied := found.fishing > 0.99 * HIGHEST_F).any():
             message = (
                 f"F runs away at {self._cells(emptied)}: the tuning asks for fewer fish than were "
-                "caught. Shrink more strongly, or sum sparse old ages into a plus group in the "
-                "data."
+                "caught. Shrink more strongly, or pool sparse old ages with the Plus group menu "
+                "(plus_group)."
             )
             yield Check("plausible_f", False, "F runs away", message)
 

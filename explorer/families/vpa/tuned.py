@@ -1,7 +1,7 @@
 """Cohort analyses whose last year is set by indices of abundance, and by shrinkage."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
@@ -10,21 +10,26 @@ from numpy.typing import NDArray
 
 from explorer.core.model import Ranges, SlowWork, find_quantities
 from explorer.core.parameters import Choice, Number, Switch, Ticks, whole
-from explorer.core.results import Output, Run, Table
+from explorer.core.results import Output, Table
 from explorer.core.values import Values
 from explorer.data import Data, Fleet, InputError, at_age
 from explorer.equations import Array
 from explorer.equations.tuning import Fleets, Tuning
 from explorer.equations.vpa import with_plus_group
 from explorer.families.assessed.inputs import Estimates
+from explorer.families.assessed.selection import YEARS, level_from, mean_and_error
+from explorer.families.vpa import checks
 from explorer.families.vpa.base import CohortAnalysis
 from explorer.families.vpa.equations import Solution, laurec_shepherd, xsa
+from explorer.families.vpa.replicates import SurveyErrors, noisy_catch
 from explorer.families.vpa.report import Report
 from explorer.inference.checks import Check
 
 SHRINKAGE, WEIGHTING, METHOD = "More on shrinkage", "Fleets and their weights", "Arithmetic"
 _QUICK = 200  # iterations
 _FEWEST = 3
+_ROUGHLY = 1e-4  # the tolerance of a replicate
+_FIRM, _LOOSE = 0.1, 20.0  # errors of the oldest age's F, where it is to fix the scale and where not
 _OLDEST = "The oldest age"
 _YOUNG = "The youngest ages"
 _NO_ANCHOR = 5.0  # shrinkage with a larger standard error has too little weight to set a scale
@@ -42,7 +47,7 @@ class Tuned(CohortAnalysis):
     tunes: ClassVar[str]  # what the fleets and the shrinkage each estimate
 
     f_shrinkage_se = Number(
-        0.5,
+        2.0,
         label="Shrinkage to the mean F",
         symbol="se",
         unit="no unit",
@@ -55,7 +60,7 @@ class Tuned(CohortAnalysis):
         {"hard": "Hard", "soft": "Soft", "off": "Off"},
         label="Kind of shrinkage",
         doc="Hard uses the standard error as it is set. Soft raises it to the standard deviation "
-        "of the log F that were averaged, where that is larger. Off uses the fleets alsolution.",
+        "of the log F that were averaged, where that is larger. Off uses the fleets alone.",
     )
     shrinkage_years = whole(
         5,
@@ -139,7 +144,7 @@ class Tuned(CohortAnalysis):
         if not stock.fleets:
             raise InputError(
                 f"{cls.title} needs an index at age to tune to. Add a survey (index=FILE) or a "
-                "tuning file (fleets=FILE), or use the model 'vpa', which needs nsolution."
+                "tuning file (fleets=FILE), or use the model 'vpa', which needs none."
             )
         ages = len(stock.ages) - stock.plus_group
         if min(len(stock.years), ages) < _FEWEST:
@@ -186,10 +191,54 @@ class Tuned(CohortAnalysis):
             self.method(given.catch[:, :ages], natural[row, :, :ages], fleets, self.tuning(p, row))
             for row in range(p.size)
         ]
+        return self._gathered(solutions, given.catch, natural)
+
+    def replicator(self) -> Callable[[np.random.Generator], Estimates]:
+        """The catches and indices get new errors, and the oldest ages a slope that is not seen."""
+        given, fleets, natural = self.inputs(), self.fleets(), self.natural(Values(self))
+        tuning, ages, found = self.tuning(), given.true_ages, self.solution()
+        tuning = replace(
+            tuning, tolerance=_ROUGHLY, max_iterations=min(tuning.max_iterations, _QUICK)
+        )
+        fitted = ages if self.tunes == "F" else ages + min(len(given.years), YEARS)
+        errors = SurveyErrors.of(fleets.index, found.catchability, fitted)
+        noise, slope_sd = self.assessed.pattern().noise, self.slope_sd()
+        beyond = np.maximum(np.arange(ages) - (ages if tuning.plateau is None else tuning.plateau), 0)
+        apart = (min(tuning.shrinkage_ages, ages - 1) + 1) / 2
+
+        def again(random: np.random.Generator) -> Estimates:
+            catch, slope = noisy_catch(given.catch, noise, random), random.normal(0, slope_sd)
+            drawn = replace(fleets, index=errors.drawn(random) * np.exp(-slope * beyond))
+            sloped = replace(tuning, oldest_ratio=tuning.oldest_ratio * math.exp(slope * apart))
+            solution = self.method(catch[:, :ages], natural[0, :, :ages], drawn, sloped)
+            return self._gathered([solution], catch, natural)
+
+        return again
+
+    def _over_catch(self, fleet: Fleet) -> tuple[NDArray[np.intp], Array]:
+        """The positions of a `fleet`'s true ages, and ln(index / catch) there in recent years."""
+        stock = self.assessed.aligned()
+        with np.errstate(all="ignore"):
+            logs = np.log(stock.index(fleet) / stock.catch)[-YEARS:, : self.inputs().true_ages]
+        ages = np.flatnonzero(np.isfinite(logs).sum(axis=0) > 1)
+        return ages, np.where(np.isfinite(logs), logs, np.nan)[:, ages]
+
+    def slope_sd(self) -> float:
+        """A survey and a fishery that part at the oldest ages cannot both be level there."""
+        gaps = []
+        for ages, logs in map(self._over_catch, self.chosen_fleets()):
+            if len(ages) > 2 and ages[-1] >= self.inputs().true_ages - 2:
+                gap, error = mean_and_error((logs[:, -1] - logs[:, -3]) / (ages[-1] - ages[-3]))
+                gaps.append(min(max(gap**2 - error**2, 0.0), 0.09))
+        return math.sqrt(super().slope_sd() ** 2 + min(gaps, default=0.0))
+
+    def _gathered(self, solutions: list[Solution], catch: Array, natural: Array) -> _Solved:
+        """The `solutions` as one batch, with any plus group sized by its `catch`."""
+        given, ages = self.inputs(), self.inputs().true_ages
         numbers = np.array([solution.numbers for solution in solutions])
         fishing = np.array([solution.fishing for solution in solutions])
         if given.plus_group:  # with the oldest true age's M as well as its F, as in FLXSA
-            plus = given.catch[:, -1], natural[..., ages - 1]
+            plus = catch[:, -1], natural[..., ages - 1]
             numbers, fishing = with_plus_group(numbers, self._fished(fishing), *plus)
             fishing[..., :-1] = [solution.fishing for solution in solutions]
         sunk = [solution.sunk for solution in solutions]
@@ -198,7 +247,7 @@ class Tuned(CohortAnalysis):
 
     @staticmethod
     def _fished(fishing: Array) -> Array:
-        """F, where an oldest age with no catch has that of the oldest age which has solution."""
+        """F, where an oldest age with no catch has that of the oldest age which has one."""
         oldest = fishing.shape[-1] - 1 - (fishing[..., ::-1] > 0).argmax(axis=-1)
         return np.concatenate(
             [fishing[..., :-1], np.take_along_axis(fishing, oldest[..., None], -1)], axis=-1
@@ -217,12 +266,6 @@ class Tuned(CohortAnalysis):
             return find_quantities
         slow = last[0] != self.signature() and last[1].solutions[0].iterations > _QUICK
         return find_quantities if slow else None
-
-    def fit(self) -> Run:
-        """The tuning with its checks. There is no parameter to search for."""
-        self.require_biology()
-        parts = self.parameters, self.quantities, self.run_checks(), self.notes, self.overview()
-        return Run(self.heading, *parts, self.clone())
 
     def solution(self) -> Solution:
         """The tuning at the current parameters, over the true ages."""
@@ -258,12 +301,16 @@ class Tuned(CohortAnalysis):
         }
 
     def run_checks(self) -> tuple[Check, ...]:
+        return (*self._tuning_checks(), *checks.oldest_age(self.assessed, self.averaged_by))
+
+    def _tuning_checks(self) -> tuple[Check, ...]:
+        """The checks without which there is no answer."""
         lost = None if self.solution().sunk else super().infeasible_reason()
         impossible = [Check("feasible", False, "Impossible values", lost)] if lost else []
         return (*self.report().checks(), *impossible)
 
     def infeasible_reason(self) -> str | None:
-        return next((c.message for c in self.run_checks() if not c.passed), None)
+        return next((c.message for c in self._tuning_checks() if not c.passed), None)
 
     def assumptions(self) -> list[str]:
         return [*super().assumptions(), *self.report().assumptions(self.fleets().index)]
@@ -310,6 +357,13 @@ class LaurecShepherd(Tuned):
         limits=(0.25, 2.0),
         group=_OLDEST,
     )
+    unindexed_ages = Choice(
+        {"follow": "Follow the others", "mean": "Keep their mean F"},
+        label="Ages with no index",
+        doc="In the last year, F at an age that no fleet sees is its recent mean, either raised or "
+        "lowered as F is at the other ages, or as it stands.",
+        group=_OLDEST,
+    )
 
     def tuning(self, p: Values | None = None, row: int = 0) -> Tuning:
         p = p or Values(self)
@@ -317,6 +371,7 @@ class LaurecShepherd(Tuned):
             super().tuning(p, row),
             shrinkage_ages=round(p.oldest_ages[row, 0]),
             oldest_ratio=float(p.oldest_ratio[row, 0]),
+            unindexed_follow=self.value("unindexed_ages") == "follow",
         )
 
 
@@ -338,6 +393,8 @@ class XSA(Tuned):
         ),
     }
     tunes = "survivors"
+    averaged_by = "shrinkage_ages"
+    plain_rule: ClassVar = {"oldest_ratio": 1.0, "oldest_se": 0.0}
     method = staticmethod(xsa)
 
     q_plateau_age = whole(
@@ -356,7 +413,30 @@ class XSA(Tuned):
         0,
         200,
         span=(1, 10),
-        group=SHRINKAGE,
+        group=_OLDEST,
+    )
+    oldest_ratio = Number(
+        1.0,
+        label="Its F over their mean",
+        symbol="",
+        unit="no unit",
+        doc="1 means that selection is level at the oldest ages. Below 1, it is domed.",
+        positive=True,
+        bounds=(0, 10),
+        span=(0.25, 2.0),
+        limits=(0.25, 2.0),
+        group=_OLDEST,
+    )
+    oldest_se = Number(
+        0.0,
+        label="Shrinkage to that F",
+        symbol="",
+        unit="no unit",
+        doc="Its standard error. A small one lets the oldest ages fix the stock's size. 0 takes "
+        "that of the shrinkage to the mean F, as FLXSA does.",
+        bounds=(0, 100),
+        span=(0, 2),
+        group=_OLDEST,
     )
     shrinkage_scope = Choice(
         {"marginal": "Marginal", "universal": "Universal"},
@@ -381,9 +461,33 @@ class XSA(Tuned):
         group=_YOUNG,
     )
 
-    def guess(self) -> dict[str, Any]:
-        low, high = self.spans()["q_plateau_age"]
-        return super().guess() | {"q_plateau_age": int(np.clip(XSA.q_plateau_age, low, high))}
+    def oldest_rule(self) -> dict[str, Any]:
+        """The oldest age's F fixes the stock's size, unless a plateau can do so better."""
+        given = self.inputs()
+        plateau, error = self.cached("plateau", (given,), self._plateau)
+        by_plateau = error < self.assessed.levelling().unfinished() and self.assessed.pattern().domed
+        return super().oldest_rule() | {
+            "oldest_se": _LOOSE if by_plateau else _FIRM,
+            "q_plateau_age": int(given.ages[plateau]),
+        }
+
+    def _plateau(self) -> tuple[int, float]:
+        """The position of the age from which every fleet's catchability seems to be level.
+
+        A fleet's index over the catch is the same at all the ages where both are level. Where no
+        two ages agree, the fleet's last two are taken to be level only if selection is not.
+        With it comes the least error in the step between those two, if they are so taken.
+        """
+        true, levelling, starts = self.inputs().true_ages, self.assessed.levelling(), []
+        error = math.inf
+        for ages, logs in map(self._over_catch, self.assessed.aligned().fleets):
+            if len(ages) < 2:
+                continue
+            first = max(ages[level_from(logs)], levelling.first)
+            if first >= ages[-1] == true - 1 and not levelling.seen:
+                first, error = ages[-2], min(error, mean_and_error(logs[:, -1] - logs[:, -2])[1])
+            starts.append(int(first))
+        return min(max(starts, default=true), true - 1), error
 
     def spans(self) -> Ranges:
         ages = self.inputs().ages[: self.inputs().true_ages].astype(float)
@@ -396,6 +500,8 @@ class XSA(Tuned):
             super().tuning(p, row),
             universal=self.value("shrinkage_scope") == "universal",
             shrinkage_ages=round(p.shrinkage_ages[row, 0]),
+            oldest_ratio=float(p.oldest_ratio[row, 0]),
+            oldest_se=float(p.oldest_se[row, 0]),
             plateau=max(round(p.q_plateau_age[row, 0]) - int(given.ages[0]), 0),
             power_ages=min(round(p.power_ages[row, 0]), given.true_ages - 1),
             population_shrinkage=self.value("population_shrinkage"),
@@ -406,19 +512,21 @@ class XSA(Tuned):
         tuning = self.tuning()
         return np.arange(self.inputs().true_ages) >= max(tuning.plateau or 0, tuning.power_ages)
 
-    def run_checks(self) -> tuple[Check, ...]:
+    def _tuning_checks(self) -> tuple[Check, ...]:
         found, tuning = self.solution(), self.tuning()
         shared = ((found.catchability.points > 0) & self._level()).sum(axis=1) > 1
-        shrunk = tuning.shrinkage_se < _NO_ANCHOR and (
-            tuning.shrinkage_ages or tuning.shrinkage_years
+        oldest = (math.isfinite(tuning.shrinkage_se) and tuning.oldest_se) or tuning.shrinkage_se
+        shrunk = (tuning.shrinkage_ages and oldest < _NO_ANCHOR) or (
+            tuning.shrinkage_years and tuning.shrinkage_se < _NO_ANCHOR
         )
         if shared.any() or shrunk:
-            return super().run_checks()
+            return super()._tuning_checks()
         message = (
             "With neither shrinkage nor a plateau in catchability, little fixes the stock's size. "
             "Start the plateau at a younger age, or shrink."
         )
-        return (*super().run_checks(), Check("anchored", False, "Scale is loose", message, False))
+        loose = Check("anchored", False, "Scale is loose", message, False)
+        return (*super()._tuning_checks(), loose)
 
     def assumptions(self) -> list[str]:
         return [*super().assumptions(), *self._remarks()]

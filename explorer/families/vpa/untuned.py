@@ -1,6 +1,6 @@
 """Virtual population analysis from a terminal F that the user chooses."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -16,12 +16,14 @@ from explorer.data import Data, InputError, at_age
 from explorer.data.recognising.roles import counted
 from explorer.equations import Array, vpa
 from explorer.families.assessed.inputs import Estimates, Inputs
+from explorer.families.assessed.selection import Pattern, rounded
 from explorer.families.vpa.base import CohortAnalysis
+from explorer.families.vpa.replicates import noisy_catch
 
 _LAST, _OLDEST = "Selection in the last year", "The oldest age"
-_ROUNDS, _YEARS = 4, 5
-_FIRST_F, _USUAL_M = 0.5, 0.2
-_NEARLY_FULL = 0.8  # of the F on the older half of the ages
+_YEARS, _RECENT = 5, 10  # those that give the terminal F, and the last year's selection
+_NEARLY_FULL = 0.8
+_ASSUMED_F, _GIVEN_F = 0.35, 0.1  # the sd of ln terminal F, where it is a guess and where it is not
 
 
 @dataclass(frozen=True)
@@ -33,28 +35,13 @@ class Usual:
     selection: tuple[float, ...]
 
     @classmethod
-    def of(cls, given: Inputs) -> "Usual":
-        """Each round takes its terminal F from the round before's recent years."""
-        count = given.true_ages
-        recent = slice(-_YEARS - 1, None), slice(count)
-        catch, tabled = given.catch[recent], given.natural_mortality
-        natural = (
-            np.full_like(catch, given.level_mortality or _USUAL_M)
-            if tabled is None
-            else tabled[recent]
-        )
-        terminal = np.full(count, _FIRST_F)
-        for _ in range(_ROUNDS):
-            fishing = vpa.from_terminal(catch, natural, terminal, min(3, count - 1))[1]
-            terminal = np.clip(fishing[:-1].mean(axis=0), 1e-5, 2.0)
-        full = int(np.argmax(terminal >= _NEARLY_FULL * np.median(terminal[count // 2 :])))
-        level = terminal[full:].mean()
-        shares = np.where(np.arange(count) < full, terminal / level, 1.0)
-        return cls(_rounded(max(level, 0.05)), int(given.ages[full]), tuple(map(_rounded, shares)))
-
-
-def _rounded(value: float) -> float:
-    return float(f"{value:.2g}")
+    def of(cls, given: Inputs, recent: Pattern) -> "Usual":
+        """From the `recent` pattern. The oldest age is fully selected, unless that has a dome."""
+        full = recent.selection.max() if recent.domed else recent.selection[-1]
+        shares = np.clip(recent.selection / full, 1e-5, 100)
+        fishing = np.clip(full * recent.fishing[-_YEARS - 1 : -1].mean(), 0.05, 2.0)
+        first = given.ages[np.argmax(shares >= _NEARLY_FULL)]
+        return cls(rounded(fishing, 2), int(first), tuple(map(rounded, shares)))
 
 
 class VPA(CohortAnalysis):
@@ -63,6 +50,7 @@ class VPA(CohortAnalysis):
     key = "vpa"
     title = "Virtual population analysis"
     source = "Gulland (1965); Pope (1972); ICES (1999), Cooperative Research Report 230"
+    shows_cautions = True
     equations = {
         "In the last year Y, and at the oldest age, an assumed F turns the catch into numbers": (
             r"N = \frac{C \, Z}{F \left( 1 - e^{-Z} \right)} \qquad Z = F + M"
@@ -139,7 +127,7 @@ class VPA(CohortAnalysis):
         "Ages averaged",
         "",
         "In earlier years, the oldest true age takes the mean F of so many ages below it. With 0 "
-        "it has its F of the last year throughout.",
+        "it has its F of the last year throughout. It starts at the ages that are fished alike.",
         0,
         50,
         span=(0, 6),
@@ -187,29 +175,44 @@ class VPA(CohortAnalysis):
         return p.terminal_f * p.selection * np.where(ages < self.full_age, p.young_factor, 1.0)
 
     def estimate(self, p: Values) -> Estimates:
-        given, natural = self.inputs(), self.assessed.natural(p)
+        return self._from(self.inputs().catch, self.natural(p), self.terminal(p), p.oldest_ratio)
+
+    def _from(self, catch: Array, natural: Array, terminal: Array, ratio: Array) -> Estimates:
+        given, exact = self.inputs(), self.method == "exact"
         true = slice(given.true_ages)
         found = vpa.from_terminal(
-            given.catch[:, true],
-            natural[..., true],
-            self.terminal(p),
-            self.averaged(),
-            p.oldest_ratio[:, 0],
-            self.method == "exact",
+            catch[:, true], natural[..., true], terminal, self.averaged(), ratio[:, 0], exact
         )
         if given.plus_group:
-            found = vpa.with_plus_group(*found, given.catch[:, -1], natural[..., -1])
+            found = vpa.with_plus_group(*found, catch[:, -1], natural[..., -1])
         return Estimates(*found)
+
+    def replicator(self) -> Callable[[np.random.Generator], Estimates]:
+        """The catches get new errors, and so do the terminal F and the selection at each age."""
+        given, p, recent = self.inputs(), Values(self), self.assessed.pattern(_RECENT)
+        level_sd = _ASSUMED_F if self.terminal_f == self.usual().fishing else _GIVEN_F
+        # Selection is a chain of mean catch ratios, whose errors add up towards the youngest age.
+        steps = recent.noise[: given.true_ages] * np.sqrt(2 / len(recent.fishing))
+        natural, terminal, slope_sd = self.natural(p), self.terminal(p), self.slope_sd()
+
+        def again(random: np.random.Generator) -> Estimates:
+            errors = random.normal(0, level_sd) + random.normal(0, steps)[::-1].cumsum()[::-1]
+            ratio = p.oldest_ratio * np.exp(random.normal(0, slope_sd) * (self.averaged() + 1) / 2)
+            catch = noisy_catch(given.catch, recent.noise, random)
+            return self._from(catch, natural, terminal * np.exp(errors), ratio)
+
+        return again
 
     def usual(self) -> Usual:
         """A first guess at the last year's fishing: that it was like the years before it."""
-        return self.cached("usual", (self.assessed.aligned(),), lambda: Usual.of(self.inputs()))
+        return Usual.of(self.inputs(), self.assessed.pattern(_RECENT))
 
     def guess(self) -> dict[str, Any]:
         given, usual = self.inputs(), self.usual()
         middle = max(len(given.years) - given.true_ages, 0) // 2
         return super().guess() | {
-            "terminal_f": usual.fishing,
+                        "terminal_f": usual.fishing,
+            "selection": usual.selection,
             "full_age": usual.full_age,
             "year_class": int(given.years[middle] - given.ages[0]),
         }

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -36,9 +37,17 @@ _METHODS: Mapping[str, tuple[str, Callable[[Model, int, int], Study]]] = {
 }
 
 
+@runtime_checkable
+class DrawsSurvivors(Protocol):
+    """An assessment with no optimiser, which has its own way to draw the present stock."""
+
+    def survivor_draws(self, runs: int, seed: int) -> Draws:
+        """So many `runs` of values that its `present` takes."""
+
+
 def offered(model: Model) -> dict[str, str]:
     """The methods that suit `model`, each with its words."""
-    usable = {}
+    usable = {"survivors": "Survivors drawn"} if isinstance(model, DrawsSurvivors) else {}
     if isinstance(model, EstimableModel) and model.estimated:
         refused = ("bootstrap", "monte-carlo") if model.why_not_resampled() else ()
         usable = {name: words for name, (words, _) in _METHODS.items() if name not in refused}
@@ -54,7 +63,7 @@ def rivals(model: Model, chosen: str) -> list[str]:
 
 def check(model: Model, name: str, runs: int, seed: int) -> None:
     """Refuse, before any work, a number of `runs` that the method `name` cannot make."""
-    if name != "none":
+    if name in _METHODS:
         _METHODS[name][1](model, runs, seed).check()
 
 
@@ -62,6 +71,8 @@ def draw(model: Model, name: str, runs: int, seed: int, progress: Progress) -> D
     """So many `runs` of parameters for `model`, by the method `name`."""
     if name == "none":  # no parameter has this name, so it only sets the size of the batch
         return Draws("The sliders", {"": np.zeros(runs)}, "")
+    if isinstance(model, DrawsSurvivors):
+        return model.survivor_draws(runs, seed)
     words, study = _METHODS[name]
     return replace(study(model, runs, seed).run(progress).sample, method=words)
 

@@ -101,7 +101,7 @@ class Projection(Study):
     uncertainty = Choice(
         lambda study: methods.offered(study.model),
         label="Present state",
-        doc="How the parameters of each run are drawn. All but the sliders start from a new fit.",
+        doc="How the parameters of each run are drawn. A model with an optimiser is fitted afresh.",
     )
     recruitment = Choice(
         _futures,
@@ -262,7 +262,7 @@ class Projection(Study):
                 f"{self.runs} runs of {self.years} years for {count} options is too much for this "
                 f"model: their product must be at most {MOST_STEPS // weight}. Ask for fewer."
             )
-        if self.value("uncertainty") == "none":
+        if self.value("uncertainty") in ("none", "survivors"):
             if infeasible_reason := self.model.infeasible_reason():
                 raise InputError(f"There is no stock to project. {infeasible_reason}")
             if not self.now.stock.unfished_spawners[0] > 0:

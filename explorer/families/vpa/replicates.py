@@ -1,0 +1,114 @@
+"""How far a cohort analysis may be out: it is run again on data simulated about its own answer."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import scipy
+
+from explorer.equations import Array
+from explorer.families.assessed.inputs import Estimates
+from explorer.families.vpa.equations import Catchability
+from explorer.inference.intervals import Interval
+
+REPLICATES = 40
+_MOST_NOISE = 1.0  # of ln catch. More than this is a change in selection, and no error of sampling
+
+
+def noisy_catch(catch: Array, noise: Array, random: np.random.Generator) -> Array:
+    """The `catch` by year and age, with lognormal errors whose sd at each age is `noise`."""
+    return catch * np.exp(np.minimum(noise, _MOST_NOISE) * random.standard_normal(catch.shape))
+
+
+@dataclass(frozen=True, eq=False)
+class SurveyErrors:
+    """The indices that a tuning expects, by fleet, year and age, and the errors about them.
+
+    `sd` is by fleet and age. `shared` is the part of each fleet's variance that is common to all
+    the ages of a year, and `drift` the sd of its yearly trend in ln catchability.
+    """
+
+    expected: Array
+    sd: Array
+    shared: Array
+    drift: Array
+
+    @classmethod
+    def of(cls, index: Array, fit: Catchability, fitted: int) -> Self:
+        """From the residuals of a `fit` to the `index`, to which so many values were `fitted`."""
+        seen = np.isfinite(fit.residuals)
+        logs = np.nan_to_num(fit.power[:, None] * fit.residuals)
+        count = max(int(seen.sum()), 1)
+        sd = np.nan_to_num(np.abs(fit.power) * fit.se) / np.sqrt(max(1 - fitted / count, 0.25))
+        scaled = np.nan_to_num(fit.residuals / fit.se[:, None])
+        ages = seen.sum(axis=2)
+        products = (scaled.sum(axis=2) ** 2 - (scaled**2).sum(axis=2)).sum(axis=1)
+        shared = products / np.maximum((ages * (ages - 1)).sum(axis=1), 1)
+        years = np.arange(index.shape[1])
+        centred = years - (ages @ years / np.maximum(ages.sum(axis=1), 1))[:, None]
+        spread = (centred**2 * ages).sum(axis=1)
+        trend = (centred * logs.sum(axis=2)).sum(axis=1) / spread
+        by_chance = (centred**2 * logs.sum(axis=2) ** 2).sum(axis=1) / spread**2
+        # The stock takes up about half of a real trend, and leaves the rest in the residuals.
+        drift = 2 * np.sqrt(np.nan_to_num(trend**2 - by_chance).clip(0))
+        return cls(index * np.exp(-logs), sd, shared.clip(0, 1), drift)
+
+    def drawn(self, random: np.random.Generator) -> Array:
+        """Another set of indices that the fleets might have given."""
+        fleets, years, ages = self.expected.shape
+        shared = self.shared[:, None, None]
+        normal = np.sqrt(shared) * random.standard_normal((fleets, years, 1))
+        normal = normal + np.sqrt(1 - shared) * random.standard_normal((fleets, years, ages))
+        trend = (self.drift * random.standard_normal(fleets))[:, None] * np.arange(years)
+        return np.asarray(self.expected * np.exp(self.sd[:, None] * normal + trend[..., None]))
+
+
+@dataclass(frozen=True, eq=False)
+class Replicates:
+    """An assessment's `best` estimates, and the `others` that had a finite stock."""
+
+    best: Estimates
+    others: Estimates
+
+    @classmethod
+    def of(cls, best: Estimates, again: Callable[[np.random.Generator], Estimates]) -> Self:
+        """`again` makes one replicate. The seed is fixed, so that a result can be repeated."""
+        random = np.random.default_rng(0)
+        made = [again(random) for _ in range(REPLICATES)]
+        numbers = np.concatenate([each.numbers for each in made])
+        fishing = np.concatenate([each.fishing for each in made])
+        finite = np.isfinite(numbers + fishing).all(axis=(1, 2))
+        return cls(best, Estimates(numbers[finite], fishing[finite]))
+
+    def __len__(self) -> int:
+        return len(self.others.numbers)
+
+    def interval(self, best: float, others: Array, rises_with_stock: bool) -> Interval:
+        """The 95% interval of a quantity, from its `best` value and those of the `others`.
+
+        It is symmetric in logarithms. It is open on the side of a large stock if more than one
+        replicate in forty had no finite size.
+        """
+        errors = _log_errors(others, np.array(best))
+        reach = scipy.special.stdtrit(len(self), 0.975) * np.sqrt(errors @ errors / len(self))
+        lost = len(self) < 0.975 * REPLICATES
+        ends = best * np.exp([-reach, reach]) if len(self) else (0.0, np.inf)
+        return Interval(*map(float, ends), lost and not rises_with_stock, lost and rises_with_stock)
+
+    def mixed(self, normal: Array) -> Estimates:
+        """Lognormal draws with the replicates' covariance, from `normal` values (draw, replicate)."""
+
+        def draw(best: Array, others: Array) -> Array:
+            errors = np.tensordot(normal, _log_errors(others, best), 1) / np.sqrt(len(self))
+            return np.asarray(best * np.exp(errors))
+
+        return Estimates(
+            draw(self.best.numbers, self.others.numbers),
+            draw(self.best.fishing, self.others.fishing),
+        )
+
+
+def _log_errors(others: Array, best: Array) -> Array:
+    with np.errstate(all="ignore"):
+        return np.nan_to_num(np.log(others / best), posinf=0.0, neginf=0.0)

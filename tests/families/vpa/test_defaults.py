@@ -1,0 +1,115 @@
+"""The assessments by age at their defaults, on simulated stocks whose truth is known."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+
+import explorer as fx
+from explorer.data import AtAge, Fleet
+
+HISTORIES = {
+    "low": np.full(20, 0.12),
+    "high": np.full(20, 0.8),
+    "rising": np.r_[np.full(14, 0.3), np.linspace(0.35, 0.8, 6)],
+    "falling": np.r_[np.full(12, 0.7), np.linspace(0.65, 0.2, 8)],
+}
+KINDS = fx.VPA, fx.LaurecShepherd, fx.XSA
+
+
+class Truth(NamedTuple):
+    data: object
+    ssb: np.ndarray  # with the year after the last
+    numbers: np.ndarray
+    terminal_f: float
+
+
+def simulate(fishing, oldest=8, half=2.5, noise=0.0, seed=0, natural=0.2, shape=None, plus=True):
+    """Selection is logistic, unless given a `shape`. A January survey has 3 times the `noise`."""
+    random, ages = np.random.default_rng(seed), np.arange(1, oldest + 1)
+    selection = 1 / (1 + np.exp(-2 * (ages - half))) if shape is None else np.array(shape)
+    rates = np.r_[np.full(30, fishing[0]), fishing][:, None] * selection
+    numbers = 1e4 * random.lognormal(0, 0.5, (len(rates) + 1, oldest))
+    for year, left in enumerate(np.exp(-rates - natural)):
+        alive = numbers[year] * left
+        numbers[year + 1, 1:] = alive[:-1]
+        numbers[year + 1, -1] += alive[-1] * plus
+    numbers, rates, years = numbers[30:], rates[30:], 2001 + np.arange(len(fishing))
+    catch = numbers[:-1] * rates / (rates + natural) * -np.expm1(-rates - natural)
+    index = (numbers[:-1] * random.lognormal(0, 3 * noise, catch.shape))[:, :-1]
+    weight, maturity = 10 * (1 - np.exp(-0.22 * ages)) ** 3, 1 / (1 + np.exp(7 - 2 * ages))
+    stock = AtAge.of(
+        years,
+        ages,
+        catch * random.lognormal(0, noise, catch.shape),
+        plus_group=True,
+        fleets=[Fleet("Survey", years, ages[:-1], index, 0, 0)],
+        natural_mortality=natural,
+        stock_weight=weight,
+        catch_weight=weight,
+        maturity=maturity,
+    )
+    return Truth(stock.to_data(), numbers @ (weight * maturity), numbers, fishing[-1])
+
+
+def assess(kind, truth, **settings):
+    return kind(truth.data, **settings, **{"terminal_f": truth.terminal_f} if kind is fx.VPA else {})
+
+
+def failed(model):
+    return {check.name: check.message for check in model.run_checks() if not check.passed}
+
+
+@pytest.mark.parametrize("history", HISTORIES)
+@pytest.mark.parametrize("kind", KINDS)
+def test_exact_data_give_the_truth_from_eight_ages_up(kind, history):
+    for stock in ({}, {"half": 3.5}, {"oldest": 12, "natural": 0.3}, {"oldest": 9, "plus": False}):
+        truth = simulate(HISTORIES[history], **stock)
+        model = assess(kind, truth)
+        assert model.quantities["ssb"] == pytest.approx(truth.ssb[-2], rel=0.05), stock
+        assert not failed(model)
+
+
+@pytest.mark.parametrize("oldest", [4, 5, 6, 7])
+@pytest.mark.parametrize("kind", KINDS)
+def test_fewer_ages_give_the_truth_or_fail_a_check(kind, oldest):
+    for fishing in HISTORIES.values():
+        truth = simulate(fishing, oldest)
+        model = assess(kind, truth)
+        assert failed(model) or model.quantities["ssb"] == pytest.approx(truth.ssb[-2], rel=0.05)
+
+
+@pytest.mark.slow
+def test_the_separable_model_gives_the_truth_when_selection_is_late():
+    truth = simulate(HISTORIES["low"], half=3.5)
+    assert fx.Separable(truth.data).fit().quantities["ssb"] == pytest.approx(truth.ssb[-2], 0.05)
+
+
+def test_selection_that_rises_again_at_the_oldest_ages_does_not_make_the_past_run_away():
+    shape = [0.3, 1, 1, 1, 0.8, 0.6, 0.35, 0.15, 0.15, 0.2, 0.3, 0.3]
+    truth = simulate(np.full(40, 0.4), 12, shape=shape)
+    model = assess(fx.VPA, truth)
+    assert model.column("abundance")[0] == pytest.approx(truth.numbers[0].sum(), rel=0.05)
+    assert not failed(model)
+    assert "oldest_ages" in failed(model.set(oldest_ages=3))["oldest_f"]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_new_plus_group_moves_the_settings_that_were_left_at_their_guess(kind):
+    truth = simulate(HISTORIES["low"], 14)
+    model = assess(kind, truth).set(plus_group=8)
+    assert model.quantities["ssb"] == pytest.approx(
+        assess(kind, truth, plus_group=8).quantities["ssb"], rel=0.01
+    )
+    own = "shrinkage_ages" if kind is fx.XSA else "oldest_ages"
+    assert assess(kind, truth, **{own: 4}).set(plus_group=8).parameters[own] == 4
+
+
+def test_a_change_too_small_to_matter_counts_as_converged():
+    data = simulate(HISTORIES["high"], noise=0.1).data
+    settled = fx.XSA(data)
+    nearly = fx.XSA(data, max_iterations=settled.solution().iterations - 2)
+    assert not nearly.solution().converged
+    assert not failed(nearly)
+    assert nearly.quantities["ssb"] == pytest.approx(settled.quantities["ssb"], rel=1e-4)
+    assert "Plus group" in failed(fx.XSA(data, max_iterations=3))["converged"]
