@@ -10,7 +10,7 @@ from explorer.cli.options import Request
 from explorer.cli.terminal import plainly, print_json, progress_line
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
-from explorer.core.results import Fit, summarise
+from explorer.core.results import Fit, Run, interval_remarks, summarise
 from explorer.data import InputError
 from explorer.inference.checks import Check
 from explorer.stock import files, tables
@@ -19,16 +19,17 @@ from explorer.studies.bootstrap import Bootstrap
 from explorer.studies.spread import Spread
 
 
-def show_run(work: Scenario, request: Request) -> None:
-    """Print and export the model of `work` as it stands, as the `request` asks."""
+def show_run(work: Scenario, request: Request, run: Run | None = None) -> None:
+    """Print and export the model of `work` as it stands, or its `run`, as the `request` asks."""
     model = work.model
-    checks = model.current_checks()
+    checks = run.checks if run else model.current_checks()
     _export(request.export, work, request.table)
     if request.as_json:
         _print_result(model, checks)
         return
     assumed = model.assumed_in_words()
-    typer.echo(summarise(model.heading, model.overview(), {}, checks, model.notes, assumed))
+    remarks = interval_remarks(run.intervals if run else {})
+    typer.echo(summarise(model.heading, model.overview(), remarks, checks, model.notes, assumed))
     _print_table(model, request.table)
 
 
@@ -46,7 +47,7 @@ def show_fit(
         if fix or free or bootstrap is not None:
             raise InputError(f"The model {model.key!r} takes no --fix, --free or --bootstrap.")
         model.require_biology()
-        show_run(work, request)
+        show_run(work, request, model.fit())  # type: ignore[attr-defined]
         return
     if not isinstance(model, EstimableModel):
         raise InputError(f"The model {model.key!r} has nothing to estimate. Use `run`.")

@@ -27,7 +27,7 @@ def test_the_answers_in_the_notes(names):
     assert answers["how-hard"].startswith("Moderate")
     assert answers["tidy"].startswith("No")
     assert accepted(names, "half-the-say", (0.25, 0.36, 0.5)) == [False, True, False]
-    assert accepted(names, "close-the-fan", (1.0, 1.2, 3.0)) == [False, True, True]
+    assert accepted(names, "close-the-fan", (0.5, 0.6, 3.0)) == [False, True, True]
 
 
 def test_the_terminal_f_fades_back_in_time(names):
@@ -47,17 +47,17 @@ def test_strong_shrinkage_lags_behind_the_tuna_s_rising_effort(names):
     tuna = fx.XSA(names.tuna.data, f_shrinkage_se=0.1)
     assert (np.diff(at_age(tuna.data).fleets[0].effort) > 0).all()
     rho = live_peels(tuna).rho
-    assert (rho["mean_f"], rho["ssb"]) == pytest.approx((-0.23, 0.27), abs=0.005)
+    assert (rho["mean_f"], rho["ssb"]) == pytest.approx((-0.22, 0.27), abs=0.005)
     assert 1.2 < tuna.quantities["ssb"] / tuna.data.about.true_series["ssb"][15] < 1.3
 
 
 def test_the_haddock_s_scatter_is_least_in_the_middle_and_worst_unshrunk(names):
-    assert names.scatter[[0.1, 0.7, np.inf]].tolist() == pytest.approx([53, 29, 78], abs=0.6)
+    assert names.scatter[[0.1, 0.7, np.inf]].tolist() == pytest.approx([53, 30, 75], abs=0.6)
     assert names.scatter.idxmax() == np.inf
     assert len(names.tuned.inputs().years) == 9
 
 
 def test_strong_shrinkage_hides_the_pattern_of_hidden_mortality(names):
     rhos = [live_peels(names.fooled.clone().set(f_shrinkage_se=cv)).rho["ssb"] for cv in (0.5, 0.1)]
-    assert rhos == pytest.approx([0.43, 0.06], abs=0.005)
-    assert (1 - names.usual, 1 - names.tidy) == pytest.approx((0.29, 0.38), abs=0.005)
+    assert rhos == pytest.approx([0.48, 0.06], abs=0.005)
+    assert (1 - names.usual, 1 - names.tidy) == pytest.approx((0.30, 0.39), abs=0.005)

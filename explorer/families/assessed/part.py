@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.core.model import Model, Ranges
-from explorer.core.parameters import Choice, whole
+from explorer.core.parameters import CONVENTION, Basis, Choice, whole
 from explorer.core.results import Output, Table, Track
 from explorer.core.values import Values
 from explorer.data import STOCK_AT_AGE, AtAge, CompositeData, InputError, at_age, peeled_at_age
@@ -28,6 +28,7 @@ NATURAL_MORTALITY = natural_mortality(
     0.2,
     "The same at every age and in every year. A table in which it varies takes its place.",
     positive=True,
+    basis=CONVENTION,
     bounds=(0, MOST_M),
     span=(0.05, 0.8),
     limits=(0.005, 3.0),
@@ -143,6 +144,11 @@ class Assessment:
             "mature_from": given.maturity is not None or given.stock_weights is None,
         }
         return [name for name, idle in unused.items() if idle]
+
+    def not_in_data(self, bases: dict[str, Basis]) -> dict[str, Basis]:
+        """Those of a model's `bases` whose values the data do not give."""
+        tabled = self.inputs().level_mortality is not None
+        return {k: basis for k, basis in bases.items() if not (tabled and k == "natural_mortality")}
 
     def natural(self, p: Values) -> Array:
         """All of Z but F, per year, shaped (batch, year, age)."""

@@ -1,7 +1,6 @@
 """What the statistical models of catch at age share: their data, errors and table of CVs."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -10,9 +9,9 @@ from numpy.typing import NDArray
 from explorer.advice.stock import Present
 from explorer.core.composite import CompositeModel
 from explorer.core.model import Model, Ranges, SlowWork
-from explorer.core.parameters import Number, Setting
+from explorer.core.parameters import Basis, Number, Setting
 from explorer.core.questions import Question
-from explorer.core.results import Fit, Output, Table, Track
+from explorer.core.results import Output, Table, Track
 from explorer.core.values import Values
 from explorer.core.vectors import Vector
 from explorer.data import STOCK_AT_AGE, Data, at_age
@@ -29,7 +28,9 @@ from explorer.families.statistical.observed import (
     Observed,
     scatter,
 )
-from explorer.inference.problem import Progress, unwatched
+from explorer.inference.checks import Check
+from explorer.inference.intervals import Interval
+from explorer.inference.problem import Progress
 
 _QUICK_PRECISION = 300  # years times series at age
 
@@ -245,9 +246,11 @@ class Statistical(CompositeModel):
     def infeasible_reason(self) -> str | None:
         return self.assessed.infeasible_reason()
 
-    def best_fit(self, progress: Progress = unwatched) -> Fit:
-        fit = super().best_fit(progress)
-        return replace(fit, checks=(*fit.checks, *self.assessed.too_few_ages()))
+    def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
+        return [*super().own_checks(intervals), *self.assessed.too_few_ages()]
+
+    def default_bases(self) -> dict[str, Basis]:
+        return self.assessed.not_in_data(super().default_bases())
 
     def last_year(self) -> int:
         return self.assessed.last_year()

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.core.model import Ranges, SlowWork, find_quantities
-from explorer.core.parameters import Number, whole
+from explorer.core.parameters import CONVENTION, Number, whole
 from explorer.core.values import Values
 from explorer.core.vectors import Vector
 from explorer.equations import Array
@@ -183,6 +183,7 @@ class Separable(Statistical):
         unit="per year",
         doc="At the reference age. With no survey the catches cannot fix it, and it is assumed.",
         positive=True,
+        basis=CONVENTION,
         bounds=(0, 10),
         limits=(0.001, 5.0),
         advice="Add a survey, or fix the last year's F at a value that you can defend.",
@@ -195,6 +196,7 @@ class Separable(Statistical):
         doc="F at the oldest true age and in any plus group, over F at the reference age.",
         positive=True,
         fixed=True,
+        basis=CONVENTION,
         bounds=(0, 20),
         span=(0.25, 2.5),
         limits=(0.01, 10.0),

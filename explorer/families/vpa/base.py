@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from explorer.advice.stock import Present
 from explorer.core.model import Model, Ranges
-from explorer.core.parameters import Setting
+from explorer.core.parameters import Basis, Setting
 from explorer.core.questions import Question
 from explorer.core.results import Output, Run, Table, Track
 from explorer.core.values import Values
@@ -16,7 +16,7 @@ from explorer.data import STOCK_AT_AGE, InputError
 from explorer.equations import Array
 from explorer.families.assessed import onward, part
 from explorer.families.assessed.inputs import Estimates, Inputs
-from explorer.families.assessed.selection import rounded
+from explorer.families.assessed.selection import YEARS, rounded
 from explorer.families.per_recruit.model import TabulatedPerRecruit
 from explorer.families.recruitment.base import RecruitmentCurve
 from explorer.families.vpa import checks
@@ -106,9 +106,17 @@ class CohortAnalysis(Model):
     def run_checks(self) -> tuple[Check, ...]:
         return (*super().run_checks(), *checks.oldest_age(self.assessed, self.averaged_by))
 
+    def slope_seen(self) -> float:
+        """The step in ln selection at the oldest ages that the data give reason to fear."""
+        return self.assessed.levelling().unfinished()
+
     def slope_sd(self) -> float:
-        """The doubt that the oldest ages are level, as the sd of a step in ln selection."""
-        return float(np.hypot(_SLOPE, min(self.assessed.levelling().unfinished(), 0.3)))
+        """The doubt that the oldest ages are level, as the sd of a step in ln selection.
+
+        A step is mistaken for as much F, so three sds of it cannot be more than the F there is.
+        """
+        fishing = self.current().fishing[0, -YEARS:, self.inputs().true_ages - 2]
+        return float(np.hypot(_SLOPE, min(self.slope_seen(), np.median(fishing) / 3)))
 
     def replicates(self) -> Replicates:
         """The assessment, repeated on data that are simulated about it."""
@@ -119,7 +127,7 @@ class CohortAnalysis(Model):
 
         return self.cached("replicates", self.signature(), repeat)
 
-    def intervals(self) -> dict[str, Interval]:
+    def run_intervals(self) -> dict[str, Interval]:
         """95% intervals of the last year's stock, mean F and recruits, from the `replicates`."""
         if self.infeasible_reason():
             return {}
@@ -135,7 +143,8 @@ class CohortAnalysis(Model):
 
     def fit(self) -> Run:
         """The estimates with their intervals and checks. There is no parameter to search for."""
-        intervals = self.intervals()
+        self.require_biology()
+        intervals = self.run_intervals()
         found = (*self.run_checks(), *checks.determined(intervals.get(self.stock_measure())))
         parts = self.parameters, self.quantities, found, self.notes, self.overview()
         return Run(self.heading, *parts, self.clone(), intervals)
@@ -198,6 +207,9 @@ class CohortAnalysis(Model):
 
     def setting(self, name: str) -> Setting:
         return self.declared().get(name) or super().setting(name)
+
+    def default_bases(self) -> dict[str, Basis]:
+        return self.assessed.not_in_data(super().default_bases())
 
     def guess(self) -> dict[str, Any]:
         return self.assessed.guess() | self.oldest_rule()

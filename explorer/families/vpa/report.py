@@ -17,6 +17,7 @@ from explorer.inference.checks import Check
 from explorer.inference.words import listed, rough
 
 SHRINKAGES = ("Shrinkage to mean F", "Shrinkage to mean population")
+_FEW = 1e-3  # a share of a year's catch
 _SETTLED = 1e-5  # a thousand more such changes in a logarithm would come to 1%
 
 
@@ -88,7 +89,9 @@ class Report:
                 "caught. Shrink more strongly, or pool sparse old ages with the Plus group menu "
                 "(plus_group)."
             )
-            yield Check("plausible_f", False, "F runs away", message)
+            catch = self.inputs.catch[:, : emptied.shape[1]]
+            matters = ((catch * emptied).sum(axis=1) > _FEW * catch.sum(axis=1)).any()
+            yield Check("plausible_f", False, "F runs away", message, bool(matters))
 
     def assumptions(self, index: Array) -> Iterator[str]:
         """What was left out of the fleets' `index`, and what had to be assumed."""

@@ -172,11 +172,12 @@ class ShrinkageScan(Study):
         if self.stock == "own":
             yield self.model.clone()
             return
-        # What names an age or a fleet belongs to the model's own data.
+        # What names an age or a fleet belongs to the model's own data, as does a guess from them.
+        guessed = self.model.oldest_rule()
         tuning = {
             name: self.model.value(name)
             for name, setting in self.model.declared().items()
-            if name not in CohortAnalysis.declared()
+            if name not in CohortAnalysis.declared() and self.model.value(name) != guessed.get(name)
             if not (isinstance(setting, Number) and setting.unit == "age")
             if not (isinstance(setting, Choice) and setting.dynamic)
         }

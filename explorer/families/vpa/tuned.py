@@ -223,14 +223,14 @@ class Tuned(CohortAnalysis):
         ages = np.flatnonzero(np.isfinite(logs).sum(axis=0) > 1)
         return ages, np.where(np.isfinite(logs), logs, np.nan)[:, ages]
 
-    def slope_sd(self) -> float:
+    def slope_seen(self) -> float:
         """A survey and a fishery that part at the oldest ages cannot both be level there."""
         gaps = []
         for ages, logs in map(self._over_catch, self.chosen_fleets()):
             if len(ages) > 2 and ages[-1] >= self.inputs().true_ages - 2:
                 gap, error = mean_and_error((logs[:, -1] - logs[:, -3]) / (ages[-1] - ages[-3]))
-                gaps.append(min(max(gap**2 - error**2, 0.0), 0.09))
-        return math.sqrt(super().slope_sd() ** 2 + min(gaps, default=0.0))
+                gaps.append(max(gap**2 - error**2, 0.0))
+        return max(super().slope_seen(), math.sqrt(min(gaps, default=0.0)))
 
     def _gathered(self, solutions: list[Solution], catch: Array, natural: Array) -> _Solved:
         """The `solutions` as one batch, with any plus group sized by its `catch`."""
@@ -304,13 +304,14 @@ class Tuned(CohortAnalysis):
         return (*self._tuning_checks(), *checks.oldest_age(self.assessed, self.averaged_by))
 
     def _tuning_checks(self) -> tuple[Check, ...]:
-        """The checks without which there is no answer."""
+        """The checks on the tuning itself."""
         lost = None if self.solution().sunk else super().infeasible_reason()
         impossible = [Check("feasible", False, "Impossible values", lost)] if lost else []
         return (*self.report().checks(), *impossible)
 
     def infeasible_reason(self) -> str | None:
-        return next((c.message for c in self._tuning_checks() if not c.passed), None)
+        failed = (check for check in self._tuning_checks() if not check.passed)
+        return next((c.message for c in failed if c.grave or c.name == "anchored"), None)
 
     def assumptions(self) -> list[str]:
         return [*super().assumptions(), *self.report().assumptions(self.fleets().index)]
@@ -362,6 +363,7 @@ class LaurecShepherd(Tuned):
         label="Ages with no index",
         doc="In the last year, F at an age that no fleet sees is its recent mean, either raised or "
         "lowered as F is at the other ages, or as it stands.",
+        formerly="mean",
         group=_OLDEST,
     )
 
@@ -425,6 +427,7 @@ class XSA(Tuned):
         bounds=(0, 10),
         span=(0.25, 2.0),
         limits=(0.25, 2.0),
+        formerly=1.0,
         group=_OLDEST,
     )
     oldest_se = Number(
@@ -436,6 +439,7 @@ class XSA(Tuned):
         "that of the shrinkage to the mean F, as FLXSA does.",
         bounds=(0, 100),
         span=(0, 2),
+        formerly=0.0,
         group=_OLDEST,
     )
     shrinkage_scope = Choice(
@@ -486,7 +490,7 @@ class XSA(Tuned):
             first = max(ages[level_from(logs)], levelling.first)
             if first >= ages[-1] == true - 1 and not levelling.seen:
                 first, error = ages[-2], min(error, mean_and_error(logs[:, -1] - logs[:, -2])[1])
-            starts.append(int(first))
+            starts.append(int(min(first, ages[-1])))
         return min(max(starts, default=true), true - 1), error
 
     def spans(self) -> Ranges:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from explorer.core.model import Ranges
-from explorer.core.parameters import Choice, Number, Setting, whole
+from explorer.core.parameters import CONVENTION, Choice, Number, Setting, whole
 from explorer.core.results import Output, Table
 from explorer.core.values import Values
 from explorer.core.vectors import Vector
@@ -77,6 +77,7 @@ class VPA(CohortAnalysis):
         unit="per year",
         doc="F on the fully selected ages in the last year. The catches cannot tell you this.",
         positive=True,
+        basis=CONVENTION,
         bounds=(0, 5),
         span=(0.05, 2.0),
     )
@@ -190,7 +191,7 @@ class VPA(CohortAnalysis):
     def replicator(self) -> Callable[[np.random.Generator], Estimates]:
         """The catches get new errors, and so do the terminal F and the selection at each age."""
         given, p, recent = self.inputs(), Values(self), self.assessed.pattern(_RECENT)
-        level_sd = _ASSUMED_F if self.terminal_f == self.usual().fishing else _GIVEN_F
+        level_sd = _ASSUMED_F if "terminal_f" in self.assumed else _GIVEN_F
         # Selection is a chain of mean catch ratios, whose errors add up towards the youngest age.
         steps = recent.noise[: given.true_ages] * np.sqrt(2 / len(recent.fishing))
         natural, terminal, slope_sd = self.natural(p), self.terminal(p), self.slope_sd()

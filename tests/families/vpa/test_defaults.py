@@ -1,12 +1,13 @@
 """The assessments by age at their defaults, on simulated stocks whose truth is known."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pytest
 
 import explorer as fx
-from explorer.data import AtAge, Fleet
+from explorer.data import AtAge, Fleet, at_age
 
 HISTORIES = {
     "low": np.full(20, 0.12),
@@ -106,10 +107,56 @@ def test_a_new_plus_group_moves_the_settings_that_were_left_at_their_guess(kind)
 
 
 def test_a_change_too_small_to_matter_counts_as_converged():
-    data = simulate(HISTORIES["high"], noise=0.1).data
-    settled = fx.XSA(data)
-    nearly = fx.XSA(data, max_iterations=settled.solution().iterations - 2)
-    assert not nearly.solution().converged
-    assert not failed(nearly)
-    assert nearly.quantities["ssb"] == pytest.approx(settled.quantities["ssb"], rel=1e-4)
-    assert "Plus group" in failed(fx.XSA(data, max_iterations=3))["converged"]
+    report = fx.XSA(simulate(HISTORIES["high"], noise=0.1).data).report()
+    for change, passes in ((8e-7, True), (1e-3, False)):
+        stopped = replace(report.solution, converged=False, change=change)
+        (check,) = replace(report, solution=stopped).checks()
+        assert check.passed == passes
+    assert "Plus group" in check.message
+
+
+def test_sparse_old_ages_of_north_sea_haddock_are_named_and_block_nothing(shared):
+    model = fx.XSA(fx.read(shared / "peers" / "lowestoft_haddock" / "hadividx.dat"))
+    assert "Plus group" in failed(model)["plausible_f"]
+    assert not model.infeasible_reason()
+    ssb = model.quantities["ssb"]
+    assert model.set(plus_group=8).quantities["ssb"] == pytest.approx(ssb, rel=0.05)
+    assert not failed(model)
+
+
+@pytest.mark.parametrize("kind", [fx.LaurecShepherd, fx.XSA])
+@pytest.mark.parametrize("history", ["rising", "falling"])
+def test_a_survey_of_the_young_ages_alone_follows_a_trend_in_f(kind, history):
+    truth = simulate(HISTORIES[history])
+    (survey,) = (stock := at_age(truth.data)).fleets
+    young = replace(survey, ages=survey.ages[:5], index=survey.index[:, :5])
+    model = kind(replace(stock, fleets=(young,)).to_data())
+    assert model.quantities["ssb"] == pytest.approx(truth.ssb[-2], rel=0.05)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", KINDS)
+def test_intervals_and_fans_hold_the_truth_and_still_say_something(kind):
+    held, widths = [], []
+    for seed in range(12):
+        truth = simulate(HISTORIES["rising"], 10, noise=0.1, seed=seed)
+        model = assess(kind, truth)
+        low, high = model.fit().intervals["ssb"]
+        fan = model.project(years=1, runs=100, others=(1,)).fans["spawners"].table.loc[2021]
+        held.append([low < truth.ssb[-2] < high, fan[5] < truth.ssb[-1] < fan[95]])
+        widths.append([high / low, fan[95] / fan[5]])
+    assert (np.sum(held, axis=0) >= [10, 9]).all()  # fewer has a chance under 3%
+    assert (np.median(widths, axis=0) < 2.5).all()
+
+
+def test_a_terminal_f_is_assumed_and_doubted_until_it_is_given():
+    model = fx.VPA(simulate(HISTORIES["high"]).data)
+    assert model.assumed == ("terminal_f",)
+    guessed = model.fit().intervals["ssb"]
+    given = model.confirm("terminal_f").fit().intervals["ssb"]
+    assert guessed.low < given.low < given.high < guessed.high
+
+
+def test_a_stock_that_is_hardly_fished_fails_the_check_on_its_size():
+    fit = fx.XSA(simulate(np.full(20, 0.03), noise=0.1).data).fit()
+    assert not fit.passed

@@ -59,7 +59,7 @@ def tuna():
 def test_the_errors_are_those_of_assessments_made_one_at_a_time(tuna):
     study, scan = tuna
     assert len(scan.forms) == 4
-    assert (study.model.f_shrinkage, study.model.f_shrinkage_se) == ("hard", 0.5)
+    assert (study.model.f_shrinkage, study.model.f_shrinkage_se) == ("hard", 2)
     full = study.model.clone().set(
         f_shrinkage="soft", shrinkage_scope="universal", f_shrinkage_se=0.2
     )

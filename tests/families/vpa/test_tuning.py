@@ -18,6 +18,7 @@ from explorer.plotting.figure import Scene
 
 PLAICE = Path(__file__).resolve().parents[4] / "shared" / "peers" / "xsa_ple4"
 FILES = {"catch": "data.csv", "fleets": "fleets.csv", "natural_mortality": "m.csv"}
+FLXSA = {"f_shrinkage_se": 0.5, "shrinkage_ages": 5, "q_plateau_age": 9}  # its defaults
 RUNS = {
     "defaults_converged": {},
     "shrink": {"q_plateau_age": 6},
@@ -77,7 +78,8 @@ def failed(model):
 def test_xsa_matches_converged_flxsa_on_north_sea_plaice(plaice, run):
     theirs = json.loads((PLAICE / "expected.json").read_text())["values"][run]
     recent = run.startswith("recent")
-    model = fx.XSA(at_age(plaice).since(1996).to_data() if recent else plaice, **RUNS[run])
+    data = at_age(plaice).since(1996).to_data() if recent else plaice
+    model = fx.XSA(data, **FLXSA | RUNS[run])
     tables = model.tables
     assert model.fit().passed
     assert_is_flxsa(tables, run)
@@ -95,15 +97,16 @@ def test_xsa_matches_converged_flxsa_on_north_sea_plaice(plaice, run):
 @pytest.mark.parametrize("command", ["run", "fit"])
 def test_the_command_line_matches_flxsa_from_its_files(plaice, command, capsys):
     files = [f"{role}={PLAICE / name}" for role, name in FILES.items()]
+    settings = [f"--set={name}={value}" for name, value in (FLXSA | RUNS["shrink"]).items()]
     with pytest.raises(SystemExit, match="0"):
-        main([command, "xsa", *files, "--set", "q_plateau_age=6", "--json"])
+        main([command, "xsa", *files, *settings, "--json"])
     result = json.loads(capsys.readouterr().out)
     assert_is_flxsa(result["tables"], "shrink")
     assert [(c["name"], c["passed"]) for c in result["checks"]] == [("converged", True)]
 
 
 def test_thirty_plain_iterations_match_flxsa_and_are_not_called_converged(plaice):
-    model = fx.XSA(plaice)
+    model = fx.XSA(plaice, **FLXSA)
     tuning = replace(model.tuning(), accelerated=False, max_iterations=30)
     found = xsa(model.inputs().catch[:, :9], 0.1, model.fleets(), tuning)
     theirs = pd.read_csv(PLAICE / "f_defaults_30.csv").to_numpy()[:, 1:10]
@@ -112,7 +115,7 @@ def test_thirty_plain_iterations_match_flxsa_and_are_not_called_converged(plaice
 
 
 def test_without_shrinkage_old_cohorts_fall_back_on_mean_f_and_a_loose_scale_is_named(plaice):
-    model = fx.XSA(plaice, f_shrinkage="off")
+    model = fx.XSA(plaice, **FLXSA, f_shrinkage="off")
     assert model.solution().fishing[:41, -1].min() > 0.05  # FLXSA reports 0
     assert any("age 9 in 1957–1997" in note for note in model.notes)
     assert "anchored" in failed(model)

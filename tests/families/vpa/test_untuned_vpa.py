@@ -20,6 +20,7 @@ from tests.sheet.test_layout_conformance import compare, engine_of
 
 SELECTION = np.array([0.1, 0.4, 0.8, 1, 1, 1, 1, 1])
 WEIGHT, MATURITY = np.linspace(0.2, 4, 8), np.array([0, 0, 0.3, 0.8, 1, 1, 1, 1])
+CERTAIN = {"policy": "unchanged", "uncertainty": "none", "recruitment": "none", "runs": 20}
 NATURAL = np.array([0.5, 0.3, *[0.2] * 6])
 
 
@@ -185,27 +186,25 @@ def test_a_projection_starts_from_the_survivors(known):
     stock = model.present(Values(model)).stock
     np.testing.assert_allclose(stock.numbers[0, 0, 1:], numbers[-1, 1:])
     caught = baranov(stock.numbers[0, 0], fishing[-1], NATURAL) @ (1.2 * WEIGHT)
-    advice = model.project(policy="unchanged", recruitment="none", runs=20, years=1)
+    advice = model.project(**CERTAIN, years=1)
     assert advice.fans["catch"].table.loc[2017, 50] == pytest.approx(caught)
 
 
 def test_a_long_projection_settles_where_the_per_recruit_analysis_says(known):
     model = known[0].clone().set(recruitment_curve="constant-recruitment")
-    settled = model.project(policy="unchanged", recruitment="none", runs=20, years=60)
+    settled = model.project(**CERTAIN, years=60)
     found = model.per_recruit().quantities
-    mean = np.exp(np.log(known[1][1:16, 0]).var(ddof=1) / 2)  # over the median recruitment
-    assert settled.fans["catch"].table[50].iloc[-1] == pytest.approx(
-        mean * found["equilibrium_yield"]
-    )
-    assert settled.fans["spawners"].table[50].iloc[-1] == pytest.approx(
-        mean * found["equilibrium_ssb"]
-    )
+    assert settled.fans["catch"].table[50].iloc[-1] == pytest.approx(found["equilibrium_yield"])
+    assert settled.fans["spawners"].table[50].iloc[-1] == pytest.approx(found["equilibrium_ssb"])
+    logs = np.log(known[1][1:16, 0])
+    mean = np.exp(logs.mean() + logs.var(ddof=1) / 2)
+    assert found["equilibrium_ssb"] == pytest.approx(mean * found["spawners_per_recruit"])
 
 
 @pytest.mark.parametrize("recruitment", ["curve", "resampled", "kernel"])
 def test_the_limit_may_be_an_amount_or_a_share(known, recruitment):
     model = known[0]
-    settings = {"recruitment": recruitment, "runs": 100, "years": 8, "policy": "unchanged"}
+    settings = CERTAIN | {"recruitment": recruitment, "runs": 100, "years": 8}
     tonnes = model.project(**settings).fans["spawners"].table[25].iloc[-1]
     unfished = model.present(Values(model)).stock.unfished_spawners[0]
     share = model.project(limit=tonnes / unfished, **settings)
