@@ -116,7 +116,7 @@ def test_a_change_too_small_to_matter_counts_as_converged():
 
 
 def test_sparse_old_ages_of_north_sea_haddock_are_named_and_block_nothing(shared):
-    model = fx.XSA(fx.read(shared / "peers" / "lowestoft_haddock" / "hadividx.dat"))
+    model = fx.XSA(fx.read(shared("peers/lowestoft_haddock/hadividx.dat")))
     assert "Plus group" in failed(model)["plausible_f"]
     assert not model.infeasible_reason()
     ssb = model.quantities["ssb"]
