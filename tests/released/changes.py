@@ -24,10 +24,75 @@ class Change:
         return Change(self.reason, self.added)
 
 
+_STOCK = ("quantities/ssb", "quantities/mean_f", "quantities/recruits")
+_BY_AGE = (*_STOCK, "tables/sheet", "tables/numbers", "tables/fishing_mortality")
+_TUNING = (
+    *_BY_AGE,
+    "parameters/f_shrinkage_se",
+    "quantities/shrinkage_weight",
+    "tables/catchability",
+    "tables/residuals",
+    "tables/weights",
+)
+_FITTED = ("quantities/nll*", "tables/precision", "tables/residuals")
+_LEVEL = "The ages that are fished like the oldest are chosen from the catches."
+_TUNED = f"{_LEVEL} Shrinkage to past years is weak, since it lagged behind a trend."
+_REFERENCE = Change(
+    _LEVEL,
+    differ=(
+        *_FITTED,
+        *(f"parameters/{name}" for name in ("reference_age", "selection", "terminal_f", "year_f")),
+        "quantities/mean_f",
+        "tables/sheet/mean_f",
+        "tables/fishing_mortality",
+    ),
+)
+_COMPARED = Change(
+    "The methods run at their defaults, which were biased at the oldest age and under a trend.",
+    differ=(
+        *(f"quantities/{name}" for name in ("disagreement", "highest", "lowest", "median")),
+        "tables/errors",
+        "tables/sheet",
+    ),
+    stored=True,
+)
+
 # By the name of the model's class, in alphabetical order.
 CHANGES: dict[str, list[Change]] = {
     "CatchCurve": [
         Change("Counts are fitted by Poisson likelihood.", added=("parameters/method",))
+    ],
+    "Diagnostics": [
+        Change(
+            "The VPA under test is XSA at its defaults, which were biased.",
+            differ=(*_STOCK, "tables/sheet", "tables/tests"),
+            stored=True,
+        )
+    ],
+    "HiddenMortality": [_REFERENCE],
+    "LaurecShepherd": [
+        Change(
+            _TUNED,
+            added=("parameters/unindexed_ages",),
+            differ=(*_TUNING, "parameters/oldest_ages"),
+        )
+    ],
+    "MethodsCompared": [_COMPARED],
+    "MethodsOnTrial": [_COMPARED],
+    "Separable": [_REFERENCE],
+    "TimeSeriesAge": [Change(_LEVEL, differ=(*_BY_AGE, *_FITTED, "parameters/level_from"))],
+    "VPA": [
+        Change(
+            f"{_LEVEL} The last year's F and selection start from a separable fit.",
+            differ=(
+                *_BY_AGE,
+                *(
+                    f"parameters/{n}"
+                    for n in ("full_age", "oldest_ages", "selection", "terminal_f")
+                ),
+                "tables/year_class",
+            ),
+        )
     ],
     "WhiteMarlin": [
         Change(
@@ -35,6 +100,13 @@ CHANGES: dict[str, list[Change]] = {
             added=("quantities/nll_integrated",),
             differ=("quantities/nll", "tables/objective"),
             stored=True,
+        )
+    ],
+    "XSA": [
+        Change(
+            _TUNED,
+            added=("parameters/oldest_ratio", "parameters/oldest_se"),
+            differ=(*_TUNING, "parameters/q_plateau_age", "parameters/shrinkage_ages"),
         )
     ],
 }

@@ -35,7 +35,9 @@ def catch_ratios(given: Inputs, years: int = YEARS) -> Array:
         ratios = np.log(catch[:-1, :-1] / catch[1:, 1:])
         pooled = np.log(catch[:-1, -2:].sum(axis=1) / catch[1:, -1])
         if given.plus_group:
-            gaps = [abs(mean_and_error(last - ratios[:, -2])[0]) for last in (pooled, ratios[:, -1])]
+            gaps = [
+                abs(mean_and_error(last - ratios[:, -2])[0]) for last in (pooled, ratios[:, -1])
+            ]
             ratios[:, -1] = pooled if gaps[0] <= gaps[1] else ratios[:, -1]
     return np.where(np.isfinite(ratios), ratios, np.nan)
 

@@ -13,12 +13,12 @@ from explorer.families.vpa.equations import Catchability
 from explorer.inference.intervals import Interval
 
 REPLICATES = 40
-_MOST_NOISE = 1.0  # of ln catch. More than this is a change in selection, and no error of sampling
+MOST_NOISE = 1.0  # of ln catch. More than this is a change in selection, and no error of sampling
 
 
 def noisy_catch(catch: Array, noise: Array, random: np.random.Generator) -> Array:
     """The `catch` by year and age, with lognormal errors whose sd at each age is `noise`."""
-    return catch * np.exp(np.minimum(noise, _MOST_NOISE) * random.standard_normal(catch.shape))
+    return catch * np.exp(np.minimum(noise, MOST_NOISE) * random.standard_normal(catch.shape))
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +97,7 @@ class Replicates:
         return Interval(*map(float, ends), lost and not rises_with_stock, lost and rises_with_stock)
 
     def mixed(self, normal: Array) -> Estimates:
-        """Lognormal draws with the replicates' covariance, from `normal` values (draw, replicate)."""
+        """Lognormal draws with this covariance, from `normal` values by draw and replicate."""
 
         def draw(best: Array, others: Array) -> Array:
             errors = np.tensordot(normal, _log_errors(others, best), 1) / np.sqrt(len(self))

@@ -21,7 +21,7 @@ from explorer.families.assessed.selection import YEARS, level_from, mean_and_err
 from explorer.families.vpa import checks
 from explorer.families.vpa.base import CohortAnalysis
 from explorer.families.vpa.equations import Solution, laurec_shepherd, xsa
-from explorer.families.vpa.replicates import SurveyErrors, noisy_catch
+from explorer.families.vpa.replicates import MOST_NOISE, SurveyErrors, noisy_catch
 from explorer.families.vpa.report import Report
 from explorer.inference.checks import Check
 
@@ -29,7 +29,10 @@ SHRINKAGE, WEIGHTING, METHOD = "More on shrinkage", "Fleets and their weights", 
 _QUICK = 200  # iterations
 _FEWEST = 3
 _ROUGHLY = 1e-4  # the tolerance of a replicate
-_FIRM, _LOOSE = 0.1, 20.0  # errors of the oldest age's F, where it is to fix the scale and where not
+_FIRM, _LOOSE = (
+    0.1,
+    20.0,
+)  # errors of the oldest age's F, where it is to fix the scale and where not
 _OLDEST = "The oldest age"
 _YOUNG = "The youngest ages"
 _NO_ANCHOR = 5.0  # shrinkage with a larger standard error has too little weight to set a scale
@@ -203,7 +206,9 @@ class Tuned(CohortAnalysis):
         fitted = ages if self.tunes == "F" else ages + min(len(given.years), YEARS)
         errors = SurveyErrors.of(fleets.index, found.catchability, fitted)
         noise, slope_sd = self.assessed.pattern().noise, self.slope_sd()
-        beyond = np.maximum(np.arange(ages) - (ages if tuning.plateau is None else tuning.plateau), 0)
+        beyond = np.maximum(
+            np.arange(ages) - (ages if tuning.plateau is None else tuning.plateau), 0
+        )
         apart = (min(tuning.shrinkage_ages, ages - 1) + 1) / 2
 
         def again(random: np.random.Generator) -> Estimates:
@@ -466,12 +471,15 @@ class XSA(Tuned):
     )
 
     def oldest_rule(self) -> dict[str, Any]:
-        """The oldest age's F fixes the stock's size, unless a plateau can do so better."""
+        """The oldest age's F fixes the stock's size, unless a plateau can, or catches are erratic."""
         given = self.inputs()
         plateau, error = self.cached("plateau", (given,), self._plateau)
-        by_plateau = error < self.assessed.levelling().unfinished() and self.assessed.pattern().domed
+        by_plateau = (
+            error < self.assessed.levelling().unfinished() and self.assessed.pattern().domed
+        )
+        erratic = np.median(self.assessed.pattern().noise) > MOST_NOISE
         return super().oldest_rule() | {
-            "oldest_se": _LOOSE if by_plateau else _FIRM,
+            "oldest_se": _LOOSE if by_plateau else 0.0 if erratic else _FIRM,
             "q_plateau_age": int(given.ages[plateau]),
         }
 

@@ -212,7 +212,7 @@ class VPA(CohortAnalysis):
         given, usual = self.inputs(), self.usual()
         middle = max(len(given.years) - given.true_ages, 0) // 2
         return super().guess() | {
-                        "terminal_f": usual.fishing,
+            "terminal_f": usual.fishing,
             "selection": usual.selection,
             "full_age": usual.full_age,
             "year_class": int(given.years[middle] - given.ages[0]),

@@ -54,7 +54,9 @@ def simulate(fishing, oldest=8, half=2.5, noise=0.0, seed=0, natural=0.2, shape=
 
 
 def assess(kind, truth, **settings):
-    return kind(truth.data, **settings, **{"terminal_f": truth.terminal_f} if kind is fx.VPA else {})
+    return kind(
+        truth.data, **settings, **{"terminal_f": truth.terminal_f} if kind is fx.VPA else {}
+    )
 
 
 def failed(model):
