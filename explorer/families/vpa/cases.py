@@ -84,7 +84,12 @@ _UNTUNED = (
             )
         ],
         data=_TUNA,
-        settings={"method": "exact", "terminal_f": 0.38, "selection": _TUNA_SELECTION},
+        settings={
+            "method": "exact",
+            "terminal_f": 0.38,
+            "selection": _TUNA_SELECTION,
+            "oldest_ages": 3,
+        },
         note="In earlier years the oldest age takes the mean F of the three below it.",
     ),
     Case(
@@ -317,7 +322,13 @@ _XSA = (
         XSA,
         rows=(*map(_fishing_row, range(1, 10)), *map(_numbers_row, range(1, 10))),
         data="tuna-kimura-chikuni-at-age",
-        settings={"q_plateau_age": 6, "f_shrinkage": "off", "taper_years": 0, "min_se": 0},
+        settings={
+            "q_plateau_age": 6,
+            "f_shrinkage": "off",
+            "taper_years": 0,
+            "min_se": 0,
+            "shrinkage_ages": 5,
+        },
         note="The data are simulated. The report states the plateau, and that there is no "
         "shrinkage. That there is no taper and no floor on the standard errors is inferred from "
         "the table.",
