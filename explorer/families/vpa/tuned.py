@@ -471,7 +471,7 @@ class XSA(Tuned):
     )
 
     def oldest_rule(self) -> dict[str, Any]:
-        """The oldest age's F fixes the stock's size, unless a plateau can, or catches are erratic."""
+        """The oldest age's F fixes the stock's size, unless a plateau can or it is erratic."""
         given = self.inputs()
         plateau, error = self.cached("plateau", (given,), self._plateau)
         by_plateau = (
