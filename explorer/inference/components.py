@@ -217,10 +217,14 @@ class Compositions(Component):
 
 @dataclass(frozen=True, eq=False)
 class Penalty(Component):
-    """Given so many `terms` to add as they are. None can fall below `least`."""
+    """Given so many `terms` to add as they are. None can fall below `least`.
+
+    One that is `restricted` makes the variances allow for the degrees of freedom that a fit uses.
+    """
 
     terms: int = field(default=1, kw_only=True)
     least: float = field(default=0.0, kw_only=True)
+    restricted: bool = field(default=False, kw_only=True)
     role: str = field(default="process", kw_only=True)
 
     @property

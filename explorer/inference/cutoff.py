@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from explorer.equations import Array
-from explorer.inference.components import Gamma, Normal
+from explorer.inference.components import Gamma, Normal, Penalty
 from explorer.inference.composite import Composite
 from explorer.inference.problem import Space
 
@@ -42,7 +42,9 @@ class Cutoff:
         if not solved and not _moves_scatter(space, point):
             return cls()
         spare = likelihood.points - (estimated_values(space) - 1)
-        return cls(likelihood.points, spare, student(spare))
+        parts = likelihood.components if isinstance(likelihood, Composite) else ()
+        restricted = spare > 0 and any(isinstance(p, Penalty) and p.restricted for p in parts)
+        return cls(spare if restricted else likelihood.points, spare, student(spare))
 
     def widened(self, t: float) -> "Cutoff":
         """The cutoff that reaches `t` standard errors, unless this one reaches further."""

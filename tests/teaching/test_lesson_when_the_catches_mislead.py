@@ -24,7 +24,7 @@ def test_missing_catch_lowers_the_stock_and_f_but_not_the_truth(names):
     pair = names.honest, names.halved
     found = [one.quantities["mean_f"] for one in pair]
     true = names.halved.truth().summary()["mean_f"][0, -1]
-    assert [*found, true] == pytest.approx([0.37, 0.30, 0.39], abs=0.005)
+    assert [*found, true] == pytest.approx([0.38, 0.31, 0.39], abs=0.005)
     assert np.array_equal(*(one.truth().numbers for one in pair))
 
 

@@ -277,7 +277,7 @@ class Separable(Statistical):
         return [
             Normal("catch", "Catch", seen.series(False)),
             Normal("surveys", "Surveys", seen.series(True), levelled=True),
-            Penalty("freedom", "Degrees of freedom", least=-np.inf),
+            Penalty("freedom", "Degrees of freedom", least=-np.inf, restricted=True),
         ]
 
     def compare(self, p: Values) -> dict[str, Any]:
