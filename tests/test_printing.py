@@ -111,7 +111,7 @@ def test_studies_print():
         stock.fast("msy", doubt),
         fx.Procedures(stock).run(),
         fx.ShrinkageScan(fx.XSA()).run(),
-        fx.Porbeagle().viability(),
+        fx.Porbeagle().viability(uncertainty="none"),
         stock.retrospective(peels=2),
         stock.project(years=3),
     ]

@@ -448,7 +448,7 @@ CASES = (
             ),
         ),
         settings={"preset": "model-3"},
-        study=lambda model: model.viability(),
+        study=lambda model: model.viability(uncertainty="none"),
         note="The printed values are the text's round figures. The target is the computed MSY "
         "level.",
     ),

@@ -550,7 +550,7 @@ class Porbeagle(CompositeModel):
     def viability(self, runs: int = 200, **settings: Any) -> Futures:
         """Recovery with good and bad years, in so many `runs` at each harvest rate.
 
-        The other `settings` are `years`, `recruitment_sd`, `survival_sd` and `seed`.
+        The other `settings` are `years`, `recruitment_sd`, `survival_sd`, `uncertainty` and `seed`.
         """
         futures: Futures = STUDIES["viability"](self, runs=runs, **settings).run()
         return futures

@@ -37,19 +37,21 @@ def future_spawners(stock: PulsedStock, rates: Array) -> Array:
 def random_spawners(
     stock: PulsedStock, rates: Array, recruits: Array, survival: Array
 ) -> Iterator[Array]:
-    """One stock's spawners now and in each year to come, shaped (run, harvest rate).
+    """The spawners now and in each year to come, shaped (run, harvest rate).
 
+    `stock` has one row for them all, or else a row for each rate within each run.
     `recruits` and `survival`, shaped (year, run), are deviations in the logarithm of recruits and
     in the log odds of survival at every age.
     """
     life, runs = stock.biology, recruits.shape[1]
     # Found by run and by rate, since `step` would find both for every pair, four times as slowly.
-    log_odds = scipy.special.logit(np.exp(-life.natural_mortality))
-    escaping = 1 - rates[:, None, None] * life.selectivity[:, 0]
-    stock = replace(stock, numbers=stock.numbers.repeat(runs * len(rates), axis=0))
+    log_odds = scipy.special.logit(np.exp(-life.natural_mortality[:: len(rates), None]))
+    escaping = 1 - rates[:, None, None] * life.selectivity[:: len(rates), :1]
+    copies = runs * len(rates) // len(stock.numbers)
+    stock = replace(stock, numbers=stock.numbers.repeat(copies, axis=0))
     yield stock.spawners.reshape(runs, -1)
     for in_recruits, in_survival in zip(recruits, survival, strict=True):
-        alive = stock.numbers.reshape(runs, *escaping.shape) * escaping
+        alive = stock.numbers.reshape(runs, *escaping.shape[1:]) * escaping
         alive *= scipy.special.expit(log_odds + in_survival[:, None, None, None])
         deviation = in_recruits.repeat(len(rates))
         stock = stock.aged(alive.reshape(stock.numbers.shape), (stock.spawners,), deviation)
@@ -64,18 +66,22 @@ def years_until(spawners: Array, target: Array | float) -> Array:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Futures(Plottable):
-    """`spawners` is shaped (year, run, harvest rate). `targets` are "20%" and "msy"."""
+    """`spawners` is shaped (year, run, harvest rate). `targets` are "20%" and "msy".
+
+    Where the present stock is drawn, `run_targets` has each run's own, shaped (run, 1).
+    """
 
     years: NDArray[np.int64]
     rates: Array
     spawners: Array
     targets: dict[str, float]
     model: Model  # a copy
+    run_targets: dict[str, Array] | None = None
 
     def _waits(self, target: str) -> Array:
         if target not in self.targets:
             raise InputError(f"The target must be '20%' or 'msy', not {target!r}.")
-        return years_until(self.spawners, self.targets[target])
+        return years_until(self.spawners, (self.run_targets or self.targets)[target])
 
     def recovered(self, target: str = "msy") -> pd.DataFrame:
         """The share of runs that have reached `target` by each year, at each harvest rate."""

@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from explorer.core.parameters import Number, Seed
+from explorer.core.parameters import Choice, Number, Seed
 from explorer.core.plottable import FIGURES, Figures
 from explorer.core.results import is_score
 from explorer.core.study import STUDIES, Study
+from explorer.core.values import Values
 from explorer.data import InputError
-from explorer.equations import Array
 from explorer.families.porbeagle.model import Porbeagle
 from explorer.families.porbeagle.observations import CPUE_METHODS
 from explorer.families.porbeagle.plots import targets
@@ -27,11 +27,14 @@ from explorer.inference.checks import describe
 from explorer.inference.problem import Progress, share, unwatched
 from explorer.inference.words import number
 from explorer.plotting.figure import TRUTH, Figure, Layer, fan, series_colour
+from explorer.studies.errors import StandardErrors
 from explorer.studies.findings import Findings, Offer, Run, Table
 from explorer.studies.fitted import FitStudy, Fitted
 from explorer.studies.tabs import OFFERS
 
 MOST_RUN_YEARS = 200_000
+_RUNS_AT_ONCE = 100  # to bound memory
+_LEVELS = {"20%": "spawners_20", "msy": "spawners_msy"}  # the quantity behind each target
 _TARGETS = {"msy": "the MSY level", "20%": "20% of unfished"}
 _COMPARED = (0.0, 0.02, 0.04, 0.08)
 _HEADINGS = {
@@ -46,6 +49,11 @@ _HEADINGS = {
 def _scatter(usual: float, of: str, doc: str) -> Number:
     label = f"Scatter of {of}"
     return Number(usual, label=label, symbol="σ", unit="", doc=doc, bounds=(0, 2), span=(0, 1))
+
+
+def _present_states(study: Study) -> dict[str, str]:
+    fitted = study.model.estimated and study.model.likelihood().points
+    return ({"normal": "Normal approximation"} if fitted else {}) | {"none": "The sliders"}
 
 
 class Viability(Study):
@@ -83,6 +91,11 @@ class Viability(Study):
         "survival",
         "The standard deviation of its log odds. One draw a year serves every age.",
     )
+    uncertainty = Choice(
+        _present_states,
+        label="Present state",
+        doc="Draw each run's stock about a new fit, or take the sliders as exact, like the paper.",
+    )
     seed = Seed(label="Seed", doc="The same seed repeats a run.")
 
     @classmethod
@@ -105,14 +118,27 @@ class Viability(Study):
         normal = np.random.default_rng(self.seed).standard_normal((self.years, 2, self.runs))
         rates = np.union1d(RATES.round(6), [0.02, 0.04, 0.08, model.harvest_rate])
         recruits, survival = sd * normal[:, 0] - sd**2 / 2, self.survival_sd * normal[:, 1]
-        paths: list[Array] = []
-        for spawners in random_spawners(model.last_stock(), rates, recruits, survival):
-            progress(len(paths) / (self.years + 1))
-            paths.append(spawners)
-        found = model.quantities
-        targets = {"20%": found["spawners_20"], "msy": found["spawners_msy"]}
+        drawn, own = None, None
+        if self.value("uncertainty") == "normal":
+            study = StandardErrors(model, draws=self.runs, seed=self.seed)
+            spread = study.run(share(progress, 0, 0.5))
+            model, progress = spread.model, share(progress, 0.5, 1)
+            rows = np.arange(self.runs) % len(spread.sample)  # some draws may be impossible stocks
+            drawn = {name: values[rows] for name, values in spread.sample.values.items()}
+            own = {key: spread.draws[name].to_numpy()[rows, None] for key, name in _LEVELS.items()}
+        paths = np.empty((self.years + 1, self.runs, len(rates)))
+        for first in range(0, self.runs, _RUNS_AT_ONCE):
+            runs, stock = slice(first, first + _RUNS_AT_ONCE), model.last_stock()
+            if drawn:
+                each = {name: values[runs].repeat(len(rates)) for name, values in drawn.items()}
+                stock = model.present(Values(model, each)).stock
+            steps = random_spawners(stock, rates, recruits[:, runs], survival[:, runs])
+            for year, spawners in enumerate(steps):
+                progress((first + len(spawners) * year / len(paths)) / self.runs)
+                paths[year, runs] = spawners
+        targets = {key: model.quantities[name] for key, name in _LEVELS.items()}
         years = model.current().years[-1] + np.arange(len(paths))
-        return Futures(years, rates, np.array(paths), targets, model)
+        return Futures(years, rates, paths, targets, model, own)
 
 
 def _percent(rate: float) -> str:
@@ -164,7 +190,11 @@ def _viability_findings(run: Run) -> Findings:
         + f"{never:.0%} of the runs have not reached "
         + ("it" if pd.notna(half) else _TARGETS[target])
         + f" by {years[-1]}.",
-        "chance in recruitment and survival. The stock's size and productivity are taken as known.",
+        "chance in recruitment and survival, and the error in the fit. What it holds fixed is "
+        "taken as known."
+        if futures.run_targets
+        else "chance in recruitment and survival. The stock's size and productivity are taken as "
+        "known.",
     )
 
 

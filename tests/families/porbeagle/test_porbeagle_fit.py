@@ -318,3 +318,12 @@ def test_the_glm_is_left_for_a_job():
     assert done.slow_work is None
     assert not model.set(cpue_method="standardised").slow_work()
     assert [np.isfinite(one.layers[1].y).any() for one in (figure, done)] == [False, True]
+
+
+def test_viability_draws_the_present_stock_and_projects_each_draw_as_it_would_alone(example):
+    calm = {"years": 10, "recruitment_sd": 0, "survival_sd": 0}
+    drawn, spread = example.viability(20, **calm), example.standard_errors(20)
+    assert np.ptp(drawn.spawners[0]) > 0
+    one = spread.model.clone().set(**{k: v[7] for k, v in spread.sample.values.items()})
+    assert drawn.spawners[:, 7] == pytest.approx(one.future(drawn.rates)[:11])
+    assert drawn.run_targets["20%"][7, 0] == pytest.approx(one.quantities["spawners_20"])
