@@ -285,7 +285,8 @@ def judge(found: Evidence, level: float) -> dict[str, Verdict]:
     verdicts = {}
     for (key, said), decide in zip(EXPLANATIONS.items(), _JUDGES, strict=True):
         try:
-            verdicts[key] = Verdict(key, *said, *decide(found, level_of_each(level)))
+            state, brief, words, p = decide(found, level_of_each(level))
+            verdicts[key] = Verdict(key, *said, state, brief, words, p)
         except UnsupportedError as reason:
             verdicts[key] = Verdict(key, *said, "untested", "The data cannot tell", str(reason))
     borne_out = any(verdict.state == "alarm" for verdict in verdicts.values()) or (
