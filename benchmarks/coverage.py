@@ -30,7 +30,7 @@ def coverage(years: int, stocks: int) -> tuple[pd.DataFrame, Counter[str]]:
     for seed in range(stocks):
         frame, truth = simulate(years, seed)
         stock = fx.Schaefer(frame)
-        stock.fit()
+        fit = stock.fit()
         results = {
             "Delta method": stock.standard_errors(20),
             "Residual bootstrap": stock.bootstrap(seed=seed),
@@ -38,7 +38,7 @@ def coverage(years: int, stocks: int) -> tuple[pd.DataFrame, Counter[str]]:
             "Posterior": stock.posterior(1000, seed=seed),
         }
         intervals = {method: result.intervals for method, result in results.items()}
-        intervals["Profile likelihood"] = {name: stock.profile(name).interval for name in NAMES}
+        intervals["Profile likelihood"] = fit.textbook_intervals
         failed.update({m: one.failed for m, one in results.items() if m != "Delta method"})
         rows += [
             {"method": method} | {n: ends[n].low <= truth[n] <= ends[n].high for n in NAMES}
