@@ -20,6 +20,7 @@ from explorer.inference.checks import Check, check_fit
 from explorer.inference.covariance import scatter
 from explorer.inference.derived import derived_intervals
 from explorer.inference.intervals import Interval, Region, estimate
+from explorer.inference.latent import Latent
 from explorer.inference.likelihood import Likelihood
 from explorer.inference.priors import Prior
 from explorer.inference.problem import Problem, Progress, Space, share, unwatched
@@ -117,6 +118,10 @@ class EstimableModel(Model):
         return {
             k: float(np.linalg.norm(v)) for k, v in slopes.items() if v.any() and not is_score(k)
         }
+
+    def latent(self) -> Latent | None:
+        """What the fit holds at its usual value, and a posterior integrates over."""
+        return None
 
     def left_out(self, drawn: Collection[str]) -> tuple[str, ...]:
         """Warnings of any error that varying only the `drawn` parameters cannot show."""

@@ -28,13 +28,20 @@ class Values:
         """Whether the batch has values of its own under this `name`."""
         return name in self._varied
 
-    def part(self, name: str) -> "Values":
-        """The values of the part called `name`: a batch of one, unless some of them vary."""
+    def part(self, name: str, **supplied: Array) -> "Values":
+        """The values of the part called `name`: a batch of one, unless some of them vary.
+
+        The whole model may have `supplied` some, which take the place of the part's own.
+        """
         prefix = f"{name}."
         varied = {
             k.removeprefix(prefix): v for k, v in self._varied.items() if k.startswith(prefix)
         }
-        return Values(getattr(self._model, name), varied)
+        return Values(getattr(self._model, name), varied | supplied)
+
+    def auxiliary(self, name: str) -> Array | None:
+        """What is varied under a `name` that no parameter has, with a row for each set, if any."""
+        return self._varied.get(name)
 
     def __getitem__(self, name: str) -> Array:
         if name in self._varied:

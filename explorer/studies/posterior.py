@@ -14,6 +14,8 @@ from explorer.data import InputError
 from explorer.data.printing import printable_frame, printed
 from explorer.equations import Array
 from explorer.inference import posterior
+from explorer.inference.draws import Draws
+from explorer.inference.latent import Latent
 from explorer.inference.priors import Prior
 from explorer.inference.problem import Progress, share, unwatched
 from explorer.inference.words import rough
@@ -110,15 +112,23 @@ class Posterior(Study):
         if self.draws > (most := _MOST_NUMBERS // model.breadth()):
             raise InputError(f"A model of this size allows {most:,} draws, not {self.draws:,}.")
 
+    def _sample(self, target: posterior.Target, latent: Latent | None, progress: Progress) -> Draws:
+        if latent is not None:
+            priors = {**target.priors, **dict.fromkeys(latent.names, Prior.normal(0, 1))}
+            target = replace(target, problem=latent.added_to(target.problem), priors=priors)
+        drawn = posterior.sample(target, self.draws, self.seed, self.value("method"), progress)
+        if latent is None:
+            return drawn
+        covers = f"{latent.words}, {drawn.covers}"
+        return replace(drawn, values=latent.expanded(drawn.values), covers=covers)
+
     def run(self, progress: Progress = unwatched) -> PosteriorSpread:
         self.check()
         model = self.model.clone()
         priors = {name: model.prior(name) for name in model.unknowns}
         defaulted = tuple(name for name in priors if name not in model.priors)
         target = posterior.Target(model.problem(), priors, model.integrates_solved)
-        drawn = posterior.sample(
-            target, self.draws, self.seed, self.value("method"), share(progress, 0, 0.8)
-        )
+        drawn = self._sample(target, model.latent(), share(progress, 0, 0.8))
         mode = posterior.mode(target, drawn.values, share(progress, 0.8, 0.85))
         random = np.random.default_rng([int(self.seed), 1])
         before = {name: prior.sample(self.draws, random) for name, prior in priors.items()}

@@ -31,7 +31,8 @@ def young():
     curve = fx.BevertonHolt()
     curve.fit()
     values = {"natural_mortality": 0.2, "oldest_age": 20, "growth.k": 0.3, "selectivity.a0": 1}
-    return fx.AgeStructuredProduction(fx.dataset("simulated-stock"), stock_recruit=curve, **values)
+    stock = fx.AgeStructuredProduction(fx.dataset("simulated-stock"), stock_recruit=curve, **values)
+    return stock.confirm(*stock.missing)
 
 
 def median(advice, name):
@@ -65,7 +66,7 @@ def test_without_noise_it_is_the_models_own_projection(more):
 
 
 def test_constant_recruitment_settles_at_yield_per_recruit_and_is_warned_of():
-    model = fx.AgeStructuredProduction()
+    model = fx.AgeStructuredProduction(stock_recruit="constant-recruitment")
     advice = model.project(policy="fishing", fishing=0.1, years=70, others=[0], **CERTAIN)
     each = model.life_history.current_schedule().per_recruit(0.1)[0].item()
     assert median(advice, "catch").iloc[-1] == pytest.approx(each * model.recruitment)

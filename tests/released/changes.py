@@ -56,9 +56,47 @@ _COMPARED = Change(
     ),
     stored=True,
 )
+_FROM_THE_STOCK = tuple(
+    f"tables/{name}" for name in ("sheet", "numbers", "projection", "lengths", "objective")
+)
+_VARIATION = "Its intervals allow for an earlier fishery and for varying recruitment."
+_FOLLOWS = Change(
+    "The assumed recruitment curve has the life history's φ₀, and not that to four figures.",
+    differ=(
+        "parameters/stock_recruit.spawners_per_recruit",
+        *(f"quantities/{name}" for name in ("*msy", "f_pope", "f_collapse", "equilibrium_*")),
+        "quantities/unfished_ssb",
+        *(f"tables/sheet/{name}" for name in ("recruits", "ssb", "yield")),
+        "tables/reference_points",
+    ),
+)
 
 # By the name of the model's class, in alphabetical order.
 CHANGES: dict[str, list[Change]] = {
+    "AgeStructuredProduction": [
+        Change(_VARIATION, added=("parameters/initial_f", "parameters/recruitment_sd")),
+        Change(
+            "Recruitment falls with the stock. The fish that it thins are not yet caught.",
+            differ=(
+                "parameters/stock_recruit*",
+                "tables/sheet/recruits",
+                "tables/sheet/spawners",
+                "tables/numbers",
+                "tables/projection",
+            ),
+        ),
+    ],
+    "BevertonHoltSteepness": [
+        Change(
+            "φ₀ is that of the simulated fish, and no longer a placeholder.",
+            differ=(
+                "parameters/spawners_per_recruit",
+                "quantities",
+                "tables/sheet/predicted",
+                "tables/sheet/residual",
+            ),
+        ),
+    ],
     "CatchCurve": [
         Change("Counts are fitted by Poisson likelihood.", added=("parameters/method",))
     ],
@@ -77,9 +115,18 @@ CHANGES: dict[str, list[Change]] = {
             differ=(*_TUNING, "parameters/oldest_ages"),
         )
     ],
+    "LengthProduction": [
+        Change(_VARIATION, added=("parameters/initial_f", "parameters/recruitment_sd")),
+        Change(
+            "Recruitment falls with the stock, and the fish that it thins reach the samples.",
+            differ=("parameters/stock_recruit*", "quantities", *_FROM_THE_STOCK),
+        ),
+    ],
     "MethodsCompared": [_COMPARED],
     "MethodsOnTrial": [_COMPARED],
+    "PerRecruit": [_FOLLOWS],
     "Separable": [_REFERENCE],
+    "TabulatedPerRecruit": [_FOLLOWS],
     "TimeSeriesAge": [Change(_LEVEL, differ=(*_BY_AGE, *_FITTED, "parameters/level_from"))],
     "VPA": [
         Change(

@@ -16,6 +16,7 @@ from explorer.sheet.engine import Engine
 from explorer.sheet.formulas import Formula
 from explorer.sheet.layout.builder import SUMMARY
 from explorer.sheet.layout.registry import fits_live, has_layout, lay_out
+from tests.families.life_history.test_life_history import fitted_curves
 from tests.helpers import schaefer_stock
 from tests.public_names import stored
 
@@ -64,7 +65,7 @@ def one_catch():
 
 def case(key, data=None, **values):
     name = "-".join([key, *([data.__name__] if data else []), *map(str, values.values())])
-    return pytest.param(lambda: CATALOGUE[key](data and data(), **values), id=name)
+    return pytest.param(lambda: CATALOGUE[key](data and data(), **values).borrow(), id=name)
 
 
 def forms(part):
@@ -224,7 +225,7 @@ def test_newton_steps_suffice_up_to_the_greatest_f(selectivity):
 def test_a_collapse_after_the_last_index_value_has_no_objective(key, size):
     frame = schaefer_stock(years=12)
     frame.loc[11, "catch"] = 1e6
-    model = CATALOGUE[key](frame, **{size: 3000})
+    model = CATALOGUE[key](frame, **{size: 3000}).borrow()
     layout = lay_out(model)
     engine, values = engine_of(layout), [model.parameters[name] for name in layout.parameters]
     assert np.isnan(model.quantities["sse"])
@@ -244,6 +245,12 @@ def test_every_bundled_dataset_is_laid_out(key):
         model = CATALOGUE[key](fx.dataset(about.name))
         layout = lay_out(model)
         compare(model, layout, engine_of(layout))
+
+
+def test_parts_in_other_units_are_converted_by_the_formulas():
+    model = CATALOGUE["per-recruit"](**fitted_curves(age="months", length="mm", weight="g"))
+    layout = lay_out(model)
+    compare(model, layout, engine_of(layout))
 
 
 def test_the_models_that_suit_a_sheet_have_a_layout():

@@ -7,7 +7,6 @@ from explorer.families.recruitment.models import ConstantRecruitment
 from explorer.families.recruitment.year_classes import conversion
 from explorer.sheet.layout import indexed
 from explorer.sheet.layout.builder import Builder
-from explorer.sheet.layout.forms import Formulas
 from explorer.sheet.layout.registry import LAYOUTS, MOST_LIVE_ROWS, Formulation, data_rows
 from explorer.sheet.layout.table import Table, first_rows, headed, starting
 
@@ -18,15 +17,19 @@ def lay_out(book: Builder, model: AgeStructuredProduction) -> None:
     """Write the stock into `book`."""
     sheet, unit = indexed.inputs(book, model), model.data.units["catch"]
     life = AgeTables(book, model.life_history)
+    z = "{natural_mortality}+{initial_f}*{selectivity%s}"
+    life.survivors("fished", "Survivors at the first F", f"({z % ''})", f"({z % '-1'})")
     numbers = _numbers(book, life, sheet.rows)
     sheet.formula("biomass", headed("Biomass", unit), life.total(numbers, "exposed"))
     sheet.formula("spawners", headed("Spawning stock", unit), life.total(numbers, "fecundity"))
-    _recruits(book, model, sheet)
+    _recruits(book, model, life, sheet)
     found = _solve_for_fishing(book, life, numbers)
     feasible = f"IF(AND({found}>=0,{found}<={MOST_F:g}),{found},NA())"
     sheet.formula("fishing_mortality", "F (per year)", first_rows(sheet.rows - 1, feasible))
     indexed.fit(book, model, sheet)
-    book.quantity("unfished_biomass", "{biomass@0}")
+    book.quantity(
+        "unfished_biomass", "{recruitment}*SUMPRODUCT({by_age!unfished:},{by_age!exposed:})"
+    )
     book.quantity("last_biomass", "{biomass@-1}")
     book.quantity("depletion", "{last_biomass}/{unfished_biomass}")
     book.chart("Fishing mortality", "year", "F", ("fishing_mortality", "line"))
@@ -45,30 +48,40 @@ def _numbers(book: Builder, life: AgeTables, years: int) -> Table:
     life.column(numbers, 0, "{sheet!recruits}")
     for number in range(1, oldest + 1):
         staying = f"+{surviving(number)}" if life.plus_group and number == oldest else ""
-        unfished = f"{{recruitment}}*{{by_age!unfished@{number}}}"
-        life.column(numbers, number, starting(unfished, surviving(number - 1) + staying))
+        first = f"{{sheet!recruits@0}}*{{by_age!fished@{number}}}"
+        life.column(numbers, number, starting(first, surviving(number - 1) + staying))
     return numbers
 
 
-def _recruits(book: Builder, model: AgeStructuredProduction, sheet: Table) -> None:
+def _recruits(book: Builder, model: AgeStructuredProduction, life: AgeTables, sheet: Table) -> None:
     label, lag = headed("Recruits", model.unit("{recruitment}")), model.first_age
     if type(model.stock_recruit) is ConstantRecruitment:
         sheet.formula("recruits", label, "{recruitment}")
         return
-    curve, balance = Formulas(book, "stock_recruit"), book.table("balance", 1)
+    curve = life.recruitment_curve(book, unfished_recruits="{recruitment}")
+    balance = book.table("balance", 1)
     factor = conversion(model.stock_recruit)[0]
-    phi = "{unfished_spawners_per_recruit}" + (f"*{factor:G}" if factor != 1 else "")
+    units = f"*{factor:G}" if factor != 1 else ""
+    phi = "{unfished_spawners_per_recruit}" + units
     balance.formula("phi", "Unfished spawners per recruit, in the curve's units", phi)
     balance.formula("stock", "Unfished stock, on the curve", curve.equilibrium(balance, "phi"))
     balance.formula("recruits", "Unfished recruits, on the curve", "{stock}/{phi}")
 
+    start, fished = book.table("start", 1), "SUMPRODUCT({by_age!fished:},{by_age!fecundity:})"
+    start.formula(
+        "phi", "Spawners per recruit at the first F, in the curve's units", fished + units
+    )
+    start.formula("stock", "First stock, on the curve", curve.equilibrium(start, "phi"))
+    start.formula("recruits", "First recruits, on the curve", "{stock}/{phi}")
+
     def parents(row: int) -> str | None:
         share = f"*{{spawners-{lag}}}/{{spawners@0}}" if row >= lag else ""
-        return "{balance!stock@0}" + share if row else None
+        return "{start!stock@0}" + share if row else None
 
     sheet.formula("parents", "Parents, on the curve", parents)
-    rescaled = f"{curve.at(sheet, '{parents}')}*{{recruitment}}/{{balance!recruits@0}}"
-    sheet.formula("recruits", label, starting("{recruitment}", rescaled))
+    scale = "*{recruitment}/{balance!recruits@0}"
+    later = curve.at(sheet, "{parents}") + scale
+    sheet.formula("recruits", label, starting("{start!recruits@0}" + scale, later))
 
 
 def _solve_for_fishing(book: Builder, life: AgeTables, numbers: Table) -> str:

@@ -1,19 +1,22 @@
 """The age-structured production model: a life history, catches, and one number to estimate."""
 
 from collections.abc import Mapping
+from typing import Any, Self
 
 from explorer.advice.stock import Present
 from explorer.core.curve import Curve
 from explorer.core.indexed import IndexedStock
 from explorer.core.model import Ranges, Values
-from explorer.core.results import Output, Table
+from explorer.core.parameters import Basis, Setting
+from explorer.core.results import Fit, Output, Table
 from explorer.equations import Array
 from explorer.families.age_structured import stock
 from explorer.families.age_structured.stock import AgeStructure
-from explorer.families.life_history import schedules
+from explorer.families.life_history import recruits, schedules, variation
 from explorer.families.life_history.schedules import LifeHistory
 from explorer.inference.checks import Check
-from explorer.inference.intervals import Interval
+from explorer.inference.intervals import Interval, Region
+from explorer.inference.problem import Progress, unwatched
 
 
 class AgeStructuredProduction(IndexedStock):
@@ -39,6 +42,8 @@ class AgeStructuredProduction(IndexedStock):
     maturity = schedules.MATURITY.copy()
     selectivity = schedules.SELECTIVITY.copy()
     recruitment = stock.RECRUITMENT.copy()
+    initial_f = stock.INITIAL_F.copy()
+    recruitment_sd = stock.RECRUITMENT_SD.copy()
     projected_catch = stock.PROJECTED_CATCH.copy()
     projection_years = stock.PROJECTION_YEARS.copy()
     stock_recruit = stock.STOCK_RECRUIT.copy()
@@ -52,6 +57,17 @@ class AgeStructuredProduction(IndexedStock):
     def age_structure(self) -> AgeStructure:
         """Its dynamics: the numbers at age, year by year."""
         return AgeStructure(self)
+
+    def settings(self) -> dict[str, Setting]:
+        return recruits.in_use(self, super().settings(), "unfished_recruits")
+
+    def set(self, /, **values: Any) -> Self:
+        for step in recruits.curve_last(self, values):
+            super().set(**step)
+        return self
+
+    def default_bases(self) -> dict[str, Basis]:
+        return schedules.bases(self, super().default_bases(), "maturity")
 
     def biomass(self, p: Values) -> Array:
         return self.age_structure.biomass(p)
@@ -82,7 +98,7 @@ class AgeStructuredProduction(IndexedStock):
         biomass = self.biomass(p)
         return [
             *self.scores(p, self.residuals_of(biomass)),
-            *self.age_structure.quantities(biomass),
+            *self.age_structure.quantities(p, biomass),
         ]
 
     def tabulate(self, p: Values) -> dict[str, Table]:
@@ -94,5 +110,13 @@ class AgeStructuredProduction(IndexedStock):
     def assumptions(self) -> list[str]:
         return super().assumptions() + self.age_structure.assumptions()
 
+    def best_fit(self, progress: Progress = unwatched) -> Fit:
+        return variation.judged(super().best_fit(progress))
+
+    def headline_intervals(
+        self, region: Region, textbook: Mapping[str, Interval], progress: Progress
+    ) -> Mapping[str, Interval]:
+        return variation.headline_intervals(self, region, textbook, progress)
+
     def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
-        return [self.life_history.check()]
+        return self.age_structure.checks()

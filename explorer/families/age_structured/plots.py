@@ -22,12 +22,13 @@ def fishing_mortality(scene: Scene) -> Figure:
 def numbers(scene: Scene) -> Figure:
     """Numbers at age, unfished and now."""
     model, path = scene.model, scene.model.age_structure.trajectory()
+    start = f"In {path.years[0]}" if model.initial_f else "Unfished"
     return Figure(
         "Numbers at age",
         "Age (years)",
         with_unit("Fish", model.unit("{recruitment}")),
         [
-            Layer("bars", model.life_history.ages, path.numbers[0], FAINT, "Unfished"),
+            Layer("bars", model.life_history.ages, path.numbers[0], FAINT, start),
             Layer("bars", model.life_history.ages, path.numbers[-1], MODEL, f"In {path.years[-1]}"),
         ],
     )

@@ -13,25 +13,30 @@ import numpy as np
 from explorer.advice.stock import AgedStock, Present
 from explorer.core.indexed import IndexedStock
 from explorer.core.model import Ranges, Values
-from explorer.core.parameters import Number, Part
+from explorer.core.parameters import CONVENTION, Number, Part
 from explorer.core.results import Output, Table
 from explorer.equations import Array, cohort
-from explorer.families.life_history.schedules import LifeHistory
+from explorer.families.life_history import recruits, variation
+from explorer.families.life_history.schedules import LifeHistory, unit_checks
 from explorer.families.life_history.stock import least_surviving, present_after
 from explorer.families.recruitment.base import RecruitmentCurve
-from explorer.families.recruitment.models import ConstantRecruitment
-from explorer.families.recruitment.year_classes import conversion
+from explorer.families.recruitment.models import BevertonHoltSteepness
+from explorer.families.recruitment.year_classes import conversion, unstated_units
+from explorer.inference.checks import Check
 
 # Weights are in kilograms, so the catch's unit decides what a recruit stands for.
 _RECRUIT_UNITS = {"kg": "fish", "t": "thousands", "tonnes": "thousands", "kt": "millions"}
 _MOST_PAIRS = 500  # every run of a projection holds its own copy
 
 EQUATIONS = {
-    "The stock starts unfished, with R recruits a year": (
+    "Unless it was fished before the data, the stock starts with R recruits a year": (
         r"N_{\text{first},a} = R \, e^{-M (a - a_1)}"
     ),
     "Each year class dies at the rate Z; s is selectivity": (
         r"N_{y+1,a+1} = N_{y,a} \, e^{-Z_{y,a}} \qquad Z_{y,a} = M + s_a F_y"
+    ),
+    "Recruits fall with x, the spawning stock over its unfished size; by default as": (
+        r"N_{y,a_1} = R \, \frac{4 h x}{1 - h + (5h - 1) x}"
     ),
     "F is whatever gives the catch C; w is weight": (
         r"C_y = \sum_a w_a N_{y,a} \frac{s_a F_y}{Z_{y,a}} \left( 1 - e^{-Z_{y,a}} \right)"
@@ -50,6 +55,20 @@ RECRUITMENT = Number(
     positive=True,
     advice="The index must fall under the catches for them to reveal the stock's size.",
 )
+INITIAL_F = Number(
+    0,
+    label="F before the data",
+    symbol="F₀",
+    unit="per year",
+    doc="The stock starts in balance with this fishing mortality. At 0 it starts unfished.",
+    fixed=True,
+    bounds=(0, cohort.MOST_F),
+    span=(0, 0.5),
+    limits=(0, cohort.MOST_F),
+    advice="An index seldom fixes the start. Take the catches back to the first years of fishing.",
+    basis=CONVENTION,
+)
+RECRUITMENT_SD = variation.RECRUITMENT_SD.copy(formerly=0.5)
 PROJECTED_CATCH = Number(
     0,
     label="Future catch",
@@ -73,10 +92,11 @@ PROJECTION_YEARS = Number(
 )
 STOCK_RECRUIT = Part(
     RecruitmentCurve,
-    lambda: ConstantRecruitment.bare(a=1000),
+    lambda: BevertonHoltSteepness.bare(steepness=recruits.USUAL_STEEPNESS),
     label="Stock and recruitment",
     doc="How recruitment falls with the stock. The curve keeps its shape and its slope at the "
     "origin, and is rescaled so that the unfished stock gets R recruits.",
+    basis=CONVENTION,
 )
 
 
@@ -107,9 +127,12 @@ class AgeStructure:
         self.model, self.life = model, LifeHistory(model)
         self.curve: RecruitmentCurve = model.parts()["stock_recruit"]
 
+    def _shape(self, p: Values, unfished: Array) -> Values:
+        return recruits.curve_values(self.curve, p, unfished / p.recruitment)
+
     def _rescaling(self, p: Values, unfished: Array) -> tuple[Array, Array]:
         """The unfished spawners in the curve's own units, and what multiplies its recruits."""
-        curve, shape = self.curve, p.part("stock_recruit")
+        curve, shape = self.curve, self._shape(p, unfished)
         balance = curve.equilibrium(conversion(curve)[0] * unfished / p.recruitment, shape)
         return balance, p.recruitment / curve.curve(balance, shape)
 
@@ -118,16 +141,16 @@ class AgeStructure:
         curve = self.curve
         if curve.data is None or len(curve.scatter()[0]) > _MOST_PAIRS:
             return None
-        (spawners, recruits), (balance, scale) = curve.scatter(), self._rescaling(p, unfished)
-        excess = (recruits / curve.curve(spawners, p.part("stock_recruit"))).mean(axis=1)
-        return spawners * unfished / balance, recruits * scale / excess[:, None]
+        (spawners, young), (balance, scale) = curve.scatter(), self._rescaling(p, unfished)
+        excess = (young / curve.curve(spawners, p.part("stock_recruit"))).mean(axis=1)
+        return spawners * unfished / balance, young * scale / excess[:, None]
 
     def unfished(self, p: Values) -> AgedStock:
-        """The stock before its first catch."""
-        biology, recruits = self.life.schedule(p).biology(), p.recruitment[:, 0]
-        numbers = cohort.unfished(biology, recruits)
+        """The stock as it would be with no fishing."""
+        biology = self.life.schedule(p).biology()
+        numbers = cohort.unfished(biology, p.recruitment[:, 0])
         unfished = cohort.total(numbers, biology.fecundity)[:, None]
-        curve, shape = self.curve, p.part("stock_recruit")
+        curve, shape = self.curve, self._shape(p, unfished)
         balance, scale = self._rescaling(p, unfished)
         # A curve that cannot replace even the unfished stock leaves nothing to fish.
         numbers = numbers * np.where(balance > 0, 1.0, np.nan)[..., None]
@@ -135,10 +158,23 @@ class AgeStructure:
         biomass = cohort.total(numbers, biology.selectivity[:, 0] * biology.weight)
         return AgedStock(biology, numbers, recruit, biomass, unfished[:, 0])
 
+    def _start(self, p: Values, first: AgedStock) -> Array:
+        """The numbers that `initial_f` leaves of the unfished `first`; NaN if it collapses."""
+        if not p.initial_f.any():
+            return first.numbers
+        life, unfished = first.biology, first.unfished_spawners[:, None]
+        total = life.natural_mortality + p.initial_f[..., None] * life.selectivity[:, 0]
+        alive = cohort.survivorship(total, life.plus_group)
+        each = conversion(self.curve)[0] * cohort.total(alive, life.fecundity)[:, None]
+        stock = self.curve.equilibrium(each, self._shape(p, unfished))
+        young = np.where(stock > 0, stock / each, np.nan) * self._rescaling(p, unfished)[1]
+        return np.asarray(young[..., None] * alive)
+
     def run(self, p: Values, catch: Array) -> tuple[Array, Iterator[cohort.Year]]:
         """The weight of one fish open to fishing at each age, and the stock year by year."""
         first = self.unfished(p)
-        years = cohort.simulate(first.biology, first.numbers, catch[:, None, None], first.recruit)
+        numbers, recruit = variation.with_strengths(p, self._start(p, first), first.recruit)
+        years = cohort.simulate(first.biology, numbers, catch[:, None, None], recruit)
         return first.biology.selectivity[:, 0] * first.biology.weight, years
 
     def present(self, p: Values) -> Present:
@@ -202,6 +238,7 @@ class AgeStructure:
         return self.life.spans() | {
             "recruitment": (max(catch.max(), catch.sum() / 8) / each, 5 * catch.sum() / each),
             "projected_catch": (0.0, catch.max()),
+            "initial_f": (0.0, 2 * self.model.value("natural_mortality")),
         }
 
     def limits(self) -> Ranges:
@@ -209,14 +246,14 @@ class AgeStructure:
         catch, each = self.model.history().catch, self._biomass_per_recruit()
         return {"recruitment": (catch.max() / 100 / each, 1000 * catch.sum() / each)}
 
-    def quantities(self, biomass: Array) -> list[Output]:
-        """Unfished biomass, biomass now, depletion and catchability, from `biomass` by year."""
-        unit = self.model.unit("{catch}")
+    def quantities(self, p: Values, biomass: Array) -> list[Output]:
+        """Unfished biomass, biomass now, depletion and catchability, given `biomass` at `p`."""
+        unit, unfished = self.model.unit("{catch}"), self.unfished(p).unfished_biomass
         return [
             Output(
                 "unfished_biomass",
                 "Unfished biomass",
-                biomass[:, 0],
+                unfished,
                 unit,
                 "The biomass open to fishing, before fishing began.",
                 headline=True,
@@ -227,7 +264,7 @@ class AgeStructure:
             Output(
                 "depletion",
                 "Depletion now",
-                biomass[:, -1] / biomass[:, 0],
+                biomass[:, -1] / unfished,
                 doc="Biomass after the last catch, over the unfished biomass.",
                 headline=True,
             ),
@@ -281,12 +318,26 @@ class AgeStructure:
         if (mismatch := self.life.mismatch()) or (year := self.model.collapse_year()) is None:
             return mismatch
         if np.isnan(self.model.column("biomass")[0]):
+            if self.model.value("initial_f"):
+                return "The stock collapses under this F before the data. Lower it."
             return "This recruitment curve cannot replace even the unfished stock. Make it steeper."
         return f"This stock could not have supplied the catch of {year}. Raise the recruitment."
 
     def assumptions(self) -> list[str]:
-        """A note of the recruitment curve's units, if it has data and so units of its own."""
-        return [] if self.curve.data is None else [conversion(self.curve)[1]]
+        """Notes of the units and the steepness of any curves that bring their own."""
+        return [
+            *self.life.unstated_units(),
+            *([] if self.curve.data is None else [conversion(self.curve)[1]]),
+            *recruits.notes(self.curve, self.life.current_schedule().unfished_spawners()),
+        ]
+
+    def checks(self) -> list[Check]:
+        """Whether the parts agree. The weight of a fish counts only against a curve's own scale."""
+        scaled = not recruits.follows_life(self.curve) and np.isfinite(
+            self.curve.slope(Values(self.curve))
+        )
+        doubts = [*self.life.unstated_units(), *unstated_units(self.curve)] if scaled else []
+        return [self.life.check(), *unit_checks(doubts)]
 
 
 def _rescaled(

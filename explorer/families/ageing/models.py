@@ -8,7 +8,7 @@ import numpy as np
 
 from explorer.advice.observing import observe
 from explorer.core.model import Model, Ranges, SlowWork, Values, find_quantities
-from explorer.core.parameters import Choice, Mode, Number, Part, Seed
+from explorer.core.parameters import BIOLOGY, CONVENTION, Basis, Choice, Mode, Number, Part, Seed
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
 from explorer.core.solving import SelfSolving, stacked
@@ -28,6 +28,8 @@ from explorer.families.ageing.data import (
 from explorer.families.ageing.methods import METHODS, Aged, Gear, Sample
 from explorer.families.growth.models import GrowthCurve, VonBertalanffy
 from explorer.families.length_classes import classes
+from explorer.families.parts import units
+from explorer.families.parts.curves import not_asked
 from explorer.families.parts.mortality import natural_mortality
 from explorer.families.simulated.stock import NEXT_MODELS
 from explorer.families.vpa.tuned import XSA
@@ -40,6 +42,7 @@ _QUICK_CELLS = 3000  # years times length classes
 _AGES = "Ages and season"
 
 _LEAST_SD = 0.01
+_OF_THE_CURVE = "growth", "cv", "oldest_age", "season"
 
 _SOURCES = {
     "curve": "The growth curve",
@@ -266,7 +269,8 @@ class Ageing(SelfSolving):
 
     def at_age(self) -> CompositeData:
         """The catch and the surveys by age, as any assessment by age takes them."""
-        shared = {k: self.value(k) for k in ("natural_mortality",) if k in self.declared()}
+        self.require_biology()
+        shared = {k: self.value(k) for k in ("natural_mortality",) if k in self.confirmed}
         return to_ages(self.data, self.sample_for_vpa(), self.current()[1], self.method, **shared)
 
     def vpa(self, **values: Any) -> VPA:
@@ -279,7 +283,7 @@ class Ageing(SelfSolving):
 
     def next_models(self) -> Mapping[str, Callable[[], Model]]:
         sample = self.sample_for_vpa()
-        if sample.catch.lengths.sampled.sum() < 2:
+        if self.missing or sample.catch.lengths.sampled.sum() < 2:
             return {}
         return {"VPA": self.vpa, **({"XSA": self.xsa} if sample.can_tune else {})}
 
@@ -295,15 +299,30 @@ class FromGrowth(Ageing):
     sd = _setting(
         0, "Spread at every age", "cm", "A standard deviation, to which the CV adds.", 1e3
     )
-    cv = _setting(0.08, "Spread with length", "CV", "Adds this share of the mean length.", 1)
+    cv = _setting(
+        0.08, "Spread with length", "CV", "Adds this share of the mean length.", 1, basis=CONVENTION
+    )
     youngest_age = _setting(
         1, "Youngest age", "age", "The youngest in the catch.", 50, whole=True, group=_AGES
     )
     oldest_age = _setting(
-        10, "Oldest age", "age", "Kept above the youngest.", 100, whole=True, group=_AGES
+        10,
+        "Oldest age",
+        "age",
+        "Kept above the youngest.",
+        100,
+        whole=True,
+        group=_AGES,
+        basis=CONVENTION,
     )
     season = _setting(
-        0.5, "Time of the catch", "0 to 1", "The share of the year gone.", 1, group=_AGES
+        0.5,
+        "Time of the catch",
+        "0 to 1",
+        "The share of the year gone.",
+        1,
+        group=_AGES,
+        basis=CONVENTION,
     )
     survey_sizes = Choice(
         {"catch": "As in the catch", "own": "At their own season"},
@@ -317,6 +336,7 @@ class FromGrowth(Ageing):
         lambda: VonBertalanffy.bare(l_inf=100, k=0.2, t0=0),
         label="Growth",
         doc="Mean length at age, in cm.",
+        basis=BIOLOGY,
     )
 
     def _stated_growth(self) -> dict[str, Any]:
@@ -333,14 +353,16 @@ class FromGrowth(Ageing):
         ]
         return VonBertalanffy.bare(l_inf=float(f"{1.1 * longest:.2g}"), k=0.2, t0=0)
 
-    def _has_first_growth(self) -> bool:
-        return bool(self.growth.parameters == self._first_growth().parameters)
-
     def reset(self, /, **values: Any) -> Self:
-        if values.get("growth", VonBertalanffy.key) == VonBertalanffy.key:
-            asked = {k: v for k, v in values.items() if k in ("length_unit", "class_labels")}
-            values["growth"] = self.clone().set(**asked)._first_growth()
-        return super().reset(**values)
+        if values.get("growth", VonBertalanffy.key) != VonBertalanffy.key:
+            return super().reset(**values)
+        asked = {k: v for k, v in values.items() if k in ("length_unit", "class_labels")}
+        super().reset(**values | {"growth": self.clone().set(**asked)._first_growth()})
+        return self.unconfirm(*not_asked(self, ["growth"], values))
+
+    def default_bases(self) -> dict[str, Basis]:
+        idle = () if self.value("lengths_from") == "curve" else _OF_THE_CURVE
+        return {name: basis for name, basis in super().default_bases().items() if name not in idle}
 
     def guess(self) -> dict[str, Any]:
         given = [name for name in ("growth", "key") if self.data.get(name)]
@@ -350,19 +372,16 @@ class FromGrowth(Ageing):
     def given(cls, data: Any, before: Model) -> Self:
         """A curve that the user chose is kept for data that bring none."""
         model = cls(data)
-        chosen = isinstance(before, FromGrowth) and not before._has_first_growth()
+        chosen = isinstance(before, FromGrowth) and set(before.spelt_out("growth")) <= set(
+            before.confirmed
+        )
         if chosen and not model._stated_growth():
             model.set(growth=before.parts()["growth"].clone(), lengths_from="curve")
         return model
 
-    @classmethod
-    def following(cls, other: Model) -> Self:
-        model = super().following(other)
-        return model.set(growth=other.growth.clone()) if isinstance(other, FromGrowth) else model
-
     def likeness(self, name: str, form: type[GrowthCurve]) -> Any:
         ages = np.arange(1.0, max(self.value("oldest_age"), 5) + 1)
-        return form.through(ages, self.growth(ages))
+        return form.through(ages, units.now(self.growth, ages))
 
     def spans(self) -> Ranges:
         longest = float(classes.lengths(self, self.data["catch"]).edges[-1])
@@ -392,8 +411,8 @@ class FromGrowth(Ageing):
 
         def sizes(lengths: Lengths) -> tuple[Array, Array]:
             own = lengths.timing is not None and self.value("survey_sizes") == "own"
-            curves = self.growth.curve(
-                ages + (lengths.timing if own else p.season[row]), p.part("growth")
+            curves = units.at(
+                self.growth, ages + (lengths.timing if own else p.season[row]), p.part("growth")
             )
             mean = np.maximum(np.broadcast_to(curves, (p.size, len(ages)))[row], 0)
             return _normal(lengths, mean, p.sd[row] + p.cv[row] * mean)
@@ -401,15 +420,7 @@ class FromGrowth(Ageing):
         return ages, sizes
 
     def assumptions(self) -> list[str]:
-        said = super().assumptions()
-        guessed = not self._stated_growth() and self._has_first_growth()
-        if guessed and self.value("lengths_from") == "curve":
-            said.insert(
-                0,
-                "The growth curve is only a placeholder, and so are the ages. Set your stock's "
-                "growth and spread, or add aged fish or a table of length at age.",
-            )
-        return said
+        return [*super().assumptions(), *units.unstated([self.growth])]
 
 
 class AgeLengthKey(Ageing):
@@ -596,8 +607,15 @@ class SPKey(FromGrowth):
         5,
         bounds=(0.001, 5),
         span=(0.05, 1.5),
+        basis=CONVENTION,
         group=_VPA,
     )
+
+    def default_bases(self) -> dict[str, Basis]:
+        found = super().default_bases()
+        if self.value("tuning") == "xsa" and self.data.each("index"):
+            del found["terminal_f"]
+        return found
 
     def _is_tuned(self, sample: Sample) -> bool:
         return self.value("tuning") == "xsa" and sample.can_tune

@@ -19,6 +19,7 @@ from explorer.families.assessed.part import Assessment
 from explorer.families.per_recruit.model import TabulatedPerRecruit
 from explorer.families.recruitment.base import RecruitmentCurve
 from explorer.families.recruitment.batch import fit_batch
+from explorer.families.recruitment.year_classes import conversion
 from explorer.inference.words import listed
 
 _FEWEST_PAIRS = 3
@@ -144,7 +145,8 @@ def _table(assessed: Assessment, what: str, columns: dict[str, Any], **units: st
     if refusal := assessed.why_no_spawners() or assessed.model.infeasible_reason():
         raise InputError(refusal)
     about = assessed.model.data.about
-    source = f"Estimated by {assessed.model.heading}"
+    source = f"Estimated by {assessed.model.heading}. {assessed.model.assumed_in_words()}"
+    source = source.rstrip(". ")
     description = "These are an assessment's estimates, not observations."
     made = About("", f"{what} from {about.title}", about.kind, source, description, units)
     return replace(read_frame(pd.DataFrame(columns)), about=made)
@@ -166,6 +168,9 @@ def stock_and_recruits(assessed: Assessment, curve: str | None) -> RecruitmentCu
         raise InputError(f"A curve needs {_FEWEST_PAIRS} year classes, and these give {count}.")
     name = curve or assessed.model.value("recruitment_curve")
     found = forms[name](table, recruitment_age=lag)
+    if "spawners_per_recruit" in found.declared():
+        unfished = _schedules(assessed).life_history.current_schedule().unfished_spawners()
+        found.set(spawners_per_recruit=conversion(found)[0] * unfished)
     if curve:
         found.fit()
         return found
@@ -176,6 +181,10 @@ def stock_and_recruits(assessed: Assessment, curve: str | None) -> RecruitmentCu
 
 def per_recruit(assessed: Assessment) -> TabulatedPerRecruit:
     """A per-recruit model with the recent schedules and the projections' recruitment curve."""
+    return _schedules(assessed).set(stock_recruit=stock_and_recruits(assessed, None))
+
+
+def _schedules(assessed: Assessment) -> TabulatedPerRecruit:
     given, recent = (
         assessed.inputs(),
         Recent.of(assessed, Values(assessed.model), assessed.current().fishing),
@@ -186,7 +195,6 @@ def per_recruit(assessed: Assessment) -> TabulatedPerRecruit:
         table,
         oldest_fish="plus" if given.plus_group else "die",
         fishing_mortality=min(float(f"{assessed.model.quantities['mean_f']:.3g}"), cohort.MOST_F),
-        stock_recruit=stock_and_recruits(assessed, None),
     )
 
 

@@ -39,6 +39,7 @@ from explorer.families.blue_shark.equations import (
 from explorer.families.growth.models import GrowthCurve, VonBertalanffy
 from explorer.families.growth.weight import LengthWeight
 from explorer.families.maturity.model import LogisticMaturity
+from explorer.families.parts import units
 from explorer.inference.checks import Check
 from explorer.inference.components import Component, Normal, Penalty
 from explorer.inference.intervals import Interval
@@ -268,12 +269,14 @@ class BlueShark(CompositeModel):
         growth, ogive, ages = f"{sex}_growth", f"{sex}_maturity", np.array(AGES, dtype=float)
         parts = self.parts()
         lengths = {
-            since: np.maximum(parts[growth].curve(ages + since, p.part(growth)), 0)
+            since: np.maximum(units.at(parts[growth], ages + since, p.part(growth)), 0)
             for since in AGE_IN_QUARTER
         }
-        weights = tuple(self.weight.curve(length, p.part("weight")) for length in lengths.values())
+        weights = tuple(
+            units.at(self.weight, length, p.part("weight")) for length in lengths.values()
+        )
         along = lengths[0] if parts[ogive].value("by") == "length" else ages
-        return Sex(lengths[0], weights, parts[ogive].curve(along, p.part(ogive)) * (ages > 0))
+        return Sex(lengths[0], weights, units.at(parts[ogive], along, p.part(ogive)) * (ages > 0))
 
     def _selectivity(self, p: Values) -> tuple[Array, Array]:
         ages = np.array(AGES, dtype=float)
@@ -293,7 +296,7 @@ class BlueShark(CompositeModel):
 
     def likeness(self, name: str, form: Any) -> Any:
         ages = np.array(AGES, dtype=float)
-        return form.through(ages, getattr(self, name)(ages))
+        return form.through(ages, units.now(getattr(self, name), ages))
 
     def catches(self, p: Values) -> Array:
         """The catches in kg under `p`, recorded or estimated, shaped (year, fleet, batch)."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -11,9 +11,9 @@ from explorer.core.composite import CompositeModel, Weight
 from explorer.core.curve import Curve
 from explorer.core.indexed import IndexedStock
 from explorer.core.model import Ranges, Values
-from explorer.core.parameters import Choice, Number, Part
+from explorer.core.parameters import BIOLOGY, CONVENTION, Basis, Choice, Number, Part, Setting
 from explorer.core.questions import Question
-from explorer.core.results import Output, Table, Track
+from explorer.core.results import Fit, Output, Table, Track
 from explorer.data import Data
 from explorer.data.kinds.length_classes import Lengths
 from explorer.data.kinds.stock_at_age import Labels
@@ -26,16 +26,18 @@ from explorer.families.length_classes import classes
 from explorer.families.lengths import samples
 from explorer.families.lengths.data import CATCH_AND_LENGTHS
 from explorer.families.lengths.samples import Sampled
-from explorer.families.life_history import schedules
+from explorer.families.life_history import recruits, schedules, variation
 from explorer.families.life_history.schedules import LifeHistory
+from explorer.families.parts import units
 from explorer.families.selectivity.base import SelectivityCurve
 from explorer.families.selectivity.models import LogisticSelectivity
 from explorer.inference.checks import Check
 from explorer.inference.components import Component, Normal
 from explorer.inference.composite import Composite
 from explorer.inference.distributions import Cumulative, Multinomial, Uncalibrated, cumulative_gaps
-from explorer.inference.intervals import Interval
+from explorer.inference.intervals import Interval, Region
 from explorer.inference.likelihood import Series
+from explorer.inference.problem import Progress, unwatched
 
 NO_INTERVALS = (
     "The squared difference of cumulative distributions is not a likelihood, so this fit has no "
@@ -75,6 +77,8 @@ class LengthProduction(CompositeModel, IndexedStock):
     oldest_age = schedules.OLDEST_AGE.copy()
     oldest_fish = schedules.OLDEST_FISH.copy()
     recruitment = stock.RECRUITMENT.copy()
+    initial_f = stock.INITIAL_F.copy()
+    recruitment_sd = stock.RECRUITMENT_SD.copy()
     projected_catch = stock.PROJECTED_CATCH.copy()
     projection_years = stock.PROJECTION_YEARS.copy()
     length_cv = Number(
@@ -87,6 +91,7 @@ class LengthProduction(CompositeModel, IndexedStock):
         fixed=True,
         span=(0.02, 0.25),
         limits=(0.005, 0.6),
+        basis=CONVENTION,
     )
     sample_size = samples.sample_size(200)
     lengths_weight = Weight("lengths", group="")
@@ -120,6 +125,7 @@ class LengthProduction(CompositeModel, IndexedStock):
         lambda: LogisticSelectivity.bare(by="length", x50=30, x95=35),
         label="Selectivity",
         doc="The share of the full fishing mortality that each age suffers, by its mean length.",
+        basis=BIOLOGY,
     )
     stock_recruit = stock.STOCK_RECRUIT.copy()
 
@@ -132,6 +138,22 @@ class LengthProduction(CompositeModel, IndexedStock):
     def age_structure(self) -> AgeStructure:
         """Its dynamics: the numbers at age, year by year."""
         return AgeStructure(self)
+
+    def settings(self) -> dict[str, Setting]:
+        return recruits.in_use(self, super().settings(), "unfished_recruits")
+
+    def set(self, /, **values: Any) -> Self:
+        for step in recruits.curve_last(self, values):
+            super().set(**step)
+        return self
+
+    def default_bases(self) -> dict[str, Basis]:
+        """A selection curve that a fit has moved is no longer the example's."""
+        found, first = super().default_bases(), self.declared()["selectivity"].initial()
+        alike = type(self.selectivity) is type(first)
+        if alike and self.selectivity.parameters != first.parameters:
+            found["selectivity"] = CONVENTION
+        return schedules.bases(self, found)
 
     def biomass(self, p: Values) -> Array:
         return self.age_structure.biomass(p)
@@ -254,6 +276,7 @@ class LengthProduction(CompositeModel, IndexedStock):
         spans, edges = self.age_structure.spans(), self.sampled().lengths.edges
         if self.selectivity.value("by") == "length":
             places = (f"selectivity.{name}" for name in self.selectivity.places)
+            edges = edges / units.size(self.selectivity, "length")
             spans |= dict.fromkeys(places, (max(edges[0], edges[-1] / 10), edges[-1]))
         return spans
 
@@ -263,7 +286,7 @@ class LengthProduction(CompositeModel, IndexedStock):
         doc = "Squared differences of the cumulative distributions, over all classes and years."
         return [
             *self.scores(p, self.join(p, self._compared(biomass, shares))),
-            *self.age_structure.quantities(biomass),
+            *self.age_structure.quantities(p, biomass),
             Output("cumulative_squares", "Cumulative squares", squares, doc=doc),
         ]
 
@@ -292,7 +315,7 @@ class LengthProduction(CompositeModel, IndexedStock):
 
     def unreached(self) -> str:
         """Words for any fish that were seen at lengths where the model has none; else ''."""
-        return samples.unreached(*self._matched())
+        return "" if self.missing else samples.unreached(*self._matched())
 
     def infeasible_reason(self) -> str | None:
         if np.isnan(self.life_history.current_schedule().selectivity).any():
@@ -301,9 +324,8 @@ class LengthProduction(CompositeModel, IndexedStock):
 
     def assumptions(self) -> list[str]:
         notes = [
-            "Growth, M and steady recruitment are taken as known, and the stock as unfished at "
-            "first: set them for your stock. An error in any of them is read as fishing, and the "
-            "checks seldom notice. In the example, 5% in L∞ moves depletion by a quarter or more.",
+            "An error in growth or M is read as fishing, and the checks seldom notice. In the "
+            "example, 5% in L∞ moves depletion by a quarter or more.",
             *super().assumptions(),
             *self.age_structure.assumptions(),
             *classes.notes(self),
@@ -315,8 +337,16 @@ class LengthProduction(CompositeModel, IndexedStock):
             notes.append(NO_INTERVALS)
         return list(filter(None, notes))
 
+    def best_fit(self, progress: Progress = unwatched) -> Fit:
+        return variation.judged(super().best_fit(progress))
+
+    def headline_intervals(
+        self, region: Region, textbook: Mapping[str, Interval], progress: Progress
+    ) -> Mapping[str, Interval]:
+        return variation.headline_intervals(self, region, textbook, progress)
+
     def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
-        checks = [self.life_history.check()]
+        checks = self.age_structure.checks()
         if self.lengths_weight:
             checks += samples.length_checks(*self._matched(), len(self.unknowns))
         if not self._is_likelihood():

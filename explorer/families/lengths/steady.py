@@ -1,6 +1,6 @@
 """Mortality from the shape of one length distribution, taken to be a steady state."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from explorer.core.composite import CompositeModel
 from explorer.core.model import Ranges, Values
-from explorer.core.parameters import Choice, Number
+from explorer.core.parameters import BIOLOGY, CONVENTION, Basis, Choice, Number
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table, Track
 from explorer.core.vectors import Vector
@@ -121,7 +121,12 @@ class SteadyStateLength(CompositeModel):
         1, "Sample: spread", "σS", "From half of the fish seen to 84% of them.", advice=_RISE
     )
     l_inf = _length(
-        40, "Asymptotic length", "L∞", "The mean among fish, from an ageing study.", fixed=True
+        40,
+        "Asymptotic length",
+        "L∞",
+        "The mean among fish, from an ageing study.",
+        fixed=True,
+        basis=BIOLOGY,
     )
     k = Number(
         0.2,
@@ -131,6 +136,7 @@ class SteadyStateLength(CompositeModel):
         doc="From an ageing study. It is the model's only clock.",
         positive=True,
         fixed=True,
+        basis=BIOLOGY,
         span=(0.03, 1.5),
         advice="Lengths fix only F over K and M over K. Fix K from an ageing study.",
     )
@@ -144,6 +150,7 @@ class SteadyStateLength(CompositeModel):
         bounds=(0, 1),
         span=(0, 0.5),
         limits=(0, 0.9),
+        basis=CONVENTION,
         minor=True,
     )
     fishery_mean = _length(
@@ -152,6 +159,7 @@ class SteadyStateLength(CompositeModel):
         "μC",
         "Where half of the full F applies. Not used if the sample is of the catch.",
         fixed=True,
+        basis=BIOLOGY,
     )
     fishery_spread = _length(
         1,
@@ -159,6 +167,7 @@ class SteadyStateLength(CompositeModel):
         "σC",
         "From half of the full F to 84% of it. Not used if the sample is of the catch.",
         fixed=True,
+        basis=BIOLOGY,
     )
     sample_size = samples.sample_size(1000)
     class_labels = classes.CLASS_LABELS.copy()
@@ -181,6 +190,13 @@ class SteadyStateLength(CompositeModel):
         fixed=True,
         group="F by year",
     )
+
+    def default_bases(self) -> dict[str, Basis]:
+        idle = ("fishery_mean", "fishery_spread") if self.sampled_from == "catch" else ()
+        return {name: basis for name, basis in super().default_bases().items() if name not in idle}
+
+    def unaffected(self) -> Collection[str]:
+        return ("observed", "harvest_index")
 
     def lengths(self) -> Lengths:
         """The numbers by year and length class, in cm."""
@@ -338,13 +354,12 @@ class SteadyStateLength(CompositeModel):
 
     def unreached(self) -> str:
         """Words for any fish that were seen at lengths where the model has none; else ''."""
-        return samples.unreached(*self._matched())
+        return "" if self.missing else samples.unreached(*self._matched())
 
     def assumptions(self) -> list[str]:
         lengths, years = self.lengths(), self.sampled_years()
         notes = [
-            "L∞, K and the fishery's ogive are taken as known: set them for your stock. F and M "
-            "are only as right as K, and in proportion to it.",
+            "F and M are only as right as K, and in proportion to it.",
             *classes.notes(self),
             *samples.size_notes(lengths.numbers[lengths.sampled], self.sample_size),
         ]

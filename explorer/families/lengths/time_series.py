@@ -8,7 +8,7 @@ import numpy as np
 
 from explorer.core.composite import CompositeModel
 from explorer.core.model import Ranges, SlowWork
-from explorer.core.parameters import Number, Setting, whole
+from explorer.core.parameters import BIOLOGY, CONVENTION, Basis, Number, Setting, whole
 from explorer.core.questions import Question
 from explorer.core.results import Fit, Output, Table, Track
 from explorer.core.values import Values
@@ -88,6 +88,7 @@ class TimeSeriesLength(CompositeModel):
         doc="The mean gain in a year, at the middle of the smallest class.",
         positive=True,
         bounds=(0, 1000),
+        basis=BIOLOGY,
         advice="Fast growth with a high F looks like slow growth with a low F. Fix it from tags.",
     )
     year_step_sd = scatter(
@@ -121,6 +122,7 @@ class TimeSeriesLength(CompositeModel):
         positive=True,
         fixed=True,
         bounds=(0, 10_000),
+        basis=BIOLOGY,
     )
     natural_mortality = natural_mortality(
         0.2,
@@ -140,6 +142,7 @@ class TimeSeriesLength(CompositeModel):
         bounds=(0, 1),
         limits=(0, 1),
         span=(0, 0.9),
+        basis=CONVENTION,
         group=_CLASSES,
     )
     class_width = whole(
@@ -191,6 +194,11 @@ class TimeSeriesLength(CompositeModel):
 
     def setting(self, name: str) -> Setting:
         return self.declared().get(name) or super().setting(name)
+
+    def default_bases(self) -> dict[str, Basis]:
+        """With an index the growth is estimated, and so is not the example's once it is fixed."""
+        indexed = len(self.data.tables) > 1
+        return super().default_bases() | ({"first_growth": CONVENTION} if indexed else {})
 
     def usually_free(self) -> list[str]:
         """With catches alone, growth cannot be told from F."""
@@ -427,8 +435,6 @@ class TimeSeriesLength(CompositeModel):
     def assumptions(self) -> list[str]:
         observed = self.observed()
         said = [*classes.notes(self), *observed.notes]
-        if "l_inf" not in self.data.about.settings and self.l_inf == self.guess()["l_inf"]:
-            said.append("L∞ is only a guess from the longest fish. Set it and M for your species.")
         said.append(
             "The level of F also depends on L∞, M and the choice of classes, and the bands leave "
             "that out. The trend is surer than the level."

@@ -1,13 +1,24 @@
 """A fish's life by age, and the sums over ages that every age-structured layout makes."""
 
+from explorer.families.life_history.recruits import follows_life
 from explorer.families.life_history.schedules import LifeHistory
+from explorer.families.parts import units
 from explorer.sheet.layout.builder import Builder
 from explorer.sheet.layout.fitting import survivors
 from explorer.sheet.layout.forms import Formulas
-from explorer.sheet.layout.table import Table, Template, headed
+from explorer.sheet.layout.table import Table, Template
 
 # The columns of the table by age that are repeated as rows, to line up with numbers at age.
 _ACROSS = ("selectivity", "exposed", "fecundity")
+
+
+def _part(book: Builder, name: str, table: Table) -> str:
+    """A part's curve at each row of the `table` by age, converted to the stock's units."""
+    curve = book.model.parts()[name]
+    x, y = (units.size(curve, role) for role in (curve.x, curve.y))
+    along = f"{{{curve.x}}}" if x == 1 else f"({{{curve.x}}}/{x:.15G})"
+    formula = Formulas(book, name).at(table, along)
+    return formula if y == 1 else f"{y:.15G}*({formula})"
 
 
 class AgeTables:
@@ -22,12 +33,10 @@ class AgeTables:
         self._run = f"{self.ages[0]}..{self.ages[-1]}"
         self.by_age = table = book.table("by_age", len(self.ages))
         table.values("age", "Age", life.ages)
-        length = f"MAX({Formulas(book, 'growth').at(table, '{age}')},0)"
-        table.formula("length", headed("Length", life.growth.unit("{length}")), length)
-        table.formula("weight", "Weight (kg)", Formulas(book, "weight").at(table, "{length}"))
-        for part, curve in life.ogives.items():
-            x = f"{{{curve.value('by')}}}"
-            table.formula(part, part.capitalize(), Formulas(book, part).at(table, x))
+        table.formula("length", "Length (cm)", f"MAX({_part(book, 'growth', table)},0)")
+        table.formula("weight", "Weight (kg)", _part(book, "weight", table))
+        for part in life.ogives:
+            table.formula(part, part.capitalize(), _part(book, part, table))
         table.formula("exposed", "Weight open to fishing (kg)", "{weight}*{selectivity}")
         table.formula("fecundity", "Spawning weight (kg)", "{weight}*{maturity}")
         self.survivors("unfished", "Survivors with no fishing", "{natural_mortality}")
@@ -41,6 +50,16 @@ class AgeTables:
         for number in range(len(self.ages)):
             rows = [f"{{by_age!{key}@{number}}}" for key in _ACROSS]
             across.formula(self.ages[number], self._labels[number], rows.__getitem__)
+
+    def recruitment_curve(self, book: Builder, **supplied: str) -> Formulas:
+        """The part `stock_recruit`. If it follows the stock, φ₀ and any `supplied` do too."""
+        curve = book.model.parts()["stock_recruit"]
+        if follows_life(curve):
+            supplied["spawners_per_recruit"] = "{unfished_spawners_per_recruit}"
+            for name, template in supplied.items():
+                label = f"Recruitment curve: {curve.setting(name).symbol}"
+                book.quantity(f"stock_recruit.{name}", template, label)
+        return Formulas(book, "stock_recruit")
 
     def survivors(self, key: str, label: str, z: str, z_before: str = "") -> None:
         """A column by age of what is left of one recruit."""

@@ -1,15 +1,14 @@
 """The input curves of any model that has a life history."""
 
 from explorer.families.life_history.schedules import LifeHistory
-from explorer.plotting.figure import MODEL, SERIES, Figure, Layer, Scene, with_unit
+from explorer.plotting.figure import MODEL, SERIES, Figure, Layer, Scene
 
 
 def growth(scene: Scene) -> Figure:
     """Length at age."""
     life: LifeHistory = scene.model.life_history
     layers = [Layer("line", life.ages, life.current_schedule().length[0])]
-    label = with_unit("Length", life.growth.unit("{length}"))
-    return Figure("Length at age", "Age (years)", label, layers)
+    return Figure("Length at age", "Age (years)", "Length (cm)", layers)
 
 
 def weight(scene: Scene) -> Figure:

@@ -6,27 +6,31 @@ Sebastes marinus (ICES 1999, 1995 table 2.9.1); maturity is assumed.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from explorer.core.curve import Curve
 from explorer.core.model import Model, Ranges, Values
-from explorer.core.parameters import Choice, Number, Part
+from explorer.core.parameters import BIOLOGY, CONVENTION, Basis, Choice, Number, Part
 from explorer.core.results import Output
 from explorer.equations import Array, cohort
 from explorer.equations.mortality import baranov
 from explorer.families.growth.models import GrowthCurve, VonBertalanffy
 from explorer.families.growth.weight import LengthWeight
+from explorer.families.life_history.recruits import follows_life, recruitment_like
 from explorer.families.maturity.model import LogisticMaturity
+from explorer.families.parts import units
 from explorer.families.parts.mortality import natural_mortality
 from explorer.families.recruitment.base import RecruitmentCurve
-from explorer.families.recruitment.models import BevertonHoltSteepness, ConstantRecruitment
-from explorer.families.recruitment.year_classes import conversion
 from explorer.families.selectivity.base import SelectivityCurve
 from explorer.families.selectivity.models import ExponentialSelectivity
 from explorer.inference.checks import Check
+from explorer.inference.words import rough
 
-_USUAL_STEEPNESS = 0.75
+# What a fish can be, for a curve whose data give no units.
+_LONGEST = 600  # cm
+_CONDITION = 0.02, 20  # Fulton's: an eel has 0.15, and a sunfish 5
 
 NATURAL_MORTALITY = natural_mortality(
     0.05,
@@ -34,6 +38,7 @@ NATURAL_MORTALITY = natural_mortality(
     positive=True,
     span=(0.02, 1.0),
     limits=(0.005, 3.0),
+    basis=BIOLOGY,
     advice="An index seldom fixes M. Take it from the species' longevity.",
 )
 FIRST_AGE = Number(
@@ -56,6 +61,7 @@ OLDEST_AGE = Number(
     whole=True,
     bounds=(2, 200),
     span=(5, 100),
+    basis=CONVENTION,
     minor=True,
 )
 OLDEST_FISH = Choice(
@@ -69,18 +75,21 @@ GROWTH = Part(
     lambda: VonBertalanffy.bare(l_inf=55, k=0.05, t0=-1.5),
     label="Growth",
     doc="Length at age.",
+    basis=BIOLOGY,
 )
 WEIGHT = Part(
     LengthWeight,
     lambda: LengthWeight.bare(a=1.5e-5, b=2.973),
     label="Weight",
-    doc="Weight in kilograms at each length.",
+    doc="Weight at each length. Typed values are for kilograms and centimetres.",
+    basis=BIOLOGY,
 )
 MATURITY = Part(
     LogisticMaturity,
     lambda: LogisticMaturity.bare(by="length", x50=32, x95=38),
     label="Maturity",
-    doc="The share that spawns. The default is assumed: the report gives none.",
+    doc="The share that spawns.",
+    basis=BIOLOGY,
 )
 # So steep that it is the report's knife edge at 32 cm, which these fish reach at age 16.
 SELECTIVITY = Part(
@@ -88,6 +97,7 @@ SELECTIVITY = Part(
     lambda: ExponentialSelectivity.bare(by="age", ks=29.9, a0=16),
     label="Selectivity",
     doc="The share of the full fishing mortality that each age suffers.",
+    basis=BIOLOGY,
 )
 
 
@@ -112,9 +122,14 @@ class Schedule:
         caught = baranov(alive, rate, natural) * weight
         return caught.sum(axis=-1), (alive * weight * self.maturity[:, None]).sum(axis=-1)
 
+    @cached_property
+    def unfished(self) -> Array:
+        """Kilograms of spawners per recruit with no fishing, shaped (batch, 1)."""
+        return self.per_recruit(0.0)[1]
+
     def unfished_spawners(self) -> float:
         """Kilograms of spawners per recruit with no fishing, for the first of the batch."""
-        return float(self.per_recruit(0.0)[1][0, 0])
+        return float(self.unfished[0, 0])
 
     def biology(self) -> cohort.Biology:
         """For the cohort engine: one sex and one fleet."""
@@ -142,9 +157,9 @@ class LifeHistory:
 
     def schedule(self, p: Values) -> Schedule:
         """Length, weight, maturity, selectivity and M at each age, for the parameter sets `p`."""
-        length = np.maximum(self.growth.curve(self.ages, p.part("growth")), 0.0)
+        length = np.maximum(units.at(self.growth, self.ages, p.part("growth")), 0.0)
         maturity, selectivity = (
-            curve.curve(length if curve.value("by") == "length" else self.ages, p.part(name))
+            units.at(curve, length if curve.value("by") == "length" else self.ages, p.part(name))
             for name, curve in self.ogives.items()
         )
         natural = p.natural_mortality
@@ -152,7 +167,7 @@ class LifeHistory:
             natural = natural[:1]
         return Schedule(
             length,
-            self.weight.curve(length, p.part("weight")),
+            units.at(self.weight, length, p.part("weight")),
             maturity,
             selectivity,
             natural * np.ones(len(self.ages)),
@@ -177,27 +192,30 @@ class LifeHistory:
             return recruitment_like(old, form, life.unfished_spawners())
         by = {"by": old.value("by")} if "by" in old.declared() else {}
         x = life.length[0] if by.get("by") == "length" else self.ages
-        return form.through(x, old(x), **by)
+        return form.through(x, units.now(old, x), **by)
 
     def mismatch(self) -> str | None:
         """Why the curves do not seem to describe one fish, if they do not."""
-        life, unit = self.current_schedule(), self.growth.unit("{length}")
+        life = self.current_schedule()
         by_length = {k: curve for k, curve in self.ogives.items() if curve.value("by") == "length"}
-        for name, curve in {"weight": self.weight, **by_length}.items():
-            other = curve.unit("{length}")
-            if other != unit and "length units" not in (other, unit):
-                hint = ", which differ by a factor of ten" if {unit, other} == {"mm", "cm"} else ""
-                return f"Growth is in {unit} but {name} is in {other}{hint}. Use one unit."
-        if self.weight.unit("{weight}") not in ("kg", "weight units"):
-            return f"Weight is in {self.weight.unit('{weight}')}, but a stock needs kilograms."
+        length, weight = life.length.max(), life.weight.max()
+        if doubts := units.unstated((self.growth, self.weight)):
+            least, most = (condition * length**3 / 1e5 for condition in _CONDITION)
+            if length > _LONGEST or not least <= weight <= most:
+                fish = f"No fish is {rough(length)} cm long and weighs {rough(weight)} kg."
+                return " ".join([fish, *doubts])
         for name, shares in (("maturity", life.maturity), ("selectivity", life.selectivity)):
             hint = " Is it for another species, or out by a factor of ten (mm and cm)?"
             subject = name.capitalize()
-            if name in by_length and by_length[name](life.length.max() / 8) > 0.5:
+            if name in by_length and units.now(by_length[name], np.array([length / 8])) > 0.5:
                 return f"{subject} is over a half at an eighth of the greatest length.{hint}"
             if not shares[0].max() > 0.01:
                 return f"{subject} is nil at every age.{hint if name in by_length else ''}"
         return None
+
+    def unstated_units(self) -> list[str]:
+        """What was taken for the units that the curves' data do not give."""
+        return units.unstated((self.growth, self.weight, *self.ogives.values()))
 
     def check(self) -> Check:
         """`mismatch`, as a check on a fit."""
@@ -210,28 +228,29 @@ class LifeHistory:
         life = self.schedule(p)
         return [
             Output("age", "Age", self.ages.astype(int), exact=True),
-            Output("length", "Length", life.length[0], self.growth.unit("{length}")),
+            Output("length", "Length", life.length[0], "cm"),
             Output("weight", "Weight", life.weight[0], "kg"),
             Output("maturity", "Maturity", life.maturity[0]),
             Output("selectivity", "Selectivity", life.selectivity[0]),
         ]
 
 
-def recruitment_like(
-    old: RecruitmentCurve, form: type[Curve], spawners_per_recruit: float
-) -> Curve:
-    """A curve of this `form` that follows `old`, given the unfished kg of spawners per recruit."""
-    if isinstance(old, ConstantRecruitment):  # which says nothing of the fall at low stock
-        old = BevertonHoltSteepness.bare(
-            steepness=_USUAL_STEEPNESS,
-            unfished_recruits=old.a,
-            spawners_per_recruit=spawners_per_recruit,
-        )
-    factor = conversion(old)[0]
-    unfished = old.equilibrium(np.array(factor * spawners_per_recruit), Values(old)).item()
-    if not unfished > 0:
-        return form.bare()
-    spawners = np.linspace(0.04, 1.2, 30) * unfished
-    known = {"spawners_per_recruit": float(f"{spawners_per_recruit:.4g}")}
-    known = {name: value for name, value in known.items() if name in form.declared()}
-    return form.through(spawners / factor, old(spawners), **known)
+def bases(model: Model, declared: dict[str, Basis], *unsourced: str) -> dict[str, Basis]:
+    """The `declared` bases of a `model` with a life history, as they stand just now.
+
+    An example's `unsourced` parts are assumed, and so is the rest of it beside a user's own fish.
+    """
+    parts, found = model.parts(), dict(declared)
+    if model.is_example():
+        mixed = any(part.data and part.data.about.kind == "own" for part in parts.values())
+        found |= {name: CONVENTION for name in declared if mixed or name in unsourced}
+    if "stock_recruit" in parts and follows_life(parts["stock_recruit"]):
+        basis = found.pop("stock_recruit")
+        found |= {f"stock_recruit.{name}": basis for name in ("steepness", "unfished_recruits")}
+    return found
+
+
+def unit_checks(doubts: list[str]) -> list[Check]:
+    """A failed check if there are `doubts` of units, for results that rest on a fish's weight."""
+    title = "The results rest on units that are not stated"
+    return [Check("units_stated", False, title, " ".join(doubts), grave=False)] if doubts else []

@@ -23,7 +23,7 @@ from explorer.families.marlin import equations, tables
 from explorer.families.marlin.data import FLEET_SERIES, LEAST_YEARS, Fishery, Fleet, Rows, fishery
 from explorer.families.marlin.equations import Run, Stock, innovations, log_sd
 from explorer.families.marlin.integration import Integrated, half_log_curvature
-from explorer.families.parts import mortality
+from explorer.families.parts import mortality, units
 from explorer.inference.components import Component, Normal
 from explorer.inference.likelihood import Series
 from explorer.inference.priors import Prior
@@ -390,7 +390,7 @@ class WhiteMarlin(CompositeModel):
         growth, weight = p.part("growth"), p.part("weight")
 
         def weigh(age: Array) -> Array:
-            return np.asarray(self.weight.curve(self.growth.curve(age + 0.5, growth), weight) / per)
+            return units.at(self.weight, units.at(self.growth, age + 0.5, growth), weight) / per
 
         life = equations.Life(p.natural_mortality, (ages >= self.maturity_age).astype(float), weigh)
         each = equations.balance(life, np.zeros((1, 1, len(ages)))).spawners

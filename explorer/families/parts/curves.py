@@ -1,10 +1,11 @@
 """For curves of several families: guessing again, and noticing a mistake of units."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from explorer.core.curve import Curve
+from explorer.core.model import Model
 
 SUSPICIOUS = 4.0  # a ratio that no plausible fit leaves
 _FACTORS = {
@@ -24,6 +25,13 @@ def with_new_guess(curve: Curve, choice: str, values: Mapping[str, Any]) -> Mapp
         if trial.value(choice) != curve.value(choice):
             return trial.guess() | dict(values)
     return values
+
+
+def not_asked(model: Model, names: Iterable[str], values: Mapping[str, Any]) -> list[str]:
+    """The numbers of the `model`'s parameters with these `names` that the `values` do not give."""
+    given = [k for k, v in values.items() if k not in model.parts() or isinstance(v, Curve)]
+    every = (each for name in names if name not in given for each in model.spelt_out(name))
+    return [name for name in every if name not in given]
 
 
 def is_far(ratio: float) -> bool:

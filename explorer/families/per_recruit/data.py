@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from explorer.data.about import About
 from explorer.data.errors import InputError
 from explorer.data.recognising.headers import phrases
 from explorer.data.recognising.roles import Role
@@ -86,9 +87,15 @@ _FISH = {
 }
 
 
-def life_for(dataset: str) -> dict[str, Any]:
-    """Values for a life history. Data with none of their own get a small, made-up fish."""
-    (l_inf, k, t0), (a, b), (mature, selected) = _FISH.get(dataset, _SMALL_FISH)
+def is_icelandic(about: About) -> bool:
+    """Whether data are `about` a stock whose growth, weight and M the report gives."""
+    return (about.name or about.edited_from) in _FISH
+
+
+def life_for(about: About) -> dict[str, Any]:
+    """The life history of the stock that data are `about`, or else that of the example."""
+    fish = _FISH.get(about.name or about.edited_from, _SMALL_FISH)
+    (l_inf, k, t0), (a, b), (mature, selected) = fish
     return {
         "natural_mortality": 0.2,
         "oldest_age": 20,
@@ -98,16 +105,3 @@ def life_for(dataset: str) -> dict[str, Any]:
         "maturity": LogisticMaturity.bare(by="age", x50=mature, x95=1.5 * mature),
         "selectivity": LogisticSelectivity.bare(by="age", x50=selected, x95=1.5 * selected),
     }
-
-
-def origin(dataset: str) -> str:
-    """A note of where the default life history of this `dataset` comes from."""
-    if dataset in _FISH:
-        return (
-            "The default growth, weight and natural mortality are the report's for this stock. "
-            "Maturity and selectivity are assumed."
-        )
-    return (
-        "The default life history is made up: a fish that grows to 40 cm. Fmed, Fhigh and the "
-        "virgin stock depend on it, so set it for your species."
-    )

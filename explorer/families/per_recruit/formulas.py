@@ -14,6 +14,7 @@ def lay_out(book: Builder, model: PerRecruit) -> None:
     """Write the per-recruit analysis into `book`."""
     sheet = book.table("sheet", _STEPS + 1)
     life = AgeTables(book, model.life_history)
+    life.recruitment_curve(book)
     _at_the_chosen_f(book, model, life)
     eight_m = "MIN(MAX(8*{natural_mortality},0.2),3)"
     book.quantity("high_f", f"ROUND({eight_m},IF({eight_m}<1,1,0))", "An F past most targets")

@@ -1,18 +1,20 @@
 """Yield and spawners per recruit, and with a recruitment curve the equilibrium of the stock."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
 from explorer.core.curve import Curve
 from explorer.core.model import Model, Ranges, Values
-from explorer.core.parameters import Choice, Number, Part
+from explorer.core.parameters import BIOLOGY, CONVENTION, Basis, Choice, Number, Part, Setting
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
 from explorer.equations import Array, reference, selectivity
 from explorer.equations.cohort import MOST_F
-from explorer.families.life_history import schedules
-from explorer.families.life_history.schedules import LifeHistory, Schedule, recruitment_like
+from explorer.families.life_history import recruits, schedules
+from explorer.families.life_history.schedules import LifeHistory, Schedule, unit_checks
 from explorer.families.per_recruit.data import SCHEDULES
 from explorer.families.per_recruit.equations import f_tenth
 from explorer.families.per_recruit.stock import (
@@ -23,7 +25,8 @@ from explorer.families.per_recruit.stock import (
 )
 from explorer.families.recruitment.base import RecruitmentCurve
 from explorer.families.recruitment.models import BevertonHoltSteepness
-from explorer.families.recruitment.year_classes import conversion
+from explorer.families.recruitment.year_classes import conversion, unstated_units
+from explorer.inference.checks import Check
 
 _NEVER = f"no F up to {MOST_F:g}"
 # Each reference point's label, its meaning, and what it means when there is none.
@@ -59,13 +62,19 @@ POINTS = {
         f"With this recruitment curve and selectivity, {_NEVER} collapses the stock.",
     ),
 }
+# The results that need no number of recruits
+_PER_RECRUIT = (
+    *POINTS,
+    *("yield_per_recruit", "spawners_per_recruit", "spr", "unfished_spawners_per_recruit"),
+    *("fishing_mortality", "meaning", "by_age", "main", "side", "per_recruit", "isopleth"),
+    "schedules",
+)
 _STOCK_RECRUIT = Part(
     RecruitmentCurve,
-    lambda: BevertonHoltSteepness.bare(
-        steepness=0.6, unfished_recruits=100_000, spawners_per_recruit=9.482
-    ),
+    lambda: BevertonHoltSteepness.bare(steepness=0.6, unfished_recruits=100_000),
     label="Stock and recruitment",
-    doc="MSY and the collapse point depend on it. The default is assumed.",
+    doc="MSY and the collapse point depend on it.",
+    basis=CONVENTION,
 )
 
 
@@ -132,6 +141,25 @@ class PerRecruitModel(Model):
 
     # What follows from it
 
+    def settings(self) -> dict[str, Setting]:
+        return recruits.in_use(self, super().settings())
+
+    def set(self, /, **values: Any) -> Self:
+        for step in recruits.curve_last(self, values):
+            super().set(**step)
+        return self
+
+    def default_bases(self) -> dict[str, Basis]:
+        return schedules.bases(self, super().default_bases(), "maturity")
+
+    def curve_in_force(self) -> RecruitmentCurve:
+        """The recruitment curve, with this life history's φ₀ if it has none of its own."""
+        unfished = self.life_history.current_schedule().unfished_spawners()
+        return recruits.in_force(self.stock_recruit, unfished)
+
+    def _shape(self, life: Schedule, p: Values) -> Values:
+        return recruits.curve_values(self.stock_recruit, p, life.unfished)
+
     def spans(self) -> Ranges:
         return {"fishing_mortality": (0.0, self.highest_f())}
 
@@ -141,7 +169,7 @@ class PerRecruitModel(Model):
         `life` is the schedule at the parameter sets `p`.
         """
         caught, spawners = (self.conversion() * each for each in life.per_recruit(fishing))
-        stock = self.stock_recruit.equilibrium(spawners, p.part("stock_recruit"))
+        stock = self.stock_recruit.equilibrium(spawners, self._shape(life, p))
         return stock / spawners * caught, stock, stock / spawners
 
     def conversion(self) -> float:
@@ -161,12 +189,12 @@ class PerRecruitModel(Model):
         def caught(fishing: Array) -> Array:
             return life.per_recruit(fishing)[0]
 
-        survival = self.conversion() * self.stock_recruit.best_survival(p.part("stock_recruit"))
+        survival = self.conversion() * self.stock_recruit.best_survival(self._shape(life, p))
         collapse = fishing_for(life, 1 / survival)
         return {
             "f_0_1": f_tenth(caught),
             "f_max": reference.peak(caught),
-            "f_spr": fishing_for(life, p.spr_target / 100 * life.per_recruit(0.0)[1]),
+            "f_spr": fishing_for(life, p.spr_target / 100 * life.unfished),
             "f_msy": reference.peak(lambda fishing: self.settle(life, fishing, p)[0]),
             "f_pope": collapse / 2,
             "f_collapse": collapse,
@@ -174,7 +202,7 @@ class PerRecruitModel(Model):
 
     def derive(self, p: Values) -> list[Output]:
         life, unit = self.life_history.schedule(p), self.stock_recruit.unit("{ssb}")
-        points, unfished = self.points(life, p), life.per_recruit(0.0)[1]
+        points, unfished = self.points(life, p), life.unfished
         caught, spawners = life.per_recruit(p.fishing_mortality)
         now, stock, _ = self.settle(life, p.fishing_mortality, p)
         msy, stock_at_msy, _ = self.settle(life, points["f_msy"], p)
@@ -206,13 +234,13 @@ class PerRecruitModel(Model):
     def _outcomes(self, fishing: Array, p: Values) -> list[Output]:
         life, curve = self.life_history.schedule(p), self.stock_recruit
         caught, spawners = (each[0] for each in life.per_recruit(fishing))
-        total, stock, recruits = (each[0] for each in self.settle(life, fishing, p))
+        total, stock, young = (each[0] for each in self.settle(life, fishing, p))
         return [
             Output("fishing_mortality", "F", fishing, "per year"),
             Output("yield_per_recruit", "Yield per recruit", caught, "kg"),
             Output("spawners_per_recruit", "Spawners per recruit", spawners, "kg"),
-            Output("spr", "SPR", 100 * spawners / life.per_recruit(0.0)[1][0], "%"),
-            Output("recruits", "Recruits", recruits, curve.unit("{recruits}"), "In equilibrium."),
+            Output("spr", "SPR", 100 * spawners / life.unfished[0], "%"),
+            Output("recruits", "Recruits", young, curve.unit("{recruits}"), "In equilibrium."),
             Output("ssb", "Spawning stock", stock, curve.unit("{ssb}"), "In equilibrium."),
             Output("yield", "Yield", total, curve.unit("{ssb}"), "In equilibrium."),
         ]
@@ -257,15 +285,21 @@ class PerRecruitModel(Model):
             return mismatch
         if not np.isfinite(self.quantities["spr"] + self.quantities["yield_per_recruit"]):
             return "At these values one of the input curves cannot be computed. Press Undo."
-        if self.quantities["unfished_ssb"] > 0:
+        if self.missing or self.quantities["unfished_ssb"] > 0:
             return None
         return "This recruitment curve cannot replace even the unfished stock. Make it steeper."
+
+    def run_checks(self) -> tuple[Check, ...]:
+        doubts = [*self.life_history.unstated_units(), *unstated_units(self.stock_recruit)]
+        return (*super().run_checks(), *unit_checks(doubts))
 
     def assumptions(self) -> list[str]:
         found = self.quantities
         return [
             self.origins(),
+            *self.life_history.unstated_units(),
             conversion(self.stock_recruit)[1],
+            *recruits.notes(self.stock_recruit, found["unfished_spawners_per_recruit"]),
             *(none for name, (_, _, none) in POINTS.items() if np.isnan(found[name])),
         ]
 
@@ -333,15 +367,17 @@ class TabulatedPerRecruit(PerRecruitModel):
 
     def likeness(self, name: str, form: type[Curve]) -> Curve:
         unfished = self.life_history.current_schedule().unfished_spawners()
-        return recruitment_like(self.stock_recruit, form, unfished)
+        return recruits.recruitment_like(self.stock_recruit, form, unfished)
 
-    def guess(self) -> dict[str, float]:
-        """The assumed recruitment curve is scaled to these fish."""
-        name = "stock_recruit.spawners_per_recruit"
-        if self.parameters.get(name) != _STOCK_RECRUIT.initial().spawners_per_recruit:
-            return {}
-        unfished = self.life_history.current_schedule().unfished_spawners()
-        return {name: float(f"{unfished:.4g}")} if unfished > 0 else {}
+    def default_bases(self) -> dict[str, Basis]:
+        """The shape of the recruitment curve can be assumed, but not the size of the stock."""
+        return {
+            name: basis if name.endswith("steepness") or self.is_example() else BIOLOGY
+            for name, basis in super().default_bases().items()
+        }
+
+    def unaffected(self) -> Collection[str]:
+        return _PER_RECRUIT
 
     def highest_f(self) -> float:
         given = self.data.arrays

@@ -139,7 +139,7 @@ def equilibrium_yield(scene: Scene) -> Figure:
 
 def replacement(scene: Scene) -> Figure:
     """The recruitment curve, and the replacement lines of no fishing and of this F."""
-    model, curve, found = scene.model, scene.model.stock_recruit, scene.model.quantities
+    model, curve, found = scene.model, scene.model.curve_in_force(), scene.model.quantities
     stock = np.linspace(0, 1.15 * (found["unfished_ssb"] or 1), 120)
     now = np.array([0, stock[-1]]) / model.conversion()
     _, at, recruits = model.settle(

@@ -1,19 +1,20 @@
 """Reference points read from the stock-recruit plot: Fmed, Fhigh and the least acceptable stock."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, Self
 
 import numpy as np
 
 from explorer.core.curve import Curve
 from explorer.core.model import Model, Ranges, Values
+from explorer.core.parameters import Basis
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
 from explorer.data import STOCK_AND_RECRUITS
 from explorer.equations import Array, reference
 from explorer.families.life_history import schedules
-from explorer.families.life_history.schedules import LifeHistory
-from explorer.families.per_recruit.data import life_for, origin
+from explorer.families.life_history.schedules import LifeHistory, unit_checks
+from explorer.families.per_recruit.data import is_icelandic, life_for
 from explorer.families.per_recruit.equations import lognormal_slope, serebryakov
 from explorer.families.per_recruit.stock import PER_RECRUIT, fishing_for
 from explorer.families.recruitment.base import RecruitmentCurve
@@ -23,9 +24,10 @@ from explorer.families.recruitment.year_classes import (
     YearClasses,
     conversion,
     lag_span,
+    unstated_units,
     usual_lag,
 )
-from explorer.inference.checks import verdict
+from explorer.inference.checks import Check, verdict
 from explorer.inference.words import rough
 
 # The label of each replacement line, and the share of the year classes that lie below it.
@@ -106,13 +108,24 @@ class Replacement(Model):
 
     def reset(self, /, **values: Any) -> Self:
         # In two steps, so that a part given by name is made to resemble the example's.
-        fresh = self.clone()
-        Model.reset(fresh, **usual_lag(self.data), **life_for(self.data.about.name))
+        fresh, life = self.clone(), life_for(self.data.about)
+        Model.reset(fresh, **usual_lag(self.data), **life).unconfirm(*life)
         age = fresh.set(**values).recruit_age()
         if age and "first_age" not in values:
             fresh.set(first_age=min(age, type(self).param.first_age.bounds[1]))
         self._start_from(fresh)
         return self
+
+    def is_example(self) -> bool:
+        return super().is_example() or is_icelandic(self.data.about)
+
+    def default_bases(self) -> dict[str, Basis]:
+        unsourced = ("maturity", "selectivity") if is_icelandic(self.data.about) else ()
+        return schedules.bases(self, super().default_bases(), *unsourced)
+
+    def unaffected(self) -> Collection[str]:
+        by_data = [name for name in METHODS if not name.startswith("virgin")]
+        return (*by_data, "offspring", "survival", "mbal", "levels")
 
     def recruit_age(self) -> int | None:
         """The age at which the recruits were counted, if the header or the lag tells."""
@@ -194,6 +207,8 @@ class Replacement(Model):
 
     def _judged(self, level: float, curve: str) -> tuple[int, float, float, float, str]:
         stock, recruits = self.scatter()
+        if np.isnan(level):
+            return 0, np.nan, np.nan, np.nan, ""
         below, count = int(np.sum(stock < level)), len(stock)
         ratio = recruits[below:].mean() / recruits[:below].mean() if 0 < below < count else np.nan
         lower, upper = self.slope(0, below), self.slope(below, count)
@@ -248,8 +263,13 @@ class Replacement(Model):
             "with no fishing. Check the units, the weights and the natural mortality."
         )
 
+    def run_checks(self) -> tuple[Check, ...]:
+        doubts = [*self.life_history.unstated_units(), *unstated_units(self)]
+        return (*super().run_checks(), *unit_checks(doubts))
+
     def assumptions(self) -> list[str]:
-        notes = [self.year_classes.note(), conversion(self)[1], origin(self.data.about.name)]
+        notes = [self.year_classes.note(), conversion(self)[1]]
+        notes += self.life_history.unstated_units()
         if (age := self.recruit_age()) is None:
             notes.append(f"Took the recruits to be counted at age {self.first_age}.")
         elif age != self.first_age:
@@ -260,7 +280,7 @@ class Replacement(Model):
         notes += [
             f"There is no {label}: so many fish spawn before they are caught that no F reaches it."
             for name, (label, _) in LINES.items()
-            if np.isnan(self.quantities[name])
+            if np.isnan(self.quantities[name]) and not self.missing
         ]
         stock, _ = self.scatter()
         if self.slope(0, len(stock)) < 0:

@@ -64,10 +64,24 @@ class TabulatedLife:
         """The ages of the table."""
         return self.data.arrays["age"]
 
+    def _kilograms(self) -> dict[str, float]:
+        """In the unit of each column of weights. One that gives none is like the other, or NaN."""
+        names = [name for name in ("stock_weight", "catch_weight") if name in self.data.arrays]
+        stated = [self.data.units[name] for name in names if self.data.units[name]] or [""]
+        return {name: kilograms(self.data.units[name] or stated[0]) for name in names}
+
     def _weights(self, name: str) -> Array:
-        """In kilograms, which is assumed where the table does not say."""
         name = name if name in self.data.arrays else "stock_weight"
-        return self.data.arrays[name] * np.nan_to_num(kilograms(self.data.units[name]), nan=1.0)
+        return self.data.arrays[name] * np.nan_to_num(self._kilograms()[name], nan=1.0)
+
+    def unstated_units(self) -> list[str]:
+        """What was taken for the unit of weight, if the table does not give it."""
+        if np.isfinite(list(self._kilograms().values())).all():
+            return []
+        return [
+            "The table gives no unit of weight that can be read, so it is taken to be kg. State "
+            "the true unit in the header, as 'stock weight (g)'."
+        ]
 
     def schedule(self, p: Values) -> Schedule:
         """The table's values, which are the same for every parameter set in `p`."""

@@ -26,6 +26,7 @@ from explorer.data import InputError
 from explorer.equations import Array, recruitment
 from explorer.equations.selectivity import dome
 from explorer.families.growth.weight import LengthWeight
+from explorer.families.parts import units
 from explorer.families.porbeagle import observations, tables
 from explorer.families.porbeagle.data import FLEET_DATA
 from explorer.families.porbeagle.dynamics import (
@@ -387,7 +388,7 @@ class Porbeagle(CompositeModel):
             found = np.empty((p.size, 2, len(AGES)))
             for place, sex in enumerate(SEXES):
                 part = name.format(sex)
-                found[:, place] = getattr(self, part).curve(x[place], p.part(part))
+                found[:, place] = units.at(getattr(self, part), x[place], p.part(part))
             return found
 
         length = np.maximum(by_sex("{}_growth", (AGES, AGES)), 0.0)
@@ -419,7 +420,7 @@ class Porbeagle(CompositeModel):
 
     def likeness(self, name: str, form: Any) -> Any:
         old = getattr(self, name)
-        return form.through(AGES, old(AGES)) if name.endswith("growth") else form.bare()
+        return form.through(AGES, units.now(old, AGES)) if name.endswith("growth") else form.bare()
 
     def population(self, p: Values) -> Population:
         """The stock through the years of the landings, for the parameter sets `p`."""

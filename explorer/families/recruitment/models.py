@@ -1,11 +1,12 @@
 """The forms of stock-recruit curve."""
 
+from collections.abc import Collection, Mapping
 from typing import Any, Self
 
 import numpy as np
 
 from explorer.core.model import Ranges, Values
-from explorer.core.parameters import Number
+from explorer.core.parameters import BIOLOGY, Number
 from explorer.core.results import Output
 from explorer.equations import Array, recruitment
 from explorer.families.recruitment.base import RecruitmentCurve, rounded
@@ -34,6 +35,7 @@ _FIT = {
 }
 _EQUILIBRIUM = "With φ spawners per recruit, the stock settles where R = S/φ"
 _REACH = np.log(1e4)  # how far ln b may lie from the stocks seen, in `fit_shape`
+_SIMULATED_FISH = {"spawners_per_recruit": 1.323}  # that of the fish which `Replacement` gives it
 _ZOOMS, _POINTS = 7, 11
 
 
@@ -156,6 +158,7 @@ class BevertonHoltSteepness(RecruitmentCurve):
         "{ssb} per {recruits}",
         "Spawners per recruit with no fishing. It comes from the life history.",
         fixed=True,
+        basis=BIOLOGY,
         advice="These data cannot tell φ₀: fix it at the value that the life history gives.",
     )
 
@@ -192,14 +195,12 @@ class BevertonHoltSteepness(RecruitmentCurve):
             Output("unfished_ssb", "Unfished stock", stock, self.unit("{ssb}"), "R₀ φ₀.", True),
         ]
 
-    def assumptions(self) -> list[str]:
-        if self.data is None or self.spawners_per_recruit != self.guess()["spawners_per_recruit"]:
-            return super().assumptions()
-        return [
-            *super().assumptions(),
-            "φ₀ is a placeholder: twice the largest stock, over the typical recruitment. "
-            "The steepness depends on it, so set it from the life history.",
-        ]
+    def stated_values(self) -> Mapping[str, Any]:
+        example = self.data is not None and self.is_example()
+        return {**super().stated_values(), **(_SIMULATED_FISH if example else {})}
+
+    def unaffected(self) -> Collection[str]:
+        return ("rivals", "tests", "offspring", "median_split", "reciprocal")
 
 
 class Ricker(RecruitmentCurve):

@@ -16,7 +16,7 @@ _PUP_YEARS = 2  # Harley's table comes out only if his "age 1" rate holds at age
 def _mortality(default: float, of: str, symbol: str, doc: str, most: float) -> Number:
     label, span = f"Mortality of {of}", (0.02, most)
     return natural_mortality(
-        default, doc, label=label, symbol=symbol, fixed=False, positive=True, span=span
+        default, doc, label=label, symbol=symbol, fixed=False, positive=True, span=span, basis=None
     )
 
 

@@ -105,6 +105,12 @@ def lag_span(data: Data | None) -> Ranges:
     return {"recruitment_age": (0, int(np.clip(rows // 3, 1, 8)))}
 
 
+def unstated_units(model: Model) -> list[str]:
+    """The note of `conversion`, if the `model`'s data leave a unit in doubt."""
+    known = np.isfinite(fish(model.unit("{recruits}")) / kilograms(model.unit("{ssb}")))
+    return [] if known else [conversion(model)[1]]
+
+
 def conversion(model: Model) -> tuple[float, str]:
     """What turns kilograms per recruit into a model's stock per recruits, and a note of it."""
     stock, recruits = model.unit("{ssb}"), model.unit("{recruits}")

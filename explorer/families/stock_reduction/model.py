@@ -11,19 +11,20 @@ from explorer.advice.stock import AgedStock, Present
 from explorer.core.curve import Curve
 from explorer.core.indexed import IndexedStock
 from explorer.core.model import Model, Ranges, SlowWork, Values
-from explorer.core.parameters import Choice, Number, Seed
-from explorer.core.results import Output, Table
+from explorer.core.parameters import CONVENTION, Basis, Choice, Number, Seed
+from explorer.core.results import Fit, Output, Table
 from explorer.equations import Array, cohort
 from explorer.equations.recruitment import beverton_holt, from_steepness
-from explorer.families.life_history import schedules
+from explorer.families.life_history import schedules, variation
 from explorer.families.life_history.schedules import LifeHistory
 from explorer.families.life_history.stock import least_surviving, present_after
 from explorer.families.stock_reduction.grid import Grid
 from explorer.families.stock_reduction.stocks import known_stock
 from explorer.inference.checks import Check
-from explorer.inference.intervals import Interval
+from explorer.inference.intervals import Interval, Region
+from explorer.inference.latent import Latent
 from explorer.inference.priors import Prior
-from explorer.inference.problem import Progress
+from explorer.inference.problem import Progress, unwatched
 
 _MOST_STEPS = 4_000_000  # series times years times ages, which keeps a grid to a few seconds
 _MOST_SERIES_YEARS = 80_000  # which bounds its memory
@@ -33,7 +34,8 @@ _QUICK_STEPS = 500_000  # a larger grid is made off a page's event loop
 class StockReduction(IndexedStock):
     """An unfished stock is run through its catches, and the indices weigh each starting size.
 
-    The sheet, the fit and `posterior` have average recruitment. `grid` has random recruitment.
+    The sheet and the estimates have average recruitment. The intervals, `posterior` and `grid`
+    allow for its variation.
     """
 
     key = "stock-reduction"
@@ -82,6 +84,7 @@ class StockReduction(IndexedStock):
         doc="Recruitment at a fifth of the unfished spawning stock, over unfished recruitment. "
         "The default is assumed: the report gives none.",
         fixed=True,
+        basis=CONVENTION,
         bounds=(0.201, 1),
         span=(0.25, 1),
         limits=(0.201, 1),
@@ -99,17 +102,7 @@ class StockReduction(IndexedStock):
         doc="Whether the index sees the stock before the mid-year catch, or with half of it taken.",
         minor=True,
     )
-    recruitment_sd = Number(
-        0.6,
-        label="Recruitment variation",
-        symbol="σR",
-        unit="",
-        doc="The standard deviation of log recruitment in the posterior's random series. The "
-        "default is assumed: the report gives none.",
-        bounds=(0, 3),
-        span=(0, 1.2),
-        scenario=True,
-    )
+    recruitment_sd = variation.RECRUITMENT_SD.copy()
     series = Number(
         100,
         label="Recruitment series",
@@ -139,21 +132,22 @@ class StockReduction(IndexedStock):
         return model.reset() if known_stock(model.data.about) else model
 
     def reset(self, /, **values: Any) -> Self:
+        return super().reset(**{"oldest_fish": "plus", **values})
+
+    def stated_values(self) -> Mapping[str, Any]:
         known = known_stock(self.data.about)
-        return super().reset(
-            **{"oldest_fish": "plus", **(known.biology() if known else {}), **values}
-        )
+        return {**super().stated_values(), **(known.biology() if known else {})}
+
+    def is_example(self) -> bool:
+        return known_stock(self.data.about) is not None
+
+    def default_bases(self) -> dict[str, Basis]:
+        return schedules.bases(self, super().default_bases(), "maturity")
 
     # The dynamics: each catch is taken in one pulse at mid-year
 
-    def run(
-        self, p: Values, deviations: Array | None = None
-    ) -> tuple[AgedStock, Iterator[cohort.Year]]:
-        """The average unfished stock, and its years.
-
-        `deviations` has a column for each stock, and multiplies each year class: first those alive
-        at the start, apart from the oldest, and then one for each year.
-        """
+    def run(self, p: Values) -> tuple[AgedStock, Iterator[cohort.Year]]:
+        """The average unfished stock, and its years, for the parameter sets `p`."""
         biology = self.life_history.schedule(p).biology()
         each = cohort.unfished(biology, np.ones(1))
         recruits = p.unfished_biomass[:, 0] / cohort.total(each, _exposed(biology))
@@ -162,23 +156,14 @@ class StockReduction(IndexedStock):
         a, b = from_steepness(p.steepness[:, 0], recruits, spawners / recruits)
         biomass = cohort.total(numbers, biology.selectivity[:, 0] * biology.weight)
         first = AgedStock(biology, numbers, partial(beverton_holt, a=a, b=b), biomass, spawners)
-        alive = numbers.shape[-1] - 1
-        factors = iter(() if deviations is None else deviations[alive:])
-        if deviations is not None:
-            numbers = numbers.copy()
-            numbers[:, 0, :alive] *= deviations[:alive].T
-        return first, cohort.simulate(
-            biology,
-            numbers,
-            self.history().catch[:, None, None],
-            lambda parents: first.recruit(parents) * next(factors, 1.0),
-            cohort.take_at_midseason,
-        )
+        numbers, recruit = variation.with_strengths(p, numbers, first.recruit)
+        catch = self.history().catch[:, None, None]
+        return first, cohort.simulate(biology, numbers, catch, recruit, cohort.take_at_midseason)
 
     @np.errstate(all="ignore")
-    def biomass(self, p: Values, deviations: Array | None = None) -> Array:
-        """At mid-year, just before the catch. `deviations` multiply recruitment, as in `run`."""
-        first, years = self.run(p, deviations)
+    def biomass(self, p: Values) -> Array:
+        """At mid-year, just before the catch."""
+        first, years = self.run(p)
         exposed = _exposed(first.biology)
         return np.array([cohort.total(year.numbers, exposed) for year in years]).T
 
@@ -223,6 +208,17 @@ class StockReduction(IndexedStock):
     def default_priors(self) -> Mapping[str, Prior]:
         return {"unfished_biomass": Prior.uniform(*self._plausible())}
 
+    def best_fit(self, progress: Progress = unwatched) -> Fit:
+        return variation.judged(super().best_fit(progress))
+
+    def headline_intervals(
+        self, region: Region, textbook: Mapping[str, Interval], progress: Progress
+    ) -> Mapping[str, Interval]:
+        return variation.headline_intervals(self, region, textbook, progress)
+
+    def latent(self) -> Latent | None:
+        return variation.latent(self.clone().set(**self.guess()), sampled=True)
+
     def _series(self) -> int:
         years = len(self.history().years)
         most = min(_MOST_SERIES_YEARS, _MOST_STEPS // len(self.life_history.ages)) // years
@@ -230,17 +226,22 @@ class StockReduction(IndexedStock):
 
     def grid(self) -> Grid:
         """The posterior of B0, with the other parameters held. Moving B0 does not change it."""
+        self.require_biology()
+        return self._grid()
+
+    def _grid(self) -> Grid:
         prior, series = self.prior("unfished_biomass"), self._series()
 
         def follow(sizes: Array, count: int) -> tuple[Array, Array]:
             sd = self.recruitment_sd if count > 1 else 0.0
-            classes = len(self.life_history.ages) - 1 + len(self.history().catch)
-            normal = np.random.default_rng(self.seed).standard_normal((count, classes)).T
+            classes = variation.year_classes(self)
+            normal = np.random.default_rng(self.seed).standard_normal((count, classes))
             deviations = np.exp(sd * normal - sd**2 / 2)
             nll, depletion = [], []
             for some in np.array_split(sizes, -(-len(sizes) // max(self.batch_size() // count, 1))):
-                p = Values(self, {"unfished_biomass": some.repeat(count)})
-                biomass = self.biomass(p, np.tile(deviations, len(some)))
+                strengths = {variation.STRENGTHS: np.tile(deviations, (len(some), 1))}
+                p = Values(self, {"unfished_biomass": some.repeat(count)} | strengths)
+                biomass = self.biomass(p)
                 nll.append(self.likelihood().nll(self.residuals_of(biomass)))
                 depletion.append(self.midway(biomass) / p.unfished_biomass)
             shape = len(sizes), count
@@ -259,7 +260,7 @@ class StockReduction(IndexedStock):
     def slow_work(self, output: str = "quantities") -> SlowWork | None:
         # With no random recruitment there are twenty times the points.
         steps = max(self._series(), 20) * len(self.history().years) * len(self.life_history.ages)
-        slow = output == "quantities" and steps > _QUICK_STEPS
+        slow = output == "quantities" and not self.missing and steps > _QUICK_STEPS
         return _make_grid if slow and not self.is_cached("grid", self._given()) else None
 
     # The rest of the contract
@@ -289,7 +290,14 @@ class StockReduction(IndexedStock):
         return [
             *self.scores(p, self.residuals_of(biomass)),
             Output("last_biomass", "Biomass now", now, self.unit("{catch}"), doc, True),
-            Output("depletion", "Depletion now", now / biomass[:, 0], "", f"Over B₀. {doc}", True),
+            Output(
+                "depletion",
+                "Depletion now",
+                now / p.unfished_biomass[:, 0],
+                "",
+                f"Over B₀. {doc}",
+                True,
+            ),
             *self.index_quantities(biomass),
         ]
 
@@ -306,8 +314,8 @@ class StockReduction(IndexedStock):
                 *self.fit_columns(biomass),
             ],
             "by_age": lambda: self.life_history.columns(p),
-            "grid": lambda: self.grid().size_columns(unit),
-            "status": lambda: self.grid().year_columns(history.years),
+            "grid": lambda: self._grid().size_columns(unit),
+            "status": lambda: self._grid().year_columns(history.years),
         }
 
     def infeasible_reason(self) -> str | None:
@@ -317,11 +325,11 @@ class StockReduction(IndexedStock):
 
     def assumptions(self) -> list[str]:
         known = known_stock(self.data.about)
-        other = "These data bring no biology. Set M and the life history to suit the species."
         fewer = f"A stock this large is averaged over only {self._series()} recruitment series."
         return [
             *super().assumptions(),
-            known.note if known else other,
+            *self.life_history.unstated_units(),
+            *([known.note] if known else []),
             *([fewer] if 1 < self._series() < self.series else []),
         ]
 

@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 import explorer as fx
+from benchmarks.trial import simulators
+from benchmarks.trial.methods import METHODS
 from explorer.equations import cohort
 from tests.helpers import failed
 
@@ -53,7 +55,7 @@ RECRUITMENT = ["constant-recruitment", "beverton-holt", "ricker", "shepherd", "h
 def test_an_unfished_stock_stays_unfished(curve, oldest_fish):
     data = pd.DataFrame({"year": range(1950, 2000), "catch": [0.0] * 49 + [1.0], "index": 1.0})
     stock = Stock(data, recruitment=500, stock_recruit=curve, oldest_fish=oldest_fish, first_age=3)
-    biomass = stock.sheet["biomass"][:-1].to_numpy()
+    biomass = stock.borrow().sheet["biomass"][:-1].to_numpy()
     assert biomass == pytest.approx(biomass[0], rel=1e-9)
 
 
@@ -116,7 +118,7 @@ def test_a_heavy_catch_is_solved_and_an_impossible_one_is_not():
 def test_recovers_a_simulated_stock_from_two_indices():
     truth = Stock(recruitment=120_000).sheet[:-1]
     data = truth[["year", "catch"]].assign(a=truth["biomass"] / 7, b=truth["biomass"][::2] * 3)
-    stock = Stock(data.rename(columns={"a": "cpue", "b": "survey"}))
+    stock = Stock(data.rename(columns={"a": "cpue", "b": "survey"})).borrow()
     stock.fit()
     assert stock.recruitment == pytest.approx(120_000, rel=1e-6)
 
@@ -150,9 +152,7 @@ def test_a_parts_parameter_can_be_freed_and_one_index_cannot_fix_it():
         Stock(**{"growth.linf": 3})
 
 
-def test_growth_in_millimetres_among_parts_in_centimetres_is_named():
-    fish = pd.DataFrame({"age": range(1, 40), "length (mm)": 10 * Stock().growth(range(1, 40))})
-    assert "factor of ten" in Stock(growth=fx.VonBertalanffy(fish)).infeasible_reason()
+def test_growth_typed_in_millimetres_among_parts_in_centimetres_is_named():
     assert "factor of ten" in Stock(**{"growth.l_inf": 550}).infeasible_reason()
 
 
@@ -168,3 +168,36 @@ def test_a_fitted_recruitment_curve_means_the_same_in_any_units():
         swapped = model.set(stock_recruit="shepherd").tables["projection"]["biomass"].iloc[-1]
         assert swapped == pytest.approx(depletions[-1], rel=0.02)
     assert depletions[0] == pytest.approx(depletions[1], rel=1e-6)
+
+
+@pytest.mark.parametrize("curve", ["beverton-holt-steepness", "ricker", "constant-recruitment"])
+def test_a_stock_that_starts_fished_stays_in_balance_under_its_equilibrium_catch(curve):
+    life = fx.PerRecruit(fishing_mortality=0.04, stock_recruit=curve)
+    found = life.quantities
+    data = pd.DataFrame(
+        {"year": range(1950, 2000), "catch": found["equilibrium_yield"], "index": 1}
+    )
+    size = found["unfished_ssb"] / found["unfished_spawners_per_recruit"]
+    stock = Stock(data, recruitment=size, initial_f=0.04, stock_recruit=life.stock_recruit).borrow()
+    assert stock.sheet["spawners"].to_numpy() == pytest.approx(found["equilibrium_ssb"])
+    assert stock.quantities["depletion"] < 0.6
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("truth", [{"recruitment_sd": 0.6}, {"earlier_f": 0.6}])
+def test_the_intervals_hold_simulated_stocks_that_the_textbooks_miss(truth):
+    held = []
+    for seed in range(3):
+        stock = simulators.age_structured_production(np.random.default_rng(seed), **truth)
+        fit = METHODS[Stock.key].make(stock).fit()
+        for name, value in stock.truth.items():
+            ours, textbook = fit.intervals[name], fit.textbook_intervals[name]
+            held.append([ends.low < value < ends.high for ends in (ours, textbook)])
+        assert fit.intervals["unfished_biomass"].high < 3 * fit.intervals["unfished_biomass"].low
+    ours, textbook = np.sum(held, axis=0)
+    assert ours >= len(held) - 1 > textbook  # 95% intervals miss two of six once in thirty
+
+
+def test_with_nothing_left_out_the_intervals_are_the_textbooks():
+    fit = Stock(recruitment_sd=0).confirm("initial_f", "stock_recruit").fit()
+    assert fit.intervals == fit.textbook_intervals

@@ -165,7 +165,9 @@ def test_noisy_lengths_fool_a_mixture_that_is_exact_without_them():
 
 @pytest.mark.parametrize("kind", MODELS[:4])
 def test_doubts_empty_years_and_unreached_lengths_get_notes(kind):
-    model = kind(table(SAMPLE), oldest_age=3, cv=0.05, **{"growth.l_inf": 90})
+    model = kind(
+        table(SAMPLE), oldest_age=3, cv=0.05, growth=fx.VonBertalanffy.bare(l_inf=90, k=0.2, t0=0)
+    )
     notes = " ".join(model.notes)
     for words in ("class_labels=midpoint", "length_unit=mm", "no samples in 1992", "No age reach"):
         assert words in notes

@@ -21,7 +21,14 @@ MEASURES = pytest.mark.parametrize("measure", ["multinomial", "cumulative"])
 
 @pytest.fixture(scope="module")
 def true():
-    return LengthProduction(**TRUTH)
+    return LengthProduction(**TRUTH, stock_recruit="constant-recruitment")
+
+
+def biology(true):
+    """All of the simulated fish that the model does not estimate."""
+    parts = true.clone().parts()
+    del parts["selectivity"]
+    return parts | {"natural_mortality": true.natural_mortality}
 
 
 def with_lengths(true, numbers, years=None, **settings):
@@ -29,7 +36,8 @@ def with_lengths(true, numbers, years=None, **settings):
     sampled = true.sampled()
     table = Lengths.of(sampled.years if years is None else years, sampled.lengths.edges, numbers)
     catches = true.data["catch"].frame[["year", "catch"]].rename(columns={"catch": "catch (t)"})
-    return LengthProduction({"catch": catches, "lengths": table.to_data("Lengths")}, **settings)
+    tables = {"catch": catches, "lengths": table.to_data("Lengths")}
+    return LengthProduction(tables, **biology(true), **settings)
 
 
 def term(kind, observed, shares):
@@ -83,7 +91,9 @@ def test_the_example_which_was_simulated_fish_by_fish_gives_intervals_that_hold_
 
 def test_with_no_weight_on_lengths_the_objective_is_that_of_the_index_alone(true):
     frame = true.data["catch"].frame.rename(columns={"catch": "catch (t)"})
-    plain = fx.AgeStructuredProduction(frame, recruitment=20_000, selectivity=true.selectivity)
+    plain = fx.AgeStructuredProduction(
+        frame, recruitment=20_000, selectivity=true.selectivity, **biology(true)
+    )
     unweighted = true.clone().set(lengths_weight=0)
     assert unweighted.quantities["nll"] == pytest.approx(plain.quantities["nll"])
 
@@ -109,6 +119,7 @@ def test_stray_fish_and_years_without_catches_or_samples_get_notes(true):
     )
     lengths["2012"], lengths["2021"] = lengths["2010"], lengths["2010"]
     model = LengthProduction({"catch": true.data["catch"].frame.iloc[:, :2], "lengths": lengths})
+    model.set(**biology(true))
     notes = " ".join(model.notes)
     for words in ("no fish of 120 to 130 cm", "no samples in 2011", "the lengths of 2021"):
         assert words in notes

@@ -113,6 +113,8 @@ def test_a_year_with_no_sample_is_noted_and_changes_nothing():
     seen = SteadyStateLength().lengths()
     gapped = Lengths.of(range(1990, 1993), seen.edges, seen.numbers[:3] * [[1], [0], [1]])
     closed = Lengths.of([1990, 1991], seen.edges, seen.numbers[[0, 2]])
-    first, second = (SteadyStateLength(each.to_data("Survey")) for each in (gapped, closed))
+    first, second = (
+        SteadyStateLength(each.to_data("Survey"), **KNOWN) for each in (gapped, closed)
+    )
     assert first.quantities == second.quantities
     assert "Survey has no samples in 1991." in first.notes

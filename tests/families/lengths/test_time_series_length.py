@@ -117,7 +117,7 @@ def test_finer_classes_are_pooled_with_no_fish_lost():
 def test_a_file_with_a_missing_year_gets_a_note_and_no_nan(tmp_path):
     table = fx.SimulatedStock().at_length()["catch"].loc[2005:].drop(index=[2010, 2011])
     table.T.rename_axis("length from (cm)/year").to_csv(tmp_path / "catch.csv")
-    model = fx.TimeSeriesLength(fx.read(tmp_path / "catch.csv"))
+    model = fx.TimeSeriesLength(fx.read(tmp_path / "catch.csv"), l_inf=90, first_growth=10)
     assert np.isfinite(shown(model)).all()
     assert len(model.sheet) == 16
     assert any("no samples in 2010 and 2011" in note for note in model.notes)

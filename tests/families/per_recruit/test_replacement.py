@@ -18,7 +18,7 @@ STOCK = np.geomspace(20, 1000, 30)
 @given(seed=st.integers(0, 10**6))
 def test_half_the_points_lie_above_the_line_of_fmed_and_a_tenth_above_fhigh(seed):
     recruits = 900 * STOCK / (150 + STOCK) * np.random.default_rng(seed).lognormal(0, 0.4, 30)
-    model = Replacement(pd.DataFrame({"ssb": STOCK, "recruits": recruits}))
+    model = Replacement(pd.DataFrame({"ssb": STOCK, "recruits": recruits})).borrow()
     fishing = np.array([model.quantities["f_med"], model.quantities["f_high"]])
     phi = model.life_history.current_schedule().per_recruit(fishing)[1][0]
     assert fishing[0] <= fishing[1]
@@ -46,7 +46,7 @@ def test_each_mbal_scales_with_the_stock_and_fmed_ignores_the_units():
     frame = model.data.frame
     other = Replacement(
         pd.DataFrame({"SSB (kt)": frame.ssb / 1000, "Recruits (thousands)": frame.recruits})
-    )
+    ).borrow()
     for name in METHODS:
         assert 1000 * other.quantities[name] == pytest.approx(model.quantities[name], rel=1e-5)
     assert other.quantities["f_med"] == pytest.approx(model.quantities["f_med"], rel=1e-5)

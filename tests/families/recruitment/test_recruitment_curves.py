@@ -85,7 +85,7 @@ def test_exact_data_give_back_the_parameters(form, truth):
 def test_the_fit_does_not_depend_on_the_units(form):
     frame = form().data.frame
     other = frame.assign(ssb=frame.ssb * 3217.0, recruits=frame.recruits / 1e5)
-    one, two = form(frame), form(other)
+    one, two = form(frame).borrow(), form(other).borrow()
     assert two.fit().quantities["sse"] == pytest.approx(one.fit().quantities["sse"], rel=1e-7)
     assert two.column("residual") == pytest.approx(one.column("residual"), abs=1e-4)
 
@@ -96,7 +96,7 @@ def test_the_start_is_always_inside_the_bounds(form, seed, scale, trend):
     random = np.random.default_rng(seed)
     stock = random.lognormal(size=8)
     recruits = stock**trend * random.lognormal(size=8)
-    model = form(pd.DataFrame({"ssb": stock * 10**scale, "recruits": recruits}))
+    model = form(pd.DataFrame({"ssb": stock * 10**scale, "recruits": recruits})).borrow()
     assert model.infeasible_reason() is None
     for axis in model.axes().values():
         assert axis.limits[0] <= axis.value <= axis.limits[1], axis.name

@@ -59,6 +59,17 @@ def test_without_chance_the_grid_agrees_with_sampling_under_any_prior():
     assert found.mode["unfished_biomass"] == pytest.approx(grid.mode, rel=0.01)
 
 
+@pytest.mark.slow
+def test_the_posterior_allows_for_year_classes_as_the_grid_does():
+    """The grid averages over whole random series, and shares no sampler with it."""
+    model = redfish(series=2000)
+    found, grid = model.posterior(1000), model.grid()
+    ends = grid.quantile(0.025), grid.quantile(0.975)
+    assert tuple(found.intervals["unfished_biomass"]) == pytest.approx(ends, rel=0.05)
+    steady = model.set(recruitment_sd=0).grid()
+    assert ends[0] < 0.95 * steady.quantile(0.025)
+
+
 def test_the_grid_is_kept_while_b0_moves_and_follows_all_else():
     model = redfish()
     grid = model.grid()
@@ -70,13 +81,14 @@ def test_the_grid_is_kept_while_b0_moves_and_follows_all_else():
     assert model.tables["status"]["risk"].isna().all()
 
 
-def test_each_dataset_brings_its_biology_and_other_data_are_told_to():
+def test_each_dataset_brings_its_biology_and_other_data_are_asked_for_it():
     perch = fx.StockReduction()
     assert fx.StockReduction.given(redfish().data, perch).growth.l_inf == 55 != perch.growth.l_inf
     own = fx.StockReduction.given(perch.data.frame, perch)
-    assert own.growth.l_inf == 50
-    assert "bring no biology" in own.notes[-1]
-    assert not own.grid().warning
+    assert "growth" in own.missing
+    with pytest.raises(fx.InputError, match="needs your stock's"):
+        own.grid()
+    assert not own.set(natural_mortality=0.05, **perch.clone().parts()).grid().warning
 
 
 def test_a_pulse_takes_each_fleets_catch_and_refuses_more_than_there_is():
@@ -97,7 +109,7 @@ def test_a_pulse_takes_each_fleets_catch_and_refuses_more_than_there_is():
 
 
 def test_a_narrow_posterior_gets_more_points_about_its_peak():
-    grid = fx.StockReduction(fx.dataset("simulated-stock")).grid()
+    grid = fx.StockReduction(fx.dataset("simulated-stock")).borrow().grid()
     assert grid.posterior.max() < 0.35
     assert (np.diff(grid.sizes) > 0).all()
     assert "Few of the recruitment series fit the index (about 1)" in grid.warning
