@@ -1,6 +1,6 @@
 """A stock described by its biomass alone, whose reference points follow from one year's step."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import ClassVar, Self
@@ -10,13 +10,28 @@ from numpy.typing import NDArray
 
 from explorer.advice.stock import MOST_HARVEST, BiomassStock, Present
 from explorer.core.indexed import IndexedStock
-from explorer.core.results import Output
+from explorer.core.results import Fit, Output
+from explorer.core.settable import is_own
 from explorer.core.values import FlatValues, Values
 from explorer.data import InputError
 from explorer.equations import Array
-from explorer.inference.checks import Check
+from explorer.inference.biomass_filter import Filtered, Survey, filter_biomass
+from explorer.inference.checks import Check, check_fit
+from explorer.inference.components import Normal
+from explorer.inference.composite import Composite
+from explorer.inference.filtered import STATE_SCORE, filtered_intervals
+from explorer.inference.intervals import Interval, Region
+from explorer.inference.likelihood import Series
+from explorer.inference.problem import Axis, Problem, Progress, Space, unwatched
+from explorer.inference.search import search
+from explorer.inference.words import listed, rough
 
 Step = Callable[[Array, Array], Array]  # next year's biomass, from this year's and the catch
+
+USUAL_PROCESS_SD, PROCESS_DOUBT = 0.1, 0.3  # the median and log sd of its prior
+START_SHARE = "start_share"  # what multiplies a first biomass that is only assumed
+_START_SHARES = 0.1, 1.0
+_SCATTER = "index scatter"  # as a multiple of each index's own about the fit
 
 _NEARLY_NONE = 1e-9  # of the unfished biomass
 _GRID, _ZOOMS = np.linspace(0, 1, 17)[:, None], 7
@@ -40,6 +55,11 @@ class BiomassModel(IndexedStock):
 
     # Whether it overrides `reference_points`, and its `step` simply subtracts the catch.
     has_closed_form: ClassVar[bool] = False
+
+    process_sd = USUAL_PROCESS_SD  # what intervals and projections allow for, in log biomass
+    # Only the draws and profiles of `state_space` move these two.
+    start_share = 1.0
+    state_score = 0.0
 
     def start(self, p: Values) -> Array:
         """The biomass at the start of the first year. `p` holds the parameters, as `p.K`."""
@@ -73,6 +93,174 @@ class BiomassModel(IndexedStock):
 
     def _next_year(self, p: Values) -> Step:
         return partial(_stepped, self, FlatValues(p))
+
+    # The same stock with process error, for intervals and risks
+
+    def starts_unfished(self) -> bool:
+        """Whether the first biomass is the unfished one, although nobody has said that it was."""
+        if "initial_depletion" in self.declared():
+            return "initial_depletion" in self.assumed
+        p = Values(self)
+        return bool(np.isclose(self.start(FlatValues(p)), self._unfished(p), 1e-6, 0).all())
+
+    def has_unfitted_doubt(self) -> bool:
+        """Whether there is any process error, or any doubt about the first biomass."""
+        return self.process_sd > 0 or self.starts_unfished()
+
+    def surveys(self, p: Values) -> list[Survey]:
+        """The indices as the filter takes them, with their variances for each set in `p`."""
+        found = []
+        for place, index in enumerate(self.history().fitted):
+            variances = np.tile(p[f"{_SCATTER} {place}"][:, 0] ** 2, (len(index.rows), 1))
+            logs = np.log(index.values[index.rows])
+            found.append(Survey(index.rows, logs, variances, index.timing))
+        return found
+
+    def filtered(self, p: Values) -> Filtered:
+        """The stock with process error, followed through its indices, for each set in `p`."""
+        flat, step = FlatValues(p), self._next_year(p)
+        first = self.start(flat) * flat.start_share
+        step = step if self.has_closed_form else partial(_unfloored, step)
+        return filter_biomass(step, first, self.history().catch, flat.process_sd, self.surveys(p))
+
+    def smoothed(self, p: Values) -> Array:
+        """As `biomass`, but with process error, and in the light of every year's indices."""
+        filtered = self.filtered(p)
+        means, variances = filtered.smoothed()
+        logs = means + np.sqrt(variances) * FlatValues(p).state_score
+        return np.exp(np.where(np.isnan(filtered.last), filtered.forecasts, logs)).T
+
+    def innovations(self) -> Normal:
+        """The filter's errors in predicting each index, as the component of a likelihood."""
+        history = self.history()
+        series = (Series(i.name, history.years[i.rows[1:]].astype(float)) for i in history.fitted)
+        return Normal("indices", "Indices", tuple(series))
+
+    def with_scatter(self, varied: Mapping[str, Array]) -> dict[str, Array]:
+        """Some values from this fit's `state_space`, as any copy of the model can take them."""
+        if _SCATTER not in varied:
+            return dict(varied)
+        own = (max(self.quantities[name], 1e-6) for _, name in self.solved_quantities())
+        return {**varied, **{f"{_SCATTER} {i}": sd * varied[_SCATTER] for i, sd in enumerate(own)}}
+
+    def filter_problem(self) -> Problem:
+        """What `state_space` is with the first biomass taken as known.
+
+        A process error that nobody has given is estimated, with a prior about the assumed one.
+        """
+        problem, frozen, usual = self.problem(), self.clone(), self.process_sd
+        more = [Axis(_SCATTER, "Index scatter", "σ", "", 1, 1, (0.3, 2), (0.05, 20), log=True)]
+        parts = [self.innovations()]
+        if usual and ("process_sd" in self.assumed or "process_sd" not in self.declared()):
+            ranges = (usual / 2, usual * 2), (usual / 100, usual * 10)
+            more.append(Axis("process_sd", "Process error", "σp", "", usual, usual, *ranges, True))
+            parts.append(Normal("prior", "Prior", (Series("prior", np.zeros(1)),), role="prior"))
+        likelihood = Composite.of(parts)
+
+        @np.errstate(divide="ignore")
+        def residuals(varied: Mapping[str, Array]) -> Array:
+            p = Values(frozen, frozen.with_scatter(varied))
+            found, prior = frozen.filtered(p), (np.log(p.process_sd / (usual or 1)), PROCESS_DOUBT)
+            compared = {"indices": (found.errors.T, found.variances.T**0.5), "prior": prior}
+            return likelihood.join(compared, p.size)
+
+        axes = {**problem.axes, **{axis.name: axis for axis in more}}
+        free = *problem.free, *(axis.name for axis in more)
+        return replace(problem, axes=axes, free=free, residuals=residuals, likelihood=likelihood)
+
+    def state_space(self) -> Problem:
+        """This fit restated with process error, and with any assumed first biomass estimated."""
+        problem, ends = self.filter_problem(), _START_SHARES
+        if not self.starts_unfished():
+            return problem
+        share = Axis(START_SHARE, "Initial depletion", "d", "", 1, 1, ends, ends, log=True)
+        axes, free = {**problem.axes, START_SHARE: share}, (*problem.free, START_SHARE)
+        return replace(problem, axes=axes, free=free)
+
+    def best_fit(self, progress: Progress = unwatched) -> Fit:
+        """Where it is the assumptions that leave the estimates loose, the check says so."""
+        fit = super().best_fit(progress)
+        if all(check.passed for check in fit.checks if check.name == "determined") or not all(
+            check.passed
+            for check in check_fit(fit._optimum, fit.textbook_intervals)
+            if check.name == "determined"
+        ):
+            return fit
+        doubts = {
+            "there was no process error": self.process_sd > 0,
+            "the stock started unfished": fit.model.starts_unfished(),
+        }
+        title = "The assumptions decide the answer"
+        more = (
+            f" The intervals would be narrow if {listed(k for k, v in doubts.items() if v)}. "
+            "Give what you know of that."
+        )
+        checks = (
+            replace(check, title=title, message=check.message + more, grave=False)
+            if check.name == "determined"
+            else check
+            for check in fit.checks
+        )
+        return replace(fit, checks=tuple(checks))
+
+    def estimates(self, progress: Progress = unwatched) -> Fit:
+        problem = self.problem()
+        if not problem.free:
+            return self.best_fit(progress)  # which refuses
+        optimum = search(Space(problem, problem.free), progress)
+        fitted = self.clone().move_to(optimum.values)
+        found = fitted.parameters, fitted.quantities
+        return Fit(fitted.heading, *found, {}, (), fitted.notes, optimum, fitted.overview(), fitted)
+
+    def headline_intervals(
+        self, region: Region, textbook: Mapping[str, Interval], progress: Progress
+    ) -> Mapping[str, Interval]:
+        if not self.has_unfitted_doubt():
+            return textbook
+        found = filtered_intervals(self.state_space(), self._headlines, progress)
+        # The bounds of the start and of the scatter are assumptions, and leave nothing open.
+        loose = any(found[n].open_low or found[n].open_high for n in self.unknowns if n in found)
+        known = {name: self.parameters[name] for name in self.estimated} | self.quantities
+        intervals = dict(textbook)
+        for name, ends in found.items():
+            if name == START_SHARE:
+                intervals[name] = ends
+            elif np.isfinite(known.get(name, np.nan)):
+                ends = ends if loose else Interval(ends.low, ends.high, False, False)
+                intervals[name] = ends.joined(textbook.get(name, known[name]))
+        return intervals
+
+    @np.errstate(all="ignore")
+    def _headlines(self, varied: Mapping[str, Array]) -> dict[str, Array]:
+        """The headline quantities of `derive`, with the stock as the filter leaves it."""
+        p = Values(self, self.with_scatter(varied))
+        points, found = self.reference_points(p), self.filtered(p)
+        last = np.exp(found.last + np.sqrt(found.last_variance) * varied[STATE_SCORE])
+        own = self._own_outputs(p) if is_own(type(self).outputs) else []
+        return {
+            "msy": points.msy,
+            "b_msy": points.b_msy,
+            "f_msy": points.msy / np.where(points.b_msy > 0, points.b_msy, np.nan),
+            "depletion": last / points.unfished,
+            **{output.name: output.values for output in own},
+        }
+
+    def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
+        if (shares := intervals.get(START_SHARE)) is None:
+            return []
+        if shares.open_high:
+            message = "The data do not rule out an unfished start. The intervals allow for others."
+            return [Check("initial_depletion", True, "It may have started unfished", message)]
+        remedy = (
+            "Free the initial depletion, or set it from what is known of the earlier fishery."
+            if "initial_depletion" in self.declared()
+            else "Give `start` a parameter for the initial depletion."
+        )
+        message = (
+            "The estimates assume an unfished stock in the first year, but the data put it at no "
+            f"more than {rough(shares.high)} of its unfished size. {remedy}"
+        )
+        return [Check("initial_depletion", False, "The stock did not start unfished", message)]
 
     def _unfished(self, p: Values) -> Array:
         first = np.broadcast_to(self.start(FlatValues(p)), p.size)
@@ -245,6 +433,13 @@ class _SteppedStock(BiomassStock):
 
 def _stepped(model: BiomassModel, p: Values, biomass: Array, catch: Array) -> Array:
     return model.step(biomass, catch, p)
+
+
+def _unfloored(step: Step, biomass: Array, catch: Array) -> Array:
+    """A step that is NaN where a floor hides that the catch was not there."""
+    after = step(biomass, catch)
+    more = catch + np.maximum(0.01 * catch, _NEARLY_NONE * biomass)
+    return np.where((step(biomass, more) == after) & (catch > 0), np.nan, after)
 
 
 def _production(step: Step, biomass: Array) -> Array:

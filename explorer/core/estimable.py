@@ -338,6 +338,10 @@ class EstimableModel(Model):
             {name: ends for name, ends in textbook.items() if name in shown},
         )
 
+    def estimates(self, progress: Progress = unwatched) -> Fit:
+        """As `best_fit`, but it may lack the intervals and the checks, if those take longer."""
+        return self.best_fit(progress)
+
     def intervals_in(self, region: Region, progress: Progress = unwatched) -> dict[str, Interval]:
         """The extent of each free parameter and headline quantity, in a `region` about this fit."""
         spreads = {spread for _, spread in self.solved_quantities()}

@@ -37,7 +37,7 @@ class _Update(NamedTuple):
     late: Array | None  # the weight of the year's end in what it saw, unless it saw the start
     gain: Array
     error: Array
-    precision: Array | float
+    variance: Array | float
 
 
 class _Year(NamedTuple):
@@ -75,14 +75,14 @@ class Filtered:
         pull, information = np.zeros((size, count)), np.zeros((size, size, count))
         means, variances = np.empty((2, len(self.years), count))
         for at, year in reversed(list(enumerate(self.years))):
-            for place, late, gain, error, precision in reversed(year.updates):
+            for place, late, gain, error, variance in reversed(year.updates):
                 design = np.zeros((size, count))
                 design[place], design[0] = 1.0, 1.0 if late is None else late
                 if late is not None:
                     design[-1] = 1 - late
-                pull += design * (error * precision - (gain * pull).sum(axis=0))
+                pull += design * (error / variance - (gain * pull).sum(axis=0))
                 shared = (information * gain).sum(axis=1)
-                own = precision + (gain * shared).sum(axis=0)
+                own = 1 / variance + (gain * shared).sum(axis=0)
                 cross = design[:, None] * (shared - design * own / 2)
                 information -= cross + cross.swapaxes(0, 1)
             links = year.covariances
@@ -144,7 +144,9 @@ def filter_biomass(
                 gain, errors[row], variances[row] = links / spread, error, spread
                 covariance -= gain[:, None] * links
             mean += gain * error
-            year.updates.append(_Update(place, late, gain, error, 0 if row is None else 1 / spread))
+            year.updates.append(
+                _Update(place, late, gain, error, np.inf if row is None else spread)
+            )
     gone = ~np.isfinite(mean[0] + covariance[0, 0])
     errors[:, gone] = mean[0, gone] = np.nan
     return Filtered(errors, variances, mean[0], np.maximum(covariance[0, 0], 0.0), years)

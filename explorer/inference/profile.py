@@ -35,7 +35,7 @@ class ProfilePoints:
 
 
 @dataclass(frozen=True, eq=False)
-class _Penalised(Likelihood):
+class Penalised(Likelihood):
     """Another likelihood, and one more residual whose variance is 1."""
 
     inner: Likelihood = field(kw_only=True)
@@ -104,7 +104,7 @@ def _penalised(problem: Problem, function: Callable[[Mapping[str, Array]], Array
         return np.column_stack([problem.residuals(free), pull])
 
     axes = {**problem.axes, _TARGET: auxiliary_axis(_TARGET), _SLACK: auxiliary_axis(_SLACK)}
-    likelihood = _Penalised((), inner=problem.likelihood)
+    likelihood = Penalised((), inner=problem.likelihood)
     return replace(problem, axes=axes, residuals=residuals, likelihood=likelihood)
 
 

@@ -71,6 +71,8 @@ _FOLLOWS = Change(
     ),
 )
 
+_PROCESS_ERROR = Change("Intervals allow for process error.", added=("parameters/process_sd",))
+
 # By the name of the model's class, in alphabetical order.
 CHANGES: dict[str, list[Change]] = {
     "AgeStructuredProduction": [
@@ -107,6 +109,7 @@ CHANGES: dict[str, list[Change]] = {
             stored=True,
         )
     ],
+    "Fox": [_PROCESS_ERROR],
     "HiddenMortality": [_REFERENCE],
     "LaurecShepherd": [
         Change(
@@ -125,6 +128,8 @@ CHANGES: dict[str, list[Change]] = {
     "MethodsCompared": [_COMPARED],
     "MethodsOnTrial": [_COMPARED],
     "PerRecruit": [_FOLLOWS],
+    "PellaTomlinson": [_PROCESS_ERROR],
+    "Schaefer": [_PROCESS_ERROR],
     "Separable": [_REFERENCE],
     "TabulatedPerRecruit": [_FOLLOWS],
     "TimeSeriesAge": [Change(_LEVEL, differ=(*_BY_AGE, *_FITTED, "parameters/level_from"))],

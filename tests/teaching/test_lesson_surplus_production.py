@@ -28,8 +28,9 @@ def test_only_k_moves_the_hump_sideways(names):
 
 
 def test_thirty_years_fix_r_and_the_truth_is_inside_the_contour(names):
-    ends, truth = names.best.intervals["r"], fx.Schaefer(r=0.4, K=10_000)
-    assert (ends.low, ends.high) == pytest.approx((0.35, 0.42), abs=0.006)
+    ends, truth = names.best.textbook_intervals["r"], fx.Schaefer(r=0.4, K=10_000)
+    assert [*names.best.intervals["r"]] == pytest.approx((0.25, 0.6), abs=0.015)
+    assert (ends.low, ends.high) == pytest.approx((0.35, 0.43), abs=0.006)
     assert truth.quantities["nll"] - names.best.quantities["nll"] < 2.996
     assert fx.Schaefer(
         r=names.best.parameters["r"], K=0.95 * names.best.parameters["K"]
@@ -45,7 +46,7 @@ def test_fourteen_years_are_a_one_way_trip_that_fits_as_closely(names):
     assert (np.diff(early.sheet["biomass"][:14]) < 0).all()
     assert "determined" in failed(fit)
     assert fit.quantities["sigma"] < names.best.quantities["sigma"]
-    assert (fit.intervals["r"].low, fit.intervals["r"].high) == pytest.approx((0.07, 2), abs=0.005)
+    assert [*fit.textbook_intervals["r"]] == pytest.approx((0.024, 2), abs=0.005)
 
 
 def test_redfish_and_perch(names):

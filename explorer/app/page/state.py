@@ -184,13 +184,21 @@ class PageState:
             return
         frozen = model.clone()
 
-        def receive(fit: Fit) -> None:
-            self.change(lambda: model.move_to({n: fit.parameters[n] for n in frozen.estimated}))
-            self.fit = self.best = fit
-            self.epoch += 1
+        shown: dict[str, Any] = {}
 
-        def work(progress: Progress) -> list[Fit]:
-            return [frozen.best_fit(progress)]
+        def receive(fit: Fit) -> None:
+            """The estimates may come first, and the sliders may be moved before the verdict."""
+            values = {name: fit.parameters[name] for name in frozen.estimated}
+            if values != shown and shown.items() <= model.parameters.items():
+                self.change(lambda: model.move_to(values))
+                shown.update(values)
+                self.epoch += 1
+            self.fit, self.best = fit if fit.checks else None, fit
+
+        def work(progress: Progress) -> Iterator[Fit]:
+            yield (first := frozen.estimates(progress))
+            if not first.checks:
+                yield frozen.best_fit(progress)
 
         self.jobs.start("fit", "Fitting", work, receive, in_worker=True)
 
@@ -296,7 +304,7 @@ class PageState:
 
         def work(progress: Progress) -> Iterator[Fit]:
             try:
-                yield frozen.best_fit(progress)
+                yield frozen.estimates(progress)
             except InputError:
                 return  # nobody asked: pressing Fit will explain
 

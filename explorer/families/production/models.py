@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from explorer.core.biomass import BiomassModel, ReferencePoints
+from explorer.core.biomass import USUAL_PROCESS_SD, BiomassModel, ReferencePoints
 from explorer.core.model import Ranges, Values
-from explorer.core.parameters import Number
+from explorer.core.parameters import CONVENTION, Number
 from explorer.core.values import FlatValues
 from explorer.equations import Array, production
 from explorer.families.production.equations import fox, pella_tomlinson, pella_tomlinson_peak
@@ -93,7 +93,25 @@ class ProductionModel(BiomassModel):
         span=(0.1, 1.5),
         limits=(0.01, 2.0),
         advice="Fix the initial depletion from what is known of the fishery before the data begin.",
+        basis=CONVENTION,
     )
+    process_sd = Number(
+        USUAL_PROCESS_SD,
+        label="Process error",
+        symbol="σp",
+        unit="no unit",
+        doc="The standard deviation of good and bad years, in log biomass. The estimates take no "
+        "account of it, but their intervals and any projection do.",
+        fixed=True,
+        bounds=(0, 2),
+        span=(0, 0.6),
+        minor=True,
+        basis=CONVENTION,
+    )
+
+    def estimable(self) -> dict[str, Number]:
+        found = super().estimable()
+        return {k: v for k, v in found.items() if self.integrates_states or k != "process_sd"}
 
     def start(self, p: Values) -> Array:
         return p.initial_depletion * p.K

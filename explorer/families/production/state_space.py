@@ -1,24 +1,27 @@
 """Surplus production with error in the stock's growth as well as in the indices."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
 
+from explorer.core.biomass import PROCESS_DOUBT, USUAL_PROCESS_SD
 from explorer.core.composite import CompositeModel
 from explorer.core.indexed import Index
 from explorer.core.parameters import Choice, Number
 from explorer.core.results import Output
-from explorer.core.values import FlatValues, Values
+from explorer.core.values import Values
 from explorer.core.vectors import Vector
 from explorer.data import Data, InputError
 from explorer.equations import Array
 from explorer.families.production.data import CATCH_AND_INDEX_WITH_CVS, column_of
 from explorer.families.production.models import SHAPED, PellaTomlinson, shape_parameter
-from explorer.inference.biomass_filter import Filtered, Survey, filter_biomass
-from explorer.inference.components import Component, Normal
-from explorer.inference.likelihood import Series
+from explorer.inference.biomass_filter import Filtered, Survey
+from explorer.inference.components import Component
+from explorer.inference.filtered import STATE_SCORE
 from explorer.inference.priors import Prior
+from explorer.inference.problem import Problem
 
 _POOLED = 4  # an index's own roughness is blended with this many years of the others'
 
@@ -56,8 +59,7 @@ class StateSpaceProduction(CompositeModel, PellaTomlinson):
     fits_mode = True
     integrates_states = True
     integrates_solved = False  # the filter has integrated over each ln q already
-    state_score = 0.0  # how many standard deviations the biomass is from the filter's estimate
-    state_scores = ("state_score",)
+    state_scores = (STATE_SCORE,)
     equations = {
         "Next year's biomass is this year's, plus production, less the catch C, times process "
         "error": (
@@ -75,7 +77,7 @@ class StateSpaceProduction(CompositeModel, PellaTomlinson):
     }
 
     process_sd = Number(
-        0.1,
+        USUAL_PROCESS_SD,
         label="Process error",
         symbol="σp",
         unit="no unit",
@@ -130,7 +132,7 @@ class StateSpaceProduction(CompositeModel, PellaTomlinson):
     def default_priors(self) -> Mapping[str, Prior]:
         """By likelihood alone, a short series often puts all of its scatter in one of the two."""
         return {
-            "process_sd": Prior.lognormal(0.1, 0.3),
+            "process_sd": Prior.lognormal(USUAL_PROCESS_SD, PROCESS_DOUBT),
             "observation_sd": Prior.lognormal(0.2, 1.0),
         }
 
@@ -157,7 +159,7 @@ class StateSpaceProduction(CompositeModel, PellaTomlinson):
             return np.full((len(index.rows), 1), otherwise)
         return np.nan_to_num(values[index.rows, None], nan=np.nanmean(values))
 
-    def _surveys(self, p: Values) -> list[Survey]:
+    def surveys(self, p: Values) -> list[Survey]:
         history, weights, surveys = self.history(), p.index_weights, []
         for index in history.fitted:
             variance = np.log1p(self._stated(index, "cv", 0) ** 2) + p.observation_sd[:, 0] ** 2
@@ -166,27 +168,21 @@ class StateSpaceProduction(CompositeModel, PellaTomlinson):
             surveys.append(Survey(index.rows, logs, variance / weight, index.timing))
         return surveys
 
-    def _filtered(self, p: Values) -> Filtered:
-        def run() -> Filtered:
-            flat, catches = FlatValues(p), self.history().catch
-            first, step = self.start(flat), self._next_year(p)
-            return filter_biomass(step, first, catches, flat.process_sd, self._surveys(p))
-
+    def filtered(self, p: Values) -> Filtered:
+        run = partial(super().filtered, p)
         return self.cached("filtered", self.signature(), run) if p.are_current(self) else run()
 
+    def filter_problem(self) -> Problem:
+        return self.problem()
+
     def biomass(self, p: Values) -> Array:
-        filtered = self._filtered(p)
-        means, variances = filtered.smoothed()
-        logs = means + np.sqrt(variances) * FlatValues(p).state_score
-        return np.exp(np.where(np.isnan(filtered.last), filtered.forecasts, logs)).T
+        return self.smoothed(p)
 
     def components(self) -> Sequence[Component]:
-        history = self.history()
-        series = (Series(i.name, history.years[i.rows[1:]].astype(float)) for i in history.fitted)
-        return [Normal("indices", "Indices", tuple(series))]
+        return [self.innovations()]
 
     def compare(self, p: Values) -> Mapping[str, Any]:
-        filtered = self._filtered(p)
+        filtered = self.filtered(p)
         return {"indices": (filtered.errors.T, np.sqrt(filtered.variances.T))}
 
     def scores(self, p: Values, residuals: Array | None = None) -> list[Output]:

@@ -44,7 +44,7 @@ def test_fits_match_mqmf(shared, kind, case, free):
 def test_abalone_starting_unfished_has_no_usable_optimum_as_in_mqmf(shared, kind):
     fit = kind(peer(shared, "abdat")[0]).fit()
     assert {"inside_bounds", "determined"} <= failed(fit)
-    assert fit.verdict == "Do not rely on these estimates."
+    assert fit.verdict.startswith("Do not rely on these estimates. Assumed: initial depletion")
 
 
 # Optima of the printed data, from an independent implementation. The report's own estimate is not
@@ -91,7 +91,10 @@ def test_course_files_give_their_answers(shared, name, free, expected, sse):
     fit = stock.fit()
     assert (stock.r, stock.K, stock.initial_depletion) == pytest.approx(expected, rel=5e-4)
     assert fit.quantities["sse"] == pytest.approx(sse, abs=5e-5)
-    assert fit.passed or "cod" in name
+    if "cod" not in name:  # a long decline, which a run of bad years would explain too
+        assert failed(fit) == {"determined"}
+        assert "no process error" in message(fit, "determined")
+        assert stock.set(process_sd=0).confirm("initial_depletion").fit().passed
 
 
 def test_cod_with_depletion_free_cannot_fix_k(shared):
