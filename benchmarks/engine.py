@@ -16,7 +16,7 @@ CASE = Path(__file__).resolve().parents[2] / "shared" / "peers" / "production_ab
 # CPU seconds of MQMF 0.1.5 with the data as a matrix, its quicker form, and of the yardstick on
 # the machine that timed it.
 MQMF_SURFACE, MQMF_FIT, MQMF_YARDSTICK = 0.27, 0.015, 0.31
-SURFACE_TARGET, FIT_TARGET = 30, 1
+SURFACE_TARGET, FIT_TARGET, VERDICT_TARGET = 30, 1, 0.1
 ROUNDS, CALLS = 9, 20
 
 
@@ -54,17 +54,21 @@ def main() -> int:
     def fit() -> object:
         return fresh.reset().free("initial_depletion").fit()
 
+    def estimates() -> object:
+        return fresh.reset().free("initial_depletion").estimates()
+
     rounds = [
-        (cpu_seconds(yardstick), cpu_seconds(surface, CALLS), cpu_seconds(fit, CALLS))
+        (cpu_seconds(yardstick), *(cpu_seconds(work, CALLS) for work in (surface, estimates, fit)))
         for _ in range(ROUNDS)
     ]
-    yardsticks, surfaces, fits = zip(*rounds, strict=True)
+    yardsticks, surfaces, searches, fits = zip(*rounds, strict=True)
     scale = statistics.median(yardsticks) / MQMF_YARDSTICK
     print(f"Yardstick {statistics.median(yardsticks):.3f} s: MQMF's timings scale by {scale:.2f}")
     met = []
     for name, times, peer, target in (
         ("100 x 100 surface", surfaces, MQMF_SURFACE * scale, SURFACE_TARGET),
-        ("Whole fit", fits, MQMF_FIT * scale, FIT_TARGET),
+        ("Estimates", searches, MQMF_FIT * scale, FIT_TARGET),
+        ("Whole fit, with its verdict", fits, MQMF_FIT * scale, VERDICT_TARGET),
     ):
         ours = statistics.median(times)
         print(

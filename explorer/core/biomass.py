@@ -31,7 +31,7 @@ Step = Callable[[Array, Array], Array]  # next year's biomass, from this year's 
 USUAL_PROCESS_SD, PROCESS_DOUBT = 0.1, 0.3  # the median and log sd of its prior
 START_SHARE = "start_share"  # what multiplies a first biomass that is only assumed
 _START_SHARES = 0.1, 1.0
-_SCATTER = "index scatter"  # as a multiple of each index's own about the fit
+SCATTER = "index scatter"  # as a multiple of each index's own about the fit
 
 _NEARLY_NONE = 1e-9  # of the unfished biomass
 _GRID, _ZOOMS = np.linspace(0, 1, 17)[:, None], 7
@@ -111,7 +111,7 @@ class BiomassModel(IndexedStock):
         """The indices as the filter takes them, with their variances for each set in `p`."""
         found = []
         for place, index in enumerate(self.history().fitted):
-            variances = np.tile(p[f"{_SCATTER} {place}"][:, 0] ** 2, (len(index.rows), 1))
+            variances = np.tile(p[f"{SCATTER} {place}"][:, 0] ** 2, (len(index.rows), 1))
             logs = np.log(index.values[index.rows])
             found.append(Survey(index.rows, logs, variances, index.timing))
         return found
@@ -138,10 +138,10 @@ class BiomassModel(IndexedStock):
 
     def with_scatter(self, varied: Mapping[str, Array]) -> dict[str, Array]:
         """Some values from this fit's `state_space`, as any copy of the model can take them."""
-        if _SCATTER not in varied:
+        if SCATTER not in varied:
             return dict(varied)
         own = (max(self.quantities[name], 1e-6) for _, name in self.solved_quantities())
-        return {**varied, **{f"{_SCATTER} {i}": sd * varied[_SCATTER] for i, sd in enumerate(own)}}
+        return {**varied, **{f"{SCATTER} {i}": sd * varied[SCATTER] for i, sd in enumerate(own)}}
 
     def filter_problem(self) -> Problem:
         """What `state_space` is with the first biomass taken as known.
@@ -149,7 +149,7 @@ class BiomassModel(IndexedStock):
         A process error that nobody has given is estimated, with a prior about the assumed one.
         """
         problem, frozen, usual = self.problem(), self.clone(), self.process_sd
-        more = [Axis(_SCATTER, "Index scatter", "σ", "", 1, 1, (0.3, 2), (0.05, 20), log=True)]
+        more = [Axis(SCATTER, "Index scatter", "σ", "", 1, 1, (0.3, 2), (0.05, 20), log=True)]
         parts = [self.innovations()]
         if usual and ("process_sd" in self.assumed or "process_sd" not in self.declared()):
             ranges = (usual / 2, usual * 2), (usual / 100, usual * 10)
@@ -286,7 +286,8 @@ class BiomassModel(IndexedStock):
 
     def present(self, p: Values) -> Present:
         """The stock after its last catch, from which projections start, for each set in `p`."""
-        history, biomass, step = self.history(), self.biomass(p), self._next_year(p)
+        history, step = self.history(), self._next_year(p)
+        biomass = self.smoothed(p) if p.varies(STATE_SCORE) else self.biomass(p)
         if self.has_closed_form:
             unfished = self.reference_points(p).unfished
             stock = BiomassStock(biomass[:, -1], unfished, partial(_production, step))

@@ -90,6 +90,7 @@ def test_with_small_errors_the_methods_profiles_converge():
     truth = fx.Schaefer(r=0.4, K=10_000).sheet.iloc[:-1]
     noise = np.exp(np.random.default_rng(1).normal(0, 0.01, len(truth)))
     model = fx.Schaefer(truth[["year", "catch"]].assign(index=truth["biomass"] * noise))
+    model.set(process_sd=0, initial_depletion=1)
     model.fit()
     profiles = model.project(profiles="all", recruitment="none", years=1).profiles
     assert len(profiles) >= 3
@@ -111,7 +112,8 @@ def test_every_stock_in_the_catalogue_can_be_projected_and_shown():
     for form in (fx.Schaefer, fx.PellaTomlinson, fx.AgeStructuredProduction, fx.StockReduction):
         study = Projection(form(), runs=30, years=3)
         findings = OFFER.show(Run(study, study.run()))
-        assert "present state of the stock (Bootstrap)" in findings.covers
+        method = "State-space posterior" if issubclass(form, fx.BiomassModel) else "Bootstrap"
+        assert f"present state of the stock ({method})" in findings.covers
         assert findings.pages["Decision table"][0].frame.notna().all(axis=None)
 
 

@@ -31,7 +31,7 @@ def test_a_cell_shows_its_formula_and_marks_what_it_uses(visit):
 
 
 def test_schaefer_becomes_fox_by_editing_a_formula_and_filling_down(visit):
-    workbench, fox = visit(), fx.Fox()
+    workbench, fox = visit(), fx.Fox(process_sd=0, initial_depletion=1)
     workbench.put("E2", "=growth_rate*D2*LN(carrying_capacity/D2)")
     workbench.at("E2").click()
     workbench.page.keyboard.press("Control+Shift+ArrowDown")
@@ -151,7 +151,7 @@ def test_rows_and_columns_can_be_inserted_and_formulas_copied(visit):
 
 
 def test_a_solver_workbook_opens_and_is_fitted_with_no_further_step(visit, tmp_path):
-    workbench, stock = visit("model=shrinkage"), fx.Fox()
+    workbench, stock = visit("model=shrinkage"), fx.Fox(process_sd=0, initial_depletion=1)
     (tmp_path / "fox.xlsx").write_bytes(write_xlsx(lay_out(stock).document))
     workbench.pick(tmp_path / "fox.xlsx")
     expect(workbench.verdict).to_contain_text(stock.fit().verdict)

@@ -66,8 +66,10 @@ def test_perch_is_fitted_and_flagged_with_either_set_of_indices(visit):
     workbench.expect_numbers(perch)
     assert not fit.passed
     workbench.button("See why, and what to try next").click()
-    expect(workbench.page.locator(".check")).to_have_count(len(fit.checks))
-    expect(workbench.page.get_by_role("heading", name=fit.verdict)).to_be_visible()
+    expect(workbench.page.locator(".check:not(.assumed)")).to_have_count(len(fit.checks))
+    expect(
+        workbench.page.get_by_role("heading", name=fit.verdict.split(" Assumed")[0])
+    ).to_be_visible()
 
     workbench.page.get_by_role("checkbox", name="survey").uncheck()
     expect(workbench.page.get_by_role("heading", name="SSE surface")).to_be_visible()

@@ -16,7 +16,8 @@ from tests.helpers import assert_share, failed, message, schaefer_stock
 
 @pytest.mark.slow
 def test_sound_fits_seldom_raise_a_warning_and_intervals_hold_the_truth():
-    fits = [fx.Schaefer(schaefer_stock(seed=seed)).fit() for seed in range(500)]
+    known = {"process_sd": 0, "initial_depletion": 1}
+    fits = [fx.Schaefer(schaefer_stock(seed=seed), **known).fit() for seed in range(500)]
     assert set().union(*map(failed, fits)) <= {"no_pattern"}
     assert sum(not fit.passed for fit in fits) <= 25  # the level of the runs test
     assert_share([fit.intervals["r"].low < 0.4 < fit.intervals["r"].high for fit in fits], 0.95)
@@ -31,7 +32,7 @@ def test_the_opening_example_passes():
     [
         ("sebastes-marinus-reconstructed", {"inside_bounds", "determined"}),
         ("icelandic-cod-numbers", {"inside_bounds", "determined"}),
-        ("icelandic-haddock-numbers", {"inside_bounds", "determined"}),
+        ("icelandic-haddock-numbers", {"inside_bounds", "determined", "initial_depletion"}),
         ("simulated-tuna", {"inside_bounds", "determined"}),
         ("gulf-of-maine-cod-reconstructed", {"determined"}),
         ("canadian-redfish-numbers", {"determined", "enough_points"}),

@@ -135,7 +135,7 @@ def test_sensitivity_of_msy_is_proportional():
     stock = fx.Schaefer()
     table, msy = stock.sensitivity("msy", 20), stock.quantities["msy"]
     assert set(table.index[:2]) == {"r", "K"}
-    np.testing.assert_allclose(table["swing"], [0.4 * msy, 0.4 * msy, 0])
+    np.testing.assert_allclose(table["swing"], [0.4 * msy, 0.4 * msy, 0, 0])
     np.testing.assert_allclose(table.loc["r", ["at_low", "at_high"]], [0.8 * msy, 1.2 * msy])
 
 

@@ -41,15 +41,18 @@ def test_the_edge_parts_rebuilding_from_collapse(names):
 
 def test_both_sources_matter_and_few_runs_come_back(names):
     assert names.risk == pytest.approx(0.25, abs=0.03)
-    assert names.stock.project(catch=700, recruitment="none").risk == pytest.approx(0.12, abs=0.02)
-    advice = names.stock.project(catch=700)
+    calm = names.stock.project(catch=700, recruitment="none", **names.refits)
+    assert calm.risk == pytest.approx(0.12, abs=0.02)
+    assert 0.4 < names.stock.project(catch=700).risk < 0.55
+    advice = names.stock.project(catch=700, **names.refits)
     row = advice.decisions.loc[advice.option]
     assert row["depletion"] > 0.5
     assert row["final_risk"] > 0.9 * row["risk"]
 
 
-def test_the_three_profiles_agree(names):
+def test_the_profiles_agree(names):
     profiles = names.stock.project(policy="unchanged", profiles="all", years=1).profiles
+    assert np.median(profiles.pop("State-space posterior")) == pytest.approx(names.even, rel=0.03)
     assert [np.median(one) for one in profiles.values()] == pytest.approx(
         [names.even] * 3, rel=0.02
     )

@@ -164,8 +164,9 @@ def simulate(
         np.empty((past + years + 1, deviates.runs)),
     )
     catch[:past] = truth.catch[:, None]
-    scale = 100 / truth.abundance[0]  # an index has no units, so it tells nothing of size
-    index[:past] = observe(scale * truth.abundance[:-1, None], noise.index, deviates.past_index)
+    abundance = truth.abundance.reshape(past + 1, -1)
+    scale = 100 / abundance[0]  # an index has no units, so it tells nothing of size
+    index[:past] = observe(scale * abundance[:-1], noise.index, deviates.past_index)
     if truth.surveyed is not None:
         index[:past][truth.surveyed == 0] = np.nan
     errors, early = assessment_errors(noise, deviates)
@@ -220,7 +221,8 @@ def compare(
             progress((first + done * count) / deviates.runs)
 
         shared, manager = deviates.of(np.tile(runs, len(names))), tuning.manager(*names)
-        paths = simulate(truth, noise, shared, assessor, manager, years, report).paths
+        own = truth.drawn(np.tile(runs, len(names))) if truth.drawn else truth
+        paths = simulate(own, noise, shared, assessor, manager, years, report).paths
         for name, block in zip(names, paths.split(len(names)), strict=True):
             parts[name].append(block)
     return {name: Paths.joined(blocks) for name, blocks in parts.items()}

@@ -29,7 +29,8 @@ class OperatingModel:
 
     `abundance` is what a survey sees in each of those years, and `sees` reads it from a stock.
     `catch` stops a year earlier, as does `surveyed`, which marks the years that had a survey.
-    `b_msy` is the biomass open to fishing at MSY.
+    `b_msy` is the biomass open to fishing at MSY. Where the stock is in doubt, `drawn` gives the
+    truth of some runs: a stock with a row, and an `abundance` with a column, for each.
     """
 
     stock: Stock
@@ -41,6 +42,7 @@ class OperatingModel:
     unit: str = "t"
     surveyed: Array | None = None
     sees: Callable[[Stock], Array] = attrgetter("biomass")
+    drawn: "Callable[[Rows], OperatingModel] | None" = None
 
 
 @dataclass(frozen=True, eq=False)

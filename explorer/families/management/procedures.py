@@ -1,6 +1,8 @@
 """Control rules tried on a simulated stock as a slider moves, or on any stock as a study."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from operator import attrgetter
 from types import SimpleNamespace
 from typing import Any
@@ -8,14 +10,17 @@ from typing import Any
 import numpy as np
 
 from explorer.advice.projection import AssessedByAge, HasLifeHistory
+from explorer.advice.stock import Present
+from explorer.core.biomass import BiomassModel
 from explorer.core.estimable import EstimableModel
 from explorer.core.indexed import IndexedStock
 from explorer.core.model import Model, Values
-from explorer.core.parameters import Mode, Number, Seed
+from explorer.core.parameters import Choice, Mode, Number, Seed
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
 from explorer.core.study import Study
 from explorer.data import InputError
+from explorer.equations import Array
 from explorer.families.management import settings
 from explorer.families.management.assessing import Assessor, EscapementRefit, Refit, Shortcut
 from explorer.families.management.loop import RULES, compare, simulate
@@ -30,8 +35,11 @@ from explorer.families.management.operating import (
 )
 from explorer.families.management.settings import share
 from explorer.families.management.trial import SOURCE, Trial, coverage, scores, tuning
+from explorer.inference import problem
+from explorer.inference.draws import Draws
 from explorer.inference.optimiser import Rows
 from explorer.inference.problem import Progress, unwatched
+from explorer.studies.projection import methods
 from explorer.studies.projection.projection import Projection, present_of
 
 RUNS = 200
@@ -46,6 +54,7 @@ _TUNED_BY = {
 _VARIED_BY = {"long-lived": "process_cv", "short-lived": "recruitment_cv"}
 SHORTCUT = "assessment error, by the shortcut, with MSY and its biomass taken as known"
 MOST_REFITS = 250_000
+_FEWEST_DRAWS = 20
 _REFIT = "survey noise, and the errors of {} refitted to it each year"
 
 
@@ -178,7 +187,7 @@ class ManagementProcedures(Model):
 
 
 class Procedures(Study):
-    """Take this stock as the truth, and manage it by five rules on the same luck."""
+    """Draw the stocks that these data allow, and manage each by five rules on the same luck."""
 
     key = "procedures"
     title = "Management procedures"
@@ -202,6 +211,11 @@ class Procedures(Study):
         label="Assessment",
         doc="Fit a model to each run's own catches and survey every year, or take the "
         "shortcut of adding noise to the true biomass.",
+    )
+    uncertainty = Choice(
+        lambda study: methods.offered(study.model),
+        label="Present state",
+        doc="How each run's true stock is drawn. All but the sliders start from a new fit.",
     )
     runs = Number(
         100,
@@ -229,6 +243,8 @@ class Procedures(Study):
             usual["process_cv"] = model.natural_variation()
         elif isinstance(model, HasLifeHistory):
             usual = {"process_cv": 0.5}
+        elif isinstance(model, BiomassModel):
+            usual = {"process_cv": min(model.process_sd, 2)}
         super().__init__(model, **usual | values)
 
     @classmethod
@@ -247,7 +263,7 @@ class Procedures(Study):
         refits = self.assessment == "refit"
         unused = ("assessment_cv", "persistence", "bias") if refits else ("index_cv",)
         if isinstance(self.model, ManagementProcedures):
-            return (*unused, *self._shared())
+            return (*unused, "uncertainty", *self._shared())
         return unused
 
     def check(self) -> None:
@@ -261,12 +277,23 @@ class Procedures(Study):
             raise InputError(
                 f"{infeasible_reason} Only a possible stock can be taken as the truth."
             )
+        methods.check(self.model, self.value("uncertainty"), self._draws(), self.seed)
+
+    def _draws(self) -> int:
+        return max(int(self.runs), _FEWEST_DRAWS)
 
     def run(self, progress: Progress = unwatched) -> Trial:
         self.check()
         model, refits = self.model.clone(), self.assessment == "refit"
         progress(0.0)
-        truth = model.truth() if isinstance(model, ManagementProcedures) else _as_truth(model)
+        if (method := self.value("uncertainty")) == "none":
+            truth = model.truth() if isinstance(model, ManagementProcedures) else _as_truth(model)
+            state, remarks = "", []
+        else:
+            drawing, progress = problem.share(progress, 0, 0.2), problem.share(progress, 0.2, 1)
+            draws = methods.draw(model, method, self._draws(), self.seed, drawing)
+            truth, state = _in_doubt(model, draws), draws.method
+            remarks = list(methods.warnings(draws, len(draws)))
         # A starting depletion that the user has fixed is an assumption, open to the assessor too.
         fitted = isinstance(model, EstimableModel) and "initial_depletion" in model.estimated
         start = 1.0 if fitted else model.parameters.get("initial_depletion", 1.0)
@@ -289,8 +316,39 @@ class Procedures(Study):
         )
         deviates = Deviates.draw(self.seed, self.runs, self.years, len(truth.catch))
         paths = compare(truth, noise, deviates, assessor, tuning(self), list(RULES), progress)
-        covers = coverage(self.process_cv, errors, self.implementation_cv)
-        return Trial(truth, paths, self.limit, refits, covers)
+        covers = coverage(self.process_cv, errors, self.implementation_cv, state)
+        return Trial(truth, paths, self.limit, refits, covers, tuple(remarks))
+
+
+def _in_doubt(model: Model, draws: Draws) -> OperatingModel:
+    """The fitted stock, which each run replaces with one of the `draws` that is possible."""
+    with np.errstate(all="ignore"):
+        now = present_of(model, Values(model, draws.values))
+        sound = np.isfinite(now.spawners).all(axis=1) & (now.stock.unfished_spawners > 0)
+    if not sound.any():
+        raise InputError("None of the draws is a stock that could have supplied its catches.")
+    if isinstance(model, EstimableModel) and model.estimated:
+        model.fit()
+    truth, values = _as_truth(model), {name: each[sound] for name, each in draws.values.items()}
+    return replace(truth, drawn=partial(_drawn, model, truth, values))
+
+
+@np.errstate(all="ignore")
+def _drawn(
+    model: Model, truth: OperatingModel, values: Mapping[str, Array], runs: Rows
+) -> OperatingModel:
+    p = Values(model, {name: each[runs % len(each)] for name, each in values.items()})
+    now = present_of(model, p)
+    return replace(truth, stock=now.stock, abundance=_surveyed(model, p, now).T)
+
+
+def _surveyed(model: Model, p: Values, now: Present) -> Array:
+    """What a survey saw in each past year, for each set in `p`."""
+    if now.biomass is not None:
+        return now.biomass
+    if isinstance(model, IndexedStock) and not isinstance(model, BiomassModel):
+        return model.biomass(p)
+    return now.spawners
 
 
 def _as_truth(model: Model) -> OperatingModel:
@@ -302,16 +360,13 @@ def _as_truth(model: Model) -> OperatingModel:
         msy, b_msy = maximum_yield(now.stock) if possible else (0.0, 0.0)
     if not msy > 0:
         raise InputError("At these parameters the stock has no lasting yield. Fit the model first.")
-    years, catch = now.years.astype(float), np.ravel(now.catch)
+    years, catch, past = now.years.astype(float), np.ravel(now.catch), _surveyed(model, p, now)[0]
     if now.biomass is not None:
-        return OperatingModel(now.stock, years, now.biomass[0], catch, msy, b_msy, now.unit)
+        return OperatingModel(now.stock, years, past, catch, msy, b_msy, now.unit)
     if not isinstance(model, IndexedStock):
         sees = attrgetter("spawners")
-        return OperatingModel(
-            now.stock, years, now.spawners[0], catch, msy, b_msy, now.unit, None, sees
-        )
+        return OperatingModel(now.stock, years, past, catch, msy, b_msy, now.unit, None, sees)
     surveyed = np.zeros(len(years))
     for index in model.history().fitted:
         surveyed[index.rows] = 1
-    past = model.biomass(p)[0]
     return OperatingModel(now.stock, years, past, catch, msy, b_msy, now.unit, surveyed[:-1])

@@ -65,6 +65,7 @@ class Trial(Plottable):
     limit: float
     refitted: bool
     covers: str  # the sources of uncertainty that it carries, in words
+    remarks: tuple[str, ...] = ()  # on how the true stocks were drawn
 
     @property
     def years(self) -> Array:
@@ -95,25 +96,28 @@ class Trial(Plottable):
         found = {
             f"{count} {FALLBACK}": failed.mean() > _MANY_FAILURES,
             "The stock starts below the limit, so judge the rules by their years below it.": (
-                next(iter(self.paths.values())).depletion[0, 0] < self.limit
+                np.median(next(iter(self.paths.values())).depletion[0]) < self.limit
             ),
         }
-        return tuple(words for words, applies in found.items() if applies)
+        return (*(words for words, applies in found.items() if applies), *self.remarks)
 
     @printed
     def __repr__(self) -> str:
         return "\n".join([self.table.round(1).to_string(), f"Covers {self.covers}", *self.warnings])
 
 
-def coverage(process: float, assessment: str, implementation: float) -> str:
+def coverage(process: float, assessment: str, implementation: float, state: str = "") -> str:
     """The sources of uncertainty in a trial, in words.
 
     `process` and `implementation` are CVs, and `assessment` is that error's own words, if any.
+    `state` names the method that drew each run's true stock, if one did.
     """
     sources = {
+        f"the present state of the stock ({state})": bool(state),
         "natural variation": process > 0,
         assessment: bool(assessment),
         "implementation error": implementation > 0,
     }
     named = "; ".join(words for words, present in sources.items() if present) or "no chance at all"
-    return f"{named}. The true stock's model, parameters and present state are taken as known."
+    known = "model is" if state else "model, parameters and present state are"
+    return f"{named}. The true stock's {known} taken as known."

@@ -6,9 +6,11 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
+from explorer.core.biomass import BiomassModel
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
 from explorer.core.study import Study
+from explorer.data import InputError
 from explorer.inference.draws import Draws
 from explorer.inference.problem import Progress
 from explorer.inference.words import listed
@@ -16,8 +18,10 @@ from explorer.studies.bootstrap import Bootstrap
 from explorer.studies.errors import StandardErrors
 from explorer.studies.inputs import MonteCarlo
 from explorer.studies.posterior import Posterior
+from explorer.studies.projection import state_space
 
 _FEWEST_POSTERIOR_DRAWS = 100
+_FILTERED = "state-space"
 
 # Each one's words, and its study for a model, a number of runs and a seed.
 _METHODS: Mapping[str, tuple[str, Callable[[Model, int, int], Study]]] = {
@@ -51,6 +55,8 @@ def offered(model: Model) -> dict[str, str]:
     if isinstance(model, EstimableModel) and model.estimated:
         refused = ("bootstrap", "monte-carlo") if model.why_not_resampled() else ()
         usable = {name: words for name, (words, _) in _METHODS.items() if name not in refused}
+    if isinstance(model, BiomassModel) and model.has_unfitted_doubt():
+        usable = {_FILTERED: state_space.WORDS} | usable
     return usable | {"none": "The sliders"}
 
 
@@ -63,7 +69,10 @@ def rivals(model: Model, chosen: str) -> list[str]:
 
 def check(model: Model, name: str, runs: int, seed: int) -> None:
     """Refuse, before any work, a number of `runs` that the method `name` cannot make."""
-    if name in _METHODS:
+    if name == _FILTERED and isinstance(model, BiomassModel):
+        if not model.estimated and (reason := model.infeasible_reason()):
+            raise InputError(f"There is no stock to project. {reason}")
+    elif name in _METHODS:
         _METHODS[name][1](model, runs, seed).check()
 
 
@@ -73,6 +82,8 @@ def draw(model: Model, name: str, runs: int, seed: int, progress: Progress) -> D
         return Draws("The sliders", {"": np.zeros(runs)}, "")
     if isinstance(model, DrawsSurvivors):
         return model.survivor_draws(runs, seed)
+    if name == _FILTERED and isinstance(model, BiomassModel):
+        return state_space.draw(model, runs, seed, progress)
     words, study = _METHODS[name]
     return replace(study(model, runs, seed).run(progress).sample, method=words)
 

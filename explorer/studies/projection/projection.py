@@ -21,6 +21,7 @@ from explorer.advice.recruitment import Variation
 from explorer.advice.risk import Outcomes, below
 from explorer.advice.rules import HockeyStick
 from explorer.advice.stock import MOST_HARVEST, AgedStock, Present
+from explorer.core.biomass import USUAL_PROCESS_SD, BiomassModel
 from explorer.core.model import Model
 from explorer.core.parameters import Choice, Number, Seed, Setting
 from explorer.core.study import Study
@@ -29,6 +30,7 @@ from explorer.data import InputError
 from explorer.equations import Array
 from explorer.equations.cohort import MOST_F
 from explorer.inference.draws import Draws
+from explorer.inference.filtered import STATE_SCORE
 from explorer.inference.problem import Progress, share, unwatched
 from explorer.sheet.workbook.model import Workbook
 from explorer.studies.projection import methods
@@ -37,7 +39,7 @@ from explorer.studies.projection.result import Advice, Fan
 from explorer.studies.projection.sheet import SheetStock, stock_columns
 
 MOST_RUNS, MOST_YEARS = 20_000, 100
-_ASSUMED_PROCESS_ERROR, _ASSUMED_RECRUITMENT_SCATTER = 0.1, 0.5
+_ASSUMED_RECRUITMENT_SCATTER = 0.5
 _ORDER = (
     "policy",
     "catch",
@@ -233,7 +235,7 @@ class Projection(Study):
     def _usual_variability(self, model: Model) -> float:
         stock, pairs = self.now.stock, self.now.pairs
         if not isinstance(stock, AgedStock):
-            return _ASSUMED_PROCESS_ERROR
+            return model.process_sd if isinstance(model, BiomassModel) else USUAL_PROCESS_SD
         if pairs:
             with np.errstate(all="ignore"):
                 expected = np.concatenate([stock.recruit(parents) for parents in pairs[0].T])
@@ -290,7 +292,9 @@ class Projection(Study):
                 continue
             start = start if sound.all() else self._at(model, sample, rows[sound])
             variation = self._variation(start, np.maximum(uniform[rows[sound]], 1e-16))
-            yield replace(start, stock=variation.arrive(start.stock)), variation
+            if STATE_SCORE not in sample.values:  # a filter has the last year's luck already
+                start = replace(start, stock=variation.arrive(start.stock))
+            yield start, variation
 
     def _at(self, model: Model, sample: Draws, rows: NDArray[np.intp]) -> Present:
         return present_of(model, Values(model, {k: v[rows] for k, v in sample.values.items()}))

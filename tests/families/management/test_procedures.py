@@ -178,7 +178,12 @@ def test_any_fitted_stock_can_be_the_truth(kind):
     trial = study.run()
     assert trial.table.equals(study.run().table)
     assert np.isfinite(trial.table.to_numpy()).all()
-    assert trial.paths["capelin"].biomass[0] == pytest.approx(model.sheet["biomass"].iloc[-1])
+    exact = study.set(uncertainty="none").run().paths["capelin"].biomass[0]
+    assert exact == pytest.approx(model.sheet["biomass"].iloc[-1])
+    drawn = trial.paths["capelin"].biomass[0]
+    assert len(set(drawn)) > 1
+    assert drawn == pytest.approx(trial.paths["anchovy"].biomass[0])
+    assert "present state of the stock" in trial.covers
     assert trial.years[0] == model.sheet["year"].iloc[-1]
     assert "refitted" in trial.covers
 
@@ -186,7 +191,10 @@ def test_any_fitted_stock_can_be_the_truth(kind):
 def test_a_users_sheet_is_managed_as_the_model_that_it_states():
     model = fx.Schaefer(r=0.39, K=10_200)
     sheet = fx.Workbook.of(lay_out(model).document, model)()
-    ours, theirs = (fx.Procedures(one, runs=3, years=3).run().table for one in (model, sheet))
+    ours, theirs = (
+        fx.Procedures(one, runs=3, years=3, uncertainty="none").run().table
+        for one in (model, sheet)
+    )
     np.testing.assert_allclose(theirs, ours, rtol=1e-4, atol=1e-6)
 
 

@@ -75,3 +75,21 @@ def test_the_estimates_alone_need_no_filter(monkeypatch):
     whole = fx.Schaefer().best_fit()
     monkeypatch.delattr(fx.BiomassModel, "filtered")
     assert fx.Schaefer().estimates().parameters == whole.parameters
+
+
+def test_a_projection_is_as_unsure_of_todays_stock_as_the_profile_is():
+    stock = fx.Schaefer(simulated()[0])
+    profile = stock.fit().intervals["depletion"]
+    ours, refitted = (
+        stock.project(years=1, recruitment="none", **method).fans["depletion"].table.loc[2020]
+        for method in ({}, {"uncertainty": "bootstrap", "runs": 100})
+    )
+    width = np.log(profile.high / profile.low) * 1.645 / 1.96  # as a 90% interval
+    assert np.log(ours[95] / ours[5]) == pytest.approx(width, rel=0.25)
+    assert np.log(refitted[95] / refitted[5]) < width / 2
+
+
+def test_with_every_parameter_fixed_todays_stock_is_still_in_doubt():
+    stock = fx.Schaefer(r=0.4, K=10_000, initial_depletion=1).fix("r", "K")
+    today = stock.project(years=1, runs=100, recruitment="none").fans["spawners"].table.iloc[-2]
+    assert today[95] > 1.3 * today[5]
