@@ -55,7 +55,7 @@ def main() -> int:
         return fresh.reset().free("initial_depletion").fit()
 
     def estimates() -> object:
-        return fresh.reset().free("initial_depletion").estimates()
+        return fresh.reset().free("initial_depletion").quick_fit()
 
     rounds = [
         (cpu_seconds(yardstick), *(cpu_seconds(work, CALLS) for work in (surface, estimates, fit)))

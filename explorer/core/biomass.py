@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,7 +56,7 @@ class BiomassModel(IndexedStock):
     # Whether it overrides `reference_points`, and its `step` simply subtracts the catch.
     has_closed_form: ClassVar[bool] = False
 
-    process_sd = USUAL_PROCESS_SD  # what intervals and projections allow for, in log biomass
+    process_sd: Any = USUAL_PROCESS_SD  # what intervals and projections allow for
     # Only the draws and profiles of `state_space` move these two.
     start_share = 1.0
     state_score = 0.0
@@ -203,7 +203,7 @@ class BiomassModel(IndexedStock):
         )
         return replace(fit, checks=tuple(checks))
 
-    def estimates(self, progress: Progress = unwatched) -> Fit:
+    def quick_fit(self, progress: Progress = unwatched) -> Fit:
         problem = self.problem()
         if not problem.free:
             return self.best_fit(progress)  # which refuses

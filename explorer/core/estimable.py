@@ -338,7 +338,7 @@ class EstimableModel(Model):
             {name: ends for name, ends in textbook.items() if name in shown},
         )
 
-    def estimates(self, progress: Progress = unwatched) -> Fit:
+    def quick_fit(self, progress: Progress = unwatched) -> Fit:
         """As `best_fit`, but it may lack the intervals and the checks, if those take longer."""
         return self.best_fit(progress)
 

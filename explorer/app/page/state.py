@@ -196,7 +196,7 @@ class PageState:
             self.fit, self.best = fit if fit.checks else None, fit
 
         def work(progress: Progress) -> Iterator[Fit]:
-            yield (first := frozen.estimates(progress))
+            yield (first := frozen.quick_fit(progress))
             if not first.checks:
                 yield frozen.best_fit(progress)
 
@@ -304,7 +304,7 @@ class PageState:
 
         def work(progress: Progress) -> Iterator[Fit]:
             try:
-                yield frozen.estimates(progress)
+                yield frozen.quick_fit(progress)
             except InputError:
                 return  # nobody asked: pressing Fit will explain
 

@@ -74,7 +74,7 @@ def test_a_users_model_gets_the_same_allowances_even_with_a_floor():
 def test_the_estimates_alone_need_no_filter(monkeypatch):
     whole = fx.Schaefer().best_fit()
     monkeypatch.delattr(fx.BiomassModel, "filtered")
-    assert fx.Schaefer().estimates().parameters == whole.parameters
+    assert fx.Schaefer().quick_fit().parameters == whole.parameters
 
 
 def test_a_projection_is_as_unsure_of_todays_stock_as_the_profile_is():
