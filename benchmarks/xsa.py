@@ -13,6 +13,7 @@ from benchmarks.targets import report
 
 CASE = Path(__file__).resolve().parents[2] / "shared" / "peers" / "xsa_ple4"
 FILES = {"catch": "data.csv", "fleets": "fleets.csv", "natural_mortality": "m.csv"}
+SETTINGS = {"f_shrinkage_se": 0.5, "shrinkage_ages": 5, "q_plateau_age": 6}
 
 # CPU seconds of FLXSA 2.6.6 on this run as its users call it, of its compiled core alone, and of
 # the yardstick on the machine that timed them.
@@ -32,14 +33,14 @@ def main() -> int:
 
     def assess() -> dict[str, pd.DataFrame]:
         """A new model, from data in memory to every table, diagnostics and checks included."""
-        model = fx.XSA(data, q_plateau_age=6)
+        model = fx.XSA(data, **SETTINGS)
         if not model.fit().passed:
             sys.exit("Nothing was measured: the run failed its checks.")
         return model.tables
 
     if not np.allclose(assess()["numbers"], pd.read_csv(CASE / "n_shrink.csv"), rtol=1e-6, atol=0):
         sys.exit("Nothing was measured: the numbers at age are not FLXSA's.")
-    plaice, haddock = fx.XSA(data, q_plateau_age=6), fx.XSA()
+    plaice, haddock = fx.XSA(data, **SETTINGS), fx.XSA(f_shrinkage_se=0.5)
 
     def dial(model: fx.XSA) -> object:
         return model.set(f_shrinkage_se=1.1 - model.f_shrinkage_se).quantities

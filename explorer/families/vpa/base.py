@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 from explorer.advice.stock import Present
@@ -20,12 +21,13 @@ from explorer.families.assessed.selection import YEARS, rounded
 from explorer.families.per_recruit.model import TabulatedPerRecruit
 from explorer.families.recruitment.base import RecruitmentCurve
 from explorer.families.vpa import checks
-from explorer.families.vpa.replicates import REPLICATES, Replicates
-from explorer.inference.checks import Check
+from explorer.families.vpa.replicates import REPLICATES, Deferred, Replicates
+from explorer.inference.checks import WIDEST_RATIO, Check
 from explorer.inference.draws import Draws
 from explorer.inference.intervals import Interval
 
 _MOST_AVERAGED = 3  # ages
+_FIRST_LOOK = 8  # replicates
 _MIXTURE = "mixture of replicates"
 _SLOPE = 0.02  # a step in ln selection from age to age that passes for level
 
@@ -144,10 +146,24 @@ class CohortAnalysis(Model):
     def fit(self) -> Run:
         """The estimates with their intervals and checks. There is no parameter to search for."""
         self.require_biology()
-        intervals = self.run_intervals()
-        found = (*self.run_checks(), *checks.determined(intervals.get(self.stock_measure())))
+        found, intervals = self.run_checks(), Deferred(self.clone().run_intervals)
+        if not self.infeasible_reason() and self._may_be_loose():
+            found = (*found, *checks.determined(intervals[self.stock_measure()]))
         parts = self.parameters, self.quantities, found, self.notes, self.overview()
         return Run(self.heading, *parts, self.clone(), intervals)
+
+    @np.errstate(all="ignore")
+    def _may_be_loose(self) -> bool:
+        """Whether a few replicates leave a chance of 1% that the stock's interval is too wide."""
+        made, name = (
+            Replicates.of(self.current(), self.replicator(), _FIRST_LOOK),
+            self.stock_measure(),
+        )
+        errors = np.log(
+            self.summary_series(found=made.others)[name].values[:, -1] / self.quantities[name]
+        )
+        most = np.sqrt(errors @ errors / scipy.special.chdtri(_FIRST_LOOK, 0.99))
+        return len(made) < _FIRST_LOOK or not 4 * most < np.log(WIDEST_RATIO)
 
     def survivor_draws(self, runs: int, seed: int) -> Draws:
         """So many `runs` of present stocks, for `present` to start projections from."""

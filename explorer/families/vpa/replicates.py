@@ -1,7 +1,8 @@
 """How far a cohort analysis may be out: it is run again on data simulated about its own answer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -72,10 +73,15 @@ class Replicates:
     others: Estimates
 
     @classmethod
-    def of(cls, best: Estimates, again: Callable[[np.random.Generator], Estimates]) -> Self:
+    def of(
+        cls,
+        best: Estimates,
+        again: Callable[[np.random.Generator], Estimates],
+        count: int = REPLICATES,
+    ) -> Self:
         """`again` makes one replicate. The seed is fixed, so that a result can be repeated."""
         random = np.random.default_rng(0)
-        made = [again(random) for _ in range(REPLICATES)]
+        made = [again(random) for _ in range(count)]
         numbers = np.concatenate([each.numbers for each in made])
         fishing = np.concatenate([each.fishing for each in made])
         finite = np.isfinite(numbers + fishing).all(axis=(1, 2))
@@ -107,6 +113,29 @@ class Replicates:
             draw(self.best.numbers, self.others.numbers),
             draw(self.best.fishing, self.others.fishing),
         )
+
+
+class Deferred(Mapping[str, Interval]):
+    """Intervals that `find` works out when they are first read."""
+
+    def __init__(self, find: Callable[[], Mapping[str, Interval]]) -> None:
+        self._find = find
+
+    @cached_property
+    def _found(self) -> Mapping[str, Interval]:
+        return self._find()
+
+    def __getitem__(self, name: str) -> Interval:
+        return self._found[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._found)
+
+    def __len__(self) -> int:
+        return len(self._found)
+
+    def __repr__(self) -> str:
+        return repr(self._found)
 
 
 def _log_errors(others: Array, best: Array) -> Array:
