@@ -320,7 +320,7 @@ class EstimableModel(Model):
             raise InputError("Every parameter is fixed, so there is nothing to fit. Free one.")
         region = estimate(Space(problem, problem.free), share(progress, 0, 0.8))
         optimum = region.optimum
-        fitted = self.clone().set(**optimum.values)
+        fitted = self.clone().move_to(optimum.values)
         overview, parameters = fitted.overview(), fitted.parameters
         textbook = fitted.intervals_in(region, share(progress, 0.8, 0.9))
         headline = fitted.headline_intervals(region, textbook, share(progress, 0.9, 1))

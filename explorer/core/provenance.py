@@ -56,7 +56,7 @@ def unconfirmed(model: Any) -> dict[str, Basis]:
 
 def flattened(values: Mapping[str, Any]) -> dict[str, Any]:
     """The same `values`, with each part's own in place of the part."""
-    found = {}
+    found: dict[str, Any] = {}
     for name, value in values.items():
         if isinstance(value, Settable):
             found |= {f"{name}.{inner}": each for inner, each in value.parameters.items()}

@@ -68,7 +68,7 @@ class Controls(PageComponent):
 
     def _marks(self) -> dict[str, str]:
         """What is said at each control whose value is not given. A part has its numbers' worst."""
-        ungiven, marks = self._state.model.ungiven(), {}
+        ungiven, marks = self._state.model.ungiven(), dict[str, str]()
         for mark, names in (
             ("assumed", ungiven.conventions),
             ("borrowed", ungiven.borrowed),

@@ -39,6 +39,7 @@ class Readout(PageComponent):
             "readout",
             variables=[variable for variable in model.variables() if variable.headline],
             fittable=isinstance(model, EstimableModel) and model.has_objective(),
+            solves_itself=model.solves_itself,
             by_eye=plots_for(model).by_eye,
             best=state.best,
             fit=state.fit,

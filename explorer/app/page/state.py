@@ -31,6 +31,11 @@ def estimated(model: Model) -> tuple[str, ...]:
     return model.estimated if isinstance(model, EstimableModel) else ()
 
 
+def _guess_again(model: Model) -> Model:
+    guess = model.guess()
+    return model.move_to({name: guess[name] for name in estimated(model) if name in guess})
+
+
 class PageState:
     """The state of a page. Every change goes through `act`, which then redraws once."""
 
@@ -105,9 +110,11 @@ class PageState:
 
     def change(self, change: Callable[[], Any], gesture: Any = None) -> None:
         """Make an undoable change. The changes of one gesture, such as a drag, undo together."""
-        before = self._snapshot()
+        before, was_waiting = self._snapshot(), bool(self.model.missing)
         try:
             change()
+            if was_waiting and self.model is before[0] and not self.model.missing:
+                _guess_again(self.model)  # the last guess was made with the example's biology
             if slow_work := self.model.slow_work():
                 self._change_later(slow_work, before, gesture)
                 return
@@ -158,8 +165,7 @@ class PageState:
     def carry(self, host: type[Model], name: str) -> None:
         """Open a stock, as it was left, with a copy of the curve on show as one of its parts."""
         stock = self.visited[host.key].clone() if host.key in self.visited else host()
-        guess = stock.set(**{name: self.model.clone()}).guess()
-        self.open(stock.move_to({k: guess[k] for k in estimated(stock) if k in guess}))
+        self.open(_guess_again(stock.set(**{name: self.model.clone()})))
 
     def reset(self) -> None:
         """Put every parameter back to its starting value, and drop the fit."""
@@ -285,7 +291,7 @@ class PageState:
     def _follow_model(self) -> None:
         """Drop whatever the model's latest change has made stale."""
         model = self.model
-        if self._subject != (subject := (model, model.data, model.choices())):
+        if self._subject != (subject := (model, model.data, model.choices(), not model.missing)):
             self._subject, self.epoch = subject, self.epoch + 1
             self.axes: dict[str, Axis] = model.axes()
             self._spans: dict[str, tuple[float, float]] = {}
