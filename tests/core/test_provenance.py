@@ -172,6 +172,14 @@ def test_borrowing_is_undone_on_the_page(kind, mine):
     assert state.model.missing
 
 
+def test_the_page_guesses_again_once_the_biology_is_complete(mine):
+    state = PageState(fx.AgeStructuredProduction(mine, natural_mortality=0.3))
+    state.change(lambda: state.model.set(natural_mortality=0.4))
+    state.change(state.model.borrow)
+    assert state.model.infeasible_reason() is None
+    assert state.model.recruitment == state.model.guess()["recruitment"]
+
+
 def test_every_tab_and_the_report_can_be_shown_while_biology_is_missing(kind, mine):
     workbench, failures = Workbench(kind(mine)), []
     workbench.state.report = failures.append

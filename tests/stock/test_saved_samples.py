@@ -26,6 +26,15 @@ def test_it_still_opens_whole(name):
     assert found.kept["Prior"].own_priors == {"r": fx.Prior.uniform(0.1, 0.6)}
 
 
+def test_a_version_3_file_knows_what_was_given_and_borrowed():
+    found = scenario.loads((SAMPLES / "version-3.json").read_bytes())
+    model, kept = found.model, found.kept["Borrowed"]
+    assert (model.natural_mortality, model.growth.k) == (0.2, 0.15)
+    assert model.missing == ("growth.l_inf", "growth.t0", "weight", "maturity", "selectivity")
+    assert kept.missing == ()
+    assert kept.borrowed == ("growth.l_inf", "growth.t0", "maturity", "selectivity")
+
+
 def test_a_scenario_saved_again_by_powershell_opens(tmp_path):
     text = (SAMPLES / "version-2-mixed.json").read_text("utf-8")
     (file := tmp_path / "game.json").write_text(text, "utf-16", newline="\r\n")
