@@ -11,7 +11,7 @@ from explorer.core.parameters import BIOLOGY, Basis, Categorical, Number, Part
 from explorer.core.results import Output, Table
 from explorer.core.settable import Settable
 from explorer.inference.checks import Check
-from explorer.inference.words import listed, number
+from explorer.inference.words import listed
 
 
 @dataclass(frozen=True)
@@ -90,10 +90,10 @@ def described(model: Any, name: str) -> str:
     if isinstance(setting, Part):
         part = model.parts()[name]
         numbers = (each.partition(".")[2] for each in model.spelt_out(name) if "." in each)
-        values = (f"{part.setting(n).symbol or n} = {number(part.value(n))}" for n in numbers)
+        values = (f"{part.setting(n).symbol or n} = {part.value(n):.5g}" for n in numbers)
         return f"{label} ({', '.join([part.title, *values])})"
     if isinstance(setting, Number):
-        return f"{label} = {number(owner.value(inner))}"
+        return f"{label} = {owner.value(inner):.5g}"
     if isinstance(setting, Categorical):
         options = setting.offered(owner)
         return f"{label} ({', '.join(options[each] for each in setting.chosen(owner))})"
