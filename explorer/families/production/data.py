@@ -35,7 +35,7 @@ def _owners(draft: Draft, role: Role) -> dict[str, str]:
     by_words = {words(index): index for index in indices}
     exact = {column_of(index, role.name): index for index in indices}
     named = {
-        name: exact.get(name) or by_words[found]
+        name: exact.get(name) or by_words[found or ""]
         for name in given
         if (found := mention(words(draft.labels.get(name) or name), by_words)) or name in exact
     }
