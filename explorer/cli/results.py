@@ -47,7 +47,7 @@ def show_fit(
         if fix or free or bootstrap is not None:
             raise InputError(f"The model {model.key!r} takes no --fix, --free or --bootstrap.")
         model.require_biology()
-        show_run(work, request, model.fit())  # type: ignore[attr-defined]
+        show_run(work, request, model.fit())
         return
     if not isinstance(model, EstimableModel):
         raise InputError(f"The model {model.key!r} has nothing to estimate. Use `run`.")

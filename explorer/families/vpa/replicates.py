@@ -99,8 +99,8 @@ class Replicates:
         errors = _log_errors(others, np.array(best))
         reach = scipy.special.stdtrit(len(self), 0.975) * np.sqrt(errors @ errors / len(self))
         lost = len(self) < 0.975 * REPLICATES
-        ends = best * np.exp([-reach, reach]) if len(self) else (0.0, np.inf)
-        return Interval(*map(float, ends), lost and not rises_with_stock, lost and rises_with_stock)
+        low, high = (best * np.exp([-reach, reach])).tolist() if len(self) else (0.0, np.inf)
+        return Interval(low, high, lost and not rises_with_stock, lost and rises_with_stock)
 
     def mixed(self, normal: Array) -> Estimates:
         """Lognormal draws with this covariance, from `normal` values by draw and replicate."""

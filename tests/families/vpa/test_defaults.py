@@ -151,7 +151,8 @@ def test_intervals_and_fans_hold_the_truth_and_still_say_something(kind):
         widths.append([high / low, fan[95] / fan[5]])
     assert len(held) >= 9
     assert (np.sum(np.logical_not(held), axis=0) <= [2, 3]).all()  # more has a chance under 3%
-    assert (np.median(widths, axis=0) < 2.5).all()
+    widest = 3 if kind is fx.LaurecShepherd else 2.5  # it rests on one year's indices
+    assert (np.median(widths, axis=0) < widest).all()
 
 
 def test_a_terminal_f_is_assumed_and_doubted_until_it_is_given():
