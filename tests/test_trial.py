@@ -5,10 +5,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.stats import binom
 
 from benchmarks.trial import simulators, truths
 from benchmarks.trial.__main__ import main
-from benchmarks.trial.scoring import Estimate, Outcome, Score
+from benchmarks.trial.methods import METHODS
+from benchmarks.trial.scoring import LEAST_PASSING, MOST_MISLED, Estimate, Outcome, Score
 from explorer.inference.intervals import Interval
 
 
@@ -59,3 +61,32 @@ def test_the_command_prints_a_row_and_names_the_truths_it_knows(capsys):
     with pytest.raises(SystemExit):
         main(["growth", "--truth", "exact"])
     assert "constant-cv" in capsys.readouterr().err
+
+
+# For each model: so many stocks of each of these truths, all of which meet the criteria.
+QUICK = {
+    "growth": (12, [truth.name for truth in truths.GROWTH]),
+    "maturity": (8, ["assumed", "probit", "50-fish", "mostly-mature"]),
+    "catch-curve": (12, [truth.name for truth in truths.CATCH_CURVE]),
+    "beverton-holt": (20, ["assumed", "12-years", "autocorrelated"]),
+    "production": (8, ["assumed", "process-error", "depleted-start"]),
+    "age-structured-production": (3, ["assumed"]),
+    "vpa": (5, ["assumed", "rising-f", "falling-f", "light-fishing"]),
+    "xsa": (4, ["assumed", "rising-f", "falling-f"]),
+    "separable": (3, ["assumed", "rising-f", "falling-f"]),
+}
+CHANCE = 0.01  # that a model which only just meets a criterion would break its bound
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", QUICK)
+def test_a_fit_that_passes_seldom_misleads_and_sound_stocks_pass(model):
+    method, (stocks, names) = METHODS[model], QUICK[model]
+    tried = [truth for truth in method.truths if truth.name in names]
+    assert len(tried) == len(names)
+    found = {truth: Score.of(method, truth, stocks, seed=0).outcomes for truth in tried}
+    every = Score(sum(found.values(), ()))
+    sound = Score(sum((found[truth] for truth in tried if truth.sound), ()))
+    assert len(sound.passed) >= max(1, binom.ppf(CHANCE, len(sound.outcomes), LEAST_PASSING))
+    for name in every.names:
+        assert every.misled(name) <= binom.isf(CHANCE, len(every.outcomes), MOST_MISLED), name
