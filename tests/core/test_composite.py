@@ -136,18 +136,18 @@ def test_a_preset_sets_values_yields_to_explicit_ones_and_knows_when_it_is_left(
 
 
 def test_the_controls_fold_groups_and_restore_a_preset():
-    bench = PageState(Level(sd=2))
-    controls = Controls(bench)
-    bench.show_in(controls.refresh)
+    state = PageState(Level(sd=2))
+    controls = Controls(state)
+    state.show_in(controls.refresh)
     assert "150 values, one for each year" in controls.html
     assert 'data-name="sd"' not in controls.html
     controls.on_fold("group Errors")
     controls.on_restore("preset")
     controls.refresh()
     assert 'data-name="sd"' in controls.html
-    assert bench.model.sd == 0.3
-    bench.undo()
-    assert bench.model.sd == 2
+    assert state.model.sd == 0.3
+    state.undo()
+    assert state.model.sd == 2
 
 
 FOUR = (Series("Four", np.arange(4.0)),)

@@ -114,16 +114,16 @@ def test_only_records_with_factors_are_taken_for_sets():
 
 
 def test_a_slow_change_is_prepared_on_a_copy_and_nothing_is_fitted_twice(example, monkeypatch):
-    bench, solve, during = PageState(example.clone()), glm._solve, []
-    bench.show_in(bench.model.variables)
+    state, solve, during = PageState(example.clone()), glm._solve, []
+    state.show_in(state.model.variables)
     monkeypatch.setattr(
-        glm, "_solve", lambda *a: during.append(bench.model.interactions) or solve(*a)
+        glm, "_solve", lambda *a: during.append(state.model.interactions) or solve(*a)
     )
-    bench.act(lambda: bench.change(lambda: bench.model.set(interactions="year:area")))
-    assert bench.model.interactions == "year:area"
+    state.act(lambda: state.change(lambda: state.model.set(interactions="year:area")))
+    assert state.model.interactions == "year:area"
     assert set(during) == {"none"}
     during.clear()
-    bench.act(lambda: bench.change(lambda: bench.model.set(confidence=80, min_sets=12)))
-    bench.act(bench.undo)
-    bench.act(bench.undo)
-    assert (bench.model.value("interactions"), during) == ("none", [])
+    state.act(lambda: state.change(lambda: state.model.set(confidence=80, min_sets=12)))
+    state.act(state.undo)
+    state.act(state.undo)
+    assert (state.model.value("interactions"), during) == ("none", [])

@@ -51,17 +51,17 @@ def test_neglect_and_plunder_both_lose_and_can_be_shown(quota):
 
 
 def test_a_turn_can_be_undone_and_shared():
-    bench = PageState(game := fx.QuotaGame(quota=750))
-    controls = Controls(bench)
-    bench.show_in(controls.refresh)
+    state = PageState(game := fx.QuotaGame(quota=750))
+    controls = Controls(state)
+    state.show_in(controls.refresh)
     for _ in range(YEARS + 1):
-        bench.act(lambda: controls.on_move("fish"))
+        state.act(lambda: controls.on_move("fish"))
     assert "Play a new stock" in controls.html
     assert link.decode(link.encode(game)).model.quantities == game.quantities
-    bench.act(lambda: controls.on_move("new"))
+    state.act(lambda: controls.on_move("new"))
     assert (game.seed, game.played) == (2, [])
     for _ in range(2):
-        bench.act(bench.undo)
+        state.act(state.undo)
     assert (game.seed, game.played) == (1, [750] * (YEARS - 1))
     assert "Turn 12 of 12" in controls.html
     assert "Stock number" not in controls.html

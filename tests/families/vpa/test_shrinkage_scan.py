@@ -104,12 +104,12 @@ def test_a_short_series_is_peeled_as_far_as_it_goes():
 
 def test_slow_peels_are_left_to_a_job_and_then_drawn(monkeypatch):
     monkeypatch.setattr(plots, "_MOST_WORK", 0)
-    bench = PageState(fx.XSA())
-    scene = Scene(bench.model, on_event_loop=True)
+    state = PageState(fx.XSA())
+    scene = Scene(state.model, on_event_loop=True)
     assert plots.peeled_f(scene).slow_work
     assert not plots.peeled_f(scene).layers
-    bench.show_in(PlotCard(bench, plots.peeled_f).refresh)
+    state.show_in(PlotCard(state, plots.peeled_f).refresh)
     assert plots.peeled_f(scene).layers
     assert not plots.peeled_f(scene).slow_work
-    moved = Scene(bench.model.clone().set(f_shrinkage_se=0.2), on_event_loop=True)
+    moved = Scene(state.model.clone().set(f_shrinkage_se=0.2), on_event_loop=True)
     assert plots.peeled_f(moved).note == "Updating…"
