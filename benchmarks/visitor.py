@@ -83,7 +83,7 @@ class Visitor:
             return self._redrawn and serial == self._serial
 
         when = await self.until(answered)
-        if self.slider(name)[0] != value:
+        if json.loads(self._shown[piece]["live"])["sliders"][name][0] != value:
             raise RuntimeError(f"Moving {name} to {value} on {self.url} was refused.")
         return when
 

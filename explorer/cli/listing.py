@@ -1,5 +1,6 @@
 """The commands that list what there is."""
 
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -7,6 +8,7 @@ import typer
 
 from explorer.cli.options import Json, ModelFiles, add_models
 from explorer.cli.terminal import print_json
+from explorer.registry import load_plugins
 
 
 def lessons(
@@ -37,9 +39,13 @@ def models(
     as_json: Json = False,
 ) -> None:
     """List the models, or show one model's parameters and data."""
+    gc.disable()  # what is imported is not garbage, and going through it is a third of the time
     from explorer.cli.description import describe, describe_in_words, introduce
     from explorer.core.catalogue import CATALOGUE, by_question, find
 
+    load_plugins()
+    gc.freeze()
+    gc.enable()
     add_models(model_files)
     chosen = [find(name)] if name else list(CATALOGUE.values())
     if as_json:

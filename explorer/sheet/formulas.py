@@ -4,13 +4,12 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 
-from openpyxl.formula.tokenizer import Token
+from openpyxl.formula.tokenizer import Token, Tokenizer, TokenizerError
+from openpyxl.formula.translate import Translator, TranslatorError
 
 from explorer.data import InputError
 from explorer.sheet import limits
 from explorer.sheet.area import Area, Reshape, column_name
-
-# openpyxl is slow to import, and listing the models or fitting one has no need of it.
 
 _OUTSIDE = frozenset(
     {"CALL", "CELL", "DDE", "FILTERXML", "IMAGE", "INFO", "PY", "REGISTER.ID", "RTD", "WEBSERVICE"}
@@ -41,8 +40,6 @@ class Formula(str):
 
 def tokens(formula: str) -> list[Token]:
     """Empty if the formula is too broken to split; the engine then shows it as an error."""
-    from openpyxl.formula.tokenizer import Tokenizer, TokenizerError
-
     try:
         return [part for token in Tokenizer(formula).items for part in _parts(token)]
     except (TokenizerError, IndexError):
@@ -195,7 +192,6 @@ def for_engine(formula: str, sheet: str, names: Mapping[str, Area]) -> str:
 
 def moved(formula: str, rows: int, columns: int) -> Formula:
     """The formula as it reads when copied so far down and across."""
-    from openpyxl.formula.translate import Translator, TranslatorError
 
     def shifted(token: Token) -> str:
         if token.subtype != Token.RANGE:

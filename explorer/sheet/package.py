@@ -14,6 +14,8 @@ from datetime import datetime
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+from openpyxl.utils.datetime import to_excel
+
 from explorer.data import InputError
 from explorer.data.recognising.grid import MAX_BYTES, MAX_UNZIPPED_BYTES
 from explorer.sheet import formulas, limits
@@ -195,7 +197,5 @@ def _value(element: Element, space: str, strings: list[str]) -> Content | None:
     if kind == "b":
         return text.strip() in ("1", "true")
     if kind == "d":
-        from openpyxl.utils.datetime import to_excel
-
         return float(to_excel(datetime.fromisoformat(text).replace(tzinfo=None)))
     return Formula(f"={text}") if kind == "e" else _unescaped(text)
