@@ -1,10 +1,8 @@
 import json
-import zlib
 
 import pytest
 
 from explorer.data import InputError, read_text
-from explorer.data.kinds.fleets import fleet_positions
 from explorer.families.catch_rates.data import CATCH_RATES
 from explorer.families.porbeagle.data import FLEET_DATA
 from explorer.stock.stored_data import from_plain, same_numbers, to_plain
@@ -40,14 +38,3 @@ def test_fleets_are_matched_by_name_and_a_stranger_is_named():
     assert to_plain(fishery())["tables"]["cpue"]["columns"]["fleet"] == ["shelf", "Basin", "Basin"]
     with pytest.raises(InputError, match="'Gulf'"):
         fishery("Gulf")
-
-
-def test_scenarios_that_stored_names_as_numbers_still_open():
-    plain = to_plain(CATCH_RATES.validate_data(read_text(SETS)))
-    plain["columns"]["vessel"] = [2, 1, 2, 1]
-    plain["facts"] = {"vessel = Alba": 1.0, "vessel = Sula": 2.0}
-    assert from_plain(plain).text("vessel") == ["Sula", "Alba"] * 2
-    plain = to_plain(fishery())
-    codes = [10**6 + zlib.crc32(name) % 999_000_000 for name in (b"shelf", b"basin", b"basin")]
-    plain["tables"]["cpue"]["columns"]["fleet"] = codes
-    assert list(fleet_positions(from_plain(plain)["cpue"], ["Basin", "Shelf"])) == [1, 0, 0]

@@ -10,7 +10,11 @@ export function render({ model, el }) {
   const embed = async (skeleton) => {
     const item = JSON.parse(skeleton)
     const host = box.appendChild(document.createElement("div"))
-    const views = await Bokeh.embed.embed_item(item, host)
+    const views = await Bokeh.embed.embed_item(item, host).catch((error) => {
+      host.remove()
+      if (box.isConnected) throw error // else it left the page meanwhile, which Bokeh refuses
+    })
+    if (!views) return null
     const plot = [...views].find((view) => view.model.id === item.root_id).model
     if (model.tappable) plot.on_event("tap", ({ x, y }) => model.send_msg({ action: "tap", x, y }))
     // A plot takes no keys, so Tab passes over it. (Bokeh makes each a stop, with nothing to show it.)
@@ -35,7 +39,8 @@ export function render({ model, el }) {
     queued = false
     if (removed || !model.skeleton) return
     if (drawn?.skeleton !== model.skeleton) {
-      const fresh = await embed(model.skeleton)
+      const fresh = box.isConnected && (await embed(model.skeleton))
+      if (!fresh) return
       discard(drawn)
       drawn = fresh
     }
@@ -47,8 +52,12 @@ export function render({ model, el }) {
     queued = true
   }
   for (const name of ["skeleton", "small", "large"]) model.on(name, changed)
+  // A notebook keeps a cell that is out of view off the page. The plot is drawn when it gets a size.
+  const arrival = new ResizeObserver(() => drawn?.skeleton !== model.skeleton && changed())
+  arrival.observe(box)
   model.on("remove", () => {
     removed = true
+    arrival.disconnect()
     then(() => discard(drawn))
   })
   changed()
