@@ -101,7 +101,7 @@ class EstimableModel(Model):
         """
         return []
 
-    def state_errors(self) -> Mapping[str, float]:
+    def unfitted_errors(self) -> Mapping[str, float]:
         """The SDs of any independent errors that move the results while the parameters stay put.
 
         They belong to states that are solved, not searched for. `Values` carries each by its name.
@@ -109,8 +109,8 @@ class EstimableModel(Model):
         return {}
 
     def state_spread(self) -> dict[str, float]:
-        """The standard error that `state_errors` alone give each quantity that they move."""
-        if not (errors := self.state_errors()):
+        """The standard error that `unfitted_errors` alone give each quantity that they move."""
+        if not (errors := self.unfitted_errors()):
             return {}
         steps = np.diag(list(errors.values())) * _NUDGE
         found = self.quantities_at(dict(zip(errors, np.hstack([steps, -steps]), strict=True)))

@@ -12,7 +12,7 @@ from explorer.inference.intervals import Interval
 from explorer.inference.problem import Progress, share, unwatched
 from explorer.inference.words import listed
 from explorer.studies.fitted import FitStudy, Fitted, how_many, or_the_bootstrap, seed
-from explorer.studies.spread import Spread, with_state_errors
+from explorer.studies.spread import Spread, with_unfitted_errors
 
 
 class StandardErrors(FitStudy):
@@ -29,7 +29,9 @@ class StandardErrors(FitStudy):
         fitted = Fitted.of(self.model, share(progress, 0, 0.2))
         matrix = covariance(fitted.space, fitted.point, fitted.scatter, share(progress, 0.2, 0.5))
         sample = self._sample(fitted, matrix, share(progress, 0.5, 0.7))
-        sample = with_state_errors(fitted.model, sample, np.random.default_rng([int(self.seed), 1]))
+        sample = with_unfitted_errors(
+            fitted.model, sample, np.random.default_rng([int(self.seed), 1])
+        )
         spread = Spread.of(fitted.model, sample, share(progress, 0.7, 1))
         errors, intervals = standard_errors(fitted, matrix), {}
         for name, own in fitted.model.state_spread().items():

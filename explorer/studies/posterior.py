@@ -20,7 +20,7 @@ from explorer.inference.priors import Prior
 from explorer.inference.problem import Progress, share, unwatched
 from explorer.inference.words import rough
 from explorer.studies.fitted import or_the_bootstrap
-from explorer.studies.spread import Spread, with_state_errors
+from explorer.studies.spread import Spread, with_unfitted_errors
 
 MOST_DRAWS = 50_000
 MOST_FREE = 40
@@ -136,7 +136,7 @@ class Posterior(Study):
         model.set(**mode)
         found = PosteriorSpread.of(
             model,
-            with_state_errors(model, drawn, random),
+            with_unfitted_errors(model, drawn, random),
             share(progress, 0.85, 1),
             priors=priors,
             defaulted=defaulted,

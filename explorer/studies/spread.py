@@ -154,9 +154,13 @@ class Spread(Plottable):
         return "\n".join(lines)
 
 
-def with_state_errors(model: EstimableModel, sample: Draws, random: np.random.Generator) -> Draws:
-    """A `sample` of parameters, with a draw of each of the `model`'s `state_errors` beside it."""
-    errors = {name: random.normal(0, sd, len(sample)) for name, sd in model.state_errors().items()}
+def with_unfitted_errors(
+    model: EstimableModel, sample: Draws, random: np.random.Generator
+) -> Draws:
+    """A `sample` of parameters, with a draw of each of the `model`'s `unfitted_errors` beside it."""
+    errors = {
+        name: random.normal(0, sd, len(sample)) for name, sd in model.unfitted_errors().items()
+    }
     return replace(sample, values={**sample.values, **errors})
 
 

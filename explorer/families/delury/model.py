@@ -216,7 +216,7 @@ class DeLury(EstimableModel):
     def own_resampler(self, kind: str, random: np.random.Generator) -> tuple[str, Resampler]:
         return kind, resampler(self.clone(), self.record(), kind != "residual", random)
 
-    def state_errors(self) -> Mapping[str, float]:
+    def unfitted_errors(self) -> Mapping[str, float]:
         scale, real = error_sizes(self, self.record())
         return {SHIFT.format(i): sd for i, sd in enumerate((scale * real).tolist())}
 

@@ -79,7 +79,8 @@ def recruitment_like(old: RecruitmentCurve, form: type[Curve], unfished: float) 
     points = spawners / factor * thousands, old(spawners) * thousands
     if _PHI not in form.declared():
         return form.through(*points)
-    return form.through(*points, **{_PHI: unfished}).set(**{_PHI: form.declared()[_PHI].default})
+    fitted = form.through(points[0], points[1], spawners_per_recruit=unfished)
+    return fitted.set(**{_PHI: form.declared()[_PHI].default})
 
 
 def notes(curve: RecruitmentCurve, unfished: float) -> list[str]:
