@@ -157,7 +157,7 @@ class Spread(Plottable):
 def with_unfitted_errors(
     model: EstimableModel, sample: Draws, random: np.random.Generator
 ) -> Draws:
-    """A `sample` of parameters, with a draw of each of the `model`'s `unfitted_errors` beside it."""
+    """A `sample` of parameters, with a draw of each of the `model`'s `unfitted_errors`."""
     errors = {
         name: random.normal(0, sd, len(sample)) for name, sd in model.unfitted_errors().items()
     }
