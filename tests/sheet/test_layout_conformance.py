@@ -258,7 +258,7 @@ def test_the_models_that_suit_a_sheet_have_a_layout():
     released = stored()["models"]  # a new model may wait for its layout
     suited = {key for key in released if issubclass(CATALOGUE[key], families)}
     suited |= {"age-structured-production", "cohort", "per-recruit", "shrinkage", "steepness"}
-    assert suited <= set(LAID_OUT)
+    assert suited - set(LAID_OUT) == {"state-space-production"}  # its filter has no formulas
     assert lay_out(CATALOGUE["mbal"]()) is None
 
 

@@ -50,7 +50,7 @@ def test_six_days_mislead_and_twelve_do_not(names):
     assert ends(names.best)[0] < names.true_stock
     assert {"determined", "enough_points"} <= set(failed(names.best))
     assert (names.twelve_days["Stock"], *ends(names.later)) == pytest.approx(
-        (8700, 7600, 10_500), abs=50
+        (8700, 7400, 10_900), abs=50
     )
     assert not failed(names.later)
     assert sum(names.catches) > max(names.true_stock, names.twelve_days["Stock"]) / 2

@@ -11,7 +11,7 @@ import pandas as pd
 
 from explorer.core.model import Model
 from explorer.data import InputError
-from explorer.inference.problem import Progress, unwatched
+from explorer.inference.problem import Progress, share, unwatched
 from explorer.studies.what_if.trials import derived, evaluate, levers, numeric
 
 MOST_CELLS = 10_000
@@ -59,9 +59,16 @@ def sensitivity(
     steps = np.where(values == 0, widths, np.abs(values)) * percent / 100
     whole = [setting.whole for setting in settings.values()]
     steps = np.where(whole, np.maximum(1, np.round(steps)), steps)
-    trials = values + np.vstack([-np.diag(steps), np.diag(steps)])
-    varied = dict(zip(settings, trials.T, strict=True))
-    at_low, at_high = evaluate(model, quantity, varied, progress).reshape(2, -1)
+    # A whole number moves by itself, since setting it may imply new values of the others.
+    batches = [np.flatnonzero(np.logical_not(whole)), *np.flatnonzero(whole)[:, None]]
+    names, done = np.array(list(settings)), 0
+    at_low, at_high = np.full((2, len(names)), np.nan)
+    for batch in filter(len, batches):
+        trials = values[batch] + np.vstack([-np.diag(steps[batch]), np.diag(steps[batch])])
+        varied = dict(zip(names[batch].tolist(), trials.T, strict=True))
+        part = share(progress, done / len(names), (done + len(batch)) / len(names))
+        at_low[batch], at_high[batch] = evaluate(model, quantity, varied, part).reshape(2, -1)
+        done += len(batch)
     table = pd.DataFrame(
         {"value": values, "low": values - steps, "high": values + steps},
         pd.Index(list(settings), name="parameter"),

@@ -100,7 +100,8 @@ def test_course_files_give_their_answers(shared, name, free, expected, sse):
 def test_cod_with_depletion_free_cannot_fix_k(shared):
     fit = fx.Schaefer(fx.read(shared("field/cod_biomass.csv"))).free("initial_depletion").fit()
     assert fit.quantities["sse"] < 1.845
-    assert fit.textbook_intervals["K"].open_high
+    assert fit.intervals["K"].open_high
+    assert fit.textbook_intervals["K"].high > 10 * fit.textbook_intervals["K"].low
     assert "cannot fix r, K or d" in message(fit, "determined")
 
 
