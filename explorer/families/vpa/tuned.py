@@ -36,6 +36,18 @@ _FIRM, _LOOSE = (
 _OLDEST = "The oldest age"
 _YOUNG = "The youngest ages"
 _NO_ANCHOR = 5.0  # shrinkage with a larger standard error has too little weight to set a scale
+_OLDEST_RATIO = Number(
+    1.0,
+    label="Its F over their mean",
+    symbol="",
+    unit="no unit",
+    doc="1 means that selection is level at the oldest ages. Below 1, it is domed.",
+    positive=True,
+    bounds=(0, 10),
+    span=(0.25, 2.0),
+    limits=(0.25, 2.0),
+    group=_OLDEST,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -351,18 +363,7 @@ class LaurecShepherd(Tuned):
         span=(1, 6),
         group=_OLDEST,
     )
-    oldest_ratio = Number(
-        1.0,
-        label="Its F over their mean",
-        symbol="",
-        unit="no unit",
-        doc="1 means that selection is level at the oldest ages. Below 1, it is domed.",
-        positive=True,
-        bounds=(0, 10),
-        span=(0.25, 2.0),
-        limits=(0.25, 2.0),
-        group=_OLDEST,
-    )
+    oldest_ratio = _OLDEST_RATIO.copy()
     unindexed_ages = Choice(
         {"follow": "Follow the others", "mean": "Keep their mean F"},
         label="Ages with no index",
@@ -422,19 +423,7 @@ class XSA(Tuned):
         span=(1, 10),
         group=_OLDEST,
     )
-    oldest_ratio = Number(
-        1.0,
-        label="Its F over their mean",
-        symbol="",
-        unit="no unit",
-        doc="1 means that selection is level at the oldest ages. Below 1, it is domed.",
-        positive=True,
-        bounds=(0, 10),
-        span=(0.25, 2.0),
-        limits=(0.25, 2.0),
-        formerly=1.0,
-        group=_OLDEST,
-    )
+    oldest_ratio = _OLDEST_RATIO.copy(formerly=1.0)
     oldest_se = Number(
         0.0,
         label="Shrinkage to that F",
