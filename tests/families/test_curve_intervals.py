@@ -49,6 +49,23 @@ def test_ten_hauls_are_ten_samples():
     assert list(model.sheet["haul"]) == list(frame["haul"])
 
 
+def test_fish_from_hauls_that_are_not_named_reach_as_far_as_their_estimates_scatter():
+    random = np.random.default_rng(5)
+    length = random.normal(45, 8, 2000)
+    hauls = np.repeat(random.normal(0, 0.5, (500, 100)), 20, axis=1)
+    samples = random.random(hauls.shape) < special.expit(np.log(19) * (length - 45) / 9 + hauls)
+    design, odds = np.column_stack([np.ones(2000), length - 45]), np.zeros((500, 2))
+    for _ in range(12):  # Newton's method for each sample's logistic regression
+        chance = special.expit(odds @ design.T)
+        information = np.einsum("sf,fi,fj->sij", chance * (1 - chance), design, design)
+        odds += np.linalg.solve(information, ((samples - chance) @ design)[..., None])[..., 0]
+    scatter = 2 * 1.96 * np.std(odds[:, 0] / odds[:, 1])
+    frame = pd.DataFrame({"length": length, "mature": samples[0].astype(int)})
+    fit = fx.LogisticMaturity(frame).fit()
+    assert width(fit.textbook_intervals["x50"]) < 0.85 * scatter
+    assert 0.95 * scatter < width(fit.intervals["x50"]) < 1.5 * scatter
+
+
 def test_a_lopsided_ogive_has_its_upper_end_within_the_interval():
     length = np.arange(20.0, 71)
     mature = 40 * -np.expm1(-np.log(2) * np.exp((length - 45) / 6))

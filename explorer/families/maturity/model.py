@@ -33,7 +33,8 @@ from explorer.inference.widening import with_group_effects
 from explorer.inference.words import rough
 
 _GROUP_SD = 0.2  # how much the log odds of one group of fish typically differ from the curve
-_LOOSE = (" skew", " slips")  # two more parameters, each in standard deviations from the usual
+_LOOSE = (" skew", " slips", " hauls")  # more parameters, in standard deviations from the usual
+_HAUL_FISH, _HAUL_SD = 20, 0.5  # where none are named: a haul's size, and its log odds' spread
 _MISSTAGED, _MISSTAGED_FACTOR = 0.005, 3.0  # a usual share staged wrongly, and its spread
 _SKEW_SD = 0.5  # about that of the lopsided ogives in use: Gompertz's, and its mirror image
 _MORE = "Sample more fish from the sizes or ages at which some are mature and some are not."
@@ -166,7 +167,7 @@ class LogisticMaturity(Curve):
     def headline_intervals(
         self, region: Region, textbook: Mapping[str, Interval], progress: Progress
     ) -> Mapping[str, Interval]:
-        """They allow for groups of fish that are alike, a lopsided ogive, and slips in staging."""
+        """They allow for hauls and groups that differ, a lopsided ogive, and slips in staging."""
         if not sampling.can_widen(region):
             return textbook
         reach = np.fmax(self._group_reach(region), sampling.haul_reach(self, region, binomial=True))
@@ -189,23 +190,30 @@ class LogisticMaturity(Curve):
         return with_group_effects(root[:, None] * jacobian, residuals, np.ones(len(x)), effect)
 
     def _loosened(self, optimum: Optimum) -> Optimum:
-        """The best fit with a skew and a share staged wrongly, each held near what is usual."""
+        """The best fit with a skew, a share staged wrongly and an error that the sample shares.
+
+        Each is held near what is usual. The shared error is the mean of the unnamed hauls'.
+        """
         pooled, problem = self.pooled(), optimum.space.problem
+        hauls = max(pooled.weight.sum() / _HAUL_FISH, 1)
+        shared_sd = 0 if sampling.names_hauls(self) else _HAUL_SD / np.sqrt(hauls)
 
         def residuals(varied: Mapping[str, Array]) -> Array:
-            p, (skew, slips) = Values(self, varied), (varied[name][:, None] for name in _LOOSE)
-            odds = skewed_log_odds(pooled.x, p.x50, p.x95, _SKEW_SD * skew)
+            p, loose = Values(self, varied), [varied[name][:, None] for name in _LOOSE]
+            skew, slips, shared = loose
+            odds = skewed_log_odds(pooled.x, p.x50, p.x95, _SKEW_SD * skew) + shared_sd * shared
             odds = misstaged_log_odds(odds, np.minimum(_MISSTAGED * _MISSTAGED_FACTOR**slips, 0.4))
-            return np.hstack([deviance_residuals(pooled.mean, pooled.weight, odds), skew, slips])
+            return np.hstack([deviance_residuals(pooled.mean, pooled.weight, odds), *loose])
 
+        usual = np.zeros(len(_LOOSE))
         wider = replace(
             problem,
             axes={**problem.axes, **{name: auxiliary_axis(name) for name in _LOOSE}},
             residuals=residuals,
-            likelihood=Deviance((*problem.likelihood.series, Series("usual", np.zeros(2)))),
+            likelihood=Deviance((*problem.likelihood.series, Series("usual", usual))),
         )
         space = Space(wider, [*optimum.space.names, *_LOOSE])
-        start = np.append(optimum.point, [0, 0])
+        start = np.append(optimum.point, usual)
         found = descend(space, start[None], tolerance=1e-4, iterations=40)
         return replace(optimum, space=space, point=found.points[0], nll=float(found.nll[0]))
 

@@ -31,12 +31,19 @@ def can_widen(region: Region) -> bool:
     return bool(region.intervals) and region.cutoff.spare >= 1
 
 
-def haul_reach(curve: Curve, region: Region, binomial: bool = False) -> Array:
-    """How far intervals reach when each haul is one sample; 0 if the data name too few hauls."""
+def names_hauls(curve: Curve) -> bool:
+    """Whether the data name enough hauls to show how much they differ."""
     seen, hauls = curve.observed(), curve.data.arrays.get("haul")
     used = np.isfinite(seen.x + seen.y)
-    if hauls is None or len(np.unique(hauls[used])) < _FEWEST_HAULS:
+    return hauls is not None and len(np.unique(hauls[used])) >= _FEWEST_HAULS
+
+
+def haul_reach(curve: Curve, region: Region, binomial: bool = False) -> Array:
+    """How far intervals reach when each haul is one sample; 0 if the data name too few hauls."""
+    if not names_hauls(curve):
         return np.zeros(len(region.optimum.point))
+    seen, hauls = curve.observed(), curve.data.arrays["haul"]
+    used = np.isfinite(seen.x + seen.y)
     expected, jacobian = linearised(curve, region, seen.x[used])
     weight = np.ones(used.sum()) if seen.count is None else seen.count[used]
     residuals = curve.scaled(seen.y[used]) - expected
