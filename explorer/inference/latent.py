@@ -11,14 +11,15 @@ from explorer.inference.checks import RUNS_LEVEL, runs_probability
 from explorer.inference.cutoff import Cutoff, student
 from explorer.inference.derived import Quantities, derived_intervals
 from explorer.inference.intervals import Interval, Region, normal_covariance
-from explorer.inference.likelihood import Likelihood
-from explorer.inference.optimiser import refit
+from explorer.inference.likelihood import Deviance, Likelihood, Series
+from explorer.inference.optimiser import descend, refit
 from explorer.inference.problem import Problem, Progress, Space, auxiliary_axis
 from explorer.inference.search import Optimum
 
 # The unknowns could match a short series exactly, so each has two more residuals of a usual size.
 _IMAGINED, _USUAL_SCATTER = 2, 0.2
 _NUDGE = 1e-3
+_ROW, _NEAR = "draw number", 0.1  # a draw is done when nll can fall by less than this
 _LEADING, _FAR = 3, (-1.8, -1.2, 1.2, 1.8)
 _RANGE = np.array([-0.3, -0.2, -0.1, 0, 0.05, 0.1, 0.2, 0.3, 0.45, 0.7, 1.2])
 
@@ -28,11 +29,13 @@ class Latent:
     """So many standard normal scores, a `count` of them for each parameter set.
 
     `values` turns rows of scores into what the model reads. `words` say what they stand for.
+    `unseen` draws so many sets of whatever else varies, and leaves no mark on the data.
     """
 
     count: int
     values: Callable[[Array], Mapping[str, Array]]
     words: str
+    unseen: Callable[[np.random.Generator, int], Mapping[str, Array]] = lambda random, count: {}
 
     @property
     def names(self) -> list[str]:
@@ -95,19 +98,22 @@ class Latent:
             dict.fromkeys(plain.names, Interval(np.nan, np.nan, False, False)),
             np.vstack([inside, point + _NUDGE * np.eye(len(point))]),
         )
-        return Refit(self, region, float(used))
+        return Refit(self, region, float(used), points, spare)
 
 
 @dataclass(frozen=True, eq=False)
 class Refit:
     """The 95% `region` of the likelihood times the prior of the `latent` scores.
 
-    `used` is how many of the scores the data fix, in effect.
+    `used` is how many of the scores the data fix, in effect. That leaves `spare` of the `points`
+    to measure the scatter by.
     """
 
     latent: Latent
     region: Region
     used: float
+    points: float
+    spare: float
 
     def intervals(self, quantities: Quantities, progress: Progress) -> dict[str, Interval]:
         """The extent in it of the free parameters and the `quantities`."""
@@ -117,6 +123,40 @@ class Refit:
             return free | dict(quantities(self.latent.expanded(varied)))
 
         return derived_intervals(self.region, every, progress)
+
+    def draws(
+        self, count: int, random: np.random.Generator, progress: Progress
+    ) -> dict[str, Array]:
+        """So many sets of parameters and scores that could have given the data.
+
+        Each is refitted to the data plus new errors, under a prior with a new, random centre: the
+        randomised maximum likelihood of Oliver, He and Reynolds (1996). It is the posterior if the
+        model is linear, and follows a ridge that is too thin and bent for a sampler.
+        """
+        best, pairs = self.region.optimum, -(-count // 2)
+        space, residuals = best.space, best.space.residuals(best.point[None])
+        sds = np.tile(space.problem.likelihood.weights(residuals) ** -0.5, (count, 1))
+        sds[:, : -self.latent.count] *= np.sqrt(
+            self.points / random.chisquare(self.spare, (count, 1))
+        )
+        errors = random.standard_normal((pairs, sds.shape[1]))
+        errors = np.vstack([errors, -errors])  # opposite pairs steady the middle
+
+        def shifted(varied: Mapping[str, Array]) -> Array:
+            rows, own = varied[_ROW].astype(np.intp), {n: varied[n] for n in space.names}
+            return space.problem.residuals(own) / sds[rows] + errors[rows]
+
+        problem = replace(
+            space.problem,
+            axes={**space.problem.axes, _ROW: auxiliary_axis(_ROW)},
+            residuals=shifted,
+            likelihood=Deviance((Series("errors", np.arange(float(sds.shape[1]))),)),
+        )
+        starts = np.column_stack([np.tile(best.point, (count, 1)), np.arange(count)])
+        movable = np.tile(np.arange(starts.shape[1]) < len(best.point), (count, 1))
+        each = Space(problem, (*space.names, _ROW))
+        ends = descend(each, starts, movable, tolerance=_NEAR, iterations=30, progress=progress)
+        return space.natural(ends.points[:, :-1])
 
     def explains_pattern(self) -> bool:
         """Whether scores of an ordinary size leave residuals that change sign as if by chance."""

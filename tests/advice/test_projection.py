@@ -112,7 +112,8 @@ def test_every_stock_in_the_catalogue_can_be_projected_and_shown():
     for form in (fx.Schaefer, fx.PellaTomlinson, fx.AgeStructuredProduction, fx.StockReduction):
         study = Projection(form(), runs=30, years=3)
         findings = OFFER.show(Run(study, study.run()))
-        method = "State-space posterior" if issubclass(form, fx.BiomassModel) else "Bootstrap"
+        aged = not issubclass(form, fx.BiomassModel)
+        method = "Year classes drawn" if aged else "State-space posterior"
         assert f"present state of the stock ({method})" in findings.covers
         assert findings.pages["Decision table"][0].frame.notna().all(axis=None)
 

@@ -131,6 +131,9 @@ CHANGES: dict[str, list[Change]] = {
     "PellaTomlinson": [_PROCESS_ERROR],
     "Schaefer": [_PROCESS_ERROR],
     "Separable": [_REFERENCE],
+    "StockReduction": [
+        Change("Intervals allow for an earlier fishery.", added=("parameters/initial_f",))
+    ],
     "TabulatedPerRecruit": [_FOLLOWS],
     "TimeSeriesAge": [Change(_LEVEL, differ=(*_BY_AGE, *_FITTED, "parameters/level_from"))],
     "VPA": [

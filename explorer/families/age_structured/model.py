@@ -16,6 +16,7 @@ from explorer.families.life_history import recruits, schedules, variation
 from explorer.families.life_history.schedules import LifeHistory
 from explorer.inference.checks import Check
 from explorer.inference.intervals import Interval, Region
+from explorer.inference.latent import Latent
 from explorer.inference.problem import Progress, unwatched
 
 
@@ -117,6 +118,14 @@ class AgeStructuredProduction(IndexedStock):
         self, region: Region, textbook: Mapping[str, Interval], progress: Progress
     ) -> Mapping[str, Interval]:
         return variation.headline_intervals(self, region, textbook, progress)
+
+    def has_unfitted_doubt(self) -> bool:
+        """Whether recruitment varies, or a convention is in doubt."""
+        return variation.is_in_doubt(self)
+
+    def unfitted_doubt(self) -> Latent | None:
+        """All that the headline intervals of this fitted stock allow for, to be sampled."""
+        return variation.latent(self, sampled=True)
 
     def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
         return self.age_structure.checks()

@@ -180,9 +180,8 @@ class AgeStructure:
     def present(self, p: Values) -> Present:
         """The stock after its last catch, from which projections start."""
         first, years = self.unfished(p), self.run(p, self.model.history().catch)[1]
-        return present_after(
-            self.model, first, years, pairs=self._pairs(p, first.unfished_spawners[:, None])
-        )
+        pairs = self._pairs(p, first.unfished_spawners[:, None])
+        return variation.with_unseen(p, present_after(self.model, first, years, pairs=pairs))
 
     def biomass(self, p: Values) -> Array:
         """Biomass open to fishing at the start of each year; NaN once a catch cannot be taken."""

@@ -6,10 +6,13 @@ their true strengths, so those patterns are the unknowns that its intervals allo
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import scipy
+from numpy.random import Generator
 
+from explorer.advice.stock import AgedStock, Present
 from explorer.core.indexed import IndexedStock
 from explorer.core.parameters import CONVENTION, Number
 from explorer.core.results import Fit, is_score
@@ -23,6 +26,7 @@ from explorer.inference.latent import Latent
 from explorer.inference.problem import Progress, unwatched
 
 STRENGTHS = "year_classes"  # in a batch: those alive at the start but the oldest, then one a year
+UNSEEN = "unseen_classes"  # in a batch: what multiplies today's numbers at each age
 _MOST_PATTERNS, _EXPLAINED = 9, 0.995  # of the variance of the biomass, given its last value
 _NUDGE = 1e-5
 _EXPLAINS = "explains pattern"
@@ -77,34 +81,65 @@ def _patterns(model: IndexedStock) -> Array:
     return np.vstack([last, others[:, : min(needed, _MOST_PATTERNS - 1)].T])
 
 
-def _steepness(usual: float, score: Array) -> Array:
+def _steepness(usual: float, score: Array, sampled: bool) -> Array:
     """Logit-normal about the `usual`: from 0.42 to 0.94 in 95% of stocks, if that is 0.75."""
     middle = scipy.special.logit((usual - 0.2) / 0.8)
     return np.asarray(0.2 + 0.8 * scipy.special.expit(middle + 0.9 * score))
 
 
-def _initial_f(natural_mortality: float, score: Array) -> Array:
-    """Most likely nothing, and in 95% of stocks under M, which is near Fmsy."""
-    return np.asarray(natural_mortality * (score / Z_95) ** 2)
+def _initial_f(natural_mortality: float, score: Array, sampled: bool) -> Array:
+    """Most likely nothing, and in 95% of stocks under M, which is near Fmsy.
+
+    A sampler gets the same distribution from a rising function, so that it has one peak to find.
+    """
+    size = scipy.special.ndtri(scipy.special.ndtr(-score) / 2) if sampled else score
+    return np.asarray(natural_mortality * (size / Z_95) ** 2)
 
 
-def latent(model: IndexedStock, sampled: bool) -> Latent | None:
+def _unseen(
+    patterns: Array, sd: float, ages: int, random: Generator, count: int
+) -> dict[str, Array]:
+    """All of the living year classes' variation that the `patterns` leave out.
+
+    It is most of that of fish too young to be caught. The youngest get theirs from a projection.
+    """
+    left = sd * np.eye(patterns.shape[1]) - patterns.T @ patterns / sd
+    alive = ages - 1  # the classes alive at the start are listed from the youngest
+    by_birth = np.r_[np.arange(alive)[::-1], alive : len(left)]
+    left = np.pad(left[:, by_birth[::-1][1:alive]], ((0, 0), (1, 1)))
+    logs = random.standard_normal((count, len(left))) @ left
+    return {UNSEEN: np.exp(logs - (left**2).sum(axis=0) / 2)}
+
+
+def with_unseen(p: Values, present: Present) -> Present:
+    """The `present` stock, with any year classes in `p` that the data could not show."""
+    if (unseen := p.auxiliary(UNSEEN)) is None or not isinstance(stock := present.stock, AgedStock):
+        return present
+    return replace(present, stock=replace(stock, numbers=stock.numbers * unseen[:, None]))
+
+
+def is_in_doubt(model: IndexedStock) -> bool:
+    """Whether its recruitment varies, or it rests on a convention that varies among stocks."""
+    return bool(model.value("recruitment_sd") or _DOUBTS.keys() & set(model.ungiven().conventions))
+
+
+def latent(model: IndexedStock, sampled: bool, conventions: bool = True) -> Latent | None:
     """The year classes of a possible stock, to be `sampled` or else profiled.
 
-    A profile takes in the unconfirmed conventions too, which a posterior leaves to its priors.
+    The unconfirmed `conventions` are taken in too, unless they are left to stated priors.
     Recruitment keeps its average: over the draws of a sample, and at the likeliest of a profile.
     """
     sd, parameters = model.value("recruitment_sd"), model.parameters
     patterns = sd * _patterns(model) if sd else np.empty((0, 0))
     doubts = {
         name: doubt
-        for name in (() if sampled else model.ungiven().conventions)
+        for name in (model.ungiven().conventions if conventions else ())
         if (doubt := _DOUBTS.get(name))
     }
 
     def values(scores: Array) -> dict[str, Array]:
         found = {
-            name: doubt(parameters[anchor or name], score)
+            name: doubt(parameters[anchor or name], score, sampled)
             for (name, (doubt, anchor)), score in zip(doubts.items(), scores.T, strict=False)
         }
         if sd:
@@ -112,12 +147,15 @@ def latent(model: IndexedStock, sampled: bool) -> Latent | None:
             found[STRENGTHS] = np.exp(logs - (patterns**2).sum(axis=0) / 2 if sampled else logs)
         return found
 
-    count = len(patterns) + len(doubts)
-    return Latent(count, values, "the variation of recruitment") if count else None
+    if not sd:
+        return Latent(len(doubts), values, "what is assumed") if doubts else None
+    words = "the variation of recruitment" + (" and what is assumed" if doubts else "")
+    unseen = partial(_unseen, patterns, sd, len(LifeHistory(model).ages))
+    return Latent(len(patterns) + len(doubts), values, words, unseen)
 
 
 # How each convention varies among stocks, and the parameter that it is scaled by, if another.
-_DOUBTS: Mapping[str, tuple[Callable[[float, Array], Array], str]] = {
+_DOUBTS: Mapping[str, tuple[Callable[[float, Array, bool], Array], str]] = {
     "steepness": (_steepness, ""),
     "stock_recruit.steepness": (_steepness, ""),
     "initial_f": (_initial_f, "natural_mortality"),

@@ -15,6 +15,7 @@ from explorer.core.parameters import CONVENTION, Basis, Choice, Number, Seed
 from explorer.core.results import Fit, Output, Table
 from explorer.equations import Array, cohort
 from explorer.equations.recruitment import beverton_holt, from_steepness
+from explorer.families.age_structured.stock import INITIAL_F
 from explorer.families.life_history import schedules, variation
 from explorer.families.life_history.schedules import LifeHistory
 from explorer.families.life_history.stock import least_surviving, present_after
@@ -90,6 +91,7 @@ class StockReduction(IndexedStock):
         limits=(0.201, 1),
         advice="An index seldom fixes steepness. Take it from similar stocks.",
     )
+    initial_f = INITIAL_F.copy()
     scatter = Choice(
         {"normal": "Normal, constant CV", "lognormal": "Lognormal"},
         label="Index errors",
@@ -156,7 +158,7 @@ class StockReduction(IndexedStock):
         a, b = from_steepness(p.steepness[:, 0], recruits, spawners / recruits)
         biomass = cohort.total(numbers, biology.selectivity[:, 0] * biology.weight)
         first = AgedStock(biology, numbers, partial(beverton_holt, a=a, b=b), biomass, spawners)
-        numbers, recruit = variation.with_strengths(p, numbers, first.recruit)
+        numbers, recruit = variation.with_strengths(p, _start(p, first), first.recruit)
         catch = self.history().catch[:, None, None]
         return first, cohort.simulate(biology, numbers, catch, recruit, cohort.take_at_midseason)
 
@@ -177,7 +179,8 @@ class StockReduction(IndexedStock):
 
     def present(self, p: Values) -> Present:
         """The stock after its last catch. Projections fish it all year, and not in one pulse."""
-        return present_after(self, *self.run(p), lambda rate: -np.log1p(-rate))
+        present = present_after(self, *self.run(p), lambda rate: -np.log1p(-rate))
+        return variation.with_unseen(p, present)
 
     def compare_index(self, index: Array, biomass: Array) -> tuple[Array, Array]:
         """With a constant CV, q is the mean of U/B, and the errors are U/(qB) - 1.
@@ -217,7 +220,15 @@ class StockReduction(IndexedStock):
         return variation.headline_intervals(self, region, textbook, progress)
 
     def latent(self) -> Latent | None:
-        return variation.latent(self.clone().set(**self.guess()), sampled=True)
+        return variation.latent(self.clone().set(**self.guess()), sampled=True, conventions=False)
+
+    def has_unfitted_doubt(self) -> bool:
+        """Whether recruitment varies, or a convention is in doubt."""
+        return variation.is_in_doubt(self)
+
+    def unfitted_doubt(self) -> Latent | None:
+        """All that the headline intervals of this fitted stock allow for, to be sampled."""
+        return variation.latent(self, sampled=True)
 
     def _series(self) -> int:
         years = len(self.history().years)
@@ -277,7 +288,8 @@ class StockReduction(IndexedStock):
         return {"unfished_biomass": float(f"{1.5 * least:.2g}")}
 
     def spans(self) -> Ranges:
-        return self.life_history.spans() | {"unfished_biomass": self._plausible()}
+        own = {"unfished_biomass": self._plausible(), "initial_f": (0, 2 * self.natural_mortality)}
+        return self.life_history.spans() | own
 
     def limits(self) -> Ranges:
         catch = self.history().catch
@@ -321,6 +333,8 @@ class StockReduction(IndexedStock):
     def infeasible_reason(self) -> str | None:
         if (mismatch := self.life_history.mismatch()) or (year := self.collapse_year()) is None:
             return mismatch
+        if self.initial_f and np.isnan(self.column("biomass")[0]):
+            return "The stock collapses under this F before the data. Lower it."
         return f"This stock could not have supplied the catch of {year}. Raise B₀."
 
     def assumptions(self) -> list[str]:
@@ -341,6 +355,20 @@ class StockReduction(IndexedStock):
 def _exposed(biology: cohort.Biology) -> Array:
     """What one fish at the start of the year adds to the mid-year biomass open to fishing."""
     return biology.selectivity[:, 0] * biology.weight * np.exp(-biology.natural_mortality / 2)
+
+
+@np.errstate(all="ignore")
+def _start(p: Values, first: AgedStock) -> Array:
+    """The numbers that a yearly pulse of `initial_f` leaves of `first`; NaN if it collapses."""
+    if not p.initial_f.any():
+        return first.numbers
+    life, steepness = first.biology, p.steepness[:, 0]
+    spared = np.log1p(np.expm1(-p.initial_f)[..., None] * life.selectivity[:, 0])
+    alive = cohort.survivorship(life.natural_mortality - spared, life.plus_group)
+    numbers = first.numbers[..., :1] * alive
+    left = cohort.total(numbers, life.fecundity) / first.unfished_spawners
+    recruits = (4 * steepness - (1 - steepness) / left) / (5 * steepness - 1)
+    return np.asarray(np.where(recruits > 0, recruits, np.nan)[:, None, None] * numbers)
 
 
 def _make_grid(model: StockReduction, progress: Progress) -> None:

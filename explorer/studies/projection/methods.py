@@ -18,10 +18,10 @@ from explorer.studies.bootstrap import Bootstrap
 from explorer.studies.errors import StandardErrors
 from explorer.studies.inputs import MonteCarlo
 from explorer.studies.posterior import Posterior
-from explorer.studies.projection import state_space
+from explorer.studies.projection import state_space, year_classes
 
 _FEWEST_POSTERIOR_DRAWS = 100
-_FILTERED = "state-space"
+_FILTERED, _YEAR_CLASSES = "state-space", "year-classes"
 
 # Each one's words, and its study for a model, a number of runs and a seed.
 _METHODS: Mapping[str, tuple[str, Callable[[Model, int, int], Study]]] = {
@@ -57,6 +57,8 @@ def offered(model: Model) -> dict[str, str]:
         usable = {name: words for name, (words, _) in _METHODS.items() if name not in refused}
     if isinstance(model, BiomassModel) and model.has_unfitted_doubt():
         usable = {_FILTERED: state_space.WORDS} | usable
+    if year_classes.suits(model):
+        usable = {_YEAR_CLASSES: year_classes.WORDS} | usable
     return usable | {"none": "The sliders"}
 
 
@@ -72,6 +74,8 @@ def check(model: Model, name: str, runs: int, seed: int) -> None:
     if name == _FILTERED and isinstance(model, BiomassModel):
         if not model.estimated and (reason := model.infeasible_reason()):
             raise InputError(f"There is no stock to project. {reason}")
+    elif name == _YEAR_CLASSES:
+        StandardErrors(model).check()
     elif name in _METHODS:
         _METHODS[name][1](model, runs, seed).check()
 
@@ -84,6 +88,8 @@ def draw(model: Model, name: str, runs: int, seed: int, progress: Progress) -> D
         return model.survivor_draws(runs, seed)
     if name == _FILTERED and isinstance(model, BiomassModel):
         return state_space.draw(model, runs, seed, progress)
+    if name == _YEAR_CLASSES and isinstance(model, EstimableModel):
+        return year_classes.draw(model, runs, seed, progress)
     words, study = _METHODS[name]
     return replace(study(model, runs, seed).run(progress).sample, method=words)
 
