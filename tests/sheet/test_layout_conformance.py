@@ -253,6 +253,13 @@ def test_parts_in_other_units_are_converted_by_the_formulas():
     compare(model, layout, engine_of(layout))
 
 
+def test_a_fitted_recruitment_curve_is_raised_to_the_mean_by_the_formulas():
+    model = fx.PerRecruit(stock_recruit=fx.BevertonHolt().fit().model)
+    assert model.raised() > 1
+    layout = lay_out(model)
+    compare(model, layout, engine_of(layout))
+
+
 def test_the_models_that_suit_a_sheet_have_a_layout():
     families = (Curve, EquilibriumModel, ProductionModel)
     released = stored()["models"]  # a new model may wait for its layout

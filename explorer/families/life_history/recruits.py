@@ -62,35 +62,44 @@ def curve_last(model: Model, values: Mapping[str, Any]) -> list[Mapping[str, Any
     return [others, {k: v for k, v in values.items() if k not in others}]
 
 
-def recruitment_like(old: RecruitmentCurve, form: type[Curve], unfished: float) -> Curve:
-    """A bare curve of this `form` that follows `old`, given the `unfished` kg per recruit."""
+def recruitment_like(
+    old: RecruitmentCurve, form: type[Curve], unfished: float, raised: float = 1.0
+) -> Curve:
+    """A bare curve of this `form` that follows `old`, given the `unfished` kg per recruit.
+
+    The recruits of `old` are multiplied by `raised`.
+    """
     factor = conversion(old)[0]
     thousands = np.nan_to_num(fish(old.unit("{recruits}")) / 1e3, nan=1.0)
     if isinstance(old, ConstantRecruitment):  # which says nothing of the fall at low stock
         old = BevertonHoltSteepness.bare(
-            steepness=USUAL_STEEPNESS, unfished_recruits=old.a * thousands
+            steepness=USUAL_STEEPNESS, unfished_recruits=old.a * thousands * raised
         )
-        factor = thousands = 1.0
+        factor = thousands = raised = 1.0
     old = in_force(old, unfished)
-    stock = old.equilibrium(np.array(factor * unfished), Values(old)).item()
+    stock = old.equilibrium(np.array(factor * unfished * raised), Values(old)).item()
     if not stock > 0:
         return form.bare()
     spawners = np.linspace(0.04, 1.2, 30) * stock
-    points = spawners / factor * thousands, old(spawners) * thousands
+    points = spawners / factor * thousands, old(spawners) * thousands * raised
     if _PHI not in form.declared():
         return form.through(*points)
     fitted = form.through(points[0], points[1], spawners_per_recruit=unfished)
     return fitted.set(**{_PHI: form.declared()[_PHI].default})
 
 
-def notes(curve: RecruitmentCurve, unfished: float) -> list[str]:
-    """A note if the `curve`'s steepness is not what a stock of `unfished` kg per recruit has."""
+def notes(curve: RecruitmentCurve, unfished: float, raised: float = 1.0) -> list[str]:
+    """A note if the `curve`'s steepness is not what a stock of `unfished` kg per recruit has.
+
+    The stock multiplies the curve's recruits by `raised`.
+    """
     if not isinstance(curve, BevertonHoltSteepness) or follows_life(curve):
         return []
     ratio = conversion(curve)[0] * unfished / curve.spawners_per_recruit
     if not abs(ratio - 1) > _SAME_PHI:
         return []
-    real = ratio * curve.steepness / (1 - curve.steepness + ratio * curve.steepness)
+    slope = ratio * raised * curve.steepness
+    real = slope / (1 - curve.steepness + slope)
     return [
         f"The recruitment curve has a φ₀ of its own, and this life history gives {ratio:.3g} "
         f"times as much. For these fish its steepness is {real:.2f}, not {curve.steepness:.2f}."

@@ -66,7 +66,11 @@ def _outcomes(book: Builder, model: PerRecruit, table: Table, caught: str, spawn
     table.formula("spr", "SPR (%)", "100*{spawners_per_recruit}/{unfished_spawners_per_recruit}")
     table.formula("phi", f"φ ({stock} per {recruits})", "{conversion}*{spawners_per_recruit}")
     table.formula("recruits", headed("Recruits", recruits), "{ssb}/{phi}")
-    settled = Formulas(book, "stock_recruit").equilibrium(table, "phi")
+    phi = "phi"
+    if model.raised() != 1:
+        book.quantity("raised", repr(model.raised()), "Mean recruitment over the curve's median")
+        table.formula(phi := "raised_phi", "φ, raised to mean recruitment", "{raised}*{phi}")
+    settled = Formulas(book, "stock_recruit").equilibrium(table, phi)
     table.formula("ssb", headed("Spawning stock", stock), settled)
     table.formula("yield", headed("Yield", stock), "{recruits}*{conversion}*{yield_per_recruit}")
 

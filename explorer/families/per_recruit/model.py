@@ -122,6 +122,13 @@ class PerRecruitModel(Model):
         bounds=(1, 99),
         span=(10, 80),
     )
+    curve_gives = Choice(
+        {"median": "Median recruitment", "mean": "Mean recruitment"},
+        label="The fitted curve gives",
+        doc="A fit to ln R gives the median. Yields follow the mean, so a curve of the median is "
+        "raised by exp(σ²/2).",
+        minor=True,
+    )
     stock_recruit: RecruitmentCurve  # each form declares it, after any other parts
 
     # What a form declares
@@ -142,9 +149,18 @@ class PerRecruitModel(Model):
     # What follows from it
 
     def settings(self) -> dict[str, Setting]:
-        return recruits.in_use(self, super().settings())
+        found = recruits.in_use(self, super().settings())
+        if (curve := self.parts().get("stock_recruit")) is not None and curve.data is None:
+            del found["curve_gives"]
+        return found
+
+    def setting(self, name: str) -> Setting:
+        return self.declared().get(name) or super().setting(name)
 
     def set(self, /, **values: Any) -> Self:
+        curve = values.get("stock_recruit")
+        if isinstance(curve, RecruitmentCurve) and curve is not self.parts().get("stock_recruit"):
+            values = {"curve_gives": "mean" if curve.is_at_mean() else "median"} | values
         for step in recruits.curve_last(self, values):
             super().set(**step)
         return self
@@ -157,8 +173,16 @@ class PerRecruitModel(Model):
         unfished = self.life_history.current_schedule().unfished_spawners()
         return recruits.in_force(self.stock_recruit, unfished)
 
+    def raised(self) -> float:
+        """What multiplies the curve's recruits to give their mean, on which yields depend."""
+        return self.stock_recruit.mean_over_median() if self.curve_gives == "median" else 1.0
+
     def _shape(self, life: Schedule, p: Values) -> Values:
         return recruits.curve_values(self.stock_recruit, p, life.unfished)
+
+    def likeness(self, name: str, form: type[Curve]) -> Curve:
+        unfished = self.life_history.current_schedule().unfished_spawners()
+        return recruits.recruitment_like(self.stock_recruit, form, unfished, self.raised())
 
     def spans(self) -> Ranges:
         return {"fishing_mortality": (0.0, self.highest_f())}
@@ -169,7 +193,7 @@ class PerRecruitModel(Model):
         `life` is the schedule at the parameter sets `p`.
         """
         caught, spawners = (self.conversion() * each for each in life.per_recruit(fishing))
-        stock = self.stock_recruit.equilibrium(spawners, self._shape(life, p))
+        stock = self.stock_recruit.equilibrium(self.raised() * spawners, self._shape(life, p))
         return stock / spawners * caught, stock, stock / spawners
 
     def conversion(self) -> float:
@@ -190,7 +214,7 @@ class PerRecruitModel(Model):
             return life.per_recruit(fishing)[0]
 
         survival = self.conversion() * self.stock_recruit.best_survival(self._shape(life, p))
-        collapse = fishing_for(life, 1 / survival)
+        collapse = fishing_for(life, 1 / (self.raised() * survival))
         return {
             "f_0_1": f_tenth(caught),
             "f_max": reference.peak(caught),
@@ -294,12 +318,14 @@ class PerRecruitModel(Model):
         return (*super().run_checks(), *unit_checks(doubts))
 
     def assumptions(self) -> list[str]:
-        found = self.quantities
+        found, raised = self.quantities, self.raised()
+        to_mean = f"Raised the fitted curve by {raised - 1:.0%}, from median to mean recruitment."
         return [
             self.origins(),
             *self.life_history.unstated_units(),
             conversion(self.stock_recruit)[1],
-            *recruits.notes(self.stock_recruit, found["unfished_spawners_per_recruit"]),
+            *recruits.notes(self.stock_recruit, found["unfished_spawners_per_recruit"], raised),
+            *([to_mean] if raised > 1.005 else []),
             *(none for name, (_, _, none) in POINTS.items() if np.isnan(found[name])),
         ]
 
@@ -325,6 +351,8 @@ class PerRecruit(PerRecruitModel):
         return LifeHistory(self)
 
     def likeness(self, name: str, form: type[Curve]) -> Curve:
+        if name == "stock_recruit":
+            return super().likeness(name, form)
         return self.life_history.likeness(name, form)
 
     def spans(self) -> Ranges:
@@ -364,10 +392,6 @@ class TabulatedPerRecruit(PerRecruitModel):
     @property
     def life_history(self) -> TabulatedLife:
         return TabulatedLife(self.data, self.oldest_fish == "plus")
-
-    def likeness(self, name: str, form: type[Curve]) -> Curve:
-        unfished = self.life_history.current_schedule().unfished_spawners()
-        return recruits.recruitment_like(self.stock_recruit, form, unfished)
 
     def default_bases(self) -> dict[str, Basis]:
         """The shape of the recruitment curve can be assumed, but not the size of the stock."""

@@ -160,7 +160,7 @@ def replacement(scene: Scene) -> Figure:
                 )
                 for n, colour, words in lines
             ),
-            Layer("line", stock, curve(stock)),
+            Layer("line", stock, model.raised() * curve(stock)),
             Layer("points", at[0], recruits[0], OBSERVED, "Equilibrium", size=11),
         ],
     )

@@ -71,7 +71,7 @@ class Replacement(Model):
         "Serebryakov's stock gives a strong year class when survival is high": (
             r"S = \frac{R_{90}}{(R/S)_{90}}"
         ),
-        "The virgin stock is where the unfished replacement line meets a curve, or the mean": (
+        "The virgin stock is where the unfished replacement line meets mean recruitment": (
             r"S = 0.2 \, \phi(0) \, \bar{R}"
         ),
     }
@@ -155,7 +155,8 @@ class Replacement(Model):
     def levels(self, unfished: Array) -> dict[str, Any]:
         """Each method's MBAL, given the `unfished` spawners per recruit in the data's units."""
         (stock, recruits), curves = self.scatter(), [curve for curve, _ in self.fitted().values()]
-        virgin = [unfished * recruits.mean(), *(c.equilibrium(unfished, Values(c)) for c in curves)]
+        by_curve = (c.equilibrium(c.mean_over_median() * unfished, Values(c)) for c in curves)
+        virgin = [unfished * recruits.mean(), *by_curve]
         levels = (
             curves[0].value("b"),
             reference.RICKER_HALF / curves[1].value("b"),

@@ -9,7 +9,7 @@ from explorer.core.curve import Curve, Observed
 from explorer.core.model import Ranges, Values
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
-from explorer.data import STOCK_AND_RECRUITS
+from explorer.data import STOCK_AND_RECRUITS, InputError
 from explorer.equations import Array
 from explorer.families.parts import sampling
 from explorer.families.recruitment import evidence
@@ -131,6 +131,34 @@ class RecruitmentCurve(Curve):
         sigma = np.sqrt(sse / self.pooled().count)
         doc = "The standard deviation of ln R about the curve."
         return [Output("sigma", "Scatter σ", sigma, doc=doc, headline=True)]
+
+    def _log_residuals(self) -> Array:
+        spawners, recruits = self.scatter()
+        with np.errstate(all="ignore"):
+            return np.asarray(np.log(recruits / self(spawners)))
+
+    def mean_over_median(self) -> float:
+        """Mean recruitment over the median, exp(σ²/2), by the scatter about this form's best fit.
+
+        It is 1 for a curve with no data, or with too few to fit.
+        """
+
+        def find() -> float:
+            forms = (form for form in self.forms() if form.key == "beverton-holt")
+            form = next(forms) if self.restates else type(self)
+            try:
+                best = form(self.data, recruitment_age=self.recruitment_age).quick_fit().model
+            except InputError:
+                return 1.0
+            return float(np.exp(best._log_residuals().var(ddof=1) / 2))
+
+        return self.cached("mean over median", (self.observed(),), find) if self.data else 1.0
+
+    def is_at_mean(self) -> bool:
+        """Whether it lies σ²/2 above the middle of its ln R, as an assessment's curve does."""
+        if self.data is None or len(residuals := self._log_residuals()) < 2:
+            return False
+        return bool(np.isclose(-residuals.mean(), residuals.var(ddof=1) / 2, rtol=1e-6, atol=0))
 
     def fit_columns(self, p: Values) -> list[Output]:
         return [*self.year_classes.lagged_columns(self.unit("{recruits}")), *super().fit_columns(p)]

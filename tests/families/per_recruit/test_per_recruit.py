@@ -1,6 +1,7 @@
 """Yield per recruit and the equilibrium, against closed forms and SciPy."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -13,6 +14,7 @@ from explorer.families.per_recruit.model import PerRecruit
 from explorer.families.recruitment.base import RecruitmentCurve
 from explorer.families.recruitment.models import BevertonHolt
 from explorer.families.selectivity.models import KnifeEdge
+from explorer.stock import scenario
 
 PRECISION = 1e-5  # the zoom ends at a few parts in a million
 
@@ -110,3 +112,31 @@ def test_the_isopleth_is_kept_while_f_moves():
     assert model.set(**{"growth.k": 0.06}).isopleth() is not grid
     with pytest.raises(fx.InputError, match="at least 0"):
         model.set(fishing_mortality=-1)
+
+
+@pytest.fixture(scope="module")
+def scattered():
+    """Simulated pairs, whose mean recruitment is 1e5 S / (1e5 + S)."""
+    random = np.random.default_rng(1)
+    stock = random.uniform(2e4, 9e5, 3000)
+    young = 1e5 * stock / (1e5 + stock) * random.lognormal(-0.32, 0.8, len(stock))
+    return BevertonHolt(pd.DataFrame({"ssb (t)": stock, "recruits (thousands)": young})).fit().model
+
+
+def test_a_fitted_curve_gives_the_reference_points_of_mean_recruitment(scattered):
+    truth = PerRecruit(stock_recruit=BevertonHolt.bare(a=1e5, b=1e5)).quantities
+    model = PerRecruit(stock_recruit=scattered)
+    again = scenario.loads(scenario.dumps(model)).model
+    for each in (model, again, model.clone().set(stock_recruit="shepherd")):
+        for name in ("msy", "f_msy", "unfished_ssb"):  # the median's MSY is a third lower
+            assert each.quantities[name] == pytest.approx(truth[name], rel=0.07)
+    assert model.set(curve_gives="mean").quantities["msy"] < 0.75 * truth["msy"]
+
+
+def test_an_assessments_curve_is_not_raised_twice():
+    assessment = fx.XSA(recruitment_curve="constant-recruitment")
+    handed = assessment.per_recruit()
+    assert handed.raised() == scenario.loads(scenario.dumps(handed)).model.raised() == 1
+    median = assessment.stock_and_recruits(handed.stock_recruit.key)
+    carried = handed.clone().set(stock_recruit=median)
+    assert carried.quantities["msy"] == pytest.approx(handed.quantities["msy"], rel=1e-3)

@@ -38,7 +38,8 @@ def test_each_method_matches_its_closed_form():
     assert found["serebryakov_mean"] == pytest.approx(recruits.mean() / survival)
     assert found["virgin_mean"] == pytest.approx(0.2 * phi * recruits.mean())
     for name, curve in (("virgin_beverton_holt", holt), ("virgin_ricker", ricker)):
-        assert curve(5 * found[name]) * phi == pytest.approx(5 * found[name])
+        mean = np.exp(np.log(recruits / curve(stock)).var(ddof=1) / 2)
+        assert mean * curve(5 * found[name]) * phi == pytest.approx(5 * found[name])
 
 
 def test_each_mbal_scales_with_the_stock_and_fmed_ignores_the_units():
