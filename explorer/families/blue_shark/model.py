@@ -9,6 +9,7 @@ import numpy as np
 from explorer.core.composite import CompositeModel
 from explorer.core.model import Ranges, Values
 from explorer.core.parameters import BIOLOGY, CONVENTION, Basis, Choice, Number, Part, Preset
+from explorer.core.provenance import label_of
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table, Track
 from explorer.data.errors import InputError
@@ -51,6 +52,7 @@ _CURVES = {"beverton-holt": beverton_holt, "ricker": ricker}
 _EARLIER = 40  # years by which fishing may start before the usual one
 _PAPER_CATCH = 1e7  # kg a year: the size of the catches for which the paper chose its priors
 _BYCATCH, _ANGLING = 6e6, 2e5  # the mean, and also the standard deviation, of those priors
+_FIRST_YEARS = 5  # of another stock's record, whose mean takes their place
 
 # The penalty (u / 0.95)^200 on the greatest quarterly harvest rate is nothing below u = 0.9. It
 # lets a search settle beside the edge at u = 1, past which a catch cannot be taken.
@@ -331,23 +333,43 @@ class BlueShark(CompositeModel):
         return float(10.0 ** np.round(np.log10(usual / _PAPER_CATCH)))
 
     def default_priors(self) -> Mapping[str, Prior]:
+        # Pups survive no better than fish of age 1.
+        factor = 1 if self.is_example() else self.mortality_factor
+        most = round(max(SURVIVAL[0] ** factor, 0.05), 3)
+
         def state() -> dict[str, Prior]:
             scale = self.scale()
-            bycatch, angling = _BYCATCH * scale, _ANGLING * scale
+            bycatch, angling = self._early().values()
             return {
                 "virgin_biomass": Prior.uniform(1e6 * scale, 8e11 * scale),
                 "historical_bycatch": Prior.normal(bycatch, bycatch, lower=scale),
                 "historical_recreational": Prior.normal(angling, angling, lower=scale),
-                "pup_survival": Prior.beta(2, 2, lower=0.02, upper=0.76),
+                "pup_survival": Prior.beta(2, 2, lower=0.02, upper=most),
             }
 
-        return self.cached("default priors", (self.data,), state)
+        return self.cached("default priors", (self.data, most), state)
 
     def _early(self) -> dict[str, float]:
-        return {
-            "historical_bycatch": float(f"{_BYCATCH * self.scale():.2g}"),
-            "historical_recreational": float(f"{_ANGLING * self.scale():.2g}"),
-        }
+        """The likeliest early catches: the paper's for its stock, or else the first recorded."""
+
+        def find() -> dict[str, float]:
+            angled = self.data.arrays.get("recreational", np.empty(0))
+            found = {"historical_bycatch": _BYCATCH, "historical_recreational": _ANGLING}
+            for name, catch in zip(found, (longline_catches(self.data), angled), strict=True):
+                first = catch[catch > 0][:_FIRST_YEARS]
+                own = len(first) and not self.is_example()
+                found[name] = float(f"{first.mean() if own else found[name] * self.scale():.2g}")
+            return found
+
+        return self.cached("early catches", (self.data,), find)
+
+    def assumed_in_words(self) -> str:
+        """With another stock's data, the priors that nobody has given are listed too."""
+        names = [n for n in self.priors if n in self.estimated and n not in self.own_priors]
+        if self.is_example() or not names:
+            return super().assumed_in_words()
+        priors = "; ".join(f"{label_of(self, name)} is {self.prior(name).words}" for name in names)
+        return f"{super().assumed_in_words()} Assumed priors: {priors}.".strip()
 
     def _least_biomass(self) -> float:
         """Roughly the smallest stock that could have given the catches, at the priors' modes."""
@@ -364,7 +386,8 @@ class BlueShark(CompositeModel):
     def _years(self) -> dict[str, str]:
         years = self.data.arrays["year"].astype(int)
         reported = years[(longline_catches(self.data) > 0).argmax()]
-        first = max(min(runs.FIRST_YEAR, years[0]), years[-1] - MOST_YEARS + 1)
+        first = min(runs.FIRST_YEAR, years[0]) if self.is_example() else years[0]
+        first = max(first, years[-1] - MOST_YEARS + 1)
         return {"first_year": str(first), "record_starts": str(reported)}
 
     def guess(self) -> dict[str, Any]:
@@ -528,10 +551,11 @@ class BlueShark(CompositeModel):
             notes.append(f"By their headings, these come from anglers: {listed(anglers)}.")
         if self.gear == "selective":
             notes.append("The selectivity is a stand-in, since the paper only draws its own.")
-        if self.data.about.name != self.example:
-            times = "" if self.scale() == 1 else f", with weights times {self.scale():g}"
+        if not self.is_example():
             notes.append(
-                f"The biology and the priors start as the blue shark's{times}. Check them."
+                "The priors that you have not given are assumed. That of an early catch is centred "
+                f"on the first {_FIRST_YEARS} years of its record. Give your own under "
+                "Uncertainty, Posterior."
             )
         return notes
 

@@ -96,9 +96,27 @@ def test_a_simulated_stock_is_recovered_from_a_users_table_in_tonnes():
             "Survey": sheet["predicted_1"] * noise,
         }
     )
-    fit = vouched(fx.BlueShark(table.reset_index())).fit()
+    shark = vouched(fx.BlueShark(table.reset_index(), first_year=1960))
+    fit = shark.set_prior("historical_bycatch", true.priors["historical_bycatch"]).fit()
     assert fit.parameters["virgin_biomass"] == pytest.approx(2.3e8, rel=0.03)
     assert fit.quantities["depletion"] == pytest.approx(true.quantities["depletion"], abs=0.01)
+
+
+def test_another_stock_has_neither_the_papers_history_nor_unlisted_priors():
+    years = np.arange(1995, 2020)
+    table = pd.DataFrame(
+        {"year": years, "catch (t)": 250.0, "cpue": np.exp(-0.03 * (years - 1995))}
+    )
+    shark = vouched(fx.BlueShark(table))
+    assert shark.record().years[0] == 1995
+    assert shark.estimated == ("virgin_biomass", "pup_survival")
+    assert "Assumed priors: virgin mature biomass is uniform" in shark.fit().verdict
+    assert shark.prior("historical_bycatch") == fx.Prior.normal(25e4, 25e4, lower=0.01).within(
+        0, np.inf
+    )
+    shark.set_prior("virgin_biomass", fx.Prior.uniform(1e6, 1e8))
+    assert "Assumed priors: pup survival" in shark.assumed_in_words()
+    assert "priors" not in fx.BlueShark().assumed_in_words()
 
 
 def test_the_posterior_is_far_from_its_mode_as_in_section_4(posterior):
