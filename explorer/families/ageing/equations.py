@@ -71,11 +71,21 @@ def kimura_chikuni(numbers: Array, shares: Array, rounds: int) -> Settled:
     return iterate(step, equal, TOLERANCE, rounds)
 
 
-def clark(numbers: Array, shares: Array) -> Array:
+def still_to_move(numbers: Array, shares: Array, proportions: Array) -> float:
+    """The share of the fish to which the most likely mixture gives other ages than `proportions`.
+
+    That mixture is one step of Fisher scoring away: least squares, weighted by the expected.
+    """
+    best = clark(numbers, shares, 1 / np.sqrt(proportions @ shares + _REACH))
+    return float(numbers.sum(axis=1) @ np.abs(best - proportions).sum(axis=1) / numbers.sum() / 2)
+
+
+def clark(numbers: Array, shares: Array, weights: Array | None = None) -> Array:
     """The q ≥ 0, adding up to 1, that makes |p - q shares|² least (Clark 1981).
 
     As Σq = 1, the residual is q (shares - p). The point of least length among such mixtures is
     exactly the solution of a non-negative least squares, rescaled (Lawson and Hanson 1974).
+    Any `weights`, by year and class, multiply the residuals.
     """
     from scipy.optimize import nnls
 
@@ -85,6 +95,8 @@ def clark(numbers: Array, shares: Array) -> Array:
     for year, observed in enumerate(scaled(numbers[:, inside])):
         if observed.any():
             design[:-1] = (shares[present][:, inside] - observed).T
+            if weights is not None:
+                design[:-1] *= weights[year, inside, None]
             found[year, present] = nnls(design, target, maxiter=100 * len(shares))[0]
     return scaled(found)
 

@@ -12,12 +12,16 @@ from explorer.equations.tuning import Fleets, Tuning
 from explorer.equations.vpa import from_terminal, with_plus_group
 from explorer.families.ageing import equations
 from explorer.families.vpa.equations import xsa
-from explorer.inference.words import rough
 
 EM_ROUNDS, TERMINAL_F = 1000, 0.4
 REPORT_ROUNDS = 6  # of SP-Key, wherever it is compared with other methods
 _MOST_WORK = 3e8  # rounds times years, classes and ages
 _CONVERGED = 1e-3  # the share of the catch that a last round of SP-Key may still move
+_NEAR_ENOUGH = 0.01  # of the fish: about the sampling error of one age's share among 1,000
+_WEAK_SHRINKAGE, _OLDEST_SE = (
+    2.0,
+    0.5,
+)  # errors of F in the last year, and at the oldest age
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,15 +129,17 @@ def kimura_chikuni(sample: Sample, rounds: int = EM_ROUNDS) -> Aged:
     numbers, shares = sample.catch.lengths.numbers, sample.catch.shares
     most = max(1, min(rounds, int(_MOST_WORK / (numbers.size * len(shares)))))
     found = equations.kimura_chikuni(numbers, shares, most)
+    left = 0.0 if found.converged else equations.still_to_move(numbers, shares, found.point)
     message = (
-        f"Not converged after {found.iterations:,} rounds: a share at age still moves by "
-        f"{rough(found.change, 1)} a round. Overlapping ages stay near their equal start."
+        f"Not converged after {found.iterations:,} rounds: about {left:.0%} of the fish have yet "
+        "to move to another age. Overlapping ages stay near their equal start: lower the oldest "
+        "age, or allow more rounds."
     )
     return replace(
         weighted(sample, found.point),
         key=None,
         rounds=found.iterations,
-        non_convergence="" if found.converged else message,
+        non_convergence=message if left > _NEAR_ENOUGH else "",
     )
 
 
@@ -153,17 +159,27 @@ def _population(
     ages, years = len(sample.ages) - sample.plus_group, sample.catch.lengths.years
     catch = found.catch[:, :ages]
     deaths = np.full(catch.shape, natural_mortality)
+    level = max(ages - 1 - sample.plateau, 1)  # the ages below the oldest that are fished like it
     if terminal_f is None:
         index = np.full((len(sample.surveys), *catch.shape), np.nan)
         for table, (name, gear) in zip(index, sample.surveys.items(), strict=True):
             used = np.isin(gear.lengths.years, years) & gear.lengths.sampled
             table[gear.lengths.years[used] - years[0]] = found.surveys[name][used, :ages]
         fleets = Fleets(index, *np.array([gear.season for gear in sample.surveys.values()]).T)
-        tuning = Tuning(plateau=sample.plateau, tolerance=1e-3, max_iterations=60)
+        tuning = Tuning(
+            shrinkage_se=_WEAK_SHRINKAGE,
+            oldest_se=_OLDEST_SE,
+            shrinkage_ages=level,
+            plateau=sample.plateau,
+            tolerance=1e-3,
+            max_iterations=60,
+        )
         solved = xsa(catch, deaths, fleets, tuning)
         numbers, fishing = solved.numbers, solved.fishing
     else:
-        numbers, fishing = from_terminal(catch, deaths, np.full(ages, terminal_f), min(3, ages - 1))
+        numbers, fishing = from_terminal(
+            catch, deaths, np.full(ages, terminal_f), min(level, ages - 1)
+        )
     if sample.plus_group:
         numbers = with_plus_group(numbers, fishing, found.catch[:, -1], deaths[:, -1])[0]
     return np.nan_to_num(numbers, nan=0.0, posinf=0.0)

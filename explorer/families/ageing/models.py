@@ -593,7 +593,8 @@ class SPKey(FromGrowth):
     tuning = Choice(
         {"xsa": "XSA, if there is a survey", "terminal": "A terminal F"},
         label="The last year is set by",
-        doc="XSA has its usual shrinkage, and level catchability over the oldest third of ages.",
+        doc="XSA shrinks weakly to past years, and takes F and catchability as level over the "
+        "oldest third of ages.",
         group=_VPA,
     )
     natural_mortality = natural_mortality(

@@ -9,7 +9,7 @@ import pytest
 import explorer as fx
 from explorer.data import at_age, read_text, shipped
 from explorer.equations import vpa
-from explorer.families.ageing import equations
+from explorer.families.ageing import equations, methods
 from explorer.families.ageing.tables import error
 
 SAMPLE = "length,1990,1991,1993|" + "|".join(
@@ -191,3 +191,41 @@ def test_the_script_reproduces_the_tuna_lengths():
     for name, frame in made.items():
         stored = pd.read_csv(shipped("datasets") / f"{name}.csv", index_col=0)
         np.testing.assert_allclose(stored, frame, rtol=1e-9)
+
+
+def six_ages(years=15):
+    """A simulated stock's exact lengths with F = 0.4, and its catch at age. Age 6 is a plus."""
+    ages, edges = np.arange(1, 7), np.arange(10, 92, 2.0)
+    fishing = 0.4 * np.array([0.02, 0.2, 1, 1, 1, 1])
+    left, stock = np.exp(-fishing - 0.2), [np.full(6, 3e5)]
+    for born in np.random.default_rng(1).lognormal(14, 0.5, years + 9):
+        alive = stock[-1] * left
+        stock.append(np.r_[born, alive[:4], alive[4:].sum()])
+    numbers, mean = np.array(stock[-years:]), 80 * -np.expm1(-0.2 * (ages + 0.5))
+    catch = numbers * fishing / (fishing + 0.2) * (1 - left)
+    shares = equations.normal_shares(edges, mean, 0.08 * mean)
+    rows = pd.MultiIndex.from_product([range(2000, 2000 + years), edges[:-1]])
+    tables = {
+        name: pd.Series((by_age @ shares).ravel(), rows.set_names(["year", "length from"]))
+        .rename("count")
+        .reset_index()
+        for name, by_age in {"catch": catch, "index": numbers}.items()
+    }
+    return tables, {"oldest_age": 6, "growth": fx.VonBertalanffy.bare(l_inf=80, k=0.2, t0=0)}, catch
+
+
+def test_sp_keys_vpa_finds_the_stock_from_the_true_ages():
+    tables, known, _ = six_ages()
+    sample, exact = fx.Clark(tables, **known).current()
+    found = methods._population(sample, exact, 0.2, None)
+    (surveyed,) = exact.surveys.values()  # whose catchability is 1
+    assert found[-1].sum() == pytest.approx(surveyed[-1].sum(), rel=0.05)
+
+
+def test_kimura_chikuni_has_not_converged_only_if_the_ages_would_change():
+    tables, known, catch = six_ages()
+    for rounds, near in ((100, True), (3, False)):
+        model = fx.KimuraChikuni(tables, rounds=rounds, **known)
+        assert model.current()[1].rounds == rounds
+        assert (error(model.current()[1].catch, catch) < 1) == near
+        assert ("converged" not in [check.name for check in model.cautions()]) == near
