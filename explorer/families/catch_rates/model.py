@@ -23,6 +23,7 @@ from explorer.inference.words import listed
 _USUAL_SETS = 11  # Gibson and Campana (2005) kept the vessels with over 10
 _FITS_KEPT = 12
 _MANY_RECORDS = 5000
+_MOST_DRIFT = 0.1  # in the index, from a factor's effect on the share of sets with a catch
 
 
 def _pairs(model: Model) -> dict[str, Term]:
@@ -116,7 +117,8 @@ class StandardisedCpue(Model):
         least = self.min_sets if least is None else least
         question, fits = self._question(least), self._fits()
         if question not in fits:
-            fits[question] = standardise(self.data, self._own_sets() >= least, *question[2:])
+            kept, (factors, terms) = self._own_sets() >= least, question[2:]
+            fits[question] = standardise(self.data, kept, factors, terms, self.vessel())
             self._memo["fits"] = (), dict(list(fits.items())[-_FITS_KEPT:])
         return fits[question]
 
@@ -181,13 +183,29 @@ class StandardisedCpue(Model):
                 else "If they grow commoner as the stock falls, the index understates the fall."
             )
             notes.append(f"The GLM leaves out {counted(found.zeros, 'set')} with no catch. {then}")
+        if found.design_effect > 1:
+            notes.append(
+                "A vessel's sets in one year are alike, so the index's errors are "
+                f"{np.sqrt(found.design_effect):.2f} times those of independent sets."
+            )
         if len(found.empty_years):
             years = listed(f"{year:.0f}" for year in found.empty_years)
             notes.append(f"There is no index for {years}: no set that is kept has a catch.")
         return [*notes, *found.glm.aliased]
 
     def run_checks(self) -> tuple[Check, ...]:
-        if not (terms := self.standardised().glm.left_out):
-            return ()
-        message = f"The index is not corrected for {listed(map(term_name, terms))}. See the notes."
-        return (Check("confounded", False, "A term was left out", message, grave=False),)
+        found, checks = self.standardised(), []
+        if found.glm.left_out:
+            terms = listed(map(term_name, found.glm.left_out))
+            message = f"The index is not corrected for {terms}. See the notes."
+            checks.append(Check("confounded", False, "A term was left out", message, grave=False))
+        if drifting := [name for name, size in found.zero_drifts.items() if size > _MOST_DRIFT]:
+            message = (
+                f"The share of empty sets differs by {listed(drifting)}, whose mix changes over "
+                "the years, and the index is not corrected for that. Standardise each group of "
+                "sets apart, or fit a delta model elsewhere."
+            )
+            checks.append(
+                Check("zeros", False, "Empty sets follow the fleet", message, grave=False)
+            )
+        return tuple(checks)

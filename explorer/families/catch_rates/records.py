@@ -1,9 +1,10 @@
 """From set-by-set records to an index: which records are used, the GLM, and the zeros."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from explorer.data import Data, InputError
 from explorer.equations import Array
@@ -12,10 +13,16 @@ from explorer.inference.design import Term
 from explorer.inference.glm import GammaFit, gamma_glm
 from explorer.inference.optimiser import Mask
 
+_LEVEL = 0.05  # of the test for sets that are alike
+
 
 @dataclass(frozen=True, eq=False)
 class Standardised:
-    """The GLM of the `used` records. The other arrays have a value for each of its years."""
+    """The GLM of the `used` records. The other arrays have a value for each of its years.
+
+    `design_effect` multiplies the GLM's variances, for sets that are alike within a vessel's year.
+    `zero_drifts` are, by factor, how far its changing mix alone moves the share with a catch.
+    """
 
     glm: GammaFit
     used: Mask
@@ -24,13 +31,16 @@ class Standardised:
     raw: Array
     zeros: int
     empty_years: Array
+    design_effect: float
+    zero_drifts: Mapping[str, float]
 
     def index(self, with_zeros: bool) -> tuple[Array, Array]:
         """The index, and the standard error of its logarithm."""
+        errors = self.glm.log_errors * np.sqrt(self.design_effect)
         if not with_zeros:
-            return self.glm.index, self.glm.log_errors
+            return self.glm.index, errors
         binomial = (1 - self.positive) / (self.positive * self.sets)
-        return self.glm.index * self.positive, np.sqrt(self.glm.log_errors**2 + binomial)
+        return self.glm.index * self.positive, np.sqrt(errors**2 + binomial)
 
 
 def sets_of_own_vessel(data: Data, vessel: str | None) -> Array:
@@ -41,10 +51,42 @@ def sets_of_own_vessel(data: Data, vessel: str | None) -> Array:
     return counts[own].astype(float)
 
 
+def _design_effect(glm: GammaFit, rates: Array, years: Array, vessels: Array) -> float:
+    """The residuals' mean square among vessel-years over the dispersion, if an F test finds it."""
+    year, vessel = (np.unique(each, return_inverse=True)[1] for each in (years, vessels))
+    cell = np.unique(year * (vessel.max() + 1) + vessel, return_inverse=True)[1]
+    sets, residuals = np.bincount(cell), rates / glm.fitted - 1
+    among = len(sets) - year.max() - vessel.max() - 1
+    within, between = glm.spare - among, (np.bincount(cell, residuals) ** 2 / sets).sum()
+    rest = residuals @ residuals - between
+    if min(among, within) < 1 or not (rest > 0 and glm.dispersion > 0):
+        return 1.0
+    alike = scipy.special.fdtrc(among, within, between / among / (rest / within)) < _LEVEL
+    return max(float(between / among / glm.dispersion), 1.0) if alike else 1.0
+
+
+def _zero_drift(caught: Mask, year: np.ndarray, factor: Array) -> float:
+    """The range over the years in the share `caught` that is due to the mix of a `factor`.
+
+    It is relative to the overall share. Each level's effect is measured within years.
+    """
+    level, sets = np.unique(factor, return_inverse=True)[1], np.bincount(year)
+    excess = caught - (np.bincount(year, caught) / sets)[year]
+    effects = np.bincount(level, excess) / np.bincount(level)
+    return float(np.ptp(np.bincount(year, effects[level]) / sets) / caught.mean())
+
+
 def standardise(
-    data: Data, kept: Mask, factors: Sequence[str], interactions: Sequence[Term]
+    data: Data,
+    kept: Mask,
+    factors: Sequence[str],
+    interactions: Sequence[Term],
+    vessel: str | None = None,
 ) -> Standardised:
-    """Fit a gamma GLM of year and `factors` to the `kept` records that have a catch."""
+    """Fit a gamma GLM of year and `factors` to the `kept` records that have a catch.
+
+    `vessel` is the factor that names the vessels, if any does.
+    """
     rates, years = catch_rates(data.arrays), data.arrays["year"]
     used = kept & (rates > 0)
     if len(np.unique(years[used])) < 2:
@@ -62,4 +104,8 @@ def standardise(
         np.bincount(year, rates[counted]) / sets,
         int((kept & ~used).sum()),
         np.setdiff1d(years, glm.levels),
+        _design_effect(glm, rates[used], years[used], columns[vessel])
+        if vessel and vessel in factors
+        else 1.0,
+        {name: _zero_drift(used[counted], year, data.arrays[name][counted]) for name in factors},
     )

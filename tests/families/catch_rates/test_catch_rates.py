@@ -127,3 +127,27 @@ def test_a_slow_change_is_prepared_on_a_copy_and_nothing_is_fitted_twice(example
     state.act(state.undo)
     state.act(state.undo)
     assert (state.model.value("interactions"), during) == ("none", [])
+
+
+def steady_sets(seed, vessel_year_sd=0.0):
+    """Simulated sets of 12 vessels on a stock whose catch rate is 1 in each of 15 years."""
+    random = np.random.default_rng(seed)
+    year, vessel, _ = np.indices((15, 12, 20)).reshape(3, -1)
+    shared = random.lognormal(-(vessel_year_sd**2) / 2, vessel_year_sd, (15, 12))[year, vessel]
+    rates = shared * random.gamma(3, 1 / 3, len(year))
+    return pd.DataFrame({"year": 2000 + year, "vessel": vessel, "cpue": rates})
+
+
+def test_the_intervals_allow_for_a_vessels_sets_being_alike():
+    sheet = pd.concat(fx.StandardisedCpue(steady_sets(seed, 0.3)).sheet for seed in range(1, 7))
+    held = ((sheet["low"] < 1) & (sheet["high"] > 1)).mean()
+    assert held > 0.95 - 3 * np.sqrt(0.95 * 0.05 / len(sheet))  # independent sets give 0.65
+    assert sheet["cv"].mean() == pytest.approx(np.log(sheet["index"]).std(), rel=0.2)
+
+
+def test_a_check_fails_if_the_fleet_moves_the_share_of_empty_sets():
+    sets, random = steady_sets(1), np.random.default_rng(1)
+    sets["cpue"] *= random.random(len(sets)) < np.where(sets["vessel"] < 6, 0.4, 0.9)
+    assert not fx.StandardisedCpue(sets).run_checks()
+    replaced = sets[(sets["vessel"] - (sets["year"] - 2000) / 2).between(-1, 5)]
+    assert [check.name for check in fx.StandardisedCpue(replaced).run_checks()] == ["zeros"]
