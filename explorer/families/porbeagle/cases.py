@@ -38,8 +38,9 @@ _GRID = Tolerance(
 )
 _SEEDS = Tolerance(
     Basis.MONTE_CARLO,
-    absolute=4,
-    derivation="The range of 200 runs from one seed to another.",
+    absolute=8.5,
+    derivation="From 200 runs, these dates have a standard deviation of 3 years over 12 seeds. The "
+    "paper's and ours each have that error, and the tolerance is two of their difference.",
 )
 _NOTE = (
     "Everything is computed from the printed parameters, and nothing is tuned. Unfished sizes and "
@@ -432,6 +433,7 @@ CASES = (
                 2075,
                 lambda futures: _dates(0.02)(futures)["by_90"],
                 within=_SEEDS,
+                absolute=4,
             ),
             Row(
                 "From the first tenth to the last, taking 2%",
@@ -439,6 +441,7 @@ CASES = (
                 lambda futures: _dates(0.02)(futures)["by_90"] - _dates(0.02)(futures)["by_10"],
                 "years",
                 within=_SEEDS,
+                absolute=4,
             ),
             Row(
                 "Share that miss the MSY level, taking 4%",
