@@ -10,6 +10,7 @@ _NEGLIGIBLE = 1e-11
 _NEVER = 1e30
 _BEYOND = 1.03 ** np.arange(1, 48)  # classes of L∞ past the longest fish, up to four times it
 _NORMAL_POINTS = 5
+_KINDS_OF_FISH, _STEPS_A_YEAR, _OLDEST = 41, 25, 100
 
 
 def mortality_at_length(length: Array, a: Array, b: Array) -> Array:
@@ -48,6 +49,23 @@ def steady_numbers(
         passing += weight * (shares @ alive)[:, 0]
     deaths = -np.diff(passing, axis=1, prepend=shares.sum(axis=2))
     return np.maximum(deaths, 0) / mortality, passing[:, -1]
+
+
+def ages_at_length(
+    edges: Array, mortality: Array, l_inf: float, l_inf_sd: float, k: float
+) -> Array:
+    """The share of each whole age among the steady numbers between the `edges`: (class, age).
+
+    Age is counted from the first edge, and `mortality` is Z in each class.
+    """
+    scores = scipy.special.ndtri((np.arange(_KINDS_OF_FISH) + 0.5) / _KINDS_OF_FISH)
+    room = np.maximum(l_inf + l_inf_sd * scores - edges[0], 0)[:, None]
+    time = (np.arange(_OLDEST * _STEPS_A_YEAR) + 0.5) / _STEPS_A_YEAR
+    place = np.searchsorted(edges[1:-1], edges[0] - room * np.expm1(-k * time))
+    alive = np.exp(-np.cumsum(mortality[place], axis=1) / _STEPS_A_YEAR)
+    numbers = np.zeros((len(mortality), _OLDEST))
+    np.add.at(numbers, (place, time.astype(int)), alive)
+    return np.asarray(numbers / np.maximum(numbers.sum(axis=1, keepdims=True), 1e-300))
 
 
 def prorated(mean_f: Array | float, harvest: Array) -> Array:

@@ -10,7 +10,7 @@ from explorer.core.composite import CompositeModel
 from explorer.core.model import Ranges, Values
 from explorer.core.parameters import BIOLOGY, CONVENTION, Basis, Choice, Number
 from explorer.core.questions import Question
-from explorer.core.results import Output, Table, Track
+from explorer.core.results import Fit, Output, Table, Track
 from explorer.core.vectors import Vector
 from explorer.data.kinds.length_classes import Lengths, overlap
 from explorer.data.kinds.length_frequency import LENGTH_FREQUENCY
@@ -18,13 +18,22 @@ from explorer.equations import Array
 from explorer.equations.selectivity import cumulative_normal
 from explorer.families.length_classes import classes
 from explorer.families.lengths import samples
-from explorer.families.lengths.equations import mortality_at_length, prorated, steady_numbers
+from explorer.families.lengths.equations import (
+    ages_at_length,
+    mortality_at_length,
+    prorated,
+    steady_numbers,
+)
+from explorer.families.life_history import variation
 from explorer.inference.checks import Check
 from explorer.inference.components import Component
 from explorer.inference.distributions import Multinomial
-from explorer.inference.intervals import Interval
+from explorer.inference.intervals import Interval, Region
+from explorer.inference.latent import Latent
+from explorer.inference.problem import Progress, unwatched
 
 _FEWEST_CELLS, _MOST_CELLS = 80, 120
+_MOST_PATTERNS = 7  # of year classes that the lengths can show
 _SMALL_FISH = "Only small fish tell M from F. Fix b at 0 and a at a known M, and fit again."
 _RISE = "The sample must include the lengths that the gear only partly takes."
 
@@ -169,6 +178,7 @@ class SteadyStateLength(CompositeModel):
         fixed=True,
         basis=BIOLOGY,
     )
+    recruitment_sd = variation.RECRUITMENT_SD.copy(minor=True)
     sample_size = samples.sample_size(1000)
     class_labels = classes.CLASS_LABELS.copy()
     length_unit = classes.LENGTH_UNIT.copy()
@@ -240,7 +250,38 @@ class SteadyStateLength(CompositeModel):
         numbers, passing = steady_numbers(pooled.cells, total, p.l_inf, p.l_inf_sd, p.k, p.k_cv)
         if self.lengths().open_last:
             numbers[:, -1] += passing / np.maximum(total[:, -1], 1e-5)
+        if (strengths := p.auxiliary(variation.STRENGTHS)) is not None:
+            numbers = numbers * strengths
         return samples.shares_of((numbers * selected) @ pooled.shared)
+
+    def _year_classes(self) -> Latent | None:
+        """The patterns that strong and weak year classes would leave in the pooled lengths."""
+        if not self.recruitment_sd:
+            return None
+        pooled, lengths, p = self.pooled(), self.lengths(), Values(self)
+        natural, fishing, _ = self.rates((pooled.cells[:-1] + pooled.cells[1:]) / 2, p)
+        ages = ages_at_length(
+            pooled.cells, (natural + fishing)[0], self.l_inf, self.l_inf_sd, self.k
+        )
+        years = lengths.years[lengths.sampled]
+        sizes = samples.effective(lengths.numbers[lengths.sampled], self.sample_size).sum(axis=1)
+        cohorts = np.zeros((len(ages), ages.shape[1] + years[-1] - years[0]))
+        for since, share in zip(years[-1] - years, sizes / sizes.sum(), strict=True):
+            cohorts[:, since : since + ages.shape[1]] += share * ages
+        seen = pooled.shared @ pooled.counts
+        shown = np.sqrt(seen)[:, None] * (cohorts - np.average(cohorts, axis=0, weights=seen))
+        patterns = np.linalg.svd(shown, full_matrices=False)[2][:_MOST_PATTERNS]
+        return variation.of_patterns(self.recruitment_sd * patterns @ cohorts.T)
+
+    def best_fit(self, progress: Progress = unwatched) -> Fit:
+        return variation.judged(super().best_fit(progress))
+
+    def headline_intervals(
+        self, region: Region, textbook: Mapping[str, Interval], progress: Progress
+    ) -> Mapping[str, Interval]:
+        """They allow for year classes, which the fit takes to be all alike."""
+        unknowns = self._year_classes() if textbook else None
+        return variation.allowing_for(unknowns, self, region, textbook, progress)
 
     def components(self) -> Sequence[Component]:
         counts = self.pooled().counts[None]
@@ -371,7 +412,7 @@ class SteadyStateLength(CompositeModel):
         if len(years) > 1:
             notes.append(f"The samples of {years[0]} to {years[-1]} are pooled.")
         else:
-            notes.append("In a single sample, a strong year class is mistaken for mortality.")
+            notes.append("In a single sample, a strong year class looks like a change in F.")
         return notes + list(filter(None, [self.unreached()]))
 
     def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:

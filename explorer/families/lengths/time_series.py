@@ -1,6 +1,8 @@
 """Time-series analysis of catch at length: fish grow between classes, and ln F is a random walk."""
 
+import math
 from collections.abc import Mapping
+from dataclasses import replace
 from types import MappingProxyType
 from typing import Any
 
@@ -40,11 +42,13 @@ from explorer.families.statistical.observed import (
 )
 from explorer.inference.checks import Check
 from explorer.inference.components import Component
-from explorer.inference.intervals import Interval
-from explorer.inference.problem import Progress, unwatched
+from explorer.inference.intervals import Interval, Region
+from explorer.inference.optimiser import descend
+from explorer.inference.problem import Progress, Space, unwatched
 
 _CLASSES, _WALK = "Length classes", "The random walk"
 _USUAL_GAIN = 0.18  # of the growth that is left, in a year: a von Bertalanffy k of 0.2
+_OTHER_WIDTHS, _WIDEST = 1 / 3, 500  # the share by which other classes differ, and the most in cm
 _ALIKE = 1.05  # the largest yearly total over the smallest
 
 
@@ -146,7 +150,13 @@ class TimeSeriesLength(CompositeModel):
         group=_CLASSES,
     )
     class_width = whole(
-        8, "Class width", "cm", "Wide enough that no fish gains over two.", 1, 500, group=_CLASSES
+        8,
+        "Class width",
+        "cm",
+        "Wide enough that no fish gains over two.",
+        1,
+        _WIDEST,
+        group=_CLASSES,
     )
     first_length = whole(
         0, "Smallest class starts at", "cm", "Smaller fish are left out.", 0, 5000, group=_CLASSES
@@ -304,6 +314,34 @@ class TimeSeriesLength(CompositeModel):
     def best_fit(self, progress: Progress = unwatched) -> Fit:
         return filtering.excuse_loose_variances(super().best_fit(progress))
 
+    def _other_classes(self) -> list["TimeSeriesLength"]:
+        """The same model with narrower classes, if the growth allows them, and with wider."""
+        width, step = self.class_width, max(round(_OTHER_WIDTHS * self.class_width), 1)
+        widths = {max(width - step, min(math.ceil(self.first_growth / 2), width)), width + step}
+        possible = (each for each in sorted(widths - {width}) if 1 <= each <= _WIDEST)
+        return [self.clone().set(class_width=each) for each in possible]
+
+    def headline_intervals(
+        self, region: Region, textbook: Mapping[str, Interval], progress: Progress
+    ) -> Mapping[str, Interval]:
+        """The classes are a choice that moves the results, so these take in fits with others."""
+        found, ours = dict(textbook), self.parameters | self.quantities
+        for twin in self._other_classes():
+            progress(0)
+            problem = twin.problem()
+            space = Space(problem, problem.free)
+            start = space.clip(space.scaled([axis.value for axis in space.axes])[None])
+            best = descend(space, start, tolerance=0.01)
+            if not np.isfinite(best.nll[0]):
+                continue
+            values = space.natural(best.points)
+            theirs = values | twin.quantities_at(values)
+            for name in textbook.keys() & {"mean_f", "abundance", "first_growth"}:
+                ends, ratio = textbook[name], float(theirs[name][0] / ours[name])
+                moved = replace(ends, low=ends.low * ratio, high=ends.high * ratio)
+                found[name] = found[name].joined(moved)
+        return found
+
     def why_not_resampled(self) -> str:
         return filtering.NOT_RESAMPLED
 
@@ -436,7 +474,7 @@ class TimeSeriesLength(CompositeModel):
         observed = self.observed()
         said = [*classes.notes(self), *observed.notes]
         said.append(
-            "The level of F also depends on L∞, M and the choice of classes, and the bands leave "
-            "that out. The trend is surer than the level."
+            "The level of F also depends on L∞, M and the width of the classes. A fit's intervals "
+            "allow for other widths, and the bands do not. The trend is surer than the level."
         )
         return [*said, *self.filter().assumptions()]

@@ -13,6 +13,7 @@ import scipy
 from numpy.random import Generator
 
 from explorer.advice.stock import AgedStock, Present
+from explorer.core.estimable import EstimableModel
 from explorer.core.indexed import IndexedStock
 from explorer.core.parameters import CONVENTION, Number
 from explorer.core.results import Fit, is_score
@@ -30,6 +31,7 @@ UNSEEN = "unseen_classes"  # in a batch: what multiplies today's numbers at each
 _MOST_PATTERNS, _EXPLAINED = 9, 0.995  # of the variance of the biomass, given its last value
 _NUDGE = 1e-5
 _EXPLAINS = "explains pattern"
+_WORDS = "the variation of recruitment"
 
 RECRUITMENT_SD = Number(
     0.6,
@@ -64,21 +66,25 @@ def year_classes(model: IndexedStock) -> int:
 
 
 @np.errstate(all="ignore")
-def _patterns(model: IndexedStock) -> Array:
-    """The orthonormal patterns of log strength that most move the biomass, a row each.
+def leading_patterns(
+    model: EstimableModel, count: int, biomass: Callable[[Values], Array]
+) -> Array:
+    """The orthonormal patterns in `count` log strengths that most move the `biomass`, a row each.
 
     The first is all that moves the last biomass. It would swamp the others in a depleted stock.
     """
-    count = year_classes(model)
     nudged = 1 + _NUDGE * np.eye(count + 1, count, -1)
-    logs = np.log(
-        np.vstack([model.biomass(p) for p in model.batches({STRENGTHS: nudged}, unwatched)])
-    )
+    logs = np.log(np.vstack([biomass(p) for p in model.batches({STRENGTHS: nudged}, unwatched)]))
     slopes = np.nan_to_num(logs[1:] - logs[0], posinf=0, neginf=0)
     last = slopes[:, -1] / np.maximum(np.linalg.norm(slopes[:, -1]), 1e-300)
     others, sizes, _ = np.linalg.svd(slopes - np.outer(last, last @ slopes), full_matrices=False)
     needed = np.searchsorted(np.cumsum(sizes**2), _EXPLAINED * (sizes**2).sum()) + 1
     return np.vstack([last, others[:, : min(needed, _MOST_PATTERNS - 1)].T])
+
+
+def of_patterns(patterns: Array) -> Latent:
+    """Strengths whose logarithms are a sum of these `patterns`, each times a score."""
+    return Latent(len(patterns), lambda scores: {STRENGTHS: np.exp(scores @ patterns)}, _WORDS)
 
 
 def _steepness(usual: float, score: Array, sampled: bool) -> Array:
@@ -130,7 +136,9 @@ def latent(model: IndexedStock, sampled: bool, conventions: bool = True) -> Late
     Recruitment keeps its average: over the draws of a sample, and at the likeliest of a profile.
     """
     sd, parameters = model.value("recruitment_sd"), model.parameters
-    patterns = sd * _patterns(model) if sd else np.empty((0, 0))
+    patterns = np.empty((0, 0))
+    if sd:
+        patterns = sd * leading_patterns(model, year_classes(model), model.biomass)
     doubts = {
         name: doubt
         for name in (model.ungiven().conventions if conventions else ())
@@ -149,7 +157,7 @@ def latent(model: IndexedStock, sampled: bool, conventions: bool = True) -> Late
 
     if not sd:
         return Latent(len(doubts), values, "what is assumed") if doubts else None
-    words = "the variation of recruitment" + (" and what is assumed" if doubts else "")
+    words = _WORDS + (" and what is assumed" if doubts else "")
     unseen = partial(_unseen, patterns, sd, len(LifeHistory(model).ages))
     return Latent(len(patterns) + len(doubts), values, words, unseen)
 
@@ -167,9 +175,22 @@ def headline_intervals(
 ) -> Mapping[str, Interval]:
     """The `textbook` intervals of a fitted `model`, widened for all that its fit leaves out."""
     unknowns = latent(model, sampled=False) if textbook else None
+    return allowing_for(unknowns, model, region, textbook, progress)
+
+
+def allowing_for(
+    unknowns: Latent | None,
+    model: EstimableModel,
+    region: Region,
+    textbook: Mapping[str, Interval],
+    progress: Progress,
+) -> Mapping[str, Interval]:
+    """The `textbook` intervals of a fitted `model`, widened for any latent `unknowns`."""
     refit = unknowns.refitted(region.optimum) if unknowns else None
     if refit is None:
         return textbook
+    if region.optimum.space.many:  # its own deviations are restrained, and its cutoff counts them
+        refit = replace(refit, region=replace(refit.region, cutoff=region.cutoff))
     model.cached(_EXPLAINS, model.signature(), refit.explains_pattern)
     headlines = (output.name for output in model.variables() if output.headline)
     names = [name for name in headlines if name in textbook and not is_score(name)]

@@ -99,23 +99,36 @@ def fish_in_turn(natural_mortality: Array, fishing: Array) -> tuple[Array, Array
     return half, left / spared * mean[..., None, :]
 
 
-def follow(life: Life, first: Balance, a: Array, b: Array, fishing: Array, gear: Array) -> Path:
+def follow(
+    life: Life,
+    first: Balance,
+    a: Array,
+    b: Array,
+    fishing: Array,
+    gear: Array,
+    strengths: Array | None = None,
+) -> Path:
     """From equilibrium at one rate, through F shaped (batch, year, fleet).
 
     `gear` is selectivity, shaped (batch, age), and `a` and `b` are Beverton and Holt's. A row is
-    NaN if the stock cannot replace itself at the first rate.
+    NaN if the stock cannot replace itself at the first rate. Any `strengths` multiply the year
+    classes: those alive at the start from age 1 to below the plus group, and then one a year.
     """
     gear = gear[:, None, None]
     half, met = fish_in_turn(life.natural_mortality[..., None, None], fishing[..., None] * gear)
     recruits = steady_recruits(first.spawners, a, b)
     now, age = first.numbers[:, 0] * np.where(recruits > 0, recruits, np.nan), first.mean_age
+    born = np.ones((1, half.shape[1]))
+    if strengths is not None:
+        alive_first, born = np.split(strengths, [-half.shape[1]], axis=1)
+        now = now * np.pad(alive_first, ((0, 0), (1, 1)), constant_values=1)
     weights = life.weights(age)[:, 0]
     numbers, mean_age, spawners = np.empty(half.shape), *np.empty((2, *half.shape[:2]))
     mature, whole = half * life.maturity, half * half
     for year in range(half.shape[1]):
         weights[:, -1:] = life.weigh(age)
         stock = (now * weights * mature[:, year]).sum(axis=1, keepdims=True)
-        now[:, :1] = beverton_holt(stock, a, b)
+        now[:, :1] = beverton_holt(stock, a, b) * born[:, year, None]
         numbers[:, year], mean_age[:, year], spawners[:, year] = now, age[:, 0], stock[:, 0]
         alive = now * whole[:, year]
         now = cohort.advance_age(alive[:, None], np.zeros(1), plus_group=True)[:, 0]

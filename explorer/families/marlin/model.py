@@ -19,12 +19,14 @@ from explorer.equations import Array
 from explorer.equations.recruitment import from_steepness
 from explorer.families.growth.models import GrowthCurve, VonBertalanffy
 from explorer.families.growth.weight import LengthWeight
+from explorer.families.life_history import variation
 from explorer.families.marlin import equations, tables
 from explorer.families.marlin.data import FLEET_SERIES, LEAST_YEARS, Fishery, Fleet, Rows, fishery
 from explorer.families.marlin.equations import Run, Stock, innovations, log_sd
 from explorer.families.marlin.integration import Integrated, half_log_curvature
 from explorer.families.parts import mortality, units
 from explorer.inference.components import Component, Normal
+from explorer.inference.intervals import Interval, Region
 from explorer.inference.likelihood import Series
 from explorer.inference.priors import Prior
 from explorer.inference.problem import Problem, Progress, unwatched
@@ -204,6 +206,7 @@ class WhiteMarlin(CompositeModel):
         group=_LIFE,
         basis=CONVENTION,
     )
+    recruitment_sd = variation.RECRUITMENT_SD.copy(group=_LIFE)
     maturity_age = Number(
         1,
         label="Age at maturity",
@@ -226,6 +229,7 @@ class WhiteMarlin(CompositeModel):
         bounds=(10, 40),
         span=(10, 40),
         group=_LIFE,
+        basis=CONVENTION,
     )
     held_age = Number(
         15,
@@ -238,6 +242,7 @@ class WhiteMarlin(CompositeModel):
         span=(10, 20),
         scenario=True,
         group="Calibrated benchmarks",
+        basis=CONVENTION,
     )
     growth = Part(
         GrowthCurve,
@@ -336,7 +341,8 @@ class WhiteMarlin(CompositeModel):
         return about is None or (about.name or about.edited_from).startswith(self.key)
 
     def default_bases(self) -> dict[str, Basis]:
-        idle = () if self.catchability == "walk" else ("drift_multiple",)
+        idle = [] if self.catchability == "walk" else ["drift_multiple"]
+        idle += ["oldest_age", "held_age"] if self.is_example() else []
         return {name: basis for name, basis in super().default_bases().items() if name not in idle}
 
     def catch_unit(self) -> str:
@@ -416,8 +422,10 @@ class WhiteMarlin(CompositeModel):
         `levels` is shaped (batch, fleet), and the others (batch, year, fleet).
         """
         stock, q = self.stock(p), levels[:, None] * np.exp(drift)
-        first = stock.balance(p.first_f)
-        path = equations.follow(stock.life, first, stock.a, stock.b, q * effort, stock.gear)
+        first, strengths = stock.balance(p.first_f), p.auxiliary(variation.STRENGTHS)
+        path = equations.follow(
+            stock.life, first, stock.a, stock.b, q * effort, stock.gear, strengths
+        )
         return Run(stock, path, effort, q, drift)
 
     def current(self) -> Run:
@@ -553,14 +561,17 @@ class WhiteMarlin(CompositeModel):
         return {"unfished_recruits": (2 * recruits, 100 * recruits), "q": (least, 100 * least)}
 
     def default_priors(self) -> Mapping[str, Prior]:
-        """Porch (2002), table 3. That of R0 is widened for a stock of quite another size."""
+        """Porch (2002), table 3. That of R0 is widened for a stock of quite another size.
+
+        Those of steepness and selection describe the marlin, so no other stock has them.
+        """
+        biology = {"steepness": Prior.uniform(0.3, 0.95), "a50": Prior.uniform(1, 3)}
         recruits, catchabilities = self._sizes()
         return {
             "unfished_recruits": Prior.uniform(min(1e4, recruits), max(1e7, 100 * recruits)),
             "q": Prior.uniform(*catchabilities),
             "cv": Prior.uniform(0.01, 2),
-            "steepness": Prior.uniform(0.3, 0.95),
-            "a50": Prior.uniform(1, 3),
+            **(biology if self.is_example() else {}),
         }
 
     def problem(self) -> Problem:
@@ -579,7 +590,18 @@ class WhiteMarlin(CompositeModel):
                 f"This fit has {count:,} unknowns, and the limit is {MOST_UNKNOWNS}. Merge some "
                 "fleets, or hold catchability constant."
             )
-        return super().best_fit(progress)
+        return variation.judged(super().best_fit(progress))
+
+    def headline_intervals(
+        self, region: Region, textbook: Mapping[str, Interval], progress: Progress
+    ) -> Mapping[str, Interval]:
+        """They allow for year classes, to which the fit gives their average strength."""
+        if not (textbook and self.recruitment_sd):
+            return textbook
+        count = int(self.oldest_age) - 1 + len(self.fishery().years)
+        patterns = variation.leading_patterns(self, count, lambda p: self.run(p).path.spawners)
+        unknowns = variation.of_patterns(self.recruitment_sd * patterns)
+        return variation.allowing_for(unknowns, self, region, textbook, progress)
 
     # Results
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import scipy
 from scipy.stats import norm
 
 import explorer as fx
@@ -118,3 +119,24 @@ def test_a_year_with_no_sample_is_noted_and_changes_nothing():
     )
     assert first.quantities == second.quantities
     assert "Survey has no samples in 1991." in first.notes
+
+
+@pytest.mark.slow
+def test_the_interval_of_f_allows_for_year_classes():
+    """Five years of a simulated catch with F = 0.3, whose recruitment rose by half."""
+    ages, edges = np.arange(0.05, 30, 0.1), np.arange(10, 112, 2.0)
+    limits = 80 + 6.4 * scipy.special.ndtri((np.arange(41) + 0.5) / 41)
+    lengths = limits[:, None] * -np.expm1(-0.2 * ages)
+    selected = scipy.special.ndtr((lengths - 35) / 4)
+    caught = selected * np.exp(-0.1 * np.cumsum(0.2 + 0.3 * selected, axis=1))
+    rows = []
+    for year in range(5):
+        strengths = np.where(ages < 3 + year, 1.5, 1)
+        counts = np.histogram(lengths, edges, weights=caught * strengths)[0]
+        rows += zip([2000 + year] * 50, edges, np.round(1000 * counts / counts.sum()), strict=False)
+    table = pd.DataFrame(rows, columns=["year", "length from", "count"])
+    model = SteadyStateLength(table, l_inf=80, k=0.2, sampled_from="catch", a=0.2, b=0)
+    fit = model.fix("a", "b").fit()
+    low, high = fit.intervals["fishing_mortality"]
+    assert low < 0.3 < fit.textbook_intervals["fishing_mortality"].low
+    assert high < 3 * low

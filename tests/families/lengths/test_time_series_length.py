@@ -146,3 +146,13 @@ def test_what_cannot_be_a_time_series_is_refused_in_words():
     with pytest.raises(fx.InputError, match="as long as 200 cm"):
         fx.TimeSeriesLength(first_length=200).columns()
     assert "must be above" in fx.TimeSeriesLength(l_inf=20).infeasible_reason()
+
+
+def test_the_intervals_take_in_a_fit_with_wider_classes():
+    """The example's fish grow by age, so its F depends on the classes."""
+    model = fx.TimeSeriesLength()
+    fit, wider = model.fit(), fx.TimeSeriesLength(class_width=11).fit()
+    ours, textbook = fit.intervals["mean_f"], fit.textbook_intervals["mean_f"]
+    truth = model.true_series("mean_f")[model.observed().years[-1]]
+    assert ours.low < textbook.low < truth < textbook.high < ours.high < 3 * ours.low
+    assert ours.high == pytest.approx(wider.textbook_intervals["mean_f"].high, rel=0.1)

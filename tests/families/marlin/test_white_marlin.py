@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+import scipy
 from scipy.optimize import minimize_scalar
 from scipy.stats import multivariate_normal
 
@@ -291,3 +292,42 @@ def test_a_peel_keeps_the_earlier_years_and_drops_a_fleet_that_had_not_begun():
     assert [fleet.name for fleet in early.fishery().fleets] == ["longline", "sport", "gillnet"][:2]
     whole = model.trajectories(Values(model))[0].values
     np.testing.assert_allclose(early.compared()[0].values, whole[:, :19], rtol=0.02)
+
+
+def of_varying_recruitment(seed):
+    """Thirty years of a simulated stock whose R0 is a million, and whose recruits have sd 0.6."""
+    random, ages = np.random.default_rng(seed), np.arange(40)
+    weight = 1e-8 * (80 * -np.expm1(-0.2 * (ages + 0.5))) ** 3
+    selected, spawning = 1 / (1 + np.exp((3 - ages) / 0.3)), weight * (ages >= 5)
+    numbers, rows = 1e6 * np.exp(-0.2 * ages), []
+    unfished = numbers @ spawning
+    numbers *= random.lognormal(-0.18, 0.6, 40)
+    for year, fishing in enumerate(np.minimum(np.linspace(0.02, 0.45, 30), 0.25), start=1990):
+        total, share = 0.2 + fishing * selected, numbers @ spawning / unfished
+        numbers[0] = 3e6 * share / (0.25 + 2.75 * share) * random.lognormal(-0.18, 0.6)
+        exposed = (numbers * selected * -np.expm1(-total) / total) @ weight
+        rows.append((year, *np.array([fishing, 1]) * exposed * random.lognormal(0, [0.1, 0.2])))
+        numbers = np.roll(numbers * np.exp(-total), 1)
+    life = {"natural_mortality": 0.2, "steepness": 0.75, "a50": 3, "dispersion": 0.3}
+    return fx.WhiteMarlin(
+        pd.DataFrame(rows, columns=["year", "catch (t)", "cpue"]),
+        maturity_age=5,
+        growth=fx.VonBertalanffy.bare(l_inf=80, k=0.2, t0=0),
+        weight=fx.LengthWeight.bare(a=1e-5, b=3),
+        **life,
+    )
+
+
+@pytest.mark.slow
+def test_the_intervals_allow_for_year_classes():
+    fits = [of_varying_recruitment(seed).fit() for seed in range(1, 7)]
+    ours = [fit.intervals["unfished_recruits"] for fit in fits]
+    textbook = [fit.textbook_intervals["unfished_recruits"] for fit in fits]
+    misses = [sum(not low < 1e6 < high for low, high in each) for each in (ours, textbook)]
+    assert misses[0] <= scipy.stats.binom.ppf(0.95, len(fits), 0.05) < misses[1]
+    assert all(high < 2 * low for low, high in ours)
+
+
+def test_another_stock_lacks_the_marlins_priors_on_its_biology():
+    assert {"steepness", "a50"} <= set(fx.WhiteMarlin().priors)
+    assert not {"steepness", "a50"} & set(of_varying_recruitment(1).priors)
