@@ -4,7 +4,7 @@ A result is named "parameters/NAME", "estimated", "quantities/NAME", "tables/TAB
 "tables/TABLE/COLUMN", and a name may hold a `*`. All that is not listed here is compared.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,12 @@ _FOLLOWS = Change(
 )
 
 _PROCESS_ERROR = Change("Intervals allow for process error.", added=("parameters/process_sd",))
+_YEAR_CLASSES = Change("Intervals allow for year classes.", added=("parameters/recruitment_sd",))
+_SP_KEY = Change(
+    "SP-Key's VPA averaged F over ages that are not fully selected, and lagged behind a trend.",
+    differ=("tables/methods",),
+    stored=True,
+)
 
 # By the name of the model's class, in alphabetical order.
 CHANGES: dict[str, list[Change]] = {
@@ -88,6 +94,7 @@ CHANGES: dict[str, list[Change]] = {
             ),
         ),
     ],
+    "AgeLengthKey": [_SP_KEY],
     "BevertonHoltSteepness": [
         Change(
             "φ₀ is that of the simulated fish, and no longer a placeholder.",
@@ -102,6 +109,7 @@ CHANGES: dict[str, list[Change]] = {
     "CatchCurve": [
         Change("Counts are fitted by Poisson likelihood.", added=("parameters/method",))
     ],
+    "Clark": [_SP_KEY],
     "Diagnostics": [
         Change(
             "The VPA under test is XSA at its defaults, which were biased.",
@@ -111,6 +119,7 @@ CHANGES: dict[str, list[Change]] = {
     ],
     "Fox": [_PROCESS_ERROR],
     "HiddenMortality": [_REFERENCE],
+    "KimuraChikuni": [_SP_KEY],
     "LaurecShepherd": [
         Change(
             _TUNED,
@@ -129,8 +138,18 @@ CHANGES: dict[str, list[Change]] = {
     "MethodsOnTrial": [_COMPARED],
     "PerRecruit": [_FOLLOWS],
     "PellaTomlinson": [_PROCESS_ERROR],
+    "Replacement": [
+        Change(
+            "The virgin stock is that of each curve's mean recruitment, and not of its median.",
+            differ=("quantities/virgin_beverton_holt", "quantities/virgin_ricker", "tables/mbal"),
+            stored=True,
+        )
+    ],
     "Schaefer": [_PROCESS_ERROR],
     "Separable": [_REFERENCE],
+    "Slicing": [_SP_KEY],
+    "SPKey": [replace(_SP_KEY, differ=("quantities", "tables"))],
+    "SteadyStateLength": [_YEAR_CLASSES],
     "StockReduction": [
         Change("Intervals allow for an earlier fishery.", added=("parameters/initial_f",))
     ],
@@ -150,12 +169,13 @@ CHANGES: dict[str, list[Change]] = {
         )
     ],
     "WhiteMarlin": [
+        _YEAR_CLASSES,
         Change(
             "Effort is integrated out, by one more term of the objective: the CV was far too low.",
             added=("quantities/nll_integrated",),
             differ=("quantities/nll", "tables/objective"),
             stored=True,
-        )
+        ),
     ],
     "XSA": [
         Change(
