@@ -1,6 +1,7 @@
 """What the statistical models of catch at age share: their data, errors and table of CVs."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -11,7 +12,7 @@ from explorer.core.composite import CompositeModel
 from explorer.core.model import Model, Ranges, SlowWork
 from explorer.core.parameters import Basis, Number, Setting
 from explorer.core.questions import Question
-from explorer.core.results import Output, Table, Track
+from explorer.core.results import Fit, Output, Table, Track
 from explorer.core.values import Values
 from explorer.core.vectors import Vector
 from explorer.data import STOCK_AT_AGE, Data, at_age
@@ -20,6 +21,8 @@ from explorer.families.assessed import onward, part
 from explorer.families.assessed.inputs import Estimates, Inputs
 from explorer.families.per_recruit.model import TabulatedPerRecruit
 from explorer.families.recruitment.base import RecruitmentCurve
+from explorer.families.statistical import checks
+from explorer.families.statistical.departures import SCORES, STEP, Doubt, Linearised, Tangent
 from explorer.families.statistical.observed import (
     ERRORS,
     USUAL_CATCH_SD,
@@ -29,9 +32,11 @@ from explorer.families.statistical.observed import (
     scatter,
 )
 from explorer.inference.checks import Check
-from explorer.inference.intervals import Interval
-from explorer.inference.problem import Progress
+from explorer.inference.intervals import Interval, Region
+from explorer.inference.problem import Progress, unwatched
 
+_SLOPE = 0.02  # a step in ln selection from age to age that passes for level
+_VAST = 1e3  # an interval that reaches so many times its estimate is open
 _QUICK_PRECISION = 300  # years times series at age
 
 
@@ -42,6 +47,7 @@ class Statistical(CompositeModel):
     schema = STOCK_AT_AGE
     example = "icelandic-haddock-at-age"
     infeasible = "the stock cannot be computed"
+    state_scores = SCORES
     residual_name: ClassVar[str]
 
     natural_mortality = part.NATURAL_MORTALITY.copy()
@@ -104,6 +110,18 @@ class Statistical(CompositeModel):
         """The standard errors of `terminal_logs`."""
         raise NotImplementedError
 
+    def reference(self) -> int:
+        """The position of an age that is fully fished."""
+        raise NotImplementedError
+
+    def freedom_used(self) -> Array:
+        """How many degrees of freedom the fit takes from each column of `observed`."""
+        raise NotImplementedError
+
+    def linearised(self) -> Linearised:
+        """The model about its current values, for `doubt`."""
+        raise NotImplementedError
+
     # What follows from it
 
     @classmethod
@@ -159,6 +177,64 @@ class Statistical(CompositeModel):
         """Of F, N and survivors at each age in the last year: the standard errors of their logs."""
         with np.errstate(all="ignore"):
             return self.cached("terminal CVs", self.signature(), self.terminal_errors)
+
+    def tangent(self) -> Tangent:
+        """The current stock, from which to measure small changes."""
+        return Tangent(self.observed(), self.current(), self.assessed.natural(Values(self))[0])
+
+    def doubt(self) -> Doubt:
+        """What departures from the model add to the error of a fit at the current values."""
+        depends_on = *self.signature(), self.estimated, self.assumed
+        return self.cached("doubt", depends_on, lambda: Doubt.of(self.linearised()))
+
+    def headline_intervals(
+        self, region: Region, textbook: Mapping[str, Interval], progress: Progress
+    ) -> Mapping[str, Interval]:
+        reach, known = region.cutoff.reach, {**self.parameters, **self.quantities}
+        if self.infeasible_reason() or np.isinf(reach):
+            return textbook
+        doubt, intervals = self.doubt(), dict(textbook)
+        moved = doubt.moved(self.current(), STEP * np.eye(len(SCORES)))
+        series = self.summary_series(found=moved)
+        last = {
+            name: series[name].values[:, -1]
+            for name in (self.stock_measure(), "mean_f", "recruits")
+        }
+        last["terminal_f"] = moved.fishing[:, -1, self.reference()]
+        for name, values in last.items():
+            if (value := known.get(name, 0)) > 0 and (name in textbook or name in series):
+                ends = textbook.get(name, Interval(value, value, False, False))
+                beyond = reach * np.linalg.norm(np.log(values / value)) / STEP
+                halves = np.hypot(np.log(np.array([*ends]) / value), beyond).clip(max=np.log(_VAST))
+                low, high = (value * np.exp(halves * [-1, 1])).tolist()
+                intervals[name] = ends.joined(
+                    Interval(low, high, *(halves == np.log(_VAST)).tolist())
+                )
+        for name, square in doubt.squares.items():
+            if name in textbook and name not in last:
+                axis, half = region.optimum.space.problem.axes.get(name), reach * np.sqrt(square)
+                wide = known[name] + np.array([-half, half])
+                if axis:
+                    wide = axis.natural(axis.scaled(known[name]) + np.array([-half, half]))
+                    wide = wide.clip(*axis.limits)
+                intervals[name] = textbook[name].joined(float(wide[0])).joined(float(wide[1]))
+        return intervals
+
+    def selection_slope_sd(self) -> float:
+        """The doubt that the oldest ages are level, as the sd of a step in ln selection."""
+        fishing = np.median(self.current().fishing[0, :, self.reference()])
+        return float(np.hypot(_SLOPE, min(self.assessed.levelling().unfinished(), fishing / 3)))
+
+    def best_fit(self, progress: Progress = unwatched) -> Fit:
+        fit = super().best_fit(progress)
+        if not (exact := fit.model.exact_sources()):
+            return fit
+        again = checks.of_the_stock(fit, exact)  # an error of nothing is on a bound, and no fault
+        return replace(fit, checks=tuple(again.get(check.name, check) for check in fit.checks))
+
+    def exact_sources(self) -> list[int]:
+        """Which of the catch and the surveys are fitted so closely that no error is left."""
+        return checks.exact_sources(self.tangent(), self.freedom_used())
 
     def slow_work(self, output: str = "quantities") -> SlowWork | None:
         large = output == "precision" and self.observed().logs.size > _QUICK_PRECISION
@@ -247,7 +323,11 @@ class Statistical(CompositeModel):
         return self.assessed.infeasible_reason()
 
     def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
-        return [*super().own_checks(intervals), *self.assessed.too_few_ages()]
+        found = [*super().own_checks(intervals), *self.assessed.too_few_ages()]
+        if self.infeasible_reason():
+            return found
+        seen, doubt = self.observed(), self.doubt()
+        return [*found, *checks.steady_catchability(seen, doubt)]
 
     def default_bases(self) -> dict[str, Basis]:
         return self.assessed.not_in_data(super().default_bases())
@@ -264,8 +344,16 @@ class Statistical(CompositeModel):
         return self.assessed.trajectories(Values(self))
 
     def present(self, p: Values) -> Present:
-        """The survivors of the last year at `p`, from which projections start."""
-        return onward.present(self.assessed, p)
+        """The survivors of the last year at `p`, from which projections start.
+
+        Draws about the fit carry `state_scores`, which add its `doubt` to theirs.
+        """
+        if not p.varies(SCORES[0]):
+            return onward.present(self.assessed, p)
+        question = self.data, self.held(*self.estimated), self.estimated, self.assumed
+        doubt = self.cached("doubt of the fit", question, lambda: self.best_fit().model.doubt())
+        scores = np.hstack([p[name] for name in SCORES])
+        return onward.present(self.assessed, p, doubt.moved(self.assessed.estimates(p), scores))
 
     def stock_and_recruits(self, curve: str | None = None) -> RecruitmentCurve:
         """A recruitment `curve`, by its name in the catalogue, fitted to this assessment.

@@ -16,6 +16,7 @@ from explorer.equations import Array
 from explorer.families.assessed.part import Assessment
 from explorer.families.simulated import switches
 from explorer.families.simulated.stock import SimulatedStock
+from explorer.families.statistical.departures import STEP
 from explorer.families.statistical.hidden_ratio import (
     BLIND,
     SLOPES,
@@ -179,6 +180,10 @@ class HiddenMortality(Separable):
         mean, doc = self._mean_hidden(p), f"In {self.last_year()}, at the ages of the mean F."
         last = Output(mean.name, mean.label, mean.values[:, -1], mean.unit, doc, headline=True)
         return [last, *super().derive(p)]
+
+    def own_slopes(self, p: Values) -> dict[str, Array]:
+        last = self._mean_hidden(p).values[:, -1]
+        return {"hidden": (last[1:] - last[0]) / STEP}
 
     def tabulate(self, p: Values) -> dict[str, Table]:
         tables: Any = super().tabulate(p)

@@ -41,6 +41,7 @@ class RatioTest:
     """The test that H is 0. `without` and `fitted` are the two fitted models.
 
     `slopes` and `covariance` are of k1 to k4, and `freedom` counts the slopes that were tested.
+    Errors that the ages of a year share make the statistic too large, by the `design_effect`.
     """
 
     statistic: float  # twice the fall in the negative log-likelihood
@@ -50,11 +51,12 @@ class RatioTest:
     covariance: Array
     without: Separable
     fitted: Separable
+    design_effect: float = 1.0
 
     @property
     def p_value(self) -> float:
         """The chance of so large a statistic if H were 0, from the χ² distribution."""
-        return float(scipy.special.chdtrc(self.freedom, self.statistic))
+        return float(scipy.special.chdtrc(self.freedom, self.statistic / self.design_effect))
 
     @property
     def significant(self) -> bool:
@@ -78,6 +80,8 @@ class RatioTest:
             meaning = "The catches and the stated M do not account for the survey's trends."
         else:
             meaning = "That is no proof that H is 0: a short or noisy survey can miss a large one."
+        if self.design_effect > 1:
+            chance += f", after dividing it by {self.design_effect:.1f} for year effects"
         degrees = "degrees" if self.freedom > 1 else "degree"
         return (
             f"The likelihood ratio statistic for k = 0 is {self.statistic:.1f} on {self.freedom} "
@@ -123,4 +127,5 @@ def ratio_test(model: Separable, progress: Progress) -> RatioTest:
         scales @ covariance(space, best.point, scatter(space, best.point)) @ scales.T,
         without,
         fitted,
+        fitted.linearised().design_effect(tested),
     )

@@ -142,3 +142,8 @@ def scatter(default: float, label: str, symbol: str, doc: str, **more: Any) -> N
     advice = "Sources of scatter are hard to tell apart: fix one at a likely value."
     words: Any = {"label": label, "symbol": symbol, "unit": "", "doc": doc, "advice": advice}
     return Number(default, positive=True, **words, **ranges, **more)
+
+
+def is_error(name: str) -> bool:
+    """Whether the parameter `name` sizes a scatter, and so is no part of the stock."""
+    return name.endswith("_sd") or name.startswith(("rarity_power", "survey_ratio"))

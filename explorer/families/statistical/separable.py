@@ -1,5 +1,6 @@
 """Statistical catch at age with F = selection at age × F of the year."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any
@@ -15,16 +16,21 @@ from explorer.equations import Array
 from explorer.equations.catch_at_age import numbers_forward
 from explorer.families.assessed.inputs import Estimates
 from explorer.families.assessed.selection import rounded
+from explorer.families.statistical import checks
 from explorer.families.statistical.base import Statistical
-from explorer.families.statistical.observed import Observed
+from explorer.families.statistical.departures import RIDGE, STEP, Change, Linearised, Tangent
+from explorer.families.statistical.observed import Observed, is_error
 from explorer.families.statistical.walk import Walk
+from explorer.inference.checks import Check
 from explorer.inference.components import Component, Normal, Penalty
 from explorer.inference.covariance import covariance, differences, scatter
+from explorer.inference.intervals import Interval
 from explorer.inference.problem import Space
 
 _QUICK_CELLS = 1000  # years times series at age
 _NO_FISHING = 1e-6
 _ROUNDS = 6
+_ASSUMED_F = 0.5  # the sd of its logarithm
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,7 +192,8 @@ class Separable(Statistical):
         basis=CONVENTION,
         bounds=(0, 10),
         limits=(0.001, 5.0),
-        advice="Add a survey, or fix the last year's F at a value that you can defend.",
+        advice="Add a survey or more years of one, or fix the last year's F at a value that you "
+        "can defend.",
     )
     oldest_selection = Number(
         1.0,
@@ -280,9 +287,12 @@ class Separable(Statistical):
             Penalty("freedom", "Degrees of freedom", least=-np.inf, restricted=True),
         ]
 
+    def freedom_used(self) -> Array:
+        return self.cached("used", (self.assessed.aligned(),), self._start().freedom_used)
+
     def compare(self, p: Values) -> dict[str, Any]:
         seen, residuals, sizes = self.observed(), self.log_residuals(p), self.error_sizes(p)
-        used = self.cached("used", (self.assessed.aligned(),), self._start().freedom_used)
+        used = self.freedom_used()
         return {
             "catch": (seen.flat(residuals, False), seen.flat(sizes[:, None], False)),
             "surveys": (seen.flat(residuals, True), seen.flat(sizes[:, None], True)),
@@ -310,6 +320,56 @@ class Separable(Statistical):
         )
         return np.sqrt(np.maximum((jacobian * (matrix @ jacobian)).sum(axis=0), 0)).reshape(3, -1)
 
+    def linearised(self) -> Linearised:
+        space = Space(self.problem(), self.unknowns)
+        point = space.scaled([axis.value for axis in space.axes])
+        values = space.natural(point + STEP * np.eye(len(point) + 1, len(point), -1))
+        p, whole = Values(self, values), self.tangent()
+        found, errors = self.estimate(p), self.error_sizes(Values(self))[0]
+        natural = np.broadcast_to(self.assessed.natural(p), found.fishing.shape)
+        every, recent = whole.towards(found, natural), whole.recent()
+        design = np.vstack([every.fitted, whole.levels()]) / errors[whole.cells[1]]
+        matrix = np.linalg.inv(design @ design.T + RIDGE * np.eye(len(design)))
+        last = every.stock[:, -2 * len(whole.observed.ages) :]
+        named = {
+            axis.name: row
+            for axis, row in zip(space.axes, np.eye(len(point)), strict=True)
+            if not axis.element and not is_error(axis.name)
+        }
+        return Linearised(
+            recent,
+            recent.towards(found, natural),
+            named | self.own_slopes(p),
+            self._assumed(recent),
+            errors,
+            last.T @ matrix[: len(point), : len(point)] @ last,
+        )
+
+    def own_slopes(self, p: Values) -> dict[str, Array]:
+        """Of headline quantities other than the stock's, from the first set in `p` to the rest."""
+        return {}
+
+    def _assumed(self, tangent: Tangent) -> Change:
+        """One standard deviation of each value that the fit takes as known."""
+        shape = tangent.here[0].shape
+        numbers, fishing = np.zeros((2, shape[0] + 2, *shape))
+        if "oldest_selection" not in self.estimated:
+            older = (np.arange(shape[1]) - self.reference()).clip(0)
+            fishing[0] = self.selection_slope_sd() * older
+        if "terminal_f" not in self.estimated and "terminal_f" in self.assumed:
+            fishing[1, -1] = _ASSUMED_F
+        unseen = ~self.parts_of_start()["year_classes"].free[tangent.first :]
+        numbers[2:, :, 0] = np.diag(unseen) * np.log(self.current().numbers[0, :, 0]).std()
+        return tangent.after(numbers, fishing)
+
+    def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
+        found = super().own_checks(intervals)
+        if self.infeasible_reason():
+            return found
+        seen = self.observed()
+        runs = checks.no_long_run(seen, self.standardised(), self.exact_sources())
+        return [*found, checks.steady_selection(seen, self.doubt()), runs]
+
     def assumptions(self) -> list[str]:
         seen, said = self.observed(), super().assumptions()
         age, last = seen.ages[self.reference()], self.last_year()
@@ -320,7 +380,8 @@ class Separable(Statistical):
                 + (
                     "estimated all the same, and rests on selection never having changed."
                     if "terminal_f" in self.estimated
-                    else "an assumption, whose error is in no interval. Try others, and fit again."
+                    else "an assumption, which the intervals allow for until you give or confirm "
+                    "it. Try others, and fit again."
                 )
             )
         if "oldest_selection" not in self.estimated:

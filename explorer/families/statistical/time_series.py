@@ -1,5 +1,6 @@
 """Time-series analysis of catch at age: ln F is a random walk, followed by a Kalman filter."""
 
+from dataclasses import replace
 from functools import partial
 from types import MappingProxyType
 from typing import Any
@@ -12,8 +13,9 @@ from explorer.core.results import Fit
 from explorer.core.values import Values
 from explorer.equations import Array
 from explorer.families.assessed.inputs import Estimates
-from explorer.families.statistical import filtering
+from explorer.families.statistical import checks, filtering
 from explorer.families.statistical.base import Statistical
+from explorer.families.statistical.departures import Change, Linearised
 from explorer.families.statistical.filtering import USUAL_SDS
 from explorer.families.statistical.observed import scatter
 from explorer.families.statistical.walk import Rates, Walk
@@ -86,10 +88,15 @@ class TimeSeriesAge(Statistical):
             "level_from": (float(seen.ages[0]), float(seen.ages[seen.oldest]))
         }
 
+    def reference(self) -> int:
+        """The position of the age from which selection is level."""
+        seen = self.observed()
+        return int(np.clip(self.level_from - seen.ages[0], 0, seen.oldest))
+
     def walk(self) -> tuple[Walk, Array]:
         """The state-space model, and the path about which its first pass is linearised."""
         seen = self.observed()
-        level = int(np.clip(self.level_from - seen.ages[0], 0, seen.oldest))
+        level = self.reference()
 
         def build() -> tuple[Walk, Array]:
             walks = np.minimum(np.arange(len(seen.ages)), level)
@@ -136,13 +143,52 @@ class TimeSeriesAge(Statistical):
         return self.filter().slow_work(output) or super().slow_work(output)
 
     def best_fit(self, progress: Progress = unwatched) -> Fit:
-        return filtering.excuse_loose_variances(super().best_fit(progress))
+        """The sds of F are seldom told apart, and need not be: the stock's interval is judged."""
+        fit = filtering.excuse_loose_variances(super().best_fit(progress))
+        if not (stock := fit.intervals.get(self.stock_measure())):
+            return fit
+        judged = (
+            checks.determined(stock) if c.name == "determined" and (c.passed or not c.grave) else c
+            for c in fit.checks
+        )
+        return replace(fit, checks=tuple(judged))
 
     def why_not_resampled(self) -> str:
         return filtering.NOT_RESAMPLED
 
     def terminal_errors(self) -> Array:
         return self.filter().standard_errors(partial(self.terminal_logs, Values(self)))
+
+    def freedom_used(self) -> Array:
+        """One for each recruitment and each year's F, from the catch, and one for each column."""
+        seen = self.observed()
+        return np.asarray(1 + (seen.source == 0) * (1 + 2 * len(seen.years) / len(seen.ages)))
+
+    def linearised(self) -> Linearised:
+        """As a separable stock, since changes in selection are among the departures."""
+        tangent, level = self.tangent().recent(), self.reference()
+        years, ages = tangent.here[0].shape
+        year, age = np.indices((years, ages))
+        born, walks = np.where((year == 0) | (age == 0), year - age, np.nan), np.minimum(age, level)
+        cohorts = np.arange(1 - ages, years)[:, None, None] == born
+        rates = np.vstack(
+            [np.arange(years)[:, None, None] == year, np.arange(level)[:, None, None] == walks]
+        )
+        causes = [tangent.after(numbers=1.0 * cohorts), tangent.after(fishing=1.0 * rates)]
+        if "natural_mortality" in self.estimated:
+            causes.append(tangent.after(natural=tangent.here[2][None]))
+        log_f = np.log(tangent.here[1])
+        wandered = log_f - log_f.mean(axis=0) - log_f.mean(axis=1, keepdims=True) + log_f.mean()
+        root = self.filter().smoothed(Values(self))[1][0, -1]
+        return Linearised(
+            tangent,
+            Change(*map(np.vstack, zip(*causes, strict=True))),
+            {},
+            tangent.after(fishing=self.selection_slope_sd() * (age - walks)[None]),
+            self.error_sizes(Values(self))[0],
+            root @ root.T,
+            tangent.after(fishing=wandered[None]),
+        )
 
     def assumptions(self) -> list[str]:
         said = [*super().assumptions(), *self.filter().assumptions()]

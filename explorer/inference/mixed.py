@@ -1,0 +1,95 @@
+"""A linear mixed model of residuals: independent errors, and effects that many of them share.
+
+The sizes of both are those of greatest likelihood with the effects integrated out, each under a
+lognormal restraint. They are found with the average information (Gilmour et al. 1995).
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import scipy
+
+from explorer.equations import Array
+
+_ROUNDS, _SETTLED = 25, 0.02  # the second is a gain in log-likelihood
+_LEAST_SD = 0.002
+
+
+@dataclass(frozen=True, eq=False)
+class Effect:
+    """Independent normal values of one sd, each of which moves the residuals by a row of `moves`.
+
+    Before the data that sd is about `usual`, with an sd of `doubt` in its logarithm.
+    """
+
+    moves: Array
+    usual: float
+    doubt: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Mixed:
+    """The `sizes` of the `effects` as fitted, and the `covariance` that the `residuals` have."""
+
+    residuals: Array
+    effects: Mapping[str, Effect]
+    sizes: Mapping[str, float]
+    covariance: Array
+    precision: Array
+
+    @classmethod
+    def of(
+        cls, residuals: Array, sds: Array, scaling: Array, effects: Mapping[str, Effect]
+    ) -> Self:
+        """Each row of `scaling` is a way in which ln `sds` may be out, by one standard deviation."""
+        shapes = [effect.usual**2 * effect.moves.T @ effect.moves for effect in effects.values()]
+        doubts, count = np.array([effect.doubt for effect in effects.values()]), len(effects)
+        point = np.zeros(count + len(scaling))
+        for done in range(_ROUNDS):
+            factors = np.exp(2 * doubts * point[:count])
+            own = sds**2 * np.exp(2 * point[count:] @ scaling)
+            matrix = np.diag(own + _LEAST_SD**2)
+            for factor, shape in zip(factors, shapes, strict=True):
+                matrix += factor * shape
+            precision = np.linalg.inv(matrix)
+            weighted, rates, spread = precision @ residuals, 2 * doubts * factors, 2 * scaling * own
+            shared = rates[:, None] * [shape @ weighted for shape in shapes]
+            pulls = np.vstack([shared, spread * weighted])
+            traces = rates * [np.vdot(precision, shape) for shape in shapes]
+            traces = np.append(traces, spread @ precision.diagonal())
+            slope = (pulls @ weighted - traces) / 2 - point
+            step = np.linalg.solve(pulls @ precision @ pulls.T / 2 + np.eye(len(point)), slope)
+            if slope @ step < 2 * _SETTLED:
+                break
+            point += step / max(np.abs(step).max(), 1.0) / (1 + done // 10)
+        usual = np.array([effect.usual for effect in effects.values()])
+        sizes = dict(zip(effects, (usual * np.sqrt(factors)).tolist(), strict=True))
+        return cls(residuals, effects, sizes, matrix, precision)
+
+    def given_residuals(self, targets: Mapping[str, Array], last: int) -> tuple[Array, Array]:
+        """The mean of some linear functions of the effects, and their covariance with the `last`.
+
+        `targets` says, for each effect that bears on them, how each of its values moves them.
+        """
+        scaled = [(self.sizes[name] ** 2 * rows.T, name) for name, rows in targets.items()]
+        shared = np.sum([rows @ self.effects[name].moves for rows, name in scaled], axis=0)
+        before = np.sum([rows @ targets[name][:, -last:] for rows, name in scaled], axis=0)
+        explained = shared @ (self.precision @ shared[-last:].T)
+        return shared @ (self.precision @ self.residuals), before - explained
+
+    def chance_without(self, names: Collection[str]) -> float:
+        """The chance that residuals would look so like these effects, if there were none.
+
+        It is the score test, with a χ² that has the statistic's first three moments (Pearson 1959).
+        """
+        moves = np.vstack([self.sizes[name] * self.effects[name].moves for name in names])
+        weighted = scipy.linalg.solve(self.covariance - moves.T @ moves, moves.T, assume_a="pos")
+        matrix = moves @ weighted
+        first, second, third = matrix.trace(), (matrix**2).sum(), np.vdot(matrix @ matrix, matrix)
+        if third <= 0:
+            return 1.0
+        freedom, statistic = second**3 / third**2, ((self.residuals @ weighted) ** 2).sum()
+        matched = freedom + (statistic - first) * second / third
+        return float(scipy.special.chdtrc(freedom, max(matched, 0.0)))
