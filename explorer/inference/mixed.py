@@ -43,7 +43,7 @@ class Mixed:
     def of(
         cls, residuals: Array, sds: Array, scaling: Array, effects: Mapping[str, Effect]
     ) -> Self:
-        """Each row of `scaling` is a way in which ln `sds` may be out, by one standard deviation."""
+        """Each row of `scaling` is a way in which ln `sds` may be out, by one sd."""
         shapes = [effect.usual**2 * effect.moves.T @ effect.moves for effect in effects.values()]
         doubts, count = np.array([effect.doubt for effect in effects.values()]), len(effects)
         point = np.zeros(count + len(scaling))

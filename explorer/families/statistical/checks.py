@@ -11,6 +11,7 @@ from explorer.families.statistical.departures import SELECTION, Doubt, Tangent
 from explorer.families.statistical.observed import Observed, is_error
 from explorer.inference.checks import WIDEST_RATIO, Check, check_fit, describe
 from explorer.inference.intervals import Interval, profile_intervals
+from explorer.inference.optimiser import descend
 from explorer.inference.problem import Space
 from explorer.inference.words import listed
 
@@ -118,4 +119,7 @@ def of_the_stock(fit: Fit, exact: Collection[int]) -> dict[str, Check]:
     problem = replace(problem, likelihood=replace(problem.likelihood, series=series))
     space = Space(problem, [optimum.space.names[at] for at in kept])
     stock = replace(optimum, space=space, point=optimum.point[kept], rival=None)
+    if not stock.converged:  # the search may have been busy with the errors alone
+        ends = descend(space, stock.point[None])
+        stock = replace(stock, converged=bool(ends.converged[0] and ends.nll[0] > stock.nll - 0.01))
     return {c.name: c for c in check_fit(stock, {**profile_intervals(stock), **fit.intervals})}
