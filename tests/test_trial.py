@@ -73,7 +73,7 @@ QUICK = {
     "age-structured-production": (3, ["assumed"]),
     "vpa": (5, ["assumed", "rising-f", "falling-f", "light-fishing"]),
     "xsa": (4, ["assumed", "rising-f", "falling-f"]),
-    "separable": (3, ["assumed", "rising-f", "falling-f"]),
+    "separable": (3, ["assumed", "rising-f", "falling-f", "light-fishing", "effort-creep"]),
 }
 CHANCE = 0.01  # that a model which only just meets a criterion would break its bound
 

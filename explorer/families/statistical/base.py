@@ -326,8 +326,7 @@ class Statistical(CompositeModel):
         found = [*super().own_checks(intervals), *self.assessed.too_few_ages()]
         if self.infeasible_reason():
             return found
-        seen, doubt = self.observed(), self.doubt()
-        return [*found, *checks.steady_catchability(seen, doubt)]
+        return [*found, *checks.steady_catchability(self.doubt())]
 
     def default_bases(self) -> dict[str, Basis]:
         return self.assessed.not_in_data(super().default_bases())

@@ -1,4 +1,4 @@
-"""Checks of what a statistical model of catch at age assumes. Each has a false alarm in 100."""
+"""Checks of what a statistical model of catch at age assumes. Each test has a level of 1%."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
@@ -7,7 +7,7 @@ import numpy as np
 
 from explorer.core.results import Fit
 from explorer.equations import Array
-from explorer.families.statistical.departures import SELECTION, Doubt, Tangent
+from explorer.families.statistical.departures import Doubt, Tangent
 from explorer.families.statistical.observed import Observed, is_error
 from explorer.inference.checks import WIDEST_RATIO, Check, check_fit, describe
 from explorer.inference.intervals import Interval, profile_intervals
@@ -20,16 +20,13 @@ _LEAST_TREND, _LEAST_CHANGE = 0.002, 0.1  # in ln catchability a year, and in ln
 _EXACT, _LEAST_SPARE = 0.01, 10  # the sd of a logarithm, and the degrees of freedom behind it
 
 
-def steady_catchability(seen: Observed, doubt: Doubt) -> Iterator[Check]:
+def steady_catchability(doubt: Doubt) -> Iterator[Check]:
     """Whether any survey's catchability has a trend. With no survey there is no check."""
-    surveys, found = seen.names[1:], []
-    for source, survey in enumerate(surveys, 1):
-        if (name := f"trend of {source}") not in doubt.mixed.effects:
-            continue
-        trend = doubt.mixed.given_residuals({name: np.ones((1, 1))}, 1)[0][0]
-        if abs(trend) > _LEAST_TREND and doubt.mixed.chance_without([name]) < _LEVEL / len(surveys):
-            way = "risen" if trend > 0 else "fallen"
-            found.append(f"{survey!r} has {way} by about {abs(trend):.1%} a year")
+    found = [
+        f"{survey!r} has {'risen' if trend > 0 else 'fallen'} by about {abs(trend):.1%} a year"
+        for survey, (trend, chance) in doubt.trends.items()
+        if abs(trend) > _LEAST_TREND and chance < _LEVEL / len(doubt.trends)
+    ]
     if found:
         message = (
             f"Against the stock that the catches imply, the catchability of {listed(found)}. A "
@@ -37,18 +34,19 @@ def steady_catchability(seen: Observed, doubt: Doubt) -> Iterator[Check]:
             "change in M look the same. Split the series where its gear changed, or leave it out."
         )
         yield Check("steady_catchability", False, "Catchability drifts", message, grave=False)
-    elif surveys:
+    elif doubt.trends:
         message = "No survey drifts away from the stock that the catches imply."
         yield Check("steady_catchability", True, "No drift in catchability", message)
 
 
 def steady_selection(seen: Observed, doubt: Doubt) -> Check:
     """Whether selection has changed in a lasting way."""
-    ranges = np.ptp(doubt.changed, axis=0)
-    if ranges.max() < _LEAST_CHANGE or doubt.mixed.chance_without(SELECTION) >= _LEVEL:
+    changed, chance = doubt.changed
+    ranges = np.ptp(changed, axis=0)
+    if ranges.max() < _LEAST_CHANGE or chance >= _LEVEL:
         message = "The catches show no lasting change in selection."
         return Check("steady_selection", True, "No change in selection", message)
-    logs, years = doubt.changed[:, ranges.argmax()], seen.years[-len(doubt.changed) :]
+    logs, years = changed[:, ranges.argmax()], seen.years[-len(changed) :]
     before, after = sorted([logs.argmin(), logs.argmax()])
     message = (
         f"Selection has changed, most at age {seen.ages[ranges.argmax()]}, where it was about "

@@ -21,7 +21,7 @@ from explorer.inference.mixed import Effect, Mixed
 STEP = 1e-6  # of a finite difference
 RIDGE = 1e-6  # information about a direction that the data leave flat
 SCORES = tuple(f"stock error {number}" for number in range(20))  # no parameter's name has a space
-SELECTION = ("walk at each age", "shift of the curve")
+_SELECTION = ("walk at each age", "shift of the curve")
 
 # The usual size of each departure, as the sd of a logarithm. The residuals revise them.
 _YEAR_EFFECT, _CATCH_YEAR_EFFECT = 0.1, 0.03
@@ -58,9 +58,9 @@ class Tangent:
 
     def recent(self) -> "Tangent":
         """Of as many last years as keep the work small. Earlier ones say little of the present."""
-        cells = self.observed.seen[::-1].sum(axis=1).cumsum()
-        years = max(int((cells <= _MOST_CELLS).sum()), _FEWEST_YEARS)
-        return Tangent(self.observed, self.found, self.natural, max(len(cells) - years, 0))
+        years, columns = self.observed.logs.shape
+        kept = max(_MOST_CELLS // columns, _FEWEST_YEARS)
+        return Tangent(self.observed, self.found, self.natural, max(years - kept, 0))
 
     @cached_property
     def here(self) -> tuple[Array, Array, Array]:
@@ -122,8 +122,8 @@ class Tangent:
         each, walk = np.eye(years * ages).reshape(-1, years, ages), _walk(years)
         fishing = self.after(fishing=each)
         rise = np.gradient(np.log(self.here[1].mean(axis=0))).clip(-3, 3)
-        yield SELECTION[0], fishing.combined(np.kron(walk, np.eye(ages))), _SELECTION_STEP
-        yield SELECTION[1], fishing.combined(np.kron(walk, rise)), _SHIFT_STEP
+        yield _SELECTION[0], fishing.combined(np.kron(walk, np.eye(ages))), _SELECTION_STEP
+        yield _SELECTION[1], fishing.combined(np.kron(walk, rise)), _SHIFT_STEP
         yield "passing F", fishing, _PASSING_F
         yield "passing M", self.after(natural=each), _PASSING_M
 
@@ -210,17 +210,18 @@ class Linearised:
 
 @dataclass(frozen=True, eq=False)
 class Doubt:
-    """The error of a fit beyond the textbook's, and the `mixed` model that it comes from.
+    """The error of a fit beyond the textbook's, and the departures that the residuals show.
 
     `loadings` are what each of the standard normal `SCORES` adds to ln N and ln F, shaped (score,
     year, 2 × age). `squares` is the whole mean square error of each value that was `named`.
-    `changed` is how ln selection has moved about its mean, by recent year and age.
+    `changed` is how ln selection has moved about its mean, by recent year and age. `trends` has
+    each survey's in ln catchability, a year. Each comes with the chance of its arising by accident.
     """
 
-    mixed: Mixed
     loadings: Array
     squares: Mapping[str, float]
-    changed: Array
+    changed: tuple[Array, float]
+    trends: Mapping[str, tuple[float, float]]
 
     @classmethod
     def of(cls, fit: Linearised) -> Self:
@@ -251,9 +252,15 @@ class Doubt:
         for name, slopes in fit.named.items():
             shift, variance = mixed.given_residuals({"free": slopes[:, None]}, 1)
             named[name] = float(shift[0] ** 2 + variance[0, 0])
-        walked = mixed.given_residuals({name: stock[name] for name in SELECTION}, 1)[0]
+        walked = mixed.given_residuals({name: stock[name] for name in _SELECTION}, 1)[0]
         log_f = walked.reshape(years, 2, ages)[:, 1]
-        return cls(mixed, loadings, named, log_f - np.median(log_f, axis=1, keepdims=True))
+        changed = log_f - np.median(log_f, axis=1, keepdims=True), mixed.chance_without(_SELECTION)
+        trends = {}
+        for source, survey in enumerate(tangent.observed.names):
+            if (name := f"trend of {source}") in effects:
+                trend = mixed.given_residuals({name: np.ones((1, 1))}, 1)[0][0]
+                trends[survey] = float(trend), mixed.chance_without([name])
+        return cls(loadings, named, changed, trends)
 
     def moved(self, found: Estimates, scores: Array) -> Estimates:
         """The stocks `found`, each with the error of its row of `scores`."""

@@ -185,7 +185,8 @@ def hidden(scene: Scene) -> Figure:
     best = reach = np.full(len(years), np.nan)
     if test:
         best = terms @ test.slopes
-        reach = Z_95 * np.sqrt(np.maximum((terms @ test.covariance * terms).sum(axis=1), 0))
+        variances = test.design_effect * (terms @ test.covariance * terms).sum(axis=1)
+        reach = Z_95 * np.sqrt(np.maximum(variances, 0))
     layers = [
         Layer("band", years, best - reach, series_colour(0), "95%", alpha=0.15, z=best + reach),
         Layer("line", years, best, series_colour(0), "Best fit", size=1.5),

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from explorer.core.model import Ranges, SlowWork, find_quantities
 from explorer.core.parameters import CONVENTION, Number, whole
+from explorer.core.results import Fit
 from explorer.core.values import Values
 from explorer.core.vectors import Vector
 from explorer.equations import Array
@@ -25,7 +26,8 @@ from explorer.inference.checks import Check
 from explorer.inference.components import Component, Normal, Penalty
 from explorer.inference.covariance import covariance, differences, scatter
 from explorer.inference.intervals import Interval
-from explorer.inference.problem import Space
+from explorer.inference.problem import Progress, Space, unwatched
+from explorer.inference.search import search
 
 _QUICK_CELLS = 1000  # years times series at age
 _NO_FISHING = 1e-6
@@ -361,6 +363,15 @@ class Separable(Statistical):
         unseen = ~self.parts_of_start()["year_classes"].free[tangent.first :]
         numbers[2:, :, 0] = np.diag(unseen) * np.log(self.current().numbers[0, :, 0]).std()
         return tangent.after(numbers, fishing)
+
+    def quick_fit(self, progress: Progress = unwatched) -> Fit:
+        problem = self.problem()
+        if not problem.free:
+            return self.best_fit(progress)  # which refuses
+        optimum = search(Space(problem, problem.free), progress)
+        fitted = self.clone().move_to(optimum.values)
+        found = fitted.parameters, fitted.quantities
+        return Fit(fitted.heading, *found, {}, (), fitted.notes, optimum, fitted.overview(), fitted)
 
     def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
         found = super().own_checks(intervals)

@@ -20,7 +20,7 @@ YEARS, AGES = np.arange(2001, 2015), np.arange(1, 7)
 PLANTED = np.array([0.01, 0.004, 0.03, -0.008])
 
 
-def stock(slopes, sd, seed=1, surveyed=True):
+def stock(slopes, sd, seed=1, surveyed=True, year_sd=0):
     """A separable stock with H written out afresh: a break after 2007, level from age 4."""
     random, (k1, k2, k3, k4) = np.random.default_rng(seed), slopes
     young, gone = np.maximum(4 - AGES, 0), (YEARS - 2001)[:, None]
@@ -29,6 +29,7 @@ def stock(slopes, sd, seed=1, surveyed=True):
     recruits = 1000 * random.lognormal(0, 0.5, len(YEARS))
     numbers = numbers_forward(recruits, 1000 * 0.6 ** AGES[:-1], fishing + other, False)
     errors = random.lognormal(0, sd, (2, *numbers.shape))
+    errors[1] *= random.lognormal(0, year_sd, (len(YEARS), 1))
     fleets = [Fleet("Survey", YEARS, AGES, numbers * errors[1] / 100)] * surveyed
     catch = baranov(numbers, fishing, other) * errors[0]
     return AtAge.of(YEARS, AGES, catch, fleets=fleets).to_data("Planted")
@@ -62,7 +63,7 @@ def test_a_planted_mortality_is_found_within_its_errors_and_reported_by_the_fit(
     assert test.significant
     assert (np.abs(test.slopes - PLANTED) < 3 * np.sqrt(test.covariance.diagonal())).all()
     assert [model.k1, model.k2, model.k3, model.k4] == pytest.approx(test.slopes, abs=1e-4)
-    ends = fit.intervals["k3"]
+    ends = fit.textbook_intervals["k3"]
     assert (ends.high - ends.low) / 3.92 == pytest.approx(test.covariance[2, 2] ** 0.5, rel=0.05)
     (check,) = (one for one in fit.checks if one.name == "hidden_mortality")
     assert not check.passed
@@ -85,10 +86,16 @@ def test_clean_stocks_give_statistics_like_chi_squared_on_4_degrees_of_freedom()
     assert_share([test.significant for test in tests], 0.05)
 
 
+def test_year_effects_in_the_survey_are_not_taken_for_hidden_mortality():
+    tests = [model_of(stock(0 * PLANTED, 0.15, seed, year_sd=0.25)).test() for seed in range(15)]
+    assert sum(test.statistic > stats.chi2(4).isf(0.05) for test in tests) >= 6
+    assert sum(test.significant for test in tests) <= 3  # of 15 at 5%, more has a chance of 0.5%
+
+
 def test_fixed_slopes_are_not_counted():
     test = fx.HiddenMortality().fix("k2", "k4").test()
     assert test.freedom == 2
-    assert test.p_value == pytest.approx(np.exp(-test.statistic / 2))
+    assert test.p_value == pytest.approx(np.exp(-test.statistic / test.design_effect / 2))
     assert not test.slopes[[1, 3]].any()
 
 
