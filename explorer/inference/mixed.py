@@ -53,7 +53,7 @@ class Mixed:
             matrix = np.diag(own + _LEAST_SD**2)
             for factor, shape in zip(factors, shapes, strict=True):
                 matrix += factor * shape
-            precision = np.linalg.inv(matrix)
+            precision: Array = np.asarray(np.linalg.inv(matrix), float)
             weighted, rates, spread = precision @ residuals, 2 * doubts * factors, 2 * scaling * own
             shared = rates[:, None] * [shape @ weighted for shape in shapes]
             pulls = np.vstack([shared, spread * weighted])

@@ -33,9 +33,10 @@ from explorer.families.statistical.observed import (
 )
 from explorer.inference.checks import Check
 from explorer.inference.intervals import Interval, Region
-from explorer.inference.problem import Progress, unwatched
+from explorer.inference.problem import Axis, Progress, unwatched
 
 _SLOPE = 0.02  # a step in ln selection from age to age that passes for level
+_NEGLIGIBLE = 1e-3  # an error in a logarithm
 _VAST = 1e3  # an interval that reaches so many times its estimate is open
 _QUICK_PRECISION = 300  # years times series at age
 
@@ -202,22 +203,16 @@ class Statistical(CompositeModel):
         }
         last["terminal_f"] = moved.fishing[:, -1, self.reference()]
         for name, values in last.items():
-            if (value := known.get(name, 0)) > 0 and (name in textbook or name in series):
-                ends = textbook.get(name, Interval(value, value, False, False))
-                beyond = reach * np.linalg.norm(np.log(values / value)) / STEP
-                halves = np.hypot(np.log(np.array([*ends]) / value), beyond).clip(max=np.log(_VAST))
-                low, high = (value * np.exp(halves * [-1, 1])).tolist()
-                intervals[name] = ends.joined(
-                    Interval(low, high, *(halves == np.log(_VAST)).tolist())
-                )
+            if not (value := known.get(name, 0)) > 0:
+                continue
+            beyond = reach * np.linalg.norm(np.log(values / value)) / STEP
+            if name in textbook or (name in series and beyond > _NEGLIGIBLE):
+                intervals[name] = _wider(value, textbook.get(name), float(beyond))
         for name, square in doubt.squares.items():
             if name in textbook and name not in last:
-                axis, half = region.optimum.space.problem.axes.get(name), reach * np.sqrt(square)
-                wide = known[name] + np.array([-half, half])
-                if axis:
-                    wide = axis.natural(axis.scaled(known[name]) + np.array([-half, half]))
-                    wide = wide.clip(*axis.limits)
-                intervals[name] = textbook[name].joined(float(wide[0])).joined(float(wide[1]))
+                axis = region.optimum.space.problem.axes.get(name)
+                wide = _about(known[name], reach * np.sqrt(square), axis)
+                intervals[name] = textbook[name].joined(wide)
         return intervals
 
     def selection_slope_sd(self) -> float:
@@ -367,6 +362,24 @@ class Statistical(CompositeModel):
 
     def next_models(self) -> Mapping[str, Callable[[], Model]]:
         return onward.next_models(self.assessed)
+
+
+def _wider(value: float, ends: Interval | None, beyond: float) -> Interval:
+    """The `ends` about a positive `value`, with an independent error that reaches so far in ln."""
+    ends, most = ends or Interval(value, value, False, False), np.log(_VAST)
+    halves = np.hypot(np.log(np.array([*ends]) / value), beyond)
+    low, high = (value * np.exp(halves.clip(max=most) * [-1, 1])).tolist()
+    open_low, open_high = (halves >= most).tolist()
+    return ends.joined(Interval(low, high, open_low or ends.open_low, open_high or ends.open_high))
+
+
+def _about(value: float, half: float, axis: Axis | None) -> Interval:
+    """So far on each side of a `value`. A parameter's is on the scale of its `axis`."""
+    if axis is None:
+        return Interval(value - half, value + half, False, False)
+    (least, most), steps = axis.limits, np.array([-half, half])
+    low, high = axis.natural(axis.scaled(value) + steps).tolist()
+    return Interval(max(low, least), min(high, most), low <= least, high >= most)
 
 
 def _find_precision(model: Statistical, _progress: Progress) -> None:

@@ -122,7 +122,11 @@ class Tangent:
         each, walk = np.eye(years * ages).reshape(-1, years, ages), _walk(years)
         fishing = self.after(fishing=each)
         rise = np.gradient(np.log(self.here[1].mean(axis=0))).clip(-3, 3)
-        yield _SELECTION[0], fishing.combined(np.kron(walk, np.eye(ages))), _SELECTION_STEP
+        yield (
+            _SELECTION[0],
+            fishing.combined(np.kron(walk, np.eye(ages)).astype(float)),
+            _SELECTION_STEP,
+        )
         yield _SELECTION[1], fishing.combined(np.kron(walk, rise)), _SHIFT_STEP
         yield "passing F", fishing, _PASSING_F
         yield "passing M", self.after(natural=each), _PASSING_M

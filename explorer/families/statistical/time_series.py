@@ -184,10 +184,10 @@ class TimeSeriesAge(Statistical):
             tangent,
             Change(*map(np.vstack, zip(*causes, strict=True))),
             {},
-            tangent.after(fishing=self.selection_slope_sd() * (age - walks)[None]),
+            tangent.after(fishing=self.selection_slope_sd() * (age - walks).astype(float)[None]),
             self.error_sizes(Values(self))[0],
             root @ root.T,
-            tangent.after(fishing=wandered[None]),
+            tangent.after(fishing=np.asarray(wandered, float)[None]),
         )
 
     def assumptions(self) -> list[str]:

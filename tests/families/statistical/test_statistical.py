@@ -74,7 +74,7 @@ def test_separable_errors_are_the_right_size_over_many_stocks():
     scores, sds = [], []
     for seed in range(200):
         data, numbers, fishing = simulated(seed)
-        model = fitted(fx.Separable, data)
+        model = fx.Separable(data, **SETTINGS["separable"]).quick_fit().model
         found, cvs = model.current(), model.terminal_cvs()
         errors = np.log([found.fishing[0, -1] / fishing[-1], found.numbers[0, -1] / numbers[-1]])
         scores.append(errors / cvs[:2])
