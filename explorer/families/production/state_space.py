@@ -110,7 +110,8 @@ class StateSpaceProduction(CompositeModel, PellaTomlinson):
         label="Survey timing",
         symbol="",
         unit="share of the year",
-        doc="How much of the year has gone at each survey, if the index timing is each its own.",
+        doc="How much of the year has gone at each survey. Setting it makes the index timing each "
+        "its own.",
         per="index",
         fixed=True,
         bounds=(0, 1),
@@ -143,6 +144,11 @@ class StateSpaceProduction(CompositeModel, PellaTomlinson):
             )
         return super().free(*names)
 
+    def with_presets(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """Giving the surveys a timing of their own puts it to use."""
+        timed = any(name.startswith("survey_timing") for name in values)
+        return ({"index_timing": "own"} if timed else {}) | super().with_presets(values)
+
     def timings(self) -> tuple[float, ...]:
         return self.value("survey_timing") if self.index_timing == "own" else super().timings()
 
@@ -161,9 +167,12 @@ class StateSpaceProduction(CompositeModel, PellaTomlinson):
 
     def surveys(self, p: Values) -> list[Survey]:
         history, weights, surveys = self.history(), p.index_weights, []
-        for index in history.fitted:
+        # Weightings only compare values, so their unit must not move the error's prior.
+        weightings = [self._stated(index, "weighting", 1) for index in history.fitted]
+        usual = np.median(np.concatenate(weightings))
+        for index, weighting in zip(history.fitted, weightings, strict=True):
             variance = np.log1p(self._stated(index, "cv", 0) ** 2) + p.observation_sd[:, 0] ** 2
-            weight = self._stated(index, "weighting", 1) * weights[:, history.indices.index(index)]
+            weight = weighting / usual * weights[:, history.indices.index(index)]
             logs = np.log(index.values[index.rows])
             surveys.append(Survey(index.rows, logs, variance / weight, index.timing))
         return surveys

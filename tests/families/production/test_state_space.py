@@ -92,7 +92,7 @@ def test_process_error_is_kept_from_vanishing_by_its_prior():
 
 def test_each_index_has_its_own_timing():
     frame, truth = simulated(process_sd=0, scatters=(0, 0), timing=(0.25, 0.9))
-    stock = fx.StateSpaceProduction(frame, r=0.4, K=1e4, process_sd=0, index_timing="own")
+    stock = fx.StateSpaceProduction(frame, r=0.4, K=1e4, process_sd=0)
     assert stock.quantities["sse"] > 0.01
     assert stock.set(survey_timing=[0.25, 0.9]).quantities["sse"] == pytest.approx(0, abs=1e-12)
     assert stock.set(process_sd=1e-3).sheet["biomass"].tolist() == pytest.approx(truth, rel=1e-3)
@@ -112,6 +112,16 @@ def test_a_value_with_next_to_no_weight_counts_for_nothing():
     assert ours.tolist() == pytest.approx(theirs.tolist(), rel=1e-6)
 
 
+def test_the_unit_of_the_weightings_does_not_matter():
+    frame, hauls = simulated()[0], np.resize([1.0, 2, 4], 30)
+    few, many = (
+        fx.StateSpaceProduction(frame.assign(cpue_weighting=each * hauls)).quick_fit().parameters
+        for each in (1, 500)
+    )
+    assert many["K"] == pytest.approx(few["K"], rel=1e-6)
+    assert 0.15 < many["observation_sd"] < 0.3  # the truth is 0.2
+
+
 def test_a_cv_adds_to_the_observation_error_and_is_kept_in_a_file(tmp_path):
     frame, at = simulated()[0], {"r": 0.4, "K": 12_000}
     frame.assign(doubt=0.3).to_csv(file := tmp_path / "stock.csv", index=False)
@@ -120,6 +130,7 @@ def test_a_cv_adds_to_the_observation_error_and_is_kept_in_a_file(tmp_path):
     plain = fx.StateSpaceProduction(frame, observation_sd=(np.log(1.09) + 0.01) ** 0.5, **at)
     assert stated.quantities["nll_indices"] == pytest.approx(plain.quantities["nll_indices"])
     fx.export(stated, saved := tmp_path / "scenario.json")
+    assert fx.load(saved).index_timing == "start"
     assert fx.load(saved).quantities == pytest.approx(stated.quantities)
 
 
