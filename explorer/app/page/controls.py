@@ -100,6 +100,8 @@ class Controls(PageComponent):
             free = name in estimated(model) if ticks else None
             values = setting.value(owner)
             found = {"kind": "vector", "free": free, "outline": outline(values)}
+            if setting.fixed and not free and setting.per not in ("year", "age"):  # so only a few
+                found["elements"] = dict(zip(setting.keys(owner), values, strict=True))
             return control | found if values else None
         if isinstance(setting, Decisions):
             return control | {"kind": "turn", "turn": model.turn()}

@@ -94,6 +94,8 @@ export function render({ model, el }) {
   }
   el.addEventListener("keydown", (event) => event.key === "Enter" && commit(event))
   el.addEventListener("focusout", commit)
+  // The server's answer fills in a vector's box, so a refused value leaves it telling the truth.
+  el.addEventListener("change", ({ target }) => target.matches(".element") && (target.value = target.defaultValue))
   // A move of a game must not overtake the number that it plays.
   el.addEventListener("click", ({ target }) => target.closest('[data-action="move"]') && waiting && send(), true)
   for (const type of ["pointerdown", "focusin"]) el.addEventListener(type, () => gesture++)
