@@ -99,7 +99,7 @@ class Controls(PageComponent):
         if isinstance(setting, Vector):
             free = name in estimated(model) if ticks else None
             values = setting.value(owner)
-            found = {"kind": "vector", "free": free, "outline": outline(values)}
+            found: dict[str, Any] = {"kind": "vector", "free": free, "outline": outline(values)}
             if setting.fixed and not free and setting.per not in ("year", "age"):  # so only a few
                 found["elements"] = dict(zip(setting.keys(owner), values, strict=True))
             return control | found if values else None
