@@ -22,8 +22,7 @@ from explorer.inference.composite import Composite
 from explorer.inference.filtered import STATE_SCORE, filtered_intervals
 from explorer.inference.intervals import Interval, Region
 from explorer.inference.likelihood import Series
-from explorer.inference.problem import Axis, Problem, Progress, Space, unwatched
-from explorer.inference.search import search
+from explorer.inference.problem import Axis, Problem, Progress, unwatched
 from explorer.inference.words import listed, rough
 
 Step = Callable[[Array, Array], Array]  # next year's biomass, from this year's and the catch
@@ -55,6 +54,7 @@ class BiomassModel(IndexedStock):
 
     # Whether it overrides `reference_points`, and its `step` simply subtracts the catch.
     has_closed_form: ClassVar[bool] = False
+    slow_verdict = True
 
     process_sd: Any = USUAL_PROCESS_SD  # what intervals and projections allow for
     # Only the draws and profiles of `state_space` move these two.
@@ -202,15 +202,6 @@ class BiomassModel(IndexedStock):
             for check in fit.checks
         )
         return replace(fit, checks=tuple(checks))
-
-    def quick_fit(self, progress: Progress = unwatched) -> Fit:
-        problem = self.problem()
-        if not problem.free:
-            return self.best_fit(progress)  # which refuses
-        optimum = search(Space(problem, problem.free), progress)
-        fitted = self.clone().move_to(optimum.values)
-        found = fitted.parameters, fitted.quantities
-        return Fit(fitted.heading, *found, {}, (), fitted.notes, optimum, fitted.overview(), fitted)
 
     def headline_intervals(
         self, region: Region, textbook: Mapping[str, Interval], progress: Progress

@@ -25,6 +25,7 @@ from explorer.inference.likelihood import Likelihood
 from explorer.inference.priors import Prior
 from explorer.inference.problem import Problem, Progress, Space, share, unwatched
 from explorer.inference.resampling import Individuals, Resampler
+from explorer.inference.search import search
 from explorer.inference.surface import surface
 from explorer.inference.words import listed, rough
 
@@ -38,6 +39,7 @@ class EstimableModel(Model):
 
     infeasible: ClassVar[str] = "the model cannot be computed"
     slow_fit: ClassVar[bool] = False  # whether a fit or a surface takes too long to start unasked
+    slow_verdict: ClassVar[bool] = False  # whether the estimates come well before the checks
     integrates_states: ClassVar[bool] = False  # whether a filter, not the fit, finds its deviations
     # Attributes that are 0, and that a draw makes standard normal, for a filter's doubt of a state.
     state_scores: ClassVar[tuple[str, ...]] = ()
@@ -339,8 +341,13 @@ class EstimableModel(Model):
         )
 
     def quick_fit(self, progress: Progress = unwatched) -> Fit:
-        """As `best_fit`, but it may lack the intervals and the checks, if those take longer."""
-        return self.best_fit(progress)
+        """As `best_fit`, but without the intervals and the checks if it has a `slow_verdict`."""
+        if not (self.slow_verdict and (problem := self.problem()).free):
+            return self.best_fit(progress)
+        optimum = search(Space(problem, problem.free), progress)
+        fitted = self.clone().move_to(optimum.values)
+        found = fitted.parameters, fitted.quantities
+        return Fit(fitted.heading, *found, {}, (), fitted.notes, optimum, fitted.overview(), fitted)
 
     def intervals_in(self, region: Region, progress: Progress = unwatched) -> dict[str, Interval]:
         """The extent of each free parameter and headline quantity, in a `region` about this fit."""

@@ -2,7 +2,7 @@
 
 import re
 import weakref
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any, ClassVar, Self
@@ -176,6 +176,10 @@ class Model(Settable, Plottable):
         """The failed checks that the page shows beside the sliders, if it `shows_cautions`."""
         checks = self.run_checks() if self.shows_cautions else ()
         return [check for check in checks if not check.passed]
+
+    def hidden(self) -> Sequence[str]:
+        """The names of the settings that have no bearing just now, and so are not shown."""
+        return ()
 
     def next_models(self) -> Mapping[str, Callable[[], "Model"]]:
         """Models that start from this one's results, each under the words of its button."""

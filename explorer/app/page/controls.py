@@ -5,7 +5,7 @@ from typing import Any
 
 from explorer.app.page.component import PageComponent, script
 from explorer.app.page.markup import render
-from explorer.app.page.protocols import Game, HidesControls
+from explorer.app.page.protocols import Game
 from explorer.app.page.state import PageState, estimated
 from explorer.core.estimable import EstimableModel
 from explorer.core.parameters import (
@@ -46,7 +46,7 @@ class Controls(PageComponent):
     def refresh(self) -> None:
         state, model = self._state, self._state.model
         free = estimated(model)
-        self._hidden = model.hidden() if isinstance(model, HidesControls) else ()
+        self._hidden = model.hidden()
         turn = model.turn() if isinstance(model, Game) else None
         settings, values = model.settings(), model.parameters
         moved = {k: model.moved(k) for k, v in settings.items() if isinstance(v, Preset)}

@@ -7,14 +7,6 @@ from explorer.core.parameters import Turn
 
 
 @runtime_checkable
-class HidesControls(Protocol):
-    """A model with settings that do not always apply."""
-
-    def hidden(self) -> Sequence[str]:
-        """The names of the settings that have no bearing just now."""
-
-
-@runtime_checkable
 class Game(Protocol):
     """A model that is played in turns."""
 

@@ -98,10 +98,12 @@ def search_path(steps: Mapping[str, Any], values: Mapping[str, Any], x: str, y: 
 
 def opening_axes(model: EstimableModel, preferred: Sequence[str]) -> tuple[list[str], bool]:
     """The parameters along the bottom and up the side, and whether to start close up."""
-    estimable = model.estimable()
-    if preferred and all(name in estimable for name in preferred):
+    estimable, hidden = model.estimable(), model.hidden()
+    if preferred and all(name in estimable and name not in hidden for name in preferred):
         return list(preferred[:2]), False
-    return sorted(estimable, key=lambda name: name not in model.estimated)[:2], True
+    return sorted(estimable, key=lambda name: (name in hidden, name not in model.estimated))[
+        :2
+    ], True
 
 
 def compute_surface(

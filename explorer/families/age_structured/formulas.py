@@ -4,7 +4,6 @@ from explorer.equations.cohort import MOST_F
 from explorer.families.age_structured.model import AgeStructuredProduction
 from explorer.families.life_history.formulas import AgeTables
 from explorer.families.recruitment.models import ConstantRecruitment
-from explorer.families.recruitment.year_classes import conversion
 from explorer.sheet.layout import indexed
 from explorer.sheet.layout.builder import Builder
 from explorer.sheet.layout.registry import LAYOUTS, MOST_LIVE_ROWS, Formulation, data_rows
@@ -60,7 +59,7 @@ def _recruits(book: Builder, model: AgeStructuredProduction, life: AgeTables, sh
         return
     curve = life.recruitment_curve(book, unfished_recruits="{recruitment}")
     balance = book.table("balance", 1)
-    factor = conversion(model.stock_recruit)[0]
+    factor = model.age_structure.factor()
     units = f"*{factor:G}" if factor != 1 else ""
     phi = "{unfished_spawners_per_recruit}" + units
     balance.formula("phi", "Unfished spawners per recruit, in the curve's units", phi)

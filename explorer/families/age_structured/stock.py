@@ -130,10 +130,19 @@ class AgeStructure:
     def _shape(self, p: Values, unfished: Array) -> Values:
         return recruits.curve_values(self.curve, p, unfished / p.recruitment)
 
+    def factor(self) -> float:
+        """From kilograms per recruit to the curve's units, allowing for a curve of the median."""
+        curve = self.curve
+        return curve.cached(
+            "factor to the mean",
+            (curve.signature(),),
+            lambda: conversion(curve)[0] * (1 if curve.is_at_mean() else curve.mean_over_median()),
+        )
+
     def _rescaling(self, p: Values, unfished: Array) -> tuple[Array, Array]:
         """The unfished spawners in the curve's own units, and what multiplies its recruits."""
         curve, shape = self.curve, self._shape(p, unfished)
-        balance = curve.equilibrium(conversion(curve)[0] * unfished / p.recruitment, shape)
+        balance = curve.equilibrium(self.factor() * unfished / p.recruitment, shape)
         return balance, p.recruitment / curve.curve(balance, shape)
 
     def _pairs(self, p: Values, unfished: Array) -> tuple[Array, Array] | None:
@@ -165,7 +174,7 @@ class AgeStructure:
         life, unfished = first.biology, first.unfished_spawners[:, None]
         total = life.natural_mortality + p.initial_f[..., None] * life.selectivity[:, 0]
         alive = cohort.survivorship(total, life.plus_group)
-        each = conversion(self.curve)[0] * cohort.total(alive, life.fecundity)[:, None]
+        each = self.factor() * cohort.total(alive, life.fecundity)[:, None]
         stock = self.curve.equilibrium(each, self._shape(p, unfished))
         young = np.where(stock > 0, stock / each, np.nan) * self._rescaling(p, unfished)[1]
         return np.asarray(young[..., None] * alive)

@@ -312,7 +312,7 @@ class TimeSeriesLength(CompositeModel):
         return self.filter().slow_work(output)
 
     def best_fit(self, progress: Progress = unwatched) -> Fit:
-        return filtering.excuse_loose_variances(super().best_fit(progress))
+        return filtering.judged_by_stock(super().best_fit(progress), self.stock_measure())
 
     def _other_classes(self) -> list["TimeSeriesLength"]:
         """The same model with narrower classes, if the growth allows them, and with wider."""

@@ -15,10 +15,11 @@ from explorer.core.values import Values
 from explorer.core.vectors import Vector
 from explorer.equations import Array
 from explorer.families.assessed.inputs import Estimates
+from explorer.families.statistical.checks import determined
 from explorer.families.statistical.observed import ERRORS, Observed
 from explorer.families.statistical.walk import Walk
 from explorer.inference import kalman
-from explorer.inference.checks import OPEN_RATIO
+from explorer.inference.checks import OPEN_RATIO, Check
 from explorer.inference.components import Component, Normal, Penalty
 from explorer.inference.likelihood import Series
 from explorer.inference.problem import Progress
@@ -177,14 +178,22 @@ def _smooth(twin: _HasFilter, _progress: Progress) -> None:
     held.smoothed(Values(held.model))
 
 
-def excuse_loose_variances(fit: Fit) -> Fit:
-    """The `fit`, with only a caution for a loose variance: unlike M, it leaves the stock usable."""
+def judged_by_stock(fit: Fit, measure: str) -> Fit:
+    """The `fit`, with its `measure` of the stock judged in place of its variances.
+
+    Those are seldom told apart, and need not be: unlike M, a loose one leaves the stock usable.
+    """
     free = {name: ends for name, ends in fit.intervals.items() if name in fit.parameters}
     vague = [name for name, ends in free.items() if ends.high > OPEN_RATIO * ends.low]
-    if not all(name.endswith("_sd") or name == "rarity_power" for name in vague):
-        return fit
-    eased = (replace(c, grave=False) if c.name == "determined" else c for c in fit.checks)
-    return replace(fit, checks=tuple(eased))
+    excused = all(name.endswith("_sd") or name == "rarity_power" for name in vague)
+    stock = fit.intervals.get(measure)
+
+    def judged(check: Check) -> Check:
+        if check.name != "determined" or not (check.passed or excused):
+            return check
+        return determined(stock) if stock else replace(check, grave=False)
+
+    return replace(fit, checks=tuple(map(judged, fit.checks)))
 
 
 def _estimates(logs: Array) -> Estimates:

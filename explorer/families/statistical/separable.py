@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from explorer.core.model import Ranges, SlowWork, find_quantities
 from explorer.core.parameters import CONVENTION, Number, whole
-from explorer.core.results import Fit
 from explorer.core.values import Values
 from explorer.core.vectors import Vector
 from explorer.equations import Array
@@ -26,8 +25,7 @@ from explorer.inference.checks import Check
 from explorer.inference.components import Component, Normal, Penalty
 from explorer.inference.covariance import covariance, differences, scatter
 from explorer.inference.intervals import Interval
-from explorer.inference.problem import Progress, Space, unwatched
-from explorer.inference.search import search
+from explorer.inference.problem import Space
 
 _QUICK_CELLS = 1000  # years times series at age
 _NO_FISHING = 1e-6
@@ -172,6 +170,7 @@ class Separable(Statistical):
     title = "Separable catch at age"
     source = "ICES (1999), Cooperative Research Report 230, 1993 meeting, section 4.2.2"
     residual_name = "Standardised residual"
+    slow_verdict = True
     equations = MappingProxyType(
         {
             "Fishing mortality": r"F_{a,y} = s_a f_y, \quad Z_{a,y} = F_{a,y} + M",
@@ -363,15 +362,6 @@ class Separable(Statistical):
         unseen = ~self.parts_of_start()["year_classes"].free[tangent.first :]
         numbers[2:, :, 0] = np.diag(unseen) * np.log(self.current().numbers[0, :, 0]).std()
         return tangent.after(numbers, fishing)
-
-    def quick_fit(self, progress: Progress = unwatched) -> Fit:
-        problem = self.problem()
-        if not problem.free:
-            return self.best_fit(progress)  # which refuses
-        optimum = search(Space(problem, problem.free), progress)
-        fitted = self.clone().move_to(optimum.values)
-        found = fitted.parameters, fitted.quantities
-        return Fit(fitted.heading, *found, {}, (), fitted.notes, optimum, fitted.overview(), fitted)
 
     def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
         found = super().own_checks(intervals)

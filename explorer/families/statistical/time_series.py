@@ -1,6 +1,5 @@
 """Time-series analysis of catch at age: ln F is a random walk, followed by a Kalman filter."""
 
-from dataclasses import replace
 from functools import partial
 from types import MappingProxyType
 from typing import Any
@@ -13,7 +12,7 @@ from explorer.core.results import Fit
 from explorer.core.values import Values
 from explorer.equations import Array
 from explorer.families.assessed.inputs import Estimates
-from explorer.families.statistical import checks, filtering
+from explorer.families.statistical import filtering
 from explorer.families.statistical.base import Statistical
 from explorer.families.statistical.departures import Change, Linearised
 from explorer.families.statistical.filtering import USUAL_SDS
@@ -143,15 +142,7 @@ class TimeSeriesAge(Statistical):
         return self.filter().slow_work(output) or super().slow_work(output)
 
     def best_fit(self, progress: Progress = unwatched) -> Fit:
-        """The sds of F are seldom told apart, and need not be: the stock's interval is judged."""
-        fit = filtering.excuse_loose_variances(super().best_fit(progress))
-        if not (stock := fit.intervals.get(self.stock_measure())):
-            return fit
-        judged = (
-            checks.determined(stock) if c.name == "determined" and (c.passed or not c.grave) else c
-            for c in fit.checks
-        )
-        return replace(fit, checks=tuple(judged))
+        return filtering.judged_by_stock(super().best_fit(progress), self.stock_measure())
 
     def why_not_resampled(self) -> str:
         return filtering.NOT_RESAMPLED

@@ -156,6 +156,18 @@ def test_growth_typed_in_millimetres_among_parts_in_centimetres_is_named():
     assert "factor of ten" in Stock(**{"growth.l_inf": 550}).infeasible_reason()
 
 
+def test_a_curve_fitted_to_log_recruits_is_raised_to_their_mean():
+    stock, sd = np.repeat(np.linspace(5e4, 1e6, 20), 2), 0.6
+    median, depletions = 1.1e5 * stock / (1e5 + stock), []
+    variance = sd**2 * 40 / 39
+    for recruits in (median * np.exp(np.tile([sd, -sd], 20)), median * np.exp(variance / 2)):
+        curve = fx.BevertonHolt(pd.DataFrame({"SSB (t)": stock, "R (thousands)": recruits}))
+        curve.fit()
+        model = Stock(stock_recruit=curve, recruitment=110_000, projected_catch=10_000)
+        depletions.append(model.tables["projection"]["biomass"].iloc[-1])
+    assert depletions[0] == pytest.approx(depletions[1], rel=1e-5)
+
+
 def test_a_fitted_recruitment_curve_means_the_same_in_any_units():
     stock = np.linspace(5e4, 1e6, 12)
     recruits = 1.1e5 * stock / (1e5 + stock)
