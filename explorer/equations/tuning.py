@@ -35,6 +35,7 @@ class Tuning:
     `oldest_se` is that of XSA's oldest age, unless it is 0.
     `plateau` is the position of an age, and `power_ages` a count of the youngest ages. With
     `unindexed_follow`, an age with no index in the last year leaves its mean F as the others do.
+    With `timed_weights`, Laurec-Shepherd weights an index by the error of the F that it implies.
     """
 
     shrinkage_se: float = 0.5
@@ -51,6 +52,7 @@ class Tuning:
     population_shrinkage: bool = False
     oldest_ratio: float = 1.0
     unindexed_follow: bool = False
+    timed_weights: bool = False
     exact: bool = False
     max_iterations: int = 1000
     tolerance: float = 1e-10

@@ -123,7 +123,7 @@ CHANGES: dict[str, list[Change]] = {
     "LaurecShepherd": [
         Change(
             _TUNED,
-            added=("parameters/unindexed_ages",),
+            added=("parameters/unindexed_ages", "parameters/weighted_by"),
             differ=(*_TUNING, "parameters/oldest_ages"),
         )
     ],

@@ -21,7 +21,7 @@ from explorer.families.assessed.selection import YEARS, rounded
 from explorer.families.per_recruit.model import TabulatedPerRecruit
 from explorer.families.recruitment.base import RecruitmentCurve
 from explorer.families.vpa import checks
-from explorer.families.vpa.replicates import REPLICATES, Deferred, Replicates
+from explorer.families.vpa.replicates import REPLICATES, Deferred, Replicates, Replicator
 from explorer.inference.checks import WIDEST_RATIO, Check
 from explorer.inference.draws import Draws
 from explorer.inference.intervals import Interval
@@ -60,7 +60,7 @@ class CohortAnalysis(Model):
         """Numbers and F over the years and ages of `inputs`; NaN where `p` is infeasible."""
         raise NotImplementedError
 
-    def replicator(self) -> Callable[[np.random.Generator], Estimates]:
+    def replicator(self) -> Replicator:
         """A function that estimates afresh, from data and assumptions drawn about the present."""
         raise NotImplementedError
 
@@ -88,10 +88,19 @@ class CohortAnalysis(Model):
         below, oldest = self.assessed.pattern().selection[-2:]
         return {self.averaged_by: 1, "oldest_ratio": rounded(np.clip(oldest / below, 0.1, 10), 4)}
 
+    def reset(self, /, **values: Any) -> Self:
+        """The oldest age's rule is guessed as a whole, so it is plain if `values` name its ages."""
+        return super().reset(
+            **{**self.plain_rule, **values} if self.averaged_by in values else values
+        )
+
     def with_presets(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        """What is still at its guess follows a new plus group, or the user's own choice of ages."""
+        """What is still at its guess follows a new plus group.
+
+        The ages and the shrinkage, given together, are the textbook's whole rule, which is plain.
+        """
         values, implied = super().with_presets(values), {}
-        chosen = self.averaged_by in values and not values.keys() >= self.plain_rule.keys()
+        chosen = values.keys() >= {self.averaged_by, "f_shrinkage_se"}
         if not chosen and "plus_group" not in values:
             return values
         guessed = {name for name, value in self.oldest_rule().items() if self.value(name) == value}

@@ -27,6 +27,7 @@ _FIRST_F = 0.5
 _LINEAR_ITERATIONS = 5  # the power model starts after these, once the numbers are roughly right
 _INSTANT = 1e-5  # years that a survey given a single date is taken to last, as in FLXSA
 _POWER_POINTS = 5
+_NUDGE = 1e-3  # a share of F
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,8 @@ class Catchability:
     """By fleet and age, ln index = log_q + power ln N. All are NaN where an index is not used.
 
     `residuals` (fleet, year, age) are the log of the numbers that an index implies over those of
-    the cohort analysis. `se` is their prediction error before any floor.
+    the cohort analysis. `se` is their prediction error before any floor. `weight` is the sum of the
+    taper over the `points`.
     """
 
     log_q: Array
@@ -42,6 +44,7 @@ class Catchability:
     se: Array
     points: Array
     residuals: Array
+    weight: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +136,8 @@ class Calibration:
         log_q, power, variance = (
             np.where(self.used, each.reshape(self.used.shape), np.nan) for each in fit[2:]
         )
-        return Catchability(log_q, power, np.sqrt(variance), self.points, residuals)
+        weight = np.nan_to_num(self.total).reshape(self.used.shape)
+        return Catchability(log_q, power, np.sqrt(variance), self.points, residuals, weight)
 
 
 def pooled(
@@ -258,18 +262,14 @@ class _LaurecShepherd:
             self.catch[first:], self.natural[first:], terminal, self.below, ratio, self.tuning.exact
         )
 
-    def _proposals(self, log_f: Array) -> tuple[Array, Array, tuple[Array, ...]]:
-        """Weights, the changes in ln F that they ask for, and the fit of the indices."""
+    def _proposals(self, log_f: Array) -> tuple[Array, Array, tuple[Array, ...], Array]:
+        """Weights, the changes in ln F that they ask for, the indices' fit, and their slopes."""
         calibration, table = self.calibration, np.zeros(self.catch.shape)
         table[self.first :] = self._run(log_f, self.first)[1]
         fishing = table.ravel()[calibration.cell]
         total = fishing + self.natural.ravel()[calibration.cell]
         # Catch over F is the year's mean abundance, so a survey is moved to that mean.
-        yearly = (
-            calibration.log_index
-            + log_mean_alive(total, 0.0, 1.0)
-            - log_mean_alive(total, *self.times)
-        )
+        yearly = calibration.log_index + self._to_yearly(total)
         fit = calibration.fit(yearly, np.log(self.catch.ravel()[calibration.cell] / fishing), False)
         variance = np.maximum(fit[1][self.latest], max(self.tuning.min_se, LEAST_SE) ** 2)
         recent = table.ravel()[self.means.cells]
@@ -279,14 +279,26 @@ class _LaurecShepherd:
         if self.tuning.unindexed_follow and self.indexed.any():
             fished = self.means.of(recent)[self.indexed]
             to_mean[~self.indexed] -= np.average(to_mean[self.indexed], weights=fished)
-        moves = [-fit[0][self.latest], to_mean]
-        return np.concatenate([1 / variance, precision]), np.concatenate(moves), fit
+        # The residual's slope in ln F. It is 1 for an index of the whole year, and near 0 for an
+        # early survey at a high F, when nearly all that it saw is caught whatever F may be.
+        slope = np.ones(len(variance))
+        if self.tuning.timed_weights:
+            nudged = self._to_yearly(total + _NUDGE * fishing) - self._to_yearly(total)
+            slope += nudged[self.latest] / _NUDGE
+        moves = [-fit[0][self.latest] / slope, to_mean]
+        return np.concatenate([slope**2 / variance, precision]), np.concatenate(moves), fit, slope
+
+    def _to_yearly(self, total: Array) -> Array:
+        """ln of the year's mean numbers over those at the time of each index, at Z = `total`."""
+        return log_mean_alive(total, 0.0, 1.0) - log_mean_alive(total, *self.times)
 
     def _step(self, log_f: Array, _iteration: int) -> Array:
-        weights, moves, _ = self._proposals(log_f)
+        weights, moves, _, slope = self._proposals(log_f)
         if log_f.max() < math.log(LOWEST_F) and self._run(log_f, self.first)[1].max() < LOWEST_F:
             return np.full(len(log_f), np.nan)
-        total = np.bincount(self.targets, weights, len(log_f))
+        # A full step overshoots where the slope is small, since that itself changes with F.
+        damping = np.append(np.minimum(slope, 1), np.ones(len(self.shrunk)))
+        total = np.bincount(self.targets, weights / damping, len(log_f))
         move = np.bincount(self.targets, weights * moves, len(log_f)) / np.maximum(total, 1e-300)
         return np.minimum(move, math.log(HIGHEST_F) - log_f)
 
@@ -297,7 +309,7 @@ class _LaurecShepherd:
         start = np.full(ages - 1, math.log(_FIRST_F))
         end = search(self._step, start, tuning.tolerance, tuning.max_iterations)
         numbers, fishing = self._run(end.point, 0)
-        weights, moves, fit = self._proposals(end.point)
+        weights, moves, fit, _ = self._proposals(end.point)
         sources = np.concatenate(
             [self.calibration.fleet[self.latest], np.full(len(self.shrunk), fleets)]
         )

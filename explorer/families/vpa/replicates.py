@@ -16,10 +16,32 @@ from explorer.inference.intervals import Interval
 REPLICATES = 40
 MOST_NOISE = 1.0  # of ln catch. More than this is a change in selection, and no error of sampling
 
+_NORMAL = 1.96
+_FEWEST = 4  # degrees of freedom. With fewer, t's tails would make replicates that cannot be tuned
 
-def noisy_catch(catch: Array, noise: Array, random: np.random.Generator) -> Array:
+
+class Deviates:
+    """Standard normal values for the replicate of this `number`, with a fixed seed.
+
+    Over all the replicates each has a mean square of exactly 1. Otherwise the luck of the seed
+    would narrow some intervals of every stock alike.
+    """
+
+    def __init__(self, number: int) -> None:
+        self._number, self._random = number, np.random.default_rng(0)
+
+    def __call__(self, *shape: int) -> Array:
+        """The next values, in this `shape`."""
+        every = self._random.standard_normal((REPLICATES, *shape))
+        return np.asarray(every[self._number] / np.sqrt((every**2).mean(axis=0)))
+
+
+Replicator = Callable[[Deviates], Estimates]
+
+
+def noisy_catch(catch: Array, noise: Array, normal: Deviates) -> Array:
     """The `catch` by year and age, with lognormal errors whose sd at each age is `noise`."""
-    return catch * np.exp(np.minimum(noise, MOST_NOISE) * random.standard_normal(catch.shape))
+    return catch * np.exp(np.minimum(noise, MOST_NOISE) * normal(*catch.shape))
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +64,8 @@ class SurveyErrors:
         logs = np.nan_to_num(fit.power[:, None] * fit.residuals)
         count = max(int(seen.sum()), 1)
         sd = np.nan_to_num(np.abs(fit.power) * fit.se) / np.sqrt(max(1 - fitted / count, 0.25))
+        # Each sd is itself estimated, from few years, which Student's t allows for.
+        sd *= scipy.special.stdtrit(np.maximum(fit.weight - 1, _FEWEST), 0.975) / _NORMAL
         scaled = np.nan_to_num(fit.residuals / fit.se[:, None])
         ages = seen.sum(axis=2)
         products = (scaled.sum(axis=2) ** 2 - (scaled**2).sum(axis=2)).sum(axis=1)
@@ -55,14 +79,14 @@ class SurveyErrors:
         drift = 2 * np.sqrt(np.nan_to_num(trend**2 - by_chance).clip(0))
         return cls(index * np.exp(-logs), sd, shared.clip(0, 1), drift)
 
-    def drawn(self, random: np.random.Generator) -> Array:
+    def drawn(self, normal: Deviates) -> Array:
         """Another set of indices that the fleets might have given."""
         fleets, years, ages = self.expected.shape
         shared = self.shared[:, None, None]
-        normal = np.sqrt(shared) * random.standard_normal((fleets, years, 1))
-        normal = normal + np.sqrt(1 - shared) * random.standard_normal((fleets, years, ages))
-        trend = (self.drift * random.standard_normal(fleets))[:, None] * np.arange(years)
-        return np.asarray(self.expected * np.exp(self.sd[:, None] * normal + trend[..., None]))
+        errors = np.sqrt(shared) * normal(fleets, years, 1)
+        errors = errors + np.sqrt(1 - shared) * normal(fleets, years, ages)
+        trend = (self.drift * normal(fleets))[:, None] * np.arange(years)
+        return np.asarray(self.expected * np.exp(self.sd[:, None] * errors + trend[..., None]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,15 +97,9 @@ class Replicates:
     others: Estimates
 
     @classmethod
-    def of(
-        cls,
-        best: Estimates,
-        again: Callable[[np.random.Generator], Estimates],
-        count: int = REPLICATES,
-    ) -> Self:
-        """`again` makes one replicate. The seed is fixed, so that a result can be repeated."""
-        random = np.random.default_rng(0)
-        made = [again(random) for _ in range(count)]
+    def of(cls, best: Estimates, again: Replicator, count: int = REPLICATES) -> Self:
+        """The first `count` replicates, of which `again` makes one."""
+        made = [again(Deviates(number)) for number in range(count)]
         numbers = np.concatenate([each.numbers for each in made])
         fishing = np.concatenate([each.fishing for each in made])
         finite = np.isfinite(numbers + fishing).all(axis=(1, 2))

@@ -1,7 +1,7 @@
 """Cohort analyses whose last year is set by indices of abundance, and by shrinkage."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
@@ -21,7 +21,13 @@ from explorer.families.assessed.selection import YEARS, level_from, mean_and_err
 from explorer.families.vpa import checks
 from explorer.families.vpa.base import CohortAnalysis
 from explorer.families.vpa.equations import Solution, laurec_shepherd, xsa
-from explorer.families.vpa.replicates import MOST_NOISE, SurveyErrors, noisy_catch
+from explorer.families.vpa.replicates import (
+    MOST_NOISE,
+    Deviates,
+    Replicator,
+    SurveyErrors,
+    noisy_catch,
+)
 from explorer.families.vpa.report import Report
 from explorer.inference.checks import Check
 
@@ -208,7 +214,7 @@ class Tuned(CohortAnalysis):
         ]
         return self._gathered(solutions, given.catch, natural)
 
-    def replicator(self) -> Callable[[np.random.Generator], Estimates]:
+    def replicator(self) -> Replicator:
         """The catches and indices get new errors, and the oldest ages a slope that is not seen."""
         given, fleets, natural = self.inputs(), self.fleets(), self.natural(Values(self))
         tuning, ages, found = self.tuning(), given.true_ages, self.solution()
@@ -223,9 +229,9 @@ class Tuned(CohortAnalysis):
         )
         apart = (min(tuning.shrinkage_ages, ages - 1) + 1) / 2
 
-        def again(random: np.random.Generator) -> Estimates:
-            catch, slope = noisy_catch(given.catch, noise, random), random.normal(0, slope_sd)
-            drawn = replace(fleets, index=errors.drawn(random) * np.exp(-slope * beyond))
+        def again(normal: Deviates) -> Estimates:
+            catch, slope = noisy_catch(given.catch, noise, normal), slope_sd * float(normal())
+            drawn = replace(fleets, index=errors.drawn(normal) * np.exp(-slope * beyond))
             sloped = replace(tuning, oldest_ratio=tuning.oldest_ratio * math.exp(slope * apart))
             solution = self.method(catch[:, :ages], natural[0, :, :ages], drawn, sloped)
             return self._gathered([solution], catch, natural)
@@ -241,12 +247,19 @@ class Tuned(CohortAnalysis):
         return ages, np.where(np.isfinite(logs), logs, np.nan)[:, ages]
 
     def slope_seen(self) -> float:
-        """A survey and a fishery that part at the oldest ages cannot both be level there."""
-        gaps = []
+        """A survey and a fishery that part at the oldest ages cannot both be level there.
+
+        The gap is taken over the last three ages, and over all that the catches make out to be
+        level: a steady dome looks level in them, and shows only over many ages.
+        """
+        gaps, level = [], self.assessed.levelling().first
         for ages, logs in map(self._over_catch, self.chosen_fleets()):
             if len(ages) > 2 and ages[-1] >= self.inputs().true_ages - 2:
-                gap, error = mean_and_error((logs[:, -1] - logs[:, -3]) / (ages[-1] - ages[-3]))
-                gaps.append(max(gap**2 - error**2, 0.0))
+                starts = {len(ages) - 3, min(int(np.searchsorted(ages, level)), len(ages) - 3)}
+                steps = ((logs[:, -1] - logs[:, at]) / (ages[-1] - ages[at]) for at in starts)
+                gaps.append(
+                    max(0.0, *(gap**2 - error**2 for gap, error in map(mean_and_error, steps)))
+                )
         return max(super().slope_seen(), math.sqrt(min(gaps, default=0.0)))
 
     def _gathered(self, solutions: list[Solution], catch: Array, natural: Array) -> _Solved:
@@ -372,6 +385,14 @@ class LaurecShepherd(Tuned):
         formerly="mean",
         group=_OLDEST,
     )
+    weighted_by = Choice(
+        {"f": "The error of its F", "index": "Its own error"},
+        label="An index is weighted by",
+        doc="The two are the same for an index of the whole year. An early survey says little of "
+        "a high F, and if it is weighted by its own error one low value makes F run away.",
+        formerly="index",
+        group=WEIGHTING,
+    )
 
     def tuning(self, p: Values | None = None, row: int = 0) -> Tuning:
         p = p or Values(self)
@@ -380,6 +401,7 @@ class LaurecShepherd(Tuned):
             shrinkage_ages=round(p.oldest_ages[row, 0]),
             oldest_ratio=float(p.oldest_ratio[row, 0]),
             unindexed_follow=self.value("unindexed_ages") == "follow",
+            timed_weights=self.value("weighted_by") == "f",
         )
 
 
@@ -415,7 +437,7 @@ class XSA(Tuned):
     )
     shrinkage_ages = whole(
         5,
-        "Ages in the mean F",
+        "Ages that set its F",
         "ages",
         "The oldest age's F is shrunk to the mean of so many ages below it, in every year.",
         0,

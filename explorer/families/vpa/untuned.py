@@ -1,6 +1,6 @@
 """Virtual population analysis from a terminal F that the user chooses."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -18,7 +18,7 @@ from explorer.equations import Array, vpa
 from explorer.families.assessed.inputs import Estimates, Inputs
 from explorer.families.assessed.selection import Pattern, rounded
 from explorer.families.vpa.base import CohortAnalysis
-from explorer.families.vpa.replicates import noisy_catch
+from explorer.families.vpa.replicates import Deviates, Replicator, noisy_catch
 
 _LAST, _OLDEST = "Selection in the last year", "The oldest age"
 _YEARS, _RECENT = 5, 10  # those that give the terminal F, and the last year's selection
@@ -188,18 +188,20 @@ class VPA(CohortAnalysis):
             found = vpa.with_plus_group(*found, catch[:, -1], natural[..., -1])
         return Estimates(*found)
 
-    def replicator(self) -> Callable[[np.random.Generator], Estimates]:
+    def replicator(self) -> Replicator:
         """The catches get new errors, and so do the terminal F and the selection at each age."""
         given, p, recent = self.inputs(), Values(self), self.assessed.pattern(_RECENT)
         level_sd = _ASSUMED_F if "terminal_f" in self.assumed else _GIVEN_F
         # Selection is a chain of mean catch ratios, whose errors add up towards the youngest age.
         steps = recent.noise[: given.true_ages] * np.sqrt(2 / len(recent.fishing))
         natural, terminal, slope_sd = self.natural(p), self.terminal(p), self.slope_sd()
+        beyond = np.maximum(given.ages[: given.true_ages] - self.usual().full_age, 0)
 
-        def again(random: np.random.Generator) -> Estimates:
-            errors = random.normal(0, level_sd) + random.normal(0, steps)[::-1].cumsum()[::-1]
-            ratio = p.oldest_ratio * np.exp(random.normal(0, slope_sd) * (self.averaged() + 1) / 2)
-            catch = noisy_catch(given.catch, recent.noise, random)
+        def again(normal: Deviates) -> Estimates:
+            slope, chain = slope_sd * normal(), (steps * normal(len(steps)))[::-1].cumsum()[::-1]
+            errors = level_sd * normal() + chain + slope * beyond
+            ratio = p.oldest_ratio * np.exp(slope * (self.averaged() + 1) / 2)
+            catch = noisy_catch(given.catch, recent.noise, normal)
             return self._from(catch, natural, terminal * np.exp(errors), ratio)
 
         return again

@@ -8,6 +8,7 @@ import pytest
 
 import explorer as fx
 from explorer.data import AtAge, Fleet, at_age
+from explorer.families.vpa.replicates import REPLICATES, Deviates
 
 HISTORIES = {
     "low": np.full(20, 0.12),
@@ -23,6 +24,7 @@ class Truth(NamedTuple):
     ssb: np.ndarray  # with the year after the last
     numbers: np.ndarray
     terminal_f: float
+    spawning_weight: np.ndarray
 
 
 def simulate(fishing, oldest=8, half=2.5, noise=0.0, seed=0, natural=0.2, shape=None, plus=True):
@@ -50,7 +52,8 @@ def simulate(fishing, oldest=8, half=2.5, noise=0.0, seed=0, natural=0.2, shape=
         catch_weight=weight,
         maturity=maturity,
     )
-    return Truth(stock.to_data(), numbers @ (weight * maturity), numbers, fishing[-1])
+    spawning = weight * maturity
+    return Truth(stock.to_data(), numbers @ spawning, numbers, fishing[-1], spawning)
 
 
 def assess(kind, truth, **settings):
@@ -94,7 +97,7 @@ def test_selection_that_rises_again_at_the_oldest_ages_does_not_make_the_past_ru
     model = assess(fx.VPA, truth)
     assert model.column("abundance")[0] == pytest.approx(truth.numbers[0].sum(), rel=0.05)
     assert not failed(model)
-    assert "oldest_ages" in failed(model.set(oldest_ages=3))["oldest_f"]
+    assert "oldest_ages" in failed(model.set(oldest_ages=3, oldest_ratio=1))["oldest_f"]
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -136,6 +139,17 @@ def test_a_survey_of_the_young_ages_alone_follows_a_trend_in_f(kind, history):
     assert model.quantities["ssb"] == pytest.approx(truth.ssb[-2], rel=0.05)
 
 
+def needed_fan(kind, stocks=100):
+    """The ratio of the ends of a 90% range of the real errors in next year's spawners."""
+    errors = []
+    for seed in range(stocks):
+        truth = simulate(HISTORIES["rising"], 10, noise=0.1, seed=seed)
+        found = kind(truth.data).current()
+        left = found.numbers[0, -1] * np.exp(-found.fishing[0, -1] - 0.2)
+        errors.append(np.r_[0, left[:-2], left[-2:].sum()] @ truth.spawning_weight / truth.ssb[-1])
+    return np.exp(2 * 1.645 * np.sqrt(np.mean(np.log(errors) ** 2)))
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_intervals_and_fans_hold_the_truth_and_still_say_something(kind):
@@ -143,16 +157,65 @@ def test_intervals_and_fans_hold_the_truth_and_still_say_something(kind):
     for seed in range(12):
         truth = simulate(HISTORIES["rising"], 10, noise=0.1, seed=seed)
         model = assess(kind, truth)
-        if failed(model):  # Laurec-Shepherd takes a low last index at its word, and F runs away
-            continue
+        assert not failed(model)
         low, high = model.fit().intervals["ssb"]
         fan = model.project(years=1, runs=100, others=(1,)).fans["spawners"].table.loc[2021]
         held.append([low < truth.ssb[-2] < high, fan[5] < truth.ssb[-1] < fan[95]])
         widths.append([high / low, fan[95] / fan[5]])
-    assert len(held) >= 9
     assert (np.sum(np.logical_not(held), axis=0) <= [2, 3]).all()  # more has a chance under 3%
-    widest = 3 if kind is fx.LaurecShepherd else 2.5  # it rests on one year's indices
-    assert (np.median(widths, axis=0) < widest).all()
+    ssb, fan = np.median(widths, axis=0)
+    assert ssb < 2.5
+    if kind is fx.LaurecShepherd:  # one survey's error, magnified by exp(F), is more than that
+        # An sd from 100 stocks has a standard error of 7%.
+        assert np.log(fan) == pytest.approx(np.log(needed_fan(kind)), rel=0.14)
+    else:
+        assert fan < 2.5
+
+
+def test_one_low_index_does_not_make_laurec_shepherd_run_away():
+    model = fx.LaurecShepherd(simulate(HISTORIES["rising"], 10, noise=0.1).data)
+    assert not failed(model)
+    assert model.quantities["mean_f"] == pytest.approx(0.8, rel=0.5)
+    assert "plausible_f" in failed(model.set(weighted_by="index"))
+
+
+def test_the_weights_of_laurec_shepherd_agree_for_an_index_of_the_whole_year():
+    (survey,) = (stock := at_age(simulate(HISTORIES["high"], noise=0.1).data)).fleets
+    model = fx.LaurecShepherd(replace(stock, fleets=(replace(survey, end=1),)).to_data())
+    ssb = model.quantities["ssb"]
+    assert model.set(weighted_by="index").quantities["ssb"] == pytest.approx(ssb, rel=1e-8)
+
+
+def test_the_luck_of_the_seed_narrows_no_interval():
+    drawn = np.array([Deviates(number)(3, 4) for number in range(REPLICATES)])
+    np.testing.assert_allclose((drawn**2).mean(axis=0), 1)
+
+
+@pytest.mark.slow
+def test_a_steady_dome_under_light_fishing_does_not_pass_with_a_wrong_stock():
+    shape = [0.1, 0.4, 0.8, 1, 1, 0.9, 0.8, 0.7, 0.6, 0.5]
+    misled = 0
+    for seed in range(10):
+        truth = simulate(np.full(20, 0.15), 10, noise=0.08, seed=seed, shape=shape)
+        low, high = (fit := fx.XSA(truth.data).fit()).intervals["ssb"]
+        misled += fit.passed and not low < truth.ssb[-2] < high
+    assert misled <= 1
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_setting_moves_alone_and_the_ages_that_are_reported_leave_the_stock_as_it_is(kind):
+    model = assess(kind, simulate(HISTORIES["low"], half=3.5))
+    before, ssb, ages = model.parameters, model.quantities["ssb"], model.averaged_by
+    assert before["oldest_ratio"] != 1
+    assert model.clone().set(**{ages: 2}).parameters == before | {ages: 2}
+    assert model.set(mean_f_from=2, mean_f_to=3).quantities["ssb"] == ssb
+    assert model.reset(**{ages: 2}).oldest_ratio == 1
+
+
+def test_the_shrinkage_of_flxsa_given_whole_leaves_no_guess_behind():
+    model = fx.XSA(simulate(HISTORIES["low"], half=3.5).data)
+    model.set(f_shrinkage_se=0.5, shrinkage_ages=5)
+    assert (model.oldest_ratio, model.oldest_se) == (1, 0)
 
 
 def test_a_terminal_f_is_assumed_and_doubted_until_it_is_given():
