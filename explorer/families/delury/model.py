@@ -22,13 +22,15 @@ from explorer.families.parts.mortality import natural_mortality
 from explorer.inference.checks import Check
 from explorer.inference.intervals import Interval, Region
 from explorer.inference.likelihood import Likelihood, Series
-from explorer.inference.problem import Progress
+from explorer.inference.problem import Progress, Space, share
 from explorer.inference.resampling import Resampler
+from explorer.inference.search import search
 from explorer.inference.words import listed
 
 _ESTIMABLE = ("q", "natural_mortality", "recruit_catchability")
 _TIME: Any = {"symbol": "", "unit": "of the year", "bounds": (0, 1), "span": (0, 1), "fixed": True}
 _WEIGHT: Any = {"unit": "", "positive": True, "bounds": (1e-3, 1e4), "fixed": True}
+_PLAUSIBLE_S = 0.5, 1.25  # a survey more often misses small fish than favours them
 _BACKWARDS = (
     "The catch is timed before the survey, but each row's catch is taken from the fish that its "
     "survey saw. List a late survey under the next year, with a survey time of 0."
@@ -223,7 +225,7 @@ class DeLury(EstimableModel):
     def headline_intervals(
         self, region: Region, textbook: Mapping[str, Interval], progress: Progress
     ) -> Mapping[str, Interval]:
-        """Each year's own error is added to that of q, with which it is uncorrelated."""
+        """Each year's own error is added to that of q, and so is that of an assumed s."""
         t = scipy.special.stdtrit(max(self.record().steps - len(self.unknowns), 1), 0.975)
         found = dict(textbook)
         for name, error in self.state_spread().items():
@@ -235,7 +237,22 @@ class DeLury(EstimableModel):
             else:
                 ends = best * np.exp(np.hypot(np.log(ends / best), t * error / best) * [-1, 1])
             found[name] = replace(found[name], low=float(ends[0]), high=float(ends[1]))
-        return found
+        if "recruit_catchability" not in self.assumed:
+            return found
+        others = [
+            self._refitted(s, share(progress, i / 2, (i + 1) / 2))
+            for i, s in enumerate(_PLAUSIBLE_S)
+        ]
+        best, *moved = ({**each.parameters, **each.quantities} for each in (self, *others))
+        return {
+            name: _widened(ends, best[name], [each[name] for each in moved])
+            for name, ends in found.items()
+        }
+
+    def _refitted(self, recruit_catchability: float, progress: Progress) -> Self:
+        twin = self.clone().set(recruit_catchability=recruit_catchability)
+        problem = twin.problem()
+        return twin.move_to(search(Space(problem, problem.free), progress).values)
 
     def left_out(self, drawn: Collection[str]) -> tuple[str, ...]:
         text = (
@@ -260,3 +277,13 @@ class DeLury(EstimableModel):
 
     def compared(self) -> list[Track]:
         return self.trajectories(Values(self))[:3]
+
+
+def _widened(ends: Interval, best: float, others: list[float]) -> Interval:
+    """Add to each of the `ends`, in squares, how far the `others` lie from `best` on its side."""
+    values = np.array([best, *ends, min(best, *others), max(best, *others)])
+    in_logs = (values > 0).all()
+    gaps = np.log(values[1:] / best) if in_logs else values[1:] - best
+    reach = np.hypot(gaps[:2], gaps[2:]) * [-1, 1]
+    low, high = (best * np.exp(reach) if in_logs else best + reach).tolist()
+    return replace(ends, low=low, high=high)

@@ -16,6 +16,7 @@ from explorer.equations.tuning import taper
 
 _NO_SPREAD = 1e-11  # a variance of logarithms that is only rounding
 _LEAST_SE = 1e-9  # so that a perfect fit takes all the weight, and not an infinite one
+_FEW_RECRUITS = 20  # to which 1 adds 5%
 METHODS = {"calibration": "Calibration", "functional": "Functional", "predictive": "Predictive"}
 
 
@@ -126,9 +127,21 @@ class History:
         return np.log1p(self.indices)
 
     @cached_property
+    def added(self) -> float:
+        """What is added to recruits before logarithms: 1, unless that would bias the prediction.
+
+        It is never taken off again. So where recruits are in units that make them typically under
+        20, it is a power of ten that is at most a hundredth of them.
+        """
+        known = self.recruits[self.recruits > 0]
+        if not len(known) or (typical := np.median(known)) >= _FEW_RECRUITS:
+            return 1.0
+        return float(10 ** np.floor(np.log10(typical / 100)))
+
+    @cached_property
     def y(self) -> Array:
-        """ln(recruits + 1)."""
-        return np.log1p(self.recruits)
+        """ln(recruits + `added`)."""
+        return np.log(self.recruits + self.added)
 
 
 class Forecast:

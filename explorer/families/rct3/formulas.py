@@ -1,5 +1,7 @@
 """RCT3: a sheet for each index's regressions, one for the mean, and their weighted average."""
 
+import numpy as np
+
 from explorer.families.rct3.model import RCT3
 from explorer.sheet.layout.builder import Builder, Drawn, InexpressibleError
 from explorer.sheet.layout.registry import LAYOUTS, Formulation
@@ -28,8 +30,10 @@ def lay_out(book: Builder, model: RCT3) -> None:
     for name in history.names:
         place = names.index(name) + 1
         parts.append(book.table(f"index_{place}", rows))
-        _index(parts[-1], f"{{sheet!index{place}}}", name, weight, _SLOPES[model.method])
-    _mean(mean := book.table("mean", rows), weight)
+        _index(
+            parts[-1], f"{{sheet!index{place}}}", name, weight, _SLOPES[model.method], history.added
+        )
+    _mean(mean := book.table("mean", rows), weight, history.added)
     counted = [*parts, mean] if model.shrink else parts
 
     sheet.values("year", "Year class", history.years, "year_class")
@@ -59,20 +63,23 @@ def lay_out(book: Builder, model: RCT3) -> None:
     book.remark("Each row of an index's sheet is a regression on the rows above it.")
 
 
-def _past(table: Table, paired: str, weight: str) -> None:
+def _past(table: Table, paired: str, weight: str, added: float) -> None:
     """Which rows can be used, and the count, mean and sum of squares of their y."""
     table.formula("pair", "Usable", f"IF({paired},1,0)")
-    table.formula("y", "y = ln(recruits + 1)", "IF({pair}=1,LN({sheet!recruits}+1),0)")
+    shown = np.format_float_positional(added, trim="-")
+    table.formula(
+        "y", f"y = ln(recruits + {shown})", f"IF({{pair}}=1,LN({{sheet!recruits}}+{shown}),0)"
+    )
     table.formula("points", "Earlier points", f"SUMPRODUCT({_EARLIER}*{{pair:}})")
     table.formula("n", "Their weight, n", f"SUMPRODUCT({weight}*{{pair:}})")
     table.formula("y_mean", "Mean y", f"IF({{n}}>0,SUMPRODUCT({weight}*{{pair:}}*{{y:}})/{{n}},0)")
     table.formula("syy", "Syy", f"SUMPRODUCT({weight}*{{pair:}}*({{y:}}-{{y_mean}})^2)")
 
 
-def _index(table: Table, index: str, name: str, weight: str, slope: str) -> None:
+def _index(table: Table, index: str, name: str, weight: str, slope: str, added: float) -> None:
     table.formula("year", "Year class", "{sheet!year}")
     table.formula("x", f"x = ln({name} + 1)", f'IF({index}<>"",LN({index}+1),0)')
-    _past(table, f'AND({index}<>"",{{sheet!recruits}}<>"")', weight)
+    _past(table, f'AND({index}<>"",{{sheet!recruits}}<>"")', weight, added)
     summed = f"SUMPRODUCT({weight}*{{pair:}}*"
     table.formula("x_mean", "Mean x", f"IF({{n}}>0,{summed}{{x:}})/{{n}},0)")
     table.formula("sxx", "Sxx", summed + "({x:}-{x_mean})^2)")
@@ -87,9 +94,9 @@ def _index(table: Table, index: str, name: str, weight: str, slope: str) -> None
     _weigh(table, "{p}")
 
 
-def _mean(table: Table, weight: str) -> None:
+def _mean(table: Table, weight: str, added: float) -> None:
     table.formula("year", "Year class", "{sheet!year}")
-    _past(table, '{sheet!recruits}<>""', weight)
+    _past(table, '{sheet!recruits}<>""', weight, added)
     enough = "{points}>={min_points}", "{n}>1"
     table.sparse("se", "Standard deviation", "SQRT({syy}/({n}-1))", *enough)
     _weigh(table, "{y_mean}")

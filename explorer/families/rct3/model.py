@@ -1,5 +1,6 @@
 """RCT3: the strength of a year class from several indices, before the catches can tell it."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -193,7 +194,17 @@ class RCT3(SelfSolving):
     def run_checks(self) -> tuple[Check, ...]:
         if (row := self.row()) is None:
             return super().run_checks()
-        return tuple(tables.checks(self.forecast(), row, self.method))
+        history, floors = self.history(), (self.min_points, self.min_se, self.taper_years)
+        return tuple(
+            tables.checks(
+                self.forecast(),
+                row,
+                self.method,
+                lambda indices: Forecast(
+                    replace(history, indices=indices), self.method, self.shrink, *floors
+                ),
+            )
+        )
 
     def run_intervals(self) -> dict[str, Interval]:
         if (row := self.row()) is None or np.isnan((forecast := self.forecast()).predicted[row]):
@@ -207,6 +218,11 @@ class RCT3(SelfSolving):
         if len(none := history.years[history.recruits == 0]):
             years = listed(f"{year:.0f}" for year in none)
             notes.append(f"Zero recruits in {years} are in the regressions, but cannot be scored.")
+        if history.added != 1:
+            notes.append(
+                f"Added {history.added:g} to the recruits before taking logarithms. In these "
+                "units RCT3's 1 would inflate the prediction."
+            )
         if self.shrink and self.method == "predictive":
             notes.append("Predictive regression leans to the mean already, so it is shrunk twice.")
         return notes

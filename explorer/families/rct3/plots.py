@@ -118,7 +118,7 @@ def regressions(scene: Scene) -> Figure:
     return Figure(
         f"{title} (large marks predict)",
         "ln(index + 1), less its mean",
-        "ln(recruits + 1)",
+        f"ln(recruits + {history.added:g})",
         layers,
         zero=False,
         placeholder="" if layers else "No index can be used for this year class.",

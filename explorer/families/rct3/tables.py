@@ -1,8 +1,9 @@
 """The tables of a forecast, and the checks on one year class's prediction."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from explorer.core.results import Output
 from explorer.data import Data
@@ -18,6 +19,7 @@ EXTERNAL = "Of the log prediction, from how much its parts disagree."
 WEAK = 0.3  # a correlation at which the calibration slope is 11 times the predictive one
 SMALL = 5.0  # an index value whose changes the added 1 damps by a sixth
 FEW = 5
+MATTERS = 0.25  # of a prediction's standard error: a bias that adds 3% to its whole error
 
 
 def sheet(forecast: Forecast, data: Data) -> list[Output]:
@@ -82,33 +84,51 @@ def scores(forecasts: dict[tuple[str, bool], Forecast], first: float) -> list[Ou
     ]
 
 
-def checks(forecast: Forecast, row: int, method: str) -> list[Check]:
-    """The ways in which the prediction in `row`, made by `method`, can mislead."""
+def checks(
+    forecast: Forecast, row: int, method: str, again: Callable[[Array], Forecast]
+) -> list[Check]:
+    """The ways in which the prediction in `row`, made by `method`, can mislead.
+
+    A poor or small index fails only if the prediction, or its error, is different once that is
+    mended. `again` forecasts from other indices.
+    """
     history, past, used = forecast.history, forecast.past, forecast.used[row]
     year, correlation = f"{history.years[row]:.0f}", past.correlation[row]
+
+    def if_it_matters(suspect: NDArray[np.bool_], factor: float) -> NDArray[np.bool_]:
+        if not suspect.any():
+            return suspect
+        mended = again(history.indices * np.where(suspect, factor, 1.0))
+        moved = (
+            abs(mended.log[row] - forecast.log[row]),
+            abs(mended.internal[row] - forecast.internal[row]),
+        )
+        harmless = mended.used[row].any() and np.max(moved) < MATTERS * forecast.internal[row]
+        return suspect & (not harmless)
+
     hidden = "The functional slope is positive regardless, which hides this. "
     found = {
         "positive_correlation": (
-            used & (correlation < 0),
+            if_it_matters(used & (correlation < 0), np.nan),
             "Negative correlation",
             "More in the index has gone with fewer recruits. "
             + (hidden if method == "functional" else "")
             + "Leave it out unless you can explain that.",
-            "Every index in use has risen with recruitment.",
+            "Every index that matters has risen with recruitment.",
         ),
         "clear_correlation": (
-            used & (np.abs(correlation) < WEAK),
+            if_it_matters(used & (np.abs(correlation) < WEAK), np.nan),
             "Almost no correlation",
             f"Within {WEAK} of zero an index says little, and its calibration slope blows up. "
             "Shrink, or leave it out.",
-            f"No correlation is within {WEAK} of zero.",
+            f"No correlation that matters is within {WEAK} of zero.",
         ),
         "index_scale": (
-            used & (past.x_mean[row] < np.log1p(SMALL)),
+            if_it_matters(used & (past.x_mean[row] < np.log1p(SMALL)), 1e3),
             "Values near 1",
             f"An index that is typically under {SMALL:g} is flattened by the 1 added before "
             "taking logarithms. Multiply it by 100 or so.",
-            "No index is small enough to be much flattened by adding 1.",
+            "Adding 1 to the indices hardly moves the prediction.",
         ),
         "enough_points": (
             used & (past.n[row] < FEW),

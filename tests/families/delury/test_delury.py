@@ -120,7 +120,7 @@ def test_noisy_surveys_recover_q_and_the_intervals_cover_the_truth():
     estimates, covered, banded = [], [], []
     for seed in range(200):
         frame, recruits = simulated(seed)
-        model = fx.DeLury(frame)
+        model = fx.DeLury(frame, recruit_catchability=1)
         ends, band = model.fit().intervals["q"], model.bootstrap(100).bands["recruits"].table
         estimates.append(model.q)
         covered.append(ends.low < TRUE_Q < ends.high)
@@ -211,7 +211,9 @@ def test_the_formulas_give_the_same_numbers_and_the_same_fit(frame):
     found, expected = fx.Workbook(layout.document).fit(), model.fit()
     assert "sheet!recruits" in compare(model, layout, engine_of(layout))
     assert found.parameters["q"] == pytest.approx(model.q, rel=1e-5)
-    assert tuple(found.intervals["q"]) == pytest.approx(tuple(expected.intervals["q"]), rel=1e-4)
+    assert tuple(found.intervals["q"]) == pytest.approx(
+        tuple(expected.textbook_intervals["q"]), rel=1e-4
+    )
 
 
 @pytest.mark.slow
@@ -225,10 +227,21 @@ def test_the_headline_intervals_hold_the_last_years_true_stock():
             full.append((1 - rate) * middle * np.exp(-0.1 + random.normal(0, 0.1)))
         seen = np.array([recruits, full]) * random.lognormal(0, 0.2, (2, years)) / 100
         table = {"year": range(2000, 2000 + years), "catch": [*catch, np.nan]}
-        fit = fx.DeLury(pd.DataFrame(table).assign(recruit_index=seen[0], full_index=seen[1])).fit()
+        frame = pd.DataFrame(table).assign(recruit_index=seen[0], full_index=seen[1])
+        fit = fx.DeLury(frame, recruit_catchability=1).fit()
         true = {"last_recruits": recruits[-1], "last_exploitable": full[-1] + recruits[-1] / 2}
         held.append([fit.intervals[k].low < v < fit.intervals[k].high for k, v in true.items()])
     assert (np.mean(held, axis=0) >= 0.85).all()  # three standard errors under 95%
+
+
+def test_the_intervals_allow_for_a_survey_that_misses_recruits_until_that_is_known():
+    frame, _ = simulated(1, noise=0.1)
+    model = fx.DeLury(frame.assign(recruit_index=0.6 * frame["recruit_index"]))
+    assumed = model.fit()
+    assert assumed.textbook_intervals["q"].high < TRUE_Q < assumed.intervals["q"].high
+    known = model.set(recruit_catchability=0.6).fit()
+    assert known.intervals["q"] == known.textbook_intervals["q"]
+    assert known.intervals["q"].low < TRUE_Q < known.intervals["q"].high
 
 
 def test_the_delta_method_knows_that_the_last_recruits_rest_on_one_survey():

@@ -107,11 +107,35 @@ def test_each_trap_is_named():
     assert warned(herring) == set()
     assert warned(herring.set(year_class=1984)) == {"enough_points"}
     assert warned(herring.set(year_class=2020)) == {"feasible"}
-    assert warned(fx.RCT3(frame.assign(iyfs_1rg=frame["iyfs_1rg"] / 2000))) == {"index_scale"}
+    recruits = np.exp([6, 8, 7, 9, 6.5, 8.5, 7.5, 5])
+    tiny = pd.DataFrame({"year_class": range(2000, 2008), "recruits": recruits})
+    assert warned(fx.RCT3(tiny.assign(survey=recruits / 1e4))) == {"index_scale"}
+    assert warned(fx.RCT3(frame.assign(iyfs_1rg=frame["iyfs_1rg"] / 2000))) == set()  # harmless
     reverse = fx.RCT3(frame.assign(iyfs_1rg=1e7 / frame["iyfs_1rg"]), method="functional")
     assert warned(reverse) == {"positive_correlation"}
     assert reverse.tables["regressions"]["slope"][0] > 0
     assert warned(stock("irish-sea-plaice", year_class=1991)) == {"clear_correlation"}
+
+
+def test_the_unit_of_the_recruits_hardly_matters():
+    frame = stock("north-sea-herring").data.frame
+    model = fx.RCT3(frame.assign(recruits=frame["recruits"] / 1e5))
+    expected = fx.RCT3(frame).quantities["predicted"] / 1e5
+    assert model.quantities["predicted"] == pytest.approx(expected, rel=0.01)
+    assert any("Added 0.01" in note for note in model.notes)
+    layout = lay_out(model)
+    assert "sheet!predicted" in compare(model, layout, engine_of(layout))
+
+
+def test_a_useless_index_raises_no_alarm_where_it_has_no_weight():
+    random = np.random.default_rng(1)
+    alarms = 0
+    for _ in range(30):
+        recruits, errors = random.lognormal(9, 0.6, 16), random.lognormal(0, 0.3, (3, 16))
+        frame = pd.DataFrame({"year_class": range(2000, 2016), "recruits": recruits})
+        frame = frame.assign(a=recruits * errors[0], b=recruits * errors[1], c=99 * errors[2])
+        alarms += bool(warned(fx.RCT3(frame)))
+    assert alarms <= 3
 
 
 def test_the_six_scores_are_those_of_the_six_set_ups():

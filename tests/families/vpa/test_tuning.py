@@ -173,6 +173,9 @@ def test_soft_is_hard_until_the_observed_sd_is_the_larger(kind, noisy):
     hard, soft = (model.set(f_shrinkage_se=0.02).solution() for model in (hard, soft))
     assert (soft.shares[-2] < hard.shares[-2])[:-1].all()
     if kind is fx.LaurecShepherd:
+        soft = tuned(
+            kind, noisy, f_shrinkage="soft", f_shrinkage_se=0.02, weighted_by="index"
+        ).solution()
         fleets = (np.maximum(soft.catchability.se, 0.3) ** -2).sum(axis=0)
         mean = np.log(soft.fishing[-6:-1]).std(axis=0, ddof=1) ** -2
         np.testing.assert_allclose(soft.shares[-2, :-1], (mean / (mean + fleets))[:-1])
