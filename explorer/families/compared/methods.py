@@ -21,6 +21,7 @@ from explorer.data.kinds.stock_at_age import Labels
 from explorer.equations import Array
 from explorer.families.compared.comparison import Outcome, Series
 from explorer.families.length_classes.classes import simulated_lengths
+from explorer.families.vpa.base import CohortAnalysis
 from explorer.families.vpa.tuned import XSA, LaurecShepherd
 from explorer.families.vpa.untuned import VPA
 from explorer.inference.problem import Progress
@@ -36,11 +37,12 @@ _NEEDS: Mapping[str, Callable[[AtAge], object]] = {
 
 @dataclass(frozen=True)
 class Inputs:
-    """What run_all method is given. `settings` are M and the ages of the mean F."""
+    """What every method is given. `settings` are M and the ages of the mean F."""
 
     data: CompositeData
     settings: Mapping[str, float]
     simulated: Model | None = None  # the stock behind the data, which has lengths too
+    thorough: bool = False  # whether to make the checks that are too slow to follow a slider
 
     def untuned(self) -> VPA:
         """The untuned VPA with these settings, which gives the labels, units and truth."""
@@ -70,17 +72,21 @@ class Method:
             return Outcome(self.title, WAITING, "It takes longer: set Methods to 'all'.")
         try:
             with np.errstate(all="ignore"):
-                return replace(self.run(inputs, progress), method=self.title)
+                return replace(
+                    self.run(replace(inputs, thorough=run_all), progress), method=self.title
+                )
         except InputError as error:
             return Outcome(self.title, FAILED, str(error))
 
 
-def _fit(model: Model, progress: Progress) -> list[str]:
+def _fit(model: Model, progress: Progress, thorough: bool = False) -> list[str]:
     """Fit a model that needs it, and give the titles of the checks that it fails."""
     if isinstance(model, EstimableModel):
         fit = model.best_fit(progress)
         model.set(**{name: fit.parameters[name] for name in model.estimated})
         checks = fit.checks
+    elif thorough and isinstance(model, CohortAnalysis):
+        checks = model.fit().checks
     else:
         checks = model.run_checks()
     if infeasible_reason := model.infeasible_reason():
@@ -105,7 +111,7 @@ def _outcome(
 
 def _by_age(key: str, remark: str, inputs: Inputs, progress: Progress) -> Outcome:
     model: Any = find(key)(inputs.data, **inputs.settings)
-    doubts = _fit(model, progress)
+    doubts = _fit(model, progress, inputs.thorough)
     return _outcome(_by_year(model.summary_series().values()), doubts, remark)
 
 

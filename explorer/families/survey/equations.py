@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 from explorer.data.kinds.stock_at_age import Labels
@@ -19,6 +20,10 @@ RECENT_YEARS = 3
 _MOST_STEPS = 300
 _LEAST_VARIANCE = 1e-8  # so that exact data have a finite likelihood
 _HELD = 1e4  # the weight of a residual that stands for a constraint
+# What is usual, as standard deviations: a year's step in F over its mean, a step in ln q at the
+# youngest ages, and the step in ln q at older ages that passes for level and is mistaken for F.
+_F_STEP, _Q_STEP, _Q_SLOPE = 0.2, 0.3, 0.02
+_SHARED = 0.01, 0.25, 0.5, 1.0, 2.0  # a year's shared error, over that of one index
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +41,7 @@ class SurveyFit:
     converged: bool
     determined: bool
     unknowns: int
+    solved: "tuple[_Cells, Array] | None" = None  # the problem, and the unknowns that solve it
 
     @property
     def fishing(self) -> Array:
@@ -88,6 +94,26 @@ def several_surveys(
     low[cells.s] = low[cells.f] = low[rising] = 0
     targets = np.append(np.zeros(len(rows) - 1), _HELD)
     return cells.solve(rows, targets, low, np.full(cells.size, np.inf), own_variances=True)
+
+
+def mean_f_ends(fit: SurveyFit, periods: list[slice], chosen: NDArray[np.bool_]) -> Array:
+    """The 95% limits of F over the `chosen` ages, shaped (period, 2), in each period of years.
+
+    The penalty holds F back under a trend, so the limits come from a linear model about the `fit`
+    that has none. In it F is a random walk, and the ages of one survey share an error each year.
+    """
+    assert fit.solved is not None
+    cells, x = fit.solved
+    mode, covariance, spare = cells.without_penalty(x)
+    by_age, slopes = cells.selects[chosen].mean(axis=0), np.zeros((len(periods), cells.size))
+    for row, years in zip(slopes, periods, strict=True):
+        row[cells.s] = by_age * x[cells.f][years].mean()
+        row[cells.f][years] = by_age @ x[cells.s] / len(x[cells.f][years])
+    best = np.array([fit.fishing[years][:, chosen].mean() for years in periods])
+    sd = np.sqrt(((slopes @ covariance) * slopes).sum(axis=1) + _Q_SLOPE**2)
+    centre, reach = best + slopes @ (mode - x), scipy.special.stdtrit(spare, 0.975) * sd
+    low = np.minimum(np.maximum(centre - reach, 0), best)
+    return np.column_stack([low, np.maximum(centre + reach, best)])
 
 
 def spawners_per_recruit(mean_f: Array, pattern: Array, natural: Array, fecundity: Array) -> Array:
@@ -215,6 +241,37 @@ class _Cells:
         determined = np.linalg.eigvalsh(loose.T @ loose)[0] > 1e-9
         return self._fit(x, residuals, converged, bool(determined), loose.shape[1])
 
+    def without_penalty(self, x: Array) -> tuple[Array, Array, int]:
+        """The unknowns' mode and covariance by one step from `x`, and the degrees of freedom.
+
+        Only the usual steps in f and ln q restrain them. The size of the errors that a survey's
+        ages share is that with the highest marginal likelihood.
+        """
+        residuals, counts = self.residuals(x), np.bincount(self.survey)
+        spare = max(len(residuals) - self.size + 2, 1)
+        variance = np.bincount(self.survey, residuals**2) / counts * len(residuals) / spare
+        sd = np.sqrt(variance + _LEAST_VARIANCE)[self.survey]
+        occasion = self.survey * self.index.shape[1] + self.year
+        together = occasion[:, None] == np.unique(occasion)
+        design = np.hstack([self.jacobian(x) / sd[:, None], together])
+        size, scaled = design.shape[1], residuals / sd
+        each, start = np.eye(size), np.append(x, np.zeros(size - self.size))
+        rising = each[self.q][: 2 * len(self.index)]
+        steps = np.vstack([np.diff(each[self.f], axis=0) / _F_STEP, rising / _Q_STEP])
+        level = _HELD * each[self.f].mean(axis=0)  # which only sets the scale of s
+        fixed = design.T @ design + steps.T @ steps + np.outer(level, level)
+        descent = design.T @ scaled - steps.T @ (steps @ start)
+
+        def tried(shared: float) -> tuple[float, Array, Array]:
+            hessian = fixed + np.diag((np.arange(size) >= self.size) / shared**2)
+            move = np.linalg.solve(hessian, descent)
+            volume = np.linalg.slogdet(hessian)[1] + 2 * (size - self.size) * np.log(shared)
+            return float(volume - move @ descent), move, hessian
+
+        _, move, hessian = min(map(tried, _SHARED), key=lambda found: found[0])
+        own = slice(self.size)
+        return x + move[own], np.linalg.inv(hessian)[own, own], spare
+
     def _fit(
         self, x: Array, residuals: Array, converged: bool, determined: bool, unknowns: int
     ) -> SurveyFit:
@@ -223,7 +280,9 @@ class _Cells:
         numbers = np.exp(first[self.year_class] - self.rates(x)[1])
         catchability = np.exp(self.shapes @ x[self.q]).reshape(len(self.index), -1)
         rates = self.selects @ x[self.s], x[self.f]
-        return SurveyFit(numbers, *rates, catchability, table, converged, determined, unknowns)
+        return SurveyFit(
+            numbers, *rates, catchability, table, converged, determined, unknowns, (self, x)
+        )
 
 
 @dataclass(frozen=True, eq=False)

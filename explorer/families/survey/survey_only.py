@@ -31,6 +31,7 @@ from explorer.families.survey.equations import (
     several_surveys,
 )
 from explorer.inference.checks import Check
+from explorer.inference.intervals import Interval
 from explorer.inference.words import listed
 
 _AGES, _RELATIVE, _RATE = "Ages", "relative", "per year"
@@ -326,6 +327,16 @@ class SurveyOnly(SurveyMethod):
             )
             found.append(Check("positive", False, "F is zero or less", said, grave=False))
         return tuple(found)
+
+    def run_intervals(self) -> dict[str, Interval]:
+        if self.infeasible_reason() or not (fit := self.estimates()).determined:
+            return {}
+        periods = {"mean_f": slice(-2, -1), "recent_f": slice(-RECENT_YEARS - 1, -1)}
+        ends = equations.mean_f_ends(fit, list(periods.values()), self.mean_ages()).tolist()
+        return {
+            name: Interval(low, high, False, False)
+            for name, (low, high) in zip(periods, ends, strict=True)
+        }
 
     def assumptions(self) -> list[str]:
         given, fit = self.inputs(), self.estimates()

@@ -51,6 +51,24 @@ def test_true_tuna_numbers_return_f_until_the_penalty_flattens_it(penalty, worst
     assert gap == pytest.approx(worst, abs=0.005) if penalty == 1 else gap < worst
 
 
+@pytest.mark.parametrize(("first", "last"), [(0.4, 0.4), (0.2, 0.8), (0.8, 0.2)])
+def test_the_interval_of_f_holds_the_truth_although_the_estimate_lags(first, last):
+    random, level, held, widths = np.random.default_rng(1), np.linspace(first, last, 18), [], []
+    fishing = np.outer(level, [0.2, 0.6, 1, 1, 1, 1, 1])
+    for _ in range(12):
+        numbers = random.lognormal(7, 0.5, fishing.shape) * np.exp(-0.5 * np.arange(7))
+        for year in range(1, 18):
+            numbers[year, 1:] = (numbers * np.exp(-fishing - 0.2))[year - 1, :-1]
+        errors = random.lognormal(0, 0.25, numbers.shape) * random.lognormal(0, 0.1, (18, 1))
+        index = pd.DataFrame(numbers * errors, range(2000, 2018), range(1, 8)).rename_axis("year")
+        model = fx.SurveyOnly(index.reset_index(), first_age=1, mean_f_from=3)
+        low, high = model.fit().intervals["mean_f"]
+        held.append(low < level[-2] < high)
+        widths.append(high - low)
+    assert sum(held) >= 10  # fewer has a chance of 2%
+    assert np.median(widths) < level.mean()
+
+
 def test_the_haddock_match_an_independent_fit(haddock):
     recruits = [1463, 4166, 4979, 1266, 863, 991, 4270, 7131, 1345, 1543]
     mean_f = [0.5151, 0.6126, 0.8018, 0.6816, 0.5679, 0.7455, 0.5145, 0.9386, 0.4855, 0.6836]

@@ -8,7 +8,9 @@ import pytest
 
 import explorer as fx
 from explorer.data import AtAge, Fleet, at_age
+from explorer.families.compared.methods import AT_AGE, Inputs
 from explorer.families.vpa.replicates import REPLICATES, Deviates
+from explorer.inference.problem import unwatched
 
 HISTORIES = {
     "low": np.full(20, 0.12),
@@ -224,6 +226,12 @@ def test_a_terminal_f_is_assumed_and_doubted_until_it_is_given():
     guessed = model.fit().intervals["ssb"]
     given = model.confirm("terminal_f").fit().intervals["ssb"]
     assert guessed.low < given.low < given.high < guessed.high
+
+
+def test_a_comparison_of_methods_doubts_a_stock_whose_size_is_loose():
+    inputs = Inputs(simulate(np.full(20, 0.03), noise=0.1).data, {})
+    (xsa,) = (method for method in AT_AGE if method.title == "XSA")
+    assert "size is loose" in repr(xsa.outcome(inputs, True, unwatched))
 
 
 def test_a_stock_that_is_hardly_fished_fails_the_check_on_its_size():
