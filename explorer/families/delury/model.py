@@ -243,9 +243,9 @@ class DeLury(EstimableModel):
             self._refitted(s, share(progress, i / 2, (i + 1) / 2))
             for i, s in enumerate(_PLAUSIBLE_S)
         ]
-        best, *moved = ({**each.parameters, **each.quantities} for each in (self, *others))
+        values, *moved = ({**each.parameters, **each.quantities} for each in (self, *others))
         return {
-            name: _widened(ends, best[name], [each[name] for each in moved])
+            name: _widened(ends, values[name], [each[name] for each in moved])
             for name, ends in found.items()
         }
 

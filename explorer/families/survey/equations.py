@@ -270,7 +270,7 @@ class _Cells:
 
         _, move, hessian = min(map(tried, _SHARED), key=lambda found: found[0])
         own = slice(self.size)
-        return x + move[own], np.linalg.inv(hessian)[own, own], spare
+        return x + move[own], np.asarray(np.linalg.inv(hessian)[own, own], float), spare
 
     def _fit(
         self, x: Array, residuals: Array, converged: bool, determined: bool, unknowns: int
