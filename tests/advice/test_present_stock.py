@@ -63,6 +63,13 @@ def test_an_age_structured_fan_is_as_wide_as_the_headline_interval():
     assert fan[5] < truth < fan[95]
 
 
+def test_the_fan_of_a_stock_fitted_to_lengths_is_as_wide_as_the_headline_interval():
+    model = fx.LengthProduction()
+    interval, fan = model.fit().intervals["depletion"], today(model, "depletion")
+    width = np.log(interval.high / interval.low) * 1.645 / 1.96
+    assert np.log(fan[95] / fan[5]) == pytest.approx(width, rel=0.3)
+
+
 def test_year_classes_too_young_to_be_caught_keep_all_their_variation():
     model = fx.StockReduction(fx.dataset("sebastes-marinus-reconstructed"), steepness=1)
     draws = methods.draw(model, "year-classes", 400, 1, unwatched)

@@ -36,6 +36,7 @@ from explorer.inference.components import Component, Normal
 from explorer.inference.composite import Composite
 from explorer.inference.distributions import Cumulative, Multinomial, Uncalibrated, cumulative_gaps
 from explorer.inference.intervals import Interval, Region
+from explorer.inference.latent import Latent
 from explorer.inference.likelihood import Series
 from explorer.inference.problem import Progress, unwatched
 
@@ -344,6 +345,14 @@ class LengthProduction(CompositeModel, IndexedStock):
         self, region: Region, textbook: Mapping[str, Interval], progress: Progress
     ) -> Mapping[str, Interval]:
         return variation.headline_intervals(self, region, textbook, progress)
+
+    def has_unfitted_doubt(self) -> bool:
+        """Whether it has year classes or conventions to doubt, and a likelihood to weigh them."""
+        return self._is_likelihood() and variation.is_in_doubt(self)
+
+    def unfitted_doubt(self) -> Latent | None:
+        """All that the headline intervals of this fitted stock allow for, to be sampled."""
+        return variation.latent(self, sampled=True)
 
     def own_checks(self, intervals: Mapping[str, Interval]) -> list[Check]:
         checks = self.age_structure.checks()
