@@ -1,6 +1,6 @@
 """What `run` and `fit` print and export."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 import typer
@@ -13,6 +13,7 @@ from explorer.core.model import Model
 from explorer.core.results import Fit, Run, interval_remarks, summarise
 from explorer.data import InputError
 from explorer.inference.checks import Check
+from explorer.inference.intervals import Interval
 from explorer.stock import files, tables
 from explorer.stock.scenario import Scenario
 from explorer.studies.bootstrap import Bootstrap
@@ -25,7 +26,7 @@ def show_run(work: Scenario, request: Request, run: Run | None = None) -> None:
     checks = run.checks if run else model.current_checks()
     _export(request.export, work, request.table)
     if request.as_json:
-        _print_result(model, checks)
+        _print_result(model, checks, run.intervals if run else {})
         return
     assumed = model.assumed_in_words()
     remarks = interval_remarks(run.intervals if run else {})
@@ -64,7 +65,7 @@ def show_fit(
         spread = study.run(progress) if study else None
     _export(request.export, work, request.table, result)
     if request.as_json:
-        _print_result(model, result.checks, spread)
+        _print_result(model, result.checks, result.intervals, spread)
     else:
         typer.echo(f"{result}\n\n{spread}" if spread else result)
         if request.table != "sheet":
@@ -86,8 +87,14 @@ def _export(path: str | None, work: Scenario, table: str, result: Fit | None = N
         typer.echo(f"Wrote {path}. {exports.remark(suffix, work.model)}".strip(), err=True)
 
 
-def _print_result(model: Model, checks: Sequence[Check], spread: Spread | None = None) -> None:
-    more = {}
+def _print_result(
+    model: Model,
+    checks: Sequence[Check],
+    intervals: Mapping[str, Interval],
+    spread: Spread | None = None,
+) -> None:
+    headline = {name: list(ends) for name, ends in intervals.items()}
+    more = {"headline_intervals": headline} if headline else {}
     if spread:
         for warning in spread.warnings:
             typer.echo(f"Warning: {warning}", err=True)

@@ -11,8 +11,10 @@ from explorer.cli.options import Request, with_request
 def run(request: Request) -> None:
     """Evaluate a model at the parameters given, and at a guess for the rest."""
     from explorer.cli import building, results
+    from explorer.data.medium import shown_in
 
-    results.show_run(building.build(request), request)
+    with shown_in("terminal"):
+        results.show_run(building.build(request), request)
 
 
 @with_request
@@ -27,5 +29,7 @@ def fit(
 ) -> None:
     """Estimate a model's free parameters, and check the result."""
     from explorer.cli import building, results
+    from explorer.data.medium import shown_in
 
-    results.show_fit(building.build(request), request, fix or [], free or [], bootstrap, seed)
+    with shown_in("terminal"):
+        results.show_fit(building.build(request), request, fix or [], free or [], bootstrap, seed)

@@ -151,7 +151,10 @@ def test_bootstrap_adds_an_interval_for_every_free_parameter_and_quantity(call):
     assert (code, set(result["intervals"])) == (0, {"r", "K", *result["quantities"]})
     assert result["intervals"]["msy"] == pytest.approx(list(expected["msy"]))
     assert result["checks"][-1]["message"] == "0 of 200 bootstrap refits failed."
-    assert "intervals" not in json.loads(call("fit", "schaefer", "--json")[1])
+    plain = json.loads(call("fit", "schaefer", "--json")[1])
+    assert "intervals" not in plain
+    headline = fx.Schaefer().fit().intervals["msy"]
+    assert plain["headline_intervals"]["msy"] == pytest.approx(list(headline))
     assert "Residual bootstrap" in call("fit", "schaefer", "--bootstrap", 20)[1]
 
 

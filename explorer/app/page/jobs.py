@@ -14,6 +14,7 @@ from explorer.app.page.failures import failure_words
 from explorer.app.page.pool import POOL
 from explorer.app.page.session import Session
 from explorer.data import InputError
+from explorer.data.medium import results_for, shown_in
 from explorer.workers.pool import Work
 from explorer.workers.serialize import Unsendable
 
@@ -151,7 +152,7 @@ class Jobs:
         try:
             job.reported = time.monotonic()
             self._progress(job, 0.0)
-            with self._slot(job) if job.long else nullcontext():
+            with self._slot(job) if job.long else nullcontext(), shown_in("page"):
                 for result in self._results(job):
                     self.post(partial(self._deliver, job, result))
             self._were_slow.discard(name)
@@ -174,7 +175,7 @@ class Jobs:
         if job.in_worker:
             timeout = None if job.long else _QUEUE if job.lazy else _SHOW_AFTER
             with suppress(Unsendable), nullcontext() if job.long else self._quick_slot(job):
-                yield from POOL.run(job.work, progress, timeout)
+                yield from POOL.run(partial(results_for, "page", job.work), progress, timeout)
                 return
 
         def yielding_progress(fraction: float) -> None:

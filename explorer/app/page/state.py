@@ -17,6 +17,7 @@ from explorer.core.model import Model, SlowWork
 from explorer.core.provenance import waiting
 from explorer.core.results import Fit
 from explorer.data import InputError
+from explorer.data.medium import shown_in
 from explorer.inference.problem import MANY, Axis, Progress
 from explorer.stock.fitted import fit_at
 
@@ -77,7 +78,7 @@ class PageState:
         A refusal becomes a message. Any other error is reported on the page, once all that can be
         redrawn has been.
         """
-        with self._turn:
+        with self._turn, shown_in("page"):
             if self._pending is None:
                 self._carry_out(change)
             else:
