@@ -35,6 +35,16 @@ def drive(workbench, stock):
     workbench.expect_stock(stock)
 
 
+def bring_large_files(workbench, folder, megabytes):
+    """One over the connection's limit is not sent. One of the size that is promised is read."""
+    for size in (megabytes + 1, megabytes):
+        path = folder / f"{size}.csv"
+        path.write_text("year,catch,cpue\n1990,5,3\n1991,6,2\n1992,4,1\n".ljust(size * 10**6, " "))
+        workbench.pick(path)
+        expected = "Read 3 rows." if size == megabytes else f"takes about {megabytes} MB at a time"
+        expect(workbench.dialog).to_contain_text(expected)
+
+
 @contextmanager
 def run_in_jupyterlab(notebook, context, folder):
     """The page, just after Run All has been chosen."""
@@ -92,6 +102,7 @@ def test_the_tour_works_in_jupyterlab(context, tmp_path):
         workbench.expect_stock(stock)
         workbench.open_tab("Residuals")
         workbench.eventually(lambda: workbench.plots()[2])
+        bring_large_files(workbench, tmp_path, 7)
 
 
 def test_panel_serves_the_tour_and_a_script(context, tmp_path):
@@ -103,6 +114,7 @@ def test_panel_serves_the_tour_and_a_script(context, tmp_path):
         workbench, stock = Workbench(page).ready(), fx.Fox(r=0.25)
         workbench.expect_stock(stock)
         drive(workbench, stock)
+        bring_large_files(workbench, tmp_path, 15)
 
         page = context.new_page()
         # The frame that Panel puts round a notebook asks for a web font, and does without it.

@@ -16,7 +16,7 @@ from panel.custom import JSComponent
 from explorer.app.page.failures import reported
 from explorer.app.page.jobs import Act
 from explorer.app.page.markup import asset, render
-from explorer.app.page.session import once_loaded
+from explorer.app.page.session import largest_message, once_loaded
 from explorer.app.page.state import PageState
 
 
@@ -49,12 +49,14 @@ class Component(JSComponent):
 
     html = param.String()
     live = param.String("null")
+    largest_message = param.Integer()
 
     _esm = script() + "\nexport const render = mount"
     _stylesheets = [asset("theme.css"), asset("components.css")]
 
     def __init__(self, act: Act | None = None, **params: Any) -> None:
-        super().__init__(**{"margin": 0, "sizing_mode": "stretch_width", **params})
+        params = {"margin": 0, "sizing_mode": "stretch_width", **params}
+        super().__init__(largest_message=largest_message(), **params)
         self._act = act or self._act_alone
 
     @property

@@ -16,11 +16,22 @@ from panel.io.state import set_curdoc
 
 Call = Callable[[], None]
 
+# The defaults of Tornado, under Jupyter, and of Bokeh. A page cannot ask whether they were raised.
+_JUPYTER_MESSAGE, _PANEL_MESSAGE = 10 * 2**20, 20 * 2**20
+
 
 def served() -> bool:
     """Whether this is a page on a server, and not a notebook or a script."""
     document = pn.state.curdoc
     return document is not None and document.session_context is not None
+
+
+def largest_message() -> int:
+    """The bytes that this page can send at once. A larger message would close its websocket."""
+    if not served():
+        return _JUPYTER_MESSAGE
+    stated: int = pn.state.curdoc.template_variables.get("largest_message", _PANEL_MESSAGE)
+    return stated
 
 
 def once_loaded(change: Call) -> None:

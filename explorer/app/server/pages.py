@@ -16,9 +16,11 @@ from panel.io.state import set_curdoc
 from explorer.app.page.failures import failure_words
 from explorer.app.page.markup import render
 from explorer.app.server.memory import ClosedTabs
+from explorer.data import MAX_BYTES
 
 Pages = Mapping[str, Callable[[], Any]]
 
+LARGEST_MESSAGE = 2 * MAX_BYTES  # room for the largest upload, in base64
 _PAUSE = 0.01  # seconds between two builds, in which the pages that are open are answered
 _LOST = 'dispatchEvent(new Event("explorer:connection-lost"))'
 
@@ -30,6 +32,7 @@ def fill(document: Any, page: Callable[[], Any]) -> None:
     # Panel points style sheets at this server only as it writes a page's HTML. A process that gets
     # the websocket alone builds the page again without that, and would send them to a CDN.
     document.template_variables["dist_url"] = LOCAL_DIST
+    document.template_variables["largest_message"] = LARGEST_MESSAGE
     with set_curdoc(document):
         try:
             layout = page()

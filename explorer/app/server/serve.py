@@ -30,11 +30,11 @@ from explorer.app.page.session import argument
 from explorer.app.page.workbench import Workbench
 from explorer.app.server import auth, memory, scripts, shutdown
 from explorer.app.server.addresses import Place
-from explorer.app.server.pages import Pages, applications
+from explorer.app.server.pages import LARGEST_MESSAGE, Pages, applications
 from explorer.app.server.scripts import SCRIPTS, compressed
 from explorer.core.catalogue import CATALOGUE, by_question, default_model, find, model_for
 from explorer.core.model import Model
-from explorer.data import MAX_BYTES, InputError, dataset, datasets
+from explorer.data import InputError, dataset, datasets
 
 
 class _Fixed(RequestHandler):
@@ -133,7 +133,7 @@ def _listen(
         redirect_root=False,
         sign_sessions=True,  # so that nobody can choose a session, and send its link to another
         secret_key=secrets.token_hex().encode(),
-        websocket_max_message_size_bytes=2 * MAX_BYTES,
+        websocket_max_message_size_bytes=LARGEST_MESSAGE,
         extra_patterns=[
             ("/", _Fixed, {"text": home_page(), "content_type": "text/html"}),
             ("/icon.svg", _Fixed, {"text": asset("icon.svg"), "content_type": "image/svg+xml"}),

@@ -67,6 +67,15 @@ function mount({ model, el }, update = () => {}) {
   refresh()
 }
 
+// Send what the user brought, unless it is so large that the connection would be closed on it.
+function sendOrRefuse(model, message) {
+  const room = model.largest_message - 10_000 // less the envelope
+  // Jupyter wraps the JSON in JSON. A file grows by a third on its way.
+  if (new Blob([JSON.stringify(JSON.stringify(message))]).size <= room) return model.send_msg(message)
+  const value = `That is too large for this page's connection, which takes about ${Math.floor((0.75 * room) / 1e6)} MB at a time. Bring less, or read the file in Python with fx.read.`
+  model.send_msg({ action: "refuse", value })
+}
+
 // Hand the user a file.
 function save(name, type, base64) {
   const text = atob(base64)

@@ -16,7 +16,7 @@ export function render({ model, el }) {
   let view = { top: 0, height: 400 }
   const sent = new Map() // edits on their way, so that the cell does not flick back
 
-  const send = (action, details) => model.send_msg({ action, ...details })
+  const send = (action, details) => sendOrRefuse(model, { action, ...details })
   const value = (row, column) => live.cells[row - live.first]?.[column]
   const content = (row, column) => sent.get(`${row},${column}`) ?? frame.contents?.[`${row},${column}`] ?? String(value(row, column) ?? "")
   const selection = () => spanning(anchor, reach)

@@ -39,10 +39,10 @@ export function render({ model, el }) {
     if (files.reduce((bytes, file) => bytes + file.size, 0) > live.mostBytes) {
       return tooLarge(files.length > 1 ? "The size of these files together" : files[0].name)
     }
-    Promise.all(files.map(encoded)).then((files) => model.send_msg({ action: "files", files, add }), refuse)
+    Promise.all(files.map(encoded)).then((files) => sendOrRefuse(model, { action: "files", files, add }), refuse)
   }
   const paste = (value) =>
-    value.length > live.mostBytes / 2 ? tooLarge("The text") : model.send_msg({ action: "paste", value })
+    value.length > live.mostBytes / 2 ? tooLarge("The text") : sendOrRefuse(model, { action: "paste", value })
   const wanted = (event) => (live.wholePage || live.open) && event.dataTransfer.types.includes("Files")
 
   listen(model, "dragover", (event) => wanted(event) && event.preventDefault())
