@@ -14,6 +14,7 @@ from explorer.core.results import Output, Table, Track
 from explorer.core.settable import is_own
 from explorer.data import InputError
 from explorer.data.kinds.named_columns import NamedColumns
+from explorer.data.medium import how_to_go_back
 from explorer.equations import Array
 from explorer.inference.likelihood import Likelihood, Series
 from explorer.inference.problem import Space
@@ -202,7 +203,7 @@ class Curve(EstimableModel):
     def infeasible_reason(self) -> str | None:
         if np.isfinite(self.quantities["nll"]):
             return None
-        return f"At these values {self.infeasible}. Press Reset, or Undo."
+        return f"At these values {self.infeasible}. {how_to_go_back()}"
 
     def input_columns(self) -> list[Output]:
         """The data, a column for each role that they have."""

@@ -26,6 +26,7 @@ from explorer.core.settable import is_own
 from explorer.core.values import Values
 from explorer.data import InputError
 from explorer.data.kinds.named_columns import NamedColumns, named_columns
+from explorer.data.medium import how_to_go_back
 from explorer.equations import Array
 from explorer.inference.likelihood import Likelihood, Series
 
@@ -126,7 +127,7 @@ class FittedModel(EstimableModel):
     def infeasible_reason(self) -> str | None:
         if np.isfinite(self.quantities["nll"]):
             return None
-        return f"At these values {self.infeasible}. Press Reset, or Undo."
+        return f"At these values {self.infeasible}. {how_to_go_back()}"
 
 
 def _kind(cls: type[Model]) -> type[Model]:

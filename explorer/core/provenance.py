@@ -10,6 +10,7 @@ import numpy as np
 from explorer.core.parameters import BIOLOGY, Basis, Categorical, Number, Part
 from explorer.core.results import Output, Table
 from explorer.core.settable import Settable
+from explorer.data.medium import how
 from explorer.inference.checks import Check
 from explorer.inference.words import listed
 
@@ -128,10 +129,15 @@ def request(model: Any) -> str:
     whole = (
         f" A curve can be given whole, as {curves[0]}= one fitted to your fish." if curves else ""
     )
+    borrow = "borrow the example's to play with"
+    remedy = how(
+        page=f"Type the values in, or {borrow}.",
+        terminal=f"Give {listed(names)} with --set, or add --borrow to {borrow}.",
+        python=f"Set {listed(names)}.{whole} Or {borrow}: model.borrow().",
+    )
     return (
         f"{model.title} needs your stock's {labels(model, model.missing)}: the example's would "
-        f"describe another fish. Set {listed(names)}.{whole} Or borrow the example's to play "
-        "with: model.borrow() in Python, or --borrow on the command line."
+        f"describe another fish. {remedy}"
     )
 
 

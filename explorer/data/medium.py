@@ -30,3 +30,26 @@ def results_for(medium: Medium, work: Callable[..., Iterable[T]], *arguments: An
 def how(*, page: str, terminal: str, python: str) -> str:
     """The words for whoever is asking: on a `page`, in a `terminal` or in `python`."""
     return {"page": page, "terminal": terminal, "python": python}[_MEDIUM.get()]
+
+
+def how_to_go_back() -> str:
+    """The sentence that says how to leave impossible values."""
+    return how(
+        page="Press Reset, or Undo.",
+        terminal="Give other values to --set.",
+        python="Set other values, or call reset().",
+    )
+
+
+def how_to_add(role: str) -> str:
+    """Where a table of this `role` is given, to follow words such as "Add a survey"."""
+    return how(page="with Load data", terminal=f"as {role}=FILE", python=f'as data["{role}"]')
+
+
+def how_to_set(label: str, name: str, value: str) -> str:
+    """Where the parameter `name`, whose control has this `label`, is given a `value`."""
+    return how(
+        page=f"under '{label}'",
+        terminal=f"with --set {name}={value}",
+        python=f"with {name}={value!r}",
+    )

@@ -16,6 +16,7 @@ from explorer.core.own import home_of
 from explorer.core.parameters import BIOLOGY, CONVENTION, Part
 from explorer.core.settable import is_own
 from explorer.data import MAX_BYTES, Data, InputError
+from explorer.data.medium import how
 from explorer.inference.priors import Prior
 from explorer.sheet import serial
 from explorer.sheet.document import Document
@@ -288,15 +289,17 @@ def _not_declared(key: str, origin: Sequence[str]) -> InputError:
     name, module, file = (word[:60] for word in (*origin, "", "", "")[:3])
     needs = f"This scenario needs the model {key[:40]!r}, whose code a scenario never holds."
     if not file:
-        return InputError(
-            f"{needs} First run the code that declares the class {name}, or put it in a file and "
-            "start Fishery Explorer with --models FILE.py."
-        )
-    importable = all(part.isidentifier() for part in (name, *module.split(".")))
-    first = f"run `from {module} import {name}`" if importable else f"run the file {file}"
-    return InputError(
-        f"{needs} In Python, first {first}. For the app or the command line, add --models {file}."
+        first, file = f"run the code that declares the class {name}", "FILE.py"
+    elif all(part.isidentifier() for part in (name, *module.split("."))):
+        first = f"run `from {module} import {name}`"
+    else:
+        first = f"run the file {file}"
+    remedy = how(
+        page=f"Start Fishery Explorer with --models {file}, to declare the class {name}.",
+        terminal=f"Add --models {file}, to declare the class {name}.",
+        python=f"First {first}.",
     )
+    return InputError(f"{needs} {remedy}")
 
 
 def _value(value: Any, what: str) -> Any:

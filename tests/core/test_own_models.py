@@ -546,7 +546,7 @@ def test_a_scenario_holds_no_code_and_says_what_to_import(own):
     assert "biomass +" not in saved
     assert str(Path(FILE).parent) not in saved
     forget_own()
-    with pytest.raises(fx.InputError, match=r"import SteadyRecruits.*--models own_models.py"):
+    with pytest.raises(fx.InputError, match=r"First run `from .* import SteadyRecruits`"):
         scenario.loads(saved)
     with pytest.raises(fx.InputError, match="declares the class Mine"):
         scenario.loads(typed)

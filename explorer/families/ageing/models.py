@@ -15,6 +15,7 @@ from explorer.core.solving import SelfSolving, stacked
 from explorer.data import CompositeData, Data, InputError
 from explorer.data.kinds.length_classes import Lengths
 from explorer.data.kinds.stock_at_age import USUAL_MORTALITY, Labels
+from explorer.data.medium import how_to_add
 from explorer.equations import Array
 from explorer.families.ageing import equations, methods, notes, tables
 from explorer.families.ageing.data import (
@@ -458,8 +459,8 @@ class AgeLengthKey(Ageing):
         data: Any = super().validate_data(source)
         if not data.get("key"):
             raise InputError(
-                "An age-length key needs aged fish. Add them (key=FILE), or use 'slicing', "
-                "'kimura-chikuni' or 'clark', which need only a growth curve."
+                f"An age-length key needs aged fish. Add them {how_to_add('key')}, or use "
+                "'slicing', 'kimura-chikuni' or 'clark', which need only a growth curve."
             )
         return data
 

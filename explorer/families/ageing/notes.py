@@ -6,6 +6,7 @@ import numpy as np
 
 from explorer.data import Data
 from explorer.data.kinds.length_classes import Lengths
+from explorer.data.medium import how_to_add
 from explorer.families.ageing import equations
 from explorer.families.ageing.data import AgedFish
 from explorer.families.ageing.methods import Aged, Gear, Sample
@@ -56,7 +57,7 @@ def warnings(sample: Sample, found: Aged) -> Iterator[Check]:
         message = (
             f"The catch's columns were read as the years {first} to {last}, but "
             "the fish lengthen from one to the next as ages do. Give a table of length by "
-            "age as the aged fish (key=FILE), and its totals at length as the catch."
+            f"age {how_to_add('key')}, for the aged fish, and its totals at length as the catch."
         )
         yield Check("years", False, "The years look like ages", message)
     if (share := found.catch[:, -1].sum() / found.catch.sum()) > 0.5:

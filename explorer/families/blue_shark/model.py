@@ -14,6 +14,7 @@ from explorer.core.questions import Question
 from explorer.core.results import Output, Table, Track
 from explorer.data.errors import InputError
 from explorer.data.kinds.catch_and_index import MIN_YEARS
+from explorer.data.medium import how
 from explorer.equations import Array, cohort
 from explorer.equations.maturity import logistic
 from explorer.equations.observation import index_residuals
@@ -221,7 +222,7 @@ class BlueShark(CompositeModel):
         doc="The weight of mature fish, of both sexes, before any fishing.",
         positive=True,
         advice="A stock too large to feel the catches fits nearly as well, so the prior decides "
-        "how likely that is. Run the posterior, under Uncertainty.",
+        "how likely that is. Run the posterior.",
     )
     historical_bycatch = _early_catch(_BYCATCH, "Early bycatch", "Hc")
     historical_recreational = _early_catch(_ANGLING, "Early anglers' catch", "Hr")
@@ -554,8 +555,12 @@ class BlueShark(CompositeModel):
         if not self.is_example():
             notes.append(
                 "The priors that you have not given are assumed. That of an early catch is centred "
-                f"on the first {_FIRST_YEARS} years of its record. Give your own under "
-                "Uncertainty, Posterior."
+                f"on the first {_FIRST_YEARS} years of its record. Give your own "
+                + how(
+                    page="under Uncertainty, Posterior.",
+                    terminal="on the page, or in Python.",
+                    python="with set_prior.",
+                )
             )
         return notes
 
@@ -600,7 +605,7 @@ class BlueShark(CompositeModel):
             return Check("mode_is_typical", True, "The mode is typical", message)
         message = (
             "This fit is the posterior's peak, but most of the probability along B₀ is more than "
-            "a factor of 3 away from it. Run the posterior, under Uncertainty, and report both."
+            "a factor of 3 away from it. Run the posterior, and report both."
         )
         return Check("mode_is_typical", False, "The mode is not typical", message, grave=False)
 

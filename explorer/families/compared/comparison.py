@@ -1,4 +1,4 @@
-"""Several methods' estimates of outcome stock, set side by side."""
+"""Several methods' estimates of one stock, set side by side."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -16,7 +16,7 @@ _FEWEST_YEARS = 3
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """What outcome method gave, or in `remark` why it gave nothing.
+    """What one method gave, or in `remark` why it gave nothing.
 
     The series named as `relative` are on a scale of their own, so only their trend compares.
     """

@@ -37,7 +37,7 @@ from explorer.inference.problem import Progress, unwatched
 
 _SHARED, _SHOWN = ("natural_mortality", "mean_f_from", "mean_f_to"), ("quantity", "scale")
 _WORDS = {"ssb": "Spawning stock", "biomass": "Biomass", "mean_f": "F", "recruits": "Recruits"}
-_MOST_SETS = 8  # of parameters at which every method may be run in outcome request
+_MOST_SETS = 8  # of parameters at which every method may be run in one request
 _QUICK_CELLS = 600  # of catch at age, up to which the quick methods can follow a slider
 _OWN_UNIT = "each method's own unit"
 
@@ -64,7 +64,7 @@ _SCALE = Mode(
 
 
 def _each_set(model: "ComparisonModel", p: Values) -> list[Output]:
-    """The quantities of a batch, found for outcome parameter set at a time."""
+    """The quantities of a batch, found for one parameter set at a time."""
     if p.are_current(model):
         return model.summarise()
     sets = ({name: getattr(p, name)[row, 0] for name in model.axes()} for row in range(p.size))

@@ -124,7 +124,7 @@ def relative_f(catch: Array, index: Array, sizes: Array) -> Array:
 
 
 def relative_q(index: Array, numbers: Array) -> Array:
-    """ln(index / numbers), less its mean over the years at ranked age."""
+    """ln(index / numbers), less its mean over the years at each age."""
     gap = logs(index) - logs(numbers)
     return gap - mean_of_known(gap, 0)
 
@@ -132,7 +132,7 @@ def relative_q(index: Array, numbers: Array) -> Array:
 def right_left(
     catch: Array, natural: Array, index: Array, numbers: Array, young: int, old: int, reference: int
 ) -> Array:
-    """For ranked cohort, two routes to the reference cohort's numbers at the young age, as a ratio.
+    """For each cohort, two routes to the reference cohort's numbers at the young age, as a ratio.
 
     Right scales by the index at the old age, and then restores the reference cohort's deaths. Left
     restores the cohort's own deaths, and then scales at the young age. `young` and `old` are
@@ -318,7 +318,7 @@ class _Ratios:
 
 
 def interaction_given_selection(index: Array, selection: Array) -> Interaction:
-    """The test with s given, for table age. Both models are then linear, so that F is exact."""
+    """The test with s given, for each age. Both models are then linear, so that F is exact."""
     ratios = _Ratios(index)
     separable = ratios.by_year(selection), ratios.ages
     _, null, fewer = ratios.fit(*separable)
@@ -354,7 +354,7 @@ def interaction_as_reported(index: Array) -> FTest:
 
 @dataclass(frozen=True, eq=False)
 class Windows:
-    """A row for table window, from the earliest. All are NaN where a window could not be tuned.
+    """A row for each window, from the earliest. All are NaN where a window could not be tuned.
 
     `log_q` is (window, age), and `level` its mean over ages about table age's own mean. The
     variance of `level` is `leverage` times that of one year's mean residual, whose squares sum to
@@ -407,7 +407,7 @@ def tune_windows(
     ratio = selection[:, -1] / selection[:, -1 - below : -1].mean(axis=1)
 
     def residuals_at(log_f: Array) -> tuple[Array, Array]:
-        """The residuals and the log q of table trial (rows) in table window."""
+        """The residuals and the log q of each trial (rows) in each window."""
         terminal = np.exp(log_f)[..., None] * selection
         numbers, f = from_terminal(caught, natural_rates, terminal, below, ratio)
         gap = seen - logs(numbers) - log_mean_alive(f + natural_rates, *season)

@@ -15,6 +15,7 @@ from explorer.core.solving import SelfSolving
 from explorer.core.values import Values
 from explorer.data import STOCK_AT_AGE, Data, Fleet, InputError, at_age
 from explorer.data.kinds.stock_at_age import Labels
+from explorer.data.medium import how_to_add
 from explorer.equations.vpa import with_plus_group
 from explorer.families.assessed.inputs import Estimates
 from explorer.families.diagnostics.evidence import Evidence, f_test_table, yearly_table
@@ -109,7 +110,7 @@ class Diagnostics(SelfSolving):
         stock = at_age(data)
         if not stock.fleets:
             raise InputError(
-                "The diagnostics need a survey at age as well. Add track (index=FILE)."
+                f"The diagnostics need a survey at age as well. Add one {how_to_add('index')}."
             )
         indices = max(int((stock.index(fleet) > 0).sum()) for fleet in stock.fleets)
         effects = 2 * sum(sum(fleet.index.shape) for fleet in stock.fleets)

@@ -182,7 +182,7 @@ class ManagementProcedures(Model):
         return [
             f"The stock is simulated, and each rule is run {RUNS} times on the same luck.",
             f"The results cover {self.trial().covers}",
-            "For a real assessment in every year of every run, open the Procedures tab.",
+            "For a real assessment in every year of every run, run the study Procedures.",
         ]
 
 

@@ -14,6 +14,7 @@ from explorer.core.questions import Question
 from explorer.core.results import Fit, Output, Table, Track
 from explorer.core.vectors import Vector
 from explorer.data.errors import InputError
+from explorer.data.medium import how_to_go_back
 from explorer.data.recognising.amounts import kilograms
 from explorer.equations import Array
 from explorer.equations.recruitment import from_steepness
@@ -679,7 +680,7 @@ class WhiteMarlin(CompositeModel):
                     f"{self.setting(name).label} lies outside its prior, {prior.words}. Move it, "
                     "fix it, or change the prior."
                 )
-        return "These values are too extreme to compute with. Reset them."
+        return f"These values are too extreme to compute with. {how_to_go_back()}"
 
     def assumptions(self) -> list[str]:
         notes = ["An illustration from a draft paper: not the state of the white marlin stock."]

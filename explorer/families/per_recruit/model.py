@@ -11,6 +11,7 @@ from explorer.core.model import Model, Ranges, Values
 from explorer.core.parameters import BIOLOGY, CONVENTION, Basis, Choice, Number, Part, Setting
 from explorer.core.questions import Question
 from explorer.core.results import Output, Table
+from explorer.data.medium import how_to_go_back
 from explorer.equations import Array, reference, selectivity
 from explorer.equations.cohort import MOST_F
 from explorer.families.life_history import recruits, schedules
@@ -308,7 +309,7 @@ class PerRecruitModel(Model):
         if mismatch := self.life_history.mismatch():
             return mismatch
         if not np.isfinite(self.quantities["spr"] + self.quantities["yield_per_recruit"]):
-            return "At these values one of the input curves cannot be computed. Press Undo."
+            return f"At these values one of the input curves cannot be computed. {how_to_go_back()}"
         if self.missing or self.quantities["unfished_ssb"] > 0:
             return None
         return "This recruitment curve cannot replace even the unfished stock. Make it steeper."

@@ -142,7 +142,7 @@ class Indices:
             raise InputError("That is too many indices to fit. Take fewer surveys, ages or years.")
         for fleet, index in zip(self.fleets, self.index, strict=True):
             if not (index > 0).any():
-                raise InputError(f"{quote(fleet.name)} caught nothing at these ages. Untick it.")
+                raise InputError(f"{quote(fleet.name)} caught nothing at these ages. Leave it out.")
 
 
 def is_fishery(fleet: Fleet) -> bool:

@@ -12,6 +12,7 @@ from explorer.core.parameters import CONVENTION, Choice, Number, Ticks, whole
 from explorer.core.results import Output, Run, Table
 from explorer.core.values import Values
 from explorer.data import STOCK_AT_AGE, AtAge, CompositeData, InputError, at_age
+from explorer.data.medium import how_to_set
 from explorer.data.recognising.grid import quote
 from explorer.equations import Array
 from explorer.families.survey.base import SurveyMethod, by_age
@@ -30,11 +31,15 @@ _LOOKS_THE_SAME = (
     "A factor is no proof of misreporting: a drift in catchability or in M looks the same, as do "
     "discards and a wrong trend in effort. M does so when a survey is early or late in the year."
 )
-_NEEDS_EFFORT = (
-    "These data have no fishing effort, so a change in fishing cannot be told from misreporting. "
-    "Add a fishery's catch rates with a column of effort. If you know that effort did not change, "
-    "choose that under 'Effort behind the total' (effort_from='steady')."
-)
+
+
+def _needs_effort() -> InputError:
+    where = how_to_set("Effort behind the total", "effort_from", "steady")
+    return InputError(
+        "These data have no fishing effort, so a change in fishing cannot be told from "
+        "misreporting. Add a fishery's catch rates with a column of effort. If you know that "
+        f"effort did not change, say so {where}."
+    )
 
 
 def _weight(label: str, doc: str) -> Number:
@@ -146,7 +151,7 @@ class Itcotcio(SurveyMethod):
     def fit(self) -> Run:
         """The result with its checks. Without the effort behind a suspect total, it refuses."""
         if self._lacks_effort():
-            raise InputError(_NEEDS_EFFORT)
+            raise _needs_effort()
         return super().fit()
 
     def solve(self) -> Correction:
@@ -154,10 +159,10 @@ class Itcotcio(SurveyMethod):
         fleets, years, ages = given.catch.shape
         if given.suspect.all():
             raise InputError(
-                "There is no trusted fleet to compare with. Add a survey, or untick a suspect."
+                "There is no trusted fleet to compare with. Add a survey, or trust a suspect."
             )
         if self._lacks_effort():
-            raise InputError(_NEEDS_EFFORT)
+            raise _needs_effort()
         if doubted.all() or not doubted.any():
             raise InputError("Some years must be suspect and some honest. Move the suspect years.")
         if years * (ages + 2 * fleets) + fleets * ages > _MOST_EFFECTS:
@@ -185,7 +190,7 @@ class Itcotcio(SurveyMethod):
     def factors(self) -> pd.DataFrame:
         """Each suspect fleet's factor in each suspect year, with limits of two standard errors."""
         if self._lacks_effort():
-            raise InputError(_NEEDS_EFFORT)
+            raise _needs_effort()
         columns = self.columns()["factors"]
         return pd.DataFrame({column.name: column.values for column in columns})
 
