@@ -40,8 +40,13 @@ def _built(request: Request) -> Scenario:
     values, chosen = dict(_pairs(request.settings, "--set")), dict[str, list[str]]()
     for role, header in _pairs(request.columns, "--column"):
         chosen.setdefault(role, []).append(header)
+    where, pool = dict[str, list[str]](), request.pool or ()
+    for header, value in _pairs(request.where, "--where"):
+        where.setdefault(header, []).append(value)
+    if (where or pool) and kind.schema is None:
+        raise InputError(f"The {kind.key} model reads no table, so it has no rows to choose.")
     if saved and not sources:
-        if chosen or any(reading.values()):
+        if chosen or where or pool or any(reading.values()):
             raise InputError("A scenario's data have been read already. Give DATA to read afresh.")
         return Scenario(saved.model.set(**values), saved.kept)
     if saved and kind.schema is None:
@@ -53,7 +58,8 @@ def _built(request: Request) -> Scenario:
         )
     if kind.schema and (sources or kind.example):
         present = saved.model.data if saved else None
-        given = from_arguments(kind.schema, sources or [kind.example], chosen, present, **reading)
+        sources = sources or [kind.example]
+        given = from_arguments(kind.schema, sources, chosen, present, where, pool, **reading)
     elif sources:  # a workbook, or data that the model will refuse
         given = [
             data.read(source) if is_file(source) else data.dataset(source) for source in sources

@@ -33,6 +33,13 @@ Columns = Annotated[
     list[str] | None,
     typer.Option("--column", metavar="ROLE=HEADER", help="Say which column holds what."),
 ]
+Where = Annotated[
+    list[str] | None,
+    typer.Option(metavar="COLUMN=VALUE", help="Use only these rows. Repeat it for more values."),
+]
+Pool = Annotated[
+    list[str] | None, typer.Option(metavar="COLUMN", help="Take this column's groups as one.")
+]
 Mature = Annotated[str | None, typer.Option(metavar="III,IV", help="The mature stages.")]
 Decimal = Annotated[str | None, typer.Option(help="The file's decimal mark: . or ,")]
 Export = Annotated[
@@ -62,6 +69,8 @@ class Request:
     columns: Columns = None
     decimal: Decimal = None
     mature: Mature = None
+    where: Where = None
+    pool: Pool = None
     export: Export = None
     table: TableName = "sheet"
     model_files: ModelFiles = None

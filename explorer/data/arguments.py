@@ -9,7 +9,7 @@ from typing import Any
 
 from explorer.data.catalogue import dataset
 from explorer.data.errors import InputError
-from explorer.data.files.table import Table, read, read_text
+from explorer.data.files.table import Table, choose_rows, read, read_text
 from explorer.data.recognising.grid import quote
 from explorer.data.recognising.numerals import is_number, to_number
 from explorer.data.recognising.roles import quote_all
@@ -30,6 +30,8 @@ def from_arguments(
     sources: Sequence[str],
     columns: Chosen,
     present: Data | None = None,
+    where: Chosen | None = None,
+    pool: Sequence[str] = (),
     **reading: str | None,
 ) -> Data:
     """Tables that leave out the first member of composite data are added to those `present`."""
@@ -37,19 +39,21 @@ def from_arguments(
         roles = [role.name for role in schema.roles]
         paths = [path if role in roles else whole for role, path, whole in map(_parted, sources)]
         tables = [_table(path).choose(columns=columns or None, **reading) for path in paths]
-        return schema.validate_data(tables)
+        return schema.validate_data(choose_rows(tables, where or {}, pool))
     given = []
     for role, path, _ in map(_parted, sources):
         if role:
             schema.member(role)
         one_value = role and is_number(path) and not os.path.exists(path)
         table = read_text(f"value\n{path}", f"{role}={path}") if one_value else _table(path)
-        if schema.takes(table.about) and len(sources) == 1 and not (role or columns):
+        if schema.takes(table.about) and len(sources) == 1 and not (role or columns or where):
             return schema.validate_data(table)
         # The sheet is that of the workbooks among the files.
         choices: dict[str, Any] = reading if table.sheets else {**reading, "sheet": None}
         table = table.choose(**choices)
         given.append({role: table})
+    tables = choose_rows([table for one in given for table in one.values()], where or {}, pool)
+    given = [dict.fromkeys(one, table) for one, table in zip(given, tables, strict=True)]
     entries = _with_columns(schema, by_elimination(schema.members, schema.sort(given)), columns)
     if isinstance(present, CompositeData) and present.is_extended_by(entries):
         return schema.read(entries, present.tables, present.about)

@@ -5,11 +5,11 @@ import os
 import re
 import zipfile
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Final
+from typing import Any, Final
 
 import pandas as pd
 
@@ -19,12 +19,22 @@ from explorer.data.files.rct3_file import rct3_columns, split_rct3
 from explorer.data.files.text import decode, split_text
 from explorer.data.files.workbook import is_workbook, split_frame, split_workbook
 from explorer.data.printing import printable_frame, printed
-from explorer.data.recognising.columns import Column, find_columns
+from explorer.data.recognising.columns import Column, Sheet, find_columns
 from explorer.data.recognising.grid import MAX_BYTES, Grid, quote, show
 from explorer.data.recognising.numerals import MARKS, is_missing, to_number
+from explorer.data.recognising.roles import quote_all
+from explorer.data.recognising.rows import (
+    MOST_LISTED,
+    Where,
+    column_called,
+    describe,
+    select,
+    spelled,
+)
 
 Choices = Mapping[str, str | Sequence[str]]
 Stages = str | Sequence[str | float]
+Rows = Mapping[str, str | float | Iterable[str | float]]
 
 FORMULA_TAG = re.compile(rb"<(\w+:)?f[ >]")
 
@@ -38,8 +48,8 @@ class Table:
     """Raw cells, and the user's choices of how to read them. A model gives them their meaning.
 
     Get one from `read` or `dataset`. `name` is the file's, `grids` has the cells of each sheet, and
-    `about` says where they came from. `sheet`, `columns`, `decimal` and `mature` are set by
-    `choose`. A dataset of several tables has them in `parts`.
+    `about` says where they came from. `sheet`, `columns`, `decimal`, `mature`, `where` and `pool`
+    are set by `choose`. A dataset of several tables has them in `parts`.
     """
 
     name: str
@@ -54,6 +64,8 @@ class Table:
     folder: Path | None = None  # of a file read from disk, which may list others beside it
     facts: Mapping[str, float] = field(default_factory=dict)  # stated outside the cells
     parts: Mapping[str, "Table"] = field(default_factory=dict)  # of a dataset of several tables
+    where: Where = field(default_factory=dict)
+    pool: tuple[str, ...] = ()
 
     @property
     def sheets(self) -> tuple[str, ...]:
@@ -65,13 +77,34 @@ class Table:
         """The cells of the chosen sheet, or of every sheet if none is chosen."""
         return tuple(grid for grid in self.grids if self.sheet in (None, grid.sheet))
 
+    @property
+    def chosen_about(self) -> About:
+        """Where the chosen rows came from, under a title that tells them from the others."""
+        if not self.where:
+            return self.about
+        title = f"{self.about.title} ({describe(self.where)})"
+        return replace(self.about.edited(), title=title)
+
+    def found(self) -> list[Sheet]:
+        """All the rows of each chosen sheet that holds a table."""
+        sheets = []
+        for grid in self.chosen_grids:
+            with suppress(InputError):
+                sheets.append(find_columns(grid, self.decimal, True))
+        return sheets
+
+    def header(self, name: str) -> str | None:
+        """The header of the column called `name`, if there is one."""
+        columns = (column_called(sheet, name) for sheet in self.found())
+        return next((column.header for column in columns if column), None)
+
     def top(self) -> "Table":
         """Enough of the first rows and columns to tell what kind of table this is."""
         grids = (
             replace(grid, rows=tuple(row[:_TOP_COLUMNS] for row in grid.rows[:_TOP_ROWS]))
             for grid in self.grids
         )
-        return replace(self, grids=tuple(grids))
+        return replace(self, grids=tuple(grids), where={})
 
     def choose(
         self,
@@ -79,12 +112,15 @@ class Table:
         columns: Choices | None = None,
         decimal: str | None = None,
         mature: Stages | None = None,
+        where: Rows | None = None,
+        pool: str | Sequence[str] | None = None,
     ) -> "Table":
         """A copy that is read with these choices. None keeps an earlier one; empty undoes it.
 
         `sheet` is a sheet's name, and changing it forgets the columns chosen on the old one.
         `columns` maps each role to a header or headers. `decimal` is "." or ",". `mature` lists the
-        stages that count as mature, as ["III", "IV"] or "III,IV".
+        stages that count as mature, as ["III", "IV"] or "III,IV". `where` maps a header to the
+        value, or values, of the rows to use. `pool` names columns whose groups are taken as one.
         """
         if sheet and sheet not in self.sheets:
             has = ", ".join(map(quote, self.sheets)) or "none, being text"
@@ -100,20 +136,24 @@ class Table:
         }
         decimal = self.decimal if decimal is None else decimal or None
         stages = self.mature if mature is None else _stages(mature)
-        return replace(self, sheet=sheet, columns=chosen, decimal=decimal, mature=stages)
+        table = replace(self, sheet=sheet, columns=chosen, decimal=decimal, mature=stages)
+        if where is None and pool is None:
+            return table
+        where, pool = self.where if where is None else where, self.pool if pool is None else pool
+        return choose_rows([replace(table, where={}, pool=())], where, pool)[0]
 
     def to_frame(self) -> pd.DataFrame:
         """The first table found, under its own headers. Columns of numbers become numbers."""
         failures = []
         for grid in self.chosen_grids:
             try:
-                columns = find_columns(grid, self.decimal).columns
+                columns = select(find_columns(grid, self.decimal, True), self.where).columns
             except InputError as error:
                 failures.append(error)
             else:
                 frame = pd.DataFrame({column.header: _tidy(column) for column in columns})
                 # So that simulated data are still labelled as such after pandas has reshaped them.
-                frame.attrs.update(title=self.about.edited().title, kind=self.about.kind)
+                frame.attrs.update(title=self.chosen_about.edited().title, kind=self.about.kind)
                 return printable_frame(frame)
         raise failures[0]
 
@@ -122,9 +162,47 @@ class Table:
         if self.parts:
             return "\n\n".join([self.about.title, *map(repr, self.parts.values())])
         try:
-            return f"{self.about.title}\n{self.to_frame().to_string(max_rows=10, index=False)}"
+            rows = self.to_frame().to_string(max_rows=10, index=False)
+            return f"{self.chosen_about.title}\n{rows}"
         except InputError as error:
             return f"{self.about.title}\n{error}"
+
+
+def choose_rows(tables: Sequence[Table], where: Rows, pool: str | Sequence[str]) -> list[Table]:
+    """The `tables`, each with those of the choices `where` and `pool` whose columns it has."""
+    if not isinstance(where, Mapping):
+        raise InputError('`where` maps a header to its values, as in {"species": "Pike"}.')
+    pooled = [str(name) for name in _several(pool) if name != ""]
+    values = {str(name): [_text(v) for v in _several(given)] for name, given in where.items()}
+    every = [part for table in tables for part in table.parts.values() or [table]]
+    for name in (*values, *pooled):
+        if not any(table.header(name) for table in every):
+            headers = (c.header for t in every for sheet in t.found() for c in sheet.columns)
+            raise InputError(
+                f"There is no column {quote(name)} in {' or '.join(t.name for t in tables)}. The "
+                f"columns are {quote_all(dict.fromkeys(headers), MOST_LISTED) or 'not headed'}."
+            )
+
+    def chosen(table: Table) -> Table:
+        own = dict(table.where)
+        for name, wanted in values.items():
+            if wanted and (header := table.header(name)):
+                own[header] = spelled(table.found(), header, [*own.get(header, ()), *wanted])
+        headers = (*table.pool, *filter(None, map(table.header, pooled)))
+        return replace(table, where=own, pool=headers)
+
+    def afresh(parts: Mapping[str, Table]) -> dict[str, Table]:
+        return {key: chosen(replace(part, where={}, pool=())) for key, part in parts.items()}
+
+    return [replace(chosen(table), parts=afresh(table.parts)) for table in tables]
+
+
+def _several(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def _text(value: object) -> str:
+    return show(value) if isinstance(value, float) else str(value)
 
 
 def _stages(stages: Stages) -> tuple[str, ...]:
@@ -148,14 +226,18 @@ def read(
     columns: Choices | None = None,
     decimal: str | None = None,
     mature: Stages | None = None,
+    where: Rows | None = None,
+    pool: str | Sequence[str] | None = None,
 ) -> Table:
     """Read the CSV, TSV, spaced text, xlsx, xls or ods file at `path`.
 
     The `sheet`, the `columns` (a header or headers for each role) and the `decimal` mark are worked
-    out unless given. Stages of maturity are never guessed: list those that are `mature`.
+    out unless given. Stages of maturity are never guessed: list those that are `mature`. `where`
+    chooses rows by their values, and `pool` names columns whose groups are to be taken as one.
 
     >>> read("cod.xlsx", sheet="2024", columns={"index": ["spring", "fall"]}, decimal=",")
     >>> read("gonads.csv", mature=["III", "IV"])
+    >>> read("fish.csv", where={"species": "Pike", "year": [2023, 2024]}, pool="lake")
     """
     file = Path(os.path.expanduser(path))
     try:
@@ -167,7 +249,7 @@ def read(
         reason = "it is a folder" if os.path.isdir(file) else getattr(error, "strerror", error)
         raise InputError(f"Cannot open '{path}': {reason}.") from None
     table = replace(read_bytes(content, file.name), folder=file.parent)
-    return table.choose(sheet, columns, decimal, mature)
+    return table.choose(sheet, columns, decimal, mature, where, pool)
 
 
 def read_bytes(content: bytes, name: str) -> Table:

@@ -172,7 +172,8 @@ class Composite(Schema):
             source = source[0]
         data = self.read(by_elimination(self.members, self.sort(source)))
         if isinstance(source, Table | CompositeData) and self.takes(source.about):
-            return self.assemble(data.tables, source.about, data.remarks)
+            about = source.chosen_about if isinstance(source, Table) else source.about
+            return self.assemble(data.tables, about, data.remarks)
         return data
 
     def sort(self, source: Any, role: str = "") -> list[Entry]:

@@ -16,10 +16,11 @@ from explorer.data.files.table import Table, read_frame
 from explorer.data.printing import printable_frame, printed
 from explorer.data.recognising.categories import Words, decode
 from explorer.data.recognising.columns import Sheet, find_columns
-from explorer.data.recognising.grid import letters, quote, show
+from explorer.data.recognising.grid import Grid, letters, quote, show
 from explorer.data.recognising.headers import stage_key
 from explorer.data.recognising.matching import Match, match_columns
 from explorer.data.recognising.roles import Role, Values, quote_all
+from explorer.data.recognising.rows import column_called, select
 from explorer.data.schemas.draft import Draft, apply_edits, gather
 from explorer.data.schemas.wide import Wide, lengthen
 
@@ -264,9 +265,9 @@ class Schema:
             raise InputError(match.problems[0])
         if self.prepare:
             self.prepare(match, tables[0])
-        about = tables[0].about
+        about = tables[0].chosen_about
         if len(tables) > 1:
-            title = " and ".join(table.about.title for table in tables)
+            title = " and ".join(table.chosen_about.title for table in tables)
             about = About(title=title, source=title, kind=least_real(t.about for t in tables))
         draft = gather(match)
         for table in tables:
@@ -291,9 +292,10 @@ class Schema:
     def _best_sheet(self, table: Table) -> Match:
         """The first sheet that has every role, or else the sheets that have them together."""
         matches, failures = [], []
-        for grid in table.chosen_grids:
+        for grid in _likeliest_first(table):
             try:
-                sheet = find_columns(grid, table.decimal, self.long)
+                sheet = find_columns(grid, table.decimal, self.long or bool(table.where))
+                sheet = select(sheet, table.where)
                 matches.append(self._match_sheet(sheet, table))
             except InputError as error:
                 failures.append(error)
@@ -338,6 +340,13 @@ class Schema:
             0, f"Read sheets {quote_all(s.grid.sheet or '' for s in sheets)} together."
         )
         return None if match.lacking else match
+
+
+def _likeliest_first(table: Table) -> list[Grid]:
+    """Sheets that have a column by which rows are chosen come before those that have none."""
+    found = table.found() if table.where else []
+    named = [s.grid.sheet for s in found if any(column_called(s, name) for name in table.where)]
+    return sorted(table.chosen_grids, key=lambda grid: grid.sheet not in named)
 
 
 def raw_preview(table: Table) -> Preview:
