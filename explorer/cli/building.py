@@ -1,5 +1,6 @@
 """From a command line's words to a model with its data."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -23,6 +24,8 @@ def _pairs(texts: Sequence[str] | None, option: str) -> list[tuple[str, str]]:
 def build(request: Request) -> Scenario:
     """The model that a `request` names, with its data and settings."""
     work = _built(request)
+    for points in request.left_out or ():
+        work.model.leave_out(**dict(_pairs(re.split(r",(?=[^,]*=)", points), "--leave-out")))
     if request.borrow:
         work.model.borrow()
     return work
@@ -45,6 +48,13 @@ def _built(request: Request) -> Scenario:
         where.setdefault(header, []).append(value)
     if (where or pool) and kind.schema is None:
         raise InputError(f"The {kind.key} model reads no table, so it has no rows to choose.")
+    if request.years is not None:
+        if "years" in kind.declared():
+            raise InputError(
+                f"The {kind.key} model has no series of years to choose among. For its own "
+                "'years', use --set years=N."
+            )
+        values["years"] = request.years
     if saved and not sources:
         if chosen or where or pool or any(reading.values()):
             raise InputError("A scenario's data have been read already. Give DATA to read afresh.")
@@ -57,6 +67,7 @@ def _built(request: Request) -> Scenario:
             f"The {kind.key} model has no example, so give DATA. {kind.schema.description}"
         )
     if kind.schema and (sources or kind.example):
+        reading["years"] = request.years if kind.schema.year_column else None
         present = saved.model.data if saved else None
         sources = sources or [kind.example]
         given = from_arguments(kind.schema, sources, chosen, present, where, pool, **reading)

@@ -42,6 +42,15 @@ Pool = Annotated[
 ]
 Mature = Annotated[str | None, typer.Option(metavar="III,IV", help="The mature stages.")]
 Decimal = Annotated[str | None, typer.Option(help="The file's decimal mark: . or ,")]
+Years = Annotated[str | None, typer.Option(metavar="FIRST-LAST", help="Use only these years.")]
+LeftOut = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--leave-out",
+        metavar="NAME=VALUE",
+        help="Leave points out of the fit: row=18, age=99, or year=1995,series=survey.",
+    ),
+]
 Export = Annotated[
     str | None,
     typer.Option(
@@ -71,6 +80,8 @@ class Request:
     mature: Mature = None
     where: Where = None
     pool: Pool = None
+    years: Years = None
+    left_out: LeftOut = None
     export: Export = None
     table: TableName = "sheet"
     model_files: ModelFiles = None

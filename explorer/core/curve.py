@@ -71,6 +71,9 @@ class Curve(EstimableModel):
         """The observations in the data. A family may choose among them, or weight them."""
         return Observed(self.data.arrays[self.x], self.data.arrays[self.y])
 
+    def point_columns(self) -> tuple[str, ...]:
+        return (self.y,) if self.data else ()
+
     def expected(self, x: Array, p: Values) -> Array:
         """What the data should show at `x` for each set in `p`, if not the curve itself."""
         return self.curve(x, p)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import param
 
-from explorer.core import provenance
+from explorer.core import provenance, selecting
 from explorer.core.calling import as_numbers, for_each_set
 from explorer.core.parameters import BIOLOGY, Basis, Checked, Number, Part, Preset, worded
 from explorer.core.plottable import Plottable, figure_of
@@ -21,9 +21,11 @@ from explorer.core.settable import Settable, is_own
 from explorer.core.study import STUDIES
 from explorer.core.values import Values
 from explorer.core.vectors import Vector
-from explorer.data import Data, InputError, Schema, dataset
+from explorer.data import CompositeData, Data, InputError, Schema, dataset
 from explorer.data.printing import printable_frame
 from explorer.data.recognising.roles import quote_all
+from explorer.data.schemas.selection import Point
+from explorer.data.years import Years, as_years
 from explorer.equations import Array
 from explorer.inference.checks import Check
 from explorer.inference.problem import Axis, Progress
@@ -85,9 +87,11 @@ class Model(Settable, Plottable):
         """A model of `data`: a table, a DataFrame or several. Without them it has its example.
 
         Parameters that are not among the `values` start at a guess made from the data or, in a
-        model of your own, at their defaults.
+        model of your own, at their defaults. `years=(first, last)` chooses the years that are used.
         """
         self._require_complete()
+        if self._chooses_years(values) and (years := values.pop("years")) is not None:
+            data = self._of_years(data, as_years(years))
         super().__init__()
         with self._unfollowed():  # until it has its data and parts
             self.data = data
@@ -232,6 +236,130 @@ class Model(Settable, Plottable):
     def compared(self) -> list[Track]:
         """The series that a retrospective analysis compares, each ending at its last estimate."""
         raise NotImplementedError
+
+    # Which of the data are used
+
+    @property
+    def years(self) -> Any:
+        """The first and the last year of the data that are used; None if they have no years.
+
+        Set it to choose others, or to None for all. A model's own parameter may take this name.
+        """
+        return self.data.years if self.data else None
+
+    @years.setter
+    def years(self, years: Any) -> None:
+        self.set(years=years)
+
+    @classmethod
+    def _chooses_years(cls, values: Collection[str]) -> bool:
+        return "years" in values and "years" not in cls.declared()
+
+    @classmethod
+    def _of_years(cls, source: Any, years: Years | None) -> Data:
+        """They are chosen first, since what is wrong with the data may lie in other years."""
+        if cls.schema is None or not cls.schema.year_column:
+            raise InputError(
+                f"The model {cls.key!r} has no series of years, so no years can be chosen."
+            )
+        if source is None or years is None:
+            data: Any = source or cls.validate_data(None)
+        else:
+            data = selecting.validated(cls.schema, selecting.dated(source, years))
+        chosen: Data = data.between(years)
+        return chosen
+
+    def _in_years(self, years: Any) -> Self:
+        """A copy with these `years` of the data, or all for None. Its parameters are as here."""
+        twin = self.clone()
+        twin.data = self._of_years(self.data, None if years is None else as_years(years))
+        return twin
+
+    def set(self, /, **values: Any) -> Self:
+        """Change several parameters to these `values`. If any is refused, none is changed.
+
+        With other `years`, whatever is still at its guess follows the data.
+        """
+        if not self._chooses_years(values):
+            return super().set(**values)
+        twin = self._in_years(values.pop("years"))
+        if twin.data is not self.data:
+            twin._guess_again(self._untouched())
+        self._start_from(twin.set(**values))
+        return self
+
+    def _in_use(self, name: str, stated: Any) -> Any:
+        """Of the values `stated` for the vector `name` in the whole data, those of these data."""
+        if self.data.whole is self.data:
+            return stated
+        vector, whole = self.vectors()[name], self.clone()
+        whole.restore({"data": self.data.whole})
+        return {key: v for key, v in vector.clean(whole, stated) if key in vector.keys(self)}
+
+    def _untouched(self) -> list[str]:
+        """Its own parameters that are where a reset, or a guess from the others, puts them."""
+        now, starts = self.parameters, (self.clone().reset().parameters, self.guess())
+        return [
+            name
+            for name in self.declared()
+            if name in now and name not in (*self.parts(), *self._confirmed)
+            if any(name in start and np.array_equal(start[name], now[name]) for start in starts)
+        ]
+
+    def _guess_again(self, names: Collection[str]) -> None:
+        """Move the parameters with these `names` to where they start, given the rest."""
+        now, skipped = self.parameters, (*names, *self.vectors())
+        kept = {k: now[k] for k in self.declared() if k in now and k not in skipped}
+        parts = {name: part.clone() for name, part in self.parts().items()}
+        start = self.clone().reset(**kept | parts).parameters
+        self.move_to({k: start[k] for k in names if k in start and start[k] != now.get(k)})
+
+    def point_columns(self) -> tuple[str, ...]:
+        """The columns of the data whose values can be left out one by one: by default, indices."""
+        if not isinstance(self.data, CompositeData):
+            return self.data.columns.get("index", ()) if self.data and not self.data_columns else ()
+        tables = self.data.tables.items()
+        return tuple(
+            f"{k}.{name}" for k, table in tables for name in table.columns.get("index", ())
+        )
+
+    @property
+    def points_left_out(self) -> tuple[str, ...]:
+        """The points that are left out, in words."""
+        points = sorted(self.data.selection.left_out) if self.data else []
+        return tuple(self.data.whole.in_words(point) for point in points)
+
+    def leave_out(self, /, **where: Any) -> Self:
+        """Leave out of the fit the points `where` the data have some values. See `put_back`.
+
+        Name a `row`, as the sheet numbers them, any column of the data, or a `series` among
+        several indices. A list stands for any of its values.
+
+        >>> growth.leave_out(age=99)
+        >>> schaefer.leave_out(series="survey", year=[1994, 1995])
+        """
+        if not where:
+            raise InputError("Say which points to leave out, as in row=18 or year=1995.")
+        found = self._points(where)
+        return self.leave_out_only(self.data.selection.left_out | found)
+
+    def put_back(self, /, **where: Any) -> Self:
+        """Use again the points `where` the data have some values, or else all that are left out."""
+        found = self._points(where)
+        return self.leave_out_only(self.data.selection.left_out - found if where else ())
+
+    def leave_out_only(self, points: Iterable[Point]) -> Self:
+        """Leave out just these `points`, each a column and a row's position in the whole data."""
+        twin = self.clone()
+        twin.data = self.data.select(replace(self.data.selection, left_out=frozenset(points)))
+        twin.guess()  # it refuses if too little is left
+        self.data = twin.data
+        return self
+
+    def _points(self, where: Mapping[str, Any]) -> frozenset[Point]:
+        if not (columns := self.point_columns()):
+            raise InputError(f"The model {self.key!r} has no points that can be left out.")
+        return frozenset(selecting.find_points(self.data, columns, where))
 
     # Given, estimated or assumed
 
@@ -401,7 +529,7 @@ class Model(Settable, Plottable):
         if isinstance(source, Data) and source.schema is cls.schema:
             return source
         if source is not None:
-            return cls.schema.validate_data(source)
+            return selecting.validated(cls.schema, source)
         if cls.needs_data():
             raise InputError(
                 f"{cls.__name__} has no data and no example. Give it a table with the columns "
@@ -474,11 +602,13 @@ class Model(Settable, Plottable):
     def reset(self, /, **values: Any) -> Self:
         """Go back to the defaults and the guess, apart from the `values` given."""
         # Worked out on a copy, so that a refused value changes nothing and views see one change.
-        fresh, asked = self.clone()._keep_given(()), values
+        start = self._in_years(values.pop("years")) if self._chooses_years(values) else self.clone()
+        fresh, asked = start._keep_given(()), values
         fresh.restore(
             {k: setting.initial() for k, setting in self.declared().items() if not setting.constant}
         )
         suited = {k: value for k, value in self.stated_values().items() if k in self.declared()}
+        suited |= {k: fresh._in_use(k, suited[k]) for k in suited.keys() & self.vectors().keys()}
         values = suited | fresh.with_presets(values)
         presets = {k: v.value(fresh) for k, v in self.declared().items() if isinstance(v, Preset)}
         values = fresh.with_presets(presets | values)

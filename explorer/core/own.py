@@ -154,7 +154,7 @@ def _prepare(cls: Any) -> None:
         for name, member in vars(base).items()
         if _is_parameter(member)
     }
-    taken = {*dir(FittedModel), *dir(ours[0]), *_TAKEN[Model], *_TAKEN[_kind(cls)]}
+    taken = {*dir(FittedModel), *dir(ours[0]), *_TAKEN[Model], *_TAKEN[_kind(cls)]} - {"years"}
     for name, member in vars(cls).items():
         if (
             _is_parameter(member)

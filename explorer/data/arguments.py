@@ -56,7 +56,7 @@ def from_arguments(
     given = [dict.fromkeys(one, table) for one, table in zip(given, tables, strict=True)]
     entries = _with_columns(schema, by_elimination(schema.members, schema.sort(given)), columns)
     if isinstance(present, CompositeData) and present.is_extended_by(entries):
-        return schema.read(entries, present.tables, present.about)
+        return present.extended(entries)
     return schema.read(entries)
 
 

@@ -110,7 +110,7 @@ class Intake:
             return "No table was recognised. Choose what each one is."
         try:
             if self.keep and self.present:
-                return self.schema.read(used, self.present.tables, self.present.about)
+                return self.present.extended(used)
             return self.schema.read(used)
         except InputError as error:
             return str(error)
@@ -129,6 +129,10 @@ class Intake:
     def choosing(self, **choices: Any) -> "Intake":
         """With the table on view read as `Table.choose` is told."""
         return self._reading({self.shown: self.table.choose(**choices)})
+
+    def between(self, years: str | Sequence[int]) -> "Intake":
+        """With every table read for these `years`, the first and the last. Empty is all."""
+        return self._reading({i: table.choose(years=years) for i, table in enumerate(self.tables)})
 
     def assigning(self, header: str, role_name: str) -> "Intake":
         """With a column of the table on view given a role, which another may have to give up."""

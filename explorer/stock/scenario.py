@@ -25,7 +25,7 @@ from explorer.stock import stored_data, strict
 from explorer.stock.strict import anything, damaged, named, text
 
 FORMAT = "fishery-explorer-scenario"
-VERSION = 3
+VERSION = 4
 MOST_KEPT = 24
 MOST_WORKBOOKS = 25  # each is loaded into the engine
 NONE_KEPT: Mapping[str, Model] = MappingProxyType({})

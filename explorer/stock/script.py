@@ -12,6 +12,7 @@ from explorer.core.model import Model
 from explorer.core.own import home_of
 from explorer.core.settable import is_own
 from explorer.data import CompositeData, Data, InputError
+from explorer.data.schemas.schema import FIRST_ROW
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock.scenario import own_values
 from explorer.stock.stored_data import bundled, plain_column, same_numbers
@@ -69,11 +70,10 @@ class _Writer:
         arguments += [f"{slot}={slot}" for slot in model.parts()]
         maker = type(model).__name__ if is_own(type(model)) else f"fx.{type(model).__name__}"
         if model.data is not None:
-            if not (
-                source := self._data(model.data, "data" if name == "model" else f"{name}_data")
-            ):
+            called = "data" if name == "model" else f"{name}_data"
+            if not (source := self._data(model.data.whole, called)):
                 return False
-            arguments.insert(0, source)
+            arguments[:0] = self._selection(model, maker, source)
         elif model.schema is not None:
             maker += ".bare"
         self.lines.append(_call(f"{name} = {maker}", arguments))
@@ -89,6 +89,19 @@ class _Writer:
             for one, prior in model.own_priors.items():
                 self.lines.append(_call(f"{name}.set_prior", [repr(one), f"fx.{prior!r}"]))
         return True
+
+    def _selection(self, model: Model, maker: str, source: str) -> list[str]:
+        """The arguments that give a model its data. Its vectors may follow what is left out."""
+        data: Data = model.data
+        arguments = [source, f"years={data.years}"] if data.selection.cuts_years else [source]
+        if not data.selection.left_out:
+            return arguments
+        self.lines.append(_call(f"chosen = {maker}", arguments))
+        for column in sorted({column for column, _ in data.selection.left_out}):
+            rows = sorted(row + FIRST_ROW for c, row in data.selection.left_out if c == column)
+            where = [f"series={data.whole.series_name(column)!r}", f"row={rows}"]
+            self.lines.append(_call("chosen.leave_out", where))
+        return ["chosen.data"]
 
     def _data(self, data: Data, name: str) -> str | None:
         if bundled(data):

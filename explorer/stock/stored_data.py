@@ -14,6 +14,7 @@ from explorer.data.recognising.categories import Words, encode
 from explorer.data.recognising.grid import MAX_CELLS, MAX_COLUMNS
 from explorer.data.schemas.composite import MOST_TABLES, Composite, CompositeData
 from explorer.data.schemas.draft import Draft, check_years
+from explorer.data.schemas.selection import Selection
 from explorer.equations import Array
 from explorer.stock import strict
 from explorer.stock.strict import damaged, named, number, text
@@ -51,6 +52,8 @@ def bundled(data: Data) -> Data | None:
 
 def to_plain(data: Data, by_name: bool = False) -> dict[str, Any]:
     """With `by_name`, a bundled dataset's numbers are left out."""
+    if data.whole is not data:
+        return to_plain(data.whole, by_name) | {"selection": _plain_selection(data.selection)}
     if by_name and bundled(data):
         return {"schema": data.schema.name, "dataset": data.about.name}
     about = {field: value for field, value in asdict(data.about).items() if value}
@@ -69,6 +72,35 @@ def to_plain(data: Data, by_name: bool = False) -> dict[str, Any]:
     }
 
 
+def _plain_selection(selection: Selection) -> dict[str, Any]:
+    left_out: dict[str, list[int]] = {}
+    for name, row in sorted(selection.left_out):
+        left_out.setdefault(name, []).append(row)
+    return {"first": selection.first, "last": selection.last, "left_out": left_out}
+
+
+def _selected(whole: Data, plain: Any) -> Data:
+    found = strict.record(plain, "the selection", first=None, last=None, left_out={})
+    first, last = (None if found[k] is None else _count(found[k], k) for k in ("first", "last"))
+    rows = named(found["left_out"], "what is left out", _counts, MAX_COLUMNS)
+    points = frozenset((name, row) for name in rows for row in rows[name])
+    if any(row >= len(whole.arrays.get(name, ())) for name, row in points):
+        raise damaged("it leaves out a point that its data do not have")
+    return whole.select(Selection(first, last, points))
+
+
+def _counts(value: Any, what: str) -> list[int]:
+    if not isinstance(value, list):
+        raise damaged(f"{what} must be a list of rows")
+    return [_count(each, what) for each in value]
+
+
+def _count(value: Any, what: str) -> int:
+    if type(value) is not int or not 0 <= value <= MAX_CELLS:
+        raise damaged(f"{what} in the selection must be a whole number")
+    return value
+
+
 def plain_column(data: Data, name: str) -> list[float | str | None]:
     """The column of `data` called `name`, with None for what is missing."""
     if name in data.categories:
@@ -83,6 +115,9 @@ def from_plain(plain: Any, schemas: Collection[Schema] = SCHEMAS.values()) -> Da
     schema = next((one for one in schemas if one.name == stated), None)
     if schema is None:
         raise damaged("its data are of an unknown kind")
+    if "selection" in plain:
+        whole = from_plain({k: v for k, v in plain.items() if k != "selection"}, schemas)
+        return _selected(whole, plain["selection"])
     if "dataset" in plain:
         found = strict.record(plain, "a dataset", "schema", "dataset")
         return schema.validate_data(dataset(text(found["dataset"], "a dataset")))

@@ -35,6 +35,13 @@ def test_a_version_3_file_knows_what_was_given_and_borrowed():
     assert kept.borrowed == ("growth.l_inf", "growth.t0", "maturity", "selectivity")
 
 
+def test_a_version_4_file_can_have_its_years_and_points_back():
+    model = scenario.loads((SAMPLES / "version-4.json").read_bytes()).model
+    assert (model.years, model.points_left_out) == ((2002, 2008), ("'survey' in 2004 (row 6)",))
+    assert model.likelihood().points == 6
+    assert model.set(years=None).put_back().data["survey"].tolist() == [*range(20, 10, -1)]
+
+
 def test_a_scenario_saved_again_by_powershell_opens(tmp_path):
     text = (SAMPLES / "version-2-mixed.json").read_text("utf-8")
     (file := tmp_path / "game.json").write_text(text, "utf-16", newline="\r\n")

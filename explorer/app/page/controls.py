@@ -59,12 +59,23 @@ class Controls(PageComponent):
                 groups.setdefault(control["group"], []).append(control)
             self._drawn_for, html = (
                 structure,
-                render("controls", groups=groups, unfolded=self._unfolded),
+                render("controls", groups=groups, unfolded=self._unfolded, **self._selection()),
             )
         sliders = {name: [values[name], *state.span(name)] for name in state.axes}
         labels = {name: [settings[k].label for k in names] for name, names in moved.items()}
         live = {"sliders": sliders, "moved": labels, "marks": self._marks()}
         self.send(html, live | {"answered": self._answered})
+
+    def _selection(self) -> dict[str, Any]:
+        """The years in use and on offer, and the points left out. A lesson's view has no years."""
+        model = self._state.model
+        offered = model.data and self._only is None and "years" not in model.declared()
+        span = model.data.whole.years if offered else None
+        return {
+            "span": span if span and span[0] < span[1] else None,
+            "years": model.years,
+            "left_out": model.points_left_out,
+        }
 
     def _marks(self) -> dict[str, str]:
         """What is said at each control whose value is not given. A part has its numbers' worst."""
@@ -135,6 +146,21 @@ class Controls(PageComponent):
         """Set `name` to `value`. Moves of one `gesture` undo together; `serial` counts them."""
         self._answered = serial or self._answered
         self._state.change(lambda: self._state.model.set(**{name: value}), gesture)
+
+    def on_year(self, name: str, value: str) -> None:
+        """Move the end of the years that is called `name` to `value`, or right out if empty."""
+        data, end = self._state.model.data, ("first", "last").index(name)
+        years = list(data.years)
+        years[end] = value.strip() or data.whole.years[end]
+        self.on_set("years", years)
+
+    def on_all_years(self) -> None:
+        """Use every year again."""
+        self.on_set("years", None)
+
+    def on_put_back(self) -> None:
+        """Use every point again."""
+        self._state.change(lambda: self._state.model.leave_out_only(()))
 
     def on_confirm(self, name: str) -> None:
         """Take the value of `name` as given."""

@@ -31,6 +31,7 @@ from explorer.data.recognising.rows import (
     select,
     spelled,
 )
+from explorer.data.years import Years, as_years
 
 Choices = Mapping[str, str | Sequence[str]]
 Stages = str | Sequence[str | float]
@@ -64,6 +65,7 @@ class Table:
     folder: Path | None = None  # of a file read from disk, which may list others beside it
     facts: Mapping[str, float] = field(default_factory=dict)  # stated outside the cells
     parts: Mapping[str, "Table"] = field(default_factory=dict)  # of a dataset of several tables
+    years: Years | None = None  # the first and the last that are used, as set by `choose`
     where: Where = field(default_factory=dict)
     pool: tuple[str, ...] = ()
 
@@ -114,6 +116,7 @@ class Table:
         mature: Stages | None = None,
         where: Rows | None = None,
         pool: str | Sequence[str] | None = None,
+        years: str | Sequence[int] | None = None,
     ) -> "Table":
         """A copy that is read with these choices. None keeps an earlier one; empty undoes it.
 
@@ -121,12 +124,16 @@ class Table:
         `columns` maps each role to a header or headers. `decimal` is "." or ",". `mature` lists the
         stages that count as mature, as ["III", "IV"] or "III,IV". `where` maps a header to the
         value, or values, of the rows to use. `pool` names columns whose groups are taken as one.
+        `years` are the first and the last that are used.
         """
         if sheet and sheet not in self.sheets:
             has = ", ".join(map(quote, self.sheets)) or "none, being text"
             raise InputError(f"{self.name} has no sheet {quote(str(sheet))}. Its sheets: {has}.")
         if decimal and decimal not in MARKS:
             raise InputError(f"The decimal mark must be '.' or ',', not {quote(str(decimal))}.")
+        if years is not None:
+            dated = replace(self, years=as_years(years) if len(years) else None)
+            return dated.choose(sheet, columns, decimal, mature, where, pool)
         sheet = self.sheet if sheet is None else sheet or None
         if columns is None:
             columns = self.columns if sheet == self.sheet else {}

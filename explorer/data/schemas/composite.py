@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any
+from typing import Any, cast
 
 from explorer.data.about import About, least_real
 from explorer.data.errors import InputError
@@ -22,6 +22,8 @@ from explorer.data.schemas.members import (
     short_name,
 )
 from explorer.data.schemas.schema import Data, Schema, as_table
+from explorer.data.schemas.selection import Rows, Selection, span_of, widest
+from explorer.data.years import Years
 
 
 def role_of(key: str) -> str:
@@ -77,8 +79,25 @@ class CompositeData(Data):
         )
         return (" ".join(said),)
 
-    def edited(self, cells: Mapping[tuple[int, str], str]) -> "CompositeData":
-        """A copy with text typed into `cells`, each given as (row position, "table.column")."""
+    @cached_property
+    def years(self) -> Years | None:
+        """Those of the first table, and of any surveys, which may run on beyond it."""
+        return self.schema.span(self.tables)
+
+    def table_of(self, name: str) -> Data:
+        return self.tables[self._key_of(name)]
+
+    def _key_of(self, name: str) -> str:
+        return max((key for key in self.tables if name.startswith(f"{key}.")), key=len)
+
+    def series_name(self, name: str) -> str:
+        key = self._key_of(name)
+        return key.partition(":")[2] or name.removeprefix(f"{key}.")
+
+    def _selected(self, selection: Selection) -> tuple[Data, Rows]:
+        return self.schema.selected(self.tables, selection, self.about, self.remarks)
+
+    def _edited(self, cells: Mapping[tuple[int, str], str]) -> tuple[Data, Rows]:
         places = {
             f"{k}.{name}": (k, name) for k, table in self.tables.items() for name in table.arrays
         }
@@ -90,8 +109,11 @@ class CompositeData(Data):
                 )
             key, column = places[name]
             edits.setdefault(key, {})[row, column] = text
-        changed = {key: self.tables[key].edited(typed) for key, typed in edits.items()}
-        return self.schema.assemble({**self.tables, **changed}, self.about.edited(), self.remarks)
+        made = {
+            key: table._edited(edits[key]) if key in edits else table._selected(Selection())
+            for key, table in self.tables.items()
+        }
+        return self.schema._joined(made, self.about.edited(), self.remarks)
 
     def holding(self, tables: Mapping[str, Data]) -> "CompositeData":
         """Data of the same origin with just these `tables`, such as shortened copies."""
@@ -104,8 +126,17 @@ class CompositeData(Data):
         """
         for role in sources:
             self.schema.member(role)
-        kept = {key: table for key, table in self.tables.items() if role_of(key) not in sources}
-        return self.schema.read(self.schema.sort(sources), kept, self.about)
+        return self.extended(self.schema.sort(sources), sources)
+
+    def extended(self, entries: Sequence[Entry], without: Iterable[str] = ()) -> "CompositeData":
+        """With more tables, and `without` some members. What is selected of the rest still is."""
+        whole = cast(CompositeData, self.whole)
+        kept = {key: table for key, table in whole.tables.items() if role_of(key) not in without}
+        years = self.years if self.selection.cuts_years else None
+        data = self.schema.read(entries, kept, whole.about, years)
+        same = list(cast(CompositeData, data.whole).tables.values())
+        points = (point for point in self.selection.left_out if whole.table_of(point[0]) in same)
+        return cast(CompositeData, data.select(replace(data.selection, left_out=frozenset(points))))
 
     def is_extended_by(self, entries: Iterable[Entry]) -> bool:
         """Whether `entries` add to these data. With a first table of their own, they start anew."""
@@ -173,18 +204,22 @@ class Composite(Schema):
         data = self.read(by_elimination(self.members, self.sort(source)))
         if isinstance(source, Table | CompositeData) and self.takes(source.about):
             about = source.chosen_about if isinstance(source, Table) else source.about
-            return self.assemble(data.tables, about, data.remarks)
+            whole = cast(CompositeData, data.whole)
+            whole = self.assemble(whole.tables, about, whole.remarks)
+            return cast(CompositeData, whole.select(data.selection))
         return data
 
     def sort(self, source: Any, role: str = "") -> list[Entry]:
         """Every table in a source, with the member that it is given as or recognised to be."""
         given = _given(source, role)
         _check_count(len(given))
+        years = _years(given)
         if self.listing:
             given = follow(
                 given, self.listing, [member.name for member in self.members if member.many]
             )
-        return [found for entry in given for found in self._sorted(entry.table, entry.role)]
+        found = [each for entry in given for each in self._sorted(entry.table, entry.role)]
+        return [_dated(entry, years) for entry in found] if years else found
 
     def _sorted(self, source: Any, role: str) -> list[Entry]:
         if isinstance(source, Entry):
@@ -223,8 +258,13 @@ class Composite(Schema):
         entries: Sequence[Entry],
         kept: Mapping[str, Data] = _NOTHING,
         before: About | None = None,
+        years: Years | None = None,
     ) -> CompositeData:
-        """Data from sorted tables, beside any `kept` from earlier data that they do not replace."""
+        """Data from sorted tables, beside any `kept` from earlier data that they do not replace.
+
+        The years chosen for any table, or else these `years`, are chosen for all.
+        """
+        years = _years(entries) or years
         _check_count(len(entries) + len(kept))
         groups: dict[str, list[Entry]] = {}
         remarks = []
@@ -241,7 +281,7 @@ class Composite(Schema):
                     f"{quote_all((member.name for member in self.members), limit=20)} it is, as in "
                     f"{self.members[0].name}=FILE, or put that word in its name."
                 )
-        new = {key: self._table(key, group) for key, group in groups.items()}
+        new = {key: self._whole_table(key, group, years) for key, group in groups.items()}
         kept = {key: table for key, table in kept.items() if key not in new}
         if any(table.about.kind == "own" for table in new.values()):
             made = [k for k, table in kept.items() if table.about.kind == "simulated"]
@@ -253,7 +293,37 @@ class Composite(Schema):
         same_stock = before and any(role_of(key) == self.members[0].name for key in kept)
         known = before.edited() if before and same_stock else About()
         about = replace(_about(tables), settings=known.settings, edited_from=known.edited_from)
-        return self.assemble(tables, about, remarks)
+        if years is None:
+            return self.assemble(tables, about, remarks)
+        span = self.span(tables)
+        whole = widest(lambda some: self.selected(tables, some, about, remarks)[0], years, span)
+        return cast(CompositeData, whole.between(years))
+
+    def span(self, tables: Mapping[str, Data]) -> Years | None:
+        """The years of the first of these `tables`, and of those that may be many."""
+        lead = next(iter(tables), "")
+        dates = (table.dates for k, table in tables.items() if k == lead or self.member(k).many)
+        return span_of(years for years in dates if years is not None)
+
+    def selected(
+        self, tables: Mapping[str, Data], selection: Selection, about: About, remarks: Sequence[str]
+    ) -> tuple[Data, Rows]:
+        """A `selection` from some `tables`, and where its rows stood in them."""
+        made, said = {}, list(remarks)
+        for key, table in tables.items():
+            own = ((name.removeprefix(f"{key}."), row) for name, row in selection.left_out)
+            points = frozenset(point for point in own if point[0] in table.arrays)
+            if table.dates is None or selection.holds(table.dates).any():
+                made[key] = table._selected(replace(selection, left_out=points))
+            else:
+                said.append(f"Did not use {self.label(key)}: it has none of the years chosen.")
+        return self._joined(made, about, said)
+
+    def _joined(
+        self, made: Mapping[str, tuple[Data, Rows]], about: About, remarks: Sequence[str]
+    ) -> tuple[Data, Rows]:
+        rows = {f"{k}.{name}": at for k, (_, own) in made.items() for name, at in own.items()}
+        return self.assemble({key: table for key, (table, _) in made.items()}, about, remarks), rows
 
     def assemble(
         self, tables: Mapping[str, Data], about: About, remarks: Sequence[str] = ()
@@ -299,6 +369,17 @@ class Composite(Schema):
             key = f"{first} {number}" if key in taken else key
         return key
 
+    def _whole_table(self, key: str, group: list[Entry], years: Years | None) -> Data:
+        """All the years of a table, or else as many as can be read about these `years`."""
+        if years is None:
+            return self._table(key, group)
+        try:
+            return self._table(key, [_dated(entry, ()) for entry in group])
+        except InputError:
+            if not self.member(key).schema.year_column:
+                raise
+            return self._table(key, [_dated(entry, years) for entry in group]).whole
+
     def _table(self, key: str, group: list[Entry]) -> Data:
         schema, label = self.member(key).schema, self.label(key)
         if len(group) > 1 and not schema.joins:
@@ -309,6 +390,17 @@ class Composite(Schema):
             return schema.validate_data(source)
         except InputError as error:
             raise InputError(f"{label}: {error}") from None
+
+
+def _years(entries: Iterable[Entry]) -> Years | None:
+    tables = (entry.table for entry in entries if isinstance(entry.table, Table))
+    return next((table.years for table in tables if table.years), None)
+
+
+def _dated(entry: Entry, years: Sequence[int]) -> Entry:
+    if isinstance(entry.table, Table):
+        return replace(entry, table=entry.table.choose(years=years))
+    return entry
 
 
 def _check_count(tables: int) -> None:

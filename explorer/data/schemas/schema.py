@@ -1,6 +1,7 @@
 """What a model needs of its data, how a table is made to meet that need, and the data that do."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import islice, zip_longest
@@ -8,6 +9,7 @@ from typing import Any, TypeVar
 from uuid import uuid4
 from weakref import WeakValueDictionary
 
+import numpy as np
 import pandas as pd
 
 from explorer.data.about import About, least_real
@@ -19,12 +21,17 @@ from explorer.data.recognising.columns import Sheet, find_columns
 from explorer.data.recognising.grid import Grid, letters, quote, show
 from explorer.data.recognising.headers import stage_key
 from explorer.data.recognising.matching import Match, match_columns
-from explorer.data.recognising.roles import Role, Values, quote_all
+from explorer.data.recognising.roles import YEAR, Kind, Role, Values, counted, quote_all
 from explorer.data.recognising.rows import column_called, select
 from explorer.data.schemas.draft import Draft, apply_edits, gather
+from explorer.data.schemas.selection import Point, Rows, Selection, span_of, widest
 from explorer.data.schemas.wide import Wide, lengthen
+from explorer.data.years import Years, how_to_choose_years
 
 Made = TypeVar("Made")
+
+FIRST_ROW = 2  # as a sheet numbers them, under its headings
+_MOST_NAMED = 8  # points in a note
 
 _PICKLED: "WeakValueDictionary[str, Data]" = WeakValueDictionary()
 
@@ -37,6 +44,8 @@ class Data:
     say what the reader assumed, `about` where the data came from, and `schema` which rules they
     met. `facts` holds what the headers said besides names and units, such as "recruit_age". A
     column of names holds the place of each, from 1, among its `categories`; `text` gives them back.
+
+    Data may be a `selection` from a `whole`, which they remember. A point that is left out is NaN.
     """
 
     _frame: pd.DataFrame
@@ -47,6 +56,9 @@ class Data:
     schema: "Schema"
     facts: Mapping[str, float] = field(default_factory=dict)
     categories: Mapping[str, Words] = field(default_factory=dict, kw_only=True)
+    # Only `select` sets these, so a copy with other numbers does not pass for a selection.
+    selection: Selection = field(default=Selection(), init=False)
+    _selected_from: "tuple[Data, Rows] | None" = field(default=None, init=False)
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -101,10 +113,122 @@ class Data:
 
         Empty text is missing. Rows past the end are added, their years counting on.
         """
+        typed = {}
+        for (row, name), text in cells.items():
+            typed[self.point(name, row)[1], name] = text
+        whole, rows = self.whole._edited(typed)
+        return whole.select(self.selection.moved(rows))
+
+    def _edited(self, cells: Mapping[tuple[int, str], str]) -> "tuple[Data, Rows]":
+        return self._finished(self._draft(cells), self.about.edited())
+
+    def _draft(self, cells: Mapping[tuple[int, str], str]) -> Draft:
         draft = apply_edits(self._frame, self.columns, self.schema.roles, cells, self.categories)
         draft.units, draft.notes = dict(self.units), [*self.notes, *draft.notes]
         draft.facts = dict(self.facts)
-        return self.schema.finish(draft, self.about.edited())
+        return draft
+
+    def _finished(self, draft: Draft, about: About) -> "tuple[Data, Rows]":
+        data = self.schema.finish(draft, about)
+        return data, dict.fromkeys(data.arrays, draft.first_rows)
+
+    @property
+    def whole(self) -> "Data":
+        """The data that these were selected from, or else these."""
+        return self._selected_from[0] if self._selected_from else self
+
+    @property
+    def dates(self) -> Values | None:
+        """The year of each row, if the rows have years."""
+        return self.arrays.get(self.schema.year_column)
+
+    @cached_property
+    def years(self) -> Years | None:
+        """The first and the last year, if the rows have years."""
+        return None if self.dates is None else span_of([self.dates])
+
+    def between(self, years: Years | None) -> "Data":
+        """The whole cut to these `years`, or to none, less the same points as here."""
+        return self.select(self.selection.between(years, self.whole.years))
+
+    def select(self, selection: Selection) -> "Data":
+        """This `selection` from the whole. Its years meet the rules as a file of them would."""
+        whole = self.whole
+        points = (
+            (name, row)
+            for name, row in selection.left_out
+            if np.isfinite(whole.arrays.get(name, np.empty(0))[row : row + 1]).any()
+        )
+        selection = replace(selection, left_out=frozenset(points))
+        if selection in (self.selection, Selection()):
+            return self if selection == self.selection else whole
+        data, rows = whole._selected(selection)
+        notes = [whole._note(selection.left_out)] if selection.left_out else []
+        if selection.cuts_years and data.years and whole.years:
+            used, every = (f"{first} to {last}" for first, last in (data.years, whole.years))
+            notes.insert(0, f"Used the years {used}, of {every}.")
+        about = replace(whole.about.edited(), title=whole.about.title)
+        data = replace(data, about=about, notes=(*notes, *data.notes))
+        vars(data).update(selection=selection, _selected_from=(whole, rows))
+        return data
+
+    def _selected(self, selection: Selection) -> "tuple[Data, Rows]":
+        data, rows = self, dict.fromkeys(self.arrays, np.arange(len(self._frame)))
+        if self.dates is not None and not selection.holds(self.dates).all():
+            draft = self._draft({})
+            draft.title = f"{self.about.title}, in the years chosen,"
+            data, rows = self._finished(self.schema.cut(draft, selection), self.about)
+        frame = data._frame.copy()
+        for name, row in selection.moved(rows).left_out:
+            frame.loc[frame.index[row], name] = np.nan
+        return replace(data, _frame=frame), rows
+
+    def point(self, name: str, row: int) -> Point:
+        """Where the cell in the column `name` at this `row` stands in the whole."""
+        if self._selected_from is None or name not in self._selected_from[1] or row < 0:
+            return name, row
+        rows = self._selected_from[1][name]
+        if row < len(rows):
+            return name, int(rows[row])
+        if self.selection.last is not None:
+            raise InputError(
+                f"That row comes after {self.selection.last}, the last year chosen. First widen "
+                f"the years, {how_to_choose_years()}."
+            )
+        return name, int(rows[-1]) + 1 + row - len(rows)
+
+    @cached_property
+    def left_out(self) -> Mapping[Point, float]:
+        """What the whole holds in each of these data's cells that is left out."""
+        here = self.selection.moved(self._selected_from[1] if self._selected_from else {})
+        return {
+            (name, row): float(self.whole.arrays[name][self.point(name, row)[1]])
+            for name, row in sorted(here.left_out)
+        }
+
+    def table_of(self, name: str) -> "Data":
+        """The table that has the column `name`."""
+        return self
+
+    def series_name(self, name: str) -> str:
+        """What a user calls the series in the column `name`."""
+        return name
+
+    def in_words(self, point: Point) -> str:
+        """A `point` of these data, by its year if it has one, and otherwise by its row."""
+        name, row = point
+        table = self.table_of(name)
+        if table.dates is None:
+            held = (f"{key} {show(values[row])}" for key, values in list(table.arrays.items())[:2])
+            return f"row {row + FIRST_ROW} ({', '.join(held)})"
+        age = f" at age {show(table['age'][row])}" if "age" in table.arrays else ""
+        series = quote(self.series_name(name))
+        return f"{series}{age} in {show(table.dates[row])} (row {row + FIRST_ROW})"
+
+    def _note(self, points: frozenset[Point]) -> str:
+        named = ", ".join(map(self.in_words, sorted(points)[:_MOST_NAMED]))
+        more = f" and {len(points) - _MOST_NAMED} more" if len(points) > _MOST_NAMED else ""
+        return f"Left out {counted(len(points), 'point')}, as asked: {named}{more}."
 
     @cached_property
     def _token(self) -> str:
@@ -123,8 +247,8 @@ class Data:
 
 
 def _unpickled(kind: type[Data], token: str, values: dict[str, Any]) -> Data:
-    data = kind(**values)
-    vars(data)["_token"] = token
+    data = kind.__new__(kind)
+    vars(data).update(values, _token=token)
     return _PICKLED.setdefault(token, data)
 
 
@@ -192,6 +316,21 @@ class Schema:
     def joins(self) -> bool:
         """Whether several tables can be read as one."""
         return self.combine is not None or any(role.is_key for role in self.roles)
+
+    @property
+    def year_column(self) -> str:
+        """The role that dates the rows, if any does."""
+        dating = (r for r in self.roles if r.kind is Kind.YEAR or r.name.lower() in YEAR.names)
+        return next((role.name for role in dating), "")
+
+    def cut(self, draft: Draft, selection: Selection) -> Draft:
+        """A copy of a `draft`, with only the years of a `selection`."""
+        draft = replace(draft, **{name: copy(value) for name, value in vars(draft).items()})
+        years = draft.values.get(self.year_column, np.full(len(draft), np.nan))
+        draft.keep(selection.holds(years))
+        if selection.cuts_years and not len(draft):
+            raise InputError(f"{draft.title} has no rows.")
+        return draft
 
     def validate_data(self, source: Source) -> Data:
         """Validated data from a table or a DataFrame, or from several joined on the year."""
@@ -272,7 +411,12 @@ class Schema:
         draft = gather(match)
         for table in tables:
             draft.facts |= table.facts
-        return self.finish(draft, replace(about, schema=self.name))
+        about = replace(about, schema=self.name)
+        if not (years := next((table.years for table in tables if table.years), None)):
+            return self.finish(draft, about)
+        span = span_of([draft.values.get(self.year_column, np.empty(0))])
+        whole = widest(lambda some: self.finish(self.cut(draft, some), about), years, span)
+        return whole.between(years)
 
     def match(self, tables: list[Table]) -> Match:
         """The columns that play each role, as far as they can be found."""

@@ -90,6 +90,10 @@ class RecruitmentCurve(Curve):
     def observe(self) -> Observed:
         return Observed(*self.pairs())
 
+    def point_columns(self) -> tuple[str, ...]:
+        """A year class goes with its spawners: the recruits in their row may be another's."""
+        return ("ssb",) if self.data else ()
+
     def stocks(self) -> tuple[float, float, float]:
         """The smallest, the middle and the largest stock seen."""
         x = self.pooled().x

@@ -6,6 +6,7 @@ import numpy as np
 
 from explorer.core.curve import Curve
 from explorer.core.results import Output
+from explorer.data.years import how_to_choose_years
 from explorer.equations import Array
 from explorer.families.recruitment.equations import (
     likelihood_ratio,
@@ -72,7 +73,7 @@ def steady(fitted: Curve, years: Array) -> Check:
         "Good and bad years come in runs",
         "Strong and weak year classes come in runs, so something besides the stock is at work, and "
         "the curve may not hold in future. Look at the residuals by year, and try the recent "
-        "years alone.",
+        f"years alone, {how_to_choose_years()}.",
         grave=False,
     )
 

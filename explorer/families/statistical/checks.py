@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from explorer.core.results import Fit
+from explorer.data.years import how_to_choose_years
 from explorer.equations import Array
 from explorer.families.statistical.departures import Doubt, Tangent
 from explorer.families.statistical.observed import Observed, is_error
@@ -52,7 +53,7 @@ def steady_selection(seen: Observed, doubt: Doubt) -> Check:
         f"Selection has changed, most at age {seen.ages[ranges.argmax()]}, where it was about "
         f"{np.exp(logs[after] - logs[before]):.2g} times as high in {years[after]} as in "
         f"{years[before]}. This model holds it constant. Fit the time series of catch at age, "
-        "which lets it change, or only the years since the change."
+        f"which lets it change, or only the years since the change, {how_to_choose_years()}."
     )
     return Check("steady_selection", False, "Selection has changed", message, grave=False)
 
@@ -78,7 +79,7 @@ def no_long_run(seen: Observed, residuals: Array, exact: Collection[int]) -> Che
     message = (
         f"The data stay on one side of the fit in {listed(found)}. Selection, catchability or M "
         "was different then. Look at the residuals, and fit the time series of catch at age or "
-        "only the later years."
+        f"only the later years, {how_to_choose_years()}."
     )
     return Check("no_long_run", False, "A long run of residuals", message, grave=False)
 

@@ -120,7 +120,8 @@ class HiddenMortality(Separable):
             self.clone().set(**{k: v for k, v in values.items() if k not in asked})  # may refuse
             data = SimulatedStock(**wanted).at_age()
             about = replace(data.about, settings={**data.about.settings, **wanted})
-            self.restore({"data": self.validate_data(replace(data, about=about)), **wanted})
+            chosen = replace(data, about=about).select(self.data.selection)
+            self.restore({"data": self.validate_data(chosen), **wanted})
         return super().set(**values)
 
     def true_series(self, name: str) -> Mapping[int, float]:

@@ -16,7 +16,9 @@ def nameable(sliders: tuple[Slider, ...], model: type) -> tuple[Slider, ...]:
     for slider in sliders:
         name = slider.name if slider.name.isidentifier() else slider.cell.address()
         name = name.lstrip("_") or "value"
-        while name in named or name in _RESERVED or hasattr(model, name) or keyword.iskeyword(name):
+        while (
+            name in named or name in _RESERVED or _is_taken(model, name) or keyword.iskeyword(name)
+        ):
             name += "_"
         named[name] = replace(slider, name=name)
     return tuple(named.values())
@@ -52,3 +54,8 @@ def as_parameter(slider: Slider, value: float) -> Number:
         span=span,
         advice=slider.advice,
     )
+
+
+def _is_taken(model: object, name: str) -> bool:
+    """A workbook has no series of years to choose among, so a slider may be called that."""
+    return name != "years" and hasattr(model, name)
