@@ -28,7 +28,6 @@ KEYS = [
     "white-marlin",
     "standardised-cpue",
     "slicing",
-    "steady-state-length",
 ]
 
 
@@ -174,3 +173,11 @@ def test_a_model_without_years_refuses():
     for kind in (fx.VonBertalanffy, fx.PerRecruit):
         with pytest.raises(InputError, match="no series of years"):
             kind(years=(1990, 2000))
+
+
+def test_a_vector_that_a_dataset_states_keeps_each_years_value():
+    kind = CATALOGUE["steady-state-length"]
+    first, last = kind().years
+    stated = kind().labelled("harvest_index").iloc[1:-1]
+    for model in (kind(years=(first + 1, last - 1)), kind().set(years=(first + 1, last - 1))):
+        assert model.labelled("harvest_index").to_dict() == stated.to_dict()
