@@ -14,6 +14,7 @@ from explorer.data.kinds.stock_at_age import (
     AtAge,
     Fleet,
     at_age,
+    at_age_with_gaps,
     fleet_of,
     peeled_at_age,
 )
@@ -54,6 +55,7 @@ __all__ = [
     "Source",
     "Table",
     "at_age",
+    "at_age_with_gaps",
     "dataset",
     "datasets",
     "fleet_of",

@@ -1,7 +1,6 @@
 """Data as a command line names them: FILE, ROLE=FILE, or the name of a bundled dataset."""
 
 import os
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,9 +8,10 @@ from typing import Any
 
 from explorer.data.catalogue import dataset
 from explorer.data.errors import InputError
+from explorer.data.files.stated import after_at
 from explorer.data.files.table import Table, choose_rows, read, read_text
 from explorer.data.recognising.grid import quote
-from explorer.data.recognising.numerals import is_number, to_number
+from explorer.data.recognising.numerals import is_number
 from explorer.data.recognising.roles import quote_all
 from explorer.data.schemas.composite import Composite, CompositeData
 from explorer.data.schemas.members import Entry, by_elimination
@@ -32,7 +32,7 @@ def from_arguments(
     present: Data | None = None,
     where: Chosen | None = None,
     pool: Sequence[str] = (),
-    **reading: str | None,
+    **reading: Any,
 ) -> Data:
     """Tables that leave out the first member of composite data are added to those `present`."""
     if not isinstance(schema, Composite):
@@ -70,26 +70,12 @@ def _parted(source: str) -> tuple[str, str, str]:
 def _table(source: str) -> Table:
     path, _, said = source.rpartition("@")
     if path and not os.path.exists(source) and is_file(path):
-        return replace(_table(path), facts=_facts(said))
+        table = _table(path)
+        return replace(table, facts=after_at(table.facts, said))
     path, _, sheet = source.rpartition("#")
     if sheet and not os.path.exists(source) and os.path.isfile(path):
         return read(path, sheet=sheet)
     return read(source) if is_file(source) else dataset(source)
-
-
-def _facts(said: str) -> dict[str, float]:
-    if said in ("plus", "no-plus"):
-        return {"plus_group": float(said == "plus")}
-    if re.fullmatch(r"[0-9]{1,3}\+", said):
-        return {"plus_group": 1.0, "plus_age": float(said[:-1])}
-    start, _, end = said.partition("-")
-    first, last = to_number(start, "."), to_number(end or start, ".")
-    if first is None or last is None:
-        raise InputError(
-            f"Cannot read {quote(f'@{said}')}. Give a survey's season, as in FILE@0.5-0.75, or say "
-            "whether the last age is a plus group, by FILE@plus or FILE@no-plus."
-        )
-    return {"start": first, "end": last}
 
 
 def _with_columns(schema: Composite, entries: list[Entry], columns: Chosen) -> list[Entry]:

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from explorer.data.errors import InputError
-from explorer.data.files.table import Table
+from explorer.data.files.table import Table, unpacked
 from explorer.data.recognising.roles import quote_all
 from explorer.data.schemas.composite import Composite, CompositeData
 from explorer.data.schemas.members import Entry, Member, by_elimination
@@ -32,21 +32,24 @@ class Intake:
         """`files` on their way to a `schema`, perhaps to be added to the `present` data."""
         if not (isinstance(present, CompositeData) and present.schema is schema):
             present = None
-        return replace(cls(schema, present=present).adding(files), shown=0)
+        intake = cls(schema, present=present).adding(files)
+        return replace(intake, shown=next((i for i, e in enumerate(intake.entries) if e.role), 0))
 
     def adding(self, files: Sequence[Table]) -> "Intake":
         """With more files. One that has been brought before takes its own place."""
+        files = unpacked(files)
         names = [file.name for file in files]
         every = (*(file for file in self.files if file.name not in names), *files)
         old = [e for e in self.entries if as_table(e.table).name not in names]
         if isinstance(self.schema, Composite):
             if (listing := self.schema.listing) and any(map(listing, every)):
                 old, files = [], every  # a list has a say in every file that it names
-            new = by_elimination(self.members, [*old, *self.schema.sort(list(files))])[len(old) :]
-        elif self.schema.combine and len(every) > 1:
-            old, new = [], [Entry("", self.schema.combine(list(every)))]
+            found = by_elimination(self.members, [*old, *self.schema.sort(list(files))])
+            old, new = found[: len(old)], found[len(old) :]
+        elif self.schema.combine and len(picked := self.schema.picked(every)) > 1:
+            old, new = [], [Entry("", self.schema.combine(picked))]
         else:
-            new = [Entry("", file) for file in files]
+            new = [Entry("", file) for file in self.schema.picked(files)]
         if not new:
             raise InputError(f"{quote_all(names)} only lists other files. Bring those too.")
         return self._with((*old, *new), files=every, shown=len(old))

@@ -4,7 +4,7 @@ import copyreg
 from typing import Any
 
 from explorer.data.errors import InputError
-from explorer.data.files.table import Table
+from explorer.data.files.table import Table, unpacked
 from explorer.data.recognising.headers import mention, words
 from explorer.data.schemas.composite import Composite
 from explorer.data.schemas.members import by_elimination, short_name
@@ -20,7 +20,7 @@ def suitable(*tables: Table) -> list[Schema]:
     Data of several tables need two of them, or one with the schema's `fewest_columns`. Between
     equals the file's name decides, and then each schema's `rank`.
     """
-    tops, used = [table.top() for table in tables], {}
+    tops, used = [table.top() for table in unpacked(tables)], {}
     for schema in SCHEMAS.values():
         try:
             found = _shared(schema, tops) if isinstance(schema, Composite) else _used(schema, tops)
@@ -40,6 +40,7 @@ def suitable(*tables: Table) -> list[Schema]:
 
 def _used(schema: Schema, tables: list[Table]) -> int:
     roles = {role.name for role in schema.roles}
+    tables = schema.picked(tables) if len(tables) > 1 else tables
     if any(table.columns.keys() - roles for table in tables):  # its layout has said what it holds
         return 0
     if schema.combine and len(tables) > 1:

@@ -11,6 +11,8 @@ from explorer.app.page.state import PageState
 from explorer.core.catalogue import CATALOGUE, by_question, default_model, find, models_for
 from explorer.core.model import Model
 from explorer.data import MAX_BYTES, Data, InputError, Table, read_bytes, read_text
+from explorer.data.files.folder import HIDDEN, MOST_FILES, NO_TABLE, sent_contents
+from explorer.data.files.table import read_folder
 from explorer.data.intake import Intake
 from explorer.data.kinds.catch_and_index import CATCH_AND_INDEX
 from explorer.data.recognising.roles import counted
@@ -56,9 +58,10 @@ class Loader(PageComponent):
         preview, outcome = (intake.preview, intake.outcome) if intake else (None, "")
         schema = self._target.schema
         limits = {"mostBytes": MAX_BYTES, "mostFiles": MOST_TABLES}
+        folders = {"mostInFolder": MOST_FILES, "hidden": HIDDEN, "noTable": NO_TABLE}
         self.draw(
             "loader",
-            {"open": self._open, "wholePage": self._whole_page, **limits},
+            {"open": self._open, "wholePage": self._whole_page, **limits, **folders},
             schema=schema,
             members=schema.members if isinstance(schema, Composite) else (),
             target=self._target,
@@ -98,12 +101,15 @@ class Loader(PageComponent):
             self.show()
         self._error = value
 
-    def on_files(self, files: list[dict[str, str]], add: bool = False) -> None:
-        """More tables join a preview of several. Otherwise the files take its place."""
+    def on_files(self, files: list[dict[str, str]], add: bool = False, folder: str = "") -> None:
+        """More tables join a preview of several. Otherwise the files, or `folder`, replace it."""
         contents = [(base64.b64decode(file["value"]), file["name"]) for file in files]
         if not (self._intake and (add or self._intake.members)):
             self.show()
-        if len(contents) == 1 and (self._intake is None or is_scenario(contents[0][0])):
+        if folder:
+            self._workbook, sent = None, [(path, content) for content, path in contents]
+            self._bring(lambda: read_folder(folder, sent_contents(folder, sent)))
+        elif len(contents) == 1 and (self._intake is None or is_scenario(contents[0][0])):
             self._identify(*contents[0])
         else:
             self._workbook = None

@@ -5,22 +5,25 @@ import os
 import re
 import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any, Final
 
 import pandas as pd
 
 from explorer.data.about import About
 from explorer.data.errors import InputError
+from explorer.data.files.folder import Contents, folder_contents, is_zipped_folder, zip_contents
 from explorer.data.files.rct3_file import rct3_columns, split_rct3
+from explorer.data.files.stated import PlusGroup, Season, restated
 from explorer.data.files.text import decode, split_text
 from explorer.data.files.workbook import is_workbook, split_frame, split_workbook
 from explorer.data.printing import printable_frame, printed
 from explorer.data.recognising.columns import Column, Sheet, find_columns
-from explorer.data.recognising.grid import MAX_BYTES, Grid, quote, show
+from explorer.data.recognising.grid import MAX_BYTES, MAX_WORKBOOK_CELLS, Grid, quote, show
 from explorer.data.recognising.numerals import MARKS, is_missing, to_number
 from explorer.data.recognising.roles import quote_all
 from explorer.data.recognising.rows import (
@@ -42,6 +45,8 @@ FORMULA_TAG = re.compile(rb"<(\w+:)?f[ >]")
 _KINDS: Final = ("real", "reconstructed", "simulated")
 _TOP_ROWS, _TOP_COLUMNS = 300, 120
 _MOST_FREE_ROWS = 3000
+# What a file keeps of its own, where it takes the choices made for its folder.
+_OWN = ("name", "grids", "about", "content", "text", "files", "loose", "unread", "where", "pool")
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,7 +55,7 @@ class Table:
 
     Get one from `read` or `dataset`. `name` is the file's, `grids` has the cells of each sheet, and
     `about` says where they came from. `sheet`, `columns`, `decimal`, `mature`, `where` and `pool`
-    are set by `choose`. A dataset of several tables has them in `parts`.
+    are set by `choose`. A dataset of several tables has them in `parts`, and a folder in `files`.
     """
 
     name: str
@@ -68,6 +73,9 @@ class Table:
     years: Years | None = None  # the first and the last that are used, as set by `choose`
     where: Where = field(default_factory=dict)
     pool: tuple[str, ...] = ()
+    files: tuple["Table", ...] = ()  # of a folder or a zip
+    loose: bool = False  # it came in a folder, and so need not be used
+    unread: str = ""  # why such a file could not be read
 
     @property
     def sheets(self) -> tuple[str, ...]:
@@ -117,6 +125,10 @@ class Table:
         where: Rows | None = None,
         pool: str | Sequence[str] | None = None,
         years: str | Sequence[int] | None = None,
+        *,
+        plus_group: PlusGroup | None = None,
+        season: Season | None = None,
+        unit: str | None = None,
     ) -> "Table":
         """A copy that is read with these choices. None keeps an earlier one; empty undoes it.
 
@@ -125,6 +137,7 @@ class Table:
         stages that count as mature, as ["III", "IV"] or "III,IV". `where` maps a header to the
         value, or values, of the rows to use. `pool` names columns whose groups are taken as one.
         `years` are the first and the last that are used.
+        `plus_group`, `season` and `unit` are as for `read`.
         """
         if sheet and sheet not in self.sheets:
             has = ", ".join(map(quote, self.sheets)) or "none, being text"
@@ -144,6 +157,7 @@ class Table:
         decimal = self.decimal if decimal is None else decimal or None
         stages = self.mature if mature is None else _stages(mature)
         table = replace(self, sheet=sheet, columns=chosen, decimal=decimal, mature=stages)
+        table = replace(table, facts=restated(self.facts, plus_group, season, unit))
         if where is None and pool is None:
             return table
         where, pool = self.where if where is None else where, self.pool if pool is None else pool
@@ -181,7 +195,7 @@ def choose_rows(tables: Sequence[Table], where: Rows, pool: str | Sequence[str])
         raise InputError('`where` maps a header to its values, as in {"species": "Pike"}.')
     pooled = [str(name) for name in _several(pool) if name != ""]
     values = {str(name): [_text(v) for v in _several(given)] for name, given in where.items()}
-    every = [part for table in tables for part in table.parts.values() or [table]]
+    every = [part for table in tables for part in table.parts.values() or table.files or [table]]
     for name in (*values, *pooled):
         if not any(table.header(name) for table in every):
             headers = (c.header for t in every for sheet in t.found() for c in sheet.columns)
@@ -201,7 +215,10 @@ def choose_rows(tables: Sequence[Table], where: Rows, pool: str | Sequence[str])
     def afresh(parts: Mapping[str, Table]) -> dict[str, Table]:
         return {key: chosen(replace(part, where={}, pool=())) for key, part in parts.items()}
 
-    return [replace(chosen(table), parts=afresh(table.parts)) for table in tables]
+    return [
+        replace(chosen(table), parts=afresh(table.parts), files=tuple(map(chosen, table.files)))
+        for table in tables
+    ]
 
 
 def _several(given: Any) -> list[Any]:
@@ -235,12 +252,18 @@ def read(
     mature: Stages | None = None,
     where: Rows | None = None,
     pool: str | Sequence[str] | None = None,
+    plus_group: PlusGroup | None = None,
+    season: Season | None = None,
+    unit: str | None = None,
 ) -> Table:
-    """Read the CSV, TSV, spaced text, xlsx, xls or ods file at `path`.
+    """Read the CSV, TSV, spaced text, xlsx, xls or ods file at `path`, or a folder or zip of them.
 
     The `sheet`, the `columns` (a header or headers for each role) and the `decimal` mark are worked
     out unless given. Stages of maturity are never guessed: list those that are `mature`. `where`
     chooses rows by their values, and `pool` names columns whose groups are to be taken as one.
+
+    Of a table by age, `plus_group` says whether the last age is one, or from which age to pool.
+    `season` is a survey's start and end, as fractions of the year, and `unit` is such as "g".
 
     >>> read("cod.xlsx", sheet="2024", columns={"index": ["spring", "fall"]}, decimal=",")
     >>> read("gonads.csv", mature=["III", "IV"])
@@ -248,20 +271,82 @@ def read(
     """
     file = Path(os.path.expanduser(path))
     try:
-        with file.open("rb") as stream:
-            content = stream.read(MAX_BYTES + 1)
+        table = read_folder(file.resolve().name, folder_contents(file)) if file.is_dir() else None
+        if table is None:
+            with file.open("rb") as stream:
+                content = stream.read(MAX_BYTES + 1)
     except FileNotFoundError:
         raise InputError(f"There is no file '{path}'. Check its name and folder.") from None
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
-        reason = "it is a folder" if os.path.isdir(file) else getattr(error, "strerror", error)
-        raise InputError(f"Cannot open '{path}': {reason}.") from None
-    table = replace(read_bytes(content, file.name), folder=file.parent)
+        raise InputError(f"Cannot open '{path}': {getattr(error, 'strerror', error)}.") from None
+    table = table or replace(read_bytes(content, file.name), folder=file.parent)
+    table = table.choose(plus_group=plus_group, season=season, unit=unit)
     return table.choose(sheet, columns, decimal, mature, where, pool)
+
+
+def read_folder(name: str, contents: Contents) -> Table:
+    """The `contents` of a folder as one table, which lists them and has each in `files`."""
+    counts, files, cells = Counter(PurePosixPath(path).name for path, _ in contents), [], 0
+    for path, content in contents:
+        file = _loose(short if counts[short := PurePosixPath(path).name] == 1 else path, content)
+        files.append(replace(file, loose=True))
+        cells += sum(len(row) for grid in file.grids for row in grid.rows)
+        if cells > MAX_WORKBOOK_CELLS:
+            raise InputError(
+                f"{name} is too large: the limit is {MAX_WORKBOOK_CELLS:,} cells. Bring just the "
+                "tables needed."
+            )
+    if all(file.unread for file in files):
+        unused = not_used((file.name, file.unread) for file in files)
+        raise InputError(" ".join([f"The folder {name} holds no table.", *unused]))
+    listing = Grid(name, (("file",), *((file.name,) for file in files)))
+    return replace(_table(name, (listing,)), files=tuple(files))
+
+
+def _loose(name: str, content: bytes | str) -> Table:
+    if isinstance(content, bytes):
+        try:
+            return _read_file(content, name)
+        except InputError as error:
+            content = str(error).rstrip(".")
+    return replace(_table(name, (Grid(name, ((content,),)),)), unread=content)
+
+
+def unpacked(tables: Iterable[Table]) -> list[Table]:
+    """The `tables`, with each folder's files in its place. They take the choices made for it."""
+    found = []
+    for table in tables:
+        found += [
+            replace(
+                table,
+                **{name: getattr(file, name) for name in _OWN},
+                columns=table.columns or file.columns,
+                folder=None,
+            )
+            for file in table.files
+        ] or [table]
+    return found
+
+
+def not_used(files: Iterable[tuple[str, str]]) -> list[str]:
+    """Notes that list some `files`, each given as its name and any reason."""
+    reasons: dict[str, list[str]] = {}
+    for name, reason in files:
+        reasons.setdefault(f" ({reason})" if reason else "", []).append(name)
+    return [f"Did not use {'; '.join(names)}{reason}." for reason, names in reasons.items()]
 
 
 def read_bytes(content: bytes, name: str) -> Table:
     """Read an uploaded file. Its format is told from its `content`, not its `name`."""
     _check_length(len(content), name)
+    if is_zipped_folder(content):
+        return read_folder(name, zip_contents(content, name))
+    return _read_file(content, name)
+
+
+def _read_file(content: bytes, name: str) -> Table:
     if is_workbook(content):
         grids = split_workbook(content, name)
         if not _is_xlsx(content):

@@ -6,8 +6,16 @@ import numpy as np
 
 from explorer.data.errors import InputError
 from explorer.data.files.table import Table
-from explorer.data.kinds.catch_at_age import CATCH_AT_AGE, PLUS, WHOLE_AGE, YEARS, mark_plus_groups
+from explorer.data.kinds.catch_at_age import (
+    CATCH_AT_AGE,
+    PLUS,
+    WHOLE_AGE,
+    YEARS,
+    honour_no_plus,
+    mark_plus_groups,
+)
 from explorer.data.kinds.lowestoft import only_table
+from explorer.data.medium import how
 from explorer.data.recognising.headers import mention, phrases, words
 from explorer.data.recognising.matching import Match
 from explorer.data.recognising.roles import YEAR, Role
@@ -72,7 +80,11 @@ def _season(draft: Draft) -> None:
         draft.facts |= {"start": 0.0, "end": float(fishery)}
         draft.notes.append(
             f"No season is given, so took it as {'the whole year' if fishery else '1 January'}. "
-            "To change that, add columns 'start' and 'end', as fractions of the year."
+            + how(
+                page="To change that, type its Season as you load it.",
+                terminal="To change that, write FILE@0.5-0.75, in fractions of the year.",
+                python="To change that, give read(FILE, season=(0.5, 0.75)).",
+            )
         )
     start = draft.facts.setdefault("start", draft.facts.get("end", 0.0))
     end = draft.facts.setdefault("end", start)
@@ -85,6 +97,7 @@ def _season(draft: Draft) -> None:
 
 def _survey_rules(draft: Draft) -> None:
     draft.add("plus", np.nan_to_num(draft.values.get("plus", np.zeros(len(draft)))))
+    honour_no_plus(draft)
     header = draft.labels.get("index")
     if "effort" in draft.values and header and not mention(words(header), _RATES):
         effort = draft.values["effort"]

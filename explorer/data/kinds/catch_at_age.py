@@ -38,6 +38,15 @@ def mark_plus_groups(match: Match, table: Table) -> None:
         match.columns[PLUS] = [replace(age, label="", cells=marks)]
 
 
+def honour_no_plus(draft: Draft) -> None:
+    """Where the user says that the last age is a true one, a heading such as 10+ gives way."""
+    if draft.labels and draft.facts.get("plus_group") == 0:
+        last = draft.values["age"] == np.nanmax(draft.values["age"], initial=0)
+        if draft.values["plus"][last].any():
+            draft.values["plus"] = np.where(last, 0.0, draft.values["plus"])
+            draft.notes.append("Took the last age as a true age, as asked, despite its plus sign.")
+
+
 def _years(draft: Draft) -> Values:
     return draft.values.get("year", np.zeros(len(draft)))
 
@@ -65,6 +74,7 @@ def _rules(draft: Draft) -> None:
             draft.values["year"] = draft.values["year"] + draft.values["age"]
             draft.notes.append("Added the age to the year class to give the year of the catch.")
         _move_plus_groups(draft)
+    honour_no_plus(draft)
     draft.require(*(name for name in ("catch", "age", "year") if name in draft.values))
     draft.refuse("age", draft.values["age"] % 1 != 0, "is not a whole age.")
     draft.refuse("plus", ~np.isin(draft.values["plus"], (0, 1)), "is not 0 or 1.")

@@ -3,17 +3,18 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from math import isnan, nan
+from math import inf, isfinite, isnan, nan
 from pathlib import PurePath
 
 from explorer.data.errors import InputError
 from explorer.data.files.free_format import Line, Lines
 from explorer.data.files.table import Table
+from explorer.data.kinds import standard_names as standard
+from explorer.data.recognising.amounts import fish, kilograms
 from explorer.data.recognising.grid import Cell, Grid, quote
-from explorer.data.recognising.headers import words
 from explorer.data.recognising.roles import MISSING_CODES
 from explorer.data.schemas.measures import MOST_AGES, MOST_YEARS
-from explorer.data.schemas.members import Entry, Listed
+from explorer.data.schemas.members import Entry, Listed, Rank
 
 # In the order of the type codes, which is that of an index file too.
 _ROLES = (
@@ -26,18 +27,8 @@ _ROLES = (
     "f_before_spawning",
     "m_before_spawning",
 )
-# Some programs give every file the type code of the catch. Then its name or title must tell.
-_NAMES = {
-    "": r"^(dw|lw|lf)$|(discard|landing)s? (mean )?weights?|land(ing)? frac",
-    "landings": r"caton|^la$",
-    "catch": r"canum|cn$|catch (no|numbers?)\b",
-    "catch_weight": r"weca|cw$|catch (mean )?weights?",
-    "stock_weight": r"\bwest$|sw$|stock (mean )?weights?",
-    "f_before_spawning": r"fprop|pf$|\bprop(ortion)? (of )?f\b",
-    "m_before_spawning": r"mprop|pm$|\bprop(ortion)? (of )?m\b",
-    "natural_mortality": r"natmor|nm$|^m$|natural mortality",
-    "maturity": r"matprop|mo$|matur(e|ity)",
-}
+_ANY_FILE = (1, 2)  # type codes that some programs write in every file
+_UNIT = re.compile(r"\((?:units ?:)?([^()]*)\)")
 _TOP = 4000  # characters, enough to tell what a file is
 _MOST_FLEETS = 50
 _FILE_NAME = re.compile(r"\*+|.*[^\W\d].*\.[A-Za-z]\w{0,3}|[A-Za-z]\w*")
@@ -59,7 +50,7 @@ def listed_files(table: Table) -> list[Listed] | None:
 def read_lowestoft(table: Table) -> list[Entry] | None:
     """The table or the fleets in a file. None if it is in another format."""
     if file := _opened(table, _starts_table):
-        return [_table(file, table)]
+        return [_entry(file, table)]
     if file := _opened(table, _starts_fleets):
         return _fleets(file, table)
     return None
@@ -91,34 +82,89 @@ def _starts_index(lines: list[Line]) -> bool:
 
 
 def _starts_table(lines: list[Line]) -> bool:
+    """The line of codes may hold anything, as SAM ignores it."""
     codes, years, ages, layout = (line.numbers for line in lines[:4])
-    if [len(codes), len(years), len(ages), len(layout)] != [2, 2, 2, 1] or max(codes) > 20:
+    if [len(years), len(ages), len(layout)] != [2, 2, 1]:
         return False
-    return min(years) >= 1000 or (codes[0] == 1 == years[0] and ages[0] < ages[1])
+    if len(codes) == 2 and codes[0] <= 2:
+        return min(years) >= 1000 or (codes[0] == 1 == years[0] and ages[0] < ages[1])
+    dated = 1000 <= years[0] <= years[1] < years[0] + MOST_YEARS
+    return dated and ages[0] <= ages[1] <= MOST_AGES and layout[0] in (1, 2, 3, 5)
 
 
 def _starts_fleets(lines: list[Line]) -> bool:
     count, _, years, season = (line.numbers for line in lines[:4])
-    shaped = len(count) == 1 and len(years) == 2 and 2 <= len(season) <= 4
-    return shaped and count[0] > 100 and season[0] in (0, 1, 2) and not _is_row(lines[1])
+    if len(years) != 2 or not 2 <= len(season) <= 4 or season[0] not in (0, 1, 2):
+        return False
+    dated = len(season) == 4 and min(years) >= 1000 and max(season[2:]) <= 1
+    return (dated or (len(count) == 1 and count[0] > 100)) and not _is_row(lines[1])
 
 
 def _is_row(line: Line) -> bool:
     return len(line.numbers) == len(line.cells)
 
 
-def _role(code: float, name: str, title: str) -> str:
-    stated = _ROLES[int(code) - 1] if code in range(1, len(_ROLES) + 1) else ""
-    for text in (words(PurePath(name).stem), words(title)):
-        for role, pattern in _NAMES.items():
-            if re.search(pattern, text) and (stated == "catch" or (not role and code == 3)):
-                return role
-    return stated
+def _entry(file: Lines, source: Table) -> Entry:
+    """The table, as what the evidence shows it to be. A fault in one that is not used is none."""
+    codes = file.take("the type code").numbers
+    title = " ".join(line.words for line in file.lines[: max(file.position - 1, 1)])
+    by_year = file.lines[file.position + 2].numbers == [5]
+    entry = _identified(source, title, codes[1] if len(codes) == 2 else nan, by_year, file)
+    try:
+        table = _table(file, source, entry.role, _unit(title, entry.role))
+    except InputError:
+        if not (entry.spare or (source.loose and (not entry.role or entry.rank is Rank.STAND_IN))):
+            raise
+        return replace(entry, role="", spare=True)
+    if all(row[-1] == "" for row in table.grids[0].rows[1:]):  # as FLCore writes an empty slot
+        return Entry("", table, spare=True, holds="no numbers")
+    return replace(entry, table=table)
 
 
-def _table(file: Lines, source: Table) -> Entry:
-    title = " ".join(line.words for line in file.lines[: file.position])
-    role = _role(file.take("the type code").numbers[1], source.name, title)
+def _identified(source: Table, title: str, code: float, by_year: bool, file: Lines) -> Entry:
+    """The name is the best evidence, then a code that tells anything, and then the title."""
+    stem, coded, titled = (
+        PurePath(source.name).stem,
+        standard.by_code(code),
+        standard.by_title(title),
+    )
+    named, rank = standard.by_name(stem)
+    telling = coded is not None and (code not in _ANY_FILE or (code == 1 and by_year))
+    if named and named.role and coded and titled and coded.role == titled.role != named.role:
+        if rank is Rank.EXACT:
+            return Entry(
+                "",
+                source,
+                holds=f"its name says {named.label}, and its title and type code {coded.label}",
+            )
+        named = None
+    if not (kind := named):
+        hinted = titled or standard.by_initials(stem)
+        if hinted and hinted.role == "landings" and not by_year:
+            hinted = None
+        refines = hinted and coded and (hinted.role == coded.role or (titled and not titled.role))
+        kind = hinted if hinted and (refines or not telling) else coded
+        rank = Rank.NAMED if code in (24, 25, 26) and kind is coded else Rank.LIKELY
+    if kind is None:
+        said = "it has no type code" if isnan(code) else f"its type code, {code:g}, is not known"
+        return Entry("", source, spare=not isnan(code), holds=said)
+    if coded and telling and coded.role != kind.role:
+        file.note(f"Went by the name of {source.name}: its type code is that of {coded.label}.")
+    elif titled and titled.role != kind.role and not by_year:
+        file.note(f"Took {source.name} for {kind.label}, though its title says {titled.label}.")
+    return kind.entry(source, rank)
+
+
+def _unit(title: str, role: str) -> str:
+    """A title's "(thousands)" or "(units : kg )". A bare "(numbers)" is often of thousands."""
+    for unit in map(str.strip, _UNIT.findall(title)):
+        weighed = role.endswith("weight") or role == "landings"
+        if (role == "catch" and fish(unit) > 1) or (weighed and isfinite(kilograms(unit))):
+            return unit
+    return ""
+
+
+def _table(file: Lines, source: Table, role: str, unit: str) -> Table:
     years, ages = file.span("year", 0, 9999, MOST_YEARS), file.span("age", 0, MOST_AGES, MOST_AGES)
     layout = file.take("the format code")
     code = layout.numbers[0] if layout.numbers else nan
@@ -141,13 +187,22 @@ def _table(file: Lines, source: Table) -> Entry:
                 raise file.error(line, f"{value:g} is above 1, and so is not a proportion.")
             rows.append((*[float(year)] * by_year, *[float(age)] * by_age, _cell(value)))
     file.skip_rows()
-    headers = (*["year"] * by_year, *["age"] * by_age, "value")
-    return Entry(role, _made(source, headers, rows, file.notes), spare=not role)
+    if role == "landings" and by_year and by_age and (totals := _totals(rows, len(years))):
+        rows, by_age = list(zip(map(float, years), totals, strict=True)), False
+    headers = (*["year"] * by_year, *["age"] * by_age, f"value ({unit})" if unit else "value")
+    return _made(source, headers, rows, file.notes)
+
+
+def _totals(rows: list[tuple[Cell, ...]], years: int) -> list[Cell]:
+    """FLCore writes a total for each year over and over, until it fills a table by age."""
+    values = [row[-1] for row in rows]
+    return values[:years] if values == values[:years] * (len(values) // years) else []
 
 
 def _fleets(file: Lines, source: Table) -> list[Entry]:
     heading = file.take("the number of fleets")
-    stated, entries, remarks = heading.numbers[0] - 100, list[Entry](), list[str]()
+    stated = heading.numbers[0] - 100 if max(heading.numbers[:1], default=0) > 100 else inf
+    entries, remarks = list[Entry](), list[str]()
     tables: list[tuple[str, list[tuple[Cell, ...]], dict[str, float], list[str]]] = []
     while (line := file.ahead) and len(tables) + len(remarks) < stated:
         if len(tables) + len(remarks) == _MOST_FLEETS:
@@ -161,7 +216,7 @@ def _fleets(file: Lines, source: Table) -> list[Entry]:
         raise file.error(heading, "none of the fleets is by age.")
     if line := file.ahead:
         remarks.append(f"{file.file} states {stated:g} fleets: did not use line {line.number} on.")
-    elif (found := len(tables) + len(remarks)) != stated:
+    elif (found := len(tables) + len(remarks)) < stated < inf:
         remarks.append(f"{file.file} holds {found} fleets, and is headed {stated + 100:g}.")
     for name, rows, season, notes in tables:
         said = notes if entries else [*notes, *remarks]

@@ -17,7 +17,17 @@ from explorer.data.kinds.at_age_tables import (
     SURVEY_WORDS,
     by_year_and_age,
 )
+from explorer.data.kinds.at_age_units import (
+    NEAR,
+    WEIGHTS,
+    AtAgeUnits,
+    landed_kilograms,
+    settle_units,
+)
 from explorer.data.kinds.lowestoft import listed_files, read_lowestoft
+from explorer.data.kinds.standard_names import names_of, standard_table
+from explorer.data.medium import how
+from explorer.data.recognising.amounts import fish
 from explorer.data.recognising.grid import quote
 from explorer.data.recognising.headers import phrases
 from explorer.data.recognising.roles import Values, counted
@@ -29,6 +39,8 @@ from explorer.data.schemas.schema import Data
 Labels = NDArray[np.int64]
 
 USUAL_MORTALITY = 0.2
+_MOST_UNRECORDED = 0.2  # a share of the years
+_FEWEST_YEARS = 3
 BIOLOGY = (
     "natural_mortality",
     "catch_weight",
@@ -80,7 +92,10 @@ class Fleet:
 
 @dataclass(frozen=True, eq=False)
 class AtAge:
-    """Tables as `[year, age]` on the labels of the catch. Each fleet keeps its own labels."""
+    """Tables as `[year, age]` on the labels of the catch. Each fleet keeps its own labels.
+
+    In the `unrecorded` years the catch is not known, and is held as 0.
+    """
 
     years: Labels
     ages: Labels
@@ -96,6 +111,7 @@ class AtAge:
     landings: Values | None = None
     true_numbers: Values | None = None
     true_fishing_mortality: Values | None = None
+    unrecorded: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         _freeze(self)
@@ -156,7 +172,9 @@ class AtAge:
     def _rows(self, rows: slice, fleets: list[Fleet]) -> "AtAge":
         cut = self._tables("years", "catch", "landings", *BIOLOGY, *TRUTH)
         left = tuple(fleet for fleet in fleets if np.isfinite(fleet.index).any())
-        return replace(self, fleets=left, **{name: table[rows] for name, table in cut.items()})
+        cut = {name: table[rows] for name, table in cut.items()}
+        gaps = tuple(year for year in self.unrecorded if year in cut["years"])
+        return replace(self, fleets=left, unrecorded=gaps, **cut)
 
     def _tables(self, *names: str) -> dict[str, Any]:
         return {name: table for name in names if (table := getattr(self, name)) is not None}
@@ -184,12 +202,13 @@ class AtAge:
         return from_arrays(self, title, kind)
 
 
-def align(data: CompositeData) -> tuple[AtAge, list[str]]:
-    """The arrays, and notes of what lining them up took."""
+def align(data: CompositeData) -> tuple[AtAge, list[str], AtAgeUnits]:
+    """The arrays, with weights in kg, notes of what lining them up took, and their units."""
     notes: list[str] = []
     years, ages, catch, plus_group = _catch(data["catch"], notes)
+    gaps = np.setdiff1d(years, data["catch"].arrays["year"]).astype(np.int64)
     tables: dict[str, Any] = {
-        name: _spread(data[name], data.schema.label(name), years, ages, notes)
+        name: _spread(data[name], data.schema.label(name), years, ages, gaps, notes)
         for name in BIOLOGY
         if name in data.tables
     }
@@ -202,15 +221,35 @@ def align(data: CompositeData) -> tuple[AtAge, list[str]]:
         tables["landings"] = np.array([by_year.get(year, np.nan) for year in years])
         if lacking := _runs(years[np.isnan(tables["landings"])]):
             notes.append(f"There are no landings for {lacking}.")
+    units = settle_units(data, ages, catch, tables)
+    tables |= {name: tables[name] * size for name, size in units.kilograms.items()}
+    notes += units.notes
+    if landed and units.kilograms:
+        weighed = (catch * tables[next(iter(units.kilograms))]).sum(axis=1) * fish(units.counted)
+        notes += _sums_of_products(years, weighed, tables["landings"] * landed_kilograms(data))
     tables |= {name: _truth(data.about, name, years, ages) for name in TRUTH}
     fleets = [fleet_of(survey, name) for name, survey in data.each("index").items()]
     stock = AtAge.of(years, ages, catch, plus_group=plus_group, fleets=fleets, **tables)
+    stock = replace(stock, unrecorded=tuple(gaps.tolist()))
     if (age := data["catch"].facts.get("plus_age")) is not None:
         stock = stock.pooled(int(age))
         notes.append(f"Pooled the older ages into a plus group, {age:g}+, as asked.")
     for fleet in fleets:
         notes += _overlap(stock, fleet)
-    return stock, notes
+    return stock, notes, units
+
+
+def _sums_of_products(years: Labels, weighed: Values, landed: Values) -> list[str]:
+    known = (weighed > 0) & (landed > 0)
+    ratios = weighed[known] / landed[known]
+    if not (far := abs(ratios - 1) > NEAR).any():
+        return []
+    worst = np.abs(np.log(ratios)).argmax()
+    return [
+        f"Catch times weight is over {NEAR:.0%} from the landings in {_runs(years[known][far])}: "
+        f"{ratios[worst]:.3g} times them in {years[known][worst]}. Check those years and the "
+        "units, unless discards explain it."
+    ]
 
 
 def fleet_of(data: Data, name: str = "") -> Fleet:
@@ -269,12 +308,16 @@ def _first(wrong: np.ndarray, years: Labels, ages: Labels) -> str:
 def _catch(data: Data, notes: list[str]) -> tuple[Labels, Labels, Values, bool]:
     years, ages = _labels(data)
     catch = _cells(data, "catch", years, ages)[1]
-    for what, labels, axis in (("", years, 1), ("age ", ages, 0)):
-        if gaps := _runs(labels[np.isnan(catch).all(axis=axis)]):
-            raise InputError(
-                f"{data.about.title} has no catch for {what}{gaps}. A cohort cannot be followed "
-                "across a gap: fill it, with 0 if nothing was caught."
-            )
+    if lacking := _runs(ages[np.isnan(catch).all(axis=0)]):
+        raise InputError(
+            f"{data.about.title} has no catch for age {lacking}. A cohort cannot be followed "
+            "across a gap: fill it, with 0 if nothing was caught."
+        )
+    if (gaps := np.isnan(catch).all(axis=1)).mean() > _MOST_UNRECORDED:
+        raise InputError(_across_gaps(data.about.title, years, years[gaps]))
+    if gaps.any():
+        notes.append(f"There is no catch for {_runs(years[gaps])}: it is unknown, and not 0.")
+        catch[gaps] = 0
     plus = data.arrays["plus"] == 1
     marked, plus_group = data.arrays["age"][plus], bool(data.facts.get("plus_group", 1))
     if len(marked) and marked.min() < ages[-1]:
@@ -288,7 +331,29 @@ def _catch(data: Data, notes: list[str]) -> tuple[Labels, Labels, Values, bool]:
     return years, ages, np.nan_to_num(catch), plus_group or len(marked) > 0
 
 
-def _spread(data: Data, label: str, years: Labels, ages: Labels, notes: list[str]) -> Values:
+def _across_gaps(title: str, years: Labels, gaps: Labels) -> str:
+    known = np.setdiff1d(years, gaps)
+    runs = np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)
+    able = [run for run in runs if len(run) >= _FEWEST_YEARS]
+    said = f"{title} has no catch for {_runs(gaps)}. A cohort cannot be followed across a gap"
+    if not able:
+        return f"{said}: fill it, with 0 if nothing was caught."
+    first, last = able[-1][[0, -1]]
+    choose = how(
+        page="under Years",
+        terminal=f"as in --years {first}-{last}",
+        python=f"as in years=({first}, {last})",
+    )
+    ranges = " or ".join(f"{run[0]} to {run[-1]}" for run in able[-3:])
+    return (
+        f"{said}. Choose the years {ranges}, {choose}, or write 0 if nothing was caught. The "
+        "separable and time-series models can bridge a short gap."
+    )
+
+
+def _spread(
+    data: Data, label: str, years: Labels, ages: Labels, unrecorded: Labels, notes: list[str]
+) -> Values:
     """A table on the catch's labels. One with no years, or no ages, is the same for them all."""
     columns, places, shape = data.arrays, [], []
     used = np.ones(len(columns["value"]), dtype=bool)
@@ -299,7 +364,10 @@ def _spread(data: Data, label: str, years: Labels, ages: Labels, notes: list[str
     table = np.full(shape, np.nan)
     table[places[0][used].astype(int), places[1][used].astype(int)] = columns["value"][used]
     for name, labels, axis in (("year", years, 1), ("age", ages, 0)):
-        if name in columns and (gaps := _runs(labels[np.isnan(table).all(axis=axis)])):
+        excused = unrecorded if name == "year" else ()
+        if name in columns and (
+            gaps := _runs(np.setdiff1d(labels[np.isnan(table).all(axis)], excused))
+        ):
             raise InputError(
                 f"{label}: {data.about.title} has nothing for {name} {gaps}, and the catch has "
                 f"{name}s {_runs(labels)}. Add what is lacking, or shorten the catch."
@@ -346,7 +414,7 @@ def _truth(about: About, name: str, years: Labels, ages: Labels) -> Values | Non
 
 _WEIGHT = "weight, weights, wt, wgt, waa"
 
-_STOCK = phrases("stock, west, sw, wstock")
+_STOCK = ("stock", *names_of("stock_weight"))
 
 _MORTALITY = "m, natmort, natmor, nm, natural, mortality"
 
@@ -366,7 +434,9 @@ def _biology(
     scale: tuple[float, str] = (np.inf, ""),
 ) -> Member:
     schema = by_year_and_age(name.replace("_", "-"), label, headers, *scale)
-    return Member(name, label, schema, required=False, names=phrases(files), unless=unless)
+    states = ("weight",) if name in WEIGHTS else ()
+    names = (*phrases(files), *names_of(name))
+    return Member(name, label, schema, required=False, names=names, unless=unless, states=states)
 
 
 STOCK_AT_AGE = Composite.of(
@@ -377,39 +447,65 @@ STOCK_AT_AGE = Composite.of(
         "catch",
         "Catch at age",
         CATCH_BY_YEAR_AND_AGE,
-        names=phrases("catches, catage, canum, caa, cn, catchn"),
+        names=(*phrases("catches, caa, catchn"), *names_of("catch")),
         unless=(*phrases(_WEIGHT), *SURVEY_WORDS, "index"),
+        states=("plus_group", "count"),
     ),
-    Member("index", "Survey", SURVEY_AT_AGE, False, many=True, names=SURVEY_WORDS, alias="fleets"),
+    Member(
+        "index",
+        "Survey",
+        SURVEY_AT_AGE,
+        False,
+        many=True,
+        names=SURVEY_WORDS,
+        states=("season",),
+        alias="fleets",
+    ),
     _biology("natural_mortality", "Natural mortality", _MORTALITY, _MORTALITY, _BEFORE, _RATE),
-    _biology("catch_weight", "Catch weight", _WEIGHT, f"{_WEIGHT}, weca, cw, wcatch", _STOCK),
-    _biology(
-        "stock_weight", "Stock weight", _WEIGHT, "stock weights, stock wt, west, sw, wstock", ()
-    ),
+    _biology("catch_weight", "Catch weight", _WEIGHT, _WEIGHT, _STOCK),
+    _biology("stock_weight", "Stock weight", _WEIGHT, "stock weights, stock wt", ()),
     _biology("maturity", "Maturity", _MATURITY, _MATURITY, (), _SHARE),
-    _biology(
-        "f_before_spawning", "F before spawning", "proportion", "fprop, pf, prop f", (), _SHARE
+    _biology("f_before_spawning", "F before spawning", "proportion", "prop f", (), _SHARE),
+    _biology("m_before_spawning", "M before spawning", "proportion", "prop m", (), _SHARE),
+    Member(
+        "landings",
+        "Landings",
+        LANDINGS,
+        required=False,
+        names=names_of("landings"),
+        states=("weight",),
     ),
-    _biology(
-        "m_before_spawning", "M before spawning", "proportion", "mprop, pm, prop m", (), _SHARE
-    ),
-    Member("landings", "Landings", LANDINGS, required=False, names=("caton",)),
     check=lambda data: align(data)[1],
     split=read_lowestoft,
     listing=lambda table: listed_files(table) or listed_surveys(table),
+    naming=standard_table,
     rank=150,
 )
 
 
 def at_age(data: Data) -> AtAge:
-    """The tables as arrays on the labels of the catch, worked out once."""
+    """The tables as arrays on the labels of the catch, which must be known in every year."""
+    if (stock := at_age_with_gaps(data)).unrecorded:
+        raise InputError(
+            _across_gaps(data["catch"].about.title, stock.years, np.array(stock.unrecorded))
+        )
+    return stock
+
+
+def at_age_with_gaps(data: Data) -> AtAge:
+    """The same for a model that can bridge `unrecorded` years, worked out once."""
     return data.derived(align)[0]
+
+
+def units_at_age(data: Data) -> AtAgeUnits:
+    """The units that the numbers and weights were taken to be in."""
+    return data.derived(align)[2]
 
 
 def peeled_at_age(data: Data, years: int) -> CompositeData:
     """The data as they stood some years earlier."""
     assert isinstance(data, CompositeData)
-    stock = at_age(data).peeled(years)
+    stock = at_age_with_gaps(data).peeled(years)
     ends = {f"index:{fleet.name}": fleet.years[-1] for fleet in stock.fleets}
     tables = {}
     for key, table in data.tables.items():

@@ -8,7 +8,8 @@ from typing import Any, cast
 
 from explorer.data.about import About, least_real
 from explorer.data.errors import InputError
-from explorer.data.files.table import Table
+from explorer.data.files.table import Table, not_used, unpacked
+from explorer.data.medium import how
 from explorer.data.printing import printed
 from explorer.data.recognising.grid import quote
 from explorer.data.recognising.roles import Values, quote_all
@@ -16,10 +17,12 @@ from explorer.data.schemas.members import (
     Entry,
     Listing,
     Member,
+    Rank,
     by_elimination,
     follow,
     recognise,
     short_name,
+    would_do,
 )
 from explorer.data.schemas.schema import Data, Schema, as_table
 from explorer.data.schemas.selection import Rows, Selection, span_of, widest
@@ -166,7 +169,8 @@ class Composite(Schema):
 
     `check` applies the rules that span tables: it raises an InputError, or returns notes. `split`
     gives the tables in a file of a special format, and None for any other file. `listing` does the
-    same for a file that only names others. A lone table suggests these data only if it has
+    same for a file that only names others, and `naming` knows a table by its standard name.
+    A lone table suggests these data only if it has
     `fewest_columns` that are recognised: a year and a catch may be for anything.
     """
 
@@ -174,6 +178,7 @@ class Composite(Schema):
     check: Check | None = field(default=None, repr=False)
     split: Split | None = field(default=None, repr=False)
     listing: Listing | None = field(default=None, repr=False)
+    naming: Callable[[Table], Entry | None] | None = field(default=None, repr=False)
     fewest_columns: int = field(default=3, repr=False)
 
     @classmethod
@@ -212,16 +217,28 @@ class Composite(Schema):
     def sort(self, source: Any, role: str = "") -> list[Entry]:
         """Every table in a source, with the member that it is given as or recognised to be."""
         given = _given(source, role)
-        _check_count(len(given))
+        _check_count(sum(not _is_loose(entry) for entry in given))
         years = _years(given)
         if self.listing:
-            given = follow(
-                given, self.listing, [member.name for member in self.members if member.many]
-            )
-        found = [each for entry in given for each in self._sorted(entry.table, entry.role)]
+            given = follow(given, self.listing)
+        found = [self._claim(e, each) for e in given for each in self._sorted(e.table, e.role)]
         return [_dated(entry, years) for entry in found] if years else found
 
+    def _claim(self, given: Entry, found: Entry) -> Entry:
+        """What was `found` in a table, ranked by how that was `given`."""
+        if given.rank is Rank.LISTED and (given.role or found.rank < Rank.STAND_IN):
+            whole = found.rank <= Rank.NAMED
+            return replace(found, rank=Rank.LISTED_WHOLE if whole else Rank.LISTED)
+        if given.role:
+            return replace(found, rank=Rank.GIVEN)
+        doubted = found.role and _is_loose(found) and found.rank > Rank.EXACT
+        if doubted and not would_do(self.member(found.role), found.table):
+            return Entry("", found.table, spare=True)
+        return found
+
     def _sorted(self, source: Any, role: str) -> list[Entry]:
+        if isinstance(source, Table) and source.unread and not role:
+            return [Entry("", source, spare=True, holds=source.unread)]
         if isinstance(source, Entry):
             return [source]
         member, name = self.member(role) if role else None, role.partition(":")[2]
@@ -246,12 +263,17 @@ class Composite(Schema):
             sheets = [replace(source, sheet=sheet) for sheet in source.sheets]
         _check_count(0 if member else len(sheets))
         if member is None:
-            taken = (recognise(self.members, sheet) for sheet in sheets)
-            return [Entry(m.name if m else "", t) for m, t in zip(taken, sheets, strict=True)]
+            return list(map(self._recognised, sheets))
         own = [
             sheet for sheet in sheets if sheet.sheet and recognise(self.members, sheet) is member
         ]
         return [Entry(member.name, sheet, name) for sheet in own or [source]]
+
+    def _recognised(self, table: Table) -> Entry:
+        if self.naming and (entry := self.naming(table)):
+            return entry
+        member = recognise(self.members, table)
+        return Entry(member.name if member else "", table)
 
     def read(
         self,
@@ -265,22 +287,21 @@ class Composite(Schema):
         The years chosen for any table, or else these `years`, are chosen for all.
         """
         years = _years(entries) or years
-        _check_count(len(entries) + len(kept))
+        _check_count(sum(bool(entry.role) for entry in entries) + len(kept))
         groups: dict[str, list[Entry]] = {}
-        remarks = []
+        unused = []
         for entry in entries:
             if entry.role:
                 groups.setdefault(self._key(entry, groups), []).append(entry)
-            elif entry.spare or (isinstance(entry.table, Table) and len(entry.table.sheets) > 1):
-                remarks.append(f"Did not use {entry.title}.")
+            elif entry.spare or _is_loose(entry) or len(as_table(entry.table).sheets) > 1:
+                unused.append((entry.title, entry.holds))
             else:
-                if isinstance(entry.table, Table):
-                    entry.table.to_frame()  # says what is wrong, if it is no table at all
+                as_table(entry.table).to_frame()  # says what is wrong, if it is no table at all
                 raise InputError(
-                    f"Cannot tell which table {entry.title} is. Say which of "
-                    f"{quote_all((member.name for member in self.members), limit=20)} it is, as in "
-                    f"{self.members[0].name}=FILE, or put that word in its name."
+                    f"Cannot tell which table {entry.title} is"
+                    f"{f': {entry.holds}' if entry.holds else ''}. {self._say_which()}"
                 )
+        remarks = not_used(unused)
         new = {key: self._whole_table(key, group, years) for key, group in groups.items()}
         kept = {key: table for key, table in kept.items() if key not in new}
         if any(table.about.kind == "own" for table in new.values()):
@@ -325,6 +346,15 @@ class Composite(Schema):
         rows = {f"{k}.{name}": at for k, (_, own) in made.items() for name, at in own.items()}
         return self.assemble({key: table for key, (table, _) in made.items()}, about, remarks), rows
 
+    def _say_which(self) -> str:
+        roles, first = quote_all((m.name for m in self.members), limit=20), self.members[0].name
+        say = f"Say which of {roles} it is, as in"
+        return how(
+            page="Choose what it is in the menu beside its name.",
+            terminal=f"{say} {first}=FILE, or put that word in its name.",
+            python=f'{say} {{"{first}": read(FILE)}}, or put that word in its name.',
+        )
+
     def assemble(
         self, tables: Mapping[str, Data], about: About, remarks: Sequence[str] = ()
     ) -> CompositeData:
@@ -335,7 +365,9 @@ class Composite(Schema):
         ]
         if lacking or not tables:
             needs = (f"{m.label} ({m.name}): {m.schema.description}" for m in lacking)
-            raise InputError(f"Still needed. {' '.join(needs) or self.description}")
+            advice = ["Is it one of those?", self._say_which()] if remarks else []
+            said = " ".join(needs) or self.description
+            raise InputError(" ".join(["Still needed.", said, *remarks, *advice]))
         units, notes = dict[str, str](), [*remarks, *self._notes(tables)]
         for key, table in tables.items():
             for name, unit in table.units.items():
@@ -382,7 +414,7 @@ class Composite(Schema):
 
     def _table(self, key: str, group: list[Entry]) -> Data:
         schema, label = self.member(key).schema, self.label(key)
-        if len(group) > 1 and not schema.joins:
+        if len(group) > 1 and (self.naming or not schema.joins):
             titles = " and ".join(entry.title for entry in group)
             raise InputError(f"{titles} are each taken for {quote(label)}. Keep one of them.")
         source = group[0].table if len(group) == 1 else [as_table(entry.table) for entry in group]
@@ -403,6 +435,10 @@ def _dated(entry: Entry, years: Sequence[int]) -> Entry:
     return entry
 
 
+def _is_loose(entry: Entry) -> bool:
+    return isinstance(entry.table, Table) and entry.table.loose
+
+
 def _check_count(tables: int) -> None:
     if tables > MOST_TABLES:
         raise InputError(f"That is more than {MOST_TABLES} tables. Give only those needed.")
@@ -415,6 +451,9 @@ def _given(source: Any, role: str) -> list[Entry]:
     if isinstance(source, Mapping):
         keyed = {f"{role}:{key}" if role else str(key): item for key, item in source.items()}
         return [entry for key, item in keyed.items() for entry in _given(item, key)]
+    if isinstance(source, Table) and source.files:  # under a role, it is all of that role
+        files = [file for file in unpacked([source]) if not (role and file.unread)]
+        return [Entry(role, file) for file in files]
     return [] if source is None else [Entry(role, source)]
 
 

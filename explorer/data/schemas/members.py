@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from enum import IntEnum
 from pathlib import Path, PurePath, PureWindowsPath
 
 from explorer.data.errors import InputError
@@ -30,6 +31,9 @@ class Member:
     many: bool = False
     names: tuple[str, ...] = ()
     unless: tuple[str, ...] = ()
+    states: tuple[
+        str, ...
+    ] = ()  # what may be said of it: "plus_group", "season", "count", "weight"
     alias: str = ""  # another word for the role, where tables are given by role
 
     def is_named_in(self, title: str) -> bool:
@@ -37,6 +41,18 @@ class Member:
         text = words(title)
         named = mention(text, (words(self.name), *self.names))
         return named is not None and not mention(text, self.unless)
+
+
+class Rank(IntEnum):
+    """How good a table's claim to its role is. Of several for one role, the lowest is used."""
+
+    GIVEN = 0  # by the user
+    LISTED_WHOLE = 1  # by a list of files, and named as the whole catch
+    LISTED = 2
+    EXACT = 3  # a standard name
+    NAMED = 4  # a name that holds a standard one
+    LIKELY = 5
+    STAND_IN = 6  # of the landings alone
 
 
 @dataclass(frozen=True)
@@ -47,6 +63,8 @@ class Entry:
     table: Table | Data
     name: str = ""  # among the tables of a repeatable member
     spare: bool = False  # known to be for no member, and so passed over
+    rank: Rank = Rank.LIKELY
+    holds: str = ""  # in words, to say why it is not used
 
     @property
     def title(self) -> str:
@@ -88,15 +106,36 @@ def by_elimination(members: Sequence[Member], entries: Sequence[Entry]) -> list[
     for member in members:
         if member.required and all(entry.role != member.name for entry in found):
             unknown = (i for i, entry in enumerate(found) if not (entry.role or entry.spare))
-            able = [i for i in unknown if _would_do(member, found[i].table)]
+            able = [i for i in unknown if would_do(member, found[i].table)]
             if len(able) == 1:
                 found[able[0]] = replace(found[able[0]], role=member.name)
-    return found
+    return _best_claims(members, found)
 
 
-def _would_do(member: Member, table: Table | Data) -> bool:
+def _best_claims(members: Sequence[Member], entries: Sequence[Entry]) -> list[Entry]:
+    """Without the tables that another has a better claim than. Stand-ins serve only together."""
+    best = {
+        member.name: min(ranks)
+        for member in members
+        if not member.many and (ranks := [e.rank for e in entries if e.role == member.name])
+    }
+    worst = max(best.get(members[0].name, Rank.STAND_IN), Rank.LIKELY)
+    beaten = [e.role in best and e.rank > min(best[e.role], worst) for e in entries]
+    used = {entry.holds for entry, lost in zip(entries, beaten, strict=True) if not lost} | {""}
+    return [
+        replace(
+            e, role="", spare=True, holds="a second of its kind" if e.holds in used else e.holds
+        )
+        if lost
+        else e
+        for e, lost in zip(entries, beaten, strict=True)
+    ]
+
+
+def would_do(member: Member, table: Table | Data) -> bool:
+    """Whether a `table` has the columns that a `member` needs."""
     try:
-        return not member.schema.match([as_table(table).top()]).problems
+        return not member.schema.match([member.schema.unpack(as_table(table).top())]).problems
     except InputError:
         return False
 
@@ -117,7 +156,7 @@ Listing = Callable[[Table], Sequence[Listed] | None]
 _MOST_LISTED = 60
 
 
-def follow(given: Sequence[Entry], listing: Listing, repeatable: Sequence[str]) -> list[Entry]:
+def follow(given: Sequence[Entry], listing: Listing) -> list[Entry]:
     """The tables, with each list replaced by the files that it names.
 
     A name is sought among the tables given, and then beside a list that was read from disk. An
@@ -155,10 +194,8 @@ def follow(given: Sequence[Entry], listing: Listing, repeatable: Sequence[str]) 
             raise InputError(
                 f"{source.name} only lists other files. Bring {quote_all(absent, 12)} too."
             )
-        followed += [Entry(role, table) for role, table in tables]
-    # What is given by role outright takes the place of the same role in a list.
-    outright = {entry.role for entry in others.values()} - {"", *repeatable}
-    return [*others.values(), *(entry for entry in followed if entry.role not in outright)]
+        followed += [Entry(role, table, rank=Rank.LISTED) for role, table in tables]
+    return [*others.values(), *followed]
 
 
 def _names(entry: Entry, listing: Listing) -> Sequence[Listed] | None:
@@ -180,9 +217,23 @@ def _beside(source: Table, name: str, listed: Listed) -> Table | None:
     return None
 
 
+def _survey_times(table: Table) -> list[Listed] | None:
+    """TAF's list: a column for each survey's file, with its start over its end."""
+    names, *rows = table.chosen_grids[0].rows
+    seasons = [[to_number(cell, ".") for cell in row] for row in rows if any(c != "" for c in row)]
+    found = [
+        Listed(f"{show(name)}.csv", "index", "line 1", {"start": start, "end": end}, needed=False)
+        for name, start, end in (zip(names, *seasons, strict=False) if len(seasons) == 2 else ())
+        if start is not None and end is not None
+    ]
+    return found or None
+
+
 def listed_surveys(table: Table) -> list[Listed] | None:
     """A row for each survey: its `file`, `start` and `end`, and perhaps its `fleet`."""
     grid = table.chosen_grids[0]
+    if words(short_name(table)) == "surveytime":
+        return _survey_times(table)
     if not any({"file", "start"} <= {show(c).lower() for c in row} for row in grid.rows[:5]):
         return None
     columns = {c.label.lower(): c for c in find_columns(grid, table.decimal, True).columns}

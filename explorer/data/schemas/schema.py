@@ -1,10 +1,12 @@
 """What a model needs of its data, how a table is made to meet that need, and the data that do."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import islice, zip_longest
+from pathlib import PurePath
 from typing import Any, TypeVar
 from uuid import uuid4
 from weakref import WeakValueDictionary
@@ -14,7 +16,7 @@ import pandas as pd
 
 from explorer.data.about import About, least_real
 from explorer.data.errors import InputError
-from explorer.data.files.table import Table, read_frame
+from explorer.data.files.table import Table, not_used, read_frame, unpacked
 from explorer.data.printing import printable_frame, printed
 from explorer.data.recognising.categories import Words, decode
 from explorer.data.recognising.columns import Sheet, find_columns
@@ -343,10 +345,41 @@ class Schema:
                 table = replace(table, columns=roles)
             return self.validate_data(table)
         several = source if isinstance(source, list | tuple) and source else [source]
-        tables = [self.unpack(as_table(each)) for each in several]
+        tables = list(map(self.unpack, self.picked(map(as_table, several))))
         if self.combine and len(tables) > 1:
             tables = [self.combine(tables)]
         return self._data(self.match(tables), tables)
+
+    def picked(self, tables: Iterable[Table]) -> list[Table]:
+        """The `tables`, with just those files of a folder that are these data. A note has the rest.
+
+        One that is complete serves, with any that are named for a role. Otherwise all that have a
+        year and are named for a role, or else add a column, are joined.
+        """
+        every = unpacked(tables)
+        if not (loose := [table for table in every if table.loose and not table.unread]):
+            return every
+        matches = {}
+        for table in loose:
+            with suppress(InputError):
+                matches[table.name] = self.match([self.unpack(table.top())])
+        whole, named, adding = set(), set(), set()
+        for name, match in matches.items():
+            found = [role for role, columns in match.columns.items() if columns]
+            if match.is_named and all(role in found for role in self.roles if role.many):
+                whole.add(name)
+            if self.combine is None and any(role.is_key for role in found):
+                if any(not r.is_key and r.recognises(PurePath(name).stem) for r in self.roles):
+                    named.add(name)
+                if len(found) > 1:
+                    adding.add(name)
+        able = {name for name, match in matches.items() if not match.problems}
+        wanted = whole | named if whole or len(named) > 1 else adding | named
+        wanted = wanted or able or {table.name for table in loose}
+        first, *rest = (table for table in every if not table.loose or table.name in wanted)
+        notes = not_used((t.name, t.unread) for t in every if t.loose and t.name not in wanted)
+        grids = tuple(replace(grid, notes=(*grid.notes, *notes)) for grid in first.grids)
+        return [replace(first, grids=grids), *rest]
 
     def preview(self, table: Table, among: Iterable[Table] = ()) -> Preview:
         """What `validate_data` makes of a table, alone or `among` several. An error is text."""
@@ -423,7 +456,9 @@ class Schema:
         if len(tables) == 1:
             return self._best_sheet(tables[0])
         if not any(role.is_key for role in self.roles):
-            raise InputError(f"Give one table: {self.description}")
+            raise InputError(
+                f"Give one table, of {quote_all(t.name for t in tables)}: {self.description}"
+            )
         parts = [(s, t.columns) for t in tables for s in self._best_sheet(t).sheets]
         return match_columns(self.roles, parts)
 

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from explorer.data import AtAge, CompositeData
-from explorer.data.recognising.amounts import fish, kilograms
+from explorer.data.kinds.stock_at_age import units_at_age
+from explorer.data.recognising.amounts import fish
 from explorer.equations import Array
 
 MOST_M = 5.0
@@ -41,30 +42,12 @@ class Inputs:
     units: Units
     notes: tuple[str, ...]
     level_mortality: float | None
+    unrecorded: tuple[int, ...] = ()
 
     @classmethod
     def of(cls, data: CompositeData, stock: AtAge) -> "Inputs":
         """From the `data` for their units, and their tables as aligned in `stock`."""
-        counted = data.units.get("catch", "")
-        stated = {
-            name: data.units.get(f"{name}.value", "")
-            for name in ("stock_weight", "catch_weight")
-            if name in data.tables
-        }
-        sizes = {name: kilograms(unit) for name, unit in stated.items()}
-        known = next((size for size in sizes.values() if np.isfinite(size)), np.nan)
-        notes = []
-        if sizes and np.isnan(known):
-            notes.append("Took the weights at age to be in kg.")
-        if sizes and np.isnan(fish(counted)):
-            notes.append("Took the catch to be in thousands of fish, so that biomass is in tonnes.")
-            counted = "thousands"
-
-        def weights(name: str) -> Array | None:
-            size, values = sizes.get(name, np.nan), getattr(stock, name)
-            size = size if np.isfinite(size) else np.nan_to_num(known, nan=1.0)
-            return None if values is None else values * size
-
+        units = units_at_age(data)
         natural, tabled = stock.natural_mortality, "natural_mortality" in data.tables
         level = tabled and 0 < natural.min() == natural.max() <= MOST_M
         return cls(
@@ -73,15 +56,21 @@ class Inputs:
             stock.plus_group,
             stock.catch,
             natural if tabled and not level else None,
-            weights("stock_weight"),
-            weights("catch_weight"),
+            stock.stock_weight,
+            stock.catch_weight,
             stock.maturity,
             stock.f_before_spawning,
             stock.m_before_spawning,
-            Units(counted or "fish", "t", fish(counted) / 1000),
-            tuple(notes),
+            Units(units.counted or "fish", "t", fish(units.counted) / 1000),
+            units.assumed,
             float(natural[0, 0]) if level else None,
+            stock.unrecorded,
         )
+
+    @property
+    def recorded_catch(self) -> Array:
+        """The catch, with NaN in the years for which it is not known."""
+        return np.where(np.isin(self.years, self.unrecorded)[:, None], np.nan, self.catch)
 
     @property
     def true_ages(self) -> int:

@@ -110,7 +110,7 @@ def present(assessed: Assessment, p: Values, found: Estimates | None = None) -> 
         np.append(given.years, given.years[-1] + 1),
         np.column_stack([rows(stock.values), start.spawners]),
         rows(fishing),
-        series["landings"].values[0] if "landings" in series else given.catch.sum(axis=1),
+        series["landings"].values[0] if "landings" in series else given.recorded_catch.sum(axis=1),
         stock.unit,
         stock.label,
         "Mean F",

@@ -11,7 +11,14 @@ from explorer.core.model import Model, Ranges
 from explorer.core.parameters import CONVENTION, Basis, Choice, whole
 from explorer.core.results import Output, Table, Track
 from explorer.core.values import Values
-from explorer.data import STOCK_AT_AGE, AtAge, CompositeData, InputError, at_age, peeled_at_age
+from explorer.data import (
+    STOCK_AT_AGE,
+    AtAge,
+    CompositeData,
+    InputError,
+    at_age_with_gaps,
+    peeled_at_age,
+)
 from explorer.equations import Array
 from explorer.families.assessed.inputs import MOST_M, Estimates, Inputs
 from explorer.families.assessed.selection import YEARS, Levelling, Pattern
@@ -47,7 +54,9 @@ MATURE_FROM = whole(
     scenario=True,
 )
 PLUS_GROUP = Choice(
-    lambda m: {"data": "As in the data"} | {str(a): f"{a}+" for a in at_age(m.data).ages[4:]},
+    lambda m: (
+        {"data": "As in the data"} | {str(a): f"{a}+" for a in at_age_with_gaps(m.data).ages[4:]}
+    ),
     label="Plus group",
     doc="Fish of this age and older are pooled. Do so where old ages have few or no catches.",
 )
@@ -108,7 +117,7 @@ class Assessment:
         model = self.model
 
         def pool() -> AtAge:
-            stock, age = at_age(model.data), model.value("plus_group")
+            stock, age = at_age_with_gaps(model.data), model.value("plus_group")
             return stock if age == "data" else stock.pooled(int(age))
 
         return model.cached("aligned", (model.data, model._stored_choice("plus_group")), pool)
@@ -249,7 +258,7 @@ class Assessment:
                 dead = given.f_before_spawning * fishing + given.m_before_spawning * self.natural(p)
                 rows["ssb"] = "Spawning stock", (weighed * maturity * np.exp(-dead)).sum(-1), mass
         if given.catch_weights is not None:
-            landed = (given.catch * given.catch_weights).sum(axis=-1) * factor
+            landed = (given.recorded_catch * given.catch_weights).sum(axis=-1) * factor
             rows["landings"] = "Catch in weight", landed[None], mass
         label = f"Mean F, {'ages' if len(ages) > 1 else 'age'} {'–'.join(ages)}"
         rows["mean_f"] = label, fishing[..., chosen].mean(axis=-1), "per year"
@@ -302,7 +311,7 @@ class Assessment:
             ],
             "numbers": lambda: self.by_age(found.numbers[0], given.units.fish),
             "fishing_mortality": lambda: self.by_age(found.fishing[0]),
-            "catch": lambda: self.by_age(given.catch, given.units.fish),
+            "catch": lambda: self.by_age(given.recorded_catch, given.units.fish),
         }
 
     def infeasible_reason(self) -> str | None:

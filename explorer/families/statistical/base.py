@@ -15,7 +15,7 @@ from explorer.core.questions import Question
 from explorer.core.results import Fit, Output, Table, Track
 from explorer.core.values import Values
 from explorer.core.vectors import Vector
-from explorer.data import STOCK_AT_AGE, Data, at_age
+from explorer.data import STOCK_AT_AGE, Data, at_age_with_gaps
 from explorer.equations import Array
 from explorer.families.assessed import onward, part
 from explorer.families.assessed.inputs import Estimates, Inputs
@@ -128,7 +128,7 @@ class Statistical(CompositeModel):
     @classmethod
     def validate_data(cls, source: Any) -> Data | None:
         data: Any = super().validate_data(source)
-        Observed.of(at_age(data))  # it refuses what cannot be fitted
+        Observed.of(at_age_with_gaps(data))  # it refuses what cannot be fitted
         return data
 
     def observed(self) -> Observed:

@@ -11,7 +11,7 @@ from explorer.core.model import Ranges
 from explorer.core.parameters import Number, Setting, whole
 from explorer.core.results import Output, Table, Track
 from explorer.core.values import Values
-from explorer.data import Data, InputError, at_age
+from explorer.data import Data, InputError, at_age_with_gaps
 from explorer.equations import Array
 from explorer.families.assessed.part import Assessment
 from explorer.families.simulated import switches
@@ -73,7 +73,7 @@ class HiddenMortality(Separable):
     @classmethod
     def validate_data(cls, source: Any) -> Data | None:
         data: Any = super().validate_data(source)
-        seen = Observed.of(at_age(data))
+        seen = Observed.of(at_age_with_gaps(data))
         if (years := int(seen.seen[:, seen.source > 0].any(axis=1).sum())) < _FEWEST_YEARS:
             raise InputError(
                 f"Hidden mortality needs a survey at age in {_FEWEST_YEARS} or more of the "

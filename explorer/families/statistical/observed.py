@@ -1,6 +1,6 @@
 """The logarithms of catches and survey indices at age, as one table with a column for each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -32,6 +32,7 @@ class Observed:
     start: Array
     end: Array
     notes: tuple[str, ...]
+    unrecorded: tuple[int, ...] = field(default=(), kw_only=True)  # years of unknown catch
 
     @classmethod
     def of(cls, stock: AtAge) -> "Observed":
@@ -68,11 +69,15 @@ class Observed:
                 f"have {len(years) * len(columns):,}. Bring fewer years, ages or surveys."
             )
         values, source, age, start, end = map(np.array, zip(*columns, strict=True))
-        if zeros := int((values == 0).sum()):
+        if zeros := int((values == 0).sum()) - len(stock.unrecorded) * count:
             notes.append(f"Left out {zeros} zeros, which have no logarithm, as if unsampled.")
+        if stock.unrecorded:
+            notes.append(
+                "In the years with no catch, F is estimated from the years on either side."
+            )
         logs = np.log(np.where(values > 0, values, np.nan)).T
         facts = years, stock.ages, stock.plus_group, tuple(names)
-        return cls(*facts, logs, source, age, start, end, tuple(notes))
+        return cls(*facts, logs, source, age, start, end, tuple(notes), unrecorded=stock.unrecorded)
 
     @cached_property
     def seen(self) -> NDArray[np.bool_]:

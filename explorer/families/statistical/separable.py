@@ -86,7 +86,7 @@ class Start:
         """The start of each vector parameter, with selection 1 at the position `reference`."""
         seen, years, ages = self.observed, self.observed.years, self.observed.ages
         caught, at = seen.seen[:, : len(ages)], np.arange(len(ages))
-        fished, taken = caught.any(axis=1), caught.any(axis=0)
+        fished, taken = caught.any(axis=1) | np.isin(years, seen.unrecorded), caught.any(axis=0)
         yearly = np.where(fished, self.fishing[:, reference], _NO_FISHING)
         selection = self.fishing[0] / self.fishing[0, reference]
         selection = np.where(taken | (at == reference), selection, _NO_FISHING)

@@ -50,6 +50,7 @@ SURVEYS_AT_AGE = replace(
         check=_check,
         split=STOCK_AT_AGE.split,
         listing=STOCK_AT_AGE.listing,
+        naming=STOCK_AT_AGE.naming,
     ),
     part_of=STOCK_AT_AGE.name,
     rank=180,

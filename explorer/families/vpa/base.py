@@ -38,6 +38,7 @@ class CohortAnalysis(Model):
     group = Question.AGES
     schema = STOCK_AT_AGE
     example = "icelandic-haddock-at-age"
+    solves_itself = True
     # The setting that says how many ages give the oldest its F, and the plain values of those
     # that are guessed to go with it.
     averaged_by: ClassVar[str] = "oldest_ages"

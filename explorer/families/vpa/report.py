@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from explorer.core.results import Output
 from explorer.data import Fleet
+from explorer.data.medium import how
 from explorer.equations import Array
 from explorer.equations.tuning import HIGHEST_F
 from explorer.families.assessed.inputs import Inputs
@@ -25,6 +26,14 @@ def _runs(values: NDArray[Any]) -> str:
     """Whole numbers, with consecutive ones as ranges."""
     parts = np.split(values, np.flatnonzero(np.diff(values) > 1) + 1)
     return listed([f"{p[0]}–{p[-1]}" if len(p) > 1 else f"{p[0]}" for p in parts])
+
+
+def _pool_old_ages() -> str:
+    return how(
+        page="pool sparse old ages with the Plus group menu.",
+        terminal="pool sparse old ages with --set plus_group=AGE.",
+        python="pool sparse old ages with plus_group=AGE.",
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,8 +82,7 @@ class Report:
             )
             message = (
                 f"Not converged: after {count} a log estimate {moving}, so these numbers are not "
-                "the answer. Allow more iterations, shrink more strongly, or pool sparse old ages "
-                "with the Plus group menu (plus_group)."
+                "the answer. Allow more iterations, shrink more strongly, or " + _pool_old_ages()
             )
             yield Check("converged", False, "Not converged", message)
         if not found.catchability.points.any():
@@ -86,8 +94,7 @@ class Report:
         if (emptied := found.fishing > 0.99 * HIGHEST_F).any():
             message = (
                 f"F runs away at {self._cells(emptied)}: the tuning asks for fewer fish than were "
-                "caught. Shrink more strongly, or pool sparse old ages with the Plus group menu "
-                "(plus_group)."
+                "caught. Shrink more strongly, or " + _pool_old_ages()
             )
             catch = self.inputs.catch[:, : emptied.shape[1]]
             matters = ((catch * emptied).sum(axis=1) > _FEW * catch.sum(axis=1)).any()

@@ -13,6 +13,7 @@ from explorer.core.parameters import Choice, Number, Switch, Ticks, whole
 from explorer.core.results import Output, Table
 from explorer.core.values import Values
 from explorer.data import Data, Fleet, InputError, at_age
+from explorer.data.medium import how_to_add
 from explorer.equations import Array
 from explorer.equations.tuning import Fleets, Tuning
 from explorer.equations.vpa import with_plus_group
@@ -64,7 +65,6 @@ class _Solved(Estimates):
 class Tuned(CohortAnalysis):
     """A method of tuning. It declares `method`, and adds its own settings to `tuning`."""
 
-    solves_itself = True
     tunes: ClassVar[str]  # what the fleets and the shrinkage each estimate
 
     f_shrinkage_se = Number(
@@ -164,8 +164,8 @@ class Tuned(CohortAnalysis):
         stock = at_age(data)
         if not stock.fleets:
             raise InputError(
-                f"{cls.title} needs an index at age to tune to. Add a survey (index=FILE) or a "
-                "tuning file (fleets=FILE), or use the model 'vpa', which needs none."
+                f"{cls.title} needs an index at age to tune to. Add a survey or a tuning file "
+                f"{how_to_add('index')}, or use the model 'vpa', which needs none."
             )
         ages = len(stock.ages) - stock.plus_group
         if min(len(stock.years), ages) < _FEWEST:

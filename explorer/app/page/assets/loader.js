@@ -29,17 +29,37 @@ export function render({ model, el }) {
   const encoded = (file) =>
     new Promise((resolve, reject) => {
       const reader = new FileReader()
-      reader.onerror = () => reject(`${file.name} could not be opened. Is it a folder?`)
+      reader.onerror = () => reject(`${file.name} could not be opened.`)
       reader.onload = () => resolve({ name: file.name, value: reader.result.split(",")[1] ?? "" })
       reader.readAsDataURL(file)
     })
-  const upload = ([...files], add = false) => {
-    if (!files.length) return
-    if (files.length > live.mostFiles) return refuse(`Bring at most ${live.mostFiles} files at a time.`)
+  const upload = ([...files], add = false, folder = "") => {
+    if (!files.length) return folder && refuse(`${folder} is empty.`)
+    if (!folder && files.length > live.mostFiles) return refuse(`Bring at most ${live.mostFiles} files at a time.`)
     if (files.reduce((bytes, file) => bytes + file.size, 0) > live.mostBytes) {
       return tooLarge(files.length > 1 ? "The size of these files together" : files[0].name)
     }
-    Promise.all(files.map(encoded)).then((files) => sendOrRefuse(model, { action: "files", files, add }), refuse)
+    Promise.all(files.map(encoded)).then((files) => sendOrRefuse(model, { action: "files", files, add, folder }), refuse)
+  }
+  // Each file is named by its path. Of one that is no table, only the name is sent.
+  const gather = async (entry, files) => {
+    const path = entry.fullPath.slice(1)
+    if (new RegExp(live.hidden).test(entry.isFile ? path : `${path}/`)) return
+    if (entry.isFile) {
+      const wanted = !new RegExp(live.noTable, "i").test(path)
+      files.push(new File(wanted ? [await new Promise((...ends) => entry.file(...ends))] : [], path))
+      if (files.length > live.mostInFolder) throw `That is over ${live.mostInFolder} files. Bring just the folder of data.`
+      return
+    }
+    const reader = entry.createReader()
+    for (let batch; (batch = await new Promise((...ends) => reader.readEntries(...ends))).length; ) {
+      for (const inner of batch) await gather(inner, files)
+    }
+  }
+  const uploadFolder = async (entries, name) => {
+    const files = []
+    for (const entry of entries) await gather(entry, files)
+    upload(files, false, name)
   }
   const paste = (value) =>
     value.length > live.mostBytes / 2 ? tooLarge("The text") : sendOrRefuse(model, { action: "paste", value })
@@ -49,7 +69,10 @@ export function render({ model, el }) {
   listen(model, "drop", (event) => {
     if (!wanted(event)) return
     event.preventDefault()
-    upload(event.dataTransfer.files)
+    const entries = [...event.dataTransfer.items].map((item) => item.webkitGetAsEntry()).filter(Boolean)
+    const folder = entries.find((entry) => entry.isDirectory)
+    if (folder) uploadFolder(entries, folder.name).catch((reason) => refuse(String(reason)))
+    else upload(event.dataTransfer.files)
   })
   el.addEventListener("change", ({ target }) => {
     if (target.type !== "file") return
