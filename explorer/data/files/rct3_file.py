@@ -23,6 +23,7 @@ Line = tuple[int, str]  # its number, from 1, and its text
 _COUNTS = re.compile(
     r"([0-9]{1,3})[\s,;]+([0-9]{1,4})[\s,;]+([0-9]{1,2})(?:[\s,;]+[(!#A-Za-z].*)?", re.ASCII
 )
+_YEARS = re.compile(r"\s*(19|20)[0-9]{2}\s+(19|20)[0-9]{2}\s*")
 _INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\ufeff\u200b]")
 _WORD = re.compile(r"'[^']*'|\"[^\"]*\"|[^\s,;]+")
 _OPENING = 4  # lines, within which the counts must come
@@ -35,6 +36,8 @@ def split_rct3(text: str, name: str, notes: tuple[str, ...] = ()) -> Grid | None
         return None
     check_size(name, text.count("\n"), 1)
     (at, counts), *rest = _lines(text)[start:]
+    if any(_YEARS.fullmatch(words) for _, words in rest[:2]):  # a Lowestoft file
+        return None
     indices, years, third = map(int, re.findall("[0-9]+", counts)[:3])
     check_size(name, rest[-1][0], indices + 2)
     if not indices or not years:

@@ -29,7 +29,7 @@ def titles(data):
     return {key: table.about.title for key, table in data.tables.items()}
 
 
-@pytest.mark.parametrize("second", ["1 25", "1 99", "", "anything at all", "7", "0 0 0", "# none"])
+@pytest.mark.parametrize("second", ["1 25", "1 99", "", "anything at all", "7", "3 1 4", "# none"])
 def test_the_second_line_may_be_anything(second):
     fleet = read_text(
         f"Surveys\n{second}\nQ1\n2001 2002\n1 1 0 0.25\n1 2\n1 5 4\n1 6 3", "survey.dat"
