@@ -37,7 +37,12 @@ def _built(request: Request) -> Scenario:
         exports.extension(request.export)
         files.check_writable(request.export)
     name, sources = request.name, request.sources
-    reading = {"sheet": request.sheet, "decimal": request.decimal, "mature": request.mature}
+    reading = {
+        "sheet": request.sheet,
+        "decimal": request.decimal,
+        "mature": request.mature,
+        "immature": request.immature,
+    }
     saved = files.open_file(name) if name.casefold() not in CATALOGUE and is_file(name) else None
     kind = CATALOGUE[saved.model.key] if saved else find(name)
     values, chosen = dict(_pairs(request.settings, "--set")), dict[str, list[str]]()

@@ -41,6 +41,9 @@ Pool = Annotated[
     list[str] | None, typer.Option(metavar="COLUMN", help="Take this column's groups as one.")
 ]
 Mature = Annotated[str | None, typer.Option(metavar="III,IV", help="The mature stages.")]
+Immature = Annotated[
+    str | None, typer.Option(metavar="I,II", help="The immature stages. Others are left out.")
+]
 Decimal = Annotated[str | None, typer.Option(help="The file's decimal mark: . or ,")]
 Years = Annotated[str | None, typer.Option(metavar="FIRST-LAST", help="Use only these years.")]
 LeftOut = Annotated[
@@ -78,6 +81,7 @@ class Request:
     columns: Columns = None
     decimal: Decimal = None
     mature: Mature = None
+    immature: Immature = None
     where: Where = None
     pool: Pool = None
     years: Years = None

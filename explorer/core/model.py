@@ -442,10 +442,10 @@ class Model(Settable, Plottable):
         return provenance.in_words(self)
 
     def with_borrowing(self, checks: Iterable[Check]) -> tuple[Check, ...]:
-        """These `checks` on its results, and the one that fails if any biology is `borrowed`."""
+        """These `checks` on its results, and any on `borrowed` biology or on wild values."""
         return (
             tuple(dict.fromkeys((*checks, *own)))
-            if (own := provenance.borrowing(self))
+            if (own := (*provenance.borrowing(self), *provenance.wild_values(self)))
             else (*checks,)
         )
 

@@ -152,6 +152,13 @@ def borrowing(model: Any) -> tuple[Check, ...]:
     return (Check("own_biology", False, "The biology is borrowed", message),)
 
 
+def wild_values(model: Any) -> tuple[Check, ...]:
+    """The check that fails while the data of `model` hold values that cannot be right."""
+    if model.data is None or not (doubts := model.data.doubts):
+        return ()
+    return (Check("wild_values", False, "Some values cannot be right", " ".join(doubts)),)
+
+
 def emptied(table: Table, standing: Collection[str]) -> Table:
     """A `table` with only its data, the labels of its rows and the `standing` columns filled."""
     if callable(table):

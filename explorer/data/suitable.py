@@ -7,8 +7,9 @@ from explorer.data.errors import InputError
 from explorer.data.files.table import Table, unpacked
 from explorer.data.recognising.headers import mention, words
 from explorer.data.schemas.composite import Composite
-from explorer.data.schemas.members import by_elimination, short_name
+from explorer.data.schemas.members import by_elimination, sharing, short_name
 from explorer.data.schemas.schema import Schema
+from explorer.data.schemas.tally import lists_fish
 from explorer.registry import Registry
 
 SCHEMAS: Registry[str, Schema] = Registry()  # by name, in the order of the catalogue
@@ -19,6 +20,7 @@ def suitable(*tables: Table) -> list[Schema]:
 
     Data of several tables need two of them, or one with the schema's `fewest_columns`. Between
     equals the file's name decides, and then each schema's `rank`.
+    A list of single fish goes by rank alone.
     """
     tops, used = [table.top() for table in unpacked(tables)], {}
     for schema in SCHEMAS.values():
@@ -29,8 +31,13 @@ def suitable(*tables: Table) -> list[Schema]:
         if found:
             used[schema] = found
     title = words(short_name(tables[0])) if len(tables) == 1 else ""
+    fish = len(tops) == 1 and any(
+        lists_fish(schema.match(tops)) for schema in used if not isinstance(schema, Composite)
+    )
 
     def order(schema: Schema) -> tuple[int, bool, int]:
+        if fish:
+            return 0, not schema.takes(tables[0].about), schema.rank
         plainer = [found for other, found in used.items() if other.name == schema.variant_of]
         unnamed = not (schema.file_words and mention(title, schema.file_words))
         return -min([used[schema], *plainer]), unnamed, schema.rank
@@ -46,13 +53,13 @@ def _used(schema: Schema, tables: list[Table]) -> int:
     if schema.combine and len(tables) > 1:
         tables = [schema.combine(tables)]
     match = schema.match(tables)
-    return sum(map(bool, match.columns.values())) if match.is_named else 0
+    return sum(map(bool, match.columns.values())) - lists_fish(match) if match.is_named else 0
 
 
 def _shared(schema: Composite, tables: list[Table]) -> int:
     used = {
         entry.role: _used(schema.member(entry.role).schema, [entry.table])
-        for entry in by_elimination(schema.members, schema.sort(tables))
+        for entry in sharing(schema.members, by_elimination(schema.members, schema.sort(tables)))
         if entry.role and isinstance(entry.table, Table)
     }
     if not all(member.name in used for member in schema.members if member.required):

@@ -39,3 +39,15 @@ def test_a_file_of_maturity_stages_finds_its_model_and_asks_for_the_mapping(visi
         expect(workbench.dialog).to_contain_text(said)
     workbench.use()
     workbench.expect_numbers(fx.LogisticMaturity(fx.read(tmp_path / "fish.csv", mature="III,IV")))
+
+
+def test_a_stage_can_be_neither_mature_nor_immature(visit, tmp_path):
+    stages = (("I", "II", "III", "9")[min(2, i // 13) if i % 10 else 3] for i in range(40))
+    path = tmp_path / "gonads.csv"
+    path.write_text("length,stage\n" + "".join(f"{20 + i},{s}\n" for i, s in enumerate(stages)))
+    workbench = visit("model=logistic-maturity")
+    workbench.pick(path)
+    workbench.dialog.get_by_label("III", exact=True).check()
+    expect(workbench.dialog).to_contain_text("Took '9' as neither")
+    workbench.dialog.get_by_label("II is immature", exact=True).uncheck()
+    expect(workbench.dialog).to_contain_text("Took '9', 'II' as neither")

@@ -247,6 +247,10 @@ class Loader(PageComponent):
         """Take the stages in `value` as mature."""
         self._change(lambda intake: intake.choosing(mature=value))
 
+    def on_immature(self, value: list[str]) -> None:
+        """Take the stages in `value` as immature, and leave out those that are neither."""
+        self._change(lambda intake: intake.choosing(immature=value))
+
     def on_option(self, name: str, value: str) -> None:
         """Set the reading option `name`, such as the worksheet, to `value`."""
         self._change(lambda intake: intake.choosing(**{name: value}))

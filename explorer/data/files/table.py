@@ -54,7 +54,7 @@ class Table:
     """Raw cells, and the user's choices of how to read them. A model gives them their meaning.
 
     Get one from `read` or `dataset`. `name` is the file's, `grids` has the cells of each sheet, and
-    `about` says where they came from. `sheet`, `columns`, `decimal`, `mature`, `where` and `pool`
+    `about` says where they came from. `sheet`, `columns`, `decimal`, the stages, `where` and `pool`
     are set by `choose`. A dataset of several tables has them in `parts`, and a folder in `files`.
     """
 
@@ -65,6 +65,7 @@ class Table:
     columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     decimal: str | None = None
     mature: tuple[str, ...] = ()
+    immature: tuple[str, ...] = ()
     content: bytes | None = None  # of an xlsx or xlsm file, whose formulas can be a model
     text: str = ""  # of a text file or a lone sheet, for the readers of special formats
     folder: Path | None = None  # of a file read from disk, which may list others beside it
@@ -129,6 +130,7 @@ class Table:
         plus_group: PlusGroup | None = None,
         season: Season | None = None,
         unit: str | None = None,
+        immature: Stages | None = None,
     ) -> "Table":
         """A copy that is read with these choices. None keeps an earlier one; empty undoes it.
 
@@ -138,6 +140,7 @@ class Table:
         value, or values, of the rows to use. `pool` names columns whose groups are taken as one.
         `years` are the first and the last that are used.
         `plus_group`, `season` and `unit` are as for `read`.
+        If `immature` lists stages too, fish at a stage in neither list are left out.
         """
         if sheet and sheet not in self.sheets:
             has = ", ".join(map(quote, self.sheets)) or "none, being text"
@@ -146,7 +149,7 @@ class Table:
             raise InputError(f"The decimal mark must be '.' or ',', not {quote(str(decimal))}.")
         if years is not None:
             dated = replace(self, years=as_years(years) if len(years) else None)
-            return dated.choose(sheet, columns, decimal, mature, where, pool)
+            return dated.choose(sheet, columns, decimal, mature, where, pool, immature=immature)
         sheet = self.sheet if sheet is None else sheet or None
         if columns is None:
             columns = self.columns if sheet == self.sheet else {}
@@ -155,8 +158,11 @@ class Table:
             for role, headers in columns.items()
         }
         decimal = self.decimal if decimal is None else decimal or None
+        young = self.immature if immature is None else _stages(immature)
         stages = self.mature if mature is None else _stages(mature)
-        table = replace(self, sheet=sheet, columns=chosen, decimal=decimal, mature=stages)
+        table = replace(
+            self, sheet=sheet, columns=chosen, decimal=decimal, mature=stages, immature=young
+        )
         table = replace(table, facts=restated(self.facts, plus_group, season, unit))
         if where is None and pool is None:
             return table
@@ -250,6 +256,7 @@ def read(
     columns: Choices | None = None,
     decimal: str | None = None,
     mature: Stages | None = None,
+    immature: Stages | None = None,
     where: Rows | None = None,
     pool: str | Sequence[str] | None = None,
     plus_group: PlusGroup | None = None,
@@ -266,7 +273,7 @@ def read(
     `season` is a survey's start and end, as fractions of the year, and `unit` is such as "g".
 
     >>> read("cod.xlsx", sheet="2024", columns={"index": ["spring", "fall"]}, decimal=",")
-    >>> read("gonads.csv", mature=["III", "IV"])
+    >>> read("gonads.csv", mature=["III", "IV"], immature=["I", "II"])
     >>> read("fish.csv", where={"species": "Pike", "year": [2023, 2024]}, pool="lake")
     """
     file = Path(os.path.expanduser(path))
@@ -282,7 +289,7 @@ def read(
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot open '{path}': {getattr(error, 'strerror', error)}.") from None
     table = table or replace(read_bytes(content, file.name), folder=file.parent)
-    table = table.choose(plus_group=plus_group, season=season, unit=unit)
+    table = table.choose(plus_group=plus_group, season=season, unit=unit, immature=immature)
     return table.choose(sheet, columns, decimal, mature, where, pool)
 
 

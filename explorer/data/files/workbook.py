@@ -3,6 +3,9 @@
 import datetime
 import io
 import numbers
+import re
+import zipfile
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -21,7 +24,12 @@ from explorer.data.recognising.grid import MAX_WORKBOOK_CELLS, Cell, Grid, check
 from explorer.data.recognising.numerals import are_years
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_EXCEL_DAY_ZERO = datetime.date(1899, 12, 30)
+_DAY = datetime.timedelta(days=1)
+_TIMES = (datetime.date, datetime.time, datetime.timedelta)
+# The day from which a spreadsheet counts. Excel also counts a 29 February 1900 that never was.
+_EXCEL, _OPEN_DOCUMENT, _MAC = "1899-12-31", "1899-12-30", "1904-01-01"
+_MAC_RECORD = b"\x22\x00\x02\x00\x01\x00"
+_MOST_DAYS, _SURELY_A_DATE = 2200, 18_264  # in 1906 and in 1950
 
 
 def is_workbook(content: bytes) -> bool:
@@ -39,7 +47,8 @@ def split_workbook(content: bytes, name: str) -> tuple[Grid, ...]:
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         sheets.sort(key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible)
         loaded = _loaded(book, name, [sheet.name for sheet in sheets])
-        grids = [_grid(sheet, name, errors.get(sheet.name, {})) for sheet in loaded]
+        zero = _day_zero(content)
+        grids = [_grid(sheet, name, errors.get(sheet.name, {}), zero) for sheet in loaded]
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in calamine's Rust is not an Exception
@@ -48,6 +57,15 @@ def split_workbook(content: bytes, name: str) -> tuple[Grid, ...]:
             "another kind of file. Save the table again as xlsx or CSV."
         ) from error
     return tuple(grid for grid in grids if any(cell != "" for row in grid.rows for cell in row))
+
+
+def _day_zero(content: bytes) -> str:
+    if content.startswith(_OLE):
+        return _MAC if re.search(re.escape(_MAC_RECORD) + b"\x0e\x00", content) else _EXCEL
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if "xl/workbook.xml" not in archive.namelist():
+            return _OPEN_DOCUMENT if "content.xml" in archive.namelist() else _EXCEL
+        return _MAC if re.search(rb'date1904="[1t]', archive.read("xl/workbook.xml")) else _EXCEL
 
 
 def _loaded(book: CalamineWorkbook, name: str, titles: list[str]) -> list[CalamineSheet]:
@@ -64,9 +82,10 @@ def _loaded(book: CalamineWorkbook, name: str, titles: list[str]) -> list[Calami
     return sheets
 
 
-def _grid(sheet: CalamineSheet, name: str, errors: dict[tuple[int, int], str]) -> Grid:
+def _grid(sheet: CalamineSheet, name: str, errors: dict[tuple[int, int], str], zero: str) -> Grid:
     cells = sheet.to_python(skip_empty_area=False, preserve_errors=True)
-    rows = [list(map(_cell, row)) for row in cells]
+    columns = [_column(values, zero) for values in zip(*cells, strict=True)]
+    rows = list(map(list, zip(*columns, strict=True)))
     for (row, column), text in errors.items():
         # calamine may have trimmed an error cell that is at the sheet's edge.
         rows.extend([] for _ in range(row + 1 - len(rows)))
@@ -82,15 +101,48 @@ def split_frame(frame: pd.DataFrame, name: str) -> Grid:
     if headers == list(range(len(headers))):
         headers = [""] * len(headers)
     columns = [
-        [_cell(header), *map(_cell, values.tolist())]
+        _column([header, *values.tolist()], _EXCEL)
         for header, (_, values) in zip(headers, frame.items(), strict=True)
     ]
     for level in reversed(range(frame.index.nlevels)):
         labels = frame.index.get_level_values(level)
-        cells = list(map(_cell, labels))
+        cells = _column(list(labels), _EXCEL)
         if labels.name is not None or labels.inferred_type == "string" or are_years(cells):
             columns.insert(0, [_cell(labels.name), *cells])
     return Grid(name, tuple(zip(*columns, strict=True)), origin="frame")
+
+
+def _column(values: Sequence[Any], zero: str) -> list[Cell]:
+    """A column's cells. A number that is formatted as a date or a time is a number again.
+
+    1990.5 arrives as noon on a day in 1905. Beside no recent date, a date that early is a number,
+    and so is one before 1950 that has a time of day or stands under a number.
+    """
+    cells = list(map(_cell, values))
+    if not any(issubclass(kind, _TIMES) for kind in set(map(type, values))):
+        return cells
+    days = {i: _days(v, zero) for i, v in enumerate(values) if isinstance(v, _TIMES) and cells[i]}
+    dated = any(day > _SURELY_A_DATE for day in days.values())
+    first = next((i for i, cell in enumerate(cells) if isinstance(cell, float)), len(cells))
+    for i, day in days.items():
+        early = day >= 0 and not dated and (day <= _MOST_DAYS or day % 1 or i > first)
+        if early or 1850 <= day <= 2100:
+            cells[i] = day
+    return cells
+
+
+def _days(value: datetime.date | datetime.time | datetime.timedelta, zero: str) -> float:
+    """The number that a spreadsheet shows as `value`; NaN if it could be either of two."""
+    start = datetime.datetime.fromisoformat(zero)
+    if isinstance(value, datetime.timedelta):
+        return round(value / _DAY, 7)
+    if isinstance(value, datetime.time):
+        return round((datetime.datetime.combine(start, value, None) - start) / _DAY, 7)
+    time = _days(value.time(), zero) if isinstance(value, datetime.datetime) else 0.0
+    days = value.toordinal() - start.toordinal()
+    if zero == _EXCEL and days == 59:  # and 60
+        return float("nan")
+    return round(days + (zero == _EXCEL and days > 59) + time, 7)
 
 
 def _cell(value: Any) -> Cell:
@@ -107,7 +159,5 @@ def _cell(value: Any) -> Cell:
     if isinstance(value, numbers.Real | Decimal):
         return _cell(float(value))
     if isinstance(value, datetime.date):
-        # The number 1990 in a cell formatted as a date arrives as a day in 1905.
-        serial = value.toordinal() - _EXCEL_DAY_ZERO.toordinal()
-        return float(serial) if 1850 <= serial <= 2100 else value.isoformat()[:10]
+        return value.isoformat()[:10]
     return str(value)

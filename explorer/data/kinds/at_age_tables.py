@@ -136,6 +136,7 @@ def _catch_rules(draft: Draft) -> None:
 CATCH_BY_YEAR_AND_AGE = replace(
     CATCH_AT_AGE,
     rules=_catch_rules,
+    records=lambda *_: None,  # a sample of fish is not the whole catch
     description="The catch in numbers by year and age.",
     roles=(replace(YEARS, required=True), _AGE, *CATCH_AT_AGE.roles[2:]),
 )

@@ -12,9 +12,11 @@ from explorer.data.recognising.headers import is_year_class, phrases
 from explorer.data.recognising.matching import Match
 from explorer.data.recognising.roles import YEAR, Role, Values
 from explorer.data.schemas.draft import Draft
-from explorer.data.schemas.measures import AGE, COUNT, WEIGHT, plus_groups
+from explorer.data.schemas.measures import AGE, COUNT, MOST_AGES, WEIGHT, plus_groups
 from explorer.data.schemas.schema import Schema
+from explorer.data.schemas.tally import ONE_FISH, listed_fish, tally
 from explorer.data.schemas.wide import Wide
+from explorer.data.schemas.wild import name_wild_values
 
 YEARS = replace(YEAR, required=False, repeats=True, unless=("class",))
 WHOLE_AGE = replace(AGE, translate=lambda cells, _: (plus_groups(cells), []))
@@ -67,6 +69,15 @@ def _move_plus_groups(draft: Draft) -> None:
             )
 
 
+def _tally_fish(draft: Draft, wild: np.ndarray) -> None:
+    if (draft.values["age"] % 1).any():
+        draft.values["age"] = np.floor(draft.values["age"])
+        draft.notes.append("Rounded the ages down to whole years.")
+    ages = draft.values["age"][~wild]
+    every = np.arange(ages.min(), min(ages.max(), MOST_AGES)) if len(ages) else ages
+    tally(draft, "catch", "age", every)
+
+
 def _rules(draft: Draft) -> None:
     draft.add("plus", np.nan_to_num(draft.values.get("plus", np.zeros(len(draft)))))
     if draft.labels and "year" in draft.values:
@@ -76,6 +87,9 @@ def _rules(draft: Draft) -> None:
         _move_plus_groups(draft)
     honour_no_plus(draft)
     draft.require(*(name for name in ("catch", "age", "year") if name in draft.values))
+    wild = name_wild_values(draft)
+    if draft.labels.get("catch") == ONE_FISH:
+        _tally_fish(draft, wild)
     draft.refuse("age", draft.values["age"] % 1 != 0, "is not a whole age.")
     draft.refuse("plus", ~np.isin(draft.values["plus"], (0, 1)), "is not 0 or 1.")
     draft.keep(np.lexsort((draft.values["age"], _years(draft))))
@@ -94,11 +108,13 @@ def _rules(draft: Draft) -> None:
 
 CATCH_AT_AGE = Schema(
     "catch-at-age",
-    "The catch in numbers at each age, perhaps by year and with a plus group such as 10+.",
+    "The catch in numbers at each age, perhaps by year and with a plus group such as 10+; or the "
+    "age of each fish.",
     (YEARS, WHOLE_AGE, _CATCH, PLUS),
     _rules,
     prepare=mark_plus_groups,
     wide=Wide((YEAR, AGE), _CATCH.name),
     unpack=only_table,
+    records=lambda grid, table: listed_fish(grid, table, AGE, _CATCH),
     rank=70,
 )

@@ -6,6 +6,7 @@ from explorer.data.schemas.draft import Draft
 from explorer.data.schemas.measures import AGE, COUNT, HAUL, LENGTH, WEIGHT, settle_measures
 from explorer.data.schemas.schema import Schema
 from explorer.data.schemas.wide import Wide
+from explorer.data.schemas.wild import name_wild_values, settle_grams
 
 
 def _age_and_length_rules(draft: Draft) -> None:
@@ -13,16 +14,20 @@ def _age_and_length_rules(draft: Draft) -> None:
     settle_measures(draft)
     if "count" not in draft.values:
         draft.require("age", "length")
+        name_wild_values(draft)
         return
     if (label := draft.labels.get("count", "count")).lower() != "count":
         draft.notes.append(f"Took {quote(label)} as the number of fish in each row.")
     draft.keep(draft.values["count"] != 0)
     draft.require("age", "length", "count")
+    name_wild_values(draft)
 
 
 def _length_and_weight_rules(draft: Draft) -> None:
     settle_measures(draft)
     draft.require("length", "weight")
+    name_wild_values(draft)
+    settle_grams(draft)
 
 
 AGE_AND_LENGTH = Schema(

@@ -8,7 +8,8 @@ import numpy as np
 from explorer.data.errors import InputError
 from explorer.data.files.table import Table
 from explorer.data.kinds.catch_at_age import PLUS, WHOLE_AGE, YEARS
-from explorer.data.recognising.columns import Column
+from explorer.data.kinds.length_samples import by_sample
+from explorer.data.recognising.columns import Column, Sheet, find_columns
 from explorer.data.recognising.grid import Cell, Grid, quote, show
 from explorer.data.recognising.headers import mention, phrases, words
 from explorer.data.recognising.matching import Match
@@ -23,9 +24,12 @@ from explorer.data.recognising.roles import YEAR, Role
 from explorer.data.schemas.draft import Draft
 from explorer.data.schemas.measures import AGE, COUNT, LENGTH, LOWER_BOUND, WEIGHT
 from explorer.data.schemas.schema import Schema
+from explorer.data.schemas.tally import ONE_FISH, SAMPLED, by_date, holds_dates, listed_fish, tally
 from explorer.data.schemas.wide import Wide, lone_row
+from explorer.data.schemas.wild import name_wild_values
 
 MOST_CLASSES, MOST_YEARS, LONGEST = 1500, 200, 20_000
+_MOST_AS_MEASURED, _MOST_GROUPED = 120, 60  # classes
 
 _MIDDLE = phrases("mid, midpoint, midpoints, middle, centre, center, midlength, marca")
 _TOP = phrases("upper, upper bound, to, max, hasta, superior, sup")
@@ -93,6 +97,14 @@ def _unpack(table: Table) -> Table:
     return replace(table, grids=(replace(grid, rows=(header, *pairs), origin="frame"),))
 
 
+def _records(grid: Grid, table: Table) -> Sheet | None:
+    return (
+        by_sample(grid, table.decimal, _CLASS)
+        or listed_fish(grid, table, _CLASS, _NUMBER)
+        or by_date(find_columns(grid, table.decimal, True))
+    )
+
+
 def _bounds(cell: Cell) -> tuple[Cell, Cell, float]:
     """A class's length, its upper bound if it states one, and whether it has no end."""
     numbers = [float(bound.replace(",", ".")) for bound in _BOUNDS.findall(show(cell))]
@@ -115,6 +127,15 @@ def _split_classes(match: Match, table: Table) -> None:
         match.columns[_UPPER] = [replace(column, label="", cells=uppers)]
     if not match.columns[PLUS] and any(plus):
         match.columns[PLUS] = [replace(column, label="", cells=plus)]
+
+
+def _prepare_frequency(match: Match, table: Table) -> None:
+    _split_classes(match, table)
+    (count,), when = match.columns[_NUMBER], match.column(YEARS)
+    if when and count.label != ONE_FISH and holds_dates(when):
+        unit = f" ({count.unit})" if count.unit else ""
+        if len(set(when.cells)) > len(set(map(year_of_date, when.cells))):
+            match.columns[_NUMBER] = [replace(count, label=SAMPLED + unit)]
 
 
 def _described(column: Column) -> str:
@@ -158,17 +179,50 @@ def _settle_classes(draft: Draft) -> None:
     if "plus" in draft.values:
         early = (draft.values["plus"] > 0) & (length < length.max())
         draft.refuse("length", early, "has no end, but is not the last class.")
-    if "count" in draft.values:
-        if not 2 <= len(np.unique(length)) <= MOST_CLASSES:
-            raise InputError(f"{draft.title} needs from 2 to {MOST_CLASSES:,} length classes.")
-        if not draft.values["count"].any():
-            raise InputError(f"{draft.title} holds no fish: every number is zero.")
     if "year" in draft.values and np.ptp(draft.values["year"]) >= MOST_YEARS:
         raise InputError(f"{draft.title} spans more than {MOST_YEARS} years. Check the years.")
 
 
+def _check_counts(draft: Draft) -> None:
+    if not 2 <= len(np.unique(draft.values["length"])) <= MOST_CLASSES:
+        raise InputError(f"{draft.title} needs from 2 to {MOST_CLASSES:,} length classes.")
+    if not draft.values["count"].any():
+        raise InputError(f"{draft.title} holds no fish: every number is zero.")
+
+
+def _tally_fish(draft: Draft, wild: np.ndarray) -> None:
+    """Lengths that were measured coarsely are classes already. Finer ones are grouped."""
+    length = draft.values["length"]
+    usual = np.unique(length[~wild] if not wild.all() else length)
+    if "upper" in draft.values or "plus" in draft.values or len(usual) < 2:
+        tally(draft, "count", "length", length)
+        return
+    span, step = np.ptp(usual), np.diff(usual).min().round(6)
+    coarse = step >= 0.5 and span <= _MOST_AS_MEASURED * step and not wild.any()
+    if coarse and not (((usual - usual[0]) / step).round(6) % 1).any():
+        tally(draft, "count", "length", np.arange(usual[0], usual[-1], step).round(6))
+        return
+    widths = np.outer(10.0 ** np.arange(-2, 4), (1, 2, 5)).ravel()
+    width = widths[np.searchsorted(widths, max(span / _MOST_GROUPED, min(step, 1)))]
+    first, last = np.floor((usual[[0, -1]] / width).round(6))
+    draft.values["length"] = (np.floor((length / width).round(6)) * width).round(6)
+    tally(draft, "count", "length", (np.arange(first, last) * width).round(6))
+    draft.add("upper", (draft.values["length"] + width).round(6))
+    draft.facts["position"] = 0.0
+    draft.notes.append(f"Grouped the lengths in classes of {width:g}.")
+
+
 def _frequency_rules(draft: Draft) -> None:
+    label = draft.labels.get("count", "")
+    if label == ONE_FISH:
+        draft.leave_out(draft.values["length"] == 0, "a length of zero")
     _settle_classes(draft)
+    wild = name_wild_values(draft)
+    if label == ONE_FISH:
+        _tally_fish(draft, wild)
+    elif label.startswith(SAMPLED):
+        tally(draft, "count", "length", draft.values["length"])
+    _check_counts(draft)
     years = draft.values.get("year", np.zeros(len(draft)))
     order = np.lexsort((draft.values["length"], years))
     draft.keep(order)
@@ -182,18 +236,22 @@ def _frequency_rules(draft: Draft) -> None:
 
 def _key_rules(draft: Draft) -> None:
     _settle_classes(draft)
+    if "count" in draft.values:
+        _check_counts(draft)
+    name_wild_values(draft)
     draft.refuse("age", draft.values["age"] % 1 != 0, "is not a whole age.")
     draft.refuse("age", draft.values["age"] > 100, "is above 100, the oldest age allowed.")
 
 
 LENGTH_FREQUENCY = Schema(
     "length-frequency",
-    "Numbers of fish in each length class, by year or in one sample.",
+    "Numbers of fish in each length class, by year or in one sample; or each fish's length.",
     (YEARS, _CLASS, _UPPER, _NUMBER, PLUS, *_SEASON),
     _frequency_rules,
-    prepare=_split_classes,
+    prepare=_prepare_frequency,
     wide=Wide((YEAR, LENGTH), "count", blank=0.0, carried=_SEASON),
     unpack=_unpack,
+    records=_records,
     long=True,
     rank=160,
 )

@@ -24,6 +24,7 @@ class Match:
     lacking: list[Role] = field(default_factory=list)
     assumed: bool = False
     stages: tuple[str, ...] = ()  # of maturity, where the user must say which are mature
+    immature: tuple[str, ...] = ()  # those of the stages that were counted as immature
 
     def column(self, role: Role) -> Column | None:
         """The first column that plays `role`, if any does."""

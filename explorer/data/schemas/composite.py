@@ -21,6 +21,7 @@ from explorer.data.schemas.members import (
     by_elimination,
     follow,
     recognise,
+    sharing,
     short_name,
     would_do,
 )
@@ -143,6 +144,8 @@ class CompositeData(Data):
 
     def is_extended_by(self, entries: Iterable[Entry]) -> bool:
         """Whether `entries` add to these data. With a first table of their own, they start anew."""
+        if self.about.kind != "own":  # one's own fish are not added to an example's
+            entries = sharing(self.schema.members, list(entries))
         return all(entry.role != self.schema.members[0].name for entry in entries)
 
     @printed
@@ -290,7 +293,7 @@ class Composite(Schema):
         _check_count(sum(bool(entry.role) for entry in entries) + len(kept))
         groups: dict[str, list[Entry]] = {}
         unused = []
-        for entry in entries:
+        for entry in sharing(self.members, entries, kept):
             if entry.role:
                 groups.setdefault(self._key(entry, groups), []).append(entry)
             elif entry.spare or _is_loose(entry) or len(as_table(entry.table).sheets) > 1:

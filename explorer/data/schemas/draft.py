@@ -1,5 +1,6 @@
 """Numbers from matched columns or typed into cells, lined up on the year, before any rules."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -23,6 +24,8 @@ from explorer.data.recognising.roles import (
     quote_all,
     read_values,
 )
+
+DOUBT = re.compile(r"(?:^|: )Doubtful \w+, far ")  # opens a note that names wild values
 
 
 @dataclass

@@ -1,6 +1,6 @@
 """The tables that make up composite data: which of them a file is, or which files it lists."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
@@ -14,6 +14,7 @@ from explorer.data.recognising.headers import mention, words
 from explorer.data.recognising.numerals import to_number
 from explorer.data.recognising.roles import quote_all
 from explorer.data.schemas.schema import Data, Schema, as_table
+from explorer.data.schemas.tally import lists_fish
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Member:
         str, ...
     ] = ()  # what may be said of it: "plus_group", "season", "count", "weight"
     alias: str = ""  # another word for the role, where tables are given by role
+    shares: str = ""  # a member whose list of single fish serves for this one too, if it is lacking
 
     def is_named_in(self, title: str) -> bool:
         """Whether a file's or a sheet's `title` suggests this table."""
@@ -95,6 +97,9 @@ def short_name(table: Table | Data) -> str:
 def recognise(members: Sequence[Member], table: Table) -> Member | None:
     """The member that a table is, going by its headers and its name. None if that is in doubt."""
     top = table.top()
+    partner = next((m for m in members if m.name == members[0].shares), None)
+    if partner and _lists_fish(members[0], top) and would_do(partner, top):
+        return partner  # and no table of the weights or maturity that single fish also have
     scores = [_evidence(member, top) for member in members]
     best = max(scores)
     return members[scores.index(best)] if any(best) and scores.count(best) == 1 else None
@@ -110,6 +115,33 @@ def by_elimination(members: Sequence[Member], entries: Sequence[Entry]) -> list[
             if len(able) == 1:
                 found[able[0]] = replace(found[able[0]], role=member.name)
     return _best_claims(members, found)
+
+
+def sharing(
+    members: Sequence[Member], entries: Sequence[Entry], held: Collection[str] = ()
+) -> list[Entry]:
+    """The `entries`, with a list of fish given again for each member that `shares` it.
+
+    Members that are among the entries, or `held` already, share nothing.
+    """
+    given = {*held, *(entry.role for entry in entries)}
+    return [*entries] + [
+        Entry(member.name, entry.table)
+        for member in members
+        if member.shares and member.name not in given
+        for entry in entries
+        if entry.role == member.shares
+        and isinstance(entry.table, Table)
+        and _lists_fish(members[0], entry.table)
+        and would_do(member, entry.table)
+    ]
+
+
+def _lists_fish(member: Member, table: Table) -> bool:
+    try:
+        return lists_fish(member.schema.match([table.top()]))
+    except InputError:
+        return False
 
 
 def _best_claims(members: Sequence[Member], entries: Sequence[Entry]) -> list[Entry]:
@@ -148,6 +180,8 @@ def _evidence(member: Member, table: Table) -> tuple[int, ...]:
     except InputError:
         return 0, 0, 0, 0
     found = [len(columns) for columns in match.columns.values() if columns and match.is_named]
+    if found and lists_fish(match):  # a member that reads more of each fish has the better claim
+        return 0, 1, 1, hinted
     return hinted and not match.lacking, len(found), sum(found), hinted
 
 

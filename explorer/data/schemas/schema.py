@@ -25,9 +25,10 @@ from explorer.data.recognising.headers import stage_key
 from explorer.data.recognising.matching import Match, match_columns
 from explorer.data.recognising.roles import YEAR, Kind, Role, Values, counted, quote_all
 from explorer.data.recognising.rows import column_called, select
-from explorer.data.schemas.draft import Draft, apply_edits, gather
+from explorer.data.schemas.draft import DOUBT, Draft, apply_edits, gather
 from explorer.data.schemas.selection import Point, Rows, Selection, span_of, widest
 from explorer.data.schemas.wide import Wide, lengthen
+from explorer.data.schemas.wild import name_wild_values
 from explorer.data.years import Years, how_to_choose_years
 
 Made = TypeVar("Made")
@@ -110,6 +111,11 @@ class Data:
         made = self.about.kind in ("simulated", "reconstructed")
         return (f"These data are {self.about.kind}.",) if made else ()
 
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """The notes that name wild values."""
+        return tuple(filter(DOUBT.search, self.notes))
+
     def edited(self, cells: Mapping[tuple[int, str], str]) -> "Data":
         """A copy with text typed into `cells`, which maps (row position, column) to the text.
 
@@ -183,7 +189,15 @@ class Data:
         frame = data._frame.copy()
         for name, row in selection.moved(rows).left_out:
             frame.loc[frame.index[row], name] = np.nan
-        return replace(data, _frame=frame), rows
+        data = replace(data, _frame=frame)
+        if data.doubts and selection.left_out:  # a point that is left out is no longer in doubt
+            draft = data._draft({})
+            draft.cite = lambda name, row: f"row {row + FIRST_ROW}: '{show(data[name][row])}'"
+            gone = [row for _, row in selection.moved(rows).left_out]
+            draft.keep(np.delete(np.arange(len(draft)), gone))
+            name_wild_values(draft)
+            data = replace(data, notes=tuple(draft.notes))
+        return data, rows
 
     def point(self, name: str, row: int) -> Point:
         """Where the cell in the column `name` at this `row` stands in the whole."""
@@ -261,7 +275,8 @@ _PREVIEW_ROWS = 200
 class Preview:
     """What was made of a table, as far as reading got. Either `data` or `error` is set.
 
-    `stages` lists the stages of maturity found, if they need mapping, and `mature` those chosen.
+    `stages` lists the stages of maturity found, if they need mapping, `mature` those chosen,
+    and `immature` those counted as such.
     """
 
     sheet: str | None = None
@@ -272,6 +287,7 @@ class Preview:
     error: str | None = None
     stages: tuple[str, ...] = ()
     mature: tuple[str, ...] = ()
+    immature: tuple[str, ...] = ()
 
 
 Source = Table | pd.DataFrame | Data | Sequence[Table | pd.DataFrame]
@@ -284,7 +300,8 @@ class Schema:
     At least `one_of` some optional roles must have a column. `prepare` may rewrite the matched
     columns before they are read as numbers. `wide` describes the cross-tables that may stand for
     long columns, and `combine` makes one table of several that no year joins. `unpack` makes an
-    ordinary table of one in a special form, and returns any other as it is.
+    ordinary table of one in a special form, and returns any other as it is. `records` gives the
+    columns of a sheet whose rows are fish or samples to be tallied, and None for any other.
 
     Where a file's headers suit several schemas equally, one whose `file_words` are in the file's
     name is suggested first, and then that of the lowest `rank`.
@@ -299,6 +316,7 @@ class Schema:
     wide: Wide | None = field(default=None, repr=False)
     combine: Callable[[list[Table]], Table] | None = field(default=None, repr=False)
     unpack: Callable[[Table], Table] = field(default=lambda table: table, repr=False)
+    records: Callable[[Grid, Table], Sheet | None] = field(default=lambda *_: None, repr=False)
     long: bool = field(default=False, repr=False)  # records, never made into a column a series
     part_of: str = field(default="", repr=False)  # fuller data, by name, that will also serve
     rank: int = field(default=1000, repr=False)
@@ -415,7 +433,7 @@ class Schema:
         preview = replace(preview, columns={**preview.columns, **settled})
         chosen = set(map(stage_key, table.mature))
         mature = tuple(stage for stage in match.stages if stage_key(stage) in chosen)
-        return replace(preview, stages=match.stages, mature=mature)
+        return replace(preview, stages=match.stages, mature=mature, immature=match.immature)
 
     def finish(self, draft: Draft, about: About) -> Data:
         """Apply the rules to a draft."""
@@ -473,7 +491,8 @@ class Schema:
         matches, failures = [], []
         for grid in _likeliest_first(table):
             try:
-                sheet = find_columns(grid, table.decimal, self.long or bool(table.where))
+                long = self.long or bool(table.where)
+                sheet = self.records(grid, table) or find_columns(grid, table.decimal, long)
                 sheet = select(sheet, table.where)
                 matches.append(self._match_sheet(sheet, table))
             except InputError as error:

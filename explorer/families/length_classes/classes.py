@@ -16,6 +16,7 @@ from explorer.data.kinds.length_classes import (
     regular_share,
 )
 from explorer.data.kinds.length_frequency import AGED_SAMPLE, LENGTH_FREQUENCY
+from explorer.data.medium import how
 from explorer.families.simulated.simulation import Simulation
 from explorer.inference.words import listed
 
@@ -111,8 +112,12 @@ def notes(model: Model) -> list[str]:
     for name, choice, doubt in _DOUBTS:
         offered, taken = choice.offered(model), model.value(name)
         found += [
-            f"The file does not say {doubt}. Taken: {offered[taken].lower()}. If that is "
-            f"wrong, change “{choice.label}” (--set {name}={other})."
+            f"The file does not say {doubt}. Taken: {offered[taken].lower()}. If that is wrong, "
+            + how(
+                page=f"change “{choice.label}”.",
+                terminal=f"add --set {name}={other}.",
+                python=f'give {name}="{other}".',
+            )
             for other in offered
             if other != taken
         ]

@@ -1,5 +1,7 @@
 """The data of a maturity ogive: single fish, or counts, by length or age."""
 
+import math
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
@@ -8,6 +10,7 @@ import numpy as np
 
 from explorer.data.errors import InputError
 from explorer.data.files.table import Table
+from explorer.data.medium import how
 from explorer.data.recognising.columns import Column
 from explorer.data.recognising.grid import Cell, quote, show
 from explorer.data.recognising.headers import mention, phrases, stage_key, words
@@ -26,6 +29,7 @@ from explorer.data.schemas.measures import (
     settle_measures,
 )
 from explorer.data.schemas.schema import Schema
+from explorer.data.schemas.wild import name_wild_values
 
 MAX_STAGES = 30
 
@@ -37,6 +41,19 @@ _IMMATURE = phrases(
 _YES = phrases("yes, y, true, t, si, s, verdadero, oui, o, vrai, sim, verdadeiro, m")
 _NO = phrases("no, n, false, f, falso, non, faux, nao")
 _ANSWERS = dict.fromkeys(_MATURE + _YES, 1.0) | dict.fromkeys(_IMMATURE + _NO, 0.0)
+_UNKNOWN = phrases(
+    "u, unk, unkn, unknown, not known, undetermined, indeterminate, indet, ind, undet, unstaged, "
+    "unidentified, unclassified, unsure, uncertain, not examined, not determined, not staged, "
+    "not recorded, not assessed, not sampled, no data, indeterminado, indeterminada, desconocido, "
+    "desconocida, no determinado, sin determinar, sin dato, indetermine, inconnu, non determine, "
+    "desconhecido, nao determinado"
+)
+_UNKNOWN_CODES = (9, 99, 999)  # beside nothing but 0 and 1
+_YOUNG = phrases(
+    "juvenile, juveniles, juvenil, juv, j, virgin, virgen, virginal, vierge, subadult, developing, "
+    "maturing, en maduracion, en desarrollo"
+)
+_NUMERALS = phrases("i, ii, iii, iv, v, vi, vii, viii, ix, x")
 _STAGE = phrases("stage, stages, estadio, estado, stade, estagio, fase, phase")
 _TOTALS = phrases("total, totals, tot, ntot, examined, sampled, sample size")
 _COUNTED = (*_MATURE, *COUNT.exactly, "nmat")
@@ -51,7 +68,14 @@ def _translate(cells: Mapping[Cell, int], name: str) -> Translation:
         return {}, []
     # Beside M for mature, I is immature rather than a numeral.
     answers = _ANSWERS | ({"i": 0.0} if "m" in keys.values() else {})
-    return {cell: answers[key] for cell, key in keys.items() if key in answers}, []
+    unknown = [cell for cell, key in keys.items() if key in _UNKNOWN]
+    meanings = {cell: answers[key] for cell, key in keys.items() if key in answers}
+    return meanings | dict.fromkeys(unknown, math.nan), _unknown_note(unknown, name)
+
+
+def _unknown_note(cells: list[Cell], name: str) -> list[str]:
+    listed = quote_all(map(show, cells))
+    return [f"Read {listed} in {quote(name)} as of unknown maturity."] if cells else []
 
 
 _IMMATURE_ROLE = Role("immature", "Immature", names=_IMMATURE)
@@ -101,9 +125,14 @@ def _prepare(match: Match, table: Table) -> None:
                 f"{column.cite(column.cells.index((fractions or others)[0]))} looks like a "
                 "proportion. A fit needs numbers of fish: add a column 'total' of those examined."
             )
-    if table.mature or others:
-        answers = _map_stages(match, column, cells, others or cells, table.mature)
-        column = replace(column, cells=tuple(answers.get(cell, cell) for cell in column.cells))
+    coded = others and plain and all(numbers[cell] in _UNKNOWN_CODES for cell in others)
+    meanings: Mapping[Cell, Cell] = {}
+    if coded and not table.mature and {0, 1} <= {*numbers.values(), *answers.values()}:
+        meanings = dict.fromkeys(others, "")
+        match.notes += _unknown_note(others, column.name)
+    elif table.mature or others:
+        meanings = _map_stages(match, column, cells, others or cells, table)
+    column = replace(column, cells=tuple(meanings.get(cell, cell) for cell in column.cells))
     if total:
         match.notes.append(
             f"Took {quote(total.header)} as the number of fish in each row, all of them mature "
@@ -115,12 +144,14 @@ def _prepare(match: Match, table: Table) -> None:
 
 def _says_total(column: Column, answers: Mapping[Cell, float]) -> bool:
     """Whether noughts and ones beside this column are counts out of it, and not yes or no."""
-    return not answers and mention(words(column.label), _TOTALS) is not None
+    worded = any(answer == answer for answer in answers.values())
+    return not worded and mention(words(column.label), _TOTALS) is not None
 
 
 def _map_stages(
-    match: Match, column: Column, cells: list[Cell], odd: list[Cell], mature: tuple[str, ...]
-) -> dict[Cell, float]:
+    match: Match, column: Column, cells: list[Cell], odd: list[Cell], table: Table
+) -> dict[Cell, Cell]:
+    mature = table.mature
     stages = {stage_key(show(cell)): show(cell) for cell in reversed(cells)}
     if len(stages) > MAX_STAGES:
         raise InputError(
@@ -130,10 +161,14 @@ def _map_stages(
     match.stages = tuple(stages[key] for key in sorted(stages, key=_natural))
     found = quote_all(match.stages, MAX_STAGES)
     if not mature:
+        remedy = how(
+            page="Tick those that count as mature.",
+            terminal="Choose those that count as mature, as in --mature III,IV,V.",
+            python='Choose those that count as mature, as in mature=["III", "IV", "V"].',
+        )
         raise InputError(
             f"{column.cite(column.cells.index(odd[0]))} does not say whether a fish is mature. "
-            f"{quote(column.header)} has the stages {found}. Choose those that count as mature: on "
-            'the page, with --mature III,IV,V, or in Python with mature=["III", "IV", "V"]. '
+            f"{quote(column.header)} has the stages {found}. {remedy} "
             "If they are counts, head them 'mature', beside a column 'total'."
         )
     chosen = set(map(stage_key, mature))
@@ -142,11 +177,45 @@ def _map_stages(
             f"{column.grid.title}: no fish is at stage {quote_all(mature)}. Choose among {found}."
         )
     yes = [stage for stage in match.stages if stage_key(stage) in chosen]
-    no = quote_all((stage for stage in match.stages if stage not in yes), MAX_STAGES) or "none"
+    rest = [key for key in stages if key not in chosen]
+    young = set(map(stage_key, table.immature)) or _immature(rest, chosen)
+    match.immature = tuple(s for s in match.stages if stage_key(s) in young and s not in yes)
+    no = quote_all(match.immature, MAX_STAGES) or "none"
     match.notes.append(f"Counted {quote_all(yes, MAX_STAGES)} as mature, and {no} as immature.")
-    if absent := [stage for stage in mature if stage_key(stage) not in stages]:
+    if neither := [stage for stage in match.stages if stage not in (*yes, *match.immature)]:
+        remedy = how(
+            page="Tick any that are immature.",
+            terminal="If any are immature, list every immature stage with --immature.",
+            python="If any are immature, list every immature stage as immature=[...].",
+        )
+        left = f"Took {quote_all(neither, MAX_STAGES)} as neither mature nor immature."
+        match.notes.append(left if table.immature else f"{left} {remedy}")
+    if absent := [s for s in (*mature, *table.immature) if stage_key(s) not in stages]:
         match.notes.append(f"No fish is at stage {quote_all(absent)}.")
-    return {cell: float(stage_key(show(cell)) in chosen) for cell in cells}
+    meanings: dict[str, Cell] = {**dict.fromkeys(young, 0.0), **dict.fromkeys(chosen, 1.0)}
+    return {cell: meanings.get(stage_key(show(cell)), "") for cell in cells}
+
+
+def _immature(rest: list[str], mature: set[str]) -> set[str]:
+    """The stages that say so, or come before the mature ones, or are the only other answer."""
+    rest = [key for key in rest if key not in _UNKNOWN]
+    places = [place for key in mature if (place := _place(key))]
+    young = {key for key in rest if mention(key, (*_IMMATURE, *_YOUNG)) or key in (*_NO, "i")}
+    for key in rest:
+        place = _place(key)
+        if place and (alike := [other for other in places if other[0] == place[0]]):
+            young = young | {key} if place < min(alike) else young - {key}
+    return young or set(rest if len(rest) == 1 else ())
+
+
+def _place(key: str) -> tuple[bool, int, str] | None:
+    """Where a stage such as 2, IIb, F3 or B comes: whether its scale is lettered, and how far."""
+    if numbered := re.search(r"(\d+)(.*)", key):
+        return False, int(numbered[1]), numbered[2]
+    for word in key.split():
+        if (roman := re.fullmatch(r"([ivx]+)([a-d]?)[+-]*", word)) and roman[1] in _NUMERALS:
+            return False, _NUMERALS.index(roman[1]) + 1, roman[2]
+    return (True, ord(key[0]), key[1:]) if re.fullmatch(r"[a-h][ab]?", key) else None
 
 
 def _natural(key: str) -> tuple[int, str]:
@@ -174,6 +243,7 @@ def _rules(draft: Draft) -> None:
     else:
         draft.require("mature")
         draft.refuse("mature", ~np.isin(draft.values["mature"], (0, 1)), "is not 0 or 1.")
+    name_wild_values(draft)
 
 
 def _settle_counts(draft: Draft) -> None:

@@ -9,6 +9,7 @@ from explorer.data.about import About
 from explorer.data.errors import InputError
 from explorer.data.files.table import Table, read_frame
 from explorer.data.kinds.catch_and_index import CATCH, INDEX
+from explorer.data.medium import how
 from explorer.data.recognising.matching import Match
 from explorer.data.recognising.roles import YEAR, Role
 from explorer.data.schemas.draft import Draft
@@ -25,9 +26,13 @@ def _prepare(match: Match, table: Table) -> None:
     if all(match.columns[role] for role in AGE_OR_LENGTH):
         unchosen = [role for role in AGE_OR_LENGTH if role.name not in table.columns]
         if len(unchosen) != 1:
+            remedy = how(
+                page="in the menus over the columns",
+                terminal="as in --column length=HEADER",
+                python='as in columns={"length": "its header"}',
+            )
             raise InputError(
-                f"{match.title} has both a length and an age. Choose just one "
-                '(in Python, columns={"length": "its header"}).'
+                f"{match.title} has both a length and an age. Choose just one, {remedy}."
             )
         match.columns[unchosen[0]] = []
 
