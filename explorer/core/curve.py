@@ -1,7 +1,7 @@
 """One quantity as a function of another: fitted alone, or plugged into a stock."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -72,7 +72,7 @@ class Curve(EstimableModel):
         return Observed(self.data.arrays[self.x], self.data.arrays[self.y])
 
     def point_columns(self) -> tuple[str, ...]:
-        return (self.y,) if self.data else ()
+        return (self.y,) if self.data and self.y in self.data.arrays else ()
 
     def expected(self, x: Array, p: Values) -> Array:
         """What the data should show at `x` for each set in `p`, if not the curve itself."""
@@ -119,6 +119,20 @@ class Curve(EstimableModel):
                 raise InputError(f"This {self.title} has no data. Set its `data` first.")
             return self._memo["stand-in"][1]
         return self.cached("observed", self._beyond_the_fit(), self.observe)
+
+    def with_points_back(self) -> Self:
+        """A copy in which no point is left out, kept until the data or a choice changes."""
+        if not self.data.left_out:
+            return self
+
+        def restored() -> Any:
+            twin = self.clone()
+            twin._memo.clear()  # which holds the copy made before
+            twin.data = self.data.select(replace(self.data.selection, left_out=frozenset()))
+            return twin
+
+        made: Self = self.cached("points back", self._beyond_the_fit(), restored)
+        return made
 
     @classmethod
     def names_its_columns(cls) -> bool:

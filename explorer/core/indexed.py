@@ -108,6 +108,11 @@ class IndexedStock(EstimableModel):
         """The model's data, with another `table` of catches and indices."""
         return table
 
+    def column_of(self, index: Index) -> str:
+        """The name of an `index` in the model's data, which may be several tables."""
+        names = self.point_columns()
+        return next((name for name in names if self.data.series_name(name) == index.name), "")
+
     def history(self) -> History:
         """The catches and indices, as the settings choose them."""
         depends_on = self.data, self.timings(), self._stored_choice("indices")

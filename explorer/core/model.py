@@ -282,7 +282,10 @@ class Model(Settable, Plottable):
         """
         if not self._chooses_years(values):
             return super().set(**values)
-        twin = self._in_years(values.pop("years"))
+        return self._become(self._in_years(values.pop("years")), values)
+
+    def _become(self, twin: Self, values: Mapping[str, Any]) -> Self:
+        """Take the data of a `twin`, guess again what is untouched, and set these `values`."""
         if twin.data is not self.data:
             twin._guess_again(self._untouched())
         self._start_from(twin.set(**values))
@@ -326,14 +329,13 @@ class Model(Settable, Plottable):
     @property
     def points_left_out(self) -> tuple[str, ...]:
         """The points that are left out, in words."""
-        points = sorted(self.data.selection.left_out) if self.data else []
-        return tuple(self.data.whole.in_words(point) for point in points)
+        return self.data.whole.in_words(self.data.selection) if self.data else ()
 
     def leave_out(self, /, **where: Any) -> Self:
         """Leave out of the fit the points `where` the data have some values. See `put_back`.
 
         Name a `row`, as the sheet numbers them, any column of the data, or a `series` among
-        several indices. A list stands for any of its values.
+        several indices. A list stands for any of its values. What is still at its guess follows.
 
         >>> growth.leave_out(age=99)
         >>> schaefer.leave_out(series="survey", year=[1994, 1995])
@@ -352,9 +354,7 @@ class Model(Settable, Plottable):
         """Leave out just these `points`, each a column and a row's position in the whole data."""
         twin = self.clone()
         twin.data = self.data.select(replace(self.data.selection, left_out=frozenset(points)))
-        twin.guess()  # it refuses if too little is left
-        self.data = twin.data
-        return self
+        return self._become(twin, {})
 
     def _points(self, where: Mapping[str, Any]) -> frozenset[Point]:
         if not (columns := self.point_columns()):

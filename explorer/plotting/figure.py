@@ -39,6 +39,9 @@ class Layer:
 
     `values` are the numbers that a shade or a size stands for: one for each bubble, and for an
     image a DataFrame with y down and x across.
+
+    Points that are a model's data name their `column`, and have the `rows` of the data behind each,
+    so that a click can leave one out.
     """
 
     kind: Literal["line", "points", "stems", "bars", "boxes", "text", "image", "band", "bubbles"]
@@ -56,6 +59,8 @@ class Layer:
     per: float = 1.0  # what that trajectory has been divided by
     logged: bool = False  # whether the line shows its logarithm
     values: Any = None
+    column: str = ""
+    rows: Any = ()  # a position for each point, or several
 
     @property
     def style(self) -> tuple[Any, ...]:
@@ -166,6 +171,12 @@ def fan(
         words = f"{level:.0%}" if label else ""
         layers.append(Layer("band", x, low, colour, words, alpha=0.18 + 0.1 * depth, z=high))
     return [*layers, Layer("line", x, np.median(paths, axis=0), colour, label)]
+
+
+def crosses(x: Any, y: Any, column: str, rows: Any, label: str = "Left out") -> list[Layer]:
+    """Marks for any points of a `column` that are left out. A click on one puts its `rows` back."""
+    marks = Layer("points", x, y, DANGER, label, size=10, marker="x", column=column, rows=rows)
+    return [marks] if len(rows) else []
 
 
 def with_unit(label: str, unit: str) -> str:

@@ -30,6 +30,7 @@ _MATPLOTLIB_MARKERS = {
     "hex": "H",
     "plus": "P",
     "star": "*",
+    "x": "X",
 }
 
 
@@ -130,6 +131,7 @@ def _bokeh(layer: Layer, figure: Figure) -> Options:
             return options | {"color": colour, "line_width": size or 2.5, "line_dash": dash}
         case "points":
             options |= {"line_color": "white" if (size or 8) >= 3 else None, "line_width": 0.7}
+            options |= {"line_color": colour, "line_width": 2} if layer.marker == "x" else {}
             options |= {"marker": layer.marker, "tools": ["hover"]}
             return options | {"color": colour, "size": size or 8}
         case "bubbles":

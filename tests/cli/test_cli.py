@@ -36,6 +36,20 @@ def test_fit_prints_one_json_object(call, tmp_path):
     assert result["notes"] == ["Read -9 as missing in 2 cells of 'index'."]
 
 
+def test_years_and_points_give_the_fit_of_a_file_without_the_rest(call, tmp_path):
+    data = schaefer_stock()
+    data.loc[1, "catch"] = None  # a gap, before the years chosen
+    data.to_csv(tmp_path / "all.csv", index=False)
+    data.loc[data["year"] == 1990, "index"] = None
+    data.query("1984 <= year <= 2005").to_csv(tmp_path / "some.csv", index=False)
+    options = "--years", "1984-2005", "--leave-out", "series=index,year=1990"
+    chosen = json.loads(call("fit", "schaefer", tmp_path / "all.csv", *options, "--json")[1])
+    cut = json.loads(call("fit", "schaefer", tmp_path / "some.csv", "--json")[1])
+    assert (chosen["parameters"], chosen["tables"]) == (cut["parameters"], cut["tables"])
+    for model in ("von-bertalanffy", "per-recruit", "management-procedures"):
+        assert "no series of years" in call("run", model, "--years", "1990-2000")[2]
+
+
 def test_set_fix_and_free(call):
     options = ["--set", "r=0,35", "--fix", "r", "--free", "initial_depletion", "--json"]
     found = json.loads(call("fit", "fox", *options)[1])["parameters"]

@@ -68,6 +68,12 @@ def case(key, data=None, **values):
     return pytest.param(lambda: CATALOGUE[key](data and data(), **values).borrow(), id=name)
 
 
+def selected(key, data=None, **values):
+    """With the fifth point left out."""
+    make = case(key, data, **values)
+    return pytest.param(lambda: make.values[0]().leave_out(row=6), id=f"{make.id}-left-out")
+
+
 def forms(part):
     return [
         key for key in AgeStructuredProduction.declared()[part].offered(None) if key in LAID_OUT
@@ -89,6 +95,14 @@ FITTED_VARIANTS = [
 ]
 VARIANTS = [
     *FITTED_VARIANTS,
+    selected("von-bertalanffy", fish),
+    selected("logistic-maturity", maturity_counts),
+    selected("logistic-selectivity"),
+    selected("length-weight"),
+    selected("catch-curve", one_catch),
+    selected("catch-curve", one_catch, method="regression"),
+    selected("ricker"),
+    selected("schaefer", years=(1993, 2010)),
     case("fox", gappy_stock, index_timing="mid"),
     case("schnute", fish, sex="known"),
     case("length-weight", sex="male"),

@@ -37,7 +37,7 @@ def test_a_version_3_file_knows_what_was_given_and_borrowed():
 
 def test_a_version_4_file_can_have_its_years_and_points_back():
     model = scenario.loads((SAMPLES / "version-4.json").read_bytes()).model
-    assert (model.years, model.points_left_out) == ((2002, 2008), ("'survey' in 2004 (row 6)",))
+    assert (model.years, model.points_left_out) == ((2002, 2008), ("'survey' in 2004",))
     assert model.likelihood().points == 6
     assert model.set(years=None).put_back().data["survey"].tolist() == [*range(20, 10, -1)]
 

@@ -74,7 +74,7 @@ class PlotCard(Card):
     """One of a family's plots, following the page, with a faint line for each kept scenario."""
 
     def __init__(self, state: PageState, draw: Draw) -> None:
-        super().__init__(state, Heading(state))
+        super().__init__(state, Heading(state), self._tapped if state.selects else None)
         self._draw = draw
         self._main = is_same(draw, plots_for(state.model).main)
         self._drawn_for: Any = None
@@ -108,6 +108,11 @@ class PlotCard(Card):
         self.show(with_bands(figure, state.spread), keeps=self._main)
         self._drawn_for, self._spread = scene, state.spread
 
+    def _tapped(self, x: float, y: float) -> None:
+        """A tap on a point of the data leaves it out, or puts it back."""
+        if cells := self.plot.cells_at(x, y):
+            self.state.toggle_points(cells)
+
     def _curves_of(self, other: Model, figure: Figure) -> list[Layer]:
         """What another model draws in this plot, if that can fairly be set beside the figure."""
         model, plots = self.state.model, plots_for(other)
@@ -122,6 +127,7 @@ class PlotCard(Card):
             return []
         # A workbook's data are in its cells, so only the points that it plots can vouch for them.
         shared = same_data(model, other) and (model.data or type(model) is type(other))
+        shared = shared or (model.data and other.data and model.data.whole is other.data.whole)
         return theirs.curves() if shared or _points(theirs) == _points(figure) else []
 
 

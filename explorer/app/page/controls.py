@@ -69,7 +69,7 @@ class Controls(PageComponent):
     def _selection(self) -> dict[str, Any]:
         """The years in use and on offer, and the points left out. A lesson's view has no years."""
         model = self._state.model
-        offered = model.data and self._only is None and "years" not in model.declared()
+        offered = model.data and self._state.selects and "years" not in model.declared()
         span = model.data.whole.years if offered else None
         return {
             "span": span if span and span[0] < span[1] else None,

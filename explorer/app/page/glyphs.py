@@ -38,6 +38,8 @@ def glyph(layer: Layer) -> Any:
             size = layer.size or 8
             rim = {"line_color": "white" if size >= 3 else None, "line_alpha": layer.alpha}
             rim["line_width"] = 1.5 if size > 10 else 0.7
+            if layer.marker == "x":  # which has no inside
+                rim |= {"line_color": layer.colour, "line_width": 2}
             return models.Scatter(**fields, **fill | rim, size=size, marker=layer.marker)
         case "bubbles":
             return models.Scatter(**fields, **fill)

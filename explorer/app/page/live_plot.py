@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import param
 from bokeh.core.serialization import Serializer
 
@@ -13,9 +14,11 @@ from explorer.app.page.component import Component, script
 from explorer.app.page.jobs import Act
 from explorer.app.page.markup import asset
 from explorer.app.page.skeleton import Skeleton, axis_styles, skeleton_of
+from explorer.data.schemas.selection import Point
 from explorer.plotting.axes import axis_ends, log_ticks
 from explorer.plotting.figure import IMPOSSIBLE, Ends, Figure, Layer
 
+_REACH = 7.0  # pixels from the middle of a point, within which a tap hits it
 _LARGE = 8000  # characters. A surface or a cloud of fish is not sent again with each move.
 
 
@@ -35,6 +38,7 @@ class LivePlot(Component):
     ) -> None:
         super().__init__(act, sizing_mode="stretch_both", tappable=tapped is not None)
         self._tapped = tapped
+        self._size: Sequence[int] = 0, 0  # of the axes in pixels, at the last tap
         self._structure: Any = None
         self._epoch: Any = None
         self._drawn: list[tuple[Layer, str]] = []  # each source's layer, and the line that fills it
@@ -68,10 +72,26 @@ class LivePlot(Component):
         """Have the next figure choose its axes afresh."""
         self._epoch = None
 
-    def on_tap(self, x: float | None, y: float | None) -> None:
-        """Pass on a tap at `x` and `y`, in the units of the axes."""
+    def on_tap(self, x: float | None, y: float | None, size: Sequence[int] = (0, 0)) -> None:
+        """Pass on a tap at `x` and `y`, in the units of axes that are `size` pixels long."""
+        self._size = size
         if self._tapped and x is not None and y is not None:
             self._tapped(x, y)
+
+    def cells_at(self, x: float, y: float) -> list[Point]:
+        """The cells of the data behind the point that a tap at `x` and `y` hit, if it hit one."""
+        reach, found = _REACH, []
+        for layer in (layer for layer in self.figure.layers if layer.column and len(layer.rows)):
+            apart = np.hypot(self._pixels(0, layer.x, x), self._pixels(1, layer.y, y))
+            nearest = np.nan_to_num(apart, nan=np.inf).argmin()
+            if apart[nearest] <= reach:  # of equals, the one that is drawn on top
+                rows = np.ravel(layer.rows[nearest]).tolist()
+                reach, found = apart[nearest], [(layer.column, row) for row in rows]
+        return found
+
+    def _pixels(self, side: int, values: Any, origin: float) -> Any:
+        scale: Any = np.log if (self.figure.log_x, self.figure.log_y)[side] else np.asarray
+        return (scale(values) - scale(origin)) * self._size[side] / np.ptp(scale(self.ranges[side]))
 
     def _data(self, place: int, layer: Layer) -> str:
         if self._drawn and glyphs.same(layer, self._drawn[place][0]):

@@ -3,7 +3,7 @@
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, MutableSequence
+from collections.abc import Callable, Iterable, Iterator, MutableSequence
 from contextlib import nullcontext
 from functools import partial
 from typing import Any, TypeVar
@@ -18,6 +18,7 @@ from explorer.core.provenance import waiting
 from explorer.core.results import Fit
 from explorer.data import InputError
 from explorer.data.medium import shown_in
+from explorer.data.schemas.selection import Point
 from explorer.inference.problem import MANY, Axis, Progress
 from explorer.stock.fitted import fit_at
 
@@ -46,6 +47,7 @@ class PageState:
         self.report: Callable[[str], None] = lambda words: None  # shows a failure on the page
         self.message = ""  # why the last action was refused
         self.revealed = False
+        self.selects = False  # whether a click may leave out a point, and the years be chosen
         self.notes: dict[str, Any] = {}  # what components remember while their tabs are closed
         self.kept: dict[str, Model] = {}  # named scenarios: copies that never change
         self.listening = True  # whether the page can yet be told of changes made from code
@@ -167,6 +169,14 @@ class PageState:
         """Open a stock, as it was left, with a copy of the curve on show as one of its parts."""
         stock = self.visited[host.key].clone() if host.key in self.visited else host()
         self.open(_guess_again(stock.set(**{name: self.model.clone()})))
+
+    def toggle_points(self, cells: Iterable[Point]) -> None:
+        """Leave out the values in these `cells` of the data, or put them back if any is out."""
+        data = self.model.data
+        points, out = {data.point(*cell) for cell in cells}, data.selection.left_out
+        self.change(
+            lambda: self.model.leave_out_only(out - points if out & points else out | points)
+        )
 
     def reset(self) -> None:
         """Put every parameter back to its starting value, and drop the fit."""

@@ -35,6 +35,7 @@ _SHAPES = {
         for n, r in enumerate([1.2, 0.5] * 5)
     ],
 }
+_SHAPES["x"] = [(0.7 * (x - y), 0.7 * (x + y)) for x, y in _SHAPES["plus"]]
 
 
 @dataclass(frozen=True)

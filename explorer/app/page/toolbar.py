@@ -46,7 +46,7 @@ class Toolbar(PageComponent):
 
     def refresh(self) -> None:
         state, model, job = self._state, self._state.model, self._state.jobs.in_progress
-        if model.data and not model.data.about.name:
+        if model.data and not model.data.whole.about.name:
             self._own[model.data.about.title] = model.data
         if self._whole_page and (self._resumed or state.undos or state.kept):
             self._store()

@@ -29,6 +29,7 @@ class Workbench:
 
     def __init__(self, model: Model, whole_page: bool = False) -> None:
         self.state = state = PageState(model)
+        state.selects = True
         self.loader = Loader(state, whole_page)
         self.tabs = Tabs(state)
         self.toolbar = Toolbar(state, self.loader, whole_page)

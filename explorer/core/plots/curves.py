@@ -1,6 +1,7 @@
 """Plots that any curve has: the fit, its residuals, and its rivals."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from explorer.plotting.figure import (
     Layer,
     Plots,
     Scene,
+    crosses,
     series_colour,
     with_unit,
 )
@@ -41,15 +43,20 @@ def reach(model: Curve) -> Array:
 
 
 def some_rows(model: Curve) -> np.ndarray:
-    """The rows to draw: all that are fitted, or a fixed sample in proportion to their counts."""
+    """The rows to draw: all that are fitted, or a fixed sample in proportion to their counts.
+
+    A sample has the extremes, so that a wild point can be seen, and stays as points are left out.
+    """
 
     def choose() -> np.ndarray:
-        seen = model.observed()
-        rows = np.flatnonzero(np.isfinite(seen.x + seen.y))
+        seen, every = model.observed(), model.with_points_back().observed()
+        fitted, rows = (np.flatnonzero(np.isfinite(one.x + one.y)) for one in (seen, every))
         if len(rows) <= MOST_DOTS:
-            return rows
-        chances = None if seen.count is None else seen.count[rows] / seen.count[rows].sum()
-        return np.unique(np.random.default_rng(0).choice(rows, MOST_DOTS, p=chances))
+            return fitted
+        ends = [fitted[end(v[fitted])] for v in (seen.x, seen.y) for end in (np.argmin, np.argmax)]
+        chances = None if every.count is None else every.count[rows] / every.count[rows].sum()
+        sample = np.random.default_rng(0).choice(rows, MOST_DOTS - len(ends), p=chances)
+        return np.intersect1d(np.append(sample, ends), fitted)
 
     return model.cached("dots", (model.observed(),), choose)
 
@@ -59,15 +66,29 @@ def dots(model: Curve, y: Array | None = None) -> list[Layer]:
     seen, rows = model.observed(), some_rows(model)
     x, y = seen.x[rows], (seen.y if y is None else y)[rows]
     name = "Observed" if len(rows) == np.isfinite(seen.x + seen.y).sum() else "A sample of the data"
+    column = next(iter(model.point_columns()), "")
     if seen.count is None:
         crowded = len(rows) > 150
         size, alpha = (5, 0.45) if crowded else (8, 1.0)
-        return [Layer("points", x, y, OBSERVED, name, size=size, alpha=alpha)]
+        return [
+            Layer("points", x, y, OBSERVED, name, size=size, alpha=alpha, column=column, rows=rows)
+        ]
     grade = np.digitize(seen.count[rows] / seen.count[rows].max(), (0.003, 0.03, 0.3))
+    sizes = [(3, ""), (5, ""), (7, ""), (10, f"{name}, by number")]
+    points = partial(Layer, "points", colour=OBSERVED, alpha=0.55, column=column)
     return [
-        Layer("points", x[grade == i], y[grade == i], OBSERVED, words, size=size, alpha=0.55)
-        for i, (size, words) in enumerate([(3, ""), (5, ""), (7, ""), (10, f"{name}, by number")])
+        points(x[grade == i], y[grade == i], label=words, size=size, rows=rows[grade == i])
+        for i, (size, words) in enumerate(sizes)
     ]
+
+
+def left_out(model: Curve) -> list[Layer]:
+    """A cross for each observation that is left out."""
+    if not model.data.left_out:
+        return []
+    every, rows = model.with_points_back().observed(), np.array([r for _, r in model.data.left_out])
+    rows = rows[np.isfinite(every.x[rows] + every.y[rows])][:MOST_DOTS]
+    return crosses(every.x[rows], every.y[rows], model.point_columns()[0], rows)
 
 
 def line(model: Curve, x: Array) -> Array:
@@ -100,6 +121,7 @@ def fitted(scene: Scene, extra: Sequence[Layer] = (), y_label: str = "") -> Figu
             *extra,
             *truth(scene, x),
             Layer("line", x, np.where(shown, y, np.nan), MODEL, "Model", track="predicted"),
+            *left_out(model),
         ],
         note=model.infeasible_reason() or "",
     )

@@ -1,5 +1,7 @@
 """Plots for any stock that is fitted to catches and indices."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from explorer.core.indexed import Index, IndexedStock
@@ -14,6 +16,7 @@ from explorer.plotting.figure import (
     Layer,
     Plots,
     Scene,
+    crosses,
     series_colour,
     series_marker,
     with_unit,
@@ -41,7 +44,7 @@ def fitted_index(scene: Scene) -> Figure:
     """The indices, observed and predicted."""
     model, history = scene.model, scene.model.history()
     years, several = history.years, len(history.fitted) > 1
-    layers, first = [], history.fitted[0]
+    layers, marks, first = [], list[Layer](), history.fitted[0]
     for index in history.fitted:
         colour, marker = _look(model, index)
         observed = index.values[index.rows]
@@ -50,10 +53,15 @@ def fitted_index(scene: Scene) -> Figure:
         predicted = model.column(track) / scale
         look = (colour, "") if several else (MODEL, "Model")
         name = index.name if len(history.indices) > 1 else "Observed"
+        points = Layer("points", years[index.rows], observed / scale, colour, name, marker=marker)
+        column = model.column_of(index)
         layers += [
-            Layer("points", years[index.rows], observed / scale, colour, name, marker=marker),
+            replace(points, column=column, rows=index.rows),
             Layer("line", years, predicted, *look, track=track, per=scale),
         ]
+        gone = {row: value for (c, row), value in model.data.left_out.items() if c == column}
+        rows, values = list(gone), np.array(list(gone.values())) / scale
+        marks += crosses(years[rows], values, column, rows, "" if marks else "Left out")
     if model.data.about.true_series and not several:
         true = _true_biomass(scene)
         if np.isfinite(true[first.rows]).any():
@@ -64,7 +72,7 @@ def fitted_index(scene: Scene) -> Figure:
         "Observed (points) and predicted (lines)" if several else "Observed and predicted index",
         "Year",
         "Index over its own mean" if several else with_unit("Index", unit),
-        layers,
+        [*layers, *marks],
         years=True,
         note=model.infeasible_reason() or "",
     )

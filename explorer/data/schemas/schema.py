@@ -171,7 +171,7 @@ class Data:
         if selection in (self.selection, Selection()):
             return self if selection == self.selection else whole
         data, rows = whole._selected(selection)
-        notes = [whole._note(selection.left_out)] if selection.left_out else []
+        notes = [whole._note(selection)] if selection.left_out else []
         if selection.cuts_years and data.years and whole.years:
             used, every = (f"{first} to {last}" for first, last in (data.years, whole.years))
             notes.insert(0, f"Used the years {used}, of {every}.")
@@ -181,7 +181,8 @@ class Data:
         return data
 
     def _selected(self, selection: Selection) -> "tuple[Data, Rows]":
-        data, rows = self, dict.fromkeys(self.arrays, np.arange(len(self._frame)))
+        data = self
+        rows: Rows = dict.fromkeys(self.arrays, np.arange(len(self._frame)))
         if self.dates is not None and not selection.holds(self.dates).all():
             draft = self._draft({})
             draft.title = f"{self.about.title}, in the years chosen,"
@@ -230,8 +231,12 @@ class Data:
         """What a user calls the series in the column `name`."""
         return name
 
-    def in_words(self, point: Point) -> str:
-        """A `point` of these data, by its year if it has one, and otherwise by its row."""
+    def in_words(self, selection: Selection) -> tuple[str, ...]:
+        """The points that a `selection` leaves out of these data, by their years or their rows."""
+        points = sorted(selection.left_out)
+        return tuple(self._in_words(point, selection.first is None) for point in points)
+
+    def _in_words(self, point: Point, numbered: bool) -> str:
         name, row = point
         table = self.table_of(name)
         if table.dates is None:
@@ -239,10 +244,12 @@ class Data:
             return f"row {row + FIRST_ROW} ({', '.join(held)})"
         age = f" at age {show(table['age'][row])}" if "age" in table.arrays else ""
         series = quote(self.series_name(name))
-        return f"{series}{age} in {show(table.dates[row])} (row {row + FIRST_ROW})"
+        place = f" (row {row + FIRST_ROW})" if numbered else ""  # else the sheet starts elsewhere
+        return f"{series}{age} in {show(table.dates[row])}{place}"
 
-    def _note(self, points: frozenset[Point]) -> str:
-        named = ", ".join(map(self.in_words, sorted(points)[:_MOST_NAMED]))
+    def _note(self, selection: Selection) -> str:
+        points = self.in_words(selection)
+        named = ", ".join(points[:_MOST_NAMED])
         more = f" and {len(points) - _MOST_NAMED} more" if len(points) > _MOST_NAMED else ""
         return f"Left out {counted(len(points), 'point')}, as asked: {named}{more}."
 

@@ -1,6 +1,6 @@
 """Total mortality from how the catch falls away with age."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -62,17 +62,22 @@ class Estimate:
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Catch by ascending age. `plain` is false from the youngest plus group on."""
+    """Catch by ascending age. `plain` is false from the youngest plus group on.
+
+    The catch is NaN at an age that is left out. `rows` has those of the data at each age.
+    """
 
     age: Array
     catch: Array
     plain: np.ndarray
     landed: bool = False  # whether its unit, such as thousands, shows it to be a whole catch
+    rows: Sequence[np.ndarray] = ()
 
     @cached_property
     def unit(self) -> float | None:
         """What one aged fish adds to the catch, if the catch is made of counts."""
-        return one_fish(self.catch) if self.catch.any() and not self.landed else None
+        catch = self.catch[np.isfinite(self.catch)]
+        return one_fish(catch) if catch.any() and not self.landed else None
 
     def limb(self) -> tuple[int, int]:
         """The ages from the peak to the last with a catch; at least two that have one."""
@@ -106,15 +111,18 @@ def samples(data: Data) -> Options:
 def draw(data: Data, name: str) -> Sample:
     """The sample called `name`, one of `samples(data)`."""
     age, catch, plus = (data.arrays[role] for role in ("age", "catch", "plus"))
+    rows = np.arange(len(age))
     if name != "all":
         kind, _, label = name.partition("-")
-        rows = _labels(data)[kind] == float(label)
+        rows = np.flatnonzero(_labels(data)[kind] == float(label))
         age, catch, plus = age[rows], catch[rows], plus[rows]
     ages, group = np.unique(age, return_inverse=True)
     plain = ages < age[plus == 1].min(initial=np.inf)
     unit = data.units["catch"]
     landed = amounts.fish(unit) > 1 or amounts.kilograms(unit) > 0
-    return Sample(ages, np.bincount(group, catch).astype(float), plain, landed)
+    kept = np.bincount(group, np.isfinite(catch)) > 0
+    total = np.where(kept, np.bincount(group, np.nan_to_num(catch)), np.nan)
+    return Sample(ages, total, plain, landed, [rows[group == at] for at in range(len(ages))])
 
 
 def _offered(model: Curve) -> Options:
@@ -236,7 +244,8 @@ class CatchCurve(Curve):
     def used(self) -> np.ndarray:
         """Which of its ages are used, counting those with no catch."""
         sample = self.drawn()
-        return sample.plain & (self.first_age <= sample.age) & (sample.age <= self.last_age)
+        inside = (self.first_age <= sample.age) & (sample.age <= self.last_age)
+        return sample.plain & inside & np.isfinite(sample.catch)
 
     def _enough(self) -> bool:
         return bool(np.count_nonzero(self.drawn().catch[self.used()]) > 1)
@@ -328,7 +337,7 @@ class CatchCurve(Curve):
         since, catch = sample.age[used] - sample.age[used][0], sample.catch[used]
         survival, survival_se = chapman_robson(since, catch)
         unbiased, unbiased_se = hoenig(since, catch)
-        widening = np.sqrt(overdispersion(since, catch, len(sample.age)))
+        widening = np.sqrt(overdispersion(since, catch, int(np.isfinite(sample.catch).sum())))
         found = (
             Estimate(z, se, student),
             Estimate(*regression(age, logs, weight)[1:], student),
@@ -379,7 +388,7 @@ class CatchCurve(Curve):
         """How much steeper the line is without its first age, where the catch rises to that."""
         sample, pooled = self.drawn(), self.pooled()
         age, logs = pooled.x, pooled.mean
-        rises = sample.catch[sample.age < age[0]].any() and age[0] == sample.limb()[0]
+        rises = (sample.catch[sample.age < age[0]] > 0).any() and age[0] == sample.limb()[0]
         if self.counted or not rises or len(age) <= FEWEST_AGES:
             return 0.0
         return max(regression(age[1:], logs[1:], np.ones(len(age) - 1))[1] - self.z, 0.0)
@@ -408,6 +417,13 @@ class CatchCurve(Curve):
             notes.append(f"Fitted the catch as counts of aged fish{raised}, by Poisson likelihood.")
         if not sample.plain.all():
             notes.append(f"Left out the plus group, from age {sample.age[~sample.plain][0]:g}.")
+        if np.isnan(
+            sample.catch[(self.first_age < sample.age) & (sample.age < self.last_age)]
+        ).any():
+            notes.append(
+                "Chapman-Robson needs every age, and counts no fish at one that is left out: "
+                "prefer the regressions."
+            )
         if len(empty := sample.age[self.used() & (sample.catch == 0)]):
             notes.append(
                 f"A catch of zero has no logarithm, so the regressions leave out age "

@@ -1,5 +1,8 @@
 """Plots of a cohort's decline, and of the catch curve that measures it."""
 
+from dataclasses import replace
+from itertools import compress
+
 import numpy as np
 
 from explorer.core.plots import curves
@@ -15,6 +18,7 @@ from explorer.plotting.figure import (
     Layer,
     Plots,
     Scene,
+    crosses,
     series_colour,
 )
 
@@ -70,14 +74,22 @@ def catch_curve(scene: Scene) -> Figure:
     model, sample, ends = scene.model, scene.model.drawn(), scene.model.pooled().x[[0, -1]]
     logs, used = np.log(np.where(sample.catch > 0, sample.catch, np.nan)), model.used()
     line = model.intercept - model.z * ends
+    gone, every = np.isnan(sample.catch), model.with_points_back().drawn().catch
+    heights = np.log(np.where(every > 0, every, np.nan))[gone]
+
+    def rows(ages: np.ndarray) -> list[np.ndarray]:
+        return list(compress(sample.rows, ages))
+
+    fitted = Layer("points", sample.age[used], logs[used], OBSERVED, "Used", size=8)
     return Figure(
         "Catch curve: the slope is −Z",
         curves.label(model, "age"),
         "ln(catch)",
         [
-            Layer("points", sample.age[used], logs[used], OBSERVED, "Used", size=8),
-            Layer("points", sample.age[~used], logs[~used], GUIDE, "Left out", size=8, alpha=0.5),
+            replace(fitted, column="catch", rows=rows(used)),
+            Layer("points", sample.age[~used], logs[~used], GUIDE, "Not used", size=8, alpha=0.5),
             Layer("line", ends, line, MODEL, "Model", track="predicted", logged=True),
+            *crosses(sample.age[gone], heights, "catch", rows(gone)),
         ],
         zero=False,
         note=model.infeasible_reason() or "",

@@ -6,7 +6,17 @@ from explorer.core.model import Values
 from explorer.core.plots.registry import PLOTS
 from explorer.equations import Array
 from explorer.families.production.equilibrium import EquilibriumModel
-from explorer.plotting.figure import GUIDE, MODEL, OBSERVED, Figure, Layer, Plots, Scene, with_unit
+from explorer.plotting.figure import (
+    GUIDE,
+    MODEL,
+    OBSERVED,
+    Figure,
+    Layer,
+    Plots,
+    Scene,
+    crosses,
+    with_unit,
+)
 
 _EFFORT = "Effort (catch over index)"
 
@@ -21,15 +31,20 @@ def catch_rate(scene: Scene) -> Figure:
     """The index against effort, and the fitted line."""
     years, effort, index = scene.model.points()
     ends = [f"{year:.0f}" for year in years[[0, -1]]]
+    data, (column,) = scene.model.data, scene.model.value("index")
+    rows = data["year"].searchsorted(years)
+    gone = {row: value for (name, row), value in data.left_out.items() if name == column}
+    rates = np.array(list(gone.values()))
     return Figure(
         "Catch rate against effort",
         _EFFORT,
         "Index",
         [
             Layer("line", effort, index, GUIDE, "Year to year", size=1, alpha=0.6),
-            Layer("points", effort, index, OBSERVED, "Observed"),
+            Layer("points", effort, index, OBSERVED, "Observed", column=column, rows=rows),
             Layer("line", *_curve(scene, 1.1), MODEL, "Model"),
             Layer("text", effort[[0, -1]], index[[0, -1]] + index.max() / 40, OBSERVED, z=ends),
+            *crosses(data["catch"][list(gone)] / rates, rates, column, list(gone)),
         ],
         note=scene.model.infeasible_reason() or "",
     )

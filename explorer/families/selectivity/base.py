@@ -97,6 +97,9 @@ class SelectivityCurve(Curve):
         weight = survey if self.value("weighting") == "survey" else None
         return Observed(x, catch / np.where(survey > 0, survey, np.nan), weight=weight)
 
+    def point_columns(self) -> tuple[str, ...]:
+        return ("catch",) if self.data else ()
+
     def expected(self, x: Array, p: Values) -> Array:
         return p.scale * self.curve(x, p)
 
@@ -149,7 +152,7 @@ class SelectivityCurve(Curve):
         return ogive.limits(self, self.places) | {"scale": (self._top() / 1e4, 100 * self._top())}
 
     def own_quantities(self, p: Values) -> list[Output]:
-        x, catch = self.data.arrays[self.x], self.data.arrays["catch"]
+        x, catch = self.data.arrays[self.x], np.nan_to_num(self.data.arrays["catch"])
         immature = 1 - self.mature(x, p) @ catch / catch.sum()
         return [
             Output(

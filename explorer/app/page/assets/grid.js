@@ -27,6 +27,9 @@ export function render({ model, el }) {
   const table = ([top, left, bottom, right], each) =>
     Array.from({ length: bottom - top + 1 }, (_, r) => Array.from({ length: right - left + 1 }, (_, c) => each(top + r, left + c)))
   const loaded = (row) => row >= live.first && row < live.first + (live.count ?? live.cells.length)
+  const isStruck = (row, column) => `${row},${column}` in frame.struck
+  const isPoint = (row, column) =>
+    frame.points.includes(column) && (isStruck(row, column) || (value(row, column) != null && !(frame.sheet && row === 0)))
   const typing = () => (el.getRootNode().activeElement === bar ? bar : editor)
 
   function draw() {
@@ -37,12 +40,15 @@ export function render({ model, el }) {
     const isError = (shown, key) => isFormula(key) && Object.hasOwn(frame.hints, shown)
     const headsNumbers = (column) => frame.sheet && live.cells.some((cells) => typeof cells[column] === "number")
     const [first, count] = drawRows(scroller, frame, view, (row, column) => {
-      const [shown, key, head] = [value(row, column), `${row},${column}`, frame.heads[column]]
+      const [key, head] = [`${row},${column}`, frame.heads[column]]
+      const shown = frame.struck[key] ?? value(row, column)
       const mention = used.areas.findIndex((one) => holds(one, row, column))
       const look = [
         (frame.sheet ? typeof shown === "number" && !frame.contents[key] : head.input) && "input",
         isError(shown, key) ? "faulty" : typeof shown === "string" && !(row === 0 && headsNumbers(column)) && "text",
         frame.marks?.[key],
+        isPoint(row, column) && "point",
+        isStruck(row, frame.wholeRows ? frame.points[0] : column) && "struck",
         mention >= 0 && `used${mention % 4}`,
         touched && holds(area, row, column) && "selected",
         touched && row === anchor[0] && column === anchor[1] && "active",
@@ -54,7 +60,9 @@ export function render({ model, el }) {
 
     const [key, remark] = [anchor.join(), root.querySelector(".remark")]
     const error = touched && !editing && isError(value(...anchor), key)
-    const hint = error ? (frame.faults[key] ?? frame.hints[value(...anchor)]) : frame.remark || [...used.elsewhere].join("; ")
+    const act = isStruck(...anchor) ? "Left out. To put it back" : "To leave this point out"
+    const offer = touched && !editing && isPoint(...anchor) && `${act}, press Ctrl+E or click the mark at its left.`
+    const hint = error ? (frame.faults[key] ?? frame.hints[value(...anchor)]) : [offer, frame.remark || [...used.elsewhere].join("; ")].filter(Boolean).join(" ")
     if (remark.textContent !== hint) remark.textContent = hint
     remark.classList.toggle("faulty", Boolean(error))
     if (typing() !== bar && bar.value !== text) bar.value = text
@@ -168,6 +176,7 @@ export function render({ model, el }) {
     else if (key === "F2") begin("within", content(...anchor))
     else if (key === "Home") select([control ? 0 : anchor[0], 0])
     else if (control && "dr".includes(key)) fill(key === "d")
+    else if (control && key === "e") send("leave_out", { selection: selection() })
     else if (control && key === "a") {
       anchor = [0, 0]
       select([(frame.used ?? frame.rows) - 1, heads.length], true, false)
@@ -210,6 +219,8 @@ export function render({ model, el }) {
   const onHandle = ({ target, offsetX, offsetY }) =>
     frame.sheet && target.matches(".corner") && target.clientWidth - offsetX < 9 && ROW - offsetY < 10
 
+  const onMark = ({ target, offsetX }) => target.matches(".point") && offsetX < 16
+
   function onPress(event) {
     const [cell, head] = [cellAt(event), frame.sheet && event.target.closest("th")]
     if (event.button !== 0 || !(cell || head)) return
@@ -222,6 +233,7 @@ export function render({ model, el }) {
       anchor = column < 0 ? [event.shiftKey ? anchor[0] : row, 0] : [0, event.shiftKey ? anchor[1] : column]
       return select(column < 0 ? [row, heads.length] : [frame.used - 1, column], true, false)
     }
+    if (onMark(event)) send("leave_out", { selection: [...cell, ...cell] })
     dragging = onHandle(event) ? selection() : "selection"
     if (dragging === "selection") select(cell, event.shiftKey)
   }
@@ -244,7 +256,7 @@ export function render({ model, el }) {
   }
 
   function onDoubleClick(event) {
-    if (!cellAt(event) || editing) return
+    if (!cellAt(event) || editing || onMark(event)) return
     if (!onHandle(event)) return begin("within", content(...anchor))
     const source = selection()
     anchor = source.slice(0, 2)

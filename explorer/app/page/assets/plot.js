@@ -16,7 +16,8 @@ export function render({ model, el }) {
     })
     if (!views) return null
     const plot = [...views].find((view) => view.model.id === item.root_id).model
-    if (model.tappable) plot.on_event("tap", ({ x, y }) => model.send_msg({ action: "tap", x, y }))
+    const tap = ({ x, y }) => model.send_msg({ action: "tap", x, y, size: [plot.inner_width, plot.inner_height] })
+    plot.on_event("tap", (event) => model.tappable && tap(event))
     // A plot takes no keys, so Tab passes over it. (Bokeh makes each a stop, with nothing to show it.)
     for (const stop of within(host, "[tabindex]")) stop.tabIndex = -1
     return { skeleton, host, views, plot, lines: new Set() }

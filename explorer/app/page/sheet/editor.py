@@ -55,6 +55,11 @@ class Editor:
         tables = layout.tables.values() if layout else ()
         return next((list(one.columns) for one in tables if sheet_title(one.name) == sheet), [])
 
+    def sources(self, sheet: str) -> list[str | None]:
+        """The column of the data that each of a worksheet's columns shows, if it shows one."""
+        places = range(1, len(self.columns(sheet)) + 1)
+        return [self._layout.source(sheet, (2, at)) for at in places] if self._layout else []
+
     def _layout_inputs(self, model: Model) -> tuple[Any, ...]:
         live = self._layout.parameters if self._layout else ()
         held = {name: value for name, value in model.parameters.items() if name not in live}

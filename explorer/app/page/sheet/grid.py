@@ -11,6 +11,7 @@ from explorer.app.page.component import PageComponent, script
 from explorer.app.page.markup import asset, render
 from explorer.app.page.protocols import HighlightsCells
 from explorer.app.page.state import PageState
+from explorer.core.curve import Curve
 from explorer.core.results import Output
 from explorer.data import InputError
 
@@ -31,6 +32,8 @@ class Grid(PageComponent):
         self._table, self._first = table, 0
         self._shown: Any = None  # the values in the browser, if they are a table's
         self._awaited: Any = None
+        self._series: dict[int, str] = {}  # the data's columns of points, by their place here
+        self._headings = 0  # rows above the data
         self.span = 0  # pixels that would show every column
 
     def columns(self) -> list[Output]:
@@ -62,6 +65,7 @@ class Grid(PageComponent):
         heads = [_head(column, shown) for column, shown in zip(columns, cells, strict=True)]
         self.span = sum(head["width"] for head in heads)
         frame = {"rows": len(columns[0].values), "heads": heads, "remark": remark}
+        frame |= self._points([column.source for column in columns])
         self.frame = json.dumps(frame | {"marks": self._picked([one.name for one in columns])})
         self.send(self.html, {"first": rows.start, "cells": list(zip(*cells, strict=True))})
 
@@ -70,6 +74,30 @@ class Grid(PageComponent):
         model = self._state.model
         cells = model.picked(columns) if isinstance(model, HighlightsCells) else ()
         return {f"{row + headings},{column}": "picked" for row, column in cells}
+
+    def _points(self, sources: list[str | None], headings: int = 0) -> dict[str, Any]:
+        """Which of the columns with these `sources` hold points, and the values left out."""
+        model = self._state.model
+        offered = model.point_columns() if self._state.selects else ()
+        self._series = {at: name for at, name in enumerate(sources) if name and name in offered}
+        self._headings, places = headings, {name: at for at, name in enumerate(sources)}
+        gone = model.data.left_out.items() if model.data else ()
+        return {
+            "points": list(self._series),
+            "wholeRows": isinstance(model, Curve) and bool(self._series),  # else a catch stays
+            "struck": {f"{row + headings},{places[c]}": v for (c, row), v in gone if c in places},
+        }
+
+    def on_leave_out(self, selection: list[int]) -> None:
+        """Leave out, or put back, the points in a `selection`, or else all those in its rows."""
+        top, left, bottom, right = selection
+        series, data = self._series, self._state.model.data
+        names = [name for at, name in series.items() if left <= at <= right] or series.values()
+        rows = range(max(top - self._headings, 0), bottom + 1 - self._headings)
+        if cells := [
+            (n, row) for n in names for row in rows[: max(len(data.arrays[n]) - rows.start, 0)]
+        ]:
+            self._state.toggle_points(cells)
 
     def on_scroll(self, row: int) -> None:
         """Send the rows round `row` from now on."""

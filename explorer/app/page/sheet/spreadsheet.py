@@ -54,6 +54,7 @@ class Spreadsheet(Grid):
         if self._framed != (framed := (document, self._sheet, rows, dict(self._noted), picked)):
             frame = self._frame(document, rows)
             frame["marks"] |= picked
+            frame |= self._points(self._editor.sources(self._sheet), headings=1)
             self._framed, self.frame = framed, json.dumps(frame)
         # One cell further each way shows where an array formula spills to.
         area = Area(self._sheet, rows.start + 1, 1, min(rows.stop, last_row + 1), last_column + 1)
