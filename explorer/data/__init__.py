@@ -3,7 +3,7 @@
 from explorer.data.about import About
 from explorer.data.catalogue import dataset, datasets, shipped
 from explorer.data.errors import InputError
-from explorer.data.files.table import Table, read, read_bytes, read_text
+from explorer.data.files.table import Table, read, read_bytes, read_frame, read_text
 from explorer.data.kinds.at_age_tables import SURVEY_AT_AGE
 from explorer.data.kinds.catch_and_index import CATCH_AND_INDEX
 from explorer.data.kinds.catch_at_age import CATCH_AT_AGE
@@ -63,6 +63,7 @@ __all__ = [
     "peeled_at_age",
     "read",
     "read_bytes",
+    "read_frame",
     "read_text",
     "shipped",
     "suitable",

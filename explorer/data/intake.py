@@ -11,6 +11,9 @@ from explorer.data.recognising.roles import quote_all
 from explorer.data.schemas.composite import Composite, CompositeData
 from explorer.data.schemas.members import Entry, Member, by_elimination
 from explorer.data.schemas.schema import Data, Preview, Schema, as_table, raw_preview
+from explorer.data.years import as_years
+
+_EVERY_YEAR = (0, 9999)
 
 
 @dataclass(frozen=True)
@@ -91,7 +94,11 @@ class Intake:
         """What is made of the table on view."""
         if (schema := self.table_schema) is None:
             return raw_preview(self.table)
-        return schema.preview(self.table, self._fellows().values())
+        preview = schema.preview(self.table, self._fellows().values())
+        if self.members and isinstance(self.outcome, Data):  # its groups became a table each
+            settled = tuple(replace(grouping, asked=False) for grouping in preview.groupings)
+            return replace(preview, groupings=settled)
+        return preview
 
     def _fellows(self) -> dict[int, Table]:
         """The tables that are read as one with that on view, itself included, by position."""
@@ -133,9 +140,32 @@ class Intake:
         """With the table on view read as `Table.choose` is told."""
         return self._reading({self.shown: self.table.choose(**choices)})
 
+    @property
+    def years(self) -> tuple[int | None, int | None] | None:
+        """The first and the last year to be used, None where not yet known; if there are years."""
+        read = self.outcome.years if isinstance(self.outcome, Data) else None
+        dated = self.table_schema and self.preview.columns.get(self.table_schema.year_column)
+        if not (chosen := self.table.years):
+            return read or ((None, None) if dated else None)
+        first, last = (None if year in _EVERY_YEAR else year for year in chosen)
+        return (first or read[0], last or read[1]) if read else (first, last)
+
+    def ending(self, end: int, year: str) -> "Intake":
+        """With the first (`end` 0) or the last (1) year as typed. Empty text sets no limit."""
+        years = list(map(str, self.table.years or _EVERY_YEAR))
+        years[end] = year.strip() or str(_EVERY_YEAR[end])
+        chosen = as_years(years)
+        return self.between(() if chosen == _EVERY_YEAR else chosen)
+
     def between(self, years: str | Sequence[int]) -> "Intake":
         """With every table read for these `years`, the first and the last. Empty is all."""
         return self._reading({i: table.choose(years=years) for i, table in enumerate(self.tables)})
+
+    def keeping(self, header: str, values: Sequence[str] = (), pool: bool = False) -> "Intake":
+        """With the rows that have these `values` under `header`; or all, perhaps to `pool` them."""
+        others = [name for name in self.table.pool if name != header]
+        where = {**self.table.where, header: values}
+        return self.choosing(where=where, pool=[*others, header] if pool else others)
 
     def assigning(self, header: str, role_name: str) -> "Intake":
         """With a column of the table on view given a role, which another may have to give up."""

@@ -1,7 +1,7 @@
 """Bringing data in: by drop, file or paste, with a preview before anything changes."""
 
 import base64
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -56,6 +56,8 @@ class Loader(PageComponent):
             return
         intake, self._was_open = self._intake, self._open
         preview, outcome = (intake.preview, intake.outcome) if intake else (None, "")
+        if preview and any(grouping.asked for grouping in preview.groupings):
+            outcome = ""  # the question is put by its own control
         schema = self._target.schema
         limits = {"mostBytes": MAX_BYTES, "mostFiles": MOST_TABLES}
         folders = {"mostInFolder": MOST_FILES, "hidden": HIDDEN, "noTable": NO_TABLE}
@@ -250,6 +252,18 @@ class Loader(PageComponent):
     def on_immature(self, value: list[str]) -> None:
         """Take the stages in `value` as immature, and leave out those that are neither."""
         self._change(lambda intake: intake.choosing(immature=value))
+
+    def on_where(self, name: str, value: Sequence[str] = ()) -> None:
+        """Use the rows that have one of `value` in the column `name`, or with none, every row."""
+        self._change(lambda intake: intake.keeping(name, value))
+
+    def on_pool(self, name: str) -> None:
+        """Take the groups in the column `name` as one."""
+        self._change(lambda intake: intake.keeping(name, pool=True))
+
+    def on_year(self, name: str, value: str) -> None:
+        """Take `value` as the first year to use, or the last, as `name` is "0" or "1"."""
+        self._change(lambda intake: intake.ending(int(name), value))
 
     def on_option(self, name: str, value: str) -> None:
         """Set the reading option `name`, such as the worksheet, to `value`."""

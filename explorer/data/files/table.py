@@ -101,7 +101,7 @@ class Table:
         sheets = []
         for grid in self.chosen_grids:
             with suppress(InputError):
-                sheets.append(find_columns(grid, self.decimal, True))
+                sheets.append(find_columns(grid, self.decimal))
         return sheets
 
     def header(self, name: str) -> str | None:
@@ -174,7 +174,7 @@ class Table:
         failures = []
         for grid in self.chosen_grids:
             try:
-                columns = select(find_columns(grid, self.decimal, True), self.where).columns
+                columns = select(find_columns(grid, self.decimal), self.where).columns
             except InputError as error:
                 failures.append(error)
             else:
@@ -392,7 +392,7 @@ def _sheets_table(name: str, grids: tuple[Grid, ...]) -> Table:
 
 
 def read_frame(frame: pd.DataFrame) -> Table:
-    """A DataFrame as a table. Its `attrs` may give a title and a kind."""
+    """A DataFrame, `frame`, as a table. Its `attrs` may give a title and a kind."""
     table = _table("DataFrame", (split_frame(frame, "DataFrame"),))
     kind = next((k for k in _KINDS if k == frame.attrs.get("kind")), table.about.kind)
     title = str(frame.attrs.get("title", "A table made in Python"))

@@ -121,7 +121,7 @@ SURVEY_AT_AGE = Schema(
     prepare=mark_plus_groups,
     wide=Wide((YEAR, AGE), "numbers", carried=(_EFFORT, _START, _END)),
     unpack=only_table,
-    long=True,
+    unique=("year", "age"),
     rank=190,
     file_words=("index", *SURVEY_WORDS),
 )
@@ -181,7 +181,7 @@ def by_year_and_age(
         wide=Wide((YEAR, AGE), "value"),
         prepare=_need_header,
         unpack=_upright,
-        long=True,
+        unique=("year", "age"),
     )
 
 

@@ -116,5 +116,6 @@ CATCH_AT_AGE = Schema(
     wide=Wide((YEAR, AGE), _CATCH.name),
     unpack=only_table,
     records=lambda grid, table: listed_fish(grid, table, AGE, _CATCH),
+    unique=("year", "age"),
     rank=70,
 )

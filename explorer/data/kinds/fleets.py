@@ -214,7 +214,6 @@ CPUE_RECORDS = Schema(
     ),
     _cpue_rules,
     prepare=_stack,
-    long=True,
 )
 
 LENGTH_SAMPLES = Schema(
@@ -222,7 +221,6 @@ LENGTH_SAMPLES = Schema(
     "A year and a length, perhaps with the fleet, the sex and the number of fish.",
     (_YEAR, _FLEET, SEX, LENGTH, COUNT),
     _length_rules,
-    long=True,
 )
 
 _RETURNED = phrases("returns, returned, recaptures, recaptured, recoveries, recovered, recapturas")
@@ -246,5 +244,4 @@ TAG_RETURNS = Schema(
         Role("reporting", "Reporting rate", names=("reporting",), required=False),
     ),
     _return_rules,
-    long=True,
 )

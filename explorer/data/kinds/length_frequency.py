@@ -101,7 +101,7 @@ def _records(grid: Grid, table: Table) -> Sheet | None:
     return (
         by_sample(grid, table.decimal, _CLASS)
         or listed_fish(grid, table, _CLASS, _NUMBER)
-        or by_date(find_columns(grid, table.decimal, True))
+        or by_date(find_columns(grid, table.decimal))
     )
 
 
@@ -252,7 +252,7 @@ LENGTH_FREQUENCY = Schema(
     wide=Wide((YEAR, LENGTH), "count", blank=0.0, carried=_SEASON),
     unpack=_unpack,
     records=_records,
-    long=True,
+    unique=("year", "length"),
     rank=160,
 )
 AGED_SAMPLE = Schema(
@@ -262,5 +262,4 @@ AGED_SAMPLE = Schema(
     _key_rules,
     prepare=_split_classes,
     wide=Wide((LENGTH, AGE), "count", blank=0.0),
-    long=True,
 )

@@ -31,7 +31,7 @@ def named_columns(*names: str) -> Schema:
     roles = tuple(Role(name, _label(name), Kind.NUMBER) for name in names)
     description = f"A table with the columns {quote_all(names, len(names))}."
     name = f"columns: {', '.join(names)}"
-    return NamedColumns(name, description, roles, _rules, long=True, rank=_LAST)
+    return NamedColumns(name, description, roles, _rules, rank=_LAST)
 
 
 def _label(name: str) -> str:

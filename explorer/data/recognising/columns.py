@@ -1,20 +1,19 @@
 """The columns of a table, each knowing where its cells came from and how it writes numbers."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import filterfalse, islice, pairwise, zip_longest
 
 from explorer.data.errors import InputError
+from explorer.data.medium import how
 from explorer.data.recognising.grid import Cell, Grid, letters, quote, show
-from explorer.data.recognising.headers import is_year_name, split_unit, unique, words
+from explorer.data.recognising.headers import is_year_name, split_unit, unique
 from explorer.data.recognising.layout import find_layout
 from explorer.data.recognising.numerals import (
     MARKS,
     any_number,
-    are_years,
     both_readings,
     counts_rows,
     decimal_evidence,
@@ -24,7 +23,6 @@ from explorer.data.recognising.numerals import (
     unmarked,
 )
 
-_VALUE_NAMES = ("value", "values", "valor", "valeur", "obs", "data", "amount", "")
 _SAMPLE_CELLS = 1000
 
 
@@ -91,29 +89,41 @@ class Column:
         """The decimal mark. If that is in doubt, an error names a cell that reads two ways."""
         if self.decimal is None:
             doubtful = decimal_evidence(self.cells)[1] or ""
+            remedy = how(
+                page="in its menu",
+                terminal="with --decimal , or --decimal .",
+                python='with decimal="," or decimal="."',
+            )
             raise InputError(
                 f"{self.place(self.cells.index(doubtful))}: {both_readings(doubtful)}, and the "
-                "rest of the file does not tell which. Choose the decimal mark (in Python, "
-                'decimal="," or decimal="."), or save the numbers without thousands separators.'
+                f"rest of the file does not tell which. Choose the decimal mark {remedy} "
+                "(or save the numbers without thousands separators)."
             )
         return self.decimal
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """The columns found on one grid, and what was assumed in finding them."""
+    """The columns found on one grid, and what was assumed in finding them.
+
+    Rows may have been `chosen` by some columns, and the groups of others `pooled`. `whole` is the
+    sheet as it was found, before that or any reshaping.
+    """
 
     grid: Grid
     columns: tuple[Column, ...]
     notes: tuple[str, ...]
+    chosen: tuple[str, ...] = ()
+    pooled: tuple[str, ...] = ()
+    whole: "Sheet | None" = None
 
 
-def find_columns(grid: Grid, decimal: str | None, long: bool = False) -> Sheet:
-    """The columns of the table in `grid`. If `long`, records stay as they are."""
-    return grid.read_by(_find_columns, decimal, long)
+def find_columns(grid: Grid, decimal: str | None) -> Sheet:
+    """The columns of the table in `grid`."""
+    return grid.read_by(_find_columns, decimal)
 
 
-def _find_columns(grid: Grid, decimal: str | None, long: bool) -> Sheet:
+def _find_columns(grid: Grid, decimal: str | None) -> Sheet:
     layout = grid.read_by(find_layout)
     grid = layout.grid
     cells = zip_longest(*(grid.rows[row] for row in layout.body), fillvalue="")
@@ -126,10 +136,9 @@ def _find_columns(grid: Grid, decimal: str | None, long: bool) -> Sheet:
             column = column or ("",) * len(layout.body)
             columns.append(Column(header, label or "", column, grid, position, layout.body))
     columns = with_decimals(columns, decimal, grid)
-    columns, notes = (columns, ()) if long else _widen(columns)
     headers = unique(column.header for column in columns)
     columns = [replace(c, header=header) for c, header in zip(columns, headers, strict=True)]
-    return Sheet(grid, tuple(columns), layout.notes + notes)
+    return Sheet(grid, tuple(columns), layout.notes)
 
 
 def with_decimals(columns: list[Column], chosen: str | None, grid: Grid) -> list[Column]:
@@ -171,29 +180,3 @@ def _lone_gap(column: Column) -> str | None:
     if len(found) != 1 or not is_number(found[0]) or " " not in unmarked(found[0]):
         return None
     return f"Read {quote(found[0])} in {quote(column.header)} as one number."
-
-
-def _widen(columns: list[Column]) -> tuple[list[Column], tuple[str, ...]]:
-    """Make a long table (year, series, value) into blocks side by side, one for each series."""
-    numeric = [column for column in columns if column.is_numeric and not column.is_counter]
-    years = [c for c in numeric if is_year_name(c.label) or (not c.label and are_years(c.sample))]
-    if len(numeric) != 2 or len(years) != 1 or len(set(years[0].cells)) == len(years[0].cells):
-        return columns, ()
-    (year,), (value,) = years, [column for column in numeric if column not in years]
-    for names in columns:
-        series = Counter(names.cells)
-        distinct = len(set(zip(year.cells, names.cells, strict=True))) == len(year.cells)
-        if not names.is_numeric and distinct and len(series) <= 50 and "" not in series:
-            break
-    else:
-        return columns, ()
-    plain = words(split_unit(value.label)[0]) in _VALUE_NAMES
-    blocks = []
-    for name in series:
-        members = [i for i, cell in enumerate(names.cells) if cell == name]
-        rows = [year.rows[i] for i in members]
-        label = show(name) if plain else f"{show(name)} {value.label}"
-        for column, header in ((year, "year"), (value, label)):
-            cells = tuple(column.cells[i] for i in members)
-            blocks.append(replace(column, header=header, label=header, cells=cells, rows=rows))
-    return blocks, (f"Read one series for each name in {quote(names.header)}.",)

@@ -55,6 +55,19 @@ def in_rows(columns: Sequence[Column], kept: Sequence[int]) -> list[Column]:
     ]
 
 
+def body_rows(columns: Iterable[Column]) -> Sequence[int]:
+    """The file's row for each row of a table, which may have a column made from its headers."""
+    return max((column.rows for column in columns), key=lambda rows: rows[-1] if rows else 0)
+
+
+def beside(column: Column, rows: Sequence[int]) -> Column:
+    """A column of the file, with a cell for each of these `rows` of a table made from it."""
+    if column.rows is rows:
+        return column
+    cells = dict(zip(column.rows, column.cells, strict=True))
+    return replace(column, cells=tuple(cells.get(row, "") for row in rows), rows=rows)
+
+
 def describe(where: Where) -> str:
     """A choice of rows in a few words: 'species = Pike; year = 2001, 2002'."""
     return "; ".join(f"{name} = {', '.join(values)}" for name, values in where.items())
@@ -76,7 +89,8 @@ def spelled(sheets: Sequence[Sheet], name: str, values: Sequence[str]) -> tuple[
 
 def select(sheet: Sheet, where: Where) -> Sheet:
     """The rows that hold one of the values asked for, in each such column that the sheet has."""
-    asked = {name: column for name in where if (column := column_called(sheet, name))}
+    found = {name: column_called(sheet.whole or sheet, name) for name in where}
+    asked = {name: beside(c, body_rows(sheet.columns)) for name, c in found.items() if c}
     if not asked:
         return sheet
     count = len(sheet.columns[0].cells)
@@ -89,4 +103,5 @@ def select(sheet: Sheet, where: Where) -> Sheet:
     if not kept:
         raise InputError(f"{sheet.grid.title} has no row where {said}.")
     note = f"Used the {len(kept):,} of {count:,} rows where {said}."
-    return replace(sheet, columns=tuple(in_rows(sheet.columns, kept)), notes=(*sheet.notes, note))
+    columns = tuple(in_rows(sheet.columns, kept))
+    return replace(sheet, columns=columns, notes=(*sheet.notes, note), chosen=tuple(asked))

@@ -13,6 +13,7 @@ from explorer.data.medium import how
 from explorer.data.printing import printed
 from explorer.data.recognising.grid import quote
 from explorer.data.recognising.roles import Values, quote_all
+from explorer.data.schemas.groups import one_table_each
 from explorer.data.schemas.members import (
     Entry,
     Listing,
@@ -293,7 +294,8 @@ class Composite(Schema):
         _check_count(sum(bool(entry.role) for entry in entries) + len(kept))
         groups: dict[str, list[Entry]] = {}
         unused = []
-        for entry in sharing(self.members, entries, kept):
+        shared = sharing(self.members, entries, kept)
+        for entry in (part for whole in shared for part in self._apart(whole)):
             if entry.role:
                 groups.setdefault(self._key(entry, groups), []).append(entry)
             elif entry.spare or _is_loose(entry) or len(as_table(entry.table).sheets) > 1:
@@ -395,6 +397,21 @@ class Composite(Schema):
     def _in_order(self, tables: Mapping[str, Data]) -> dict[str, Data]:
         order = sorted(tables, key=lambda key: self.members.index(self.member(key)))
         return {key: tables[key] for key in order}
+
+    def _apart(self, entry: Entry) -> list[Entry]:
+        """A long table of several surveys is a table for each."""
+        if not (entry.role and self.member(entry.role).many and isinstance(entry.table, Table)):
+            return [entry]
+        schema = self.member(entry.role).schema
+        try:
+            match = schema.match([schema.unpack(entry.table)])
+        except InputError:  # said when the table is read
+            return [entry]
+        parts = (
+            replace(entry, table=table, name=f"{entry.name} {name}".strip())
+            for name, table in one_table_each(entry.table, match, schema.unique).items()
+        )
+        return [found for part in parts for found in self._apart(part)] or [entry]
 
     def _key(self, entry: Entry, taken: Mapping[str, object]) -> str:
         if not self.member(entry.role).many:

@@ -270,7 +270,7 @@ def listed_surveys(table: Table) -> list[Listed] | None:
         return _survey_times(table)
     if not any({"file", "start"} <= {show(c).lower() for c in row} for row in grid.rows[:5]):
         return None
-    columns = {c.label.lower(): c for c in find_columns(grid, table.decimal, True).columns}
+    columns = {c.label.lower(): c for c in find_columns(grid, table.decimal).columns}
     if not {"file", "start"} <= set(columns):
         return None
     found = []

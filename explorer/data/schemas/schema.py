@@ -23,9 +23,12 @@ from explorer.data.recognising.columns import Sheet, find_columns
 from explorer.data.recognising.grid import Grid, letters, quote, show
 from explorer.data.recognising.headers import stage_key
 from explorer.data.recognising.matching import Match, match_columns
+from explorer.data.recognising.numerals import calendar_year
 from explorer.data.recognising.roles import YEAR, Kind, Role, Values, counted, quote_all
-from explorer.data.recognising.rows import column_called, select
+from explorer.data.recognising.rows import body_rows, column_called, select
 from explorer.data.schemas.draft import DOUBT, Draft, apply_edits, gather
+from explorer.data.schemas.groups import Grouping, GroupQuestion, groupings, settle_groups
+from explorer.data.schemas.long import name_values
 from explorer.data.schemas.selection import Point, Rows, Selection, span_of, widest
 from explorer.data.schemas.wide import Wide, lengthen
 from explorer.data.schemas.wild import name_wild_values
@@ -284,6 +287,8 @@ class Preview:
 
     `stages` lists the stages of maturity found, if they need mapping, `mature` those chosen,
     and `immature` those counted as such.
+    `groupings` are the columns by which rows can be chosen, and `left_out` the places among `rows`
+    of those that were not.
     """
 
     sheet: str | None = None
@@ -295,6 +300,8 @@ class Preview:
     stages: tuple[str, ...] = ()
     mature: tuple[str, ...] = ()
     immature: tuple[str, ...] = ()
+    groupings: tuple[Grouping, ...] = ()
+    left_out: frozenset[int] = frozenset()
 
 
 Source = Table | pd.DataFrame | Data | Sequence[Table | pd.DataFrame]
@@ -324,7 +331,7 @@ class Schema:
     combine: Callable[[list[Table]], Table] | None = field(default=None, repr=False)
     unpack: Callable[[Table], Table] = field(default=lambda table: table, repr=False)
     records: Callable[[Grid, Table], Sheet | None] = field(default=lambda *_: None, repr=False)
-    long: bool = field(default=False, repr=False)  # records, never made into a column a series
+    unique: tuple[str, ...] = field(default=(), repr=False)  # roles that no two rows may share
     part_of: str = field(default="", repr=False)  # fuller data, by name, that will also serve
     rank: int = field(default=1000, repr=False)
     file_words: tuple[str, ...] = field(default=(), repr=False)
@@ -414,11 +421,14 @@ class Schema:
             match = self.match(tables)
         except InputError as error:
             none: dict[str, tuple[str, ...]] = {role.name: () for role in self.roles}
-            return replace(raw_preview(table), columns=none, error=str(error))
+            offered = groupings(table.found()[:1], table, None)
+            return replace(raw_preview(table), columns=none, error=str(error), groupings=offered)
         own = {grid.title for grid in table.chosen_grids}
         sheets = [sheet for sheet in match.sheets if len(tables) == 1 or sheet.grid.title in own]
         columns = [column for sheet in sheets for column in sheet.columns]
-        body = islice(zip_longest(*(c.cells for c in columns), fillvalue=""), _PREVIEW_ROWS)
+        dating = (cs for role, cs in match.columns.items() if role.name == self.year_column)
+        dates = [column.header for column in next(dating, ()) if column in columns]
+        rows, left_out = _rows_on_view(sheets, dates, table.years)
         preview = Preview(
             sheets[0].grid.sheet if len(sheets) == 1 else None,
             tuple(column.header for column in columns),
@@ -426,12 +436,17 @@ class Schema:
                 role.name: tuple(c.header for c in match.columns[role] if c in columns)
                 for role in self.roles
             },
-            [list(map(show, row)) for row in body],
+            rows,
+            left_out=left_out,
         )
+        question = None
         try:
             preview = replace(preview, data=self._data(match, tables))
         except InputError as error:
             preview = replace(preview, error=str(error))
+            question = error if isinstance(error, GroupQuestion) else None
+        measures = [h for r in self.roles if r.kind is Kind.AMOUNT for h in preview.columns[r.name]]
+        preview = replace(preview, groupings=groupings(sheets, table, question, measures))
         settled = {  # `prepare` may have found further series, such as fleets under any name
             role.name: tuple(c.header for c in taken)
             for role, taken in match.columns.items()
@@ -460,6 +475,7 @@ class Schema:
     def _data(self, match: Match, tables: list[Table]) -> Data:
         if match.problems:
             raise InputError(match.problems[0])
+        settle_groups(match, self.unique)
         if self.prepare:
             self.prepare(match, tables[0])
         about = tables[0].chosen_about
@@ -488,8 +504,13 @@ class Schema:
         return match_columns(self.roles, parts)
 
     def _match_sheet(self, sheet: Sheet, table: Table) -> Match:
+        found = next(iter(replace(table, sheet=sheet.grid.sheet).found()), sheet)
+        whole = sheet if body_rows(sheet.columns) is body_rows(found.columns) else found
+        sheet = select(replace(sheet, pooled=table.pool, whole=whole), table.where)
+        sheet = name_values(sheet, self.roles, [h for hs in table.columns.values() for h in hs])
         match = match_columns(self.roles, [(sheet, table.columns)], self.one_of)
         if match.problems and self.wide and (long := lengthen(sheet, self.wide, table.decimal)):
+            long = replace(sheet, columns=long.columns, notes=long.notes)
             return match_columns(self.roles, [(long, table.columns)], self.one_of)
         return match
 
@@ -498,9 +519,7 @@ class Schema:
         matches, failures = [], []
         for grid in _likeliest_first(table):
             try:
-                long = self.long or bool(table.where)
-                sheet = self.records(grid, table) or find_columns(grid, table.decimal, long)
-                sheet = select(sheet, table.where)
+                sheet = self.records(grid, table) or find_columns(grid, table.decimal)
                 matches.append(self._match_sheet(sheet, table))
             except InputError as error:
                 failures.append(error)
@@ -545,6 +564,27 @@ class Schema:
             0, f"Read sheets {quote_all(s.grid.sheet or '' for s in sheets)} together."
         )
         return None if match.lacking else match
+
+
+def _rows_on_view(
+    sheets: list[Sheet], dates: Sequence[str], years: Years | None
+) -> tuple[list[list[str]], frozenset[int]]:
+    """The first rows, and which were not chosen: by a value, or by the `years` under `dates`.
+
+    A table that was reshaped shows only the rows of the chosen values.
+    """
+    columns = [column for sheet in sheets for column in sheet.columns]
+    left_out: set[int] = set()
+    whole = sheets[0].whole if sheets and sheets[0].chosen else None
+    if whole and [c.header for c in whole.columns] == [c.header for c in columns]:
+        used, columns = set(columns[0].rows), list(whole.columns)
+        left_out = {i for i, row in enumerate(columns[0].rows[:_PREVIEW_ROWS]) if row not in used}
+    if years and len(dates) == 1:
+        cells = next(column.cells for column in columns if column.header == dates[0])
+        found = enumerate(map(calendar_year, cells[:_PREVIEW_ROWS]))
+        left_out |= {i for i, year in found if year and not years[0] <= year <= years[1]}
+    body = islice(zip_longest(*(c.cells for c in columns), fillvalue=""), _PREVIEW_ROWS)
+    return [list(map(show, row)) for row in body], frozenset(left_out)
 
 
 def _likeliest_first(table: Table) -> list[Grid]:

@@ -30,7 +30,7 @@ _SETTING = phrases("date, month, day, quarter, time, depth, lat, latitude, lon, 
 
 def listed_fish(grid: Grid, table: Table, measure: Role, count: Role) -> Sheet | None:
     """The sheet with a `count` of 1 in each row, if its rows are fish with this `measure`."""
-    sheet = find_columns(grid, table.decimal, True)
+    sheet = find_columns(grid, table.decimal)
     chosen = {name: set(map(words, headers)) for name, headers in table.columns.items()}
 
     def playing(role: Role) -> list[Column]:

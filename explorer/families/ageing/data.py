@@ -54,6 +54,7 @@ LENGTH_AT_AGE = Schema(
         Role("sd", "Standard deviation", names=_SPREAD, despite=_SPREAD),
     ),
     _growth_rules,
+    unique=("age",),
 )
 
 

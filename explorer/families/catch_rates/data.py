@@ -70,6 +70,5 @@ CATCH_RATES = Schema(
     (replace(YEAR, repeats=True), _RATE, _CATCH, _EFFORT, _FACTOR),
     _rules,
     one_of=(_RATE, _CATCH),
-    long=True,
     rank=100,
 )

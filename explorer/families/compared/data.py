@@ -38,6 +38,5 @@ METHOD_ESTIMATES = Schema(
         Role("value", "Value", Kind.NUMBER, phrases("value, estimate")),
     ),
     _rules,
-    long=True,
     rank=200,
 )

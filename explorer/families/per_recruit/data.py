@@ -74,6 +74,7 @@ SCHEDULES = Schema(
     "Selectivity, natural mortality, weight and maturity, with a row for each age.",
     _ROLES,
     _rules,
+    unique=("age",),
     rank=140,
 )
 

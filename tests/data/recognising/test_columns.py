@@ -40,4 +40,4 @@ def test_long_format(is_usual):
 
 def test_several_stocks_are_not_mixed(refusal):
     text = "year,stock,catch,cpue\n1990,a,1,1\n1991,a,1,1\n1990,b,1,1\n1991,b,1,1"
-    assert "cell A4: the year '1990' comes twice (also in cell A2)" in refusal(text)
+    assert "'stock' splits the rows into 2 groups: 'a' (2 rows), 'b' (2 rows)" in refusal(text)

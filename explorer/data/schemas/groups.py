@@ -1,0 +1,284 @@
+"""What becomes of a table's groups: each is a series, or they are pooled, or the user is asked."""
+
+import shlex
+from collections.abc import Collection, Hashable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from explorer.data.errors import InputError
+from explorer.data.files.table import Table
+from explorer.data.medium import how
+from explorer.data.recognising.columns import Column, Sheet
+from explorer.data.recognising.grid import quote
+from explorer.data.recognising.headers import mention, phrases, words
+from explorer.data.recognising.labels import Names, is_label
+from explorer.data.recognising.matching import Match
+from explorer.data.recognising.numerals import class_value
+from explorer.data.recognising.roles import Role, counted, is_commentary, quote_all
+from explorer.data.recognising.rows import MOST_LISTED, groups_of, in_rows
+from explorer.data.schemas.long import MOST_SERIES
+from explorer.data.schemas.splits import Block, Split, blocks, find_splits
+
+_TOTALS = phrases("total, totals, totale, totales, all, combined, sum")
+_ADDITIVE = ("catch", "count", "released")
+_MOST_OFFERED = 500
+
+
+class GroupQuestion(InputError):
+    """The column `header` of the sheet `title` splits the rows. They may be `poolable`."""
+
+    title: str
+    header: str
+    poolable: bool
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """A column by which a preview can choose rows, with the number of rows in each of its `groups`.
+
+    Some groups may be `chosen`, or all `pooled`. If it is `asked`, one or the other must be done.
+    """
+
+    header: str
+    groups: dict[str, int]
+    chosen: tuple[str, ...] = ()
+    pooled: bool = False
+    asked: bool = False
+    poolable: bool = False
+
+
+def groupings(
+    sheets: Sequence[Sheet],
+    table: Table,
+    question: GroupQuestion | None,
+    measures: Collection[str] = (),
+) -> tuple[Grouping, ...]:
+    """The columns, on these `sheets` of a `table`, whose rows fall into groups.
+
+    The headers of the model's own `measures` are passed over.
+    """
+    found = []
+    for column in (column for sheet in sheets for column in (sheet.whole or sheet).columns):
+        header, titled = column.header, question and question.title == column.grid.title
+        asked = bool(question and titled and question.header == header)
+        chosen, pooled = table.where.get(header, ()), header in table.pool
+        most = MOST_SERIES if column.is_numeric else _MOST_OFFERED
+        if header in measures:
+            most = 0
+        if asked or chosen or pooled or (len(set(column.cells)) <= most and is_label(column)):
+            poolable = bool(asked and question and question.poolable)
+            groups = groups_of(column.cells)
+            if column.is_numeric:
+                groups = dict(sorted(groups.items(), key=lambda item: class_value(item[0]) or 0))
+            found.append(Grouping(header, groups, chosen, pooled, asked, poolable))
+    return tuple(found)
+
+
+def settle_groups(match: Match, unique: Collection[str]) -> None:
+    """Make series of the groups in `match`, or pool them as told, or else raise the question."""
+    settled = [header for sheet in match.sheets for header in sheet.chosen]
+    for block in list(blocks(match, unique)):
+        splits = find_splits(block, match.columns)
+        series = [split for split in splits if _makes_series(block, split, splits)]
+        pooled = [split for split in splits if split not in series]
+        for split in pooled:
+            poolable = _can_pool(block, split, splits)
+            if not (_is_chosen(block, split) and poolable):
+                raise _question(block, split, poolable)
+            groups = quote_all(split.groups)
+            match.notes.append(f"Pooled {groups} of {quote(split.column.header)}.")
+        if series or (pooled and block.repeats([]) and not block.repeats(splits)):
+            _regroup(match, block, series, pooled)
+        for split in series:
+            match.notes.append(f"Read one series for each name in {quote(split.column.header)}.")
+        settled += [header for split in splits for header in split.headers]
+    if settled:
+        match.notes = _without(match.notes, settled)
+        match.sheets = [replace(s, notes=tuple(_without(s.notes, settled))) for s in match.sheets]
+
+
+def one_table_each(table: Table, match: Match, unique: Collection[str]) -> dict[str, Table]:
+    """The `table` once for each survey in it, by name; nothing, if it holds only one."""
+    for block in [] if match.problems else blocks(match, unique):
+        splits = find_splits(block, match.columns)
+        if all(_may_be_series(block, split) or _is_pooled(block, split) for split in splits):
+            for split in splits:
+                if not _is_pooled(block, split):
+                    header = split.column.header
+                    return {
+                        _name(split, group): replace(table, where={**table.where, header: (group,)})
+                        for group in split.groups
+                    }
+    return {}
+
+
+def _without(notes: Sequence[str], headers: list[str]) -> list[str]:
+    """A column that chose or grouped the rows was used after all."""
+    kept = []
+    for note in notes:
+        if note.startswith("Did not use '"):
+            for header in map(quote, headers):
+                note = note.replace(f" {header},", "").replace(f", {header}", "")
+                note = note.replace(f"Did not use {header}.", "")
+        kept.append(note)
+    return list(filter(None, kept))
+
+
+def _is_pooled(block: Block, split: Split) -> bool:
+    return any(header in block.sheet.pooled for header in split.headers)
+
+
+def _is_chosen(block: Block, split: Split) -> bool:
+    return _is_pooled(block, split) or any(h in block.sheet.chosen for h in split.headers)
+
+
+def _adds(role: Role) -> bool:
+    return role.adds or role.name in _ADDITIVE
+
+
+def _varying(block: Block, split: Split, splits: list[Split]) -> list[Role]:
+    """The roles that have different values for one key in the groups of `split`."""
+    if not block.keys:
+        return []
+    cells = _codes(block.cells_by([other for other in splits if other is not split]))
+    counts = {c: pd.Series(block.numbers(c)).groupby(cells).nunique() for c in block.values}
+    return [block.roles[column] for column, count in counts.items() if count.max() > 1]
+
+
+def _codes(cells: Sequence[Hashable]) -> np.ndarray:
+    codes: dict[Hashable, int] = {}
+    return np.array([codes.setdefault(cell, len(codes)) for cell in cells])
+
+
+def _may_be_series(block: Block, split: Split) -> bool:
+    doubtful = split.names is Names.DETAILS and split.column.is_numeric
+    plain = split.names is not Names.POPULATIONS and not doubtful
+    return len(split.groups) <= MOST_SERIES and (plain or _is_chosen(block, split))
+
+
+def _makes_series(block: Block, split: Split, splits: list[Split]) -> bool:
+    roles = [block.roles[column] for column in block.values]
+    if not (any(block.roles[key].is_key for key in block.keys) and any(r.many for r in roles)):
+        return False
+    if _is_pooled(block, split) or not _may_be_series(block, split):
+        return False
+    if len(block.indices) > 1 and not block.repeats([]):  # it may be about any one of them
+        return False
+    return all(role.many for role in _varying(block, split, splits))
+
+
+def _can_pool(block: Block, split: Split, splits: list[Split]) -> bool:
+    """Where keys repeat, catches and counts add up. An index beside them stays in series."""
+    if block.repeats([other for other in splits if other is not split]) == block.repeats(splits):
+        return True
+    if any(mention(words(group), _TOTALS) for group in split.groups):
+        return False
+    adds = any(_adds(block.roles[column]) for column in block.values)
+    return adds and all(_adds(role) or role.many for role in _varying(block, split, splits))
+
+
+def _question(block: Block, split: Split, poolable: bool) -> GroupQuestion:
+    header, title = split.column.header, block.sheet.grid.title
+    listed = [f"{quote(name)} ({counted(rows, 'row')})" for name, rows in split.groups.items()]
+    more = f" and {len(listed) - MOST_LISTED} more" if len(listed) > MOST_LISTED else ""
+    first = next(filter(None, split.groups))
+    remedy = how(
+        page="Click that table in the list, and tick the group to use",
+        terminal=f"Choose one with --where {shlex.quote(f'{header}={first}')}",
+        python=f"Choose one with where={{{header!r}: {first!r}}} in read() or Table.choose()",
+    )
+    if poolable:
+        remedy += ", or pool them" + how(
+            page="", terminal=f" with --pool {shlex.quote(header)}", python=f" with pool={header!r}"
+        )
+    else:
+        remedy += ". They cannot be pooled, as their values do not add up"
+    question = GroupQuestion(
+        f"{title}: the column {quote(header)} splits the rows into {len(listed)} groups: "
+        f"{', '.join(listed[:MOST_LISTED])}{more}. {remedy}."
+    )
+    question.title, question.header, question.poolable = title, header, poolable
+    return question
+
+
+def _name(split: Split, group: str) -> str:
+    """A code needs a word before it, and 'index' already follows it."""
+    kind = "series" if words(split.column.name) == "index" else split.column.name
+    return f"{kind} {group}" if split.column.is_numeric else group
+
+
+def _regroup(match: Match, block: Block, series: list[Split], pooled: list[Split]) -> None:
+    """Put columns that have each key once in the place of the block's."""
+    overlapping = pooled if block.repeats(series) else []
+    by_splits: dict[tuple[Split, ...], list[Column]] = {}
+    for column in block.values:
+        role = block.roles[column]
+        apart = (*series, *(() if _adds(role) else overlapping)) if role.many else ()
+        by_splits.setdefault(apart, []).append(column)
+    made: list[tuple[Role, Column]] = []
+    for apart, columns in by_splits.items():
+        names = [{k: _name(s, g) for k, g in _spellings(s).items()} for s in apart]
+        members: dict[str, list[int]] = {}
+        for row in range(len(block.cells)):
+            name = " ".join(n[split.keys[row]] for n, split in zip(names, apart, strict=True))
+            members.setdefault(name, []).append(row)
+        for name, rows in members.items():
+            made += _merged(block, columns, rows, name, [*apart, *pooled], series)
+    if overlapping and (added := [c.name for c in block.values if _adds(block.roles[c])]):
+        match.notes.append(f"Added up {quote_all(added)} over the groups that have a value.")
+    for role, columns in match.columns.items():
+        kept = [column for column in columns if column not in block.roles]
+        match.columns[role] = kept + [column for own, column in made if own is role]
+    rows_gone = {id(column.rows) for column in block.roles}
+    for place, sheet in enumerate(match.sheets):
+        if sheet.grid is block.sheet.grid:
+            kept = [column for column in sheet.columns if id(column.rows) not in rows_gone]
+            match.sheets[place] = replace(sheet, columns=(*kept, *(c for _, c in made)))
+
+
+def _spellings(split: Split) -> dict[str, str]:
+    return dict(zip(dict.fromkeys(split.keys), split.groups, strict=True))
+
+
+def _merged(
+    block: Block,
+    columns: list[Column],
+    rows: list[int],
+    name: str,
+    summed: list[Split],
+    series: list[Split],
+) -> list[tuple[Role, Column]]:
+    """The keys and these `columns` in some `rows`, under a group's `name`.
+
+    A value that is only repeated beside each of several `series` counts once.
+    """
+    every = [*block.keys, *columns]
+    cells = _codes(block.cells)[rows]
+    if block.repeats([*summed, *series]):  # a true repeat is left for the rules to refuse
+        cells = np.arange(len(rows))
+    firsts = pd.Series(rows).groupby(cells, sort=False).first().tolist()
+    made = in_rows(every, firsts)
+    for place, column in enumerate(columns, len(block.keys)):
+        if len(firsts) < len(rows):
+            parts = [cells, _codes(block.cells_by(summed))[rows]]
+            once = pd.Series(block.numbers(column)[rows]).groupby(parts, sort=False).first()
+            by_key = once.groupby(level=0, sort=False)
+            values = by_key.sum(min_count=1) if _adds(block.roles[column]) else by_key.first()
+            made[place] = replace(made[place], cells=tuple(v if v == v else "" for v in values))
+        if name:
+            label = f"{name} {_about_index(block, column)}"
+            made[place] = replace(made[place], header=label, label=label)
+    if name and not any(column.sample for column in made[len(block.keys) :]):
+        return []
+    return [(block.roles[old], new) for old, new in zip(every, made, strict=True)]
+
+
+def _about_index(block: Block, column: Column) -> str:
+    """A header such as 'CV' gains the name of the lone index that it is about."""
+    if len(block.indices) != 1 or not is_commentary(column.label):
+        return column.label
+    index = block.indices[0].name
+    named = words(column.label).startswith(words(index))
+    return column.label if named else f"{index} {column.label}"
