@@ -207,3 +207,10 @@ def test_large_numbers_in_a_table_are_printed_in_full(call):
     out = call("run", "schaefer", "--set", "K=28078512")[1]
     assert "28078512" in out.split("\n\n")[-1]
     assert "e+0" not in out.split("\n\n")[-1]
+
+
+def test_fit_gives_a_vpa_s_run_with_its_intervals(call):
+    ran, fitted = (json.loads(call(verb, "vpa", "--json")[1]) for verb in ("run", "fit"))
+    assert fitted["quantities"] == ran["quantities"]
+    low, high = fitted["headline_intervals"]["ssb"]
+    assert low < ran["quantities"]["ssb"] < high
