@@ -29,12 +29,9 @@ def validated(schema: Schema, source: Any) -> Data:
     """What a `schema` makes of a `source`. Data of another kind bring their selection along."""
     if isinstance(source, Data) and source.whole is not source:
         with suppress(InputError):
-            whole = schema.validate_data(source.whole)
-            if all(
-                np.array_equal(whole.arrays.get(name, ()), source.whole.arrays[name], True)
-                for name, _ in source.selection.left_out
-            ):
-                return whole.select(source.selection)
+            whole, selection = schema.validate_data(source.whole), source.selection
+            if selection.points_in(source.whole.arrays, whole.arrays) == selection.left_out:
+                return whole.select(selection)
     return schema.validate_data(source)
 
 

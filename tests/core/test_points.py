@@ -87,6 +87,12 @@ def test_a_point_stays_out_through_edits_siblings_and_exports():
     assert made["model"].put_back(age=99).data["length"][2] == 30
 
 
+def test_a_survey_value_stays_out_when_another_table_is_added():
+    model = fx.XSA(years=(1987, 1993)).leave_out(year=1990, age=3)
+    other = fx.XSA(model.data, natural_mortality=pd.DataFrame({"value": [0.3]}))
+    assert (other.years, other.points_left_out) == ((1987, 1993), model.points_left_out)
+
+
 def test_an_index_stays_out_as_the_years_move_and_in_a_retrospective():
     model = fx.Schaefer().leave_out(year=2000)
     column, catches = model.point_columns()[0], fx.Schaefer().data["catch"]

@@ -139,9 +139,8 @@ class CompositeData(Data):
         kept = {key: table for key, table in whole.tables.items() if role_of(key) not in without}
         years = self.years if self.selection.cuts_years else None
         data = self.schema.read(entries, kept, whole.about, years)
-        same = list(cast(CompositeData, data.whole).tables.values())
-        points = (point for point in self.selection.left_out if whole.table_of(point[0]) in same)
-        return cast(CompositeData, data.select(replace(data.selection, left_out=frozenset(points))))
+        points = self.selection.points_in(whole.arrays, data.whole.arrays)
+        return cast(CompositeData, data.select(replace(data.selection, left_out=points)))
 
     def is_extended_by(self, entries: Iterable[Entry]) -> bool:
         """Whether `entries` add to these data. With a first table of their own, they start anew."""

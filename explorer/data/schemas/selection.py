@@ -52,6 +52,12 @@ class Selection:
             self, first=first if first > span[0] else None, last=last if last < span[1] else None
         )
 
+    def points_in(self, old: Mapping[str, Values], new: Mapping[str, Values]) -> frozenset[Point]:
+        """Those of its points, among the `old` columns, whose columns the `new` have unchanged."""
+        names = {name for name, _ in self.left_out}
+        same = {name for name in names if np.array_equal(old[name], new.get(name, ()), True)}
+        return frozenset(point for point in self.left_out if point[0] in same)
+
     def moved(self, rows: Rows) -> "Selection":
         """With its points where they stand among these `rows`. Those that are gone are dropped."""
         places = {
