@@ -8,6 +8,7 @@ from explorer.data.recognising.headers import phrases
 from explorer.data.recognising.roles import YEAR, Role, Values
 from explorer.data.schemas.draft import Draft
 from explorer.data.schemas.schema import Schema
+from explorer.data.schemas.wild import name_wild_values
 
 MIN_YEARS = 3
 MAX_YEARS = 1000
@@ -76,6 +77,7 @@ def _rules(draft: Draft) -> None:
             f"{draft.title} has no index above zero in the years of the catches, "
             f"{years[0]:.0f} to {years[-1]:.0f}. Check the index and its years."
         )
+    name_wild_values(draft)
 
 
 def _derive_cpue(draft: Draft) -> None:

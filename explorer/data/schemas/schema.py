@@ -197,8 +197,9 @@ class Data:
         if data.doubts and selection.left_out:  # a point that is left out is no longer in doubt
             draft = data._draft({})
             draft.cite = lambda name, row: f"row {row + FIRST_ROW}: '{show(data[name][row])}'"
-            gone = [row for _, row in selection.moved(rows).left_out]
-            draft.keep(np.delete(np.arange(len(draft)), gone))
+            if not any(role.is_key for role in self.schema.roles):  # a fish goes whole
+                gone = [row for _, row in selection.moved(rows).left_out]
+                draft.keep(np.delete(np.arange(len(draft)), gone))
             name_wild_values(draft)
             data = replace(data, notes=tuple(draft.notes))
         return data, rows

@@ -12,14 +12,38 @@ from explorer.data.recognising.roles import Values
 from explorer.data.schemas.draft import DOUBT, Draft
 
 _FEWEST, _MOST_NAMED = 8, 10
-_SPREADS = 7  # robust standard deviations
 _GRAMS_A_CUBIC_CM = (0.0008, 0.06)  # weight over length cubed, from an eel to a scallop
 _LONGEST_CM = 700
 
+Found = list[tuple[str, np.ndarray, str]]  # a column, its wild rows, and why
+
 
 def name_wild_values(draft: Draft) -> np.ndarray:
-    """Note the rows whose age, length or weight is wild, and return which they are."""
+    """Note the rows that hold a wild value, of a fish or in a yearly series, and return them."""
     draft.notes[:] = [note for note in draft.notes if not DOUBT.search(note)]
+    found = _slipped(draft) if "index" in draft.columns else _wild_fish(draft)
+    for name, rows, reason in found:
+        if rows.any():
+            _note(draft, name, rows, reason)
+    return np.logical_or.reduce([rows for _, rows, _ in found])
+
+
+def _slipped(draft: Draft) -> Found:
+    """A year far above or below both its neighbours, in a series that is otherwise steady."""
+    found = []
+    for name in ("catch", *draft.columns["index"]):
+        rows = np.zeros(len(draft), bool)
+        known = np.flatnonzero(draft.values[name] > 0)
+        steps = np.diff(np.log(draft.values[name][known]))
+        leaps, close = _outlying(steps, 5, 5), np.diff(draft.values["year"][known]) < 3
+        leaps &= close
+        back = np.abs(steps[:-1] + steps[1:]) < np.log(2)
+        rows[known[1:-1]] = leaps[:-1] & leaps[1:] & back
+        found.append((name, rows, "far from the years on both sides"))
+    return found
+
+
+def _wild_fish(draft: Draft) -> Found:
     counts = (draft.values[name] for name in ("count", "catch", "total") if name in draft.values)
     number = next(counts, np.ones(len(draft)))
     age, length, weight = (
@@ -32,16 +56,12 @@ def name_wild_values(draft: Draft) -> np.ndarray:
     misfit, apart = _misweighed(length, weight), _apart(length, age, number)
     if "weight" in draft.values:  # a giant that weighs as much as a giant is real
         apart &= misfit
-    found = (
+    return [
         ("age", old, "far older than the other fish"),
         ("length", apart, "far from the lengths of the other fish"),
         ("length", _unlike_its_age(length, age) & ~apart, "far from the lengths at that age"),
         ("weight", misfit & ~apart, "far from the weights at that length"),
-    )
-    for name, rows, reason in found:
-        if rows.any():
-            _note(draft, name, rows, reason)
-    return np.logical_or.reduce([rows for _, rows, _ in found])
+    ]
 
 
 def _note(draft: Draft, name: str, rows: np.ndarray, reason: str) -> None:
@@ -49,13 +69,14 @@ def _note(draft: Draft, name: str, rows: np.ndarray, reason: str) -> None:
     cited = [draft.cite(name, row) for row in first[:_MOST_NAMED]]
     named = "; ".join([cited[0], *(text.removeprefix(f"{draft.title}, ") for text in cited[1:])])
     more = f"; and {len(first) - _MOST_NAMED:,} more" if len(first) > _MOST_NAMED else ""
+    what = "index" if name in draft.columns.get("index", ()) else name
     remedy = how(
         page="Correct it in the sheet, or click the point to leave it out.",
         terminal="Correct it in the file, or empty the cell.",
         python="Correct it in the table, or make it missing.",
     )
     draft.notes.append(
-        f"Doubtful {name}, {reason}: {named}{more}. Such a value may be a code for "
+        f"Doubtful {what}, {reason}: {named}{more}. Such a value may be a code for "
         f'"missing", a slip or another unit, and has been used as it stands. {remedy}'
     )
 
@@ -99,12 +120,12 @@ def _apart(length: Values, age: Values, number: Values) -> np.ndarray:
     return np.asarray(long | short | _heaped(length, _beyond(length, number, 1.6, 20, 0)))
 
 
-def _outlying(residuals: Values, least: float) -> np.ndarray:
-    """Which log residuals are beyond a factor of `least`, and far beyond the scatter."""
+def _outlying(residuals: Values, least: float, spreads: float = 7) -> np.ndarray:
+    """Which log residuals are beyond a factor of `least`, and so many robust `spreads`."""
     sizes = np.abs(residuals)
     if np.isfinite(sizes).sum() < _FEWEST:
         return np.zeros(len(sizes), bool)
-    return np.asarray(sizes > max(np.log(least), _SPREADS * 1.4826 * np.nanmedian(sizes)))
+    return np.asarray(sizes > max(np.log(least), spreads * 1.4826 * np.nanmedian(sizes)))
 
 
 def _unlike_its_age(length: Values, age: Values) -> np.ndarray:

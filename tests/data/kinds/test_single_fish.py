@@ -168,6 +168,18 @@ def test_real_fish_raise_no_doubt_even_at_99(seed):
             assert not schema.validate_data(frame).doubts
 
 
+@pytest.mark.parametrize(("column", "cell"), [("catch", "B7"), ("cpue", "C7")])
+@pytest.mark.parametrize("slip", [0.1, 10])
+def test_a_slipped_decimal_point_in_a_series_is_named(column, cell, slip):
+    frame = pd.DataFrame(
+        np.random.default_rng(0).lognormal(3, 0.2, (20, 2)), columns=["catch", "cpue"]
+    )
+    frame.insert(0, "year", range(1990, 2010))
+    frame.loc[5, column] *= slip
+    (doubt,) = SCHEMAS["catch-and-index"].validate_data(table(frame)).doubts
+    assert f"cell {cell}" in doubt
+
+
 def test_no_bundled_dataset_raises_a_doubt():
     for about in datasets():
         if about.schema in SCHEMAS:
