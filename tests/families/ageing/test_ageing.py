@@ -169,7 +169,12 @@ def test_doubts_empty_years_and_unreached_lengths_get_notes(kind):
         table(SAMPLE), oldest_age=3, cv=0.05, growth=fx.VonBertalanffy.bare(l_inf=90, k=0.2, t0=0)
     )
     notes = " ".join(model.notes)
-    for words in ("class_labels=midpoint", "length_unit=mm", "no samples in 1992", "No age reach"):
+    for words in (
+        'class_labels="midpoint"',
+        'length_unit="mm"',
+        "no samples in 1992",
+        "No age reach",
+    ):
         assert words in notes
     assert model.sheet["year"].tolist() == [1990, 1991, 1993]
     assert model.sheet.iloc[:, 1:].sum(axis=1).tolist() == pytest.approx([55, 65, 110])
