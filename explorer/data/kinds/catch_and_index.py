@@ -3,9 +3,12 @@
 import numpy as np
 
 from explorer.data.errors import InputError
+from explorer.data.files.table import Table
+from explorer.data.recognising.evidence import STANDARDISED
 from explorer.data.recognising.grid import quote
-from explorer.data.recognising.headers import phrases
-from explorer.data.recognising.roles import YEAR, Role, Values
+from explorer.data.recognising.headers import mention, phrases, words
+from explorer.data.recognising.matching import Match
+from explorer.data.recognising.roles import CV_NAMES, ERROR_NAMES, YEAR, Role, Values
 from explorer.data.schemas.draft import Draft
 from explorer.data.schemas.schema import Schema
 from explorer.data.schemas.wild import name_wild_values
@@ -16,23 +19,27 @@ MAX_YEARS = 1000
 _CATCH = phrases(
     "catch, catches, landing, landings, yield, harvest, removals, totalcatch, captura, capturas, "
     "desembarque, desembarques, desembarco, desembarcos, descargas, capture, captures, prise, "
-    "prises, debarquement, debarquements"
+    "prises, debarquement, debarquements, obs c, obsc"
 )
 _EFFORT = phrases(
     "effort, efforts, esfuerzo, esforco, hooks, hours, days, trips, boats, vessels, tows, hauls, "
-    "sets, anzuelos, horas, dias, heures, jours"
+    "sets, anzuelos, horas, dias, heures, jours, obs e"
 )
 _PER = phrases("per, por, par")
 _INDEX = phrases(
     "index, indices, indexes, indice, idx, cpue, c p u e, lpue, cpua, npue, wpue, pue, survey, "
     "surveys, abundance, abundancia, abondance, campana, campagne, campanha, crucero, cruzeiro, "
     "releve, rendimiento, rendement, rendimento, catch rate, catch rates, tasa de captura, "
-    "taxa de captura, taux de capture"
+    "taxa de captura, taux de capture, obs i, obsi"
 )
 _CATCH_RATE = tuple(f"{catch} {per}" for catch in _CATCH for per in _PER)
 _NOT_CATCH = phrases(
     "tac, quota, cuota, limit, advice, advised, price, rate, ratio, discard, discards, bycatch, "
     "descartes, rejets, rejeicoes"
+)
+NOT_ABUNDANCE = phrases(
+    "recruit, recruits, recruitment, reclutas, reclutamiento, recrues, recrutement, recrutas, "
+    "recrutamento, mortality, mortalidad, mortalite, mortalidade, temperature, temperatura, price"
 )
 
 CATCH = Role(
@@ -43,7 +50,10 @@ INDEX = Role(
     "index",
     "Index",
     names=(*_INDEX, *_CATCH_RATE),
-    unless=(*_EFFORT, *YEAR.names, "date", "stations", "samples", "n"),
+    unless=(*_EFFORT, *YEAR.names, "date", "stations", "samples", "n", *NOT_ABUNDANCE),
+    exactly=tuple(name for name in STANDARDISED if name != "std"),
+    despite=("std",),
+    abundance=True,
     many=True,
     stand_in=_EFFORT_ROLE,
 )
@@ -89,6 +99,18 @@ def _derive_cpue(draft: Draft) -> None:
     draft.columns["index"] = ("cpue",)
     draft.drop("effort", "effort")
     draft.notes.append("There is no index: took catch divided by effort as 'cpue'.")
+    if (idle := effort == 0).any():
+        years = _some(draft.values["year"][idle])
+        draft.notes.append(f"Left out 'cpue' in {years}: the effort is zero.")
+
+
+def _offer_errors(match: Match, _: Table) -> None:
+    names = (*CV_NAMES, *ERROR_NAMES)
+    if any(c in match.errors or mention(words(c.label), names) for c in match.free if c.sample):
+        match.notes.append(
+            "To weight an index by its errors or CVs, load these data into the state-space "
+            "production model (state-space-production)."
+        )
 
 
 def _trim_to_catches(draft: Draft) -> None:
@@ -131,5 +153,6 @@ CATCH_AND_INDEX = Schema(
     "A year, a catch for every year, and one or more indices of abundance, which may have gaps.",
     (YEAR, CATCH, INDEX),
     _rules,
+    prepare=_offer_errors,
     rank=10,
 )

@@ -45,9 +45,8 @@ def _prepare(match: Match, table: Table) -> None:
     ]
     columns = sorted([*match.columns[_FLEETS], *others], key=lambda column: column.position)
     match.columns[_FLEETS] = [c for c in columns if not mention(words(c.label), _TOTAL)] or columns
-    match.notes = [n for n in match.notes if not n.startswith(("No header names", "Did not use"))]
-    if unused := [column.header for column in match.free if column.label]:
-        match.notes.append(f"Did not use {quote_all(unused)}.")
+    match.notes = [note for note in match.notes if not note.startswith("No header names")]
+    match.list_unused()
 
 
 def _rules(draft: Draft) -> None:

@@ -6,8 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from explorer.data.errors import InputError
-from explorer.data.recognising.grid import quote
-from explorer.data.recognising.headers import YEAR_CLASS_NAMES, is_year_class, phrases, words
+from explorer.data.files.table import Table
+from explorer.data.recognising.columns import Column
+from explorer.data.recognising.grid import quote, show
+from explorer.data.recognising.headers import (
+    YEAR_CLASS_NAMES,
+    is_year_class,
+    mention,
+    phrases,
+    words,
+)
+from explorer.data.recognising.matching import Match
+from explorer.data.recognising.numerals import any_number
 from explorer.data.recognising.roles import YEAR, Role, counted
 from explorer.data.schemas.draft import Draft
 from explorer.data.schemas.schema import Schema
@@ -21,7 +31,7 @@ _SPAWNERS = phrases(
     "reproductores, reproductora, desovante, desovantes, reproducteurs, reproductrice, geniteurs, "
     "feconde, reprodutores, reprodutora"
 )
-_NOT_AMOUNTS = phrases("per, por, par, ratio, year, lim, pa, msy, trigger")
+_NOT_AMOUNTS = phrases("per, por, par, ratio, year, lim, pa, msy, trigger, yield")
 _RECRUIT_AGE = re.compile(r"\b(?:age|edad|idade) (\d+)\b|\b(\d+) (?:group|years? old|ans?|anos?)\b")
 
 _YEAR = replace(YEAR, names=YEAR.names + YEAR_CLASS_NAMES, required=False)
@@ -39,6 +49,39 @@ _RECRUITS_ROLE = Role(
     unless=(*_SPAWNERS, *phrases("per, ratio, age at")),
     exactly=("r", "returns"),
 )
+
+
+_ICES_UNITS = {"NE3": "thousands", "NE6": "millions", "NE9": "billions"}
+
+
+def _stated(match: Match, role: Role, *about: str) -> Column | None:
+    """A spare column that says one thing `about` a role in every row, as in ICES's summaries."""
+    for column in match.free:
+        text = words(re.sub("(?<=[a-z])(?=[A-Z])", " ", column.label))  # as UnitOfRecruitment
+        if mention(text, role.names) and mention(text, about) and len(set(column.sample)) == 1:
+            return column
+    return None
+
+
+def _prepare(match: Match, _: Table) -> None:
+    consulted = []
+    age = _stated(match, _RECRUITS_ROLE, "age", "edad", "idade")
+    if age and (years := any_number(age.sample[0])) in range(100):
+        match.facts["recruit_age"] = years
+        match.notes.append(f"Took the age of recruits, {years:g}, from {quote(age.header)}.")
+        consulted.append(age)
+    for role in (_SSB, _RECRUITS_ROLE):
+        (column,) = match.columns[role]
+        if not column.unit and (stated := _stated(match, role, "unit", "units")):
+            unit = show(stated.sample[0])
+            consulted += [stated, column]
+            label = f"{column.label} ({_ICES_UNITS.get(unit, unit)})"
+            match.columns[role] = [replace(column, label=label)]
+    if (kind := _stated(match, _SSB, "description")) and not _SSB.is_named_in(show(kind.sample[0])):
+        match.notes.append(
+            f"{quote(kind.header)} is {quote(kind.sample[0])}: check that this is a spawning stock."
+        )
+    match.list_unused(consulted)
 
 
 def _rules(draft: Draft) -> None:
@@ -69,5 +112,6 @@ STOCK_AND_RECRUITS = Schema(
     "The spawning stock and the recruits, by year or already paired.",
     (_YEAR, _SSB, _RECRUITS_ROLE),
     _rules,
+    prepare=_prepare,
     rank=50,
 )

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 YEAR_NAMES = ("year", "years", "yr", "yrs", "ano", "anos", "anio", "anno", "annee", "annees")
 
@@ -52,6 +52,19 @@ YEAR_CLASS_NAMES = phrases(
 def mention(text: str, vocabulary: Iterable[str]) -> str | None:
     """The longest phrase that stands, as whole words, in text already made into words."""
     return max((each for each in vocabulary if f" {each} " in f" {text} "), key=len, default=None)
+
+
+def without(text: str, vocabulary: Sequence[str]) -> str:
+    """Text already made into words, less every phrase of the `vocabulary`."""
+    while phrase := mention(text, vocabulary):
+        text = " ".join(f" {text} ".replace(f" {phrase} ", " ").split())
+    return text
+
+
+def spict_series(header: str, part: str) -> str:
+    """The series of which `header` is SPiCT's `part`, "obs" or "time": 'i2', of 'timeI2'."""
+    found = re.fullmatch(rf"{part}([cie]\d*)", words(header).replace(" ", ""))
+    return found[1] if found else ""
 
 
 def is_year_name(header: str) -> bool:

@@ -1,14 +1,24 @@
-"""Decide which columns play which roles: the user's choice, then the names, then the order."""
+"""Decide which columns play which roles: the user's choice, then the evidence, then the order."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import islice, pairwise
 
+from explorer.data.medium import how
+from explorer.data.recognising import evidence
 from explorer.data.recognising.columns import Column, Sheet
 from explorer.data.recognising.grid import quote
-from explorer.data.recognising.headers import mention, words
+from explorer.data.recognising.headers import YEAR_NAMES, mention, spict_series, words
 from explorer.data.recognising.numerals import are_years, calendar_year
-from explorer.data.recognising.roles import Kind, Role, is_commentary, quote_all
+from explorer.data.recognising.roles import (
+    CV_NAMES,
+    ERROR_NAMES,
+    Kind,
+    Role,
+    is_commentary,
+    quote_all,
+)
 
 Part = tuple[Sheet, Mapping[str, tuple[str, ...]]]
 
@@ -25,6 +35,21 @@ class Match:
     assumed: bool = False
     stages: tuple[str, ...] = ()  # of maturity, where the user must say which are mature
     immature: tuple[str, ...] = ()  # those of the stages that were counted as immature
+    facts: dict[str, float] = field(default_factory=dict)  # that cells state, as in `Data.facts`
+
+    @cached_property
+    def errors(self) -> list[Column]:
+        """The columns of any file or sheet that holds the errors of another."""
+        return evidence.error_columns(self.sheets)
+
+    def list_unused(self, consulted: Sequence[Column] = ()) -> None:
+        """Note afresh the columns that have no role, and were not `consulted` either."""
+        self.notes = [note for note in self.notes if not note.startswith("Did not use")]
+        unused = [c for c in self.free if (c.label or not c.is_counter) and c not in consulted]
+        if headers := [column.header for column in unused if column not in self.errors]:
+            self.notes.append(f"Did not use {quote_all(headers)}.")
+        for title in dict.fromkeys(c.grid.title for c in unused if c in self.errors):
+            self.notes.append(f"Did not use {title}: it holds errors, not abundance.")
 
     def column(self, role: Role) -> Column | None:
         """The first column that plays `role`, if any does."""
@@ -66,11 +91,17 @@ def match_columns(
                 continue
             for sheet in match.sheets:
                 _take_years(match, role, sheet)
-        elif role.stand_in and not match.columns[role]:
+    for role in open_roles:
+        if role.abundance and role.many and any(each.is_key for each in roles):
+            _take_by_source(match, role, roles)
+    for role in roles:
+        if role.stand_in and not match.columns[role]:
             _take_named(match, role.stand_in)
     for role in open_roles:
         if role.required and not _is_filled(match, role):
             _take_unnamed(match, role, roles)
+        if role.abundance and role.many:
+            _question_echoes(match, role)
     for role in roles:
         if role.required and not _is_filled(match, role):
             _report_lack(match, role, match.sheets)
@@ -82,8 +113,7 @@ def match_columns(
             f"{match.title} has no header, and too many columns to go by their order. "
             f"Head them with names from {quote_all(role.name for role in roles)}, or choose them."
         )
-    if unused := [column.header for column in match.free if column.label or not column.is_counter]:
-        match.notes.append(f"Did not use {quote_all(unused)}.")
+    match.list_unused()
     return match
 
 
@@ -91,19 +121,40 @@ def _is_filled(match: Match, role: Role) -> bool:
     return bool(match.columns[role] or (role.stand_in and match.columns.get(role.stand_in)))
 
 
+def _choose(role: Role) -> str:
+    """How to give `role` a column, to end a sentence."""
+    return how(
+        page="in the menu over the column",
+        terminal=f"with --column {role.name}=HEADER",
+        python=f'with columns={{"{role.name}": "its header"}}',
+    )
+
+
 def _report_lack(match: Match, role: Role, sheets: list[Sheet]) -> None:
-    headers = quote_all(column.header for sheet in sheets for column in sheet.columns)
+    columns = [column for sheet in sheets for column in sheet.columns]
     match.lacking.append(role)
+    if empty := _empty(match, role):
+        match.problems.append(
+            f"{empty.grid.title}: the column {quote(empty.header)} is empty: it has no numbers. "
+            f"Fill it in, or choose another {_choose(role)}."
+        )
+        return
     match.problems.append(
         f"{' and '.join(sheet.grid.title for sheet in sheets)}: found no {role.label.lower()} "
-        f"column among {headers}. Head one '{role.name}', or choose it "
-        f'(in Python, columns={{"{role.name}": "its header"}}).'
+        f"column among {quote_all(column.header for column in columns)}. "
+        f"Head one '{role.name}', or choose it {_choose(role)}."
     )
+
+
+def _empty(match: Match, role: Role) -> Column | None:
+    """A column that is headed for `role`, and holds nothing."""
+    return next((c for c in match.free if not c.sample and role.is_named_in(c.label)), None)
 
 
 def _take_choices(match: Match, roles: Sequence[Role], parts: Sequence[Part]) -> set[Role]:
     by_name = {role.name: role for role in roles}
     chosen = set()
+    asked: dict[tuple[Role, str], list[Sheet]] = {}
     for sheet, choices in parts:
         for name, headers in choices.items():
             if name not in by_name:
@@ -114,53 +165,132 @@ def _take_choices(match: Match, roles: Sequence[Role], parts: Sequence[Part]) ->
             role = by_name[name]
             chosen.add(role)
             for header in dict.fromkeys(headers):
-                _take_choice(match, role, sheet, str(header))
+                asked.setdefault((role, str(header)), []).append(sheet)
             if len(headers) > 1 and not (role.many or role.adds or role.kind is Kind.YEAR):
                 match.problems.append(f"Choose one column as {name}, not {quote_all(headers)}.")
+    for (role, header), sheets in asked.items():
+        _take_choice(match, role, sheets, header)
     return chosen
 
 
-def _take_choice(match: Match, role: Role, sheet: Sheet, header: str) -> None:
-    found = [column for column in sheet.columns if column.header == header] or [
-        column
-        for column in sheet.columns
-        if words(header) in (words(column.header), words(column.name))
-    ]
-    if len(found) != 1:
-        headers = quote_all((column.header for column in sheet.columns), limit=20)
+def _headed(sheets: Sequence[Sheet], header: str) -> list[Column]:
+    """The column of each sheet that `header` names, if it names just one."""
+    found = []
+    for sheet in sheets:
+        own = [column for column in sheet.columns if column.header == header] or [
+            c for c in sheet.columns if words(header) in (words(c.header), words(c.name))
+        ]
+        found += own if len(own) == 1 else []
+    return found
+
+
+def _take_choice(match: Match, role: Role, sheets: list[Sheet], header: str) -> None:
+    """From the `sheets` for which it was chosen, or else from whichever has the `header`."""
+    found = _headed(sheets, header) or _headed(match.sheets, header)
+    found = [c for c in found if (c in match.errors) == _takes_errors(role)] or found
+    if not found:
+        headers = quote_all((c.header for sheet in match.sheets for c in sheet.columns), limit=20)
+        has, it = ("has", "It") if len(match.sheets) == 1 else ("have", "They")
         match.lacking.append(role)
-        match.problems.append(
-            f"{sheet.grid.title} has no column {quote(header)}. It has {headers}."
-        )
-    elif found[0] not in match.free:
+        lack = f"{match.title} {has} no column {quote(header)}."
+        match.problems.append(f"{lack} {it} {has} {headers}.")
+    elif any(column not in match.free for column in found):
         match.problems.append(f"{quote(header)} is chosen twice. Give each column one role.")
+    elif len(found) > 1 and not (role.many or role.adds or role.kind is Kind.YEAR):
+        match.problems.append(f"{match.title} each have a column {quote(header)}. Rename one.")
     else:
-        match.columns[role].append(found[0])
+        match.columns[role] += found
+
+
+def _takes_errors(role: Role) -> bool:
+    return not set(role.names).isdisjoint((*CV_NAMES, *ERROR_NAMES))
+
+
+def _is_named(match: Match, role: Role, column: Column) -> bool:
+    """By its header, unless its whole table is one of errors."""
+    if column not in match.errors:
+        return role.recognises(column.label)
+    return _takes_errors(role) and bool(mention(evidence.source_words(column.grid), role.names))
 
 
 def _take_named(match: Match, role: Role) -> None:
-    found = [c for c in match.free if c.sample and role.recognises(c.label)]
+    found = [c for c in match.free if c.sample and _is_named(match, role, c)]
     # pandas heads its row numbers "index", and a column of words may be headed "Survey".
     if role.many:
         found = [c for c in found if not (c.is_counter and c.position == 0)]
     if not role.levels and role.kind is not Kind.LABEL:
         found = [c for c in found if c.has_numbers]
+    if not role.adds and not role.many and any(each.is_key for each in match.columns):
+        found = [c for c in found if not evidence.is_constant(c)] or found
     # A vague name such as "Number" may only number the fish.
-    vague = [c for c in found if role.required or not c.is_serial]
-    found = [c for c in found if role.is_named_in(c.label)] or vague
+    if not role.many:
+        vague = [c for c in found if role.required or not c.is_serial]
+        found = [c for c in found if role.is_named_in(c.label)] or vague
+    if role.abundance or (role.kind is Kind.AMOUNT and not role.many and not role.adds):
+        found = _observations(match, role, found)
     if len(found) > 1 and not role.many:
         totals = [c for c in found if mention(words(c.label), ("total", "totale", "totales"))]
         if role.adds and len(totals) == 1:
             found = totals
             match.notes.append(f"Took {quote(totals[0].header)} as the whole {role.name}.")
-        else:
-            advice = "Choose one, or several to add up" if role.adds else "Choose one"
+        elif len(found := _exact(role, found)) > 1:
+            advice = "Choose one, or several to add up," if role.adds else "Choose one"
             match.problems.append(
                 f"{match.title}: {quote_all(c.header for c in found)} could each be the "
-                f"{role.name}. {advice}, or leave only one in the file."
+                f"{role.name}. {advice} {_choose(role)}."
             )
     if found:
         match.columns[role] = found
+
+
+def _exact(role: Role, columns: list[Column]) -> list[Column]:
+    """Less those whose headers merely contain another's. 'Age 2' is the equal of 'Age'."""
+    exact = [words(column.name) for column in columns if role.is_exactly(column.label)]
+    return [
+        column
+        for column in columns
+        if role.is_exactly(column.label.rstrip("0123456789+"))
+        or not mention(words(column.label), exact)
+    ]
+
+
+def _observations(match: Match, role: Role, columns: list[Column]) -> list[Column]:
+    """Less the limits and deviations of others, and nominal rates that have been standardised."""
+    if len(columns) < 2:
+        return columns
+    numeric = [c for c in match.free if c.is_numeric][: evidence.MOST_COMPARED]
+    limits = {c: middle for c, middle in evidence.limits(numeric).items() if c in columns}
+    for middle in dict.fromkeys(limits.values()):
+        pair = quote_all(c.header for c in columns if limits.get(c) is middle)
+        match.notes.append(f"Took {pair} for limits of {quote(middle.header)}, by the numbers.")
+    errors, doubtful = evidence.deviations(columns)
+    columns = [column for column in columns if column not in limits and column not in errors]
+    if not role.abundance:
+        return columns
+    if doubtful:
+        _ask(match, role, doubtful, "may be standardised, or a standard deviation")
+        return columns
+    nominal = evidence.superseded(columns)
+    for column, better in nominal.items():
+        match.notes.append(
+            f"Took {quote(better.header)} as the standardised form of {quote(column.header)}."
+        )
+    return [column for column in columns if column not in nominal]
+
+
+def _ask(match: Match, role: Role, columns: Sequence[Column], doubt: str) -> None:
+    titles = " and ".join(dict.fromkeys(column.grid.title for column in columns))
+    match.problems.append(
+        f"{titles}: {quote_all(column.header for column in columns)} {doubt}. "
+        f"Choose each {role.label.lower()} {_choose(role)}."
+    )
+
+
+def _question_echoes(match: Match, role: Role) -> None:
+    echoes = evidence.echoes(match.columns[role])
+    if doubtful := [c for c in echoes if not mention(evidence.source_words(c.grid), role.names)]:
+        doubt = "may be errors, being small numbers under another table's headers"
+        _ask(match, role, doubtful, f"{doubt}. If so, name the file or sheet 'se' or 'cv'")
 
 
 def _take_years(match: Match, role: Role, sheet: Sheet) -> None:
@@ -169,10 +299,17 @@ def _take_years(match: Match, role: Role, sheet: Sheet) -> None:
     own = set(sheet.columns)
     free = [column for column in match.free if column in own and column.sample]
     named = [column for column in free if role.recognises(column.label)]
+    if role.is_key and (times := [c for c in free if spict_series(c.label, "time")]):
+        years += times
+        return
+    if exact := next((c for c in named if role.is_exactly(c.label) and _is_dated(c)), None):
+        # Such as the year of the assessment. Another block's years come once, and stand apart.
+        rivals = [c for c in named if c not in _exact(role, named)]
+        named = [c for c in named if c not in rivals or (role.is_key and _is_apart(c, exact))]
     if not any(column in sheet.columns for column in years):
-        dated = (column for column in free if are_years(column.sample))
+        dated = (c for test in (are_years, evidence.are_times) for c in free if test(c.sample))
         counted = [column for column in free[:1] if column.is_counter]
-        likely = [column for column in named if any(map(calendar_year, column.sample))]
+        likely = [column for column in named if _is_dated(column)]
         found = likely or named or [*islice(dated, 1)] or (counted if role.required else [])
         if not found:
             if role.required or len(match.sheets) > 1:
@@ -190,32 +327,96 @@ def _take_years(match: Match, role: Role, sheet: Sheet) -> None:
         if column in years or before in years or column not in free:
             continue
         if column in named:
-            starts_block = any(map(calendar_year, column.sample)) or column.label == years[0].label
+            starts_block = _is_dated(column) or column.label == years[0].label
         else:
             starts_block = column.position > before.position + 1 and are_years(column.sample)
         if starts_block:
             years.append(column)
 
 
-def _take_unnamed(match: Match, role: Role, roles: Sequence[Role]) -> None:
-    """With no header, go by the order. A role for many columns also takes unfamiliar names."""
+def _is_dated(column: Column) -> bool:
+    return any(map(calendar_year, column.sample)) or evidence.are_times(column.sample)
+
+
+def _is_apart(column: Column, year: Column) -> bool:
+    return abs(column.position - year.position) > 1 and len({*column.sample}) == len(column.sample)
+
+
+def _unclaimed(match: Match, role: Role, roles: Sequence[Role]) -> list[Column]:
+    """The free columns of numbers whose headers do not say that they are something else."""
     others = [word for each in roles for word in (*each.names, *each.unless)]
     # Ages count up just as row numbers do.
     counters = any(each.is_key for each in roles)
-    found = [
+    return [
         column
         for column in match.free
         if column.is_numeric
+        and column not in match.errors
         and not (counters and column.is_counter and (column.label or column.position == 0))
         and not is_commentary(column.label)
         and not mention(words(column.label), others)
+        and not (role.abundance and column.label and _is_no_index(column))
     ]
+
+
+def _is_no_index(column: Column) -> bool:
+    return evidence.is_other_quantity(column.label) or evidence.is_constant(column)
+
+
+def _take_by_source(match: Match, role: Role, roles: Sequence[Role]) -> None:
+    """A file or sheet that is named for `role` may head its columns with the names of fleets."""
+    for sheet in match.sheets:
+        name, own = evidence.source_words(sheet.grid), set(sheet.columns)
+        named = any(
+            each.recognises(column.label)
+            for each in (role, role.stand_in or role)
+            for column in own
+            if column.is_numeric
+        )
+        if named or not mention(name, role.names) or mention(name, (*CV_NAMES, *ERROR_NAMES)):
+            continue
+        found = [c for c in _unclaimed(match, role, roles) if c in own and c.label]
+        # The name of a table that holds the catches too says nothing of any one column.
+        if found and not _amounts(match, own):
+            found = _observations(match, role, found)
+            match.columns[role] = [*match.columns[role], *found]
+            headers = quote_all(column.header for column in found)
+            match.notes.append(f"{sheet.grid.title} is named for the {role.name}: took {headers}.")
+
+
+def _amounts(match: Match, among: set[Column]) -> list[Column]:
+    taken = (cs for role, cs in match.columns.items() if role.kind is Kind.AMOUNT)
+    return [column for columns in taken for column in columns if column in among]
+
+
+def _doubt(role: Role, sheet: Sheet, columns: list[Column], amounts: list[Column]) -> str:
+    """Why `columns` under unfamiliar names cannot be taken for indices, if they cannot."""
+    name = evidence.source_words(sheet.grid)
+    others = {*role.unless, *CV_NAMES, *ERROR_NAMES} - {*YEAR_NAMES}
+    if not amounts and (mention(name, others) or evidence.is_other_quantity(name)):
+        return "may be no index, going by that name"
+    if not evidence.are_one_stock(columns, amounts):
+        return "may not all be indices, and no header says which is"
+    return ""
+
+
+def _take_unnamed(match: Match, role: Role, roles: Sequence[Role]) -> None:
+    """With no header, go by the order. A role for many columns also takes unfamiliar names."""
+    found = _unclaimed(match, role, roles)
     headed = any(column.label for sheet in match.sheets for column in sheet.columns)
     if not role.many:
         found = [] if headed else found[:1]
     earlier = [each for each in roles[: roles.index(role)] if each.required]
-    if found and all(_is_filled(match, each) for each in earlier):
-        match.columns[role] = found
-        match.assumed = True
-        reason = "No header names the" if headed else "There is no header for the"
-        match.notes.append(f"{reason} {role.name}: took {quote_all(c.header for c in found)}.")
+    if not found or _empty(match, role) or not all(_is_filled(match, each) for each in earlier):
+        return None
+    match.assumed = True
+    if role.abundance and headed:
+        found = _observations(match, role, found)
+        for sheet in match.sheets:
+            own = [column for column in found if column in sheet.columns]
+            if own and (doubt := _doubt(role, sheet, own, _amounts(match, set(sheet.columns)))):
+                _ask(match, role, own, doubt)
+                return
+    match.columns[role] = found
+    reason = "No header names the" if headed else "There is no header for the"
+    match.notes.append(f"{reason} {role.name}: took {quote_all(c.header for c in found)}.")

@@ -1,5 +1,6 @@
 """What a column can stand for, and how its cells become numbers."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -33,13 +34,23 @@ Translation = tuple[dict[Cell, float], list[str]]
 Translator = Callable[[Mapping[Cell, int], str], Translation]
 
 MISSING_CODES = (-1, -9, -11, -99, -999, -9999, -99.9, -999.9)
+CV_NAMES = phrases("cv, cvs, c v")
+ERROR_NAMES = phrases(
+    "se, ses, s e, sd, s d, stdev, stderr, std dev, std err, std error, dev, sigma, error, errors, "
+    "err, erro, erros, errores, erreur, erreurs, ee, ecart, desviacion, desvio, logse, logsd, "
+    "selog, sdlog"
+)
+_QUANTILE = re.compile(r"\b([lu] 9[05]|9[05] [lu]|[qp] (025|05|2 5|95)|97 5|975)\b")
 # Columns that describe a series, or come out of a model, often carry the series' own name.
-_NOT_OBSERVATIONS = phrases(
-    "cv, cvs, c v, se, s e, sd, s d, std, stdev, stderr, dev, sigma, var, variance, error, err, "
-    "erro, erreur, ee, ecart, desviacion, desvio, ci, ic, lcl, ucl, lci, uci, lower, upper, low, "
-    "high, lo, hi, lwr, upr, min, max, log, ln, logcpue, lncpue, residual, residuals, resid, "
-    "predicted, pred, fitted, fit, expected, cumulative, cum, percent, pct, proportion, "
-    "weighting, timing, month, id, flag"
+_NOT_OBSERVATIONS = (
+    CV_NAMES
+    + ERROR_NAMES
+    + phrases(
+        "std, var, variance, ci, ic, lcl, ucl, lci, uci, lower, upper, low, "
+        "high, lo, hi, lwr, upr, min, max, log, ln, logcpue, lncpue, residual, residuals, resid, "
+        "predicted, pred, fitted, fit, expected, cumulative, cum, percent, pct, proportion, "
+        "weighting, timing, month, id, flag"
+    )
 )
 
 
@@ -64,7 +75,8 @@ class Role:
     Failing `names`, a header that is `exactly` one of some vaguer names will do. `despite` lists
     words, such as "lower", that would otherwise mark a column as commentary. `translate` reads
     cells that are not plain numbers, and `levels` names coded values. A year joins the other
-    columns, and so comes only once, unless it `repeats`.
+    columns, and so comes only once, unless it `repeats`. An index of `abundance` is judged by its
+    numbers too.
     """
 
     name: str
@@ -79,6 +91,7 @@ class Role:
     exactly: tuple[str, ...] = ()
     despite: tuple[str, ...] = ()
     repeats: bool = False
+    abundance: bool = False
     translate: Translator | None = field(default=None, repr=False)
     levels: Mapping[float, str] = field(default_factory=dict, compare=False)
     unit: str = field(default="", compare=False)  # unless the header or the dataset gives one
@@ -91,6 +104,10 @@ class Role:
     def recognises(self, header: str) -> bool:
         """Whether `header` mentions one of its `names`, or is `exactly` one of its short ones."""
         return self.is_named_in(header) or words(split_unit(header)[0]) in self.exactly
+
+    def is_exactly(self, header: str) -> bool:
+        """Whether `header` is one of its `names` and no more, apart from a unit."""
+        return words(split_unit(header)[0]) in self.names
 
     def is_named_in(self, header: str) -> bool:
         """Whether `header` mentions one of its `names`, and nothing that rules it out."""
@@ -108,9 +125,11 @@ YEAR = Role("year", "Year", Kind.YEAR, YEAR_NAMES)
 
 def is_commentary(header: str, despite: Sequence[str] = ()) -> bool:
     """Whether a header names an error, a bound or a fitted value rather than observations."""
-    texts = map(subject, split_unit(header))
+    texts = list(map(subject, split_unit(header)))
     marks = [mark for mark in _NOT_OBSERVATIONS if mark not in despite]
-    return ("%" in header and "%" not in despite) or any(mention(text, marks) for text in texts)
+    quantile = "lower" not in despite and _QUANTILE.search(" ".join(texts))
+    percent = "%" in header and "%" not in despite
+    return bool(percent or quantile) or any(mention(text, marks) for text in texts)
 
 
 def read_values(

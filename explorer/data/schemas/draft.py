@@ -12,9 +12,9 @@ from explorer.data.errors import InputError
 from explorer.data.recognising.categories import Words, decode, encode, is_worded, near_twins
 from explorer.data.recognising.columns import Column
 from explorer.data.recognising.grid import MAX_CELLS, Cell, quote, show
-from explorer.data.recognising.headers import unique
+from explorer.data.recognising.headers import spict_series, unique
 from explorer.data.recognising.matching import Match
-from explorer.data.recognising.numerals import decimal_evidence, is_number, parse_number
+from explorer.data.recognising.numerals import decimal_evidence, is_number, parse_number, to_number
 from explorer.data.recognising.roles import (
     YEAR,
     Kind,
@@ -131,6 +131,7 @@ def gather(match: Match) -> Draft:
     notes = [note for sheet in match.sheets for note in sheet.notes] + match.notes
     read: dict[Column, Values] = {}
     worded: dict[Column, Words] = {}
+    timings: dict[Column, float] = {}
     for role, columns in match.columns.items():
         for column in columns:
             if role.kind is Kind.LABEL and is_worded(column.cells, column.decimal or "."):
@@ -138,7 +139,10 @@ def gather(match: Match) -> Draft:
                 notes += near_twins(worded[column], column.header)
                 continue
             decimal = column.decimal_mark()
-            read[column], said = read_values(column.cells, role, column.name, decimal, column.place)
+            cells = column.cells
+            if role.is_key and (parted := _decimal_years(column, notes)):
+                cells, timings[column] = parted
+            read[column], said = read_values(cells, role, column.name, decimal, column.place)
             notes += [column.decimal_note, *said] if column.decimal_note else said
     keys = [c for role, cs in match.columns.items() if role.is_key for c in cs]
     key_of = {column: _key(column, keys) for column in read} if keys else {}
@@ -156,7 +160,7 @@ def gather(match: Match) -> Draft:
     def cite(name: str, row: int) -> str:
         return describe(name, found[keys[0]][row]) if keys else sources[name].cite(row)
 
-    draft = Draft(match.title, describe, cite, notes=notes)
+    draft = Draft(match.title, describe, cite, notes=notes, facts=dict(match.facts))
     for role, columns in match.columns.items():
         if role.many:
             single = [each.name for each in match.columns if not each.many]
@@ -169,6 +173,8 @@ def gather(match: Match) -> Draft:
             draft.labels[name] = column.label
             if keys:  # of tables side by side, the last role's says what the years are
                 draft.labels[YEAR.name] = key_of[column].label
+            if role.abundance and key_of.get(column) in timings:
+                draft.facts[timing_of(name)] = timings[key_of[column]]
             draft.values[name] = found[column]
             if column in worded:
                 draft.categories[name] = worded[column]
@@ -176,6 +182,34 @@ def gather(match: Match) -> Draft:
         if role.adds and len(columns) > 1:
             draft.values[role.name] = _add(role, columns, found, notes)
     return draft
+
+
+def timing_of(index: str) -> str:
+    """The name of the fact that says how much of the year has gone when `index` is measured."""
+    return f"timing of {index}"
+
+
+def _decimal_years(column: Column, notes: list[str]) -> tuple[tuple[Cell, ...], float] | None:
+    """The whole years of times such as 2001.75, and their mean fraction. One alone is a slip."""
+    times = {cell: to_number(cell, column.decimal_mark()) for cell in column.sample}
+    dated = {cell: time for cell, time in times.items() if time and 1500 <= time <= 2200}
+    parted = [cell for cell, time in dated.items() if time % 1]
+    if len(parted) < 2:
+        return None
+    seen: dict[float, Cell] = {}
+    for cell, time in dated.items():
+        if (first := seen.setdefault(time // 1, cell)) != cell:
+            raise InputError(
+                f"{column.cite(column.cells.index(cell))} is in the same year as {quote(first)}, "
+                "and the models take a year at a time. Add up each year's catches, and give each "
+                "season's index a column of its own."
+            )
+    timing = round(float(np.mean([time % 1 for time in dated.values()])), 3)
+    notes.append(
+        f"Read {quote(parted[0])} in {quote(column.header)} as the year {int(dated[parted[0]])}, "
+        f"and so on. On average {timing:g} of the year had gone."
+    )
+    return tuple(dated[cell] // 1 if cell in dated else cell for cell in column.cells), timing
 
 
 def _names(columns: list[Column], taken: list[str]) -> list[str]:
@@ -189,6 +223,8 @@ def _key(column: Column, keys: list[Column]) -> Column:
     own = [key for key in keys if key.grid is column.grid and key.rows is column.rows]
     if not own:
         raise InputError(f"{column.grid.title}: {quote(column.header)} has no year column.")
+    if series := spict_series(column.label, "obs"):
+        own = [key for key in own if spict_series(key.label, "time") == series] or own
     own.sort(key=lambda key: key.position)
     return next((key for key in reversed(own) if key.position <= column.position), own[0])
 

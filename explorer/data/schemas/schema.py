@@ -554,12 +554,7 @@ class Schema:
             columns = tuple(
                 replace(c, header=f"{sheet.grid.sheet}: {c.header}") for c in sheet.columns
             )
-            headers = {column.header for column in columns}
-            choices = {
-                role: tuple(header for header in chosen if header in headers)
-                for role, chosen in table.columns.items()
-            }
-            parts.append((replace(sheet, columns=columns), choices))
+            parts.append((replace(sheet, columns=columns), table.columns))
         match = match_columns(self.roles, parts)
         match.notes.insert(
             0, f"Read sheets {quote_all(s.grid.sheet or '' for s in sheets)} together."

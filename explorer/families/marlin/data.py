@@ -10,7 +10,7 @@ from explorer.data import Data
 from explorer.data.errors import InputError
 from explorer.data.kinds.catch_and_index import CATCH, INDEX
 from explorer.data.recognising.grid import quote
-from explorer.data.recognising.headers import mention, words
+from explorer.data.recognising.headers import mention, without, words
 from explorer.data.recognising.roles import YEAR, Role, quote_all
 from explorer.data.schemas.draft import Draft
 from explorer.data.schemas.schema import Schema
@@ -26,10 +26,7 @@ _RATES = replace(INDEX, stand_in=None)
 
 def fleet_name(header: str, role: Role) -> str:
     """What is left of a header without the word for its role: 'longline', of 'CPUE longline'."""
-    text = words(header)
-    while word := mention(text, role.names):
-        text = " ".join(f" {text} ".replace(f" {word} ", " ").split())
-    return text
+    return without(words(header), role.names)
 
 
 def pair(catches: Sequence[str], indices: Sequence[str]) -> list[tuple[str, str, str]]:

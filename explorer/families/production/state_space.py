@@ -14,6 +14,7 @@ from explorer.core.results import Output
 from explorer.core.values import Values
 from explorer.core.vectors import Vector
 from explorer.data import Data, InputError
+from explorer.data.schemas.draft import timing_of
 from explorer.equations import Array
 from explorer.families.production.data import CATCH_AND_INDEX_WITH_CVS, column_of
 from explorer.families.production.models import SHAPED, PellaTomlinson, shape_parameter
@@ -28,6 +29,11 @@ _POOLED = 4  # an index's own roughness is blended with this many years of the o
 
 def _index_names(model: "StateSpaceProduction") -> tuple[str, ...]:
     return tuple(model.data.columns["index"]) if model.data else ()
+
+
+def _stated_timings(model: "StateSpaceProduction") -> list[float]:
+    """The fractions of the indices' years, where those were given as 2001.75."""
+    return [model.data.facts.get(timing_of(name), 0.0) for name in _index_names(model)]
 
 
 def _usual_weights(data: Data) -> Array:
@@ -112,6 +118,7 @@ class StateSpaceProduction(CompositeModel, PellaTomlinson):
         unit="share of the year",
         doc="How much of the year has gone at each survey. Setting it makes the index timing each "
         "its own.",
+        start=_stated_timings,
         per="index",
         fixed=True,
         bounds=(0, 1),
@@ -143,6 +150,10 @@ class StateSpaceProduction(CompositeModel, PellaTomlinson):
                 "'survey_timing' is a setting that you choose, and is never estimated."
             )
         return super().free(*names)
+
+    def stated_values(self) -> Mapping[str, Any]:
+        timed = {"index_timing": "own"} if any(_stated_timings(self)) else {}
+        return {**timed, **super().stated_values()}
 
     def with_presets(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """Giving the surveys a timing of their own puts it to use."""

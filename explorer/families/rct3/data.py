@@ -37,6 +37,7 @@ class _AnyOtherSeries(Role):
     def is_named_in(self, header: str) -> bool:
         other = _YEAR_CLASS.recognises(header) or _SPAWNERS.is_named_in(header)
         fished = words(split_unit(header)[0]) in ("catch", "landings")
+        fished = fished or words(header) in ("f", "fbar", "fishing mortality")
         return bool(header) and not (other or fished or is_commentary(header))
 
 
@@ -69,7 +70,7 @@ def _rules(draft: Draft) -> None:
 RECRUIT_INDICES = Schema(
     "recruit-indices",
     "A year class, its recruits where they are known, and one or more indices of it, with gaps.",
-    (_YEAR_CLASS, _RECRUITS, _AnyOtherSeries("index", "Index", many=True)),
+    (_YEAR_CLASS, _RECRUITS, _AnyOtherSeries("index", "Index", many=True, abundance=True)),
     _rules,
     rank=90,
 )

@@ -35,7 +35,9 @@ def test_usual_names(validate_data, header):
 def test_other_columns_are_no_index(validate_data, other):
     data = validate_data(table(f"year,catch,{other},cpue"))
     assert data.columns["index"] == ("cpue",)
-    assert data.notes == (f"Did not use '{other}'.",)
+    offered = other in ("cv", "cpue_se", "Survey S.D.", "Index (CV)")
+    assert data.notes[0] == f"Did not use '{other}'."
+    assert ["state-space-production" in note for note in data.notes[1:]] == [True] * offered
 
 
 @pytest.mark.parametrize("other", ["cv", "se", "discards", "quota"])

@@ -1,0 +1,188 @@
+"""What a column's numbers, its neighbours and its file's name say about it, beyond its header."""
+
+import re
+from collections.abc import Sequence
+from itertools import combinations, permutations
+from pathlib import PurePath
+
+import numpy as np
+
+from explorer.data.recognising.columns import Column, Sheet
+from explorer.data.recognising.grid import Cell, Grid
+from explorer.data.recognising.headers import is_year_name, mention, phrases, without, words
+from explorer.data.recognising.numerals import any_number, are_years, to_number
+from explorer.data.recognising.roles import CV_NAMES, ERROR_NAMES, MISSING_CODES, Values
+
+STANDARDISED = phrases(
+    "standardised, standardized, std, stand, stdz, estandarizada, estandarizado, standardisee, "
+    "standardise, padronizada, padronizado, glm, glmm, gam"
+)
+_NOMINAL = phrases("nominal, nominale, nom, raw, unstandardised, unstandardized, bruta, brute")
+_RATE = phrases("cpue, lpue, index, indice, catch rate")
+_OTHER_QUANTITY = re.compile(
+    r"^(mean )?[fmzur]( bar| \d.*| per .*| msy| age.*)?$|^(rec|recs|recr)( \d.*| age.*)?$"
+    r"|\b(fbar|f?fmsy|pressure|exploitation|temp|sst|depth|length|age)\b"
+)
+_VAGUE_SHEET = re.compile(r"((sheet|hoja|feuil|feuille|planilha|tabelle) \d+)?")
+_ROWS = 1000  # that are looked at
+_ENOUGH = 5  # values, to judge a column by its numbers
+MOST_COMPARED = 60  # columns
+_REACH = 4  # limits stand within so many columns of one another
+
+
+def source_words(grid: Grid) -> str:
+    """The words in the name of a sheet, or of its file if the sheet's is as vague as 'Sheet1'."""
+    sheet = words(grid.sheet or "")
+    return words(PurePath(grid.file).stem) if _VAGUE_SHEET.fullmatch(sheet) else sheet
+
+
+def are_times(cells: Sequence[Cell]) -> bool:
+    """Whether cells look like a run of years, which may have fractions."""
+    return are_years((any_number(cell) or 0.0) // 1 for cell in cells)
+
+
+def numbers(column: Column) -> Values:
+    """The first rows of a column, with NaN for whatever is no number."""
+    found = [to_number(cell, column.decimal or ".") for cell in column.cells[:_ROWS]]
+    return np.array([np.nan if n in MISSING_CODES else n for n in found], dtype=float)
+
+
+def is_constant(column: Column) -> bool:
+    """Whether it states one fact in every row, and so is no series."""
+    return len(column.sample) > _ENOUGH and len(set(column.sample)) == 1
+
+
+def is_other_quantity(header: str) -> bool:
+    """Whether `header` is that of a mortality, of recruits or of a covariate."""
+    return bool(_OTHER_QUANTITY.search(words(header.partition("(")[0])))
+
+
+def _correlation(one: Values, other: Values) -> float:
+    """NaN if there is too little to tell by."""
+    if len(one) != len(other) or (both := np.isfinite(one + other)).sum() < _ENOUGH:
+        return np.nan
+    with np.errstate(all="ignore"):
+        return float(np.corrcoef(one[both], other[both])[0, 1])
+
+
+def _logs(column: Column) -> Values:
+    values = numbers(column)
+    return np.log(np.where(values > 0, values, np.nan))
+
+
+def limits(columns: Sequence[Column]) -> dict[Column, Column]:
+    """Each of these `columns` that is a confidence limit, with the column that it is a limit of."""
+    values, found = {column: numbers(column) for column in columns}, {}
+    for start, first in enumerate(columns):
+        near = [c for c in columns[start + 1 : start + _REACH + 1] if c.rows is first.rows]
+        for pair in combinations(near, 2):
+            for low, middle, high in permutations((first, *pair)):
+                if _brackets(values[low], values[middle], values[high], (low, middle, high)):
+                    found |= {low: middle, high: middle}
+    return found
+
+
+@np.errstate(all="ignore")
+def _brackets(low: Values, middle: Values, high: Values, columns: Sequence[Column]) -> bool:
+    """Three surveys in different units also lie one above another, but each has its own noise."""
+    rows = np.isfinite(low + middle + high) & (middle > 0)
+    if rows.sum() < max(_ENOUGH, 0.7 * np.isfinite(low).sum(), 0.7 * np.isfinite(high).sum()):
+        return False
+    low, middle, high = low[rows], middle[rows], high[rows]
+    if (low > middle).any() or (high < middle).any() or np.mean(low < high) < 0.7:
+        return False
+    down, up = np.log(middle / low), np.log(high / middle)
+    if np.median(up) > np.log(5):
+        return False
+    skews = (high - middle) / (middle - low), up / down
+    if any(np.mean(np.abs(skew - 1) < 0.05) >= 0.8 for skew in skews):
+        return True
+    below, name, above = (words(column.name) for column in columns)
+    related = all(mention(other, [name]) for other in (below, above))
+    narrow = max(np.median(up), np.median(down)) < np.log(2)
+    widen_together = len(up) >= 2 * _ENOUGH and _correlation(up, down) > 0.8
+    return bool(narrow and related) or (widen_together and 0.5 < np.median(skews[1]) < 2)
+
+
+def error_columns(sheets: Sequence[Sheet]) -> list[Column]:
+    """Those of a file or sheet that is named for errors, and repeats the headers of another."""
+    marked = [s for s in sheets if mention(source_words(s.grid), (*CV_NAMES, *ERROR_NAMES))]
+    series = {words(c.name): c for sheet in sheets if sheet not in marked for c in sheet.columns}
+    found = []
+    for sheet in marked:
+        own = [c for c in sheet.columns if c.label and not is_year_name(c.label)]
+        pairs = [(c, series[words(c.name)]) for c in own if words(c.name) in series]
+        # "SE" is also the south-east, whose survey is as large as its neighbour's.
+        if any(_size(error) < max(1, 0.6 * _size(index)) for error, index in pairs):
+            found += [column for column, _ in pairs if not are_times(column.sample)]
+    return found
+
+
+def _size(column: Column) -> float:
+    values = numbers(column)
+    return float(np.nanmedian(values)) if np.isfinite(values).any() else np.nan
+
+
+def echoes(columns: Sequence[Column]) -> list[Column]:
+    """Those that repeat a header of another table, with small numbers that do not follow it."""
+    found = []
+    for pair in combinations(columns[:MOST_COMPARED], 2):
+        if pair[0].grid is not pair[1].grid and pair[0].label == pair[1].label:
+            small, large = sorted(pair, key=_size)
+            one, other = numbers(small), numbers(large)
+            alike = np.array_equal(np.isnan(one), np.isnan(other)) and len(small.sample) >= _ENOUGH
+            if alike and not (one > 1).any() and not _correlation(one, other) > 0.5:
+                found.append(small)
+    return found
+
+
+def are_one_stock(columns: Sequence[Column], amounts: Sequence[Column]) -> bool:
+    """Whether series under unfamiliar names behave as surveys of one stock do.
+
+    Any two cover different spans of the years, or rise and fall together. They are not the parts
+    of one of the `amounts`, nor an assessment's several biomasses.
+    """
+    if len(columns) > MOST_COMPARED:
+        return False
+    for one, other in combinations(map(_logs, columns), 2):
+        whole = max(np.isfinite(one).mean(), np.isfinite(other).mean()) > 0.8
+        alike = np.array_equal(np.isnan(one), np.isnan(other))
+        if (whole or alike) and _correlation(one, other) < 0.5:
+            return False
+    for amount in amounts:
+        parts = [numbers(column) for column in columns if column.rows is amount.rows]
+        if len(parts) > 1 and np.allclose(np.nansum(parts, 0), numbers(amount), rtol=0.02):
+            return False
+    return not any(mention(words(c.label), ("ssb", "tsb")) for c in columns) or len(columns) == 1
+
+
+def superseded(columns: Sequence[Column]) -> dict[Column, Column]:
+    """Each nominal catch rate among `columns`, with the same fleet's standardised one."""
+    found = {}
+    marked = [c for c in columns if mention(words(c.label), (*_NOMINAL, *STANDARDISED))]
+    for one in marked:
+        nominal = mention(words(one.label), _NOMINAL)
+        aside = (*_NOMINAL, *STANDARDISED, *(_RATE if nominal else ()))
+        for other in columns:
+            if without(words(one.name), aside) != without(words(other.name), aside):
+                continue
+            if nominal and not mention(words(other.label), _NOMINAL):
+                found[one] = other
+            elif not nominal and other not in marked:
+                found[other] = one
+    return found
+
+
+def deviations(columns: Sequence[Column]) -> tuple[list[Column], list[Column]]:
+    """Of those such as 'cpue_std' beside 'cpue': the standard deviations, and the doubtful."""
+    plain = {words(column.name): column for column in columns}
+    sure: list[Column] = []
+    doubtful: list[Column] = []
+    for column in columns:
+        name, _, last = words(column.label).rpartition(" ")
+        if last == "std" and name in plain and not mention(name, _NOMINAL):
+            size = _size(column)
+            scaled = 0.7 < size < 1.3  # to a mean of 1, as standardised indices often are
+            small = size < 0.6 * _size(plain[name]) and not scaled
+            (sure if small else doubtful).append(column)
+    return sure, doubtful
