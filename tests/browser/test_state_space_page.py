@@ -1,8 +1,10 @@
 """The state-space production model on a user's file, with CVs, timings, weights and a shape."""
 
+import pandas as pd
 from playwright.sync_api import expect
 
 import explorer as fx
+from tests.data.recognising.test_evidence import JABBA
 from tests.families.production.test_state_space import simulated
 
 
@@ -30,3 +32,14 @@ def test_each_index_is_given_its_cv_timing_and_weight(visit, tmp_path):
     table = fx.read(path, columns={"cv": ["first", "second"]})
     given = {"survey_timing": [0, 0.75], "index_weights": [2, 1]}
     workbench.expect_numbers(fx.StateSpaceProduction(table).set(shape=-0.3, **given))
+
+
+def test_jabbas_three_files_are_dropped_together(visit, tmp_path):
+    paths = [tmp_path / f"{name}SWO.csv" for name in JABBA]
+    for path, columns in zip(paths, JABBA.values(), strict=True):
+        pd.DataFrame(columns).to_csv(path, index=False)
+    workbench = visit("model=state-space-production")
+    workbench.pick(paths)
+    expect(workbench.dialog).to_contain_text("standard error of 'South', on the log scale")
+    workbench.use()
+    expect(workbench.page.get_by_label("Index weight, South", exact=True)).to_have_value("1")

@@ -408,7 +408,7 @@ def _take_unnamed(match: Match, role: Role, roles: Sequence[Role]) -> None:
         found = [] if headed else found[:1]
     earlier = [each for each in roles[: roles.index(role)] if each.required]
     if not found or _empty(match, role) or not all(_is_filled(match, each) for each in earlier):
-        return None
+        return
     match.assumed = True
     if role.abundance and headed:
         found = _observations(match, role, found)
