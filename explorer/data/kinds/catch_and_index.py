@@ -35,7 +35,7 @@ _INDEX = phrases(
 _CATCH_RATE = tuple(f"{catch} {per}" for catch in _CATCH for per in _PER)
 _NOT_CATCH = phrases(
     "tac, quota, cuota, limit, advice, advised, price, rate, ratio, discard, discards, bycatch, "
-    "descartes, rejets, rejeicoes, ssb"
+    "descartes, rejets, rejeicoes"
 )
 NOT_ABUNDANCE = phrases(
     "recruit, recruits, recruitment, reclutas, reclutamiento, recrues, recrutement, recrutas, "

@@ -97,8 +97,9 @@ def _errors_as_cvs(draft: Draft, cv_owners: dict[str, str]) -> None:
             cvs = errors / values if in_units else np.sqrt(np.expm1(errors**2))
         draft.values[name], cv_owners[name] = np.where(values > 0, cvs, np.nan), index
         draft.columns[_CV.name] += (name,)
+        given = quote(label) if label != index else f"the second {quote(label)}"
         scale = "in its own units" if in_units else "on the log scale"
-        draft.notes.append(f"Took {quote(name)} as the standard error of {quote(index)}, {scale}.")
+        draft.notes.append(f"Took {given} as the standard error of {quote(index)}, {scale}.")
     draft.columns[_ERROR.name] = ()
 
 

@@ -194,4 +194,4 @@ def test_ices_summary_table(stock, stated, units):
     assert model.recruitment_age == 2
     assert (model.data.units["ssb"], model.data.units["recruits"]) == units
     assert model.data.frame.to_numpy() == pytest.approx(np.column_stack([YEARS, INDEX, OTHER]))
-    assert fx.Schaefer(table).data.columns["index"] == (stock,)
+    assert fx.Schaefer(table.choose(columns={"catch": "Catch"})).data.columns["index"] == (stock,)
