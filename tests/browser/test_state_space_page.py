@@ -34,12 +34,14 @@ def test_each_index_is_given_its_cv_timing_and_weight(visit, tmp_path):
     workbench.expect_numbers(fx.StateSpaceProduction(table).set(shape=-0.3, **given))
 
 
-def test_jabbas_three_files_are_dropped_together(visit, tmp_path):
+def test_jabbas_three_files_keep_their_errors_for_this_model(visit, tmp_path):
     paths = [tmp_path / f"{name}SWO.csv" for name in JABBA]
     for path, columns in zip(paths, JABBA.values(), strict=True):
         pd.DataFrame(columns).to_csv(path, index=False)
-    workbench = visit("model=state-space-production")
+    workbench = visit("model=schaefer")
     workbench.pick(paths)
-    expect(workbench.dialog).to_contain_text("standard error of 'South', on the log scale")
+    expect(workbench.dialog).to_contain_text("seSWO.csv: it holds errors")
     workbench.use()
+    workbench.page.get_by_label("Model", exact=True).select_option(label="State-space production")
     expect(workbench.page.get_by_label("Index weight, South", exact=True)).to_have_value("1")
+    expect(workbench.page.get_by_text("CV, South").first).to_be_attached()

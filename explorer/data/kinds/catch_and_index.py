@@ -108,8 +108,8 @@ def _offer_errors(match: Match, _: Table) -> None:
     names = (*CV_NAMES, *ERROR_NAMES)
     if any(c in match.errors or mention(words(c.label), names) for c in match.free if c.sample):
         match.notes.append(
-            "To weight an index by its errors or CVs, load these data into the state-space "
-            "production model (state-space-production)."
+            "The state-space production model (state-space-production) can weight an index by "
+            "its errors or CVs."
         )
 
 

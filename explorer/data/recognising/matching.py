@@ -355,11 +355,13 @@ def _unclaimed(match: Match, role: Role, roles: Sequence[Role]) -> list[Column]:
         and not (counters and column.is_counter and (column.label or column.position == 0))
         and not is_commentary(column.label)
         and not mention(words(column.label), others)
-        and not (role.abundance and column.label and _is_no_index(column))
+        and not (role.abundance and _is_no_index(column))
     ]
 
 
 def _is_no_index(column: Column) -> bool:
+    if not column.label:  # R's row names need not start at 1
+        return column.position == 0 and column.is_serial
     return evidence.is_other_quantity(column.label) or evidence.is_constant(column)
 
 

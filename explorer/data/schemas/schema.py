@@ -9,7 +9,7 @@ from itertools import islice, zip_longest
 from pathlib import PurePath
 from typing import Any, TypeVar
 from uuid import uuid4
-from weakref import WeakValueDictionary
+from weakref import WeakKeyDictionary, WeakValueDictionary
 
 import numpy as np
 import pandas as pd
@@ -40,6 +40,7 @@ FIRST_ROW = 2  # as a sheet numbers them, under its headings
 _MOST_NAMED = 8  # points in a note
 
 _PICKLED: "WeakValueDictionary[str, Data]" = WeakValueDictionary()
+_READ_FROM: "WeakKeyDictionary[Data, list[Table]]" = WeakKeyDictionary()  # if columns were spare
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -374,6 +375,8 @@ class Schema:
                 return source
             table = as_table(source)
             if self.is_like(source.schema):
+                if fuller := self._read_again(source):
+                    return fuller
                 roles = {role.name: source.columns.get(role.name, ()) for role in self.roles}
                 table = replace(table, columns=roles)
             return self.validate_data(table)
@@ -382,6 +385,15 @@ class Schema:
         if self.combine and len(tables) > 1:
             tables = [self.combine(tables)]
         return self._data(self.match(tables), tables)
+
+    def _read_again(self, source: Data) -> Data | None:
+        """The same data with more columns, if this schema finds any that were left unused."""
+        with suppress(InputError):
+            if tables := _READ_FROM.get(source):
+                data = self._data(self.match(tables), tables).whole
+                if data.arrays.keys() > source.arrays.keys():
+                    return data
+        return None
 
     def picked(self, tables: Iterable[Table]) -> list[Table]:
         """The `tables`, with just those files of a folder that are these data. A note has the rest.
@@ -488,10 +500,15 @@ class Schema:
             draft.facts |= table.facts
         about = replace(about, schema=self.name)
         if not (years := next((table.years for table in tables if table.years), None)):
-            return self.finish(draft, about)
+            return self._traced(self.finish(draft, about), match, tables)
         span = span_of([draft.values.get(self.year_column, np.empty(0))])
         whole = widest(lambda some: self.finish(self.cut(draft, some), about), years, span)
-        return whole.between(years)
+        return self._traced(whole, match, tables).between(years)
+
+    def _traced(self, data: Data, match: Match, tables: list[Table]) -> Data:
+        if match.free and any(role.is_key for role in self.roles):
+            _READ_FROM[data] = tables
+        return data
 
     def match(self, tables: list[Table]) -> Match:
         """The columns that play each role, as far as they can be found."""

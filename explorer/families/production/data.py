@@ -57,7 +57,7 @@ def _error_owners(draft: Draft) -> dict[str, str]:
     given, indices = draft.columns[_ERROR.name], draft.columns["index"]
     owners = _named(draft, _ERROR)
     for place, name in enumerate(given):
-        label = words(draft.labels[name])
+        label = words(draft.labels.get(name, name))
         rest = set(without(label, _ERROR_WORDS).split())
         able = [index for index in indices if rest <= set(words(index).split())]
         if len(able) == 1:
@@ -85,7 +85,11 @@ def _errors_as_cvs(draft: Draft, cv_owners: dict[str, str]) -> None:
     """Turn standard errors into the CVs of those indices that have none."""
     owners = _error_owners(draft)
     for name in draft.columns[_ERROR.name]:
-        errors, index, label = draft.values[name], owners.get(name, ""), draft.labels[name]
+        errors, index, label = (
+            draft.values[name],
+            owners.get(name, ""),
+            draft.labels.get(name, name),
+        )
         values = draft.values.get(index, np.zeros(len(draft)))
         known = (errors > 0) & (values > 0)
         if not known.any() or index in cv_owners.values():

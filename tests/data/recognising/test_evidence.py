@@ -84,6 +84,11 @@ def test_std_after_a_plain_rate_goes_by_its_size():
         indices(cpue=INDEX, cpue_std=noisy(STOCK, 5))
 
 
+def test_row_names_are_no_index():
+    text = pd.DataFrame({**CATCHES, "Biomass": INDEX}, index=range(31, 51)).to_csv()
+    assert fx.Schaefer(read_text(text)).data.columns["index"] == ("Biomass",)
+
+
 def test_an_empty_index_is_called_empty():
     with pytest.raises(InputError, match="'cpue' is empty"):
         indices(cpue=np.nan, spare=OTHER)
@@ -112,6 +117,8 @@ def test_jabbas_errors_are_weights_and_never_abundance(form, xlsx):
     assert plain["North"] == pytest.approx(INDEX)
     assert "state-space-production" in " ".join(plain.notes)
     assert np.log1p(weighted["South_cv"] ** 2) == pytest.approx(CV[::-1] ** 2)
+    moved = fx.StateSpaceProduction.following(fx.Schaefer(source, years=(2000, 2015)))
+    assert moved.data["South_cv"] == pytest.approx(weighted["South_cv"][2:18])
 
 
 def test_errors_with_no_name_are_asked_about():
