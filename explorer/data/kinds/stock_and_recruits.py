@@ -66,7 +66,8 @@ def _stated(match: Match, role: Role, *about: str) -> Column | None:
 def _prepare(match: Match, _: Table) -> None:
     consulted = []
     age = _stated(match, _RECRUITS_ROLE, "age", "edad", "idade")
-    if age and (years := any_number(age.sample[0])) in range(100):
+    years = any_number(age.sample[0]) if age else None
+    if age and years is not None and years in range(100):
         match.facts["recruit_age"] = years
         match.notes.append(f"Took the age of recruits, {years:g}, from {quote(age.header)}.")
         consulted.append(age)

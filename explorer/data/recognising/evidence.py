@@ -72,7 +72,8 @@ def _logs(column: Column) -> Values:
 
 def limits(columns: Sequence[Column]) -> dict[Column, Column]:
     """Each of these `columns` that is a confidence limit, with the column that it is a limit of."""
-    values, found = {column: numbers(column) for column in columns}, {}
+    values = {column: numbers(column) for column in columns}
+    found: dict[Column, Column] = {}
     for start, first in enumerate(columns):
         near = [c for c in columns[start + 1 : start + _REACH + 1] if c.rows is first.rows]
         for pair in combinations(near, 2):
@@ -101,7 +102,7 @@ def _brackets(low: Values, middle: Values, high: Values, columns: Sequence[Colum
     related = all(mention(other, [name]) for other in (below, above))
     narrow = max(np.median(up), np.median(down)) < np.log(2)
     widen_together = len(up) >= 2 * _ENOUGH and _correlation(up, down) > 0.8
-    return bool(narrow and related) or (widen_together and 0.5 < np.median(skews[1]) < 2)
+    return bool((narrow and related) or (widen_together and 0.5 < np.median(skews[1]) < 2))
 
 
 def error_columns(sheets: Sequence[Sheet]) -> list[Column]:
