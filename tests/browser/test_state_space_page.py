@@ -42,6 +42,6 @@ def test_jabbas_three_files_keep_their_errors_for_this_model(visit, tmp_path):
     workbench.pick(paths)
     expect(workbench.dialog).to_contain_text("seSWO.csv: it holds errors")
     workbench.use()
-    workbench.page.get_by_label("Model", exact=True).select_option(label="State-space production")
+    workbench.menu("model").select_option("state-space-production")
     expect(workbench.page.get_by_label("Index weight, South", exact=True)).to_have_value("1")
     expect(workbench.page.get_by_text("CV, South").first).to_be_attached()
