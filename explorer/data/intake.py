@@ -95,7 +95,9 @@ class Intake:
         if (schema := self.table_schema) is None:
             return raw_preview(self.table)
         preview = schema.preview(self.table, self._fellows().values())
-        if self.members and isinstance(self.outcome, Data):  # its groups became a table each
+        many = any(m.many and m.name == self.entries[self.shown].role for m in self.members)
+        if many and not (isinstance(self.outcome, str) and f"{preview.error}" in self.outcome):
+            # Its groups are a table each, or else something else comes first.
             settled = tuple(replace(grouping, asked=False) for grouping in preview.groupings)
             return replace(preview, groupings=settled)
         return preview

@@ -35,9 +35,10 @@ _POPULATIONS = phrases(
 )
 _SERIES = phrases(
     "fleet, fleets, flt, flota, frota, flotte, flottille, flotta, vloot, fishery, pesqueria, "
-    "pecherie, metier, survey, surveys, campana, campagne, campanha, tokt, index, indice, series, "
+    "pecherie, metier, survey, surveys, campana, campagne, campanha, tokt, series, "
     "serie, area, subarea, region, regiao, zone, zona, division, gebiet, gebied, omrade"
 )
+_INDEX_NAMES = phrases("index, indice, index name, index id, index code, cpue name")
 _GEARS = phrases(
     "gear, arte, engin, redskap, fanggerat, trawl, trawls, trawler, gillnet, longline, seine, "
     "acoustic, arrastre, palangre, cerco, chalut"
@@ -72,6 +73,8 @@ _LEAST_STEP, _LEAST_DEVIATIONS = 0.3, 5.0
 def what_it_names(column: Column) -> Names:
     """Going by the header, and failing that by the values."""
     said = words(re.sub(r"(?<=[a-z])(?=ID)", " ", column.header.rpartition(": ")[2]))
+    if said in _INDEX_NAMES:  # but a gonad index, or one of fat, is about the fish
+        return Names.SERIES
     for vocabulary, names in (
         (_DETAILS, Names.DETAILS),
         (_POPULATIONS, Names.POPULATIONS),
@@ -93,7 +96,9 @@ def is_label(column: Column) -> bool:
     if not 2 <= len(cells) <= rows * (0.5 if column.is_numeric else 0.75):
         return False
     if column.is_numeric and any((any_number(cell) or 0) % 1 for cell in column.sample):
-        return what_it_names(column) <= Names.SERIES and 5 * len(cells) <= rows
+        # Divisions may be numbered as 27.4, but an area of 0.05 was swept.
+        coded = all((any_number(cell) or 0) >= 1 for cell in column.sample)
+        return coded and what_it_names(column) <= Names.SERIES and 5 * len(cells) <= rows
     return len(groups_of(cell for cell in cells if not is_missing(cell))) > 1
 
 

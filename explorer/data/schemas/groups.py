@@ -60,12 +60,13 @@ def groupings(
     The headers of the model's own `measures` are passed over.
     """
     found = []
+    across = {place for sheet in sheets for column in sheet.columns for place in column.positions}
     for column in (column for sheet in sheets for column in (sheet.whole or sheet).columns):
         header, titled = column.header, question and question.title == column.grid.title
         asked = bool(question and titled and question.header == header)
         chosen, pooled = table.where.get(header, ()), header in table.pool
         most = MOST_SERIES if column.is_numeric else _MOST_OFFERED
-        if header in measures:
+        if header in measures or column.position in across:
             most = 0
         if asked or chosen or pooled or (len(set(column.cells)) <= most and is_label(column)):
             poolable = bool(asked and question and question.poolable)

@@ -59,6 +59,8 @@ def test_populations_are_a_question(header, groups, ratio):
         ("station", [1, 2], 1.5),
         ("kjønn", ["F", "M"], 1.5),
         ("when", ["2020-05-01", "2020-09-01"], 1.5),
+        ("fat index", [1, 2], 1),
+        ("area", [0.05, 0.07], 1),
         ("gear", ["trap", "net"], 1),
     ],
 )
@@ -184,3 +186,10 @@ def test_lengths_with_a_column_for_each_date_keep_their_groups():
         LENGTH_FREQUENCY.validate_data(table)
     for choice, count in (({"pool": "species"}, 12), ({"where": {"species": "b"}}, 10)):
         assert set(LENGTH_FREQUENCY.validate_data(table.choose(**choice))["count"]) == {count}
+
+
+def test_the_preview_of_several_surveys_asks_nothing():
+    text = "survey,year,1,2\nQ1,2000,5,3\nQ1,2001,5,3\nQ1,2002,4,2\nQ3,2000,5,3\nQ3,2001,4,2"
+    intake = Intake.of(fx.XSA.schema, [read_text(text, "survey.csv")])
+    assert "Still needed" in intake.outcome
+    assert [(g.header, g.asked) for g in intake.preview.groupings] == [("survey", False)]
