@@ -212,6 +212,8 @@ def _fleets(file: Lines, source: Table) -> list[Entry]:
             tables.append((name, *fleet, file.notes))
         else:
             remarks.append(f"Left out {quote(name)}, which is not by age.")
+    if not tables and source.loose:
+        return [Entry("", source, spare=True, holds="no fleet by age")]
     if not tables:
         raise file.error(heading, "none of the fleets is by age.")
     if line := file.ahead:

@@ -21,10 +21,19 @@ from explorer.data.printing import printable_frame, printed
 from explorer.data.recognising.categories import Words, decode
 from explorer.data.recognising.columns import Sheet, find_columns
 from explorer.data.recognising.grid import Grid, letters, quote, show
-from explorer.data.recognising.headers import stage_key
+from explorer.data.recognising.headers import mention, stage_key, words
 from explorer.data.recognising.matching import Match, match_columns
 from explorer.data.recognising.numerals import calendar_year
-from explorer.data.recognising.roles import YEAR, Kind, Role, Values, counted, quote_all
+from explorer.data.recognising.roles import (
+    CV_NAMES,
+    ERROR_NAMES,
+    YEAR,
+    Kind,
+    Role,
+    Values,
+    counted,
+    quote_all,
+)
 from explorer.data.recognising.rows import body_rows, column_called, select
 from explorer.data.schemas.draft import DOUBT, Draft, apply_edits, gather
 from explorer.data.schemas.groups import Grouping, GroupQuestion, groupings, settle_groups
@@ -414,7 +423,9 @@ class Schema:
             if match.is_named and all(role in found for role in self.roles if role.many):
                 whole.add(name)
             if self.combine is None and any(role.is_key for role in found):
-                if any(not r.is_key and r.recognises(PurePath(name).stem) for r in self.roles):
+                stem = PurePath(name).stem
+                errors = mention(words(stem), (*CV_NAMES, *ERROR_NAMES))
+                if errors or any(not role.is_key and role.recognises(stem) for role in self.roles):
                     named.add(name)
                 if len(found) > 1:
                     adding.add(name)

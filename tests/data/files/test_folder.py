@@ -19,6 +19,7 @@ CLUTTER = {
     "run.R": "library(stockassessment)",
     "plots/catch.png": "PNG",
     "__MACOSX/._cn.dat": "\0\5\26",
+    "biomass.dat": "Larvae\n101\nSSB\n2003 2004\n1 1 0 1\n-1 -1\n1 5\n1 6\n",
     "empty.csv": "",
     "prices.csv": "Port,Price\nHull,3\nOban,4\n",
 }
@@ -67,6 +68,12 @@ def test_a_folder_is_joined_for_a_model_of_one_table(tmp_path):
     for data in (fx.Schaefer(table).data, Intake.of(fx.Schaefer.schema, [table]).outcome):
         assert [data[name][0] for name in data.columns["index"]] == [20]
         assert "results.csv" in " ".join(data.notes)
+
+
+def test_jabba_s_folder_offers_its_errors_as_weights():
+    data = fx.Schaefer(fx.read(SAM.with_name("errors-file-as-index"))).data
+    assert data.columns["index"] == ("NorthLL", "SouthLL")
+    assert "can weight an index" in " ".join(data.notes)
 
 
 @pytest.mark.parametrize("sizes", [[MAX_BYTES + 1], [MAX_BYTES // 2 + 1] * 2])
