@@ -76,7 +76,7 @@ def _run_methods(model: "MethodRunner", progress: Progress) -> None:
 
 
 class MethodRunner(SelfSolving):
-    """Runs several methods on outcome stock. A subclass gives `inputs` and `offered`."""
+    """Runs several methods on one stock. A subclass gives `inputs` and `offered`."""
 
     group = Question.TRUST
     source = _SOURCE

@@ -356,7 +356,7 @@ def interaction_as_reported(index: Array) -> FTest:
 class Windows:
     """A row for each window, from the earliest. All are NaN where a window could not be tuned.
 
-    `log_q` is (window, age), and `level` its mean over ages about table age's own mean. The
+    `log_q` is (window, age), and `level` its mean over ages about each age's own mean. The
     variance of `level` is `leverage` times that of one year's mean residual, whose squares sum to
     `squares` on `df` degrees of freedom.
     """
