@@ -94,7 +94,8 @@ def test_counts_of_aged_fish_give_an_unbiased_z():
 @pytest.mark.parametrize("factor", [1, 850, 1 / 300])
 def test_a_sample_that_runs_out_gives_chapman_and_robsons_z_however_it_is_raised(factor):
     frame = counts(np.random.default_rng(4), 300, 0.5)
-    expected = fx.CatchCurve(frame).quantities["z_chapman_robson"]
+    past_the_peak = frame.age[frame.catch.idxmax()] + 1
+    expected = fx.CatchCurve(frame, first_age=past_the_peak).quantities["z_chapman_robson"]
     fit = fx.CatchCurve(frame.assign(catch=frame.catch * factor)).fit()
     assert fit.parameters["z"] == pytest.approx(expected, rel=0.01)
 

@@ -43,6 +43,7 @@ METHODS = {
     "hoenig": "C-R Hoenig",
     "smith": "C-R Smith",
 }
+UNUSED = ("plus group", "no")  # what the sheet says of an age that no estimate uses
 FEWEST_AGES = 3
 LEAST_Z = 0.01  # below which the fish beyond the last age would be without number
 _YEAR_CLASS_SD = 0.5  # how much ln(recruitment) typically varies
@@ -213,7 +214,7 @@ class CatchCurve(Curve):
         """Whether the sample ends for want of older fish, for which its last age then stands."""
 
         def judge() -> bool:
-            sample, used = self.drawn(), self.used()
+            sample, used = self.drawn(), self.on_line()
             if not self._enough() or sample.catch[sample.age > sample.age[used][-1]].any():
                 return False
             since, fish = sample.age[used] - sample.age[used][0], sample.catch[used] / self.fish()
@@ -247,13 +248,24 @@ class CatchCurve(Curve):
         inside = (self.first_age <= sample.age) & (sample.age <= self.last_age)
         return sample.plain & inside & np.isfinite(sample.catch)
 
+    def on_line(self) -> np.ndarray:
+        """Which of those the line is fitted to.
+
+        Unless a method is chosen, counts start a year past their peak (Smith et al. 2012).
+        """
+        sample, used = self.drawn(), self.used()
+        older = used & (sample.age > sample.limb()[0])
+        from_peak = used.sum() == older.sum() + 1 and used[sample.age == sample.limb()[0]].any()
+        enough = np.count_nonzero(sample.catch[older]) >= FEWEST_AGES
+        return older if from_peak and enough and self.method == "auto" and self.counted else used
+
     def _enough(self) -> bool:
         return bool(np.count_nonzero(self.drawn().catch[self.used()]) > 1)
 
     def observe(self) -> Observed:
         # With too few ages the page still has the others to show, though nothing is scored.
         sample = self.drawn()
-        shown = (self.used() if self._enough() else sample.plain) & (
+        shown = (self.on_line() if self._enough() else sample.plain) & (
             (sample.catch > 0) | self.counted
         )
         return Observed(sample.age, np.where(shown, sample.catch, np.nan))
@@ -294,11 +306,8 @@ class CatchCurve(Curve):
         return "negative binomial", more
 
     def guess(self) -> dict[str, float]:
-        """The line from the peak to the last age. Counts start a year later (Smith et al. 2012)."""
+        """The line from the peak to the last age."""
         sample, (first, last) = self.drawn(), self.drawn().limb()
-        older = sample.age[sample.plain & (sample.catch > 0) & (sample.age > first)]
-        if self.counted and len(older) >= FEWEST_AGES:
-            first = int(older[0])
         top, bottom = np.log(sample.catch[np.isin(sample.age, (first, last))])
         z = round(float(top - bottom) / (last - first), 2)
         line = {"z": z, "intercept": round(float(top) + z * first, 1)}
@@ -415,6 +424,11 @@ class CatchCurve(Curve):
         if self.counted:
             raised = "" if self.fish() == 1 else f", each raised to {self.fish():.4g}"
             notes.append(f"Fitted the catch as counts of aged fish{raised}, by Poisson likelihood.")
+        if len(peak := sample.age[self.used() & ~self.on_line()]):
+            notes.append(
+                f"The line starts past the peak at age {peak[0]:g}, which may not be fully "
+                "selected. The other estimates of Z include it."
+            )
         if not sample.plain.all():
             notes.append(f"Left out the plus group, from age {sample.age[~sample.plain][0]:g}.")
         if np.isnan(
@@ -451,6 +465,7 @@ class CatchCurve(Curve):
                 Output("age", "Age", sample.age, self.unit("{age}"), exact=True),
                 Output("catch", "Catch", sample.catch, self.data.units["catch"]),
             ]
-        used = np.select([~sample.plain, self.used()], ["plus group", "yes"], "no")
+        kinds = [~sample.plain, ~self.used(), self.on_line()]
+        used = np.select(kinds, [*UNUSED, "yes"], "not for the line")
         sheet = [*inputs, Output("used", "Used", used, exact=True), *self.fit_columns(p)]
         return {"sheet": sheet, **tables}

@@ -2,7 +2,7 @@
 
 from itertools import takewhile
 
-from explorer.families.mortality.catch_curve import LEAST_Z, CatchCurve
+from explorer.families.mortality.catch_curve import LEAST_Z, UNUSED, CatchCurve
 from explorer.families.mortality.cohort import Cohort
 from explorer.sheet.layout import fitting
 from explorer.sheet.layout.builder import Builder, InexpressibleError
@@ -48,10 +48,10 @@ def _catch_curve(book: Builder, model: CatchCurve) -> None:
     sheet.sparse("logged", "ln(catch)", "LN({catch})", "{catch}>0")
     book.quantity("annual_mortality", "1-EXP(-{z})")
     if caught.sum() > 2:  # else they are shares or rates, and no count of fish
-        sheet.sparse("used_age", "Age, if used", "{age}", used)
+        sheet.sparse("used_age", "Age, if used", "{age}", *(f'{{used}}<>"{no}"' for no in UNUSED))
         sheet.sparse("years", "Catch × years past the first", "{catch}*({used_age}-{youngest})")
         book.quantity("youngest", "MIN({used_age:})", "First age used")
-        book.quantity("fish", 'SUMIF({used:},"yes",{catch:})', "Fish at the ages used, n")
+        book.quantity("fish", 'SUMIF({used_age:},">=0",{catch:})', "Fish at the ages used, n")
         book.quantity("fish_years", "SUM({years:})", "Their years past the first age, T")
         book.quantity("z_chapman_robson", "-LN({fish_years}/({fish}+{fish_years}-1))")
         bias = "({fish}-1)*({fish}-2)/({fish}*({fish_years}+1)*({fish}+{fish_years}-1))"

@@ -72,7 +72,7 @@ def logarithms(scene: Scene) -> Figure:
 def catch_curve(scene: Scene) -> Figure:
     """ln(catch) against age, and the line."""
     model, sample, ends = scene.model, scene.model.drawn(), scene.model.pooled().x[[0, -1]]
-    logs, used = np.log(np.where(sample.catch > 0, sample.catch, np.nan)), model.used()
+    logs, used = np.log(np.where(sample.catch > 0, sample.catch, np.nan)), model.on_line()
     line = model.intercept - model.z * ends
     gone, every = np.isnan(sample.catch), model.with_points_back().drawn().catch
     heights = np.log(np.where(every > 0, every, np.nan))[gone]
