@@ -14,6 +14,7 @@ from explorer.core.results import Fit, Output
 from explorer.core.settable import is_own
 from explorer.core.values import FlatValues, Values
 from explorer.data import InputError
+from explorer.data.medium import how
 from explorer.equations import Array
 from explorer.inference.biomass_filter import Filtered, Survey, filter_biomass
 from explorer.inference.checks import Check, check_fit
@@ -242,8 +243,13 @@ class BiomassModel(IndexedStock):
         if shares.open_high:
             message = "The data do not rule out an unfished start. The intervals allow for others."
             return [Check("initial_depletion", True, "It may have started unfished", message)]
+        free = how(
+            page="Tick Initial depletion to estimate it",
+            terminal="Add --free initial_depletion",
+            python="Call free('initial_depletion')",
+        )
         remedy = (
-            "Free the initial depletion, or set it from what is known of the earlier fishery."
+            f"{free}, or set it from what is known of the earlier fishery."
             if "initial_depletion" in self.declared()
             else "Give `start` a parameter for the initial depletion."
         )

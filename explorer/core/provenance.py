@@ -132,7 +132,7 @@ def request(model: Any) -> str:
     borrow = "borrow the example's to play with"
     remedy = how(
         page=f"Type the values in, or {borrow}.",
-        terminal=f"Give {listed(names)} with --set, or add --borrow to {borrow}.",
+        terminal=f"Give {listed(names)} with --set, or play with the example's: --borrow.",
         python=f"Set {listed(names)}.{whole} Or {borrow}: model.borrow().",
     )
     return (

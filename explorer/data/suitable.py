@@ -66,7 +66,7 @@ def _shared(schema: Composite, tables: list[Table]) -> int:
         return 0
     # Tables that one model joins on the year have that column once between them.
     columns = sum(used.values()) - len(used) + 1
-    return columns if len(used) > 1 or columns >= schema.fewest_columns else 0
+    return max(columns, 0) if len(used) > 1 or columns >= schema.fewest_columns else 0
 
 
 def _by_name() -> dict[str, Schema]:

@@ -304,6 +304,8 @@ def _suggested(wanted: type[Model], tables: list[Table]) -> type[Model]:
     suited, schema = models_for(*tables), wanted.schema
     if not suited or any(model.schema is schema for model in suited):
         return wanted
+    if schema and suited[0].schema and suited[0].schema.variant_of == schema.name:
+        return wanted  # they are of its kind, and it has a question about them
     joins = isinstance(schema, Composite) and any(entry.role for entry in schema.sort(tables))
     # Catches with an index are a whole assessment's data, though the catches could join others.
     return wanted if joins and suited[0].schema is not CATCH_AND_INDEX else suited[0]

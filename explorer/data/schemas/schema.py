@@ -200,11 +200,13 @@ class Data:
             draft = self._draft({})
             draft.title = f"{self.about.title}, in the years chosen,"
             data, rows = self._finished(self.schema.cut(draft, selection), self.about)
+        if not selection.left_out:
+            return data, rows
         frame = data._frame.copy()
         for name, row in selection.moved(rows).left_out:
             frame.loc[frame.index[row], name] = np.nan
         data = replace(data, _frame=frame)
-        if data.doubts and selection.left_out:  # a point that is left out is no longer in doubt
+        if data.doubts:  # a point that is left out is no longer in doubt
             draft = data._draft({})
             draft.cite = lambda name, row: f"row {row + FIRST_ROW}: '{show(data[name][row])}'"
             if not any(role.is_key for role in self.schema.roles):  # a fish goes whole
