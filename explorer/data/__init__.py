@@ -3,7 +3,9 @@
 from explorer.data.about import About
 from explorer.data.catalogue import dataset, datasets, shipped
 from explorer.data.errors import InputError
-from explorer.data.files.table import Table, read, read_bytes, read_frame, read_text
+from explorer.data.files.reading import read, read_bytes, read_frame, read_text
+from explorer.data.files.table import Table
+from explorer.data.kinds.at_age_arrays import Fleet, fleet_of
 from explorer.data.kinds.at_age_tables import SURVEY_AT_AGE
 from explorer.data.kinds.catch_and_index import CATCH_AND_INDEX
 from explorer.data.kinds.catch_at_age import CATCH_AT_AGE
@@ -12,10 +14,8 @@ from explorer.data.kinds.stock_and_recruits import STOCK_AND_RECRUITS
 from explorer.data.kinds.stock_at_age import (
     STOCK_AT_AGE,
     AtAge,
-    Fleet,
     at_age,
     at_age_with_gaps,
-    fleet_of,
     peeled_at_age,
 )
 from explorer.data.recognising.grid import MAX_BYTES

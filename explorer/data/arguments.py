@@ -8,8 +8,9 @@ from typing import Any
 
 from explorer.data.catalogue import dataset
 from explorer.data.errors import InputError
+from explorer.data.files.reading import read, read_text
 from explorer.data.files.stated import after_at
-from explorer.data.files.table import Table, choose_rows, read, read_text
+from explorer.data.files.table import Table, choose_rows
 from explorer.data.recognising.grid import quote
 from explorer.data.recognising.numerals import is_number
 from explorer.data.recognising.roles import quote_all

@@ -10,7 +10,8 @@ from typing import Any
 
 from explorer.data.about import About
 from explorer.data.errors import InputError
-from explorer.data.files.table import Table, read_text
+from explorer.data.files.reading import read_text
+from explorer.data.files.table import Table
 from explorer.data.recognising.grid import quote
 
 

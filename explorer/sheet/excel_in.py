@@ -11,7 +11,7 @@ from xml.etree.ElementTree import ParseError
 import numpy as np
 
 from explorer.data import InputError
-from explorer.data.files.table import FORMULA_TAG
+from explorer.data.files.workbook import FORMULA_TAG
 from explorer.sheet import audit, embedded, limits, solver, squares
 from explorer.sheet.area import Area, Cell
 from explorer.sheet.book import Book, Content, usable_name

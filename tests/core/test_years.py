@@ -10,7 +10,7 @@ import pytest
 import explorer as fx
 from explorer.core.catalogue import CATALOGUE
 from explorer.data import CompositeData, InputError
-from explorer.data.files.table import read_frame
+from explorer.data.files.reading import read_frame
 from explorer.data.intake import Intake
 from explorer.stock import link, scenario
 from explorer.stock.script import script

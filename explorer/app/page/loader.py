@@ -12,7 +12,7 @@ from explorer.core.catalogue import CATALOGUE, by_question, default_model, find,
 from explorer.core.model import Model
 from explorer.data import MAX_BYTES, Data, InputError, Table, read_bytes, read_text
 from explorer.data.files.folder import HIDDEN, MOST_FILES, NO_TABLE, sent_contents
-from explorer.data.files.table import read_folder
+from explorer.data.files.reading import read_folder
 from explorer.data.intake import Intake
 from explorer.data.kinds.catch_and_index import CATCH_AND_INDEX
 from explorer.data.recognising.roles import counted

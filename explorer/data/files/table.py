@@ -1,29 +1,19 @@
-"""A table as the user brought it, and the ways to bring one."""
+"""A table as the user brought it, and their choices of how to read it."""
 
-import io
-import os
-import re
-import zipfile
-import zlib
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from pathlib import Path, PurePosixPath
-from typing import Any, Final
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from explorer.data.about import About
 from explorer.data.errors import InputError
-from explorer.data.files.folder import Contents, folder_contents, is_zipped_folder, zip_contents
-from explorer.data.files.rct3_file import rct3_columns, split_rct3
 from explorer.data.files.stated import PlusGroup, Season, restated
-from explorer.data.files.text import decode, split_text
-from explorer.data.files.workbook import is_workbook, split_frame, split_workbook
 from explorer.data.printing import printable_frame, printed
 from explorer.data.recognising.columns import Column, Sheet, find_columns
-from explorer.data.recognising.grid import MAX_BYTES, MAX_WORKBOOK_CELLS, Grid, quote, show
+from explorer.data.recognising.grid import Grid, quote, show
 from explorer.data.recognising.numerals import MARKS, is_missing, to_number
 from explorer.data.recognising.roles import quote_all
 from explorer.data.recognising.rows import (
@@ -40,11 +30,8 @@ Choices = Mapping[str, str | Sequence[str]]
 Stages = str | Sequence[str | float]
 Rows = Mapping[str, str | float | Iterable[str | float]]
 
-FORMULA_TAG = re.compile(rb"<(\w+:)?f[ >]")
 
-_KINDS: Final = ("real", "reconstructed", "simulated")
 _TOP_ROWS, _TOP_COLUMNS = 300, 120
-_MOST_FREE_ROWS = 3000
 # What a file keeps of its own, where it takes the choices made for its folder.
 _OWN = ("name", "grids", "about", "content", "text", "files", "loose", "unread", "where", "pool")
 
@@ -249,78 +236,6 @@ def _tidy(column: Column) -> pd.Series:
     return values.astype(int) if ((values % 1 == 0) & (values.abs() < 2**53)).all() else values
 
 
-def read(
-    path: str | os.PathLike[str],
-    *,
-    sheet: str | None = None,
-    columns: Choices | None = None,
-    decimal: str | None = None,
-    mature: Stages | None = None,
-    immature: Stages | None = None,
-    where: Rows | None = None,
-    pool: str | Sequence[str] | None = None,
-    plus_group: PlusGroup | None = None,
-    season: Season | None = None,
-    unit: str | None = None,
-) -> Table:
-    """Read the CSV, TSV, spaced text, xlsx, xls or ods file at `path`, or a folder or zip of them.
-
-    The `sheet`, the `columns` (a header or headers for each role) and the `decimal` mark are worked
-    out unless given. Stages of maturity are never guessed: list those that are `mature`. `where`
-    chooses rows by their values, and `pool` names columns whose groups are to be taken as one.
-
-    Of a table by age, `plus_group` says whether the last age is one, or from which age to pool.
-    `season` is a survey's start and end, as fractions of the year, and `unit` is such as "g".
-
-    >>> read("cod.xlsx", sheet="2024", columns={"index": ["spring", "fall"]}, decimal=",")
-    >>> read("gonads.csv", mature=["III", "IV"], immature=["I", "II"])
-    >>> read("fish.csv", where={"species": "Pike", "year": [2023, 2024]}, pool="lake")
-    """
-    file = Path(os.path.expanduser(path))
-    try:
-        table = read_folder(file.resolve().name, folder_contents(file)) if file.is_dir() else None
-        if table is None:
-            with file.open("rb") as stream:
-                content = stream.read(MAX_BYTES + 1)
-    except FileNotFoundError:
-        raise InputError(f"There is no file '{path}'. Check its name and folder.") from None
-    except InputError:
-        raise
-    except (OSError, ValueError) as error:
-        raise InputError(f"Cannot open '{path}': {getattr(error, 'strerror', error)}.") from None
-    table = table or replace(read_bytes(content, file.name), folder=file.parent)
-    table = table.choose(plus_group=plus_group, season=season, unit=unit, immature=immature)
-    return table.choose(sheet, columns, decimal, mature, where, pool)
-
-
-def read_folder(name: str, contents: Contents) -> Table:
-    """The `contents` of a folder as one table, which lists them and has each in `files`."""
-    counts, files, cells = Counter(PurePosixPath(path).name for path, _ in contents), [], 0
-    for path, content in contents:
-        file = _loose(short if counts[short := PurePosixPath(path).name] == 1 else path, content)
-        files.append(replace(file, loose=True))
-        cells += sum(len(row) for grid in file.grids for row in grid.rows)
-        if cells > MAX_WORKBOOK_CELLS:
-            raise InputError(
-                f"{name} is too large: the limit is {MAX_WORKBOOK_CELLS:,} cells. Bring just the "
-                "tables needed."
-            )
-    if all(file.unread for file in files):
-        unused = not_used((file.name, file.unread) for file in files)
-        raise InputError(" ".join([f"The folder {name} holds no table.", *unused]))
-    listing = Grid(name, (("file",), *((file.name,) for file in files)))
-    return replace(_table(name, (listing,)), files=tuple(files))
-
-
-def _loose(name: str, content: bytes | str) -> Table:
-    if isinstance(content, bytes):
-        try:
-            return _read_file(content, name)
-        except InputError as error:
-            content = str(error).rstrip(".")
-    return replace(_table(name, (Grid(name, ((content,),)),)), unread=content)
-
-
 def unpacked(tables: Iterable[Table]) -> list[Table]:
     """The `tables`, with each folder's files in its place. They take the choices made for it."""
     found = []
@@ -343,82 +258,3 @@ def not_used(files: Iterable[tuple[str, str]]) -> list[str]:
     for name, reason in files:
         reasons.setdefault(f" ({reason})" if reason else "", []).append(name)
     return [f"Did not use {'; '.join(names)}{reason}." for reason, names in reasons.items()]
-
-
-def read_bytes(content: bytes, name: str) -> Table:
-    """Read an uploaded file. Its format is told from its `content`, not its `name`."""
-    _check_length(len(content), name)
-    if is_zipped_folder(content):
-        return read_folder(name, zip_contents(content, name))
-    return _read_file(content, name)
-
-
-def _read_file(content: bytes, name: str) -> Table:
-    if is_workbook(content):
-        grids = split_workbook(content, name)
-        if not _is_xlsx(content):
-            return _sheets_table(name, grids)
-        if not grids and _holds_formulas(content):  # they have never been calculated
-            return Table(name, (Grid(name, ()),), About(title=name, source=name), content=content)
-        plain = len(grids) == 1 and not _holds_formulas(content)
-        return replace((_sheets_table if plain else _table)(name, grids), content=content)
-    text, notes = decode(content, name)
-    return _text_table(text, name, notes)
-
-
-def read_text(text: str, name: str = "Pasted data") -> Table:
-    """Read pasted `text`, which messages call `name`."""
-    _check_length(len(text), name)
-    return _text_table(text, name)
-
-
-def _text_table(text: str, name: str, notes: tuple[str, ...] = ()) -> Table:
-    rct3 = _rct3_table(text, name, notes)
-    return rct3 or replace(_table(name, (split_text(text, name, notes),)), text=text)
-
-
-def _rct3_table(text: str, name: str, notes: tuple[str, ...] = ()) -> Table | None:
-    if (grid := split_rct3(text, name, notes)) is None:
-        return None
-    return replace(_table(name, (grid,)), text=text, columns=rct3_columns(grid))
-
-
-def _sheets_table(name: str, grids: tuple[Grid, ...]) -> Table:
-    """A lone sheet may be an RCT3 or Lowestoft file that was opened in a spreadsheet."""
-    if len(grids) != 1 or len(grids[0].rows) > _MOST_FREE_ROWS:
-        return _table(name, grids)
-    text = "\n".join("\t".join(map(show, row)) for row in grids[0].rows)
-    return _rct3_table(text, name) or replace(_table(name, grids), text=text)
-
-
-def read_frame(frame: pd.DataFrame) -> Table:
-    """A DataFrame, `frame`, as a table. Its `attrs` may give a title and a kind."""
-    table = _table("DataFrame", (split_frame(frame, "DataFrame"),))
-    kind = next((k for k in _KINDS if k == frame.attrs.get("kind")), table.about.kind)
-    title = str(frame.attrs.get("title", "A table made in Python"))
-    return replace(table, about=replace(table.about, title=title, kind=kind))
-
-
-def _is_xlsx(content: bytes) -> bool:
-    return content.startswith(b"PK") and b"xl/workbook.xml" in content
-
-
-def _holds_formulas(content: bytes) -> bool:
-    with suppress(zipfile.BadZipFile, zlib.error), zipfile.ZipFile(io.BytesIO(content)) as archive:
-        sheets = (path for path in archive.namelist() if path.startswith("xl/worksheets/"))
-        return any(FORMULA_TAG.search(archive.read(path)) for path in sheets)
-    return False
-
-
-def _check_length(length: int, name: str) -> None:
-    if length > MAX_BYTES:
-        raise InputError(
-            f"{name} is too large: the limit is {MAX_BYTES // 10**6} MB. "
-            "Copy just the table you need to a new file."
-        )
-
-
-def _table(name: str, grids: tuple[Grid, ...]) -> Table:
-    if not any(cell != "" for grid in grids for row in grid.rows for cell in row):
-        raise InputError(f"{name} is empty.")
-    return Table(name, grids, About(title=name, source=name))

@@ -5,7 +5,9 @@ import io
 import numbers
 import re
 import zipfile
+import zlib
 from collections.abc import Sequence
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
@@ -22,6 +24,8 @@ from explorer.data.errors import InputError
 from explorer.data.files.archive import inspect_archive, inspect_xls
 from explorer.data.recognising.grid import MAX_WORKBOOK_CELLS, Cell, Grid, check_size
 from explorer.data.recognising.numerals import are_years
+
+FORMULA_TAG = re.compile(rb"<(\w+:)?f[ >]")
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DAY = datetime.timedelta(days=1)
@@ -161,3 +165,16 @@ def _cell(value: Any) -> Cell:
     if isinstance(value, datetime.date):
         return value.isoformat()[:10]
     return str(value)
+
+
+def is_xlsx(content: bytes) -> bool:
+    """Whether a workbook is an xlsx or xlsm file."""
+    return content.startswith(b"PK") and b"xl/workbook.xml" in content
+
+
+def holds_formulas(content: bytes) -> bool:
+    """Whether any sheet of such a file has a formula."""
+    with suppress(zipfile.BadZipFile, zlib.error), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        sheets = (path for path in archive.namelist() if path.startswith("xl/worksheets/"))
+        return any(FORMULA_TAG.search(archive.read(path)) for path in sheets)
+    return False

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from explorer.data.about import About, Origin
+from explorer.data.kinds.at_age_arrays import Labels
 from explorer.data.kinds.length_frequency import LENGTH_FREQUENCY, MOST_CLASSES
-from explorer.data.kinds.stock_at_age import Labels
 from explorer.data.recognising.roles import Values
 from explorer.data.schemas.schema import Data
 

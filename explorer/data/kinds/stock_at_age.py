@@ -1,46 +1,42 @@
 """The data of an assessment by age, as tables and as arrays: catch, surveys and biology."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from explorer.data.about import About, Origin
 from explorer.data.errors import InputError
-from explorer.data.kinds.at_age_tables import (
-    CATCH_BY_YEAR_AND_AGE,
-    LANDINGS,
-    SURVEY_AT_AGE,
-    SURVEY_WORDS,
-    by_year_and_age,
+from explorer.data.kinds.at_age_arrays import (
+    Fleet,
+    Labels,
+    catch_of,
+    fleet_of,
+    freeze,
+    in_runs,
+    say_gaps,
+    spread,
 )
+from explorer.data.kinds.at_age_members import MEMBERS
 from explorer.data.kinds.at_age_units import (
     NEAR,
-    WEIGHTS,
     AtAgeUnits,
     landed_kilograms,
     settle_units,
 )
 from explorer.data.kinds.lowestoft import listed_files, read_lowestoft
-from explorer.data.kinds.standard_names import names_of, standard_table
-from explorer.data.medium import how
+from explorer.data.kinds.standard_names import standard_table
 from explorer.data.recognising.amounts import fish
 from explorer.data.recognising.grid import quote
-from explorer.data.recognising.headers import phrases
-from explorer.data.recognising.roles import Values, counted
+from explorer.data.recognising.roles import Values
 from explorer.data.schemas.composite import Composite, CompositeData
-from explorer.data.schemas.measures import MOST_AGES, MOST_YEARS
-from explorer.data.schemas.members import Member, listed_surveys
+from explorer.data.schemas.members import listed_surveys
 from explorer.data.schemas.schema import Data
 
-Labels = NDArray[np.int64]
-
 USUAL_MORTALITY = 0.2
-_MOST_UNRECORDED = 0.2  # a share of the years
-_FEWEST_YEARS = 3
 BIOLOGY = (
     "natural_mortality",
     "catch_weight",
@@ -50,44 +46,6 @@ BIOLOGY = (
     "m_before_spawning",
 )
 TRUTH = ("true_numbers", "true_fishing_mortality")
-
-
-def _freeze(holder: Any) -> None:
-    for field in fields(holder):
-        if isinstance(values := getattr(holder, field.name), np.ndarray):
-            object.__setattr__(holder, field.name, values := values.view())
-            values.flags.writeable = False
-
-
-@dataclass(frozen=True, eq=False)
-class Fleet:
-    """A survey or a fishery's `index[year, age]`, per unit of effort, and NaN where missing.
-
-    It fishes from `start` to `end`, which are fractions of the year.
-    """
-
-    name: str
-    years: Labels
-    ages: Labels
-    index: Values
-    start: float = 0.0
-    end: float = 0.0
-    effort: Values | None = None
-    plus_group: bool = False
-
-    def __post_init__(self) -> None:
-        _freeze(self)
-
-    @property
-    def timing(self) -> float:
-        """The middle of its season, as a fraction of the year."""
-        return (self.start + self.end) / 2
-
-    def between(self, first: float, last: float) -> "Fleet":
-        """Only the years from `first` to `last`, both included."""
-        kept = (self.years >= first) & (self.years <= last)
-        effort = None if self.effort is None else self.effort[kept]
-        return replace(self, years=self.years[kept], index=self.index[kept], effort=effort)
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +72,7 @@ class AtAge:
     unrecorded: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
-        _freeze(self)
+        freeze(self)
 
     @classmethod
     def of(
@@ -205,10 +163,10 @@ class AtAge:
 def align(data: CompositeData) -> tuple[AtAge, list[str], AtAgeUnits]:
     """The arrays, with weights in kg, notes of what lining them up took, and their units."""
     notes: list[str] = []
-    years, ages, catch, plus_group = _catch(data["catch"], notes)
+    years, ages, catch, plus_group = catch_of(data["catch"], notes)
     gaps = np.setdiff1d(years, data["catch"].arrays["year"]).astype(np.int64)
     tables: dict[str, Any] = {
-        name: _spread(data[name], data.schema.label(name), years, ages, gaps, notes)
+        name: spread(data[name], data.schema.label(name), years, ages, gaps, notes)
         for name in BIOLOGY
         if name in data.tables
     }
@@ -219,7 +177,7 @@ def align(data: CompositeData) -> tuple[AtAge, list[str], AtAgeUnits]:
     if landed := data.get("landings"):
         by_year = dict(zip(landed.arrays["year"], landed.arrays["value"], strict=True))
         tables["landings"] = np.array([by_year.get(year, np.nan) for year in years])
-        if lacking := _runs(years[np.isnan(tables["landings"])]):
+        if lacking := in_runs(years[np.isnan(tables["landings"])]):
             notes.append(f"There are no landings for {lacking}.")
     units = settle_units(data, ages, catch, tables)
     tables |= {name: tables[name] * size for name, size in units.kilograms.items()}
@@ -246,154 +204,25 @@ def _sums_of_products(years: Labels, weighed: Values, landed: Values) -> list[st
         return []
     worst = np.abs(np.log(ratios)).argmax()
     return [
-        f"Catch times weight is over {NEAR:.0%} from the landings in {_runs(years[known][far])}: "
+        f"Catch times weight is over {NEAR:.0%} from the landings in {in_runs(years[known][far])}: "
         f"{ratios[worst]:.3g} times them in {years[known][worst]}. Check those years and the "
         "units, unless discards explain it."
     ]
-
-
-def fleet_of(data: Data, name: str = "") -> Fleet:
-    """A survey's table as arrays. The name is its title, unless given."""
-    columns = data.arrays
-    years, ages = _labels(data)
-    rows, table = _cells(data, "index", years, ages)
-    effort = None
-    if "effort" in columns:
-        effort = np.full(len(years), np.nan)
-        effort[rows] = columns["effort"]
-    if len(marked := columns["age"][columns["plus"] == 1]):
-        ages, table = _pool(ages, table, int(marked.min()))
-    start, end = data.facts.get("start", 0.0), data.facts.get("end", 0.0)
-    return Fleet(name or data.about.title, years, ages, table, start, end, effort, len(marked) > 0)
-
-
-def _runs(labels: Labels) -> str:
-    """Such as '1990 to 1993, 1997'."""
-    runs = np.split(labels, np.flatnonzero(np.diff(labels) > 1) + 1) if len(labels) else []
-    said = [f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
-    return ", ".join(said[:5]) + (" and more" if len(said) > 5 else "")
-
-
-def _labels(data: Data) -> tuple[Labels, Labels]:
-    spans = []
-    for name, most in (("year", MOST_YEARS), ("age", MOST_AGES)):
-        first, last = data.arrays[name].min(), data.arrays[name].max()
-        if last - first * (name == "year") > most:
-            raise InputError(
-                f"{data.about.title}: the {name}s run from {first:g} to {last:g}, and the limit "
-                f"is {most} of them. Check for a mistyped {name}."
-            )
-        spans.append(np.arange(int(first), int(last) + 1, dtype=np.int64))
-    return spans[0], spans[1]
-
-
-def _cells(data: Data, name: str, years: Labels, ages: Labels) -> tuple[Labels, Values]:
-    rows = data.arrays["year"].astype(np.int64) - years[0]
-    table = np.full((len(years), len(ages)), np.nan)
-    table[rows, data.arrays["age"].astype(int) - ages[0]] = data.arrays[name]
-    return rows, table
-
-
-def _pool(ages: Labels, table: Values, age: int) -> tuple[Labels, Values]:
-    young, old = table[:, ages < age], table[:, ages >= age]
-    group = np.where(np.isnan(old).all(axis=1), np.nan, np.nansum(old, axis=1))
-    return ages[ages <= age], np.column_stack([young, group])
-
-
-def _first(wrong: np.ndarray, years: Labels, ages: Labels) -> str:
-    row, column = np.argwhere(wrong)[0]
-    return f"{counted(int(wrong.sum()), 'cell')}, the first at age {ages[column]} in {years[row]}"
-
-
-def _catch(data: Data, notes: list[str]) -> tuple[Labels, Labels, Values, bool]:
-    years, ages = _labels(data)
-    catch = _cells(data, "catch", years, ages)[1]
-    if lacking := _runs(ages[np.isnan(catch).all(axis=0)]):
-        raise InputError(
-            f"{data.about.title} has no catch for age {lacking}. A cohort cannot be followed "
-            "across a gap: fill it, with 0 if nothing was caught."
-        )
-    if (gaps := np.isnan(catch).all(axis=1)).mean() > _MOST_UNRECORDED:
-        raise InputError(_across_gaps(data.about.title, years, years[gaps]))
-    if gaps.any():
-        notes.append(f"There is no catch for {_runs(years[gaps])}: it is unknown, and not 0.")
-        catch[gaps] = 0
-    plus = data.arrays["plus"] == 1
-    marked, plus_group = data.arrays["age"][plus], bool(data.facts.get("plus_group", 1))
-    if len(marked) and marked.min() < ages[-1]:
-        ages, catch = _pool(ages, catch, int(marked.min()))
-        year = data.arrays["year"][plus][marked.argmin()]
-        notes.append(f"The plus group is {ages[-1]}+ in {year:.0f}: pooled every year to that.")
-    elif not len(marked) and "plus_group" not in data.facts:
-        notes.append(f"Took the last age, {ages[-1]}, as a plus group, as is usual.")
-    if (empty := np.isnan(catch)).any():
-        notes.append(f"The catch is missing in {_first(empty, years, ages)}: took it as 0.")
-    return years, ages, np.nan_to_num(catch), plus_group or len(marked) > 0
-
-
-def _across_gaps(title: str, years: Labels, gaps: Labels) -> str:
-    known = np.setdiff1d(years, gaps)
-    runs = np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)
-    able = [run for run in runs if len(run) >= _FEWEST_YEARS]
-    said = f"{title} has no catch for {_runs(gaps)}. A cohort cannot be followed across a gap"
-    if not able:
-        return f"{said}: fill it, with 0 if nothing was caught."
-    first, last = able[-1][[0, -1]]
-    choose = how(
-        page="under Years",
-        terminal=f"as in --years {first}-{last}",
-        python=f"as in years=({first}, {last})",
-    )
-    ranges = " or ".join(f"{run[0]} to {run[-1]}" for run in able[-3:])
-    return (
-        f"{said}. Choose the years {ranges}, {choose}, or write 0 if nothing was caught. The "
-        "separable and time-series models can bridge a short gap."
-    )
-
-
-def _spread(
-    data: Data, label: str, years: Labels, ages: Labels, unrecorded: Labels, notes: list[str]
-) -> Values:
-    """A table on the catch's labels. One with no years, or no ages, is the same for them all."""
-    columns, places, shape = data.arrays, [], []
-    used = np.ones(len(columns["value"]), dtype=bool)
-    for name, labels in (("year", years), ("age", ages)):
-        places.append(columns[name] - labels[0] if name in columns else np.zeros(len(used)))
-        shape.append(len(labels) if name in columns else 1)
-        used &= (places[-1] >= 0) & (places[-1] < shape[-1])
-    table = np.full(shape, np.nan)
-    table[places[0][used].astype(int), places[1][used].astype(int)] = columns["value"][used]
-    for name, labels, axis in (("year", years, 1), ("age", ages, 0)):
-        excused = unrecorded if name == "year" else ()
-        if name in columns and (
-            gaps := _runs(np.setdiff1d(labels[np.isnan(table).all(axis)], excused))
-        ):
-            raise InputError(
-                f"{label}: {data.about.title} has nothing for {name} {gaps}, and the catch has "
-                f"{name}s {_runs(labels)}. Add what is lacking, or shorten the catch."
-            )
-        if name in columns and len(spare := np.setdiff1d(columns[name], labels)):
-            unused = _runs(np.minimum(spare, 9999).astype(np.int64))
-            notes.append(f"{label}: did not use {name} {unused}, which the catch lacks.")
-    if (empty := np.isnan(table)).any():
-        notes.append(f"{label}: missing in {_first(empty, years, ages)}. Used that age's mean.")
-        table = np.where(empty, np.nanmean(table, axis=0), table)
-    return table
 
 
 def _overlap(stock: AtAge, fleet: Fleet) -> list[str]:
     name = quote(fleet.name)
     if np.isnan(stock.index(fleet, extra_years=1)).all():
         return [
-            f"{name} is of no use: it has years {_runs(fleet.years)} and ages {_runs(fleet.ages)}, "
-            f"and the catch has years {_runs(stock.years)} and ages {_runs(stock.ages)}."
+            f"{name} is of no use: it has years {in_runs(fleet.years)} and ages {in_runs(fleet.ages)}, "
+            f"and the catch has years {in_runs(stock.years)} and ages {in_runs(stock.ages)}."
         ]
     outside = {
         "year": fleet.years[(fleet.years < stock.years[0]) | (fleet.years > stock.years[-1] + 1)],
         "age": np.setdiff1d(fleet.ages, stock.ages),
     }
     notes = [
-        f"{name} has {what} {_runs(labels)}, which the catch lacks."
+        f"{name} has {what} {in_runs(labels)}, which the catch lacks."
         for what, labels in outside.items()
         if len(labels)
     ]
@@ -412,69 +241,11 @@ def _truth(about: About, name: str, years: Labels, ages: Labels) -> Values | Non
     )
 
 
-_WEIGHT = "weight, weights, wt, wgt, waa"
-
-_STOCK = ("stock", *names_of("stock_weight"))
-
-_MORTALITY = "m, natmort, natmor, nm, natural, mortality"
-
-_MATURITY = "maturity, mature, mat, matprop, mo, ogive"
-
-_RATE, _SHARE = (20.0, "per year"), (1.0, "proportion")  # the most possible, and the unit
-
-_BEFORE = phrases("before, prop, spwn")
-
-
-def _biology(
-    name: str,
-    label: str,
-    headers: str,
-    files: str,
-    unless: tuple[str, ...],
-    scale: tuple[float, str] = (np.inf, ""),
-) -> Member:
-    schema = by_year_and_age(name.replace("_", "-"), label, headers, *scale)
-    states = ("weight",) if name in WEIGHTS else ()
-    names = (*phrases(files), *names_of(name))
-    return Member(name, label, schema, required=False, names=names, unless=unless, states=states)
-
-
 STOCK_AT_AGE = Composite.of(
     "stock-at-age",
     "The catch in numbers by year and age, with any surveys, natural mortality, weights and "
     "maturity: as tables, or as a set of Lowestoft files.",
-    Member(
-        "catch",
-        "Catch at age",
-        CATCH_BY_YEAR_AND_AGE,
-        names=(*phrases("catches, caa, catchn"), *names_of("catch")),
-        unless=(*phrases(_WEIGHT), *SURVEY_WORDS, "index"),
-        states=("plus_group", "count"),
-    ),
-    Member(
-        "index",
-        "Survey",
-        SURVEY_AT_AGE,
-        False,
-        many=True,
-        names=SURVEY_WORDS,
-        states=("season",),
-        alias="fleets",
-    ),
-    _biology("natural_mortality", "Natural mortality", _MORTALITY, _MORTALITY, _BEFORE, _RATE),
-    _biology("catch_weight", "Catch weight", _WEIGHT, _WEIGHT, _STOCK),
-    _biology("stock_weight", "Stock weight", _WEIGHT, "stock weights, stock wt", ()),
-    _biology("maturity", "Maturity", _MATURITY, _MATURITY, (), _SHARE),
-    _biology("f_before_spawning", "F before spawning", "proportion", "prop f", (), _SHARE),
-    _biology("m_before_spawning", "M before spawning", "proportion", "prop m", (), _SHARE),
-    Member(
-        "landings",
-        "Landings",
-        LANDINGS,
-        required=False,
-        names=names_of("landings"),
-        states=("weight",),
-    ),
+    *MEMBERS,
     check=lambda data: align(data)[1],
     split=read_lowestoft,
     listing=lambda table: listed_files(table) or listed_surveys(table),
@@ -487,7 +258,7 @@ def at_age(data: Data) -> AtAge:
     """The tables as arrays on the labels of the catch, which must be known in every year."""
     if (stock := at_age_with_gaps(data)).unrecorded:
         raise InputError(
-            _across_gaps(data["catch"].about.title, stock.years, np.array(stock.unrecorded))
+            say_gaps(data["catch"].about.title, stock.years, np.array(stock.unrecorded))
         )
     return stock
 

@@ -7,7 +7,8 @@ from enum import IntEnum
 from pathlib import Path, PurePath, PureWindowsPath
 
 from explorer.data.errors import InputError
-from explorer.data.files.table import Table, read
+from explorer.data.files.reading import read
+from explorer.data.files.table import Table
 from explorer.data.recognising.columns import find_columns
 from explorer.data.recognising.grid import quote, show
 from explorer.data.recognising.headers import mention, words

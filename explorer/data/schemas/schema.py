@@ -16,7 +16,8 @@ import pandas as pd
 
 from explorer.data.about import About, least_real
 from explorer.data.errors import InputError
-from explorer.data.files.table import Table, not_used, read_frame, unpacked
+from explorer.data.files.reading import read_frame
+from explorer.data.files.table import Table, not_used, unpacked
 from explorer.data.printing import printable_frame, printed
 from explorer.data.recognising.categories import Words, decode
 from explorer.data.recognising.columns import Sheet, find_columns

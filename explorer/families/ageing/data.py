@@ -9,10 +9,10 @@ from explorer.advice.history import FLAT_FROM, MEAN_F_AGES
 from explorer.advice.sampling import LENGTH_CV
 from explorer.core.model import Model
 from explorer.data import STOCK_AT_AGE, AtAge, CompositeData, Data, Fleet, InputError, at_age
+from explorer.data.kinds.at_age_arrays import Labels
 from explorer.data.kinds.catch_at_age import WHOLE_AGE
 from explorer.data.kinds.length_classes import Lengths, Reading, classes_of, overlap
 from explorer.data.kinds.length_frequency import AGED_SAMPLE, LENGTH_FREQUENCY
-from explorer.data.kinds.stock_at_age import Labels
 from explorer.data.recognising.headers import phrases
 from explorer.data.recognising.roles import Role
 from explorer.data.schemas.composite import Composite

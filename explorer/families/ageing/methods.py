@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from explorer.data.kinds.at_age_arrays import Labels
 from explorer.data.kinds.length_classes import Lengths
-from explorer.data.kinds.stock_at_age import USUAL_MORTALITY, Labels
+from explorer.data.kinds.stock_at_age import USUAL_MORTALITY
 from explorer.equations import Array
 from explorer.equations.tuning import Fleets, Tuning
 from explorer.equations.vpa import from_terminal, with_plus_group

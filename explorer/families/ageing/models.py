@@ -13,8 +13,9 @@ from explorer.core.questions import Question
 from explorer.core.results import Output, Table
 from explorer.core.solving import SelfSolving, stacked
 from explorer.data import CompositeData, Data, InputError
+from explorer.data.kinds.at_age_arrays import Labels
 from explorer.data.kinds.length_classes import Lengths
-from explorer.data.kinds.stock_at_age import USUAL_MORTALITY, Labels
+from explorer.data.kinds.stock_at_age import USUAL_MORTALITY
 from explorer.data.medium import how_to_add
 from explorer.equations import Array
 from explorer.families.ageing import equations, methods, notes, tables

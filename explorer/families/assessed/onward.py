@@ -12,7 +12,7 @@ from explorer.advice.stock import AgedStock, Present
 from explorer.core.model import Model
 from explorer.core.values import Values
 from explorer.data import About, InputError, Table
-from explorer.data.files.table import read_frame
+from explorer.data.files.reading import read_frame
 from explorer.equations import Array, cohort
 from explorer.families.assessed.inputs import Estimates
 from explorer.families.assessed.part import Assessment

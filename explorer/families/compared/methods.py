@@ -17,7 +17,7 @@ from explorer.core.model import Model
 from explorer.core.results import Track
 from explorer.core.values import Values
 from explorer.data import AtAge, CompositeData, Fleet, InputError, at_age, dataset
-from explorer.data.kinds.stock_at_age import Labels
+from explorer.data.kinds.at_age_arrays import Labels
 from explorer.equations import Array
 from explorer.families.compared.comparison import Outcome, Series
 from explorer.families.length_classes.classes import simulated_lengths

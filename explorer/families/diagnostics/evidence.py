@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from explorer.core.results import Output
 from explorer.data import AtAge, Fleet
-from explorer.data.kinds.stock_at_age import Labels
+from explorer.data.kinds.at_age_arrays import Labels
 from explorer.equations import Array
 from explorer.equations.catch_at_age import log_mean_alive
 from explorer.families.diagnostics import equations

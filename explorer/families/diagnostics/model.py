@@ -14,7 +14,7 @@ from explorer.core.results import Output, Table
 from explorer.core.solving import SelfSolving
 from explorer.core.values import Values
 from explorer.data import STOCK_AT_AGE, Data, Fleet, InputError, at_age
-from explorer.data.kinds.stock_at_age import Labels
+from explorer.data.kinds.at_age_arrays import Labels
 from explorer.data.medium import how_to_add
 from explorer.equations.vpa import with_plus_group
 from explorer.families.assessed.inputs import Estimates

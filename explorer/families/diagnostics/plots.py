@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from explorer.core.plots.registry import PLOTS
-from explorer.data.kinds.stock_at_age import Labels
+from explorer.data.kinds.at_age_arrays import Labels
 from explorer.equations import Array
 from explorer.families.assessed import plots
 from explorer.families.diagnostics.equations import largest_shift, logs, mean_of_known

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from explorer.data.kinds.stock_at_age import Labels
+from explorer.data.kinds.at_age_arrays import Labels
 from explorer.equations import Array
 from explorer.families.diagnostics.equations import (
     SHORTEST_SPELL,

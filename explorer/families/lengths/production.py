@@ -15,8 +15,8 @@ from explorer.core.parameters import BIOLOGY, CONVENTION, Basis, Choice, Number,
 from explorer.core.questions import Question
 from explorer.core.results import Fit, Output, Table, Track
 from explorer.data import Data
+from explorer.data.kinds.at_age_arrays import Labels
 from explorer.data.kinds.length_classes import Lengths
-from explorer.data.kinds.stock_at_age import Labels
 from explorer.equations import Array, cohort
 from explorer.equations.lengths import length_at_age
 from explorer.equations.mortality import mean_numbers

@@ -6,8 +6,8 @@ import numpy as np
 
 from explorer.core.parameters import Number
 from explorer.core.results import Output
+from explorer.data.kinds.at_age_arrays import Labels
 from explorer.data.kinds.length_classes import Lengths
-from explorer.data.kinds.stock_at_age import Labels
 from explorer.equations import Array
 from explorer.inference.checks import Check
 from explorer.inference.likelihood import Series

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from explorer.data import Data, InputError
+from explorer.data.kinds.at_age_arrays import Labels
 from explorer.data.kinds.length_classes import Lengths
-from explorer.data.kinds.stock_at_age import Labels
 from explorer.equations import Array
 from explorer.families.statistical.observed import Observed
 from explorer.families.statistical.walk import Rates, Walk

@@ -7,7 +7,8 @@ import pandas as pd
 
 from explorer.data.about import About
 from explorer.data.errors import InputError
-from explorer.data.files.table import Table, read_frame
+from explorer.data.files.reading import read_frame
+from explorer.data.files.table import Table
 from explorer.data.kinds.catch_and_index import CATCH, INDEX
 from explorer.data.medium import how
 from explorer.data.recognising.matching import Match

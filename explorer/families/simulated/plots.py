@@ -5,7 +5,7 @@ import numpy as np
 from explorer.advice import sampling
 from explorer.advice.history import NATURAL_MORTALITY, selection
 from explorer.core.plots.registry import PLOTS
-from explorer.data.kinds.stock_at_age import Labels
+from explorer.data.kinds.at_age_arrays import Labels
 from explorer.equations import Array
 from explorer.families.simulated.stock import SERIES, SimulatedStock
 from explorer.plotting.figure import (

@@ -12,7 +12,7 @@ from explorer.core.results import Output
 from explorer.core.solving import SelfSolving, stacked
 from explorer.core.values import Values
 from explorer.data import CompositeData, InputError
-from explorer.data.kinds.stock_at_age import Labels
+from explorer.data.kinds.at_age_arrays import Labels
 from explorer.equations import Array
 from explorer.families.simulated import switches
 from explorer.families.simulated.simulation import Simulation, true_history

@@ -8,7 +8,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from explorer.data import AtAge, CompositeData, Fleet, InputError, at_age
-from explorer.data.kinds.stock_at_age import STOCK_AT_AGE, Labels, fleet_of
+from explorer.data.kinds.at_age_arrays import Labels, fleet_of
+from explorer.data.kinds.stock_at_age import STOCK_AT_AGE
 from explorer.data.recognising.grid import quote
 from explorer.data.recognising.roles import Values
 from explorer.data.schemas.composite import Composite

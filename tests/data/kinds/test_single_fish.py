@@ -24,7 +24,7 @@ from explorer.data import (
     datasets,
     read_text,
 )
-from explorer.data.files.table import read_bytes, read_frame
+from explorer.data.files.reading import read_bytes, read_frame
 from explorer.data.kinds.length_frequency import AGED_SAMPLE, LENGTH_FREQUENCY
 from explorer.data.schemas.selection import Selection
 from explorer.families.ageing.data import STOCK_AT_LENGTH

@@ -6,7 +6,7 @@ import pytest
 
 import explorer as fx
 from explorer.data import CATCH_AND_INDEX, InputError, read_text
-from explorer.data.files.table import read_frame
+from explorer.data.files.reading import read_frame
 from explorer.data.intake import Intake
 from explorer.data.kinds.catch_at_age import CATCH_AT_AGE
 from explorer.data.kinds.fish import AGE_AND_LENGTH
