@@ -9,7 +9,7 @@ import numpy as np
 from explorer.data import Data, InputError, Schema
 from explorer.data.recognising.grid import quote
 from explorer.data.recognising.roles import quote_all
-from explorer.data.schemas.schema import FIRST_ROW, as_table
+from explorer.data.schemas.data import FIRST_ROW, as_table
 from explorer.data.schemas.selection import Point
 from explorer.data.years import Years
 

@@ -23,8 +23,10 @@ from explorer.data.recognising.numerals import parse_number
 from explorer.data.recognising.roles import Kind, Role
 from explorer.data.recognising.sexes import FEMALE, MALE
 from explorer.data.schemas.composite import Composite, CompositeData
+from explorer.data.schemas.data import Data
 from explorer.data.schemas.members import Entry, Member
-from explorer.data.schemas.schema import Data, Preview, Schema, Source
+from explorer.data.schemas.preview import Preview
+from explorer.data.schemas.schema import Schema, Source
 from explorer.data.suitable import SCHEMAS, suitable
 
 __all__ = [

@@ -15,8 +15,9 @@ from explorer.data.recognising.grid import quote
 from explorer.data.recognising.numerals import is_number
 from explorer.data.recognising.roles import quote_all
 from explorer.data.schemas.composite import Composite, CompositeData
+from explorer.data.schemas.data import Data
 from explorer.data.schemas.members import Entry, by_elimination
-from explorer.data.schemas.schema import Data, Schema
+from explorer.data.schemas.schema import Schema
 
 Chosen = Mapping[str, Sequence[str]]
 

@@ -9,8 +9,10 @@ from explorer.data.errors import InputError
 from explorer.data.files.table import Table, unpacked
 from explorer.data.recognising.roles import quote_all
 from explorer.data.schemas.composite import Composite, CompositeData
+from explorer.data.schemas.data import Data, as_table
 from explorer.data.schemas.members import Entry, Member, by_elimination
-from explorer.data.schemas.schema import Data, Preview, Schema, as_table, raw_preview
+from explorer.data.schemas.preview import Preview, raw_preview
+from explorer.data.schemas.schema import Schema
 from explorer.data.years import as_years
 
 _EVERY_YEAR = (0, 9999)

@@ -12,7 +12,7 @@ from explorer.core.model import Model
 from explorer.core.own import home_of
 from explorer.core.settable import is_own
 from explorer.data import CompositeData, Data, InputError
-from explorer.data.schemas.schema import FIRST_ROW
+from explorer.data.schemas.data import FIRST_ROW
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock.scenario import own_values
 from explorer.stock.stored_data import bundled, plain_column, same_numbers

@@ -12,9 +12,10 @@ from explorer.data import SCHEMAS, About, Data, InputError, Kind, Role, Schema, 
 from explorer.data.about import Origin
 from explorer.data.recognising.categories import Words, encode
 from explorer.data.recognising.grid import MAX_CELLS, MAX_COLUMNS
-from explorer.data.schemas.composite import MOST_TABLES, Composite, CompositeData
+from explorer.data.schemas.composite import Composite, CompositeData
 from explorer.data.schemas.draft import Draft, check_years
 from explorer.data.schemas.selection import Selection
+from explorer.data.schemas.sorting import MOST_TABLES
 from explorer.equations import Array
 from explorer.stock import strict
 from explorer.stock.strict import damaged, named, number, text
@@ -164,7 +165,9 @@ def _single(schema: Schema, plain: Any) -> Data:
         if role.is_key and roles[role.name]:
             check_years(values[role.name], lambda row: f"The scenario, row {row + 1}")
             draft.keep(np.argsort(values[role.name]))
-    return replace(schema.finish(draft, about), notes=tuple(strict.items(notes, "the notes", text)))
+    return replace(
+        Data.of(schema, draft, about), notes=tuple(strict.items(notes, "the notes", text))
+    )
 
 
 def _column(value: Any, what: str) -> tuple[Array, Words]:

@@ -16,7 +16,8 @@ from explorer.data.files.reading import read_folder
 from explorer.data.intake import Intake
 from explorer.data.kinds.catch_and_index import CATCH_AND_INDEX
 from explorer.data.recognising.roles import counted
-from explorer.data.schemas.composite import MOST_TABLES, Composite
+from explorer.data.schemas.composite import Composite
+from explorer.data.schemas.sorting import MOST_TABLES
 from explorer.inference.problem import Progress
 from explorer.sheet.excel_in import has_formulas, has_solver, read_xlsx
 from explorer.sheet.workbook.model import Workbook

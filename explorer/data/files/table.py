@@ -96,6 +96,10 @@ class Table:
         columns = (column_called(sheet, name) for sheet in self.found())
         return next((column.header for column in columns if column), None)
 
+    def noting(self, notes: Sequence[str]) -> "Table":
+        """With more `notes`, which whatever data are read from it will carry."""
+        return replace(self, grids=tuple(replace(g, notes=(*g.notes, *notes)) for g in self.grids))
+
     def top(self) -> "Table":
         """Enough of the first rows and columns to tell what kind of table this is."""
         grids = (
@@ -134,9 +138,7 @@ class Table:
             raise InputError(f"{self.name} has no sheet {quote(str(sheet))}. Its sheets: {has}.")
         if decimal and decimal not in MARKS:
             raise InputError(f"The decimal mark must be '.' or ',', not {quote(str(decimal))}.")
-        if years is not None:
-            dated = replace(self, years=as_years(years) if len(years) else None)
-            return dated.choose(sheet, columns, decimal, mature, where, pool, immature=immature)
+        span = self.years if years is None else as_years(years) if len(years) else None
         sheet = self.sheet if sheet is None else sheet or None
         if columns is None:
             columns = self.columns if sheet == self.sheet else {}
@@ -150,7 +152,7 @@ class Table:
         table = replace(
             self, sheet=sheet, columns=chosen, decimal=decimal, mature=stages, immature=young
         )
-        table = replace(table, facts=restated(self.facts, plus_group, season, unit))
+        table = replace(table, years=span, facts=restated(self.facts, plus_group, season, unit))
         if where is None and pool is None:
             return table
         where, pool = self.where if where is None else where, self.pool if pool is None else pool
@@ -212,6 +214,11 @@ def choose_rows(tables: Sequence[Table], where: Rows, pool: str | Sequence[str])
         replace(chosen(table), parts=afresh(table.parts), files=tuple(map(chosen, table.files)))
         for table in tables
     ]
+
+
+def chosen_years(tables: Iterable[object]) -> Years | None:
+    """The years that are chosen for any of these `tables`, and so for all."""
+    return next((t.years for t in tables if isinstance(t, Table) and t.years), None)
 
 
 def _several(given: Any) -> list[Any]:

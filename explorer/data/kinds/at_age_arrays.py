@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from explorer.data.errors import InputError
 from explorer.data.medium import how
 from explorer.data.recognising.roles import Values, counted
+from explorer.data.schemas.data import Data
 from explorer.data.schemas.measures import MOST_AGES, MOST_YEARS
-from explorer.data.schemas.schema import Data
 
 Labels = NDArray[np.int64]
 _MOST_UNRECORDED = 0.2  # a share of the years

@@ -53,13 +53,8 @@ def _order(draft: Draft, value: str) -> None:
     draft.require(*keys, value)
     if "age" in keys:
         draft.refuse("age", draft.values["age"] % 1 != 0, "is not a whole age.")
-    if keys:
-        draft.keep(np.lexsort([draft.values[name] for name in reversed(keys)]))
-    again = np.ones(len(draft) - 1, dtype=bool)
-    for name in keys:
-        again &= np.diff(draft.values[name]) == 0
     cell = f"for the same {' and '.join(keys)}" if keys else "with no year or age"
-    draft.refuse(value, np.append(False, again), f"is a second value {cell}. Give just one.")
+    draft.sort_by(keys, value, f"is a second value {cell}. Give just one.")
 
 
 def _season(draft: Draft) -> None:

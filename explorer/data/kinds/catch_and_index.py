@@ -8,7 +8,7 @@ from explorer.data.recognising.evidence import STANDARDISED
 from explorer.data.recognising.grid import quote
 from explorer.data.recognising.headers import mention, phrases, words
 from explorer.data.recognising.matching import Match
-from explorer.data.recognising.roles import CV_NAMES, ERROR_NAMES, YEAR, Role, Values
+from explorer.data.recognising.roles import CV_NAMES, ERROR_NAMES, YEAR, Role, Values, counted
 from explorer.data.schemas.draft import Draft
 from explorer.data.schemas.schema import Schema
 from explorer.data.schemas.wild import name_wild_values
@@ -67,7 +67,7 @@ def catch_rules(draft: Draft) -> None:
     years, catch = draft.values["year"], draft.values["catch"]
     if not MIN_YEARS <= len(years) <= MAX_YEARS:
         raise InputError(
-            f"{draft.title} has {len(years):,} year{'s' * (len(years) != 1)} of data. "
+            f"{draft.title} has {counted(len(years), 'year')} of data. "
             f"It needs at least {MIN_YEARS} and at most {MAX_YEARS:,}."
         )
     if not (catch > 0).any():

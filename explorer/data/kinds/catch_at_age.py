@@ -10,7 +10,7 @@ from explorer.data.kinds.catch_and_index import CATCH
 from explorer.data.kinds.lowestoft import only_table
 from explorer.data.recognising.headers import is_year_class, phrases
 from explorer.data.recognising.matching import Match
-from explorer.data.recognising.roles import YEAR, Role, Values
+from explorer.data.recognising.roles import YEAR, Role
 from explorer.data.schemas.draft import Draft
 from explorer.data.schemas.measures import AGE, COUNT, MOST_AGES, WEIGHT, plus_groups
 from explorer.data.schemas.schema import Schema
@@ -47,10 +47,6 @@ def honour_no_plus(draft: Draft) -> None:
         if draft.values["plus"][last].any():
             draft.values["plus"] = np.where(last, 0.0, draft.values["plus"])
             draft.notes.append("Took the last age as a true age, as asked, despite its plus sign.")
-
-
-def _years(draft: Draft) -> Values:
-    return draft.values.get("year", np.zeros(len(draft)))
 
 
 def _move_plus_groups(draft: Draft) -> None:
@@ -92,13 +88,12 @@ def _rules(draft: Draft) -> None:
         _tally_fish(draft, wild)
     draft.refuse("age", draft.values["age"] % 1 != 0, "is not a whole age.")
     draft.refuse("plus", ~np.isin(draft.values["plus"], (0, 1)), "is not 0 or 1.")
-    draft.keep(np.lexsort((draft.values["age"], _years(draft))))
-    same_year = np.diff(_years(draft)) == 0
-    draft.refuse(
+    draft.sort_by(
+        ("year", "age"),
         "catch",
-        np.append(False, same_year & (np.diff(draft.values["age"]) == 0)),
         "is a second catch for the same year and age. Give just one, adding up any fleets.",
     )
+    same_year = np.diff(draft.values.get("year", np.zeros(len(draft)))) == 0
     draft.refuse(
         "catch",
         np.append(False, same_year & (draft.values["plus"][:-1] == 1)),

@@ -11,7 +11,7 @@ from explorer.data.files.table import Table
 from explorer.data.kinds.catch_and_index import CATCH, INDEX, MAX_YEARS, MIN_YEARS
 from explorer.data.recognising.columns import Column
 from explorer.data.recognising.grid import Cell, quote, show
-from explorer.data.recognising.headers import is_year_name, mention, phrases, words
+from explorer.data.recognising.headers import TOTALS, is_year_name, mention, phrases, words
 from explorer.data.recognising.matching import Match
 from explorer.data.recognising.numerals import to_number
 from explorer.data.recognising.roles import (
@@ -20,15 +20,16 @@ from explorer.data.recognising.roles import (
     Role,
     Translation,
     Values,
+    counted,
     is_commentary,
     quote_all,
 )
 from explorer.data.recognising.sexes import SEX
+from explorer.data.schemas.data import Data
 from explorer.data.schemas.draft import Draft
 from explorer.data.schemas.measures import AGE, COUNT, LENGTH, settle_measures
-from explorer.data.schemas.schema import Data, Schema
+from explorer.data.schemas.schema import Schema
 
-_TOTAL = phrases("total, totals, totale, totales, sum, all")
 _FLEETS = Role("catch", "Landings of a fleet", names=CATCH.names, unless=CATCH.unless, many=True)
 
 
@@ -44,7 +45,7 @@ def _prepare(match: Match, table: Table) -> None:
         if not mention(words(column.label), (*CATCH.unless, *INDEX.unless))
     ]
     columns = sorted([*match.columns[_FLEETS], *others], key=lambda column: column.position)
-    match.columns[_FLEETS] = [c for c in columns if not mention(words(c.label), _TOTAL)] or columns
+    match.columns[_FLEETS] = [c for c in columns if not mention(words(c.label), TOTALS)] or columns
     match.notes = [note for note in match.notes if not note.startswith("No header names")]
     match.list_unused()
 
@@ -55,7 +56,7 @@ def _rules(draft: Draft) -> None:
     given = draft.values["year"][~empty.all(axis=0)]
     if not MIN_YEARS <= len(given) <= MAX_YEARS:
         raise InputError(
-            f"{draft.title} has landings for {len(given):,} year{'s' * (len(given) != 1)}. "
+            f"{draft.title} has landings for {counted(len(given), 'year')}. "
             f"It needs at least {MIN_YEARS} and at most {MAX_YEARS:,}."
         )
     if len(gaps := np.flatnonzero(np.diff(given) > 1)):
@@ -64,9 +65,9 @@ def _rules(draft: Draft) -> None:
             f"{given[0]:.0f} to {given[-1]:.0f} needs them; write 0 if nothing was landed."
         )
     draft.leave_out(np.asarray(empty.all(axis=0)), "no landings")
+    draft.refuse_huge(fleets)
     for name in fleets:
         values = draft.values[name]
-        draft.refuse(name, values > 1e100, "is too large to compute with.")
         if np.isnan(values).any():
             draft.notes.append(f"Took the empty cells of {quote(name)} as no landings.")
             draft.values[name] = np.nan_to_num(values)
@@ -167,7 +168,7 @@ def _end_to_end(columns: list[Column], label: str) -> Column:
 
 
 def _cpue_rules(draft: Draft) -> None:
-    draft.refuse("cpue", draft.values["cpue"] > 1e100, "is too large to compute with.")
+    draft.refuse_huge(["cpue"])
     draft.leave_out(draft.values["cpue"] == 0, "a CPUE of zero, which has no logarithm")
     draft.require(*(name for name in draft.values if name != "group"))
 
@@ -181,8 +182,7 @@ def _length_rules(draft: Draft) -> None:
 
 def _release_rules(draft: Draft) -> None:
     names = draft.columns["released"]
-    for name in names:
-        draft.refuse(name, draft.values[name] > 1e100, "is too large to compute with.")
+    draft.refuse_huge(names)
     if not any(np.nansum(draft.values[name]) for name in names):
         raise InputError(f"{draft.title}: no fish were released. Check which column is which.")
     if len(names) > 1:

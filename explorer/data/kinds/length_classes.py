@@ -10,7 +10,7 @@ from explorer.data.about import About, Origin
 from explorer.data.kinds.at_age_arrays import Labels
 from explorer.data.kinds.length_frequency import LENGTH_FREQUENCY, MOST_CLASSES
 from explorer.data.recognising.roles import Values
-from explorer.data.schemas.schema import Data
+from explorer.data.schemas.data import Data
 
 
 @dataclass(frozen=True)

@@ -155,8 +155,7 @@ def _settle_classes(draft: Draft) -> None:
         draft.facts["position"] = 0.5 * (said == "mid")
     if draft.units["length"] not in ("", "cm", "mm"):
         raise InputError(f"{draft.title}: give lengths in cm or mm, not {draft.units['length']}.")
-    for name, values in draft.values.items():
-        draft.refuse(name, values > 1e30, "is too large to compute with.")
+    draft.refuse_huge(draft.values, 1e30)
     draft.refuse("length", draft.values["length"] > LONGEST, f"is too long for a fish, or {_DATED}")
     for name in ("start", "end"):
         if name in draft.values:
@@ -223,13 +222,9 @@ def _frequency_rules(draft: Draft) -> None:
     elif label.startswith(SAMPLED):
         tally(draft, "count", "length", draft.values["length"])
     _check_counts(draft)
-    years = draft.values.get("year", np.zeros(len(draft)))
-    order = np.lexsort((draft.values["length"], years))
-    draft.keep(order)
-    again = (np.diff(years[order]) == 0) & (np.diff(draft.values["length"]) == 0)
-    draft.refuse(
+    draft.sort_by(
+        ("year", "length"),
         "count",
-        np.append(False, again),
         "is a second number for the same length and year. Give just one, adding up any samples.",
     )
 

@@ -33,8 +33,8 @@ from explorer.data.recognising.amounts import fish
 from explorer.data.recognising.grid import quote
 from explorer.data.recognising.roles import Values
 from explorer.data.schemas.composite import Composite, CompositeData
+from explorer.data.schemas.data import Data
 from explorer.data.schemas.members import listed_surveys
-from explorer.data.schemas.schema import Data
 
 USUAL_MORTALITY = 0.2
 BIOLOGY = (
@@ -214,8 +214,9 @@ def _overlap(stock: AtAge, fleet: Fleet) -> list[str]:
     name = quote(fleet.name)
     if np.isnan(stock.index(fleet, extra_years=1)).all():
         return [
-            f"{name} is of no use: it has years {in_runs(fleet.years)} and ages {in_runs(fleet.ages)}, "
-            f"and the catch has years {in_runs(stock.years)} and ages {in_runs(stock.ages)}."
+            f"{name} is of no use: it has years {in_runs(fleet.years)} and ages "
+            f"{in_runs(fleet.ages)}, and the catch has years {in_runs(stock.years)} and ages "
+            f"{in_runs(stock.ages)}."
         ]
     outside = {
         "year": fleet.years[(fleet.years < stock.years[0]) | (fleet.years > stock.years[-1] + 1)],

@@ -43,6 +43,7 @@ def phrases(text: str) -> tuple[str, ...]:
     return tuple(phrase.strip() for phrase in text.split(","))
 
 
+TOTALS = phrases("total, totals, totale, totales, sum, all")
 YEAR_CLASS_NAMES = phrases(
     "yearclass, year class, yc, ycl, cohort, brood year, broodyear, spawning year, cohorte, "
     "coorte, clase anual, classe anual, classe annuelle"

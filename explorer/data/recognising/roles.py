@@ -205,6 +205,10 @@ def counted(number: int, noun: str) -> str:
 
 def quote_all(names: Iterable[str], limit: int = 8) -> str:
     """Quoted names for a message."""
-    quoted = [quote(name) for name in names]
-    more = f" and {len(quoted) - limit} more" if len(quoted) > limit else ""
-    return ", ".join(quoted[:limit]) + more
+    return list_some([quote(name) for name in names], limit)
+
+
+def list_some(texts: Sequence[str], limit: int) -> str:
+    """'a, b and 3 more'."""
+    more = f" and {len(texts) - limit} more" if len(texts) > limit else ""
+    return ", ".join(texts[:limit]) + more

@@ -8,32 +8,27 @@ from typing import Any, cast
 
 from explorer.data.about import About, least_real
 from explorer.data.errors import InputError
-from explorer.data.files.table import Table, not_used, unpacked
+from explorer.data.files.table import Table, chosen_years, not_used
 from explorer.data.medium import how
 from explorer.data.printing import printed
 from explorer.data.recognising.grid import quote
 from explorer.data.recognising.roles import Values, quote_all
+from explorer.data.schemas.data import Data, as_table
 from explorer.data.schemas.groups import one_table_each
 from explorer.data.schemas.members import (
     Entry,
     Listing,
     Member,
-    Rank,
     by_elimination,
-    follow,
-    recognise,
+    member_for,
+    role_of,
     sharing,
     short_name,
-    would_do,
 )
-from explorer.data.schemas.schema import Data, Schema, as_table
+from explorer.data.schemas.schema import Schema
 from explorer.data.schemas.selection import Rows, Selection, span_of, widest
+from explorer.data.schemas.sorting import Sorter, Split, check_count, dated, is_loose
 from explorer.data.years import Years
-
-
-def role_of(key: str) -> str:
-    """The member that a table's key, such as "catch" or "index:Spring", belongs to."""
-    return key.partition(":")[0]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,6 +47,10 @@ class CompositeData(Data):
         if key not in self.tables:
             raise InputError(f"There is no table {quote(key)}. These are {quote_all(self.tables)}.")
         return self.tables[key]
+
+    @property
+    def parts(self) -> Mapping[str, Data]:
+        return self.tables
 
     def get(self, key: str) -> Data | None:
         """The table under `key`, or None."""
@@ -99,7 +98,7 @@ class CompositeData(Data):
         key = self._key_of(name)
         return key.partition(":")[2] or name.removeprefix(f"{key}.")
 
-    def _selected(self, selection: Selection) -> tuple[Data, Rows]:
+    def narrowed(self, selection: Selection) -> tuple[Data, Rows]:
         return self.schema.selected(self.tables, selection, self.about, self.remarks)
 
     def _edited(self, cells: Mapping[tuple[int, str], str]) -> tuple[Data, Rows]:
@@ -115,10 +114,10 @@ class CompositeData(Data):
             key, column = places[name]
             edits.setdefault(key, {})[row, column] = text
         made = {
-            key: table._edited(edits[key]) if key in edits else table._selected(Selection())
+            key: table._edited(edits[key]) if key in edits else table.narrowed(Selection())
             for key, table in self.tables.items()
         }
-        return self.schema._joined(made, self.about.edited(), self.remarks)
+        return self.schema.joined(made, self.about.edited(), self.remarks)
 
     def holding(self, tables: Mapping[str, Data]) -> "CompositeData":
         """Data of the same origin with just these `tables`, such as shortened copies."""
@@ -157,11 +156,8 @@ class CompositeData(Data):
         return "\n".join([self.about.title, *sizes, *self.provenance, *self.notes])
 
 
-MOST_TABLES = 60
-
 Check = Callable[[CompositeData], Sequence[str] | None]
 
-Split = Callable[[Table], Sequence[Entry] | None]
 
 _NOTHING: Mapping[str, Data] = MappingProxyType({})
 
@@ -192,11 +188,7 @@ class Composite(Schema):
 
     def member(self, key: str) -> Member:
         """The member that a table's `key`, such as "index:Spring", belongs to."""
-        for member in self.members:
-            if key and (role_of(key) if member.many else key) in (member.name, member.alias):
-                return member
-        known = quote_all((member.name for member in self.members), limit=20)
-        raise InputError(f"{quote(key)} is not one of this model's tables, which are {known}.")
+        return member_for(self.members, key)
 
     def label(self, key: str) -> str:
         """A table's `key` in words."""
@@ -217,66 +209,9 @@ class Composite(Schema):
             return cast(CompositeData, whole.select(data.selection))
         return data
 
-    def sort(self, source: Any, role: str = "") -> list[Entry]:
+    def sort(self, source: Any) -> list[Entry]:
         """Every table in a source, with the member that it is given as or recognised to be."""
-        given = _given(source, role)
-        _check_count(sum(not _is_loose(entry) for entry in given))
-        years = _years(given)
-        if self.listing:
-            given = follow(given, self.listing)
-        found = [self._claim(e, each) for e in given for each in self._sorted(e.table, e.role)]
-        return [_dated(entry, years) for entry in found] if years else found
-
-    def _claim(self, given: Entry, found: Entry) -> Entry:
-        """What was `found` in a table, ranked by how that was `given`."""
-        if given.rank is Rank.LISTED and (given.role or found.rank < Rank.STAND_IN):
-            whole = found.rank <= Rank.NAMED
-            return replace(found, rank=Rank.LISTED_WHOLE if whole else Rank.LISTED)
-        if given.role:
-            return replace(found, rank=Rank.GIVEN)
-        doubted = found.role and _is_loose(found) and found.rank > Rank.EXACT
-        if doubted and not would_do(self.member(found.role), found.table):
-            return Entry("", found.table, spare=True)
-        return found
-
-    def _sorted(self, source: Any, role: str) -> list[Entry]:
-        if isinstance(source, Table) and source.unread and not role:
-            return [Entry("", source, spare=True, holds=source.unread)]
-        if isinstance(source, Entry):
-            return [source]
-        member, name = self.member(role) if role else None, role.partition(":")[2]
-        if isinstance(source, Data) and not isinstance(source, CompositeData):
-            suited = [candidate for candidate in self.members if candidate.schema == source.schema]
-            if member := member or (suited[0] if len(suited) == 1 else None):
-                return [Entry(member.name, source, name)]
-        parts = source.tables if isinstance(source, CompositeData) else None
-        source = as_table(source)
-        if found := parts or source.parts:
-            return self.sort({k: v for k, v in found.items() if role in ("", k, role_of(k))})
-        key = source.about.name.partition(":")[2]  # of one table of a bundled dataset
-        if not role and any(role_of(key) == member.name for member in self.members):
-            return self.sort(source, key)
-        if self.split and (entries := self.split(source)) is not None:
-            # Files of one layout may hold different things, and then the user's word decides.
-            if member and len({entry.role for entry in entries}) == 1:
-                return [replace(entry, role=member.name) for entry in entries]
-            return list(entries)
-        sheets = [source]
-        if len(source.chosen_grids) > 1:
-            sheets = [replace(source, sheet=sheet) for sheet in source.sheets]
-        _check_count(0 if member else len(sheets))
-        if member is None:
-            return list(map(self._recognised, sheets))
-        own = [
-            sheet for sheet in sheets if sheet.sheet and recognise(self.members, sheet) is member
-        ]
-        return [Entry(member.name, sheet, name) for sheet in own or [source]]
-
-    def _recognised(self, table: Table) -> Entry:
-        if self.naming and (entry := self.naming(table)):
-            return entry
-        member = recognise(self.members, table)
-        return Entry(member.name if member else "", table)
+        return Sorter(self.members, self.split, self.listing, self.naming).sort(source)
 
     def read(
         self,
@@ -289,15 +224,15 @@ class Composite(Schema):
 
         The years chosen for any table, or else these `years`, are chosen for all.
         """
-        years = _years(entries) or years
-        _check_count(sum(bool(entry.role) for entry in entries) + len(kept))
+        years = chosen_years(entry.table for entry in entries) or years
+        check_count(sum(bool(entry.role) for entry in entries) + len(kept))
         groups: dict[str, list[Entry]] = {}
         unused = []
         shared = sharing(self.members, entries, kept)
         for entry in (part for whole in shared for part in self._apart(whole)):
             if entry.role:
                 groups.setdefault(self._key(entry, groups), []).append(entry)
-            elif entry.spare or _is_loose(entry) or len(as_table(entry.table).sheets) > 1:
+            elif entry.spare or is_loose(entry) or len(as_table(entry.table).sheets) > 1:
                 unused.append((entry.title, entry.holds))
             else:
                 as_table(entry.table).to_frame()  # says what is wrong, if it is no table at all
@@ -339,14 +274,15 @@ class Composite(Schema):
             own = ((name.removeprefix(f"{key}."), row) for name, row in selection.left_out)
             points = frozenset(point for point in own if point[0] in table.arrays)
             if table.dates is None or selection.holds(table.dates).any():
-                made[key] = table._selected(replace(selection, left_out=points))
+                made[key] = table.narrowed(replace(selection, left_out=points))
             else:
                 said.append(f"Did not use {self.label(key)}: it has none of the years chosen.")
-        return self._joined(made, about, said)
+        return self.joined(made, about, said)
 
-    def _joined(
+    def joined(
         self, made: Mapping[str, tuple[Data, Rows]], about: About, remarks: Sequence[str]
     ) -> tuple[Data, Rows]:
+        """Tables that were `made` anew as one, and where the rows of each column stood before."""
         rows = {f"{k}.{name}": at for k, (_, own) in made.items() for name, at in own.items()}
         return self.assemble({key: table for key, (table, _) in made.items()}, about, remarks), rows
 
@@ -425,11 +361,11 @@ class Composite(Schema):
         if years is None:
             return self._table(key, group)
         try:
-            return self._table(key, [_dated(entry, ()) for entry in group])
+            return self._table(key, [dated(entry, ()) for entry in group])
         except InputError:
             if not self.member(key).schema.year_column:
                 raise
-            return self._table(key, [_dated(entry, years) for entry in group]).whole
+            return self._table(key, [dated(entry, years) for entry in group]).whole
 
     def _table(self, key: str, group: list[Entry]) -> Data:
         schema, label = self.member(key).schema, self.label(key)
@@ -441,39 +377,6 @@ class Composite(Schema):
             return schema.validate_data(source)
         except InputError as error:
             raise InputError(f"{label}: {error}") from None
-
-
-def _years(entries: Iterable[Entry]) -> Years | None:
-    tables = (entry.table for entry in entries if isinstance(entry.table, Table))
-    return next((table.years for table in tables if table.years), None)
-
-
-def _dated(entry: Entry, years: Sequence[int]) -> Entry:
-    if isinstance(entry.table, Table):
-        return replace(entry, table=entry.table.choose(years=years))
-    return entry
-
-
-def _is_loose(entry: Entry) -> bool:
-    return isinstance(entry.table, Table) and entry.table.loose
-
-
-def _check_count(tables: int) -> None:
-    if tables > MOST_TABLES:
-        raise InputError(f"That is more than {MOST_TABLES} tables. Give only those needed.")
-
-
-def _given(source: Any, role: str) -> list[Entry]:
-    """Each thing in some lists and mappings, under the role that it is given as, if any."""
-    if isinstance(source, list | tuple):
-        return [entry for each in source for entry in _given(each, role)]
-    if isinstance(source, Mapping):
-        keyed = {f"{role}:{key}" if role else str(key): item for key, item in source.items()}
-        return [entry for key, item in keyed.items() for entry in _given(item, key)]
-    if isinstance(source, Table) and source.files:  # under a role, it is all of that role
-        files = [file for file in unpacked([source]) if not (role and file.unread)]
-        return [Entry(role, file) for file in files]
-    return [] if source is None else [Entry(role, source)]
 
 
 def _about(tables: Mapping[str, Data]) -> About:

@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,7 @@ from explorer.data.recognising.roles import (
     quote_all,
     read_values,
 )
+from explorer.data.schemas.selection import Selection
 
 DOUBT = re.compile(r"(?:^|: )Doubtful \w+, far ")  # opens a note that names wild values
 
@@ -61,6 +63,21 @@ class Draft:
         """Name the first of the wrong cells, if there is one."""
         if wrong.any():
             raise InputError(f"{self.cite(name, int(self.first_rows[wrong][0]))} {complaint}")
+
+    def refuse_huge(self, names: Iterable[str], most: float = 1e100) -> None:
+        """Name the first value in these columns that is above the `most`."""
+        for name in names:
+            self.refuse(name, self.values[name] > most, "is too large to compute with.")
+
+    def sort_by(self, keys: Sequence[str], name: str, complaint: str) -> None:
+        """Sort by those of the `keys` that there are. A second `name` for the same is refused."""
+        keys = [key for key in keys if key in self.values]
+        if keys:
+            self.keep(np.lexsort([self.values[key] for key in reversed(keys)]))
+        again = np.arange(len(self)) > 0
+        for key in keys:
+            again[1:] &= np.diff(self.values[key]) == 0
+        self.refuse(name, again, complaint)
 
     def leave_out(self, rows: np.ndarray, reason: str) -> None:
         """Drop the `rows` that are true, with a note that gives the `reason`."""
@@ -107,6 +124,14 @@ class Draft:
         """Keep these `rows`, given as a mask or as positions."""
         self._first_rows = self.first_rows[rows]
         self.values = {name: values[rows] for name, values in self.values.items()}
+
+    def within(self, selection: Selection, year_column: str) -> "Draft":
+        """A copy with only the years of a `selection`."""
+        draft = replace(self, **{name: copy(value) for name, value in vars(self).items()})
+        draft.keep(selection.holds(draft.values.get(year_column, np.full(len(draft), np.nan))))
+        if selection.cuts_years and not len(draft):
+            raise InputError(f"{draft.title} has no rows.")
+        return draft
 
     def drop(self, role: str, name: str) -> None:
         """Remove the column `name` from `role`."""

@@ -12,16 +12,15 @@ from explorer.data.files.table import Table
 from explorer.data.medium import how
 from explorer.data.recognising.columns import Column, Sheet
 from explorer.data.recognising.grid import quote
-from explorer.data.recognising.headers import mention, phrases, words
+from explorer.data.recognising.headers import TOTALS, mention, words
 from explorer.data.recognising.labels import Names, is_label
 from explorer.data.recognising.matching import Match
 from explorer.data.recognising.numerals import class_value
-from explorer.data.recognising.roles import Role, counted, is_commentary, quote_all
+from explorer.data.recognising.roles import Role, counted, is_commentary, list_some, quote_all
 from explorer.data.recognising.rows import MOST_LISTED, groups_of, in_rows
 from explorer.data.schemas.long import MOST_SERIES
 from explorer.data.schemas.splits import Block, Split, blocks, find_splits
 
-_TOTALS = phrases("total, totals, totale, totales, all, combined, sum")
 _ADDITIVE = ("catch", "count", "released")
 _MOST_OFFERED = 500
 
@@ -174,7 +173,7 @@ def _can_pool(block: Block, split: Split, splits: list[Split]) -> bool:
     """Where keys repeat, catches and counts add up. An index beside them stays in series."""
     if block.repeats([other for other in splits if other is not split]) == block.repeats(splits):
         return True
-    if any(mention(words(group), _TOTALS) for group in split.groups):
+    if any(mention(words(group), (*TOTALS, "combined")) for group in split.groups):
         return False
     adds = any(_adds(block.roles[column]) for column in block.values)
     return adds and all(_adds(role) or role.many for role in _varying(block, split, splits))
@@ -183,7 +182,6 @@ def _can_pool(block: Block, split: Split, splits: list[Split]) -> bool:
 def _question(block: Block, split: Split, poolable: bool) -> GroupQuestion:
     header, title = split.column.header, block.sheet.grid.title
     listed = [f"{quote(name)} ({counted(rows, 'row')})" for name, rows in split.groups.items()]
-    more = f" and {len(listed) - MOST_LISTED} more" if len(listed) > MOST_LISTED else ""
     first = next(filter(None, split.groups))
     remedy = how(
         page="Click that table in the list, and tick the group to use",
@@ -198,7 +196,7 @@ def _question(block: Block, split: Split, poolable: bool) -> GroupQuestion:
         remedy += ". They cannot be pooled, as their values do not add up"
     question = GroupQuestion(
         f"{title}: the column {quote(header)} splits the rows into {len(listed)} groups: "
-        f"{', '.join(listed[:MOST_LISTED])}{more}. {remedy}."
+        f"{list_some(listed, MOST_LISTED)}. {remedy}."
     )
     question.title, question.header, question.poolable = title, header, poolable
     return question

@@ -115,8 +115,7 @@ COUNT = Role(
 
 def settle_measures(draft: Draft) -> None:
     """Act on what the headers say of ages and lengths, and make a zero size missing."""
-    for name, values in draft.values.items():
-        draft.refuse(name, values > 1e100, "is too large to compute with.")
+    draft.refuse_huge(draft.values)
     if "length" in draft.labels:
         _centre_classes(draft)
     if unit := mention(words(draft.labels.get("age", "")), _MONTHS_OR_DAYS):

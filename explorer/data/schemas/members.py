@@ -14,7 +14,8 @@ from explorer.data.recognising.grid import quote, show
 from explorer.data.recognising.headers import mention, words
 from explorer.data.recognising.numerals import to_number
 from explorer.data.recognising.roles import quote_all
-from explorer.data.schemas.schema import Data, Schema, as_table
+from explorer.data.schemas.data import Data, as_table
+from explorer.data.schemas.schema import Schema
 from explorer.data.schemas.tally import lists_fish
 
 
@@ -86,6 +87,20 @@ class Listed:
     place: str
     facts: Mapping[str, float] = field(default_factory=dict)
     needed: bool = True
+
+
+def role_of(key: str) -> str:
+    """The member that a table's key, such as "catch" or "index:Spring", belongs to."""
+    return key.partition(":")[0]
+
+
+def member_for(members: Sequence[Member], key: str) -> Member:
+    """The member that a table's `key`, such as "index:Spring", belongs to."""
+    for member in members:
+        if key and (role_of(key) if member.many else key) in (member.name, member.alias):
+            return member
+    known = quote_all((member.name for member in members), limit=20)
+    raise InputError(f"{quote(key)} is not one of this model's tables, which are {known}.")
 
 
 def short_name(table: Table | Data) -> str:
@@ -223,8 +238,7 @@ def follow(given: Sequence[Entry], listing: Listing) -> list[Entry]:
         if tables and absent:
             note = f"{source.name} also lists {quote_all(absent)}, which did not come with it."
             role, first = tables[0]
-            grids = tuple(replace(grid, notes=(*grid.notes, note)) for grid in first.grids)
-            tables[0] = role, replace(first, grids=grids)
+            tables[0] = role, first.noting([note])
         elif not tables and not others:
             raise InputError(
                 f"{source.name} only lists other files. Bring {quote_all(absent, 12)} too."

@@ -14,7 +14,7 @@ from explorer.core.values import Values
 from explorer.data import AtAge, CompositeData, Data, Fleet
 from explorer.data.about import About
 from explorer.data.kinds.catch_and_index import CATCH_AND_INDEX
-from explorer.data.schemas.schema import as_table
+from explorer.data.schemas.data import as_table
 from explorer.equations import Array, cohort
 from explorer.families.simulated import switches
 

@@ -13,7 +13,7 @@ from explorer.data.kinds.stock_at_age import STOCK_AT_AGE
 from explorer.data.recognising.grid import quote
 from explorer.data.recognising.roles import Values
 from explorer.data.schemas.composite import Composite
-from explorer.data.schemas.schema import Data
+from explorer.data.schemas.data import Data
 from explorer.equations import Array
 from explorer.equations.mortality import baranov
 
