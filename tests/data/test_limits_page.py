@@ -1,10 +1,9 @@
 from pathlib import Path
 
 from explorer.data.files import free_format
-from explorer.data.kinds import catch_and_index, length_frequency
-from explorer.data.kinds import stock_at_age as age_arrays
+from explorer.data.kinds import at_age_arrays, catch_and_index, length_frequency
 from explorer.data.recognising import categories, grid
-from explorer.data.schemas import composite
+from explorer.data.schemas import sorting
 from explorer.families.ageing import data
 from explorer.families.blue_shark import data as shark_catches
 from explorer.families.catch_rates import data as catch_rates
@@ -20,13 +19,13 @@ from explorer.stock import link, scenario
 PAGE = Path(__file__).parents[2] / "docs" / "limits.md"
 ROWS = {
     "A file": (grid.MAX_BYTES // 10**6, grid.MAX_UNZIPPED_BYTES // 10**6),
-    "Tables of one": (composite.MOST_TABLES,),
+    "Tables of one": (sorting.MOST_TABLES,),
     "A sheet": (grid.MAX_CELLS, grid.MAX_COLUMNS),
     "A workbook's": (grid.MAX_WORKBOOK_CELLS,),
     "A column": (categories.MOST_NAMES,),
     "A Lowestoft": (free_format.MOST_LINES,),
     "Catch and index": (catch_and_index.MAX_YEARS,),
-    "Catch or survey": (age_arrays.MOST_YEARS, age_arrays.MOST_AGES),
+    "Catch or survey": (at_age_arrays.MOST_YEARS, at_age_arrays.MOST_AGES),
     "Numbers at length": (length_frequency.MOST_CLASSES, length_frequency.MOST_YEARS),
     "Lengths to": (data.MOST_CELLS,),
     "Indices": (recruit_indices.MOST_YEARS, recruit_indices.MOST_INDICES),
