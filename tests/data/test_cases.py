@@ -106,7 +106,7 @@ def test_columns_by_date_are_samples_of_their_year(run):
 
 def test_an_age_of_99_is_named_and_can_be_left_out(run):
     case = Case("wild-value-unnamed")
-    assert "99" in failures(run(case))
+    assert "--leave-out age=99." in failures(run(case))
     mended = run(case, "--leave-out", "age=99")
     assert_gives(mended, case.values)
     assert not failures(mended)

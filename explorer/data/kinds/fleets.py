@@ -37,6 +37,11 @@ def _prepare(match: Match, table: Table) -> None:
     """A fleet may have any name, so every other column of numbers is one, apart from a total."""
     if _FLEETS.name in table.columns:
         return
+    # A plain "catch" beside its effort or its index is all of one fishery's.
+    whole = any(_FLEETS.is_exactly(column.label) for column in match.columns[_FLEETS])
+    rates = (INDEX, INDEX.stand_in or INDEX)
+    if whole and any(role.recognises(c.label) for role in rates for c in match.free):
+        return
     others = [
         column
         for column in match.free

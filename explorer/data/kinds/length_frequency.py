@@ -216,7 +216,7 @@ def _frequency_rules(draft: Draft) -> None:
     if label == ONE_FISH:
         draft.leave_out(draft.values["length"] == 0, "a length of zero")
     _settle_classes(draft)
-    wild = name_wild_values(draft)
+    wild = name_wild_values(draft, points=False)
     if label == ONE_FISH:
         _tally_fish(draft, wild)
     elif label.startswith(SAMPLED):
@@ -233,7 +233,7 @@ def _key_rules(draft: Draft) -> None:
     _settle_classes(draft)
     if "count" in draft.values:
         _check_counts(draft)
-    name_wild_values(draft)
+    name_wild_values(draft, points=False)
     draft.refuse("age", draft.values["age"] % 1 != 0, "is not a whole age.")
     draft.refuse("age", draft.values["age"] > 100, "is above 100, the oldest age allowed.")
 

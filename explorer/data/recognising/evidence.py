@@ -20,7 +20,7 @@ STANDARDISED = phrases(
 _NOMINAL = phrases("nominal, nominale, nom, raw, unstandardised, unstandardized, bruta, brute")
 _RATE = phrases("cpue, lpue, index, indice, catch rate")
 _OTHER_QUANTITY = re.compile(
-    r"^(mean )?[fmzur]( bar| \d.*| per .*| msy| age.*)?$|^(rec|recs|recr)( \d.*| age.*)?$"
+    r"^(mean )?[fmzur]( bar| \d.*| per .*| msy| age.*)?$|^(rec|recs|recr|hr)( \d.*| age.*)?$"
     r"|\b(fbar|f?fmsy|pressure|exploitation|temp|sst|depth|length|age)\b"
 )
 _VAGUE_SHEET = re.compile(r"((sheet|hoja|feuil|feuille|planilha|tabelle) \d+)?")
@@ -155,6 +155,34 @@ def are_one_stock(columns: Sequence[Column], amounts: Sequence[Column]) -> bool:
         if len(parts) > 1 and np.allclose(np.nansum(parts, 0), numbers(amount), rtol=0.02):
             return False
     return not any(mention(words(c.label), ("ssb", "tsb")) for c in columns) or len(columns) == 1
+
+
+def follows(column: Column, amount: Column) -> bool:
+    """Whether it moves with a catch both over the years and from each year to the next."""
+    one, other = _logs(column), _logs(amount)
+    if column.rows is not amount.rows or np.isfinite(one + other).sum() < 2 * _ENOUGH:
+        return False
+    return _correlation(one, other) > 0.7 and _correlation(np.diff(one), np.diff(other)) > 0.7
+
+
+def satellites(columns: Sequence[Column]) -> list[Column]:
+    """Those headed as another with more words, whose numbers are like its CVs or a lone limit."""
+    found = []
+    for main, column in permutations(columns[:MOST_COMPARED], 2):
+        name = words(main.name)
+        if main.rows is not column.rows or not mention(words(column.name), [name]):
+            continue
+        index, own = _logs(main), _logs(column)
+        gaps = (own - index)[np.isfinite(own)]
+        more = without(words(column.name), [name])
+        if len(more) < 2 or more.isdecimal() or len(gaps) < 2 * _ENOUGH or np.isnan(gaps).any():
+            continue
+        small = np.nanmax(own) < 0 and np.median(gaps) < np.log(0.6)
+        beside = abs(np.sign(gaps).sum()) == len(gaps) and np.abs(gaps).max() < np.log(2)
+        alike = _correlation(index, own)
+        if (small and not alike > 0.3) or (beside and alike > 0.95):
+            found.append(column)
+    return list(dict.fromkeys(found))
 
 
 def superseded(columns: Sequence[Column]) -> dict[Column, Column]:

@@ -91,9 +91,11 @@ def match_columns(
                 continue
             for sheet in match.sheets:
                 _take_years(match, role, sheet)
-    for role in open_roles:
-        if role.abundance and role.many and any(each.is_key for each in roles):
+    for role in open_roles if any(each.is_key for each in roles) else ():
+        if role.abundance and role.many:
             _take_by_source(match, role, roles)
+        elif role.adds and not match.columns[role]:
+            _take_whole_by_source(match, role, roles)
     for role in roles:
         if role.stand_in and not match.columns[role]:
             _take_named(match, role.stand_in)
@@ -229,8 +231,7 @@ def _take_named(match: Match, role: Role) -> None:
     if role.abundance or (role.kind is Kind.AMOUNT and not role.many and not role.adds):
         found = _observations(match, role, found)
     if len(found) > 1 and not role.many:
-        totals = [c for c in found if mention(words(c.label), ("total", "totale", "totales"))]
-        if role.adds and len(totals) == 1:
+        if role.adds and len(totals := _totals(found)) == 1:
             found = totals
             match.notes.append(f"Took {quote(totals[0].header)} as the whole {role.name}.")
         elif len(found := _exact(role, found)) > 1:
@@ -275,7 +276,10 @@ def _observations(match: Match, role: Role, columns: list[Column]) -> list[Colum
         match.notes.append(
             f"Took {quote(better.header)} as the standardised form of {quote(column.header)}."
         )
-    return [column for column in columns if column not in nominal]
+    columns = [column for column in columns if column not in nominal]
+    if doubtful := evidence.satellites(columns):
+        _ask(match, role, doubtful, "may be an error or a limit of another column")
+    return columns
 
 
 def _ask(match: Match, role: Role, columns: Sequence[Column], doubt: str) -> None:
@@ -386,6 +390,22 @@ def _take_by_source(match: Match, role: Role, roles: Sequence[Role]) -> None:
             match.notes.append(f"{sheet.grid.title} is named for the {role.name}: took {headers}.")
 
 
+def _take_whole_by_source(match: Match, role: Role, roles: Sequence[Role]) -> None:
+    """Beside other tables, one named for `role` may have just one series, or a total."""
+    named = [s for s in match.sheets if role.is_named_in(evidence.source_words(s.grid))]
+    if len(named) != 1 or len(match.sheets) == 1:
+        return
+    own = [c for c in _unclaimed(match, role, roles) if c in named[0].columns and c.label]
+    if len(found := _totals(own) or own) == 1:
+        match.columns[role] = found
+        title, header = named[0].grid.title, quote(found[0].header)
+        match.notes.append(f"{title} is named for the {role.name}: took {header}.")
+
+
+def _totals(columns: Sequence[Column]) -> list[Column]:
+    return [c for c in columns if mention(words(c.label), ("total", "totale", "totales"))]
+
+
 def _amounts(match: Match, among: set[Column]) -> list[Column]:
     taken = (cs for role, cs in match.columns.items() if role.kind is Kind.AMOUNT)
     return [column for columns in taken for column in columns if column in among]
@@ -399,6 +419,8 @@ def _doubt(role: Role, sheet: Sheet, columns: list[Column], amounts: list[Column
         return "may be no index, going by that name"
     if not evidence.are_one_stock(columns, amounts):
         return "may not all be indices, and no header says which is"
+    if any(evidence.follows(column, amount) for column in columns for amount in amounts):
+        return "may be no index, moving with the catch as effort, F and value do"
     return ""
 
 

@@ -49,7 +49,7 @@ _NOT_OBSERVATIONS = (
         "std, var, variance, ci, ic, lcl, ucl, lci, uci, lower, upper, low, "
         "high, lo, hi, lwr, upr, min, max, log, ln, logcpue, lncpue, residual, residuals, resid, "
         "predicted, pred, fitted, fit, expected, cumulative, cum, percent, pct, proportion, "
-        "weighting, timing, month, id, flag"
+        "weighting, timing, month, id, flag, rse, uncertainty"
     )
 )
 

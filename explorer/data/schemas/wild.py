@@ -3,6 +3,8 @@
 They are judged by the other fish and never by a list of codes: a rockfish may well be 99.
 """
 
+import shlex
+
 import numpy as np
 import pandas as pd
 
@@ -18,13 +20,16 @@ _LONGEST_CM = 700
 Found = list[tuple[str, np.ndarray, str]]  # a column, its wild rows, and why
 
 
-def name_wild_values(draft: Draft) -> np.ndarray:
-    """Note the rows that hold a wild value, of a fish or in a yearly series, and return them."""
+def name_wild_values(draft: Draft, points: bool = True) -> np.ndarray:
+    """Note the rows that hold a wild value, of a fish or in a yearly series, and return them.
+
+    `points` says whether the models of such data can leave out a row.
+    """
     draft.notes[:] = [note for note in draft.notes if not DOUBT.search(note)]
     found = _slipped(draft) if "index" in draft.columns else _wild_fish(draft)
     for name, rows, reason in found:
         if rows.any():
-            _note(draft, name, rows, reason)
+            _note(draft, name, rows, reason, _remedy(draft, name, int(rows.argmax()), points))
     return np.logical_or.reduce([rows for _, rows, _ in found])
 
 
@@ -64,17 +69,34 @@ def _wild_fish(draft: Draft) -> Found:
     ]
 
 
-def _note(draft: Draft, name: str, rows: np.ndarray, reason: str) -> None:
+def _remedy(draft: Draft, name: str, row: int, points: bool) -> str:
+    """A point is named by its values, since a file's rows are not numbered as the sheet's are."""
+    if not points or name == "catch":
+        return how(
+            page="If it is wrong, correct it in the sheet.",
+            terminal="If it is wrong, correct it in the file.",
+            python="If it is wrong, correct it in the table.",
+        )
+    indices = draft.columns.get("index", ())
+    keys = ("year",) if indices else ("age",) if name == "age" else ("age", "length", "weight")
+    found = {key: float(draft.values[key][row]) for key in keys if key in draft.values}
+    where: dict[str, object] = {"series": name} if len(indices) > 1 else {}
+    where |= {key: v if v % 1 else int(v) for key, v in found.items() if np.isfinite(v)}
+    flag = shlex.quote(",".join(f"{key}={value}" for key, value in where.items()))
+    call = ", ".join(f"{key}={value!r}" for key, value in where.items())
+    return how(
+        page="Correct it in the sheet, or click the point to leave it out.",
+        terminal=f"Correct it in the file, or add --leave-out {flag}.",
+        python=f"Correct it in the table, or call model.leave_out({call}).",
+    )
+
+
+def _note(draft: Draft, name: str, rows: np.ndarray, reason: str, remedy: str) -> None:
     first = draft.first_rows[rows].tolist()
     cited = [draft.cite(name, row) for row in first[:_MOST_NAMED]]
     named = "; ".join([cited[0], *(text.removeprefix(f"{draft.title}, ") for text in cited[1:])])
     more = f"; and {len(first) - _MOST_NAMED:,} more" if len(first) > _MOST_NAMED else ""
     what = "index" if name in draft.columns.get("index", ()) else name
-    remedy = how(
-        page="Correct it in the sheet, or click the point to leave it out.",
-        terminal="Correct it in the file, or empty the cell.",
-        python="Correct it in the table, or make it missing.",
-    )
     draft.notes.append(
         f"Doubtful {what}, {reason}: {named}{more}. Such a value may be a code for "
         f'"missing", a slip or another unit, and has been used as it stands. {remedy}'

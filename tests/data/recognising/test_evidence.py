@@ -202,3 +202,28 @@ def test_ices_summary_table(stock, stated, units):
     assert (model.data.units["ssb"], model.data.units["recruits"]) == units
     assert model.data.frame.to_numpy() == pytest.approx(np.column_stack([YEARS, INDEX, OTHER]))
     assert fx.Schaefer(table.choose(columns={"catch": "Catch"})).data.columns["index"] == (stock,)
+
+
+@pytest.mark.parametrize("values", [CV, noisy(0.75 * INDEX, 4, 0.03)])
+def test_a_cv_or_a_lone_limit_under_unknown_words_is_a_question(values):
+    with pytest.raises(InputError, match="'Survey inf' may be an error or a limit"):
+        indices(Survey=INDEX, **{"Survey inf": values})
+
+
+@pytest.mark.parametrize("scale", [0.1, 0.9, 40])
+def test_a_second_survey_may_extend_the_header_of_the_first(scale):
+    assert len(indices(Survey=INDEX, Survey_north=noisy(scale * STOCK, 4))) == 2
+
+
+def test_an_unfamiliar_series_that_moves_with_the_catch_is_a_question():
+    catch = noisy(CATCH, 5, 0.2)
+    table = file("stock.csv", Year=YEARS, Catch=catch, Wert=noisy(3 * catch, 6, 0.05))
+    with pytest.raises(InputError, match="'Wert' may be no index, moving with the catch"):
+        CATCH_AND_INDEX.validate_data(table)
+
+
+def test_a_file_named_for_the_catch_gives_its_total():
+    catches = file("capturas.csv", Yr=YEARS, Norte=CATCH - 100, Total=CATCH)
+    data = CATCH_AND_INDEX.validate_data([catches, file("cpue.csv", Yr=YEARS, JPN=INDEX)])
+    assert data["catch"].tolist() == CATCH.tolist()
+    assert data.columns["index"] == ("JPN",)
