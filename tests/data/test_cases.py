@@ -116,3 +116,11 @@ def test_flcores_index_leads_to_the_catch_and_not_the_landings(run):
     result = run(Case("flr-index"), command=["run", "vpa", "cod-INDEX.txt", "--json"])
     catch = pd.DataFrame(result["tables"]["catch"]).set_index("year")
     assert catch.sum().sum() == pytest.approx(8224.72)
+
+
+def test_sheets_of_an_assessment_may_have_spanish_names(run, tmp_path):
+    case, book = Case("weights-in-grams"), tmp_path / "merluza.xlsx"
+    with pd.ExcelWriter(book) as writer:
+        for name, file in zip(("Captura", "Madurez", "Pesos"), case.files, strict=True):
+            pd.read_csv(file).to_excel(writer, sheet_name=name, index=False)
+    assert_gives(run(case, command=["run", "vpa", str(book), *case.command[5:]]), case.values)

@@ -14,10 +14,10 @@ from explorer.data.kinds.standard_names import names_of
 from explorer.data.recognising.headers import phrases
 from explorer.data.schemas.members import Member
 
-_WEIGHT = "weight, weights, wt, wgt, waa"
+_WEIGHT = "weight, weights, wt, wgt, waa, peso, pesos, poids"
 _STOCK = ("stock", *names_of("stock_weight"))
 _MORTALITY = "m, natmort, natmor, nm, natural, mortality"
-_MATURITY = "maturity, mature, mat, matprop, mo, ogive"
+_MATURITY = "maturity, mature, mat, matprop, mo, ogive, madurez, maturite, maturidade"
 _RATE, _SHARE = (20.0, "per year"), (1.0, "proportion")  # the most possible, and the unit
 _BEFORE = phrases("before, prop, spwn")
 
@@ -41,7 +41,7 @@ MEMBERS = (
         "catch",
         "Catch at age",
         CATCH_BY_YEAR_AND_AGE,
-        names=(*phrases("catches, caa, catchn"), *names_of("catch")),
+        names=(*phrases("catches, caa, catchn, captura, capturas, captures"), *names_of("catch")),
         unless=(*phrases(_WEIGHT), *SURVEY_WORDS, "index"),
         states=("plus_group", "count"),
     ),

@@ -39,7 +39,8 @@ _NOT_CATCH = phrases(
 )
 NOT_ABUNDANCE = phrases(
     "recruit, recruits, recruitment, reclutas, reclutamiento, recrues, recrutement, recrutas, "
-    "recrutamento, mortality, mortalidad, mortalite, mortalidade, temperature, temperatura, price"
+    "recrutamento, mortality, mortalidad, mortalite, mortalidade, temperature, temperatura, "
+    "price, pressure, exploitation"
 )
 
 CATCH = Role(

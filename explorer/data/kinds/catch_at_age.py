@@ -24,7 +24,7 @@ _CATCH = replace(
     CATCH,
     names=(*CATCH.names, *COUNT.names, "canum", "caa", "caught"),
     unless=(*CATCH.unless, *WEIGHT.names),
-    exactly=(*COUNT.exactly, "value", "data"),
+    exactly=(*COUNT.exactly, "value", "data", "abundance"),
 )
 PLUS = Role("plus", "Plus group", exactly=phrases("plus, plus group, plusgroup"), required=False)
 

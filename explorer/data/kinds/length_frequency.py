@@ -8,7 +8,7 @@ import numpy as np
 from explorer.data.errors import InputError
 from explorer.data.files.table import Table
 from explorer.data.kinds.catch_at_age import PLUS, WHOLE_AGE, YEARS
-from explorer.data.kinds.length_samples import by_sample
+from explorer.data.kinds.length_samples import MONTH_NAME, by_sample
 from explorer.data.recognising.columns import Column, Sheet, find_columns
 from explorer.data.recognising.grid import Cell, Grid, quote, show
 from explorer.data.recognising.headers import mention, phrases, words
@@ -56,8 +56,7 @@ _NUMBER = replace(
 )
 _SEASON = tuple(Role(n, f"Season's {n}", exactly=(n,), required=False) for n in ("start", "end"))
 _BOUNDS = re.compile(r"\d+(?:[.,]\d+)?")
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|ene|abr|ago|dic|mai|okt|dez)\w*\.?"
-_DAY = re.compile(rf"\d\d?[-. ]+{_MONTH}|{_MONTH}[- ]\d\d?", re.IGNORECASE)
+_DAY = re.compile(rf"\d\d?[-. ]+{MONTH_NAME}|{MONTH_NAME}[- ]\d\d?", re.IGNORECASE)
 _DATED = (
     "is a date. A spreadsheet turns a class such as 10-14 into one: format the cells as text and "
     "type the classes again, or give only their lower bounds."
@@ -80,7 +79,10 @@ def _refuse_dates(grid: Grid) -> None:
     rows, columns = {i for i, _ in ranges}, {j for _, j in ranges}
     for i, j, cell in texts:
         beside = (i in rows and len(rows) == 1) or (j in columns and len(columns) == 1)
-        if (beside and _is_date(cell)) or (not ranges and _DAY.fullmatch(cell)):
+        # Months may head the samples beside a column of lengths.
+        month = j and len(grid.rows) > 3 and cell[:1].isalpha() and _DAY.fullmatch(cell)
+        sample = month and _CLASS.recognises(show(grid.rows[i][0]))
+        if (beside and _is_date(cell)) or (not ranges and _DAY.fullmatch(cell) and not sample):
             raise InputError(f"{grid.place(i, j)}: {quote(cell)} {_DATED}")
 
 

@@ -24,7 +24,10 @@ from explorer.data.schemas.tally import SAMPLED, are_classes, ones
 
 _TOP_ROWS, _FEWEST_FISH = 10, 20
 _MONTH = re.compile(r"(\d{4})[-/.](?:0\d|1[0-2])|(?:\d\d?[-/.]|[^\W\d]{3,10}[-. ]+)(\d{4})")
-_SHORT_DATE = re.compile(r"\d\d?([-/.])\d\d?\1(\d\d)")
+MONTH_NAME = (
+    r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|ene|abr|ago|dic|mai|okt|dez)\w*\.?"
+)
+_SHORT_DATE = re.compile(rf"(?:\d\d?([-/.])\d\d?\1|{MONTH_NAME}[- ])(\d\d)", re.IGNORECASE)
 _TOTALS = phrases("total, totals, sum, all")
 
 
@@ -59,7 +62,7 @@ def _is_figure(cell: Cell) -> bool:
 
 
 def _year(cell: Cell) -> float | None:
-    """The year of a header such as 2019, X2019.02.15, 15/02/19, Feb 2019 or Excel's 43511."""
+    """The year of a header such as 2019, X2019.02.15, 15/02/19, Feb-19 or Excel's 43511."""
     text = re.sub(r"^[Xx](?=\d)", "", show(cell))
     if year := calendar_year(text):
         return year

@@ -53,6 +53,7 @@ _DETAILS = (
         "lance, estacion, trait, source, reference, fuente, fonte, quelle, kilde, flag, status, "
         "quality, sex, sexo, sexe, gender, maturity, mature, mat, stage, madurez, maturite, age, "
         "edad, author, origin, origen, bron, kalla, comentario, commentaire, bemerkung, kommentar, "
+        "provenance, procedencia, ref, citation, "
         "length, size, weight, biomass, depth, swept, effort, n, unit, units"
     ),
 )

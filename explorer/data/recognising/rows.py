@@ -17,11 +17,11 @@ MOST_LISTED = 20
 
 
 def value_key(cell: Cell) -> str:
-    """A value as it is compared: case, spacing, and 2 against 2.0 do not matter."""
+    """A value as it is compared: without case, spacing or a last full stop, and 2.0 as 2."""
     text = "".join(normalize("NFKC", show(cell)).casefold().split())
     # Beside division 27.1 there is a 27.10, so only the zeros of a whole number go.
     number = any_number(text)
-    return show(number) if number is not None and number.is_integer() else text
+    return show(number) if number is not None and number.is_integer() else text.rstrip(".") or text
 
 
 def groups_of(cells: Iterable[Cell]) -> dict[str, int]:

@@ -40,7 +40,8 @@ def _slipped(draft: Draft) -> Found:
         rows = np.zeros(len(draft), bool)
         known = np.flatnonzero(draft.values[name] > 0)
         steps = np.diff(np.log(draft.values[name][known]))
-        leaps, close = _outlying(steps, 5, 5), np.diff(draft.values["year"][known]) < 3
+        least = 7 if name == "catch" else 5  # a fishery may have one great year, or be closed
+        leaps, close = _outlying(steps, least, 5), np.diff(draft.values["year"][known]) < 3
         leaps &= close
         back = np.abs(steps[:-1] + steps[1:]) < np.log(2)
         rows[known[1:-1]] = leaps[:-1] & leaps[1:] & back

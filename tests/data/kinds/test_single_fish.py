@@ -99,6 +99,7 @@ def test_a_table_by_age_is_no_list_of_fish(order, zones, other):
         "length,X2019.02.15,X2019.08.15,X2020.02.15",
         ",15/02/2019,15/08/2019,15/02/2020",
         "Talla,Feb 2019,Aug 2019,Feb 2020",
+        "Talla,ene-19,ago-19,Feb-20",
         "length,2/15/19,8/15/19,2/15/20",
         "length,43511,43692,43876",
     ],

@@ -227,3 +227,21 @@ def test_a_file_named_for_the_catch_gives_its_total():
     data = CATCH_AND_INDEX.validate_data([catches, file("cpue.csv", Yr=YEARS, JPN=INDEX)])
     assert data["catch"].tolist() == CATCH.tolist()
     assert data.columns["index"] == ("JPN",)
+
+
+def test_an_index_of_fishing_pressure_is_not_one_of_abundance():
+    assert indices(CPUE=INDEX, Fishing_pressure_index=CATCH / STOCK) == ("CPUE",)
+
+
+@pytest.mark.parametrize(("factor", "doubts"), [(6, 0), (10, 1), (0.1, 1)])
+def test_a_great_year_is_believed_and_a_slipped_point_is_not(factor, doubts):
+    catch = np.where(YEARS == 2005, factor, 1) * CATCH
+    data = CATCH_AND_INDEX.validate_data(file("stock.csv", Year=YEARS, Catch=catch, CPUE=INDEX))
+    assert sum(note.startswith("Doubtful catch") for note in data.notes) == doubts
+
+
+def test_a_wild_index_is_named_as_it_is_left_out():
+    wild = np.where(YEARS == 2005, 10, 1) * INDEX
+    model = fx.Schaefer(file("stock.csv", **CATCHES, CPUE=wild, Survey=OTHER))
+    assert "leave_out(series='CPUE', year=2005)" in " ".join(model.data.notes)
+    assert "Doubtful" not in " ".join(model.leave_out(series="CPUE", year=2005).data.notes)

@@ -193,3 +193,14 @@ def test_the_preview_of_several_surveys_asks_nothing():
     intake = Intake.of(fx.XSA.schema, [read_text(text, "survey.csv")])
     assert "Still needed" in intake.outcome
     assert [(g.header, g.asked) for g in intake.preview.groupings] == [("survey", False)]
+
+
+def test_a_full_stop_makes_no_other_group():
+    frame = pd.DataFrame({"lake": ["Upper.", "Upper", "Upper", "Lower"], "age": [1, 2, 3, 1]})
+    table = read_frame(frame.assign(abundance=[90, 40, 20, 7])).choose(where={"lake": "Upper"})
+    assert fx.CatchCurve.schema.validate_data(table)["catch"].tolist() == [90, 40, 20]
+
+
+def test_the_other_columns_of_one_fishery_are_no_fleets():
+    frame = CATCH.assign(full_index=TREND, full_weight=2.5)
+    assert LANDINGS.validate_data(frame).columns["catch"] == ("catch",)
