@@ -89,3 +89,11 @@ def test_any_damage(changes):
     for start, length, piece in changes:
         text = text[:start] + piece + text[start + length :]
     gives_only_input_errors(text.encode())
+
+
+def test_years_are_chosen_along_with_what_is_stated_of_a_table():
+    table = read_text("year,1,2\n1990,5,4\n1991,6,3")
+    stated = {"plus_group": False, "season": (0.5, 0.75), "unit": "thousands"}
+    both = table.choose(years=(1990, 1991), **stated)
+    assert both.years == (1990, 1991)
+    assert both.facts == table.choose(**stated).facts != {}
