@@ -4,6 +4,7 @@ import re
 import runpy
 import shlex
 import shutil
+import zipfile
 from pathlib import Path
 
 import pandas as pd
@@ -76,6 +77,9 @@ def write_files_by_age(folder):
     }
     for name, text in files.items():
         (folder / f"{name}.dat").write_text(text, "utf-8")
+    with zipfile.ZipFile(folder / "input.zip", "w") as archive:
+        for name in ("canum", "natmor", "tuning"):
+            archive.write(folder / f"{name}.dat", f"input/{name}.dat")
 
 
 @pytest.fixture(scope="module")
