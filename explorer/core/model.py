@@ -699,18 +699,21 @@ class Model(Settable, Plottable):
 
         return self.cached("variables", self.signature(), derive)
 
-    def overview(self) -> tuple[Output, ...]:
-        """The parameters and then the quantities, for a printed summary. Vectors are left out."""
+    def listed_parameters(self) -> list[Output]:
+        """The parameters, for a printed summary. Vectors are left out."""
         values, vectors = self.parameters, self.vectors()
         values |= dict.fromkeys((*self.missing, *self.ungiven().missing), "missing")
-        return (
-            *(
-                Output(name, setting.label, values[name], self.unit_of(name))
-                for name, setting in self.settings().items()
-                if name not in vectors
-            ),
-            *(variable for variable in self.variables() if variable.name not in values),
-        )
+        return [
+            Output(name, setting.label, values[name], self.unit_of(name))
+            for name, setting in self.settings().items()
+            if name not in vectors
+        ]
+
+    def overview(self) -> tuple[Output, ...]:
+        """The listed parameters, and then the quantities."""
+        values = self.parameters
+        quantities = (variable for variable in self.variables() if variable.name not in values)
+        return (*self.listed_parameters(), *quantities)
 
     @property
     def quantities(self) -> dict[str, float]:

@@ -124,7 +124,7 @@ class Fit(Plottable):
 
     def __repr__(self) -> str:
         remarks = interval_remarks(self.intervals)
-        vectors = Counter(a.name.partition("[")[0] for a in self._optimum.space.axes if a.element)
+        vectors = Counter(name.partition("[")[0] for name in self.model.unknowns if "[" in name)
         more = (f"{count} values of {name} were estimated too." for name, count in vectors.items())
         notes = (*self.notes, *more)
         return summarise(self.title, self.overview, remarks, self.checks, notes, self.verdict)

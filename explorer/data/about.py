@@ -32,9 +32,14 @@ class About:
     true_series: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
     edited_from: str = ""
 
+    @property
+    def first_title(self) -> str:
+        """The title that the data had before any edit."""
+        return self.title.removesuffix(_EDITED)
+
     def edited(self) -> "About":
         """The same origin, no longer passing for the catalogue's dataset."""
-        title = self.title.removesuffix(_EDITED) + _EDITED
+        title = self.first_title + _EDITED
         return replace(self, name="", title=title, edited_from=self.name or self.edited_from)
 
 

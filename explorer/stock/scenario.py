@@ -54,6 +54,11 @@ def dumps(model: Model, kept: Mapping[str, Model] = NONE_KEPT, by_name: bool = F
     plain = outline(model, kept, lambda one: keys.setdefault(one, str(len(keys) + 1)))
     _check_workbooks(sum(isinstance(one, Document) for one in keys))
     plain["attachments"] = {key: attachment(one, by_name) for one, key in keys.items()}
+    return as_text(plain)
+
+
+def as_text(plain: Mapping[str, Any]) -> str:
+    """A file's `plain` values as JSON, with a line for each field."""
     lines = (f" {strict.compact(name)}: {strict.compact(value)}" for name, value in plain.items())
     written = "{\n" + ",\n".join(lines) + "\n}\n"
     _check_size(len(written.encode()))
@@ -62,8 +67,13 @@ def dumps(model: Model, kept: Mapping[str, Model] = NONE_KEPT, by_name: bool = F
 
 def loads(content: str | bytes) -> Scenario:
     """Open a file's content. With a workbook inside, this can take seconds."""
+    return from_plain(parse(content))
+
+
+def parse(content: str | bytes) -> Any:
+    """The JSON in a file's `content`, if it is within the limit."""
     _check_size(len(content))
-    return from_plain(strict.parse(content))
+    return strict.parse(content)
 
 
 def outline(model: Model, kept: Mapping[str, Model], refer: Refer) -> dict[str, Any]:
@@ -76,8 +86,8 @@ def outline(model: Model, kept: Mapping[str, Model], refer: Refer) -> dict[str, 
     return {
         "format": FORMAT,
         "version": VERSION,
-        "current": _state(model, refer),
-        "kept": {name: _state(one, refer) for name, one in kept.items()},
+        "current": model_state(model, refer),
+        "kept": {name: model_state(one, refer) for name, one in kept.items()},
     }
 
 
@@ -98,7 +108,8 @@ def own_values(model: Model) -> dict[str, Any]:
     }
 
 
-def _state(model: Model, refer: Refer) -> dict[str, Any]:
+def model_state(model: Model, refer: Refer) -> dict[str, Any]:
+    """One `model` as plain values. `refer` gives the key of its data or its workbook."""
     state: dict[str, Any] = {"model": model.key, "parameters": own_values(model)}
     if is_own(kind := type(model)):  # where to find its code, which is never saved
         state["own"] = [kind.__name__, *home_of(kind)]
@@ -111,13 +122,13 @@ def _state(model: Model, refer: Refer) -> dict[str, Any]:
     if model.may_borrow:
         state["borrowed"] = True
     if parts := model.parts():
-        state["parts"] = {name: _state(part, refer) for name, part in parts.items()}
+        state["parts"] = {name: model_state(part, refer) for name, part in parts.items()}
     if model.data is not None:
         state["data"] = refer(model.data)
     if isinstance(model, Workbook):
         state["workbook"] = refer(model.document)
         if model.origin is not None:
-            state["origin"] = _state(model.origin, refer)
+            state["origin"] = model_state(model.origin, refer)
     return state
 
 
@@ -129,7 +140,7 @@ def from_plain(plain: Any) -> Scenario:
     found = strict.record(
         plain, "the file", "format", "version", "current", kept={}, attachments={}
     )
-    reader = _Reader(named(found["attachments"], "the attachments", anything), plain["version"])
+    reader = Reader(named(found["attachments"], "the attachments", anything), plain["version"])
     kept = named(found["kept"], "the kept scenarios", anything, MOST_KEPT)
     return Scenario(
         reader.model(found["current"]), {name: reader.model(one) for name, one in kept.items()}
@@ -157,7 +168,7 @@ def _check_workbooks(count: int) -> None:
         raise InputError(f"A scenario holds at most {MOST_WORKBOOKS} different workbooks.")
 
 
-class _Reader:
+class Reader:
     """Builds models, reading each attachment once."""
 
     def __init__(self, attachments: Mapping[str, Any], version: int) -> None:
@@ -168,6 +179,7 @@ class _Reader:
     def model(
         self, plain: Any, kinds: Mapping[str, type[Model]] = CATALOGUE, is_part: bool = False
     ) -> Model:
+        """The model that `model_state` wrote as `plain`: one of `kinds`, perhaps as a part."""
         optional = dict.fromkeys(("data", "free", "workbook", "origin", "own", "borrowed"))
         state = strict.record(
             plain, "a model", "model", parameters={}, parts={}, priors={}, given=[], **optional

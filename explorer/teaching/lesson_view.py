@@ -16,7 +16,7 @@ from explorer.app.page.paper import PaperView
 from explorer.app.page.readout import Equations, Results
 from explorer.app.page.sheet.grid import Grid
 from explorer.app.page.sheet.spreadsheet import Spreadsheet
-from explorer.app.page.state import PageState, estimated
+from explorer.app.page.state import PageState
 from explorer.app.page.studies.tab import StudyTab
 from explorer.app.page.surface_card import SurfaceCard
 from explorer.app.page.workbench import adopt_notebook, embed, outline
@@ -31,6 +31,7 @@ from explorer.plotting.figure import Words, named
 from explorer.published.registry import live_cases
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock import link
+from explorer.stock.analysis import estimated
 from explorer.studies.tabs import studies_for
 
 NAME = "LessonView"  # of its layout

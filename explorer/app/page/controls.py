@@ -6,7 +6,7 @@ from typing import Any
 from explorer.app.page.component import PageComponent, script
 from explorer.app.page.markup import render
 from explorer.app.page.protocols import Game
-from explorer.app.page.state import PageState, estimated
+from explorer.app.page.state import PageState
 from explorer.core.estimable import EstimableModel
 from explorer.core.parameters import (
     Categorical,
@@ -19,6 +19,7 @@ from explorer.core.parameters import (
     Setting,
 )
 from explorer.core.vectors import Vector, outline
+from explorer.stock.analysis import estimated
 
 _MORE = "More settings"
 

@@ -164,7 +164,7 @@ class Loader(PageComponent):
         state = self._state
         self.on_close()
         if isinstance(found, Scenario):
-            state.kept = merged(state.kept, found.kept)
+            state.stock.kept = merged(state.kept, found.kept)
             state.open(found.model)
         else:
             state.open(found)

@@ -20,17 +20,14 @@ from explorer.data import InputError
 from explorer.data.medium import shown_in
 from explorer.data.schemas.selection import Point
 from explorer.inference.problem import MANY, Axis, Progress
+from explorer.stock.analysis import Analysis, estimated, fit_basis
 from explorer.stock.fitted import fit_at
+from explorer.stock.stock import Stock
 
 _UNDO_STEPS = 200
 
 T = TypeVar("T")
 Snapshot = tuple[Model, dict[str, Any]]
-
-
-def estimated(model: Model) -> tuple[str, ...]:
-    """The parameters that a fit of `model` moves: none, if it is not of a kind that is fitted."""
-    return model.estimated if isinstance(model, EstimableModel) else ()
 
 
 def _guess_again(model: Model) -> Model:
@@ -49,10 +46,9 @@ class PageState:
         self.revealed = False
         self.selects = False  # whether a click may leave out a point, and the years be chosen
         self.notes: dict[str, Any] = {}  # what components remember while their tabs are closed
-        self.kept: dict[str, Model] = {}  # named scenarios: copies that never change
+        self.stock = Stock()
         self.listening = True  # whether the page can yet be told of changes made from code
         self.best: Fit | None = None  # found unasked, to compare the sliders with
-        self.fit: Fit | None = None  # asked for, so its path and checks are shown
         self.spread: Any = None  # the uncertainty that a study has put on the plots
         self.epoch = 0  # goes up when plots should choose their axes afresh
         self.undos: deque[Snapshot] = deque(maxlen=_UNDO_STEPS)
@@ -63,12 +59,30 @@ class PageState:
         self._actor: int | None = None  # the thread that is making a change
         self._problem: Any = None
         self._subject: Any = None
-        self.visited: dict[str, Model] = {}  # each kind of model, as it was left
         self._recovering: tuple[Model, Any] | None = None  # a model and its signature
         self._unwatch: Callable[[], None] = lambda: None
         self._watch(model)
         if (document := self.jobs.session.document) is not None:
             document.on_session_destroyed(lambda _context: self.close())
+
+    @property
+    def analysis(self) -> Analysis:
+        """That of the model on show."""
+        return self.stock.current
+
+    @property
+    def kept(self) -> dict[str, Model]:
+        """The stock's named scenarios: copies that never change."""
+        return self.stock.kept
+
+    @property
+    def fit(self) -> Fit | None:
+        """The fit that was asked for, so that its path and checks are shown, while it holds."""
+        return self.analysis.current_fit
+
+    @fit.setter
+    def fit(self, fit: Fit | None) -> None:
+        self.analysis.fit = fit
 
     def show_in(self, view: Callable[[], None]) -> None:
         """Draw a view now, and after every change."""
@@ -114,6 +128,7 @@ class PageState:
     def change(self, change: Callable[[], Any], gesture: Any = None) -> None:
         """Make an undoable change. The changes of one gesture, such as a drag, undo together."""
         before, was_waiting = self._snapshot(), bool(self.model.missing)
+        analyses, removed = [*self.stock.analyses], [*self.stock.removed]
         try:
             change()
             if was_waiting and self.model is before[0] and not self.model.missing:
@@ -123,6 +138,7 @@ class PageState:
                 return
             self.model.columns()  # data that this model cannot use are refused here
         except Exception:
+            self.stock.analyses, self.stock.removed = analyses, removed
             self._restore(before)
             raise
         self.message = ""
@@ -157,9 +173,16 @@ class PageState:
             lambda _: model.adopt_cache(copy),
         )
 
-    def open(self, model: Model) -> None:
-        """Show `model` in place of the present one, undoably."""
-        self.change(lambda: self._watch(model))
+    def open(self, model: Model, revises: bool = False) -> None:
+        """Show `model` in place of the present one, undoably. See `Stock.open` for `revises`."""
+        self.change(lambda: self._watch(model, revises))
+
+    def open_stock(self, stock: Stock) -> None:
+        """Work on another `stock`, which has an analysis, and start the undo history afresh."""
+        self.stock = stock
+        self._watch(stock.current.model)
+        self.undos.clear()
+        self.redos.clear()
 
     def prepare(self, label: str, make: Callable[[], T], then: Callable[[T], None]) -> None:
         """Make something off the event loop, as a user's workbook must be, and then use it."""
@@ -167,8 +190,9 @@ class PageState:
 
     def carry(self, host: type[Model], name: str) -> None:
         """Open a stock, as it was left, with a copy of the curve on show as one of its parts."""
-        stock = self.visited[host.key].clone() if host.key in self.visited else host()
-        self.open(_guess_again(stock.set(**{name: self.model.clone()})))
+        left = self.stock.model_of(host, self.model)
+        stock = left.clone() if left else host()
+        self.open(_guess_again(stock.set(**{name: self.model.clone()})), revises=True)
 
     def toggle_points(self, cells: Iterable[Point]) -> None:
         """Leave out the values in these `cells` of the data, or put them back if any is out."""
@@ -210,7 +234,9 @@ class PageState:
                 self.change(lambda: model.move_to(values))
                 shown.update(values)
                 self.epoch += 1
-            self.fit, self.best = fit if fit.checks else None, fit
+            self.best = fit
+            if fit.checks:
+                self.fit = fit
 
         def work(progress: Progress) -> Iterator[Fit]:
             yield (first := frozen.quick_fit(progress))
@@ -242,9 +268,7 @@ class PageState:
     @property
     def at_fit(self) -> bool:
         """Whether the free parameters are still where the last fit put them."""
-        fit, values = self.fit, self.model.parameters
-        free = estimated(self.model)
-        return fit is not None and all(fit.parameters[name] == values[name] for name in free)
+        return self.analysis.at_fit
 
     @property
     def truth(self) -> dict[str, float]:
@@ -276,7 +300,7 @@ class PageState:
         return self.model, self.model.state()
 
     def _restore(self, snapshot: Snapshot) -> None:
-        self._watch(snapshot[0])
+        self._watch(snapshot[0], revises=True)
         self.model.restore(snapshot[1])
 
     def _step(
@@ -289,10 +313,10 @@ class PageState:
             if any(span != self.axes[name].span for name, span in self._spans.items()):
                 self._subject = None  # a slip of the keys must not leave a slider stretched
 
-    def _watch(self, model: Model) -> None:
+    def _watch(self, model: Model, revises: bool = False) -> None:
         self._unwatch()
         self.model: Model = model
-        self.visited[model.key] = model
+        self.stock.open(model, revises)
         self._unwatch = model.on_change(self._changed_elsewhere)
 
     def _changed_elsewhere(self) -> None:
@@ -306,14 +330,11 @@ class PageState:
             self._subject, self.epoch = subject, self.epoch + 1
             self.axes: dict[str, Axis] = model.axes()
             self._spans: dict[str, tuple[float, float]] = {}
-        free = estimated(model)
-        priors = model.fitted_priors() if isinstance(model, EstimableModel) else None
-        problem = model, model.data, model.held(*free), priors, model.ungiven()
-        if self._problem != problem:
-            self._problem, self.best, self.fit = problem, None, None
+        if self._problem != (problem := (model, fit_basis(model))):
+            self._problem, self.best = problem, self.fit
             self.jobs.cancel("fit", "best")
             quick = isinstance(model, EstimableModel) and not model.slow_fit
-            if quick and not model.missing and 0 < len(model.unknowns) <= MANY:
+            if quick and not (self.best or model.missing) and 0 < len(model.unknowns) <= MANY:
                 self._find_best()
 
     def _find_best(self) -> None:

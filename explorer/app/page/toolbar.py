@@ -78,7 +78,7 @@ class Toolbar(PageComponent):
 
     def _store(self) -> None:
         state, model = self._state, self._state.model
-        workbook = state.visited.get(Workbook.key)
+        workbook = state.stock.model_of(Workbook, model)
         now = tab.Tab(
             Scenario(model, dict(state.kept)),
             state.stored_as_fitted,
@@ -93,15 +93,14 @@ class Toolbar(PageComponent):
 
     def _reopen(self, found: tab.Tab) -> None:
         state, model = self._state, found.work.model
+        if found.workbook:
+            state.stock.open(found.workbook)
         state.open(model)
         if not self._resumed:  # the example that the page opened on is nothing to go back to
             state.undos.clear()
-            state.visited = {model.key: model}
         self._resumed, state.revealed = True, found.revealed
-        state.kept = merged(state.kept, found.work.kept)
+        state.stock.kept = merged(state.kept, found.work.kept)
         self._own.update({data.about.title: data for data in found.spare})
-        if found.workbook:
-            state.visited[found.workbook.key] = found.workbook
         if found.fitted:
             state.recover_fit()
 
@@ -109,7 +108,9 @@ class Toolbar(PageComponent):
         """Open the model whose key is `value`, on the same data if it can use them."""
         self._shown = None  # the menu must go back if the choice is refused
         state, kind = self._state, find(value)
-        if kind.needs_data() and kind.schema is not state.model.schema:
+        if left := state.stock.model_of(kind, state.model):
+            state.open(left)
+        elif kind.needs_data() and kind.schema is not state.model.schema:
             brought = [data for data in self._own.values() if data.schema is kind.schema]
             if brought:
                 state.open(kind(brought[-1]))
@@ -118,8 +119,6 @@ class Toolbar(PageComponent):
         elif kind is not Workbook:  # an edited sheet hands on the data of its origin
             before = state.model.origin if isinstance(state.model, Workbook) else None
             state.open(kind.following(before or state.model))
-        elif kind.key in state.visited:
-            state.open(state.visited[kind.key])
         else:
             state.prepare("Opening the workbook", Workbook, state.open)
 
@@ -129,7 +128,10 @@ class Toolbar(PageComponent):
         kind, _, name = value.partition(":")
         data = self._own[name] if kind == "own" else dataset(name)
         self._state.revealed = False
-        self._state.open(type(self._state.model)(data))
+        kind_on_show = type(self._state.model)
+        left = (one.model for one in self._state.stock.of_kind(kind_on_show))
+        same = next((one for one in left if one.data and one.data.about == data.about), None)
+        self._state.open(same or kind_on_show(data))
 
     def on_ready(self) -> None:
         """Note that a notebook's page is there to be updated."""

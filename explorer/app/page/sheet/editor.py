@@ -163,7 +163,7 @@ class Editor:
             if isinstance(result, InputError):
                 self._queue.clear()
                 raise result
-            self._state.open(result)
+            self._state.open(result, revises=True)
             self._advance()
 
         job = self._state.jobs.start("edit", "Recalculating", work, receive)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Protocol, runtime_checkable
 
 from explorer.app.page.jobs import Job
-from explorer.app.page.state import PageState, estimated
+from explorer.app.page.state import PageState
 from explorer.app.page.studies.prior_editor import PriorEditor
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
@@ -14,6 +14,7 @@ from explorer.core.provenance import waiting
 from explorer.core.study import Study
 from explorer.data import InputError
 from explorer.inference.problem import Progress
+from explorer.stock.analysis import estimated
 from explorer.studies.findings import Findings, Offer, Run
 
 

@@ -12,6 +12,7 @@ from explorer.core.provenance import waiting
 from explorer.data import InputError
 from explorer.inference.problem import Progress
 from explorer.plotting.figure import kept_colour
+from explorer.stock.stock import RemovedScenario
 from explorer.studies.what_if import scenarios
 from explorer.studies.what_if.goal import Goal
 
@@ -160,4 +161,5 @@ class Scenarios(WhatIfComponent):
 
     def on_remove(self, name: str) -> None:
         """Drop the scenario `name`."""
-        self._state.kept.pop(name, None)
+        if name in (kept := self._state.kept):
+            self._state.stock.removed.append(RemovedScenario(name, kept.pop(name)))

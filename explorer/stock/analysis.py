@@ -1,0 +1,70 @@
+"""One model that has been opened on a stock, with what has been found from it."""
+
+import secrets
+from dataclasses import dataclass, field
+from typing import Any
+
+from explorer.core.estimable import EstimableModel
+from explorer.core.model import Model
+from explorer.core.results import Fit
+from explorer.sheet.workbook.model import Workbook
+
+
+def estimated(model: Model) -> tuple[str, ...]:
+    """The parameters that a fit of `model` moves: none, if it is not of a kind that is fitted."""
+    return model.estimated if isinstance(model, EstimableModel) else ()
+
+
+def fit_basis(model: Model) -> tuple[Any, ...]:
+    """All that a fit of `model` depends on. It is equal for two that have the same best fit."""
+
+    def find() -> tuple[Any, ...]:
+        priors = model.fitted_priors() if isinstance(model, EstimableModel) else None
+        return model.data, model.held(*estimated(model)), priors, model.ungiven()
+
+    return type(model), *model.cached("fit basis", model.signature(), find)
+
+
+def subject(model: Model) -> str:
+    """The title of what `model` is about: its data before any edit, or else its workbook."""
+    if isinstance(model, Workbook):
+        return str(model.document.title)
+    return model.data.about.first_title if model.data else ""
+
+
+@dataclass(eq=False)
+class Analysis:
+    """A `model` as it was left, and the last `fit` of it, which may no longer describe it.
+
+    `untouched` is the model's state as it opened on an example, until that is work worth keeping.
+    """
+
+    model: Model
+    fit: Fit | None = None
+    key: str = field(default_factory=lambda: secrets.token_hex(4))
+    untouched: dict[str, Any] | None = None
+
+    @classmethod
+    def opening(cls, model: Model) -> "Analysis":
+        """A `model` that has just been opened."""
+        example = not isinstance(model, Workbook) and (not model.data or model.data.about.name)
+        return cls(model, untouched=model.state() if example else None)
+
+    @property
+    def has_work(self) -> bool:
+        """Whether there is more to it than an example that was looked at."""
+        return self.fit is not None or self.untouched != self.model.state()
+
+    @property
+    def current_fit(self) -> Fit | None:
+        """The fit, unless the data or anything that it held has changed since."""
+        holds = self.fit and fit_basis(self.fit.model) == fit_basis(self.model)
+        return self.fit if holds else None
+
+    @property
+    def at_fit(self) -> bool:
+        """Whether the free parameters are still where a current fit put them."""
+        fit, values = self.current_fit, self.model.parameters
+        return fit is not None and all(
+            fit.parameters[name] == values[name] for name in estimated(self.model)
+        )

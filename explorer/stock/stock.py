@@ -1,0 +1,87 @@
+"""A user's stock: its files, and every analysis of it. Nothing that leaves it is thrown away."""
+
+from dataclasses import dataclass, field
+
+from explorer.core.model import Model
+from explorer.stock.analysis import Analysis, subject
+
+
+@dataclass(frozen=True, eq=False)
+class RemovedScenario:
+    """A named copy of a model, once it has been removed from those that are kept."""
+
+    name: str
+    model: Model
+
+
+Removed = Analysis | RemovedScenario
+
+
+@dataclass(eq=False)
+class Stock:
+    """The `analyses`, from the one opened longest ago to the one on show, and `kept` scenarios.
+
+    A model has one analysis for each set of data. Whatever has been replaced or removed is in
+    `removed`, the latest last, until it is brought back.
+    """
+
+    name: str = ""
+    analyses: list[Analysis] = field(default_factory=list)
+    kept: dict[str, Model] = field(default_factory=dict)
+    removed: list[Removed] = field(default_factory=list)
+
+    @property
+    def current(self) -> Analysis:
+        """The analysis that was opened last."""
+        return self.analyses[-1]
+
+    @property
+    def title(self) -> str:
+        """Its name or, until it has one, that of its first data."""
+        worked = (one for one in self.analyses if one.has_work)
+        titles = (subject(one.model) or one.model.title for one in worked)
+        return self.name or next(titles, "New stock")
+
+    @property
+    def has_work(self) -> bool:
+        """Whether there is anything to keep."""
+        worked = any(one.has_work for one in self.analyses)
+        return worked or bool(self.name or self.kept or self.removed)
+
+    def open(self, model: Model, revises: bool = False) -> Analysis:
+        """Make `model` the current one. Another of its kind on the same data is `removed`.
+
+        If it `revises` that other, as an edited workbook does, it takes over its analysis instead.
+        """
+        every = (*self.analyses, *self.removed)
+        known = next((a for a in every if isinstance(a, Analysis) and a.model is model), None)
+        if known is not None and self.analyses[-1:] == [known]:
+            return known
+        twin = next((a for a in self.analyses if a is not known and _alike(a.model, model)), None)
+        if twin and revises and not known:
+            known, twin.model = twin, model
+        elif twin and twin.has_work:
+            self.removed.append(twin)
+        analysis = known or Analysis.opening(model)
+        others = (one for one in self.analyses if one not in (twin, analysis))
+        self.analyses = [*(one for one in others if one.has_work), analysis]
+        self.removed = [one for one in self.removed if one is not analysis]
+        return analysis
+
+    def of_kind(self, kind: type[Model]) -> list[Analysis]:
+        """The analyses by this `kind` of model, the latest first."""
+        return [one for one in reversed(self.analyses) if one.model.key == kind.key]
+
+    def model_of(self, kind: type[Model], beside: Model) -> Model | None:
+        """The model of this `kind` to go back to from the one it is `beside`, if there is one.
+
+        There is none if the data on show would suit it, and it has not been opened on those.
+        """
+        models = [one.model for one in self.of_kind(kind)]
+        if kind.schema and kind.schema.is_like(beside.schema):
+            return next((one for one in models if subject(one) == subject(beside)), None)
+        return min(models, key=lambda one: one.is_example(), default=None)
+
+
+def _alike(one: Model, other: Model) -> bool:
+    return one.key == other.key and subject(one) == subject(other)

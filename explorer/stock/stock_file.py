@@ -1,0 +1,101 @@
+"""The stock file: a whole stock as JSON. Its models are written as a scenario's are.
+
+As there, the `outline` is small, and refers to attachments that are each written once.
+"""
+
+from typing import Any
+
+from explorer.data import InputError
+from explorer.stock import scenario, stored_fit, strict
+from explorer.stock.analysis import Analysis
+from explorer.stock.scenario import Attachment, Reader, Refer, model_state
+from explorer.stock.stock import Removed, RemovedScenario, Stock
+from explorer.stock.strict import anything, damaged, named, text
+
+FORMAT = "fishery-explorer-stock"
+VERSION = 1
+
+
+def dumps(stock: Stock) -> str:
+    """The text of the file."""
+    keys: dict[Attachment, str] = {}
+    plain = outline(stock, lambda one: keys.setdefault(one, str(len(keys) + 1)))
+    plain["attachments"] = {key: scenario.attachment(one) for one, key in keys.items()}
+    return scenario.as_text(plain)
+
+
+def loads(content: str | bytes) -> Stock:
+    """Open a file's content."""
+    return from_plain(scenario.parse(content))
+
+
+def outline(stock: Stock, refer: Refer) -> dict[str, Any]:
+    """Everything but the attachments, for each of which `refer` gives a key."""
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "scenario_version": scenario.VERSION,
+        "name": stock.name,
+        "analyses": [_analysis(one, refer) for one in stock.analyses],
+        "kept": {name: model_state(one, refer) for name, one in stock.kept.items()},
+        "removed": [_removed(one, refer) for one in stock.removed],
+    }
+
+
+def _analysis(one: Analysis, refer: Refer) -> dict[str, Any]:
+    plain = {"key": one.key, "state": model_state(one.model, refer)}
+    if one.fit:
+        plain["fitted"] = model_state(one.fit.model, refer)
+        plain["fit"] = stored_fit.to_plain(one.fit)
+    return plain | ({} if one.has_work else {"untouched": True})
+
+
+def _removed(one: Removed, refer: Refer) -> dict[str, Any]:
+    if isinstance(one, Analysis):
+        return {"analysis": _analysis(one, refer)}
+    return {"scenario": one.name, "state": model_state(one.model, refer)}
+
+
+def from_plain(plain: Any) -> Stock:
+    """The stock in a file's parsed JSON, `plain`, of which nothing is trusted."""
+    if not isinstance(plain, dict) or plain.get("format") != FORMAT:
+        raise InputError("This is not a Fishery Explorer stock.")
+    scenario.check_version(plain.get("version"), VERSION, "stock")
+    scenario.check_version(plain.get("scenario_version"), scenario.VERSION, "stock")
+    required = "format", "version", "scenario_version", "analyses"
+    found = strict.record(
+        plain, "the file", *required, name="", kept={}, removed=[], attachments={}
+    )
+    attachments = named(found["attachments"], "the attachments", anything)
+    reader = Reader(attachments, plain["scenario_version"])
+    kept = named(found["kept"], "the kept scenarios", anything)
+    return Stock(
+        text(found["name"], "the stock's name"),
+        strict.items(found["analyses"], "the analyses", lambda one, _: _read_analysis(one, reader)),
+        {name: reader.model(one) for name, one in kept.items()},
+        strict.items(
+            found["removed"], "what was removed", lambda one, _: _read_removed(one, reader)
+        ),
+    )
+
+
+def _read_analysis(plain: Any, reader: Reader) -> Analysis:
+    found = strict.record(
+        plain, "an analysis", "key", "state", fit=None, fitted=None, untouched=None
+    )
+    model, fit = reader.model(found["state"]), None
+    if found["fit"] is not None:
+        fitted = (
+            model.clone() if found["fitted"] == found["state"] else reader.model(found["fitted"])
+        )
+        fit = stored_fit.from_plain(found["fit"], fitted)
+    untouched = model.state() if found["untouched"] is True else None
+    return Analysis(model, fit, text(found["key"], "an analysis's key"), untouched)
+
+
+def _read_removed(plain: Any, reader: Reader) -> Removed:
+    if "analysis" in named(plain, "what was removed", anything):
+        return _read_analysis(plain["analysis"], reader)
+    if "scenario" in plain:
+        return RemovedScenario(text(plain["scenario"], "a name"), reader.model(plain.get("state")))
+    raise damaged("something that was removed is of an unknown kind")
