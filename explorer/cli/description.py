@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from explorer.core.catalogue import is_common
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
 from explorer.core.parameters import Categorical
@@ -16,6 +17,8 @@ def introduce(kind: type[Model]) -> dict[str, Any]:
         "summary": kind.summary(),
         "source": kind.source,
         "example": kind.example or None,
+        "step": str(kind.workflow_step),
+        "common": is_common(kind),
         "question": str(kind.group),
         "data": _needs(kind.schema) if kind.schema else [],
     }

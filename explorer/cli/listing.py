@@ -41,13 +41,14 @@ def models(
     """List the models, or show one model's parameters and data."""
     gc.disable()  # what is imported is not garbage, and going through it is a third of the time
     from explorer.cli.description import describe, describe_in_words, introduce
-    from explorer.core.catalogue import CATALOGUE, by_question, find
+    from explorer.core.catalogue import CATALOGUE, common_by_step, find, others_by_step
 
     load_plugins()
     gc.freeze()
     gc.enable()
     add_models(model_files)
-    chosen = [find(name)] if name else list(CATALOGUE.values())
+    groups = [*common_by_step().items(), *others_by_step().items()]
+    chosen = [find(name)] if name else [kind for _, kinds in groups for kind in kinds]
     if as_json:
         print_json([(describe if name else introduce)(model) for model in chosen])
     elif name:
@@ -55,8 +56,8 @@ def models(
     else:
         width = max(map(len, CATALOGUE))
         blocks = (
-            "\n".join([question, *(f"  {kind.key:<{width}}  {kind.summary()}" for kind in ones)])
-            for question, ones in by_question().items()
+            "\n".join([heading, *(f"  {kind.key:<{width}}  {kind.summary()}" for kind in ones)])
+            for heading, ones in groups
         )
         typer.echo("\n\n".join(blocks))
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from explorer.core.model import Model
 from explorer.core.parameters import Part
-from explorer.core.questions import Question
+from explorer.core.questions import Question, Step
 from explorer.data import SCHEMAS, SURVEY_AT_AGE, About, InputError, Table, datasets, suitable
 from explorer.data.kinds.named_columns import NamedColumns
 from explorer.registry import Registry
@@ -57,6 +57,33 @@ def by_question(models: Iterable[type[Model]] | None = None) -> dict[str, list[t
     for model in CATALOGUE.values() if models is None else models:
         groups.setdefault(model.group, []).append(model)
     return {question: ones for question, ones in groups.items() if ones}
+
+
+def is_common(kind: type[Model]) -> bool:
+    """Whether this `kind` of model is one of the few that most people need, as one's own is."""
+    return bool(vars(kind).get("commonly_used", kind.key in OWN))
+
+
+def by_step(models: Iterable[type[Model]] | None = None) -> dict[Step, list[type[Model]]]:
+    """The `models`, or all, at each step that has any: the common ones, then others by question."""
+    listed = [kind for kinds in by_question(models).values() for kind in kinds]
+    listed.sort(key=lambda kind: not is_common(kind))
+    steps = {step: [kind for kind in listed if kind.workflow_step == step] for step in Step}
+    return {step: kinds for step, kinds in steps.items() if kinds}
+
+
+def common_by_step(models: Iterable[type[Model]] | None = None) -> dict[Step, list[type[Model]]]:
+    """The few among these `models`, or among all, that most people need."""
+    return by_step(filter(is_common, CATALOGUE.values() if models is None else models))
+
+
+def others_by_step(models: Iterable[type[Model]] | None = None) -> dict[str, list[type[Model]]]:
+    """The rest of these `models`, or of all, under headings that give a step and a question."""
+    return {
+        f"{step}: {question}": kinds
+        for step, at_step in by_step(models).items()
+        for question, kinds in by_question(one for one in at_step if not is_common(one)).items()
+    }
 
 
 def models_for(*tables: Table) -> list[type[Model]]:

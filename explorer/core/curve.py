@@ -9,6 +9,7 @@ import numpy as np
 from explorer.core.catalogue import OWN
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Values
+from explorer.core.questions import Step
 from explorer.core.ranking import ranking
 from explorer.core.results import Output, Table, Track
 from explorer.core.settable import is_own
@@ -57,6 +58,7 @@ class Curve(EstimableModel):
     docs/adding-a-model.md.
     """
 
+    workflow_step = Step.BIOLOGY
     logged: ClassVar[bool] = False  # whether the errors are lognormal
     x: ClassVar[str]
     y: ClassVar[str]

@@ -20,7 +20,7 @@ from explorer.core.curve import Curve
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import OWN_CLASS_STEPS, Model
 from explorer.core.parameters import Checked, from_plain
-from explorer.core.questions import Question
+from explorer.core.questions import Question, Step
 from explorer.core.results import Output, Table, Track
 from explorer.core.settable import is_own
 from explorer.core.values import Values
@@ -254,6 +254,8 @@ def _describe(cls: Any) -> None:
     cls.source, cls.equations = own.get("source", ""), own.get("equations", {})
     if not any("group" in vars(base) for base in cls.__mro__ if is_own(base)):
         cls.group = Question.OWN
+    if cls.workflow_step not in list(Step):
+        raise InputError(f"{cls.__name__}.workflow_step must be one of: {', '.join(Step)}.")
     if not cls.__doc__:
         kinds = {Curve: "curve", BiomassModel: "biomass model"}
         cls.__doc__ = f"A {kinds.get(_kind(cls), 'model')} of your own."

@@ -1,10 +1,26 @@
-"""The questions that models answer. They are the headings of the catalogue, in this order."""
+"""The steps from data to advice, and the questions that models answer: the catalogue's headings."""
 
 from enum import StrEnum
 
 
+class Step(StrEnum):
+    """A step on the way from a stock's data to advice, in the order that they are taken."""
+
+    DATA = "Data"
+    BIOLOGY = "Biology"
+    ASSESSMENT = "Assessment"
+    REFERENCE_POINTS = "Reference points"
+    ADVICE = "Advice"
+    REPORT = "Report"
+
+    @property
+    def section(self) -> str:
+        """Its name in an address or a page, such as "reference-points"."""
+        return self.lower().replace(" ", "-")
+
+
 class Question(StrEnum):
-    """A heading in the menus."""
+    """A heading among the models of one step."""
 
     LIFE = "How do fish grow, mature and die?"
     SELECTION = "Which fish does the gear catch?"

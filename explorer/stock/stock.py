@@ -48,6 +48,12 @@ class Stock:
         worked = any(one.has_work for one in self.analyses)
         return worked or bool(self.name or self.kept or self.removed)
 
+    @property
+    def is_own(self) -> bool:
+        """Whether it has a name or data of the user's own, and so is more than examples."""
+        data = (one.model.data for one in self.analyses)
+        return bool(self.name) or any(one and not one.whole.about.name for one in data)
+
     def open(self, model: Model, revises: bool = False) -> Analysis:
         """Make `model` the current one. Another of its kind on the same data is `removed`.
 

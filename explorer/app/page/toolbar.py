@@ -12,14 +12,23 @@ from explorer.app.page.component import Component, PageComponent, script
 from explorer.app.page.loader import Loader
 from explorer.app.page.markup import asset, render
 from explorer.app.page.state import PageState
-from explorer.core.catalogue import CATALOGUE, by_question, datasets_for, find
+from explorer.core.catalogue import (
+    CATALOGUE,
+    by_step,
+    common_by_step,
+    datasets_for,
+    find,
+    others_by_step,
+)
 from explorer.core.estimable import EstimableModel
+from explorer.core.model import Model
 from explorer.data import Data, InputError, dataset
 from explorer.inference.problem import Progress
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock import link, tab, tables
 from explorer.stock.scenario import Scenario
 from explorer.stock.script import script as python_script
+from explorer.stock.stock import Stock
 from explorer.studies.what_if.scenarios import merged
 
 Message = dict[str, Any]
@@ -63,12 +72,11 @@ class Toolbar(PageComponent):
         if shown == self._shown:
             return
         self._shown = shown
-        models = ({**CATALOGUE, model.key: type(model)}).values()
         formulas = tables.may_have_formulas(model)
         self.draw(
             "toolbar",
             {"wholePage": self._whole_page, "done": shown["done"], "formulas": formulas},
-            groups=by_question(models).items(),
+            groups=_model_menu(state.stock),
             datasets=datasets_for(type(model)),
             own=[title for title, data in self._own.items() if data.schema is model.schema],
             fittable=isinstance(model, EstimableModel),
@@ -203,6 +211,20 @@ class Toolbar(PageComponent):
     def on_dismiss(self) -> None:
         """Take down the message."""
         self._state.message = ""
+
+
+def _model_menu(stock: Stock) -> list[tuple[str, list[type[Model]]]]:
+    """Every model once, under headings: those already opened, the common ones, and the rest."""
+    every = {**CATALOGUE, **{one.model.key: type(one.model) for one in stock.analyses}}
+    keys = {one.model.key for one in stock.analyses if stock.is_own or len(stock.analyses) > 1}
+    opened = by_step(kind for key, kind in every.items() if key in keys)
+    rest = [kind for key, kind in every.items() if key not in keys]
+    groups = [
+        ("Opened on this stock", [kind for kinds in opened.values() for kind in kinds]),
+        *common_by_step(rest).items(),
+        *((f"More · {heading}", kinds) for heading, kinds in others_by_step(rest).items()),
+    ]
+    return [(heading, kinds) for heading, kinds in groups if kinds]
 
 
 def _file(state: PageState, suffix: str) -> Callable[[Progress], Message]:

@@ -32,7 +32,14 @@ from explorer.app.server import auth, memory, scripts, shutdown
 from explorer.app.server.addresses import Place
 from explorer.app.server.pages import LARGEST_MESSAGE, Pages, applications
 from explorer.app.server.scripts import SCRIPTS, compressed
-from explorer.core.catalogue import CATALOGUE, by_question, default_model, find, model_for
+from explorer.core.catalogue import (
+    CATALOGUE,
+    common_by_step,
+    default_model,
+    find,
+    model_for,
+    others_by_step,
+)
 from explorer.core.model import Model
 from explorer.data import InputError, dataset, datasets
 
@@ -50,7 +57,7 @@ def home_page() -> str:
     """The page at /, with every model, and every dataset that one of them can open."""
     schemas = {model.schema.name for model in CATALOGUE.values() if model.schema}
     usable = [about for about in datasets() if about.schema in schemas]
-    return render("home", questions=by_question(), datasets=usable)
+    return render("home", common=common_by_step(), others=others_by_step(), datasets=usable)
 
 
 def workbench_page() -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 from explorer.advice.observing import observe
 from explorer.core.model import Model, Ranges, SlowWork, Values, find_quantities
 from explorer.core.parameters import BIOLOGY, CONVENTION, Basis, Choice, Mode, Number, Part, Seed
-from explorer.core.questions import Question
+from explorer.core.questions import Question, Step
 from explorer.core.results import Output, Table
 from explorer.core.solving import SelfSolving, stacked
 from explorer.data import CompositeData, Data, InputError
@@ -97,6 +97,7 @@ class Ageing(SelfSolving):
     """What every method has. Each names its `method` in `METHODS`, or overrides `solve`."""
 
     group = Question.LENGTHS
+    workflow_step = Step.DATA
     schema = STOCK_AT_LENGTH
     example = "tuna-at-length"
     shows_cautions = True

@@ -8,7 +8,7 @@ import pandas as pd
 
 from explorer.core.model import Model, SlowWork, Values, find_quantities
 from explorer.core.parameters import Choice, Columns, Number, Options
-from explorer.core.questions import Question
+from explorer.core.questions import Question, Step
 from explorer.core.results import Output, Table
 from explorer.data.recognising.roles import counted
 from explorer.equations import Array
@@ -41,6 +41,7 @@ class StandardisedCpue(Model):
     key = "standardised-cpue"
     title = "Standardised CPUE"
     group = Question.INDEX
+    workflow_step = Step.DATA
     source = "Gibson and Campana (2005); Maunder and Punt (2004)"
     schema = CATCH_RATES
     example = "simulated-sets"

@@ -190,6 +190,7 @@ class VonBertalanffy(AsymptoticGrowth):
 
     key = "von-bertalanffy"
     title = "Von Bertalanffy"
+    commonly_used = True
     source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 3.4.2"
     timing = "t0"
     equations = {

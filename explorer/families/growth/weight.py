@@ -23,6 +23,7 @@ class LengthWeight(Curve):
 
     key = "length-weight"
     title = "Length and weight"
+    commonly_used = True
     group = Question.LIFE
     source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 3.4.2"
     schema = LENGTH_AND_WEIGHT

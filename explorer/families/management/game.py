@@ -7,7 +7,7 @@ import numpy as np
 from explorer.advice.observing import log_error
 from explorer.core.model import Model, Values
 from explorer.core.parameters import Choice, Decisions, Move, Number, Turn
-from explorer.core.questions import Question
+from explorer.core.questions import Question, Step
 from explorer.core.results import Output, Table
 from explorer.equations import Array
 from explorer.families.management.assessing import FALLBACK, Estimate, Record, Refit
@@ -114,6 +114,7 @@ class QuotaGame(Model):
     key = "quota-game"
     title = "Quota game"
     group = Question.ADVICE
+    workflow_step = Step.ADVICE
     source = SOURCE
     equations = {
         "The hidden stock has good and bad years ε": (

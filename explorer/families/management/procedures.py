@@ -16,7 +16,7 @@ from explorer.core.estimable import EstimableModel
 from explorer.core.indexed import IndexedStock
 from explorer.core.model import Model, Values
 from explorer.core.parameters import Choice, Mode, Number, Seed
-from explorer.core.questions import Question
+from explorer.core.questions import Question, Step
 from explorer.core.results import Output, Table
 from explorer.core.study import Study
 from explorer.data import InputError
@@ -63,7 +63,9 @@ class ManagementProcedures(Model):
 
     key = "management-procedures"
     title = "Management procedures"
+    commonly_used = True
     group = Question.ADVICE
+    workflow_step = Step.ADVICE
     source = SOURCE
     equations = {
         "The long-lived stock, with natural variation ε": (

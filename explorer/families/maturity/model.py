@@ -45,6 +45,7 @@ class LogisticMaturity(Curve):
 
     key = "logistic-maturity"
     title = "Logistic maturity"
+    commonly_used = True
     group = Question.LIFE
     source = "Gibson and Campana (2005), the porbeagle recovery assessment, table 8"
     schema = MATURITY

@@ -141,6 +141,7 @@ class CatchCurve(Curve):
 
     key = "catch-curve"
     title = "Catch curve"
+    commonly_used = True
     group = Question.LIFE
     source = "The methods of catchCurve and chapmanRobson in the R package FSA 0.10.0"
     schema = CATCH_AT_AGE

@@ -4,7 +4,7 @@ import numpy as np
 
 from explorer.core.model import Model, Values
 from explorer.core.parameters import Number
-from explorer.core.questions import Question
+from explorer.core.questions import Question, Step
 from explorer.core.results import Output
 from explorer.equations import Array, mortality
 from explorer.families.parts.mortality import natural_mortality
@@ -16,6 +16,7 @@ class Cohort(Model):
     key = "cohort"
     title = "Cohort"
     group = Question.LIFE
+    workflow_step = Step.BIOLOGY
     source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 3.4.2"
     equations = {
         "The two rates add; F is zero before the age at first capture": (

@@ -9,7 +9,7 @@ import numpy as np
 from explorer.core.curve import Curve
 from explorer.core.model import Model, Ranges, Values
 from explorer.core.parameters import BIOLOGY, CONVENTION, Basis, Choice, Number, Part, Setting
-from explorer.core.questions import Question
+from explorer.core.questions import Question, Step
 from explorer.core.results import Output, Table
 from explorer.data.medium import how_to_go_back
 from explorer.equations import Array, reference, selectivity
@@ -92,6 +92,7 @@ class PerRecruitModel(Model):
     """Per-recruit and equilibrium analysis, whatever gives the life history."""
 
     group = Question.ADVICE
+    workflow_step = Step.REFERENCE_POINTS
     source = "Standard theory; Pope's target is from ICES (1999), Cooperative Research Report 230"
     equations = {
         **PER_RECRUIT,
@@ -336,6 +337,7 @@ class PerRecruit(PerRecruitModel):
 
     key = "per-recruit"
     title = "Yield per recruit"
+    commonly_used = True
 
     natural_mortality = schedules.NATURAL_MORTALITY.copy()
     first_age = schedules.FIRST_AGE.copy()

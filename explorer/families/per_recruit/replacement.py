@@ -8,7 +8,7 @@ import numpy as np
 from explorer.core.curve import Curve
 from explorer.core.model import Model, Ranges, Values
 from explorer.core.parameters import Basis
-from explorer.core.questions import Question
+from explorer.core.questions import Question, Step
 from explorer.core.results import Output, Table
 from explorer.data import STOCK_AND_RECRUITS
 from explorer.equations import Array, reference
@@ -56,6 +56,7 @@ class Replacement(Model):
     key = "mbal"
     title = "Fmed and the least acceptable stock"
     group = Question.ADVICE
+    workflow_step = Step.REFERENCE_POINTS
     source = "ICES (1999), Cooperative Research Report 230, 1993 meeting, sections 3.2 and 3.4"
     schema = STOCK_AND_RECRUITS
     example = "simulated-recruits"

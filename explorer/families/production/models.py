@@ -158,6 +158,7 @@ class Schaefer(ProductionModel):
 
     key = "schaefer"
     title = "Schaefer"
+    commonly_used = True
     equations = {
         **_STEP,
         "Production is greatest at half of K": (
@@ -178,6 +179,7 @@ class Fox(ProductionModel):
 
     key = "fox"
     title = "Fox"
+    commonly_used = True
     equations = {
         **_STEP,
         "Production is greatest at K/e, or 37% of K": (

@@ -60,6 +60,7 @@ class StateSpaceProduction(CompositeModel, PellaTomlinson):
 
     key = "state-space-production"
     title = "State-space production"
+    commonly_used = True
     source = "Meyer and Millar (1999), with the extended Kalman filter of Harvey (1989)"
     schema = CATCH_AND_INDEX_WITH_CVS
     fits_mode = True

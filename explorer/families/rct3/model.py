@@ -7,7 +7,7 @@ import numpy as np
 
 from explorer.core.model import Ranges
 from explorer.core.parameters import CONVENTION, Choice, Columns, Number, Switch, Whole
-from explorer.core.questions import Question
+from explorer.core.questions import Question, Step
 from explorer.core.results import Output, Table
 from explorer.core.solving import SelfSolving
 from explorer.core.values import Values
@@ -43,6 +43,7 @@ class RCT3(SelfSolving):
     key = "rct3"
     title = "Predicting recruitment (RCT3)"
     group = Question.RECRUITS
+    workflow_step = Step.BIOLOGY
     source = "ICES (1999), Cooperative Research Report 230, 1993 meeting, section 2.2"
     schema = RECRUIT_INDICES
     example = "western-channel-sole-recruit-indices"

@@ -88,6 +88,7 @@ class BevertonHolt(RecruitmentCurve):
 
     key = "beverton-holt"
     title = "Beverton-Holt"
+    commonly_used = True
     equations = {
         "Recruits R approach a, and are half-way there when the stock S is b": (
             r"R = \frac{a S}{b + S}"

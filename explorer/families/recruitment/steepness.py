@@ -4,7 +4,7 @@ import numpy as np
 
 from explorer.core.model import Model, Values
 from explorer.core.parameters import Number
-from explorer.core.questions import Question
+from explorer.core.questions import Question, Step
 from explorer.core.results import Output
 from explorer.equations import Array, cohort, maturity, recruitment
 from explorer.families.parts.mortality import natural_mortality
@@ -26,6 +26,7 @@ class Steepness(Model):
     key = "steepness"
     title = "Steepness from life history"
     group = Question.RECRUITS
+    workflow_step = Step.BIOLOGY
     source = "Harley (2002), the porbeagle catch-at-length model, table 2"
     equations = {
         "After the first two years, mortality follows the share m that is mature": (

@@ -168,6 +168,7 @@ class Separable(Statistical):
 
     key = "separable"
     title = "Separable catch at age"
+    commonly_used = True
     source = "ICES (1999), Cooperative Research Report 230, 1993 meeting, section 4.2.2"
     residual_name = "Standardised residual"
     slow_verdict = True

@@ -410,6 +410,7 @@ class XSA(Tuned):
 
     key = "xsa"
     title = "Extended survivors analysis (XSA)"
+    commonly_used = True
     source = "Shepherd (1999); Darby and Flatman (1994); ICES (1993), sections 2.1.2 and 2.5"
     equations: ClassVar = {
         "Each cohort, back from its survivors S": r"N_{a,y} = N_{a+1,y+1} e^{M} + C_{a,y} e^{M/2}",
