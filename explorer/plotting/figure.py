@@ -27,6 +27,7 @@ DEPTHS = ("#fffbe6", "#d5eed3", "#8fcfc6", "#4f9fbf", "#2f649b", "#223a66")
 MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle", "hex", "plus")
 
 Ends = tuple[float, float]
+Kind = Literal["line", "points", "stems", "bars", "boxes", "text", "image", "band", "bubbles"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +45,7 @@ class Layer:
     so that a click can leave one out.
     """
 
-    kind: Literal["line", "points", "stems", "bars", "boxes", "text", "image", "band", "bubbles"]
+    kind: Kind
     x: Any
     y: Any
     colour: str = MODEL

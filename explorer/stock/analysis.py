@@ -8,6 +8,7 @@ from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
 from explorer.core.results import Fit
 from explorer.sheet.workbook.model import Workbook
+from explorer.stock.studies import StudyRecord
 
 
 def estimated(model: Model) -> tuple[str, ...]:
@@ -43,6 +44,7 @@ class Analysis:
     fit: Fit | None = None
     key: str = field(default_factory=lambda: secrets.token_hex(4))
     untouched: dict[str, Any] | None = None
+    studies: list[StudyRecord] = field(default_factory=list)  # the latest last
 
     @classmethod
     def opening(cls, model: Model) -> "Analysis":
@@ -53,7 +55,12 @@ class Analysis:
     @property
     def has_work(self) -> bool:
         """Whether there is more to it than an example that was looked at."""
-        return self.fit is not None or self.untouched != self.model.state()
+        return bool(self.fit or self.studies) or self.untouched != self.model.state()
+
+    def add_study(self, record: StudyRecord) -> None:
+        """Keep a `record`, in place of any earlier run of the same study and variant."""
+        kind = record.study, record.variant
+        self.studies = [*(one for one in self.studies if (one.study, one.variant) != kind), record]
 
     @property
     def current_fit(self) -> Fit | None:

@@ -7,7 +7,7 @@ to, so each is written once however many models share it.
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import Any
+from typing import Any, Protocol
 
 from explorer.core.catalogue import CATALOGUE
 from explorer.core.estimable import EstimableModel
@@ -30,7 +30,15 @@ MOST_KEPT = 24
 MOST_WORKBOOKS = 25  # each is loaded into the engine
 NONE_KEPT: Mapping[str, Model] = MappingProxyType({})
 
-Attachment = Data | Document
+
+class Attachable(Protocol):
+    """Anything else that is large and never changes, and so is written once."""
+
+    def to_plain(self) -> dict[str, Any]:
+        """As plain values."""
+
+
+Attachment = Data | Document | Attachable
 Refer = Callable[[Attachment], str]
 
 
@@ -95,7 +103,7 @@ def attachment(one: Attachment, by_name: bool = False) -> dict[str, Any]:
     """Data or a workbook as plain values. With `by_name`, a bundled dataset is only named."""
     if isinstance(one, Data):
         return stored_data.to_plain(one, by_name)
-    return serial.to_plain(one)
+    return serial.to_plain(one) if isinstance(one, Document) else one.to_plain()
 
 
 def own_values(model: Model) -> dict[str, Any]:
@@ -195,7 +203,7 @@ class Reader:
         kind, renamed = kinds[key], dict[str, str]()
         if kind is Workbook:
             kind, renamed = self._workbook(state)
-        given = named(state["parameters"], "the parameters", _value)
+        given = named(state["parameters"], "the parameters", stored_value)
         values = {renamed.get(name, name): value for name, value in given.items()}
         for name in values:
             if is_own(kind) and name not in kind.declared():
@@ -231,13 +239,14 @@ class Reader:
             model, strict.items(state["given"], "what is given", text), state["borrowed"]
         )
 
-    def _attached(self, key: Any) -> Any:
+    def attached(self, key: Any) -> Any:
+        """The attachment with this `key`, still as plain values."""
         if not isinstance(key, str) or key not in self._attachments:
             raise damaged("its data or formulas are missing")
         return self._attachments[key]
 
     def _table(self, key: Any, kind: type[Model]) -> Data:
-        plain = self._attached(key)
+        plain = self.attached(key)
         if key not in self._data:
             self._data[key] = stored_data.from_plain(plain)
         if self._data[key].schema is not kind.schema:
@@ -246,7 +255,7 @@ class Reader:
 
     def _workbook(self, state: Mapping[str, Any]) -> tuple[type[Workbook], dict[str, str]]:
         """The class, and today's name for each slider: a later release may reserve an old one."""
-        plain = self._attached(state["workbook"])
+        plain = self.attached(state["workbook"])
         identity = strict.compact([state["workbook"], state["origin"]])
         if identity not in self._workbooks:
             _check_workbooks(len(self._workbooks) + 1)
@@ -314,7 +323,8 @@ def _not_declared(key: str, origin: Sequence[str]) -> InputError:
     return InputError(f"{needs} {remedy}")
 
 
-def _value(value: Any, what: str) -> Any:
+def stored_value(value: Any, what: str) -> Any:
+    """A parameter's stored `value`, checked, as `set` takes it."""
     if isinstance(value, bool):  # a switch; for any other parameter, a word that it will refuse
         return str(value).lower()
     if isinstance(value, list):

@@ -6,7 +6,7 @@ As there, the `outline` is small, and refers to attachments that are each writte
 from typing import Any
 
 from explorer.data import InputError
-from explorer.stock import scenario, stored_fit, strict
+from explorer.stock import scenario, stored_fit, strict, studies
 from explorer.stock.analysis import Analysis
 from explorer.stock.scenario import Attachment, Reader, Refer, model_state
 from explorer.stock.stock import Removed, RemovedScenario, Stock
@@ -43,10 +43,12 @@ def outline(stock: Stock, refer: Refer) -> dict[str, Any]:
 
 
 def _analysis(one: Analysis, refer: Refer) -> dict[str, Any]:
-    plain = {"key": one.key, "state": model_state(one.model, refer)}
+    plain: dict[str, Any] = {"key": one.key, "state": model_state(one.model, refer)}
     if one.fit:
         plain["fitted"] = model_state(one.fit.model, refer)
         plain["fit"] = stored_fit.to_plain(one.fit)
+    if one.studies:
+        plain["studies"] = [studies.to_plain(record, refer) for record in one.studies]
     return plain | ({} if one.has_work else {"untouched": True})
 
 
@@ -81,7 +83,7 @@ def from_plain(plain: Any) -> Stock:
 
 def _read_analysis(plain: Any, reader: Reader) -> Analysis:
     found = strict.record(
-        plain, "an analysis", "key", "state", fit=None, fitted=None, untouched=None
+        plain, "an analysis", "key", "state", fit=None, fitted=None, untouched=None, studies=[]
     )
     model, fit = reader.model(found["state"]), None
     if found["fit"] is not None:
@@ -90,7 +92,10 @@ def _read_analysis(plain: Any, reader: Reader) -> Analysis:
         )
         fit = stored_fit.from_plain(found["fit"], fitted)
     untouched = model.state() if found["untouched"] is True else None
-    return Analysis(model, fit, text(found["key"], "an analysis's key"), untouched)
+    run = strict.items(
+        found["studies"], "the studies", lambda one, _: studies.from_plain(one, reader)
+    )
+    return Analysis(model, fit, text(found["key"], "an analysis's key"), untouched, run)
 
 
 def _read_removed(plain: Any, reader: Reader) -> Removed:

@@ -61,6 +61,30 @@ def number(value: Any, what: str) -> float:
     return float(value)
 
 
+def plain_number(value: float) -> float | str:
+    """`value` as JSON can hold it: in words, if it is not finite."""
+    return float(value) if math.isfinite(value) else str(float(value))
+
+
+def any_number(value: Any, what: str) -> float:
+    """The `value` that `plain_number` wrote."""
+    return float(value) if value in ("inf", "-inf", "nan") else number(value, what)
+
+
+def flag(value: Any, what: str) -> bool:
+    """`value`, which must be true or false."""
+    if not isinstance(value, bool):
+        raise damaged(f"{what} must be true or false")
+    return value
+
+
+def row(value: Any, what: str, *readers: Callable[[Any, str], Any]) -> list[Any]:
+    """`value`, which must be a list with an item for each of the `readers`."""
+    if not isinstance(value, list) or len(value) != len(readers):
+        raise damaged(f"{what} must be a list of {len(readers)} values")
+    return [read(item, what) for read, item in zip(readers, value, strict=True)]
+
+
 def anything(value: Any, _what: str) -> Any:
     """`value`, left for a later reader to check."""
     return value

@@ -11,6 +11,7 @@ from weakref import WeakKeyDictionary
 
 from explorer.core.model import Model
 from explorer.data import MAX_BYTES, Data
+from explorer.sheet.document import Document
 from explorer.stock import link, scenario, stored_data, strict
 from explorer.stock.scenario import Attachment, Scenario
 
@@ -62,7 +63,9 @@ class Packer:
 
 
 def _cells(one: Attachment) -> int:
-    return sum(map(len, one.arrays.values())) if isinstance(one, Data) else one.book.size
+    if isinstance(one, Data):
+        return sum(map(len, one.arrays.values()))
+    return one.book.size if isinstance(one, Document) else _SMALL + 1
 
 
 def pack(one: Attachment) -> str:

@@ -22,6 +22,10 @@ class Table:
     percent: Collection[str] = ()
     note: str = ""
 
+    def flat(self) -> pd.DataFrame:
+        """The frame, with any named index as columns."""
+        return self.frame.reset_index() if any(self.frame.index.names) else self.frame
+
 
 @dataclass(frozen=True, eq=False)
 class Findings:

@@ -14,6 +14,7 @@ from explorer.app.page.failures import in_turn, reported
 from explorer.app.page.jobs import Jobs
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model, SlowWork
+from explorer.core.plots.overlay import Overlay
 from explorer.core.provenance import waiting
 from explorer.core.results import Fit
 from explorer.data import InputError
@@ -49,7 +50,7 @@ class PageState:
         self.stock = Stock()
         self.listening = True  # whether the page can yet be told of changes made from code
         self.best: Fit | None = None  # found unasked, to compare the sliders with
-        self.spread: Any = None  # the uncertainty that a study has put on the plots
+        self.spread: Overlay | None = None  # the uncertainty that a study has put on the plots
         self.epoch = 0  # goes up when plots should choose their axes afresh
         self.undos: deque[Snapshot] = deque(maxlen=_UNDO_STEPS)
         self.redos: list[Snapshot] = []

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from explorer.core.estimable import EstimableModel
-from explorer.core.plots.overlay import cloud
+from explorer.core.plots.overlay import Overlay, cloud
 from explorer.core.plots.registry import plots_for
 from explorer.core.plots.shaded_surface import ShadedSurface, aim, opening_axes, search_path, shaded
 from explorer.inference.problem import Axis, Space, unwatched
@@ -24,7 +24,9 @@ def still(
 ) -> Figure:
     """As the page opens it, widened to take in a fit's `steps` or the draws of a `spread`."""
     (x, y), close = opening_axes(model, plots_for(model).surface)
-    marks = cloud(spread, x, y) + (search_path(steps, model.parameters, x, y) if steps else [])
+    marks = cloud(Overlay.of(spread), x, y) + (
+        search_path(steps, model.parameters, x, y) if steps else []
+    )
     return _compute_surface(model, (x, y), close, marks).figure(model, (x, y), "You", marks)
 
 

@@ -106,8 +106,8 @@ def test_a_plot_of_logarithms_has_the_logarithm_of_the_band():
     state, tab = tab_of(fx.CatchCurve())
     card = PlotCard(state, plots_for(state.model).main)
     state.show_in(card.refresh)
-    run(tab)
-    band, expected = layer(card.plot.figure, "95%"), state.spread.bands["predicted"].table
+    result = run(tab)[0].result
+    band, expected = layer(card.plot.figure, "95%"), result.bands["predicted"].table
     np.testing.assert_allclose(np.exp([band.y, band.z]), expected[["low", "high"]].T)
 
 
@@ -116,9 +116,9 @@ def test_a_study_s_band_is_told_from_the_smoother_s_own():
     card = PlotCard(state, plots_for(state.model).main)
     state.show_in(card.refresh)
     own = layer(card.plot.figure, "95%")
-    run(tab, "Delta method")
+    result = run(tab, "Delta method")[0].result
     drawn = layer(card.plot.figure, "95% of draws")
-    np.testing.assert_allclose(drawn.z, state.spread.bands["mean_f"].table["high"])
+    np.testing.assert_allclose(drawn.z, result.bands["mean_f"].table["high"])
     np.testing.assert_allclose(layer(card.plot.figure, "95%").z, own.z)
     assert drawn.colour != own.colour
 
@@ -153,7 +153,7 @@ def test_results_outlive_the_tab_go_stale_with_the_model_and_go_with_the_data():
     again = StudyTab(state, "Uncertainty", tab.study_state.offers)
     assert again.study_state.findings()[0].result is result
     move(state, r=0.35)
-    assert state.spread is result
+    np.testing.assert_array_equal(state.spread.draws["r"], result.draws["r"])
     move(state, initial_depletion=0.9)
     assert "Out of date" in tab.summary.html
     assert state.spread is None

@@ -1,8 +1,8 @@
 """What a tab of studies remembers while it is closed: its settings, its work and its results."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, Protocol, runtime_checkable
+from dataclasses import replace
+from typing import Any
 
 from explorer.app.page.jobs import Job
 from explorer.app.page.state import PageState
@@ -14,34 +14,13 @@ from explorer.core.provenance import waiting
 from explorer.core.study import Study
 from explorer.data import InputError
 from explorer.inference.problem import Progress
-from explorer.stock.analysis import estimated
+from explorer.stock.analysis import Analysis, estimated, subject
+from explorer.stock.studies import StudyRecord
 from explorer.studies.findings import Findings, Offer, Run
 
 
-@runtime_checkable
-class _ByMethod(Protocol):
-    """A result that one of several methods found, such as a kind of bootstrap."""
-
-    method: str
-
-
-@runtime_checkable
-class _OfName(Protocol):
-    """A result about one parameter or quantity, such as a profile."""
-
-    name: str
-
-
-@dataclass(frozen=True, eq=False)
-class _Done:
-    offer: Offer
-    run: Run
-    basis: Any
-    typed: Mapping[str, Any]
-
-
 class StudyState:
-    """Results are dropped with the model or its data, and go stale when a parameter changes."""
+    """Results belong to the analysis on show, and go stale when its data or a parameter changes."""
 
     def __init__(
         self, state: PageState, title: str, offers: Sequence[Offer], presets: Mapping[str, Any]
@@ -54,9 +33,8 @@ class StudyState:
         self.overlaid = True
         self.editor = PriorEditor(state)
         self._laid: Any = None
-        self._typed: dict[tuple[str, Offer], dict[str, Any]] = {}
-        self._done: dict[Any, _Done] = {}
-        self._job: Job | None = None
+        self._typed: dict[tuple[Analysis, str, Offer], dict[str, Any]] = {}
+        self._jobs: dict[Analysis, Job] = {}
         self._subject: Any = None
         self._drafted: Any = None
         self._presented: Any = None
@@ -77,16 +55,15 @@ class StudyState:
         return study_state
 
     def follow(self) -> None:
-        """Drop results of another model or other data, and put current bands on the plots."""
-        model = self._state.model
-        if self._subject != (subject := (model, model.data)):
-            if self._subject and self._subject[1] != model.data:
-                self._typed.clear()  # a catch or a prior is in the units of the old data
-            self._subject, self._done, self.refusal = subject, {}, ""
-            self.cancel()
+        """Turn to the study last run on the analysis on show, and put its bands on the plots."""
+        if self._subject is not (analysis := self._state.analysis):
+            self._subject, self.refusal = analysis, ""
+            offers = {offer.study.key: offer for offer in self.offers}
+            last = [offers[one.study] for one in analysis.studies if one.study in offers]
+            self.offer = last[-1] if last else self.offer
         done = self._latest
-        fresh = done and self.offer.overlays and done.basis == self._basis(self.offer)
-        laid = done.run.result if done and fresh and self.overlaid else None
+        fresh = done and done.shown.overlay and done.holds_for(self._state.model)
+        laid = done.shown.overlay if done and fresh and self.overlaid else None
         if laid is not None or self._state.spread is self._laid:
             self._state.spread = self._laid = laid
 
@@ -111,7 +88,9 @@ class StudyState:
         """The settings that differ from the study's own, as they were given."""
         declared = self.offer.study.declared()
         presets = {k: v for k, v in self._presets.items() if k.partition(".")[0] in declared}
-        return self._typed.setdefault((self._state.model.key, self.offer), presets)
+        # A catch or a prior is in the units of its data.
+        key, done = (self._state.analysis, subject(self._state.model), self.offer), self._latest
+        return self._typed.setdefault(key, dict(done.typed) if done else presets)
 
     def draft(self) -> tuple[Study | None, str]:
         """The study as the form has it, and what is wrong with the form, if anything."""
@@ -142,9 +121,13 @@ class StudyState:
     def start(self) -> None:
         """Run the study on a copy of the model, unless there is a `problem`."""
         study, self.refusal = self._build(self._state.model.clone())
-        if study is None or self.problem:
-            return
-        offer, basis, typed = self.offer, self._basis(self.offer), {**self.typed}
+        if study is not None and not self.problem:
+            self._run(study, {**self.typed})
+
+    def _run(self, study: Study, typed: Mapping[str, Any]) -> None:
+        """It goes on while another model is on show, and its result joins its own analysis."""
+        offer, analysis, model = self.offer, self._state.analysis, study.model.clone()
+        analysis.untouched = None
 
         def work(progress: Progress) -> Iterator[Run | InputError]:
             try:
@@ -154,57 +137,65 @@ class StudyState:
                 yield error
 
         def receive(run: Run | InputError) -> None:
-            if isinstance(run, InputError):
+            if isinstance(run, Run):
+                analysis.add_study(StudyRecord.of(run, offer, self.title, model, typed))
+            elif analysis is self._state.analysis:
                 self.refusal = str(run)
-                return
-            # Another kind of bootstrap, or the profile of something else, is kept to compare with.
-            method = run.result.method if isinstance(run.result, _ByMethod) else None
-            key = offer, method, run.result.name if isinstance(run.result, _OfName) else None
-            self._done.pop(key, None)  # so that the latest comes last
-            self._done[key] = _Done(offer, run, basis, typed)
+            else:
+                raise InputError(f"{study.title} of {model.title} stopped. {run}")
 
-        jobs = self._state.jobs
-        self._job = jobs.start(self.title, study.title, work, receive, long=True, in_worker=True)
+        self._jobs[analysis] = self._state.jobs.start(
+            self._job_name, study.title, work, receive, long=True, in_worker=True
+        )
+
+    def choose(self, menu: str, value: str) -> None:
+        """Choose `value` in a `menu`. A result that was read back is first found again."""
+        self.chosen[menu] = value
+        if (done := self._latest) and done.run is None and not self.job:
+            study = self.offer.study(done.model.clone())
+            study.set(**{name: v for name, v in done.typed.items() if name in study.settings()})
+            self._run(study, done.typed)
+
+    @property
+    def _job_name(self) -> str:
+        return f"{self.title} {self._state.analysis.key}"
 
     def cancel(self) -> None:
         """Stop the run that is under way."""
-        self._state.jobs.cancel(self.title)
+        self._state.jobs.cancel(self._job_name)
 
     @property
     def job(self) -> Job | None:
         """The run that is under way."""
-        return self._job if self._job and not (self._job.cancelled or self._job.over) else None
+        job = self._jobs.get(self._state.analysis)
+        return job if job and not (job.cancelled or job.over) else None
 
     @property
-    def _latest(self) -> _Done | None:
-        return next((one for one in reversed(self._done.values()) if one.offer == self.offer), None)
-
-    def _basis(self, offer: Offer) -> Any:
-        model = self._state.model
-        free = estimated(model)
-        values = {k: v for k, v in model.parameters.items() if not (offer.refits and k in free)}
-        uses_priors = offer.priors or not offer.refits
-        priors = model.own_priors if uses_priors and isinstance(model, EstimableModel) else {}
-        if offer.priors:
-            priors = {k: v for k, v in priors.items() if (k in free) == (offer.priors == "free")}
-        return free, values, priors, model.ungiven()
+    def _latest(self) -> StudyRecord | None:
+        wanted = self.offer.study.key, subject(self._state.model)
+        records = reversed(self._state.analysis.studies)
+        return next((one for one in records if (one.study, subject(one.model)) == wanted), None)
 
     def current(self) -> list[Run]:
-        """The runs that still describe the model, oldest first."""
-        return [done.run for done in self._done.values() if done.basis == self._basis(done.offer)]
+        """This tab's runs that still describe the model, oldest first."""
+        records = (one for one in self._state.analysis.studies if one.tab == self.title)
+        return [one.run for one in records if one.run and one.holds_for(self._state.model)]
 
     @property
     def stale(self) -> str:
         """Why the findings on show are out of date, if they are."""
-        done = self._latest
-        if done and done.basis != self._basis(self.offer):
-            return "The model has changed since this was run."
+        done, model = self._latest, self._state.model
+        if done and not done.holds_for(model):
+            changed = "model has" if done.model.data is model.data else "data have"
+            return f"The {changed} changed since this was run."
         return "The settings have changed." if done and done.typed != self.typed else ""
 
     def findings(self) -> tuple[Run, Findings] | None:
         """The chosen study's last result. It is the same object for as long as it looks alike."""
         if (done := self._latest) is None:
             return None
+        if done.run is None:
+            return Run(None, None, menus=dict(done.shown.menus)), done.findings
         current, revealed = self.current(), self._state.revealed
         others = current if done.run in current else [done.run]
         key = done, others, revealed, {**self.chosen}

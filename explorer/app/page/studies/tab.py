@@ -36,7 +36,7 @@ class Summary(StudyComponent):
 
     def on_choose(self, name: str, value: str) -> None:
         """Choose `value` in the menu `name`."""
-        self._study_state.chosen[name] = value
+        self._study_state.choose(name, value)
 
 
 class TableView(StudyComponent):
@@ -48,7 +48,7 @@ class TableView(StudyComponent):
         """Draw the first rows of `table`."""
         if table is self._table:
             return
-        self._table, frame = table, _flat(table.frame)
+        self._table, frame = table, table.flat()
         shares = [name in table.percent for name in frame.columns]
         rows = frame.head(_MOST_ROWS).itertuples(index=False)
         self.draw(
@@ -63,7 +63,7 @@ class TableView(StudyComponent):
     def on_download(self) -> None:
         """Send the whole table as a CSV file."""
         assert self._table is not None
-        frame = _flat(self._table.frame)
+        frame = self._table.flat()
         words = "-".join(re.findall(r"[^\W_]+", self._table.title.lower()))[:40]
         content = rows_to_csv([list(frame.columns), *frame.itertuples(index=False)])
         self.post(
@@ -73,10 +73,6 @@ class TableView(StudyComponent):
                 "content": base64.b64encode(content).decode(),
             }
         )
-
-
-def _flat(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame.reset_index() if any(frame.index.names) else frame
 
 
 def _cell(value: Any, share: bool = False) -> str:
