@@ -39,6 +39,7 @@ def export(model: Model, path: str | os.PathLike[str]) -> None:
 
     .xlsx is a workbook with live formulas, .csv the sheet, .html a report that opens offline, and
     .json a scenario that `load` opens. A report holds the checks if the model is at its best fit.
+    A file that the model's data were read from is never replaced.
     """
     from explorer.app.page import exports
     from explorer.stock import files, fitted
@@ -46,6 +47,6 @@ def export(model: Model, path: str | os.PathLike[str]) -> None:
     if not isinstance(model, Model):
         raise InputError(f"Give a model and then a path, not a {type(model).__name__} first.")
     suffix = exports.extension(path)
-    files.check_writable(path)
+    files.check_writable(path, [model])
     fit = fitted.fit_at(model) if suffix == ".html" else None
     files.write(path, exports.content(suffix, model, fit=fit))

@@ -24,6 +24,8 @@ def _pairs(texts: Sequence[str] | None, option: str) -> list[tuple[str, str]]:
 def build(request: Request) -> Scenario:
     """The model that a `request` names, with its data and settings."""
     work = _built(request)
+    if request.export is not None:
+        files.check_writable(request.export, [work.model, *work.kept.values()])
     for points in request.left_out or ():
         work.model.leave_out(**dict(_pairs(re.split(r",(?=[^,]*=)", points), "--leave-out")))
     if request.borrow:

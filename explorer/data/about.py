@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Literal, get_args
 
 _EDITED = " (edited)"
@@ -16,6 +17,7 @@ class About:
     `name` is the name in the catalogue, and empty for a user's own or edited data. `schema` names
     the Schema that the data suit, and `settings` holds parameter values that suit them.
     `edited_from` names the dataset of which they are a changed copy, and so of the same stock.
+    `on_disk` has the files that were read, which no export may replace. It is never stored.
     """
 
     name: str = ""
@@ -31,11 +33,16 @@ class About:
     true_quantities: Mapping[str, float] = field(default_factory=dict)
     true_series: Mapping[str, Mapping[int, float]] = field(default_factory=dict)
     edited_from: str = ""
+    on_disk: frozenset[Path] = field(default=frozenset(), compare=False, repr=False)
 
     @property
     def first_title(self) -> str:
         """The title that the data had before any edit."""
         return self.title.removesuffix(_EDITED)
+
+    def read_with(self, others: Iterable["About"]) -> "About":
+        """The same, resting also on the files that some `others` were read from."""
+        return replace(self, on_disk=self.on_disk.union(*(other.on_disk for other in others)))
 
     def edited(self) -> "About":
         """The same origin, no longer passing for the catalogue's dataset."""

@@ -3,9 +3,10 @@
 import argparse
 from pathlib import Path
 
+from explorer.data.files.writing import write_atomically
 from explorer.published.page import page
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser("python -m explorer.published", description=__doc__)
     parser.add_argument("file", type=Path, help="where to write it, such as docs/papers.md")
-    parser.parse_args().file.write_text(page(), encoding="utf-8", newline="\n")
+    write_atomically(parser.parse_args().file, page().encode())

@@ -1,7 +1,8 @@
 """A workbook together with what makes it a model: sliders, an objective, outputs and charts."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from pathlib import Path
 from typing import Any, Literal
 
 from explorer.data import InputError
@@ -103,7 +104,8 @@ class Document:
 
     With no objective it makes the residuals' squares least. With both, the residuals are used only
     while they account for the objective. `solved` counts parameters that formulas find directly.
-    `notes` name whatever a file held that could not be honoured.
+    `notes` name whatever a file held that could not be honoured. `on_disk` has that file, which no
+    export may replace. It is never stored.
     """
 
     title: str
@@ -117,6 +119,7 @@ class Document:
     solved: int = 0
     notes: tuple[str, ...] = ()
     closed_forms: tuple[ClosedForm, ...] = ()
+    on_disk: frozenset[Path] = field(default=frozenset(), compare=False, repr=False)
 
     def areas(self) -> list[Area]:
         """Every area that the set-up names."""

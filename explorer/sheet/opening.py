@@ -1,6 +1,7 @@
 """The documents that a workbook can start from."""
 
 import os
+from dataclasses import replace
 from typing import Any
 
 from explorer.data import InputError, Table, read
@@ -22,7 +23,7 @@ def document_from(source: Any) -> Document:
     if isinstance(source, str | os.PathLike):
         source = read(source)
     if isinstance(source, Table) and source.content:
-        return read_xlsx(source.content, source.name)
+        return replace(read_xlsx(source.content, source.name), on_disk=source.about.on_disk)
     name = f"{source.name} is not one" if isinstance(source, Table) else "give its path"
     raise InputError(f"A workbook is opened from one .xlsx or .xlsm file: {name}.")
 

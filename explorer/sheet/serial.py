@@ -53,7 +53,7 @@ def _plain(item: Any) -> Any:
             "names": {name: str(area) for name, area in item.names.items()},
         }
     if is_dataclass(item):
-        values = ((field, getattr(item, field.name)) for field in fields(item))
+        values = ((field, getattr(item, field.name)) for field in fields(item) if field.compare)
         return {field.name: _plain(value) for field, value in values if value != field.default}
     if isinstance(item, tuple | list):
         return [_plain(part) for part in item]
@@ -125,7 +125,7 @@ def _record(plain: dict[Any, Any], kind: Any, where: str) -> Any:
     for field in fields(kind):
         if field.default is MISSING and field.name not in plain:
             raise InputError(f"The saved workbook is damaged: {where} has no {field.name}.")
-    for key in plain.keys() - hints.keys():
+    for key in plain.keys() - {field.name for field in fields(kind) if field.compare}:
         raise _wrong(key, f"a part of {where}")
     return kind(**{key: _typed(part, hints[key], f"{where}.{key}") for key, part in plain.items()})
 

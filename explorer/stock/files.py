@@ -1,9 +1,13 @@
 """Saved work on disk. Only Python and the command line come here: no page names a path."""
 
 import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
+from explorer.core.model import Model
 from explorer.data import MAX_BYTES, InputError, read
+from explorer.data.files.writing import rehearse, write_atomically
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock.scenario import Scenario, loads
 from explorer.stock.strict import opens_object
@@ -26,24 +30,49 @@ def open_file(path: PathLike) -> Scenario:
     return loads(content)
 
 
-def check_writable(path: PathLike) -> None:
-    """Refuse a path that cannot be written, leaving whatever is there as it is."""
-    file = Path(os.path.expanduser(path))
-    new = not os.path.lexists(file)
-    _write(path, "ab", b"")
-    if new:
-        file.unlink()
+def check_writable(path: PathLike, models: Iterable[Model] = ()) -> None:
+    """Refuse a `path` that cannot be written, or that any of these `models` was read from."""
+    with _writing(path) as file:
+        sources = {source for model in models for source in _read_from(model)}
+        if any(_is_same(file, source) for source in sources):
+            raise InputError(
+                f"Will not write '{path}': the data were read from that file, and it would be "
+                "replaced. Export to another name."
+            )
+        rehearse(file)
 
 
 def write(path: PathLike, content: bytes) -> None:
-    """Write `content` to `path`, or say why that cannot be done."""
-    _write(path, "wb", content)
+    """Write all of `content` to `path`, or leave it as it was and say why."""
+    with _writing(path) as file:
+        write_atomically(file, content)
 
 
-def _write(path: PathLike, mode: str, content: bytes) -> None:
+def _read_from(model: Model) -> Iterator[Path]:
+    if model.data is not None:
+        for data in (model.data, *model.data.parts.values()):
+            yield from data.about.on_disk
+    if isinstance(model, Workbook):
+        yield from model.document.on_disk
+        yield from _read_from(model.origin) if model.origin else ()
+    for part in model.parts().values():
+        yield from _read_from(part)
+
+
+def _is_same(file: Path, other: Path) -> bool:
+    """The system is asked, since only it knows every name of a file."""
     try:
-        with open(os.path.expanduser(path), mode) as stream:
-            stream.write(content)
+        return file.samefile(other)
+    except OSError:
+        return False
+
+
+@contextmanager
+def _writing(path: PathLike) -> Iterator[Path]:
+    try:
+        yield Path(os.path.expanduser(path))
+    except InputError:
+        raise
     except FileNotFoundError:
         raise InputError(f"Cannot write '{path}': its folder does not exist.") from None
     except PermissionError:  # on Windows, also a file that another program has open

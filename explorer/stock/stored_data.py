@@ -57,7 +57,7 @@ def to_plain(data: Data, by_name: bool = False) -> dict[str, Any]:
         return to_plain(data.whole, by_name) | {"selection": _plain_selection(data.selection)}
     if by_name and bundled(data):
         return {"schema": data.schema.name, "dataset": data.about.name}
-    about = {field: value for field, value in asdict(data.about).items() if value}
+    about = {field: value for field, value in _storable(data.about).items() if value}
     if isinstance(data, CompositeData):
         tables = {key: to_plain(one, by_name) for key, one in data.tables.items()}
         notes = list(data.remarks)
@@ -71,6 +71,10 @@ def to_plain(data: Data, by_name: bool = False) -> dict[str, Any]:
         "facts": dict(data.facts),
         "columns": {name: plain_column(data, name) for name in data.arrays},
     }
+
+
+def _storable(about: About) -> dict[str, Any]:
+    return {field: value for field, value in asdict(about).items() if field != "on_disk"}
 
 
 def _plain_selection(selection: Selection) -> dict[str, Any]:
@@ -212,7 +216,7 @@ def _unsuited(role: Role, values: Array) -> Any:
 
 
 def _about(plain: Any) -> About:
-    found = strict.record(plain, "what is known of the data", **asdict(About()))
+    found = strict.record(plain, "what is known of the data", **_storable(About()))
     words: dict[str, Any] = {field: text(found[field], f"the data's {field}") for field in _WORDS}
     if words["kind"] not in _KINDS:
         raise damaged(f"the data's kind must be one of {', '.join(_KINDS)}")

@@ -2,12 +2,12 @@
 
 import json
 import re
-import shutil
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
 from explorer.data import InputError, shipped
+from explorer.data.files.writing import write_atomically
 
 _EXERCISE = re.compile(r"\.(?:predict|choice|number|task)\(\s*[\"']([^\"']+)[\"']")
 _NAME = re.compile(r"\.lesson\(\s*[\"']([^\"']+)[\"']")
@@ -126,7 +126,8 @@ def copy_lessons(folder: Path) -> tuple[list[Path], list[Path]]:
             if target.exists():
                 left.append(target)
             else:
-                written.append(Path(shutil.copyfile(lesson.file, target)))
+                write_atomically(target, lesson.file.read_bytes())
+                written.append(target)
     except OSError as error:
         raise InputError(f"Cannot copy the lessons to '{folder}': {error.strerror}.") from None
     return written, left

@@ -23,6 +23,7 @@ NO_TABLE = (
     r"tpl|exe|dll|so|o|md|tex|bib|html?|json|ya?ml|toml|cfg|log|pdf|docx?|pptx?|png|jpe?g|gif|svg|"
     r"tiff?|zip|gz|7z)$"
 )
+NOT_A_TABLE = "no table"  # why such a file is not opened
 
 Contents = list[tuple[str, bytes | str]]  # each path, with its bytes or why it was not opened
 _File = tuple[str, int, Callable[[], IO[bytes]]]
@@ -76,7 +77,7 @@ def _opened(name: str, files: Iterable[_File]) -> Contents:
     for path, size, opener in sorted(shown, key=lambda file: file[0]):
         found: bytes | str
         if re.search(NO_TABLE, path, re.IGNORECASE):
-            found = "no table"
+            found = NOT_A_TABLE
         elif size > MAX_BYTES:
             found = f"too large: {limit}"
         elif (left := left - size) < 0:

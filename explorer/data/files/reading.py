@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Final
@@ -11,7 +11,13 @@ import pandas as pd
 
 from explorer.data.about import About
 from explorer.data.errors import InputError
-from explorer.data.files.folder import Contents, folder_contents, is_zipped_folder, zip_contents
+from explorer.data.files.folder import (
+    NOT_A_TABLE,
+    Contents,
+    folder_contents,
+    is_zipped_folder,
+    zip_contents,
+)
 from explorer.data.files.rct3_file import rct3_columns, split_rct3
 from explorer.data.files.stated import PlusGroup, Season
 from explorer.data.files.table import Choices, Rows, Stages, Table, not_used
@@ -58,8 +64,8 @@ def read(
     """
     file = Path(os.path.expanduser(path))
     try:
-        table = read_folder(file.resolve().name, folder_contents(file)) if file.is_dir() else None
-        if table is None:
+        contents = folder_contents(file) if file.is_dir() else None
+        if contents is None:
             with file.open("rb") as stream:
                 content = stream.read(MAX_BYTES + 1)
     except FileNotFoundError:
@@ -68,9 +74,23 @@ def read(
         raise
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot open '{path}': {getattr(error, 'strerror', error)}.") from None
-    table = table or replace(read_bytes(content, file.name), folder=file.parent)
+    if contents is None:
+        table = _read_from(replace(read_bytes(content, file.name), folder=file.parent), [file])
+    else:
+        tables = (file / name for name, found in contents if found != NOT_A_TABLE)
+        table = _read_from(read_folder(file.resolve().name, contents), tables)
     table = table.choose(plus_group=plus_group, season=season, unit=unit, immature=immature)
     return table.choose(sheet, columns, decimal, mature, where, pool)
+
+
+def _read_from(table: Table, paths: Iterable[Path]) -> Table:
+    """The `table` and each of its files, knowing all the `paths` that were read."""
+    on_disk = frozenset(path.resolve() for path in paths)
+
+    def knowing(one: Table) -> Table:
+        return replace(one, about=replace(one.about, on_disk=on_disk))
+
+    return replace(knowing(table), files=tuple(map(knowing, table.files)))
 
 
 def read_folder(name: str, contents: Contents) -> Table:

@@ -253,6 +253,8 @@ class Composite(Schema):
         same_stock = before and any(role_of(key) == self.members[0].name for key in kept)
         known = before.edited() if before and same_stock else About()
         about = replace(_about(tables), settings=known.settings, edited_from=known.edited_from)
+        brought = (e.table.about for e in entries if isinstance(e.table, Table | Data))
+        about = about.read_with([known, *brought])
         if years is None:
             return self.assemble(tables, about, remarks)
         span = self.span(tables)

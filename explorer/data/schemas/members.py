@@ -227,12 +227,9 @@ def follow(given: Sequence[Entry], listing: Listing) -> list[Entry]:
             brought = others.pop(at_hand.get(name.casefold(), -1), None)
             table = brought.table if brought else _beside(source, name, listed)
             if isinstance(table, Table):
-                tables.append(
-                    (
-                        listed.role,
-                        replace(table, facts={**source.facts, **listed.facts, **table.facts}),
-                    )
-                )
+                facts = {**source.facts, **listed.facts, **table.facts}
+                about = table.about.read_with([source.about])
+                tables.append((listed.role, replace(table, facts=facts, about=about)))
             elif listed.needed:
                 absent.append(name)
         if tables and absent:

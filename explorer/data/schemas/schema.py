@@ -140,7 +140,7 @@ class Schema:
         draft = gather(match)
         for table in tables:
             draft.facts |= table.facts
-        about = replace(about, schema=self.name)
+        about = replace(about, schema=self.name).read_with(table.about for table in tables)
         spare = tables if match.free and any(role.is_key for role in self.roles) else ()
         if not (years := chosen_years(tables)):
             return Data.of(self, draft, about, spare)

@@ -149,7 +149,7 @@ def _table(assessed: Assessment, what: str, columns: dict[str, Any], **units: st
     source = source.rstrip(". ")
     description = "These are an assessment's estimates, not observations."
     made = About("", f"{what} from {about.title}", about.kind, source, description, units)
-    return replace(read_frame(pd.DataFrame(columns)), about=made)
+    return replace(read_frame(pd.DataFrame(columns)), about=made.read_with([about]))
 
 
 def stock_and_recruits(assessed: Assessment, curve: str | None) -> RecruitmentCurve:

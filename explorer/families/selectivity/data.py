@@ -95,7 +95,9 @@ def _combine(tables: list[Table]) -> Table:
     header = f"{by} midpoint ({catch.units[by] or survey.units[by]})"
     both = pd.concat(sums, axis=1, keys=["catch", "survey"]).rename_axis(header)
     grid = replace(read_frame(both).grids[0], file=title, notes=tuple(notes))
-    return Table(title, (grid,), About(title=title, source=title))
+    return Table(
+        title, (grid,), About(title=title, source=title).read_with(t.about for t in tables)
+    )
 
 
 CATCH_AND_SURVEY = Schema(
