@@ -45,6 +45,7 @@ class Analysis:
     key: str = field(default_factory=lambda: secrets.token_hex(4))
     untouched: dict[str, Any] | None = None
     studies: list[StudyRecord] = field(default_factory=list)  # the latest last
+    tab: str = field(default="", kw_only=True)  # the title of the tab that was last open on it
 
     @classmethod
     def opening(cls, model: Model) -> "Analysis":

@@ -47,6 +47,8 @@ def _analysis(one: Analysis, refer: Refer) -> dict[str, Any]:
     if one.fit:
         plain["fitted"] = model_state(one.fit.model, refer)
         plain["fit"] = stored_fit.to_plain(one.fit)
+    if one.tab:
+        plain["tab"] = one.tab
     if one.studies:
         plain["studies"] = [studies.to_plain(record, refer) for record in one.studies]
     return plain | ({} if one.has_work else {"untouched": True})
@@ -83,7 +85,15 @@ def from_plain(plain: Any) -> Stock:
 
 def _read_analysis(plain: Any, reader: Reader) -> Analysis:
     found = strict.record(
-        plain, "an analysis", "key", "state", fit=None, fitted=None, untouched=None, studies=[]
+        plain,
+        "an analysis",
+        "key",
+        "state",
+        fit=None,
+        fitted=None,
+        untouched=None,
+        studies=[],
+        tab="",
     )
     model, fit = reader.model(found["state"]), None
     if found["fit"] is not None:
@@ -95,7 +105,8 @@ def _read_analysis(plain: Any, reader: Reader) -> Analysis:
     run = strict.items(
         found["studies"], "the studies", lambda one, _: studies.from_plain(one, reader)
     )
-    return Analysis(model, fit, text(found["key"], "an analysis's key"), untouched, run)
+    key, tab = text(found["key"], "an analysis's key"), text(found["tab"], "the open tab")
+    return Analysis(model, fit, key, untouched, run, tab=tab)
 
 
 def _read_removed(plain: Any, reader: Reader) -> Removed:

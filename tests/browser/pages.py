@@ -204,7 +204,14 @@ class Workbench:
 
     def open_tab(self, title):
         tab = self.tabs.get_by_text(title, exact=True)
-        tab.click()
+
+        def click():  # the tabs may still be those of the last model
+            if tab.count() and not tab.is_visible():
+                self.button("More").click()
+            assert tab.is_visible()
+            tab.click()
+
+        self.eventually(click)
         expect(tab).to_have_attribute("aria-current", "true")
 
     # Checking things

@@ -107,7 +107,7 @@ def assert_filled(workbench, model, fewest=4):
 
 def test_every_common_tab_shows_something(visit):
     workbench, model = visit(), fx.Schaefer()
-    for title in workbench.tabs.all_inner_texts():
+    for title in workbench.tabs.all_text_contents():
         workbench.open_tab(title)
         workbench.eventually(lambda: assert_filled(workbench, model))
 

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from explorer.app.page.card import PlotCard, WordsCard, box
-from explorer.app.page.component import PageComponent, View
+from explorer.app.page.component import PageComponent, View, script
 from explorer.app.page.paper import PaperView
 from explorer.app.page.readout import AboutData, Equations, Results
 from explorer.app.page.sheet.grid import Grid
@@ -21,7 +21,8 @@ from explorer.sheet.workbook.model import Workbook
 from explorer.studies.tabs import studies_for
 
 _SHEET = "Sheet"
-
+_MOST_NEEDED = "Checks", "Uncertainty", "Advice", "Residuals", "Scenarios", "Retrospective"
+_IN_ROW = 7  # tabs. The rest are under More, unless there would be only one.
 
 _TRIM = 20  # pixels of a card that its padding and the scroll bar take
 
@@ -29,7 +30,9 @@ _LEAST_PLOT = 310  # pixels that a table leaves to each plot beside it
 
 
 class Tabs(PageComponent):
-    """The strip of tabs. `layout` holds it above the open tab."""
+    """The strip of tabs. `layout` holds it above the open tab, which each analysis remembers."""
+
+    _esm = script("tabs.js")
 
     def __init__(self, state: PageState) -> None:
         super().__init__(state)
@@ -38,6 +41,7 @@ class Tabs(PageComponent):
         self._layout = box(self, self._body, name="tabs")
         self._sheet = Spreadsheet(state)
         self._makers: dict[str, list[Callable[[], View]]] = {}
+        self._row: set[str] = set()  # the tabs that are never under More
         self._wanted, self._open = "", ""
         self._views: list[View] = []
         self._drawn: Any = None
@@ -53,18 +57,22 @@ class Tabs(PageComponent):
         return ["tall"] if self.tall else ["roomy"] if roomy else []
 
     def offer(self, plots: Plots) -> None:
-        """Lay out the tabs for another model, staying on the same one if it has it."""
+        """Lay out the tabs for another model: sheet and fit, checks, uncertainty, advice, notes.
+
+        Unless its analysis was left on another, the same tab stays open if the model has it.
+        """
         state, model = self._state, self._state.model
         held = {item for tab in plots.tabs.values() for item in tab}
         tables = [] if isinstance(model, Workbook) else list(model.columns())[1:]
         makers: dict[str, list[Callable[[], View]]] = {_SHEET: [lambda: self._sheet]}
         makers |= {sheet_title(n): [partial(Grid, state, n)] for n in tables if n not in held}
         makers |= {title: self._makers_of(tab) for title, tab in plots.tabs.items()}
-        for title, offers in studies_for(model).items():
+        if isinstance(model, EstimableModel):
+            makers["Checks"] = [partial(Results, state, sizing_mode="stretch_both")]
+        for title, offers in (studies := studies_for(model)).items():
             makers[title] = [partial(StudyTab, state, title, offers)]
         makers |= {"What if": [partial(WhatIf, state)], "Scenarios": [partial(Scenarios, state)]}
         for title, component, wanted in (
-            ("Checks", Results, isinstance(model, EstimableModel)),
             ("Paper", PaperView, bool(live_cases(model))),
             ("Equations", Equations, bool(model.equations or model.source)),
             ("About the data" if model.data else "Notes", AboutData, True),
@@ -76,6 +84,11 @@ class Tabs(PageComponent):
         ):
             self._wanted = plots.first_tab
         self._makers = makers
+        own = list(plots.tabs)
+        ranked = _SHEET, plots.first_tab, *own[:1], *_MOST_NEEDED, *studies, *own, *makers
+        row = [title for title in dict.fromkeys(ranked) if title in makers]
+        self._row = set(row[:_IN_ROW] if len(row) > _IN_ROW + 1 else row)
+        self._drawn = None
         if self._open != _SHEET:  # the sheet stays, so that an edit keeps its place and the focus
             self._open = ""
 
@@ -93,13 +106,17 @@ class Tabs(PageComponent):
     def on_tab(self, name: str) -> None:
         """Open the tab called `name`, if there is one."""
         if name in self._makers:
-            self._wanted = name
+            self._state.analysis.tab = name
 
     def on_tall(self) -> None:
         """Give the tabs the plots' room, or give it back."""
         self.tall = not self.tall
 
     def refresh(self) -> None:
+        analysis = self._state.analysis
+        if analysis.tab in self._makers:
+            self._wanted = analysis.tab
+        analysis.tab = self._wanted
         if changed := self._open != self._wanted:
             self._open = self._wanted
             for view in self._views:
@@ -109,7 +126,7 @@ class Tabs(PageComponent):
             strip := {"titles": list(self._makers), "open": self._open, "tall": self.tall}
         ):
             self._drawn = strip
-            self.draw("tabs", **strip)
+            self.draw("tabs", row=self._row, **strip)
         for view in self._views:
             view.refresh()
         if changed:

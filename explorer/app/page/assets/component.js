@@ -76,6 +76,19 @@ function sendOrRefuse(model, message) {
   model.send_msg({ action: "refuse", value })
 }
 
+// The arrow keys move through a popover's buttons, and Tab closes it.
+function menuKeys(menu) {
+  const items = [...menu.children]
+  menu.onkeydown = (event) => {
+    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key]
+    if (event.key === "Tab") menu.hidePopover()
+    if (!step) return
+    event.preventDefault()
+    event.stopPropagation()
+    items.at((items.indexOf(event.target) + step) % items.length).focus()
+  }
+}
+
 // Hand the user a file.
 function save(name, type, base64) {
   const text = atob(base64)

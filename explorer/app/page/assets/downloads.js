@@ -27,14 +27,7 @@ function downloads({ model, el }, state) {
     menu.onbeforetoggle = () => {
       if (menu.matches(":focus-within")) el.querySelector("[aria-haspopup]").focus()
     }
-    menu.onkeydown = (event) => {
-      const step = { ArrowDown: 1, ArrowUp: -1 }[event.key]
-      if (event.key === "Tab") menu.hidePopover()
-      if (!step) return
-      event.preventDefault()
-      event.stopPropagation()
-      items.at((items.indexOf(event.target) + step) % items.length).focus()
-    }
+    menuKeys(menu)
     menu.showPopover()
     items[0].focus()
   }
