@@ -24,11 +24,7 @@ def suitable(*tables: Table) -> list[Schema]:
     """
     tops, used = [table.top() for table in unpacked(tables)], {}
     for schema in SCHEMAS.values():
-        try:
-            found = _shared(schema, tops) if isinstance(schema, Composite) else _used(schema, tops)
-        except InputError:
-            continue
-        if found:
+        if found := columns_used(schema, tops):
             used[schema] = found
     title = words(short_name(tables[0])) if len(tables) == 1 else ""
     fish = len(tops) == 1 and any(
@@ -43,6 +39,14 @@ def suitable(*tables: Table) -> list[Schema]:
         return -min([used[schema], *plainer]), unnamed, schema.rank
 
     return sorted(used, key=order)
+
+
+def columns_used(schema: Schema, tops: list[Table]) -> int:
+    """How many columns of these `tops` of tables a `schema` uses; none, unless they suit it."""
+    try:
+        return _shared(schema, tops) if isinstance(schema, Composite) else _used(schema, tops)
+    except InputError:
+        return 0
 
 
 def _used(schema: Schema, tables: list[Table]) -> int:

@@ -1,6 +1,7 @@
 """One model that has been opened on a stock, with what has been found from it."""
 
 import secrets
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,6 +9,8 @@ from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
 from explorer.core.results import Fit
 from explorer.sheet.workbook.model import Workbook
+from explorer.stock.data_files import DataFile
+from explorer.stock.reading import Reading
 from explorer.stock.studies import StudyRecord
 
 
@@ -33,17 +36,25 @@ def subject(model: Model) -> str:
     return model.data.about.first_title if model.data else ""
 
 
+def has_own_data(model: Model) -> bool:
+    """Whether the data of `model` are the user's, and not an example's, edited or not."""
+    about = model.data.whole.about if model.data else None
+    return about is not None and not (about.name or about.edited_from)
+
+
 @dataclass(eq=False)
 class Analysis:
     """A `model` as it was left, and the last `fit` of it, which may no longer describe it.
 
     `untouched` is the model's state as it opened on an example, until that is work worth keeping.
+    `reading` says how its data were read from the stock's files, if they were.
     """
 
     model: Model
     fit: Fit | None = None
     key: str = field(default_factory=lambda: secrets.token_hex(4))
     untouched: dict[str, Any] | None = None
+    reading: Reading | None = None
     studies: list[StudyRecord] = field(default_factory=list)  # the latest last
     tab: str = field(default="", kw_only=True)  # the title of the tab that was last open on it
 
@@ -62,6 +73,10 @@ class Analysis:
         """Keep a `record`, in place of any earlier run of the same study and variant."""
         kind = record.study, record.variant
         self.studies = [*(one for one in self.studies if (one.study, one.variant) != kind), record]
+
+    def changed_files(self, files: Mapping[str, DataFile]) -> list[str]:
+        """The names of the files that it was read from, and that have changed in `files`."""
+        return self.reading.changed(files) if self.reading else []
 
     @property
     def current_fit(self) -> Fit | None:

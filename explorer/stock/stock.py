@@ -1,9 +1,13 @@
 """A user's stock: its files, and every analysis of it. Nothing that leaves it is thrown away."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from explorer.core.model import Model
-from explorer.stock.analysis import Analysis, subject
+from explorer.stock.analysis import Analysis, has_own_data, subject
+from explorer.stock.data_files import DataFile
+from explorer.stock.feeding import Feeder
+from explorer.stock.reading import Reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,7 +18,7 @@ class RemovedScenario:
     model: Model
 
 
-Removed = Analysis | RemovedScenario
+Removed = Analysis | RemovedScenario | DataFile
 
 
 @dataclass(eq=False)
@@ -22,13 +26,16 @@ class Stock:
     """The `analyses`, from the one opened longest ago to the one on show, and `kept` scenarios.
 
     A model has one analysis for each set of data. Whatever has been replaced or removed is in
-    `removed`, the latest last, until it is brought back.
+    `removed`, the latest last, until it is brought back. `files` are by name, and `readings`
+    has the last way in which they were read as each kind of data, the latest last.
     """
 
     name: str = ""
     analyses: list[Analysis] = field(default_factory=list)
     kept: dict[str, Model] = field(default_factory=dict)
     removed: list[Removed] = field(default_factory=list)
+    files: dict[str, DataFile] = field(default_factory=dict)
+    readings: list[Reading] = field(default_factory=list)
 
     @property
     def current(self) -> Analysis:
@@ -40,19 +47,47 @@ class Stock:
         """Its name or, until it has one, that of its first data."""
         worked = (one for one in self.analyses if one.has_work)
         titles = (subject(one.model) or one.model.title for one in worked)
-        return self.name or next(titles, "New stock")
+        return self.name or next(titles, next(iter(self.files), "New stock"))
 
     @property
     def has_work(self) -> bool:
         """Whether there is anything to keep."""
         worked = any(one.has_work for one in self.analyses)
-        return worked or bool(self.name or self.kept or self.removed)
+        return worked or bool(self.name or self.kept or self.removed or self.files)
+
+    @property
+    def has_own_data(self) -> bool:
+        """Whether the user has brought any data, so that an example would be another stock."""
+        return bool(self.files) or any(has_own_data(one.model) for one in self.analyses)
+
+    @property
+    def feeder(self) -> Feeder:
+        """The files as they now are, to be read off the event loop."""
+        return Feeder(dict(self.files), tuple(self.readings))
+
+    def add_files(self, files: Iterable[DataFile]) -> None:
+        """Take in these `files`. An earlier one of the same name is `removed`, if it differs."""
+        for file in files:
+            earlier = self.files.get(file.name)
+            if earlier is None or earlier.digest != file.digest:
+                others = (one for one in self.removed if not _same_file(one, file))
+                self.removed = [*others, *filter(None, [earlier])]
+                self.files[file.name] = file
+
+    def note_reading(self, model: Model, reading: Reading) -> None:
+        """Record that the data of `model` came of this `reading`, as the next such data will."""
+        for one in (*self.analyses, *self.removed):
+            if isinstance(one, Analysis) and one.model is model:
+                one.reading = reading
+        self.readings = [*(one for one in self.readings if one.schema != reading.schema), reading]
 
     @property
     def is_own(self) -> bool:
         """Whether it has a name or data of the user's own, and so is more than examples."""
         data = (one.model.data for one in self.analyses)
-        return bool(self.name) or any(one and not one.whole.about.name for one in data)
+        return bool(self.name or self.files) or any(
+            one and not one.whole.about.name for one in data
+        )
 
     def open(self, model: Model, revises: bool = False) -> Analysis:
         """Make `model` the current one. Another of its kind on the same data is `removed`.
@@ -69,10 +104,21 @@ class Stock:
         elif twin and twin.has_work:
             self.removed.append(twin)
         analysis = known or Analysis.opening(model)
+        if not known:
+            analysis.reading = self._reading_of(model)
         others = (one for one in self.analyses if one not in (twin, analysis))
         self.analyses = [*(one for one in others if one.has_work), analysis]
         self.removed = [one for one in self.removed if one is not analysis]
         return analysis
+
+    def _reading_of(self, model: Model) -> Reading | None:
+        """That of the analysis from which a `model` has its data."""
+        if not model.data:
+            return None
+        every = (one for one in (*self.removed, *self.analyses) if isinstance(one, Analysis))
+        same = [one for one in every if one.model.data and one.model.data.whole is model.data.whole]
+        beside = [one for one in self.analyses[-1:] if subject(one.model) == subject(model)]
+        return next((one.reading for one in (*same, *beside) if one.reading), None)
 
     def of_kind(self, kind: type[Model]) -> list[Analysis]:
         """The analyses by this `kind` of model, the latest first."""
@@ -86,7 +132,17 @@ class Stock:
         models = [one.model for one in self.of_kind(kind)]
         if kind.schema and kind.schema.is_like(beside.schema):
             return next((one for one in models if subject(one) == subject(beside)), None)
-        return min(models, key=lambda one: one.is_example(), default=None)
+        return min(models, key=lambda one: not has_own_data(one), default=None)
+
+    def with_data_for(self, kind: type[Model]) -> Model | None:
+        """The latest model whose data are the user's, are up to date and would suit this `kind`."""
+        fresh = (one.model for one in reversed(self.analyses) if not one.changed_files(self.files))
+        suited = (one for one in fresh if kind.schema and kind.schema.is_like(one.schema))
+        return next(filter(has_own_data, suited), None)
+
+
+def _same_file(one: Removed, file: DataFile) -> bool:
+    return isinstance(one, DataFile) and (one.name, one.digest) == (file.name, file.digest)
 
 
 def _alike(one: Model, other: Model) -> bool:

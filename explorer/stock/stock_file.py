@@ -8,6 +8,8 @@ from typing import Any
 from explorer.data import InputError
 from explorer.stock import scenario, stored_fit, strict, studies
 from explorer.stock.analysis import Analysis
+from explorer.stock.data_files import DataFile
+from explorer.stock.reading import Reading
 from explorer.stock.scenario import Attachment, Reader, Refer, model_state
 from explorer.stock.stock import Removed, RemovedScenario, Stock
 from explorer.stock.strict import anything, damaged, named, text
@@ -39,11 +41,15 @@ def outline(stock: Stock, refer: Refer) -> dict[str, Any]:
         "analyses": [_analysis(one, refer) for one in stock.analyses],
         "kept": {name: model_state(one, refer) for name, one in stock.kept.items()},
         "removed": [_removed(one, refer) for one in stock.removed],
+        "files": [refer(one) for one in stock.files.values()],
+        "readings": [one.to_plain() for one in stock.readings],
     }
 
 
 def _analysis(one: Analysis, refer: Refer) -> dict[str, Any]:
     plain: dict[str, Any] = {"key": one.key, "state": model_state(one.model, refer)}
+    if one.reading:
+        plain["reading"] = one.reading.to_plain()
     if one.fit:
         plain["fitted"] = model_state(one.fit.model, refer)
         plain["fit"] = stored_fit.to_plain(one.fit)
@@ -57,6 +63,8 @@ def _analysis(one: Analysis, refer: Refer) -> dict[str, Any]:
 def _removed(one: Removed, refer: Refer) -> dict[str, Any]:
     if isinstance(one, Analysis):
         return {"analysis": _analysis(one, refer)}
+    if isinstance(one, DataFile):
+        return {"file": refer(one)}
     return {"scenario": one.name, "state": model_state(one.model, refer)}
 
 
@@ -68,11 +76,20 @@ def from_plain(plain: Any) -> Stock:
     scenario.check_version(plain.get("scenario_version"), scenario.VERSION, "stock")
     required = "format", "version", "scenario_version", "analyses"
     found = strict.record(
-        plain, "the file", *required, name="", kept={}, removed=[], attachments={}
+        plain,
+        "the file",
+        *required,
+        name="",
+        kept={},
+        removed=[],
+        attachments={},
+        files=[],
+        readings=[],
     )
     attachments = named(found["attachments"], "the attachments", anything)
     reader = Reader(attachments, plain["scenario_version"])
     kept = named(found["kept"], "the kept scenarios", anything)
+    files = strict.items(found["files"], "the files", lambda key, _: _read_file(key, reader))
     return Stock(
         text(found["name"], "the stock's name"),
         strict.items(found["analyses"], "the analyses", lambda one, _: _read_analysis(one, reader)),
@@ -80,6 +97,8 @@ def from_plain(plain: Any) -> Stock:
         strict.items(
             found["removed"], "what was removed", lambda one, _: _read_removed(one, reader)
         ),
+        files={file.name: file for file in files},
+        readings=strict.items(found["readings"], "the readings", Reading.from_plain),
     )
 
 
@@ -94,6 +113,7 @@ def _read_analysis(plain: Any, reader: Reader) -> Analysis:
         untouched=None,
         studies=[],
         tab="",
+        reading=None,
     )
     model, fit = reader.model(found["state"]), None
     if found["fit"] is not None:
@@ -106,12 +126,21 @@ def _read_analysis(plain: Any, reader: Reader) -> Analysis:
         found["studies"], "the studies", lambda one, _: studies.from_plain(one, reader)
     )
     key, tab = text(found["key"], "an analysis's key"), text(found["tab"], "the open tab")
-    return Analysis(model, fit, key, untouched, run, tab=tab)
+    analysis = Analysis(model, fit, key, untouched, run, tab=tab)
+    if found["reading"] is not None:
+        analysis.reading = Reading.from_plain(found["reading"], "an analysis's reading")
+    return analysis
+
+
+def _read_file(key: Any, reader: Reader) -> DataFile:
+    return DataFile.from_plain(reader.attached(key))
 
 
 def _read_removed(plain: Any, reader: Reader) -> Removed:
     if "analysis" in named(plain, "what was removed", anything):
         return _read_analysis(plain["analysis"], reader)
+    if "file" in plain:
+        return _read_file(plain["file"], reader)
     if "scenario" in plain:
         return RemovedScenario(text(plain["scenario"], "a name"), reader.model(plain.get("state")))
     raise damaged("something that was removed is of an unknown kind")

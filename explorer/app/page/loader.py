@@ -2,16 +2,24 @@
 
 import base64
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from itertools import count
 from typing import Any
 
 from explorer.app.page.component import Component, PageComponent, script
 from explorer.app.page.markup import asset
 from explorer.app.page.state import PageState
-from explorer.core.catalogue import CATALOGUE, by_question, default_model, find, models_for
+from explorer.core.catalogue import (
+    CATALOGUE,
+    by_question,
+    default_model,
+    find,
+    is_common,
+    models_for,
+)
 from explorer.core.model import Model
-from explorer.data import MAX_BYTES, Data, InputError, Table, read_bytes, read_text
-from explorer.data.files.folder import HIDDEN, MOST_FILES, NO_TABLE, sent_contents
+from explorer.data import MAX_BYTES, Data, InputError, Schema, Table, read_text
+from explorer.data.files.folder import HIDDEN, MOST_FILES, NO_TABLE, sent_contents, zip_contents
 from explorer.data.files.reading import read_folder
 from explorer.data.intake import Intake
 from explorer.data.kinds.catch_and_index import CATCH_AND_INDEX
@@ -21,10 +29,27 @@ from explorer.data.schemas.sorting import MOST_TABLES
 from explorer.inference.problem import Progress
 from explorer.sheet.excel_in import has_formulas, has_solver, read_xlsx
 from explorer.sheet.workbook.model import Workbook
+from explorer.stock.analysis import has_own_data
+from explorer.stock.data_files import DataFile, files_of
+from explorer.stock.feeding import Feeder
+from explorer.stock.reading import Reading
 from explorer.stock.scenario import Scenario, is_scenario, loads
 from explorer.studies.what_if.scenarios import merged
 
-Reader = Callable[[], Table]
+Reader = Callable[[], tuple[Table, list[DataFile]]]
+
+
+@dataclass(frozen=True)
+class _Brought:
+    """An `intake` of some `files` for the `target` model, and why any others were refused.
+
+    Files that are for several models have no intake, since they are not previewed.
+    """
+
+    target: type[Model]
+    intake: Intake | None
+    files: dict[str, DataFile]
+    error: str = ""
 
 
 class Loader(PageComponent):
@@ -37,9 +62,12 @@ class Loader(PageComponent):
         super().__init__(state, height=0)
         self._whole_page, self._open = whole_page, False
         self._was_open = False
+        self.show_files: Callable[[], None] | None = None  # where a stock's files can be seen
+        self._files: dict[str, DataFile] = {}  # those of the intake
+        self._reading: Reading | None = None  # once it has data
         self._intake: Intake | None = None
         self._model: type[Model] | None = None  # the one to open, if not that on show
-        self._asked_for: type[Model] | None = None  # one that was chosen, and has no example
+        self._asked_for: type[Model] | None = None  # one that was chosen, and lacks data
         self._asked_over: Model | None = None  # what was on show then
         self._suited: list[type[Model]] = []  # what the files can feed, the best first
         self._workbook: tuple[bytes, str] | None = None  # the file, if it has formulas
@@ -84,11 +112,79 @@ class Loader(PageComponent):
         """Open the dialog, empty."""
         self._open, self._error = True, ""
         self._intake = self._model = self._workbook = None
+        self._files = {}
 
     def ask_for(self, kind: type[Model]) -> None:
-        """Open the dialog, for the data of a `kind` of model that has no example."""
+        """Open the dialog, for the data of a `kind` of model that the stock cannot feed."""
         self.show()
         self._asked_for, self._asked_over = kind, self._state.model
+
+    def _feed(self, kind: type[Model], otherwise: Callable[[], None]) -> None:
+        """Open a `kind` of model on the stock's files, or on the preview if they raise a question.
+
+        If none of them suits it, `otherwise` is done.
+        """
+        state, before, feeder = self._state, self._state.model, self._state.stock.feeder
+
+        def read() -> tuple[Model, Reading] | Intake | None:
+            intake = feeder.intake(kind.schema) if kind.schema else None
+            if intake and isinstance(intake.outcome, Data):
+                return kind(intake.outcome), Reading.of(intake, feeder.files)
+            return intake
+
+        def receive(found: tuple[Model, Reading] | Intake | None) -> None:
+            if state.model is not before:  # another has been chosen since
+                return
+            if isinstance(found, Intake):
+                self.show()
+                self._look(lambda: _Brought(kind, found, dict(feeder.files)))
+            elif found:
+                state.open(found[0])
+                state.stock.note_reading(*found)
+            else:
+                otherwise()
+
+        state.prepare("Reading the stock's files", read, receive)
+
+    def choose(self, kind: type[Model]) -> None:
+        """Open a `kind` of model: as it was left, or on the stock's data, or else ask for some.
+
+        It opens on its example only while the stock has no data of the user's own.
+        """
+        state, stock = self._state, self._state.stock
+        shown = (
+            state.model.origin or state.model if isinstance(state.model, Workbook) else state.model
+        )
+        left, owned = stock.model_of(kind, state.model), stock.has_own_data
+        follows = kind.schema is None or kind.schema.is_like(shown.schema)
+
+        def without_data() -> None:
+            if left:
+                state.open(left)
+            elif kind.needs_data() or (owned and self._whole_page):
+                self.ask_for(kind)
+            else:
+                state.open(kind())
+
+        state.jobs.cancel("prepare")
+        if left and (follows or has_own_data(left)):
+            state.open(left)
+        elif kind is Workbook:
+            state.prepare("Opening the workbook", Workbook, state.open)
+        elif follows:  # an edited sheet hands on the data of its origin
+            state.open(kind.following(shown))
+        elif source := stock.with_data_for(kind):
+            state.open(kind.following(source))
+        elif stock.files:
+            self._feed(kind, without_data)
+        else:
+            without_data()
+
+    def on_example(self) -> None:
+        """Open the model that was asked for on its example. The stock keeps all that it has."""
+        if kind := self._asked_for:
+            self.on_close()
+            self._state.open(self._state.stock.model_of(kind, self._state.model) or kind())
 
     def on_again(self) -> None:
         """Drop what has been brought, and start again."""
@@ -111,7 +207,7 @@ class Loader(PageComponent):
             self.show()
         if folder:
             self._workbook, sent = None, [(path, content) for content, path in contents]
-            self._bring(lambda: read_folder(folder, sent_contents(folder, sent)))
+            self._bring(lambda: _read_folder(folder, sent))
         elif len(contents) == 1 and (self._intake is None or is_scenario(contents[0][0])):
             self._identify(*contents[0])
         else:
@@ -175,48 +271,69 @@ class Loader(PageComponent):
         """Preview the pasted text `value`."""
         if not (self._intake and self._intake.members):
             self.show()
-        count = len(self._intake.files) if self._intake else 0
-        title = f"Pasted data {count + 1}" if count else "Pasted data"
-        self._bring(lambda: read_text(value, title))
+        content, held = value.encode(errors="replace"), self._state.stock.files
+        taken = {*self._files, *(name for name, file in held.items() if file.content != content)}
+        titles = (f"Pasted data {number}" if number > 1 else "Pasted data" for number in count(1))
+        title = next(title for title in titles if title not in taken)
+        self._bring(lambda: (read_text(value, title), [DataFile(title, content)]))
 
     def _bring(self, *readers: Reader) -> None:
         """Preview the files that can be read. Any plainly meant for another model get it."""
         wanted, before, present = self._target, self._intake, self._state.model.data
+        files, may_mix = dict(self._files), self.show_files is not None
 
-        def look() -> tuple[type[Model], Intake, str]:
+        def look() -> _Brought:
             tables, refusals = [], []
             for read in readers:
                 try:
-                    tables.append(read())
+                    table, held = read()
                 except InputError as error:
                     refusals.append(str(error))
+                else:
+                    tables.append(table)
+                    files.update({file.name: file for file in held})
+            refused = " ".join(refusals)
             if not tables:
-                raise InputError(" ".join(refusals))
+                raise InputError(refused)
             if before:
-                return wanted, before.adding(tables), " ".join(refusals)
+                return _Brought(wanted, before.adding(tables), files, refused)
             target = _suggested(wanted, tables)
-            return target, _intake(target, tables, present), " ".join(refusals)
+            if may_mix and len(files) > 1 and Feeder(files).is_mixed(_expected(wanted, target)):
+                return _Brought(target, None, files, refused)
+            return _Brought(target, _intake(target, tables, present), files, refused)
 
         self._look(look)
 
-    def _look(self, make: Callable[[], tuple[type[Model], Intake, str]]) -> None:
-        files, suited = self._intake and self._intake.files, self._suited
+    def _look(self, make: Callable[[], _Brought]) -> None:
+        tables, suited = self._intake and self._intake.files, self._suited
+        before = self._state.analysis.reading
 
-        def look() -> tuple[Any, ...]:
-            target, intake, error = make()
-            _ = intake.preview, intake.outcome  # worked out here, and only drawn later
-            fed = suited if intake.files is files else models_for(*intake.files)
-            return target, intake, error, fed
+        def look() -> tuple[_Brought, list[type[Model]], Reading | None]:
+            brought = make()
+            if (intake := brought.intake) is None:
+                return brought, [], None
+            _ = intake.preview  # worked out here, and only drawn later
+            read = isinstance(intake.outcome, Data)
+            fed = suited if intake.files is tables else models_for(*intake.files)
+            return brought, fed, Reading.of(intake, brought.files, before) if read else None
 
-        def receive(outcome: tuple[Any, ...]) -> None:
-            self._model, self._intake, self._error, self._suited = outcome
+        def receive(outcome: tuple[_Brought, list[type[Model]], Reading | None]) -> None:
+            brought, self._suited, self._reading = outcome
+            if brought.intake is None and self.show_files:
+                self.on_close()
+                self._state.stock.add_files(brought.files.values())
+                self._state.message = brought.error
+                self.show_files()
+            else:
+                self._model, self._intake = brought.target, brought.intake
+                self._files, self._error = brought.files, brought.error
 
         self._attempt(look, receive)
 
     def _change(self, change: Callable[[Intake], Intake]) -> None:
-        target = self._target
+        target, files = self._target, self._files
         if intake := self._intake:
-            self._look(lambda: (target, change(intake), ""))
+            self._look(lambda: _Brought(target, change(intake), files))
 
     def on_model(self, value: str) -> None:
         """Read the files for the model whose key is `value`."""
@@ -224,7 +341,8 @@ class Loader(PageComponent):
         if intake and target.schema is intake.schema:
             self._model = target
         elif intake:
-            self._look(lambda: (target, _intake(target, list(intake.files), present), ""))
+            tables, files = list(intake.files), self._files
+            self._look(lambda: _Brought(target, _intake(target, tables, present), files))
 
     def on_suited(self, name: str) -> None:
         """Read the files for the suggested model whose key is `name`."""
@@ -279,20 +397,37 @@ class Loader(PageComponent):
         if self._intake is None or not isinstance(data := self._intake.outcome, Data):
             return
         try:
-            self._state.open(self._target.given(data, self._state.model))
+            self._state.open(model := self._target.given(data, self._state.model))
         except InputError as error:
             self._error = str(error)
         else:
+            stock, names = self._state.stock, {table.name for table in self._intake.files}
+            stock.add_files(file for name, file in self._files.items() if name in names)
+            if self._reading:
+                stock.note_reading(model, self._reading)
             self.on_close()
 
 
 def _reader(content: bytes, name: str) -> Reader:
-    def read() -> Table:
+    def read() -> tuple[Table, list[DataFile]]:
         if is_scenario(content):
             raise InputError(f"{name} is a saved scenario. Open it on its own.")
-        return read_bytes(content, name)
+        file = DataFile(name, content)
+        zipped = file.table.files
+        return file.table, files_of(file.table, zip_contents(content, name)) if zipped else [file]
 
     return read
+
+
+def _read_folder(name: str, sent: list[tuple[str, bytes]]) -> tuple[Table, list[DataFile]]:
+    table = read_folder(name, contents := sent_contents(name, sent))
+    return table, files_of(table, contents)
+
+
+def _expected(wanted: type[Model], suggested: type[Model]) -> list[Schema]:
+    """The kinds of data that several files may together be meant as: those on show, or usual."""
+    usual = any(is_common(one) and one.schema is suggested.schema for one in CATALOGUE.values())
+    return [kind.schema for kind in (wanted, suggested)[: 1 + usual] if kind.schema]
 
 
 def _intake(target: type[Model], tables: list[Table], present: Data | None) -> Intake:

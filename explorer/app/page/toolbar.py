@@ -113,22 +113,9 @@ class Toolbar(PageComponent):
             state.recover_fit()
 
     def on_model(self, value: str) -> None:
-        """Open the model whose key is `value`, on the same data if it can use them."""
+        """Open the model whose key is `value`, on the stock's data if it can use them."""
         self._shown = None  # the menu must go back if the choice is refused
-        state, kind = self._state, find(value)
-        if left := state.stock.model_of(kind, state.model):
-            state.open(left)
-        elif kind.needs_data() and kind.schema is not state.model.schema:
-            brought = [data for data in self._own.values() if data.schema is kind.schema]
-            if brought:
-                state.open(kind(brought[-1]))
-            else:
-                self._loader.ask_for(kind)
-        elif kind is not Workbook:  # an edited sheet hands on the data of its origin
-            before = state.model.origin if isinstance(state.model, Workbook) else None
-            state.open(kind.following(before or state.model))
-        else:
-            state.prepare("Opening the workbook", Workbook, state.open)
+        self._loader.choose(find(value))
 
     def on_dataset(self, value: str) -> None:
         """Open the data `value`: "own:TITLE" or "example:NAME"."""

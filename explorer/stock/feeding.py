@@ -1,0 +1,192 @@
+"""Which of a stock's files can feed a model, and reading them for it. None of this is quick."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from explorer.data import (
+    CATCH_AND_INDEX,
+    CATCH_AT_AGE,
+    SCHEMAS,
+    STOCK_AT_AGE,
+    Composite,
+    Data,
+    InputError,
+    Member,
+    Schema,
+    Table,
+)
+from explorer.data.intake import Intake
+from explorer.data.recognising.roles import quote_all
+from explorer.data.suitable import columns_used, suitable
+from explorer.stock.data_files import DataFile
+from explorer.stock.reading import Choices, Reading, used_files
+
+_OF_THE_FILE = ("decimal", "mature", "immature")  # choices that hold whatever reads it
+
+
+@dataclass(frozen=True, eq=False)
+class Feeder:
+    """A stock's `files` by name, and its `readings` of them, the latest last."""
+
+    files: Mapping[str, DataFile]
+    readings: Sequence[Reading] = ()
+
+    @cached_property
+    def tables(self) -> dict[str, Table]:
+        """The cells of each file that can be read."""
+        tables = {}
+        for name, file in self.files.items():
+            with suppress(InputError):
+                tables[name] = file.table
+        return tables
+
+    def intake(self, schema: Schema) -> Intake | None:
+        """The files that suit a `schema`, read as the user last chose. Its outcome may be text."""
+        for reading in reversed(self.readings):
+            alike = schema.is_like(SCHEMAS.get(reading.schema)) or reading.schema == schema.name
+            if alike and not reading.adds and reading.files.keys() <= self.tables.keys():
+                with suppress(InputError):
+                    intake = reading.intake(schema, [self.tables[name] for name in reading.files])
+                    if reading.schema == schema.name or isinstance(intake.outcome, Data):
+                        return intake
+        tables = [self._as_chosen(table, schema) for table in self.tables.values()]
+        with suppress(InputError):
+            pick = self._members if isinstance(schema, Composite) else self._series
+            if picked := pick(schema, tables):
+                return Intake.of(schema, picked)
+        return None
+
+    def is_mixed(self, schemas: Iterable[Schema]) -> bool:
+        """Whether the files are of several kinds, and none of these `schemas` takes them all."""
+        kinds = {name: kind for name, kind in self.kinds.items() if kind}
+        if series := self.intake(CATCH_AND_INDEX):
+            kinds |= {table.name: CATCH_AND_INDEX for table in series.files}
+        if len(set(kinds.values())) < 2:
+            return False
+        return all(kinds.keys() - self._claimed(schema, kinds) for schema in schemas)
+
+    def _claimed(self, schema: Schema, kinds: Mapping[str, Schema]) -> set[str]:
+        """The files that a `schema` uses, or knows for its own and passes over."""
+        if not isinstance(schema, Composite):
+            return {name for name, kind in kinds.items() if schema.is_like(kind)}
+        with suppress(InputError):
+            intake = Intake.of(schema, [replace(t, loose=True) for t in self.tables.values()])
+            known = zip(intake.entries, intake.tables, strict=True)
+            return {*used_files(intake), *(table.name for entry, table in known if entry.holds)}
+        return set()
+
+    def read_again(self, reading: Reading, data: Data) -> tuple[Data, Reading]:
+        """What the files now hold of some `data`, which came of that `reading`.
+
+        The years and points that were left out still are. Edits to cells are not made again.
+        """
+        if gone := [name for name in reading.files if name not in self.files]:
+            raise InputError(f"The stock no longer has {quote_all(gone)}. Bring it back first.")
+        schema, files = data.schema, [self.files[name] for name in reading.files]
+        assert isinstance(schema, Schema)
+        new = reading.intake(schema, [file.table for file in files], data).outcome
+        if isinstance(new, str):
+            raise InputError(new)
+        if data.selection.cuts_years:
+            new = new.between(data.years)
+        if points := data.selection.points_in(data.whole.arrays, new.whole.arrays):
+            new = new.select(replace(new.selection, left_out=points))
+        return new, replace(reading, files={file.name: file.digest for file in files})
+
+    def _as_chosen(self, table: Table, schema: Schema) -> Table:
+        """A `table` with the choices that were made for other models, where they apply."""
+        made = [
+            one.chosen
+            for reading in self.readings
+            for one in reading.choices
+            if one.file == table.name
+        ]
+        chosen = {k: v for each in made for k, v in each.items() if k in _OF_THE_FILE}
+        roles = {role.name for role in schema.roles}
+        if made and not isinstance(schema, Composite):
+            with suppress(InputError):
+                sheet = schema.match([table.top()]).sheets[0].grid.sheet
+                one = table.choose(sheet=sheet) if len(table.sheets) > 1 else table
+                last = made[-1]
+                chosen["where"] = {k: v for k, v in last.get("where", {}).items() if one.header(k)}
+                chosen["pool"] = [name for name in last.get("pool", ()) if one.header(name)]
+            if len(table.sheets) < 2:
+                columns = {k: v for each in made for k, v in each.get("columns", {}).items() if v}
+                chosen["columns"] = {k: v for k, v in columns.items() if k in roles} or None
+        try:
+            return Choices(table.name, chosen=chosen).applied(table)
+        except InputError:
+            return table
+
+    @cached_property
+    def kinds(self) -> dict[str, Schema | None]:
+        """The kind of data that each file most likely is by itself, if it is any."""
+        return {name: next(iter(suitable(table)), None) for name, table in self.tables.items()}
+
+    @cached_property
+    def by_age(self) -> dict[str, list[Member]]:
+        """The tables of a stock by age that each file holds, going by its name and its headers."""
+        found: dict[str, list[Member]] = {}
+        with suppress(InputError):
+            intake = Intake.of(STOCK_AT_AGE, [replace(t, loose=True) for t in self.tables.values()])
+            for entry, table in zip(intake.entries, intake.tables, strict=True):
+                if entry.role and self.kinds.get(table.name) in (None, CATCH_AT_AGE):
+                    found.setdefault(table.name, []).append(STOCK_AT_AGE.member(entry.role))
+        return found
+
+    def _is_no_catch(self, table: Table) -> bool:
+        """Whether it only looks like catches by age, as a table of weights does."""
+        members = self.by_age.get(table.name, [])
+        return bool(members) and STOCK_AT_AGE.members[0] not in members
+
+    def _axes(self, table: Table) -> set[str]:
+        return _axes(self.kinds.get(table.name)) if len(table.sheets) < 2 else set()
+
+    def _misplaced(self, table: Table, schema: Schema) -> bool:
+        """Whether a table by age would be taken for something else, or one by length would."""
+        return bool(self._axes(table)) and not self._axes(table) & _axes(schema)
+
+    def _series(self, schema: Schema, tables: list[Table]) -> list[Table]:
+        """The one table that is most of such data, or else those that are so together."""
+        scores = {
+            table.name: (schema.is_like(self.kinds[table.name]), used)
+            for table in tables
+            if (used := columns_used(schema, [table.top()])) and not self._misplaced(table, schema)
+            if not (schema is CATCH_AT_AGE and self._is_no_catch(table))
+        }
+        if scores:
+            return [
+                max((t for t in tables[::-1] if t.name in scores), key=lambda t: scores[t.name])
+            ]
+        unknown = [table for table in tables if not self.kinds[table.name]]
+        akin = [t for t in tables if _plainest(self.kinds[t.name] or schema) == _plainest(schema)]
+        for some in (tables,) if schema.combine else (unknown, akin) if schema.joins else ():
+            loose = [replace(table, loose=True) for table in some]
+            if len(some) > 1 and columns_used(schema, [table.top() for table in loose]):
+                names = {table.name for table in schema.picked(loose)}
+                return [table for table in some if table.name in names]
+        return []
+
+    def _members(self, schema: Schema, tables: list[Table]) -> list[Table]:
+        """The tables that are its members, if they have all those that it needs."""
+        assert isinstance(schema, Composite)
+        loose = [replace(table, loose=True) for table in tables]
+        intake = Intake.of(schema, loose)
+        names = set(used_files(intake)) - {
+            table.name
+            for entry, table in zip(intake.entries, intake.tables, strict=True)
+            if entry.role and not table.columns
+            if self._misplaced(table, schema.member(entry.role).schema)
+        }
+        used = [table for table in loose if table.name in names]
+        return used if used and columns_used(schema, [table.top() for table in used]) else []
+
+
+def _plainest(schema: Schema) -> str:
+    return schema.variant_of or schema.name
+
+
+def _axes(schema: Schema | None) -> set[str]:
+    return {"age", "length"} & {role.name for role in schema.roles} if schema else set()
