@@ -48,8 +48,8 @@ class Visitor:
             raise RuntimeError(f"{self.url} opened with a fault.")
         self._event("document_ready", {})
         await self.until(lambda: "OK" in self._heard)  # by when a lesson has all its excerpts
-        if toolbar := self.piece("<header data-model"):
-            self.send(toolbar, "resume")
+        if storage := self.piece('<template data-name="absent"'):
+            self.send(storage, "resume")
         return self
 
     def close(self) -> None:

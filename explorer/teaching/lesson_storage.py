@@ -40,7 +40,7 @@ class LessonStorage(Component):
     outline = param.String()
     fresh = param.String("{}")
 
-    _esm = script("browser_storage.js", "lesson_storage.js")
+    _esm = script("this_browser.js", "browser_storage.js", "lesson_storage.js")
     _stylesheets = [asset("theme.css"), asset("toolbar.css")]
 
     def __init__(self, runner: Runner) -> None:
@@ -80,8 +80,8 @@ class LessonStorage(Component):
         """Take down the message."""
         self._message = ""
 
-    def on_resume(self, outline: str = "", packed: Any = None, fragment: str = "") -> None:
-        """Bring back the `outline` and `packed` attachments of the tab. Lessons have no links."""
+    def on_resume(self, outline: str = "", packed: Any = None) -> None:
+        """Bring back the `outline` and `packed` attachments of the tab."""
 
         def read() -> tuple[dict[str, Model], list[str]]:
             held = strict.record(strict.parse(outline), "the copy", "tab", "marks", "needs")

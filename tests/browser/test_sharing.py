@@ -14,6 +14,7 @@ from playwright.sync_api import expect
 
 import explorer as fx
 from explorer.sheet.layout.registry import lay_out
+from explorer.stock import stock_file
 from explorer.stock.scenario import dumps, loads
 from tests.browser.pages import Workbench
 from tests.browser.servers import running, until
@@ -126,15 +127,20 @@ def test_a_link_carries_formulas_to_a_new_tab_which_keeps_them(visit, context):
     expect(opened.message).to_contain_text("cut short")
 
 
-def test_large_work_is_offered_as_a_file(visit, tmp_path):
+def test_large_work_is_offered_as_a_file(visit, server, tmp_path):
     workbench, lengths = visit(), np.random.default_rng(1).uniform(10, 90, 3000)
     growth = fx.VonBertalanffy(pd.DataFrame({"age": lengths // 9, "length": lengths}))
-    workbench.page.evaluate(  # leave the tab's storage all but full
-        """() => { for (let size = 2 ** 23; size > 2 ** 12; size /= 2)
-          try { sessionStorage.setItem(size, "x".repeat(size)) } catch {} }"""
-    )
+    devtools = workbench.page.context.new_cdp_session(workbench.page)
+    devtools.send("Storage.overrideQuotaForOrigin", {"origin": server.url, "quotaSize": 1})
     workbench.drop("work.json", dumps(growth))
-    expect(workbench.page.get_by_text("too large for this browser to keep")).to_be_visible()
+    expect(workbench.page.get_by_text("Your work is not being saved")).to_be_visible()
+    expect(workbench.page.get_by_text("Not saved", exact=True)).to_be_visible()
+    path = downloaded(workbench, workbench.button("Download the stock file").click, tmp_path)
+    assert stock_file.loads(path.read_bytes()).current.model.quantities == growth.quantities
+    with workbench.page.expect_event("dialog") as warning:
+        workbench.page.close(run_before_unload=True)
+    assert warning.value.type == "beforeunload"
+    warning.value.dismiss()
     workbench.button("Share").click()
     dialog = workbench.page.get_by_role("dialog", name="Share")
     expect(dialog).to_contain_text("too large for a link")

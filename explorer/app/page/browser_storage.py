@@ -1,4 +1,4 @@
-"""Keeping a page's work in its browser tab, and bringing it back after a reload."""
+"""Keeping a lesson's work in its browser tab, and bringing it back after a reload."""
 
 from collections.abc import Callable, Iterator
 from typing import TypeVar
@@ -13,7 +13,7 @@ T = TypeVar("T")
 
 
 class BrowserStorage:
-    """The server's side of browser_storage.js, for the workbench and for lessons.
+    """The server's side of browser_storage.js.
 
     `component` runs that script. It declares the strings `outline` and `fresh`, and passes on the
     browser's "supply" and "resume" messages. `jobs` pack and unpack off the event loop.

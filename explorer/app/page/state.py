@@ -45,6 +45,7 @@ class PageState:
         self.report: Callable[[str], None] = lambda words: None  # shows a failure on the page
         self.message = ""  # why the last action was refused
         self.revealed = False
+        self.moved = False  # whether the last action was a gesture, such as a slider's move
         self.selects = False  # whether a click may leave out a point, and the years be chosen
         self.notes: dict[str, Any] = {}  # what components remember while their tabs are closed
         self.stock = Stock()
@@ -121,6 +122,7 @@ class PageState:
             )
 
     def _attempt(self, change: Callable[[], None]) -> None:
+        self.moved = False
         try:
             change()
         except InputError as error:
@@ -142,7 +144,7 @@ class PageState:
             self.stock.analyses, self.stock.removed = analyses, removed
             self._restore(before)
             raise
-        self.message = ""
+        self.message, self.moved = "", gesture is not None
         if self._snapshot() != before and (gesture is None or gesture != self._gesture):
             self.undos.append(before)
             self.redos.clear()

@@ -7,7 +7,6 @@ from typing import Any
 import param
 
 from explorer.app.page import exports
-from explorer.app.page.browser_storage import BrowserStorage
 from explorer.app.page.component import Component, PageComponent, script
 from explorer.app.page.loader import Loader
 from explorer.app.page.markup import asset, render
@@ -22,14 +21,11 @@ from explorer.core.catalogue import (
 )
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
-from explorer.data import Data, InputError, dataset
+from explorer.data import Data, dataset
 from explorer.inference.problem import Progress
-from explorer.sheet.workbook.model import Workbook
-from explorer.stock import link, tab, tables
-from explorer.stock.scenario import Scenario
+from explorer.stock import link, tables
 from explorer.stock.script import script as python_script
 from explorer.stock.stock import Stock
-from explorer.studies.what_if.scenarios import merged
 
 Message = dict[str, Any]
 
@@ -38,10 +34,8 @@ class Toolbar(PageComponent):
     """Also shows the progress of slow work, and why an action was refused."""
 
     overlays = param.String()  # the menu and the dialogs, which never change
-    outline = param.String()  # of the state, for the browser to keep
-    fresh = param.String("{}")
 
-    _esm = script("pictures.js", "downloads.js", "browser_storage.js", "toolbar.js")
+    _esm = script("pictures.js", "downloads.js", "toolbar.js")
     _stylesheets = [*Component._stylesheets, asset("toolbar.css")]
 
     def __init__(self, state: PageState, loader: Loader, whole_page: bool) -> None:
@@ -49,23 +43,22 @@ class Toolbar(PageComponent):
         self._loader, self._whole_page = loader, whole_page
         self._own: dict[str, Data] = {}  # by title, so that the menu can go back to them
         self._shown: object = None
-        self._storage = BrowserStorage(self, state.jobs)
-        # Until the tab's own state is back, the example on show must not take its place.
-        self._resumed = False
+        self._stock = state.stock
 
     def refresh(self) -> None:
         state, model, job = self._state, self._state.model, self._state.jobs.in_progress
+        if self._stock is not state.stock:
+            self._stock, every = state.stock, (one.model.data for one in state.stock.analyses)
+            self._own = {one.about.title: one for one in every if one and not one.whole.about.name}
         if model.data and not model.data.whole.about.name:
             self._own[model.data.about.title] = model.data
-        if self._whole_page and (self._resumed or state.undos or state.kept):
-            self._store()
         shown = {
             "model": model,
             "data": model.data,
             "can_undo": bool(state.undos),
             "can_redo": bool(state.redos),
             "message": state.message,
-            "restoring": self._storage.restoring,
+            "restoring": state.jobs.busy_with("restore"),
             "job": job and job.label,
             "done": job and job.fraction,
         }
@@ -83,34 +76,6 @@ class Toolbar(PageComponent):
             whole_page=self._whole_page,
             **shown,
         )
-
-    def _store(self) -> None:
-        state, model = self._state, self._state.model
-        workbook = state.stock.model_of(Workbook, model)
-        now = tab.Tab(
-            Scenario(model, dict(state.kept)),
-            state.stored_as_fitted,
-            state.revealed,
-            list(self._own.values()),
-            None if workbook is model else workbook,
-        )
-        try:
-            self._storage.store((now, model.signature()), lambda: self._storage.packer.outline(now))
-        except InputError as error:
-            state.message = f"This tab can no longer keep your work for a reload. {error}"
-
-    def _reopen(self, found: tab.Tab) -> None:
-        state, model = self._state, found.work.model
-        if found.workbook:
-            state.stock.open(found.workbook)
-        state.open(model)
-        if not self._resumed:  # the example that the page opened on is nothing to go back to
-            state.undos.clear()
-        self._resumed, state.revealed = True, found.revealed
-        state.stock.kept = merged(state.kept, found.work.kept)
-        self._own.update({data.about.title: data for data in found.spare})
-        if found.fitted:
-            state.recover_fit()
 
     def on_model(self, value: str) -> None:
         """Open the model whose key is `value`, on the stock's data if it can use them."""
@@ -131,28 +96,6 @@ class Toolbar(PageComponent):
     def on_ready(self) -> None:
         """Note that a notebook's page is there to be updated."""
         self._state.listening = True
-
-    def on_resume(self, fragment: str = "", outline: str = "", packed: Any = None) -> None:
-        """Open a link's `fragment`, or else the `outline` and `packed` attachments of the tab."""
-
-        def read() -> tab.Tab:
-            found = (
-                tab.Tab(link.decode(str(fragment))) if fragment else tab.restore(outline, packed)
-            )
-            found.work.model.columns()  # data that the model cannot use are refused here
-            return found
-
-        if not (fragment or outline):
-            self._resumed = True
-        elif self._whole_page:
-            failure = (
-                "The link could not be opened." if fragment else "Your work could not be restored."
-            )
-            self._storage.restore(read, self._reopen, failure)
-
-    def on_supply(self, keys: list[str]) -> None:
-        """Send the attachments with these `keys`, for the tab to keep."""
-        self._storage.supply(keys)
 
     def on_share(self) -> None:
         """Make a link to what is on show."""

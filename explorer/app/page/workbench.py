@@ -13,6 +13,7 @@ from explorer.app.page.loader import Loader
 from explorer.app.page.readout import Readout
 from explorer.app.page.session import served
 from explorer.app.page.state import PageState
+from explorer.app.page.stock_storage import StockStorage
 from explorer.app.page.surface_card import SurfaceCard
 from explorer.app.page.tabs import Tabs
 from explorer.app.page.toolbar import Toolbar
@@ -35,6 +36,7 @@ class Workbench:
         self.toolbar = Toolbar(state, self.loader, whole_page)
         state.report = self.toolbar.report
         self.controls, self.readout = Controls(state), Readout(state, self.tabs.on_tab)
+        self.storage = [StockStorage(state)] if whole_page else []
         self.cards: list[View] = []
         self._plots = box(name="plots")
         self._built_for: Any = None
@@ -44,8 +46,10 @@ class Workbench:
             self.toolbar,
             self._desk,
             self.loader,
+            *self.storage,
             name="workbench",
         )
+        state.views += [one.refresh for one in self.storage]
         state.show_in(self.refresh)
 
     def refresh(self) -> None:

@@ -61,7 +61,10 @@ def home_page() -> str:
 
 
 def workbench_page() -> Any:
-    """The page at /explore?model=NAME&dataset=NAME. With `load=1` it asks for data at once."""
+    """The page at /explore?model=NAME&dataset=NAME. With `load=1` it asks for data at once.
+
+    With `stock=ID` the browser then sends the stock that it has kept under that name.
+    """
     message, waiting = "", None
     model: Model
     try:
@@ -78,7 +81,7 @@ def workbench_page() -> Any:
 
     def greet() -> None:
         workbench.state.message = message
-        if waiting:
+        if waiting and not argument("stock"):
             workbench.loader.ask_for(waiting)
         elif argument("load"):
             workbench.loader.show()

@@ -1,29 +1,15 @@
-// Keeps the page's state in its tab, and brings it back after a reload or a lost connection.
-//
-// Session storage belongs to one tab. Within it, each visit in the history has a key of its own,
-// so a link always opens what it names, and Back returns to the work that was left. A lesson has
-// one key for the whole tab: its `name`.
+// Keeps a page's state in its tab's session storage, under its `name`, and brings it back after a
+// reload or a lost connection.
 
 function keep(model, show, name) {
-  const PREFIX = "fishery-explorer/"
-  const returning = performance.getEntriesByType("navigation")[0]?.type !== "navigate"
-  // Being asked for the password on the way back would otherwise make this a new visit.
-  const LEFT = "fishery-explorer-left"
-  const left = () => {
-    try {
-      const { visit, address } = JSON.parse(sessionStorage.getItem(LEFT))
-      sessionStorage.removeItem(LEFT)
-      return address === location.href && new URL(document.referrer).pathname === "/login" && visit
-    } catch {}
-  }
-  const visit = left() || (!name && returning && history.state?.visit) || `${PREFIX}${name ?? Math.random().toString(36).slice(2)}/`
-  history.replaceState({ visit }, "")
+  const PREFIX = `${OURS}/`
+  const visit = `${PREFIX}${name}/`
+  const forgotten = heedForgetting()
 
   const attachments = new Map()
   let [timer, asked, askedAt, warning, kept] = [null, "", 0, null, ""]
   const needs = (outline) => JSON.parse(outline).needs
   const receive = (packed) => Object.entries(packed).forEach(([key, text]) => attachments.set(key, text))
-  const linked = () => (location.hash.startsWith("#scenario=") ? location.hash.slice(1) : "")
 
   const forget = (unwanted) =>
     Object.keys(sessionStorage)
@@ -50,7 +36,7 @@ function keep(model, show, name) {
     clearTimeout(timer)
     timer = null
     const outline = model.outline
-    if (!outline || outline === kept) return
+    if (!outline || outline === kept || forgotten()) return
     const wanted = needs(outline)
     receive(JSON.parse(model.fresh))
     for (const key of attachments.keys()) if (!wanted.includes(key)) attachments.delete(key)
@@ -67,7 +53,6 @@ function keep(model, show, name) {
       kept = outline
       warning?.remove()
       warning = null
-      if (linked()) history.replaceState(history.state, "", location.search)
     } catch {
       warning ??= show("full")
       try {
@@ -85,28 +70,15 @@ function keep(model, show, name) {
     receive(packed)
     store()
   })
-  addEventListener("pagehide", () => {
-    store()
-    try {
-      sessionStorage.setItem(LEFT, JSON.stringify({ visit, address: location.href }))
-    } catch {}
-  })
+  addEventListener("pagehide", store)
   addEventListener("pageshow", ({ persisted }) => persisted && location.reload())
-  addEventListener("hashchange", () => {
-    history.replaceState({ visit }, "")
-    if (linked()) model.send_msg({ action: "resume", fragment: linked() })
-  })
 
-  addEventListener("explorer:connection-lost", async () => {
+  addEventListener("explorer:connection-lost", () => {
     store()
     const banner = show("lost")
     banner.classList.add("lost")
     if (warning) banner.lastChild.textContent = "Your work was too large to keep in this tab. Reload the page once the server is back."
-    while (!warning) {
-      await new Promise((wake) => setTimeout(wake, 1000 + 500 * Math.random()))
-      const answer = await fetch("icon.svg", { cache: "no-store", signal: AbortSignal.timeout(10_000) }).catch(() => null)
-      if (answer?.ok) return location.reload()
-    }
+    reloadOnceServed(() => !warning)
   }, { once: true })
 
   const stored = () => {
@@ -118,5 +90,5 @@ function keep(model, show, name) {
       return {}
     }
   }
-  model.send_msg({ action: "resume", ...(linked() ? { fragment: linked() } : stored()) })
+  model.send_msg({ action: "resume", ...stored() })
 }

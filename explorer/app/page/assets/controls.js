@@ -38,6 +38,8 @@ export function render({ model, el }) {
     if (blank) slider.setAttribute("aria-valuetext", "not given")
     if (!box.dataset.typing) box.value = blank ? "" : shown(value)
   }
+  // So that a move which is not yet answered outlasts the page.
+  const unanswered = (detail) => dispatchEvent(new CustomEvent("explorer:move", { detail }))
   const send = () => {
     clearTimeout(timer)
     inFlight = Boolean(waiting)
@@ -48,6 +50,7 @@ export function render({ model, el }) {
   }
   const set = (name, value) => {
     waiting = { name, value, gesture: page + gesture }
+    unanswered({ name, value })
     if (!inFlight) send()
   }
 
@@ -55,6 +58,7 @@ export function render({ model, el }) {
     live = state
     if (!live) return
     serial = Math.max(serial, live.answered)
+    if (live.answered === serial && !waiting) unanswered(null)
     if (live.answered === serial) send()
     for (const row of root.querySelectorAll(".quantity")) {
       const [value, low, high] = live.sliders[row.dataset.name] ?? []

@@ -1,4 +1,4 @@
-// Share and Export: the menu, the dialogs and the downloads. Returns a way to show an overlay.
+// Share and Export: the menu, the dialogs and the downloads.
 
 function downloads({ model, el }, state) {
   const stage = el.appendChild(document.createElement("section"))
@@ -54,10 +54,10 @@ function downloads({ model, el }, state) {
   el.addEventListener("pointerdown", () => (wasOpen = Boolean(stage.querySelector(":popover-open"))))
   el.addEventListener("click", ({ target, detail }) => {
     const button = target.closest("button")
-    const box = button?.closest("dialog, .banner")
+    const box = button?.closest("dialog")
     if (!button) return
     if (button.matches("[aria-haspopup]") && !(wasOpen && detail)) openMenu(button)
-    if (button.matches("[data-close]")) box.close ? box.close() : box.remove()
+    if (button.matches("[data-close]")) box.close()
     if (button.matches("[data-copy]")) copy(box)
     const what = button.dataset.take
     if (what) button.closest("[popover]")?.hidePopover()
@@ -81,5 +81,4 @@ function downloads({ model, el }, state) {
       })
     }
   })
-  return show
 }

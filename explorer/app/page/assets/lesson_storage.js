@@ -1,4 +1,4 @@
-// Keeps a lesson's sliders and sheets in its tab, as the workbench keeps its own.
+// Keeps a lesson's sliders and sheets in its tab.
 
 export function render({ model, el }) {
   mount({ model, el })

@@ -3,6 +3,11 @@
 export function render({ model, el }) {
   let wholePage = false
   let state = {}
+  const showSaved = () => {
+    const [mark, words] = [el.querySelector(".saved"), document.documentElement.dataset.saved ?? ""]
+    if (mark && mark.textContent !== words) mark.textContent = mark.dataset.words = words
+  }
+  addEventListener("explorer:saved", showSaved)
   mount({ model, el }, (root, live) => {
     state = live
     wholePage = live?.wholePage
@@ -10,11 +15,13 @@ export function render({ model, el }) {
     root.querySelector("progress")?.setAttribute("value", live.done ?? 0)
     const bar = root.querySelector("header")
     if (!wholePage || !bar) return
-    const query = Object.entries(bar.dataset).filter(([, value]) => value)
+    showSaved()
+    const stock = new URLSearchParams(location.search).get("stock")
+    const query = Object.entries({ stock, ...bar.dataset }).filter(([, value]) => value)
     const search = `?${new URLSearchParams(query)}`
     if (search !== location.search) history.replaceState(history.state, "", search + location.hash)
   })
-  const show = downloads({ model, el }, () => state)
+  downloads({ model, el }, () => state)
   // Panel's containers take no roles, so the one beneath the bar is named from here.
   const desk = () => container(el)?.shadowRoot.querySelector(".desk")
   if (wholePage) model.on("after_render", () => desk()?.setAttribute("role", "main"))
@@ -23,8 +30,7 @@ export function render({ model, el }) {
     const tab = event.composedPath()[0].dataset?.action === "tab"
     if (wholePage && tab && matchMedia("(max-height: 620px)").matches) desk().scrollTo({ top: desk().scrollHeight })
   })
-  if (wholePage) keep(model, show)
-  else model.send_msg({ action: "ready" })
+  if (!wholePage) model.send_msg({ action: "ready" })
   listen(model, "keydown", (event) => {
     const typing = event.composedPath()[0].matches?.("textarea, [data-typing], dialog *")
     const key = event.key?.toLowerCase()

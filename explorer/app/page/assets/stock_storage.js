@@ -1,0 +1,130 @@
+// Brings back the stock that the address names, keeps it as it changes, and says how that is going.
+
+// What a release before stocks left in this tab's session storage, under a key for each visit.
+function workInTab() {
+  const left = tried(() => JSON.parse(sessionStorage.getItem(`${OURS}-left`))) // on the way to the password
+  const visit = history.state?.visit ?? (left?.address === location.href && left.visit)
+  return tried(() => {
+    const outline = sessionStorage.getItem(`${visit}outline`)
+    const packed = JSON.parse(outline).needs.map((key) => [key, sessionStorage.getItem(visit + key)])
+    return { visit, outline, packed: Object.fromEntries(packed) }
+  })
+}
+
+export function render({ model, el }) {
+  mount({ model, el })
+  const forgotten = heedForgetting()
+  const addressed = () => new URLSearchParams(location.search).get("stock")
+  const linked = () => (location.hash.startsWith("#scenario=") ? location.hash.slice(1) : "")
+  let keeper = null
+  let found = null // the stored stock, while the server opens it or if it cannot
+  let carried = null // the key of the work from an earlier release, until it has been stored
+  let move = null
+  let shown = addressed()
+  let [asking, warned, lost] = [null, false, false]
+
+  const notices = el.appendChild(Object.assign(document.createElement("div"), { className: "root" }))
+  const notify = (name, words, stock = () => keeper) => {
+    const notice = el.querySelector(`template[data-name="${name}"]`).content.firstElementChild.cloneNode(true)
+    notice.querySelector("span")?.append(words)
+    const deeds = { close: () => notice.remove(), reload: () => location.reload(), download: () => downloadStock(stock()) }
+    notice.onclick = ({ target }) => deeds[target.dataset.do]?.()
+    notices.replaceChildren(notice)
+  }
+  const mark = (words) => {
+    if (document.documentElement.dataset.saved === words) return
+    document.documentElement.dataset.saved = words
+    dispatchEvent(new Event("explorer:saved"))
+  }
+  // Back returns to the stock that the address named before.
+  const address = (id, how = "replaceState") => {
+    const query = [...new URLSearchParams(location.search)].filter(([name]) => name !== "stock")
+    history[how](null, "", `?${new URLSearchParams([...(id ? [["stock", id]] : []), ...query])}`)
+    shown = id
+  }
+  const unsaved = () => keeper && !keeper.saved && (keeper.refused || keeper.lacking.length > 0) && !forgotten()
+
+  let toldOfMerge = false
+  const afterWrite = (writer, { apart, merged }) => {
+    if (writer !== keeper) return
+    if (keeper.refused) {
+      if (!warned && !lost) notify("full")
+      warned = true
+      return mark("Not saved")
+    }
+    if (warned) notices.querySelector(".full")?.remove()
+    warned = false
+    if (shown !== keeper.head.id) address(keeper.head.id)
+    if (carried) clearKeys("sessionStorage", carried)
+    carried = null
+    if (apart) {
+      model.send_msg({ action: "rename", name: apart.head.name })
+      notify("parted", apart.head.name)
+    } else if (merged && !toldOfMerge) notify("merged")
+    toldOfMerge = Boolean(merged)
+    if (keeper.saved) mark("Saved")
+  }
+  const askForLacking = () => {
+    clearTimeout(asking)
+    const keys = keeper?.lacking ?? []
+    if (!keys.length) return
+    mark("Saving…")
+    model.send_msg({ action: "supply", keys })
+    asking = setTimeout(askForLacking, 10_000) // in case the answer is cancelled
+  }
+
+  const handlers = {
+    changes(message) {
+      if (!keeper) {
+        keeper = new Keeper(null, afterWrite, forgotten)
+        address(keeper.head.id, shown ? "pushState" : "replaceState")
+      }
+      const before = String(keeper.lacking)
+      keeper.take(message)
+      if (String(keeper.lacking) !== before) askForLacking()
+    },
+    attachments({ packed }) {
+      keeper?.take({ packed })
+      askForLacking()
+    },
+    restored() {
+      keeper = new Keeper(found, afterWrite, forgotten)
+      if (found.head.deleted || found.head.move) keeper.take({})
+      mark("Saved")
+    },
+    left() {
+      keeper = null
+      address(null, "pushState")
+      notices.replaceChildren()
+      mark("")
+    },
+    opened: () => (carried = found?.visit),
+    unopened: ({ why }) => notify("unopened", why, () => found),
+  }
+  model.on("msg:custom", (message) => handlers[message.kind]?.(message))
+
+  addEventListener("explorer:move", ({ detail }) => (move = detail))
+  addEventListener("pagehide", () => keeper?.leave(move))
+  addEventListener("beforeunload", (event) => unsaved() && event.preventDefault())
+  addEventListener("pageshow", ({ persisted }) => persisted && location.reload())
+  addEventListener("popstate", () => (linked() || addressed() !== shown) && location.reload())
+  addEventListener("explorer:connection-lost", () => {
+    lost = true
+    notify(unsaved() ? "lost unsaved" : "lost")
+    reloadOnceServed(() => !unsaved())
+  }, { once: true })
+
+  const resume = async () => {
+    if (linked()) {
+      shown = null // a link is a stock of its own, whatever else its address says
+      return { action: "link", fragment: linked() }
+    }
+    if (!shown) return (found = workInTab()) ? { action: "tab", outline: found.outline, packed: found.packed } : { action: "resume" }
+    found = await writeUnsaved().then(() => readStock(shown)).catch(() => null)
+    if (!found) return notify("absent") ?? { action: "resume" }
+    const { head, texts } = found
+    const packed = Object.fromEntries([...needsOf(head.pieces)].map((key) => [key, texts[key]]))
+    return { action: "stored", outline: objectOf(fieldsOf(found)), packed, names: Object.keys(head.pieces), revealed: head.revealed, move: head.move }
+  }
+  resume().then((message) => model.send_msg(message))
+}
