@@ -18,6 +18,12 @@ FORMAT = "fishery-explorer-stock"
 VERSION = 1
 
 
+def is_stock(content: bytes) -> bool:
+    """Whether a file claims to be a stock. `loads` says what is wrong with it, if anything."""
+    opens = strict.opens_object(content)
+    return opens and f'"{FORMAT}"' in content.decode(strict.encoding(content), "ignore")
+
+
 def dumps(stock: Stock) -> str:
     """The text of the file."""
     keys: dict[Attachment, str] = {}

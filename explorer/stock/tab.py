@@ -17,11 +17,13 @@ from explorer.data import MAX_BYTES, Data, InputError
 from explorer.sheet.document import Document
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock import link, scenario, stored_data, strict
+from explorer.stock.data_files import DataFile
 from explorer.stock.scenario import Attachment, Scenario
 from explorer.stock.stock import Stock
 
 MOST_SPARE = 5
 _SMALL = 3000  # cells; packed in a few milliseconds
+_SMALL_FILE = 100_000  # bytes
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,8 @@ def is_small(one: Attachment) -> bool:
     """Whether `one` attachment can be packed on the event loop."""
     if isinstance(one, Data):
         return sum(map(len, one.arrays.values())) <= _SMALL
+    if isinstance(one, DataFile):
+        return len(one.content) <= _SMALL_FILE
     return isinstance(one, Document) and one.book.size <= _SMALL
 
 

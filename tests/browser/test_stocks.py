@@ -4,8 +4,9 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
+from explorer.stock import stock_file
 from tests.browser.pages import Workbench
-from tests.browser.test_sharing import own_stock
+from tests.browser.test_sharing import HTML, downloaded, own_stock
 
 SAMPLES = Path(__file__).parents[1] / "stock" / "samples"
 
@@ -52,3 +53,45 @@ def test_two_tabs_on_a_stock_are_merged_or_else_both_kept(visit, context):
     for workbench, value in ((first, "0.33"), (second, "0.44")):
         workbench.page.reload()
         expect(workbench.box("r")).to_have_value(value)
+
+
+def test_the_home_page_keeps_stocks_in_order_and_can_forget_them(visit, context, server, tmp_path):
+    workbench = Workbench(page := context.new_page())
+    page.goto(server.url)
+    expect(page.get_by_text("None yet")).to_be_visible()
+    stock = own_stock(workbench)
+    page.get_by_role("link", name="Fishery Explorer").click()
+    workbench.button("Rename").click()
+    page.get_by_label("Name", exact=True).fill(HTML)
+    page.keyboard.press("Enter")
+    rows = page.get_by_role("listitem")
+    expect(rows).to_contain_text([HTML])
+    expect(rows).to_contain_text(["Schaefer"])
+    workbench.button("Copy").click()
+    expect(rows).to_contain_text(["(copy)", HTML])
+    rows.last.get_by_text("Delete").click()
+    page.get_by_text("Deleted stocks (1)").click()
+    workbench.button("Bring back").click()
+    expect(workbench.button("Download")).to_have_count(2)
+    path = downloaded(workbench, workbench.button("Download").first.click, tmp_path)
+    found = stock_file.loads(path.read_bytes())
+    assert (found.name, found.current.model.r) == (f"{HTML} (copy)", 0.37)
+
+    rows.last.get_by_text("Open").click()
+    saved(workbench)
+    workbench.type("r", "0.41")
+    workbench.expect_numbers(stock.clone().set(r=0.41))
+    workbench.pick(path)
+    workbench.expect_numbers(stock)
+    page.go_back()
+    workbench.expect_numbers(stock.set(r=0.41))
+
+    home = Workbench(context.new_page())
+    home.page.goto(server.url)
+    expect(home.button("Download")).to_have_count(3)
+    home.page.evaluate("localStorage['fishery-explorer-progress'] = '{}'")
+    home.button("Forget everything").click()
+    home.button("Yes, forget everything").click()
+    expect(home.page.get_by_text("Everything has been forgotten")).to_be_visible()
+    expect(page.get_by_text("None yet")).to_be_visible()
+    assert page.evaluate("Object.keys(localStorage)") == ["fishery-explorer-forgotten"]

@@ -29,14 +29,25 @@ from explorer.data.schemas.sorting import MOST_TABLES
 from explorer.inference.problem import Progress
 from explorer.sheet.excel_in import has_formulas, has_solver, read_xlsx
 from explorer.sheet.workbook.model import Workbook
+from explorer.stock import stock_file
 from explorer.stock.analysis import has_own_data
 from explorer.stock.data_files import DataFile, files_of
 from explorer.stock.feeding import Feeder
 from explorer.stock.reading import Reading
 from explorer.stock.scenario import Scenario, is_scenario, loads
+from explorer.stock.stock import Stock
 from explorer.studies.what_if.scenarios import merged
 
 Reader = Callable[[], tuple[Table, list[DataFile]]]
+
+# What the browser holds dropped files to, before it sends them.
+LIMITS = {
+    "mostBytes": MAX_BYTES,
+    "mostFiles": MOST_TABLES,
+    "mostInFolder": MOST_FILES,
+    "hidden": HIDDEN,
+    "noTable": NO_TABLE,
+}
 
 
 @dataclass(frozen=True)
@@ -55,7 +66,7 @@ class _Brought:
 class Loader(PageComponent):
     """A dialog. With `whole_page`, files dropped anywhere on the page open it."""
 
-    _esm = script("loader.js")
+    _esm = script("dropped_files.js", "loader.js")
     _stylesheets = [*Component._stylesheets, asset("loader.css")]
 
     def __init__(self, state: PageState, whole_page: bool) -> None:
@@ -88,11 +99,9 @@ class Loader(PageComponent):
         if preview and any(grouping.asked for grouping in preview.groupings):
             outcome = ""  # the question is put by its own control
         schema = self._target.schema
-        limits = {"mostBytes": MAX_BYTES, "mostFiles": MOST_TABLES}
-        folders = {"mostInFolder": MOST_FILES, "hidden": HIDDEN, "noTable": NO_TABLE}
         self.draw(
             "loader",
-            {"open": self._open, "wholePage": self._whole_page, **limits, **folders},
+            {"open": self._open, "wholePage": self._whole_page, **LIMITS},
             schema=schema,
             members=schema.members if isinstance(schema, Composite) else (),
             target=self._target,
@@ -208,7 +217,7 @@ class Loader(PageComponent):
         if folder:
             self._workbook, sent = None, [(path, content) for content, path in contents]
             self._bring(lambda: _read_folder(folder, sent))
-        elif len(contents) == 1 and (self._intake is None or is_scenario(contents[0][0])):
+        elif len(contents) == 1 and (self._intake is None or _is_saved(contents[0][0])):
             self._identify(*contents[0])
         else:
             self._workbook = None
@@ -218,14 +227,16 @@ class Loader(PageComponent):
         """A scenario, or a workbook with a Solver set-up, opens at once. Any other is previewed."""
         editing = isinstance(self._state.model, Workbook)
 
-        def identify() -> Scenario | Workbook | bool:
+        def identify() -> Stock | Scenario | Workbook | bool:
+            if stock_file.is_stock(content):
+                return _read_stock(content)
             if is_scenario(content):
                 return loads(content)
             if has_solver(content) or ((formulas := has_formulas(content)) and editing):
                 return Workbook(read_xlsx(content, name))
             return formulas
 
-        def receive(found: Scenario | Workbook | bool) -> None:
+        def receive(found: Stock | Scenario | Workbook | bool) -> None:
             if isinstance(found, bool):
                 self._bring(_reader(content, name))
                 self._workbook = (content, name) if found else None
@@ -256,12 +267,16 @@ class Loader(PageComponent):
 
         self._state.jobs.start("read", "Reading the file", work, deliver)
 
-    def _open_whole(self, found: Scenario | Workbook) -> None:
+    def _open_whole(self, found: Stock | Scenario | Workbook) -> None:
         state = self._state
         self.on_close()
-        if isinstance(found, Scenario):
+        if isinstance(found, Stock):
+            state.open_stock(found)
+        elif isinstance(found, Scenario):
             state.stock.kept = merged(state.kept, found.kept)
             state.open(found.model)
+            if state.model is found.model:  # it is someone's work, even on an example's data
+                state.analysis.untouched = None
         else:
             state.open(found)
             if found.scoring and found.estimated:
@@ -408,10 +423,22 @@ class Loader(PageComponent):
             self.on_close()
 
 
+def _is_saved(content: bytes) -> bool:
+    return is_scenario(content) or stock_file.is_stock(content)
+
+
+def _read_stock(content: bytes) -> Stock:
+    stock = stock_file.loads(content)
+    if not stock.analyses:
+        stock.open(default_model()())
+    stock.current.model.columns()  # data that the model cannot use are refused here
+    return stock
+
+
 def _reader(content: bytes, name: str) -> Reader:
     def read() -> tuple[Table, list[DataFile]]:
-        if is_scenario(content):
-            raise InputError(f"{name} is a saved scenario. Open it on its own.")
+        if _is_saved(content):
+            raise InputError(f"{name} is a saved scenario or stock. Open it on its own.")
         file = DataFile(name, content)
         zipped = file.table.files
         return file.table, files_of(file.table, zip_contents(content, name)) if zipped else [file]

@@ -40,7 +40,7 @@ class StockStorage(PageComponent):
         self._copy = self._copy or Copy(stock)
         changes = self._copy.changes(moved)
         title = self._about["title"] if moved and self._about else stock.title
-        about = {"title": title, "revealed": state.revealed}
+        about = {"title": title, "model": state.model.key, "revealed": state.revealed}
         if changes or about != (self._about or about):
             self.post({"kind": "changes", "about": about, **(asdict(changes) if changes else {})})
         self._about = about

@@ -25,6 +25,7 @@ from tornado.process import fork_processes, task_id
 from tornado.web import RequestHandler
 from tornado.websocket import WebSocketClosedError
 
+from explorer.app.page.loader import LIMITS
 from explorer.app.page.markup import asset, mathml, render
 from explorer.app.page.session import argument
 from explorer.app.page.workbench import Workbench
@@ -57,7 +58,9 @@ def home_page() -> str:
     """The page at /, with every model, and every dataset that one of them can open."""
     schemas = {model.schema.name for model in CATALOGUE.values() if model.schema}
     usable = [about for about in datasets() if about.schema in schemas]
-    return render("home", common=common_by_step(), others=others_by_step(), datasets=usable)
+    return render(
+        "home", common=common_by_step(), others=others_by_step(), datasets=usable, limits=LIMITS
+    )
 
 
 def workbench_page() -> Any:

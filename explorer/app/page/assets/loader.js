@@ -41,26 +41,6 @@ export function render({ model, el }) {
     }
     Promise.all(files.map(encoded)).then((files) => sendOrRefuse(model, { action: "files", files, add, folder }), refuse)
   }
-  // Each file is named by its path. Of one that is no table, only the name is sent.
-  const gather = async (entry, files) => {
-    const path = entry.fullPath.slice(1)
-    if (new RegExp(live.hidden).test(entry.isFile ? path : `${path}/`)) return
-    if (entry.isFile) {
-      const wanted = !new RegExp(live.noTable, "i").test(path)
-      files.push(new File(wanted ? [await new Promise((...ends) => entry.file(...ends))] : [], path))
-      if (files.length > live.mostInFolder) throw `That is over ${live.mostInFolder} files. Bring just the folder of data.`
-      return
-    }
-    const reader = entry.createReader()
-    for (let batch; (batch = await new Promise((...ends) => reader.readEntries(...ends))).length; ) {
-      for (const inner of batch) await gather(inner, files)
-    }
-  }
-  const uploadFolder = async (entries, name) => {
-    const files = []
-    for (const entry of entries) await gather(entry, files)
-    upload(files, false, name)
-  }
   const paste = (value) =>
     value.length > live.mostBytes / 2 ? tooLarge("The text") : sendOrRefuse(model, { action: "paste", value })
   const wanted = (event) => (live.wholePage || live.open) && event.dataTransfer.types.includes("Files")
@@ -69,10 +49,12 @@ export function render({ model, el }) {
   listen(model, "drop", (event) => {
     if (!wanted(event)) return
     event.preventDefault()
-    const entries = [...event.dataTransfer.items].map((item) => item.webkitGetAsEntry()).filter(Boolean)
-    const folder = entries.find((entry) => entry.isDirectory)
-    if (folder) uploadFolder(entries, folder.name).catch((reason) => refuse(String(reason)))
-    else upload(event.dataTransfer.files)
+    droppedFiles(event.dataTransfer, live).then(({ files, folder }) => upload(files, false, folder), (reason) => refuse(String(reason)))
+  })
+  // Those that were dropped on the home page.
+  listen(model, "explorer:files", (event) => {
+    event.preventDefault()
+    upload(event.detail.files, false, event.detail.folder)
   })
   el.addEventListener("change", ({ target }) => {
     if (target.type !== "file") return

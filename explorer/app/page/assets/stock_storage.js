@@ -11,6 +11,18 @@ function workInTab() {
   })
 }
 
+// Give the loader, once it is there, any files that were dropped on the home page.
+async function passOnDropped() {
+  const key = tried(() => sessionStorage.getItem(DROPPED))
+  if (!key) return
+  sessionStorage.removeItem(DROPPED)
+  const { contents, folder } = await transact("readwrite", ({ dropped }) => answer(dropped.get(key)).finally(() => dropped.delete(key)))
+  const detail = { files: contents.map(([name, content]) => new File([content], name)), folder }
+  while (document.dispatchEvent(new CustomEvent("explorer:files", { detail, cancelable: true }))) {
+    await new Promise((wake) => setTimeout(wake, 50))
+  }
+}
+
 export function render({ model, el }) {
   mount({ model, el })
   const forgotten = heedForgetting()
@@ -52,7 +64,7 @@ export function render({ model, el }) {
       warned = true
       return mark("Not saved")
     }
-    if (warned) notices.querySelector(".full")?.remove()
+    if (warned) notices.querySelector(".full:not(.left)")?.remove()
     warned = false
     if (shown !== keeper.head.id) address(keeper.head.id)
     if (carried) clearKeys("sessionStorage", carried)
@@ -93,9 +105,11 @@ export function render({ model, el }) {
       mark("Saved")
     },
     left() {
+      const earlier = keeper
+      if (unsaved()) notify("full left", "", () => earlier)
+      else notices.replaceChildren()
       keeper = null
       address(null, "pushState")
-      notices.replaceChildren()
       mark("")
     },
     opened: () => (carried = found?.visit),
@@ -126,5 +140,5 @@ export function render({ model, el }) {
     const packed = Object.fromEntries([...needsOf(head.pieces)].map((key) => [key, texts[key]]))
     return { action: "stored", outline: objectOf(fieldsOf(found)), packed, names: Object.keys(head.pieces), revealed: head.revealed, move: head.move }
   }
-  resume().then((message) => model.send_msg(message))
+  resume().then((message) => model.send_msg(message)).then(passOnDropped)
 }
