@@ -24,6 +24,8 @@ _OTHER_QUANTITY = re.compile(
     r"|\b(fbar|f?fmsy|pressure|exploitation|temp|sst|depth|length|age)\b"
 )
 _VAGUE_SHEET = re.compile(r"((sheet|hoja|feuil|feuille|planilha|tabelle) \d+)?")
+_NUMBERING = re.compile(r"1?\d|[a-h]")
+_CATCH = {"catch", "catches", "landings"}
 _ROWS = 1000  # that are looked at
 _ENOUGH = 5  # values, to judge a column by its numbers
 MOST_COMPARED = 60  # columns
@@ -70,17 +72,32 @@ def _logs(column: Column) -> Values:
     return np.log(np.where(values > 0, values, np.nan))
 
 
-def limits(columns: Sequence[Column]) -> dict[Column, Column]:
-    """Each of these `columns` that is a confidence limit, with the column that it is a limit of."""
+def limits(columns: Sequence[Column], sheets: Sequence[Sheet]) -> dict[Column, Column]:
+    """Each of these `columns` of some `sheets` that is a confidence limit, with its estimate."""
+    every = [column for sheet in sheets for column in sheet.columns[:MOST_COMPARED]]
     values = {column: numbers(column) for column in columns}
     found: dict[Column, Column] = {}
     for start, first in enumerate(columns):
         near = [c for c in columns[start + 1 : start + _REACH + 1] if c.rows is first.rows]
         for pair in combinations(near, 2):
             for low, middle, high in permutations((first, *pair)):
-                if _brackets(values[low], values[middle], values[high], (low, middle, high)):
+                three = low, middle, high
+                between = _brackets(values[low], values[middle], values[high], three)
+                if between and not _are_fleets(three, every):
                     found |= {low: middle, high: middle}
     return found
+
+
+def _are_fleets(some: Sequence[Column], every: Sequence[Column]) -> bool:
+    """Whether what tells `some` headers apart only numbers them, or also heads their catches."""
+    headers = [set(words(column.name).split()) for column in some]
+    common = set.intersection(*headers)
+    tags = [header - common for header in headers]
+    if all(len(tag) == 1 and _NUMBERING.fullmatch(*tag) for tag in tags):
+        return True
+    others = [set(words(column.name).split()) for column in every if column not in some]
+    catches = [other for other in others if other & _CATCH and not other & common]
+    return all(tag and any(tag < other for other in catches) for tag in tags)
 
 
 @np.errstate(all="ignore")

@@ -260,7 +260,9 @@ def _observations(match: Match, role: Role, columns: list[Column]) -> list[Colum
     if len(columns) < 2:
         return columns
     numeric = [c for c in match.free if c.is_numeric][: evidence.MOST_COMPARED]
-    limits = {c: middle for c, middle in evidence.limits(numeric).items() if c in columns}
+    limits = {
+        c: middle for c, middle in evidence.limits(numeric, match.sheets).items() if c in columns
+    }
     for middle in dict.fromkeys(limits.values()):
         pair = quote_all(c.header for c in columns if limits.get(c) is middle)
         match.notes.append(f"Took {pair} for limits of {quote(middle.header)}, by the numbers.")

@@ -41,6 +41,10 @@ def test_limits_are_known_by_their_numbers(names, factors):
     assert indices(**limits, **{middle: INDEX}) == (middle,)
 
 
+def test_numbered_indices_are_no_limits_though_they_have_no_noise():
+    assert len(indices(**{f"cpue {n}": n * INDEX for n in (1, 2, 3)})) == 3
+
+
 @pytest.mark.parametrize("step", [1.5, 2, 4, 10])
 def test_surveys_that_lie_one_above_another_are_all_kept(step):
     for seed in range(10):

@@ -71,13 +71,18 @@ def test_curves_in_any_units_make_the_same_fish(kind, first, second):
     assert_allclose(swapped.length[0], length, rtol=0.02)
 
 
-@pytest.mark.parametrize(("factor", "name"), [(1, "units_stated"), (1000, "feasible")])
-def test_a_weight_with_no_unit_is_not_taken_on_trust(factor, name):
-    fish = pd.DataFrame({"length (cm)": LENGTHS, "weight": factor * 1e-5 * LENGTHS**3})
+def test_a_weight_with_no_unit_is_not_taken_on_trust():
+    fish = pd.DataFrame({"length (cm)": LENGTHS, "weight": 1e-5 * LENGTHS**3})
     model = fx.PerRecruit(weight=fx.LengthWeight(fish))
     assert not model.run_checks()[0].passed
-    assert model.run_checks()[0].name == name
+    assert model.run_checks()[0].name == "units_stated"
     assert "weight is taken to be in kg" in " ".join(model.notes)
+
+
+def test_a_weight_that_the_lengths_show_to_be_in_grams_is_converted():
+    fish = pd.DataFrame({"length (cm)": LENGTHS, "weight": 1e-2 * LENGTHS**3})
+    life = fx.PerRecruit(weight=fx.LengthWeight(fish)).tables["by_age"]
+    assert_allclose(life["weight"], 1e-5 * life["length"] ** 3)
 
 
 def test_a_recruitment_curve_keeps_its_size_when_its_form_is_swapped():

@@ -119,12 +119,12 @@ def test_a_change_too_small_to_matter_counts_as_converged():
         stopped = replace(report.solution, converged=False, change=change)
         (check,) = replace(report, solution=stopped).checks()
         assert check.passed == passes
-    assert "Plus group" in check.message
+    assert "plus_group=" in check.message
 
 
 def test_sparse_old_ages_of_north_sea_haddock_are_named_and_block_nothing(shared):
     model = fx.XSA(fx.read(shared("peers/lowestoft_haddock/hadividx.dat")))
-    assert "Plus group" in failed(model)["plausible_f"]
+    assert "plus_group=" in failed(model)["plausible_f"]
     assert not model.infeasible_reason()
     ssb = model.quantities["ssb"]
     assert model.set(plus_group=8).quantities["ssb"] == pytest.approx(ssb, rel=0.05)
