@@ -1,0 +1,298 @@
+"""A stock's biology: the curves fitted to its own fish, and the values that the user has given.
+
+Models take from it what they have not been given. Each records what it took, in `Analysis.taken`,
+and a setting that no longer agrees with its record is the user's own.
+"""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from explorer.core.curve import Curve
+from explorer.core.model import Model
+from explorer.core.parameters import Number
+from explorer.core.results import Fit, Output
+from explorer.data import InputError
+from explorer.families.growth.models import VonBertalanffy
+from explorer.families.parts import units
+from explorer.stock import traits
+from explorer.stock.analysis import Analysis, address, estimated
+from explorer.stock.origins import Address, Scalars, Taken, agree
+from explorer.stock.traits import CURVES, MORTALITY, SEXES, Slot, held_in, is_own, scalars, slots
+
+_MOST_RECORDS = 60  # of what one analysis has taken; the earlier ones are there for Undo
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """A curve or a number that could be the stock's `trait`, for one `sex` or for both ('').
+
+    It was fitted in the analysis at `source`, or else `typed_in` the model of that title.
+    `failures` are the grave checks that its fit failed: it is then used only if `accepted`.
+    """
+
+    trait: str
+    sex: str
+    value: Model | float
+    source: Address
+    typed_in: str = ""
+    failures: tuple[str, ...] = ()
+    accepted: bool = False
+
+    @classmethod
+    def of(cls, fit: Fit) -> "Entry":
+        """The curve of a `fit`."""
+        curve = fit.model
+        failures = tuple(check.title for check in fit.checks if check.grave and not check.passed)
+        return cls(
+            traits.trait_of(curve), traits.sex_of(curve), curve, address(curve), "", failures
+        )
+
+    @property
+    def key(self) -> str:
+        """What names it. A later fit of the same curve to the same fish takes its place."""
+        return "/".join((self.trait, self.sex, *self.source, "failed" if self.failures else ""))
+
+    @property
+    def usable(self) -> bool:
+        """Whether models may take it."""
+        return self.accepted or not self.failures
+
+    @property
+    def origin(self) -> str:
+        """Where it came from, in words."""
+        form = f"{self.value.title}, " if isinstance(self.value, Model) else ""
+        if self.typed_in:
+            return f"{form}as given in {self.typed_in}"
+        fish = f"the {self.sex}s in " if self.sex else ""
+        doubt = ", though it failed a check" if self.failures else ""
+        return f"{form}fitted to {fish}{self.source[1]}{doubt}"
+
+    @property
+    def numbers(self) -> list[Output]:
+        """Its values, each under its symbol and with its unit."""
+        if not isinstance(curve := self.value, Model):
+            return [Output(self.trait, "M", curve, "per year")]
+        return [
+            Output(name, one.symbol or one.label, curve.value(name), curve.unit_of(name))
+            for name, one in curve.declared().items()
+            if isinstance(one, Number) and not one.observation
+        ]
+
+    @cached_property
+    def _as_von_bertalanffy(self) -> dict[str, float]:
+        """L∞ in cm and k per year, of this growth curve or else of the nearest that has them."""
+        curve = self.value
+        assert isinstance(curve, Curve)
+        cm, years = units.size(curve, "length"), units.size(curve, "age")
+        if isinstance(curve, VonBertalanffy):
+            return {"l_inf": curve.value("l_inf") * cm, "k": curve.value("k") / years}
+        ages = curve.pooled().x * years if curve.data else np.arange(1.0, 21)
+        nearest = VonBertalanffy.through(ages, units.now(curve, ages))
+        return {name: nearest.value(name) for name in ("l_inf", "k")}
+
+    def filling(self, slot: Slot, model: Model) -> tuple[Model | float, Taken]:
+        """What it puts in this `slot` of a `model`, and the record of that."""
+        value, words = self.value, self.origin
+        if isinstance(value, Model) and slot.name not in model.parts():
+            if not isinstance(value, VonBertalanffy):
+                words = f"the von Bertalanffy curve nearest to {words}"
+            value = self._as_von_bertalanffy[slot.name]
+        return value, Taken(slot.name, scalars(value), words, self.source)
+
+    def __repr__(self) -> str:
+        values = (f"{n.label} = {n.values:.4g} {n.unit}".strip() for n in self.numbers)
+        return f"{', '.join(values)} ({self.origin})"
+
+
+@dataclass(eq=False)
+class Biology:
+    """The `curves` that have been fitted, and the keys of the entries `preferred`, the last most.
+
+    What the user has typed is read from the analyses, which the methods are therefore given.
+    """
+
+    curves: tuple[Entry, ...] = ()
+    preferred: tuple[str, ...] = ()
+
+    def note_fit(self, fit: Fit | None) -> None:
+        """Make the curve of a `fit` the stock's, if it is one of a trait and of the user's data."""
+        if fit and fit.checks and traits.trait_of(fit.model) and is_own(fit.model.data):
+            new = Entry.of(fit)
+            outdone = new.key, replace(new, failures=("any",)).key
+            self.curves = (*(one for one in self.curves if one.key not in outdone), new)
+            self._prefer(new.key)
+
+    def note_mortality(self, analysis: Analysis) -> None:
+        """Make the M that has just been typed in an `analysis` the stock's."""
+        self._prefer(Entry(MORTALITY, "", 0.0, address(analysis.model)).key)
+
+    def choose(self, entry: Entry) -> None:
+        """Make an `entry` the stock's, whatever its checks say."""
+        if not entry.usable:
+            accepted = replace(entry, accepted=True)
+            self.curves = tuple(accepted if one is entry else one for one in self.curves)
+        self._prefer(entry.key)
+
+    def _prefer(self, key: str) -> None:
+        if self.preferred[-1:] != (key,):
+            self.preferred = (*(one for one in self.preferred if one != key), key)
+
+    def entries(self, analyses: Sequence[Analysis]) -> list[Entry]:
+        """All that these `analyses` have fitted or been given, the most preferred first."""
+        for analysis in analyses:  # one may have been fitted from Python, or brought back
+            if (fit := analysis.fit) and traits.trait_of(fit.model) and not self.entry_of(fit):
+                self.note_fit(fit)
+        present = {address(one.model) for one in analyses}
+        found = [one for one in self.curves if one.source in present]
+        found += [one for each in sorted(analyses, key=lambda a: a.key) for one in _typed(each)]
+        rank = {key: place for place, key in enumerate(self.preferred)}
+        return sorted(found, key=lambda one: -rank.get(one.key, -1))
+
+    def entry_of(self, fit: Fit) -> Entry | None:
+        """The entry that holds the curve of this `fit`."""
+        new = Entry.of(fit)
+        alike = (one for one in self.curves if one.key == new.key)
+        return next((one for one in alike if agree(scalars(one.value), scalars(new.value))), None)
+
+
+def in_force(entries: Iterable[Entry]) -> dict[tuple[str, str], Entry]:
+    """Of some `entries`, the stock's own for each trait and sex."""
+    found: dict[tuple[str, str], Entry] = {}
+    for entry in entries:
+        if entry.usable:
+            found.setdefault((entry.trait, entry.sex), entry)
+    return found
+
+
+def offer(entries: Iterable[Entry], slot: Slot, model: Model) -> Entry | None:
+    """Which of the `entries` belongs in this `slot` of a `model`. One sex never has the other's."""
+    chosen = in_force(entries)
+    sexes = (slot.sex, "") if slot.sex else ("", *SEXES)
+    entry = next((chosen[key] for sex in sexes if (key := (slot.trait, sex)) in chosen), None)
+    return None if entry is None or entry.source == address(model) else entry
+
+
+def taken(analysis: Analysis) -> dict[str, Taken]:
+    """By setting, what an `analysis` has from the stock's biology and has not had typed over."""
+    model, held = analysis.model, dict[str, Scalars]()
+    found: dict[str, Taken] = {}
+    free = estimated(model) if analysis.taken else ()
+    for record in analysis.taken:
+        name = record.name
+        if name in model.declared() and name not in free and _is_given(model, name):
+            held[name] = held.get(name) or scalars(held_in(model, name))
+            moved = [each.partition(".")[2] for each in free if each.startswith(f"{name}.")]
+            if agree(record.values, held[name], moved):
+                found[name] = record
+    return found
+
+
+def _is_given(model: Model, name: str) -> bool:
+    return not model.settled().isdisjoint(model.spelt_out(name))
+
+
+def unfilled(model: Model) -> list[Slot]:
+    """The slots of `model` that have been neither given, even in part, nor left to its fit."""
+    free = set(estimated(model))
+    return [
+        slot
+        for slot in slots(model)
+        if not _is_given(model, slot.name) and not free.issuperset(model.spelt_out(slot.name))
+    ]
+
+
+def is_of_the_stock(analysis: Analysis) -> bool:
+    """Whether an `analysis` is of the user's data or, having no data, of the user's biology."""
+    model = analysis.model
+    if model.data is not None:
+        return is_own(model.data)
+    return bool(taken(analysis)) or any(is_own(part.data) for part in model.parts().values())
+
+
+def _typed(analysis: Analysis) -> list[Entry]:
+    model = analysis.model
+    if not model.confirmed or not is_of_the_stock(analysis):
+        return []
+    own, found = set(model.confirmed) - set(estimated(model)), []
+    others = taken(analysis).keys()
+    for slot in slots(model):
+        value = held_in(model, slot.name)
+        whole = value.data is None if isinstance(value, Model) else slot.trait not in CURVES
+        if whole and slot.name not in others and own.issuperset(model.spelt_out(slot.name)):
+            found.append(Entry(slot.trait, slot.sex, value, address(model), model.title))
+    return found
+
+
+def take(analysis: Analysis, slot: Slot, entry: Entry) -> None:
+    """Put an `entry` in this `slot` of the model of an `analysis`, and record it."""
+    value, record = entry.filling(slot, analysis.model)
+    analysis.model.set(**{slot.name: value.clone() if isinstance(value, Model) else value})
+    _record(analysis, record)
+
+
+def _record(analysis: Analysis, record: Taken) -> None:
+    analysis.taken = (*(one for one in analysis.taken if one != record), record)[-_MOST_RECORDS:]
+
+
+def due(entries: Sequence[Entry], analysis: Analysis) -> dict[Slot, Entry]:
+    """The `entries` that an `analysis` lacks, or of which it has taken an earlier state."""
+    model, had = analysis.model, taken(analysis)
+    empty = unfilled(model) if is_of_the_stock(analysis) else []
+    return {
+        slot: entry
+        for slot in slots(model)
+        if (slot in empty or slot.name in had) and (entry := offer(entries, slot, model))
+        if slot in empty or not agree(had[slot.name].values, entry.filling(slot, model)[1].values)
+    }
+
+
+def guess_again(model: Model) -> Model:
+    """Move the free parameters of `model` to where its data and biology now suggest."""
+    guess = model.guess()
+    return model.move_to({name: guess[name] for name in estimated(model) if name in guess})
+
+
+def _fill(analysis: Analysis, wanted: dict[Slot, Entry]) -> None:
+    for slot, entry in wanted.items():
+        with suppress(InputError):  # beyond this model's bounds, so it goes on asking
+            take(analysis, slot, entry)
+    if wanted and not analysis.model.missing:
+        guess_again(analysis.model)
+
+
+def supply(biology: Biology, analyses: Sequence[Analysis], fresh: Analysis | None = None) -> None:
+    """Give the stock's `biology` to a `fresh` analysis, and to any of the `analyses` that wait.
+
+    None of these has results to lose. What has been given to them stays as it is.
+    """
+    entries = biology.entries([one for one in analyses if one is not fresh])
+    if fresh and (fresh.model.data is None or is_own(fresh.model.data)):
+        model = fresh.model
+        _recognise(entries, analyses, fresh)
+        offers = {slot: offer(entries, slot, model) for slot in unfilled(model)}
+        _fill(fresh, {slot: entry for slot, entry in offers.items() if entry})
+    for analysis in analyses:
+        if entries and analysis.model.missing:
+            _fill(analysis, due(entries, analysis))
+
+
+def _recognise(entries: Sequence[Entry], analyses: Sequence[Analysis], fresh: Analysis) -> None:
+    """Record what a `fresh` analysis was handed by the model that it follows."""
+    model = fresh.model
+    for slot in slots(model):
+        known = [one for each in analyses for one in each.taken if one.name == slot.name]
+        if entry := offer(entries, slot, model):
+            known.append(entry.filling(slot, model)[1])
+        held = scalars(held_in(model, slot.name))
+        if _is_given(model, slot.name) and (same := [k for k in known if agree(k.values, held)]):
+            _record(fresh, same[-1])
+
+
+def fitted_to(analyses: Sequence[Analysis], trait: str) -> Analysis | None:
+    """The latest of the `analyses` that is a curve of this `trait` on the user's data."""
+    curves = (one for one in reversed(analyses) if traits.trait_of(one.model) == trait)
+    return next((one for one in curves if is_own(one.model.data)), None)

@@ -1,0 +1,91 @@
+"""The traits that make up a stock's biology, and where each stands among a model's settings."""
+
+from dataclasses import dataclass
+
+from explorer.core.curve import Curve
+from explorer.core.model import Model
+from explorer.core.parameters import Number
+from explorer.data import Data
+from explorer.families.growth.models import GrowthCurve
+from explorer.families.growth.weight import LengthWeight
+from explorer.families.maturity.model import LogisticMaturity
+from explorer.families.recruitment.base import RecruitmentCurve
+from explorer.families.selectivity.base import SelectivityCurve
+from explorer.stock.origins import Scalars
+
+CURVES: dict[str, type[Curve]] = {
+    "growth": GrowthCurve,
+    "weight": LengthWeight,
+    "maturity": LogisticMaturity,
+    "selectivity": SelectivityCurve,
+    "recruitment": RecruitmentCurve,
+}
+MORTALITY = "natural_mortality"
+TRAITS = (*CURVES, MORTALITY)
+SEXES = ("female", "male")
+
+_OF_GROWTH = {"l_inf": "cm", "k": "per year"}  # as the length models declare von Bertalanffy's
+
+
+@dataclass(frozen=True)
+class Slot:
+    """The setting `name` of a model, which holds a `trait`, for one `sex` or for both ('')."""
+
+    name: str
+    trait: str
+    sex: str = ""
+
+
+def in_words(trait: str) -> str:
+    """A `trait`, as it stands in a sentence."""
+    return f"{trait} curve" if trait in CURVES else trait.replace("_", " ")
+
+
+def trait_of(model: Model) -> str:
+    """The trait that `model` is a curve of, or ''."""
+    return next((trait for trait, family in CURVES.items() if isinstance(model, family)), "")
+
+
+def sex_of(curve: Model) -> str:
+    """The one sex that a `curve` describes, or ''."""
+    sex = curve.value("sex") if curve.data and "sex" in curve.declared() else ""
+    return sex if sex in SEXES else ""
+
+
+def is_own(data: Data | None) -> bool:
+    """Whether `data` are a user's, and neither an example nor made from one."""
+    if data is None:
+        return False
+    return data.about.kind == "own" and not (data.about.name or data.about.edited_from)
+
+
+def slots(model: Model) -> list[Slot]:
+    """The settings of `model` that the stock's biology can fill, less any that its data give."""
+    if isinstance(model, Curve) or (model.data is None and not model.parts()):
+        return []
+    found, parts = [], model.parts()
+    for name in dict.fromkeys(each.partition(".")[0] for each in model.default_bases()):
+        setting = model.declared()[name]
+        unit = model.unit(setting.unit) if isinstance(setting, Number) else None
+        if name in parts and (trait := trait_of(parts[name])):
+            found.append(Slot(name, trait, next((s for s in SEXES if name.startswith(s)), "")))
+        elif name == MORTALITY and unit == "per year":
+            found.append(Slot(name, MORTALITY))
+        elif name in _OF_GROWTH and unit == _OF_GROWTH[name]:
+            found.append(Slot(name, "growth"))
+    return found
+
+
+def scalars(value: Model | float) -> Scalars:
+    """A number or a curve as plain values, which tell it from any other. They include its units."""
+    if not isinstance(value, Curve):
+        return {"value": value}  # type: ignore[dict-item]
+    own = (name for name, setting in value.declared().items() if not setting.observation)
+    units = " ".join(value.unit(f"{{{role}}}") for role in (value.x, value.y))
+    return {"form": value.key, "units": units} | {name: value.value(name) for name in own}
+
+
+def held_in(model: Model, name: str) -> Model | float:
+    """The part or the number that `model` has as its setting `name`."""
+    held: Model | float = model.parts().get(name) or model.value(name)
+    return held
