@@ -10,6 +10,7 @@ from explorer.core.model import Model
 from explorer.core.results import Fit
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock.data_files import DataFile
+from explorer.stock.origins import Address, MadeFrom, Taken
 from explorer.stock.reading import Reading
 from explorer.stock.studies import StudyRecord
 
@@ -42,12 +43,19 @@ def has_own_data(model: Model) -> bool:
     return about is not None and not (about.name or about.edited_from)
 
 
+def address(model: Model) -> Address:
+    """What tells the analysis of `model` from the others of its stock."""
+    return model.key, subject(model)
+
+
 @dataclass(eq=False)
 class Analysis:
     """A `model` as it was left, and the last `fit` of it, which may no longer describe it.
 
     `untouched` is the model's state as it opened on an example, until that is work worth keeping.
     `reading` says how its data were read from the stock's files, if they were.
+    `taken` is what it has had of the stock's biology, and `made_from` the analysis that gave it its
+    data. Among analyses that share data, the one whose cells were `edited` last has the most.
     """
 
     model: Model
@@ -57,6 +65,9 @@ class Analysis:
     reading: Reading | None = None
     studies: list[StudyRecord] = field(default_factory=list)  # the latest last
     tab: str = field(default="", kw_only=True)  # the title of the tab that was last open on it
+    taken: tuple[Taken, ...] = ()
+    made_from: MadeFrom | None = None
+    edited: int = 0
 
     @classmethod
     def opening(cls, model: Model) -> "Analysis":

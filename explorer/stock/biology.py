@@ -4,10 +4,11 @@ Models take from it what they have not been given. Each records what it took, in
 and a setting that no longer agrees with its record is the user's own.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -36,7 +37,7 @@ class Entry:
 
     trait: str
     sex: str
-    value: Model | float
+    value: Curve | float
     source: Address
     typed_in: str = ""
     failures: tuple[str, ...] = ()
@@ -57,6 +58,12 @@ class Entry:
         return "/".join((self.trait, self.sex, *self.source, "failed" if self.failures else ""))
 
     @property
+    def curve(self) -> Curve:
+        """Its value, which is not a plain number."""
+        assert isinstance(self.value, Curve)
+        return self.value
+
+    @property
     def usable(self) -> bool:
         """Whether models may take it."""
         return self.accepted or not self.failures
@@ -64,7 +71,7 @@ class Entry:
     @property
     def origin(self) -> str:
         """Where it came from, in words."""
-        form = f"{self.value.title}, " if isinstance(self.value, Model) else ""
+        form = f"{self.value.title}, " if isinstance(self.value, Curve) else ""
         if self.typed_in:
             return f"{form}as given in {self.typed_in}"
         fish = f"the {self.sex}s in " if self.sex else ""
@@ -74,7 +81,7 @@ class Entry:
     @property
     def numbers(self) -> list[Output]:
         """Its values, each under its symbol and with its unit."""
-        if not isinstance(curve := self.value, Model):
+        if not isinstance(curve := self.value, Curve):
             return [Output(self.trait, "M", curve, "per year")]
         return [
             Output(name, one.symbol or one.label, curve.value(name), curve.unit_of(name))
@@ -85,8 +92,7 @@ class Entry:
     @cached_property
     def _as_von_bertalanffy(self) -> dict[str, float]:
         """L∞ in cm and k per year, of this growth curve or else of the nearest that has them."""
-        curve = self.value
-        assert isinstance(curve, Curve)
+        curve = self.curve
         cm, years = units.size(curve, "length"), units.size(curve, "age")
         if isinstance(curve, VonBertalanffy):
             return {"l_inf": curve.value("l_inf") * cm, "k": curve.value("k") / years}
@@ -94,10 +100,10 @@ class Entry:
         nearest = VonBertalanffy.through(ages, units.now(curve, ages))
         return {name: nearest.value(name) for name in ("l_inf", "k")}
 
-    def filling(self, slot: Slot, model: Model) -> tuple[Model | float, Taken]:
+    def filling(self, slot: Slot, model: Model) -> tuple[Curve | float, Taken]:
         """What it puts in this `slot` of a `model`, and the record of that."""
         value, words = self.value, self.origin
-        if isinstance(value, Model) and slot.name not in model.parts():
+        if isinstance(value, Curve) and slot.name not in model.parts():
             if not isinstance(value, VonBertalanffy):
                 words = f"the von Bertalanffy curve nearest to {words}"
             value = self._as_von_bertalanffy[slot.name]
@@ -118,17 +124,21 @@ class Biology:
     curves: tuple[Entry, ...] = ()
     preferred: tuple[str, ...] = ()
 
-    def note_fit(self, fit: Fit | None) -> None:
-        """Make the curve of a `fit` the stock's, if it is one of a trait and of the user's data."""
-        if fit and fit.checks and traits.trait_of(fit.model) and is_own(fit.model.data):
-            new = Entry.of(fit)
-            outdone = new.key, replace(new, failures=("any",)).key
-            self.curves = (*(one for one in self.curves if one.key not in outdone), new)
-            self._prefer(new.key)
+    def note_fit(self, fit: Fit | None) -> bool:
+        """Make the curve of a `fit` the stock's, and say so, if it is of the user's fish."""
+        if not (fit and fit.checks and traits.trait_of(fit.model) and is_own(fit.model.data)):
+            return False
+        new = Entry.of(fit)
+        outdone = new.key, replace(new, failures=("any",)).key
+        self.curves = (*(one for one in self.curves if one.key not in outdone), new)
+        self._prefer(new.key)
+        return True
 
-    def note_mortality(self, analysis: Analysis) -> None:
-        """Make the M that has just been typed in an `analysis` the stock's."""
-        self._prefer(Entry(MORTALITY, "", 0.0, address(analysis.model)).key)
+    def note_change(self, analysis: Analysis, before: Mapping[str, Any]) -> None:
+        """Make M the stock's if it has been typed in an `analysis` since its state `before`."""
+        model = analysis.model
+        if MORTALITY in model.confirmed and before[MORTALITY] != model.value(MORTALITY):
+            self._prefer(Entry(MORTALITY, "", 0.0, address(model)).key)
 
     def choose(self, entry: Entry) -> None:
         """Make an `entry` the stock's, whatever its checks say."""
@@ -144,7 +154,7 @@ class Biology:
     def entries(self, analyses: Sequence[Analysis]) -> list[Entry]:
         """All that these `analyses` have fitted or been given, the most preferred first."""
         for analysis in analyses:  # one may have been fitted from Python, or brought back
-            if (fit := analysis.fit) and traits.trait_of(fit.model) and not self.entry_of(fit):
+            if (fit := analysis.fit) and not self.entry_of(fit):
                 self.note_fit(fit)
         present = {address(one.model) for one in analyses}
         found = [one for one in self.curves if one.source in present]
@@ -154,6 +164,8 @@ class Biology:
 
     def entry_of(self, fit: Fit) -> Entry | None:
         """The entry that holds the curve of this `fit`."""
+        if not traits.trait_of(fit.model):
+            return None
         new = Entry.of(fit)
         alike = (one for one in self.curves if one.key == new.key)
         return next((one for one in alike if agree(scalars(one.value), scalars(new.value))), None)
@@ -181,13 +193,13 @@ def taken(analysis: Analysis) -> dict[str, Taken]:
     model, held = analysis.model, dict[str, Scalars]()
     found: dict[str, Taken] = {}
     free = estimated(model) if analysis.taken else ()
-    for record in analysis.taken:
-        name = record.name
+    for one in analysis.taken:
+        name = one.name
         if name in model.declared() and name not in free and _is_given(model, name):
             held[name] = held.get(name) or scalars(held_in(model, name))
             moved = [each.partition(".")[2] for each in free if each.startswith(f"{name}.")]
-            if agree(record.values, held[name], moved):
-                found[name] = record
+            if agree(one.values, held[name], moved):
+                found[name] = one
     return found
 
 
@@ -221,7 +233,7 @@ def _typed(analysis: Analysis) -> list[Entry]:
     others = taken(analysis).keys()
     for slot in slots(model):
         value = held_in(model, slot.name)
-        whole = value.data is None if isinstance(value, Model) else slot.trait not in CURVES
+        whole = value.data is None if isinstance(value, Curve) else slot.trait not in CURVES
         if whole and slot.name not in others and own.issuperset(model.spelt_out(slot.name)):
             found.append(Entry(slot.trait, slot.sex, value, address(model), model.title))
     return found
@@ -229,13 +241,14 @@ def _typed(analysis: Analysis) -> list[Entry]:
 
 def take(analysis: Analysis, slot: Slot, entry: Entry) -> None:
     """Put an `entry` in this `slot` of the model of an `analysis`, and record it."""
-    value, record = entry.filling(slot, analysis.model)
-    analysis.model.set(**{slot.name: value.clone() if isinstance(value, Model) else value})
-    _record(analysis, record)
+    value, note = entry.filling(slot, analysis.model)
+    analysis.model.set(**{slot.name: value.clone() if isinstance(value, Curve) else value})
+    record(analysis, note)
 
 
-def _record(analysis: Analysis, record: Taken) -> None:
-    analysis.taken = (*(one for one in analysis.taken if one != record), record)[-_MOST_RECORDS:]
+def record(analysis: Analysis, new: Taken) -> None:
+    """Note that an `analysis` has taken something `new`."""
+    analysis.taken = (*(one for one in analysis.taken if one != new), new)[-_MOST_RECORDS:]
 
 
 def due(entries: Sequence[Entry], analysis: Analysis) -> dict[Slot, Entry]:
@@ -264,32 +277,40 @@ def _fill(analysis: Analysis, wanted: dict[Slot, Entry]) -> None:
         guess_again(analysis.model)
 
 
-def supply(biology: Biology, analyses: Sequence[Analysis], fresh: Analysis | None = None) -> None:
-    """Give the stock's `biology` to a `fresh` analysis, and to any of the `analyses` that wait.
+def supply(biology: Biology, analyses: Sequence[Analysis], opened: Analysis, is_new: bool) -> None:
+    """Give the stock's `biology` to the one of the `analyses` that has just been `opened`.
 
-    None of these has results to lose. What has been given to them stays as it is.
+    Unless it `is_new`, or has no data, it may have results: then it takes only what it waits for.
     """
-    entries = biology.entries([one for one in analyses if one is not fresh])
-    if fresh and (fresh.model.data is None or is_own(fresh.model.data)):
-        model = fresh.model
-        _recognise(entries, analyses, fresh)
+    model = opened.model
+    if model.data is None or (is_new and is_own(model.data)):
+        entries = biology.entries([one for one in analyses if one is not opened])
         offers = {slot: offer(entries, slot, model) for slot in unfilled(model)}
-        _fill(fresh, {slot: entry for slot, entry in offers.items() if entry})
-    for analysis in analyses:
-        if entries and analysis.model.missing:
+        _fill(opened, {slot: entry for slot, entry in offers.items() if entry})
+    supply_waiting(biology, analyses)
+
+
+def supply_waiting(biology: Biology, analyses: Sequence[Analysis]) -> None:
+    """Give the stock's `biology` to those of the `analyses` that have no results without it."""
+    if waiting := [one for one in analyses if one.model.missing]:
+        entries = biology.entries(analyses)
+        for analysis in waiting:
             _fill(analysis, due(entries, analysis))
 
 
-def _recognise(entries: Sequence[Entry], analyses: Sequence[Analysis], fresh: Analysis) -> None:
-    """Record what a `fresh` analysis was handed by the model that it follows."""
+def recognise(biology: Biology, analyses: Sequence[Analysis], fresh: Analysis) -> None:
+    """Record the `biology` that a `fresh` analysis came with, from one of the `analyses`."""
     model = fresh.model
+    if not model.confirmed or not (model.data is None or is_own(model.data)):
+        return
+    entries = biology.entries([one for one in analyses if address(one.model) != address(model)])
     for slot in slots(model):
         known = [one for each in analyses for one in each.taken if one.name == slot.name]
         if entry := offer(entries, slot, model):
             known.append(entry.filling(slot, model)[1])
         held = scalars(held_in(model, slot.name))
         if _is_given(model, slot.name) and (same := [k for k in known if agree(k.values, held)]):
-            _record(fresh, same[-1])
+            record(fresh, same[-1])
 
 
 def fitted_to(analyses: Sequence[Analysis], trait: str) -> Analysis | None:

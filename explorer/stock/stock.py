@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from explorer.core.model import Model
 from explorer.stock.analysis import Analysis, has_own_data, subject
+from explorer.stock.biology import Biology
 from explorer.stock.data_files import DataFile
 from explorer.stock.feeding import Feeder
 from explorer.stock.reading import Reading
@@ -36,6 +37,7 @@ class Stock:
     removed: list[Removed] = field(default_factory=list)
     files: dict[str, DataFile] = field(default_factory=dict)
     readings: list[Reading] = field(default_factory=list)
+    biology: Biology = field(default_factory=Biology)
 
     @property
     def current(self) -> Analysis:

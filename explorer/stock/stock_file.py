@@ -3,10 +3,11 @@
 As there, the `outline` is small, and refers to attachments that are each written once.
 """
 
+from dataclasses import asdict
 from typing import Any
 
 from explorer.data import InputError
-from explorer.stock import scenario, stored_fit, strict, studies
+from explorer.stock import origins, scenario, stored_biology, stored_fit, strict, studies
 from explorer.stock.analysis import Analysis
 from explorer.stock.data_files import DataFile
 from explorer.stock.reading import Reading
@@ -49,6 +50,7 @@ def outline(stock: Stock, refer: Refer) -> dict[str, Any]:
         "removed": [_removed(one, refer) for one in stock.removed],
         "files": [refer(one) for one in stock.files.values()],
         "readings": [one.to_plain() for one in stock.readings],
+        "biology": stored_biology.to_plain(stock.biology, refer),
     }
 
 
@@ -63,6 +65,12 @@ def _analysis(one: Analysis, refer: Refer) -> dict[str, Any]:
         plain["tab"] = one.tab
     if one.studies:
         plain["studies"] = [studies.to_plain(record, refer) for record in one.studies]
+    if one.taken:
+        plain["taken"] = [asdict(record) for record in one.taken]
+    if one.made_from:
+        plain["made_from"] = asdict(one.made_from)
+    if one.edited:
+        plain["edited"] = one.edited
     return plain | ({} if one.has_work else {"untouched": True})
 
 
@@ -91,6 +99,7 @@ def from_plain(plain: Any) -> Stock:
         attachments={},
         files=[],
         readings=[],
+        biology={},
     )
     attachments = named(found["attachments"], "the attachments", anything)
     reader = Reader(attachments, plain["scenario_version"])
@@ -105,6 +114,7 @@ def from_plain(plain: Any) -> Stock:
         ),
         files={file.name: file for file in files},
         readings=strict.items(found["readings"], "the readings", Reading.from_plain),
+        biology=stored_biology.from_plain(found["biology"], reader),
     )
 
 
@@ -120,6 +130,9 @@ def _read_analysis(plain: Any, reader: Reader) -> Analysis:
         studies=[],
         tab="",
         reading=None,
+        taken=[],
+        made_from=None,
+        edited=0,
     )
     model, fit = reader.model(found["state"]), None
     if found["fit"] is not None:
@@ -135,6 +148,10 @@ def _read_analysis(plain: Any, reader: Reader) -> Analysis:
     analysis = Analysis(model, fit, key, untouched, run, tab=tab)
     if found["reading"] is not None:
         analysis.reading = Reading.from_plain(found["reading"], "an analysis's reading")
+    analysis.taken = tuple(strict.items(found["taken"], "what was taken", origins.read_taken))
+    if found["made_from"] is not None:
+        analysis.made_from = origins.read_made_from(found["made_from"], "an analysis's source")
+    analysis.edited = int(strict.number(found["edited"], "the order of edits"))
     return analysis
 
 

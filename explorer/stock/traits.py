@@ -35,10 +35,15 @@ class Slot:
     trait: str
     sex: str = ""
 
+    @classmethod
+    def of(cls, name: str, trait: str) -> "Slot":
+        """The slot of a `trait` that has this `name`, which may tell its sex: "male_growth"."""
+        return cls(name, trait, next((sex for sex in SEXES if name.startswith(sex)), ""))
 
-def in_words(trait: str) -> str:
-    """A `trait`, as it stands in a sentence."""
-    return f"{trait} curve" if trait in CURVES else trait.replace("_", " ")
+
+def in_words(trait: str, sex: str = "") -> str:
+    """A `trait`, of one `sex` or of both, as it stands in a sentence."""
+    return f"{sex} {f'{trait} curve' if trait in CURVES else trait.replace('_', ' ')}".strip()
 
 
 def trait_of(model: Model) -> str:
@@ -68,7 +73,7 @@ def slots(model: Model) -> list[Slot]:
         setting = model.declared()[name]
         unit = model.unit(setting.unit) if isinstance(setting, Number) else None
         if name in parts and (trait := trait_of(parts[name])):
-            found.append(Slot(name, trait, next((s for s in SEXES if name.startswith(s)), "")))
+            found.append(Slot.of(name, trait))
         elif name == MORTALITY and unit == "per year":
             found.append(Slot(name, MORTALITY))
         elif name in _OF_GROWTH and unit == _OF_GROWTH[name]:
@@ -76,16 +81,16 @@ def slots(model: Model) -> list[Slot]:
     return found
 
 
-def scalars(value: Model | float) -> Scalars:
+def scalars(value: Curve | float) -> Scalars:
     """A number or a curve as plain values, which tell it from any other. They include its units."""
     if not isinstance(value, Curve):
-        return {"value": value}  # type: ignore[dict-item]
+        return {"value": value}
     own = (name for name, setting in value.declared().items() if not setting.observation)
     units = " ".join(value.unit(f"{{{role}}}") for role in (value.x, value.y))
     return {"form": value.key, "units": units} | {name: value.value(name) for name in own}
 
 
-def held_in(model: Model, name: str) -> Model | float:
+def held_in(model: Model, name: str) -> Curve | float:
     """The part or the number that `model` has as its setting `name`."""
-    held: Model | float = model.parts().get(name) or model.value(name)
+    held: Curve | float = model.parts().get(name) or model.value(name)
     return held

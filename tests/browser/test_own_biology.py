@@ -3,6 +3,7 @@
 from playwright.sync_api import expect
 
 import explorer as fx
+from tests.app.page.fish import fish_csv
 
 
 def test_biology_is_asked_for_then_typed_fitted_borrowed_and_confirmed(visit, tmp_path):
@@ -26,7 +27,13 @@ def test_biology_is_asked_for_then_typed_fitted_borrowed_and_confirmed(visit, tm
     expect(mark("natural_mortality")).to_have_count(0)
     page.locator('.ungiven[data-for="growth"]').get_by_text("Fit it to my fish").click()
     expect(workbench.menu("model")).to_have_value("von-bertalanffy")
-    workbench.button("Age-structured production").click()
+    expect(page.locator(".stock-note")).to_contain_text("These are an example's fish")
+    (file := tmp_path / "fish.csv").write_text(fish_csv())
+    workbench.pick(file)
+    workbench.use()
+    workbench.fit()
+    workbench.button("Back to Age-structured production").click()
+    expect(page.get_by_text("From your stock: Von Bertalanffy, fitted to fish.csv")).to_be_visible()
     expect(mark("maturity")).to_have_text("Needed")
     expect(mark("growth")).to_have_count(0)
 

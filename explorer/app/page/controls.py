@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from explorer.app.page import biology
 from explorer.app.page.component import PageComponent, script
 from explorer.app.page.markup import render
 from explorer.app.page.protocols import Game
@@ -20,6 +21,7 @@ from explorer.core.parameters import (
 )
 from explorer.core.vectors import Vector, outline
 from explorer.stock.analysis import estimated
+from explorer.stock.traits import Slot, trait_of
 
 _MORE = "More settings"
 
@@ -65,6 +67,7 @@ class Controls(PageComponent):
         sliders = {name: [values[name], *state.span(name)] for name in state.axes}
         labels = {name: [settings[k].label for k in names] for name, names in moved.items()}
         live = {"sliders": sliders, "moved": labels, "marks": self._marks()}
+        live["origins"] = biology.origins(state)
         self.send(html, live | {"answered": self._answered})
 
     def _selection(self) -> dict[str, Any]:
@@ -197,5 +200,9 @@ class Controls(PageComponent):
 
     def on_visit(self, name: str) -> None:
         """Open the part `name` as a model of its own."""
-        part = getattr(self._state.model, name)
-        self._state.open(part.clone() if part.data else type(part)())
+        slot = Slot.of(name, trait_of(getattr(self._state.model, name)))
+        biology.fit_to_my_fish(self._state, slot, self._state.analysis)
+
+    def on_take(self, name: str) -> None:
+        """Use the stock's own curve or value for `name`."""
+        biology.take(self._state, name)

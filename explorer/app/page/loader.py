@@ -274,7 +274,7 @@ class Loader(PageComponent):
             state.open_stock(found)
         elif isinstance(found, Scenario):
             state.stock.kept = merged(state.kept, found.kept)
-            state.open(found.model)
+            state.open(found.model, as_saved=True)
             if state.model is found.model:  # it is someone's work, even on an example's data
                 state.analysis.untouched = None
         else:

@@ -77,6 +77,6 @@ class PaperView(PageComponent):
         if case is None:
             return
         state.notes["paper"] = case.key
-        state.open(case.start(state.model))
+        state.open(case.start(state.model), as_saved=True)
         if case.fitted:
             state.act(state.start_fit)  # after the page has taken in the new model

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Mapping
 from functools import lru_cache
+from typing import Any
 
+from explorer.app.page import biology
 from explorer.app.page.component import PageComponent
 from explorer.app.page.protocols import KnowsTruth
 from explorer.app.page.state import PageState
@@ -13,6 +15,8 @@ from explorer.core.plots.registry import plots_for
 from explorer.core.provenance import labels
 from explorer.inference.checks import verdict
 from explorer.sheet.workbook.model import Workbook
+from explorer.stock.analysis import Analysis
+from explorer.stock.traits import in_words, is_own, sex_of, trait_of
 
 
 class Readout(PageComponent):
@@ -53,12 +57,55 @@ class Readout(PageComponent):
             revealed=state.revealed,
             cautions=[] if model.missing else model.cautions(),
             needed=labels(model, model.missing) if model.missing else "",
-            curves_needed=any(name.partition(".")[0] in model.parts() for name in model.missing),
+            **self._biology(),
             borrowed=labels(model, model.borrowed) if model.borrowed else "",
             assumed=model.assumed_in_words(),
             hosts=self._hosts_for(type(model)),
             next_models=[] if model.missing else list(model.next_models()),
         )
+
+    def _biology(self) -> dict[str, Any]:
+        """What the model lacks of the stock's biology or, if it is a curve, what it is to that."""
+        state, model, asker = self._state, self._state.model, self._asker()
+        lacking = biology.curves_lacking(state.analysis)
+        unfilled = biology.examples_left(state.analysis)
+        after = biology.curves_lacking(asker) if asker and state.fit else []
+        here = trait_of(model), sex_of(model)
+        return {
+            "curves_needed": [in_words(slot.trait, slot.sex) for slot in lacking],
+            "examples_left": labels(model, unfilled) if unfilled else "",
+            "curve": biology.curve_status(state),
+            "not_mine": bool(asker and is_own(asker.model.data) and not is_own(model.data)),
+            "asker": asker.model.title if asker else "",
+            "next_curve": next(
+                ((s.name, in_words(s.trait, s.sex)) for s in after if (s.trait, s.sex) != here),
+                None,
+            ),
+        }
+
+    def _asker(self) -> Analysis | None:
+        """The analysis that sent the user to fit the curve on show."""
+        state = self._state
+        asker: Analysis | None = state.notes.get("asker")
+        if not trait_of(state.model):
+            state.notes["asker"] = asker = None
+        return asker
+
+    def on_fit_mine(self, name: str = "") -> None:
+        """Open the curve for the slot `name`, or the first that is needed, on the user's fish."""
+        asker = self._asker() or self._state.analysis
+        if slots := [one for one in biology.curves_lacking(asker) if name in ("", one.name)]:
+            biology.fit_to_my_fish(self._state, slots[0], asker)
+
+    def on_back(self) -> None:
+        """Go back to the model that asked for this curve."""
+        if asker := self._asker():
+            self._state.open(asker.model)
+
+    def on_adopt(self) -> None:
+        """Make the fitted curve on show the stock's."""
+        if status := biology.curve_status(self._state):
+            biology.choose(self._state, status.entry)
 
     def on_tab(self, name: str) -> None:
         """Open the tab called `name`."""
@@ -70,12 +117,11 @@ class Readout(PageComponent):
 
     def on_built_in(self) -> None:
         """Go back from an edited sheet to the model that it came from."""
-        self._state.open(self._state.model.origin.clone())
+        self._state.open(self._state.model.origin.clone(), as_saved=True)
 
     def on_carry(self, name: str) -> None:
         """Use this curve as a part of the stock whose key is `name`."""
-        host = find(name)
-        self._state.carry(host, hosts_for(type(self._state.model))[host])
+        biology.carry(self._state, find(name))
 
     def on_next_model(self, name: str) -> None:
         """Open the one of the model's `next_models` that is called `name`."""

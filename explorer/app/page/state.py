@@ -21,7 +21,8 @@ from explorer.data import InputError
 from explorer.data.medium import shown_in
 from explorer.data.schemas.selection import Point
 from explorer.inference.problem import MANY, Axis, Progress
-from explorer.stock.analysis import Analysis, estimated, fit_basis
+from explorer.stock import biology
+from explorer.stock.analysis import Analysis, fit_basis
 from explorer.stock.fitted import fit_at
 from explorer.stock.stock import Stock
 
@@ -29,11 +30,6 @@ _UNDO_STEPS = 200
 
 T = TypeVar("T")
 Snapshot = tuple[Model, dict[str, Any]]
-
-
-def _guess_again(model: Model) -> Model:
-    guess = model.guess()
-    return model.move_to({name: guess[name] for name in estimated(model) if name in guess})
 
 
 class PageState:
@@ -85,6 +81,8 @@ class PageState:
     @fit.setter
     def fit(self, fit: Fit | None) -> None:
         self.analysis.fit = fit
+        if self.stock.biology.note_fit(fit):
+            biology.supply_waiting(self.stock.biology, self.stock.analyses)
 
     def show_in(self, view: Callable[[], None]) -> None:
         """Draw a view now, and after every change."""
@@ -135,7 +133,9 @@ class PageState:
         try:
             change()
             if was_waiting and self.model is before[0] and not self.model.missing:
-                _guess_again(self.model)  # the last guess was made with the example's biology
+                biology.guess_again(
+                    self.model
+                )  # the last guess was made with the example's biology
             if slow_work := self.model.slow_work():
                 self._change_later(slow_work, before, gesture)
                 return
@@ -145,6 +145,8 @@ class PageState:
             self._restore(before)
             raise
         self.message, self.moved = "", gesture is not None
+        if self.model is before[0]:
+            self.stock.biology.note_change(self.analysis, before[1])
         if self._snapshot() != before and (gesture is None or gesture != self._gesture):
             self.undos.append(before)
             self.redos.clear()
@@ -176,9 +178,22 @@ class PageState:
             lambda _: model.adopt_cache(copy),
         )
 
-    def open(self, model: Model, revises: bool = False) -> None:
-        """Show `model` in place of the present one, undoably. See `Stock.open` for `revises`."""
-        self.change(lambda: self._watch(model, revises))
+    def open(self, model: Model, revises: bool = False, as_saved: bool = False) -> None:
+        """Show `model` in place of the present one, undoably. See `Stock.open` for `revises`.
+
+        It is given what it lacks of the stock's biology, unless it is to open `as_saved`.
+        """
+
+        def show() -> None:
+            stock = self.stock
+            before = [one for one in (*stock.analyses, *stock.removed) if isinstance(one, Analysis)]
+            self._watch(model, revises)
+            if is_new := self.analysis not in before:
+                biology.recognise(stock.biology, before, self.analysis)
+            if not as_saved:
+                biology.supply(stock.biology, stock.analyses, self.analysis, is_new)
+
+        self.change(show)
 
     def open_stock(self, stock: Stock) -> None:
         """Work on another `stock`, which has an analysis, and start the undo history afresh."""
@@ -191,12 +206,6 @@ class PageState:
         """Make something off the event loop, as a user's workbook must be, and then use it."""
         self.jobs.start("prepare", label, lambda _progress: [make()], then)
 
-    def carry(self, host: type[Model], name: str) -> None:
-        """Open a stock, as it was left, with a copy of the curve on show as one of its parts."""
-        left = self.stock.model_of(host, self.model)
-        stock = left.clone() if left else host()
-        self.open(_guess_again(stock.set(**{name: self.model.clone()})), revises=True)
-
     def toggle_points(self, cells: Iterable[Point]) -> None:
         """Leave out the values in these `cells` of the data, or put them back if any is out."""
         data = self.model.data
@@ -207,7 +216,12 @@ class PageState:
 
     def reset(self) -> None:
         """Put every parameter back to its starting value, and drop the fit."""
-        self.change(self.model.reset)
+
+        def start_again() -> None:
+            self.model.reset()
+            biology.supply(self.stock.biology, self.stock.analyses, self.analysis, is_new=True)
+
+        self.change(start_again)
         self.fit, self._subject = None, None
 
     def undo(self) -> None:

@@ -70,6 +70,12 @@ export function render({ model, el }) {
       const marks = line.dataset.for.split(" ").map((name) => live.marks[name])
       line.dataset.mark = ["missing", "borrowed", "assumed"].find((mark) => marks.includes(mark)) ?? ""
     }
+    for (const line of root.querySelectorAll(".origin")) {
+      const { taken, offered } = live.origins[line.dataset.for] ?? {}
+      line.dataset.state = taken ? "taken" : offered ? "offered" : ""
+      line.firstElementChild.textContent = taken ?? ""
+      line.lastElementChild.title = offered ?? ""
+    }
     // It keeps its place while hidden, so that a slider does not shift under the pointer.
     for (const line of root.querySelectorAll(".moved")) {
       const moved = live.moved[line.dataset.name] ?? []

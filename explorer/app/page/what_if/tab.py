@@ -157,7 +157,7 @@ class Scenarios(WhatIfComponent):
     def on_restore(self, name: str) -> None:
         """Open a copy of the scenario `name`."""
         if name in self._state.kept:
-            self._state.open(self._state.kept[name].clone())
+            self._state.open(self._state.kept[name].clone(), as_saved=True)
 
     def on_remove(self, name: str) -> None:
         """Drop the scenario `name`."""

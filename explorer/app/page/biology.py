@@ -1,0 +1,136 @@
+"""The stock's biology on a page: what the model on show has of it, and the ways to and from it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from explorer.app.page.state import PageState
+from explorer.core.model import Model
+from explorer.stock import biology, traits
+from explorer.stock.analysis import Analysis, address
+from explorer.stock.biology import Entry, guess_again
+from explorer.stock.traits import CURVES, Slot, is_own
+
+
+def others_entries(state: PageState) -> list[Entry]:
+    """The stock's biology, which is looked up again only when something besides a slider moves."""
+    stock, analysis = state.stock, state.analysis
+    stamp = analysis, len(stock.analyses), stock.biology.curves, stock.biology.preferred
+    kept = state.notes.get("biology")
+    if kept is None or kept[0] != stamp:
+        kept = state.notes["biology"] = stamp, stock.biology.entries(stock.analyses)
+    return list(kept[1])
+
+
+def origins(state: PageState) -> dict[str, dict[str, str]]:
+    """For each control, where its value was `taken` from, or else what the stock has `offered`."""
+    analysis, model = state.analysis, state.model
+    had = biology.taken(analysis)
+    said = {name: {"taken": f"From your stock: {one.words}"} for name, one in had.items()}
+    if (model.data is None or is_own(model.data)) and (entries := others_entries(state)):
+        for slot in traits.slots(model):
+            if slot.name not in had and (entry := biology.offer(entries, slot, model)):
+                held = traits.scalars(traits.held_in(model, slot.name))
+                if held != entry.filling(slot, model)[1].values:
+                    said[slot.name] = {"offered": f"Your stock has {entry!r}"}
+    return said
+
+
+def take(state: PageState, name: str) -> None:
+    """Put the stock's own in place of the setting `name` of the model on show."""
+    for slot in traits.slots(state.model):
+        if slot.name == name and (entry := biology.offer(others_entries(state), slot, state.model)):
+            state.change(lambda: biology.take(state.analysis, slot, entry))  # noqa: B023
+
+
+def choose(state: PageState, entry: Entry) -> None:
+    """Make an `entry` the stock's, for the models that wait for it and those yet to be opened."""
+    stock = state.stock
+    stock.biology.choose(entry)
+    state.change(lambda: biology.supply_waiting(stock.biology, stock.analyses))
+
+
+def carry(state: PageState, host: type[Model]) -> None:
+    """Open a `host` as it was left, with the curve on show. An example's goes only to examples."""
+    curve, stock = state.model, state.stock
+    entry = stock.biology.entry_of(state.fit) if state.fit and state.at_fit else None
+    own = is_own(curve.data)
+    left = [one.model for one in stock.of_kind(host) if own or not is_own(one.model.data)]
+    model = min(left, key=lambda one: not is_own(one.data)).clone() if left else host()
+    trait, sex = traits.trait_of(curve), traits.sex_of(curve)
+    slots = [
+        slot
+        for name, part in model.parts().items()
+        if isinstance(curve, part.family()) and not model.setting(name).observation
+        if (slot := Slot.of(name, trait)).sex in ("", sex or slot.sex)
+    ]
+    if entry:
+        choose(state, entry)
+    model.set(**{slot.name: curve.clone() for slot in slots})
+    state.open(guess_again(model), revises=True)
+    for slot in slots if entry and state.model is model else ():
+        biology.record(state.analysis, entry.filling(slot, model)[1])
+
+
+def fit_to_my_fish(state: PageState, slot: Slot, asker: Analysis | None) -> None:
+    """Open the curve for a `slot` on the user's own fish, with a way back to the `asker`."""
+    stock = state.stock
+    state.notes["asker"] = asker
+    part = asker.model.parts().get(slot.name) if asker else None
+    record = biology.taken(asker).get(slot.name) if asker else None
+    source = [one for one in stock.analyses if record and address(one.model) == record.source]
+    mine = not asker or asker.model.data is None or is_own(asker.model.data)
+    fitted = biology.fitted_to([*stock.analyses, *source], slot.trait) if mine or source else None
+    kind = type(part) if part else CURVES[slot.trait].forms()[0]
+    if part and part.data and not record:
+        state.open(part.clone())
+    elif fitted:
+        state.open(fitted.model)
+        _choose_sex(state, slot.sex)
+    else:
+        state.open(kind())
+
+
+def _choose_sex(state: PageState, sex: str) -> None:
+    curve: Any = state.model
+    if "sex" in curve.declared() and sex in curve.setting("sex").offered(curve):
+        state.change(lambda: curve.set(sex=sex))
+
+
+def curves_lacking(analysis: Analysis) -> list[Slot]:
+    """The slots of an `analysis` that a curve fitted to the user's fish would fill."""
+    model = analysis.model
+    if model.data is None:
+        names = list(model.parts()) if biology.is_of_the_stock(analysis) else []
+    else:
+        names = [name.partition(".")[0] for name in model.missing]
+    empty = biology.unfilled(model) if names else []
+    return [slot for slot in empty if slot.name in names and slot.trait in CURVES]
+
+
+def examples_left(analysis: Analysis) -> list[str]:
+    """What is still the example's in an `analysis` with no data, and some of the user's fish."""
+    if analysis.model.data is None and biology.is_of_the_stock(analysis):
+        return [slot.name for slot in biology.unfilled(analysis.model)]
+    return []
+
+
+@dataclass(frozen=True)
+class CurveStatus:
+    """What the page of a fitted curve says of its `entry`, and whether that is `in_force`."""
+
+    entry: Entry
+    in_force: bool
+
+    @property
+    def words(self) -> str:
+        """What the curve would be to the stock."""
+        return traits.in_words(self.entry.trait, self.entry.sex)
+
+
+def curve_status(state: PageState) -> CurveStatus | None:
+    """That of the model on show, if it is a curve that has been fitted to the user's data."""
+    if not traits.trait_of(state.model) or not (fit := state.fit):
+        return None
+    chosen = biology.in_force(others_entries(state)).values()
+    entry = state.stock.biology.entry_of(fit)
+    return CurveStatus(entry, entry in chosen) if entry else None
