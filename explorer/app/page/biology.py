@@ -67,8 +67,9 @@ def carry(state: PageState, host: type[Model]) -> None:
         choose(state, entry)
     model.set(**{slot.name: curve.clone() for slot in slots})
     state.open(guess_again(model), revises=True)
-    for slot in slots if entry and state.model is model else ():
-        biology.record(state.analysis, entry.filling(slot, model)[1])
+    if entry and state.model is model:
+        for slot in slots:
+            biology.record(state.analysis, entry.filling(slot, model)[1])
 
 
 def fit_to_my_fish(state: PageState, slot: Slot, asker: Analysis | None) -> None:
