@@ -26,8 +26,7 @@ def test_biology_is_asked_for_then_typed_fitted_borrowed_and_confirmed(visit, tm
     workbench.type("natural_mortality", "0.05")  # the example's number, and now the user's
     expect(mark("natural_mortality")).to_have_count(0)
     page.locator('.ungiven[data-for="growth"]').get_by_text("Fit it to my fish").click()
-    expect(workbench.menu("model")).to_have_value("von-bertalanffy")
-    expect(page.locator(".stock-note")).to_contain_text("These are an example's fish")
+    expect(workbench.dialog).to_contain_text("Von Bertalanffy")
     (file := tmp_path / "fish.csv").write_text(fish_csv())
     workbench.pick(file)
     workbench.use()

@@ -87,6 +87,8 @@ def fit_to_my_fish(state: PageState, slot: Slot, asker: Analysis | None) -> None
     elif fitted:
         state.open(fitted.model)
         _choose_sex(state, slot.sex)
+    elif mine:
+        state.choose(kind)
     else:
         state.open(kind())
 

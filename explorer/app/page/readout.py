@@ -87,9 +87,11 @@ class Readout(PageComponent):
         """The analysis that sent the user to fit the curve on show."""
         state = self._state
         asker: Analysis | None = state.notes.get("asker")
-        if not trait_of(state.model):
-            state.notes["asker"] = asker = None
-        return asker
+        if trait_of(state.model):
+            return asker
+        if asker is not state.analysis:  # which stays on show while the curve's file is read
+            state.notes["asker"] = None
+        return None
 
     def on_fit_mine(self, name: str = "") -> None:
         """Open the curve for the slot `name`, or the first that is needed, on the user's fish."""

@@ -39,6 +39,8 @@ class PageState:
         self.jobs = Jobs(self.act)
         self.views: list[Callable[[], None]] = []
         self.report: Callable[[str], None] = lambda words: None  # shows a failure on the page
+        # Opens a kind of model, on the stock's data where the page can load any.
+        self.choose: Callable[[type[Model]], None] = lambda kind: self.open(kind())
         self.message = ""  # why the last action was refused
         self.revealed = False
         self.moved = False  # whether the last action was a gesture, such as a slider's move

@@ -34,7 +34,7 @@ class Workbench:
         self.loader = Loader(state, whole_page)
         self.tabs = Tabs(state)
         self.toolbar = Toolbar(state, self.loader, whole_page)
-        state.report = self.toolbar.report
+        state.report, state.choose = self.toolbar.report, self.loader.choose
         self.controls, self.readout = Controls(state), Readout(state, self.tabs.on_tab)
         self.storage = [StockStorage(state)] if whole_page else []
         self.cards: list[View] = []

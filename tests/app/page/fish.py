@@ -41,7 +41,9 @@ def catch():
 def as_own(kind):
     """A model of this kind on its example's numbers, as if a user had brought them, less M."""
     data = kind().data
-    tables = [(key, table) for key, table in data.parts.items() if "mortality" not in key] or [("", data)]
+    tables = [(key, table) for key, table in data.parts.items() if "mortality" not in key] or [
+        ("", data)
+    ]
     own = {k: read_bytes(t.written.to_csv(index=False).encode(), "mine.csv") for k, t in tables}
     return kind(own if data.parts else own[""])
 
