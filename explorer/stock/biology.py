@@ -134,11 +134,12 @@ class Biology:
         self._prefer(new.key)
         return True
 
-    def note_change(self, analysis: Analysis, before: Mapping[str, Any]) -> None:
-        """Make M the stock's if it has been typed in an `analysis` since its state `before`."""
-        model = analysis.model
+    def note_change(self, analysis: Analysis, before: Mapping[str, Any]) -> bool:
+        """Prefer any M typed in an `analysis` since its state `before`. Say if that is news."""
+        model, order = analysis.model, self.preferred
         if MORTALITY in model.confirmed and before[MORTALITY] != model.value(MORTALITY):
             self._prefer(Entry(MORTALITY, "", 0.0, address(model)).key)
+        return self.preferred is not order
 
     def choose(self, entry: Entry) -> None:
         """Make an `entry` the stock's, whatever its checks say."""

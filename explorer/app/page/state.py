@@ -147,8 +147,8 @@ class PageState:
             self._restore(before)
             raise
         self.message, self.moved = "", gesture is not None
-        if self.model is before[0]:
-            self.stock.biology.note_change(self.analysis, before[1])
+        if self.model is before[0] and self.stock.biology.note_change(self.analysis, before[1]):
+            self.moved = False  # there is more to store than the analysis on show
         if self._snapshot() != before and (gesture is None or gesture != self._gesture):
             self.undos.append(before)
             self.redos.clear()
