@@ -1,7 +1,8 @@
 """The stock's biology on a page: what the model on show has of it, and the ways to and from it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from explorer.app.page.state import PageState
 from explorer.core.model import Model
@@ -10,15 +11,27 @@ from explorer.stock.analysis import Analysis, address
 from explorer.stock.biology import Entry, guess_again
 from explorer.stock.traits import CURVES, Slot, is_own
 
+T = TypeVar("T")
 
-def others_entries(state: PageState) -> list[Entry]:
-    """The stock's biology, which is looked up again only when something besides a slider moves."""
-    stock, analysis = state.stock, state.analysis
-    stamp = analysis, len(stock.analyses), stock.biology.curves, stock.biology.preferred
-    kept = state.notes.get("biology")
+
+def remembered(state: PageState, name: str, own: Any, find: Callable[[], T]) -> T:
+    """What `find` gives, kept under `name` until the stock changes, or what is its `own` does.
+
+    No slider changes the stock, and telling that takes no longer in a large one.
+    """
+    stock, curves = state.stock, (state.stock.biology.curves, state.stock.biology.preferred)
+    stamp = own, stock.analyses, len(stock.analyses), len(stock.removed), curves, dict(stock.files)
+    kept = state.notes.get(name)
     if kept is None or kept[0] != stamp:
-        kept = state.notes["biology"] = stamp, stock.biology.entries(stock.analyses)
-    return list(kept[1])
+        kept = state.notes[name] = stamp, find()
+    found: T = kept[1]
+    return found
+
+
+def stock_entries(state: PageState) -> list[Entry]:
+    """All that could be the stock's biology, the most preferred first."""
+    stock = state.stock
+    return remembered(state, "biology", (), lambda: stock.biology.entries(stock.analyses))
 
 
 def origins(state: PageState) -> dict[str, dict[str, str]]:
@@ -26,7 +39,7 @@ def origins(state: PageState) -> dict[str, dict[str, str]]:
     analysis, model = state.analysis, state.model
     had = biology.taken(analysis)
     said = {name: {"taken": f"From your stock: {one.words}"} for name, one in had.items()}
-    if (model.data is None or is_own(model.data)) and (entries := others_entries(state)):
+    if (model.data is None or is_own(model.data)) and (entries := stock_entries(state)):
         for slot in traits.slots(model):
             if slot.name not in had and (entry := biology.offer(entries, slot, model)):
                 held = traits.scalars(traits.held_in(model, slot.name))
@@ -38,7 +51,7 @@ def origins(state: PageState) -> dict[str, dict[str, str]]:
 def take(state: PageState, name: str) -> None:
     """Put the stock's own in place of the setting `name` of the model on show."""
     for slot in traits.slots(state.model):
-        if slot.name == name and (entry := biology.offer(others_entries(state), slot, state.model)):
+        if slot.name == name and (entry := biology.offer(stock_entries(state), slot, state.model)):
             state.change(lambda: biology.take(state.analysis, slot, entry))  # noqa: B023
 
 
@@ -134,6 +147,6 @@ def curve_status(state: PageState) -> CurveStatus | None:
     """That of the model on show, if it is a curve that has been fitted to the user's data."""
     if not traits.trait_of(state.model) or not (fit := state.fit):
         return None
-    chosen = biology.in_force(others_entries(state)).values()
+    chosen = biology.in_force(stock_entries(state)).values()
     entry = state.stock.biology.entry_of(fit)
     return CurveStatus(entry, entry in chosen) if entry else None

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
 
-from explorer.app.page import biology
+from explorer.app.page import biology, updating
 from explorer.app.page.component import PageComponent
 from explorer.app.page.protocols import KnowsTruth
 from explorer.app.page.state import PageState
@@ -17,6 +17,7 @@ from explorer.inference.checks import verdict
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock.analysis import Analysis
 from explorer.stock.traits import in_words, is_own, sex_of, trait_of
+from explorer.stock.updating import made_from
 
 
 class Readout(PageComponent):
@@ -58,6 +59,9 @@ class Readout(PageComponent):
             cautions=[] if model.missing else model.cautions(),
             needed=labels(model, model.missing) if model.missing else "",
             **self._biology(),
+            out_of_date=updating.reasons(state),
+            update_failure=updating.failure(state, state.analysis),
+            updating=updating.is_running(state),
             borrowed=labels(model, model.borrowed) if model.borrowed else "",
             assumed=model.assumed_in_words(),
             hosts=self._hosts_for(type(model)),
@@ -99,6 +103,10 @@ class Readout(PageComponent):
         if slots := [one for one in biology.curves_lacking(asker) if name in ("", one.name)]:
             biology.fit_to_my_fish(self._state, slots[0], asker)
 
+    def on_update(self) -> None:
+        """Bring this analysis up to date, after any on which it rests."""
+        updating.start(self._state, self._state.analysis)
+
     def on_back(self) -> None:
         """Go back to the model that asked for this curve."""
         if asker := self._asker():
@@ -127,8 +135,17 @@ class Readout(PageComponent):
 
     def on_next_model(self, name: str) -> None:
         """Open the one of the model's `next_models` that is called `name`."""
-        if make := self._state.model.clone().next_models().get(name):
-            self._state.prepare("Opening", make, self._state.open)
+        state, source = self._state, self._state.model.clone()
+
+        def show(made: Model) -> None:
+            record = made_from(source, name, made)
+            state.open(made)
+            for analysis in state.stock.analyses:  # it is not on show until any slow work is done
+                if analysis.model is made:
+                    analysis.made_from = record
+
+        if make := source.next_models().get(name):
+            state.prepare("Opening", make, show)
 
     def on_reveal(self) -> None:
         """Show or hide the true values of simulated data."""

@@ -21,7 +21,7 @@ from explorer.data import InputError
 from explorer.data.medium import shown_in
 from explorer.data.schemas.selection import Point
 from explorer.inference.problem import MANY, Axis, Progress
-from explorer.stock import biology
+from explorer.stock import biology, updating
 from explorer.stock.analysis import Analysis, fit_basis
 from explorer.stock.fitted import fit_at
 from explorer.stock.stock import Stock
@@ -59,6 +59,7 @@ class PageState:
         self._actor: int | None = None  # the thread that is making a change
         self._problem: Any = None
         self._subject: Any = None
+        self._cells: tuple[Model, Any] | None = None  # a model and its whole data, as last seen
         self._recovering: tuple[Model, Any] | None = None  # a model and its signature
         self._unwatch: Callable[[], None] = lambda: None
         self._watch(model)
@@ -192,10 +193,18 @@ class PageState:
             self._watch(model, revises)
             if is_new := self.analysis not in before:
                 biology.recognise(stock.biology, before, self.analysis)
+                updating.inherit(self.analysis, before)
             if not as_saved:
                 biology.supply(stock.biology, stock.analyses, self.analysis, is_new)
 
         self.change(show)
+
+    def renew(self, old: Analysis, new: Analysis, other_sexes: Iterable[Fit]) -> None:
+        """Put a `new` analysis in the place of an `old` one: see `updating.apply`."""
+        shown = old is self.analysis
+        updating.apply(self.stock, old, new, other_sexes)
+        if shown:
+            self.change(lambda: self._watch(new.model))
 
     def open_stock(self, stock: Stock) -> None:
         """Work on another `stock`, which has an analysis, and start the undo history afresh."""
@@ -345,6 +354,9 @@ class PageState:
     def _follow_model(self) -> None:
         """Drop whatever the model's latest change has made stale."""
         model = self.model
+        before, self._cells = self._cells, (model, model.data and model.data.whole)
+        if before and before[0] is model and before[1] is not self._cells[1]:
+            updating.note_edit(self.stock, self.analysis)
         if self._subject != (subject := (model, model.data, model.choices(), not model.missing)):
             self._subject, self.epoch = subject, self.epoch + 1
             self.axes: dict[str, Axis] = model.axes()
