@@ -6,6 +6,7 @@ from typing import Any
 from explorer.core.catalogue import default_model
 from explorer.core.model import Model
 from explorer.data import InputError
+from explorer.stock.stock import Stock
 
 
 def explore(model: Model | None = None) -> Any:
@@ -27,26 +28,31 @@ def lesson(name: str) -> Any:
     return Lesson(name)
 
 
-def load(path: str | os.PathLike[str]) -> Model:
-    """The model in the scenario file (.json) at `path`, with its data, or an Excel workbook's."""
+def load(path: str | os.PathLike[str]) -> Any:
+    """What the file at `path` holds: a `Stock`, or the model of a scenario or an Excel workbook."""
     from explorer.stock.files import open_file
 
-    return open_file(path).model
+    found = open_file(path)
+    return found if isinstance(found, Stock) else found.model
 
 
-def export(model: Model, path: str | os.PathLike[str]) -> None:
-    """Write a `model` to the file at `path`, going by the extension.
+def export(model: Model | Stock, path: str | os.PathLike[str]) -> None:
+    """Write a `model`, or a whole `Stock`, to the file at `path`, going by the extension.
 
-    .xlsx is a workbook with live formulas, .csv the sheet, .html a report that opens offline, and
-    .json a scenario that `load` opens. A report holds the checks if the model is at its best fit.
-    A file that the model's data were read from is never replaced.
+    .xlsx is a workbook with live formulas, .csv the sheet, .zip every table, .html a report that
+    opens offline, and .json a file that `load` opens. A model's report holds the checks if it is
+    at its best fit. A file that the data were read from is never replaced.
     """
     from explorer.app.page import exports
     from explorer.stock import files, fitted
 
-    if not isinstance(model, Model):
+    if not isinstance(model, Model | Stock):
         raise InputError(f"Give a model and then a path, not a {type(model).__name__} first.")
     suffix = exports.extension(path)
-    files.check_writable(path, [model])
+    if isinstance(model, Stock):
+        files.check_export(path, model, whole=True)
+        files.write(path, exports.of_stock(suffix, model))
+        return
+    files.check_export(path, Stock.around(model, {}), whole=False)
     fit = fitted.fit_at(model) if suffix == ".html" else None
     files.write(path, exports.content(suffix, model, fit=fit))

@@ -45,6 +45,7 @@ from explorer.families.blue_shark import *
 from explorer.families.marlin import *
 from explorer.families.shrinkage import *
 from explorer.sheet.workbook import Workbook
+from explorer.stock.stock import Stock
 
 from explorer.core.catalogue import add_built_in as _add_built_in
 

@@ -2,16 +2,29 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass, fields
 from typing import Any
 
 from explorer import data
 from explorer.app.page import exports
 from explorer.cli.options import Request, add_models
 from explorer.core.catalogue import CATALOGUE, find
+from explorer.core.model import Model
 from explorer.data import InputError
 from explorer.data.arguments import from_arguments, is_file
+from explorer.data.recognising.roles import quote_all
 from explorer.stock import files
-from explorer.stock.scenario import Scenario
+from explorer.stock.stock import Stock
+
+_OF_A_WHOLE_STOCK = ("name", "export", "model_files", "as_json")
+
+
+@dataclass(frozen=True)
+class Work:
+    """A `stock` whose current analysis is the one asked for, and any `whole` that it is from."""
+
+    stock: Stock
+    whole: Stock | None = None
 
 
 def _pairs(texts: Sequence[str] | None, option: str) -> list[tuple[str, str]]:
@@ -21,23 +34,56 @@ def _pairs(texts: Sequence[str] | None, option: str) -> list[tuple[str, str]]:
     return [(text.split("=")[0].strip(), text.split("=", 1)[1]) for text in texts or ()]
 
 
-def build(request: Request) -> Scenario:
-    """The model that a `request` names, with its data and settings."""
-    work = _built(request)
-    if request.export is not None:
-        files.check_writable(request.export, [work.model, *work.kept.values()])
-    for points in request.left_out or ():
-        work.model.leave_out(**dict(_pairs(re.split(r",(?=[^,]*=)", points), "--leave-out")))
-    if request.borrow:
-        work.model.borrow()
-    return work
+def build(request: Request, of_one_model: bool = False) -> Work | Stock:
+    """The model that a `request` names, with its data and settings; or else a whole stock.
 
-
-def _built(request: Request) -> Scenario:
+    It is never the whole if the command has options `of_one_model` besides.
+    """
     add_models(request.model_files)
     if request.export is not None:  # refused before the work, not after it
         exports.extension(request.export)
         files.check_writable(request.export)
+    name = request.name
+    saved = files.open_file(name) if name.casefold() not in CATALOGUE and is_file(name) else None
+    if isinstance(saved, Stock):
+        if not of_one_model and _asks_of_the_whole(request):
+            return saved
+        work = _within(saved, request)
+    elif request.analysis is not None:
+        raise InputError(f"--analysis chooses within a stock's file, and '{name}' is not one.")
+    else:
+        model = _built(request, saved.model if saved else None)
+        work = Work(Stock.around(model, saved.kept if saved else {}))
+    model = work.stock.current.model
+    if request.export is not None:
+        files.check_export(request.export, work.stock, whole=work.whole is not None)
+    for points in request.left_out or ():
+        model.leave_out(**dict(_pairs(re.split(r",(?=[^,]*=)", points), "--leave-out")))
+    if request.borrow:
+        model.borrow()
+    return work
+
+
+def _asks_of_the_whole(request: Request) -> bool:
+    own = (one for one in fields(request) if one.name not in _OF_A_WHOLE_STOCK)
+    return all((getattr(request, one.name) or None) == (one.default or None) for one in own)
+
+
+def _only_key(stock: Stock) -> str:
+    """The key of the one analysis of a `stock`. If it has several, the user must choose."""
+    if len(keys := list(stock)) != 1:
+        raise InputError(f"Say which analysis is meant, with --analysis: {quote_all(keys, 40)}.")
+    return keys[0]
+
+
+def _within(stock: Stock, request: Request) -> Work:
+    """One analysis of a `stock`, made current. With other data, it is a new one."""
+    model = stock[request.analysis or _only_key(stock)].model
+    stock.open(_built(request, model.clone() if request.sources else model))
+    return Work(stock.narrowed(), stock)
+
+
+def _built(request: Request, saved: Model | None) -> Model:
     name, sources = request.name, request.sources
     reading = {
         "sheet": request.sheet,
@@ -45,8 +91,7 @@ def _built(request: Request) -> Scenario:
         "mature": request.mature,
         "immature": request.immature,
     }
-    saved = files.open_file(name) if name.casefold() not in CATALOGUE and is_file(name) else None
-    kind = CATALOGUE[saved.model.key] if saved else find(name)
+    kind = CATALOGUE[saved.key] if saved else find(name)
     values, chosen = dict(_pairs(request.settings, "--set")), dict[str, list[str]]()
     for role, header in _pairs(request.columns, "--column"):
         chosen.setdefault(role, []).append(header)
@@ -65,7 +110,7 @@ def _built(request: Request) -> Scenario:
     if saved and not sources:
         if chosen or where or pool or any(reading.values()):
             raise InputError("A scenario's data have been read already. Give DATA to read afresh.")
-        return Scenario(saved.model.set(**values), saved.kept)
+        return saved.set(**values)
     if saved and kind.schema is None:
         raise InputError(f"The {kind.key} model in '{name}' takes no DATA.")
     given: Any = None
@@ -75,7 +120,7 @@ def _built(request: Request) -> Scenario:
         )
     if kind.schema and (sources or kind.example):
         reading["years"] = request.years if kind.schema.year_column else None
-        present = saved.model.data if saved else None
+        present = saved.data if saved else None
         sources = sources or [kind.example]
         given = from_arguments(kind.schema, sources, chosen, present, where, pool, **reading)
     elif sources:  # a workbook, or data that the model will refuse
@@ -84,6 +129,6 @@ def _built(request: Request) -> Scenario:
         ]
         given = given[0] if len(given) == 1 else given
     if saved:
-        saved.model.data = given
-        return Scenario(saved.model.set(**values), saved.kept)
-    return Scenario(kind(given).reset(**values))
+        saved.data = given
+        return saved.set(**values)
+    return kind(given).reset(**values)

@@ -10,7 +10,7 @@ import typer
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
 ModelName = Annotated[
-    str, typer.Argument(metavar="MODEL", help="A name from `models`, or a saved scenario file.")
+    str, typer.Argument(metavar="MODEL", help="A name from `models`, or a saved scenario or stock.")
 ]
 Sources = Annotated[
     list[str] | None,
@@ -59,12 +59,15 @@ Export = Annotated[
     typer.Option(
         metavar="FILE",
         help="Also write .xlsx, .csv, .zip (every table as CSV), .html (report) or .json "
-        "(scenario).",
+        "(scenario or stock).",
     ),
 ]
 ModelFiles = Annotated[
     list[str] | None,
     typer.Option("--models", metavar="FILE.py", help="Run a Python file, and add its models."),
+]
+AnalysisKey = Annotated[
+    str | None, typer.Option(metavar="KEY", help="The one analysis of a stock to work on.")
 ]
 TableName = Annotated[str, typer.Option(metavar="NAME", help="The table to print, or for a .csv.")]
 
@@ -75,6 +78,7 @@ class Request:
 
     name: ModelName
     sources: Sources = None
+    analysis: AnalysisKey = None
     settings: Settings = None
     borrow: Borrow = False
     sheet: Sheet = None

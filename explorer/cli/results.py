@@ -6,36 +6,38 @@ import pandas as pd
 import typer
 
 from explorer.app.page import exports
+from explorer.cli.building import Work
 from explorer.cli.options import Request
 from explorer.cli.terminal import plainly, print_json, progress_line
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
-from explorer.core.results import Fit, Run, interval_remarks, summarise
+from explorer.core.results import Run, interval_remarks, summarise
 from explorer.data import InputError
 from explorer.inference.checks import Check
 from explorer.inference.intervals import Interval
 from explorer.stock import files, tables
-from explorer.stock.scenario import Scenario
 from explorer.studies.bootstrap import Bootstrap
 from explorer.studies.spread import Spread
 
 
-def show_run(work: Scenario, request: Request, run: Run | None = None) -> None:
+def show_run(work: Work, request: Request, run: Run | None = None) -> None:
     """Print and export the model of `work` as it stands, or its `run`, as the `request` asks."""
-    model = work.model
-    checks = run.checks if run else model.current_checks()
+    analysis = work.stock.current
+    model, fit = analysis.model, analysis.fit if analysis.at_fit else None
+    found = run or fit
+    checks = found.checks if found else model.current_checks()
     _export(request.export, work, request.table)
     if request.as_json:
-        _print_result(model, checks, run.intervals if run else {})
+        _print_result(model, checks, found.intervals if found else {})
         return
-    assumed = model.assumed_in_words()
-    remarks = interval_remarks(run.intervals if run else {})
+    assumed = fit.verdict if fit else model.assumed_in_words()
+    remarks = interval_remarks(found.intervals if found else {})
     typer.echo(summarise(model.heading, model.overview(), remarks, checks, model.notes, assumed))
     _print_table(model, request.table)
 
 
 def show_fit(
-    work: Scenario,
+    work: Work,
     request: Request,
     fix: list[str],
     free: list[str],
@@ -43,7 +45,8 @@ def show_fit(
     seed: int,
 ) -> None:
     """Fit the model of `work`, with `fix` held and `free` estimated, then print and export it."""
-    model = work.model
+    analysis = work.stock.current
+    model = analysis.model
     if model.solves_itself:
         if fix or free or bootstrap is not None:
             raise InputError(f"The model {model.key!r} takes no --fix, --free or --bootstrap.")
@@ -55,15 +58,15 @@ def show_fit(
     if both := set(fix) & set(free):
         raise InputError(f"{both.pop()!r} is given to both --fix and --free.")
     model.free(*free).fix(*fix)
-    study = None if bootstrap is None else Bootstrap(model, replicates=bootstrap, seed=seed)
-    if study:
-        study.check()
+    resampling = {} if bootstrap is None else {"replicates": bootstrap, "seed": seed}
+    if resampling:
+        Bootstrap(model, **resampling).check()
     with progress_line("Fitting") as progress:
-        result = model.best_fit(progress)
+        result = analysis.fit = model.best_fit(progress)
     model.move_to({name: result.parameters[name] for name in model.estimated})
     with progress_line("Bootstrap") as progress:
-        spread = study.run(progress) if study else None
-    _export(request.export, work, request.table, result)
+        spread = analysis.study(Bootstrap.key, progress, **resampling) if resampling else None
+    _export(request.export, work, request.table)
     if request.as_json:
         _print_result(model, result.checks, result.intervals, spread)
     else:
@@ -77,14 +80,16 @@ def _print_table(model: Model, table: str) -> None:
     typer.echo(f"\n{frame.to_string(index=False, na_rep='', float_format=plainly)}")
 
 
-def _export(path: str | None, work: Scenario, table: str, result: Fit | None = None) -> None:
-    tables.check_name(work.model, table)
+def _export(path: str | None, work: Work, table: str) -> None:
+    """A stock's file is written whole, so that saving one analysis loses none of the others."""
+    model = work.stock.current.model
+    tables.check_name(model, table)
     if path is not None:
         suffix = exports.extension(path)
         with progress_line("Exporting") as progress:
-            content = exports.content(suffix, work.model, work.kept, result, progress, table)
-            files.write(path, content)
-        typer.echo(f"Wrote {path}. {exports.remark(suffix, work.model)}".strip(), err=True)
+            stock = work.whole if work.whole and suffix == ".json" else work.stock
+            files.write(path, exports.of_stock(suffix, stock, progress, table, not work.whole))
+        typer.echo(f"Wrote {path}. {exports.remark(suffix, model)}".strip(), err=True)
 
 
 def _print_result(

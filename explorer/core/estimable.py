@@ -1,6 +1,6 @@
 """A model with residuals, which therefore has a fit, a surface and checks."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, ClassVar, Self
 
@@ -48,6 +48,8 @@ class EstimableModel(Model):
     integrates_solved: ClassVar[bool] = True
 
     _priors = param.Parameter((), precedence=-1)  # the user's, as (name, prior) pairs
+    _last_fit: Fit | None = None  # a copy has neither this nor the watchers
+    _fit_watchers: tuple[Callable[[Fit], None], ...] = ()
     _free = param.Parameter((), precedence=-1)
 
     # What a model declares: `likelihood` and `residuals` always, the rest as it needs them
@@ -406,7 +408,16 @@ class EstimableModel(Model):
         """Move the free parameters to the best optimum found from many starts, and check it."""
         fit = self.best_fit()
         self.move_to({name: fit.parameters[name] for name in self.estimated})
+        self._last_fit = fit
+        for watcher in self._fit_watchers:
+            watcher(fit)
         return fit
+
+    def on_fit(self, watcher: Callable[[Fit], None]) -> None:
+        """Tell a `watcher` what `fit` last found, if it has been called, and from now on."""
+        self._fit_watchers = (*self._fit_watchers, watcher)
+        if self._last_fit:
+            watcher(self._last_fit)
 
     # Priors bear on the posterior alone: `fit` is maximum likelihood with or without them
 

@@ -22,6 +22,7 @@ from explorer.inference.words import listed
 T = TypeVar("T")
 
 _NOT_PICKLED = {*vars(param.Parameterized()), "_binding", "_following", "_host", "_in_menu_as"}
+_NOT_PICKLED |= {"_last_fit", "_fit_watchers"}
 
 
 def is_own(declared: Any) -> bool:

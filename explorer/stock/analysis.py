@@ -2,17 +2,23 @@
 
 import secrets
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
 from explorer.core.results import Fit
+from explorer.data import InputError
+from explorer.data.recognising.roles import quote_all
+from explorer.inference.problem import Progress, unwatched
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock.data_files import DataFile
 from explorer.stock.origins import Address, MadeFrom, Taken
 from explorer.stock.reading import Reading
 from explorer.stock.studies import StudyRecord
+from explorer.studies.findings import Run
+from explorer.studies.tabs import studies_for
 
 
 def estimated(model: Model) -> tuple[str, ...]:
@@ -88,6 +94,35 @@ class Analysis:
     def changed_files(self, files: Mapping[str, DataFile]) -> list[str]:
         """The names of the files that it was read from, and that have changed in `files`."""
         return self.reading.changed(files) if self.reading else []
+
+    def study(self, name: str, /, progress: Progress = unwatched, **settings: Any) -> Any:
+        """Run the study called `name` with these `settings`, keep it, and give its result.
+
+        >>> stock["schaefer"].study("bootstrap", replicates=500, seed=7)
+        """
+        tabs = studies_for(self.model).items()
+        offered = {offer.study.key: (offer, tab) for tab, offers in tabs for offer in offers}
+        if name not in offered:
+            choice = f"Choose from {quote_all(offered, 20)}." if offered else "It has none."
+            raise InputError(f"The model {self.model.key!r} has no study {name!r}. {choice}")
+        (offer, tab), model = offered[name], self.model.clone()
+        study = offer.study(model.clone(), **settings)
+        study.check()
+        run, used = Run(study, study.run(progress)), study.parameters
+        typed = {setting: used[setting] for setting in settings if setting in used}
+        self.add_study(StudyRecord.of(run, offer, tab, model, typed))
+        return run.result
+
+    def follow_fits(self) -> None:
+        """Keep whatever the model's own `fit` method finds, as Python's users expect."""
+        if isinstance(self.model, EstimableModel):
+            self.model.on_fit(partial(setattr, self, "fit"))
+
+    def copy(self) -> "Analysis":
+        """As it is now, whatever is done to it later."""
+        model = self.model.clone()
+        untouched = None if self.has_work else model.state()
+        return replace(self, model=model, untouched=untouched, studies=[*self.studies])
 
     @property
     def current_fit(self) -> Fit | None:

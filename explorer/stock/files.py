@@ -2,21 +2,24 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from explorer.core.model import Model
 from explorer.data import MAX_BYTES, InputError, read
 from explorer.data.files.writing import rehearse, write_atomically
 from explorer.sheet.workbook.model import Workbook
-from explorer.stock.scenario import Scenario, loads
+from explorer.stock import scenario, stock_file
+from explorer.stock.analysis import Analysis
+from explorer.stock.scenario import Scenario
+from explorer.stock.stock import Stock
 from explorer.stock.strict import opens_object
 
 PathLike = str | os.PathLike[str]
 
 
-def open_file(path: PathLike) -> Scenario:
-    """A scenario file, or an Excel workbook as a model of its own."""
+def open_file(path: PathLike) -> Scenario | Stock:
+    """A stock's file, a scenario file, or an Excel workbook as a model of its own."""
     file = Path(os.path.expanduser(path))
     if file.suffix.lower() in (".xlsx", ".xlsm"):
         return Scenario(Workbook(read(file)))
@@ -26,8 +29,37 @@ def open_file(path: PathLike) -> Scenario:
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot open '{path}': {_reason(error)}.") from None
     if not opens_object(content):
-        raise InputError(f"'{path}' is not a scenario file. Make one by exporting to .json.")
-    return loads(content)
+        raise InputError(
+            f"'{path}' is not a scenario file, or a stock's. Make one by exporting to .json."
+        )
+    plain = scenario.parse(content)
+    if plain.get("format") != stock_file.FORMAT:
+        return scenario.from_plain(plain)
+    stock = stock_file.from_plain(plain)
+    for analysis in stock.analyses:
+        analysis.follow_fits()
+    return stock
+
+
+def check_export(path: PathLike, stock: Stock, whole: bool) -> None:
+    """Refuse a `path` where exporting a `stock`, or less than the `whole`, would lose work."""
+    analyses = [one for one in (*stock.analyses, *stock.removed) if isinstance(one, Analysis)]
+    check_writable(path, [*(one.model for one in analyses), *stock.kept.values()])
+    if not whole and _holds_stock(Path(os.path.expanduser(path))):
+        raise InputError(
+            f"Will not write '{path}': it holds a whole stock, which one model would replace. "
+            "Export the stock, or export to another name."
+        )
+
+
+def _holds_stock(file: Path) -> bool:
+    with suppress(OSError, InputError):
+        if file.is_file() and file.stat().st_size <= MAX_BYTES:
+            content = file.read_bytes()
+            return (
+                opens_object(content) and scenario.parse(content).get("format") == stock_file.FORMAT
+            )
+    return False
 
 
 def check_writable(path: PathLike, models: Iterable[Model] = ()) -> None:

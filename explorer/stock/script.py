@@ -1,8 +1,10 @@
 """The few lines of Python that reproduce a state. A user's text is only ever a literal in them."""
 
-from collections.abc import Iterable
+import textwrap
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from keyword import iskeyword
 
 import pandas as pd
 
@@ -14,7 +16,9 @@ from explorer.core.settable import is_own
 from explorer.data import CompositeData, Data, InputError
 from explorer.data.schemas.data import FIRST_ROW
 from explorer.sheet.workbook.model import Workbook
+from explorer.stock.results import Result
 from explorer.stock.scenario import own_values
+from explorer.stock.stock import Stock
 from explorer.stock.stored_data import bundled, plain_column, same_numbers
 
 _MOST_INLINE = 600  # cells of a user's data
@@ -34,17 +38,58 @@ def script(model: Model, file: str) -> Script:
     writer = _Writer()
     needs_file = isinstance(model, Workbook) or not writer.build("model", model)
     lines = [f"model = fx.load({file!r})"] if needs_file else writer.lines
-    imports = ["import explorer as fx"]
-    if writer.frames and not needs_file:
-        imports.append("import pandas as pd")
-    own = (type(each) for each in (model, *model.parts().values()) if is_own(type(each)))
-    imports += dict.fromkeys(line for kind in own for line in _importing(kind))
+    imports = _imports([model], bool(writer.frames) and not needs_file)
     ending = ["print(model.quantities)"]
     if isinstance(model, EstimableModel) and model.estimated:
         ending.append("# print(model.fit())  # to estimate the free parameters, with checks")
         if model.priors:
             ending.append("# print(model.posterior())  # to weigh the priors against the data")
     return Script("\n".join([*imports, "", *lines, *ending, ""]), needs_file)
+
+
+def stock_script(stock: Stock, file: str) -> Script:
+    """Lines that make every analysis of a `stock`, fit it, and run its studies with their seeds.
+
+    A model that cannot be written in a few lines comes from the stock's `file`.
+    """
+    lines, frames, needs_file = [f"stock = fx.Stock({stock.title!r})"], dict[Data, str](), False
+    for result in sorted(stock.findings(), key=lambda one: one.analysis is stock.current):
+        writer = _Writer(frames)
+        if not isinstance(result.model, Workbook) and writer.build("model", result.model):
+            lines, frames = [*lines, "", *writer.lines], writer.frames
+        else:
+            lines += ["", f"model = saved[{result.key!r}].model.clone()"]
+            needs_file = True
+        lines += ["analysis = stock.add(model)", *_repeating(result)]
+    imports = _imports([one.model for one in stock.analyses], bool(frames))
+    opening = [f"saved = fx.load({file!r})"] if needs_file else []
+    return Script("\n".join([*imports, "", *opening, *lines, "", "print(stock)", ""]), needs_file)
+
+
+def _repeating(result: Result) -> Iterator[str]:
+    """The lines that find a `result` again. What is out of date is left for the user to run."""
+    if result.analysis.fit:
+        yield "model.fit()" if result.fit else "# model.fit()  # the last fit is out of date"
+    if moved := {one.name: one.values for one in result.moved}:
+        yield f"model.move_to({moved!r})"
+    for study in result.analysis.studies:
+        idle = study.idle_settings()
+        settings = (
+            f"{name}={value!r}"
+            if name.isidentifier() and not iskeyword(name)
+            else f"**{ {name: value}!r}"
+            for name, value in study.settings.items()
+            if name not in idle
+        )
+        call = _call("analysis.study", [repr(study.study), *settings])
+        holds = study.holds_for(result.analysis.model)
+        yield call if holds else textwrap.indent(f"Out of date:\n{call}", "# ")
+
+
+def _imports(models: Iterable[Model], with_frames: bool) -> list[str]:
+    kinds = (type(each) for model in models for each in (model, *model.parts().values()))
+    own = dict.fromkeys(line for kind in kinds if is_own(kind) for line in _importing(kind))
+    return ["import explorer as fx", *(["import pandas as pd"] if with_frames else []), *own]
 
 
 def _importing(kind: type[Model]) -> list[str]:
@@ -58,9 +103,11 @@ def _importing(kind: type[Model]) -> list[str]:
 
 
 class _Writer:
-    def __init__(self) -> None:
+    """`frames` name the tables that are written out. In a stock, earlier ones are used again."""
+
+    def __init__(self, earlier: Mapping[Data, str] | None = None) -> None:
         self.lines: list[str] = []
-        self.frames = False
+        self.frames, self._in_stock = dict(earlier or {}), earlier is not None
 
     def build(self, name: str, model: Model) -> bool:
         """Add the lines that make a model, and say whether they could be written."""
@@ -108,6 +155,10 @@ class _Writer:
             return f"fx.dataset({data.about.name!r})"
         if isinstance(data, CompositeData):
             return self._tables(data, name)
+        if data in self.frames:
+            return self.frames[data]
+        if self._in_stock:
+            name = f"table_{len(self.frames) + 1}"
         if data.frame.size > _MOST_INLINE:
             return None
         columns = {
@@ -120,7 +171,10 @@ class _Writer:
             if same_numbers(data.schema.validate_data(pd.DataFrame(columns)), data):
                 rows = (f"    {header!r}: {values!r}," for header, values in columns.items())
                 self.lines += [f"{name} = pd.DataFrame({{", *rows, "})"]
-                self.frames = True
+                if self._in_stock:  # whose analyses are told apart by the titles of their data
+                    about = f"title={data.about.title!r}", f"kind={data.about.kind!r}"
+                    self.lines.append(_call(f"{name}.attrs.update", about))
+                self.frames[data] = name
                 return name
         return None
 

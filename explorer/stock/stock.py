@@ -1,14 +1,25 @@
 """A user's stock: its files, and every analysis of it. Nothing that leaves it is thrown away."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+import copy
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, fields, replace
 
+import pandas as pd
+
+from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
+from explorer.core.results import Fit
+from explorer.data import InputError
+from explorer.data.printing import printed
+from explorer.data.recognising.roles import quote_all
+from explorer.inference.problem import Progress, share, unwatched
 from explorer.stock.analysis import Analysis, has_own_data, subject
 from explorer.stock.biology import Biology
 from explorer.stock.data_files import DataFile
 from explorer.stock.feeding import Feeder
 from explorer.stock.reading import Reading
+from explorer.stock.results import Result, as_frame, in_words, keyed, results_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +33,7 @@ class RemovedScenario:
 Removed = Analysis | RemovedScenario | DataFile
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Stock:
     """The `analyses`, from the one opened longest ago to the one on show, and `kept` scenarios.
 
@@ -38,6 +49,96 @@ class Stock:
     files: dict[str, DataFile] = field(default_factory=dict)
     readings: list[Reading] = field(default_factory=list)
     biology: Biology = field(default_factory=Biology)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str):
+            raise InputError("Give a stock its name, as in Stock('Cod'), and then `add` models.")
+
+    @classmethod
+    def around(cls, model: Model, kept: Mapping[str, Model], fit: Fit | None = None) -> "Stock":
+        """A stock of one `model`, with any `fit` of it and the scenarios `kept` beside it."""
+        return cls(analyses=[Analysis(model, fit)], kept=dict(kept))
+
+    def add(self, model: Model) -> Analysis:
+        """Take in a `model`, with any fit that it has had or is given later, as an analysis.
+
+        It takes the place of the same kind of model on data of the same title.
+        """
+        if not isinstance(model, Model):
+            raise InputError(f"Add a model, such as Schaefer(data), not a {type(model).__name__}.")
+        before = len(self.removed)
+        analysis = self.open(model)
+        analysis.untouched = None
+        analysis.follow_fits()
+        if len(self.removed) > before:
+            warnings.warn(
+                f"The stock's earlier {model.heading} is put aside. To keep both, give their data "
+                'different titles, as in frame.attrs["title"] = "Females".',
+                stacklevel=2,
+            )
+        return analysis
+
+    def __getitem__(self, key: str) -> Analysis:
+        """The analysis under a `key`: its model's name, with "-2" for one on other data."""
+        if key not in (known := keyed(self.analyses)):
+            choice = f"Choose from {quote_all(known, 40)}." if known else "It has none yet."
+            raise InputError(f"The stock has no analysis {key!r}. {choice}")
+        return known[key]
+
+    def __iter__(self) -> Iterator[str]:
+        """The keys of the analyses, from data to advice."""
+        return iter(keyed(self.analyses))
+
+    def findings(self) -> list[Result]:
+        """What each analysis has found, from data to advice."""
+        changed = {one: one.changed_files(self.files) for one in self.analyses}
+        changes = {one: [f"{n} has changed." for n in names] for one, names in changed.items()}
+        return results_of(self.analyses, changes)
+
+    @property
+    def has_results(self) -> bool:
+        """Whether there is more to it than one model's values: others, a fit or a study."""
+        return len(self.analyses) > 1 or any(one.fit or one.studies for one in self.analyses)
+
+    @property
+    def results(self) -> pd.DataFrame:
+        """A row for each analysis: its verdict, free parameters and headline quantities."""
+        return as_frame(self.findings())
+
+    def fit(self) -> "Stock":
+        """Fit every model that is not at its fit. One that cannot be fitted gives a warning."""
+        for refusal in self.fit_all():
+            warnings.warn(refusal, stacklevel=2)
+        return self
+
+    def fit_all(self, progress: Progress = unwatched) -> list[str]:
+        """Do the work of `fit`, and say why any model could not be fitted."""
+        refusals, every = [], keyed(self.analyses)
+        for done, (key, analysis) in enumerate(every.items()):
+            model = analysis.model
+            if isinstance(model, EstimableModel) and model.estimated and not analysis.at_fit:
+                try:
+                    part = share(progress, done / len(every), (done + 1) / len(every))
+                    analysis.fit = fit = model.best_fit(part)
+                    model.move_to({name: fit.parameters[name] for name in model.estimated})
+                except InputError as error:
+                    refusals.append(f"Did not fit {key}. {error}")
+        return refusals
+
+    def copy(self) -> "Stock":
+        """As it is now, to be read off the event loop while the user goes on."""
+        parts = {one.name: copy.copy(getattr(self, one.name)) for one in fields(self)}
+        return replace(Stock(**parts), analyses=[one.copy() for one in self.analyses])
+
+    def narrowed(self) -> "Stock":
+        """With the current analysis alone, which the two share."""
+        return replace(self, analyses=[self.current])
+
+    @printed
+    def __repr__(self) -> str:
+        blocks = ["\n".join(in_words(one)) for one in self.findings()] or ["No analyses yet."]
+        kept = [f"Kept scenarios: {', '.join(self.kept)}"] if self.kept else []
+        return "\n\n".join([self.title, *blocks, *kept])
 
     @property
     def current(self) -> Analysis:

@@ -145,7 +145,7 @@ def _read_analysis(plain: Any, reader: Reader) -> Analysis:
         found["studies"], "the studies", lambda one, _: studies.from_plain(one, reader)
     )
     key, tab = text(found["key"], "an analysis's key"), text(found["tab"], "the open tab")
-    analysis = Analysis(model, fit, key, untouched, run, tab=tab)
+    analysis = Analysis(model, fit, key, untouched, studies=run, tab=tab)
     if found["reading"] is not None:
         analysis.reading = Reading.from_plain(found["reading"], "an analysis's reading")
     analysis.taken = tuple(strict.items(found["taken"], "what was taken", origins.read_taken))

@@ -1,17 +1,21 @@
 """A study that has been run on an analysis: how, on what, and what it found."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Protocol, runtime_checkable
 
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
 from explorer.core.plots.overlay import Overlay
+from explorer.data import InputError
+from explorer.plotting.figure import Figure
 from explorer.stock import stored_findings, strict
 from explorer.stock.scenario import Reader, Refer, model_state, stored_value
 from explorer.stock.stored_findings import Shown
 from explorer.stock.strict import damaged, named, text
-from explorer.studies.findings import Findings, Offer, Run
+from explorer.studies.findings import Findings, Offer, Run, Table
+from explorer.studies.tabs import OFFERS
 
 
 @runtime_checkable
@@ -68,6 +72,23 @@ class StudyRecord:
     def findings(self) -> Findings:
         """What it found, with each menu at its usual choice."""
         return self.shown.findings
+
+    @property
+    def items(self) -> list[Figure | Table]:
+        """The figures and tables of all its pages, each once."""
+        every = (item for page in self.findings.pages.values() for item in page)
+        found: dict[tuple[str, ...], Figure | Table] = {}
+        for item in every:
+            axes = (item.x_label, item.y_label) if isinstance(item, Figure) else ()
+            found.setdefault((item.title, *axes), item)
+        return list(found.values())
+
+    def idle_settings(self) -> Collection[str]:
+        """The names of the settings that had no bearing, given the others."""
+        with suppress(InputError):
+            for offer in (one for one in OFFERS if one.study.key == self.study):
+                return offer.hidden(offer.study(self.model.clone(), **self.settings))
+        return ()
 
     def holds_for(self, model: Model) -> bool:
         """Whether it still describes this `model`."""

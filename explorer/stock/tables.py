@@ -6,6 +6,7 @@ import math
 import re
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from explorer.data import InputError
 from explorer.data.recognising.grid import MAX_CELLS, quote
 from explorer.data.recognising.headers import unique
 from explorer.data.recognising.roles import quote_all
+from explorer.sheet import limits
 from explorer.sheet.area import Area
 from explorer.sheet.book import Book, Cells, Content
 from explorer.sheet.document import Document
@@ -26,6 +28,18 @@ VALUES_ONLY = "The workbook holds values only: this model, as it is set up, has 
 
 # Where Excel may start a cell: in many countries it also splits a line at semicolons.
 _FORMULA_START = re.compile(r"(^|[;\t\r\n])(?=[ \u00a0\"]{0,50}[=+\-@＝＋－＠])")
+_MOST_CELLS = 2 * limits.MOST_CELLS // 3  # so that the workbook opens again, with room to work
+
+
+@dataclass(frozen=True)
+class Extra:
+    """The `rows` of a table beyond a model's own, under a `name`. The contents say the rest."""
+
+    name: str
+    about: str
+    rows: Sequence[Sequence[Any]]
+    data: str = ""
+    state: str = ""
 
 
 def may_have_formulas(model: Model) -> bool:
@@ -38,11 +52,36 @@ def has_formulas(model: Model) -> bool:
     return _document(model) is not None
 
 
-def to_xlsx(model: Model) -> bytes:
-    """The `model` as an Excel file: its formulas, or else its values."""
+def to_xlsx(model: Model, extras: Sequence[Extra] = ()) -> bytes:
+    """The `model` as an Excel file: its formulas, or else its values. Any `extras` follow."""
     from explorer.sheet.excel_out import write_xlsx  # only those who export pay for the import
 
-    return write_xlsx(_document(model) or _values(model))
+    document = _document(model)
+    if extras:
+        document = _with_extras(document or _values(model), extras, is_live=document is not None)
+    return write_xlsx(document or _values(model))
+
+
+def _with_extras(document: Document, extras: Sequence[Extra], is_live: bool) -> Document:
+    """A workbook that `is_live` takes only as many as leave it able to open as a model again."""
+    sheets = dict(document.book.sheets)
+    contents, *names = _titles(["Contents", *(one.name for one in extras)], sheets)
+    added: dict[str, Cells] = {}
+    room = _MOST_CELLS - sum(map(len, sheets.values()))
+    for name, extra in zip(names, extras, strict=True):
+        cells, wide = _cells(extra.rows), len(extra.rows[0]) > limits.MOST_COLUMNS
+        full = len(cells) > room or len(sheets) + len(added) + 2 > limits.MOST_SHEETS
+        if not (is_live and (full or wide)):
+            added[name], room = cells, room - len(cells)
+    places = [name if name in added else "Only in the .zip export" for name in names]
+    if not is_live or len(sheets) < limits.MOST_SHEETS:
+        sheets |= {contents: _cells(_contents("Sheet", places, extras)), **added}
+    return replace(document, book=replace(document.book, sheets=sheets))
+
+
+def _contents(place: str, names: Sequence[str], extras: Sequence[Extra]) -> list[Sequence[str]]:
+    rows = ((name, one.about, one.data, one.state) for name, one in zip(names, extras, strict=True))
+    return [(place, "Holds", "Data", "State"), *rows]
 
 
 def _document(model: Model) -> Document | None:
@@ -65,18 +104,28 @@ def check_name(model: Model, table: str) -> None:
         raise InputError(f"There is no table {quote(table)}. Choose from {quote_all(known, 30)}.")
 
 
-def to_zip(model: Model) -> bytes:
-    """Every table, each as a CSV file."""
+def to_zip(model: Model, extras: Sequence[Extra] = ()) -> bytes:
+    """Every table of a `model`, and any `extras`, each as a CSV file."""
+    own = _titles(model.columns())
+    contents, *names = map(_file_name, _titles(["Contents", *(e.name for e in extras)], own, 70))
     with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for table, name in zip(model.columns(), _titles(model.columns()), strict=True):
-            archive.writestr(f"{name.lower().replace(' ', '_')}.csv", to_csv(model, table))
+        for table, name in zip(model.columns(), own, strict=True):
+            archive.writestr(_file_name(name), to_csv(model, table))
+        if extras:
+            archive.writestr(contents, rows_to_csv(_contents("File", names, extras)))
+        for name, extra in zip(names, extras, strict=True):
+            archive.writestr(name, rows_to_csv(extra.rows))
     return content.getvalue()
 
 
-def _titles(names: Iterable[str]) -> list[str]:
-    """Distinct names that suit both a worksheet and a file."""
-    plain = (re.sub(r"[\W_]+", " ", name).strip().capitalize()[:26] or "Table" for name in names)
-    return unique(plain, ["Model"])
+def _file_name(title: str) -> str:
+    return f"{title.lower().replace(' ', '_')}.csv"
+
+
+def _titles(names: Iterable[str], taken: Iterable[str] = (), longest: int = 26) -> list[str]:
+    """Names that suit both a worksheet and a file, and are not `taken` in any case."""
+    words = (re.sub(r"[\W_]+", " ", name).strip().capitalize() for name in names)
+    return unique((w[:longest] or "Table" for w in words), ["Model", *map(str.capitalize, taken)])
 
 
 def rows_to_csv(rows: Iterable[Sequence[Any]]) -> bytes:

@@ -15,7 +15,6 @@ from explorer.core.catalogue import CATALOGUE
 from explorer.core.parameters import BIOLOGY, CONVENTION, Number, Part, Preset
 from explorer.core.plottable import figure_of
 from explorer.families.growth.models import GrowthCurve
-from explorer.inference.problem import unwatched
 from explorer.stock import link, scenario, tab
 from explorer.stock.script import script
 
@@ -187,7 +186,7 @@ def test_every_tab_and_the_report_can_be_shown_while_biology_is_missing(kind, mi
         workbench.state.act(lambda title=title: workbench.tabs.on_tab(title))
     assert failures == []
     assert "Borrow the example" in workbench.readout.html
-    assert "needs your stock" in report(workbench.state.model, {}, None, unwatched)
+    assert "needs your stock" in report(workbench.state.stock)
 
 
 @pytest.mark.parametrize("model", CATALOGUE.values(), ids=CATALOGUE)

@@ -1,4 +1,4 @@
-"""Every kind of file that a model can be exported as. Only the report needs a plotting library."""
+"""Every kind of file that a model or a stock is exported as. Only the report needs to draw."""
 
 import re
 from collections.abc import Mapping
@@ -9,7 +9,8 @@ from explorer.core.results import Fit
 from explorer.data import InputError
 from explorer.inference.problem import Progress, unwatched
 from explorer.sheet.workbook.model import Workbook
-from explorer.stock import files, scenario, tables
+from explorer.stock import files, scenario, stock_file, stock_tables, tables
+from explorer.stock.stock import Stock
 
 MEDIA_TYPES = {
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -31,14 +32,21 @@ def extension(path: files.PathLike) -> str:
     return suffix
 
 
-def file_stem(model: Model) -> str:
-    """A name that is safe on every system."""
-    if isinstance(model, Workbook):
-        words = model.document.title
+def file_stem(work: Model | Stock) -> str:
+    """A name for a model or a stock, the `work`, that is safe on every system."""
+    if isinstance(work, Stock):
+        words, fallback = work.title, "stock"
+    elif isinstance(work, Workbook):
+        words, fallback = work.document.title, work.key
     else:
-        words = f"{model.key} {model.data.about.title if model.data else ''}"
+        words, fallback = f"{work.key} {work.data.about.title if work.data else ''}", work.key
     words = re.sub(r"\.(xls[xm]?|csv|tsv|txt|ods)\b", "", words.lower())
-    return "-".join(re.findall(r"[^\W_]+", words))[:60].strip("-") or model.key
+    return "-".join(re.findall(r"[^\W_]+", words))[:60].strip("-") or fallback
+
+
+def stock_file_name(stock: Stock) -> str:
+    """What the file that holds a `stock` is called."""
+    return f"{file_stem(stock)}.stock.json"
 
 
 def content(
@@ -46,19 +54,36 @@ def content(
     model: Model,
     kept: Mapping[str, Model] = scenario.NONE_KEPT,
     fit: Fit | None = None,
+) -> bytes:
+    """The bytes of one export of a `model` alone. `fit` is the fit that it is at, if any."""
+    return of_stock(suffix, Stock.around(model, kept, fit), as_scenario=True)
+
+
+def of_stock(
+    suffix: str,
+    stock: Stock,
     progress: Progress = unwatched,
     table: str = "sheet",
+    as_scenario: bool = False,
 ) -> bytes:
-    """The bytes of one export. `fit` is the fit that the model is at, if it is at one."""
+    """The bytes of one export of a `stock`. Formulas and a CSV's `table` are its current model's.
+
+    So is the .json file, if it is wanted `as_scenario`.
+    """
+    if not stock.analyses:
+        raise InputError("The stock is empty. Add a model to it first.")
+    model = stock.current.model
     if suffix == ".html":
         from explorer.app.page.report import report
 
-        return report(model, kept, fit, progress).encode()
+        return report(stock, progress).encode()
     if suffix == ".json":
-        return scenario.dumps(model, kept).encode()
-    if suffix == ".zip":
-        return tables.to_zip(model)
-    return tables.to_xlsx(model) if suffix == ".xlsx" else tables.to_csv(model, table)
+        written = scenario.dumps(model, stock.kept) if as_scenario else stock_file.dumps(stock)
+        return written.encode()
+    if suffix == ".csv":
+        return tables.to_csv(model, table)
+    more = stock_tables.for_export(stock)
+    return tables.to_zip(model, more) if suffix == ".zip" else tables.to_xlsx(model, more)
 
 
 def remark(suffix: str, model: Model) -> str:

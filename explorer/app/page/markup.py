@@ -1,5 +1,6 @@
 """HTML from templates. Every value is escaped, so a user's text stays text."""
 
+import numbers
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -38,6 +39,13 @@ def render(template: str | Path, /, **values: Any) -> str:
     if isinstance(template, Path):
         return _environment(template.parent).get_template(template.name).render(values)
     return _environment(_TEMPLATES).get_template(f"{template}.html").render(values)
+
+
+def cell(value: Any, share: bool = False) -> str:
+    """A `value` in a study's table, as it is shown. A `share` of 1 is a percentage."""
+    if isinstance(value, numbers.Real) and share and value == value:
+        return f"{float(value):.1%}"
+    return number(value) if isinstance(value, float) else "" if value is None else str(value)
 
 
 @cache

@@ -1,62 +1,149 @@
-"""The report: one HTML file with no script, which opens offline and prints."""
+"""The report of a stock: one HTML file with no script, which opens offline and prints."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from explorer.app.page.markup import render
+from explorer.app.page.markup import cell, render
 from explorer.app.page.svg import svg
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
 from explorer.core.plots.registry import drawn, plots_for
 from explorer.core.plots.shaded_surface import compute_surface, opening_axes
 from explorer.core.plots.surface import objective_line
-from explorer.core.results import Fit, Output
+from explorer.core.questions import Step
+from explorer.core.results import Output
 from explorer.data import InputError
-from explorer.inference.checks import verdict
-from explorer.inference.problem import Progress
+from explorer.inference.problem import Progress, share, unwatched
 from explorer.inference.words import number
 from explorer.plotting.figure import Figure, Scene
 from explorer.sheet.area import Area
 from explorer.sheet.formulas import Formula
 from explorer.sheet.workbook.model import Workbook
+from explorer.stock import stock_tables
+from explorer.stock.analysis import estimated
+from explorer.stock.results import Result
+from explorer.stock.stock import Stock
+from explorer.stock.studies import StudyRecord
+from explorer.studies.findings import Table
 
 MOST_ROWS, MOST_COLUMNS = 500, 80  # of each table
+_STUDY_ROWS = 60
+_ACROSS = 10  # columns that a printed page has room for
+_NARROW = 5  # columns of a table that can stand beside a plot
+_CURVE_PLOTS, _MAIN_PLOTS = 2, 4  # of each analysis, where there are several
+
+Picture = tuple[Figure, str]
+
+
+@dataclass(frozen=True)
+class _Column:
+    label: str
+    unit: str
+    doc: str
+    cells: list[str]
+    worded: bool
 
 
 @dataclass(frozen=True)
 class _Table:
     title: str
-    columns: Sequence[Output]
-    rows: list[tuple[str, ...]]
+    columns: Sequence[_Column]
     shape: tuple[int, int]  # before it was cut short
+    note: str = ""
+
+    @property
+    def rows(self) -> int:
+        return len(self.columns[0].cells) if self.columns else 0
+
+    @property
+    def narrow(self) -> bool:
+        return len(self.columns) <= _NARROW and not any(one.worded for one in self.columns[1:])
+
+    @property
+    def blocks(self) -> list[Sequence[_Column]]:
+        """Its columns, as many at a time as a page has room for. Each block has the first."""
+        first, rest = self.columns[:1], self.columns[1:]
+        starts = range(0, max(len(rest), 1), _ACROSS)
+        return [[*first, *rest[start : start + _ACROSS]] for start in starts]
 
 
-def report(model: Model, kept: Mapping[str, Model], fit: Fit | None, progress: Progress) -> str:
-    """The HTML for `model`, with its `kept` scenarios and the `fit` that it is at, if any."""
-    parameters, overview = model.parameters, model.overview()
-    data = model.origin.data if isinstance(model, Workbook) and model.origin else model.data
+@dataclass(frozen=True)
+class _Study:
+    record: StudyRecord
+    holds: bool
+    settings: str
+    pictures: list[Picture]
+    tables: list[_Table]
+
+
+@dataclass(frozen=True)
+class _Chapter:
+    """All that is said of one analysis."""
+
+    result: Result
+    free: tuple[str, ...]
+    parameters: list[Output]
+    quantities: list[Output]
+    pictures: list[Picture]
+    studies: list[_Study]
+    advice: list[_Study]
+    formulas: list[tuple[str, str]]
+    tables: list[_Table]
+
+
+def report(stock: Stock, progress: Progress = unwatched) -> str:
+    """The HTML for a `stock`. An analysis has all its plots and tables on show if it is alone."""
+    results = stock.findings()
+    count, chapters = len(results), []
+    for done, one in enumerate(results):
+        progress(done / count)
+        chapters.append(
+            _chapter(one, count == 1, share(progress, done / count, (done + 1) / count))
+        )
     return render(
         "report",
-        model=model,
-        data=model.data,
-        about=data.about if data else None,
-        formulas=_formulas(model),
-        notes=model.notes,
-        parameters=[one for one in overview if one.name in parameters],
-        quantities=[one for one in overview if one.name not in parameters],
-        free=model.estimated if isinstance(model, EstimableModel) else (),
-        fit=fit,
-        checks=fit.checks if fit else model.current_checks(),
-        verdict=verdict(fit.checks) if fit else None,
-        figures=[(one, svg(one)) for one in _figures(model, progress) if one.layers],
-        tables=[_table(name, columns) for name, columns in model.columns().items()],
-        kept={name: (one.heading, _headlines(one)) for name, one in kept.items()},
+        stock=stock,
+        results=results,
+        chapters=chapters,
+        comparisons=stock_tables.comparisons(results),
+        data_used=_found(stock_tables.data_used(results), MOST_ROWS),
+        files=_found(stock_tables.files(stock, results), MOST_ROWS),
+        kept={name: (model, stock_tables.kept_values(model)) for name, model in stock.kept.items()},
         shown=_shown,
         most=MOST_ROWS,
+    )
+
+
+def _chapter(result: Result, alone: bool, progress: Progress) -> _Chapter:
+    model, overview = result.model, result.model.overview()
+    most = None if alone else _CURVE_PLOTS if model.workflow_step == Step.BIOLOGY else _MAIN_PLOTS
+    figures = (one for one in _figures(model, alone, progress) if one.layers)
+    studies = [_study(record, result) for record in result.analysis.studies]
+    return _Chapter(
+        result,
+        estimated(model),
+        [one for one in overview if one.name in model.parameters],
+        [one for one in overview if one.name not in model.parameters],
+        [(one, svg(one)) for one in islice(figures, most)],
+        [one for one in studies if one.record.tab != Step.ADVICE],
+        [one for one in studies if one.record.tab == Step.ADVICE],
+        _formulas(model),
+        [_computed(name, columns) for name, columns in model.columns().items()],
+    )
+
+
+def _study(record: StudyRecord, result: Result) -> _Study:
+    items = record.items
+    return _Study(
+        record,
+        result.holds(record),
+        stock_tables.settings_of(record),
+        [(one, svg(one)) for one in items if isinstance(one, Figure) and one.layers],
+        [_found(one, _STUDY_ROWS) for one in items if isinstance(one, Table)],
     )
 
 
@@ -72,25 +159,19 @@ def _formulas(model: Model) -> list[tuple[str, str]]:
     return list(islice(found, MOST_ROWS + 1))
 
 
-def _headlines(model: Model) -> list[Output]:
-    free = model.estimated if isinstance(model, EstimableModel) else model.parameters
-    return [one for one in model.overview() if one.headline or one.name in free]
-
-
-def _figures(model: Model, progress: Progress) -> list[Figure]:
+def _figures(model: Model, with_surface: bool, progress: Progress) -> Iterator[Figure]:
     plots, scene = plots_for(model), Scene(model)
-    figures = [drawn(plots.main, scene)]
+    yield drawn(plots.main, scene)
     if plots.side:
-        figures.append(drawn(plots.side, scene))
-    elif isinstance(model, EstimableModel):
+        yield drawn(plots.side, scene)
+    elif with_surface and isinstance(model, EstimableModel):
         try:
             several = len(model.estimable()) > 1
-            side = _surface(model, plots.surface, progress) if several else objective_line(scene)
-            figures.append(side)
+            yield _surface(model, plots.surface, progress) if several else objective_line(scene)
         except InputError:
             pass  # why the model is infeasible is reported with its checks
     others = dict.fromkeys(plots.draws())
-    return figures + [drawn(one, scene) for one in others if one not in (plots.main, plots.side)]
+    yield from (drawn(one, scene) for one in others if one not in (plots.main, plots.side))
 
 
 def _surface(model: EstimableModel, preferred: tuple[str, ...], progress: Progress) -> Figure:
@@ -102,11 +183,34 @@ def _surface(model: EstimableModel, preferred: tuple[str, ...], progress: Progre
     return surface.figure(model, names, "These values")
 
 
-def _table(name: str, columns: Sequence[Output]) -> _Table:
-    some = columns[:MOST_COLUMNS]
-    cells = ([_shown(value, one.exact) for value in one.values[:MOST_ROWS]] for one in some)
-    shape = len(columns[0].values) if columns else 0, len(columns)
-    return _Table(name.replace("_", " ").capitalize(), some, list(zip(*cells, strict=True)), shape)
+def _computed(name: str, outputs: Sequence[Output]) -> _Table:
+    columns = [
+        _Column(
+            o.label,
+            o.unit,
+            o.doc,
+            [_shown(v, o.exact) for v in o.values[:MOST_ROWS]],
+            _worded(o.values[:MOST_ROWS]),
+        )
+        for o in outputs[:MOST_COLUMNS]
+    ]
+    shape = len(outputs[0].values) if outputs else 0, len(outputs)
+    return _Table(name.replace("_", " ").capitalize(), columns, shape)
+
+
+def _found(table: Table, most_rows: int) -> _Table:
+    frame = table.flat()
+    columns = [
+        _Column(
+            cell(name), "", "", [cell(v, name in table.percent) for v in values], _worded(values)
+        )
+        for name, values in frame.iloc[:most_rows, :MOST_COLUMNS].items()
+    ]
+    return _Table(table.title, columns, frame.shape, table.note)
+
+
+def _worded(values: Any) -> bool:
+    return any(isinstance(value, str) for value in values)
 
 
 def _shown(value: Any, exact: bool = False) -> str:

@@ -25,6 +25,7 @@ from explorer.data import Data, dataset
 from explorer.inference.problem import Progress
 from explorer.stock import link, tables
 from explorer.stock.script import script as python_script
+from explorer.stock.script import stock_script
 from explorer.stock.stock import Stock
 
 Message = dict[str, Any]
@@ -102,7 +103,7 @@ class Toolbar(PageComponent):
         self._deliver("share", "Making the link", _link(self._state))
 
     def on_export(self, name: str) -> None:
-        """Make the export `name`: a file's suffix, or "python"."""
+        """Make the export `name`: a file's suffix, "stock" or "python"."""
         state = self._state
         make = _python(state) if name == "python" else _file(state, name)
         self._deliver(f"export {name}", "Exporting", make)
@@ -157,24 +158,36 @@ def _model_menu(stock: Stock) -> list[tuple[str, list[type[Model]]]]:
     return [(heading, kinds) for heading, kinds in groups if kinds]
 
 
-def _file(state: PageState, suffix: str) -> Callable[[Progress], Message]:
-    model, kept, fit = state.model.clone(), dict(state.kept), state.fit if state.at_fit else None
-    name = exports.file_stem(model) + exports.extension(f"name{suffix}")
-    return lambda progress: {
-        "kind": "file",
-        "name": name,
-        "remark": exports.remark(suffix, model),
-        "type": exports.MEDIA_TYPES[suffix],
-        "content": base64.b64encode(exports.content(suffix, model, kept, fit, progress)).decode(),
-    }
+def _file(state: PageState, kind: str) -> Callable[[Progress], Message]:
+    stock, whole = state.stock.copy(), kind == "stock"
+    model, suffix = stock.current.model, ".json" if whole else exports.extension(f"name{kind}")
+    of_model = suffix in (".csv", ".json") or not (stock.name or stock.analyses[1:])
+    name = exports.file_stem(model if of_model else stock) + suffix
+
+    def make(progress: Progress) -> Message:
+        content = exports.of_stock(suffix, stock, progress, as_scenario=not whole)
+        return {
+            "kind": "file",
+            "name": exports.stock_file_name(stock) if whole else name,
+            "remark": exports.remark(suffix, model),
+            "type": exports.MEDIA_TYPES[suffix],
+            "content": base64.b64encode(content).decode(),
+        }
+
+    return make
 
 
 def _python(state: PageState) -> Callable[[Progress], Message]:
-    model = state.model.clone()
+    stock = state.stock.copy()
 
     def make(_progress: Progress) -> Message:
-        lines = python_script(model, f"{exports.file_stem(model)}.json")
-        return {"kind": "python", "code": lines.code, "needsFile": lines.needs_file}
+        model, whole = stock.current.model, stock.has_results
+        if whole:
+            lines = stock_script(stock, exports.stock_file_name(stock))
+        else:
+            lines = python_script(model, f"{exports.file_stem(model)}.json")
+        needs = ("stock" if whole else ".json") if lines.needs_file else ""
+        return {"kind": "python", "code": lines.code, "needsFile": needs}
 
     return make
 

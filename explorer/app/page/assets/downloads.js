@@ -21,7 +21,7 @@ function downloads({ model, el }, state) {
     const { bottom, right } = button.getBoundingClientRect()
     menu.style.top = `${bottom + 6}px`
     menu.style.right = `${document.documentElement.clientWidth - right}px`
-    if (!state().formulas) items[0].lastChild.textContent = "Values only: this model has no formulas"
+    if (!state().formulas) menu.querySelector('[data-take=".xlsx"]').lastChild.textContent = "Values only: this model has no formulas"
     menu.ontoggle = ({ newState }) => newState === "closed" && menu.remove()
     // The bar may have been redrawn since, so its button is looked for again.
     menu.onbeforetoggle = () => {
@@ -70,7 +70,7 @@ function downloads({ model, el }, state) {
       dialog("python", (box) => {
         const rows = Math.min(22, message.code.split("\n").length)
         Object.assign(box.querySelector("textarea"), { value: message.code, rows })
-        box.querySelector(".needs-file").hidden = !message.needsFile
+        for (const note of box.querySelectorAll(".needs-file")) note.hidden = note.lastChild.dataset.take !== message.needsFile
       })
     }
     if (message.kind === "link" && !message.fragment) dialog("too-large")

@@ -2,7 +2,6 @@
 
 import base64
 import inspect
-import numbers
 import re
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
@@ -12,10 +11,10 @@ import pandas as pd
 
 from explorer.app.page import exports
 from explorer.app.page.card import Card, box
+from explorer.app.page.markup import cell
 from explorer.app.page.state import PageState
 from explorer.app.page.studies.form import StudyComponent, StudyForm
 from explorer.app.page.studies.state import StudyState
-from explorer.inference.words import number
 from explorer.plotting.figure import Figure
 from explorer.stock.tables import rows_to_csv
 from explorer.studies.findings import Offer, Table
@@ -54,9 +53,9 @@ class TableView(StudyComponent):
         self.draw(
             "study_table",
             table=table,
-            headings=list(map(_cell, frame.columns)),
+            headings=list(map(cell, frame.columns)),
             worded=[not pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes],
-            rows=[list(map(_cell, row, shares)) for row in rows],
+            rows=[list(map(cell, row, shares)) for row in rows],
             more=max(0, len(frame) - _MOST_ROWS),
         )
 
@@ -73,12 +72,6 @@ class TableView(StudyComponent):
                 "content": base64.b64encode(content).decode(),
             }
         )
-
-
-def _cell(value: Any, share: bool = False) -> str:
-    if isinstance(value, numbers.Real) and share and value == value:
-        return f"{float(value):.1%}"
-    return number(value) if isinstance(value, float) else "" if value is None else str(value)
 
 
 class StudyTab:

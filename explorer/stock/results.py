@@ -1,0 +1,185 @@
+"""What each analysis of a stock has found, as its summary, its report and its tables give it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from explorer.core.catalogue import CATALOGUE
+from explorer.core.model import Model
+from explorer.core.questions import Step
+from explorer.core.results import Fit, Output, is_score
+from explorer.core.solving import SelfSolving
+from explorer.data import Data
+from explorer.data.printing import printable_frame
+from explorer.inference.checks import Check, verdict
+from explorer.inference.intervals import Interval
+from explorer.inference.words import number
+from explorer.sheet.workbook.model import Workbook
+from explorer.stock.analysis import Analysis, estimated, subject
+from explorer.stock.studies import StudyRecord
+
+_FIT_LAPSED = "The data or the settings have changed since it was fitted."
+_MOST_IN_BRIEF = 6
+
+
+def keyed(analyses: Iterable[Analysis]) -> dict[str, Analysis]:
+    """Some `analyses` from data to advice, by their models' keys: "fox", and then "fox-2"."""
+    places = {key: place for place, key in enumerate(CATALOGUE)}
+
+    def order(one: Analysis) -> tuple[int, int, str]:
+        model = one.model
+        return list(Step).index(model.workflow_step), places.get(model.key, 0), subject(model)
+
+    found: dict[str, Analysis] = {}
+    for one in sorted(analyses, key=order):
+        names = (f"{one.model.key}-{n}" for n in range(2, len(found) + 2))
+        found[next(key for key in (one.model.key, *names) if key not in found)] = one
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """An `analysis` under its `key` and `title`. `changes` say what it rested on that has changed.
+
+    While its fit holds, the values are the fit's, wherever the sliders have since been moved.
+    """
+
+    key: str
+    title: str
+    analysis: Analysis
+    changes: Sequence[str] = ()
+
+    @cached_property
+    def fit(self) -> Fit | None:
+        """The fit, if it holds."""
+        return self.analysis.current_fit
+
+    @property
+    def model(self) -> Model:
+        """The model that has the values."""
+        at_fit: Model = self.fit.model if self.fit and self.moved else self.analysis.model
+        return at_fit
+
+    @property
+    def data(self) -> Data | None:
+        """Its data, or those from which its workbook was made."""
+        model = self.model
+        data: Data | None = (
+            model.origin.data if isinstance(model, Workbook) and model.origin else model.data
+        )
+        return data
+
+    @cached_property
+    def moved(self) -> list[Output]:
+        """The free parameters that have been moved since the fit, where they now are."""
+        model, fit = self.analysis.model, self.fit
+        names = [n for n in estimated(model) if fit and fit.parameters[n] != model.parameters[n]]
+        return [Output(n, model.setting(n).label, model.parameters[n]) for n in names]
+
+    @cached_property
+    def out_of_date(self) -> str:
+        """Why it is out of date, if it is."""
+        lapsed = self.analysis.fit and not self.fit
+        return " ".join(self.changes) or (_FIT_LAPSED if lapsed else "")
+
+    @cached_property
+    def checks(self) -> tuple[Check, ...]:
+        """Those of the fit, or else of the model as it stands."""
+        return self.fit.checks if self.fit else self.model.current_checks()
+
+    @cached_property
+    def intervals(self) -> Mapping[str, Interval]:
+        """The 95% intervals, by parameter and quantity."""
+        if isinstance(model := self.model, SelfSolving) and not model.missing:
+            return model.run_intervals()
+        return self.fit.intervals if self.fit else {}
+
+    @cached_property
+    def verdict(self) -> tuple[str, str]:
+        """How far to believe it: 'sound', 'doubtful', 'unsound' or empty, and a sentence."""
+        if self.model.missing:
+            return "", "Waiting for biology."
+        if estimated(self.model) and not self.fit:
+            return "", "Not fitted."
+        if self.fit or (self.checks and self.model.solves_itself):
+            return verdict(self.checks)
+        failed = not all(check.passed for check in self.checks)
+        return verdict(self.checks) if failed else ("", "Calculated, with nothing to fit.")
+
+    @property
+    def standing(self) -> str:
+        """The verdict's sentence, unless it is out of date."""
+        return "Out of date." if self.out_of_date else self.verdict[1]
+
+    @cached_property
+    def headlines(self) -> list[Output]:
+        """The free parameters and the headline quantities, without the measures of fit."""
+        free = estimated(self.model)
+        shown = (one for one in self.model.overview() if one.headline or one.name in free)
+        return [one for one in shown if not is_score(one.name) and isinstance(one.values, float)]
+
+    @property
+    def in_brief(self) -> list[Output]:
+        """The few of its `headlines` that say most: a curve's parameters, or else quantities."""
+        known = [one for one in self.headlines if one.values == one.values]
+        is_curve, free = self.model.workflow_step == Step.BIOLOGY, estimated(self.model)
+        return ([one for one in known if (one.name in free) == is_curve] or known)[:_MOST_IN_BRIEF]
+
+    def role(self, name: str) -> str:
+        """Whether the parameter `name` is 'free', 'assumed' or 'fixed'; empty for a quantity."""
+        model = self.model
+        if name not in model.parameters:
+            return ""
+        assumed = name in model.assumed or name.partition(".")[0] in model.assumed
+        return "free" if name in estimated(model) else "assumed" if assumed else "fixed"
+
+    def holds(self, study: StudyRecord) -> bool:
+        """Whether one of its studies, `study`, is up to date."""
+        return not self.changes and study.holds_for(self.analysis.model)
+
+
+def results_of(analyses: Sequence[Analysis], changes: Mapping[Analysis, list[str]]) -> list[Result]:
+    """Some `analyses` in order, each with its `changes`. Those of one model name their data."""
+    keys = [one.model.key for one in analyses]
+    return [
+        Result(
+            key,
+            one.model.heading if keys.count(one.model.key) > 1 else one.model.title,
+            one,
+            changes.get(one, ()),
+        )
+        for key, one in keyed(analyses).items()
+    ]
+
+
+def data_label(data: Data | None) -> str:
+    """The title of some `data`, which says if they are simulated or reconstructed."""
+    if data is None:
+        return ""
+    title, kind = data.about.title, data.about.kind
+    made = kind in ("simulated", "reconstructed") and kind not in title.lower()
+    return f"{title} ({kind})" if made else title
+
+
+def as_frame(results: Sequence[Result]) -> pd.DataFrame:
+    """A row for each of the `results`, and a column for each headline that any has."""
+    rows = [
+        {"model": one.model.title, "data": data_label(one.data), "verdict": one.standing}
+        | {output.name: output.values for output in one.headlines}
+        for one in results
+    ]
+    return printable_frame(pd.DataFrame(rows, pd.Index([r.key for r in results], name="analysis")))
+
+
+def in_words(result: Result) -> list[str]:
+    """A few lines on a `result`: what it is, its verdict, its main numbers and its studies."""
+    values = (f"{o.name} = {number(o.values)} {o.unit}".strip() for o in result.in_brief)
+    studies = (
+        f"{study.title}{'' if result.holds(study) else ' (out of date)'}: {study.findings.summary}"
+        for study in result.analysis.studies
+    )
+    said = f"{result.standing} {result.out_of_date}".strip(), ", ".join(values), *studies
+    heading = ": ".join(filter(None, [result.model.title, data_label(result.data)]))
+    return [f"{result.key}  {heading}", *(f"  {line.removesuffix(': ')}" for line in said if line)]
