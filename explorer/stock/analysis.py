@@ -12,6 +12,7 @@ from explorer.core.results import Fit
 from explorer.data import InputError
 from explorer.data.recognising.roles import quote_all
 from explorer.inference.problem import Progress, unwatched
+from explorer.sheet.titles import topic
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock.data_files import DataFile
 from explorer.stock.origins import Address, MadeFrom, Taken
@@ -39,7 +40,7 @@ def fit_basis(model: Model) -> tuple[Any, ...]:
 def subject(model: Model) -> str:
     """The title of what `model` is about: its data before any edit, or else its workbook."""
     if isinstance(model, Workbook):
-        return str(model.document.title)
+        return topic(model.document.title)
     return model.data.about.first_title if model.data else ""
 
 

@@ -14,6 +14,7 @@ from explorer.data import InputError
 from explorer.data.printing import printed
 from explorer.data.recognising.roles import quote_all
 from explorer.inference.problem import Progress, share, unwatched
+from explorer.sheet.workbook.model import Workbook
 from explorer.stock.analysis import Analysis, has_own_data, subject
 from explorer.stock.biology import Biology
 from explorer.stock.data_files import DataFile
@@ -249,4 +250,10 @@ def _same_file(one: Removed, file: DataFile) -> bool:
 
 
 def _alike(one: Model, other: Model) -> bool:
-    return one.key == other.key and subject(one) == subject(other)
+    return _method(one) == _method(other) and subject(one) == subject(other)
+
+
+def _method(model: Model) -> tuple[str, ...]:
+    """Its key and, for a sheet, that of the model that it was edited from."""
+    origin = model.origin if isinstance(model, Workbook) else None
+    return (model.key, origin.key) if origin else (model.key,)

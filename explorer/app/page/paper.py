@@ -15,6 +15,13 @@ from explorer.stock.analysis import estimated
 _MOST_NAMED = 4  # of the parameters that have left the set-up
 
 
+def _named(model: Model, names: list[str]) -> str:
+    labels = [model.setting(name).label for name in names]
+    if len(labels) > _MOST_NAMED:
+        labels[_MOST_NAMED - 1 :] = [f"{len(labels) - _MOST_NAMED + 1} more"]
+    return listed(labels)
+
+
 class PaperView(PageComponent):
     """It keeps to one case while sliders move. Other data or choices bring the nearest one."""
 
@@ -59,10 +66,15 @@ class PaperView(PageComponent):
     def _standing(self, model: Model, case: Case) -> str:
         start = self._starts[case]
         if moved := departures(model, start, case):
-            labels = [start.setting(name).label for name in moved]
-            if len(labels) > _MOST_NAMED:
-                labels[_MOST_NAMED - 1 :] = [f"{len(labels) - _MOST_NAMED + 1} more"]
-            return f"Changed from this set-up: {listed(labels)}."
+            by_fit = estimated(model) if self._state.at_fit else ()
+            moved.sort(key=lambda name: name in estimated(model))
+            groups = {
+                "Changed from this set-up": [name for name in moved if name not in by_fit],
+                "Moved by the fit": [name for name in moved if name in by_fit],
+            }
+            return " ".join(
+                f"{words}: {_named(start, names)}." for words, names in groups.items() if names
+            )
         if not case.fitted:
             return "The model is at this set-up."
         if estimated(model) != estimated(start):

@@ -19,7 +19,7 @@ from explorer.inference.likelihood import Deviance, Likelihood
 from explorer.inference.priors import Prior
 from explorer.inference.problem import Progress, Space, unwatched
 from explorer.inference.words import listed
-from explorer.sheet import writing
+from explorer.sheet import titles, writing
 from explorer.sheet.area import Area, column_name
 from explorer.sheet.book import Content, as_typed
 from explorer.sheet.closed_forms import outdated, outdated_outputs
@@ -72,6 +72,8 @@ class Workbook(EstimableModel):
         This checks and loads it, which can take seconds.
         """
         document.check()
+        if origin or titles.has_another_equation(document):
+            document = titles.as_own(document)
         document = with_own_msy(document)
         document.check()
         sliders = nameable(document.sliders, Workbook)
@@ -117,7 +119,11 @@ class Workbook(EstimableModel):
         block of columns with x on the left, or a list of ranges with x first. It replaces others.
         """
         document = writing.enter(self.current(), {} if cells is None else cells)
-        return Workbook.of(writing.set_up(document, sliders, objective, plot), self.origin)()
+        return self.revised(writing.set_up(document, sliders, objective, plot))
+
+    def revised(self, document: Document) -> "Workbook":
+        """The workbook that follows this one, once its document has been edited into `document`."""
+        return Workbook.of(titles.retitled(self.document, document), self.origin)()
 
     def __getitem__(self, address: str) -> Any:
         """What the cell at `address` shows, or a list for a range, row by row. Empty is None."""

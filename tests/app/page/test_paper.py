@@ -77,3 +77,15 @@ def test_each_set_up_is_recognised_as_its_own_case():
         assert nearest(model, [(one, starts[one]) for one in rivals]) is case
     perch = [pair for pair in starts.items() if pair[0].model is fx.Schaefer]
     assert nearest(perch[0][1].clone().set(K=3e5), perch).key == REFITTED
+
+
+def test_a_changed_assumption_is_named_before_what_the_fit_moved():
+    state, component = opened(fx.Schaefer(), PRINTED)
+    state.act(lambda: state.change(lambda: state.model.set(initial_depletion=0.8)))
+    state.act(state.start_fit)
+    assert live(component)["standing"] == (
+        "Changed from this set-up: Initial depletion. "
+        "Moved by the fit: Growth rate and Carrying capacity."
+    )
+    state.act(lambda: state.change(lambda: state.model.set(r=0.05)))
+    assert live(component)["standing"].startswith("Changed from this set-up: Initial depletion, ")

@@ -150,7 +150,7 @@ class Editor:
         def work(_progress: Progress) -> list[Any]:
             try:
                 if isinstance(model, Workbook):
-                    return [Workbook.of(revision(model.current()), model.origin)()]
+                    return [model.revised(revision(model.current()))]
                 layout = lay_out(model)
                 assert layout is not None
                 return [Workbook.of(revision(layout.document), model)()]
@@ -163,7 +163,7 @@ class Editor:
             if isinstance(result, InputError):
                 self._queue.clear()
                 raise result
-            self._state.open(result, revises=True)
+            self._state.open(result, revises=isinstance(model, Workbook))
             self._advance()
 
         job = self._state.jobs.start("edit", "Recalculating", work, receive)

@@ -17,6 +17,7 @@ from explorer.sheet.engine import HINTS
 from explorer.sheet.formulas import Formula, fault
 from explorer.sheet.layout.registry import has_layout
 from explorer.sheet.opening import blank
+from explorer.sheet.titles import topic
 from explorer.sheet.workbook.model import Workbook
 
 _SPARE_ROWS, _SPARE_COLUMNS, _LEAST_COLUMNS = 60, 2, 11
@@ -86,7 +87,7 @@ class Spreadsheet(Grid):
             "used": last_row,
             "heads": heads,
             # The selection starts afresh on other data, but not when these are edited.
-            "title": document.title.removesuffix(" (edited)"),
+            "title": topic(document.title).removesuffix(" (edited)"),
             "sheet": sheet,
             "sheets": list(book.sheets),
             "contents": {place: as_typed(one) for place, one in texts.items()},
