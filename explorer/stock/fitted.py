@@ -14,13 +14,22 @@ _CLOSE = 1e-6  # relative, in the objective
 
 def fit_at(model: Model, progress: Progress = unwatched) -> Fit | None:
     """The fit with its checks, if the model is at it. The model is not moved."""
+    fit = fit_from(model, progress)
+    return fit if fit and _as_good(model, fit) else None
+
+
+def fit_from(model: Model, progress: Progress = unwatched) -> Fit | None:
+    """The fit, if `model` has one. It has the model's own values, if those are as good."""
     if not isinstance(model, EstimableModel):
         return None
     try:
-        fit, name = model.best_fit(progress), model.likelihood().name
+        fit = model.best_fit(progress)
+        return replace(fit, parameters=model.parameters) if _as_good(model, fit) else fit
     except InputError:
         return None
+
+
+def _as_good(model: Model, fit: Fit) -> bool:
+    name = model.likelihood().name if isinstance(model, EstimableModel) else ""
     best, here = fit.quantities.get(name, math.nan), model.quantities.get(name, math.nan)
-    if not math.isclose(best, here, rel_tol=_CLOSE, abs_tol=1e-12):
-        return None
-    return replace(fit, parameters=model.parameters)
+    return math.isclose(best, here, rel_tol=_CLOSE, abs_tol=1e-12)

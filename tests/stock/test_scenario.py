@@ -158,7 +158,7 @@ def test_bad_links_are_refused_quickly():
     for fragment, words in (
         (good[:-9], "cut short"),
         (good[:20] + "é" + good[20:], "cut short"),
-        (good.replace("=1.", "=2."), "newer"),
+        (good.replace(f"={link.VERSION}.", f"={link.VERSION + 1}."), "newer"),
         ("scenario=", "no version"),
         ("scenario=1." + link.pack(" " * 5_000_000), "more than a link may"),
         (good + "A" * link.LONGEST, "over the limit"),

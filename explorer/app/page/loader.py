@@ -33,10 +33,10 @@ from explorer.stock import stock_file
 from explorer.stock.analysis import has_own_data
 from explorer.stock.data_files import DataFile, files_of
 from explorer.stock.feeding import Feeder
+from explorer.stock.merging import take_scenarios
 from explorer.stock.reading import Reading
 from explorer.stock.scenario import Scenario, is_scenario, loads
 from explorer.stock.stock import Stock
-from explorer.studies.what_if.scenarios import merged
 
 Reader = Callable[[], tuple[Table, list[DataFile]]]
 
@@ -273,8 +273,9 @@ class Loader(PageComponent):
         if isinstance(found, Stock):
             state.open_stock(found)
         elif isinstance(found, Scenario):
-            state.stock.kept = merged(state.kept, found.kept)
+            remark = take_scenarios(state.stock, found.kept)
             state.open(found.model, as_saved=True)
+            state.message = remark or state.message
             if state.model is found.model:  # it is someone's work, even on an example's data
                 state.analysis.untouched = None
         else:

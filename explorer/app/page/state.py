@@ -3,7 +3,7 @@
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, MutableSequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, MutableSequence
 from contextlib import nullcontext
 from functools import partial
 from typing import Any, TypeVar
@@ -23,7 +23,7 @@ from explorer.data.schemas.selection import Point
 from explorer.inference.problem import MANY, Axis, Progress
 from explorer.stock import biology, updating
 from explorer.stock.analysis import Analysis, fit_basis
-from explorer.stock.fitted import fit_at
+from explorer.stock.fitted import fit_at, fit_from
 from explorer.stock.stock import Stock
 
 _UNDO_STEPS = 200
@@ -273,8 +273,11 @@ class PageState:
 
         self.jobs.start("fit", "Fitting", work, receive, in_worker=True)
 
-    def recover_fit(self) -> None:
-        """Bring back the checks of a model that was stored at its best fit."""
+    def recover_fit(self, estimates: Mapping[str, float] | None = None) -> None:
+        """Bring back the checks of a model that was stored at its best fit.
+
+        Given the `estimates` of that fit, the model may have been moved from them since.
+        """
         self._recovering = self.model, self.model.signature()
 
         def receive(fit: Fit | None) -> None:
@@ -283,8 +286,10 @@ class PageState:
                 self.fit = self.best = fit
 
         def start() -> None:
-            frozen = self.model.clone()
-            self.jobs.start("fit", "Checking the fit", lambda p: [fit_at(frozen, p)], receive)
+            frozen, find = self.model.clone(), fit_at if estimates is None else fit_from
+            if estimates:
+                frozen.move_to(estimates)
+            self.jobs.start("fit", "Checking the fit", lambda p: [find(frozen, p)], receive)
 
         self.act(start)  # once the page has followed the new model
 

@@ -72,7 +72,12 @@ class StockStorage(PageComponent):
 
     def on_link(self, fragment: str) -> None:
         """Open the link with this `fragment`, as a stock of its own."""
-        self._open(lambda: tab.Tab(link.decode(str(fragment))), "The link could not be opened.")
+
+        def read() -> tab.Tab:
+            found = link.decode(str(fragment))
+            return tab.Tab(found, found.view.estimates is not None, found.view.revealed)
+
+        self._open(read, "The link could not be opened.")
 
     def on_tab(self, outline: str, packed: Any) -> None:
         """Carry over the `outline` and `packed` attachments that an earlier release left."""
@@ -104,9 +109,10 @@ class StockStorage(PageComponent):
             found, stock = opened
             self.post({"kind": "opened"})
             state.open_stock(stock)
-            state.revealed = found.revealed
+            view = found.work.view if isinstance(found.work, link.Link) else link.View()
+            state.revealed, state.analysis.tab = found.revealed, view.tab
             if found.fitted:
-                state.recover_fit()
+                state.recover_fit(view.estimates)
 
         self._restore(as_stock, receive, lambda why: setattr(state, "message", f"{failure} {why}"))
 

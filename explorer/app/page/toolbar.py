@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import param
@@ -194,4 +195,5 @@ def _python(state: PageState) -> Callable[[Progress], Message]:
 
 def _link(state: PageState) -> Callable[[Progress], Message]:
     model, kept = state.model.clone(), dict(state.kept)
-    return lambda _: {"kind": "link", "model": model.key, "fragment": link.encode(model, kept)}
+    encode = partial(link.encode, model, kept, link.View.of(state.analysis, state.revealed))
+    return lambda _: {"kind": "link", "model": model.key, "fragment": encode()}

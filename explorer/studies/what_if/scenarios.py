@@ -1,7 +1,7 @@
 """Named copies of models, and how they differ."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 from typing import Any
@@ -40,6 +40,13 @@ def _unused(kept: dict[str, Model], name: str) -> str:
     if name in kept:
         raise InputError(f"There is already a scenario called {name!r}. Choose another name.")
     return name
+
+
+def names_like(name: str) -> Iterator[str]:
+    """`name`, and then the same with one number after another, as "Base (2)"."""
+    yield name
+    for suffix in (f" ({n})" for n in count(2)):
+        yield name[: LONGEST_NAME - len(suffix)].rstrip() + suffix
 
 
 def same_data(first: Model, other: Model) -> bool:
@@ -100,9 +107,3 @@ def _equal(first: Any, other: Any) -> bool:
     if isinstance(first, float) and isinstance(other, float):
         return math.isclose(first, other) or (math.isnan(first) and math.isnan(other))
     return bool(first == other)
-
-
-def merged(kept: dict[str, Model], opened: dict[str, Model]) -> dict[str, Model]:
-    """All of a file's or a link's scenarios, and as many of the page's own as still fit."""
-    others = [(name, model) for name, model in kept.items() if name not in opened]
-    return dict(others[: max(0, MOST_SCENARIOS - len(opened))]) | opened
