@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, fields, replace
 
 import pandas as pd
 
+from explorer.core.catalogue import default_model
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
 from explorer.core.results import Fit
@@ -21,6 +22,9 @@ from explorer.stock.data_files import DataFile
 from explorer.stock.feeding import Feeder
 from explorer.stock.reading import Reading
 from explorer.stock.results import Result, as_frame, in_words, keyed, results_of
+from explorer.studies.what_if.scenarios import keep_again
+
+LONGEST_NAME = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,6 +173,29 @@ class Stock:
         """The files as they now are, to be read off the event loop."""
         return Feeder(dict(self.files), tuple(self.readings))
 
+    def rename(self, name: str) -> None:
+        """Call it `name`, on one line. With none it goes by its first data."""
+        self.name = " ".join(name.split())[:LONGEST_NAME]
+
+    def remove(self, one: Analysis | DataFile) -> None:
+        """Put aside `one` analysis or file. If no analysis is left, an example is opened."""
+        if isinstance(one, DataFile):
+            del self.files[one.name]
+        else:
+            others = [other for other in self.analyses if other is not one]
+            self.analyses = others or [Analysis.opening(default_model()())]
+        self.removed.append(one)
+
+    def bring_back(self, one: Removed) -> None:
+        """Restore `one` thing that was removed. An analysis or a file in its place is put aside."""
+        if isinstance(one, Analysis):
+            self.open(one.model)
+        elif isinstance(one, DataFile):
+            self.add_files([one])
+        else:
+            keep_again(self.kept, one.model, one.name)
+        self.removed = [other for other in self.removed if other is not one]
+
     def add_files(self, files: Iterable[DataFile]) -> None:
         """Take in these `files`. An earlier one of the same name is `removed`, if it differs."""
         for file in files:
@@ -178,8 +205,8 @@ class Stock:
                 self.removed = [*others, *filter(None, [earlier])]
                 self.files[file.name] = file
 
-    def note_reading(self, model: Model, reading: Reading) -> None:
-        """Record that the data of `model` came of this `reading`, as the next such data will."""
+    def note_reading(self, model: Model | None, reading: Reading) -> None:
+        """Record that the data of any `model` came of this `reading`, as the next will."""
         for one in (*self.analyses, *self.removed):
             if isinstance(one, Analysis) and one.model is model:
                 one.reading = reading
@@ -228,13 +255,13 @@ class Stock:
         """The analyses by this `kind` of model, the latest first."""
         return [one for one in reversed(self.analyses) if one.model.key == kind.key]
 
-    def model_of(self, kind: type[Model], beside: Model) -> Model | None:
+    def model_of(self, kind: type[Model], beside: Model | None = None) -> Model | None:
         """The model of this `kind` to go back to from the one it is `beside`, if there is one.
 
         There is none if the data on show would suit it, and it has not been opened on those.
         """
         models = [one.model for one in self.of_kind(kind)]
-        if kind.schema and kind.schema.is_like(beside.schema):
+        if beside and kind.schema and kind.schema.is_like(beside.schema):
             return next((one for one in models if subject(one) == subject(beside)), None)
         return min(models, key=lambda one: not has_own_data(one), default=None)
 

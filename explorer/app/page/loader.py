@@ -109,6 +109,7 @@ class Loader(PageComponent):
             suited=self._suited,
             others=by_question(m for m in CATALOGUE.values() if m.schema and m not in self._suited),
             counted=counted,
+            can_store=self.show_files is not None,
             has_formulas=self._workbook is not None,
             intake=intake,
             preview=preview,
@@ -135,18 +136,22 @@ class Loader(PageComponent):
         """
         state, before, feeder = self._state, self._state.model, self._state.stock.feeder
 
-        def read() -> tuple[Model, Reading] | Intake | None:
-            intake = feeder.intake(kind.schema) if kind.schema else None
-            if intake and isinstance(intake.outcome, Data):
-                return kind(intake.outcome), Reading.of(intake, feeder.files)
-            return intake
+        def read() -> tuple[Model, Reading] | _Brought | None:
+            if not (intake := feeder.intake(kind.schema) if kind.schema else None):
+                return None
+            try:
+                if isinstance(intake.outcome, Data):
+                    return kind(intake.outcome), Reading.of(intake, feeder.files)
+            except InputError as error:
+                return _Brought(kind, intake, dict(feeder.files), str(error))
+            return _Brought(kind, intake, dict(feeder.files))
 
-        def receive(found: tuple[Model, Reading] | Intake | None) -> None:
+        def receive(found: tuple[Model, Reading] | _Brought | None) -> None:
             if state.model is not before:  # another has been chosen since
                 return
-            if isinstance(found, Intake):
+            if isinstance(found, _Brought):
                 self.show()
-                self._look(lambda: _Brought(kind, found, dict(feeder.files)))
+                self._look(lambda: found)
             elif found:
                 state.open(found[0])
                 state.stock.note_reading(*found)
@@ -164,11 +169,13 @@ class Loader(PageComponent):
         shown = (
             state.model.origin or state.model if isinstance(state.model, Workbook) else state.model
         )
-        left, owned = stock.model_of(kind, state.model), stock.has_own_data
-        follows = kind.schema is None or kind.schema.is_like(shown.schema)
+        owned = stock.has_own_data
+        apart = owned and bool(state.section)  # what lies under the overview may be an example
+        left = stock.model_of(kind, None if apart else state.model)
+        follows = kind.schema is None or (not apart and kind.schema.is_like(shown.schema))
 
         def without_data() -> None:
-            if left:
+            if left and (left is not state.model or state.analysis.has_work):
                 state.open(left)
             elif kind.needs_data() or (owned and self._whole_page):
                 self.ask_for(kind)
@@ -188,6 +195,11 @@ class Loader(PageComponent):
             self._feed(kind, without_data)
         else:
             without_data()
+
+    def preview(self, file: DataFile) -> None:
+        """Open the dialog on a `file` that the stock has."""
+        self.show()
+        self._bring(lambda: (file.table, [file]))
 
     def on_example(self) -> None:
         """Open the model that was asked for on its example. The stock keeps all that it has."""
@@ -335,11 +347,9 @@ class Loader(PageComponent):
 
         def receive(outcome: tuple[_Brought, list[type[Model]], Reading | None]) -> None:
             brought, self._suited, self._reading = outcome
-            if brought.intake is None and self.show_files:
-                self.on_close()
-                self._state.stock.add_files(brought.files.values())
+            if brought.intake is None:
+                self._add_to_stock(list(brought.files.values()))
                 self._state.message = brought.error
-                self.show_files()
             else:
                 self._model, self._intake = brought.target, brought.intake
                 self._files, self._error = brought.files, brought.error
@@ -417,11 +427,27 @@ class Loader(PageComponent):
         except InputError as error:
             self._error = str(error)
         else:
-            stock, names = self._state.stock, {table.name for table in self._intake.files}
-            stock.add_files(file for name, file in self._files.items() if name in names)
+            self._state.stock.add_files(self._previewed)
             if self._reading:
-                stock.note_reading(model, self._reading)
+                self._state.stock.note_reading(model, self._reading)
             self.on_close()
+
+    def on_store(self) -> None:
+        """Add the previewed files to the stock, with any choices made, and open no model."""
+        if self._intake and self._reading:
+            self._state.stock.note_reading(None, self._reading)
+        self._add_to_stock(self._previewed)
+
+    @property
+    def _previewed(self) -> list[DataFile]:
+        names = {table.name for table in self._intake.files} if self._intake else ()
+        return [file for name, file in self._files.items() if name in names]
+
+    def _add_to_stock(self, files: list[DataFile]) -> None:
+        self.on_close()
+        self._state.stock.add_files(files)
+        if self.show_files:
+            self.show_files()
 
 
 def _is_saved(content: bytes) -> bool:

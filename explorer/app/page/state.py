@@ -47,6 +47,7 @@ class PageState:
         self.selects = False  # whether a click may leave out a point, and the years be chosen
         self.notes: dict[str, Any] = {}  # what components remember while their tabs are closed
         self.stock = Stock()
+        self.section = ""  # of the stock's overview, while that is on show and not the model
         self.listening = True  # whether the page can yet be told of changes made from code
         self.best: Fit | None = None  # found unasked, to compare the sliders with
         self.spread: Overlay | None = None  # the uncertainty that a study has put on the plots
@@ -198,6 +199,11 @@ class PageState:
                 biology.supply(stock.biology, stock.analyses, self.analysis, is_new)
 
         self.change(show)
+        self.section = ""
+
+    def follow_stock(self) -> None:
+        """Take up the stock's current analysis, after one has been removed or brought back."""
+        self._watch(self.stock.current.model)
 
     def renew(self, old: Analysis, new: Analysis, other_sexes: Iterable[Fit]) -> None:
         """Put a `new` analysis in the place of an `old` one: see `updating.apply`."""
@@ -209,7 +215,8 @@ class PageState:
     def open_stock(self, stock: Stock) -> None:
         """Work on another `stock`, which has an analysis, and start the undo history afresh."""
         self.stock = stock
-        self._watch(stock.current.model)
+        self.section = "data" if stock.files and not stock.current.has_work else ""
+        self.follow_stock()
         self.undos.clear()
         self.redos.clear()
 

@@ -56,6 +56,7 @@ class Toolbar(PageComponent):
             self._own[model.data.about.title] = model.data
         shown = {
             "model": model,
+            "overview": bool(state.section),
             "data": model.data,
             "can_undo": bool(state.undos),
             "can_redo": bool(state.redos),

@@ -10,6 +10,7 @@ from explorer.app.page.component import View
 from explorer.app.page.controls import Controls
 from explorer.app.page.failures import in_turn
 from explorer.app.page.loader import Loader
+from explorer.app.page.overview import Overview
 from explorer.app.page.readout import Readout
 from explorer.app.page.session import served
 from explorer.app.page.state import PageState
@@ -32,6 +33,9 @@ class Workbench:
         self.state = state = PageState(model)
         state.selects = True
         self.loader = Loader(state, whole_page)
+        self.overview = Overview(state, self.loader)
+        if whole_page:
+            self.loader.show_files = partial(self.show_overview, "data")
         self.tabs = Tabs(state)
         self.toolbar = Toolbar(state, self.loader, whole_page)
         state.report, state.choose = self.toolbar.report, self.loader.choose
@@ -45,6 +49,7 @@ class Workbench:
         self.layout = box(
             self.toolbar,
             self._desk,
+            self.overview,
             self.loader,
             *self.storage,
             name="workbench",
@@ -52,8 +57,19 @@ class Workbench:
         state.views += [one.refresh for one in self.storage]
         state.show_in(self.refresh)
 
+    def show_overview(self, section: str = "") -> None:
+        """Put the stock's overview in the desk's place, at any `section`: a step, or "results"."""
+        self.state.act(lambda: self.overview.show(section.lower().replace(" ", "-") or "stock"))
+
     def refresh(self) -> None:
-        """Redraw every part, with new cards and tabs if the model needs others."""
+        """Redraw every part that is on show."""
+        if self._desk.visible == bool(self.state.section):
+            self._desk.visible = not self.state.section
+        parts = self.overview.refresh, self.toolbar.refresh, self.loader.refresh
+        in_turn(*(parts if self.state.section else (self._refresh_desk, *parts)))
+
+    def _refresh_desk(self) -> None:
+        """With new cards and tabs, if the model needs others."""
         model = self.state.model
         plots = plots_for(model)
         shape = model.key, tuple(model.settings()), tuple(model.columns()), outline(plots)
@@ -69,7 +85,7 @@ class Workbench:
             )
             self.cards = [PlotCard(self.state, plots.main), side]
             self.tabs.offer(plots)
-        views = *self.cards, self.controls, self.readout, self.tabs, self.toolbar, self.loader
+        views = *self.cards, self.controls, self.readout, self.tabs
         in_turn(*(view.refresh for view in views), partial(self._arrange, rebuilt))
 
     def _arrange(self, rebuilt: bool) -> None:

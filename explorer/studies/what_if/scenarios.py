@@ -25,6 +25,12 @@ def keep(kept: dict[str, Model], model: Model, name: str = "") -> None:
     kept[_unused(kept, name)] = model.clone()
 
 
+def keep_again(kept: dict[str, Model], model: Model, name: str) -> None:
+    """Add a model that was once kept as `name`. If another now has that name, it is numbered."""
+    numbered = (f"{name[: LONGEST_NAME - 5]} ({n})" for n in count(2))
+    keep(kept, model, name if name not in kept else next(n for n in numbered if n not in kept))
+
+
 def rename(kept: dict[str, Model], old: str, new: str) -> None:
     """Change a name, and keep its place in the order."""
     new = _unused({name: model for name, model in kept.items() if name != old}, new)

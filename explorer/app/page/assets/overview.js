@@ -1,0 +1,24 @@
+// The stock's overview: go to the section that was asked for, and keep a name that is half typed.
+
+export function render({ model, el }) {
+  let visited = 0
+  let draft = null
+  el.addEventListener("input", ({ target }) => (draft = target.value))
+  el.addEventListener("change", () => (draft = null))
+  mount({ model, el }, (root, live, rebuilt) => {
+    if (!live) return
+    const name = root.querySelector("[data-action=name]")
+    if (rebuilt && draft !== null && name) name.value = draft
+    for (const part of root.querySelectorAll("[data-section]")) {
+      const asked = part.dataset.section.split(" ").includes(live.section)
+      part.classList.toggle("asked", asked)
+      if (!asked || visited === live.visit) continue
+      visited = live.visit
+      requestAnimationFrame(() => {
+        const heading = root.querySelector(".asked [tabindex]")
+        heading?.focus({ preventScroll: true })
+        heading?.scrollIntoView({ block: "center" })
+      })
+    }
+  })
+}
