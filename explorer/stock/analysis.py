@@ -18,6 +18,7 @@ from explorer.stock.data_files import DataFile
 from explorer.stock.origins import Address, MadeFrom, Taken
 from explorer.stock.reading import Reading
 from explorer.stock.studies import StudyRecord
+from explorer.stock.traits import is_own
 from explorer.studies.findings import Run
 from explorer.studies.tabs import studies_for
 
@@ -46,8 +47,7 @@ def subject(model: Model) -> str:
 
 def has_own_data(model: Model) -> bool:
     """Whether the data of `model` are the user's, and not an example's, edited or not."""
-    about = model.data.whole.about if model.data else None
-    return about is not None and not (about.name or about.edited_from)
+    return is_own(model.data)
 
 
 def address(model: Model) -> Address:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from explorer.data import Table, read_bytes
+from explorer.data import Schema, Table, read_bytes, suitable
 from explorer.data.files.folder import Contents
 from explorer.stock import strict
 
@@ -29,6 +29,11 @@ class DataFile:
     def table(self) -> Table:
         """Its cells. Reading them for the first time can take seconds."""
         return replace(read_bytes(self.content, self.name), loose=self.loose)
+
+    @cached_property
+    def kinds(self) -> list[Schema]:
+        """The kinds of data that it could be by itself, the likeliest first."""
+        return suitable(replace(self.table, loose=False))
 
     def to_plain(self) -> dict[str, Any]:
         """As plain values: the text if it is UTF-8, and otherwise the bytes in base 64."""

@@ -19,7 +19,7 @@ from explorer.data import (
 )
 from explorer.data.intake import Intake
 from explorer.data.recognising.roles import quote_all
-from explorer.data.suitable import columns_used, suitable
+from explorer.data.suitable import columns_used
 from explorer.stock.data_files import DataFile
 from explorer.stock.reading import Choices, Reading, used_files
 
@@ -123,7 +123,7 @@ class Feeder:
     @cached_property
     def kinds(self) -> dict[str, Schema | None]:
         """The kind of data that each file most likely is by itself, if it is any."""
-        return {name: next(iter(suitable(table)), None) for name, table in self.tables.items()}
+        return {name: next(iter(self.files[name].kinds), None) for name in self.tables}
 
     @cached_property
     def by_age(self) -> dict[str, list[Member]]:

@@ -1,13 +1,13 @@
 """An analysis in one line: its verdict, and its few main estimates with their intervals."""
 
 from dataclasses import dataclass
+from typing import Any, cast
 
 from explorer.core.curve import Curve
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
 from explorer.core.provenance import labels
 from explorer.core.results import Fit, Output, Run, is_score
-from explorer.core.solving import SelfSolving
 from explorer.data import InputError
 from explorer.inference.checks import verdict
 from explorer.inference.intervals import Interval
@@ -42,8 +42,8 @@ def at_hand(analysis: Analysis) -> Headline | None:
 def worked_out(model: Model) -> Headline:
     """That of a `model` that needs no optimiser. This can be slow."""
     try:
-        if isinstance(model, SelfSolving):
-            return _of(model.fit())
+        if model.solves_itself:
+            return _of(cast(Any, model).fit())
         failed = tuple(c.title for c in model.with_borrowing(model.run_checks()) if not c.passed)
         estimates = tuple((one, None) for one in _main(model))
     except InputError as error:

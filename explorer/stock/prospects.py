@@ -1,17 +1,22 @@
 """What a stock's files hold, and what each model could make of them. None of this is quick."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from explorer.core.model import Model
+from explorer.core.parameters import BIOLOGY
 from explorer.core.provenance import labels
-from explorer.data import CATCH_AND_INDEX, Composite, Data, InputError, Schema, Table, suitable
+from explorer.data import CATCH_AND_INDEX, Composite, Data, InputError, Schema, Table
 from explorer.data.intake import Intake
 from explorer.data.recognising.roles import counted
 from explorer.data.schemas.tally import lists_fish
 from explorer.inference.words import listed
+from explorer.stock.biology import Entry, offer
+from explorer.stock.data_files import DataFile
 from explorer.stock.feeding import Feeder
+from explorer.stock.traits import slots
 
 _MOST_HEADERS = 6
 
@@ -45,10 +50,13 @@ class Prospects:
             self._intakes[schema.name] = self.feeder.intake(schema)
         return self._intakes[schema.name]
 
-    def of(self, kind: type[Model], source: Model | None = None) -> Prospect:
-        """That of a `kind` of model, on the data of any `source`, or else on the files."""
+    def of(self, kind: type[Model], source: Model | None, entries: Sequence[Entry]) -> Prospect:
+        """That of a `kind` of model, on the data of any `source`, or else on the files.
+
+        It can take any of the `entries` of the stock's biology.
+        """
         if (schema := kind.schema) is None:
-            return Prospect()
+            return _without_data(kind, entries)
         if source:
             data = source.data
         elif (intake := self._intake(schema)) is None:
@@ -62,20 +70,25 @@ class Prospects:
         except InputError as error:
             said = str(error).partition(". ")[0].removeprefix(f"{kind.title} ").rstrip(".")
             return Prospect(needs=said[:1].upper() + said[1:], detail=str(error))
-        needs = f"Needs {labels(model, model.missing)}" if model.missing else ""
-        return Prospect(data.about.title, needs)
+        offered = [slot.name for slot in slots(model) if offer(entries, slot, model)]
+        missing = [name for name in model.missing if name.partition(".")[0] not in offered]
+        return Prospect(data.about.title, f"Needs {labels(model, missing)}" if missing else "")
 
-    def holdings(self) -> Mapping[str, Holding]:
-        """What each file holds, by its name."""
+    @cached_property
+    def holdings(self) -> Mapping[DataFile, Holding]:
+        """What each file holds."""
+        tables = self.feeder.tables
         return {
-            name: Holding(self._kind(table), _extent(table))
-            for name, table in self.feeder.tables.items()
+            file: Holding(self._kind(tables[name]), _extent(tables[name]))
+            if name in tables
+            else Holding("", "It cannot be read.")
+            for name, file in self.feeder.files.items()
         }
 
     def _kind(self, table: Table) -> str:
         if members := self.feeder.by_age.get(table.name):
             return _capital(listed(dict.fromkeys(member.label.lower() for member in members)))
-        kinds = [one for one in suitable(table) if not one.variant_of]
+        kinds = [one for one in self.feeder.files[table.name].kinds if not one.variant_of]
         plain = [one for one in kinds if not isinstance(one, Composite)]
         if len(table.sheets) > 1 and plain:
             return _capital(", ".join(map(_named, plain[:4])))
@@ -89,6 +102,16 @@ class Prospects:
             roles = [r.label for r in CATCH_AND_INDEX.roles if found.get(r.name) and not r.is_key]
             return _capital(f"{listed(roles).lower()} by year") if roles else ""
         return ""
+
+
+def _without_data(kind: type[Model], entries: Sequence[Entry]) -> Prospect:
+    if not any(one.basis == BIOLOGY for one in kind.declared().values()):
+        return Prospect()
+    every = slots(model := kind())
+    lacking = [slot.name for slot in every if not offer(entries, slot, model)]
+    data = "your biology" if len(lacking) < len(every) else ""
+    needs = f"Needs {labels(model, lacking)}" if lacking else ""
+    return Prospect(data, needs, "Until you give them, it shows the example's." if needs else "")
 
 
 def _named(schema: Schema) -> str:

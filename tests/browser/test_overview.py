@@ -24,6 +24,8 @@ def test_mixed_files_open_the_overview_and_its_results_lead_back_to_each_model(v
             w.ready().fit()
         w.drop("notes.csv", "year,note\n2020,1\n2021,2\n")
         w.button("Only add to the stock").click()
+        expect(overview).to_be_visible()
+        expect(w.slider("r")).to_be_hidden()
     expect(results).to_contain_text("Spawning stock")
     expect(overview.get_by_label("Stock name")).to_have_value("Faroe cod")
     results.get_by_role("button", name="Remove Schaefer").click()

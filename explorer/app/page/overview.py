@@ -46,7 +46,7 @@ class Overview(PageComponent):
         self._unfolded: set[str] = set()  # the steps whose other models are listed too
         self._files: Any = None  # what `_looking` is into
         self._looking: Prospects | None = None
-        self._holdings: dict[str, Holding] | None = None
+        self._holdings: dict[DataFile, Holding] = {}
         self._prospects: dict[str, Prospect] = {}  # by a model's key
         self._worked_out: dict[str, tuple[Any, Headline]] = {}  # by an analysis's key
         self._asked: dict[str, Any] = {}  # what each job was last started for
@@ -104,22 +104,23 @@ class Overview(PageComponent):
         stock = self._state.stock
         files = tuple(stock.files.values()), tuple(stock.readings)
         if self._looking is None or self._files != files:
-            self._files, self._looking, self._holdings = files, Prospects(stock.feeder), None
-        looking, held = self._looking, self._holdings
+            self._files, self._looking = files, Prospects(stock.feeder)
+        looking, entries = self._looking, stock.biology.entries(stock.analyses)
         sources = {kind: stock.with_data_for(kind) for kind in kinds}
-        if not self._is_new("prospects", (looking, sources)):
+        if not self._is_new("prospects", (looking, sources, [one.key for one in entries])):
             return
         copies = {kind: source and source.clone() for kind, source in sources.items()}
 
         def work(progress: Progress) -> Iterator[tuple[Any, dict[str, Prospect]]]:
-            holdings, found = dict(held or looking.holdings()), {}
+            holdings, found = looking.holdings, {}
+            yield holdings, {}
             for place, (kind, source) in enumerate(copies.items()):
                 progress(place / len(copies))
-                found[kind.key] = looking.of(kind, source)
+                found[kind.key] = looking.of(kind, source, entries)
             yield holdings, found
 
         def receive(found: tuple[Any, dict[str, Prospect]]) -> None:
-            self._holdings, self._prospects = found
+            self._holdings, self._prospects = found[0], found[1] or self._prospects
 
         self._state.jobs.start("prospects", "Looking into the files", work, receive)
 

@@ -63,8 +63,8 @@ class Workbench:
 
     def refresh(self) -> None:
         """Redraw every part that is on show."""
-        if self._desk.visible == bool(self.state.section):
-            self._desk.visible = not self.state.section
+        if self.state.section and "away" not in self._desk.css_classes:
+            self._desk.css_classes = [*self._desk.css_classes, "away"]
         parts = self.overview.refresh, self.toolbar.refresh, self.loader.refresh
         in_turn(*(parts if self.state.section else (self._refresh_desk, *parts)))
 

@@ -15,9 +15,7 @@ export function render({ model, el }) {
       if (!asked || visited === live.visit) continue
       visited = live.visit
       requestAnimationFrame(() => {
-        const heading = root.querySelector(".asked [tabindex]")
-        heading?.focus({ preventScroll: true })
-        heading?.scrollIntoView({ block: "center" })
+        root.querySelector(".asked [tabindex]")?.focus()
       })
     }
   })
