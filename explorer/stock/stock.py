@@ -4,6 +4,7 @@ import copy
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
+from itertools import chain
 
 import pandas as pd
 
@@ -152,10 +153,11 @@ class Stock:
 
     @property
     def title(self) -> str:
-        """Its name or, until it has one, that of its first data."""
+        """Its name or, until it has one, that of its first file or of its data."""
+        own = sorted(subject(one.model) for one in self.analyses if has_own_data(one.model))
         worked = (one for one in self.analyses if one.has_work)
         titles = (subject(one.model) or one.model.title for one in worked)
-        return self.name or next(titles, next(iter(self.files), "New stock"))
+        return self.name or next(chain(self.files, own, titles), "New stock")
 
     @property
     def has_work(self) -> bool:
@@ -215,10 +217,7 @@ class Stock:
     @property
     def is_own(self) -> bool:
         """Whether it has a name or data of the user's own, and so is more than examples."""
-        data = (one.model.data for one in self.analyses)
-        return bool(self.name or self.files) or any(
-            one and not one.whole.about.name for one in data
-        )
+        return bool(self.name) or self.has_own_data
 
     def open(self, model: Model, revises: bool = False) -> Analysis:
         """Make `model` the current one. Another of its kind on the same data is `removed`.

@@ -22,9 +22,11 @@ from explorer.core.catalogue import (
 )
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
-from explorer.data import Data, dataset
+from explorer.core.questions import Step
+from explorer.data import Data, InputError, dataset
 from explorer.inference.problem import Progress
 from explorer.stock import link, tables
+from explorer.stock.analysis import Analysis, subject
 from explorer.stock.script import script as python_script
 from explorer.stock.script import stock_script
 from explorer.stock.stock import Stock
@@ -40,23 +42,26 @@ class Toolbar(PageComponent):
     _esm = script("pictures.js", "downloads.js", "toolbar.js")
     _stylesheets = [*Component._stylesheets, asset("toolbar.css")]
 
-    def __init__(self, state: PageState, loader: Loader, whole_page: bool) -> None:
+    def __init__(
+        self,
+        state: PageState,
+        loader: Loader,
+        whole_page: bool,
+        show_overview: Callable[[str], None],
+    ) -> None:
         super().__init__(state, overlays=render("downloads", longest=link.LONGEST))
         self._loader, self._whole_page = loader, whole_page
-        self._own: dict[str, Data] = {}  # by title, so that the menu can go back to them
+        self._show_overview = show_overview
         self._shown: object = None
-        self._stock = state.stock
 
     def refresh(self) -> None:
         state, model, job = self._state, self._state.model, self._state.jobs.in_progress
-        if self._stock is not state.stock:
-            self._stock, every = state.stock, (one.model.data for one in state.stock.analyses)
-            self._own = {one.about.title: one for one in every if one and not one.whole.about.name}
-        if model.data and not model.data.whole.about.name:
-            self._own[model.data.about.title] = model.data
+        stock = state.stock
         shown = {
+            "stock": stock,
+            "contents": (stock.name, *stock.files, *stock.analyses, len(stock.removed)),
+            "section": state.section,
             "model": model,
-            "overview": bool(state.section),
             "data": model.data,
             "can_undo": bool(state.undos),
             "can_redo": bool(state.redos),
@@ -72,9 +77,11 @@ class Toolbar(PageComponent):
         self.draw(
             "toolbar",
             {"wholePage": self._whole_page, "done": shown["done"], "formulas": formulas},
-            groups=_model_menu(state.stock),
+            groups=_model_menu(stock),
             datasets=datasets_for(type(model)),
-            own=[title for title, data in self._own.items() if data.schema is model.schema],
+            own=list(_own_data(stock, model)),
+            steps=Step if self._whole_page and stock.is_own else (),
+            present=state.section or Step(model.workflow_step).section,
             fittable=isinstance(model, EstimableModel),
             whole_page=self._whole_page,
             **shown,
@@ -88,13 +95,19 @@ class Toolbar(PageComponent):
     def on_dataset(self, value: str) -> None:
         """Open the data `value`: "own:TITLE" or "example:NAME"."""
         self._shown = None
-        kind, _, name = value.partition(":")
-        data = self._own[name] if kind == "own" else dataset(name)
-        self._state.revealed = False
-        kind_on_show = type(self._state.model)
-        left = (one.model for one in self._state.stock.of_kind(kind_on_show))
-        same = next((one for one in left if one.data and one.data.about == data.about), None)
-        self._state.open(same or kind_on_show(data))
+        state, (whose, _, name) = self._state, value.partition(":")
+        data = _own_data(state.stock, state.model).get(name) if whose == "own" else dataset(name)
+        if data is None:
+            raise InputError("Those data are no longer in this stock.")
+        state.revealed, kind = False, type(state.model)
+        replaced = _replaced(state.stock) if whose == "own" else []
+        left = (one.model for one in (*state.stock.of_kind(kind), *replaced))
+        same = (one for one in left if one.key == kind.key and one.data)
+        state.open(next((one for one in same if one.data.about == data.about), None) or kind(data))
+
+    def on_overview(self, name: str = "") -> None:
+        """Show the stock's overview, at the section called `name` if there is one."""
+        self._show_overview(name)
 
     def on_ready(self) -> None:
         """Note that a notebook's page is there to be updated."""
@@ -144,6 +157,20 @@ class Toolbar(PageComponent):
     def on_dismiss(self) -> None:
         """Take down the message."""
         self._state.message = ""
+
+
+def _replaced(stock: Stock) -> list[Analysis]:
+    """The removed analyses, latest first, of data of which the stock still has a version."""
+    subjects = {subject(one.model) for one in stock.analyses}
+    gone = (one for one in reversed(stock.removed) if isinstance(one, Analysis))
+    return [one for one in gone if one.model.data and subject(one.model) in subjects]
+
+
+def _own_data(stock: Stock, model: Model) -> dict[str, Data]:
+    """By title, the data of the stock's analyses that suit `model` and are not plain examples."""
+    every = (one.model.data for one in (*reversed(_replaced(stock)), *stock.analyses))
+    suited = (data for data in every if data and data.schema is model.schema)
+    return dict(sorted({d.about.title: d for d in suited if not d.whole.about.name}.items()))
 
 
 def _model_menu(stock: Stock) -> list[tuple[str, list[type[Model]]]]:

@@ -37,7 +37,7 @@ class Workbench:
         if whole_page:
             self.loader.show_files = partial(self.show_overview, "data")
         self.tabs = Tabs(state)
-        self.toolbar = Toolbar(state, self.loader, whole_page)
+        self.toolbar = Toolbar(state, self.loader, whole_page, self.show_overview)
         state.report, state.choose = self.toolbar.report, self.loader.choose
         self.controls, self.readout = Controls(state), Readout(state, self.tabs.on_tab)
         self.storage = [StockStorage(state)] if whole_page else []
