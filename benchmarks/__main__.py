@@ -12,6 +12,7 @@ BENCHMARKS = {
     "start": [],
     "paint": [],
     "slider": [],
+    "stocks": [],
     "load": [],
     "engine": [],
     "uncertainty": [],

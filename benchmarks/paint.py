@@ -13,7 +13,7 @@ from playwright.sync_api import Browser
 from benchmarks import moves
 from benchmarks.targets import report
 
-_PROBE = Path(__file__).with_name("painted.js").read_text(encoding="utf-8")
+PROBE = Path(__file__).with_name("painted.js").read_text(encoding="utf-8")
 _SHINY = "Shiny"
 
 # The address, the elements that must be there, and how many plots must have been drawn.
@@ -31,7 +31,7 @@ def visit(
 ) -> tuple[float, float, float]:
     """Milliseconds from asking for a page until it is painted, of server CPU, and kB fetched."""
     with browser.new_context(viewport=moves.WINDOW) as context:
-        context.add_init_script(f"window.painted = ({_PROBE})({parts}, {plots})")
+        context.add_init_script(f"window.painted = ({PROBE})({parts}, {plots})")
         page, cpu = context.new_page(), server.cpu()
         page.goto(server.url + path, wait_until="commit")
         painted = page.evaluate("window.painted")
