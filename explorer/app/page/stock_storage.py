@@ -50,9 +50,9 @@ class StockStorage(PageComponent):
         self._resumed = True
 
     def on_stored(
-        self, outline: str, packed: Any, names: list[str], revealed: bool = False, move: Any = None
+        self, outline: str, packed: Any, names: list[str], revealed: bool = False, moves: Any = None
     ) -> None:
-        """Open a stored stock: see `Copy.restored`. `move` was made as its page was closing."""
+        """Open a stored stock: see `Copy.restored`. `moves` were made as its page closed."""
         state = self._state
 
         def read() -> Copy:
@@ -65,8 +65,8 @@ class StockStorage(PageComponent):
             self.post({"kind": "restored"})
             state.open_stock(copy.stock)
             state.revealed = revealed is True
-            if move and move["analysis"] == state.analysis.key:
-                state.change(lambda: state.model.set(**{move["name"]: move["value"]}))
+            if moves and moves["analysis"] == state.analysis.key:
+                state.change(lambda: state.model.set(**moves["values"]))
 
         self._restore(read, receive, lambda why: self.post({"kind": "unopened", "why": why}))
 

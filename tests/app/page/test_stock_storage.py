@@ -97,8 +97,8 @@ def test_a_stock_comes_back_whole_and_nothing_is_written_twice(page):
 
 
 def test_a_move_that_was_never_answered_is_made_on_return(page):
-    move = {"analysis": page.state.analysis.key, "name": "r", "value": "0.321"}
-    assert Page().send("stored", **page.stored(), move=move).state.model.r == 0.321
+    moves = {"analysis": page.state.analysis.key, "values": {"r": "0.321"}}
+    assert Page().send("stored", **page.stored(), moves=moves).state.model.r == 0.321
 
 
 @pytest.mark.parametrize(

@@ -29,7 +29,7 @@ class Keeper {
   }
 
   take({ pieces = {}, shape, packed, about }) {
-    const head = (this.head = { ...this.head, ...about, pieces: { ...this.head.pieces }, changed: Date.now(), deleted: null, move: null })
+    const head = (this.head = { ...this.head, ...about, pieces: { ...this.head.pieces }, changed: Date.now(), deleted: null })
     head.shape = shape ?? head.shape
     for (const [name, piece] of Object.entries(pieces)) {
       this.changed.add(name)
@@ -69,17 +69,36 @@ class Keeper {
       this.refused = true
     }
     this.writing = false
+    this.dropMoves()
     this.tell(this, outcome)
     if (this.edits !== edits) this.write()
   }
 
   // A closing page cannot wait for IndexedDB, so it leaves its work for the next page to write.
-  // So it does with a `move` that the server has yet to answer.
-  leave(move) {
-    if ((this.saved && !move) || this.lacking.length || this.barred()) return
+  leave() {
+    if (this.saved || this.lacking.length || this.barred()) return
     const work = this.work()
-    if (move) work.head = { ...work.head, move: { ...move, analysis: work.head.shape.analyses[1].at(-1) } }
+    const left = () => tried(() => localStorage.setItem(UNSAVED + this.writer, JSON.stringify(work)) ?? true)
+    if (left()) return
     for (const key of this.held) delete work.texts[key]
-    tried(() => localStorage.setItem(UNSAVED + this.writer, JSON.stringify(work)))
+    left()
+  }
+
+  // A closing browser tells its pages nothing. So a slider's `move` is noted at once in local
+  // storage, and stays there until the server has answered it (null) and the answer is written.
+  note(move) {
+    this.unanswered = Boolean(move)
+    if (!move) return void (this.moves && setTimeout(() => this.dropMoves(), 50))
+    if (this.barred() || !this.head.shape.analyses) return
+    const analysis = this.head.shape.analyses[1].at(-1)
+    const values = { ...(this.moves?.analysis === analysis && this.moves.values), [move.name]: move.value }
+    this.moves = { analysis, values, key: MOVES + this.head.id }
+    tried(() => localStorage.setItem(this.moves.key, JSON.stringify({ analysis, values })))
+  }
+
+  dropMoves() {
+    if (!this.moves || this.unanswered || !this.saved) return
+    tried(() => localStorage.removeItem(this.moves.key))
+    this.moves = null
   }
 }

@@ -31,7 +31,6 @@ export function render({ model, el }) {
   let keeper = null
   let found = null // the stored stock, while the server opens it or if it cannot
   let carried = null // the key of the work from an earlier release, until it has been stored
-  let move = null
   let shown = addressed()
   let [asking, warned, lost] = [null, false, false]
 
@@ -101,7 +100,8 @@ export function render({ model, el }) {
     },
     restored() {
       keeper = new Keeper(found, afterWrite, forgotten)
-      if (found.head.deleted || found.head.move) keeper.take({})
+      if (found.head.deleted) keeper.take({})
+      tried(() => localStorage.removeItem(MOVES + found.head.id))
       mark("Saved")
     },
     left() {
@@ -117,8 +117,8 @@ export function render({ model, el }) {
   }
   model.on("msg:custom", (message) => handlers[message.kind]?.(message))
 
-  addEventListener("explorer:move", ({ detail }) => (move = detail))
-  addEventListener("pagehide", () => keeper?.leave(move))
+  addEventListener("explorer:move", ({ detail }) => keeper?.note(detail))
+  addEventListener("pagehide", () => keeper?.leave())
   addEventListener("beforeunload", (event) => unsaved() && event.preventDefault())
   addEventListener("pageshow", ({ persisted }) => persisted && location.reload())
   addEventListener("popstate", () => (linked() || addressed() !== shown) && location.reload())
@@ -138,7 +138,8 @@ export function render({ model, el }) {
     if (!found) return notify("absent") ?? { action: "resume" }
     const { head, texts } = found
     const packed = Object.fromEntries([...needsOf(head.pieces)].map((key) => [key, texts[key]]))
-    return { action: "stored", outline: objectOf(fieldsOf(found)), packed, names: Object.keys(head.pieces), revealed: head.revealed, move: head.move }
+    const moves = tried(() => JSON.parse(localStorage.getItem(MOVES + head.id))) ?? null
+    return { action: "stored", outline: objectOf(fieldsOf(found)), packed, names: Object.keys(head.pieces), revealed: head.revealed, moves }
   }
   resume().then((message) => model.send_msg(message)).then(passOnDropped)
 }

@@ -1,10 +1,11 @@
 // The stocks in this browser's IndexedDB, for the workbench and the home page. See stock/pieces.py.
 //
-// "stocks" has a head for each: { id, title, name, model, changed, deleted, revealed, move, shape, pieces },
+// "stocks" has a head for each: { id, title, name, model, changed, deleted, revealed, shape, pieces },
 // where a piece is { digest, writer, needs, label }. "contents" has the text of each piece, and each
 // packed attachment, under [id, name]. A whole stock is { head, texts }, with those texts by name.
 
 const UNSAVED = `${OURS}-unsaved/` // in local storage: what a page had yet to write as it closed
+const MOVES = `${OURS}-moves/` // there too: a stock's last moves, until they are written
 const stockNews = new BroadcastChannel(`${OURS}-stocks`)
 const DROPPED = `${OURS}-dropped` // in session storage: the key of the files that the home page took
 let database

@@ -150,6 +150,6 @@ for (const type of ["dragover", "dragleave", "drop"]) {
 }
 heedForgetting()
 stockNews.onmessage = list
-addEventListener("storage", list)
+addEventListener("storage", ({ key }) => key?.startsWith(UNSAVED) && list())
 addEventListener("pageshow", ({ persisted }) => persisted && location.reload())
 list()
