@@ -90,7 +90,7 @@ def main() -> int:
         ]
         alone, among = moves.measure(sliders, rounds)
     print(
-        f"First paint: {plain:.0f} ms plain, {reopened:.0f} ms for {len(ten) / 1000:.0f} kB of stock"
+        f"First paint: {plain:.0f} ms plain, {reopened:.0f} ms for a stock of {len(ten) // 1000} kB"
     )
     for name, cost in (("one analysis", alone), ("ten", among)):
         print(f"A move with {name}: median {cost.median:.0f} ms, server CPU {cost.cpu:.1f} ms")

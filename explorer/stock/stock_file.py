@@ -105,17 +105,18 @@ def from_plain(plain: Any) -> Stock:
     reader = Reader(attachments, plain["scenario_version"])
     kept = named(found["kept"], "the kept scenarios", anything)
     files = strict.items(found["files"], "the files", lambda key, _: _read_file(key, reader))
-    return Stock(
+    stock = Stock(
         text(found["name"], "the stock's name"),
         strict.items(found["analyses"], "the analyses", lambda one, _: _read_analysis(one, reader)),
         {name: reader.model(one) for name, one in kept.items()},
         strict.items(
             found["removed"], "what was removed", lambda one, _: _read_removed(one, reader)
         ),
-        files={file.name: file for file in files},
         readings=strict.items(found["readings"], "the readings", Reading.from_plain),
         biology=stored_biology.from_plain(found["biology"], reader),
     )
+    stock.add_files(files)  # two tabs may each have brought a file of one name
+    return stock
 
 
 def _read_analysis(plain: Any, reader: Reader) -> Analysis:

@@ -35,6 +35,7 @@ def test_two_tabs_on_a_stock_are_merged_or_else_both_kept(visit, context):
     second = again(context, first)
     saved(second)
     second.type("r", "0.22")
+    second.page.wait_for_function("!localStorage.length")  # where a move waits until it is written
     choose(first, "schaefer")
     first.type("K", "1100")
     first.expect_numbers(stock.set(K=1100))
@@ -46,13 +47,17 @@ def test_two_tabs_on_a_stock_are_merged_or_else_both_kept(visit, context):
     expect(first.box("r")).to_have_value("0.22")
 
     first.type("r", "0.33")
-    first.page.wait_for_timeout(500)
+    first.page.wait_for_function("!localStorage.length")
     second.type("r", "0.44")
     expect(second.page.get_by_text("both versions are kept")).to_be_visible()
     assert first.page.url != second.page.url
-    for workbench, value in ((first, "0.33"), (second, "0.44")):
-        workbench.page.reload()
-        expect(workbench.box("r")).to_have_value(value)
+    second.page.reload()
+    expect(second.box("r")).to_have_value("0.44")
+    first.type("K", "1234")
+    first.page.close()  # with no wait for the server's answer
+    back = again(context, first)
+    expect(back.box("K")).to_have_value("1234")
+    expect(back.box("r")).to_have_value("0.33")
 
 
 def test_the_home_page_keeps_stocks_in_order_and_can_forget_them(visit, context, server, tmp_path):

@@ -25,12 +25,16 @@ class StockStorage(PageComponent):
         self._copy: Copy | None = None
         self._about: dict[str, Any] = {}
         self._resumed = False  # until then the browser is not listening
+        self._awaited = False  # whether it hides the page until a stored stock is open
         self.draw("stock_storage")
 
     def refresh(self) -> None:
         state, stock = self._state, self._state.stock
         if not self._resumed or state.jobs.busy_with("restore"):
             return
+        if self._awaited:  # however the opening ended
+            self._awaited = False
+            self.post({"kind": "settled"})
         if self._copy and self._copy.stock is not stock:
             self._copy = None
             self.post({"kind": "left"})
@@ -68,6 +72,7 @@ class StockStorage(PageComponent):
             if moves and moves["analysis"] == state.analysis.key:
                 state.change(lambda: state.model.set(**moves["values"]))
 
+        self._awaited = True
         self._restore(read, receive, lambda why: self.post({"kind": "unopened", "why": why}))
 
     def on_link(self, fragment: str) -> None:

@@ -9,6 +9,7 @@ import explorer as fx
 from explorer.app.page.state import PageState
 from explorer.app.page.stock_storage import StockStorage
 from explorer.stock import link, pieces, stock_file, strict
+from explorer.stock.data_files import DataFile
 from tests.helpers import schaefer_stock
 
 SAMPLES = Path(__file__).parents[2] / "stock" / "samples"
@@ -90,7 +91,7 @@ def test_a_stock_comes_back_whole_and_nothing_is_written_twice(page):
     page.move(r=0.123)
     back = Page().send("stored", **page.stored())
     assert stock_file.dumps(back.state.stock) == stock_file.dumps(page.state.stock)
-    assert back.heard == [{"kind": "restored"}]
+    assert back.heard == [{"kind": "restored"}, {"kind": "settled"}]
     back.move(r=0.2)
     [piece] = back.heard[0]["pieces"].values()
     assert piece["needs"] == list(page.packed)
@@ -108,9 +109,14 @@ def test_a_move_that_was_never_answered_is_made_on_return(page):
 def test_a_stock_that_cannot_be_opened_is_not_written_to(page, old, new, why):
     stored = page.stored()
     back = Page().send("stored", **stored | {"outline": stored["outline"].replace(old, new)})
-    [message] = back.heard
-    assert message["kind"] == "unopened"
-    assert why in message["why"]
+    assert [message["kind"] for message in back.heard] == ["unopened", "settled"]
+    assert why in back.heard[0]["why"]
+
+
+def test_files_of_one_name_from_two_tabs_are_both_kept(page):
+    page.state.stock.add_files([DataFile("a.csv", b"1"), DataFile("b.csv", b"2")])
+    merged = stock_file.loads(stock_file.dumps(page.state.stock).replace("b.csv", "a.csv"))
+    assert [one.content for one in (*merged.removed, *merged.files.values())] == [b"1", b"2"]
 
 
 def test_another_stock_is_never_written_over_the_first(page):

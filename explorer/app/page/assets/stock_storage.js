@@ -102,7 +102,12 @@ export function render({ model, el }) {
       keeper = new Keeper(found, afterWrite, forgotten)
       if (found.head.deleted) keeper.take({})
       tried(() => localStorage.removeItem(MOVES + found.head.id))
-      mark("Saved")
+    },
+    settled() {
+      if (keeper) mark("Saved")
+      if (!notices.querySelector(".opening")) return
+      if (keeper) notices.replaceChildren()
+      else handlers.unopened({ why: "" })
     },
     left() {
       const earlier = keeper
@@ -134,6 +139,7 @@ export function render({ model, el }) {
       return { action: "link", fragment: linked() }
     }
     if (!shown) return (found = workInTab()) ? { action: "tab", outline: found.outline, packed: found.packed } : { action: "resume" }
+    notify("opening") // the example beneath must not be taken for the stock
     found = await writeUnsaved().then(() => readStock(shown)).catch(() => null)
     if (!found) return notify("absent") ?? { action: "resume" }
     const { head, texts } = found
