@@ -12,6 +12,7 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -23,14 +24,27 @@ from explorer.inference.problem import Progress, unwatched
 from explorer.inference.words import listed
 from explorer.stock import biology, traits
 from explorer.stock.analysis import Analysis, address, estimated, subject
-from explorer.stock.biology import Entry
+from explorer.stock.biology import Biology, Entry
+from explorer.stock.data_files import DataFile
 from explorer.stock.feeding import Feeder
 from explorer.stock.origins import Address, MadeFrom, Scalars, agree
-from explorer.stock.stock import Stock
 from explorer.stock.stored_data import same_numbers
 from explorer.stock.traits import Slot
 
 SETTINGS_CHANGED = "Its settings have changed since the fit."
+
+
+class Analysed(Protocol):
+    """What is needed here of a `Stock`."""
+
+    analyses: list[Analysis]
+    removed: list[Any]
+    files: dict[str, DataFile]
+    biology: Biology
+
+    @property
+    def feeder(self) -> Feeder:
+        """The files as they now are."""
 
 
 def _data_digest(data: Data) -> str:
@@ -62,7 +76,7 @@ def made_from(source: Model, button: str, made: Model) -> MadeFrom:
     return MadeFrom(address(source), button, _digest(source), _scalars(made))
 
 
-def note_edit(stock: Stock, analysis: Analysis) -> None:
+def note_edit(stock: Analysed, analysis: Analysis) -> None:
     """Mark the data of an `analysis` as edited later than any others in the `stock`."""
     analysis.edited = max(one.edited for one in stock.analyses) + 2  # those that follow have 1 less
 
@@ -182,7 +196,7 @@ def _fitted(model: Model, progress: Progress) -> Fit:
 class Review:
     """What is out of date in a `stock`, as it stands. Make a new one after any change."""
 
-    stock: Stock
+    stock: Analysed
     _reasons: dict[Analysis, list[str]] = field(default_factory=dict)
 
     @cached_property
@@ -330,7 +344,7 @@ class Review:
         )
 
 
-def apply(stock: Stock, old: Analysis, new: Analysis, other_sexes: Iterable[Fit] = ()) -> None:
+def apply(stock: Analysed, old: Analysis, new: Analysis, other_sexes: Iterable[Fit] = ()) -> None:
     """Put the `new` analysis that an `Update` made in the place of the `old` one of a `stock`.
 
     The stock has the curves of its `other_sexes` too. It goes on preferring the forms that it did.
@@ -352,7 +366,7 @@ class Round:
     `failures` says, for each analysis that stays as it was, why.
     """
 
-    stock: Stock
+    stock: Analysed
     only: Analysis | None = None
     failures: dict[Analysis, str] = field(default_factory=dict)
     done: set[Address] = field(default_factory=set)
@@ -390,7 +404,7 @@ def _titles(analyses: Iterable[Analysis], among: Collection[Analysis]) -> str:
     return listed(titles) if titles else ""
 
 
-def bring_up_to_date(stock: Stock) -> dict[Analysis, str]:
+def bring_up_to_date(stock: Analysed) -> dict[Analysis, str]:
     """Update all that is out of date in a `stock`. The result says why any could not be."""
     work = Round(stock)
     while step := work.next():

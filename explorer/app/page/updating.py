@@ -27,6 +27,12 @@ def failure(state: PageState, analysis: Analysis) -> str:
     return last.failures.get(analysis, "") if last else ""
 
 
+def renewed(state: PageState) -> bool:
+    """Whether any analysis of the stock has been brought up to date on this page."""
+    last: Round | None = state.notes.get("update")
+    return bool(last and last.stock is state.stock and len(last.done) > len(last.failures))
+
+
 def is_running(state: PageState) -> bool:
     """Whether analyses are being brought up to date."""
     return state.jobs.busy_with("update") and state.notes["updating"]
