@@ -14,6 +14,7 @@ from explorer.data.recognising.roles import quote_all
 from explorer.inference.problem import Progress, unwatched
 from explorer.sheet.titles import topic
 from explorer.sheet.workbook.model import Workbook
+from explorer.stock.corrections import Correction
 from explorer.stock.data_files import DataFile
 from explorer.stock.origins import Address, MadeFrom, Taken
 from explorer.stock.reading import Reading
@@ -75,6 +76,7 @@ class Analysis:
     taken: tuple[Taken, ...] = ()
     made_from: MadeFrom | None = None
     edited: int = 0
+    corrections: tuple[Correction, ...] = ()  # of its cells, in the sheet
 
     @classmethod
     def opening(cls, model: Model) -> "Analysis":

@@ -60,7 +60,8 @@ def stock_script(stock: Stock, file: str) -> Script:
         else:
             lines += ["", f"model = saved[{result.key!r}].model.clone()"]
             needs_file = True
-        lines += ["analysis = stock.add(model)", *_repeating(result)]
+        as_saved = ", as_saved=True" if result.model.assumed or result.model.parts() else ""
+        lines += [f"analysis = stock.add(model{as_saved})", *_repeating(result)]
     imports = _imports([one.model for one in stock.analyses], bool(frames))
     opening = [f"saved = fx.load({file!r})"] if needs_file else []
     return Script("\n".join([*imports, "", *opening, *lines, "", "print(stock)", ""]), needs_file)

@@ -18,11 +18,12 @@ from explorer.data.recognising.roles import quote_all
 from explorer.inference.problem import Progress, share, unwatched
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock.analysis import Analysis, has_own_data, subject
-from explorer.stock.biology import Biology
+from explorer.stock.biology import Biology, Entry, in_force, recognise, supply, supply_waiting
 from explorer.stock.data_files import DataFile
 from explorer.stock.feeding import Feeder
 from explorer.stock.reading import Reading
 from explorer.stock.results import Result, as_frame, in_words, keyed, results_of
+from explorer.stock.updating import Review, bring_up_to_date
 from explorer.studies.what_if.scenarios import keep_again
 
 LONGEST_NAME = 100
@@ -65,10 +66,11 @@ class Stock:
         """A stock of one `model`, with any `fit` of it and the scenarios `kept` beside it."""
         return cls(analyses=[Analysis(model, fit)], kept=dict(kept))
 
-    def add(self, model: Model) -> Analysis:
+    def add(self, model: Model, as_saved: bool = False) -> Analysis:
         """Take in a `model`, with any fit that it has had or is given later, as an analysis.
 
-        It takes the place of the same kind of model on data of the same title.
+        It takes the place of the same kind of model on data of the same title. It is given what it
+        lacks of the stock's biology, unless it is to stay `as_saved`.
         """
         if not isinstance(model, Model):
             raise InputError(f"Add a model, such as Schaefer(data), not a {type(model).__name__}.")
@@ -76,6 +78,9 @@ class Stock:
         analysis = self.open(model)
         analysis.untouched = None
         analysis.follow_fits()
+        recognise(self.biology, self.analyses, analysis)
+        if not as_saved:
+            supply(self.biology, self.analyses, analysis, is_new=analysis.fit is None)
         if len(self.removed) > before:
             warnings.warn(
                 f"The stock's earlier {model.heading} is put aside. To keep both, give their data "
@@ -97,9 +102,40 @@ class Stock:
 
     def findings(self) -> list[Result]:
         """What each analysis has found, from data to advice."""
-        changed = {one: one.changed_files(self.files) for one in self.analyses}
-        changes = {one: [f"{n} has changed." for n in names] for one, names in changed.items()}
-        return results_of(self.analyses, changes)
+        review = Review(self)
+        return results_of(self.analyses, {one: review.changes(one) for one in self.analyses})
+
+    @property
+    def traits(self) -> dict[str, Entry]:
+        """Its biology, by names such as "growth" and "female_growth". Each has a `value`."""
+        chosen = in_force(self.biology.entries(self.analyses))
+        return {f"{sex}_{trait}".lstrip("_"): one for (trait, sex), one in sorted(chosen.items())}
+
+    def use(self, key: str) -> "Stock":
+        """Make the curve fitted in the analysis under this `key` the stock's."""
+        fit = self[key].fit
+        self.biology.entries(self.analyses)  # which takes in any fit that is new
+        if not (fit and (entry := self.biology.entry_of(fit))):
+            raise InputError(f"{key!r} is not a curve that has been fitted to your own data.")
+        self.biology.choose(entry)
+        supply_waiting(self.biology, self.analyses)
+        return self
+
+    @property
+    def out_of_date(self) -> dict[str, str]:
+        """By key, why each analysis that is out of date is so."""
+        keys = {one: key for key, one in keyed(self.analyses).items()}
+        return {keys[one]: " ".join(why) for one, why in Review(self).out_of_date().items()}
+
+    def update(self) -> "Stock":
+        """Bring all up to date. Each gets a new `model`; one that cannot gives a warning."""
+        before = [*self.analyses]
+        for analysis, why in bring_up_to_date(self).items():
+            warnings.warn(f"Did not update {analysis.model.heading}. {why}", stacklevel=2)
+        for analysis in self.analyses:
+            if analysis not in before:
+                analysis.follow_fits()
+        return self
 
     @property
     def has_results(self) -> bool:
@@ -122,6 +158,7 @@ class Stock:
         refusals, every = [], keyed(self.analyses)
         for done, (key, analysis) in enumerate(every.items()):
             model = analysis.model
+            supply_waiting(self.biology, self.analyses)
             if isinstance(model, EstimableModel) and model.estimated and not analysis.at_fit:
                 try:
                     part = share(progress, done / len(every), (done + 1) / len(every))

@@ -7,7 +7,15 @@ from dataclasses import asdict
 from typing import Any
 
 from explorer.data import InputError
-from explorer.stock import origins, scenario, stored_biology, stored_fit, strict, studies
+from explorer.stock import (
+    corrections,
+    origins,
+    scenario,
+    stored_biology,
+    stored_fit,
+    strict,
+    studies,
+)
 from explorer.stock.analysis import Analysis
 from explorer.stock.data_files import DataFile
 from explorer.stock.reading import Reading
@@ -69,6 +77,8 @@ def _analysis(one: Analysis, refer: Refer) -> dict[str, Any]:
         plain["taken"] = [asdict(record) for record in one.taken]
     if one.made_from:
         plain["made_from"] = asdict(one.made_from)
+    if one.corrections:
+        plain["corrections"] = [asdict(cell) for cell in one.corrections]
     if one.edited:
         plain["edited"] = one.edited
     return plain | ({} if one.has_work else {"untouched": True})
@@ -134,6 +144,7 @@ def _read_analysis(plain: Any, reader: Reader) -> Analysis:
         taken=[],
         made_from=None,
         edited=0,
+        corrections=[],
     )
     model, fit = reader.model(found["state"]), None
     if found["fit"] is not None:
@@ -152,6 +163,7 @@ def _read_analysis(plain: Any, reader: Reader) -> Analysis:
     analysis.taken = tuple(strict.items(found["taken"], "what was taken", origins.read_taken))
     if found["made_from"] is not None:
         analysis.made_from = origins.read_made_from(found["made_from"], "an analysis's source")
+    analysis.corrections = tuple(strict.items(found["corrections"], "the edits", corrections.read))
     analysis.edited = int(strict.number(found["edited"], "the order of edits"))
     return analysis
 

@@ -22,7 +22,7 @@ from explorer.core.results import Fit
 from explorer.data import Data, InputError
 from explorer.inference.problem import Progress, unwatched
 from explorer.inference.words import listed
-from explorer.stock import biology, traits
+from explorer.stock import biology, corrections, traits
 from explorer.stock.analysis import Analysis, address, estimated, subject
 from explorer.stock.biology import Biology, Entry
 from explorer.stock.data_files import DataFile
@@ -31,7 +31,8 @@ from explorer.stock.origins import Address, MadeFrom, Scalars, agree
 from explorer.stock.stored_data import same_numbers
 from explorer.stock.traits import Slot
 
-SETTINGS_CHANGED = "Its settings have changed since the fit."
+_SETTINGS_CHANGED = "Its settings have changed since the fit."
+_DATA_CHANGED = "Its data have changed since the fit."
 
 
 class Analysed(Protocol):
@@ -76,8 +77,10 @@ def made_from(source: Model, button: str, made: Model) -> MadeFrom:
     return MadeFrom(address(source), button, _digest(source), _scalars(made))
 
 
-def note_edit(stock: Analysed, analysis: Analysis) -> None:
-    """Mark the data of an `analysis` as edited later than any others in the `stock`."""
+def note_edit(stock: Analysed, analysis: Analysis, before: Data) -> None:
+    """Record that an `analysis` had other data `before` an edit, the latest in the `stock`."""
+    now = analysis.model.data.whole
+    analysis.corrections = corrections.after_edit(analysis.corrections, before, now)
     analysis.edited = max(one.edited for one in stock.analyses) + 2  # those that follow have 1 less
 
 
@@ -104,13 +107,14 @@ class Update:
     """All that it takes to bring a `copy` of an analysis up to date.
 
     Its data come anew from the `feeder`, an `editor` or a `source`, if it has one. It takes the
-    `entries`, and its curves for `other_sexes` are fitted again with it.
+    corrected `cells` and the `entries`, and its curves for `other_sexes` are fitted again with it.
     """
 
     copy: Analysis
     feeder: Feeder | None
     editor: Analysis | None
     source: Model | None
+    cells: dict[tuple[int, str], float]
     entries: dict[Slot, Entry]
     other_sexes: list[Model]
 
@@ -119,6 +123,9 @@ class Update:
         new = self.copy
         model = new.model
         self._renew_data()
+        if self.cells:
+            typed = {cell: repr(value) for cell, value in self.cells.items()}
+            model.data = _selected_alike(model.data.whole.edited(typed), model.data)
         for slot, entry in self.entries.items():
             biology.take(new, slot, entry)
         if slow_work := model.slow_work():
@@ -147,14 +154,14 @@ class Update:
             values = _scalars(made) if made.key == model.key else {}
             kept = {k: v for k, v in values.items() if k.partition(".")[0] in untouched}
             new.made_from = MadeFrom(address(self.source), button, _digest(self.source), kept)
-            new.edited = 0
+            new.edited, new.corrections = 0, ()
         elif self.editor:
             whole = model.validate_data(self.editor.model.data.whole)
             model.data = _selected_alike(whole, model.data)
-            new.edited = self.editor.edited - 1
+            new.edited, new.corrections = self.editor.edited - 1, ()
         elif self.feeder and new.reading:
             model.data, new.reading = self.feeder.read_again(new.reading, model.data)
-            new.edited = 0
+            new.edited, new.corrections = 0, ()
 
 
 def _still_as_given(model: Model, given: Scalars) -> list[str]:
@@ -246,19 +253,26 @@ class Review:
             found += [
                 f"{other.model.title}, on which it rests, is out of date."
                 for other in self.rests_on(analysis)
-                if set(self.reasons(other)) - {SETTINGS_CHANGED}
+                if set(self.reasons(other)) - {_SETTINGS_CHANGED}
             ]
             if analysis.fit and not analysis.current_fit:
                 same = _same_data(analysis.fit.model.data, analysis.model.data)
-                found.append(SETTINGS_CHANGED if same else "Its data have changed since the fit.")
+                found.append(_SETTINGS_CHANGED if same else _DATA_CHANGED)
             self._reasons[analysis] = list(dict.fromkeys(found))
         return self._reasons[analysis]
+
+    def changes(self, analysis: Analysis) -> list[str]:
+        """Those of the `reasons` for an `analysis` that lie outside it."""
+        own = _SETTINGS_CHANGED, _DATA_CHANGED
+        return [reason for reason in self.reasons(analysis) if reason not in own]
 
     def _of_data(self, analysis: Analysis) -> Iterator[str]:
         if files := analysis.changed_files(self.stock.files):
             yield f"{listed(files)} {'has' if len(files) == 1 else 'have'} changed."
         if editor := self._editor(analysis):
             yield f"The data were edited in {editor.model.title}."
+        for other in self._corrected_elsewhere(analysis):
+            yield f"The data were edited in {other.model.title}."
         if source := self._changed_source(analysis):
             yield f"{source.title}, from which these data came, has changed."
         data = analysis.model.data
@@ -308,6 +322,24 @@ class Review:
                     return None
         return last
 
+    def _corrected_elsewhere(self, analysis: Analysis) -> dict[Analysis, dict[Any, float]]:
+        """The cells that an `analysis` lacks, by the other reading of its file that has them."""
+        model, files, found = analysis.model, self.stock.files, {}
+        if not (model.schema and model.data) or analysis.changed_files(files):
+            return {}
+        own = {(one.row, one.column) for one in analysis.corrections}
+        for other in sorted(self.stock.analyses, key=lambda one: one.edited):
+            theirs = other.model
+            if not (other.corrections and theirs.data) or other.changed_files(files):
+                continue
+            if subject(theirs) == subject(model) and not model.schema.is_like(theirs.schema):
+                cells = corrections.lacking(other.corrections, theirs.data.whole, model.data.whole)
+                if other.edited < analysis.edited:
+                    cells = {cell: value for cell, value in cells.items() if cell not in own}
+                if cells:
+                    found[other] = cells
+        return found
+
     def _changed_source(self, analysis: Analysis) -> Model | None:
         made = analysis.made_from
         source = self._at.get(made.source) if made else None
@@ -331,6 +363,7 @@ class Review:
             )
         source, editor = self._changed_source(analysis), self._editor(analysis)
         changed = analysis.changed_files(self.stock.files)
+        corrected = {} if source or editor else self._corrected_elsewhere(analysis)
         copy = replace(analysis, model=analysis.model.clone(), studies=[], untouched=None)
         if editor:
             copy.reading = editor.reading
@@ -339,6 +372,7 @@ class Review:
             self.stock.feeder if changed else None,
             editor and Analysis(editor.model.clone(), edited=editor.edited),
             source and source.clone(),
+            {cell: value for cells in corrected.values() for cell, value in cells.items()},
             biology.due(self._entries, analysis),
             [curve.clone() for curve in self._other_sexes(analysis)],
         )
@@ -376,7 +410,7 @@ class Round:
         review = Review(self.stock)
         every = review.in_order([self.only] if self.only else self.stock.analyses)
         # A curve whose sliders were only moved gives the same as before to what uses it.
-        idle = {SETTINGS_CHANGED} if self.only else set()
+        idle = {_SETTINGS_CHANGED} if self.only else set()
         return [
             one
             for one in every

@@ -368,7 +368,7 @@ class PageState:
         model = self.model
         before, self._cells = self._cells, (model, model.data and model.data.whole)
         if before and before[0] is model and before[1] is not self._cells[1]:
-            updating.note_edit(self.stock, self.analysis)
+            updating.note_edit(self.stock, self.analysis, before[1])
         if self._subject != (subject := (model, model.data, model.choices(), not model.missing)):
             self._subject, self.epoch = subject, self.epoch + 1
             self.axes: dict[str, Axis] = model.axes()

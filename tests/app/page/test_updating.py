@@ -1,11 +1,14 @@
 """Results say when what they rest on has changed, and are brought up to date together."""
 
 import base64
+import io
 
+import pandas as pd
 import pytest
 
 import explorer as fx
 from explorer.app.page import updating
+from explorer.data import read_bytes
 from explorer.stock import biology
 from explorer.stock.updating import Review, bring_up_to_date
 from tests.app.page.fish import Desk, as_own, catch, catch_csv, fish, fish_csv
@@ -92,6 +95,38 @@ def test_an_edit_reaches_a_sibling_which_keeps_its_years_and_is_fitted_again(des
     assert bring_up_to_date(desk.state.stock) == {} == stale(desk)
     fox = analysis(desk, "fox")
     assert (fox.model.years, fox.model.data["catch"][8], fox.at_fit) == (years, 123, True)
+
+
+def test_a_fish_corrected_for_one_curve_is_corrected_for_another_that_has_other_rows(desk):
+    frame = pd.read_csv(io.StringIO(fish_csv()))
+    frame.loc[:4, "age"] = None  # so that growth has five fish fewer
+    table = read_bytes(frame.to_csv(index=False).encode(), "fish.csv")
+    desk.open(fx.VonBertalanffy(table))
+    edit(desk, {(20, "length"): "777"})
+    old = desk.open(fx.LengthWeight(table))
+    edit(desk, {(3, "weight"): "555"})
+    desk = desk.reopened()
+    assert stale(desk) == {"length-weight": "The data were edited in Von Bertalanffy."}
+    desk.do(updating.start, desk.state)
+    new = desk.state.model.data
+    assert (new["length"][25], new["weight"][3], stale(desk)) == (777, 555, {})
+    assert (new["length"] != old.data["length"]).sum() == 1
+
+
+def test_in_python_a_stock_shares_its_curves_and_is_brought_up_to_date():
+    stock = fx.Stock("Cod")
+    for model in (fx.AgeStructuredProduction(catch()), fx.VonBertalanffy(fish())):
+        stock.add(model)
+    with pytest.warns(UserWarning, match="needs your stock's natural mortality, weight"):
+        stock.fit()
+    assert stock.add(fx.PerRecruit()).model.growth.k == model.k
+    assert "mm, k = " in repr(stock.traits["growth"]).replace("K", "k")
+    stock.add(fx.Gompertz(fish())).model.fit()
+    assert stock.out_of_date["per-recruit"].startswith("The stock has another growth curve: Gomp")
+    assert "another growth curve" in repr(stock)
+    assert stock.update()["per-recruit"].model.growth.key == "gompertz"
+    assert stock.out_of_date == {}
+    assert stock.use("von-bertalanffy").update()["per-recruit"].model.growth.k == model.k
 
 
 def test_what_was_made_from_an_assessment_follows_it_and_keeps_the_users_settings(desk):
