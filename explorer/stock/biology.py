@@ -281,10 +281,11 @@ def _fill(analysis: Analysis, wanted: dict[Slot, Entry]) -> None:
 def supply(biology: Biology, analyses: Sequence[Analysis], opened: Analysis, is_new: bool) -> None:
     """Give the stock's `biology` to the one of the `analyses` that has just been `opened`.
 
-    Unless it `is_new`, or has no data, it may have results: then it takes only what it waits for.
+    Unless it `is_new`, it may have results for the stock: then it takes only what it waits for.
     """
     model = opened.model
-    if model.data is None or (is_new and is_own(model.data)):
+    without_data = model.data is None and (is_new or not is_of_the_stock(opened))
+    if without_data or (is_new and is_own(model.data)):
         entries = biology.entries([one for one in analyses if one is not opened])
         offers = {slot: offer(entries, slot, model) for slot in unfilled(model)}
         _fill(opened, {slot: entry for slot, entry in offers.items() if entry})

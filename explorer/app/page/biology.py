@@ -106,6 +106,13 @@ def fit_to_my_fish(state: PageState, slot: Slot, asker: Analysis | None) -> None
         state.open(kind())
 
 
+def go_back(state: PageState, asker: Analysis) -> None:
+    """Open the `asker` again, with the curves that it lacked when it sent the user to fit them."""
+    state.open(asker.model)
+    for slot in curves_lacking(asker) if state.analysis is asker else ():
+        take(state, slot.name)
+
+
 def _choose_sex(state: PageState, sex: str) -> None:
     curve: Any = state.model
     if "sex" in curve.declared() and sex in curve.setting("sex").offered(curve):

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from explorer.app.page import stock_section, updating
 from explorer.app.page.component import Component, PageComponent, script
 from explorer.app.page.loader import Loader
 from explorer.app.page.markup import asset
@@ -82,6 +83,7 @@ class Overview(PageComponent):
             analyses=analyses,
             headlines=self._headlines(analyses),
             subject=subject,
+            standing=stock_section.described(state),
             removed=[_described(one) for one in stock.removed],
         )
 
@@ -184,12 +186,24 @@ class Overview(PageComponent):
     def on_open(self, name: str) -> None:
         """Open the analysis whose key is `name`."""
         if analysis := self._analysis(name):
-            self._state.open(analysis.model)
+            self._state.open(analysis.model, as_saved=True)
 
     def on_scenario(self, name: str) -> None:
         """Open a copy of the kept scenario called `name`."""
         if model := self._state.kept.get(name):
-            self._state.open(model.clone())
+            self._state.open(model.clone(), as_saved=True)
+
+    def on_fit_trait(self, name: str) -> None:
+        """Open a curve of the trait `name` on the stock's data."""
+        stock_section.fit(self._state, name)
+
+    def on_use_entry(self, name: str) -> None:
+        """Make the curve or the value whose key is `name` the stock's."""
+        stock_section.use(self._state, name)
+
+    def on_update_all(self) -> None:
+        """Bring every analysis up to date."""
+        updating.start(self._state)
 
     def on_remove_file(self, name: str) -> None:
         """Remove the file called `name`. What was read from it stays."""

@@ -110,7 +110,7 @@ class Readout(PageComponent):
     def on_back(self) -> None:
         """Go back to the model that asked for this curve."""
         if asker := self._asker():
-            self._state.open(asker.model)
+            biology.go_back(self._state, asker)
 
     def on_adopt(self) -> None:
         """Make the fitted curve on show the stock's."""

@@ -197,6 +197,8 @@ class PageState:
                 updating.inherit(self.analysis, before)
             if not as_saved:
                 biology.supply(stock.biology, stock.analyses, self.analysis, is_new)
+            elif not is_new:
+                biology.supply_waiting(stock.biology, stock.analyses)
 
         self.change(show)
         self.section = ""

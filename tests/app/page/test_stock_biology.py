@@ -103,3 +103,8 @@ def test_per_recruit_from_the_menu_has_the_stocks_curves_and_names_what_is_not(d
     assert "natural mortality, weight, maturity" in desk.readout.html
     assert desk.do(desk.state.reset).growth.l_inf == growth.l_inf
     assert set(biology.taken(desk.state.analysis)) == {"growth"}
+    weight = desk.fit(fx.LengthWeight(fish()))
+    assert desk.do(desk.toolbar.on_model, "per-recruit").weight.b != weight.b
+    assert "The stock now has its own weight curve." in desk.readout.html
+    desk.do(desk.readout.on_fit_mine)
+    assert desk.do(desk.readout.on_back).weight.b == weight.b
