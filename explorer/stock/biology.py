@@ -89,6 +89,11 @@ class Entry:
             if isinstance(one, Number) and not one.observation
         ]
 
+    @property
+    def measure(self) -> str:
+        """The unit of length that a weight curve is for, which none of its `numbers` shows."""
+        return f"for lengths in {self.curve.unit('{length}')}" if self.trait == "weight" else ""
+
     @cached_property
     def _as_von_bertalanffy(self) -> dict[str, float]:
         """L∞ in cm and k per year, of this growth curve or else of the nearest that has them."""
@@ -111,7 +116,7 @@ class Entry:
 
     def __repr__(self) -> str:
         values = (f"{n.label} = {n.values:.4g} {n.unit}".strip() for n in self.numbers)
-        return f"{', '.join(values)} ({self.origin})"
+        return f"{', '.join(filter(None, (*values, self.measure)))} ({self.origin})"
 
 
 @dataclass(eq=False)

@@ -250,11 +250,14 @@ class Review:
         if analysis not in self._reasons:
             self._reasons[analysis] = []  # so that analyses which rest on each other end the search
             found = [*self._of_data(analysis), *self._of_biology(analysis)]
-            found += [
-                f"{other.model.title}, on which it rests, is out of date."
+            behind = [
+                other.model.title
                 for other in self.rests_on(analysis)
                 if set(self.reasons(other)) - {_SETTINGS_CHANGED}
             ]
+            if behind:
+                verb = "is" if len(behind) == 1 else "are"
+                found.append(f"{listed(behind)}, on which it rests, {verb} out of date.")
             if analysis.fit and not analysis.current_fit:
                 same = _same_data(analysis.fit.model.data, analysis.model.data)
                 found.append(_SETTINGS_CHANGED if same else _DATA_CHANGED)

@@ -63,12 +63,31 @@ def choose(state: PageState, entry: Entry) -> None:
 
 
 def carry(state: PageState, host: type[Model]) -> None:
-    """Open a `host` as it was left, with the curve on show. An example's goes only to examples."""
-    curve, stock = state.model, state.stock
+    """Open a `host` with the curve on show: as it was left, on the stock's data, or its example.
+
+    An example's curve goes only to examples.
+    """
+    curve, stock, schema = state.model, state.stock, host.schema
     entry = stock.biology.entry_of(state.fit) if state.fit and state.at_fit else None
-    own = is_own(curve.data)
-    left = [one.model for one in stock.of_kind(host) if own or not is_own(one.model.data)]
-    model = min(left, key=lambda one: not is_own(one.data)).clone() if left else host()
+    left = [a.model for a in stock.of_kind(host) if is_own(curve.data) or not is_own(a.model.data)]
+    last = min(left, key=lambda one: not is_own(one.data), default=None)
+    if entry:
+        choose(state, entry)
+
+    def show(can_be_fed: bool) -> None:
+        if can_be_fed:
+            state.choose(host)  # which is given the curve, now that it is the stock's
+        else:
+            _plug_in(state, last.clone() if last else host(), curve, entry)
+
+    if entry and schema and not (last and is_own(last.data)):
+        source, feeder = stock.with_data_for(host), stock.feeder
+        state.prepare("Opening", lambda: bool(source or feeder.intake(schema)), show)
+    else:
+        show(False)
+
+
+def _plug_in(state: PageState, model: Model, curve: Model, entry: Entry | None) -> None:
     trait, sex = traits.trait_of(curve), traits.sex_of(curve)
     slots = [
         slot
@@ -76,8 +95,6 @@ def carry(state: PageState, host: type[Model]) -> None:
         if isinstance(curve, part.family()) and not model.setting(name).observation
         if (slot := Slot.of(name, trait)).sex in ("", sex or slot.sex)
     ]
-    if entry:
-        choose(state, entry)
     model.set(**{slot.name: curve.clone() for slot in slots})
     state.open(guess_again(model), revises=True)
     if entry and state.model is model:

@@ -69,6 +69,16 @@ def test_the_last_form_fitted_is_the_stocks_until_another_is_chosen(desk):
     assert desk.reopened().open(fx.PerRecruit()).growth.key == first.key
 
 
+def test_a_curve_is_carried_to_the_stocks_data_if_any_suit_and_else_to_the_example(desk):
+    growth = desk.fit(fx.VonBertalanffy(fish()))
+    model = desk.do(desk.readout.on_carry, "age-structured-production")
+    assert (model.is_example(), model.growth.k) == (True, growth.k)
+    desk.open(fx.Schaefer(catch()))
+    desk.open(growth)
+    model = desk.do(desk.readout.on_carry, "age-structured-production")
+    assert (model.data.about.title, model.growth.k) == ("catch.csv", growth.k)
+
+
 def test_slots_by_sex_take_the_curve_of_their_sex(desk):
     desk.fit(fx.VonBertalanffy(fish(), sex="female"))
     model = desk.open(as_own(fx.BlueShark))
