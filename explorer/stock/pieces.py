@@ -134,7 +134,8 @@ class Copy:
 
     def _cut(self, stock: Stock) -> tuple[dict[str, Piece], dict[str, tuple[str, list[str]]]]:
         labels = {f"analyses/{one.key}": _label(one) for one in stock.analyses}
-        values, shape = {}, {}
+        values: dict[str, Any] = {}
+        shape = {}
         for field, value in stock_file.outline(stock, self._refer).items():
             if isinstance(value, list | dict):
                 members = value if isinstance(value, dict) else _by_name(value)
