@@ -36,6 +36,7 @@ def test_the_pages_meet_axe_cores_rules_and_take_keys(context, server, visit):
     keys.press("Escape")
     expect(workbench.button("Export")).to_be_focused()
 
+    workbench.button("More").press("Enter")
     for title, words in (("What if", "Goal seek"), ("Uncertainty", "Press Run")):
         workbench.button(title).press("Enter")
         expect(page.locator(".tab-body").get_by_text(words)).to_be_visible()

@@ -2,6 +2,7 @@
 
 from playwright.sync_api import expect
 
+from tests.browser.test_access import violations
 from tests.helpers import schaefer_stock
 
 
@@ -36,6 +37,7 @@ def test_the_steps_come_with_the_users_data_and_lead_to_the_overview(visit, tmp_
     expect(steps.locator("[aria-current=step]")).to_have_text("Assessment")
     for part in (workbench.slider("K"), workbench.cell(2, 1)):
         expect(part).to_be_in_viewport(ratio=1)
+    assert violations(page) == []
     page.set_viewport_size({"width": 911, "height": 512})  # 150% zoom
     for part in (steps.get_by_role("link", name="Report"), workbench.button("Export")):
         expect(part).to_be_in_viewport(ratio=1)
