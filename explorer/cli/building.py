@@ -21,10 +21,10 @@ _OF_A_WHOLE_STOCK = ("name", "export", "model_files", "as_json")
 
 @dataclass(frozen=True)
 class Work:
-    """A `stock` whose current analysis is the one asked for, and any `whole` that it is from."""
+    """A `stock` whose current analysis is the one asked for. It may be `from_file`, whole."""
 
     stock: Stock
-    whole: Stock | None = None
+    from_file: bool = False
 
 
 def _pairs(texts: Sequence[str] | None, option: str) -> list[tuple[str, str]]:
@@ -56,7 +56,7 @@ def build(request: Request, of_one_model: bool = False) -> Work | Stock:
         work = Work(Stock.around(model, saved.kept if saved else {}))
     model = work.stock.current.model
     if request.export is not None:
-        files.check_export(request.export, work.stock, whole=work.whole is not None)
+        files.check_export(request.export, work.stock, whole=work.from_file)
     for points in request.left_out or ():
         model.leave_out(**dict(_pairs(re.split(r",(?=[^,]*=)", points), "--leave-out")))
     if request.borrow:
@@ -80,7 +80,7 @@ def _within(stock: Stock, request: Request) -> Work:
     """One analysis of a `stock`, made current. With other data, it is a new one."""
     model = stock[request.analysis or _only_key(stock)].model
     stock.open(_built(request, model.clone() if request.sources else model))
-    return Work(stock.narrowed(), stock)
+    return Work(stock, from_file=True)
 
 
 def _built(request: Request, saved: Model | None) -> Model:

@@ -16,6 +16,7 @@ from explorer.data import InputError
 from explorer.inference.checks import Check
 from explorer.inference.intervals import Interval
 from explorer.stock import files, tables
+from explorer.stock.updating import Review
 from explorer.studies.bootstrap import Bootstrap
 from explorer.studies.spread import Spread
 
@@ -27,6 +28,7 @@ def show_run(work: Work, request: Request, run: Run | None = None) -> None:
     found = run or fit
     checks = found.checks if found else model.current_checks()
     _export(request.export, work, request.table)
+    _warn_if_out_of_date(work)
     if request.as_json:
         _print_result(model, checks, found.intervals if found else {})
         return
@@ -67,12 +69,18 @@ def show_fit(
     with progress_line("Bootstrap") as progress:
         spread = analysis.study(Bootstrap.key, progress, **resampling) if resampling else None
     _export(request.export, work, request.table)
+    _warn_if_out_of_date(work)
     if request.as_json:
         _print_result(model, result.checks, result.intervals, spread)
     else:
         typer.echo(f"{result}\n\n{spread}" if spread else result)
         if request.table != "sheet":
             _print_table(model, request.table)
+
+
+def _warn_if_out_of_date(work: Work) -> None:
+    if work.from_file and (reasons := Review(work.stock).reasons(work.stock.current)):
+        typer.echo(f"Warning: this analysis is out of date. {' '.join(reasons)}", err=True)
 
 
 def _print_table(model: Model, table: str) -> None:
@@ -87,8 +95,9 @@ def _export(path: str | None, work: Work, table: str) -> None:
     if path is not None:
         suffix = exports.extension(path)
         with progress_line("Exporting") as progress:
-            stock = work.whole if work.whole and suffix == ".json" else work.stock
-            files.write(path, exports.of_stock(suffix, stock, progress, table, not work.whole))
+            files.write(
+                path, exports.of_stock(suffix, work.stock, progress, table, not work.from_file)
+            )
         typer.echo(f"Wrote {path}. {exports.remark(suffix, model)}".strip(), err=True)
 
 

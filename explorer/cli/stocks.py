@@ -10,14 +10,17 @@ from explorer.cli.terminal import print_json, progress_line
 from explorer.stock import files
 from explorer.stock.results import Result
 from explorer.stock.stock import Stock
+from explorer.stock.updating import bring_up_to_date
 
 
 def show_stock(stock: Stock, request: Request, fit: bool = False) -> None:
-    """Print and export a `stock` as the `request` asks. With `fit`, its models are fitted first."""
+    """Print and export a `stock` as the `request` asks. With `fit`, it is first fitted."""
     if fit:
         with progress_line("Fitting") as progress:
             for refusal in stock.fit_all(progress):
                 typer.echo(f"Warning: {refusal}", err=True)
+        for analysis, why in bring_up_to_date(stock).items():
+            typer.echo(f"Warning: Did not update {analysis.model.heading}. {why}", err=True)
     if (path := request.export) is not None:
         with progress_line("Exporting") as progress:
             files.write(path, exports.of_stock(exports.extension(path), stock, progress))

@@ -75,6 +75,8 @@ def verdict(checks: Sequence[Check]) -> tuple[str, str]:
         return "unsound", "Do not rely on these estimates."
     if failed:
         return "doubtful", "Use these estimates with caution."
+    if len(checks) == 1:
+        return "sound", "This fit passes its one check."
     return "sound", f"This fit passes all {len(checks)} checks."
 
 

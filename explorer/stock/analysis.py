@@ -16,6 +16,7 @@ from explorer.sheet.titles import topic
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock.corrections import Correction
 from explorer.stock.data_files import DataFile
+from explorer.stock.fitted import fit_at
 from explorer.stock.origins import Address, MadeFrom, Taken
 from explorer.stock.reading import Reading
 from explorer.stock.studies import StudyRecord
@@ -115,6 +116,13 @@ class Analysis:
         typed = {setting: used[setting] for setting in settings if setting in used}
         self.add_study(StudyRecord.of(run, offer, tab, model, typed))
         return run.result
+
+    def refit(self) -> Fit:
+        """Fit the model. Values that are the best already stay as they are, to the last digit."""
+        if not isinstance(self.model, EstimableModel):
+            raise InputError(f"The model {self.model.key!r} has nothing to estimate.")
+        self.fit = fit_at(self.model) or self.model.fit()
+        return self.fit
 
     def follow_fits(self) -> None:
         """Keep whatever the model's own `fit` method finds, as Python's users expect."""

@@ -24,7 +24,11 @@ def fit_from(model: Model, progress: Progress = unwatched) -> Fit | None:
         return None
     try:
         fit = model.best_fit(progress)
-        return replace(fit, parameters=model.parameters) if _as_good(model, fit) else fit
+        return (
+            replace(fit, parameters=model.parameters, model=model.clone())
+            if _as_good(model, fit)
+            else fit
+        )
     except InputError:
         return None
 

@@ -7,7 +7,10 @@ from functools import cached_property
 import pandas as pd
 
 from explorer.core.catalogue import CATALOGUE
+from explorer.core.curve import Curve
+from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
+from explorer.core.provenance import labels
 from explorer.core.questions import Step
 from explorer.core.results import Fit, Output, is_score
 from explorer.core.solving import SelfSolving
@@ -18,9 +21,10 @@ from explorer.inference.intervals import Interval
 from explorer.inference.words import number
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock.analysis import Analysis, estimated, subject
+from explorer.stock.biology import is_of_the_stock
 from explorer.stock.studies import StudyRecord
 
-_FIT_LAPSED = "The data or the settings have changed since it was fitted."
+_FIT_LAPSED = "Its data or its settings have changed since the fit."
 _MOST_IN_BRIEF = 6
 
 
@@ -50,6 +54,7 @@ class Result:
     title: str
     analysis: Analysis
     changes: Sequence[str] = ()
+    of_example: bool = False
 
     @cached_property
     def fit(self) -> Fit | None:
@@ -99,14 +104,22 @@ class Result:
     @cached_property
     def verdict(self) -> tuple[str, str]:
         """How far to believe it: 'sound', 'doubtful', 'unsound' or empty, and a sentence."""
-        if self.model.missing:
-            return "", "Waiting for biology."
-        if estimated(self.model) and not self.fit:
-            return "", "Not fitted."
-        if self.fit or (self.checks and self.model.solves_itself):
-            return verdict(self.checks)
+        model = self.analysis.model
+        if model.missing:
+            return "", f"Needs {labels(model, model.missing)}."
+        if self.awaits_fit:
+            return "", "Changed since it was fitted." if self.analysis.fit else "Not fitted yet."
+        if self.fit or model.solves_itself:
+            return verdict(self.checks) if self.checks else ("", "Calculated, with no checks.")
         failed = not all(check.passed for check in self.checks)
-        return verdict(self.checks) if failed else ("", "Calculated, with nothing to fit.")
+        return "doubtful" if failed else "", "Calculated, not fitted."
+
+    @property
+    def awaits_fit(self) -> bool:
+        """Whether it could have a fit, and has none that holds."""
+        model = self.analysis.model
+        fittable = isinstance(model, EstimableModel) and model.has_objective()
+        return not self.fit and (fittable or self.analysis.fit is not None)
 
     @property
     def standing(self) -> str:
@@ -117,15 +130,18 @@ class Result:
     def headlines(self) -> list[Output]:
         """The free parameters and the headline quantities, without the measures of fit."""
         free = estimated(self.model)
-        shown = (one for one in self.model.overview() if one.headline or one.name in free)
+        listed = self.fit.overview if self.fit else self.model.overview()
+        shown = (one for one in listed if one.headline or one.name in free)
         return [one for one in shown if not is_score(one.name) and isinstance(one.values, float)]
 
     @property
     def in_brief(self) -> list[Output]:
         """The few of its `headlines` that say most: a curve's parameters, or else quantities."""
         known = [one for one in self.headlines if one.values == one.values]
-        is_curve, free = self.model.workflow_step == Step.BIOLOGY, estimated(self.model)
-        return ([one for one in known if (one.name in free) == is_curve] or known)[:_MOST_IN_BRIEF]
+        is_curve, free = isinstance(self.model, Curve), estimated(self.model)
+        return ([o for o in known if (o.name in free if is_curve else o.headline)] or known)[
+            :_MOST_IN_BRIEF
+        ]
 
     def role(self, name: str) -> str:
         """Whether the parameter `name` is 'free', 'assumed' or 'fixed'; empty for a quantity."""
@@ -140,18 +156,21 @@ class Result:
         return not self.changes and study.holds_for(self.analysis.model)
 
 
-def results_of(analyses: Sequence[Analysis], changes: Mapping[Analysis, list[str]]) -> list[Result]:
-    """Some `analyses` in order, each with its `changes`. Those of one model name their data."""
-    keys = [one.model.key for one in analyses]
-    return [
-        Result(
-            key,
-            one.model.heading if keys.count(one.model.key) > 1 else one.model.title,
-            one,
-            changes.get(one, ()),
-        )
-        for key, one in keyed(analyses).items()
-    ]
+def results_of(
+    analyses: Sequence[Analysis], changes: Mapping[Analysis, list[str]], is_own: bool
+) -> list[Result]:
+    """Some `analyses` in order, each with its `changes`. Those of one model name their data.
+
+    In a stock that `is_own`, any that is only of an example says so.
+    """
+    keys, results = [one.model.key for one in analyses], []
+    for key, one in keyed(analyses).items():
+        model = one.model
+        title = model.heading if keys.count(model.key) > 1 else model.title
+        of_example = is_own and not (isinstance(model, Workbook) or is_of_the_stock(one))
+        title += " (example)" if of_example else ""
+        results.append(Result(key, title, one, changes.get(one, ()), of_example))
+    return results
 
 
 def data_label(data: Data | None) -> str:
@@ -161,6 +180,11 @@ def data_label(data: Data | None) -> str:
     title, kind = data.about.title, data.about.kind
     made = kind in ("simulated", "reconstructed") and kind not in title.lower()
     return f"{title} ({kind})" if made else title
+
+
+def amount(output: Output) -> str:
+    """The value of an `output`, with its unit."""
+    return f"{number(output.values)} {output.unit}".removesuffix("no unit").strip()
 
 
 def as_frame(results: Sequence[Result]) -> pd.DataFrame:
@@ -175,11 +199,12 @@ def as_frame(results: Sequence[Result]) -> pd.DataFrame:
 
 def in_words(result: Result) -> list[str]:
     """A few lines on a `result`: what it is, its verdict, its main numbers and its studies."""
-    values = (f"{o.name} = {number(o.values)} {o.unit}".strip() for o in result.in_brief)
+    values = (f"{o.name} = {amount(o)}" for o in result.in_brief)
     studies = (
         f"{study.title}{'' if result.holds(study) else ' (out of date)'}: {study.findings.summary}"
         for study in result.analysis.studies
     )
     said = f"{result.standing} {result.out_of_date}".strip(), ", ".join(values), *studies
     heading = ": ".join(filter(None, [result.model.title, data_label(result.data)]))
+    heading += " (example)" if result.of_example else ""
     return [f"{result.key}  {heading}", *(f"  {line.removesuffix(': ')}" for line in said if line)]

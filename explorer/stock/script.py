@@ -50,37 +50,42 @@ def script(model: Model, file: str) -> Script:
 def stock_script(stock: Stock, file: str) -> Script:
     """Lines that make every analysis of a `stock`, fit it, and run its studies with their seeds.
 
-    A model that cannot be written in a few lines comes from the stock's `file`.
+    A model that cannot be written in a few lines comes from the stock's `file` or, if it is the
+    only one, from the scenario `file`.
     """
     lines, frames, needs_file = [f"stock = fx.Stock({stock.title!r})"], dict[Data, str](), False
+    several = len(stock.analyses) > 1
     for result in sorted(stock.findings(), key=lambda one: one.analysis is stock.current):
         writer = _Writer(frames)
         if not isinstance(result.model, Workbook) and writer.build("model", result.model):
             lines, frames = [*lines, "", *writer.lines], writer.frames
         else:
-            lines += ["", f"model = saved[{result.key!r}].model.clone()"]
+            source = f"saved[{result.key!r}].model.clone()" if several else f"fx.load({file!r})"
+            lines += ["", f"model = {source}"]
             needs_file = True
         as_saved = ", as_saved=True" if result.model.assumed or result.model.parts() else ""
         lines += [f"analysis = stock.add(model{as_saved})", *_repeating(result)]
     imports = _imports([one.model for one in stock.analyses], bool(frames))
-    opening = [f"saved = fx.load({file!r})"] if needs_file else []
+    opening = [f"saved = fx.load({file!r})"] if needs_file and several else []
     return Script("\n".join([*imports, "", *opening, *lines, "", "print(stock)", ""]), needs_file)
 
 
 def _repeating(result: Result) -> Iterator[str]:
     """The lines that find a `result` again. What is out of date is left for the user to run."""
     if result.analysis.fit:
-        yield "model.fit()" if result.fit else "# model.fit()  # the last fit is out of date"
+        yield (
+            "analysis.refit()"
+            if result.fit
+            else "# analysis.refit()  # the last fit is out of date"
+        )
     if moved := {one.name: one.values for one in result.moved}:
         yield f"model.move_to({moved!r})"
     for study in result.analysis.studies:
-        idle = study.idle_settings()
         settings = (
             f"{name}={value!r}"
             if name.isidentifier() and not iskeyword(name)
             else f"**{ {name: value}!r}"
-            for name, value in study.settings.items()
-            if name not in idle
+            for name, value in study.settings_used().items()
         )
         call = _call("analysis.study", [repr(study.study), *settings])
         holds = study.holds_for(result.analysis.model)

@@ -103,7 +103,8 @@ class Stock:
     def findings(self) -> list[Result]:
         """What each analysis has found, from data to advice."""
         review = Review(self)
-        return results_of(self.analyses, {one: review.changes(one) for one in self.analyses})
+        changes = {one: review.changes(one) for one in self.analyses}
+        return results_of(self.analyses, changes, self.has_own_data)
 
     @property
     def traits(self) -> dict[str, Entry]:
@@ -172,10 +173,6 @@ class Stock:
         """As it is now, to be read off the event loop while the user goes on."""
         parts = {one.name: copy.copy(getattr(self, one.name)) for one in fields(self)}
         return replace(Stock(**parts), analyses=[one.copy() for one in self.analyses])
-
-    def narrowed(self) -> "Stock":
-        """With the current analysis alone, which the two share."""
-        return replace(self, analyses=[self.current])
 
     @printed
     def __repr__(self) -> str:

@@ -6,17 +6,18 @@ from typing import Any
 import pandas as pd
 
 from explorer.core.model import Model
+from explorer.core.parameters import Choice, Number
 from explorer.core.questions import Step
 from explorer.core.results import Output
 from explorer.data import Data
-from explorer.inference.words import number
-from explorer.stock.analysis import estimated
-from explorer.stock.results import Result, data_label
+from explorer.stock import biology, traits
+from explorer.stock.analysis import address, estimated
+from explorer.stock.origins import agree
+from explorer.stock.results import Result, amount, data_label
 from explorer.stock.stock import Stock
 from explorer.stock.studies import StudyRecord
 from explorer.stock.tables import Extra
 from explorer.studies.findings import Table
-from explorer.studies.tabs import OFFERS
 
 Measure = tuple[str, str]  # a label and a unit
 
@@ -25,14 +26,14 @@ def _table(title: str, headings: Sequence[str], rows: Iterable[Sequence[Any]]) -
     return Table(title, pd.DataFrame(list(rows), columns=list(headings), dtype=object))
 
 
-def summary(results: Sequence[Result]) -> Table:
+def _summary(results: Sequence[Result]) -> Table:
     """A row for each of the `results`, with its verdict and main numbers."""
     rows = (
         (
             one.title,
             data_label(one.data),
             f"{one.standing} {one.out_of_date}".strip(),
-            "; ".join(f"{o.label}: {number(o.values)} {o.unit}".strip() for o in one.in_brief),
+            "; ".join(f"{o.label}: {amount(o)}" for o in one.in_brief),
         )
         for one in results
     )
@@ -122,7 +123,33 @@ def files(stock: Stock, results: Sequence[Result]) -> Table:
     return _table("Files", ("File", "Bytes", "SHA-256 begins", "Read by"), rows)
 
 
-def assumptions(results: Sequence[Result]) -> Table:
+def biology_used(stock: Stock, results: Sequence[Result]) -> Table:
+    """The biology of a `stock`, with those of the `results` that use each part as it now is."""
+
+    def uses(result: Result, entry: biology.Entry) -> bool:
+        model, had = result.analysis.model, biology.taken(result.analysis)
+        slots = (s for s in traits.slots(model) if s.name in had and s.trait == entry.trait)
+        return any(agree(had[s.name].values, entry.filling(s, model)[1].values) for s in slots)
+
+    entries = biology.in_force(stock.biology.entries(stock.analyses)).values()
+    rows = (
+        (
+            traits.in_words(entry.trait, entry.sex).capitalize(),
+            ", ".join(f"{one.label} = {amount(one)}" for one in entry.numbers),
+            entry.origin[:1].upper() + entry.origin[1:],
+            " ".join(r.standing for r in results if _is_stale_source(r, entry)),
+            ", ".join(one.title for one in results if uses(one, entry)),
+        )
+        for entry in sorted(entries, key=lambda one: (traits.TRAITS.index(one.trait), one.sex))
+    )
+    return _table("Biology", ("Of", "Values", "From", "State", "Used by"), rows)
+
+
+def _is_stale_source(result: Result, entry: biology.Entry) -> bool:
+    return bool(result.out_of_date) and not entry.typed_in and address(result.model) == entry.source
+
+
+def _assumptions(results: Sequence[Result]) -> Table:
     """What was assumed for each of the `results`, and in reading its data."""
     rows = (
         (one.title, words)
@@ -133,15 +160,19 @@ def assumptions(results: Sequence[Result]) -> Table:
     return _table("Assumed", ("Analysis", "What was assumed"), rows)
 
 
-def settings_of(study: StudyRecord) -> str:
-    """How a `study` was run, in words: the settings that had a bearing, with its seed."""
-    offer = next((one for one in OFFERS if one.study.key == study.study), None)
-    declared, idle = (offer.study.declared() if offer else {}), study.idle_settings()
-    return "; ".join(
-        f"{declared[name].label if name in declared else name}: {_setting(value)}"
-        for name, value in study.settings.items()
-        if name not in idle and value not in ((), None)
-    )
+def settings_of(record: StudyRecord) -> str:
+    """How the study of a `record` was run, in the words of its form, with its seed."""
+    study, said = record.set_up(), []
+    for name, value in record.settings_used().items():
+        if study is None or name not in study.settings():
+            said.append(f"{name}: {_setting(value)}")
+        elif value not in ((), None):
+            setting = study.setting(name)
+            options = setting.offered(study) if isinstance(setting, Choice) else {}
+            unit = study.unit(setting.unit) if isinstance(setting, Number) else ""
+            words = f"{options.get(value) or _setting(value)} {unit}".removesuffix("no unit")
+            said.append(f"{setting.label}: {words.strip()}")
+    return "; ".join(said)
 
 
 def _setting(value: Any) -> str:
@@ -189,13 +220,14 @@ def for_export(stock: Stock) -> list[Extra]:
     if not (stock.has_results or stock.kept):
         return []
     whole = [
-        summary(results),
+        _summary(results),
         *_side_by_side(results),
         _estimates(results),
         _checks(results),
         data_used(results),
         files(stock, results),
-        assumptions(results),
+        biology_used(stock, results),
+        _assumptions(results),
         _studies(results),
         _kept(stock),
     ]

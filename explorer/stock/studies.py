@@ -1,6 +1,6 @@
 """A study that has been run on an analysis: how, on what, and what it found."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Protocol, runtime_checkable
@@ -8,6 +8,7 @@ from typing import Any, Protocol, runtime_checkable
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
 from explorer.core.plots.overlay import Overlay
+from explorer.core.study import Study
 from explorer.data import InputError
 from explorer.plotting.figure import Figure
 from explorer.stock import stored_findings, strict
@@ -83,12 +84,21 @@ class StudyRecord:
             found.setdefault((item.title, *axes), item)
         return list(found.values())
 
-    def idle_settings(self) -> Collection[str]:
-        """The names of the settings that had no bearing, given the others."""
+    def set_up(self) -> Study | None:
+        """The study, ready to be run again; None if this release cannot set it up so."""
         with suppress(InputError):
-            for offer in (one for one in OFFERS if one.study.key == self.study):
-                return offer.hidden(offer.study(self.model.clone(), **self.settings))
-        return ()
+            for offer in self._offers():
+                return offer.study(self.model.clone(), **self.settings)
+        return None
+
+    def settings_used(self) -> dict[str, Any]:
+        """Its settings, less those that had no bearing, given the others."""
+        study = self.set_up()
+        idle = self._offers()[0].hidden(study) if study else ()
+        return {name: value for name, value in self.settings.items() if name not in idle}
+
+    def _offers(self) -> list[Offer]:
+        return [offer for offer in OFFERS if offer.study.key == self.study]
 
     def holds_for(self, model: Model) -> bool:
         """Whether it still describes this `model`."""

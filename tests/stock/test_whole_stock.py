@@ -85,6 +85,23 @@ def test_a_model_brings_its_fit_and_says_what_it_displaces():
         stock.add(fx.Schaefer(schaefer_stock(years=12)))
 
 
+def test_a_curve_reaches_the_models_that_need_it_and_a_refit_reaches_them_again(tmp_path):
+    fish, stock = pd.DataFrame(fx.VonBertalanffy().data.frame.to_dict("list")), fx.Stock("Cod")
+    stock.add(fx.XSA())
+    growth = stock.add(fx.VonBertalanffy(fish)).model
+    assert stock.fit().add(fx.PerRecruit()).model.growth.l_inf == growth.l_inf
+    growth.set(t0=-1).fix("t0").fit()
+    report = of_stock(".html", stock).decode()
+    for words in ("<h2>Biology", "growth curve has been fitted again", "not this stock"):
+        assert words in report
+    assert stock.update()["per-recruit"].model.growth.t0 == -1
+    assert "Out of date" not in repr(stock)
+    assert [one.key for one in stock.findings() if one.of_example] == ["xsa"]
+    fx.export(stock, path := tmp_path / "cod.json")
+    exec(stock_script(stock, str(path)).code, names := {})
+    pd.testing.assert_frame_equal(names["stock"].results, stock.results, rtol=1e-4)
+
+
 def test_the_command_line_lists_fits_and_saves_a_stock(stock, call):
     assert call("run cod.json").strip() == repr(stock)
     assert "--analysis" in call("run cod.json --set r=0.2")

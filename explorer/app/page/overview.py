@@ -1,6 +1,6 @@
 """The stock at a glance: its files, what they can feed, the results, and what was removed."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -43,6 +43,7 @@ class Overview(PageComponent):
     def __init__(self, state: PageState, loader: Loader) -> None:
         super().__init__(state, sizing_mode="stretch_both", visible=False)
         self._loader = loader
+        self.export: Callable[[str], None] = lambda name: None  # the toolbar makes the files
         self._visits = 0  # goes up when the browser should scroll to the section
         self._unfolded: set[str] = set()  # the steps whose other models are listed too
         self._files: Any = None  # what `_looking` is into
@@ -169,6 +170,10 @@ class Overview(PageComponent):
     def on_load(self) -> None:
         """Open the dialog for loading data."""
         self._loader.show()
+
+    def on_export(self, name: str) -> None:
+        """Make the export `name`, as the toolbar's menu does."""
+        self.export(name)
 
     def on_preview(self, name: str) -> None:
         """Show how the file called `name` is read."""

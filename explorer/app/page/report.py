@@ -1,7 +1,8 @@
 """The report of a stock: one HTML file with no script, which opens offline and prints."""
 
+import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
@@ -19,20 +20,20 @@ from explorer.core.results import Output
 from explorer.data import InputError
 from explorer.inference.problem import Progress, share, unwatched
 from explorer.inference.words import number
-from explorer.plotting.figure import Figure, Scene
+from explorer.plotting.figure import Figure, Scene, named
 from explorer.sheet.area import Area
 from explorer.sheet.formulas import Formula
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock import stock_tables
 from explorer.stock.analysis import estimated
-from explorer.stock.results import Result
+from explorer.stock.results import Result, amount
 from explorer.stock.stock import Stock
 from explorer.stock.studies import StudyRecord
 from explorer.studies.findings import Table
 
 MOST_ROWS, MOST_COLUMNS = 500, 80  # of each table
 _STUDY_ROWS = 60
-_ACROSS = 10  # columns that a printed page has room for
+_ACROSS = 11  # columns that a printed page has room for
 _NARROW = 5  # columns of a table that can stand beside a plot
 _CURVE_PLOTS, _MAIN_PLOTS = 2, 4  # of each analysis, where there are several
 
@@ -67,8 +68,8 @@ class _Table:
     def blocks(self) -> list[Sequence[_Column]]:
         """Its columns, as many at a time as a page has room for. Each block has the first."""
         first, rest = self.columns[:1], self.columns[1:]
-        starts = range(0, max(len(rest), 1), _ACROSS)
-        return [[*first, *rest[start : start + _ACROSS]] for start in starts]
+        places = np.array_split(np.arange(len(rest)), math.ceil(len(rest) / _ACROSS) or 1)
+        return [[*first, *(rest[place] for place in some)] for some in places]
 
 
 @dataclass(frozen=True)
@@ -110,9 +111,11 @@ def report(stock: Stock, progress: Progress = unwatched) -> str:
         results=results,
         chapters=chapters,
         comparisons=stock_tables.comparisons(results),
-        data_used=_found(stock_tables.data_used(results), MOST_ROWS),
-        files=_found(stock_tables.files(stock, results), MOST_ROWS),
+        data_used=_listing(stock_tables.data_used(results)),
+        biology=_listing(stock_tables.biology_used(stock, results)),
+        files=_listing(stock_tables.files(stock, results)),
         kept={name: (model, stock_tables.kept_values(model)) for name, model in stock.kept.items()},
+        amount=amount,
         shown=_shown,
         most=MOST_ROWS,
     )
@@ -159,18 +162,20 @@ def _formulas(model: Model) -> list[tuple[str, str]]:
     return list(islice(found, MOST_ROWS + 1))
 
 
-def _figures(model: Model, with_surface: bool, progress: Progress) -> Iterator[Figure]:
+def _figures(model: Model, alone: bool, progress: Progress) -> Iterator[Figure]:
     plots, scene = plots_for(model), Scene(model)
     yield drawn(plots.main, scene)
     if plots.side:
         yield drawn(plots.side, scene)
-    elif with_surface and isinstance(model, EstimableModel):
+    elif alone and isinstance(model, EstimableModel):
         try:
             several = len(model.estimable()) > 1
             yield _surface(model, plots.surface, progress) if several else objective_line(scene)
         except InputError:
             pass  # why the model is infeasible is reported with its checks
     others = dict.fromkeys(plots.draws())
+    if not alone and model.workflow_step == Step.BIOLOGY:  # a curve is judged by its residuals
+        others = {named(plots).get("residuals", plots.main): None} | others
     yield from (drawn(one, scene) for one in others if one not in (plots.main, plots.side))
 
 
@@ -207,6 +212,12 @@ def _found(table: Table, most_rows: int) -> _Table:
         for name, values in frame.iloc[:most_rows, :MOST_COLUMNS].items()
     ]
     return _Table(table.title, columns, frame.shape, table.note)
+
+
+def _listing(table: Table) -> _Table:
+    """Without the columns that have nothing to say."""
+    frame = table.frame
+    return _found(replace(table, frame=frame.loc[:, frame.ne("").any()]), MOST_ROWS)
 
 
 def _worded(values: Any) -> bool:

@@ -210,11 +210,9 @@ def _python(state: PageState) -> Callable[[Progress], Message]:
     stock = state.stock.copy()
 
     def make(_progress: Progress) -> Message:
-        model, whole = stock.current.model, stock.has_results
-        if whole:
-            lines = stock_script(stock, exports.stock_file_name(stock))
-        else:
-            lines = python_script(model, f"{exports.file_stem(model)}.json")
+        model, whole = stock.current.model, len(stock.analyses) > 1
+        file = exports.stock_file_name(stock) if whole else f"{exports.file_stem(model)}.json"
+        lines = stock_script(stock, file) if stock.has_results else python_script(model, file)
         needs = ("stock" if whole else ".json") if lines.needs_file else ""
         return {"kind": "python", "code": lines.code, "needsFile": needs}
 

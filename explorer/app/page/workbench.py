@@ -38,6 +38,7 @@ class Workbench:
             self.loader.show_files = partial(self.show_overview, "data")
         self.tabs = Tabs(state)
         self.toolbar = Toolbar(state, self.loader, whole_page, self.show_overview)
+        self.overview.export = self.toolbar.on_export
         state.report, state.choose = self.toolbar.report, self.loader.choose
         self.controls, self.readout = Controls(state), Readout(state, self.tabs.on_tab)
         self.storage = [StockStorage(state)] if whole_page else []

@@ -16,6 +16,7 @@ export function render({ model, el }) {
       visited = live.visit
       requestAnimationFrame(() => {
         root.querySelector(".asked [tabindex]")?.focus()
+        root.querySelector(".asked")?.scrollIntoView({ block: "nearest" })
       })
     }
   })
