@@ -1,6 +1,6 @@
 """Which of a stock's files can feed a model, and reading them for it. None of this is quick."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,6 +9,7 @@ from explorer.data import (
     CATCH_AND_INDEX,
     CATCH_AT_AGE,
     SCHEMAS,
+    STOCK_AND_RECRUITS,
     STOCK_AT_AGE,
     Composite,
     Data,
@@ -56,6 +57,15 @@ class Feeder:
             pick = self._members if isinstance(schema, Composite) else self._series
             if picked := pick(schema, tables):
                 return Intake.of(schema, picked)
+        return None
+
+    def renewed(self, reading: Reading, schema: Schema, names: Collection[str]) -> Intake | None:
+        """The files of a `reading`, if those with these `names` are their new versions and read."""
+        changed = set(reading.changed(self.files)) & set(names)
+        if changed and set(names) <= reading.files.keys() <= self.files.keys() and not reading.adds:
+            with suppress(InputError):
+                intake = reading.intake(schema, [self.files[name].table for name in reading.files])
+                return intake if isinstance(intake.outcome, Data) else None
         return None
 
     def is_mixed(self, schemas: Iterable[Schema]) -> bool:
@@ -162,7 +172,11 @@ class Feeder:
             ]
         unknown = [table for table in tables if not self.kinds[table.name]]
         akin = [t for t in tables if _plainest(self.kinds[t.name] or schema) == _plainest(schema)]
-        for some in (tables,) if schema.combine else (unknown, akin) if schema.joins else ():
+        tries = [tables] if schema.combine else [unknown, akin] if schema.joins else []
+        if _plainest(schema) == CATCH_AND_INDEX.name:  # an index may pass for catch records
+            yearly = (table for table in tables if not self._axes(table))
+            tries.append([t for t in yearly if self.kinds[t.name] is not STOCK_AND_RECRUITS])
+        for some in tries:
             loose = [replace(table, loose=True) for table in some]
             if len(some) > 1 and columns_used(schema, [table.top() for table in loose]):
                 names = {table.name for table in schema.picked(loose)}

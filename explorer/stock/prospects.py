@@ -57,6 +57,7 @@ class Prospects:
         """
         if (schema := kind.schema) is None:
             return _without_data(kind, entries)
+        data: Data | str | None
         if source:
             data = source.data
         elif (intake := self._intake(schema)) is None:

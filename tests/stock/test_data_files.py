@@ -72,6 +72,16 @@ def test_a_second_file_of_the_same_name_leaves_the_first_with_what_was_read_from
     assert analysis.changed_files(user.stock.files) == ["fish.csv"]
 
 
+def test_new_catches_are_previewed_with_the_index_that_went_with_the_old(user):
+    old = user.load({"catches.csv": series("catch"), "index.csv": series("survey")})
+    new = user.load({"catches.csv": series("catch", scale=2)})
+    assert list(new.data.frame["catch"]) == list(2 * old.data.frame["catch"])
+    assert list(new.data.frame["survey"]) == list(old.data.frame["survey"])
+    user.do(user.page.overview.on_bring_back, "0")
+    assert user.state.model is old
+    assert user.state.analysis.changed_files(user.stock.files) == ["catches.csv"]
+
+
 def test_a_zip_of_tables_is_kept_file_by_file_with_what_was_said_of_each():
     user = User(fx.XSA())
     packed = io.BytesIO()

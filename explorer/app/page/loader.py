@@ -309,6 +309,8 @@ class Loader(PageComponent):
         """Preview the files that can be read. Any plainly meant for another model get it."""
         wanted, before, present = self._target, self._intake, self._state.model.data
         files, may_mix = dict(self._files), self.show_files is not None
+        shown, reading = self._state.model, self._state.analysis.reading
+        held_before = dict(self._state.stock.files)
 
         def look() -> _Brought:
             tables, refusals = [], []
@@ -325,6 +327,10 @@ class Loader(PageComponent):
                 raise InputError(refused)
             if before:
                 return _Brought(wanted, before.adding(tables), files, refused)
+            if reading and wanted.schema and wanted.schema is shown.schema:
+                every = held_before | files  # a file's new version is read as the last one was
+                if intake := Feeder(every).renewed(reading, wanted.schema, files):
+                    return _Brought(wanted, intake, every, refused)
             target = _suggested(wanted, tables)
             if may_mix and len(files) > 1 and Feeder(files).is_mixed(_expected(wanted, target)):
                 return _Brought(target, None, files, refused)

@@ -37,6 +37,8 @@ class _Column:
 class Overview(PageComponent):
     """It takes the desk's place while the page's state has a `section`."""
 
+    visible: bool
+
     _esm = script("overview.js")
     _stylesheets = [*Component._stylesheets, asset("overview.css")]
 

@@ -351,7 +351,7 @@ class PageState:
         if source:
             destination.append(self._snapshot())
             self._restore(source.pop())
-            self.message, self._gesture = "", None
+            self.message, self.section, self._gesture = "", "", None
             if any(span != self.axes[name].span for name, span in self._spans.items()):
                 self._subject = None  # a slip of the keys must not leave a slider stretched
 
