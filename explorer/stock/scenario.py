@@ -171,16 +171,19 @@ def _check_size(size: int) -> None:
         raise InputError(f"This scenario is over the limit of {MAX_BYTES / 1e6:.0f} MB.")
 
 
-def _check_workbooks(count: int) -> None:
-    if count > MOST_WORKBOOKS:
-        raise InputError(f"A scenario holds at most {MOST_WORKBOOKS} different workbooks.")
+def _check_workbooks(count: int, most: int = MOST_WORKBOOKS) -> None:
+    if count > most:
+        raise InputError(f"Such a file holds at most {most} different workbooks.")
 
 
 class Reader:
     """Builds models, reading each attachment once."""
 
-    def __init__(self, attachments: Mapping[str, Any], version: int) -> None:
+    def __init__(
+        self, attachments: Mapping[str, Any], version: int, most_workbooks: int = MOST_WORKBOOKS
+    ) -> None:
         self._attachments, self._version = attachments, version
+        self._most_workbooks = most_workbooks
         self._data: dict[str, Data] = {}
         self._workbooks: dict[str, tuple[type[Workbook], dict[str, str]]] = {}
 
@@ -258,7 +261,7 @@ class Reader:
         plain = self.attached(state["workbook"])
         identity = strict.compact([state["workbook"], state["origin"]])
         if identity not in self._workbooks:
-            _check_workbooks(len(self._workbooks) + 1)
+            _check_workbooks(len(self._workbooks) + 1, self._most_workbooks)
             built_in = {key: kind for key, kind in CATALOGUE.items() if kind is not Workbook}
             origin = None if state["origin"] is None else self.model(state["origin"], built_in)
             document = serial.from_plain(plain)

@@ -25,6 +25,7 @@ from explorer.stock.strict import anything, damaged, named, text
 
 FORMAT = "fishery-explorer-stock"
 VERSION = 1
+MOST_WORKBOOKS = 250  # more than a scenario's, since those that were replaced are kept too
 
 
 def is_stock(content: bytes) -> bool:
@@ -112,7 +113,7 @@ def from_plain(plain: Any) -> Stock:
         biology={},
     )
     attachments = named(found["attachments"], "the attachments", anything)
-    reader = Reader(attachments, plain["scenario_version"])
+    reader = Reader(attachments, plain["scenario_version"], MOST_WORKBOOKS)
     kept = named(found["kept"], "the kept scenarios", anything)
     files = strict.items(found["files"], "the files", lambda key, _: _read_file(key, reader))
     stock = Stock(

@@ -14,7 +14,7 @@ from explorer.families.maturity import data as maturity
 from explorer.families.porbeagle import data as longline
 from explorer.families.rct3 import data as recruit_indices
 from explorer.sheet import limits, serial
-from explorer.stock import link, scenario
+from explorer.stock import link, scenario, stock_file
 
 PAGE = Path(__file__).parents[2] / "docs" / "limits.md"
 ROWS = {
@@ -46,6 +46,7 @@ ROWS = {
     "One recalculation": (limits.SLOWEST_RECALCULATION,),
     "The engine's": (limits.MOST_MEMORY / 1e9,),
     "A scenario file": (scenario.MOST_KEPT, scenario.MOST_WORKBOOKS),
+    "Workbooks in a stock": (stock_file.MOST_WORKBOOKS,),
     "A link": (link.LONGEST,),
     "A workbook inside": (serial.VERSION,),
     "[Link]": (link.VERSION,),

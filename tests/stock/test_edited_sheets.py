@@ -7,8 +7,9 @@ from explorer.app.page import exports
 from explorer.app.page.sheet.spreadsheet import Spreadsheet
 from explorer.app.page.state import PageState
 from explorer.sheet.opening import blank
-from explorer.stock import scenario
+from explorer.stock import scenario, stock_file
 from explorer.stock.analysis import subject
+from explorer.stock.stock import Stock
 
 LOSSES = "=0.1*D2"  # in place of the first year's production
 
@@ -67,3 +68,11 @@ def test_no_sheet_takes_the_place_of_another_for_good():
     again = edit(state, "8")
     assert sheets(stock.analyses) == [second, from_fox, again]
     assert sheets(stock.removed) == [first, written]
+
+
+def test_a_stock_reopens_with_more_replaced_sheets_than_a_scenario_may_hold():
+    stock, numbers = Stock(), range(scenario.MOST_WORKBOOKS + 1)
+    for number in numbers:
+        stock.open(fx.Workbook.from_cells({"A1": number}))
+    found = stock_file.loads(stock_file.dumps(stock))
+    assert [one["A1"] for one in sheets([*found.removed, found.current])] == list(numbers)
