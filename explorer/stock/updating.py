@@ -98,6 +98,13 @@ def inherit(analysis: Analysis, others: Iterable[Analysis]) -> None:
                 analysis.made_from = made if same_kind else replace(made, values={})
 
 
+def _read_by(model: Model, data: Data) -> Data:
+    """Another model's `data`, as this `model` takes them."""
+    read = model.validate_data(data)
+    assert read is not None
+    return read
+
+
 def _same_data(one: Data | None, other: Data | None) -> bool:
     return one is other or bool(one and other and same_numbers(one, other))
 
@@ -147,7 +154,7 @@ class Update:
                 raise InputError(f"{self.source.title} no longer gives the data that it needs.")
             made = make()
             untouched = _still_as_given(model, given) if made.key == model.key else []
-            model.data = _selected_alike(model.validate_data(made.data), model.data)
+            model.data = _selected_alike(_read_by(model, made.data), model.data)
             parts = made.parts()
             differing = (k for k in untouched if k in parts or made.value(k) != model.value(k))
             model.set(**{name: traits.held_in(made, name) for name in differing})
@@ -156,7 +163,7 @@ class Update:
             new.made_from = MadeFrom(address(self.source), button, _digest(self.source), kept)
             new.edited, new.corrections = 0, ()
         elif self.editor:
-            whole = model.validate_data(self.editor.model.data.whole)
+            whole = _read_by(model, self.editor.model.data.whole)
             model.data = _selected_alike(whole, model.data)
             new.edited, new.corrections = self.editor.edited - 1, ()
         elif self.feeder and new.reading:
@@ -321,7 +328,7 @@ class Review:
         ]
         if last := max(later, key=lambda one: one.edited, default=None):
             with suppress(InputError):
-                if same_numbers(model.validate_data(last.model.data.whole), model.data.whole):
+                if same_numbers(_read_by(model, last.model.data.whole), model.data.whole):
                     return None
         return last
 
