@@ -59,6 +59,17 @@ class Feeder:
                 return Intake.of(schema, picked)
         return None
 
+    def intake_with(self, name: str) -> Intake | None:
+        """The intake in which the file called `name` was last read, or likeliest would be."""
+        schemas = [SCHEMAS.get(one.schema) for one in reversed(self.readings) if name in one.files]
+        schemas += [STOCK_AT_AGE if name in self.by_age else None, self.kinds.get(name)]
+        for schema in filter(None, (*schemas, CATCH_AND_INDEX)):
+            if (intake := self.intake(schema)) and name in (
+                names := [t.name for t in intake.tables]
+            ):
+                return replace(intake, shown=names.index(name))
+        return None
+
     def renewed(self, reading: Reading, schema: Schema, names: Collection[str]) -> Intake | None:
         """The files of a `reading`, if those with these `names` are their new versions and read."""
         changed = set(reading.changed(self.files)) & set(names)

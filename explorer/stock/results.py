@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
@@ -12,8 +13,7 @@ from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
 from explorer.core.provenance import labels
 from explorer.core.questions import Step
-from explorer.core.results import Fit, Output, is_score
-from explorer.core.solving import SelfSolving
+from explorer.core.results import Fit, Output, Run, is_score
 from explorer.data import Data
 from explorer.data.printing import printable_frame
 from explorer.inference.checks import Check, verdict
@@ -90,16 +90,20 @@ class Result:
         return " ".join(self.changes) or (_FIT_LAPSED if lapsed else "")
 
     @cached_property
+    def _outcome(self) -> Fit | Run | None:
+        """The fit, or the run of a method that needs no optimiser."""
+        model: Any = self.model
+        return model.fit() if model.solves_itself and not model.missing else self.fit
+
+    @cached_property
     def checks(self) -> tuple[Check, ...]:
         """Those of the fit, or else of the model as it stands."""
-        return self.fit.checks if self.fit else self.model.current_checks()
+        return self._outcome.checks if self._outcome else self.model.current_checks()
 
     @cached_property
     def intervals(self) -> Mapping[str, Interval]:
         """The 95% intervals, by parameter and quantity."""
-        if isinstance(model := self.model, SelfSolving) and not model.missing:
-            return model.run_intervals()
-        return self.fit.intervals if self.fit else {}
+        return self._outcome.intervals if self._outcome else {}
 
     @cached_property
     def verdict(self) -> tuple[str, str]:

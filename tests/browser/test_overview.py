@@ -22,8 +22,7 @@ def test_mixed_files_open_the_overview_and_its_results_lead_back_to_each_model(v
         expect(overview).to_be_hidden()
         if "XSA" not in title:
             w.ready().fit()
-        w.drop("notes.csv", "year,note\n2020,1\n2021,2\n")
-        w.button("Only add to the stock").click()
+        w.page.get_by_role("navigation", name="Steps").get_by_role("link", name="Data").click()
         expect(overview).to_be_visible()
         expect(w.slider("r")).to_be_hidden()
     expect(results).to_contain_text("Spawning stock")

@@ -34,6 +34,7 @@ def test_a_folder_of_mixed_files_joins_the_stock_and_feeds_each_model():
     user = User()
     user.drop({f"cod/{k}": v for k, v in (MIXED | by_age() | {"a.png": ""}).items()}, "cod")
     assert (user.state.section, user.asked) == ("data", "")
+    assert user.stock.name == "cod"
     assert user.stock.files.keys() == (MIXED | by_age()).keys()
     for said in (
         "fish.csv Measurements of single fish 120 rows",
@@ -52,6 +53,7 @@ def test_a_folder_of_mixed_files_joins_the_stock_and_feeds_each_model():
     assert xsa.data.tables.keys() >= {"catch", "maturity", "natural_mortality", "stock_weight"}
     user.page.show_overview("Assessment")
     assert f"Spawning stock {number(xsa.quantities['ssb'], 4)}" in words(user)
+    assert describe(xsa.fit().intervals["ssb"]) in words(user)
 
 
 def test_the_results_are_those_of_the_fit_and_the_other_models_say_what_they_need(user):
@@ -94,6 +96,8 @@ def test_a_file_that_feeds_nothing_alone_can_wait_for_its_partner():
         user.drop({name: MIXED[name]})
         user.do(user.loader.on_store)
     assert "Fox Ready: catches.csv and index.csv" in words(user)
+    user.do(user.page.overview.on_preview, "index.csv")
+    assert "Read 30 rows." in user.asked
 
 
 def test_a_name_stays_text(user):

@@ -61,6 +61,7 @@ class _Brought:
     intake: Intake | None
     files: dict[str, DataFile]
     error: str = ""
+    folder: str = ""  # the name of any that they came in
 
 
 class Loader(PageComponent):
@@ -163,14 +164,14 @@ class Loader(PageComponent):
     def choose(self, kind: type[Model]) -> None:
         """Open a `kind` of model: as it was left, or on the stock's data, or else ask for some.
 
-        It opens on its example only while the stock has no data of the user's own.
+        It opens on its example only from another model, in a stock with none of the user's data.
         """
         state, stock = self._state, self._state.stock
         shown = (
             state.model.origin or state.model if isinstance(state.model, Workbook) else state.model
         )
-        owned = stock.has_own_data
-        apart = owned and bool(state.section)  # what lies under the overview may be an example
+        apart = bool(state.section)  # what lies under the overview may be an example
+        owned = apart or stock.has_own_data
         left = stock.model_of(kind, None if apart else state.model)
         follows = kind.schema is None or (not apart and kind.schema.is_like(shown.schema))
 
@@ -197,9 +198,19 @@ class Loader(PageComponent):
             without_data()
 
     def preview(self, file: DataFile) -> None:
-        """Open the dialog on a `file` that the stock has."""
+        """Open the dialog on a `file` that the stock has, with its partners and any choices."""
         self.show()
-        self._bring(lambda: (file.table, [file]))
+        wanted, feeder = self._target, self._state.stock.feeder
+
+        def look() -> _Brought:
+            intake = feeder.intake_with(file.name)
+            kinds = (wanted, *CATALOGUE.values())
+            target = next((one for one in kinds if intake and one.schema is intake.schema), None)
+            if target is None:
+                intake = _intake(target := wanted, [file.table], None)
+            return _Brought(target, intake, dict(feeder.files))
+
+        self._look(look)
 
     def on_example(self) -> None:
         """Open the model that was asked for on its example. The stock keeps all that it has."""
@@ -333,7 +344,8 @@ class Loader(PageComponent):
                     return _Brought(wanted, intake, every, refused)
             target = _suggested(wanted, tables)
             if may_mix and len(files) > 1 and Feeder(files).is_mixed(_expected(wanted, target)):
-                return _Brought(target, None, files, refused)
+                folder = tables[0].name.removesuffix(".zip") if len(tables) == 1 else ""
+                return _Brought(target, None, files, refused, folder)
             return _Brought(target, _intake(target, tables, present), files, refused)
 
         self._look(look)
@@ -354,6 +366,8 @@ class Loader(PageComponent):
         def receive(outcome: tuple[_Brought, list[type[Model]], Reading | None]) -> None:
             brought, self._suited, self._reading = outcome
             if brought.intake is None:
+                if not self._state.stock.is_own:
+                    self._state.stock.rename(brought.folder)
                 self._add_to_stock(list(brought.files.values()))
                 self._state.message = brought.error
             else:

@@ -1,6 +1,6 @@
 """The stock at a glance: its files, what they can feed, the results, and what was removed."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +19,7 @@ from explorer.stock.analysis import Analysis, has_own_data, subject
 from explorer.stock.data_files import DataFile
 from explorer.stock.headlines import Headline
 from explorer.stock.prospects import Holding, Prospect, Prospects
+from explorer.stock.results import keyed
 from explorer.stock.stock import LONGEST_NAME, Removed
 
 _JOBS = "prospects", "headlines"
@@ -87,7 +88,7 @@ class Overview(PageComponent):
             headlines=self._headlines(analyses),
             subject=subject,
             standing=stock_section.described(state),
-            removed=[_described(one) for one in stock.removed],
+            removed=[_described(one, stock.files) for one in stock.removed],
         )
 
     def _column(self, step: Step, kinds: list[type[Model]]) -> _Column:
@@ -98,11 +99,7 @@ class Overview(PageComponent):
 
     def _analyses(self) -> list[Analysis]:
         """Those with any work, in the order from data to advice."""
-        places = {k.key: i for i, k in enumerate(k for ks in by_step().values() for k in ks)}
-        worked = (one for one in self._state.stock.analyses if one.has_work)
-        return sorted(
-            worked, key=lambda a: (places.get(a.model.key, len(places)), subject(a.model))
-        )
+        return list(keyed(one for one in self._state.stock.analyses if one.has_work).values())
 
     def _look_into(self, kinds: list[type[Model]]) -> None:
         """Find, off the event loop, what the files hold and the prospects of these `kinds`."""
@@ -164,6 +161,10 @@ class Overview(PageComponent):
     def on_name(self, value: str) -> None:
         """Call the stock `value`."""
         self._state.stock.rename(value)
+
+    def on_section(self, name: str) -> None:
+        """Go to the section called `name`."""
+        self.show(name)
 
     def on_back(self) -> None:
         """Go back to the model that was on show."""
@@ -236,10 +237,11 @@ def _is_own(analysis: Analysis) -> bool:
     return analysis.has_work and (model.data is None or has_own_data(model))
 
 
-def _described(one: Removed) -> tuple[str, str]:
-    """The name of `one` thing that was removed, and what it is."""
+def _described(one: Removed, files: Container[str]) -> tuple[str, str]:
+    """The name of `one` thing that was removed, and what it is beside the stock's `files`."""
     if isinstance(one, DataFile):
-        return one.name, f"File of {counted(len(one.content), 'byte')}"
+        what = "Another version of this file," if one.name in files else "File of"
+        return one.name, f"{what} {counted(len(one.content), 'byte')}"
     if not isinstance(one, Analysis):
         return one.name, f"Scenario of {one.model.title}"
     about = one.model.data.about if one.model.data else None

@@ -15,6 +15,7 @@ export function render({ model, el }) {
       if (!asked || visited === live.visit) continue
       visited = live.visit
       requestAnimationFrame(() => {
+        root.querySelector(".asked")?.scrollIntoView({ block: "nearest" })
         root.querySelector(".asked [tabindex]")?.focus()
         root.querySelector(".asked")?.scrollIntoView({ block: "nearest" })
       })
