@@ -64,9 +64,8 @@ class Feeder:
         schemas = [SCHEMAS.get(one.schema) for one in reversed(self.readings) if name in one.files]
         schemas += [STOCK_AT_AGE if name in self.by_age else None, self.kinds.get(name)]
         for schema in filter(None, (*schemas, CATCH_AND_INDEX)):
-            if (intake := self.intake(schema)) and name in (
-                names := [t.name for t in intake.tables]
-            ):
+            intake = self.intake(schema)
+            if intake and name in (names := [table.name for table in intake.tables]):
                 return replace(intake, shown=names.index(name))
         return None
 

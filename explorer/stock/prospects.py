@@ -19,6 +19,7 @@ from explorer.stock.feeding import Feeder
 from explorer.stock.traits import slots
 
 _MOST_HEADERS = 6
+_MOST_NEEDS = 6
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class Prospects:
             return Prospect(needs=said[:1].upper() + said[1:], detail=str(error))
         offered = [slot.name for slot in slots(model) if offer(entries, slot, model)]
         missing = [name for name in model.missing if name.partition(".")[0] not in offered]
-        return Prospect(data.about.title, f"Needs {labels(model, missing)}" if missing else "")
+        return Prospect(data.about.title, _needing(model, missing))
 
     @cached_property
     def holdings(self) -> Mapping[DataFile, Holding]:
@@ -111,8 +112,14 @@ def _without_data(kind: type[Model], entries: Sequence[Entry]) -> Prospect:
     every = slots(model := kind())
     lacking = [slot.name for slot in every if not offer(entries, slot, model)]
     data = "your biology" if len(lacking) < len(every) else ""
-    needs = f"Needs {labels(model, lacking)}" if lacking else ""
+    needs = _needing(model, lacking)
     return Prospect(data, needs, "Until you give them, it shows the example's." if needs else "")
+
+
+def _needing(model: Model, names: Sequence[str]) -> str:
+    if len(names) > _MOST_NEEDS:
+        return f"Needs {len(names)} values or curves of biology"
+    return f"Needs {labels(model, names)}" if names else ""
 
 
 def _named(schema: Schema) -> str:

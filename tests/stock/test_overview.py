@@ -100,6 +100,12 @@ def test_a_file_that_feeds_nothing_alone_can_wait_for_its_partner():
     assert "Read 30 rows." in user.asked
 
 
+def test_results_that_rest_on_an_example_say_so(user):
+    user.go("per-recruit").natural_mortality = 0.3
+    user.page.show_overview()
+    assert "Yield per recruit example biology" in words(user)
+
+
 def test_a_name_stays_text(user):
     user.do(user.page.overview.on_name, ' <b>"Cod"</b>\n IV ')
     assert user.stock.name == '<b>"Cod"</b> IV'

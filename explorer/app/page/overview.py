@@ -16,6 +16,7 @@ from explorer.data.recognising.roles import counted
 from explorer.inference.problem import Progress
 from explorer.stock import headlines
 from explorer.stock.analysis import Analysis, has_own_data, subject
+from explorer.stock.biology import unfilled
 from explorer.stock.data_files import DataFile
 from explorer.stock.headlines import Headline
 from explorer.stock.prospects import Holding, Prospect, Prospects
@@ -87,6 +88,7 @@ class Overview(PageComponent):
             analyses=analyses,
             headlines=self._headlines(analyses),
             subject=subject,
+            borrows=_borrows,
             standing=stock_section.described(state),
             removed=[_described(one, stock.files) for one in stock.removed],
         )
@@ -234,7 +236,12 @@ class Overview(PageComponent):
 
 def _is_own(analysis: Analysis) -> bool:
     model = analysis.model
-    return analysis.has_work and (model.data is None or has_own_data(model))
+    return analysis.has_work and (has_own_data(model) if model.data else not _borrows(model))
+
+
+def _borrows(model: Model) -> bool:
+    """Whether a `model` that takes no data still has some of the example's biology."""
+    return model.data is None and bool(unfilled(model))
 
 
 def _described(one: Removed, files: Container[str]) -> tuple[str, str]:
