@@ -85,6 +85,7 @@ class Model(Settable, Plottable):
         allow_refs=False,
     )
     _may_borrow = param.Parameter(False, precedence=-1, allow_refs=False)
+    _of_own_stock = param.Parameter(False, precedence=-1, allow_refs=False)  # if it has no data
 
     def __init__(self, data: Any = None, **values: Any) -> None:
         """A model of `data`: a table, a DataFrame or several. Without them it has its example.
@@ -209,7 +210,7 @@ class Model(Settable, Plottable):
     def is_example(self) -> bool:
         """Whether these data, edited or not, are of the stock whose biology the defaults are."""
         if self.data is None:
-            return True
+            return not self._of_own_stock
         about = self.data.about
         return bool(self.example) and self.example in (about.name, about.edited_from)
 
@@ -422,6 +423,11 @@ class Model(Settable, Plottable):
     def borrow(self) -> Self:
         """Use the example's biology for whatever is `missing`, to play with. A check then fails."""
         self._may_borrow = True
+        return self
+
+    def for_own_stock(self) -> Self:
+        """Have a model that takes no data describe your stock, and so ask for its biology."""
+        self._of_own_stock = True
         return self
 
     def settled(self) -> frozenset[str]:

@@ -249,6 +249,8 @@ def take(analysis: Analysis, slot: Slot, entry: Entry) -> None:
     """Put an `entry` in this `slot` of the model of an `analysis`, and record it."""
     value, note = entry.filling(slot, analysis.model)
     analysis.model.set(**{slot.name: value.clone() if isinstance(value, Curve) else value})
+    if analysis.model.schema is None:
+        analysis.model.for_own_stock()
     record(analysis, note)
 
 
@@ -294,6 +296,8 @@ def supply(biology: Biology, analyses: Sequence[Analysis], opened: Analysis, is_
         entries = biology.entries([one for one in analyses if one is not opened])
         offers = {slot: offer(entries, slot, model) for slot in unfilled(model)}
         _fill(opened, {slot: entry for slot, entry in offers.items() if entry})
+    if is_new and model.schema is None and is_of_the_stock(opened):
+        model.for_own_stock()
     supply_waiting(biology, analyses)
 
 

@@ -129,6 +129,8 @@ def model_state(model: Model, refer: Refer) -> dict[str, Any]:
         state["given"] = model.confirmed
     if model.may_borrow:
         state["borrowed"] = True
+    if model.data is None and not model.is_example():
+        state["own_stock"] = True
     if parts := model.parts():
         state["parts"] = {name: model_state(part, refer) for name, part in parts.items()}
     if model.data is not None:
@@ -191,7 +193,9 @@ class Reader:
         self, plain: Any, kinds: Mapping[str, type[Model]] = CATALOGUE, is_part: bool = False
     ) -> Model:
         """The model that `model_state` wrote as `plain`: one of `kinds`, perhaps as a part."""
-        optional = dict.fromkeys(("data", "free", "workbook", "origin", "own", "borrowed"))
+        optional = dict.fromkeys(
+            ("data", "free", "workbook", "origin", "own", "borrowed", "own_stock")
+        )
         state = strict.record(
             plain, "a model", "model", parameters={}, parts={}, priors={}, given=[], **optional
         )
@@ -236,6 +240,8 @@ class Reader:
             if not isinstance(model, EstimableModel):
                 raise damaged(f"the {key} model cannot have priors")
             model.set_prior(renamed.get(name, name), Prior.from_plain(prior))
+        if state["own_stock"] is not None and strict.flag(state["own_stock"], "`own_stock`"):
+            model.for_own_stock()
         if self._version < 3:
             return _with_all_given(model)
         return _with_given(

@@ -132,6 +132,8 @@ class _Writer:
         self.lines.append(_call(f"{name} = {maker}", arguments))
         if ungiven := provenance.gathered(model, provenance.unconfirmed(model)):
             self.lines.append(_call(f"{name}.unconfirm", list(map(repr, ungiven))))
+        if model.data is None and not model.is_example():
+            self.lines.append(f"{name}.for_own_stock()")
         if model.borrowed:
             self.lines.append(f"{name}.borrow()")
         if isinstance(model, EstimableModel) and ".bare" not in maker:

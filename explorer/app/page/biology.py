@@ -147,13 +147,6 @@ def curves_lacking(analysis: Analysis) -> list[Slot]:
     return [slot for slot in empty if slot.name in names and slot.trait in CURVES]
 
 
-def examples_left(analysis: Analysis) -> list[str]:
-    """What is still the example's in an `analysis` with no data, and some of the user's fish."""
-    if analysis.model.data is None and biology.is_of_the_stock(analysis):
-        return [slot.name for slot in biology.unfilled(analysis.model)]
-    return []
-
-
 @dataclass(frozen=True)
 class CurveStatus:
     """What the page of a fitted curve says of its `entry`, and whether that is `in_force`."""

@@ -72,12 +72,10 @@ class Readout(PageComponent):
         """What the model lacks of the stock's biology or, if it is a curve, what it is to that."""
         state, model, asker = self._state, self._state.model, self._asker()
         lacking = biology.curves_lacking(state.analysis)
-        unfilled = biology.examples_left(state.analysis)
         after = biology.curves_lacking(asker) if asker and state.fit else []
         here = trait_of(model), sex_of(model)
         return {
             "curves_needed": [in_words(slot.trait, slot.sex) for slot in lacking],
-            "examples_left": labels(model, unfilled) if unfilled else "",
             "curve": biology.curve_status(state),
             "not_mine": bool(asker and is_own(asker.model.data) and not is_own(model.data)),
             "asker": asker.model.title if asker else "",

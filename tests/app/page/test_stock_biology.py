@@ -2,10 +2,11 @@
 
 import json
 
+import numpy as np
 import pytest
 
 import explorer as fx
-from explorer.stock import biology
+from explorer.stock import biology, scenario
 from tests.app.page.fish import Desk, as_own, catch, fish
 
 
@@ -107,14 +108,19 @@ def test_m_given_in_one_model_is_the_stocks_and_a_kept_scenario_opens_as_it_was(
     assert desk.do(desk.state.open, as_own(fx.XSA), as_saved=True).natural_mortality == 0.2
 
 
-def test_per_recruit_from_the_menu_has_the_stocks_curves_and_names_what_is_not(desk):
+def test_per_recruit_from_the_menu_has_the_stocks_curves_and_asks_for_the_rest(desk):
     growth = desk.fit(fx.VonBertalanffy(fish()))
-    assert desk.do(desk.toolbar.on_model, "per-recruit").growth.l_inf == growth.l_inf
+    model = desk.do(desk.toolbar.on_model, "per-recruit")
+    assert model.growth.l_inf == growth.l_inf
     assert "natural mortality, weight, maturity" in desk.readout.html
+    assert np.isnan(model.quantities["yield_per_recruit"])
+    assert scenario.loads(scenario.dumps(model)).model.missing == model.missing
     assert desk.do(desk.state.reset).growth.l_inf == growth.l_inf
     assert set(biology.taken(desk.state.analysis)) == {"growth"}
     weight = desk.fit(fx.LengthWeight(fish()))
-    assert desk.do(desk.toolbar.on_model, "per-recruit").weight.b != weight.b
-    assert "The stock now has its own weight curve." in desk.readout.html
-    desk.do(desk.readout.on_fit_mine)
-    assert desk.do(desk.readout.on_back).weight.b == weight.b
+    assert desk.do(desk.toolbar.on_model, "per-recruit").weight.b == weight.b
+    assert np.isfinite(desk.do(desk.readout.on_borrow).quantities["yield_per_recruit"])
+    maturity = desk.fit(fx.LogisticMaturity(fish()))
+    assert desk.do(desk.toolbar.on_model, "per-recruit").maturity.x50 != maturity.x50
+    assert "The stock now has its own maturity curve." in desk.readout.html
+    assert desk.state.stock.update()["per-recruit"].model.maturity.x50 == maturity.x50

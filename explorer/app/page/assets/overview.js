@@ -5,6 +5,10 @@ export function render({ model, el }) {
   let draft = null
   el.addEventListener("input", ({ target }) => (draft = target.value))
   el.addEventListener("change", () => (draft = null))
+  // A box that was filled in again after a redraw reports no change of its own.
+  el.addEventListener("focusout", () => {
+    if (draft !== null) model.send_msg({ action: "name", value: draft })
+  })
   mount({ model, el }, (root, live, rebuilt) => {
     if (!live) return
     const name = root.querySelector("[data-action=name]")
