@@ -49,7 +49,8 @@ class Feeder:
             alike = schema.is_like(SCHEMAS.get(reading.schema)) or reading.schema == schema.name
             if alike and not reading.adds and reading.files.keys() <= self.tables.keys():
                 with suppress(InputError):
-                    intake = reading.intake(schema, [self.tables[name] for name in reading.files])
+                    names = *reading.files, *self._newcomers(schema, reading)
+                    intake = reading.intake(schema, [self.tables[name] for name in names])
                     if reading.schema == schema.name or isinstance(intake.outcome, Data):
                         return intake
         tables = [self._as_chosen(table, schema) for table in self.tables.values()]
@@ -58,6 +59,18 @@ class Feeder:
             if picked := pick(schema, tables):
                 return Intake.of(schema, picked)
         return None
+
+    def _newcomers(self, schema: Schema, reading: Reading) -> list[str]:
+        """The files of which a `reading` knew nothing, and that are members which it lacked."""
+        if not isinstance(schema, Composite):
+            return []
+        if not (picked := self._members(schema, list(self.tables.values()))):
+            return []
+        intake, filled = Intake.of(schema, picked), {"", *(one.role for one in reading.choices)}
+        known = {*reading.files, *(one.file for one in reading.choices)}
+        found = zip(intake.entries, intake.tables, strict=True)
+        new = (table.name for entry, table in found if entry.role not in filled)
+        return [name for name in dict.fromkeys(new) if name not in known]
 
     def intake_with(self, name: str) -> Intake | None:
         """The intake in which the file called `name` was last read, or likeliest would be."""

@@ -70,6 +70,8 @@ class Prospects:
         try:
             model = kind.following(source) if source else kind(data)
         except InputError as error:
+            if source and self._intake(schema):
+                return self.of(kind, None, entries)
             said = str(error).partition(". ")[0].removeprefix(f"{kind.title} ").rstrip(".")
             return Prospect(needs=said[:1].upper() + said[1:], detail=str(error))
         offered = [slot.name for slot in slots(model) if offer(entries, slot, model)]

@@ -74,8 +74,9 @@ class Reading:
         untouched = {_place(schema, entry): entry for entry in plain.entries}
         choices = [
             Choices(*place, entry.role, _chosen(entry, untouched.get(place)))
-            for entry in intake.entries
             if (place := _place(schema, entry))[0] in used or not intake.members
+            else Choices(*place)
+            for entry in intake.entries
         ]
         digests = {name: files[name].digest for name in used}
         if not (intake.keep and intake.present):

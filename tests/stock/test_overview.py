@@ -100,6 +100,16 @@ def test_a_file_that_feeds_nothing_alone_can_wait_for_its_partner():
     assert "Read 30 rows." in user.asked
 
 
+def test_a_survey_that_comes_later_joins_the_catches_at_age():
+    user, files = User(fx.VPA()), by_age()
+    user.load({"catch_at_age.csv": files["catch_at_age.csv"]})
+    user.page.show_overview()
+    assert "(XSA) Needs an index at age" in words(user)
+    user.drop({name: (MIXED | files)[name] for name in ("survey_at_age.csv", "fish.csv")})
+    assert "(XSA) Ready: catch_at_age.csv and survey_at_age.csv" in words(user)
+    assert list(user.go("xsa").data.tables) == ["catch", "index:survey_at_age"]
+
+
 def test_results_that_rest_on_an_example_say_so(user):
     user.go("per-recruit").natural_mortality = 0.3
     user.page.show_overview()

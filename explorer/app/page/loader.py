@@ -191,7 +191,12 @@ class Loader(PageComponent):
         elif follows:  # an edited sheet hands on the data of its origin
             state.open(kind.following(shown))
         elif source := stock.with_data_for(kind):
-            state.open(kind.following(source))
+            try:
+                state.open(kind.following(source))
+            except InputError:
+                if not stock.files:
+                    raise
+                self._feed(kind, without_data)  # they may have the table that those data lack
         elif stock.files:
             self._feed(kind, without_data)
         else:
