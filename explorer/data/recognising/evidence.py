@@ -93,7 +93,7 @@ def _are_fleets(some: Sequence[Column], every: Sequence[Column]) -> bool:
     headers = [set(words(column.name).split()) for column in some]
     common = set.intersection(*headers)
     tags = [header - common for header in headers]
-    if all(len(tag) == 1 and _NUMBERING.fullmatch(*tag) for tag in tags):
+    if all(len(tag) == 1 and _NUMBERING.fullmatch(min(tag)) for tag in tags):
         return True
     others = [set(words(column.name).split()) for column in every if column not in some]
     catches = [other for other in others if other & _CATCH and not other & common]

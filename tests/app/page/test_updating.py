@@ -66,7 +66,7 @@ def test_a_new_file_reaches_the_curves_of_both_sexes_and_then_what_uses_them(des
 
 def test_an_analysis_keeps_its_numbers_until_asked_and_undo_brings_them_back(desk):
     growth = desk.fit(fx.VonBertalanffy(fish()))
-    old = desk.open(fx.PerRecruit())
+    old = desk.open(fx.PerRecruit().borrow())
     before = old.growth.k
     desk.open(growth)
     edit(desk, {(0, "length"): "700"})
