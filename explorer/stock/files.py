@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from explorer.core.model import Model
-from explorer.data import MAX_BYTES, InputError, read
+from explorer.data import InputError, read
 from explorer.data.files.writing import rehearse, write_atomically
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock import scenario, stock_file
@@ -25,15 +25,16 @@ def open_file(path: PathLike) -> Scenario | Stock:
         return Scenario(Workbook(read(file)))
     try:
         with file.open("rb") as stream:
-            content = stream.read(MAX_BYTES + 1)
+            content = stream.read(stock_file.MOST_BYTES + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot open '{path}': {_reason(error)}.") from None
     if not opens_object(content):
         raise InputError(
             f"'{path}' is not a scenario file, or a stock's. Make one by exporting to .json."
         )
-    plain = scenario.parse(content)
+    plain = scenario.parse(content, stock_file.MOST_BYTES)
     if plain.get("format") != stock_file.FORMAT:
+        scenario.check_size(len(content))
         return scenario.from_plain(plain)
     stock = stock_file.from_plain(plain)
     for analysis in stock.analyses:
@@ -53,12 +54,9 @@ def check_export(path: PathLike, stock: Stock, whole: bool) -> None:
 
 
 def _holds_stock(file: Path) -> bool:
-    with suppress(OSError, InputError):
-        if file.is_file() and file.stat().st_size <= MAX_BYTES:
-            content = file.read_bytes()
-            return (
-                opens_object(content) and scenario.parse(content).get("format") == stock_file.FORMAT
-            )
+    with suppress(OSError):
+        if file.is_file() and file.stat().st_size <= stock_file.MOST_BYTES:
+            return stock_file.is_stock(file.read_bytes())
     return False
 
 

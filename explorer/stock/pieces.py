@@ -21,7 +21,6 @@ from explorer.stock.scenario import Attachment
 from explorer.stock.stock import Stock
 
 _KEY = re.compile(r"@[0-9a-f]{12}")
-_MOST_UNPACKED = 5 * MAX_BYTES  # a stock may have grown by several files, each within the limit
 _VERSIONS = "version", "scenario_version"
 
 
@@ -69,7 +68,7 @@ class Copy:
         if not isinstance(outline, str) or len(outline) > MAX_BYTES:
             raise strict.damaged("the browser's copy is unreadable")
         plain = strict.named(strict.parse(outline), "the browser's copy", strict.anything)
-        attachments = tab.unpack(packed, _MOST_UNPACKED)
+        attachments = tab.unpack(packed, stock_file.MOST_BYTES)
         copy = cls(stock_file.from_plain(plain | {"attachments": attachments}))
         if not copy.stock.analyses:
             raise strict.damaged("it has no model")

@@ -65,11 +65,11 @@ def dumps(model: Model, kept: Mapping[str, Model] = NONE_KEPT, by_name: bool = F
     return as_text(plain)
 
 
-def as_text(plain: Mapping[str, Any]) -> str:
-    """A file's `plain` values as JSON, with a line for each field."""
+def as_text(plain: Mapping[str, Any], most: int = MAX_BYTES) -> str:
+    """A file's `plain` values as JSON, with a line for each field, in at `most` so many bytes."""
     lines = (f" {strict.compact(name)}: {strict.compact(value)}" for name, value in plain.items())
     written = "{\n" + ",\n".join(lines) + "\n}\n"
-    _check_size(len(written.encode()))
+    check_size(len(written.encode()), most)
     return written
 
 
@@ -78,9 +78,9 @@ def loads(content: str | bytes) -> Scenario:
     return from_plain(parse(content))
 
 
-def parse(content: str | bytes) -> Any:
-    """The JSON in a file's `content`, if it is within the limit."""
-    _check_size(len(content))
+def parse(content: str | bytes, most: int = MAX_BYTES) -> Any:
+    """The JSON in a file's `content`, if it has at `most` so many bytes."""
+    check_size(len(content), most)
     return strict.parse(content)
 
 
@@ -168,9 +168,10 @@ def check_version(version: Any, newest: int, what: str) -> None:
         )
 
 
-def _check_size(size: int) -> None:
-    if size > MAX_BYTES:
-        raise InputError(f"This scenario is over the limit of {MAX_BYTES / 1e6:.0f} MB.")
+def check_size(size: int, most: int = MAX_BYTES) -> None:
+    """Refuse saved work whose `size` is over the `most` bytes that it may have."""
+    if size > most:
+        raise InputError(f"This saved work is over the limit of {most / 1e6:.0f} MB.")
 
 
 def _check_workbooks(count: int, most: int = MOST_WORKBOOKS) -> None:

@@ -6,7 +6,7 @@ As there, the `outline` is small, and refers to attachments that are each writte
 from dataclasses import asdict
 from typing import Any
 
-from explorer.data import InputError
+from explorer.data import MAX_BYTES, InputError
 from explorer.stock import (
     corrections,
     origins,
@@ -25,6 +25,7 @@ from explorer.stock.strict import anything, damaged, named, text
 
 FORMAT = "fishery-explorer-stock"
 VERSION = 1
+MOST_BYTES = 5 * MAX_BYTES  # a stock may have grown by several files, each within the limit
 MOST_WORKBOOKS = 250  # more than a scenario's, since those that were replaced are kept too
 
 
@@ -39,12 +40,12 @@ def dumps(stock: Stock) -> str:
     keys: dict[Attachment, str] = {}
     plain = outline(stock, lambda one: keys.setdefault(one, str(len(keys) + 1)))
     plain["attachments"] = {key: scenario.attachment(one) for one, key in keys.items()}
-    return scenario.as_text(plain)
+    return scenario.as_text(plain, MOST_BYTES)
 
 
 def loads(content: str | bytes) -> Stock:
     """Open a file's content."""
-    return from_plain(scenario.parse(content))
+    return from_plain(scenario.parse(content, MOST_BYTES))
 
 
 def outline(stock: Stock, refer: Refer) -> dict[str, Any]:

@@ -1,12 +1,15 @@
 """One stored scenario with a game in progress, a vector, several tables, labels and a prior."""
 
+import copy
 import json
 from pathlib import Path
+from random import Random
 
 import pytest
 
 import explorer as fx
-from explorer.stock import link, scenario, tab
+from explorer.stock import link, scenario, stock_file, tab
+from tests.stock.test_scenario import ODD, places
 
 SAMPLES = Path(__file__).parent / "samples"
 OPENERS = {
@@ -40,6 +43,43 @@ def test_a_version_4_file_can_have_its_years_and_points_back():
     assert (model.years, model.points_left_out) == ((2002, 2008), ("'survey' in 2004",))
     assert model.likelihood().points == 6
     assert model.set(years=None).put_back().data["survey"].tolist() == [*range(20, 10, -1)]
+
+
+def test_a_stock_of_version_1_opens_whole():
+    stock = fx.load(SAMPLES / "stock-1.json")
+    assert (stock.name, list(stock.files)) == ("Simulated cod", ["fish.csv", "catches.csv"])
+    assert list(stock) == ["von-bertalanffy", "length-weight", "schaefer", "per-recruit"]
+    assert (list(stock.kept), len(stock.removed), stock.out_of_date) == (["Base case"], 2, {})
+    schaefer, recruit = stock["schaefer"], stock["per-recruit"].model
+    assert (schaefer.at_fit, schaefer.fit.passed, schaefer.model.years) == (
+        True,
+        True,
+        (1991, 2018),
+    )
+    assert schaefer.model.quantities["msy"] == pytest.approx(979.787)
+    assert list(schaefer.fit.intervals["msy"]) == pytest.approx([829.760, 1225.291])
+    (bootstrap,) = schaefer.studies
+    assert (bootstrap.settings["seed"], bootstrap.holds_for(schaefer.model)) == (7, True)
+    assert "954.5 to 1009" in bootstrap.findings.summary
+    assert recruit.growth.l_inf == stock.traits["growth"].value.l_inf == pytest.approx(97.48, 1e-4)
+    assert recruit.missing == ("natural_mortality", "maturity", "selectivity")
+
+
+def test_a_damaged_stock_opens_or_is_refused():
+    text, random = (SAMPLES / "stock-1.json").read_text("utf-8"), Random(1)
+    plain, refused = json.loads(text), 0
+    plain["analyses"].reverse()  # so that the one with a study is among the two
+    for _ in range(60):
+        holder, place = random.choice(list(places(damaged := copy.deepcopy(plain))))
+        holder[place] = copy.deepcopy(random.choice(ODD))
+        try:
+            stock = stock_file.from_plain(damaged)
+        except fx.InputError:
+            refused += 1
+        else:
+            assert stock_file.loads(stock_file.dumps(stock)).name == stock.name
+            assert repr(stock)
+    assert 0 < refused < 60
 
 
 def test_a_scenario_saved_again_by_powershell_opens(tmp_path):
