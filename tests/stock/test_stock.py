@@ -1,11 +1,15 @@
 """A stock keeps every model that has been opened on it, and its file brings them back."""
 
+import asyncio
+
 import pandas as pd
 import pytest
 
 import explorer as fx
+from explorer.app.page.state import PageState
 from explorer.app.page.workbench import Workbench
 from explorer.stock import stock_file
+from tests.app.page.test_jobs import until
 
 
 def own(scale=1):
@@ -41,6 +45,31 @@ def test_a_fit_lapses_with_what_it_held_and_is_back_after_undo(page):
     assert (state.fit, state.analysis.fit) == (None, fit)
     state.act(state.undo)
     assert state.fit is fit
+
+
+def test_undo_after_reset_brings_back_the_verdict(page):
+    state, fit = page.state, page.state.fit
+    state.act(state.reset)
+    assert state.fit is None
+    state.act(state.undo)
+    assert (state.fit, state.at_fit) == (fit, True)
+
+
+def test_a_fit_goes_on_while_another_model_is_on_show():
+    state = PageState(schaefer := fx.Schaefer())
+
+    async def leave_at_once():
+        state.jobs.session.use_running_loop()
+        state.act(state.start_fit)
+        state.act(lambda: state.open(fx.Fox()))
+        await asyncio.wait_for(until(lambda: state.stock.analyses[0].fit), 30)
+        assert (state.model.key, state.fit) == ("fox", None)
+        state.act(lambda: state.open(schaefer))
+        state.close()
+
+    asyncio.run(leave_at_once())
+    assert state.at_fit
+    assert schaefer.r == pytest.approx(fx.Schaefer().fit().parameters["r"])
 
 
 def test_other_data_of_the_same_name_put_the_first_analysis_aside(page):

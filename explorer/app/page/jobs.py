@@ -133,7 +133,8 @@ class Jobs:
     @property
     def in_progress(self) -> Job | None:
         """The job whose progress is worth showing: a fit, before anything in the background."""
-        jobs = (self._running[name] for name in sorted(self._running, key=lambda n: n != "fit"))
+        names = sorted(self._running, key=lambda name: not name.startswith("fit"))
+        jobs = (self._running[name] for name in names)
         shown = (job for job in jobs if job.fraction is not None and not job.cancelled)
         return next((job for job in shown if job is not self.shown_elsewhere), None)
 

@@ -5,6 +5,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, MutableSequence
 from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -61,6 +62,7 @@ class PageState:
         self._problem: Any = None
         self._subject: Any = None
         self._cells: tuple[Model, Any] | None = None  # a model and its whole data, as last seen
+        self._dropped: tuple[Analysis, Fit] | None = None  # by the last Reset
         self._recovering: tuple[Model, Any] | None = None  # a model and its signature
         self._unwatch: Callable[[], None] = lambda: None
         self._watch(model)
@@ -84,9 +86,17 @@ class PageState:
 
     @fit.setter
     def fit(self, fit: Fit | None) -> None:
-        self.analysis.fit = fit
-        if self.stock.biology.note_fit(fit):
+        self._keep_fit(self.analysis, fit)
+
+    def _keep_fit(self, analysis: Analysis, fit: Fit | None) -> None:
+        analysis.fit = fit
+        if analysis in self.stock.analyses and self.stock.biology.note_fit(fit):
             biology.supply_waiting(self.stock.biology, self.stock.analyses)
+
+    @property
+    def _fit_job(self) -> str:
+        """Each analysis has its own, which goes on while another is on show."""
+        return f"fit {self.analysis.key}"
 
     def show_in(self, view: Callable[[], None]) -> None:
         """Draw a view now, and after every change."""
@@ -137,9 +147,7 @@ class PageState:
         try:
             change()
             if was_waiting and self.model is before[0] and not self.model.missing:
-                biology.guess_again(
-                    self.model
-                )  # the last guess was made with the example's biology
+                biology.guess_again(self.model)  # the last guess had the example's biology
             if slow_work := self.model.slow_work():
                 self._change_later(slow_work, before, gesture)
                 return
@@ -241,7 +249,9 @@ class PageState:
             self.model.reset()
             biology.supply(self.stock.biology, self.stock.analyses, self.analysis, is_new=True)
 
+        fit = self.analysis.fit
         self.change(start_again)
+        self._dropped = (self.analysis, fit) if fit else self._dropped
         self.fit, self._subject = None, None
 
     def undo(self) -> None:
@@ -260,45 +270,52 @@ class PageState:
         if model.missing:
             self.message = f"{waiting(model)} Type the values in, or borrow the example's."
             return
-        frozen = model.clone()
-
+        frozen, analysis = model.clone(), self.analysis
+        analysis.untouched = None
         shown: dict[str, Any] = {}
 
         def receive(fit: Fit) -> None:
             """The estimates may come first, and the sliders may be moved before the verdict."""
+            if analysis.model is not model or fit_basis(model) != fit_basis(frozen):
+                return
             values = {name: fit.parameters[name] for name in frozen.estimated}
             if values != shown and shown.items() <= model.parameters.items():
-                self.change(lambda: model.move_to(values))
+                if model is self.model:
+                    self.change(lambda: model.move_to(values))
+                    self.epoch += 1
+                else:
+                    model.move_to(values)
                 shown.update(values)
-                self.epoch += 1
-            self.best = fit
+            if model is self.model:
+                self.best = fit
             if fit.checks:
-                self.fit = fit
+                self._keep_fit(analysis, fit)
 
         def work(progress: Progress) -> Iterator[Fit]:
             yield (first := frozen.quick_fit(progress))
             if not first.checks:
                 yield frozen.best_fit(progress)
 
-        self.jobs.start("fit", "Fitting", work, receive, in_worker=True)
+        self.jobs.start(self._fit_job, "Fitting", work, receive, in_worker=True)
 
     def recover_fit(self, estimates: Mapping[str, float] | None = None) -> None:
         """Bring back the checks of a model that was stored at its best fit.
 
         Given the `estimates` of that fit, the model may have been moved from them since.
         """
-        self._recovering = self.model, self.model.signature()
+        self._recovering, analysis = (self.model, self.model.signature()), self.analysis
 
         def receive(fit: Fit | None) -> None:
             self._recovering = None
             if fit:
-                self.fit = self.best = fit
+                self._keep_fit(analysis, fit)
+                self.best = self.fit or self.best
 
         def start() -> None:
             frozen, find = self.model.clone(), fit_at if estimates is None else fit_from
             if estimates:
                 frozen.move_to(estimates)
-            self.jobs.start("fit", "Checking the fit", lambda p: [find(frozen, p)], receive)
+            self.jobs.start(self._fit_job, "Checking the fit", lambda p: [find(frozen, p)], receive)
 
         self.act(start)  # once the page has followed the new model
 
@@ -351,9 +368,16 @@ class PageState:
         if source:
             destination.append(self._snapshot())
             self._restore(source.pop())
+            self._take_back_fit()
             self.message, self.section, self._gesture = "", "", None
             if any(span != self.axes[name].span for name, span in self._spans.items()):
                 self._subject = None  # a slip of the keys must not leave a slider stretched
+
+    def _take_back_fit(self) -> None:
+        """Once the values that a Reset dropped are back, so is their fit."""
+        analysis, fit = self._dropped or (None, None)
+        if analysis is self.analysis and not analysis.fit and replace(analysis, fit=fit).at_fit:
+            analysis.fit = fit
 
     def _watch(self, model: Model, revises: bool = False) -> None:
         self._unwatch()
@@ -376,8 +400,9 @@ class PageState:
             self.axes: dict[str, Axis] = model.axes()
             self._spans: dict[str, tuple[float, float]] = {}
         if self._problem != (problem := (model, fit_basis(model))):
+            changed = self._problem and self._problem[0] is model
+            self.jobs.cancel("best", *([self._fit_job] if changed else []))
             self._problem, self.best = problem, self.fit
-            self.jobs.cancel("fit", "best")
             quick = isinstance(model, EstimableModel) and not model.slow_fit
             if quick and not (self.best or model.missing) and 0 < len(model.unknowns) <= MANY:
                 self._find_best()
