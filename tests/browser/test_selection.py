@@ -10,7 +10,10 @@ from tests.helpers import schaefer_stock
 
 def click_point(workbench, x, y):
     def framed():
+        before = workbench.plots()[0]
+        workbench.page.wait_for_timeout(200)  # a stock's first data move the plot down the page
         plot = workbench.plots()[0]
+        assert plot == before
         assert any(x in layer["x"] and y in layer["y"] for layer in plot["layers"])
         return plot
 

@@ -148,6 +148,7 @@ def test_large_work_is_offered_as_a_file(visit, server, tmp_path):
     assert fx.load(path).quantities == growth.quantities
     workbench.button("Close").click()
     workbench.menu("model").select_option("mbal")
+    workbench.button("Look at the example").click()
     expect(workbench.menu("model")).to_have_value("mbal")
     downloaded(workbench, lambda: export(workbench, ".xlsx"), tmp_path)
     expect(workbench.message).to_contain_text("values only")
