@@ -39,7 +39,7 @@ class Server:
     def cpu(self) -> float:
         """Seconds used so far, user and system, by all its threads and child processes."""
         family = [self.process, *self.process.children(recursive=True)]
-        return sum(sum(one.cpu_times()[:2]) for one in family)
+        return sum(sum(one.cpu_times()[:4]) for one in family)  # with those that have ended
 
 
 @dataclass(frozen=True)

@@ -113,10 +113,14 @@ def test_recovers_a_noise_free_stock(r, K):
     assert fit.passed
 
 
+@pytest.fixture(scope="module")
+def plain():
+    return fx.Schaefer(schaefer_stock()).fit()
+
+
 @given(st.integers(-6, 6), st.integers(-6, 6))
-def test_results_do_not_depend_on_the_units(catch_power, index_power):
+def test_results_do_not_depend_on_the_units(plain, catch_power, index_power):
     data = schaefer_stock()
-    plain = fx.Schaefer(data).fit()
     scaled = fx.Schaefer(data * [1, 10.0**catch_power, 10.0**index_power]).fit()
     assert scaled.parameters["r"] == pytest.approx(plain.parameters["r"], rel=1e-5)
     assert scaled.parameters["K"] == pytest.approx(plain.parameters["K"] * 10**catch_power, 1e-5)
