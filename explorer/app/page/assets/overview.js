@@ -9,6 +9,14 @@ export function render({ model, el }) {
   el.addEventListener("focusout", () => {
     if (draft !== null) model.send_msg({ action: "name", value: draft })
   })
+  // The section's heading keeps the focus through redraws, until the user does something.
+  let arrived = false
+  const focusHeading = () => arrived && el.querySelector(".asked [tabindex]")?.focus({ preventScroll: true })
+  for (const type of ["pointerdown", "keydown"]) listen(model, type, () => (arrived = false))
+  el.addEventListener("focusin", ({ target }) => (arrived &&= target.matches(".asked [tabindex]")))
+  const shown = new ResizeObserver(focusHeading)
+  shown.observe(el)
+  model.on("remove", () => shown.disconnect())
   mount({ model, el }, (root, live, rebuilt) => {
     if (!live) return
     const name = root.querySelector("[data-action=name]")
@@ -17,12 +25,12 @@ export function render({ model, el }) {
       const asked = part.dataset.section.split(" ").includes(live.section)
       part.classList.toggle("asked", asked)
       if (!asked || visited === live.visit) continue
-      visited = live.visit
+      ;[visited, arrived] = [live.visit, true]
       requestAnimationFrame(() => {
-        root.querySelector(".asked")?.scrollIntoView({ block: "nearest" })
-        root.querySelector(".asked [tabindex]")?.focus()
+        focusHeading()
         root.querySelector(".asked")?.scrollIntoView({ block: "nearest" })
       })
     }
+    if (rebuilt) focusHeading()
   })
 }
