@@ -52,8 +52,7 @@ class Scenario:
 
 def is_scenario(content: bytes) -> bool:
     """Whether a file claims to be a scenario. `loads` says what is wrong with it, if anything."""
-    opens = strict.opens_object(content)
-    return opens and f'"{FORMAT}"' in content.decode(strict.encoding(content), "ignore")
+    return strict.claims_format(content, FORMAT)
 
 
 def dumps(model: Model, kept: Mapping[str, Model] = NONE_KEPT, by_name: bool = False) -> str:

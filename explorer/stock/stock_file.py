@@ -31,8 +31,7 @@ MOST_WORKBOOKS = 250  # more than a scenario's, since those that were replaced a
 
 def is_stock(content: bytes) -> bool:
     """Whether a file claims to be a stock. `loads` says what is wrong with it, if anything."""
-    opens = strict.opens_object(content)
-    return opens and f'"{FORMAT}"' in content.decode(strict.encoding(content), "ignore")
+    return strict.claims_format(content, FORMAT)
 
 
 def dumps(stock: Stock) -> str:

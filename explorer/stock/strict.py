@@ -28,6 +28,11 @@ def opens_object(content: bytes) -> bool:
     return content[:200].decode(encoding(content), "ignore").lstrip().startswith("{")
 
 
+def claims_format(content: bytes, name: str) -> bool:
+    """Whether `content` begins as a JSON object and names the format, however damaged it is."""
+    return opens_object(content) and f'"{name}"' in content.decode(encoding(content), "ignore")
+
+
 def parse(content: str | bytes) -> Any:
     """The JSON in `content`, or else an InputError."""
     try:
