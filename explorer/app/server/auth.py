@@ -17,8 +17,10 @@ from tornado.web import ErrorHandler, RequestHandler, decode_signed_value
 
 from explorer.app.page.markup import render
 from explorer.app.server.addresses import Place
+from explorer.app.server.teacher import PAGE, SIGN_IN, Teacher
 
-_OPEN_TO_ALL = ("/login", "/icon.svg")
+# The teacher's page is empty until it signs in. A login first would leave the secret on show.
+_OPEN_TO_ALL = ("/login", "/icon.svg", PAGE, SIGN_IN)
 
 
 class _Login(BasicLoginHandler):
@@ -85,9 +87,10 @@ class _ToLogin(RequestHandler):
 def guard(application: BokehTornado, place: Place, routes: list[Any]) -> None:
     """Put the rules, and then these routes, in front of a Bokeh application's own."""
     locked = isinstance(application.auth_provider, _ClassPassword)
+    teacher: Teacher = application.settings["teacher"]
 
     def needs_login(request: HTTPServerRequest) -> bool:
-        if not locked or request.path in _OPEN_TO_ALL:
+        if not locked or request.path in _OPEN_TO_ALL or teacher.sent(request):
             return False
         cookie, secret = request.cookies.get("user"), application.settings["cookie_secret"]
         days = pn.config.oauth_expiry

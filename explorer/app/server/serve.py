@@ -33,6 +33,7 @@ from explorer.app.server import auth, memory, scripts, shutdown
 from explorer.app.server.addresses import Place
 from explorer.app.server.pages import LARGEST_MESSAGE, Pages, applications
 from explorer.app.server.scripts import SCRIPTS, compressed
+from explorer.app.server.teacher import SIGN_IN, SignIn, Teacher
 from explorer.core.catalogue import (
     CATALOGUE,
     by_little_data,
@@ -137,9 +138,10 @@ def _bind(place: Place) -> list[socket.socket]:
 
 
 def _listen(
-    place: Place, processes: int, password: str, pages: Pages, handlers: Sequence[Any]
+    teacher: Teacher, processes: int, password: str, pages: Pages, handlers: Sequence[Any]
 ) -> BaseServer:
     """With several processes, this returns in each of them and never in their parent."""
+    place = teacher.place
     sockets = _bind(place)
     application = BokehTornado(
         applications({"/explore": workbench_page, **pages}),
@@ -151,8 +153,10 @@ def _listen(
         extra_patterns=[
             ("/", _Fixed, {"text": home_page(), "content_type": "text/html"}),
             ("/icon.svg", _Fixed, {"text": asset("icon.svg"), "content_type": "image/svg+xml"}),
+            (SIGN_IN, SignIn),
             *handlers,
         ],
+        teacher=teacher,
         **auth.password_options(password),
         **memory.SESSIONS,
     )
@@ -178,9 +182,9 @@ def serve(
         raise InputError("--processes is not available on Windows. Leave it out.")
     _filter_logs()
     memory.tune_collector()
-    parent = os.getpid()
+    parent, teacher = os.getpid(), Teacher(place)
     with shutdown.until_stopped():
-        server = _listen(place, processes, password, pages, handlers)
+        server = _listen(teacher, processes, password, pages, handlers)
         server.start()
         server.io_loop.add_callback(warm_up)
         if not task_id():  # of several processes, only the first speaks

@@ -21,6 +21,7 @@ import explorer as fx
 from explorer.app.page.component import Component
 from explorer.app.server import auth, pages, serve
 from explorer.app.server.addresses import Place, origin_of
+from explorer.app.server.teacher import Teacher
 from explorer.cli import main
 from explorer.teaching import site
 from tests.browser.servers import running, until
@@ -170,7 +171,7 @@ def test_a_page_built_for_a_websocket_alone_asks_no_other_host_for_styles():
 
 def test_a_second_start_names_the_first(room):
     with pytest.raises(fx.InputError, match=f"running already, at http://localhost:{room.port}/"):
-        serve._listen(Place(port=room.port), 1, "", {}, [])
+        serve._listen(Teacher(Place(port=room.port)), 1, "", {}, [])
 
 
 @pytest.mark.parametrize(
