@@ -71,14 +71,14 @@ QUICK = {
     "length-catch-curve": (8, ["assumed", "fish-differ", "varying-recruits", "wrong-growth"]),
     "beverton-holt": (20, ["assumed", "12-years", "autocorrelated"]),
     "production": (8, ["assumed", "process-error", "depleted-start"]),
-    "catch-only": (8, ["assumed", "process-error", "hopeful-range"]),
+    "catch-only": (8, ["assumed", "process-error", "fox-shape", "hopeful-range"]),
     "age-structured-production": (3, ["assumed"]),
     "vpa": (5, ["assumed", "rising-f", "falling-f", "light-fishing"]),
     "xsa": (4, ["assumed", "rising-f", "falling-f"]),
     "separable": (3, ["assumed", "rising-f", "falling-f", "light-fishing", "effort-creep"]),
     "lbspr": (6, ["assumed", "life-history-out", "varying-recruits"]),
-    "natural-mortality": (12, ["assumed", "age-alone", "ageing-error"]),
-    "leslie": (10, ["assumed", "noisy-days", "light-fishing", "arrivals"]),
+    "natural-mortality": (12, ["assumed", "age-alone", "heavily-fished", "ageing-error"]),
+    "leslie": (10, ["assumed", "noisy-days", "light-fishing", "arrivals", "deaths"]),
     "itcotcio": (6, ["assumed", "rising-f", "survey-year-effects", "mesh-change"]),
 }
 CHANCE = 0.01  # that a model which only just meets a criterion would break its bound

@@ -55,6 +55,11 @@ def _size(label: str) -> Number:
     return Number(1, label=label, symbol="", unit="{catch}", doc=_K, **flags)
 
 
+def _intervals(viable: Viable) -> dict[str, Interval]:
+    ends = viable.percentiles.items()
+    return {name: Interval(float(low), float(high), False, False) for name, (low, _, high) in ends}
+
+
 class CatchOnly(SelfSolving):
     """Try many stocks on the catches, and keep those that end as depleted as you believe it is.
 
@@ -191,7 +196,7 @@ class CatchOnly(SelfSolving):
         return [
             Output("r", "r", trials.r[rows], "per year"),
             Output("K", "K", trials.K[rows], unit),
-            Output("msy", "MSY", trials.r[rows] * trials.K[rows] / 4, unit),
+            Output("msy", "MSY", trials.msy(rows), unit),
             Output("start", "First depletion", trials.start[rows]),
             Output("depletion", "Final depletion", trials.final[rows]),
         ]
@@ -215,8 +220,15 @@ class CatchOnly(SelfSolving):
         return super().run_checks() or checks.judge(self.viable(), "K_high" in self.assumed)
 
     def run_intervals(self) -> Mapping[str, Interval]:
-        found = {} if self.infeasible_reason() else self.viable().percentiles
-        return {k: Interval(float(v[0]), float(v[2]), False, False) for k, v in found.items()}
+        """Those of MSY hold what Fox's production gives too, since catches cannot tell shapes."""
+        if self.infeasible_reason():
+            return {}
+        viable = self.viable()
+        found = _intervals(viable)
+        if len((as_fox := Viable(viable.first_round.as_fox, viable.final)).rows):
+            for name in ("msy", "catch_over_msy"):
+                found[name] = found[name].joined(_intervals(as_fox)[name])
+        return found
 
     def survivor_draws(self, runs: int, seed: int) -> Draws:
         """So many `runs` of the viable trials, for a projection."""

@@ -90,13 +90,15 @@ def handed_back(scene: Scene) -> Figure:
 
 
 def catches(scene: Scene) -> Figure:
-    """The catches, against MSY and its 95% interval."""
+    """The catches, against the median and the central 95% of the viable trials' MSY."""
     model: CatchOnly = scene.model
     years = model.data["year"]
     layers = [Layer("bars", years, model.data["catch"], FAINT, "Catch")]
     if not model.missing:
         low, msy, high = ([value] * 2 for value in model.viable().percentiles["msy"])
-        layers.append(Layer("band", years[[0, -1]], low, MODEL, "95%", alpha=0.18, z=high))
+        layers.append(
+            Layer("band", years[[0, -1]], low, MODEL, "95% of trials", alpha=0.18, z=high)
+        )
         layers.append(Layer("line", years[[0, -1]], msy, MODEL, "MSY"))
     axis = with_unit("Catch", model.unit("{catch}"))
     return Figure("Catches and MSY", "Year", axis, layers, years=True)

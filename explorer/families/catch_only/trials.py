@@ -1,14 +1,14 @@
-"""Many Schaefer stocks, each run through the same catches (Martell and Froese 2013)."""
+"""Many stocks, each run through the same catches (Martell and Froese 2013)."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from explorer.equations import Array
-from explorer.equations.production import schaefer
+from explorer.equations.production import fox, schaefer
 
 Ends = tuple[float, float]
 _CHUNK = 10_000  # trials at a time, which stay in the processor's cache
@@ -40,6 +40,7 @@ class Trials:
     start: Array
     shocks: Array
     first_shock: NDArray[np.intp] | None = None  # each trial's, if not that in its own row
+    is_fox: bool = False
 
     @classmethod
     def draw(
@@ -52,7 +53,16 @@ class Trials:
         return cls(catch, _log_uniform(r, uniform[0]), _log_uniform(K, uniform[1]), first, shocks)
 
     def _some(self, rows: NDArray[np.intp], K: Array) -> "Trials":
-        return Trials(self.catch, self.r[rows], K, self.start[rows], self.shocks, rows)
+        return replace(self, r=self.r[rows], K=K, start=self.start[rows], first_shock=rows)
+
+    @cached_property
+    def as_fox(self) -> "Trials":
+        """The same trials with Fox's production, and the same Fmsy of r/2."""
+        return replace(self, is_fox=True)
+
+    def msy(self, rows: NDArray[np.intp]) -> Array:
+        """That of each of the trials in these `rows`."""
+        return self.r[rows] / 2 * self.K[rows] / (np.e if self.is_fox else 2)
 
     def solved(self, ends: Ends) -> "Trials":
         """Trials that end between these depletions, distributed as if they were found by chance.
@@ -75,12 +85,13 @@ class Trials:
         return self._some(rows, np.exp(edge[count:][rows] - (reached[rows] - places)))
 
     def _biomass(self, rows: slice | NDArray[np.intp]) -> Iterator[Array]:
-        """Year by year. A stock that falls below zero stays there."""
+        """Year by year. A stock that falls below zero stays there, or is NaN."""
         r, K = self.r[rows], self.K[rows]
         first = rows if self.first_shock is None else self.first_shock[rows]
         yield (biomass := self.start[rows] * K)
         for year, catch in enumerate(self.catch):
-            biomass = (biomass + schaefer(biomass, r, K) - catch) * self.shocks[year:][first]
+            production = fox(biomass, r / 2, K) if self.is_fox else schaefer(biomass, r, K)
+            biomass = (biomass + production - catch) * self.shocks[year:][first]
             yield biomass
 
     @cached_property
@@ -132,7 +143,7 @@ class Viable:
     def percentiles(self) -> dict[str, Array]:
         """The 2.5%, 50% and 97.5% points of each quantity; NaN if no trial is viable."""
         r, K, last = (a[self.rows] for a in (self.trials.r, self.trials.K, self.trials.final))
-        msy = r * K / 4
+        msy = self.trials.msy(self.rows)
         values = {"msy": msy, "depletion": last, "r": r, "K": K}
         values["catch_over_msy"] = self.trials.catch[-1] / msy
         if not len(self.rows):

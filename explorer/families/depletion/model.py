@@ -111,6 +111,12 @@ class Regression:
         assert self.line
         return self.line.rim(self.unseen(drift)[self.used])
 
+    def without(self, deaths: float) -> "Regression":
+        """With each catch as it would be if there were no such natural `deaths` in the season."""
+        return replace(
+            self, catch=self.catch * np.exp(deaths * (self.period - 1) / len(self.catch))
+        )
+
     def intervals(self, drift: float) -> dict[str, Interval]:
         """Those of the abundance and q. With no `drift`, Leslie's abundance has Fieller's."""
         if not self.line:
@@ -164,6 +170,16 @@ class Leslie(SelfSolving):
         span=(0, 0.5),
         basis=CONVENTION,
     )
+    losses = Number(
+        0.2,
+        label="Unseen losses, at most",
+        symbol="",
+        unit="per season",
+        doc="Natural mortality and leaving, over all the periods. It widens the intervals only.",
+        bounds=(0, 5),
+        span=(0, 1),
+        basis=CONVENTION,
+    )
     method = Choice(
         METHODS,
         label="Method",
@@ -207,12 +223,16 @@ class Leslie(SelfSolving):
     def _intervals(self, method: str) -> dict[str, Interval]:
         """They hold those with and without Ricker's correction, since neither is exact.
 
-        If fish may have arrived, they also reach as low as the periods before that would have it.
+        They reach as high as the `losses` would have it. If fish may have arrived, they also reach
+        as low as the periods before that would have it.
         """
 
         def find() -> dict[str, Interval]:
             one, other = (self.regression(method, m).intervals(self.drift) for m in (False, True))
             found = {name: ends.joined(other[name]) for name, ends in one.items()}
+            if found:
+                lost = self.regression(method, True).without(self.losses).intervals(self.drift)
+                found = {name: ends.joined(lost[name]) for name, ends in found.items()}
             if found and (departures := self._departures()).hints_at_arrivals:
                 early = replace(self.regression(method, False), last=departures.jump_period - 1)
                 if ends := early.intervals(self.drift):
@@ -253,7 +273,9 @@ class Leslie(SelfSolving):
     def derive(self, p: Values) -> list[Output]:
         if p.are_current(self):
             return self._quantities()
-        names = [name for name in ("first_period", "last_period", "drift") if p.varies(name)]
+        names = [
+            name for name in ("first_period", "last_period", "drift", "losses") if p.varies(name)
+        ]
         rows = ({name: p[name][row, 0] for name in names} for row in range(p.size))
         return stacked(self.clone().set(**row)._quantities() for row in rows)
 

@@ -9,6 +9,8 @@ from explorer.families.lbspr.samples import Samples
 from explorer.inference.checks import Check
 from explorer.inference.words import rough
 
+ROUNDING = 0.01  # of an SPR
+_LEVELS = {"limit of 0.2": 0.2, "target of 0.4": 0.4}
 _FEWEST_FISH, _FEWEST_CLASSES = 100, 6
 _MOST_OVERSIZED = 0.01
 _LEAST_REACH = 0.75  # of L∞, by the largest hundredth of the fish
@@ -53,6 +55,19 @@ def determined(ends: Array) -> Check:
         return Check("determined", True, "The sample fixes SPR", message)
     advice = " Measure more fish, from more landings."
     return Check("determined", False, "This sample cannot fix SPR", message + advice)
+
+
+def narrow_classes(summed: float, at_midpoints: float) -> Check:
+    """Whether SPR as it is `summed`, and as it is `at_midpoints`, tell the same story."""
+    message = f"SPR is {summed:.2f}, and {at_midpoints:.2f} at the classes' midpoints."
+    crossed = [name for name, level in _LEVELS.items() if at_midpoints < level <= summed]
+    if not crossed or summed - at_midpoints <= ROUNDING:
+        return Check("narrow_classes", True, "The width of the classes does not decide", message)
+    message += (
+        f" Only the R package's way of summing wide classes lifts it to the usual {crossed[0]}. "
+        "Believe the lower figure, or measure in narrower classes."
+    )
+    return Check("narrow_classes", False, "The width of the classes decides", message)
 
 
 def large_fish(samples: Samples, l_inf: float, cv: float) -> Check:

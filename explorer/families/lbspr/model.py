@@ -223,7 +223,13 @@ class LBSPR(SelfSolving):
         }
 
     def derive(self, p: Values) -> list[Output]:
-        estimates = _outputs(self.estimates(self.last_stock(p), p))
+        stock = self.last_stock(p)
+        estimates = _outputs(self.estimates(stock, p))
+        doc = "Free of the rise that the R package's way of summing gives to wide classes."
+        exact = self.estimates(stock, p, "midpoint")["spr"]
+        estimates.insert(
+            1, Output("spr_at_midpoints", "SPR at midpoints", exact, "of unfished", doc)
+        )
         indicators = _outputs({name: each[:, -1] for name, each in self.indicators(p).items()})
         return [*(replace(one, headline=True) for one in estimates), *indicators]
 
@@ -253,18 +259,14 @@ class LBSPR(SelfSolving):
             "any. If it misses them, SPR is too low, and the lengths cannot show that."
         ]
         if not self.missing and self.spr_method == "package":
-            usual, exact = self.quantities["spr"], self._spr_at_midpoints()
-            if usual - exact > 0.01:
+            usual, exact = self.quantities["spr"], self.quantities["spr_at_midpoints"]
+            if usual - exact > checks.ROUNDING:
                 notes.append(
                     f"With classes this wide, summing as the R package does raises SPR from "
                     f"{exact:.2f} to {usual:.2f}. The lower is the more accurate: see “SPR is "
                     "summed”."
                 )
         return [*notes, *classes.notes(self)]
-
-    def _spr_at_midpoints(self) -> float:
-        p = Values(self)
-        return float(self.estimates(self.last_stock(p), p, "midpoint")["spr"][0])
 
     def _sampling_ends(self) -> dict[str, Array]:
         p = Values(self)
@@ -283,6 +285,7 @@ class LBSPR(SelfSolving):
             checks.large_fish(samples, self.l_inf, self.l_inf_spread),
             checks.inside_bounds(stock),
             checks.determined(self._sampling_ends()["spr"]),
+            checks.narrow_classes(self.quantities["spr"], self.quantities["spr_at_midpoints"]),
             checks.shape(stock),
             *checks.steady(self.by_year()),
         )
@@ -297,7 +300,7 @@ class LBSPR(SelfSolving):
             sampled = Interval(float(ends.min()), float(ends.max()), False, False)
             found[name] = with_doubt(sampled, best[name], (tuple(each[name]) for each in others))
         spr = found["spr"]
-        lowest = spr.low * min(self._spr_at_midpoints() / best["spr"], 1)
+        lowest = spr.low * min(best["spr_at_midpoints"] / best["spr"], 1)
         return found | {"spr": replace(spr, low=lowest, high=min(spr.high, 1.0))}
 
     def _interval_table(self) -> list[Output]:

@@ -1,12 +1,12 @@
 """The usual estimators of M side by side, with one chosen and their spread as a prior."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 
-from explorer.core.parameters import BIOLOGY, Choice, Number
+from explorer.core.parameters import BIOLOGY, CONVENTION, Choice, Number
 from explorer.core.provenance import labels
 from explorer.core.questions import LittleData, Question, Step
 from explorer.core.results import Output, Table
@@ -16,6 +16,7 @@ from explorer.equations import Array
 from explorer.families.natural_mortality import equations
 from explorer.inference.checks import Check
 from explorer.inference.cutoff import Z_95
+from explorer.inference.doubt import with_doubt
 from explorer.inference.intervals import Interval
 from explorer.inference.priors import Prior
 from explorer.inference.words import rough
@@ -150,6 +151,16 @@ class NaturalMortality(SelfSolving):
         bounds=(5, 100),
         span=(20, 100),
     )
+    past_fishing = Number(
+        1,
+        label="Fishing on the oldest fish, at most",
+        symbol="F/M",
+        unit="no unit",
+        doc="Fishing shortens lives, and makes M from age too high. It widens the interval only.",
+        bounds=(0, 20),
+        span=(0, 3),
+        basis=CONVENTION,
+    )
     estimator = Choice(
         {"auto": "The best that can be had"} | {k: one.label for k, one in ESTIMATORS.items()},
         label="Estimator",
@@ -221,11 +232,19 @@ class NaturalMortality(SelfSolving):
         errors = dict.fromkeys(("natural_mortality", "m_over_k"), found["prior_sd"])
         errors |= {name: one.error for name, one in ESTIMATORS.items()}
         reach = {name: float(np.exp(Z_95 * error)) for name, error in errors.items()}
-        return {
+        intervals = {
             name: Interval(found[name] / factor, found[name] * factor, False, False)
             for name, factor in reach.items()
             if np.isfinite(found[name])
         }
+        if ESTIMATORS[self.chosen].by_age:  # the oldest fish measures M + F
+            for name in intervals.keys() & {"natural_mortality", "m_over_k"}:
+                fished = found[name] / (1 + self.past_fishing), found[name]
+                intervals[name] = with_doubt(intervals[name], found[name], [fished])
+        return intervals
+
+    def hidden(self) -> Sequence[str]:
+        return () if ESTIMATORS[self.chosen].by_age else ("past_fishing",)
 
     def tabulate(self, p: Values) -> dict[str, Table]:
         m, every = np.hstack([*self.estimates(p).values()])[0], ESTIMATORS.values()

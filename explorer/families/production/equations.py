@@ -1,4 +1,4 @@
-"""Surplus production besides Schaefer's, which other families use too.
+"""Surplus production besides Schaefer's and Fox's, which other families use too.
 
 Biomass, K and catch share one unit; r is per year. The forms are those of ICES (1999), 1995
 meeting, section 3.3, with Pella-Tomlinson written so that it contains Schaefer and Fox.
@@ -7,11 +7,6 @@ meeting, section 3.3, with Pella-Tomlinson written so that it contains Schaefer 
 import numpy as np
 
 from explorer.equations import Array
-
-
-def fox(biomass: Array, r: Array, K: Array) -> Array:
-    """Production r B ln(K/B), which peaks at K/e."""
-    return r * biomass * np.log(K / biomass)
 
 
 def pella_tomlinson(biomass: Array, r: Array, K: Array, shape: Array) -> Array:

@@ -11,7 +11,8 @@ from explorer.core.results import Fit
 from explorer.core.values import FlatValues
 from explorer.data.medium import how
 from explorer.equations import Array, production
-from explorer.families.production.equations import fox, pella_tomlinson, pella_tomlinson_peak
+from explorer.equations.production import fox
+from explorer.families.production.equations import pella_tomlinson, pella_tomlinson_peak
 from explorer.inference.checks import describe
 from explorer.inference.problem import Progress, share, unwatched
 from explorer.inference.words import rough

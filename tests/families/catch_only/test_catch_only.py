@@ -32,7 +32,9 @@ def test_msy_matches_cmsy_on_flounder(shared, size):
     given = {"r_low": 0.36, "r_high": 0.86, "start_low": 0.35, "start_high": 0.65}
     model = fx.CatchOnly(table, years=(2000, 2014), final_low=0.01, final_high=0.4, **given, **size)
     fit = model.fit()
-    ours = fit.quantities["msy"], *fit.intervals["msy"]
+    low, high = model.tables["viable_trials"]["msy"].quantile([0.025, 0.975])  # Schaefer's, as CMSY
+    ours = fit.quantities["msy"], low, high
+    assert fit.intervals["msy"].low <= low < high <= fit.intervals["msy"].high + 1e-9
     assert ours == pytest.approx(1000 * np.array(printed["MSY"]), rel=0.1)  # both are Monte Carlo
     assert suitable(table)[0] is model.schema
 
@@ -42,6 +44,13 @@ def test_a_steady_catch_gives_the_msy_of_its_equilibrium():
     ranges = RANGES | {"final_low": 0.79, "final_high": 0.81}
     model = fx.CatchOnly(series([100.0] * 80), process_sd=0, **ranges)
     assert model.quantities["msy"] == pytest.approx(100 / (4 * 0.8 * 0.2), rel=0.01)
+
+
+def test_the_interval_of_msy_reaches_the_equilibrium_of_a_fox_stock():
+    """C = -e MSY D ln D, which at a D of 0.8 needs a third more MSY than Schaefer's stock does."""
+    ranges = RANGES | {"final_low": 0.799, "final_high": 0.801}
+    ends = fx.CatchOnly(series([100.0] * 80), process_sd=0, **ranges).fit().intervals["msy"]
+    assert [*ends] == pytest.approx([100 / 0.64, -100 / (np.e * 0.8 * np.log(0.8))], rel=0.01)
 
 
 def test_the_intervals_hold_the_simulated_truth():

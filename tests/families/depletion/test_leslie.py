@@ -75,6 +75,15 @@ def test_simulated_stocks_are_recovered_in_any_units(method):
     assert abs(np.mean(errors)) < 0.04  # three standard errors
 
 
+def test_unseen_losses_leave_the_estimate_low_and_the_truth_in_the_interval():
+    catch = 120 * (0.88 * np.exp(-0.2 / 10)) ** np.arange(10)
+    model = fx.Leslie(pd.DataFrame({"catch": catch, "effort": 4.0}), drift=0)
+    assert model.quantities["abundance"] < 900
+    assert model.regression().without(0.2).estimates["abundance"] == pytest.approx(1000)
+    assert model.fit().intervals["abundance"].high == pytest.approx(1000)
+    assert model.set(losses=0).fit().intervals["abundance"].high < 900
+
+
 def test_a_slight_fall_has_no_upper_end_and_a_rise_has_no_estimate():
     fit = fx.Leslie(pd.DataFrame({"catch": [50, 56, 44, 52, 45, 47], "effort": 1})).fit()
     ends = fit.intervals["abundance"]

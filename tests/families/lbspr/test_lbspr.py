@@ -69,6 +69,21 @@ def test_a_large_sample_of_a_stock_by_age_gives_its_truth(seed):
     assert found["f_over_m"] == pytest.approx(stock.truth["f_over_m"], rel=0.1)
 
 
+def test_wide_classes_fail_a_check_if_they_alone_lift_spr_to_its_target():
+    def fished(width):
+        """Above 30 cm, numbers go as (60 - L)^(Z/k - 1). Here the true SPR is just under 0.4."""
+        low = np.arange(30.0, 60, width)
+        count = (60 - low) ** 2.7 - (60 - width - low) ** 2.7
+        frame = pd.DataFrame({"length from (cm)": low, "count": count})
+        return fx.LBSPR(frame, **LIFE, l_inf_spread=0.01)
+
+    wide = fished(3)
+    assert wide.quantities["spr_at_midpoints"] < 0.4 < wide.quantities["spr"]
+    assert "narrow_classes" in failed(wide.fit())
+    assert "narrow_classes" not in failed(wide.set(spr_method="midpoint").fit())
+    assert "narrow_classes" not in failed(fished(0.5).fit())
+
+
 def test_with_no_doubt_the_intervals_are_those_of_sampling():
     stocks = [landed_lengths(np.random.default_rng(seed), years=1) for seed in range(30)]
     scores = []

@@ -43,6 +43,16 @@ def test_a_chosen_estimator_asks_for_what_it_lacks():
         fx.NaturalMortality(k=0.3, l_inf=50, estimator="pauly").fit()
 
 
+def test_the_interval_allows_for_fishing_on_the_oldest_fish_until_it_is_ruled_out():
+    """With an M of 0.2 and an F of 0.2, the oldest fish is as old as if M were 0.4."""
+    model = fx.NaturalMortality(max_age=5.4 / 0.4)
+    assert "past_fishing" in model.assumed
+    fished = model.fit().intervals["natural_mortality"]
+    unfished = model.set(past_fishing=0).fit().intervals["natural_mortality"]
+    assert fished.low < 0.2 < unfished.low == pytest.approx(0.4 / np.exp(1.96 * 0.31), rel=1e-4)
+    assert fished.high == pytest.approx(unfished.high)
+
+
 def test_the_interval_is_never_narrower_than_the_estimates_are_scattered():
     for age, k, l_inf, warmth in np.random.default_rng(1).uniform(
         [2, 0.05, 10, 5], [90, 1, 200, 30], (20, 4)
