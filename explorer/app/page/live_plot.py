@@ -19,18 +19,25 @@ from explorer.plotting.axes import axis_ends, log_ticks
 from explorer.plotting.figure import IMPOSSIBLE, Ends, Figure, Layer
 
 _REACH = 7.0  # pixels from the middle of a point, within which a tap hits it
+_FINGER_REACH = 14.0
 _LARGE = 8000  # characters. A surface or a cloud of fish is not sent again with each move.
 
 
 class LivePlot(Component):
-    """Shows a succession of figures. `tapped` is given the x and y of a tap."""
+    """Shows a succession of figures. `tapped` is given the x and y of a tap.
+
+    The marker of a layer labelled `handle` can be dragged, which is a run of taps of one `gesture`.
+    """
 
     skeleton = param.String()
     small = param.String()
     large = param.String()
     tappable = param.Boolean()
+    handle = param.String()
+    handle_layer = param.Integer(doc="The place of the handle's layer among those drawn.")
+    drags = param.Integer(doc="The moves of the handle that have been answered.")
 
-    _esm = script("plot.js")
+    _esm = script("dragging.js", "plot.js")
     _stylesheets = [asset("plot.css")]
 
     def __init__(
@@ -39,6 +46,8 @@ class LivePlot(Component):
         super().__init__(act, sizing_mode="stretch_both", tappable=tapped is not None)
         self._tapped = tapped
         self._size: Sequence[int] = 0, 0  # of the axes in pixels, at the last tap
+        self._reach = _REACH
+        self.gesture: float | None = None
         self._structure: Any = None
         self._epoch: Any = None
         self._drawn: list[tuple[Layer, str]] = []  # each source's layer, and the line that fills it
@@ -62,6 +71,8 @@ class LivePlot(Component):
         lines = [line for _, line in self._drawn]
         lines += (_line(self._skeleton, *change) for change in self._frame(figure))
         plot = self._skeleton.ids["plot"]
+        if self.handle and self.handle in (labels := [layer.label for layer in layers]):
+            self.handle_layer = labels.index(self.handle)
         self.update(
             skeleton=self._skeleton.item,
             small="\n".join([plot, *(line for line in lines if len(line) < _LARGE)]),
@@ -72,10 +83,19 @@ class LivePlot(Component):
         """Have the next figure choose its axes afresh."""
         self._epoch = None
 
-    def on_tap(self, x: float | None, y: float | None, size: Sequence[int] = (0, 0)) -> None:
+    def on_tap(
+        self, x: float | None, y: float | None, size: Sequence[int] = (0, 0), finger: bool = False
+    ) -> None:
         """Pass on a tap at `x` and `y`, in the units of axes that are `size` pixels long."""
-        self._size = size
+        self._size, self._reach, self.gesture = size, _FINGER_REACH if finger else _REACH, None
         if self._tapped and x is not None and y is not None:
+            self._tapped(x, y)
+
+    def on_drag(self, x: float, y: float, gesture: float) -> None:
+        """Pass on a move of the handle to `x` and `y`. The browser then sends the next."""
+        self.drags += 1
+        self.gesture = gesture
+        if self._tapped:
             self._tapped(x, y)
 
     def cells_at(self, x: float, y: float) -> list[Point]:
@@ -83,7 +103,7 @@ class LivePlot(Component):
         least, found = np.inf, []
         for layer in (layer for layer in self.figure.layers if layer.column and len(layer.rows)):
             apart = np.hypot(self._pixels(0, layer.x, x), self._pixels(1, layer.y, y))
-            reach = np.maximum(_REACH, layer.z / 2) if layer.kind == "bubbles" else _REACH
+            reach = np.maximum(self._reach, layer.z / 2 if layer.kind == "bubbles" else 0)
             nearest = int(np.where(hit := apart <= reach, apart, np.inf).argmin())
             if hit[nearest] and apart[nearest] <= least:  # of equals, the one that is drawn on top
                 least, found = apart[nearest], layer.cells(nearest)

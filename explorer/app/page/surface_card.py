@@ -53,6 +53,7 @@ class SurfaceCard(Card):
     def __init__(self, state: PageState, preferred: tuple[str, ...] = ()) -> None:
         self.options = SurfaceOptions(state, preferred)
         super().__init__(state, self.options, self._tapped)
+        self.plot.handle = "You"
         self._surface: ShadedSurface | None = None
         self._subject: Any = None  # a surface of anything else must not stay on show
         self._view: Any = None
@@ -124,7 +125,7 @@ class SurfaceCard(Card):
         chosen, state = self.options.chosen, self.state
         if all(low <= at <= high for at, (low, high) in zip((x, y), self.plot.ranges, strict=True)):
             values = {chosen["x"]: float(f"{x:.4g}"), chosen["y"]: float(f"{y:.4g}")}
-            state.change(lambda: state.model.set(**values))
+            state.change(lambda: state.model.set(**values), self.plot.gesture)
 
     def _figure(self, x: str, y: str, whole: bool) -> Figure:
         state, values = self.state, self.state.model.parameters

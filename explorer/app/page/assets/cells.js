@@ -1,6 +1,7 @@
 // Drawing the grid: only the rows in view, and only what has changed in them.
 
-const ROW = 24
+const COARSE = matchMedia("(pointer: coarse)").matches
+const ROW = COARSE ? 32 : 24
 const GUTTER = 44
 const HEADINGS = 22 // the height of a worksheet's column headings
 const BAR = 10 // the scroll bar
@@ -48,6 +49,8 @@ function drawHeads(root, frame) {
   table.style.width = fitted(total("least"), total("width"))
   table.style.setProperty("--pad", slack ? fitted(4, 8) : book ? "4px" : "8px")
   root.classList.toggle("book", book)
+  root.classList.toggle("wraps", Boolean(frame.wraps))
+  root.style.setProperty("--row", `${ROW}px`)
   root.classList.toggle("locked", Boolean(frame.locked))
   const sheets = (frame.sheets ?? []).map((name) => new Option(name, name, name === frame.sheet, name === frame.sheet))
   root.querySelector(".sheets").replaceChildren(...sheets)
@@ -63,11 +66,17 @@ function frozenIn(frame, view) {
 
 const leftOf = (frame, column) => frame.heads.slice(0, column).reduce((sum, head) => sum + head.width, GUTTER)
 
+// How far beneath the headings a row starts. Wrapped rows differ in height, and are all drawn.
+function topOf(scroller, row) {
+  if (!scroller.closest(".wraps")) return row * ROW
+  return [...scroller.querySelector(".rows").rows].slice(0, row).reduce((sum, line) => sum + line.getBoundingClientRect().height, 0)
+}
+
 // Scroll just far enough to bring a cell out from under the headings and whatever is frozen.
 function scrollToCell(scroller, heads, [rows, columns], [row, column]) {
   const { offsetLeft: left, offsetWidth: width, offsetHeight: header } = heads[column]
   const sticky = heads.slice(0, columns).reduce((sum, head) => sum + head.offsetWidth, heads[0].parentNode.firstChild.offsetWidth)
-  if (row >= rows) scroller.scrollTop = Math.max(Math.min(scroller.scrollTop, (row - rows) * ROW), header + (row + 1) * ROW - scroller.clientHeight)
+  if (row >= rows) scroller.scrollTop = Math.max(Math.min(scroller.scrollTop, topOf(scroller, row - rows)), header + topOf(scroller, row + 1) - scroller.clientHeight)
   if (column >= columns) scroller.scrollLeft = Math.max(Math.min(scroller.scrollLeft, left - sticky), left + width - scroller.clientWidth)
 }
 
@@ -76,8 +85,8 @@ function scrollToCell(scroller, heads, [rows, columns], [row, column]) {
 function drawRows(scroller, frame, view, describe) {
   const body = scroller.querySelector(".rows")
   const gutter = frame.sheet ? 1 : 0
-  const first = Math.max(0, Math.min(Math.floor(view.top / ROW) - 1, frame.rows - 1))
-  const count = Math.min(Math.ceil(view.height / ROW) + 2, frame.rows - first)
+  const first = frame.wraps ? 0 : Math.max(0, Math.min(Math.floor(view.top / ROW) - 1, frame.rows - 1))
+  const count = frame.wraps ? frame.rows : Math.min(Math.ceil(view.height / ROW) + 2, frame.rows - first)
   while (body.rows.length > count) body.deleteRow(-1)
   while (body.rows.length < count) body.insertRow()
   scroller.style.setProperty("--above", `${first * ROW}px`)

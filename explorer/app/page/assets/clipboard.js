@@ -114,7 +114,7 @@ function clipboardOf(grid) {
     copy,
     cancel: () => cancel(),
     paste: () => (navigator.clipboard?.readText?.() ?? Promise.reject()).then(pasteText, () => pasteText()),
-    notice: () => notice || (isMarked() && clip.cut ? "Select where these cells go, and press Ctrl+V. Esc leaves them here." : ""),
+    notice: () => notice || (isMarked() && clip.cut ? `Select where these cells go, and ${COARSE ? "choose Paste" : "press Ctrl+V. Esc leaves them here"}.` : ""),
 
     wire(editor) {
       Object.assign(editor, { oncopy: onCopy, oncut: onCopy, onpaste: onPaste })

@@ -1,6 +1,8 @@
 // Shared by every component: keep `el` showing the model's html, and report what the user does.
 
 const REPEATED = "[data-action=undo], [data-action=redo], [data-action=redraw]"
+const LONG_PRESS_MS = 500
+const SLIP = 8 // pixels that a finger may move and still be resting
 
 function mount({ model, el }, update = () => {}) {
   el.className = "" // Panel names it after the Python class, which our own rules would then match
@@ -71,10 +73,53 @@ function mount({ model, el }, update = () => {}) {
       }
     }
   })
+  tipsOnTouch(root)
   model.on("msg:custom", ({ kind, words }) => kind === "failure" && showFailure(words))
   model.on("html", refresh)
   model.on("live", refresh)
   refresh()
+}
+
+// Call `act` with the touch when a finger has rested on `node`. Unless it returns false, no tap follows.
+function onLongPress(node, act) {
+  let timer, first, acted
+  const passive = { passive: true }
+  node.addEventListener("touchstart", ({ touches }) => {
+    clearTimeout(timer)
+    ;[first, acted] = [touches[0], false]
+    const { clientX, clientY, target } = first
+    if (touches.length === 1) timer = setTimeout(() => (acted = act({ clientX, clientY, target }) !== false), LONG_PRESS_MS)
+  }, passive)
+  node.addEventListener("touchmove", ({ touches: [touch] }) => apart(touch, first) > SLIP && clearTimeout(timer), passive)
+  node.addEventListener("touchcancel", () => clearTimeout(timer))
+  node.addEventListener("touchend", (event) => {
+    clearTimeout(timer)
+    if (acted && event.cancelable) event.preventDefault()
+  })
+}
+
+const apart = (one, other) => Math.hypot(one.clientX - other.clientX, one.clientY - other.clientY)
+
+// A finger cannot hover. A title shows on a tap or, where a tap does something else, on a long press.
+function tipsOnTouch(root) {
+  let touched = false
+  const show = ({ target, clientX, clientY }) => {
+    const words = target.closest("[title]")?.title
+    if (!words) return false
+    const tip = Object.assign(document.createElement("div"), { className: "tip", role: "tooltip", popover: "manual", textContent: words })
+    ;(target.closest("dialog") ?? root).append(tip) // all else is inert while a dialog is open
+    tip.showPopover()
+    const { offsetWidth: width, offsetHeight: height } = tip
+    tip.style.left = `${Math.max(8, Math.min(clientX - width / 2, document.documentElement.clientWidth - width - 8))}px`
+    tip.style.top = `${clientY > height + 32 ? clientY - height - 24 : clientY + 24}px`
+    document.addEventListener("pointerdown", () => tip.remove(), { once: true, capture: true })
+  }
+  root.addEventListener("pointerdown", ({ pointerType }) => (touched = pointerType === "touch"))
+  root.addEventListener("click", (event) => {
+    if (!touched || event.target.closest("button, a, input, select, textarea, summary, .book th, label:has([type=checkbox], [type=radio])")) return
+    if (show(event) !== false) event.preventDefault() // or a label would bring up its box's keyboard
+  })
+  onLongPress(root, (touch) => Boolean(touch.target.closest("button, label:has([type=checkbox])")) && show(touch))
 }
 
 // Send what the user brought, unless it is so large that the connection would be closed on it.

@@ -17,8 +17,8 @@ function fillingOf(grid) {
     },
 
     // Whether a press is on the handle.
-    grab({ target, offsetX, offsetY }) {
-      const onHandle = grid.frame().sheet && target.matches(".corner") && target.clientWidth - offsetX < 9 && ROW - offsetY < 10
+    grab({ target, offsetX, offsetY }, size = 9) {
+      const onHandle = grid.frame().sheet && target.matches(".corner") && target.clientWidth - offsetX < size && ROW - offsetY <= size
       return (source = onHandle && grid.selection())
     },
 

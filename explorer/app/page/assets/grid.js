@@ -70,6 +70,7 @@ export function render({ model, el }) {
   const pointer = pointerOf(grid, { entry, filling })
   const widths = widthsOf(grid)
   const menu = menuOf(grid, { entry, clipboard, filling, pointer, widths })
+  const touch = touchOf(grid, { entry, filling, pointer, menu })
 
   function post(action, details) {
     turn = Math.max(turn, model.answered) + 1
@@ -152,7 +153,7 @@ export function render({ model, el }) {
     const [key, remark] = [anchor.join(), root.querySelector(".remark")]
     const error = touched && !editing && isError(value(...anchor), key)
     const act = isStruck(...anchor) ? "Left out. To put it back" : "To leave this point out"
-    const offer = touched && !editing && isPoint(...anchor) && `${act}, press Ctrl+E or click the mark at its left.`
+    const offer = touched && !editing && isPoint(...anchor) && `${act}, ${COARSE ? "tap" : "press Ctrl+E or click"} the mark at its left.`
     const fitted = marked && !editing && frame.marks?.[key]?.includes("fitted") && "The cells with a green edge are fitted."
     const hint = error ? (frame.faults[key] ?? frame.hints[value(...anchor)]) : [clipboard.notice() || offer || fitted, frame.remark || [...used.elsewhere].join("; ")].filter(Boolean).join(" ")
     if (remark.textContent !== hint) remark.textContent = hint
@@ -196,7 +197,7 @@ export function render({ model, el }) {
     const { offsetLeft, offsetWidth, offsetHeight } = heads[anchor[1]]
     const [inRows, inColumns] = grid.frozen().map((count, axis) => anchor[axis] < count)
     editor.classList.toggle("over-frozen", inRows || inColumns)
-    Object.assign(editor.style, { top: `${offsetHeight + anchor[0] * ROW + (inRows ? scroller.scrollTop : 0)}px`, left: `${offsetLeft}px`, minWidth: `${offsetWidth}px` })
+    Object.assign(editor.style, { top: `${offsetHeight + topOf(scroller, anchor[0]) + (inRows ? scroller.scrollTop : 0)}px`, left: `${offsetLeft}px`, minWidth: `${offsetWidth}px` })
     const { letter = "", label } = frame.heads[anchor[1]]
     editor.setAttribute("aria-label", `${letter}${anchor[0] + 1}, ${label}: ${value(...anchor) ?? "empty"}`)
   }
@@ -243,6 +244,7 @@ export function render({ model, el }) {
     root.querySelector(".draw").onclick = () => (grid.resume(), send("command", { name: "draw", selection: [0, 0, 0, 0] }))
     widths.wire(scroller)
     menu.wire(root)
+    touch.wire(scroller, editor)
   }
 
   function show(next, values) {

@@ -129,10 +129,14 @@ function menuOf(grid, { entry, clipboard, filling, pointer, widths }) {
       grid.selectWhole(whole)
     } else grid.resume()
     open(event.clientX + 2, event.clientY + 2)
+    return true
   }
 
   listen(grid.model, "wheel", (event) => menu?.matches(":popover-open") && !event.composedPath().includes(menu) && grid.resume())
+  listen(grid.model, "touchstart", (event) => menu && !event.composedPath().includes(menu) && close())
   return {
+    // Open it for a cell or a heading, if that is what a finger rests on.
+    openAt: (touch) => Boolean(onContextMenu({ ...touch, preventDefault() {} })),
     wire(node) {
       ;[root, menu] = [node, node.querySelector(".context")]
       root.querySelector(".scroller").oncontextmenu = onContextMenu
@@ -148,7 +152,7 @@ function menuOf(grid, { entry, clipboard, filling, pointer, widths }) {
       }
       menu.onkeydown = onMenuKey
       menu.onmousedown = menu.oncontextmenu = (event) => event.preventDefault()
-      menu.onmousemove = ({ target }) => target.closest("button") && visit(target.closest("button"), true)
+      menu.onpointermove = ({ target, pointerType }) => pointerType !== "touch" && target.closest("button") && visit(target.closest("button"), true)
       menu.onclick = ({ target }) => target.closest("button") && choose(target.closest("button"))
       menu.addEventListener("focusout", ({ relatedTarget }) => menu.contains(relatedTarget) || close())
     },

@@ -5,6 +5,9 @@ export function render({ model, el }) {
   const box = el.appendChild(document.createElement("div"))
   box.className = "plot"
   let drawn = null
+  let finger = false
+  box.addEventListener("pointerdown", ({ pointerType }) => (finger = pointerType === "touch"), true)
+  if (model.handle) dragging(model, box, () => drawn)
   let [turn, queued, removed] = [Promise.resolve(), false, false]
 
   const embed = async (skeleton) => {
@@ -15,12 +18,13 @@ export function render({ model, el }) {
       if (box.isConnected) throw error // else it left the page meanwhile, which Bokeh refuses
     })
     if (!views) return null
-    const plot = [...views].find((view) => view.model.id === item.root_id).model
-    const tap = ({ x, y }) => model.send_msg({ action: "tap", x, y, size: [plot.inner_width, plot.inner_height] })
+    const view = [...views].find((view) => view.model.id === item.root_id)
+    const plot = view.model
+    const tap = ({ x, y }) => model.send_msg({ action: "tap", x, y, size: [plot.inner_width, plot.inner_height], finger })
     plot.on_event("tap", (event) => model.tappable && tap(event))
     // A plot takes no keys, so Tab passes over it. (Bokeh makes each a stop, with nothing to show it.)
     for (const stop of within(host, "[tabindex]")) stop.tabIndex = -1
-    return { skeleton, host, views, plot, lines: new Set() }
+    return { skeleton, host, views, view, plot, lines: new Set() }
   }
   const discard = (old) => {
     if (!old) return

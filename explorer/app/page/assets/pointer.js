@@ -12,7 +12,8 @@ function pointerOf(grid, { entry, filling }) {
     const cell = target.closest(".rows td")
     return cell && [Number(cell.parentNode.dataset.row), cell.cellIndex - (grid.frame().sheet ? 1 : 0)]
   }
-  const onMark = ({ target, offsetX }) => target.matches(".point") && offsetX < 16
+  // A finger has no hover to show the mark, so it must select the cell first.
+  const onMark = ({ target, offsetX }) => target.matches(".point") && offsetX < (COARSE ? 24 : 16) && (!COARSE || target.matches(".active, .struck"))
 
   // The left, top, right and bottom of the cells that can be seen.
   function bounds() {
@@ -50,7 +51,11 @@ function pointerOf(grid, { entry, filling }) {
 
   function onMove(event) {
     if (!drag) return
-    if (event.buttons !== 1) return onRelease(event)
+    if (event.buttons === 1) moveTo(event)
+    else onRelease(event)
+  }
+
+  function moveTo(event) {
     if (!drag.timer && Math.hypot(event.clientX - drag.x, event.clientY - drag.y) < 3) return
     Object.assign(drag, { x: event.clientX, y: event.clientY })
     drag.timer ??= setInterval(scroll, SCROLL_EVERY)
@@ -63,6 +68,8 @@ function pointerOf(grid, { entry, filling }) {
     drag = null
   }
 
+  const startDrag = (cell, { clientX, clientY }, reach, release, whole) => (drag = { reach, release, whole, last: cell.join(), x: clientX, y: clientY })
+
   function onPress(event) {
     const { target, shiftKey } = event
     const head = grid.frame().sheet && target.closest("th")
@@ -71,7 +78,7 @@ function pointerOf(grid, { entry, filling }) {
     const cell = head ? (whole === "rows" ? [Number(head.parentNode.dataset.row), firstColumn] : [firstRow, head.cellIndex - 1]) : cellOf(target)
     if (event.button !== 0 || !cell || event.defaultPrevented) return
     event.preventDefault()
-    const start = (reach, release) => (drag = { reach, release, whole, last: cell.join(), x: event.clientX, y: event.clientY })
+    const start = (reach, release) => startDrag(cell, event, reach, release, whole)
     if (entry.point(() => cell, shiftKey, whole)) return start((to) => entry.point(() => to, true, whole))
     const wasAway = entry.away()
     entry.finish(true)
@@ -94,7 +101,8 @@ function pointerOf(grid, { entry, filling }) {
   listen(grid.model, "mouseup", onRelease)
   grid.model.on("remove", () => clearInterval(drag?.timer))
   return {
-    cellOf,
+    cellOf, onMark, startDrag, moveTo,
+    release: onRelease,
     wire: (node) => Object.assign((scroller = node), { onmousedown: onPress, ondblclick: onDoubleClick }),
   }
 }

@@ -5,7 +5,7 @@ export function render({ model, el }) {
     const list = root.querySelector("[popover]")
     if (!rebuilt || !list) return
     const button = list.previousElementSibling
-    const ROW = 28
+    const ROW = matchMedia("(pointer: coarse)").matches ? 44 : 28
     list.firstElementChild.autofocus = true
     list.onbeforetoggle = () => {
       if (list.matches(":focus-within")) button.focus()

@@ -28,7 +28,7 @@ export function render({ model, el }) {
   // On a short screen a tab would open out of sight.
   listen(model, "click", (event) => {
     const tab = event.composedPath()[0].dataset?.action === "tab"
-    if (wholePage && tab && matchMedia("(max-height: 620px)").matches) desk().scrollTo({ top: desk().scrollHeight })
+    if (wholePage && tab && matchMedia("(max-height: 620px) and (min-width: 901px)").matches) desk().scrollTo({ top: desk().scrollHeight })
   })
   if (!wholePage) model.send_msg({ action: "ready" })
   listen(model, "keydown", (event) => {

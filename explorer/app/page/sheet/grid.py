@@ -19,10 +19,12 @@ from explorer.data import InputError
 from explorer.sheet.number_formats import decimals_for
 
 WINDOW = 150  # rows in the browser at once, however long the table
+_LETTER = 6.9  # pixels
 _SLACK = 14  # pixels that a column can give up and still show what it holds
+_PROSE = 170  # pixels. Longer text is wrapped, where the table has no room for it.
 _SCRIPTS = (
     "cells references unanswered entry completion autosum keys pointer clipboard filling widths "
-    "menu grid"
+    "menu touch grid"
 )
 
 
@@ -37,7 +39,9 @@ class Grid(PageComponent):
     _stylesheets = [asset("theme.css"), asset("grid.css")]
 
     def __init__(self, state: PageState, table: str = "sheet") -> None:
-        super().__init__(state, sizing_mode="stretch_both", html=render("grid"))
+        super().__init__(
+            state, sizing_mode="stretch_both", html=render("grid"), css_classes=["table"]
+        )
         self._table, self._first = table, 0
         self._shown: Any = None  # the values in the browser, if they are a table's
         self._awaited: Any = None
@@ -81,8 +85,14 @@ class Grid(PageComponent):
         self._shown = columns, rows, remark
         cells = [cells_of(column.values[rows.start : rows.stop]) for column in columns]
         heads = [_head(column, shown) for column, shown in zip(columns, cells, strict=True)]
+        # Rows of unequal heights must all be drawn, so a long table keeps its text on one line.
+        prose = [head for head in heads if head["left"] and head["least"] > _PROSE]
+        if wraps := bool(prose) and len(columns[0].values) <= WINDOW:
+            for head in prose:
+                head["least"] = max(_PROSE - 30, head["width"] // 4)
+        self.css_classes = ["table", "wraps"] if wraps else ["table"]
         self.span = sum(head["width"] for head in heads)
-        frame = {"rows": len(columns[0].values), "heads": heads, "remark": remark}
+        frame = {"rows": len(columns[0].values), "heads": heads, "remark": remark, "wraps": wraps}
         frame |= self._points([column.source for column in columns])
         self.frame = json.dumps(frame | {"marks": self._picked([one.name for one in columns])})
         self.send(self.html, {"first": rows.start, "cells": list(zip(*cells, strict=True))})
@@ -180,7 +190,7 @@ class Grid(PageComponent):
 
 def width(*texts: str) -> int:
     """Pixels enough for the longest of some texts, within reason."""
-    return min(420, max(56, 20 + round(6.9 * max(map(len, texts), default=0))))
+    return min(420, max(56, 20 + round(_LETTER * max(map(len, texts), default=0))))
 
 
 def _head(column: Output, shown: list[Any]) -> dict[str, Any]:
@@ -189,9 +199,10 @@ def _head(column: Output, shown: list[Any]) -> dict[str, Any]:
     largest = max((abs(cell) for cell in shown if isinstance(cell, int | float)), default=0)
     digits = "0" * min(14, len(f"{largest:,.{decimals or 0}f}") + 1)
     label = column.label if len(column.label) < 12 else column.label[: len(column.label) // 2 + 4]
-    ample = width(label + " ", column.unit[:14], digits, *words)
+    longest = 20 + round(_LETTER * max(map(len, words), default=0))
+    ample = max(width(label + " ", column.unit[:14], digits), longest)
     heading = max(7.6 * _two_lines(column.label), 6 * _two_lines(column.unit))
-    least = max(width(digits, *words) - _SLACK, 8 + round(heading))
+    least = max(max(width(digits), longest) - _SLACK, 8 + round(heading))
     return {
         "label": column.label,
         "unit": "" if column.unit == "no unit" else column.unit,
