@@ -1,44 +1,98 @@
-// One exercise: hands the server the stored record, and stores each new one.
+// One exercise. An answer is stored before it is sent, so it is marked however late the server hears.
 
 export function render({ model, el }) {
-  let live, stored, draft, acted
+  let live, heard, told, acted, slow
+  let record = mergeRecords()
   const field = () => el.querySelector("input[type=text], input:checked")
-  const restore = () => model.send_msg({ action: "restore", record: progressOf(live.lesson).answers[live.key] ?? null })
+  const marks = ({ kind, events }) => JSON.stringify({ kind, events })
+  // Later than all that is known, even if this clock is behind the one that wrote a loaded file.
+  const now = () => Math.max(Date.now(), ...[...record.events, record.draft].map((one) => (one?.at ?? 0) + 1))
+  const seed = () => record.events.findLast(({ type }) => type === "numbers")?.seed
+
+  let kept = true
+  const store = (...more) => {
+    record = mergeRecords(record, progressOf(live.lesson).answers[live.key], ...more)
+    if (!record.events.length && !record.draft) return
+    record = mergeRecords(record, { kind: live.kind, events: [] })
+    kept = changeProgress((lessons) => (lessonIn(lessons, live.lesson).answers[live.key] = record))
+  }
+  const send = (action) => {
+    told = marks(record)
+    model.send_msg({ action, record: JSON.parse(told) })
+  }
+  const newNumbers = () => store({ events: [{ type: "numbers", at: now(), seed: 1 + Math.floor(Math.random() * 2 ** 31) }] })
+  const showStorage = () => {
+    const waiting = record.events.some(({ type }) => type === "waiting")
+    el.querySelector(".unkept").hidden = kept
+    el.querySelector(".away").hidden = !(waiting && slow && kept)
+  }
+  const follow = () => {
+    store()
+    if (live.kind === "practice" && !seed()) newNumbers()
+    if (marks(record) !== told) send("restore")
+    showStorage()
+  }
+  // What was typed or picked since the last check outlasts a hint, a reload and a lost connection.
+  const showDraft = (root) => {
+    const { draft, events } = record
+    if (!draft || events.some(({ at }) => at > draft.at)) return
+    const box = root.querySelector("input[type=text]:read-write")
+    if (box) box.value = draft.answer
+    for (const option of root.querySelectorAll("[type=radio]:enabled")) option.checked = option.value === draft.answer
+  }
 
   mount({ model, el }, (root, state, rebuilt) => {
     live = state
-    const box = root.querySelector("input[type=text]")
-    // A hint must not wipe out a half-made answer.
-    if (rebuilt && draft !== undefined && box) box.value = draft
-    if (rebuilt) for (const option of root.querySelectorAll("[type=radio]:enabled")) option.checked ||= option.value === draft
+    if (live.record && JSON.stringify(live.record) !== heard) {
+      heard = JSON.stringify(live.record)
+      told = marks(mergeRecords(live.record))
+      store(live.record)
+    }
+    follow()
+    if (!rebuilt) return
+    showDraft(root)
     // Redrawing drops the focus. Put it back on the answer or, once that is settled, on the reply.
-    if (rebuilt && acted && document.activeElement === document.body) {
+    if (acted && document.activeElement === document.body) {
       const open = root.querySelector("form:not(.done)")
       const next = open && (field() ?? open.querySelector("input, button"))
       ;(next ?? root.querySelector("[role=status]")).focus({ preventScroll: true })
     }
-    if (rebuilt) acted = false
-    const record = JSON.stringify(live.record)
-    if (!live.record || record === stored) return
-    stored = record
-    const kept = changeProgress((lessons) => (lessonIn(lessons, live.lesson).answers[live.key] = live.record))
-    root.querySelector(".unkept").hidden = kept
+    acted = false
   })
-  el.addEventListener("input", ({ target }) => (draft = target.value))
+  el.addEventListener("input", ({ target }) => store({ draft: { at: now(), answer: target.value } }))
   el.addEventListener("keydown", (event) => {
     acted ||= event.key === "Enter" || event.key === " "
     if (event.key !== "Enter" || !event.target.matches("input")) return
     event.preventDefault() // JupyterLab would have, and then the form is never submitted
     event.target.form.requestSubmit()
   })
+  el.addEventListener("click", ({ target }) => {
+    const asked = target.closest("[data-ask]")?.dataset.ask
+    if (asked === "sign") {
+      const box = field()
+      const text = box.value.trim()
+      box.value = /^[-−]/.test(text) ? text.slice(1) : `-${text}`
+      box.dispatchEvent(new Event("input", { bubbles: true }))
+      box.focus()
+    } else if (asked === "numbers") {
+      newNumbers()
+      send("restore")
+    } else if (asked) {
+      store()
+      send(asked)
+    }
+  })
   el.addEventListener("submit", (event) => {
     event.preventDefault()
-    draft = undefined
-    model.send_msg({ action: "check", value: field()?.value ?? "" })
+    if (event.target.matches(".done")) return
+    store()
+    store({ events: [{ type: "waiting", at: now(), answer: field()?.value, seed: live.seed }] })
+    send("check")
+    slow = false
+    setTimeout(() => ((slow = true), showStorage()), 1500)
   })
-  if (progressOf(live.lesson).answers[live.key]) restore()
-  window.addEventListener(PROGRESS.format, restore)
-  model.on("remove", () => window.removeEventListener(PROGRESS.format, restore))
+  window.addEventListener(PROGRESS.format, follow)
+  model.on("remove", () => window.removeEventListener(PROGRESS.format, follow))
 }
 
 // Plain `panel serve` sets a notebook's cells out as a dashboard, each where it was first measured.
