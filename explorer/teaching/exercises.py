@@ -3,12 +3,14 @@
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar
+
+import numpy as np
 
 from explorer.core.model import Model
 from explorer.data import InputError, parse_number
-from explorer.inference.words import number
+from explorer.inference.words import listed, number
 from explorer.sheet.workbook.model import Workbook
 from explorer.sheet.writing import difference
 
@@ -25,10 +27,20 @@ class Mark:
 class Exercise:
     """`question`, each hint and `worked` are Markdown."""
 
+    kind: ClassVar[str]  # as a record names it
+
     key: str
     question: str
     hints: Sequence[str] = ()
     worked: str = ""
+
+    def __post_init__(self) -> None:
+        if isinstance(self.hints, str):
+            raise InputError(f"In {self.key!r}, give the hints as a list.")
+
+    def drawn(self, seed: int) -> "Exercise":
+        """The exercise as it is put to a learner with this `seed`. Only practice depends on it."""
+        return self
 
     def mark(self, answer: str) -> Mark:
         """Raises InputError for something that is not an answer at all."""
@@ -47,10 +59,13 @@ class Exercise:
 class Choice(Exercise):
     """`options` maps each option to what a learner who picks it is told."""
 
+    kind = "choice"
+
     options: Mapping[str, str]
     answer: str
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if self.answer not in self.options:
             raise InputError(f"In {self.key!r}, the answer {self.answer!r} is not an option.")
 
@@ -70,6 +85,8 @@ class Choice(Exercise):
 class Prediction(Choice):
     """A choice that is made once, before the outcome can be seen. Making it is what counts."""
 
+    kind = "prediction"
+
     then: Callable[[], Any] | None = None  # makes the view of the outcome
 
 
@@ -77,16 +94,36 @@ class Prediction(Choice):
 class Number(Exercise):
     """Right if within `tolerance` of `answer`. `mistakes` maps likely slips to their cause."""
 
+    kind = "number"
+
     answer: float
     tolerance: float
     unit: str = ""
     mistakes: Mapping[float, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if not (math.isfinite(self.answer) and self.tolerance > 0):
             raise InputError(f"In {self.key!r}, the answer must be a number, within a tolerance.")
         if any(abs(value - self.answer) <= self.tolerance for value in self.mistakes):
             raise InputError(f"In {self.key!r}, a mistake is within the tolerance of the answer.")
+
+    @classmethod
+    def of(
+        cls,
+        answer: float,
+        within: float | None = None,
+        mistakes: Mapping[float, str] | None = None,
+        **others: Any,
+    ) -> "Number":
+        """From the arguments of `Lesson.number`."""
+        if within is None and answer == 0:
+            raise InputError(
+                f"In {others['key']!r}, the answer is 0, so 3% of it allows nothing. "
+                "Give `within`, such as within=0.01."
+            )
+        tolerance = 0.03 * abs(answer) if within is None else within
+        return cls(answer=float(answer), tolerance=tolerance, mistakes=mistakes or {}, **others)
 
     def readings(self, text: str) -> list[float]:
         """What the text can mean. 25% is 0.25, unless the unit is %; 1,200 may be either number."""
@@ -127,21 +164,70 @@ class Number(Exercise):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Practice(Exercise):
+    """A number question that `ask` makes afresh from a random generator."""
+
+    kind = "practice"
+
+    ask: Callable[[np.random.Generator], Mapping[str, Any]]
+    question: str = "Practice, with each learner's own numbers"
+
+    def __post_init__(self) -> None:
+        self.drawn(0)  # so that a slip shows in the author's cell
+
+    def drawn(self, seed: int) -> Number:
+        """A mistake that happens to give the right answer with these numbers is left out."""
+        asked = self.ask(np.random.default_rng(seed))
+        required, optional = (
+            {"question", "answer"},
+            {"within", "unit", "mistakes", "hints", "worked"},
+        )
+        if not (isinstance(asked, Mapping) and required <= asked.keys() <= required | optional):
+            raise InputError(
+                f"In {self.key!r}, `ask` must return a dict with question and answer, and any of "
+                f"{listed(sorted(optional))}."
+            )
+        plain = Number.of(key=self.key, **{**asked, "mistakes": None})
+        mistakes = (asked.get("mistakes") or {}).items()
+        wrong = {k: why for k, why in mistakes if abs(k - plain.answer) > plain.tolerance}
+        return replace(plain, mistakes=wrong)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Task(Exercise):
     """Marked on the state of `model`, or of whatever has taken its place in the view.
 
     `solution` holds parameter values that do it, or is the workbook as it should end up.
     """
 
+    kind = "task"
+
     model: Model
     done: Callable[[Any], bool]
     solution: Mapping[str, Any] | Workbook
     mistakes: Sequence[tuple[Callable[[Any], bool], str]] = ()
     shown: Callable[[], Model] | None = None  # editing a formula gives the view a new model
+    share: str | None = None  # what a class is shown: a "fit" by eye, or a "score"
+    score: Callable[[Any], float] | None = None
 
     def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.share not in (None, "fit", "score"):
+            raise InputError(f'In {self.key!r}, share is "fit" or "score", not {self.share!r}.')
+        if (self.share == "score") != (self.score is not None):
+            raise InputError(f'In {self.key!r}, share="score" and `score` go together.')
+        if self.share == "fit" and not self.shared_names:
+            raise InputError(f'In {self.key!r}, share="fit" needs a solution that gives numbers.')
         if isinstance(self.solution, Workbook) and not isinstance(self.model, Workbook):
             raise InputError(f"In {self.key!r}, the model must be a workbook too.")
+
+    @property
+    def shared_names(self) -> tuple[str, ...]:
+        """The parameters whose values a shared fit records: the numbers in its solution."""
+        if self.share != "fit" or isinstance(self.solution, Workbook):
+            return ()
+        values = self.model.parameters
+        return tuple(name for name in self.solution if isinstance(values.get(name), float))
 
     def current(self) -> Model:
         """The model to mark: the one that is now on show."""

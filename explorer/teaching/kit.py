@@ -12,12 +12,12 @@ from explorer.app.page.workbench import load_extension
 from explorer.core.estimable import EstimableModel
 from explorer.core.model import Model
 from explorer.core.settable import is_own
-from explorer.data import InputError
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock import scenario
 from explorer.teaching.exercise_view import ExerciseView, ProgressButtons
-from explorer.teaching.exercises import Choice, Exercise, Number, Prediction, Task
+from explorer.teaching.exercises import Choice, Exercise, Number, Practice, Prediction, Task
 from explorer.teaching.lesson_view import LessonView
+from explorer.teaching.task_work import TaskWork
 
 # Set by the app's own lesson page while it runs a notebook: the name that progress is kept under.
 SERVED_AS: ContextVar[str | None] = ContextVar("served_as", default=None)
@@ -37,6 +37,8 @@ class Lesson:
         self.exercises: dict[str, Exercise] = {}
         self._views: list[LessonView] = []
         self._on_show: Callable[[PageState, Sequence[str]], None] = lambda state, pieces: None
+        self._tasks: dict[str, TaskWork] = {}
+        self._restoring: Callable[[], bool] = lambda: False  # stored work is being put back
         load_extension()
 
     def show(
@@ -58,6 +60,8 @@ class Lesson:
             model, pieces or ("main",), controls, quantities, buttons, self._in_app, settings or {}
         )
         self._views.append(view)
+        for work in self._tasks.values():
+            work.follow(view)
         self._on_show(view.state, pieces)
         return view.layout
 
@@ -116,17 +120,24 @@ class Lesson:
         `hints` and `worked` are as for `choice`.
         """
         return self._ask(
-            Number(
+            Number.of(
+                answer,
+                within,
+                mistakes,
                 key=key,
                 question=question,
-                answer=float(answer),
-                tolerance=0.03 * abs(answer) if within is None else within,
                 unit=unit,
-                mistakes=mistakes or {},
                 hints=hints,
                 worked=worked,
             )
         )
+
+    def practice(self, key: str, ask: Callable[[Any], Mapping[str, Any]]) -> Any:
+        """A number question under `key`, with each learner's own numbers, and more on request.
+
+        `ask` gets a `numpy.random.Generator`, and returns a dict of `number`'s other arguments.
+        """
+        return self._ask(Practice(key=key, ask=ask))
 
     def task(
         self,
@@ -139,26 +150,31 @@ class Lesson:
         mistakes: Sequence[tuple[Callable[[Any], bool], str]] = (),
         hints: Sequence[str] = (),
         worked: str = "",
+        share: str | None = None,
+        score: Callable[[Any], float] | None = None,
     ) -> Any:
         """Marked by `done(model)`. Each of `mistakes` is a test of the model, and its explanation.
 
         The model marked is the one now in the view that was shown with `model`, so a learner's
         formulas count. `solution` holds values that do it, or is the finished workbook.
-        `key`, `question`, `hints` and `worked` are as for `choice`.
+        `key`, `question`, `hints` and `worked` are as for `choice`. A class's projector shows the
+        values of a task whose `share` is "fit", or its `score(model)` if `share` is "score".
         """
-        return self._ask(
-            Task(
-                key=key,
-                question=question,
-                model=model,
-                shown=lambda: self._now_showing(model),
-                done=done,
-                solution=solution,
-                mistakes=mistakes,
-                hints=hints,
-                worked=worked,
-            )
+        task = Task(
+            key=key,
+            question=question,
+            model=model,
+            shown=lambda: self._now_showing(model),
+            done=done,
+            solution=solution,
+            mistakes=mistakes,
+            hints=hints,
+            worked=worked,
+            share=share,
+            score=score,
         )
+        self._tasks[key] = TaskWork(task, self._views, self._in_app, lambda: self._restoring())
+        return self._ask(task, self._tasks[key])
 
     def fitted(self, model: M) -> M:
         """A copy of `model` at its best fit. A room of learners shares that of a built-in one."""
@@ -174,6 +190,7 @@ class Lesson:
 
     def close_views(self) -> None:
         """Stop every view that has been shown from following its model."""
+        self._tasks.clear()
         while self._views:
             self._views.pop().state.close()
 
@@ -182,11 +199,9 @@ class Lesson:
         shown = (one.state.model for one in reversed(self._views) if one.began_with(model))
         return next((one for one in shown if one is not model), model)
 
-    def _ask(self, exercise: Exercise) -> Any:
-        if isinstance(exercise.hints, str):
-            raise InputError(f"In {exercise.key!r}, give the hints as a list.")
+    def _ask(self, exercise: Exercise, work: TaskWork | None = None) -> Any:
         self.exercises[exercise.key] = exercise
-        return ExerciseView(self.name, exercise).layout
+        return ExerciseView(self.name, exercise, work).layout
 
 
 @lru_cache(maxsize=64)

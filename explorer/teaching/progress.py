@@ -144,10 +144,15 @@ class LessonProgress:
 
 @dataclass(frozen=True)
 class Progress:
-    """Each lesson's progress, by the name that it gives the kit, and any `name` of the learner."""
+    """Each lesson's progress, by the name that it gives the kit.
+
+    A file may also have the learner's `name`, their browser's `id`, and the ISO time it was `saved`.
+    """
 
     lessons: Mapping[str, LessonProgress] = field(default_factory=dict)
     name: str = ""
+    id: str = ""
+    saved: str = ""
 
 
 def read_progress(content: str | bytes) -> Progress:
@@ -168,7 +173,7 @@ def progress_from(found: Any) -> Progress:
     if found.get("format") != FORMAT or not version or not isinstance(found.get("lessons"), dict):
         raise InputError("This is not a progress file.")
     lessons = {_text(name): read_lesson(lesson) for name, lesson in found["lessons"].items()}
-    return Progress(lessons, _text(found.get("name")))
+    return Progress(lessons, *(_text(found.get(key)) for key in ("name", "id", "saved")))
 
 
 def read_lesson(found: Any) -> LessonProgress:

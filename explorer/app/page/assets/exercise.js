@@ -10,10 +10,12 @@ export function render({ model, el }) {
   const seed = () => record.events.findLast(({ type }) => type === "numbers")?.seed
 
   let kept = true
+  const forgetting = lastForgotten()
   const store = (...more) => {
+    if (lastForgotten() !== forgetting) return
     record = mergeRecords(record, progressOf(live.lesson).answers[live.key], ...more)
     if (!record.events.length && !record.draft) return
-    record = mergeRecords(record, { kind: live.kind, events: [] })
+    record = mergeRecords(record, { kind: live.kind })
     kept = changeProgress((lessons) => (lessonIn(lessons, live.lesson).answers[live.key] = record))
   }
   const send = (action) => {

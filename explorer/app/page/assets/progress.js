@@ -1,8 +1,9 @@
 // A learner's progress, which is kept in this browser and in the files that they save.
-// { format, version, name, lessons: { name: { step, answers: { key: { kind, events, draft } } } } }
+// { format, version, lessons: { name: { step, answers: { key: { kind, events, draft } } } } }
 // teaching/progress.py reads the same, and says what the events mean.
 
 const PROGRESS = { format: "fishery-explorer-progress", version: 2 }
+const LEARNER = { name: "fishery-explorer-name", id: "fishery-explorer-id" } // keys of local storage
 const LARGEST_PROGRESS = 5e6
 const LONGEST_TEXT = 500
 const KINDS = ["prediction", "choice", "number", "practice", "task"]
@@ -77,12 +78,13 @@ function parseProgress(text) {
     const { answers } = Object.assign(lessonIn(lessons, name), { step: wholeOf(lesson?.step) })
     for (const [key, record] of entriesOf(lesson?.answers)) if (isRecord(record)) answers[key] = mergeRecords(record)
   }
-  return { ...PROGRESS, name: textOf(found.name), lessons }
+  return lessons
 }
 
 // Throws if the browser refuses storage, or holds progress that this version must not overwrite.
-function storedProgress() {
-  return parseProgress(localStorage.getItem(PROGRESS.format) || JSON.stringify({ ...PROGRESS, lessons: {} }))
+function storedLessons() {
+  const text = localStorage.getItem(PROGRESS.format)
+  return text ? parseProgress(text) : Object.create(null)
 }
 
 function lessonIn(lessons, name) {
@@ -91,7 +93,7 @@ function lessonIn(lessons, name) {
 
 function progressOf(name) {
   try {
-    return lessonIn(storedProgress().lessons, name)
+    return lessonIn(storedLessons(), name)
   } catch {
     return { step: 0, answers: Object.create(null) }
   }
@@ -105,14 +107,14 @@ if (!window[PROGRESS.format]) {
   window.addEventListener("storage", ({ key }) => (key ?? PROGRESS.format) === PROGRESS.format && announceProgress())
 }
 
-// Calls `change(lessons, progress)`, and says whether the change could be kept.
+// Says whether the change could be kept.
 function changeProgress(change) {
   try {
-    const progress = storedProgress()
-    const before = JSON.stringify(progress)
-    change(progress.lessons, progress)
-    if (JSON.stringify(progress) === before) return true
-    localStorage.setItem(PROGRESS.format, JSON.stringify(progress))
+    const lessons = storedLessons()
+    const before = JSON.stringify(lessons)
+    change(lessons)
+    if (JSON.stringify(lessons) === before) return true
+    localStorage.setItem(PROGRESS.format, JSON.stringify({ ...PROGRESS, lessons }))
   } catch {
     return false
   }
@@ -123,9 +125,8 @@ function changeProgress(change) {
 // Loading a file adds to what is here.
 function mergeProgress(text) {
   const loaded = parseProgress(text)
-  const kept = changeProgress((lessons, progress) => {
-    progress.name ||= loaded.name
-    for (const [name, { step, answers }] of Object.entries(loaded.lessons)) {
+  const kept = changeProgress((lessons) => {
+    for (const [name, { step, answers }] of Object.entries(loaded)) {
       const lesson = lessonIn(lessons, name)
       lesson.step = Math.max(lesson.step, step)
       for (const [key, record] of Object.entries(answers)) lesson.answers[key] = mergeRecords(lesson.answers[key], record)
@@ -139,7 +140,7 @@ const textIn = (file) =>
   new Promise((resolve) => Object.assign(new FileReader(), { onloadend: ({ target }) => resolve(target.result) }).readAsText(file))
 
 function wireProgress(root) {
-  const [save, load, picker, said] = [".save", ".load", "[type=file]", ".said"].map((name) => root.querySelector(`.progress ${name}`))
+  const [named, save, load, picker, said] = [".name", ".save", ".load", "[type=file]", ".said"].map((name) => root.querySelector(`.progress ${name}`))
   if (!save) return
   const attempt = async (work) => {
     try {
@@ -148,9 +149,14 @@ function wireProgress(root) {
       said.textContent = error.message
     }
   }
+  attempt(() => ((named.value = localStorage.getItem(LEARNER.name) ?? ""), ""))
+  named.oninput = () => attempt(() => (localStorage.setItem(LEARNER.name, named.value), ""))
   save.onclick = () =>
     attempt(() => {
-      const file = new Blob([JSON.stringify({ ...PROGRESS, lessons: storedLessons() }, null, 1)], { type: "application/json" })
+      // The id tells a teacher that two files are from one browser.
+      const id = (localStorage[LEARNER.id] ??= [...crypto.getRandomValues(new Uint32Array(3))].map((part) => part.toString(16)).join(""))
+      const saved = { ...PROGRESS, name: named.value.trim(), id, saved: new Date().toISOString(), lessons: storedLessons() }
+      const file = new Blob([JSON.stringify(saved, null, 1)], { type: "application/json" })
       Object.assign(document.createElement("a"), { href: URL.createObjectURL(file), download: "fishery-explorer-progress.json" }).click()
       return "Saved to your downloads."
     })
@@ -158,9 +164,8 @@ function wireProgress(root) {
   picker.onchange = () =>
     attempt(async () => {
       const [file] = picker.files
-      mergeProgress(file.size > LARGEST_PROGRESS ? "" : await file.text())
+      mergeProgress(file.size > LARGEST_PROGRESS ? "" : await textIn(file))
       picker.value = ""
-      window.dispatchEvent(new Event(PROGRESS.format))
       return "Loaded."
     })
 }
