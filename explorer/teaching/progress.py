@@ -146,7 +146,7 @@ class LessonProgress:
 class Progress:
     """Each lesson's progress, by the name that it gives the kit.
 
-    A file may also have the learner's `name`, their browser's `id`, and the ISO time it was `saved`.
+    A file may also have the learner's `name`, their browser's `id`, and when it was `saved`.
     """
 
     lessons: Mapping[str, LessonProgress] = field(default_factory=dict)

@@ -97,5 +97,5 @@ def _same_numbers(data: Data | None, given: Data | None) -> bool:
     """Data that come back after a reload are equal to those given, but are another object."""
     if data is None or given is None or data is given:
         return data is given
-    ours, theirs = data.whole.parts(), given.whole.parts()
+    ours, theirs = (one.whole.parts or {"": one.whole} for one in (data, given))
     return ours.keys() == theirs.keys() and all(ours[k].frame.equals(theirs[k].frame) for k in ours)

@@ -169,3 +169,37 @@ function wireProgress(root) {
       return "Loaded."
     })
 }
+
+// Each outcome's sign and words. Only an answer that the learner found has a tick.
+const OUTCOMES = {
+  "first-time": ["✓", "right first time"],
+  "after-tries": ["✓", "right after another try"],
+  "with-hints": ["✓", "right with some help"],
+  "wrong-prediction": ["!", "new to you"],
+  copied: ["=", "from the worked answer"],
+  done: ["•", "done earlier"],
+  "not-yet": ["", "to do"],
+}
+
+// A dot for each of a lesson's exercises with these `keys`, and the same in words.
+function outcomeDots(answers, keys) {
+  const outcomes = keys.map((key) => outcomeOf(answers[key]))
+  const counts = Object.entries(OUTCOMES).map(([name, [, words]]) => [outcomes.filter((one) => one === name).length, words])
+  const title = counts.filter(([count]) => count).map((parts) => parts.join(" ")).join(", ")
+  const dots = Object.assign(document.createElement("span"), { className: "outcomes", title, role: "img", ariaLabel: title })
+  for (const outcome of outcomes) {
+    dots.appendChild(Object.assign(document.createElement("i"), { textContent: OUTCOMES[outcome][0] })).dataset.outcome = outcome
+  }
+  return dots
+}
+
+// Keeps the dots up to date on a step bar, whose buttons list their keys in `data-exercises`.
+function showStepOutcomes(root, lesson) {
+  const { answers } = progressOf(lesson)
+  for (const button of root.querySelectorAll("[data-exercises]")) {
+    const dots = outcomeDots(answers, JSON.parse(button.dataset.exercises))
+    button.querySelector(".outcomes")?.remove()
+    button.append(dots)
+    button.ariaDescription = dots.title
+  }
+}
