@@ -1,6 +1,11 @@
 // A Bokeh plot, embedded as a document of its own so that it is laid out apart from the page.
 // `small` and `large` each hold the plot's id, and then a line for each of its properties.
 
+function inTwoLines(words) {
+  const at = words.includes(" (") && words.indexOf(" (") < 30 ? words.indexOf(" (") : words.indexOf(" ", words.length / 2 - 3)
+  return at < 0 ? words : `${words.slice(0, at)}\n${words.slice(at + 1)}`
+}
+
 export function render({ model, el }) {
   const box = el.appendChild(document.createElement("div"))
   box.className = "plot"
@@ -38,6 +43,9 @@ export function render({ model, el }) {
     const lines = parts.flatMap((part) => part.slice(1))
     const events = lines.filter((line) => !drawn.lines.has(line)).map((line) => JSON.parse(line))
     drawn.lines = new Set(lines)
+    // A small plot has no height for a long label, so it takes two lines.
+    const label = events.find(({ model, attr }) => attr === "axis_label" && model.id === drawn.plot.left[0].id)
+    if (label?.new.length > 28 && matchMedia("(max-width: 900px)").matches) label.new = inTwoLines(label.new)
     if (events.length) drawn.plot.document.apply_json_patch({ events })
   }
   const update = async () => {
