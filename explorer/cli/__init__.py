@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import typer
 
 from explorer.cli.listing import datasets, lessons, models
+from explorer.cli.marking import class_table
 from explorer.cli.running import fit, run
 from explorer.cli.serving import serve
 from explorer.spelling import SPELL
@@ -13,6 +14,7 @@ from explorer.spelling import SPELL
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (serve, lessons, models, datasets, run, fit):
     app.command()(command)
+app.command("class")(class_table)
 
 
 @app.callback(invoke_without_command=True)

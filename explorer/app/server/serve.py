@@ -8,6 +8,7 @@ import logging
 import os
 import secrets
 import socket
+import sys
 import threading
 import warnings
 import webbrowser
@@ -32,6 +33,7 @@ from explorer.app.page.workbench import Workbench
 from explorer.app.server import auth, memory, scripts, shutdown
 from explorer.app.server.addresses import Place
 from explorer.app.server.pages import LARGEST_MESSAGE, Pages, applications
+from explorer.app.server.qr import qr_lines
 from explorer.app.server.scripts import SCRIPTS, compressed
 from explorer.app.server.teacher import SIGN_IN, SignIn, Teacher
 from explorer.core.catalogue import (
@@ -107,11 +109,14 @@ def _filter_logs() -> None:
     warnings.filterwarnings("ignore", "reference already known")
 
 
-def welcome(place: Place, locked: bool) -> str:
-    """What to print at the start: where the server is, and whether it is `locked`."""
-    lines = [f"Fishery Explorer is running at {place.url}"]
+def welcome(teacher: Teacher, locked: bool, encoding: str) -> str:
+    """What to print at the start, in `encoding`: where the server is, and whether it is `locked`."""
+    place = teacher.place
+    lines = [f"Fishery Explorer is running at {place.url}", ""]
+    lines += ["The teacher's page. Keep this link to yourself, and off the projector:"]
+    lines += [f"  {teacher.link}"]
     if board := place.board():
-        lines += ["", f"Write this on the board:  {board[0]}"]
+        lines += ["", *qr_lines(board[0], encoding), f"Write this on the board:  {board[0]}"]
         if board[1:]:
             lines.append(f"If learners cannot reach it, try {' or '.join(board[1:])}")
     elif place.shared:
@@ -188,7 +193,7 @@ def serve(
         server.start()
         server.io_loop.add_callback(warm_up)
         if not task_id():  # of several processes, only the first speaks
-            say(welcome(place, bool(password)))
+            say(welcome(teacher, bool(password), sys.stdout.encoding))
             if browser:  # a text-mode browser would otherwise block the server that it is calling
                 threading.Thread(target=webbrowser.open, args=(place.url,), daemon=True).start()
         shutdown.run(server.io_loop, parent)

@@ -1,0 +1,107 @@
+"""Progress files that learners hand in, as the learners that they stand for."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import PurePath
+
+from explorer.data import InputError
+from explorer.teaching.classroom.table import LONGEST_NAME, Learner, in_order, one_line
+from explorer.teaching.progress import (
+    FORMAT,
+    Event,
+    LessonProgress,
+    Progress,
+    Record,
+    read_progress,
+)
+
+_COPY = re.compile(r" ?\(\d+\)$| - Copy$| copy( \d+)?$")  # as browsers and desktops name one
+_UNDATED = 1  # the latest time that an event of version 1 is given
+
+
+@dataclass(frozen=True)
+class HandedIn:
+    """The `learners`, why each file that could not be read was not, and `notes` on the others."""
+
+    learners: list[Learner]
+    faults: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+class _File:
+    def __init__(self, path: PurePath, progress: Progress) -> None:
+        self.path, self.progress = path, progress
+        self.stated = one_line(progress.name)[:LONGEST_NAME]
+        # Files that nobody has renamed are told apart by their folders, if at all.
+        folder = path.parent.name if path.stem == FORMAT else ""
+        self.name = self.stated or one_line(f"{folder}/{path.stem}" if folder else path.stem)
+        events = [
+            (name, key, event)
+            for name, lesson in progress.lessons.items()
+            for key, record in lesson.answers.items()
+            for event in record.events
+        ]
+        self.moments = {(name, key, event.at) for name, key, event in events if event.at > _UNDATED}
+        self.done = {(name, key, e.answer) for name, key, e in events if e.type == "done"}
+
+    def has_same_learner(self, other: "_File") -> bool:
+        """No two people answer in the same millisecond. Version 1 kept no times, so there the
+        files must be named alike, and one must hold all that the other had done.
+        """
+        if self.stated and other.stated and self.stated.casefold() != other.stated.casefold():
+            return False
+        if self.moments and other.moments:
+            return bool(self.moments & other.moments)
+        mine, theirs = (_COPY.sub("", one.name).casefold() for one in (self, other))
+        if mine != theirs:
+            return False
+        if mine.endswith(FORMAT):
+            return self.progress == other.progress
+        return self.done <= other.done or other.done <= self.done
+
+
+def read_handed_in(files: Iterable[tuple[PurePath, bytes]]) -> HandedIn:
+    """From each file's path and content. A bad file is named, and the others are read."""
+    groups: list[list[_File]] = []
+    faults = []
+    for path, content in files:
+        try:
+            file = _File(path, read_progress(content))
+        except InputError as error:
+            faults.append(f"{one_line(str(path))} was left out. {error}")
+            continue
+        same = [group for group in groups if _belongs(file, group)][:1]
+        if same:
+            same[0].append(file)
+        else:
+            groups.append([file])
+    learners, notes = [], []
+    for group in groups:
+        name = min(group, key=lambda file: (not file.stated, len(file.name))).name
+        learners.append(Learner(name, _merged([file.progress for file in group])))
+        if group[1:]:
+            paths = ", ".join(one_line(str(file.path)) for file in group)
+            notes.append(f"{name} is counted once, from {len(group)} files: {paths}.")
+    return HandedIn(in_order(learners), faults, notes)
+
+
+def _belongs(file: _File, group: list[_File]) -> bool:
+    """A file without a name must not join two people who both loaded it."""
+    names = {one.stated.casefold() for one in (file, *group) if one.stated}
+    return len(names) < 2 and any(map(file.has_same_learner, group))
+
+
+def _merged(saved: list[Progress]) -> Progress:
+    """Every event of every file, so that handing in again cannot hide a first answer."""
+    lessons: dict[str, LessonProgress] = {}
+    for name, lesson in (pair for progress in saved for pair in progress.lessons.items()):
+        before = lessons.get(name, LessonProgress())
+        answers = dict(before.answers)
+        for key, record in lesson.answers.items():
+            old = answers.get(key, Record())
+            events: dict[str, Event] = {repr(one): one for one in (*old.events, *record.events)}
+            ordered = sorted(events.values(), key=lambda event: event.at)
+            answers[key] = Record(old.kind or record.kind, tuple(ordered))
+        lessons[name] = LessonProgress(max(before.step, lesson.step), answers)
+    return Progress(lessons)
