@@ -52,7 +52,11 @@ def serve(
         own = own.resolve()
         os.chdir(own)  # so that a notebook finds the files beside it, as it does in Jupyter
     from explorer.app.server import serve as server
-    from explorer.teaching import site  # Panel takes seconds to import
+    from explorer.teaching import course, site  # Panel takes seconds to import
+    from explorer.teaching.classroom.roster import open_roster
+    from explorer.teaching.classroom.site import with_class
 
     password = (password or "").strip()
-    server.serve(place, password, not no_browser, processes, typer.echo, *site.routes(own))
+    with open_roster(processes) as roster:
+        routes = with_class(*site.routes(own), roster, lambda: course.lessons(own))
+        server.serve(place, password, not no_browser, processes, typer.echo, *routes)

@@ -1,6 +1,7 @@
 """Servers in their own processes, on free loopback ports."""
 
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -25,6 +26,12 @@ class Server:
     @property
     def url(self):
         return f"http://localhost:{self.port}"
+
+    @property
+    def teachers_link(self):
+        """As it was printed, but at `url` whatever the server's public address."""
+        found = until(lambda: re.search(rb"/teacher#\w+", self.log.read_bytes()), "the link")
+        return self.url + found[0].decode()
 
     def get(self, path):
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -62,11 +69,11 @@ def until(condition, what):
 
 
 @contextmanager
-def running(arguments, folder, python=sys.executable, **environment):
+def running(arguments, folder, python=sys.executable, port=0, **environment):
     """Run `python ARGUMENTS --port N` in a folder, from when it listens until the block ends."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+        port = port or probe.getsockname()[1]
     log = folder / f"server-{port}.log"
     with log.open("w") as output:
         process = subprocess.Popen(

@@ -110,7 +110,7 @@ def _filter_logs() -> None:
 
 
 def welcome(teacher: Teacher, locked: bool, encoding: str) -> str:
-    """What to print at the start, in `encoding`: where the server is, and whether it is `locked`."""
+    """What to print at the start, in `encoding`: where the server is, and if it is `locked`."""
     place = teacher.place
     lines = [f"Fishery Explorer is running at {place.url}", ""]
     lines += ["The teacher's page. Keep this link to yourself, and off the projector:"]

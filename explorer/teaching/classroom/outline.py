@@ -62,17 +62,21 @@ def _question(exercise: Exercise, step: int) -> Question:
         return replace(plain, projected=projected, options=options, answer=exercise.answer)
     if isinstance(exercise, Task) and exercise.share == "score":
         return replace(plain, projected="score")
-    if isinstance(exercise, Task) and exercise.share == "fit":
+    if isinstance(exercise, Task) and len(exercise.shared_names) > 1:
         model = exercise.model
-        if isinstance(model, EstimableModel) and len(model.estimable()) > 1:
-            surface, axes = _surface(model)
+        if isinstance(model, EstimableModel):
+            surface, axes = _surface(model, exercise)
             return replace(plain, projected="fit", surface=surface, axes=axes)
     return plain
 
 
-def _surface(model: EstimableModel) -> tuple[Figure, tuple[str, ...]]:
-    """The one that the lesson's view opens on."""
-    names, close = opening_axes(model, plots_for(model).surface)
+def _surface(start: EstimableModel, task: Task) -> tuple[Figure, tuple[str, ...]]:
+    """The one that the lesson's view opens on. Any third parameter is at the task's solution."""
+    names, close = opening_axes(start, plots_for(start).surface)
+    if not set(names) <= set(task.shared_names):
+        names = list(task.shared_names[:2])
+    solved = task.solved().parameters
+    model = start.clone().set(**{n: solved[n] for n in task.shared_names if n not in names})
     x, y = (model.axes()[name] for name in names)
     *_, shaded = compute_surface(model, names, (x.span, y.span), close, unwatched)
     figure = shaded.figure(model, names, "")

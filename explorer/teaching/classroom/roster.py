@@ -1,4 +1,4 @@
-"""The latest report of each learner who has joined. Their browsers send it again when it is lost."""
+"""The latest report of each learner who has joined. Their browsers send it again if it is lost."""
 
 import hashlib
 import os

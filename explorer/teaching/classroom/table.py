@@ -34,7 +34,7 @@ def one_line(text: str) -> str:
 
 @dataclass(frozen=True)
 class Learner:
-    """A live one also has the name of the `notebook` last open, and the seconds it has been `silent`."""
+    """A live one also has the `notebook` last open, and the seconds it has been `silent`."""
 
     name: str
     progress: Progress
@@ -66,7 +66,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Summary:
-    """One exercise over the class. Each of `wrong_answers` has the number of learners who gave it."""
+    """One exercise over the class. Each of `wrong_answers` has how many learners gave it."""
 
     key: str
     tried: int
@@ -79,7 +79,7 @@ class Summary:
 
 @dataclass(frozen=True)
 class LessonTable:
-    """The class in the lesson whose progress is kept under `name`, with exercises of these `keys`."""
+    """The class in one lesson, whose progress is kept under `name` and its exercises' `keys`."""
 
     name: str
     title: str
@@ -175,12 +175,12 @@ def _summary(key: str, records: dict[str, Record]) -> Summary:
 
 
 def _common_wrong_answers(records: Iterable[Record]) -> list[tuple[str, int]]:
-    """A learner counts once for each. In practice everyone has other numbers, so none is common."""
+    """A learner counts once for each. No two have the same practice, or the same model."""
     spellings: dict[str | float, str] = {}
     counts: Counter[str] = Counter()
     for record in records:
         answers = filter(None, map(one_line, record.wrong_answers))
-        if record.kind != "practice":
+        if record.kind not in ("practice", "task"):
             given = (spellings.setdefault(_meaning(one, record.kind), one) for one in answers)
             counts.update(dict.fromkeys(given, 1))
     return counts.most_common(_COMMON)

@@ -83,7 +83,7 @@ class _TeacherOnly(RequestHandler):
         return read_handed_in((PurePath(file.filename), file.body) for file in files)
 
     def chosen(self, learners: list[Learner]) -> tuple[LessonTable, Outline | None]:
-        """The lesson asked for or else the one that most are in, and its outline once it is made."""
+        """The lesson asked for, or else the one that most are in; and its outline, once made."""
         notebooks, name = self.classroom.notebooks(), self.get_query_argument("lesson", "")
         if name not in (names := lesson_names(learners, notebooks)):
             now = Counter(learner.notebook for learner in learners)

@@ -188,16 +188,20 @@ def test_bad_options_are_refused_before_anything_listens(arguments, words, capsy
     assert words in capsys.readouterr().err
 
 
+def welcome(place, encoding="utf-8"):
+    return serve.welcome(Teacher(place), False, encoding)
+
+
 def test_the_board_gets_the_real_network_first(monkeypatch):
     cards = {"lo": "127.0.0.1", "docker0": "172.17.0.1", "eth0": "10.0.0.2", "wifi": "192.168.1.5"}
     addresses = {c: [SimpleNamespace(family=socket.AF_INET, address=a)] for c, a in cards.items()}
     monkeypatch.setattr(psutil, "net_if_addrs", lambda: addresses)
     monkeypatch.setattr(psutil, "net_if_stats", lambda: {"eth0": SimpleNamespace(isup=False)})
     assert Place("0.0.0.0").board() == ["http://192.168.1.5:5006/", "http://172.17.0.1:5006/"]
-    assert "board:  http://192.168.1.5:5006/" in serve.welcome(Place("0.0.0.0"), locked=False)
-    assert "board" not in serve.welcome(Place(), locked=False)
+    assert "board:  http://192.168.1.5:5006/" in welcome(Place("0.0.0.0"))
+    assert "board" not in welcome(Place())
     addresses.clear()
-    assert "on no network" in serve.welcome(Place("0.0.0.0"), locked=False)
+    assert "on no network" in welcome(Place("0.0.0.0"))
     assert origin_of("HTTPS://Fish.example.org:443/") == PUBLIC
 
 
