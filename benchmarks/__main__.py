@@ -15,6 +15,7 @@ BENCHMARKS = {
     "stocks": [],
     "keys": [],
     "load": [],
+    "classroom": [],
     "engine": [],
     "uncertainty": [],
     "procedures": [],

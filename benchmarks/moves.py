@@ -16,6 +16,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 import psutil
@@ -58,10 +59,10 @@ def free_port() -> int:
 
 
 @contextmanager
-def serving(command: Sequence[str], port: int) -> Iterator[Server]:
-    """Run a command that listens on this loopback port, and stop it afterwards."""
+def serving(command: Sequence[str], port: int, output: IO[str] | None = None) -> Iterator[Server]:
+    """Run a command that listens on this loopback port, printing to `output`, and then stop it."""
     socket.create_server(("127.0.0.1", port)).close()  # never measure somebody else's server
-    with subprocess.Popen(command, cwd=CHECKOUT, stdout=subprocess.DEVNULL) as process:
+    with subprocess.Popen(command, cwd=CHECKOUT, stdout=output or subprocess.DEVNULL) as process:
         try:
             deadline = time.monotonic() + _START_SECONDS
             while not _listening(port):

@@ -13,16 +13,16 @@ from tests.browser.test_access import violations
 
 ROOM = "http://fish.example.org"  # only printed: it makes the server one that others can reach
 HTML, FORMULA = "<img src=x onerror=alert(1)>Ana", "=1+SUM(A1:A9)"
-CELLS = """# Our bay
-import explorer as fx; lesson = fx.lesson("bay"); stock = fx.Schaefer(r=0.3, K=12000)
-lesson.predict("double", "Double r. MSY then…", {"Halves": "", "Doubles": ""}, "Doubles")
-lesson.number("msy", "What is rK/4?", 900, unit="t", hints=["Multiply."], worked="3600 / 4")
-## By eye
-lesson.show(stock, controls=["r", "K"])
-lesson.task("eye", "Fit it.", stock, done=lambda m: m.quantities["sse"] < 0.5, \
-solution={"r": 0.39, "K": 10200.0}, share="fit")
-lesson.task("game", "Play.", stock, done=lambda m: m.r > 0.35, solution={"r": 0.4}, \
-share="score", score=lambda m: m.quantities["msy"])""".split("\n")
+CELLS = [
+    "# Our bay",
+    'import explorer as fx; lesson = fx.lesson("bay"); stock = fx.Schaefer(r=0.3, K=12000)',
+    'lesson.predict("double", "Double r. MSY then…", {"Halves": "", "Doubles": ""}, "Doubles")',
+    'lesson.number("msy", "What is rK/4?", 900, unit="t", hints=["Multiply."], worked="3600 / 4")',
+    "## By eye",
+    'lesson.show(stock, controls=["r", "K"])',
+    'lesson.task("eye", "Fit it.", stock, done=lambda m: m.quantities["sse"] < 0.5, solution={"r": 0.39, "K": 10200.0}, share="fit")',
+    'lesson.task("game", "Play.", stock, done=lambda m: m.r > 0.35, solution={"r": 0.4}, share="score", score=lambda m: m.quantities["msy"])',
+]
 
 
 @pytest.fixture

@@ -46,16 +46,18 @@ class _File:
         self.done = {(name, key, e.answer) for name, key, e in events if e.type == "done"}
 
     def has_same_learner(self, other: "_File") -> bool:
-        """No two people answer in the same millisecond. Version 1 kept no times, so there the
-        files must be named alike, and one must hold all that the other had done.
+        """The files are from one browser, or else are named alike and share their beginning.
+
+        No two people answer in the same millisecond. Version 1 kept no times, so there one file
+        must hold all that the other had done.
         """
-        if self.stated and other.stated and self.stated.casefold() != other.stated.casefold():
-            return False
-        if self.moments and other.moments:
-            return bool(self.moments & other.moments)
+        if self.progress.id and self.progress.id == other.progress.id:
+            return True
         mine, theirs = (_COPY.sub("", one.name).casefold() for one in (self, other))
         if mine != theirs:
             return False
+        if self.progress.id and other.progress.id:
+            return bool(self.moments & other.moments)
         if mine.endswith(FORMAT):
             return self.progress == other.progress
         return self.done <= other.done or other.done <= self.done
@@ -87,7 +89,7 @@ def read_handed_in(files: Iterable[tuple[PurePath, bytes]]) -> HandedIn:
 
 
 def _belongs(file: _File, group: list[_File]) -> bool:
-    """A file without a name must not join two people who both loaded it."""
+    """Two people may have taken turns at one browser."""
     names = {one.stated.casefold() for one in (file, *group) if one.stated}
     return len(names) < 2 and any(map(file.has_same_learner, group))
 

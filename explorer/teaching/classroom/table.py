@@ -16,6 +16,7 @@ _COMMON = 4  # wrong answers shown for an exercise
 _MOST_UNKNOWN = 60  # of the lessons, or a lesson's exercises, that only the learners' records name
 # They would move a terminal's cursor, or turn round the text that follows them.
 _CONTROLS = re.compile(r"[\s\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]+")
+_HEADS = "learner", "lesson", "step", "exercise", "outcome", "first answer", "wrong answers"
 _WORDS = {
     Outcome.FIRST_TIME: "Right first time",
     Outcome.AFTER_TRIES: "Right after tries",
@@ -134,7 +135,6 @@ def begun_tables(learners: Sequence[Learner], notebooks: Sequence[Notebook]) -> 
 
 def to_csv(tables: Iterable[LessonTable]) -> bytes:
     """A row for each learner in each exercise of these `tables`."""
-    heads = "learner,lesson,step,exercise,outcome,first answer,wrong answers,hints,worked answer"
     rows = (
         (
             row.learner.name,
@@ -152,7 +152,7 @@ def to_csv(tables: Iterable[LessonTable]) -> bytes:
         for row in table.rows
         for key, record in zip(table.keys, row.records, strict=True)
     )
-    return rows_to_csv([[*heads.split(","), "score"], *rows])
+    return rows_to_csv([[*_HEADS, "hints", "worked answer", "score"], *rows])
 
 
 def _with_unknown(known: Sequence[str], met: Iterable[str]) -> list[str]:

@@ -13,6 +13,7 @@ from urllib.parse import quote, urlencode
 import panel as pn
 import psutil
 import pytest
+import segno
 from bokeh.document import Document
 from bokeh.models import ImportedStyleSheet
 from panel.io.state import set_curdoc
@@ -190,6 +191,16 @@ def test_bad_options_are_refused_before_anything_listens(arguments, words, capsy
 
 def welcome(place, encoding="utf-8"):
     return serve.welcome(Teacher(place), False, encoding)
+
+
+def test_the_qr_code_is_the_rooms_address_and_is_left_out_where_it_cannot_be_drawn():
+    place = Place(public=PUBLIC)
+    drawn = re.findall("[ ▀▄█]{25,}", welcome(place, "cp437"))
+    rows = [[sign not in light for sign in line] for line in drawn for light in ("█▀", "█▄")]
+    assert [row[2:-2] for row in rows[2:-3]] == [
+        list(map(bool, row)) for row in segno.make_qr(f"{PUBLIC}/").matrix
+    ]
+    assert welcome(place, "cp1252").isascii()
 
 
 def test_the_board_gets_the_real_network_first(monkeypatch):

@@ -65,10 +65,10 @@ async function exchange() {
     if (!membership()) localStorage.removeItem(KEY)
     return
   }
-  const progress = storedProgress()
+  const lessons = storedLessons()
   // What is typed and not yet checked is no answer, and stays here.
-  for (const { answers } of Object.values(progress.lessons)) for (const record of Object.values(answers)) delete record.draft
-  const body = JSON.stringify({ ...progress, name: member.name, notebook: member.notebook })
+  for (const { answers } of Object.values(lessons)) for (const record of Object.values(answers)) delete record.draft
+  const body = JSON.stringify({ ...PROGRESS, name: member.name, notebook: member.notebook, lessons })
   // While nothing changes only a tag goes. A server that has restarted does not know it.
   if (body === sent.body && (await tell("POST", key, "", sent.tag)).held) return
   const { tag } = await tell("PUT", key, body)
@@ -110,9 +110,7 @@ for (const button of bar.querySelectorAll(".ask")) {
     asking = true
     drawBar()
     part("input").focus()
-    try {
-      part("input").value ||= storedProgress().name
-    } catch {}
+    part("input").value ||= kept(LEARNER.name) ?? ""
   }
 }
 for (const button of bar.querySelectorAll(".decline")) {
@@ -130,7 +128,8 @@ part("form").onsubmit = (event) => {
   event.preventDefault()
   const name = part("input").value.trim()
   try {
-    changeProgress((_, progress) => (progress.name = name))
+    localStorage.setItem(LEARNER.name, name)
+    for (const box of document.querySelectorAll(".progress .name")) box.value = name
     localStorage.setItem(MEMBER, JSON.stringify({ name, notebook: "" }))
     localStorage.removeItem(DECLINED)
     asking = false
