@@ -13,9 +13,9 @@ export function render({ model, el }) {
   const forgetting = lastForgotten()
   const store = (...more) => {
     if (lastForgotten() !== forgetting) return
-    record = mergeRecords(record, progressOf(live.lesson).answers[live.key], ...more)
-    if (!record.events.length && !record.draft) return
-    record = mergeRecords(record, { kind: live.kind })
+    const stored = progressOf(live.lesson).answers[live.key]
+    record = mergeRecords(record, stored, ...more, { kind: live.kind })
+    if (!(record.events.length || record.draft) || JSON.stringify(record) === JSON.stringify(stored)) return
     kept = changeProgress((lessons) => (lessonIn(lessons, live.lesson).answers[live.key] = record))
   }
   const send = (action) => {
@@ -38,7 +38,7 @@ export function render({ model, el }) {
   const showDraft = (root) => {
     const { draft, events } = record
     if (!draft || events.some(({ at }) => at > draft.at)) return
-    const box = root.querySelector("input[type=text]:read-write")
+    const box = root.querySelector("input[type=text]:not([readonly])")
     if (box) box.value = draft.answer
     for (const option of root.querySelectorAll("[type=radio]:enabled")) option.checked = option.value === draft.answer
   }

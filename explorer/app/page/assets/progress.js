@@ -65,7 +65,8 @@ function outcomeOf(record) {
   return counted("done").length ? "done" : "first-time"
 }
 
-function parseProgress(text) {
+// Reading `only` one lesson is quick enough to do at every key.
+function parseProgress(text, only) {
   let found
   try {
     found = JSON.parse(text)
@@ -75,6 +76,7 @@ function parseProgress(text) {
   if (!version || !isRecord(found.lessons)) throw Error("This is not a progress file.")
   const lessons = Object.create(null)
   for (const [name, lesson] of entriesOf(found.lessons)) {
+    if (name !== (only ?? name)) continue
     const { answers } = Object.assign(lessonIn(lessons, name), { step: wholeOf(lesson?.step) })
     for (const [key, record] of entriesOf(lesson?.answers)) if (isRecord(record)) answers[key] = mergeRecords(record)
   }
@@ -82,9 +84,9 @@ function parseProgress(text) {
 }
 
 // Throws if the browser refuses storage, or holds progress that this version must not overwrite.
-function storedLessons() {
+function storedLessons(only) {
   const text = localStorage.getItem(PROGRESS.format)
-  return text ? parseProgress(text) : Object.create(null)
+  return text ? parseProgress(text, only) : Object.create(null)
 }
 
 function lessonIn(lessons, name) {
@@ -93,7 +95,7 @@ function lessonIn(lessons, name) {
 
 function progressOf(name) {
   try {
-    return lessonIn(storedLessons(), name)
+    return lessonIn(storedLessons(name), name)
   } catch {
     return { step: 0, answers: Object.create(null) }
   }
