@@ -13,7 +13,7 @@ from explorer.teaching.progress import Event, Outcome, Record, read_record
 from explorer.teaching.prose import inline, to_html
 from explorer.teaching.task_work import TaskWork
 
-_UNMARKED = "This has not been checked yet. See that the model is as you left it, and check again."
+_UNMARKED = "This has not been marked yet. See that the model is as you left it, and check again."
 
 STYLES = [asset("theme.css"), asset("prose.css"), asset("lesson.css"), asset("outcomes.css")]
 
@@ -37,6 +37,7 @@ class ExerciseView(Component):
         self._layout = pn.Column(self, sizing_mode="stretch_width", margin=0)
         if work:
             work.on_event = lambda: self._act(self._note_work)
+            work.on_restored = lambda: self._act(self._pass_if_waiting)
         self.refresh()
 
     @property
@@ -86,7 +87,7 @@ class ExerciseView(Component):
 
     def on_restore(self, record: Any) -> None:
         """Take the browser's `record`, and mark any answer that was checked while out of touch."""
-        self._record = read_record(record)
+        self._record, is_first = read_record(record), self._record is None
         for event in self._record.events:
             # Version 1 did not say whether a prediction was right.
             old = event.type == "done" and isinstance(self._exercise, Prediction)
@@ -94,9 +95,11 @@ class ExerciseView(Component):
             if waiting or (old and isinstance(self._marked(event), Mark)):
                 self._settle(event)
         self._note_work()
+        if is_first and self._work:
+            self._pass_if_waiting()
 
     def on_check(self, record: Any) -> None:
-        """As `on_restore`. A task is marked only now, since its model may since have moved."""
+        """As `on_restore`, and mark a task as its model now stands."""
         self.on_restore(record)
         assert self._record
         waiting = self._record.counted("waiting")
@@ -134,6 +137,15 @@ class ExerciseView(Component):
     def _note_work(self) -> None:
         for what in self._work.events if self._work else ():
             self._add(what)
+
+    def _pass_if_waiting(self) -> None:
+        """A task that was checked while the server was away can pass, but not fail: the last moves
+        may never have arrived. Nor can it pass if its values may be Fit's.
+        """
+        if self._record and not self._record.counted("fit"):
+            for event in self._record.counted("waiting")[-1:]:
+                if self._marked(event) == Mark(True):
+                    self._settle(event)
 
     def _replace(self, old: Event, new: Event) -> None:
         assert self._record

@@ -35,6 +35,7 @@ class TaskWork:
     ) -> None:
         self.events: list[str] = []
         self.on_event: Callable[[], None] = lambda: None
+        self.on_restored: Callable[[], None] = lambda: None  # stored work has been put back
         self._task, self._in_app, self._restoring = task, in_app, restoring
         self._in_jupyter = not (in_app or served())  # where a learner can also run code
         self._data, self._given = task.model.data, task.model.clone()
@@ -86,6 +87,8 @@ class TaskWork:
         last = state.undos[-1] if state.undos else None
         changed, self._last_change[state] = last is not self._last_change[state], last
         by_learner = state in self._own and not self._restoring()
+        if changed and self._restoring():
+            self.on_restored()
         if changed and "moved" not in self.events:
             if not by_learner:
                 self._given = self._task.current().clone()

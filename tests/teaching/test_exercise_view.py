@@ -122,6 +122,16 @@ def test_checking_an_untouched_task_is_not_a_wrong_try(lesson):
     assert (learner.check(), learner.record.score) == (Outcome.FIRST_TIME, 5)
 
 
+@pytest.mark.parametrize(("r", "outcome"), [(0.5, Outcome.FIRST_TIME), (0.3, Outcome.NOT_YET)])
+def test_a_task_checked_while_the_server_was_away_can_pass_but_not_fail(lesson, r, outcome):
+    learner = raise_r(lesson, fx.Schaefer(r=0.2))
+    learner.send("restore", {"type": "moved"}, {"type": "waiting", "at": 5})
+    assert "check again" in learner.view.html
+    lesson._restoring = lambda: True
+    move(lesson, r=r)
+    assert (learner.record.outcome, learner.record.wrong_answers) == (outcome, ())
+
+
 def test_a_nudge_does_not_pass_a_task_that_came_solved(lesson):
     learner = raise_r(lesson, fx.Schaefer(r=0.7))
     move(lesson, r=0.71)
