@@ -20,8 +20,10 @@ CELLS = [
     'lesson.number("msy", "What is rK/4?", 900, unit="t", hints=["Multiply."], worked="3600 / 4")',
     "## By eye",
     'lesson.show(stock, controls=["r", "K"])',
-    'lesson.task("eye", "Fit it.", stock, done=lambda m: m.quantities["sse"] < 0.5, solution={"r": 0.39, "K": 10200.0}, share="fit")',
-    'lesson.task("game", "Play.", stock, done=lambda m: m.r > 0.35, solution={"r": 0.4}, share="score", score=lambda m: m.quantities["msy"])',
+    """lesson.task("eye", "Fit it.", stock, done=lambda m: m.quantities["sse"] < 0.5,
+        solution={"r": 0.39, "K": 10200.0}, share="fit")""",
+    """lesson.task("game", "Play.", stock, done=lambda m: m.r > 0.35, solution={"r": 0.4},
+        share="score", score=lambda m: m.quantities["msy"])""",
 ]
 
 
@@ -138,6 +140,7 @@ def test_three_learners_and_a_teacher_go_through_a_lesson_and_a_restart(tab, tmp
         projector.get_by_label("Show").select_option("eye")
         expect(projector.locator("figure circle")).to_have_count(1)
         expect(projector.locator("figure polygon")).to_have_count(0)
+        expect(projector.get_by_text("simulated")).to_be_visible()
         projector.get_by_role("button", name="Reveal the best fit").click()
         star, dot = (projector.locator(f"figure {s}").bounding_box() for s in ("polygon", "circle"))
         assert abs(star["x"] - dot["x"]) + abs(star["y"] - dot["y"]) < 2 * star["width"]

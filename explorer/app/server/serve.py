@@ -162,6 +162,8 @@ def _listen(
             *handlers,
         ],
         teacher=teacher,
+        exclude_cookies=[teacher.cookie],  # or Bokeh would copy the secret into each page
+        exclude_headers=["Cookie"],
         **auth.password_options(password),
         **memory.SESSIONS,
     )

@@ -23,7 +23,7 @@ class Question:
     """An exercise as plain values. `text`, `options` and `answer` are Markdown.
 
     `projected` is "prediction", "fit", "score" or empty. A fit has a `surface` over the parameters
-    named in `axes`, whose last layer is the best fit.
+    named in `axes` (its layers are the shades, the contour and the best fit), and names its `data`.
     """
 
     text: str
@@ -33,6 +33,7 @@ class Question:
     answer: str = ""
     surface: Figure | None = None
     axes: tuple[str, ...] = ()
+    data: str = ""
 
 
 Outline = Mapping[str, Question]
@@ -66,7 +67,9 @@ def _question(exercise: Exercise, step: int) -> Question:
         model = exercise.model
         if isinstance(model, EstimableModel):
             surface, axes = _surface(model, exercise)
-            return replace(plain, projected="fit", surface=surface, axes=axes)
+            about = model.data.about if model.data else None
+            data = f"{about.title} ({about.kind})" if about else ""
+            return replace(plain, projected="fit", surface=surface, axes=axes, data=data)
     return plain
 
 

@@ -4,6 +4,7 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -31,6 +32,7 @@ from explorer.teaching.course import Notebook
 from explorer.teaching.progress import LARGEST, Record
 from explorer.teaching.prose import inline
 
+_inline = lru_cache(maxsize=512)(inline)
 _HERE = Path(__file__).parent
 _MOST_HANDED_IN = 50_000_000  # bytes at once
 _REREAD = 20  # seconds for which the notebooks are taken not to have changed
@@ -53,7 +55,7 @@ class Classroom:
 
 
 def _render(template: str, **values: Any) -> str:
-    return render(_HERE / f"templates/{template}.html", inline=inline, **values)
+    return render(_HERE / f"templates/{template}.html", inline=_inline, **values)
 
 
 class Frame(RequestHandler):
@@ -165,5 +167,5 @@ class Projector(_TeacherOnly):
             values["scores"] = projector.scores(records)
         else:
             figure, values["count"], values["beyond"] = projector.fits(question, records, revealed)
-            values |= {"picture": svg(figure), "title": figure.title}
+            values |= {"picture": svg(figure), "figure": figure}
         return _render("projector", revealed=revealed, **values)

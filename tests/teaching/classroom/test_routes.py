@@ -9,6 +9,7 @@ from http.client import HTTPConnection
 from types import SimpleNamespace
 
 import pytest
+from bokeh.util.token import get_token_payload
 
 from explorer.data import InputError
 from explorer.teaching.classroom.joining import LARGEST_REPORT
@@ -71,6 +72,8 @@ def test_only_the_secret_makes_a_teacher(room):
     for path in (*TEACHERS, "/lessons", "/lesson?name=none"):
         assert ask(room, "GET", path, Cookie=room.teacher).status == 200
     assert room.secret not in ask(room, "GET", "/teacher").text
+    page = ask(room, "GET", "/lesson?name=none", Cookie=room.teacher).text
+    assert room.secret not in str(get_token_payload(re.search(r'"token":\s*"([^"]+)"', page)[1]))
     assert room.log.read_text("utf-8").count(room.secret) == 1
 
 

@@ -2,6 +2,7 @@
 
 const EVERY = 2000 // ms
 const AWAY = "The server is not answering, so this may be out of date."
+const TOO_LARGE = "The proxy refused that many files. Open them with the command: fishery-explorer class FOLDER"
 const part = (id) => document.getElementById(id)
 const view = document.body.dataset.view
 const drawn = {}
@@ -29,9 +30,9 @@ function ask(what) {
 function draw(id, html) {
   if (drawn[id] === html) return
   const [box, focused] = [part(id), document.activeElement?.id]
-  const scrolled = box.querySelector(".scrolls")?.scrollLeft
+  const scrolled = [...box.querySelectorAll(".scrolls")].map((one) => [one.id, one.scrollLeft])
   box.innerHTML = drawn[id] = html
-  box.querySelector(".scrolls")?.scrollTo(scrolled, 0)
+  for (const [table, left] of scrolled) part(table)?.scrollTo(left, 0)
   if (focused) part(focused)?.focus({ preventScroll: true })
 }
 
@@ -44,6 +45,7 @@ async function refresh() {
   const refused = reply?.status === 403 || Boolean(reply?.redirected)
   part("refused").hidden = !refused
   part("trouble").textContent = parts || refused ? "" : AWAY
+  if (reply?.status === 413) [files, part("said").textContent] = [[], TOO_LARGE]
   if (refused || parts) for (const id of ["menu", "body"]) draw(id, parts?.[id] ?? "")
   for (const one of document.querySelectorAll(".tools")) one.hidden = !drawn.body
   if (parts) lessonShown = parts.lesson
