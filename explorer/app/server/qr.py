@@ -1,6 +1,7 @@
 """An address as a QR code, for a terminal and for a page."""
 
 import io
+from functools import lru_cache
 
 import segno
 from markupsafe import Markup
@@ -16,6 +17,7 @@ def qr_lines(url: str, encoding: str) -> list[str]:
     return [f"\x1b[97;40m{line}\x1b[0m" for line in lines]
 
 
+@lru_cache(maxsize=4)
 def qr_svg(url: str) -> Markup:
     """An SVG element, which takes the size that its page gives it."""
     return Markup(segno.make_qr(url).svg_inline(omitsize=True, light="#fff", title=url))
