@@ -54,3 +54,13 @@ def test_escapement_trades_stability_for_yield(names):
 
 def test_the_last_stock_is_at_its_fit(names):
     assert names.fitted.quantities["sse"] < 1.05 * fx.Schaefer().fit().quantities["sse"]
+
+
+def test_only_a_finished_game_on_the_shared_stock_gives_a_score(names):
+    task = names.lesson.exercises["game"]
+    played = task.solved()
+    assert task.share == "score"
+    assert task.score(played) == played.scoreboard()["You"] > 60
+    assert "until the game ends" in task.mark_model(played.clone().set(quotas=[500] * 11)).message
+    assert "another stock" in task.mark_model(played.clone().set(seed=3)).message
+    assert names.game.quantities["estimated_depletion"] < 50

@@ -1,8 +1,13 @@
 """Each number and shape that the lesson, and its notes, claim."""
 
+from itertools import product
+
+import numpy as np
 import pytest
+from scipy.stats import chi2, lognorm, norm
 
 import explorer as fx
+from explorer.inference.posterior_sir import LEAST_EFFECTIVE, MOST_WEIGHT, effective_size
 
 
 @pytest.fixture
@@ -55,3 +60,33 @@ def test_the_survey_alone_falls_outside_the_interval(names):
     assert names.left["survey"] < names.share.low
     official = 34_500  # ICES (1999), 1995 table 7.1.9
     assert official < names.perch.column("biomass")[-1] / 3
+
+
+def test_where_the_cutoff_comes_from(names):
+    assert chi2.ppf(0.95, 1) / 2 == pytest.approx(1.92, abs=0.005)
+    assert norm.interval(0.95, 10, 1) == pytest.approx((8.04, 11.96), abs=0.005)
+    rise = norm.logpdf(10, 10) - norm.logpdf(10, 12.5)
+    assert names.lesson.exercises["rise"].answer == pytest.approx(rise)
+    assert names.perch.profile("depletion").cutoff == pytest.approx(2.2, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("r", "K", "rise"), [(0.01, 247_000, 0.4), (0.035, 196_000, 0), (0.1, 144_000, 2.3)]
+)
+def test_the_rows_of_the_profile(names, r, K, rise):
+    held = names.perch.clone().set(r=r).fix("r").fit()
+    assert held.parameters["K"] == pytest.approx(K, abs=500)
+    assert held.quantities["nll"] - names.least == pytest.approx(rise, abs=0.05)
+
+
+def test_the_examples_by_hand(names):
+    every_mean = np.mean(list(product([2, 3, 4, 5, 11], repeat=5)), axis=1)
+    assert names.ends == pytest.approx(np.quantile(every_mean, [0.025, 0.975]), abs=0.3)
+    assert names.posterior == pytest.approx([0.25, 0.66, 0.09], abs=0.005)
+    assert lognorm.interval(0.95, 0.5, scale=0.05) == pytest.approx((0.019, 0.133), abs=0.0005)
+    assert names.lesson.exercises["prior-range"].answer == pytest.approx(0.133, abs=0.0005)
+    assert names.lesson.exercises["effective"].answer == pytest.approx(
+        effective_size(np.log(names.weights))
+    )
+    assert effective_size(np.log([0.97, 0.01, 0.01, 0.01])) == pytest.approx(1.06, abs=0.005)
+    assert (LEAST_EFFECTIVE, MOST_WEIGHT) == (400, 0.01)

@@ -1,6 +1,8 @@
 """Each number and shape that the lesson, and its notes, claim."""
 
+import numpy as np
 import pytest
+from scipy.stats import norm
 
 import explorer as fx
 from explorer.families.ageing.tables import error, error_by_age
@@ -57,3 +59,16 @@ def test_the_haddock_were_smaller_than_their_curve(names):
     assert (keyed.current()[0].catch.mean[2:4] < names.haddock.current()[0].catch.mean[2:4]).all()
     assert keyed.quantities["error"] < 0.1 < 50 < names.haddock.quantities["error"]
     assert names.haddock.quantities["misfit"] < 15
+
+
+def test_the_examples_by_hand(names):
+    assert norm.sf(50, 45, 3.9) == pytest.approx(names.crossing, abs=0.001)
+    exercises = names.lesson.exercises
+    assert (exercises["swap"].answer, exercises["use-key"].answer) == pytest.approx((280, 620))
+    assert np.linalg.solve([[0.9, 0.1], [0.1, 0.9]], [920, 280]) == pytest.approx([1000, 200])
+    assert names.measured @ (1 - names.aged_three) == pytest.approx(640)
+
+
+def test_the_strong_year_class_is_aged_one_in_year_three(names):
+    before, strong, after = names.tuna.true_catch()[1:4, 0]
+    assert strong > 3 * max(before, after)

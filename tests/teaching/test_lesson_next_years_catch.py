@@ -3,7 +3,7 @@
 import numpy as np
 import openpyxl
 import pytest
-from scipy.stats import gmean
+from scipy.stats import gmean, norm
 
 import explorer as fx
 
@@ -16,6 +16,7 @@ def names(lesson_names):
 def test_the_answers_in_the_notes(names):
     assert {key: one.answer for key, one in names.lesson.exercises.items()} == {
         "trigger": pytest.approx(83_400, abs=50),
+        "which-ssb": "The catch of 2022 cannot change the SSB at the start of 2022",
         "within-risk": "Fmsy",
         "survivors": pytest.approx(10_010, abs=5),
         "caught": pytest.approx(3860, abs=5),
@@ -90,3 +91,13 @@ def test_the_new_vessel_changes_only_the_surveys_and_misleads(names):
     assert names.misled["risk"] < 0.005
     assert abs(fooled.retrospective().rho["ssb"]) < 0.02
     assert names.real["risk"] > 1 / 3
+
+
+def test_the_worked_examples(names):
+    assert names.points.bpa / names.points.blim == pytest.approx(
+        np.exp(0.2 * norm.ppf(0.95)), rel=0.001
+    )
+    assert (round(1000 * np.exp(-0.4)), round(500 * (1 - np.exp(-0.4)))) == (670, 165)
+    assert np.log([10, 10, 1000]).mean() == pytest.approx(3.84, abs=0.005)
+    before = names.options["ssb"] / (1 + names.options["ssb_change"] / 100)
+    assert before.to_numpy() == pytest.approx(names.ssb)  # the options share the start of 2022

@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from explorer.advice.rules import HockeyStick
+
 
 @pytest.fixture
 def names(lesson_names):
@@ -13,6 +15,8 @@ def test_the_answers_in_the_notes(names):
     assert {key: one.answer for key, one in names.lesson.exercises.items()} == {
         "under-msy": "The stock collapses",
         "edge": pytest.approx(814, abs=1),
+        "count-risk": pytest.approx(40),
+        "rule-catch": pytest.approx(127, abs=0.5),
         "safe-catch": "About 1 in 4",
         "even-chance": pytest.approx(250, abs=5),
         "best-option": "Rule, up to 0.19",
@@ -68,3 +72,9 @@ def test_the_decision_table(names):
     assert steady["risk"] == names.fresh == pytest.approx(0.02, abs=0.005)
     assert names.table.loc["Harvest rate 0.19", "risk"] > 0.05
     assert names.table.loc["Rule, up to 0.1", "risk"] < 0.05
+
+
+def test_the_rule_in_the_picture_is_the_one_that_is_projected(names):
+    rule = HockeyStick(0.19, trigger=4000, limit=1000)
+    assert rule.target(100 * np.array(names.sizes)) == pytest.approx(names.harvest)
+    assert rule.target(np.array([2500, 2000])) == pytest.approx([0.095, names.eased])

@@ -70,3 +70,11 @@ def test_what_each_fault_does_to_the_surveys_alone(names):
     assert drifting == pytest.approx(-0.1, abs=0.02)
     assert hidden_deaths > 0.25
     assert names.alone.clone().set(drift=0.1).quantities["ssb"] > 2 * clean["ssb"]
+
+
+def test_the_haddock_do_not_replace_themselves(names):
+    assert names.guessed.quantities["replacement"] < 1
+    assert names.doubted["replacement"] < 1
+    heights = [height for _, height in names.followed]
+    assert heights[:2] == [names.before, names.after]
+    assert heights == sorted(heights, reverse=True)
