@@ -61,12 +61,18 @@ def server(browser, tmp_path_factory):
 
 
 @pytest.fixture
-def context(browser):
+def screen():
+    """A laptop's. A file of tests may have another."""
+    return {"viewport": {"width": 1366, "height": 768}}
+
+
+@pytest.fixture
+def context(browser, screen):
     """A browser profile. A request to another computer, or an error on a page, fails the test."""
     faults = []
     is_chromium = browser.browser_type.name == "chromium"
     context = browser.new_context(
-        viewport={"width": 1366, "height": 768},
+        **screen,
         permissions=["clipboard-read", "clipboard-write"] if is_chromium else [],
     )
     context.set_default_timeout(WAIT_MS)

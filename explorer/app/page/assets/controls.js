@@ -85,16 +85,32 @@ export function render({ model, el }) {
     }
   })
 
+  // A finger that lands on a slider may be scrolling. It counts once it goes sideways, or lifts.
+  let landed = null
+  el.addEventListener("pointerdown", ({ target, pointerType, clientX, clientY }) => {
+    landed = pointerType === "touch" && target.matches(".slider") ? { target, clientX, clientY, from: target.value } : null
+  })
+  el.addEventListener("pointermove", ({ clientX, clientY }) => {
+    if (landed && Math.abs(clientX - landed.clientX) > Math.max(2, Math.abs(clientY - landed.clientY))) landed = null
+  })
+  el.addEventListener("pointerup", () => {
+    if (landed?.to !== undefined) slide(Object.assign(landed.target, { value: landed.to }))
+    landed = null
+  })
+  el.addEventListener("pointercancel", () => (landed = null))
   el.addEventListener("input", ({ target }) => {
-    const row = target.closest(".quantity")
     if (target.matches(".box")) target.dataset.typing = "yes"
-    if (!target.matches(".slider")) return
+    if (target === landed?.target) [landed.to, target.value] = [target.value, landed.from]
+    else if (target.matches(".slider")) slide(target)
+  })
+  function slide(target) {
+    const row = target.closest(".quantity")
     const exact = scale(row).value(target.value / target.max)
     const value = "whole" in row.dataset ? Math.round(exact) : Number(exact.toPrecision(4))
     held = row.dataset.name
     paint(row, value, false)
     set(held, value)
-  })
+  }
   const commit = ({ target }) => {
     if (!target.matches(".box[data-typing]")) return
     delete target.dataset.typing

@@ -17,10 +17,13 @@ function fillingOf(grid) {
     },
 
     // Whether a press is on the handle.
-    grab({ target, offsetX, offsetY }, size = 9) {
-      const onHandle = grid.frame().sheet && target.matches(".corner") && target.clientWidth - offsetX < size && ROW - offsetY <= size
+    grab({ target, offsetX, offsetY }) {
+      const onHandle = grid.frame().sheet && target.matches(".corner") && target.clientWidth - offsetX < 9 && ROW - offsetY < 10
       return (source = onHandle && grid.selection())
     },
+
+    // Take the handle, wherever the press was.
+    take: () => (source = grid.selection()),
 
     // The handle goes one way: that in which the pointer is most cells from the selection.
     drag([row, column]) {

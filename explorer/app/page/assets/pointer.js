@@ -56,7 +56,7 @@ function pointerOf(grid, { entry, filling }) {
   }
 
   function moveTo(event) {
-    if (!drag.timer && Math.hypot(event.clientX - drag.x, event.clientY - drag.y) < 3) return
+    if (!drag || (!drag.timer && Math.hypot(event.clientX - drag.x, event.clientY - drag.y) < 3)) return
     Object.assign(drag, { x: event.clientX, y: event.clientY })
     drag.timer ??= setInterval(scroll, SCROLL_EVERY)
     follow()

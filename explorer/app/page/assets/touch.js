@@ -1,7 +1,7 @@
 // A finger in the grid. A tap selects, and a tap on the active cell edits it. A drag from that cell
 // selects a range, one from the handle fills, and any other scrolls. A long press opens the menu.
 
-const FINGER_HANDLE = 24 // pixels of the selection's corner
+const FINGER_HANDLE = 22 // pixels from the selection's corner
 
 function touchOf(grid, { entry, filling, pointer, menu }) {
   let editor
@@ -10,10 +10,10 @@ function touchOf(grid, { entry, filling, pointer, menu }) {
 
   function onStart({ touches: [touch, second] }) {
     const { target, clientX, clientY } = touch
-    const [cell, { left, top }] = [pointer.cellOf(target), target.getBoundingClientRect()]
+    const [cell, corner] = [pointer.cellOf(target), target.closest(".book .rows")?.querySelector(".corner")?.getBoundingClientRect()]
     held = null
     if (second || !cell || entry.manner()) return
-    const fills = filling.grab({ target, offsetX: clientX - left, offsetY: clientY - top }, FINGER_HANDLE)
+    const fills = corner && apart(touch, { clientX: corner.right, clientY: corner.bottom }) < FINGER_HANDLE && filling.take()
     const how = fills ? [filling.drag, filling.release] : [(to) => grid.select(to, true, false)]
     if (fills || target.matches(".active")) held = { cell, how, clientX, clientY }
   }
