@@ -105,6 +105,7 @@ def _in_words(table: "LessonTable") -> str:
         lines.append(
             f"{one_line(one.key)}: {one.tried} tried, {one.right_first_time} right first time, "
             f"{one.right_later} right later"
+            + (f", {one.done} done with no record of how" if one.done else "")
         )
         details = {
             "Wrong answers": [f"{answer} ({count})" for answer, count in one.wrong_answers],

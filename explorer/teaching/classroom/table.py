@@ -73,6 +73,7 @@ class Summary:
     tried: int
     right_first_time: int
     right_later: int
+    done: int  # under a release that did not record how
     wrong_answers: list[tuple[str, int]]
     used_hints: list[str]
     used_worked_answer: list[str]
@@ -168,6 +169,7 @@ def _summary(key: str, records: dict[str, Record]) -> Summary:
         sum(bool(verdict(record)) for record in records.values()),
         first,
         sum(outcome.is_right for outcome in outcomes) - first,
+        outcomes.count(Outcome.DONE),
         _common_wrong_answers(records.values()),
         [name for name, record in records.items() if record.hints],
         [name for name, record in records.items() if record.worked],

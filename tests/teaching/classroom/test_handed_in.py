@@ -52,6 +52,7 @@ def test_the_command_prints_and_saves_the_table_and_names_a_bad_file(tmp_path, c
     out, err = capsys.readouterr()
     assert [word in err for word in ("essay.json", "lost.json", "._a")] == [True, True, False]
     assert "\x1b" not in out
+    assert "by-eye: 1 tried, 0 right first time, 0 right later, 1 done with no record" in out
     assert (
         f"{KEY}: 4 tried, 1 right first time, 1 right later\n"
         "  Wrong answers: 2 800 t (3); 960 (1)\n  Used hints: Bo; Di\n  Used the worked answer: Cy"
