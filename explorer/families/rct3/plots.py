@@ -151,7 +151,7 @@ def scores(scene: Scene) -> Figure:
     return Figure(
         f"Hindsight scores on {table['scored'].max()} year classes: lower is better",
         "Regression",
-        "R.m.s. log ratio",
+        "Hindsight score",
         [
             bars(0, SERIES[0], "Shrunk"),
             bars(1, SERIES[2], "Not shrunk"),

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from explorer.core.model import Model
-from explorer.core.parameters import Number, Seed
+from explorer.core.parameters import Number, Seed, Ticks
 from explorer.core.questions import Question
 from explorer.core.results import Output
 from explorer.core.values import Values
@@ -98,6 +98,9 @@ class Shrinkage(Model):
         span=(-3, 3),
     )
     seed = Seed(label="Draw a new sample", doc="Simulate the regression again with new noise.")
+    plotted = Ticks(
+        lambda model: ESTIMATORS, label="Plot", doc="The estimators that the plots compare."
+    )
 
     def risks(self, tau2: Array, p: Values) -> dict[str, tuple[Array, Array]]:
         """Each estimator's variance and squared bias at `tau2`, where least squares' MSE is 1."""

@@ -27,13 +27,18 @@ _COLOURS = {
     "estimated": SERIES[1],
     "manual": MODEL,
 }
-_RIVALS = ("mean", "least_squares", "estimated", "manual")
 _MOST_DOTS = 2000
 
 
 def _line(key: str, x: Array, y: Array, legend: bool = True) -> Layer:
     label = ESTIMATORS[key] if legend else ""
     return Layer("line", x, y, _COLOURS[key], label, key == "manual", 2)
+
+
+def _rivals(model: Shrinkage) -> list[str]:
+    """The plotted estimators that need no knowledge of the truth, unless there are none."""
+    plotted = model.value("plotted")
+    return [key for key in plotted if key != "optimal"] or list(plotted)
 
 
 def _curves(model: Shrinkage) -> tuple[Array, dict[str, tuple[Array, Array]]]:
@@ -47,7 +52,8 @@ def risk(scene: Scene, parts: slice, title: str, label: str, legend: bool = Fals
     """Each estimator's risk against τ²: the sum of these `parts` of (variance, squared bias)."""
     tau2, risks = _curves(scene.model)
     layers = [
-        _line(key, tau2, np.sum(pair[parts], axis=0)[0], legend) for key, pair in risks.items()
+        _line(key, tau2, np.sum(risks[key][parts], axis=0)[0], legend)
+        for key in scene.model.value("plotted")
     ]
     here = Layer("line", [scene.model.tau2] * 2, [0, 2], GUIDE, size=1)
     return Figure(title, "Signal to noise τ²", label, [here, *layers], (0, tau2[-1]), (0, 1.6))
@@ -67,7 +73,10 @@ def regression(scene: Scene) -> Figure:
         [
             Layer("line", [model.target] * 2, [-1e4, 1e4], GUIDE, size=1, framed=False),
             Layer("line", x, truth, TRUTH, "Truth", True, 2),
-            *(_line(k, x, simulation.means[0] + simulation.slopes[k][0] * x) for k in _RIVALS),
+            *(
+                _line(k, x, simulation.means[0] + simulation.slopes[k][0] * x)
+                for k in _rivals(model)
+            ),
             Layer("points", simulation.x[some], simulation.y[some], OBSERVED),
         ],
         zero=False,
@@ -79,15 +88,17 @@ def distributions(scene: Scene) -> Figure:
     model: Shrinkage = scene.model
     simulation = model.simulation()
     truth = TRUE_MEAN + simulation.true_slope * model.target
-    predictions = {k: simulation.means + simulation.slopes[k] * model.target for k in _RIVALS}
+    predictions = {
+        k: simulation.means + simulation.slopes[k] * model.target for k in _rivals(model)
+    }
     low, high = np.quantile(list(predictions.values()), (0.001, 0.999))
     edges = np.linspace(low, high, 31)
     middles = (edges[1:] + edges[:-1]) / 2
     share = len(simulation.means) * (edges[1] - edges[0])
     return Figure(
         f"Predictions from {len(simulation.means)} simulated samples",
-        "Prediction at x′",
-        "Density",
+        f"Prediction at x = {model.target:g}",
+        "How common (density)",
         [
             Layer("line", [truth] * 2, [0, 1e4], TRUTH, "Truth", True, 2, framed=False),
             *(
@@ -105,7 +116,7 @@ PLOTS.add(
         partial(
             risk,
             parts=slice(2),
-            title="Mean square error",
+            title="Risk of each estimator",
             label="Risk (least squares is 1)",
             legend=True,
         ),

@@ -70,11 +70,11 @@ class Tuned(CohortAnalysis):
 
     f_shrinkage_se = Number(
         2.0,
-        label="Shrinkage to the mean F",
-        symbol="se",
+        label="Shrinkage CV",
+        symbol="",
         unit="no unit",
-        doc="The standard error, or CV, given to the recent mean F. Small is strong: near 0 the "
-        "last F is that mean. Large leaves it to the fleets.",
+        doc="The CV, or standard error of ln F, given to the recent mean F. Small is strong: near "
+        "0 the last F is that mean. Large leaves it to the fleets.",
         positive=True,
         span=(0.05, 3.0),
     )
