@@ -4,7 +4,7 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -30,9 +30,9 @@ from explorer.teaching.classroom.table import (
 )
 from explorer.teaching.course import Notebook
 from explorer.teaching.progress import LARGEST, Record
-from explorer.teaching.prose import inline
+from explorer.teaching.prose import inline, to_html
 
-_inline = lru_cache(maxsize=512)(inline)
+_prose = lru_cache(maxsize=512)(partial(to_html, explain=False))
 _HERE = Path(__file__).parent
 _MOST_HANDED_IN = 50_000_000  # bytes at once
 _REREAD = 20  # seconds for which the notebooks are taken not to have changed
@@ -55,7 +55,7 @@ class Classroom:
 
 
 def _render(template: str, **values: Any) -> str:
-    return render(_HERE / f"templates/{template}.html", inline=_inline, **values)
+    return render(_HERE / f"templates/{template}.html", inline=inline, prose=_prose, **values)
 
 
 class Frame(RequestHandler):

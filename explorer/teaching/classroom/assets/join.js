@@ -138,7 +138,7 @@ part("form").onsubmit = (event) => {
     trouble = "This browser keeps nothing, so it cannot join. You can still work through the lessons."
   }
   drawBar()
-  part(".leave").focus()
+  part(".who").focus()
 }
 part(".leave").onclick = () => {
   localStorage.removeItem(MEMBER)

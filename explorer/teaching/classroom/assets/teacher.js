@@ -54,7 +54,7 @@ async function refresh() {
 
 function choose(changes) {
   chosen = { ...chosen, reveal: "", ...changes }
-  history.replaceState(null, "", `?${new URLSearchParams({ lesson: chosen.lesson, ...(chosen.show && { show: chosen.show }) })}`)
+  history.replaceState(null, "", `${location.pathname}?${new URLSearchParams({ lesson: chosen.lesson, ...(chosen.show && { show: chosen.show }) })}`)
   refresh()
 }
 
