@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextvars import ContextVar
+from dataclasses import dataclass
 from functools import lru_cache
+from pathlib import Path
 from typing import Any, TypeVar
 
 import panel as pn
@@ -14,13 +16,24 @@ from explorer.core.model import Model
 from explorer.core.settable import is_own
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock import scenario
+from explorer.teaching.course_file import read_course_file
 from explorer.teaching.exercise_view import ExerciseView, ProgressButtons
 from explorer.teaching.exercises import Choice, Exercise, Number, Practice, Prediction, Task
 from explorer.teaching.lesson_view import LessonView
 from explorer.teaching.task_work import TaskWork
 
-# Set by the app's own lesson page while it runs a notebook: the name that progress is kept under.
-SERVED_AS: ContextVar[str | None] = ContextVar("served_as", default=None)
+
+@dataclass(frozen=True)
+class Served:
+    """What a lesson's page tells the kit while it runs some of a notebook."""
+
+    name: str  # that progress is kept under
+    seed: int | None  # the teacher's
+    in_app: bool
+    once: bool  # whether these statements are not run again when their step is reopened
+
+
+SERVED_AS: ContextVar[Served | None] = ContextVar("served_as", default=None)
 
 Then = Callable[[], Any] | None
 
@@ -32,10 +45,12 @@ class Lesson:
     """Progress is kept in the learner's browser under `name` and each exercise's key."""
 
     def __init__(self, name: str) -> None:
-        self._in_app = SERVED_AS.get() is not None
-        self.name = SERVED_AS.get() or name
+        self._served = served = SERVED_AS.get()
+        self._in_app = bool(served and served.in_app)
+        self.name = served.name if served else name
         self.exercises: dict[str, Exercise] = {}
         self._views: list[LessonView] = []
+        self._lasting: list[LessonView] = []  # those that will not be made again
         self._on_show: Callable[[PageState, Sequence[str]], None] = lambda state, pieces: None
         self._tasks: dict[str, TaskWork] = {}
         self._restoring: Callable[[], bool] = lambda: False  # stored work is being put back
@@ -49,17 +64,31 @@ class Lesson:
         quantities: Sequence[str] | None = None,
         buttons: Sequence[str] = (),
         settings: Mapping[str, Any] | None = None,
+        equations: Sequence[str] | None = None,
+        by_eye: bool = False,
     ) -> Any:
         """`pieces` of the workbench for `model`: "main" if none is named. A wrong name lists them.
 
         `controls` and `quantities` default to all of the model's. `buttons` may hold "fit", "free"
         (the ticks that say what is fitted), "reveal" (the truth) and "load" (the learner's data).
         `settings` fill in the form of a piece that is a study, such as "uncertainty".
+        `equations` choose the rows of the piece "equations", each by some words of its label.
+        `by_eye` keeps the best fit off the surface until the learner presses Fit.
         """
         view = LessonView(
-            model, pieces or ("main",), controls, quantities, buttons, self._in_app, settings or {}
+            model,
+            pieces or ("main",),
+            controls,
+            quantities,
+            buttons,
+            self._in_app,
+            settings or {},
+            equations,
+            by_eye,
         )
         self._views.append(view)
+        if (served := SERVED_AS.get()) and served.once:
+            self._lasting.append(view)
         for work in self._tasks.values():
             work.follow(view)
         self._on_show(view.state, pieces)
@@ -184,15 +213,22 @@ class Lesson:
             return twin
         return model.clone().set(**dict(_best_values(scenario.dumps(model))))
 
+    def seed(self, default: int) -> int:
+        """The seed in the teacher's course.toml or, if they have set none, the `default`."""
+        chosen = (self._served or read_course_file(Path.cwd())).seed
+        return default if chosen is None else chosen
+
     def progress(self) -> Any:
         """Buttons that save the learner's progress to a file, and load it."""
         return pn.Column(ProgressButtons(), sizing_mode="stretch_width", margin=0)
 
     def close_views(self) -> None:
-        """Stop every view that has been shown from following its model."""
+        """Stop the views of the step that is being left from following their models."""
         self._tasks.clear()
-        while self._views:
-            self._views.pop().state.close()
+        for view in self._views:
+            if view not in self._lasting:
+                view.state.close()
+        self._views = [*self._lasting]
 
     def _now_showing(self, model: Model) -> Model:
         """Of several views that began with a model, the latest in which it has been replaced."""

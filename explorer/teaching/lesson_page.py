@@ -14,6 +14,7 @@ from explorer.inference.words import number
 from explorer.teaching import lesson_view
 from explorer.teaching.course import Notebook
 from explorer.teaching.exercise_view import STYLES
+from explorer.teaching.figures import Picture
 from explorer.teaching.lesson_storage import LessonStorage
 from explorer.teaching.prose import to_html
 from explorer.teaching.runner import Failure, Runner
@@ -111,4 +112,17 @@ class LessonPage:
             return LessonText("lesson_text", table=table)
         if isinstance(shown, str | int | float | dict | list | tuple | Fit | Model):
             return LessonText("lesson_text", verbatim=str(shown))
+        if isinstance(shown, Picture):
+            return LessonText("lesson_text", picture=shown)
+        if pn.pane.HoloViews.applies(shown):
+            return _plots(shown)
         return pn.panel(shown)
+
+
+def _plots(shown: Any) -> Any:
+    """A HoloViews figure at the page's width. The plots of a layout stack where it is narrow."""
+    import holoviews as hv  # slow to import, and most lessons do without it
+
+    parts = shown if isinstance(shown, hv.Layout) else [shown]
+    panes = (pn.pane.HoloViews(part, sizing_mode="stretch_width", margin=0) for part in parts)
+    return box(*panes, name="lesson-figure", rules="lesson_figure.css", sizing_mode="stretch_width")

@@ -110,7 +110,7 @@ class LessonStorage(Component):
     def _note_models(self, cell: Cell) -> None:
         for name, one in self._runner.names.items():
             if isinstance(one, Lesson):
-                one._on_show = self._note_view
+                one._on_show, one._restoring = self._note_view, lambda: self._turning
             elif isinstance(one, Model) and not self._is_named(one):
                 self._named[f"cell {cell.number} {name}"] = one
 

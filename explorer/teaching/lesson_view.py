@@ -45,9 +45,12 @@ _FEWEST_ROWS, _MOST_ROWS = 9, 15
 
 
 def offered(
-    state: PageState, settings: Mapping[str, Any] = MappingProxyType({})
+    state: PageState,
+    settings: Mapping[str, Any] = MappingProxyType({}),
+    equations: Sequence[str] | None = None,
+    by_eye: bool = False,
 ) -> dict[str, Callable[[], View]]:
-    """Every piece that a model's page has, by name. Its studies begin with these settings."""
+    """Every piece that a model's page has, by name. The other arguments are `Lesson.show`'s."""
     model, plots = state.model, plots_for(state.model)
     pieces: dict[str, Callable[[], View]] = {
         f"table {name}": partial(Grid, state, name) for name in model.columns()
@@ -57,7 +60,7 @@ def offered(
         if isinstance(item, Words):
             pieces[item.name] = partial(WordsCard, state, item)
     pieces["sheet"] = partial(Spreadsheet, state)
-    pieces["equations"] = partial(Equations, state)
+    pieces["equations"] = partial(Equations, state, equations)
     if live_cases(model):
         pieces["paper"] = partial(PaperView, state)
     if isinstance(model, EstimableModel):
@@ -65,7 +68,7 @@ def offered(
         pieces["surface"] = (
             partial(PlotCard, state, plots.side)
             if plots.side
-            else partial(SurfaceCard, state, plots.surface)
+            else partial(SurfaceCard, state, plots.surface, by_eye)
         )
     if has_present(model):
         pieces["reference points"] = partial(ReferencePointsTab, state)
@@ -162,10 +165,14 @@ class LessonView:
         buttons: Sequence[str],
         in_app: bool,
         settings: Mapping[str, Any] = MappingProxyType({}),
+        equations: Sequence[str] | None = None,
+        by_eye: bool = False,
     ) -> None:
         self.state = state = PageState(model)
         self.quantities, self.buttons, self.in_app = quantities, buttons, in_app
-        self._start, self._names, self._settings = (model, model.state()), pieces, settings
+        self._start, self._names = (model, model.state()), pieces
+        rows = None if equations is None else _labels(equations, pieces, model)
+        self._offered = partial(offered, state, settings, rows, by_eye)
         _require(pieces, offered(state), "piece", model)
         _require(controls or (), model.settings(), "parameter", model)
         _require(quantities or (), model.quantities, "quantity", model)
@@ -202,7 +209,7 @@ class LessonView:
         model = self.state.model
         shape = model.key, tuple(model.settings()), outline(plots_for(model))
         if rebuilt := self._built_for != shape:
-            self._built_for, pieces = shape, offered(self.state, self._settings)
+            self._built_for, pieces = shape, self._offered()
             self.state.jobs.cancel("surface")
             kept = {name: view for name, view in self._views.items() if name == "sheet"}
             # Editing a formula, or loading other data, can bring a model that lacks a piece.
@@ -274,6 +281,18 @@ class LessonView:
     def unfold(self) -> None:
         """Put the whole workbench beneath the view."""
         self.layout.objects = [self._frame, embed(self.state.model)]
+
+
+def _labels(wanted: Sequence[str], pieces: Sequence[str], model: Model) -> list[str]:
+    """The labels of the equations that are `wanted`: each in full, or by words that it holds."""
+    if "equations" not in pieces:
+        raise InputError('To choose some equations, show the piece "equations".')
+    labels: list[str] = []
+    for words in [wanted] if isinstance(wanted, str) else wanted:
+        found = [label for label in model.equations if words.lower() in label.lower()]
+        _require(() if found else [words], model.equations, "equation", model)
+        labels += [label for label in found if label.lower() == words.lower()] or found
+    return labels
 
 
 def _require(names: Sequence[str], known: Collection[str], what: str, model: Model) -> None:

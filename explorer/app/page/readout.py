@@ -1,6 +1,6 @@
 """The numbers that follow the sliders, and the verdict on a fit."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache, partial
 from typing import Any
 
@@ -203,10 +203,16 @@ class Results(PageComponent):
 
 
 class Equations(PageComponent):
-    """The model's equations and source."""
+    """The model's equations and source or, given some of their `labels`, only those."""
+
+    def __init__(self, state: PageState, labels: Sequence[str] | None = None) -> None:
+        super().__init__(state)
+        self._labels = labels or ()
 
     def refresh(self) -> None:
-        self.draw("equations", model=self._state.model)
+        model = self._state.model
+        chosen = {name: model.equations[name] for name in self._labels if name in model.equations}
+        self.draw("equations", model=model, chosen=chosen)
 
 
 class AboutData(PageComponent):

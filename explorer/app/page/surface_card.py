@@ -1,6 +1,7 @@
 """The surface on the page: you are here, the best fit, the 95% contour, and tap to move."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -48,9 +49,15 @@ class SurfaceOptions(PageComponent):
 
 
 class SurfaceCard(Card):
-    """Recomputes the surface only when something other than its own axes changes."""
+    """Recomputes the surface only when something other than its own axes changes.
 
-    def __init__(self, state: PageState, preferred: tuple[str, ...] = ()) -> None:
+    For a fit `by_eye`, the best point and the contour round it wait until Fit has been pressed.
+    """
+
+    def __init__(
+        self, state: PageState, preferred: tuple[str, ...] = (), by_eye: bool = False
+    ) -> None:
+        self._by_eye = by_eye
         self.options = SurfaceOptions(state, preferred)
         super().__init__(state, self.options, self._tapped)
         self.plot.handle = "You"
@@ -132,16 +139,18 @@ class SurfaceCard(Card):
         surface = self._surface or ShadedSurface.blank((state.span(x), state.span(y)))
         across, down = state.axes[x], state.axes[y]
         truth = state.truth.get(x, np.nan), state.truth.get(y, np.nan)
+        hidden = self._by_eye and state.fit is None
+        answer = ShadedSurface.blank(surface.window) if hidden else surface
         layers = [
             surface.image(),
             *cloud(state.spread, x, y),
-            surface.line(named=state.model.likelihood().calibrated),
+            answer.line(named=state.model.likelihood().calibrated and not hidden),
             *search_path(state.fit.steps if state.fit else {}, values, x, y),
             Layer(
                 "points", *truth, TRUTH, "Truth" if state.truth else "", size=15, marker="diamond"
             ),
             Layer("points", values[x], values[y], MODEL, "You", size=17),
-            surface.star(whole),
+            replace(answer.star(whole), label="") if hidden else answer.star(whole),
         ]
         drawing = self._surface is None and state.jobs.busy_with("surface")
         note = "Out of date: press Draw." if self._asked is None else "Drawing…" if drawing else ""
