@@ -3,6 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from pathlib import Path, PurePath
@@ -14,6 +15,7 @@ from explorer.app.page.markup import render
 from explorer.app.page.svg import svg
 from explorer.app.server.qr import qr_svg
 from explorer.app.server.teacher import is_teacher, teacher_of
+from explorer.data import InputError
 from explorer.teaching.classroom import projector
 from explorer.teaching.classroom.handed_in import HandedIn, read_handed_in
 from explorer.teaching.classroom.joining import joined
@@ -45,13 +47,16 @@ class Classroom:
     roster: Roster
     read_course: Callable[[], list[Notebook]]
     outlines: Outlines = field(default_factory=Outlines)
-    _course: tuple[float, list[Notebook]] | None = None
+    _course: list[Notebook] = field(default_factory=list)
+    _due: float = 0.0
 
     def notebooks(self) -> list[Notebook]:
         """The lessons. Reading them all at every look would hold up the learners' sliders."""
-        if self._course is None or time.monotonic() > self._course[0]:
-            self._course = time.monotonic() + _REREAD, self.read_course()
-        return self._course[1]
+        if time.monotonic() >= self._due:
+            self._due = time.monotonic() + _REREAD
+            with suppress(InputError):  # a slip in editing the course, which its own page names
+                self._course = self.read_course()
+        return self._course
 
 
 def _render(template: str, **values: Any) -> str:
