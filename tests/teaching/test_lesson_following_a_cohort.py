@@ -34,6 +34,19 @@ def test_a_rate_is_not_a_share(names):
     assert names.alone == pytest.approx(1000 - names.dead, abs=3)
 
 
+def test_the_worked_examples(names):
+    assert 1000 * (1 - 0.2 / 12) ** np.array([1, 12]) == pytest.approx([983, 820], abs=3)
+    example = names.ledger.clone().set(first_capture=0).sheet
+    assert (example["numbers"][1], example["catch"][0]) == pytest.approx((607, 236), abs=0.5)
+    catches = names.tilted.sheet["catch"][:3]
+    assert list(catches.round()) == [413, 186, 83]
+    assert list(np.log(catches).round(2)) == [6.02, 5.22, 4.42]
+    half, third = (names.lesson.exercises[key].answer for key in ("half-survive", "two-catches"))
+    for rate, share in [(half, 1 / 2), (third, 1 / 3)]:
+        cohort = names.unfished.clone().set(natural_mortality=rate)
+        assert cohort.quantities["survival"] == pytest.approx(share)
+
+
 def test_harder_fishing_catches_more_young_fish_and_fewer_old(names):
     change = names.ledger.clone().set(fishing_mortality=0.6).sheet - names.ledger.sheet
     assert change["catch"][3] > 0 > change["catch"][7]

@@ -15,6 +15,8 @@ def names(lesson_names):
 def test_the_answers_in_the_notes(names):
     answers = {key: getattr(one, "answer", None) for key, one in names.lesson.exercises.items()}
     assert answers["double-k"] == "They end up the same length, but get there sooner"
+    assert answers["length-at-two"] == pytest.approx(43.3, abs=0.05)
+    assert names.rule(4) == pytest.approx(70, abs=0.5)
     assert list(names.gaps) == [-4, -3, 5]
     assert answers["sse"] == 50
     assert len(names.lesson.exercises["sse"].mistakes) == 4

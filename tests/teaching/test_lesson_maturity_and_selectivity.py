@@ -30,6 +30,7 @@ def immature_share(names, selectivity):
 def test_the_answers_in_the_notes(names):
     answers = {key: getattr(one, "answer", None) for key, one in names.lesson.exercises.items()}
     assert answers["ratio"] == pytest.approx(0.46, abs=0.005)
+    assert (answers["most-exposed"], answers["spr"]) == (10, 30)
     assert answers["immature"] == "More than 80"
     assert answers["two-fleets"].startswith("Newfoundland and Gulf")
 
@@ -62,6 +63,7 @@ def test_the_order_of_the_fleets_depends_on_what_is_held_equal(names):
     for found, expected in [(names.inshore, (57, 10)), (names.offshore, (41, 17))]:
         assert (found["spr"], found["yield_per_recruit"]) == pytest.approx(expected, abs=0.5)
     assert names.gulf(names.ages).sum() > names.basin(names.ages).sum()
+    assert [(fleet(names.ages) > 0.5).sum() for fleet in (names.gulf, names.basin)] == [9, 5]
     assert names.plan.maturity(10) < 0.05
     fishing, spr = at_ten_kilograms(names.porbeagle(names.gulf))
     assert fishing == pytest.approx(0.05, abs=0.005)

@@ -17,9 +17,23 @@ def test_the_answers_in_the_notes(names):
     assert answers["small-and-quick"] == "Neither"
     assert names.slow.quantities["msy"] == pytest.approx(1000)
     assert answers["next-year"] == pytest.approx(3760)
+    assert answers["log-residual"] == pytest.approx(-0.29, abs=0.005)
     assert answers["one-way"] == "More than ten times as wide"
     assert answers["redfish"] == pytest.approx(3.9, abs=0.05)
     assert answers["equilibrium"] == "Over ten times as much"
+
+
+def test_the_worked_examples(names):
+    assert names.ledger.clone().set(initial_depletion=0.75).sheet["production"][0] == 900
+    sheet, found = names.compared.sheet.dropna(), names.compared.quantities
+    residuals = np.log(sheet["survey"] / (found["q"] * sheet["biomass"]))
+    assert list(sheet["residual"]) == pytest.approx(list(residuals))
+    assert found["sse"] == pytest.approx((residuals**2).sum())
+
+
+def test_the_last_hint_leads_to_a_fit_by_eye(names):
+    task = names.lesson.exercises["by-eye"]
+    assert task.mark_model(names.stock.clone().set(r=0.4, K=10_000)).correct
 
 
 def test_only_k_moves_the_hump_sideways(names):
