@@ -40,10 +40,10 @@ PAGES = (
     ("explore?model=beverton-holt", "a"),
     ("explore?model=per-recruit", "fishing_mortality"),
     ("explore?model=vpa", "terminal_f"),
-    ("lesson?name=01-growth&step=5", "l_inf"),
+    ("lesson?name=01-growth&step=6", "l_inf"),
     ("lesson?name=02-maturity-and-selectivity&step=2", "x50"),
-    ("lesson?name=03-following-a-cohort&step=5", "z"),
-    ("lesson?name=04-surplus-production&step=4", "K"),
+    ("lesson?name=03-following-a-cohort&step=7", "z"),
+    ("lesson?name=04-surplus-production&step=5", "K"),
     ("lesson?name=06-per-recruit&step=4", "fishing_mortality"),
     ("lesson?name=07-stock-and-recruitment&step=3", "steepness"),
     ("lesson?name=11-vpa-and-tuning&step=4", "f_shrinkage_se"),
@@ -56,7 +56,7 @@ STUDIES = (
     ("Posterior", {"method": "mcmc"}),
     ("Bootstrap", {}),
 )
-LESSON = "lesson?name=04-surplus-production&step=4"
+LESSON = "lesson?name=04-surplus-production&step=5"
 
 
 @dataclass

@@ -21,7 +21,7 @@ SHINY = "/", ["#index img", "#surface img", "#readout table", "#sheet table"], 0
 PAGES = {
     "Home page": ("/", ["a[href*='explore']"], 0),
     "Workbench": ("/explore?model=schaefer", [".slider", ".readout", ".rows td"], 2),
-    "Lesson": ("/lesson?name=04-surplus-production&step=4", [".slider"], 1),
+    "Lesson": ("/lesson?name=04-surplus-production&step=5", [".slider"], 1),
 }
 MOST_TIMES_SHINY = {"Home page": 1, "Workbench": 4, "Lesson": 4}
 
