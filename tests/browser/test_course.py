@@ -21,6 +21,7 @@ VERSION_1 = Path(__file__).with_name("progress-1.json")
 ANSWERS = {
     "One stock has": "The large one",
     "A stock has": "3 760 t",
+    "In another year": "-0,29",
     "Get the SSE": {"r": "0,39", "K": "10200"},
     "With all thirty years": "More than ten times as wide",
     "It is 2004": "Cut the catch for several years, and keep surveying",
@@ -73,7 +74,9 @@ def test_a_lesson_is_completed_in_the_app_and_its_progress_is_kept(context, serv
     expect(exercise(page, "A stock has")).to_contain_text("Right.")
     expect(exercise(page, "A stock has").get_by_label("Your answer")).to_have_value("3 760 t")
     page.get_by_role("link", name="All lessons").click()
-    expect(page.locator(f"[data-name='{NAME}']")).to_contain_text("7 of 7 done")
+    expect(page.locator(f"[data-name='{NAME}']")).to_contain_text(
+        f"{len(ANSWERS)} of {len(ANSWERS)} done"
+    )
 
     with page.expect_download() as download:
         page.get_by_role("button", name="Save my progress").click()
@@ -104,7 +107,7 @@ def test_a_version_1_progress_file_loads_with_its_hints_and_mistakes(context, se
     page.locator("[type=file]").set_input_files(tmp_path / "other.json")
     expect(page.get_by_text("This is not a progress file.")).to_be_visible()
     page.locator("[type=file]").set_input_files(VERSION_1)
-    expect(page.locator(f"[data-name='{NAME}']")).to_contain_text("2 of 7 done")
+    expect(page.locator(f"[data-name='{NAME}']")).to_contain_text(f"2 of {len(ANSWERS)} done")
 
     page.get_by_role("heading").get_by_role("link", name=NOTEBOOK.title).click()
     form = exercise(page, "A stock has")
