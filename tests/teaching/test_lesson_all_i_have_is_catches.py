@@ -16,6 +16,7 @@ def test_the_answers_in_the_notes(names):
     exercises = names.lesson.exercises
     assert {key: one.answer for key, one in exercises.items() if key != "to-order"} == {
         "one-year": pytest.approx(1902),
+        "viable": "K = 26000 t",
         "band": "K",
         "skipper": "About 0.2: she is right too",
         "msy-change": pytest.approx(2124 / 1829, abs=0.002),
@@ -30,6 +31,13 @@ def test_the_catches_and_the_trial_by_hand(names):
     assert (catch.index[0], len(catch), catch.idxmax(), catch.max()) == (1986, 35, 2001, 2818)
     assert catch[2020] < catch.max() / 2
     assert catch[2002] > 1902 + 0.3 * 1902 * (1 - 0.1902)
+
+
+def test_the_three_trials(names):
+    assert [share[-1] for share in names.trials.values()] == pytest.approx(
+        [0, 0.57, 0.94], abs=5e-3
+    )
+    assert (names.stock.K_low, names.stock.K_high) == (2818, 100 * 2818)
 
 
 def test_the_band(names):

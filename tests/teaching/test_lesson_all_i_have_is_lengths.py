@@ -15,6 +15,8 @@ def names(lesson_names):
 def test_the_answers_in_the_notes(names):
     exercises = names.lesson.exercises
     assert {key: one.answer for key, one in exercises.items() if key != "by-eye"} == {
+        "pressure": pytest.approx(1.5),
+        "race": "It makes them rarer",
         "eggs": pytest.approx(634 / 1822),
         "status": "It is between the limit and the target",
         "larger-l-inf": "It falls by over a third",
@@ -36,6 +38,7 @@ def test_the_truths_are_those_of_the_simulation(names):
         assert (model.l_inf, model.l50, model.l95) == (made["L_INF"], *made["MATURE"])
         assert model.m_over_k == pytest.approx(made["NATURAL_MORTALITY"] / made["K"])
     assert made["FISHING_MORTALITY"] / made["NATURAL_MORTALITY"] == pytest.approx(0.8)
+    assert (made["NATURAL_MORTALITY"], made["K"]) == (0.3, 0.2)
     assert (made["STRONG_YEAR"], made["STRONG"]) == (2014, 6)
 
 

@@ -16,6 +16,7 @@ def test_the_answers_in_the_notes(names):
     answers = {key: getattr(one, "answer", None) for key, one in names.lesson.exercises.items()}
     assert (answers["japan-alone"], answers["bulk"]) == ("Over half", "Over 90%")
     assert (names.japan, names.american) == pytest.approx((0.76, 0.11), abs=0.005)
+    assert answers["area"] == pytest.approx(0.2)
     assert round(names.japan / names.american) == 7
     assert answers["prior-odds"] == pytest.approx(799_000 / 999)
     assert names.peak.quantities["depletion"] == pytest.approx(0.22, abs=0.005)

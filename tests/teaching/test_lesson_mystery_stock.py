@@ -15,20 +15,24 @@ NAME = "21-the-mystery-stock"
 
 def exercises_for(seed, monkeypatch):
     monkeypatch.setattr("explorer.teaching.kit.Lesson.show", lambda *_, **__: None)
+    monkeypatch.setattr("explorer.teaching.kit.Lesson.seed", lambda *_: seed)
     code, names = next(one for one in lessons() if one.name == NAME).code, {}
-    assert "SEED = 14" in code
-    exec(code.replace("SEED = 14", f"SEED = {seed}"), names)
-    return names["lesson"].exercises, names["mystery"]
+    exec(code, names)
+    assert names["mystery"].truth.seed == seed
+    return names["lesson"].exercises, names["mystery"], names["shrunk"]
 
 
-@pytest.mark.parametrize("seed", [2, 9])
+@pytest.mark.parametrize("seed", [2, 9, 14])
 def test_it_marks_properly_for_other_seeds(seed, monkeypatch):
-    exercises, mystery = exercises_for(seed, monkeypatch)
+    exercises, mystery, opening = exercises_for(seed, monkeypatch)
     for one in exercises.values():
         assert one.mark(one.right_answer()).correct
         for value, cause in one.mistakes.items() if isinstance(one, Number) else ():
             assert one.mark(f"{value:.6e}").message == cause
     assert exercises["agreement"].answer == "All too low"
+    assert exercises["drift"].answer == "Above the truth"
+    for model, right in ((opening, False), (opening.clone().set(f_shrinkage_se=2), True)):
+        assert exercises["rho"].mark(f"{model.retrospective().rho['ssb']:+.3f}").correct == right
     f = mystery.truth.truth().summary()["mean_f"][0]
     verdict = exercises["verdict"].answer
     assert ("risen" in verdict) == (f[-3:].mean() > f[:10].mean())
@@ -58,10 +62,15 @@ def test_the_rules_of_thumb_find_most_faults():
             for name in ("Spring", "Autumn")
         )
         rho = fx.XSA(mystery.data, f_shrinkage_se=2).retrospective().rho["ssb"]
-        verdict = "survey" if spring / autumn > 1.2 else "deaths" if rho > 0.2 else "none"
+        verdict = "survey" if spring / autumn > 1.5 else "deaths" if rho > 0.2 else "none"
         right.append(verdict == mystery.fault)
+        error = (
+            fx.XSA(mystery.data).quantities["ssb"] / mystery.truth.truth().summary()["ssb"][0, -1]
+        )
+        low, high = {"none": (0.8, 1.25), "survey": (1, np.inf), "deaths": (0, 1)}[mystery.fault]
+        assert low < error < high
         sound_gaps += [abs(np.log(spring / autumn))] * (mystery.fault == "none")
-    assert np.mean(right) >= 0.8
+    assert np.mean(right) >= 0.9
     assert np.median(sound_gaps) < np.log(1.2)
 
 

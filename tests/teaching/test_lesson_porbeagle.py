@@ -12,6 +12,7 @@ def names(lesson_names):
 def test_the_answers_in_the_notes(names):
     answers = {key: getattr(one, "answer", None) for key, one in names.lesson.exercises.items()}
     assert answers["daughters"] == pytest.approx(2.02, abs=0.005)
+    assert answers["collapse"] == pytest.approx(0.14, abs=0.005)
     assert (answers["closed"], names.wait) == ("Over 30 years", 35)
     assert names.closed.quantities["years_to_20"] == 7
     assert names.most == 0.026

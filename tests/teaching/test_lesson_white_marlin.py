@@ -58,3 +58,16 @@ def test_ten_draws_of_the_same_fishery(names):
         found.append([fit.quantities["last_spawners"] / names.truth for fit in fits])
     assert np.min(found, axis=0) == pytest.approx([1.3, 0.5], abs=0.05)
     assert np.max(found, axis=0) == pytest.approx([1.8, 1.8], abs=0.05)
+
+
+def test_only_process_error_is_carried_into_later_years(names):
+    assert list(names.misread[2:5]) == [100, 70, 100]
+    assert names.reduced[3] == 70
+    assert (np.diff(names.reduced[3:]) > 0).all()
+    assert names.reduced[-1] < 100
+
+
+def test_the_sizes_of_error_in_the_table(names):
+    stock = names.stock
+    assert (stock.catch_multiple, stock.index_multiple, stock.effort_multiple) == (1, 2, 10)
+    assert names.walking.drift_multiple == 2
