@@ -20,7 +20,7 @@ from explorer.sheet.number_formats import decimals_for
 from explorer.studies.catch_options.formulas import OPTIONS, lay_out
 from explorer.studies.catch_options.table import DECIMALS, OptionsTable
 
-_SLACK = 8  # pixels that a column of the options can give up
+_SLACK = 6  # pixels that a column of the options can give up
 
 
 class OptionsGrid(Grid):
