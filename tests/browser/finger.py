@@ -47,3 +47,15 @@ class Finger:
         inset = 14 / slider.bounding_box()["width"]
         ends = slider.evaluate("s => s.value / s.max"), to
         self.drag(*(self.place(slider, inset + end * (1 - 2 * inset)) for end in ends))
+
+    def slide_until(self, slider, box, value):
+        """Take a slider's handle, and home in on a value by watching its box."""
+        x, y = self.place(slider, 0.5)
+        half = slider.bounding_box()["width"] / 2
+        self._send("touchStart", (x - half / 2, y))
+        for _ in range(9):
+            self._send("touchMove", (x, y))
+            self.page.evaluate("new Promise(requestAnimationFrame)")
+            half /= 2
+            x += half if float(box.input_value()) < value else -half
+        self._send("touchEnd")

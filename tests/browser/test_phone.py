@@ -3,7 +3,11 @@
 import pytest
 from playwright.sync_api import expect
 
+from explorer.teaching.course import lessons
+from explorer.teaching.exercises import Choice, Task
+from explorer.teaching.runner import Runner
 from tests.browser.finger import Finger
+from tests.browser.pages import Workbench
 from tests.helpers import schaefer_stock
 
 WIDTH, HEIGHT = 390, 844
@@ -30,14 +34,76 @@ def assert_stacked(workbench):
     assert all(plot["width"] > 0.94 * width for plot in workbench.plots())
 
 
-def assert_in_view(workbench, *parts):
-    """The first plot's axes are on the screen, above these parts."""
-    cards = workbench.page.locator(".card")
+def assert_in_view(view, *parts):
+    """The first plot of a page or a view is on the screen, above these parts."""
+    cards = view.locator(".card")
     expect(cards.first).to_be_in_viewport(ratio=0.99)
     plot = cards.first.bounding_box()
     for part in parts:
         expect(part).to_be_in_viewport(ratio=0.99)
         assert part.bounding_box()["y"] >= plot["y"] + plot["height"]
+
+
+def answer(form, exercise, finger):
+    """Do one exercise, as its worked answer does."""
+    page = form.page
+    if isinstance(exercise, Task):
+        view = page.locator(".lesson-view").first
+        for name, value in exercise.solution.items():
+            row = view.locator(f".quantity[data-name='{name}']")
+            finger.slide_until(row.locator(".slider"), row.locator(".box"), value)
+            assert_in_view(view, row.locator(".slider"))
+    elif isinstance(exercise, Choice):
+        form.locator("label").nth(list(exercise.options).index(exercise.answer)).tap()
+    else:
+        form.get_by_label("Your answer").tap()
+        page.keyboard.insert_text(exercise.right_answer())
+    form.locator(".primary").tap()
+    expect(form).to_have_attribute("data-outcome", "first-time")
+
+
+def test_lesson_2_is_finished_by_touch(context, server):
+    notebook = next(one for one in lessons() if one.name == "02-maturity-and-selectivity")
+    runner, page = Runner(notebook), context.new_page()
+    finger, screen, done = Finger(page), Workbench(page), []
+    page.goto(f"{server.url}/lessons")
+    page.get_by_role("heading").get_by_role("link", name=notebook.title).tap()
+    term = page.locator("dfn").first
+    term.tap()
+    expect(term.get_by_role("tooltip")).to_be_in_viewport(ratio=1)
+
+    for number, step in enumerate(notebook.steps):
+        if number:
+            page.get_by_role("button", name=f"Next: {step.title}").tap()
+            expect(page.get_by_role("heading", name=step.title, exact=True)).to_be_visible()
+        runner.outputs(number)
+        exercises = [
+            one for key, one in runner.names["lesson"].exercises.items() if key not in done
+        ]
+        forms = page.locator("form.exercise")
+        expect(forms).to_have_count(len(exercises))
+        for place, exercise in enumerate(exercises):
+            answer(forms.nth(place), exercise, finger)
+            done.append(exercise.key)
+        for plot in page.locator(".plot").all():
+            expect(plot.locator("canvas").first).to_be_visible()
+        assert_stacked(screen)
+
+    assert done == notebook.exercises
+    page.get_by_role("link", name="All lessons", exact=True).tap()
+    card = page.locator(".lesson", has_text=notebook.title)
+    expect(card).to_contain_text(f"{len(done)} of {len(done)}")
+    server.assert_no_fault()
+
+
+def test_long_remarks_are_wrapped_and_not_cut_off(visit):
+    w = visit("model=methods-compared")
+    w.open_tab("Methods")
+    cells = w.page.locator(".rows td")
+    expect(cells.last).to_be_visible()
+    assert max(map(len, cells.all_inner_texts())) > 40
+    assert cells.evaluate_all(_CUT_OFF) == []
+    assert w.page.locator(".scroller").evaluate("s => s.scrollWidth") <= WIDTH
 
 
 def test_the_workbench_stacks_and_keeps_its_plot_in_view(visit, tmp_path):
@@ -56,7 +122,7 @@ def test_the_workbench_stacks_and_keeps_its_plot_in_view(visit, tmp_path):
     finger.slide(slider, 0.8)
     expect(box).not_to_have_value(before)
     assert scrolled(page) > 200
-    assert_in_view(w, slider, w.button("Fit"))
+    assert_in_view(page, slider, w.button("Fit"))
 
     # A swipe that starts on a slider scrolls the page, and leaves the value.
     before, top = box.input_value(), scrolled(page)
