@@ -187,7 +187,7 @@ class Practice(Exercise):
                 f"In {self.key!r}, `ask` must return a dict with question and answer, and any of "
                 f"{listed(sorted(optional))}."
             )
-        plain = Number.of(key=self.key, **{**asked, "mistakes": None})
+        plain = Number.of(key=self.key, **{k: v for k, v in asked.items() if k != "mistakes"})
         mistakes = (asked.get("mistakes") or {}).items()
         wrong = {k: why for k, why in mistakes if abs(k - plain.answer) > plain.tolerance}
         return replace(plain, mistakes=wrong)
