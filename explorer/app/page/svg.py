@@ -73,10 +73,11 @@ class _Scale:
 
 def svg(figure: Figure) -> Markup:
     """`figure` as an SVG element, without its title or legend."""
-    left = max([_LEFT, *(14 + 6 * len(words) for words in figure.y_ticks.values())])
+    y = _Scale(figure.y_range or axis_ends(figure, "y", None), (_BOTTOM, _TOP), figure.log_y)
+    margin = 14 if figure.y_ticks else 26  # numbers have the axis's label beside them
+    left = max([_LEFT, *(margin + 6 * len(words) for _, words in y.ticks(figure.y_ticks))])
     right = _WIDTH - (64 if figure.scale else 14)
     x = _Scale(figure.x_range or axis_ends(figure, "x", None), (left, right), figure.log_x)
-    y = _Scale(figure.y_range or axis_ends(figure, "y", None), (_BOTTOM, _TOP), figure.log_y)
     width, height = right - left, _BOTTOM - _TOP
     parts = []
     for at, words in x.ticks(figure.x_ticks, figure.years):

@@ -8,6 +8,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 import panel as pn
+from bokeh.protocol.exceptions import ProtocolError
 from bokeh.server.tornado import BokehTornado
 from bokeh.server.urls import per_app_patterns
 from panel.auth import BasicAuthProvider, BasicLoginHandler
@@ -105,7 +106,10 @@ def guard(application: BokehTornado, place: Place, routes: list[Any]) -> None:
 
         def open(self) -> None:
             self.set_nodelay(True)  # a reply is many small frames, which TCP would hold for 40 ms
-            super().open()
+            # A page from before a restart tries its old token. Bokeh has refused it and hung up,
+            # and a room's tracebacks would push the teacher's new link off the screen.
+            with suppress(ProtocolError):
+                super().open()
 
         def on_close(self) -> None:
             with suppress(AssertionError):  # the connection has been taken off its session already

@@ -104,6 +104,9 @@ def _worth_logging(record: logging.LogRecord) -> bool:
 
 def _filter_logs() -> None:
     logging.getLogger("asyncio").addFilter(_worth_logging)
+    # Every page from before a restart is refused once, and then reloads.
+    stale = logging.getLogger("bokeh.server.views.ws")
+    stale.addFilter(lambda record: "had invalid signature" not in record.getMessage())
     logging.getLogger("tornado.access").setLevel(logging.ERROR)  # a mistyped address or password
     # The browser spells out a model that it was sent in a patch, and Bokeh keeps its own copy.
     warnings.filterwarnings("ignore", "reference already known")

@@ -67,8 +67,7 @@ def _question(exercise: Exercise, step: int) -> Question:
         model = exercise.model
         if isinstance(model, EstimableModel):
             surface, axes = _surface(model, exercise)
-            about = model.data.about if model.data else None
-            data = f"{about.title} ({about.kind})" if about else ""
+            data = model.data.about.title if model.data else ""
             return replace(plain, projected="fit", surface=surface, axes=axes, data=data)
     return plain
 

@@ -16,6 +16,7 @@ import pytest
 import segno
 from bokeh.document import Document
 from bokeh.models import ImportedStyleSheet
+from bokeh.util.token import generate_jwt_token
 from panel.io.state import set_curdoc
 
 import explorer as fx
@@ -117,6 +118,14 @@ def test_a_restart_signs_nobody_out_but_a_new_password_does():
 )
 def test_the_websocket_takes_only_our_own_pages(room, token, host, origin, status):
     assert connect(room, token, Host=host, Origin=origin, Cookie=room.cookie) == status
+
+
+def test_a_page_from_before_a_restart_is_refused_without_a_word(room):
+    room.news()
+    old = generate_jwt_token("old", secret_key=b"an earlier start", signed=True)
+    connect(room, old, Origin=f"http://127.0.0.1:{room.port}", Cookie=room.cookie)
+    ask(room, "/lessons", Cookie=room.cookie)
+    assert room.news() == ""
 
 
 def test_a_link_cannot_choose_a_session_for_two_learners_to_share(room, token):
