@@ -83,6 +83,7 @@ def test_the_examples_by_hand(names):
     every_mean = np.mean(list(product([2, 3, 4, 5, 11], repeat=5)), axis=1)
     assert names.ends == pytest.approx(np.quantile(every_mean, [0.025, 0.975]), abs=0.3)
     assert names.posterior == pytest.approx([0.25, 0.66, 0.09], abs=0.005)
+    assert names.lesson.exercises["weigh"].answer == pytest.approx(0.36, abs=0.005)
     assert lognorm.interval(0.95, 0.5, scale=0.05) == pytest.approx((0.019, 0.133), abs=0.0005)
     assert names.lesson.exercises["prior-range"].answer == pytest.approx(0.133, abs=0.0005)
     assert names.lesson.exercises["effective"].answer == pytest.approx(
