@@ -36,7 +36,7 @@ def fitted_indices(scene: Scene) -> Figure:
     layers = [
         observed("recruit_index", _RECRUITS, "Recruits", "square"),
         Layer("line", years, column(young), _RECRUITS, size=1.5, track=young),
-        observed("full_index", MODEL, "Fully recruited", "circle"),
+        observed("full_index", MODEL, "Survivors (fully recruited)", "circle"),
         Layer("line", years, column(old), MODEL, track=old),
         *yearly_crosses(model.data, dict.fromkeys(model.point_columns(), 1.0)),
     ]
