@@ -45,8 +45,8 @@ PAGES = (
     ("lesson?name=03-following-a-cohort&step=7", "z"),
     ("lesson?name=04-surplus-production&step=5", "K"),
     ("lesson?name=06-per-recruit&step=4", "fishing_mortality"),
-    ("lesson?name=07-stock-and-recruitment&step=3", "steepness"),
-    ("lesson?name=11-vpa-and-tuning&step=4", "f_shrinkage_se"),
+    ("lesson?name=07-stock-and-recruitment&step=4", "steepness"),
+    ("lesson?name=11-vpa-and-tuning&step=6", "f_shrinkage_se"),
 )
 # Run from the first five pages. Each is made to last, so that work is under way throughout.
 STUDIES = (

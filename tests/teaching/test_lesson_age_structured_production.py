@@ -90,3 +90,9 @@ def test_steepness_changes_the_future_and_not_the_fit(names):
     assert sheet["spawners"][1995] / sheet["spawners"][1980] == pytest.approx(1 / 6, abs=0.01)
     thinned = sheet.index[sheet["recruits"] < 0.999 * sheet["recruits"][1980]]
     assert thinned[0] == 1982  # one-year-olds, hatched in 1981
+
+
+def test_the_worked_examples(names):
+    assert list((1000 * names.start[["2", "3"]] / names.start["1"]).round()) == [951, 905]
+    assert set(names.sudden["selectivity"].round(6)) == {0, 1}
+    assert round(0.3 * names.fitted.recruitment / 1000) == 31

@@ -38,6 +38,7 @@ def test_the_logbook_and_the_first_guess(names):
     row = " | ".join(map(str, names.catches[:6]))
     assert f"| Catch | {row} |" in (ROOT / "lessons" / f"{NAME}.ipynb").read_text(encoding="utf-8")
     assert names.formulas["C2:D3"] == pytest.approx([5000, 500, 4516, 451.6])
+    assert names.scored["E2"] == pytest.approx(-16)
     assert min(names.scored["E3:E7"]) > 0  # the line falls too steeply
 
 
@@ -124,7 +125,7 @@ def test_the_finished_model_goes_out_to_excel_and_back(names, tmp_path):
         ("formulas", {"D2:D7": "=c2*$H$2"}, None),
         ("objective", {"E3:E7": None}, "Fill E2 down"),
         ("objective", {"H4": "=SUM(E2:E7)"}, "cancel out"),
-        ("objective", {"E2:E7": "=B2-C2"}, "column B less column D"),
+        ("objective", {"E2:E7": "=B2-C2"}, "column B minus column D"),
         ("objective", {"H4": "=SUMSQ(E2:E6)"}, "The residuals are right"),
         ("objective", {"E2:E7": "=D2-B2"}, None),
         ("by-eye", {"H2": 0.02}, "Raise the share"),

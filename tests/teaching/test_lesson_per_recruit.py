@@ -81,3 +81,25 @@ def test_any_single_m_gives_gibson_and_campanas_points(names, natural_mortality)
 def test_outgrowing_the_gear_raises_f_tenth(names):
     flat = names.shark.clone().set(selectivity=fx.KnifeEdge.bare(by="age", first=2))
     assert flat.quantities["f_0_1"] < names.shark.quantities["f_0_1"] / 2
+
+
+def test_the_pictures_are_the_model_s(names):
+    fished, unfished = (
+        (one * names.life["maturity"]).sum() for one in (names.fished_weight, names.unfished_weight)
+    )
+    assert 100 * fished / unfished == pytest.approx(names.now["spr"])
+    tangent = names.height + (names.yields.index - names.f_tenth) * names.first_slope / 10
+    assert 0 <= (tangent - names.yields).min() < 1e-4
+
+
+def test_waiting_eight_years(names):
+    weights = names.life["weight"][[16, 24]]
+    assert list(weights) == pytest.approx([0.45, 0.85], abs=0.005)
+    assert names.unfished_weight[24] / names.unfished_weight[16] * 45 == pytest.approx(57, abs=0.5)
+    assert list(np.round(100 * np.exp([-8 * 0.05, -8 * 0.1]))) == [67, 45]
+
+
+def test_the_recruitment_curve_changes_no_number_per_recruit(names):
+    fragile = names.redfish.clone().set(**{"stock_recruit.steepness": 0.3}).quantities
+    for name in ("spr", "f_0_1", "f_max", "f_spr"):
+        assert fragile[name] == pytest.approx(names.redfish.quantities[name])

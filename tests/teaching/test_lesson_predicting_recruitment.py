@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from explorer.families.rct3.equations import combine
+
 
 @pytest.fixture
 def names(lesson_names):
@@ -59,3 +61,17 @@ def test_the_two_cod_stocks_have_different_winners(names):
     ]
     assert list(ranked["rmslr"]) == pytest.approx([0.393, 0.434], abs=5e-4)
     assert len(names.arctic.value("indices")) == 16
+
+
+def test_the_worked_examples(names):
+    assert round(100 * 2**names.slope) == 174
+    assert round(names.lesson.exercises["read-the-line"].answer) == 57
+    average, shares, *_ = combine(np.log([200, 100]), np.array([0.2, 0.6]))
+    assert (round(np.exp(average)), *shares) == pytest.approx((187, 0.9, 0.1))
+    assert np.sqrt(np.mean(np.log([150 / 100, 180 / 200]) ** 2)) == pytest.approx(0.3, abs=0.005)
+
+
+def test_the_three_lines_in_the_picture_end_at_their_forecasts(names):
+    assert len(names.past) == 5
+    ends = [np.exp(line.dimension_values(1)[-1]) for line in names.picture.values()[1:]]
+    assert ends == pytest.approx(list(names.says.values()), rel=0.002)

@@ -52,3 +52,10 @@ def test_the_icelandic_data_cannot_choose_m(names):
 def test_the_spring_survey_fell_short_five_years_running(names):
     assert list(failed(names.best)) == ["no_pattern"]
     assert (names.fitted.sheet.set_index("year").loc[1983:1987, "forecast_error"] < 0).all()
+
+
+def test_the_worked_examples(names):
+    assert list(names.account.values()) == pytest.approx([10, 9.05, 5.05, 4.57], abs=0.005)
+    index = np.linspace(2, 3, 1001)
+    sse = np.log(3 / index) ** 2 + names.cod.process_weight * np.log(index / 2) ** 2
+    assert (index[sse.argmin()], names.between) == pytest.approx((2.17, 2.17), abs=0.002)

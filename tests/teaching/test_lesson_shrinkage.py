@@ -5,6 +5,8 @@ import pytest
 from scipy.stats import linregress
 
 import explorer as fx
+from explorer.core.plots.registry import plots_for
+from explorer.plotting.figure import Scene, named
 
 
 @pytest.fixture
@@ -80,3 +82,35 @@ def test_the_spreadsheet_recipe_is_an_ordinary_regression(names):
     assert names.result["Least squares"] == pytest.approx(
         line.intercept + line.slope * names.this_year
     )
+
+
+def test_the_small_example_of_bias_and_variance(names):
+    found = [
+        (one.mean() - 6, one.var(ddof=0), ((one - 6) ** 2).mean())
+        for one in (names.his, names.hers)
+    ]
+    assert found == [(-1, 0.25, 1.25), (0, 2.5, 2.5)]
+
+
+def test_the_risk_and_the_signal_to_noise_as_they_are_worked_out(names):
+    risk = (names.ignoring - names.shared) / (names.trusting - names.shared)
+    assert (names.shared, risk) == pytest.approx((0.1, names.weak.quantities["risk_mean"]))
+    assert (risk, names.third_risk) == pytest.approx((0.5, 0.26), abs=0.005)
+    run = names.weak.simulation()
+    slopes = run.true_slope, run.slopes["least_squares"].std()
+    assert slopes == pytest.approx((0.35, 0.5), abs=0.01)
+    assert accepted(names, "tie", "tau2", (0.85, 0.91, 1.09, 1.15)) == [False, True, True, False]
+
+
+def test_the_picture_of_the_weights_is_the_model_s_risk(names):
+    total = names.scattered + names.off_centre
+    assert names.thetas[total.idxmin()] == 0.75
+    assert (names.scattered[75], names.off_centre[75]) == pytest.approx((0.56, 0.19), abs=0.005)
+    half = names.better.clone().set(manual_theta=0.5)
+    assert total[50] == pytest.approx(half.quantities["risk_manual"])
+
+
+def test_a_plot_shows_only_the_methods_that_its_step_has_met(names):
+    for draw in named(plots_for(names.history)).values():
+        lines = [one for one in draw(Scene(names.history)).layers if one.size == 2]
+        assert len([one for one in lines if one.label != "Truth"]) == 2

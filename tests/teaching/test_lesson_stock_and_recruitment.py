@@ -80,3 +80,11 @@ def test_the_floors(names):
         for verdict in names.history.tables["mbal"]["verdict"]
     )
     assert (names.floors.min(), names.floors.max()) == pytest.approx((59, 1222), abs=0.5)
+
+
+def test_the_worked_examples(names):
+    assert [names.shapes[0.6](stock) for stock in (100, 20)] == pytest.approx([50, 30])
+    curve = fx.BevertonHolt.bare(a=200, b=50)
+    assert [curve(stock) for stock in (50, 450)] == pytest.approx([100, 180])
+    table = names.floors_of(names.history, "thousand t")
+    assert list(table["MBAL (thousand t)"]) == list(names.floors.round())

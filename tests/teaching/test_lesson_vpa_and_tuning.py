@@ -62,3 +62,28 @@ def test_strong_shrinkage_hides_the_pattern_of_hidden_mortality(names):
     rhos = [live_peels(names.fooled.clone().set(f_shrinkage_se=cv)).rho["ssb"] for cv in (0.5, 0.1)]
     assert rhos == pytest.approx([0.48, 0.06], abs=0.005)
     assert (1 - names.usual, 1 - names.tidy) == pytest.approx((0.30, 0.39), abs=0.005)
+
+
+def test_the_worked_examples(names):
+    assert round(500 * np.exp(0.2) + 200 * np.exp(0.1)) == 832
+    shares = [f / (f + 0.2) * (1 - np.exp(-f - 0.2)) for f in (0.4, 0.8)]
+    assert shares == pytest.approx([0.30, 0.51], abs=0.005)
+    assert [round(100 / (1 + (cv / 0.3) ** 2)) for cv in (1, 0.1)] == [8, 90]
+    answers = [names.lesson.exercises[key].answer for key in ("tune", "rho")]
+    assert answers == pytest.approx([48, -0.3])
+    assert (names.haddock.natural_mortality, names.tuned.shrinkage_years) == (0.2, 5)
+
+
+def test_each_bar_of_the_year_class_is_the_survivors_of_the_one_before(names):
+    bars = names.fates.set_axis(["year", "fate", "fish"], axis=1)
+    bars = bars.pivot(index="year", columns="fate", values="fish")
+    assert names.haddock.followed() == 1984
+    assert (bars > -1e-9).all(axis=None)
+    assert list(bars.sum(axis=1))[1:] == pytest.approx(list(bars["Survived"])[:-1])
+
+
+def test_every_peel_of_the_tuna_errs_on_the_same_side(names):
+    series = live_peels(fx.XSA(names.tuna.data, f_shrinkage_se=0.1)).series
+    for name, side in (("mean_f", -1), ("ssb", 1)):
+        latest, *peels = (one.dropna() for _, one in series[name].items())
+        assert {np.sign(one.iloc[-1] - latest[one.index[-1]]) for one in peels} == {side}
