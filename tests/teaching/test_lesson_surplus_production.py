@@ -63,6 +63,13 @@ def test_fourteen_years_are_a_one_way_trip_that_fits_as_closely(names):
     assert [*fit.textbook_intervals["r"]] == pytest.approx((0.024, 2), abs=0.005)
 
 
+def test_a_slow_stock_and_a_quick_one_fall_alike(names):
+    slow, quick = names.rivals
+    assert slow.K > 2 * quick.K
+    lines = [rival.sheet["predicted"][:14].to_numpy() for rival in names.rivals]
+    assert lines[0] == pytest.approx(lines[1], rel=0.1)
+
+
 def test_redfish_and_perch(names):
     survey = names.redfish.data.frame.set_index("year")["survey"]
     assert survey[1994] < survey[1985] / 2
