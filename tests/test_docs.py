@@ -95,6 +95,9 @@ def readers_folder(tmp_path_factory):
     for name, source in BUNDLED.items():
         shutil.copy(ROOT / "datasets" / f"{source}.csv", folder / f"{name}.csv")
     write_files_by_age(folder)
+    (folder / "handed-in").mkdir()
+    for version, name in enumerate(("ana.json", "bo.json"), start=1):
+        shutil.copy(ROOT / f"tests/browser/progress-{version}.json", folder / "handed-in" / name)
     cells = {"A1": 1, "B1": "=(A1-3)^2+1"}
     workbook(cells, opt="Fit!$B$1", adj="Fit!$A$1").save(folder / "my model.xlsx")
     return folder
