@@ -23,9 +23,9 @@ def explore(model: Model | None = None) -> Any:
 
 def lesson(name: str) -> Any:
     """The teaching kit for one lesson: views, questions and tasks, with progress under `name`."""
-    from explorer.teaching.kit import Lesson
+    from explorer.teaching.hosts import start_lesson
 
-    return Lesson(name)
+    return start_lesson(name)
 
 
 def load(path: str | os.PathLike[str]) -> Any:

@@ -22,7 +22,9 @@ def lessons(
 
     if copy:
         written, left = course.copy_lessons(copy)
-        typer.echo(f"Copied {len(written)} notebooks to {copy}.", err=True)
+        notebooks = sum(file.suffix == ".ipynb" for file in written)
+        typer.echo(f"Copied {notebooks} notebooks to {copy}.", err=True)
+        typer.echo("Its course.toml chooses and orders them, and sets the seed.", err=True)
         for file in left:
             typer.echo(f"Left {file.name} as it is: it was there already.", err=True)
     fields, found = ("name", "title", "path", "question", "minutes"), course.lessons()

@@ -58,5 +58,5 @@ def serve(
 
     password = (password or "").strip()
     with open_roster(processes) as roster:
-        routes = with_class(*site.routes(own), roster, lambda: course.lessons(own))
+        routes = with_class(*site.routes(own, place.shared), roster, lambda: course.lessons(own))
         server.serve(place, password, not no_browser, processes, typer.echo, *routes)

@@ -41,8 +41,13 @@ class Cell:
             return []
 
     @property
+    def holds_answers(self) -> bool:
+        """Whether it asks an exercise, or its author has folded it away."""
+        return self.folded or any(method in EXERCISES for method, _ in self.calls)
+
+    @property
     def calls(self) -> list[tuple[str, str | None]]:
-        """Its calls of `lesson` and of the exercises, each with its name or key if that is text."""
+        """Its calls of `lesson`, `seed` and the exercises, each with any literal name or key."""
         return _calls(self)
 
 
@@ -101,8 +106,18 @@ class Notebook:
     @property
     def progress_name(self) -> str:
         """The name that it gives the kit, so that progress is the same however it is opened."""
-        calls = (call for cell in self.cells for call in cell.calls)
-        return next((name for method, name in calls if name and method == "lesson"), self.name)
+        calls = [call for cell in self.cells for call in cell.calls]
+        name = next((name for method, name in calls if name and method == "lesson"), self.name)
+        seeded = any(method == "seed" for method, _ in calls)
+        return course_file.name_for_seed(name, self.seed if seeded else None)
+
+    @property
+    def label(self) -> str:
+        """What it is in the course: "Lesson 14b", "Review" or "Primer". It may be none of those."""
+        if self.kind != "lesson":
+            return self.kind.capitalize()
+        number = re.match(r"0*(\d+[a-z]?)-", self.name)
+        return f"Lesson {number[1]}" if number and self.built_in else ""
 
     @property
     def notes(self) -> Path | None:
@@ -133,14 +148,14 @@ def is_call_of(node: ast.AST, *names: str) -> TypeGuard[ast.Call]:
 
 @lru_cache(maxsize=4096)
 def _calls(cell: Cell) -> list[tuple[str, str | None]]:
-    calls = [node for node in cell.nodes() if is_call_of(node, "lesson", *EXERCISES)]
+    calls = [node for node in cell.nodes() if is_call_of(node, "lesson", "seed", *EXERCISES)]
     found = []
     for call in sorted(calls, key=lambda call: (call.lineno, call.col_offset)):
-        method = ast.unparse(call.func).rpartition(".")[2]
+        owner, _, method = ast.unparse(call.func).rpartition(".")
         named = (word.value for word in call.keywords if word.arg in ("key", "name"))
         first = next(iter([*call.args[:1], *named]), None)
         text = first.value if isinstance(first, ast.Constant) else None
-        if method == "lesson" or len(call.args) + len(call.keywords) > 1:  # not random.choice
+        if not re.search(r"\b(random|rng)$", owner):  # which has a `choice` and a `seed` too
             found.append((method, text if isinstance(text, str) else None))
     return found
 

@@ -1,5 +1,6 @@
 """course.toml, in which a teacher chooses and orders the lessons and sets the mystery's seed."""
 
+import hashlib
 import tomllib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -71,6 +72,13 @@ def _checked(found: dict[str, Any]) -> CourseFile:
     if not (isinstance(names, list) and all(isinstance(name, str) for name in names)):
         raise InputError(f'In {NAME}, lessons must be a list of names: ["01-growth", "tour"].')
     return CourseFile(tuple(name.removesuffix(".ipynb") for name in names), add, seed)
+
+
+def name_for_seed(name: str, seed: int | None) -> str:
+    """Another seed has other answers, so its progress has a name of its own, which hides it."""
+    if seed is None:
+        return name
+    return f"{name}-{hashlib.sha256(f'{name} {seed}'.encode()).hexdigest()[:6]}"
 
 
 def course_file_text(names: Iterable[str]) -> str:

@@ -16,7 +16,7 @@ from explorer.core.model import Model
 from explorer.core.settable import is_own
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock import scenario
-from explorer.teaching.course_file import read_course_file
+from explorer.teaching.course_file import name_for_seed, read_course_file
 from explorer.teaching.exercise_view import ExerciseView, ProgressButtons
 from explorer.teaching.exercises import Choice, Exercise, Number, Practice, Prediction, Task
 from explorer.teaching.lesson_view import LessonView
@@ -48,6 +48,7 @@ class Lesson:
         self._served = served = SERVED_AS.get()
         self._in_app = bool(served and served.in_app)
         self.name = served.name if served else name
+        self._given_name = name
         self.exercises: dict[str, Exercise] = {}
         self._views: list[LessonView] = []
         self._lasting: list[LessonView] = []  # those that will not be made again
@@ -216,6 +217,8 @@ class Lesson:
     def seed(self, default: int) -> int:
         """The seed in the teacher's course.toml or, if they have set none, the `default`."""
         chosen = (self._served or read_course_file(Path.cwd())).seed
+        if self._served is None:  # a page has done this already
+            self.name = name_for_seed(self._given_name, chosen)
         return default if chosen is None else chosen
 
     def progress(self) -> Any:

@@ -1,5 +1,6 @@
-"""A lesson inside the app, one step at a time."""
+"""A lesson's page, which shows one step at a time."""
 
+import logging
 from typing import Any
 
 import pandas as pd
@@ -51,18 +52,30 @@ class StepBar(Component):
 
 
 class LessonPage:
-    """`layout` shows `notebook` from `step`, and ends with a link to the `following` lesson."""
+    """`layout` shows `notebook` from `step`, and ends with a link to the `following` lesson.
 
-    def __init__(self, notebook: Notebook, step: int, following: Notebook | None) -> None:
+    A page that is `shared` with a class shows no code that holds an answer. One that is not
+    `in_app` has no other page to lead to, and so no bars.
+    """
+
+    def __init__(
+        self,
+        notebook: Notebook,
+        step: int,
+        following: Notebook | None,
+        shared: bool = False,
+        in_app: bool = True,
+    ) -> None:
         self.notebook, self.following, self.step = notebook, following, 0
-        self._runner = Runner(notebook)
+        self._runner = Runner(notebook, in_app)
+        self._shared = shared
         self.storage = LessonStorage(self._runner)
-        self._bars = StepBar(self, "lesson_top"), StepBar(self, "lesson_foot")
+        self._bars = [StepBar(self, bar) for bar in ("lesson_top", "lesson_foot") if in_app]
         self._body = box(name="lesson-step", sizing_mode="stretch_width")
         self.layout = box(
-            self._bars[0],
+            *self._bars[:1],
             self._body,
-            self._bars[1],
+            *self._bars[1:],
             self.storage,
             name="lesson",
             sizing_mode="stretch_width",
@@ -87,7 +100,7 @@ class LessonPage:
             for cell, shown in outputs:
                 if not cell.is_code:
                     views.append(LessonText("lesson_text", body=to_html(cell.source)))
-                elif self.notebook.show_code:
+                elif notebook.show_code and not (self._shared and cell.holds_answers):
                     views.append(LessonText("lesson_text", code=cell.source))
                 views += map(self._view, shown)
         self._show(views)
@@ -105,7 +118,11 @@ class LessonPage:
 
     def _view(self, shown: Any) -> Any:
         if isinstance(shown, Failure):
-            return LessonText("lesson_failure", failure=shown, file=self.notebook.file.name)
+            file = self.notebook.file.name
+            if self._shared:
+                where = f"Cell {shown.cell.number} of {file} failed, at line {shown.line}"
+                logging.getLogger(__name__).warning("%s. %s", where, shown.error)
+            return LessonText("lesson_failure", failure=shown, file=file, shared=self._shared)
         if isinstance(shown, pd.DataFrame):
             table = shown.to_html(max_rows=40, border=0, na_rep="", float_format=number)
             table = table.replace("<th></th>", "<td></td>")  # the corner heads nothing

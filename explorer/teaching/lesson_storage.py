@@ -16,11 +16,13 @@ from explorer.app.page.component import Component, script
 from explorer.app.page.jobs import Jobs
 from explorer.app.page.markup import asset
 from explorer.app.page.state import PageState
+from explorer.app.page.studies.state import StudyState
 from explorer.core.model import Model
 from explorer.data import InputError
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock import strict, tab
 from explorer.stock.scenario import MOST_KEPT, Scenario
+from explorer.stock.studies import StudyRecord
 from explorer.teaching.course import Cell
 from explorer.teaching.kit import Lesson
 from explorer.teaching.runner import Runner
@@ -52,6 +54,7 @@ class LessonStorage(Component):
         self._work: dict[str, Model] = {}  # all that is kept, by the name of a model or a view
         self._waiting: set[str] = set()  # named models that the browser holds a later state of
         self._marks: set[str] = set()  # "fitted VIEW" and "revealed VIEW"
+        self._studies: dict[str, list[StudyRecord]] = {}  # of the views of steps that were left
         self._step, self._turning, self._resumed, self._message = 0, False, False, ""
         runner.after_cell = self._note_models
         self.refresh()
@@ -59,6 +62,7 @@ class LessonStorage(Component):
     def turn_to(self, step: int) -> None:
         """Call before a step's cells run: what they do to a model is not the learner's work."""
         self._collect()
+        self._studies |= {name: view.state.analysis.studies for name, view in self._views.items()}
         self._step, self._turning, self._views = step, True, {}
 
     def turned(self) -> None:
@@ -196,6 +200,8 @@ class LessonStorage(Component):
 
         if saved is not None or revealed:
             state.act(reopen)
+        if studies := self._studies.pop(name, None):
+            state.act(lambda: StudyState.bring_back(state, studies))
         if fitted:
             state.recover_fit()
 

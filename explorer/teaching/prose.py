@@ -18,6 +18,8 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 from explorer.app.page.markup import mathml
 from explorer.data import shipped
 
+_PRICE = re.compile(r"\$\.?\d[^$]*[\s(]\$|\$ \d[^$]*\$ \d")
+
 
 @cache
 def glossary() -> dict[str, str]:
@@ -62,6 +64,15 @@ def _equation(latex: str, display: bool) -> str:
         return f'<code title="This LaTeX could not be read">{escape(latex)}</code>'
 
 
+def _price(state: Any, silent: bool) -> bool:
+    """A dollar sign before a number is money if the next one opens something too."""
+    if not _PRICE.match(state.src, state.pos):
+        return False
+    state.pending += "" if silent else "$"
+    state.pos += 1
+    return True
+
+
 class _Markdown(MarkdownIt):
     def normalizeLink(self, url: str) -> str:
         """A file beside the notebook is served under files/."""
@@ -79,6 +90,7 @@ def _markdown() -> MarkdownIt:
         double_inline=True,
         renderer=lambda latex, options: _equation(latex, options["display_mode"]),
     )
+    markdown.inline.ruler.before("math_inline", "price", _price)
     amsmath_plugin(markdown, renderer=lambda latex: _equation(latex, True))
     markdown.add_render_rule("text", _text)
     for rule in ("heading_open", "heading_close"):

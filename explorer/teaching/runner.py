@@ -7,6 +7,7 @@ import traceback
 from collections.abc import Callable
 from contextlib import redirect_stdout
 from dataclasses import dataclass
+from importlib import import_module
 from itertools import groupby
 from typing import Any
 
@@ -80,6 +81,8 @@ class Runner:
             kept.append(self._failure(cell, error))
             return kept
         self._calls.learn(body)
+        if "holoviews" in cell.source:  # its options need a backend, and a page has only this one
+            import_module("holoviews.plotting.bokeh")
         shown: list[Any] = []
         for are_views, group in groupby(body, self._calls.is_view):
             statements = list(group)

@@ -1,6 +1,7 @@
 """Lessons in the app and under `panel serve`, and a teacher's own folder."""
 
 import json
+import re
 from pathlib import Path
 from urllib.error import HTTPError
 
@@ -11,7 +12,8 @@ from playwright.sync_api import expect
 import explorer as fx
 from explorer.teaching.course import lessons
 from tests.browser.pages import Workbench
-from tests.browser.servers import running
+from tests.browser.servers import running, until
+from tests.teaching.notebooks import START, write
 
 NAME = "04-surplus-production"
 NOTEBOOK = next(one for one in lessons() if one.name == NAME)
@@ -89,13 +91,16 @@ def test_a_lesson_is_completed_under_panel_serve_and_its_progress_is_kept(contex
     files = [str(one.file) for one in lessons()]
     with running(["-m", "panel", "serve", "--address", "127.0.0.1", *files], tmp_path) as server:
         page = context.new_page()
-        # The frame that Panel puts round a notebook asks for a web font, and does without it.
-        page.route("https://fonts.googleapis.com/css?family=Lato*", lambda route: route.fulfill())
         page.goto(f"{server.url}/{NAME}")
         expect(page.get_by_role("heading", name="The one-way trip", exact=True)).to_be_attached()
+        expect(page).to_have_title(NOTEBOOK.title)
+        page.locator("dfn", has_text="carrying capacity").first.hover()
+        expect(page.get_by_role("tooltip")).to_contain_text("when it is not fished")
         for words in ANSWERS:
             complete(page, words)
         page.reload()
+        shown = page.locator(".lesson-view", has_text="SSE surface").first
+        expect(shown.locator("[data-quantity=msy] .now")).to_have_text("994.5")
         expect(page.locator("form.exercise.done")).to_have_count(len(ANSWERS))
         server.assert_no_fault()
 
@@ -172,6 +177,46 @@ def test_a_teachers_folder_is_served_and_a_broken_lesson_says_why(context, tmp_p
         expect(page.get_by_role("alert")).to_contain_text("Cell 3 of bay.ipynb failed, at line 2")
         expect(page.get_by_role("alert")).to_contain_text("AttributeError")
         Workbench(page).expect_numbers_of(fx.Schaefer(fx.read(own / "ours.csv")), "msy")
+        server.assert_no_fault()
+
+
+def test_a_class_gets_the_teachers_course_and_only_the_teacher_gets_the_notes(context, tmp_path):
+    curve = "import holoviews as hv\nhv.Curve([1, 2]).opts(width=900) + hv.Scatter([2, 1])"
+    bars = "import matplotlib.pyplot as plt\nplt.bar([1], [2])\nplt.title('Catches')\nplt.show()"
+    write(tmp_path / "first.ipynb", "# First", START, "## Two", curve, bars, "## Three")
+    write(tmp_path / "second.ipynb", "# Second", "## Middle", "## End")
+    (tmp_path / "course.toml").write_text(f'lessons = ["first", "second", "{NAME}"]')
+    options = ["--lessons", ".", "--public-url", "https://fish.example.org"]
+    with running(["-m", "explorer", "serve", "--no-browser", *options], tmp_path) as server:
+        page = context.new_page()
+        page.goto(f"{server.url}/lesson?name=second&step=2")
+        page.get_by_role("link", name="All lessons").click()
+        expect(page.locator(".lesson h3")).to_have_text(["First", "Second", NOTEBOOK.title])
+        assert "notes?" not in page.content()
+        assert page.request.get(f"{server.url}/notes?name={NAME}").status == 403
+
+        page.get_by_role("link", name="First").click()
+        for title in ("Two", "Three"):
+            page.get_by_role("button", name=f"Next: {title}").click()
+        expect(page.get_by_role("heading", name="Three")).to_be_visible()
+        page.set_viewport_size({"width": 390, "height": 800})
+        page.go_back()
+        for figure in (page.get_by_alt_text("Catches"), page.locator(".bk-Figure").first):
+            expect(figure).to_be_visible()
+            until(lambda figure=figure: 330 < figure.bounding_box()["width"] <= 390, "its width")
+        page.go_forward()
+        page.get_by_role("link", name="Next lesson").click()
+        expect(page.get_by_role("heading", name="Middle")).to_be_visible()
+
+        secret = re.search(r"/teacher#(\w+)", server.log.read_text("utf-8"))[1]
+        page.request.post(f"{server.url}/teacher/sign-in", data=secret)
+        page.goto(f"{server.url}/lessons")
+        page.locator("[href^=notes]").click()
+        expect(page.get_by_role("heading", name="Worked answers")).to_be_visible()
+
+        (tmp_path / "course.toml").write_text('lessons = ["frist"]')
+        page.goto(f"{server.url}/lessons")
+        expect(page.get_by_role("alert")).to_contain_text("Did you mean 'first'?")
         server.assert_no_fault()
 
 

@@ -7,6 +7,8 @@ import pytest
 from jupyter_client import KernelManager
 from nbclient import NotebookClient
 
+from tests.teaching.notebooks import ASKED, SEVERAL, START, write
+
 LESSONS = sorted((Path(__file__).parents[2] / "lessons").glob("*.ipynb"))
 each_lesson = pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
 
@@ -42,3 +44,9 @@ def test_a_lesson_runs_and_shows_a_workbench(path, run_in_kernel):
     outputs = [output for cell in run_in_kernel(path).cells for output in cell.get("outputs", ())]
     assert [output.text for output in outputs if output.get("name") == "stderr"] == []
     assert any("application/vnd.holoviews_exec.v0+json" in o.get("data", ()) for o in outputs)
+
+
+def test_every_exercise_of_a_cell_shows(tmp_path, run_in_kernel):
+    outputs = run_in_kernel(write(tmp_path / "a.ipynb", START, SEVERAL).file).cells[-1].outputs
+    shown = [one.data["text/html"] for one in outputs if "text/html" in one.get("data", ())]
+    assert [words for html in shown for words in ASKED if words in html] == ASKED

@@ -59,7 +59,10 @@ def room(tmp_path_factory):
     folder = tmp_path_factory.mktemp("teacher")
     (folder / "own/.hidden").mkdir(parents=True)
     (folder / "own/cod.csv").write_text("year,catch\n")
-    for name in ("marks.csv", "own/.marks.csv", "own/.hidden/marks.csv", "own/answers.py"):
+    cells = [{"cell_type": "markdown", "source": "`cod.csv`, `answers.py` and `.marks.csv`"}]
+    (folder / "own/bay.ipynb").write_text(json.dumps({"cells": cells}))
+    private = "own/marks.csv", "own/.marks.csv", "own/.hidden/marks.csv", "own/answers.py"
+    for name in ("marks.csv", *private):
         (folder / name).write_text(SECRET)
     options = ["--lessons", "own", "--processes", str(PROCESSES), "--public-url", PUBLIC]
     arguments = ["-m", "explorer", "serve", "--no-browser", *options]
@@ -83,7 +86,8 @@ def test_every_route_asks_for_the_password(room, token):
         for cookie in ("", "user=learner"):
             reply = ask(room, path, Cookie=cookie)
             assert (reply.status, reply.headers["Location"][:6]) == (302, "/login"), path
-    assert [ask(room, path, Cookie=room.cookie).status for path in known] == [200] * len(known)
+    statuses = [ask(room, path, Cookie=room.cookie).status for path in known]
+    assert statuses == [403 if "notes" in path else 200 for path in known]
     assert connect(room, token, Origin=f"http://127.0.0.1:{room.port}") == 403
 
 
@@ -145,6 +149,7 @@ def test_a_pages_large_scripts_are_compressed_and_kept_by_the_browser(room):
 
 def test_no_route_leads_to_the_teachers_other_files(room):
     handouts = ["../marks.csv", "%2e%2e/marks.csv", ".marks.csv", "%2ehidden/marks.csv"]
+    handouts += ["marks.csv", "bay.ipynb", "course.toml", "cod.csv/../marks.csv"]
     handouts += ["answers.py", quote(str(room.folder / "marks.csv")), "cod.csv%00.csv"]
     refused = [f"/files/{name}" for name in handouts] + ["/notes?name=../exam"]
     refused += [f"/static/{'../' * 12}{quote(str(room.folder))}/marks.csv", "/explore/metadata"]

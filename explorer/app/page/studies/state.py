@@ -55,6 +55,13 @@ class StudyState:
         study_state.follow()
         return study_state
 
+    @staticmethod
+    def bring_back(state: PageState, records: Sequence[StudyRecord]) -> None:
+        """Give a new page the `records` of an earlier one, and put its forms as they were run."""
+        state.analysis.studies = list(records)
+        for study_state in state.notes.get("studies", {}).values():
+            study_state._subject, study_state._typed = None, {}
+
     def follow(self) -> None:
         """Turn to the study last run on the analysis on show, and put its bands on the plots."""
         if self._subject is not (analysis := self._state.analysis):
