@@ -1,7 +1,7 @@
 // One exercise. An answer is stored before it is sent, so it is marked however late the server hears.
 
 export function render({ model, el }) {
-  let live, heard, told, acted, slow
+  let live, heard, told, acted, slow, typing
   let record = mergeRecords()
   const field = () => el.querySelector("input[type=text], input:checked")
   const marks = ({ kind, events }) => JSON.stringify({ kind, events })
@@ -61,7 +61,13 @@ export function render({ model, el }) {
     }
     acted = false
   })
-  el.addEventListener("input", ({ target }) => store({ draft: { at: now(), answer: target.value } }))
+  // Writing a whole course's progress takes too long to do at every key.
+  const flush = () => store()
+  el.addEventListener("input", ({ target }) => {
+    record = mergeRecords(record, { draft: { at: now(), answer: target.value } })
+    clearTimeout(typing)
+    typing = setTimeout(flush, 400)
+  })
   el.addEventListener("keydown", (event) => {
     acted ||= event.key === "Enter" || event.key === " "
     if (event.key !== "Enter" || !event.target.matches("input")) return
@@ -93,8 +99,10 @@ export function render({ model, el }) {
     slow = false
     setTimeout(() => ((slow = true), showStorage()), 1500)
   })
-  window.addEventListener(PROGRESS.format, follow)
-  model.on("remove", () => window.removeEventListener(PROGRESS.format, follow))
+  for (const [type, handler] of [[PROGRESS.format, follow], ["pagehide", flush]]) {
+    window.addEventListener(type, handler)
+    model.on("remove", () => window.removeEventListener(type, handler))
+  }
 }
 
 // Plain `panel serve` sets a notebook's cells out as a dashboard, each where it was first measured.

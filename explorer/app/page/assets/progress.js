@@ -65,7 +65,7 @@ function outcomeOf(record) {
   return counted("done").length ? "done" : "first-time"
 }
 
-// Reading `only` one lesson is quick enough to do at every key.
+// Reading `only` one lesson is much quicker.
 function parseProgress(text, only) {
   let found
   try {
