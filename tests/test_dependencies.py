@@ -12,6 +12,8 @@ from packaging.utils import canonicalize_name
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+# Only matplotlib imports this, and only once a lesson's author has imported matplotlib.
+PLUG_IN = ROOT / "explorer/teaching/matplotlib_backend.py"
 
 
 def declared(requirements):
@@ -35,6 +37,8 @@ def libraries():
     def find(folder):
         found = set()
         for file in (ROOT / folder).rglob("*.py"):
+            if file == PLUG_IN:
+                continue
             own = {"explorer", "tests", "benchmarks"}
             if folder != "explorer":  # a script may import its neighbours
                 own |= {one.stem for one in file.parent.glob("*.py")}

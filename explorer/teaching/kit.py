@@ -51,7 +51,7 @@ class Lesson:
         self._given_name = name
         self.exercises: dict[str, Exercise] = {}
         self._views: list[LessonView] = []
-        self._lasting: list[LessonView] = []  # those that will not be made again
+        self._lasting: list[LessonView | TaskWork] = []  # those that will not be made again
         self._on_show: Callable[[PageState, Sequence[str]], None] = lambda state, pieces: None
         self._tasks: dict[str, TaskWork] = {}
         self._restoring: Callable[[], bool] = lambda: False  # stored work is being put back
@@ -88,8 +88,7 @@ class Lesson:
             by_eye,
         )
         self._views.append(view)
-        if (served := SERVED_AS.get()) and served.once:
-            self._lasting.append(view)
+        self._note_if_lasting(view)
         for work in self._tasks.values():
             work.follow(view)
         self._on_show(view.state, pieces)
@@ -204,6 +203,7 @@ class Lesson:
             score=score,
         )
         self._tasks[key] = TaskWork(task, self._views, self._in_app, lambda: self._restoring())
+        self._note_if_lasting(self._tasks[key])
         return self._ask(task, self._tasks[key])
 
     def fitted(self, model: M) -> M:
@@ -227,11 +227,15 @@ class Lesson:
 
     def close_views(self) -> None:
         """Stop the views of the step that is being left from following their models."""
-        self._tasks.clear()
+        self._tasks = {key: work for key, work in self._tasks.items() if work in self._lasting}
         for view in self._views:
             if view not in self._lasting:
                 view.state.close()
-        self._views = [*self._lasting]
+        self._views = [view for view in self._views if view in self._lasting]
+
+    def _note_if_lasting(self, made: LessonView | TaskWork) -> None:
+        if (served := SERVED_AS.get()) and served.once:
+            self._lasting.append(made)
 
     def _now_showing(self, model: Model) -> Model:
         """Of several views that began with a model, the latest in which it has been replaced."""

@@ -141,5 +141,6 @@ def _plots(shown: Any) -> Any:
     import holoviews as hv  # slow to import, and most lessons do without it
 
     parts = shown if isinstance(shown, hv.Layout) else [shown]
-    panes = (pn.pane.HoloViews(part, sizing_mode="stretch_width", margin=0) for part in parts)
+    wide: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
+    panes = (pn.Column(pn.pane.HoloViews(p, **wide), css_classes=["plot"], **wide) for p in parts)
     return box(*panes, name="lesson-figure", rules="lesson_figure.css", sizing_mode="stretch_width")

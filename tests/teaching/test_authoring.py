@@ -123,3 +123,15 @@ def test_a_class_is_shown_no_code_that_holds_an_answer(tmp_path, caplog):
     assert "fx.Schaefer()" in shared
     assert "Cell 3 of a.ipynb failed" in shared
     assert "unti" in caplog.text
+
+
+def test_a_task_that_is_made_only_once_can_be_passed_on_coming_back(tmp_path):
+    task = "it = lesson.task('t', '?', stock, done=lambda m: m.r > 0.9, solution={'r': 1})\nit"
+    page = LessonPage(
+        write(tmp_path / "a.ipynb", START, task, "lesson.show(stock)", "## B"), 1, None
+    )
+    page.go(0)
+    lesson = page._runner.names["lesson"]
+    state = lesson._views[0].state
+    state.act(lambda: state.change(lambda: state.model.set(r=0.95)))
+    assert lesson._tasks["t"].mark(moved_before=False).correct

@@ -205,8 +205,10 @@ class Results(PageComponent):
 class Equations(PageComponent):
     """The model's equations and source or, given some of their `labels`, only those."""
 
-    def __init__(self, state: PageState, labels: Sequence[str] | None = None) -> None:
-        super().__init__(state)
+    def __init__(
+        self, state: PageState, labels: Sequence[str] | None = None, **params: Any
+    ) -> None:
+        super().__init__(state, **params)
         self._labels = labels or ()
 
     def refresh(self) -> None:
