@@ -51,6 +51,14 @@ def test_fishing_takes_away_the_large_fish(names):
     assert lengths.loc[lengths["length"] >= 60, "observed"].sum() > 0
 
 
+def test_a_high_m_over_k_explains_the_sample_with_no_fishing(names):
+    lines = [
+        model.tables["lengths"]["fished"]
+        for model in (names.stock, names.no_fishing.clone().set(m_over_k=3))
+    ]
+    assert np.abs(lines[0] - lines[1]).max() < 0.1 * lines[0].max()
+
+
 def test_only_one_year_of_four_is_above_the_target(names):
     spr = names.by_year
     assert (list(spr.index), list(spr.index[spr > 0.4])) == ([2021, 2022, 2023, 2024], [2022])

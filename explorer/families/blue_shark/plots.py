@@ -78,7 +78,7 @@ def trends(scene: Scene) -> Figure:
         dots = _observed(model, series, means[series.name])
         layers += [Layer("line", dots.x, dots.y, dots.colour, size=1.3), dots]
     layers += yearly_crosses(model.data, means)
-    return Figure("The catch rates alone", "Year", "Over its own mean", layers, years=True)
+    return Figure("The catch rates alone", "Year", "Divided by its own mean", layers, years=True)
 
 
 def residuals(scene: Scene) -> Figure:
@@ -129,7 +129,7 @@ def peak_and_weight(scene: Scene) -> Figure:
     return Figure(
         "The posterior along B₀, the others held",
         "Virgin mature biomass B₀ (kg)",
-        "Over its greatest value",
+        "Share of its greatest value",
         [
             Layer("line", sizes, height, MODEL, "Height"),
             Layer("line", sizes, probability / probability.max(), SERIES[0], "Weight per doubling"),

@@ -94,7 +94,7 @@ def effort(scene: Scene) -> Figure:
         layers.append(Layer("line", found.years, _only(rows, errors[:, at]), colour, name))
         if not _several(model):
             seen = np.log(fleet.catch[rows] / fleet.index[rows] / fleet.usual_effort)
-            layers.append(Layer("points", found.years[rows], seen, OBSERVED, "Catch over CPUE"))
+            layers.append(Layer("points", found.years[rows], seen, OBSERVED, "Catch / CPUE"))
     return Figure("Deviations of effort", "Year", "ln(effort / its mean)", layers, years=True)
 
 
@@ -109,7 +109,7 @@ def catchability(scene: Scene) -> Figure:
     true = _truth(scene, "catchability")
     layers.append(Layer("line", true.x, true.y / true.y[0], TRUTH, true.label, True, 2))
     title = "Drift of catchability" if model.rows("drift") else "Catchability, held constant"
-    return Figure(title, "Year", "Over its first year's", layers, years=True)
+    return Figure(title, "Year", "Relative to the first year", layers, years=True)
 
 
 def residuals(scene: Scene) -> Figure:
