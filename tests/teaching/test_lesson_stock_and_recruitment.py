@@ -84,6 +84,7 @@ def test_the_floors(names):
 
 def test_the_worked_examples(names):
     assert [names.shapes[0.6](stock) for stock in (100, 20)] == pytest.approx([50, 30])
+    assert [names.shapes[h](20) for h in (0.3, 0.9)] == pytest.approx([15, 45])
     curve = fx.BevertonHolt.bare(a=200, b=50)
     assert [curve(stock) for stock in (50, 450)] == pytest.approx([100, 180])
     table = names.floors_of(names.history, "thousand t")

@@ -116,7 +116,7 @@ PLOTS.add(
         partial(
             risk,
             parts=slice(2),
-            title="Risk of each estimator",
+            title="Risk of each method",
             label="Risk (least squares is 1)",
             legend=True,
         ),
