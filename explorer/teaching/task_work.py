@@ -46,7 +46,7 @@ class TaskWork:
 
     def follow(self, view: LessonView) -> None:
         """The app shows one step. A notebook shows all, so there only the nearest view counts."""
-        if self._in_jupyter:  # what later cells have done is not the learner's work
+        if not self._in_app:  # what later cells have done is not the learner's work
             self._given = self._task.model.clone()
         if view.began_with(self._task.model):
             state = view.state

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import explorer as fx
-from explorer.teaching.kit import SERVED_AS
+from explorer.teaching.kit import SERVED_AS, Served
 from explorer.teaching.progress import Outcome, read_record
 
 
@@ -40,7 +40,7 @@ class Learner:
 
 @pytest.fixture
 def lesson():
-    token = SERVED_AS.set("mine")
+    token = SERVED_AS.set(Served("mine", seed=None, in_app=True, once=False))
     yield (lesson := fx.lesson("mine"))
     SERVED_AS.reset(token)
     lesson.close_views()
