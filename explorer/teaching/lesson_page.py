@@ -16,6 +16,7 @@ from explorer.teaching import lesson_view
 from explorer.teaching.course import Notebook
 from explorer.teaching.exercise_view import STYLES
 from explorer.teaching.figures import Picture
+from explorer.teaching.holoviews_figure import holoviews_figure
 from explorer.teaching.lesson_storage import LessonStorage
 from explorer.teaching.prose import to_html
 from explorer.teaching.runner import Failure, Runner
@@ -132,15 +133,5 @@ class LessonPage:
         if isinstance(shown, Picture):
             return LessonText("lesson_text", picture=shown)
         if pn.pane.HoloViews.applies(shown):
-            return _plots(shown)
+            return holoviews_figure(shown)
         return pn.panel(shown)
-
-
-def _plots(shown: Any) -> Any:
-    """A HoloViews figure at the page's width. The plots of a layout stack where it is narrow."""
-    import holoviews as hv  # slow to import, and most lessons do without it
-
-    parts = shown if isinstance(shown, hv.Layout) else [shown]
-    wide: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
-    panes = (pn.Column(pn.pane.HoloViews(p, **wide), css_classes=["plot"], **wide) for p in parts)
-    return box(*panes, name="lesson-figure", rules="lesson_figure.css", sizing_mode="stretch_width")
