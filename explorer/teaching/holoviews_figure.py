@@ -28,7 +28,7 @@ def holoviews_figure(shown: Any) -> Any:
 
 
 def _embedded(figure: Any) -> LivePlot:
-    """As a document of its own. Among the page's, Bokeh may measure it before it is laid out."""
+    """As a document of its own, like our plots, so that the page's layout never waits for it."""
     plot = LivePlot()
     plot.param.update(sizing_mode="stretch_width", height=figure.height or _HEIGHT)
     figure.sizing_mode = "stretch_both"

@@ -72,15 +72,7 @@ class LessonPage:
         self._shared = shared
         self.storage = LessonStorage(self._runner)
         self._bars = [StepBar(self, bar) for bar in ("lesson_top", "lesson_foot") if in_app]
-        self._body = box(name="lesson-step", sizing_mode="stretch_width")
-        self.layout = box(
-            *self._bars[:1],
-            self._body,
-            *self._bars[1:],
-            self.storage,
-            name="lesson",
-            sizing_mode="stretch_width",
-        )
+        self.layout = box(name="lesson", sizing_mode="stretch_width")
         self.go(step)
 
     def go(self, step: int) -> None:
@@ -109,13 +101,17 @@ class LessonPage:
             bar.refresh()
 
     def _show(self, views: list[Any]) -> None:
-        """A second view is beneath the window's edge, so a new page is painted without it."""
+        """Views arrive in one box. Given several, Bokeh may measure a plot that is not laid out.
+
+        A second view is beneath the window's edge, so a new page is painted without it.
+        """
         places = [place for place, view in enumerate(views) if view.name == lesson_view.NAME]
-        if places[1:] and served() and not pn.state.loaded:
-            self._body.objects = views[: places[1]]
-            once_loaded(lambda: setattr(self._body, "objects", views))
-        else:
-            self._body.objects = views
+        first = places[1] if places[1:] and served() and not pn.state.loaded else len(views)
+        body = box(*views[:first], name="lesson-step", sizing_mode="stretch_width")
+        self.layout.objects = [*self._bars[:1], body, *self._bars[1:], self.storage]
+        if views[first:]:
+            rest = box(*views[first:], name="lesson-rest", sizing_mode="stretch_width")
+            once_loaded(lambda: body.append(rest))
 
     def _view(self, shown: Any) -> Any:
         if isinstance(shown, Failure):
