@@ -1,5 +1,6 @@
 """Write models.md from the catalogue: `python docs/models.py`."""
 
+import os
 from pathlib import Path
 
 from explorer.core.catalogue import BUILT_IN, by_question
@@ -36,12 +37,13 @@ def _row(kind: type[Model], texts: dict[str, str]) -> str:
     if (page := next(pages, None)) is None:
         raise SystemExit(f"No page of the manual names `{kind.key}`. Add it to one.")
     data = kind.schema.name.replace("-", " ").capitalize() if kind.schema else "None"
-    cells = f"[{kind.title}]({page}.md)", names[0], names[1], kind.summary(), data
+    cells = f"[{kind.title}]({page})", names[0], names[1], kind.summary(), data
     return f"| {' | '.join(cells)} |"
 
 
 def page() -> str:
-    texts = {name: (DOCS / f"{name}.md").read_text(encoding="utf-8") for name in PAGES.split()}
+    files = (next(DOCS.glob(f"*/{name}.md")) for name in PAGES.split())
+    texts = {os.path.relpath(file, DOCS / "methods"): file.read_text("utf-8") for file in files}
     lines = [OPENING]
     for question, kinds in by_question(BUILT_IN.values()).items():
         lines += [f"## {question}", "", "| Model | Name | Class | What it is | Data |"]
@@ -50,4 +52,4 @@ def page() -> str:
 
 
 if __name__ == "__main__":
-    (DOCS / "models.md").write_text(page(), encoding="utf-8")
+    (DOCS / "methods" / "models.md").write_text(page(), encoding="utf-8")

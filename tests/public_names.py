@@ -15,7 +15,7 @@ from explorer.inference.intervals import Interval
 from explorer.teaching.kit import Lesson
 
 STORED = Path(__file__).with_suffix(".txt")
-PAGE = Path(__file__).parents[1] / "docs" / "interface.md"
+PAGE = Path(__file__).parents[1] / "docs" / "reference" / "interface.md"
 _DESCRIBED_ELSEWHERE = {
     "BiomassModel": "start step",
     "Curve": "curve logged",

@@ -17,7 +17,7 @@ from tests.helpers import schaefer_stock
 from tests.sheet.solver_books import workbook
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BUNDLED = {
     "lengths": "simulated-catch-at-length",
     "survey-lengths": "simulated-catch-at-length-survey",
@@ -128,12 +128,16 @@ def test_shell_examples_succeed(line, readers_folder, monkeypatch, capsys):
 
 def test_the_page_of_models_is_the_catalogue():
     written = runpy.run_path(str(ROOT / "docs" / "models.py"))["page"]()
-    assert (ROOT / "docs" / "models.md").read_text("utf-8") == written, "run python docs/models.py"
+    assert (ROOT / "docs" / "methods" / "models.md").read_text("utf-8") == written, (
+        "run python docs/models.py"
+    )
 
 
-def test_every_page_can_be_reached_from_the_readme_or_the_page_of_models():
-    text = "".join((ROOT / name).read_text("utf-8") for name in ("README.md", "docs/models.md"))
-    assert [page.name for page in PAGES[1:] if f"{page.name})" not in text] == []
+def test_every_page_can_be_reached_from_the_index_or_the_page_of_models():
+    text = "".join(
+        (ROOT / name).read_text("utf-8") for name in ("docs/index.md", "docs/methods/models.md")
+    )
+    assert [page.name for page in PAGES[1:] if f"{page.name})" not in text] == ["index.md"]
 
 
 def test_ci_runs_the_readmes_test_command():

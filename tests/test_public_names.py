@@ -25,7 +25,7 @@ def test_the_manual_names_everything_that_is_exported():
 @pytest.mark.slow
 def test_the_manuals_new_models_fit_and_draw(tmp_path):
     """Followed literally, in a process of its own, with nothing but the public names."""
-    page = PAGE.with_name("adding-a-model.md").read_text("utf-8")
+    page = (PAGE.parents[1] / "how-to" / "adding-a-model.md").read_text("utf-8")
     assert "from explorer" not in "".join(re.findall(r"```python.*?```", page, re.S))
     for name, code in re.findall(r"```python file=(\w+)\n(.*?)```", page, re.S):
         (tmp_path / f"{name}.py").write_text(code, "utf-8")

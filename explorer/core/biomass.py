@@ -51,7 +51,8 @@ class BiomassModel(IndexedStock):
     """A stock described by its biomass alone, and fitted to catches and indices.
 
     Subclass it with some `param.Number`s, `start` and `step`. Its unfished size, MSY and
-    projections follow from `step`, and `outputs` may add quantities. See docs/adding-a-model.md.
+    projections follow from `step`, and `outputs` may add quantities. See
+    docs/how-to/adding-a-model.md.
     """
 
     # Whether it overrides `msy_points`, and its `step` simply subtracts the catch.

@@ -55,7 +55,7 @@ class Curve(EstimableModel):
 
     Subclass it with the columns' names as `x` and `y`, some `param.Number`s, and `curve`. With
     `logged = True` the errors are lognormal, and `outputs` may add quantities. See
-    docs/adding-a-model.md.
+    docs/how-to/adding-a-model.md.
     """
 
     workflow_step = Step.BIOLOGY

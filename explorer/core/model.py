@@ -64,7 +64,7 @@ class Model(Settable, Plottable):
 
     For a model of your own, subclass it with some `param.Number`s and any of three methods:
     `outputs(self, p)`, `table(self, p)`, and `residuals(self, p)`, which gives it `fit`. Name any
-    columns that it reads in `data_columns`. See docs/adding-a-model.md.
+    columns that it reads in `data_columns`. See docs/how-to/adding-a-model.md.
     """
 
     title: ClassVar[str]
@@ -843,11 +843,11 @@ class Model(Settable, Plottable):
         return STUDIES["retrospective"](self, peels=peels).run()
 
     def project(self, /, **settings: Any) -> Any:
-        """Project a stock under a catch, an F or a rule: see docs/advice.md for `settings`."""
+        """Project a stock under a catch, an F or a rule. `settings`: docs/how-to/advice.md."""
         return STUDIES["projection"](self, **settings).run()
 
     def catch_options(self, /, **settings: Any) -> pd.DataFrame:
-        """What each catch in the year after next would do: see docs/catch-options.md."""
+        """What each catch in the year after next would do: see docs/how-to/catch-options.md."""
         return STUDIES["catch options"](self, **settings)
 
     def advice_settings(self, key: str) -> dict[str, Any]:

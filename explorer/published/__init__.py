@@ -1,1 +1,1 @@
-"""Printed results against ours. The Paper tab, the tests and docs/papers.md share these cases."""
+"""Printed results against ours. The Paper tab, the tests and the manual share these cases."""

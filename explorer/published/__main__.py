@@ -8,5 +8,5 @@ from explorer.published.page import page
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser("python -m explorer.published", description=__doc__)
-    parser.add_argument("file", type=Path, help="where to write it, such as docs/papers.md")
+    parser.add_argument("file", type=Path, help="where to write, such as docs/reference/papers.md")
     write_atomically(parser.parse_args().file, page().encode())

@@ -9,7 +9,7 @@ from explorer.published.papers import PAPERS
 from explorer.published.registry import every_case, out_of_reach
 from explorer.published.row import Comparison
 
-COMMAND = "python -m explorer.published docs/papers.md"
+COMMAND = "python -m explorer.published docs/reference/papers.md"
 
 _OPENING = f"""# The papers' results against ours
 

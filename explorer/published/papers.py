@@ -1,4 +1,4 @@
-"""The papers, in the order that docs/papers.md lists them."""
+"""The papers, in the order that docs/reference/papers.md lists them."""
 
 from explorer.published.case import Paper
 

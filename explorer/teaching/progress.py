@@ -43,7 +43,7 @@ class Outcome(StrEnum):
 
 @dataclass(frozen=True)
 class Event:
-    """One thing that a learner did in an exercise. docs/writing-a-lesson.md lists the types."""
+    """One thing that a learner did in an exercise. Types: docs/how-to/writing-a-lesson.md."""
 
     type: str
     at: int = 0  # of an answer or of new numbers: milliseconds since 1970, by the learner's clock

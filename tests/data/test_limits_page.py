@@ -16,7 +16,7 @@ from explorer.families.rct3 import data as recruit_indices
 from explorer.sheet import limits, serial
 from explorer.stock import link, scenario, stock_file
 
-PAGE = Path(__file__).parents[2] / "docs" / "limits.md"
+PAGE = Path(__file__).parents[2] / "docs" / "reference" / "limits.md"
 ROWS = {
     "A file": (grid.MAX_BYTES // 10**6, grid.MAX_UNZIPPED_BYTES // 10**6),
     "Tables of one": (sorting.MOST_TABLES,),

@@ -13,10 +13,10 @@ from explorer.published.row import Row
 from explorer.published.tolerance import EXACT, Basis, Tolerance, digits
 
 CASES = every_case()
-PAGE = (Path(__file__).parents[2] / "docs" / "papers.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs" / "reference" / "papers.md").read_text(encoding="utf-8")
 SECTIONS = re.split(r"\n\n(?=#)", PAGE.rstrip("\n"))
 FIVE = Tolerance(Basis.MONTE_CARLO, relative=0.05, derivation="Two standard errors.")
-STALE = f"docs/papers.md is out of date. Run: {page.COMMAND}"
+STALE = f"docs/reference/papers.md is out of date. Run: {page.COMMAND}"
 
 
 def committed(case):

@@ -167,7 +167,7 @@ def test_a_task_whose_model_has_become_another_says_so():
 
 
 def test_the_example_in_the_docs():
-    page, made = (ROOT / "docs" / "spreadsheet.md").read_text(encoding="utf-8"), {}
+    page, made = (ROOT / "docs/how-to/spreadsheet.md").read_text(encoding="utf-8"), {}
     exec(re.search(r"```python\n(.*?)```", page, re.S)[1], made)
     assert made["line"]["C2:C5"] == pytest.approx(1.99 * np.arange(1, 5))
     assert made["data"]["C2"] is None

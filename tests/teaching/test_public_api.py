@@ -16,7 +16,9 @@ from explorer.core.catalogue import CATALOGUE
 ROOT = Path(__file__).parents[2]
 NOTEBOOKS = sorted([*ROOT.glob("lessons/*.ipynb"), *ROOT.glob("examples/*.ipynb")])
 MANUAL = "".join(
-    page.read_text("utf-8") for page in ROOT.glob("docs/*.md") if page.stem != "architecture"
+    page.read_text("utf-8")
+    for page in ROOT.glob("docs/*/*.md")
+    if page.parent.name != "contributing"
 )
 DOCUMENTED = set(re.findall(r"\w+", " ".join(re.findall(r"```.*?```|`[^`\n]+`", MANUAL, re.S))))
 PARAMETERS = {name for kind in CATALOGUE.values() for name in kind.param}

@@ -127,7 +127,7 @@ class ReportedAssessment(Model):
         return onward.present(self.assessed, p)
 
     def equilibrium(self, /, **settings: Any) -> Equilibrium:
-        """Long-term yield and risk against F, and Fmsy: see docs/equilibrium.md for `settings`."""
+        """Long-term yield and risk against F, and Fmsy. `settings`: docs/methods/equilibrium.md."""
         return StochasticEquilibrium(self, **settings).run()
 
     def next_models(self) -> Mapping[str, Callable[[], Model]]:

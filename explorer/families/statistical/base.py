@@ -375,7 +375,7 @@ class Statistical(CompositeModel):
         return onward.per_recruit(self.assessed)
 
     def equilibrium(self, /, **settings: Any) -> Equilibrium:
-        """Long-term yield and risk against F, and Fmsy: see docs/equilibrium.md for `settings`."""
+        """Long-term yield and risk against F, and Fmsy. `settings`: docs/methods/equilibrium.md."""
         return StochasticEquilibrium(self, **settings).run()
 
     def next_models(self) -> Mapping[str, Callable[[], Model]]:

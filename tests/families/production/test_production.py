@@ -48,7 +48,7 @@ def test_abalone_starting_unfished_has_no_usable_optimum_as_in_mqmf(shared, kind
 
 
 # Optima of the printed data, from an independent implementation. The report's own estimate is not
-# one of them: see docs/papers.md.
+# one of them: see docs/reference/papers.md.
 @pytest.mark.parametrize(
     ("kind", "indices", "timing", "r", "K", "nll", "depletion"),
     [
