@@ -10,6 +10,7 @@ from explorer.core.parameters import Part
 from explorer.core.questions import LittleData, Question, Step
 from explorer.data import SCHEMAS, SURVEY_AT_AGE, About, InputError, Table, datasets, suitable
 from explorer.data.kinds.named_columns import NamedColumns
+from explorer.inference.problem import Progress, unwatched
 from explorer.registry import Registry
 
 BUILT_IN: Registry[str, type[Model]] = Registry()
@@ -95,11 +96,11 @@ def by_little_data(models: Iterable[type[Model]] | None = None) -> dict[str, lis
     return {had: kinds for had, kinds in groups.items() if kinds}
 
 
-def models_for(*tables: Table) -> list[type[Model]]:
+def models_for(*tables: Table, progress: Progress = unwatched) -> list[type[Model]]:
     """The models that some tables can feed, going by their headers: the best suited first."""
     return [
         model
-        for schema in suitable(*tables)
+        for schema in suitable(*tables, progress=progress)
         for model in CATALOGUE.values()
         if model.schema is schema
     ]

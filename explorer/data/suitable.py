@@ -1,6 +1,7 @@
 """The known kinds of data: which of them some tables could be, and how they are pickled."""
 
 import copyreg
+from collections.abc import Callable
 from typing import Any
 
 from explorer.data.errors import InputError
@@ -15,7 +16,7 @@ from explorer.registry import Registry
 SCHEMAS: Registry[str, Schema] = Registry()  # by name, in the order of the catalogue
 
 
-def suitable(*tables: Table) -> list[Schema]:
+def suitable(*tables: Table, progress: Callable[[float], None] = lambda _: None) -> list[Schema]:
     """The schemas whose required roles the headers name, those that use most columns first.
 
     Data of several tables need two of them, or one with the schema's `fewest_columns`. Between
@@ -23,7 +24,8 @@ def suitable(*tables: Table) -> list[Schema]:
     A list of single fish goes by rank alone.
     """
     tops, used = [table.top() for table in unpacked(tables)], {}
-    for schema in SCHEMAS.values():
+    for done, schema in enumerate(SCHEMAS.values()):
+        progress(done / len(SCHEMAS))
         if found := columns_used(schema, tops):
             used[schema] = found
     title = words(short_name(tables[0])) if len(tables) == 1 else ""

@@ -96,7 +96,7 @@ class Book:
         """Refuse, quickly, a workbook that is past the stated limits."""
         texts = [
             content
-            for cells in self.sheets.values()
+            for cells in (self.sheets.values() if self.size <= limits.MOST_CELLS else ())
             for content in cells.values()
             if isinstance(content, str)
         ]

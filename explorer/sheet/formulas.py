@@ -20,8 +20,8 @@ _OUTSIDE = frozenset(
 RANDOM = frozenset({"RAND", "RANDBETWEEN"})
 _REFER = PASS_ON | {"ANCHORARRAY", "INDEX", "INDIRECT", "LET", "OFFSET", "SINGLE", "XLOOKUP"}
 _NOT_AVAILABLE = "{} is not available: a model must depend on its own cells alone."
-_ROW = re.compile(r"(?<=[A-Z$])[1-9][0-9]*(?![\w.(])")
-_LARGE_POWER = re.compile(r"[\d.]E\d{3}")
+_ROW = re.compile(r"[1-9](?<=[A-Z$].)[0-9]*(?![\w.(])")  # a search is quickest from the digit
+_LARGE_POWER = re.compile(r"E(?<=[\d.]E)\d{3}")
 _WRONG_WORDS = (
     (
         re.compile(r".*\["),
@@ -87,10 +87,10 @@ def fault(formula: str) -> str | None:
 
     The engine stops reading at the first thing that it does not expect, so =0,5*2 would give 0.
     """
-    return _fault(formula) if _fault(_alike(formula)) else None
+    return _fault(formula) if _fault(alike(formula)) else None
 
 
-def _alike(formula: str) -> str:
+def alike(formula: str) -> str:
     """Its pattern, unless that would take a large exponent for a row."""
     return formula if _LARGE_POWER.search(formula) else pattern(formula)
 
@@ -254,7 +254,7 @@ def across_sheets(operand: str) -> bool:
 
 def is_sound(formula: str) -> bool:
     """Whether it is well formed and stays inside the workbook, even if it cannot be used here."""
-    return not _unsound(_alike(formula))
+    return not _unsound(alike(formula))
 
 
 def exportable(formula: str) -> bool:

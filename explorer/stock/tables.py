@@ -17,6 +17,7 @@ from explorer.data import InputError
 from explorer.data.recognising.grid import MAX_CELLS, quote
 from explorer.data.recognising.headers import unique
 from explorer.data.recognising.roles import quote_all
+from explorer.inference.problem import Progress, share, unwatched
 from explorer.sheet import limits
 from explorer.sheet.area import Area
 from explorer.sheet.book import Book, Cells, Content
@@ -29,6 +30,7 @@ VALUES_ONLY = "The workbook holds values only: this model, as it is set up, has 
 
 # Where Excel may start a cell: in many countries it also splits a line at semicolons.
 _FORMULA_START = re.compile(r"(^|[;\t\r\n])(?=[ \u00a0\"]{0,50}[=+\-@＝＋－＠])")
+_ROWS_PER_REPORT = 1000  # of progress
 _MOST_CELLS = 2 * limits.MOST_CELLS // 3  # so that the workbook opens again, with room to work
 
 
@@ -53,14 +55,15 @@ def has_formulas(model: Model) -> bool:
     return _document(model) is not None
 
 
-def to_xlsx(model: Model, extras: Sequence[Extra] = ()) -> bytes:
+def to_xlsx(model: Model, extras: Sequence[Extra] = (), progress: Progress = unwatched) -> bytes:
     """The `model` as an Excel file: its formulas, or else its values. Any `extras` follow."""
     from explorer.sheet.excel_out import write_xlsx  # only those who export pay for the import
 
-    document = _document(model)
+    live = _document(model)
+    document = live or _values(model, share(progress, 0, 0))
     if extras:
-        document = _with_extras(document or _values(model), extras, is_live=document is not None)
-    return write_xlsx(document or _values(model))
+        document = _with_extras(document, extras, is_live=live is not None)
+    return write_xlsx(document, progress)
 
 
 def _with_extras(document: Document, extras: Sequence[Extra], is_live: bool) -> Document:
@@ -92,11 +95,11 @@ def _document(model: Model) -> Document | None:
     return styled(layout.document, model) if layout else None
 
 
-def to_csv(model: Model, table: str = "sheet") -> bytes:
+def to_csv(model: Model, table: str = "sheet", progress: Progress = unwatched) -> bytes:
     """The `model`'s `table` as a CSV file."""
     if isinstance(model, Workbook) and table == "sheet":
         return rows_to_csv(_first_worksheet(model))
-    return rows_to_csv(_rows(model.columns()[table]))
+    return rows_to_csv(_rows(model.columns()[table], progress))
 
 
 def check_name(model: Model, table: str) -> None:
@@ -105,13 +108,14 @@ def check_name(model: Model, table: str) -> None:
         raise InputError(f"There is no table {quote(table)}. Choose from {quote_all(known, 30)}.")
 
 
-def to_zip(model: Model, extras: Sequence[Extra] = ()) -> bytes:
+def to_zip(model: Model, extras: Sequence[Extra] = (), progress: Progress = unwatched) -> bytes:
     """Every table of a `model`, and any `extras`, each as a CSV file."""
     own = _titles(model.columns())
     contents, *names = map(_file_name, _titles(["Contents", *(e.name for e in extras)], own, 70))
     with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for table, name in zip(model.columns(), own, strict=True):
-            archive.writestr(_file_name(name), to_csv(model, table))
+        for done, (table, name) in enumerate(zip(model.columns(), own, strict=True)):
+            stage = share(progress, done / len(own), (done + 1) / len(own))
+            archive.writestr(_file_name(name), to_csv(model, table, stage))
         if extras:
             archive.writestr(contents, rows_to_csv(_contents("File", names, extras)))
         for name, extra in zip(names, extras, strict=True):
@@ -136,9 +140,12 @@ def rows_to_csv(rows: Iterable[Sequence[Any]]) -> bytes:
     return text.getvalue().encode("utf-8-sig")
 
 
-def _rows(columns: Sequence[Output]) -> Iterator[Sequence[Any]]:
+def _rows(columns: Sequence[Output], progress: Progress) -> Iterator[Sequence[Any]]:
     yield [column.name for column in columns]
-    yield from zip(*(column.values for column in columns), strict=True)
+    for done, row in enumerate(zip(*(column.values for column in columns), strict=True)):
+        if done % _ROWS_PER_REPORT == 0:
+            progress(done / len(columns[0].values))
+        yield row
 
 
 def _first_worksheet(model: Workbook) -> list[list[Content | None]]:
@@ -177,7 +184,7 @@ def _cells(rows: Iterable[Sequence[Any]]) -> Cells:
     }
 
 
-def _values(model: Model) -> Document:
+def _values(model: Model, progress: Progress) -> Document:
     summary = [
         (model.heading,),
         (VALUES_ONLY,),
@@ -188,5 +195,5 @@ def _values(model: Model) -> Document:
         *((note,) for note in model.notes),
     ]
     titled = zip(_titles(model.columns()), model.columns().values(), strict=True)
-    tables = {title: _cells(_rows(columns)) for title, columns in titled}
+    tables = {title: _cells(_rows(columns, progress)) for title, columns in titled}
     return Document(model.heading, Book({"Model": _cells(summary), **tables}))

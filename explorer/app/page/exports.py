@@ -94,9 +94,9 @@ def of_stock(
         written = scenario.dumps(model, stock.kept) if as_scenario else stock_file.dumps(stock)
         return written.encode()
     if suffix == ".csv":
-        return tables.to_csv(model, table)
-    more = stock_tables.for_export(stock)
-    return tables.to_zip(model, more) if suffix == ".zip" else tables.to_xlsx(model, more)
+        return tables.to_csv(model, table, progress)
+    write = tables.to_zip if suffix == ".zip" else tables.to_xlsx
+    return write(model, stock_tables.for_export(stock), progress)
 
 
 def advice(

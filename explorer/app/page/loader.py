@@ -7,6 +7,7 @@ from itertools import count
 from typing import Any
 
 from explorer.app.page.component import Component, PageComponent, script
+from explorer.app.page.jobs import Job
 from explorer.app.page.markup import asset
 from explorer.app.page.state import PageState
 from explorer.app.page.uploads import (
@@ -26,7 +27,7 @@ from explorer.data.intake import Intake
 from explorer.data.recognising.roles import counted
 from explorer.data.schemas.composite import Composite
 from explorer.data.schemas.sorting import MOST_TABLES
-from explorer.inference.problem import Progress
+from explorer.inference.problem import Progress, share
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock.data_files import DataFile
 from explorer.stock.feeding import Feeder
@@ -66,6 +67,7 @@ class Loader(PageComponent):
         self._asked_over: Model | None = None  # what was on show then
         self._suited: list[type[Model]] = []  # what the files can feed, the best first
         self._workbook: Upload | None = None  # the file, if it has formulas
+        self._job: Job | None = None  # the latest reading
         self._error = ""  # why the last step was refused; what had been brought stays
         self._queued: list[Callable[[], None]] | None = None  # presses that wait for a reading
         self._refused = False  # a choice was, since the last press
@@ -84,10 +86,11 @@ class Loader(PageComponent):
         preview, outcome = (intake.preview, intake.outcome) if intake else (None, "")
         if preview and any(grouping.asked for grouping in preview.groupings):
             outcome = ""  # the question is put by its own control
-        schema = self._target.schema
+        schema, job = self._target.schema, self._job
+        reading = {"done": job.fraction} if job and not (job.over or job.cancelled) else None
         self.draw(
             "loader",
-            {"open": self._open, "wholePage": self._whole_page, **LIMITS},
+            {"open": self._open, "wholePage": self._whole_page, "reading": reading, **LIMITS},
             schema=schema,
             members=schema.members if isinstance(schema, Composite) else (),
             target=self._target,
@@ -118,14 +121,14 @@ class Loader(PageComponent):
     def ask_about(self, brought: Brought) -> None:
         """Open the dialog on files of the stock that were `brought` to a model and did not suit."""
         self.show()
-        self._look(lambda: brought)
+        self._look(lambda _: brought)
 
     def preview(self, file: DataFile) -> None:
         """Open the dialog on a `file` that the stock has, with its partners and any choices."""
         self.show()
         wanted, feeder = self._target, self._state.stock.feeder
 
-        def look() -> Brought:
+        def look(_progress: Progress) -> Brought:
             intake = feeder.intake_with(file.name)
             kinds = (wanted, *CATALOGUE.values())
             target = next((one for one in kinds if intake and one.schema is intake.schema), None)
@@ -147,6 +150,7 @@ class Loader(PageComponent):
 
     def on_close(self) -> None:
         """Close the dialog, and change nothing."""
+        self._state.jobs.cancel("read")
         self._open, self._intake, self._asked_for = False, None, None
 
     def on_refuse(self, value: str) -> None:
@@ -179,21 +183,24 @@ class Loader(PageComponent):
             else:
                 self._open_whole(found)
 
-        self._attempt(lambda: upload.work(editing), receive)
+        self._attempt(lambda _: upload.work(editing), receive)
 
     def on_formulas(self) -> None:
         """Open the previewed file as a workbook, with its formulas."""
-        if self._workbook:
-            self._attempt(self._workbook.workbook, self._open_whole)
+        if upload := self._workbook:
+            self._attempt(lambda _: upload.workbook(), self._open_whole)
 
     def _attempt(
-        self, make: Callable[[], Any], receive: Callable[[Any], None], is_choice: bool = False
+        self,
+        make: Callable[[Progress], Any],
+        receive: Callable[[Any], None],
+        is_choice: bool = False,
     ) -> None:
         """Off the event loop, with any refusal shown in the dialog."""
 
-        def work(_progress: Progress) -> list[Any]:
+        def work(progress: Progress) -> list[Any]:
             try:
-                return [make()]
+                return [make(progress)]
             except InputError as error:
                 return [error]
 
@@ -208,7 +215,7 @@ class Loader(PageComponent):
                 press()
 
         self._queued = [] if is_choice else None
-        self._state.jobs.start("read", "Reading the file", work, deliver)
+        self._job = self._state.jobs.start("read", "Reading the file", work, deliver)
 
     def _must_wait(self, press: Callable[[], None]) -> bool:
         """Whether a `press` would pass over a choice that is still being read, or was refused."""
@@ -251,9 +258,10 @@ class Loader(PageComponent):
         shown, reading = self._state.model, self._state.analysis.reading
         held_before = dict(self._state.stock.files)
 
-        def look() -> Brought:
+        def look(progress: Progress) -> Brought:
             tables, refusals = [], []
-            for read in readers:
+            for done, read in enumerate(readers):
+                progress(0.2 * done / len(readers))
                 try:
                     table, held = read()
                 except InputError as error:
@@ -270,25 +278,28 @@ class Loader(PageComponent):
                 every = held_before | files  # a file's new version is read as the last one was
                 if intake := Feeder(every).renewed(reading, wanted.schema, files):
                     return Brought(wanted, intake, every, refused)
-            target = suggested_model(wanted, tables)
-            if may_mix and are_mixed(files, wanted, target):
+            suited = models_for(*tables, progress=share(progress, 0.2, 0.6))
+            target = suggested_model(wanted, tables, suited)
+            if may_mix and are_mixed(files, wanted, target, share(progress, 0.6, 1)):
                 folder = tables[0].name.removesuffix(".zip") if len(tables) == 1 else ""
                 return Brought(target, None, files, refused, folder)
-            return Brought(target, intake_for(target, tables, present), files, refused)
+            return Brought(target, intake_for(target, tables, present), files, refused, "", suited)
 
         self._look(look)
 
-    def _look(self, make: Callable[[], Brought], is_choice: bool = False) -> None:
+    def _look(self, make: Callable[[Progress], Brought], is_choice: bool = False) -> None:
         tables, suited = self._intake and self._intake.files, self._suited
         before = self._state.analysis.reading
 
-        def look() -> tuple[Brought, list[type[Model]], Reading | None]:
-            brought = make()
+        def look(progress: Progress) -> tuple[Brought, list[type[Model]], Reading | None]:
+            brought = make(share(progress, 0, 0.7))
             if (intake := brought.intake) is None:
                 return brought, [], None
+            progress(0.7)
             _ = intake.preview  # worked out here, and only drawn later
             read = isinstance(intake.outcome, Data)
-            fed = suited if intake.files is tables else models_for(*intake.files)
+            if (fed := suited if intake.files is tables else brought.suited) is None:
+                fed = models_for(*intake.files, progress=share(progress, 0.8, 1))
             return brought, fed, Reading.of(intake, brought.files, before) if read else None
 
         def receive(outcome: tuple[Brought, list[type[Model]], Reading | None]) -> None:
@@ -307,7 +318,7 @@ class Loader(PageComponent):
     def _change(self, change: Callable[[Intake], Intake]) -> None:
         target, files = self._target, self._files
         if intake := self._intake:
-            self._look(lambda: Brought(target, change(intake), files), is_choice=True)
+            self._look(lambda _: Brought(target, change(intake), files), is_choice=True)
 
     def on_model(self, value: str) -> None:
         """Read the files for the model whose key is `value`."""
@@ -316,7 +327,7 @@ class Loader(PageComponent):
             self._model = target
         elif intake:
             tables, files = list(intake.files), self._files
-            self._look(lambda: Brought(target, intake_for(target, tables, present), files))
+            self._look(lambda _: Brought(target, intake_for(target, tables, present), files))
 
     def on_suited(self, name: str) -> None:
         """Read the files for the suggested model whose key is `name`."""

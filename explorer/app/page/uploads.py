@@ -14,6 +14,7 @@ from explorer.data.intake import Intake
 from explorer.data.kinds.catch_and_index import CATCH_AND_INDEX, INDEX
 from explorer.data.recognising.matching import Match
 from explorer.data.schemas.composite import Composite
+from explorer.inference.problem import Progress
 from explorer.sheet.excel_in import has_formulas, has_solver, read_xlsx
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock import scenario, stock_file, strict
@@ -37,6 +38,7 @@ class Brought:
     files: dict[str, DataFile]
     error: str = ""
     folder: str = ""  # the name of any that they came in
+    suited: list[type[Model]] | None = None  # what they can feed, if that is known
 
 
 @dataclass(frozen=True)
@@ -110,9 +112,11 @@ def intake_for(target: type[Model], tables: list[Table], present: Data | None) -
     return Intake.of(target.schema, tables, present)
 
 
-def suggested_model(wanted: type[Model], tables: list[Table]) -> type[Model]:
-    """The `wanted` model, unless the `tables` suit another and hold nothing for it."""
-    suited, schema = models_for(*tables), wanted.schema
+def suggested_model(
+    wanted: type[Model], tables: list[Table], suited: list[type[Model]] | None = None
+) -> type[Model]:
+    """The `wanted` model, unless the `tables` hold nothing for it, and another is `suited`."""
+    suited, schema = models_for(*tables) if suited is None else suited, wanted.schema
     if not suited or any(model.schema is schema for model in suited):
         return wanted
     if schema and suited[0].schema and suited[0].schema.variant_of == schema.name:
@@ -132,9 +136,17 @@ def _has_index(match: Match) -> bool:
     return bool(match.columns.get(INDEX)) or any(map(INDEX.recognises, headers))
 
 
-def are_mixed(files: Mapping[str, DataFile], wanted: type[Model], suggested: type[Model]) -> bool:
+def are_mixed(
+    files: Mapping[str, DataFile], wanted: type[Model], suggested: type[Model], progress: Progress
+) -> bool:
     """Whether `files` are for several models: not all for the `wanted` one, or for a usual one."""
+    if len(files) < 2:
+        return False
+    feeder = Feeder(files)
+    for done, name in enumerate(feeder.tables):
+        progress(done / len(files))
+        _ = files[name].kinds
     usual = any(is_common(one) and one.schema is suggested.schema for one in CATALOGUE.values())
     kinds = (wanted, suggested) if usual else (wanted,)
     expected: list[Schema] = [kind.schema for kind in kinds if kind.schema]
-    return len(files) > 1 and Feeder(files).is_mixed(expected)
+    return feeder.is_mixed(expected)

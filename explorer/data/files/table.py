@@ -102,11 +102,9 @@ class Table:
 
     def top(self) -> "Table":
         """Enough of the first rows and columns to tell what kind of table this is."""
-        grids = (
-            replace(grid, rows=tuple(row[:_TOP_COLUMNS] for row in grid.rows[:_TOP_ROWS]))
-            for grid in self.grids
+        return replace(
+            self, grids=tuple(grid.read_by(_top) or grid for grid in self.grids), where={}
         )
-        return replace(self, grids=tuple(grids), where={})
 
     def choose(
         self,
@@ -185,6 +183,12 @@ class Table:
             return f"{self.chosen_about.title}\n{rows}"
         except InputError as error:
             return f"{self.about.title}\n{error}"
+
+
+def _top(grid: Grid) -> Grid | None:
+    """The first rows and columns of a `grid`, unless they are all that it has."""
+    rows = tuple(row[:_TOP_COLUMNS] for row in grid.rows[:_TOP_ROWS])
+    return None if rows == grid.rows else replace(grid, rows=rows)
 
 
 def choose_rows(tables: Sequence[Table], where: Rows, pool: str | Sequence[str]) -> list[Table]:

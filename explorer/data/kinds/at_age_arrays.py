@@ -161,7 +161,12 @@ def labels_of(title: str, columns: Mapping[str, Values]) -> tuple[Labels, Labels
     spans = []
     for name, most in (("year", MOST_YEARS), ("age", MOST_AGES)):
         first, last = columns[name].min(), columns[name].max()
-        if last - first * (name == "year") > most:
+        if name == "age" and last > most:
+            raise InputError(
+                f"{title}: the ages run from {first:g} to {last:g}, and the limit is age {most}. "
+                "Check for a mistyped age."
+            )
+        if last - first >= most:
             raise InputError(
                 f"{title}: the {name}s run from {first:g} to {last:g}, and the limit "
                 f"is {most} of them. Check for a mistyped {name}."

@@ -39,6 +39,9 @@ class Grid:
         found: T = self._known[key]
         return found
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_known": {}}
+
     @property
     def title(self) -> str:
         """The file and any sheet, for a message."""

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 YEAR_NAMES = ("year", "years", "yr", "yrs", "ano", "anos", "anio", "anno", "annee", "annees")
 
@@ -17,20 +18,27 @@ _SUFFIXED = re.compile(
     rf"(.+?)(?:[ _.,]+(?:in|en|em))?[ _.,]+((?:'?000 ?|1000 ?)?(?:{_MEASURES})(?:/\w+)?)\.?",
     re.IGNORECASE,
 )
+_PER = re.compile(r"\b(per|por|par) ")
 _YEARLY = re.compile(r"\b(?:per|por|par|by) (?:year|yr|y|ano|an|annee)\b")
 
 
-def words(text: str) -> str:
-    """Lower-case words without accents, one space apart: 'AñoCaptura_2' is 'ano captura 2'."""
-    text = unicodedata.normalize("NFKD", text[:200].replace("/", " per "))
+@lru_cache(maxsize=4096)  # each kind of data asks about every header, for each of its roles
+def _words(text: str) -> str:
+    text = unicodedata.normalize("NFKD", text.replace("/", " per "))
     text = "".join(letter for letter in text if not unicodedata.combining(letter))
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).casefold()
     return " ".join(_YEARLY.sub("", " ".join(re.findall(r"[^\W\d_]+|\d+", text))).split())
 
 
+def words(text: str) -> str:
+    """Lower-case words without accents, one space apart: 'AñoCaptura_2' is 'ano captura 2'."""
+    return _words(text[:200])
+
+
 def subject(text: str) -> str:
     """The words up to any "per": catch per day counts no days, and kg/min is no minimum."""
-    return re.sub(r"\b(per|por|par) .*", r"\1", words(text))
+    said = words(text)
+    return said[: per.end(1)] if (per := _PER.search(said)) else said
 
 
 def stage_key(text: str) -> str:
@@ -52,7 +60,13 @@ YEAR_CLASS_NAMES = phrases(
 
 def mention(text: str, vocabulary: Iterable[str]) -> str | None:
     """The longest phrase that stands, as whole words, in text already made into words."""
-    return max((each for each in vocabulary if f" {each} " in f" {text} "), key=len, default=None)
+    return _mention(text, tuple(vocabulary))
+
+
+@lru_cache(maxsize=16384)
+def _mention(text: str, vocabulary: tuple[str, ...]) -> str | None:
+    padded = f" {text} "
+    return max((each for each in vocabulary if f" {each} " in padded), key=len, default=None)
 
 
 def without(text: str, vocabulary: Sequence[str]) -> str:

@@ -77,10 +77,12 @@ def unmarked(text: str) -> str:
 def to_number(cell: Cell, decimal: str) -> float | None:
     """The finite number in a cell under one decimal mark, or None."""
     if isinstance(cell, str):
-        text = unmarked(cell)
-        if not _PATTERNS[decimal].fullmatch(text):
+        if decimal == "." and cell.replace(".", "", 1).isdecimal():  # the usual case
+            cell = float(cell)
+        elif _PATTERNS[decimal].fullmatch(text := unmarked(cell)):
+            cell = float(text.translate(_TO_PYTHON[decimal]))
+        else:
             return None
-        cell = float(text.translate(_TO_PYTHON[decimal]))
     return cell if math.isfinite(cell) else None
 
 

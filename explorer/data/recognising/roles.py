@@ -128,7 +128,7 @@ YEAR = Role("year", "Year", Kind.YEAR, YEAR_NAMES)
 def is_commentary(header: str, despite: Sequence[str] = ()) -> bool:
     """Whether a header names an error, a bound or a fitted value rather than observations."""
     texts = list(map(subject, split_unit(header)))
-    marks = [mark for mark in _NOT_OBSERVATIONS if mark not in despite]
+    marks = [m for m in _NOT_OBSERVATIONS if m not in despite] if despite else _NOT_OBSERVATIONS
     quantile = "lower" not in despite and _QUANTILE.search(" ".join(texts))
     percent = "%" in header and "%" not in despite
     return bool(percent or quantile) or any(mention(text, marks) for text in texts)

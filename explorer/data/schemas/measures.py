@@ -18,7 +18,8 @@ from explorer.data.recognising.numerals import (
 from explorer.data.recognising.roles import Kind, Role, Translation, quote_all
 from explorer.data.schemas.draft import Draft
 
-MOST_YEARS, MOST_AGES = 500, 150
+MOST_YEARS = 500
+MOST_AGES = 150  # and so is the oldest age
 
 _AGE = phrases("age, ages, edad, edades, idade, idades, annuli")
 _LENGTH = phrases(

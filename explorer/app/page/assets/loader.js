@@ -20,6 +20,10 @@ export function render({ model, el }) {
       opener?.querySelector("[data-action=load]")?.focus()
       opener = null
     }
+    const bar = dialog.querySelector(".reading progress")
+    dialog.querySelector(".reading").hidden = !live.reading
+    if (live.reading?.done) bar.value = live.reading.done
+    else bar.removeAttribute("value")
     dialog.querySelector(".brought .shown")?.scrollIntoView({ block: "nearest" })
   })
   model.on("after_render", () => live?.open && el.querySelector("dialog:not([open])")?.showModal())
