@@ -5,10 +5,12 @@ import json
 import re
 from pathlib import Path
 
+import holoviews as hv
 import numpy as np
 import pandas as pd
 import panel as pn
 import pytest
+from scipy import stats
 
 import explorer as fx
 from explorer.core.catalogue import CATALOGUE
@@ -23,7 +25,7 @@ MANUAL = "".join(
 DOCUMENTED = set(re.findall(r"\w+", " ".join(re.findall(r"```.*?```|`[^`\n]+`", MANUAL, re.S))))
 PARAMETERS = {name for kind in CATALOGUE.values() for name in kind.param}
 LIBRARIES = np, np.ndarray, np.random, np.random.Generator, pd, pd.DataFrame, pd.Series
-LIBRARIES += pn, pn.pane, pn.widgets, pn.widgets.Button, str, dict, list
+LIBRARIES += pn, pn.pane, pn.widgets, pn.widgets.Button, str, dict, list, hv, stats.norm
 OTHERS = {name for owner in LIBRARIES for name in dir(owner)}
 
 
