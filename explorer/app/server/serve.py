@@ -30,7 +30,7 @@ from explorer.app.page.loader import LIMITS
 from explorer.app.page.markup import asset, mathml, render
 from explorer.app.page.session import argument
 from explorer.app.page.workbench import Workbench
-from explorer.app.server import auth, memory, scripts, shutdown
+from explorer.app.server import auth, manual, memory, scripts, shutdown
 from explorer.app.server.addresses import Place
 from explorer.app.server.pages import LARGEST_MESSAGE, Pages, applications
 from explorer.app.server.qr import qr_lines
@@ -162,6 +162,7 @@ def _listen(
             ("/", _Fixed, {"text": home_page(), "content_type": "text/html"}),
             ("/icon.svg", _Fixed, {"text": asset("icon.svg"), "content_type": "image/svg+xml"}),
             (SIGN_IN, SignIn),
+            *manual.routes(),
             *handlers,
         ],
         teacher=teacher,
