@@ -164,6 +164,7 @@ CHANGES: dict[str, list[Change]] = {
     ],
     "Schaefer": [_PROCESS_ERROR],
     "Separable": [_REFERENCE, _LATEST, _SEPARABLE, _RECRUITMENT_YEARS],
+    "Shrinkage": [Change("The plotted estimators can be chosen.", added=("parameters/plotted",))],
     "Slicing": [_SP_KEY],
     "SPKey": [replace(_SP_KEY, differ=("quantities", "tables"))],
     "SteadyStateLength": [_YEAR_CLASSES],
