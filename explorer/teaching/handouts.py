@@ -53,7 +53,7 @@ def _named(cell: Cell) -> frozenset[str]:
         if isinstance(node, ast.Constant) and isinstance(node.value, str):
             texts.append(node.value)  # a question is Markdown too
         elif is_call_of(node, "read"):
-            folders += [f"{arg.value}/" for arg in node.args if isinstance(arg, ast.Constant)]
+            folders += [f"{arg.value!s}/" for arg in node.args if isinstance(arg, ast.Constant)]
     names = [*texts, *(name for text in texts for name in _linked(text))]
     return frozenset([*(name.rstrip("/") for name in names), *folders])
 
