@@ -9,6 +9,7 @@ from explorer.app.page.component import Component, script
 from explorer.app.page.markup import asset
 from explorer.data import InputError
 from explorer.teaching.exercises import Choice, Exercise, Mark, Number, Practice, Prediction
+from explorer.teaching.holoviews_figure import as_view
 from explorer.teaching.progress import Event, Outcome, Record, read_record
 from explorer.teaching.prose import inline, to_html
 from explorer.teaching.task_work import TaskWork
@@ -83,7 +84,7 @@ class ExerciseView(Component):
         )
         if done and self._then:
             then, self._then = self._then, None
-            self._layout.append(then())
+            self._layout.append(as_view(then()))
 
     def on_restore(self, record: Any) -> None:
         """Take the browser's `record`, and mark any answer that was checked while out of touch."""

@@ -13,6 +13,11 @@ _HEIGHT = 320  # pixels, for a plot that states none
 _WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": 0}
 
 
+def as_view(shown: Any) -> Any:
+    """Whatever an author has `shown`, as Panel would show it unless it is a HoloViews figure."""
+    return holoviews_figure(shown) if pn.pane.HoloViews.applies(shown) else pn.panel(shown)
+
+
 def holoviews_figure(shown: Any) -> Any:
     """`shown` at the page's width. The plots of a layout stack where that is narrow."""
     import holoviews as hv  # slow to import, and a page may do without it

@@ -11,6 +11,7 @@ from explorer.app.page.markup import render
 from explorer.app.page.session import served
 from explorer.teaching.course import Notebook, Step, read_notebook
 from explorer.teaching.course_file import read_course_file
+from explorer.teaching.holoviews_figure import holoviews_figure
 from explorer.teaching.kit import SERVED_AS, Lesson
 from explorer.teaching.lesson_page import LessonPage
 from explorer.teaching.view_calls import VIEWS, ViewCalls
@@ -33,10 +34,16 @@ def start_lesson(name: str) -> Lesson:
 
 
 def _display_every_view() -> None:
-    """In Jupyter, from the next cell on. This one has been read already."""
+    """In Jupyter, from the next cell on, and figures as the app shows them."""
     shell = (ipython := sys.modules.get("IPython")) and ipython.get_ipython()
     if shell and not any(isinstance(one, ViewCalls) for one in shell.ast_transformers):
         shell.ast_transformers.append(ViewCalls(shell.user_ns))
+        # HoloViews' own display asks the internet for its style sheets.
+        shell.display_formatter.mimebundle_formatter.for_type_by_name(
+            "holoviews.core.dimension",
+            "Dimensioned",
+            lambda figure: holoviews_figure(figure)._repr_mimebundle_(),
+        )
 
 
 def _served_notebook() -> Notebook | None:

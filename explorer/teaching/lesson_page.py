@@ -16,7 +16,7 @@ from explorer.teaching import lesson_view
 from explorer.teaching.course import Notebook
 from explorer.teaching.exercise_view import STYLES
 from explorer.teaching.figures import Picture
-from explorer.teaching.holoviews_figure import holoviews_figure
+from explorer.teaching.holoviews_figure import as_view
 from explorer.teaching.lesson_storage import LessonStorage
 from explorer.teaching.prose import to_html
 from explorer.teaching.runner import Failure, Runner
@@ -128,6 +128,4 @@ class LessonPage:
             return LessonText("lesson_text", verbatim=str(shown))
         if isinstance(shown, Picture):
             return LessonText("lesson_text", picture=shown)
-        if pn.pane.HoloViews.applies(shown):
-            return holoviews_figure(shown)
-        return pn.panel(shown)
+        return as_view(shown)

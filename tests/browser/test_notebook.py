@@ -77,6 +77,9 @@ def test_a_lesson_works_in_jupyterlab(context, tmp_path):
         revealed.locator("[data-name=r] .box").press("Enter")
         expect(revealed.locator("[data-quantity=msy] .now")).to_have_text("1250")
         assert "small-and-quick" in page.evaluate("localStorage['fishery-explorer-progress']")
+        figure = page.locator(".jp-CodeCell", has=page.locator(".lesson-figure"))
+        figure.evaluate("cell => cell.scrollIntoView()")
+        expect(figure.locator("canvas").first).to_be_visible()
 
 
 def test_the_tour_works_in_jupyterlab(context, tmp_path):

@@ -6,6 +6,7 @@ import pytest
 
 from explorer.teaching.course import lessons
 from explorer.teaching.exercises import Choice, Number, Practice, Prediction, Task
+from explorer.teaching.holoviews_figure import as_view
 
 COURSE = [lesson for lesson in lessons() if lesson.day]
 each_lesson = pytest.mark.parametrize("notebook", COURSE, ids=lambda one: one.name)
@@ -90,4 +91,4 @@ def test_what_a_prediction_reveals_can_be_shown(notebook, lesson_names):
     reveals = lesson_names(notebook.name).lesson.exercises.values()
     views = [one.then() for one in reveals if isinstance(one, Prediction) and one.then]
     assert views or notebook.kind == "review"
-    assert all(view.get_root().references() for view in views)
+    assert all(as_view(view).get_root().references() for view in views)

@@ -32,7 +32,7 @@ def internals(code):
             yield from (one.name for one in node.names if one.name.startswith("explorer."))
         elif isinstance(node, ast.ImportFrom) and node.module.startswith("explorer"):
             yield from (f"{node.module}.{one.name}" for one in node.names)
-        elif isinstance(node, ast.Attribute) and ast.unparse(node.value) != "hv":
+        elif isinstance(node, ast.Attribute) and ast.unparse(node.value) not in ("hv", "norm"):
             ours = ast.unparse(node.value) == "fx"
             if node.attr not in (fx.__all__ if ours else DOCUMENTED | PARAMETERS | OTHERS):
                 yield node.attr
