@@ -83,7 +83,7 @@ def offered(
 class ViewButtons(PageComponent):
     """The chosen quantities, and the few buttons of a view."""
 
-    _esm = script("lesson_view.js")
+    _esm = script("progress_bar.js", "lesson_view.js")
 
     def __init__(self, view: "LessonView") -> None:
         super().__init__(view.state)
@@ -97,7 +97,7 @@ class ViewButtons(PageComponent):
         names = [name for name, one in found.items() if one.headline] if wanted is None else wanted
         self.draw(
             "lesson_view",
-            {"link": self._link},
+            {"link": self._link, "done": job and job.fraction},
             variables=[found[name] for name in names if name in found],
             buttons=view.buttons_now(),
             alone=view.alone,
@@ -108,7 +108,7 @@ class ViewButtons(PageComponent):
             about=model.data.about if model.data else None,
             revealed=state.revealed,
             message=state.message,
-            job=job and job.label,
+            job=job and job.status,
             can_undo=bool(state.undos),
         )
 

@@ -31,6 +31,7 @@ Work = Callable[[Progress], Iterable[Any]]
 _POLL = 0.1  # the most seconds between calls of `progress`, which are the chances to cancel
 _GRACE = 1.0  # seconds that cancelled work has to stop, before its process is killed
 _IDLE = 15.0  # seconds that a spare worker is kept
+_LONG = 10.0  # seconds of one piece of work, after which its worker gives way to others
 _STARTS = 3  # workers that may die as they start, before the work that waits for them is refused
 _BELOW_NORMAL = getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0)  # only Windows has it
 
@@ -60,13 +61,17 @@ class _Worker:
             creationflags=_BELOW_NORMAL if niceness else 0,
         )
         if niceness:
-            self._lower_priority()
+            self.lower_priority(niceness)
+            self._keep_off_one_core()
         threading.Thread(target=self._listen, args=(changed,), daemon=True).start()
 
-    def _lower_priority(self) -> None:
+    def lower_priority(self, niceness: int) -> None:
+        self.niceness = niceness
         with suppress(psutil.Error):
             psutil.Process(self._process.pid).nice(_BELOW_NORMAL or self.niceness)
-        # A low priority alone still lets a worker finish its time slice ahead of a reply.
+
+    def _keep_off_one_core(self) -> None:
+        """A low priority alone still lets a worker finish its time slice ahead of a reply."""
         with suppress(psutil.Error, AttributeError):  # macOS has no such setting
             process = psutil.Process(self._process.pid)
             process.cpu_affinity(process.cpu_affinity()[1:] or process.cpu_affinity())
@@ -148,7 +153,8 @@ class Pool:
         modules: What a worker imports before it is ready.
         keep: How many idle workers are kept. Others end when they have not been needed lately.
         niceness: That of the first worker, the second and so on; the last serves for the rest.
-            A worker that is above 0 also keeps off one core.
+            A worker that is above 0 also keeps off one core. When several have long work, they
+            take the last, and leave the others to what comes next.
         memory: The bytes that a worker may take, where the system can cap them; 0 for no cap.
         local: Whether an object must not be sent.
     """
@@ -212,9 +218,10 @@ class Pool:
         starting: _Worker | None = None
         while True:
             with self._changed:
+                self._put_long_work_last()
                 if idle := self._idle():
                     worker = max(idle, key=lambda worker: key in worker.keys)
-                    worker.busy = True
+                    worker.busy, worker.last_used = True, time.monotonic()
                     return worker
                 self._workers = [worker for worker in self._workers if worker.alive]
                 failures += bool(starting and starting not in self._workers)
@@ -225,6 +232,14 @@ class Pool:
                     raise Unsendable("No worker is ready.")
                 self._changed.wait(_POLL)
             progress(0.0)
+
+    def _put_long_work_last(self) -> None:
+        began = time.monotonic() - _LONG
+        long = [worker for worker in self._workers if worker.busy and worker.last_used <= began]
+        for worker in long if long[1:] else ():
+            if worker.niceness < self._niceness[-1]:
+                worker.lower_priority(self._niceness[-1])
+                self._retire_later()
 
     def _starting(self) -> _Worker:
         """The one worker that is on its way, which is started if there is none."""
@@ -252,8 +267,13 @@ class Pool:
                 worker.keys.append(key)
             self._changed.notify_all()
 
+    def _spare(self, workers: list[_Worker]) -> list[_Worker]:
+        """Only those of the best priority are kept, since no process can raise its own."""
+        kept = [worker for worker in workers if worker.niceness == self._niceness[0]][: self._keep]
+        return [worker for worker in workers if worker not in kept]
+
     def _retire_later(self) -> None:
-        if len(self._workers) > self._keep and not self._retiring:
+        if self._spare(self._workers) and not self._retiring:
             self._retiring = True
             timer = threading.Timer(_IDLE / 10, self._retire)
             timer.daemon = True
@@ -261,7 +281,7 @@ class Pool:
 
     def _retire(self) -> None:
         with self._changed:
-            for worker in self._idle()[self._keep :]:
+            for worker in self._spare(self._idle()):
                 if time.monotonic() - worker.last_used > _IDLE:
                     worker.kill()
             self._workers = [worker for worker in self._workers if worker.alive]

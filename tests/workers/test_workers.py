@@ -79,6 +79,18 @@ def test_studies_have_a_low_priority_and_one_thread(monkeypatch):
         assert psutil.Process(worker_of(pool)).nice() == low
 
 
+@posix
+def test_long_work_leaves_the_best_priority_to_what_comes_next(monkeypatch):
+    monkeypatch.setattr(pooling, "_LONG", 0)
+    with closing(Pool(niceness=(15, 17, 19))) as pool:
+        studies = [pool.run(lambda _: [os.getpid()]) for _ in range(2)]
+        long = [psutil.Process(next(study)) for study in studies]
+        assert [process.nice() for process in long] == [15, 17]
+        short = psutil.Process(worker_of(pool))
+        assert [process.nice() for process in (*long, short)] == [19, 19, 15]
+        assert [list(study) for study in studies] == [[], []]
+
+
 def test_a_refusal_keeps_its_words_and_a_fault_its_traceback():
     with pytest.raises(InputError, match="has no parameter 'nonsense'"):
         run(POOL, lambda _: [Schaefer(nonsense=1)])

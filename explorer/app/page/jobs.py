@@ -5,16 +5,17 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 from explorer.app.page.failures import failure_words
-from explorer.app.page.pool import POOL
+from explorer.app.page.pool import POOL, QUEUE
 from explorer.app.page.session import Session
 from explorer.data import InputError
 from explorer.data.medium import results_for, shown_in
+from explorer.workers.fair_queue import Ticket, Wait
 from explorer.workers.pool import Work
 from explorer.workers.serialize import Unsendable
 
@@ -22,22 +23,24 @@ Act = Callable[[Callable[[], None]], None]  # makes a change to a page, and redr
 
 _SHOW_AFTER = 0.3  # seconds before a job shows its progress
 _REPORT = 1.0  # seconds that a page goes without a redraw, before later progress brings one
+_SILENT = 0.8  # seconds before one that has reported none is shown
 _SLOW = 0.06  # seconds of work that a drag would feel
 _SETTLE = 0.25
-_TIME_SLICE, _LONGEST_PAUSE = (
-    0.008,
-    0.1,
-)  # seconds that a long job works for, and then gives way for
-_QUEUE = 3.0  # seconds that lazy work waits for a worker, before it makes do with a thread
-MOST_LONG_JOBS = 4
+_TIME_SLICE, _LONGEST_PAUSE = 0.008, 0.1  # seconds that a thread works for, and gives way for
+_PATIENCE = 3.0  # seconds that lazy work waits for a worker, before it makes do with a thread
+_QUICK = 3.0  # seconds that work may run for, before it joins the queue of long work
+_STORAGE = {"keep", "restore"}  # jobs with no Cancel, which could lose what the browser stores
 
 # Shared by every page, since it is the process's memory and interpreter that run short.
-_slots = threading.BoundedSemaphore(MOST_LONG_JOBS)
 _quick_slots = threading.BoundedSemaphore(2)  # in workers, besides those of long jobs
 
 
 class _Cancelled(Exception):
     pass
+
+
+class _Stopped(Exception):
+    """The work has lost its place, and must start again when it has another."""
 
 
 @dataclass(eq=False)
@@ -53,10 +56,27 @@ class Job:
     long: bool = False
     lazy: bool = False
     in_worker: bool = False
-    queued: bool = False  # waiting for other long jobs to finish
+    wait: Wait | None = None  # while it is queued behind other long work
+    ticket: Ticket | None = None
     over: bool = False
     reported: float = field(default_factory=time.monotonic)
     resumed: float = 0.0
+
+    @property
+    def status(self) -> str:
+        """Its label, with its place and the likely wait if it is queued."""
+        if (wait := self.wait) is None:
+            return self.label
+        return f"{self.label}: number {wait.place} in the queue, starting in {_about(wait.seconds)}"
+
+
+def _about(seconds: float) -> str:
+    if seconds < 55:
+        return f"about {10 * round(seconds / 10)} seconds" if seconds >= 10 else "a few seconds"
+    minutes = round(seconds / 60)
+    if minutes < 100:
+        return f"about {minutes} minutes" if minutes > 1 else "about a minute"
+    return f"about {round(minutes / 60)} hours"
 
 
 def _yield_to_loop(loop: asyncio.AbstractEventLoop) -> None:
@@ -105,9 +125,10 @@ class Jobs:
         Nobody is waiting for `lazy` work. If it was slow last time, it first waits to see whether
         it is overtaken, so that a drag does not compete with work that will be thrown away. Work
         that is for when the sliders are `at_rest` always waits so.
-        `long` work waits for one of a few slots. On a server, `in_worker` work is copied to
-        another process, so it must not touch the page, and only what it yields comes back. If it
-        cannot be sent, it runs in a thread that pauses whenever the server has other work.
+        On a server, `in_worker` work is copied to another process, so it must not touch the page,
+        and only what it yields comes back. If it cannot be sent, it runs in a thread that pauses
+        whenever the server has other work. It joins the `FairQueue` if it proves slow, and `long`
+        work does so at once. There it may be stopped and run again from its start.
         """
         delay = _SETTLE if at_rest or (lazy and name in self._were_slow) else 0.0
         job = Job(label, work, receive, delay, long=long, lazy=lazy)
@@ -120,8 +141,8 @@ class Jobs:
         return job
 
     def cancel(self, *names: str) -> None:
-        """Stop the named jobs, or all of them."""
-        for name in names or list(self._running):
+        """Stop the named jobs, or all but those of the browser's storage."""
+        for name in names or self._running.keys() - _STORAGE:
             self._waiting.pop(name, None)
             if name in self._running:
                 self._running[name].cancelled = True
@@ -135,10 +156,13 @@ class Jobs:
     @property
     def in_progress(self) -> Job | None:
         """The job whose progress is worth showing: a fit, before anything in the background."""
-        names = sorted(self._running, key=lambda name: not name.startswith("fit"))
-        jobs = (self._running[name] for name in names)
-        shown = (job for job in jobs if job.fraction is not None and not job.cancelled)
-        return next((job for job in shown if job is not self.shown_elsewhere), None)
+        for name in sorted(self._running, key=lambda name: not name.startswith("fit")):
+            running = self._running[name]
+            job = self._waiting.get(name, running)  # overtaken work may be slow to stop
+            hidden = name in _STORAGE or job.cancelled or job is self.shown_elsewhere
+            if running.fraction is not None and not hidden:
+                return job
+        return None
 
     def _launch(self, name: str, job: Job) -> None:
         self._running[name] = job
@@ -155,8 +179,8 @@ class Jobs:
         try:
             job.reported = time.monotonic()
             self._progress(job, 0.0)
-            with self._slot(job) if job.long else nullcontext(), shown_in("page"):
-                for result in self._results(job):
+            with shown_in("page"):
+                for result in self._in_turn(job):
                     self.post(partial(self._deliver, job, result))
             self._were_slow.discard(name)
         except _Cancelled:
@@ -173,50 +197,78 @@ class Jobs:
         unseen = job.in_worker and not job.long and not failure and job.fraction is None
         self.post(finish, redraw=not unseen)
 
-    def _results(self, job: Job) -> Iterator[Any]:
-        progress = partial(self._progress, job)
+    def _in_turn(self, job: Job) -> Iterator[Any]:
+        """The job's results, from as many attempts as the queue makes it take."""
+        with ExitStack() as queue, ExitStack() as quick_slot:
+
+            def join_queue() -> None:
+                quick_slot.close()
+                job.ticket = queue.enter_context(QUEUE.ticket(self.session.learner))
+
+            if job.long:
+                join_queue()
+            while True:
+                while job.ticket and not job.ticket.admitted.wait(_SHOW_AFTER):
+                    job.wait = QUEUE.wait(job.ticket)
+                    self._progress(job, 0.0)
+                job.wait = None
+                with suppress(_Stopped):
+                    yield from self._attempt(job, quick_slot, join_queue)
+                    return
+
+    def _attempt(
+        self, job: Job, quick_slot: ExitStack, join_queue: Callable[[], None]
+    ) -> Iterator[Any]:
+        def progress(seconds: float, fraction: float) -> None:
+            self._progress(job, fraction)
+            if job.in_worker and not job.ticket and seconds > _QUICK:
+                join_queue()
+            if job.ticket:
+                QUEUE.report(job.ticket, fraction)
+                if not job.ticket.admitted.is_set():
+                    raise _Stopped
+
         if job.in_worker:
-            timeout = None if job.long else _QUEUE if job.lazy else _SHOW_AFTER
-            with suppress(Unsendable), nullcontext() if job.long else self._quick_slot(job):
-                yield from POOL.run(partial(results_for, "page", job.work), progress, timeout)
+            patience = None if job.ticket else _PATIENCE if job.lazy else _SHOW_AFTER
+            with suppress(Unsendable), quick_slot:
+                if not job.ticket:
+                    self._take_quick_slot(job, quick_slot)
+                began, work = time.monotonic(), partial(results_for, "page", job.work)
+                yield from POOL.run(work, lambda f: progress(time.monotonic() - began, f), patience)
                 return
+        began = time.thread_time()
 
         def yielding_progress(fraction: float) -> None:
             loop = self.session.loop
             if job.in_worker and loop and time.monotonic() - job.resumed > _TIME_SLICE:
                 _yield_to_loop(loop)
                 job.resumed = time.monotonic()
-            progress(fraction)
+            progress(time.thread_time() - began, fraction)
 
-        yield from job.work(yielding_progress)
+        # Work in a thread may never report its progress, and must be seen all the same.
+        reminder = threading.Timer(_SILENT, self._show, (job,))
+        reminder.daemon = True
+        if self.session.has_background:
+            reminder.start()
+        try:
+            yield from job.work(yielding_progress)
+        finally:
+            reminder.cancel()
 
-    @contextmanager
-    def _quick_slot(self, job: Job) -> Iterator[None]:
-        """Work that is overtaken while it waits leaves the queue, so the queue cannot grow."""
-        for _ in range(round(_QUEUE / _SHOW_AFTER) if job.lazy else 1):
+    def _take_quick_slot(self, job: Job, held: ExitStack) -> None:
+        """Work that is overtaken while it waits gives up, so the waiting cannot pile up."""
+        for _ in range(round(_PATIENCE / _SHOW_AFTER) if job.lazy else 1):
             if _quick_slots.acquire(timeout=_SHOW_AFTER):
-                break
-            if job.cancelled:
-                raise _Cancelled
-        else:
-            raise Unsendable("Every worker is busy.")
-        try:
-            if job.cancelled:
-                raise _Cancelled
-            yield
-        finally:
-            _quick_slots.release()
-
-    @contextmanager
-    def _slot(self, job: Job) -> Iterator[None]:
-        while not _slots.acquire(timeout=_SHOW_AFTER):
-            job.queued = True
+                held.callback(_quick_slots.release)
+                self._progress(job, 0.0)
+                return
             self._progress(job, 0.0)
-        job.queued = False
-        try:
-            yield
-        finally:
-            _slots.release()
+        raise Unsendable("Every worker is busy.")
+
+    def _show(self, job: Job) -> None:
+        if job.fraction is None:
+            job.fraction = 0.0
+            self.post(lambda: None)
 
     def _progress(self, job: Job, fraction: float) -> None:
         if job.cancelled:

@@ -1,9 +1,11 @@
 """The workers that run fits, surfaces and studies for every page."""
 
+import os
 from typing import Any
 
 from explorer.core.settable import Settable
 from explorer.sheet.workbook.model import Workbook
+from explorer.workers.fair_queue import FairQueue
 from explorer.workers.pool import Pool
 
 
@@ -22,3 +24,4 @@ POOL = Pool(
     niceness=(3, 6, 13),
     local=_local,
 )
+QUEUE = FairQueue(cores=max(1, (os.cpu_count() or 1) - 1))  # the workers keep off one

@@ -46,10 +46,15 @@ def once_loaded(change: Call) -> None:
 
 
 class Session:
-    """The page that is being built. `document` is None unless it is served."""
+    """The page that is being built. `document` is None unless it is served.
+
+    `learner` is the same for all of one browser's tabs, where our server has served them.
+    """
 
     def __init__(self) -> None:
         self.document: Any = pn.state.curdoc if served() else None
+        known = self.document.template_variables if self.document is not None else {}
+        self.learner: object = known.get("learner", id(self.document))
         self.loop: asyncio.AbstractEventLoop | None = None
         self._early: list[Call] = []  # made before a served page has been drawn
         self._lock = threading.Lock()

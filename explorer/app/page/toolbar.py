@@ -48,7 +48,7 @@ class Toolbar(PageComponent):
 
     overlays = param.String()  # the menu and the dialogs, which never change
 
-    _esm = script("pictures.js", "downloads.js", "toolbar.js")
+    _esm = script("pictures.js", "downloads.js", "progress_bar.js", "toolbar.js")
     _stylesheets = [*Component._stylesheets, asset("toolbar.css")]
 
     def __init__(
@@ -77,7 +77,7 @@ class Toolbar(PageComponent):
             "can_redo": bool(state.redos),
             "message": state.message,
             "restoring": state.jobs.busy_with("restore"),
-            "job": job and job.label,
+            "job": job and job.status,
             "done": job and job.fraction,
         }
         if shown == self._shown:

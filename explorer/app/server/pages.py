@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import secrets
 from collections.abc import Callable, Mapping
 from html import escape
 from typing import Any
@@ -23,6 +24,10 @@ Pages = Mapping[str, Callable[[], Any]]
 LARGEST_MESSAGE = 2 * MAX_BYTES  # room for the largest upload, in base64
 _PAUSE = 0.01  # seconds between two builds, in which the pages that are open are answered
 _LOST = 'dispatchEvent(new Event("explorer:connection-lost"))'
+_LEARNER = (
+    "fishery-explorer-share"  # a cookie, by which a browser's tabs have one share of the queue
+)
+_SET_COOKIE = "document.cookie = `${name}=${value}; SameSite=Lax`"
 
 
 def fill(document: Any, page: Callable[[], Any]) -> None:
@@ -34,6 +39,7 @@ def fill(document: Any, page: Callable[[], Any]) -> None:
     document.template_variables["dist_url"] = LOCAL_DIST
     document.template_variables["largest_message"] = LARGEST_MESSAGE
     with set_curdoc(document):
+        _recognise_browser(document)
         try:
             layout = page()
         except Exception as error:
@@ -41,6 +47,14 @@ def fill(document: Any, page: Callable[[], Any]) -> None:
             words = escape(failure_words(error, "Opening this page"))
             layout = pn.pane.HTML(f'<p role="alert">{words}</p>', css_classes=["failure"])
         layout.server_doc(document, title="Fishery Explorer", location=False)
+
+
+def _recognise_browser(document: Any) -> None:
+    if (learner := pn.state.cookies.get(_LEARNER)) is None:
+        learner = secrets.token_hex(8)
+        remember = CustomJS(args={"name": _LEARNER, "value": learner}, code=_SET_COOKIE)
+        document.js_on_event("document_ready", remember)
+    document.template_variables["learner"] = learner
 
 
 class _Builder(Handler):

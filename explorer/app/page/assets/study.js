@@ -13,8 +13,7 @@ export function render(context) {
       const typing = !rebuilt && box.matches(":focus") && box.value !== box.defaultValue
       if (!typing) box.value = box.defaultValue = live?.texts?.[box.dataset.name] ?? ""
     }
-    const bar = root.querySelector("progress")
-    if (bar && live?.done) bar.value = live.done
+    showProgress(root, live?.done)
   })
   context.model.on("msg:custom", ({ name, type, content }) => save(name, type, content))
 }

@@ -12,7 +12,7 @@ export function render({ model, el }) {
     state = live
     wholePage = live?.wholePage
     // Progress is live, so that a menu that is open stays open while it advances.
-    root.querySelector("progress")?.setAttribute("value", live.done ?? 0)
+    showProgress(root, live?.done)
     const bar = root.querySelector("header")
     if (!wholePage || !bar) return
     showSaved()

@@ -28,7 +28,7 @@ _USUAL = {"recruitment_from": "shift", "recruitment_to": "last"}
 class OptionsComponent(PageComponent):
     """A part of the tab that is drawn from a template."""
 
-    _esm = script("study.js")
+    _esm = script("progress_bar.js", "study.js")
     _stylesheets = [*Component._stylesheets, asset("study.css")]
     _drawn: Any = None
 

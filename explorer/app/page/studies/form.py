@@ -16,7 +16,7 @@ from explorer.studies.projection.options import Levels
 class StudyComponent(PageComponent):
     """A component of a study's tab."""
 
-    _esm = script("study.js")
+    _esm = script("progress_bar.js", "study.js")
     _stylesheets = [*Component._stylesheets, asset("study.css")]
 
     def __init__(self, state: PageState, study_state: StudyState, **params: Any) -> None:

@@ -114,7 +114,7 @@ class StudyTab:
             "adopted": study_state.adopted,
             "overlaid": study_state.overlaid if study_state.offer.overlays else None,
             "about": (inspect.getdoc(study_state.offer.study) or "").partition("\n\n")[0],
-            "job": job and ("Waiting for other runs to finish" if job.queued else job.label),
+            "job": job and job.status,
         }
         if self._drawn != (now := (values, job and job.fraction)):
             self._drawn = now
