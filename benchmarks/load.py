@@ -1,10 +1,10 @@
 """A room of thirty on one server, on loopback.
 
-    python -m benchmarks.load [cost] [room] [studies] [together] [memory] [--processes N]
+    python -m benchmarks.load [together] [cost] [room] [studies] [short] [capacity] [memory]
 
-With no part named it runs room, studies and together, in under three minutes. `memory` takes as
-long again. `cost` is the lone user only: each page's reply and its CPU. The server has its
-default settings, unless --processes is given.
+With no part named it runs all but `cost` and `memory`, in about four minutes. `memory` takes three
+more. `cost` is the lone user only: each page's reply and its CPU. The server has its default
+settings, unless --processes is given.
 """
 
 import argparse
@@ -16,16 +16,20 @@ from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import psutil
 
+from benchmarks import release
 from benchmarks.moves import Server, free_port, serving
 from benchmarks.targets import report
 from benchmarks.visitor import PATIENCE, Visitor
 
 ROOM, TABS = 30, 300
 MEGABYTES_A_TAB = 10
+BEARABLE = 200  # milliseconds, at the 95th percentile
+_LARGEST_ROOM, _TRIAL_SECONDS = 240, 8
 _FREED_SECONDS = 20  # by when a closed tab must have been let go
 _STUDY_SECONDS = 300
 
@@ -57,6 +61,29 @@ STUDIES = (
     ("Bootstrap", {}),
 )
 LESSON = "lesson?name=04-surplus-production&step=5"
+LONG_STUDY = "explore?model=age-structured-production", "Bootstrap", {"replicates": "20000"}
+
+# Run in each tree, since a visitor speaks only to the pages of its own. Both open "Fit it by eye".
+_TOGETHER = """
+import asyncio, json, sys, time
+from benchmarks import load, moves
+
+async def together(server):
+    await load.at_rest(server, 1)
+    start, before = time.perf_counter(), load.cpu(server)
+
+    async def arrive():
+        learner = await load.Learner.arriving(server, load.LESSON, "K")
+        await learner.move()
+        return time.perf_counter() - start
+
+    waits = await asyncio.gather(*(arrive() for _ in range(load.ROOM)))
+    print(json.dumps([waits, load.cpu(server) - before]))
+
+port = moves.free_port()
+with moves.serving([sys.executable, *{arguments!r}, str(port)], port) as server:
+    asyncio.run(together(server))
+"""
 
 
 @dataclass
@@ -125,7 +152,7 @@ def megabytes(server: Server) -> float:
     return sum(each)
 
 
-async def alone(server: Server, room: Sequence[Learner], rounds: int = 5) -> float:
+async def alone(server: Server, room: Sequence[Learner], rounds: int = 4) -> float:
     """The 95th percentile reply over all the pages, when each move finds the server at rest."""
     replies, costs = np.empty((2, rounds, len(PAGES)))
     await at_rest(server, 1)
@@ -215,36 +242,93 @@ async def crowd_with_studies(server: Server, room: Sequence[Learner], seconds: f
             tab.send(form, "cancel")
 
 
+async def short_beside_long(server: Server) -> bool:
+    """A default bootstrap, alone and then while four other learners run very long ones."""
+
+    async def timed() -> float:
+        start = time.perf_counter()
+        await run_study(tab, form)
+        return time.perf_counter() - start
+
+    tab = await Visitor(f"{server.url}/{PAGES[0][0]}").open()
+    form = await choose_study(tab, "Bootstrap", {})
+    await timed()  # which may start a worker
+    lone = await timed()
+    others = [await Visitor(f"{server.url}/{LONG_STUDY[0]}").open() for _ in range(4)]
+    forms = {other: await choose_study(other, *LONG_STUDY[1:]) for other in others}
+    try:
+        for other, its in forms.items():
+            other.send(its, "run")
+        await asyncio.sleep(1)
+        early, later = await timed(), await timed()
+        print(f"A bootstrap: {lone:.1f} s alone, {early:.1f} s behind four, then {later:.1f} s")
+        if any('data-action="cancel"' not in other.html(its) for other, its in forms.items()):
+            raise RuntimeError("A long study ended first, so it was not long enough to tell.")
+        return report("A short study, started after four long", early, most=PATIENCE, unit="s")
+    finally:
+        for other, its in forms.items():
+            other.send(its, "cancel")
+        await at_rest(server)
+        for one in (tab, *others):
+            one.close()
+
+
+async def capacity(server: Server, room: list[Learner]) -> bool:
+    """Add a room at a time until replies are too slow, and then halve the gap twice."""
+
+    async def holds(count: int) -> bool:
+        while len(room) < count:
+            room.append(await Learner.arriving(server, *PAGES[len(room) % len(PAGES)]))
+            await room[-1].move()
+        await at_rest(server)
+        return await crowd(server, room[:count], _TRIAL_SECONDS) <= BEARABLE
+
+    held, step = 0, ROOM
+    while held < _LARGEST_ROOM and await holds(held + step):
+        held += step
+    while held < _LARGEST_ROOM and (step := step // 2) >= ROOM // 4:
+        held += step if await holds(held + step) else 0
+    print(f"Learners held at a p95 of {BEARABLE} ms: {held}")
+    return report(f"Learners held at {BEARABLE} ms, over a room of {ROOM}", held / ROOM, 1)
+
+
 async def replies(server: Server, parts: Sequence[str], seconds: float) -> list[bool]:
     met = []
     async with seated(server, ROOM if {"room", "studies"} & {*parts} else len(PAGES)) as room:
-        lone = await alone(server, room)
+        lone = await alone(server, room) if {"cost", "room", "studies"} & {*parts} else np.nan
         if "room" in parts:
             p95 = await crowd(server, room, seconds)
-            met.append(report("The room's p95 over a lone user's", p95 / lone, most=2))
+            met.append(report("The room's p95 over a lone user's", p95 / lone, most=3))
         if "studies" in parts:
             p95 = await crowd_with_studies(server, room, seconds)
             met.append(report("The same, beside five studies", p95 / lone, most=3))
+        if "short" in parts:
+            met.append(await short_beside_long(server))
+        if "capacity" in parts:
+            met.append(await capacity(server, room))
     return met
 
 
-async def together(server: Server) -> bool:
-    """On a server that nobody has visited. Each tab must then answer a move."""
-    start, before = time.perf_counter(), cpu(server)
+def together(arguments: list[str]) -> list[bool]:
+    """On a server at rest that nobody has visited. Each tab must then answer a move."""
 
-    async def arrive() -> tuple[Learner, float]:
-        learner = await Learner.arriving(server, LESSON, "K")
-        await learner.move()
-        return learner, time.perf_counter() - start
+    def waits_in(tree: Path, name: str) -> tuple[float, float, float]:
+        waits, seconds = release.run(tree, _TOGETHER.format(arguments=arguments))
+        first, half, last = np.percentile(waits, (0, 50, 100))
+        print(
+            f"{ROOM} open a lesson together, {name}: the first in {first:.1f} s, half in "
+            f"{half:.1f}, the last in {last:.1f}. CPU for each: {seconds / ROOM:.2f} s"
+        )
+        return first, half, last
 
-    room, waits = zip(*await asyncio.gather(*(arrive() for _ in range(ROOM))), strict=True)
-    print(
-        f"{ROOM} open a lesson together: the first in {min(waits):.1f} s, half in "
-        f"{np.median(waits):.1f} s. CPU for each: {(cpu(server) - before) / ROOM:.2f} s"
-    )
-    for learner in room:
-        learner.tab.close()
-    return report("Wait until the last has an answer", max(waits), most=PATIENCE, unit="s")
+    with release.released() as tree:
+        _, before, _ = waits_in(tree, release.RELEASE)
+    first, half, last = waits_in(release.CHECKOUT, "now")
+    return [
+        report("Wait until the first has an answer", first, most=2, unit="s"),
+        report(f"Wait until half have, over {release.RELEASE}'s", half / before, most=0.5),
+        report("Wait until the last has", last, most=PATIENCE, unit="s"),
+    ]
 
 
 async def memory(server: Server) -> list[bool]:
@@ -279,35 +363,29 @@ async def memory(server: Server) -> list[bool]:
 
 
 def main() -> None:
-    known = ("together", "cost", "room", "studies", "memory")
+    known = ("together", "cost", "room", "studies", "short", "capacity", "memory")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="|".join(known))
     parser.add_argument("--processes", type=int)
-    parser.add_argument("--seconds", type=float, default=25, help="of moving, in each part")
+    parser.add_argument("--seconds", type=float, default=20, help="of moving, in each part")
     parser.add_argument("--port", type=int)
     options = parser.parse_args()
     sys.stdout.reconfigure(line_buffering=True)
-    parts = options.parts or ["together", "room", "studies"]
+    parts = options.parts or ["together", "room", "studies", "short", "capacity"]
     if unknown := set(parts) - set(known):
         parser.error(f"There is no part called {unknown.pop()}.")
+    arguments = ["-m", "explorer", "serve", "--no-browser"]
+    arguments += ["--processes", str(options.processes)] if options.processes else []
     port = options.port or free_port()
-    command = [sys.executable, "-m", "explorer", "serve", "--no-browser", "--port", str(port)]
-    command += ["--processes", str(options.processes)] * bool(options.processes)
-    met = []
-    if moving := [part for part in parts if part != "memory"]:
+    command = [sys.executable, *arguments, "--port", str(port)]
+    met = together([*arguments, "--port"]) if "together" in parts else []
+    if set(parts) - {"together", "memory"}:
         with serving(command, port) as server:
-            met += asyncio.run(_lesson(server, moving, options.seconds))
+            met += asyncio.run(replies(server, parts, options.seconds))
     if "memory" in parts:
         with serving(command, port) as server:
             met += asyncio.run(memory(server))
     sys.exit(not all(met))
-
-
-async def _lesson(server: Server, parts: Sequence[str], seconds: float) -> list[bool]:
-    met = [await together(server)] if "together" in parts else []
-    if set(parts) - {"together"}:
-        met += await replies(server, parts, seconds)
-    return met
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from typing import Any
 
 from explorer.app.page.failures import failure_words
 from explorer.app.page.pool import POOL, QUEUE
+from explorer.app.page.receipts import awaited
 from explorer.app.page.session import Session
 from explorer.data import InputError
 from explorer.data.medium import results_for, shown_in
@@ -130,6 +131,8 @@ class Jobs:
         whenever the server has other work. It joins the `FairQueue` if it proves slow, and `long`
         work does so at once. There it may be stopped and run again from its start.
         """
+        if not lazy:
+            receive = awaited(receive, partial(self.busy_with, name), to_the_end=long or in_worker)
         delay = _SETTLE if at_rest or (lazy and name in self._were_slow) else 0.0
         job = Job(label, work, receive, delay, long=long, lazy=lazy)
         job.in_worker = in_worker and self.session.document is not None

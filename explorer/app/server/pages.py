@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import secrets
+import time
 from collections.abc import Callable, Mapping
 from html import escape
 from typing import Any
@@ -22,7 +23,8 @@ from explorer.data import MAX_BYTES
 Pages = Mapping[str, Callable[[], Any]]
 
 LARGEST_MESSAGE = 2 * MAX_BYTES  # room for the largest upload, in base64
-_PAUSE = 0.01  # seconds between two builds, in which the pages that are open are answered
+_LULL = 0.01  # seconds with little to do, which show that the open pages have been answered
+_LONGEST_PAUSE = 0.3  # seconds that a build waits for one
 _LOST = 'dispatchEvent(new Event("explorer:connection-lost"))'
 _LEARNER = (
     "fishery-explorer-share"  # a cookie, by which a browser's tabs have one share of the queue
@@ -34,6 +36,8 @@ def fill(document: Any, page: Callable[[], Any]) -> None:
     """Put what `page` gives into a served document or, if that fails, the reason."""
     document.template = render("page")
     document.js_on_event("connection_lost", CustomJS(code=_LOST))
+    # connection.js reconnects, and says so.
+    document.config.update(reconnect_session=False, notify_connection_status=False)
     # Panel points style sheets at this server only as it writes a page's HTML. A process that gets
     # the websocket alone builds the page again without that, and would send them to a CDN.
     document.template_variables["dist_url"] = LOCAL_DIST
@@ -57,6 +61,19 @@ def _recognise_browser(document: Any) -> None:
     document.template_variables["learner"] = learner
 
 
+async def lull() -> None:
+    """Before something that will hold the event loop, let the open pages have their answers.
+
+    A new page needs several in turn, and would otherwise wait a build for each.
+    """
+    deadline = time.monotonic() + _LONGEST_PAUSE
+    while time.monotonic() < deadline:
+        before = time.process_time()
+        await asyncio.sleep(_LULL)
+        if time.process_time() - before < _LULL / 4:
+            return
+
+
 class _Builder(Handler):
     """Builds pages one at a time. Those of a room that arrives together would starve the rest."""
 
@@ -71,7 +88,7 @@ class _Builder(Handler):
         building = asyncio.current_task()
         assert building
         building.add_done_callback(lambda _: self._turn.release())  # however it ends
-        await asyncio.sleep(_PAUSE)
+        await lull()
 
     def modify_document(self, doc: Any) -> None:
         self._closed_tabs.make_room_for(doc)
