@@ -1,7 +1,7 @@
 """The public names as they are now. Running this module adds the new ones to the stored list."""
 
 import inspect
-import re
+import runpy
 from pathlib import Path
 
 import explorer as fx
@@ -12,26 +12,12 @@ from explorer.core.results import Fit
 from explorer.data import Table
 from explorer.inference.checks import Check
 from explorer.inference.intervals import Interval
+from explorer.stock.analysis import Analysis
 from explorer.teaching.kit import Lesson
 
 STORED = Path(__file__).with_suffix(".txt")
-PAGE = Path(__file__).parents[1] / "docs" / "reference" / "interface.md"
-_DESCRIBED_ELSEWHERE = {
-    "BiomassModel": "start step",
-    "Curve": "curve logged",
-    "Prior": "beta log_uniform lognormal normal uniform",
-    "Procedures": "run",
-    "ShrinkageScan": "run",
-    "Table": "to_frame",
-    "Check": "name passed message",
-    "Lesson": "show predict choice number task fitted progress",
-}
-_INTERNAL = {"name", "errors", "model", "param", "title", "columns", "1=progress", "1=p"}
-
-
-def documented():
-    """Every word that the manual's page sets as code."""
-    return set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", PAGE.read_text("utf-8")))))
+DOCS = Path(__file__).parents[1] / "docs"
+REFERENCE = runpy.run_path(str(DOCS / "api.py"))
 
 
 def arguments(function):
@@ -55,7 +41,7 @@ def members(kind):
 def offered():
     """Everything that there is, public or not: a set of names under each heading."""
     names = {"explorer": set(fx.__all__), "models": set(BUILT_IN)}
-    kinds = [Model, EstimableModel, Fit, Check, Interval, Table, Lesson]
+    kinds = [Model, EstimableModel, Fit, Check, Interval, Table, Lesson, Analysis]
     for name in fx.__all__:
         if inspect.isfunction(one := getattr(fx, name)):
             names[f"{name}()"] = arguments(one)
@@ -64,30 +50,19 @@ def offered():
     for kind in kinds:
         names[kind.__name__], methods = members(kind)
         names |= {f"{kind.__name__}.{name}()": found for name, found in methods.items()}
+    names |= {f"study {kind.__name__}": set(kind.declared()) for kind in REFERENCE["STUDIES"]}
     return names | {f"model {key}": set(kind.declared()) for key, kind in BUILT_IN.items()}
 
 
 def promised():
-    """What the manual makes public. A model's inherited members are left to its base class."""
-    every, kept = offered(), {}
-    for heading, names in every.items():
-        if not heading[0].isupper():
-            kept[heading] = names
-        elif "." not in heading:
-            kept[heading] = own = _public_members(heading, every)
-            calls = (f"{heading}.{name}()" for name in own)
-            kept |= {call: every[call] - _INTERNAL for call in calls if call in every}
+    """What the manual's reference lists, and so makes public."""
+    every = offered()
+    kept = {heading: names for heading, names in every.items() if not heading[0].isupper()}
+    for kind, name in REFERENCE["members"]():
+        kept.setdefault(kind.__name__, set()).add(name)
+        call = f"{kind.__name__}.{name}()"
+        kept[call] = every.get(call, set()) - {"1=progress", "1=p", "2=progress"}
     return {heading: names for heading, names in kept.items() if names}
-
-
-def _public_members(kind, every):
-    if kind in _DESCRIBED_ELSEWHERE:
-        return set(_DESCRIBED_ELSEWHERE[kind].split())
-    if kind not in fx.__all__ or kind == "Model":
-        inherited = every["Model"] if kind == "EstimableModel" else set()
-        return (every[kind] & documented()) - inherited - _INTERNAL
-    row = " ".join(line for line in PAGE.read_text("utf-8").splitlines() if f"`{kind}`" in line)
-    return {name for name in every[kind] if f"`{name}`" in row or f"`{kind}.{name}`" in row}
 
 
 def stored():

@@ -7,8 +7,7 @@ import sys
 import pytest
 
 import explorer as fx
-from explorer.core.catalogue import BUILT_IN
-from tests.public_names import PAGE, documented, offered, stored
+from tests.public_names import DOCS, REFERENCE, offered, promised, stored
 
 
 def test_no_public_name_argument_or_parameter_has_gone():
@@ -17,15 +16,30 @@ def test_no_public_name_argument_or_parameter_has_gone():
     assert {heading: names for heading, names in gone.items() if names} == {}
 
 
-def test_the_manual_names_everything_that_is_exported():
-    models = {kind.__name__ for kind in BUILT_IN.values()}
-    assert (set(fx.__all__) - models) | stored()["explorer"] <= documented()
+def test_whatever_the_reference_lists_is_to_be_kept():
+    kept = stored()
+    new = {heading: names - kept.get(heading, set()) for heading, names in promised().items()}
+    assert not {heading: names for heading, names in new.items() if names}, (
+        "run python -m tests.public_names"
+    )
+
+
+@pytest.mark.parametrize("name", REFERENCE["PAGES"])
+def test_the_reference_is_what_the_code_gives(name):
+    written = (DOCS / "reference" / name).read_text("utf-8")
+    assert written == REFERENCE["PAGES"][name](), "run python docs/api.py"
+
+
+def test_the_reference_names_everything_that_is_exported():
+    text = "".join((DOCS / "reference" / name).read_text("utf-8") for name in REFERENCE["PAGES"])
+    words = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", text))))
+    assert set(fx.__all__) | stored()["explorer"] <= words
 
 
 @pytest.mark.slow
 def test_the_manuals_new_models_fit_and_draw(tmp_path):
     """Followed literally, in a process of its own, with nothing but the public names."""
-    page = (PAGE.parents[1] / "how-to" / "adding-a-model.md").read_text("utf-8")
+    page = (DOCS / "how-to" / "adding-a-model.md").read_text("utf-8")
     assert "from explorer" not in "".join(re.findall(r"```python.*?```", page, re.S))
     for name, code in re.findall(r"```python file=(\w+)\n(.*?)```", page, re.S):
         (tmp_path / f"{name}.py").write_text(code, "utf-8")

@@ -1,6 +1,7 @@
-"""Where the manual explains each model and each tab. Addresses are those of the app's own server."""
+"""Where the manual explains each model and each tab. The addresses are the app's own."""
 
 import re
+from collections.abc import Collection
 from functools import cache
 from posixpath import normpath
 
@@ -8,6 +9,7 @@ from explorer.core.model import Model
 from explorer.data import shipped
 
 MANUAL = "/manual/"
+STOCK_HELP = f"{MANUAL}how-to/stock"
 _OWN_MODEL = "how-to/adding-a-model"
 TABS = {
     "Sheet": "how-to/spreadsheet",
@@ -41,6 +43,6 @@ def model_help(model: Model) -> str:
     return MANUAL + _model_pages().get(model.key, _OWN_MODEL)
 
 
-def tab_help(title: str, model: Model) -> str:
-    """The address of what the manual says of the tab with this `title`, or else of its `model`."""
-    return MANUAL + TABS[title] if title in TABS else model_help(model)
+def tab_help(title: str, model: Model, own_tabs: Collection[str]) -> str:
+    """The address for the tab with this `title`. The `model`'s page explains its `own_tabs`."""
+    return MANUAL + TABS[title] if title in TABS and title not in own_tabs else model_help(model)

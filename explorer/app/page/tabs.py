@@ -7,6 +7,7 @@ from typing import Any
 from explorer.app.page.card import PlotCard, WordsCard, box
 from explorer.app.page.catch_options.tab import CatchOptionsTab
 from explorer.app.page.component import PageComponent, View, script
+from explorer.app.page.help import tab_help
 from explorer.app.page.paper import PaperView
 from explorer.app.page.readout import AboutData, Equations, Results
 from explorer.app.page.reference_points import ReferencePointsTab
@@ -46,12 +47,17 @@ _LEAST_PLOT = 310  # pixels that a table leaves to each plot beside it
 
 
 class Tabs(PageComponent):
-    """The strip of tabs. `layout` holds it above the open tab, which each analysis remembers."""
+    """The strip of tabs. `layout` holds it above the open tab, which each analysis remembers.
+
+    Only a `whole_page` links to the manual, which a notebook's server does not have.
+    """
 
     _esm = script("tabs.js")
 
-    def __init__(self, state: PageState) -> None:
+    def __init__(self, state: PageState, whole_page: bool = False) -> None:
         super().__init__(state)
+        self._whole_page = whole_page
+        self._help: dict[str, str] = {}  # each tab's address in the manual
         self.tall = False  # whether the tabs have taken the plots' room
         self._body = box(name="tab-body")
         self._layout = box(self, self._body, name="tabs")
@@ -105,6 +111,8 @@ class Tabs(PageComponent):
             self._wanted = plots.first_tab
         self._makers = makers
         own = list(plots.tabs)
+        if self._whole_page:
+            self._help = {title: tab_help(title, model, own) for title in makers}
         ranked = _SHEET, plots.first_tab, *own[:1], *_MOST_NEEDED, *studies, *own, *makers
         row = [title for title in dict.fromkeys(ranked) if title in makers]
         self._row = set(row[:_IN_ROW] if len(row) > _IN_ROW + 1 else row)
@@ -146,7 +154,7 @@ class Tabs(PageComponent):
             strip := {"titles": list(self._makers), "open": self._open, "tall": self.tall}
         ):
             self._drawn = strip
-            self.draw("tabs", row=self._row, **strip)
+            self.draw("tabs", row=self._row, help=self._help.get(self._open), **strip)
         for view in self._views:
             view.refresh()
         if changed:

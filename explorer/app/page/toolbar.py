@@ -8,6 +8,7 @@ import param
 
 from explorer.app.page import exports
 from explorer.app.page.component import Component, PageComponent, script
+from explorer.app.page.help import STOCK_HELP, model_help
 from explorer.app.page.loader import Loader
 from explorer.app.page.markup import asset, render
 from explorer.app.page.state import PageState
@@ -93,6 +94,7 @@ class Toolbar(PageComponent):
             steps=Step if self._whole_page and stock.is_own else (),
             fittable=isinstance(model, EstimableModel),
             whole_page=self._whole_page,
+            help=STOCK_HELP if state.section else model_help(model),
             **shown,
         )
 

@@ -37,7 +37,7 @@ class Workbench:
         self.overview = Overview(state, self.loader)
         if whole_page:
             self.loader.show_files = partial(self.show_overview, "data")
-        self.tabs = Tabs(state)
+        self.tabs = Tabs(state, whole_page)
         self.toolbar = Toolbar(state, self.loader, whole_page, self.show_overview)
         self.overview.export = self.toolbar.on_export
         chooser = ModelChooser(state, self.loader, whole_page)
