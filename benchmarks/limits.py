@@ -1,21 +1,24 @@
-"""Reading at ten times the usual size, and refusal past the limits, under a memory cap.
+"""Reading and work at ten times the usual size, and refusal past the limits, under a memory cap.
 
-Each case runs in a process of its own, forked from this one, so this needs Linux.
+Each case runs in a process of its own, forked from this one, so this needs Linux. Given some words,
+it runs only the cases whose names hold one.
 """
 
 import io
 import os
 import resource
 import sys
+import tempfile
 import time
-import zipfile
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
 import openpyxl
 import xlwt
 
+from benchmarks import limits_of_work
+from benchmarks.limits_of_work import Work, zipped
 from benchmarks.targets import report
 from explorer.data import (
     AGE_AND_LENGTH,
@@ -34,7 +37,6 @@ from explorer.stock import link, scenario
 MEMORY_CAP = 600_000_000  # bytes, beyond what the process holds at the start
 MOST_GROWTH = 15  # times the CPU, for ten times the data
 SLOWEST_REFUSAL = 2  # times the CPU of reading 100,000 fish
-Work = Callable[[], object]
 
 
 def measure(work: Work) -> tuple[float, float, str]:
@@ -47,7 +49,7 @@ def measure(work: Work) -> tuple[float, float, str]:
         before, start = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.process_time()
         try:
             work()
-            outcome = "read"
+            outcome = "done"
         except InputError as error:
             outcome = f"refused: {error}"
         except BaseException as error:
@@ -113,8 +115,6 @@ def usual(times: int) -> dict[str, Work]:
 
 
 def too_large() -> dict[str, Work]:
-    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/workbook.xml", b" " * 101_000_000)
     sheet = (old := xlwt.Workbook()).add_sheet("Stray")
     sheet.write(0, 0, "year")
     sheet.write(65_535, 255, 1)
@@ -142,7 +142,7 @@ def too_large() -> dict[str, Work]:
         "RCT3, 999 by 9,999": reading(RECRUIT_INDICES, "Cod\n999 9999 2\n1980 1 2\n1981 1 2"),
         "RCT3, 2.1 million rows": reading(RECRUIT_INDICES, "C\n1 5 2\n" + "1980 1 2\n" * 2_100_000),
         "200 files": ages(*[catch] * 200),
-        "xlsx of 101 MB unzipped": stock(packed.getvalue()),
+        "xlsx of 101 MB unzipped": stock(zipped({"xl/workbook.xml": b" " * 101_000_000})),
         "xlsx with a stray last cell": stock(workbook([(0, 0, 1), (1_048_575, 16_383, 1)])),
         "xlsx of 100 sparse sheets": stock(workbook([(0, 0, 1), (999, 1998, 1)], 100)),
         "xls with a stray last cell": stock(xls.getvalue()),
@@ -151,18 +151,32 @@ def too_large() -> dict[str, Work]:
     }
 
 
+def chosen(cases: dict[str, Work]) -> dict[str, Work]:
+    words = sys.argv[1:] or [""]
+    return {name: work for name, work in cases.items() if any(word in name for word in words)}
+
+
 def main() -> int:
-    wrong, growths, refusals, large = [], [], [], usual(10)
+    with tempfile.TemporaryDirectory() as folder:
+        return measure_all(Path(folder))
+
+
+def measure_all(folder: Path) -> int:
+    wrong, growths, refusals = [], [0.0], [0.0]
+    large = usual(10) | limits_of_work.usual(10, folder)
     print(f"{'Usual size':30} {'ms':>6} {'x10 ms':>7} {'x10 MB':>7}")
-    for name, work in usual(1).items():
+    for name, work in chosen(usual(1) | limits_of_work.usual(1, folder)).items():
         work()
         small, (seconds, memory, outcome) = measure(work)[0], measure(large[name])
-        print(f"{name:30} {1000 * small:6.0f} {1000 * seconds:7.0f} {memory:7.0f}  {outcome}")
+        print(
+            f"{name:30} {1000 * small:6.0f} {1000 * seconds:7.0f} {memory:7.0f}  {outcome}",
+            flush=True,
+        )
         growths.append(seconds / small)
-        wrong += [name] * (outcome != "read")
+        wrong += [name] * (outcome != "done")
     reading_fish = measure(large["Fish, 10,000"])[0]
     print(f"\n{'Past a limit':30} {'ms':>6} {'MB':>7}")
-    for name, work in too_large().items():
+    for name, work in chosen(too_large() | limits_of_work.too_large(folder)).items():
         seconds, memory, outcome = measure(work)
         print(f"{name:30} {1000 * seconds:6.0f} {memory:7.0f}  {outcome}", flush=True)
         refusals.append(seconds / reading_fish)

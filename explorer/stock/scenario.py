@@ -56,7 +56,7 @@ def dumps(model: Model, kept: Mapping[str, Model] = NONE_KEPT, by_name: bool = F
     """The text of the file. With `by_name`, bundled datasets are named and not copied."""
     keys: dict[Attachment, str] = {}
     plain = outline(model, kept, lambda one: keys.setdefault(one, str(len(keys) + 1)))
-    _check_workbooks(sum(isinstance(one, Document) for one in keys))
+    check_workbooks(sum(isinstance(one, Document) for one in keys))
     plain["attachments"] = {key: attachment(one, by_name) for one, key in keys.items()}
     return as_text(plain)
 
@@ -176,7 +176,8 @@ def check_size(size: int, most: int = MAX_BYTES) -> None:
         raise InputError(f"This saved work is over the limit of {most / 1e6:.0f} MB.")
 
 
-def _check_workbooks(count: int, most: int = MOST_WORKBOOKS) -> None:
+def check_workbooks(count: int, most: int = MOST_WORKBOOKS) -> None:
+    """Refuse saved work with a `count` of workbooks that is over the `most`."""
     if count > most:
         raise InputError(f"Such a file holds at most {most} different workbooks.")
 
@@ -284,7 +285,7 @@ class Reader:
         plain = self.attached(state["workbook"])
         identity = strict.compact([state["workbook"], state["origin"]])
         if identity not in self._workbooks:
-            _check_workbooks(len(self._workbooks) + 1, self._most_workbooks)
+            check_workbooks(len(self._workbooks) + 1, self._most_workbooks)
             built_in = {key: kind for key, kind in CATALOGUE.items() if kind is not Workbook}
             origin = None if state["origin"] is None else self.model(state["origin"], built_in)
             document = serial.from_plain(plain)

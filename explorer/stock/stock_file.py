@@ -7,6 +7,8 @@ from dataclasses import asdict
 from typing import Any
 
 from explorer.data import MAX_BYTES, InputError
+from explorer.sheet.document import Document
+from explorer.sheet.workbook.model import Workbook
 from explorer.stock import (
     corrections,
     origins,
@@ -56,11 +58,38 @@ def outline(stock: Stock, refer: Refer) -> dict[str, Any]:
         "name": stock.name,
         "analyses": [_analysis(one, refer) for one in stock.analyses],
         "kept": {name: model_state(one, refer) for name, one in stock.kept.items()},
-        "removed": [_removed(one, refer) for one in stock.removed],
+        "removed": [_removed(one, refer) for one in _removed_that_fit(stock)],
         "files": [refer(one) for one in stock.files.values()],
         "readings": [one.to_plain() for one in stock.readings],
         "biology": stored_biology.to_plain(stock.biology, refer),
     }
+
+
+def _removed_that_fit(stock: Stock) -> list[Removed]:
+    """What was removed, less the oldest of it where the file could otherwise not be opened."""
+    fitting = stock.removed[-strict.MOST_ITEMS :]
+    in_use = {book for one in stock.analyses for book in _workbooks(one)}
+    in_use |= {one.document for one in stock.kept.values() if isinstance(one, Workbook)}
+    scenario.check_workbooks(len(in_use), MOST_WORKBOOKS)
+    for place in reversed(range(len(fitting))):
+        if len(more := in_use.union(_workbooks(fitting[place]))) > MOST_WORKBOOKS:
+            del fitting[place]
+        else:
+            in_use = more
+    return fitting
+
+
+def _workbooks(one: Removed) -> list[Document]:
+    """Those of a model, and of the copies from which its fit and its studies were made."""
+    referred: list[Attachment] = []
+
+    def refer(attachment: Attachment) -> str:
+        referred.append(attachment)
+        return ""
+
+    if not isinstance(one, DataFile) and isinstance(one.model, Workbook):
+        _removed(one, refer)
+    return [attachment for attachment in referred if isinstance(attachment, Document)]
 
 
 def _analysis(one: Analysis, refer: Refer) -> dict[str, Any]:

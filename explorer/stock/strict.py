@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from explorer.data import InputError
 
+MOST_ITEMS = 5000
 _LONGEST_TEXT = 32_767
 _MOST_CONTAINERS = 1_000_000  # an empty list is two bytes in a file, and sixty in memory
 
@@ -95,14 +96,16 @@ def anything(value: Any, _what: str) -> Any:
     return value
 
 
-def items(value: Any, what: str, read: Callable[[Any, str], T], most: int = 5000) -> list[T]:
+def items(value: Any, what: str, read: Callable[[Any, str], T], most: int = MOST_ITEMS) -> list[T]:
     """`value`, which must be a list of at `most` so many items, each checked by `read`."""
     if not isinstance(value, list) or len(value) > most:
         raise damaged(f"{what} must be a list of at most {most:,} items")
     return [read(item, f"each of {what}") for item in value]
 
 
-def named(value: Any, what: str, read: Callable[[Any, str], T], most: int = 5000) -> dict[str, T]:
+def named(
+    value: Any, what: str, read: Callable[[Any, str], T], most: int = MOST_ITEMS
+) -> dict[str, T]:
     """`value`, which must be an object of at `most` so many fields, each checked by `read`."""
     if not isinstance(value, dict) or len(value) > most:
         raise damaged(f"{what} must be an object of at most {most:,} entries")

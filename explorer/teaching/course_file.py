@@ -12,7 +12,8 @@ from explorer.data.files.text import decode
 from explorer.inference.words import listed
 
 NAME, VERSION = "course.toml", 1
-LARGEST_SEED = 10**15
+LARGEST_SEED = 10**15 - 1
+MOST_BYTES = 100_000
 
 _HEAD = f"""\
 # The course, as `fishery-explorer serve --lessons FOLDER` shows it. Reload to see a change.
@@ -43,10 +44,16 @@ def read_course_file(folder: Path | None) -> CourseFile:
     if folder is None or not (folder / NAME).is_file():
         return CourseFile()
     try:
-        found = tomllib.loads(decode((folder / NAME).read_bytes(), NAME)[0])
+        with (folder / NAME).open("rb") as stream:
+            content = stream.read(MOST_BYTES + 1)
     except OSError as error:
         raise InputError(f"{NAME} cannot be read: {error.strerror}.") from None
-    except tomllib.TOMLDecodeError as error:
+    if len(content) > MOST_BYTES:
+        raise InputError(f"{NAME} is over the limit of {MOST_BYTES // 1000} kB.")
+    text = decode(content, NAME)[0]
+    try:
+        found = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
         raise InputError(
             f"{NAME} cannot be read: {error}. Each lesson needs straight quotes round its name, "
             'and a comma after it: "01-growth",'

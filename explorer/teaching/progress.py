@@ -157,8 +157,10 @@ class Progress:
 
 def read_progress(content: str | bytes) -> Progress:
     """The progress in a file's `content`. A part of it that makes no sense is left out."""
+    if len(content) > LARGEST:
+        raise InputError(f"This is not a progress file: it is over {LARGEST // 10**6} MB.")
     try:
-        found = json.loads(content) if len(content) <= LARGEST else None
+        found = json.loads(content)
     except (ValueError, RecursionError):
         found = None
     return progress_from(found)

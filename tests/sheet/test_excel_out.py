@@ -79,6 +79,9 @@ def recalculated(tmp_path_factory):
     files = {key: changed(key)[2] for key in LAID_OUT}
     files["modern"] = saved(loaded(write_xlsx(modern)))  # openpyxl drops the saved values
     files["untouched"] = write_xlsx(lay_out(fx.Schaefer()).document)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(limits, "MOST_CELLS", 10)
+        files["long"] = write_xlsx(lay_out(fx.VonBertalanffy()).document)
     for key, content in files.items():
         (folder / f"{key}.xlsx").write_bytes(content)
     command = ["soffice", f"-env:UserInstallation={(folder / 'profile').as_uri()}", "--headless"]
@@ -115,6 +118,13 @@ def test_libreoffice_reads_newer_functions_and_arrays(recalculated):
     assert found == pytest.approx(list(MODERN.values()))
     own = read_xlsx(recalculated["modern"], "book.xlsx")
     assert fx.Workbook(own).read(at(f"I1:I{len(MODERN)}")) == pytest.approx(found)
+
+
+def test_libreoffice_calculates_rows_that_were_written_directly(recalculated):
+    sheet = loaded(recalculated["long"], data_only=True)["Sheet"]
+    headings, *rows = sheet.values
+    found = [row[headings.index("Residual")] for row in rows]
+    assert found == pytest.approx(list(fx.VonBertalanffy().table["residual"]), abs=1e-9)
 
 
 def test_the_set_up_survives_libreoffice(recalculated):

@@ -76,3 +76,12 @@ def test_a_stock_reopens_with_more_replaced_sheets_than_a_scenario_may_hold():
         stock.open(fx.Workbook.from_cells({"A1": number}))
     found = stock_file.loads(stock_file.dumps(stock))
     assert [one["A1"] for one in sheets([*found.removed, found.current])] == list(numbers)
+
+
+def test_a_stock_past_the_limit_of_workbooks_reopens_with_the_latest(monkeypatch):
+    monkeypatch.setattr(stock_file, "MOST_WORKBOOKS", 3)
+    stock = Stock()
+    for number in range(5):
+        stock.open(fx.Workbook.from_cells({"A1": number}))
+    found = stock_file.loads(stock_file.dumps(stock))
+    assert [one["A1"] for one in sheets([*found.removed, found.current])] == [2, 3, 4]

@@ -13,6 +13,7 @@ from itertools import islice
 from xml.etree import ElementTree
 
 from explorer.data.errors import InputError
+from explorer.data.files.folder import DAMAGED
 from explorer.data.files.strays import is_solvers, strays
 from explorer.data.recognising.grid import MAX_CELLS, MAX_UNZIPPED_BYTES, check_size, fits
 
@@ -83,14 +84,28 @@ def _span(xml: bytes) -> tuple[int, int]:
     return rows, max(map(_column_number, set(_COLUMN.findall(xml))), default=0)
 
 
+def unzipped_size(content: bytes) -> int:
+    """The bytes in a zip, such as a workbook. Any other `content` has none."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            return sum(entry.file_size for entry in archive.infolist())
+    except DAMAGED:
+        return 0
+
+
+def check_unzipped(size: int, name: str) -> None:
+    """Refuse the workbook or the folder called `name`, if its `size` unzipped is too large."""
+    if size > MAX_UNZIPPED_BYTES:
+        raise InputError(
+            f"{name} is too large: unzipped it is over {MAX_UNZIPPED_BYTES // 10**6} MB. "
+            "Copy just the table you need to a new file."
+        )
+
+
 def inspect_archive(content: bytes, name: str) -> dict[str, Errors]:
     """Refuse a workbook that is too large, and give the text of the cells that it would lose."""
+    check_unzipped(unzipped_size(content), name)
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > MAX_UNZIPPED_BYTES:
-            raise InputError(
-                f"{name} is too large: unzipped it is over {MAX_UNZIPPED_BYTES // 10**6} MB. "
-                "Copy just the table you need to a new file."
-            )
         if "content.xml" in archive.namelist():
             return _inspect_ods(archive, name)
         if "xl/workbook.xml" not in archive.namelist():

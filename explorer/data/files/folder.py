@@ -29,7 +29,7 @@ Contents = list[tuple[str, bytes | str]]  # each path, with its bytes or why it 
 _File = tuple[str, int, Callable[[], IO[bytes]]]
 
 _WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_DAMAGED = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error)
+DAMAGED = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error)
 
 
 def is_zipped_folder(content: bytes) -> bool:
@@ -39,7 +39,7 @@ def is_zipped_folder(content: bytes) -> bool:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             return not _WORKBOOK_PARTS & set(archive.namelist())
-    except _DAMAGED:
+    except DAMAGED:
         return False
 
 
@@ -86,7 +86,7 @@ def _opened(name: str, files: Iterable[_File]) -> Contents:
             try:
                 with opener() as stream:
                     found = stream.read(size)
-            except (*_DAMAGED, lzma.LZMAError):
+            except (*DAMAGED, lzma.LZMAError):
                 found = "locked or damaged"
         contents.append((path, found))
     return contents

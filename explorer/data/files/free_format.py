@@ -111,7 +111,8 @@ class Lines:
         line = self.take(f"the first and last {what}")
         ends, self._spare = line.numbers[:2], {}
         if len(ends) < 2 or not least <= ends[0] <= ends[1] <= most or ends[0] % 1 or ends[1] % 1:
-            raise self.error(line, f"{quote(line.words)} is not a first and a last {what}.")
+            said = f"{quote(line.words)} is not a first and a last {what}, from {least} to {most}."
+            raise self.error(line, said)
         if ends[1] - ends[0] >= longest:
             raise self.error(line, f"that is over {longest} {what}s. Check for a mistyped one.")
         return range(int(ends[0]), int(ends[1]) + 1)

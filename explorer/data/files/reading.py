@@ -11,6 +11,7 @@ import pandas as pd
 
 from explorer.data.about import About
 from explorer.data.errors import InputError
+from explorer.data.files.archive import check_unzipped, unzipped_size
 from explorer.data.files.folder import (
     NOT_A_TABLE,
     Contents,
@@ -30,7 +31,13 @@ from explorer.data.files.workbook import (
     split_frame,
     split_workbook,
 )
-from explorer.data.recognising.grid import MAX_BYTES, MAX_WORKBOOK_CELLS, Grid, show
+from explorer.data.recognising.grid import (
+    MAX_BYTES,
+    MAX_UNZIPPED_BYTES,
+    MAX_WORKBOOK_CELLS,
+    Grid,
+    show,
+)
 
 _KINDS: Final = ("real", "reconstructed", "simulated")
 _MOST_FREE_ROWS = 3000
@@ -96,6 +103,9 @@ def _read_from(table: Table, paths: Iterable[Path]) -> Table:
 
 def read_folder(name: str, contents: Contents) -> Table:
     """The `contents` of a folder as one table, which lists them and has each in `files`."""
+    sizes = (unzipped_size(content) for _, content in contents if isinstance(content, bytes))
+    # One that is too large by itself is only passed over.
+    check_unzipped(sum(size for size in sizes if size <= MAX_UNZIPPED_BYTES), name)
     counts, files, cells = Counter(PurePosixPath(path).name for path, _ in contents), [], 0
     for path, content in contents:
         file = _loose(short if counts[short := PurePosixPath(path).name] == 1 else path, content)

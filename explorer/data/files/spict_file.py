@@ -12,6 +12,7 @@ from explorer.data.recognising.columns import Column, find_columns
 from explorer.data.recognising.grid import Cell, Grid
 from explorer.data.recognising.numerals import is_missing, to_number
 
+MOST_FLEETS = 50
 _HEADERS = {"time_start", "time_end", "fleet", "obs"}
 _NAMES = {1.0: "catch", 999.0: "effort"}
 _TOP_ROWS = 50
@@ -27,6 +28,8 @@ def by_fleet(grid: Grid) -> Grid:
     if not given.keys() >= _HEADERS:
         return grid
     fleets, starts, ends = (_numbers(given[name]) for name in ("fleet", "time_start", "time_end"))
+    if len(set(fleets)) > MOST_FLEETS:
+        raise InputError(f"{grid.title} has over {MOST_FLEETS} fleets. Keep those needed.")
     factors = _numbers(given["stdevfac"]) if "stdevfac" in given else [1.0] * len(fleets)
     columns: list[list[Cell]] = []
     for fleet in sorted(set(fleets)):

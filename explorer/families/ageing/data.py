@@ -34,6 +34,7 @@ from explorer.families.length_classes.classes import simulated_lengths
 from explorer.families.simulated.simulation import Simulation
 
 MOST_CELLS = 40_000
+MOST_KEY_CELLS = 20_000_000  # years times classes times ages
 _BIOLOGY = ("stock_weight", "maturity")
 _FOR_VPA = ("mean_f_from", "mean_f_to", "q_plateau_age")
 _SURVEY = phrases("survey, surveys, indices, cpue, fleet")
@@ -165,7 +166,7 @@ def aged_fish(data: Data, reading: Reading) -> AgedFish:
     years, rows = np.unique(
         columns.get("year", np.zeros_like(age)).astype(int), return_inverse=True
     )
-    if len(years) * len(edges) * len(ages) > 2e7:
+    if len(years) * len(edges) * len(ages) > MOST_KEY_CELLS:
         raise InputError(f"{data.about.title} has too many lengths. Round them to the centimetre.")
     counts = np.zeros((len(years), len(edges) - 1, len(ages)))
     np.add.at(counts, (rows, classes, age - ages[0]), columns.get("count", 1.0))

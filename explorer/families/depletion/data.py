@@ -11,6 +11,7 @@ from explorer.data.recognising.roles import YEAR, Kind, Role
 from explorer.data.schemas.draft import Draft
 
 FEWEST_PERIODS = 3
+MOST_PERIODS = 10_000
 
 _EFFORT = INDEX.stand_in or CATCH
 _PERIOD = Role(
@@ -47,6 +48,11 @@ def _rules(draft: Draft) -> None:
     draft.leave_out(
         np.isnan(draft.values["catch"]) & np.isnan(draft.values["effort"]), "no fishing"
     )
+    if len(draft) > MOST_PERIODS:
+        raise InputError(
+            f"{draft.title} has {len(draft):,} periods, and the limit is {MOST_PERIODS:,}. Add up "
+            "the catch and effort of each day or week."
+        )
     draft.refuse_huge(("catch", "effort"), 1e30)
     for name in ("catch", "effort"):
         values = draft.values[name]

@@ -16,6 +16,7 @@ from explorer.teaching.progress import (
     read_progress,
 )
 
+MOST_FILES = 1000
 _COPY = re.compile(r" ?\(\d+\)$| - Copy$| copy( \d+)?$")  # as browsers and desktops name one
 _UNDATED = 1  # the latest time that an event of version 1 is given
 
@@ -36,6 +37,7 @@ class _File:
         # Files that nobody has renamed are told apart by their folders, if at all.
         folder = path.parent.name if path.stem == FORMAT else ""
         self.name = self.stated or one_line(f"{folder}/{path.stem}" if folder else path.stem)
+        self.plain_name = _COPY.sub("", self.name).casefold()
         events = [
             (name, key, event)
             for name, lesson in progress.lessons.items()
@@ -53,12 +55,11 @@ class _File:
         """
         if self.progress.id and self.progress.id == other.progress.id:
             return True
-        mine, theirs = (_COPY.sub("", one.name).casefold() for one in (self, other))
-        if mine != theirs:
+        if self.plain_name != other.plain_name:
             return False
         if self.progress.id and other.progress.id:
             return bool(self.moments & other.moments)
-        if mine.endswith(FORMAT):
+        if self.plain_name.endswith(FORMAT):
             return self.progress == other.progress
         return self.done <= other.done or other.done <= self.done
 
@@ -67,7 +68,9 @@ def read_handed_in(files: Iterable[tuple[PurePath, bytes]]) -> HandedIn:
     """From each file's path and content. A bad file is named, and the others are read."""
     groups: list[list[_File]] = []
     faults = []
-    for path, content in files:
+    for count, (path, content) in enumerate(files, 1):
+        if count > MOST_FILES:
+            raise InputError(f"That is over {MOST_FILES:,} files. Give those of one class.")
         try:
             file = _File(path, read_progress(content))
         except InputError as error:
@@ -90,8 +93,9 @@ def read_handed_in(files: Iterable[tuple[PurePath, bytes]]) -> HandedIn:
 
 def _belongs(file: _File, group: list[_File]) -> bool:
     """Two people may have taken turns at one browser."""
-    names = {one.stated.casefold() for one in (file, *group) if one.stated}
-    return len(names) < 2 and any(map(file.has_same_learner, group))
+    if not any(map(file.has_same_learner, group)):
+        return False
+    return len({one.stated.casefold() for one in (file, *group) if one.stated}) < 2
 
 
 def _merged(saved: list[Progress]) -> Progress:

@@ -17,7 +17,7 @@ from explorer.app.server.qr import qr_svg
 from explorer.app.server.teacher import is_teacher, teacher_of
 from explorer.data import InputError
 from explorer.teaching.classroom import projector
-from explorer.teaching.classroom.handed_in import HandedIn, read_handed_in
+from explorer.teaching.classroom.handed_in import MOST_FILES, HandedIn, read_handed_in
 from explorer.teaching.classroom.joining import joined
 from explorer.teaching.classroom.outline import Outline, Outlines, Question
 from explorer.teaching.classroom.roster import Roster
@@ -71,7 +71,9 @@ class Frame(RequestHandler):
 
     def get(self) -> None:
         self.set_header("X-Frame-Options", "DENY")
-        self.write(_render("page", largest=LARGEST, most=_MOST_HANDED_IN, **self._values))
+        self.write(
+            _render("page", largest=LARGEST, most=_MOST_HANDED_IN, count=MOST_FILES, **self._values)
+        )
 
 
 class _TeacherOnly(RequestHandler):
@@ -87,7 +89,10 @@ class _TeacherOnly(RequestHandler):
 
     def handed_in(self) -> HandedIn:
         files = self.request.files.get("file", [])
-        return read_handed_in((PurePath(file.filename), file.body) for file in files)
+        try:
+            return read_handed_in((PurePath(file.filename), file.body) for file in files)
+        except InputError as error:
+            return HandedIn([], [str(error)])
 
     def chosen(self, learners: list[Learner]) -> tuple[LessonTable, Outline | None]:
         """The lesson asked for, or else the one that most are in; and its outline, once made."""

@@ -60,6 +60,9 @@ function choose(changes) {
 
 async function addFiles(added) {
   const [largest, most] = [+part("files").dataset.largest, +part("files").dataset.most]
+  if (files.length + added.length > +part("files").dataset.count) {
+    return (part("said").textContent = `That is over ${part("files").dataset.count} files, so none was added. Choose those of one class.`)
+  }
   // Each is copied now, as it may be moved later. One byte too many is enough for the server to refuse it.
   const copy = async (file) => ({ name: file.name, content: new Blob([await file.slice(0, largest + 1).arrayBuffer().catch(() => "")]) })
   const all = [...files, ...(await Promise.all([...added].map(copy)))]
