@@ -162,9 +162,21 @@ def _calls(cell: Cell) -> list[tuple[str, str | None]]:
 
 def read_notebook(file: Path) -> Notebook:
     """A Markdown cell that opens with a second-level heading starts a new step."""
+    try:
+        return _parsed(file, file.read_bytes())
+    except OSError as error:
+        return _unreadable(file, error)
+
+
+def _unreadable(file: Path, error: Exception) -> Notebook:
+    return Notebook(file, file.stem, file.stem, fault=f"{file.name} is not a notebook: {error}")
+
+
+@lru_cache(maxsize=64)  # each page that opens reads the whole course
+def _parsed(file: Path, saved: bytes) -> Notebook:
     name = file.stem
     try:
-        content = json.loads(file.read_bytes())
+        content = json.loads(saved)
         cells = [
             Cell(
                 number,
@@ -176,8 +188,8 @@ def read_notebook(file: Path) -> Notebook:
             if cell["cell_type"] in ("code", "markdown")
         ]
         facts = dict(content.get("metadata", {}).get("lesson", {}))
-    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
-        return Notebook(file, name, file.stem, fault=f"{file.name} is not a notebook: {error}")
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        return _unreadable(file, error)
     groups: list[tuple[str, list[Cell]]] = []
     for cell in cells:
         heading = None if cell.is_code else re.match(r"\s*## +(.+)", cell.source)
