@@ -4,6 +4,7 @@ Each case runs in a process of its own, forked from this one, so this needs Linu
 it runs only the cases whose names hold one.
 """
 
+import gc
 import io
 import os
 import resource
@@ -43,6 +44,7 @@ def measure(work: Work) -> tuple[float, float, str]:
     """CPU seconds, the growth of peak memory in MB, and the outcome."""
     source, sink = os.pipe()
     if (child := os.fork()) == 0:
+        gc.freeze()  # so that no case pays for collecting the data of the others
         pages = int(Path("/proc/self/statm").read_text().split()[0])
         resource.setrlimit(resource.RLIMIT_AS, (pages * resource.getpagesize() + MEMORY_CAP,) * 2)
         resource.setrlimit(resource.RLIMIT_CPU, (15, 15))

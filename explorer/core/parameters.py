@@ -206,6 +206,8 @@ class Number(Setting, param.Number):
                 value = parse_number(value)
             except InputError as error:
                 raise InputError(f"{subject}: {error}") from None
+        if isinstance(value, int) and abs(value) > 1e300:  # which may be too large for a float
+            raise InputError(f"{subject} must be of a usable size.")
         if not isinstance(value, numbers.Real) or not math.isfinite(value):
             raise InputError(f"{subject} must be a number, not {value!r}.")
         value, (low, high) = float(value), self.possible

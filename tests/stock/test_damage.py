@@ -117,3 +117,9 @@ def test_damage_is_refused_or_what_opens_can_be_kept(name):
         else:
             use(work)
     assert 0 < refused < trials
+
+
+def test_a_link_with_an_estimate_too_large_for_a_float_is_refused():
+    (plain := linked())["view"]["estimates"]["r"] = 10**400
+    with pytest.raises(fx.InputError, match="usable size"):
+        FORMATS["link"][1](plain)
