@@ -44,28 +44,29 @@ class Mixed:
         cls, residuals: Array, sds: Array, scaling: Array, effects: Mapping[str, Effect]
     ) -> Self:
         """Each row of `scaling` is a way in which ln `sds` may be out, by one sd."""
-        shapes = [effect.usual**2 * effect.moves.T @ effect.moves for effect in effects.values()]
+        shapes = np.empty((len(effects), len(residuals), len(residuals)))
+        for shape, effect in zip(shapes, effects.values(), strict=True):
+            np.matmul(effect.moves.T, effect.moves, out=shape)
+        usual = np.array([effect.usual for effect in effects.values()])
         doubts, count = np.array([effect.doubt for effect in effects.values()]), len(effects)
         point = np.zeros(count + len(scaling))
         for done in range(_ROUNDS):
-            factors = np.exp(2 * doubts * point[:count])
+            factors = usual**2 * np.exp(2 * doubts * point[:count])
             own = sds**2 * np.exp(2 * point[count:] @ scaling)
-            matrix = np.diag(own + _LEAST_SD**2)
-            for factor, shape in zip(factors, shapes, strict=True):
-                matrix += factor * shape
-            precision: Array = np.asarray(np.linalg.inv(matrix), float)
+            matrix = np.tensordot(factors, shapes, 1)
+            matrix[np.diag_indices(len(own))] += own + _LEAST_SD**2
+            precision = _inverse(matrix)
             weighted, rates, spread = precision @ residuals, 2 * doubts * factors, 2 * scaling * own
-            shared = rates[:, None] * [shape @ weighted for shape in shapes]
+            shared = rates[:, None] * (shapes @ weighted)
             pulls = np.vstack([shared, spread * weighted])
-            traces = rates * [np.vdot(precision, shape) for shape in shapes]
+            traces = rates * np.tensordot(shapes, precision)
             traces = np.append(traces, spread @ precision.diagonal())
             slope = (pulls @ weighted - traces) / 2 - point
             step = np.linalg.solve(pulls @ precision @ pulls.T / 2 + np.eye(len(point)), slope)
             if slope @ step < 2 * _SETTLED:
                 break
             point += step / max(np.abs(step).max(), 1.0) / (1 + done // 10)
-        usual = np.array([effect.usual for effect in effects.values()])
-        sizes = dict(zip(effects, (usual * np.sqrt(factors)).tolist(), strict=True))
+        sizes = dict(zip(effects, np.sqrt(factors).tolist(), strict=True))
         return cls(residuals, effects, sizes, matrix, precision)
 
     def given_residuals(self, targets: Mapping[str, Array], last: int) -> tuple[Array, Array]:
@@ -93,3 +94,12 @@ class Mixed:
         freedom, statistic = second**3 / third**2, ((self.residuals @ weighted) ** 2).sum()
         matched = freedom + (statistic - first) * second / third
         return float(scipy.special.chdtrc(freedom, max(matched, 0.0)))
+
+
+def _inverse(covariance: Array) -> Array:
+    """By its Cholesky factor, which takes a third of the time of a general inverse."""
+    root = scipy.linalg.cholesky(covariance.T, check_finite=False)
+    half = scipy.linalg.lapack.dpotri(root, overwrite_c=True)[0]
+    whole = half.T + half
+    whole[np.diag_indices(len(whole))] /= 2
+    return np.asarray(whole, float, order="C")

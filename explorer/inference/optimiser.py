@@ -1,25 +1,27 @@
 """Levenberg-Marquardt over a batch: many starts, or many refits, for the price of one."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from explorer.equations import Array
-from explorer.inference.problem import Progress, Space, unwatched
+from explorer.inference.problem import Curvature, Progress, Space, unwatched
 
 Mask = NDArray[np.bool_]
 Rows = NDArray[np.intp]
 
-_DIFFERENCE = 1e-7
+DIFFERENCE = 1e-7
 _PROBE, _BEND, _SIZINGS = (
     1e-4,
     1e-7,
     3,
 )  # for second differences: the first step, the aim, the tries
-_LONGEST_STEP = 1.0
+LONGEST_STEP = 1.0
 # A direction with less curvature than this is flat: crossing all of it changes nll by nothing.
-_FLAT = 1e-6
+FLAT = 1e-6
+_ROUNDING, _NEAR = 1e-9, 1.0  # changes in nll: one that may be noise, and one near an optimum
 _LAP = 6  # iterations over which a row's pace is judged
 _NO_RIVAL = 3.0  # an optimum this much worse than the best is of no interest
 
@@ -39,10 +41,10 @@ def curvature(space: Space, points: Array, columns: list[int]) -> tuple[Array, A
     count, width = points.shape
     nudged = np.repeat(points[None], len(columns) + 1, axis=0)
     for layer, column in enumerate(columns, start=1):
-        nudged[layer, :, column] += _DIFFERENCE
+        nudged[layer, :, column] += DIFFERENCE
     stack = space.residuals(nudged.reshape(-1, width)).reshape(len(columns) + 1, count, -1)
     residuals = stack[0]
-    jacobian = ((stack[1:] - residuals) / _DIFFERENCE).transpose(1, 0, 2)
+    jacobian = ((stack[1:] - residuals) / DIFFERENCE).transpose(1, 0, 2)
     jacobian[~np.isfinite(jacobian)] = 0.0
     likelihood = space.problem.likelihood
     weighted = jacobian * likelihood.weights(residuals)[:, None, :]
@@ -75,7 +77,7 @@ def _second_differences(space: Space, points: Array, columns: list[int], centre:
         moves = steps[..., None] * axes
         up, down = np.split(rises(np.concatenate([moves, -moves], axis=1)), 2, axis=1)
         factors = np.where(np.isfinite(up + down), np.sqrt(wanted / np.abs(up + down)), 0.01)
-        sized = np.clip(steps * factors, _DIFFERENCE / 100, 100 * _PROBE)
+        sized = np.clip(steps * factors, DIFFERENCE / 100, 100 * _PROBE)
         if trial == _SIZINGS - 1 or (np.abs(np.log10(sized / steps)) < 1).all():
             break
         steps = sized
@@ -96,18 +98,21 @@ def descend(
     tolerance: float = 1e-11,
     iterations: int = 200,
     race: bool = False,
+    own: Curvature | None = None,
     progress: Progress = unwatched,
 ) -> Descent:
     """Minimise nll from each row of `starts`, changing only its `movable` entries.
 
     A row has converged when a full Gauss-Newton step promises less than `tolerance`. In a `race`
-    the rows are rivals on one problem, and those that cannot matter are dropped.
+    the rows are rivals on one problem, and those that cannot matter are dropped. A model's `own`
+    curvature takes the place of differences, if every entry is movable.
     """
     points = starts.copy()
     movable = np.ones(points.shape, dtype=bool) if movable is None else movable
     columns = np.flatnonzero(movable.any(axis=0)).tolist()
     movable, lower, upper = movable[:, columns], space.lower[columns], space.upper[columns]
-    nll, gradient, hessian = curvature(space, points, columns)
+    measure = own or partial(curvature, columns=columns)
+    nll, gradient, hessian = measure(space, points)
     nll[np.isnan(nll)] = np.inf
     converged = np.zeros(len(points), dtype=bool)
     damping = np.ones(len(points))
@@ -136,15 +141,21 @@ def descend(
 
         gradient_change = (hessian[rows] @ step[..., None])[..., 0]
         expected = -((gradient[rows] + gradient_change / 2) * step).sum(axis=1)
-        found = curvature(space, trial, columns)
+        found = measure(space, trial)
         gain = nll[rows] - found[0]
+        if own:  # its slopes are exact, so they show what rounding hides, and the true curvature
+            by_slopes = -((gradient[rows] + found[1]) * step).sum(axis=1) / 2
+            gain = np.where(np.abs(gain) < _ROUNDING, by_slopes, gain)
+            found[2][gain < _NEAR] = _secant(found[2], step, found[1] - gradient[rows])[
+                gain < _NEAR
+            ]
         better = gain > 0
         # After a poor step, damp by at least the curvature met, so that the next is shorter.
         met = np.abs(expected) / np.maximum((step * step).sum(axis=1), 1e-300)
         eased = np.maximum(0.1, 1 - (2 * np.minimum(gain / expected, 1) - 1) ** 3)
         damping[rows] = np.where(
             better & (gain > 0.1 * expected) & (expected > 0),
-            np.maximum(damping[rows] * eased, _FLAT),
+            np.maximum(damping[rows] * eased, FLAT),
             2 * (damping[rows] + met),
         )
         for kept, new in zip((points, nll, gradient, hessian), (trial, *found), strict=True):
@@ -155,6 +166,14 @@ def descend(
     return Descent(points, nll, converged, np.array(trail))
 
 
+def _secant(hessian: Array, step: Array, turn: Array) -> Array:
+    """The `hessian` after a BFGS update, by which it gives the gradient's `turn` over a `step`."""
+    implied = (hessian @ step[..., None])[..., 0]
+    met, assumed = ((each * step).sum(axis=1)[:, None, None] for each in (turn, implied))
+    new = turn[:, None] * turn[..., None] / met - implied[:, None] * implied[..., None] / assumed
+    return np.where((met > 0) & (assumed > 0), hessian + new, hessian)
+
+
 def _step(gradient: Array, hessian: Array, unbound: Mask, damping: Array) -> tuple[Array, Array]:
     """The damped step, and the fall in nll that an undamped one promises."""
     eigenvalues, directions = np.linalg.eigh(hessian * (unbound[:, None] & unbound[..., None]))
@@ -163,8 +182,8 @@ def _step(gradient: Array, hessian: Array, unbound: Mask, damping: Array) -> tup
         ((gradient * unbound)[:, None] @ directions)[:, 0],
     )
     shares = -along / (eigenvalues + damping[:, None])
-    shares = np.minimum(np.maximum(shares, -_LONGEST_STEP), _LONGEST_STEP)
-    predicted_fall = (along * along / (eigenvalues + _FLAT)).sum(axis=1) / 2
+    shares = np.minimum(np.maximum(shares, -LONGEST_STEP), LONGEST_STEP)
+    predicted_fall = (along * along / (eigenvalues + FLAT)).sum(axis=1) / 2
     return (directions @ shares[..., None])[..., 0] * unbound, predicted_fall
 
 

@@ -69,6 +69,31 @@ def auxiliary_axis(name: str) -> Axis:
     return Axis(name, name, name, "", 0.0, 0.0, (0.0, 4.0), (-np.inf, np.inf), log=False)
 
 
+Curvature = Callable[["Space", Array], tuple[Array, Array, Array]]
+"""nll at each of some points, with its gradient and an approximate Hessian that is not negative."""
+
+Pullback = Callable[[Array], Mapping[str, Array]]
+"""From the slopes of nll in rows of residuals, its slopes in some of the parameters, by name.
+
+Each is in the logarithm of a parameter whose axis is `log`, and otherwise in the parameter.
+"""
+
+
+@dataclass(frozen=True)
+class Differentiable:
+    """A problem's `residuals`, with any slopes that its model finds more quickly than differences.
+
+    They go together, so that a problem which is given other residuals is left with no slopes.
+    """
+
+    residuals: Callable[[Mapping[str, Array]], Array]
+    curvature: Curvature | None = None
+    adjoint: Callable[[Mapping[str, Array]], tuple[Array, Pullback]] | None = None
+
+    def __call__(self, varied: Mapping[str, Array]) -> Array:
+        return self.residuals(varied)
+
+
 @dataclass(frozen=True)
 class Problem:
     """A model, frozen at one moment.
@@ -84,6 +109,12 @@ class Problem:
     chunk: int = 2500  # rows in one call, to bound memory
     infeasible: str = field(default="the model cannot be computed")
     hessian: Array | None = None  # of an opaque nll, to use everywhere in place of measuring it
+
+    @property
+    def slopes(self) -> Differentiable:
+        """The `residuals`, with whatever slopes they have."""
+        own = self.residuals
+        return own if isinstance(own, Differentiable) else Differentiable(own)
 
 
 class Space:

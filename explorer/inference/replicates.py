@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from explorer.equations import Array
-from explorer.inference.optimiser import Mask, curvature, descend
+from explorer.inference.optimiser import DIFFERENCE, Mask, Rows, curvature, descend
 from explorer.inference.problem import Progress, Space, auxiliary_axis, share
+from explorer.inference.quasi_newton import Slopes, descend_alike
 from explorer.inference.resampling import Datasets, Resampler
 
 _ROW = " row"  # no parameter's name has a space
 _MOST_IN_JACOBIAN = 1_000_000
+_CHUNKS = 3  # in a block of refits that follow an adjoint
 _TOLERANCE = 1e-6  # in nll: about a thousandth of a standard error
 _PROBE = 1e-4
 _ATTEMPTS = 6
@@ -41,20 +43,50 @@ def refit_each(
 ) -> Refits:
     """Refit from `best`, a block at a time. `inputs` give each replicate's fixed parameters."""
     problem = space.problem
-    fitting = min(2 * problem.chunk, _MOST_IN_JACOBIAN // problem.likelihood.width)
-    size, blocks, carried = max(1, fitting // (len(best) + 1)), [], []
-    # A parameter that acts in steps has no slope to follow.
-    stepped = not curvature(space, best[None], list(range(len(best))))[2][0].diagonal().all()
+    size, blocks, carried = _jacobians_at_once(space), [], []
+    hessian = curvature(space, best[None], list(range(len(best))))[2][0]
+    if problem.slopes.adjoint:  # then few refits need a Jacobian
+        size = _CHUNKS * problem.chunk
     for first in range(0, count, size):
         last = min(first + size, count)
         own = {name: values[first:last] for name, values in inputs.items()}
         watch = share(progress, first / count, last / count)
         data = resampler(last - first)
-        blocks.append(_block(space, best, last - first, data, own, stepped, watch))
+        blocks.append(_block(space, best, last - first, data, own, hessian, watch))
         carried.append(data.carried)
     points, nll, settled, squares, levels = map(np.concatenate, zip(*blocks, strict=True))
     kept = {name: np.concatenate([block[name] for block in carried]) for name in carried[0]}
     return Refits(points, nll, settled, squares, levels, kept)
+
+
+def _jacobians_at_once(space: Space) -> int:
+    fitting = min(2 * space.problem.chunk, _MOST_IN_JACOBIAN // space.problem.likelihood.width)
+    return max(1, fitting // (len(space.axes) + 1))
+
+
+def _adjoint_slopes(space: Space, data: Datasets, inputs: Mapping[str, Array]) -> Slopes | None:
+    """By the model's adjoint, if it has one, and by differences for what that leaves out."""
+    adjoint, shifts = space.problem.slopes.adjoint, data.shifts
+    if adjoint is None or shifts is None:
+        return None
+    units = np.array([1.0 if axis.log else axis.natural(1.0) for axis in space.axes])
+
+    def slopes(points: Array, rows: Rows) -> tuple[Array, Array]:
+        varied = space.natural(points) | {name: values[rows] for name, values in inputs.items()}
+        own, pull_back = adjoint(varied)
+        residuals = own + shifts[rows]
+        pulls = data.likelihood.gradient(residuals)
+        known, gradient = pull_back(pulls), np.empty(points.shape)
+        for column, axis in enumerate(space.axes):
+            if axis.name in known:
+                gradient[:, column] = known[axis.name] * units[column]
+            else:
+                nudged = varied | {axis.name: axis.natural(points[:, column] + DIFFERENCE)}
+                change = space.problem.residuals(nudged) - own
+                gradient[:, column] = np.vecdot(pulls, change) / DIFFERENCE
+        return data.likelihood.nll(residuals), gradient
+
+    return slopes
 
 
 def _block(
@@ -63,7 +95,7 @@ def _block(
     count: int,
     data: Datasets,
     inputs: Mapping[str, Array],
-    stepped: bool,
+    hessian: Array,
     progress: Progress,
 ) -> tuple[Array, Array, Mask, Array, Array]:
     def residuals(varied: Mapping[str, Array]) -> Array:
@@ -77,12 +109,22 @@ def _block(
     points = np.column_stack([np.tile(best, (count, 1)), np.arange(count)])
     if inputs:
         _restart(plain, space, points, progress)
-    movable = np.tile(np.arange(len(best) + 1) < len(best), (count, 1))
-    ends = descend(space, points, movable, tolerance=_TOLERANCE, progress=progress)
-    points, nll, settled = ends.points, ends.nll, ends.converged & (not stepped)
+    nll, settled = np.full(count, np.inf), np.zeros(count, dtype=bool)
 
     def nearly(_: float) -> None:
         progress(1)
+
+    if slopes := _adjoint_slopes(plain, data, inputs):
+        ended = descend_alike(plain, slopes, points[:, :-1], hessian, _TOLERANCE / 10, progress)
+        points[:, :-1], nll, settled = ended
+    left, most = np.flatnonzero(~settled), _jacobians_at_once(plain)
+    for rows in (left[first : first + most] for first in range(0, len(left), most)):
+        movable = np.tile(np.arange(len(best) + 1) < len(best), (len(rows), 1))
+        watch = nearly if slopes else progress
+        ends = descend(space, points[rows], movable, tolerance=_TOLERANCE, progress=watch)
+        points[rows], nll[rows] = ends.points, ends.nll
+        # A parameter that acts in steps has no slope to follow.
+        settled[rows] = ends.converged & hessian.diagonal().all()
 
     for attempt in range(1 if plain.many else _ATTEMPTS):
         rows = np.flatnonzero(~settled & np.isfinite(nll))

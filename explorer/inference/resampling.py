@@ -25,6 +25,7 @@ class Datasets:
     offsets: Array | float = 0.0  # what each adds to nll, whatever the parameters
     # What a model needs, beside a refit's parameters, to solve that dataset's states again.
     carried: Mapping[str, Array] = field(default_factory=dict)
+    shifts: Array | None = None  # what each adds to the problem's residuals, if it does no more
 
 
 Resampler = Callable[[int], Datasets]
@@ -45,7 +46,14 @@ class Individuals:
 
 def unchanged(problem: Problem) -> Resampler:
     """A resampler that always gives the data as they are."""
-    return lambda _: Datasets(lambda varied, _: problem.residuals(varied), problem.likelihood)
+    return lambda count: _shifted(problem, problem.likelihood, np.zeros((count, 1)))
+
+
+def _shifted(problem: Problem, likelihood: Likelihood, shifts: Array) -> Datasets:
+    def residuals(varied: Mapping[str, Array], rows: Rows) -> Array:
+        return problem.residuals(varied) + shifts[rows]
+
+    return Datasets(residuals, likelihood, shifts=shifts)
 
 
 def simulated(problem: Problem, likelihood: Composite, random: np.random.Generator) -> Resampler:
@@ -54,7 +62,7 @@ def simulated(problem: Problem, likelihood: Composite, random: np.random.Generat
     def more(count: int) -> Datasets:
         row = problem.residuals({})[0]
         shifts = np.array([likelihood.simulate(row, random) for _ in range(count)])
-        return Datasets(lambda varied, rows: problem.residuals(varied) + shifts[rows], likelihood)
+        return _shifted(problem, likelihood, shifts)
 
     return more
 

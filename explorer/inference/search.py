@@ -48,7 +48,8 @@ def search(space: Space, progress: Progress = unwatched, hint: Array | None = No
     if general:
         descent = descend_generally(space, starts, progress)
     else:
-        descent = descend(space, starts, race=True, progress=progress)
+        own = space.problem.slopes.curvature if space.many else None
+        descent = descend(space, starts, race=True, own=own, progress=progress)
     best = int(descent.nll.argmin())
     point, nll, converged = descent.points[best], descent.nll[best], descent.converged[best]
     if not converged and not space.many:

@@ -12,6 +12,16 @@ from explorer.inference import kalman
 STEPS, SIZE, WIDTH = 6, 3, 2
 
 
+def sparse(full, pattern):
+    return kalman.Sparse(full[..., pattern], pattern)
+
+
+def in_full(matrices):
+    full = np.zeros((*matrices.values.shape[:2], *matrices.pattern.shape))
+    full[..., matrices.pattern] = matrices.values
+    return full
+
+
 @pytest.fixture(scope="module")
 def system():
     random = np.random.default_rng(1)
@@ -22,10 +32,10 @@ def system():
     return kalman.Linear(
         random.normal(size=(1, SIZE)),
         roots[0] @ roots[0].swapaxes(1, 2),
-        random.normal(size=(2, STEPS, SIZE, SIZE)) / 2,
+        sparse(random.normal(size=(2, STEPS, SIZE, SIZE)) / 2, ~np.eye(SIZE, k=1, dtype=bool)),
         random.normal(size=(2, STEPS, SIZE)),
         roots[1] @ roots[1].swapaxes(1, 2),
-        random.normal(size=(1, STEPS, WIDTH, SIZE)),
+        sparse(random.normal(size=(1, STEPS, WIDTH, SIZE)), ~np.eye(WIDTH, SIZE, dtype=bool)),
         np.where(seen, random.normal(size=(1, STEPS, WIDTH)), np.nan),
         random.uniform(0.1, 1, (2, WIDTH)),
         seen,
@@ -35,12 +45,12 @@ def system():
 def conditioned(s, row, steps):
     """Every step's mean and covariance given the first steps' observations, and their nll."""
     links = np.eye(STEPS * SIZE)
-    links[SIZE:, :-SIZE] -= block_diag(*s.transition[row, :-1])
+    links[SIZE:, :-SIZE] -= block_diag(*in_full(s.transition)[row, :-1])
     spread = np.linalg.inv(links)
     mean = spread @ np.concatenate([s.mean[0], *s.drift[row, :-1]])
     cov = spread @ block_diag(s.covariance[row], *[s.noise[row]] * (STEPS - 1)) @ spread.T
     used = (s.seen & (np.arange(STEPS) < steps)[:, None]).ravel()
-    design, observed = block_diag(*s.design[0])[used], s.observed.ravel()[used]
+    design, observed = block_diag(*in_full(s.design)[0])[used], s.observed.ravel()[used]
     forecast = design @ cov @ design.T + np.diag(np.tile(s.variance[row], STEPS)[used])
     gain = cov @ design.T @ np.linalg.inv(forecast)
     after = (cov - gain @ design @ cov).reshape(STEPS, SIZE, STEPS, SIZE)
@@ -62,7 +72,7 @@ def test_the_filter_smoother_and_likelihood_are_exact_for_a_linear_model(system,
     for step in range(STEPS):
         mean, cov, _ = conditioned(system, row, step + 1)
         assert filtered.mean[row, step] == pytest.approx(mean[step], abs=1e-9)
-        assert filtered.covariance[row, step] == pytest.approx(cov[step], abs=1e-9)
+        assert filtered.updates[step].covariance[row] == pytest.approx(cov[step], abs=1e-9)
 
 
 def test_an_impossible_parameter_set_spoils_only_its_own_row(system):
@@ -78,8 +88,9 @@ def test_repeated_passes_reach_the_mode_of_a_nonlinear_model():
     def tangent(path):
         slope, seen = np.exp(path), np.ones((4, 1), bool)
         shifted = observed[:, None] - slope + slope * path
-        prior = np.zeros((1, 1)), one[0, :1], one, 0 * path, one[0, :1]
-        return kalman.Linear(*prior, slope[..., None], shifted, np.ones((1, 1)), seen)
+        prior = np.zeros((1, 1)), one[0, :1], sparse(one, seen[:1]), 0 * path, one[0, :1]
+        design = sparse(slope[..., None], seen[:1])
+        return kalman.Linear(*prior, design, shifted, np.ones((1, 1)), seen)
 
     x = kalman.settled(tangent, np.zeros((1, 4, 1)), 1e-10).ravel()
     steps = np.diff(x, prepend=0)

@@ -44,7 +44,7 @@ from explorer.inference.checks import Check
 from explorer.inference.components import Component
 from explorer.inference.intervals import Interval, Region
 from explorer.inference.optimiser import descend
-from explorer.inference.problem import Progress, Space, unwatched
+from explorer.inference.problem import Problem, Progress, Space, unwatched
 
 _CLASSES, _WALK = "Length classes", "The random walk"
 _USUAL_GAIN = 0.18  # of the growth that is left, in a year: a von Bertalanffy k of 0.2
@@ -307,6 +307,9 @@ class TimeSeriesLength(CompositeModel):
 
     def compare(self, p: Values) -> dict[str, Any]:
         return self.filter().compare(p)
+
+    def problem(self) -> Problem:
+        return self.filter().problem(super().problem)
 
     def slow_work(self, output: str = "quantities") -> SlowWork | None:
         return self.filter().slow_work(output)

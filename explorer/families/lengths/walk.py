@@ -9,13 +9,14 @@ from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from explorer.data import Data, InputError
 from explorer.data.kinds.at_age_arrays import Labels
 from explorer.data.kinds.length_classes import Lengths
 from explorer.equations import Array
 from explorer.families.statistical.observed import Observed
-from explorer.families.statistical.walk import Rates, Walk
+from explorer.families.statistical.walk import Walk
 from explorer.inference import kalman
 from explorer.inference.likelihood import Series
 
@@ -163,24 +164,20 @@ class LengthWalk(Walk):
         walked = log_f[1:] @ lasting[1:] / np.maximum(lasting[1:].sum(axis=0), 1)
         return np.asarray(log_n @ numbers + walked + log_q @ q + log_n[0, 0] * mean)
 
-    def settled_at(self, rates: LengthRates) -> Array:
-        """The most probable path at these `rates`."""
+    def settled_at(self, rates: Any) -> Array:
+        """The most probable path at these `rates`, which are `LengthRates`."""
         with np.errstate(all="ignore"):
             return kalman.settled(partial(self.tangent, rates), self.rough[None])
 
-    def tangent(self, rates: LengthRates, path: Array) -> kalman.Linear:  # type: ignore[override]
-        system, count = super().tangent(Rates._make(rates[:-1]), path), len(self.observed.ages)
-        numbers, fishing_rows = np.split(self.stock, 2)
-        log_n, log_f = np.split(path @ self.stock.T, 2, axis=-1)
-        fished = np.arange(count) > 0  # the recruits are counted as they enter
-        fishing = np.exp(log_f) * fished
-        left = np.exp(log_n - fishing - rates.other_mortality * fished)
+    def sources(self) -> NDArray[np.bool_]:
+        """Any class may leave survivors in any other but the recruits."""
+        count = len(self.observed.ages)
+        return np.tile(np.arange(count)[:, None] > 0, count)
+
+    def survivors(self, rates: Any, log_n: Array, fishing: Array) -> tuple[Array, Array, Array]:
+        fished = np.arange(log_n.shape[-1]) > 0  # the recruits are counted as they enter
+        left = np.exp(log_n - (fishing + rates.other_mortality) * fished)
         arriving = (rates.growth + _STRAY * ~fished)[:, None] * left[..., None, :]
         totals = arriving.sum(axis=-1)
-        rows = (arriving / totals[..., None]) @ (numbers - fishing[..., None] * fishing_rows)
-        moves, drift = system.transition, system.drift
-        moves[..., 1:count, :], drift[..., 1:count] = (
-            rows,
-            np.log(totals) - kalman.times(rows, path),
-        )
-        return replace(system, transition=moves, drift=drift)
+        shares = (arriving / totals[..., None]).reshape(*totals.shape[:2], -1)
+        return np.log(totals), shares, fishing * fished

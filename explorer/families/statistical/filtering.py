@@ -1,14 +1,14 @@
 """The part that a time-series model holds: a stock followed by the Kalman filter and smoother."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Protocol
+from typing import Any, Protocol, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
-from explorer.core.model import Model, SlowWork
+from explorer.core.composite import CompositeModel
+from explorer.core.model import SlowWork
 from explorer.core.parameters import Weight
 from explorer.core.results import Fit
 from explorer.core.values import Values
@@ -18,11 +18,14 @@ from explorer.families.assessed.inputs import Estimates
 from explorer.families.statistical.checks import determined
 from explorer.families.statistical.observed import ERRORS, Observed
 from explorer.families.statistical.walk import Walk
-from explorer.inference import kalman
+from explorer.inference import kalman, kalman_slopes
 from explorer.inference.checks import OPEN_RATIO, Check
 from explorer.inference.components import Component, Normal, Penalty
 from explorer.inference.likelihood import Series
-from explorer.inference.problem import Progress
+from explorer.inference.optimiser import Rows, curvature
+from explorer.inference.problem import Differentiable, Problem, Progress, Space
+
+Reader = Callable[[kalman.Filtered], list[Array]]
 
 USUAL_SDS = 0.15, 0.05, 0.05  # of the shared step in ln F, each group's own, and the passing part
 _NUMBERS_AT_ONCE = 400_000
@@ -58,59 +61,71 @@ class Filter:
     of arrays, with a row for each parameter set. `restrained` names the sds of `USUAL_SDS`.
     """
 
-    model: Model
+    model: CompositeModel
     observed: Observed
     walk: Callable[[], tuple[Walk, Array]]
     rates: Callable[[Values], Any]
     restrained: tuple[str, str, str]
     passes: int = 2
 
-    def _run(self, p: Values, read: Callable[[kalman.Filtered], list[Array]]) -> list[Array]:
-        """What is read from the filter, at each parameter set. Equal sets are filtered once."""
+    def _run(self, p: Values, read: Reader, only: slice | Rows = slice(None)) -> list[Array]:
+        """What is read from the filter, at each parameter set or `only` at some.
+
+        Equal sets are filtered once. What was read of a lone set is kept with its filter.
+        """
         with np.errstate(all="ignore"):
             (walk, path), rates = self.walk(), self.rates(p)
-        keys = [row.tobytes() for row in np.hstack([rate.reshape(p.size, -1) for rate in rates])]
         firsts: dict[bytes, int] = {}
+        keyed = zip(np.arange(p.size)[only], _flat(rates)[only], strict=True)
         rows, back = np.unique(
-            [firsts.setdefault(key, row) for row, key in enumerate(keys)], return_inverse=True
+            [firsts.setdefault(key.tobytes(), row) for row, key in keyed], return_inverse=True
         )
 
-        def filtered(chunk: NDArray[np.intp]) -> kalman.Filtered:
-            tangent = partial(walk.tangent, rates._make(rate[chunk] for rate in rates))
-            return kalman.extended(tangent, path, self.passes)
+        def filtered(chunk: Rows) -> kalman.Filtered:
+            return kalman.extended(_tangent(walk, rates, chunk), path, self.passes)
 
         with np.errstate(all="ignore"):
             if len(rows) == 1:
-                found = [read(self.model.cached("filter", (walk, keys[0]), lambda: filtered(rows)))]
+                key = walk, *firsts
+                lone = self.model.cached("filter", key, lambda: filtered(rows))
+                found = [self.model.cached(f"filter {read.__name__}", key, lambda: read(lone))]
             else:
                 most = max(1, _NUMBERS_AT_ONCE // (path.size * path.shape[-1]))
                 found = [read(filtered(rows[at : at + most])) for at in range(0, len(rows), most)]
         return [np.concatenate(parts)[back] for parts in zip(*found, strict=True)]
 
+    def _means(self, p: Values) -> list[Array]:
+        """The innovations, their sds, and the filtered and smoothed states, by set and year.
+
+        The last batch's are kept, since its quantities and its objective are asked for in turn.
+        """
+        with np.errstate(all="ignore"):
+            key = self.walk()[0], _flat(self.rates(p)).tobytes()
+        return self.model.cached("filtered batch", key, lambda: self._run(p, _read_means))
+
     def smoothed(self, p: Values) -> list[Array]:
         """The mean of ln N and ln F in each year, and the root of their covariance."""
-        stock = self.walk()[0].stock
+        return self._run(p, self._moments)
 
-        def read(filtered: kalman.Filtered) -> list[Array]:
-            states = kalman.backward(filtered)
-            return [states.mean @ stock.T, kalman.square_root(stock @ states.covariance @ stock.T)]
-
-        if p.are_current(self.model):
-            return self.model.cached("smoothed", self.model.signature(), lambda: self._run(p, read))
-        return self._run(p, read)
+    def _moments(self, filtered: kalman.Filtered) -> list[Array]:
+        states, stock = kalman.backward(filtered), self.walk()[0].stock
+        return [states.mean @ stock.T, kalman.square_root(stock @ states.covariance @ stock.T)]
 
     def estimate(self, p: Values) -> Estimates:
         """The smoothed stock, moved by any `state_errors`."""
-        if not p.state_errors.any():
-            (path,) = self._run(p, lambda filtered: [kalman.smoothed_path(filtered)])
-            return self._estimates(path @ self.walk()[0].stock.T)
-        mean, root = self.smoothed(p)
-        return self._estimates(mean + kalman.times(root, p.state_errors[:, None]))
+        errors = p.state_errors
+        if errors.any(axis=1).all():
+            mean, root = self.smoothed(p)
+            return self._estimates(mean + kalman.times(root, errors[:, None]))
+        logs = self._means(p)[3] @ self.walk()[0].stock.T
+        if len(moved := np.flatnonzero(errors.any(axis=1))):  # only these need the covariances
+            root = self._run(p, self._moments, moved)[1]
+            logs[moved] += kalman.times(root, errors[moved, None])
+        return self._estimates(logs)
 
     def filtered(self) -> Estimates:
         """What the data up to each year say of that year."""
-        (path,) = self._run(Values(self.model), lambda filtered: [filtered.mean])
-        return self._estimates(path @ self.walk()[0].stock.T)
+        return self._estimates(self._means(Values(self.model))[2] @ self.walk()[0].stock.T)
 
     def _estimates(self, logs: Array) -> Estimates:
         seen, stock = self.observed, np.exp(logs)
@@ -127,7 +142,7 @@ class Filter:
 
     def _innovations(self, p: Values) -> list[Array]:
         """The innovations and their standard deviations, each shaped (batch, year, column)."""
-        return self._run(p, lambda filtered: [filtered.innovations, filtered.spreads])
+        return self._means(p)[:2]
 
     def standardised(self) -> Array:
         """The innovations divided by their standard deviations, shaped (year, column)."""
@@ -145,9 +160,9 @@ class Filter:
             Penalty("restraint", "Restraint on the sds of F", terms=len(USUAL_SDS)),
         ]
 
-    def compare(self, p: Values) -> dict[str, Any]:
-        """What each of the `components` takes."""
-        seen, found = self.observed, self._innovations(p)
+    def compare(self, p: Values, innovations: list[Array] | None = None) -> dict[str, Any]:
+        """What each of the `components` takes. Give the `innovations` to hold them still."""
+        seen, found = self.observed, innovations or self._innovations(p)
         sds = np.hstack([getattr(p, name) for name in self.restrained])
         return {
             "catch": [seen.flat(values, False) for values in found],
@@ -156,6 +171,34 @@ class Filter:
             # A short series often has its greatest likelihood at an sd of 0, where intervals fail.
             "restraint": np.log(sds / USUAL_SDS) ** 2 / 2,
         }
+
+    def problem(self, build: Callable[[], Problem]) -> Problem:
+        """What `build` gives, with slopes, so that a search takes one run of the filter a step."""
+        self.walk()  # found once here, and not in every copy
+        problem, frozen = build(), cast(_HasFilter, self.model.clone())
+        return replace(
+            problem, residuals=Differentiable(problem.residuals, partial(_slopes, frozen))
+        )
+
+    def curvature(self, space: Space, point: Array) -> tuple[Array, Array, Array]:
+        """nll at a `point` of the model's `space`, with its gradient and average information."""
+        points = point + kalman_slopes.STEP * np.eye(len(point) + 1, len(point), -1)
+        (walk, path), rates = self.walk(), self.rates(Values(self.model, space.natural(points)))
+        flat = _flat(rates)
+        moving = np.flatnonzero((flat[1:] != flat[0]).any(axis=1))
+        here, nudged = (_tangent(walk, rates, rows) for rows in ([0], [0, *(moving + 1)]))
+        filtered, slopes, information = kalman_slopes.curvature(here, nudged, path, self.passes)
+        held = [filtered.innovations, filtered.spreads]
+
+        def others(varied: Mapping[str, Array]) -> Array:
+            p = Values(self.model, varied)
+            return self.model.join(p, self.compare(p, held))
+
+        rest = Space(replace(space.problem, residuals=others), space.names)
+        nll, gradient, hessian = curvature(rest, point[None], list(range(len(point))))
+        gradient[0, moving] += np.nan_to_num(slopes, posinf=0, neginf=0)
+        hessian[0][np.ix_(moving, moving)] += np.nan_to_num(information, posinf=0, neginf=0)
+        return nll, gradient, hessian
 
     def slow_work(self, output: str) -> SlowWork | None:
         """On large data the quantities wait for the smoother. No other `output` does."""
@@ -176,6 +219,25 @@ class Filter:
 
 class _HasFilter(Protocol):
     def filter(self) -> Filter: ...
+
+
+def _read_means(filtered: kalman.Filtered) -> list[Array]:
+    return [filtered.innovations, filtered.spreads, filtered.mean, kalman.smoothed_path(filtered)]
+
+
+def _flat(rates: Any) -> Array:
+    """All the `rates` of each parameter set, as one row."""
+    return np.hstack([rate.reshape(len(rate), -1) for rate in rates])
+
+
+def _tangent(walk: Walk, rates: Any, rows: Any) -> kalman.Linearise:
+    return partial(walk.tangent, rates._make(rate[rows] for rate in rates))
+
+
+def _slopes(twin: _HasFilter, space: Space, points: Array) -> tuple[Array, Array, Array]:
+    each = (twin.filter().curvature(space, point) for point in points)
+    nll, gradient, hessian = map(np.concatenate, zip(*each, strict=True))
+    return nll, gradient, hessian
 
 
 def _smooth(twin: _HasFilter, _progress: Progress) -> None:

@@ -172,6 +172,17 @@ class Observed:
         cells = self.seen.T & ((self.source > 0) == surveys)[:, None]
         return np.broadcast_to(values, (len(values), *self.logs.shape)).swapaxes(1, 2)[:, cells]
 
+    def unflat(self, catch: Array, surveys: Array) -> Array:
+        """The inverse of `flat`, with 0 in the cells that have no value."""
+        values = np.zeros((len(catch), *self.logs.T.shape))
+        values[:, self.seen.T] = np.hstack([catch, surveys])
+        return values.swapaxes(1, 2)
+
+    def levelled(self, residuals: Array) -> Array:
+        """`residuals` by (batch, year, column), less the mean of each column of a survey."""
+        means = np.where(self.seen, residuals, 0).sum(axis=1) / np.maximum(self.seen.sum(axis=0), 1)
+        return np.asarray(residuals - (means * (self.source > 0))[:, None])
+
     def by_age(self, values: Array, source: int) -> Array:
         """One source's part of a (year, column) array, at every age."""
         table, own = np.full((len(self.years), len(self.ages)), np.nan), self.source == source

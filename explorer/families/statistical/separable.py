@@ -1,7 +1,8 @@
 """Statistical catch at age with F = selection at age × F of the year."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from types import MappingProxyType
 from typing import Any
 
@@ -17,6 +18,7 @@ from explorer.equations.catch_at_age import numbers_forward
 from explorer.families.assessed.inputs import Estimates
 from explorer.families.assessed.selection import rounded
 from explorer.families.statistical import checks
+from explorer.families.statistical.adjoint import stock_slopes
 from explorer.families.statistical.base import Statistical
 from explorer.families.statistical.departures import RIDGE, STEP, Change, Linearised, Tangent
 from explorer.families.statistical.observed import ERRORS, Observed, is_error
@@ -25,7 +27,7 @@ from explorer.inference.checks import Check
 from explorer.inference.components import Component, Normal, Penalty
 from explorer.inference.covariance import covariance, differences, scatter
 from explorer.inference.intervals import Interval
-from explorer.inference.problem import Space
+from explorer.inference.problem import Differentiable, Problem, Pullback, Space
 
 _QUICK_CELLS = 1000  # years times series at age
 _NO_FISHING = 1e-6
@@ -298,12 +300,10 @@ class Separable(Statistical):
         fishing = yearly[:, :, None] * selection[:, None]
         return _stock(seen, recruits, first, fishing, self.assessed.natural(p))
 
-    def log_residuals(self, p: Values) -> Array:
+    def log_residuals(self, p: Values, found: Estimates | None = None) -> Array:
         """ln(observed / predicted), with each survey's catchability at each age solved."""
-        seen, found = self.observed(), self.assessed.estimates(p)
-        residuals = seen.logs - seen.predicted(found, self.assessed.natural(p))
-        log_q = np.where(seen.seen, residuals, 0).sum(axis=1) / np.maximum(seen.seen.sum(axis=0), 1)
-        return np.asarray(residuals - (log_q * (seen.source > 0))[:, None])
+        seen, found = self.observed(), found or self.assessed.estimates(p)
+        return seen.levelled(seen.logs - seen.predicted(found, self.assessed.natural(p)))
 
     def components(self) -> list[Component]:
         seen, restricted = self.observed(), self.freedom_weight > 0
@@ -316,14 +316,52 @@ class Separable(Statistical):
     def freedom_used(self) -> Array:
         return self.cached("used", (self.observed(),), self._start().freedom_used)
 
-    def compare(self, p: Values) -> dict[str, Any]:
-        seen, residuals, sizes = self.observed(), self.log_residuals(p), self.error_sizes(p)
+    def compare(self, p: Values, found: Estimates | None = None) -> dict[str, Any]:
+        seen, residuals, sizes = self.observed(), self.log_residuals(p, found), self.error_sizes(p)
         used = self.freedom_used()
         return {
             "catch": (seen.flat(residuals, False), seen.flat(sizes[:, None], False)),
             "surveys": (seen.flat(residuals, True), seen.flat(sizes[:, None], True)),
             "freedom": -np.log(sizes) @ used,  # so that each variance is SSE / (n - used)
         }
+
+    def problem(self) -> Problem:
+        problem = super().problem()
+        own = Differentiable(problem.residuals, adjoint=self.clone()._adjoint)
+        return replace(problem, residuals=own)
+
+    def _adjoint(self, varied: Mapping[str, Array]) -> tuple[Array, Pullback]:
+        p = Values(self, varied)
+        found = self.estimate(p)
+        return self.join(p, self.compare(p, found)), partial(self._pull_back, p, found)
+
+    def _pull_back(self, p: Values, found: Estimates, slopes: Array) -> dict[str, Array]:
+        """`compare` and `estimate` in reverse. It gives no slope in any mortality but F."""
+        seen, parts = self.observed(), self.parts_of_start()
+        given = {part.name: pair for part, *pair in self.likelihood().split(slopes)}
+        surveys = given.get("surveys", [slopes[:, :0]] * 2)
+        by_residual, by_size = map(seen.unflat, given["catch"], surveys)
+        by_prediction = -seen.levelled(by_residual) * seen.seen
+        by_n, by_f = stock_slopes(seen, found, self.assessed.natural(p), by_prediction)
+        by_year, by_age = by_f.sum(axis=2), by_f.sum(axis=1)
+        by_column = by_size.sum(axis=1) - given["freedom"][1] * self.freedom_used()
+        by_source = by_column @ np.eye(len(seen.names))[seen.source]
+        vectors = by_year, by_age, by_n[..., 0], by_n[:, 0, 1:]
+        logs = {
+            "terminal_f": by_year[:, -1],
+            "oldest_selection": by_age[:, seen.oldest :].sum(axis=1),
+            "plus_ratio": by_age[:, seen.oldest + 1 :].sum(axis=1),
+            "catch_sd": by_source[:, 0],
+            "survey_sd": by_source[:, 1:].sum(axis=1),
+            "rarity_power": by_column @ seen.rarity,
+        }
+        columns = {"survey_ratio": by_source[:, 2:]} | {
+            name: each[:, np.flatnonzero(part.free)]
+            for (name, part), each in zip(parts.items(), vectors, strict=True)
+        }
+        for name, each in columns.items():
+            logs |= zip(self.vectors()[name].elements(self), each.T, strict=True)
+        return logs
 
     def standardised(self) -> Array:
         with np.errstate(all="ignore"):

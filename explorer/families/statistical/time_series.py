@@ -20,7 +20,7 @@ from explorer.families.statistical.filtering import USUAL_SDS
 from explorer.families.statistical.observed import scatter
 from explorer.families.statistical.walk import Rates, Walk
 from explorer.inference.components import Component
-from explorer.inference.problem import Progress, unwatched
+from explorer.inference.problem import Problem, Progress, unwatched
 
 
 class TimeSeriesAge(Statistical):
@@ -138,6 +138,9 @@ class TimeSeriesAge(Statistical):
 
     def compare(self, p: Values) -> dict[str, Any]:
         return self.filter().compare(p)
+
+    def problem(self) -> Problem:
+        return self.filter().problem(super().problem)
 
     def slow_work(self, output: str = "quantities") -> SlowWork | None:
         return self.filter().slow_work(output) or super().slow_work(output)

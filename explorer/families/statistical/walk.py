@@ -6,9 +6,10 @@ has its own; the passing part of ln F at each age; ln q of each survey's ages; m
 
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 from explorer.equations import Array
@@ -73,31 +74,79 @@ class Walk:
         with np.errstate(all="ignore"):
             return kalman.settled(partial(self.tangent, rates), self.rough[None])
 
+    @cached_property
+    def _design(self) -> tuple[NDArray[np.bool_], Array, NDArray[np.intp], Array]:
+        """Its pattern; then each entry's constant, its row, and whether it is a part of ln F."""
+        seen, (numbers, lasting, passing, q, _) = self.observed, self._rows
+        fixed = numbers[seen.age] + np.vstack([np.zeros_like(numbers), q])
+        fishing = (lasting + passing)[seen.age]
+        pattern = fixed + fishing > 0
+        return pattern, fixed[pattern], np.nonzero(pattern)[0], fishing[pattern]
+
+    @cached_property
+    def _kept(self) -> Array:
+        """The transition of all but the survivors."""
+        numbers, lasting, _, q, mean = self._rows
+        return np.diag(lasting.any(axis=0) + q.sum(axis=0) + mean[0]) + numbers[:1].T @ mean
+
+    def sources(self) -> NDArray[np.bool_]:
+        """Which ages (across) leave survivors at each age (down) a year later."""
+        sources = np.eye(len(self.observed.ages), k=-1, dtype=bool)
+        sources[-1, -1] = self.observed.plus_group
+        return sources
+
+    def survivors(self, rates: Rates, log_n: Array, fishing: Array) -> tuple[Array, Array, Array]:
+        """Next year's ln N after the first age, and the shares of that N from each of `sources`.
+
+        Last comes the `fishing` that they have survived.
+        """
+        left, sources = log_n - fishing - rates.other_mortality, self.sources()
+        following = left[..., :-1].copy()
+        if self.observed.plus_group:
+            following[..., -1] = np.logaddexp(left[..., -2], left[..., -1])
+        later, earlier = np.nonzero(sources[1:])
+        return following, np.exp(left[..., earlier] - following[..., later]), fishing
+
+    @cached_property
+    def _transition(self) -> tuple[NDArray[np.bool_], NDArray[np.intp], Any]:
+        """Its pattern, the age of each source, and the matrix that gives its entries.
+
+        That takes the shares of the sources, and then each share times its F.
+        """
+        (later, earlier), (numbers, fishing) = np.nonzero(self.sources()), np.split(self.stock, 2)
+        pattern = self._kept > 0
+        pattern[: len(numbers)] |= self.sources() @ (numbers + fishing) > 0
+        rows, columns = np.nonzero(pattern)
+        slopes = np.vstack([numbers[earlier], -fishing[earlier]])[:, columns]
+        return (
+            pattern,
+            earlier,
+            scipy.sparse.csr_array(slopes * (np.tile(later, 2)[:, None] == rows)),
+        )
+
     def tangent(self, rates: Rates, path: Array) -> kalman.Linear:
         """The state-space model at these `rates`, linearised about the states of `path`."""
-        seen, (numbers, lasting, passing, q, mean) = self.observed, self._rows
-        ages, fishing_rows = len(seen.ages), lasting + passing
+        seen, (numbers, lasting, passing, q, _) = self.observed, self._rows
         log_n, log_f = np.split(path @ self.stock.T, 2, axis=-1)
         fishing = np.exp(log_f)
         total = fishing + rates.other_mortality
 
-        catchability = np.vstack([np.zeros_like(numbers), q])
-        predicted = seen.expected(log_n, log_f, total) + path @ catchability.T
+        predicted = seen.expected(log_n, log_f, total)
+        predicted[..., seen.source > 0] += path @ q.T
         slope = log_mean_alive_slope(total[..., seen.age], seen.start, seen.end)
         slope = slope * fishing[..., seen.age] + (seen.source == 0)
-        design = numbers[seen.age] + catchability + slope[..., None] * fishing_rows[seen.age]
+        pattern, fixed, rows, fished = self._design
+        design = kalman.Sparse(fixed + slope[..., rows] * fished, pattern)
 
-        left, left_rows = log_n - total, numbers - fishing[..., None] * fishing_rows
-        kept = np.diag(lasting.any(axis=0) + q.sum(axis=0) + mean[0]) + numbers[:1].T @ mean
-        transition = np.tile(kept, (*left.shape[:2], 1, 1))
-        following = np.tile(path @ kept.T, (len(left) // len(path), 1, 1))
-        transition[..., 1:ages, :], following[..., 1:ages] = left_rows[..., :-1, :], left[..., :-1]
-        if seen.plus_group:
-            following[..., ages - 1] = np.logaddexp(left[..., -2], left[..., -1])
-            shares = np.exp(left[..., -2:] - following[..., ages - 1, None])
-            transition[..., ages - 1, :] = (shares[..., None] * left_rows[..., -2:, :]).sum(axis=-2)
+        pattern, earlier, entries = self._transition
+        older, shares, survived = self.survivors(rates, log_n, fishing)
+        weights = np.concatenate([shares, shares * survived[..., earlier]], axis=-1)
+        moving = (weights.reshape(-1, weights.shape[-1]) @ entries).reshape(*shares.shape[:2], -1)
+        transition = kalman.Sparse(self._kept[pattern] + moving, pattern)
+        following = np.tile(path @ self._kept.T, (len(older) // len(path), 1, 1))
+        following[..., 1 : len(seen.ages)] = older
 
-        walking, same = lasting.any(axis=0), np.eye(len(kept))
+        walking, same = lasting.any(axis=0), np.eye(len(self._kept))
         transient = rates.transient**2 * passing.sum(axis=0)
         own = transient + rates.age_step**2 * walking + rates.recruits**2 * numbers[0]
         vague = np.where(walking, _VAGUE_F, _VAGUE) ** 2 * ~passing.any(axis=0)
@@ -105,10 +154,10 @@ class Walk:
             self.rough[:1],
             (vague + transient)[..., None] * same,
             transition,
-            following - kalman.times(transition, path),
+            following - transition.times(path),
             own[..., None] * same + rates.year_step[..., None] ** 2 * np.outer(walking, walking),
             design,
-            seen.logs - predicted + kalman.times(design, path),
+            seen.logs - predicted + design.times(path),
             rates.errors**2,
             seen.seen,
         )

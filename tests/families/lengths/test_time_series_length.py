@@ -11,7 +11,6 @@ from explorer.data.kinds.length_classes import Lengths
 from explorer.equations.mortality import baranov
 from explorer.families.length_classes.classes import simulated_lengths
 from explorer.families.lengths.equations import increment, jumps, transition
-from explorer.inference import kalman
 from explorer.plotting.figure import Scene
 
 pytestmark = pytest.mark.slow
@@ -65,7 +64,7 @@ def test_the_tangent_is_the_slope_of_the_equations():
     nudge = 1e-6 * np.random.default_rng(1).standard_normal(path.shape)
     here, there = walk.tangent(rates, path), walk.tangent(rates, path + nudge)
     exact, linear = (
-        system.drift + kalman.times(system.transition, path + nudge) for system in (there, here)
+        system.drift + system.transition.times(path + nudge) for system in (there, here)
     )
     assert exact == pytest.approx(linear, abs=1e-9)
 

@@ -7,7 +7,6 @@ import explorer as fx
 from explorer.core.values import Values
 from explorer.data import AtAge, Fleet
 from explorer.families.statistical.walk import Rates
-from explorer.inference.kalman import times
 
 pytestmark = pytest.mark.slow
 
@@ -120,8 +119,8 @@ def test_the_tangent_is_the_slope_of_the_equations():
     move = 1e-6 * np.random.default_rng(1).normal(size=path.shape)
     here, there = walk.tangent(rates, path), walk.tangent(rates, path + move)
     for one in (
-        lambda s: s.drift + times(s.transition, path + move),
-        lambda s: s.observed - times(s.design, path + move),
+        lambda s: s.drift + s.transition.times(path + move),
+        lambda s: s.observed - s.design.times(path + move),
     ):
         assert one(here) == pytest.approx(one(there), abs=1e-10)
 
