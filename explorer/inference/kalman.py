@@ -266,10 +266,9 @@ def extended(linearise: Linearise, path: Array, passes: int = 1) -> Filtered:
 
     The number of passes is fixed so that the likelihood is a smooth function of the parameters.
     """
-    filtered = forward(linearise(path))
     for _ in range(passes - 1):
-        filtered = forward(linearise(smoothed_path(filtered)))
-    return filtered
+        path = smoothed_path(forward(linearise(path)))
+    return forward(linearise(path))
 
 
 def settled(linearise: Linearise, path: Array, tolerance: float = 1e-2) -> Array:

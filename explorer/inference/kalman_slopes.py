@@ -24,12 +24,10 @@ def curvature(
     away for each parameter. The information is that of Gilmour et al. (1995).
     """
     paths = path
-    for left in reversed(range(passes)):
-        filtered, change = kalman.forward(here(paths[:1])), _differences(nudged(paths))
-        smoothed = kalman.smooth(filtered)
-        if left:
-            moves = np.pad(_path_slopes(filtered, smoothed, change), ((1, 0), (0, 0), (0, 0)))
-            paths = smoothed.path + STEP * moves
+    for _ in range(passes - 1):
+        paths = _smoothed_paths(kalman.forward(here(paths[:1])), _differences(nudged(paths)))
+    filtered, change = kalman.forward(here(paths[:1])), _differences(nudged(paths))
+    smoothed = kalman.smooth(filtered)
     # A variance has half the information of a mean that would move the residuals as much.
     working = _equivalent(filtered.system, smoothed, change, np.sqrt(0.5))
     errors = kalman.follow(working, filtered.updates).standardised[:, working.seen]
@@ -75,11 +73,14 @@ def _equivalent(system: Linear, smoothed: Smoothed, change: Linear, share: float
     )
 
 
-def _path_slopes(filtered: Filtered, smoothed: Smoothed, change: Linear) -> Array:
+def _smoothed_paths(filtered: Filtered, change: Linear) -> Array:
+    """The smoothed path, and then where a `STEP` along each `change` takes it."""
+    smoothed = kalman.smooth(filtered)
     by_design = change.design.transposed.times(smoothed.observation_pulls)
     force = by_design + change.transition.transposed.times(_next(smoothed.state_pulls))
     system = _equivalent(filtered.system, smoothed, change, 1.0)
-    return kalman.smooth(kalman.follow(system, filtered.updates, force), force).path
+    slopes = kalman.smooth(kalman.follow(system, filtered.updates, force), force).path
+    return np.vstack([smoothed.path, smoothed.path + STEP * slopes])
 
 
 def _gradient(filtered: Filtered, smoothed: Smoothed, change: Linear) -> Array:

@@ -74,11 +74,18 @@ class Mixed:
 
         `targets` says, for each effect that bears on them, how each of its values moves them.
         """
-        scaled = [(self.sizes[name] ** 2 * rows.T, name) for name, rows in targets.items()]
-        shared = np.sum([rows @ self.effects[name].moves for rows, name in scaled], axis=0)
-        before = np.sum([rows @ targets[name][:, -last:] for rows, name in scaled], axis=0)
-        explained = shared @ (self.precision @ shared[-last:].T)
-        return shared @ (self.precision @ self.residuals), before - explained
+        parts = [
+            (self.sizes[name] ** 2, rows, self.effects[name].moves)
+            for name, rows in targets.items()
+        ]
+        shared = sum(moves.T @ (square * rows[:, -last:]) for square, rows, moves in parts)
+        pulls = self.precision @ np.column_stack([self.residuals, shared])
+        mean = sum(square * (moves @ pulls[:, 0]) @ rows for square, rows, moves in parts)
+        left = sum(
+            rows.T @ (square * (rows[:, -last:] - moves @ pulls[:, 1:]))
+            for square, rows, moves in parts
+        )
+        return np.asarray(mean), np.asarray(left)
 
     def chance_without(self, names: Collection[str]) -> float:
         """The chance that residuals would look so like these effects, if there were none.

@@ -7,10 +7,9 @@ import pytest
 
 import explorer as fx
 from explorer.data import AtAge, Fleet
-from explorer.inference import quasi_newton
+from explorer.inference import quasi_newton, replicates
 from explorer.inference.covariance import differences
 from explorer.inference.problem import Space, unwatched
-from explorer.inference.replicates import refit_each
 from explorer.inference.resampling import simulated
 from explorer.inference.search import search
 
@@ -95,7 +94,7 @@ def test_the_separable_adjoint_is_the_slope_of_its_residuals(design):
 
 def refits(model, space, best, inputs):
     source = simulated(model.problem(), model.likelihood(), np.random.default_rng(1))
-    return refit_each(space, best, 8, source, inputs, unwatched)
+    return replicates.refit_each(space, best, 8, source, inputs, unwatched)
 
 
 @pytest.mark.parametrize(
@@ -116,10 +115,10 @@ def test_refits_by_the_adjoint_end_where_those_by_differences_do(
     space = about_its_start(model)[0]
     best = search(space)
     model.move_to(best.values)
-    own, plain = (
-        refits(model, each, best.point, inputs) for each in (space, by_differences(space))
-    )
+    own = refits(model, space, best.point, inputs)
+    monkeypatch.setattr(replicates, "_TOLERANCE", 1e-10)
+    plain = refits(model, by_differences(space), best.point, inputs)
     assert own.settled.all()
-    assert own.nll == pytest.approx(plain.nll, abs=2e-5)
+    assert own.nll == pytest.approx(plain.nll, abs=1e-5)
     apart = own.points - plain.points
     assert np.vecdot(apart @ best.hessian, apart).max() < 0.01**2  # in standard errors
