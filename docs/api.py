@@ -157,7 +157,7 @@ SPECIAL = {
     "BlueShark": "weight_by_size",
     "Shrinkage": "simulation",
     "Workbook": "from_cells with_cells formula slider_cells objective_cell objective_goal blocks "
-    "as_likelihood accept_differences",
+    "as_likelihood accept_differences draw_again",
 }
 # The studies whose settings are keywords: how each is run, and the page that has its defaults.
 STUDIES = {

@@ -32,7 +32,7 @@ BUNDLED = {
 }
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "CHANGELOG.md"], ids=lambda page: page.name)
 def test_links_lead_to_files_and_their_headings(page):
     for link in re.findall(r"\]\((?!http)([^)]+)", page.read_text(encoding="utf-8")):
         name, _, anchor = link.partition("#")
@@ -133,11 +133,10 @@ def test_the_page_of_models_is_the_catalogue():
     )
 
 
-def test_every_page_can_be_reached_from_the_index_or_the_page_of_models():
-    text = "".join(
-        (ROOT / name).read_text("utf-8") for name in ("docs/index.md", "docs/methods/models.md")
-    )
-    assert [page.name for page in PAGES[1:] if f"{page.name})" not in text] == ["index.md"]
+def test_the_contents_list_every_page():
+    contents = (ROOT / "docs" / "index.md").read_text("utf-8")
+    pages = (page.relative_to(ROOT / "docs").as_posix() for page in PAGES[1:])
+    assert [page for page in pages if f"({page})" not in contents] == ["index.md"]
 
 
 def test_ci_runs_the_readmes_test_command():

@@ -63,6 +63,8 @@ def test_an_installed_copy_serves_the_app_and_fits_a_stock(source, tmp_path, mon
     with running(["-m", "explorer", "serve", "--no-browser"], tmp_path, python) as server:
         assert "Pacific ocean perch" in server.get("/")
         assert "Opening…" in server.get("/explore?dataset=pacific-ocean-perch")
+        assert "Choose a file" in server.get("/manual/tutorial/your-own-file")
+        assert (installed / "shipped" / "docs" / "images" / "workbench.png").exists()
         assert "The mystery stock" in server.get("/lessons")
         assert "Opening…" in server.get("/lesson?name=surplus-production&step=2")
         server.assert_no_fault()

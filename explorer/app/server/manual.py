@@ -65,7 +65,7 @@ def page(name: str) -> str:
         sections=sections,
         body=Markup(body.replace("<pre>", '<pre tabindex="0">')),
         parts=_PARTS,
-        part=name.partition("/")[0],
+        name=name,
     )
 
 
@@ -79,7 +79,7 @@ class _Page(RequestHandler):
 
     def write_error(self, status_code: int, **_details: Any) -> None:
         body = Markup('<h1>No such page</h1><p><a href="{}">See the contents</a>.</p>')
-        parts = {"title": "No such page", "sections": (), "parts": _PARTS, "part": ""}
+        parts = {"title": "No such page", "sections": (), "parts": _PARTS, "name": ""}
         self.finish(render("manual", body=body.format(MANUAL), **parts))
 
 

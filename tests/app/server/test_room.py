@@ -82,6 +82,7 @@ def token(room):
 
 def test_every_route_asks_for_the_password(room, token):
     known = ["/", "/lessons", "/notes?name=01-growth", "/files/cod.csv", "/static/js/bokeh.min.js"]
+    known += ["/manual/", "/manual/how-to/workbench", "/manual/images/workbench.png"]
     for path in [*known, "/explore", "/lesson", "/explore/autoload.js", "/components/a/b/c/d"]:
         for cookie in ("", "user=learner"):
             reply = ask(room, path, Cookie=cookie)
@@ -153,6 +154,13 @@ def test_no_route_leads_to_the_teachers_other_files(room):
     handouts += ["answers.py", quote(str(room.folder / "marks.csv")), "cod.csv%00.csv"]
     refused = [f"/files/{name}" for name in handouts] + ["/notes?name=../exam"]
     refused += [f"/static/{'../' * 12}{quote(str(room.folder))}/marks.csv", "/explore/metadata"]
+    beside_the_manual = (
+        "../lessons/notes/01-growth.md",
+        "%2e%2e/README",
+        "api.py",
+        "images/../api.py",
+    )
+    refused += [f"/manual/{name}" for name in beside_the_manual]
     for path in refused:
         assert ask(room, path, Cookie=room.cookie).status in (403, 404), path
     offered = re.findall(r'href="files/([^"]+)"', ask(room, "/lessons", Cookie=room.cookie).text)
