@@ -250,6 +250,7 @@ class StochasticEquilibrium(Study):
             part = share(progress, place / len(triggers), (place + 1) / len(triggers))
             runs = simulate(past, curves, futures, fishing, recruits.mean(), trigger, part)
             scans.append(Scan.of(fishing, runs, {"risk": limits.blim, "risk_bpa": limits.bpa}))
+            del runs  # which may be hundreds of megabytes, before the next are made
         collapse = float(np.median(past.fishing_that_leaves(1 / curves.slope)))
         target = Target.of(scans[0], scans[-1], collapse)
         return Equilibrium(
