@@ -51,7 +51,7 @@ for lesson in lessons():
 
 @pytest.mark.slow
 def test_the_app_works_without_delury(tmp_path):
-    for folder in ("explorer", "datasets", "lessons"):
+    for folder in ("explorer", "datasets", "docs", "lessons"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     shutil.rmtree(tmp_path / "explorer/families/delury")
     public = tmp_path / "explorer/public.py"
