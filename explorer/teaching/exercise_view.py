@@ -29,7 +29,7 @@ class ExerciseView(Component):
     _stylesheets = STYLES
 
     def __init__(self, lesson: str, exercise: Exercise, work: TaskWork | None = None) -> None:
-        super().__init__()
+        super().__init__(place=f"Exercise {exercise.key}")
         self._lesson, self._exercise, self._work = lesson, exercise, work
         self._then = exercise.then if isinstance(exercise, Prediction) else None
         self._record: Record | None = None  # until the browser has sent it

@@ -47,6 +47,9 @@ class StepBar(Component):
         live = {"lesson": lesson.progress_name, "name": lesson.name, "step": page.step}
         self.draw(self._template, live, lesson=lesson, step=page.step, following=page.following)
 
+    def unstored(self) -> list[dict[str, Any]]:
+        return [{"action": "step", "name": self._page.step}]
+
     def on_step(self, name: str) -> None:
         """Turn to the step `name`, counting from 0."""
         self._page.go(int(name))

@@ -15,6 +15,7 @@ from explorer.app.page.browser_storage import BrowserStorage
 from explorer.app.page.component import Component, script
 from explorer.app.page.jobs import Jobs
 from explorer.app.page.markup import asset
+from explorer.app.page.receipts import receipts
 from explorer.app.page.state import PageState
 from explorer.app.page.studies.state import StudyState
 from explorer.core.model import Model
@@ -153,7 +154,8 @@ class LessonStorage(Component):
         def outline() -> str:
             first = next(iter(work.values()), None)
             models = packer.outline(tab.Tab(Scenario(first, work))) if first else None
-            return strict.compact({"tab": models, "marks": marks, "needs": list(packer.needed)})
+            held = {"tab": models, "marks": marks, "needs": list(packer.needed)}
+            return strict.compact(held | receipts().enclosed())
 
         if work or marks or self.outline:
             contents = [(k, one, one.signature(), one.sheet_looks) for k, one in work.items()]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from types import MappingProxyType
 from typing import Any
+from zlib import crc32
 
 import panel as pn
 
@@ -194,6 +195,8 @@ class LessonView:
             side, self._plots, self._wide, name="lesson-view", sizing_mode="stretch_width"
         )
         self.layout = pn.Column(self._frame, name=NAME, sizing_mode="stretch_width", margin=(8, 0))
+        # Another copy of the page knows the view by this: see outbox.js.
+        self.layout.css_classes = [f"view-{crc32(repr((model.key, pieces, controls)).encode())}"]
         state.show_in(self.refresh)
         tabs = (view for view in self._views.values() if isinstance(view, StudyTab))
         known = {

@@ -6,6 +6,7 @@ These components do neither, which is most of what makes a slider feel attached 
 
 import json
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -16,6 +17,7 @@ from panel.custom import JSComponent
 from explorer.app.page.failures import reported
 from explorer.app.page.jobs import Act
 from explorer.app.page.markup import asset, render
+from explorer.app.page.receipts import receipts
 from explorer.app.page.session import largest_message, once_loaded
 from explorer.app.page.state import PageState
 
@@ -50,12 +52,19 @@ class Component(JSComponent):
     html = param.String()
     live = param.String("null")
     largest_message = param.Integer()
+    place = param.String(doc="What another copy of the page knows this component by.")
+    context = param.String("[]", doc="JSON for `unstored`.")
 
     _esm = script() + "\nexport const render = mount"
     _stylesheets = [asset("theme.css"), asset("components.css")]
 
     def __init__(self, act: Act | None = None, **params: Any) -> None:
-        params = {"margin": 0, "sizing_mode": "stretch_width", **params}
+        params = {
+            "margin": 0,
+            "sizing_mode": "stretch_width",
+            "place": type(self).__name__,
+            **params,
+        }
         super().__init__(largest_message=largest_message(), **params)
         self._act = act or self._act_alone
 
@@ -70,7 +79,12 @@ class Component(JSComponent):
 
     def send(self, html: str, live: Any) -> None:
         """Show `html`, and give the script `live`."""
-        self.update(html=html, live=json.dumps(live, allow_nan=False))
+        context = json.dumps(self.unstored())
+        self.update(html=html, live=json.dumps(live, allow_nan=False), context=context)
+
+    def unstored(self) -> list[dict[str, Any]]:
+        """The messages that would bring a new page to what this shows, where that is not stored."""
+        return []
 
     def post(self, message: dict[str, Any]) -> None:
         """Give the script a `message` once, such as a file to save."""
@@ -95,11 +109,19 @@ class Component(JSComponent):
         once_loaded(lambda: self._answer_message(data))
 
     def _answer_message(self, data: dict[str, Any]) -> None:
-        self._act(lambda: self._carry_out(data))
+        page = receipts()
+        if "number" in data:
+            page.hear(data["number"])
+        if data["action"] == "ping":
+            page.carry_out(data.get("number"), partial(page.listen, self.post))
+        else:
+            self._act(lambda: self._carry_out(data))
+        page.send()
 
     def _carry_out(self, data: dict[str, Any]) -> None:
-        handler: Callable[..., None] = getattr(self, f"on_{data.pop('action')}")
-        handler(**data)
+        number, name = data.pop("number", None), f"on_{data.pop('action')}"
+        receipts().carry_out(number, lambda: getattr(self, name)(**data))
+        self.update(context=json.dumps(self.unstored()))  # a form is not drawn again after typing
 
     def _act_alone(self, change: Callable[[], None]) -> None:
         with reported(self.report), pn.io.hold():

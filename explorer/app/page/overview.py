@@ -69,6 +69,7 @@ class Overview(PageComponent):
             state.jobs.cancel(*_JOBS)
             self._asked.clear()
         if not state.section:
+            self.update(context="[]")
             return
         columns = [self._column(step, kinds) for step, kinds in by_step().items()]
         analyses = self._analyses()
@@ -163,6 +164,9 @@ class Overview(PageComponent):
     def on_name(self, value: str) -> None:
         """Call the stock `value`."""
         self._state.stock.rename(value)
+
+    def unstored(self) -> list[dict[str, Any]]:
+        return [{"action": "section", "name": self._state.section}] if self._state.section else []
 
     def on_section(self, name: str) -> None:
         """Go to the section called `name`."""

@@ -38,16 +38,20 @@ class Receipts:
     """
 
     def __init__(self) -> None:
-        self.post: Callable[[dict[str, Any]], None] | None = None  # once the browser is listening
+        self._post: Callable[[dict[str, Any]], None] | None = None  # once the browser is listening
         self._heard = 0
         self._open: dict[int, _Message] = {}
         self._missed: list[int] = []  # sent to a component that had left the page
         self._sent: object = None
 
+    def listen(self, post: Callable[[dict[str, Any]], None]) -> None:
+        """Send receipts by `post`, the next of them even if it has no news."""
+        self._post, self._sent = post, None
+
     def hear(self, number: int) -> None:
         """Note that the message `number` has arrived."""
         self._missed += range(max(self._heard + 1, number - 1000), number)
-        self._heard, self._open[number] = number, _Message()
+        self._heard, self._open[number] = max(self._heard, number), _Message()
 
     def carry_out(self, number: int | None, change: Callable[[], None]) -> None:
         """Make the `change` that the message `number` asks for. Housekeeping has no number."""
@@ -55,7 +59,7 @@ class Receipts:
 
     def enclosed(self) -> dict[str, Any]:
         """The receipt as things stand, to be merged into a message that is about to be sent."""
-        if self.post is None:
+        if self._post is None:
             return {}
         self._open = {number: one for number, one in self._open.items() if not one.answered}
         self._sent = self._heard, list(self._open)
@@ -65,8 +69,8 @@ class Receipts:
     def send(self) -> None:
         """Send the receipt by itself, unless the browser has it already."""
         before, missed, enclosed = self._sent, self._missed, self.enclosed()
-        if self.post and (self._sent != before or missed):
-            self.post({"kind": "receipt", **enclosed})
+        if self._post and (self._sent != before or missed):
+            self._post({"kind": "receipt", **enclosed})
 
 
 def receipts() -> Receipts:

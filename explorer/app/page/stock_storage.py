@@ -6,6 +6,7 @@ from typing import Any
 
 from explorer.app.page.component import PageComponent, script
 from explorer.app.page.markup import asset
+from explorer.app.page.receipts import receipts
 from explorer.app.page.state import PageState
 from explorer.data import InputError
 from explorer.inference.problem import Progress
@@ -46,7 +47,8 @@ class StockStorage(PageComponent):
         title = self._about["title"] if moved and self._about else stock.title
         about = {"title": title, "model": state.model.key, "revealed": state.revealed}
         if changes or about != (self._about or about):
-            self.post({"kind": "changes", "about": about, **(asdict(changes) if changes else {})})
+            changed = asdict(changes) if changes else {}
+            self.post({"kind": "changes", "about": about, **changed, **receipts().enclosed()})
         self._about = about
 
     def on_resume(self) -> None:
@@ -54,9 +56,9 @@ class StockStorage(PageComponent):
         self._resumed = True
 
     def on_stored(
-        self, outline: str, packed: Any, names: list[str], revealed: bool = False, moves: Any = None
+        self, outline: str, packed: Any, names: list[str], revealed: bool = False
     ) -> None:
-        """Open a stored stock: see `Copy.restored`. `moves` were made as its page closed."""
+        """Open a stored stock: see `Copy.restored`."""
         state = self._state
 
         def read() -> Copy:
@@ -69,8 +71,6 @@ class StockStorage(PageComponent):
             self.post({"kind": "restored"})
             state.open_stock(copy.stock)
             state.revealed = revealed is True
-            if moves and moves["analysis"] == state.analysis.key:
-                state.change(lambda: state.model.set(**moves["values"]))
 
         self._awaited = True
         self._restore(read, receive, lambda why: self.post({"kind": "unopened", "why": why}))

@@ -136,6 +136,9 @@ class Tabs(PageComponent):
         if name in self._makers:
             self._state.analysis.tab = name
 
+    def unstored(self) -> list[dict[str, Any]]:
+        return [{"action": "tab", "name": self._open}]
+
     def on_tall(self) -> None:
         """Give the tabs the plots' room, or give it back."""
         self.tall = not self.tall
@@ -175,6 +178,9 @@ class TableCard(PageComponent):
     @property
     def layout(self) -> Any:
         return self._layout
+
+    def unstored(self) -> list[dict[str, Any]]:
+        return [{"action": "table", "name": self._chosen}]
 
     def on_table(self, name: str) -> None:
         """Show the table called `name`."""

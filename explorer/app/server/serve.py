@@ -30,7 +30,7 @@ from explorer.app.page.loader import LIMITS
 from explorer.app.page.markup import asset, mathml, render
 from explorer.app.page.session import argument
 from explorer.app.page.workbench import Workbench
-from explorer.app.server import auth, manual, memory, scripts, shutdown
+from explorer.app.server import auth, manual, memory, reopening, scripts, shutdown
 from explorer.app.server.addresses import Place
 from explorer.app.server.pages import LARGEST_MESSAGE, Pages, applications
 from explorer.app.server.qr import qr_lines
@@ -171,7 +171,7 @@ def _listen(
         **auth.password_options(password),
         **memory.SESSIONS,
     )
-    auth.guard(application, place, scripts.routes())
+    auth.guard(application, place, [*scripts.routes(), *reopening.routes(application)])
     if processes > 1:
         fork_processes(processes)
     http = HTTPServer(application, xheaders=bool(place.public))

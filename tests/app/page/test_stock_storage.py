@@ -97,11 +97,6 @@ def test_a_stock_comes_back_whole_and_nothing_is_written_twice(page):
     assert piece["needs"] == list(page.packed)
 
 
-def test_a_move_that_was_never_answered_is_made_on_return(page):
-    moves = {"analysis": page.state.analysis.key, "values": {"r": "0.321"}}
-    assert Page().send("stored", **page.stored(), moves=moves).state.model.r == 0.321
-
-
 @pytest.mark.parametrize(
     ("old", "new", "why"),
     [('"version": 1', '"version": 99', "newer"), ('"fox"', '"mine"', "'mine'"), ("{", "", "JSON")],

@@ -1,7 +1,7 @@
 // Keeps a page's state in its tab's session storage, under its `name`, and brings it back after a
 // reload or a lost connection.
 
-function keep(model, show, name) {
+function keep({ model, el }, show, name) {
   const PREFIX = `${OURS}/`
   const visit = `${PREFIX}${name}/`
   const forgotten = heedForgetting()
@@ -32,11 +32,13 @@ function keep(model, show, name) {
       put()
     }
   }
+  const onceStored = []
+  const settle = () => onceStored.splice(0).forEach((call) => call())
   const store = () => {
     clearTimeout(timer)
     timer = null
-    const outline = model.outline
-    if (!outline || outline === kept || forgotten()) return
+    const outline = model.outline && JSON.stringify({ ...JSON.parse(model.outline), receipt: undefined })
+    if (!outline || outline === kept || forgotten()) return settle()
     const wanted = needs(outline)
     receive(JSON.parse(model.fresh))
     for (const key of attachments.keys()) if (!wanted.includes(key)) attachments.delete(key)
@@ -59,27 +61,25 @@ function keep(model, show, name) {
         forget((key) => key.startsWith(visit))
       } catch {} // storage is switched off altogether
     }
+    settle()
+  }
+  const hear = (receipt) => {
+    if (receipt) onceStored.push(outbox.hear(receipt))
+    timer ??= setTimeout(store, 250)
   }
   // A move is written a moment later, or as the page goes. New data are asked for at once.
   model.on("outline", () => {
-    if (model.outline && needs(model.outline).some((key) => !attachments.has(key))) queueMicrotask(store)
-    else timer ??= setTimeout(store, 250)
+    hear(JSON.parse(model.outline).receipt)
+    if (needs(model.outline).some((key) => !attachments.has(key))) queueMicrotask(store)
   })
-  model.on("msg:custom", ({ kind, packed }) => {
+  model.on("msg:custom", ({ kind, packed, receipt }) => {
+    if (receipt) hear(receipt)
     if (kind !== "attachments") return
     receive(packed)
     store()
   })
   addEventListener("pagehide", store)
-  addEventListener("pageshow", ({ persisted }) => persisted && location.reload())
-
-  addEventListener("explorer:connection-lost", () => {
-    store()
-    const banner = show("lost")
-    banner.classList.add("lost")
-    if (warning) banner.lastChild.textContent = "Your work was too large to keep in this tab. Reload the page once the server is back."
-    reloadOnceServed(() => !warning)
-  }, { once: true })
+  addEventListener("pageshow", ({ persisted }) => persisted && reload())
 
   const stored = () => {
     try {
@@ -90,5 +90,5 @@ function keep(model, show, name) {
       return {}
     }
   }
-  model.send_msg({ action: "resume", ...stored() })
+  openStorage(model, { el, flush: store, safe: () => !warning, restored: () => true }, { action: "resume", ...stored() })
 }

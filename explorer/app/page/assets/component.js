@@ -4,6 +4,21 @@ const REPEATED = "[data-action=undo], [data-action=redo], [data-action=redraw]"
 const LONG_PRESS_MS = 500
 const SLIP = 8 // pixels that a finger may move and still be resting
 
+// The app's own pages have an outbox, which sees each message through a bad network: see outbox.js.
+const outbox = window.fisheryExplorerOutbox
+
+function throughOutbox({ model, el }) {
+  const send = outbox?.attach({ model, el }) ?? model.send_msg
+  return { el, model: new Proxy({}, { get: (_, name) => (name === "send_msg" ? send : model[name]) }) }
+}
+
+// Send the `first` message of the component that stores the page's work. See `Outbox.open`.
+async function openStorage(model, storage, first) {
+  return outbox ? outbox.open(storage, first) : model.send_msg(await first)
+}
+
+export default { render: (view) => render(throughOutbox(view)) }
+
 function mount({ model, el }, update = () => {}) {
   el.className = "" // Panel names it after the Python class, which our own rules would then match
   const root = el.appendChild(document.createElement("div"))

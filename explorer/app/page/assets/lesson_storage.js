@@ -7,5 +7,5 @@ export function render({ model, el }) {
     banner.querySelector("button")?.addEventListener("click", () => banner.remove())
     return el.appendChild(banner)
   }
-  keep(model, show, `lesson:${encodeURIComponent(JSON.parse(model.live))}`)
+  keep({ model, el }, show, `lesson:${encodeURIComponent(JSON.parse(model.live))}`)
 }

@@ -9,6 +9,7 @@ class Keeper {
   written = 0
   writing = false
   refused = false
+  waiting = [] // each an edit's number, and what to call once it is stored
 
   // `tell` hears how each write ended, and `barred` says whether nothing may be written any more.
   constructor(stored, tell, barred) {
@@ -69,8 +70,8 @@ class Keeper {
       this.refused = true
     }
     this.writing = false
-    this.dropMoves()
     this.tell(this, outcome)
+    this.settle(edits)
     if (this.edits !== edits) this.write()
   }
 
@@ -79,26 +80,17 @@ class Keeper {
     if (this.saved || this.lacking.length || this.barred()) return
     const work = this.work()
     const left = () => tried(() => localStorage.setItem(UNSAVED + this.writer, JSON.stringify(work)) ?? true)
-    if (left()) return
+    if (left()) return this.settle(this.edits)
     for (const key of this.held) delete work.texts[key]
-    left()
+    if (left()) this.settle(this.edits)
   }
 
-  // A closing browser tells its pages nothing. So a slider's `move` is noted at once in local
-  // storage, and stays there until the server has answered it (null) and the answer is written.
-  note(move) {
-    this.unanswered = Boolean(move)
-    if (!move) return void (this.moves && setTimeout(() => this.dropMoves(), 50))
-    if (this.barred() || !this.head.shape.analyses) return
-    const analysis = this.head.shape.analyses[1].at(-1)
-    const values = { ...(this.moves?.analysis === analysis && this.moves.values), [move.name]: move.value }
-    this.moves = { analysis, values, key: MOVES + this.head.id }
-    tried(() => localStorage.setItem(this.moves.key, JSON.stringify({ analysis, values })))
+  onceStored(call) {
+    this.waiting.push([this.edits, call])
+    this.settle(this.written)
   }
 
-  dropMoves() {
-    if (!this.moves || this.unanswered || !this.saved) return
-    tried(() => localStorage.removeItem(this.moves.key))
-    this.moves = null
+  settle(edits) {
+    while (this.waiting[0]?.[0] <= edits) this.waiting.shift()[1]()
   }
 }

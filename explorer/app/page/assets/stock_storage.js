@@ -32,13 +32,13 @@ export function render({ model, el }) {
   let found = null // the stored stock, while the server opens it or if it cannot
   let carried = null // the key of the work from an earlier release, until it has been stored
   let shown = addressed()
-  let [asking, warned, lost] = [null, false, false]
+  let [asking, warned] = [null, false]
 
   const notices = el.appendChild(Object.assign(document.createElement("div"), { className: "root" }))
   const notify = (name, words, stock = () => keeper) => {
     const notice = el.querySelector(`template[data-name="${name}"]`).content.firstElementChild.cloneNode(true)
     notice.querySelector("span")?.append(words)
-    const deeds = { close: () => notice.remove(), reload: () => location.reload(), download: () => downloadStock(stock()) }
+    const deeds = { close: () => notice.remove(), reload, download: () => downloadStock(stock()) }
     notice.onclick = ({ target }) => deeds[target.dataset.do]?.()
     notices.replaceChildren(notice)
   }
@@ -59,7 +59,7 @@ export function render({ model, el }) {
   const afterWrite = (writer, { apart, merged }) => {
     if (writer !== keeper) return
     if (keeper.refused) {
-      if (!warned && !lost) notify("full")
+      if (!warned) notify("full")
       warned = true
       return mark("Not saved")
     }
@@ -101,7 +101,6 @@ export function render({ model, el }) {
     restored() {
       keeper = new Keeper(found, afterWrite, forgotten)
       if (found.head.deleted) keeper.take({})
-      tried(() => localStorage.removeItem(MOVES + found.head.id))
     },
     settled() {
       if (keeper) mark("Saved")
@@ -120,18 +119,19 @@ export function render({ model, el }) {
     opened: () => (carried = found?.visit),
     unopened: ({ why }) => notify("unopened", why, () => found),
   }
-  model.on("msg:custom", (message) => handlers[message.kind]?.(message))
+  model.on("msg:custom", (message) => {
+    handlers[message.kind]?.(message)
+    if (!message.receipt) return
+    const stored = outbox.hear(message.receipt)
+    if (keeper) keeper.onceStored(stored)
+    else stored()
+  })
 
-  addEventListener("explorer:move", ({ detail }) => keeper?.note(detail))
   addEventListener("pagehide", () => keeper?.leave())
-  addEventListener("beforeunload", (event) => unsaved() && event.preventDefault())
-  addEventListener("pageshow", ({ persisted }) => persisted && location.reload())
-  addEventListener("popstate", () => (linked() || addressed() !== shown) && location.reload())
-  addEventListener("explorer:connection-lost", () => {
-    lost = true
-    notify(unsaved() ? "lost unsaved" : "lost")
-    reloadOnceServed(() => !unsaved())
-  }, { once: true })
+  addEventListener("beforeunload", (event) => unsaved() && !outbox?.leaving && event.preventDefault())
+  addEventListener("pageshow", ({ persisted }) => persisted && reload())
+  addEventListener("popstate", () => (linked() || addressed() !== shown) && reload())
+  addEventListener("explorer:connection-lost", () => keeper?.refused && unsaved() && notify("full"), { once: true })
 
   const resume = async () => {
     if (linked()) {
@@ -144,8 +144,9 @@ export function render({ model, el }) {
     if (!found) return notify("absent") ?? { action: "resume" }
     const { head, texts } = found
     const packed = Object.fromEntries([...needsOf(head.pieces)].map((key) => [key, texts[key]]))
-    const moves = tried(() => JSON.parse(localStorage.getItem(MOVES + head.id))) ?? null
-    return { action: "stored", outline: objectOf(fieldsOf(found)), packed, names: Object.keys(head.pieces), revealed: head.revealed, moves }
+    return { action: "stored", outline: objectOf(fieldsOf(found)), packed, names: Object.keys(head.pieces), revealed: head.revealed }
   }
-  resume().then((message) => model.send_msg(message)).then(passOnDropped)
+  const wanted = shown
+  const storage = { el, flush: () => keeper?.leave(), safe: () => !(keeper?.refused && unsaved()), restored: () => !wanted || Boolean(keeper) }
+  openStorage(model, storage, resume()).then(passOnDropped)
 }

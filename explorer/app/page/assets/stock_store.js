@@ -5,7 +5,6 @@
 // packed attachment, under [id, name]. A whole stock is { head, texts }, with those texts by name.
 
 const UNSAVED = `${OURS}-unsaved/` // in local storage: what a page had yet to write as it closed
-const MOVES = `${OURS}-moves/` // there too: a stock's last moves, until they are written
 const stockNews = new BroadcastChannel(`${OURS}-stocks`)
 const DROPPED = `${OURS}-dropped` // in session storage: the key of the files that the home page took
 let database

@@ -1,4 +1,4 @@
-// What every page that keeps something shares: forgetting it all, and waiting for a lost server.
+// What every page that keeps something shares: forgetting it all, and reloading.
 
 const OURS = "fishery-explorer"
 const FORGOTTEN = `${OURS}-forgotten` // a mark that changes each time that everything is forgotten
@@ -28,10 +28,5 @@ function heedForgetting() {
   return forgotten
 }
 
-async function reloadOnceServed(wanted) {
-  while (wanted()) {
-    await new Promise((wake) => setTimeout(wake, 1000 + 500 * Math.random()))
-    const answer = await fetch("icon.svg", { cache: "no-store", signal: AbortSignal.timeout(10_000) }).catch(() => null)
-    if (answer?.ok && wanted()) return location.reload()
-  }
-}
+// The app's own pages wait until the server can be reached: see connection.js.
+const reload = () => dispatchEvent(new Event("explorer:reload", { cancelable: true })) && location.reload()

@@ -43,6 +43,7 @@ class Grid(PageComponent):
             state, sizing_mode="stretch_both", html=render("grid"), css_classes=["table"]
         )
         self._table, self._first = table, 0
+        self.place += f" {table}"
         self._shown: Any = None  # the values in the browser, if they are a table's
         self._awaited: Any = None
         self._series: dict[int, str] = {}  # the data's columns of points, by their place here

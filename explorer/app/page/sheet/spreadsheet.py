@@ -155,6 +155,9 @@ class Spreadsheet(Grid):
             )
         return area
 
+    def unstored(self) -> list[dict[str, Any]]:
+        return [{"action": "sheet", "value": self._sheet}] if self._sheet else []
+
     def on_sheet(self, value: str) -> None:
         """Show the worksheet called `value`."""
         self._sheet, self._first = value, 0

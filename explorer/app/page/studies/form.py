@@ -22,6 +22,7 @@ class StudyComponent(PageComponent):
     def __init__(self, state: PageState, study_state: StudyState, **params: Any) -> None:
         super().__init__(state, **params)
         self._study_state = study_state
+        self.place = f"{study_state.title} {self.place}"
 
 
 class StudyForm(StudyComponent):
@@ -56,6 +57,14 @@ class StudyForm(StudyComponent):
         if self._drawn != (values, texts):
             self._drawn = values, texts
             self.draw("study_form", {"texts": texts}, **values)
+
+    def unstored(self) -> list[dict[str, Any]]:
+        study_state = self._study_state
+        typed = [(k, v) for k, v in study_state.typed.items() if isinstance(v, str | bool | list)]
+        return [
+            {"action": "method", "value": study_state.offer.study.title},
+            *({"action": "set", "name": name, "value": value} for name, value in typed),
+        ]
 
     def on_method(self, value: str) -> None:
         """Turn to the study whose title is `value`."""

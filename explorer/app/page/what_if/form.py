@@ -121,6 +121,11 @@ class Form(WhatIfComponent):
             fields = self.fields() if self.possible else {}
             self.draw("what_if_form", **values | {"fields": fields}, most=MOST_STEPS)
 
+    def unstored(self) -> list[dict[str, Any]]:
+        notes = self._notes.items()
+        chosen = ({"action": "choose", "name": name, "value": value} for name, value in notes)
+        return [{"action": "tool", "name": self.tool}, *chosen]
+
     def on_tool(self, name: str) -> None:
         """Turn to the tool `name`."""
         if name in _TOOLS:

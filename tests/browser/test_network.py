@@ -1,0 +1,105 @@
+"""A workbench and a lesson behind a relay that stops, loses and resets their connections."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+import explorer as fx
+from tests.browser.pages import WAIT_MS, Workbench
+from tests.browser.relay import relayed
+from tests.browser.servers import until
+
+PROMISED_MS = 5000
+
+
+@pytest.fixture
+def relay(server):
+    with relayed(server) as relay:
+        yield relay
+    server.assert_no_fault()
+
+
+@pytest.fixture
+def page(browser, screen):
+    """Not a watched one: requests are meant to fail, and watching them turns the cache off."""
+    faults = []
+    with browser.new_context(**screen) as context:
+        context.set_default_timeout(WAIT_MS)
+        context.on("weberror", lambda event: faults.append(event.error.stack))
+        yield context.new_page()
+    assert [fault for fault in faults if "websocket" not in fault] == []
+
+
+def notice(page):
+    return page.locator(".connection")
+
+
+def expect_warning(page):
+    expect(notice(page)).to_contain_text("Results in grey are out of date", timeout=PROMISED_MS)
+    assert page.locator("[data-stale] canvas").count()
+    assert not page.locator("[data-stale] .slider").count()
+
+
+def expect_all_clear(page):
+    expect(notice(page)).to_be_hidden()
+    expect(page.locator("[data-stale]")).to_have_count(0)
+
+
+def scenarios(workbench):
+    return workbench.page.locator("[data-action=restore][data-name]")
+
+
+def test_a_workbench_waits_for_its_socket_and_then_does_without_it(page, relay):
+    page.goto(f"{relay.url}/explore?model=schaefer")
+    workbench, stock = Workbench(page).ready(), fx.Schaefer()
+    page.evaluate("window.first = true")
+    workbench.open_tab("Scenarios")
+    keep = page.locator("button[data-action=keep]").last
+
+    relay.stop()
+    workbench.type("r", "0.31")
+    expect_warning(page)
+    keep.click()
+    relay.resume()
+    workbench.expect_numbers(stock.set(r=0.31))
+    expect(scenarios(workbench)).to_have_count(1)
+    expect_all_clear(page)
+    assert page.evaluate("window.first")
+
+    # The server carries these out, but its answers are lost.
+    relay.stop("down")
+    workbench.type("r", "0.32")
+    keep.click()
+    workbench.type("r", "0.33")
+    relay.cut_after = b"again="  # and the network goes again just as the page is coming back
+    relay.cut()
+    relay.resume()
+    until(lambda: page.evaluate("!window.first"), "the page to be opened again")
+    assert page.url.startswith(relay.url)  # and is not the browser's error page
+    relay.resume()
+    workbench.ready().expect_numbers(stock.set(r=0.33))
+    expect_all_clear(page)
+    expect(scenarios(workbench)).to_have_count(2)
+    scenarios(workbench).last.click()
+    workbench.expect_numbers(stock.set(r=0.32))
+
+
+def test_a_lesson_gives_up_a_socket_that_will_never_answer(page, relay):
+    page.goto(f"{relay.url}/lesson?name=01-growth&step=2")
+    lesson = Workbench(page)
+    lesson.type("k", "0.21")
+    expect(lesson.button("Undo").first).to_be_enabled()
+
+    relay.stop()
+    lesson.drag("k", 0.8)
+    dragged = lesson.box("k").first.input_value()
+    expect_warning(page)
+    page.get_by_label("They end up the same length").check()
+    lesson.button("Check").click()
+    relay.cut()
+    relay.resume()
+    expect(page.get_by_text("Right.")).to_be_visible()
+    expect_all_clear(page)
+    expect(lesson.box("k").first).to_have_value(dragged)
+    assert re.search(r"step=2$", page.url)
