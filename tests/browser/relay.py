@@ -1,8 +1,9 @@
 """A TCP relay on loopback that stands for a bad network between the browser and one server."""
 
 import asyncio
+import socket
 import threading
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
 
 class Relay:
@@ -11,12 +12,25 @@ class Relay:
     def __init__(self, port):
         self._port, self._links = port, []
         self._stopped, self._refusing = set(), False
-        self.cut_after = None  # bytes of a request. All is cut as the one after it arrives.
-        self.loop = asyncio.new_event_loop()
-        self.listener = self.loop.run_until_complete(
-            asyncio.start_server(self._link, "127.0.0.1", 0)
-        )
-        self.url = f"http://localhost:{self.listener.sockets[0].getsockname()[1]}"
+        self._socket = socket.create_server(("127.0.0.1", 0))
+        self.url = f"http://127.0.0.1:{self._socket.getsockname()[1]}"
+        self._loop = asyncio.new_event_loop()
+        self._ended = asyncio.Event()
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    def _run(self):
+        async def serve():
+            async with await asyncio.start_server(self._link, sock=self._socket):
+                await self._ended.wait()
+
+        with asyncio.Runner(loop_factory=lambda: self._loop) as runner:
+            runner.run(serve())
+
+    def close(self):
+        self.cut()
+        self._loop.call_soon_threadsafe(self._ended.set)
+        self._thread.join()
 
     def stop(self, *directions):
         """Let nothing go "up" to the server, or "down" from it, or by default either way."""
@@ -36,11 +50,12 @@ class Relay:
         self.forget()
         for link in list(self._links):
             for writer in link["writers"]:
-                self.loop.call_soon_threadsafe(writer.transport.abort)
+                self._loop.call_soon_threadsafe(writer.transport.abort)
 
     async def _link(self, reader, writer):
         if self._refusing:
-            return writer.transport.abort()
+            writer.transport.abort()
+            return
         link = {"dead": False, "writers": [writer]}
         self._links.append(link)
         far_reader, far_writer = await asyncio.open_connection("127.0.0.1", self._port)
@@ -53,28 +68,9 @@ class Relay:
     async def _carry(self, link, direction, reader, writer):
         with suppress(OSError):
             while data := await reader.read(2**16):
-                if direction == "up" and self.cut_after is True:
-                    self.cut_after = self.cut()
-                elif direction == "up" and self.cut_after and self.cut_after in data:
-                    self.cut_after = True
                 while direction in self._stopped and not link["dead"]:
                     await asyncio.sleep(0.02)
                 if not link["dead"]:
                     writer.write(data)
         if not link["dead"]:
             writer.close()
-
-
-@contextmanager
-def relayed(server):
-    relay = Relay(server.port)
-    thread = threading.Thread(target=relay.loop.run_forever, daemon=True)
-    thread.start()
-    try:
-        yield relay
-    finally:
-        relay.cut()
-        relay.loop.call_soon_threadsafe(relay.listener.close)
-        relay.loop.call_soon_threadsafe(relay.loop.call_later, 0.1, relay.loop.stop)
-        thread.join()
-        relay.loop.close()

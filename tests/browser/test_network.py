@@ -1,21 +1,21 @@
 """A workbench and a lesson behind a relay that stops, loses and resets their connections."""
 
 import re
+from contextlib import closing
 
 import pytest
 from playwright.sync_api import expect
 
 import explorer as fx
 from tests.browser.pages import WAIT_MS, Workbench
-from tests.browser.relay import relayed
-from tests.browser.servers import until
+from tests.browser.relay import Relay
 
 PROMISED_MS = 5000
 
 
 @pytest.fixture
 def relay(server):
-    with relayed(server) as relay:
+    with closing(Relay(server.port)) as relay:
         yield relay
     server.assert_no_fault()
 
@@ -72,10 +72,11 @@ def test_a_workbench_waits_for_its_socket_and_then_does_without_it(page, relay):
     workbench.type("r", "0.32")
     keep.click()
     workbench.type("r", "0.33")
-    relay.cut_after = b"again="  # and the network goes again just as the page is coming back
-    relay.cut()
-    relay.resume()
-    until(lambda: page.evaluate("!window.first"), "the page to be opened again")
+    with page.expect_request_finished(lambda request: "again=" in request.url):
+        relay.cut()
+        relay.resume()
+    relay.cut()  # the network goes again, just as the page is coming back
+    page.wait_for_function("!window.first")
     assert page.url.startswith(relay.url)  # and is not the browser's error page
     relay.resume()
     workbench.ready().expect_numbers(stock.set(r=0.33))

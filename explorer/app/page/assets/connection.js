@@ -38,6 +38,7 @@ class Connection {
     if (this.attempt) expectPage() // its scripts are in the cache
     addEventListener("load", expectPage)
     addEventListener("explorer:connection-lost", () => (this.closed = true))
+    addEventListener("unhandledrejection", ({ reason }) => (this.closed ||= /websocket/i.test(reason))) // it never opened
     addEventListener("explorer:reload", (event) => event.preventDefault() ?? (this.asked = true))
     for (const type of ["pointerdown", "pointerup", "keydown", "input"]) addEventListener(type, () => (this.lastUsed = Date.now()), true)
     setInterval(() => this.tick(), 200)
