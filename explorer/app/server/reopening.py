@@ -12,10 +12,10 @@ _PAGE: Any = next(route[1] for route in per_app_patterns if route[0] == "/?")
 
 
 class _Page(_PAGE):
-    def set_default_headers(self) -> None:
-        super().set_default_headers()
-        if "again" in self.request.arguments:  # an address that is made up for one use
+    def finish(self, chunk: Any = None) -> Any:
+        if "again" in self.request.arguments and self.get_status() == 200:  # made up for one use
             self.set_header("Cache-Control", "private, max-age=60")
+        return super().finish(chunk)
 
 
 def routes(application: BokehTornado) -> list[Any]:
