@@ -78,6 +78,7 @@ def test_a_workbench_waits_for_its_socket_and_then_does_without_it(page, relay):
     relay.cut()  # the network goes again, just as the page is coming back
     page.wait_for_function("!window.first")
     assert page.url.startswith(relay.url)  # and is not the browser's error page
+    expect(notice(page)).to_contain_text("The server is not answering")
     relay.resume()
     workbench.ready().expect_numbers(stock.set(r=0.33))
     expect_all_clear(page)

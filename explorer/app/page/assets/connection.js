@@ -3,12 +3,14 @@
 
 const PING_MS = 1000 // of quiet, while something is unanswered
 const LOOK_MS = 2000 // of silence before the server is tried by another way, and between tries
-const SAY_MS = 4000
+const SAY_MS = 3500
 const OPENING_MS = 12_000 // more, for a page that is still being drawn
 const DEAD_MS = { afterOutage: 4000, otherwise: 15_000 } // of silence from the socket while the server is in reach
 const SLOWEST = 20 // bytes a millisecond, for an upload that may be holding the socket
 const AT_REST_MS = 2200 // by when a drag has sent the move that it held back
 const INPUTS = /^(Controls|Toolbar|Tabs|StepBar|Lesson|Exercise|Loader|\w*Storage)|Form$/
+
+const drawn = () => window.Bokeh?.documents?.length > 0
 
 // The page is fetched into the browser's cache, under an address of its own, and shown from there.
 // Reloading would give the browser's error page if the network went again in between.
@@ -38,7 +40,7 @@ class Connection {
     if (this.attempt) expectPage() // its scripts are in the cache
     addEventListener("load", expectPage)
     addEventListener("explorer:connection-lost", () => (this.closed = true))
-    addEventListener("unhandledrejection", ({ reason }) => (this.closed ||= /websocket/i.test(reason))) // it never opened
+    addEventListener("error", ({ target }) => (this.closed ||= target instanceof HTMLScriptElement && !drawn()), true)
     addEventListener("explorer:reload", (event) => event.preventDefault() ?? (this.asked = true))
     for (const type of ["pointerdown", "pointerup", "keydown", "input"]) addEventListener(type, () => (this.lastUsed = Date.now()), true)
     setInterval(() => this.tick(), 200)
@@ -70,11 +72,11 @@ class Connection {
       ;[this.pinged, this.silentSince] = [true, this.silentSince ?? now]
       outbox.ping()
     }
-    const since = window.Bokeh?.documents?.length ? this.silentSince : this.expected
+    const since = drawn() ? this.silentSince : this.expected
     const [gone, silence] = [this.closed || this.asked, now - (since ?? now)]
-    if (gone || silence > LOOK_MS) this.look(now)
+    if (gone || silence > LOOK_MS || (this.attempt && !drawn())) this.look(now)
     else this.reach = null
-    const stuck = gone || silence > SAY_MS
+    const stuck = gone || silence > SAY_MS || Boolean(!drawn() && this.reach?.outage)
     if (silence > PING_MS) outbox.stuckOn ??= outbox.components.contexts()
     // A message for a component that has gone is never answered, but shows in the next one's receipt.
     if (silence > PING_MS && !this.pinged && outbox.carrier) {
@@ -97,7 +99,7 @@ class Connection {
 
   patience() {
     const bytes = this.outbox.at("sent").reduce((sum, entry) => sum + (entry.size ??= JSON.stringify(entry.message).length), 0)
-    return DEAD_MS[this.reach.outage ? "afterOutage" : "otherwise"] * 2 ** this.attempt + bytes / SLOWEST
+    return DEAD_MS[this.reach.outage ? "afterOutage" : "otherwise"] * 2 ** Math.max(0, this.attempt - 1) + bytes / SLOWEST
   }
 
   async reopen() {
