@@ -96,8 +96,6 @@ STUDIES
 | Scenarios kept on a page | {studies.what_if.scenarios.MOST_SCENARIOS}, each with a name of {studies.what_if.scenarios.LONGEST_NAME} characters |
 | The origin of a reference point | {studies.reference._LONGEST_WORDS} characters |
 
-Work that is within these limits may have to [wait its turn](../how-to/hosting.md) on a busy server.
-
 ## Workbooks opened as models
 
 | What | At most |

@@ -124,7 +124,9 @@ def test_libreoffice_calculates_rows_that_were_written_directly(recalculated):
     sheet = loaded(recalculated["long"], data_only=True)["Sheet"]
     headings, *rows = sheet.values
     found = [row[headings.index("Residual")] for row in rows]
-    assert found == pytest.approx(list(fx.VonBertalanffy().table["residual"]), abs=1e-9)
+    model = fx.VonBertalanffy()
+    curve = model.l_inf * (1 - np.exp(-model.k * (model.data["age"] - model.t0)))
+    assert found == pytest.approx(list(model.data["length"] - curve), abs=1e-9)
 
 
 def test_the_set_up_survives_libreoffice(recalculated):

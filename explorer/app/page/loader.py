@@ -67,7 +67,7 @@ class Loader(PageComponent):
         self._asked_over: Model | None = None  # what was on show then
         self._suited: list[type[Model]] = []  # what the files can feed, the best first
         self._workbook: Upload | None = None  # the file, if it has formulas
-        self._job: Job | None = None  # the latest reading
+        self.job: Job | None = None  # the latest reading, whose progress the dialog shows
         self._error = ""  # why the last step was refused; what had been brought stays
         self._queued: list[Callable[[], None]] | None = None  # presses that wait for a reading
         self._refused = False  # a choice was, since the last press
@@ -86,7 +86,7 @@ class Loader(PageComponent):
         preview, outcome = (intake.preview, intake.outcome) if intake else (None, "")
         if preview and any(grouping.asked for grouping in preview.groupings):
             outcome = ""  # the question is put by its own control
-        schema, job = self._target.schema, self._job
+        schema, job = self._target.schema, self.job
         reading = {"done": job.fraction} if job and not (job.over or job.cancelled) else None
         self.draw(
             "loader",
@@ -146,6 +146,7 @@ class Loader(PageComponent):
 
     def on_again(self) -> None:
         """Drop what has been brought, and start again."""
+        self._state.jobs.cancel("read")
         self.show()
 
     def on_close(self) -> None:
@@ -215,7 +216,7 @@ class Loader(PageComponent):
                 press()
 
         self._queued = [] if is_choice else None
-        self._job = self._state.jobs.start("read", "Reading the file", work, deliver)
+        self.job = self._state.jobs.start("read", "Reading the file", work, deliver)
 
     def _must_wait(self, press: Callable[[], None]) -> bool:
         """Whether a `press` would pass over a choice that is still being read, or was refused."""

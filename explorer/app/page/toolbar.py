@@ -66,7 +66,7 @@ class Toolbar(PageComponent):
 
     def refresh(self) -> None:
         state, model, job = self._state, self._state.model, self._state.jobs.in_progress
-        stock = state.stock
+        stock, job = state.stock, None if job is self._loader.job else job
         shown = {
             "stock": stock,
             "contents": (stock.name, *stock.files, *stock.analyses, len(stock.removed)),
