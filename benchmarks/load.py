@@ -61,7 +61,7 @@ STUDIES = (
     ("Bootstrap", {}),
 )
 LESSON = "lesson?name=04-surplus-production&step=5"
-LONG_STUDY = "explore?model=age-structured-production", "Bootstrap", {"replicates": "20000"}
+LONG_STUDY = "explore?model=white-marlin", "Bootstrap", {"replicates": "20000"}
 
 # Run in each tree, since a visitor speaks only to the pages of its own. Both open "Fit it by eye".
 _TOGETHER = """

@@ -158,8 +158,8 @@ class Jobs:
 
     @property
     def in_progress(self) -> Job | None:
-        """The job whose progress is worth showing: a fit, before anything in the background."""
-        for name in sorted(self._running, key=lambda name: not name.startswith("fit")):
+        """The job whose progress is worth showing: a fit or an export, before background work."""
+        for name in sorted(self._running, key=lambda name: not name.startswith(("fit", "export"))):
             running = self._running[name]
             job = self._waiting.get(name, running)  # overtaken work may be slow to stop
             hidden = name in _STORAGE or job.cancelled or job is self.shown_elsewhere
