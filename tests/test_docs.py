@@ -12,7 +12,8 @@ import pytest
 from typer.main import get_command
 
 import explorer as fx
-from explorer.cli import app, main
+from explorer.cli import main
+from explorer.cli.commands import app
 from tests.helpers import schaefer_stock
 from tests.sheet.solver_books import workbook
 

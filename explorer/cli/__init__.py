@@ -1,40 +1,29 @@
-"""The `fishery-explorer` command. Each command imports what it needs, so `--help` is instant."""
+"""The `fishery-explorer` command."""
 
+import signal
 import sys
 from collections.abc import Sequence
-
-import typer
-
-from explorer.cli.listing import datasets, lessons, models
-from explorer.cli.marking import class_table
-from explorer.cli.running import fit, run
-from explorer.cli.serving import serve
-from explorer.spelling import SPELL
-
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (serve, lessons, models, datasets, run, fit):
-    app.command()(command)
-app.command("class")(class_table)
-
-
-@app.callback(invoke_without_command=True)
-def start(context: typer.Context) -> None:
-    """Learn fish stock assessment by touching it. With no command, opens the app in a browser."""
-    if context.invoked_subcommand is None:
-        serve()
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command with these `arguments`, or else the process's. Bad input exits 2."""
+    # There is nothing to tidy yet, and Python would answer Ctrl+C in an import with a traceback.
+    interrupt = signal.signal(signal.SIGINT, signal.SIG_DFL)
+    from explorer.cli.commands import app
+    from explorer.spelling import SPELL
+
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a Windows code page has no θ
             stream.reconfigure(errors=SPELL)
     try:
+        signal.signal(signal.SIGINT, interrupt)
         app(arguments, prog_name="fishery-explorer")
+    except KeyboardInterrupt:
+        sys.exit(130)
     except ValueError as error:
         from explorer.data import InputError  # only now: it brings pandas with it
 
         if not isinstance(error, InputError):
             raise
-        typer.echo(f"Error: {error}", err=True)
+        print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from explorer.app.server.shutdown import until_stopped
 from explorer.cli.options import ModelFiles, add_models
 
 _PASSWORD = "FISHERY_EXPLORER_PASSWORD"
@@ -32,31 +33,34 @@ def serve(
     ] = None,
 ) -> None:
     """Serve the app, on this computer only unless told otherwise."""
-    from explorer.workers import ONE_THREAD
+    with until_stopped() as cleanup:
+        from explorer.workers import ONE_THREAD
 
-    os.environ.update(ONE_THREAD | os.environ)  # before NumPy is imported
-    from explorer.app.server.addresses import Place, origin_of
-    from explorer.data import InputError
+        os.environ.update(ONE_THREAD | os.environ)  # before NumPy is imported
+        from explorer.app.server.addresses import Place, origin_of
+        from explorer.data import InputError
 
-    place = Place(address or "127.0.0.1", port, origin_of(public_url) if public_url else "")
-    inherited = os.environ.pop(_PASSWORD, None)  # no worker needs it
-    password = inherited if password is None else password
-    if password is not None and not password.strip():
-        raise InputError(
-            f"The password is empty. Give one, or leave out --password and {_PASSWORD}."
-        )
-    add_models(model_files)
-    if own:
-        if not own.is_dir():
-            raise InputError(f"There is no folder '{own}'. Give --lessons a folder of notebooks.")
-        own = own.resolve()
-        os.chdir(own)  # so that a notebook finds the files beside it, as it does in Jupyter
-    from explorer.app.server import serve as server
-    from explorer.teaching import course, site  # Panel takes seconds to import
-    from explorer.teaching.classroom.roster import open_roster
-    from explorer.teaching.classroom.site import with_class
+        place = Place(address or "127.0.0.1", port, origin_of(public_url) if public_url else "")
+        inherited = os.environ.pop(_PASSWORD, None)  # no worker needs it
+        password = inherited if password is None else password
+        if password is not None and not password.strip():
+            raise InputError(
+                f"The password is empty. Give one, or leave out --password and {_PASSWORD}."
+            )
+        add_models(model_files)
+        if own:
+            if not own.is_dir():
+                raise InputError(
+                    f"There is no folder '{own}'. Give --lessons a folder of notebooks."
+                )
+            own = own.resolve()
+            os.chdir(own)  # so that a notebook finds the files beside it, as it does in Jupyter
+        from explorer.app.server import serve as server
+        from explorer.teaching import course, site  # Panel takes seconds to import
+        from explorer.teaching.classroom.roster import open_roster
+        from explorer.teaching.classroom.site import with_class
 
-    password = (password or "").strip()
-    with open_roster(processes) as roster:
+        password = (password or "").strip()
+        roster = cleanup.enter_context(open_roster(processes))
         routes = with_class(*site.routes(own, place.shared), roster, lambda: course.lessons(own))
         server.serve(place, password, not no_browser, processes, typer.echo, *routes)

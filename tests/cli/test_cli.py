@@ -107,7 +107,7 @@ def test_bad_input_exits_2_with_one_message(call, arguments, words):
 
 @pytest.mark.slow
 def test_fitting_loads_neither_panel_nor_bokeh():
-    script = "import sys, explorer.cli; explorer.Schaefer().fit(); print(*sys.modules)"
+    script = "import sys, explorer.cli.commands; explorer.Schaefer().fit(); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "explorer.families.production.models" in loaded
     assert not {"panel", "bokeh", "holoviews"} & set(loaded)
@@ -180,7 +180,7 @@ def test_an_impossible_bootstrap_is_refused(call, count):
 
 
 def test_help_loads_no_numerical_library():
-    script = "import sys, explorer.cli; print(*sys.modules)"
+    script = "import sys, explorer.cli.commands; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"numpy", "pandas", "param"} & set(loaded)
 

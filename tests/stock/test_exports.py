@@ -142,7 +142,7 @@ def test_bad_paths_are_refused(tmp_path):
 @pytest.mark.slow
 def test_only_the_report_loads_a_plotting_library(tmp_path):
     code = (
-        "import sys, explorer as fx, explorer.cli\n"
+        "import sys, explorer as fx, explorer.cli.commands\n"
         "for end in ('json', 'csv', 'xlsx'): fx.export(fx.Schaefer(), 'a.' + end)\n"
         "fx.load('a.json').fit()\n"
         "assert not {'panel', 'bokeh'} & set(sys.modules)"

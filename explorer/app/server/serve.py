@@ -1,6 +1,5 @@
 """The web server: the home page, and a workbench for each tab."""
 
-import asyncio
 import errno
 import gc
 import importlib
@@ -20,7 +19,7 @@ from bokeh.server.server import BaseServer
 from bokeh.server.tornado import BokehTornado
 from bokeh.settings import settings
 from tornado.httpserver import HTTPServer
-from tornado.ioloop import IOLoop
+from tornado.ioloop import IOLoop, PeriodicCallback
 from tornado.netutil import bind_sockets
 from tornado.process import fork_processes, task_id
 from tornado.web import RequestHandler
@@ -32,7 +31,7 @@ from explorer.app.page.session import argument
 from explorer.app.page.workbench import Workbench
 from explorer.app.server import auth, manual, memory, reopening, scripts, shutdown
 from explorer.app.server.addresses import Place
-from explorer.app.server.pages import LARGEST_MESSAGE, Pages, applications
+from explorer.app.server.pages import LARGEST_MESSAGE, Pages, applications, lull
 from explorer.app.server.qr import qr_lines
 from explorer.app.server.scripts import SCRIPTS, compressed
 from explorer.app.server.teacher import SIGN_IN, SignIn, Teacher
@@ -188,23 +187,22 @@ def serve(
     pages: Pages,
     handlers: Sequence[Any],
 ) -> None:
-    """Run until interrupted, with further Panel pages and Tornado handlers beside our own."""
+    """Run `until_stopped`, with further Panel pages and Tornado handlers beside our own."""
     if processes > 1 and not hasattr(os, "fork"):
         raise InputError("--processes is not available on Windows. Leave it out.")
     _filter_logs()
     memory.tune_collector()
     parent, teacher = os.getpid(), Teacher(place)
-    with shutdown.until_stopped():
-        server = _listen(teacher, processes, password, pages, handlers)
-        server.start()
-        server.io_loop.add_callback(warm_up)
-        if not task_id():  # of several processes, only the first speaks
-            say(welcome(teacher, bool(password), sys.stdout.encoding))
-            if browser:  # a text-mode browser would otherwise block the server that it is calling
-                threading.Thread(target=webbrowser.open, args=(place.url,), daemon=True).start()
-        shutdown.run(server.io_loop, parent)
-    if os.getpid() == parent:
-        say("Stopped.")
+    server = _listen(teacher, processes, password, pages, handlers)
+    server.start()
+    server.io_loop.add_callback(warm_up)
+    if os.getpid() != parent:
+        PeriodicCallback(partial(shutdown.stop_without, parent), 250).start()
+    if not task_id():  # of several processes, only the first speaks
+        say(welcome(teacher, bool(password), sys.stdout.encoding))
+        if browser:  # a text-mode browser would otherwise block the server that it is calling
+            threading.Thread(target=webbrowser.open, args=(place.url,), daemon=True).start()
+    server.io_loop.start()
 
 
 def _build_a_page() -> None:
@@ -220,9 +218,10 @@ async def warm_up() -> None:
         partial(importlib.import_module, "scipy.optimize"),
         partial(mathml, "x"),
         partial(importlib.import_module, "scipy.stats"),  # which the first posterior would bring
+        partial(importlib.import_module, "holoviews.plotting.bokeh"),  # which most lessons bring
     )
     for step in steps:
-        await asyncio.sleep(0.02)
+        await lull()
         step()
     # Bokeh collects garbage whenever a tab closes, and need not go through the libraries again.
     gc.collect()

@@ -1,53 +1,55 @@
-"""Stopping the server, with every process that it started."""
+"""Stopping the server at any moment, with every process that it started.
+
+The signal's handler does it all, and ends the process. An exception raised from it could surface
+anywhere: in an import that turns it into another error, or in a callback that only prints it.
+"""
 
 import logging
 import os
 import signal
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import Any
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any, NoReturn
 
 import psutil
-from tornado.ioloop import PeriodicCallback
 
 _STOPS = signal.SIGINT, signal.SIGTERM
 _GRACE = 3  # seconds that a process has to end by itself
 
 
 @contextmanager
-def until_stopped() -> Iterator[None]:
-    """Ctrl+C or a polite kill ends the block quietly, and then our other processes."""
-    for stop in _STOPS:
-        signal.signal(stop, signal.default_int_handler)
+def until_stopped() -> Iterator[ExitStack]:
+    """Within the block, Ctrl+C or a polite kill closes the stack that it gives, and then exits."""
+    first, cleanup = os.getpid(), ExitStack()
+
+    def stop(*_: Any) -> NoReturn:
+        try:
+            for one in _STOPS:
+                signal.signal(one, lambda *_: None)  # SIG_IGN would complain of one on its way
+            logging.disable()  # work that is cut short would report that as a fault
+            _end_children()
+            cleanup.close()
+            if os.getpid() == first:
+                os.write(1, b"Stopped.\n")  # the signal may have come in the middle of a print
+        finally:
+            os._exit(0)
+
+    before = {one: signal.signal(one, stop) for one in _STOPS}
     try:
-        yield
-    except KeyboardInterrupt:
-        pass
+        with cleanup:
+            yield cleanup
     finally:
-        _end_children()
+        for one, handler in before.items():
+            signal.signal(one, handler)
 
 
-def run(loop: Any, parent: int) -> None:
-    """Answer requests until told to stop or, if `parent` forked this process, until it is gone."""
-
-    def stop(*_: Any) -> None:
-        loop.asyncio_loop.call_soon_threadsafe(loop.stop)
-        if os.getpid() == parent:  # if a lesson's code has hung the loop, a second Ctrl+C gets out
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-
-    for one in _STOPS:
-        signal.signal(one, stop)
-    if os.getpid() != parent:
-        PeriodicCallback(lambda: stop() if os.getppid() != parent else None, 250).start()
-    try:
-        loop.start()
-    finally:
-        logging.disable()  # work that is cut short would report that as a fault
+def stop_without(parent: int) -> None:
+    """Stop if the process `parent`, which forked this one, has gone."""
+    if os.getppid() != parent:
+        signal.raise_signal(signal.SIGTERM)
 
 
 def _end_children() -> None:
-    for stop in _STOPS:
-        signal.signal(stop, signal.SIG_IGN)
     me, ours = psutil.Process(), []
     for child in me.children(recursive=True):
         with suppress(psutil.Error):
