@@ -116,6 +116,7 @@ def descend(
     nll[np.isnan(nll)] = np.inf
     converged = np.zeros(len(points), dtype=bool)
     damping = np.ones(len(points))
+    learnt = np.zeros(hessian.shape)  # what a model's own Hessian has been found to lack
     trail, record = [points.copy()], [nll.copy()]
     rows = np.flatnonzero(np.isfinite(nll))
 
@@ -146,9 +147,10 @@ def descend(
         if own:  # its slopes are exact, so they show what rounding hides, and the true curvature
             by_slopes = -((gradient[rows] + found[1]) * step).sum(axis=1) / 2
             gain = np.where(np.abs(gain) < _ROUNDING, by_slopes, gain)
-            found[2][gain < _NEAR] = _secant(found[2], step, found[1] - gradient[rows])[
-                gain < _NEAR
-            ]
+            updated = _secant(found[2] + learnt[rows], step, found[1] - gradient[rows])
+            near = ((gain > 0) & (gain < _NEAR))[:, None, None]
+            learnt[rows] = np.where(near, updated - found[2], 0.0)
+            found[2][:] += learnt[rows]
         better = gain > 0
         # After a poor step, damp by at least the curvature met, so that the next is shorter.
         met = np.abs(expected) / np.maximum((step * step).sum(axis=1), 1e-300)
