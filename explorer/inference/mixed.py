@@ -15,6 +15,7 @@ from explorer.equations import Array
 
 _ROUNDS, _SETTLED = 25, 0.02  # the second is a gain in log-likelihood
 _LEAST_SD = 0.002
+_FEW_ROWS = 30  # residuals for each row of an effect, beyond which it has few
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,38 @@ class Effect:
     moves: Array
     usual: float
     doubt: float = 1.0
+
+
+class _Shapes:
+    """For each effect's `moves` M, the covariance M'M that it gives so many residuals.
+
+    It is formed only where M has many rows. The others cost less as they are.
+    """
+
+    def __init__(self, moves: list[Array], count: int) -> None:
+        self.formed = np.array([len(rows) > count / _FEW_ROWS for rows in moves], dtype=bool)
+        self.full = np.empty((self.formed.sum(), count, count))
+        for shape, at in zip(self.full, np.flatnonzero(self.formed), strict=True):
+            np.matmul(moves[at].T, moves[at], out=shape)
+        kept = [
+            rows[:0] if formed else rows for rows, formed in zip(moves, self.formed, strict=True)
+        ]
+        self.rows = np.vstack([np.empty((0, count)), *kept])
+        self.owners = np.eye(len(moves)).repeat([len(rows) for rows in kept], axis=1)
+
+    def summed(self, factors: Array) -> Array:
+        scaled = self.rows * np.sqrt(factors @ self.owners)[:, None]
+        return np.asarray(scaled.T @ scaled + np.tensordot(factors[self.formed], self.full, 1))
+
+    def times(self, vector: Array) -> Array:
+        found = self.owners * (self.rows @ vector) @ self.rows
+        found[self.formed] = self.full @ vector
+        return np.asarray(found)
+
+    def traces(self, matrix: Array) -> Array:
+        found = self.owners @ np.vecdot(self.rows @ matrix, self.rows)
+        found[self.formed] = np.tensordot(self.full, matrix)
+        return np.asarray(found)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,22 +77,20 @@ class Mixed:
         cls, residuals: Array, sds: Array, scaling: Array, effects: Mapping[str, Effect]
     ) -> Self:
         """Each row of `scaling` is a way in which ln `sds` may be out, by one sd."""
-        shapes = np.empty((len(effects), len(residuals), len(residuals)))
-        for shape, effect in zip(shapes, effects.values(), strict=True):
-            np.matmul(effect.moves.T, effect.moves, out=shape)
+        shapes = _Shapes([effect.moves for effect in effects.values()], len(residuals))
         usual = np.array([effect.usual for effect in effects.values()])
         doubts, count = np.array([effect.doubt for effect in effects.values()]), len(effects)
         point = np.zeros(count + len(scaling))
         for done in range(_ROUNDS):
             factors = usual**2 * np.exp(2 * doubts * point[:count])
             own = sds**2 * np.exp(2 * point[count:] @ scaling)
-            matrix = np.tensordot(factors, shapes, 1)
+            matrix = shapes.summed(factors)
             matrix[np.diag_indices(len(own))] += own + _LEAST_SD**2
             precision = _inverse(matrix)
             weighted, rates, spread = precision @ residuals, 2 * doubts * factors, 2 * scaling * own
-            shared = rates[:, None] * (shapes @ weighted)
+            shared = rates[:, None] * shapes.times(weighted)
             pulls = np.vstack([shared, spread * weighted])
-            traces = rates * np.tensordot(shapes, precision)
+            traces = rates * shapes.traces(precision)
             traces = np.append(traces, spread @ precision.diagonal())
             slope = (pulls @ weighted - traces) / 2 - point
             step = np.linalg.solve(pulls @ precision @ pulls.T / 2 + np.eye(len(point)), slope)

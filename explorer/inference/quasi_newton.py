@@ -45,9 +45,8 @@ def descend_alike(
         shared = (slope @ directions) ** 2 @ (1 / (np.maximum(sizes, 0) + FLAT))
         converged[rows] = np.maximum(shared, -np.vecdot(slope, full)) / 2 < tolerance
         if not (going := ~converged[rows] & (reach[rows] > 1e-6)).all():
-            rows, here, slope, full, unbound = (
-                each[going] for each in (rows, here, slope, full, unbound)
-            )
+            rows, unbound = rows[going], unbound[going]
+            here, slope, full = here[going], slope[going], full[going]
             history = [(step[going], turn[going], by[going]) for step, turn, by in history]
         if not len(rows):
             break

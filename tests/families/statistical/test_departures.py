@@ -49,6 +49,25 @@ def test_the_size_of_a_group_effect_is_that_of_an_analysis_of_variance():
     assert mixed.sizes["group"] == pytest.approx(between**0.5, rel=0.035)
 
 
+def test_rows_that_move_nothing_leave_the_size_of_an_effect_as_it_was():
+    """An effect of few rows is worked out in another way than one of many."""
+    random = np.random.default_rng(1)
+    moves, errors = random.normal(size=(2, 90)), random.normal(size=90)
+    groups = Effect(np.eye(30).repeat(3, axis=1), 0.3)
+    few, many = (
+        Mixed.of(
+            moves.sum(axis=0) + errors,
+            np.ones(90),
+            np.ones((1, 90)),
+            {"slopes": Effect(np.pad(moves, ((0, idle), (0, 0))), 0.1), "groups": groups},
+        )
+        for idle in (0, 40)
+    )
+    assert few.sizes["slopes"] > 0.3
+    assert few.sizes == pytest.approx(many.sizes)
+    assert few.precision @ many.covariance == pytest.approx(np.eye(90), abs=1e-9)
+
+
 @pytest.mark.parametrize("how", [{"creep": 0.02}, {"year_sd": 0.3}], ids=["creep", "year effects"])
 def test_the_headline_holds_the_truth_where_the_textbook_does_not(how):
     fits = [fitted(seed, **how)[1:] for seed in range(1, 7)]
