@@ -87,6 +87,11 @@ def _in_browser(stock: fx.Stock) -> object:
     return changes, pieces.Copy.restored(json.dumps(outline), packed, ())
 
 
+def _feeding(stock: fx.Stock) -> object:
+    feeder = Feeder({name: DataFile(name, file.content) for name, file in stock.files.items()})
+    return [feeder.intake(schema) for schema in SCHEMAS.values()]
+
+
 def usual(times: int, folder: Path) -> dict[str, Work]:
     years, stock = series(30 * times), stock_of(4 * times)
     lengths = repeated(fx.LBSPR().data.frame, times)
@@ -136,9 +141,7 @@ def usual(times: int, folder: Path) -> dict[str, Work]:
         "Stock in a browser, 4 analyses": partial(_in_browser, stock),
         "Stock as a zip, 4 analyses": partial(exports.of_stock, ".zip", stock),
         "Stock's report, 4 analyses": partial(exports.of_stock, ".html", stock),
-        "What 4 files can feed": lambda: [
-            Feeder(stock.files).intake(one) for one in SCHEMAS.values()
-        ],
+        "What 4 files can feed": partial(_feeding, stock),
         "Progress of 30 learners": lambda: to_csv(
             begun_tables(read_handed_in(handed_in).learners, [])
         ),

@@ -16,7 +16,7 @@ from explorer.data.recognising.grid import quote
 
 
 def shipped(folder: str) -> Path:
-    """The "datasets", "docs" or "lessons" folder, in an installed package, or beside a checkout's."""
+    """The "datasets", "docs" or "lessons" folder, in an installed package or a checkout."""
     package = Path(__file__).resolve().parents[1]
     installed = package / "shipped" / folder
     return installed if installed.is_dir() else package.parent / folder

@@ -22,7 +22,7 @@ from explorer.data.schemas.groups import settle_groups
 from explorer.data.schemas.long import name_values
 from explorer.data.schemas.preview import Preview, matched_preview, unmatched_preview
 from explorer.data.schemas.selection import Selection, span_of, widest
-from explorer.data.schemas.wide import Wide, lengthen
+from explorer.data.schemas.wide import Wide, lengthen, lengthen_once
 
 Source = Table | pd.DataFrame | Data | Sequence[Table | pd.DataFrame]
 
@@ -176,6 +176,7 @@ class Schema:
         sheet = select(replace(sheet, pooled=table.pool, whole=whole), table.where)
         sheet = name_values(sheet, self.roles, [h for hs in table.columns.values() for h in hs])
         match = match_columns(self.roles, [(sheet, table.columns)], self.one_of)
-        if match.problems and self.wide and (long := lengthen(sheet, self.wide, table.decimal)):
+        reshape = lengthen_once if sheet.columns == found.columns else lengthen
+        if match.problems and self.wide and (long := reshape(sheet, self.wide, table.decimal)):
             return match_columns(self.roles, [(long, table.columns)], self.one_of)
         return match

@@ -40,11 +40,8 @@ class Wide:
     carried: tuple[Role, ...] = ()
 
 
-def lengthen(sheet: Sheet, wide: Wide, decimal: str | None) -> Sheet | None:
-    """The sheet with a row for each cell of its table, or None if it is no such table."""
-    if sheet.chosen or sheet.whole is None or sheet.columns != sheet.whole.columns:
-        return _lengthen(sheet, wide, decimal)
-    # The table is as it was found, and many kinds of data may each try it.
+def lengthen_once(sheet: Sheet, wide: Wide, decimal: str | None) -> Sheet | None:
+    """As `lengthen`, for a sheet with the columns that were found, which many schemas may try."""
     long = sheet.grid.read_by(_lengthen_columns, sheet.columns, sheet.notes, wide, decimal)
     return long and replace(sheet, columns=long.columns, notes=long.notes, dropped=long.dropped)
 
@@ -52,10 +49,11 @@ def lengthen(sheet: Sheet, wide: Wide, decimal: str | None) -> Sheet | None:
 def _lengthen_columns(
     grid: Grid, columns: tuple[Column, ...], notes: tuple[str, ...], *how: Any
 ) -> Sheet | None:
-    return _lengthen(Sheet(grid, columns, notes), *how)
+    return lengthen(Sheet(grid, columns, notes), *how)
 
 
-def _lengthen(sheet: Sheet, wide: Wide, decimal: str | None) -> Sheet | None:
+def lengthen(sheet: Sheet, wide: Wide, decimal: str | None) -> Sheet | None:
+    """The sheet with a row for each cell of its table, or None if it is no such table."""
     headings = {c: found for c in sheet.columns if (found := heading_of(c.label))}
     others = [column for column in sheet.columns if column not in headings]
     first = min((column.position for column in headings), default=0)
