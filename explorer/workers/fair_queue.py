@@ -44,7 +44,27 @@ class Ticket:
     admitted: threading.Event = field(default_factory=threading.Event)
     used: float = 0.0
     length: float | None = None  # as its progress suggests
-    first_report: tuple[float, float] | None = None  # the time used and the fraction done
+    reports: list[tuple[float, float]] = field(default_factory=list)  # time used, fraction done
+
+    def follow(self, fraction: float) -> float:
+        """Revise the `length` by the `fraction` done, and give the least that seems to be left.
+
+        Stages fill a bar at different paces, so the latest tells the length best. But one slow
+        stage must not send short work to a long queue, so the whole run's pace counts too.
+        """
+        used, reports = self.used, self.reports
+        # Until the first report the time may have gone on starting a process.
+        if fraction > 0 and (not reports or used > 1.2 * reports[-1][0]):
+            reports.append((used, fraction))
+        old = [one for one in reports if one[0] <= min(used - _SAMPLE, used / 2)] or reports[:1]
+        left = [
+            (1 - fraction) * (used - since) / (fraction - before)
+            for since, before in (old[:1] + old[-1:])
+            if used - since >= _SAMPLE and fraction > before
+        ]
+        if left:
+            self.length = used + left[-1]
+        return min(left, default=0.0)
 
 
 class FairQueue:
@@ -82,15 +102,8 @@ class FairQueue:
         with self._changing():
             if not ticket.admitted.is_set():
                 return
-            # Until the first report the time may have gone on starting a process.
-            if ticket.first_report is None and fraction > 0:
-                ticket.first_report = ticket.used, fraction
-            since, before = ticket.first_report or (ticket.used, fraction)
-            if ticket.used - since >= _SAMPLE and fraction > before:
-                pace = (ticket.used - since) / (fraction - before)
-                ticket.length = ticket.used + pace * (1 - fraction)
             # Work that is always nearly done must not hold a place for ever.
-            seconds = max((ticket.length or 0) - ticket.used, ticket.used / 2)
+            seconds = max(ticket.follow(fraction), ticket.used / 2)
             lane = next(n for n, lane in enumerate(self._lanes) if seconds <= lane.seconds)
             if lane > ticket.lane:
                 self._leave_lane(ticket)
@@ -147,4 +160,4 @@ class FairQueue:
                     ticket.admitted.set()
                 for ticket in order[lane.places :]:
                     ticket.admitted.clear()
-                    ticket.used, ticket.first_report = 0.0, None
+                    ticket.used, ticket.reports = 0.0, []

@@ -121,6 +121,23 @@ def test_the_estimate_is_the_wait_that_follows(room):
         assert wait.seconds == pytest.approx(room.now - asked, abs=5)  # the ticks' rounding
 
 
+def test_the_estimate_is_not_misled_by_a_first_stage_that_fills_the_bar_quickly(room):
+    def after_a_fit(done):
+        return min(100 * done, 0.1 + 0.9 * done)
+
+    studies = [room.run(learner, 1500, shape=after_a_fit) for learner in range(4)]
+    room.tick(300)
+    [last] = [study for study in studies if not study.running]
+    told = room.queue.wait(last.ticket).seconds
+    assert told == pytest.approx(room.until(lambda: last.running), rel=0.01)
+
+
+def test_a_slow_last_stage_does_not_make_short_work_long(room):
+    study = room.run("Ana", 15, shape=lambda done: min(5 * done, 0.9 + done / 1000))
+    room.until(lambda: study.ended)
+    assert study.ticket.lane == 0
+
+
 def test_the_estimate_for_untried_work_is_learned_from_the_room(room):
     studies = [room.run(learner, 8) for learner in range(30)]
     room.until(lambda: studies[14].ended)

@@ -23,6 +23,7 @@ from explorer.studies.bootstrap import Bootstrap
 from explorer.studies.retrospective import Retrospective
 from explorer.studies.tabs import studies_for
 from explorer.teaching.lesson_view import LessonView
+from explorer.workers.fair_queue import Wait
 from tests.app.page.plots import received
 from tests.app.page.test_what_if_views import move, opened, send
 
@@ -236,3 +237,12 @@ def test_a_tab_opens_on_a_study_that_will_not_be_refused(kind, title):
     study, problem = tab.study_state.draft()
     study.check()
     assert not problem
+
+
+def test_a_queued_study_shows_its_place_and_wait_and_can_be_cancelled(monkeypatch):
+    state, tab = tab_of(fx.Schaefer())
+    monkeypatch.setattr(state.jobs, "_run", lambda _, job: setattr(job, "wait", Wait(3, 290)))
+    send(tab.form, "run")
+    assert "Bootstrap: number 3 in the queue, starting in about 5 minutes" in tab.summary.html
+    send(tab.form, "cancel")
+    assert "queue" not in tab.summary.html
