@@ -2,6 +2,7 @@
 
 import re
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -51,10 +52,15 @@ def scenarios(workbench):
 
 
 def test_a_workbench_waits_for_its_socket_and_then_does_without_it(page, relay):
+    page.goto(f"{relay.url}/icon.svg")
+    left = Path(__file__).with_name("unanswered-1.json").read_text("utf-8")
+    page.evaluate("left => sessionStorage.setItem('fishery-explorer-unanswered/', left)", left)
     page.goto(f"{relay.url}/explore?model=schaefer")
-    workbench, stock = Workbench(page).ready(), fx.Schaefer()
+    workbench, stock = Workbench(page).ready(), fx.Schaefer().set(K=12000)
+    workbench.expect_numbers(stock)
+    expect(notice(page)).to_contain_text("One thing that you did")  # on a part that has gone
+    notice(page).get_by_role("button").click()
     page.evaluate("window.first = true")
-    workbench.open_tab("Scenarios")
     keep = page.locator("button[data-action=keep]").last
 
     relay.stop()
@@ -86,8 +92,21 @@ def test_a_workbench_waits_for_its_socket_and_then_does_without_it(page, relay):
     scenarios(workbench).last.click()
     workbench.expect_numbers(stock.set(r=0.32))
 
+    workbench.open_tab("Sheet")
+    relay.stop()
+    workbench.put("B3", "777")
+    workbench.drag("r", 0.3)  # all but its first move wait for an answer
+    dragged, address, context = workbench.box("r").input_value(), page.url, page.context
+    page.close()
+    relay.cut()
+    relay.resume()
+    workbench = Workbench(context.new_page())
+    workbench.page.goto(address)
+    expect(workbench.at("B3")).to_have_text("777")
+    expect(workbench.box("r")).to_have_value(dragged)
 
-def test_a_lesson_gives_up_a_socket_that_will_never_answer(page, relay):
+
+def test_a_lesson_sends_its_slider_and_its_answer_when_the_network_is_back(page, relay):
     page.goto(f"{relay.url}/lesson?name=01-growth&step=2")
     lesson = Workbench(page)
     lesson.type("k", "0.21")

@@ -123,7 +123,7 @@ class Connection {
   show(stuck) {
     const { outbox } = this
     const unanswered = [...outbox.entries, ...outbox.queue].some(({ name, stage }) => name && stage !== "answered")
-    const resending = outbox.left ? outbox.left.entries.length : outbox.queue.length
+    const resending = outbox.carrier && (outbox.left?.entries.length || outbox.queue.length)
     const lost = this.closed && outbox.storage?.safe() === false ? "unsafe" : "lost"
     const silent = this.reach?.since ? "slow" : "silent"
     const state = this.closed ? lost : stuck && (!this.asked || Date.now() - this.reach.began > SAY_MS) ? silent : resending ? "resending" : this.wasDropped ? "dropped" : ""

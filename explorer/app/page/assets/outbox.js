@@ -4,6 +4,7 @@
 const UNANSWERED = `${OURS}-unanswered/`
 const HOUSEKEEPING = ({ action, record }) => action === "ready" || (action === "restore" && record)
 const APPEARS_MS = 3000 // that a message waits for its component to be drawn
+const MOST_TRIES = 5 // in case the message itself is what ends the connection
 
 const pause = (ms) => new Promise((wake) => setTimeout(wake, ms))
 const plainAddress = () => `${location.pathname}?${new URLSearchParams(location.search)}${location.hash}`
@@ -85,7 +86,7 @@ class Outbox {
     this.watcher = watcher
     const left = tried(() => JSON.parse(window[this.shelf[0]].getItem(this.shelf[1])))
     const ours = this.shelf[0] === "localStorage" || left?.address === this.address
-    this.left = left?.version === 1 && ours ? left : null
+    this.left = left?.version === 1 && [left.entries, left.contexts].every(Array.isArray) && ours ? left : null
     addEventListener("pagehide", () => this.persist())
     addEventListener("explorer:move", ({ detail }) => this.holdBack(detail))
     addEventListener("storage", ({ key, newValue }) => {
@@ -168,7 +169,7 @@ class Outbox {
       // The undo history is the server's, and a new page has none.
       const futile = ["undo", "redo"].includes(message.action) && !this.components.has(`[data-action=${message.action}]:enabled`, name.split("/")[0])
       const overtaken = stage === "working" && entry.subject !== subject() // a job, on a model since left
-      if (view && !futile && !overtaken) {
+      if (view && !futile && !overtaken && (entry.tries = (entry.tries ?? 0) + 1) <= MOST_TRIES) {
         this.send(view, entry)
         this.persist()
         await this.until(entry, stage)
