@@ -6,7 +6,7 @@ from typing import Any
 from explorer.app.server.teacher import PAGE
 from explorer.teaching.classroom.joining import JoinScript, Report, with_joining
 from explorer.teaching.classroom.roster import Roster
-from explorer.teaching.classroom.teacher_pages import Classroom, Csv, Frame, Projector, Table
+from explorer.teaching.classroom.teacher_pages import Classroom, Csv, Frame, Projector, ClassTable
 from explorer.teaching.course import Notebook
 
 
@@ -24,7 +24,7 @@ def with_class(
         ("/class/report", Report, {"roster": roster}),
         (PAGE, Frame, {"view": "table", "title": "The class"}),
         (f"{PAGE}/projector", Frame, {"view": "projector", "title": "Projector"}),
-        (rf"{PAGE}/table\.json", Table, shared),
+        (rf"{PAGE}/table\.json", ClassTable, shared),
         (rf"{PAGE}/projector\.json", Projector, shared),
         (rf"{PAGE}/class\.csv", Csv, shared),
     ]

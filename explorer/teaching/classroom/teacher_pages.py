@@ -114,7 +114,7 @@ class _TeacherOnly(RequestHandler):
         self.write({"lesson": table.name, "waiting": outline is None, "menu": drawn, "body": body})
 
 
-class Table(_TeacherOnly):
+class ClassTable(_TeacherOnly):
     """Who is where, and how each exercise went."""
 
     def get(self) -> None:
