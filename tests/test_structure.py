@@ -65,13 +65,13 @@ def test_every_public_class_method_and_function_has_a_docstring():
 
 
 def test_what_the_manual_promises_names_its_arguments_in_its_docstring():
-
-    kinds = {name.rpartition(".")[2]: one for m in MODULES for name, one in public_members(m)}
+    members = [(name.rpartition(".")[2], one) for m in MODULES for name, one in public_members(m)]
     missing = []
     for call, arguments in stored().items():
         if call.endswith("()"):
             owner, _, method = call.removesuffix("()").partition(".")
-            subject = getattr(fx, owner, None) or kinds[owner]
+            alike = (one for name, one in members if name == owner and hasattr(one, method))
+            subject = getattr(fx, owner, None) or next(alike)  # several classes may share a name
             words = re.findall(r"\w+", inspect.getdoc(getattr(subject, method, subject)))
             names = (argument.rpartition("=")[2] for argument in arguments)
             missing += [f"{call}: {name}" for name in names if name not in words]

@@ -6,7 +6,7 @@ from typing import Any
 from explorer.app.server.teacher import PAGE
 from explorer.teaching.classroom.joining import JoinScript, Report, with_joining
 from explorer.teaching.classroom.roster import Roster
-from explorer.teaching.classroom.teacher_pages import Classroom, Csv, Frame, Projector, ClassTable
+from explorer.teaching.classroom.teacher_pages import Classroom, ClassTable, Csv, Frame, Projector
 from explorer.teaching.course import Notebook
 
 
