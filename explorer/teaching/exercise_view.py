@@ -81,6 +81,7 @@ class ExerciseView(Component):
             solved=(inline(exercise.right_answer()), to_html(exercise.explanation()))
             if done or now.worked
             else None,
+            after=to_html(exercise.after) if done and isinstance(exercise, Prediction) else "",
         )
         if done and self._then:
             then, self._then = self._then, None

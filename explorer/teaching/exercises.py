@@ -88,6 +88,7 @@ class Prediction(Choice):
     kind = "prediction"
 
     then: Callable[[], Any] | None = None  # makes the view of the outcome
+    after: str = ""  # what to do and see in that view
 
 
 @dataclass(frozen=True, kw_only=True)

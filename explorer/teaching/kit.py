@@ -95,14 +95,24 @@ class Lesson:
         return view.layout
 
     def predict(
-        self, key: str, question: str, options: Mapping[str, str], answer: str, then: Then = None
+        self,
+        key: str,
+        question: str,
+        options: Mapping[str, str],
+        answer: str,
+        then: Then = None,
+        *,
+        after: str = "",
     ) -> Any:
         """One committed guess. Only afterwards is `then` called, and what it gives shown.
 
-        `key`, `question`, `options` and `answer` are as for `choice`.
+        `key`, `question`, `options` and `answer` are as for `choice`. `after` is Markdown that
+        introduces the outcome, and is hidden with it.
         """
         return self._ask(
-            Prediction(key=key, question=question, options=options, answer=answer, then=then)
+            Prediction(
+                key=key, question=question, options=options, answer=answer, then=then, after=after
+            )
         )
 
     def choice(

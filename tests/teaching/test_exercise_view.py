@@ -81,6 +81,14 @@ def test_only_the_first_of_two_predictions_made_while_the_server_was_away_counts
     assert "✓" not in learner.view.html
 
 
+@pytest.mark.parametrize("guess", ["a", "b"])
+def test_the_words_about_an_outcome_are_hidden_until_it_is_predicted(lesson, guess):
+    learner = Learner(lesson.predict("p", "?", {"a": "", "b": ""}, "a", after="It *falls*."))
+    assert "falls" not in learner.view.html
+    learner.check(guess)
+    assert "It <em>falls</em>." in learner.view.html
+
+
 def test_a_right_answer_stands_when_the_lesson_has_been_edited_since(lesson):
     learner = Learner(lesson.number("n", "?", 5), {"type": "right", "at": 9, "answer": "7"})
     assert learner.record.outcome == Outcome.FIRST_TIME
