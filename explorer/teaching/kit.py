@@ -67,12 +67,14 @@ class Lesson:
         settings: Mapping[str, Any] | None = None,
         equations: Sequence[str] | None = None,
         by_eye: bool = False,
+        fields: Sequence[str] | None = None,
     ) -> Any:
         """`pieces` of the workbench for `model`: "main" if none is named. A wrong name lists them.
 
         `controls` and `quantities` default to all of the model's. `buttons` may hold "fit", "free"
         (the ticks that say what is fitted), "reveal" (the truth) and "load" (the learner's data).
         `settings` fill in the form of a piece that is a study, such as "uncertainty".
+        `fields` are the settings that a form shows. Its others go under "More settings".
         `equations` choose the rows of the piece "equations", each by some words of its label.
         `by_eye` keeps the best fit off the surface until the learner presses Fit.
         """
@@ -86,6 +88,7 @@ class Lesson:
             settings or {},
             equations,
             by_eye,
+            fields,
         )
         self._views.append(view)
         self._note_if_lasting(view)

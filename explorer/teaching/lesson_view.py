@@ -8,7 +8,7 @@ from typing import Any
 import panel as pn
 
 from explorer.app.page.card import PlotCard, WordsCard, box
-from explorer.app.page.catch_options.tab import CatchOptionsTab
+from explorer.app.page.catch_options.tab import FIELDS, CatchOptionsTab
 from explorer.app.page.component import Component, PageComponent, View, script
 from explorer.app.page.controls import Controls
 from explorer.app.page.failures import in_turn
@@ -49,6 +49,7 @@ def offered(
     settings: Mapping[str, Any] = MappingProxyType({}),
     equations: Sequence[str] | None = None,
     by_eye: bool = False,
+    fields: Sequence[str] | None = None,
 ) -> dict[str, Callable[[], View]]:
     """Every piece that a model's page has, by name. The other arguments are `Lesson.show`'s."""
     model, plots = state.model, plots_for(state.model)
@@ -72,11 +73,11 @@ def offered(
         )
     if has_present(model):
         pieces["reference points"] = partial(ReferencePointsTab, state)
-        pieces["catch options"] = partial(CatchOptionsTab, state)
+        pieces["catch options"] = partial(CatchOptionsTab, state, fields)
     for title, offers in studies_for(model).items():
         alone = {offer.study.title: (offer,) for offer in offers}
         for name, menu in (alone | {title: offers}).items():
-            pieces.setdefault(name.lower(), partial(StudyTab, state, name, menu, settings))
+            pieces.setdefault(name.lower(), partial(StudyTab, state, name, menu, settings, fields))
     return pieces
 
 
@@ -167,12 +168,13 @@ class LessonView:
         settings: Mapping[str, Any] = MappingProxyType({}),
         equations: Sequence[str] | None = None,
         by_eye: bool = False,
+        fields: Sequence[str] | None = None,
     ) -> None:
         self.state = state = PageState(model)
         self.quantities, self.buttons, self.in_app = quantities, buttons, in_app
         self._start, self._names = (model, model.state()), pieces
         rows = None if equations is None else _labels(equations, pieces, model)
-        self._offered = partial(offered, state, settings, rows, by_eye)
+        self._offered = partial(offered, state, settings, rows, by_eye, fields)
         _require(pieces, offered(state), "piece", model)
         _require(controls or (), model.settings(), "parameter", model)
         _require(quantities or (), model.quantities, "quantity", model)
@@ -202,6 +204,10 @@ class LessonView:
         if settings and not known:
             raise InputError("Settings are for a study, and none of these pieces is one.")
         _require([name.partition(".")[0] for name in settings], known, "study setting", model)
+        options = FIELDS if "catch options" in pieces else ()
+        if fields and not (known or options):
+            raise InputError("Fields are those of a form, and none of these pieces has one.")
+        _require(fields or (), [*known, *options], "field", model)
         adopt_notebook(state)
 
     def refresh(self) -> None:

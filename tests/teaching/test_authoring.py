@@ -1,5 +1,7 @@
 """What an author may put in a cell, and what a lesson's page makes of it."""
 
+import re
+
 import pytest
 from markupsafe import escape
 
@@ -82,6 +84,20 @@ def test_only_the_chosen_equations_show():
     assert html.count('class="equation"') == html.count(f"<span>{escape(first)}</span>") == 1
     with pytest.raises(fx.InputError, match=f"no equation 'cod'.*{first}"):
         fx.lesson("a").show(fx.Schaefer(), "equations", equations=["cod"])
+
+
+@pytest.mark.parametrize(("kind", "piece"), [(fx.Schaefer, "advice"), (fx.VPA, "catch options")])
+def test_only_the_chosen_fields_of_a_form_show_until_it_is_unfolded(kind, piece):
+    view = LessonView(kind(), [piece], [], [], [], True, fields=["catch"])
+    form = view._views[piece].form
+    assert re.findall(r'data-action="set" data-name="(\w+)"', form.html) == ["catch"]
+    form.on_fold()
+    view.refresh()
+    assert 'data-name="seed"' in form.html
+    with pytest.raises(fx.InputError, match=r"no field 'cod'.*'catch'"):
+        fx.lesson("a").show(kind(), piece, fields=["cod"])
+    with pytest.raises(fx.InputError, match="none of these pieces has one"):
+        fx.lesson("a").show(kind(), fields=["catch"])
 
 
 def test_a_fit_by_eye_shows_no_best_point_until_fit_is_pressed():

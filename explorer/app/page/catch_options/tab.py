@@ -1,5 +1,6 @@
 """The assumptions beside the table, which follows the sliders. Its risks come once they rest."""
 
+from collections.abc import Collection
 from typing import Any
 
 from explorer.app.page import exports
@@ -8,7 +9,7 @@ from explorer.app.page.catch_options.grid import OptionsGrid
 from explorer.app.page.component import Component, PageComponent, script
 from explorer.app.page.markup import asset
 from explorer.app.page.state import PageState
-from explorer.app.page.studies.form import field
+from explorer.app.page.studies.form import field, fold_others
 from explorer.core.provenance import waiting
 from explorer.data import InputError
 from explorer.inference.checks import verdict
@@ -22,6 +23,7 @@ from explorer.studies.projection.present import with_recruitment_years
 
 _JOB = "risks"
 _RECRUITMENT_YEARS = "recruitment_years"  # the assessment's own, which this form also sets
+FIELDS = (*CatchOptions.declared(), _RECRUITMENT_YEARS)
 _USUAL = {"recruitment_from": "shift", "recruitment_to": "last"}
 
 
@@ -43,6 +45,7 @@ class OptionsForm(OptionsComponent):
     """What is typed is kept with the model, unless it is refused."""
 
     _unfolded, _entries = False, 0
+    chosen: Collection[str] | None = None  # the settings to show unfolded, if not the usual ones
 
     def show(self, study: CatchOptions | None) -> None:
         """Draw the settings of a `study`."""
@@ -62,7 +65,7 @@ class OptionsForm(OptionsComponent):
         self.redraw(
             "catch_options_form",
             {"texts": texts, "entries": self._entries},
-            fields=fields,
+            fields=fold_others(fields, self.chosen),
             unfolded=self._unfolded,
             changed=changed,
         )
@@ -117,9 +120,10 @@ def _recruitment_field(years: tuple[int, int]) -> dict[str, Any]:
 class CatchOptionsTab:
     """The form, the advice in a sentence, and the workbook."""
 
-    def __init__(self, state: PageState) -> None:
+    def __init__(self, state: PageState, fields: Collection[str] | None = None) -> None:
         self._state = state
         self.form = OptionsForm(state, sizing_mode="stretch_both")
+        self.form.chosen = fields
         self.summary, self.grid = OptionsComponent(state), OptionsGrid(state)
         self._findings = box(self.summary, self.grid, name="findings", rules="study.css")
         self.layout = box(self.form, self._findings, name="study", rules="study.css")

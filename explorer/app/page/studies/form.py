@@ -1,6 +1,6 @@
 """A study's declared settings, as a compact form under its Run button."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 from explorer.app.page.component import Component, PageComponent, script
@@ -28,6 +28,7 @@ class StudyForm(StudyComponent):
     """A number is a box and a choice a menu. Any other setting is a box that its `clean` reads."""
 
     _drawn: Any = None
+    chosen: Collection[str] | None = None  # the settings to show unfolded, if not the usual ones
 
     def refresh(self) -> None:
         study_state = self._study_state
@@ -44,7 +45,7 @@ class StudyForm(StudyComponent):
         texts = {one["name"]: one.pop("text") for one in fields if "text" in one}
         texts |= {f"{n} {key}": text for n in with_priors for key, text in editor.texts(n).items()}
         values = {
-            "fields": fields,
+            "fields": fold_others(fields, self.chosen),
             "titles": [offer.study.title for offer in study_state.offers],
             "title": study_state.offer.study.title,
             "running": study_state.job is not None,
@@ -128,6 +129,15 @@ def field(study: Study, name: str, value: Any) -> dict[str, Any]:
         "text": _text(value, "–" if kind == "years" else "; "),
         "unit": "" if unit == "no unit" else unit,
     }
+
+
+def fold_others(
+    fields: list[dict[str, Any]], chosen: Collection[str] | None
+) -> list[dict[str, Any]]:
+    """If some `fields` are `chosen`, all of the others go under "More settings"."""
+    if chosen is None:
+        return fields
+    return [one | {"minor": one["name"] not in chosen} for one in fields]
 
 
 def _text(value: Any, between: str = "; ") -> str:

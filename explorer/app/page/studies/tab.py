@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any
 
@@ -82,10 +82,12 @@ class StudyTab:
         title: str,
         offers: Sequence[Offer],
         presets: Mapping[str, Any] = MappingProxyType({}),
+        fields: Collection[str] | None = None,
     ) -> None:
         self._state = state
         self.study_state = study_state = StudyState.on(state, title, offers, presets)
         self.form = StudyForm(state, study_state, sizing_mode="stretch_both")
+        self.form.chosen = fields
         self.summary = Summary(state, study_state)
         self.views: list[Any] = []
         self._items: Sequence[Figure | Table] = ()
