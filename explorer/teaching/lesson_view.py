@@ -94,6 +94,8 @@ class ViewButtons(PageComponent):
     def refresh(self) -> None:
         state, view = self._state, self._view
         model, job, wanted = state.model, state.jobs.in_progress, view.quantities
+        if job and job.lazy and state.jobs.busy_with("best"):
+            job = None  # a learner would take the search for the surface's star for a press of Fit
         found = {one.name: one for one in model.variables()}
         names = [name for name, one in found.items() if one.headline] if wanted is None else wanted
         self.draw(

@@ -19,7 +19,7 @@ def test_the_answers_in_the_notes(names):
 
 
 def test_the_data_and_the_fit(names):
-    rows, found = names.data.to_frame().set_index("year"), names.best.quantities
+    rows, found = names.data.to_frame().set_index("year"), names.fitted.quantities
     assert rows["survey"][1994] < rows["survey"][1985] / 2
     assert (rows["catch"][1994], rows["survey"].count()) == (45_000, 10)
     assert names.fitted.tables["by_age"].set_index("age")["length"][16] == pytest.approx(
@@ -27,6 +27,8 @@ def test_the_data_and_the_fit(names):
     )
     assert names.fitted.recruitment == pytest.approx(103_000, abs=500)
     assert found["sse"] == pytest.approx(0.153, abs=5e-4)
+    size = names.fitted.clone().fit().intervals["recruitment"]
+    assert (size.low, size.high) == pytest.approx((80_000, 200_000), abs=5000)
     assert found["unfished_biomass"] == pytest.approx(1e6, rel=0.01)
     assert found["last_biomass"] == pytest.approx(172_000, abs=500)
     assert found["depletion"] == pytest.approx(0.17, abs=0.005)
@@ -43,13 +45,13 @@ def test_the_catches_that_rebuild_the_stock(names):
     assert done == [False, True, True, False]
     assert names.quota == 45_000 / 5
     halved = names.in_2010(plan.set(projected_catch=22_500))
-    assert 1 < halved / names.best.quantities["last_biomass"] < 1.15
+    assert 1 < halved / names.fitted.quantities["last_biomass"] < 1.15
     most, _, least = names.reached
     assert 0.4 < (most - 400_000) / (most - least) < 0.5
 
 
 def test_gradual_selection_fits_as_well_only_with_quicker_growth(names):
-    found = names.other.quantities
+    found = names.gradual.quantities
     assert names.gradual.tables["by_age"].set_index("age")["selectivity"][40] < 0.5
     assert names.gradual.growth.k == pytest.approx(0.0545, abs=5e-5)
     assert found["sse"] == pytest.approx(0.153, abs=5e-4)
@@ -69,7 +71,7 @@ def test_the_valley_crosses_the_map(names, rate):
 
 
 def test_two_values_of_m_share_a_past_and_not_a_future(names):
-    for fit in names.fits:
+    for fit in (names.slow.clone().fit(), names.quick.clone().fit()):
         assert fit.quantities["sse"] == pytest.approx(0.156, abs=5.1e-4)
         assert fit.quantities["depletion"] == pytest.approx(1 / 6, abs=0.01)
     assert names.quick.recruitment / names.slow.recruitment == pytest.approx(9, abs=0.1)
@@ -81,7 +83,7 @@ def test_two_values_of_m_share_a_past_and_not_a_future(names):
 
 def test_steepness_changes_the_future_and_not_the_fit(names):
     fragile = names.linked.clone().set(**{"stock_recruit.steepness": 0.3})
-    assert fragile.quantities["sse"] == pytest.approx(names.best.quantities["sse"], rel=1e-9)
+    assert fragile.quantities["sse"] == pytest.approx(names.fitted.quantities["sse"], rel=1e-9)
     hopeful, future = (one.tables["projection"] for one in (names.linked, fragile))
     assert future["year"].iloc[-1] == 2035
     assert (np.diff(hopeful["biomass"]) > 0).all()

@@ -24,7 +24,10 @@ def test_the_answers_in_the_notes(names):
 
 
 def test_the_worked_examples(names):
-    assert names.ledger.clone().set(initial_depletion=0.75).sheet["production"][0] == 900
+    assert fx.Schaefer(r=0.4, K=12_000, initial_depletion=0.75).sheet["production"][0] == 900
+    model = fx.Schaefer(r=0.4, K=12_000).sheet.head(8)
+    assert list(names.ledger["C2:C9"]) == pytest.approx(list(model["biomass"]))
+    assert list(names.ledger["D2:D9"]) == pytest.approx(list(model["production"]))
     sheet, found = names.compared.sheet.dropna(), names.compared.quantities
     residuals = np.log(sheet["survey"] / (found["q"] * sheet["biomass"]))
     assert list(sheet["residual"]) == pytest.approx(list(residuals))
@@ -42,8 +45,9 @@ def test_only_k_moves_the_hump_sideways(names):
 
 
 def test_thirty_years_fix_r_and_the_truth_is_inside_the_contour(names):
-    ends, truth = names.best.textbook_intervals["r"], fx.Schaefer(r=0.4, K=10_000)
-    assert [*names.best.intervals["r"]] == pytest.approx((0.25, 0.6), abs=0.015)
+    fit = names.best.clone().fit()
+    ends, truth = fit.textbook_intervals["r"], fx.Schaefer(r=0.4, K=10_000)
+    assert [*fit.intervals["r"]] == pytest.approx((0.25, 0.6), abs=0.015)
     assert (ends.low, ends.high) == pytest.approx((0.35, 0.43), abs=0.006)
     assert truth.quantities["nll"] - names.best.quantities["nll"] < 2.996
     assert fx.Schaefer(

@@ -167,7 +167,7 @@ class AsymptoticGrowth(GrowthCurve):
 
     def own_quantities(self, p: Values) -> list[Output]:
         oldest, *others = super().own_quantities(p)
-        doc = "Length at the oldest age, over L∞. Well below 1, L∞ is an extrapolation."
+        doc = "Length at the oldest age, divided by L∞. Well below 1, L∞ is an extrapolation."
         grown = Output("grown", "Growth completed", oldest.values / p.l_inf, "of L∞", doc, True)
         return [oldest, grown, *others]
 

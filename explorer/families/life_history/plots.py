@@ -26,7 +26,7 @@ def ogives(scene: Scene) -> Figure:
         Layer("line", life.ages, schedule.maturity[0], SERIES[0], "Mature", True),
         Layer("line", life.ages, schedule.selectivity[0], MODEL, "Selected"),
     ]
-    return Figure("Ogives", "Age (years)", "Share", layers, y_range=(0, 1.05))
+    return Figure("Maturity and selectivity", "Age (years)", "Share", layers, y_range=(0, 1.05))
 
 
 CURVES = (growth, weight, ogives)

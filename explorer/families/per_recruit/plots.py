@@ -111,7 +111,7 @@ def isopleth(scene: Scene) -> Figure:
     return Figure(
         "Yield per recruit (kg), with a knife edge",
         _F,
-        "Age at first capture (years)",
+        "Age first caught (years)",
         [*layers, Layer("points", model.fishing_mortality, first, MODEL, "Now", size=13)],
         (0, grid.fishing[-1]),
         (grid.ages[0], grid.ages[-1]),
@@ -124,6 +124,8 @@ def equilibrium_yield(scene: Scene) -> Figure:
     """The yield at each F, once recruitment has responded."""
     model, fishing = scene.model, scene.model.column("fishing_mortality")
     marks = {"f_msy": "MSY", "f_pope": "Pope's target", "f_collapse": "Collapse"}
+    span = 4 * (model.quantities["f_collapse"] or np.inf)  # so that a narrow hump can be read
+    end = np.fmin(fishing[-1], span * (1 + model.fishing_mortality // span))
     return Figure(
         "Equilibrium yield",
         _F,
@@ -133,7 +135,7 @@ def equilibrium_yield(scene: Scene) -> Figure:
             Layer("line", fishing, model.column("yield")),
             *_marks(model, "yield", marks),
         ],
-        (0, fishing[-1]),
+        (0, end),
     )
 
 

@@ -121,7 +121,7 @@ class EquilibriumModel(EstimableModel):
                 "The top of the yield curve, if every year's catch had been sustainable.",
                 headline=True,
             ),
-            Output("effort_msy", "Effort at MSY", effort, "", "In catch over index.", True),
+            Output("effort_msy", "Effort at MSY", effort, "", "In catch ÷ index.", True),
             Output(
                 "dynamic_msy",
                 "Dynamic model's MSY" if usable else "Dynamic MSY (unreliable)",

@@ -18,7 +18,7 @@ from explorer.plotting.figure import (
     with_unit,
 )
 
-_EFFORT = "Effort (catch over index)"
+_EFFORT = "Effort (catch ÷ index)"
 
 
 def _curve(scene: Scene, reach: float) -> tuple[Array, Array]:

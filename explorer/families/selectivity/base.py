@@ -38,8 +38,8 @@ class SelectivityCurve(Curve):
         1,
         label="Scale",
         symbol="ω",
-        unit="catch over survey",
-        doc="Catch over survey for fish that are fully selected.",
+        unit="catch ÷ survey",
+        doc="Catch divided by survey, for fish that are fully selected.",
         positive=True,
         advice=RISE,
         observation=True,
@@ -179,7 +179,7 @@ class SelectivityCurve(Curve):
     def fit_columns(self, p: Values) -> list[Output]:
         seen = self.observed()
         return [
-            Output("ratio", "Catch over survey", seen.y),
+            Output("ratio", "Catch ÷ survey", seen.y),
             *super().fit_columns(p),
             Output("selectivity", "Selectivity", self.curve(seen.x, p)[0]),
             Output("maturity", "Assumed maturity", self.mature(seen.x, p)[0]),

@@ -18,7 +18,7 @@ from explorer.sheet.layout.registry import LAYOUTS, Formulation
 def _selectivity(book: Builder, model: SelectivityCurve) -> None:
     sheet, x = fitting.inputs(book, model.input_columns()), f"{{{model.x}}}"
     form = Formulas(book)
-    sheet.sparse("ratio", "Catch over survey", "{catch}/{survey}", "{survey}>0")
+    sheet.sparse("ratio", "Catch ÷ survey", "{catch}/{survey}", "{survey}>0")
     sheet.sparse("selectivity", "Selectivity", form.at(sheet, x))
     predict(book, model, "ratio", given="{scale}*{selectivity}")
     residuals = weighted(sheet, "survey") if model.value("weighting") == "survey" else "residual"

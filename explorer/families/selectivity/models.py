@@ -12,7 +12,7 @@ from explorer.families.parts.ogive import DISORDER, LOGISTIC, place
 from explorer.families.selectivity.base import RISE, SelectivityCurve, SteppedSelectivity
 
 _FIT = {
-    "Catch C over survey S follows the curve, if the survey takes all fish alike": (
+    "Catch C divided by survey S follows the curve, if the survey takes all fish alike": (
         r"\frac{C_x}{S_x} \approx \omega \, s(x)"
     ),
     "The fit makes this least, with the weight w either the survey or 1": (

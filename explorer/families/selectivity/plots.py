@@ -6,7 +6,7 @@ from explorer.core.plots.registry import PLOTS
 from explorer.families.selectivity.base import SelectivityCurve
 from explorer.plotting.figure import FAINT, MODEL, SERIES, Figure, Layer, Plots, Scene, with_unit
 
-_RATIO = "Catch over survey"
+_RATIO = "Catch ÷ survey"
 _MATURITY = SERIES[0]
 _MATURE = "Mature (assumed)"
 
