@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from explorer.core.model import Model
+from explorer.core.parameters import Categorical
 from explorer.data import InputError, parse_number
 from explorer.inference.words import listed, number
 from explorer.sheet.workbook.model import Workbook
@@ -260,12 +261,17 @@ class Task(Exercise):
         """The parameters that matter to this task, in words."""
         if isinstance(self.solution, Workbook):
             return ""
-        said = (
-            f"{self.model.setting(name).label} "
-            f"{number(value) if isinstance(value, float) else value}"
-            for name, value in values.items()
-            if name in self.solution
-        )
+        said = []
+        for name in filter(self.solution.__contains__, values):
+            setting, value = self.model.setting(name), values[name]
+            several = isinstance(value, tuple | list)
+            if isinstance(setting, Categorical):
+                options = setting.offered(self.model.owner(name))
+                chosen = [options.get(one, str(one)) for one in (value if several else [value])]
+                said.append(f"{setting.label} ({', '.join(chosen)})")
+            elif not several:  # a value for each year is too many to read
+                words = number(value) if isinstance(value, float) else value
+                said.append(f"{setting.label} {words}")
         return ", ".join(said)
 
     def right_answer(self) -> str:

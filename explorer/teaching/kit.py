@@ -68,6 +68,7 @@ class Lesson:
         equations: Sequence[str] | None = None,
         by_eye: bool = False,
         fields: Sequence[str] | None = None,
+        hide: Sequence[str] = (),
     ) -> Any:
         """`pieces` of the workbench for `model`: "main" if none is named. A wrong name lists them.
 
@@ -77,6 +78,7 @@ class Lesson:
         `fields` are the settings that a form shows. Its others go under "More settings".
         `equations` choose the rows of the piece "equations", each by some words of its label.
         `by_eye` keeps the best fit off the surface until the learner presses Fit.
+        `hide` leaves lines off the plots, each named as in the legend.
         """
         view = LessonView(
             model,
@@ -89,6 +91,7 @@ class Lesson:
             equations,
             by_eye,
             fields,
+            hide,
         )
         self._views.append(view)
         self._note_if_lasting(view)

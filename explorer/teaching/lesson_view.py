@@ -50,13 +50,14 @@ def offered(
     equations: Sequence[str] | None = None,
     by_eye: bool = False,
     fields: Sequence[str] | None = None,
+    hide: Sequence[str] = (),
 ) -> dict[str, Callable[[], View]]:
     """Every piece that a model's page has, by name. The other arguments are `Lesson.show`'s."""
     model, plots = state.model, plots_for(state.model)
     pieces: dict[str, Callable[[], View]] = {
         f"table {name}": partial(Grid, state, name) for name in model.columns()
     }
-    pieces |= {name: partial(PlotCard, state, draw) for name, draw in named(plots).items()}
+    pieces |= {name: partial(PlotCard, state, draw, hide) for name, draw in named(plots).items()}
     for item in (plots.overview, *(item for tab in plots.tabs.values() for item in tab)):
         if isinstance(item, Words):
             pieces[item.name] = partial(WordsCard, state, item)
@@ -67,7 +68,7 @@ def offered(
     if isinstance(model, EstimableModel):
         pieces["checks"] = partial(Results, state)
         pieces["surface"] = (
-            partial(PlotCard, state, plots.side)
+            partial(PlotCard, state, plots.side, hide)
             if plots.side
             else partial(SurfaceCard, state, plots.surface, by_eye)
         )
@@ -171,12 +172,13 @@ class LessonView:
         equations: Sequence[str] | None = None,
         by_eye: bool = False,
         fields: Sequence[str] | None = None,
+        hide: Sequence[str] = (),
     ) -> None:
         self.state = state = PageState(model)
         self.quantities, self.buttons, self.in_app = quantities, buttons, in_app
         self._start, self._names = (model, model.state()), pieces
         rows = None if equations is None else _labels(equations, pieces, model)
-        self._offered = partial(offered, state, settings, rows, by_eye, fields)
+        self._offered = partial(offered, state, settings, rows, by_eye, fields, hide)
         _require(pieces, offered(state), "piece", model)
         _require(controls or (), model.settings(), "parameter", model)
         _require(quantities or (), model.quantities, "quantity", model)

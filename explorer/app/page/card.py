@@ -1,6 +1,6 @@
 """Cards: a plot with its title and legend, or words in its place."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any
 
@@ -72,11 +72,14 @@ class Heading(PageComponent):
 
 
 class PlotCard(Card):
-    """One of a family's plots, following the page, with a faint line for each kept scenario."""
+    """One of a family's plots, following the page, with a faint line for each kept scenario.
 
-    def __init__(self, state: PageState, draw: Draw) -> None:
+    Layers whose legend is in `hide` are left off.
+    """
+
+    def __init__(self, state: PageState, draw: Draw, hide: Collection[str] = ()) -> None:
         super().__init__(state, Heading(state), self._tapped if state.selects else None)
-        self._draw = draw
+        self._draw, self._hide = draw, set(hide)
         self._main = is_same(draw, plots_for(state.model).main)
         self._drawn_for: Any = None
         self._spread: Any = None
@@ -92,6 +95,9 @@ class PlotCard(Card):
         if scene == self._drawn_for and state.spread is self._spread and not self._awaited:
             return
         figure = drawn(self._draw, Scene(model, state.revealed, on_event_loop=True))
+        # Reference points that are equal share a line, as in "Bpa = MSY Btrigger".
+        shown = [one for one in figure.layers if not self._hide >= set(one.label.split(" = "))]
+        figure = replace(figure, layers=shown)
         awaited = (model, model.signature()) if figure.slow_work else None
         if figure.slow_work and awaited != self._awaited:
             self.state.work_on_copy(figure.slow_work)

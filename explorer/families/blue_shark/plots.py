@@ -132,7 +132,7 @@ def peak_and_weight(scene: Scene) -> Figure:
         "Share of its greatest value",
         [
             Layer("line", sizes, height, MODEL, "Height"),
-            Layer("line", sizes, probability / probability.max(), SERIES[0], "Weight per doubling"),
+            Layer("line", sizes, probability / probability.max(), SERIES[0], "Probability"),
             Layer("line", here, [0, 1], GUIDE, "You", True, 1.3),
         ],
         x_range=(sizes[0], sizes[-1]),

@@ -164,7 +164,7 @@ class CatchOnly(SelfSolving):
         last = "The last year's catch divided by MSY."
         return [
             Output("msy", "MSY", middle["msy"], unit, msy, True),
-            Output("depletion", "Depletion", middle["depletion"], "", left, True),
+            Output("depletion", "Final depletion", middle["depletion"], "", left, True),
             Output(
                 "handed_back", "Your range handed back", 100 * viable.handed_back, "%", back, True
             ),

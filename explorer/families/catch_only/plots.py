@@ -39,7 +39,7 @@ def depletion(scene: Scene) -> Figure:
         shares = np.array(list(true.values())) / about.truth["K"]
         layers.append(Layer("line", list(true), shares, TRUTH, "Truth", True))
     note = model.infeasible_reason() or ""
-    return Figure("The viable stocks", "Year", _DEPLETION, layers, years=True, note=note)
+    return Figure("The viable trials", "Year", _DEPLETION, layers, years=True, note=note)
 
 
 def pairs(scene: Scene) -> Figure:
@@ -83,9 +83,9 @@ def handed_back(scene: Scene) -> Figure:
         Layer("band", middles, low, MODEL, "95%", alpha=0.18, z=high),
         Layer("line", [0, 1], [0, 1], _GIVEN, "What you put in", True, 1.5),
         Layer("line", middles, middle, MODEL, "What comes out"),
-        Layer("points", [np.mean(viable.final)], [viable.medians["depletion"]], OBSERVED, "Now"),
+        Layer("points", [np.mean(viable.final)], [viable.medians["depletion"]], OBSERVED, "You"),
     ]
-    title, x = "The status follows your range", "Middle of your range of final depletion"
+    title, x = "The answer follows your range", "Middle of your range of final depletion"
     return Figure(title, x, "Estimated depletion", layers, (0, 1), (0, 1))
 
 

@@ -102,7 +102,7 @@ def performance(found: Evidence, _scene: Scene) -> Figure:
     return replace(_by_year("Series", layers), y_ticks=ticks, y_range=(0.4, len(table) + 0.6))
 
 
-@_diagnostic("Catch over survey")
+@_diagnostic("Catch divided by survey")
 def relative_f(found: Evidence, _scene: Scene) -> Figure:
     """Relative F by year, and its largest shift."""
     return _by_year("Relative F", _with_shift(found.stock.years, found.relative_f, 1))
@@ -187,7 +187,7 @@ def outliers(found: Evidence, scene: Scene) -> Figure:
     return Figure("", f"ln survey {measure}", f"ln VPA {measure}", layers, zero=False)
 
 
-@_diagnostic("Survey over VPA")
+@_diagnostic("Survey divided by VPA")
 def relative_q(found: Evidence, _scene: Scene) -> Figure:
     """Relative catchability by year, and its largest shift."""
     yearly = np.exp(mean_of_known(found.relative_q, 1))
