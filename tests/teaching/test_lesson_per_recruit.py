@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import explorer as fx
+from explorer.families.per_recruit.plots import equilibrium_yield
+from explorer.plotting.figure import Scene
 
 
 @pytest.fixture
@@ -103,3 +105,13 @@ def test_the_recruitment_curve_changes_no_number_per_recruit(names):
     fragile = names.redfish.clone().set(**{"stock_recruit.steepness": 0.3}).quantities
     for name in ("spr", "f_0_1", "f_max", "f_spr"):
         assert fragile[name] == pytest.approx(names.redfish.quantities[name])
+
+
+def test_the_sharks_hump_is_wide_enough_to_read_and_the_learners_f_stays_in_view(names):
+    def end(model):
+        return equilibrium_yield(Scene(model)).x_range[1]
+
+    assert end(names.advice) < 5 * names.advice.quantities["f_collapse"]
+    for fishing in (0, 0.3, 0.4, 0.9, 1.7):
+        assert fishing <= end(names.advice.clone().set(fishing_mortality=fishing)) <= 2
+    assert 0 < end(fx.PerRecruit(stock_recruit="constant-recruitment")) < np.inf
