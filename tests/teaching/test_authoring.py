@@ -100,6 +100,17 @@ def test_only_the_chosen_fields_of_a_form_show_until_it_is_unfolded(kind, piece)
         fx.lesson("a").show(kind(), fields=["catch"])
 
 
+def test_hidden_lines_are_left_off_a_plot():
+    def legend(hide):
+        view = fx.lesson("a").show(fx.Porbeagle(), "spawners", hide=hide)
+        return " ".join(one.html for one in view.select(Component))
+
+    assert "Blim" in legend([])
+    without = legend(["Blim"])
+    assert "Blim" not in without
+    assert "Bpa" in without
+
+
 def test_a_fit_by_eye_shows_no_best_point_until_fit_is_pressed():
     view = LessonView(fx.Schaefer(), ["surface"], None, None, ["fit"], True, by_eye=True)
 

@@ -6,6 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from explorer.families.lbspr.equations import optimum_length
+
 
 @pytest.fixture
 def names(lesson_names):
@@ -87,3 +89,9 @@ def test_a_strong_year_class_misleads_both_ways_and_the_indicators_too(names):
     assert sheet["spr"].max() == pytest.approx(0.56, abs=0.01)
     for name in ("share_mature", "share_very_large"):
         assert sheet.loc[2016:2017, name].max() < sheet.loc[2015, name] < sheet.loc[2021, name]
+
+
+def test_what_counts_as_very_large_and_the_doubts_in_the_table(names):
+    stock = names.stock
+    assert (stock.l_inf_cv, stock.l50_cv, stock.m_over_k_cv) == (0.1, 0.1, 0.2)
+    assert 1.1 * optimum_length(stock.l_inf, stock.m_over_k) == pytest.approx(44)

@@ -24,15 +24,15 @@ def test_the_answers_in_the_notes(names):
     assert answers["runs"] == pytest.approx(2.9, abs=0.05)
     assert names.stock.unfished_recruits == pytest.approx(464_000, abs=500)
     assert names.stock.cv == pytest.approx(0.07, abs=0.005)
-    fits = names.best, names.steady, names.constant, names.walk
+    fits = names.stock, names.steady, names.learning, names.walking
     found = [one.quantities["last_spawners"] for one in fits]
     assert [*found, names.truth] == pytest.approx([4000, 16_000, 5300, 3500, 3100], abs=50)
-    assert names.steady.quantities["last_f"] < names.best.quantities["last_f"] / 2
+    assert names.steady.quantities["last_f"] < names.stock.quantities["last_f"] / 2
 
 
 def test_constant_catchability_is_seventy_per_cent_too_high_and_passes_every_check(names):
     assert names.excess == pytest.approx(1.72, abs=0.01)
-    assert names.constant.passed
+    assert names.learning.clone().fit().passed
     true = names.learning.data.about.true_series["catchability"]
     assert true[1999] / true[1960] == pytest.approx(3)
 
@@ -41,11 +41,11 @@ def test_the_walk_finds_the_jump_and_long_steps_only_trace_the_noise(names):
     assert len(names.stock.value("effort")) == len(names.walking.value("drift")) == 40
     q = names.walking.column("catchability")
     assert q[6] / q[0] > 2
-    assert names.walk.quantities["nll"] < names.constant.quantities["nll"] - 10
+    assert names.walking.quantities["nll"] < names.learning.quantities["nll"] - 10
     loose = names.walking.clone().set(drift_multiple=8)
     fit = loose.fit()
     assert np.abs(loose.column("residual_index")).max() < 0.12
-    before = names.walk.quantities["last_spawners"]
+    before = names.walking.quantities["last_spawners"]
     assert fit.quantities["last_spawners"] == pytest.approx(before, rel=0.02)
 
 
@@ -71,3 +71,20 @@ def test_the_sizes_of_error_in_the_table(names):
     stock = names.stock
     assert (stock.catch_multiple, stock.index_multiple, stock.effort_multiple) == (1, 2, 10)
     assert names.walking.drift_multiple == 2
+
+
+def test_msy_is_near_that_of_porch_table_5_and_its_spawning_stock_is_not(names):
+    runs = names.composite, names.by_fleet
+    assert [one["msy"] for one in runs] == pytest.approx([985, 344], rel=0.04)
+    gaps = np.array([one["b_msy"] for one in runs]) / [9363, 23_588] - 1
+    assert gaps == pytest.approx([0.37, 0.24], abs=0.005)
+
+
+def test_constant_catchability_misses_the_early_rise(names):
+    assert (np.diff(names.learning.column("predicted_index")[:7]) < 0).all()
+
+
+def test_the_walk_is_described_in_the_words_of_the_page(names):
+    said = names.lesson.exercises["walk"].right_answer()
+    assert "Catchability over time (Random walk)" in said
+    assert len(said) < 200
