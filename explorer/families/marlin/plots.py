@@ -163,7 +163,7 @@ def yield_curve(scene: Scene) -> Figure:
         Layer("points", [found["f_msy"]], [found["msy"]], OBSERVED, "MSY", size=9),
     ]
     label = with_unit("Yield", model.unit("{catch}"))
-    return Figure("Lasting yield", "F (per year)", label, layers)
+    return Figure("Equilibrium yield", "F (per year)", label, layers)
 
 
 def shares(scene: Scene) -> Figure:

@@ -127,7 +127,7 @@ def sustained_yield(scene: Scene) -> Figure:
         for place, (name, label) in enumerate(marks.items())
     ]
     curve = Layer("line", fishing, tonnes, MODEL)
-    return Figure("Lasting yield", "F (per year)", "Yield (t)", [curve, *layers])
+    return Figure("Equilibrium yield", "F (per year)", "Yield (t)", [curve, *layers])
 
 
 def _title(model: Porbeagle, words: str, table: str) -> str:
