@@ -67,14 +67,18 @@ class Lesson:
         settings: Mapping[str, Any] | None = None,
         equations: Sequence[str] | None = None,
         by_eye: bool = False,
+        fields: Sequence[str] | None = None,
+        hide: Sequence[str] = (),
     ) -> Any:
         """`pieces` of the workbench for `model`: "main" if none is named. A wrong name lists them.
 
         `controls` and `quantities` default to all of the model's. `buttons` may hold "fit", "free"
         (the ticks that say what is fitted), "reveal" (the truth) and "load" (the learner's data).
         `settings` fill in the form of a piece that is a study, such as "uncertainty".
+        `fields` are the settings that a form shows. Its others go under "More settings".
         `equations` choose the rows of the piece "equations", each by some words of its label.
         `by_eye` keeps the best fit off the surface until the learner presses Fit.
+        `hide` leaves lines off the plots, each named as in the legend.
         """
         view = LessonView(
             model,
@@ -86,6 +90,8 @@ class Lesson:
             settings or {},
             equations,
             by_eye,
+            fields,
+            hide,
         )
         self._views.append(view)
         self._note_if_lasting(view)
@@ -95,14 +101,24 @@ class Lesson:
         return view.layout
 
     def predict(
-        self, key: str, question: str, options: Mapping[str, str], answer: str, then: Then = None
+        self,
+        key: str,
+        question: str,
+        options: Mapping[str, str],
+        answer: str,
+        then: Then = None,
+        *,
+        after: str = "",
     ) -> Any:
         """One committed guess. Only afterwards is `then` called, and what it gives shown.
 
-        `key`, `question`, `options` and `answer` are as for `choice`.
+        `key`, `question`, `options` and `answer` are as for `choice`. `after` is Markdown that
+        introduces the outcome, and is hidden with it.
         """
         return self._ask(
-            Prediction(key=key, question=question, options=options, answer=answer, then=then)
+            Prediction(
+                key=key, question=question, options=options, answer=answer, then=then, after=after
+            )
         )
 
     def choice(

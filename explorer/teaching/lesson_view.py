@@ -9,7 +9,7 @@ from zlib import crc32
 import panel as pn
 
 from explorer.app.page.card import PlotCard, WordsCard, box
-from explorer.app.page.catch_options.tab import CatchOptionsTab
+from explorer.app.page.catch_options.tab import FIELDS, CatchOptionsTab
 from explorer.app.page.component import Component, PageComponent, View, script
 from explorer.app.page.controls import Controls
 from explorer.app.page.failures import in_turn
@@ -50,13 +50,15 @@ def offered(
     settings: Mapping[str, Any] = MappingProxyType({}),
     equations: Sequence[str] | None = None,
     by_eye: bool = False,
+    fields: Sequence[str] | None = None,
+    hide: Sequence[str] = (),
 ) -> dict[str, Callable[[], View]]:
     """Every piece that a model's page has, by name. The other arguments are `Lesson.show`'s."""
     model, plots = state.model, plots_for(state.model)
     pieces: dict[str, Callable[[], View]] = {
         f"table {name}": partial(Grid, state, name) for name in model.columns()
     }
-    pieces |= {name: partial(PlotCard, state, draw) for name, draw in named(plots).items()}
+    pieces |= {name: partial(PlotCard, state, draw, hide) for name, draw in named(plots).items()}
     for item in (plots.overview, *(item for tab in plots.tabs.values() for item in tab)):
         if isinstance(item, Words):
             pieces[item.name] = partial(WordsCard, state, item)
@@ -67,17 +69,17 @@ def offered(
     if isinstance(model, EstimableModel):
         pieces["checks"] = partial(Results, state)
         pieces["surface"] = (
-            partial(PlotCard, state, plots.side)
+            partial(PlotCard, state, plots.side, hide)
             if plots.side
             else partial(SurfaceCard, state, plots.surface, by_eye)
         )
     if has_present(model):
         pieces["reference points"] = partial(ReferencePointsTab, state)
-        pieces["catch options"] = partial(CatchOptionsTab, state)
+        pieces["catch options"] = partial(CatchOptionsTab, state, fields)
     for title, offers in studies_for(model).items():
         alone = {offer.study.title: (offer,) for offer in offers}
         for name, menu in (alone | {title: offers}).items():
-            pieces.setdefault(name.lower(), partial(StudyTab, state, name, menu, settings))
+            pieces.setdefault(name.lower(), partial(StudyTab, state, name, menu, settings, fields))
     return pieces
 
 
@@ -94,6 +96,8 @@ class ViewButtons(PageComponent):
     def refresh(self) -> None:
         state, view = self._state, self._view
         model, job, wanted = state.model, state.jobs.in_progress, view.quantities
+        if job and job.lazy and state.jobs.busy_with("best"):
+            job = None  # a learner would take the search for the surface's star for a press of Fit
         found = {one.name: one for one in model.variables()}
         names = [name for name, one in found.items() if one.headline] if wanted is None else wanted
         self.draw(
@@ -168,12 +172,14 @@ class LessonView:
         settings: Mapping[str, Any] = MappingProxyType({}),
         equations: Sequence[str] | None = None,
         by_eye: bool = False,
+        fields: Sequence[str] | None = None,
+        hide: Sequence[str] = (),
     ) -> None:
         self.state = state = PageState(model)
         self.quantities, self.buttons, self.in_app = quantities, buttons, in_app
         self._start, self._names = (model, model.state()), pieces
         rows = None if equations is None else _labels(equations, pieces, model)
-        self._offered = partial(offered, state, settings, rows, by_eye)
+        self._offered = partial(offered, state, settings, rows, by_eye, fields, hide)
         _require(pieces, offered(state), "piece", model)
         _require(controls or (), model.settings(), "parameter", model)
         _require(quantities or (), model.quantities, "quantity", model)
@@ -205,6 +211,10 @@ class LessonView:
         if settings and not known:
             raise InputError("Settings are for a study, and none of these pieces is one.")
         _require([name.partition(".")[0] for name in settings], known, "study setting", model)
+        options = FIELDS if "catch options" in pieces else ()
+        if fields and not (known or options):
+            raise InputError("Fields are those of a form, and none of these pieces has one.")
+        _require(fields or (), [*known, *options], "field", model)
         adopt_notebook(state)
 
     def refresh(self) -> None:
