@@ -23,7 +23,7 @@ class Visitor:
         self._waiting: list[tuple[Callable[[], Any], asyncio.Future[float]]] = []
         self._redrawn = False  # whether a plot's numbers have changed since the last move
         self._heard: set[str] = set()  # the kinds of message so far
-        self._serial, self._sent = 0, 0
+        self._serial, self._sent, self._number = 0, 0, 0
 
     async def open(self) -> "Visitor":
         """Fetch the page and its document, and say that it has been drawn."""
@@ -49,6 +49,7 @@ class Visitor:
         self._event("document_ready", {})
         await self.until(lambda: "OK" in self._heard)  # by when a lesson has all its excerpts
         if storage := self.piece('<template data-name="absent"'):
+            self.send(storage, "ping")  # which asks for a receipt of each message
             self.send(storage, "resume")
         return self
 
@@ -65,7 +66,8 @@ class Visitor:
         return self._shown[piece]["html"]
 
     def send(self, piece: str, action: str, **values: Any) -> None:
-        data = _mapping({"action": action, **values})
+        self._number += 1
+        data = _mapping({"action": action, **values, "number": self._number})
         self._event("data_event", {"model": {"id": self._owners[piece]}, "data": data})
 
     def slider(self, name: str) -> tuple[float, float, float]:
