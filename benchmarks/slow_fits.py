@@ -13,6 +13,7 @@ from benchmarks.xsa import CASE as PLAICE
 from benchmarks.xsa import FILES as PLAICE_FILES
 
 COD = PLAICE.parent / "sam_cod" / "input"
+COD_FILES = {"catch": "cn.dat", "fleets": "survey.dat", "natural_mortality": "nm.dat"}
 TARGET = 5
 
 
@@ -48,6 +49,7 @@ def read(files: dict[str, Path]) -> str:
 def cases(folder: Path) -> dict[str, tuple[str, str, str]]:
     """By name: what is measured, the statements that come first, and those that are timed."""
     plaice = read({role: PLAICE / name for role, name in PLAICE_FILES.items()})
+    cod = read({role: COD / name for role, name in COD_FILES.items()})
     haddock = "model = fx.Separable(); model.fit()"
     return {
         "plaice": (
@@ -64,7 +66,7 @@ def cases(folder: Path) -> dict[str, tuple[str, str, str]]:
         "projection": ("Separable projection of haddock", haddock, "model.project()"),
         "cod": (
             "Separable bootstrap of cod, 200 replicates",
-            f"model = fx.Separable(fx.read({str(COD)!r})); model.fit()",
+            f"model = fx.Separable({cod}); model.fit()",
             "model.bootstrap(200)",
         ),
     }

@@ -11,8 +11,9 @@ from explorer.inference.problem import Progress, Space
 Slopes = Callable[[Array, Rows], tuple[Array, Array]]
 """nll and its gradient at some points, each in the problem of its own row."""
 
-_ITERATIONS = 40
+_ITERATIONS = 200
 _LEAST_CURVATURE = 0.01  # that a first step assumes
+_FLATTEST = 0.2  # the least share of its curvature along a step that an update leaves
 _SUFFICIENT = 1e-4  # of the fall that the slope promises
 
 
@@ -55,12 +56,20 @@ def descend_alike(
         step, (value, new) = trial - here, slopes(trial, rows)
         turn = np.nan_to_num((new - gradient[rows]) * unbound, posinf=0, neginf=0)
         better = value < nll[rows] + _SUFFICIENT * np.minimum(np.vecdot(slope, step), 0)
+        turn = _damped(step, turn, -shares[:, None] * slope)
         met = np.vecdot(step, turn)
         history.append((step, turn, np.where(better & (met > 0), 1 / met, 0.0)[:, None]))
         reach[rows] = np.where(better, np.minimum(4 * reach[rows], 1), reach[rows] / 3)
         moved = rows[better]
         points[moved], nll[moved], gradient[moved] = trial[better], value[better], new[better]
     return points, np.where(np.isnan(nll), np.inf, nll), converged
+
+
+def _damped(step: Array, turn: Array, expected: Array) -> Array:
+    """Powell's blend of a gradient's `turn` with the `expected`, where nll is flat or concave."""
+    met, assumed = np.vecdot(step, turn), np.vecdot(step, expected)
+    share = np.where(met < _FLATTEST * assumed, (1 - _FLATTEST) * assumed / (assumed - met), 1.0)
+    return np.asarray(expected + share[:, None] * (turn - expected))
 
 
 def _solved(inverse: Array, history: list[tuple[Array, Array, Array]], slope: Array) -> Array:
