@@ -69,7 +69,7 @@ def fitted_index(scene: Scene) -> Figure:
     return Figure(
         "Observed (points) and predicted (lines)" if several else "Observed and predicted index",
         "Year",
-        "Index over its own mean" if several else with_unit("Index", unit),
+        "Index ÷ its own mean" if several else with_unit("Index", unit),
         [*layers, *yearly_crosses(model.data, scales)],
         years=True,
         note=model.infeasible_reason() or "",

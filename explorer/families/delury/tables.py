@@ -77,7 +77,10 @@ def quantities(record: Record, stock: Stock) -> list[Output]:
         for track in tracks(record, stock)[:4]
     ]
     doc = "Fully recruited F, averaged over all the years."
-    return [*latest, Output("mean_f", "Mean F", stock.f_full.mean(axis=1), "per year", doc)]
+    return [
+        *latest,
+        Output("mean_f", "Full F, all years", stock.f_full.mean(axis=1), "per year", doc),
+    ]
 
 
 def sheet(record: Record, stock: Stock) -> list[Output]:

@@ -239,7 +239,7 @@ class QuotaGame(Model):
         else:
             biomass, doc = now.estimate.biomass[0], "From a Schaefer fit to the data so far."
             found = [
-                ("harvest", "Quota over estimated stock", 100 * p.quota[:, 0] / biomass, "%", ""),
+                ("harvest", "Quota ÷ estimated stock", 100 * p.quota[:, 0] / biomass, "%", ""),
                 ("estimated_biomass", "Estimated stock", biomass, "t", doc),
                 (
                     "estimated_depletion",

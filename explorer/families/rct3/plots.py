@@ -129,7 +129,7 @@ def regressions(scene: Scene) -> Figure:
         layers += _left_out(model, row, earlier)
     return Figure(
         f"{title} (large marks predict)",
-        "ln(index + 1), less its mean",
+        "ln(index + 1), minus its mean",
         f"ln(recruits + {history.added:g})",
         layers,
         zero=False,

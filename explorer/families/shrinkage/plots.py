@@ -96,8 +96,8 @@ def distributions(scene: Scene) -> Figure:
     middles = (edges[1:] + edges[:-1]) / 2
     share = len(simulation.means) * (edges[1] - edges[0])
     return Figure(
-        f"Predictions from {len(simulation.means)} simulated samples",
-        f"Prediction at x = {model.target:g}",
+        f"Forecasts from {len(simulation.means)} simulated samples",
+        f"Forecast at x = {model.target:g}",
         "How common (density)",
         [
             Layer("line", [truth] * 2, [0, 1e4], TRUTH, "Truth", True, 2, framed=False),

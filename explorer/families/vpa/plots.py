@@ -181,7 +181,7 @@ def weights(scene: Scene) -> Figure:
     ages = _ages(scene)
     shares, names = 100 * model.solution().shares, model.report().sources()
     mean_f, population = len(names) - 2, len(names) - 1
-    shown = [(mean_f, "Mean F", MODEL)]
+    shown = [(mean_f, "Shrinkage of F", MODEL)]
     if shares[population].any():
         shown.append((population, "Mean population", GUIDE))
     shown += [(place, name, series_colour(place)) for place, name in _fleets(scene)]

@@ -84,7 +84,8 @@ def _in_words(scores: pd.DataFrame, quantity: str, reference: str, simulated: bo
     least = f"with no shrinkage: {none:.1f}"
     if cv != UNSHRUNK:
         unshrunk = f", against {none:.1f} unshrunk" if np.isfinite(none) else ""
-        least = f"at a CV of {cv:g} ({form.lower()}): {errors.min():.1f}{unshrunk}"
+        which = f" ({form.lower()})" if len(scores.index.unique("form")) > 1 else ""
+        least = f"at a CV of {cv:g}{which}: {errors.min():.1f}{unshrunk}"
     caution = " The last run is itself shrunk, and need not be right."
     return (
         f"{QUANTITIES[quantity]}{' of simulated stocks' if simulated else ''}, against "
@@ -103,9 +104,10 @@ def figure(scores: pd.DataFrame, name: str) -> Figure:
     ]
     for place, (form, values) in enumerate(zip(forms, rows[:, :-1], strict=True)):
         colour, marker = series_colour(place), series_marker(place)
+        label = form if len(forms) > 1 else "Shrunk"
         layers += [
             Layer("line", _PLACES[:-1], values, colour, size=2),
-            Layer("points", _PLACES[:-1], values, colour, form, marker=marker),
+            Layer("points", _PLACES[:-1], values, colour, label, marker=marker),
         ]
     layers.append(Layer("points", _PLACES[-1:], rows[0, -1:], OBSERVED, "Unshrunk", size=10))
     return Figure(
