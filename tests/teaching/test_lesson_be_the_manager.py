@@ -64,3 +64,7 @@ def test_only_a_finished_game_on_the_shared_stock_gives_a_score(names):
     assert "until the game ends" in task.mark_model(played.clone().set(quotas=[500] * 11)).message
     assert "another stock" in task.mark_model(played.clone().set(seed=3)).message
     assert names.game.quantities["estimated_depletion"] < 50
+
+
+def test_the_hockey_stick_closes_at_40_percent_of_its_trigger(names):
+    assert names.tuned.closure == 0.4

@@ -61,6 +61,8 @@ def test_the_two_cod_stocks_have_different_winners(names):
     ]
     assert list(ranked["rmslr"]) == pytest.approx([0.393, 0.434], abs=5e-4)
     assert len(names.arctic.value("indices")) == 16
+    assert names.arctic.scored_from == 1972
+    assert names.arctic.sheet.dropna(subset="recruits")["year_class"].max() == 1986
 
 
 def test_the_worked_examples(names):

@@ -59,3 +59,8 @@ def test_the_worked_examples(names):
     index = np.linspace(2, 3, 1001)
     sse = np.log(3 / index) ** 2 + names.cod.process_weight * np.log(index / 2) ** 2
     assert (index[sse.argmin()], names.between) == pytest.approx((2.17, 2.17), abs=0.002)
+
+
+def test_the_assumptions_about_recruits_that_the_box_lists(names):
+    said = "recruit index weight = 1; recruit catchability = 1; partial recruitment = 0.5"
+    assert said in names.iceland.assumed_in_words()

@@ -87,3 +87,7 @@ def test_every_peel_of_the_tuna_errs_on_the_same_side(names):
     for name, side in (("mean_f", -1), ("ssb", 1)):
         latest, *peels = (one.dropna() for _, one in series[name].items())
         assert {np.sign(one.iloc[-1] - latest[one.index[-1]]) for one in peels} == {side}
+
+
+def test_the_last_mean_f_is_below_the_terminal_f(names):
+    assert names.haddock.quantities["mean_f"] < 0.9 * names.haddock.terminal_f

@@ -78,3 +78,14 @@ def test_the_haddock_do_not_replace_themselves(names):
     heights = [height for _, height in names.followed]
     assert heights[:2] == [names.before, names.after]
     assert heights == sorted(heights, reverse=True)
+
+
+def test_hidden_catches_make_a_false_peak_in_f_just_before_them(names):
+    honest, halved = (one.sheet.set_index("year")["mean_f"] for one in (names.honest, names.halved))
+    assert halved.idxmax() == 2010
+    assert halved.max() > 1.3 * honest.max()
+
+
+def test_the_recent_f_is_the_average_of_the_last_three_years_seen(names):
+    seen = names.guessed.summary_series()["mean_f"].values[0, :-1]
+    assert names.guessed.quantities["recent_f"] == pytest.approx(seen[-3:].mean())
