@@ -25,7 +25,10 @@ from explorer.stock.scenario import MOST_KEPT, Scenario
 from explorer.stock.studies import StudyRecord
 from explorer.teaching.course import Cell
 from explorer.teaching.kit import Lesson
+from explorer.teaching.revisions import first_titles, moved, step_titles
 from explorer.teaching.runner import Runner
+
+VERSION = 2  # of what the tab stores
 
 
 @dataclass
@@ -56,6 +59,7 @@ class LessonStorage(Component):
         self._marks: set[str] = set()  # "fitted VIEW" and "revealed VIEW"
         self._studies: dict[str, list[StudyRecord]] = {}  # of the views of steps that were left
         self._step, self._turning, self._resumed, self._message = 0, False, False, ""
+        self._revised = False  # whether the lesson has changed since the tab stored its work
         runner.after_cell = self._note_models
         self.refresh()
 
@@ -88,9 +92,19 @@ class LessonStorage(Component):
         """Bring back the `outline` and `packed` attachments of the tab."""
 
         def read() -> tuple[dict[str, Model], list[str]]:
-            held = strict.record(strict.parse(outline), "the copy", "tab", "marks", "needs")
+            notebook, fields = self._runner.notebook, ("tab", "marks", "needs")
+            held = strict.record(strict.parse(outline), "the copy", *fields, version=1, steps=None)
+            if held["version"] not in range(1, VERSION + 1):
+                raise InputError("They were stored by a newer Fishery Explorer.")
+            steps = first_titles(notebook) if held["version"] == 1 else held["steps"]
+            titles = strict.items(steps, "the steps", strict.text)
             marks = strict.items(held["marks"], "the marks", strict.text)
-            return tab.restore(held["tab"], packed).work.kept if held["tab"] else {}, marks
+            work = tab.restore(held["tab"], packed).work.kept if held["tab"] else {}
+            self._revised = held["version"] == 1 or titles != step_titles(notebook)
+            return (
+                {moved(name, titles, notebook): model for name, model in work.items()},
+                [moved(mark, titles, notebook) for mark in marks],
+            )
 
         def receive(found: tuple[dict[str, Model], list[str]]) -> None:
             self._work, self._waiting, self._marks = found[0], set(found[0]), set(found[1])
@@ -138,8 +152,8 @@ class LessonStorage(Component):
             if not view.live:
                 continue
             state, model = view.state, view.state.model
-            moved = not self._is_named(model) and model.signature() != view.untouched
-            if model is not view.start or moved:
+            changed = not self._is_named(model) and model.signature() != view.untouched
+            if model is not view.start or changed:
                 self._work[name] = model
             else:
                 self._work.pop(name, None)
@@ -153,7 +167,9 @@ class LessonStorage(Component):
         def outline() -> str:
             first = next(iter(work.values()), None)
             models = packer.outline(tab.Tab(Scenario(first, work))) if first else None
-            return strict.compact({"tab": models, "marks": marks, "needs": list(packer.needed)})
+            layout = {"version": VERSION, "steps": step_titles(self._runner.notebook)}
+            held = {"tab": models, "marks": marks, "needs": list(packer.needed)}
+            return strict.compact(layout | held)
 
         if work or marks or self.outline:
             contents = [(k, one, one.signature(), one.sheet_looks) for k, one in work.items()]
@@ -169,10 +185,20 @@ class LessonStorage(Component):
             for name, view in self._views.items():
                 if not view.live:
                     view.live = True
+                    self._inherit(name)
                     self._reopen(name, view)
         finally:
             self._turning = False
         self.refresh()
+
+    def _inherit(self, name: str) -> None:
+        """In a revised lesson, give the view `name` the work of one that had other pieces."""
+        if not self._revised or name in self._work:
+            return
+        for old in sorted(self._waiting & self._work.keys() - self._views.keys()):
+            if old.split()[:3] == name.split()[:3]:  # the step and the model
+                self._work[name] = self._work.pop(old)
+                return
 
     def _copy(self, saved: Model, model: Model) -> None:
         """In place, since exercises and other views hold the model itself, and its parts."""

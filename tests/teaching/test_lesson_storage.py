@@ -3,9 +3,11 @@
 import json
 from pathlib import Path
 
+import pytest
+
 import explorer as fx
 from explorer.stock import tab
-from explorer.teaching.course import Cell, Notebook, Step
+from explorer.teaching.course import Cell, Notebook, Step, lessons
 from explorer.teaching.lesson_page import LessonPage
 
 STEPS = (
@@ -77,3 +79,43 @@ def test_a_damaged_copy_is_reported_and_keeping_goes_on():
     assert "could not be restored" in page.storage.html
     move(page, r=0.21)
     assert "0.21" in json.loads(page.storage.outline)["tab"]
+
+
+def resumed(notebook, held):
+    page = LessonPage(notebook, 0, None)
+    page.storage.on_resume(**held)
+    return page
+
+
+def views_in_turn(page):
+    for step in range(len(page.notebook.steps)):
+        page.go(step)
+        for view in page.storage._views.values():
+            yield page.notebook.steps[step].title, view.state.model
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_tab_finds_its_work_in_todays_lesson(version):
+    """In each, L∞ was moved to 123, and five made-up fish were loaded in the last view."""
+    sample = json.loads(Path(__file__).with_name(f"lesson-tab-{version}.json").read_text())
+    page = resumed(next(one for one in lessons() if one.name == "01-growth"), sample)
+    shown = list(views_in_turn(page))
+    assert "could not be restored" not in page.storage.html
+    assert page._runner.names["toy"].l_inf == 123
+    assert [title for title, model in shown if len(model.data.frame) == 5] == [shown[-1][0]]
+
+
+def test_work_follows_its_step_and_its_model_when_a_teacher_revises_the_lesson():
+    def notebook(*steps):
+        made = (Step(title, (Cell(n, True, code),)) for n, (title, code) in enumerate(steps, 1))
+        return Notebook(Path(), "kept", "Kept", tuple(made))
+
+    page = LessonPage(notebook(("A", STEPS[0]), ("B", STEPS[2])), 0, None)
+    page.storage.on_resume()
+    move(page, r=0.21)
+    page.go(1)
+    move(page, r=0.27)
+    packed = {key: tab.pack(one) for key, one in page.storage._storage.packer.needed.items()}
+    steps = ("New", "pass"), ("A", STEPS[0]), ("B", STEPS[2].replace("equations", "main"))
+    again = resumed(notebook(*steps), {"outline": page.storage.outline, "packed": packed})
+    assert [(title, model.r) for title, model in views_in_turn(again)] == [("A", 0.21), ("B", 0.27)]
