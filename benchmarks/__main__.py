@@ -16,6 +16,7 @@ BENCHMARKS = {
     "keys": [],
     "load": [],
     "classroom": [],
+    "classroom": [],
     "engine": [],
     "uncertainty": [],
     "procedures": [],
@@ -26,6 +27,8 @@ BENCHMARKS = {
     "models": [],
     "cases": [],
     "diagnostics": ["page"],
+    "slow_fits": [],
+    "large_files": [],
     "limits": [],
 }
 
