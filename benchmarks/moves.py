@@ -15,19 +15,19 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import IO
 
 import numpy as np
 import psutil
-from playwright.sync_api import Browser, Locator, Page, ViewportSize, sync_playwright
+from playwright.sync_api import Browser, JSHandle, Locator, Page, ViewportSize, sync_playwright
 
 from benchmarks.targets import report
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 WINDOW = ViewportSize(width=1366, height=768)
 
-_PROBE = Path(__file__).with_name("probe.js").read_text(encoding="utf-8")
 _DRAG = (3, 6, 9, 12, 9, 6, 3, 0)  # pixels from where the handle was taken: out and back
 _START_SECONDS = 120
 
@@ -59,10 +59,12 @@ def free_port() -> int:
 
 
 @contextmanager
-def serving(command: Sequence[str], port: int, output: IO[str] | None = None) -> Iterator[Server]:
+def serving(
+    command: Sequence[str], port: int, output: IO[str] | None = None, tree: Path = CHECKOUT
+) -> Iterator[Server]:
     """Run a command that listens on this loopback port, printing to `output`, and then stop it."""
     socket.create_server(("127.0.0.1", port)).close()  # never measure somebody else's server
-    with subprocess.Popen(command, cwd=CHECKOUT, stdout=output or subprocess.DEVNULL) as process:
+    with subprocess.Popen(command, cwd=tree, stdout=output or subprocess.DEVNULL) as process:
         try:
             deadline = time.monotonic() + _START_SECONDS
             while not _listening(port):
@@ -80,10 +82,11 @@ def _listening(port: int) -> bool:
 
 
 @contextmanager
-def explorer_server(port: int | None = None) -> Iterator[Server]:
+def explorer_server(port: int | None = None, tree: Path = CHECKOUT) -> Iterator[Server]:
+    """The app in `tree`, which `python -m` finds before any that is installed."""
     port = port or free_port()
     command = [sys.executable, "-m", "explorer", "serve", "--no-browser", "--port", str(port)]
-    with serving(command, port) as server:
+    with serving(command, port, tree=tree) as server:
         yield server
 
 
@@ -112,19 +115,28 @@ def open_page(browser: Browser, url: str) -> Page:
     return page
 
 
+def probe(script: str, parts: Sequence[Locator]) -> JSHandle:
+    """What the function in the file `script` makes of these `parts` of a page."""
+    shared, own = (Path(__file__).with_name(n).read_text("utf-8") for n in ("frames.js", script))
+    function = f"(parts) => {{\n{shared}\nreturn ({own})(parts) }}"
+    return parts[0].page.evaluate_handle(function, [part.element_handle() for part in parts])
+
+
 class Slider:
     """A slider on an open page, and the named parts of the page that each move must change."""
 
     def __init__(self, server: Server, handle: Locator, parts: Mapping[str, Locator]) -> None:
         self.server, self.page = server, handle.page
         # Found once, so that every drag covers the same values.
-        self._grip, self._names = _centre(handle), list(parts)
-        elements = [part.element_handle() for part in parts.values()]
-        self._probe = self.page.evaluate_handle(_PROBE, elements)
+        self.grip, self.parts = _centre(handle), parts
+
+    @cached_property
+    def _probe(self) -> JSHandle:
+        return probe("probe.js", list(self.parts.values()))
 
     def drag(self) -> list[tuple[float, float]]:
         """Drag out and back, resting after each move. Gives each one's latency and CPU in ms."""
-        x, y = self._grip
+        x, y = self.grip
         self.page.mouse.move(x, y)
         self.page.mouse.down()
         self.page.wait_for_timeout(400)  # the press itself may nudge the value
@@ -138,7 +150,7 @@ class Slider:
         cpu = self.server.cpu()
         self.page.mouse.move(x, y)
         times = self._probe.evaluate("probe => probe.result()")
-        if still := [name for name, ms in zip(self._names, times, strict=True) if ms is None]:
+        if still := [name for name, ms in zip(self.parts, times, strict=True) if ms is None]:
             raise RuntimeError(f"A move on {self.page.url} did not change: {', '.join(still)}.")
         return max(times), 1000 * (self.server.cpu() - cpu)
 

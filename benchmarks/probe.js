@@ -9,48 +9,17 @@
   let began, before
   let lastChange = 0
 
-  // A resize observer runs after animation callbacks and before painting, so it finds the frame
-  // that shows a change wherever that was made. A message posted from it arrives after the paint.
-  const changed = (part) => {
-    lastChange = performance.now()
-    if (waiting.has(part)) return
-    waiting.add(part)
-    const frame = new ResizeObserver(() => {
-      frame.disconnect()
-      waiting.delete(part)
-      const { port1, port2 } = new MessageChannel()
-      port1.onmessage = () => painted.set(part, (lastChange = performance.now()))
-      port2.postMessage(null)
-    })
-    frame.observe(document.body)
-  }
-
-  const watchCanvas = (part) => {
-    const context = part.getContext("2d")
-    for (const method of ["clearRect", "drawImage", "fill", "fillRect", "fillText", "stroke"]) {
-      const draw = context[method].bind(context)
-      context[method] = (...values) => (changed(part), draw(...values))
-    }
-    // Read through a copy: Chromium changes how it draws a canvas that is often read back.
-    return () => {
-      const copy = document.createElement("canvas")
-      Object.assign(copy, { width: part.width, height: part.height })
-      copy.getContext("2d").drawImage(part, 0, 0)
-      return copy.toDataURL()
-    }
-  }
-  const watchImage = (part) => {
-    part.addEventListener("load", () => changed(part), true)
-    return () => part.querySelector("img").src
-  }
-  const watchText = (part) => {
-    const everything = { subtree: true, childList: true, characterData: true }
-    new MutationObserver(() => changed(part)).observe(part, everything)
-    return () => part.textContent
+  // Read through a copy: Chromium changes how it draws a canvas that is often read back.
+  const pixels = (canvas) => {
+    const copy = document.createElement("canvas")
+    Object.assign(copy, { width: canvas.width, height: canvas.height })
+    copy.getContext("2d").drawImage(canvas, 0, 0)
+    return copy.toDataURL()
   }
   const readers = parts.map((part) => {
-    if (part.matches("canvas")) return watchCanvas(part)
-    return part.querySelector("img") ? watchImage(part) : watchText(part)
+    const done = () => (waiting.delete(part), painted.set(part, (lastChange = performance.now())))
+    whenPainted(part, () => null, done, () => (waiting.add(part), (lastChange = performance.now())))
+    return () => (part.matches("canvas") ? pixels(part) : (part.querySelector("img")?.src ?? part.textContent))
   })
   addEventListener("pointermove", (event) => (began ??= event.timeStamp), true)
 

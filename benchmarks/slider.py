@@ -10,12 +10,19 @@ from benchmarks.targets import report
 
 QUICKER, CHEAPER = 4, 4
 
+_SHINY_PARTS = {
+    "main plot": "index",
+    "side plot": "surface",
+    "readout": "readout",
+    "sheet": "sheet",
+}
+
 
 def shiny_slider(browser: Browser, server: moves.Server, query: str = "") -> moves.Slider:
     page = moves.open_page(browser, f"{server.url}/{query}")
     for output in ("#index img", "#surface img", "#readout table", "#sheet table"):
         page.wait_for_selector(output)
-    parts = {name: page.locator(f"#{name}") for name in ("index", "surface", "readout", "sheet")}
+    parts = {name: page.locator(f"#{place}") for name, place in _SHINY_PARTS.items()}
     return moves.Slider(server, page.locator(".form-group:has(#r) .irs-handle"), parts)
 
 

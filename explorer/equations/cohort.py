@@ -82,26 +82,34 @@ def take_continuously(
     """
     selectivity, natural = biology.selectivity, biology.natural_mortality * duration
     exposed = (numbers * biology.weight)[:, None] * selectivity
+    twice_selected = exposed[:, :, None] * selectivity[:, None]
+    own = np.arange(len(catch))
 
-    def mortality(fishing: Array) -> Array:
-        return natural + (fishing[:, :, None, None] * selectivity).sum(axis=1)
-
-    # Pope's approximation, as an instantaneous rate, is within a few per cent.
-    share = catch / total(exposed, np.exp(-natural / 2)[:, None])
-    fishing = np.where(catch > 0, -np.log1p(-np.minimum(share, 0.9)), 0.0)
+    # Pope's approximation, as an instantaneous rate on fish of the mean selectivity.
+    midseason = np.exp(natural / -2)[:, None]
+    biomass = total(exposed, midseason)
+    selected = total(twice_selected, midseason[:, None])[:, own, own] / biomass
+    fishing = np.log1p(-np.minimum(selected * catch / biomass, 0.9)) / -selected
+    fishing = np.where(catch > 0, np.minimum(fishing, MOST_F), 0.0)
     for _ in range(_NEWTON_STEPS):
-        z = mortality(fishing)
+        z = natural + _at_age(fishing, selectivity)
         alive = np.exp(-z)
         dying = (1 - alive) / z
         per_f = total(exposed, dying[:, None])
-        cross = np.einsum("bfsa,bgsa->bfg", exposed * ((alive - dying) / z)[:, None], selectivity)
-        jacobian = fishing[:, :, None] * cross + per_f[:, :, None] * np.eye(len(catch))
+        jacobian = fishing[..., None] * total(twice_selected, ((alive - dying) / z)[:, None, None])
+        jacobian[:, own, own] += per_f
         step = np.where(catch > 0, _solve(jacobian, catch - fishing * per_f), 0.0)
-        fishing = np.where(fishing + step <= MOST_F, fishing + step, np.nan)
+        fishing = fishing + step
+        fishing[fishing > MOST_F] = np.nan
         # Newton's method squares the error, so a step this small leaves one near 1e-14.
         if not (np.abs(step) > 1e-7 * fishing).any():
             break
-    return numbers * np.exp(-mortality(fishing)), fishing
+    return numbers * np.exp(-natural - _at_age(fishing, selectivity)), fishing
+
+
+def _at_age(rates: Array, selectivity: Array) -> Array:
+    """The sum over fleets of each one's rate times its selectivity."""
+    return np.einsum("...f,...fsa->...sa", rates, selectivity)
 
 
 def take_at_midseason(
@@ -115,7 +123,7 @@ def take_at_midseason(
     half = np.exp(-biology.natural_mortality * duration / 2)
     exposed = total(numbers[:, None], biology.selectivity * (half * biology.weight)[:, None])
     rate = np.divide(catch, exposed, out=0 * exposed, where=catch > 0)  # NaN rows stay NaN
-    taken = np.einsum("...f,...fsa->...sa", rate, biology.selectivity)
+    taken = _at_age(rate, biology.selectivity)
     possible = (rate < 1).all(axis=1)
     if rate.shape[1] > 1 or biology.selectivity.max() > 1:
         possible &= (taken <= 1).all(axis=(1, 2))
