@@ -52,6 +52,7 @@ def test_the_end_of_a_flat_prior_moves_the_tail_and_not_the_peak(names):
     usual, wider = names.reduction.grid(), names.wider.grid()
     assert (usual.quantile(0.95), wider.quantile(0.95)) == pytest.approx((850e3, 2500e3), rel=0.03)
     assert (usual.mode, wider.mode) == pytest.approx((220e3, 220e3), rel=0.03)
+    assert wider.mode == pytest.approx(usual.mode, rel=0.01)  # a flat prior does not move the peak
     assert usual.density[0] < 1e-6 * usual.density.max() < 1e-4 * usual.density[-1]
 
 

@@ -103,8 +103,15 @@ class Grid(Plottable):
 
     @property
     def mode(self) -> float:
-        """The most probable size."""
-        return np.nan if self.empty else float(self.sizes[self.density.argmax()])
+        """The most probable size: the top of a parabola through the log density about its peak."""
+        if self.empty:
+            return np.nan
+        peak = int(self.density.argmax())
+        sizes, density = self.sizes[peak - 1 : peak + 2], self.density[peak - 1 : peak + 2]
+        if len(sizes) < 3 or not 0 < density.min() < density.max():
+            return float(self.sizes[peak])
+        slopes = np.diff(np.log(density)) / np.diff(sizes)
+        return float(np.interp(0, -slopes, (sizes[:-1] + sizes[1:]) / 2))
 
     def quantile(self, share: float) -> float:
         """The size below which this `share` of the posterior lies."""
