@@ -332,7 +332,13 @@ class PageState:
             frozen, find = self.model.clone(), fit_at if estimates is None else fit_from
             if estimates:
                 frozen.move_to(estimates)
-            self.jobs.start(self._fit_job, "Checking the fit", lambda p: [find(frozen, p)], receive)
+            self.jobs.start(
+                self._fit_job,
+                "Checking the fit",
+                lambda progress: [find(frozen, progress)],
+                receive,
+                in_worker=True,
+            )
 
         self.act(start)  # once the page has followed the new model
 

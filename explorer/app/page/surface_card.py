@@ -65,6 +65,7 @@ class SurfaceCard(Card):
         self._subject: Any = None  # a surface of anything else must not stay on show
         self._view: Any = None
         self._asked: Any = None
+        self._current = False  # whether the surface on show is the one that was last asked for
         self._window: Window | None = None  # None while a new one is being chosen
 
     def refresh(self) -> None:
@@ -88,11 +89,14 @@ class SurfaceCard(Card):
         elif self._window and self._window != (wider := self._widened(self._window, (x, y))):
             self._window, self._asked = wider, None
         stale = self._asked != (held := (model.held(*names), model.fitted_priors()))
+        # Its job has been cancelled, or has failed.
+        abandoned = not (stale or self._current or state.jobs.busy_with("surface"))
         if stale and model.slow_fit:  # another must be asked for
             self._asked = None
             state.jobs.cancel("surface")
-        if stale and (self.options.wanted or not model.slow_fit):
+        if (stale and not model.slow_fit) or ((stale or abandoned) and self.options.wanted):
             self._asked, self.options.wanted = held, False
+            self._current = abandoned = False
             close = self._window is None and chosen["zoom"] == "close"
             window = self._window or (state.span(x), state.span(y))
             frozen = model.clone()
@@ -103,17 +107,18 @@ class SurfaceCard(Card):
             lazy = self._surface is not None
             label = "Drawing the surface"
             state.jobs.start("surface", label, work, self._receive, lazy, in_worker=True)
+        waiting = abandoned or self._asked is None
         self.show(
-            self._figure(x, y, whole=set(names) == set(model.unknowns)),
+            self._figure(x, y, set(names) == set(model.unknowns), waiting),
             "surface_heading",
             chosen=chosen,
             axes=[(name, state.axes[name].symbol) for name in model.estimable()],
             has_others=bool(others),
-            waiting=self._asked is None,
+            waiting=waiting,
         )
 
     def _receive(self, surface: ShadedSurface) -> None:
-        self._surface = surface
+        self._surface, self._current = surface, True
         self._window = surface.window if surface.settled else self._window
 
     def _widened(self, window: Window, names: tuple[str, str]) -> Window:
@@ -134,7 +139,7 @@ class SurfaceCard(Card):
             values = {chosen["x"]: float(f"{x:.4g}"), chosen["y"]: float(f"{y:.4g}")}
             state.change(lambda: state.model.set(**values), self.plot.gesture)
 
-    def _figure(self, x: str, y: str, whole: bool) -> Figure:
+    def _figure(self, x: str, y: str, whole: bool, waiting: bool) -> Figure:
         state, values = self.state, self.state.model.parameters
         surface = self._surface or ShadedSurface.blank((state.span(x), state.span(y)))
         across, down = state.axes[x], state.axes[y]
@@ -152,8 +157,8 @@ class SurfaceCard(Card):
             Layer("points", values[x], values[y], MODEL, "You", size=17),
             replace(answer.star(whole), label="") if hidden else answer.star(whole),
         ]
-        drawing = self._surface is None and state.jobs.busy_with("surface")
-        note = "Out of date: press Draw." if self._asked is None else "Drawing…" if drawing else ""
+        drawing = "" if self._current else "Redrawing…" if self._surface else "Drawing…"
+        note = "Out of date: press Draw." if waiting else drawing
         return Figure(
             state.model.likelihood().label,
             with_unit(f"{across.label} {state.model.setting(x).symbol}", across.unit),

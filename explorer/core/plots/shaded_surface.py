@@ -1,25 +1,30 @@
 """A surface made ready to look at: its window, its best point, its colours and its contour."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from time import thread_time
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from contourpy import contour_generator
+from numpy.lib.stride_tricks import sliding_window_view
 
 from explorer.core.estimable import EstimableModel
 from explorer.data import InputError
 from explorer.equations import Array
 from explorer.inference.intervals import profile_intervals
+from explorer.inference.optimiser import descend
 from explorer.inference.problem import Problem, Progress, Space
-from explorer.inference.search import Optimum, search
+from explorer.inference.refinement import can_refine, refinements
+from explorer.inference.search import STARTS, Optimum, search
 from explorer.inference.surface import DROP_95_JOINT, Surface, Window, surface
 from explorer.inference.words import number
 from explorer.plotting.figure import IMPOSSIBLE, MODEL, OBSERVED, Ends, Figure, Layer
 
-_COARSE, _FINE, _FINEST = 24, 80, 200
+_COARSE, _FINE, _REFINED, _FINEST = 24, 80, 113, 200
+_WAIT = 0.1  # seconds of refining, after which the surface so far is shown
 _QUICK = 0.006  # a coarse surface that takes fewer seconds than this is not worth showing
 _BUDGET = 0.4  # seconds for a surface finer than _FINE. A thin valley's contour needs the points.
 _SEARCH = "#8a3b00"
@@ -115,6 +120,13 @@ def compute_surface(
         optimum, window = aim(problem, names, window, close, progress)
         yield shaded(surface(problem, names, window, _COARSE, progress), window, optimum)
         return
+    if can_refine(problem, names):
+        started = thread_time()
+        grids = refinements(problem, names, window, _REFINED, progress)
+        first = next(grids)
+        if thread_time() - started > _QUICK * 2 / 3:  # for two fifths of the cells, and the set-up
+            yield from _refined(problem, names, window, close, chain([first], grids), progress)
+            return
     started = thread_time()
     glimpse = surface(problem, names, window, _COARSE, progress)
     took = thread_time() - started
@@ -126,6 +138,57 @@ def compute_surface(
         yield shaded(surface(problem, names, window, _COARSE, progress), window, optimum)
     points = int(np.clip(_COARSE * np.sqrt(_BUDGET / max(took, _QUICK / 2)), _FINE, _FINEST))
     yield shaded(surface(problem, names, window, points, progress), window, optimum)
+
+
+def _refined(
+    problem: Problem,
+    names: Sequence[str],
+    window: Window,
+    close: bool,
+    grids: Iterator[Surface],
+    progress: Progress,
+) -> Iterator[ShadedSurface]:
+    """The last of the `grids` over the `window`, or of others if the best point moves that."""
+    space, optimum, framed = Space(problem, names), None, window
+    spans = np.array([axis.span for axis in space.axes])
+    if not close and ((window - spans) * (-1, 1) >= -1e-9 * np.abs(spans)).all():
+        # It holds every start that a search would try.
+        grid = yield from _previews(grids, window, None)
+        optimum, grids = _polished(space, grid, progress), iter([grid])
+    if optimum:
+        framed = _frame(optimum, window, close, progress)
+    else:
+        optimum, framed = aim(problem, names, window, close, progress)
+    if not np.allclose(framed, window, rtol=1e-9, atol=0):
+        grids = refinements(problem, names, framed, _REFINED, progress)
+    yield shaded((yield from _previews(grids, framed, optimum)), framed, optimum)
+
+
+def _previews(
+    grids: Iterator[Surface], window: Window, optimum: Optimum | None
+) -> Generator[ShadedSurface, None, Surface]:
+    """Show those of the `grids` that keep the user waiting, and return the last."""
+    started = thread_time()
+    for grid in grids:
+        if len(grid.x) < _REFINED and thread_time() - started > _WAIT:
+            yield replace(shaded(grid, window, optimum), settled=optimum is not None)
+    return grid
+
+
+def _polished(space: Space, grid: Surface, progress: Progress) -> Optimum | None:
+    """The best point that the deepest hollows of the `grid` lead to, if the descent converges."""
+    nll = np.nan_to_num(grid.nll, nan=np.inf, posinf=np.inf)
+    around = sliding_window_view(np.pad(nll, 1, constant_values=np.inf), (3, 3)).min(axis=(2, 3))
+    up, across = np.nonzero((nll == around) & np.isfinite(nll))
+    if not len(up):
+        return None
+    hollows = np.c_[grid.x_axis.scaled(grid.x[across]), grid.y_axis.scaled(grid.y[up])]
+    starts = space.clip(hollows[nll[up, across].argsort()[:STARTS]])
+    ends = descend(space, starts, tolerance=1e-6, race=True, progress=progress)
+    if not ends.converged[best := ends.nll.argmin()]:
+        return None
+    point, path = ends.points[best], ends.trail[:, best]
+    return Optimum(space, point, float(ends.nll[best]), True, path, None, np.inf)
 
 
 def aim(

@@ -27,6 +27,7 @@ class AgeStructuredProduction(IndexedStock):
     title = "Age-structured production"
     source = "ICES (1999), Cooperative Research Report 230, 1995 meeting, section 3.4.2"
     example = "sebastes-marinus-reconstructed"
+    slow_verdict = True
     equations = {
         **stock.EQUATIONS,
         "The fit makes the sum of squares least": (

@@ -120,7 +120,23 @@ def test_a_surface_of_other_data_is_taken_down_while_the_next_is_drawn(monkeypat
     monkeypatch.setattr(jobs, "_run", lambda name, job: None)  # so that work never ends
     stock.initial_depletion = 0.9
     assert card.plot.figure.scale
-    assert not card.plot.figure.note
+    assert card.plot.figure.note == "Redrawing…"
     stock.data = stock.data.edited({(0, "catch"): "500"})
     assert not card.plot.figure.scale
     assert card.plot.figure.note == "Drawing…"
+
+
+def test_a_surface_whose_redrawing_is_cancelled_says_so_until_it_is_drawn(monkeypatch):
+    stock = fx.Schaefer()
+    workbench = Workbench(stock)
+    state, card, held = workbench.state, workbench.cards[1], []
+    before = card.plot.figure.scale
+    with monkeypatch.context() as patch:
+        patch.setattr(state.jobs, "_run", lambda *job: held.append(job))
+        stock.initial_depletion = 0.6
+    state.act(lambda: state.jobs.cancel("surface"))
+    state.jobs._run(*next(job for job in held if job[0] == "surface"))
+    assert (card.plot.figure.note, card.plot.figure.scale) == ("Out of date: press Draw.", before)
+    state.act(card.options.on_draw)
+    assert not card.plot.figure.note
+    assert card.plot.figure.scale != before
