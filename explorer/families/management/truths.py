@@ -23,6 +23,7 @@ from explorer.families.management.operating import (
 from explorer.families.parts import units
 from explorer.inference.draws import Draws
 from explorer.inference.optimiser import Rows
+from explorer.studies.projection.futures import NO_POSSIBLE_STOCK
 from explorer.studies.projection.projection import Projection
 from explorer.studies.reference import in_force, present_now, reference_points
 
@@ -33,9 +34,9 @@ def in_doubt(future: Projection, draws: Draws) -> tuple[OperatingModel, int]:
     Each run replaces it with one of those, in order, and meets that one's good and bad years.
     """
     model = future.model.clone()
-    sound = future.possible(model, draws)
+    sound = future.futures().possible(model, draws)
     if not len(sound):
-        raise InputError("None of the draws is a stock that could have supplied its catches.")
+        raise InputError(NO_POSSIBLE_STOCK)
     truth = _as_truth(model)
     return replace(truth, drawn=partial(_drawn, future, model, truth, draws, sound)), len(sound)
 
@@ -44,7 +45,7 @@ def in_doubt(future: Projection, draws: Draws) -> tuple[OperatingModel, int]:
 def _drawn(
     future: Projection, model: Model, truth: OperatingModel, draws: Draws, sound: Rows, runs: Rows
 ) -> OperatingModel:
-    now, luck = future.start(model, draws, sound[runs])
+    now, luck = future.futures().start(model, draws, sound[runs])
     p = Values(model, {name: each[sound[runs]] for name, each in draws.values.items()})
     past = np.broadcast_to(_surveyed(model, p, now), now.spawners.shape)
     return replace(truth, stock=now.stock, abundance=past.T, luck=luck)

@@ -17,6 +17,7 @@ from explorer.inference.problem import Progress, unwatched
 from explorer.studies.catch_options.study import FUTURE_YEARS, CatchOptions
 from explorer.studies.catch_options.table import OptionsTable
 from explorer.studies.projection import methods
+from explorer.studies.projection.futures import NO_POSSIBLE_STOCK
 from explorer.studies.projection.projection import Projection
 from explorer.studies.reference import in_force
 
@@ -72,14 +73,14 @@ def _below(table: OptionsTable, model: Model, draws: Draws) -> Array:
     study, found = table.study, []
     projection = Projection(model, years=FUTURE_YEARS - 1, seed=study.seed)
     is_share = projection.limit_as == "share" and "blim" not in in_force(model)
-    for drawn in projection.starts(model, draws):
+    for drawn in projection.futures().starts(model, draws):
         forecast, stock = study.forecast(drawn), drawn[0].stock
         limit = LIMIT_SHARE * stock.unfished_spawners if is_share else study.points.blim
         catches = table.columns["catch"][:, None] * np.ones_like(stock.spawners)
         left = [forecast.spawners_left(forecast.advised.fishing_for(one)) for one in catches]
         found.append(~(np.array(left) >= limit))
     if not found:
-        raise InputError("None of the draws is a stock that could have supplied its catches.")
+        raise InputError(NO_POSSIBLE_STOCK)
     return np.hstack(found).astype(float)
 
 

@@ -1,27 +1,23 @@
 """Projections and risk: ICES (1999), Cooperative Research Report 230, 1993 meeting, section 4."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from explorer.advice import recruitment
 from explorer.advice.projection import (
     ADVICE_CORRELATION,
     ADVICE_ERROR,
     Level,
-    Paths,
     Policy,
     Recruiting,
-    advice_errors,
     catch_at_unchanged_fishing,
     project,
 )
-from explorer.advice.recruitment import Variation
 from explorer.advice.reference import LIMIT_SHARE, NAMES, TRIGGER_SHARE, ReferencePoints
-from explorer.advice.risk import Outcomes, below
+from explorer.advice.risk import Outcomes
 from explorer.advice.shift import autocorrelation
 from explorer.advice.stock import MOST_HARVEST, AgedStock, Present
 from explorer.core.biomass import USUAL_PROCESS_SD, BiomassModel
@@ -33,12 +29,11 @@ from explorer.data import InputError
 from explorer.equations import Array
 from explorer.equations.cohort import MOST_F
 from explorer.inference.draws import Draws
-from explorer.inference.filtered import STATE_SCORE
-from explorer.inference.optimiser import Mask, Rows
 from explorer.inference.problem import Progress, share, unwatched
-from explorer.inference.words import listed, number
+from explorer.inference.words import number
 from explorer.sheet.workbook.model import Workbook
-from explorer.studies.projection import methods
+from explorer.studies.projection import methods, summary
+from explorer.studies.projection.futures import NO_POSSIBLE_STOCK, Futures
 from explorer.studies.projection.options import ByYear, Levels, kinds_chosen
 from explorer.studies.projection.policies import (
     POLICIES,
@@ -49,7 +44,7 @@ from explorer.studies.projection.policies import (
     options,
 )
 from explorer.studies.projection.present import has_present, present_of, with_recruitment_years
-from explorer.studies.projection.result import Advice, Fan, Recruits
+from explorer.studies.projection.result import Advice
 
 MOST_RUNS, MOST_YEARS = 20_000, 100
 _ASSUMED_RECRUITMENT_SCATTER = 0.5
@@ -96,12 +91,10 @@ _NOT_AT_THE_FIT = (
 )
 _AS = {"share": "Share of unfished", "amount": "Amount"}
 _YEARLY = "For each year in turn, with semicolons between them. The last holds from then on."
-_FAR_BEYOND = 3  # times the largest stock seen
 _FEWEST_FOR_CORRELATION = 10  # year classes
 _ANCHOVY_SHARE = 0.5  # of the harvest rate at the target
 MOST_STEPS = 30_000_000  # runs x years x options, of a stock with no ages
 _STEPS_BY_AGE, _STEPS_BY_SHEET = 5, 30  # how many of those one step counts for
-_RUNS_AT_ONCE = 1000
 
 
 def _rounded(value: float) -> float:
@@ -109,7 +102,7 @@ def _rounded(value: float) -> float:
     return float(round(value) if (value := np.nan_to_num(value)) >= 1e4 else f"{value:.4g}")
 
 
-def _futures(study: "Projection") -> dict[str, str]:
+def _kinds_of_recruitment(study: "Projection") -> dict[str, str]:
     found = {"curve": "About the curve" if study.aged else "Process error", "none": "No variation"}
     if study.now.pairs:
         found |= {"resampled": "Past values", "kernel": "Kernel"}
@@ -142,7 +135,7 @@ class Projection(Study):
         doc="How the parameters of each run are drawn. A model with an optimiser is fitted afresh.",
     )
     recruitment = Choice(
-        _futures,
+        _kinds_of_recruitment,
         label="Future years",
         doc="Where good and bad years come from. Past values and the kernel are offered by an "
         "assessment by age, and once a fitted recruitment curve is carried into a stock.",
@@ -468,60 +461,17 @@ class Projection(Study):
         rules = Rules(trigger, closure, limit, self.largest_change)
         return options(self.now, chosen, levels, self.others, rules)
 
-    def starts(self, model: Model, sample: Draws) -> Iterator[tuple[Present, Variation]]:
-        """The stocks that could have supplied their catches, in batches, with their variation."""
-        for rows, start, sound in self._batches(model, sample):
-            if sound.all():
-                yield self._with_luck(start, sample, rows)
-            elif sound.any():
-                yield self.start(model, sample, rows[sound])
-
-    @np.errstate(all="ignore")
-    def possible(self, model: Model, sample: Draws) -> Rows:
-        """The rows of the `sample` that `starts` goes through."""
-        found = (rows[sound] for rows, _, sound in self._batches(model, sample))
-        return np.concatenate([np.arange(0), *found])
-
-    def start(self, model: Model, sample: Draws, rows: Rows) -> tuple[Present, Variation]:
-        """The stocks of these `rows` of the `sample`, and their good and bad years to come."""
-        return self._with_luck(self._at(model, sample, rows), sample, rows)
-
-    def _batches(self, model: Model, sample: Draws) -> Iterator[tuple[Rows, Present, Mask]]:
-        for first in range(0, len(sample), _RUNS_AT_ONCE):
-            rows = np.arange(first, min(first + _RUNS_AT_ONCE, len(sample)))
-            start = self._at(model, sample, rows)
-            yield rows, start, np.isfinite(start.stock.spawners / start.stock.unfished_spawners)
-
-    def _with_luck(self, start: Present, sample: Draws, rows: Rows) -> tuple[Present, Variation]:
-        # A stream apart from the parameters', and by year, so more years extend the same draws.
-        seed: Any = self.seed
-        uniform = np.random.default_rng([seed, 2]).random((self.years + 1, len(sample))).T
-        variation = self._variation(start, np.maximum(uniform[rows], 1e-16))
-        # A filter, or a survey of the youngest fish, has the last year's luck already.
-        if STATE_SCORE not in sample.values and not start.recruits_known:
-            start = replace(start, stock=variation.arrive(start.stock))
-        return start, variation
-
-    def _advice_errors(self, first: int, runs: int) -> Array:
-        """Those of so many `runs` from the `first`, in a stream of their own."""
-        seed: Any = self.seed
-        normal = np.random.default_rng([seed, 3, first]).standard_normal((self.years, runs)).T
-        return advice_errors(normal, self.advice_error, self.advice_correlation)
-
-    def _at(self, model: Model, sample: Draws, rows: Rows) -> Present:
-        return present_of(model, Values(model, {k: v[rows] for k, v in sample.values.items()}))
-
-    def _variation(self, start: Present, uniform: Array) -> Variation:
-        kind = self.value("recruitment")
-        if kind in ("resampled", "kernel"):
-            assert start.pairs is not None
-            spawners, recruits = (
-                np.broadcast_to(a, (len(uniform), a.shape[1])) for a in start.pairs
-            )
-            width = self._width(spawners[0], recruits[0]) if kind == "kernel" else np.inf
-            return recruitment.PastRecruits(uniform, spawners, recruits, width)
-        return recruitment.lognormal(
-            uniform, self.variability if kind == "curve" else 0.0, self.correlation
+    def futures(self) -> Futures:
+        """What gives each run its present stock, and its good and bad years."""
+        return Futures(
+            self.years,
+            self.value("seed"),
+            self.value("recruitment"),
+            self.variability,
+            self.correlation,
+            self.advice_error,
+            self.advice_correlation,
+            self._width,
         )
 
     def _width(self, spawners: Array, recruits: Array) -> float:
@@ -556,77 +506,41 @@ class Projection(Study):
         chosen, policies = self._options()
         outcomes: dict[str, list[Outcomes]] = {name: [] for name in policies}
         kept: list[Mapping[str, Array]] = []
-        done = 0
-        for start, variation in self.starts(model, draws):
+        done, futures = 0, self.futures()
+        for start, variation in futures.starts(model, draws):
             size = len(start.spawners)
-            errors = self._advice_errors(done, size)
+            errors = futures.advice_errors(done, size)
             for place, (name, policy) in enumerate(policies.items()):
                 progress(0.4 + 0.3 * (done + size * place / len(policies)) / len(draws))
                 paths = project(start, policy, variation, self.years, errors)
                 if not np.isfinite(paths.spawners).all():
                     raise InputError(f"{name}: the model gives no stock size in some future year.")
-                outcomes[name].append(Outcomes.of(paths, self.limit_share(paths.unfished)))
+                limit = self.limit_share(paths.unfished)
+                outcomes[name].append(Outcomes.of(paths, limit))
                 if name == chosen:
-                    kept.append(self._record(start, paths))
+                    kept.append(summary.record(start, paths, limit))
             done += size
         if not done:
-            raise InputError("None of the draws is a stock that could have supplied its catches.")
+            raise InputError(NO_POSSIBLE_STOCK)
         runs = {name: np.concatenate([part[name] for part in kept]) for name in kept[0]}
         profiles, remarks = self._other_profiles(model, method, share(progress, 0.7, 1))
+        shares = {"limit", "trigger"} - self.idle()
+        warnings = summary.warnings(self.now, runs, futures.recruitment, shares)
         return Advice(
             f"Projection. {model.heading}",
             chosen,
             int(self.now.years[-1]),
             self.limit_amount if self.limit_as == "amount" else self.limit,
-            self._fans(runs),
-            self._risks(runs),
+            summary.fans(self.now, runs),
+            summary.risks(self.now, runs),
             {name: Outcomes.joined(parts) for name, parts in outcomes.items()},
             {draws.method: runs["profile"], **profiles},
             self._sources(draws),
-            (*methods.warnings(draws, done), *self._warnings(runs), *self.now.remarks, *remarks),
+            (*methods.warnings(draws, done), *warnings, *self.now.remarks, *remarks),
             "spawners" if self.limit_as == "amount" else "depletion",
             self.points,
-            self._recruits(),
+            summary.recruits(self.now),
         )
-
-    def _record(self, start: Present, paths: Paths) -> dict[str, Any]:
-        spawners = np.hstack([start.spawners[:, :-1], paths.spawners])
-        least = start.pairs[0].min(axis=1, keepdims=True) if start.pairs else 0.0
-        return {
-            "spawners": spawners,
-            "depletion": spawners / paths.unfished[:, None],
-            "catch": np.hstack([np.tile(start.catch, (len(spawners), 1)), paths.catch]),
-            "fishing": np.hstack([start.fishing, paths.fishing]),
-            "below": below(paths, self.limit_share(paths.unfished))[:, 1:],
-            "short": paths.short,
-            "unseen": (paths.spawners < least).any(axis=1),
-            "profile": catch_at_unchanged_fishing(start),
-        }
-
-    def _fans(self, runs: Mapping[str, Array]) -> dict[str, Fan]:
-        now = self.now
-        words = {
-            "spawners": (now.spawners_label, now.spawners_unit or now.unit),
-            "depletion": (now.spawners_label, "share of unfished"),
-            "catch": ("Catch", now.unit),
-            "fishing": (now.fishing_label, "per year"),
-        }
-        return {name: Fan.of(*words[name], int(now.years[0]), runs[name]) for name in words}
-
-    def _recruits(self) -> Recruits | None:
-        now = self.now
-        if now.recruits is None or now.recruitment_years is None:
-            return None
-        return Recruits(pd.Series(now.recruits[0], now.years[:-1]), now.recruitment_years)
-
-    def _risks(self, runs: Mapping[str, Array]) -> pd.DataFrame:
-        """By the year at whose start the stock is counted."""
-        first = int(self.now.years[-1]) + 1
-        columns = {
-            "below": runs["below"].mean(axis=0),
-            "below_so_far": np.logical_or.accumulate(runs["below"], axis=1).mean(axis=0),
-        }
-        return pd.DataFrame(columns, pd.RangeIndex(first, first + self.years, name="year"))
 
     def _other_profiles(
         self, model: Model, chosen: str, progress: Progress
@@ -640,7 +554,8 @@ class Projection(Study):
             except InputError as error:
                 remarks.append(f"No profile by {methods.offered(model)[name].lower()}. {error}")
                 continue
-            catches = [catch_at_unchanged_fishing(start) for start, _ in self.starts(model, sample)]
+            starts = self.futures().starts(model, sample)
+            catches = [catch_at_unchanged_fishing(start) for start, _ in starts]
             if catches:
                 found[sample.method] = np.concatenate(catches)
             said = methods.warnings(sample, sum(map(len, catches)))
@@ -661,31 +576,3 @@ class Projection(Study):
         if self.advice_error and self.value("policy") not in STATED:
             sources["assessment"] = f"an assumed advice error of {self.advice_error:g}"
         return sources
-
-    def _warnings(self, runs: Mapping[str, Array]) -> Iterator[str]:
-        count, kind = len(runs["short"]), self.value("recruitment")
-        shares = {"limit", "trigger"} - self.idle()
-        times = self.now.stock.unfished_spawners[0] / self.now.spawners[0].max()
-        if shares and times > _FAR_BEYOND:
-            yield (
-                f"The unfished stock is {times:.0f} times the largest seen, so shares of it are an "
-                f"extrapolation. Give the {listed(sorted(shares))} as an amount instead."
-            )
-        if short := runs["short"].any(axis=1).sum():
-            yield (
-                f"In {short} of {count} runs the stock could not supply the catch in some year. "
-                "What could be caught was taken, and those runs are in every result."
-            )
-        if kind in ("resampled", "kernel"):
-            if unseen := runs["unseen"].sum():
-                yield (
-                    f"In {unseen} of {count} runs the stock falls below any in the recruitment "
-                    "data, yet still gets past recruitments. That understates the risk."
-                )
-        elif isinstance(stock := self.now.stock, AgedStock):
-            full, few = (stock.recruit(stock.unfished_spawners * part) for part in (1, 0.01))
-            if full[0] == few[0]:
-                yield (
-                    "Recruitment here does not fall with the stock, which understates the risk. "
-                    "Choose a stock and recruitment curve."
-                )
