@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from explorer.cli.options import Json
+from explorer.cli.options import Json, require_lessons
 from explorer.cli.terminal import print_json
 
 if TYPE_CHECKING:
@@ -36,8 +36,7 @@ def class_table(
 
     if export and export.suffix.lower() != ".csv":
         raise InputError(f"The table is saved as CSV, so '{export}' must end in .csv.")
-    if own and not own.is_dir():
-        raise InputError(f"There is no folder '{own}'. Give --lessons a folder of notebooks.")
+    require_lessons(own)
     handed_in = read_handed_in(_contents(paths))
     for words in (*handed_in.faults, *handed_in.notes):
         typer.echo(f"Warning: {words}", err=True)

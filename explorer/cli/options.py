@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -102,6 +103,14 @@ def add_models(files: list[str] | None) -> None:
         from explorer.core.own import load_models  # only now, so that `--help` is instant
 
         load_models(file)
+
+
+def require_lessons(folder: Path | None) -> None:
+    """Refuse a `folder` that was given for --lessons, and is none."""
+    if folder and not folder.is_dir():
+        from explorer.data import InputError  # only now: it brings pandas with it
+
+        raise InputError(f"There is no folder '{folder}'. Give --lessons a folder of notebooks.")
 
 
 def with_request(command: Callable[..., None]) -> Callable[..., None]:

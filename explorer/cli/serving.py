@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from explorer.app.server.shutdown import until_stopped
-from explorer.cli.options import ModelFiles, add_models
+from explorer.cli.options import ModelFiles, add_models, require_lessons
 
 _PASSWORD = "FISHERY_EXPLORER_PASSWORD"
 
@@ -48,11 +48,8 @@ def serve(
                 f"The password is empty. Give one, or leave out --password and {_PASSWORD}."
             )
         add_models(model_files)
+        require_lessons(own)
         if own:
-            if not own.is_dir():
-                raise InputError(
-                    f"There is no folder '{own}'. Give --lessons a folder of notebooks."
-                )
             own = own.resolve()
             os.chdir(own)  # so that a notebook finds the files beside it, as it does in Jupyter
         from explorer.app.server import serve as server

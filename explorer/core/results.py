@@ -74,8 +74,29 @@ class Tables(Mapping[str, list[Output]]):
         return len(self._tables)
 
 
+class _Checked(Plottable):
+    """What the outcome of `fit` has, with or without an optimiser."""
+
+    parameters: Mapping[str, Any]
+    checks: tuple[Check, ...]
+    model: Any
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "checks", self.model.with_borrowing(self.checks))
+
+    @property
+    def assumed(self) -> dict[str, Any]:
+        """The values that were neither given nor estimated, by name."""
+        return {name: self.parameters[name] for name in self.model.assumed}
+
+    @property
+    def passed(self) -> bool:
+        """Whether every check passed."""
+        return all(check.passed for check in self.checks)
+
+
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(Plottable):
+class Fit(_Checked):
     """The outcome of `Model.fit`. It prints as a summary with its checks.
 
     `intervals` are the 95% intervals to quote, by free parameter and by headline quantity.
@@ -93,23 +114,10 @@ class Fit(Plottable):
     model: Any  # a copy, at the fitted values
     textbook_intervals: Mapping[str, Interval] = field(default_factory=dict)
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "checks", self.model.with_borrowing(self.checks))
-
     @property
     def estimates(self) -> dict[str, Any]:
         """Those of the `parameters` that were free."""
         return {name: self.parameters[name] for name in self.model.estimated}
-
-    @property
-    def assumed(self) -> dict[str, Any]:
-        """The values that were neither given nor estimated, by name."""
-        return {name: self.parameters[name] for name in self.model.assumed}
-
-    @property
-    def passed(self) -> bool:
-        """Whether every check passed."""
-        return all(check.passed for check in self.checks)
 
     @property
     def verdict(self) -> str:
@@ -170,7 +178,7 @@ def _shown(variable: Output) -> str:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Run(Plottable):
+class Run(_Checked):
     """The outcome of `fit` for a model that needs no optimiser. It prints as a `Fit` does."""
 
     title: str
@@ -181,19 +189,6 @@ class Run(Plottable):
     overview: tuple[Output, ...]
     model: Any  # a copy, as it was run
     intervals: Mapping[str, Interval] = field(default_factory=dict)  # 95%, by quantity
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "checks", self.model.with_borrowing(self.checks))
-
-    @property
-    def assumed(self) -> dict[str, Any]:
-        """The values that were not given, by name."""
-        return {name: self.parameters[name] for name in self.model.assumed}
-
-    @property
-    def passed(self) -> bool:
-        """Whether every check passed."""
-        return all(check.passed for check in self.checks)
 
     def __repr__(self) -> str:
         remarks, assumed = interval_remarks(self.intervals), self.model.assumed_in_words()

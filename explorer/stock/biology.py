@@ -14,6 +14,7 @@ import numpy as np
 
 from explorer.core.curve import Curve
 from explorer.core.estimable import EstimableModel
+from explorer.core.fit_basis import estimated
 from explorer.core.model import Model
 from explorer.core.parameters import Doubt, Number
 from explorer.core.results import Fit, Output
@@ -24,7 +25,7 @@ from explorer.families.parts import units
 from explorer.inference.cutoff import Z_95
 from explorer.inference.priors import Prior
 from explorer.stock import traits
-from explorer.stock.analysis import Analysis, address, estimated
+from explorer.stock.analysis import Analysis, address
 from explorer.stock.origins import Address, Scalars, Taken, agree
 from explorer.stock.traits import MORTALITY, SEXES, Slot, held_in, is_own, scalars, slots
 

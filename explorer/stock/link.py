@@ -6,10 +6,11 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from explorer.core.fit_basis import estimated
 from explorer.core.model import Model
 from explorer.data import InputError
 from explorer.stock import scenario, strict
-from explorer.stock.analysis import Analysis, estimated
+from explorer.stock.analysis import Analysis
 
 VERSION = 2
 LONGEST = 8000  # characters; mail and chat programs begin to cut longer ones

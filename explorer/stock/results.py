@@ -10,6 +10,7 @@ import pandas as pd
 from explorer.core.catalogue import CATALOGUE
 from explorer.core.curve import Curve
 from explorer.core.estimable import EstimableModel
+from explorer.core.fit_basis import estimated
 from explorer.core.model import Model
 from explorer.core.provenance import labels
 from explorer.core.questions import Step
@@ -21,7 +22,7 @@ from explorer.inference.intervals import Interval
 from explorer.inference.problem import Progress, unwatched
 from explorer.inference.words import number
 from explorer.sheet.workbook.model import Workbook
-from explorer.stock.analysis import Analysis, estimated, subject
+from explorer.stock.analysis import Analysis, subject
 from explorer.stock.biology import is_of_the_stock
 from explorer.stock.studies import StudyRecord
 from explorer.studies import reference

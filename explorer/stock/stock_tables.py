@@ -7,13 +7,14 @@ from typing import Any
 import pandas as pd
 
 from explorer.advice.reference import LABELS, ReferencePoints
+from explorer.core.fit_basis import estimated
 from explorer.core.model import Model
 from explorer.core.parameters import Choice, Number
 from explorer.core.questions import Step
 from explorer.core.results import Output
 from explorer.data import Data
 from explorer.stock import biology, traits
-from explorer.stock.analysis import address, estimated
+from explorer.stock.analysis import address
 from explorer.stock.origins import agree
 from explorer.stock.results import Result, amount, data_label
 from explorer.stock.stock import Stock

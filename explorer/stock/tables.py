@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from explorer.core.model import Model
 from explorer.core.results import Output
@@ -131,6 +132,11 @@ def _titles(names: Iterable[str], taken: Iterable[str] = (), longest: int = 26) 
     """Names that suit both a worksheet and a file, and are not `taken` in any case."""
     words = (re.sub(r"[\W_]+", " ", name).strip().capitalize() for name in names)
     return unique((w[:longest] or "Table" for w in words), ["Model", *map(str.capitalize, taken)])
+
+
+def frame_to_csv(frame: pd.DataFrame) -> bytes:
+    """The headers and rows of a `frame`, without its index."""
+    return rows_to_csv([list(frame.columns), *frame.itertuples(index=False)])
 
 
 def rows_to_csv(rows: Iterable[Sequence[Any]]) -> bytes:

@@ -25,6 +25,7 @@ from explorer.app.page.surface_card import SurfaceCard
 from explorer.app.page.tabs import FormTab
 from explorer.app.page.workbench import adopt_notebook, embed, outline
 from explorer.core.estimable import EstimableModel
+from explorer.core.fit_basis import estimated
 from explorer.core.model import Model
 from explorer.core.plots.registry import plots_for
 from explorer.core.provenance import waiting
@@ -35,7 +36,6 @@ from explorer.plotting.figure import Words, named
 from explorer.published.registry import live_cases
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock import link
-from explorer.stock.analysis import estimated
 from explorer.studies.projection.present import has_present
 from explorer.studies.tabs import studies_for
 

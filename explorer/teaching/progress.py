@@ -16,12 +16,12 @@ from explorer.data import InputError
 FORMAT, VERSION = "fishery-explorer-progress", 2
 LARGEST = 5_000_000  # bytes
 LONGEST_TEXT = 500
+UNDATED = 1  # version 1 kept no times, so its answers are given a time of at most this
 KINDS = ("prediction", "choice", "number", "practice", "task")
 
 _MARKED = ("right", "wrong", "mispredicted", "done")  # "done" is version 1's, which had no marks
 _ANSWERS = (*_MARKED, "waiting", "refused")
 _TYPES = (*_ANSWERS, "hint", "worked", "fit", "moved", "numbers")
-_VERSION_1 = 1  # it kept no times, so its answers are given a time of at most this
 
 
 class Outcome(StrEnum):
@@ -86,7 +86,7 @@ class Record:
     def first_answer(self) -> str | None:
         """None if there is none, or if version 1 kept only the last."""
         first = next(iter(self.counted(*_MARKED)), None)
-        if first and (first.at > _VERSION_1 or self.kind == "prediction"):
+        if first and (first.at > UNDATED or self.kind == "prediction"):
             return first.answer
         return None
 
@@ -201,7 +201,7 @@ def _migrated(old: dict[str, Any]) -> list[dict[str, Any]]:
     if shown is True:
         events.append({"type": "worked"})
     if old.get("done") is True:
-        events.append({"type": "done", "at": _VERSION_1, "answer": answer})
+        events.append({"type": "done", "at": UNDATED, "answer": answer})
     elif answer or (old.get("done") is False and not events):  # a sheet's task has no answer
         events.append({"type": "wrong", "answer": answer})
     return events

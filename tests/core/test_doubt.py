@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import explorer as fx
+from explorer.core.fit_basis import fit_basis
 from explorer.core.parameters import Doubt, Number
-from explorer.stock.analysis import fit_basis
 
 WORDS = {"symbol": "", "unit": "", "doc": "", "positive": True}
 

@@ -9,6 +9,7 @@ from explorer.app.page.markup import render
 from explorer.app.page.protocols import Game
 from explorer.app.page.state import PageState
 from explorer.core.estimable import EstimableModel
+from explorer.core.fit_basis import estimated
 from explorer.core.parameters import (
     Categorical,
     Columns,
@@ -21,7 +22,6 @@ from explorer.core.parameters import (
 )
 from explorer.core.vectors import Vector, outline
 from explorer.sheet.workbook.model import Workbook
-from explorer.stock.analysis import estimated
 from explorer.stock.traits import Slot, of_mortality, trait_of
 
 _MORE = "More settings"

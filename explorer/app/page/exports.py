@@ -118,8 +118,7 @@ def advice(
         )
     chances = risks(table, progress).chances
     if suffix == ".csv":
-        frame = table.frame(chances)
-        return tables.rows_to_csv([list(frame.columns), *frame.itertuples(index=False)])
+        return tables.frame_to_csv(table.frame(chances))
     from explorer.sheet.excel_out import write_xlsx
 
     made = lay_out(table, chances)

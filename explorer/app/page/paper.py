@@ -5,12 +5,12 @@ from typing import Any
 from explorer.app.page.component import Component, PageComponent, script
 from explorer.app.page.markup import asset, render
 from explorer.app.page.state import PageState
+from explorer.core.fit_basis import estimated
 from explorer.core.model import Model
 from explorer.inference.words import listed
 from explorer.published.case import Case
 from explorer.published.matching import departures, likely, nearest
 from explorer.published.registry import live_cases, out_of_reach
-from explorer.stock.analysis import estimated
 
 _MOST_NAMED = 4  # of the parameters that have left the set-up
 

@@ -11,6 +11,7 @@ import numpy as np
 from explorer.app.page.markup import cell, render
 from explorer.app.page.svg import svg
 from explorer.core.estimable import EstimableModel
+from explorer.core.fit_basis import estimated
 from explorer.core.model import Model
 from explorer.core.plots.registry import drawn, plots_for
 from explorer.core.plots.shaded_surface import compute_surface, opening_axes
@@ -25,7 +26,6 @@ from explorer.sheet.area import Area
 from explorer.sheet.formulas import Formula
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock import stock_tables
-from explorer.stock.analysis import estimated
 from explorer.stock.results import Result, amount
 from explorer.stock.stock import Stock
 from explorer.stock.studies import StudyRecord

@@ -9,6 +9,7 @@ import pandas as pd
 
 from explorer.advice.reference import LIMIT_SHARE
 from explorer.core.estimable import EstimableModel
+from explorer.core.fit_basis import fit_basis
 from explorer.core.model import Model
 from explorer.data import InputError
 from explorer.equations import Array
@@ -36,10 +37,8 @@ class Risks:
 def cached_draws(study: CatchOptions, draw: Callable[[], Draws]) -> Draws:
     """What `draw` gives, kept with the `study`'s model. A fit's do not follow its sliders."""
     model = study.model
-    fitted = isinstance(model, EstimableModel)
-    free, priors = (model.estimated, model.priors) if fitted else ((), None)
-    settings = study.value("uncertainty"), study.runs, study.seed
-    key = model.data, model.held(*free), priors, model.ungiven(), settings
+    priors = model.priors if isinstance(model, EstimableModel) else None  # a posterior uses all
+    key = fit_basis(model), priors, study.value("uncertainty"), study.runs, study.seed
     return model.cached(_DRAWS, key, draw)
 
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 
 from explorer.data import InputError
-from explorer.teaching.classroom.table import LONGEST_NAME, Learner, in_order, one_line
+from explorer.teaching.classroom.table import Learner, in_order, one_line, stated_name
 from explorer.teaching.progress import (
     FORMAT,
+    UNDATED,
     Event,
     LessonProgress,
     Progress,
@@ -18,7 +19,6 @@ from explorer.teaching.progress import (
 
 MOST_FILES = 1000
 _COPY = re.compile(r" ?\(\d+\)$| - Copy$| copy( \d+)?$")  # as browsers and desktops name one
-_UNDATED = 1  # the latest time that an event of version 1 is given
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class HandedIn:
 class _File:
     def __init__(self, path: PurePath, progress: Progress) -> None:
         self.path, self.progress = path, progress
-        self.stated = one_line(progress.name)[:LONGEST_NAME]
+        self.stated = stated_name(progress)
         # Files that nobody has renamed are told apart by their folders, if at all.
         folder = path.parent.name if path.stem == FORMAT else ""
         self.name = self.stated or one_line(f"{folder}/{path.stem}" if folder else path.stem)
@@ -44,7 +44,7 @@ class _File:
             for key, record in lesson.answers.items()
             for event in record.events
         ]
-        self.moments = {(name, key, event.at) for name, key, event in events if event.at > _UNDATED}
+        self.moments = {(name, key, event.at) for name, key, event in events if event.at > UNDATED}
         self.done = {(name, key, e.answer) for name, key, e in events if e.type == "done"}
 
     def has_same_learner(self, other: "_File") -> bool:

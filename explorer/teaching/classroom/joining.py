@@ -15,7 +15,7 @@ from explorer.app.page.markup import asset, render
 from explorer.app.server.teacher import class_is_served, is_teacher
 from explorer.data import InputError
 from explorer.teaching.classroom.roster import MOST_LEARNERS, Roster
-from explorer.teaching.classroom.table import LONGEST_NAME, Learner, in_order, one_line
+from explorer.teaching.classroom.table import LONGEST_NAME, Learner, in_order, stated_name
 from explorer.teaching.progress import read_progress
 
 LARGEST_REPORT = 500_000  # bytes; the whole course, with a few slips at each exercise, is a fifth
@@ -92,7 +92,7 @@ class Report(RequestHandler):
 def _read(report: bytes) -> Learner:
     """A report is a progress file, with the `notebook` that is open. Few change between looks."""
     progress = read_progress(report)
-    if not (name := one_line(progress.name)[:LONGEST_NAME]):
+    if not (name := stated_name(progress)):
         raise InputError("Leave the class, and join again with your name.")
     notebook = json.loads(report).get("notebook")
     return Learner(name, progress, notebook if isinstance(notebook, str) else "")

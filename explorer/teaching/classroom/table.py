@@ -33,6 +33,11 @@ def one_line(text: str) -> str:
     return _CONTROLS.sub(" ", text).strip()
 
 
+def stated_name(progress: Progress) -> str:
+    """The name that a learner gave with their `progress`, as it is shown. It may be empty."""
+    return one_line(progress.name)[:LONGEST_NAME]
+
+
 @dataclass(frozen=True)
 class Learner:
     """A live one also has the `notebook` last open, and the seconds it has been `silent`."""

@@ -10,11 +10,11 @@ from explorer.app.page.component import Component, PageComponent, script
 from explorer.app.page.markup import asset
 from explorer.app.page.state import PageState
 from explorer.app.page.studies.form import field, fold_others
+from explorer.core.fit_basis import estimated
 from explorer.core.provenance import waiting
 from explorer.data import InputError
 from explorer.inference.checks import verdict
 from explorer.inference.problem import Progress
-from explorer.stock.analysis import estimated
 from explorer.studies.catch_options.risk import Risks, cached_draws, risks
 from explorer.studies.catch_options.settings import YearRange
 from explorer.studies.catch_options.study import CatchOptions

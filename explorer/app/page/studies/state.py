@@ -8,13 +8,14 @@ from explorer.app.page.jobs import Job
 from explorer.app.page.state import PageState
 from explorer.app.page.studies.prior_editor import PriorEditor
 from explorer.core.estimable import EstimableModel
+from explorer.core.fit_basis import estimated
 from explorer.core.model import Model
 from explorer.core.parameters import Categorical
 from explorer.core.provenance import waiting
 from explorer.core.study import Study
 from explorer.data import InputError
 from explorer.inference.problem import Progress, share
-from explorer.stock.analysis import Analysis, estimated, subject
+from explorer.stock.analysis import Analysis, subject
 from explorer.stock.studies import StudyRecord
 from explorer.studies import reference
 from explorer.studies.findings import Findings, Offer, Proposal, Run

@@ -17,7 +17,7 @@ from explorer.app.page.studies.form import StudyComponent, StudyForm
 from explorer.app.page.studies.state import StudyState
 from explorer.inference.words import number
 from explorer.plotting.figure import Figure
-from explorer.stock.tables import rows_to_csv
+from explorer.stock.tables import frame_to_csv
 from explorer.studies.findings import Offer, Table
 
 _MOST_ROWS = 300  # on the page; the file has them all
@@ -67,9 +67,8 @@ class TableView(StudyComponent):
     def on_download(self) -> None:
         """Send the whole table as a CSV file."""
         assert self._table is not None
-        frame = self._table.flat()
         words = "-".join(re.findall(r"[^\W_]+", self._table.title.lower()))[:40]
-        content = rows_to_csv([list(frame.columns), *frame.itertuples(index=False)])
+        content = frame_to_csv(self._table.flat())
         self.post(exports.download(f"{exports.file_stem(self._state.model)}-{words}.csv", content))
 
 
