@@ -16,7 +16,6 @@ BENCHMARKS = {
     "keys": [],
     "load": [],
     "classroom": [],
-    "classroom": [],
     "engine": [],
     "uncertainty": [],
     "procedures": [],
