@@ -92,11 +92,12 @@ def take_continuously(
     fishing = np.log1p(-np.minimum(selected * catch / biomass, 0.9)) / -selected
     fishing = np.where(catch > 0, np.minimum(fishing, MOST_F), 0.0)
     for _ in range(_NEWTON_STEPS):
-        z = natural + _at_age(fishing, selectivity)
-        alive = np.exp(-z)
-        dying = (1 - alive) / z
+        log_alive = _at_age(-fishing, selectivity) - natural
+        alive = np.exp(log_alive)
+        dying = (alive - 1) / log_alive
         per_f = total(exposed, dying[:, None])
-        jacobian = fishing[..., None] * total(twice_selected, ((alive - dying) / z)[:, None, None])
+        slope = (dying - alive) / log_alive
+        jacobian = fishing[..., None] * total(twice_selected, slope[:, None, None])
         jacobian[:, own, own] += per_f
         step = np.where(catch > 0, _solve(jacobian, catch - fishing * per_f), 0.0)
         fishing = fishing + step
@@ -104,7 +105,7 @@ def take_continuously(
         # Newton's method squares the error, so a step this small leaves one near 1e-14.
         if not (np.abs(step) > 1e-7 * fishing).any():
             break
-    return numbers * np.exp(-natural - _at_age(fishing, selectivity)), fishing
+    return numbers * np.exp(_at_age(-fishing, selectivity) - natural), fishing
 
 
 def _at_age(rates: Array, selectivity: Array) -> Array:

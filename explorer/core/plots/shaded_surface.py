@@ -184,7 +184,10 @@ def _polished(space: Space, grid: Surface, progress: Progress) -> Optimum | None
         return None
     hollows = np.c_[grid.x_axis.scaled(grid.x[across]), grid.y_axis.scaled(grid.y[up])]
     starts = space.clip(hollows[nll[up, across].argsort()[:STARTS]])
-    ends = descend(space, starts, tolerance=1e-6, race=True, progress=progress)
+    # Each is within a cell of its floor. One that needs long is only following a thin valley.
+    ends = descend(space, starts, tolerance=1e-6, iterations=5, race=True, progress=progress)
+    if not ends.converged[best := ends.nll.argmin()]:
+        ends = descend(space, ends.points[[best]], tolerance=1e-6, race=True, progress=progress)
     if not ends.converged[best := ends.nll.argmin()]:
         return None
     point, path = ends.points[best], ends.trail[:, best]
