@@ -13,7 +13,7 @@ from benchmarks.slider import shiny_slider
 from benchmarks.targets import report
 
 PICTURES, LAG, OVER_SHINY, CHEAPER = 20, 0.1, 3, 5
-SECONDS, ROUNDS = 3, 2
+SECONDS = 3
 PAGES = {
     "Schaefer": ("schaefer", "r"),
     "Growth": ("von-bertalanffy", "k"),
@@ -40,7 +40,7 @@ class Drag:
 
 
 class Hand:
-    """Drags a `slider` to and fro without a pause, however far behind the page falls."""
+    """Drags a `slider` to and fro, without waiting for the server's answers."""
 
     def __init__(self, slider: moves.Slider) -> None:
         self._slider, self._page = slider, slider.page
@@ -80,12 +80,10 @@ class Hand:
         return self._probe.evaluate("probe => probe.contents()")
 
 
-def drags(slider: moves.Slider, rounds: int = ROUNDS) -> Drag:
-    """The mean of some drags. The page is then closed."""
-    hand = Hand(slider)
-    found = [hand.drag() for _ in range(rounds)]
-    slider.page.close()
-    return Drag(*np.mean([(one.rate, one.lag, one.settled) for one in found], axis=0))
+def drag_once(slider: moves.Slider) -> Drag:
+    """Its page is then closed."""
+    with slider.page:
+        return Hand(slider).drag()
 
 
 def cpu_after_a_move(browser: Browser, server: moves.Server) -> float:
@@ -106,10 +104,10 @@ def cpu_after_a_move(browser: Browser, server: moves.Server) -> float:
 def main() -> int:
     with moves.chromium() as browser:
         with moves.shiny_server() as server:
-            shiny = drags(shiny_slider(browser, server, "?debounce=off"), rounds=1)
+            shiny = drag_once(shiny_slider(browser, server, "?debounce=off"))
         with moves.explorer_server() as server:
             ours = {
-                name: drags(moves.workbench_slider(browser, server, *page))
+                name: drag_once(moves.workbench_slider(browser, server, *page))
                 for name, page in PAGES.items()
             }
             cpu = cpu_after_a_move(browser, server)

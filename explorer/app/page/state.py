@@ -100,6 +100,10 @@ class PageState:
         """Each analysis has its own, which goes on while another is on show."""
         return f"fit {self.analysis.key}"
 
+    def outruns(self, job: str) -> bool:
+        """Whether a drag has moved on before this `job` ended, so the next had better wait."""
+        return self.moved and self.jobs.busy_with(job)
+
     def show_in(self, view: Callable[[], None]) -> None:
         """Draw a view now, and after every change."""
         self.act(lambda: self.views.append(view))
@@ -426,13 +430,14 @@ class PageState:
             self._spans: dict[str, tuple[float, float]] = {}
         if self._problem != (problem := (model, fit_basis(model))):
             changed = self._problem and self._problem[0] is model
+            at_rest = self.outruns("best")
             self.jobs.cancel("best", *([self._fit_job] if changed else []))
             self._problem, self.best = problem, self.fit
             quick = isinstance(model, EstimableModel) and not model.slow_fit
             if quick and not (self.best or model.missing) and 0 < len(model.unknowns) <= MANY:
-                self._find_best()
+                self._find_best(at_rest)
 
-    def _find_best(self) -> None:
+    def _find_best(self, at_rest: bool) -> None:
         frozen = self.model.clone()
 
         def work(progress: Progress) -> Iterator[Fit]:
@@ -442,4 +447,5 @@ class PageState:
                 return  # nobody asked: pressing Fit will explain
 
         receive = partial(setattr, self, "best")
-        self.jobs.start("best", "Finding the best fit", work, receive, lazy=True, in_worker=True)
+        label = "Finding the best fit"
+        self.jobs.start("best", label, work, receive, lazy=True, in_worker=True, at_rest=at_rest)

@@ -106,7 +106,10 @@ class SurfaceCard(Card):
 
             lazy = self._surface is not None
             label = "Drawing the surface"
-            state.jobs.start("surface", label, work, self._receive, lazy, in_worker=True)
+            at_rest = state.outruns("surface")
+            state.jobs.start(
+                "surface", label, work, self._receive, lazy, in_worker=True, at_rest=at_rest
+            )
         waiting = abandoned or self._asked is None
         self.show(
             self._figure(x, y, set(names) == set(model.unknowns), waiting),

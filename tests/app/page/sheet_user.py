@@ -10,7 +10,7 @@ from explorer.sheet.area import Area
 class SheetUser:
     def __init__(self, model):
         self.state = PageState(model)
-        self.state._find_best = lambda: None  # no test here waits for the fit that nobody asked for
+        self.state._find_best = lambda _: None  # no test here waits for the fit nobody asked for
         self.state.selects = True
         self.sheet = Spreadsheet(self.state)
         self.state.show_in(self.sheet.refresh)

@@ -140,3 +140,17 @@ def test_a_surface_whose_redrawing_is_cancelled_says_so_until_it_is_drawn(monkey
     state.act(card.options.on_draw)
     assert not card.plot.figure.note
     assert card.plot.figure.scale != before
+
+
+def test_work_that_a_drag_outruns_waits_for_it_to_rest(monkeypatch):
+    state, jobs = Workbench(fx.Schaefer()).state, {}
+    start = state.jobs.start
+    state.jobs._were_slow.clear()
+    monkeypatch.setattr(state.jobs, "_run", lambda name, job: None)  # so that work never ends
+    monkeypatch.setattr(
+        state.jobs, "start", lambda name, *a, **k: jobs.update({name: start(name, *a, **k)})
+    )
+    move(state, "drag", initial_depletion=0.9)
+    assert (jobs["surface"].delay, jobs["best"].delay) == (0, 0)
+    move(state, "drag", initial_depletion=0.8)
+    assert min(jobs["surface"].delay, jobs["best"].delay) > 0
