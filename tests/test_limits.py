@@ -78,10 +78,17 @@ def one_sheet(cells):
     return Book({"Sheet": cells}).check_limits()
 
 
+def long_table(count):
+    names = ["catch", *(f"cpue {i}" for i in range(1, count))]
+    rows = (f"{year},{name},{100 + year % 7}" for name in names for year in range(2000, 2006))
+    return CATCH_AND_INDEX.validate_data(read_text("\n".join(["year,series,value", *rows]), "long"))
+
+
 CASES = {
     "columns": (2000, lambda n: read_text(",".join("1" * n) + "\n1,2", "wide")),
     "files in a zip": (300, zipped),
     "fleets of SPiCT": (50, spict),
+    "series in a long table": (50, long_table),
     "years of catch": (1000, lambda n: CATCH_AND_INDEX.validate_data(yearly(n, "catch", "cpue"))),
     "years of catch alone": (1000, lambda n: fx.CatchOnly.validate_data(yearly(n, "catch"))),
     "years of a rule": (1000, lambda n: fx.IndexRules.validate_data(yearly(n, "catch", "cpue"))),

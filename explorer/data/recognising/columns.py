@@ -122,6 +122,7 @@ class Sheet:
 
     Rows may have been `chosen` by some columns, and the groups of others `pooled`. `whole` is the
     sheet as it was found, before that or any reshaping, which may have `dropped` some headers.
+    `unshaped` says why it was not reshaped, which would explain a role that has no column.
     """
 
     grid: Grid
@@ -131,6 +132,7 @@ class Sheet:
     pooled: tuple[str, ...] = ()
     whole: "Sheet | None" = None
     dropped: tuple[str, ...] = ()
+    unshaped: str = ""
 
 
 def headers_of(columns: Iterable[Column]) -> tuple[str, ...]:

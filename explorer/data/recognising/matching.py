@@ -143,6 +143,9 @@ def _choose(role: Role) -> str:
 def _report_lack(match: Match, role: Role, sheets: list[Sheet]) -> None:
     columns = [column for sheet in sheets for column in sheet.columns]
     match.lacking.append(role)
+    if unshaped := next((sheet.unshaped for sheet in sheets if sheet.unshaped), ""):
+        match.problems += [] if unshaped in match.problems else [unshaped]
+        return
     if empty := _empty(match, role):
         match.problems.append(
             f"{empty.grid.title}: the column {quote(empty.header)} is empty: it has no numbers. "

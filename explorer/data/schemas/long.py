@@ -1,8 +1,10 @@
 """A long table, in which one column says what the numbers in another are."""
 
+import shlex
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from explorer.data.medium import how
 from explorer.data.recognising.columns import Column, Sheet, with_unique_headers
 from explorer.data.recognising.grid import quote
 from explorer.data.recognising.headers import is_year_name, phrases, split_unit, words
@@ -54,8 +56,22 @@ def name_values(sheet: Sheet, roles: Sequence[Role], chosen: Collection[str]) ->
                 names = None if _roles(roles, value.label) else next(apart, None)
             if names and len(groups_of(names.cells)) <= MOST_SERIES:
                 return _blocks(sheet, year, names, value, errors)
+            if names:
+                sheet = replace(sheet, unshaped=_too_many(names))
     columns = (replace(c, label=renamed[c]) if c in renamed else c for c in sheet.columns)
     return replace(sheet, columns=tuple(columns))
+
+
+def _too_many(names: Column) -> str:
+    remedy = how(
+        page="under 'Use only some rows'",
+        terminal=f"with --where {shlex.quote(f'{names.header}=NAME')}",
+        python=f"with where={{{names.header!r}: [their names]}} in read() or Table.choose()",
+    )
+    return (
+        f"{names.grid.title}: {quote(names.header)} names {len(groups_of(names.cells))} series, "
+        f"and the limit is {MOST_SERIES}. Choose those that you need {remedy}."
+    )
 
 
 def _is_year(column: Column) -> bool:
