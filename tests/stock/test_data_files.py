@@ -82,6 +82,15 @@ def test_new_catches_are_previewed_with_the_index_that_went_with_the_old(user):
     assert user.state.analysis.changed_files(user.stock.files) == ["catches.csv"]
 
 
+@pytest.mark.parametrize("press", ["on_use", "on_store"])
+def test_a_stock_takes_the_name_of_its_first_folder(press):
+    user = User(fx.XSA())
+    for folder in ("North Sea cod", "update"):
+        user.drop({f"{folder}/{name}": text for name, text in by_age().items()}, folder)
+        user.do(getattr(user.loader, press))
+        assert user.stock.title == "North Sea cod"
+
+
 def test_a_zip_of_tables_is_kept_file_by_file_with_what_was_said_of_each():
     user = User(fx.XSA())
     packed = io.BytesIO()
@@ -93,6 +102,7 @@ def test_a_zip_of_tables_is_kept_file_by_file_with_what_was_said_of_each():
     user.do(user.loader.on_member, str(place), "")
     user.do(user.loader.on_use)
     user.come_back()
+    assert user.stock.title == "cod"
     assert user.stock.files.keys() == by_age().keys()
     data = user.state.model.data
     again, _ = user.stock.feeder.read_again(user.state.analysis.reading, data)

@@ -4,6 +4,7 @@ import base64
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import count
+from pathlib import PurePath
 from typing import Any
 
 from explorer.app.page.component import Component, PageComponent, script
@@ -22,7 +23,7 @@ from explorer.app.page.uploads import (
 from explorer.core.catalogue import CATALOGUE, by_question, default_model, find, models_for
 from explorer.core.model import Model
 from explorer.data import MAX_BYTES, Data, InputError, Table, read_text
-from explorer.data.files.folder import HIDDEN, MOST_FILES, NO_TABLE
+from explorer.data.files.folder import HIDDEN, MOST_FILES, NO_TABLE, is_zipped_folder
 from explorer.data.intake import Intake
 from explorer.data.recognising.roles import counted
 from explorer.data.schemas.composite import Composite
@@ -60,6 +61,7 @@ class Loader(PageComponent):
         self._was_open = False
         self.show_files: Callable[[], None] | None = None  # where a stock's files can be seen
         self._files: dict[str, DataFile] = {}  # those of the intake
+        self._folder = ""  # the name of any folder or zip that they came in
         self._reading: Reading | None = None  # once it has data
         self._intake: Intake | None = None
         self._model: type[Model] | None = None  # the one to open, if not that on show
@@ -111,7 +113,7 @@ class Loader(PageComponent):
         """Open the dialog, empty."""
         self._open, self._error = True, ""
         self._intake = self._model = self._workbook = None
-        self._files = {}
+        self._files, self._folder = {}, ""
 
     def ask_for(self, kind: type[Model]) -> None:
         """Open the dialog, for the data of a `kind` of model that the stock cannot feed."""
@@ -166,7 +168,7 @@ class Loader(PageComponent):
         if not (self._intake and (add or self._intake.members)):
             self.show()
         if folder:
-            self._workbook = None
+            self._workbook, self._folder = None, self._folder or folder
             self._bring(lambda: folder_table(folder, uploads))
         elif len(uploads) == 1 and (self._intake is None or uploads[0].saved_format):
             self._open_or_preview(uploads[0])
@@ -179,6 +181,8 @@ class Loader(PageComponent):
 
         def receive(found: Work | None) -> None:
             if found is None:
+                if is_zipped_folder(upload.content):
+                    self._folder = PurePath(upload.name).stem
                 self._bring(upload.table)
                 self._workbook = upload if upload.has_formulas else None
             else:
@@ -282,9 +286,8 @@ class Loader(PageComponent):
             suited = models_for(*tables, progress=share(progress, 0.2, 0.6))
             target = suggested_model(wanted, tables, suited)
             if may_mix and are_mixed(files, wanted, target, share(progress, 0.6, 1)):
-                folder = tables[0].name.removesuffix(".zip") if len(tables) == 1 else ""
-                return Brought(target, None, files, refused, folder)
-            return Brought(target, intake_for(target, tables, present), files, refused, "", suited)
+                return Brought(target, None, files, refused)
+            return Brought(target, intake_for(target, tables, present), files, refused, suited)
 
         self._look(look)
 
@@ -306,8 +309,6 @@ class Loader(PageComponent):
         def receive(outcome: tuple[Brought, list[type[Model]], Reading | None]) -> None:
             brought, self._suited, self._reading = outcome
             if brought.intake is None:
-                if not self._state.stock.is_own:
-                    self._state.stock.rename(brought.folder)
                 self._add_to_stock(list(brought.files.values()))
                 self._state.message = brought.error
             else:
@@ -384,11 +385,13 @@ class Loader(PageComponent):
             return
         if self._intake is None or not isinstance(data := self._intake.outcome, Data):
             return
+        name = self._stock_name
         try:
             self._state.open(model := self._target.given(data, self._state.model))
         except InputError as error:
             self._error = str(error)
         else:
+            self._state.stock.rename(name)
             self._state.stock.add_files(self._previewed)
             if self._reading:
                 self._state.stock.note_reading(model, self._reading)
@@ -407,8 +410,14 @@ class Loader(PageComponent):
         names = {table.name for table in self._intake.files} if self._intake else ()
         return [file for name, file in self._files.items() if name in names]
 
+    @property
+    def _stock_name(self) -> str:
+        """A new stock takes the name of the folder that its files came in."""
+        return self._state.stock.name if self._state.stock.is_own else self._folder
+
     def _add_to_stock(self, files: list[DataFile]) -> None:
         self.on_close()
+        self._state.stock.rename(self._stock_name)
         self._state.stock.add_files(files)
         if self.show_files:
             self.show_files()

@@ -37,7 +37,6 @@ class Brought:
     intake: Intake | None
     files: dict[str, DataFile]
     error: str = ""
-    folder: str = ""  # the name of any that they came in
     suited: list[type[Model]] | None = None  # what they can feed, if that is known
 
 
