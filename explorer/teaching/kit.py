@@ -19,7 +19,7 @@ from explorer.stock import scenario
 from explorer.teaching.course_file import name_for_seed, read_course_file
 from explorer.teaching.exercise_view import ExerciseView, ProgressButtons
 from explorer.teaching.exercises import Choice, Exercise, Number, Practice, Prediction, Task
-from explorer.teaching.lesson_view import LessonView
+from explorer.teaching.lesson_view import LessonView, require_lines
 from explorer.teaching.task_work import TaskWork
 
 
@@ -80,6 +80,9 @@ class Lesson:
         `by_eye` keeps the best fit off the surface until the learner presses Fit.
         `hide` leaves lines off the plots, each named as in the legend.
         """
+        # Lines come and go as a learner moves things, and that is no fault of the lesson.
+        if hide and all(view.is_untouched for view in self._views):
+            require_lines(hide, model)
         view = LessonView(
             model,
             pieces or ("main",),

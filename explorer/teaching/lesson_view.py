@@ -27,12 +27,12 @@ from explorer.app.page.workbench import adopt_notebook, embed, outline
 from explorer.core.estimable import EstimableModel
 from explorer.core.fit_basis import estimated
 from explorer.core.model import Model
-from explorer.core.plots.registry import plots_for
+from explorer.core.plots.registry import drawn, plots_for
 from explorer.core.provenance import waiting
 from explorer.data import InputError
 from explorer.inference.checks import verdict
 from explorer.inference.words import listed
-from explorer.plotting.figure import Words, named
+from explorer.plotting.figure import Scene, Words, named
 from explorer.published.registry import live_cases
 from explorer.sheet.workbook.model import Workbook
 from explorer.stock import link
@@ -115,6 +115,7 @@ class ViewButtons(PageComponent):
             message=state.message,
             job=job and job.status,
             can_undo=bool(state.undos),
+            can_change=view.can_change,
         )
 
     def on_ready(self) -> None:
@@ -178,6 +179,7 @@ class LessonView:
         self.state = state = PageState(model)
         self.quantities, self.buttons, self.in_app = quantities, buttons, in_app
         self._start, self._names = (model, model.state()), pieces
+        self._signature = model.signature()
         rows = None if equations is None else _labels(equations, pieces, model)
         self._offered = partial(offered, state, settings, rows, by_eye, fields, hide)
         _require(pieces, offered(state), "piece", model)
@@ -196,6 +198,7 @@ class LessonView:
         self._plots = box(name="lesson-view-plots", sizing_mode="stretch_width")
         self._wide = box(name="lesson-view-wide", sizing_mode="stretch_width")
         side = box(*self._fixed, name="lesson-view-side", sizing_mode="stretch_width")
+        self._has_controls = controls is None or bool(controls)
         self._bare = all(names is not None and not names for names in (controls, quantities))
         self._frame = box(
             side, self._plots, self._wide, name="lesson-view", sizing_mode="stretch_width"
@@ -236,6 +239,24 @@ class LessonView:
         """With no controls and no plots, the pieces take the width and the buttons go beneath."""
         return self._bare and all(
             isinstance(one, Component | FormTab) for one in self._views.values()
+        )
+
+    @property
+    def is_untouched(self) -> bool:
+        """Whether it has the model that it began with, as that then was."""
+        model = self.state.model
+        return self.began_with(model) and model.signature() == self._signature
+
+    @property
+    def can_change(self) -> bool:
+        """Whether the learner has anything here to change, or has changed it elsewhere."""
+        inputs = SurfaceCard | Grid | FormTab
+        return bool(
+            self._has_controls
+            or {*self.buttons} - {"reveal"}
+            or any(isinstance(one, inputs) for one in self._views.values())
+            or self.state.undos
+            or self.state.kept
         )
 
     def buttons_now(self) -> list[str]:
@@ -294,6 +315,17 @@ class LessonView:
     def unfold(self) -> None:
         """Put the whole workbench beneath the view."""
         self.layout.objects = [self._frame, embed(self.state.model)]
+
+
+def require_lines(labels: Sequence[str], model: Model) -> None:
+    """Refuse any of the `labels` that is in no legend of the `model`'s plots, as they now are."""
+    scene, known = Scene(model, revealed=True, on_event_loop=True), dict[str, int]()
+    for draw in named(plots_for(model)).values():
+        if known.keys() >= set(labels):
+            return
+        figure = drawn(draw, scene)
+        known |= {name: 0 for one in figure.layers for name in one.label.split(" = ") if name}
+    _require(labels, known, "line", model)
 
 
 def _labels(wanted: Sequence[str], pieces: Sequence[str], model: Model) -> list[str]:

@@ -111,6 +111,30 @@ def test_hidden_lines_are_left_off_a_plot():
     assert "Bpa" in without
 
 
+def test_a_mistyped_line_is_refused_unless_the_learner_has_moved_something():
+    lesson, stock = fx.lesson("a"), fx.Schaefer()
+    lesson.show(stock)
+    with pytest.raises(fx.InputError, match=r"no line 'Blin'.*'Observed'.*'Blim'"):
+        lesson.show(stock, hide=["Blin"])
+    stock.r = 0.31
+    assert lesson.show(stock, hide=["Blin"]).select(Component)
+
+
+@pytest.mark.parametrize(
+    ("piece", "more", "offered"),
+    [
+        ("main", {"controls": []}, False),
+        ("equations", {"controls": [], "buttons": ["reveal"]}, False),
+        ("main", {"controls": ["r"]}, True),
+        ("main", {"controls": [], "buttons": ["fit"]}, True),
+        ("sheet", {"controls": []}, True),
+    ],
+)
+def test_undo_and_start_again_are_offered_where_something_can_be_changed(piece, more, offered):
+    view = fx.lesson("a").show(fx.Schaefer(), piece, **more)
+    assert any("Start again" in one.html for one in view.select(Component)) is offered
+
+
 def test_a_fit_by_eye_shows_no_best_point_until_fit_is_pressed():
     view = LessonView(fx.Schaefer(), ["surface"], None, None, ["fit"], True, by_eye=True)
 
