@@ -12,7 +12,7 @@ from explorer.core.results import Output, Table
 from explorer.core.settable import Settable
 from explorer.data.medium import how
 from explorer.inference.checks import Check
-from explorer.inference.words import listed
+from explorer.inference.words import listed, rough
 
 
 @dataclass(frozen=True)
@@ -94,10 +94,10 @@ def described(model: Any, name: str) -> str:
     if isinstance(setting, Part):
         part = model.parts()[name]
         numbers = (each.partition(".")[2] for each in model.spelt_out(name) if "." in each)
-        values = (f"{part.setting(n).symbol or n} = {part.value(n):.5g}" for n in numbers)
+        values = (f"{part.setting(n).symbol or n} = {rough(part.value(n), 5)}" for n in numbers)
         return f"{label} ({', '.join([part.title, *values])})"
     if isinstance(setting, Number):
-        return f"{label} = {owner.value(inner):.5g}"
+        return f"{label} = {rough(owner.value(inner), 5)}"
     if isinstance(setting, Categorical):
         options = setting.offered(owner)
         return f"{label} ({', '.join(options[each] for each in setting.chosen(owner))})"

@@ -49,7 +49,9 @@ def kobe(scene: Scene) -> Figure:
         "Harvest over MSY rate",
         [
             *(Layer("boxes", xs, ys, tint, framed=False) for xs, ys, tint in quarters),
-            Layer("line", [0, 2], [0, 2], alpha=0),  # keeps all four quarters in view
+            Layer(
+                "line", [0, np.fmax(2, 1.06 * x[0])], [0, 2], alpha=0
+            ),  # frames quarters and year
             Layer("line", x, y, GUIDE, size=1.2),
             Layer("points", x, y, OBSERVED, size=5),
             Layer("points", x[-1], y[-1], MODEL, size=12),

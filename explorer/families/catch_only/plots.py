@@ -49,13 +49,13 @@ def pairs(scene: Scene) -> Figure:
     every, final = viable.first_round, viable.first_round.final[:_MOST_POINTS]
     outside = (final > 0) & ((final <= viable.final[0]) | (final > viable.final[1]))
     kinds = (
-        ("Ran out", every, np.flatnonzero(final == 0), GUIDE, "x"),
-        ("Outside your range", every, np.flatnonzero(outside), FAINT, "circle"),
-        ("Viable", viable.trials, viable.rows[:_MOST_POINTS], MODEL, "circle"),
+        ("Ran out", every, np.flatnonzero(final == 0), GUIDE),
+        ("Outside your range", every, np.flatnonzero(outside), FAINT),
+        ("Viable", viable.trials, viable.rows[:_MOST_POINTS], MODEL),
     )
     layers = [
-        Layer("points", trials.r[rows], trials.K[rows], colour, label, size=4, marker=marker)
-        for label, trials, rows, colour, marker in kinds
+        Layer("points", trials.r[rows], trials.K[rows], colour, label, size=4)
+        for label, trials, rows, colour in kinds
     ]
     r = np.array(model.ends("r"))
     layers.append(Layer("line", r, 4 * viable.medians["msy"] / r, OBSERVED, "Same MSY", True, 1.5))

@@ -34,7 +34,7 @@ _ESTIMATES = {
 _INDICATORS = {
     "first_capture": ("First capture", "cm", "Where the numbers first reach half of their peak."),
     "mean_length": ("Mean length", "cm", "Of the fish above the length at first capture."),
-    "length_at_f_equal_m": ("Mean at F = M", "cm", "What that mean would be if F were M."),
+    "length_at_f_equal_m": ("Mean at F=M", "cm", "What that mean would be if F were M."),
     "length_ratio": ("Mean length ratio", "", "Divided by that at F = M. Under 1, F is above M."),
     "share_mature": ("Mature", "of fish", "The share of the sample that is mature."),
     "share_very_large": ("Very large", "of fish", "Over 1.1 times the optimum length."),
