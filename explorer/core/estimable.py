@@ -467,6 +467,10 @@ class EstimableModel(Model):
         doubts = self._doubts().items()
         return {name: Prior.lognormal(self.value(name), cv) for name, cv in doubts if cv > 1e-6}
 
+    def former_priors(self) -> Mapping[str, Prior]:
+        """Default priors on which a scenario of version 2 relies, and which may since differ."""
+        return {}
+
     @property
     def own_priors(self) -> dict[str, Prior]:
         """The priors given by `set_prior`."""

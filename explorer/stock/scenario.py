@@ -255,7 +255,7 @@ class Reader:
         except InputError as error:
             raise damaged(f"its reference points are wrong. {error}".rstrip(".")) from None
         if self._version < 3:
-            return _with_all_given(model)
+            return _with_all_given(_with_former_priors(model))
         return _with_given(
             model, strict.items(state["given"], "what is given", text), state["borrowed"]
         )
@@ -302,6 +302,15 @@ def _former_values(kind: type[Model], values: Mapping[str, Any], bare: bool) -> 
         for name, one in kind.declared().items()
         if name not in values and one.formerly is not None and not (bare and one.observation)
     }
+
+
+def _with_former_priors(model: Model) -> Model:
+    """A scenario holds only the priors that were stated, so it must not follow a new default."""
+    if isinstance(model, EstimableModel) and model.data:
+        for name, prior in model.former_priors().items():
+            if name not in model.own_priors and model.priors.get(name) != prior:
+                model.set_prior(name, prior)
+    return model
 
 
 def _with_given(model: Model, given: Sequence[str], borrowed: Any) -> Model:

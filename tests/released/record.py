@@ -1,4 +1,4 @@
-"""Record every model's results on its example, and its scenario file. With a release installed:
+"""Record every model's results on its example, and its scenario files. With a release installed:
 
 python tests/released/record.py
 """
@@ -12,6 +12,7 @@ import explorer as fx
 
 FILE = Path(__file__).with_name("examples.json.xz")
 SCENARIOS = FILE.with_name("scenarios.json.xz")
+OWN_DATA = FILE.with_name("own-data.json.xz")
 
 
 def model_classes():
@@ -35,7 +36,19 @@ def scenario_file(model):
         return path.read_text("utf-8")
 
 
+def priors(model):
+    return {name: repr(prior) for name, prior in getattr(model, "priors", {}).items()}
+
+
+def on_own_data(model):
+    """The scenario file and results of its kind, on the same numbers as a user's own."""
+    if not model.data:
+        return None
+    own = type(model)(model.data.edited({}))
+    return {"file": scenario_file(own), "quantities": own.quantities, "priors": priors(own)}
+
+
 if __name__ == "__main__":
-    for file, describe in ((FILE, results), (SCENARIOS, scenario_file)):
+    for file, describe in ((FILE, results), (SCENARIOS, scenario_file), (OWN_DATA, on_own_data)):
         record = {kind.__name__: describe(kind()) for kind in model_classes()}
         file.write_bytes(lzma.compress(json.dumps(record).encode()))

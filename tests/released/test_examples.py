@@ -9,10 +9,11 @@ import pytest
 import explorer as fx
 from explorer.advice.projection import AssessedByAge
 from tests.released.changes import CHANGES, Change
-from tests.released.record import FILE, SCENARIOS, results
+from tests.released.record import FILE, OWN_DATA, SCENARIOS, priors, results
 
 RECORD = json.loads(lzma.decompress(FILE.read_bytes()))
 SAVED = json.loads(lzma.decompress(SCENARIOS.read_bytes()))
+OWN = json.loads(lzma.decompress(OWN_DATA.read_bytes()))
 
 
 def same(values):
@@ -38,6 +39,18 @@ def test_a_released_scenario_file_opens_with_the_same_results(name, tmp_path):
     assert model.missing == model.borrowed == ()
     changes = [one if one.stored else one.additions() for one in CHANGES.get(name, ())]
     assert_as_recorded(model, RECORD[name], changes)
+
+
+@pytest.mark.parametrize("name", [name for name in OWN if OWN[name]])
+def test_a_released_file_of_own_data_has_its_biology_priors_and_quantities(name, tmp_path):
+    (file := tmp_path / "scenario.json").write_text(OWN[name]["file"], "utf-8")
+    model = fx.load(file)
+    assert model.missing == model.borrowed == ()
+    assert priors(model).items() >= OWN[name]["priors"].items()
+    differing = [each for one in CHANGES.get(name, ()) if one.stored for each in one.differ]
+    for quantity, value in OWN[name]["quantities"].items():
+        if not matches(f"quantities/{quantity}", differing):
+            assert model.quantities[quantity] == same(value), quantity
 
 
 def test_every_change_is_to_a_released_model_and_has_a_reason():

@@ -354,6 +354,16 @@ class BlueShark(CompositeModel):
 
         return self.cached("default priors", (self.data, most), state)
 
+    def former_priors(self) -> Mapping[str, Prior]:
+        scale = self.scale()
+        return {
+            "historical_bycatch": Prior.normal(_BYCATCH * scale, _BYCATCH * scale, lower=scale),
+            "historical_recreational": Prior.normal(
+                _ANGLING * scale, _ANGLING * scale, lower=scale
+            ),
+            "pup_survival": Prior.beta(2, 2, lower=0.02, upper=SURVIVAL[0]),
+        }
+
     def _early(self) -> dict[str, float]:
         """The likeliest early catches: the paper's for its stock, or else the first recorded."""
 

@@ -569,14 +569,16 @@ class WhiteMarlin(CompositeModel):
 
         Those of steepness and selection describe the marlin, so no other stock has them.
         """
-        biology = {"steepness": Prior.uniform(0.3, 0.95), "a50": Prior.uniform(1, 3)}
         recruits, catchabilities = self._sizes()
         return {
             "unfished_recruits": Prior.uniform(min(1e4, recruits), max(1e7, 100 * recruits)),
             "q": Prior.uniform(*catchabilities),
             "cv": Prior.uniform(0.01, 2),
-            **(biology if self.is_example() else {}),
+            **(self.former_priors() if self.is_example() else {}),
         }
+
+    def former_priors(self) -> Mapping[str, Prior]:
+        return {"steepness": Prior.uniform(0.3, 0.95), "a50": Prior.uniform(1, 3)}
 
     def problem(self) -> Problem:
         problem, found = super().problem(), self.fishery()
