@@ -1,6 +1,7 @@
 """The manual's page of limits is the code's, and leaves none out."""
 
 import ast
+import json
 import re
 import runpy
 from functools import cache
@@ -10,7 +11,7 @@ import pytest
 
 from explorer.sheet import serial
 from explorer.stock import link, scenario, stock_file
-from explorer.teaching import progress
+from explorer.teaching import course_file, lesson_storage, progress
 
 ROOT = Path(__file__).parents[1]
 GENERATOR = runpy.run_path(str(ROOT / "docs" / "limits.py"))
@@ -33,7 +34,6 @@ NO_LIMITS = {
         "data.recognising.rows.MOST_LISTED",
         "inference.glm._MOST_DENSE",
         "stock.tab.MOST_SPARE",
-        "teaching.classroom.table.LONGEST_NAME",
     },
     "too little data": {"data.kinds.at_age_arrays._MOST_UNRECORDED"},
 }
@@ -129,6 +129,7 @@ def test_the_page_is_current():
 
 def test_the_page_has_the_version_of_each_stored_format():
     page = GENERATOR["PAGE"].read_text("utf-8").partition("## Formats that are stored")[2]
+    unanswered = (ROOT / "tests/browser/unanswered-1.json").read_text("utf-8")
     stated = dict(re.findall(r"^\| \[?([^]|]+?)(?:\]\(.*?\))? \| (\d+) \|", page, re.M))
     assert {name: int(version) for name, version in stated.items()} == {
         "Scenario file": scenario.VERSION,
@@ -137,6 +138,9 @@ def test_the_page_has_the_version_of_each_stored_format():
         "Stock file": stock_file.VERSION,
         "Set-up in an exported workbook": serial.VERSION,
         "A learner's progress": progress.VERSION,
+        "A lesson's work in its tab": lesson_storage.VERSION,
+        "Changes that a page has yet to send": json.loads(unanswered)["version"],
+        "`course.toml`": course_file.VERSION,
     }
 
 

@@ -52,7 +52,7 @@ def stop_without(parent: int) -> None:
 def _end_children() -> None:
     me, ours = psutil.Process(), []
     for child in me.children(recursive=True):
-        with suppress(psutil.Error):
+        with suppress(psutil.Error, OSError):  # Windows may not tell what a process runs
             if child.exe() == me.exe():  # not the browser that we opened
                 child.terminate()
                 ours.append(child)

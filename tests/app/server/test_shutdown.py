@@ -60,3 +60,23 @@ def test_ctrl_c_while_starting_prints_no_traceback_and_leaves_nothing(moment, pr
     assert complained == ""
     assert said.endswith("Stopped.\n") or process.returncode == -signal.SIGINT
     assert list(tmp_path.iterdir()) == []
+
+
+UNREADABLE_CHILD = """
+import signal, subprocess, sys, psutil
+from explorer.app.server.shutdown import until_stopped
+
+def refuse(process):
+    raise OSError(87, "Invalid parameter")
+
+psutil.Process.exe = refuse
+with until_stopped() as cleanup:
+    cleanup.callback(print, "Tidied.", flush=True)
+    child = subprocess.Popen([sys.executable, "-c", "open(0).read()"], stdin=subprocess.PIPE)
+    signal.raise_signal(signal.SIGINT)
+"""
+
+
+def test_a_child_that_cannot_be_looked_at_does_not_cut_the_stop_short():
+    ended = subprocess.run([sys.executable, "-c", UNREADABLE_CHILD], capture_output=True, text=True)
+    assert (ended.stdout.split(), ended.stderr) == (["Tidied.", "Stopped."], "")
