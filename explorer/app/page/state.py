@@ -14,6 +14,7 @@ import panel as pn
 from explorer.app.page.failures import in_turn, reported
 from explorer.app.page.jobs import Jobs
 from explorer.core.estimable import EstimableModel
+from explorer.core.fit_basis import fit_basis
 from explorer.core.model import Model, SlowWork
 from explorer.core.plots.overlay import Overlay
 from explorer.core.provenance import waiting
@@ -23,7 +24,7 @@ from explorer.data.medium import shown_in
 from explorer.data.schemas.selection import Point
 from explorer.inference.problem import MANY, Axis, Progress
 from explorer.stock import biology, shared_points, updating
-from explorer.stock.analysis import Analysis, fit_basis
+from explorer.stock.analysis import Analysis
 from explorer.stock.fitted import fit_at, fit_from
 from explorer.stock.stock import Stock
 
