@@ -199,7 +199,9 @@ function outcomeDots(answers, keys) {
 function showStepOutcomes(root, lesson) {
   const { answers } = progressOf(lesson)
   for (const button of root.querySelectorAll("[data-exercises]")) {
-    const dots = outcomeDots(answers, JSON.parse(button.dataset.exercises))
+    const keys = JSON.parse(button.dataset.exercises)
+    if (!keys.length) continue
+    const dots = outcomeDots(answers, keys)
     button.querySelector(".outcomes")?.remove()
     button.append(dots)
     button.ariaDescription = dots.title
