@@ -12,6 +12,7 @@ BENCHMARKS = {
     "start": [],
     "paint": [],
     "slider": [],
+    "drag": [],
     "stocks": [],
     "keys": [],
     "load": [],

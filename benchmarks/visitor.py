@@ -10,6 +10,8 @@ from typing import Any
 from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
+from explorer.app.page.receipts import NUMBER
+
 PATIENCE = 60  # seconds for any one answer
 
 
@@ -67,7 +69,7 @@ class Visitor:
 
     def send(self, piece: str, action: str, **values: Any) -> None:
         self._number += 1
-        data = _mapping({"action": action, **values, "number": self._number})
+        data = _mapping({"action": action, **values, NUMBER: self._number})
         self._event("data_event", {"model": {"id": self._owners[piece]}, "data": data})
 
     def slider(self, name: str) -> tuple[float, float, float]:

@@ -17,7 +17,7 @@ from panel.custom import JSComponent
 from explorer.app.page.failures import reported
 from explorer.app.page.jobs import Act
 from explorer.app.page.markup import asset, render
-from explorer.app.page.receipts import receipts
+from explorer.app.page.receipts import NUMBER, receipts
 from explorer.app.page.session import largest_message, once_loaded
 from explorer.app.page.state import PageState
 
@@ -110,16 +110,16 @@ class Component(JSComponent):
 
     def _answer_message(self, data: dict[str, Any]) -> None:
         page = receipts()
-        if "number" in data:
-            page.hear(data["number"])
+        if NUMBER in data:
+            page.hear(data[NUMBER])
         if data["action"] == "ping":
-            page.carry_out(data.get("number"), partial(page.listen, self.post))
+            page.carry_out(data.get(NUMBER), partial(page.listen, self.post))
         else:
             self._act(lambda: self._carry_out(data))
         page.send()
 
     def _carry_out(self, data: dict[str, Any]) -> None:
-        number, name = data.pop("number", None), f"on_{data.pop('action')}"
+        number, name = data.pop(NUMBER, None), f"on_{data.pop('action')}"
         receipts().carry_out(number, lambda: getattr(self, name)(**data))
         self.update(context=json.dumps(self.unstored()))  # a form is not drawn again after typing
 

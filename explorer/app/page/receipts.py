@@ -11,6 +11,8 @@ from explorer.app.page.session import served
 
 _CARRYING_OUT: ContextVar["_Message | None"] = ContextVar("carrying_out", default=None)
 
+NUMBER = "message-number"  # no handler can have an argument of this name
+
 
 @dataclass
 class _Message:

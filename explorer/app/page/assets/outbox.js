@@ -4,6 +4,7 @@
 const UNANSWERED = `${OURS}-unanswered/`
 const HOUSEKEEPING = ({ action, record }) => action === "ready" || (action === "restore" && record)
 const APPEARS_MS = 3000 // that a message waits for its component to be drawn
+const HELD_BACK_MS = 200 // before a move that is not yet sent is stored
 const MOST_TRIES = 5 // in case the message itself is what ends the connection
 
 const pause = (ms) => new Promise((wake) => setTimeout(wake, ms))
@@ -115,7 +116,7 @@ class Outbox {
     Object.assign(entry, { number: ++this.number, stage: "sent", subject: subject() })
     this.entries.push(entry)
     this.watcher.sent(entry)
-    if (!this.watcher.closed) view.model.send_msg({ ...entry.message, number: entry.number })
+    if (!this.watcher.closed) view.model.send_msg({ ...entry.message, "message-number": entry.number })
     return entry
   }
 
@@ -126,7 +127,11 @@ class Outbox {
   holdBack(move) {
     const message = { action: "set", ...move }
     this.heldBack = move && this.touched ? { name: this.components.nameOf(this.touched), message, stage: "sent" } : null
-    queueMicrotask(() => this.heldBack && this.persist())
+    // A drag replaces it many times a second, and a page that closes stores it at once.
+    this.soon ??= setTimeout(() => {
+      this.soon = null
+      if (this.heldBack) this.persist()
+    }, HELD_BACK_MS)
   }
 
   // Called by the component that stores the work. `flush` stores what it can at once, `safe` says
