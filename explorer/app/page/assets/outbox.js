@@ -219,7 +219,8 @@ class Outbox {
     if (this.kept && (!keeps || shelf[1] !== this.shelf[1])) tried(() => window[this.shelf[0]].removeItem(this.shelf[1]))
     ;[this.shelf, this.kept] = [shelf, keeps]
     if (!keeps) return
-    const record = { version: 1, address: this.address, contexts: this.components.contexts(), scroll: scrollY }
+    const scroll = this.leaving ? scrollY : 0 // reading it lays the page out, which would slow a drag
+    const record = { version: 1, address: this.address, contexts: this.components.contexts(), scroll }
     const put = (more) => tried(() => window[shelf[0]].setItem(shelf[1], JSON.stringify({ ...record, ...more })) ?? true)
     put({ entries }) || put({ entries: [], dropped: entries.length }) // a large file does not fit
   }
