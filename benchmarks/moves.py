@@ -184,7 +184,7 @@ def workbench_slider(
     cards = page.locator(".plots .card")
     parts = {
         "main plot": cards.nth(0).locator("canvas").first,
-        "side plot": cards.nth(1).locator("canvas").first,
+        "side plot": cards.nth(1).locator("canvas").last,  # the layer of its marker
         "readout": page.locator(".root:has(> .readout)"),
         "sheet": page.locator(".root:has(> .scroller)"),
     }

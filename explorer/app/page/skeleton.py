@@ -76,6 +76,8 @@ def _skeleton(styles: tuple[Any, ...], x: AxisStyle, y: AxisStyle) -> Skeleton:
     for position, layer in enumerate(layers):
         source = models.ColumnDataSource({name: [] for name in glyphs.COLUMNS[layer.kind]})
         renderer = models.GlyphRenderer(data_source=source, glyph=glyphs.glyph(layer))
+        if not gridded and all(above.kind == "points" for above in layers[position:]):
+            renderer.level = "overlay"  # a marker then moves without its surface being painted
         plot.renderers.append(renderer)
         named[f"source {position}"] = source
         if layer.kind == "points":
