@@ -40,6 +40,7 @@ class Editor:
         self._laid_for: Any = None
         self._shown: tuple[Any, Document] | None = None  # the layout's, with any new rows
         self._engine: Engine | None = None
+        self._last_read: tuple[Any, list[Content | None]] = None, []
         self._queue: deque[Callable[[], Revision | None]] = deque()
         self._job: Job | None = None
 
@@ -114,9 +115,11 @@ class Editor:
         values = model.parameters
         try:
             self._engine = self._engine or Engine(document.book, list(cells), True)
-            return self._engine.cells(
-                [values[n] for n in cells.values()], self._engine.places([area])
-            )
+            # The page is redrawn when a surface or a fit arrives too, with the same inputs.
+            asked = self._engine, [values[name] for name in cells.values()], area
+            if self._last_read[0] != asked:
+                self._last_read = asked, self._engine.cells(asked[1], self._engine.places([area]))
+            return self._last_read[1]
         except InputError:
             self._engine = None
             return ["#CALC!"] * area.size
