@@ -226,8 +226,9 @@ class CatchOnly(SelfSolving):
         viable = self.viable()
         found = _intervals(viable)
         if len((as_fox := Viable(viable.first_round.as_fox, viable.final)).rows):
+            by_fox = _intervals(as_fox)
             for name in ("msy", "catch_over_msy"):
-                found[name] = found[name].joined(_intervals(as_fox)[name])
+                found[name] = found[name].joined(by_fox[name])
         return found
 
     def survivor_draws(self, runs: int, seed: int) -> Draws:
