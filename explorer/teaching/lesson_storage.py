@@ -57,10 +57,9 @@ class LessonStorage(Component):
         self._views: dict[str, _View] = {}  # of the open step
         self._work: dict[str, Model] = {}  # all that is kept, by the name of a model or a view
         self._waiting: set[str] = set()  # named models that the browser holds a later state of
-        self._marks: set[str] = set()  # "fitted VIEW" and "revealed VIEW"
+        self._marks: set[str] = set()  # "fitted VIEW", "revealed VIEW" and "revised VIEW"
         self._studies: dict[str, list[StudyRecord]] = {}  # of the views of steps that were left
         self._step, self._turning, self._resumed, self._message = 0, False, False, ""
-        self._revised = False  # whether the lesson has changed since the tab stored its work
         runner.after_cell = self._note_models
         self.refresh()
 
@@ -101,7 +100,8 @@ class LessonStorage(Component):
             titles = strict.items(steps, "the steps", strict.text)
             marks = strict.items(held["marks"], "the marks", strict.text)
             work = tab.restore(held["tab"], packed).work.kept if held["tab"] else {}
-            self._revised = held["version"] == 1 or titles != step_titles(notebook)
+            if held["version"] == 1 or titles != step_titles(notebook):
+                marks = [*marks, *(f"revised {name}" for name in work if name.startswith("step "))]
             return (
                 {moved(name, titles, notebook): model for name, model in work.items()},
                 [moved(mark, titles, notebook) for mark in marks],
@@ -194,10 +194,13 @@ class LessonStorage(Component):
 
     def _inherit(self, name: str) -> None:
         """In a revised lesson, give the view `name` the work of one that had other pieces."""
-        if not self._revised or name in self._work:
+        self._marks.discard(f"revised {name}")
+        if name in self._work:
             return
-        for old in sorted(self._waiting & self._work.keys() - self._views.keys()):
-            if old.split()[:3] == name.split()[:3]:  # the step and the model
+        for old in sorted(self._work.keys() - self._views.keys()):
+            alike = old.split()[:3] == name.split()[:3]  # in step and model
+            if alike and f"revised {old}" in self._marks:
+                self._marks.remove(f"revised {old}")
                 self._work[name] = self._work.pop(old)
                 return
 

@@ -27,10 +27,13 @@ def moved(name: str, titles: Sequence[str], notebook: Notebook) -> str:
     """In today's `notebook`, the `name` that work was given when the steps had these `titles`."""
     today = step_titles(notebook)
     if list(titles) != today and (view := re.search(r"\bstep ([1-9]\d{0,3}) ", name)):
-        title = titles[int(view[1]) - 1 :][:1]
-        if title and title[0] in today:
-            return name.replace(view[0], f"step {today.index(title[0]) + 1} ", 1)
-    elif model := re.fullmatch(r"cell (\d{1,6}) (\w+)", name):
+        place = int(view[1]) - 1
+        if place < len(titles) and titles[place] in today:
+            place = today.index(titles[place])
+        elif place < len(today) and today[place] in titles:
+            place = -1  # it was removed, and not renamed: another step has its number
+        return name.replace(view[0], f"step {place + 1} ", 1)
+    if model := re.fullmatch(r"cell (\d{1,6}) (\w+)", name):
         assigns = re.compile(rf"^(\w+, )*{model[2]}(, \w+)* =", re.M)
         cells = [c.number for c in notebook.cells if c.is_code and assigns.search(c.source)]
         if len(cells) == 1:

@@ -105,17 +105,36 @@ def test_a_stored_tab_finds_its_work_in_todays_lesson(version):
     assert [title for title, model in shown if len(model.data.frame) == 5] == [shown[-1][0]]
 
 
-def test_work_follows_its_step_and_its_model_when_a_teacher_revises_the_lesson():
-    def notebook(*steps):
-        made = (Step(title, (Cell(n, True, code),)) for n, (title, code) in enumerate(steps, 1))
-        return Notebook(Path(), "kept", "Kept", tuple(made))
+def notebook(*steps):
+    made = (Step(title, (Cell(n, True, code),)) for n, (title, code) in enumerate(steps, 1))
+    return Notebook(Path(), "kept", "Kept", tuple(made))
 
-    page = LessonPage(notebook(("A", STEPS[0]), ("B", STEPS[2])), 0, None)
-    page.storage.on_resume()
+
+def stored(page):
+    packed = {key: tab.pack(one) for key, one in page.storage._storage.packer.needed.items()}
+    return {"outline": page.storage.outline, "packed": packed}
+
+
+@pytest.mark.parametrize("reloads", [0, 1])
+def test_work_follows_its_step_and_its_model_when_a_teacher_revises_the_lesson(reloads):
+    page = resumed(notebook(("A", STEPS[0]), ("B", STEPS[2])), {})
     move(page, r=0.21)
     page.go(1)
     move(page, r=0.27)
-    packed = {key: tab.pack(one) for key, one in page.storage._storage.packer.needed.items()}
     steps = ("New", "pass"), ("A", STEPS[0]), ("B", STEPS[2].replace("equations", "main"))
-    again = resumed(notebook(*steps), {"outline": page.storage.outline, "packed": packed})
-    assert [(title, model.r) for title, model in views_in_turn(again)] == [("A", 0.21), ("B", 0.27)]
+    for _ in range(1 + reloads):
+        page = resumed(notebook(*steps), stored(page))
+    assert [(title, model.r) for title, model in views_in_turn(page)] == [("A", 0.21), ("B", 0.27)]
+
+
+@pytest.mark.parametrize(("titles", "found"), [("AC", [0.27]), ("ADC", [0.21, 0.27])])
+def test_a_removed_steps_work_displaces_none_and_a_renamed_one_keeps_its_own(titles, found):
+    def lesson(titles):
+        return notebook(("A", STEPS[0]), *((title, STEPS[2]) for title in titles[1:]))
+
+    page = resumed(lesson("ABC"), {})
+    for step, r in ((2, 0.27), (1, 0.21)):
+        page.go(step)
+        move(page, r=r)
+    again = resumed(lesson(titles), stored(page))
+    assert [model.r for _, model in views_in_turn(again)][1:] == found
